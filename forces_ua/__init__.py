@@ -1,0 +1,1 @@
+"""Measurements with uncertainty: tables, motions, reduction, budgets and calibrations."""

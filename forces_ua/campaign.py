@@ -1,0 +1,120 @@
+"""A captive campaign: the settings of its runs and what the gauges felt.
+
+Everything here is SI with angles in radians, the rudder is positive to starboard, and forces
+include the model's inertia, whatever conventions the files had.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from forces_ua.quantity import Array
+
+FORCES = ("X", "Y", "N")
+CHANNELS = (*FORCES, "rudder_X", "rudder_Y", "thrust")
+SETTINGS = (
+    "speed",
+    "drift",
+    "rudder",
+    "rps",
+    "yaw_rate",
+    "frequency",
+    "sway_amplitude",
+    "yaw_amplitude",
+    "sway_phase",
+)
+ANGLES = ("drift", "rudder", "yaw_rate", "yaw_amplitude", "sway_phase")  # degrees in files
+POINTS_PER_CYCLE = 64  # where a harmonic run's motion is evaluated
+
+
+class Observation(NamedTuple):
+    """A channel's mean (order 0), or its amplitude of sin(order ωt) or cos(order ωt)."""
+
+    channel: str
+    value: float
+    order: int = 0
+    sine: bool = False
+    sd: float = 0.0  # stated for this observation alone, and independent of every other
+
+
+@dataclass(frozen=True)
+class Run:
+    name: str
+    test: str  # static, pure_sway, pure_yaw or yaw_drift
+    observations: tuple[Observation, ...]
+    speed: float
+    drift: float = 0.0
+    rudder: float = 0.0
+    rps: float = 0.0
+    yaw_rate: float = 0.0
+    frequency: float = 0.0  # Hz; zero for a steady run
+    sway_amplitude: float = 0.0
+    yaw_amplitude: float = 0.0
+    sway_phase: float = 0.0  # y = sway_amplitude sin(ωt + sway_phase)
+    law: str = "tangent"  # a key of motion.LAWS
+    where: str = ""  # file and line, for messages
+
+
+class Layout:
+    """What stays the same when errors are applied: which observation belongs to which run, and how."""
+
+    def __init__(self, runs: Sequence[Run]) -> None:
+        self.runs = tuple(runs)
+        observations = [observation for run in runs for observation in run.observations]
+        self.run = np.repeat(np.arange(len(runs)), [len(run.observations) for run in runs])
+        self.channel = np.array([observation.channel for observation in observations], dtype=str)
+        self.order = np.array([observation.order for observation in observations], dtype=int)
+        self.sine = np.array([observation.sine for observation in observations], dtype=bool)
+        self.sd = np.array([observation.sd for observation in observations], dtype=float)
+
+        # The motion is evaluated at points: one for a steady run, a cycle of them for a harmonic one.
+        self.points = np.array([POINTS_PER_CYCLE if run.frequency else 1 for run in runs])
+        self.first_point = np.cumsum(self.points) - self.points
+        self.point_run = np.repeat(np.arange(len(runs)), self.points)
+        place = np.arange(self.points.sum()) - self.first_point[self.point_run]
+        self.phase = 2 * np.pi * (place + 0.5) / POINTS_PER_CYCLE
+        self.point_law = np.array([run.law for run in runs], dtype=str)[self.point_run]
+
+    @cached_property
+    def _functionals(self) -> dict[str, tuple[NDArray[np.intp], sparse.csr_array]]:
+        functionals = {}
+        for channel in dict.fromkeys(self.channel.tolist()):
+            rows = np.flatnonzero(self.channel == channel)
+            counts = self.points[self.run[rows]]
+            starts = np.concatenate([[0], np.cumsum(counts)])
+            row = np.repeat(rows, counts)
+            point = self.first_point[self.run[row]] + np.arange(starts[-1]) - np.repeat(starts[:-1], counts)
+            angle = self.order[row] * self.phase[point]
+            wave = np.where(self.sine[row], np.sin(angle), np.cos(angle))
+            weights = np.where(self.order[row] > 0, 2.0, 1.0) * wave / self.points[self.run[row]]
+            shape = (len(rows), len(self.phase))
+            functionals[channel] = rows, sparse.csr_array((weights, point, starts), shape=shape)
+        return functionals
+
+    def observe(self, histories: Mapping[str, Array]) -> Array:
+        """The observations of forces given at every point; zero for a channel that is not given."""
+        values = np.zeros(len(self.run))
+        for channel, (rows, functional) in self._functionals.items():
+            if channel in histories:
+                values[rows] = functional @ np.broadcast_to(histories[channel], self.phase.shape)
+        return values
+
+
+@dataclass(frozen=True)
+class Campaign:
+    """`settings` has an array over runs for each of SETTINGS; `values` one entry an observation."""
+
+    layout: Layout
+    settings: Mapping[str, Array]
+    values: Array
+
+    @classmethod
+    def of(cls, runs: Sequence[Run]) -> "Campaign":
+        settings = {name: np.array([getattr(run, name) for run in runs], dtype=float) for name in SETTINGS}
+        values = np.array([observation.value for run in runs for observation in run.observations])
+        return cls(Layout(runs), settings, values)

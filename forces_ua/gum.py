@@ -1,0 +1,114 @@
+"""Linear propagation of uncertainty (JCGM 100, the GUM), for a result that may be an array."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from forces_ua.errors import InputError
+from forces_ua.quantity import Array
+
+STEP = 1e-3  # of the central differences, in standard uncertainties
+
+
+@dataclass(frozen=True)
+class Input:
+    """One named source. An array is one error, scaled by `sd` element by element."""
+
+    name: str
+    value: ArrayLike
+    sd: ArrayLike = 0.0
+    dof: float = math.inf
+    evaluation: Literal["A", "B"] = "B"
+
+
+@dataclass(frozen=True)
+class Budget:
+    """A result with the signed contribution c_i u_i of each input (first axis of `contributions`)."""
+
+    value: Array
+    inputs: tuple[Input, ...]
+    contributions: Array
+    correlation: Array
+
+    @property
+    def variances(self) -> Array:
+        """Each input's part of GUM equation 16. A cross term is split between its two inputs."""
+        return self.contributions * np.tensordot(self.correlation, self.contributions, axes=1)
+
+    @property
+    def sd(self) -> Array:
+        return np.sqrt(np.maximum(self.variances.sum(axis=0), 0.0))
+
+    @property
+    def dof(self) -> Array:
+        """Welch-Satterthwaite, GUM equation G.2b. Correlated inputs count as one, with their least dof."""
+        variances, total = self.variances, np.zeros(np.shape(self.value))
+        for members in _correlated_sets(self.correlation):
+            total = total + variances[members].sum(axis=0) ** 2 / min(self.inputs[i].dof for i in members)
+        return np.divide(self.sd**4, total, out=np.full(np.shape(total), np.inf), where=total > 0)
+
+    @property
+    def U95(self) -> Array:
+        return coverage_factor(self.dof) * self.sd
+
+    @property
+    def shares(self) -> dict[str, Array]:
+        """Each input's fraction of the variance; zero where the result is exact."""
+        variance = self.sd**2
+        return {
+            source.name: np.divide(part, variance, out=np.zeros(np.shape(variance)), where=variance > 0)
+            for source, part in zip(self.inputs, self.variances, strict=True)
+        }
+
+
+def coverage_factor(dof: ArrayLike) -> Array:
+    """Student's t for 95 %, and never below the k = 2 with which a stated U95 was read."""
+    return np.maximum(special.stdtrit(np.minimum(dof, 1e9), 0.975), 2.0)
+
+
+def propagate(
+    equation: Callable[[Mapping[str, Array]], ArrayLike],
+    inputs: Sequence[Input],
+    correlations: Mapping[tuple[str, str], float] | None = None,
+) -> Budget:
+    """The budget of `equation`, which takes the inputs' values by name and is differentiated as it stands."""
+    values = {source.name: np.asarray(source.value, dtype=float) for source in inputs}
+    if len(values) < len(inputs):
+        names = [source.name for source in inputs]
+        raise InputError(
+            f"Two sources are both named '{max(names, key=names.count)}'. Give each its own name."
+        )
+    value = np.asarray(equation(values), dtype=float)
+    contributions = np.zeros((len(inputs), *value.shape))
+    for i, source in enumerate(inputs):
+        step = STEP * np.asarray(source.sd, dtype=float)
+        if np.any(step):
+            above = equation({**values, source.name: values[source.name] + step})
+            below = equation({**values, source.name: values[source.name] - step})
+            contributions[i] = np.subtract(above, below) / (2 * STEP)
+    return Budget(value, tuple(inputs), contributions, correlation_matrix(list(values), correlations or {}))
+
+
+def correlation_matrix(names: Sequence[str], pairs: Mapping[tuple[str, str], float]) -> Array:
+    matrix = np.eye(len(names))
+    for (first, second), correlation in pairs.items():
+        i, j = names.index(first), names.index(second)
+        matrix[i, j] = matrix[j, i] = correlation
+    if pairs and np.linalg.eigvalsh(matrix)[0] < -1e-9:
+        involved = ", ".join(sorted({name for pair in pairs for name in pair}))
+        raise InputError(
+            f"The correlations of {involved} contradict each other: no errors can have them all."
+        )
+    return matrix
+
+
+def _correlated_sets(correlation: Array) -> list[list[int]]:
+    from scipy.sparse.csgraph import connected_components
+
+    count, labels = connected_components(correlation != 0)
+    return [np.flatnonzero(labels == label).tolist() for label in range(count)]

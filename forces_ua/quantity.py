@@ -1,0 +1,63 @@
+"""An uncertain number and its probability density function (JCGM 101, section 6.4)."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+Array = NDArray[np.floating]
+
+COVERAGE = 2.0  # U95 = 2 sd wherever an input states a U95
+
+
+@dataclass(frozen=True)
+class Uncertain:
+    """A value and its standard uncertainty. For the t PDF, `sd` is the scale (JCGM 101, 6.4.9)."""
+
+    value: float
+    sd: float = 0.0
+    pdf: str = "normal"
+    dof: float = math.inf
+
+    def error(self, z: Array) -> Array:
+        """The departure from `value` that is as probable as the standard normal deviate z."""
+        return self.sd * PDFS[self.pdf](z, self)
+
+
+def _normal(z: Array, quantity: Uncertain) -> Array:
+    return z
+
+
+def _uniform(z: Array, quantity: Uncertain) -> Array:
+    return math.sqrt(3) * (2 * special.ndtr(z) - 1)
+
+
+def _triangular(z: Array, quantity: Uncertain) -> Array:
+    return math.sqrt(6) * np.sign(z) * (1 - np.sqrt(2 * special.ndtr(-np.abs(z))))
+
+
+def _student(z: Array, quantity: Uncertain) -> Array:
+    # Interpolated, as the exact inverse costs more than simulating the sample.
+    grid = np.linspace(0.0, 7.0, 1401)
+    t = np.abs(special.stdtrit(quantity.dof, special.ndtr(-grid)))
+    return np.sign(z) * np.sinh(np.interp(np.abs(z), grid, np.arcsinh(t)))
+
+
+def _lognormal(z: Array, quantity: Uncertain) -> Array:
+    """`value` is the mean. A negative value gives the mirror image."""
+    spread = quantity.sd / quantity.value
+    sigma = math.copysign(math.sqrt(math.log1p(spread**2)), spread)
+    return np.expm1(sigma * z - sigma**2 / 2) / spread if spread else z
+
+
+# Each maps a standard normal deviate to an error, in standard uncertainties.
+PDFS: dict[str, Callable[[Array, Uncertain], Array]] = {
+    "normal": _normal,
+    "uniform": _uniform,
+    "triangular": _triangular,
+    "t": _student,
+    "lognormal": _lognormal,
+}

@@ -1,0 +1,56 @@
+"""The data reduction equations of ITTC 7.5-02-06-04, A1-A7.
+
+`ship` maps the names of the study file's [ship] to numbers or arrays.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from forces_ua.campaign import Campaign
+from forces_ua.errors import InputError
+from forces_ua.motion import Motion, motion_of
+from forces_ua.quantity import Array
+
+Ship = Mapping[str, Any]
+
+
+def yaw_inertia(ship: Ship) -> Any:
+    """About midship. A gyradius is over L and about the centre of gravity, so Steiner's term is added."""
+    if "yaw_gyradius" in ship:
+        return ship["mass"] * ((ship["yaw_gyradius"] * ship["length"]) ** 2 + ship.get("x_g", 0.0) ** 2)
+    return ship.get("yaw_inertia", 0.0)
+
+
+def inertia_forces(ship: Ship, motion: Motion) -> dict[str, Array]:
+    """The right-hand sides of A1: what must be added to the gauges' forces to leave the water's."""
+    m, x_g, y_g = ship.get("mass", 0.0), ship.get("x_g", 0.0), ship.get("y_g", 0.0)
+    u, v, r, udot, vdot, rdot = motion[:6]
+    return {
+        "X": m * (udot - v * r - x_g * r**2 - y_g * rdot),
+        "Y": m * (vdot + u * r - y_g * r**2 + x_g * rdot),
+        "N": yaw_inertia(ship) * rdot + m * (x_g * (vdot + u * r) - y_g * (udot - v * r)),
+    }
+
+
+def force_scale(ship: Ship, normalised: str, channel: str, speed: Any) -> Any:
+    """What a channel is divided by: ½ρL²U² for "L2", ½ρLTU² for "LT", and one more L for the moment."""
+    if normalised == "no":
+        return 1.0
+    for needed in ("water_density", "draft" if normalised == "LT" else "length"):
+        if needed not in ship:
+            raise InputError(f'[ship] has no {needed}, which forces normalised by "{normalised}" need.')
+    area = ship["length"] * (ship["draft"] if normalised == "LT" else ship["length"])
+    return 0.5 * ship["water_density"] * area * speed**2 * (ship["length"] if channel == "N" else 1.0)
+
+
+def reduced(ship: Ship, motion: Motion, channel: str, gauge: Array) -> Array:
+    """X′, Y′ or N′ of A2-A4, which are A5-A7 where the motion is steady and straight."""
+    speed = np.hypot(motion.u, motion.v)
+    return (gauge + inertia_forces(ship, motion)[channel]) / force_scale(ship, "LT", channel, speed)
+
+
+def inertia_observed(ship: Ship, campaign: Campaign) -> Array:
+    """The inertia in each observation: the water's force is the gauge's plus this."""
+    return campaign.layout.observe(inertia_forces(ship, motion_of(campaign)))

@@ -1,0 +1,1 @@
+"""Ship force models, and fitting them to observations."""

@@ -1,0 +1,1 @@
+"""Sampling, parallel runs, statistics, sensitivity, risk and validation."""

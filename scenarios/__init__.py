@@ -1,0 +1,1 @@
+"""Manoeuvres: the simulator, indices of simulated and measured tracks, and IMO criteria."""

@@ -1,0 +1,64 @@
+"""The command line."""
+
+import io
+import sys
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from forces_ua.errors import InputError
+from yawcast import terminal
+from yawcast.version import __version__
+
+# Each is the function of that name in the module of that name, under yawcast.commands.
+COMMANDS = (
+    "run",
+    "rank",
+    "sweep",
+    "check",
+    "budget",
+    "calibrate",
+    "trial",
+    "validate",
+    "compare",
+    "export",
+    "new",
+    "examples",
+)
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for command in COMMANDS:
+    try:
+        app.command(command)(getattr(import_module(f"yawcast.commands.{command}"), command))
+    except ModuleNotFoundError:
+        continue
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        terminal.say(f"yawcast {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _top(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """How will this ship turn and zigzag, and how sure are we? (ITTC 7.5-02-06-04)"""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a Windows code page lacks some of our symbols
+    try:
+        app(arguments, prog_name="yawcast")
+    except InputError as error:
+        terminal.say(f"Error: {error}", stderr=True)
+        sys.exit(2)
+    except OSError as error:
+        terminal.say(f"Error: {error}", stderr=True)
+        sys.exit(1)

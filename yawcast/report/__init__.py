@@ -1,0 +1,1 @@
+"""Pages and figures. They only arrange what the library has computed."""

@@ -1,0 +1,30 @@
+"""One self-contained HTML page from a template. Every value is escaped."""
+
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from yawcast import digits
+from yawcast.output import write_text
+from yawcast.report.drawing import data_uri
+from yawcast.version import __version__
+
+_TEMPLATES = Environment(
+    loader=PackageLoader("yawcast.report"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_TEMPLATES.globals.update(
+    version=__version__,
+    data_uri=data_uri,
+    rounded=digits.rounded,
+    plus_minus=digits.plus_minus,
+    percent=digits.percent,
+)
+
+
+def write_page(path: Path, template: str, *, title: str, **content: Any) -> None:
+    write_text(path, _TEMPLATES.get_template(template).render(title=title, **content))

@@ -1,0 +1,1 @@
+"""The study file: its keys, and how they become the library's objects."""

@@ -1,0 +1,45 @@
+"""The study file's [ship]."""
+
+from typing import Self
+
+from pydantic import model_validator
+
+from forces_ua.quantity import Uncertain
+from yawcast.study.document import Section
+from yawcast.study.numbers import Number, Positive
+
+
+class ShipSection(Section):
+    length: Positive
+    beam: Positive | None = None
+    draft: Positive | None = None
+    block_coefficient: Positive | None = None
+    mass: Positive | None = None
+    x_g: Number | None = None
+    y_g: Number | None = None
+    yaw_inertia: Positive | None = None
+    yaw_gyradius: Positive | None = None
+    water_density: Positive | None = None
+    scale: Positive | None = None
+    speed: Positive | None = None
+    rps: Positive | None = None
+    rudder_rate: Positive | None = None
+    propeller_diameter: Positive | None = None
+    rudder_area: Positive | None = None
+    rudder_height: Positive | None = None
+    resistance: Positive | None = None
+
+    @model_validator(mode="after")
+    def _one_inertia(self) -> Self:
+        if self.yaw_inertia and self.yaw_gyradius:
+            raise ValueError("found both yaw_inertia and yaw_gyradius; give one of them.")
+        return self
+
+    @property
+    def quantities(self) -> dict[str, Uncertain]:
+        """The stated properties, in the file's units."""
+        return {name: value for name, value in self if isinstance(value, Uncertain)}
+
+    @property
+    def nominal(self) -> dict[str, float]:
+        return {name: quantity.value for name, quantity in self.quantities.items()}

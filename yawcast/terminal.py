@@ -1,0 +1,57 @@
+"""Printing. Nothing that passes through here is read as markup or as a control code."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+from rich.table import Table
+from rich.text import Text
+
+_CONTROL_CODES = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+
+def _text(words: object) -> Text:
+    return Text(_CONTROL_CODES.sub("?", str(words)))
+
+
+def say(words: str, *, stderr: bool = False) -> None:
+    Console(stderr=stderr).print(_text(words), soft_wrap=True)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        say(f"Warning: {warning}", stderr=True)
+
+
+def table(columns: Sequence[str], rows: Iterable[Sequence[object]], *, left: int = 1) -> None:
+    """The first `left` columns are set to the left, the rest to the right."""
+    grid = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for i, column in enumerate(columns):
+        grid.add_column(_text(column), justify="left" if i < left else "right", overflow="fold")
+    for row in rows:
+        grid.add_row(*map(_text, row))
+    console = Console()
+    if not console.is_terminal:
+        console.width = 200  # a log has no edge to fold at
+    console.print(grid)
+    console.print()
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
+    """Yields a function of (stage, done, total). A stage with no total is a line of news."""
+    console = Console(stderr=True)
+    columns = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("Preparing", total=None)
+
+        def update(stage: str, done: int, total: int) -> None:
+            if total:
+                bar.update(task, description=stage, completed=done, total=total)
+            else:
+                console.print(_text(stage), soft_wrap=True)
+
+        yield update
