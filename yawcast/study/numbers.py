@@ -1,13 +1,14 @@
-"""An uncertain number as it is typed: 3.2, { value, sd } or { value, U95 }."""
+"""An uncertain number as it is typed: 3.2, { value, sd }, { value, U95 } or { calibration }."""
 
 import math
+from collections.abc import Iterable, Iterator
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, PlainValidator, ValidationInfo, model_validator
 
 from forces_ua.errors import nearest
 from forces_ua.quantity import COVERAGE, PDFS, Uncertain
-from yawcast.study.document import Section
+from yawcast.study.document import NamedFile, Section
 
 
 def _size(typed: Any) -> tuple[float, bool]:
@@ -26,6 +27,12 @@ def _size(typed: Any) -> tuple[float, bool]:
 Size = Annotated[tuple[float, bool], BeforeValidator(_size)]  # the size, and whether it is relative
 
 
+def _refuse_second_size(keys: Iterable[str]) -> None:
+    for key in keys:
+        if key in ("sd", "U95", "pdf", "dof"):
+            raise ValueError(f"found both calibration and {key}; the calibration gives the uncertainty.")
+
+
 class Spread(Section):
     """The keys that state how uncertain something is."""
 
@@ -33,9 +40,15 @@ class Spread(Section):
     U95: Size | None = None
     pdf: str = "normal"
     dof: float = math.inf
+    calibration: NamedFile | None = None
+    result: str | None = None
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
+    def _consistent(self, info: ValidationInfo) -> Self:
+        if self.calibration and info.context:
+            self._take_size_from_calibration(info)
+        elif self.result and not self.calibration:
+            raise ValueError("found result without calibration, the file whose result it names.")
         if self.sd and self.U95:
             raise ValueError("found both sd and U95; give one of them.")
         if self.pdf not in PDFS:
@@ -43,6 +56,15 @@ class Spread(Section):
         if self.dof < 1 or (self.pdf == "t" and self.dof == math.inf):
             raise ValueError('pdf = "t" needs dof, its degrees of freedom, and dof must be 1 or more.')
         return self
+
+    def _take_size_from_calibration(self, info: ValidationInfo) -> None:
+        from yawcast.calibrations.pointing import error_for
+
+        _refuse_second_size(self.model_fields_set)
+        column = getattr(self, "affects", None) or info.field_name
+        error, relative = error_for(self.calibration, self.result, column, info.context)
+        size = error.sd / 100 if relative else error.sd
+        vars(self).update(sd=(size, relative), pdf=error.pdf, dof=error.dof)  # the section is frozen
 
     @property
     def standard(self) -> tuple[float, bool]:
@@ -60,7 +82,19 @@ class _Stated(Spread):
     value: float
 
 
-def _uncertain(typed: Any, info: ValidationInfo) -> Uncertain:
+class _Calibrated(Section):
+    calibration: NamedFile
+    result: str | None = None
+    value: float | None = None  # for a calibration that gives only an error
+
+
+def read_number(typed: Any, info: ValidationInfo) -> Uncertain:
+    if isinstance(typed, dict) and "calibration" in typed:
+        from yawcast.calibrations.pointing import number_for
+
+        _refuse_second_size(typed)
+        to = _Calibrated.model_validate(typed, context=info.context)
+        return number_for(to.calibration, to.result, to.value, info.field_name, info.context)
     if isinstance(typed, dict):
         stated = _Stated.model_validate(typed, context=info.context)
         return stated.about(stated.value)
@@ -71,11 +105,36 @@ def _uncertain(typed: Any, info: ValidationInfo) -> Uncertain:
     return Uncertain(float(typed))
 
 
-def _positive(number: Uncertain) -> Uncertain:
+def above_zero(number: Uncertain) -> Uncertain:
     if number.value <= 0:
         raise ValueError(f"found {number.value:g}; expected more than zero.")
     return number
 
 
-Number = Annotated[Uncertain, PlainValidator(_uncertain)]
-Positive = Annotated[Number, AfterValidator(_positive)]
+Number = Annotated[Uncertain, PlainValidator(read_number)]
+Positive = Annotated[Number, AfterValidator(above_zero)]
+
+
+def calibration_warnings(document: Section) -> list[str]:
+    """What the calibrations that a document points at warned of, and any correlation lost on the way."""
+    pointers = [(key, item) for key, item in _leaves(document, "") if _is_calibrated(item)]
+    if not pointers:
+        return []
+    from yawcast.calibrations.pointing import warnings_of
+
+    return warnings_of(pointers)
+
+
+def _is_calibrated(item: Any) -> bool:
+    return bool(getattr(item, "calibration", None))
+
+
+def _leaves(item: Any, key: str) -> Iterator[tuple[str, Any]]:
+    if isinstance(item, Section | dict) and not isinstance(item, Spread):
+        for name, inner in dict(item).items():
+            yield from _leaves(inner, name)
+    elif isinstance(item, list):
+        for inner in item:
+            yield from _leaves(inner, key)
+    else:
+        yield key, item

@@ -1,0 +1,124 @@
+"""Where to put which weights, to come nearest a target (Flanders 3.8 and 6.2).
+
+About the target's centre of gravity, the mass, its moments and the inertias are all linear in the number
+of each weight at each position. So the plan is an integer programme, which makes the sum of the misses,
+each over its tolerance, least.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from forces_ua.calibration.bodies import Body, body_results, sum_of
+from forces_ua.calibration.measured import Measured, values_of
+from forces_ua.calibration.outcome import Check, Outcome, Placement
+from forces_ua.errors import InputError
+from forces_ua.quantity import Array
+
+NODES = 300  # of the solver's search. A limit on time would make the plan depend on the computer.
+
+
+class Weight(NamedTuple):
+    name: str
+    body: Body
+    stock: int = 1
+
+
+class Position(NamedTuple):
+    name: str
+    x: Measured
+    y: Measured
+    z: Measured
+    holds: int = 1
+    max_mass: float = np.inf
+
+
+class Target(NamedTuple):
+    value: float
+    tolerance: float
+
+
+class Problem(NamedTuple):
+    """The misses, in tolerances, are `start` + `effects` @ the number of each weight at each position."""
+
+    start: Array
+    effects: Array  # target, weight, position
+    stock: Array
+    holds: Array
+    masses: Array
+    max_mass: Array
+
+    def cost(self, numbers: Array) -> float:
+        return float(abs(self.start + np.tensordot(self.effects, numbers)).sum())
+
+
+def _moments(body: Array, targets: Mapping[str, Target]) -> Array:
+    """What a body adds to each targeted figure, in tolerances."""
+    mass, *position, i_xx, i_yy, i_zz, i_xz = body
+    centre = [targets[name].value if name in targets else 0.0 for name in ("x_g", "y_g", "z_g")]
+    x, y, z = np.subtract(position, centre)
+    share = mass / targets["mass"].value
+    added = {
+        "mass": mass,
+        "x_g": share * x,
+        "y_g": share * y,
+        "z_g": share * z,
+        "I_xx": i_xx + mass * (y**2 + z**2),
+        "I_yy": i_yy + mass * (x**2 + z**2),
+        "I_zz": i_zz + mass * (x**2 + y**2),
+        "I_xz": i_xz + mass * x * z,
+    }
+    return np.array([added[name] / target.tolerance for name, target in targets.items()])
+
+
+def problem_of(
+    base: Body, weights: Sequence[Weight], positions: Sequence[Position], targets: Mapping[str, Target]
+) -> Problem:
+    for inertia, axes in {"I_xx": "yz", "I_yy": "xz", "I_zz": "xy", "I_xz": "xz"}.items():
+        for axis in axes:
+            if inertia in targets and f"{axis}_g" not in targets:
+                raise InputError(f"target: {inertia} is about the centre of gravity, so give {axis}_g too.")
+    aim = [0.0 if name.endswith("_g") else value / tolerance for name, (value, tolerance) in targets.items()]
+    effects = [
+        [_moments(values_of(weight.body._replace(x_g=at.x, y_g=at.y, z_g=at.z)), targets) for at in positions]
+        for weight in weights
+    ]
+    return Problem(
+        _moments(values_of(base), targets) - aim,
+        np.moveaxis(effects, -1, 0),
+        np.array([weight.stock for weight in weights]),
+        np.array([position.holds for position in positions]),
+        np.array([weight.body.mass.value for weight in weights]),
+        np.array([position.max_mass for position in positions]),
+    )
+
+
+def solve(problem: Problem, nodes: int = NODES) -> tuple[Array, float]:
+    """The number of each weight at each position, and a cost that no plan can get below."""
+    from scipy import optimize
+
+    targets, kinds, places = problem.effects.shape
+    effects, miss = problem.effects.reshape(targets, -1), np.eye(targets)
+    room = np.vstack(
+        [
+            np.kron(np.eye(kinds), np.ones(places)),
+            np.kron(np.ones(kinds), np.eye(places)),
+            np.kron(problem.masses, np.eye(places)),
+        ]
+    )
+    limits = np.concatenate([problem.stock, problem.holds, problem.max_mass])
+    # The last unknowns are each target's excess and shortfall.
+    is_number = np.arange(kinds * places + 2 * targets) < kinds * places
+    found = optimize.milp(
+        ~is_number,
+        integrality=is_number,
+        constraints=[
+            optimize.LinearConstraint(np.hstack([effects, -miss, miss]), -problem.start, -problem.start),
+            optimize.LinearConstraint(np.pad(room, ((0, 0), (0, 2 * targets))), ub=limits),
+        ],
+        options={"node_limit": nodes, "mip_rel_gap": 0},
+    )
+    if found.x is None:
+        return np.zeros((kinds, places)), 0.0
+    return found.x[is_number].round().reshape(kinds, places), found.mip_dual_bound

@@ -1,0 +1,101 @@
+"""Sums of rigid bodies, by Steiner's theorem (Flanders, equations 47-53)."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from forces_ua.calibration.measured import Measured, propagated, times
+from forces_ua.calibration.outcome import INERTIA, Result
+from forces_ua.errors import InputError
+
+NONE = Measured(0.0)
+
+
+class Body(NamedTuple):
+    """Inertias are about the body's own centre of gravity, with I_xz = ∫ x z dm."""
+
+    mass: Measured
+    x_g: Measured = NONE
+    y_g: Measured = NONE
+    z_g: Measured = NONE
+    I_xx: Measured = NONE
+    I_yy: Measured = NONE
+    I_zz: Measured = NONE
+    I_xz: Measured = NONE
+
+    def placed(self, x: Measured, y: Measured, z: Measured, backwards: bool = False) -> "Body":
+        """With its origin at (x, y, z). Turning it end for end changes the sign of I_xz (equation 53)."""
+        sign = -1.0 if backwards else 1.0
+        move = propagated(lambda origin, own, sign: origin + sign * own)
+        centre = move(x, self.x_g, sign), move(y, self.y_g, sign), move(z, self.z_g, 1.0)
+        return Body(self.mass, *centre, self.I_xx, self.I_yy, self.I_zz, times(self.I_xz, sign))
+
+
+def sum_of(bodies: Sequence[Body]) -> Body:
+    return Body(*_sum(*zip(*bodies, strict=True)))
+
+
+@propagated
+def _sum(m: np.ndarray, *columns: np.ndarray) -> list[float]:
+    *position, i_xx, i_yy, i_zz, i_xz = columns
+    centre = [np.sum(m * along) / np.sum(m) for along in position]  # 48
+    x, y, z = (along - middle for along, middle in zip(position, centre, strict=True))
+    moments = i_xx + m * (y**2 + z**2), i_yy + m * (x**2 + z**2), i_zz + m * (x**2 + y**2)  # 50
+    return [np.sum(m), *centre, *map(np.sum, moments), np.sum(i_xz + m * x * z)]  # 47, 49, 51
+
+
+@propagated
+def _steiner(inertia: float, mass: float, x: float, y: float, sign: float) -> float:
+    return inertia + sign * mass * (x**2 + y**2)
+
+
+def yaw_results(
+    inertia: Measured,
+    about: str,
+    mass: Measured | None = None,
+    x_g: Measured | None = None,
+    y_g: Measured = NONE,
+    length: Measured | None = None,
+) -> dict[str, Result]:
+    """A yaw inertia about "midship" or "centre of gravity", in each form that the other figures allow."""
+    at_midship, at_centre = (inertia, None) if about == "midship" else (None, inertia)
+    if mass and x_g:
+        at_midship = at_midship or _steiner(inertia, mass, x_g, y_g, 1)
+        at_centre = at_centre or _steiner(inertia, mass, x_g, y_g, -1)
+    results = {}
+    if at_midship:
+        results["yaw_inertia"] = Result(at_midship, INERTIA, "yaw inertia about midship")
+    if at_centre:
+        if at_centre.value < 0:
+            raise InputError(
+                f"mass and x_g leave a yaw inertia of {at_centre.value:.4g} {INERTIA} about the centre of "
+                "gravity; expected more than zero."
+            )
+        results["I_zz"] = Result(at_centre, INERTIA, "yaw inertia about the centre of gravity")
+        if mass and length and at_centre.value:
+            gyradius = propagated(lambda i, m, length: np.sqrt(i / m) / length)(at_centre, mass, length)
+            results["yaw_gyradius"] = Result(gyradius, "", "yaw gyradius about the centre of gravity, over L")
+    return results
+
+
+def plain_results(**numbers: Measured) -> dict[str, Result]:
+    """Fields of a Body, as results."""
+    return {name: Result(number, *_DESCRIBED[name]) for name, number in numbers.items()}
+
+
+def body_results(body: Body, length: Measured | None) -> dict[str, Result]:
+    yaw = yaw_results(body.I_zz, "centre of gravity", body.mass, body.x_g, body.y_g, length)
+    return plain_results(**body._asdict()) | yaw
+
+
+_DESCRIBED = {
+    "mass": ("kg", "mass"),
+    "x_g": ("m", "centre of gravity, forward of midship"),
+    "y_g": ("m", "centre of gravity, to starboard"),
+    "z_g": ("m", "centre of gravity, below the origin"),
+    "I_xx": (INERTIA, "roll inertia about the centre of gravity"),
+    "I_yy": (INERTIA, "pitch inertia about the centre of gravity"),
+    "I_zz": (INERTIA, "yaw inertia about the centre of gravity"),
+    "I_xz": (INERTIA, "product of inertia about the centre of gravity"),
+}

@@ -1,0 +1,100 @@
+"""Carriage speed and drift angle, end to end (ITTC Appendices D and E; INSEAN 7.3.2)."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from forces_ua.calibration.measured import Measured, error_of, propagated, times, total, values_of
+from forces_ua.calibration.outcome import Outcome, Plot, Result, Series, Working
+from forces_ua.calibration.repeats import Combine, require_repeats, root_sum_of_errors, scatter
+from forces_ua.errors import InputError
+
+ANGLE_KEYS = ("drift", "rudder", "yaw_amplitude", "angle")
+GROSS = 0.2  # of the largest setting: a blunder, not an error
+STRAY = 10.0  # times the median departure
+
+
+def carriage_speed(
+    distance: Sequence[Measured], time: Sequence[Measured], speed: Sequence[Measured], combine: Combine
+) -> Outcome:
+    reference = propagated(np.divide)(distance, time)  # D1
+    return _end_to_end("speed", "m/s", speed, reference, combine, ("D3", "D4", "D2"), ("speed",))
+
+
+@propagated
+def _swept_angle(chord: np.ndarray, radius: float) -> np.ndarray:
+    """E2, in the form that keeps the chord's sign."""
+    return np.degrees(2 * np.arcsin(chord / (2 * radius)))
+
+
+def drift_angle(
+    radius: Measured, chord: Sequence[Measured], angle: Sequence[Measured], alignment: Measured, combine: Combine
+) -> Outcome:
+    for one in chord:
+        if abs(one.value) >= 2 * radius.value:
+            raise InputError(f"{one.name}: found {one.value:g} m; expected less than twice the radius.")
+    reference = _swept_angle(chord, radius)
+    return _end_to_end("angle", "deg", angle, reference, combine, ("E", "E", "E1"), ANGLE_KEYS, alignment)
+
+
+def _end_to_end(
+    name: str,
+    unit: str,
+    settings: Sequence[Measured],
+    reference: Sequence[Measured],
+    combine: Combine,
+    equations: tuple[str, str, str],
+    affects: tuple[str, ...],
+    *others: Measured,
+) -> Outcome:
+    """The setting is not corrected, so its whole departure from the reference counts as uncertainty."""
+    count, shown, true = len(settings), values_of(settings), values_of(reference)
+    require_repeats(name, count)
+    departure = shown - true
+    worst = int(abs(departure).argmax())
+    if not shown.any() or abs(departure[worst]) > GROSS * abs(shown).max():
+        raise InputError(
+            f"{settings[worst].name}: found {shown[worst]:g} {unit}, where the reference gives "
+            f"{true[worst]:.4g} {unit}. Check the row, its signs and its units."
+        )
+    estimate_error = math.sqrt(departure @ departure / (count - 2))  # D4
+    acquisition = scatter(f"{name}, departure from the reference", estimate_error, count - 2)
+    errors = propagated(np.subtract)(settings, reference)
+    by_ittc = root_sum_of_errors(errors)  # D3
+    shared = times(by_ittc, 1 / math.sqrt(count))  # as large as in one row
+    error = total(acquisition, by_ittc if combine == "ittc" else shared, *others)
+    gain = float(shown @ true / (shown @ shown))
+    left = math.sqrt(np.sum((gain * shown - true) ** 2) / (count - 1))
+    workings = (
+        Working(f"The references, added in squares (ITTC {equations[0]})", 2 * by_ittc.sd, unit),
+        Working(f"Data acquisition, 2 SEE (ITTC {equations[1]})", 2 * estimate_error, unit),
+        Working(f"Uncertainty by ITTC {equations[2]}, with k = 2", 2 * total(acquisition, by_ittc, *others).sd, unit),
+    )
+    advice, warnings = [], []
+    if left < estimate_error / 2:
+        advice.append(
+            f"The departure is mostly a gain error: the true {name} is {gain:.4f} times the setting, with a "
+            f'scatter of {left:.2g} {unit}. Unless it is corrected, give it scope = "campaign" in a study.'
+        )
+    if abs(departure[worst]) > max(STRAY * np.median(abs(departure)), errors[worst].U95):
+        warnings.append(
+            f"{settings[worst].name} is {departure[worst]:+.3g} {unit} from its reference, over {STRAY:g} "
+            "times the median departure. Check that row for a slip."
+        )
+    series = Series("runs", shown, departure, True), Series("gain error", np.sort(shown), (1 - gain) * np.sort(shown))
+    plot = Plot(f"The {name} as set, less the reference.", f"{name} ({unit})", f"departure ({unit})", series)
+    results = {f"{name}_error": Result(error, unit, f"error of the {name} as set", affects)}
+    return Outcome(results, workings, plots=(plot,), advice=tuple(advice), warnings=tuple(warnings))
+
+
+def encoder_wheel(diameter: Measured, marks: int, pulses: Measured, time: Measured) -> Outcome:
+    """INSEAN 7.79."""
+    speed = propagated(lambda d, m, t: np.pi * d * m / (marks * t))(diameter, pulses, time)
+    relative = error_of(times(speed, 100 / speed.value))
+    return Outcome(
+        {
+            "speed_error": Result(relative, "%", "relative error of the speed", ("speed",)),
+            "speed": Result(speed, "m/s", "carriage speed"),
+        }
+    )

@@ -1,0 +1,202 @@
+"""Appendix G for a stated ship and test: the error as a source, its plots, and how to lessen it."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from forces_ua.calibration import kinematics
+from forces_ua.calibration.kinematics import FLAT, STARTS, SwayForce, YawMoment
+from forces_ua.calibration.measured import Measured, propagated, reading, require_angle, values_of
+from forces_ua.calibration.outcome import Outcome, Plot, Result, Series, Working
+from forces_ua.errors import InputError
+
+SMALL = 0.1  # a fluctuation, over the motion, up to which first order holds
+
+
+class Harmonic(NamedTuple):
+    length: float
+    speed: float
+    frequency: float
+    amplitude: float
+    cycles: int
+    start: str
+
+    @property
+    def omega(self) -> float:
+        return 2 * math.pi * self.frequency
+
+
+def _as_source(worst: Measured, channel: str) -> Result:
+    """The error is worst × cos(phase), and any phase is as likely: its mean square is half of worst²."""
+    error = reading("fluctuation, of unknown phase", 0.0, math.hypot(worst.value, worst.sd) / math.sqrt(2))
+    return Result(error, "%", f"relative error of {channel} in one run", (channel,))
+
+
+def _too_large(ratio: float) -> tuple[str, ...]:
+    warning = (
+        f"The fluctuation is {ratio:.0%} of the motion; Appendix G is of first order, and holds up to about "
+        f"{SMALL:.0%}. Check its unit."
+    )
+    return (warning,) if ratio > SMALL else ()
+
+
+def _cancelled(alpha: float) -> str:
+    return (
+        f"The analysis spans {alpha:.3g} periods of the fluctuation, near a whole number, where the error "
+        "vanishes. Unless that frequency is exact, leave fluctuation_frequency out to get the adverse case."
+    )
+
+
+def _near_whole(periods: float) -> bool:
+    return periods > 0.5 and abs(periods - round(periods)) < 0.05
+
+
+def oblique_test(
+    force: SwayForce,
+    length: float,
+    speed: float,
+    drift: Measured,
+    run_length: float,
+    fluctuation: Measured,
+    frequency: float | None,
+) -> Outcome:
+    """G.2. Without the fluctuation's frequency, the worst one is taken."""
+    require_angle(drift)
+    nominal = SwayForce(*values_of(force))
+    if nominal.linear * nominal.quadratic < 0:
+        raise InputError("coefficients: Yuv and Yv|v| differ in sign; expected both to resist the sway.")
+    c1 = propagated(lambda drift, *terms: kinematics.oblique_c1(SwayForce(*terms), drift, run_length))(drift, *force)
+
+    def alpha_at(run: float) -> float:
+        worst = kinematics.oblique_worst_alpha(c1.value * run_length / run)
+        return worst if frequency is None else frequency * run / speed
+
+    alpha, size = alpha_at(run_length), 100 * fluctuation.value / speed
+    worst = propagated(lambda c1, u: 100 * u / speed * kinematics.oblique_error(alpha, c1))(c1, fluctuation)
+    needed = [abs(kinematics.oblique_c1(nominal, angle, 1.0)) / FLAT for angle in (drift.value, 0.0)]
+    advice = [
+        f"Average over at least {needed[0]:.3g} m ({needed[0] / length:.2g} L) at this drift, or {needed[1]:.3g} m "
+        f"({needed[1] / length:.2g} L) at the smallest: then no fluctuation is worse than a constant offset of "
+        f"its size, which gives {2 * size:.2g} %. This run has {run_length:g} m."
+    ]
+    if frequency:
+        advice.append(f"A run of any multiple of {speed / frequency:.3g} m cancels this fluctuation.")
+    alphas, drifts = np.linspace(0, max(4.0, min(1.2 * alpha, 20.0)), 801), np.linspace(0, 30, 61)
+    by_alpha = [
+        Series(f"run of {k * run_length:.3g} m", alphas, size * kinematics.oblique_error(alphas, c1.value / k))
+        for k in (1, 0.5, 2)
+    ]
+    least_run = Series("", drifts, abs(kinematics.oblique_c1(nominal, drifts, 1.0)) / FLAT / length)
+    plots = (
+        Plot(
+            "The largest error of the mean sway force (as ITTC Figure G1).",
+            "periods of the fluctuation in the run",
+            "error (%)",
+            (*by_alpha, Series("this test", [alpha], [worst.value], True)),
+        ),
+        Plot(
+            "The run over which no fluctuation is worse than a constant offset (as ITTC Figure G2).",
+            "drift (deg)",
+            "run length (L)",
+            (least_run, Series("this test", [abs(drift.value)], [run_length / length], True)),
+        ),
+    )
+    results = {
+        "force_error": _as_source(worst, "Y"),
+        "worst": Result(worst, "%", "error of the mean Y at the worst phase"),
+    }
+    workings = Working("C1 (ITTC G20)", c1.value, "", c1.U95), Working("Periods of the fluctuation in the run", alpha, "")
+    warnings = (*_too_large(size / 100), *([_cancelled(alpha)] if _near_whole(alpha) else []))
+    return Outcome(results, workings, plots=plots, advice=tuple(advice), warnings=warnings)
+
+
+def yaw_test(moment: YawMoment, test: Harmonic, fluctuation: Measured, frequency: float | None) -> Outcome:
+    """G.3."""
+
+    def errors(terms: Any, *analysis: Any) -> np.ndarray:
+        return kinematics.yaw_errors(YawMoment(*terms), test.speed, *analysis)
+
+    return _harmonic_test("N", errors, moment, test, fluctuation, frequency)
+
+
+def sway_test(force: SwayForce, test: Harmonic, fluctuation: Measured, frequency: float | None) -> Outcome:
+    """G.4."""
+
+    def errors(terms: Any, *analysis: Any) -> np.ndarray:
+        return kinematics.sway_errors(SwayForce(*terms), test.amplitude, test.speed, *analysis)
+
+    return _harmonic_test("Y", errors, force, test, fluctuation, frequency)
+
+
+def _harmonic_test(
+    channel: str,
+    errors: Callable[..., np.ndarray],
+    terms: SwayForce | YawMoment,
+    test: Harmonic,
+    fluctuation: Measured,
+    frequency: float | None,
+) -> Outcome:
+    """Without the fluctuation's frequency, the test's own is taken: more cycles do not lessen that one."""
+    alpha = 1.0 if frequency is None else frequency / test.frequency
+    to_prime = test.length / test.speed
+
+    def percent(terms: Any, size: float) -> np.ndarray:
+        return 100 * size / test.amplitude * errors(terms, test.omega, alpha, test.cycles, test.start)
+
+    def varied(omega: Any = test.omega, a: Any = alpha, cycles: int = test.cycles, start: str = test.start) -> Any:
+        return 100 * fluctuation.value / test.amplitude * errors(values_of(terms), omega, a, cycles, start)
+
+    cosine, sine = propagated(percent)(terms, fluctuation)
+    larger = max(cosine, sine, key=lambda error: error.value)
+    results = {
+        "force_error": _as_source(larger, channel),
+        "worst_cos": Result(cosine, "%", f"error of {channel}_cos1, the damping, at the worst phase"),
+        "worst_sin": Result(sine, "%", f"error of {channel}_sin1, the inertia, at the worst phase"),
+    }
+    primes = np.geomspace(0.25, 4.0, 121)
+    at_test_frequency = np.array([varied(prime / to_prime, 1.0) for prime in primes]).T
+    best = int(at_test_frequency.max(axis=0).argmin())
+    advice = [
+        f"A fluctuation at the test's own frequency gives {varied(a=1.0).max():.2g} %, however many cycles are "
+        f"run. Between ω′ = 0.25 and 4 it is least, {at_test_frequency[:, best].max():.2g} %, at ω′ = "
+        f"{primes[best]:.2g} ({primes[best] / to_prime / (2 * math.pi):.2g} Hz); this test has "
+        f"ω′ = {test.omega * to_prime:.3g}. The tank's length and memory effects set limits of their own."
+    ]
+    if not math.isclose(alpha, 1.0):
+        by_cycles = ", ".join(f"{varied(cycles=cycles).max():.2g}" for cycles in range(1, 7))
+        by_start = " and ".join(f'{varied(start=start).max():.2g} % with start = "{start}"' for start in STARTS)
+        advice += [
+            f"Over 1 to 6 cycles, each {test.speed / test.frequency:.3g} m of tank, the larger error is {by_cycles} %.",
+            f"It is {by_start}.",
+        ]
+    alphas = np.linspace(0, max(4.0, min(1.2 * alpha, 20.0)), 601)
+    counts = test.cycles, *(cycles for cycles in (1, 2 * test.cycles) if cycles != test.cycles)
+    curves = {cycles: varied(a=alphas, cycles=cycles) for cycles in counts}
+    plots = [
+        Plot(
+            f"The largest error of {channel}_{part}1 (as ITTC Figures {'G3' if channel == 'N' else 'G6 and G7'}).",
+            "frequency of the fluctuation, over the test's",
+            "error (%)",
+            (
+                *(Series(f"cycles = {cycles}", alphas, curve[i]) for cycles, curve in curves.items()),
+                Series("this test", [alpha], [worst.value], True),
+            ),
+        )
+        for i, (part, worst) in enumerate({"cos": cosine, "sin": sine}.items())
+    ]
+    by_frequency = (
+        Series(f"{channel}_cos1", primes, at_test_frequency[0]),
+        Series(f"{channel}_sin1", primes, at_test_frequency[1]),
+        Series("this test", [test.omega * to_prime] * 2, varied(a=1.0), True),
+    )
+    caption = "The largest error from a fluctuation at the test's own frequency (as ITTC Figure G4)."
+    plots.append(Plot(caption, "test frequency ω′ = ωL/U", "error (%)", by_frequency, logarithmic=True))
+    workings = (
+        Working("Test frequency ω′ = ωL/U", test.omega * to_prime, ""),
+        Working("Frequency of the fluctuation, over the test's", alpha, ""),
+    )
+    cancels = _near_whole(alpha * test.cycles) and abs(alpha - 1) * test.cycles > 0.5
+    warnings = (*_too_large(fluctuation.value / test.amplitude), *([_cancelled(alpha * test.cycles)] if cancels else []))
+    return Outcome(results, workings, plots=tuple(plots), advice=tuple(advice), warnings=warnings)

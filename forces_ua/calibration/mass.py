@@ -1,0 +1,63 @@
+"""Mass, centre of gravity and draft (ITTC 7.5-02-06-04, A.5 and Appendix B)."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from forces_ua.calibration.measured import Measured, propagated, total
+from forces_ua.calibration.outcome import Outcome, Result, Working
+
+FAR_FROM_DESIGN = 0.05  # of the draft; further off, the waterplane is no longer the stated one
+
+
+def weighed_parts(masses: Sequence[Measured], counts: Sequence[int], offset: Measured, gain: Measured) -> Outcome:
+    """Table A6. `offset` and `gain` are the balance's own errors, the same in every weighing."""
+    mass = propagated(lambda m, n, offset, gain: np.sum(n * (m * (1 + gain) + offset)))
+    return Outcome({"mass": Result(mass(masses, counts, offset, gain), "kg", "sum of the parts")})
+
+
+@propagated
+def centre_of_gravity(masses: np.ndarray, positions: np.ndarray) -> float:
+    """Of several bodies (Flanders, equation 48), or of one from the loads on its supports."""
+    return np.sum(masses * positions) / np.sum(masses)
+
+
+def draft_from_marks(marks: Sequence[Measured], marking: Measured, ballasting: Measured) -> Outcome:
+    """A.5. The marks were drawn and read alike, so these two errors do not fall with their number."""
+    draft = total(propagated(np.mean)(marks), marking, ballasting)
+    return Outcome({"draft": Result(draft, "m", "mean draft at the marks")})
+
+
+class Hull(NamedTuple):
+    length: Measured
+    beam: Measured
+    draft: Measured  # by design
+    block_coefficient: Measured
+    waterplane_area: Measured
+
+
+@propagated
+def _volume(length: float, beam: float, draft: float, block: float, tolerance: float) -> float:
+    """B1, which is printed without the block coefficient. The tolerance is on every coordinate."""
+    return block * (length + 2 * tolerance) * (beam + 2 * tolerance) * (draft + tolerance)
+
+
+def draft_from_displacement(hull: Hull, tolerance: Measured, mass: Measured, density: Measured) -> Outcome:
+    """Appendix B: the model sinks until the layer at its waterplane makes up its weight."""
+    layer = propagated(lambda volume, area: volume / area)
+    built = layer(_volume(*hull[:4], tolerance), hull.waterplane_area)  # B2
+    needed = layer(propagated(np.divide)(mass, density), hull.waterplane_area)  # B3
+    draft = propagated(lambda design, needed, built: design + needed - built)(hull.draft, needed, built)
+    warnings = []
+    if abs(draft.value / hull.draft.value - 1) > FAR_FROM_DESIGN:
+        warnings.append(
+            f"This mass floats at {draft.value:.4g} m, over {FAR_FROM_DESIGN:.0%} from the stated draft of "
+            f"{hull.draft.value:g} m. Give the hull's particulars at the draft where it floats."
+        )
+    workings = (
+        Working("U95 from the hull's manufacture (ITTC B2)", built.U95, "m"),
+        Working("U95 from the mass (ITTC B3)", needed.U95, "m"),
+    )
+    result = Result(draft, "m", "mean draft at this mass")
+    return Outcome({"draft": result}, workings, warnings=tuple(warnings))

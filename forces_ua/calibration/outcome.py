@@ -1,0 +1,81 @@
+"""What every calibration returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from numpy.typing import ArrayLike
+
+from forces_ua.calibration.measured import Measured, minus
+
+GRAVITY = 9.81  # m/s², unless a file states the local value
+INERTIA = "kg·m²"
+
+
+class Result(NamedTuple):
+    """With `affects`, it is an error about zero, which may be a source on those columns."""
+
+    number: Measured
+    unit: str
+    meaning: str
+    affects: tuple[str, ...] = ()
+
+
+class Working(NamedTuple):
+    """A figure met on the way, or one by a source's own recipe."""
+
+    name: str
+    value: float
+    unit: str
+    U95: float | None = None
+
+
+@dataclass(frozen=True)
+class Check:
+    """A result against what it should be. It passes if the difference is within `limit`."""
+
+    result: str
+    found: float
+    expected: float
+    limit: float
+
+    @classmethod
+    def against_known(cls, result: str, found: Measured, known: Measured) -> "Check":
+        return cls(result, found.value, known.value, minus(found, known).U95)
+
+    @property
+    def passed(self) -> bool:
+        return bool(abs(self.found - self.expected) <= self.limit)
+
+
+class Series(NamedTuple):
+    label: str
+    x: ArrayLike
+    y: ArrayLike
+    points: bool = False
+
+
+class Plot(NamedTuple):
+    caption: str
+    x_label: str
+    y_label: str
+    series: tuple[Series, ...]
+    logarithmic: bool = False
+
+
+class Placement(NamedTuple):
+    position: str
+    weight: str
+    number: int
+
+
+@dataclass(frozen=True)
+class Outcome:
+    results: Mapping[str, Result]
+    workings: tuple[Working, ...] = ()
+    checks: tuple[Check, ...] = ()  # against a known body: a failure condemns the calibration
+    targets: tuple[Check, ...] = ()  # of a plan: a miss leaves the results true
+    plan: tuple[Placement, ...] = ()
+    plots: tuple[Plot, ...] = ()
+    advice: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()

@@ -1,0 +1,56 @@
+"""Type A evaluations: the mean of repeats, and a fitted curve (JCGM 100, 4.2 and H.3)."""
+
+import math
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.polynomial import polynomial
+
+from forces_ua.calibration.measured import Cause, Measured, measured, propagated, total, values_of
+from forces_ua.errors import InputError
+
+LEAST_REPEATS = 3  # two leave one degree of freedom, and a coverage factor of 12.7
+Combine = Literal["ittc", "shared"]
+
+
+def require_repeats(name: str, count: int, least: int = LEAST_REPEATS) -> None:
+    if count < least:
+        raise InputError(f"{name}: found {count}; expected at least {least}, to show their scatter.")
+
+
+def scatter(name: str, sd: float, dof: float, component: str = "") -> Measured:
+    return measured(0.0, {Cause(name, dof, "A", component=component): sd}, name)
+
+
+def mean_of(name: str, estimates: Sequence[Measured]) -> Measured:
+    """Only the scatter falls with the number of estimates: the errors that they share stay whole."""
+    mean, count = propagated(np.mean)(estimates), len(estimates)
+    if count == 1:
+        return mean
+    return total(mean, scatter(name, values_of(estimates).std(ddof=1) / math.sqrt(count), count - 1))
+
+
+def root_sum_of_errors(estimates: Sequence[Measured], label: str = "") -> Measured:
+    """Every row's whole error, added in squares (ITTC A9, C6, D3). It grows with the number of rows."""
+    parts = {
+        cause._replace(component=f"{cause.component} {label} {row}"): size
+        for row, estimate in enumerate(estimates)
+        for cause, size in estimate.parts.items()
+    }
+    return measured(0.0, parts)
+
+
+class Curve(NamedTuple):
+    coefficients: list[Measured]  # of 1, x, x², ...
+    residual_sd: float
+    dof: int
+
+
+def fit_curve(name: str, x: Sequence[Measured], y: Sequence[Measured], powers: Sequence[int]) -> Curve:
+    """Least squares of y on these powers of x. The coefficients keep their correlation."""
+    dof = len(x) - len(powers)
+    nominal = polynomial.polyfit(values_of(x), values_of(y), powers)
+    sd = math.sqrt(np.sum((values_of(y) - polynomial.polyval(values_of(x), nominal)) ** 2) / dof)
+    noise = [scatter(name, sd, dof, str(row)) for row in range(len(y))]
+    return Curve(propagated(lambda x, y, e: polynomial.polyfit(x, y + e, powers))(x, y, noise), sd, dof)

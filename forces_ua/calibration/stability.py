@@ -1,0 +1,64 @@
+"""Metacentric height and natural roll period (IIHR A.1.15 and A.1.17; Flanders 6.2.4)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from forces_ua.calibration.measured import Measured, minus, propagated, require_angle, values_of
+from forces_ua.calibration.outcome import Outcome, Plot, Result, Series
+from forces_ua.calibration.repeats import LEAST_REPEATS, fit_curve, mean_of
+from forces_ua.errors import InputError
+
+INITIAL_STABILITY = 10.0  # degrees of heel, beyond which the metacentre moves
+
+
+@propagated
+def shifted_weight(weight: float, shift: np.ndarray, heel: np.ndarray, mass: float) -> np.ndarray:
+    """The heeling lever of w d = W GM tan φ (IIHR A.19). `mass` includes the weight."""
+    return weight * shift * np.cos(np.radians(heel)) / mass
+
+
+@propagated
+def forced_heel(moment: np.ndarray, mass: float, gravity: float) -> np.ndarray:
+    """The heeling lever of a measured moment (Flanders, equation 91)."""
+    return moment / (mass * gravity)
+
+
+def inclining(levers: Sequence[Measured], heel: Sequence[Measured], km: Measured | None = None) -> Outcome:
+    """lever = GM sin φ. Three levers or more get a line with an intercept, which takes up any list."""
+    loaded = [row for row, lever in enumerate(levers) if lever.value]
+    if not loaded:
+        raise InputError("Every shift or moment is zero; expected at least one that heels the model.")
+    require_angle(*(heel[row] for row in loaded))
+    sines = propagated(lambda angle: np.sin(np.radians(angle)))(heel)
+    intercept = 0.0
+    if len(set(values_of(levers).round(9))) >= LEAST_REPEATS:
+        at_rest, slope = fit_curve("scatter about the line", levers, sines, [0, 1]).coefficients
+        gm, intercept = propagated(np.reciprocal)(slope), at_rest.value
+    else:
+        gm = mean_of("scatter of the heels", [propagated(np.divide)(levers[i], sines[i]) for i in loaded])
+    if gm.value <= 0:
+        raise InputError(f"heel: these angles give GM = {gm.value:.3g} m. Give heel the sign of its cause.")
+    results = {"GM": Result(gm, "m", "metacentric height")}
+    if km:
+        results["KG"] = Result(minus(km, gm), "m", "height of the centre of gravity above the keel")
+    angles, arms = values_of(heel), values_of(levers)
+    warnings = []
+    if abs(angles).max() > INITIAL_STABILITY:
+        warnings.append(
+            f"A heel of {abs(angles).max():g}° is past {INITIAL_STABILITY:g}°, where the righting lever is "
+            "no longer GM sin φ. Use smaller angles."
+        )
+    line = np.linspace(min(angles.min(), 0), max(angles.max(), 0))
+    fitted = Series("GM sin φ", line, gm.value * (np.sin(np.radians(line)) - intercept))
+    series = Series("readings", angles, arms, points=True), fitted
+    plot = Plot("Heeling lever against heel.", "heel (deg)", "heeling lever (m)", series)
+    return Outcome(results, plots=(plot,), warnings=tuple(warnings))
+
+
+def roll_period(period: Measured, gm: Measured | None, gravity: float) -> Outcome:
+    results = {"roll_period": Result(period, "s", "natural roll period")}
+    if gm:
+        radius = propagated(lambda period, gm: period * np.sqrt(gravity * gm) / (2 * np.pi))(period, gm)
+        results["roll_radius"] = Result(radius, "m", "radius of gyration in roll, with the added inertia")
+    return Outcome(results)
