@@ -4,8 +4,9 @@ Everything here is SI with angles in radians, the rudder is positive to starboar
 include the model's inertia, whatever conventions the files had.
 """
 
+import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -40,6 +41,26 @@ class Observation(NamedTuple):
     order: int = 0
     sine: bool = False
     sd: float = 0.0  # stated for this observation alone, and independent of every other
+    dof: float = math.inf  # of sd
+
+
+class Ripple(NamedTuple):
+    """What a recorded motion has beyond its law, as phasors c[k] of Re c[k] exp(ikωt) from k = 0."""
+
+    speed: tuple[complex, ...] = ()
+    y: tuple[complex, ...] = ()
+    heading: tuple[complex, ...] = ()
+
+
+class Provenance(NamedTuple):
+    """Which part of which record a run's observations came from."""
+
+    file: str
+    start: float
+    end: float
+    cycles: int
+    zero: str  # where the zero reading was found, in words; empty if there was none
+    order_effect: Mapping[str, float]  # how far more harmonics would move each force, over its range
 
 
 @dataclass(frozen=True)
@@ -58,6 +79,8 @@ class Run:
     sway_phase: float = 0.0  # y = sway_amplitude sin(ωt + sway_phase)
     law: str = "tangent"  # a key of motion.LAWS
     where: str = ""  # file and line, for messages
+    ripple: Ripple | None = None
+    record: Provenance | None = field(default=None, compare=False)
 
 
 class Layout:
@@ -103,6 +126,38 @@ class Layout:
             if channel in histories:
                 values[rows] = functional @ np.broadcast_to(histories[channel], self.phase.shape)
         return values
+
+    def history(self, values: Array, channel: str) -> Array:
+        """A channel at every point: the Fourier series of its observations, or zero where it has none."""
+        if channel not in self._functionals:
+            return np.zeros(len(self.phase))
+        rows, functional = self._functionals[channel]
+        return (
+            values[rows] * self.points[self.run[rows]] / np.where(self.order[rows] > 0, 2, 1)
+        ) @ functional
+
+    def measured(self, channel: str) -> NDArray[np.bool_]:
+        """For each run, whether it has any observation of a channel."""
+        return np.bincount(self.run[self.channel == channel], minlength=len(self.runs)) > 0
+
+    @cached_property
+    def partner(self) -> NDArray[np.intp]:
+        """For a sine the index of its cosine, and the reverse; -1 where there is none."""
+        keys = list(zip(*(a.tolist() for a in (self.run, self.channel, self.order, self.sine)), strict=True))
+        index = {key: i for i, key in enumerate(keys)}
+        return np.array([index.get((*key[:3], not key[3]), -1) for key in keys], dtype=np.intp)
+
+    @cached_property
+    def ripple(self) -> Array:
+        """At every point: each part of the Ripple (first axis), and its two derivatives with phase (second)."""
+        ripple = np.zeros((len(Ripple._fields), 3, len(self.phase)))
+        for run, first in zip(self.runs, self.first_point, strict=True):
+            points = slice(first, first + POINTS_PER_CYCLE)
+            for part, phasors in enumerate(run.ripple or ()):
+                ik = 1j * np.arange(len(phasors))
+                derivatives = np.array(phasors) * ik ** np.arange(3)[:, None]
+                ripple[part, :, points] = (derivatives @ np.exp(np.outer(ik, self.phase[points]))).real
+        return ripple
 
 
 @dataclass(frozen=True)

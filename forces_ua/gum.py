@@ -22,7 +22,7 @@ class Input:
     name: str
     value: ArrayLike
     sd: ArrayLike = 0.0
-    dof: float = math.inf
+    dof: ArrayLike = math.inf
     evaluation: Literal["A", "B"] = "B"
 
 
@@ -49,7 +49,8 @@ class Budget:
         """Welch-Satterthwaite, GUM equation G.2b. Correlated inputs count as one, with their least dof."""
         variances, total = self.variances, np.zeros(np.shape(self.value))
         for members in _correlated_sets(self.correlation):
-            total = total + variances[members].sum(axis=0) ** 2 / min(self.inputs[i].dof for i in members)
+            least = np.min(np.broadcast_arrays(*(self.inputs[i].dof for i in members)), axis=0)
+            total = total + variances[members].sum(axis=0) ** 2 / least
         return np.divide(self.sd**4, total, out=np.full(np.shape(total), np.inf), where=total > 0)
 
     @property

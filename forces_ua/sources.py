@@ -7,8 +7,15 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from forces_ua.campaign import CHANNELS, Campaign
+from forces_ua.campaign import CHANNELS, Campaign, Layout
 from forces_ua.quantity import Array, Uncertain
+
+# A run that does not yaw has no yaw amplitude to be wrong about.
+_ZERO_MEANS_UNUSED = ("yaw_rate", "frequency", "sway_amplitude", "yaw_amplitude", "rps")
+_SHARED_IN_A_RUN = ("speed", "drift", "rudder", *_ZERO_MEANS_UNUSED, "sway_phase", "time")
+ON_FORCES = (*CHANNELS, "forces", "harmonics")
+AFFECTABLE = (*_SHARED_IN_A_RUN, *ON_FORCES)
+NOISE = "measurement noise"
 
 
 @dataclass(frozen=True)
@@ -17,6 +24,10 @@ class Source:
 
     On a channel, a campaign's absolute error is a zero offset, which moves means but no harmonic.
     A run's is drawn anew for each observation, and may be an array with a size for each.
+    Given together, the two parts add in magnitude: a + b|F| of ITTC Table A10.
+
+    "forces" is every channel, and "harmonics" all but their means. "time" is a lag of the forces
+    behind the motion, in seconds.
     """
 
     name: str
@@ -26,6 +37,10 @@ class Source:
     relative: float = 0.0
     pdf: str = "normal"
     dof: float = math.inf
+    evaluation: Literal["A", "B"] = "B"
+    tests: tuple[str, ...] = ()  # the kinds of run that it is limited to, if any
+    runs: tuple[str, ...] = ()  # likewise, the runs by name
+    repeats: tuple[str, ...] = ()  # the runs whose scatter gave its size
 
     @property
     def per_observation(self) -> bool:
@@ -43,29 +58,68 @@ class Source:
         size = self.relative or 1.0
         return Uncertain(1.0, size, self.pdf, self.dof).error(z) / size
 
+    def reaches(self, layout: Layout) -> NDArray[np.bool_]:
+        """For each run, whether this source acts on it."""
+        if not (self.tests or self.runs):
+            return np.ones(len(layout.runs), dtype=bool)
+        return np.array(
+            [
+                (not self.tests or run.test in self.tests) and (not self.runs or run.name in self.runs)
+                for run in layout.runs
+            ]
+        )
+
     def apply(self, campaign: Campaign, errors: float | Array) -> Campaign:
         """The campaign as it really was, given each draw's error in standard sizes (or one for all)."""
         layout = campaign.layout
+        reached = self.reaches(layout)
         if self.affects in campaign.settings:
             setting = campaign.settings[self.affects]
-            change = errors * (self.absolute + self.relative * setting)
+            offset = self.absolute * (_sign(setting) if self.relative else 1.0)
+            change = reached * errors * (offset + self.relative * setting)
             if self.affects in _ZERO_MEANS_UNUSED:
                 change = change * (setting != 0)
             return replace(campaign, settings={**campaign.settings, self.affects: setting + change})
-        error = errors[self.draws(campaign)] if isinstance(errors, np.ndarray) else errors
-        offset = self.absolute * ((layout.order == 0) | (self.scope == "run"))
-        affected = (layout.channel == self.affects) | (self.affects == "forces")
-        change = affected * error * (offset + self.relative * campaign.values)
+        error = errors[self.draws(campaign)] if np.ndim(errors) else errors  # type: ignore[index]
+        error = error * reached[layout.run]
+        if self.affects == "time":
+            return replace(campaign, values=_advanced(campaign, error * self.absolute))
+        if self.affects == "harmonics":
+            error = error * (layout.order > 0)
+        elif self.affects != "forces":
+            error = error * (layout.channel == self.affects)
+        change = error * (self._offset(campaign) + self.relative * campaign.values)
         return replace(campaign, values=campaign.values + change)
 
+    def _offset(self, campaign: Campaign) -> float | Array:
+        """The absolute part in each observation. Beside a relative part, it follows the force's sign."""
+        layout = campaign.layout
+        if not (self.relative and np.any(self.absolute)):
+            return self.absolute * ((layout.order == 0) | (self.scope == "run"))
+        if self.scope == "run":
+            return self.absolute * _sign(campaign.values)
+        channels = [self.affects] if self.affects in CHANNELS else CHANNELS
+        return self.absolute * layout.observe(
+            {c: _sign(layout.history(campaign.values, c)) for c in channels}
+        )
 
-# A run that does not yaw has no yaw amplitude to be wrong about.
-_ZERO_MEANS_UNUSED = ("yaw_rate", "frequency", "sway_amplitude", "yaw_amplitude", "rps")
-_SHARED_IN_A_RUN = ("speed", "drift", "rudder", *_ZERO_MEANS_UNUSED)
-AFFECTABLE = (*_SHARED_IN_A_RUN, *CHANNELS)
+
+def _sign(values: Array) -> Array:
+    return np.where(values < 0, -1.0, 1.0)
+
+
+def _advanced(campaign: Campaign, seconds: Array) -> Array:
+    """The observations of F(t + seconds). Each harmonic turns, which mixes added mass with damping."""
+    layout, values = campaign.layout, campaign.values
+    angle = 2 * np.pi * campaign.settings["frequency"][layout.run] * layout.order * seconds
+    other = np.where(layout.partner >= 0, values[layout.partner], 0.0)
+    return values * np.cos(angle) + np.where(layout.sine, -other, other) * np.sin(angle)
 
 
 def stated_with_the_data(campaign: Campaign) -> tuple[Source, ...]:
     """The uncertainties that came with single observations, as one source."""
-    sd = campaign.layout.sd
-    return (Source("measurement noise", "forces", "run", absolute=sd),) if sd.any() else ()
+    layout = campaign.layout
+    if not layout.sd.any():
+        return ()
+    dof = min(one.dof for run in layout.runs for one in run.observations if one.sd)
+    return (Source(NOISE, "forces", "run", absolute=layout.sd, dof=dof, evaluation="A"),)

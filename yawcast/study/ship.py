@@ -1,10 +1,11 @@
 """The study file's [ship]."""
 
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import model_validator
 
 from forces_ua.quantity import Uncertain
+from forces_ua.water import TEMPERATURES, density
 from yawcast.study.document import Section
 from yawcast.study.numbers import Number, Positive
 
@@ -20,6 +21,8 @@ class ShipSection(Section):
     yaw_inertia: Positive | None = None
     yaw_gyradius: Positive | None = None
     water_density: Positive | None = None
+    water_temperature: Number | None = None
+    water: Literal["fresh", "sea"] | None = None
     scale: Positive | None = None
     speed: Positive | None = None
     rps: Positive | None = None
@@ -35,10 +38,27 @@ class ShipSection(Section):
             raise ValueError("found both yaw_inertia and yaw_gyradius; give one of them.")
         return self
 
+    @model_validator(mode="after")
+    def _one_density(self) -> Self:
+        if self.water_temperature and self.water_density:
+            raise ValueError("found both water_density and water_temperature; give one of them.")
+        if bool(self.water_temperature) != bool(self.water):
+            raise ValueError('water_temperature and water ("fresh" or "sea") go together; give both.')
+        coldest, warmest = TEMPERATURES
+        if self.water_temperature and not coldest <= self.water_temperature.value <= warmest:
+            raise ValueError(
+                f"found water_temperature = {self.water_temperature.value:g}; "
+                f"expected {coldest:g} to {warmest:g} °C. Otherwise give water_density."
+            )
+        return self
+
     @property
     def quantities(self) -> dict[str, Uncertain]:
-        """The stated properties, in the file's units."""
-        return {name: value for name, value in self if isinstance(value, Uncertain)}
+        """The stated properties, in the file's units. A temperature is given as the density it implies."""
+        stated = {name: value for name, value in self if isinstance(value, Uncertain)}
+        if self.water:
+            stated["water_density"] = density(self.water, stated.pop("water_temperature"))
+        return stated
 
     @property
     def nominal(self) -> dict[str, float]:

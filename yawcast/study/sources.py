@@ -1,14 +1,22 @@
 """The study file's error sources."""
 
 import math
-from typing import Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import model_validator
+from pydantic import BeforeValidator, model_validator
 
-from forces_ua.campaign import ANGLES
+from forces_ua.campaign import ANGLES, Campaign
 from forces_ua.errors import nearest
 from forces_ua.sources import AFFECTABLE, Source
 from yawcast.study.numbers import Spread
+
+
+def _names(typed: Any) -> Any:
+    """Runs are often numbered, and one name needs no brackets."""
+    return [str(name) for name in (typed if isinstance(typed, list | tuple) else [typed])]
+
+
+RunNames = Annotated[tuple[str, ...], BeforeValidator(_names)]
 
 
 class SourceSection(Spread):
@@ -26,7 +34,7 @@ class SourceSection(Spread):
             raise ValueError(f"'{self.name}' is lognormal, so its size must be a percentage.")
         return self
 
-    def source(self) -> Source:
+    def source(self, campaign: Campaign) -> Source:
         size, relative = self.standard
         absolute = 0.0 if relative else math.radians(size) if self.affects in ANGLES else size
         return Source(self.name, self.affects, self.scope, absolute, size * relative, self.pdf, self.dof)

@@ -1,0 +1,129 @@
+"""A record's mean and harmonics, with their type A uncertainty (ITTC 7.5-02-06-04, 2.9.1).
+
+What the fit leaves is noise, and its Fourier amplitudes at the frequencies next to a harmonic are
+samples of that harmonic's error. This holds for broad noise, and also for a vibration far away,
+which leaks into the neighbouring frequencies just as it does into the harmonic.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from forces_ua.quantity import Array, Uncertain
+
+NEIGHBOURS = 6  # frequencies that judge the noise. More would miss a spectrum that falls steeply.
+
+
+@dataclass(frozen=True)
+class Series:
+    """signal = Σ sines[k] sin(kωt) + cosines[k] cos(kωt), from k = 0: `cosines[0]` is the mean.
+
+    `sd[k]` is the standard uncertainty of sines[k] and of cosines[k], with `dof` degrees of freedom.
+    """
+
+    sines: Array
+    cosines: Array
+    sd: Array
+    dof: float
+    scatter: float  # the standard deviation of the samples about the series
+
+    @property
+    def mean(self) -> Uncertain:
+        return Uncertain(float(self.cosines[0]), float(self.sd[0]), "t", self.dof)
+
+    def amplitude(self, order: int = 1) -> Uncertain:
+        size = math.hypot(self.sines[order], self.cosines[order])
+        return Uncertain(size, float(self.sd[order]), "t", self.dof)
+
+    def phase(self, order: int = 1) -> Uncertain:
+        """The angle φ in amplitude × sin(order ωt + φ), in radians."""
+        size, unknown = self.amplitude(order).value, math.pi / math.sqrt(3)
+        sd = min(float(self.sd[order]) / size, unknown) if size else unknown
+        return Uncertain(math.atan2(self.cosines[order], self.sines[order]), sd, "t", self.dof)
+
+    @property
+    def phasors(self) -> np.ndarray:
+        """The complex c[k] for which signal = Re Σ c[k] exp(ikωt)."""
+        return self.cosines - 1j * self.sines
+
+
+def analyse(time: Array, signal: Array, frequency: float = 0.0, order: int = 0) -> Series:
+    """The least-squares series at `frequency` (Hz) up to `order`; the mean alone by default.
+
+    Time must not run backwards, and phases refer to time zero. The cycles need not be whole.
+    """
+    return analyse_together(time, [signal], frequency, order)[0]
+
+
+def analyse_together(time: Array, signals: Sequence[Array], frequency: float, order: int) -> list[Series]:
+    """As `analyse`, for several signals sampled at the same times."""
+    waves, samples = _waves(2 * np.pi * frequency * time, order), np.array(signals, dtype=float)
+    inverse = np.linalg.pinv(waves @ waves.T, hermitian=True)
+    coefficients = (samples @ waves.T) @ inverse
+    residuals = samples - coefficients @ waves
+    power, neighbours = _noise_power(time, residuals, frequency, order)
+    spread = np.diag(inverse) * len(time)  # 1 for the mean; over whole cycles 2 for a harmonic (the √2 rule)
+    spread = np.concatenate([spread[:1], np.maximum(spread[1::2], spread[2::2])])
+    return [
+        Series(
+            sines=np.concatenate([[0.0], fitted[2::2]]),
+            cosines=np.concatenate([fitted[:1], fitted[1::2]]),
+            sd=np.sqrt(noise * spread),
+            dof=2.0 * neighbours,
+            scatter=math.sqrt(left @ left / max(len(time) - len(waves), 1)),
+        )
+        for fitted, noise, left in zip(coefficients, power, residuals, strict=True)
+    ]
+
+
+def ittc_noise(series: Series, cut_off_ratio: float = 1.0) -> Array:
+    """2.9.1's rules in place of `sd`: √2 times the mean's for each harmonic, all times the filter's ratio."""
+    return series.sd[0] * cut_off_ratio * np.where(np.arange(len(series.sd)) > 0, math.sqrt(2), 1.0)
+
+
+def dominant_frequency(time: Array, signal: Array) -> float:
+    """The frequency (Hz) of a nearly sinusoidal signal, evenly sampled over about a cycle or more."""
+    time, signal = time - time.mean(), signal - signal.mean()
+    padded = 1 << (8 * len(time)).bit_length()
+    peak = 1 + np.argmax(np.abs(np.fft.rfft(signal, padded))[1:])
+    duration = time[-1] - time[0]
+    omega = 2 * np.pi * peak * (len(time) - 1) / (padded * duration)
+    # Gauss-Newton. Overtones would pull the frequency of a short record, so they join once it is close.
+    for order in (1, 1, 1, 1, 1, 3, 3, 3):
+        waves = _waves(omega * time, order)
+        fitted = np.linalg.lstsq(waves.T, signal, rcond=None)[0]
+        slope = time * (fitted[2] * waves[1] - fitted[1] * waves[2])
+        step = np.linalg.lstsq(np.vstack([waves, slope]).T, signal, rcond=None)[0][-1]
+        omega += np.clip(step, -1 / duration, 1 / duration)
+    return abs(float(omega)) / (2 * np.pi)
+
+
+def _waves(angle: Array, order: int) -> Array:
+    """Rows of 1, cos θ, sin θ, cos 2θ, sin 2θ and so on."""
+    waves = np.ones((2 * order + 1, len(angle)))
+    if order:
+        waves[1], waves[2] = np.cos(angle), np.sin(angle)
+    for k in range(2, order + 1):
+        cos, sin = waves[2 * k - 3], waves[2 * k - 2]
+        waves[2 * k - 1], waves[2 * k] = cos * waves[1] - sin * waves[2], sin * waves[1] + cos * waves[2]
+    return waves
+
+
+def _noise_power(time: Array, residuals: Array, frequency: float, order: int) -> tuple[Array, int]:
+    """For each signal and order, the mean square of the periodogram's nearest free bins; and how many."""
+    count = len(time)
+    duration = (time[-1] - time[0]) * count / (count - 1)
+    fitted = frequency * duration * np.arange(order + 1)  # in cycles a record, as the bins are
+    bins = np.arange(1, min(int(fitted[-1]) + NEIGHBOURS + 2, (count + 1) // 2))
+    distance = np.abs(bins - fitted[:, None])
+    free = distance.min(axis=0) > 0.75  # the fit has emptied the others
+    if not free.any():
+        return np.full((len(residuals), order + 1), np.nan), 0
+    nearest = bins[free][np.argsort(distance[:, free], axis=1, kind="stable")[:, :NEIGHBOURS]]
+    # Summing into slots first makes the transform short, and lets samples be uneven or missing.
+    slots = 1 << int(64 * bins[-1]).bit_length()
+    slot = ((time - time[0]) * (slots / duration)).astype(np.intp)
+    spectrum = np.fft.rfft([np.bincount(slot, residual, slots) for residual in residuals]) / count
+    return (np.abs(spectrum[:, nearest]) ** 2).mean(axis=2), nearest.shape[1]

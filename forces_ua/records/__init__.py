@@ -1,0 +1,1 @@
+"""Raw time series of captive runs, reduced to the observations that tables give."""

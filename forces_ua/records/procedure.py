@@ -1,0 +1,61 @@
+"""What a record holds, and the tank's choices in reducing it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from forces_ua.quantity import Array
+from forces_ua.reading import Choice, Column
+
+MOTIONS = ("speed", "y", "heading")
+COLUMNS = (
+    Column("time", "s", aliases=("t",), required=True),
+    Column("speed", "m/s"),
+    Column("y", "m", aliases=("sway",)),
+    Column("heading", "deg", aliases=("psi", "yaw")),
+    Column("X", "N", aliases=("Fx",)),
+    Column("Y", "N", aliases=("Fy",)),
+    Column("N", "N*m", aliases=("Mz",)),
+    *(Column(name, "N") for name in ("X_fore", "X_aft", "Y_fore", "Y_aft", "rudder_X", "rudder_Y", "thrust")),
+)
+
+
+@dataclass(frozen=True)
+class Filter:
+    """An analogue low-pass filter that the forces passed and the motion did not (ITTC 2.8.3)."""
+
+    cutoff: float | None = None  # Hz, at -3 dB
+    kind: str | None = None
+    poles: int | None = None
+    gain: float = 1.0  # of the harmonics; the gauges' calibration has fixed that of the mean
+    delay: float = 0.0  # s
+
+    def response(self, frequencies: Array) -> np.ndarray:
+        """What the filter multiplies a phasor by, at each frequency (Hz)."""
+        response = np.where(frequencies > 0, self.gain, 1.0) * np.exp(-2j * np.pi * frequencies * self.delay)
+        if not self.kind:
+            return response
+        from scipy import signal
+
+        if self.kind == "bessel":
+            design = signal.bessel(self.poles, self.cutoff, analog=True, output="zpk", norm="mag")
+        else:
+            design = signal.butter(self.poles, self.cutoff, analog=True, output="zpk")
+        return response * signal.freqs_zpk(*design, worN=frequencies)[1]
+
+
+@dataclass(frozen=True)
+class Procedure:
+    order: int = 3
+    columns: Mapping[str, Choice] = field(default_factory=dict)
+    sheet: str | None = None
+    law: str = "measured"  # or a key of motion.LAWS, for yaw runs
+    heading_includes_drift: bool = True
+    zero: str | tuple[float, float] = "at_rest"  # "none", a span of time, or a file beside the record
+    window: tuple[float, float] | None = None  # s; found from the motion if not given
+    settling_distance: float = 0.0  # m, left out after the carriage has reached its speed
+    gauges: tuple[float, float] | None = None  # x of the fore and the aft gauge
+    mount: Mapping[str, float] = field(default_factory=dict)  # named as a ship's mass properties are
+    filter: Filter = Filter()
+    noise: str = "spectrum"  # or "ittc", for the rules of 2.9.1
