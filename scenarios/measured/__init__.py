@@ -1,0 +1,1 @@
+"""Free-running trials: from a measured track to indices with their uncertainty."""

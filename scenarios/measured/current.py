@@ -1,0 +1,47 @@
+"""The uniform drift of a turning circle, from current, wind or waves (IMO MSC/Circ.1053)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from scenarios.measured.indices import crossing
+from scenarios.measured.track import Smooth
+
+CIRCLE = 2 * math.pi
+NEEDED = 2 * CIRCLE  # of heading change with the rudder held
+PAIRS = 18
+
+
+@dataclass(frozen=True)
+class Current:
+    """The mean of several estimates of the drift's velocity, and their RMS distance from it, in m/s."""
+
+    x: float
+    y: float
+    rms: float
+
+    @property
+    def speed(self) -> float:
+        return math.hypot(self.x, self.y)
+
+
+def estimate(smooth: Smooth) -> Current | None:
+    """A settled ship is back where it was after 360°: what is left over is drift.
+
+    `smooth` is as the indices take it, and ends where the rudder was released. The pairs start at 180° of
+    heading change or, in a longer record, as late as they can, since the turn is then better settled.
+    """
+    turned = smooth.at(smooth.track.time[-1]).heading
+    if turned < NEEDED:
+        return None
+    last = turned - CIRCLE - math.radians(5)
+    velocities = []
+    for heading in np.linspace(max(math.pi, last - math.pi), last, PAIRS):
+        early, late = crossing(smooth, heading), crossing(smooth, heading + CIRCLE)
+        if early is None or late is None:
+            return None
+        there, again = smooth.at(early), smooth.at(late)
+        velocities.append(complex(again.x - there.x, again.y - there.y) / (late - early))
+    mean = complex(np.mean(velocities))
+    return Current(mean.real, mean.imag, float(np.std(velocities)))

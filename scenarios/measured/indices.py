@@ -1,0 +1,99 @@
+"""The indices of a track that starts at the rudder order, along x, and first turns towards y.
+
+Metres, seconds and radians. An index that the record does not hold is left out.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy.optimize import brentq
+
+from scenarios.measured.track import Smooth
+
+FALLEN = math.radians(0.2)  # a heading has peaked once it is back by this, and by more than its noise
+SETTLING = 1.5 * math.pi  # of heading change, before a turn is taken for steady
+
+
+def turn(smooth: Smooth, approach_speed: float) -> dict[str, float]:
+    """IMO MSC.137(76), 4.2; IIHR 2.4."""
+    found = {}
+    if (time := crossing(smooth, math.pi / 2)) is not None:
+        state = smooth.at(time)
+        found |= {"advance": state.x, "transfer": state.y, "time_to_90": time}
+    if (time := crossing(smooth, math.pi)) is not None:
+        state = smooth.at(time)
+        loss = 1 - state.speed / approach_speed
+        found |= {"tactical_diameter": state.y, "time_to_180": time, "speed_loss": loss}
+    return found
+
+
+def steady(smooth: Smooth) -> dict[str, float]:
+    """Means over the last full circle, or over as much of it as comes after SETTLING."""
+    end = smooth.track.time[-1] - smooth.reach
+    turned = smooth.at(end).heading
+    start = crossing(smooth, max(SETTLING, turned - 2 * math.pi))
+    if start is None or turned < SETTLING + math.pi / 2:
+        return {}
+    states = [smooth.at(time) for time in np.linspace(start, end, 24)]
+    u, v = np.mean([(state.u, state.v) for state in states], axis=0)
+    yaw_rate = (turned - states[0].heading) / (end - start)
+    return {"diameter": 2 * math.hypot(u, v) / yaw_rate, "drift": abs(math.atan2(v, u))}
+
+
+def initial(smooth: Smooth, heading: float) -> dict[str, float]:
+    """The track run until this heading, in chords long enough not to add up the noise."""
+    if (reached := crossing(smooth, heading)) is None:
+        return {}
+    states = [smooth.at(time) for time in np.linspace(0, reached, 9)[1:]]
+    x, y = np.array([(0.0, 0.0), *((state.x, state.y) for state in states)]).T
+    return {"initial_turning": float(np.hypot(np.diff(x), np.diff(y)).sum())}
+
+
+def zigzag(smooth: Smooth, check: float, reversal: float | None) -> dict[str, float]:
+    """`reversal` is the time of the first counter-rudder order, where the rudder record shows it."""
+    checked = crossing(smooth, check)
+    if checked is None:
+        return {}
+    found = initial(smooth, check)
+    if (first := _peak(smooth, checked, 1)) is None:
+        return found
+    found["overshoot1"] = smooth.at(first).heading - check
+    found["time_to_check_yaw"] = first - (checked if reversal is None else reversal)
+    back = crossing(smooth, -check, after=first)
+    if back is not None and (second := _peak(smooth, back, -1)) is not None:
+        found["overshoot2"] = -smooth.at(second).heading - check
+    return found
+
+
+def crossing(smooth: Smooth, heading: float, after: float = 0.0) -> float | None:
+    """When the heading first passes this one, going away from the base course."""
+    track, side = smooth.track, math.copysign(1, heading)
+    beyond = (side * (track.heading - heading) >= 0) & (track.time > after)
+    lasting = np.flatnonzero(beyond & np.append(beyond[1:], True))  # one wild sample is no crossing
+    if not len(lasting):
+        return None
+    return _root(lambda time: side * (smooth.at(time).heading - heading), smooth, track.time[lasting[0]])
+
+
+def _peak(smooth: Smooth, after: float, side: int) -> float | None:
+    """When the swing to this side, under way at `after`, is checked."""
+    later = smooth.track.time > after
+    time, heading = smooth.track.time[later], side * smooth.track.heading[later]
+    if len(time) < 4:
+        return None
+    swing = slice(None, int(np.argmax(np.append(heading, -1) < 0)) + 1)
+    top = int(np.argmax(heading[swing]))
+    noise = 0.6 * np.median(np.abs(np.diff(heading, 2)))  # the sd of white noise
+    if heading[top] - heading[swing][top:].min() < FALLEN + 6 * noise:
+        return None
+    return _root(lambda time: -side * smooth.at(time).yaw_rate, smooth, time[top])
+
+
+def _root(rising: Callable[[float], float], smooth: Smooth, near: float) -> float | None:
+    first, last = smooth.track.time[[0, -1]]
+    for reach in smooth.reach * np.array([0.25, 1.0, 3.0]):
+        early, late = max(near - reach, first), min(near + reach, last)
+        if rising(early) <= 0 <= rising(late):
+            return float(brentq(rising, early, late, xtol=1e-10 * smooth.reach))
+    return None

@@ -1,0 +1,64 @@
+"""What an imperfect start did to a run's indices, by simulation (MARIN's approach, IIHR 3.7)."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from mathmodel.model import ForceModel
+from scenarios.manoeuvres import UNITS
+from scenarios.measured.run import MeasuredRun
+from scenarios.measured.uncertainty import Effect
+from scenarios.simulation import FINE, simulate
+
+CONDITIONS = ("speed", "drift", "yaw_rate", "rudder")
+OTHER_CONDITION = (
+    0.1  # a speed this far from the intended one was set on purpose, with its own propeller rate
+)
+
+
+def initial_conditions(run: MeasuredRun) -> dict[str, float]:
+    """At the order: m/s, and degrees and degrees a second to starboard."""
+    rudder = run.rudder_sign * run.start.first_hold.before if run.start.first_hold else 0.0
+    drift, yaw_rate, rudder = run.sign * np.degrees([run.initial.drift, run.initial.yaw_rate, rudder])
+    return dict(zip(CONDITIONS, (run.initial.speed, drift, yaw_rate, rudder), strict=True))
+
+
+def with_initial_effects(
+    run: MeasuredRun, length: float, speed: float | None, model: ForceModel, values: Mapping[str, float]
+) -> MeasuredRun:
+    """The run, with the change that each condition alone makes to the model's indices as a source.
+
+    `length` and `speed` are the trial's intended ones; the model may be of another size. The indices are not
+    corrected, since the model is what they are to test: each change counts as a standard uncertainty.
+    """
+    slower = math.sqrt(length / values["length"])  # Froude's law: times and speeds are this much larger
+    found, warnings = initial_conditions(run), list(run.warnings)
+    too_fast = found["speed"] / (speed or slower * values["speed"]) - 1
+    if abs(too_fast) > OTHER_CONDITION:
+        warnings.append(
+            f"{run.record.name}: the approach speed is {100 * too_fast:+.0f} % from the intended one; over "
+            f"{100 * OTHER_CONDITION:.0f} % is another condition, so its effect is left out. Check [ship] speed."
+        )
+        too_fast = 0.0
+    departures = np.diag([too_fast, found["drift"], slower * found["yaw_rate"], found["rudder"]])
+    departures = np.column_stack([np.zeros(len(CONDITIONS)), departures])  # the perfect start comes first
+    starts = dict(zip((f"initial_{name}" for name in CONDITIONS), departures, strict=True))
+    starts["initial_speed"] = values["speed"] * (1 + starts["initial_speed"])
+    simulated = simulate(model, {**values, **starts}, [run.record.manoeuvre], accuracy=FINE).indices
+
+    readings = dict(run.readings)
+    for quantity, reading in run.readings.items():
+        perfect, *others = simulated[f"{run.name}.{quantity}"].astype(float)
+        changes = (np.array(others) - perfect) * (slower if UNITS[quantity] == "s" else 1.0)
+        if not np.isfinite(changes).all():
+            warnings.append(
+                f"{run.record.name}: the study's model does not get as far as {quantity}, so the effect of "
+                "the initial conditions on it is left out."
+            )
+            continue
+        names = (f"initial {name.replace('_', ' ')}" for name in CONDITIONS)
+        effects = {name: Effect(name, float(change)) for name, change in zip(names, changes, strict=True)}
+        readings[quantity] = replace(reading, effects={**reading.effects, **effects})
+    return replace(run, readings=readings, warnings=tuple(warnings))

@@ -1,0 +1,232 @@
+"""One measured run: its indices, and what each error source does to them."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from forces_ua.gum import Input, propagate
+from forces_ua.quantity import Array, Uncertain
+from scenarios.manoeuvres import INITIAL_TURN, UNITS
+from scenarios.measured import current, doubts, indices
+from scenarios.measured.current import Current
+from scenarios.measured.start import REACH, TURNS_TO, Record, Start, find_start
+from scenarios.measured.track import Smooth, State, Track, rounding_sd
+from scenarios.measured.uncertainty import Effect, Reading, Source
+
+GROUPS = 10  # of the jackknife
+WIDER = 1.15  # smoothing errs as the reach to the sixth power, so this much more reach doubles its error
+CHANNELS = ("x", "y", "heading")
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What the runs of a trial share. The antenna is `forward` of midship and to `starboard`."""
+
+    length: Uncertain
+    forward: Uncertain = Uncertain(0.0)
+    starboard: Uncertain = Uncertain(0.0)
+    sources: tuple[Source, ...] = ()
+    correct_drift: bool = True
+
+
+@dataclass(frozen=True)
+class MeasuredRun:
+    """`smooth` is the midship track as the indices take it. `initial` is its state at the order, mirrored too.
+
+    `corrections` are what taking out the `current` added to each index.
+    """
+
+    record: Record
+    start: Start
+    side: str
+    base_course: float
+    approach_speed: float
+    smooth: Smooth
+    initial: State
+    readings: dict[str, Reading]
+    current: Current | None
+    corrections: dict[str, float]
+    warnings: tuple[str, ...]
+
+    @property
+    def name(self) -> str:
+        return f"{self.record.manoeuvre.name}.{self.side}"
+
+    @property
+    def sign(self) -> int:
+        """Turns the mirrored track back, so that starboard is positive."""
+        return 1 if self.side == "starboard" else -1
+
+    @property
+    def current_towards(self) -> float:
+        """The direction of the drift, measured like the record's heading."""
+        angle = math.atan2(self.current.y, self.current.x) if self.current else math.nan
+        return (self.base_course + self.start.turning * angle) % (2 * math.pi)
+
+    @property
+    def rudder_sign(self) -> int:
+        """Makes the record's first rudder order positive, as the mirrored track's turn is."""
+        return -1 if self.start.first_hold and self.start.first_hold.angle < 0 else 1
+
+
+def analyse(record: Record, setup: Setup) -> MeasuredRun:
+    midship = replace(record, track=record.track.at_midship(setup.forward.value, setup.starboard.value))
+    start = find_start(midship, setup.length.value)
+    reduction = _Reduction(record, start, setup)
+    uncorrected = reduction.indices()
+    if setup.correct_drift and record.manoeuvre.kind in ("turn", "steady") and record.rudder is not None:
+        reduction = replace(reduction, drift=current.estimate(reduction.aligned()[0]))
+    values = reduction.indices()
+    smooth, course, speed = reduction.aligned()
+    # From the approach alone, which keeps the first of the turn out of the initial state.
+    approach = start.approach(reduction.through_water()).seen_from(
+        start.order.value, 0, 0, course, start.turning
+    )
+    initial = Smooth(approach, smooth.reach, degree=1).at(0.0)
+
+    warnings = [*doubts.about_the_steering(midship, start), *doubts.about_the_record(midship, start)]
+    if missing := [name for name in record.manoeuvre.quantities if name not in values]:
+        warnings.append(doubts.about_missing(missing, midship, start, smooth))
+    drift = reduction.drift
+    return MeasuredRun(
+        record,
+        start,
+        record.side or TURNS_TO[start.turning],
+        course,
+        speed,
+        smooth,
+        initial,
+        _readings(reduction, values),
+        drift,
+        {name: values[name] - uncorrected[name] for name in uncorrected if drift and name in values},
+        tuple(f"{record.name}: {warning}" for warning in warnings),
+    )
+
+
+@dataclass(frozen=True)
+class _Reduction:
+    """The data reduction equation. `errors` are added to the things that they name, and default to zero."""
+
+    record: Record
+    start: Start
+    setup: Setup
+    drift: Current | None = None  # along and across the base course, mirrored like the track
+    reach: float = REACH
+
+    def through_water(self, errors: Mapping[str, Array] | None = None) -> Track:
+        error, track = _Errors(errors or {}), self.record.track
+        scale = 1 + error["position gain"]
+        swing = track.heading - self.start.approach_heading(track)
+        heading = track.heading + error["heading gain"] * swing + error["each heading"]
+        track = Track(
+            track.time, scale * track.x + error["each x"], scale * track.y + error["each y"], heading
+        )
+        forward, starboard = self.setup.forward.value, self.setup.starboard.value
+        track = track.at_midship(forward + error["forward"], starboard + error["starboard"])
+        if not self.drift:
+            return track
+        velocity = complex(
+            self.drift.x + error["drift x"], self.start.turning * self.drift.y + error["drift y"]
+        )
+        carried = (
+            velocity * np.exp(1j * self.start.base_course(track)) * (track.time - self.start.order.value)
+        )
+        return replace(track, x=track.x - carried.real, y=track.y - carried.imag)
+
+    def aligned(self, errors: Mapping[str, Array] | None = None) -> tuple[Smooth, float, float]:
+        """The track as the indices take it, the base course and the approach speed."""
+        error, start, track = _Errors(errors or {}), self.start, self.through_water(errors)
+        reach, order = self.reach * start.pace, start.order.value + error["order"]
+        late = tuple(Uncertain(one.value + error[f"reversal {i}"]) for i, one in enumerate(start.reversals))
+        course = replace(start, reversals=late).base_course(track) + error["base course"]
+        origin = Smooth(track, reach).at(order)
+        held = track.part(track.time <= start.end)
+        held = replace(held, heading=held.heading + error["later heading"])
+        seen = held.seen_from(order, origin.x + error["x"], origin.y + error["y"], course, start.turning)
+        return Smooth(seen, reach), course, start.approach_speed(track)
+
+    def indices(self, errors: Mapping[str, Array] | None = None) -> dict[str, float]:
+        error, manoeuvre, start = _Errors(errors or {}), self.record.manoeuvre, self.start
+        smooth, _, speed = self.aligned(errors)
+        if manoeuvre.kind == "zigzag":
+            delay = error["reversal 0"] - error["order"] - start.order.value
+            reversal = start.reversals[0].value + delay if start.reversals else None
+            found = indices.zigzag(smooth, math.radians(manoeuvre.check), reversal)
+        elif manoeuvre.kind == "initial":
+            found = indices.initial(smooth, math.radians(INITIAL_TURN))
+        else:
+            found = indices.turn(smooth, speed) if manoeuvre.kind == "turn" else indices.steady(smooth)
+        per_unit = {"L": self.setup.length.value + error["length"], "deg": math.pi / 180, "s": 1, "%": 0.01}
+        return {
+            name: float(found[name] / per_unit[UNITS[name]]) for name in manoeuvre.quantities if name in found
+        }
+
+
+class _Errors(dict):
+    def __missing__(self, name: str) -> float:
+        return 0.0
+
+
+def _readings(reduction: _Reduction, values: dict[str, float]) -> dict[str, Reading]:
+    nominal = np.array(list(values.values()))
+
+    def evaluate(variant: _Reduction, errors: Mapping[str, Array] | None = None) -> Array:
+        found = variant.indices(errors)
+        return np.array([found.get(name, np.nan) for name in values])
+
+    def effect(what: str, sd: float | Array) -> Array:
+        """JCGM 100, 5.1.3. An index at the very end of its record may vanish on one side."""
+        budget = propagate(lambda errors: evaluate(reduction, errors), [Input(what, 0.0, sd)])
+        return np.nan_to_num(budget.contributions[0])
+
+    record, start = reduction.record, reduction.start
+    systematic = {
+        f"{source}: {what}": (source, effect(what, sd), dof)
+        for source, what, sd, dof in _systematic(reduction.setup, reduction.drift)
+        if sd
+    }
+    random = [effect("order", start.order.sd)]
+    random += [effect(f"reversal {i}", reversal.sd) for i, reversal in enumerate(start.reversals)]
+    random += [effect(f"each {name}", rounding_sd(getattr(record.track, name))) for name in CHANNELS]
+    random.append(evaluate(replace(reduction, reach=WIDER * REACH)) - nominal)
+    # The delete-a-group jackknife: noise shows as the spread of results without every tenth sample.
+    group = np.arange(len(record.track.time)) % GROUPS
+    thinned = [replace(record, track=record.track.part(group != k)) for k in range(GROUPS)]
+    without = np.array([evaluate(replace(reduction, record=one)) for one in thinned])
+    random.append(math.sqrt(GROUPS - 1) * np.where(np.isnan(without), nominal, without).std(axis=0))
+    noise = np.sqrt(np.nansum(np.square(random), axis=0))
+    return {
+        name: Reading(
+            value,
+            {key: Effect(source, float(size[i]), dof) for key, (source, size, dof) in systematic.items()},
+            Uncertain(0.0, float(noise[i]), dof=GROUPS - 1),
+        )
+        for i, (name, value) in enumerate(values.items())
+    }
+
+
+def _systematic(setup: Setup, drift: Current | None) -> Sequence[tuple[str, str, float, float]]:
+    """Each independent error: its source's name, what it is an error of, its size and degrees of freedom.
+
+    An index is the difference of two readings, far apart. An offset would cancel, so each has its own error.
+    """
+    errors = [
+        ("ship length", "length", setup.length.sd, setup.length.dof),
+        ("antenna position", "forward", setup.forward.sd, setup.forward.dof),
+        ("antenna position", "starboard", setup.starboard.sd, setup.starboard.dof),
+    ]
+    if drift:
+        errors += [("drift correction", f"drift {axis}", drift.rms / math.sqrt(2), math.inf) for axis in "xy"]
+    for source in setup.sources:
+        if source.affects not in ("position", "heading"):
+            continue
+        if source.relative:
+            sizes = {f"{source.affects} gain": source.sd}
+        elif source.affects == "position":
+            sizes = dict.fromkeys("xy", math.sqrt(2) * source.sd)
+        else:
+            sizes = dict.fromkeys(("base course", "later heading"), math.radians(source.sd))
+        errors += [(source.name, what, sd, source.dof) for what, sd in sizes.items()]
+    return errors

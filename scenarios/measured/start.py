@@ -1,0 +1,156 @@
+"""Where a measured manoeuvre starts: its rudder order, its base course and the way it turns."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from forces_ua.errors import InputError
+from forces_ua.quantity import Array, Uncertain
+from scenarios.manoeuvres import Manoeuvre
+from scenarios.measured.orders import Hold, holds
+from scenarios.measured.track import Smooth, Track, rotate
+
+# In times taken to run one ship length.
+REACH, APPROACH, SHORTEST_HOLD = 0.5, 1.0, 0.25
+TURNS_TO = {1: "starboard", -1: "port"}
+MEASURABLE = ("turn", "zigzag", "steady", "initial")
+
+
+@dataclass(frozen=True)
+class Record:
+    """One run as it was logged. The rudder is positive to starboard. The user may state the last three."""
+
+    name: str
+    manoeuvre: Manoeuvre
+    track: Track
+    rudder: Array | None = None
+    order: float | None = None
+    base_course: float | None = None
+    side: str | None = None
+
+
+@dataclass(frozen=True)
+class Start:
+    """`pace` is roughly L/U. `reversals` are a zigzag's first two, and `end` is when a turn was released."""
+
+    pace: float
+    order: Uncertain
+    reversals: tuple[Uncertain, ...]
+    end: float
+    turning: int
+    first_hold: Hold | None
+    stated_course: float | None
+    course_from: str = "approach"
+
+    def approach(self, track: Track) -> Track:
+        """The run up to the order. Without one, the first moments after it, when little has changed yet."""
+        first = int(np.searchsorted(track.time, self.order.value - APPROACH * self.pace))
+        last = int(np.searchsorted(track.time, self.order.value + 0.05 * self.pace))
+        return track.part(np.arange(max(min(first, last - 2), 0), max(last, 2)))
+
+    def approach_heading(self, track: Track) -> float:
+        return float(self.approach(track).heading.mean())
+
+    def approach_speed(self, track: Track) -> float:
+        approach = self.approach(track)
+        slopes = np.polyfit(approach.time - approach.time[0], np.column_stack([approach.x, approach.y]), 1)[0]
+        return math.hypot(*slopes)
+
+    def reversal_headings(self, track: Track) -> Array:
+        smooth = Smooth(track, REACH * self.pace)
+        return np.array([smooth.at(reversal.value).heading for reversal in self.reversals])
+
+    def base_course(self, track: Track) -> float:
+        if self.stated_course is not None:
+            return self.stated_course
+        if self.course_from == "reversals":
+            return float(self.reversal_headings(track).mean())
+        return self.approach_heading(track)
+
+
+def find_start(record: Record, length: float) -> Start:
+    track, manoeuvre = record.track, record.manoeuvre
+    if not (speed := track.rough_speed()):
+        raise InputError(f"{record.name}: x and y never change. Check which columns they are.")
+    pace = length / speed
+    if pace > 2 * np.ptp(track.time):
+        raise InputError(
+            f"{record.name}: the whole track is {speed * np.ptp(track.time):.3g} m long, and the ship "
+            f"{length:g} m. Give [ship] length at the record's own scale, and x and y in metres."
+        )
+    held = _holds(record, pace)
+    order = _order(record, held)
+    reversals = []
+    for before, hold in zip(held, held[1:3], strict=False):
+        if manoeuvre.kind != "zigzag" or hold.order is None or hold.angle * before.angle > 0:
+            break
+        reversals.append(hold.order)
+    end = held[0].end if held and manoeuvre.kind != "zigzag" else float(track.time[-1])
+    start = Start(pace, order, tuple(reversals), end, 1, held[0] if held else None, None)
+
+    heading = start.approach_heading(track)
+    change = (track.heading - heading)[(track.time > order.value) & (track.time <= end)]
+    enough = min(0.8 * math.radians(manoeuvre.check or 45), np.abs(change).max())
+    start = replace(start, turning=1 if change[np.argmax(np.abs(change) >= enough)] >= 0 else -1)
+    _check_axes(record, start)
+    if record.base_course is not None:
+        course = heading + math.remainder(record.base_course - heading, 2 * math.pi)
+        return replace(start, stated_course=course, course_from="stated")
+    # A zigzag is steered about the ordered course, which the approach may have missed by a degree.
+    swing = np.ptp(start.reversal_headings(track)) / 2 if len(reversals) == 2 else math.inf
+    if abs(math.degrees(swing) - manoeuvre.check) < 0.5:
+        return replace(start, course_from="reversals")
+    return start
+
+
+def _holds(record: Record, pace: float) -> list[Hold]:
+    if record.rudder is None:
+        return []
+    found = holds(
+        record.track.time, record.rudder, math.radians(record.manoeuvre.rudder), SHORTEST_HOLD * pace
+    )
+    found = [hold for hold in found if record.order is None or hold.end > record.order]
+    if not found:
+        raise InputError(
+            f"{record.name}: the rudder is never held near {record.manoeuvre.rudder:g}°, as "
+            f"{record.manoeuvre.name} needs; its largest angle is "
+            f"{math.degrees(np.abs(record.rudder).max()):.3g}°. Check the manoeuvre, the column and its unit."
+        )
+    return found
+
+
+def _order(record: Record, held: list[Hold]) -> Uncertain:
+    first, last = record.track.time[[0, -2]]
+    if record.order is not None:
+        if not first <= record.order < last:
+            raise InputError(
+                f"{record.name}: the order is stated at {record.order:g} s; "
+                f"expected a time within the record, {first:g} to {last:g} s."
+            )
+        return Uncertain(record.order)
+    if not held or held[0].order is None:
+        why = "the rudder is already over when the record starts" if held else "there is no rudder column"
+        raise InputError(f"{record.name}: {why}, so the rudder order cannot be found. State its time: order.")
+    return held[0].order
+
+
+def _check_axes(record: Record, start: Start) -> None:
+    """The track must run the way that the ship is heading, give or take its drift angle."""
+    track = record.track
+    times = np.arange(start.order.value, min(start.end, start.order.value + 12 * start.pace), start.pace / 2)
+    if len(times) < 3:
+        return
+    x, y, heading = (np.interp(times, track.time, one) for one in (track.x, track.y, track.heading))
+    heading = (heading[1:] + heading[:-1]) / 2
+    along, across = rotate(np.diff(x), np.diff(y), heading)
+    off_course = np.unwrap(np.arctan2(across, along))
+    course = heading + off_course
+    mirrored = np.ptp(course) > math.radians(10) and np.cov(course, heading)[0, 1] < 0
+    if mirrored or abs(off_course[0]) > math.radians(30) or np.abs(off_course).max() > math.radians(75):
+        raise InputError(
+            f"{record.name}: the track runs up to {math.degrees(min(np.abs(off_course).max(), math.pi)):.0f}° "
+            f"off the heading{', and turns the other way' * bool(mirrored)}. Expected the heading in degrees "
+            "from x towards y, with y to starboard of x (x north, y east). In `columns`, swap x and y, or "
+            "give a column its unit or factor = -1."
+        )

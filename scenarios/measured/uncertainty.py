@@ -1,0 +1,119 @@
+"""A measured value's uncertainty: systematic from stated sources, random from repeats (IIHR chapter 3)."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from forces_ua.gum import Budget, Input, propagate
+from forces_ua.quantity import Uncertain
+
+REPEATS, NOISE = "repeats", "record noise"
+
+
+@dataclass(frozen=True)
+class Source:
+    """A systematic error of a channel: a gain if `relative`, else a size in the channel's unit."""
+
+    name: str
+    affects: str
+    sd: float
+    relative: bool = False
+    dof: float = math.inf
+
+
+@dataclass(frozen=True)
+class Effect:
+    """What one standard uncertainty of a source does to a value. A source may have several, independent."""
+
+    source: str
+    size: float
+    dof: float = math.inf
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One run's value. `noise` is the standard uncertainty of reading it from that one record."""
+
+    value: float
+    effects: Mapping[str, Effect]
+    noise: Uncertain
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """A result, with each source's standard uncertainty.
+
+    `lacks` names the parts of the uncertainty that nothing was known of: it is then only a lower bound.
+    """
+
+    value: float
+    systematic: tuple[Effect, ...] = ()
+    random: Effect | None = None
+    runs: int | None = None
+    lacks: tuple[Literal["systematic", "repeats"], ...] = ()
+    coverage_factor: float | None = None
+    whole: Effect | None = None  # an uncertainty that was stated without its parts
+    failed: int = 0  # further runs, which did not hold the value
+
+    @property
+    def _effects(self) -> tuple[Effect, ...]:
+        return (*self.systematic, *filter(None, [self.random, self.whole]))
+
+    @property
+    def _budget(self) -> Budget:
+        """IIHR 3.1 and 3.6."""
+        inputs = [Input(str(i), 0.0, one.size, one.dof) for i, one in enumerate(self._effects)]
+        return propagate(lambda errors: sum(errors.values()), inputs)
+
+    @property
+    def sd(self) -> float | None:
+        """None, not zero, where nothing is known."""
+        return math.hypot(*(effect.size for effect in self._effects)) or None
+
+    @property
+    def systematic_sd(self) -> float | None:
+        return math.hypot(*(effect.size for effect in self.systematic)) or None
+
+    @property
+    def U95(self) -> float | None:
+        """IIHR 3.2, but with Student's t for the effective degrees of freedom unless a factor is stated."""
+        if self.sd is None:
+            return None
+        return self.coverage_factor * self.sd if self.coverage_factor else float(self._budget.U95)
+
+    @property
+    def shares(self) -> dict[str, float]:
+        """Each source's fraction of the variance, largest first."""
+        shares: dict[str, float] = {}
+        for effect in self._effects:
+            if effect.size and self.sd:
+                shares[effect.source] = shares.get(effect.source, 0.0) + (effect.size / self.sd) ** 2
+        return dict(sorted(shares.items(), key=lambda item: -item[1]))
+
+
+def scatter_of_the_mean(values: Sequence[float]) -> Effect:
+    """IIHR 3.9 and 3.10, with M - 1 under the root where 3.9 prints M."""
+    return Effect(REPEATS, float(np.std(values, ddof=1)) / math.sqrt(len(values)), len(values) - 1)
+
+
+def combine(readings: Sequence[Reading], *, sources_stated: bool) -> Measurement:
+    """The mean of repeated runs. A systematic error is the same in each, so it does not average out."""
+    runs, values = len(readings), [reading.value for reading in readings]
+    effects = {key: effect for reading in readings for key, effect in reading.effects.items()}
+    systematic = tuple(
+        Effect(one.source, sum(r.effects[key].size for r in readings if key in r.effects) / runs, one.dof)
+        for key, one in effects.items()
+    )
+    noise = math.hypot(*(reading.noise.sd for reading in readings)) / runs
+    random = Effect(NOISE, noise, sum(reading.noise.dof for reading in readings))
+    lacks: list[Literal["systematic", "repeats"]] = [] if sources_stated else ["systematic"]
+    if len(set(values)) == 1:
+        lacks.append("repeats")
+    else:
+        # The scatter holds the noise already, but a few runs can fall closer together than it allows.
+        scatter = scatter_of_the_mean(values)
+        random = Effect(REPEATS, max(scatter.size, noise), scatter.dof)
+    return Measurement(float(np.mean(values)), systematic, random, runs, tuple(lacks))

@@ -1,0 +1,88 @@
+"""A trial's tables, for the terminal and the page alike."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from scenarios.manoeuvres import UNITS
+from yawcast.digits import rounded
+
+
+class Table(NamedTuple):
+    columns: Sequence[str]
+    rows: Sequence[Sequence[object]]
+    left: int = 1
+
+
+def value_and_U95(value: float, U95: float | None, complete: bool) -> tuple[str, str]:
+    """A lower bound is marked as one, and lends the value no more than four digits."""
+    if not U95:
+        return rounded(value), "unknown"
+    if complete:
+        return rounded(value, U95), rounded(U95, U95)
+    return min(rounded(value), rounded(value, U95), key=len), f"≥ {rounded(U95, 10 * U95)}"
+
+
+def measured_table(entries: Mapping[str, Any], *, whole_budget: bool = False) -> Table:
+    """With the `whole_budget`, as IIHR Tables 4.6 to 4.8."""
+    rows = []
+    for name, one in entries.items():
+        shares = [
+            f"{source} {100 * share:.0f} %" for source, share in one["shares"].items() if share >= 0.005
+        ]
+        shown = value_and_U95(one["mean"], one["U95"], not one["lacks"])
+        parts = [
+            rounded(one[part], one[part]) if one[part] else "–" for part in ("systematic", "random", "sd")
+        ]
+        budget = [*parts, ", ".join(shares)] if whole_budget else shares[:1] or [""]
+        rows.append([name, one["unit"], *shown, one["runs"] or "–", *budget, ", ".join(one["lacks"])])
+    budget = (
+        ["Systematic", "Random", "Combined", "Shares of the variance"] if whole_budget else ["Largest share"]
+    )
+    columns = ["Index", "Unit", "Measured", "U95", "Runs", *budget, "U95 lacks"]
+    if any(row[-1] for row in rows):
+        return Table(columns, rows, 2)
+    return Table(columns[:-1], [row[:-1] for row in rows], 2)
+
+
+def run_table(summary: Mapping[str, Any]) -> Table:
+    rows = [
+        [
+            run["file"],
+            f"{run['manoeuvre']}.{run['side']}",
+            f"{run['order']:z.2f}",
+            f"{run['base_course']:z.1f} ({run['base_course_from']})",
+            rounded(run["approach_speed"]),
+        ]
+        for run in summary["runs"]
+    ]
+    return Table(["Run", "Manoeuvre", "Order, s", "Base course, °", "Speed, m/s"], rows, 2)
+
+
+def start_table(summary: Mapping[str, Any]) -> Table:
+    rows = [
+        [run["file"], rounded(speed), f"{drift:z.2f}", f"{yaw_rate:z.4f}", f"{rudder:z.1f}"]
+        for run in summary["runs"]
+        for speed, drift, yaw_rate, rudder in [run["initial"].values()]
+    ]
+    return Table(["Run", "Speed, m/s", "Drift, °", "Yaw rate, °/s", "Rudder, °"], rows)
+
+
+def drift_table(summary: Mapping[str, Any]) -> Table:
+    rows = [
+        [
+            run["file"],
+            ", ".join(
+                f"{name} {change:+z.3f} {UNITS[name]}"
+                for name, change in drift["corrections"].items()
+                if UNITS[name] != "s"
+            ),
+            rounded(drift["speed"], drift["rms"]),
+            f"{drift['towards']:.0f}",
+            rounded(drift["rms"], drift["rms"]),
+        ]
+        for run in summary["runs"]
+        if (drift := run["drift_correction"])
+    ]
+    return Table(
+        ["Corrected for drift", "Added to its indices", "Drift, m/s", "Towards, °", "RMS, m/s"], rows, 2
+    )

@@ -1,0 +1,100 @@
+"""The records that a trials file names, read into the library's objects."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from forces_ua.errors import InputError
+from forces_ua.quantity import Array
+from forces_ua.reading import Column, read_table
+from scenarios.manoeuvres import parse_manoeuvre
+from scenarios.measured import waves
+from scenarios.measured.start import Record
+from scenarios.measured.track import FEWEST, Track, spread_stamps
+from yawcast.study.trials import LoggedSection, RunSection, StraightSection, TrialsSection
+
+TIME = Column("time", "s", ("t",), required=True)
+TRACK = (
+    Column("x", "m", ("north", "northing")),
+    Column("y", "m", ("east", "easting")),
+    Column("heading", "deg", ("psi", "yaw", "hdg", "yaw angle")),
+)
+LOGGED = tuple(
+    Column(name, unit, ("delta", "rudder angle") * (name == "rudder")) for name, unit in waves.LOGGED.items()
+)
+
+
+def read_record(run: RunSection, trials: TrialsSection) -> tuple[Record, tuple[str, ...]]:
+    known = [
+        *(replace(one, required=True) for one in TRACK),
+        *(one for one in LOGGED if one.name == "rudder"),
+    ]
+    name, time, channels, notes = _read(run, trials, known)
+    track = Track(time, channels["x"], channels["y"], np.radians(channels["heading"]))
+    rudder = np.radians(channels["rudder"]) if "rudder" in channels else None
+    course = None if run.base_course is None else math.radians(run.base_course)
+    return Record(name, parse_manoeuvre(run.manoeuvre), track, rudder, run.order, course, run.side), notes
+
+
+def read_straight(run: StraightSection, trials: TrialsSection) -> tuple[waves.StraightRun, tuple[str, ...]]:
+    name, time, channels, notes = _read(run, trials, [*TRACK, *LOGGED])
+    if channels.keys() >= {"x", "y", "heading"}:
+        track = Track(time, channels["x"], channels["y"], np.radians(channels["heading"]))
+        channels |= waves.with_velocities(track.at_midship(trials.antenna.x.value, trials.antenna.y.value))
+    if not channels:
+        raise InputError(
+            f"{name} has only a time; expected any of {', '.join(one.name for one in TRACK + LOGGED)}."
+        )
+    return waves.StraightRun(name, run.condition, time, channels, run.encounter_frequency), notes
+
+
+def _read(
+    run: LoggedSection, trials: TrialsSection, known: list[Column]
+) -> tuple[str, Array, dict[str, Array], tuple[str, ...]]:
+    """Times that only rise, a continuous heading, a rudder positive to starboard, and no blanks."""
+    file = trials.inherited(run).table_file()
+    # The shared column map may name channels that only the other kind of run has.
+    others = {one.name for one in TRACK + LOGGED} - {one.name for one in known}
+    file = replace(file, columns={name: one for name, one in file.columns.items() if name not in others})
+    table = read_table(file, [TIME, *known])
+    name = table.name + (f", {run.window[0]:g} to {run.window[1]:g} s" if run.window else "")
+    time = table.columns["time"]
+    rows = np.flatnonzero(np.isfinite(time))
+    if run.window:
+        rows = rows[(time[rows] >= run.window[0]) & (time[rows] <= run.window[1])]
+    if len(back := np.flatnonzero(np.diff(time[rows]) < 0)):
+        before, after = rows[back[0]], rows[back[0] + 1]
+        raise InputError(
+            f"{table.where(after)}: time runs back from {time[before]:g} to {time[after]:g} s. Expected one "
+            "run a file, in order; choose one with `lines`."
+        )
+    _refuse_few(name, "time stamps", len(np.unique(time[rows])))
+    time = spread_stamps(time[rows])
+    logged = {key: values[rows] for key, values in table.columns.items() if key != "time"}
+    for key, values in logged.items():
+        _refuse_few(name, f"values of {key}", int(np.isfinite(values).sum()))
+    # Instruments log at their own rates: the others are interpolated to the position's.
+    kept = np.isfinite(logged.get("x", time)) & np.isfinite(logged.get("y", time))
+    for values in logged.values():
+        first, last = time[np.isfinite(values)][[0, -1]]
+        kept &= (time >= first) & (time <= last)
+    _refuse_few(name, "rows with every column under way", int(kept.sum()))
+    channels = {}
+    for key, values in logged.items():
+        there = np.isfinite(values)
+        values = np.unwrap(values[there], period=360) if key == "heading" else values[there]
+        channels[key] = np.interp(time[kept], time[there], values)
+    if "rudder" in channels:
+        if trials.rudder_positive is None:
+            raise InputError(
+                f"{name} has a rudder angle, and tanks disagree on its sign. In [trials], state rudder_positive "
+                '= "port" or "starboard": the side that a positive angle turns the ship to.'
+            )
+        channels["rudder"] *= 1 if trials.rudder_positive == "starboard" else -1
+    return name, time[kept], channels, table.notes
+
+
+def _refuse_few(name: str, what: str, count: int) -> None:
+    if count < 2 * FEWEST:
+        raise InputError(f"{name}: found {count} {what}; expected at least {2 * FEWEST}.")
