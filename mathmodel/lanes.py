@@ -1,0 +1,181 @@
+"""A numba type that holds one number for each of WIDTH samples, side by side in vector registers.
+
+Arithmetic on it is written as for one sample, so one equation serves numpy arrays in the fit and
+vector instructions in the simulator. LLVM splits each operation over whatever registers the CPU
+has. Nothing here knows about ships; elementary.py has the functions that equations call.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.core.imputils import lower_builtin, lower_cast, lower_getattr_generic
+from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr, infer_global
+from numba.extending import intrinsic, models, register_model
+
+WIDTH = 64  # several registers' worth, so that one's latency is hidden behind the others' work
+
+_FLOATS = ir.VectorType(ir.FloatType(), WIDTH)
+_INTEGERS = ir.VectorType(ir.IntType(32), WIDTH)
+_BITS = ir.VectorType(ir.IntType(1), WIDTH)
+
+
+class LanesType(types.Type):
+    def unify(self, context: Any, other: Any) -> Any:
+        return self if isinstance(other, types.Number) else None
+
+
+class MaskType(types.Type):
+    """The result of a comparison, lane by lane."""
+
+
+class RowsType(types.Type):
+    """Consecutive lanes in memory: `rows[i]` reads or writes one, and `rows + i` skips i of them."""
+
+
+class NamedType(RowsType):
+    """Rows read by name, as in `c.Yv`. `c.terms` is the rows that follow the named ones."""
+
+    def __init__(self, kind: str, fields: tuple[str, ...]) -> None:
+        self.kind, self.fields = kind, fields
+        super().__init__(f"Named({kind})")
+
+
+LANES, MASK, ROWS = LanesType("Lanes"), MaskType("Mask"), RowsType("Rows")
+register_model(LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _FLOATS))
+register_model(MaskType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _BITS))
+for _pointer in (RowsType, NamedType):
+    register_model(_pointer)(lambda manager, kind: models.PrimitiveModel(manager, kind, _FLOATS.as_pointer()))
+
+
+@lower_cast(types.Number, LanesType)
+def _to_every_lane(context: Any, builder: Any, source: Any, target: Any, value: Any) -> Any:
+    single = context.cast(builder, value, source, types.float32)
+    first = builder.insert_element(_FLOATS(ir.Undefined), single, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, _INTEGERS(None))
+
+
+def _define(functions: list[Any], result: Any, arguments: list[Any], emit: Callable[..., Any]) -> None:
+    """Give operators or functions a meaning for our types. A plain number stands for all lanes."""
+
+    def fits(found: Any, wanted: Any) -> bool:
+        if wanted is LANES:
+            return isinstance(found, LanesType | types.Number)
+        return isinstance(found, type(wanted))
+
+    def generic(self: Any, found: Any, keywords: Any) -> Any:
+        ours = not all(isinstance(one, types.Number) for one in found)
+        if ours and len(found) == len(arguments) and all(map(fits, found, arguments)):
+            return result(*arguments)
+        return None
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return emit(builder, *values)
+
+    for function in functions:
+        infer_global(function)(type("Template", (AbstractTemplate,), {"generic": generic}))
+        lower_builtin(function, *arguments)(lower)
+
+
+def _llvm(name: str) -> Callable[..., Any]:
+    def emit(builder: Any, x: Any) -> Any:
+        kind = ir.FunctionType(_FLOATS, [_FLOATS])
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"{name}.v{WIDTH}f32"), [x])
+
+    return emit
+
+
+def _arithmetic(instruction: str) -> Callable[..., Any]:
+    # "contract" allows fused multiply-adds. No other fast-math flag: NaN must survive to be seen.
+    return lambda builder, a, b: getattr(builder, instruction)(a, b, flags=("contract",))
+
+
+def _comparison(symbol: str) -> Callable[..., Any]:
+    return lambda builder, a, b: builder.fcmp_ordered(symbol, a, b)
+
+
+def _power_of_two(builder: Any, whole: Any) -> Any:
+    exponent = builder.add(builder.fptosi(whole, _INTEGERS), _INTEGERS([127] * WIDTH))
+    return builder.bitcast(builder.shl(exponent, _INTEGERS([23] * WIDTH)), _FLOATS)
+
+
+def _any_lane(builder: Any, mask: Any) -> Any:
+    whole = ir.IntType(WIDTH)
+    return builder.icmp_unsigned("!=", builder.bitcast(mask, whole), whole(0))
+
+
+def _store(builder: Any, rows: Any, i: Any, value: Any) -> Any:
+    builder.store(value, builder.gep(rows, [i]), align=4)
+    return cgutils.voidptr_t(None)
+
+
+def define_elementary(where: Any, sqrt: Any, rint: Any, exp2: Any, any_lane: Any) -> None:
+    """Make these five Python functions mean single vector instructions. `exp2` is for whole numbers."""
+    _define([where], LANES, [MASK, LANES, LANES], lambda builder, *values: builder.select(*values))
+    _define([sqrt], LANES, [LANES], _llvm("llvm.sqrt"))
+    _define([rint], LANES, [LANES], _llvm("llvm.nearbyint"))
+    _define([exp2], LANES, [LANES], _power_of_two)
+    _define([any_lane], types.boolean, [MASK], _any_lane)
+
+
+_define([operator.add, operator.iadd], LANES, [LANES, LANES], _arithmetic("fadd"))
+_define([operator.sub, operator.isub], LANES, [LANES, LANES], _arithmetic("fsub"))
+_define([operator.mul, operator.imul], LANES, [LANES, LANES], _arithmetic("fmul"))
+_define([operator.truediv], LANES, [LANES, LANES], _arithmetic("fdiv"))
+_define([operator.neg], LANES, [LANES], lambda builder, x: builder.fneg(x))
+_define([abs], LANES, [LANES], _llvm("llvm.fabs"))
+_define([operator.lt], MASK, [LANES, LANES], _comparison("<"))
+_define([operator.le], MASK, [LANES, LANES], _comparison("<="))
+_define([operator.gt], MASK, [LANES, LANES], _comparison(">"))
+_define([operator.ge], MASK, [LANES, LANES], _comparison(">="))
+_define([operator.eq], MASK, [LANES, LANES], _comparison("=="))
+_define([operator.and_], MASK, [MASK, MASK], lambda builder, a, b: builder.and_(a, b))
+_define([operator.or_], MASK, [MASK, MASK], lambda builder, a, b: builder.or_(a, b))
+_define([operator.invert], MASK, [MASK], lambda builder, a: builder.xor(a, _BITS([1] * WIDTH)))
+_define([operator.add], ROWS, [ROWS, types.intp], lambda builder, rows, i: builder.gep(rows, [i]))
+_define([operator.setitem], types.none, [ROWS, types.intp, LANES], _store)
+_define(
+    [operator.getitem], LANES, [ROWS, types.intp], lambda builder, rows, i: builder.load(builder.gep(rows, [i]), align=4)
+)
+
+
+@infer_getattr
+class _NamedAttributes(AttributeTemplate):
+    key = NamedType
+
+    def generic_resolve(self, named: NamedType, name: str) -> Any:
+        return ROWS if name == "terms" else LANES if name in named.fields else None
+
+
+@lower_getattr_generic(NamedType)
+def _named_row(context: Any, builder: Any, named: NamedType, rows: Any, name: str) -> Any:
+    if name == "terms":
+        return builder.gep(rows, [cgutils.intp_t(len(named.fields))])
+    return builder.load(builder.gep(rows, [cgutils.intp_t(named.fields.index(name))]), align=4)
+
+
+@intrinsic
+def rows_at(typing: Any, array: Any, offset: Any) -> Any:
+    """The rows that start `offset` numbers into a contiguous float32 array, which the caller keeps alive."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        data = context.make_array(array)(context, builder, values[0]).data
+        return builder.bitcast(builder.gep(data, [values[1]]), _FLOATS.as_pointer())
+
+    return ROWS(array, types.intp), emit
+
+
+@intrinsic(prefer_literal=True)
+def named(typing: Any, rows: Any, kind: Any, fields: Any) -> Any:
+    """The same rows, read by name. `kind` and `fields` (names between spaces) are constant strings."""
+    result = NamedType(kind.literal_value, tuple(fields.literal_value.split()))
+    return result(rows, kind, fields), lambda context, builder, signature, values: values[0]
+
+
+@intrinsic
+def every_lane(typing: Any, number: Any) -> Any:
+    """One number in all lanes: the start of a sum over lanes."""
+    return LANES(LANES), lambda context, builder, signature, values: values[0]

@@ -1,0 +1,183 @@
+"""The manoeuvres: their names, their legs, and their indices as functions of where the legs end."""
+
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from forces_ua.errors import InputError
+from forces_ua.quantity import Array
+from scenarios.kernel import HEADING, SETTLED, TIME, TRACK, R, U, V, X, Y
+
+DEFAULT = ("turn35", "zigzag10/10", "zigzag20/20")
+SIDES = {"starboard": 1.0, "port": -1.0}
+INITIAL_TURN = 10.0  # degrees of heading, IMO MSC.137(76) 5.3.2
+
+UNITS = {
+    "advance": "L",
+    "transfer": "L",
+    "tactical_diameter": "L",
+    "time_to_90": "s",
+    "time_to_180": "s",
+    "speed_loss": "%",
+    "overshoot1": "deg",
+    "overshoot2": "deg",
+    "initial_turning": "L",
+    "time_to_check_yaw": "s",
+    "diameter": "L",
+    "drift": "deg",
+    "residual_yaw_rate": "U/L",
+    "loop_width": "deg",
+    "loop_height": "U/L",
+    "track_reach": "L",
+    "time_to_stop": "s",
+}
+
+
+class Leg(NamedTuple):
+    """Order the rudder (radians, to starboard), and sail until sign × the variable in `row` reaches `level`."""
+
+    order: float
+    row: int
+    sign: float = 1.0
+    level: float = 0.0
+
+
+class Ends(NamedTuple):
+    """What a manoeuvre's indices are read from."""
+
+    at: Callable[[int, int], Array]  # (leg, row); leg −1 is the approach
+    seconds: Array | float  # in one unit of the kernel's time
+    small_angles: bool
+
+
+@dataclass(frozen=True)
+class Manoeuvre:
+    name: str
+    kind: str
+    rudder: float = 0.0  # degrees
+    check: float = 0.0  # degrees of heading at which a zigzag reverses
+
+    @property
+    def sides(self) -> tuple[str, ...]:
+        return {"spiral": ("both",), "stopping": ("ahead",)}.get(self.kind, tuple(SIDES))
+
+    @property
+    def quantities(self) -> tuple[str, ...]:
+        return KINDS[self.kind].quantities
+
+    def legs(self, side: str) -> tuple[Leg, ...]:
+        sign = SIDES.get(side, 1.0)
+        return KINDS[self.kind].legs(sign, sign * math.radians(self.rudder), math.radians(self.check))
+
+    def indices(self, side: str, ends: Ends) -> tuple[Array, ...]:
+        return KINDS[self.kind].indices(SIDES.get(side, 1.0), self.check, ends)
+
+
+def _turn_legs(side: float, rudder: float, check: float) -> tuple[Leg, ...]:
+    return Leg(rudder, HEADING, side, math.pi / 2), Leg(rudder, HEADING, side, math.pi)
+
+
+def _turn_indices(side: float, check: float, ends: Ends) -> tuple[Array, ...]:
+    at = ends.at
+    speed_kept = np.sqrt((at(1, U) ** 2 + at(1, V) ** 2) / (at(-1, U) ** 2 + at(-1, V) ** 2))
+    times = at(0, TIME) * ends.seconds, at(1, TIME) * ends.seconds
+    return np.abs(at(0, X)), np.abs(at(0, Y)), np.abs(at(1, Y)), *times, 100 * (1 - speed_kept)
+
+
+def _zigzag_legs(side: float, rudder: float, check: float) -> tuple[Leg, ...]:
+    """To the check angle, on to the heading's peak (where the yaw rate changes sign), and the same back."""
+    return (
+        Leg(rudder, HEADING, side, check),
+        Leg(-rudder, R, -side),
+        Leg(-rudder, HEADING, -side, check),
+        Leg(rudder, R, side),
+    )
+
+
+def _zigzag_indices(side: float, check: float, ends: Ends) -> tuple[Array, ...]:
+    at, degrees = ends.at, side * 180 / math.pi
+    time_to_check = (at(1, TIME) - at(0, TIME)) * ends.seconds
+    return degrees * at(1, HEADING) - check, -degrees * at(3, HEADING) - check, at(0, TRACK), time_to_check
+
+
+def _steady_indices(side: float, check: float, ends: Ends) -> tuple[Array, ...]:
+    u, v, r = ends.at(0, U), ends.at(0, V), ends.at(0, R)
+    # The linear model keeps its own small angles: ITTC F9 and F10.
+    speed, drift = (u, v / u) if ends.small_angles else (np.hypot(u, v), np.arctan2(v, u))
+    return 2 * speed / np.abs(r), np.degrees(np.abs(drift))
+
+
+def _pullout_indices(side: float, check: float, ends: Ends) -> tuple[Array, ...]:
+    """The r′ that is left with the rudder amidships, positive towards the side of the turn."""
+    return (side * ends.at(1, R) / np.hypot(ends.at(1, U), ends.at(1, V)),)
+
+
+class Kind(NamedTuple):
+    pattern: str
+    quantities: tuple[str, ...]
+    legs: Callable[[float, float, float], tuple[Leg, ...]]
+    indices: Callable[[float, float, Ends], tuple[Array, ...]]
+
+
+_ANGLE = r"(\d+(?:\.\d+)?)"
+KINDS = {
+    "turn": Kind(
+        f"turn{_ANGLE}",
+        ("advance", "transfer", "tactical_diameter", "time_to_90", "time_to_180", "speed_loss"),
+        _turn_legs,
+        _turn_indices,
+    ),
+    "zigzag": Kind(
+        f"zigzag{_ANGLE}/{_ANGLE}",
+        ("overshoot1", "overshoot2", "initial_turning", "time_to_check_yaw"),
+        _zigzag_legs,
+        _zigzag_indices,
+    ),
+    "initial": Kind(
+        f"initial{_ANGLE}",
+        ("initial_turning",),
+        lambda side, rudder, check: (Leg(rudder, HEADING, side, math.radians(INITIAL_TURN)),),
+        lambda side, check, ends: (ends.at(0, TRACK),),
+    ),
+    "steady": Kind(
+        f"steady{_ANGLE}",
+        ("diameter", "drift"),
+        lambda side, rudder, check: (Leg(rudder, SETTLED),),
+        _steady_indices,
+    ),
+    "pullout": Kind(
+        f"pullout{_ANGLE}",
+        ("residual_yaw_rate",),
+        lambda side, rudder, check: (Leg(rudder, SETTLED), Leg(0.0, SETTLED)),
+        _pullout_indices,
+    ),
+    "stopping": Kind(
+        "stopping",
+        ("track_reach", "time_to_stop"),
+        lambda side, rudder, check: (Leg(1.0, U, -1.0),),
+        lambda side, check, ends: (ends.at(0, X), ends.at(0, TIME) * ends.seconds),
+    ),
+    # The spiral is made of steady states, which spiral.py solves for: it has no legs to sail.
+    "spiral": Kind("spiral", ("loop_width", "loop_height"), lambda *_: (), lambda *_: ()),
+}
+
+
+def parse_manoeuvre(typed: str) -> Manoeuvre:
+    for name, kind in KINDS.items():
+        if match := re.fullmatch(kind.pattern, "".join(typed.lower().split())):
+            angles = [float(angle) for angle in match.groups()]
+            if not all(0 < angle <= 90 for angle in angles):
+                raise InputError(f"the manoeuvre '{typed}' needs angles above 0° and up to 90°.")
+            return Manoeuvre(name + "/".join(f"{angle:g}" for angle in angles), name, *angles)
+    raise InputError(
+        f"unknown manoeuvre '{typed}'. Expected, with any angles: turn35, zigzag10/10, steady20, initial10, "
+        "pullout20; or spiral, or stopping. Each runs to both sides."
+    )
+
+
+def unit_of(index: str) -> str:
+    return UNITS[index.rpartition(".")[2]]
