@@ -18,6 +18,7 @@ from forces_ua.quantity import Array
 
 FORCES = ("X", "Y", "N")
 CHANNELS = (*FORCES, "rudder_X", "rudder_Y", "thrust")
+TESTS = ("static", "pure_sway", "pure_yaw", "yaw_drift")
 SETTINGS = (
     "speed",
     "drift",
@@ -66,7 +67,7 @@ class Provenance(NamedTuple):
 @dataclass(frozen=True)
 class Run:
     name: str
-    test: str  # static, pure_sway, pure_yaw or yaw_drift
+    test: str  # one of TESTS
     observations: tuple[Observation, ...]
     speed: float
     drift: float = 0.0
@@ -86,7 +87,8 @@ class Run:
 class Layout:
     """What stays the same when errors are applied: which observation belongs to which run, and how."""
 
-    def __init__(self, runs: Sequence[Run]) -> None:
+    def __init__(self, runs: Sequence[Run], offset: float = 0.5) -> None:
+        """A cycle's first point lies `offset` steps after phase zero."""
         self.runs = tuple(runs)
         observations = [observation for run in runs for observation in run.observations]
         self.run = np.repeat(np.arange(len(runs)), [len(run.observations) for run in runs])
@@ -100,7 +102,7 @@ class Layout:
         self.first_point = np.cumsum(self.points) - self.points
         self.point_run = np.repeat(np.arange(len(runs)), self.points)
         place = np.arange(self.points.sum()) - self.first_point[self.point_run]
-        self.phase = 2 * np.pi * (place + 0.5) / POINTS_PER_CYCLE
+        self.phase = 2 * np.pi * (place + offset) / POINTS_PER_CYCLE
         self.point_law = np.array([run.law for run in runs], dtype=str)[self.point_run]
 
     @cached_property
@@ -135,6 +137,9 @@ class Layout:
         return (
             values[rows] * self.points[self.run[rows]] / np.where(self.order[rows] > 0, 2, 1)
         ) @ functional
+
+    def points_of(self, run: int) -> slice:
+        return slice(self.first_point[run], self.first_point[run] + self.points[run])
 
     def measured(self, channel: str) -> NDArray[np.bool_]:
         """For each run, whether it has any observation of a channel."""

@@ -1,8 +1,9 @@
 """Linear propagation of uncertainty (JCGM 100, the GUM), for a result that may be an array."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -35,12 +36,12 @@ class Budget:
     contributions: Array
     correlation: Array
 
-    @property
+    @cached_property
     def variances(self) -> Array:
         """Each input's part of GUM equation 16. A cross term is split between its two inputs."""
         return self.contributions * np.tensordot(self.correlation, self.contributions, axes=1)
 
-    @property
+    @cached_property
     def sd(self) -> Array:
         return np.sqrt(np.maximum(self.variances.sum(axis=0), 0.0))
 
@@ -65,6 +66,12 @@ class Budget:
             source.name: np.divide(part, variance, out=np.zeros(np.shape(variance)), where=variance > 0)
             for source, part in zip(self.inputs, self.variances, strict=True)
         }
+
+    def part(self, names: Collection[str]) -> "Budget":
+        """The budget that these inputs would make by themselves."""
+        kept = [i for i, source in enumerate(self.inputs) if source.name in names]
+        inputs = tuple(self.inputs[i] for i in kept)
+        return Budget(self.value, inputs, self.contributions[kept], self.correlation[np.ix_(kept, kept)])
 
 
 def coverage_factor(dof: ArrayLike) -> Array:
@@ -109,6 +116,8 @@ def correlation_matrix(names: Sequence[str], pairs: Mapping[tuple[str, str], flo
 
 
 def _correlated_sets(correlation: Array) -> list[list[int]]:
+    if np.count_nonzero(correlation) == len(correlation):
+        return [[i] for i in range(len(correlation))]
     from scipy.sparse.csgraph import connected_components
 
     count, labels = connected_components(correlation != 0)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from forces_ua.campaign import Campaign
+from forces_ua.campaign import FORCES, Campaign
 from forces_ua.errors import InputError
 from forces_ua.motion import Motion, motion_of
 from forces_ua.quantity import Array
@@ -54,3 +54,15 @@ def reduced(ship: Ship, motion: Motion, channel: str, gauge: Array) -> Array:
 def inertia_observed(ship: Ship, campaign: Campaign) -> Array:
     """The inertia in each observation: the water's force is the gauge's plus this."""
     return campaign.layout.observe(inertia_forces(ship, motion_of(campaign)))
+
+
+def force_scales(ship: Ship, motion: Motion) -> Array:
+    """The denominators of A2-A4, a row each."""
+    return np.array([force_scale(ship, "LT", channel, np.hypot(motion.u, motion.v)) for channel in FORCES])
+
+
+def reduced_campaign(ship: Ship, campaign: Campaign) -> Array:
+    """X′, Y′ and N′ at every point. As in ITTC A.2, the inertia goes before the series is cut off."""
+    layout, motion = campaign.layout, motion_of(campaign)
+    water = campaign.values + layout.observe(inertia_forces(ship, motion))
+    return np.array([layout.history(water, channel) for channel in FORCES]) / force_scales(ship, motion)

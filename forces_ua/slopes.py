@@ -1,10 +1,146 @@
-"""How the water's forces change with a run's settings."""
+"""How X′, Y′ and N′ change with a run's settings (ITTC Table A8 and A38-A40).
 
+A run that was made at a slightly wrong setting is carried back along this slope to the stated one.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from forces_ua.campaign import FORCES, Campaign, Run
+from forces_ua.conditions import alike, levels
+from forces_ua.motion import Motion, motion_of
+from forces_ua.quantity import Array
+from forces_ua.reduction import Ship, force_scales, reduced, reduced_campaign
+from forces_ua.surface import Surface, fit_surface
+
+Gauges = Callable[[Motion], Mapping[str, Array]]  # a force model: what the gauges would read, in N and N·m
+
+STEP = 1e-6  # in a setting's SI unit
+GIVEN, MODEL, NEIGHBOURS, POLYNOMIAL = "as given", "the fitted model", "neighbouring runs", "a polynomial"
+SIMILARITY, UNKNOWN = "forces that grow as the speed squared", "unknown"
 
 
 class GivenSlope(NamedTuple):
+    """Of the water's force, in N or N·m, per SI unit of the setting."""
+
     channel: str
     setting: str
     slope: float
     runs: tuple[str, ...] = ()
+
+
+class Slope(NamedTuple):
+    values: Array  # a row a force, a column a point
+    origin: NDArray[np.object_]  # a row a force, a column a run
+
+
+@dataclass(frozen=True)
+class Slopes:
+    ship: Ship
+    campaign: Campaign
+    given: Sequence[GivenSlope] = ()
+    model: Gauges | None = None
+
+    def along(self, setting: str) -> Slope:
+        """From the best that is at hand: as given, or the model, or neighbouring runs, or a polynomial."""
+        slope = self._of_polynomial(setting)
+        if setting in ("drift", "rudder", "yaw_rate", "rps"):
+            self._take_neighbours(slope, setting)
+        if self.model:
+            self._take_model(slope, setting, self.model)
+        self._take_given(slope, setting)
+        # Only the harmonics that a run has can be in error.
+        layout = self.campaign.layout
+        observed = layout.observe(dict(zip(FORCES, slope.values, strict=True)))
+        return Slope(np.array([layout.history(observed, channel) for channel in FORCES]), slope.origin)
+
+    @cached_property
+    def _surfaces(self) -> list[Surface]:
+        return [fit_surface(self.ship, self.campaign, channel) for channel in FORCES]
+
+    @cached_property
+    def _forces(self) -> Array:
+        return reduced_campaign(self.ship, self.campaign)
+
+    def _derivative(self, setting: str, function: Callable[[Motion], Array]) -> Array:
+        settings = self.campaign.settings
+        above, below = (
+            function(
+                motion_of(replace(self.campaign, settings={**settings, setting: settings[setting] + step}))
+            )
+            for step in (STEP, -STEP)
+        )
+        return (above - below) / (2 * STEP)
+
+    def _of_polynomial(self, setting: str) -> Slope:
+        values = self._derivative(setting, lambda motion: np.array([one(motion) for one in self._surfaces]))
+        needs = [_variables_moved(run, setting) for run in self.campaign.layout.runs]
+        origin = [
+            [(POLYNOMIAL if all(map(one.knows, need)) else UNKNOWN) if need else SIMILARITY for need in needs]
+            for one in self._surfaces
+        ]
+        return Slope(values, np.array(origin, dtype=object))
+
+    def _take_neighbours(self, slope: Slope, setting: str) -> None:
+        """The parabola through a steady run's level of the setting and the two nearest others."""
+        layout, level = self.campaign.layout, levels(self.campaign, setting)
+        usable = [layout.measured(channel) & (layout.points == 1) for channel in FORCES]
+        for series in alike(self.campaign, but=setting):
+            for row in range(len(FORCES)):
+                runs = series[usable[row][series]]
+                _, which, counts = np.unique(level[runs], return_inverse=True, return_counts=True)
+                if len(counts) < 2:
+                    continue
+                points = layout.first_point[runs]
+                x = np.bincount(which, self.campaign.settings[setting][runs]) / counts
+                y = np.bincount(which, self._forces[row, points]) / counts
+                slope.values[row, points] = np.gradient(y, x, edge_order=2 if len(x) > 2 else 1)[which]
+                slope.origin[row, runs] = NEIGHBOURS
+
+    def _take_model(self, slope: Slope, setting: str, model: Gauges) -> None:
+        channels = [channel for channel in FORCES if channel in model(motion_of(self.campaign))]
+
+        def forces(motion: Motion) -> Array:
+            gauges = model(motion)
+            return np.array([reduced(self.ship, motion, channel, gauges[channel]) for channel in channels])
+
+        rows = [FORCES.index(channel) for channel in channels]
+        values = self._derivative(setting, forces)
+        # A model of one propeller rate, or with no rudder terms, has no slope to offer there.
+        if np.abs(values).max() > 1e-8:
+            slope.values[rows], slope.origin[rows] = values, MODEL
+
+    def _take_given(self, slope: Slope, setting: str) -> None:
+        layout = self.campaign.layout
+        scales = force_scales(self.ship, motion_of(self.campaign))
+        growth = self._derivative(setting, lambda motion: force_scales(self.ship, motion))
+        # One that names its runs overrides one for all.
+        for one in sorted(self.given, key=lambda one: bool(one.runs)):
+            if one.setting == setting:
+                row = FORCES.index(one.channel)
+                runs = np.array([not one.runs or run.name in one.runs for run in layout.runs])
+                points = runs[layout.point_run]
+                slope.values[row, points] = ((one.slope - self._forces[row] * growth[row]) / scales[row])[
+                    points
+                ]
+                slope.origin[row, runs] = GIVEN
+
+
+def _variables_moved(run: Run, setting: str) -> list[str]:
+    """Which of the polynomial's variables an error in a setting changes."""
+    motion = ["v"] if run.test == "pure_sway" else ["r"] if run.frequency or run.yaw_rate else []
+    off_the_tangent = ["v"] if run.law == "sinusoid" else []
+    return {
+        "speed": motion + (["rps"] if run.rps else []),
+        "drift": ["v"],
+        "frequency": motion,
+        "yaw_rate": ["r"],
+        "yaw_amplitude": ["r", *off_the_tangent],
+        "sway_amplitude": off_the_tangent,
+        "sway_phase": off_the_tangent,
+    }.get(setting, [setting])

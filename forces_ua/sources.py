@@ -1,6 +1,7 @@
 """Named error sources, and how a draw of one corrects a campaign."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -8,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from forces_ua.campaign import CHANNELS, Campaign, Layout
+from forces_ua.gum import Input, propagate
 from forces_ua.quantity import Array, Uncertain
 
 # A run that does not yaw has no yaw amplitude to be wrong about.
@@ -40,7 +42,6 @@ class Source:
     evaluation: Literal["A", "B"] = "B"
     tests: tuple[str, ...] = ()  # the kinds of run that it is limited to, if any
     runs: tuple[str, ...] = ()  # likewise, the runs by name
-    repeats: tuple[str, ...] = ()  # the runs whose scatter gave its size
 
     @property
     def per_observation(self) -> bool:
@@ -123,3 +124,17 @@ def stated_with_the_data(campaign: Campaign) -> tuple[Source, ...]:
         return ()
     dof = min(one.dof for run in layout.runs for one in run.observations if one.sd)
     return (Source(NOISE, "forces", "run", absolute=layout.sd, dof=dof, evaluation="A"),)
+
+
+def resolution(span: float, bits: int) -> float:
+    """The standard uncertainty of a converter: uniform within half its least step (ITTC equation 1)."""
+    return span / 2**bits / math.sqrt(12)
+
+
+def calibration_weights(weights: Sequence[Uncertain], arm: Uncertain) -> float:
+    """ITTC Table A9: the errors of all the loads of a calibration, each a weight on an arm, in squares."""
+    inputs = [
+        Input("weight", [weight.value for weight in weights], [weight.sd for weight in weights]),
+        Input("arm", arm.value, arm.sd),
+    ]
+    return float(np.linalg.norm(propagate(lambda x: x["weight"] * x["arm"], inputs).sd))

@@ -8,7 +8,7 @@ from pydantic import model_validator
 from forces_ua.campaign import ANGLES, FORCES
 from forces_ua.slopes import GivenSlope
 from yawcast.study.document import Section
-from yawcast.study.sources import RunNames
+from yawcast.study.sources import Names
 
 
 class SlopeSection(Section):
@@ -16,7 +16,7 @@ class SlopeSection(Section):
 
     setting: Literal["drift", "rudder", "yaw_rate", "rps", "speed"]
     per: Literal["deg", "rad"] | None = None
-    runs: RunNames = ()
+    runs: Names = ()
     X: float | None = None
     Y: float | None = None
     N: float | None = None

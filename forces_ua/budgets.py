@@ -1,0 +1,102 @@
+"""The uncertainty of X′, Y′ and N′ and of the motion, at every point of a campaign (ITTC A.4-A.5).
+
+What is measured is the water's force at the stated settings. Each source corrects the campaign just as it
+does in a Monte Carlo sample; A2-A4 reduce that; and the slopes carry the result back to the stated
+settings. So an error in the motion acts once, where A26 with A36 has it twice, as if independent.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from forces_ua.campaign import FORCES, Campaign, Layout
+from forces_ua.gum import Budget, Input, propagate
+from forces_ua.motion import motion_of
+from forces_ua.quantity import Array, Uncertain
+from forces_ua.reduction import force_scales, reduced_campaign
+from forces_ua.slopes import Slope, Slopes
+from forces_ua.sources import Source
+
+SHIP_INPUTS = ("length", "draft", "x_g", "y_g", "mass", "yaw_inertia", "yaw_gyradius", "water_density")
+MOTIONS = ("u", "v", "r", "udot", "vdot", "rdot")
+
+
+@dataclass(frozen=True)
+class ForceBudget:
+    """`budget` has a row a force and a column a point."""
+
+    budget: Budget
+    slopes: Mapping[str, Slope]
+    variance: Array  # that the sources give each observation, in N² or (N·m)²
+
+
+def from_peak_motion(campaign: Campaign) -> Campaign:
+    """With each cycle's first point at the greatest v or r, where Tables A16-A18 are taken."""
+    return replace(campaign, layout=Layout(campaign.layout.runs, offset=0.0))
+
+
+def force_budget(slopes: Slopes, ship: Mapping[str, Uncertain], sources: Sequence[Source]) -> ForceBudget:
+    """Of the campaign that the slopes belong to. `ship` holds those properties that may be uncertain."""
+    campaign, layout = slopes.campaign, slopes.campaign.layout
+    moved = dict.fromkeys(source.affects for source in sources if source.affects in campaign.settings)
+    along = {setting: slopes.along(setting) for setting in moved}
+
+    def at_stated_settings(really: Campaign) -> Array:
+        forces = reduced_campaign(slopes.ship, really)
+        for setting, slope in along.items():
+            error = really.settings[setting] - campaign.settings[setting]
+            forces = forces - slope.values * error[layout.point_run]
+        return forces
+
+    def effect(source: Source, draws: float | Array) -> Array:
+        size = Input("error", 0.0, 1.0)
+        budget = propagate(lambda x: at_stated_settings(source.apply(campaign, x["error"] * draws)), [size])
+        return budget.contributions[0]
+
+    properties = [
+        Input(name, ship[name].value, ship[name].sd, ship[name].dof)
+        for name in SHIP_INPUTS
+        if name in ship and ship[name].sd
+    ]
+    of_ship = propagate(lambda x: reduced_campaign({**slopes.ship, **x}, campaign), properties)
+    scales = force_scales(slopes.ship, motion_of(campaign))
+    contributions, variance = list(of_ship.contributions), np.zeros(len(campaign.values))
+    for source in sources:
+        effects = [effect(source, draws) for draws in _independent_draws(source, layout)]
+        contributions.append(effects[0] if len(effects) == 1 else np.linalg.norm(effects, axis=0))
+        variance += sum(layout.observe(dict(zip(FORCES, one * scales, strict=True))) ** 2 for one in effects)
+    inputs = (*properties, *map(_input, sources))
+    stacked = np.reshape(contributions, (len(inputs), *scales.shape))
+    return ForceBudget(Budget(of_ship.value, inputs, stacked, np.eye(len(inputs))), along, variance)
+
+
+def motion_budget(campaign: Campaign, sources: Sequence[Source]) -> Budget:
+    """A27-A35: a row for each of MOTIONS. A lag of the forces is an error in the time of their motion."""
+    moving = [source for source in sources if source.affects in (*campaign.settings, "time")]
+
+    def motion(errors: Mapping[str, Any]) -> Array:
+        really, later = campaign, np.zeros(len(campaign.layout.runs))
+        for source in moving:
+            if not errors[source.name]:
+                continue
+            if source.affects == "time":
+                later = later + errors[source.name] * source.absolute * source.reaches(campaign.layout)
+            else:
+                really = source.apply(really, errors[source.name])
+        return np.array(motion_of(really, later)[: len(MOTIONS)])
+
+    return propagate(motion, [_input(source) for source in moving])
+
+
+def _input(source: Source) -> Input:
+    return Input(source.name, 0.0, 1.0, source.dof, source.evaluation)
+
+
+def _independent_draws(source: Source, layout: Layout) -> list[float | Array]:
+    """Runs and channels are budgeted apart, so only the harmonics of one force need draws of their own."""
+    if not source.per_observation:
+        return [1.0]
+    harmonic = 2 * layout.order + layout.sine
+    return [(harmonic == one).astype(float) for one in np.unique(harmonic)]

@@ -1,0 +1,90 @@
+"""A polynomial through a campaign's forces, good for their slopes and nothing more (ITTC A39).
+
+ITTC fits each run by itself, though one run cannot tell v from ṙ, nor find a slope with what it holds
+constant. We fit all the runs at once, and keep only the terms that they can tell apart.
+"""
+
+from dataclasses import dataclass
+from itertools import combinations_with_replacement
+
+import numpy as np
+
+from forces_ua.campaign import Campaign
+from forces_ua.motion import Motion, motion_of
+from forces_ua.quantity import Array
+from forces_ua.reduction import Ship, force_scale, inertia_observed
+
+Term = tuple[str, ...]
+
+# In order of preference. The yaw terms lead, so that a yaw run's stray sway cannot pass for them.
+TERMS: tuple[Term, ...] = (
+    (),
+    *((name,) for name in ("r", "rdot", "v", "vdot", "udot", "rudder", "rps")),
+    *(term for degree in (2, 3) for term in combinations_with_replacement(("r", "v", "rudder"), degree)),
+    ("rps", "rps"),
+    ("rps", "rudder"),
+    ("rps", "v"),
+    ("rps", "rps", "rudder"),
+)
+LEAST_SPAN = 0.01  # what a variable must add to the earlier terms; a tenth of it for each further degree
+
+
+@dataclass(frozen=True)
+class Surface:
+    length: float
+    usual_pitch: float  # rps over speed
+    coefficients: dict[Term, float]
+
+    def knows(self, variable: str) -> bool:
+        return (variable,) in self.coefficients
+
+    def __call__(self, motion: Motion) -> Array:
+        """The water's force without dimensions."""
+        variables = _variables(motion, self.length, self.usual_pitch)
+        terms = (size * _product(variables, term) for term, size in self.coefficients.items())
+        return sum(terms, np.zeros(len(motion.u)))
+
+
+def fit_surface(ship: Ship, campaign: Campaign, channel: str) -> Surface:
+    layout, motion, settings = campaign.layout, motion_of(campaign), campaign.settings
+    pitch = np.abs(settings["rps"] / settings["speed"])
+    usual_pitch = float(np.median(pitch[pitch > 0])) if pitch.any() else 1.0
+    rows = layout.channel == channel
+    if not rows.any():
+        return Surface(ship["length"], usual_pitch, {})
+    variables = _variables(motion, ship["length"], usual_pitch)
+    speed = settings["speed"]
+    pressure = (motion.u**2 + motion.v**2) / speed[layout.point_run] ** 2
+    columns: dict[Term, Array] = {}
+    directions = np.zeros((0, rows.sum()))
+    for term in TERMS:
+        if len(term) > 1 and not all((name,) in columns for name in term):
+            continue
+        column = layout.observe({channel: pressure * _product(variables, term)})[rows]
+        news = column - directions @ column @ directions
+        if np.abs(news).max() > LEAST_SPAN * 0.1 ** (len(term) - 1):
+            columns[term], directions = column, np.vstack([directions, news / np.linalg.norm(news)])
+    if not columns:
+        return Surface(ship["length"], usual_pitch, {})
+    water = campaign.values + inertia_observed(ship, campaign)
+    forces = (water / force_scale(ship, "LT", channel, speed[layout.run]))[rows]
+    fitted = np.linalg.lstsq(np.array(list(columns.values())).T, forces, rcond=None)[0]
+    return Surface(ship["length"], usual_pitch, dict(zip(columns, fitted, strict=True)))
+
+
+def _variables(motion: Motion, length: float, usual_pitch: float) -> dict[str, Array]:
+    speed = np.hypot(motion.u, motion.v)
+    return {
+        "v": motion.v / speed,
+        "r": motion.r * length / speed,
+        "udot": motion.udot * length / speed**2,
+        "vdot": motion.vdot * length / speed**2,
+        "rdot": motion.rdot * length**2 / speed**2,
+        "rudder": motion.rudder,
+        # Scaled down, so that a yaw run's small swing in speed does not pass for a change of loading.
+        "rps": 0.25 * (motion.rps / (speed * usual_pitch) - 1),
+    }
+
+
+def _product(variables: dict[str, Array], term: Term) -> Array:
+    return np.prod([variables[name] for name in term], axis=0)
