@@ -1,13 +1,15 @@
 """A prediction held against a measurement, and one result against another."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from forces_ua.quantity import COVERAGE
 
+EXACT = 1e-6  # of the value: an interval this narrow is rounding, and no uncertainty was stated
 WIDE = 0.2  # of the measured value: a validation uncertainty above this shows little by agreeing
 
 
@@ -22,6 +24,14 @@ class Estimate:
     low: float = math.nan
     high: float = math.nan
     complete: bool = True
+
+    @classmethod
+    def of(cls, entry: Mapping[str, Any], failed_share: float = 0.0) -> "Estimate":
+        """From an index of any summary. Failed samples that would fill a tail leave the interval open."""
+        value, low, high = (math.nan if entry[key] is None else entry[key] for key in ("mean", "low", "high"))
+        if not high - low > EXACT * abs(value):
+            return cls(value)
+        return cls(value, low, high, not entry.get("lacks") and failed_share < 0.025)
 
     @property
     def known(self) -> bool:
@@ -54,13 +64,13 @@ class Comparison:
         return self.a.value - self.b.value
 
     @property
-    def _modelling(self) -> float:
+    def modelling(self) -> float:
         return math.hypot(self.a.towards(self.b.value), self.numerical)
 
     @property
     def U95(self) -> float:
         """The uncertainty of the difference: a validation's U_val. NaN if neither estimate has any."""
-        return math.hypot(self._modelling, self.b.towards(self.a.value)) or math.nan
+        return math.hypot(self.modelling, self.b.towards(self.a.value)) or math.nan
 
     @property
     def complete(self) -> bool:
@@ -78,22 +88,25 @@ class Comparison:
         return self.U95 > WIDE * abs(self.b.value)
 
     @property
+    def verdict(self) -> str:
+        if self.agree is None:
+            return "undecided"
+        return "differ" if not self.agree else "agree, but wide" if self.wide else "agree"
+
+    @property
     def R_me(self) -> float:
         return r_me([self])
 
 
 def r_me(comparisons: Sequence[Comparison]) -> float:
-    """NTNU Annex D, equation 31, for indices in one unit. NaN unless each measurement's U95 is known.
+    """NTNU Annex D, equation 31, over those indices, all in one unit, whose measured U95 is known.
 
     S_mc is taken about zero, not about the mean difference, so that a bias counts and one index has one too.
     """
-    if not comparisons or not all(one.b.known for one in comparisons):
+    parts = [(one.difference, one.modelling, one.b.half_width) for one in comparisons if one.b.known]
+    if not parts:
         return math.nan
-    s_mc, e_mod, e_exp = np.sqrt(
-        np.mean(
-            np.square([(one.difference, one._modelling, one.b.half_width) for one in comparisons]), axis=0
-        )
-    )
+    s_mc, e_mod, e_exp = np.sqrt(np.mean(np.square(parts), axis=0))
     return math.hypot(COVERAGE * s_mc, e_mod) / e_exp
 
 
@@ -106,6 +119,7 @@ class Score:
     mean_error: float
     mean_half_width: float
     R_me: float
+    with_U95: int  # how many of the indices R_me is over
 
 
 def score(comparisons: Sequence[Comparison]) -> Score:
@@ -115,6 +129,7 @@ def score(comparisons: Sequence[Comparison]) -> Score:
         float(np.mean([abs(one.difference) for one in comparisons])),
         float(np.mean([one.a.half_width for one in comparisons])),
         r_me(comparisons),
+        sum(one.b.known for one in comparisons),
     )
 
 

@@ -20,6 +20,7 @@ from yawcast import output
 from yawcast.examples import locate
 from yawcast.study.document import read_document
 from yawcast.study.logs import read_record, read_straight
+from yawcast.study.numbers import calibration_warnings
 from yawcast.study.trials import TrialsFile
 
 if TYPE_CHECKING:
@@ -97,6 +98,7 @@ def measure(trials: str | Path, study: "LoadedStudy | None") -> tuple[dict[str, 
 
     factor = section.coverage_factor
     warnings = [
+        *calibration_warnings(document),
         *(note for _, notes in (*records, *logs) for note in notes),
         *(warning for run in runs for warning in run.warnings),
         *repeats.doubts(groups),
@@ -165,6 +167,7 @@ def _run_entry(run: MeasuredRun) -> dict[str, Any]:
         "base_course": compass(run.base_course),
         "base_course_from": run.start.course_from,
         "approach_speed": run.approach_speed,
+        "rudder_rate": run.start.first_hold and math.degrees(run.start.first_hold.rate),
         "initial": initial_conditions(run),
         "initial_effects": {quantity: effects for quantity, effects in initial_effects.items() if effects},
         "drift_correction": drift,

@@ -31,7 +31,7 @@ def about_the_steering(record: Record, start: Start) -> Iterator[str]:
         how = "as stated" if start.course_from == "stated" else "midway between the rudder reversals"
         yield (
             f"the approach heading was {off_course:+.1f}° from the base course, which is "
-            f"{compass(course):.1f}°, {how}; over 0.5° moves the indices. Check it, or state base_course."
+            f"{compass(course):z.1f}°, {how}; over 0.5° moves the indices. Check it, or state base_course."
         )
     headings = np.degrees(np.abs(start.reversal_headings(record.track) - course))
     check = manoeuvre.check

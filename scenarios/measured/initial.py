@@ -13,9 +13,7 @@ from scenarios.measured.uncertainty import Effect
 from scenarios.simulation import FINE, simulate
 
 CONDITIONS = ("speed", "drift", "yaw_rate", "rudder")
-OTHER_CONDITION = (
-    0.1  # a speed this far from the intended one was set on purpose, with its own propeller rate
-)
+OTHER_CONDITION = 0.1  # a speed this far off was set on purpose, with its own propeller rate
 
 
 def initial_conditions(run: MeasuredRun) -> dict[str, float]:

@@ -9,7 +9,7 @@ import numpy as np
 from forces_ua.gum import Input, propagate
 from forces_ua.quantity import Array, Uncertain
 from scenarios.manoeuvres import INITIAL_TURN, UNITS
-from scenarios.measured import current, doubts, indices
+from scenarios.measured import axes, current, doubts, indices
 from scenarios.measured.current import Current
 from scenarios.measured.start import REACH, TURNS_TO, Record, Start, find_start
 from scenarios.measured.track import Smooth, State, Track, rounding_sd
@@ -72,6 +72,7 @@ class MeasuredRun:
 
 
 def analyse(record: Record, setup: Setup) -> MeasuredRun:
+    record, warnings = axes.put_right(record, find_start(record, setup.length.value))
     midship = replace(record, track=record.track.at_midship(setup.forward.value, setup.starboard.value))
     start = find_start(midship, setup.length.value)
     reduction = _Reduction(record, start, setup)
@@ -86,7 +87,7 @@ def analyse(record: Record, setup: Setup) -> MeasuredRun:
     )
     initial = Smooth(approach, smooth.reach, degree=1).at(0.0)
 
-    warnings = [*doubts.about_the_steering(midship, start), *doubts.about_the_record(midship, start)]
+    warnings += [*doubts.about_the_steering(midship, start), *doubts.about_the_record(midship, start)]
     if missing := [name for name in record.manoeuvre.quantities if name not in values]:
         warnings.append(doubts.about_missing(missing, midship, start, smooth))
     drift = reduction.drift

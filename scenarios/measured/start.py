@@ -9,7 +9,7 @@ from forces_ua.errors import InputError
 from forces_ua.quantity import Array, Uncertain
 from scenarios.manoeuvres import Manoeuvre
 from scenarios.measured.orders import Hold, holds
-from scenarios.measured.track import Smooth, Track, rotate
+from scenarios.measured.track import Smooth, Track
 
 # In times taken to run one ship length.
 REACH, APPROACH, SHORTEST_HOLD = 0.5, 1.0, 0.25
@@ -93,7 +93,6 @@ def find_start(record: Record, length: float) -> Start:
     change = (track.heading - heading)[(track.time > order.value) & (track.time <= end)]
     enough = min(0.8 * math.radians(manoeuvre.check or 45), np.abs(change).max())
     start = replace(start, turning=1 if change[np.argmax(np.abs(change) >= enough)] >= 0 else -1)
-    _check_axes(record, start)
     if record.base_course is not None:
         course = heading + math.remainder(record.base_course - heading, 2 * math.pi)
         return replace(start, stated_course=course, course_from="stated")
@@ -133,24 +132,3 @@ def _order(record: Record, held: list[Hold]) -> Uncertain:
         why = "the rudder is already over when the record starts" if held else "there is no rudder column"
         raise InputError(f"{record.name}: {why}, so the rudder order cannot be found. State its time: order.")
     return held[0].order
-
-
-def _check_axes(record: Record, start: Start) -> None:
-    """The track must run the way that the ship is heading, give or take its drift angle."""
-    track = record.track
-    times = np.arange(start.order.value, min(start.end, start.order.value + 12 * start.pace), start.pace / 2)
-    if len(times) < 3:
-        return
-    x, y, heading = (np.interp(times, track.time, one) for one in (track.x, track.y, track.heading))
-    heading = (heading[1:] + heading[:-1]) / 2
-    along, across = rotate(np.diff(x), np.diff(y), heading)
-    off_course = np.unwrap(np.arctan2(across, along))
-    course = heading + off_course
-    mirrored = np.ptp(course) > math.radians(10) and np.cov(course, heading)[0, 1] < 0
-    if mirrored or abs(off_course[0]) > math.radians(30) or np.abs(off_course).max() > math.radians(75):
-        raise InputError(
-            f"{record.name}: the track runs up to {math.degrees(min(np.abs(off_course).max(), math.pi)):.0f}° "
-            f"off the heading{', and turns the other way' * bool(mirrored)}. Expected the heading in degrees "
-            "from x towards y, with y to starboard of x (x north, y east). In `columns`, swap x and y, or "
-            "give a column its unit or factor = -1."
-        )

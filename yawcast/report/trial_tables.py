@@ -19,29 +19,42 @@ def value_and_U95(value: float, U95: float | None, complete: bool) -> tuple[str,
         return rounded(value), "unknown"
     if complete:
         return rounded(value, U95), rounded(U95, U95)
-    return min(rounded(value), rounded(value, U95), key=len), f"≥ {rounded(U95, 10 * U95)}"
+    return min(rounded(value), rounded(value, U95), key=len), f"≥{rounded(U95, 10 * U95)}"
 
 
-def measured_table(entries: Mapping[str, Any], *, whole_budget: bool = False) -> Table:
-    """With the `whole_budget`, as IIHR Tables 4.6 to 4.8."""
-    rows = []
-    for name, one in entries.items():
-        shares = [
-            f"{source} {100 * share:.0f} %" for source, share in one["shares"].items() if share >= 0.005
+def measured_table(entries: Mapping[str, Any]) -> Table:
+    rows = [
+        [
+            name,
+            one["unit"],
+            *value_and_U95(one["mean"], one["U95"], not one["lacks"]),
+            one["runs"] or "–",
+            "".join(_shares(one)[:1]),
+            ", ".join(one["lacks"]),
         ]
-        shown = value_and_U95(one["mean"], one["U95"], not one["lacks"])
-        parts = [
-            rounded(one[part], one[part]) if one[part] else "–" for part in ("systematic", "random", "sd")
-        ]
-        budget = [*parts, ", ".join(shares)] if whole_budget else shares[:1] or [""]
-        rows.append([name, one["unit"], *shown, one["runs"] or "–", *budget, ", ".join(one["lacks"])])
-    budget = (
-        ["Systematic", "Random", "Combined", "Shares of the variance"] if whole_budget else ["Largest share"]
-    )
-    columns = ["Index", "Unit", "Measured", "U95", "Runs", *budget, "U95 lacks"]
+        for name, one in entries.items()
+    ]
+    columns = ["Index", "Unit", "Measured", "U95", "Runs", "Largest share", "U95 lacks"]
     if any(row[-1] for row in rows):
         return Table(columns, rows, 2)
     return Table(columns[:-1], [row[:-1] for row in rows], 2)
+
+
+def budget_table(entries: Mapping[str, Any]) -> Table:
+    """As IIHR Tables 4.6 to 4.8."""
+    rows = [
+        [
+            name,
+            ", ".join(_shares(one)),
+            *(rounded(one[part], one[part]) if one[part] else "–" for part in ("systematic", "random", "sd")),
+        ]
+        for name, one in entries.items()
+    ]
+    return Table(["Index", "Shares of the variance", "Systematic", "Random", "Combined"], rows, 2)
+
+
+def _shares(entry: Mapping[str, Any]) -> list[str]:
+    return [f"{name} {100 * share:.0f} %" for name, share in entry["shares"].items() if share >= 0.005]
 
 
 def run_table(summary: Mapping[str, Any]) -> Table:

@@ -10,6 +10,7 @@ from forces_ua.quantity import Array
 from forces_ua.reading import Column, read_table
 from scenarios.manoeuvres import parse_manoeuvre
 from scenarios.measured import waves
+from scenarios.measured.axes import north_and_east
 from scenarios.measured.start import Record
 from scenarios.measured.track import FEWEST, Track, spread_stamps
 from yawcast.study.trials import LoggedSection, RunSection, StraightSection, TrialsSection
@@ -18,6 +19,8 @@ TIME = Column("time", "s", ("t",), required=True)
 TRACK = (
     Column("x", "m", ("north", "northing")),
     Column("y", "m", ("east", "easting")),
+    Column("latitude", "deg", ("lat",)),
+    Column("longitude", "deg", ("lon", "long")),
     Column("heading", "deg", ("psi", "yaw", "hdg", "yaw angle")),
 )
 LOGGED = tuple(
@@ -27,10 +30,15 @@ LOGGED = tuple(
 
 def read_record(run: RunSection, trials: TrialsSection) -> tuple[Record, tuple[str, ...]]:
     known = [
-        *(replace(one, required=True) for one in TRACK),
+        *(replace(one, required=one.name == "heading") for one in TRACK),
         *(one for one in LOGGED if one.name == "rudder"),
     ]
     name, time, channels, notes = _read(run, trials, known)
+    if not channels.keys() >= {"x", "y"}:
+        raise InputError(
+            f"{name}: found {', '.join(channels)}; expected x and y too, or latitude and longitude. "
+            "Say which is which, by header or position, with `columns`."
+        )
     track = Track(time, channels["x"], channels["y"], np.radians(channels["heading"]))
     rudder = np.radians(channels["rudder"]) if "rudder" in channels else None
     course = None if run.base_course is None else math.radians(run.base_course)
@@ -74,6 +82,7 @@ def _read(
     logged = {key: values[rows] for key, values in table.columns.items() if key != "time"}
     for key, values in logged.items():
         _refuse_few(name, f"values of {key}", int(np.isfinite(values).sum()))
+    logged = _in_metres(name, logged)
     # Instruments log at their own rates: the others are interpolated to the position's.
     kept = np.isfinite(logged.get("x", time)) & np.isfinite(logged.get("y", time))
     for values in logged.values():
@@ -93,6 +102,23 @@ def _read(
             )
         channels["rudder"] *= 1 if trials.rudder_positive == "starboard" else -1
     return name, time[kept], channels, table.notes
+
+
+def _in_metres(name: str, logged: dict[str, Array]) -> dict[str, Array]:
+    """Latitude and longitude stand in for x and y, where those are missing."""
+    rest = {key: values for key, values in logged.items() if key not in ("latitude", "longitude")}
+    if len(rest) > len(logged) - 2 or rest.keys() >= {"x", "y"}:
+        return rest
+    fixed = np.isfinite(logged["latitude"] + logged["longitude"])
+    _refuse_few(name, "rows with both latitude and longitude", int(fixed.sum()))
+    latitude, longitude = logged["latitude"][fixed], logged["longitude"][fixed]
+    if np.abs(latitude).max() > 90 or np.abs(longitude).max() > 360:
+        raise InputError(
+            f"{name}: found a position of {latitude[0]:g}, {longitude[0]:g}; expected decimal degrees."
+        )
+    x, y = np.full((2, len(fixed)), np.nan)
+    x[fixed], y[fixed] = north_and_east(latitude, longitude)
+    return rest | {"x": x, "y": y}
 
 
 def _refuse_few(name: str, what: str, count: int) -> None:

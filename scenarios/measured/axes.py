@@ -1,0 +1,73 @@
+"""Whether a record's positions and heading count the same way round."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from forces_ua.errors import InputError
+from forces_ua.quantity import Array
+from scenarios.measured.start import Record, Start
+from scenarios.measured.track import Track, rotate
+
+EARTH_RADIUS, ECCENTRICITY_SQUARED = 6378137.0, 6.69437999014e-3  # WGS 84
+
+
+def north_and_east(latitude: Array, longitude: Array) -> tuple[Array, Array]:
+    """Metres from the first fix, on the plane that touches the earth there. Degrees in."""
+    phi, lam = np.radians(latitude), np.radians(longitude - longitude[0])
+    normal = EARTH_RADIUS / np.sqrt(1 - ECCENTRICITY_SQUARED * np.sin(phi) ** 2)
+    outward, up = normal * np.cos(phi) * np.cos(lam), normal * (1 - ECCENTRICITY_SQUARED) * np.sin(phi)
+    north = (up - up[0]) * np.cos(phi[0]) - (outward - outward[0]) * np.sin(phi[0])
+    return north, normal * np.cos(phi) * np.sin(lam)
+
+
+def put_right(record: Record, start: Start) -> tuple[Record, list[str]]:
+    """The record with a track that runs the way the ship is heading, and a warning if that took a change.
+
+    Where track and heading turn opposite ways, the rudder has the casting vote.
+    """
+    track = record.track
+    if not (fault := _fault(track, start)):
+        return record, []
+    remedies = {}
+    if start.first_hold and start.first_hold.angle * start.turning > 0:
+        remedies["y counts to port of x, and was negated"] = replace(record, track=replace(track, y=-track.y))
+        swapped = replace(record, track=replace(track, x=track.y, y=track.x))
+        remedies["x is east and y north, and they were swapped"] = swapped
+    elif start.first_hold:
+        remedies["the heading counts anticlockwise, and was negated"] = replace(
+            record,
+            track=replace(track, heading=-track.heading),
+            base_course=record.base_course and -record.base_course,
+        )
+    for remedy, changed in remedies.items():
+        if not _fault(changed.track, start):
+            return changed, [
+                f"the track and the heading contradict each other. Going by the rudder and rudder_positive, "
+                f"{remedy}. Check the side, and say so in `columns` (a swap, or factor = -1)."
+            ]
+    raise InputError(
+        f"{record.name}: {fault}. Expected the heading in degrees from x towards y, with y to starboard of x "
+        "(x north, y east). In `columns`, swap x and y, or give a column its unit or factor = -1."
+    )
+
+
+def _fault(track: Track, start: Start) -> str | None:
+    """A drift angle is allowed for, which at an antenna far aft can be large."""
+    times = np.arange(start.order.value, min(start.end, start.order.value + 12 * start.pace), start.pace / 2)
+    if len(times) < 3:
+        return None
+    x, y, heading = (np.interp(times, track.time, one) for one in (track.x, track.y, track.heading))
+    heading = (heading[1:] + heading[:-1]) / 2
+    along, across = rotate(np.diff(x), np.diff(y), heading)
+    off_course = np.unwrap(np.arctan2(across, along))
+    course, worst = heading + off_course, min(math.degrees(np.abs(off_course).max()), 180)
+    swung = np.ptp(course) > math.radians(10)
+    if swung and np.cov(course, heading)[0, 1] < 0:
+        return "the track turns one way and the heading the other"
+    if abs(off_course[0]) > math.radians(30) or worst > 75:
+        return f"the track runs up to {worst:.0f}° off the heading"
+    if swung and np.ptp(heading) < 0.1 * np.ptp(course):
+        return f"the track swings {math.degrees(np.ptp(course)):.0f}°, and the heading hardly at all"
+    return None
