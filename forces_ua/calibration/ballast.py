@@ -2,7 +2,7 @@
 
 About the target's centre of gravity, the mass, its moments and the inertias are all linear in the number
 of each weight at each position. So the plan is an integer programme, which makes the sum of the misses,
-each over its tolerance, least.
+each over its tolerance, least. What lies beyond a tolerance counts many times over.
 """
 
 from collections.abc import Mapping, Sequence
@@ -10,19 +10,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forces_ua.calibration.bodies import Body, body_results, sum_of
+from forces_ua.calibration.bodies import Body, sum_of
 from forces_ua.calibration.measured import Measured, values_of
-from forces_ua.calibration.outcome import Check, Outcome, Placement
+from forces_ua.calibration.outcome import Check, Placement
 from forces_ua.errors import InputError
 from forces_ua.quantity import Array
 
-NODES = 300  # of the solver's search. A limit on time would make the plan depend on the computer.
+BEYOND = 100.0  # the cost of a miss outside its tolerance, against one inside
+# The search ends at this many nodes × unknowns. A limit on time would make the plan depend on the computer.
+EFFORT = 200_000
+MOST_UNKNOWNS = 2500
 
 
 class Weight(NamedTuple):
     name: str
     body: Body
     stock: int = 1
+
+    def at(self, position: "Position") -> Body:
+        return self.body._replace(x_g=position.x, y_g=position.y, z_g=position.z)
 
 
 class Position(NamedTuple):
@@ -50,7 +56,8 @@ class Problem(NamedTuple):
     max_mass: Array
 
     def cost(self, numbers: Array) -> float:
-        return float(abs(self.start + np.tensordot(self.effects, numbers)).sum())
+        misses = abs(self.start + np.tensordot(self.effects, numbers))
+        return float(np.sum(misses + (BEYOND - 1) * np.maximum(misses - 1, 0)))
 
 
 def _moments(body: Array, targets: Mapping[str, Target]) -> Array:
@@ -75,15 +82,17 @@ def _moments(body: Array, targets: Mapping[str, Target]) -> Array:
 def problem_of(
     base: Body, weights: Sequence[Weight], positions: Sequence[Position], targets: Mapping[str, Target]
 ) -> Problem:
+    if len(weights) * len(positions) > MOST_UNKNOWNS:
+        raise InputError(
+            f"found {len(weights)} weights for {len(positions)} positions; their product may be "
+            f"{MOST_UNKNOWNS} at most. List like weights once, with their count."
+        )
     for inertia, axes in {"I_xx": "yz", "I_yy": "xz", "I_zz": "xy", "I_xz": "xz"}.items():
         for axis in axes:
             if inertia in targets and f"{axis}_g" not in targets:
                 raise InputError(f"target: {inertia} is about the centre of gravity, so give {axis}_g too.")
     aim = [0.0 if name.endswith("_g") else value / tolerance for name, (value, tolerance) in targets.items()]
-    effects = [
-        [_moments(values_of(weight.body._replace(x_g=at.x, y_g=at.y, z_g=at.z)), targets) for at in positions]
-        for weight in weights
-    ]
+    effects = [[_moments(values_of(weight.at(at)), targets) for at in positions] for weight in weights]
     return Problem(
         _moments(values_of(base), targets) - aim,
         np.moveaxis(effects, -1, 0),
@@ -94,7 +103,7 @@ def problem_of(
     )
 
 
-def solve(problem: Problem, nodes: int = NODES) -> tuple[Array, float]:
+def solve(problem: Problem) -> tuple[Array, float]:
     """The number of each weight at each position, and a cost that no plan can get below."""
     from scipy import optimize
 
@@ -108,17 +117,45 @@ def solve(problem: Problem, nodes: int = NODES) -> tuple[Array, float]:
         ]
     )
     limits = np.concatenate([problem.stock, problem.holds, problem.max_mass])
-    # The last unknowns are each target's excess and shortfall.
-    is_number = np.arange(kinds * places + 2 * targets) < kinds * places
+    # After the numbers come each target's excess and shortfall: within its tolerance, then beyond it.
+    counts = kinds * places, 2 * targets, 2 * targets
+    is_number = np.repeat([True, False, False], counts)
     found = optimize.milp(
-        ~is_number,
+        np.repeat([0.0, 1.0, BEYOND], counts),
         integrality=is_number,
+        bounds=optimize.Bounds(0, np.repeat([np.inf, 1.0, np.inf], counts)),
         constraints=[
-            optimize.LinearConstraint(np.hstack([effects, -miss, miss]), -problem.start, -problem.start),
-            optimize.LinearConstraint(np.pad(room, ((0, 0), (0, 2 * targets))), ub=limits),
+            optimize.LinearConstraint(
+                np.hstack([effects, -miss, miss, -miss, miss]), -problem.start, -problem.start
+            ),
+            optimize.LinearConstraint(np.pad(room, ((0, 0), (0, 4 * targets))), ub=limits),
         ],
-        options={"node_limit": nodes, "mip_rel_gap": 0},
+        options={"node_limit": EFFORT // (kinds * places + 10), "mip_rel_gap": 0},
     )
     if found.x is None:
         return np.zeros((kinds, places)), 0.0
     return found.x[is_number].round().reshape(kinds, places), found.mip_dual_bound
+
+
+class Plan(NamedTuple):
+    placements: tuple[Placement, ...]
+    ballasted: Body
+    targets: tuple[Check, ...]
+    nearest: bool  # proved so, rather than the best found
+    out_of_reach: bool  # proved so
+
+
+def plan(
+    base: Body, weights: Sequence[Weight], positions: Sequence[Position], targets: Mapping[str, Target]
+) -> Plan:
+    problem = problem_of(base, weights, positions, targets)
+    numbers, least = solve(problem)
+    used = [(positions[j], weights[i], int(numbers[i, j])) for j, i in np.argwhere(numbers.T)]
+    ballasted = sum_of([base, *(weight.at(position).repeated(count) for position, weight, count in used)])
+    return Plan(
+        tuple(Placement(position.name, weight.name, count) for position, weight, count in used),
+        ballasted,
+        tuple(Check(name, getattr(ballasted, name).value, *target) for name, target in targets.items()),
+        nearest=problem.cost(numbers) <= least * (1 + 1e-6) + 1e-4,
+        out_of_reach=least > len(targets),  # a plan within every tolerance costs no more than this
+    )

@@ -1,6 +1,6 @@
 """Sums of rigid bodies, by Steiner's theorem (Flanders, equations 47-53)."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from forces_ua.calibration.outcome import INERTIA, Result
 from forces_ua.errors import InputError
 
 NONE = Measured(0.0)
+INERTIAS = ("I_xx", "I_yy", "I_zz", "I_xz")
 
 
 class Body(NamedTuple):
@@ -31,6 +32,11 @@ class Body(NamedTuple):
         centre = move(x, self.x_g, sign), move(y, self.y_g, sign), move(z, self.z_g, 1.0)
         return Body(self.mass, *centre, self.I_xx, self.I_yy, self.I_zz, times(self.I_xz, sign))
 
+    def repeated(self, count: int) -> "Body":
+        """So many of it in one place."""
+        sizes = ("mass", *INERTIAS)
+        return self._replace(**{name: times(getattr(self, name), count) for name in sizes})
+
 
 def sum_of(bodies: Sequence[Body]) -> Body:
     return Body(*_sum(*zip(*bodies, strict=True)))
@@ -48,6 +54,12 @@ def _sum(m: np.ndarray, *columns: np.ndarray) -> list[float]:
 @propagated
 def _steiner(inertia: float, mass: float, x: float, y: float, sign: float) -> float:
     return inertia + sign * mass * (x**2 + y**2)
+
+
+@propagated
+def gyradius(inertia: float, mass: float, length: float) -> float:
+    """IIHR A.24 and A.25."""
+    return np.sqrt(inertia / mass) / length
 
 
 def yaw_results(
@@ -74,19 +86,18 @@ def yaw_results(
             )
         results["I_zz"] = Result(at_centre, INERTIA, "yaw inertia about the centre of gravity")
         if mass and length and at_centre.value:
-            gyradius = propagated(lambda i, m, length: np.sqrt(i / m) / length)(at_centre, mass, length)
-            results["yaw_gyradius"] = Result(gyradius, "", "yaw gyradius about the centre of gravity, over L")
+            ratio = gyradius(at_centre, mass, length)
+            results["yaw_gyradius"] = Result(ratio, "", "yaw gyradius about the centre of gravity, over L")
     return results
 
 
-def plain_results(**numbers: Measured) -> dict[str, Result]:
-    """Fields of a Body, as results."""
-    return {name: Result(number, *_DESCRIBED[name]) for name, number in numbers.items()}
-
-
-def body_results(body: Body, length: Measured | None) -> dict[str, Result]:
-    yaw = yaw_results(body.I_zz, "centre of gravity", body.mass, body.x_g, body.y_g, length)
-    return plain_results(**body._asdict()) | yaw
+def body_results(known: Mapping[str, Measured], length: Measured | None) -> dict[str, Result]:
+    """Those fields of a Body that are known, and what follows from them for yaw."""
+    results = {name: Result(known[name], *_DESCRIBED[name]) for name in Body._fields if name in known}
+    if "I_zz" in known:
+        centre = known.get("x_g"), known.get("y_g", NONE)
+        results |= yaw_results(known["I_zz"], "centre of gravity", known["mass"], *centre, length)
+    return results
 
 
 _DESCRIBED = {

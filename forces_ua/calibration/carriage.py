@@ -10,7 +10,7 @@ from forces_ua.calibration.outcome import Outcome, Plot, Result, Series, Working
 from forces_ua.calibration.repeats import Combine, require_repeats, root_sum_of_errors, scatter
 from forces_ua.errors import InputError
 
-ANGLE_KEYS = ("drift", "rudder", "yaw_amplitude", "angle")
+ANGLE_KEYS = ("drift", "rudder", "yaw_amplitude", "heading", "angle")
 GROSS = 0.2  # of the largest setting: a blunder, not an error
 STRAY = 10.0  # times the median departure
 
@@ -29,7 +29,11 @@ def _swept_angle(chord: np.ndarray, radius: float) -> np.ndarray:
 
 
 def drift_angle(
-    radius: Measured, chord: Sequence[Measured], angle: Sequence[Measured], alignment: Measured, combine: Combine
+    radius: Measured,
+    chord: Sequence[Measured],
+    angle: Sequence[Measured],
+    alignment: Measured,
+    combine: Combine,
 ) -> Outcome:
     for one in chord:
         if abs(one.value) >= 2 * radius.value:
@@ -69,7 +73,11 @@ def _end_to_end(
     workings = (
         Working(f"The references, added in squares (ITTC {equations[0]})", 2 * by_ittc.sd, unit),
         Working(f"Data acquisition, 2 SEE (ITTC {equations[1]})", 2 * estimate_error, unit),
-        Working(f"Uncertainty by ITTC {equations[2]}, with k = 2", 2 * total(acquisition, by_ittc, *others).sd, unit),
+        Working(
+            f"Uncertainty by ITTC {equations[2]}, with k = 2",
+            2 * total(acquisition, by_ittc, *others).sd,
+            unit,
+        ),
     )
     advice, warnings = [], []
     if left < estimate_error / 2:
@@ -82,7 +90,10 @@ def _end_to_end(
             f"{settings[worst].name} is {departure[worst]:+.3g} {unit} from its reference, over {STRAY:g} "
             "times the median departure. Check that row for a slip."
         )
-    series = Series("runs", shown, departure, True), Series("gain error", np.sort(shown), (1 - gain) * np.sort(shown))
+    series = (
+        Series("runs", shown, departure, True),
+        Series("gain error", np.sort(shown), (1 - gain) * np.sort(shown)),
+    )
     plot = Plot(f"The {name} as set, less the reference.", f"{name} ({unit})", f"departure ({unit})", series)
     results = {f"{name}_error": Result(error, unit, f"error of the {name} as set", affects)}
     return Outcome(results, workings, plots=(plot,), advice=tuple(advice), warnings=tuple(warnings))

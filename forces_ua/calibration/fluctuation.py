@@ -67,7 +67,9 @@ def oblique_test(
     nominal = SwayForce(*values_of(force))
     if nominal.linear * nominal.quadratic < 0:
         raise InputError("coefficients: Yuv and Yv|v| differ in sign; expected both to resist the sway.")
-    c1 = propagated(lambda drift, *terms: kinematics.oblique_c1(SwayForce(*terms), drift, run_length))(drift, *force)
+    c1 = propagated(lambda drift, *terms: kinematics.oblique_c1(SwayForce(*terms), drift, run_length))(
+        drift, *force
+    )
 
     def alpha_at(run: float) -> float:
         worst = kinematics.oblique_worst_alpha(c1.value * run_length / run)
@@ -85,7 +87,9 @@ def oblique_test(
         advice.append(f"A run of any multiple of {speed / frequency:.3g} m cancels this fluctuation.")
     alphas, drifts = np.linspace(0, max(4.0, min(1.2 * alpha, 20.0)), 801), np.linspace(0, 30, 61)
     by_alpha = [
-        Series(f"run of {k * run_length:.3g} m", alphas, size * kinematics.oblique_error(alphas, c1.value / k))
+        Series(
+            f"run of {k * run_length:.3g} m", alphas, size * kinematics.oblique_error(alphas, c1.value / k)
+        )
         for k in (1, 0.5, 2)
     ]
     least_run = Series("", drifts, abs(kinematics.oblique_c1(nominal, drifts, 1.0)) / FLAT / length)
@@ -107,7 +111,10 @@ def oblique_test(
         "force_error": _as_source(worst, "Y"),
         "worst": Result(worst, "%", "error of the mean Y at the worst phase"),
     }
-    workings = Working("C1 (ITTC G20)", c1.value, "", c1.U95), Working("Periods of the fluctuation in the run", alpha, "")
+    workings = (
+        Working("C1 (ITTC G20)", c1.value, "", c1.U95),
+        Working("Periods of the fluctuation in the run", alpha, ""),
+    )
     warnings = (*_too_large(size / 100), *([_cancelled(alpha)] if _near_whole(alpha) else []))
     return Outcome(results, workings, plots=plots, advice=tuple(advice), warnings=warnings)
 
@@ -145,7 +152,9 @@ def _harmonic_test(
     def percent(terms: Any, size: float) -> np.ndarray:
         return 100 * size / test.amplitude * errors(terms, test.omega, alpha, test.cycles, test.start)
 
-    def varied(omega: Any = test.omega, a: Any = alpha, cycles: int = test.cycles, start: str = test.start) -> Any:
+    def varied(
+        omega: Any = test.omega, a: Any = alpha, cycles: int = test.cycles, start: str = test.start
+    ) -> Any:
         return 100 * fluctuation.value / test.amplitude * errors(values_of(terms), omega, a, cycles, start)
 
     cosine, sine = propagated(percent)(terms, fluctuation)
@@ -166,7 +175,9 @@ def _harmonic_test(
     ]
     if not math.isclose(alpha, 1.0):
         by_cycles = ", ".join(f"{varied(cycles=cycles).max():.2g}" for cycles in range(1, 7))
-        by_start = " and ".join(f'{varied(start=start).max():.2g} % with start = "{start}"' for start in STARTS)
+        by_start = " and ".join(
+            f'{varied(start=start).max():.2g} % with start = "{start}"' for start in STARTS
+        )
         advice += [
             f"Over 1 to 6 cycles, each {test.speed / test.frequency:.3g} m of tank, the larger error is {by_cycles} %.",
             f"It is {by_start}.",
@@ -198,5 +209,8 @@ def _harmonic_test(
         Working("Frequency of the fluctuation, over the test's", alpha, ""),
     )
     cancels = _near_whole(alpha * test.cycles) and abs(alpha - 1) * test.cycles > 0.5
-    warnings = (*_too_large(fluctuation.value / test.amplitude), *([_cancelled(alpha * test.cycles)] if cancels else []))
+    warnings = (
+        *_too_large(fluctuation.value / test.amplitude),
+        *([_cancelled(alpha * test.cycles)] if cancels else []),
+    )
     return Outcome(results, workings, plots=tuple(plots), advice=tuple(advice), warnings=warnings)

@@ -58,7 +58,9 @@ def gauge_curve(
             )
         gain = total(gain, scatter("factor_in_use, left uncorrected", abs(bias), math.inf))
     if len(rows) > 3:
-        bend = fit_curve("", [Measured(x.value) for x in levels], [Measured(y.value) for y in means], [0, 1, 2])
+        bend = fit_curve(
+            "", [Measured(x.value) for x in levels], [Measured(y.value) for y in means], [0, 1, 2]
+        )
         if abs(bend.coefficients[2].value) > bend.coefficients[2].U95 and noise.sd > 1e-9 * np.ptp(loads):
             warnings.append(
                 f"The gauge is not linear: it departs from its line by up to {abs(residuals).max():.2g} {unit}, "
@@ -67,7 +69,9 @@ def gauge_curve(
     results = {
         "factor": Result(factor, f"{unit}/signal", "load for a unit of signal"),
         "zero": Result(zero, "signal", "signal at no load"),
-        "gain_error": Result(gain, "%", "error of the factor, common to a campaign", CHANNELS[unit]),
+        "gain_error": Result(
+            gain, "%", "error of the factor, common to a campaign", (*CHANNELS[unit], "forces")
+        ),
         "reading_error": Result(noise, unit, "error of one reading, anew in each run", CHANNELS[unit]),
     }
     errors = (signals - zero.value) * (factor_in_use or factor.value) - loads
@@ -79,7 +83,12 @@ def gauge_curve(
     line = Series("readings", loads, signals, True), Series("line", ends, zero.value + slope.value * ends)
     plots = (
         Plot("The calibration line.", f"load ({unit})", "signal", line),
-        Plot("Readings less the line.", f"load ({unit})", f"residual ({unit})", (Series("", loads, residuals, True),)),
+        Plot(
+            "Readings less the line.",
+            f"load ({unit})",
+            f"residual ({unit})",
+            (Series("", loads, residuals, True),),
+        ),
     )
     return Outcome(results, workings, plots=plots, warnings=tuple(warnings))
 

@@ -74,7 +74,9 @@ def sway_errors(
     The slope of v|v| is 2|v|, which varies through the cycle and shifts the fluctuation by even orders.
     """
     rate, velocity = alpha * omega, amplitude * omega
-    linear = (1j * rate * force.linear * speed - force.acceleration * rate**2) * _first_harmonic(alpha, cycles, start)
+    linear = (1j * rate * force.linear * speed - force.acceleration * rate**2) * _first_harmonic(
+        alpha, cycles, start
+    )
     shifted = _first_harmonic(np.add.outer(alpha, 2 * _K), cycles, start) @ _RECTIFIED
     cosine, sine = abs(linear + 2j * rate * force.quadratic * velocity * shifted)
     damping = force.linear * speed + 8 / (3 * pi) * force.quadratic * velocity

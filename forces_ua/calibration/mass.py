@@ -11,7 +11,9 @@ from forces_ua.calibration.outcome import Outcome, Result, Working
 FAR_FROM_DESIGN = 0.05  # of the draft; further off, the waterplane is no longer the stated one
 
 
-def weighed_parts(masses: Sequence[Measured], counts: Sequence[int], offset: Measured, gain: Measured) -> Outcome:
+def weighed_parts(
+    masses: Sequence[Measured], counts: Sequence[int], offset: Measured, gain: Measured
+) -> Outcome:
     """Table A6. `offset` and `gain` are the balance's own errors, the same in every weighing."""
     mass = propagated(lambda m, n, offset, gain: np.sum(n * (m * (1 + gain) + offset)))
     return Outcome({"mass": Result(mass(masses, counts, offset, gain), "kg", "sum of the parts")})

@@ -38,6 +38,9 @@ class Measured(Uncertain):
     def U95(self) -> float:
         return float(coverage_factor(self.dof)) * self.sd
 
+    def named(self, name: str) -> "Measured":
+        return replace(self, name=name)
+
 
 def measured(value: float, parts: Mapping[Cause, float], name: str = "") -> Measured:
     parts = {cause: float(size) for cause, size in parts.items() if size}
@@ -123,12 +126,6 @@ def error_of(number: Measured) -> Measured:
 
 def values_of(numbers: Sequence[Measured]) -> Array:
     return np.array([number.value for number in numbers])
-
-
-def require_positive(*numbers: Measured) -> None:
-    for number in numbers:
-        if number.value <= 0:
-            raise InputError(f"{number.name}: found {number.value:g}; expected more than zero.")
 
 
 def require_angle(*angles: Measured) -> None:

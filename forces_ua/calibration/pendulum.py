@@ -1,16 +1,18 @@
 """The physical pendulum (Delefortrie and others, Flanders Hydraulics report 00_006_7, 2017)."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from forces_ua.calibration.measured import Measured, propagated, require_angle
+from forces_ua.calibration.measured import Measured, minus, propagated, require_angle, total
 from forces_ua.calibration.outcome import INERTIA, Working
 from forces_ua.calibration.repeats import mean_of
 from forces_ua.calibration.yaw_inertia import require_inertia
 from forces_ua.errors import InputError
+
+MOMENTS = ("I_xx", "I_yy", "I_zz")
 
 
 class Hanging(NamedTuple):
@@ -70,12 +72,25 @@ def product_of_inertia(skewed: Measured, i_xx: Measured, i_zz: Measured, angle: 
     return product
 
 
-def pivot_workings(label: str, inertia: Measured, repeats: int) -> list[Working]:
+def averaged_away(label: str, number: Measured, unit: str, repeats: int) -> list[Working]:
     """Ours, beside the report's equations 60-62, which divide even the shared errors by √repeats."""
-    workings = [Working(f"{label}, about the pivot", inertia.value, INERTIA, inertia.U95)]
-    if repeats > 1:
-        shared = math.hypot(*(size for cause, size in inertia.parts.items() if cause.evaluation == "B"))
-        averaged = 2 * shared / math.sqrt(repeats)
+    workings = [Working(label, number.value, unit, number.U95)]
+    shared = math.hypot(*(size for cause, size in number.parts.items() if cause.evaluation == "B"))
+    if repeats > 1 and shared:
         name = "  if shared errors averaged away (Flanders 60-62; not used)"
-        workings.append(Working(name, inertia.value, INERTIA, averaged))
+        workings.append(Working(name, number.value, unit, 2 * shared / math.sqrt(repeats)))
     return workings
+
+
+def impossible_together(inertias: Mapping[str, Measured]) -> list[str]:
+    """No moment of inertia can exceed the sum of the other two."""
+    if not all(name in inertias for name in MOMENTS):
+        return []
+    least, middle, largest = sorted(MOMENTS, key=lambda name: inertias[name].value)
+    excess = minus(inertias[largest], total(inertias[least], inertias[middle]))
+    if excess.value <= excess.U95:
+        return []
+    return [
+        f"{largest} exceeds {least} + {middle} by {excess.value:.3g} {INERTIA} (U95 {excess.U95:.2g}), "
+        "which no body can do. Check the levers and the times."
+    ]

@@ -31,12 +31,14 @@ def inclining(levers: Sequence[Measured], heel: Sequence[Measured], km: Measured
         raise InputError("Every shift or moment is zero; expected at least one that heels the model.")
     require_angle(*(heel[row] for row in loaded))
     sines = propagated(lambda angle: np.sin(np.radians(angle)))(heel)
-    intercept = 0.0
     if len(set(values_of(levers).round(9))) >= LEAST_REPEATS:
         at_rest, slope = fit_curve("scatter about the line", levers, sines, [0, 1]).coefficients
-        gm, intercept = propagated(np.reciprocal)(slope), at_rest.value
+        gm = propagated(np.reciprocal)(slope)
     else:
-        gm = mean_of("scatter of the heels", [propagated(np.divide)(levers[i], sines[i]) for i in loaded])
+        upright = [sines[row] for row in range(len(levers)) if row not in loaded]
+        at_rest = propagated(np.mean)(upright or [0.0])
+        each = propagated(lambda lever, sine, at_rest: lever / (sine - at_rest))
+        gm = mean_of("scatter of the heels", [each(levers[row], sines[row], at_rest) for row in loaded])
     if gm.value <= 0:
         raise InputError(f"heel: these angles give GM = {gm.value:.3g} m. Give heel the sign of its cause.")
     results = {"GM": Result(gm, "m", "metacentric height")}
@@ -50,7 +52,7 @@ def inclining(levers: Sequence[Measured], heel: Sequence[Measured], km: Measured
             "no longer GM sin φ. Use smaller angles."
         )
     line = np.linspace(min(angles.min(), 0), max(angles.max(), 0))
-    fitted = Series("GM sin φ", line, gm.value * (np.sin(np.radians(line)) - intercept))
+    fitted = Series("GM sin φ", line, gm.value * (np.sin(np.radians(line)) - at_rest.value))
     series = Series("readings", angles, arms, points=True), fitted
     plot = Plot("Heeling lever against heel.", "heel (deg)", "heeling lever (m)", series)
     return Outcome(results, plots=(plot,), warnings=tuple(warnings))

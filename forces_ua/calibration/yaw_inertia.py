@@ -7,9 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from forces_ua.calibration.measured import Measured, minus, propagated, total, values_of
-from forces_ua.calibration.outcome import INERTIA, Outcome, Plot, Result, Series, Working
+from forces_ua.calibration.outcome import INERTIA, Outcome, Plot, Series, Working
 from forces_ua.calibration.repeats import Combine, fit_curve, require_repeats, root_sum_of_errors, scatter
 from forces_ua.errors import InputError
+
+STRAY = 0.1  # of the inertia: a run so far from the rest is a slip
 
 
 def require_inertia(inertia: Measured, readings: str) -> Measured:
@@ -62,8 +64,10 @@ def forced_yaw(name: str, runs: YawRuns, combine: Combine) -> tuple[Measured, li
     return total(slope, scatter(f"{name}, scatter of the runs", estimate_error, count - 2)), each
 
 
-def yawed_model(model: YawRuns, mount: YawRuns | Measured, ballast: Measured, combine: Combine) -> Outcome:
-    """C10 and C13."""
+def yawed_model(
+    model: YawRuns, mount: YawRuns | Measured, ballast: Measured, combine: Combine
+) -> tuple[Measured, Outcome]:
+    """C10 and C13: the inertia about the axis of yawing, and how it was found."""
 
     def net(way: Combine) -> tuple[Measured, Measured, Measured, list[Measured]]:
         both, each = forced_yaw("model", model, way)
@@ -73,7 +77,10 @@ def yawed_model(model: YawRuns, mount: YawRuns | Measured, ballast: Measured, co
     inertia, both, alone, each = net(combine)
     require_inertia(inertia, "model.moment, less the mount and any ballast taken off")
     workings = (
-        *(Working(f"Model and mount, run {i} (ITTC C4)", x.value, INERTIA, x.U95) for i, x in enumerate(each, 1)),
+        *(
+            Working(f"Model and mount, run {i} (ITTC C4)", x.value, INERTIA, x.U95)
+            for i, x in enumerate(each, 1)
+        ),
         Working("Model and mount", both.value, INERTIA, both.U95),
         Working("Mount", alone.value, INERTIA, alone.U95),
         Working("Ballast (ITTC C11)", ballast.value, INERTIA, ballast.U95),
@@ -82,9 +89,19 @@ def yawed_model(model: YawRuns, mount: YawRuns | Measured, ballast: Measured, co
     )
     acceleration = values_of(_acceleration(model.amplitude, model.frequency))
     ends = np.array([0.0, acceleration.max()])
-    series = Series("runs", acceleration, values_of(model.moment), True), Series("fit", ends, both.value * ends)
-    plot = Plot("Model and mount: the slope is the inertia.", "yaw acceleration (rad/s²)", "moment (N·m)", series)
-    return Outcome({"inertia": Result(inertia, INERTIA, "about the axis of yawing")}, workings, plots=(plot,))
+    series = (
+        Series("runs", acceleration, values_of(model.moment), True),
+        Series("fit", ends, both.value * ends),
+    )
+    plot = Plot(
+        "Model and mount: the slope is the inertia.", "yaw acceleration (rad/s²)", "moment (N·m)", series
+    )
+    blunders = [
+        f"{moment.name} gives {one.value:.4g} {INERTIA}, against {both.value:.4g} from all the runs. Check that row."
+        for moment, one in zip(model.moment, each, strict=True)
+        if abs(one.value / both.value - 1) > STRAY
+    ]
+    return inertia, Outcome({}, workings, plots=(plot,), warnings=tuple(blunders))
 
 
 @propagated
@@ -95,7 +112,7 @@ def _on_curve(period: float, c: float, b: float, a: float) -> float:
 
 def inertia_balance(
     inertias: Sequence[Measured], periods: Sequence[Measured], loaded: Measured, empty: Measured
-) -> Outcome:
+) -> tuple[Measured, Outcome]:
     """INSEAN 7.84-7.87: the period is a parabola in the inertia, and the saddle is taken off."""
     x, y = values_of(inertias), values_of(periods)
     require_repeats("curve.inertia, different values", len(set(x)), least=4)
@@ -131,5 +148,4 @@ def inertia_balance(
         Series("model and saddle; saddle", values_of(found), [loaded.value, empty.value], True),
     )
     plot = Plot("The balance's curve.", f"inertia ({INERTIA})", "period (s)", series)
-    result = Result(inertia, INERTIA, "about the balance's axis")
-    return Outcome({"inertia": result}, workings, plots=(plot,), warnings=tuple(warnings))
+    return inertia, Outcome({}, workings, plots=(plot,), warnings=tuple(warnings))

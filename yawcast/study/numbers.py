@@ -133,7 +133,7 @@ def _leaves(item: Any, key: str) -> Iterator[tuple[str, Any]]:
     if isinstance(item, Section | dict) and not isinstance(item, Spread):
         for name, inner in dict(item).items():
             yield from _leaves(inner, name)
-    elif isinstance(item, list):
+    elif isinstance(item, list | tuple):
         for inner in item:
             yield from _leaves(inner, key)
     else:

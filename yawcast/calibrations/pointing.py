@@ -1,0 +1,121 @@
+"""Taking one result of a calibration, for a key that points at it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from pathlib import Path
+from typing import Any
+
+from forces_ua.calibration.measured import Measured, correlation, measured
+from forces_ua.calibration.outcome import Result
+from forces_ua.errors import InputError, nearest
+from yawcast.calibrations.loading import load
+from yawcast.calibrations.units import LACKING, OWN_NAME_ONLY, UNITS
+
+NOTABLE_CORRELATION = 0.3
+
+
+@dataclass(frozen=True)
+class Calibrated(Measured):
+    calibration: Path | None = None
+
+
+def number_for(path: Path, name: str | None, value: float | None, key: str | None, origin: Any) -> Calibrated:
+    """A calibration's result, or the stated value with a calibration's error."""
+    if value is not None:
+        error, relative = error_for(path, name, key, origin)
+        return _from_file(path, error, value, abs(value) / 100 if relative else 1.0)
+    name, result = _choose(path, name, key, origin, error=False)
+    if result.affects:
+        raise InputError(
+            f"'{name}' of {path.name} is only an error. Give the value too: "
+            f'{{ value = ..., calibration = "{path.name}" }}.'
+        )
+    _require_unit(path, name, result, key)
+    if key in OWN_NAME_ONLY and name != key:
+        raise InputError(
+            f"{key} is {OWN_NAME_ONLY[key]}, but '{name}' of {path.name} is the {result.meaning}. "
+            f"Point at a calibration with a result named '{key}'{LACKING.get(key, '')}."
+        )
+    return _from_file(path, result.number, result.number.value)
+
+
+def error_for(path: Any, name: str | None, column: str | None, origin: Any) -> tuple[Measured, bool]:
+    """A calibration's error in this column, and whether it is in per cent."""
+    name, result = _choose(path, name, column, origin, error=True)
+    if not result.affects:
+        errors = [other for other, one in load(path).outcome.results.items() if one.affects]
+        remedy = f"Use result = '{errors[0]}'." if errors else "Point at it without a value, from a number."
+        raise InputError(f"'{name}' of {path.name} is a value, where an error is needed. {remedy}")
+    if column and column not in result.affects:
+        raise InputError(
+            f"'{name}' of {path.name} is an error of {', '.join(result.affects)} (in {result.unit}), "
+            f"not of {column}."
+        )
+    return _from_file(path, result.number, 0.0), result.unit == "%"
+
+
+def _choose(path: Path, name: str | None, key: str | None, origin: Any, *, error: bool) -> tuple[str, Result]:
+    loaded = load(path)
+    if origin:
+        named = {file.resolve() for file in origin.files}
+        origin.files += [file for file in loaded.files if file not in named]
+    if not all(check.passed for check in loaded.outcome.checks):
+        raise InputError(
+            f"{path.name} fails its check against a known body. See: yawcast calibrate {path.name}"
+        )
+    results = loaded.outcome.results
+    first = next(iter(results))
+    if name is None:
+        if key in results and not error:
+            name = key
+        elif len(results) == 1 or results[first].affects or error:
+            name = first
+        else:
+            raise InputError(
+                f"{path.name} has no result named {key}{LACKING.get(key or '', '')}. Its results, for "
+                f'result = "...", are {", ".join(results)}.'
+            )
+    if name not in results:
+        raise InputError(f"{path.name} has no result '{name}'. {nearest(name, results)}")
+    return name, results[name]
+
+
+def _require_unit(path: Path, name: str, result: Result, key: str | None) -> None:
+    if key not in UNITS:
+        raise InputError(f"no calibration gives {key}. State it as {{ value, sd }} or {{ value, U95 }}.")
+    if result.unit != UNITS[key]:
+        raise InputError(
+            f"'{name}' of {path.name} is in {result.unit or 'no unit'}; "
+            f"expected {UNITS[key] or 'no unit'} for {key}."
+        )
+
+
+def _from_file(path: Path, number: Measured, value: float, factor: float = 1.0) -> Calibrated:
+    file = str(path.resolve())
+    parts = {cause._replace(file=cause.file or file): size * factor for cause, size in number.parts.items()}
+    return Calibrated(**vars(measured(value, parts)), calibration=path)
+
+
+def warnings_of(pointers: Sequence[tuple[str, Any]]) -> list[str]:
+    """For a study's numbers and sources that point at calibrations, each with its key."""
+    warnings = [
+        f"{item.calibration.name}: {warning}"
+        for _, item in pointers
+        for warning in load(item.calibration).outcome.warnings
+    ]
+    numbers = {
+        getattr(item, "name", "") or key: (
+            item if isinstance(item, Measured) else error_for(item.calibration, item.result, None, None)[0]
+        )
+        for key, item in pointers
+    }
+    for first, second in combinations(numbers, 2):
+        shared = correlation(numbers[first], numbers[second])
+        if abs(shared) > NOTABLE_CORRELATION:
+            warnings.append(
+                f"{first} and {second} come from the same readings, and their errors have a correlation of "
+                f"{shared:+.2f} (over {NOTABLE_CORRELATION}), but the study draws them independently. That "
+                "matters only if `yawcast rank` gives both a large share."
+            )
+    return list(dict.fromkeys(warnings))
