@@ -1,29 +1,20 @@
 """Steady and harmonic tables, one row a run, turned into runs in our own conventions."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
-from forces_ua.campaign import ANGLES, CHANNELS, Campaign, Observation, Run
-from forces_ua.reading import Column, TableFile, read_table
+import numpy as np
+
+from forces_ua.campaign import CHANNELS, FORCES, Campaign, Observation, Run
+from forces_ua.errors import InputError
+from forces_ua.reading import Table, TableFile, limits, read_table, units
+from forces_ua.reading.description import listed, quoted
 from forces_ua.reduction import Ship, force_scale, inertia_observed
+from forces_ua.table_columns import SPREADS, run_columns
+from forces_ua.table_rows import FORCE_COLUMNS, Cells, observations_of, run_of
 
-HIGHEST_ORDER = 12
-SETTING_COLUMNS = (
-    Column("speed", "m/s", required=True),
-    Column("drift", "deg"),
-    Column("rudder", "deg"),
-    Column("rps", "rps"),
-    Column("yaw_rate", "deg/s"),
-    Column("frequency", "Hz"),
-    Column("sway_amplitude", "m"),
-    Column("yaw_amplitude", "deg"),
-)
-PARTS = {"": (0, False), "_mean": (0, False)} | {
-    f"_{wave}{order}": (order, wave == "sin")
-    for order in range(1, HIGHEST_ORDER + 1)
-    for wave in ("sin", "cos")
-}
+_USUAL_ORDER = 3
 
 
 @dataclass(frozen=True)
@@ -31,40 +22,161 @@ class Conventions:
     normalised: str  # "L2", "LT" or "no"
     inertia: str | None  # "included" or "removed"
     rudder_positive: str | None  # "port" or "starboard"
+    law: str = "tangent"  # of the yaw runs: a key of motion.LAWS
+    waves: tuple[str, str] = ("sin", "cos")  # the headers' words for the sine and the cosine
 
 
-def read_runs(file: TableFile, conventions: Conventions, ship: Ship) -> tuple[list[Run], list[str]]:
-    """A table's runs and any warnings. `ship` holds nominal values. A row may have no forces."""
-    forces = [Column(channel + part) for channel in CHANNELS for part in PARTS]
-    table = read_table(file, [Column("run", "text"), Column("test", "text"), *SETTING_COLUMNS, *forces])
-    runs = []
-    for row in range(len(table.lines)):
-        cells = {name: values[row] for name, values in table.columns.items() if values[row] == values[row]}
-        settings = {column.name: float(cells.get(column.name, 0.0)) for column in SETTING_COLUMNS}
-        settings = {name: math.radians(x) if name in ANGLES else x for name, x in settings.items()}
-        settings["rudder"] *= -1 if conventions.rudder_positive == "port" else 1
-        observations = tuple(
-            Observation(
-                channel,
-                cells[channel + part] * force_scale(ship, conventions.normalised, channel, settings["speed"]),
-                *PARTS[part],
+class RunTable(NamedTuple):
+    table: Table
+    runs: list[Run]
+    records: dict[int, str]  # the files named, by the index of their run, which has no observations yet
+    warnings: list[str]
+
+
+def read_runs(file: TableFile, conventions: Conventions, ship: Ship, first_number: int = 1) -> RunTable:
+    """`ship` holds nominal values. Rows without a `run` are numbered from `first_number`."""
+    table = _read(file, conventions)
+    _check_forces(table)
+    in_percent = frozenset(name for name, found in table.found.items() if units.is_percent(found.unit))
+    runs: list[Run] = []
+    records, unmeasured = {}, []
+    for line, (cells, run) in zip(table.lines, _rows(table, conventions, ship, first_number), strict=True):
+        scales = {name: force_scale(ship, conventions.normalised, name, run.speed) for name in CHANNELS}
+        observations = observations_of(cells, run, scales, in_percent)
+        if "file" in cells and observations:
+            raise InputError(
+                f"{run.where} has both forces and a record's file. To use the forces, state "
+                'ignore = ["file"]; to use the record, list the forces under `ignore`.'
             )
-            for channel in CHANNELS
-            for part in PARTS
-            if channel + part in cells
-        )
-        test = str(cells.get("test") or "static")
-        law = "sinusoid" if test == "pure_sway" else "tangent"
-        name = str(cells.get("run") or row + 1)
-        runs.append(Run(name, test, observations, **settings, law=law, where=table.where(row)))
-    return (with_inertia(runs, ship) if conventions.inertia == "removed" else runs), list(table.notes)
+        if "file" in cells:
+            records[len(runs)] = cells["file"]
+        if "file" in cells or observations:
+            runs.append(replace(run, observations=observations))
+        else:
+            unmeasured.append(line)
+    if not runs:
+        raise InputError(f"{table.name}: every force is blank. Expected X, Y and N, or a record's file.")
+    _check_inertia(runs, conventions, ship)
+    warnings = [*table.notes, *_gaps(table)]
+    if unmeasured:
+        warnings.append(f"{table.name}: left out {table.line_word} {listed(unmeasured)}, with no forces.")
+    if conventions.inertia == "removed" and len(records) < len(runs):
+        runs = with_inertia(runs, ship)
+    return RunTable(table, runs, records, warnings)
+
+
+def read_candidates(
+    file: TableFile, conventions: Conventions, ship: Ship, like: Sequence[Run] = ()
+) -> tuple[list[Run], list[str]]:
+    """Runs not yet made, and any warnings. Each has zeros for the observations that it would give.
+
+    Those are what the fullest run of its kind in `like` gave; failing one, X, Y and N to the third harmonic.
+    """
+    table = _read(file, conventions)
+    waves = [(order, sine) for order in range(1, _USUAL_ORDER + 1) for sine in (True, False)]
+    steady = tuple(Observation(channel, 0.0) for channel in FORCES)
+    harmonic = (*steady, *(Observation(channel, 0.0, *wave) for channel in FORCES for wave in waves))
+    given = {
+        run.test: tuple(Observation(one.channel, 0.0, one.order, one.sine) for one in run.observations)
+        for run in sorted(like, key=lambda run: len(run.observations))
+    }
+    runs = [
+        replace(run, observations=given.get(run.test) or (steady if run.test == "static" else harmonic))
+        for _, run in _rows(table, conventions, ship, 1, records=False)
+    ]
+    return runs, list(table.notes)
 
 
 def with_inertia(runs: Sequence[Run], ship: Ship) -> list[Run]:
     """Put back the inertia that the tank took out with nominal values: each sample removes its own."""
-    campaign = Campaign.of(runs)
-    felt = iter(campaign.values - inertia_observed(ship, campaign))
+    campaign = Campaign.of([run for run in runs if run.observations])
+    felt = iter((campaign.values - inertia_observed(ship, campaign)).tolist())
     return [
         replace(run, observations=tuple(one._replace(value=next(felt)) for one in run.observations))
         for run in runs
     ]
+
+
+def _read(file: TableFile, conventions: Conventions) -> Table:
+    known = run_columns(conventions.normalised != "no", conventions.waves)
+    table = read_table(replace(file, most_rows=limits.RUNS), known)
+    if not table.columns.keys() & {"speed", "file"}:
+        raise InputError(
+            f"{table.name} has no column 'speed'.{_not_understood(table)} Say which it is, by header or "
+            "position, with columns = { speed = ... }; or, if it never changes, constants = { speed = ... }."
+        )
+    return table
+
+
+def _not_understood(table: Table) -> str:
+    return f" Not understood: {listed([quoted(header) for header in table.unused])}." * bool(table.unused)
+
+
+def _rows(
+    table: Table, conventions: Conventions, ship: Ship, first_number: int, records: bool = True
+) -> Iterator[tuple[Cells, Run]]:
+    columns = {name: values.tolist() for name, values in table.columns.items() if records or name != "file"}
+    for row in range(len(table.lines)):
+        filled = ((name, values[row]) for name, values in columns.items())
+        cells = {"run": str(first_number + row)} | {name: x for name, x in filled if x == x and x != ""}
+        run = run_of(cells, table.where(row), conventions.law, ship["length"])
+        if run.rudder and conventions.rudder_positive is None:
+            raise InputError(
+                f"{table.name} has rudder angles, and tanks disagree on their sign. In [captive], state "
+                'rudder_positive = "port" or "starboard": the side that a positive angle turns the ship to.'
+            )
+        to_port = run.rudder and conventions.rudder_positive == "port"
+        yield cells, replace(run, rudder=-run.rudder) if to_port else run
+
+
+def _check_forces(table: Table) -> None:
+    if not table.columns.keys() & {*FORCE_COLUMNS, "file"}:
+        raise InputError(
+            f"{table.name} has no column of forces.{_not_understood(table)} Expected X, Y and N; harmonics "
+            "such as Y_sin1 and Y_cos1; or a record's file. Say which is which with `columns`."
+        )
+    for name in table.columns:
+        force, _, ending = name.rpartition("_")
+        if f"_{ending}" in SPREADS and force not in table.columns:
+            raise InputError(f"{table.name} has {name} but no column '{force}'. Add it, or ignore {name}.")
+
+
+def _check_inertia(runs: Sequence[Run], conventions: Conventions, ship: Ship) -> None:
+    accelerated = next((run for run in runs if run.test != "static" or run.yaw_rate), None)
+    if accelerated and conventions.inertia is None:
+        raise InputError(
+            f"{accelerated.where}: the model accelerates in this run. In [captive], state inertia = "
+            '"included" if the forces are as the gauges felt them, or "removed" if the tank took it out.'
+        )
+    if accelerated and conventions.inertia == "removed":
+        yawing = any(run.yaw_amplitude for run in runs)
+        if "mass" not in ship or (yawing and not ship.keys() & {"yaw_inertia", "yaw_gyradius"}):
+            raise InputError(
+                f"[ship] has no {'yaw_inertia' if 'mass' in ship else 'mass'}, which inertia = "
+                '"removed" needs. Give the value that the tank removed.'
+            )
+
+
+def _gaps(table: Table) -> Iterator[str]:
+    """Blanks and absences that have a meaning, but may not be meant."""
+    columns, word = table.columns, table.line_word
+    for name in ("drift", "rudder", "rps"):
+        if name in columns and len(blank := table.lines[np.isnan(columns[name])]):
+            yield (
+                f"{table.name}: {name} is blank in {word} {listed(blank.tolist())}, and is taken as zero. "
+                "Write a number in each."
+            )
+    channels = {FORCE_COLUMNS[name][0] for name in columns if name in FORCE_COLUMNS}
+    if len(lacking := {"Y", "N"} - channels) == 1:
+        yield f"{table.name} has no column '{lacking.pop()}', so that was not measured in its runs."
+    partial = [
+        name
+        for name, values in columns.items()
+        if name.endswith(tuple(SPREADS))
+        and (np.isnan(values) > np.isnan(columns[name.rpartition("_")[0]])).any()
+    ]
+    if partial:
+        yield (
+            f"{table.name}: {listed(partial)}: blank in some rows, whose forces then have no stated "
+            "uncertainty of their own. Fill them in, or give a source of run scope."
+        )

@@ -68,3 +68,7 @@ def read_document(path: Path, schema: type[Schema]) -> tuple[Schema, list[Path]]
         first = error.errors()[0]
         place = ".".join(str(part) for part in first["loc"])
         raise InputError(f"{path}: {place}: {first['msg'].removeprefix('Value error, ')}") from None
+
+
+def shown(value: Any) -> str:
+    return repr(value)

@@ -1,0 +1,98 @@
+"""Parquet and LabVIEW TDMS files, which hold named columns and need no layout found."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from forces_ua.errors import InputError
+from forces_ua.reading import limits
+from forces_ua.reading.cells import Numbers, as_text
+from forces_ua.reading.description import TableFile, quoted
+from forces_ua.reading.matching import Header
+from forces_ua.reading.workbooks import pick
+
+
+class Channels(NamedTuple):
+    name: str
+    headers: list[Header]
+    read: Callable[[int], np.ndarray]  # a column, by its position
+
+
+def _damaged(path: Path, kind: str, error: Exception) -> InputError:
+    return InputError(f"{path.name} cannot be read as {kind} ({error}). Export it again.")
+
+
+def parquet_channels(file: TableFile) -> Channels:
+    import pyarrow as pa
+    from pyarrow import parquet
+
+    name = file.path.name
+    try:
+        with parquet.ParquetFile(file.path) as stored:
+            fields, rows = list(stored.schema_arrow), stored.metadata.num_rows
+    except (pa.ArrowException, OSError) as error:
+        raise _damaged(file.path, "Parquet", error) from None
+    limits.refuse_past(file.most_rows, rows, "rows", name)
+
+    def read(position: int) -> np.ndarray:
+        try:
+            with parquet.ParquetFile(file.path) as stored:
+                column = stored.read([fields[position].name]).column(0)
+        except (pa.ArrowException, OSError) as error:
+            raise _damaged(file.path, "Parquet", error) from None
+        return (column.cast(pa.float64()) if pa.types.is_decimal(column.type) else column).to_numpy()
+
+    units = [(field.metadata or {}).get(b"unit", b"").decode(errors="replace") for field in fields]
+    return Channels(
+        name, [Header(one.name, unit or None) for one, unit in zip(fields, units, strict=True)], read
+    )
+
+
+def tdms_channels(file: TableFile) -> Channels:
+    name = file.path.name
+    try:
+        from nptdms import TdmsFile
+    except ImportError:
+        raise InputError(f'{name} is a TDMS file. To read those: pip install "yawcast[tdms]".') from None
+    try:
+        stored = TdmsFile.read(file.path)
+    except Exception as error:  # npTDMS has no exception of its own
+        raise _damaged(file.path, "TDMS", error) from None
+    group = stored[pick(file.sheet, [one.name for one in stored.groups() if len(one)], name, "group")]
+    channels = group.channels()
+    limits.refuse_past(file.most_rows, max(map(len, channels)), "rows", name)
+    headers = [Header(one.name, str(one.properties.get("unit_string", "")) or None) for one in channels]
+    columns = [channel[:] for channel in channels]
+    # A waveform keeps its time as a start and a step.
+    steps = {
+        (one.properties.get("wf_start_offset", 0.0), one.properties.get("wf_increment")) for one in channels
+    }
+    timed = any(header.text.lower().split(" ")[0] in ("t", "time") for header in headers)
+    if len(steps) == 1 and not timed:
+        start, step = steps.pop()
+        if step:
+            headers.append(Header("time", "s"))
+            columns.append(start + step * np.arange(len(columns[0])))
+    return Channels(f"{name}, group '{group.name}'", headers, columns.__getitem__)
+
+
+def as_words(values: np.ndarray) -> np.ndarray:
+    return np.array([as_text(cell) for cell in values.tolist()], dtype=str)
+
+
+def as_numbers(values: np.ndarray, place: str, decimal: str | None) -> np.ndarray:
+    """Clock times become seconds from the first."""
+    if values.dtype.kind in "mM":
+        return (values - values[:1] if values.dtype.kind == "M" else values) / np.timedelta64(1, "s")
+    if values.dtype.kind in "fiu" and not np.isinf(values).any():
+        return values.astype(float)
+    numbers, read = Numbers(decimal), []
+    for row, cell in enumerate(values.tolist(), start=1):
+        value = numbers.read(cell.strip() if isinstance(cell, str) else cell, place)
+        if value is None:
+            raise InputError(f"{place}, row {row}: found {quoted(cell)}; expected a number.")
+        read.append(value)
+    numbers.settle()
+    return np.array(read, dtype=float)

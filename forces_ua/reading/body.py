@@ -1,0 +1,146 @@
+"""Reading the rows under a header, cell by cell, so that a fault can be given its place."""
+
+import re
+from array import array
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from forces_ua.errors import InputError
+from forces_ua.reading import limits
+from forces_ua.reading.cells import Numbers, as_text, is_blank, is_comment, is_number, is_text
+from forces_ua.reading.description import Found, TableFile, listed, quoted
+from forces_ua.reading.layout import SPACES, Grid, Layout, Row
+
+_SUMMARY = re.compile(r"(grand )?totals?:?|sum:?|means?:?|average:?|avg|std|stdev|min|max", re.IGNORECASE)
+_RULE = re.compile(r"[-=_*+:| ]*")
+
+
+class Body(NamedTuple):
+    """Columns by our names, before any unit is converted."""
+
+    columns: dict[str, np.ndarray]
+    lines: np.ndarray
+    notes: Sequence[str] = ()
+
+
+class _Place(NamedTuple):
+    grid: Grid
+    line: int
+    column: Found
+
+    def __str__(self) -> str:
+        header, position = self.column.header, self.column.position
+        if self.grid.separator:
+            return f"{self.grid.name}, line {self.line}, column {quoted(header) if header else position + 1}"
+        return f"{self.grid.name}, cell {_letters(position)}{self.line}" + (f" ({header})" if header else "")
+
+
+def _letters(position: int) -> str:
+    return (_letters(position // 26 - 1) if position >= 26 else "") + chr(ord("A") + position % 26)
+
+
+def read_body(
+    grid: Grid, layout: Layout, file: TableFile, numeric: Mapping[str, Found], text: Mapping[str, Found]
+) -> Body:
+    numbers, width = Numbers(file.decimal), len(layout.headers)
+    values = {name: array("d") for name in numeric}
+    words: dict[str, list[str]] = {name: [] for name in text}
+    lines, skipped, short = array("q"), [], []
+    other_header = None
+    for row in grid.rows():
+        if row.line < layout.start or not file.takes(row.line) or _is_filler(row, layout):
+            continue
+        cells = [*row.cells, *[""] * (width - len(row.cells))]
+        if is_comment(cells):
+            skipped += [row.line] * (sum(map(is_number, cells)) > width / 2)
+            continue
+        used = [cells[one.position] for one in numeric.values()]
+        if not any(map(is_number, used)) and not _names_something(used, cells, text):
+            skipped.append(row.line)
+            if lines and sum(map(is_text, used)) >= min(2, len(used)):
+                other_header = other_header or row.line
+            continue
+        if _is_summary(cells) or (_is_remark(row, grid, width) and not other_header):
+            skipped.append(row.line)
+            continue
+        if other_header:
+            raise InputError(
+                f"{grid.name}: another table seems to start at {grid.line_word} {other_header}. Say which "
+                f'{grid.line_word}s hold the data, such as lines = "{lines[0]}-{lines[-1]}".'
+            )
+        _check_width(row, grid, width)
+        short += [row.line] * (len(row.cells) <= max((one.position for one in numeric.values()), default=-1))
+        for (name, found), cell in zip(numeric.items(), used, strict=True):
+            place = _Place(grid, row.line, found)
+            value = numbers.read(cell, place)
+            if value is None:
+                raise InputError(f"{place}: {_not_a_number(cell, file)}")
+            values[name].append(value)
+        for name, found in text.items():
+            words[name].append(as_text(cells[found.position]))
+        lines.append(row.line)
+        if len(lines) > file.most_rows:
+            limits.refuse_past(file.most_rows, len(lines), "rows or more", grid.name)
+    numbers.settle()
+
+    notes = []
+    if skipped:
+        notes.append(
+            f"{grid.name}: left out {grid.line_word} {listed(skipped)}, as remarks, totals or commented out. "
+            "State `lines` to say which hold the data."
+        )
+    if short:
+        notes.append(f"{grid.name}: line {listed(short)} ends early. Its last cells are taken to be blank.")
+    columns = {name: np.array(column) for name, column in values.items()}
+    return Body(
+        columns | {name: np.array(column, dtype=str) for name, column in words.items()},
+        np.array(lines),
+        notes,
+    )
+
+
+def _is_filler(row: Row, layout: Layout) -> bool:
+    """A blank row, a ruled line, or the header once more."""
+    ruled = all(is_blank(cell) or (isinstance(cell, str) and _RULE.fullmatch(cell)) for cell in row.cells)
+    return ruled or row.cells in layout.heading
+
+
+def _names_something(used: Sequence[object], cells: Sequence[object], text: Mapping[str, Found]) -> bool:
+    """A row may have no numbers and yet be one: it names a test and a file, say."""
+    named = sum(not is_blank(cells[one.position]) for one in text.values())
+    return all(map(is_blank, used)) and named >= (2 if used else 1)
+
+
+def _is_summary(cells: Sequence[object]) -> bool:
+    first = next(cell for cell in cells if not is_blank(cell))
+    return isinstance(first, str) and bool(_SUMMARY.fullmatch(first))
+
+
+def _is_remark(row: Row, grid: Grid, width: int) -> bool:
+    """A sentence with a number in it, which splitting at spaces has made into cells."""
+    if grid.separator != SPACES or len(row.cells) == width:
+        return False
+    return is_text(row.cells[0]) and sum(map(is_text, row.cells)) >= sum(map(is_number, row.cells))
+
+
+def _check_width(row: Row, grid: Grid, width: int) -> None:
+    if grid.separator == SPACES and len(row.cells) != width:
+        remedy = "Write * for a blank, and put quotes around text that has spaces."
+    elif grid.separator and not all(map(is_blank, row.cells[width:])):
+        commas = " Decimal commas need semicolons or tabs between the columns." * (grid.separator == ",")
+        remedy = f"Give every column a header.{commas}"
+    else:
+        return
+    raise InputError(f"{grid.name}, line {row.line} has {len(row.cells)} cells; expected {width}. {remedy}")
+
+
+def _not_a_number(cell: object, file: TableFile) -> str:
+    if hasattr(cell, "isoformat"):
+        return f"found the date or time {cell}; expected a number. Format the cell as one, and retype it."
+    mark = f' with the decimal mark "{file.decimal}"' if file.decimal else ""
+    return (
+        f"found {quoted(cell)}; expected a number{mark}. Correct it, leave it blank if it was not measured, "
+        "or leave the row out with `lines`. A unit belongs in the header."
+    )

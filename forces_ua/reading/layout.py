@@ -1,0 +1,172 @@
+"""Finding the header, the units and the first row of data under a title block."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+from typing import NamedTuple
+
+from forces_ua.errors import InputError
+from forces_ua.reading import limits, units
+from forces_ua.reading.cells import as_text, is_blank, is_comment, is_number, is_text, uncommented
+from forces_ua.reading.description import TableFile
+from forces_ua.reading.matching import Header, Matcher
+
+SPACES = " "  # as a separator: any run of spaces and tabs
+_ROWS_THAT_SHOW_DATA = 12
+
+
+class Row(NamedTuple):
+    line: int
+    cells: Sequence[object]
+    text: str = ""  # the line itself, where it is split at spaces
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A text file or a sheet, as rows of cells. A sheet has no separator."""
+
+    name: str
+    rows: Callable[[], Iterator[Row]]
+    separator: str | None = None
+
+    @property
+    def line_word(self) -> str:
+        return "line" if self.separator else "row"
+
+
+class Layout(NamedTuple):
+    headers: list[Header]
+    start: int  # the first line that may hold data
+    heading: list[Sequence[object]]  # the header and units rows, which may recur further down
+
+
+def find_layout(grid: Grid, file: TableFile, matcher: Matcher) -> Layout:
+    top = _top(grid, file)
+    if not top:
+        raise InputError(f"{grid.name} is empty.")
+    at = _header_index(grid, top, file, matcher)
+    if at is None:
+        first = _first_data(top, file)
+        return Layout([Header("")] * len(first.cells), first.line, [])
+    header, below = top[at], top[at + 1 :]
+    data = next((row for row in below if _has_numbers(row) and file.takes(row.line)), None)
+    between = [row for row in below if (data is None or row.line < data.line) and not _has_numbers(row)]
+    above = [row for row in top[at - 1 : at] if all(map(_is_unit, filter(None, _texts(row))))]
+    stated = next((row for row in between[:2] + above if _is_units_row(row)), None)
+
+    names, unit_cells = _texts(header), _texts(stated) if stated else []
+    if grid.separator == SPACES and data:
+        names = _aligned(grid, header, len(data.cells))
+        unit_cells = _aligned(grid, stated, len(data.cells)) if stated else []
+    headers = [
+        Header(name, unit.strip("[]() ") or None)
+        for name, unit in zip_longest(names, unit_cells, fillvalue="")
+    ]
+    heading = [header, stated] if stated else [header]
+    return Layout(headers, max(row.line for row in heading) + 1, [row.cells for row in heading])
+
+
+def _top(grid: Grid, file: TableFile) -> list[Row]:
+    """The rows that are not blank, down to where the data have plainly begun."""
+    top, streak = [], 0
+    not_before = max(file.header_line or 0, min((span.start for span in file.lines), default=0))
+    for row in grid.rows():
+        limits.refuse_past(
+            limits.COLUMNS, len(row.cells), "columns", f"{grid.name}, {grid.line_word} {row.line}"
+        )
+        if not all(map(is_blank, row.cells)):
+            top.append(row)
+            streak = streak + 1 if _is_data(row) and row.line >= not_before else 0
+        if streak >= _ROWS_THAT_SHOW_DATA or row.line > not_before + limits.HEADER_LINES:
+            break
+    return top
+
+
+def _header_index(grid: Grid, top: list[Row], file: TableFile, matcher: Matcher) -> int | None:
+    """The row of words in which most are understood, or else one as wide as the data and just above them."""
+    if file.header_line == 0:
+        return None
+    if file.header_line:
+        for i, row in enumerate(top):
+            if row.line == file.header_line:
+                return i
+        raise InputError(
+            f"{grid.name}: header_line is {file.header_line}, but that {grid.line_word} is blank."
+        )
+    first_taken = min((span.start for span in file.lines), default=0)
+    scores = {}
+    for i, row in enumerate(top):
+        if sum(map(is_number, row.cells)) * 4 < sum(map(is_text, row.cells)):
+            over_data = i + 1 < len(top) and _has_numbers(top[i + 1])
+            understood = 0 if i and _only_units(row) else matcher.recognised(_texts(row))
+            if understood > (not over_data and len(top) > 1 and not _over_units(top, i)):
+                scores[i] = understood, over_data
+    if scores:
+        # Of several tables, the one meant is that whose lines were named.
+        own = [i for i in scores if scores[i][1] and top[i].line < first_taken]
+        return own[-1] if own and not _only_units(top[own[-1]]) else max(scores, key=lambda i: scores[i])
+    first = _first_data(top, file)
+    above = [i for i, row in enumerate(top) if row.line < first.line][-2:]
+    width = sum(not is_blank(cell) for cell in first.cells)
+    wide = [
+        i
+        for i in above
+        if width <= sum(map(is_text, top[i].cells)) <= len(first.cells) + is_comment(top[i].cells)
+    ]
+    if len(wide) == 2 and not _is_units_row(top[wide[1]]):
+        return wide[1]
+    return wide[0] if wide else None
+
+
+def _first_data(top: list[Row], file: TableFile) -> Row:
+    """With no header to go by: the first row of numbers that is as wide as most."""
+    data = [row for row in top if _is_data(row) and file.takes(row.line)]
+    data = data or [row for row in top if _has_numbers(row) and file.takes(row.line)] or top[-1:]
+    widths = [len(row.cells) for row in data]
+    return data[widths.index(max(set(widths), key=lambda width: (widths.count(width), width)))]
+
+
+def _aligned(grid: Grid, row: Row, width: int) -> list[str]:
+    """A line of headers with spaces between them, and perhaps within them."""
+    words = [str(cell) for cell in row.cells]
+    phrases = [phrase.strip() for phrase in row.text.replace("\t", "  ").split("  ") if phrase.strip()]
+    unmarked = is_comment(words) and uncommented(words[0]) == words[0]
+    for cells in (words[unmarked:], phrases[unmarked:], words, phrases):
+        if len(cells) == width:
+            return [uncommented(cell) for cell in cells]
+    raise InputError(
+        f"{grid.name}, line {row.line} has {len(words)} headers or units over {width} columns of data. "
+        "Put two spaces between headers and * for a blank; or state header_line = 0 and give "
+        "`columns` by position."
+    )
+
+
+def _texts(row: Row) -> list[str]:
+    texts = [cell if isinstance(cell, str) else as_text(cell) for cell in row.cells]
+    return [uncommented(text) for text in texts[:1]] + texts[1:]
+
+
+def _has_numbers(row: Row) -> bool:
+    return not is_comment(row.cells) and any(map(is_number, row.cells)) and not _only_units(row)
+
+
+def _is_data(row: Row) -> bool:
+    return not is_comment(row.cells) and sum(map(is_number, row.cells)) > sum(map(is_text, row.cells))
+
+
+def _is_unit(text: str) -> bool:
+    return units.is_unit(text) or (text[:1] in "[(" and text[-1:] in "])" and len(text) > 1)
+
+
+def _is_units_row(row: Row) -> bool:
+    texts = [text for text in _texts(row) if not is_blank(text) and text not in ("#", "%", "1")]
+    return bool(texts) and sum(map(_is_unit, texts)) * 2 >= len(texts)
+
+
+def _only_units(row: Row) -> bool:
+    texts = [text for text in _texts(row) if not is_blank(text) and text != "#"]
+    return any(map(is_text, texts)) and all(map(_is_unit, texts)) and texts != ["rps"]
+
+
+def _over_units(top: list[Row], i: int) -> bool:
+    return i + 1 < len(top) and _is_units_row(top[i + 1])

@@ -1,0 +1,20 @@
+"""How large an input may be. Each limit is well above real use, and is checked before the work."""
+
+from forces_ua.errors import InputError
+
+FILE_BYTES = 500_000_000
+UNPACKED_BYTES = 500_000_000  # of a workbook
+ROWS = 5_000_000
+COLUMNS = 2_000
+CELLS = 20_000_000  # of a sheet, from A1 to its furthest value
+RUNS = 20_000  # of a campaign
+TABLES = 1_000
+STUDY_BYTES = 2_000_000
+HEADER_LINES = 2_000  # how far down a header is looked for
+
+_REMEDY = "Split it, or export only the part that is needed."
+
+
+def refuse_past(limit: int, found: int, what: str, name: str, remedy: str = _REMEDY) -> None:
+    if found > limit:
+        raise InputError(f"{name} has {found:,} {what}; the limit is {limit:,}. {remedy}")

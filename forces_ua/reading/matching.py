@@ -1,0 +1,215 @@
+"""Which of a file's columns is which of ours, and in what unit."""
+
+import re
+from collections.abc import Iterator, Sequence
+from difflib import get_close_matches
+from typing import NamedTuple
+
+from forces_ua.errors import InputError, nearest
+from forces_ua.reading import units
+from forces_ua.reading.description import Choice, Column, Found, TableFile, listed, quoted
+from forces_ua.reading.headers import PRIME, readings, vocabulary
+
+
+class Header(NamedTuple):
+    text: str
+    unit: str | None = None  # from a units row, or the file's own metadata
+
+
+class _Claim(NamedTuple):
+    rank: int
+    position: int
+    column: Column
+    unit: str | None
+
+
+_DOUBTFUL = 3  # "n" may be N or rps, so it waits to see which of them other headers take
+_MISFIT = 8  # ranks a header whose unit does not fit after all those whose units do
+
+
+def _squeezed(text: str) -> str:
+    return "".join(text.split()).replace("′", PRIME).replace("’", PRIME)
+
+
+def _positions(wanted: str, headers: Sequence[Header]) -> list[int]:
+    """The headers that a user means: in full or without the unit, and in any case if none has theirs."""
+    name = readings(wanted)[0]
+    for fold in (str, str.lower):
+        whole = [i for i, one in enumerate(headers) if fold(_squeezed(one.text)) == fold(_squeezed(wanted))]
+        bare = [
+            i
+            for i, one in enumerate(headers)
+            if name.unit is None
+            and any(fold(read.letters) == fold(name.letters) for read in readings(one.text))
+        ]
+        if whole or bare:
+            return whole or bare
+    return []
+
+
+class Matcher:
+    def __init__(self, name: str, file: TableFile, known: Sequence[Column]) -> None:
+        self.name, self.file = name, file
+        self.known = {column.name: column for column in known}
+        self.spellings = vocabulary(tuple(known))
+        for key in (*file.columns, *file.constants):
+            if key not in self.known:
+                close = get_close_matches(key, self.known, n=1, cutoff=0.5)
+                hint = nearest(key, close or list(self.known)[:20])
+                raise InputError(
+                    f"{name}: the study gives a column '{key}', which has no meaning here. {hint}"
+                )
+        self.chosen = {key: one.column for key, one in file.columns.items() if one.column is not None}
+
+    def recognised(self, cells: Sequence[str]) -> int:
+        """How many of a row's cells would be understood as headers."""
+        headers = [Header(cell) for cell in cells]
+        named = [_positions(one, headers) for one in self.chosen.values() if isinstance(one, str)]
+        claimed = {claim.column.name for i, one in enumerate(headers) for claim in self._claims(i, one)}
+        return len(claimed) + sum(map(bool, named))
+
+    def match(self, headers: Sequence[Header]) -> tuple[dict[str, Found], list[str]]:
+        """The columns found, and the headers of those that were neither used nor asked to be ignored."""
+        found = {}
+        for key, wanted in self.chosen.items():
+            position = self._chosen_position(key, wanted, headers)
+            found[key] = self._found(self.known[key], position, headers, self._stated(headers[position]))
+        free = set(range(len(headers))) - {one.position for one in found.values()} - self._ignored(headers)
+        claims = []
+        for i in sorted(free):
+            own = list(self._claims(i, headers[i]))
+            doubtful = len({claim.column.name for claim in own if claim.rank < _MISFIT}) > 1
+            claims += [c._replace(rank=c.rank + _DOUBTFUL) if doubtful and c.rank else c for c in own]
+        for rank in sorted({claim.rank for claim in claims}):
+            open_ = [
+                c for c in claims if c.rank == rank and c.position in free and c.column.name not in found
+            ]
+            self._refuse_rivals(open_, headers)
+            for claim in open_:
+                found[claim.column.name] = self._found(claim.column, claim.position, headers, claim.unit)
+                free.discard(claim.position)
+        self._check_complete(found, headers)
+        return found, [headers[i].text for i in sorted(free) if headers[i].text]
+
+    def unused_note(self, unused: Sequence[str], found: Sequence[str]) -> str:
+        missing = {key.lower(): key for key in self.known if key not in found}
+        guesses = [
+            f" Is {quoted(header)} meant to be {missing[close]}?"
+            for header in unused[:6]
+            for close in get_close_matches(readings(header)[0].letters.lower(), missing, n=1, cutoff=0.8)
+        ]
+        return (
+            f"{self.name}: not used: {listed([quoted(header) for header in unused])}.{''.join(guesses[:2])} "
+            "Say what a column is with the table's `columns`, or list it under `ignore`."
+        )
+
+    def _claims(self, position: int, header: Header) -> Iterator[_Claim]:
+        for name in readings(header.text) if header.text else ():
+            name = name._replace(unit=name.unit or header.unit)
+            for spelling in self.spellings.get(name.letters.lower(), ()):
+                if spelling.fits(name):
+                    unit = spelling.unit(name)
+                    misfit = self._conversion(spelling.column, unit) is None
+                    yield _Claim(spelling.rank(name) + _MISFIT * misfit, position, spelling.column, unit)
+
+    def _stated(self, header: Header) -> str | None:
+        """The unit of a column that the user picked, whatever its name."""
+        names = readings(header.text)
+        in_name = next((name.unit for name in names if name.unit), None)
+        implied = "rpm" if names[0].letters.lower() == "rpm" else PRIME if names[0].primed else None
+        return in_name or header.unit or implied
+
+    def _conversion(self, column: Column, unit: str | None) -> float | None:
+        stated = self.file.columns.get(column.name, Choice(None)).unit
+        unit = unit if stated is None else stated
+        if unit is None or column.unit in ("text", "any") or (column.percent and units.is_percent(unit)):
+            return 1.0
+        return units.conversion(unit, column.unit)
+
+    def _found(self, column: Column, position: int, headers: Sequence[Header], unit: str | None) -> Found:
+        choice, header = self.file.columns.get(column.name, Choice(None)), headers[position]
+        size = self._conversion(column, unit)
+        place = f"{self.name}, column {quoted(header.text) if header.text else position + 1}"
+        if choice.unit is None and header.unit and size != self._conversion(column, header.unit):
+            raise InputError(f"{place} has two units, {quoted(unit)} and {quoted(header.unit)}. Remove one.")
+        unit = unit if choice.unit is None else choice.unit
+        if size is None:
+            ours = column.unit or "-"
+            stated = "is normalised" if unit == PRIME else f"is in {quoted(unit)}"
+            remedy = (units.is_unit(unit or "-") and column.remedy) or (
+                f'State its unit with columns = {{ {column.name} = {{ unit = "{ours}" }} }}, '
+                "with a `factor` if need be, or list it under `ignore`."
+            )
+            raise InputError(
+                f"{place} {stated}, but {column.name} is {units.expected(column.unit)}. {remedy}"
+            )
+        return Found(position, header.text, unit, size * choice.factor)
+
+    def _chosen_position(self, key: str, wanted: str | int, headers: Sequence[Header]) -> int:
+        if isinstance(wanted, int):
+            if not 1 <= wanted <= len(headers):
+                raise InputError(
+                    f"{self.name} has columns 1 to {len(headers)}, but {key} is said to be column {wanted}."
+                )
+            return wanted - 1
+        positions = _positions(wanted, headers)
+        if len(positions) > 1:
+            raise InputError(
+                f"{self.name}: columns {listed([i + 1 for i in positions])} are all headed {quoted(wanted)}. "
+                f"Pick one by position: columns = {{ {key} = {positions[0] + 1} }}."
+            )
+        if not positions:
+            texts = [header.text for header in headers if header.text]
+            hint = nearest(wanted, texts) if texts else "No header was found: give the column's position."
+            raise InputError(f"{self.name} has no column {quoted(wanted)} to read {key} from. {hint}")
+        return positions[0]
+
+    def _ignored(self, headers: Sequence[Header]) -> set[int]:
+        ignored = set()
+        for one in self.file.ignore:
+            if isinstance(one, int):
+                ignored.add(one - 1)
+            elif "*" in one:
+                pattern = re.compile(".*".join(map(re.escape, _squeezed(one).split("*"))), re.IGNORECASE)
+                ignored |= {
+                    i for i, header in enumerate(headers) if pattern.fullmatch(_squeezed(header.text))
+                }
+            else:
+                ignored |= set(_positions(one, headers))
+        return ignored
+
+    def _refuse_rivals(self, claims: Sequence[_Claim], headers: Sequence[Header]) -> None:
+        by_name: dict[str, _Claim] = {}
+        by_position: dict[int, _Claim] = {}
+        for claim in claims:
+            key, i = claim.column.name, claim.position
+            first, other = (
+                by_name.setdefault(key, claim).position,
+                by_position.setdefault(i, claim).column.name,
+            )
+            if first != i:
+                raise InputError(
+                    f"{self.name}: columns {first + 1} ({quoted(headers[first].text)}) and {i + 1} "
+                    f"({quoted(headers[i].text)}) could both be {key}. "
+                    f"Pick one by position: columns = {{ {key} = {first + 1} }}."
+                )
+            if other != key:
+                raise InputError(
+                    f"{self.name}: column {quoted(headers[i].text)} could be {other} or {key}. "
+                    f"Say which: columns = {{ {key} = {i + 1} }}."
+                )
+
+    def _check_complete(self, found: dict[str, Found], headers: Sequence[Header]) -> None:
+        texts = [quoted(header.text) for header in headers if header.text]
+        for key, column in self.known.items():
+            if key in found and key in self.file.constants:
+                raise InputError(
+                    f"{self.name}: {key} is given under `constants`, but is column {found[key].position + 1} "
+                    "too. Remove the constant, or list the column under `ignore`."
+                )
+            if (column.required or key in self.file.columns) and key not in (*found, *self.file.constants):
+                has = f"Its headers are {listed(texts, 14)}" if texts else "No header was found in it"
+                raise InputError(
+                    f"{self.name} has no column '{key}'. {has}. Say which it is, by header or position, with "
+                    f"columns = {{ {key} = ... }}; or, if it never changes, constants = {{ {key} = ... }}."
+                )

@@ -1,0 +1,98 @@
+"""Text files: their separator, and their rows of cells."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import chain, islice
+
+import numpy as np
+
+from forces_ua.errors import InputError
+from forces_ua.reading import limits
+from forces_ua.reading.cells import is_comment, is_number
+from forces_ua.reading.layout import SPACES, Grid, Row
+
+SEPARATORS = ("\t", ";", "|", ",", SPACES)  # of two that split a line equally well, the earlier
+_LONGEST_LINE = 100 * limits.COLUMNS
+_WORD = re.compile(r'"([^"]*)"|(\S+)')
+_RUN_TOGETHER = re.compile(r"[-+0-9.eE,;|\s]{3,}")
+_TRAILING_COMMENT = re.compile(r"(?<= )#(\s.*)?$")
+
+
+def text_grid(data: bytes, name: str, decimal: str | None) -> Grid:
+    if len(data) > limits.ROWS:
+        limits.refuse_past(limits.ROWS, _count_lines(data), "lines", name)
+    separator = _separator(data, decimal)
+    return Grid(name, lambda: _rows(data, separator, name), separator)
+
+
+def _count_lines(data: bytes) -> int:
+    end = 10 if b"\n" in data else 13
+    return int(np.count_nonzero(np.frombuffer(data, np.uint8) == end))
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if "#" in line and line.lstrip()[0] in "-+.0123456789" and '"' not in line:
+        line = _TRAILING_COMMENT.sub("", line)
+    if separator != SPACES:
+        quoted = '"' in line and len(line) < csv.field_size_limit()
+        cells = (
+            next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+            if quoted
+            else line.split(separator)
+        )
+        return [cell.strip() for cell in cells]
+    if not any(mark in line for mark in '"[('):
+        return line.split()
+    words: list[str] = []
+    for within_quotes, word in _WORD.findall(line):
+        # A unit stays with the name before it, unless the whole line is units.
+        open_bracket = words and words[-1].count("[") + words[-1].count("(") > sum(map(words[-1].count, "])"))
+        if open_bracket or (words and word[:1] in ("[", "(") and words[-1][-1:] not in "])#%-"):
+            words[-1] += f" {word}"
+        else:
+            words.append(within_quotes or word)
+    return words
+
+
+def _separator(data: bytes, decimal: str | None) -> str:
+    """Lines from both ends vote for the separator that gives them most numbers."""
+    ends = data[:20_000].splitlines()[:15] + data[-20_000:].rstrip(b" \t\r\n,;").splitlines()[-15:]
+    votes: Counter[str] = Counter()
+    for line in (line.decode(errors="replace") for line in ends):
+        scores = {}
+        for separator in SEPARATORS:
+            if separator == decimal and '"' not in line or (separator != SPACES and separator not in line):
+                continue
+            cells = _split(line, separator)
+            others = [cell for cell in cells if not is_number(cell)]
+            if cells and not is_comment(cells):
+                scores[separator] = (
+                    len(cells) - len(others) - sum(bool(_RUN_TOGETHER.fullmatch(c)) for c in others)
+                )
+        if scores:
+            best = max(scores, key=lambda separator: scores[separator])
+            # Any sentence splits at spaces, so a separator that is really there counts for more.
+            votes[best] += max(scores[best], 0) ** 2 + (best != SPACES) * line.count(best)
+    return max(SEPARATORS, key=lambda separator: votes[separator])
+
+
+def _rows(data: bytes, separator: str, name: str) -> Iterator[Row]:
+    stream = enumerate(io.TextIOWrapper(io.BytesIO(data), encoding="utf-8"), start=1)
+    unclosed = re.compile(f'(^|[{re.escape(separator)}])"([^"]|"")*$')
+    ahead: list[tuple[int, str]] = []
+    while numbered := (ahead.pop(0) if ahead else next(stream, None)):
+        number, line = numbered
+        limits.refuse_past(_LONGEST_LINE, len(line), f"characters in line {number}", name)
+        if line.count('"') % 2 and unclosed.search(line) and not is_comment([line]):
+            # A spreadsheet's cell may hold line breaks. A quote that is never closed is only a character.
+            ahead += islice(stream, 10 - len(ahead))
+            closing = next((i for i, (_, later) in enumerate(ahead, 1) if later.count('"') % 2), 0)
+            line = "".join(chain([line], (later for _, later in ahead[:closing])))
+            del ahead[:closing]
+        try:
+            yield Row(number, _split(line.replace("\n", " "), separator), line if separator == SPACES else "")
+        except csv.Error as error:
+            raise InputError(f"{name}, line {number} cannot be split into cells: {error}.") from None

@@ -1,0 +1,92 @@
+"""Rows that recur. A run listed twice is one measurement, and must not count as two."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from forces_ua.campaign import SETTINGS, Run
+from forces_ua.errors import InputError
+from forces_ua.reading.description import listed
+
+_SAME = 2e-4  # relative: one sheet may round what another gives in full
+_NAMESAKES_COMPARED = 20  # keeps the work linear where a column of `run` hardly varies
+
+
+class Distinct(NamedTuple):
+    runs: list[Run]
+    merged: int  # how many rows were a run already seen
+    warnings: list[str]
+
+
+def distinct_runs(rows: Sequence[Run]) -> Distinct:
+    """Rows with the same name and values become one run. Every run then has a name of its own."""
+    runs: list[Run] = []
+    by_name: dict[str, list[int]] = defaultdict(list)
+    seen: set[tuple[object, ...]] = set()
+    for row in rows:
+        key = (row.name, _settings(row), row.observations)
+        if key in seen:
+            continue
+        seen.add(key)
+        namesakes = by_name[row.name]
+        same = next((i for i in namesakes[:_NAMESAKES_COMPARED] if _is_same_run(runs[i], row)), None)
+        if same is None:
+            namesakes.append(len(runs))
+            runs.append(row)
+        else:  # the second row may add a channel
+            known = _values(runs[same])
+            more = [one for one in row.observations if (one.channel, one.order, one.sine) not in known]
+            runs[same] = replace(runs[same], observations=(*runs[same].observations, *more))
+    warnings = _equal_rows(runs)
+    reused = [name for name, indices in by_name.items() if len(indices) > 1]
+    if reused:
+        first, second = (runs[i].where for i in by_name[reused[0]][:2])
+        warnings.append(
+            f"Run {listed(reused)}: one name for rows with different values ({first}; {second}). They are "
+            f"kept as separate runs, named as in '{reused[0]} (2)'. Give each run a name of its own."
+        )
+    for name in reused:
+        for count, i in enumerate(by_name[name][1:], start=2):
+            runs[i] = replace(runs[i], name=f"{name} ({count})")
+    return Distinct(runs, len(rows) - len(runs), warnings)
+
+
+def _settings(run: Run) -> tuple[float, ...]:
+    return tuple(getattr(run, name) for name in SETTINGS)
+
+
+def _values(run: Run) -> dict[tuple[str, int, bool], float]:
+    return {(one.channel, one.order, one.sine): one.value for one in run.observations}
+
+
+def _is_same_run(run: Run, other: Run) -> bool:
+    values, others = _values(run), _values(other)
+    pairs = [*zip(_settings(run), _settings(other), strict=True)]
+    pairs += [(values[key], others[key]) for key in values.keys() & others.keys()]
+    return all(math.isclose(a, b, rel_tol=_SAME) for a, b in pairs)
+
+
+def _equal_rows(runs: Sequence[Run]) -> list[str]:
+    first_with: dict[tuple[object, ...], Run] = {}
+    equal = []
+    for run in runs:
+        first = first_with.setdefault(run.observations, run)
+        if first is run:
+            continue
+        if _settings(first) == _settings(run):
+            equal.append((first, run))
+        elif first.name == run.name and sum(bool(one.value) for one in run.observations) >= 3:
+            differing = [name for name in SETTINGS if getattr(first, name) != getattr(run, name)]
+            raise InputError(
+                f"{run.where}: run {run.name} has the very forces of {first.where}, but another "
+                f"{differing[0]}. One row is a pasted copy: correct it, or leave it out with `lines`."
+            )
+    if not equal:
+        return []
+    pairs = listed([f"{first.name} and {run.name}" for first, run in equal], 4)
+    return [
+        f"Runs {pairs} are equal in every value ({equal[0][0].where}; {equal[0][1].where}). They are kept "
+        "as repeats. If they are copies, give them the same `run`, or the result will seem surer than it is."
+    ]

@@ -1,0 +1,133 @@
+"""One row of a table of runs: what it must hold, and what it means."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from forces_ua.campaign import ANGLES, CHANNELS, Observation, Run
+from forces_ua.errors import InputError, nearest
+from forces_ua.reading.description import quoted
+from forces_ua.table_columns import PARTS, SETTING_COLUMNS, SPREADS, TESTS, test_named
+
+Cells = Mapping[str, Any]  # by column, in the files' units, without the blanks
+
+FORCE_COLUMNS = {channel + part: (channel, *kind) for channel in CHANNELS for part, kind in PARTS.items()}
+_LARGEST_ANGLE = {"drift": 180, "rudder": 90, "yaw_amplitude": 80}
+_OSCILLATION = ("frequency", "sway_amplitude", "yaw_amplitude")
+_QUARTER_CYCLE_BEHIND = -90.0  # the sway that keeps a yawing model's track nearest its heading
+
+
+def run_of(cells: Cells, where: str, law: str, length: float) -> Run:
+    """The row's run, without its forces, and with the rudder's sign as in the file."""
+    test = _test(cells, where)
+    recorded = "file" in cells  # its record may then supply the speed and the oscillation
+    if not ("speed" in cells or recorded):
+        raise InputError(f"{where}: speed is blank; expected the carriage's speed in every row.")
+    if cells.get("speed", 1) <= 0:
+        raise InputError(f"{where}: found speed = {cells['speed']:g}; expected more than zero.")
+    if test != "static" and cells.get("frequency", recorded) <= 0:
+        found = f"frequency = {cells['frequency']:g}" if "frequency" in cells else "no frequency"
+        raise InputError(f"{where}: found {found}; a {test} run needs one above zero, in Hz.")
+    stated = {column.name: cells[column.name] for column in SETTING_COLUMNS if column.name in cells}
+    stated = _from_primed(cells, test, where, length) | stated
+    law = "sinusoid" if test == "pure_sway" else "tangent" if test == "static" else law
+    if test in ("pure_yaw", "yaw_drift") and law == "sinusoid":
+        stated.setdefault("sway_phase", _QUARTER_CYCLE_BEHIND)
+    _check_motion(stated, test, where, law, recorded)
+    settings = {name: math.radians(value) if name in ANGLES else value for name, value in stated.items()}
+    return Run(cells["run"], test, (), **({"speed": 0.0} | settings), law=law, where=where)
+
+
+def _test(cells: Cells, where: str) -> str:
+    if "test" in cells:
+        test = test_named(cells["test"])
+        if test is None:
+            raise InputError(
+                f"{where}: unknown test {quoted(cells['test'])}. {nearest(cells['test'], TESTS)} "
+                "If the column means something else, list it under `ignore`."
+            )
+        return test
+    if cells.get("yaw_amplitude") or (cells.get("frequency") and cells.get("r_prime")):
+        return "yaw_drift" if cells.get("drift") or cells.get("v_prime") else "pure_yaw"
+    if cells.get("sway_amplitude") or cells.get("vdot_prime"):
+        return "pure_sway"
+    if cells.get("frequency") and cells.get("v_prime"):
+        return "pure_sway"
+    if "file" in cells:
+        raise InputError(f"{where} names a record but no test. Expected one of: {', '.join(TESTS)}.")
+    return "static"
+
+
+def _from_primed(cells: Cells, test: str, where: str, length: float) -> dict[str, float]:
+    """Settings from v′ = v/U, r′ = rL/U and v̇′ = v̇L/U². Of an amplitude, only the size counts."""
+    v, r, vdot = (cells.get(name, 0.0) for name in ("v_prime", "r_prime", "vdot_prime"))
+    speed, omega = cells.get("speed", 0.0), 2 * math.pi * cells.get("frequency", 0.0)
+    if abs(v) > 1:
+        raise InputError(f"{where}: found v_prime = {v:g}; expected v/U, which lies between -1 and 1.")
+    settings = {"drift": -math.degrees(math.asin(v))} if v and test != "pure_sway" else {}
+    if test == "static":
+        settings["yaw_rate"] = math.degrees(r * speed / length)
+    elif test == "pure_sway" and omega:
+        settings["sway_amplitude"] = abs(v) * speed / omega or abs(vdot) * (speed / omega) ** 2 / length
+    elif omega:
+        settings["yaw_amplitude"] = math.degrees(abs(r) * speed / (length * omega))
+    return settings
+
+
+def _check_motion(stated: Cells, test: str, where: str, law: str, recorded: bool) -> None:
+    for name, largest in _LARGEST_ANGLE.items():
+        if abs(stated.get(name, 0)) > largest:
+            raise InputError(
+                f"{where}: found {name} = {stated[name]:g}°; expected -{largest}° to {largest}°. "
+                "Check the column's unit."
+            )
+    foreign = {"static": _OSCILLATION, "pure_sway": ("yaw_rate", "yaw_amplitude")}.get(test, ("yaw_rate",))
+    for name in foreign:
+        if stated.get(name):
+            raise InputError(
+                f"{where}: found {name} = {stated[name]:g} in a {test} run, which has none. A harmonic run "
+                "needs frequency, and sway_amplitude or yaw_amplitude; only a static one has a yaw_rate."
+            )
+    needed = {"static": [], "pure_sway": ["sway_amplitude"]}.get(
+        test, ["yaw_amplitude", *["sway_amplitude"] * (law == "sinusoid")]
+    )
+    for name in needed:
+        if not (stated.get(name) or recorded):
+            raise InputError(
+                f"{where}: this {test} run has no {name}. Give it, or say which column it is with `columns`."
+            )
+
+
+def observations_of(
+    cells: Cells, run: Run, scales: Mapping[str, float], in_percent: frozenset[str]
+) -> tuple[Observation, ...]:
+    """The row's forces and their stated uncertainties. `scales` turns each channel into N or N·m."""
+    observations: dict[tuple[str, int, bool], Observation] = {}
+    for name in filter(cells.__contains__, FORCE_COLUMNS):
+        channel, order, sine = kind = FORCE_COLUMNS[name]
+        if order and run.test == "static":
+            if cells[name]:
+                raise InputError(
+                    f"{run.where}: found {name} in a static run. A harmonic run needs frequency, and "
+                    "sway_amplitude or yaw_amplitude."
+                )
+            continue
+        if kind in observations:
+            raise InputError(f"{run.where}: found both {channel} and {name}, which are the same. Keep one.")
+        sd = _stated_sd(cells, name, run.where, in_percent)
+        observations[kind] = Observation(
+            channel, cells[name] * scales[channel], order, sine, sd * scales[channel]
+        )
+    return tuple(observations.values())
+
+
+def _stated_sd(cells: Cells, force: str, where: str, in_percent: frozenset[str]) -> float:
+    stated = [spread for spread in SPREADS if force + spread in cells]
+    if not stated:
+        return 0.0
+    if len(stated) > 1:
+        raise InputError(f"{where}: found both {force}_sd and {force}_U95; give one of them.")
+    name = force + stated[0]
+    if cells[name] < 0:
+        raise InputError(f"{where}: found {name} = {cells[name]:g}; an uncertainty must be zero or more.")
+    return cells[name] / SPREADS[stated[0]] * (abs(cells[force]) / 100 if name in in_percent else 1.0)

@@ -1,0 +1,36 @@
+"""Finding the file that a user named, however the path was typed."""
+
+from difflib import get_close_matches
+from pathlib import Path
+
+# TOML reads the "\t" of "data\table.csv" as a tab. No file's name has one, so it was a folder's end.
+_SLASHES = str.maketrans({"\\": "/", "\t": "/t", "\n": "/n", "\r": "/r", "\b": "/b", "\f": "/f"})
+
+
+def find_file(typed: str, *folders: Path) -> Path:
+    """The file of that name under one of these folders. A ValueError says what to do if there is none."""
+    paths = [folder / typed.translate(_SLASHES).strip() for folder in folders]
+    found = list({path.resolve(): path for path in paths if is_file(path)}.values())
+    if len(found) > 1:
+        raise ValueError(f"'{typed}' could be {found[0]} or {found[1]}. Rename one of them.")
+    if found:
+        return found[0]
+    hint = next(filter(None, map(similar_file, paths)), "Paths are relative to the file that names them.")
+    raise ValueError(f"there is no file {paths[0]}. {hint}")
+
+
+def is_file(path: Path) -> bool:
+    try:
+        return path.is_file()
+    except OSError:  # a name too long, say
+        return False
+
+
+def similar_file(path: Path) -> str:
+    """A question such as "Did you mean 'study.toml.txt'?", or nothing."""
+    try:
+        names = {one.name.lower(): one.name for one in path.parent.iterdir() if one.is_file()}
+    except (OSError, ValueError):
+        return ""
+    close = get_close_matches(path.name.lower(), names, n=1, cutoff=0.75)
+    return f"Did you mean '{names[close[0]]}'?" if close else ""
