@@ -181,8 +181,9 @@ def _signs(runs: Sequence[Run], slopes: Derivatives, conventions: Conventions) -
         yield (
             f"the sign of {name} seems reversed: the hull's force drives the sway instead of resisting it. "
             "Positive drift is bow to starboard of the track, and gives positive Y and N; pure sway is "
-            f"y = sway_amplitude sin ωt, to starboard. Flip it with "
-            f"columns = {{ {name} = {{ factor = -1 }} }}, or flip the forces if they are the carriage's reactions."
+            "y = sway_amplitude sin ωt, to starboard. Flip it with "
+            f"columns = {{ {name} = {{ factor = -1 }} }}, or flip the forces if they are the "
+            "carriage's reactions."
         )
     if "Nr" in wrong:
         yield (
