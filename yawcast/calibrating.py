@@ -100,7 +100,7 @@ def _budget(number: Measured) -> list[dict[str, Any]]:
         for one, share in zip(budget.inputs, map(float, budget.shares.values()), strict=True)
         if share > NEGLIGIBLE
     ]
-    return sorted(lines, key=lambda line: -line["share"])  # type: ignore[operator]
+    return sorted(lines, key=lambda line: -line["share"])
 
 
 def _check(check: Check) -> dict[str, Any]:

@@ -95,7 +95,7 @@ def problem_of(
     effects = [[_moments(values_of(weight.at(at)), targets) for at in positions] for weight in weights]
     return Problem(
         _moments(values_of(base), targets) - aim,
-        np.moveaxis(effects, -1, 0),
+        np.moveaxis(np.array(effects), -1, 0),
         np.array([weight.stock for weight in weights]),
         np.array([position.holds for position in positions]),
         np.array([weight.body.mass.value for weight in weights]),

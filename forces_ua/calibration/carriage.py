@@ -39,7 +39,9 @@ def drift_angle(
         if abs(one.value) >= 2 * radius.value:
             raise InputError(f"{one.name}: found {one.value:g} m; expected less than twice the radius.")
     reference = _swept_angle(chord, radius)
-    return _end_to_end("angle", "deg", angle, reference, combine, ("E", "E", "E1"), ANGLE_KEYS, alignment)
+    return _end_to_end(
+        "angle", "deg", angle, reference, combine, ("Table E1", "Table E1", "E1"), ANGLE_KEYS, alignment
+    )
 
 
 def _end_to_end(
@@ -80,7 +82,8 @@ def _end_to_end(
         ),
     )
     advice, warnings = [], []
-    if left < estimate_error / 2:
+    systematic = left < estimate_error / 2
+    if systematic:
         advice.append(
             f"The departure is mostly a gain error: the true {name} is {gain:.4f} times the setting, with a "
             f'scatter of {left:.2g} {unit}. Unless it is corrected, give it scope = "campaign" in a study.'
@@ -95,7 +98,9 @@ def _end_to_end(
         Series("gain error", np.sort(shown), (1 - gain) * np.sort(shown)),
     )
     plot = Plot(f"The {name} as set, less the reference.", f"{name} ({unit})", f"departure ({unit})", series)
-    results = {f"{name}_error": Result(error, unit, f"error of the {name} as set", affects)}
+    results = {
+        f"{name}_error": Result(error, unit, f"error of the {name} as set", affects, systematic=systematic)
+    }
     return Outcome(results, workings, plots=(plot,), advice=tuple(advice), warnings=tuple(warnings))
 
 

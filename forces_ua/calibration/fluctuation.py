@@ -13,6 +13,7 @@ from forces_ua.calibration.outcome import Outcome, Plot, Result, Series, Working
 from forces_ua.errors import InputError
 
 SMALL = 0.1  # a fluctuation, over the motion, up to which first order holds
+HARMONIC_TESTS = {"Y": ("pure_sway",), "N": ("pure_yaw", "yaw_drift")}
 
 
 class Harmonic(NamedTuple):
@@ -28,10 +29,10 @@ class Harmonic(NamedTuple):
         return 2 * math.pi * self.frequency
 
 
-def _as_source(worst: Measured, channel: str) -> Result:
+def _as_source(worst: Measured, channel: str, tests: tuple[str, ...]) -> Result:
     """The error is worst × cos(phase), and any phase is as likely: its mean square is half of worst²."""
     error = reading("fluctuation, of unknown phase", 0.0, math.hypot(worst.value, worst.sd) / math.sqrt(2))
-    return Result(error, "%", f"relative error of {channel} in one run", (channel,))
+    return Result(error, "%", f"relative error of {channel} in one run", (channel,), tests)
 
 
 def _too_large(ratio: float) -> tuple[str, ...]:
@@ -79,9 +80,9 @@ def oblique_test(
     worst = propagated(lambda c1, u: 100 * u / speed * kinematics.oblique_error(alpha, c1))(c1, fluctuation)
     needed = [abs(kinematics.oblique_c1(nominal, angle, 1.0)) / FLAT for angle in (drift.value, 0.0)]
     advice = [
-        f"Average over at least {needed[0]:.3g} m ({needed[0] / length:.2g} L) at this drift, or {needed[1]:.3g} m "
-        f"({needed[1] / length:.2g} L) at the smallest: then no fluctuation is worse than a constant offset of "
-        f"its size, which gives {2 * size:.2g} %. This run has {run_length:g} m."
+        f"Average over at least {needed[0]:.3g} m ({needed[0] / length:.2g} L) at this drift, or "
+        f"{needed[1]:.3g} m ({needed[1] / length:.2g} L) at the smallest: then no fluctuation is worse than "
+        f"a constant offset of its size, which gives {2 * size:.2g} %. This run has {run_length:g} m."
     ]
     if frequency:
         advice.append(f"A run of any multiple of {speed / frequency:.3g} m cancels this fluctuation.")
@@ -108,7 +109,7 @@ def oblique_test(
         ),
     )
     results = {
-        "force_error": _as_source(worst, "Y"),
+        "force_error": _as_source(worst, "Y", ("static",)),
         "worst": Result(worst, "%", "error of the mean Y at the worst phase"),
     }
     workings = (
@@ -160,7 +161,7 @@ def _harmonic_test(
     cosine, sine = propagated(percent)(terms, fluctuation)
     larger = max(cosine, sine, key=lambda error: error.value)
     results = {
-        "force_error": _as_source(larger, channel),
+        "force_error": _as_source(larger, channel, HARMONIC_TESTS[channel]),
         "worst_cos": Result(cosine, "%", f"error of {channel}_cos1, the damping, at the worst phase"),
         "worst_sin": Result(sine, "%", f"error of {channel}_sin1, the inertia, at the worst phase"),
     }
@@ -168,9 +169,9 @@ def _harmonic_test(
     at_test_frequency = np.array([varied(prime / to_prime, 1.0) for prime in primes]).T
     best = int(at_test_frequency.max(axis=0).argmin())
     advice = [
-        f"A fluctuation at the test's own frequency gives {varied(a=1.0).max():.2g} %, however many cycles are "
-        f"run. Between ω′ = 0.25 and 4 it is least, {at_test_frequency[:, best].max():.2g} %, at ω′ = "
-        f"{primes[best]:.2g} ({primes[best] / to_prime / (2 * math.pi):.2g} Hz); this test has "
+        f"A fluctuation at the test's own frequency gives {varied(a=1.0).max():.2g} %, however many "
+        f"cycles are run. Between ω′ = 0.25 and 4 it is least, {at_test_frequency[:, best].max():.2g} %, at "
+        f"ω′ = {primes[best]:.2g} ({primes[best] / to_prime / (2 * math.pi):.2g} Hz); this test has "
         f"ω′ = {test.omega * to_prime:.3g}. The tank's length and memory effects set limits of their own."
     ]
     if not math.isclose(alpha, 1.0):
@@ -179,15 +180,17 @@ def _harmonic_test(
             f'{varied(start=start).max():.2g} % with start = "{start}"' for start in STARTS
         )
         advice += [
-            f"Over 1 to 6 cycles, each {test.speed / test.frequency:.3g} m of tank, the larger error is {by_cycles} %.",
-            f"It is {by_start}.",
+            f"Over 1 to 6 cycles, each {test.speed / test.frequency:.3g} m of tank, the larger error is "
+            f"{by_cycles} %.",
+            f"With cycles = {test.cycles}, it is {by_start}.",
         ]
     alphas = np.linspace(0, max(4.0, min(1.2 * alpha, 20.0)), 601)
     counts = test.cycles, *(cycles for cycles in (1, 2 * test.cycles) if cycles != test.cycles)
     curves = {cycles: varied(a=alphas, cycles=cycles) for cycles in counts}
+    figures = "Figure G3" if channel == "N" else "Figures G6 and G7"
     plots = [
         Plot(
-            f"The largest error of {channel}_{part}1 (as ITTC Figures {'G3' if channel == 'N' else 'G6 and G7'}).",
+            f"The largest error of {channel}_{part}1 (as ITTC {figures}).",
             "frequency of the fluctuation, over the test's",
             "error (%)",
             (

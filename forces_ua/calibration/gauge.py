@@ -36,7 +36,7 @@ def gauge_curve(
 ) -> Outcome:
     """Repeats of one load share its weights and the gauge's nonlinearity, so they count as one point."""
     loads, signals = values_of(load), values_of(signal)
-    rows = [np.flatnonzero(loads == level) for level in np.unique(loads)]
+    rows = [np.flatnonzero(loads == level).tolist() for level in np.unique(loads)]
     require_repeats("load, different values", len(rows))
     levels = [load[group[0]] for group in rows]
     means = [propagated(np.mean)([signal[row] for row in group]) for group in rows]
@@ -63,14 +63,18 @@ def gauge_curve(
         )
         if abs(bend.coefficients[2].value) > bend.coefficients[2].U95 and noise.sd > 1e-9 * np.ptp(loads):
             warnings.append(
-                f"The gauge is not linear: it departs from its line by up to {abs(residuals).max():.2g} {unit}, "
-                "in a curve. Calibrate over no more than the range of the tests."
+                f"The gauge is not linear: it departs from its line by up to {abs(residuals).max():.2g} "
+                f"{unit}, in a curve. Calibrate over no more than the range of the tests."
             )
     results = {
         "factor": Result(factor, f"{unit}/signal", "load for a unit of signal"),
         "zero": Result(zero, "signal", "signal at no load"),
         "gain_error": Result(
-            gain, "%", "error of the factor, common to a campaign", (*CHANNELS[unit], "forces")
+            gain,
+            "%",
+            "error of the factor, common to a campaign",
+            (*CHANNELS[unit], "forces"),
+            systematic=True,
         ),
         "reading_error": Result(noise, unit, "error of one reading, anew in each run", CHANNELS[unit]),
     }

@@ -99,7 +99,7 @@ def propagated(equation: Callable[..., Any]) -> Callable[..., Any]:
             raise InputError(f"No finite result follows from {names}. Check the values and their units.")
         by_result = budget.contributions.reshape(len(causes), budget.value.size).T
         results = [
-            measured(value, dict(zip(causes, parts, strict=True)))
+            measured(float(value), dict(zip(causes, parts, strict=True)))
             for value, parts in zip(budget.value.ravel(), by_result, strict=True)
         ]
         return results if budget.value.ndim else results[0]

@@ -19,6 +19,8 @@ class Result(NamedTuple):
     unit: str
     meaning: str
     affects: tuple[str, ...] = ()
+    tests: tuple[str, ...] = ()  # the kinds of run that the error holds for, if not all
+    systematic: bool = False  # known to be the same in every run
 
 
 class Working(NamedTuple):

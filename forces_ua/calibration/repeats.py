@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from forces_ua.calibration.measured import Cause, Measured, measured, propagated
 from forces_ua.errors import InputError
 
 LEAST_REPEATS = 3  # two leave one degree of freedom, and a coverage factor of 12.7
+ABSOLUTE = "absolute"  # marks a column's stated error that is no percentage
 Combine = Literal["ittc", "shared"]
 
 
@@ -39,6 +41,24 @@ def root_sum_of_errors(estimates: Sequence[Measured], label: str = "") -> Measur
         for cause, size in estimate.parts.items()
     }
     return measured(0.0, parts)
+
+
+def fanned(rows: Sequence[Measured]) -> list[Measured]:
+    """With the column's absolute error moving each row away from their mean, which tilts a line most.
+
+    Were it to move them all one way, the line's intercept would swallow it.
+    """
+    middle = values_of(rows).mean()
+    return [
+        replace(
+            row,
+            parts={
+                cause: math.copysign(size, row.value - middle) if cause.component == ABSOLUTE else size
+                for cause, size in row.parts.items()
+            },
+        )
+        for row in rows
+    ]
 
 
 class Curve(NamedTuple):

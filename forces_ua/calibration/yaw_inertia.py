@@ -97,7 +97,8 @@ def yawed_model(
         "Model and mount: the slope is the inertia.", "yaw acceleration (rad/s²)", "moment (N·m)", series
     )
     blunders = [
-        f"{moment.name} gives {one.value:.4g} {INERTIA}, against {both.value:.4g} from all the runs. Check that row."
+        f"{moment.name} gives {one.value:.4g} {INERTIA}, against {both.value:.4g} from all the runs. "
+        "Check that row."
         for moment, one in zip(model.moment, each, strict=True)
         if abs(one.value / both.value - 1) > STRAY
     ]

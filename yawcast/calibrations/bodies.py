@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
@@ -24,6 +25,8 @@ from yawcast.calibrations.sections import CalibrationFile, Imported, one_of
 from yawcast.calibrations.units import UNITS
 from yawcast.digits import rounded
 from yawcast.study.document import Section
+
+HEAVY = 0.3  # of the whole mass: such a body is hardly a point
 
 
 class Solid(Section):
@@ -70,13 +73,19 @@ class Bodies(CalibrationFile):
     def outcome(self) -> Outcome:
         return self._described(sum_of([one.body() for one in self.bodies]))
 
-    def _described(self, whole: Body, **more: Any) -> Outcome:
+    def _described(self, whole: Body) -> Outcome:
         unknown = _unknown(self.bodies)
         known = {name: number for name, number in whole._asdict().items() if name not in unknown}
-        points = [one.name for one in self.bodies if not one.model_fields_set & set(INERTIAS)]
-        advice = [f"Taken as points, with no inertia of their own: {', '.join(points)}."] if points else []
-        advice += more.pop("advice", [])
-        return Outcome(body_results(known, self.length), advice=tuple(advice), **more)
+        points = [one for one in self.bodies if not one.model_fields_set & set(INERTIAS)]
+        names = ", ".join(one.name for one in points)
+        advice = (f"Taken as points, with no inertia of their own: {names}.",) if points else ()
+        warnings = tuple(
+            f"'{one.name}' is {one.mass.value / whole.mass.value:.0%} of the mass, but states no inertia of "
+            "its own, so the inertias here are too small. Give its I_zz."
+            for one in points
+            if one.mass.value > HEAVY * whole.mass.value
+        )
+        return Outcome(body_results(known, self.length), advice=advice, warnings=warnings)
 
 
 class Weight(Solid):
@@ -157,16 +166,16 @@ class Ballast(Bodies):
             if plan.nearest
             else "The search ended at its limit; a nearer plan may exist."
         )
-        return self._described(
-            plan.ballasted, plan=plan.placements, targets=plan.targets, advice=[proof], warnings=_missed(plan)
-        )
+        whole = self._described(plan.ballasted)
+        advice, warnings = (*whole.advice, proof), (*whole.warnings, *_missed(plan))
+        return replace(whole, plan=plan.placements, targets=plan.targets, advice=advice, warnings=warnings)
 
 
 def _missed(plan: ballast.Plan) -> tuple[str, ...]:
     misses = [
         f"{one.result} is {rounded(one.found, one.limit)} {UNITS[one.result]}, "
-        f"{rounded(abs(one.found - one.expected), one.limit)} {'over' if one.found > one.expected else 'under'} "
-        f"the target (tolerance {one.limit:.3g})"
+        f"{rounded(abs(one.found - one.expected), one.limit)} "
+        f"{'over' if one.found > one.expected else 'under'} the target (tolerance {one.limit:.3g})"
         for one in plan.targets
         if not one.passed
     ]
@@ -176,5 +185,6 @@ def _missed(plan: ballast.Plan) -> tuple[str, ...]:
         "The target is out of reach" if plan.out_of_reach else "No plan was found within every tolerance"
     )
     return (
-        f"{verdict}. In the nearest found, {'; '.join(misses)}. Add weights or positions, or widen a tolerance.",
+        f"{verdict}. In the nearest found, {'; '.join(misses)}. "
+        "Add weights or positions, or widen a tolerance.",
     )

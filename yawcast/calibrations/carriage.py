@@ -7,7 +7,7 @@ from pydantic import model_validator
 from forces_ua.calibration import carriage, gauge
 from forces_ua.calibration.measured import Measured, times
 from forces_ua.calibration.outcome import GRAVITY, Outcome
-from forces_ua.calibration.repeats import Combine
+from forces_ua.calibration.repeats import Combine, fanned
 from yawcast.calibrations.readings import (
     ZERO,
     Column,
@@ -77,6 +77,6 @@ class Gauge(CalibrationFile, Rows):
         return self
 
     def outcome(self) -> Outcome:
-        weights = self.load or [times(mass, self.gravity) for mass in self.mass or ()]
+        weights = fanned(self.load or [times(mass, self.gravity) for mass in self.mass or ()])
         load = gauge.applied_load(weights, self.arm or Measured(1.0), self.angle)
-        return gauge.gauge_curve(load, self.signal, "N·m" if self.arm else "N", self.factor_in_use)
+        return gauge.gauge_curve(load, fanned(self.signal), "N·m" if self.arm else "N", self.factor_in_use)

@@ -9,7 +9,7 @@ from forces_ua.calibration import yaw_inertia
 from forces_ua.calibration.bodies import yaw_results
 from forces_ua.calibration.measured import Measured, times, total
 from forces_ua.calibration.outcome import Outcome, Working
-from forces_ua.calibration.repeats import Combine
+from forces_ua.calibration.repeats import Combine, fanned
 from forces_ua.errors import InputError
 from yawcast.calibrations.readings import (
     ZERO,
@@ -133,5 +133,6 @@ class InertiaBalance(YawInertia):
             if reference.value < 0:
                 raise InputError(f"{reference.name}: found {reference.value:g}; expected zero or more.")
         periods = _period(self.time, self.cycles), _period(self.time_empty, self.cycles)
-        inertia, found = yaw_inertia.inertia_balance(self.curve.inertia, self.curve.period, *periods)
+        curve = fanned(self.curve.inertia), fanned(self.curve.period)
+        inertia, found = yaw_inertia.inertia_balance(*curve, *periods)
         return total(inertia, ballast), found

@@ -1,6 +1,6 @@
 """Taking one result of a calibration, for a key that points at it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from pathlib import Path
@@ -45,7 +45,8 @@ def error_for(path: Any, name: str | None, column: str | None, origin: Any) -> t
     name, result = _choose(path, name, column, origin, error=True)
     if not result.affects:
         errors = [other for other, one in load(path).outcome.results.items() if one.affects]
-        remedy = f"Use result = '{errors[0]}'." if errors else "Point at it without a value, from a number."
+        choices = " or ".join(f'"{other}"' for other in errors)
+        remedy = f"Add result = {choices}." if errors else "Point at it without a value, from a number."
         raise InputError(f"'{name}' of {path.name} is a value, where an error is needed. {remedy}")
     if column and column not in result.affects:
         raise InputError(
@@ -67,7 +68,7 @@ def _choose(path: Path, name: str | None, key: str | None, origin: Any, *, error
     results = loaded.outcome.results
     first = next(iter(results))
     if name is None:
-        if key in results and not error:
+        if key and key in results and not error:
             name = key
         elif len(results) == 1 or results[first].affects or error:
             name = first
@@ -97,6 +98,22 @@ def _from_file(path: Path, number: Measured, value: float, factor: float = 1.0) 
     return Calibrated(**vars(measured(value, parts)), calibration=path)
 
 
+def _misapplied(source: Any) -> Iterator[str]:
+    """Where a study's source goes against what its calibration knows of the error."""
+    _, result = _choose(source.calibration, source.result, None, None, error=True)
+    if result.systematic and source.scope == "run":
+        yield (
+            f"The source '{source.name}' has scope = \"run\", so it averages away, but "
+            f'{source.calibration.name} shows an error that every run shares. Give it scope = "campaign".'
+        )
+    if result.tests and not source.runs and not (source.tests and set(source.tests) <= set(result.tests)):
+        tests = ", ".join(f'"{test}"' for test in result.tests)
+        yield (
+            f"The source '{source.name}' acts on kinds of run that {source.calibration.name} does not "
+            f"describe. Limit it with tests = [{tests}]."
+        )
+
+
 def warnings_of(pointers: Sequence[tuple[str, Any]]) -> list[str]:
     """For a study's numbers and sources that point at calibrations, each with its key."""
     warnings = [
@@ -104,6 +121,7 @@ def warnings_of(pointers: Sequence[tuple[str, Any]]) -> list[str]:
         for _, item in pointers
         for warning in load(item.calibration).outcome.warnings
     ]
+    warnings += [warning for _, item in pointers if hasattr(item, "scope") for warning in _misapplied(item)]
     numbers = {
         getattr(item, "name", "") or key: (
             item if isinstance(item, Measured) else error_for(item.calibration, item.result, None, None)[0]

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, Field, PlainValidator, ValidationInfo
 
 from forces_ua.calibration.measured import Cause, Measured, measured, reading, total
-from forces_ua.calibration.repeats import mean_of, require_repeats
+from forces_ua.calibration.repeats import ABSOLUTE, mean_of, require_repeats
 from forces_ua.quantity import Uncertain
 from yawcast.study.numbers import Spread, above_zero, read_number
 
@@ -80,8 +80,10 @@ def _column(typed: Any, info: ValidationInfo) -> list[Measured]:
     rows = []
     for row, value in enumerate(values):
         own = {key: size[row] if isinstance(size, list) else size for key, size in rest.items()}
-        number = _with_error(value, _spread(own, info))
-        rows.append(measured(value, {Cause("", number.dof): number.sd * (-1 if value < 0 else 1)}))
+        spread = _spread(own, info)
+        number = _with_error(value, spread)
+        cause = Cause("", number.dof, component="" if spread.standard[1] else ABSOLUTE)
+        rows.append(measured(value, {cause: number.sd * (-1 if value < 0 else 1)}))
     return rows
 
 

@@ -49,7 +49,7 @@ class Rows(Section):
         )
         for key, values in table.columns.items():
             for row in np.flatnonzero(np.isnan(values)):
-                raise ValueError(f"{table.where(row)}: {key} is blank. Fill it in, or take the row out.")
+                raise ValueError(f"{table.where(int(row))}: {key} is blank. Fill it in, or take the row out.")
         columns = {key: spreads[key] | {"values": values.tolist()} for key, values in table.columns.items()}
         return typed | columns | {"table": table}
 
@@ -81,7 +81,7 @@ class Imported(Section):
             return typed
         path = TypeAdapter(NamedFile).validate_python(typed["calibration"], context=info.context)
         results = load(path).outcome.results
-        if "I_zz" in cls.model_fields and "yaw_inertia" in results and "I_zz" not in results | typed:
+        if "I_zz" in cls.model_fields and "yaw_inertia" in results and "I_zz" not in {*results, *typed}:
             raise ValueError(f"{path.name} gives no I_zz about the centre of gravity. Give it mass and x_g.")
         pointers = {
             key: {"calibration": typed["calibration"], "result": cls.PREFIX + key}

@@ -8,6 +8,7 @@ from forces_ua.calibration import mass, stability
 from forces_ua.calibration.bodies import body_results
 from forces_ua.calibration.measured import times, total
 from forces_ua.calibration.outcome import GRAVITY, Outcome
+from forces_ua.calibration.repeats import LEAST_REPEATS, fanned
 from forces_ua.errors import InputError
 from yawcast.calibrations.readings import (
     ZERO,
@@ -113,11 +114,15 @@ class Inclining(CalibrationFile, Rows):
         return self
 
     def outcome(self) -> Outcome:
+        loads, heel = self.shift or self.moment or [], self.heel
+        levels = {load.value for load in loads}
+        if len(levels) >= LEAST_REPEATS or 0 in levels:  # the heel at rest is found, not assumed
+            loads, heel = fanned(loads), fanned(heel)
         if self.shift:
-            levers = stability.shifted_weight(self.weight, self.shift, self.heel, self.mass)
+            levers = stability.shifted_weight(self.weight, loads, heel, self.mass)
         else:
-            levers = stability.forced_heel(self.moment, self.mass, self.gravity)
-        return stability.inclining(levers, self.heel, self.KM)
+            levers = stability.forced_heel(loads, self.mass, self.gravity)
+        return stability.inclining(levers, heel, self.KM)
 
 
 class RollPeriod(CalibrationFile):
