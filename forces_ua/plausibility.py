@@ -52,6 +52,12 @@ def approach_warnings(runs: Sequence[Run], ship: Ship) -> list[str]:
     ]
 
 
+def usual_derivatives(ship: Ship) -> dict[str, float]:
+    """Sizes over ½ρLTU², after slender-body theory. They hold to a factor of two in deep water."""
+    aspect = 2 * _size(ship, "draft") / ship["length"]
+    return {"Yv": 0.8 * math.pi * aspect, "Nv": aspect, "Nr": 0.45 * aspect, "Nd": 0.035}
+
+
 def _size(ship: Ship, name: str) -> float:
     return ship.get(name, _USUAL_OVER_LENGTH[name] * ship["length"])
 
@@ -199,14 +205,17 @@ def _signs(runs: Sequence[Run], slopes: Derivatives, conventions: Conventions) -
 
 
 def _force_size(slopes: Derivatives, conventions: Conventions, ship: Ship, speed: float) -> Iterator[str]:
-    """Against slender-body theory's Yv = -πT/L and the like, which hold to a factor of two in deep water."""
-    aspect = 2 * ship["draft"] / ship["length"]
-    usual = {"Yv": 0.8 * math.pi * aspect, "Nv": aspect, "Nr": 0.45 * aspect, "Nd": 0.035}
+    usual = usual_derivatives(ship)
     name = next((name for name in usual if name in slopes), None)
     if name is None:
         return
     ratio = abs(slopes[name]) / usual[name]
-    if not 0.2 < ratio < 8:
+    if ratio < 0.2 < abs(slopes.get("Nr", 0)) / usual["Nr"] < 8:
+        yield (
+            f"the forces of drift are {ratio:.2g} times the usual, though those of yaw are as usual. Check "
+            'the unit of drift. If the means of harmonic runs are at fault, state ignore = ["*_mean*"].'
+        )
+    elif not 0.2 < ratio < 8:
         stated = force_scale(ship, conventions.normalised, name[0], speed)
         ratios = {how: ratio * force_scale(ship, how, name[0], speed) / stated for how in ("L2", "LT", "no")}
         best = min(ratios, key=lambda how: abs(math.log(ratios[how])))

@@ -9,7 +9,6 @@ COLUMNS = 2_000
 CELLS = 20_000_000  # of a sheet, from A1 to its furthest value
 RUNS = 20_000  # of a campaign
 TABLES = 1_000
-TERMS = 500  # of a model, given or fitted
 SAMPLES = 100_000_000
 STUDY_BYTES = 2_000_000
 HEADER_LINES = 2_000  # how far down a header is looked for
