@@ -7,7 +7,7 @@ import numpy as np
 
 from forces_ua.calibration.measured import Measured, error_of, propagated, times, total, values_of
 from forces_ua.calibration.outcome import Outcome, Plot, Result, Series, Working
-from forces_ua.calibration.repeats import Combine, require_repeats, root_sum_of_errors, scatter
+from forces_ua.calibration.repeats import Combine, fit_curve, require_repeats, root_sum_of_errors, scatter
 from forces_ua.errors import InputError
 
 ANGLE_KEYS = ("drift", "rudder", "yaw_amplitude", "heading", "angle")
@@ -70,8 +70,12 @@ def _end_to_end(
     by_ittc = root_sum_of_errors(errors)  # D3
     shared = times(by_ittc, 1 / math.sqrt(count))  # as large as in one row
     error = total(acquisition, by_ittc if combine == "ittc" else shared, *others)
-    gain = float(shown @ true / (shown @ shown))
-    left = math.sqrt(np.sum((gain * shown - true) ** 2) / (count - 1))
+    line = fit_curve(f"{name}, scatter about its gain", settings, reference, [1])
+    slope, left = line.coefficients[1], line.residual_sd
+    gain = slope.value
+    gain_error = total(
+        error_of(times(slope, 100)), scatter("gain, left uncorrected", 100 * abs(gain - 1), math.inf)
+    )
     workings = (
         Working(f"The references, added in squares (ITTC {equations[0]})", 2 * by_ittc.sd, unit),
         Working(f"Data acquisition, 2 SEE (ITTC {equations[1]})", 2 * estimate_error, unit),
@@ -86,7 +90,8 @@ def _end_to_end(
     if systematic:
         advice.append(
             f"The departure is mostly a gain error: the true {name} is {gain:.4f} times the setting, with a "
-            f'scatter of {left:.2g} {unit}. Unless it is corrected, give it scope = "campaign" in a study.'
+            f"scatter of {left:.2g} {unit}. Unless it is corrected, give a study a source with "
+            'result = "gain_error" and scope = "campaign".'
         )
     if abs(departure[worst]) > max(STRAY * np.median(abs(departure)), errors[worst].U95):
         warnings.append(
@@ -99,7 +104,10 @@ def _end_to_end(
     )
     plot = Plot(f"The {name} as set, less the reference.", f"{name} ({unit})", f"departure ({unit})", series)
     results = {
-        f"{name}_error": Result(error, unit, f"error of the {name} as set", affects, systematic=systematic)
+        f"{name}_error": Result(error, unit, f"error of the {name} as set", affects, systematic=systematic),
+        "gain_error": Result(
+            gain_error, "%", "the part of it that grows with the setting", affects, systematic=True
+        ),
     }
     return Outcome(results, workings, plots=(plot,), advice=tuple(advice), warnings=tuple(warnings))
 

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +15,7 @@ from forces_ua.calibration.outcome import Outcome, Plot, Result, Series, Working
 from forces_ua.errors import InputError
 
 SMALL = 0.1  # a fluctuation, over the motion, up to which first order holds
+PRIMES = np.geomspace(0.25, 4.0, 121)  # the test frequencies ωL/U that advice considers
 HARMONIC_TESTS = {"Y": ("pure_sway",), "N": ("pure_yaw", "yaw_drift")}
 
 
@@ -27,6 +30,10 @@ class Harmonic(NamedTuple):
     @property
     def omega(self) -> float:
         return 2 * math.pi * self.frequency
+
+    @property
+    def prime(self) -> float:
+        return self.omega * self.length / self.speed
 
 
 def _as_source(worst: Measured, channel: str, tests: tuple[str, ...]) -> Result:
@@ -138,6 +145,29 @@ def sway_test(force: SwayForce, test: Harmonic, fluctuation: Measured, frequency
     return _harmonic_test("Y", errors, force, test, fluctuation, frequency)
 
 
+@dataclass(frozen=True)
+class _Fluctuating:
+    """A harmonic test with its fluctuation, to be varied one setting at a time."""
+
+    errors: Callable[..., np.ndarray]
+    terms: np.ndarray
+    test: Harmonic
+    size: float
+    alpha: float
+
+    def percent(self, *, omega: Any = None, alpha: Any = None, **changed: Any) -> np.ndarray:
+        """The largest error of the cosine and of the sine component."""
+        test = self.test._replace(**changed)
+        analysis = test.omega if omega is None else omega, self.alpha if alpha is None else alpha
+        return 100 * self.size / test.amplitude * self.errors(self.terms, *analysis, test.cycles, test.start)
+
+    @cached_property
+    def by_frequency(self) -> np.ndarray:
+        """At each of PRIMES, for a fluctuation at the test's own frequency."""
+        omegas = PRIMES * self.test.speed / self.test.length
+        return np.array([self.percent(omega=omega, alpha=1.0) for omega in omegas]).T
+
+
 def _harmonic_test(
     channel: str,
     errors: Callable[..., np.ndarray],
@@ -148,15 +178,9 @@ def _harmonic_test(
 ) -> Outcome:
     """Without the fluctuation's frequency, the test's own is taken: more cycles do not lessen that one."""
     alpha = 1.0 if frequency is None else frequency / test.frequency
-    to_prime = test.length / test.speed
 
-    def percent(terms: Any, size: float) -> np.ndarray:
-        return 100 * size / test.amplitude * errors(terms, test.omega, alpha, test.cycles, test.start)
-
-    def varied(
-        omega: Any = test.omega, a: Any = alpha, cycles: int = test.cycles, start: str = test.start
-    ) -> Any:
-        return 100 * fluctuation.value / test.amplitude * errors(values_of(terms), omega, a, cycles, start)
+    def percent(terms: np.ndarray, size: float) -> np.ndarray:
+        return _Fluctuating(errors, terms, test, size, alpha).percent()
 
     cosine, sine = propagated(percent)(terms, fluctuation)
     larger = max(cosine, sine, key=lambda error: error.value)
@@ -165,50 +189,8 @@ def _harmonic_test(
         "worst_cos": Result(cosine, "%", f"error of {channel}_cos1, the damping, at the worst phase"),
         "worst_sin": Result(sine, "%", f"error of {channel}_sin1, the inertia, at the worst phase"),
     }
-    primes = np.geomspace(0.25, 4.0, 121)
-    at_test_frequency = np.array([varied(prime / to_prime, 1.0) for prime in primes]).T
-    best = int(at_test_frequency.max(axis=0).argmin())
-    advice = [
-        f"A fluctuation at the test's own frequency gives {varied(a=1.0).max():.2g} %, however many "
-        f"cycles are run. Between ω′ = 0.25 and 4 it is least, {at_test_frequency[:, best].max():.2g} %, at "
-        f"ω′ = {primes[best]:.2g} ({primes[best] / to_prime / (2 * math.pi):.2g} Hz); this test has "
-        f"ω′ = {test.omega * to_prime:.3g}. The tank's length and memory effects set limits of their own."
-    ]
-    if not math.isclose(alpha, 1.0):
-        by_cycles = ", ".join(f"{varied(cycles=cycles).max():.2g}" for cycles in range(1, 7))
-        by_start = " and ".join(
-            f'{varied(start=start).max():.2g} % with start = "{start}"' for start in STARTS
-        )
-        advice += [
-            f"Over 1 to 6 cycles, each {test.speed / test.frequency:.3g} m of tank, the larger error is "
-            f"{by_cycles} %.",
-            f"With cycles = {test.cycles}, it is {by_start}.",
-        ]
-    alphas = np.linspace(0, max(4.0, min(1.2 * alpha, 20.0)), 601)
-    counts = test.cycles, *(cycles for cycles in (1, 2 * test.cycles) if cycles != test.cycles)
-    curves = {cycles: varied(a=alphas, cycles=cycles) for cycles in counts}
-    figures = "Figure G3" if channel == "N" else "Figures G6 and G7"
-    plots = [
-        Plot(
-            f"The largest error of {channel}_{part}1 (as ITTC {figures}).",
-            "frequency of the fluctuation, over the test's",
-            "error (%)",
-            (
-                *(Series(f"cycles = {cycles}", alphas, curve[i]) for cycles, curve in curves.items()),
-                Series("this test", [alpha], [worst.value], True),
-            ),
-        )
-        for i, (part, worst) in enumerate({"cos": cosine, "sin": sine}.items())
-    ]
-    by_frequency = (
-        Series(f"{channel}_cos1", primes, at_test_frequency[0]),
-        Series(f"{channel}_sin1", primes, at_test_frequency[1]),
-        Series("this test", [test.omega * to_prime] * 2, varied(a=1.0), True),
-    )
-    caption = "The largest error from a fluctuation at the test's own frequency (as ITTC Figure G4)."
-    plots.append(Plot(caption, "test frequency ω′ = ωL/U", "error (%)", by_frequency, logarithmic=True))
     workings = (
-        Working("Test frequency ω′ = ωL/U", test.omega * to_prime, ""),
+        Working("Test frequency ω′ = ωL/U", test.prime, ""),
         Working("Frequency of the fluctuation, over the test's", alpha, ""),
     )
     cancels = _near_whole(alpha * test.cycles) and abs(alpha - 1) * test.cycles > 0.5
@@ -216,4 +198,52 @@ def _harmonic_test(
         *_too_large(fluctuation.value / test.amplitude),
         *([_cancelled(alpha * test.cycles)] if cancels else []),
     )
-    return Outcome(results, workings, plots=tuple(plots), advice=tuple(advice), warnings=warnings)
+    case = _Fluctuating(errors, values_of(terms), test, fluctuation.value, alpha)
+    return Outcome(results, workings, plots=_plots(channel, case), advice=_advice(case), warnings=warnings)
+
+
+def _advice(case: _Fluctuating) -> tuple[str, ...]:
+    test, larger = case.test, case.by_frequency.max(axis=0)
+    best = PRIMES[larger.argmin()]
+    on_frequency = (
+        f"A fluctuation at the test's own frequency gives {case.percent(alpha=1.0).max():.2g} %, however "
+        f"many cycles are run. Between ω′ = {PRIMES[0]:g} and {PRIMES[-1]:g} it is least, "
+        f"{larger.min():.2g} %, at ω′ = {best:.2g} ({best / test.prime * test.frequency:.2g} Hz); this test "
+        f"has ω′ = {test.prime:.3g}. The tank's length and memory effects set limits of their own."
+    )
+    own = math.isclose(case.alpha, 1.0)
+    alpha = np.linspace(1.5, 4.0, 251) if own else case.alpha
+    which = "one at 1.5 to 4 times the test's frequency" if own else "this fluctuation"
+    by_cycles = ", ".join(f"{case.percent(alpha=alpha, cycles=n).max():.2g}" for n in range(1, 7))
+    by_start = " and ".join(f'{case.percent(alpha=alpha, start=s).max():.2g} % from "{s}"' for s in STARTS)
+    return (
+        on_frequency,
+        f"Over 1 to 6 cycles, each {test.speed / test.frequency:.3g} m of tank, {which} gives up to "
+        f"{by_cycles} %. With cycles = {test.cycles}, the start of the analysis makes that {by_start}.",
+    )
+
+
+def _plots(channel: str, case: _Fluctuating) -> tuple[Plot, ...]:
+    test, parts = case.test, (f"{channel}_cos1", f"{channel}_sin1")
+    alphas = np.linspace(0, max(4.0, min(1.2 * case.alpha, 20.0)), 601)
+    counts = dict.fromkeys([test.cycles, 1, 2 * test.cycles])
+    curves = {cycles: case.percent(alpha=alphas, cycles=cycles) for cycles in counts}
+    figures = "Figure G3" if channel == "N" else "Figures G6 and G7"
+    by_alpha = [
+        Plot(
+            f"The largest error of {part} (as ITTC {figures}).",
+            "frequency of the fluctuation, over the test's",
+            "error (%)",
+            (
+                *(Series(f"cycles = {cycles}", alphas, curve[i]) for cycles, curve in curves.items()),
+                Series("this test", [case.alpha], [case.percent()[i]], True),
+            ),
+        )
+        for i, part in enumerate(parts)
+    ]
+    by_frequency = (
+        *(Series(part, PRIMES, curve) for part, curve in zip(parts, case.by_frequency, strict=True)),
+        Series("this test", [test.prime] * 2, case.percent(alpha=1.0), True),
+    )
+    caption = "The largest error from a fluctuation at the test's own frequency (as ITTC Figure G4)."
+    return *by_alpha, Plot(caption, "test frequency ω′ = ωL/U", "error (%)", by_frequency, logarithmic=True)

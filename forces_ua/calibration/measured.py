@@ -95,7 +95,10 @@ def propagated(equation: Callable[..., Any]) -> Callable[..., Any]:
             budget = propagate(with_errors, [Input(str(i), 0.0, 1.0) for i in range(len(causes))])
             finite = np.isfinite(budget.value).all() and np.isfinite(budget.contributions**4).all()
         if not finite:
-            names = ", ".join(dict.fromkeys(x.name for x in numbers if x.name)) or "the readings"
+            names = (
+                ", ".join(dict.fromkeys(x.name.partition(", row")[0] for x in numbers if x.name))
+                or "the readings"
+            )
             raise InputError(f"No finite result follows from {names}. Check the values and their units.")
         by_result = budget.contributions.reshape(len(causes), budget.value.size).T
         results = [

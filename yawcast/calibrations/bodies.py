@@ -12,6 +12,7 @@ from forces_ua.calibration.bodies import INERTIAS, Body, body_results, sum_of
 from forces_ua.calibration.outcome import Outcome
 from forces_ua.errors import InputError
 from yawcast.calibrations.readings import (
+    SMALLEST,
     ZERO,
     Count,
     Figure,
@@ -127,7 +128,7 @@ class Targets(Section):
     @model_validator(mode="after")
     def _possible(self) -> Self:
         for name in ("mass", "yaw_gyradius", *INERTIAS[:3]):
-            if getattr(self, name) and getattr(self, name).value <= 0:
+            if getattr(self, name) and getattr(self, name).value < SMALLEST:
                 raise ValueError(f"found {name} = {getattr(self, name).value:g}; expected more than zero.")
         if self.yaw_gyradius:
             one_of(self, "I_zz", "yaw_gyradius")

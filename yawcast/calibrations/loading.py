@@ -14,6 +14,7 @@ from yawcast.digits import rounded
 from yawcast.study.document import read_document, read_toml
 
 DEEPEST = 10
+GYRADII = 0.15, 0.4  # over L; ships are near 0.25, and a uniform bar has 0.29
 KINDS: dict[str, type[CalibrationFile]] = {
     "mass": weighing.Mass,
     "centre-of-gravity": weighing.CentreOfGravity,
@@ -104,6 +105,12 @@ def _doubts(outcome: Outcome) -> list[str]:
     ]
     if not any(result.number.sd for result in outcome.results.values()):
         doubts.append("No reading has an uncertainty, so the result seems exact. Give each its sd or U95.")
+    gyradius = outcome.results.get("yaw_gyradius")
+    if gyradius and not GYRADII[0] <= gyradius.number.value <= GYRADII[1]:
+        doubts.append(
+            f"The yaw gyradius is {gyradius.number.value:.2g} L, where a ship model's lies within "
+            f"{GYRADII[0]:g} to {GYRADII[1]:g} L. Check cycles, and the units."
+        )
     few = [name for name, result in outcome.results.items() if result.number.dof < 2.999]
     if few:
         doubts.append(

@@ -98,10 +98,13 @@ def _from_file(path: Path, number: Measured, value: float, factor: float = 1.0) 
     return Calibrated(**vars(measured(value, parts)), calibration=path)
 
 
-def _misapplied(source: Any) -> Iterator[str]:
+def _misapplied(source: Any, sources: Sequence[Any]) -> Iterator[str]:
     """Where a study's source goes against what its calibration knows of the error."""
     _, result = _choose(source.calibration, source.result, None, None, error=True)
-    if result.systematic and source.scope == "run":
+    scopes = {
+        one.scope for one in sources if (one.calibration, one.affects) == (source.calibration, source.affects)
+    }
+    if result.systematic and "campaign" not in scopes:
         yield (
             f"The source '{source.name}' has scope = \"run\", so it averages away, but "
             f'{source.calibration.name} shows an error that every run shares. Give it scope = "campaign".'
@@ -121,7 +124,8 @@ def warnings_of(pointers: Sequence[tuple[str, Any]]) -> list[str]:
         for _, item in pointers
         for warning in load(item.calibration).outcome.warnings
     ]
-    warnings += [warning for _, item in pointers if hasattr(item, "scope") for warning in _misapplied(item)]
+    sources = [item for _, item in pointers if hasattr(item, "scope")]
+    warnings += [warning for source in sources for warning in _misapplied(source, sources)]
     numbers = {
         getattr(item, "name", "") or key: (
             item if isinstance(item, Measured) else error_for(item.calibration, item.result, None, None)[0]

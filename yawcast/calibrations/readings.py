@@ -8,10 +8,11 @@ from pydantic import AfterValidator, Field, PlainValidator, ValidationInfo
 from forces_ua.calibration.measured import Cause, Measured, measured, reading, total
 from forces_ua.calibration.repeats import ABSOLUTE, mean_of, require_repeats
 from forces_ua.quantity import Uncertain
+from yawcast.study.document import shown
 from yawcast.study.numbers import Spread, above_zero, read_number
 
 ZERO = Measured(0.0)
-LARGEST = 1e15
+SMALLEST, LARGEST = 1e-15, 1e15
 MOST_ROWS = 500  # each row is an input of the propagation
 Count = Annotated[int, Field(ge=1, le=10**6, strict=True)]
 Figure = Annotated[float, Field(strict=True, gt=-1e12, lt=1e12)]
@@ -25,7 +26,7 @@ def _with_error(value: float, spread: Spread) -> Measured:
 
 
 def _as_reading(number: Uncertain) -> Measured:
-    if max(abs(number.value), number.sd) > LARGEST:
+    if max(abs(number.value), number.sd) > LARGEST or 0 < abs(number.value) < SMALLEST:
         raise ValueError(f"found {number.value:g} ± {number.sd:g}; expected a reading in SI units.")
     return reading("", number.value, number.sd, number.dof)
 
@@ -37,9 +38,12 @@ def _spread(typed: dict[str, Any], info: ValidationInfo) -> Spread:
 
 
 def _numbers(typed: Any) -> list[float]:
-    plain = isinstance(typed, list) and all(type(x) in (int, float) and abs(x) < LARGEST for x in typed)
-    if not plain or not 0 < len(typed) <= MOST_ROWS:
-        raise ValueError(f"found {str(typed)[:60]}; expected a list of 1 to {MOST_ROWS} numbers.")
+    if not isinstance(typed, list) or not 0 < len(typed) <= MOST_ROWS:
+        found = f"{len(typed)} values" if isinstance(typed, list) else shown(typed)
+        raise ValueError(f"found {found}; expected a list of 1 to {MOST_ROWS} numbers.")
+    for row, x in enumerate(typed, 1):
+        if type(x) not in (int, float) or not abs(x) < LARGEST:
+            raise ValueError(f"found {shown(x)} in row {row}; expected a number.")
     return [float(x) for x in typed]
 
 
@@ -52,7 +56,7 @@ def _values_and_rest(typed: Any) -> tuple[Any, dict[str, Any]]:
 def _reading(typed: Any, info: ValidationInfo) -> Measured:
     """Any number of a study, or repeats: { values, sd }, where sd is the error that they share."""
     repeats, rest = _values_and_rest(typed)
-    if not isinstance(repeats, list):
+    if repeats is None or not isinstance(typed, list | dict):
         number = read_number(typed, info)
         return number if isinstance(number, Measured) else _as_reading(number)
     values = _numbers(repeats)
@@ -65,6 +69,11 @@ def _positive_reading(typed: Any, info: ValidationInfo) -> Measured:
     number = _reading(typed, info)
     repeats = _values_and_rest(typed)[0]
     above_zero(Measured(min(repeats)) if isinstance(repeats, list) else number)
+    if 2 * number.sd > number.value and not hasattr(number, "calibration"):
+        raise ValueError(
+            f"found {number.value:g} with an sd of {number.sd:.3g}, which leaves its sign in doubt. Check the "
+            'values and their unit; a percentage is written as "2%".'
+        )
     return number
 
 
