@@ -52,6 +52,15 @@ class Ripple(NamedTuple):
     y: tuple[complex, ...] = ()
     heading: tuple[complex, ...] = ()
 
+    def at(self, phase: Array) -> Array:
+        """Each part (first axis), with its first two derivatives with phase (second axis)."""
+        parts = []
+        for phasors in self:
+            ik = 1j * np.arange(len(phasors))
+            derivatives = np.array(phasors) * ik ** np.arange(3)[:, None]
+            parts.append((derivatives @ np.exp(np.outer(ik, phase))).real)
+        return np.array(parts)
+
 
 class Provenance(NamedTuple):
     """Which part of which record a run's observations came from."""
@@ -61,7 +70,7 @@ class Provenance(NamedTuple):
     end: float
     cycles: int
     zero: str  # where the zero reading was found, in words; empty if there was none
-    order_effect: Mapping[str, float]  # how far more harmonics would move each force, over its range
+    order_effect: Mapping[str, float]  # how far more harmonics would move each force, over its peak
 
 
 @dataclass(frozen=True)
@@ -154,14 +163,11 @@ class Layout:
 
     @cached_property
     def ripple(self) -> Array:
-        """At every point: each part of the Ripple (first axis), and its two derivatives with phase (second)."""
+        """`Ripple.at` every point."""
         ripple = np.zeros((len(Ripple._fields), 3, len(self.phase)))
-        for run, first in zip(self.runs, self.first_point, strict=True):
-            points = slice(first, first + POINTS_PER_CYCLE)
-            for part, phasors in enumerate(run.ripple or ()):
-                ik = 1j * np.arange(len(phasors))
-                derivatives = np.array(phasors) * ik ** np.arange(3)[:, None]
-                ripple[part, :, points] = (derivatives @ np.exp(np.outer(ik, self.phase[points]))).real
+        for number, run in enumerate(self.runs):
+            if run.ripple:
+                ripple[..., self.points_of(number)] = run.ripple.at(self.phase[self.points_of(number)])
         return ripple
 
 

@@ -7,7 +7,7 @@ which leaks into the neighbouring frequencies just as it does into the harmonic.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -48,6 +48,11 @@ class Series:
         """The complex c[k] for which signal = Re Σ c[k] exp(ikωt)."""
         return self.cosines - 1j * self.sines
 
+    def times(self, factors: np.ndarray) -> "Series":
+        """With each phasor multiplied by a complex number: a shift in time, or a filter."""
+        phasors = self.phasors * factors
+        return replace(self, sines=-phasors.imag, cosines=phasors.real, sd=self.sd * np.abs(factors))
+
 
 def analyse(time: Array, signal: Array, frequency: float = 0.0, order: int = 0) -> Series:
     """The least-squares series at `frequency` (Hz) up to `order`; the mean alone by default.
@@ -57,13 +62,21 @@ def analyse(time: Array, signal: Array, frequency: float = 0.0, order: int = 0) 
     return analyse_together(time, [signal], frequency, order)[0]
 
 
-def analyse_together(time: Array, signals: Sequence[Array], frequency: float, order: int) -> list[Series]:
-    """As `analyse`, for several signals sampled at the same times."""
+def analyse_together(
+    time: Array, signals: Sequence[Array], frequency: float, order: int, taper: float = 0.0
+) -> list[Series]:
+    """As `analyse`, for several signals sampled at the same times.
+
+    The first and last `taper` seconds fade in and out, so that a vibration cut off in mid-swing leaves
+    no bias. Harmonics past `order` stay out of the result if the record is whole cycles plus one taper.
+    """
     waves, samples = _waves(2 * np.pi * frequency * time, order), np.array(signals, dtype=float)
-    inverse = np.linalg.pinv(waves @ waves.T, hermitian=True)
-    coefficients = (samples @ waves.T) @ inverse
+    weights = _fading(time, taper)
+    weighted = waves * weights
+    inverse = np.linalg.pinv(weighted @ waves.T, hermitian=True)
+    coefficients = (samples @ weighted.T) @ inverse
     residuals = samples - coefficients @ waves
-    power, neighbours = _noise_power(time, residuals, frequency, order)
+    power, neighbours = _noise_power(time, residuals * weights, frequency, order)
     spread = np.diag(inverse) * len(time)  # 1 for the mean; over whole cycles 2 for a harmonic (the √2 rule)
     spread = np.concatenate([spread[:1], np.maximum(spread[1::2], spread[2::2])])
     return [
@@ -98,6 +111,14 @@ def dominant_frequency(time: Array, signal: Array) -> float:
         step = np.linalg.lstsq(np.vstack([waves, slope]).T, signal, rcond=None)[0][-1]
         omega += np.clip(step, -1 / duration, 1 / duration)
     return abs(float(omega)) / (2 * np.pi)
+
+
+def _fading(time: Array, taper: float) -> Array:
+    """Tukey's window, with a mean of one."""
+    weights, from_an_end = np.ones(len(time)), np.minimum(time - time[0], time[-1] - time)
+    fading = from_an_end < taper
+    weights[fading] = np.sin(np.pi / 2 * from_an_end[fading] / (taper or 1.0)) ** 2
+    return weights / weights.mean()
 
 
 def _waves(angle: Array, order: int) -> Array:

@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 
 from forces_ua.quantity import Array
-from forces_ua.reading import Choice, Column
+from forces_ua.reading import Column, TableFile
 
 MOTIONS = ("speed", "y", "heading")
 COLUMNS = (
@@ -48,9 +49,8 @@ class Filter:
 @dataclass(frozen=True)
 class Procedure:
     order: int = 3
-    columns: Mapping[str, Choice] = field(default_factory=dict)
-    sheet: str | None = None
-    law: str = "measured"  # or a key of motion.LAWS, for yaw runs
+    reading: TableFile = TableFile(Path())  # how to read a record, whichever its path
+    motion: str = "measured"  # or "ideal", for the run's law with the measured amplitudes
     heading_includes_drift: bool = True
     zero: str | tuple[float, float] = "at_rest"  # "none", a span of time, or a file beside the record
     window: tuple[float, float] | None = None  # s; found from the motion if not given

@@ -11,7 +11,7 @@ from forces_ua.errors import nearest
 from forces_ua.records.procedure import COLUMNS, Filter, Procedure
 from forces_ua.reduction import Ship
 from yawcast.study.document import Section
-from yawcast.study.files import ColumnSection
+from yawcast.study.files import ColumnSection, ReadingSection
 
 if TYPE_CHECKING:
     from forces_ua.tables import Conventions
@@ -58,11 +58,9 @@ class FilterSection(Section):
         return self
 
 
-class RecordsSection(Section):
+class RecordsSection(ReadingSection):
     order: int = Field(3, ge=1, le=12)
-    columns: dict[str, ColumnSection] = {}
-    sheet: str | None = None
-    law: Literal["measured", "tangent", "sinusoid", "own_speed"] = "measured"
+    motion: Literal["measured", "ideal"] = "measured"
     heading_includes_drift: bool = True
     zero: str | tuple[float, float] = "at_rest"
     window: tuple[float, float] | None = None
@@ -104,9 +102,8 @@ class RecordsSection(Section):
 
         procedure = Procedure(
             order=self.order,
-            columns={name: column.choice() for name, column in self.columns.items()},
-            sheet=self.sheet,
-            law=self.law,
+            reading=self.applied_to(Path()),
+            motion=self.motion,
             heading_includes_drift=self.heading_includes_drift,
             zero=self.zero,
             window=self.window,

@@ -23,7 +23,8 @@ from forces_ua.sources import (
 )
 from yawcast.study.numbers import Positive, Spread
 
-RESERVED = (NOISE, "fit", "run", "component", "phase", "value", "U95", "scatter", *SHIP_INPUTS)
+FOUND_REPEATS = "repeated runs"  # the source that a budget adds where none is stated
+RESERVED = (NOISE, FOUND_REPEATS, "fit", "run", "component", "phase", "value", "U95", "scatter", *SHIP_INPUTS)
 
 
 def _names(typed: Any) -> Any:

@@ -1,0 +1,162 @@
+"""One record's samples, and what can be wrong with them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from forces_ua.errors import InputError
+from forces_ua.quantity import Array
+from forces_ua.reading import read_table
+from forces_ua.records.procedure import COLUMNS, MOTIONS, Procedure
+
+GAP = 3.5  # usual time steps
+MOST_MISSING = 0.25  # of the time analysed
+MOST_CLIPPED = 0.10  # of its samples
+
+
+class Doubt(NamedTuple):
+    """Many records may share a `kind`, and then share one warning."""
+
+    kind: str
+    message: str
+
+
+@dataclass(frozen=True)
+class Record:
+    """`channels` are SI, with the heading in radians. `doubts` collects the warnings, for every part."""
+
+    name: str
+    time: Array
+    channels: dict[str, Array]
+    doubts: list[Doubt]
+    units_stated: bool = False  # whether every force's header gave its unit
+
+    @property
+    def gauges(self) -> list[str]:
+        return [name for name in self.channels if name not in MOTIONS]
+
+    @property
+    def duration(self) -> float:
+        """With the last sample's own step."""
+        return float(np.ptp(self.time) * len(self.time) / (len(self.time) - 1)) if len(self.time) > 1 else 0.0
+
+    def between(self, start: float, end: float) -> "Record":
+        part = slice(np.searchsorted(self.time, start), np.searchsorted(self.time, end, side="right"))
+        channels = {name: values[part] for name, values in self.channels.items()}
+        return replace(self, time=self.time[part], channels=channels)
+
+    def block_means(self, name: str, seconds: float) -> tuple[Array, Array]:
+        """The times and values of a channel, averaged over even steps. A gap is bridged."""
+        count = max(1, min(round(self.duration / seconds), len(self.time)))
+        edges = np.linspace(self.time[0], self.time[0] + self.duration, count + 1)
+        starts = np.unique(np.minimum(np.searchsorted(self.time, edges[:-1]), len(self.time) - 1))
+        sizes = np.diff(starts, append=len(self.time))
+        time, values = (np.add.reduceat(x, starts) / sizes for x in (self.time, self.channels[name]))
+        even = np.linspace(time[0], time[-1], count)
+        return even, np.interp(even, time, values)
+
+    def doubt(self, kind: str, message: str) -> None:
+        self.doubts.append(Doubt(kind, f"{self.name}: {message}"))
+
+    def refusal(self, message: str) -> InputError:
+        return InputError(f"{self.name}: {message}")
+
+
+def read_record(path: Path, procedure: Procedure) -> Record:
+    """A channel that is blank throughout was not measured. A sample with any other blank is left out."""
+    table = read_table(replace(procedure.reading, path=path), COLUMNS)
+    blanks = {name: np.isnan(values) for name, values in table.columns.items()}
+    names = [name for name, blank in blanks.items() if name == "time" or not blank.all()]
+    whole = ~np.logical_or.reduce([blanks[name] for name in names])
+    kept = slice(None) if whole.all() else whole
+    channels = {name: table.columns[name][kept] for name in names}
+    time = channels.pop("time")
+    doubts = [Doubt(note.replace(table.name, ""), note) for note in table.notes]
+    record = Record(table.name, time, channels, doubts)
+    if not record.gauges:
+        raise record.refusal("found no forces. Expected X, Y and N; say which is which with `columns`.")
+    if len(backwards := np.flatnonzero(np.diff(time) < 0)):
+        row = backwards[0]
+        raise InputError(
+            f"{table.where(np.flatnonzero(whole)[row + 1])}: time runs backwards, from {time[row]:g} to "
+            f"{time[row + 1]:g} s. Expected one run a file."
+        )
+    if not record.duration:
+        raise record.refusal(f"is too short: found {len(time)} whole samples, and no time between them.")
+    if "heading" in channels:
+        heading = np.radians(channels["heading"])
+        channels["heading"] = np.unwrap(heading) if np.ptp(heading) > np.pi else heading
+    stated = all(name in table.found and table.found[name].unit for name in record.gauges)
+    return replace(record, units_stated=stated)
+
+
+def check_gaps(part: Record) -> None:
+    steps = np.diff(part.time)
+    gaps = steps > GAP * np.median(steps[steps > 0])
+    if not gaps.any():
+        return
+    missing = steps[gaps].sum() / part.duration
+    found = (
+        f"has gaps or blanks in {100 * missing:.2g} % of the part analysed; the longest is "
+        f"{steps.max():.3g} s, from {part.time[steps.argmax()]:g} s."
+    )
+    if missing > MOST_MISSING:
+        raise part.refusal(f"{found} The limit is {100 * MOST_MISSING:.0f} %. Leave the run out.")
+    part.doubt("gaps", f"{found} The samples that remain are used.")
+
+
+def check_clipping(part: Record, names: Iterable[str]) -> None:
+    still = [name for name in part.gauges if not np.ptp(part.channels[name])]
+    for name in names:
+        values = part.channels[name]
+        if name in still:
+            if values[0] and len(still) < len(part.gauges):
+                part.doubt("stuck", f"{name} stays at {values[0]:g} throughout. Is it clipped, or unplugged?")
+            continue
+        for sign in (1, -1):
+            if share := _clipped_share(sign * values):
+                found = f"{name} clips: {100 * share:.2g} % of the samples analysed are at its very limit."
+                if share > MOST_CLIPPED:
+                    raise part.refusal(f"{found} Leave out the run, or list the column under `ignore`.")
+                part.doubt("clips", f"{found} Its peaks are too low, which no budget allows for.")
+
+
+def _clipped_share(values: Array) -> float:
+    """A converter's steps also repeat the highest value, but then the step below is about as common."""
+    top = values.max()
+    count = np.count_nonzero(values == top)
+    if count < max(4, 0.002 * len(values)) or count == len(values):
+        return 0.0
+    below = values[values < top]
+    piled_up = count > 6 * np.count_nonzero(below == below.max()) and len(np.unique(below)) > 8
+    return float(count / len(values)) if piled_up else 0.0
+
+
+def forces_of(record: Record, gauges: tuple[float, float] | None) -> dict[str, Array]:
+    """The forces by channel. Side forces at x = `gauges` become Y and N (INSEAN 7.195)."""
+    forces = {name: record.channels[name] for name in record.gauges}
+    for total in ("X", "Y"):
+        fore, aft = forces.pop(f"{total}_fore", None), forces.pop(f"{total}_aft", None)
+        if fore is None and aft is None:
+            continue
+        if fore is None or aft is None:
+            raise record.refusal(
+                f"found only one of {total}_fore and {total}_aft. Expected both, or else {total} alone."
+            )
+        if total in forces or (total == "Y" and "N" in forces):
+            raise record.refusal(
+                f"found {total}_fore and {total}_aft, and also their resultant. List one or the other "
+                "under `ignore`."
+            )
+        forces[total] = fore + aft
+        if total == "Y":
+            if not gauges:
+                raise record.refusal(
+                    "found Y_fore and Y_aft. In [captive.records], state where they stand, in metres forward "
+                    "of midship: gauges = { fore = 0.667, aft = -0.667 }, say."
+                )
+            forces["N"] = gauges[0] * fore + gauges[1] * aft
+    return forces

@@ -1,0 +1,229 @@
+"""From records to runs: the steps of ITTC 7.5-02-06-04, A.2 and 2.9."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+from joblib import cpu_count
+from threadpoolctl import threadpool_limits
+
+from forces_ua.campaign import CHANNELS, Campaign, Observation, Provenance, Run
+from forces_ua.errors import InputError
+from forces_ua.fourier import Series, analyse_together, dominant_frequency, ittc_noise
+from forces_ua.reading.description import listed
+from forces_ua.records import stretches
+from forces_ua.records.measured_motion import PHASE, check_kind, leading_channel, measured_run
+from forces_ua.records.procedure import MOTIONS, Procedure
+from forces_ua.records.record import Doubt, Record, check_clipping, check_gaps, forces_of, read_record
+from forces_ua.records.zero import zero_reading
+from forces_ua.reduction import Ship, inertia_observed
+
+if TYPE_CHECKING:
+    from forces_ua.tables import Conventions
+
+FURTHER_ORDERS = 3  # fitted too, to show what the chosen order leaves out
+LEAST_SAMPLES, LEAST_SECONDS = 16, 1.0
+TAPER = 0.1  # of the part analysed, at most
+UNSTEADY = 0.02  # of the speed
+MOST_WORKERS = 8
+MOST_ALIKE = 3  # warnings of one kind that are given in full
+
+
+def reduce_records(
+    rows: Sequence[tuple[Run, Path]], procedure: Procedure, conventions: "Conventions", ship: Ship
+) -> tuple[list[Run], list[str]]:
+    """Each row's run and any warnings. A worker holds one record at a time."""
+
+    def attempt(row: tuple[Run, Path]) -> tuple[Run, list[Doubt]] | str:
+        try:
+            return reduce_record(*row, procedure, conventions, ship)
+        except InputError as error:
+            return str(error)  # the exception would keep its record in memory
+
+    with threadpool_limits(1), ThreadPoolExecutor(min(cpu_count(), MOST_WORKERS)) as workers:
+        outcomes = list(workers.map(attempt, rows))
+    refused = [
+        (path.name, one) for (_, path), one in zip(rows, outcomes, strict=True) if isinstance(one, str)
+    ]
+    if refused:
+        others = listed([name for name, _ in refused[1:]])
+        raise InputError(refused[0][1] + (f" Also refused: {others}." if others else ""))
+    reduced = [one for one in outcomes if not isinstance(one, str)]
+    return [run for run, _ in reduced], _grouped(reduced)
+
+
+def reduce_record(
+    row: Run, path: Path, procedure: Procedure, conventions: "Conventions", ship: Ship
+) -> tuple[Run, list[Doubt]]:
+    record = read_record(path, procedure)
+    if conventions.normalised != "no" and not record.units_stated:
+        raise record.refusal(
+            f'a record holds N and N·m, but its table is normalised = "{conventions.normalised}". State '
+            'normalised = "no" beside the name of that table.'
+        )
+    part, frequency, cycles, taper = _part_to_analyse(row, record, procedure, ship["length"])
+    check_gaps(part)
+    check_clipping(part, [*part.gauges, *([leading_channel(row)] if frequency else [])])
+    signals = forces_of(part, procedure.gauges)
+    forces = [name for name in CHANNELS if name in signals]
+    signals |= {name: part.channels[name] for name in MOTIONS if name in part.channels}
+
+    order = _highest_order(part, frequency, procedure.order)
+    fitted = analyse_together(part.time - part.time[0], [*signals.values()], frequency, order, taper)
+    series = dict(zip(signals, fitted, strict=True))
+    if frequency:
+        shift = np.exp(-1j * series[leading_channel(row)].phase().value * np.arange(order + 1))
+        series = {name: one.times(shift) for name, one in series.items()}
+    run = measured_run(row, part, frequency, {n: series[n] for n in MOTIONS if n in series}, procedure)
+
+    zero, zero_found = zero_reading(record, path, procedure)
+    response = procedure.filter.response(frequency * np.arange(order + 1))
+    observations: list[Observation] = []
+    for name in forces:
+        force = series[name]
+        if procedure.noise == "ittc":
+            rate, cutoff = len(part.time) / part.duration, procedure.filter.cutoff
+            force = replace(force, sd=ittc_noise(force, max(rate / cutoff, 1.0) if cutoff else 1.0))
+        series[name] = force = force.times(1 / response)
+        observations += _observations(name, force, zero.get(name), procedure.order if frequency else 0)
+    effect = {name: _order_effect(series[name], zero.get(name), procedure.order) for name in forces}
+    provenance = Provenance(
+        record.name,
+        float(part.time[0]),
+        float(part.time[-1]),
+        cycles,
+        zero_found,
+        effect if frequency else {},
+    )
+    run = replace(run, observations=tuple(observations), record=provenance)
+    return _with_the_models_inertia(run, procedure, conventions, ship), record.doubts
+
+
+def _part_to_analyse(
+    row: Run, record: Record, procedure: Procedure, length: float
+) -> tuple[Record, float, int, float]:
+    """The steady part or the whole cycles, with their frequency, their number and the taper's seconds."""
+    part = record
+    if procedure.window:
+        part = record.between(*procedure.window)
+    elif "speed" in record.channels:
+        part = record.between(*stretches.at_speed(record, procedure.settling_distance))
+    else:
+        record.doubt(
+            "no speed", "has no speed, so all of it is taken as steady. If it is not, state `window`."
+        )
+    _require_samples(part)
+    speed = float(part.channels["speed"].mean()) if "speed" in part.channels else row.speed
+    if speed <= 0:
+        raise part.refusal(f"found no speed above zero, here or in {row.where}.")
+    check_kind(row, part, speed)
+    if row.test == "static":
+        _check_steady(part, speed, UNSTEADY)
+        if (travel := speed * part.duration / length) < 1:
+            part.doubt(
+                "short", f"is short: the steady part is {travel:.2g} model lengths. Expected 1 or more."
+            )
+        return part, 0.0, 0, TAPER * part.duration
+
+    lead = leading_channel(row)
+    if not procedure.window:
+        part = part.between(*stretches.in_full_swing(part, lead))
+        _require_samples(part)
+    frequency = dominant_frequency(*part.block_means(lead, part.duration / 2000))
+    cycles = math.floor(frequency * part.duration + 0.01)
+    if cycles < 1:
+        raise part.refusal(
+            f"is too short: found less than a cycle at speed and in full swing, from {part.time[0]:g} to "
+            f"{part.time[-1]:g} s. Expected a whole one at least."
+        )
+    if cycles < 2:
+        part.doubt("one cycle", "is short: it has one whole cycle, which says little about its own noise.")
+    spare = max(part.duration - cycles / frequency, 0.0)
+    taper = min(spare, TAPER * part.duration)
+    part = part.between(part.time[0] + (spare - taper) / 2, part.time[-1] - (spare - taper) / 2)
+    _require_samples(part)
+    swing = np.ptp(part.channels["heading"]) / 2 if "heading" in part.channels else 0.0
+    _check_steady(part, speed, UNSTEADY + 1 - math.cos(swing))  # a carriage may hold the model's own speed
+    return part, frequency, cycles, taper
+
+
+def _require_samples(part: Record) -> None:
+    if len(part.time) < LEAST_SAMPLES or part.duration < LEAST_SECONDS:
+        raise part.refusal(
+            f"is too short: found {len(part.time)} samples in {part.duration:.3g} s of steady running. "
+            f"Expected at least {LEAST_SAMPLES} samples and {LEAST_SECONDS:g} s."
+        )
+
+
+def _check_steady(part: Record, speed: float, allowed: float) -> None:
+    if "speed" in part.channels:
+        speeds = part.block_means("speed", 4 * stretches.BLOCK)[1]
+        if np.abs(speeds / speed - 1).max() > allowed:
+            part.doubt(
+                "unsteady",
+                f"the speed is not steady: {speeds.min():.3g} to {speeds.max():.3g} m/s in the part "
+                "analysed. Expected one speed a record.",
+            )
+
+
+def _highest_order(part: Record, frequency: float, order: int) -> int:
+    if not frequency:
+        return 0
+    per_cycle = len(part.time) / (frequency * part.duration)
+    if per_cycle < 4 * order:
+        raise part.refusal(
+            f"found {per_cycle:.0f} samples a cycle; order {order} needs {4 * order}. Check the unit of "
+            "time, or lower `order`."
+        )
+    return min(order + FURTHER_ORDERS, int(per_cycle // 4))
+
+
+def _observations(name: str, force: Series, zero: Series | None, order: int) -> list[Observation]:
+    mean, sd, dof = force.mean.value, force.mean.sd, force.dof
+    if zero:
+        mean, sd, dof = mean - zero.mean.value, math.hypot(sd, zero.mean.sd), min(dof, zero.dof)
+    waves = [
+        Observation(name, float(sizes[k]), k, sine, float(force.sd[k]), force.dof)
+        for k in range(1, order + 1)
+        for sine, sizes in ((True, force.sines), (False, force.cosines))
+    ]
+    return [Observation(name, mean, sd=sd, dof=dof), *waves]
+
+
+def _order_effect(force: Series, zero: Series | None, order: int) -> float:
+    """The most that the further harmonics add at any phase, over the force's peak."""
+    waves = (force.phasors[:, None] * np.exp(1j * np.outer(np.arange(len(force.sd)), PHASE))).real
+    peak = np.abs(waves.sum(axis=0) - (zero.mean.value if zero else 0.0)).max()
+    return float(np.abs(waves[order + 1 :].sum(axis=0)).max() / peak) if peak else 0.0
+
+
+def _with_the_models_inertia(run: Run, procedure: Procedure, conventions: "Conventions", ship: Ship) -> Run:
+    """The mount's inertia goes now. The model's stays in, for each sample to remove with its own mass."""
+    if conventions.inertia != "removed" and not any(procedure.mount.values()):
+        return run
+    campaign = Campaign.of([run])
+    values = campaign.values + inertia_observed(procedure.mount, campaign)
+    if conventions.inertia == "removed":
+        values -= inertia_observed(ship, campaign)
+    pairs = zip(run.observations, values.tolist(), strict=True)
+    return replace(run, observations=tuple(one._replace(value=value) for one, value in pairs))
+
+
+def _grouped(reduced: Sequence[tuple[Run, list[Doubt]]]) -> list[str]:
+    by_kind = defaultdict(list)
+    for run, doubts in reduced:
+        for doubt in doubts:
+            by_kind[doubt.kind].append((run.record.file if run.record else run.name, doubt.message))
+    warnings = []
+    for alike in by_kind.values():
+        if len(alike) <= MOST_ALIKE:
+            warnings += [message for _, message in alike]
+        else:
+            others = list(dict.fromkeys(name for name, _ in alike[1:]))
+            warnings.append(f"{alike[0][1]} Likewise {listed(others, 30)}.")
+    return warnings
