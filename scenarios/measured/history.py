@@ -53,6 +53,7 @@ def history(repeats: Sequence[MeasuredRun], length: float) -> History:
     speed = float(np.mean([run.approach_speed for run in repeats]))
     pace = repeats[0].start.pace
     end = min(LONGEST * pace, *(run.smooth.track.time[-1] for run in repeats))
+    end = max(end - repeats[0].smooth.reach / 2, end / 2)  # at the very end, a fitted slope is poor
     time = np.linspace(0, end, max(int(end / (STEP * pace)), 2) + 1)
     values = np.array([_channels(run, time, length) for run in repeats])
     return History(time, {name: values[:, i] for i, name in enumerate(CHANNELS)}, speed)

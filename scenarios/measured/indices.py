@@ -5,6 +5,7 @@ Metres, seconds and radians. An index that the record does not hold is left out.
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from scipy.optimize import brentq
@@ -87,7 +88,9 @@ def _peak(smooth: Smooth, after: float, side: int) -> float | None:
     noise = 0.6 * np.median(np.abs(np.diff(heading, 2)))  # the sd of white noise
     if heading[top] - heading[swing][top:].min() < FALLEN + 6 * noise:
         return None
-    return _root(lambda time: -side * smooth.at(time).yaw_rate, smooth, time[top])
+    # A peak is flat: in the usual window, noise gives its yaw rate several zeros.
+    broad = replace(smooth, reach=2 * smooth.reach)
+    return _root(lambda time: -side * broad.at(time).yaw_rate, broad, time[top])
 
 
 def _root(rising: Callable[[float], float], smooth: Smooth, near: float) -> float | None:

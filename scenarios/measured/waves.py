@@ -66,7 +66,10 @@ def measure(runs: Sequence[StraightRun], sources: Sequence[Source]) -> dict[str,
             first = repeats[0].value  # 179° and -179° are 2° apart
             repeats = [replace(one, value=first + math.remainder(one.value - first, 360)) for one in repeats]
         stated = any(source.affects == _SOURCES.get(channel, channel) for source in sources)
-        measurements[name] = combine(repeats, sources_stated=stated)
+        found = combine(repeats, sources_stated=stated)
+        if quantity.startswith("phase"):
+            found = replace(found, value=math.remainder(found.value, 360))
+        measurements[name] = found
     return measurements
 
 

@@ -1,0 +1,176 @@
+"""Synthetic free-running runs with known indices: the published KVLCC2, sailed by SciPy's integrator.
+
+`python -m tests.free_running` writes the records of the shipped example synthetic-trials.
+"""
+
+import math
+import re
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+import pandas as pd
+from scipy.integrate import solve_ivp
+
+from mathmodel.mmg import MMG
+from scenarios.manoeuvres import parse_manoeuvre
+from yawcast.examples import FOLDER
+
+# Yasukawa & Yoshimura (2015), as in the example kvlcc2-mmg.
+_KVLCC2 = """
+length 7 draft 0.46 mass 3270 x_g 0.25 yaw_gyradius 0.25 water_density 1000 speed 1.1795 rudder_rate 11.9
+propeller_diameter 0.216 rudder_area 0.0539 rudder_height 0.345 m_x 0.022 m_y 0.223 J_z 0.011 R0 0.022
+Xvv -0.04 Xvr 0.002 Xrr 0.011 Xvvvv 0.771 Yv -0.315 Yr 0.083 Yvvv -1.607 Yvvr 0.379 Yvrr -0.391 Yrrr 0.008
+Nv -0.137 Nr -0.049 Nvvv -0.03 Nvvr -0.294 Nvrr 0.055 Nrrr -0.013 k0 0.2931 k1 -0.2753 k2 -0.1385 t_P 0.22
+w_P0 0.4 x_P -0.48 C1 2 C2_plus 1.6 C2_minus 1.1 f_alpha 2.747 t_R 0.387 a_H 0.312 x_H -0.464 x_R -0.5
+gamma_plus 0.64 gamma_minus 0.395 l_R -0.71 epsilon 1.09 kappa 0.5
+"""
+SHIP = {name: float(value) for name, value in re.findall(r"(\S+)\s(\S+)", _KVLCC2)}
+LENGTH, SPEED = SHIP["length"], SHIP["speed"]
+PACE = LENGTH / SPEED
+U, V, R, X, Y, HEADING, TRACK = range(7)
+
+
+@dataclass(frozen=True)
+class Sailed:
+    """Time from the order, in SI units and degrees, with the rudder positive to starboard."""
+
+    log: pd.DataFrame
+    indices: dict[str, float]
+
+    def logged(self, *, step=0.1, course=0.0, origin=(0, 0), order=20.0, antenna=(0, 0), current=0j):
+        """As instruments without error would log it. `current` is in m/s, north + i east."""
+        time = np.arange(self.log.time.iloc[0], self.log.time.iloc[-1], step)
+        log = pd.DataFrame({name: np.interp(time, self.log.time, self.log[name]) for name in self.log})
+        heading = np.radians(log.heading + course)
+        place = (log.x + 1j * log.y) * np.exp(1j * math.radians(course)) + complex(*origin)
+        place = (place + complex(*antenna) * np.exp(1j * heading) + current * time).to_numpy()
+        columns = {
+            "time": time + order,
+            "x": place.real,
+            "y": place.imag,
+            "heading": np.degrees(heading) % 360,
+        }
+        return pd.DataFrame({**columns, "rudder": log.rudder})
+
+    def until(self, time):
+        return replace(self, log=self.log[self.log.time <= time])
+
+
+def noisy(log, seed, position=0.02, heading=0.1, rudder=0.05):
+    sds = {"x": position, "y": position, "heading": heading, "rudder": rudder}
+    random = np.random.default_rng(seed)
+    log = log.assign(**{name: log[name] + random.normal(0, sd, len(log)) for name, sd in sds.items()})
+    return log.assign(heading=log.heading % 360)
+
+
+@cache
+def sail(name, side, turn=200.0, speed=1.0, drift=0.0, yaw_rate=0.0, rudder=0.0):
+    """A turn goes on to `turn` degrees. The rest is the start: speed over SPEED, degrees, and °/s."""
+    manoeuvre, sign = parse_manoeuvre(name), 1 if side == "starboard" else -1
+    model, rate = MMG(), math.radians(SHIP["rudder_rate"]) * PACE
+    ship, check = model.parameters(SHIP), math.radians(manoeuvre.check)
+    beta, yaw = math.radians(drift), math.radians(yaw_rate) * PACE
+    u, v = speed * math.cos(beta), -speed * math.sin(beta)
+
+    def rates(state, delta):
+        u, v, r, _, _, heading, _ = state
+        velocity = complex(u, v) * np.exp(1j * heading)
+        return *model.accelerations(ship, u, v, r, delta), velocity.real, velocity.imag, r, abs(velocity)
+
+    before = np.linspace(-1.5, 0, 150, endpoint=False)
+    place = np.cumsum((complex(u, v) * np.exp(1j * yaw * (before + 0.005)))[::-1])[::-1] * -0.01
+    steady = np.ones(len(before))
+    pieces = [
+        [before, place.real, place.imag, yaw * before, math.radians(rudder) * steady, u * steady, v * steady]
+    ]
+    now, state, delta, ends = 0.0, np.array([u, v, yaw, 0, 0, 0, 0]), math.radians(rudder), []
+    if manoeuvre.kind == "zigzag":
+        legs = [(1, HEADING, check), (-1, R, 0), (-1, HEADING, -check), (1, R, 0), (1, HEADING, 0)]
+    else:
+        legs = [(1, HEADING, math.radians(angle)) for angle in (90, 180, turn)]
+    for way, row, level in legs:
+        order = way * sign * math.radians(manoeuvre.rudder)
+
+        def helm(time, start=now, delta=delta, order=order):
+            return delta + np.clip(order - delta, -rate * (time - start), rate * (time - start))
+
+        def reached(_, state, row=row, level=level):
+            return sign * state[row] - level
+
+        reached.terminal, reached.direction = True, way
+        leg = solve_ivp(
+            lambda time, state, helm=helm: rates(state, helm(time)),
+            *((now, now + 200), state),
+            **{"events": reached, "dense_output": True, "rtol": 1e-7, "atol": 1e-9},
+        )
+        time = np.arange(now, leg.t[-1], 0.004)
+        states = leg.sol(time)
+        pieces.append([time, *states[[X, Y, HEADING]], helm(time), *states[[U, V]]])
+        now, state, delta = leg.t[-1], leg.y[:, -1], helm(leg.t[-1])
+        ends.append((now * PACE, state))
+    scales = {"time": PACE, "x": LENGTH, "y": LENGTH, "heading": 180 / math.pi, "rudder": 180 / math.pi}
+    scales |= {"u": SPEED, "v": SPEED}
+    log = pd.DataFrame(np.hstack(pieces).T * list(scales.values()), columns=list(scales))
+    (first_time, first), (second_time, second), *_ = ends
+    if manoeuvre.kind == "zigzag":
+        overshoots = [abs(math.degrees(ends[leg][1][HEADING])) - manoeuvre.check for leg in (1, 3)]
+        indices = (*overshoots, first[TRACK], second_time - first_time)
+    else:
+        loss = 100 * (1 - math.hypot(second[U], second[V]) / speed)
+        indices = (first[X], abs(first[Y]), abs(second[Y]), first_time, second_time, loss)
+    return Sailed(log, dict(zip(manoeuvre.quantities, indices, strict=True)))
+
+
+def write_trials(folder, runs, extra="", ship=f"length = {LENGTH}"):
+    """A trials file for (manoeuvre, log) pairs, each perhaps followed by further keys of that run."""
+    lines = []
+    for number, (manoeuvre, log, *keys) in enumerate(runs):
+        log.to_csv(folder / f"run{number}.csv", index=False, encoding="utf-8")
+        lines.append(", ".join([f'file = "run{number}.csv"', f'manoeuvre = "{manoeuvre}"', *keys]))
+    listed = ", ".join(f"{{ {line} }}" for line in lines)
+    path = folder / "trials.toml"
+    text = f'[ship]\n{ship}\n[trials]\nrudder_positive = "starboard"\nruns = [{listed}]\n{extra}'
+    path.write_text(text, encoding="utf-8")
+    return path
+
+
+def in_waves(seed, frequency=0.62):
+    """Invented sinusoids: no seakeeping model stands behind them."""
+    random, time = np.random.default_rng(seed), np.arange(0, 16, 0.1)
+    angle = 2 * np.pi * frequency * time + random.uniform(0, 2 * np.pi)
+    clean = {
+        "wave": 0.07 * np.cos(angle),
+        "heave": -0.004 + 0.03 * np.cos(angle - 1.1) + 0.002 * np.cos(2 * angle + 0.5),
+        "pitch": 0.1 + 1.6 * np.cos(angle + 2.2) + 0.08 * np.cos(2 * angle - 1.0),
+    }
+    noise = {"wave": 0.002, "heave": 0.001, "pitch": 0.03}
+    return pd.DataFrame({"time": time} | {name: random.normal(clean[name], noise[name]) for name in clean})
+
+
+def write_example(folder):
+    random = np.random.default_rng(2024)
+    for manoeuvre, stem in (("turn35", "turn"), ("zigzag10/10", "zigzag")):
+        for side in ("starboard", "port"):
+            for repeat in (1, 2, 3):
+                speed, drift, yaw_rate = random.normal([1, 0, 0], [0.005, 0.2, 0.02])
+                turn = 930.0 if (side, repeat) == ("starboard", 1) else 200.0
+                log = sail(manoeuvre, side, turn, speed, drift, yaw_rate).logged(
+                    step=0.4,
+                    course=random.normal(0, 1),
+                    origin=random.uniform(10, 12, 2),
+                    order=random.uniform(10, 12),
+                    antenna=(1.2, 0),
+                )
+                log = noisy(log, random, position=0.005, heading=0.05)
+                log.round({"time": 2, "x": 3, "y": 3, "heading": 2, "rudder": 1}).to_csv(
+                    folder / f"synthetic-{stem}-{side}-{repeat}.csv", index=False, lineterminator="\n"
+                )
+    for repeat in (1, 2, 3):
+        in_waves(repeat).round(4).to_csv(
+            folder / f"synthetic-waves-{repeat}.csv", index=False, lineterminator="\n"
+        )
+
+
+if __name__ == "__main__":
+    write_example(FOLDER / "synthetic-trials")
