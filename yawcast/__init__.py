@@ -21,7 +21,7 @@ _HOMES = {
     "calibrate": "calibrating",
     "trial": "trials",
     "validate": "validating",
-    "compare": "validating",
+    "compare": "comparing",
 }
 __all__ = ["InputError", "__version__", *_HOMES]
 
