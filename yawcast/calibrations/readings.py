@@ -71,8 +71,8 @@ def _positive_reading(typed: Any, info: ValidationInfo) -> Measured:
     above_zero(Measured(min(repeats)) if isinstance(repeats, list) else number)
     if 2 * number.sd > number.value and not hasattr(number, "calibration"):
         raise ValueError(
-            f"found {number.value:g} with an sd of {number.sd:.3g}, which leaves its sign in doubt. Check the "
-            'values and their unit; a percentage is written as "2%".'
+            f"found {number.value:g} with an sd of {number.sd:.3g}, which leaves its sign in doubt. Check "
+            'the values and their unit; a percentage is written as "2%".'
         )
     return number
 
