@@ -30,7 +30,9 @@ COMMANDS = (
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in COMMANDS:
     try:
-        app.command(command)(getattr(import_module(f"yawcast.commands.{command}"), command))
+        settings = {"ignore_unknown_options": command == "compare"}  # its values may start with a minus
+        function = getattr(import_module(f"yawcast.commands.{command}"), command)
+        app.command(command, context_settings=settings)(function)
     except ModuleNotFoundError:
         continue
 
