@@ -85,7 +85,7 @@ class Comparison:
 
     @property
     def wide(self) -> bool:
-        return self.U95 > WIDE * abs(self.b.value)
+        return WIDE * abs(self.b.value) < self.U95
 
     @property
     def verdict(self) -> str:

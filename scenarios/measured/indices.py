@@ -18,7 +18,7 @@ SETTLING = 1.5 * math.pi  # of heading change, before a turn is taken for steady
 
 def turn(smooth: Smooth, approach_speed: float) -> dict[str, float]:
     """IMO MSC.137(76), 4.2; IIHR 2.4."""
-    found = {}
+    found: dict[str, float] = {}
     if (time := crossing(smooth, math.pi / 2)) is not None:
         state = smooth.at(time)
         found |= {"advance": state.x, "transfer": state.y, "time_to_90": time}

@@ -37,7 +37,8 @@ def with_initial_effects(
     if abs(too_fast) > OTHER_CONDITION:
         warnings.append(
             f"{run.record.name}: the approach speed is {100 * too_fast:+.0f} % from the intended one; over "
-            f"{100 * OTHER_CONDITION:.0f} % is another condition, so its effect is left out. Check [ship] speed."
+            f"{100 * OTHER_CONDITION:.0f} % is another condition, so its effect is left out. "
+            "Check [ship] speed."
         )
         too_fast = 0.0
     departures = np.diag([too_fast, found["drift"], slower * found["yaw_rate"], found["rudder"]])

@@ -39,13 +39,13 @@ def doubts(groups: Mapping[str, Sequence[MeasuredRun]]) -> Iterator[str]:
         speeds = [run.approach_speed for run in repeats]
         if np.ptp(speeds) > 0.1 * np.mean(speeds):
             yield (
-                f"{name}: the approach speeds range from {min(speeds):.3g} to {max(speeds):.3g} m/s, over 10 % "
-                "apart, yet the runs count as repeats. Give each condition a trials file of its own."
+                f"{name}: the approach speeds range from {min(speeds):.3g} to {max(speeds):.3g} m/s, over "
+                "10 % apart, yet the runs count as repeats. Give each condition a trials file of its own."
             )
         for run in repeats:
             if run.current and run.current.rms > 0.2 * run.current.speed > 0.001 * run.approach_speed:
                 yield (
                     f"{run.record.name}: the drift of {run.current.speed:.2g} m/s towards "
-                    f"{math.degrees(run.current_towards):.0f}° varies by {run.current.rms:.2g} m/s, over 20 % "
-                    "of it, so it is not uniform or the turn had not settled. See correct_drift."
+                    f"{math.degrees(run.current_towards):.0f}° varies by {run.current.rms:.2g} m/s, over "
+                    "20 % of it, so it is not uniform or the turn had not settled. See correct_drift."
                 )

@@ -33,7 +33,7 @@ class Setup:
 
 @dataclass(frozen=True)
 class MeasuredRun:
-    """`smooth` is the midship track as the indices take it. `initial` is its state at the order, mirrored too.
+    """`smooth` is the midship track as the indices take it. `initial` is its state at the order.
 
     `corrections` are what taking out the `current` added to each index.
     """

@@ -85,8 +85,8 @@ def doubts(runs: Sequence[StraightRun]) -> Iterator[str]:
             )
         if any(frequencies) and any("wave" not in run.channels for run in repeats):
             yield (
-                f"{condition}: without a wave column, phases count from time zero, and an encounter frequency "
-                "that is off by a tenth of a cycle a record shrinks the amplitudes. Log the wave at the model."
+                f"{condition}: without a wave column, phases count from time zero, and a stated frequency "
+                "that is slightly off shrinks the amplitudes. Log the wave at the model."
             )
 
 
@@ -96,7 +96,8 @@ def _readings(run: StraightRun, sources: Sequence[Source]) -> Iterator[tuple[str
     if frequency and (cycles < FEWEST_CYCLES or len(time) < 6 * cycles):
         raise InputError(
             f"{run.name}: found {cycles:.3g} cycles of {frequency:.3g} Hz in {len(time)} samples; expected "
-            f"{FEWEST_CYCLES} cycles or more, of at least 6 samples. Check encounter_frequency (Hz) and window."
+            f"{FEWEST_CYCLES} cycles or more, of at least 6 samples. "
+            "Check encounter_frequency (Hz) and window."
         )
     signals = {name: values for name, values in run.channels.items() if frequency or name not in ("x", "y")}
     for name in signals.keys() & {"x", "y"}:
@@ -117,7 +118,7 @@ def _readings(run: StraightRun, sources: Sequence[Source]) -> Iterator[tuple[str
 
 
 def _without_travel(time: Array, position: Array, frequency: float) -> Array:
-    """Less the steady motion, which is fitted along with the harmonics so that neither takes from the other."""
+    """Less the steady motion, fitted along with the harmonics so that neither takes from the other."""
     ramp, whole = fourier.analyse_together(time, [time, position], frequency, ORDER)
 
     def left(signal: Array, series: fourier.Series) -> Array:

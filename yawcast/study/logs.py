@@ -97,8 +97,8 @@ def _read(
     if "rudder" in channels:
         if trials.rudder_positive is None:
             raise InputError(
-                f"{name} has a rudder angle, and tanks disagree on its sign. In [trials], state rudder_positive "
-                '= "port" or "starboard": the side that a positive angle turns the ship to.'
+                f"{name} has a rudder angle, and tanks disagree on its sign. In [trials], state "
+                'rudder_positive = "port" or "starboard": the side that a positive angle turns the ship to.'
             )
         channels["rudder"] *= 1 if trials.rudder_positive == "starboard" else -1
     return name, time[kept], channels, table.notes

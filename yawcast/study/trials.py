@@ -82,7 +82,7 @@ class TrialSourceSection(Spread):
 
 
 class IndexSection(Spread):
-    """With `random`, or a value for each repeat, sd or U95 is the systematic part. Otherwise it is the whole."""
+    """With `random`, or a value for each repeat, sd or U95 is the systematic part; else the whole."""
 
     value: Annotated[list[float], BeforeValidator(lambda one: one if isinstance(one, list) else [one])] = []
     random: Size | None = None
