@@ -48,6 +48,11 @@ class Series:
         """The complex c[k] for which signal = Re Σ c[k] exp(ikωt)."""
         return self.cosines - 1j * self.sines
 
+    def at(self, angle: Array, lowest: int = 0) -> Array:
+        """The signal at ωt = angle, from one order up."""
+        orders = np.arange(lowest, len(self.sd))
+        return (self.phasors[orders] @ np.exp(1j * np.outer(orders, angle))).real
+
     def times(self, factors: np.ndarray) -> "Series":
         """With each phasor multiplied by a complex number: a shift in time, or a filter."""
         phasors = self.phasors * factors
@@ -97,15 +102,17 @@ def ittc_noise(series: Series, cut_off_ratio: float = 1.0) -> Array:
 
 
 def dominant_frequency(time: Array, signal: Array) -> float:
-    """The frequency (Hz) of a nearly sinusoidal signal, evenly sampled over about a cycle or more."""
+    """The frequency (Hz) of a nearly sinusoidal signal, over about a cycle or more. It may have gaps."""
     time, signal = time - time.mean(), signal - signal.mean()
     padded = 1 << (8 * len(time)).bit_length()
-    peak = 1 + np.argmax(np.abs(np.fft.rfft(signal, padded))[1:])
+    even = np.interp(np.linspace(time[0], time[-1], len(time)), time, signal)
+    peak = 1 + np.argmax(np.abs(np.fft.rfft(even, padded))[1:])
     duration = time[-1] - time[0]
     omega = 2 * np.pi * peak * (len(time) - 1) / (padded * duration)
     # Gauss-Newton. Overtones would pull the frequency of a short record, so they join once it is close.
     for order in (1, 1, 1, 1, 1, 3, 3, 3):
-        waves = _waves(omega * time, order)
+        # Over hardly more than a cycle, they could stand in for any error of the frequency.
+        waves = _waves(omega * time, order if omega * duration > 2.6 * np.pi else 1)
         fitted = np.linalg.lstsq(waves.T, signal, rcond=None)[0]
         slope = time * (fitted[2] * waves[1] - fitted[1] * waves[2])
         step = np.linalg.lstsq(np.vstack([waves, slope]).T, signal, rcond=None)[0][-1]

@@ -15,6 +15,7 @@ from forces_ua.records.procedure import COLUMNS, MOTIONS, Procedure
 GAP = 3.5  # usual time steps
 MOST_MISSING = 0.25  # of the time analysed
 MOST_CLIPPED = 0.10  # of its samples
+ROUNDING = 1e-5  # a channel that varies by less, in its unit or as a fraction, is constant
 
 
 class Doubt(NamedTuple):
@@ -49,14 +50,15 @@ class Record:
         return replace(self, time=self.time[part], channels=channels)
 
     def block_means(self, name: str, seconds: float) -> tuple[Array, Array]:
-        """The times and values of a channel, averaged over even steps. A gap is bridged."""
-        count = max(1, min(round(self.duration / seconds), len(self.time)))
+        """The times and values of a channel, averaged over steps of about so many seconds."""
+        count = max(1, round(self.duration / seconds))
+        if count > len(self.time) / 2:
+            return self.time, self.channels[name]
         edges = np.linspace(self.time[0], self.time[0] + self.duration, count + 1)
         starts = np.unique(np.minimum(np.searchsorted(self.time, edges[:-1]), len(self.time) - 1))
         sizes = np.diff(starts, append=len(self.time))
         time, values = (np.add.reduceat(x, starts) / sizes for x in (self.time, self.channels[name]))
-        even = np.linspace(time[0], time[-1], count)
-        return even, np.interp(even, time, values)
+        return time, values
 
     def doubt(self, kind: str, message: str) -> None:
         self.doubts.append(Doubt(kind, f"{self.name}: {message}"))
@@ -109,11 +111,11 @@ def check_gaps(part: Record) -> None:
 
 
 def check_clipping(part: Record, names: Iterable[str]) -> None:
-    still = [name for name in part.gauges if not np.ptp(part.channels[name])]
+    still = [name for name in part.gauges if _is_constant(part.channels[name])]
     for name in names:
         values = part.channels[name]
         if name in still:
-            if values[0] and len(still) < len(part.gauges):
+            if abs(values[0]) > ROUNDING and len(still) < len(part.gauges):
                 part.doubt("stuck", f"{name} stays at {values[0]:g} throughout. Is it clipped, or unplugged?")
             continue
         for sign in (1, -1):
@@ -122,6 +124,10 @@ def check_clipping(part: Record, names: Iterable[str]) -> None:
                 if share > MOST_CLIPPED:
                     raise part.refusal(f"{found} Leave out the run, or list the column under `ignore`.")
                 part.doubt("clips", f"{found} Its peaks are too low, which no budget allows for.")
+
+
+def _is_constant(values: Array) -> bool:
+    return bool(np.ptp(values) <= ROUNDING * max(abs(values[0]), 1.0))
 
 
 def _clipped_share(values: Array) -> float:

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
@@ -30,6 +30,7 @@ FURTHER_ORDERS = 3  # fitted too, to show what the chosen order leaves out
 LEAST_SAMPLES, LEAST_SECONDS = 16, 1.0
 TAPER = 0.1  # of the part analysed, at most
 UNSTEADY = 0.02  # of the speed
+IRREGULAR = 0.03  # of the amplitude
 MOST_WORKERS = 8
 MOST_ALIKE = 3  # warnings of one kind that are given in full
 
@@ -77,7 +78,13 @@ def reduce_record(
     fitted = analyse_together(part.time - part.time[0], [*signals.values()], frequency, order, taper)
     series = dict(zip(signals, fitted, strict=True))
     if frequency:
-        shift = np.exp(-1j * series[leading_channel(row)].phase().value * np.arange(order + 1))
+        lead = series[leading_channel(row)]
+        if (stray := lead.scatter / lead.amplitude().value) > IRREGULAR:
+            found = (
+                f"{leading_channel(row)} strays from a steady swing by {100 * stray:.0f} % of its amplitude."
+            )
+            record.doubt("irregular", f"{found} If the mechanism starts or stops there, state `window`.")
+        shift = np.exp(-1j * lead.phase().value * np.arange(order + 1))
         series = {name: one.times(shift) for name, one in series.items()}
     run = measured_run(row, part, frequency, {n: series[n] for n in MOTIONS if n in series}, procedure)
 
@@ -90,6 +97,7 @@ def reduce_record(
             rate, cutoff = len(part.time) / part.duration, procedure.filter.cutoff
             force = replace(force, sd=ittc_noise(force, max(rate / cutoff, 1.0) if cutoff else 1.0))
         series[name] = force = force.times(1 / response)
+        force = _with_the_motions_noise(force, zero.get(name), run, series)
         observations += _observations(name, force, zero.get(name), procedure.order if frequency else 0)
     effect = {name: _order_effect(series[name], zero.get(name), procedure.order) for name in forces}
     provenance = Provenance(
@@ -136,7 +144,7 @@ def _part_to_analyse(
         _require_samples(part)
     frequency = dominant_frequency(*part.block_means(lead, part.duration / 2000))
     cycles = math.floor(frequency * part.duration + 0.01)
-    if cycles < 1:
+    if cycles < 1 or 0 < row.frequency * part.duration < 0.95:
         raise part.refusal(
             f"is too short: found less than a cycle at speed and in full swing, from {part.time[0]:g} to "
             f"{part.time[-1]:g} s. Expected a whole one at least."
@@ -183,6 +191,17 @@ def _highest_order(part: Record, frequency: float, order: int) -> int:
     return min(order + FURTHER_ORDERS, int(per_cycle // 4))
 
 
+def _with_the_motions_noise(
+    force: Series, zero: Series | None, run: Run, series: Mapping[str, Series]
+) -> Series:
+    """A force goes as the speed squared, and its kth harmonic as the kth power of the leading phasor."""
+    speed = 2 * series["speed"].mean.sd / run.speed if "speed" in series else 0.0
+    lead = series[leading_channel(run)].phase().sd if run.frequency else 0.0
+    sizes = np.abs(force.phasors)
+    sizes[0] = abs(force.mean.value - (zero.mean.value if zero else 0.0))
+    return replace(force, sd=np.hypot(force.sd, sizes * np.hypot(speed, lead * np.arange(len(sizes)))))
+
+
 def _observations(name: str, force: Series, zero: Series | None, order: int) -> list[Observation]:
     mean, sd, dof = force.mean.value, force.mean.sd, force.dof
     if zero:
@@ -197,9 +216,8 @@ def _observations(name: str, force: Series, zero: Series | None, order: int) -> 
 
 def _order_effect(force: Series, zero: Series | None, order: int) -> float:
     """The most that the further harmonics add at any phase, over the force's peak."""
-    waves = (force.phasors[:, None] * np.exp(1j * np.outer(np.arange(len(force.sd)), PHASE))).real
-    peak = np.abs(waves.sum(axis=0) - (zero.mean.value if zero else 0.0)).max()
-    return float(np.abs(waves[order + 1 :].sum(axis=0)).max() / peak) if peak else 0.0
+    peak = np.abs(force.at(PHASE) - (zero.mean.value if zero else 0.0)).max()
+    return float(np.abs(force.at(PHASE, lowest=order + 1)).max() / peak) if peak else 0.0
 
 
 def _with_the_models_inertia(run: Run, procedure: Procedure, conventions: "Conventions", ship: Ship) -> Run:

@@ -5,13 +5,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from forces_ua.fourier import dominant_frequency
+from forces_ua.fourier import analyse, dominant_frequency
 from forces_ua.quantity import Array
 from forces_ua.records.record import Record
 
 BLOCK = 0.25  # s, over which the motion is averaged to judge it
 LEVEL = 0.005  # how near to rest, to its speed or to its amplitude a motion must be, as a fraction
 STILL = {"y": 0.002, "heading": np.radians(0.1)}  # m and rad
+OVERTONES = 5
 LEAST_REST = 0.5  # s
 MOST_SETTLING = 1 / 3  # of the time at speed
 
@@ -48,14 +49,15 @@ def at_rest(record: Record) -> Span | None:
     if "speed" not in record.channels:
         return None
     time, speed = record.block_means("speed", BLOCK)
+    still = {"speed": 2 * LEVEL * speed.max()} | {x: STILL[x] for x in STILL if x in record.channels}
     for order in (slice(None), slice(None, None, -1)):
-        # In units of what still counts as rest. A speed channel may have an offset of its own.
-        stirring = np.abs(speed[order] - speed[order][0]) / (2 * LEVEL * speed.max())
-        for name in STILL.keys() & record.channels.keys():
-            position = record.block_means(name, BLOCK)[1][order]
-            stirring = np.maximum(stirring, np.abs(position - position[0]) / STILL[name])
+        stirring = np.zeros(len(time))  # in units of what still counts as rest
+        for name, allowed in still.items():
+            means = record.block_means(name, BLOCK)[1][order]
+            noise = _noise(record.channels[name][order][:100]) * np.sqrt(len(time) / len(record.time))
+            stirring = np.maximum(stirring, np.abs(means - means[0]) / (allowed + 5 * noise))
         last = int(np.argmax(stirring > 1)) - 1
-        if abs(speed[order][0]) > 4 * LEVEL * speed.max() or last < 0:
+        if abs(speed[order][0]) > 6 * LEVEL * speed.max() or last < 0:
             continue
         length = abs(time[order][last] - time[order][0]) - _onset(time[order][last:], stirring[last:], 1.0)
         if length >= LEAST_REST:
@@ -67,26 +69,41 @@ def at_rest(record: Record) -> Span | None:
 def in_full_swing(record: Record, name: str) -> Span:
     """Leaves out where the mechanism builds up its amplitude, or lets it die."""
     time, signal = record.block_means(name, record.duration / 2000)
-    frequency = dominant_frequency(time, signal)
-    whole = Span(float(record.time[0]), float(record.time[-1]))
-    if frequency * record.duration < 1.5:
-        return whole
-    # The amplitude over each stretch of one cycle.
-    cycle = max(2, round(1 / (frequency * (time[1] - time[0]))))
-    amplitude = np.abs(
-        np.convolve(signal - signal.mean(), np.exp(2j * np.pi * np.arange(cycle) / cycle), "valid")
-    )
-    near_full = amplitude[amplitude > 0.9 * amplitude.max()]
-    departure = np.abs(amplitude / np.median(near_full) - 1)
-    tolerance = max(LEVEL, 6 * float(np.median(np.abs(near_full / np.median(near_full) - 1))))
-    swinging = _longest(departure < 0.5)
-    full = swinging.start + np.flatnonzero(departure[swinging] <= tolerance)
-    margin = 0.25 / frequency  # a cycle's amplitude hardly shows the last of a ramp
-    ramp = 0.03 + tolerance
+    start, end = float(record.time[0]), float(record.time[-1])
+    first, last = _near_full_amplitude(time, signal)
+    core = (first <= time) & (time <= last)
+    if core.all() or core.sum() < 16:
+        return Span(start, end)
+    # The core's sinusoid is followed outwards for as long as the motion keeps to it.
+    frequency = dominant_frequency(time[core], signal[core])
+    series = analyse(time[core] - time[0], signal[core], frequency, OVERTONES)
+    departure = np.abs(signal - series.at(2 * np.pi * frequency * (time - time[0])))
+    astray = time[departure > max(LEVEL / 2 * series.amplitude().value, 5 * series.scatter)]
+    margin = 0.15 / frequency  # the last of a ramp shows in the force before it does in the position
     return Span(
-        float(time[full[0]] + margin) if (departure[: full[0]] > ramp).any() else whole.start,
-        float(time[full[-1] + cycle - 1] - margin) if (departure[full[-1] :] > ramp).any() else whole.end,
+        min(first, np.max(astray[astray < first] + margin, initial=start)),
+        max(last, np.min(astray[astray > last] - margin, initial=end)),
     )
+
+
+def _near_full_amplitude(time: Array, signal: Array) -> Span:
+    """Well inside where the amplitude over a cycle is within 3 % of its full size."""
+    even = np.linspace(time[0], time[-1], len(time))
+    cycle = round(1 / (dominant_frequency(time, signal) * (even[1] - even[0])))
+    if not 2 <= cycle < len(time):
+        return Span(time[0], time[-1])
+    swing = np.interp(even, time, signal - signal.mean())
+    amplitude = np.abs(np.convolve(swing, np.exp(2j * np.pi * np.arange(cycle) / cycle), "valid"))
+    full = np.median(amplitude[amplitude > 0.9 * amplitude.max()])
+    first, last = np.flatnonzero(amplitude > 0.97 * full)[[0, -1]]
+    ramps = int(first > 0), int(last < len(amplitude) - 1)
+    inset = min(cycle // 2, (last - first) // max(sum(ramps), 1))  # leaves a cycle at least
+    return Span(even[first + ramps[0] * inset], even[last + cycle - 1 - ramps[1] * inset])
+
+
+def _noise(samples: Array) -> float:
+    """The sd of white noise on a smooth signal, from its second differences."""
+    return float(np.abs(np.diff(samples, 2)).mean() / 1.95) if len(samples) > 2 else 0.0
 
 
 def _onset(time: Array, departure: Array, tolerance: float) -> float:
