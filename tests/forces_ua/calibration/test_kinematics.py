@@ -108,7 +108,7 @@ def test_yaw_is_g27_to_g31_as_printed(alpha, cycles):
 
 def test_a_constant_offset_is_the_worst_up_to_c1_of_029():
     """G.2, under Figure G1."""
-    assert kinematics.FLAT == pytest.approx(0.29, abs=0.005)
+    assert round(kinematics.FLAT, 2) == 0.29
     assert kinematics.oblique_worst_alpha(0.28) == 0
     assert kinematics.oblique_worst_alpha(0.30) > 0
 
