@@ -15,6 +15,7 @@ GRAVITY = 9.80665
 _USUAL_OVER_LENGTH = {"draft": 1 / 18, "beam": 1 / 6.5, "propeller_diameter": 0.03}  # where none is given
 _LONGEST_MODEL = 15.0  # m
 _RADIANS_OF_ANY_TEST = 0.8  # 45°
+_KINDS = (("static",), ("pure_sway",), ("pure_yaw", "yaw_drift"))
 
 Derivatives = Mapping[str, float]
 
@@ -28,18 +29,23 @@ def ship_warnings(ship: Ship) -> list[str]:
 
 
 def table_warnings(name: str, runs: Sequence[Run], conventions: Conventions, ship: Ship) -> list[str]:
-    """Each table is judged alone: among others, its fault would be averaged away."""
+    """Each table is judged alone, and so is each kind of run in it: among others, a fault is diluted."""
+    kinds = [[run for run in runs if run.test in tests] for tests in _KINDS]
+    found = [warning for kind in kinds if kind for warning in _doubts(kind, conventions, ship)]
+    return [f"{name}: {warning}" for warning in dict.fromkeys(found)]
+
+
+def _doubts(runs: Sequence[Run], conventions: Conventions, ship: Ship) -> list[str]:
     fastest = max(runs, key=lambda run: run.speed)
     whole = {"water_density": 1000.0, **ship, "draft": _size(ship, "draft")}
     slopes = rough_derivatives(runs, whole)
     found = [*_speed_and_rps(ship, fastest.speed, fastest.rps), *_resistance(runs, ship)]
     # Each of these faults upsets the tests after it, so only the first is reported.
-    found += (
+    return found + (
         list(_motion_units(runs, slopes, ship))
         or [*_signs(runs, slopes, conventions), *_force_size(slopes, conventions, whole, fastest.speed)]
         or list(_inertia(slopes, conventions, whole))
     )
-    return [f"{name}: {warning}" for warning in found]
 
 
 def approach_warnings(runs: Sequence[Run], ship: Ship) -> list[str]:
@@ -183,7 +189,7 @@ def _signs(runs: Sequence[Run], slopes: Derivatives, conventions: Conventions) -
             )
             return
     if {"Yv", "Nv"} & wrong or (slopes.get("Xvr", 0) < -0.1 and "Nr" in right and drifted):
-        name = "sway_amplitude" if swayed and ("Yv" in wrong or not drifted) else "drift"
+        name = "sway_amplitude" if swayed else "drift"
         yield (
             f"the sign of {name} seems reversed: the hull's force drives the sway instead of resisting it. "
             "Positive drift is bow to starboard of the track, and gives positive Y and N; pure sway is "

@@ -1,6 +1,7 @@
 """The columns that a table of captive runs may have."""
 
 import re
+import unicodedata
 from functools import lru_cache
 
 from forces_ua.campaign import CHANNELS
@@ -44,7 +45,8 @@ TESTS = {
 
 
 def _letters(text: str) -> str:
-    return re.sub(r"[\W_]|test$", "", text.lower().replace("&", "and").replace("+", "and"))
+    text = unicodedata.normalize("NFKC", text).lower()
+    return re.sub(r"[\W_]|test$", "", text.replace("&", "and").replace("+", "and"))
 
 
 _TEST_BY_LETTERS = {

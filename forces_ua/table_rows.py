@@ -1,6 +1,7 @@
 """One row of a table of runs: what it must hold, and what it means."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,18 +14,25 @@ Cells = Mapping[str, Any]  # by column, in the files' units, without the blanks
 
 FORCE_COLUMNS = {channel + part: (channel, *kind) for channel in CHANNELS for part, kind in PARTS.items()}
 _LARGEST_ANGLE = {"drift": 180, "rudder": 90, "yaw_amplitude": 80}
+_OVERLOAD = 1e15  # instruments write 9.9e37 and the like
+_AT_REST = 1e-4  # m/s
 _OSCILLATION = ("frequency", "sway_amplitude", "yaw_amplitude")
 _QUARTER_CYCLE_BEHIND = -90.0  # the sway that keeps a yawing model's track nearest its heading
 
 
 def run_of(cells: Cells, where: str, law: str, length: float) -> Run:
     """The row's run, without its forces, and with the rudder's sign as in the file."""
+    for name, cell in cells.items():
+        if not isinstance(cell, str) and abs(cell) > _OVERLOAD:
+            raise InputError(
+                f"{where}: found {name} = {cell:g}. If that marks an overload or a gap, leave the cell blank."
+            )
     test = _test(cells, where)
     recorded = "file" in cells  # its record may then supply the speed and the oscillation
     if not ("speed" in cells or recorded):
         raise InputError(f"{where}: speed is blank; expected the carriage's speed in every row.")
-    if cells.get("speed", 1) <= 0:
-        raise InputError(f"{where}: found speed = {cells['speed']:g}; expected more than zero.")
+    if cells.get("speed", 1) < _AT_REST:
+        raise InputError(f"{where}: found speed = {cells['speed']:g}; expected {_AT_REST:g} m/s or more.")
     if test != "static" and cells.get("frequency", recorded) <= 0:
         found = f"frequency = {cells['frequency']:g}" if "frequency" in cells else "no frequency"
         raise InputError(f"{where}: found {found}; a {test} run needs one above zero, in Hz.")
@@ -35,7 +43,8 @@ def run_of(cells: Cells, where: str, law: str, length: float) -> Run:
         stated.setdefault("sway_phase", _QUARTER_CYCLE_BEHIND)
     _check_motion(stated, test, where, law, recorded)
     settings = {name: math.radians(value) if name in ANGLES else value for name, value in stated.items()}
-    return Run(cells["run"], test, (), **({"speed": 0.0} | settings), law=law, where=where)
+    name = re.sub(r"^([0-9]+)\.0$", r"\1", cells["run"])  # as a program may export a whole number
+    return Run(name, test, (), **({"speed": 0.0} | settings), law=law, where=where)
 
 
 def _test(cells: Cells, where: str) -> str:

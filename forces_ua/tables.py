@@ -119,7 +119,10 @@ def _rows(
     for row in range(len(table.lines)):
         filled = ((name, values[row]) for name, values in columns.items())
         cells = {"run": str(first_number + row)} | {name: x for name, x in filled if x == x and x != ""}
-        run = run_of(cells, table.where(row), conventions.law, ship["length"])
+        try:
+            run = run_of(cells, table.where(row), conventions.law, ship["length"])
+        except InputError as error:  # what the row lacks may be under a header that we do not know
+            raise InputError(f"{error}{_not_understood(table)}") from None
         if run.rudder and conventions.rudder_positive is None:
             raise InputError(
                 f"{table.name} has rudder angles, and tanks disagree on their sign. In [captive], state "

@@ -72,6 +72,6 @@ def _centripetal(given: Mapping[str, float], normalised: str, ship: Ship, includ
         remedy = (
             'It seems to be the water\'s alone: remove centripetal = "included".'
             if included
-            else 'It seems to be Yr − m: add the mass back, or in a polynomial state centripetal = "included".'
+            else 'It seems to be Yr − m: add m back, or in a polynomial state centripetal = "included".'
         )
         yield f"Yr is {share:.2f} times the ship's mass. {remedy}"

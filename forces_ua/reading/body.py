@@ -9,12 +9,11 @@ import numpy as np
 
 from forces_ua.errors import InputError
 from forces_ua.reading import limits
-from forces_ua.reading.cells import Numbers, as_text, is_blank, is_comment, is_number, is_text
+from forces_ua.reading.cells import Numbers, as_text, is_blank, is_comment, is_number, is_ruled, is_text
 from forces_ua.reading.description import Found, TableFile, listed, quoted
 from forces_ua.reading.layout import SPACES, Grid, Layout, Row
 
 _SUMMARY = re.compile(r"(grand )?totals?:?|sum:?|means?:?|average:?|avg|std|stdev|min|max", re.IGNORECASE)
-_RULE = re.compile(r"[-=_*+:| ]*")
 
 
 class Body(NamedTuple):
@@ -103,8 +102,7 @@ def read_body(
 
 def _is_filler(row: Row, layout: Layout) -> bool:
     """A blank row, a ruled line, or the header once more."""
-    ruled = all(is_blank(cell) or (isinstance(cell, str) and _RULE.fullmatch(cell)) for cell in row.cells)
-    return ruled or row.cells in layout.heading
+    return is_ruled(row.cells) or row.cells in layout.heading
 
 
 def _names_something(used: Sequence[object], cells: Sequence[object], text: Mapping[str, Found]) -> bool:

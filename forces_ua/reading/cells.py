@@ -14,13 +14,19 @@ _GROUPED = {
     ".": re.compile(r"[-+]?[1-9][0-9]{0,2}(?:[, '’][0-9]{3})+(?:\.[0-9]*)?"),
     ",": re.compile(r"[-+]?[1-9][0-9]{0,2}(?:[. '’][0-9]{3})+(?:,[0-9]+)?"),
 }
-_SPELLINGS = str.maketrans("−–‐‑－dD\u00a0\u202f\u2009", "-----ee   ")
+_SPELLINGS = str.maketrans("−–‐‑－dD\u00a0\u202f\u2009０１２３４５６７８９．＋", "-----ee   0123456789.+")
 _BARE_EXPONENT = re.compile(r"(\.[0-9]+)([-+][0-9]{3})$")  # Fortran drops the E past 99
+_RULE = re.compile(r"[-=_*+:| ]*")
 _COMMENT = re.compile(r"(#(?![A-Z/0]+[!?]|N/A)|%|//|!)+\s*")
 
 
 def is_blank(cell: object) -> bool:
     return cell.lower() in _BLANKS if isinstance(cell, str) else cell is None or cell != cell
+
+
+def is_ruled(cells: Sequence[object]) -> bool:
+    """A row of nothing but blanks and dashes or the like."""
+    return all(is_blank(cell) or (isinstance(cell, str) and _RULE.fullmatch(cell)) for cell in cells)
 
 
 def _respelt(cell: str) -> str:

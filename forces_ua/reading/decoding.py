@@ -49,7 +49,11 @@ def as_utf8(data: bytes, name: str, encoding: str | None = None) -> tuple[bytes,
         data = text.replace("\ufeff", "").encode(errors="replace")
     data = data.rstrip(b"\x00\x1a")  # a logger's padding, and DOS's end of file
     if b"\x00" in data:
-        raise InputError(f"{name} is not a text file, nor another kind that can be read here.")
+        line = data.count(b"\n", 0, data.index(0)) + 1
+        raise InputError(
+            f"{name}, line {line}: found a zero byte. The file is damaged, or is not text, a workbook, "
+            "Parquet or TDMS. Export it again."
+        )
     return data, assumed
 
 

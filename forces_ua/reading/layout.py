@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from forces_ua.errors import InputError
 from forces_ua.reading import limits, units
-from forces_ua.reading.cells import as_text, is_blank, is_comment, is_number, is_text, uncommented
+from forces_ua.reading.cells import as_text, is_blank, is_comment, is_number, is_ruled, is_text, uncommented
 from forces_ua.reading.description import TableFile
 from forces_ua.reading.matching import Header, Matcher
 
@@ -74,7 +74,7 @@ def _top(grid: Grid, file: TableFile) -> list[Row]:
         limits.refuse_past(
             limits.COLUMNS, len(row.cells), "columns", f"{grid.name}, {grid.line_word} {row.line}"
         )
-        if not all(map(is_blank, row.cells)):
+        if not is_ruled(row.cells):
             top.append(row)
             streak = streak + 1 if _is_data(row) and row.line >= not_before else 0
         if streak >= _ROWS_THAT_SHOW_DATA or row.line > not_before + limits.HEADER_LINES:

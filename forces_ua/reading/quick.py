@@ -1,56 +1,100 @@
-"""A quick way through a long, clean record. It gives what `read_body` would, or nothing."""
+"""A quick way through a long record. It gives what `read_body` would, or nothing."""
 
 import re
-from collections.abc import Mapping
-from itertools import islice
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import islice, takewhile
 from typing import Any
 
 import numpy as np
 
-from forces_ua.reading.body import Body
+from forces_ua.errors import InputError
+from forces_ua.reading.body import Body, read_body
 from forces_ua.reading.cells import BLANKS, Numbers, is_comment, is_number
 from forces_ua.reading.description import Found, TableFile
-from forces_ua.reading.layout import SPACES, Grid, Layout
+from forces_ua.reading.layout import SPACES, Grid, Layout, Row
+from forces_ua.reading.text import text_rows
 
 FROM_BYTES = 20_000
+_HEAD_ROWS, _TAIL_BYTES = 5, 1_000
 _LINE_END = re.compile(rb"\r\n?|\n")
+_MINUS = "−".encode()
 
 
 def read_quickly(
     data: bytes, grid: Grid, layout: Layout, file: TableFile, found: Mapping[str, Found]
 ) -> Body | None:
-    """Numeric columns through Arrow's parser, or None if anything in them needs a closer look."""
+    """The two ends, where remarks and broken lines are usual, go cell by cell; the rest through Arrow."""
+    rows = (row for row in grid.rows() if row.line >= layout.start and any(row.cells))
+    sample = list(islice((row for row in rows if not is_comment(row.cells)), _HEAD_ROWS))
+    if not sample or not grid.separator:
+        return None
+    first = sample[-1].line + 1
+    start = max((end.end() for end in islice(_LINE_END.finditer(data), first - 1)), default=0)
+    end = _next_line(data, len(data.rstrip(b" \t\r\n,;")))  # a spreadsheet may add thousands of empty rows
+    stop = _next_line(data, max(end - _TAIL_BYTES, start))
+    middle = _parse(memoryview(data)[start:stop], sample, grid, len(layout.headers), file.decimal, found)
+    if middle is None:
+        return None
+    lines = first + np.arange(len(next(iter(middle.values()))))
+    keep = file.taken(lines) & ~np.logical_and.reduce([np.isnan(column) for column in middle.values()])
+    try:
+        edges = [
+            *takewhile(lambda row: row.line < first, grid.rows()),
+            *text_rows(data[stop:end], grid.separator, grid.name, first + len(lines)),
+        ]
+        ends = read_body(replace(grid, rows=lambda: iter(edges)), layout, file, found, {})
+    except InputError:
+        return None  # the whole file may settle it, or else place it better
+    at = np.searchsorted(ends.lines, first)
+
+    def joined(outer: np.ndarray, inner: np.ndarray) -> np.ndarray:
+        return np.concatenate([outer[:at], inner if keep.all() else inner[keep], outer[at:]])
+
+    columns = {name: joined(ends.columns[name], column) for name, column in middle.items()}
+    return Body(columns, joined(ends.lines, lines), ends.notes)
+
+
+def _next_line(data: bytes, offset: int) -> int:
+    line_end = _LINE_END.search(data, offset)
+    return line_end.end() if line_end else len(data)
+
+
+def _parse(
+    text: memoryview,
+    sample: Sequence[Row],
+    grid: Grid,
+    width: int,
+    decimal: str | None,
+    found: Mapping[str, Found],
+) -> dict[str, np.ndarray] | None:
+    """Lines like those of the sample, one row each; or None if anything needs a closer look."""
     import pyarrow as pa
     from pyarrow import csv as arrow_csv
 
-    rows = (row for row in grid.rows() if row.line >= layout.start and any(row.cells))
-    sample = list(islice((row for row in rows if not is_comment(row.cells)), 5))
-    if (
-        not sample
-        or len(sample[0].cells) < len(layout.headers)
-        or any(sample[0].cells[len(layout.headers) :])
-    ):
+    names = [str(position) for position in range(len(sample[-1].cells))]
+    if len(names) < width:
         return None
-    numbers = Numbers(file.decimal)
+    numbers = Numbers(decimal)
     for row in sample:
         for cell in row.cells:
             numbers.read(cell, None)
-    fortran = any(is_number(cell) and "d" in str(cell).lower() for cell in sample[0].cells)
-    body = _plain_body(data, layout.start, grid.separator == SPACES, fortran)
-    names = [str(position) for position in range(len(sample[0].cells))]
+    fortran = any(is_number(cell) and "d" in str(cell).lower() for cell in sample[-1].cells)
+    if any("−" in str(row.cells) for row in sample):
+        text = memoryview(bytes(text).replace(_MINUS, b"-"))
     # The first column is where comments and totals show, and any past the headers must be blank.
-    types = dict.fromkeys(names[:1], pa.string()) | dict.fromkeys(names[len(layout.headers) :], pa.null())
+    types = dict.fromkeys(names[:1], pa.string()) | dict.fromkeys(names[width:], pa.null())
     types |= {str(one.position): pa.float64() for one in found.values()}
     try:
         table = arrow_csv.read_csv(
-            pa.BufferReader(body),
+            pa.BufferReader(_plain(text, grid.separator == SPACES, fortran)),
             arrow_csv.ReadOptions(column_names=names, use_threads=False),
             arrow_csv.ParseOptions(delimiter=grid.separator, ignore_empty_lines=False),
             arrow_csv.ConvertOptions(
                 column_types=types,
                 include_columns=list(types),
                 null_values=[*BLANKS, "NaN", "NA"],
-                decimal_point=file.decimal or ("," if "," in numbers.seen else "."),
+                decimal_point=decimal or ("," if "," in numbers.seen else "."),
             ),
         )
     except pa.ArrowException:
@@ -58,22 +102,16 @@ def read_quickly(
     if types["0"] == pa.string() and _has_remarks(table["0"]):
         return None
     columns = {name: table[str(one.position)].to_numpy() for name, one in found.items()}
-    if any(np.isinf(column).any() for column in columns.values()):
-        return None
-    lines = layout.start + np.arange(table.num_rows)
-    keep = ~np.logical_and.reduce([np.isnan(column) for column in columns.values()])
-    keep &= file.taken(lines)
-    return Body({name: column[keep] for name, column in columns.items()}, lines[keep])
+    return None if any(np.isinf(column).any() for column in columns.values()) else columns
 
 
-def _plain_body(data: bytes, start: int, aligned: bool, fortran: bool) -> bytes | memoryview:
-    """From line `start` on, with single spaces between aligned columns and E for Fortran's D."""
-    offset = max((end.end() for end in islice(_LINE_END.finditer(data), start - 1)), default=0)
+def _plain(text: memoryview, aligned: bool, fortran: bool) -> bytes | memoryview:
+    """With single spaces between aligned columns, and E for Fortran's D."""
     if not (aligned or fortran):
-        return memoryview(data)[offset:]
-    body = data[offset:].translate(bytes.maketrans(b"dD\t", b"ee " if aligned else b"ee\t"))
+        return text
+    body = bytes(text).translate(bytes.maketrans(b"dD\t", b"ee " if aligned else b"ee\t"))
     if aligned:
-        codes = np.frombuffer(b"\n" + body.rstrip(), np.uint8)
+        codes = np.frombuffer(b"\n" + body, np.uint8)
         body = codes[1:][(codes[1:] != 32) | (codes[:-1] > 32)].tobytes()
         body = body.replace(b" \r", b"\r").replace(b" \n", b"\n")
     return body

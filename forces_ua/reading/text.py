@@ -25,7 +25,7 @@ def text_grid(data: bytes, name: str, decimal: str | None) -> Grid:
     if len(data) > limits.ROWS:
         limits.refuse_past(limits.ROWS, _count_lines(data), "lines", name)
     separator = _separator(data, decimal)
-    return Grid(name, lambda: _rows(data, separator, name), separator)
+    return Grid(name, lambda: text_rows(data, separator, name), separator)
 
 
 def _count_lines(data: bytes) -> int:
@@ -79,8 +79,8 @@ def _separator(data: bytes, decimal: str | None) -> str:
     return max(SEPARATORS, key=lambda separator: votes[separator])
 
 
-def _rows(data: bytes, separator: str, name: str) -> Iterator[Row]:
-    stream = enumerate(io.TextIOWrapper(io.BytesIO(data), encoding="utf-8"), start=1)
+def text_rows(data: bytes, separator: str, name: str, first_line: int = 1) -> Iterator[Row]:
+    stream = enumerate(io.TextIOWrapper(io.BytesIO(data), encoding="utf-8"), start=first_line)
     unclosed = re.compile(f'(^|[{re.escape(separator)}])"([^"]|"")*$')
     ahead: list[tuple[int, str]] = []
     while numbered := (ahead.pop(0) if ahead else next(stream, None)):

@@ -3,15 +3,22 @@
 import io
 import re
 import zipfile
-from collections.abc import Sequence
+import zlib
+from collections.abc import Iterator, Sequence
 from typing import Any
+from xml.etree import ElementTree
 
 from forces_ua.errors import InputError, nearest
 from forces_ua.reading import limits
+from forces_ua.reading.cells import is_number
 from forces_ua.reading.layout import Grid, Row
 
 _DIMENSION = re.compile(rb'<dimension ref="(?:\w+:)?([A-Z]+)(\d+)"')
 _FILLED_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>/]*>')
+_FAULTY_CELL = re.compile(
+    rb'<c r="([A-Z]+)(\d+)"(?: s="\d+")?'
+    rb'(?: t="e"[^>]*>(?:<f[^>]*/>|<f[^<]*</f>)?<v>([^<]+)</v>|><f[^<]*</f>(?:<v ?/>|<v></v>)?</c>)'
+)
 
 
 def pick(wanted: str | None, names: Sequence[str], file_name: str, kind: str = "sheet") -> str:
@@ -36,18 +43,29 @@ def sheet_grid(data: bytes, file_name: str, wanted: str | None) -> Grid:
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
-        if data.startswith(b"PK"):
-            _check_size(zipfile.ZipFile(io.BytesIO(data)), file_name)
+        archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(b"PK") else None
+        if archive:
+            _check_size(archive, file_name)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = book.sheet_names
         if wanted is None and len(names) > 1:
-            names = [name for name in names if book.get_sheet_by_name(name).height]
+            names = [name for name in names if _has_table(book.get_sheet_by_name(name))] or names
         sheet = book.get_sheet_by_name(pick(wanted, names, file_name))
         name = f"{file_name}, sheet '{sheet.name}'"
         last_row, last_column = sheet.end or (0, 0)
         _check_extent(last_row + 1, last_column + 1, name)
         rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
-    except (CalamineError, zipfile.BadZipFile, NotImplementedError, RuntimeError, OSError) as error:
+        for row_number, column, fault in _faults(archive, sheet.name) if archive else ():
+            if row_number <= len(rows) and column <= len(rows[row_number - 1]):
+                rows[row_number - 1][column - 1] = fault
+    except (
+        CalamineError,
+        zipfile.BadZipFile,
+        zlib.error,
+        ElementTree.ParseError,
+        RuntimeError,
+        OSError,
+    ) as error:
         raise InputError(
             f"{file_name} cannot be read as a workbook ({error}). Save it again as .xlsx, with no password."
         ) from None
@@ -59,6 +77,31 @@ def sheet_grid(data: bytes, file_name: str, wanted: str | None) -> Grid:
     for row in rows:
         row[:] = [cell.strip() if isinstance(cell, str) else cell for cell in row]
     return Grid(name, lambda: (Row(line, cells) for line, cells in enumerate(rows, start=1)))
+
+
+def _has_table(sheet: Any) -> bool:
+    """As opposed to nothing, or notes."""
+    rows = sheet.to_python(nrows=limits.HEADER_LINES)
+    return any(sum(map(is_number, row)) >= 2 for row in rows)
+
+
+def _faults(archive: zipfile.ZipFile, sheet: str) -> Iterator[tuple[int, int, str]]:
+    """An .xlsx sheet's cells such as #DIV/0!, which calamine would give as blanks."""
+    book, links = "xl/workbook.xml", "xl/_rels/workbook.xml.rels"
+    if not {book, links} <= set(archive.namelist()):
+        return
+    ids = [
+        value
+        for element in ElementTree.fromstring(archive.read(book)).iterfind(".//{*}sheet")
+        for key, value in element.items()
+        if element.get("name") == sheet and key.endswith("}id")
+    ]
+    for link in ElementTree.fromstring(archive.read(links)):
+        part = "xl/" + link.get("Target", "").removeprefix("/xl/")
+        if link.get("Id") in ids and part in archive.namelist():
+            for cell in _FAULTY_CELL.finditer(archive.read(part)):
+                fault = cell[3].decode(errors="replace") if cell[3] else "a formula never calculated"
+                yield int(cell[2]), _column(cell[1]), fault
 
 
 def _check_size(archive: zipfile.ZipFile, name: str) -> None:

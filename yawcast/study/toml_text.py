@@ -25,6 +25,7 @@ _TOKEN = re.compile(
     re.DOTALL,
 )
 _ESCAPE = re.compile(r'\\(?:[btnfr"\\]|u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8})')
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[ÂÃ][\x80-\xbf]|\ufffd")
 _REMEDIES = {  # by what the parser said, or else by what the line holds
     r"Cannot (overwrite|declare|redefine)|Duplicate": "It is given twice. Keep one.",
     r"=\s*[-+]?\d+,\d": "Write decimals with a point, as in 6.89.",
@@ -47,8 +48,16 @@ def read_text(path: Path) -> str:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"{\\rtf")):
         raise InputError(f"{path} is a workbook or a document; expected plain text. See `yawcast new`.")
     limits.refuse_past(limits.STUDY_BYTES, path.stat().st_size, "bytes", str(path), "Is it a table?")
-    text = as_utf8(data, str(path))[0].decode()
-    return _TOKEN.sub(_mended, re.sub(r"\r+\n|\r", "\n", text))
+    data, assumed_western = as_utf8(data, str(path))
+    text = _TOKEN.sub(_mended, re.sub(r"\r+\n|\r", "\n", data.decode()))
+    for token in _TOKEN.finditer(text) if assumed_western else ():
+        if token[0][0] != "#" and _NOT_WESTERN.search(token[0]):
+            line = text.count("\n", 0, token.start()) + 1
+            raise InputError(
+                f"{path}, line {line}: {quoted(token[0])} is in a code page that cannot be told. "
+                "Save the file again as UTF-8."
+            )
+    return text
 
 
 def _mended(match: re.Match[str]) -> str:
