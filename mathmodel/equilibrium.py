@@ -20,7 +20,9 @@ class Steady(NamedTuple):
     rudder: Array
 
 
-def steady_motion(model: ForceModel, c: SimpleNamespace, yaw_rate: Any, guess: Steady | None = None) -> Steady:
+def steady_motion(
+    model: ForceModel, c: SimpleNamespace, yaw_rate: Any, guess: Steady | None = None
+) -> Steady:
     """The speed, sway and rudder angle that hold r′ = rL/U steady. At r′ = 0 it is the neutral rudder angle."""
 
     def imbalance(u: Array, v: Array, d: Array) -> Array:
@@ -47,7 +49,11 @@ def steady_motion(model: ForceModel, c: SimpleNamespace, yaw_rate: Any, guess: S
 
 
 def _det(a: Array, b: Array, c: Array) -> Array:
-    return a[0] * (b[1] * c[2] - b[2] * c[1]) + a[1] * (b[2] * c[0] - b[0] * c[2]) + a[2] * (b[0] * c[1] - b[1] * c[0])
+    return (
+        a[0] * (b[1] * c[2] - b[2] * c[1])
+        + a[1] * (b[2] * c[0] - b[0] * c[2])
+        + a[2] * (b[0] * c[1] - b[1] * c[0])
+    )
 
 
 def stability_lever(model: ForceModel, c: SimpleNamespace) -> Array:
@@ -55,10 +61,11 @@ def stability_lever(model: ForceModel, c: SimpleNamespace) -> Array:
 
     The sign is that of the criterion C = Y_v (N_r − m x_G) − N_v (Y_r − m), whatever that of Y_r − m.
     """
+    one = np.ones(1)  # float64, whatever the coefficients are
 
     def slopes(v: float, r: float) -> tuple[Array, Array]:
-        _, Y_plus, N_plus = model.forces(c, model.table, {}, 1.0, v, r, 0.0)
-        _, Y_minus, N_minus = model.forces(c, model.table, {}, 1.0, -v, -r, 0.0)
+        _, Y_plus, N_plus = model.forces(c, model.table, {}, one, v * one, r * one, 0 * one)
+        _, Y_minus, N_minus = model.forces(c, model.table, {}, one, -v * one, -r * one, 0 * one)
         return Y_plus - Y_minus, N_plus - N_minus
 
     with np.errstate(all="ignore"):

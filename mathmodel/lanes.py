@@ -138,7 +138,10 @@ _define([operator.invert], MASK, [MASK], lambda builder, a: builder.xor(a, _BITS
 _define([operator.add], ROWS, [ROWS, types.intp], lambda builder, rows, i: builder.gep(rows, [i]))
 _define([operator.setitem], types.none, [ROWS, types.intp, LANES], _store)
 _define(
-    [operator.getitem], LANES, [ROWS, types.intp], lambda builder, rows, i: builder.load(builder.gep(rows, [i]), align=4)
+    [operator.getitem],
+    LANES,
+    [ROWS, types.intp],
+    lambda builder, rows, i: builder.load(builder.gep(rows, [i]), align=4),
 )
 
 

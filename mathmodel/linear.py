@@ -23,7 +23,9 @@ class Linear(ForceModel):
     )
 
     @staticmethod
-    def forces(c: Any, table: TermTable, work: Any, u: Real, v: Real, r: Real, d: Real) -> tuple[Real, Real, Real]:
+    def forces(
+        c: Any, table: TermTable, work: Any, u: Real, v: Real, r: Real, d: Real
+    ) -> tuple[Real, Real, Real]:
         return 0 * u, u * (c.Yv * v + c.Yr * r + c.Yd * u * d), u * (c.Nv * v + c.Nr * r + c.Nd * u * d)
 
     def parameters(self, values: Values) -> SimpleNamespace:

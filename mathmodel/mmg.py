@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from forces_ua.campaign import Campaign
 from forces_ua.motion import Motion
 from forces_ua.quantity import Array
 from forces_ua.reduction import force_scale
@@ -26,6 +27,13 @@ PROPELLER = ("k0", "k1", "k2", "t_P", "w_P0", "x_P")
 STANDARD_WAKE = ("C1", "C2_plus", "C2_minus")
 RUDDER = ("f_alpha", "t_R", "a_H", "x_H", "x_R", "gamma_plus", "gamma_minus", "l_R", "epsilon", "kappa")
 
+# Where runs cannot tell two coefficients apart, the one that comes first here is fitted.
+FITTING_ORDER = (
+    *("Yv", "Nv", "Yr", "Nr", *ADDED_MASSES, *(name for name in HULL if name[1:] not in ("v", "r"))),
+    *("k0", "k1", "k2", "epsilon", "x_H", "t_R", "kappa", "rudder_share", "t_P", "w_P0"),
+    *("gamma_plus", "gamma_minus", "l_R", "C2_plus", "C2_minus", "C1", "x_P", "a_H", "f_alpha", "x_R"),
+)
+
 
 @equation
 def hull(c: Any, U2: Real, v: Real, r: Real) -> tuple[Real, Real, Real]:
@@ -38,7 +46,9 @@ def hull(c: Any, U2: Real, v: Real, r: Real) -> tuple[Real, Real, Real]:
 
 
 @equation
-def propeller_and_rudder(c: Any, u: Real, U: Real, drift: Real, r: Real, sin: Real, cos: Real) -> tuple[Real, Real]:
+def propeller_and_rudder(
+    c: Any, u: Real, U: Real, drift: Real, r: Real, sin: Real, cos: Real
+) -> tuple[Real, Real]:
     """The thrust and the rudder's normal force. r is r′; sin and cos are the rudder angle's."""
     beta_P = drift - c.x_P * r
     exponential = c.exponential > 0
@@ -65,6 +75,14 @@ class MMG(ForceModel):
 
     kind = "mmg"
     linear_in_coefficients = False
+    bounds = {  # far wider than any ship's values: they only keep a fit from losing its way
+        **dict.fromkeys(("C2_plus", "C2_minus", "epsilon"), (0.2, 4.0)),
+        **dict.fromkeys(("gamma_plus", "gamma_minus", "kappa", "rudder_share"), (0.0, 3.0)),
+        "w_P0": (-0.2, 0.9),
+        "C1": (0.1, 30.0),
+        "x_P": (-3.0, 1.0),
+        "l_R": (-3.0, 1.0),
+    }
     fields = (*HULL, *PROPELLER, *STANDARD_WAKE, *RUDDER, "m_xg", "nD", "eta", "disc", "area", "exponential")
     ship_needs = (
         *("draft", "mass", "yaw_inertia", "water_density"),
@@ -74,11 +92,20 @@ class MMG(ForceModel):
     def __post_init__(self) -> None:
         wake = STANDARD_WAKE if self.wake == "standard" else ()
         part = self.rudder_gauge == "part"
-        self.coefficients = (*ADDED_MASSES, *HULL, *PROPELLER, *wake, *RUDDER, *(["rudder_share"] if part else []))
+        self.coefficients = (
+            *ADDED_MASSES,
+            *HULL,
+            *PROPELLER,
+            *wake,
+            *RUDDER,
+            *(["rudder_share"] if part else []),
+        )
         self.channels = ("X", "Y", "N", "thrust", "rudder_Y", *([] if part else ["rudder_X"]))
 
     @staticmethod
-    def forces(c: Any, table: TermTable, work: Any, u: Real, v: Real, r: Real, d: Real) -> tuple[Real, Real, Real]:
+    def forces(
+        c: Any, table: TermTable, work: Any, u: Real, v: Real, r: Real, d: Real
+    ) -> tuple[Real, Real, Real]:
         U2 = u * u + v * v
         U = sqrt(U2)
         per_U = 1 / U
@@ -92,7 +119,9 @@ class MMG(ForceModel):
         )
 
     def parameters(self, values: Values) -> SimpleNamespace:
-        c = SimpleNamespace(**dict.fromkeys(STANDARD_WAKE, 0.0) | {name: values[name] for name in self.coefficients})
+        c = SimpleNamespace(
+            **dict.fromkeys(STANDARD_WAKE, 0.0) | {name: values[name] for name in self.coefficients}
+        )
         length, diameter, speed = values["length"], values["propeller_diameter"], values["speed"]
         per_speed_squared, lateral_area = force_scale(values, "LT", "X", 1.0), length * values["draft"]
         m, c.m_xg, inertia = rigid_body(values, per_speed_squared * length)
@@ -124,3 +153,16 @@ def _self_propulsion(c: SimpleNamespace) -> Any:
     u_P, loading = 1 - c.w_P0, c.R0 / ((1 - c.t_P) * c.disc)
     with np.errstate(invalid="ignore"):
         return (np.sqrt((c.k1 * u_P) ** 2 - 4 * c.k0 * (c.k2 * u_P**2 - loading)) - c.k1 * u_P) / (2 * c.k0)
+
+
+def gauge_of_rudder(campaign: Campaign) -> str:
+    """Of the "whole" rudder, unless rudder_X is far less than the rudder_Y tan δ that ship axes would give."""
+    layout = campaign.layout
+    steady = layout.first_point[
+        (layout.points == 1) & layout.measured("rudder_X") & layout.measured("rudder_Y")
+    ]
+    along, across = (layout.history(campaign.values, channel)[steady] for channel in ("rudder_X", "rudder_Y"))
+    expected = across * np.tan(campaign.settings["rudder"][layout.point_run[steady]])
+    if len(np.unique(expected)) < 3:
+        return "whole"
+    return "whole" if np.polyfit(expected, along, 1)[0] > 0.6 else "part"

@@ -5,13 +5,14 @@ approach speed, and δ positive to starboard. M holds the ship's own and its add
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from types import SimpleNamespace
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from forces_ua.errors import InputError, nearest
 from forces_ua.motion import Motion
 from forces_ua.quantity import Array
 from forces_ua.reduction import yaw_inertia
@@ -35,6 +36,7 @@ class ForceModel(ABC):
     kind: ClassVar[str]
     fields: ClassVar[tuple[str, ...]]  # what `forces` reads from its first argument
     linear_in_coefficients: ClassVar[bool] = True
+    bounds: ClassVar[Mapping[str, tuple[float, float]]] = {}  # what a fit may not leave
     small_angles: ClassVar[bool] = False  # whether the model takes U for u and −v/u for the drift angle
 
     coefficients: tuple[str, ...]
@@ -44,14 +46,37 @@ class ForceModel(ABC):
 
     @staticmethod
     @abstractmethod
-    def forces(c: Any, table: TermTable, work: Any, u: Real, v: Real, r: Real, d: Real) -> tuple[Real, Real, Real]:
+    def forces(
+        c: Any, table: TermTable, work: Any, u: Real, v: Real, r: Real, d: Real
+    ) -> tuple[Real, Real, Real]:
         """X, Y and N less the rigid body's centripetal terms. Written for arrays and lanes alike."""
 
     @abstractmethod
     def parameters(self, values: Values) -> SimpleNamespace:
         """`fields`, MASS_MATRIX, any `terms`, and `unit`: the newtons in one unit of force."""
 
-    def accelerations(self, c: SimpleNamespace, u: Real, v: Real, r: Real, d: Real) -> tuple[Real, Real, Real]:
+    def require(self, ship: Values) -> None:
+        stated = {*ship, *(["yaw_inertia"] if "yaw_gyradius" in ship else [])}
+        if lacking := [name for name in self.ship_needs if name not in stated]:
+            raise InputError(f"[ship] has no {', '.join(lacking)}, which the {self.kind} model needs.")
+
+    def refuse_unknown(self, names: Sequence[str]) -> None:
+        for name in names:
+            if name not in self.coefficients:
+                raise InputError(
+                    f"the {self.kind} model has no coefficient '{name}'. {nearest(name, self.coefficients)}"
+                )
+
+    def refuse_missing(self, names: Sequence[str], remedy: str = "") -> None:
+        if lacking := [name for name in self.coefficients if name not in names]:
+            raise InputError(
+                f"the {self.kind} model needs {', '.join(lacking)}. Give each a value in [model.coefficients], "
+                f"or name it in `fit`.{remedy}"
+            )
+
+    def accelerations(
+        self, c: SimpleNamespace, u: Real, v: Real, r: Real, d: Real
+    ) -> tuple[Real, Real, Real]:
         X, Y, N = self.forces(c, self.table, {}, u, v, r, d)
         u_X, v_Y, v_N, r_Y, r_N = inverse_mass(c)
         return u_X * X, v_Y * Y + v_N * N, r_Y * Y + r_N * N
@@ -65,6 +90,16 @@ class ForceModel(ABC):
             "Y": c.unit * (Y - c.M22 * vdot - c.M23 * rdot),
             "N": c.unit * (N - c.M32 * vdot - c.M33 * rdot) * values["length"],
         }
+
+    def gauge_slopes(
+        self, values: Values, motion: Motion, names: Sequence[str]
+    ) -> Iterator[dict[str, Array]]:
+        """How the gauges change with each named coefficient in turn."""
+        base = self.gauges(values, motion)
+        for name in names:
+            step = max(abs(values[name]), 0.1) * (1.0 if self.linear_in_coefficients else 1e-7)
+            moved = self.gauges({**values, name: values[name] + step}, motion)
+            yield {channel: (moved[channel] - base[channel]) / step for channel in base}
 
 
 def scaled_motion(values: Values, motion: Motion) -> tuple[Array, ...]:

@@ -1,9 +1,12 @@
 """Polynomial (Abkowitz and modulus) models: ITTC A1's rigid body, and X′, Y′, N′ as sums of terms."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from types import SimpleNamespace
 from typing import Any
 
+from forces_ua.motion import Motion
+from forces_ua.quantity import Array
 from forces_ua.reduction import force_scale
 from mathmodel.elementary import Real, equation, sqrt
 from mathmodel.model import ForceModel, TermTable, Values, rigid_body
@@ -25,7 +28,7 @@ class Polynomial(ForceModel):
     coefficients: tuple[str, ...]
     normalised: str  # "L2" or "LT"
     rudder_sign: float  # 1 if the coefficients count the rudder positive to starboard, else −1
-    reference_speed: float  # U₀ of u′ = (u − U₀)/U, in m/s
+    reference_speed: Real  # U₀ of u′ = (u − U₀)/U, in m/s
     centripetal_included: bool = False  # whether the terms already hold the rigid body's vr, r² and ur
 
     kind = "polynomial"
@@ -34,10 +37,17 @@ class Polynomial(ForceModel):
     def __post_init__(self) -> None:
         self.terms = parse_terms(self.coefficients)
         self.table = term_table(list(self.terms.values()))
-        self.ship_needs = ("mass", "yaw_inertia", "water_density", *(["draft"] if self.normalised == "LT" else []))
+        self.ship_needs = (
+            "mass",
+            "yaw_inertia",
+            "water_density",
+            *(["draft"] if self.normalised == "LT" else []),
+        )
 
     @staticmethod
-    def forces(c: Any, table: TermTable, work: Any, u: Real, v: Real, r: Real, d: Real) -> tuple[Real, Real, Real]:
+    def forces(
+        c: Any, table: TermTable, work: Any, u: Real, v: Real, r: Real, d: Real
+    ) -> tuple[Real, Real, Real]:
         U2 = u * u + v * v
         per_U = 1 / sqrt(U2)
         work[0] = 1.0
@@ -68,3 +78,13 @@ class Polynomial(ForceModel):
             rudder_sign=self.rudder_sign,
             terms=[values[name] for name in self.terms],
         )
+
+    def gauge_slopes(
+        self, values: Values, motion: Motion, names: Sequence[str]
+    ) -> Iterator[dict[str, Array]]:
+        """Each is the force of a massless model that has that one term."""
+        massless = {
+            name: values[name] for name in ("length", "draft", "speed", "water_density") if name in values
+        }
+        for name in names:
+            yield replace(self, coefficients=(name,)).gauges({**massless, "mass": 0.0, name: 1.0}, motion)

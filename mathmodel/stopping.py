@@ -18,7 +18,9 @@ class Stopping(ForceModel):
     ship_needs = ()
 
     @staticmethod
-    def forces(c: Any, table: TermTable, work: Any, u: Real, v: Real, r: Real, d: Real) -> tuple[Real, Real, Real]:
+    def forces(
+        c: Any, table: TermTable, work: Any, u: Real, v: Real, r: Real, d: Real
+    ) -> tuple[Real, Real, Real]:
         return c.resistance * (1 - d - u * u) - c.astern * d, 0 * v, 0 * r
 
     def parameters(self, values: Values) -> SimpleNamespace:

@@ -63,5 +63,7 @@ def term_table(terms: Sequence[Term]) -> TermTable:
     product = [place(term.factors) for term in terms]
     counts = [sum(term.force == force for term in terms) for force in FORCES]
     return TermTable(
-        np.array(pairs, np.intp).reshape(-1, 2), np.array(product, np.intp), np.cumsum([0, *counts], dtype=np.intp)
+        np.array(pairs, np.intp).reshape(-1, 2),
+        np.array(product, np.intp),
+        np.cumsum([0, *counts], dtype=np.intp),
     )

@@ -40,7 +40,9 @@ def kernel_for(kind: type[model.ForceModel]) -> Any:
 def _build(kind: type[model.ForceModel]) -> Any:
     kernel.KINDS[kind.kind] = kind.forces
 
-    def sail(table: Any, parameters: Any, legs: Any, wanted: Any, out: Any, accuracy: Any, work: Any, trace: Any) -> int:
+    def sail(
+        table: Any, parameters: Any, legs: Any, wanted: Any, out: Any, accuracy: Any, work: Any, trace: Any
+    ) -> int:
         c = lanes.named(lanes.rows_at(work, 0), name, fields)
         return kernel.sail(c, table, parameters, legs, wanted, out, accuracy, work, trace)
 

@@ -98,7 +98,9 @@ def _record(trace: Any, written: int, y: Any) -> int:
 
 
 @equation
-def _sail_leg(c: Any, table: Any, work: Any, leg: Any, y: Any, accuracy: Accuracy, trace: Any, written: int) -> int:
+def _sail_leg(
+    c: Any, table: Any, work: Any, leg: Any, y: Any, accuracy: Accuracy, trace: Any, written: int
+) -> int:
     """Advance the state `y` to the leg's end. A lane that is there keeps repeating its last step."""
     inverse, trial = work, work + 5
     k, scratch = trial + TIME, trial + TIME * (1 + STAGES)
@@ -162,7 +164,9 @@ def _sail_leg(c: Any, table: Any, work: Any, leg: Any, y: Any, accuracy: Accurac
 
     fraction = every_lane(1.0)
     if leg.row != SETTLED:
-        fraction = _crossing(interpolant(y[leg.row], trial[leg.row], h, k + leg.row * STAGES), leg.sign, leg.level)
+        fraction = _crossing(
+            interpolant(y[leg.row], trial[leg.row], h, k + leg.row * STAGES), leg.sign, leg.level
+        )
     y[STATUS] = where(sailing, UNFINISHED, status)
     lost = where(y[STATUS] == FINISHED, 0.0, math.nan)
     for i in range(variables):
@@ -178,7 +182,17 @@ def work_rows(parameters: int, legs: int) -> int:
 
 
 @equation
-def sail(c: Any, table: Any, parameters: Any, legs: Any, wanted: Any, out: Any, accuracy: Accuracy, work: Any, trace: Any) -> int:
+def sail(
+    c: Any,
+    table: Any,
+    parameters: Any,
+    legs: Any,
+    wanted: Any,
+    out: Any,
+    accuracy: Accuracy,
+    work: Any,
+    trace: Any,
+) -> int:
     """Sail every leg for every sample (a column of `parameters`), and copy the `wanted` ends to `out`.
 
     `c` names the first rows of `work`. State 0 is the approach, and state i + 1 the end of leg i.

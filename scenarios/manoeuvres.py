@@ -66,6 +66,11 @@ class Manoeuvre:
         return {"spiral": ("both",), "stopping": ("ahead",)}.get(self.kind, tuple(SIDES))
 
     @property
+    def steered(self) -> bool:
+        """Whether it is sailed with the ship's whole model, and so has a track."""
+        return self.kind not in ("stopping", "spiral")
+
+    @property
     def quantities(self) -> tuple[str, ...]:
         return KINDS[self.kind].quantities
 

@@ -1,4 +1,4 @@
-"""Simulating manoeuvres for many ships at once: from their values to indices, or to whole tracks.
+"""Simulating manoeuvres for many ships at once: from their values to indices.
 
 Beside the model's own needs, `values` holds `speed`, `length` and `rudder_rate` (°/s). A start that is
 not straight and steady is given by `initial_speed` (m/s), `initial_drift` (°), `initial_yaw_rate` (°/s)
@@ -6,7 +6,7 @@ and `initial_rudder` (°, to starboard).
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from types import SimpleNamespace
@@ -27,10 +27,10 @@ from scenarios.manoeuvres import Ends, Leg, Manoeuvre
 
 STANDARD = Accuracy(tolerance=2e-5, longest_step=1.5)
 FINE = Accuracy(tolerance=1e-6, longest_step=0.1)  # for tracks, and for the check of STANDARD
-TRACK_POINTS = 300
 
 _LEG = np.dtype(
-    [("after", "i8"), ("row", "i8"), ("order", "f4"), ("sign", "f4"), ("level", "f4"), ("tracked", "?")], align=True
+    [("after", "i8"), ("row", "i8"), ("order", "f4"), ("sign", "f4"), ("level", "f4"), ("tracked", "?")],
+    align=True,
 )
 _NO_TRACE = np.zeros((0, STATE_ROWS, WIDTH), np.float32)
 
@@ -39,23 +39,6 @@ _NO_TRACE = np.zeros((0, STATE_ROWS, WIDTH), np.float32)
 class Outcome:
     indices: dict[str, Array]  # by manoeuvre.side.quantity; NaN where a sample did not get that far
     status: dict[str, NDArray[np.int8]]  # by manoeuvre.side; zero, or a key of kernel.CAUSES
-
-
-@dataclass(frozen=True)
-class Tracks:
-    """Histories on one clock, a row a sample, with NaN once a sample's manoeuvre has ended.
-
-    Lengths are over L, speeds over the approach speed U₀, time over L/U₀, and angles in radians.
-    """
-
-    time: Array
-    x: Array
-    y: Array
-    heading: Array
-    rudder: Array
-    u: Array
-    v: Array
-    r: Array
 
 
 def simulate(
@@ -69,7 +52,7 @@ def simulate(
     """Each manoeuvre to each of its sides, for as many samples as the arrays in `values` hold."""
     samples = _count(values)
     c = _with_approach(model, values, trimmed)
-    steered = tuple(one for one in manoeuvres if one.kind not in ("stopping", "spiral"))
+    steered = tuple(one for one in manoeuvres if one.steered)
     found = _sail(model, c, values, steered, accuracy) if steered else {}
     for manoeuvre in manoeuvres:
         if manoeuvre.kind == "stopping":
@@ -88,31 +71,18 @@ def simulate(
     return Outcome(indices, status)
 
 
-def tracks(model: ForceModel, values: Values, manoeuvre: Manoeuvre, side: str, *, trimmed: bool = False) -> Tracks:
-    """The histories of one steered manoeuvre. Meant for hundreds of samples, not millions."""
+def every_step(
+    model: ForceModel, values: Values, legs: Sequence[Leg], *, trimmed: bool = False
+) -> Iterator[Array]:
+    """Each sample's state (rows as in kernel.py) after each fine step of these legs."""
     samples = _count(values)
     parameters = _pack(model, _with_approach(model, values, trimmed), samples)
-    chain = manoeuvre.legs(side)
-    legs = np.array([(i, leg.row, leg.order, leg.sign, leg.level, True) for i, leg in enumerate(chain)], _LEG)
-    trace = np.empty((len(chain) * (kernel.MOST_STEPS + 1) + 1, STATE_ROWS, WIDTH), np.float32)
-    histories = []
+    chain = np.array([(i, leg.row, leg.order, leg.sign, leg.level, True) for i, leg in enumerate(legs)], _LEG)
+    trace = np.empty((len(legs) * (kernel.MOST_STEPS + 1) + 1, STATE_ROWS, WIDTH), np.float32)
     for first in range(0, samples, WIDTH):
         block = np.ascontiguousarray(parameters[:, first : first + WIDTH])
-        _, written = _call(model, block, legs, np.zeros(0, np.intp), FINE, trace)
-        histories += list(trace[:written].transpose(2, 1, 0).copy()[: samples - first])
-    ends = np.array([history[kernel.TIME, -1] for history in histories])
-    # A few samples that take very long must not coarsen the clock of the rest.
-    finished = ends[np.isfinite(ends)]
-    time = np.linspace(0, min(finished.max(), 3 * np.median(finished)) if len(finished) else 30.0, TRACK_POINTS)
-    rows = (kernel.X, kernel.Y, kernel.HEADING, kernel.RUDDER, kernel.U, kernel.V, kernel.R)
-    resampled = np.full((len(rows), samples, TRACK_POINTS), np.nan)
-    for sample, history in enumerate(histories):
-        history = history[:, np.isfinite(history[kernel.TIME])]
-        # The last point of each track is its end, held for at most one tick of the clock.
-        within = time < history[kernel.TIME, -1] + time[1]
-        for place, row in enumerate(rows):
-            resampled[place, sample, within] = np.interp(time[within], history[kernel.TIME], history[row])
-    return Tracks(time, *resampled)
+        _, written = _call(model, block, chain, np.zeros(0, np.intp), FINE, trace)
+        yield from trace[:written].transpose(2, 1, 0).copy()[: samples - first]
 
 
 def _count(values: Values) -> int:
@@ -151,7 +121,11 @@ def _stopping(ship: SimpleNamespace, values: Values) -> tuple[ForceModel, Simple
 
 
 def _sail(
-    model: ForceModel, c: SimpleNamespace, values: Values, manoeuvres: tuple[Manoeuvre, ...], accuracy: Accuracy
+    model: ForceModel,
+    c: SimpleNamespace,
+    values: Values,
+    manoeuvres: tuple[Manoeuvre, ...],
+    accuracy: Accuracy,
 ) -> dict[tuple[Manoeuvre, str], tuple[tuple[Array, ...], Any]]:
     samples = _count(values)
     legs, wanted, states = _plan(manoeuvres)
@@ -192,7 +166,9 @@ def _plan(manoeuvres: tuple[Manoeuvre, ...]) -> tuple[Any, Any, dict[tuple[Manoe
             manoeuvre.indices(side, Ends(partial(note, chain), 1.0, False))  # a dry run, to see what it reads
             wanted.add(chain[-1] * STATE_ROWS + kernel.STATUS)
             states[manoeuvre, side] = tuple(chain)
-    legs = [(after, leg.row, leg.order, leg.sign, leg.level, n in tracked) for (after, leg), n in numbers.items()]
+    legs = [
+        (after, leg.row, leg.order, leg.sign, leg.level, n in tracked) for (after, leg), n in numbers.items()
+    ]
     return np.array(legs, _LEG), np.array(sorted(wanted), np.intp), states
 
 
@@ -207,7 +183,9 @@ def _pack(model: ForceModel, c: SimpleNamespace, samples: int) -> Array:
     return parameters
 
 
-def _call(model: ForceModel, parameters: Array, legs: Any, wanted: Any, accuracy: Accuracy, trace: Array) -> tuple[Array, int]:
+def _call(
+    model: ForceModel, parameters: Array, legs: Any, wanted: Any, accuracy: Accuracy, trace: Array
+) -> tuple[Array, int]:
     out = np.empty((len(wanted), parameters.shape[1]), np.float32)
     work = np.empty((kernel.work_rows(len(parameters), len(legs)) + 1) * WIDTH, np.float32)
     work = work[-work.ctypes.data % 64 // 4 :]  # on a cache line's boundary

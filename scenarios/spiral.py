@@ -58,7 +58,9 @@ def loop(model: ForceModel, c: SimpleNamespace) -> tuple[Array, Array]:
         to_port = outer_branch(len(rates) - 2 - (crossing & (place[:-1] < crest))[::-1].argmax(axis=0))
     stable = np.where(held[zero], 0.0, np.nan)
     looped = fall.max(axis=0) > 0
-    return np.where(looped, np.degrees(top - bottom), stable), np.where(looped, to_starboard - to_port, stable)
+    return np.where(looped, np.degrees(top - bottom), stable), np.where(
+        looped, to_starboard - to_port, stable
+    )
 
 
 def _vertex(x: Array, y: Array, at: Array) -> Array:

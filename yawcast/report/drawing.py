@@ -5,6 +5,7 @@ import io
 import warnings
 from typing import Any
 
+import numpy as np
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
@@ -36,6 +37,28 @@ def panels(rows: int = 1, columns: int = 1, *, height: float = 2.6, **options: A
     """A page-wide figure and its 2-D array of axes, each `height` inches tall."""
     figure = Figure(figsize=(9.0, height * rows), layout="constrained")
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
+
+
+def grid(count: int, columns: int, *, height: float, left: float = 0.7) -> tuple[Figure, list[Any]]:
+    """Like `panels`, with fixed margins in inches, which draws in half the time. A legend fits on top."""
+    rows, width, below, top = max(-(-count // columns), 1), 9.0 / columns, 0.55, 0.3
+    figure = Figure(figsize=(9.0, height * rows + top))
+    axes = []
+    for number in range(count):
+        x, y = number % columns * width + left, (rows - 1 - number // columns) * height + below
+        box = np.array([x, y, width - left - 0.15, height - below - 0.08]) / np.tile(
+            figure.get_size_inches(), 2
+        )
+        ax = figure.add_axes(tuple(box))
+        ax.locator_params(nbins=5)
+        axes.append(ax)
+    return figure, axes
+
+
+def polyline(x: Any, y: Any) -> tuple[Any, Any]:
+    """Many lines, a row each, as one with gaps."""
+    gap = np.full((len(x), 1), np.nan)
+    return np.hstack([x, gap]).ravel(), np.hstack([y, gap]).ravel()
 
 
 @styled

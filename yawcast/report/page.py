@@ -26,5 +26,9 @@ _TEMPLATES.globals.update(
 )
 
 
+def render(template: str, **content: Any) -> str:
+    return _TEMPLATES.get_template(template).render(**content)
+
+
 def write_page(path: Path, template: str, *, title: str, **content: Any) -> None:
-    write_text(path, _TEMPLATES.get_template(template).render(title=title, **content))
+    write_text(path, render(template, title=title, **content))

@@ -1,15 +1,29 @@
 """The top of a study file."""
 
-from typing import Any
+from typing import Annotated, Literal
 
+from pydantic import AfterValidator, Field
+
+from scenarios.manoeuvres import DEFAULT, parse_manoeuvre
+from yawcast.study.budget import BudgetSection
 from yawcast.study.captive import CaptiveSection
 from yawcast.study.document import Document
+from yawcast.study.model import ModelSection
+from yawcast.study.settings import Limits, MonteCarloSection, RankingSection, StoppingSection
 from yawcast.study.ship import ShipSection
+
+MOST_MANOEUVRES = 100
+ManoeuvreName = Annotated[str, AfterValidator(lambda typed: parse_manoeuvre(typed).name)]
 
 
 class Study(Document):
-    manoeuvres: list[str] = ["turn35", "zigzag10/10", "zigzag20/20"]
+    manoeuvres: list[ManoeuvreName] = Field(list(DEFAULT), min_length=1, max_length=MOST_MANOEUVRES)
+    approach: Literal["straight", "trimmed"] = "straight"
     ship: ShipSection
-    model: dict[str, Any] | None = None
+    model: ModelSection | None = None
     captive: CaptiveSection | None = None
-    monte_carlo: dict[str, Any] | None = None
+    budget: BudgetSection = Field(default_factory=BudgetSection)
+    monte_carlo: MonteCarloSection = Field(default_factory=MonteCarloSection)
+    stopping: StoppingSection | None = None
+    limits: Limits = {}
+    ranking: RankingSection = Field(default_factory=RankingSection)

@@ -1,0 +1,205 @@
+"""A model form: a force model, the coefficients that are given for it, and the fit of the rest."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from forces_ua.campaign import Campaign
+from forces_ua.errors import InputError
+from forces_ua.quantity import Array, Uncertain
+from forces_ua.reduction import force_scale
+from forces_ua.sources import Source
+from mathmodel import estimates, mmg, term_sets
+from mathmodel.fitting import Fit, fit_model
+from mathmodel.identifiability import UNDETERMINED, WEAK, Design, explanation, remedy
+from mathmodel.model import ForceModel, Values
+from mathmodel.polynomial import Polynomial
+
+VAGUE = 0.3  # an MMG interaction coefficient whose sd is more than this share of its usual size is not known
+
+
+class Correlated(NamedTuple):
+    """Given numbers that are not independent. Any of the ship's come first."""
+
+    label: str
+    names: tuple[str, ...]
+    matrix: Array
+
+
+@dataclass(frozen=True)
+class Form:
+    name: str
+    model: ForceModel
+    given: Mapping[str, Uncertain] = field(default_factory=dict)
+    weight: float | None = None  # as the user set it
+    correlated: tuple[Correlated, ...] = ()
+    estimated: tuple[str, ...] = ()  # those of `given` that follow the main particulars
+    factors: Mapping[str, float] = field(default_factory=dict)  # applied after the fit: R0's friction
+    fit: Fit | None = None
+    bootstrap: bool = False
+    left_out: tuple[str, ...] = ()  # terms of a named set that the runs do not determine
+    assumed: tuple[str, ...] = ()  # those of `given` that the user did not give
+    warnings: tuple[str, ...] = ()
+
+    def nominal(self, ship: Values) -> dict[str, float]:
+        given = {name: quantity.value for name, quantity in self.given.items()}
+        return {**ship, **given, **(self.fit.values if self.fit else {})}
+
+    def warned(self, *warnings: str) -> "Form":
+        return replace(self, warnings=(*self.warnings, *warnings))
+
+    def assuming(self, numbers: Mapping[str, Uncertain]) -> "Form":
+        return replace(self, given={**self.given, **numbers}, assumed=(*self.assumed, *numbers))
+
+
+def fitted(
+    form: Form,
+    names: Sequence[str],
+    ship: Values,
+    campaign: Campaign,
+    sources: Sequence[Source],
+    *,
+    starts: Mapping[str, float] | None = None,
+    optional: bool = False,
+) -> Form:
+    """The form with these coefficients fitted. If they are `optional`, as many as the runs determine."""
+    names = list(names)
+    _check_runs(form.model, campaign)
+    start = {**_starting_values(form, ship, names), **(starts or {}), **form.nominal(ship)}
+    if not optional:
+        _refuse_undetermined(form.model, Design(form.model, start, names, campaign))
+    elif isinstance(form.model, Polynomial):
+        form, names = _pruned_polynomial(form, Design(form.model, start, names, campaign), ship)
+    else:
+        form, names = _pruned(form, Design(form.model, start, names, campaign), start)
+    if not names:
+        raise InputError("the captive runs determine none of the coefficients that are not given.")
+    usual = start
+    while True:
+        start = {name: start[name] for name in names} | form.nominal(ship)
+        fit = fit_model(form.model, start, names, campaign, sources)
+        vague = _vague(fit, usual)
+        if not (optional and vague):
+            return replace(form, fit=fit).warned(*_doubts(fit, vague))
+        form = _assume_usual(form, {vague[0]: f"{vague[0]} (it needs {remedy(form.model, vague[0])})"}, usual)
+        names.remove(vague[0])
+
+
+def _starting_values(form: Form, ship: Values, names: Sequence[str]) -> dict[str, float]:
+    if form.model.linear_in_coefficients:
+        return dict.fromkeys(names, 0.0)
+    usual = estimates.estimate({"beam": ship["length"] / 6, "block_coefficient": 0.7, **form.nominal(ship)})
+    return {name: float(usual[name]) for name in names}
+
+
+def _check_runs(model: ForceModel, campaign: Campaign) -> None:
+    if not np.isin(campaign.layout.channel, model.channels).any():
+        raise InputError(
+            f"the captive runs have none of {', '.join(model.channels)} to fit a {model.kind} model to."
+        )
+    for run in campaign.layout.runs:
+        if isinstance(model, mmg.MMG) and run.rudder and run.rps <= 0:
+            raise InputError(
+                f"{run.where or 'run ' + run.name} has a rudder angle but no rps. The MMG model needs the "
+                "propeller's rate; a run without one is taken as of the bare hull."
+            )
+
+
+def _refuse_undetermined(model: ForceModel, design: Design) -> None:
+    if weak := design.in_turn(UNDETERMINED):
+        raise _undetermined([explanation(model, *found) for found in weak.items()])
+
+
+def _undetermined(explanations: Sequence[str]) -> InputError:
+    more = f"; and {len(explanations) - 6} more" if len(explanations) > 6 else ""
+    return InputError(
+        f"the captive runs cannot determine {'; '.join(explanations[:6])}{more}. "
+        "Add such runs, or give a value in [model.coefficients] and take the name out of `fit`."
+    )
+
+
+def _pruned_polynomial(form: Form, design: Design, ship: Values) -> tuple[Form, list[str]]:
+    assert isinstance(model := form.model, Polynomial)
+    weak = design.in_turn(WEAK)
+    if lacking := [explanation(model, name, weak[name]) for name in term_sets.ESSENTIAL if name in weak]:
+        raise _undetermined(lacking)
+    if "Xudot" in weak:
+        mass = ship["mass"] / (force_scale(ship, model.normalised, "X", 1.0) * ship["length"])
+        form = form.assuming({"Xudot": Uncertain(-0.07 * mass, 0.03 * mass)}).warned(
+            "The runs do not determine Xudot, so the surge added mass is assumed to be 7 % of the mass, with an "
+            "sd of 3 %. Give Xudot in [model.coefficients] if you know better."
+        )
+    left_out = tuple(name for name in weak if name != "Xudot")
+    kept = tuple(name for name in model.coefficients if name not in left_out)
+    form = replace(form, model=replace(model, coefficients=kept), left_out=left_out)
+    return form, [name for name in design.names if name not in weak]
+
+
+def _pruned(form: Form, design: Design, usual: Values) -> tuple[Form, list[str]]:
+    """An MMG model needs every coefficient: those that the runs leave open get their usual values."""
+    weak = design.in_turn(WEAK)
+    if form.model.linear_in_coefficients:
+        _refuse_undetermined(form.model, design)
+        return form, design.names
+    if lacking := [explanation(form.model, name, weak[name]) for name in ("Yv", "Nv") if name in weak]:
+        raise _undetermined(lacking)
+    # Where others make up for it in every motion, its value is a mere convention.
+    form = form.assuming({name: Uncertain(usual[name]) for name, found in weak.items() if found.harmless})
+    reasons = {
+        name: explanation(form.model, name, found) for name, found in weak.items() if not found.harmless
+    }
+    return _assume_usual(form, reasons, usual), [name for name in design.names if name not in weak]
+
+
+def _assume_usual(form: Form, reasons: Mapping[str, str], usual: Values) -> Form:
+    if not reasons:
+        return form
+    numbers = {name: Uncertain(usual[name], estimates.SCATTER * abs(usual[name])) for name in reasons}
+    return form.assuming(numbers).warned(
+        f"The runs do not determine {'; '.join(reasons.values())}. Design-stage estimates stand in, with an "
+        f"assumed sd of {estimates.SCATTER:.0%}. Give values in [model.coefficients] if you know better."
+    )
+
+
+def _vague(fit: Fit, usual: Values) -> list[str]:
+    """Those nonlinear coefficients that ended on a bound or are barely known, the worst first."""
+    vagueness = {}
+    for name, sd in zip(fit.names, np.sqrt(np.diag(fit.covariance)), strict=True):
+        if name in fit.model.bounds:
+            low, high = fit.model.bounds[name]
+            on_bound = min(fit.values[name] - low, high - fit.values[name]) < 1e-3 * (high - low)
+            vagueness[name] = sd / max(abs(usual[name]), abs(fit.values[name]), 0.1) + on_bound
+    return sorted(
+        (name for name in vagueness if not vagueness[name] <= VAGUE), key=lambda name: -vagueness[name]
+    )
+
+
+def _doubts(fit: Fit, vague: Sequence[str]) -> list[str]:
+    design = Design(fit.model, fit.values, fit.names, fit.campaign)
+    weak = [explanation(fit.model, *found) for found in design.in_turn(WEAK).items() if found[0] not in vague]
+    weak += [
+        f"{name} (it came out as {fit.values[name]:.3g}; it needs {remedy(fit.model, name)})"
+        for name in vague
+    ]
+    doubts = []
+    if weak:
+        doubts.append(
+            f"The fit is ill-conditioned, and its intervals are not to be trusted: the runs barely determine "
+            f"{'; '.join(weak)}. Give such a coefficient a value, or take it out of `fit`."
+        )
+    exact = [channel for channel in fit.scatter if fit.dof(channel) < 0.5]
+    if exact:
+        doubts.append(
+            f"The fit has as many terms as there are observations of {', '.join(exact)}, so it cannot show their "
+            "scatter, and the intervals leave that out. Add runs, or fit fewer terms."
+        )
+    rates = np.unique(fit.campaign.settings["rps"])
+    if not isinstance(fit.model, mmg.MMG) and rates[-1] > 1.05 * rates[0]:
+        doubts.append(
+            f"The runs have propeller rates from {rates[0]:g} to {rates[-1]:g} rps, but a {fit.model.kind} model "
+            "has no term for that: it predicts with the propeller as it was run at each speed. "
+            "Use the runs at one rate, or the MMG form."
+        )
+    return doubts

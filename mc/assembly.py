@@ -1,0 +1,188 @@
+"""Putting a fleet together: a row of deviates for each error, shared by all the forms that it reaches."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy import special
+
+from forces_ua.quantity import Array, Uncertain
+from forces_ua.sources import Source
+from mathmodel import response
+from mathmodel.fitting import spread_of
+from mathmodel.forms import Form
+from mc.fleet import CHI_GRID, FIT, FORM, SIGNED, Fleet, Input, Member, Rows, Studentised
+
+
+class _Plan:
+    """The rows so far, and for each form what they do to its fitted coefficients."""
+
+    def __init__(self, forms: Sequence[Form]) -> None:
+        self.count = 1
+        self.inputs = [Input(FORM, "form", np.array([0]))] if len(forms) > 1 else []
+        self.row_of: dict[Hashable, int] = {}
+        self.shapes: list[tuple[Rows, Uncertain]] = []
+        self.linear: dict[str, list[tuple[Rows, Array]]] = {form.name: [] for form in forms}
+        self.quadratic: dict[str, dict[int, Array]] = {form.name: {} for form in forms}
+        self.studentised: dict[str, list[Studentised]] = {form.name: [] for form in forms}
+
+    def add(self, name: str, kind: str, count: int, shape: Uncertain | None = None) -> Rows:
+        rows = np.arange(self.count, self.count + count)
+        self.count += count
+        if shape and shape.pdf != "normal":
+            self.shapes.append((rows, shape))
+        if kind == "fit" and self.inputs and self.inputs[-1].kind == "fit":
+            self.inputs[-1] = Input(name, kind, np.concatenate([self.inputs[-1].rows, rows]))
+        elif count:
+            taken = any(one.name == name for one in self.inputs) or (kind == "source" and name in (FIT, FORM))
+            self.inputs.append(Input(f"{name} ({kind})" if taken else name, kind, rows))
+        return rows
+
+    def respond(self, form: Form, row: int, parabola: response.Parabola) -> None:
+        self.linear[form.name].append((np.array([row]), parabola.linear[:, None]))
+        if parabola.quadratic.any():
+            self.quadratic[form.name][row] = parabola.quadratic
+
+
+def assemble(ship: Mapping[str, Uncertain], forms: Sequence[Form], weights: Mapping[str, float]) -> Fleet:
+    plan = _Plan(forms)
+    fitted = [form for form in forms if form.fit]
+    for name, quantity in ship.items():
+        _add_number(plan, name, name, "ship", quantity, fitted)
+    for form in forms:
+        for name, quantity in form.given.items():
+            alike = [other for other in forms if other.given.get(name) == quantity]
+            unique = len(alike) == sum(name in other.given for other in forms)
+            if form is alike[0]:
+                _add_number(
+                    plan, name, name if unique else f"{form.name}.{name}", "coefficient", quantity, alike
+                )
+    for source in fitted[0].fit.sources if fitted and fitted[0].fit else ():
+        _add_source(plan, source, fitted)
+    _add_scatter(plan, fitted)
+    members = tuple(_member(plan, ship, form, weights[form.name]) for form in forms)
+    inputs = plan.inputs
+    for form, member in zip(forms, members, strict=True):
+        for group, (rows, _) in zip(form.correlated, member.mixing, strict=True):
+            inputs = _merged(inputs, rows, group.label)
+    return Fleet(members, tuple(inputs), plan.count)
+
+
+def without_correlations(fleet: Fleet, ship: Mapping[str, Uncertain], forms: Sequence[Form]) -> Fleet:
+    """ITTC F.1.2's simplification: each coefficient keeps its sd, and is drawn on its own."""
+    alone = []
+    for form, member in zip(forms, fleet.members, strict=True):
+        sd = np.linalg.norm(member.linear, axis=1).tolist()
+        found = {
+            name: Uncertain(member.nominal[name], one) for name, one in zip(member.fitted, sd, strict=True)
+        }
+        alone.append(replace(form, given={**form.given, **found}, fit=None, correlated=()))
+    return assemble(ship, alone, {member.name: member.weight for member in fleet.members})
+
+
+def _add_number(
+    plan: _Plan, name: str, label: str, kind: str, quantity: Uncertain, forms: Sequence[Form]
+) -> None:
+    if quantity.sd:
+        row = plan.row_of[name, quantity] = int(plan.add(label, kind, 1, quantity)[0])
+        for form in forms:
+            if form.fit:
+                plan.respond(form, row, response.to_value(form.fit, name, quantity))
+
+
+def _add_source(plan: _Plan, source: Source, forms: Sequence[Form]) -> None:
+    shape = Uncertain(1.0, source.relative or 1.0, source.pdf, source.dof)
+    fits = [form.fit for form in forms if form.fit]
+    if source.scope == "campaign":
+        row = int(plan.add(source.name, "source", 1, shape)[0])
+        for form, fit in zip(forms, fits, strict=True):
+            plan.respond(form, row, response.to_campaign_source(fit, source))
+        return
+    matrices = [response.to_run_source(fit, source) for fit in fits]
+    used = np.any(np.vstack(matrices), axis=0)
+    if source.pdf != "normal" and used.sum() <= sum(map(len, matrices)):
+        matrices, rows = (
+            [one[:, used] for one in matrices],
+            plan.add(source.name, "source", used.sum(), shape),
+        )
+    else:  # normal, or a sum of so many draws that it is
+        matrices = _fewest_columns([one * spread_of(source) for one in matrices])
+        rows = plan.add(source.name, "source", matrices[0].shape[1])
+    for form, matrix in zip(forms, matrices, strict=True):
+        plan.linear[form.name].append((rows, matrix))
+
+
+def _add_scatter(plan: _Plan, forms: Sequence[Form]) -> None:
+    scatters = {form.name: response.to_scatter(form.fit, form.bootstrap) for form in forms if form.fit}
+    for part in dict.fromkeys(part for parts in scatters.values() for part in parts):
+        having = {name: parts[part] for name, parts in scatters.items() if part in parts}
+        matrices = _fewest_columns([scatter.errors for scatter in having.values()])
+        if not matrices[0].size:
+            continue
+        rows = plan.add(FIT, "fit", matrices[0].shape[1])
+        by = int(plan.add(FIT, "fit", 1)[0])
+        for (name, scatter), matrix in zip(having.items(), matrices, strict=True):
+            factors = np.sqrt(scatter.dof / special.chdtri(scatter.dof, special.ndtr(CHI_GRID)))
+            plan.linear[name].append((rows, matrix))
+            plan.studentised[name].append(Studentised(slice(rows[0], rows[-1] + 1), by, factors))
+
+
+def _fewest_columns(matrices: Sequence[Array]) -> list[Array]:
+    """The same joint covariance from as few normal draws as will give it, the largest first."""
+    stacked = np.vstack(matrices)
+    size = np.linalg.norm(stacked, axis=1, keepdims=True)
+    # A channel's errors do nothing to another channel's terms, but for rounding.
+    real = size > 1e-12 * size.max()
+    _, singular, directions = np.linalg.svd(stacked * real / np.where(real, size, 1.0), full_matrices=False)
+    directions = directions[singular > 1e-6]
+    directions *= np.sign(directions[np.arange(len(directions)), np.abs(directions).argmax(axis=1)])[:, None]
+    return [matrix @ directions.T for matrix in matrices]
+
+
+def _member(plan: _Plan, ship: Mapping[str, Uncertain], form: Form, weight: float) -> Member:
+    numbers = {**ship, **form.given}
+    uncertain = {name: (plan.row_of[name, one], one.sd) for name, one in numbers.items() if one.sd}
+    fitted = form.fit.names if form.fit else ()
+    linear = np.zeros((len(fitted), plan.count), np.float32)
+    for rows, matrix in plan.linear[form.name]:
+        linear[:, rows] = matrix
+    quadratic = plan.quadratic[form.name]
+    mixing = []
+    for group in form.correlated:
+        kept = [i for i, name in enumerate(group.names) if name in uncertain]
+        factor = np.linalg.cholesky(group.matrix[np.ix_(kept, kept)] + 1e-9 * np.eye(len(kept)))
+        mixing.append(
+            (np.array([uncertain[group.names[i]][0] for i in kept], np.intp), factor.astype(np.float32))
+        )
+    return Member(
+        name=form.name,
+        weight=weight,
+        model=form.model,
+        nominal=form.nominal({name: one.value for name, one in ship.items()}),
+        uncertain=uncertain,
+        positive=tuple(
+            name
+            for name, one in ship.items()
+            if name not in SIGNED and (one.pdf == "t" or 7 * one.sd > one.value > 0)
+        ),
+        mixing=mixing,
+        shapes=plan.shapes,
+        studentised=plan.studentised[form.name],
+        fitted=fitted,
+        linear=linear,
+        squared=np.array(list(quadratic), np.intp),
+        quadratic=np.array(list(quadratic.values()), np.float32).reshape(len(quadratic), len(fitted)).T,
+        estimated=() if fitted else form.estimated,
+        changes={name: (factor, 0.0) for name, factor in form.factors.items()},
+    )
+
+
+def _merged(inputs: list[Input], rows: Rows, label: str) -> list[Input]:
+    """Correlated numbers are one input between them."""
+    within = [np.isin(one.rows, rows).any() for one in inputs]
+    if sum(within) < 2:
+        return inputs
+    together = np.concatenate([one.rows for one, inside in zip(inputs, within, strict=True) if inside])
+    rest = [one for one, inside in zip(inputs, within, strict=True) if not inside]
+    again = sum(one.name.startswith(label) for one in rest)
+    return [*rest, Input(f"{label} {again + 1}" if again else label, "coefficient", together)]

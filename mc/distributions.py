@@ -1,0 +1,49 @@
+"""Which of normal, lognormal and Weibull an index follows best (ITTC 7.5-02-06-04, F.5)."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from scipy import optimize, special
+
+from forces_ua.quantity import Array
+
+POINTS = 2000  # evenly spaced quantiles stand in for more samples than this
+ADEQUATE = 0.02  # the largest gap between two CDFs that a histogram would hardly show
+
+Parameters = Mapping[str, float]
+CDFS: dict[str, Callable[[Array, Parameters], Array]] = {
+    "normal": lambda x, p: special.ndtr((x - p["mean"]) / p["sd"]),
+    "lognormal": lambda x, p: special.ndtr((np.log(x) - p["mu"]) / p["sigma"]),
+    "weibull": lambda x, p: -np.expm1(-((x / p["scale"]) ** p["shape"])),
+}
+
+
+def best_fit(ordered: Array) -> dict[str, Any] | None:
+    """Maximum likelihood fits, ranked by Kolmogorov-Smirnov distance. None for too few or equal values."""
+    count = min(len(ordered), POINTS)
+    x = ordered[((np.arange(count) + 0.5) * len(ordered) / max(count, 1)).astype(int)].astype(float)
+    if count < 20 or x.std() <= 1e-5 * abs(x.mean()):
+        return None
+    fits = {"normal": {"mean": x.mean(), "sd": x.std()}}
+    if x[0] > 0:
+        logs = np.log(x)
+        fits |= {"lognormal": {"mu": logs.mean(), "sigma": logs.std()}, "weibull": _weibull(logs)}
+    middle = (np.arange(count) + 0.5) / count
+    distances = {
+        name: float(np.abs(CDFS[name](x, p) - middle).max() + 0.5 / count) for name, p in fits.items()
+    }
+    best = min(distances, key=distances.__getitem__)
+    adequate = distances[best] < max(ADEQUATE, 1.36 / len(ordered) ** 0.5)
+    return {"name": best, "parameters": fits[best], "adequate": adequate, "ks_distance": distances}
+
+
+def _weibull(logs: Array) -> dict[str, float]:
+    below = logs - logs[-1]  # so that no power overflows
+
+    def likelihood_slope(shape: float) -> float:
+        powers = np.exp(shape * below)
+        return powers @ below / powers.sum() - 1 / shape - below.mean()
+
+    shape = optimize.brentq(likelihood_slope, 0.005 / logs.std(), 100 / logs.std(), rtol=1e-6)
+    return {"shape": shape, "scale": np.exp(logs[-1] + np.log(np.mean(np.exp(shape * below))) / shape)}

@@ -1,0 +1,68 @@
+"""The chance of failing each criterion. A sample that did not finish a manoeuvre fails its criteria."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from mc.experiment import STATUS, Columns
+from mc.statistics import batch_error, batches
+from scenarios.imo import Criterion
+
+
+def fails(criterion: Criterion, columns: Columns) -> NDArray[np.bool_]:
+    failed = np.zeros(len(columns["form"]), bool)
+    for index in criterion.indices:
+        within = columns[index] <= criterion.limit if criterion.upper else columns[index] >= criterion.limit
+        failed |= ~within | (columns[index.rpartition(".")[0] + STATUS] != 0)
+    return failed
+
+
+def fails_any(criteria: Sequence[Criterion], columns: Columns) -> NDArray[np.bool_]:
+    """Whether a sample fails one of the criteria, or did not finish some manoeuvre."""
+    failed = np.zeros(len(columns["form"]), bool)
+    for name in columns:
+        if name.endswith(STATUS):
+            failed |= columns[name] != 0
+    for criterion in criteria:
+        failed |= fails(criterion, columns)
+    return failed
+
+
+def chance(failed: NDArray[np.bool_], block: int) -> dict[str, float]:
+    """The probability, its standard sampling error, and a 95 % upper bound on it."""
+    count, failures = len(failed), int(np.count_nonzero(failed))
+    parts = batches(failed, block)
+    error = float(batch_error([np.count_nonzero(part) / len(part) for part in parts]))
+    # Clopper & Pearson's bound, which is 3/N where none failed. Our points do no worse than random ones.
+    bound = float(special.betaincinv(failures + 1, count - failures, 0.95)) if failures < count else 1.0
+    return {"p_fail": failures / count, "p_fail_error": error, "p_fail_upper": bound}
+
+
+def assess(criterion: Criterion, columns: Columns, block: int, indices: Mapping[str, Any]) -> dict[str, Any]:
+    """`indices` holds each index's `nominal`, `low` and `high`. A margin is positive on the safe side."""
+    entry: dict[str, Any] = {
+        "limit": criterion.limit,
+        "unit": criterion.unit,
+        "assessed": bool(criterion.indices),
+    }
+    if not criterion.indices:
+        return entry | {"p_fail": None, "needs": criterion.needs}
+    sign, end = (1, "high") if criterion.upper else (-1, "low")
+    nominal, far = (
+        sign * np.max([sign * indices[name][key] for name in criterion.indices]) for key in ("nominal", end)
+    )
+    margins = {"margin": sign * (criterion.limit - nominal), "margin_95": sign * (criterion.limit - far)}
+    found = {"upper": criterion.upper, "indices": criterion.indices, "nominal": nominal, **margins}
+    return entry | found | chance(fails(criterion, columns), block)
+
+
+def assess_all(
+    criteria: Sequence[Criterion], columns: Columns, block: int, indices: Mapping[str, Any]
+) -> dict[str, Any]:
+    entries = {criterion.name: assess(criterion, columns, block, indices) for criterion in criteria}
+    if not any(criterion.indices for criterion in criteria):
+        return entries | {"any": {"limit": None, "assessed": False, "p_fail": None, "needs": "a criterion"}}
+    return entries | {"any": {"limit": None, "assessed": True, **chance(fails_any(criteria, columns), block)}}

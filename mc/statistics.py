@@ -1,0 +1,110 @@
+"""An index's distribution, and how far each figure could be off for want of samples (JCGM 101, 7.7-7.9)."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from forces_ua.quantity import Array
+from mc.distributions import best_fit
+
+BATCHES = 16
+TAIL = 0.025
+
+
+class Statistics(NamedTuple):
+    mean: float
+    sd: float
+    low: float  # low and high leave 2.5 % in each tail
+    high: float
+    median: float
+    shortest_low: float
+    shortest_high: float
+    skewness: float
+
+
+def finished(values: Array) -> Array:
+    """The finite values, in rising order."""
+    ordered = np.sort(values)
+    return ordered[np.searchsorted(ordered, -np.inf, "right") : np.searchsorted(ordered, np.inf)]
+
+
+def quantile(ordered: Array, probability: float) -> float:
+    place = probability * (len(ordered) - 1)
+    below, above = float(ordered[math.floor(place)]), float(ordered[math.ceil(place)])
+    return below + (above - below) * (place % 1)
+
+
+def statistics_of(ordered: Array) -> Statistics:
+    count = len(ordered)
+    if not count:
+        return Statistics(*[math.nan] * len(Statistics._fields))
+    median = quantile(ordered, 0.5)
+    offset = ordered - ordered.dtype.type(median)  # about the median, float32 sums lose nothing
+    with np.errstate(over="ignore", invalid="ignore"):
+        square = offset * offset
+        first, second, third = (float(power.sum()) / count for power in (offset, square, square * offset))
+    variance = max(second - first**2, 0.0)
+    skewness = (third - 3 * first * variance - first**3) / variance**1.5 if variance else 0.0
+    inside = math.ceil((1 - 2 * TAIL) * count)
+    start = int(np.argmin(ordered[inside - 1 :] - ordered[: count - inside + 1]))
+    return Statistics(
+        float(ordered.dtype.type(median)) + first,
+        math.sqrt(variance * count / (count - 1)) if count > 1 else 0.0,
+        quantile(ordered, TAIL),
+        quantile(ordered, 1 - TAIL),
+        median,
+        float(ordered[start]),
+        float(ordered[start + inside - 1]),
+        skewness,
+    )
+
+
+def batches(values: NDArray[Any], block: int) -> list[NDArray[Any]]:
+    """Up to BATCHES independent parts, each of whole blocks."""
+    blocks = len(values) // block
+    edges = np.linspace(0, blocks, min(BATCHES, blocks) + 1).astype(int) * block
+    return [values[start:stop] for start, stop in zip(edges[:-1], edges[1:], strict=True)]
+
+
+def batch_error(estimates: Any) -> Any:
+    """The standard error of a statistic of all samples, from its value in each batch (first axis)."""
+    estimates = np.asarray(estimates, float)
+    if len(estimates) < 2:
+        return np.full(estimates.shape[1:], np.nan)
+    return estimates.std(axis=0, ddof=1) / math.sqrt(len(estimates))
+
+
+def sampling_errors(values: Array, block: int) -> Statistics:
+    parts = [ordered for part in batches(values, block) if len(ordered := finished(part)) >= 8]
+    errors = Statistics(
+        *batch_error(np.reshape([statistics_of(part) for part in parts], (-1, len(Statistics._fields))))
+    )
+    # The ends of the shortest interval settle only as the cube root of the number of samples.
+    slower = max(len(parts), 1) ** (1 / 2 - 1 / 3)
+    return errors._replace(
+        shortest_low=errors.shortest_low * slower, shortest_high=errors.shortest_high * slower
+    )
+
+
+def describe(values: Array, block: int) -> dict[str, Any]:
+    """Of the samples that finished; `failed` counts the rest."""
+    ordered = finished(values)
+    return {
+        **statistics_of(ordered)._asdict(),
+        "failed": len(values) - len(ordered),
+        "mc_error": sampling_errors(values, block)._asdict(),
+        "pdf": best_fit(ordered),
+    }
+
+
+def shortfall(indices: Mapping[str, Array], block: int, tolerance: float) -> float:
+    """Twice the largest sampling error of a mean, sd or interval end, over `tolerance` × that index's sd."""
+    ratios = [0.0]
+    for values in indices.values():
+        found, errors = statistics_of(finished(values)), sampling_errors(values, block)
+        if found.sd > 1e-5 * abs(found.mean):
+            ratios.append(2 * max(errors[:4]) / (tolerance * found.sd))
+    return float(np.nanmax(ratios))

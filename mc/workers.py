@@ -1,0 +1,62 @@
+"""Where the work is done: on this machine's cores, or on a cluster."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import joblib
+from threadpoolctl import threadpool_limits
+
+Progress = Callable[[str, int, int], None]  # a stage, how much of it is done, and how much there is
+
+
+def silently(stage: str, done: int, total: int) -> None:
+    pass
+
+
+class Workers(Protocol):
+    def map(
+        self, work: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any]
+    ) -> Iterator[tuple[int, Any]]:
+        """Each item's place and work(shared, item), in the order in which they finish."""
+
+
+@dataclass(frozen=True)
+class Threads:
+    """The kernel releases the interpreter's lock, so threads run side by side and share its compiled code."""
+
+    jobs: int | None = None
+
+    def map(
+        self, work: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any]
+    ) -> Iterator[tuple[int, Any]]:
+        jobs = max(min(self.jobs or joblib.cpu_count(), joblib.cpu_count() * 4, len(items)), 1)
+        parallel = joblib.Parallel(jobs, backend="threading", batch_size=1, return_as="generator_unordered")
+        yield from parallel(joblib.delayed(numbered)(work, shared, *item) for item in enumerate(items))
+
+
+def numbered(work: Callable[[Any, Any], Any], shared: Any, number: int, item: Any) -> tuple[int, Any]:
+    return number, work(shared, item)
+
+
+def in_order(
+    workers: Workers,
+    work: Callable[[Any, Any], Any],
+    shared: Any,
+    items: Sequence[Any],
+    stage: str = "",
+    progress: Progress = silently,
+) -> list[Any]:
+    results: list[Any] = [None] * len(items)
+    for done, (number, result) in enumerate(workers.map(work, shared, items), 1):
+        results[number] = result
+        progress(stage, done, len(items))
+    return results
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """BLAS's own threads would fight ours, and make sums depend on how many cores there are."""
+    with threadpool_limits(1, user_api="blas"):
+        yield

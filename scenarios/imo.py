@@ -1,0 +1,53 @@
+"""The standards of IMO resolution MSC.137(76), and limits of the same kind that a user may add."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+STOPPING, RELAXED_STOPPING = 15.0, 20.0
+
+
+class Criterion(NamedTuple):
+    """Met if every one of `indices` is within the limit, or at it. With no indices it is not assessed."""
+
+    name: str
+    limit: float
+    unit: str
+    indices: tuple[str, ...]
+    needs: str = ""  # what would have it assessed
+    upper: bool = True
+
+
+def full_scale_seconds(length: float, speed: float, scale: float) -> float:
+    """L/V of the ship, from those of a Froude-scaled model."""
+    return length / speed * math.sqrt(scale)
+
+
+def criteria(indices: Sequence[str], length_over_speed: float, stopping: float = STOPPING) -> list[Criterion]:
+    first = min(max(5 + 0.5 * length_over_speed, 10.0), 20.0)
+    second = min(max(17.5 + 0.75 * length_over_speed, 25.0), 40.0)
+    table = (
+        ("advance", 4.5, "L", "advance", ("turn35",)),
+        ("tactical_diameter", 5.0, "L", "tactical_diameter", ("turn35",)),
+        ("initial_turning", 2.5, "L", "initial_turning", ("initial10", "zigzag10/10")),
+        ("overshoot1_10", first, "deg", "overshoot1", ("zigzag10/10",)),
+        ("overshoot2_10", second, "deg", "overshoot2", ("zigzag10/10",)),
+        ("overshoot1_20", 25.0, "deg", "overshoot1", ("zigzag20/20",)),
+        ("stopping", stopping, "L", "track_reach", ("stopping",)),
+    )
+    found = []
+    for name, limit, unit, quantity, manoeuvres in table:
+        sides = next(filter(None, (matching(f"{one}.{quantity}", indices) for one in manoeuvres)), ())
+        needs = "a [stopping] section" if name == "stopping" else f"the manoeuvre {manoeuvres[-1]}"
+        found.append(Criterion(name, limit, unit, sides, needs))
+    return found
+
+
+def matching(name: str, indices: Sequence[str]) -> tuple[str, ...]:
+    """The index of that name; or, for manoeuvre.quantity, that of each side."""
+
+    def without_side(index: str) -> str:
+        manoeuvre, _, quantity = index.rsplit(".", 2)
+        return f"{manoeuvre}.{quantity}"
+
+    return tuple(index for index in indices if name in (index, without_side(index)))

@@ -1,0 +1,164 @@
+"""A study file, read, checked and fitted: all that a command needs before it samples."""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from forces_ua import plausibility
+from forces_ua.errors import InputError, nearest
+from forces_ua.quantity import Uncertain
+from mathmodel.diagnostics import Choice, choose
+from mathmodel.forms import Form
+from mc.assembly import assemble, without_correlations
+from mc.experiment import Experiment
+from mc.workers import one_blas_thread
+from scenarios import imo
+from scenarios.manoeuvres import Manoeuvre, parse_manoeuvre, unit_of
+from yawcast.examples import locate
+from yawcast.study.captive import Captive
+from yawcast.study.document import read_document
+from yawcast.study.forms import forms_of
+from yawcast.study.numbers import calibration_warnings
+from yawcast.study.schema import Study
+
+
+@dataclass(frozen=True)
+class LoadedStudy:
+    path: Path
+    study: Study
+    files: tuple[Path, ...]
+    ship: dict[str, Uncertain]
+    captive: Captive | None
+    forms: tuple[Form, ...]
+    choice: Choice
+    experiment: Experiment
+    limits: tuple[imo.Criterion, ...]  # the user's own
+    warnings: tuple[str, ...]
+
+    @property
+    def title(self) -> str:
+        return self.study.title or self.path.stem
+
+    @property
+    def nominal(self) -> dict[str, float]:
+        return {name: quantity.value for name, quantity in self.ship.items()}
+
+    def criteria(self, **changed: float) -> list[imo.Criterion]:
+        ship = self.nominal | changed
+        seconds = imo.full_scale_seconds(ship["length"], ship["speed"], ship.get("scale", 1.0))
+        stopping = self.study.stopping.limit if self.study.stopping else imo.STOPPING
+        return imo.criteria(self.experiment.indices, seconds, stopping)
+
+    def hashes(self) -> list[dict[str, str]]:
+        def digest(path: Path) -> str:
+            with path.open("rb") as file:
+                return hashlib.file_digest(file, "sha256").hexdigest()
+
+        return [{"file": path.name, "sha256": digest(path)} for path in self.files]
+
+
+def load_study(name: str | Path) -> LoadedStudy:
+    path = locate(name)
+    study, files = read_document(path, Study)
+    ship = study.ship.quantities
+    if lacking := [key for key in ("speed", "rudder_rate") if key not in ship]:
+        raise InputError(
+            f"{path}: [ship] has no {' or '.join(lacking)}, which a manoeuvre needs (m/s and °/s)."
+        )
+    if study.stopping:
+        ship |= {"astern_thrust": study.stopping.astern_thrust, "reversal_time": study.stopping.reversal_time}
+    with one_blas_thread():
+        captive = study.captive.load(study.ship.nominal) if study.captive else None
+        try:
+            forms = forms_of(study, ship, captive)
+            choice = choose(forms)
+            experiment = _experiment(study, ship, forms, choice)
+            limits = tuple(_limits(study, experiment.indices))
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+    warnings = [
+        *calibration_warnings(study),
+        *plausibility.ship_warnings(study.ship.nominal),
+        *(captive.warnings if captive else ()),
+        *_of_forms(forms),
+        *choice.warnings,
+        *_of_settings(study, forms),
+    ]
+    read = tuple(dict.fromkeys([*files, *(captive.files if captive else ())]))
+    return LoadedStudy(
+        path,
+        study,
+        read,
+        ship,
+        captive,
+        tuple(forms),
+        choice,
+        experiment,
+        limits,
+        tuple(dict.fromkeys(warnings)),
+    )
+
+
+def _experiment(
+    study: Study, ship: dict[str, Uncertain], forms: Sequence[Form], choice: Choice
+) -> Experiment:
+    kept = [form for form in forms if choice.weights[form.name]]
+    fleet = assemble(ship, kept, choice.weights)
+    if study.model and not study.model.keep_correlations:
+        fleet = without_correlations(fleet, ship, kept)
+    return Experiment(fleet, _manoeuvres(study, kept), study.approach == "trimmed")
+
+
+def _manoeuvres(study: Study, forms: Sequence[Form]) -> tuple[Manoeuvre, ...]:
+    names = dict.fromkeys([*study.manoeuvres, *(["stopping"] if study.stopping else [])])
+    if "stopping" in names and not study.stopping:
+        raise InputError("stopping needs a [stopping] section, with astern_thrust (N) and reversal_time (s).")
+    for form in forms if study.stopping else ():
+        if form.model.kind == "linear":
+            raise InputError(
+                "[stopping]: the linear model has no surge equation. Use a polynomial or MMG model."
+            )
+        if form.model.kind == "polynomial" and not study.ship.resistance:
+            raise InputError(
+                "[stopping]: with a polynomial model, [ship] needs resistance: in N, at the approach speed."
+            )
+    return tuple(map(parse_manoeuvre, names))
+
+
+def _limits(study: Study, indices: Sequence[str]) -> Iterator[imo.Criterion]:
+    for name, limit in study.limits.items():
+        if not (found := imo.matching(name, indices)):
+            raise InputError(f"[limits]: the manoeuvres have no index '{name}'. {nearest(name, indices)}")
+        if limit.max is not None:
+            yield imo.Criterion(name, limit.max, unit_of(name), found)
+        if limit.min is not None:
+            yield imo.Criterion(f"{name} (min)", limit.min, unit_of(name), found, upper=False)
+
+
+def _of_forms(forms: Sequence[Form]) -> Iterator[str]:
+    for form in forms:
+        for warning in form.warnings:
+            common = all(warning in other.warnings for other in forms)
+            yield warning if common else f"Form '{form.name}': {warning}"
+
+
+def _of_settings(study: Study, forms: Sequence[Form]) -> Iterator[str]:
+    fitted = [form for form in forms if form.fit]
+    if study.captive and not fitted:
+        yield "Every coefficient is given, so the captive runs and their sources are not used. Name those to be fitted in `fit`."
+    if len(forms) == 1 and fitted and forms[0].model.kind == "polynomial":
+        yield (
+            "One model form is fitted, so the intervals leave out the choice of terms, which can move an overshoot "
+            'ten times as far as the fit\'s own sd. Add forms = ["cubic", "modulus", "mixed"] to [model] to see it.'
+        )
+    for form in forms:
+        lacking = [name for name in ("Yvdot", "Nrdot") if name not in form.model.coefficients]
+        if form.model.kind == "polynomial" and lacking:
+            yield f"The model has no {' or '.join(lacking)}, so that added mass is zero. A real hull's is near its own mass."
+    if study.model and not study.model.keep_correlations:
+        yield "keep_correlations = false: each coefficient is drawn on its own, as in ITTC Appendix F. These intervals are for comparison only."
+    if understated := {"ittc-49": 7, "ittc-weights": 9}.get(study.monte_carlo.method):
+        yield f"The {study.monte_carlo.method} grid ends at 2 sd, and so understates every sd by about {understated} %, and small risks by far more."
+    if not study.ship.scale and study.ship.length.value < 15:
+        yield "[ship] has a model's length but no scale, so IMO's overshoot limits are those of a ship that small. State scale."
