@@ -1,19 +1,14 @@
 """A calibration's summary as tables of text, for the terminal and the page alike."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 from forces_ua.reading.description import listed
 from yawcast.digits import plus_minus, rounded
+from yawcast.report.tables import Table
 
 Summary = Mapping[str, Any]
 SHORT_BUDGET = 18  # lines in all, though never under two for a result
-
-
-class Table(NamedTuple):
-    columns: tuple[str, ...]
-    rows: list[list[str]]
-    left: int = 1
 
 
 def _size(uncertainty: float) -> str:

@@ -129,3 +129,25 @@ def test_a_study_repeats_warnings_and_tells_of_a_lost_correlation(saved, study):
     warnings = " ".join(load_study(study(mass=centre, x_g=centre, draft=draft)).warnings)
     assert "correlation of +1.00" in warnings
     assert "readings.toml: This mass floats at" in warnings
+
+
+def test_a_calibration_is_drawn_as_the_same_number_typed_in_is(saved, study):
+    file = saved("ittc-yaw-inertia")
+    found = yawcast.calibrate(file).results["yaw_inertia"]
+    pointed, typed = (
+        yawcast.run(study(yaw_inertia=number), samples=512, seed=1, jobs=1)
+        for number in ({"calibration": file.name}, {"value": found["value"], "sd": found["sd"]})
+    )
+    assert pointed.samples["yaw_inertia"].std() == approx(1.84 / 2, rel=0.03)  # ITTC Table C1
+    advance = [one.summary["indices"]["turn35.port.advance"] for one in (pointed, typed)]
+    assert advance[0]["sd"] == approx(advance[1]["sd"])
+    assert advance[0]["sd"] > 1e-4
+
+
+def test_carriage_kinematics_spread_a_fitted_coefficient(saved, study):
+    """G14: 1 % of the speed is 2 % of Y, and so √2 % over an unknown phase. Yv takes up all of it."""
+    file = saved("ittc-oblique-kinematics", fluctuation=0.0062)
+    result = yawcast.run(study([source(file, "Y", tests=["static"])]), samples=512, seed=1, jobs=1)
+    v = np.sin(np.radians([2, 4, 6, 8]))
+    force = 0.012 * v + 0.08 * v**3
+    assert result.summary["coefficients"]["Yv"]["sd"] == approx(0.01 * 2**0.5 * force @ v / (v @ v), rel=0.05)
