@@ -62,17 +62,23 @@ def compare(
             turns = 360 * round((one.value - other.value) / 360)
             other = Estimate(other.value + turns, other.low + turns, other.high + turns, other.complete)
         entries[name] = _entry(Comparison(one, other), unit)
-    summary = {
-        **output.header(f"A: {first.title}\nB: {second.title}"),
-        "indices": entries,
-        "warnings": list(dict.fromkeys(warnings)),
-    }
-    table = pd.DataFrame.from_dict(entries, orient="index").rename_axis("index")
+    title = f"A: {first.title}\nB: {second.title}"
+    result = compared({**output.header(title), "indices": entries, "warnings": list(dict.fromkeys(warnings))})
     if out is not None:
-        folder = output.claim(out, FILES, overwrite)
-        output.write_json(folder / "comparison.json", summary)
-        output.write_csv(folder / "comparison.csv", ["index", *table.columns], table.itertuples())
+        write_compared(result, output.claim(out, FILES, overwrite) / "comparison")
+    return result
+
+
+def compared(summary: dict[str, Any]) -> Compared:
+    table = pd.DataFrame.from_dict(summary["indices"], orient="index").rename_axis("index")
     return Compared(output.plain(summary), table)
+
+
+def write_compared(result: Compared, stem: Path) -> None:
+    output.write_json(stem.with_suffix(".json"), result.summary)
+    output.write_csv(
+        stem.with_suffix(".csv"), ["index", *result.indices.columns], result.indices.itertuples()
+    )
 
 
 def _entry(comparison: Comparison, unit: str) -> dict[str, Any]:
@@ -153,4 +159,5 @@ def _side(summary: dict[str, Any]) -> _Side:
     if not estimates:
         raise InputError(f"{summary['title']} holds no index to compare.")
     units = {name: one["unit"] for name, one in entries.items()}
-    return _Side(str(summary["title"]), estimates, units, summary.get("length"), tuple(summary["warnings"]))
+    length = summary["ship"]["length"]["nominal"] if samples else summary["length"]
+    return _Side(str(summary["title"]), estimates, units, length, tuple(summary["warnings"]))

@@ -80,7 +80,8 @@ def measure(trials: str | Path, study: "LoadedStudy | None") -> tuple[dict[str, 
     runs = [analyse(record, setup) for record, _ in records]
     if study is not None:
         speed = document.ship.nominal.get("speed")
-        runs = [with_initial_effects(run, length, speed, *_nominal_ship(study)) for run in runs]
+        form = max(study.experiment.fleet.members, key=lambda member: member.weight)
+        runs = [with_initial_effects(run, length, speed, form.model, form.at_nominal()) for run in runs]
     groups = repeats.grouped(runs)
     indices = repeats.measure(groups, setup.sources)
     for name, typed in section.indices.items():
@@ -109,6 +110,7 @@ def measure(trials: str | Path, study: "LoadedStudy | None") -> tuple[dict[str, 
         **output.header(document.title or path.stem),
         "length": length,
         "speed": document.ship.nominal.get("speed"),
+        "rudder_rate": document.ship.nominal.get("rudder_rate"),
         "coverage_factor": factor,
         "indices": {name: _entry(one, unit_of(name), factor) for name, one in indices.items()},
         "straight": {name: _entry(one, waves.unit_of(name), factor) for name, one in straight.items()},
@@ -116,10 +118,6 @@ def measure(trials: str | Path, study: "LoadedStudy | None") -> tuple[dict[str, 
         "warnings": list(dict.fromkeys(warnings)),
     }
     return output.plain(summary), {name: history(group, length) for name, group in groups.items()}
-
-
-def _nominal_ship(study: "LoadedStudy") -> tuple[Any, dict[str, float]]:
-    raise NotImplementedError
 
 
 def _lacking(measurements: Mapping[str, Measurement]) -> Iterator[str]:

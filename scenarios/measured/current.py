@@ -1,4 +1,4 @@
-"""The uniform drift of a turning circle, from current, wind or waves (IMO MSC/Circ.1053)."""
+"""The uniform drift of a turning circle, from current, wind or waves (IMO MSC/Circ.1053, 3.4.2.5)."""
 
 import math
 from dataclasses import dataclass

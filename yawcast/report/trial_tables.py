@@ -1,16 +1,11 @@
 """A trial's tables, for the terminal and the page alike."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from typing import Any
 
 from scenarios.manoeuvres import UNITS
 from yawcast.digits import rounded
-
-
-class Table(NamedTuple):
-    columns: Sequence[str]
-    rows: Sequence[Sequence[object]]
-    left: int = 1
+from yawcast.report.tables import Table
 
 
 def value_and_U95(value: float, U95: float | None, complete: bool) -> tuple[str, str]:

@@ -5,7 +5,8 @@ from typing import Any
 
 from mc.validation import WIDE
 from yawcast.digits import decimals, rounded
-from yawcast.report.trial_tables import Table, value_and_U95
+from yawcast.report.tables import Table
+from yawcast.report.trial_tables import value_and_U95
 
 _MEANINGS = {
     "agree": "the difference is within its 95 % uncertainty. Nothing finer than that uncertainty is shown.",

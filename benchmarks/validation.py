@@ -1,0 +1,118 @@
+"""The tables of docs/validation.md: KVLCC2 as predicted, against MARIN's free-running model.
+
+Needs the measured data in ../shared, which are not part of the repository.
+Run: python benchmarks/validation.py
+"""
+
+import tempfile
+import tomllib
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import tomli_w
+
+import yawcast
+from mathmodel.equilibrium import steady_motion
+from mc.experiment import Experiment
+from mc.fleet import Member
+from yawcast.examples import locate
+from yawcast.study.loading import load_study
+
+HERE = Path(__file__).resolve().parent
+SHARED = HERE.parents[1] / "shared"
+FORMS = HERE / "studies" / "kvlcc2-hmri-forms.toml"
+TRIALS = HERE / "studies" / "kvlcc2-marin-with-U95.toml"
+PLAIN = SHARED / "studies" / "kvlcc2-hmri.toml"
+SIDES = ("starboard", "port")
+QUANTITIES = {
+    "Advance, L": "turn35.{}.advance",
+    "Tactical diameter, L": "turn35.{}.tactical_diameter",
+    "10/10 first overshoot, °": "zigzag10/10.{}.overshoot1",
+    "10/10 second overshoot, °": "zigzag10/10.{}.overshoot2",
+    "20/20 first overshoot, °": "zigzag20/20.{}.overshoot1",
+}
+
+
+def table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    for row in (columns, ["---"] * len(columns), *rows):
+        print("| " + " | ".join(row) + " |")
+    print()
+
+
+def digits(index: str) -> int:
+    return 2 if index.startswith("turn") else 1
+
+
+def differences(label: str, neutral: float, values: Mapping[str, float]) -> list[str]:
+    cells = [
+        f"{values[name.format('starboard')] - values[name.format('port')]:+z.{digits(name)}f}"
+        for name in QUANTITIES.values()
+    ]
+    return [label, f"{neutral:+z.1f}", *cells]
+
+
+def neutral_angle(member: Member) -> float:
+    """The rudder angle, in degrees to starboard, that holds a straight course."""
+    steady = steady_motion(member.model, member.model.parameters(member.at_nominal()), 0.0)
+    return float(np.degrees(steady.rudder[0]))
+
+
+def nominal_row(label: str, experiment: Experiment, form: str = "") -> list[str]:
+    members = experiment.fleet.members
+    member = next((one for one in members if one.name == form), members[0])
+    values = {name: one[0] for name, one in experiment.nominal()[member.name].items()}
+    return differences(label, neutral_angle(member), values)
+
+
+def refitted(path: Path, *, more_terms: Sequence[str] = (), rudder_zero: float = 0.0) -> Experiment:
+    """With further terms, or as if each rudder angle had really been so many degrees more to starboard."""
+    study = tomllib.loads(path.read_text(encoding="utf-8"))
+    captive = study["captive"]
+    if more_terms:
+        study["model"]["fit"] += more_terms
+    for key in captive.keys() & {"open_water", "resistance"}:
+        captive[key]["file"] = str(path.parent / captive[key]["file"])
+    with tempfile.TemporaryDirectory() as folder:
+        for name in captive["tables"]:
+            runs = pd.read_csv(path.parent / name)
+            runs["rudder"] -= rudder_zero  # HMRI counts it positive to port
+            runs.to_csv(Path(folder, Path(name).name), index=False)
+        captive["tables"] = [Path(name).name for name in captive["tables"]]
+        Path(folder, path.name).write_text(tomli_w.dumps(study), encoding="utf-8")
+        return load_study(Path(folder, path.name)).experiment
+
+
+def port_and_starboard() -> None:
+    """Starboard minus port, for nominal ships, with one suspect changed at a time."""
+    marin = yawcast.trial(TRIALS, study=PLAIN).summary
+    measured = {name: one["mean"] for name, one in marin["indices"].items()}
+    approach = [run["initial"]["rudder"] for run in marin["runs"]]
+    plain, forms = load_study(PLAIN).experiment, load_study(FORMS).experiment
+    as_started = {name: one[0] for name, one in plain.nominal()["polynomial"].items()}
+    for run in marin["runs"]:
+        for quantity, effects in run["initial_effects"].items():
+            as_started[f"{run['manoeuvre']}.{run['side']}.{quantity}"] += sum(effects.values())
+    neutral = neutral_angle(plain.fleet.members[0])
+    rows = [
+        differences("MARIN, measured", float(np.mean(approach)), measured),
+        nominal_row("Published MMG", load_study("kvlcc2-mmg").experiment),
+        nominal_row("Plain cubic", plain),
+        differences("Plain cubic, from MARIN's measured starts", neutral, as_started),
+        nominal_row("Plain cubic, with Yvv and Nvv", refitted(PLAIN, more_terms=["Yvv", "Nvv"])),
+        nominal_row("Plain cubic, trimmed approach", replace(plain, trimmed=True)),
+        *(nominal_row(member.name, forms, member.name) for member in forms.fleet.members),
+    ]
+    gap = float(np.mean(approach)) - neutral_angle(forms.fleet.members[0])
+    moved = refitted(FORMS, rudder_zero=gap)
+    for member in moved.fleet.members:
+        rows.append(nominal_row(f"{member.name}, rudder zero moved {gap:.1f}°", moved, member.name))
+    table(["Starboard − port", "Neutral rudder, °", *QUANTITIES], rows)
+    print("MARIN's rudder on the approach:", ", ".join(f"{one:+.1f}°" for one in approach))
+
+
+if __name__ == "__main__":
+    port_and_starboard()
