@@ -39,7 +39,7 @@ def rough_derivatives(runs: Sequence[Run], ship: Ship) -> dict[str, float]:
     pressure = 0.5 * ship["water_density"] * length * ship["draft"] * speed**2
     water = campaign.values + inertia_observed(ship, campaign)
     reach = {"v": min(abs(v).max(), _SECANT_AT["v"]), "r": min(abs(r).max(), _SECANT_AT["r"])}
-    derivatives = {}
+    derivatives: dict[str, float] = {}
     for channel, terms, scale in (
         ("X", surge, pressure),
         ("Y", lateral, pressure),

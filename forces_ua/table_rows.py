@@ -42,7 +42,9 @@ def run_of(cells: Cells, where: str, law: str, length: float) -> Run:
     if test in ("pure_yaw", "yaw_drift") and law == "sinusoid":
         stated.setdefault("sway_phase", _QUARTER_CYCLE_BEHIND)
     _check_motion(stated, test, where, law, recorded)
-    settings = {name: math.radians(value) if name in ANGLES else value for name, value in stated.items()}
+    settings: dict[str, Any] = {
+        name: math.radians(value) if name in ANGLES else value for name, value in stated.items()
+    }
     name = re.sub(r"^([0-9]+)\.0$", r"\1", cells["run"])  # as a program may export a whole number
     return Run(name, test, (), **({"speed": 0.0} | settings), law=law, where=where)
 

@@ -69,7 +69,7 @@ class CaptiveSection(Section):
     rudder_positive: Side | None = None
     law: Law = "tangent"
     harmonics: WavesSection | None = None
-    records: RecordsSection = Field(default_factory=RecordsSection)
+    records: RecordsSection = Field(default_factory=lambda: RecordsSection.model_validate({}))
     sources: list[SourceSection] = []
     open_water: FileSection | None = None
     resistance: FileSection | None = None

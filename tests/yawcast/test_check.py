@@ -1,0 +1,110 @@
+"""`yawcast new`, `examples` and `check`, as a newcomer meets them."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import yawcast
+from yawcast.examples import command_for, shipped
+from yawcast.study.document import read_toml
+from yawcast.study.loading import load_study
+
+
+@pytest.fixture
+def study(cli):
+    """Starts a study, with these replacements made in it."""
+
+    def start(*edits):
+        assert cli("new", "my tank")[0] == 0
+        path = Path("my tank/study.toml")
+        for old, new in edits:
+            assert old in path.read_text("utf-8")
+            path.write_text(path.read_text("utf-8").replace(old, new), "utf-8")
+        return path
+
+    return start
+
+
+def test_a_new_study_checks_clean(cli, study):
+    status, printed = cli("check", study().parent)
+    assert status == 0
+    for words in ("15.5 knots", "static.csv: 71 runs", "95 runs", "35 port to 35 starboard", "Nothing looks"):
+        assert words in printed
+
+
+def test_new_replaces_nothing(cli):
+    Path("static.csv").write_text("mine")
+    status, printed = cli("new", ".")
+    assert status == 2 and "static.csv exists" in printed
+    assert [(path.name, path.read_text()) for path in Path().iterdir()] == [("static.csv", "mine")]
+
+
+def test_wrong_names_get_a_suggestion(cli):
+    assert "Did you mean 'starter'" in cli("new", "x", "--example", "startr")[1]
+    Path("study.toml.txt").touch()  # as Notepad names it
+    assert "Did you mean 'study.toml.txt'" in cli("check", "study.toml")[1]
+    assert "`yawcast calibrate`" in cli("check", "gauge")[1]
+
+
+def test_every_example_is_listed_and_can_be_copied(cli):
+    listing = cli("examples")[1]
+    for name, path in shipped().items():
+        assert f" {name} " in listing
+        status, printed = cli("new", f"my-{name}", "--example", name)
+        assert status == 0 and f"yawcast {command_for(read_toml(path))} my-{name}" in printed
+        assert len(list(Path(f"my-{name}").rglob("*"))) == len(list(path.parent.rglob("*")))
+
+
+def test_the_summary_says_how_columns_were_read(study):
+    flipped = '{ file = "static.csv", rudder_positive = "port", columns = { rudder = { factor = -1 } } },'
+    summary = yawcast.check(study(('"static.csv",', flipped))).summary
+    assert json.loads(json.dumps(summary, allow_nan=False)) == summary
+    rudder = {"position": 4, "header": "rudder [deg]", "unit": "deg", "factor": -1}
+    assert (summary["tables"][0]["columns"]["rudder"], summary["warnings"]) == (rudder, [])
+
+
+def test_run_gives_the_warnings_of_check(study):
+    path = study(
+        ('positive = "starboard"', 'positive = "port"'), ("rudder_rate = 15.7", "rudder_rate = 2.32")
+    )
+    warnings = yawcast.check(path).warnings
+    assert "rudder_rate" in warnings[0] and "rudder seems reversed" in warnings[1]
+    assert set(warnings) <= set(yawcast.run(path, samples=8, jobs=1).summary["warnings"])
+
+
+def test_what_was_read_is_shown_even_if_no_model_fits(cli, study):
+    status, printed = cli("check", study(('"harmonic.csv",', ""), ("rps = 11.86", "rps = 712")))
+    assert status == 2
+    assert "static.csv: 71 runs" in printed and "If that is rpm" in printed and "cannot determine" in printed
+
+
+def test_a_study_for_a_budget_needs_no_model(study):
+    summary = yawcast.check(study(('"harmonic.csv",', ""), ("rudder_rate = 15.7", ""))).summary
+    assert (summary["runs"]["static"]["count"], summary["forms"]) == (71, {})
+
+
+def test_a_record_joins_the_runs_and_the_files_read(study):
+    path = study(('"static.csv",', '"static.csv", "index.csv",'))
+    noise = np.random.default_rng(1).normal(size=(3, 1500))
+    record = {
+        "time": np.arange(1500) / 50,
+        "speed": 1.18,
+        "X": noise[0],
+        "Y": 40 + noise[1],
+        "N": 150 + noise[2],
+    }
+    pd.DataFrame(record).to_csv(path.with_name("raw.csv"), index=False)
+    path.with_name("index.csv").write_text("run,test,drift,rps,file\n900,static,4,11.86,raw.csv\n")
+    loaded = load_study(path)
+    run = next(run for run in loaded.captive.campaign.layout.runs if run.name == "900")
+    assert [one.value for one in run.observations] == pytest.approx([0, 40, 150], abs=0.15)
+    assert {file.name for file in loaded.files} == {
+        "study.toml",
+        "static.csv",
+        "index.csv",
+        "harmonic.csv",
+        "raw.csv",
+    }
