@@ -94,7 +94,8 @@ class Slopes:
             for row in range(len(FORCES)):
                 runs = series[usable[row][series]]
                 _, which, counts = np.unique(level[runs], return_inverse=True, return_counts=True)
-                if len(counts) < 2:
+                # Two levels may lie far apart, and a chord knows less than a polynomial through all runs.
+                if len(counts) < (2 if UNKNOWN in slope.origin[row, runs] else 3):
                     continue
                 points = layout.first_point[runs]
                 x = np.bincount(which, self.campaign.settings[setting][runs]) / counts

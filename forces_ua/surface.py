@@ -17,9 +17,9 @@ from forces_ua.reduction import Ship, force_scale, inertia_observed
 Term = tuple[str, ...]
 
 # In order of preference. The yaw terms lead, so that a yaw run's stray sway cannot pass for them.
+LINEAR: tuple[Term, ...] = ((), *((x,) for x in ("r", "rdot", "v", "vdot", "udot", "rudder", "rps")))
 TERMS: tuple[Term, ...] = (
-    (),
-    *((name,) for name in ("r", "rdot", "v", "vdot", "udot", "rudder", "rps")),
+    *LINEAR,
     *(term for degree in (2, 3) for term in combinations_with_replacement(("r", "v", "rudder"), degree)),
     ("rps", "rps"),
     ("rps", "rudder"),
@@ -36,7 +36,7 @@ class Surface:
     coefficients: dict[Term, float]
 
     def knows(self, variable: str) -> bool:
-        return (variable,) in self.coefficients
+        return any(variable in term for term in self.coefficients)
 
     def __call__(self, motion: Motion) -> Array:
         """The water's force without dimensions."""
@@ -55,21 +55,32 @@ def fit_surface(ship: Ship, campaign: Campaign, channel: str) -> Surface:
     variables = _variables(motion, ship["length"], usual_pitch)
     speed = settings["speed"]
     pressure = (motion.u**2 + motion.v**2) / speed[layout.point_run] ** 2
-    columns: dict[Term, Array] = {}
-    directions = np.zeros((0, rows.sum()))
-    for term in TERMS:
-        if len(term) > 1 and not all((name,) in columns for name in term):
-            continue
-        column = layout.observe({channel: pressure * _product(variables, term)})[rows]
-        news = column - directions @ column @ directions
-        if np.abs(news).max() > LEAST_SPAN * 0.1 ** (len(term) - 1):
-            columns[term], directions = column, np.vstack([directions, news / np.linalg.norm(news)])
+    every = {term: layout.observe({channel: pressure * _product(variables, term)})[rows] for term in TERMS}
+    varied = {name for term in _told_apart({term: every[term] for term in LINEAR}) for name in term}
+    preferred = sorted(TERMS, key=lambda term: _breaks_symmetry(term, channel))
+    columns = _told_apart({term: every[term] for term in preferred if varied.issuperset(term)})
     if not columns:
         return Surface(ship["length"], usual_pitch, {})
     water = campaign.values + inertia_observed(ship, campaign)
     forces = (water / force_scale(ship, "LT", channel, speed[layout.run]))[rows]
     fitted = np.linalg.lstsq(np.array(list(columns.values())).T, forces, rcond=None)[0]
     return Surface(ship["length"], usual_pitch, dict(zip(columns, fitted, strict=True)))
+
+
+def _breaks_symmetry(term: Term, channel: str) -> bool:
+    """In a ship's mirror image, X keeps its sign and Y and N change theirs."""
+    sideways = sum(name not in ("udot", "rps") for name in term)
+    return bool(term) and sideways % 2 == (channel == "X")
+
+
+def _told_apart(columns: dict[Term, Array]) -> dict[Term, Array]:
+    """Those that add something to the ones before them."""
+    kept, directions = {}, np.zeros((0, len(columns[()])))
+    for term, column in columns.items():
+        news = column - directions @ column @ directions
+        if np.abs(news).max() > LEAST_SPAN * 0.1 ** (len(term) - 1):
+            kept[term], directions = column, np.vstack([directions, news / np.linalg.norm(news)])
+    return kept
 
 
 def _variables(motion: Motion, length: float, usual_pitch: float) -> dict[str, Array]:

@@ -122,6 +122,16 @@ def _given_slopes(document: Study, section: CaptiveSection, campaign: Campaign) 
 def _omissions(runs: Sequence[RunBudget], sources: Sequence[Source]) -> Iterator[str]:
     if not sources:
         yield "[captive] states no sources, so U95 holds no error of the gauges or the motion."
+    meanless = [
+        one.run.name
+        for one in runs
+        if set(one.channels) - {x.channel for x in one.run.observations if not x.order}
+    ]
+    if meanless:
+        yield (
+            f"Run {listed(meanless)}: a force has harmonics but no mean. Its value and U95 are those of the "
+            "oscillating part alone."
+        )
     unknown: dict[str, dict[str, None]] = defaultdict(dict)
     for one in runs:
         for (source, _), origin in one.slopes.items():

@@ -18,7 +18,7 @@ FRACTIONS = (0.02, 0.10)
 DRIFT_ANGLES = (math.radians(0.3), math.radians(2.0))
 STRAY_SWAY = (0.2, 1.0)  # a yaw run's amplitude of v, over speed × yaw amplitude
 STRAY_YAW = math.radians(0.5)  # the sd of the heading, or of the track's angle, where neither should swing
-SIGNIFICANT = 4.0  # sd; a smaller harmonic of the motion is noise, which differentiating would amplify
+SIGNIFICANT = 6.0  # sd; a smaller harmonic of the motion is noise, which differentiating would amplify
 PHASE = 2 * np.pi * np.arange(POINTS_PER_CYCLE) / POINTS_PER_CYCLE
 
 

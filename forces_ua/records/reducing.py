@@ -80,10 +80,11 @@ def reduce_record(
     if frequency:
         lead = series[leading_channel(row)]
         if (stray := lead.scatter / lead.amplitude().value) > IRREGULAR:
-            found = (
-                f"{leading_channel(row)} strays from a steady swing by {100 * stray:.0f} % of its amplitude."
+            record.doubt(
+                "irregular",
+                f"{leading_channel(row)} strays from a steady swing by {100 * stray:.0f} % of its amplitude. "
+                "If the mechanism starts or stops there, state `window`.",
             )
-            record.doubt("irregular", f"{found} If the mechanism starts or stops there, state `window`.")
         shift = np.exp(-1j * lead.phase().value * np.arange(order + 1))
         series = {name: one.times(shift) for name, one in series.items()}
     run = measured_run(row, part, frequency, {n: series[n] for n in MOTIONS if n in series}, procedure)

@@ -96,9 +96,8 @@ def _near_full_amplitude(time: Array, signal: Array) -> Span:
     amplitude = np.abs(np.convolve(swing, np.exp(2j * np.pi * np.arange(cycle) / cycle), "valid"))
     full = np.median(amplitude[amplitude > 0.9 * amplitude.max()])
     first, last = np.flatnonzero(amplitude > 0.97 * full)[[0, -1]]
-    ramps = int(first > 0), int(last < len(amplitude) - 1)
-    inset = min(cycle // 2, (last - first) // max(sum(ramps), 1))  # leaves a cycle at least
-    return Span(even[first + ramps[0] * inset], even[last + cycle - 1 - ramps[1] * inset])
+    inset = min(cycle // 2, 2 * (last - first) // 5)  # leaves a cycle at least
+    return Span(even[first + inset], even[last + cycle - 1 - inset])
 
 
 def _noise(samples: Array) -> float:

@@ -54,39 +54,42 @@ def write_budget_page(
 
 
 def _steady_figures(runs: Sequence[RunBudget]) -> Iterator[tuple[Figure, str]]:
-    """Each run is drawn against the setting along which it has most neighbours."""
+    """A line joins three or more runs that differ in one setting alone. The rest stand as points."""
     steady = [one for one in runs if not one.run.frequency]
     if not steady:
         return
     campaign = Campaign.of([one.run for one in steady])
     level = {setting: levels(campaign, setting) for setting in AXES}
-    lines = [(setting, members) for setting in AXES for members in alike(campaign, but=setting)]
+    lines = [(len(set(level[x][members])), x, members) for x in AXES for members in alike(campaign, but=x)]
     chosen: dict[str, list[list[RunBudget]]] = {setting: [] for setting in AXES}
     undrawn = set(range(len(steady)))
-    for setting, members in sorted(lines, key=lambda line: -len(set(level[line[0]][line[1]]))):
-        if undrawn.intersection(members.tolist()) and len(chosen[setting]) < MOST_SERIES:
+    for count, setting, members in sorted(lines, key=lambda line: -line[0]):
+        if count >= 3 and undrawn.intersection(members.tolist()) and len(chosen[setting]) < MOST_SERIES - 1:
             chosen[setting].append([steady[i] for i in members])
             undrawn.difference_update(members.tolist())
-    rest = f" {len(undrawn)} steady runs are in the tables only." if undrawn else ""
+    most_varied = max(AXES, key=lambda setting: len(set(level[setting][list(undrawn)])))
     for setting, groups in chosen.items():
-        if groups:
-            yield _against(setting, groups), f"Steady runs with bars of ±U95, and U95 itself below.{rest}"
+        points = [steady[i] for i in sorted(undrawn)] if setting == most_varied else []
+        if groups or points:
+            yield _against(setting, groups, points), "Steady runs with bars of ±U95, and U95 itself below."
 
 
 @styled
-def _against(setting: str, groups: Sequence[Sequence[RunBudget]]) -> Figure:
+def _against(setting: str, lines: Sequence[Sequence[RunBudget]], points: Sequence[RunBudget]) -> Figure:
     figure, grid = panels(2, 3, height=2.1, sharex=True, height_ratios=[2, 1])
     unit = math.degrees(1) if setting in ANGLES else 1.0
-    for number, group in enumerate(groups):
+    for number, group in enumerate(filter(None, [*lines, points])):
         style = series(number) | {"marker": MARKERS[number], "markersize": 3, "linewidth": 0.7}
-        label = budget_tables.condition(group[0].run, but=setting) or "all runs"
+        label = budget_tables.condition(group[0].run, but=setting) or "straight ahead"
+        if group is points:
+            style["linestyle"], label = "none", "other runs" if lines else "runs"
         for row, channel in enumerate(FORCES):
-            points = sorted(
+            drawn = sorted(
                 (unit * getattr(one.run, setting), one.forces.value[row, 0], one.forces.U95[row, 0])
                 for one in group
                 if channel in one.channels
             )
-            x, value, U95 = np.reshape(points, (-1, 3)).T
+            x, value, U95 = np.reshape(drawn, (-1, 3)).T
             grid[0, row].errorbar(x, value, U95, capsize=3, label=None if row else label, **style)
             grid[1, row].plot(x, U95, **style)
     _finish(figure, grid, AXES[setting])
