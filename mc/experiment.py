@@ -66,6 +66,15 @@ class Experiment:
         """The indices, a row each."""
         return np.array([columns[name] for name in self.indices], dtype=float)
 
+    def indices_of(self, z: Array) -> Array:
+        return self.matrix(self.outcomes(z))
+
+    def of_index(self, index: str) -> "Experiment":
+        """With only the manoeuvre that gives this index."""
+        return replace(
+            self, manoeuvres=tuple(one for one in self.manoeuvres if one.name == index.rsplit(".", 2)[0])
+        )
+
     def drawn(self, member: Member) -> dict[str, str]:
         """The names of the values that differ between a form's samples, by the label of their column."""
         return {self.label(member, name): name for name in (*member.uncertain, *member.fitted)}

@@ -143,10 +143,13 @@ class Fleet:
     def only(self, member: Member) -> "Fleet":
         return replace(self, members=(replace(member, weight=1.0),))
 
-    def shrunk(self, one: Input, factor: float) -> "Fleet":
+    def shrunk(self, inputs: Sequence[Input], factor: float) -> "Fleet":
+        """With the errors of these inputs multiplied. Without the form's, only the weightiest form is left."""
         shrink = np.ones(self.dimensions, np.float32)
-        shrink[one.rows] = factor
-        return replace(self, shrink=shrink)
+        for one in inputs:
+            shrink[one.rows] = factor
+        fleet = self if shrink[0] else self.only(max(self.members, key=lambda member: member.weight))
+        return replace(fleet, shrink=shrink)
 
     def with_value(self, name: str, value: float) -> "Fleet":
         """The fleet with another nominal value of one number. The fit stays that of the ship as tested."""

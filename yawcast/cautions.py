@@ -39,16 +39,21 @@ def cautions(summary: Summary, settled: bool, uncertain: bool) -> Iterator[str]:
 
 
 def _failures(summary: Summary) -> Iterator[str]:
+    by_manoeuvre: dict[str, dict[str, Mapping[str, int]]] = {}
     for name, causes in summary["failures"].items():
         if causes:
-            share = sum(causes.values()) / summary["samples"]
-            counted = ", ".join(f"{count:,} {cause}" for cause, count in causes.items())
-            effect = (
-                "so the true 95 % interval is open-ended"
-                if share > TAIL
-                else "and its statistics are of the others"
-            )
-            yield f"{name}: {percent(share)} of the samples failed ({counted}). They count as failing IMO, {effect}."
+            manoeuvre, _, side = name.rpartition(".")
+            by_manoeuvre.setdefault(manoeuvre, {})[side] = causes
+    for manoeuvre, sides in by_manoeuvre.items():
+        share = max(sum(causes.values()) for causes in sides.values()) / summary["samples"]
+        counted = (
+            f"{side}: " + ", ".join(f"{n:,} {cause}" for cause, n in causes.items())
+            for side, causes in sides.items()
+        )
+        yield (
+            f"{manoeuvre}: {percent(share)} of the samples failed ({'; '.join(counted)}). They count as failing IMO. "
+            f"The statistics are of the others{', so the true 95 % interval is open-ended' * (share > TAIL)}."
+        )
 
 
 def _extrapolation(found: Mapping[str, Any]) -> Iterator[str]:

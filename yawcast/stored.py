@@ -139,4 +139,4 @@ def ranking_beside(folder: Path, summary: Mapping[str, Any]) -> dict[str, Any] |
         ranking = read_json(folder / RANKING)
     except InputError:
         return None
-    return ranking if ranking.get("inputs") == summary["run"]["inputs"] else None
+    return ranking if ranking.get("files") == summary["run"]["inputs"] else None

@@ -1,0 +1,46 @@
+"""Moving a form's values directly: one at a time (ITTC 7.5-02-06-04, F.4.2), or together."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from forces_ua.quantity import Array
+from mc.experiment import Experiment
+from mc.fleet import Member
+
+
+@dataclass(frozen=True)
+class Moved:
+    """The indices as a function of changes in these values from the nominal: a row a name, a column a sample."""
+
+    experiment: Experiment
+    member: Member
+    names: Sequence[str]
+
+    def __call__(self, changes: Array) -> Array:
+        nominal = self.member.at_nominal()
+        values = {name: nominal[name] + row for name, row in zip(self.names, changes, strict=True)}
+        return self.experiment.matrix(self.experiment.sail(self.member, {**nominal, **values}))
+
+    def singly(self, steps: Array) -> Array:
+        """The change in each index (last axis) when one value (second) goes down or up (first) by its step."""
+        found = self(np.hstack([np.zeros((len(steps), 1)), -np.diag(steps), np.diag(steps)]))
+        return (found[:, 1:] - found[:, :1]).T.reshape(2, len(steps), -1)
+
+
+def one_at_a_time(experiment: Experiment, member: Member) -> dict[str, dict[str, Array]]:
+    """By value, and by "2sd" or "10%": the changes in the indices, for the step down and the step up."""
+    uncertain, errors = member.linear_errors()
+    nominal = member.at_nominal()
+    steps = {
+        "2sd": dict(zip(uncertain, 2 * np.linalg.norm(errors, axis=1), strict=True)),
+        "10%": {name: 0.1 * nominal[name] for name in member.model.coefficients},
+    }
+    found: dict[str, dict[str, Array]] = {}
+    for kind, by_name in steps.items():
+        if by_name:
+            changes = Moved(experiment, member, list(by_name)).singly(np.array(list(by_name.values())))
+            for place, name in enumerate(by_name):
+                found.setdefault(name, {})[kind] = changes[:, place]
+    return found

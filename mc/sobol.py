@@ -1,0 +1,89 @@
+"""First-order and total Sobol indices of independent inputs, each of which may be many deviates.
+
+The estimators are (b) and (f) of Table 2 in Saltelli et al. (2010), Comput Phys Commun 181, 259.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from forces_ua.quantity import Array
+from mc.fleet import Rows
+from mc.sampling import Sampler, block_for
+from mc.workers import Progress, Threads, Workers, in_order, silently
+
+Function = Callable[[Array], Array]  # from deviates, a column a sample, to outputs, a row each
+
+
+class Share(NamedTuple):
+    """A row an input and a column an output, with the half-width of the 95 % sampling interval."""
+
+    value: Array
+    half_width: Array
+
+
+class Sobol(NamedTuple):
+    first: Share
+    total: Share
+    samples: int
+    left_out: Array  # for each output, the most samples that an input's indices had to do without
+
+
+def sobol_indices(
+    function: Function,
+    dimensions: int,
+    inputs: Sequence[Rows],
+    samples: int,
+    seed: int,
+    workers: Workers | None = None,
+    progress: Progress = silently,
+) -> Sobol:
+    """A sample is left out of an input's indices if any of its three simulations failed."""
+    sampler = Sampler("sobol", seed, 2 * dimensions, min(block_for(samples), 1024))
+    starts = range(0, samples, sampler.block)
+    trial = function(sampler.deviates(0, min(sampler.block, 64))[0::2])
+    centre = np.array([np.median(row[np.isfinite(row)]) if np.isfinite(row).any() else 0.0 for row in trial])
+    job = function, sampler, inputs, centre
+    sums = np.array(in_order(workers or Threads(), _sums_of_block, job, starts, "Sobol indices", progress))
+    whole, count = sums.sum(axis=0), len(starts) * sampler.block
+    with np.errstate(all="ignore"):
+        # The jackknife over blocks, which are independent.
+        without = np.array([_indices(whole - block, centre) for block in sums])
+        half_width = special.stdtrit(len(sums) - 1, 0.975) * without.std(axis=0) * np.sqrt(len(sums) - 1)
+        first, total = _indices(whole, centre)
+    return Sobol(
+        Share(first, half_width[0]), Share(total, half_width[1]), count, count - whole[0].min(axis=0)
+    )
+
+
+def _sums_of_block(job: tuple[Function, Sampler, Sequence[Rows], Array], start: int) -> Array:
+    function, sampler, inputs, centre = job
+    z = sampler.deviates(start, sampler.block)
+    one, other = z[0::2], z[1::2]
+    A, B = (function(np.ascontiguousarray(half)) - centre[:, None] for half in (one, other))
+    sums = []
+    for first in range(
+        0, len(inputs), 8
+    ):  # several inputs in a call, or the calls would cost more than the sailing
+        mixed = np.tile(one[:, None], (1, len(inputs[first : first + 8]), 1))
+        for place, rows in enumerate(inputs[first : first + 8]):
+            mixed[rows, place] = other[rows]
+        AB = (
+            function(mixed.reshape(len(one), -1)).reshape(len(centre), -1, sampler.block).swapaxes(0, 1)
+            - centre[:, None]
+        )
+        whole = np.isfinite(A + B + AB)
+        a, b, change = (np.where(whole, x, 0.0) for x in (A, B, AB - A))
+        sums.append(
+            [x.sum(axis=-1) for x in (whole, (a + b) / 2, (a * a + b * b) / 2, change, b * change, change**2)]
+        )
+    return np.concatenate(sums, axis=1)
+
+
+def _indices(sums: Array, centre: Array) -> Array:
+    mean, square, change, product, squared_change = sums[1:] / sums[0]
+    variance = square - mean**2
+    variance = np.where(variance > (1e-5 * centre) ** 2, variance, np.nan)  # less is rounding
+    return np.array([(product - mean * change) / variance, squared_change / 2 / variance])

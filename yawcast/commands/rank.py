@@ -1,0 +1,43 @@
+"""`yawcast rank`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from yawcast import output, terminal
+from yawcast.commands.options import Jobs, Out, Overwrite, Scheduler, Seed, StudyName
+
+
+def rank(
+    study: StudyName,
+    out: Out = None,
+    index: Annotated[
+        list[str] | None, Option(metavar="NAME", help="An index to advise on. May be repeated.")
+    ] = None,
+    top: Annotated[int, Option(metavar="K", help="Also run on only the K largest inputs.")] = 5,
+    shapley: Annotated[
+        str | None, Option(metavar="single|group", help="Add the coefficients' Shapley effects.")
+    ] = None,
+    samples: Annotated[str | None, Option(metavar="N", help="Samples for each input. Default: 8192.")] = None,
+    seed: Seed = None,
+    jobs: Jobs = None,
+    overwrite: Overwrite = False,
+    scheduler: Scheduler = None,
+) -> None:
+    """Which inputs make each index uncertain, and what to improve first."""
+    from yawcast.ranking import PAGE, rank_with_progress
+    from yawcast.report import rank_tables
+
+    folder = out or output.default_folder(study)
+    with terminal.progress_bar() as progress:
+        ranking = rank_with_progress(
+            study, samples, seed, jobs, folder, index or (), top, shapley, overwrite, scheduler, progress
+        )
+    terminal.say(ranking["title"] + "\n")
+    for name in ranking["advice"]:
+        for columns, rows, left in (rank_tables.sobol(ranking, name), rank_tables.shapley(ranking, name)):
+            if rows:
+                terminal.table(columns, rows, left=left)
+        terminal.say("\n".join(rank_tables.sentences(ranking, name)) + "\n")
+    terminal.warn(ranking["warnings"])
+    terminal.say(f"Wrote {folder / PAGE}")

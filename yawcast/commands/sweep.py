@@ -1,0 +1,46 @@
+"""`yawcast sweep`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from yawcast import output, terminal
+from yawcast.commands.options import Jobs, Out, Overwrite, Scheduler, Seed, StudyName
+
+
+def sweep(
+    study: StudyName,
+    vary: Annotated[
+        str, Option(metavar="NAME", help="A key of the ship, such as rudder_area, or a coefficient.")
+    ],
+    start: Annotated[float, Option("--from", metavar="VALUE", help="Its first value.")],
+    end: Annotated[float, Option("--to", metavar="VALUE", help="Its last value.")],
+    steps: Annotated[int, Option(metavar="N", min=2, max=200, help="How many values.")] = 9,
+    risk: Annotated[
+        float, Option(metavar="P", help="Find where the chance of failing is this, from 0 to 1.")
+    ] = 0.05,
+    criterion: Annotated[
+        str, Option(metavar="NAME", help="An IMO criterion, or one of the study's limits.")
+    ] = "any",
+    out: Out = None,
+    samples: Annotated[str | None, Option(metavar="N", help="Samples for each value.")] = None,
+    seed: Seed = None,
+    jobs: Jobs = None,
+    overwrite: Overwrite = False,
+    scheduler: Scheduler = None,
+) -> None:
+    """The chance of failing against one design value, and where a chosen risk is met."""
+    from yawcast.report.sweep import table, verdict
+    from yawcast.sweeping import PAGE, sweep_with_progress
+
+    folder = out or output.default_folder(study)
+    values = [start + (end - start) * step / (steps - 1) for step in range(steps)]
+    with terminal.progress_bar() as progress:
+        found = sweep_with_progress(
+            study, vary, values, risk, criterion, samples, seed, jobs, folder, overwrite, scheduler, progress
+        )
+    terminal.say(f"{found['title']}: the chance of failing\n")
+    terminal.table(*table(found)[:2])
+    terminal.say(verdict(found))
+    terminal.warn(found["warnings"])
+    terminal.say(f"Wrote {folder / PAGE}")

@@ -1,0 +1,234 @@
+"""`yawcast.rank`: which inputs make each index uncertain, and what to improve first."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from forces_ua.errors import InputError, nearest
+from mathmodel.groups import group_of
+from mc.experiment import Experiment
+from mc.fleet import Member
+from mc.screening import Moved, one_at_a_time
+from mc.shapley import shapley_effects
+from mc.sobol import Share, Sobol, sobol_indices
+from mc.workers import Progress, Workers, silently
+from scenarios.manoeuvres import unit_of
+from yawcast import output, stored
+from yawcast.advising import advise
+from yawcast.computing import fixed_count, whole, workers_for
+from yawcast.digits import percent
+from yawcast.report.run_tables import is_main
+from yawcast.study.loading import LoadedStudy, load_study
+
+PAGE = "ranking.html"
+SAMPLES, FEWEST = 8192, 64
+_HEADLINE = ("tactical_diameter", "overshoot1", "diameter")
+
+
+def rank(
+    study: str | Path,
+    samples: int | str | None = None,
+    seed: int | None = None,
+    jobs: int | None = None,
+    out: str | Path | None = None,
+    *,
+    index: str | Sequence[str] = (),
+    top: int = 5,
+    shapley: str | None = None,
+    overwrite: bool = False,
+    scheduler: str | None = None,
+) -> dict[str, Any]:
+    """ranking.json as a dict. `samples` is the number for each input.
+
+    `index` names those to advise on and to run on their `top` inputs alone. `shapley` adds the Shapley
+    effects of the coefficients, "single" or by "group".
+    """
+    return rank_with_progress(
+        study, samples, seed, jobs, out, index, top, shapley, overwrite, scheduler, silently
+    )
+
+
+def rank_with_progress(
+    study: str | Path,
+    samples: int | str | None,
+    seed: int | None,
+    jobs: int | None,
+    out: str | Path | None,
+    index: str | Sequence[str],
+    top: int,
+    shapley: str | None,
+    overwrite: bool,
+    scheduler: str | None,
+    progress: Progress,
+) -> dict[str, Any]:
+    count, top = fixed_count(samples, SAMPLES, FEWEST), whole("top", top, 1)
+    if shapley not in (None, "single", "group"):
+        raise InputError(f'found shapley = {shapley!r}; expected "single" or "group".')
+    loaded = load_study(study)
+    seed = whole("seed", loaded.study.monte_carlo.seed if seed is None else seed, 0)
+    experiment, fleet = loaded.experiment, loaded.experiment.fleet
+    focus = _focus([index] if isinstance(index, str) else index, experiment.indices)
+    groups = {member.name: _groups(loaded, member, shapley) for member in fleet.members if shapley}
+    if out is not None:
+        output.claim(out, (stored.RANKING, PAGE), overwrite)
+    with workers_for(jobs, scheduler) as workers:
+        ranking = output.header(loaded.title) | {
+            "samples": count,
+            "seed": seed,
+            "indices": {name: {} for name in experiment.indices},
+        }
+        ranking |= {
+            "sobol": {name: {} for name in experiment.indices},
+            "left_out": dict.fromkeys(experiment.indices, 0),
+        }
+        if fleet.inputs:
+            rows = [one.rows for one in fleet.inputs]
+            ranking |= _sobol(
+                experiment,
+                sobol_indices(experiment.indices_of, fleet.dimensions, rows, count, seed, workers, progress),
+            )
+        progress("Advice", 0, 1)
+        advice, doubts = advise(loaded, focus, ranking["sobol"], top, count, seed, workers)
+        ranking |= {
+            "advice": advice,
+            "one_at_a_time": {
+                member.name: _one_at_a_time(experiment, member, focus) for member in fleet.members
+            },
+            "shapley": {
+                member.name: _shapley(experiment, member, groups[member.name], count, seed, workers, progress)
+                for member in fleet.members
+                if groups.get(member.name)
+            },
+            "units": {name: unit_of(name) for name in experiment.indices},
+            "files": loaded.hashes(),
+        }
+    ranking = output.plain(ranking | {"warnings": [*_cautions(ranking, loaded), *doubts, *loaded.warnings]})
+    if out is not None:
+        _write(ranking, Path(out))
+    return ranking
+
+
+def _focus(asked: Sequence[str], indices: Sequence[str]) -> list[str]:
+    for name in asked:
+        if name not in indices:
+            raise InputError(f"the study's manoeuvres have no index '{name}'. {nearest(name, indices)}")
+    usual = [name for name in indices if ".starboard." in name and name.rpartition(".")[2] in _HEADLINE]
+    return list(dict.fromkeys(asked)) or usual[:3] or [indices[0]]
+
+
+def _with_interval(share: Share, row: int, column: int) -> dict[str, float]:
+    value, half = share.value[row, column], share.half_width[row, column]
+    return dict(
+        zip(("value", "low", "high"), np.clip([value, value - half, value + half], 0, 1), strict=True)
+    )
+
+
+def _by_size(share: Share, column: int) -> list[int]:
+    return [
+        row
+        for row in np.argsort(-share.value[:, column], kind="stable")
+        if np.isfinite(share.value[row, column])
+    ]
+
+
+def _sobol(experiment: Experiment, found: Sobol) -> dict[str, Any]:
+    inputs = experiment.fleet.inputs
+    entries = {
+        index: {
+            inputs[row].name: {
+                "first": _with_interval(found.first, row, column),
+                "total": _with_interval(found.total, row, column),
+            }
+            for row in _by_size(found.first, column)
+        }
+        for column, index in enumerate(experiment.indices)
+    }
+    return {
+        "samples": found.samples,
+        "indices": {
+            index: {name: one["first"]["value"] for name, one in shares.items()}
+            for index, shares in entries.items()
+        },
+        "sobol": entries,
+        "left_out": dict(zip(experiment.indices, found.left_out.astype(int), strict=True)),
+    }
+
+
+def _one_at_a_time(experiment: Experiment, member: Member, focus: Sequence[str]) -> dict[str, Any]:
+    found = one_at_a_time(experiment, member)
+    return {
+        index: {
+            name: {kind: change[:, column] for kind, change in kinds.items()} for name, kinds in found.items()
+        }
+        for column, index in enumerate(experiment.indices)
+        if is_main(index) or index in focus
+    }
+
+
+def _groups(loaded: LoadedStudy, member: Member, how: str | None) -> dict[str, list[str]]:
+    names, errors = member.linear_errors()
+    own = {name: group for group, listed in loaded.study.ranking.groups.items() for name in listed}
+    known = [name for one in loaded.experiment.fleet.members for name in one.nominal]
+    for name in own:
+        if name not in known:
+            raise InputError(
+                f"[ranking]: `groups` names '{name}', which the study does not have. {nearest(name, known)}"
+            )
+    groups: dict[str, list[str]] = {}
+    for name, row in zip(names, errors, strict=True):
+        if row.any():
+            groups.setdefault(
+                name if how == "single" else own.get(name) or group_of(member.model, name), []
+            ).append(name)
+    return groups
+
+
+def _shapley(
+    experiment: Experiment,
+    member: Member,
+    groups: Mapping[str, list[str]],
+    samples: int,
+    seed: int,
+    workers: Workers,
+    progress: Progress,
+) -> dict[str, Any]:
+    every, errors = member.linear_errors()
+    names = [name for listed in groups.values() for name in listed]
+    places = [[names.index(name) for name in listed] for listed in groups.values()]
+    moved = Moved(experiment, member, names)
+    share = shapley_effects(
+        moved, errors[[every.index(name) for name in names]], places, samples, seed, workers, progress
+    )
+    return {
+        index: {list(groups)[row]: _with_interval(share, row, column) for row in _by_size(share, column)}
+        for column, index in enumerate(experiment.indices)
+    }
+
+
+def _cautions(ranking: Mapping[str, Any], loaded: LoadedStudy) -> Iterator[str]:
+    if not loaded.experiment.fleet.inputs:
+        yield "No input has an uncertainty, so there is no variance to share. Only the steps of ±10 % say anything."
+    worst = max(ranking["left_out"], key=ranking["left_out"].get)
+    if count := ranking["left_out"][worst]:
+        yield (
+            f"Some simulations failed: up to {count:,} of {ranking['samples']:,} samples ({percent(count / ranking['samples'])}, "
+            f"for {worst}). A sample is left out of an input's indices if any of its three simulations failed, so "
+            "the shares are those among ships that finish. `left_out` has the count for each index."
+        )
+
+
+def _write(ranking: dict[str, Any], folder: Path) -> None:
+    from yawcast.report import rank as page
+    from yawcast.report.run import write_report
+    from yawcast.result import load
+
+    page.write_ranking(ranking, folder / PAGE)
+    output.write_json(folder / stored.RANKING, ranking)
+    try:
+        result = load(folder)
+    except InputError:
+        return  # no run's report to add the ranking to
+    if result.ranking:
+        write_report(result, folder / stored.REPORT)
