@@ -76,7 +76,8 @@ def evaluate_repeats(request: Request, slopes: Slopes, others: Sequence[Source])
     speed = campaign.settings["speed"]
     rows_of = np.split(np.arange(len(layout.run)), np.searchsorted(layout.run, np.arange(1, len(speed))))
     part_of = list(zip(layout.channel.tolist(), layout.order.tolist(), layout.sine.tolist(), strict=True))
-    sizes, rejected, warnings, departures = [], set(), [], {}
+    sizes, rejected, warnings = [], set(), []
+    departures: dict[int, float] = {}
     for members in sets:
         # At one speed, as repeats are compared without dimensions (A41).
         values = campaign.values * (speed[members].mean() / speed[layout.run]) ** 2
@@ -87,12 +88,12 @@ def evaluate_repeats(request: Request, slopes: Slopes, others: Sequence[Source])
         for row in np.concatenate([rows_of[run] for run in members]):
             by_part[part_of[row]].append(row)
         size, seen, expected = {}, 0.0, 0.0
-        for part, rows in by_part.items():
-            kept = [row for row in rows if (layout.run[row], part[0]) not in rejected]
+        for part, repeats in by_part.items():
+            kept = [row for row in repeats if (layout.run[row], part[0]) not in rejected]
             if len(kept) >= LEAST_REPEATS:
                 scatter, known = values[kept].var(ddof=1), explained[kept].mean()
                 size[part] = math.sqrt(max(scatter - known, 0.0))
-                departures |= {row: abs(values[row] - values[kept].mean()) for row in rows if row not in kept}
+                departures |= {x: abs(values[x] - values[kept].mean()) for x in repeats if x not in kept}
                 if part[0] in FORCES and known:
                     seen, expected = seen + scatter / known, expected + 1
         if expected and special.chdtr(len(members) - 1, (len(members) - 1) * seen / expected) < 0.001:
@@ -134,7 +135,7 @@ def _wild(campaign: Campaign, members: Runs, values: Array) -> set[tuple[int, st
         runs = members[layout.measured(channel)[members]]
         if len(runs) >= LEAST_REPEATS:
             at_peak = np.bincount(layout.run, values * ((layout.channel == channel) & ~layout.sine))
-            wild |= {(int(run), channel) for run in runs[outliers(at_peak[runs])]}
+            wild |= {(int(run), channel) for run in runs[outliers(at_peak[runs].astype(float))]}
     return wild
 
 

@@ -21,7 +21,7 @@ from forces_ua.surface import Surface, fit_surface
 Gauges = Callable[[Motion], Mapping[str, Array]]  # a force model: what the gauges would read, in N and N·m
 
 STEP = 1e-6  # in a setting's SI unit
-GIVEN, MODEL, NEIGHBOURS, POLYNOMIAL = "as given", "the fitted model", "neighbouring runs", "a polynomial"
+GIVEN, MODEL, NEIGHBOURS, POLYNOMIAL = "as given", "the model", "neighbouring runs", "a polynomial"
 SIMILARITY, UNKNOWN = "forces that grow as the speed squared", "unknown"
 
 
@@ -105,16 +105,17 @@ class Slopes:
 
     def _take_model(self, slope: Slope, setting: str, model: Gauges) -> None:
         channels = [channel for channel in FORCES if channel in model(motion_of(self.campaign))]
+        ship = {**self.ship, "y_g": 0.0}  # as the models have it
 
         def forces(motion: Motion) -> Array:
             gauges = model(motion)
-            return np.array([reduced(self.ship, motion, channel, gauges[channel]) for channel in channels])
+            return np.array([reduced(ship, motion, channel, gauges[channel]) for channel in channels])
 
-        rows = [FORCES.index(channel) for channel in channels]
-        values = self._derivative(setting, forces)
-        # A model of one propeller rate, or with no rudder terms, has no slope to offer there.
-        if np.abs(values).max() > 1e-8:
-            slope.values[rows], slope.origin[rows] = values, MODEL
+        for channel, values in zip(channels, self._derivative(setting, forces), strict=True):
+            # A model of one propeller rate, or with no rudder terms in X, has no slope to offer there.
+            if np.abs(values).max() > 1e-8:
+                row = FORCES.index(channel)
+                slope.values[row], slope.origin[row] = values, MODEL
 
     def _take_given(self, slope: Slope, setting: str) -> None:
         layout = self.campaign.layout

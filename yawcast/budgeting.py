@@ -11,6 +11,7 @@ import pandas as pd
 from forces_ua.budgets import from_peak_motion
 from forces_ua.campaign import Campaign
 from forces_ua.errors import InputError
+from forces_ua.quantity import Uncertain
 from forces_ua.reading.description import listed
 from forces_ua.repeats import Request, evaluate_repeats, repeated_sets
 from forces_ua.run_budgets import RunBudget, run_budgets
@@ -19,18 +20,13 @@ from forces_ua.sources import Source
 from yawcast import output
 from yawcast.examples import locate
 from yawcast.report import budget_frames
-from yawcast.study import schema
-from yawcast.study.budget import BudgetSection
 from yawcast.study.captive import Captive, CaptiveSection
 from yawcast.study.document import read_document
 from yawcast.study.numbers import calibration_warnings
+from yawcast.study.schema import Study
 from yawcast.study.sources import FOUND_REPEATS, require_runs, stated_sources
 
 FILES = ("budget.csv", "cycle.csv", "repeats.csv", "motion.csv", "reduced.csv", "report.html")
-
-
-class Study(schema.Study):
-    budget: BudgetSection = BudgetSection()
 
 
 @dataclass(frozen=True)
@@ -106,7 +102,21 @@ def _require_mass(path: Path, ship: dict[str, float], campaign: Campaign) -> Non
 
 
 def _fitted_model(path: Path, document: Study, captive: Captive) -> tuple[Gauges | None, Sequence[str]]:
-    return None, ()
+    """The study's first form. One that cannot be fitted leaves the slopes to the runs, unless asked for."""
+    asked = document.budget.slopes_from
+    if asked == "runs" or not (document.model or asked):
+        return None, ()
+    from yawcast.study.forms import forms_of
+
+    ship = {"speed": Uncertain(float(captive.campaign.settings["speed"].max())), **document.ship.quantities}
+    try:
+        form = next(form for form in forms_of(document, ship, captive) if form.weight != 0)
+    except InputError as error:
+        if asked:
+            raise InputError(f"{path}: {error}") from None
+        return None, [f"The slopes are taken from the runs, as the model gives none. {error}"]
+    values = form.nominal({name: quantity.value for name, quantity in ship.items()})
+    return lambda motion: form.model.gauges(values, motion), ()
 
 
 def _given_slopes(document: Study, section: CaptiveSection, campaign: Campaign) -> list[GivenSlope]:
@@ -134,9 +144,9 @@ def _omissions(runs: Sequence[RunBudget], sources: Sequence[Source]) -> Iterator
         )
     unknown: dict[str, dict[str, None]] = defaultdict(dict)
     for one in runs:
-        for (source, _), origin in one.slopes.items():
+        for (name, _), origin in one.slopes.items():
             if origin == UNKNOWN:
-                unknown[source][one.run.name] = None
+                unknown[name][one.run.name] = None
     for source in sources:
         if source.name in unknown:
             yield (

@@ -127,8 +127,8 @@ def _check_track(row: Run, run: Run, part: Record) -> None:
         return
     if row.law == "sinusoid" and row.sway_amplitude and not math.isclose(row.sway_phase, -math.pi / 2):
         if abs(math.remainder(run.sway_phase - row.sway_phase, 2 * math.pi)) > STRAY_SWAY[0]:
-            found, stated = math.degrees(run.sway_phase), math.degrees(row.sway_phase)
-            raise part.refusal(f"found sway_phase = {found:.0f}°, but {row.where} has {stated:.0f}°.")
+            recorded, stated = math.degrees(run.sway_phase), math.degrees(row.sway_phase)
+            raise part.refusal(f"found sway_phase = {recorded:.0f}°, but {row.where} has {stated:.0f}°.")
         return
     ripple = run.ripple.at(PHASE) if run.ripple else None
     v = motion_at(run.law, _settings(run), PHASE, ripple).v

@@ -42,23 +42,29 @@ class Record:
     @property
     def duration(self) -> float:
         """With the last sample's own step."""
-        return float(np.ptp(self.time) * len(self.time) / (len(self.time) - 1)) if len(self.time) > 1 else 0.0
+        count = len(self.time)
+        return float(self.time[-1] - self.time[0]) * count / (count - 1) if count > 1 else 0.0
 
     def between(self, start: float, end: float) -> "Record":
         part = slice(np.searchsorted(self.time, start), np.searchsorted(self.time, end, side="right"))
         channels = {name: values[part] for name, values in self.channels.items()}
         return replace(self, time=self.time[part], channels=channels)
 
-    def block_means(self, name: str, seconds: float) -> tuple[Array, Array]:
-        """The times and values of a channel, averaged over steps of about so many seconds."""
+    def averaged(self, seconds: float, names: Iterable[str] = ()) -> "Record":
+        """These channels, or all, as means over steps of about so many seconds. No step spans a gap."""
+        channels = {name: self.channels[name] for name in names or self.channels}
         count = max(1, round(self.duration / seconds))
         if count > len(self.time) / 2:
-            return self.time, self.channels[name]
+            return replace(self, channels=channels)
         edges = np.linspace(self.time[0], self.time[0] + self.duration, count + 1)
         starts = np.unique(np.minimum(np.searchsorted(self.time, edges[:-1]), len(self.time) - 1))
         sizes = np.diff(starts, append=len(self.time))
-        time, values = (np.add.reduceat(x, starts) / sizes for x in (self.time, self.channels[name]))
-        return time, values
+        means = {name: np.add.reduceat(values, starts) / sizes for name, values in channels.items()}
+        return replace(self, time=np.add.reduceat(self.time, starts) / sizes, channels=means)
+
+    def block_means(self, name: str, seconds: float) -> tuple[Array, Array]:
+        averaged = self.averaged(seconds, [name])
+        return averaged.time, averaged.channels[name]
 
     def doubt(self, kind: str, message: str) -> None:
         self.doubts.append(Doubt(kind, f"{self.name}: {message}"))
@@ -97,7 +103,7 @@ def read_record(path: Path, procedure: Procedure) -> Record:
 
 def check_gaps(part: Record) -> None:
     steps = np.diff(part.time)
-    gaps = steps > GAP * np.median(steps[steps > 0])
+    gaps = steps > GAP * np.median(steps[steps > 0][:: 1 + len(steps) // 5000])
     if not gaps.any():
         return
     missing = steps[gaps].sum() / part.duration

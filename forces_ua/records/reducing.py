@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 
 FURTHER_ORDERS = 3  # fitted too, to show what the chosen order leaves out
 LEAST_SAMPLES, LEAST_SECONDS = 16, 1.0
+STEPS_A_WAVE = 200  # a faster record is averaged down to this, which lowers no harmonic by 0.005 %
 TAPER = 0.1  # of the part analysed, at most
 UNSTEADY = 0.02  # of the speed
 IRREGULAR = 0.03  # of the amplitude
@@ -70,12 +71,12 @@ def reduce_record(
     part, frequency, cycles, taper = _part_to_analyse(row, record, procedure, ship["length"])
     check_gaps(part)
     check_clipping(part, [*part.gauges, *([leading_channel(row)] if frequency else [])])
-    signals = forces_of(part, procedure.gauges)
-    forces = [name for name in CHANNELS if name in signals]
-    signals |= {name: part.channels[name] for name in MOTIONS if name in part.channels}
-
     order = _highest_order(part, frequency, procedure.order)
-    fitted = analyse_together(part.time - part.time[0], [*signals.values()], frequency, order, taper)
+    coarse = part.averaged(1 / (frequency * order * STEPS_A_WAVE) if frequency else part.duration / 2000)
+    signals = forces_of(coarse, procedure.gauges)
+    forces = [name for name in CHANNELS if name in signals]
+    signals |= {name: coarse.channels[name] for name in MOTIONS if name in coarse.channels}
+    fitted = analyse_together(coarse.time - part.time[0], [*signals.values()], frequency, order, taper)
     series = dict(zip(signals, fitted, strict=True))
     if frequency:
         lead = series[leading_channel(row)]
@@ -143,7 +144,7 @@ def _part_to_analyse(
     if not procedure.window:
         part = part.between(*stretches.in_full_swing(part, lead))
         _require_samples(part)
-    frequency = dominant_frequency(*part.block_means(lead, part.duration / 2000))
+    frequency = dominant_frequency(*part.block_means(lead, part.duration / stretches.SWING_STEPS))
     cycles = math.floor(frequency * part.duration + 0.01)
     if cycles < 1 or 0 < row.frequency * part.duration < 0.95:
         raise part.refusal(

@@ -1,5 +1,6 @@
 """Where in a record the model is at rest, where it runs steadily, and where it swings in full."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,8 @@ from forces_ua.records.record import Record
 BLOCK = 0.25  # s, over which the motion is averaged to judge it
 LEVEL = 0.005  # how near to rest, to its speed or to its amplitude a motion must be, as a fraction
 STILL = {"y": 0.002, "heading": np.radians(0.1)}  # m and rad
-OVERTONES = 5
+SWING_STEPS, OVERTONES = 1000, 5  # with which an oscillation is followed
+QUIET = 0.02  # of the forces' sd over the whole record
 LEAST_REST = 0.5  # s
 MOST_SETTLING = 1 / 3  # of the time at speed
 
@@ -45,11 +47,21 @@ def at_speed(record: Record, settling_distance: float) -> Span:
 
 
 def at_rest(record: Record) -> Span | None:
-    """Before the run; failing that, after it."""
+    """Before the run; failing that, after it. The mechanism must be still, or else the gauges quiet."""
     if "speed" not in record.channels:
         return None
+    if span := _still(record, {name: STILL[name] for name in STILL if name in record.channels}):
+        return span
+    if span := _still(record, {}):
+        rest, whole = (one.averaged(BLOCK, record.gauges).channels for one in (record.between(*span), record))
+        if max(x.std() for x in rest.values()) < QUIET * max(x.std() for x in whole.values()):
+            return span
+    return None
+
+
+def _still(record: Record, positions: Mapping[str, float]) -> Span | None:
     time, speed = record.block_means("speed", BLOCK)
-    still = {"speed": 2 * LEVEL * speed.max()} | {x: STILL[x] for x in STILL if x in record.channels}
+    still = {"speed": 2 * LEVEL * speed.max(), **positions}
     for order in (slice(None), slice(None, None, -1)):
         stirring = np.zeros(len(time))  # in units of what still counts as rest
         for name, allowed in still.items():
@@ -68,7 +80,7 @@ def at_rest(record: Record) -> Span | None:
 
 def in_full_swing(record: Record, name: str) -> Span:
     """Leaves out where the mechanism builds up its amplitude, or lets it die."""
-    time, signal = record.block_means(name, record.duration / 2000)
+    time, signal = record.block_means(name, record.duration / SWING_STEPS)
     start, end = float(record.time[0]), float(record.time[-1])
     first, last = _near_full_amplitude(time, signal)
     core = (first <= time) & (time <= last)

@@ -31,7 +31,7 @@ def test_coverage(kind, order, taper):
     sd = np.array([one.sd[[0, min(order, 1), min(order, 3)]] for one in found])
     parts = slice(None if order else 1)
     covered = (np.abs(errors) <= coverage_factor(found[0].dof) * sd).mean(axis=0)[parts]
-    overstated = (np.sqrt((sd**2).mean(axis=0)) / errors.std(axis=0))[parts]
+    overstated = np.sqrt((sd**2).mean(axis=0))[parts] / errors.std(axis=0)[parts]
     if kind != "band-limited":
         assert covered == pytest.approx(0.95, abs=0.02)
         assert overstated == pytest.approx(1, abs=0.1)

@@ -1,4 +1,4 @@
-"""ITTC 7.5-02-06-04 (2024), Appendix A, from its own inputs. Its U_x are 95 % limits, and so are ours here."""
+"""ITTC 7.5-02-06-04 (2024), Appendix A, from its own inputs. Its U_x are 95 % limits, as ours are here."""
 
 import math
 

@@ -152,6 +152,24 @@ def test_every_kind_of_zero_reading(tmp_path, zero):
     )
 
 
+def test_a_swinging_model_gives_a_zero_reading_only_if_its_gauges_are_quiet(tmp_path):
+    frame = record(**SWAY, phase=1, zero=(3, -7, 11))
+    frame.loc[:200, "speed"] = 0.0
+    assert "no zero reading" in load(tmp_path, SWAY, frame, "")[1][0]
+    frame.loc[:200, ["X", "Y", "N"]] = 3, -7, 11
+    assert misfit(load(tmp_path, SWAY, frame, "")[0]) < 0.005
+
+
+def test_a_carriage_that_shakes_every_channel(tmp_path):
+    frame = record(**YAW_DRIFT, seconds=75, rest=4, zero=(3, -7, 11), vibration=5)
+    shaking = np.sin(2 * np.pi * 2.3 * frame["time"]) * frame["speed"]
+    for name, size in {"speed": 0.02, "y": 0.002, "heading": 0.1}.items():
+        frame[name] += size * shaking
+    captive, warnings = load(tmp_path, YAW_DRIFT, frame, "")
+    assert misfit(captive) < 0.02
+    assert not warnings
+
+
 def test_a_tanks_own_columns_units_and_signs(tmp_path):
     frame = record(**YAW_DRIFT)
     frame["heading"] = (-(frame["heading"] + 8)) % 360

@@ -165,3 +165,28 @@ def test_the_measured_campaign(shared):
     assert table["run"].nunique() == 88
     assert (table["U95"] > 0).all()
     assert list(table.iloc[:, 4:].sum(axis=1)) == pytest.approx([1] * len(table))
+
+
+def test_slopes_come_from_the_fitted_model(tmp_path):
+    """Y′ = −0.3 v′ − 2 v′³ at angles too far apart for neighbours to give its slope."""
+    drift = np.radians([-20, -10, 0, 10, 20])
+    table = {
+        "speed": 1.0,
+        "drift": np.degrees(drift),
+        "Y": 100 * (0.3 * np.sin(drift) + 2 * np.sin(drift) ** 3),
+    }
+    true = (0.3 + 6 * np.sin(drift) ** 2) * np.cos(drift) * math.radians(0.2)
+    source = '{ name = "angle", affects = "drift", scope = "run", U95 = 0.2 }'
+    ship, model = (
+        SHIP + "mass = 20\nyaw_inertia = 5\n",
+        '[model]\nkind = "polynomial"\nfit = ["Yv", "Yvvv"]\n',
+    )
+    assert list(yawcast.budget(study(tmp_path, table, source, ship, model)).table["U95"]) == pytest.approx(
+        true
+    )
+
+    from_runs = yawcast.budget(study(tmp_path, table, source, ship, model + '[budget]\nslopes_from = "runs"'))
+    assert from_runs.table["U95"][2] > 1.1 * true[2]
+    unfit = yawcast.budget(study(tmp_path, table, source, ship, model.replace('"Yv",', '"Yv", "Yr",')))
+    assert list(unfit.table["U95"]) == list(from_runs.table["U95"])
+    assert any("taken from the runs" in warning for warning in unfit.warnings)

@@ -1,4 +1,4 @@
-"""The tables of `yawcast budget`, for its page and for the terminal. Each gives columns, rows and `left`."""
+"""The tables of `yawcast budget`, for its page and for the terminal."""
 
 import math
 from collections import Counter
@@ -15,8 +15,7 @@ from forces_ua.run_budgets import RunBudget
 from forces_ua.sources import Source
 from yawcast.digits import plus_minus, rounded
 from yawcast.report.budget_frames import IN_FILE_UNITS, MOTION_UNITS
-
-Table = tuple[list[str], list[list[str]], int]
+from yawcast.report.tables import Table
 
 SHOWN_SHARE = 5e-4  # less would read 0.0 %
 _MOTION_NAMES = dict(zip(MOTIONS, ("u", "v", "r", "du/dt", "dv/dt", "dr/dt"), strict=True))
@@ -50,7 +49,7 @@ def overview(runs: Sequence[RunBudget]) -> Table:
         value, U95 = one.forces.value[:, 0], one.forces.U95[:, 0]
         cells = [plus_minus(value[i], U95[i]) if c in one.channels else "" for i, c in enumerate(FORCES)]
         rows.append([name_of(one), condition(one.run), *cells])
-    return ["run", "condition", "X'", "Y'", "N'"], rows, 2
+    return Table(["run", "condition", "X'", "Y'", "N'"], rows, 2)
 
 
 def largest_sources(runs: Sequence[RunBudget], most: int = 8) -> Table:
@@ -65,7 +64,7 @@ def largest_sources(runs: Sequence[RunBudget], most: int = 8) -> Table:
     shares = total / np.maximum(counts, 1)
     top = [i for i in np.argsort(-shares.max(axis=1), kind="stable")[:most] if shares[i].max() >= SHOWN_SHARE]
     rows = [[names[i], *(f"{100 * share:.1f}" for share in shares[i])] for i in top]
-    return ["mean share of the variance, %", "X'", "Y'", "N'"], rows, 1
+    return Table(["mean share of the variance, %", "X'", "Y'", "N'"], rows, 1)
 
 
 def shares(one: RunBudget) -> Table:
@@ -76,7 +75,7 @@ def shares(one: RunBudget) -> Table:
         for source, share in zip(one.forces.inputs, one.forces.shares.values(), strict=True)
         if share[rows, 0].max() >= SHOWN_SHARE
     ]
-    return ["share of the variance, %", "type", *(f"{c}′" for c in one.channels)], lines, 2
+    return Table(["share of the variance, %", "type", *(f"{c}′" for c in one.channels)], lines, 2)
 
 
 def totals(one: RunBudget, sources: Sequence[Source]) -> Table:
@@ -105,7 +104,7 @@ def totals(one: RunBudget, sources: Sequence[Source]) -> Table:
         [label, *(cell for cell, c in zip(cells, FORCES, strict=True) if c in one.channels)]
         for label, cells in lines.items()
     ]
-    return ["", *(f"{c}′" for c in one.channels)], rows, 1
+    return Table(["", *(f"{c}′" for c in one.channels)], rows, 1)
 
 
 def motion(one: RunBudget) -> Table:
@@ -115,7 +114,7 @@ def motion(one: RunBudget) -> Table:
         for name, unit, x, U in zip(MOTIONS, MOTION_UNITS, value, U95, strict=True)
         if x or U
     ]
-    return ["motion", "value", "U95"], rows, 1
+    return Table(["motion", "value", "U95"], rows, 1)
 
 
 def stated(sources: Sequence[Source], runs: Sequence[RunBudget]) -> Table:
@@ -131,7 +130,7 @@ def stated(sources: Sequence[Source], runs: Sequence[RunBudget]) -> Table:
         ]
         for one in sources
     ]
-    return ["source", "affects", "scope", "type", "2 sd", "slopes from"], rows, 6
+    return Table(["source", "affects", "scope", "type", "2 sd", "slopes from"], rows, 6)
 
 
 def records(runs: Sequence[RunBudget]) -> Table:
@@ -147,7 +146,9 @@ def records(runs: Sequence[RunBudget]) -> Table:
         for one in runs
         if (record := one.run.record)
     ]
-    return ["run", "file", "zero", "analysed, s", "cycles", *(f"{c} left out, %" for c in FORCES)], rows, 3
+    return Table(
+        ["run", "file", "zero", "analysed, s", "cycles", *(f"{c} left out, %" for c in FORCES)], rows, 3
+    )
 
 
 def _percent_of(U95: float, size: float) -> str:

@@ -36,19 +36,19 @@ class GaugesSection(Section):
 class MountSection(Section):
     """What hangs on the gauges besides the model. Its yaw inertia is about midship."""
 
-    mass: float = Field(0.0, ge=0)
+    mass: float = Field(default=0.0, ge=0)
     x_g: float = 0.0
     y_g: float = 0.0
-    yaw_inertia: float = Field(0.0, ge=0)
+    yaw_inertia: float = Field(default=0.0, ge=0)
 
 
 class FilterSection(Section):
     """The analogue filter on the forces: its design, or its gain and delay, or both."""
 
-    cutoff: float | None = Field(None, gt=0)
+    cutoff: float | None = Field(default=None, gt=0)
     kind: Literal["butterworth", "bessel"] | None = None
-    poles: int | None = Field(None, ge=1, le=12)
-    gain: float = Field(1.0, gt=0)
+    poles: int | None = Field(default=None, ge=1, le=12)
+    gain: float = Field(default=1.0, gt=0)
     delay: float = 0.0
 
     @model_validator(mode="after")
