@@ -113,7 +113,8 @@ def growth(top: Path) -> None:
         with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
             (time_1, memory_1), (time_10, memory_10) = (pool.apply(cost, (task, small, p)) for p in paths)
         print(
-            f"{name:22}{size:8}{time_1:8.3f}{time_10:10.3f}{time_10 / time_1:7.1f}{memory_1:7.0f}{memory_10:11.0f}"
+            f"{name:22}{size:8}{time_1:8.3f}{time_10:10.3f}{time_10 / time_1:7.1f}"
+            f"{memory_1:7.0f}{memory_10:11.0f}"
         )
 
 

@@ -188,7 +188,9 @@ def _signs(runs: Sequence[Run], slopes: Derivatives, conventions: Conventions) -
                 f"positive {positive}. Flip it with columns = {{ {force} = {{ factor = -1 }} }}."
             )
             return
-    if {"Yv", "Nv"} & wrong or (slopes.get("Xvr", 0) < -0.1 and "Nr" in right and drifted):
+    # Where yaw runs have no means, only the surge force shows the drift's sign.
+    by_surge = drifted and "Nr" in right and not {"Yv", "Nv"} & right and slopes.get("Xvr", 0) < -0.1
+    if {"Yv", "Nv"} & wrong or by_surge:
         name = "sway_amplitude" if swayed else "drift"
         yield (
             f"the sign of {name} seems reversed: the hull's force drives the sway instead of resisting it. "

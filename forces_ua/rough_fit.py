@@ -23,6 +23,8 @@ def rough_derivatives(runs: Sequence[Run], ship: Ship) -> dict[str, float]:
     layout, motion, length = campaign.layout, motion_of(campaign), ship["length"]
     speed = np.hypot(motion.u, motion.v)
     v, r = motion.v / speed, motion.r * length / speed
+    if not any(run.drift or run.test == "pure_sway" for run in runs):
+        v = 0 * v  # what little sway a yoke leaves in pure yaw shows nothing
     lateral = {
         "0": 1.0,
         "v": v,

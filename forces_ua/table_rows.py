@@ -42,11 +42,12 @@ def run_of(cells: Cells, where: str, law: str, length: float) -> Run:
     if test in ("pure_yaw", "yaw_drift") and law == "sinusoid":
         stated.setdefault("sway_phase", _QUARTER_CYCLE_BEHIND)
     _check_motion(stated, test, where, law, recorded)
+    stated = {"speed": 0.0} | stated
     settings: dict[str, Any] = {
         name: math.radians(value) if name in ANGLES else value for name, value in stated.items()
     }
     name = re.sub(r"^([0-9]+)\.0$", r"\1", cells["run"])  # as a program may export a whole number
-    return Run(name, test, (), **({"speed": 0.0} | settings), law=law, where=where)
+    return Run(name, test, (), **settings, law=law, where=where)
 
 
 def _test(cells: Cells, where: str) -> str:

@@ -89,6 +89,11 @@ def test_tdms_takes_units_and_time_from_the_channels(read):
     assert lists(read(stored.getvalue())) == {"time": [0.5, 1.5], "Y": [1000, 2000]}
 
 
+@pytest.mark.parametrize("typed", ["6 394,691", "6.394,691", "6,394.691", "6'394.691"])
+def test_thousands(read, typed):
+    assert read(f"time;Y\n1;{typed}\n2;5\n").columns["Y"].tolist() == [6394.691, 5]
+
+
 @pytest.mark.parametrize("blank", ["", "*", "-", "NaN", "n/a"])
 def test_blanks(read, blank):
     assert_array_equal(read(CLEAN.replace("12.25", blank)).columns["Y"], [np.nan, -0.003, 1500])

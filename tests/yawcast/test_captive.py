@@ -66,10 +66,12 @@ def test_hmris_harmonic_sheets_read_through_a_map(hmri):
     assert_same_runs(hmri(*harmonic_sheets()), hmri("harmonic.csv"), 25)
 
 
-def test_hmris_own_faults_are_found(hmri):
+def test_faults_in_hmris_data_are_found(hmri):
     with pytest.raises(InputError, match="row 82: run 279.*pasted copy"):
         hmri(*harmonic_sheets(lines="64-"))
     assert "means of harmonic runs" in hmri(*harmonic_sheets(ignore=["rdot"])).warnings[0]
+    flipped = {"file": "harmonic.csv", "columns": {"drift": {"factor": -1}}}  # planted, in runs with no means
+    assert "sign of drift" in hmri(flipped).warnings[0]
     assert "seems to be still in" in hmri("harmonic.csv", inertia="removed").warnings[0]
 
 

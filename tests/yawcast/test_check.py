@@ -8,9 +8,11 @@ import pandas as pd
 import pytest
 
 import yawcast
+from forces_ua.plausibility import ship_warnings
 from yawcast.examples import command_for, shipped
-from yawcast.study.document import read_toml
+from yawcast.study.document import read_document, read_toml
 from yawcast.study.loading import load_study
+from yawcast.study.schema import Study
 
 
 @pytest.fixture
@@ -56,6 +58,14 @@ def test_every_example_is_listed_and_can_be_copied(cli):
         status, printed = cli("new", f"my-{name}", "--example", name)
         assert status == 0 and f"yawcast {command_for(read_toml(path))} my-{name}" in printed
         assert len(list(Path(f"my-{name}").rglob("*"))) == len(list(path.parent.rglob("*")))
+
+
+def test_no_example_raises_a_false_alarm():
+    for path in shipped().values():
+        if command_for(read_toml(path)) in ("run", "budget"):
+            study, _ = read_document(path, Study)
+            assert ship_warnings(study.ship.nominal) == []
+            assert not study.captive or study.captive.load(study.ship.nominal).warnings == ()
 
 
 def test_the_summary_says_how_columns_were_read(study):
