@@ -95,8 +95,8 @@ def fit_model(
     typical = np.where(typical > 0, typical, 1.0)
     least = 1e-12 * typical  # noise-free data still need finite weights
     weights = 1 / typical[channel]
-    found, design = solve(model, values, names, campaign, weights)
-    for _ in range(1 if model.linear_in_coefficients else 2):
+    found, design = solve(model, values, names, campaign, weights, tolerance=1e-2)
+    for _ in range(2 if model.nonlinear else 1):
         errors = {one.name: run_errors(model, found, campaign, one) for one in sources if one.scope == "run"}
         stated = stacked(sources, errors, len(rows))
         unexplained = unexplained_variance(design, misfit(model, found, campaign), stated, channel, least)
@@ -116,6 +116,7 @@ def solve(
     campaign: Campaign,
     weights: Array,
     design: Array | None = None,
+    tolerance: float = 1e-6,  # on the relative fall in the sum of squares
 ) -> tuple[dict[str, float], Array]:
     """`values` with the best coefficients at these weights, and the design matrix there."""
 
@@ -130,22 +131,28 @@ def solve(
             f"{run.where or 'run ' + run.name}: the {model.kind} model has no value for this run. "
             "Check its speed and rps against the propeller's K_T curve."
         )
-    if model.linear_in_coefficients:
-        design = slopes(model, values, campaign, names) if design is None else design
+    design = slopes(model, values, campaign, names) if design is None else design.copy()
+    bending = [place for place, name in enumerate(names) if name in model.nonlinear]
+    if not bending:
         return with_these(start + Projection.of(design, weights).gain @ left), design
+
+    def jacobian(coefficients: Array) -> Array:
+        design[:, bending] = slopes(
+            model, with_these(coefficients), campaign, [names[place] for place in bending]
+        )
+        return root[:, None] * design
 
     root = np.sqrt(weights / np.sum(weights * left**2 + 1e-300))
     low, high = np.array([model.bounds.get(name, (-np.inf, np.inf)) for name in names]).T
     result = optimize.least_squares(
         lambda x: -root * misfit(model, with_these(x), campaign),
         np.clip(start, low, high),
-        lambda x: root[:, None] * slopes(model, with_these(x), campaign, names),
+        jacobian,
         bounds=(low, high),
         x_scale="jac",
-        ftol=1e-7,
+        ftol=tolerance,
         max_nfev=MOST_EVALUATIONS,
     )
-    design = result.jac / root[:, None]
     if result.status == 0:
         moving = np.abs(np.linalg.lstsq(result.jac, result.fun)[0]) * np.linalg.norm(result.jac, axis=0)
         worst = ", ".join(names[i] for i in np.argsort(-moving)[:3])
@@ -153,7 +160,7 @@ def solve(
             f"the {model.kind} fit did not converge in {MOST_EVALUATIONS} steps: {worst} kept moving. "
             "Give one of them a value in [model.coefficients], and take it out of `fit`."
         )
-    return with_these(result.x), design
+    return with_these(result.x), result.jac / root[:, None]
 
 
 def spread_of(source: Source) -> float:

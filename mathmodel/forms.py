@@ -88,7 +88,7 @@ def fitted(
 
 
 def _starting_values(form: Form, ship: Values, names: Sequence[str]) -> dict[str, float]:
-    if form.model.linear_in_coefficients:
+    if not form.model.nonlinear:
         return dict.fromkeys(names, 0.0)
     usual = estimates.estimate({"beam": ship["length"] / 6, "block_coefficient": 0.7, **form.nominal(ship)})
     return {name: float(usual[name]) for name in names}
@@ -140,7 +140,7 @@ def _pruned_polynomial(form: Form, design: Design, ship: Values) -> tuple[Form, 
 def _pruned(form: Form, design: Design, usual: Values) -> tuple[Form, list[str]]:
     """An MMG model needs every coefficient: those that the runs leave open get their usual values."""
     weak = design.in_turn(WEAK)
-    if form.model.linear_in_coefficients:
+    if not form.model.nonlinear:
         _refuse_undetermined(form.model, design)
         return form, design.names
     if lacking := [explanation(form.model, name, weak[name]) for name in ("Yv", "Nv") if name in weak]:

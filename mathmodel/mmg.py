@@ -74,7 +74,7 @@ class MMG(ForceModel):
     rudder_gauge: str = "whole"  # or "part": rudder_Y then reads an unknown share of the normal force
 
     kind = "mmg"
-    linear_in_coefficients = False
+    nonlinear = (*PROPELLER, *STANDARD_WAKE, *RUDDER, "rudder_share")
     bounds = {  # far wider than any ship's values: they only keep a fit from losing its way
         **dict.fromkeys(("C2_plus", "C2_minus", "epsilon"), (0.2, 4.0)),
         **dict.fromkeys(("gamma_plus", "gamma_minus", "kappa", "rudder_share"), (0.0, 3.0)),

@@ -35,7 +35,7 @@ class TermTable(NamedTuple):
 class ForceModel(ABC):
     kind: ClassVar[str]
     fields: ClassVar[tuple[str, ...]]  # what `forces` reads from its first argument
-    linear_in_coefficients: ClassVar[bool] = True
+    nonlinear: ClassVar[tuple[str, ...]] = ()  # the coefficients whose slopes depend on coefficients
     bounds: ClassVar[Mapping[str, tuple[float, float]]] = {}  # what a fit may not leave
     small_angles: ClassVar[bool] = False  # whether the model takes U for u and −v/u for the drift angle
 
@@ -97,7 +97,7 @@ class ForceModel(ABC):
         """How the gauges change with each named coefficient in turn."""
         base = self.gauges(values, motion)
         for name in names:
-            step = max(abs(values[name]), 0.1) * (1.0 if self.linear_in_coefficients else 1e-7)
+            step = max(abs(values[name]), 0.1) * (1e-7 if name in self.nonlinear else 1.0)
             moved = self.gauges({**values, name: values[name] + step}, motion)
             yield {channel: (moved[channel] - base[channel]) / step for channel in base}
 

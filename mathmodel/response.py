@@ -73,7 +73,7 @@ def _parabola(fit: Fit, left: Callable[[float, Mapping[str, float]], Array]) -> 
 def _refit(fit: Fit, left: Callable[[Mapping[str, float]], Array]) -> Array:
     """The change in the coefficients, by Gauss-Newton steps that keep the nominal fit's matrix."""
     change, values = np.zeros(len(fit.names)), fit.values
-    for _ in range(2 if fit.model.linear_in_coefficients else 3):
+    for _ in range(3 if fit.model.nonlinear else 2):
         gap = left(values) - fit.residual
         if not np.abs(gap).max() > 1e-11 * np.abs(fit.campaign.values).max():
             return change + 0 * gap.sum()  # no effect, or NaN

@@ -20,7 +20,7 @@ def drawings(ranking: Ranking) -> dict[str, tuple[str, Callable[[], Figure]]]:
         caption = "Sobol indices. Bars: first-order, with their 95 % sampling interval. Diamonds: total, interactions included."
         found["sobol"] = caption, partial(_sobol, ranking)
     for form in ranking["one_at_a_time"]:
-        caption = f"'{form}', one value at a time. Of correlated coefficients this overstates the effect, as the others would move to make up for it."
+        caption = f"'{form}', one value at a time. Of correlated coefficients this can mislead, as the others would move with it."
         found[f"tornado.{form}"] = caption, partial(_tornado, ranking, form)
     for form in ranking["shapley"]:
         found[f"shapley.{form}"] = (

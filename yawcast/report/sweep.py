@@ -55,7 +55,7 @@ def risk_figure(sweep: Sweep) -> Figure:
         ax.plot(
             values,
             chances,
-            marker=MARKERS[number % len(MARKERS)],
+            marker=MARKERS[(number + 3 * (number // len(MARKERS))) % len(MARKERS)],
             ms=4,
             mfc="none",
             label=f" {name}",
