@@ -19,7 +19,7 @@ import yawcast
 from mathmodel.equilibrium import steady_motion
 from mc.experiment import Experiment
 from mc.fleet import Member
-from yawcast.examples import locate
+from mc.validation import Comparison, Estimate, score
 from yawcast.study.loading import load_study
 
 HERE = Path(__file__).resolve().parent
@@ -45,6 +45,53 @@ def table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
 
 def digits(index: str) -> int:
     return 2 if index.startswith("turn") else 1
+
+
+def comparison(entry: Mapping[str, Any]) -> Comparison:
+    measured, U95 = entry["measured"], entry["measured_U95"]
+    return Comparison(
+        Estimate(entry["predicted"], entry["low"], entry["high"]),
+        Estimate(measured, measured - U95, measured + U95, entry["measured_complete"]),
+        entry["numerical_error"],
+    )
+
+
+def against_marin() -> None:
+    forms = yawcast.validate(FORMS, TRIALS).summary
+    models = {
+        "Pooled": forms,
+        **forms["forms"],
+        "Plain cubic": yawcast.validate(PLAIN, TRIALS).summary,
+        "Published MMG": yawcast.validate("kvlcc2-mmg", TRIALS).summary,
+    }
+    ten = {f"{label}, {side}": name.format(side) for label, name in QUANTITIES.items() for side in SIDES}
+    held = {
+        model: {name: comparison(summary["indices"][name]) for name in ten.values()}
+        for model, summary in models.items()
+    }
+    rows = []
+    for label, name in ten.items():
+        places, measured = digits(name), held["Pooled"][name].b
+        U95 = f" ± {measured.half_width:.{places}f}" * measured.known
+        cells = [_error(own[name], places) for own in held.values()]
+        rows.append([label, f"{measured.value:.{places}f}{U95}", *cells])
+    table(["Error ± U_val", "MARIN", *held], rows)
+    for title, kind in (("Four lengths, L", "turn"), ("Six overshoots, °", "zigzag")):
+        scores = [score([one for name, one in own.items() if kind in name]) for own in held.values()]
+        table(
+            [title, *held],
+            [
+                ["Mean size of error", *(f"{one.mean_error:.{digits(kind)}f}" for one in scores)],
+                ["Mean half-width", *(f"{one.mean_half_width:.{digits(kind)}f}" for one in scores)],
+                ["Within U_val", *(str(one.agreeing) for one in scores)],
+                ["R_me", *(f"{one.R_me:.1f}" for one in scores)],
+            ],
+        )
+
+
+def _error(one: Comparison, places: int) -> str:
+    text = f"{one.difference:+z.{places}f} ± {one.U95:.{places}f}"
+    return {True: text, False: f"**{text}**", None: f"*{text}*"}[one.agree]
 
 
 def differences(label: str, neutral: float, values: Mapping[str, float]) -> list[str]:
@@ -115,4 +162,5 @@ def port_and_starboard() -> None:
 
 
 if __name__ == "__main__":
+    against_marin()
     port_and_starboard()

@@ -10,7 +10,7 @@ import numpy as np
 from forces_ua.quantity import COVERAGE
 
 EXACT = 1e-6  # of the value: an interval this narrow is rounding, and no uncertainty was stated
-WIDE = 0.2  # of the measured value: a validation uncertainty above this shows little by agreeing
+WIDE = 0.1  # of the measured value: a validation uncertainty above this shows little by agreeing
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,9 @@ from mc.validation import Comparison, Estimate, froude_number, score, time_scale
 from scenarios.manoeuvres import parse_manoeuvre, unit_of
 from yawcast import output
 from yawcast.comparing import Compared, compared, write_compared
+from yawcast.examples import locate
 from yawcast.running import run_loaded
+from yawcast.study.document import read_toml
 from yawcast.study.loading import LoadedStudy, load_study
 from yawcast.trials import measure
 
@@ -33,6 +35,8 @@ def validate(
     overwrite: bool = False,
 ) -> Compared:
     """Predict the manoeuvres that the trials hold, and give each index's error beside its uncertainty."""
+    if "trials" in read_toml(locate(study)):
+        raise InputError(f"{study} is a trials file. Give the study first, then the trials.")
     loaded = load_study(study)
     measured, histories = measure(trials, loaded)
     loaded = _sailing_as_measured(loaded, measured)
@@ -136,7 +140,7 @@ def _other_conditions(ship: Mapping[str, float], measured: Summary, slower: floa
     if abs(ours / theirs - 1) > SPEED_TOLERANCE:
         yield (
             f"The study's Froude number is {ours:.3f} and the trials' {theirs:.3f}, over "
-            f"{100 * SPEED_TOLERANCE:.0f} % apart. Part of each error is that. Check speed and length in both."
+            f"{100 * SPEED_TOLERANCE:.0f} % apart. Part of each error is that. Check speed and length."
         )
     rate = slower * as_run("rudder_rate", measured["rudder_rate"])
     if abs(ship["rudder_rate"] / rate - 1) > RUDDER_RATE_TOLERANCE:

@@ -58,6 +58,14 @@ def about_the_record(record: Record, start: Start) -> Iterator[str]:
             f"the heading jumps {jumps[wild][0]:.0f}° at {during.time[1:][wild][0]:g} s, over 15° in one "
             "sample. Blank the wild readings."
         )
+    speed = track.rough_speed()
+    leaps = np.hypot(np.diff(during.x), np.diff(during.y))
+    wild = (leaps > speed * (2 * steps + 0.25 * start.pace)) & (leaps > 5 * np.median(leaps))
+    if wild.any():
+        yield (
+            f"the position jumps {leaps[wild][0]:.3g} m at {during.time[1:][wild][0]:g} s, a quarter of a ship "
+            "length further than it can have sailed. Blank the wild fixes."
+        )
     approach = start.approach(track)
     along, across = rotate(np.diff(approach.x).sum(), np.diff(approach.y).sum(), approach.heading.mean())
     crab = math.degrees(math.atan2(across, along))

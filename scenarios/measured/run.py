@@ -85,7 +85,9 @@ def analyse(record: Record, setup: Setup) -> MeasuredRun:
     approach = start.approach(reduction.through_water()).seen_from(
         start.order.value, 0, 0, course, start.turning
     )
-    initial = Smooth(approach, smooth.reach, degree=1).at(0.0)
+    # Read in the middle of its window: at the end, a yaw rate would look like a drift angle too.
+    middle = (max(approach.time[0], -smooth.reach) + approach.time[-1]) / 2
+    initial = Smooth(approach, smooth.reach / 2, degree=1).at(middle)
 
     warnings += [*doubts.about_the_steering(midship, start), *doubts.about_the_record(midship, start)]
     if missing := [name for name in record.manoeuvre.quantities if name not in values]:
@@ -143,8 +145,8 @@ class _Reduction:
         late = tuple(Uncertain(one.value + error[f"reversal {i}"]) for i, one in enumerate(start.reversals))
         course = replace(start, reversals=late).base_course(track) + error["base course"]
         origin = Smooth(track, reach).at(order)
-        held = track.part(track.time <= start.end)
-        held = replace(held, heading=held.heading + error["later heading"])
+        later = {name: getattr(track, name) + error[f"later {name}"] for name in CHANNELS}
+        held = Track(track.time, **later).part(track.time <= start.end)
         seen = held.seen_from(order, origin.x + error["x"], origin.y + error["y"], course, start.turning)
         return Smooth(seen, reach), course, start.approach_speed(track)
 
@@ -190,7 +192,11 @@ def _readings(reduction: _Reduction, values: dict[str, float]) -> dict[str, Read
     }
     random = [effect("order", start.order.sd)]
     random += [effect(f"reversal {i}", reversal.sd) for i, reversal in enumerate(start.reversals)]
-    random += [effect(f"each {name}", rounding_sd(getattr(record.track, name))) for name in CHANNELS]
+    for name in CHANNELS:
+        # An index is a later reading less that of the origin or base course, and each is rounded on its own.
+        if (sd := rounding_sd(getattr(record.track, name))).any():
+            later = effect(f"later {name}", sd)
+            random += [later, effect(f"each {name}", sd) - later]
     random.append(evaluate(replace(reduction, reach=WIDER * REACH)) - nominal)
     # The delete-a-group jackknife: noise shows as the spread of results without every tenth sample.
     group = np.arange(len(record.track.time)) % GROUPS

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from forces_ua.gum import Budget, Input, propagate
+from forces_ua.gum import Budget, Input, coverage_factor, propagate
 from forces_ua.quantity import Uncertain
 
 REPEATS, NOISE = "repeats", "record noise"
@@ -82,7 +82,11 @@ class Measurement:
         """IIHR 3.2, but with Student's t for the effective degrees of freedom unless a factor is stated."""
         if self.sd is None:
             return None
-        return self.coverage_factor * self.sd if self.coverage_factor else float(self._budget.U95)
+        if self.coverage_factor:
+            return self.coverage_factor * self.sd
+        # With few repeats, a small further source would raise the degrees of freedom and so shrink U95.
+        alone = (abs(one.size) * coverage_factor(one.dof) for one in self._effects)
+        return float(max(self._budget.U95, *alone))
 
     @property
     def shares(self) -> dict[str, float]:

@@ -15,7 +15,7 @@ def about(value, U95, complete=True):
 
 
 def test_U_val_holds_prediction_numerics_and_measurement():
-    one = Comparison(about(110, 3), about(100, 12), numerical=4)
+    one = Comparison(about(210, 3), about(200, 12), numerical=4)
     assert (one.difference, one.U95, one.verdict) == (10, 13, "agree")
 
 

@@ -66,7 +66,12 @@ def in_latitude_and_longitude(log):
     return log.assign(lat=45 + log.x / 111132, lon=10 + log.y / 78847).drop(columns=["x", "y"])
 
 
+def through_midnight(log):
+    return log.assign(time=pd.to_datetime(log.time + 86370, unit="s").dt.strftime("%d/%m/%Y %H:%M:%S.%f"))
+
+
 AS_LOGGED = {
+    "times of day": through_midnight,
     "wrapped at 180": lambda log: log.assign(heading=(log.heading + 180) % 360 - 180),
     "whole seconds": lambda log: log.assign(time=np.floor(log.time + 0.5)),
     "a sample a second": lambda log: log.iloc[2::10],
@@ -83,6 +88,25 @@ def test_a_record_as_it_was_logged_gives_the_same_indices(tmp_path, change):
     summary = analysed(tmp_path, "turn35", change(sailed.logged(course=130)))
     assert means(summary) == pytest.approx(sailed.indices, rel=0.01)
     assert all("lower bound" in warning for warning in summary["warnings"])
+
+
+@pytest.mark.parametrize("course", [0.0, 0.3, 0.45, 0.7])
+def test_a_compass_in_whole_degrees_is_covered_by_U95(tmp_path, course):
+    sailed = sail("zigzag10/10", "port")
+    indices = analysed(tmp_path, "zigzag10/10", sailed.logged(course=course).round({"heading": 0}))["indices"]
+    for name in ("overshoot1", "overshoot2"):
+        one = indices[f"zigzag10/10.port.{name}"]
+        assert abs(one["mean"] - sailed.indices[name]) < one["U95"] < 1
+
+
+@pytest.mark.parametrize(
+    ("column", "wild", "message"),
+    [("y", -9999, "the position jumps"), ("y", -18, "the position jumps"), ("heading", 90, "heading jumps")],
+)
+def test_a_wild_reading_is_pointed_out(tmp_path, column, wild, message):
+    log = sail("turn35", "port").logged()
+    log.loc[600, column] = wild
+    assert message in analysed(tmp_path, "turn35", log)["warnings"][0]
 
 
 def test_order_course_and_side_can_be_stated(tmp_path):
@@ -193,6 +217,13 @@ def test_few_repeats_get_students_t(tmp_path):
     one = yawcast.trial(path).summary["indices"]["turn35.port.advance"]
     assert (one["mean"], one["U95"]) == pytest.approx((3.1, 4.303 * 0.1 / math.sqrt(3)), rel=1e-4)
     assert one["lacks"] == ["systematic"]
+
+
+def test_a_small_systematic_part_does_not_shrink_U95(tmp_path):
+    """Welch-Satterthwaite alone would give 0.208."""
+    path = typed(tmp_path, "[trials.indices]\nturn35.port.advance = { value = [3.0, 3.1, 3.2], sd = 0.025 }")
+    one = yawcast.trial(path).summary["indices"]["turn35.port.advance"]
+    assert one["U95"] == pytest.approx(4.303 * 0.1 / math.sqrt(3), rel=1e-4)
 
 
 def test_a_stated_U95_replaces_that_of_a_track(tmp_path):

@@ -1,13 +1,14 @@
 """The records that a trials file names, read into the library's objects."""
 
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
 
 from forces_ua.errors import InputError
 from forces_ua.quantity import Array
-from forces_ua.reading import Column, read_table
+from forces_ua.reading import Column, Table, TableFile, read_table
 from scenarios.manoeuvres import parse_manoeuvre
 from scenarios.measured import waves
 from scenarios.measured.axes import north_and_east
@@ -16,6 +17,7 @@ from scenarios.measured.track import FEWEST, Track, spread_stamps
 from yawcast.study.trials import LoggedSection, RunSection, StraightSection, TrialsSection
 
 TIME = Column("time", "s", ("t",), required=True)
+_CLOCK = re.compile(r"(?:.*[ T])?(\d?\d):(\d\d):(\d\d(?:[.,]\d+)?)Z?")
 TRACK = (
     Column("x", "m", ("north", "northing")),
     Column("y", "m", ("east", "easting")),
@@ -65,7 +67,7 @@ def _read(
     # The shared column map may name channels that only the other kind of run has.
     others = {one.name for one in TRACK + LOGGED} - {one.name for one in known}
     file = replace(file, columns={name: one for name, one in file.columns.items() if name not in others})
-    table = read_table(file, [TIME, *known])
+    table = _timed_table(file, known)
     name = table.name + (f", {run.window[0]:g} to {run.window[1]:g} s" if run.window else "")
     time = table.columns["time"]
     rows = np.flatnonzero(np.isfinite(time))
@@ -102,6 +104,25 @@ def _read(
             )
         channels["rudder"] *= 1 if trials.rudder_positive == "starboard" else -1
     return name, time[kept], channels, table.notes
+
+
+def _timed_table(file: TableFile, known: list[Column]) -> Table:
+    """Times of day become seconds from the midnight before the first. A date in front is passed over."""
+    try:
+        return read_table(file, [TIME, *known])
+    except InputError as error:
+        if not re.search(r"\d:\d\d:\d\d", str(error)):
+            raise
+    table = read_table(file, [replace(TIME, unit="text"), *known])
+    seconds = np.full(len(table.lines), np.nan)
+    for row, stamp in enumerate(table.columns["time"]):
+        if clock := _CLOCK.fullmatch(stamp):
+            seconds[row] = 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3].replace(",", "."))
+        elif stamp:
+            raise InputError(f"{table.where(row)}: found the time '{stamp}'; expected hh:mm:ss, of 24 hours.")
+    timed = np.isfinite(seconds)
+    seconds[timed] = np.unwrap(seconds[timed], period=86400)
+    return replace(table, columns={**table.columns, "time": seconds})
 
 
 def _in_metres(name: str, logged: dict[str, Array]) -> dict[str, Array]:
