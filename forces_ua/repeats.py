@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -76,13 +76,13 @@ def evaluate_repeats(request: Request, slopes: Slopes, others: Sequence[Source])
     speed = campaign.settings["speed"]
     rows_of = np.split(np.arange(len(layout.run)), np.searchsorted(layout.run, np.arange(1, len(speed))))
     part_of = list(zip(layout.channel.tolist(), layout.order.tolist(), layout.sine.tolist(), strict=True))
-    sizes, rejected, warnings = [], set(), []
+    sizes, failed, rejected, too_alike = [], set(), set(), []
     departures: dict[int, float] = {}
     for members in sets:
         # At one speed, as repeats are compared without dimensions (A41).
         values = campaign.values * (speed[members].mean() / speed[layout.run]) ** 2
         wild = _wild(campaign, members, values)
-        warnings += [_wild_note(campaign, members, *one, request.reject) for one in sorted(wild)]
+        failed |= wild
         rejected |= wild if request.reject else set()
         by_part = defaultdict(list)
         for row in np.concatenate([rows_of[run] for run in members]):
@@ -97,10 +97,7 @@ def evaluate_repeats(request: Request, slopes: Slopes, others: Sequence[Source])
                 if part[0] in FORCES and known:
                     seen, expected = seen + scatter / known, expected + 1
         if expected and special.chdtr(len(members) - 1, (len(members) - 1) * seen / expected) < 0.001:
-            warnings.append(
-                f'Runs {_names(campaign, members)} scatter far less than the sources of scope "run" say. An '
-                'error that returns with every repeat has scope "campaign": as stated, it averages out.'
-            )
+            too_alike += members.tolist()
         sizes.append(size)
 
     far = np.array([distances(campaign, members[0]) for members in sets])
@@ -119,7 +116,7 @@ def evaluate_repeats(request: Request, slopes: Slopes, others: Sequence[Source])
                     absolute[row] = departures.get(row, borrowed * max(faster, 1.0) ** 2)
                     break
     source = replace(request.source, absolute=absolute, dof=float(dof.min()), evaluation="A")
-    return Repeats(source, sets, rejected, dof, warnings)
+    return Repeats(source, sets, rejected, dof, list(_warnings(campaign, failed, too_alike, request.reject)))
 
 
 def _size_of(part: tuple[str, int, bool], sizes: dict[tuple[str, int, bool], float]) -> float | None:
@@ -139,17 +136,20 @@ def _wild(campaign: Campaign, members: Runs, values: Array) -> set[tuple[int, st
     return wild
 
 
-def _names(campaign: Campaign, members: Runs) -> str:
-    return listed([campaign.layout.runs[run].name for run in members])
-
-
-def _wild_note(campaign: Campaign, members: Runs, run: int, channel: str, reject: bool) -> str:
-    outcome = (
-        "It is left out of their scatter and mean, and its own scatter is taken as its departure from them."
-        if reject
-        else 'It is kept. To leave it out, state a source with repeats = true and outliers = "reject".'
-    )
-    return (
-        f"{channel} of run {campaign.layout.runs[run].name} fails Chauvenet's test among the "
-        f"{len(members)} repeats {_names(campaign, members)}. {outcome}"
-    )
+def _warnings(
+    campaign: Campaign, failed: set[tuple[int, str]], too_alike: Sequence[int], reject: bool
+) -> Iterator[str]:
+    names = [run.name for run in campaign.layout.runs]
+    if failed:
+        which = listed([f"{channel} of run {names[run]}" for run, channel in sorted(failed)], 30)
+        outcome = (
+            "Each is left out of its repeats' scatter and mean, and takes its departure from them as its sd."
+            if reject
+            else 'Each is kept. To leave it out, state a source with repeats = true and outliers = "reject".'
+        )
+        yield f"Among repeated runs, Chauvenet's test fails for {which}. {outcome}"
+    if too_alike:
+        yield (
+            f'Runs {listed([names[run] for run in too_alike])} scatter far less than the sources of scope "run" '
+            'say. An error that returns with every repeat has scope "campaign": as stated, it averages out.'
+        )

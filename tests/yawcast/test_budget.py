@@ -50,7 +50,7 @@ def test_chauvenets_test_is_applied_once_and_reported(tmp_path):
     )
     rejected = yawcast.budget(study(tmp_path, table, source))
     for result, used in ((kept, forces), (rejected, forces[:11])):
-        assert [one[:11] for one in result.warnings if "Chauvenet" in one] == ["X of run 12"]
+        assert any("Chauvenet's test fails for X of run 12. " in one for one in result.warnings)
         assert 100 * result.repeats["scatter"][0] == pytest.approx(np.std(used, ddof=1))
 
 
@@ -67,6 +67,12 @@ def test_a_campaign_error_stays_whole_in_the_mean_and_scatter_is_not_counted_twi
     captive = document.captive.load(document.ship.nominal)  # as the Monte Carlo chain gets it
     moved = captive.sources[-1].apply(captive.campaign, np.arange(9.0)).values - captive.campaign.values
     assert moved == pytest.approx(0.4 * np.arange(9))
+
+
+def test_a_run_error_that_repeats_do_not_show_is_doubted(tmp_path):
+    source = '{ name = "noise", affects = "X", scope = "run", sd = 1 }'
+    warnings = yawcast.budget(study(tmp_path, {"speed": 1.0, "X": with_sd(9, -40, 0.1)}, source)).warnings
+    assert any("scatter far less" in one for one in warnings)
 
 
 def test_repeats_scatter_phase_by_phase(tmp_path):
