@@ -123,8 +123,8 @@ def measure(trials: str | Path, study: "LoadedStudy | None") -> tuple[dict[str, 
 def _lacking(measurements: Mapping[str, Measurement]) -> Iterator[str]:
     for part, words in _LACKING.items():
         if names := [name for name, one in measurements.items() if part in one.lacks]:
-            which = f"{len(names)} of {len(measurements)} results, such as {names[0]},"
-            yield f"U95 is only a lower bound: {which} have {words}"
+            which = f"{len(names)} of {len(measurements)} results, such as {names[0]}"
+            yield f"U95 is only a lower bound for {which}: {words}"
 
 
 def _entry(measurement: Measurement, unit: str, coverage_factor: float | None) -> dict[str, Any]:

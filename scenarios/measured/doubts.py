@@ -63,8 +63,8 @@ def about_the_record(record: Record, start: Start) -> Iterator[str]:
     wild = (leaps > speed * (2 * steps + 0.25 * start.pace)) & (leaps > 5 * np.median(leaps))
     if wild.any():
         yield (
-            f"the position jumps {leaps[wild][0]:.3g} m at {during.time[1:][wild][0]:g} s, a quarter of a ship "
-            "length further than it can have sailed. Blank the wild fixes."
+            f"the position jumps {leaps[wild][0]:.3g} m at {during.time[1:][wild][0]:g} s, a quarter of a "
+            "ship length further than it can have sailed. Blank the wild fixes."
         )
     approach = start.approach(track)
     along, across = rotate(np.diff(approach.x).sum(), np.diff(approach.y).sum(), approach.heading.mean())

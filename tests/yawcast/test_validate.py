@@ -1,4 +1,4 @@
-"""`yawcast validate`. The synthetic trials are the nominal ship of kvlcc2-mmg, sailed by SciPy's integrator."""
+"""`yawcast validate`. The synthetic trials are kvlcc2-mmg's nominal ship, sailed by SciPy."""
 
 import json
 import math

@@ -91,7 +91,7 @@ def _read(
         first, last = time[np.isfinite(values)][[0, -1]]
         kept &= (time >= first) & (time <= last)
     _refuse_few(name, "rows with every column under way", int(kept.sum()))
-    channels = {}
+    channels: dict[str, Array] = {}
     for key, values in logged.items():
         there = np.isfinite(values)
         values = np.unwrap(values[there], period=360) if key == "heading" else values[there]

@@ -164,7 +164,7 @@ class TrialsSection(ReadingSection):
 
 def _dotted(table: dict[str, Any], depth: int = 0) -> dict[str, Any]:
     """Without quotes round it, TOML reads turn35.port.advance as three tables."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, entry in table.items():
         if isinstance(entry, dict) and entry and depth + name.count(".") < 2 and "value" not in entry:
             inner = _dotted(entry, depth + 1 + name.count("."))
