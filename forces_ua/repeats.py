@@ -150,6 +150,7 @@ def _warnings(
         yield f"Among repeated runs, Chauvenet's test fails for {which}. {outcome}"
     if too_alike:
         yield (
-            f'Runs {listed([names[run] for run in too_alike])} scatter far less than the sources of scope "run" '
-            'say. An error that returns with every repeat has scope "campaign": as stated, it averages out.'
+            f"Runs {listed([names[run] for run in too_alike])} scatter far less than the sources of scope "
+            '"run" say. An error that returns with every repeat has scope "campaign": as stated, it '
+            "averages out."
         )

@@ -100,7 +100,8 @@ def write_study(folder, rows, frames, records="", captive='inertia = "included"'
     """A study of one table that names a record in each row."""
     for number, frame in enumerate(frames, start=1):
         frame.to_csv(folder / f"r{number}.csv", index=False, float_format="%.7g")
-    table = [{"run": i, "test": "static", "speed": SPEED, "drift": 0, "rudder": 0} | row | {"file": f"r{i}.csv"}
+    usual = {"test": "static", "speed": SPEED, "drift": 0, "rudder": 0}
+    table = [{"run": i} | usual | row | {"file": f"r{i}.csv"}
              for i, row in enumerate(rows, start=1)]  # fmt: skip
     pd.DataFrame(table).to_csv(folder / "runs.csv", index=False)
     properties = "\n".join(f"{name} = {value}" for name, value in SHIP.items())

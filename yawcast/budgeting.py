@@ -106,11 +106,13 @@ def _fitted_model(path: Path, document: Study, captive: Captive) -> tuple[Gauges
     asked = document.budget.slopes_from
     if asked == "runs" or not (document.model or asked):
         return None, ()
+    from mc.workers import one_blas_thread
     from yawcast.study.forms import forms_of
 
     ship = {"speed": Uncertain(float(captive.campaign.settings["speed"].max())), **document.ship.quantities}
     try:
-        form = next(form for form in forms_of(document, ship, captive) if form.weight != 0)
+        with one_blas_thread():
+            form = next(form for form in forms_of(document, ship, captive) if form.weight != 0)
     except InputError as error:
         if asked:
             raise InputError(f"{path}: {error}") from None

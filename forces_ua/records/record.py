@@ -59,7 +59,9 @@ class Record:
         edges = np.linspace(self.time[0], self.time[0] + self.duration, count + 1)
         starts = np.unique(np.minimum(np.searchsorted(self.time, edges[:-1]), len(self.time) - 1))
         sizes = np.diff(starts, append=len(self.time))
-        means = {name: np.add.reduceat(values, starts) / sizes for name, values in channels.items()}
+        means: dict[str, Array] = {
+            name: np.add.reduceat(values, starts) / sizes for name, values in channels.items()
+        }
         return replace(self, time=np.add.reduceat(self.time, starts) / sizes, channels=means)
 
     def block_means(self, name: str, seconds: float) -> tuple[Array, Array]:

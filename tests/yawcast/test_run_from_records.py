@@ -26,8 +26,8 @@ def test_records_give_the_ship_that_made_them(tmp_path):
     random = np.random.default_rng(7)
     frames = [
         record(
-            **row, seconds=random.uniform(70, 85), phase=random.uniform(0, 7), rest=6, zero=random.normal(0, 9, 3),
-            vibration=5, noise=0.05, seed=seed,
+            **row, seconds=random.uniform(70, 85), phase=random.uniform(0, 7), rest=6,
+            zero=random.normal(0, 9, 3), vibration=5, noise=0.05, seed=seed,
         )
         for seed, row in enumerate(ROWS)
     ]  # fmt: skip

@@ -12,14 +12,14 @@ from forces_ua.conditions import alike, levels
 from forces_ua.run_budgets import RunBudget
 from forces_ua.sources import Source
 from yawcast.report import budget_tables
-from yawcast.report.drawing import MARKERS, panels, series, styled
+from yawcast.report.drawing import MARKERS, series, styled
 from yawcast.report.page import write_page
 
 MOST_LISTED, MOST_DETAILED, MOST_OPEN = 2000, 300, 12  # runs; the CSV files hold them all
 MOST_SERIES, MOST_CYCLE_FIGURES = 6, 8
 AXES = {
     "drift": "drift angle (°)",
-    "rudder": "rudder angle (°, positive to starboard)",
+    "rudder": "rudder angle (° to starboard)",
     "yaw_rate": "yaw rate (°/s)",
     "speed": "speed (m/s)",
     "rps": "propeller rate (rps)",
@@ -76,7 +76,7 @@ def _steady_figures(runs: Sequence[RunBudget]) -> Iterator[tuple[Figure, str]]:
 
 @styled
 def _against(setting: str, lines: Sequence[Sequence[RunBudget]], points: Sequence[RunBudget]) -> Figure:
-    figure, grid = panels(2, 3, height=2.1, sharex=True, height_ratios=[2, 1])
+    figure, grid = _panels()
     unit = math.degrees(1) if setting in ANGLES else 1.0
     for number, group in enumerate(filter(None, [*lines, points])):
         style = series(number) | {"marker": MARKERS[number], "markersize": 3, "linewidth": 0.7}
@@ -111,7 +111,7 @@ def _cycle_figures(runs: Sequence[RunBudget]) -> list[tuple[Figure, str]]:
 
 @styled
 def _cycles(runs: Sequence[RunBudget]) -> Figure:
-    figure, grid = panels(2, 3, height=2.1, sharex=True, height_ratios=[2, 1])
+    figure, grid = _panels()
     for number, one in enumerate(runs):
         phase, style = np.append(np.degrees(one.phase), 360), series(number)
         label = f"{budget_tables.name_of(one)[:30]}: {budget_tables.condition(one.run)}"
@@ -126,6 +126,13 @@ def _cycles(runs: Sequence[RunBudget]) -> Figure:
     return figure
 
 
+def _panels() -> tuple[Figure, np.ndarray]:
+    """Fixed margins draw in half the time. Three rows of legend fit below."""
+    figure = Figure(figsize=(9.0, 4.3))
+    margins = {"left": 0.085, "right": 0.985, "top": 0.94, "bottom": 0.26, "wspace": 0.38, "hspace": 0.12}
+    return figure, figure.subplots(2, 3, sharex=True, height_ratios=[2, 1], gridspec_kw=margins)
+
+
 def _finish(figure: Figure, grid: np.ndarray, x_label: str) -> None:
     for (above, below), channel in zip(grid.T, FORCES, strict=True):
         above.set_title(f"{channel}′")
@@ -134,4 +141,5 @@ def _finish(figure: Figure, grid: np.ndarray, x_label: str) -> None:
     grid[1, 0].set_ylabel("U95")
     for axes in grid.flat:
         axes.grid(alpha=0.25)
-    figure.legend(loc="outside lower center", ncols=2)
+        axes.locator_params(axis="y", nbins=4)
+    figure.legend(loc="upper center", bbox_to_anchor=(0.5, 0.16), ncols=2)

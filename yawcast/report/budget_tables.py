@@ -24,7 +24,7 @@ _UNITS |= dict.fromkeys(ANGLES, "°") | {"yaw_rate": "°/s"}
 
 
 def name_of(one: RunBudget) -> str:
-    return f"mean of {listed(one.repeats, 3)}" if one.repeats else one.run.name
+    return f"mean of {listed(one.repeats, 4)}" if one.repeats else one.run.name
 
 
 def condition(run: Run, but: str = "") -> str:
@@ -83,16 +83,17 @@ def totals(one: RunBudget, sources: Sequence[Source]) -> Table:
     forces = one.forces
     kinds = {kind: forces.part([x.name for x in forces.inputs if x.evaluation == kind]) for kind in "AB"}
     on_force = forces.part([x.name for x in sources if x.evaluation == "B" and x.affects != "speed"])
+    k = coverage_factor(forces.dof)[:, 0]
     newtons = (on_force.U95 * one.scales)[:, 0]
     value, U95, span = forces.value[:, 0], forces.U95[:, 0], np.ptp(forces.value, axis=1)
     lines = {
-        "gauge force F (N, N·m)": map(rounded, one.gauge[:, 0], newtons),
+        "gauge force F (N, N·m)": map(rounded, one.gauge[:, 0], U95 * one.scales[:, 0]),
         "U_F: gauges and settings but speed": map(rounded, newtons, newtons),
         "value": map(rounded, value, U95),
-        "type B, 95 %": map(rounded, kinds["B"].U95[:, 0], U95),
-        "type A, 95 %": map(rounded, kinds["A"].U95[:, 0], U95),
         "U95": map(rounded, U95, U95),
-        "coverage factor": (f"{k:.2f}" for k in coverage_factor(forces.dof)[:, 0]),
+        "its type B part": map(rounded, k * kinds["B"].sd[:, 0], U95),
+        "its type A part": map(rounded, k * kinds["A"].sd[:, 0], U95),
+        "coverage factor": map("{:.2f}".format, k),
         "U95, % of the value": map(_percent_of, U95, value),
     }
     if one.run.frequency:
