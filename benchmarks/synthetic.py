@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks import reference
-from forces_ua.campaign import Observation, Run
+from forces_ua.campaign import FORCES, Observation, Run
 from forces_ua.quantity import Uncertain
 from forces_ua.sources import Source
 from yawcast.examples import FOLDER
@@ -81,7 +81,7 @@ def steady(speed: float = SPEED, drift: float = 0.0, rudder: float = 0.0, yaw_ra
         math.radians(drift),
         math.radians(rudder),
         RPS,
-        yaw_rate * speed / LENGTH,
+        math.radians(round(math.degrees(yaw_rate * speed / LENGTH), 2)),
     )
 
 
@@ -96,8 +96,8 @@ def yawing(rate: float, drift: float = 0.0, rudder: float = 0.0) -> Run:
     )
 
 
-def programme() -> list[Run]:
-    """84 runs: rudder angles at three speeds, oblique towing, pure sway, and yaw with and without drift."""
+def programme(rudder_in_yaw: bool = True) -> list[Run]:
+    """84 runs of rudder angles, oblique towing, pure sway, and yaw with and without drift; and 10 of yaw with rudder."""
     runs = [
         steady(share * SPEED, 0, rudder)
         for share in (1, 0.7, 0.4)
@@ -115,13 +115,15 @@ def programme() -> list[Run]:
         for drift, rudder in ((8, 0), (16, 0), (16, 35))
     ]
     runs += [
-        replace(steady(), test="pure_sway", frequency=frequency, sway_amplitude=1.0)
+        replace(steady(), test="pure_sway", law="sinusoid", frequency=frequency, sway_amplitude=1.0)
         for frequency in (0.016, 0.022, 0.028, 0.034)
     ]
     runs += [yawing(rate) for rate in (0.1, 0.2, 0.35, 0.5, 0.8)]
     runs += [
         yawing(rate, side * drift) for side in (1, -1) for rate in (0.25, 0.5, 0.8) for drift in (6, 12, 18)
     ]
+    turning = ((0.5, 0, 20), (0.8, 0, 35), (0.5, 12, 20), (0.5, 12, -20), (0.8, 18, 35)) if rudder_in_yaw else ()
+    runs += [yawing(rate, side * drift, side * rudder) for side in (1, -1) for rate, drift, rudder in turning]
     return numbered(runs)
 
 
@@ -255,6 +257,10 @@ def write_example(folder: Path) -> None:
     runs = measure(
         reference.mmg, kvlcc2(), programme(), (*SHARED, *SETTING, *NOISE), np.random.default_rng(1)
     )
+    # As is usual, the harmonic table has the hull's forces only.
+    runs = [replace(run, observations=tuple(one for one in run.observations if one.channel in FORCES or not run.frequency)) for run in runs]
+    curve = [f"{J:.1f},{kvlcc2()['k0'] + kvlcc2()['k1'] * J + kvlcc2()['k2'] * J**2:.3f}" for J in np.arange(0.1, 0.75, 0.1)]
+    (folder / "open-water.csv").write_text("\n".join(["# Synthetic: the published K_T curve, rounded.", "J,KT", *curve, ""]), encoding="utf-8")
     write_table(folder / "static.csv", [run for run in runs if not run.frequency], note, 2)
     write_table(folder / "harmonic.csv", [run for run in runs if run.frequency], note, 2)
     write_table(

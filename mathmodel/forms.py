@@ -78,13 +78,15 @@ def fitted(
         raise InputError("the captive runs determine none of the coefficients that are not given.")
     usual = start
     while True:
-        start = {name: start[name] for name in names} | form.nominal(ship)
-        fit = fit_model(form.model, start, names, campaign, sources)
+        fit = fit_model(form.model, {name: start[name] for name in names} | form.nominal(ship), names, campaign, sources)
         vague = _vague(fit, usual)
-        if not (optional and vague):
-            return replace(form, fit=fit).warned(*_doubts(fit, vague))
-        form = _assume_usual(form, {vague[0]: f"{vague[0]} (it needs {remedy(form.model, vague[0])})"}, usual)
-        names.remove(vague[0])
+        if optional and vague:
+            form = _assume_usual(form, {vague[0]: f"{vague[0]} (it needs {remedy(form.model, vague[0])})"}, usual)
+            names.remove(vague[0])
+        elif optional and (guesses := _worse_than_a_guess(fit)):
+            form, names = _without(form, guesses), [name for name in names if name not in guesses]
+        else:
+            return _with_untested_terms(replace(form, fit=fit)).warned(*_doubts(fit, vague))
 
 
 def _starting_values(form: Form, ship: Values, names: Sequence[str]) -> dict[str, float]:
@@ -131,10 +133,41 @@ def _pruned_polynomial(form: Form, design: Design, ship: Values) -> tuple[Form, 
             "The runs do not determine Xudot, so the surge added mass is assumed to be 7 % of the mass, with an "
             "sd of 3 %. Give Xudot in [model.coefficients] if you know better."
         )
-    left_out = tuple(name for name in weak if name != "Xudot")
-    kept = tuple(name for name in model.coefficients if name not in left_out)
-    form = replace(form, model=replace(model, coefficients=kept), left_out=left_out)
+    form = _without(form, [name for name in weak if name != "Xudot"])
     return form, [name for name in design.names if name not in weak]
+
+
+def _without(form: Form, terms: Sequence[str]) -> Form:
+    assert isinstance(form.model, Polynomial)
+    kept = tuple(name for name in form.model.coefficients if name not in terms)
+    return replace(form, model=replace(form.model, coefficients=kept), left_out=(*form.left_out, *terms))
+
+
+def _worse_than_a_guess(fit: Fit) -> list[str]:
+    """Of each force, the term whose fitted sd is furthest above that of an untested one. Its value plays no part."""
+    ratios = {
+        name: sd / untested
+        for name, sd in zip(fit.names, np.sqrt(np.diag(fit.covariance)), strict=True)
+        if isinstance(fit.model, Polynomial) and 0 < (untested := term_sets.sd_if_untested(name, fit.values)) < sd
+    }
+    return list({name[0]: name for name in sorted(ratios, key=ratios.__getitem__)}.values())
+
+
+def _with_untested_terms(form: Form) -> Form:
+    """A term that no run tested is unknown, not zero. Every polynomial form would share that error."""
+    assert (fit := form.fit)
+    unknown = {name: Uncertain(0.0, sd) for name in form.left_out if (sd := term_sets.sd_if_untested(name, fit.values))}
+    if not (unknown and isinstance(form.model, Polynomial)):
+        return form
+    model = replace(form.model, coefficients=(*form.model.coefficients, *unknown))
+    group = Correlated("untested terms", tuple(unknown), np.eye(len(unknown)))
+    fit = replace(fit, model=model, values=fit.values | dict.fromkeys(unknown, 0.0))
+    with_yaw = any("r" in name for name in unknown)
+    return replace(form.assuming(unknown), model=model, fit=fit, correlated=(*form.correlated, group)).warned(
+        f"The runs do not show how {'yaw' if with_yaw else 'drift'} changes the rudder's force. The polynomials' terms for "
+        f"that are zero, each with an assumed sd of {term_sets.UNKNOWN_SHARE:.0%} of that force in a hard turn ('untested "
+        f"terms'). {'Yaw runs' if with_yaw else 'Oblique towing'} with rudder angles would determine them."
+    )
 
 
 def _pruned(form: Form, design: Design, usual: Values) -> tuple[Form, list[str]]:

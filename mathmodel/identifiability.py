@@ -145,5 +145,5 @@ def _manoeuvre(model: ForceModel, values: Values, campaign: Campaign) -> Campaig
             "sway_amplitude": sway * values["length"],
             "yaw_amplitude": yaw,
         }
-        runs.append(Run("", test, waves, speed, rps=rps, **motion))
+        runs.append(Run("", test, waves, speed, rps=rps, law="sinusoid" if sway else "tangent", **motion))
     return Campaign.of(runs)

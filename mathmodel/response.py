@@ -4,7 +4,8 @@ Least squares is linear in the observations, and errors are small. So the respon
 linear, and that to one number for the whole campaign is a parabola through refits at ±2 sd.
 """
 
-from collections.abc import Callable, Mapping
+import itertools
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ import numpy as np
 from forces_ua.quantity import Array, Uncertain
 from forces_ua.sources import Source
 from mathmodel.fitting import Fit
-from mathmodel.misfit import misfit
+from mathmodel.misfit import misfit, slopes
 from mathmodel.scatter import bootstrap_over_runs
 
 
@@ -29,12 +30,45 @@ class Scatter(NamedTuple):
     dof: float  # of the estimate of their size
 
 
+class Curvature(NamedTuple):
+    """What keeps a nonlinear model's forces on the straight line that a linear response assumes."""
+
+    names: tuple[str, ...]
+    matrix: Array  # a row a fitted coefficient; a column for each product of two changes, as np.triu_indices
+
+    def correction(self, changes: Array) -> Array:
+        """For the first-order changes of `names`, a row each."""
+        return self.matrix @ np.concatenate([changes[i] * changes[i:] for i in range(len(changes))])
+
+
+def curvature(fit: Fit, uncertain: Sequence[str]) -> Curvature | None:
+    """The second-order term of the refit. Without it, epsilon and x_H, say, would not make up for each other."""
+    names = tuple(name for name in fit.model.nonlinear if name in (*fit.names, *uncertain))
+    if not names:
+        return None
+    steps = {name: 1e-4 * max(abs(fit.values[name]), 0.1) for name in names}
+
+    def change(*moved: str) -> Array:
+        values = fit.values | {name: fit.values[name] + moved.count(name) * steps[name] for name in moved}
+        return fit.gain @ (misfit(fit.model, values, fit.campaign) - fit.residual)
+
+    singly = {name: change(name) for name in names}
+    columns = [
+        (change(a, b) - singly[a] - singly[b]) / (steps[a] * steps[b]) / (2 if a == b else 1)
+        for a, b in itertools.combinations_with_replacement(names, 2)
+    ]
+    return Curvature(names, np.array(columns, np.float32).T)
+
+
 def to_value(fit: Fit, name: str, quantity: Uncertain) -> Parabola:
     """The response to a property of the ship, or to a given coefficient."""
 
     def left(error: float, values: Mapping[str, float]) -> Array:
         return misfit(fit.model, {**values, name: values[name] + error * quantity.sd}, fit.campaign)
 
+    if name in fit.model.nonlinear:  # its square is in `curvature`
+        slope = -fit.gain @ slopes(fit.model, fit.values, fit.campaign, [name])[:, 0]
+        return Parabola(slope * quantity.sd, 0 * slope)
     return _parabola(fit, left)
 
 

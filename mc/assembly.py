@@ -172,17 +172,17 @@ def _member(plan: _Plan, ship: Mapping[str, Uncertain], form: Form, weight: floa
         linear=linear,
         squared=np.array(list(quadratic), np.intp),
         quadratic=np.array(list(quadratic.values()), np.float32).reshape(len(quadratic), len(fitted)).T,
+        curvature=response.curvature(form.fit, list(uncertain)) if form.fit else None,
         estimated=() if fitted else form.estimated,
         changes={name: (factor, 0.0) for name, factor in form.factors.items()},
     )
 
 
 def _merged(inputs: list[Input], rows: Rows, label: str) -> list[Input]:
-    """Correlated numbers are one input between them."""
-    within = [np.isin(one.rows, rows).any() for one in inputs]
+    """Correlated numbers are one input between them, and so are the like groups of several forms."""
+    within = [np.isin(one.rows, rows).any() or one.name == label for one in inputs]
     if sum(within) < 2:
         return inputs
     together = np.concatenate([one.rows for one, inside in zip(inputs, within, strict=True) if inside])
     rest = [one for one, inside in zip(inputs, within, strict=True) if not inside]
-    again = sum(one.name.startswith(label) for one in rest)
-    return [*rest, Input(f"{label} {again + 1}" if again else label, "coefficient", together)]
+    return [*rest, Input(label, "coefficient", together)]

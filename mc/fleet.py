@@ -15,6 +15,7 @@ from scipy import special
 from forces_ua.quantity import Array, Uncertain
 from mathmodel import estimates
 from mathmodel.model import ForceModel
+from mathmodel.response import Curvature
 
 Rows = NDArray[np.intp]
 FORM, FIT = "model form", "fit"
@@ -55,6 +56,7 @@ class Member:
     linear: Array  # a row a fitted coefficient, a column a row of errors
     squared: Rows
     quadratic: Array  # likewise, for the squares of the rows in `squared`
+    curvature: Curvature | None = None
     estimated: tuple[str, ...] = ()
     changes: Mapping[str, tuple[float, float]] = field(
         default_factory=dict
@@ -80,6 +82,10 @@ class Member:
         if self.fitted:
             change = self.linear @ errors + self.quadratic @ errors[self.squared] ** 2
             values |= {name: self.nominal[name] + row for name, row in zip(self.fitted, change, strict=True)}
+        if self.curvature:
+            first_order = np.array([values[name] - self.nominal[name] for name in self.curvature.names])
+            for name, row in zip(self.fitted, self.curvature.correction(first_order), strict=True):
+                values[name] += row
         for name, (factor, shift) in self.changes.items():
             values[name] = values[name] * factor + shift
         if self.estimated:

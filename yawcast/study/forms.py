@@ -22,11 +22,12 @@ from yawcast.study.schema import Study
 def forms_of(study: Study, ship: Mapping[str, Uncertain], captive: Captive | None) -> list[Form]:
     if not study.model and not captive:
         raise InputError("there is no [model], and no [captive] to fit one to. Add either.")
-    sections = (study.model or ModelSection()).each_form(has_runs=bool(captive))
+    model = study.model or ModelSection()
+    sections = model.each_form(_default_forms(ship, captive))
     names = [
         one.name or (one.fit if one.fit in term_sets.NAMED else one.kind or "polynomial") for one in sections
     ]
-    forms = []
+    forms: list[Form] = []
     for name, section in zip(map(str, names), sections, strict=True):
         if names.count(name) > 1:
             raise InputError(f"[model]: two forms are called '{name}'. Give each its own `name`.")
@@ -34,10 +35,20 @@ def forms_of(study: Study, ship: Mapping[str, Uncertain], captive: Captive | Non
         try:
             forms.append(_form(name, section, study, ship, captive))
         except InputError as error:
+            if model.names_no_terms and name == "mmg":  # nobody asked for it
+                forms = [form.warned(f"The MMG form is left out, as {error}") for form in forms]
+                continue
             raise InputError(f"{where}: {error}") from None
     if all(form.weight == 0 for form in forms):
         raise InputError("[model]: every form has weight = 0. Expected more than zero for one at least.")
     return forms
+
+
+def _default_forms(ship: Mapping[str, Uncertain], captive: Captive | None) -> tuple[str, ...]:
+    if not captive:
+        return ()
+    appended = ship.keys() >= {"propeller_diameter", "rudder_area", "rudder_height"}
+    return (*term_sets.NAMED, *["mmg"] * (appended and bool(captive.campaign.settings["rps"].any())))
 
 
 def _form(

@@ -70,17 +70,17 @@ def load_study(name: str | Path) -> LoadedStudy:
         ship |= {"astern_thrust": study.stopping.astern_thrust, "reversal_time": study.stopping.reversal_time}
     with one_blas_thread():
         captive = study.captive.load(study.ship.nominal) if study.captive else None
+        suspects = [*plausibility.ship_warnings(study.ship.nominal), *(captive.warnings if captive else ())]
         try:
             forms = forms_of(study, ship, captive)
             choice = choose(forms)
             experiment = _experiment(study, ship, forms, choice)
             limits = tuple(_limits(study, experiment.indices))
         except InputError as error:
-            raise InputError(f"{path}: {error}") from None
+            raise InputError("\nAlso: ".join([f"{path}: {error}", *suspects[:3]])) from None
     warnings = [
         *calibration_warnings(study),
-        *plausibility.ship_warnings(study.ship.nominal),
-        *(captive.warnings if captive else ()),
+        *suspects,
         *_of_forms(forms),
         *choice.warnings,
         *_of_settings(study, forms),
@@ -139,7 +139,7 @@ def _limits(study: Study, indices: Sequence[str]) -> Iterator[imo.Criterion]:
 def _of_forms(forms: Sequence[Form]) -> Iterator[str]:
     for form in forms:
         for warning in form.warnings:
-            common = all(warning in other.warnings for other in forms)
+            common = len(forms) == 1 or sum(warning in other.warnings for other in forms) > 1
             yield warning if common else f"Form '{form.name}': {warning}"
 
 

@@ -1,5 +1,6 @@
 """The study file's [model]."""
 
+from collections.abc import Sequence
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -112,12 +113,13 @@ class ModelSection(FormSection):
     forms: list[FormSection] = Field([], max_length=MOST_FORMS)
     keep_correlations: bool = True
 
-    def each_form(self, has_runs: bool) -> list[FormSection]:
+    @property
+    def names_no_terms(self) -> bool:
+        return self.kind in ("polynomial", None) and not (self.forms or self.fit or self.estimate or "Yv" in self.coefficients)
+
+    def each_form(self, defaults: Sequence[str]) -> list[FormSection]:
         """What a form does not state is as in [model], where that is of its kind."""
-        forms = list(self.forms)
-        names_no_terms = self.kind in ("polynomial", None) and not self.fit and "Yv" not in self.coefficients
-        if not forms and has_runs and names_no_terms and not self.estimate:
-            forms = [FormSection.model_validate(name) for name in NAMED]
+        forms = [FormSection.model_validate(name) for name in defaults] if self.names_no_terms else self.forms
         if not forms:
             return [self]
         return [*([self] if self.fit else []), *map(self._inherited_by, forms)]

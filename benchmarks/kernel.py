@@ -1,0 +1,117 @@
+"""The kernel against a scalar numba loop, SciPy's solve_ivp and shipmmg, on one core and at equal accuracy.
+
+    python -m benchmarks.kernel
+
+Each rival gets the longest step, or loosest tolerance, that keeps every sample within 0.001 L and 0.03°.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import yawcast
+from benchmarks import reference, scalar_loop, synthetic
+from benchmarks.timing import best_time, verdict
+from mc.sampling import Sampler
+from scenarios.manoeuvres import parse_manoeuvre
+from scenarios.simulation import simulate
+from yawcast.examples import locate
+from yawcast.study.loading import load_study
+
+SAMPLES, SLOW_SAMPLES = 8192, 4
+QUANTITIES = {"turn35": ("advance", "transfer", "tactical_diameter"), "zigzag10/10": ("overshoot1", "overshoot2")}
+ALLOWED = {"turn35": 0.001, "zigzag10/10": 0.03}
+AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx,+avx2,+fma,+bmi,+bmi2,+sse4.2"}
+
+
+def ships(example: str) -> tuple[Any, dict[str, Any]]:
+    """The example's own samples; or, where it has no uncertainties, 3 % on every coefficient."""
+    fleet = load_study(example).experiment.fleet
+    ((member, _, values),) = fleet.ships(Sampler("sobol", 1, fleet.dimensions, 4096).deviates(0, SAMPLES))
+    random = np.random.default_rng(1)
+    for name in () if fleet.inputs else member.model.coefficients:
+        values[name] = (values[name] * random.normal(1, 0.03, SAMPLES)).astype(np.float32)
+    return member.model, values
+
+
+def one_ship(example: str, values: dict[str, Any], sample: int) -> dict[str, Any]:
+    ship = synthetic.example(example) | {name: float(x[sample]) for name, x in values.items() if np.ndim(x)}
+    return ship | ({"rps": reference.self_propulsion(ship)} if "wake" in ship else {})
+
+
+def by_scipy(ship: dict[str, Any], name: str, method: str, rtol: float) -> list[float]:
+    found = []
+    for side in (1, -1):
+        voyage = reference.Voyage(reference.mmg if "wake" in ship else reference.polynomial, ship, method, rtol)
+        indices = reference.turn(voyage, 35 * side) if name == "turn35" else reference.zigzag(voyage, 10 * side, 10)
+        found += [indices[quantity] for quantity in QUANTITIES[name]]
+    return found
+
+
+def coarsest(settings: Any, error: Callable[[float], float], allowed: float) -> float:
+    """The last of these ever coarser settings before the first that is not accurate enough."""
+    adequate = settings[0]
+    for setting in settings:
+        if not error(setting) <= allowed:
+            break
+        adequate = setting
+    return adequate
+
+
+def compare(example: str, name: str, loop: Any, with_scipy: bool) -> float:
+    """Prints a row, and returns the scalar loop's seconds for one manoeuvre."""
+    (model, values), manoeuvre = ships(example), [parse_manoeuvre(name)]
+    records = scalar_loop.records(model, values)
+    exact = loop(records, 0.01)
+    indices = simulate(model, values, manoeuvre).indices
+    ours = np.array([indices[f"{name}.{side}.{one}"] for side in ("starboard", "port") for one in QUANTITIES[name]])
+    step = coarsest(np.arange(0.05, 2, 0.01), lambda step: np.abs(loop(records[:2048], step) - exact[:, :2048]).max(), ALLOWED[name])
+    kernel = best_time(lambda: simulate(model, values, manoeuvre), 15) / (2 * SAMPLES)
+    scalar = best_time(lambda: loop(records, step)) / (2 * SAMPLES)
+    row = f"{model.kind:10} {name:12} kernel {1e6 * kernel:.2f} µs (worst error {np.abs(ours - exact).max():.1g}), "
+    row += f"scalar loop {1e6 * scalar:.2f} µs (step {step:.2f}): {verdict(scalar / kernel, 8)}"
+    if with_scipy:
+        few = [one_ship(example, values, sample) for sample in range(SLOW_SAMPLES)]
+
+        def run(rtol: float) -> Any:
+            return np.transpose([by_scipy(ship, name, "RK45", rtol) for ship in few])
+
+        rtol = coarsest(10.0 ** np.arange(-7, -1, 0.5), lambda rtol: np.abs(run(rtol) - exact[:, :SLOW_SAMPLES]).max(), ALLOWED[name])
+        slow = best_time(lambda: run(rtol), 2) / (2 * SLOW_SAMPLES)
+        row += f"; solve_ivp {1e3 * slow:.1f} ms (rtol {rtol:.0e}): {slow / kernel:,.0f}"
+    print(row, flush=True)
+    return scalar
+
+
+def whole_run(scalar: float) -> None:
+    from benchmarks.shipmmg_rival import seconds_a_manoeuvre
+
+    samples, rival = 1_000_000, seconds_a_manoeuvre()
+    with tempfile.TemporaryDirectory() as folder:
+        study = Path(folder) / "turns.toml"
+        study.write_text('manoeuvres = ["turn35"]\n' + locate("kvlcc2-mmg").read_text(encoding="utf-8"), encoding="utf-8")
+        turn = best_time(lambda: yawcast.run(study, samples, jobs=1), 3) / (2 * samples)
+    print(f"shipmmg: {', '.join(f'{name} {1e3 * seconds:.1f} ms' for name, seconds in rival.items())}")
+    print(f"A whole run of a million samples of turn35, MMG: {1e6 * turn:.2f} µs a turn")
+    print(f"  against the scalar loop: {verdict(scalar / turn, 4)}; against shipmmg: {verdict(rival['turn35'] / turn, 5000)}")
+
+
+def main(kernel_only: bool) -> None:
+    scalar = {}
+    for example, forces in (("kvlcc2-mmg", scalar_loop.mmg), ("mariner", scalar_loop.mariner)):
+        for name, loop in scalar_loop.compile_loops(forces).items():
+            scalar[example, name] = compare(example, name, loop, not kernel_only)
+    if not kernel_only:
+        whole_run(scalar["kvlcc2-mmg", "turn35"])
+        print("With AVX2 only:", flush=True)
+        subprocess.run([sys.executable, "-m", "benchmarks.kernel", "--kernel-only"], env=os.environ | AVX2, check=True)
+
+
+if __name__ == "__main__":
+    main("--kernel-only" in sys.argv)
