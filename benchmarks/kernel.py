@@ -64,7 +64,7 @@ def coarsest(settings: Any, error: Callable[[float], float], allowed: float) -> 
     return adequate
 
 
-def compare(example: str, name: str, loop: Any, with_scipy: bool) -> float:
+def compare(label: str, example: str, name: str, loop: Any, with_scipy: bool) -> float:
     """Prints a row, and returns the scalar loop's seconds for one manoeuvre."""
     (model, values), manoeuvre = ships(example), [parse_manoeuvre(name)]
     records = scalar_loop.records(model, values)
@@ -74,8 +74,9 @@ def compare(example: str, name: str, loop: Any, with_scipy: bool) -> float:
     step = coarsest(np.arange(0.05, 2, 0.01), lambda step: np.abs(loop(records[:2048], step) - exact[:, :2048]).max(), ALLOWED[name])
     kernel = best_time(lambda: simulate(model, values, manoeuvre), 15) / (2 * SAMPLES)
     scalar = best_time(lambda: loop(records, step)) / (2 * SAMPLES)
-    row = f"{model.kind:10} {name:12} kernel {1e6 * kernel:.2f} µs (worst error {np.abs(ours - exact).max():.1g}), "
-    row += f"scalar loop {1e6 * scalar:.2f} µs (step {step:.2f}): {verdict(scalar / kernel, 8)}"
+    row = f"{label:26} {name:12} kernel {1e6 * kernel:.2f} µs (worst error {np.abs(ours - exact).max():.1g}), "
+    row += f"scalar loop {1e6 * scalar:.2f} µs (step {step:.2f}): "
+    row += f"{scalar / kernel:.2f}" if os.environ.get("NUMBA_CPU_NAME") else verdict(scalar / kernel, 8)
     if with_scipy:
         few = [one_ship(example, values, sample) for sample in range(SLOW_SAMPLES)]
 
@@ -104,11 +105,16 @@ def whole_run(scalar: float) -> None:
 
 def main(kernel_only: bool) -> None:
     scalar = {}
-    for example, forces in (("kvlcc2-mmg", scalar_loop.mmg), ("mariner", scalar_loop.mariner)):
+    rivals = {
+        "MMG": ("kvlcc2-mmg", scalar_loop.mmg),
+        "polynomial, term table": ("mariner", scalar_loop.any_polynomial(ships("mariner")[0].table)),
+        "polynomial, written out": ("mariner", scalar_loop.mariner),
+    }
+    for label, (example, forces) in rivals.items():
         for name, loop in scalar_loop.compile_loops(forces).items():
-            scalar[example, name] = compare(example, name, loop, not kernel_only)
+            scalar[label, name] = compare(label, example, name, loop, not kernel_only and "out" not in label)
     if not kernel_only:
-        whole_run(scalar["kvlcc2-mmg", "turn35"])
+        whole_run(scalar["MMG", "turn35"])
         print("With AVX2 only:", flush=True)
         subprocess.run([sys.executable, "-m", "benchmarks.kernel", "--kernel-only"], env=os.environ | AVX2, check=True)
 

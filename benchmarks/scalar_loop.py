@@ -57,6 +57,29 @@ def mariner(c: Any, u: float, v: float, r: float, d: float) -> tuple[float, floa
     return U2 * X, U2 * Y, U2 * N
 
 
+def any_polynomial(table: Any) -> Any:
+    """Mariner again, with its terms read from a table, as a program for users' own terms must."""
+    factors, product, starts = table
+
+    @jit
+    def forces(c: Any, u: float, v: float, r: float, d: float) -> tuple[float, float, float]:
+        U2, work = u * u + v * v, c.work
+        per_U = 1 / math.sqrt(U2)
+        work[0], work[1], work[2], work[3], work[4] = 1.0, (u - 1) * per_U, v * per_U, r * per_U, -d
+        for i in range(len(factors)):
+            work[9 + i] = work[factors[i, 0]] * work[factors[i, 1]]
+        X = Y = N = 0.0
+        for i in range(starts[0], starts[1]):
+            X += c.terms[i] * work[product[i]]
+        for i in range(starts[1], starts[2]):
+            Y += c.terms[i] * work[product[i]]
+        for i in range(starts[2], starts[3]):
+            N += c.terms[i] * work[product[i]]
+        return U2 * X, U2 * Y, U2 * N
+
+    return forces
+
+
 def records(model: Any, values: Any) -> Any:
     """A record for each sample, with the product's own dimensionless parameters."""
     c: SimpleNamespace = model.parameters(values)
@@ -64,7 +87,12 @@ def records(model: Any, values: Any) -> Any:
     per = 1 / (c.M22 * c.M33 - c.M23 * c.M32)
     fields |= {"uX": 1 / c.M11, "vY": c.M33 * per, "vN": -c.M23 * per, "rY": -c.M32 * per, "rN": c.M22 * per}
     fields["rate"] = np.radians(values["rudder_rate"]) * values["length"] / values["speed"]
-    return np.rec.fromarrays([np.asarray(x, float) for x in np.broadcast_arrays(*fields.values())], names=list(fields)).view(np.ndarray)
+    terms = getattr(c, "terms", [])
+    layout = [*((name, float) for name in fields), ("terms", float, len(terms)), ("work", float, len(terms))]
+    ships = np.zeros(len(fields["rate"]), layout)
+    for name, column in (fields | ({"terms": np.transpose(terms)} if terms else {})).items():
+        ships[name] = column
+    return ships
 
 
 def compile_loops(forces: Any) -> dict[str, Callable[..., Any]]:

@@ -255,7 +255,7 @@ def candidates() -> list[Run]:
 def write_example(folder: Path) -> None:
     note = "Synthetic, not measured: KVLCC2's MMG model (Yasukawa & Yoshimura 2015) with random errors."
     runs = measure(
-        reference.mmg, kvlcc2(), programme(), (*SHARED, *SETTING, *NOISE), np.random.default_rng(1)
+        reference.mmg, kvlcc2(), programme(), (*SHARED, *SETTING, *NOISE), np.random.default_rng(1), EVERY_CHANNEL
     )
     # As is usual, the harmonic table has the hull's forces only.
     runs = [replace(run, observations=tuple(one for one in run.observations if one.channel in FORCES or not run.frequency)) for run in runs]

@@ -17,7 +17,7 @@ from scenarios.dormand_prince import NODES, STAGES, WEIGHTS, error_rate, interpo
 # The rows of a state. Those before TIME are integrated.
 U, V, R, HEADING, X, Y, TRACK, TIME, RUDDER, STEP, STATUS = range(11)
 STATE_ROWS = 11
-SETTLED = -1  # in place of a row, for a leg that ends when nothing changes any more
+SETTLED = -1  # in place of a row, for a leg that ends when nothing changes any more, or after `level` of time
 
 # What the kernel reads beside a model's own fields. Orders are counted from `neutral`, and x runs
 # along a base course that lies `course` to port of the first heading.
@@ -112,7 +112,10 @@ def _sail_leg(
     for attempt in range(MOST_STEPS):
         # A step ends where the rudder stops, as the force has a corner there.
         travel = abs(order - y[RUDDER]) / c.rudder_rate
-        h = where(sailing, minimum(where(travel > 1e-4, travel, wanted), wanted), h)
+        longest = minimum(where(travel > 1e-4, travel, wanted), wanted)
+        if leg.row == SETTLED:
+            longest = minimum(longest, start_time + leg.level - y[TIME])
+        h = where(sailing, longest, h)
         for stage in range(0 if attempt == 0 else 1, STAGES):
             for i in range(variables if stage == STAGES - 1 else X):
                 slope = every_lane(0.0)
@@ -127,13 +130,14 @@ def _sail_leg(
             part = error_rate(k + i * STAGES)
             error = error + part * part
         error = h * sqrt(error)
-        allowed = every_lane(accuracy.tolerance)
+        allowed = every_lane(accuracy.tolerance * leg.slack)
         if leg.row == SETTLED:
             # Held to a fraction of what still changes, or the step's own error would keep it from settling.
             last = STAGES - 1
             change = 0.3 * abs(k[U * STAGES + last]) + abs(k[V * STAGES + last]) + abs(k[R * STAGES + last])
             allowed = minimum(allowed, 0.01 * h * change + 5e-8)
             there = (change < 5e-6 * abs(trial[R]) + 3e-7) & (travel <= 1e-4)
+            there = there | (y[TIME] + h > start_time + leg.level - 0.01)
         else:
             there = leg.sign * trial[leg.row] >= leg.level
         accepted = sailing & (error <= allowed)

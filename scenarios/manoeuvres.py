@@ -15,6 +15,7 @@ from scenarios.kernel import HEADING, SETTLED, TIME, TRACK, R, U, V, X, Y
 DEFAULT = ("turn35", "zigzag10/10", "zigzag20/20")
 SIDES = {"starboard": 1.0, "port": -1.0}
 INITIAL_TURN = 10.0  # degrees of heading, IMO MSC.137(76) 5.3.2
+PULL_OUT = 200.0  # L/U at most: a ship on the edge of stability never quite settles
 
 UNITS = {
     "advance": "L",
@@ -44,6 +45,7 @@ class Leg(NamedTuple):
     row: int
     sign: float = 1.0
     level: float = 0.0
+    slack: float = 1.0  # on the step's tolerance
 
 
 class Ends(NamedTuple):
@@ -83,7 +85,8 @@ class Manoeuvre:
 
 
 def _turn_legs(side: float, rudder: float, check: float) -> tuple[Leg, ...]:
-    return Leg(rudder, HEADING, side, math.pi / 2), Leg(rudder, HEADING, side, math.pi)
+    """A turn forgets a step's error, where a zigzag's reversals magnify it."""
+    return Leg(rudder, HEADING, side, math.pi / 2, slack=15.0), Leg(rudder, HEADING, side, math.pi, slack=15.0)
 
 
 def _turn_indices(side: float, check: float, ends: Ends) -> tuple[Array, ...]:
@@ -151,13 +154,13 @@ KINDS = {
     "steady": Kind(
         f"steady{_ANGLE}",
         ("diameter", "drift"),
-        lambda side, rudder, check: (Leg(rudder, SETTLED),),
+        lambda side, rudder, check: (Leg(rudder, SETTLED, level=math.inf),),
         _steady_indices,
     ),
     "pullout": Kind(
         f"pullout{_ANGLE}",
         ("residual_yaw_rate",),
-        lambda side, rudder, check: (Leg(rudder, SETTLED), Leg(0.0, SETTLED)),
+        lambda side, rudder, check: (Leg(rudder, SETTLED, level=math.inf), Leg(0.0, SETTLED, level=PULL_OUT)),
         _pullout_indices,
     ),
     "stopping": Kind(
