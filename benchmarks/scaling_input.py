@@ -1,6 +1,6 @@
 """Time and memory of reading at the usual size and at ten times that; and how soon a limit refuses.
 
-Linear growth is a ratio of 10 or less. All data are synthetic: the starter example's rows with fresh noise,
+Linear growth is a ratio of 10 or less. All data are synthetic: the example kvlcc2's rows with fresh noise,
 and random records. Each case runs in a process of its own. Memory is the rise of that process's peak.
 Run (Linux or macOS): python benchmarks/scaling_input.py
 """
@@ -28,7 +28,7 @@ from yawcast.study.schema import Study
 
 RUNS, RECORD_ROWS, SAMPLES = 200, 100_000, 20_000  # usual sizes: a record is 100 s at 1 kHz
 CHANNELS = {"time": "s", "speed": "m/s", "y": "m", "heading": "deg", "X": "N", "Y": "N", "N": "N*m"}
-STARTER = shipped()["starter"]
+EXAMPLE = shipped()["kvlcc2"]
 Writer = Callable[[Path, int], Path]
 Task = Callable[[Path], object]
 
@@ -36,19 +36,21 @@ Task = Callable[[Path], object]
 def write_study(folder: Path, runs: int, suffix: str = ".csv") -> Path:
     random = np.random.default_rng(1)
     for name, count in (("static", runs * 3 // 4), ("harmonic", runs // 4)):
-        table = pd.read_csv(STARTER.with_name(f"{name}.csv"), comment="#")
+        table = pd.read_csv(EXAMPLE.with_name(f"{name}.csv"), comment="#")
         table = table.iloc[np.linspace(0, len(table) - 1, count).round().astype(int)].copy()
         forces = [column for column in table if column[0] in "XYN"]
         table[forces] += random.normal(0, 0.3, (count, len(forces))).round(3)
         table["run"] = [f"{name} {i}" for i in range(count)]
         (table.to_csv if suffix == ".csv" else table.to_excel)(folder / f"{name}{suffix}", index=False)
-    (folder / "study.toml").write_text(STARTER.read_text("utf-8").replace('.csv"', f'{suffix}"'), "utf-8")
+    lines = EXAMPLE.read_text("utf-8").replace('.csv"', f'{suffix}"').splitlines()
+    kept = [line for line in lines if not line.startswith(("open_water", "rudder_area", "candidates"))]
+    (folder / "study.toml").write_text("\n".join(kept), "utf-8")
     return folder / "study.toml"
 
 
 def write_samples(folder: Path, samples: int) -> Path:
     study = write_study(folder, RUNS)
-    study.write_text(study.read_text("utf-8").replace("samples = 4096", f"samples = {samples}"), "utf-8")
+    study.write_text(study.read_text("utf-8").replace("samples = 20000", f"samples = {samples}"), "utf-8")
     return study
 
 

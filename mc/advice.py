@@ -13,7 +13,8 @@ from mc.experiment import Experiment
 from mc.fleet import Input
 from mc.sampling import Sampler, block_for
 from mc.screening import Moved
-from mc.statistics import finished, statistics_of
+from mc.sorting import finished
+from mc.statistics import statistics_of
 from mc.workers import Workers
 
 MOST_RUNS = 5

@@ -7,7 +7,8 @@ import numpy as np
 from forces_ua.quantity import Array
 from mathmodel.equilibrium import stability_lever, steady_motion
 from mc.experiment import Experiment
-from mc.statistics import finished, statistics_of
+from mc.sorting import finished
+from mc.statistics import statistics_of
 from scenarios.simulation import FINE
 from scenarios.tracks import Tracks, histories, on_one_clock
 

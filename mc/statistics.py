@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from forces_ua.quantity import Array
 from mc.distributions import best_fit
+from mc.sorting import finished
 
 BATCHES = 16
 TAIL = 0.025
@@ -23,12 +24,6 @@ class Statistics(NamedTuple):
     shortest_low: float
     shortest_high: float
     skewness: float
-
-
-def finished(values: Array) -> Array:
-    """The finite values, in rising order."""
-    ordered = np.sort(values)
-    return ordered[np.searchsorted(ordered, -np.inf, "right") : np.searchsorted(ordered, np.inf)]
 
 
 def quantile(ordered: Array, probability: float) -> float:

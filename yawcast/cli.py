@@ -1,5 +1,6 @@
 """The command line."""
 
+import gc
 import io
 import sys
 from importlib import import_module
@@ -29,12 +30,8 @@ COMMANDS = (
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in COMMANDS:
-    try:
-        settings = {"ignore_unknown_options": command == "compare"}  # its values may start with a minus
-        function = getattr(import_module(f"yawcast.commands.{command}"), command)
-        app.command(command, context_settings=settings)(function)
-    except ModuleNotFoundError:
-        continue
+    settings = {"ignore_unknown_options": command == "compare"}  # its values may start with a minus
+    app.command(command, context_settings=settings)(getattr(import_module(f"yawcast.commands.{command}"), command))
 
 
 def _print_version(asked: bool) -> None:
@@ -53,6 +50,7 @@ def _top(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    gc.set_threshold(200_000)  # importing our libraries makes many objects and no garbage
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows code page lacks some of our symbols

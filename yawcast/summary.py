@@ -15,7 +15,8 @@ from mc.experiment import STATUS, Columns
 from mc.fleet import Member
 from mc.sampling import Sampler
 from mc.slopes import linearised_shares
-from mc.statistics import describe, finished, statistics_of
+from mc.sorting import finished
+from mc.statistics import describe, statistics_of
 from mc.workers import Threads, in_order
 from scenarios import imo, ranges
 from scenarios.kernel import CAUSES

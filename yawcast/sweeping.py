@@ -14,7 +14,8 @@ from mc.chunks import MonteCarlo
 from mc.experiment import STATUS
 from mc.fleet import SIGNED
 from mc.sampling import Sampler, block_for
-from mc.statistics import finished, statistics_of
+from mc.sorting import finished
+from mc.statistics import statistics_of
 from mc.sweep import crossings, unmoved_forms
 from mc.workers import Progress, silently
 from scenarios.manoeuvres import unit_of

@@ -8,10 +8,10 @@ import pytest
 from numpy.testing import assert_allclose
 from pytest import approx
 
+from benchmarks import synthetic
 from forces_ua.errors import InputError
 from forces_ua.plausibility import ship_warnings
 from mathmodel.plausibility import coefficient_warnings
-from tests import starter_tables
 from yawcast.examples import FOLDER
 from yawcast.study.captive import CaptiveSection
 from yawcast.study.document import Origin, read_toml
@@ -19,7 +19,8 @@ from yawcast.study.document import Origin, read_toml
 HMRI = {"length": 6.8927, "beam": 1.249, "draft": 0.448, "mass": 3123, "x_g": 0.2412, "yaw_inertia": 9516}
 HMRI |= {"water_density": 998.5, "speed": 1.1702}
 HMRI_CONVENTIONS = {"normalised": "L2", "inertia": "included", "rudder_positive": "port"}
-SHIP = starter_tables.SHIP
+SHIP = {name: one.value for name, one in synthetic.as_stated(synthetic.kvlcc2()).items()}
+SHIP |= {"rudder_rate": 15.7, "scale": 45.7}
 
 
 def load(folder, tables, ship, **keys):
@@ -87,17 +88,18 @@ def test_nmris_file_with_its_uncertainties(shared):
     assert len(captive.sources) == len(captive.warnings) == 1 and "blank in some rows" in captive.warnings[0]
 
 
-def starter(file, columns=None, **own):
+def example(file, columns=None, **own):
     table = {"file": f"{file}.csv", "columns": columns or {}, **own}
     conventions = {"normalised": "no", "inertia": "included", "rudder_positive": "starboard"}
-    return load(FOLDER / "starter", [table], SHIP, **conventions)
+    return load(FOLDER / "kvlcc2", [table], SHIP, **conventions)
 
 
-def test_the_starters_tables_are_as_described_and_raise_no_doubt():
-    for name, frame in starter_tables.tables().items():
-        stored = pd.read_csv(FOLDER / "starter" / name, comment="#")
-        pd.testing.assert_frame_equal(stored, frame, atol=0.011, check_dtype=False)
-    assert starter("static").warnings == starter("harmonic").warnings == ()
+def test_the_examples_tables_are_as_described_and_raise_no_doubt(tmp_path):
+    synthetic.write_example(tmp_path)
+    for made in tmp_path.iterdir():
+        stored, again = (pd.read_csv(folder / made.name, comment="#") for folder in (FOLDER / "kvlcc2", tmp_path))
+        pd.testing.assert_frame_equal(stored, again, atol=0.011)
+    assert example("static").warnings == example("harmonic").warnings == ()
     assert ship_warnings(SHIP) == []
 
 
@@ -110,7 +112,7 @@ def test_the_starters_tables_are_as_described_and_raise_no_doubt():
         ("static", {}, {"rudder_positive": "port"}, 'State rudder_positive = "starboard"'),
         ("static", {"Y": -1}, {}, "sign of Y seems reversed"),
         ("static", {"N": -1}, {}, "sign of N seems reversed"),
-        ("static", {"drift": math.pi / 180}, {}, "drift is never more than 0.35°"),
+        ("static", {"drift": math.pi / 180}, {}, "drift is never more than 0.42°"),
         ("static", {"rudder": math.pi / 180}, {}, "rudder is never more than 0.61°"),
         ("harmonic", {"yaw_amplitude": math.pi / 180}, {}, "radians"),
         ("harmonic", {"frequency": 2 * math.pi}, {}, "must be in Hz"),
@@ -121,7 +123,7 @@ def test_the_starters_tables_are_as_described_and_raise_no_doubt():
     ],
 )
 def test_a_planted_fault_is_named(file, factors, own, words):
-    warnings = starter(file, {name: {"factor": factor} for name, factor in factors.items()}, **own).warnings
+    warnings = example(file, {name: {"factor": factor} for name, factor in factors.items()}, **own).warnings
     assert words in warnings[0]
 
 

@@ -45,7 +45,7 @@ def test_new_replaces_nothing(cli):
 
 
 def test_wrong_names_get_a_suggestion(cli):
-    assert "Did you mean 'starter'" in cli("new", "x", "--example", "startr")[1]
+    assert "Did you mean 'kvlcc2'" in cli("new", "x", "--example", "kvlc2")[1]
     Path("study.toml.txt").touch()  # as Notepad names it
     assert "Did you mean 'study.toml.txt'" in cli("check", "study.toml")[1]
     assert "`yawcast calibrate`" in cli("check", "gauge")[1]

@@ -16,7 +16,7 @@ Example = Annotated[str, Option(metavar="NAME", help="The example to copy: see `
 _FILE_NAMES = {"trial": "trials.toml", "calibrate": "calibration.toml"}
 
 
-def new(folder: Folder, example: Example = "starter") -> None:
+def new(folder: Folder, example: Example = "kvlcc2") -> None:
     """Start a commented study, with its tables, from an example."""
     examples = shipped()
     if example not in examples:

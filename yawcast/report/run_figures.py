@@ -11,7 +11,8 @@ from matplotlib.ticker import MaxNLocator
 
 from forces_ua.quantity import Array
 from mc.distributions import CDFS
-from mc.statistics import finished, statistics_of
+from mc.sorting import finished
+from mc.statistics import statistics_of
 from scenarios.tracks import Tracks
 from yawcast.report.drawing import BLACK, GREY, MARKERS, grid, polyline, series, styled
 from yawcast.report.run_tables import Summary, by_quantity, unit
