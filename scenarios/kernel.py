@@ -32,6 +32,7 @@ CAUSES = {
 }
 
 FIRST_STEP = 0.2
+INSTANT = 1e-4  # a rudder that is this near its order in time is there
 SLOWEST, FASTEST = 0.02, 30.0  # below this u the ship has stopped; above this |u| + |v| + |r| it has diverged
 LONGEST_LEG, MOST_STEPS = 3000.0, 6000
 WIDEST_SWING = 4 * math.pi  # a ship that has not answered its rudder by now never will
@@ -108,11 +109,12 @@ def _sail_leg(
     order, start_time, start_heading = c.neutral + leg.order, y[TIME], y[HEADING]
     status, wanted, h = y[STATUS], y[STEP], y[STEP]
     sailing = status == FINISHED
+    y[RUDDER] = where(abs(order - y[RUDDER]) < INSTANT * c.rudder_rate, order, y[RUDDER])
 
     for attempt in range(MOST_STEPS):
         # A step ends where the rudder stops, as the force has a corner there.
         travel = abs(order - y[RUDDER]) / c.rudder_rate
-        longest = minimum(where(travel > 1e-4, travel, wanted), wanted)
+        longest = minimum(where(travel > INSTANT, travel, wanted), wanted)
         if leg.row == SETTLED:
             longest = minimum(longest, start_time + leg.level - y[TIME])
         h = where(sailing, longest, h)
@@ -136,7 +138,7 @@ def _sail_leg(
             last = STAGES - 1
             change = 0.3 * abs(k[U * STAGES + last]) + abs(k[V * STAGES + last]) + abs(k[R * STAGES + last])
             allowed = minimum(allowed, 0.01 * h * change + 5e-8)
-            there = (change < 5e-6 * abs(trial[R]) + 3e-7) & (travel <= 1e-4)
+            there = (change < 5e-6 * abs(trial[R]) + 3e-7) & (travel <= INSTANT)
             there = there | (y[TIME] + h > start_time + leg.level - 0.01)
         else:
             there = leg.sign * trial[leg.row] >= leg.level

@@ -1,0 +1,40 @@
+"""Small study files for tests, written from the shipped examples and from synthetic campaigns."""
+
+import tomllib
+
+import tomli_w
+
+from benchmarks import synthetic
+from yawcast.examples import locate
+
+PARTICULARS = (*synthetic.SHIP_SD, "beam", "speed", "rps", "rudder_rate", "propeller_diameter")
+
+
+def example(name):
+    return tomllib.loads(locate(name).read_text(encoding="utf-8"))
+
+
+def exact(name):
+    """An example with its uncertainties taken away."""
+    study = example(name)
+    given = study["model"]["coefficients"]
+    given.update({key: value["value"] for key, value in given.items() if isinstance(value, dict)})
+    return study
+
+
+def write(folder, study, name="study.toml"):
+    (folder / name).write_text(tomli_w.dumps(study), encoding="utf-8")
+    return folder / name
+
+
+def captive(folder, runs, model=None, sources=(), rudder=False, **more):
+    """A study of these synthetic runs of KVLCC2, as a dict. Its table is written to the folder."""
+    synthetic.write_table(folder / "runs.csv", runs)
+    names = (*PARTICULARS, *(["rudder_area", "rudder_height"] if rudder else []))
+    conventions = {"normalised": "no", "inertia": "included", "rudder_positive": "starboard"}
+    return {
+        "ship": {name: synthetic.kvlcc2()[name] for name in names} | {"scale": 45.7},
+        "captive": {"tables": ["runs.csv"], **conventions, "sources": list(sources)},
+        **({"model": model} if model else {}),
+        **more,
+    }
