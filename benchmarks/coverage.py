@@ -33,9 +33,16 @@ from scenarios.manoeuvres import parse_manoeuvre
 
 SAMPLES = 2048
 MANOEUVRES = (parse_manoeuvre("turn35"), parse_manoeuvre("zigzag10/10"))
-INDICES = ("turn35.starboard.tactical_diameter", "zigzag10/10.starboard.overshoot1", "zigzag10/10.starboard.overshoot2")
+INDICES = (
+    "turn35.starboard.tactical_diameter",
+    "zigzag10/10.starboard.overshoot1",
+    "zigzag10/10.starboard.overshoot2",
+)
 SIDEWAYS = ("vdot", "rdot", "0", "u", "v", "r", "vvv", "vvr", "vrr", "rrr", "d", "ud", "uud", "ddd", "vvd")
-TERMS = (*"Xudot X0 Xu Xuu Xvv Xvr Xrr Xdd Xudd Xvd".split(), *(force + term for force in "YN" for term in SIDEWAYS))
+TERMS = (
+    *"Xudot X0 Xu Xuu Xvv Xvr Xrr Xdd Xudd Xvd".split(),
+    *(force + term for force in "YN" for term in SIDEWAYS),
+)
 Intervals = Iterator[tuple[str, Any]]  # a case, and each index's two ends
 
 
@@ -45,7 +52,11 @@ def nominal(ship: dict[str, Uncertain]) -> dict[str, float]:
 
 def cubic(ship: dict[str, Uncertain], campaign: Campaign, sources: Sequence[Source]) -> Form:
     model = Polynomial(TERMS, "L2", 1.0, synthetic.SPEED)
-    return Form("cubic", model, fit=fit_model(model, nominal(ship) | dict.fromkeys(TERMS, 0.0), TERMS, campaign, sources))
+    return Form(
+        "cubic",
+        model,
+        fit=fit_model(model, nominal(ship) | dict.fromkeys(TERMS, 0.0), TERMS, campaign, sources),
+    )
 
 
 @cache
@@ -56,7 +67,9 @@ def cubic_ship() -> dict[str, Any]:
 
 
 def truth(forces: reference.Forces, ship: reference.Ship) -> list[float]:
-    found = reference.turn(reference.Voyage(forces, ship), 35) | reference.zigzag(reference.Voyage(forces, ship), 10, 10)
+    found = reference.turn(reference.Voyage(forces, ship), 35) | reference.zigzag(
+        reference.Voyage(forces, ship), 10, 10
+    )
     return [found[index.rpartition(".")[2]] for index in INDICES]
 
 
@@ -70,7 +83,9 @@ def interval(ship: dict[str, Uncertain], forms: Sequence[Form], seed: int) -> An
 
 def of_cubic_ship(seed: int, every_case: bool = True) -> Intervals:
     random = np.random.default_rng(seed)
-    runs = synthetic.measure(reference.polynomial, cubic_ship(), synthetic.programme(False), (*SHARED, *SETTING, *NOISE), random)
+    runs = synthetic.measure(
+        reference.polynomial, cubic_ship(), synthetic.programme(False), (*SHARED, *SETTING, *NOISE), random
+    )
     ship, campaign = synthetic.as_stated(cubic_ship(), random), Campaign.of(runs)
     yield "noise stated", interval(ship, [cubic(ship, campaign, (*SHARED, *SETTING, *NOISE[:3]))], seed)
     yield "noise left unstated", interval(ship, [cubic(ship, campaign, (*SHARED, *SETTING))], seed)
@@ -86,7 +101,9 @@ def of_mmg_ship(seed: int) -> Intervals:
     random, true, sources = np.random.default_rng(seed), synthetic.kvlcc2(), (*SHARED, *SETTING)
     for rudder_in_yaw in (False, True):
         programme = synthetic.programme(rudder_in_yaw)
-        runs = synthetic.measure(reference.mmg, true, programme, (*sources, *NOISE), random, synthetic.EVERY_CHANNEL)
+        runs = synthetic.measure(
+            reference.mmg, true, programme, (*sources, *NOISE), random, synthetic.EVERY_CHANNEL
+        )
         ship, campaign, forms = synthetic.as_stated(true, random), Campaign.of(runs), []
         for name in term_sets.NAMED:
             terms = term_sets.named_terms(name, campaign)
@@ -94,13 +111,20 @@ def of_mmg_ship(seed: int) -> Intervals:
             forms.append(fitted(form, terms, nominal(ship), campaign, sources, optional=True))
         given = {name: Uncertain(true[name]) for name in ("f_alpha", "x_R", "k0", "k1", "k2")}
         names = [name for name in mmg.FITTING_ORDER if name not in (*given, "rudder_share")]
-        forms.append(fitted(Form("mmg", mmg.MMG(), given), names, nominal(ship), campaign, sources, optional=True))
-        cases = {form.name: [form] for form in forms} | {"polynomials pooled": forms[:3], "all four pooled": forms}
+        forms.append(
+            fitted(Form("mmg", mmg.MMG(), given), names, nominal(ship), campaign, sources, optional=True)
+        )
+        cases = {form.name: [form] for form in forms} | {
+            "polynomials pooled": forms[:3],
+            "all four pooled": forms,
+        }
         for case, pooled in cases.items():
             yield f"{len(runs)} runs, {case}", interval(ship, pooled, seed)
 
 
-def coverage(draw: Callable[[int], Intervals], true: Sequence[float], campaigns: int, jobs: int = 1) -> dict[str, Any]:
+def coverage(
+    draw: Callable[[int], Intervals], true: Sequence[float], campaigns: int, jobs: int = 1
+) -> dict[str, Any]:
     """By case: the share of campaigns whose interval holds each index, and the mean half-width."""
 
     def some(seeds: range) -> list[dict[str, Any]]:
@@ -110,21 +134,34 @@ def coverage(draw: Callable[[int], Intervals], true: Sequence[float], campaigns:
     parts = joblib.Parallel(jobs)(joblib.delayed(some)(range(campaigns)[first::20]) for first in range(20))
     found = [one for part in parts for one in part]
     ends = {case: np.array([one[case] for one in found]).swapaxes(0, 1) for case in found[0]}
-    return {case: (((low <= true) & (true <= high)).mean(axis=0), (high - low).mean(axis=0) / 2) for case, (low, high) in ends.items()}
+    return {
+        case: (((low <= true) & (true <= high)).mean(axis=0), (high - low).mean(axis=0) / 2)
+        for case, (low, high) in ends.items()
+    }
 
 
 def main(campaigns: int) -> None:
     from benchmarks import coverage as importable  # a worker process cannot find functions in __main__
 
     ships = (
-        ("A cubic ship, fitted with its own terms", importable.of_cubic_ship, reference.polynomial, cubic_ship(), campaigns),
+        (
+            "A cubic ship, fitted with its own terms",
+            importable.of_cubic_ship,
+            reference.polynomial,
+            cubic_ship(),
+            campaigns,
+        ),
         ("An MMG ship", importable.of_mmg_ship, reference.mmg, synthetic.kvlcc2(), campaigns // 10),
     )
     for title, draw, forces, ship, count in ships:
         true = truth(forces, ship)
-        print(f"{title}: {count:,} campaigns. Tactical diameter {true[0]:.2f} L, overshoots {true[1]:.1f}° and {true[2]:.1f}°")
+        print(
+            f"{title}: {count:,} campaigns. Tactical diameter {true[0]:.2f} L, overshoots {true[1]:.1f}° and {true[2]:.1f}°"
+        )
         for case, (held, width) in coverage(draw, true, count, jobs=-1).items():
-            cells = " | ".join(f"{100 * share:.1f} % (±{half:.2g})" for share, half in zip(held, width, strict=True))
+            cells = " | ".join(
+                f"{100 * share:.1f} % (±{half:.2g})" for share, half in zip(held, width, strict=True)
+            )
             print(f"| {case} | {cells} |", flush=True)
 
 

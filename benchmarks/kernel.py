@@ -25,7 +25,10 @@ from yawcast.examples import locate
 from yawcast.study.loading import load_study
 
 SAMPLES, SLOW_SAMPLES = 8192, 4
-QUANTITIES = {"turn35": ("advance", "transfer", "tactical_diameter"), "zigzag10/10": ("overshoot1", "overshoot2")}
+QUANTITIES = {
+    "turn35": ("advance", "transfer", "tactical_diameter"),
+    "zigzag10/10": ("overshoot1", "overshoot2"),
+}
 ALLOWED = {"turn35": 0.001, "zigzag10/10": 0.03}
 AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx,+avx2,+fma,+bmi,+bmi2,+sse4.2"}
 
@@ -48,8 +51,12 @@ def one_ship(example: str, values: dict[str, Any], sample: int) -> dict[str, Any
 def by_scipy(ship: dict[str, Any], name: str, method: str, rtol: float) -> list[float]:
     found = []
     for side in (1, -1):
-        voyage = reference.Voyage(reference.mmg if "wake" in ship else reference.polynomial, ship, method, rtol)
-        indices = reference.turn(voyage, 35 * side) if name == "turn35" else reference.zigzag(voyage, 10 * side, 10)
+        voyage = reference.Voyage(
+            reference.mmg if "wake" in ship else reference.polynomial, ship, method, rtol
+        )
+        indices = (
+            reference.turn(voyage, 35 * side) if name == "turn35" else reference.zigzag(voyage, 10 * side, 10)
+        )
         found += [indices[quantity] for quantity in QUANTITIES[name]]
     return found
 
@@ -70,11 +77,19 @@ def compare(label: str, example: str, name: str, loop: Any, with_scipy: bool) ->
     records = scalar_loop.records(model, values)
     exact = loop(records, 0.01)
     indices = simulate(model, values, manoeuvre).indices
-    ours = np.array([indices[f"{name}.{side}.{one}"] for side in ("starboard", "port") for one in QUANTITIES[name]])
-    step = coarsest(np.arange(0.05, 2, 0.01), lambda step: np.abs(loop(records[:2048], step) - exact[:, :2048]).max(), ALLOWED[name])
+    ours = np.array(
+        [indices[f"{name}.{side}.{one}"] for side in ("starboard", "port") for one in QUANTITIES[name]]
+    )
+    step = coarsest(
+        np.arange(0.05, 2, 0.01),
+        lambda step: np.abs(loop(records[:2048], step) - exact[:, :2048]).max(),
+        ALLOWED[name],
+    )
     kernel = best_time(lambda: simulate(model, values, manoeuvre), 15) / (2 * SAMPLES)
     scalar = best_time(lambda: loop(records, step)) / (2 * SAMPLES)
-    row = f"{label:26} {name:12} kernel {1e6 * kernel:.2f} µs (worst error {np.abs(ours - exact).max():.1g}), "
+    row = (
+        f"{label:26} {name:12} kernel {1e6 * kernel:.2f} µs (worst error {np.abs(ours - exact).max():.1g}), "
+    )
     row += f"scalar loop {1e6 * scalar:.2f} µs (step {step:.2f}): "
     row += f"{scalar / kernel:.2f}" if os.environ.get("NUMBA_CPU_NAME") else verdict(scalar / kernel, 8)
     if with_scipy:
@@ -83,7 +98,11 @@ def compare(label: str, example: str, name: str, loop: Any, with_scipy: bool) ->
         def run(rtol: float) -> Any:
             return np.transpose([by_scipy(ship, name, "RK45", rtol) for ship in few])
 
-        rtol = coarsest(10.0 ** np.arange(-7, -1, 0.5), lambda rtol: np.abs(run(rtol) - exact[:, :SLOW_SAMPLES]).max(), ALLOWED[name])
+        rtol = coarsest(
+            10.0 ** np.arange(-7, -1, 0.5),
+            lambda rtol: np.abs(run(rtol) - exact[:, :SLOW_SAMPLES]).max(),
+            ALLOWED[name],
+        )
         slow = best_time(lambda: run(rtol), 2) / (2 * SLOW_SAMPLES)
         row += f"; solve_ivp {1e3 * slow:.1f} ms (rtol {rtol:.0e}): {slow / kernel:,.0f}"
     print(row, flush=True)
@@ -96,11 +115,15 @@ def whole_run(scalar: float) -> None:
     samples, rival = 1_000_000, seconds_a_manoeuvre()
     with tempfile.TemporaryDirectory() as folder:
         study = Path(folder) / "turns.toml"
-        study.write_text('manoeuvres = ["turn35"]\n' + locate("kvlcc2-mmg").read_text(encoding="utf-8"), encoding="utf-8")
+        study.write_text(
+            'manoeuvres = ["turn35"]\n' + locate("kvlcc2-mmg").read_text(encoding="utf-8"), encoding="utf-8"
+        )
         turn = best_time(lambda: yawcast.run(study, samples, jobs=1), 3) / (2 * samples)
     print(f"shipmmg: {', '.join(f'{name} {1e3 * seconds:.1f} ms' for name, seconds in rival.items())}")
     print(f"A whole run of a million samples of turn35, MMG: {1e6 * turn:.2f} µs a turn")
-    print(f"  against the scalar loop: {verdict(scalar / turn, 4)}; against shipmmg: {verdict(rival['turn35'] / turn, 5000)}")
+    print(
+        f"  against the scalar loop: {verdict(scalar / turn, 4)}; against shipmmg: {verdict(rival['turn35'] / turn, 5000)}"
+    )
 
 
 def main(kernel_only: bool) -> None:
@@ -116,7 +139,9 @@ def main(kernel_only: bool) -> None:
     if not kernel_only:
         whole_run(scalar["MMG", "turn35"])
         print("With AVX2 only:", flush=True)
-        subprocess.run([sys.executable, "-m", "benchmarks.kernel", "--kernel-only"], env=os.environ | AVX2, check=True)
+        subprocess.run(
+            [sys.executable, "-m", "benchmarks.kernel", "--kernel-only"], env=os.environ | AVX2, check=True
+        )
 
 
 if __name__ == "__main__":

@@ -26,7 +26,11 @@ def mmg(c: Any, u: float, v: float, r: float, d: float) -> tuple[float, float, f
     vp, rp, beta = v / U, r / U, math.atan(-v / u)
     vv, rr, sin, cos = vp * vp, rp * rp, math.sin(d), math.cos(d)
     beta_P, beta_R = beta - c.x_P * rp, beta - c.l_R * rp
-    u_P = u * (1 - c.w_P0) * (1 + (1 - math.exp(-c.C1 * abs(beta_P))) * ((c.C2_plus if beta_P > 0 else c.C2_minus) - 1))
+    u_P = (
+        u
+        * (1 - c.w_P0)
+        * (1 + (1 - math.exp(-c.C1 * abs(beta_P))) * ((c.C2_plus if beta_P > 0 else c.C2_minus) - 1))
+    )
     loading = (c.k0 * c.nD + c.k1 * u_P) * c.nD + c.k2 * u_P * u_P
     race = u_P + c.kappa * (math.sqrt(u_P * u_P + 8 / math.pi * loading) - u_P)
     u_R = c.epsilon * math.sqrt(c.eta * race * race + (1 - c.eta) * u_P * u_P)
@@ -50,9 +54,19 @@ def mariner(c: Any, u: float, v: float, r: float, d: float) -> tuple[float, floa
     vv, dd = v * v, d * d
     X = u * (c.Xu + u * (c.Xuu + u * c.Xuuu)) + c.Xvv * vv + r * (c.Xrr * r + c.Xvr * v)
     X += dd * (c.Xdd + c.Xudd * u) + v * d * (c.Xvd + c.Xuvd * u)
-    Y = c.Y0 + u * (c.Yu + c.Yuu * u) + v * (c.Yv + c.Yuv * u + c.Yvvv * vv + c.Yvdd * dd) + r * (c.Yr + c.Yur * u + c.Yvvr * vv)
+    Y = (
+        c.Y0
+        + u * (c.Yu + c.Yuu * u)
+        + v * (c.Yv + c.Yuv * u + c.Yvvv * vv + c.Yvdd * dd)
+        + r * (c.Yr + c.Yur * u + c.Yvvr * vv)
+    )
     Y += d * (c.Yd + c.Yddd * dd + c.Yvvd * vv + u * (c.Yud + c.Yuud * u))
-    N = c.N0 + u * (c.Nu + c.Nuu * u) + v * (c.Nv + c.Nuv * u + c.Nvvv * vv + c.Nvdd * dd) + r * (c.Nr + c.Nur * u + c.Nvvr * vv)
+    N = (
+        c.N0
+        + u * (c.Nu + c.Nuu * u)
+        + v * (c.Nv + c.Nuv * u + c.Nvvv * vv + c.Nvdd * dd)
+        + r * (c.Nr + c.Nur * u + c.Nvvr * vv)
+    )
     N += d * (c.Nd + c.Nddd * dd + c.Nvvd * vv + u * (c.Nud + c.Nuud * u))
     return U2 * X, U2 * Y, U2 * N
 
@@ -83,7 +97,11 @@ def any_polynomial(table: Any) -> Any:
 def records(model: Any, values: Any) -> Any:
     """A record for each sample, with the product's own dimensionless parameters."""
     c: SimpleNamespace = model.parameters(values)
-    fields = {name: getattr(c, name) for name in MMG_FIELDS} if model.kind == "mmg" else dict(zip(model.terms, c.terms, strict=True))
+    fields = (
+        {name: getattr(c, name) for name in MMG_FIELDS}
+        if model.kind == "mmg"
+        else dict(zip(model.terms, c.terms, strict=True))
+    )
     per = 1 / (c.M22 * c.M33 - c.M23 * c.M32)
     fields |= {"uX": 1 / c.M11, "vY": c.M33 * per, "vN": -c.M23 * per, "rY": -c.M32 * per, "rN": c.M22 * per}
     fields["rate"] = np.radians(values["rudder_rate"]) * values["length"] / values["speed"]
@@ -107,10 +125,27 @@ def compile_loops(forces: Any) -> dict[str, Callable[..., Any]]:
 
     @jit
     def plus(y: Any, h: float, k: Any) -> Any:
-        return y[0] + h * k[0], y[1] + h * k[1], y[2] + h * k[2], y[3] + h * k[3], y[4] + h * k[4], y[5] + h * k[5]
+        return (
+            y[0] + h * k[0],
+            y[1] + h * k[1],
+            y[2] + h * k[2],
+            y[3] + h * k[3],
+            y[4] + h * k[4],
+            y[5] + h * k[5],
+        )
 
     @numba.njit(fastmath=True, error_model="numpy")
-    def leg(c: Any, y: Any, d: float, order: float, row: int, sign: float, level: float, step: float, tracked: bool) -> Any:
+    def leg(
+        c: Any,
+        y: Any,
+        d: float,
+        order: float,
+        row: int,
+        sign: float,
+        level: float,
+        step: float,
+        tracked: bool,
+    ) -> Any:
         k1 = rates(c, y, d, tracked)
         for _ in range(5000):
             travel = abs(order - d) / c.rate
@@ -125,7 +160,9 @@ def compile_loops(forces: Any) -> dict[str, Callable[..., Any]]:
                 rise, s = end[row] - y[row], (sign * level - y[row]) / (end[row] - y[row])
                 a, b = 3 * rise - h * (2 * k1[row] + k5[row]), h * (k1[row] + k5[row]) - 2 * rise
                 for _ in range(3):  # Newton's method on Hermite's cubic
-                    s -= (y[row] + s * (h * k1[row] + s * (a + s * b)) - sign * level) / (h * k1[row] + s * (2 * a + 3 * s * b))
+                    s -= (y[row] + s * (h * k1[row] + s * (a + s * b)) - sign * level) / (
+                        h * k1[row] + s * (2 * a + 3 * s * b)
+                    )
                 y = plus(plus(y, -s * s * (3 - 2 * s), y), s * s * (3 - 2 * s), end)
                 return plus(plus(y, h * s * (1 - s) ** 2, k1), h * s * s * (s - 1), k5), d + s * turn
             y, d, k1 = end, d + turn, k5
@@ -140,7 +177,9 @@ def compile_loops(forces: Any) -> dict[str, Callable[..., Any]]:
             for place, side in ((0, 1.0), (3, -1.0)):
                 y, d = leg(ships[i], start, 0.0, side * math.radians(35), 3, side, math.pi / 2, step, True)
                 out[place, i], out[place + 1, i] = y[4], abs(y[5])
-                out[place + 2, i] = abs(leg(ships[i], y, d, side * math.radians(35), 3, side, math.pi, step, True)[0][5])
+                out[place + 2, i] = abs(
+                    leg(ships[i], y, d, side * math.radians(35), 3, side, math.pi, step, True)[0][5]
+                )
         return out
 
     @numba.njit
@@ -152,7 +191,10 @@ def compile_loops(forces: Any) -> dict[str, Callable[..., Any]]:
                 y, d = leg(ships[i], y, d, -side * ten, 2, -side, 0.0, step, False)
                 out[place, i] = math.degrees(side * y[3]) - 10
                 y, d = leg(ships[i], y, d, -side * ten, 3, -side, ten, step, False)
-                out[place + 1, i] = math.degrees(-side * leg(ships[i], y, d, side * ten, 2, side, 0.0, step, False)[0][3]) - 10
+                out[place + 1, i] = (
+                    math.degrees(-side * leg(ships[i], y, d, side * ten, 2, side, 0.0, step, False)[0][3])
+                    - 10
+                )
         return out
 
     return {"turn35": turn, "zigzag10/10": zigzag}

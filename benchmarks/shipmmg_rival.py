@@ -14,7 +14,11 @@ def _parameters(p: dict[str, Any]) -> tuple[Any, Any]:
     L, unit = p["length"], 0.5 * p["water_density"] * p["length"] ** 2 * p["draft"]
     basic = mmg_3dof.Mmg3DofBasicParams(
         *(L, p["beam"], p["draft"], p["x_g"], p["propeller_diameter"], p["mass"]),
-        *(p["mass"] * (p["yaw_gyradius"] * L) ** 2, p["rudder_area"], p["propeller_diameter"] / p["rudder_height"]),
+        *(
+            p["mass"] * (p["yaw_gyradius"] * L) ** 2,
+            p["rudder_area"],
+            p["propeller_diameter"] / p["rudder_height"],
+        ),
         *(p["m_x"] * unit, p["m_y"] * unit, p["J_z"] * unit * L**2, p["f_alpha"], p["epsilon"], p["t_R"]),
         *(p["x_R"] * L, p["a_H"], p["x_H"] * L, p["gamma_minus"], p["gamma_plus"], p["l_R"], p["kappa"]),
         *(p["t_P"], p["w_P0"], p["x_P"]),
@@ -36,7 +40,9 @@ def seconds_a_manoeuvre() -> dict[str, float]:
     half_turn.terminal = True  # type: ignore[attr-defined]
 
     def diameter(rtol: float) -> float:
-        found = mmg_3dof.simulate_mmg_3dof(*ship, time, rudder, rps, events=half_turn, rtol=rtol, atol=rtol / 100, **start)
+        found = mmg_3dof.simulate_mmg_3dof(
+            *ship, time, rudder, rps, events=half_turn, rtol=rtol, atol=rtol / 100, **start
+        )
         return found.y[4, -1] / p["length"]
 
     exact, adequate = diameter(1e-10), 1e-9
@@ -47,5 +53,7 @@ def seconds_a_manoeuvre() -> dict[str, float]:
     ten, rate = math.radians(10), math.radians(p["rudder_rate"])
     return {
         "turn35": best_time(lambda: diameter(adequate)),
-        "zigzag10/10": best_time(lambda: mmg_3dof.zigzag_test_mmg_3dof(*ship, ten, ten, time, rps, δ_rad_rate=rate, **start)),
+        "zigzag10/10": best_time(
+            lambda: mmg_3dof.zigzag_test_mmg_3dof(*ship, ten, ten, time, rps, δ_rad_rate=rate, **start)
+        ),
     }

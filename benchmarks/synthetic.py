@@ -122,7 +122,9 @@ def programme(rudder_in_yaw: bool = True) -> list[Run]:
     runs += [
         yawing(rate, side * drift) for side in (1, -1) for rate in (0.25, 0.5, 0.8) for drift in (6, 12, 18)
     ]
-    turning = ((0.5, 0, 20), (0.8, 0, 35), (0.5, 12, 20), (0.5, 12, -20), (0.8, 18, 35)) if rudder_in_yaw else ()
+    turning = (
+        ((0.5, 0, 20), (0.8, 0, 35), (0.5, 12, 20), (0.5, 12, -20), (0.8, 18, 35)) if rudder_in_yaw else ()
+    )
     runs += [yawing(rate, side * drift, side * rudder) for side in (1, -1) for rate, drift, rudder in turning]
     return numbered(runs)
 
@@ -255,12 +257,28 @@ def candidates() -> list[Run]:
 def write_example(folder: Path) -> None:
     note = "Synthetic, not measured: KVLCC2's MMG model (Yasukawa & Yoshimura 2015) with random errors."
     runs = measure(
-        reference.mmg, kvlcc2(), programme(), (*SHARED, *SETTING, *NOISE), np.random.default_rng(1), EVERY_CHANNEL
+        reference.mmg,
+        kvlcc2(),
+        programme(),
+        (*SHARED, *SETTING, *NOISE),
+        np.random.default_rng(1),
+        EVERY_CHANNEL,
     )
     # As is usual, the harmonic table has the hull's forces only.
-    runs = [replace(run, observations=tuple(one for one in run.observations if one.channel in FORCES or not run.frequency)) for run in runs]
-    curve = [f"{J:.1f},{kvlcc2()['k0'] + kvlcc2()['k1'] * J + kvlcc2()['k2'] * J**2:.3f}" for J in np.arange(0.1, 0.75, 0.1)]
-    (folder / "open-water.csv").write_text("\n".join(["# Synthetic: the published K_T curve, rounded.", "J,KT", *curve, ""]), encoding="utf-8")
+    runs = [
+        replace(
+            run,
+            observations=tuple(one for one in run.observations if one.channel in FORCES or not run.frequency),
+        )
+        for run in runs
+    ]
+    curve = [
+        f"{J:.1f},{kvlcc2()['k0'] + kvlcc2()['k1'] * J + kvlcc2()['k2'] * J**2:.3f}"
+        for J in np.arange(0.1, 0.75, 0.1)
+    ]
+    (folder / "open-water.csv").write_text(
+        "\n".join(["# Synthetic: the published K_T curve, rounded.", "J,KT", *curve, ""]), encoding="utf-8"
+    )
     write_table(folder / "static.csv", [run for run in runs if not run.frequency], note, 2)
     write_table(folder / "harmonic.csv", [run for run in runs if run.frequency], note, 2)
     write_table(

@@ -78,10 +78,14 @@ def fitted(
         raise InputError("the captive runs determine none of the coefficients that are not given.")
     usual = start
     while True:
-        fit = fit_model(form.model, {name: start[name] for name in names} | form.nominal(ship), names, campaign, sources)
+        fit = fit_model(
+            form.model, {name: start[name] for name in names} | form.nominal(ship), names, campaign, sources
+        )
         vague = _vague(fit, usual)
         if optional and vague:
-            form = _assume_usual(form, {vague[0]: f"{vague[0]} (it needs {remedy(form.model, vague[0])})"}, usual)
+            form = _assume_usual(
+                form, {vague[0]: f"{vague[0]} (it needs {remedy(form.model, vague[0])})"}, usual
+            )
             names.remove(vague[0])
         elif optional and (guesses := _worse_than_a_guess(fit)):
             form, names = _without(form, guesses), [name for name in names if name not in guesses]
@@ -148,7 +152,8 @@ def _worse_than_a_guess(fit: Fit) -> list[str]:
     ratios = {
         name: sd / untested
         for name, sd in zip(fit.names, np.sqrt(np.diag(fit.covariance)), strict=True)
-        if isinstance(fit.model, Polynomial) and 0 < (untested := term_sets.sd_if_untested(name, fit.values)) < sd
+        if isinstance(fit.model, Polynomial)
+        and 0 < (untested := term_sets.sd_if_untested(name, fit.values)) < sd
     }
     return list({name[0]: name for name in sorted(ratios, key=ratios.__getitem__)}.values())
 
@@ -156,7 +161,11 @@ def _worse_than_a_guess(fit: Fit) -> list[str]:
 def _with_untested_terms(form: Form) -> Form:
     """A term that no run tested is unknown, not zero. Every polynomial form would share that error."""
     assert (fit := form.fit)
-    unknown = {name: Uncertain(0.0, sd) for name in form.left_out if (sd := term_sets.sd_if_untested(name, fit.values))}
+    unknown = {
+        name: Uncertain(0.0, sd)
+        for name in form.left_out
+        if (sd := term_sets.sd_if_untested(name, fit.values))
+    }
     if not (unknown and isinstance(form.model, Polynomial)):
         return form
     model = replace(form.model, coefficients=(*form.model.coefficients, *unknown))

@@ -20,7 +20,12 @@ _WITH_SPEED = ("ud", "uud", "u", "uv", "ur")  # at one propeller rate, the race 
 _RUDDER_IN_A_TURN = ("vvd", "rrd", "vrd", "vdd", "rdd")  # drift and yaw change the flow at the rudder
 
 # A single screw makes port and starboard differ. So do the constant and the u of Y and N above.
-_ASYMMETRY = ("Xv", "Xr", "Xd", *(force + even for even in ("vv", "dd", "rr", "vr", "vd", "rd") for force in "YN"))
+_ASYMMETRY = (
+    "Xv",
+    "Xr",
+    "Xd",
+    *(force + even for even in ("vv", "dd", "rr", "vr", "vd", "rd") for force in "YN"),
+)
 
 NAMED = tuple(_NONLINEAR)
 ESSENTIAL = ("Yvdot", "Nrdot", "Yv", "Yr", "Nv", "Nr", "Yd", "Nd", "X0", "Xu")  # no manoeuvre without these
@@ -42,7 +47,11 @@ def named_terms(form: str, campaign: Campaign) -> tuple[str, ...]:
         low, high = -felt.min(axis=1, initial=0), felt.max(axis=1, initial=0)
         return not felt.size or bool(np.all(np.minimum(low, high) > 0.4 * np.maximum(low, high)))
 
-    sideways = [force + one for one in (*_LINEAR, *_NONLINEAR[form], *_WITH_SPEED, *_RUDDER_IN_A_TURN) for force in "YN"]
+    sideways = [
+        force + one
+        for one in (*_LINEAR, *_NONLINEAR[form], *_WITH_SPEED, *_RUDDER_IN_A_TURN)
+        for force in "YN"
+    ]
     return (*_SURGE, *sideways, *filter(to_both_sides, _ASYMMETRY))
 
 
@@ -53,4 +62,9 @@ def sd_if_untested(name: str, values: Values) -> float:
     factors = parse_term(name).factors
     if "d" not in factors or not {"v", "r"} & set(factors):
         return 0.0
-    return UNKNOWN_SHARE * abs(values[name[0] + "d"]) * HARD_TURN["d"] / math.prod(HARD_TURN[one] for one in factors)
+    return (
+        UNKNOWN_SHARE
+        * abs(values[name[0] + "d"])
+        * HARD_TURN["d"]
+        / math.prod(HARD_TURN[one] for one in factors)
+    )

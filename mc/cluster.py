@@ -3,6 +3,7 @@
 import itertools
 import time
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from importlib import metadata
@@ -44,7 +45,7 @@ class Cluster:
                     raise InputError(
                         f"The scheduler at {self.address} has had no workers for {IDLE_SECONDS} s."
                     )
-                with suppress(TimeoutError):
+                with suppress(TimeoutError), self.client.as_current():
                     distributed.wait(running, timeout=2, return_when="FIRST_COMPLETED")
                 finished = [future for future in running if future.done()]
                 running -= set(finished)
@@ -53,7 +54,7 @@ class Cluster:
             raise InputError(
                 f"A worker of {self.address} lacks yawcast ({error}). Install it on each."
             ) from None
-        except (OSError, distributed.CancelledError, distributed.KilledWorker) as error:
+        except (OSError, CancelledError, distributed.KilledWorker) as error:
             raise InputError(f"Lost the cluster at {self.address}: {error}") from None
 
 

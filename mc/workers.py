@@ -1,5 +1,6 @@
 """Where the work is done: on this machine's cores, or on a cluster."""
 
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -33,6 +34,7 @@ class Threads:
     ) -> Iterator[tuple[int, Any]]:
         jobs = max(min(self.jobs or joblib.cpu_count(), joblib.cpu_count() * 4, len(items)), 1)
         parallel = joblib.Parallel(jobs, backend="threading", batch_size=1, return_as="generator_unordered")
+        warnings.filterwarnings("ignore", r"\d+ tasks ", UserWarning, "joblib")  # that Ctrl-C cancelled them
         yield from parallel(joblib.delayed(numbered)(work, shared, *item) for item in enumerate(items))
 
 

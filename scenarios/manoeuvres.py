@@ -86,7 +86,9 @@ class Manoeuvre:
 
 def _turn_legs(side: float, rudder: float, check: float) -> tuple[Leg, ...]:
     """A turn forgets a step's error, where a zigzag's reversals magnify it."""
-    return Leg(rudder, HEADING, side, math.pi / 2, slack=15.0), Leg(rudder, HEADING, side, math.pi, slack=15.0)
+    return Leg(rudder, HEADING, side, math.pi / 2, slack=15.0), Leg(
+        rudder, HEADING, side, math.pi, slack=15.0
+    )
 
 
 def _turn_indices(side: float, check: float, ends: Ends) -> tuple[Array, ...]:

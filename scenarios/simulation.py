@@ -29,7 +29,15 @@ STANDARD = Accuracy(tolerance=2e-5, longest_step=2.0)
 FINE = Accuracy(tolerance=1e-6, longest_step=0.1)  # for tracks, and for the check of STANDARD
 
 _LEG = np.dtype(
-    [("after", "i8"), ("row", "i8"), ("order", "f4"), ("sign", "f4"), ("level", "f4"), ("slack", "f4"), ("tracked", "?")],
+    [
+        ("after", "i8"),
+        ("row", "i8"),
+        ("order", "f4"),
+        ("sign", "f4"),
+        ("level", "f4"),
+        ("slack", "f4"),
+        ("tracked", "?"),
+    ],
     align=True,
 )
 _NO_TRACE = np.zeros((0, STATE_ROWS, WIDTH), np.float32)
@@ -77,7 +85,9 @@ def every_step(
     """Each sample's state (rows as in kernel.py) after each fine step of these legs."""
     samples = _count(values)
     parameters = _pack(model, _with_approach(model, values, trimmed), samples)
-    chain = np.array([(i, leg.row, leg.order, leg.sign, leg.level, 1.0, True) for i, leg in enumerate(legs)], _LEG)
+    chain = np.array(
+        [(i, leg.row, leg.order, leg.sign, leg.level, 1.0, True) for i, leg in enumerate(legs)], _LEG
+    )
     trace = np.empty((len(legs) * (kernel.MOST_STEPS + 1) + 1, STATE_ROWS, WIDTH), np.float32)
     for first in range(0, samples, WIDTH):
         block = np.ascontiguousarray(parameters[:, first : first + WIDTH])
@@ -167,7 +177,8 @@ def _plan(manoeuvres: tuple[Manoeuvre, ...]) -> tuple[Any, Any, dict[tuple[Manoe
             wanted.add(chain[-1] * STATE_ROWS + kernel.STATUS)
             states[manoeuvre, side] = tuple(chain)
     legs = [
-        (after, leg.row, leg.order, leg.sign, leg.level, leg.slack, n in tracked) for (after, leg), n in numbers.items()
+        (after, leg.row, leg.order, leg.sign, leg.level, leg.slack, n in tracked)
+        for (after, leg), n in numbers.items()
     ]
     return np.array(legs, _LEG), np.array(sorted(wanted), np.intp), states
 

@@ -16,7 +16,13 @@ WORTHWHILE = 0.005
 
 
 def advise(
-    loaded: LoadedStudy, focus: Sequence[str], sobol: Mapping[str, Any], top: int, samples: int, seed: int, workers: Workers
+    loaded: LoadedStudy,
+    focus: Sequence[str],
+    sobol: Mapping[str, Any],
+    top: int,
+    samples: int,
+    seed: int,
+    workers: Workers,
 ) -> tuple[dict[str, Any], list[str]]:
     """For each index in focus; and any warnings."""
     candidates, warnings = _candidates(loaded)
@@ -28,14 +34,20 @@ def advise(
         entry: dict[str, Any] = {"top": None, "halve": {}, "runs": [], "runs_alone": []}
         if ranked:
             spread = Spread(loaded.experiment, index, samples, seed, workers)
-            entry["top"] = {"inputs": ranked[:top], "variance_kept": spread.variance_kept([inputs[name] for name in ranked[:top]])}
+            entry["top"] = {
+                "inputs": ranked[:top],
+                "variance_kept": spread.variance_kept([inputs[name] for name in ranked[:top]]),
+            }
             tried = [name for name in ranked if name != FORM][:SOURCES_TRIED]
             gains = {name: spread.gain_of_halving(inputs[name]) for name in tried}
             entry |= {"sd": spread.sd, "halve": dict(sorted(gains.items(), key=lambda item: -item[1]))}
             if candidates:
                 found = further_runs(spread, fits, candidates)
                 entry["runs"], entry["runs_alone"] = (
-                    [{"run": candidates[i].name, "motion": _motion(candidates[i]), "gain": gain} for i, gain in listed]
+                    [
+                        {"run": candidates[i].name, "motion": _motion(candidates[i]), "gain": gain}
+                        for i, gain in listed
+                    ]
                     for listed in (found.in_turn, found.alone)
                 )
         advice[index] = entry | {"words": list(_words(entry, sobol[index], bool(fits and not candidates)))}
@@ -46,7 +58,9 @@ def _candidates(loaded: LoadedStudy) -> tuple[list[Run], list[str]]:
     study, table = loaded.study, loaded.study.ranking.candidates
     if not table:
         return [], []
-    if not (study.captive and loaded.captive and any(member.fitted for member in loaded.experiment.fleet.members)):
+    if not (
+        study.captive and loaded.captive and any(member.fitted for member in loaded.experiment.fleet.members)
+    ):
         return [], ["The candidate runs are not used, as the study draws no coefficient from a fit."]
     runs, warnings = study.captive.candidates(table, study.ship.nominal, loaded.captive.campaign)
     limits.refuse_past(MOST_CANDIDATES, len(runs), "candidate runs", table.file.name, "List fewer.")
@@ -57,9 +71,17 @@ def _motion(run: Run) -> str:
     angles = {"drift": run.drift, "yaw amplitude": run.yaw_amplitude}
     parts = [f"{name} {math.degrees(angle):.3g}°" for name, angle in angles.items() if angle]
     if run.rudder:
-        parts.append(f"rudder {abs(math.degrees(run.rudder)):.3g}° to {'starboard' if run.rudder > 0 else 'port'}")
-    others = {"yaw rate {:.3g}°/s": math.degrees(run.yaw_rate), "sway {:.3g} m": run.sway_amplitude, "{:.3g} Hz": run.frequency}
-    return ", ".join([*parts, *(words.format(value) for words, value in others.items() if value), f"{run.speed:.3g} m/s"])
+        parts.append(
+            f"rudder {abs(math.degrees(run.rudder)):.3g}° to {'starboard' if run.rudder > 0 else 'port'}"
+        )
+    others = {
+        "yaw rate {:.3g}°/s": math.degrees(run.yaw_rate),
+        "sway {:.3g} m": run.sway_amplitude,
+        "{:.3g} Hz": run.frequency,
+    }
+    return ", ".join(
+        [*parts, *(words.format(value) for words, value in others.items() if value), f"{run.speed:.3g} m/s"]
+    )
 
 
 def _words(entry: Mapping[str, Any], shares: Mapping[str, Any], could_list_runs: bool) -> Iterator[str]:

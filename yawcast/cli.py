@@ -31,7 +31,9 @@ COMMANDS = (
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in COMMANDS:
     settings = {"ignore_unknown_options": command == "compare"}  # its values may start with a minus
-    app.command(command, context_settings=settings)(getattr(import_module(f"yawcast.commands.{command}"), command))
+    app.command(command, context_settings=settings)(
+        getattr(import_module(f"yawcast.commands.{command}"), command)
+    )
 
 
 def _print_version(asked: bool) -> None:

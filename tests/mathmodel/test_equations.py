@@ -28,7 +28,9 @@ factors = st.lists(st.sampled_from(["u", "v", "r", "d", "|v|", "|r|", "|d|"]), m
 def assert_same_gauges(model, forces, ship, state):
     u, v, r, udot, vdot, rdot, rudder = (np.array([x]) for x in state)
     found = model.gauges(ship, Motion(u, v, r / 4, udot, vdot, rdot, rudder, np.array([ship["rps"]])))
-    for name, expected in reference.gauges(forces, ship, u, v, r / 4, np.array([udot, vdot, rdot]), rudder).items():
+    for name, expected in reference.gauges(
+        forces, ship, u, v, r / 4, np.array([udot, vdot, rdot]), rudder
+    ).items():
         assert_allclose(found[name], expected, rtol=1e-9, atol=1e-8)
 
 
@@ -37,11 +39,20 @@ def test_mmg(state, wake):
     assert_same_gauges(MMG(wake), reference.mmg, SHIP | {"wake": wake}, state)
 
 
-@given(states, st.lists(st.tuples(st.sampled_from("XYN"), factors), min_size=1, max_size=8), st.sampled_from([1, -1]))
+@given(
+    states,
+    st.lists(st.tuples(st.sampled_from("XYN"), factors), min_size=1, max_size=8),
+    st.sampled_from([1, -1]),
+)
 def test_any_polynomial(state, spelled, sign):
     names = {parse_term(name := force + "".join(parts)): name for force, parts in spelled}.values()
-    terms = {name: 0.001 * place for place, name in enumerate([*names, "Xudot", "Yvdot", "Yrdot", "Nvdot", "Nrdot"], 1)}
-    ship = {name: one.value for name, one in synthetic.as_stated(SHIP).items()} | terms | {"rudder_sign": sign}
+    terms = {
+        name: 0.001 * place
+        for place, name in enumerate([*names, "Xudot", "Yvdot", "Yrdot", "Nvdot", "Nrdot"], 1)
+    }
+    ship = (
+        {name: one.value for name, one in synthetic.as_stated(SHIP).items()} | terms | {"rudder_sign": sign}
+    )
     assert_same_gauges(Polynomial(tuple(terms), "L2", sign, ship["speed"]), reference.polynomial, ship, state)
 
 
@@ -90,7 +101,14 @@ def test_design_stage_estimates_by_hand():
     ship = {name: one.value for name, one in synthetic.as_stated(SHIP).items()} | {"block_coefficient": 0.81}
     found = estimates.estimate(ship | {"m_x": 0.022, "w_P0": 0.4})
     k, c = 0.131429, 0.146957  # 2T/L and C_B B/L
-    by_hand = {"Yv": -0.41219, "Nv": -k, "Nr": -0.053698, "Yr": 0.022 + c / 2, "a_H": 0.52905, "epsilon": 1.168}
+    by_hand = {
+        "Yv": -0.41219,
+        "Nv": -k,
+        "Nr": -0.053698,
+        "Yr": 0.022 + c / 2,
+        "a_H": 0.52905,
+        "epsilon": 1.168,
+    }
     by_hand |= {"Yvvv": -1.49969, "Nvrr": 0.019457, "f_alpha": 3.03630, "m_y": 0.245660, "J_z": 0.012692}
     assert {name: found[name] for name in by_hand} == approx(by_hand, rel=2e-4)
     assert [words.split()[0] for words in estimates.outside_range(ship)] == ["C_B"]

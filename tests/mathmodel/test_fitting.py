@@ -71,7 +71,9 @@ def test_scatter_that_is_stated_is_not_counted_twice(stated, left):
 
 def test_an_error_in_a_setting_explains_its_own_scatter():
     campaign = of_cubic_ship(SETTING)
-    assert cubic(STATED, campaign, SETTING).fit.scatter["N"] < 0.4 * cubic(STATED, campaign, ()).fit.scatter["N"]
+    assert (
+        cubic(STATED, campaign, SETTING).fit.scatter["N"] < 0.4 * cubic(STATED, campaign, ()).fit.scatter["N"]
+    )
 
 
 def test_the_bootstrap_sees_errors_that_a_runs_observations_share():
@@ -79,7 +81,9 @@ def test_the_bootstrap_sees_errors_that_a_runs_observations_share():
     fits = [cubic(STATED, of_cubic_ship(SETTING[1:], seed), ()).fit for seed in range(40)]
     row = TERMS.index("Nr")
     true_sd = np.std([fit.coefficients[row] for fit in fits], ddof=1)
-    by_runs = np.sqrt(np.mean([np.sum(response.to_scatter(fit, True)["runs"].errors[row] ** 2) for fit in fits]))
+    by_runs = np.sqrt(
+        np.mean([np.sum(response.to_scatter(fit, True)["runs"].errors[row] ** 2) for fit in fits])
+    )
     by_residuals = np.sqrt(np.mean([fit.covariance[row, row] for fit in fits]))
     assert by_runs == approx(true_sd, rel=0.3)
     assert by_residuals < 0.6 * true_sd
@@ -88,7 +92,9 @@ def test_the_bootstrap_sees_errors_that_a_runs_observations_share():
 def test_the_bootstrap_leaves_out_what_is_stated():
     campaign = of_cubic_ship(NOISE)
     ample = [replace(source, absolute=3 * source.absolute) for source in NOISE[:3]]
-    without, beyond = (response.to_scatter(cubic(STATED, campaign, one).fit, True)["runs"].errors for one in ((), ample))
+    without, beyond = (
+        response.to_scatter(cubic(STATED, campaign, one).fit, True)["runs"].errors for one in ((), ample)
+    )
     assert np.linalg.norm(beyond) < 0.01 * np.linalg.norm(without)
 
 
@@ -146,7 +152,11 @@ def test_an_ill_conditioned_fit_names_its_terms():
 
 
 def test_a_named_set_is_pruned_and_keeps_untested_terms_uncertain():
-    runs = [run for run in programme(False) if run.drift >= 0 and run.test != "yaw_drift" and (run.test != "pure_sway" or run.frequency < 0.02)]
+    runs = [
+        run
+        for run in programme(False)
+        if run.drift >= 0 and run.test != "yaw_drift" and (run.test != "pure_sway" or run.frequency < 0.02)
+    ]
     campaign = of_cubic_ship(NOISE, runs=runs)
     form = fit_terms(term_sets.named_terms("cubic", campaign), campaign, optional=True)
     assert {"Yvvr", "Nvrr", "Nrrd"} <= set(form.left_out) and "Yvv" not in form.model.coefficients
@@ -158,7 +168,12 @@ def test_the_linear_model_is_fitted_too():
     """A ship with linear terms alone, at small drift: F1's coefficients are then ½ρL²Y′ and so on."""
     kept = ("Yv", "Yr", "Yd", "Nv", "Nr", "Nd", "Yvdot", "Yrdot", "Nvdot", "Nrdot")
     true = {name: value * (name in kept or name not in TERMS) for name, value in cubic_ship().items()}
-    runs = [steady(drift=0.5), steady(rudder=10), synthetic.yawing(0.1), replace(programme()[57], sway_amplitude=0.1)]
+    runs = [
+        steady(drift=0.5),
+        steady(rudder=10),
+        synthetic.yawing(0.1),
+        replace(programme()[57], sway_amplitude=0.1),
+    ]
     campaign = Campaign.of(measure(reference.polynomial, true, synthetic.numbered(runs)))
     found = fitted(Form("", Linear(1.0)), Linear.coefficients, SHIP, campaign, ()).fit.values
     expected = {"Yuv": 24500 * true["Yv"], "Nuud": 171500 * true["Nd"], "Yur-m": 171500 * true["Yr"] - 3270}
@@ -186,7 +201,9 @@ def test_a_noise_free_mmg_campaign_gives_its_indices_back_without_starting_value
 def test_mmg_coefficients_that_forces_cannot_tell_apart_are_refused():
     names = ["epsilon", "gamma_plus", "gamma_minus", "f_alpha"]
     with pytest.raises(InputError, match=r"f_alpha \(they cannot tell it from .*epsilon"):
-        fit_mmg(synthetic.EVERY_CHANNEL, [name for name in mmg.MMG().coefficients if name not in names], names)
+        fit_mmg(
+            synthetic.EVERY_CHANNEL, [name for name in mmg.MMG().coefficients if name not in names], names
+        )
 
 
 def test_a_fit_that_does_not_converge_says_what_kept_moving(monkeypatch):

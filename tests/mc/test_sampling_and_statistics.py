@@ -23,11 +23,15 @@ def draw(method, dimensions, count, seed=1):
 @given(st.sampled_from(METHODS), st.integers(0, 10**12), st.integers(0, 5), st.integers(1, 100))
 def test_a_range_of_samples_is_the_same_however_it_is_cut(method, seed, blocks, count):
     sampler = Sampler(method, seed, 3, 16)
-    assert_array_equal(sampler.deviates(16 * blocks, count), sampler.deviates(0, 16 * blocks + count)[:, 16 * blocks :])
+    assert_array_equal(
+        sampler.deviates(16 * blocks, count), sampler.deviates(0, 16 * blocks + count)[:, 16 * blocks :]
+    )
 
 
 def test_the_tabled_inverse_cdf_against_scipy():
-    points = np.concatenate([np.arange(300), np.geomspace(300, 2**31, 5000), 2**32 - np.geomspace(1, 2**31, 5000)]).astype(np.uint32)
+    points = np.concatenate(
+        [np.arange(300), np.geomspace(300, 2**31, 5000), 2**32 - np.geomspace(1, 2**31, 5000)]
+    ).astype(np.uint32)
     z = np.empty((1, len(points)), np.float32)
     sampling._fill(z, 0, points[None], np.zeros(1, np.uint32), sampling._quantiles())
     assert_allclose(z[0], special.ndtri((points + 0.5) / 2**32), atol=1e-5)
@@ -35,7 +39,9 @@ def test_the_tabled_inverse_cdf_against_scipy():
 
 @pytest.mark.parametrize("method", ["sobol", "lhs"])
 def test_each_block_has_one_point_in_every_stratum(method):
-    strata = np.sort((special.ndtr(Sampler(method, 3, 5, 64).deviates(128, 64).astype(float)) * 64).astype(int))
+    strata = np.sort(
+        (special.ndtr(Sampler(method, 3, 5, 64).deviates(128, 64).astype(float)) * 64).astype(int)
+    )
     assert (strata == np.arange(64)).all()
 
 
@@ -58,7 +64,12 @@ def test_statistics_of_a_lognormal_against_its_closed_form():
     exact = stats.lognorm(0.4)
     found = statistics_of(finished(np.exp(0.4 * draw("sobol", 1, 2**18)[0])))
     start = min(np.linspace(1e-4, 0.049, 2000), key=lambda p: exact.ppf(p + 0.95) - exact.ppf(p))
-    expected = exact.mean(), exact.std(), *exact.ppf([0.025, 0.975, 0.5, start, start + 0.95]), exact.stats("s")
+    expected = (
+        exact.mean(),
+        exact.std(),
+        *exact.ppf([0.025, 0.975, 0.5, start, start + 0.95]),
+        exact.stats("s"),
+    )
     assert found == approx(expected, rel=0.02)
 
 
@@ -95,11 +106,17 @@ def test_the_best_pdf_is_the_true_one(name, exact, parameters):
 
 
 def test_two_peaks_fit_none_of_them():
-    assert not best_fit(np.sort(np.concatenate([stats.norm(mean).rvs(999, random_state=1) for mean in (10, 16)])))["adequate"]
+    assert not best_fit(
+        np.sort(np.concatenate([stats.norm(mean).rvs(999, random_state=1) for mean in (10, 16)]))
+    )["adequate"]
 
 
 def test_a_value_at_the_limit_passes_and_a_failed_sample_does_not():
-    columns = {"form": np.zeros(4), "t.port.x": np.array([4.5, 4.51, np.nan, 1.0]), "t.port.status": np.array([0, 0, 2, 4])}
+    columns = {
+        "form": np.zeros(4),
+        "t.port.x": np.array([4.5, 4.51, np.nan, 1.0]),
+        "t.port.status": np.array([0, 0, 2, 4]),
+    }
     assert risk.fails(Criterion("x", 4.5, "L", ("t.port.x",)), columns).tolist() == [False, True, True, True]
 
 

@@ -24,9 +24,16 @@ def of_deviates(z):
 def test_ishigami_against_its_closed_form():
     first, second, together = (1 + 0.1 * np.pi**4 / 5) ** 2 / 2, 49 / 8, 0.01 * np.pi**8 * 8 / 225
     found = sobol_indices(of_deviates, 3, EACH, 32768, 1)
-    for share, expected in ((found.first, [first, second, 0]), (found.total, [first + together, second, together])):
+    for share, expected in (
+        (found.first, [first, second, 0]),
+        (found.total, [first + together, second, together]),
+    ):
         error = np.abs(share.value[:, 0] - np.array(expected) / (first + second + together))
-        assert np.all(error < 0.005) and np.all(error < 1.5 * share.half_width[:, 0]) and np.all(share.half_width < 0.01)
+        assert (
+            np.all(error < 0.005)
+            and np.all(error < 1.5 * share.half_width[:, 0])
+            and np.all(share.half_width < 0.01)
+        )
 
 
 def test_ishigami_against_salib():
@@ -66,6 +73,8 @@ def test_shapley_effects_of_a_correlated_linear_gaussian():
     correlation = np.array([[1, 0, 0, 0.3], [0, 1, -0.9, 0], [0, -0.9, 1, 0.2], [0.3, 0, 0.2, 1]])
     covariance = correlation * np.outer(sd, sd)
     for groups in ([[0], [1], [2], [3]], [[0, 2], [1], [3]]):
-        found = shapley_effects(lambda x: (slopes @ x)[None], np.linalg.cholesky(covariance), groups, 200_000, 1)
+        found = shapley_effects(
+            lambda x: (slopes @ x)[None], np.linalg.cholesky(covariance), groups, 200_000, 1
+        )
         error = np.abs(found.value[:, 0] - exact_shapley(slopes, covariance, groups))
         assert np.all(error < 0.01) and np.all(error < 1.5 * found.half_width[:, 0])

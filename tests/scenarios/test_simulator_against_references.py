@@ -77,10 +77,16 @@ def test_random_ships_against_dop853(kind):
         side, sign = list(SIDES.items())[sample % 2]
         for manoeuvre in map(parse_manoeuvre, names):
             voyage, rudder = reference.Voyage(forces, ship, rtol=1e-8), sign * manoeuvre.rudder
-            expected = reference.zigzag(voyage, rudder, manoeuvre.check) if manoeuvre.check else reference.turn(voyage, rudder)
+            expected = (
+                reference.zigzag(voyage, rudder, manoeuvre.check)
+                if manoeuvre.check
+                else reference.turn(voyage, rudder)
+            )
             for quantity, value in expected.items():
                 least = 0.03 if quantity.startswith(("overshoot", "speed")) else 0.001
-                assert found[f"{manoeuvre.name}.{side}.{quantity}"][sample] == approx(value, rel=1e-3, abs=least)
+                assert found[f"{manoeuvre.name}.{side}.{quantity}"][sample] == approx(
+                    value, rel=1e-3, abs=least
+                )
 
 
 def test_the_rudder_can_be_reversed_while_it_is_still_moving():
@@ -96,7 +102,9 @@ def test_the_linear_steady_turn_is_ittc_f9_and_f10():
     Yv, Yr, Yd, Nv, Nr, Nd = (KCS[name] for name in ("Yuv", "Yur-m", "Yuud", "Nuv", "Nur-mxG", "Nuud"))
     radius = abs((Yv * Nr - Nv * Yr) / (Yd * Nv - Nd * Yv)) / math.radians(20)
     assert one(*SHIPS["linear"][:2], "steady20.port.diameter") == approx(2 * radius / 4.367, abs=0.001)
-    assert one(*SHIPS["linear"][:2], "steady20.port.drift") == approx(0.126 * 20, abs=0.01)
+    assert one(*SHIPS["linear"][:2], "steady20.port.drift") == approx(
+        20 * abs((Nd * Yr - Yd * Nr) / (Yv * Nr - Nv * Yr)), abs=0.001
+    )
 
 
 def test_steady_turn_and_pull_out_against_dop853():
@@ -106,7 +114,9 @@ def test_steady_turn_and_pull_out_against_dop853():
     assert one(MMG(), ship, "steady20.starboard.diameter") == approx(2 * math.hypot(u, v) / r / 7, abs=0.001)
     assert one(MMG(), ship, "steady20.starboard.drift") == approx(math.degrees(math.atan(-v / u)), abs=0.03)
     u, v, r = voyage.sail(0, lengths=200)[:3]
-    assert one(MMG(), ship, "pullout20.starboard.residual_yaw_rate") == approx(7 * r / math.hypot(u, v), abs=2e-4)
+    assert one(MMG(), ship, "pullout20.starboard.residual_yaw_rate") == approx(
+        7 * r / math.hypot(u, v), abs=2e-4
+    )
 
 
 def test_initial_turning_is_the_track_to_ten_degrees():
@@ -118,7 +128,9 @@ def test_initial_turning_is_the_track_to_ten_degrees():
 def held(ship, forces, yaw_rate):
     """u, v and the rudder angle at which r′ is steady, by SciPy's root finder."""
     rates, speed = reference.accelerations(forces, ship), ship["speed"]
-    return optimize.fsolve(lambda x: rates(x[0], x[1], yaw_rate * math.hypot(*x[:2]) / ship["length"], x[2]), [speed, 0, 0])
+    return optimize.fsolve(
+        lambda x: rates(x[0], x[1], yaw_rate * math.hypot(*x[:2]) / ship["length"], x[2]), [speed, 0, 0]
+    )
 
 
 def test_the_spirals_loop_against_scipy():

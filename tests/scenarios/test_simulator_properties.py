@@ -22,21 +22,32 @@ USUAL = [parse_manoeuvre(name) for name in DEFAULT]
 def test_a_sample_does_not_depend_on_its_neighbours(count, random):
     Nv = np.array([random.uniform(-0.2, -0.08) for _ in range(count)])
     chosen = random.randrange(count)
-    together, alone = (simulate(MMG(), SHIP | {"Nv": one}, USUAL).indices for one in (Nv, Nv[chosen : chosen + 1]))
+    together, alone = (
+        simulate(MMG(), SHIP | {"Nv": one}, USUAL).indices for one in (Nv, Nv[chosen : chosen + 1])
+    )
     assert_array_equal([x[chosen] for x in together.values()], [x[0] for x in alone.values()])
 
 
 @given(st.integers(5, 40), st.integers(2, 30))
 def test_a_symmetric_ship_is_alike_to_both_sides(rudder, check):
     symmetric = SHIP | {"C2_minus": SHIP["C2_plus"], "gamma_minus": SHIP["gamma_plus"]}
-    found = simulate(MMG(), symmetric, [parse_manoeuvre(f"zigzag{rudder}/{check}"), parse_manoeuvre(f"turn{rudder}")])
+    found = simulate(
+        MMG(), symmetric, [parse_manoeuvre(f"zigzag{rudder}/{check}"), parse_manoeuvre(f"turn{rudder}")]
+    )
     for name, value in found.indices.items():
         assert_allclose(value, found.indices[name.replace("port", "starboard")], rtol=1e-4)
 
 
 @given(st.floats(0.2, 60))
 def test_froude_scaling_keeps_lengths_and_angles(scale):
-    powers = {"length": 1, "draft": 1, "x_g": 1, "propeller_diameter": 1, "rudder_height": 1, "rudder_area": 2}
+    powers = {
+        "length": 1,
+        "draft": 1,
+        "x_g": 1,
+        "propeller_diameter": 1,
+        "rudder_height": 1,
+        "rudder_area": 2,
+    }
     powers |= {"mass": 3, "speed": 0.5, "rps": -0.5, "rudder_rate": -0.5}
     larger = SHIP | {name: SHIP[name] * scale**power for name, power in powers.items()}
     model, ship = (simulate(MMG(), one, USUAL).indices for one in (SHIP, larger))
@@ -56,7 +67,9 @@ def test_froude_scaling_keeps_lengths_and_angles(scale):
 )
 def test_a_failure_has_its_cause_and_spares_the_other_lanes(change, manoeuvre, cause):
     manoeuvres = [parse_manoeuvre(manoeuvre)]
-    found = simulate(MMG(), SHIP | {name: np.array([SHIP[name], bad]) for name, bad in change.items()}, manoeuvres)
+    found = simulate(
+        MMG(), SHIP | {name: np.array([SHIP[name], bad]) for name, bad in change.items()}, manoeuvres
+    )
     sound, failed = found.status[f"{manoeuvre}.starboard"]
     assert (sound, CAUSES[failed]) == (0, cause)
     last = f"{manoeuvre}.starboard.{'tactical_diameter' if 'turn' in manoeuvre else 'overshoot2'}"
@@ -82,7 +95,9 @@ def test_a_manoeuvre_that_is_none_is_refused(typed):
 
 
 # MSC.137(76), 5.3.3
-@pytest.mark.parametrize(("seconds", "first", "second"), [(5, 10, 25), (10, 10, 25), (20, 15, 32.5), (40, 20, 40)])
+@pytest.mark.parametrize(
+    ("seconds", "first", "second"), [(5, 10, 25), (10, 10, 25), (20, 15, 32.5), (40, 20, 40)]
+)
 def test_imos_overshoot_limits(seconds, first, second):
     limits = {one.name: one.limit for one in imo.criteria([], seconds)}
     assert (limits["overshoot1_10"], limits["overshoot2_10"]) == (first, second)

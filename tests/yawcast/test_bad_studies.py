@@ -50,8 +50,18 @@ def assert_refused(cli, folder, study, words, *options):
         ("kvlcc2-mmg", "model/coefficients/kappa", None, "needs kappa"),
         ("kvlcc2-mmg", "model/rudder_positive", "port", "starboard"),
         ("kvlcc2-mmg", "model/forms", ["cubik"], "Did you mean 'cubic'"),
-        ("kvlcc2-mmg", "model/correlation", {"names": ["Nv", "Nr"], "matrix": [[1, 2], [2, 1]]}, "between -1 and 1"),
-        ("kvlcc2-mmg", "model/correlation", {"names": ["Nv", "kappa"], "matrix": [[1, 0], [0, 1]]}, "no uncertainty"),
+        (
+            "kvlcc2-mmg",
+            "model/correlation",
+            {"names": ["Nv", "Nr"], "matrix": [[1, 2], [2, 1]]},
+            "between -1 and 1",
+        ),
+        (
+            "kvlcc2-mmg",
+            "model/correlation",
+            {"names": ["Nv", "kappa"], "matrix": [[1, 0], [0, 1]]},
+            "no uncertainty",
+        ),
         ("ittc-kcs-linear", "model/coefficients/Nrdot-Iz", 100, "not positive definite"),
     ],
 )
@@ -59,7 +69,9 @@ def test_a_fault_in_the_study(cli, tmp_path, name, path, value, words):
     assert_refused(cli, tmp_path, changed(studies.example(name), path, value), words)
 
 
-@pytest.mark.parametrize("option", [("--samples", "0"), ("--samples", "many"), ("--seed", "-1"), ("--jobs", "0")])
+@pytest.mark.parametrize(
+    "option", [("--samples", "0"), ("--samples", "many"), ("--seed", "-1"), ("--jobs", "0")]
+)
 def test_a_bad_option(cli, tmp_path, option):
     assert_refused(cli, tmp_path, studies.example("mariner"), f"found {option[0][2:]} =", *option)
 
@@ -70,7 +82,9 @@ def test_runs_that_cannot_give_a_ship(cli, tmp_path):
 
 
 def test_a_missing_column(cli, tmp_path):
-    study = studies.captive(tmp_path, synthetic.measure(reference.mmg, synthetic.kvlcc2(), synthetic.programme()))
+    study = studies.captive(
+        tmp_path, synthetic.measure(reference.mmg, synthetic.kvlcc2(), synthetic.programme())
+    )
     table = tmp_path / "runs.csv"
     table.write_text(table.read_text().replace("speed", "pace"))
     assert_refused(cli, tmp_path, study, "no column 'speed'")

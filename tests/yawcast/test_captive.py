@@ -97,7 +97,9 @@ def example(file, columns=None, **own):
 def test_the_examples_tables_are_as_described_and_raise_no_doubt(tmp_path):
     synthetic.write_example(tmp_path)
     for made in tmp_path.iterdir():
-        stored, again = (pd.read_csv(folder / made.name, comment="#") for folder in (FOLDER / "kvlcc2", tmp_path))
+        stored, again = (
+            pd.read_csv(folder / made.name, comment="#") for folder in (FOLDER / "kvlcc2", tmp_path)
+        )
         pd.testing.assert_frame_equal(stored, again, atol=0.011)
     assert example("static").warnings == example("harmonic").warnings == ()
     assert ship_warnings(SHIP) == []

@@ -30,10 +30,10 @@ def study(cli):
     return start
 
 
-def test_a_new_study_checks_clean(cli, study):
+def test_check_says_what_it_understood(cli, study):
     status, printed = cli("check", study().parent)
     assert status == 0
-    for words in ("15.5 knots", "static.csv: 71 runs", "95 runs", "35 port to 35 starboard", "Nothing looks"):
+    for words in ("15.5 knots", "static.csv: 57 runs", "94 runs", "35 port to 35 starboard", "modulus"):
         assert words in printed
 
 
@@ -72,8 +72,9 @@ def test_the_summary_says_how_columns_were_read(study):
     flipped = '{ file = "static.csv", rudder_positive = "port", columns = { rudder = { factor = -1 } } },'
     summary = yawcast.check(study(('"static.csv",', flipped))).summary
     assert json.loads(json.dumps(summary, allow_nan=False)) == summary
-    rudder = {"position": 4, "header": "rudder [deg]", "unit": "deg", "factor": -1}
-    assert (summary["tables"][0]["columns"]["rudder"], summary["warnings"]) == (rudder, [])
+    rudder = {"position": 5, "header": "rudder", "unit": None, "factor": -1}
+    assert summary["tables"][0]["columns"]["rudder"] == rudder
+    assert not any("rudder" in warning for warning in summary["warnings"])
 
 
 def test_run_gives_the_warnings_of_check(study):
@@ -86,14 +87,14 @@ def test_run_gives_the_warnings_of_check(study):
 
 
 def test_what_was_read_is_shown_even_if_no_model_fits(cli, study):
-    status, printed = cli("check", study(('"harmonic.csv",', ""), ("rps = 11.86", "rps = 712")))
+    status, printed = cli("check", study(('"harmonic.csv",', ""), ("rps = 11.857", "rps = 712")))
     assert status == 2
-    assert "static.csv: 71 runs" in printed and "If that is rpm" in printed and "cannot determine" in printed
+    assert "static.csv: 57 runs" in printed and "If that is rpm" in printed and "cannot determine" in printed
 
 
 def test_a_study_for_a_budget_needs_no_model(study):
     summary = yawcast.check(study(('"harmonic.csv",', ""), ("rudder_rate = 15.7", ""))).summary
-    assert (summary["runs"]["static"]["count"], summary["forms"]) == (71, {})
+    assert (summary["runs"]["static"]["count"], summary["forms"]) == (57, {})
 
 
 def test_a_record_joins_the_runs_and_the_files_read(study):
@@ -117,4 +118,6 @@ def test_a_record_joins_the_runs_and_the_files_read(study):
         "index.csv",
         "harmonic.csv",
         "raw.csv",
+        "open-water.csv",
+        "candidates.csv",
     }

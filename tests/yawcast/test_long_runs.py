@@ -35,7 +35,9 @@ def assert_same(result, whole):
 
 
 def started(stack, *arguments):
-    process = subprocess.Popen([sys.executable, "-m", *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    process = subprocess.Popen(
+        [sys.executable, "-m", *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
     stack.callback(process.wait)
     stack.callback(process.kill)
     return process
@@ -67,7 +69,9 @@ def stop_at(monkeypatch, count, error):
 
 def test_a_killed_run_resumes_to_the_same_result(study, whole, tmp_path):
     with ExitStack() as stack:
-        started(stack, "yawcast", "run", study, "--samples", SAMPLES, "--seed", 3, "--jobs", 1, "--out", tmp_path)
+        started(
+            stack, "yawcast", "run", study, "--samples", SAMPLES, "--seed", 3, "--jobs", 1, "--out", tmp_path
+        )
         wait_for(lambda: len(chunks(tmp_path)) >= 3)
     assert not (tmp_path / "summary.json").exists()
     damaged = chunks(tmp_path)[0]
@@ -77,7 +81,9 @@ def test_a_killed_run_resumes_to_the_same_result(study, whole, tmp_path):
     assert not Unfinished(tmp_path).folder.exists()
 
 
-@pytest.mark.parametrize(("error", "expected"), [(KeyboardInterrupt(), 130), (OSError(errno.ENOSPC, "No space left"), 1)])
+@pytest.mark.parametrize(
+    ("error", "expected"), [(KeyboardInterrupt(), 130), (OSError(errno.ENOSPC, "No space left"), 1)]
+)
 def test_ctrl_c_and_a_full_disk_keep_what_is_done(cli, study, whole, tmp_path, monkeypatch, error, expected):
     written = stop_at(monkeypatch, 10, error)
     status, printed = cli("run", study, "--samples", SAMPLES, "--seed", 3, "--out", "out")
@@ -126,13 +132,28 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_result(study, whole, tmp_
         with distributed.Client(address, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=120)
         out = tmp_path / "out"
-        run = started(stack, "yawcast", "run", study, "--samples", SAMPLES, "--seed", 3, "--scheduler", address, "--out", out)
+        run = started(
+            stack,
+            "yawcast",
+            "run",
+            study,
+            "--samples",
+            SAMPLES,
+            "--seed",
+            3,
+            "--scheduler",
+            address,
+            "--out",
+            out,
+        )
         wait_for(lambda: len(chunks(out)) >= 5)
         workers[0].kill()
         assert len(chunks(out)) < SAMPLES // 8192
         assert run.wait(180) == 0
         assert_same(yawcast.load(out), whole)
-        assert yawcast.rank(study, 256, scheduler=address, shapley="group") == yawcast.rank(study, 256, shapley="group")
+        assert yawcast.rank(study, 256, scheduler=address, shapley="group") == yawcast.rank(
+            study, 256, shapley="group"
+        )
         sweep = {"study": study, "vary": "speed", "values": [0.5, 0.7], "samples": 256}
         assert yawcast.sweep(**sweep, scheduler=address) == yawcast.sweep(**sweep)
 
@@ -141,5 +162,7 @@ def test_a_scheduler_that_does_not_answer(cli, study, tmp_path, monkeypatch):
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 1)
     with socket.socket() as own:  # bound by this test, and not listening
         own.bind(("127.0.0.1", 0))
-        status, printed = cli("run", study, "--scheduler", f"tcp://127.0.0.1:{own.getsockname()[1]}", "--out", "out")
+        status, printed = cli(
+            "run", study, "--scheduler", f"tcp://127.0.0.1:{own.getsockname()[1]}", "--out", "out"
+        )
     assert status == 2 and "No dask scheduler answered" in printed and not (tmp_path / "out").exists()

@@ -22,7 +22,10 @@ def test_appendix_fs_ranking(cli, tmp_path):
     assert status == 0 and "Halving the uncertainty of 'Nur-mxG'" in printed
     assert (shares["Nur-mxG"], shares["Yur-m"]) == approx((0.42, 0.33), abs=0.01)
     assert all(0.045 < shares[name] < 0.078 for name in ("Yuv", "Nuv", "Yuud", "Nuud"))
-    assert ranking["advice"][DIAMETER]["top"] == {"inputs": ["Nur-mxG", "Yur-m"], "variance_kept": approx(0.75, abs=0.01)}
+    assert ranking["advice"][DIAMETER]["top"] == {
+        "inputs": ["Nur-mxG", "Yur-m"],
+        "variance_kept": approx(0.75, abs=0.01),
+    }
     assert ranking["shapley"]["linear"][DIAMETER]["Yur-m"]["value"] == approx(0.33, abs=0.03)
     for index, first in ((DIAMETER, "Nur-mxG"), (DRIFT, "Yuv")):
         steps = ranking["one_at_a_time"]["linear"][index]
@@ -47,10 +50,16 @@ def test_following_the_advice_gives_the_predicted_gain(tmp_path):
 
     def study(runs, noise):
         measured = synthetic.measure(reference.polynomial, cubic_ship(), runs, noise)
-        sources = [{"name": one.name, "affects": one.affects, "scope": "run", "sd": 1.1 * one.absolute} for one in noise]
+        sources = [
+            {"name": one.name, "affects": one.affects, "scope": "run", "sd": 1.1 * one.absolute}
+            for one in noise
+        ]
         sources.append({"name": "carriage", "affects": "speed", "scope": "campaign", "sd": "0.3%"})
         keys = {"manoeuvres": ["turn35"], "ranking": {"candidates": "more.csv"}}
-        return studies.write(tmp_path, studies.captive(tmp_path, measured, {"kind": "polynomial", "fit": list(TERMS)}, sources, **keys))
+        return studies.write(
+            tmp_path,
+            studies.captive(tmp_path, measured, {"kind": "polynomial", "fit": list(TERMS)}, sources, **keys),
+        )
 
     def sd(runs, noise):
         return yawcast.run(study(runs, noise), 8192).summary["indices"][TACTICAL]["sd"]
@@ -66,14 +75,29 @@ def test_following_the_advice_gives_the_predicted_gain(tmp_path):
 
 
 def test_a_sweep_finds_the_value_at_which_a_run_has_that_risk(cli, tmp_path):
-    options = ("--vary", "rudder_area", "--from", 15, "--to", 45, "--steps", 4, "--risk", 0.15, "--criterion", "advance")
+    options = (
+        "--vary",
+        "rudder_area",
+        "--from",
+        15,
+        "--to",
+        45,
+        "--steps",
+        4,
+        "--risk",
+        0.15,
+        "--criterion",
+        "advance",
+    )
     status, printed = cli("sweep", "design-stage", *options, "--samples", 4096, "--out", "out")
     found = json.loads((tmp_path / "out/sweep.json").read_text(encoding="utf-8"))
     risks = [point["criteria"]["advance"]["p_fail"] for point in found["points"]]
     assert status == 0 and "at most 15 % from rudder_area" in printed and risks == sorted(risks, reverse=True)
     study = studies.example("design-stage")
     study["ship"]["rudder_area"] = found["meets"][0]["value"]
-    assert yawcast.run(studies.write(tmp_path, study), 4096).summary["imo"]["advance"]["p_fail"] == approx(0.15, abs=0.002)
+    assert yawcast.run(studies.write(tmp_path, study), 4096).summary["imo"]["advance"]["p_fail"] == approx(
+        0.15, abs=0.002
+    )
 
 
 def test_a_sweep_changes_the_ship_that_sails_and_not_the_one_that_was_tested(tmp_path):
@@ -86,7 +110,9 @@ def test_a_sweep_changes_the_ship_that_sails_and_not_the_one_that_was_tested(tmp
     assert larger["mean"] == approx(expected["tactical_diameter"], abs=0.002)
 
 
-@pytest.mark.parametrize(("study", "name"), [("mariner", "rudder_area"), ("kvlcc2-mmg", "beam"), ("kvlcc2", "rudder_area")])
+@pytest.mark.parametrize(
+    ("study", "name"), [("mariner", "rudder_area"), ("kvlcc2-mmg", "beam"), ("kvlcc2", "rudder_area")]
+)
 def test_a_value_that_the_model_does_not_depend_on_is_refused(study, name):
     with pytest.raises(yawcast.InputError, match=f"does not depend on {name}"):
         yawcast.sweep(study, name, [1.0, 2.0], samples=64)

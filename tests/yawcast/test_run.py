@@ -14,7 +14,10 @@ from benchmarks import reference, synthetic
 from benchmarks.whole_runs import EVERY_FORM
 from tests import studies
 
-TACTICAL, FIRST, SECOND = "turn35.starboard.tactical_diameter", *(f"zigzag10/10.starboard.overshoot{n}" for n in (1, 2))
+TACTICAL, FIRST, SECOND = (
+    "turn35.starboard.tactical_diameter",
+    *(f"zigzag10/10.starboard.overshoot{n}" for n in (1, 2)),
+)
 R_DELTA = 4.367 * math.radians(20) / 2  # from the steady diameter over L to ITTC's Rδ
 
 
@@ -26,30 +29,47 @@ def test_the_main_job(cli, tmp_path):
     status, printed = cli("run", "kvlcc2", "--samples", 2000, "--seed", 5, "--out", "out")
     summary = json.loads((tmp_path / "out/summary.json").read_text(encoding="utf-8"))
     assert (status, summary["format"], summary["samples"], summary["seed"]) == (0, 1, 2000, 5)
-    assert "tactical diameter" in printed and "chance of failing" in printed and "synthetic" in summary["title"]
+    assert (
+        "tactical diameter" in printed and "chance of failing" in printed and "synthetic" in summary["title"]
+    )
     assert {"unit", "nominal", "mean", "sd", "low", "high", "failed"} <= summary["indices"][TACTICAL].keys()
     assert summary["imo"]["overshoot2_10"]["limit"] == 40 and summary["imo"]["stopping"]["p_fail"] is None
     assert sum(form["samples"] for form in summary["forms"].values()) == 2000
     assert next(iter(summary["largest_sources"][FIRST])) == "model form"
-    assert pd.read_parquet(tmp_path / "out/samples.parquet")[TACTICAL].mean() == approx(summary["indices"][TACTICAL]["mean"])
+    assert pd.read_parquet(tmp_path / "out/samples.parquet")[TACTICAL].mean() == approx(
+        summary["indices"][TACTICAL]["mean"]
+    )
     ship = synthetic.kvlcc2() | {"rudder_rate": 15.7}
-    true = reference.turn(reference.Voyage(reference.mmg, ship), 35) | reference.zigzag(reference.Voyage(reference.mmg, ship), 10, 10)
+    true = reference.turn(reference.Voyage(reference.mmg, ship), 35) | reference.zigzag(
+        reference.Voyage(reference.mmg, ship), 10, 10
+    )
     for name in (TACTICAL, FIRST, SECOND):
-        assert summary["indices"][name]["low"] < true[name.rpartition(".")[2]] < summary["indices"][name]["high"]
+        assert (
+            summary["indices"][name]["low"] < true[name.rpartition(".")[2]] < summary["indices"][name]["high"]
+        )
 
 
 @pytest.mark.parametrize("name", ["kvlcc2-hmri", "kvlcc2-mmg", "mariner", "ittc-kcs-linear"])
 def test_the_reference_studies_run_as_they_are(shared, name):
     summary = yawcast.run(shared / f"studies/{name}.toml", 512).summary
-    assert all(index["failed"] == 0 and index["low"] <= index["high"] for index in summary["indices"].values())
+    assert all(
+        index["failed"] == 0 and index["low"] <= index["high"] for index in summary["indices"].values()
+    )
 
 
 def test_hmri_by_unweighted_least_squares(shared, tmp_path):
     """Against an independent fit of the same runs, given to two or three digits: docs/verification.md."""
     study = studies.example(shared / "studies/kvlcc2-hmri.toml")
-    study["captive"] |= {"sources": [], "tables": [str(shared / "studies" / name) for name in study["captive"]["tables"]]}
+    study["captive"] |= {
+        "sources": [],
+        "tables": [str(shared / "studies" / name) for name in study["captive"]["tables"]],
+    }
     summary = run(tmp_path, study, 8192).summary
-    found = [summary["indices"][name.replace("starboard", side)] for name in (TACTICAL, FIRST, SECOND) for side in ("starboard", "port")]
+    found = [
+        summary["indices"][name.replace("starboard", side)]
+        for name in (TACTICAL, FIRST, SECOND)
+        for side in ("starboard", "port")
+    ]
     assert [one["nominal"] for one in found] == approx([3.13, 3.26, 9.3, 6.9, 16.3, 20.3], rel=0.006)
     assert [one["sd"] for one in found] == approx([0.12, 0.13, 0.5, 0.4, 1.1, 1.2], rel=0.1)
     assert any("turn35 leaves" in words and "35°, tested to 25°" in words for words in summary["warnings"])
@@ -66,11 +86,19 @@ def test_hmri_in_the_mmg_form(shared):
 
 @pytest.mark.parametrize(
     ("method", "mean", "sd", "drift_sd"),
-    [("sobol", 4.742, 0.367, 0.0107), ("lhs", 4.742, 0.367, 0.0107), ("ittc-49", 4.742, 0.342, 0.010), ("ittc-weights", 4.741, 0.335, 0.010)],
+    [
+        ("sobol", 4.742, 0.367, 0.0107),
+        ("lhs", 4.742, 0.367, 0.0107),
+        ("ittc-49", 4.742, 0.342, 0.010),
+        ("ittc-weights", 4.741, 0.335, 0.010),
+    ],
 )
 def test_ittc_appendix_f(tmp_path, method, mean, sd, drift_sd):
     """Tables F3 and F5, and the same with true normal PDFs."""
-    study = studies.example("ittc-kcs-linear") | {"manoeuvres": ["steady20"], "monte_carlo": {"method": method}}
+    study = studies.example("ittc-kcs-linear") | {
+        "manoeuvres": ["steady20"],
+        "monte_carlo": {"method": method},
+    }
     indices = run(tmp_path, study, 2**18).summary["indices"]
     diameter, drift = indices["steady20.starboard.diameter"], indices["steady20.starboard.drift"]
     assert (diameter["mean"] * R_DELTA, diameter["sd"] * R_DELTA) == approx((mean, sd), abs=0.001)
@@ -130,7 +158,10 @@ def test_own_limits_and_the_other_manoeuvres(tmp_path):
     samples, summary = result.samples, result.summary
     worse = np.maximum(samples[TACTICAL], samples[TACTICAL.replace("starboard", "port")])
     assert summary["limits"]["turn35.tactical_diameter"]["p_fail"] == (worse > 3.2).mean()
-    assert summary["limits"]["turn35.port.advance (min)"]["p_fail"] == (samples["turn35.port.advance"] < 3.1).mean()
+    assert (
+        summary["limits"]["turn35.port.advance (min)"]["p_fail"]
+        == (samples["turn35.port.advance"] < 3.1).mean()
+    )
     assert (summary["imo"]["stopping"]["limit"], summary["imo"]["initial_turning"]["assessed"]) == (18, True)
     time = summary["indices"]["turn35.port.time_to_90"]
     assert time["full_scale"]["mean"] == approx(time["mean"] * 45.7**0.5)
@@ -159,8 +190,14 @@ def test_a_fit_is_exported_as_a_study_that_gives_the_same_answer(tmp_path):
 
 
 def test_a_trimmed_approach_makes_mariner_nearly_alike_to_both_sides(tmp_path):
-    straight, trimmed = (run(tmp_path, studies.example("mariner") | {"approach": how}, 16).summary for how in ("straight", "trimmed"))
-    gaps = [abs(one["indices"][FIRST]["mean"] - one["indices"][FIRST.replace("starboard", "port")]["mean"]) for one in (straight, trimmed)]
+    straight, trimmed = (
+        run(tmp_path, studies.example("mariner") | {"approach": how}, 16).summary
+        for how in ("straight", "trimmed")
+    )
+    gaps = [
+        abs(one["indices"][FIRST]["mean"] - one["indices"][FIRST.replace("starboard", "port")]["mean"])
+        for one in (straight, trimmed)
+    ]
     assert gaps[1] < 0.2 * gaps[0] and abs(trimmed["straight_course"]["neutral_rudder"]["nominal"]) > 1
 
 

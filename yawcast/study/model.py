@@ -115,7 +115,9 @@ class ModelSection(FormSection):
 
     @property
     def names_no_terms(self) -> bool:
-        return self.kind in ("polynomial", None) and not (self.forms or self.fit or self.estimate or "Yv" in self.coefficients)
+        return self.kind in ("polynomial", None) and not (
+            self.forms or self.fit or self.estimate or "Yv" in self.coefficients
+        )
 
     def each_form(self, defaults: Sequence[str]) -> list[FormSection]:
         """What a form does not state is as in [model], where that is of its kind."""
