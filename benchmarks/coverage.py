@@ -156,7 +156,8 @@ def main(campaigns: int) -> None:
     for title, draw, forces, ship, count in ships:
         true = truth(forces, ship)
         print(
-            f"{title}: {count:,} campaigns. Tactical diameter {true[0]:.2f} L, overshoots {true[1]:.1f}° and {true[2]:.1f}°"
+            f"{title}: {count:,} campaigns. Tactical diameter {true[0]:.2f} L, overshoots {true[1]:.1f}° "
+            f"and {true[2]:.1f}°"
         )
         for case, (held, width) in coverage(draw, true, count, jobs=-1).items():
             cells = " | ".join(

@@ -122,7 +122,8 @@ def whole_run(scalar: float) -> None:
     print(f"shipmmg: {', '.join(f'{name} {1e3 * seconds:.1f} ms' for name, seconds in rival.items())}")
     print(f"A whole run of a million samples of turn35, MMG: {1e6 * turn:.2f} µs a turn")
     print(
-        f"  against the scalar loop: {verdict(scalar / turn, 4)}; against shipmmg: {verdict(rival['turn35'] / turn, 5000)}"
+        f"  against the scalar loop: {verdict(scalar / turn, 4)}; against shipmmg: "
+        f"{verdict(rival['turn35'] / turn, 5000)}"
     )
 
 

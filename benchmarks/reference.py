@@ -1,7 +1,8 @@
 """The force models and manoeuvres once more, as plainly as possible: dimensional, float64, by SciPy.
 
 Nothing here is shared with the product, so that each can check the other. `p` maps the names of a
-study's [ship] and coefficients to numbers. The rudder is positive to starboard, unless p["rudder_sign"] is −1.
+study's [ship] and coefficients to numbers. The rudder is positive to starboard, unless p["rudder_sign"] is
+−1.
 """
 
 import math

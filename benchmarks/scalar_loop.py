@@ -14,8 +14,9 @@ import numpy as np
 
 jit = numba.njit(fastmath=True, error_model="numpy", inline="always")
 MMG_FIELDS = (
-    "R0 Xvv Xvr Xrr Xvvvv Yv Yr Yvvv Yvvr Yvrr Yrrr Nv Nr Nvvv Nvvr Nvrr Nrrr k0 k1 k2 t_P w_P0 x_P C1 C2_plus "
-    "C2_minus f_alpha t_R a_H x_H x_R gamma_plus gamma_minus l_R epsilon kappa m_xg nD eta disc area M11 M22"
+    "R0 Xvv Xvr Xrr Xvvvv Yv Yr Yvvv Yvvr Yvrr Yrrr Nv Nr Nvvv Nvvr Nvrr Nrrr k0 k1 k2 t_P w_P0 x_P C1 "
+    "C2_plus C2_minus f_alpha t_R a_H x_H x_R gamma_plus gamma_minus l_R epsilon kappa m_xg nD eta disc "
+    "area M11 M22"
 ).split()
 
 

@@ -1,4 +1,7 @@
-"""shipmmg on the same ship. Its wake and drift angle differ from ours, so it is held to its own converged result."""
+"""shipmmg on the same ship.
+
+Its wake and drift angle differ from ours, so it is held to its own converged result.
+"""
 
 import math
 from typing import Any

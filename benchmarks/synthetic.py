@@ -97,7 +97,7 @@ def yawing(rate: float, drift: float = 0.0, rudder: float = 0.0) -> Run:
 
 
 def programme(rudder_in_yaw: bool = True) -> list[Run]:
-    """84 runs of rudder angles, oblique towing, pure sway, and yaw with and without drift; and 10 of yaw with rudder."""
+    """84 runs of rudder, drift, sway, and yaw with and without drift; and 10 of yaw with rudder."""
     runs = [
         steady(share * SPEED, 0, rudder)
         for share in (1, 0.7, 0.4)
@@ -141,7 +141,7 @@ def measure(
     random: np.random.Generator | None = None,
     channels: Sequence[str] = ("X", "Y", "N"),
 ) -> list[Run]:
-    """The runs with the settings that the tank meant, and the forces that it read, after one draw of each error."""
+    """The settings that the tank meant and the forces that it read, after one draw of each error."""
     normal = (random or np.random.default_rng(0)).standard_normal
     keys = ("speed", "drift", "rudder", "yaw_rate", "frequency", "sway_amplitude", "yaw_amplitude")
     real = {key: np.array([[getattr(run, key)] for run in runs]) for key in keys}
@@ -177,7 +177,7 @@ def measure(
 
 
 def _motion(real: Mapping[str, Any]) -> tuple[Any, ...]:
-    """u, v, r and their rates: the track in the tank, turned into ship axes and differentiated by Fourier series."""
+    """u, v, r and their rates: the track turned into ship axes, and differentiated by Fourier series."""
     omega, swing = 2 * np.pi * real["frequency"], real["yaw_amplitude"] * np.sin(PHASE)
     across = real["speed"] * np.tan(swing) + real["sway_amplitude"] * omega * np.cos(PHASE)
     velocity = (real["speed"] + 1j * across) * np.exp(-1j * (real["drift"] + swing))
@@ -190,7 +190,7 @@ def _motion(real: Mapping[str, Any]) -> tuple[Any, ...]:
 
 
 def as_stated(ship: reference.Ship, random: np.random.Generator | None = None) -> dict[str, Uncertain]:
-    """The ship's properties as the tank would state them: off by their errors, unless there is no `random`."""
+    """The ship's properties as the tank states them: off by their errors, if there is a `random`."""
     names = (
         *SHIP_SD,
         "beam",

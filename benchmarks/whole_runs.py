@@ -51,7 +51,8 @@ def start_up() -> None:
     seconds, _, printed = best_command("run", "kvlcc2", repeats=5)
     print(f"A second start compiles: {'Compiling' in printed}")
     print(
-        f"The example kvlcc2 takes {seconds:.2f} s, the bare imports {bare:.2f} s: {verdict(seconds / bare, 3, True)}"
+        f"The example kvlcc2 takes {seconds:.2f} s, the bare imports {bare:.2f} s: "
+        f"{verdict(seconds / bare, 3, True)}"
     )
 
 
@@ -59,7 +60,8 @@ def two_cores() -> None:
     for study in ("kvlcc2-mmg", *[HMRI] * HMRI.exists()):
         one, two = (best_time(lambda: yawcast.run(study, 4_000_000, jobs=jobs), 1) for jobs in (1, 2))  # noqa: B023
         print(
-            f"Two cores, 4 million samples of {Path(study).stem}: {one:.1f} s, {two:.1f} s: {verdict(one / two, 1.85)}"
+            f"Two cores, 4 million samples of {Path(study).stem}: {one:.1f} s, {two:.1f} s: "
+            f"{verdict(one / two, 1.85)}"
         )
 
 
@@ -85,10 +87,12 @@ def making_and_sailing(study: Path) -> dict[str, tuple[float, float]]:
 def coefficient_sets() -> None:
     for name, (making, sailing) in making_and_sailing(EVERY_FORM).items():
         print(
-            f"HMRI, {name}: {1e6 * making:.2f} µs to make a set, {1e6 * sailing:.2f} µs to sail it: {verdict(making / sailing, 1, True)}"
+            f"HMRI, {name}: {1e6 * making:.2f} µs to make a set, {1e6 * sailing:.2f} µs to sail it: "
+            f"{verdict(making / sailing, 1, True)}"
         )
     print(
-        f"  once, to read the tables and fit all four forms: {best_time(lambda: load_study(EVERY_FORM), 2):.2f} s"
+        "  once, to read the tables and fit all four forms: "
+        f"{best_time(lambda: load_study(EVERY_FORM), 2):.2f} s"
     )
 
 
@@ -98,12 +102,14 @@ def millions() -> None:
         seconds, gigabytes, _ = best_command("run", HMRI, "--samples", 10**6, "--jobs", jobs)
         kernel = 1e6 * sailing / jobs
         print(
-            f"A million of HMRI, {jobs} core(s): {seconds:.1f} s, kernel {kernel:.1f} s: {verdict(seconds / kernel, 1.5, True)}"
+            f"A million of HMRI, {jobs} core(s): {seconds:.1f} s, kernel {kernel:.1f} s: "
+            f"{verdict(seconds / kernel, 1.5, True)}"
         )
     print(f"  gigabytes: {verdict(gigabytes, 1, True)}")
     longer, gigabytes, _ = best_command("run", HMRI, "--samples", 10**7, "--jobs", 2, repeats=1)
     print(
-        f"Ten million: {longer:.1f} s, over a million: {verdict(longer / seconds, 10, True)}; over the kernel: {longer / (10 * kernel):.2f}"
+        f"Ten million: {longer:.1f} s, over a million: {verdict(longer / seconds, 10, True)}; over the "
+        f"kernel: {longer / (10 * kernel):.2f}"
     )
     print(f"  gigabytes: {verdict(gigabytes, 2, True)}")
 

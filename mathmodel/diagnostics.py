@@ -82,7 +82,7 @@ def duplicates(fit: Fit) -> list[list[str]]:
 
 
 def cross_validated(fits: Sequence[Fit]) -> list[float]:
-    """The RMS error of X, Y and N/L in a run that was left out of the fit, over the runs that all can spare."""
+    """The RMS error of X, Y and N/L in a run left out of the fit, over the runs that all can spare."""
     layout = fits[0].campaign.layout
     errors = np.full((len(fits), len(layout.run)), np.nan)
     for row, fit in zip(errors, fits, strict=True):

@@ -23,7 +23,10 @@ class Steady(NamedTuple):
 def steady_motion(
     model: ForceModel, c: SimpleNamespace, yaw_rate: Any, guess: Steady | None = None
 ) -> Steady:
-    """The speed, sway and rudder angle that hold r′ = rL/U steady. At r′ = 0 it is the neutral rudder angle."""
+    """The speed, sway and rudder angle that hold r′ = rL/U steady.
+
+    At r′ = 0 it is the neutral rudder angle.
+    """
 
     def imbalance(u: Array, v: Array, d: Array) -> Array:
         forces = model.forces(c, model.table, {}, u, v, yaw_rate * np.hypot(u, v), d)

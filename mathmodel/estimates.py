@@ -78,7 +78,7 @@ def estimate(ship: Values) -> dict[str, Any]:
 
 
 def _resistance(ship: Values, C_B: Any) -> Any:
-    """As stated in newtons; or else 1.3 times the friction of a plate with Denny and Mumford's wetted area."""
+    """As stated in newtons; or 1.3 times the friction of a plate of Denny and Mumford's wetted area."""
     if "resistance" in ship:
         return ship["resistance"] / force_scale(ship, "LT", "X", ship["speed"])
     wetted_over_LT = 1.7 + C_B * ship["beam"] / ship["draft"]

@@ -94,7 +94,7 @@ def fit_model(
     typical = np.bincount(channel, campaign.values[rows] ** 2) / np.bincount(channel)
     typical = np.where(typical > 0, typical, 1.0)
     least = 1e-12 * typical  # noise-free data still need finite weights
-    weights = 1 / typical[channel]
+    weights: Array = 1 / typical[channel]
     found, design = solve(model, values, names, campaign, weights, tolerance=1e-2)
     for _ in range(2 if model.nonlinear else 1):
         errors = {one.name: run_errors(model, found, campaign, one) for one in sources if one.scope == "run"}

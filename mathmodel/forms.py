@@ -134,8 +134,8 @@ def _pruned_polynomial(form: Form, design: Design, ship: Values) -> tuple[Form, 
     if "Xudot" in weak:
         mass = ship["mass"] / (force_scale(ship, model.normalised, "X", 1.0) * ship["length"])
         form = form.assuming({"Xudot": Uncertain(-0.07 * mass, 0.03 * mass)}).warned(
-            "The runs do not determine Xudot, so the surge added mass is assumed to be 7 % of the mass, with an "
-            "sd of 3 %. Give Xudot in [model.coefficients] if you know better."
+            "The runs do not determine Xudot, so the surge added mass is assumed to be 7 % of the mass, "
+            "with an sd of 3 %. Give Xudot in [model.coefficients] if you know better."
         )
     form = _without(form, [name for name in weak if name != "Xudot"])
     return form, [name for name in design.names if name not in weak]
@@ -148,7 +148,10 @@ def _without(form: Form, terms: Sequence[str]) -> Form:
 
 
 def _worse_than_a_guess(fit: Fit) -> list[str]:
-    """Of each force, the term whose fitted sd is furthest above that of an untested one. Its value plays no part."""
+    """Of each force, the term whose fitted sd is furthest above that of an untested one.
+
+    Its value plays no part.
+    """
     ratios = {
         name: sd / untested
         for name, sd in zip(fit.names, np.sqrt(np.diag(fit.covariance)), strict=True)
@@ -173,9 +176,10 @@ def _with_untested_terms(form: Form) -> Form:
     fit = replace(fit, model=model, values=fit.values | dict.fromkeys(unknown, 0.0))
     with_yaw = any("r" in name for name in unknown)
     return replace(form.assuming(unknown), model=model, fit=fit, correlated=(*form.correlated, group)).warned(
-        f"The runs do not show how {'yaw' if with_yaw else 'drift'} changes the rudder's force. The polynomials' terms for "
-        f"that are zero, each with an assumed sd of {term_sets.UNKNOWN_SHARE:.0%} of that force in a hard turn ('untested "
-        f"terms'). {'Yaw runs' if with_yaw else 'Oblique towing'} with rudder angles would determine them."
+        f"The runs do not show how {'yaw' if with_yaw else 'drift'} changes the rudder's force. The "
+        f"polynomials' terms for that are zero, each with an assumed sd of {term_sets.UNKNOWN_SHARE:.0%} of "
+        f"that force in a hard turn ('untested terms'). {'Yaw runs' if with_yaw else 'Oblique towing'} with "
+        "rudder angles would determine them."
     )
 
 
@@ -234,14 +238,14 @@ def _doubts(fit: Fit, vague: Sequence[str]) -> list[str]:
     exact = [channel for channel in fit.scatter if fit.dof(channel) < 0.5]
     if exact:
         doubts.append(
-            f"The fit has as many terms as there are observations of {', '.join(exact)}, so it cannot show their "
-            "scatter, and the intervals leave that out. Add runs, or fit fewer terms."
+            f"The fit has as many terms as there are observations of {', '.join(exact)}, so it cannot show "
+            "their scatter, and the intervals leave that out. Add runs, or fit fewer terms."
         )
     rates = np.unique(fit.campaign.settings["rps"])
     if not isinstance(fit.model, mmg.MMG) and rates[-1] > 1.05 * rates[0]:
         doubts.append(
-            f"The runs have propeller rates from {rates[0]:g} to {rates[-1]:g} rps, but a {fit.model.kind} model "
-            "has no term for that: it predicts with the propeller as it was run at each speed. "
-            "Use the runs at one rate, or the MMG form."
+            f"The runs have propeller rates from {rates[0]:g} to {rates[-1]:g} rps, but a {fit.model.kind} "
+            "model has no term for that: it predicts with the propeller as it was run at each speed. Use "
+            "the runs at one rate, or the MMG form."
         )
     return doubts

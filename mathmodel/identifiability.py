@@ -8,7 +8,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -82,7 +82,7 @@ class Design:
             carriage = campaign.settings["speed"][campaign.layout.point_run]
             model = replace(model, reference_speed=model.reference_speed + motion_of(campaign).u - carriage)
         # Lengths and angles between columns survive in R, which is small whatever the number of runs.
-        self.runs = np.linalg.qr(_dimensionless(model, values, names, campaign) / size, mode="r")
+        self.runs: Any = np.linalg.qr(_dimensionless(model, values, names, campaign) / size, mode="r")
         forces_only = np.isin(np.tile(model.channels, len(probe) // len(model.channels)), ("X", "Y", "N"))
         self.probe = probe[forces_only] / size
 

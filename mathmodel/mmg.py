@@ -156,7 +156,7 @@ def _self_propulsion(c: SimpleNamespace) -> Any:
 
 
 def gauge_of_rudder(campaign: Campaign) -> str:
-    """Of the "whole" rudder, unless rudder_X is far less than the rudder_Y tan δ that ship axes would give."""
+    """Of the "whole" rudder, unless rudder_X is far less than the rudder_Y tan δ of ship axes."""
     layout = campaign.layout
     steady = layout.first_point[
         (layout.points == 1) & layout.measured("rudder_X") & layout.measured("rudder_Y")

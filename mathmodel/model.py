@@ -70,8 +70,8 @@ class ForceModel(ABC):
     def refuse_missing(self, names: Sequence[str], remedy: str = "") -> None:
         if lacking := [name for name in self.coefficients if name not in names]:
             raise InputError(
-                f"the {self.kind} model needs {', '.join(lacking)}. Give each a value in [model.coefficients], "
-                f"or name it in `fit`.{remedy}"
+                f"the {self.kind} model needs {', '.join(lacking)}. Give each a value in "
+                f"[model.coefficients], or name it in `fit`.{remedy}"
             )
 
     def accelerations(

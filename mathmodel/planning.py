@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import linalg, sparse
 
 from forces_ua.campaign import Campaign, Run
@@ -51,11 +52,11 @@ class Plan:
         ).T
         self.present = self._information(self.candidate < 0)
 
-    def _information(self, taken: Array) -> Array:
+    def _information(self, taken: NDArray[np.bool_]) -> Array:
         return self.design[taken].T @ (self.weights[taken, None] * self.design[taken])
 
     def variance(self, added: Sequence[int], fitted_slopes: Array, direct: Array) -> float:
-        """Of a result with these slopes on the fitted coefficients, once the numbered candidates are in the fit.
+        """Of a result with these slopes on the fitted coefficients, once those candidates are run.
 
         `direct` is its change for one sd of each of `uncertain`, with the fitted coefficients held.
         """

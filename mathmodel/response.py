@@ -42,7 +42,10 @@ class Curvature(NamedTuple):
 
 
 def curvature(fit: Fit, uncertain: Sequence[str]) -> Curvature | None:
-    """The second-order term of the refit. Without it, epsilon and x_H, say, would not make up for each other."""
+    """The second-order term of the refit.
+
+    Without it, epsilon and x_H, say, would not make up for each other.
+    """
     names = tuple(name for name in fit.model.nonlinear if name in (*fit.names, *uncertain))
     if not names:
         return None

@@ -1,4 +1,7 @@
-"""What would narrow an index most: a smaller error source, or further runs. A gain is the share taken off its sd."""
+"""What would narrow an index most: a smaller error source, or further runs.
+
+A gain is the share taken off its sd.
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -61,7 +64,7 @@ def further_runs(spread: Spread, fits: Mapping[str, Fit], candidates: Sequence[R
     for member in experiment.fleet.members:
         if fit := fits.get(member.name):
             uncertain = {name: sd for name, (_, sd) in member.uncertain.items()}
-            # A small share of the sd: one of several correlated coefficients, moved alone, soon makes nonsense.
+            # Short steps: a correlated coefficient, moved alone, soon makes nonsense.
             steps = np.array([*uncertain.values(), *np.sqrt(np.diag(fit.covariance)) + 1e-12]) * 0.2
             down, up = Moved(experiment, member, [*uncertain, *fit.names]).singly(steps)[:, :, row]
             slopes = np.nan_to_num((up - down) / (2 * steps))

@@ -37,7 +37,7 @@ def straight_course(experiment: Experiment, z: Array) -> dict[str, Any]:
         return np.array(np.broadcast_arrays(*rows))[:3]
 
     drawn = np.hstack([found(member, values) for member, _, values in fleet.ships(z[:, :STRAIGHT_SAMPLES])])
-    nominal = sum(member.weight * found(member, member.at_nominal())[:, 0] for member in fleet.members)
+    nominal = np.sum([one.weight * found(one, one.at_nominal())[:, 0] for one in fleet.members], axis=0)
     entries: dict[str, Any] = {"samples": drawn.shape[1], "p_unstable": float(np.mean(~(drawn[0] > 0)))}
     names = ("stability_lever", "L"), ("neutral_rudder", "deg"), ("steady_speed", "U")
     for row, (name, unit) in enumerate(names):

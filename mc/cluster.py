@@ -29,7 +29,8 @@ class Cluster:
 
         # A task rather than scattered data: the scheduler can make it again if its worker dies.
         common = self.client.submit(_checked, _Opaque(shared), metadata.version("yawcast"), pure=False)
-        waiting, running = enumerate(items), set()
+        waiting = enumerate(items)
+        running: set[Any] = set()
         last_worker = time.monotonic()
         try:
             while True:

@@ -150,7 +150,10 @@ class Fleet:
         return replace(self, members=(replace(member, weight=1.0),))
 
     def shrunk(self, inputs: Sequence[Input], factor: float) -> "Fleet":
-        """With the errors of these inputs multiplied. Without the form's, only the weightiest form is left."""
+        """With the errors of these inputs multiplied.
+
+        Without the form's, only the weightiest form is left.
+        """
         shrink = np.ones(self.dimensions, np.float32)
         for one in inputs:
             shrink[one.rows] = factor

@@ -12,7 +12,7 @@ from mc.fleet import Member
 
 @dataclass(frozen=True)
 class Moved:
-    """The indices as a function of changes in these values from the nominal: a row a name, a column a sample."""
+    """The indices as a function of changes in these values: a row a name, a column a sample."""
 
     experiment: Experiment
     member: Member
@@ -24,7 +24,7 @@ class Moved:
         return self.experiment.matrix(self.experiment.sail(self.member, {**nominal, **values}))
 
     def singly(self, steps: Array) -> Array:
-        """The change in each index (last axis) when one value (second) goes down or up (first) by its step."""
+        """Each index's change (last axis) when one value (second) steps down or up (first)."""
         found = self(np.hstack([np.zeros((len(steps), 1)), -np.diag(steps), np.diag(steps)]))
         return (found[:, 1:] - found[:, :1]).T.reshape(2, len(steps), -1)
 

@@ -24,7 +24,7 @@ def shapley_effects(
     workers: Workers | None = None,
     progress: Progress = silently,
 ) -> Share:
-    """For normal inputs of mean zero and covariance errors @ errors.T, which `function` takes a row each of."""
+    """For normal inputs of mean zero and covariance errors @ errors.T; `function` takes a row each."""
     sd = np.linalg.norm(errors, axis=1)
     correlation = (errors @ errors.T) / np.outer(sd, sd) + 1e-9 * np.eye(len(sd))
     pairs = max(samples // (2 * BATCHES * SAMPLES_AN_ORDER), 1)
@@ -51,7 +51,7 @@ def _falls_in_variance(
         rows = np.concatenate([groups[group] for group in order])
         known = np.cumsum([0, *(len(groups[group]) for group in order)])
         one, other = random.standard_normal((2, len(rows), 1, SAMPLES_AN_ORDER))
-        # With a triangular factor, keeping the first deviates keeps the first inputs, and draws the rest given them.
+        # With a triangular factor, keeping the first deviates draws the other inputs given the first.
         z = np.where((np.arange(len(rows))[:, None] < known)[:, :, None], one, other)
         factor = sd[rows, None] * np.linalg.cholesky(correlation[np.ix_(rows, rows)])
         inputs[rows, number] = np.tensordot(factor, z, 1)

@@ -1,4 +1,7 @@
-"""Sorting millions of float32 by radix. Where numpy's sort is not vectorised, it costs half as much as sailing them."""
+"""Sorting millions of float32 by radix.
+
+Where numpy's sort is not vectorised, it costs half as much as sailing them.
+"""
 
 from typing import Any
 

@@ -35,7 +35,7 @@ def crossings(
 ) -> list[Crossing]:
     """Where the risk passes the wanted one, by bisection. `risk_at` gives a risk and its sampling error."""
     found = []
-    for i in np.flatnonzero(np.diff(np.less_equal(risks, wanted))):
+    for i in np.flatnonzero(np.diff(np.less_equal(risks, wanted))).tolist():
         met_above = risks[i] > wanted
         failing, met = (values[i], values[i + 1]) if met_above else (values[i + 1], values[i])
         slope = error = np.nan

@@ -1,4 +1,4 @@
-"""The Runge-Kutta pair of Dormand & Prince (1980), J Comput Appl Math 6, 19-26, with Shampine's interpolant."""
+"""The pair of Dormand & Prince (1980), J Comput Appl Math 6, 19-26, with Shampine's interpolant."""
 
 from typing import Any
 

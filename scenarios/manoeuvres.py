@@ -39,7 +39,7 @@ UNITS = {
 
 
 class Leg(NamedTuple):
-    """Order the rudder (radians, to starboard), and sail until sign × the variable in `row` reaches `level`."""
+    """Order the rudder (radians, to starboard), and sail until sign × variable `row` reaches `level`."""
 
     order: float
     row: int

@@ -105,7 +105,9 @@ def _with_approach(model: ForceModel, values: Values, trimmed: bool) -> SimpleNa
         c = model.parameters(values)
     radians_a_unit_time = math.pi / 180 * values["length"] / values["speed"]
     c.rudder_rate = values["rudder_rate"] * radians_a_unit_time
-    speed, drift, c.neutral = 1.0, 0.0, 0.0
+    speed: Any = 1.0
+    drift: Any = 0.0
+    c.neutral = 0.0
     if trimmed:
         u, v, c.neutral = steady_motion(model, c, 0.0)
         speed, drift = np.hypot(u, v), np.arctan2(-v, u)
@@ -158,7 +160,7 @@ def _sail(
 
 @lru_cache(maxsize=64)
 def _plan(manoeuvres: tuple[Manoeuvre, ...]) -> tuple[Any, Any, dict[tuple[Manoeuvre, str], tuple[int, ...]]]:
-    """The legs to sail, shared where manoeuvres start alike; the ends to keep; and each manoeuvre's states."""
+    """The legs, shared where manoeuvres start alike; the ends to keep; and each manoeuvre's states."""
     numbers: dict[tuple[int, Leg], int] = {}
     states, wanted, tracked = {}, set(), set()
 

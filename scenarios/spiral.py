@@ -3,6 +3,7 @@
 from types import SimpleNamespace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from forces_ua.quantity import Array
 from mathmodel.equilibrium import steady_motion
@@ -13,7 +14,7 @@ YAW_RATES = 0.8 * np.linspace(0, 1, 41)[1:] ** 1.5
 
 
 def spiral_curve(model: ForceModel, c: SimpleNamespace) -> tuple[Array, Array]:
-    """Yaw rates in rising order, and each sample's rudder angle at them (a column each; NaN where none holds)."""
+    """Yaw rates in rising order, and a column of rudder angles for each sample: NaN where none holds."""
     straight = steady_motion(model, c, 0.0)
     rudder = {0.0: straight.rudder}
     for side in (1, -1):
@@ -48,7 +49,7 @@ def loop(model: ForceModel, c: SimpleNamespace) -> tuple[Array, Array]:
         top, bottom = _vertex(rates, rudder, crest), _vertex(rates, rudder, trough)
         middle = (top + bottom) / 2
 
-        def outer_branch(rising: Array) -> Array:
+        def outer_branch(rising: NDArray[np.intp]) -> Array:
             low, high = rudder[rising, samples], rudder[rising + 1, samples]
             at = rates[rising] + (rates[rising + 1] - rates[rising]) * (middle - low) / (high - low)
             return np.where(crossing[rising, samples], at, np.nan)
@@ -63,7 +64,7 @@ def loop(model: ForceModel, c: SimpleNamespace) -> tuple[Array, Array]:
     )
 
 
-def _vertex(x: Array, y: Array, at: Array) -> Array:
+def _vertex(x: Array, y: Array, at: NDArray[np.intp]) -> Array:
     """The extreme of the parabola through each column's point `at` and its neighbours; NaN at an end."""
     samples, inner = np.arange(y.shape[1]), np.clip(at, 1, len(x) - 2)
     left, right = x[inner] - x[inner - 1], x[inner + 1] - x[inner]

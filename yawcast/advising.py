@@ -90,8 +90,9 @@ def _words(entry: Mapping[str, Any], shares: Mapping[str, Any], could_list_runs:
         return
     if (form := shares.get(FORM, {}).get("first", {}).get("value", 0)) > 0.25:
         yield (
-            f"The choice of model form makes {form:.0%} of the variance. More precise measurements will not reduce that: "
-            "test the motions that the manoeuvre reaches, or check against a free-running test."
+            f"The choice of model form makes {form:.0%} of the variance. More precise measurements will not "
+            "reduce that: test the motions that the manoeuvre reaches, or check against a free-running "
+            "test."
         )
     for place, (name, gain) in enumerate(entry["halve"].items()):
         if gain >= WORTHWHILE or place == 0:
@@ -99,11 +100,15 @@ def _words(entry: Mapping[str, Any], shares: Mapping[str, Any], could_list_runs:
             yield f"Halving {what} would narrow the interval by {gain:.0%}."
     if runs := [one for one in entry["runs"] if one["gain"] >= WORTHWHILE]:
         best = entry["runs"][0]
-        yield f"The best further run is {best['run']} ({best['motion']}): it would narrow the interval by {best['gain']:.1%}."
+        yield (
+            f"The best further run is {best['run']} ({best['motion']}): it would narrow the interval by "
+            f"{best['gain']:.1%}."
+        )
         if len(entry["runs"]) > 1:
             yield (
-                f"Runs {', '.join(one['run'] for one in entry['runs'])} together would narrow it by {runs[-1]['gain']:.1%}, "
-                "if their errors are independent of the earlier runs'. Where the scatter is the model's own misfit, they are not."
+                f"Runs {', '.join(one['run'] for one in entry['runs'])} together would narrow it by "
+                f"{runs[-1]['gain']:.1%}, if their errors are independent of the earlier runs'. Where the "
+                "scatter is the model's own misfit, they are not."
             )
     elif entry["runs"]:
         yield "None of the candidate runs would narrow the interval by half a per cent."

@@ -19,23 +19,33 @@ def cautions(summary: Summary, settled: bool, uncertain: bool) -> Iterator[str]:
     speed = summary["straight_course"]["steady_speed"]["nominal"]
     if abs(speed - 1) > 0.1:
         yield (
-            f"The approach is not steady: on a straight course the ship would settle at {speed:.0%} of its stated "
-            "speed. Check speed and rps in [ship] against the resistance."
+            f"The approach is not steady: on a straight course the ship would settle at {speed:.0%} of its "
+            "stated speed. Check speed and rps in [ship] against the resistance."
         )
     outliers = [
         {one["run"] for one in form["fit"]["outliers"]} for form in summary["forms"].values() if "fit" in form
     ]
     if outliers and (runs := sorted(set.intersection(*outliers))):
         yield (
-            f"These runs lie further from the fit than their scatter explains: {', '.join(runs[:10])}"
-            f"{' and more' * (len(runs) > 10)}. They are kept. Check them; a model that lacks a term also does this."
+            "These runs lie further from the fit than their scatter explains: "
+            f"{', '.join(runs[:10])}{' and more' * (len(runs) > 10)}. They are kept. Check them; a model "
+            "that lacks a term also does this."
         )
     if not uncertain:
-        yield "No input has an uncertainty, so every sample is the nominal ship, and the intervals have no width."
+        yield (
+            "No input has an uncertainty, so every sample is the nominal ship, and the intervals have no "
+            "width."
+        )
     elif summary["samples"] < FEW_SAMPLES:
-        yield f"With only {summary['samples']} samples the ends of the intervals are rough. Use {FEW_SAMPLES} or more."
+        yield (
+            f"With only {summary['samples']} samples the ends of the intervals are rough. Use {FEW_SAMPLES} "
+            "or more."
+        )
     if not settled:
-        yield f"The tolerance was not met in {summary['samples']:,} samples. Raise most_samples or tolerance; mc_error says how near it came."
+        yield (
+            f"The tolerance was not met in {summary['samples']:,} samples. Raise most_samples or tolerance; "
+            "mc_error says how near it came."
+        )
 
 
 def _failures(summary: Summary) -> Iterator[str]:
@@ -51,8 +61,9 @@ def _failures(summary: Summary) -> Iterator[str]:
             for side, causes in sides.items()
         )
         yield (
-            f"{manoeuvre}: {percent(share)} of the samples failed ({'; '.join(counted)}). They count as failing IMO. "
-            f"The statistics are of the others{', so the true 95 % interval is open-ended' * (share > TAIL)}."
+            f"{manoeuvre}: {percent(share)} of the samples failed ({'; '.join(counted)}). They count as "
+            "failing IMO. The statistics are of the "
+            f"others{', so the true 95 % interval is open-ended' * (share > TAIL)}."
         )
 
 
@@ -73,7 +84,10 @@ def _extrapolation(found: Mapping[str, Any]) -> Iterator[str]:
             + (f" (in {one['share']:.0%} of samples)" if one["share"] < 0.95 else "")
             for name, one in worst.items()
         ]
-        yield f"{manoeuvre} leaves the tested range: {'; '.join(parts)}. The intervals do not cover that extrapolation."
+        yield (
+            f"{manoeuvre} leaves the tested range: {'; '.join(parts)}. The intervals do not cover that "
+            "extrapolation."
+        )
 
 
 def _numerics(indices: Mapping[str, Any]) -> Iterator[str]:
@@ -88,16 +102,21 @@ def _numerics(indices: Mapping[str, Any]) -> Iterator[str]:
         for name, one in indices.items()
         if matters(one)
     ]:
-        yield f"A finer time step moves {'; '.join(rough[:4])}. Add that to the interval: some samples are near a change of behaviour."
+        yield (
+            f"A finer time step moves {'; '.join(rough[:4])}. Add that to the interval: some samples are "
+            "near a change of behaviour."
+        )
 
 
 def assumptions(loaded: LoadedStudy) -> list[str]:
     study, fitted = loaded.study, [form for form in loaded.forms if form.fit]
     found = [
-        "The approach is steady and straight at each sample's neutral rudder angle, and orders count from that angle."
+        "The approach is steady and straight at each sample's neutral rudder angle, and orders count from "
+        "that angle."
         if study.approach == "trimmed"
         else "A manoeuvre starts at the stated speed with no drift, yaw rate or rudder angle.",
-        "Surge, sway and yaw only, in calm water, with forces that depend on the present motion alone. The midship point is tracked.",
+        "Surge, sway and yaw only, in calm water, with forces that depend on the present motion alone. The "
+        "midship point is tracked.",
         "Full-scale figures follow from Froude's law. Scale effects are in no interval.",
     ]
     if not study.ship.x_g and any(form.model.kind != "linear" for form in loaded.forms):
@@ -109,17 +128,20 @@ def assumptions(loaded: LoadedStudy) -> list[str]:
         )
     if fitted and loaded.captive and not loaded.captive.sources:
         found.append(
-            "No error source is stated, so an error shared by all runs, such as a gauge's calibration, is in no interval."
+            "No error source is stated, so an error shared by all runs, such as a gauge's calibration, is "
+            "in no interval."
         )
     if len(loaded.forms) > 1:
         found.append(
-            "The forms are pooled by their weights. Their spread shows how much the choice matters; the truth may lie outside them all."
+            "The forms are pooled by their weights. Their spread shows how much the choice matters; the "
+            "truth may lie outside them all."
         )
     for form in loaded.forms:
         if form.assumed:
             found.append(f"Assumed, not measured, in the form '{form.name}': {', '.join(form.assumed)}.")
         if "R0" in form.factors:
             found.append(
-                f"R0 of '{form.name}' is multiplied by {form.factors['R0']:.3f}, by Schoenherr's friction line."
+                f"R0 of '{form.name}' is multiplied by {form.factors['R0']:.3f}, by Schoenherr's friction "
+                "line."
             )
     return found

@@ -85,7 +85,7 @@ def _joint(member: Member) -> tuple[list[str], Array, Array]:
 
 
 def fitted_study(loaded: LoadedStudy) -> dict[str, Any] | None:
-    """A study with the fitted coefficients given, and correlated with each other and with the ship's properties."""
+    """A study that gives the fitted coefficients, correlated with each other and with the ship."""
     if not any(form.fit for form in loaded.forms):
         return None
     study, forms = loaded.study, [_given_form(member) for member in loaded.experiment.fleet.members]

@@ -74,7 +74,8 @@ def rank_with_progress(
     if out is not None:
         output.claim(out, (stored.RANKING, PAGE), overwrite)
     with workers_for(jobs, scheduler) as workers:
-        ranking = output.header(loaded.title) | {
+        ranking: dict[str, Any] = output.header(loaded.title)
+        ranking |= {
             "samples": count,
             "seed": seed,
             "indices": {name: {} for name in experiment.indices},
@@ -209,13 +210,17 @@ def _shapley(
 
 def _cautions(ranking: Mapping[str, Any], loaded: LoadedStudy) -> Iterator[str]:
     if not loaded.experiment.fleet.inputs:
-        yield "No input has an uncertainty, so there is no variance to share. Only the steps of ±10 % say anything."
+        yield (
+            "No input has an uncertainty, so there is no variance to share. Only the steps of ±10 % say "
+            "anything."
+        )
     worst = max(ranking["left_out"], key=ranking["left_out"].get)
     if count := ranking["left_out"][worst]:
         yield (
-            f"Some simulations failed: up to {count:,} of {ranking['samples']:,} samples ({percent(count / ranking['samples'])}, "
-            f"for {worst}). A sample is left out of an input's indices if any of its three simulations failed, so "
-            "the shares are those among ships that finish. `left_out` has the count for each index."
+            f"Some simulations failed: up to {count:,} of {ranking['samples']:,} samples "
+            f"({percent(count / ranking['samples'])}, for {worst}). A sample is left out of an input's "
+            "indices if any of its three simulations failed, so the shares are those among ships that "
+            "finish. `left_out` has the count for each index."
         )
 
 

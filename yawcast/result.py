@@ -49,7 +49,10 @@ class Result:
 
     @cached_property
     def observations(self) -> "pd.DataFrame":
-        """Measured and fitted forces in N and N·m, a row for each observation and form. Empty without a fit."""
+        """Measured and fitted forces in N and N·m, a row for each observation and form.
+
+        Empty without a fit.
+        """
         import pandas as pd
 
         return pd.DataFrame(self._observations)
@@ -70,7 +73,7 @@ class Result:
         return known[name].draw()
 
     def export(self, out: str | Path, *what: str, overwrite: bool = False) -> list[Path]:
-        """Write any of "summary" (CSV and xlsx), "samples" (CSV) and "figures" (PNG and SVG); by default all."""
+        """Write "summary" (CSV, xlsx), "samples" (CSV) or "figures" (PNG, SVG); by default all."""
         from yawcast.exporting import export
 
         return export(self, Path(out), what, overwrite)

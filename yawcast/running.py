@@ -95,7 +95,10 @@ def run_loaded(
 def _identity(
     loaded: LoadedStudy, samples: int | str | None, seed: int | None, earlier: dict[str, Any]
 ) -> dict[str, Any]:
-    """All that decides a run's result. What is not asked for is as in the earlier run, or else as in the study."""
+    """All that decides a run's result.
+
+    What is not asked for is as in the earlier run, or else as in the study.
+    """
     settings = loaded.study.monte_carlo
     count = sample_count(earlier.get("samples", settings.samples) if samples is None else samples)
     _refuse_too_many(loaded, settings.most_samples if count == "auto" else count)
@@ -128,7 +131,8 @@ def _simulate(
 def _claim(store: Unfinished, overwrite: bool) -> None:
     if store.recorded() and not overwrite:
         raise InputError(
-            f"{store.out} holds a run that stopped. Finish it with --resume, or start afresh with --overwrite."
+            f"{store.out} holds a run that stopped. Finish it with --resume, or start afresh with "
+            "--overwrite."
         )
     output.claim(store.out, stored.FILES, overwrite)
 
@@ -151,6 +155,6 @@ def _refuse_too_many(loaded: LoadedStudy, samples: int) -> None:
     memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") if hasattr(os, "sysconf") else 64e9
     if needed > memory:
         raise InputError(
-            f"{samples:,} samples of {len(loaded.experiment.indices)} indices need {needed / 1e9:.0f} GB of memory; "
-            f"the limit here is {memory / 1e9:.0f} GB. Ask for fewer samples or manoeuvres."
+            f"{samples:,} samples of {len(loaded.experiment.indices)} indices need {needed / 1e9:.0f} GB of "
+            f"memory; the limit here is {memory / 1e9:.0f} GB. Ask for fewer samples or manoeuvres."
         )

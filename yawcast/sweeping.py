@@ -43,7 +43,7 @@ def sweep(
     overwrite: bool = False,
     scheduler: str | None = None,
 ) -> dict[str, Any]:
-    """sweep.json as a dict: each criterion's chance of failure at these values of a ship's property or coefficient.
+    """sweep.json as a dict: the chances of failing at these values of a ship's property or coefficient.
 
     `meets` holds the values at which the chance of failing `criterion` passes `risk`.
     """
@@ -164,11 +164,20 @@ def _no_dependence(loaded: LoadedStudy, vary: str, forms: Sequence[str]) -> Inpu
 def _cautions(loaded: LoadedStudy, result: dict[str, Any]) -> Iterator[str]:
     vary = result["vary"]
     if vary in loaded.ship and not all(member.estimated for member in loaded.experiment.fleet.members):
-        yield f"The coefficients keep their values as {vary} changes. That holds only near the ship that they were found for."
+        yield (
+            f"The coefficients keep their values as {vary} changes. That holds only near the ship that they "
+            "were found for."
+        )
     if vary in _HULL:
-        yield f"The other main particulars are held as {vary} changes, so the hull's fullness or balance changes with it."
+        yield (
+            f"The other main particulars are held as {vary} changes, so the hull's fullness or balance "
+            "changes with it."
+        )
     if result["risk"] * result["samples"] < 20:
-        yield f"Only {result['risk'] * result['samples']:.0f} samples fail at that risk, which is too few to place it. Ask for more."
+        yield (
+            f"Only {result['risk'] * result['samples']:.0f} samples fail at that risk, which is too few to "
+            "place it. Ask for more."
+        )
     if failed := max(point["failed"] for point in result["points"]):
         yield f"At some values up to {failed:,} samples did not finish a manoeuvre. They count as failing."
 

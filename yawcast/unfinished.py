@@ -62,7 +62,10 @@ class Unfinished:
 
     @contextmanager
     def finishing(self, names: Sequence[str]) -> Iterator[Path]:
-        """A folder for the result's files. They replace the old ones only once all are whole; the first name last."""
+        """A folder for the result's files.
+
+        They replace the old ones only once all are whole; the first name last.
+        """
         staged = self.folder / "result"
         staged.mkdir(exist_ok=True)
         yield staged

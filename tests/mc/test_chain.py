@@ -103,7 +103,10 @@ def literal_refits(ship, form, count):
 
 @pytest.mark.parametrize(("kind", "count"), [("cubic", 300), ("mmg", 100)])
 def test_the_response_agrees_with_literal_refits(kind, count):
-    """With errors three times ITTC's. An sd from n refits is itself good to 1/√(2n): three times that is allowed."""
+    """With errors three times ITTC's.
+
+    An sd from n refits is itself good to 1/√(2n): three times that is allowed.
+    """
     random, true = np.random.default_rng(1), synthetic.kvlcc2()
     sources = [
         replace(one, absolute=3 * one.absolute, relative=3 * one.relative) for one in (*SHARED, *SETTING)

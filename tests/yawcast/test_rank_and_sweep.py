@@ -15,7 +15,7 @@ TACTICAL = "turn35.starboard.tactical_diameter"
 
 
 def test_appendix_fs_ranking(cli, tmp_path):
-    """F.4.2; and the shares by the derivatives of F9, which are 42 %, 33 %, and 5 to 7 % for the other four."""
+    """F.4.2; and the shares by F9's derivatives: 42 %, 33 %, and 5 to 7 % for the other four."""
     status, printed = cli("rank", "ittc-kcs-linear", "--out", "out", "--top", 2, "--shapley", "single")
     ranking = json.loads((tmp_path / "out/ranking.json").read_text(encoding="utf-8"))
     shares = ranking["indices"][DIAMETER]

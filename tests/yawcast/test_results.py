@@ -69,13 +69,17 @@ def test_the_report_opens_in_a_browser(folder, tmp_path):
     browser = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     if not browser:
         pytest.skip("no Chromium was found")
-    quiet = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync"
+    quiet = (
+        "--disable-gpu --disable-quic --no-first-run --disable-background-networking "
+        "--disable-component-update --disable-sync"
+    )
     as_root = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
     command = [browser, "--headless", *quiet.split(), *as_root, f"--user-data-dir={tmp_path / 'profile'}"]
     # A copy that says, once it has loaded, what the browser made of it.
     page = re.sub("<meta http-equiv.*?>", "", (folder / "report.html").read_text(encoding="utf-8"))
     probe = """<script>onload = () => document.body.textContent = JSON.stringify({title: document.title,
-        widths: [...document.images].map(image => image.naturalWidth), width: document.documentElement.scrollWidth,
+        widths: [...document.images].map(image => image.naturalWidth), width:
+        document.documentElement.scrollWidth,
         answer: document.getElementById('answer').getBoundingClientRect().bottom})</script>"""
     (tmp_path / "probe.html").write_text(page + probe, encoding="utf-8")
     shown = [*command, "--window-size=1280,900", "--dump-dom", (tmp_path / "probe.html").as_uri()]

@@ -17,10 +17,16 @@ def drawings(ranking: Ranking) -> dict[str, tuple[str, Callable[[], Figure]]]:
     """By name: a caption, and what draws the figure."""
     found: dict[str, tuple[str, Callable[[], Figure]]] = {}
     if any(ranking["sobol"][index] for index in ranking["advice"]):
-        caption = "Sobol indices. Bars: first-order, with their 95 % sampling interval. Diamonds: total, interactions included."
+        caption = (
+            "Sobol indices. Bars: first-order, with their 95 % sampling interval. Diamonds: total, "
+            "interactions included."
+        )
         found["sobol"] = caption, partial(_sobol, ranking)
     for form in ranking["one_at_a_time"]:
-        caption = f"'{form}', one value at a time. Of correlated coefficients this can mislead, as the others would move with it."
+        caption = (
+            f"'{form}', one value at a time. Of correlated coefficients this can mislead, as the others "
+            "would move with it."
+        )
         found[f"tornado.{form}"] = caption, partial(_tornado, ranking, form)
     for form in ranking["shapley"]:
         found[f"shapley.{form}"] = (

@@ -22,7 +22,10 @@ class Drawing(NamedTuple):
 
 def drawings(result: "Result") -> dict[str, Drawing]:
     summary, columns, table = result.summary, result._columns, result._observations
-    caption = "The share of samples in each bin (port hatched), with the best of the normal, lognormal and Weibull PDFs."
+    caption = (
+        "The share of samples in each bin (port hatched), with the best of the normal, lognormal and "
+        "Weibull PDFs."
+    )
     found = {
         "histograms": Drawing("distributions", caption, partial(run_figures.histograms, summary, columns))
     }
@@ -41,7 +44,10 @@ def drawings(result: "Result") -> dict[str, Drawing]:
             "forms", "Each form's mean and 95 % interval.", partial(run_figures.forms, summary)
         )
     if table and fit_figures.series_of(table):
-        caption = "Steady runs as measured, with bars of ±2 sd from run sources and scatter, and the fit with its band of ±2 sd."
+        caption = (
+            "Steady runs as measured, with bars of ±2 sd from run sources and scatter, and the fit with "
+            "its band of ±2 sd."
+        )
         found["fit"] = Drawing("fits", caption, partial(fit_figures.curves, table))
     for name in (name for name, form in summary["forms"].items() if "fit" in form):
         caption = f"'{name}': every mean and Fourier component. The band is ±2 sd of one observation."

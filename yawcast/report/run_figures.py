@@ -113,7 +113,7 @@ def _side_legend(figure: Figure, shown: Mapping[str, Mapping[str, str]]) -> None
 
 
 def _band(values: Array) -> Array:
-    """The 2.5, 50 and 97.5 % points at each time, for as long as nine in ten of the samples are still sailing."""
+    """The 2.5, 50 and 97.5 % points at each time, while nine in ten of the samples still sail."""
     ordered, alive = np.sort(values, axis=0), np.isfinite(values).sum(axis=0)
     places = np.rint(np.outer([0.025, 0.5, 0.975], np.maximum(alive - 1, 0))).astype(int)
     return np.where(alive >= 0.9 * alive[1], np.take_along_axis(ordered, places, axis=0), np.nan)

@@ -36,7 +36,8 @@ def verdict(sweep: Sweep) -> str:
     risk, vary = f"{100 * sweep['risk']:g} %", sweep["vary"]
     if sweep["meets"]:
         sides = [
-            f"{'from' if one['met_above'] else 'up to'} {vary} = {plus_minus(one['value'], 2 * (one['error'] or 0))}"
+            f"{'from' if one['met_above'] else 'up to'} {vary} = "
+            f"{plus_minus(one['value'], 2 * (one['error'] or 0))}"
             for one in sweep["meets"]
         ]
         return f"{start} at most {risk} {' and '.join(sides)}."

@@ -165,6 +165,6 @@ def _check_mass(form: Form, ship: Values) -> None:
             else "Check the added masses' signs and normalisation"
         )
         raise InputError(
-            f"the mass matrix is not positive definite ({entries}, without dimensions): some motion would have "
-            f"negative inertia. {cause}, and mass, x_g and yaw_inertia in [ship]."
+            f"the mass matrix is not positive definite ({entries}, without dimensions): some motion would "
+            f"have negative inertia. {cause}, and mass, x_g and yaw_inertia in [ship]."
         )

@@ -146,19 +146,36 @@ def _of_forms(forms: Sequence[Form]) -> Iterator[str]:
 def _of_settings(study: Study, forms: Sequence[Form]) -> Iterator[str]:
     fitted = [form for form in forms if form.fit]
     if study.captive and not fitted:
-        yield "Every coefficient is given, so the captive runs and their sources are not used. Name those to be fitted in `fit`."
+        yield (
+            "Every coefficient is given, so the captive runs and their sources are not used. Name those to "
+            "be fitted in `fit`."
+        )
     if len(forms) == 1 and fitted and forms[0].model.kind == "polynomial":
         yield (
-            "One model form is fitted, so the intervals leave out the choice of terms, which can move an overshoot "
-            'ten times as far as the fit\'s own sd. Add forms = ["cubic", "modulus", "mixed"] to [model] to see it.'
+            "One model form is fitted, so the intervals leave out the choice of terms, which can move an "
+            "overshoot "
+            'ten times as far as the fit\'s own sd. Add forms = ["cubic", "modulus", "mixed"] to [model] '
+            "to see it."
         )
     for form in forms:
         lacking = [name for name in ("Yvdot", "Nrdot") if name not in form.model.coefficients]
         if form.model.kind == "polynomial" and lacking:
-            yield f"The model has no {' or '.join(lacking)}, so that added mass is zero. A real hull's is near its own mass."
+            yield (
+                f"The model has no {' or '.join(lacking)}, so that added mass is zero. A real hull's is "
+                "near its own mass."
+            )
     if study.model and not study.model.keep_correlations:
-        yield "keep_correlations = false: each coefficient is drawn on its own, as in ITTC Appendix F. These intervals are for comparison only."
+        yield (
+            "keep_correlations = false: each coefficient is drawn on its own, as in ITTC Appendix F. These "
+            "intervals are for comparison only."
+        )
     if understated := {"ittc-49": 7, "ittc-weights": 9}.get(study.monte_carlo.method):
-        yield f"The {study.monte_carlo.method} grid ends at 2 sd, and so understates every sd by about {understated} %, and small risks by far more."
+        yield (
+            f"The {study.monte_carlo.method} grid ends at 2 sd, and so understates every sd by about "
+            f"{understated} %, and small risks by far more."
+        )
     if not study.ship.scale and study.ship.length.value < 15:
-        yield "[ship] has a model's length but no scale, so IMO's overshoot limits are those of a ship that small. State scale."
+        yield (
+            "[ship] has a model's length but no scale, so IMO's overshoot limits are those of a ship that "
+            "small. State scale."
+        )

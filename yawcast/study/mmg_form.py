@@ -60,22 +60,25 @@ def mmg_form(
         form = replace(form, factors={"R0": factor})
         if "rps" in ship:
             raise InputError(
-                "with `friction` the ship needs another propeller rate. Leave rps out of [ship], and it is found."
+                "with `friction` the ship needs another propeller rate. Leave rps out of [ship], and it is "
+                "found."
             )
     return form, names
 
 
 def _with_gauge(form: Form, tables: CaptiveSection | None, captive: Captive | None) -> Form:
-    assert isinstance(form.model, mmg.MMG)
+    assert isinstance(model := form.model, mmg.MMG)
     if not (tables and captive and captive.campaign.layout.measured("rudder_Y").any()):
         return form
     gauge = tables.rudder_gauge or mmg.gauge_of_rudder(captive.campaign)
     if gauge == "part" and not tables.rudder_gauge:
         form = form.warned(
-            "rudder_X is far smaller than a gauge on the whole rudder would read in ship axes. It is left out, and "
-            'rudder_Y is taken as an unknown share of the normal force. State rudder_gauge = "part" or "whole" in [captive].'
+            "rudder_X is far smaller than a gauge on the whole rudder would read in ship axes. It is left "
+            "out, and "
+            'rudder_Y is taken as an unknown share of the normal force. State rudder_gauge = "part" or '
+            '"whole" in [captive].'
         )
-    return replace(form, model=mmg.MMG(form.model.wake, gauge))
+    return replace(form, model=replace(model, rudder_gauge=gauge))
 
 
 def _with_tables(form: Form, tables: CaptiveSection, ship: Values) -> Form:
@@ -126,14 +129,15 @@ def _with_estimates(form: Form, names: Sequence[str], section: FormSection, ship
         if name in numbers and (name != "R0" or "resistance" not in ship)
     ]
     form = form.warned(
-        f"{len(numbers)} coefficients are design-stage estimates, each with an independent sd of {scatter:.0%}"
+        f"{len(numbers)} coefficients are design-stage estimates, each with an independent sd of "
+        f"{scatter:.0%}"
         + (", as stated." if section.estimate_scatter else ". That scatter is assumed: none is published.")
         + (f" Assumed too, for want of a formula: {', '.join(guessed)}." if guessed else "")
     )
     if outside := estimates.outside_range(ship):
         form = form.warned(
-            f"The ship is outside the range of the design-stage formulas: {'; '.join(outside)}. They may be off "
-            "by more than their scatter. Give measured values where you can."
+            f"The ship is outside the range of the design-stage formulas: {'; '.join(outside)}. They may be "
+            "off by more than their scatter. Give measured values where you can."
         )
     return form
 

@@ -27,7 +27,8 @@ def _what_to_fit(typed: Any) -> str | tuple[str, ...]:
         return typed
     if not isinstance(typed, list) or not all(isinstance(name, str) for name in typed):
         raise ValueError(
-            f'found {shown(typed)}; expected a list of names in quotes, or one of "all", {shown(NAMED)[1:-1]}.'
+            f'found {shown(typed)}; expected a list of names in quotes, or one of "all", '
+            f"{shown(NAMED)[1:-1]}."
         )
     if twice := [name for name in typed if typed.count(name) > 1] if len(typed) < 1000 else []:
         raise ValueError(f"'{twice[0]}' is listed twice.")
@@ -65,8 +66,8 @@ class FrictionSection(Section):
 
 
 class FormSection(Section):
-    name: str | None = Field(None, min_length=1, max_length=60)
-    weight: float | None = Field(None, ge=0)
+    name: str | None = Field(default=None, min_length=1, max_length=60)
+    weight: float | None = Field(default=None, ge=0)
     kind: Kind | None = None
     normalised: Literal["L2", "LT", "no"] | None = None
     rudder_positive: Literal["port", "starboard"] | None = None
@@ -110,7 +111,7 @@ class FormSection(Section):
 
 
 class ModelSection(FormSection):
-    forms: list[FormSection] = Field([], max_length=MOST_FORMS)
+    forms: list[FormSection] = Field(default=[], max_length=MOST_FORMS)
     keep_correlations: bool = True
 
     @property

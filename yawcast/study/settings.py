@@ -28,10 +28,10 @@ def sample_count(typed: Any) -> int | Literal["auto"]:
 
 class MonteCarloSection(Section):
     samples: Annotated[int | Literal["auto"], PlainValidator(sample_count)] = 20_000
-    seed: int = Field(1, ge=0)
+    seed: int = Field(default=1, ge=0)
     method: Literal["sobol", "random", "lhs", "ittc-49", "ittc-weights"] = "sobol"
     tolerance: Size = (0.02, True)  # for "auto": of each index's sd
-    most_samples: int = Field(2_000_000, ge=1, le=limits.SAMPLES)
+    most_samples: int = Field(default=2_000_000, ge=1, le=limits.SAMPLES)
 
     @model_validator(mode="after")
     def _relative(self) -> Self:
@@ -60,7 +60,7 @@ def _flattened(typed: Any) -> Any:
     """TOML reads an unquoted turn35.advance as a table within a table."""
     if not isinstance(typed, dict):
         return typed
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in typed.items():
         if isinstance(value, dict) and value and not value.keys() & {"max", "min"}:
             flat |= {f"{key}.{rest}": inner for rest, inner in _flattened(value).items()}
