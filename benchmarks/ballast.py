@@ -1,7 +1,7 @@
 """How long a ballast plan of 30 different weights in 20 positions takes, and how near it comes.
 
 Each target is what a random placement gives, so a plan within every tolerance is known to exist.
-Run: python benchmarks/ballast.py [CASES]
+Run: python -m benchmarks.ballast [CASES]
 """
 
 import sys

@@ -1,4 +1,4 @@
-"""Reducing raw records, against pandas merely reading them: python benchmarks/records.py [--records N]
+"""Reducing raw records, against pandas merely reading them: python -m benchmarks.records [--records N]
 
 The records are synthetic: 100 s at 1 kHz, seven columns, with a start from rest and a vibration.
 The exit status is 1 if reducing takes twice as long as reading, or if memory grows with their number.

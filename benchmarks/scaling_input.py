@@ -2,7 +2,7 @@
 
 Linear growth is a ratio of 10 or less. All data are synthetic: the example kvlcc2's rows with fresh noise,
 and random records. Each case runs in a process of its own. Memory is the rise of that process's peak.
-Run (Linux or macOS): python benchmarks/scaling_input.py
+Run (Linux or macOS): python -m benchmarks.scaling_input
 """
 
 import multiprocessing

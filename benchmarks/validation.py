@@ -1,7 +1,7 @@
 """The tables of docs/validation.md: KVLCC2 as predicted, against MARIN's free-running model.
 
 Needs the measured data in ../shared, which are not part of the repository.
-Run: python benchmarks/validation.py
+Run: python -m benchmarks.validation
 """
 
 import tempfile

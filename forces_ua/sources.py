@@ -54,10 +54,10 @@ class Source:
             return np.zeros_like(run)
         return np.arange(len(run)) if self.per_observation else run
 
-    def standard_errors(self, z: Array) -> Array:
-        """Standard normal deviates, reshaped to this source's PDF."""
-        size = self.relative or 1.0
-        return Uncertain(1.0, size, self.pdf, self.dof).error(z) / size
+    @property
+    def shape(self) -> Uncertain:
+        """Its PDF. A lognormal one is that of a gain."""
+        return Uncertain(1.0, self.relative or 1.0, self.pdf, self.dof)
 
     def reaches(self, layout: Layout) -> NDArray[np.bool_]:
         """For each run, whether this source acts on it."""

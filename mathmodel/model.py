@@ -74,13 +74,6 @@ class ForceModel(ABC):
                 f"[model.coefficients], or name it in `fit`.{remedy}"
             )
 
-    def accelerations(
-        self, c: SimpleNamespace, u: Real, v: Real, r: Real, d: Real
-    ) -> tuple[Real, Real, Real]:
-        X, Y, N = self.forces(c, self.table, {}, u, v, r, d)
-        u_X, v_Y, v_N, r_Y, r_N = inverse_mass(c)
-        return u_X * X, v_Y * Y + v_N * N, r_Y * Y + r_N * N
-
     def gauges(self, values: Values, motion: Motion) -> dict[str, Array]:
         """What each of `channels` would read in this motion, inertia included, in N and N·m."""
         c, (u, v, r, udot, vdot, rdot) = self.parameters(values), scaled_motion(values, motion)

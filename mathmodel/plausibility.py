@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 
-from forces_ua.plausibility import usual_derivatives
 from forces_ua.reduction import Ship, force_scale
+from forces_ua.tables.plausibility import usual_derivatives
 
 # A hull resists sway and yaw, and so does the water that it carries along.
 _NEGATIVE = ("Yv", "Nr", "Yuv", "Xudot", "Yvdot", "Nrdot", "Yvdot-m", "Nrdot-Iz")

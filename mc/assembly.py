@@ -91,10 +91,9 @@ def _add_number(
 
 
 def _add_source(plan: _Plan, source: Source, forms: Sequence[Form]) -> None:
-    shape = Uncertain(1.0, source.relative or 1.0, source.pdf, source.dof)
     fits = [form.fit for form in forms if form.fit]
     if source.scope == "campaign":
-        row = int(plan.add(source.name, "source", 1, shape)[0])
+        row = int(plan.add(source.name, "source", 1, source.shape)[0])
         for form, fit in zip(forms, fits, strict=True):
             plan.respond(form, row, response.to_campaign_source(fit, source))
         return
@@ -103,7 +102,7 @@ def _add_source(plan: _Plan, source: Source, forms: Sequence[Form]) -> None:
     if source.pdf != "normal" and used.sum() <= sum(map(len, matrices)):
         matrices, rows = (
             [one[:, used] for one in matrices],
-            plan.add(source.name, "source", used.sum(), shape),
+            plan.add(source.name, "source", used.sum(), source.shape),
         )
     else:  # normal, or a sum of so many draws that it is
         matrices = _fewest_columns([one * spread_of(source) for one in matrices])

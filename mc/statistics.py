@@ -1,7 +1,7 @@
 """An index's distribution, and how far each figure could be off for want of samples (JCGM 101, 7.7-7.9)."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -73,14 +73,30 @@ def batch_error(estimates: Any) -> Any:
 
 
 def sampling_errors(values: Array, block: int) -> Statistics:
-    parts = [ordered for part in batches(values, block) if len(ordered := finished(part)) >= 8]
-    errors = Statistics(
-        *batch_error(np.reshape([statistics_of(part) for part in parts], (-1, len(Statistics._fields))))
-    )
+    parts = [statistics_of(ordered) for part in batches(values, block) if len(ordered := finished(part)) >= 8]
+    if len(parts) < 2:
+        return Statistics(*[math.nan] * len(Statistics._fields))
+    errors = Statistics(*batch_error(parts))
     # The ends of the shortest interval settle only as the cube root of the number of samples.
-    slower = max(len(parts), 1) ** (1 / 2 - 1 / 3)
+    slower = len(parts) ** (1 / 2 - 1 / 3)
     return errors._replace(
-        shortest_low=errors.shortest_low * slower, shortest_high=errors.shortest_high * slower
+        shortest_low=errors.shortest_low * slower,
+        shortest_high=errors.shortest_high * slower,
+        skewness=_error_of_skewness(parts),
+    )
+
+
+def _error_of_skewness(parts: Sequence[Statistics]) -> float:
+    """By the jackknife, as one batch sees too little of a long tail for its own skewness to vary enough."""
+    mean, sd, skewness = np.array([(one.mean, one.sd, one.skewness) for one in parts]).T
+    mean = mean - mean.mean()
+    moments = np.array([mean, sd**2 + mean**2, skewness * sd**3 + 3 * mean * sd**2 + mean**3])
+    first, second, third = (moments.sum(axis=1, keepdims=True) - moments) / (len(parts) - 1)
+    variance = second - first**2
+    if not np.all(variance > 0):
+        return 0.0
+    return float(
+        np.std((third - 3 * first * variance - first**3) / variance**1.5) * math.sqrt(len(parts) - 1)
     )
 
 

@@ -37,13 +37,13 @@ def histories(
     return list(every_step(model, values, manoeuvre.legs(side), trimmed=trimmed))
 
 
-def on_one_clock(histories: Sequence[Array], points: int = POINTS) -> Tracks:
+def on_one_clock(histories: Sequence[Array]) -> Tracks:
     ends = np.array([history[TIME, -1] for history in histories])
     # A few samples that take very long must not coarsen the clock of the rest.
     finished = ends[np.isfinite(ends)]
-    time = np.linspace(0, min(finished.max(), 3 * np.median(finished)) if len(finished) else 30.0, points)
+    time = np.linspace(0, min(finished.max(), 3 * np.median(finished)) if len(finished) else 30.0, POINTS)
     rows = [X, Y, HEADING, RUDDER, U, V, R]
-    resampled = np.full((len(rows), len(histories), points), np.nan, np.float32)
+    resampled = np.full((len(rows), len(histories), POINTS), np.nan, np.float32)
     for sample, history in enumerate(histories):
         history = history[:, np.isfinite(history[TIME])]
         # The last point of each track is its end, held for at most one tick of the clock.
@@ -54,9 +54,3 @@ def on_one_clock(histories: Sequence[Array], points: int = POINTS) -> Tracks:
         after = np.minimum(before + 1, history.shape[1] - 1)
         resampled[:, sample, : len(place)] = state[:, before] * (1 - fraction) + state[:, after] * fraction
     return Tracks(time, *resampled)
-
-
-def tracks(
-    model: ForceModel, values: Values, manoeuvre: Manoeuvre, side: str, *, trimmed: bool = False
-) -> Tracks:
-    return on_one_clock(histories(model, values, manoeuvre, side, trimmed=trimmed), 300)

@@ -13,6 +13,7 @@ import pandas as pd
 from scipy.integrate import solve_ivp
 
 from mathmodel.mmg import MMG
+from mathmodel.model import inverse_mass
 from scenarios.manoeuvres import parse_manoeuvre
 from yawcast.examples import FOLDER
 
@@ -76,7 +77,11 @@ def sail(name, side, turn=200.0, speed=1.0, drift=0.0, yaw_rate=0.0, rudder=0.0)
     def rates(state, delta):
         u, v, r, _, _, heading, _ = state
         velocity = complex(u, v) * np.exp(1j * heading)
-        return *model.accelerations(ship, u, v, r, delta), velocity.real, velocity.imag, r, abs(velocity)
+        (X, Y, N), (uX, vY, vN, rY, rN) = (
+            model.forces(ship, model.table, {}, u, v, r, delta),
+            inverse_mass(ship),
+        )
+        return uX * X, vY * Y + vN * N, rY * Y + rN * N, velocity.real, velocity.imag, r, abs(velocity)
 
     before = np.linspace(-1.5, 0, 150, endpoint=False)
     place = np.cumsum((complex(u, v) * np.exp(1j * yaw * (before + 0.005)))[::-1])[::-1] * -0.01

@@ -8,14 +8,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from forces_ua.budgets import from_peak_motion
+from forces_ua.budget.points import from_peak_motion
+from forces_ua.budget.repeats import Request, evaluate_repeats, repeated_sets
+from forces_ua.budget.runs import RunBudget, run_budgets
+from forces_ua.budget.slopes import UNKNOWN, Gauges, GivenSlope, Slopes
 from forces_ua.campaign import Campaign
 from forces_ua.errors import InputError
 from forces_ua.quantity import Uncertain
 from forces_ua.reading.description import listed
-from forces_ua.repeats import Request, evaluate_repeats, repeated_sets
-from forces_ua.run_budgets import RunBudget, run_budgets
-from forces_ua.slopes import UNKNOWN, Gauges, GivenSlope, Slopes
 from forces_ua.sources import Source
 from yawcast import output
 from yawcast.examples import locate

@@ -9,9 +9,9 @@ import numpy as np
 
 from forces_ua.campaign import ANGLES, SETTINGS, TESTS, Run
 from forces_ua.errors import InputError
-from forces_ua.plausibility import ship_warnings
 from forces_ua.quantity import COVERAGE
 from forces_ua.sources import Source
+from forces_ua.tables.plausibility import ship_warnings
 from mathmodel.forms import Form
 from yawcast import output
 from yawcast.examples import command_for, locate

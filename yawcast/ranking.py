@@ -13,7 +13,7 @@ from mc.fleet import Member
 from mc.screening import Moved, one_at_a_time
 from mc.shapley import shapley_effects
 from mc.sobol import Share, Sobol, sobol_indices
-from mc.workers import Progress, Workers, silently
+from mc.workers import Workers
 from scenarios.manoeuvres import unit_of
 from yawcast import output, stored
 from yawcast.advising import advise
@@ -21,6 +21,7 @@ from yawcast.computing import fixed_count, whole, workers_for
 from yawcast.digits import percent
 from yawcast.report.run_tables import is_main
 from yawcast.study.loading import LoadedStudy, load_study
+from yawcast.terminal import progress
 
 PAGE = "ranking.html"
 SAMPLES, FEWEST = 8192, 64
@@ -45,24 +46,6 @@ def rank(
     `index` names those to advise on and to run on their `top` inputs alone. `shapley` adds the Shapley
     effects of the coefficients, "single" or by "group".
     """
-    return rank_with_progress(
-        study, samples, seed, jobs, out, index, top, shapley, overwrite, scheduler, silently
-    )
-
-
-def rank_with_progress(
-    study: str | Path,
-    samples: int | str | None,
-    seed: int | None,
-    jobs: int | None,
-    out: str | Path | None,
-    index: str | Sequence[str],
-    top: int,
-    shapley: str | None,
-    overwrite: bool,
-    scheduler: str | None,
-    progress: Progress,
-) -> dict[str, Any]:
     count, top = fixed_count(samples, SAMPLES, FEWEST), whole("top", top, 1)
     if shapley not in (None, "single", "group"):
         raise InputError(f'found shapley = {shapley!r}; expected "single" or "group".')
@@ -98,7 +81,7 @@ def rank_with_progress(
                 member.name: _one_at_a_time(experiment, member, focus) for member in fleet.members
             },
             "shapley": {
-                member.name: _shapley(experiment, member, groups[member.name], count, seed, workers, progress)
+                member.name: _shapley(experiment, member, groups[member.name], count, seed, workers)
                 for member in fleet.members
                 if groups.get(member.name)
             },
@@ -193,7 +176,6 @@ def _shapley(
     samples: int,
     seed: int,
     workers: Workers,
-    progress: Progress,
 ) -> dict[str, Any]:
     every, errors = member.linear_errors()
     names = [name for listed in groups.values() for name in listed]

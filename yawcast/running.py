@@ -11,7 +11,7 @@ from mc.experiment import Columns
 from mc.risk import chance, fails_any
 from mc.sampling import Sampler, block_for
 from mc.statistics import shortfall
-from mc.workers import Progress, Workers, silently
+from mc.workers import Workers
 from yawcast import output, stored
 from yawcast.computing import whole, workers_for
 from yawcast.fit_summary import fitted_study, observations
@@ -19,6 +19,7 @@ from yawcast.result import Result, load
 from yawcast.study.loading import LoadedStudy, load_study
 from yawcast.study.settings import sample_count
 from yawcast.summary import summarise
+from yawcast.terminal import progress
 from yawcast.unfinished import Unfinished, refuse_changed
 from yawcast.version import __version__
 
@@ -42,20 +43,6 @@ def run(
     `samples` (a number, or "auto") and `seed` override the study's. `jobs` is the number of cores, by
     default all; it does not change the result. `scheduler` is the address of a dask scheduler.
     """
-    return run_with_progress(study, samples, seed, jobs, out, resume, overwrite, scheduler, silently)
-
-
-def run_with_progress(
-    study: str | Path,
-    samples: int | str | None,
-    seed: int | None,
-    jobs: int | None,
-    out: str | Path | None,
-    resume: bool,
-    overwrite: bool,
-    scheduler: str | None,
-    progress: Progress,
-) -> Result:
     if resume and out is None:
         raise InputError("resume needs `out`, the folder of the run that stopped.")
     loaded = load_study(study)
@@ -72,7 +59,7 @@ def run_with_progress(
         if not earlier:
             _claim(store, overwrite)
             store.begin(identity)
-        result = _simulate(loaded, identity, workers, jobs, store, progress)
+        result = _simulate(loaded, identity, workers, jobs, store)
         progress("Writing", 0, 1)
         result.ranking = stored.ranking_beside(store.out, result.summary)
         with store.finishing(stored.FILES) as folder:
@@ -89,7 +76,7 @@ def run_loaded(
 ) -> Result:
     identity = _identity(loaded, samples, seed, {})
     with workers_for(jobs, scheduler) as workers:
-        return _simulate(loaded, identity, workers, jobs, None, silently)
+        return _simulate(loaded, identity, workers, jobs, None)
 
 
 def _identity(
@@ -112,7 +99,6 @@ def _simulate(
     workers: Workers,
     jobs: int | None,
     store: Unfinished | None,
-    progress: Progress,
 ) -> Result:
     count, experiment = identity["samples"], loaded.experiment
     block = AUTO_BLOCK if count == "auto" else block_for(count)

@@ -17,12 +17,12 @@ from mc.sampling import Sampler, block_for
 from mc.sorting import finished
 from mc.statistics import statistics_of
 from mc.sweep import crossings, unmoved_forms
-from mc.workers import Progress, silently
 from scenarios.manoeuvres import unit_of
 from yawcast import output
 from yawcast.computing import fixed_count, whole, workers_for
 from yawcast.report.run_tables import is_main
 from yawcast.study.loading import LoadedStudy, load_study
+from yawcast.terminal import progress
 
 FILES = JSON, CSV, PAGE = "sweep.json", "sweep.csv", "sweep.html"
 MOST_VALUES = 200
@@ -47,25 +47,6 @@ def sweep(
 
     `meets` holds the values at which the chance of failing `criterion` passes `risk`.
     """
-    return sweep_with_progress(
-        study, vary, values, risk, criterion, samples, seed, jobs, out, overwrite, scheduler, silently
-    )
-
-
-def sweep_with_progress(
-    study: str | Path,
-    vary: str,
-    values: Sequence[float],
-    risk: float,
-    criterion: str,
-    samples: int | str | None,
-    seed: int | None,
-    jobs: int | None,
-    out: str | Path | None,
-    overwrite: bool,
-    scheduler: str | None,
-    progress: Progress,
-) -> dict[str, Any]:
     loaded = load_study(study)
     values, settings, experiment = (
         sorted(set(map(float, values))),

@@ -1,8 +1,9 @@
 """Printing. Nothing that passes through here is read as markup or as a control code."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 from rich import box
 from rich.console import Console
@@ -40,18 +41,23 @@ def table(columns: Sequence[str], rows: Iterable[Sequence[object]], *, left: int
     console.print()
 
 
+_BAR: ContextVar[Progress | None] = ContextVar("bar", default=None)
+
+
 @contextmanager
-def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
-    """Yields a function of (stage, done, total). A stage with no total is a line of news."""
+def progress_bar() -> Iterator[None]:
+    """Show the calls of `progress` that are made inside."""
     console = Console(stderr=True)
     columns = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("Preparing", total=None)
+        bar.add_task("Preparing", total=None)
+        token = _BAR.set(bar)
+        try:
+            yield
+        finally:
+            _BAR.reset(token)
 
-        def update(stage: str, done: int, total: int) -> None:
-            if total:
-                bar.update(task, description=stage, completed=done, total=total)
-            else:
-                console.print(_text(stage), soft_wrap=True)
 
-        yield update
+def progress(stage: str, done: int, total: int) -> None:
+    if bar := _BAR.get():
+        bar.update(bar.task_ids[0], description=stage, completed=done, total=total)

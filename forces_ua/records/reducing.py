@@ -24,7 +24,7 @@ from forces_ua.records.zero import zero_reading
 from forces_ua.reduction import Ship, inertia_observed
 
 if TYPE_CHECKING:
-    from forces_ua.tables import Conventions
+    from forces_ua.tables.runs import Conventions
 
 FURTHER_ORDERS = 3  # fitted too, to show what the chosen order leaves out
 LEAST_SAMPLES, LEAST_SECONDS = 16, 1.0

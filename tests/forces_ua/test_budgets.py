@@ -8,12 +8,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from forces_ua.budgets import force_budget
+from forces_ua.budget.points import force_budget
+from forces_ua.budget.slopes import MODEL, NEIGHBOURS, POLYNOMIAL, UNKNOWN, Slopes
 from forces_ua.campaign import Campaign, Observation, Run
 from forces_ua.motion import LAWS, motion_of
 from forces_ua.quantity import Uncertain
 from forces_ua.reduction import reduced_campaign
-from forces_ua.slopes import MODEL, NEIGHBOURS, POLYNOMIAL, UNKNOWN, Slopes
 from forces_ua.sources import Source
 from tests.captive_records import SHIP, SPEED, gauges
 
@@ -66,7 +66,7 @@ def test_the_budget_agrees_with_a_monte_carlo_of_the_experiment(campaign):
 
     def drawn(really, source):
         z = random.normal(size=source.draws(campaign).max() + 1)
-        return source.apply(really, source.standard_errors(z if len(z) > 1 else z[0]))
+        return source.apply(really, source.shape.error(z if len(z) > 1 else z[0]) / source.shape.sd)
 
     for _ in range(1500):
         really = campaign

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import yawcast
-from forces_ua.budgets import from_peak_motion, motion_budget
+from forces_ua.budget.points import from_peak_motion, motion_budget
 from forces_ua.calibration.gauge import acquisition_line
 from forces_ua.campaign import Campaign, Observation, Run
 from forces_ua.gum import Input, propagate

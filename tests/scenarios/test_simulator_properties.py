@@ -12,7 +12,7 @@ from scenarios import imo
 from scenarios.kernel import CAUSES
 from scenarios.manoeuvres import DEFAULT, parse_manoeuvre
 from scenarios.simulation import simulate
-from scenarios.tracks import tracks
+from scenarios.tracks import histories, on_one_clock
 
 SHIP = {name: value for name, value in synthetic.kvlcc2().items() if name != "wake"}
 USUAL = [parse_manoeuvre(name) for name in DEFAULT]
@@ -83,7 +83,7 @@ def test_a_rudder_without_effect_never_finishes():
 
 
 def test_a_track_ends_at_its_index():
-    track = tracks(MMG(), SHIP, USUAL[0], "port")
+    track = on_one_clock(histories(MMG(), SHIP, USUAL[0], "port"))
     diameter = simulate(MMG(), SHIP, USUAL[:1]).indices["turn35.port.tactical_diameter"]
     assert_allclose(track.y[0][np.isfinite(track.y[0])][-1], -diameter, atol=0.001)
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import yawcast
-from forces_ua.repeats import chauvenet_factor
+from forces_ua.budget.repeats import chauvenet_factor
 from tests.captive_records import record, write_study
 from yawcast.study.document import read_document
 from yawcast.study.schema import Study

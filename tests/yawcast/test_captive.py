@@ -10,7 +10,7 @@ from pytest import approx
 
 from benchmarks import synthetic
 from forces_ua.errors import InputError
-from forces_ua.plausibility import ship_warnings
+from forces_ua.tables.plausibility import ship_warnings
 from mathmodel.plausibility import coefficient_warnings
 from yawcast.examples import FOLDER
 from yawcast.study.captive import CaptiveSection

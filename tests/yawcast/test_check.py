@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import yawcast
-from forces_ua.plausibility import ship_warnings
+from forces_ua.tables.plausibility import ship_warnings
 from yawcast.examples import command_for, shipped
 from yawcast.study.document import read_document, read_toml
 from yawcast.study.loading import load_study

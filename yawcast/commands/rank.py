@@ -25,19 +25,28 @@ def rank(
     scheduler: Scheduler = None,
 ) -> None:
     """Which inputs make each index uncertain, and what to improve first."""
-    from yawcast.ranking import PAGE, rank_with_progress
+    from yawcast import ranking
     from yawcast.report import rank_tables
 
     folder = out or output.default_folder(study)
-    with terminal.progress_bar() as progress:
-        ranking = rank_with_progress(
-            study, samples, seed, jobs, folder, index or (), top, shapley, overwrite, scheduler, progress
+    with terminal.progress_bar():
+        found = ranking.rank(
+            study,
+            samples,
+            seed,
+            jobs,
+            folder,
+            index=index or (),
+            top=top,
+            shapley=shapley,
+            overwrite=overwrite,
+            scheduler=scheduler,
         )
-    terminal.say(ranking["title"] + "\n")
-    for name in ranking["advice"]:
-        for columns, rows, left in (rank_tables.sobol(ranking, name), rank_tables.shapley(ranking, name)):
+    terminal.say(found["title"] + "\n")
+    for name in found["advice"]:
+        for columns, rows, left in (rank_tables.sobol(found, name), rank_tables.shapley(found, name)):
             if rows:
                 terminal.table(columns, rows, left=left)
-        terminal.say("\n".join(rank_tables.sentences(ranking, name)) + "\n")
-    terminal.warn(ranking["warnings"])
-    terminal.say(f"Wrote {folder / PAGE}")
+        terminal.say("\n".join(rank_tables.sentences(found, name)) + "\n")
+    terminal.warn(found["warnings"])
+    terminal.say(f"Wrote {folder / ranking.PAGE}")

@@ -21,15 +21,15 @@ def run(
     scheduler: Scheduler = None,
 ) -> None:
     """Distributions of the turning and zigzag indices, and the chance of failing IMO."""
+    from yawcast import running
     from yawcast.report import run_tables
-    from yawcast.running import run_with_progress
     from yawcast.unfinished import Unfinished
 
     folder = out or output.default_folder(study)
     try:
-        with terminal.progress_bar() as progress:
-            summary = run_with_progress(
-                study, samples, seed, jobs, folder, resume, overwrite, scheduler, progress
+        with terminal.progress_bar():
+            summary = running.run(
+                study, samples, seed, jobs, folder, resume=resume, overwrite=overwrite, scheduler=scheduler
             ).summary
     except (KeyboardInterrupt, OSError):
         if Unfinished(folder).recorded():

@@ -30,17 +30,27 @@ def sweep(
     scheduler: Scheduler = None,
 ) -> None:
     """The chance of failing against one design value, and where a chosen risk is met."""
+    from yawcast import sweeping
     from yawcast.report.sweep import table, verdict
-    from yawcast.sweeping import PAGE, sweep_with_progress
 
     folder = out or output.default_folder(study)
     values = [start + (end - start) * step / (steps - 1) for step in range(steps)]
-    with terminal.progress_bar() as progress:
-        found = sweep_with_progress(
-            study, vary, values, risk, criterion, samples, seed, jobs, folder, overwrite, scheduler, progress
+    with terminal.progress_bar():
+        found = sweeping.sweep(
+            study,
+            vary,
+            values,
+            risk=risk,
+            criterion=criterion,
+            samples=samples,
+            seed=seed,
+            jobs=jobs,
+            out=folder,
+            overwrite=overwrite,
+            scheduler=scheduler,
         )
     terminal.say(f"{found['title']}: the chance of failing\n")
     terminal.table(*table(found)[:2])
     terminal.say(verdict(found))
     terminal.warn(found["warnings"])
-    terminal.say(f"Wrote {folder / PAGE}")
+    terminal.say(f"Wrote {folder / sweeping.PAGE}")

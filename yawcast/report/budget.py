@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
+from forces_ua.budget.conditions import alike, levels
+from forces_ua.budget.runs import RunBudget
 from forces_ua.campaign import ANGLES, FORCES, Campaign
-from forces_ua.conditions import alike, levels
-from forces_ua.run_budgets import RunBudget
 from forces_ua.sources import Source
 from yawcast.report import budget_tables
 from yawcast.report.drawing import MARKERS, series, styled

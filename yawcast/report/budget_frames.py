@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from forces_ua.budgets import MOTIONS
+from forces_ua.budget.points import MOTIONS
+from forces_ua.budget.runs import RunBudget
 from forces_ua.campaign import ANGLES, FORCES, SETTINGS, Run
 from forces_ua.gum import Budget
-from forces_ua.run_budgets import RunBudget
 
 MOTION_UNITS = ("m/s", "m/s", "deg/s", "m/s2", "m/s2", "deg/s2")
 IN_FILE_UNITS = np.array([math.degrees(1) if "deg" in unit else 1.0 for unit in MOTION_UNITS])[:, None]

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from forces_ua.budgets import MOTIONS
+from forces_ua.budget.points import MOTIONS
+from forces_ua.budget.runs import RunBudget
 from forces_ua.campaign import ANGLES, FORCES, Run
 from forces_ua.gum import coverage_factor
 from forces_ua.quantity import COVERAGE
 from forces_ua.reading.description import listed
-from forces_ua.run_budgets import RunBudget
 from forces_ua.sources import Source
 from yawcast.digits import plus_minus, rounded
 from yawcast.report.budget_frames import IN_FILE_UNITS, MOTION_UNITS

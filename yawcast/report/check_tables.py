@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from itertools import groupby
 from typing import Any
 
-from forces_ua.plausibility import GRAVITY
+from forces_ua.tables.plausibility import GRAVITY
 from yawcast.digits import plus_minus
 
 Summary = Mapping[str, Any]

@@ -55,7 +55,8 @@ def histograms(summary: Summary, columns: Mapping[str, Array]) -> Figure:
                 edges,
                 fill=True,
                 alpha=0.35 if number else 0.25,
-                color=series(number)["color"],
+                facecolor=series(number)["color"],
+                edgecolor=series(number)["color"],
                 hatch="////" * number,
                 lw=0,
             )

@@ -5,8 +5,8 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
+from forces_ua.budget.slopes import GivenSlope
 from forces_ua.campaign import ANGLES, FORCES
-from forces_ua.slopes import GivenSlope
 from yawcast.study.document import Section
 from yawcast.study.sources import Names
 

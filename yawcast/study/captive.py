@@ -7,14 +7,14 @@ from typing import Literal, NamedTuple, Self
 
 from pydantic import Field, PrivateAttr, ValidationInfo, model_validator
 
-from forces_ua import plausibility
 from forces_ua.campaign import Campaign, Run
 from forces_ua.errors import InputError
 from forces_ua.reading import Table, limits
-from forces_ua.recurring import distinct_runs
 from forces_ua.reduction import Ship
 from forces_ua.sources import Source
-from forces_ua.tables import Conventions, RunTable, read_candidates, read_runs
+from forces_ua.tables import plausibility
+from forces_ua.tables.recurring import distinct_runs
+from forces_ua.tables.runs import Conventions, RunTable, read_candidates, read_runs
 from yawcast.study.document import Section
 from yawcast.study.files import FileSection
 from yawcast.study.paths import find_file

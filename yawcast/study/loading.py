@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from forces_ua import plausibility
 from forces_ua.errors import InputError, nearest
 from forces_ua.quantity import Uncertain
+from forces_ua.tables import plausibility
 from mathmodel.diagnostics import Choice, choose
 from mathmodel.forms import Form
 from mc.assembly import assemble, without_correlations

@@ -14,7 +14,7 @@ from yawcast.study.document import Section
 from yawcast.study.files import ColumnSection, ReadingSection
 
 if TYPE_CHECKING:
-    from forces_ua.tables import Conventions
+    from forces_ua.tables.runs import Conventions
 
 
 class GaugesSection(Section):

@@ -6,13 +6,13 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from forces_ua.budgets import SHIP_INPUTS
+from forces_ua.budget.points import SHIP_INPUTS
+from forces_ua.budget.repeats import Request, evaluate_repeats
+from forces_ua.budget.slopes import Slopes
 from forces_ua.campaign import ANGLES, CHANNELS, TESTS, Campaign
 from forces_ua.errors import InputError, nearest
 from forces_ua.quantity import COVERAGE, Uncertain
 from forces_ua.reduction import Ship
-from forces_ua.repeats import Request, evaluate_repeats
-from forces_ua.slopes import Slopes
 from forces_ua.sources import (
     AFFECTABLE,
     NOISE,

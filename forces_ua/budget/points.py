@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
+from forces_ua.budget.slopes import Slope, Slopes
 from forces_ua.campaign import FORCES, Campaign, Layout
 from forces_ua.gum import Budget, Input, propagate
 from forces_ua.motion import motion_of
 from forces_ua.quantity import Array, Uncertain
 from forces_ua.reduction import force_scales, reduced_campaign
-from forces_ua.slopes import Slope, Slopes
 from forces_ua.sources import Source
 
 SHIP_INPUTS = ("length", "draft", "x_g", "y_g", "mass", "yaw_inertia", "yaw_gyradius", "water_density")

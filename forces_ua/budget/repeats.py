@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from forces_ua.budgets import force_budget
+from forces_ua.budget.conditions import alike, distances
+from forces_ua.budget.points import force_budget
+from forces_ua.budget.slopes import Slopes
 from forces_ua.campaign import CHANNELS, FORCES, Campaign
-from forces_ua.conditions import alike, distances
 from forces_ua.errors import InputError
 from forces_ua.quantity import Array
 from forces_ua.reading.description import listed
-from forces_ua.slopes import Slopes
 from forces_ua.sources import Source
 
 LEAST_REPEATS = 3  # two leave one degree of freedom, and a coverage factor of 12.7

@@ -8,8 +8,8 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from forces_ua.campaign import Run
 from forces_ua.reduction import Ship, force_scale
-from forces_ua.rough_fit import rough_derivatives
-from forces_ua.tables import Conventions
+from forces_ua.tables.rough_fit import rough_derivatives
+from forces_ua.tables.runs import Conventions
 
 GRAVITY = 9.80665
 _USUAL_OVER_LENGTH = {"draft": 1 / 18, "beam": 1 / 6.5, "propeller_diameter": 0.03}  # where none is given

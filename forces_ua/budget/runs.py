@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from forces_ua.budgets import force_budget, motion_budget
+from forces_ua.budget.points import force_budget, motion_budget
+from forces_ua.budget.repeats import LEAST_REPEATS, Repeats
+from forces_ua.budget.slopes import Slopes
 from forces_ua.campaign import FORCES, Layout, Run
 from forces_ua.gum import Budget
 from forces_ua.motion import motion_of
 from forces_ua.quantity import Array, Uncertain
 from forces_ua.reduction import force_scales
-from forces_ua.repeats import LEAST_REPEATS, Repeats
-from forces_ua.slopes import Slopes
 from forces_ua.sources import Source
 
 

@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from forces_ua.budget.conditions import alike, levels
+from forces_ua.budget.surface import Surface, fit_surface
 from forces_ua.campaign import FORCES, Campaign, Run
-from forces_ua.conditions import alike, levels
 from forces_ua.motion import Motion, motion_of
 from forces_ua.quantity import Array
 from forces_ua.reduction import Ship, force_scales, reduced, reduced_campaign
-from forces_ua.surface import Surface, fit_surface
 
 Gauges = Callable[[Motion], Mapping[str, Array]]  # a force model: what the gauges would read, in N and N·m
 

@@ -8,7 +8,7 @@ from typing import Any
 from forces_ua.campaign import ANGLES, CHANNELS, Observation, Run
 from forces_ua.errors import InputError, nearest
 from forces_ua.reading.description import quoted
-from forces_ua.table_columns import PARTS, SETTING_COLUMNS, SPREADS, TESTS, test_named
+from forces_ua.tables.columns import PARTS, SETTING_COLUMNS, SPREADS, TESTS, test_named
 
 Cells = Mapping[str, Any]  # by column, in the files' units, without the blanks
 

@@ -11,8 +11,8 @@ from forces_ua.errors import InputError
 from forces_ua.reading import Table, TableFile, limits, read_table, units
 from forces_ua.reading.description import listed, quoted
 from forces_ua.reduction import Ship, force_scale, inertia_observed
-from forces_ua.table_columns import SPREADS, run_columns
-from forces_ua.table_rows import FORCE_COLUMNS, Cells, observations_of, run_of
+from forces_ua.tables.columns import SPREADS, run_columns
+from forces_ua.tables.rows import FORCE_COLUMNS, Cells, observations_of, run_of
 
 _USUAL_ORDER = 3
 
