@@ -22,9 +22,14 @@ class Uncertain:
     pdf: str = "normal"
     dof: float = math.inf
 
+    @property
+    def normal(self) -> bool:
+        return self.pdf == "normal" and self.dof == math.inf
+
     def error(self, z: Array) -> Array:
         """The departure from `value` that is as probable as the standard normal deviate z."""
-        return self.sd * PDFS[self.pdf](z, self)
+        estimated = self.pdf == "normal" and self.dof < math.inf  # JCGM 101, 6.4.9.2
+        return self.sd * PDFS["t" if estimated else self.pdf](z, self)
 
 
 def _normal(z: Array, quantity: Uncertain) -> Array:

@@ -19,6 +19,15 @@ from mathmodel.scatter import Projection, run_errors, unexplained_variance, vari
 MOST_EVALUATIONS = 200
 
 
+class NoConvergence(InputError):
+    def __init__(self, kind: str, moving: Sequence[str]) -> None:
+        super().__init__(
+            f"the {kind} fit did not converge in {MOST_EVALUATIONS} steps: {', '.join(moving)} kept moving. "
+            "Give one of them a value in [model.coefficients], and take it out of `fit`."
+        )
+        self.moving = moving
+
+
 @dataclass(frozen=True)
 class Fit:
     """Arrays over observations hold the model's own channels only: see `rows`."""
@@ -155,17 +164,13 @@ def solve(
     )
     if result.status == 0:
         moving = np.abs(np.linalg.lstsq(result.jac, result.fun)[0]) * np.linalg.norm(result.jac, axis=0)
-        worst = ", ".join(names[i] for i in np.argsort(-moving)[:3])
-        raise InputError(
-            f"the {model.kind} fit did not converge in {MOST_EVALUATIONS} steps: {worst} kept moving. "
-            "Give one of them a value in [model.coefficients], and take it out of `fit`."
-        )
+        raise NoConvergence(model.kind, [names[i] for i in np.argsort(-moving) if i in bending][:3])
     return with_these(result.x), result.jac / root[:, None]
 
 
 def spread_of(source: Source) -> float:
     """The sd of a source's draws, in standard sizes. Only a t PDF's is more than one."""
-    if source.pdf != "t":
+    if source.pdf not in ("normal", "t") or source.shape.normal:
         return 1.0
     z, weights = np.polynomial.hermite_e.hermegauss(15)  # finite even where the variance is not
     return float(np.sqrt(np.average(Uncertain(0.0, 1.0, "t", source.dof).error(z) ** 2, weights=weights)))

@@ -12,12 +12,12 @@ from forces_ua.quantity import Array, Uncertain
 from forces_ua.reduction import force_scale
 from forces_ua.sources import Source
 from mathmodel import estimates, mmg, term_sets
-from mathmodel.fitting import Fit, fit_model
+from mathmodel.doubts import BENT, VAGUE, bend, doubts, vagueness
+from mathmodel.fitting import Fit, NoConvergence, fit_model
 from mathmodel.identifiability import UNDETERMINED, WEAK, Design, explanation, remedy
 from mathmodel.model import ForceModel, Values
 from mathmodel.polynomial import Polynomial
-
-VAGUE = 0.3  # an MMG interaction coefficient whose sd is more than this share of its usual size is not known
+from mathmodel.response import Curvature, curvature
 
 
 class Correlated(NamedTuple):
@@ -38,6 +38,7 @@ class Form:
     estimated: tuple[str, ...] = ()  # those of `given` that follow the main particulars
     factors: Mapping[str, float] = field(default_factory=dict)  # applied after the fit: R0's friction
     fit: Fit | None = None
+    curvature: Curvature | None = None
     bootstrap: bool = False
     left_out: tuple[str, ...] = ()  # terms of a named set that the runs do not determine
     assumed: tuple[str, ...] = ()  # those of `given` that the user did not give
@@ -73,24 +74,56 @@ def fitted(
     elif isinstance(form.model, Polynomial):
         form, names = _pruned_polynomial(form, Design(form.model, start, names, campaign), ship)
     else:
+        if {"k0", "t_P"} <= set(names) and not campaign.layout.measured("thrust").any():
+            # X holds only their product. What little the rudder's race adds sends the fit astray.
+            form = _assume_usual(form, {"t_P": f"t_P (it needs {remedy(form.model, 't_P')})"}, start)
+            names.remove("t_P")
         form, names = _pruned(form, Design(form.model, start, names, campaign), start)
     if not names:
         raise InputError("the captive runs determine none of the coefficients that are not given.")
-    usual = start
     while True:
-        fit = fit_model(
-            form.model, {name: start[name] for name in names} | form.nominal(ship), names, campaign, sources
+        try:
+            trial = _tried(form, names, ship, campaign, sources, start, optional)
+        except NoConvergence as failure:
+            if not optional:
+                raise
+            trial = [max(failure.moving, key=names.index)]
+        if isinstance(trial, Form):
+            return trial
+        names = [name for name in names if name not in trial]
+        reasons = {name: f"{name} (it needs {remedy(form.model, name)})" for name in trial}
+        form = (
+            _without(form, trial)
+            if isinstance(form.model, Polynomial)
+            else _assume_usual(form, reasons, start)
         )
-        vague = _vague(fit, usual)
-        if optional and vague:
-            form = _assume_usual(
-                form, {vague[0]: f"{vague[0]} (it needs {remedy(form.model, vague[0])})"}, usual
-            )
-            names.remove(vague[0])
-        elif optional and (guesses := _worse_than_a_guess(fit)):
-            form, names = _without(form, guesses), [name for name in names if name not in guesses]
-        else:
-            return _with_untested_terms(replace(form, fit=fit)).warned(*_doubts(fit, vague))
+
+
+def _tried(
+    form: Form,
+    names: Sequence[str],
+    ship: Values,
+    campaign: Campaign,
+    sources: Sequence[Source],
+    start: Values,
+    optional: bool,
+) -> Form | list[str]:
+    """The fitted form; or, of optional names, those that the fit shows to be too loose to keep."""
+    fit = fit_model(
+        form.model, {name: start[name] for name in names} | form.nominal(ship), names, campaign, sources
+    )
+    loose = vagueness(fit, start)
+    vague = [name for name in loose if loose[name] > VAGUE]
+    if optional and (too_loose := vague[:1] or _worse_than_a_guess(fit)):
+        return too_loose
+    uncertain = {name: one for name, one in form.given.items() if one.sd and name in form.model.nonlinear}
+    bending, blamed = curvature(fit, list(uncertain)), []
+    if bend(fit, bending, uncertain) > BENT:
+        if optional and max(loose.values(), default=0) > estimates.SCATTER:
+            return list(loose)[:1]
+        loose |= {name: one.sd / max(abs(one.value), 0.1) for name, one in uncertain.items()}
+        blamed = sorted(loose, key=lambda name: -loose[name])[:3]
+    return _with_untested_terms(replace(form, fit=fit, curvature=bending)).warned(*doubts(fit, vague, blamed))
 
 
 def _starting_values(form: Form, ship: Values, names: Sequence[str]) -> dict[str, float]:
@@ -207,45 +240,3 @@ def _assume_usual(form: Form, reasons: Mapping[str, str], usual: Values) -> Form
         f"The runs do not determine {'; '.join(reasons.values())}. Design-stage estimates stand in, with an "
         f"assumed sd of {estimates.SCATTER:.0%}. Give values in [model.coefficients] if you know better."
     )
-
-
-def _vague(fit: Fit, usual: Values) -> list[str]:
-    """Those nonlinear coefficients that ended on a bound or are barely known, the worst first."""
-    vagueness = {}
-    for name, sd in zip(fit.names, np.sqrt(np.diag(fit.covariance)), strict=True):
-        if name in fit.model.bounds:
-            low, high = fit.model.bounds[name]
-            on_bound = min(fit.values[name] - low, high - fit.values[name]) < 1e-3 * (high - low)
-            vagueness[name] = sd / max(abs(usual[name]), abs(fit.values[name]), 0.1) + on_bound
-    return sorted(
-        (name for name in vagueness if not vagueness[name] <= VAGUE), key=lambda name: -vagueness[name]
-    )
-
-
-def _doubts(fit: Fit, vague: Sequence[str]) -> list[str]:
-    design = Design(fit.model, fit.values, fit.names, fit.campaign)
-    weak = [explanation(fit.model, *found) for found in design.in_turn(WEAK).items() if found[0] not in vague]
-    weak += [
-        f"{name} (it came out as {fit.values[name]:.3g}; it needs {remedy(fit.model, name)})"
-        for name in vague
-    ]
-    doubts = []
-    if weak:
-        doubts.append(
-            f"The fit is ill-conditioned, and its intervals are not to be trusted: the runs barely determine "
-            f"{'; '.join(weak)}. Give such a coefficient a value, or take it out of `fit`."
-        )
-    exact = [channel for channel in fit.scatter if fit.dof(channel) < 0.5]
-    if exact:
-        doubts.append(
-            f"The fit has as many terms as there are observations of {', '.join(exact)}, so it cannot show "
-            "their scatter, and the intervals leave that out. Add runs, or fit fewer terms."
-        )
-    rates = np.unique(fit.campaign.settings["rps"])
-    if not isinstance(fit.model, mmg.MMG) and rates[-1] > 1.05 * rates[0]:
-        doubts.append(
-            f"The runs have propeller rates from {rates[0]:g} to {rates[-1]:g} rps, but a {fit.model.kind} "
-            "model has no term for that: it predicts with the propeller as it was run at each speed. Use "
-            "the runs at one rate, or the MMG form."
-        )
-    return doubts

@@ -29,7 +29,7 @@ RUDDER = ("f_alpha", "t_R", "a_H", "x_H", "x_R", "gamma_plus", "gamma_minus", "l
 
 # Where runs cannot tell two coefficients apart, the one that comes first here is fitted.
 FITTING_ORDER = (
-    *("Yv", "Nv", "Yr", "Nr", *ADDED_MASSES, *(name for name in HULL if name[1:] not in ("v", "r"))),
+    *("Yv", "Nv", "Yr", "Nr", *(name for name in HULL if name[1:] not in ("v", "r")), *ADDED_MASSES),
     *("k0", "k1", "k2", "epsilon", "x_H", "t_R", "kappa", "rudder_share", "t_P", "w_P0"),
     *("gamma_plus", "gamma_minus", "l_R", "C2_plus", "C2_minus", "C1", "x_P", "a_H", "f_alpha", "x_R"),
 )
@@ -78,7 +78,9 @@ class MMG(ForceModel):
     bounds = {  # far wider than any ship's values: they only keep a fit from losing its way
         **dict.fromkeys(("C2_plus", "C2_minus", "epsilon"), (0.2, 4.0)),
         **dict.fromkeys(("gamma_plus", "gamma_minus", "kappa", "rudder_share"), (0.0, 3.0)),
-        "w_P0": (-0.2, 0.9),
+        **dict.fromkeys(("w_P0", "t_P"), (-0.2, 0.8)),
+        **dict.fromkeys(("k1", "k2"), (-1.5, 0.5)),
+        "k0": (0.05, 1.5),
         "C1": (0.1, 30.0),
         "x_P": (-3.0, 1.0),
         "l_R": (-3.0, 1.0),

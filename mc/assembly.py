@@ -1,5 +1,6 @@
 """Putting a fleet together: a row of deviates for each error, shared by all the forms that it reaches."""
 
+import math
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 
@@ -12,6 +13,7 @@ from mathmodel import response
 from mathmodel.fitting import spread_of
 from mathmodel.forms import Form
 from mc.fleet import CHI_GRID, FIT, FORM, SIGNED, Fleet, Input, Member, Rows, Studentised
+from scenarios.simulation import STOPPING_ONLY
 
 
 class _Plan:
@@ -29,7 +31,7 @@ class _Plan:
     def add(self, name: str, kind: str, count: int, shape: Uncertain | None = None) -> Rows:
         rows = np.arange(self.count, self.count + count)
         self.count += count
-        if shape and shape.pdf != "normal":
+        if shape and not shape.normal:
             self.shapes.append((rows, shape))
         if kind == "fit" and self.inputs and self.inputs[-1].kind == "fit":
             self.inputs[-1] = Input(name, kind, np.concatenate([self.inputs[-1].rows, rows]))
@@ -76,7 +78,7 @@ def without_correlations(fleet: Fleet, ship: Mapping[str, Uncertain], forms: Seq
         found = {
             name: Uncertain(member.nominal[name], one) for name, one in zip(member.fitted, sd, strict=True)
         }
-        alone.append(replace(form, given={**form.given, **found}, fit=None, correlated=()))
+        alone.append(replace(form, given={**form.given, **found}, fit=None, curvature=None, correlated=()))
     return assemble(ship, alone, {member.name: member.weight for member in fleet.members})
 
 
@@ -99,7 +101,7 @@ def _add_source(plan: _Plan, source: Source, forms: Sequence[Form]) -> None:
         return
     matrices = [response.to_run_source(fit, source) for fit in fits]
     used = np.any(np.vstack(matrices), axis=0)
-    if source.pdf != "normal" and used.sum() <= sum(map(len, matrices)):
+    if not source.shape.normal and used.sum() <= sum(map(len, matrices)):
         matrices, rows = (
             [one[:, used] for one in matrices],
             plan.add(source.name, "source", used.sum(), source.shape),
@@ -162,7 +164,7 @@ def _member(plan: _Plan, ship: Mapping[str, Uncertain], form: Form, weight: floa
         positive=tuple(
             name
             for name, one in ship.items()
-            if name not in SIGNED and (one.pdf == "t" or 7 * one.sd > one.value > 0)
+            if name not in (*SIGNED, *STOPPING_ONLY) and (one.dof < math.inf or 7 * one.sd > one.value > 0)
         ),
         mixing=mixing,
         shapes=plan.shapes,
@@ -171,7 +173,7 @@ def _member(plan: _Plan, ship: Mapping[str, Uncertain], form: Form, weight: floa
         linear=linear,
         squared=np.array(list(quadratic), np.intp),
         quadratic=np.array(list(quadratic.values()), np.float32).reshape(len(quadratic), len(fitted)).T,
-        curvature=response.curvature(form.fit, list(uncertain)) if form.fit else None,
+        curvature=form.curvature,
         estimated=() if fitted else form.estimated,
         changes={name: (factor, 0.0) for name, factor in form.factors.items()},
     )

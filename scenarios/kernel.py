@@ -23,12 +23,13 @@ SETTLED = -1  # in place of a row, for a leg that ends when nothing changes any 
 # along a base course that lies `course` to port of the first heading.
 APPROACH = ("u_start", "v_start", "r_start", "rudder_start", "neutral", "course", "rudder_rate")
 
-FINISHED, IMPOSSIBLE, DIVERGED, STOPPED, UNFINISHED = range(5)
+FINISHED, IMPOSSIBLE, DIVERGED, STOPPED, UNFINISHED, WRONG_WAY = range(6)
 CAUSES = {
     IMPOSSIBLE: "impossible ship",  # a NaN or negative property, or a mass matrix not positive definite
     DIVERGED: "diverged",
     STOPPED: "stopped",
     UNFINISHED: "never finished",
+    WRONG_WAY: "turned the wrong way",
 }
 
 FIRST_STEP = 0.2

@@ -115,7 +115,10 @@ def _zigzag_indices(side: float, check: float, ends: Ends) -> tuple[Array, ...]:
 
 
 def _steady_indices(side: float, check: float, ends: Ends) -> tuple[Array, ...]:
-    u, v, r = ends.at(0, U), ends.at(0, V), ends.at(0, R)
+    v, r = ends.at(0, V), ends.at(0, R)
+    u = np.where(
+        side * r > 0, ends.at(0, U), np.nan
+    )  # a rudder within the neutral angle turns it the other way
     # The linear model keeps its own small angles: ITTC F9 and F10.
     speed, drift = (u, v / u) if ends.small_angles else (np.hypot(u, v), np.arctan2(v, u))
     return 2 * speed / np.abs(r), np.degrees(np.abs(drift))

@@ -28,6 +28,8 @@ from scenarios.manoeuvres import Ends, Leg, Manoeuvre
 STANDARD = Accuracy(tolerance=2e-5, longest_step=2.0)
 FINE = Accuracy(tolerance=1e-6, longest_step=0.1)  # for tracks, and for the check of STANDARD
 
+STOPPING_ONLY = ("astern_thrust", "reversal_time", "resistance")
+
 _LEG = np.dtype(
     [
         ("after", "i8"),
@@ -73,6 +75,8 @@ def simulate(
     for manoeuvre in manoeuvres:
         for side in manoeuvre.sides:
             quantities, causes = found[manoeuvre, side]
+            if manoeuvre.kind == "steady":
+                causes = np.where((causes == 0) & np.isnan(quantities[0]), kernel.WRONG_WAY, causes)
             status[f"{manoeuvre.name}.{side}"] = causes.astype(np.int8)
             for quantity, value in zip(manoeuvre.quantities, quantities, strict=True):
                 indices[f"{manoeuvre.name}.{side}.{quantity}"] = value.astype(np.float32, copy=False)
@@ -127,7 +131,8 @@ def _stopping(ship: SimpleNamespace, values: Values) -> tuple[ForceModel, Simple
     stop = {name: values[name] for name in ("length", "speed", "astern_thrust")}
     stop["surge_mass"] = ship.M11 * ship.unit * values["length"] / values["speed"] ** 2
     stop["resistance"] = np.broadcast_to(resistance, _count(values))
-    stop["rudder_rate"] = 180 / math.pi / np.maximum(values["reversal_time"], 1e-6)
+    possible = (values["astern_thrust"] > 0) & (resistance > 0)
+    stop["rudder_rate"] = np.where(possible, 180 / math.pi / values["reversal_time"], np.nan)
     model = Stopping()
     return model, _with_approach(model, stop, trimmed=False), stop
 

@@ -1,5 +1,6 @@
 """What a result holds of its fits: diagnostics, the observations, and the fit as a study of its own."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,11 @@ from mathmodel import diagnostics, response
 from mathmodel.forms import Form
 from mathmodel.mmg import MMG
 from mathmodel.polynomial import Polynomial
+from mc.experiment import Experiment
 from mc.fleet import Member
+from mc.sampling import Sampler
+from mc.sorting import finished
+from mc.statistics import statistics_of
 from yawcast.study.loading import LoadedStudy
 
 
@@ -93,7 +98,7 @@ def fitted_study(loaded: LoadedStudy) -> dict[str, Any] | None:
     stopping = {name: numbers.pop(name) for name in ("astern_thrust", "reversal_time") if name in numbers}
     return {
         "format": 1,
-        "title": f"{loaded.title}: the fitted coefficients",
+        "title": f"{loaded.title}: the fitted coefficients{_caveat(loaded.experiment)}",
         "manoeuvres": study.manoeuvres,
         "approach": study.approach,
         "ship": numbers,
@@ -105,6 +110,28 @@ def fitted_study(loaded: LoadedStudy) -> dict[str, Any] | None:
             else {}
         ),
     }
+
+
+def _caveat(experiment: Experiment) -> str:
+    """Jointly normal coefficients lack the curvature of an MMG fit's response."""
+    fleet, widening = experiment.fleet, 1.0
+    for member in (member for member in fleet.members if member.curvature):
+        z = Sampler("random", 1, fleet.dimensions, 512).deviates(0, 512)
+        curved, straight = (
+            np.array(
+                [
+                    statistics_of(finished(row)).sd
+                    for row in experiment.with_fleet(fleet.only(one)).indices_of(z)
+                ]
+            )
+            for one in (member, replace(member, curvature=None))
+        )
+        widening = np.nanmax(straight[curved > 0] / curved[curved > 0], initial=widening)
+    return (
+        f" (taken as normal, which makes the MMG form's sd up to {widening:.1f} times too large)"
+        if widening > 1.1
+        else ""
+    )
 
 
 def _given_form(member: Member) -> dict[str, Any]:
@@ -143,5 +170,5 @@ def _typed(quantity: Uncertain) -> float | dict[str, Any]:
         "value": quantity.value,
         "sd": quantity.sd,
         **shape,
-        **({"dof": quantity.dof} if quantity.pdf == "t" else {}),
+        **({"dof": quantity.dof} if quantity.dof < np.inf else {}),
     }

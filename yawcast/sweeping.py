@@ -10,6 +10,7 @@ import numpy as np
 
 from forces_ua.errors import InputError, nearest
 from mc import risk as risks
+from mc.checks import straight_course
 from mc.chunks import MonteCarlo
 from mc.experiment import STATUS
 from mc.fleet import SIGNED
@@ -126,6 +127,13 @@ def _check(loaded: LoadedStudy, vary: str, values: Sequence[float], risk: float,
         raise InputError(f"the study does not assess '{criterion}'. {nearest(criterion, ['any', *assessed])}")
     if lacking := [member.name for member in loaded.experiment.fleet.members if vary not in member.nominal]:
         raise _no_dependence(loaded, vary, lacking)
+    for member in loaded.experiment.fleet.members:
+        if vary in ("mass", "x_g") and getattr(member.model, "centripetal_included", False):
+            raise InputError(
+                f'With centripetal = "included" the coefficients hold the ship\'s {vary}, and would not '
+                "follow it. "
+                "Give them without the rigid body's terms."
+            )
     if vary in loaded.ship and vary not in SIGNED and values[0] <= 0:
         raise InputError(f"found {vary} = {values[0]:g}; expected more than zero.")
 
@@ -149,6 +157,15 @@ def _cautions(loaded: LoadedStudy, result: dict[str, Any]) -> Iterator[str]:
             f"The coefficients keep their values as {vary} changes. That holds only near the ship that they "
             "were found for."
         )
+    for point in (result["points"][0], result["points"][-1]):
+        changed = loaded.experiment.with_fleet(loaded.experiment.fleet.with_value(vary, point["value"]))
+        speed = straight_course(changed, np.zeros((changed.fleet.dimensions, 1)))["steady_speed"]["nominal"]
+        if abs(speed - 1) > 0.1:
+            yield (
+                f"At {vary} = {point['value']:g} the approach is not steady: the ship would settle at "
+                f"{speed:.0%} of its speed, as the propeller keeps its rate. An MMG model without rps finds "
+                "its own."
+            )
     if vary in _HULL:
         yield (
             f"The other main particulars are held as {vary} changes, so the hull's fullness or balance "

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 from pytest import approx
 
 from benchmarks import reference, synthetic
-from benchmarks.coverage import TERMS, cubic, cubic_ship, nominal
+from benchmarks.coverage_study import TERMS, cubic, cubic_ship, nominal
 from benchmarks.synthetic import NOISE, SETTING, measure, programme, steady
 from forces_ua.campaign import Campaign
 from forces_ua.errors import InputError

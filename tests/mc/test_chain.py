@@ -7,8 +7,8 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from benchmarks import coverage, reference, synthetic
-from benchmarks.coverage import INDICES, MANOEUVRES, TERMS, cubic, cubic_ship, nominal
+from benchmarks import coverage_study, reference, synthetic
+from benchmarks.coverage_study import INDICES, MANOEUVRES, TERMS, cubic, cubic_ship, nominal
 from benchmarks.synthetic import NOISE, SETTING, SHARED, measure, programme
 from forces_ua.campaign import Campaign
 from forces_ua.quantity import Uncertain
@@ -159,8 +159,10 @@ def test_one_draw_of_a_shared_error_is_its_literal_refit(source):
 
 def test_a_small_coverage_study():
     """Of 60 campaigns, a true 95 % leaves fewer than 52 covered once in 350 times."""
-    true = coverage.truth(reference.polynomial, cubic_ship())
-    found = coverage.coverage(lambda seed: coverage.of_cubic_ship(seed, every_case=False), true, 60)
+    true = coverage_study.truth(reference.polynomial, cubic_ship())
+    found = coverage_study.coverage(
+        lambda seed: coverage_study.of_cubic_ship(seed, every_case=False), true, 60
+    )
     for case in ("noise stated", "noise left unstated"):
         assert np.all(found[case][0] >= 52 / 60), case
     assert found["every force drawn on its own"][0][1] < 52 / 60

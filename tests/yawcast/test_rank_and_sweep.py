@@ -7,7 +7,7 @@ from pytest import approx
 
 import yawcast
 from benchmarks import reference, synthetic
-from benchmarks.coverage import TERMS, cubic_ship
+from benchmarks.coverage_study import TERMS, cubic_ship
 from tests import studies
 
 DIAMETER, DRIFT = "steady20.starboard.diameter", "steady20.starboard.drift"

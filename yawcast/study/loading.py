@@ -164,6 +164,12 @@ def _of_settings(study: Study, forms: Sequence[Form]) -> Iterator[str]:
                 f"The model has no {' or '.join(lacking)}, so that added mass is zero. A real hull's is "
                 "near its own mass."
             )
+        if form.model.kind == "polynomial" and not {"Xu", "Xuu"} & set(form.model.coefficients):
+            yield (
+                "The model has no Xu, so nothing restores the speed that a turn takes away, and its "
+                "results are not to be "
+                'trusted. Add the terms of X; or, for a constant speed, use kind = "linear".'
+            )
     if study.model and not study.model.keep_correlations:
         yield (
             "keep_correlations = false: each coefficient is drawn on its own, as in ITTC Appendix F. These "

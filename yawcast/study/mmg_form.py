@@ -43,6 +43,11 @@ def mmg_form(
     open_ones = [key for key in mmg.FITTING_ORDER if key in form.model.coefficients and key not in form.given]
     if listed:
         names = [key for key in open_ones if key in (*listed, "rudder_share")]
+        if tabled := [key for key in listed if key in form.given]:
+            form = form.warned(
+                f"{', '.join(tabled)}: taken from the open-water or resistance table, and not fitted to the "
+                "runs."
+            )
     else:
         wanted = captive and (section.fit == "all" or not section.estimate)
         names = [key for key in open_ones if wanted and key not in _BY_CONVENTION]

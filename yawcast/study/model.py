@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, PlainValidator, model_validator
 
-from forces_ua.errors import nearest
+from forces_ua.errors import InputError, nearest
 from mathmodel.term_sets import NAMED
 from yawcast.study.document import Section, shown
 from yawcast.study.numbers import Number, Size
@@ -20,6 +20,7 @@ _ONLY_FOR = {
     "estimate_scatter": "mmg",
     "friction": "mmg",
 }
+_OF_A_KIND = ("coefficients", "correlation", "normalised", "rudder_positive")
 
 
 def _what_to_fit(typed: Any) -> str | tuple[str, ...]:
@@ -123,17 +124,30 @@ class ModelSection(FormSection):
     def each_form(self, defaults: Sequence[str]) -> list[FormSection]:
         """What a form does not state is as in [model], where that is of its kind."""
         forms = [FormSection.model_validate(name) for name in defaults] if self.names_no_terms else self.forms
-        if not forms:
-            return [self]
-        return [*([self] if self.fit else []), *map(self._inherited_by, forms)]
+        inherited = [self._inherited_by(form) for form in forms]
+        sections = [*([self] if self.fit or not forms else []), *inherited]
+        kinds = {one.kind or "polynomial" for one in sections}
+        for key, kind in (_ONLY_FOR | dict.fromkeys(_OF_A_KIND, self.kind or "polynomial")).items():
+            if key in self.model_fields_set and kind not in kinds and (self.kind or forms or self.fit):
+                raise InputError(
+                    f'[model]: {key} would be for a form of kind "{kind}", and there is none. '
+                    "State `kind`, move it into the form that it is for, or add that form to `forms`."
+                )
+        return sections
 
     def _inherited_by(self, form: FormSection) -> FormSection:
         kind = form.kind or ("polynomial" if form.fit in NAMED else self.kind)
         shared = ["fit_scatter", *(key for key, only in _ONLY_FOR.items() if only == kind)]
-        update: dict[str, Any] = {"kind": kind}
+        given = {}
         if kind == (self.kind or "polynomial"):
-            shared += ["normalised", "rudder_positive", "correlation"]
-            update["coefficients"] = self.coefficients | form.coefficients
-        return form.model_copy(
-            update={key: getattr(self, key) for key in shared if key not in form.model_fields_set} | update
-        )
+            shared += _OF_A_KIND
+            starts = self.fit if isinstance(self.fit, tuple) else ()
+            given = {name: value for name, value in self.coefficients.items() if name not in starts}
+        for key in form.model_fields_set & {"normalised", "rudder_positive", "centripetal"} if given else ():
+            if getattr(form, key) != getattr(self, key):
+                raise InputError(
+                    f"[model]: a form states another {key} than the coefficients that it would inherit. "
+                    "Move them into the forms."
+                )
+        update = {key: getattr(self, key) for key in shared if key not in form.model_fields_set}
+        return form.model_copy(update=update | {"kind": kind, "coefficients": given | form.coefficients})

@@ -1,6 +1,6 @@
 """How often the 95 % intervals hold the truth, over many synthetic campaigns of a known ship.
 
-    python -m benchmarks.coverage [CAMPAIGNS]
+    python -m benchmarks.coverage_study [CAMPAIGNS]
 
 The forces come from benchmarks/reference.py, and so does the truth. Each campaign has its own errors in
 the ship's stated properties, in what all runs share, and in each run.
@@ -141,7 +141,7 @@ def coverage(
 
 
 def main(campaigns: int) -> None:
-    from benchmarks import coverage as importable  # a worker process cannot find functions in __main__
+    from benchmarks import coverage_study as importable  # a worker process cannot find functions in __main__
 
     ships = (
         (
