@@ -11,6 +11,7 @@ from scipy import special
 Array = NDArray[np.floating]
 
 COVERAGE = 2.0  # U95 = 2 sd wherever an input states a U95
+MANY_DOF = 60  # from here Student's t is within 2 % of the normal
 
 
 @dataclass(frozen=True)
@@ -24,11 +25,11 @@ class Uncertain:
 
     @property
     def normal(self) -> bool:
-        return self.pdf == "normal" and self.dof == math.inf
+        return self.pdf == "normal" and self.dof >= MANY_DOF
 
     def error(self, z: Array) -> Array:
         """The departure from `value` that is as probable as the standard normal deviate z."""
-        estimated = self.pdf == "normal" and self.dof < math.inf  # JCGM 101, 6.4.9.2
+        estimated = self.pdf == "normal" and not self.normal  # JCGM 101, 6.4.9.2
         return self.sd * PDFS["t" if estimated else self.pdf](z, self)
 
 

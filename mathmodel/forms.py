@@ -41,6 +41,7 @@ class Form:
     curvature: Curvature | None = None
     bootstrap: bool = False
     left_out: tuple[str, ...] = ()  # terms of a named set that the runs do not determine
+    left_open: tuple[str, ...] = ()  # likewise an MMG model's coefficients, each with the reason
     assumed: tuple[str, ...] = ()  # those of `given` that the user did not give
     warnings: tuple[str, ...] = ()
 
@@ -89,7 +90,7 @@ def fitted(
                 raise
             trial = [max(failure.moving, key=names.index)]
         if isinstance(trial, Form):
-            return trial
+            return _told_of_estimates(trial)
         names = [name for name in names if name not in trial]
         reasons = {name: f"{name} (it needs {remedy(form.model, name)})" for name in trial}
         form = (
@@ -233,10 +234,13 @@ def _pruned(form: Form, design: Design, usual: Values) -> tuple[Form, list[str]]
 
 
 def _assume_usual(form: Form, reasons: Mapping[str, str], usual: Values) -> Form:
-    if not reasons:
-        return form
     numbers = {name: Uncertain(usual[name], estimates.SCATTER * abs(usual[name])) for name in reasons}
-    return form.assuming(numbers).warned(
-        f"The runs do not determine {'; '.join(reasons.values())}. Design-stage estimates stand in, with an "
+    return replace(form.assuming(numbers), left_open=(*form.left_open, *reasons.values()))
+
+
+def _told_of_estimates(form: Form) -> Form:
+    warning = (
+        f"The runs do not determine {'; '.join(form.left_open)}. Design-stage estimates stand in, with an "
         f"assumed sd of {estimates.SCATTER:.0%}. Give values in [model.coefficients] if you know better."
     )
+    return form.warned(warning) if form.left_open else form

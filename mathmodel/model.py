@@ -58,7 +58,8 @@ class ForceModel(ABC):
     def require(self, ship: Values) -> None:
         stated = {*ship, *(["yaw_inertia"] if "yaw_gyradius" in ship else [])}
         if lacking := [name for name in self.ship_needs if name not in stated]:
-            raise InputError(f"[ship] has no {', '.join(lacking)}, which the {self.kind} model needs.")
+            names = ", ".join(lacking).replace("yaw_inertia", "yaw_inertia or yaw_gyradius")
+            raise InputError(f"[ship] has no {names}, which the {self.kind} model needs.")
 
     def refuse_unknown(self, names: Sequence[str]) -> None:
         for name in names:

@@ -13,6 +13,7 @@ from mathmodel.fitting import Fit
 from mathmodel.planning import Plan
 from mc.chunks import MonteCarlo
 from mc.experiment import Experiment
+from mc.fences import fences
 from mc.fleet import Input
 from mc.sampling import Sampler, block_for
 from mc.screening import Moved
@@ -39,7 +40,8 @@ class Spread:
     def _with(self, inputs: Sequence[Input], factor: float) -> float:
         changed = self.experiment.with_fleet(self.experiment.fleet.shrunk(inputs, factor))
         columns = MonteCarlo(changed, self.sampler, self.workers, with_values=0).run(self.samples)
-        return statistics_of(finished(columns[self.index])).sd
+        values = columns[self.index]
+        return statistics_of(finished(np.clip(values, *fences(values)[1:]))).sd
 
     def gain_of_halving(self, one: Input) -> float:
         return 1 - self._with([one], 0.5) / self.sd

@@ -9,7 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from forces_ua.quantity import Array
-from mc.sobol import Function, Share
+from mc.fences import PILOT, Fenced, Function
+from mc.sobol import Share
 from mc.workers import Progress, Threads, Workers, in_order, silently
 
 BATCHES, SAMPLES_AN_ORDER = 32, 16
@@ -28,7 +29,8 @@ def shapley_effects(
     sd = np.linalg.norm(errors, axis=1)
     correlation = (errors @ errors.T) / np.outer(sd, sd) + 1e-9 * np.eye(len(sd))
     pairs = max(samples // (2 * BATCHES * SAMPLES_AN_ORDER), 1)
-    job = function, correlation, sd, groups, pairs, seed
+    pilot = errors @ np.random.default_rng(seed).standard_normal((errors.shape[1], PILOT))
+    job = Fenced.of(function, pilot), correlation, sd, groups, pairs, seed
     falls = np.array(
         in_order(workers or Threads(), _falls_in_variance, job, range(BATCHES), "Shapley effects", progress)
     )

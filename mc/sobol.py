@@ -3,18 +3,19 @@
 The estimators are (b) and (f) of Table 2 in Saltelli et al. (2010), Comput Phys Commun 181, 259.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from forces_ua.quantity import Array
+from mc.fences import PILOT, Fenced, Function
 from mc.fleet import Rows
 from mc.sampling import Sampler, block_for
 from mc.workers import Progress, Threads, Workers, in_order, silently
 
-Function = Callable[[Array], Array]  # from deviates, a column a sample, to outputs, a row each
+INPUTS_A_CALL = 8  # or the calls would cost more than the sailing
 
 
 class Share(NamedTuple):
@@ -43,9 +44,8 @@ def sobol_indices(
     """A sample is left out of an input's indices if any of its three simulations failed."""
     sampler = Sampler("sobol", seed, 2 * dimensions, min(block_for(samples), 1024))
     starts = range(0, samples, sampler.block)
-    trial = function(sampler.deviates(0, min(sampler.block, 64))[0::2])
-    centre = np.array([np.median(row[np.isfinite(row)]) if np.isfinite(row).any() else 0.0 for row in trial])
-    job = function, sampler, inputs, centre
+    fenced = Fenced.of(function, Sampler("sobol", seed, dimensions, PILOT).deviates(0, PILOT))
+    job, centre = (fenced, sampler, inputs), fenced.centre[:, 0]
     sums = np.array(in_order(workers or Threads(), _sums_of_block, job, starts, "Sobol indices", progress))
     whole, count = sums.sum(axis=0), len(starts) * sampler.block
     with np.errstate(all="ignore"):
@@ -58,22 +58,18 @@ def sobol_indices(
     )
 
 
-def _sums_of_block(job: tuple[Function, Sampler, Sequence[Rows], Array], start: int) -> Array:
-    function, sampler, inputs, centre = job
+def _sums_of_block(job: tuple[Function, Sampler, Sequence[Rows]], start: int) -> Array:
+    function, sampler, inputs = job
     z = sampler.deviates(start, sampler.block)
     one, other = z[0::2], z[1::2]
-    A, B = (function(np.ascontiguousarray(half)) - centre[:, None] for half in (one, other))
+    A, B = (function(np.ascontiguousarray(half)) for half in (one, other))
     sums = []
-    for first in range(
-        0, len(inputs), 8
-    ):  # several inputs in a call, or the calls would cost more than the sailing
-        mixed = np.tile(one[:, None], (1, len(inputs[first : first + 8]), 1))
-        for place, rows in enumerate(inputs[first : first + 8]):
+    for first in range(0, len(inputs), INPUTS_A_CALL):
+        some = inputs[first : first + INPUTS_A_CALL]
+        mixed = np.tile(one[:, None], (1, len(some), 1))
+        for place, rows in enumerate(some):
             mixed[rows, place] = other[rows]
-        AB = (
-            function(mixed.reshape(len(one), -1)).reshape(len(centre), -1, sampler.block).swapaxes(0, 1)
-            - centre[:, None]
-        )
+        AB = function(mixed.reshape(len(one), -1)).reshape(len(A), len(some), -1).swapaxes(0, 1)
         whole = np.isfinite(A + B + AB)
         a, b, change = (np.where(whole, x, 0.0) for x in (A, B, AB - A))
         sums.append(

@@ -11,8 +11,8 @@ from forces_ua.calibration.outcome import Check, Result
 from forces_ua.gum import coverage_factor
 from yawcast import output
 from yawcast.calibrations.loading import Loaded, load
-from yawcast.calibrations.units import UNITS
 from yawcast.examples import locate
+from yawcast.study.units import UNITS
 
 FILES = ("summary.json", "budget.csv", "plan.csv", "report.html")
 BUDGET_COLUMNS = ("result", "unit", "value", "U95", "source", "type", "dof", "contribution", "share")

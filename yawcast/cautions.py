@@ -6,9 +6,11 @@ from typing import Any
 from mc.checks import NUMERICAL_TOLERANCE
 from mc.statistics import TAIL
 from yawcast.digits import percent
+from yawcast.report.run_tables import is_main
 from yawcast.study.loading import LoadedStudy
 
 FEW_SAMPLES = 1000
+LONG_TAIL = 4.0  # skewness
 Summary = Mapping[str, Any]
 
 
@@ -21,6 +23,15 @@ def cautions(summary: Summary, settled: bool, uncertain: bool) -> Iterator[str]:
         yield (
             f"The approach is not steady: on a straight course the ship would settle at {speed:.0%} of its "
             "stated speed. Check speed and rps in [ship] against the resistance."
+        )
+    if wild := [
+        name
+        for name, one in summary["indices"].items()
+        if is_main(name) and abs(one["skewness"] or 0) > LONG_TAIL
+    ]:
+        yield (
+            f"{', '.join(wild[:3])}{' and others' * (len(wild) > 3)}: a long tail of samples is near a "
+            "change of behaviour, and sways the mean and sd. Go by the interval and the median."
         )
     outliers = [
         {one["run"] for one in form["fit"]["outliers"]} for form in summary["forms"].values() if "fit" in form

@@ -17,7 +17,7 @@ from yawcast import output
 from yawcast.examples import command_for, locate
 from yawcast.study.captive import Captive, Understood
 from yawcast.study.document import read_document, read_toml
-from yawcast.study.loading import load_study
+from yawcast.study.loading import load_study, refuse_other_kinds
 from yawcast.study.numbers import calibration_warnings
 from yawcast.study.schema import Study
 
@@ -45,8 +45,7 @@ def examine(name: str | Path) -> tuple[dict[str, Any], InputError | None]:
     """Where the files can be read but the model cannot be made, what was read often shows why."""
     path, fault = locate(name), None
     command = command_for(read_toml(path))
-    if command in ("trial", "calibrate"):
-        raise InputError(f"{path} is not a study. `yawcast {command}` checks it as it reads it.")
+    refuse_other_kinds(path)
     if command == "run":
         try:
             loaded = load_study(path)

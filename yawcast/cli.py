@@ -55,7 +55,7 @@ def main(arguments: list[str] | None = None) -> None:
     gc.set_threshold(200_000)  # importing our libraries makes many objects and no garbage
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a Windows code page lacks some of our symbols
+            stream.reconfigure(errors=terminal.SPELT_OUT)
     try:
         app(arguments, prog_name="yawcast")
     except InputError as error:

@@ -30,7 +30,8 @@ def fixed_count(samples: Any, default: int, least: int) -> int:
 def workers_for(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
     def announce() -> None:
         terminal.say(
-            "Compiling the simulator for this computer. That takes some seconds, and is done once.",
+            "Compiling the simulator for this computer. That takes some seconds, and is done once for each "
+            "kind of model.",
             stderr=True,
         )
 

@@ -89,7 +89,7 @@ def _joint(member: Member) -> tuple[list[str], Array, Array]:
     return [name for name, one in zip(names, sd, strict=True) if one], sd[sd > 0], scaled @ scaled.T
 
 
-def fitted_study(loaded: LoadedStudy) -> dict[str, Any] | None:
+def fitted_study(loaded: LoadedStudy, warnings: list[str]) -> dict[str, Any] | None:
     """A study that gives the fitted coefficients, correlated with each other and with the ship."""
     if not any(form.fit for form in loaded.forms):
         return None
@@ -101,6 +101,7 @@ def fitted_study(loaded: LoadedStudy) -> dict[str, Any] | None:
         "title": f"{loaded.title}: the fitted coefficients{_caveat(loaded.experiment)}",
         "manoeuvres": study.manoeuvres,
         "approach": study.approach,
+        "notes": [f"From the fit: {warning}" for warning in warnings],
         "ship": numbers,
         "model": forms[0] if len(forms) == 1 else {"forms": forms},
         **({"stopping": stopping | {"limit": study.stopping.limit}} if study.stopping else {}),

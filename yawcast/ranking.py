@@ -12,6 +12,7 @@ from mc.experiment import Experiment
 from mc.fleet import Member
 from mc.screening import Moved, one_at_a_time
 from mc.shapley import shapley_effects
+from mc.slopes import by_size
 from mc.sobol import Share, Sobol, sobol_indices
 from mc.workers import Workers
 from scenarios.manoeuvres import unit_of
@@ -25,6 +26,7 @@ from yawcast.terminal import progress
 
 PAGE = "ranking.html"
 SAMPLES, FEWEST = 8192, 64
+ROUGH = 0.2  # the width of a share's interval
 _HEADLINE = ("tactical_diameter", "overshoot1", "diameter")
 
 
@@ -109,7 +111,7 @@ def _with_interval(share: Share, row: int, column: int) -> dict[str, float]:
     )
 
 
-def _by_size(share: Share, column: int) -> list[int]:
+def _largest_first(share: Share, column: int) -> list[int]:
     return [
         row
         for row in np.argsort(-share.value[:, column], kind="stable")
@@ -125,14 +127,14 @@ def _sobol(experiment: Experiment, found: Sobol) -> dict[str, Any]:
                 "first": _with_interval(found.first, row, column),
                 "total": _with_interval(found.total, row, column),
             }
-            for row in _by_size(found.first, column)
+            for row in _largest_first(found.total, column)
         }
         for column, index in enumerate(experiment.indices)
     }
     return {
         "samples": found.samples,
         "indices": {
-            index: {name: one["first"]["value"] for name, one in shares.items()}
+            index: by_size({name: one["first"]["value"] for name, one in shares.items()})
             for index, shares in entries.items()
         },
         "sobol": entries,
@@ -185,7 +187,9 @@ def _shapley(
         moved, errors[[every.index(name) for name in names]], places, samples, seed, workers, progress
     )
     return {
-        index: {list(groups)[row]: _with_interval(share, row, column) for row in _by_size(share, column)}
+        index: {
+            list(groups)[row]: _with_interval(share, row, column) for row in _largest_first(share, column)
+        }
         for column, index in enumerate(experiment.indices)
     }
 
@@ -195,6 +199,16 @@ def _cautions(ranking: Mapping[str, Any], loaded: LoadedStudy) -> Iterator[str]:
         yield (
             "No input has an uncertainty, so there is no variance to share. Only the steps of ±10 % say "
             "anything."
+        )
+    widths = [
+        one["first"]["high"] - one["first"]["low"]
+        for index in ranking["advice"]
+        for one in ranking["sobol"][index].values()
+    ]
+    if max(widths, default=0) > ROUGH:
+        yield (
+            f"Some shares are known only to ±{50 * max(widths):.0f} points. Four times the --samples halves "
+            "that."
         )
     worst = max(ranking["left_out"], key=ranking["left_out"].get)
     if count := ranking["left_out"][worst]:

@@ -100,5 +100,5 @@ def load(folder: str | Path) -> Result:
         stored.read_tracks(folder / stored.TRACKS),
         stored.read_table(folder / stored.OBSERVATIONS, summary) if fitted else {},
     )
-    result.ranking = stored.ranking_beside(folder, summary)
+    result.ranking = stored.beside(folder / stored.RANKING, summary)
     return result

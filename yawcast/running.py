@@ -61,9 +61,9 @@ def run(
             store.begin(identity)
         result = _simulate(loaded, identity, workers, jobs, store)
         progress("Writing", 0, 1)
-        result.ranking = stored.ranking_beside(store.out, result.summary)
+        result.ranking = stored.beside(store.out / stored.RANKING, result.summary)
         with store.finishing(stored.FILES) as folder:
-            stored.write(result, folder, fitted_study(loaded))
+            stored.write(result, folder, fitted_study(loaded, result.summary["warnings"]))
     return result
 
 

@@ -133,10 +133,24 @@ def identity(folder: Path) -> dict[str, Any] | None:
     return read_json(folder / SUMMARY).get("run", {"inputs": []}) if (folder / SUMMARY).is_file() else None
 
 
-def ranking_beside(folder: Path, summary: Mapping[str, Any]) -> dict[str, Any] | None:
-    """The ranking in this folder, if it is of the same files."""
+def beside(path: Path, summary: Mapping[str, Any]) -> dict[str, Any] | None:
+    """A ranking or sweep, if there is one, and it is of the same files as this run."""
     try:
-        ranking = read_json(folder / RANKING)
+        found = read_json(path)
     except InputError:
         return None
-    return ranking if ranking.get("files") == summary["run"]["inputs"] else None
+    return found if found.get("files") == summary["run"]["inputs"] else None
+
+
+def older_files(folder: Path, summary: Mapping[str, Any]) -> list[str]:
+    """Exports, and a ranking or sweep of other files, that a run has left in its folder."""
+    exports = ("summary.csv", "summary.xlsx", "samples.csv", "observations.csv", "figure-1-*.png")
+    written = (folder / SUMMARY).stat().st_mtime
+    older = [
+        path.name for pattern in exports for path in folder.glob(pattern) if path.stat().st_mtime < written
+    ]
+    return older + [
+        f"{Path(name).stem}.*"
+        for name in (RANKING, "sweep.json")
+        if (folder / name).exists() and not beside(folder / name, summary)
+    ]

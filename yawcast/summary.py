@@ -48,7 +48,8 @@ def summarise(
     indices = _indices(
         loaded, columns, sampler.block, nominal, checks.numerical_errors(experiment, z), threads
     )
-    summary = output.header(loaded.title) | {
+    summary: dict[str, Any] = output.header(loaded.title)
+    summary |= {
         "samples": len(columns["form"]),
         "seed": sampler.seed,
         "method": sampler.method,
@@ -68,6 +69,9 @@ def summarise(
         "run": {**identity, "block": sampler.block, "software": _software()},
         "correlations": correlations(loaded),
     }
+    if not experiment.fleet.inputs:  # every sample is the same ship, so there is no sampling error to bound
+        for entry in (*summary["imo"].values(), *summary["limits"].values()):
+            entry["p_fail_upper"] = entry["p_fail"]
     summary["warnings"] = [*cautions(summary, settled, bool(experiment.fleet.inputs)), *loaded.warnings]
     return output.plain(summary)
 

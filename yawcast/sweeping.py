@@ -23,6 +23,7 @@ from yawcast import output
 from yawcast.computing import fixed_count, whole, workers_for
 from yawcast.report.run_tables import is_main
 from yawcast.study.loading import LoadedStudy, load_study
+from yawcast.study.units import UNITS
 from yawcast.terminal import progress
 
 FILES = JSON, CSV, PAGE = "sweep.json", "sweep.csv", "sweep.html"
@@ -97,6 +98,7 @@ def sweep(
         "samples": count,
         "seed": seed,
         "vary": vary,
+        "vary_unit": UNITS.get(vary, ""),
         "criterion": criterion,
         "risk": risk,
     }

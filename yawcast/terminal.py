@@ -1,9 +1,12 @@
 """Printing. Nothing that passes through here is read as markup or as a control code."""
 
+import codecs
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Any
 
 from rich import box
 from rich.console import Console
@@ -12,6 +15,33 @@ from rich.table import Table
 from rich.text import Text
 
 _CONTROL_CODES = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+# A Windows code page lacks some of our symbols.
+SPELT_OUT = "yawcast"
+_SPELLINGS = {
+    "−": "-",
+    "–": "-",
+    "′": "'",
+    "±": "+-",
+    "°": "deg",
+    "·": ".",
+    "×": "x",
+    "½": "1/2",
+    "²": "^2",
+    "³": "^3",
+}
+_SPELLINGS |= {"≥": ">=", "√": "sqrt", "…": "...", "─": "-"}
+
+
+def _spelt_out(error: Any) -> tuple[str, int]:
+    def spelling(symbol: str) -> str:
+        name = unicodedata.name(symbol, "")
+        return _SPELLINGS.get(symbol) or (name.split()[-1].lower() if name.startswith("GREEK") else "?")
+
+    return "".join(map(spelling, error.object[error.start : error.end])), error.end
+
+
+codecs.register_error(SPELT_OUT, _spelt_out)
 
 
 def _text(words: object) -> Text:

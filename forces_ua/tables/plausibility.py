@@ -70,6 +70,11 @@ def _size(ship: Ship, name: str) -> float:
 
 def _mass_properties(ship: Ship) -> Iterator[str]:
     length, density = ship["length"], ship.get("water_density", 1000.0)
+    if ship.get("scale", 1.0) < 1:
+        yield (
+            f"scale is {ship['scale']:g}; expected the full size over the stated one, such as "
+            f"{1 / ship['scale']:.3g}."
+        )
     if not 950 < density < 1100:
         yield f"water_density is {density:g}; expected about 1000 to 1025. It must be in kg/m³."
         return

@@ -78,3 +78,8 @@ def test_shapley_effects_of_a_correlated_linear_gaussian():
         )
         error = np.abs(found.value[:, 0] - exact_shapley(slopes, covariance, groups))
         assert np.all(error < 0.01) and np.all(error < 1.5 * found.half_width[:, 0])
+
+
+def test_one_wild_sample_in_a_thousand_does_not_decide_the_shares():
+    found = sobol_indices(lambda z: (z[0] + 2 * z[1] + 1e4 * (z[2] > 3.3))[None], 3, EACH, 8192, 1)
+    assert_allclose(found.first.value[:2, 0], [0.2, 0.8], atol=0.03)

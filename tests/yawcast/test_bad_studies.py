@@ -48,6 +48,8 @@ def assert_refused(cli, folder, study, words, *options):
         ("mariner", "monte_carlo/method", "sobel", '"sobol"'),
         ("kvlcc2-mmg", "model/coefficients/gama_plus", 1, "Did you mean 'gamma_plus'"),
         ("kvlcc2-mmg", "model/coefficients/kappa", None, "needs kappa"),
+        ("kvlcc2-mmg", "ship/mass", None, "no mass"),
+        ("kvlcc2-mmg", "model/forms", ["linear"], "and there is none"),
         ("kvlcc2-mmg", "model/rudder_positive", "port", "starboard"),
         ("kvlcc2-mmg", "model/forms", ["cubik"], "Did you mean 'cubic'"),
         (

@@ -11,6 +11,7 @@ import numba
 import pytest
 
 from scenarios.compiling import cached
+from yawcast import terminal
 
 ROOT = Path(__file__).resolve().parents[2]
 PACKAGES = ("yawcast", "mc", "scenarios", "mathmodel", "forces_ua")
@@ -71,3 +72,7 @@ def test_installed_from_a_git_url_as_a_wheel_it_compiles_once_and_runs(tmp_path)
     assert json.loads((tmp_path / "ittc-kcs-linear-results/summary.json").read_text())["samples"] == 20_000
     shipped = {path.relative_to(source) for path in source.glob("yawcast/**/*.*") if path.is_file()}
     assert shipped <= {path.relative_to(site) for path in site.rglob("*")}
+
+
+def test_a_windows_code_page_keeps_its_minus_signs():
+    assert "+0.2 −0.1 ½ρ".encode("cp1252", terminal.SPELT_OUT).decode("cp1252") == "+0.2 -0.1 ½rho"

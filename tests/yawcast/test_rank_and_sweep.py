@@ -85,7 +85,7 @@ def test_a_sweep_finds_the_value_at_which_a_run_has_that_risk(cli, tmp_path):
         "--steps",
         4,
         "--risk",
-        0.15,
+        "15%",
         "--criterion",
         "advance",
     )
@@ -116,3 +116,11 @@ def test_a_sweep_changes_the_ship_that_sails_and_not_the_one_that_was_tested(tmp
 def test_a_value_that_the_model_does_not_depend_on_is_refused(study, name):
     with pytest.raises(yawcast.InputError, match=f"does not depend on {name}"):
         yawcast.sweep(study, name, [1.0, 2.0], samples=64)
+
+
+def test_a_sweep_says_where_its_ship_is_no_longer_the_studys():
+    with pytest.raises(yawcast.InputError, match="centripetal"):
+        yawcast.sweep("mariner", "x_g", [-8, 4], samples=16)
+    assert any(
+        "not steady" in words for words in yawcast.sweep("mariner", "speed", [4, 8], samples=16)["warnings"]
+    )

@@ -145,6 +145,7 @@ def test_exports(cli, folder, tmp_path):
     ]
     assert FORM in [cell.value for cell in cells] and not any(cell.data_type == "f" for cell in cells)
     assert cli("export", folder, "summary", "--out", "out")[0] == 2
+    assert "earlier result: summary.csv" in cli("run", "mariner", "--samples", 16, "--out", "out")[1]
 
 
 def test_figures_as_files(tmp_path):

@@ -11,6 +11,7 @@ from scipy import optimize, special
 
 import yawcast
 from benchmarks import reference, synthetic
+from benchmarks.coverage_study import TERMS, cubic_ship
 from benchmarks.whole_runs import EVERY_FORM
 from tests import studies
 
@@ -219,3 +220,70 @@ def test_a_design_stage_estimate_can_be_overridden_and_says_what_is_assumed(tmp_
     assert summary["coefficients"]["Yv"] == approx({"nominal": -0.41, "mean": -0.41, "sd": 0.082}, abs=0.003)
     words = " ".join(summary["warnings"])
     assert "scatter is assumed" in words and "outside the range" in words and "C_B = 0.80" in words
+
+
+def test_a_starting_point_is_no_given_value_in_another_form(tmp_path):
+    runs = synthetic.measure(reference.polynomial, cubic_ship(), synthetic.programme(False), synthetic.NOISE)
+    model = {
+        "kind": "polynomial",
+        "fit": list(TERMS),
+        "normalised": "L2",
+        "coefficients": {"Nr": -0.001},
+        "forms": ["cubic"],
+    }
+    found = run(tmp_path, studies.captive(tmp_path, runs, model)).summary["coefficients"]
+    for form in ("polynomial", "cubic"):
+        assert found[f"{form}.Nr"]["nominal"] == approx(cubic_ship()["Nr"], rel=0.03)
+
+
+def test_rotating_arm_runs_leave_the_mmg_added_masses_to_an_estimate(tmp_path):
+    arm = [
+        synthetic.steady(drift=drift, yaw_rate=rate)
+        for drift in range(-18, 19, 6)
+        for rate in (-0.8, -0.4, 0.2, 0.6)
+    ]
+    runs = synthetic.numbered([*synthetic.programme()[:57], *arm])
+    runs = synthetic.measure(
+        reference.mmg, synthetic.kvlcc2(), runs, synthetic.NOISE, channels=synthetic.EVERY_CHANNEL
+    )
+    summary = run(tmp_path, studies.captive(tmp_path, runs, {"kind": "mmg"}, rudder=True)).summary
+    assert {"m_x", "m_y", "J_z"} <= set(summary["forms"]["mmg"]["assumed"])
+    assert summary["indices"][TACTICAL]["low"] < 3.1204 < summary["indices"][TACTICAL]["high"] < 3.3
+
+
+def test_an_mmg_fit_to_hull_forces_alone_invents_no_failures(tmp_path):
+    runs = synthetic.measure(
+        reference.mmg, synthetic.kvlcc2(), synthetic.programme(), synthetic.NOISE, np.random.default_rng(1)
+    )
+    summary = run(
+        tmp_path, studies.captive(tmp_path, runs, {"kind": "mmg"}, rudder=True), 1024, out=tmp_path
+    ).summary
+    assert summary["imo"]["any"]["p_fail"] == 0 and "t_P" in summary["forms"]["mmg"]["assumed"]
+    assert any("depart from true refits" in words for words in summary["warnings"])
+    exported = yawcast.run(tmp_path / "fitted-study.toml", 16).summary
+    assert "times too large" in exported["title"] and any(
+        "From the fit" in words for words in exported["warnings"]
+    )
+
+
+def test_an_impossible_stop_fails_only_the_stop(tmp_path):
+    study = studies.exact("kvlcc2-mmg") | {
+        "stopping": {"astern_thrust": 40, "reversal_time": {"value": 9, "sd": 4.5}}
+    }
+    imo = run(tmp_path, study, 4096).summary["imo"]
+    assert (imo["advance"]["p_fail"], imo["stopping"]["p_fail"]) == approx((0, special.ndtr(-2)), abs=0.002)
+
+
+def test_a_steady_turn_within_the_neutral_angle_goes_the_wrong_way(tmp_path):
+    failures = run(tmp_path, studies.example("mariner") | {"manoeuvres": ["steady0.5"]}, 16).summary[
+        "failures"
+    ]
+    assert failures == {"steady0.5.starboard": {}, "steady0.5.port": {"turned the wrong way": 16}}
+
+
+def test_an_sd_with_few_degrees_of_freedom_is_drawn_as_students_t(tmp_path):
+    study = studies.exact("kvlcc2-mmg")
+    study["model"]["coefficients"]["Nr"] = {"value": -0.049, "sd": 0.001, "dof": 3}
+    assert run(tmp_path, study, 8192).samples["Nr"].quantile(0.975) == approx(
+        -0.049 + 0.001 * special.stdtrit(3, 0.975), abs=5e-5
+    )

@@ -23,9 +23,9 @@ from yawcast.calibrations.readings import (
     Reading,
 )
 from yawcast.calibrations.sections import CalibrationFile, Imported, one_of
-from yawcast.calibrations.units import UNITS
 from yawcast.digits import rounded
 from yawcast.study.document import Section
+from yawcast.study.units import UNITS
 
 HEAVY = 0.3  # of the whole mass: such a body is hardly a point
 

@@ -10,7 +10,7 @@ from forces_ua.calibration.measured import Measured, correlation, measured
 from forces_ua.calibration.outcome import Result
 from forces_ua.errors import InputError, nearest
 from yawcast.calibrations.loading import load
-from yawcast.calibrations.units import LACKING, OWN_NAME_ONLY, UNITS
+from yawcast.study.units import LACKING, OWN_NAME_ONLY, UNITS
 
 NOTABLE_CORRELATION = 0.3
 

@@ -11,9 +11,9 @@ from forces_ua.calibration.measured import Measured
 from forces_ua.calibration.outcome import Outcome
 from forces_ua.errors import InputError
 from forces_ua.reading import Column, Table, read_table
-from yawcast.calibrations.units import UNITS
 from yawcast.study.document import Document, NamedFile, Section
 from yawcast.study.files import FileSection
+from yawcast.study.units import UNITS
 
 
 class CalibrationFile(Document):

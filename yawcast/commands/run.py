@@ -21,7 +21,7 @@ def run(
     scheduler: Scheduler = None,
 ) -> None:
     """Distributions of the turning and zigzag indices, and the chance of failing IMO."""
-    from yawcast import running
+    from yawcast import running, stored
     from yawcast.report import run_tables
     from yawcast.unfinished import Unfinished
 
@@ -46,4 +46,6 @@ def run(
         if rows:
             terminal.table(columns, rows, left=left)
     terminal.warn(summary["warnings"])
+    if older := stored.older_files(folder, summary):
+        terminal.warn([f"These files in {folder} are of an earlier result: {', '.join(older)}."])
     terminal.say(f"Wrote {folder / 'report.html'}")

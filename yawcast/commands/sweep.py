@@ -4,6 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
+from forces_ua.errors import InputError
 from yawcast import output, terminal
 from yawcast.commands.options import Jobs, Out, Overwrite, Scheduler, Seed, StudyName
 
@@ -16,9 +17,7 @@ def sweep(
     start: Annotated[float, Option("--from", metavar="VALUE", help="Its first value.")],
     end: Annotated[float, Option("--to", metavar="VALUE", help="Its last value.")],
     steps: Annotated[int, Option(metavar="N", min=2, max=200, help="How many values.")] = 9,
-    risk: Annotated[
-        float, Option(metavar="P", help="Find where the chance of failing is this, from 0 to 1.")
-    ] = 0.05,
+    risk: Annotated[str, Option(metavar="P", help="Find where the chance of failing is this.")] = "5%",
     criterion: Annotated[
         str, Option(metavar="NAME", help="An IMO criterion, or one of the study's limits.")
     ] = "any",
@@ -33,6 +32,10 @@ def sweep(
     from yawcast import sweeping
     from yawcast.report.sweep import table, verdict
 
+    try:
+        share = float(risk.strip().removesuffix("%")) / (100 if risk.strip().endswith("%") else 1)
+    except ValueError:
+        raise InputError(f"found --risk {risk}; expected a chance such as 0.05 or 5%.") from None
     folder = out or output.default_folder(study)
     values = [start + (end - start) * step / (steps - 1) for step in range(steps)]
     with terminal.progress_bar():
@@ -40,7 +43,7 @@ def sweep(
             study,
             vary,
             values,
-            risk=risk,
+            risk=share,
             criterion=criterion,
             samples=samples,
             seed=seed,

@@ -13,26 +13,6 @@ Summary = Mapping[str, Any]
 Rows = list[tuple[str, ...]]
 
 _KNOT = 1852 / 3600
-_UNITS = {
-    name: unit
-    for unit, names in {
-        "m": "length beam draft x_g y_g propeller_diameter rudder_height sway_amplitude",
-        "m²": "rudder_area",
-        "kg": "mass",
-        "kg·m²": "yaw_inertia",
-        "L": "yaw_gyradius",
-        "kg/m³": "water_density",
-        "m/s": "speed",
-        "1/s": "rps",
-        "Hz": "frequency",
-        "s": "time",
-        "deg": "drift rudder yaw_amplitude sway_phase",
-        "deg/s": "rudder_rate yaw_rate",
-        "N": "resistance X Y rudder_X rudder_Y thrust",
-        "N·m": "N",
-    }.items()
-    for name in names.split()
-}
 _FORCES = {"no": "in N and N·m", "L2": "over ½ρL²U²", "LT": "over ½ρLTU²"}
 
 
@@ -41,7 +21,7 @@ def ship(summary: Summary) -> Rows:
         (
             name,
             plus_minus(one["value"], one["U95"]) if one["U95"] else f"{one['value']:g}",
-            _UNITS.get(name, ""),
+            UNITS.get(name, ""),
         )
         for name, one in summary["ship"].items()
     ]
@@ -111,7 +91,7 @@ def _ranges(ranges: Mapping[str, list[float]]) -> Iterator[str]:
             ends = [f"{abs(x):.4g} {'port' if x < 0 else 'starboard'}" if x else "0" for x in (low, high)]
         else:
             ends = [f"{x:z.4g}" for x in (low, high)]
-        unit = "" if name in ("rudder", "rps") else f" {_UNITS[name]}"
+        unit = "" if name in ("rudder", "rps") else f" {UNITS[name]}"
         yield f"{name} {' to '.join(dict.fromkeys(ends))}{unit}"
 
 
@@ -127,7 +107,7 @@ def campaign(summary: Summary) -> str:
 def sources(summary: Summary) -> Rows:
     rows: Rows = []
     for one in summary["sources"]:
-        sizes = [f"{one['U95']:.3g} {_UNITS.get(one['affects'], 'N or N·m')}"] if one["U95"] else []
+        sizes = [f"{one['U95']:.3g} {UNITS.get(one['affects'], 'N or N·m')}"] if one["U95"] else []
         sizes += [f"{100 * one['U95_relative']:.3g} %"] if one["U95_relative"] else []
         size = "each observation's own" if one["U95"] is None else " + ".join(sizes) or "0"
         rows.append((one["name"], one["affects"], one["scope"], size))

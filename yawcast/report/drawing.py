@@ -30,7 +30,8 @@ styled = rc_context(_STYLE)  # a decorator, for each function that draws
 
 def series(number: int) -> dict[str, Any]:
     """Colour and line style for the numbered series."""
-    return {"color": COLOURS[number % len(COLOURS)], "linestyle": LINES[number % len(LINES)]}
+    again, place = divmod(number, len(COLOURS))
+    return {"color": COLOURS[place], "linestyle": LINES[(place + 3 * again) % len(LINES)]}
 
 
 def panels(rows: int = 1, columns: int = 1, *, height: float = 2.6, **options: Any) -> tuple[Figure, Any]:

@@ -99,6 +99,7 @@ def _tornado(ranking: Ranking, form: str) -> Figure:
         )
         ax.barh(rows, np.nan_to_num(up), color=BLUE, alpha=0.7, label="step up")
         ax.axvline(0, color=BLACK, lw=0.7)
+        ax.locator_params(axis="x", nbins=3)
         ax.set_yticks(
             rows, [name + " (fails)" * bool(np.isnan(changes[name]).any()) for name in names], fontsize=8
         )

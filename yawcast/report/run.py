@@ -24,7 +24,7 @@ def drawings(result: "Result") -> dict[str, Drawing]:
     summary, columns, table = result.summary, result._columns, result._observations
     caption = (
         "The share of samples in each bin (port hatched), with the best of the normal, lognormal and "
-        "Weibull PDFs."
+        "Weibull PDFs; a thin line is a poor fit."
     )
     found = {
         "histograms": Drawing("distributions", caption, partial(run_figures.histograms, summary, columns))
@@ -54,13 +54,12 @@ def drawings(result: "Result") -> dict[str, Drawing]:
         found[f"residuals.{name}"] = Drawing(
             "fits", caption, partial(fit_figures.measured_against_fitted, table, name)
         )
-    for name, entry in summary["correlations"].items():
+    for number, (name, entry) in enumerate(summary["correlations"].items()):
+        section = "" if number else "correlations"  # a page each: the other forms' are left to `figure`
         caption = (
             f"'{name}': a square's area is the correlation of two coefficients; an open square is negative."
         )
-        found[f"correlation.{name}"] = Drawing(
-            "correlations", caption, partial(fit_figures.correlation, entry)
-        )
+        found[f"correlation.{name}"] = Drawing(section, caption, partial(fit_figures.correlation, entry))
     caption = "The mean and the ends of the 95 % interval, to starboard, as samples are added."
     found["convergence"] = Drawing("convergence", caption, partial(run_figures.convergence, summary, columns))
     if result.ranking:

@@ -61,13 +61,14 @@ def histograms(summary: Summary, columns: Mapping[str, Array]) -> Figure:
                 lw=0,
             )
             if pdf := entry["pdf"]:
+                look = series(number) | ({} if pdf["adequate"] else {"lw": 0.5})
                 cdf = CDFS[pdf["name"]](
                     edges if pdf["name"] == "normal" else np.maximum(edges, 1e-12), pdf["parameters"]
                 )
                 ax.plot(
                     (edges[1:] + edges[:-1]) / 2,
                     np.diff(cdf) * (1 - entry["failed"] / summary["samples"]),
-                    **series(number),
+                    **look,
                 )
         ax.set_ylim(0, 1.15 * ax.get_ylim()[1])
         _mark_limits(ax, _limits(summary, next(iter(sides.values()))), edges[0], edges[-1])

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from yawcast.digits import percent, rounded
+from yawcast.digits import percent, plus_minus, rounded
 from yawcast.report.tables import Table
 
 Summary = Mapping[str, Any]
@@ -54,6 +54,7 @@ def headline(summary: Summary) -> Table:
     for label, sides in by_quantity(summary).items():
         entries = [summary["indices"][index] for index in sides.values()]
         cells = [interval(one) + (f" ({one['failed']:,} failed)" if one["failed"] else "") for one in entries]
+        cells = cells if "port" in sides else [f"{cells[0]} (no side)"]
         rows.append([label, unit(entries[0]), *cells, *[""] * (2 - len(cells)), _largest(summary, sides)])
     return Table(["Mean, 95 % interval", "", "starboard", "port", "largest source"], rows, 2)
 
@@ -66,12 +67,14 @@ def _largest(summary: Summary, sides: Mapping[str, str]) -> str:
 def chance(entry: Mapping[str, Any]) -> str:
     if entry["p_fail"] is None:
         return "not assessed"
-    if entry["p_fail"] == 0:
+    if entry["p_fail"] == 0 and entry["p_fail_upper"]:
         return f"< {percent(entry['p_fail_upper'])}"
     if entry["p_fail"] == 1 or not entry["p_fail_error"]:
         return percent(entry["p_fail"])
     error = 200 * entry["p_fail_error"]
-    return f"{rounded(100 * entry['p_fail'], min(error, 100 * entry['p_fail']))} ± {rounded(error, error)} %"
+    if error > 70 * entry["p_fail"]:  # only a few samples failed
+        return f"{percent(entry['p_fail'])} (< {percent(entry['p_fail_upper'])})"
+    return f"{plus_minus(100 * entry['p_fail'], error)} %"
 
 
 def risks(summary: Summary) -> Table:
@@ -85,7 +88,7 @@ def risks(summary: Summary) -> Table:
             for key in ("limit", "nominal", "margin")
         ]
         rows.append([name if name in summary["imo"] else f"{name} (own limit)", *numbers, chance(entry)])
-    return Table(["IMO criterion", "limit", "worse side", "margin", "chance of failing"], rows)
+    return Table(["IMO, worse side", "limit", "nominal", "margin", "chance of failing"], rows)
 
 
 def forms(summary: Summary) -> Table:
@@ -173,14 +176,17 @@ def fits(summary: Summary) -> Table:
     rows = []
     for name, form in summary["forms"].items():
         if fit := form.get("fit"):
-            scatter = ", ".join(f"{channel} {one['sd']:.3g}" for channel, one in fit["scatter"].items())
+            scatter = ", ".join(
+                f"{channel}: {one['sd']:.3g} {'N·m' if channel == 'N' else 'N'}"
+                for channel, one in fit["scatter"].items()
+            )
             odd = ", ".join(
                 f"{one['run']} ({one['channel']} {one['deviation']:+.1f} sd)" for one in fit["outliers"][:8]
             )
             notes = [odd or "none", "; ".join(" = ".join(runs) for runs in fit["duplicates"]) or "none"]
             numbers = [percent(form["weight"]), len(fit["U_fit"]), rounded(fit["cross_validated_rms"])]
             rows.append([name, scatter, *notes, ", ".join(fit["left_out"]) or "none", *numbers])
-    words = ["Form", "unexplained scatter, N and N·m", "outlying runs", "duplicated runs", "terms left out"]
+    words = ["Form", "unexplained scatter", "outlying runs", "duplicated runs", "terms left out"]
     return Table([*words, "weight", "terms", "cross-validated error, N"], rows, 5)
 
 
@@ -190,7 +196,7 @@ def residuals(summary: Summary) -> Table:
         for name, form in summary["forms"].items()
         for kind, by_channel in form.get("fit", {}).get("residuals_by_kind", {}).items()
     ]
-    return Table(["RMS residual", "kind of run", "X, N", "Y, N", "N, N·m"], rows, 2)
+    return Table(["RMS residual", "kind of run", "X (N)", "Y (N)", "N (N·m)"], rows, 2)
 
 
 def coefficients(summary: Summary, form: str) -> Table:

@@ -25,10 +25,18 @@ def _shown(sweep: Sweep) -> list[str]:
 def table(sweep: Sweep) -> Table:
     names = _shown(sweep)
     rows = [
-        [f"{point['value']:.5g}", *(chance(point["criteria"][name]) for name in names)]
+        [
+            f"{point['value']:.5g}",
+            chance(point["criteria"][names[0]]),
+            *(percent(point["criteria"][name]["p_fail"]) for name in names[1:]),
+        ]
         for point in sweep["points"]
     ]
-    return Table([sweep["vary"], *names], rows)
+    return Table([_varied(sweep), *(name.replace("_", " ") for name in names)], rows)
+
+
+def _varied(sweep: Sweep) -> str:
+    return f"{sweep['vary']} ({unit})" if (unit := sweep["vary_unit"]) else sweep["vary"]
 
 
 def verdict(sweep: Sweep) -> str:
@@ -65,7 +73,7 @@ def risk_figure(sweep: Sweep) -> Figure:
     ax.axhline(100 * sweep["risk"], color=BLACK, lw=0.7)
     for one in sweep["meets"]:
         ax.axvline(one["value"], color=BLACK, lw=0.7)
-    ax.set(xlabel=sweep["vary"], ylabel="chance of failing (%)", ylim=(0, None))
+    ax.set(xlabel=_varied(sweep), ylabel="chance of failing (%)", ylim=(0, None))
     ax.legend()
     return figure
 
@@ -89,7 +97,7 @@ def index_figure(sweep: Sweep) -> Figure:
         manoeuvre, _, quantity = name.rsplit(".", 2)
         unit = sweep["units"][name]
         ax.set(
-            xlabel=sweep["vary"],
+            xlabel=_varied(sweep),
             ylabel=f"{manoeuvre}\n{quantity.replace('_', ' ')} ({UNITS.get(unit, unit)})",
         )
     return figure

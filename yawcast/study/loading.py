@@ -15,9 +15,9 @@ from mc.experiment import Experiment
 from mc.workers import one_blas_thread
 from scenarios import imo
 from scenarios.manoeuvres import Manoeuvre, parse_manoeuvre, unit_of
-from yawcast.examples import locate
+from yawcast.examples import command_for, locate
 from yawcast.study.captive import Captive
-from yawcast.study.document import read_document
+from yawcast.study.document import read_document, read_toml
 from yawcast.study.forms import forms_of
 from yawcast.study.numbers import calibration_warnings
 from yawcast.study.schema import Study
@@ -58,8 +58,14 @@ class LoadedStudy:
         return [{"file": path.name, "sha256": digest(path)} for path in self.files]
 
 
+def refuse_other_kinds(path: Path) -> None:
+    if (command := command_for(read_toml(path))) in ("trial", "calibrate"):
+        raise InputError(f"{path} is not a study, but a file for `yawcast {command}`.")
+
+
 def load_study(name: str | Path) -> LoadedStudy:
     path = locate(name)
+    refuse_other_kinds(path)
     study, files = read_document(path, Study)
     ship = study.ship.quantities
     if lacking := [key for key in ("speed", "rudder_rate") if key not in ship]:
@@ -79,6 +85,7 @@ def load_study(name: str | Path) -> LoadedStudy:
         except InputError as error:
             raise InputError("\nAlso: ".join([f"{path}: {error}", *suspects[:3]])) from None
     warnings = [
+        *study.notes,
         *calibration_warnings(study),
         *suspects,
         *_of_forms(forms),

@@ -19,6 +19,7 @@ ManoeuvreName = Annotated[str, AfterValidator(lambda typed: parse_manoeuvre(type
 class Study(Document):
     manoeuvres: list[ManoeuvreName] = Field(list(DEFAULT), min_length=1, max_length=MOST_MANOEUVRES)
     approach: Literal["straight", "trimmed"] = "straight"
+    notes: list[str] = []
     ship: ShipSection
     model: ModelSection | None = None
     captive: CaptiveSection | None = None

@@ -36,6 +36,8 @@ class ShipSection(Section):
     def _one_inertia(self) -> Self:
         if self.yaw_inertia and self.yaw_gyradius:
             raise ValueError("found both yaw_inertia and yaw_gyradius; give one of them.")
+        if self.yaw_gyradius and not self.mass:
+            raise ValueError("found yaw_gyradius, but no mass to go with it. Add mass, in kg.")
         return self
 
     @model_validator(mode="after")

@@ -1,4 +1,4 @@
-"""The unit of each key that may point at a calibration, in a study or in another calibration."""
+"""The unit of each key of a study or a calibration."""
 
 from forces_ua.calibration.outcome import INERTIA
 
@@ -12,12 +12,12 @@ _KEYS = {
     INERTIA: "yaw_inertia I_xx I_yy I_zz I_xz inertia inertia_x inertia_y own_inertia "
     "reference_inertia mount_inertia",
     "m/s": "speed",
-    "s": "time time_x time_y time_z time_empty time_reference period",
+    "s": "time time_x time_y time_z time_empty time_reference period reversal_time",
     "deg": "drift rudder yaw_amplitude sway_phase angle heel zero amplitude alignment",
     "deg/s": "yaw_rate rudder_rate",
     "Hz": "frequency",
     "rps": "rps",
-    "N": "X Y rudder_X rudder_Y thrust resistance load",
+    "N": "X Y rudder_X rudder_Y thrust resistance load astern_thrust",
     "N·m/rad": "stiffness",
     "N·m": "N moment",
     "": "block_coefficient yaw_gyradius scale",
