@@ -12,9 +12,7 @@ import numpy as np
 
 from forces_ua.errors import InputError
 from forces_ua.gum import Budget, Input, coverage_factor, propagate
-from forces_ua.quantity import Array, Uncertain
-
-FEW_DEGREES = 60  # below this, Student's t for 95 % exceeds k = 2
+from forces_ua.quantity import MANY_DOF, Array, Uncertain
 
 
 class Cause(NamedTuple):
@@ -48,7 +46,7 @@ def measured(value: float, parts: Mapping[Cause, float], name: str = "") -> Meas
         return Measured(float(value), name=name)
     budget = budget_of(parts)
     dof = float(budget.dof)
-    return Measured(float(value), float(budget.sd), "t" if dof < FEW_DEGREES else "normal", dof, name, parts)
+    return Measured(float(value), float(budget.sd), "t" if dof < MANY_DOF else "normal", dof, name, parts)
 
 
 def reading(name: str, value: float, sd: float = 0.0, dof: float = math.inf) -> Measured:

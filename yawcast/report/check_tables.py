@@ -8,6 +8,7 @@ from typing import Any
 
 from forces_ua.tables.plausibility import GRAVITY
 from yawcast.digits import plus_minus
+from yawcast.study.units import UNITS
 
 Summary = Mapping[str, Any]
 Rows = list[tuple[str, ...]]
