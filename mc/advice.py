@@ -16,7 +16,7 @@ from mc.experiment import Experiment
 from mc.fences import fences
 from mc.fleet import Input
 from mc.sampling import Sampler, block_for
-from mc.screening import Moved
+from mc.screening import slopes_of
 from mc.sorting import finished
 from mc.statistics import statistics_of
 from mc.workers import Workers
@@ -66,10 +66,7 @@ def further_runs(spread: Spread, fits: Mapping[str, Fit], candidates: Sequence[R
     for member in experiment.fleet.members:
         if fit := fits.get(member.name):
             uncertain = {name: sd for name, (_, sd) in member.uncertain.items()}
-            # Short steps: a correlated coefficient, moved alone, soon makes nonsense.
-            steps = np.array([*uncertain.values(), *np.sqrt(np.diag(fit.covariance)) + 1e-12]) * 0.2
-            down, up = Moved(experiment, member, [*uncertain, *fit.names]).singly(steps)[:, :, row]
-            slopes = np.nan_to_num((up - down) / (2 * steps))
+            slopes = slopes_of(experiment, member, fit)[:, row]
             direct = slopes[: len(uncertain)] * list(uncertain.values())
             parts.append((member.weight, Plan(fit, candidates, uncertain), slopes[len(uncertain) :], direct))
 

@@ -49,16 +49,10 @@ class _Plan:
 def assemble(ship: Mapping[str, Uncertain], forms: Sequence[Form], weights: Mapping[str, float]) -> Fleet:
     plan = _Plan(forms)
     fitted = [form for form in forms if form.fit]
-    for name, quantity in ship.items():
-        _add_number(plan, name, name, "ship", quantity, fitted)
-    for form in forms:
-        for name, quantity in form.given.items():
-            alike = [other for other in forms if other.given.get(name) == quantity]
-            unique = len(alike) == sum(name in other.given for other in forms)
-            if form is alike[0]:
-                _add_number(
-                    plan, name, name if unique else f"{form.name}.{name}", "coefficient", quantity, alike
-                )
+    for kind, numbers in (("ship", lambda form: ship), ("coefficient", lambda form: form.given)):
+        for form in forms:
+            for name, quantity in numbers(form).items():
+                _add_number(plan, form, name, kind, quantity)
     for source in fitted[0].fit.sources if fitted and fitted[0].fit else ():
         _add_source(plan, source, fitted)
     _add_scatter(plan, fitted)
@@ -82,14 +76,19 @@ def without_correlations(fleet: Fleet, ship: Mapping[str, Uncertain], forms: Seq
     return assemble(ship, alone, {member.name: member.weight for member in fleet.members})
 
 
-def _add_number(
-    plan: _Plan, name: str, label: str, kind: str, quantity: Uncertain, forms: Sequence[Form]
-) -> None:
-    if quantity.sd:
-        row = plan.row_of[name, quantity] = int(plan.add(label, kind, 1, quantity)[0])
-        for form in forms:
-            if form.fit:
-                plan.respond(form, row, response.to_value(form.fit, name, quantity))
+def _key(name: str, quantity: Uncertain) -> Hashable:
+    """A sample has one form, so forms can share a name's row, each with its own sd, if the PDF is alike."""
+    return name, quantity.pdf, quantity.dof, quantity.pdf == "lognormal" and quantity.sd / quantity.value
+
+
+def _add_number(plan: _Plan, form: Form, name: str, kind: str, quantity: Uncertain) -> None:
+    if not quantity.sd:
+        return
+    if (key := _key(name, quantity)) not in plan.row_of:
+        label = f"{form.name}.{name}" if any(one.name == name for one in plan.inputs) else name
+        plan.row_of[key] = int(plan.add(label, kind, 1, quantity)[0])
+    if form.fit:
+        plan.respond(form, plan.row_of[key], response.to_value(form.fit, name, quantity))
 
 
 def _add_source(plan: _Plan, source: Source, forms: Sequence[Form]) -> None:
@@ -142,7 +141,7 @@ def _fewest_columns(matrices: Sequence[Array]) -> list[Array]:
 
 def _member(plan: _Plan, ship: Mapping[str, Uncertain], form: Form, weight: float) -> Member:
     numbers = {**ship, **form.given}
-    uncertain = {name: (plan.row_of[name, one], one.sd) for name, one in numbers.items() if one.sd}
+    uncertain = {name: (plan.row_of[_key(name, one)], one.sd) for name, one in numbers.items() if one.sd}
     fitted = form.fit.names if form.fit else ()
     linear = np.zeros((len(fitted), plan.count), np.float32)
     for rows, matrix in plan.linear[form.name]:

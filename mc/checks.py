@@ -1,12 +1,16 @@
 """What a run looks into on a few of its samples: the step's error, stability, and the tracks."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from forces_ua.quantity import Array
+from mathmodel import response
 from mathmodel.equilibrium import stability_lever, steady_motion
+from mathmodel.forms import Form
 from mc.experiment import Experiment
+from mc.screening import slopes_of
 from mc.sorting import finished
 from mc.statistics import statistics_of
 from scenarios.simulation import FINE
@@ -23,6 +27,18 @@ def numerical_errors(experiment: Experiment, z: Array) -> dict[str, float]:
         experiment.matrix(experiment.outcomes(z)) - experiment.matrix(experiment.outcomes(z, FINE))
     )
     return dict(zip(experiment.indices, np.fmax.reduce(change, axis=1).tolist(), strict=True))
+
+
+def added_by_bootstrap(experiment: Experiment, forms: Sequence[Form]) -> dict[str, float]:
+    """The variance that each index would gain, to first order, from a bootstrap over runs."""
+    added, by_name = np.zeros(len(experiment.indices)), {form.name: form for form in forms}
+    for member in experiment.fleet.members:
+        if member.fitted and (fit := by_name[member.name].fit) and not by_name[member.name].bootstrap:
+            slopes = slopes_of(experiment, member, fit)[len(member.uncertain) :].T
+            for bootstrap, sign in ((True, 1), (False, -1)):
+                for part in response.to_scatter(fit, bootstrap).values():
+                    added += sign * member.weight * np.sum((slopes @ part.errors) ** 2, axis=1)
+    return dict(zip(experiment.indices, added.tolist(), strict=True))
 
 
 def straight_course(experiment: Experiment, z: Array) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from forces_ua.quantity import Array
+from mathmodel.fitting import Fit
 from mc.experiment import Experiment
 from mc.fleet import Member
 
@@ -44,3 +45,15 @@ def one_at_a_time(experiment: Experiment, member: Member) -> dict[str, dict[str,
             for place, name in enumerate(by_name):
                 found.setdefault(name, {})[kind] = changes[:, place]
     return found
+
+
+def slopes_of(experiment: Experiment, member: Member, fit: Fit) -> Array:
+    """Each index's (a column) slope on each of the member's uncertain values, then on each fitted
+    coefficient.
+    """
+    # Short steps: a correlated coefficient, moved alone, soon makes nonsense.
+    steps = 0.2 * np.array(
+        [*(sd for _, sd in member.uncertain.values()), *np.sqrt(np.diag(fit.covariance)) + 1e-12]
+    )
+    down, up = Moved(experiment, member, [*member.uncertain, *fit.names]).singly(steps)
+    return np.nan_to_num((up - down) / (2 * steps[:, None]))

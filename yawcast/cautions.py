@@ -10,6 +10,7 @@ from yawcast.report.run_tables import is_main
 from yawcast.study.loading import LoadedStudy
 
 FEW_SAMPLES = 1000
+WIDER = 1.4  # more than a bootstrap's own chance spread
 LONG_TAIL = 4.0  # skewness
 Summary = Mapping[str, Any]
 
@@ -56,6 +57,20 @@ def cautions(summary: Summary, settled: bool, uncertain: bool) -> Iterator[str]:
         yield (
             f"The tolerance was not met in {summary['samples']:,} samples. Raise most_samples or tolerance; "
             "mc_error says how near it came."
+        )
+
+
+def uneven_scatter(indices: Mapping[str, Any], added_variance: Mapping[str, float]) -> Iterator[str]:
+    growth = {
+        name: max(1 + added_variance[name] / one["sd"] ** 2, 0.0) ** 0.5
+        for name, one in indices.items()
+        if is_main(name) and one["sd"] > 1e-3 * abs(one["mean"])
+    }
+    if growth and growth[worst := max(growth, key=growth.__getitem__)] > WIDER:
+        yield (
+            "The residuals are not independent and alike: a bootstrap over runs makes the interval of "
+            f"{worst} "
+            f'about {growth[worst]:.1f} times as wide. State fit_scatter = "bootstrap" in [model] to use it.'
         )
 
 

@@ -23,7 +23,7 @@ from scenarios.kernel import CAUSES
 from scenarios.manoeuvres import unit_of
 from scenarios.tracks import Tracks
 from yawcast import output
-from yawcast.cautions import assumptions, cautions
+from yawcast.cautions import assumptions, cautions, uneven_scatter
 from yawcast.fit_summary import correlations, fit_entry
 from yawcast.study.loading import LoadedStudy
 
@@ -72,7 +72,11 @@ def summarise(
     if not experiment.fleet.inputs:  # every sample is the same ship, so there is no sampling error to bound
         for entry in (*summary["imo"].values(), *summary["limits"].values()):
             entry["p_fail_upper"] = entry["p_fail"]
-    summary["warnings"] = [*cautions(summary, settled, bool(experiment.fleet.inputs)), *loaded.warnings]
+    summary["warnings"] = [
+        *cautions(summary, settled, bool(experiment.fleet.inputs)),
+        *uneven_scatter(indices, checks.added_by_bootstrap(experiment, loaded.forms)),
+        *loaded.warnings,
+    ]
     return output.plain(summary)
 
 

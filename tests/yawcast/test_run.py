@@ -73,6 +73,7 @@ def test_hmri_by_unweighted_least_squares(shared, tmp_path):
     ]
     assert [one["nominal"] for one in found] == approx([3.13, 3.26, 9.3, 6.9, 16.3, 20.3], rel=0.006)
     assert [one["sd"] for one in found] == approx([0.12, 0.13, 0.5, 0.4, 1.1, 1.2], rel=0.1)
+    assert any("bootstrap over runs makes" in words for words in summary["warnings"])
     assert any("turn35 leaves" in words and "35°, tested to 25°" in words for words in summary["warnings"])
 
 
@@ -231,7 +232,11 @@ def test_a_starting_point_is_no_given_value_in_another_form(tmp_path):
         "coefficients": {"Nr": -0.001},
         "forms": ["cubic"],
     }
-    found = run(tmp_path, studies.captive(tmp_path, runs, model)).summary["coefficients"]
+    summary = run(tmp_path, studies.captive(tmp_path, runs, model)).summary
+    found = summary["coefficients"]
+    assert not any(
+        "bootstrap" in words for words in summary["warnings"]
+    )  # the noise is independent and alike
     for form in ("polynomial", "cubic"):
         assert found[f"{form}.Nr"]["nominal"] == approx(cubic_ship()["Nr"], rel=0.03)
 

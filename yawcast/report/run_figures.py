@@ -46,7 +46,9 @@ def histograms(summary: Summary, columns: Mapping[str, Array]) -> Figure:
             ax.text(0.5, 0.5, "no sample finished", ha="center", transform=ax.transAxes)
             continue
         margin = 0.4 * (max(ends) - min(ends)) or 0.05 * abs(ends[0]) or 1.0
-        edges = np.linspace(min(ends) - margin, max(ends) + margin, 61)
+        edges = np.linspace(
+            max(min(ends) - margin, 0.0) if min(ends) >= 0 else min(ends) - margin, max(ends) + margin, 61
+        )
         for number, (side, entry) in enumerate(entries.items()):
             values = columns[sides[side]][:HISTOGRAM_SAMPLES]
             shares = np.histogram(values, len(edges) - 1, (edges[0], edges[-1]))[0] / len(values)
@@ -56,7 +58,7 @@ def histograms(summary: Summary, columns: Mapping[str, Array]) -> Figure:
                 fill=True,
                 alpha=0.35 if number else 0.25,
                 facecolor=series(number)["color"],
-                edgecolor=series(number)["color"],
+                edgecolor=BLACK,
                 hatch="////" * number,
                 lw=0,
             )
@@ -87,8 +89,10 @@ def _mark_limits(ax: Any, limits: list[tuple[str, float]], low: float, high: flo
             ax.text(
                 limit,
                 height,
-                f" {words} ",
-                ha="right" if limit > low + span / 2 else "left",
+                f"\N{NO-BREAK SPACE}{words}\N{NO-BREAK SPACE}",
+                ha="right"
+                if limit < max(near) or limit > low + (0.75 if len(near) > 1 else 0.5) * span
+                else "left",
                 va="top",
                 transform=ax.get_xaxis_transform(),
             )
