@@ -10,7 +10,7 @@ import pandas as pd
 
 from forces_ua.budget.points import from_peak_motion
 from forces_ua.budget.repeats import Request, evaluate_repeats, repeated_sets
-from forces_ua.budget.runs import RunBudget, run_budgets
+from forces_ua.budget.runs import RunBudget, disagreeing_pairs, run_budgets
 from forces_ua.budget.slopes import UNKNOWN, Gauges, GivenSlope, Slopes
 from forces_ua.campaign import Campaign
 from forces_ua.errors import InputError
@@ -87,6 +87,7 @@ def budget(study: str | Path, *, out: str | Path | None = None, overwrite: bool 
 
     warnings = [*captive.warnings, *calibration_warnings(document), *doubts]
     warnings += [*(repeats.warnings if repeats else ()), *_omissions(runs, sources)]
+    warnings += disagreeing_pairs(captive.campaign, runs)
     result = Budgets(document.title or path.stem, list(dict.fromkeys(warnings)), runs, means)
     if out is not None:
         _write(Path(out), result, sources, section.rudder_positive)

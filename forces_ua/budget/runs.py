@@ -1,14 +1,15 @@
 """A campaign's budget, run by run and for the mean of each set of repeats (ITTC A.6-A.7)."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from forces_ua.budget.conditions import alike
 from forces_ua.budget.points import force_budget, motion_budget
 from forces_ua.budget.repeats import LEAST_REPEATS, Repeats
 from forces_ua.budget.slopes import Slopes
-from forces_ua.campaign import FORCES, Layout, Run
+from forces_ua.campaign import FORCES, Campaign, Layout, Run
 from forces_ua.gum import Budget
 from forces_ua.motion import motion_of
 from forces_ua.quantity import Array, Uncertain
@@ -69,6 +70,26 @@ def run_budgets(
     runs = [of_run(number) for number in range(len(layout.runs))]
     anew = {source.name for source in sources if source.scope == "run"}
     return runs, _means(runs, repeats, anew, layout) if repeats else []
+
+
+def disagreeing_pairs(campaign: Campaign, runs: Sequence[RunBudget]) -> Iterator[str]:
+    """Two repeats are too few to size the scatter by, but enough to show that a budget lacks it."""
+    for one, other in ([runs[i] for i in members] for members in alike(campaign) if len(members) == 2):
+        apart = (
+            np.abs(one.forces.value - other.forces.value)
+            > 3 * np.hypot(one.forces.sd, other.forces.sd) + 1e-12
+        )
+        if forces := [
+            c
+            for c, row in zip(FORCES, apart, strict=True)
+            if row.any() and c in one.channels and c in other.channels
+        ]:
+            yield (
+                f"Runs {one.run.name} and {other.run.name} have the same settings, but their "
+                f"{', '.join(forces)} differ by more "
+                "than their budgets allow, so U95 is too small. Repeat the run once more, or state a "
+                'source of scope "run".'
+            )
 
 
 def _at(budget: Budget, points: slice) -> Budget:

@@ -93,7 +93,8 @@ class Slopes:
         for series in alike(self.campaign, but=setting):
             for row in range(len(FORCES)):
                 runs = series[usable[row][series]]
-                _, which, counts = np.unique(level[runs], return_inverse=True, return_counts=True)
+                which = _well_apart(level[runs], self.campaign.settings[setting][runs])
+                counts = np.bincount(which)
                 # Two levels may lie far apart, and a chord knows less than a polynomial through all runs.
                 if len(counts) < (2 if UNKNOWN in slope.origin[row, runs] else 3):
                     continue
@@ -131,6 +132,14 @@ class Slopes:
                     points
                 ]
                 slope.origin[row, runs] = GIVEN
+
+
+def _well_apart(level: NDArray[np.intp], setting: Array) -> NDArray[np.intp]:
+    """Levels far closer than is usual in their series are made one: a short chord's slope is only noise."""
+    _, first, which = np.unique(level, return_index=True, return_inverse=True)
+    gaps = np.diff(setting[first])
+    usual = np.quantile(gaps, 0.75) if len(gaps) else 0.0
+    return np.concatenate([[0], np.cumsum(gaps > 0.15 * usual)])[which]
 
 
 def _variables_moved(run: Run, setting: str) -> list[str]:

@@ -103,7 +103,7 @@ def _check_against_row(row: Run, run: Run, part: Record) -> None:
         stated, found = getattr(row, name), getattr(run, name)
         if name == "drift":
             off, (warned, refused) = abs(found - stated), DRIFT_ANGLES
-            refused = refused if stated else math.inf  # the table may simply have no such column
+            refused = refused if stated else math.radians(45)  # the table may simply have no such column
         else:
             off, (warned, refused) = abs(abs(found / stated) - 1) if stated else 0.0, FRACTIONS
         if off <= warned:

@@ -118,6 +118,27 @@ def check_gaps(part: Record) -> None:
     part.doubt("gaps", f"{found} The samples that remain are used.")
 
 
+def check_held(part: Record, name: str, frequency: float) -> None:
+    """A motion that is updated less often than it is stored lags by half its interval.
+
+    A converter's steps do not.
+    """
+    steps = np.diff(part.channels[name])
+    changes = np.flatnonzero(steps)
+    if not 10 < len(changes) < 0.6 * len(steps):
+        return
+    held, sizes = np.diff(changes), np.abs(steps[changes])
+    if np.mean(np.abs(held - np.median(held)) <= 1) > 0.8 and sizes.max() > 4 * sizes.min():
+        lag = 360 * frequency * (held.mean() - 1) / 2 * part.duration / len(steps)
+        if lag > 0.1:
+            part.doubt(
+                "held",
+                f"{name} changes only every {held.mean():.2g} samples, and so lags the forces by "
+                f"{lag:.2g}°. That mixes added mass with damping, and no budget allows for it. Interpolate "
+                "between its updates.",
+            )
+
+
 def check_clipping(part: Record, names: Iterable[str]) -> None:
     still = [name for name in part.gauges if _is_constant(part.channels[name])]
     for name in names:

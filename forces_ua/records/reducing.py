@@ -19,7 +19,15 @@ from forces_ua.reading.description import listed
 from forces_ua.records import stretches
 from forces_ua.records.measured_motion import PHASE, check_kind, leading_channel, measured_run
 from forces_ua.records.procedure import MOTIONS, Procedure
-from forces_ua.records.record import Doubt, Record, check_clipping, check_gaps, forces_of, read_record
+from forces_ua.records.record import (
+    Doubt,
+    Record,
+    check_clipping,
+    check_gaps,
+    check_held,
+    forces_of,
+    read_record,
+)
 from forces_ua.records.zero import zero_reading
 from forces_ua.reduction import Ship, inertia_observed
 
@@ -71,6 +79,8 @@ def reduce_record(
     part, frequency, cycles, taper = _part_to_analyse(row, record, procedure, ship["length"])
     check_gaps(part)
     check_clipping(part, [*part.gauges, *([leading_channel(row)] if frequency else [])])
+    if frequency:
+        check_held(part, leading_channel(row), frequency)
     order = _highest_order(part, frequency, procedure.order)
     coarse = part.averaged(1 / (frequency * order * STEPS_A_WAVE) if frequency else part.duration / 2000)
     signals = forces_of(coarse, procedure.gauges)

@@ -46,23 +46,26 @@ def at_speed(record: Record, settling_distance: float) -> Span:
     return Span(float(start), float(end))
 
 
-def at_rest(record: Record) -> Span | None:
-    """Before the run; failing that, after it. The mechanism must be still, or else the gauges quiet."""
+def at_rest(record: Record, after: bool = False) -> Span | None:
+    """Before the run or, failing that or if asked, after it.
+
+    The mechanism must be still, or else the gauges quiet.
+    """
     if "speed" not in record.channels:
         return None
-    if span := _still(record, {name: STILL[name] for name in STILL if name in record.channels}):
+    if span := _still(record, {name: STILL[name] for name in STILL if name in record.channels}, after):
         return span
-    if span := _still(record, {}):
+    if span := _still(record, {}, after):
         rest, whole = (one.averaged(BLOCK, record.gauges).channels for one in (record.between(*span), record))
         if max(x.std() for x in rest.values()) < QUIET * max(x.std() for x in whole.values()):
             return span
     return None
 
 
-def _still(record: Record, positions: Mapping[str, float]) -> Span | None:
+def _still(record: Record, positions: Mapping[str, float], after: bool) -> Span | None:
     time, speed = record.block_means("speed", BLOCK)
     still = {"speed": 2 * LEVEL * speed.max(), **positions}
-    for order in (slice(None), slice(None, None, -1)):
+    for order in (slice(None), slice(None, None, -1))[after:]:
         stirring = np.zeros(len(time))  # in units of what still counts as rest
         for name, allowed in still.items():
             means = record.block_means(name, BLOCK)[1][order]

@@ -10,6 +10,7 @@ from scenarios.measured.track import Smooth
 
 CIRCLE = 2 * math.pi
 NEEDED = 2 * CIRCLE  # of heading change with the rudder held
+ENOUGH_TO_NOTICE = math.radians(600)
 PAIRS = 18
 
 
@@ -26,14 +27,14 @@ class Current:
         return math.hypot(self.x, self.y)
 
 
-def estimate(smooth: Smooth) -> Current | None:
+def estimate(smooth: Smooth, needed: float = NEEDED) -> Current | None:
     """A settled ship is back where it was after 360°: what is left over is drift.
 
     `smooth` is as the indices take it, and ends where the rudder was released. The pairs start at 180° of
     heading change or, in a longer record, as late as they can, since the turn is then better settled.
     """
     turned = smooth.at(smooth.track.time[-1]).heading
-    if turned < NEEDED:
+    if turned < needed:
         return None
     last = turned - CIRCLE - math.radians(5)
     velocities = []

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from scenarios.manoeuvres import INITIAL_TURN
+from scenarios.measured import current
 from scenarios.measured.start import REACH, TURNS_TO, Record, Start
 from scenarios.measured.track import Smooth, rotate
 
@@ -69,10 +70,23 @@ def about_the_record(record: Record, start: Start) -> Iterator[str]:
     approach = start.approach(track)
     along, across = rotate(np.diff(approach.x).sum(), np.diff(approach.y).sum(), approach.heading.mean())
     crab = math.degrees(math.atan2(across, along))
-    if abs(crab) > 3 and np.ptp(approach.time) > start.pace / 2:
+    wander = np.hypot(np.diff(approach.x, 2), np.diff(approach.y, 2))  # of a noisy fix, mostly
+    noise = math.degrees(math.atan2(float(np.median(wander)) if len(wander) else 0.0, abs(along)))
+    if abs(crab) > min(1 + noise, 3) and np.ptp(approach.time) > start.pace / 2:
         yield (
-            f"on the approach the track runs {crab:+.1f}° off the heading; over 3° means a current or a "
+            f"on the approach the track runs {crab:+.1f}° off the heading; over 1° means a current or a "
             "compass error, which shifts advance, transfer and diameter. Correct the record for it."
+        )
+
+
+def about_uncorrected_drift(aligned: Smooth, speed: float) -> Iterator[str]:
+    """A turn too short to correct may still show that it needed it."""
+    found = current.estimate(aligned, current.ENOUGH_TO_NOTICE)
+    if found and found.speed > 0.015 * speed + 2 * found.rms:
+        yield (
+            f"the circle drifts at about {found.speed:.2g} m/s, which is not corrected: that takes 720° "
+            "with a recorded rudder held. It shifts advance, transfer and diameter, and is in no "
+            "uncertainty."
         )
 
 

@@ -90,6 +90,8 @@ def analyse(record: Record, setup: Setup) -> MeasuredRun:
     initial = Smooth(approach, smooth.reach / 2, degree=1).at(middle)
 
     warnings += [*doubts.about_the_steering(midship, start), *doubts.about_the_record(midship, start)]
+    if setup.correct_drift and record.manoeuvre.kind in ("turn", "steady") and not reduction.drift:
+        warnings += doubts.about_uncorrected_drift(smooth, speed)
     if missing := [name for name in record.manoeuvre.quantities if name not in values]:
         warnings.append(doubts.about_missing(missing, midship, start, smooth))
     drift = reduction.drift

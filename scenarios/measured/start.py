@@ -114,7 +114,8 @@ def _holds(record: Record, pace: float) -> list[Hold]:
         raise InputError(
             f"{record.name}: the rudder is never held near {record.manoeuvre.rudder:g}°, as "
             f"{record.manoeuvre.name} needs; its largest angle is "
-            f"{math.degrees(np.abs(record.rudder).max()):.3g}°. Check the manoeuvre, the column and its unit."
+            f"{math.degrees(np.abs(record.rudder).max()):.3g}°. Check the manoeuvre, the column and its "
+            "unit, and that the record goes on long enough."
         )
     return found
 

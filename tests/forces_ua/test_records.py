@@ -4,6 +4,7 @@ import math
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -283,3 +284,26 @@ def test_a_record_is_never_taken_to_be_normalised(tmp_path):
     study, _ = read_document(path, Study)
     with pytest.raises(InputError, match="a record holds N"):
         study.captive.load(study.ship.nominal)
+
+
+def test_a_zero_that_moves_is_reported_and_budgeted(tmp_path):
+    frame = record(**STATIC, seconds=70, rest=8, noise=0.1)
+    frame = pd.concat([frame, frame[frame["time"] < 7].assign(time=lambda x: x["time"] + 70)])
+    captive, (warning,) = load(
+        tmp_path, STATIC, frame.assign(Y=frame["Y"] + 3.0 * (frame["time"] > 9)), records=""
+    )
+    assert "zero of Y moved by +3" in warning
+    assert captive.campaign.layout.sd[1] == pytest.approx(3 / math.sqrt(3), rel=0.02)
+
+
+def test_a_stated_zero_must_be_at_rest(tmp_path):
+    with pytest.raises(InputError, match="Expected the model at rest"):
+        load(tmp_path, STATIC, record(**STATIC), records="zero = [20, 30]\n")
+
+
+def test_a_held_motion_is_told_from_a_coarse_one(tmp_path):
+    frame = record(**SWAY)
+    held = frame["y"].where(np.arange(len(frame)) % 10 == 0).ffill()
+    lag = 360 * SWAY["frequency"] * 4.5 / 50
+    assert f"lags the forces by {lag:.2g}°" in load(tmp_path, SWAY, frame.assign(y=held))[1][0]
+    assert not any("lags" in words for words in load(tmp_path, SWAY, frame.assign(y=frame["y"].round(2)))[1])

@@ -120,6 +120,8 @@ def test_a_uniform_drift_is_taken_out(side, turn):
 def test_a_turn_short_of_720_degrees_is_not_corrected():
     run = read("turn35", sail("turn35", "port", 700.0).logged(step=0.2, current=0.04))
     assert (run.current, run.corrections) == (None, {})
+    assert any("drifts at about 0.04" in words for words in run.warnings)
+    assert read("turn35", sail("turn35", "port", 700.0).logged(step=0.2)).warnings == ()
 
 
 @pytest.mark.parametrize(

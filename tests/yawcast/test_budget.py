@@ -196,3 +196,20 @@ def test_slopes_come_from_the_fitted_model(tmp_path):
     unfit = yawcast.budget(study(tmp_path, table, source, ship, model.replace('"Yv",', '"Yv", "Yr",')))
     assert list(unfit.table["U95"]) == list(from_runs.table["U95"])
     assert any("taken from the runs" in warning for warning in unfit.warnings)
+
+
+def test_two_nearly_equal_settings_do_not_make_the_slope(tmp_path):
+    """Y rises by 2.4 N a degree, and 0.2° of it is 0.0048 of ½ρLTU²."""
+    table = {"speed": 1.0, "drift": [0, 5, 10, 10.2, 15], "Y": [0, 12, 24.3, 24.2, 36]}
+    source = '{ name = "angle", affects = "drift", U95 = 0.2, scope = "campaign" }'
+    assert list(yawcast.budget(study(tmp_path, table, source)).table["U95"]) == pytest.approx(
+        [0.0048] * 5, rel=0.03
+    )
+
+
+def test_two_repeats_that_disagree_are_a_warning(tmp_path):
+    table = {"speed": 1.0, "drift": [5, 10, 10], "Y": [11, 22, 26]}
+    source = '{ name = "gauge", affects = "Y", U95 = "0.3%", scope = "campaign" }'
+    assert any(
+        "their Y differ by more" in words for words in yawcast.budget(study(tmp_path, table, source)).warnings
+    )
