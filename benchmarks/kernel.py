@@ -17,7 +17,7 @@ import numpy as np
 
 import yawcast
 from benchmarks import reference, scalar_loop, synthetic
-from benchmarks.timing import best_time, verdict
+from benchmarks.timing import best_time, best_times, verdict
 from mc.sampling import Sampler
 from scenarios.manoeuvres import parse_manoeuvre
 from scenarios.simulation import simulate
@@ -85,8 +85,8 @@ def compare(label: str, example: str, name: str, loop: Any, with_scipy: bool) ->
         lambda step: np.abs(loop(records[:2048], step) - exact[:, :2048]).max(),
         ALLOWED[name],
     )
-    kernel = best_time(lambda: simulate(model, values, manoeuvre), 15) / (2 * SAMPLES)
-    scalar = best_time(lambda: loop(records, step)) / (2 * SAMPLES)
+    rivals = lambda: simulate(model, values, manoeuvre), lambda: loop(records, step)
+    kernel, scalar = np.divide(best_times(*rivals, repeats=30), 2 * SAMPLES)
     row = (
         f"{label:26} {name:12} kernel {1e6 * kernel:.2f} µs (worst error {np.abs(ours - exact).max():.1g}), "
     )
@@ -103,7 +103,7 @@ def compare(label: str, example: str, name: str, loop: Any, with_scipy: bool) ->
             lambda rtol: np.abs(run(rtol) - exact[:, :SLOW_SAMPLES]).max(),
             ALLOWED[name],
         )
-        slow = best_time(lambda: run(rtol), 2) / (2 * SLOW_SAMPLES)
+        slow = best_time(lambda: run(rtol), 8) / (2 * SLOW_SAMPLES)
         row += f"; solve_ivp {1e3 * slow:.1f} ms (rtol {rtol:.0e}): {slow / kernel:,.0f}"
     print(row, flush=True)
     return scalar

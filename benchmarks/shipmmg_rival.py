@@ -55,7 +55,7 @@ def seconds_a_manoeuvre() -> dict[str, float]:
         adequate = rtol
     ten, rate = math.radians(10), math.radians(p["rudder_rate"])
     return {
-        "turn35": best_time(lambda: diameter(adequate)),
+        "turn35": best_time(lambda: diameter(adequate), 200),
         "zigzag10/10": best_time(
             lambda: mmg_3dof.zigzag_test_mmg_3dof(*ship, ten, ten, time, rps, δ_rad_rate=rate, **start)
         ),

@@ -5,15 +5,22 @@ from collections.abc import Callable
 from typing import Any
 
 
+def best_times(*works: Callable[[], Any], repeats: int = 5) -> list[float]:
+    """In seconds.
+
+    They take turns, so that a busy spell of the machine meets them all. The first round is not timed.
+    """
+    times: list[list[float]] = [[] for _ in works]
+    for _ in range(repeats + 1):
+        for work, own in zip(works, times, strict=True):
+            start = time.perf_counter()
+            work()
+            own.append(time.perf_counter() - start)
+    return [min(own[1:]) for own in times]
+
+
 def best_time(work: Callable[[], Any], repeats: int = 5) -> float:
-    """In seconds, after one call that is not timed."""
-    work()
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return min(times)
+    return best_times(work, repeats=repeats)[0]
 
 
 def verdict(ratio: float, target: float, at_most: bool = False) -> str:
