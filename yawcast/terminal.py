@@ -59,7 +59,7 @@ def warn(warnings: Iterable[str]) -> None:
 
 def table(columns: Sequence[str], rows: Iterable[Sequence[object]], *, left: int = 1) -> None:
     """The first `left` columns are set to the left, the rest to the right."""
-    grid = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    grid = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
     for i, column in enumerate(columns):
         grid.add_column(_text(column), justify="left" if i < left else "right", overflow="fold")
     for row in rows:
