@@ -5,7 +5,6 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from contextvars import ContextVar
 from typing import Any
 
 from rich import box
@@ -15,6 +14,7 @@ from rich.table import Table
 from rich.text import Text
 
 _CONTROL_CODES = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_BARS: list[Progress] = []  # the one on show, if any; worker threads must see it too
 
 # A Windows code page lacks some of our symbols.
 SPELT_OUT = "yawcast"
@@ -49,7 +49,8 @@ def _text(words: object) -> Text:
 
 
 def say(words: str, *, stderr: bool = False) -> None:
-    Console(stderr=stderr).print(_text(words), soft_wrap=True)
+    console = _BARS[-1].console if _BARS and stderr else Console(stderr=stderr)  # above a bar, not across it
+    console.print(_text(words), soft_wrap=True)
 
 
 def warn(warnings: Iterable[str]) -> None:
@@ -71,9 +72,6 @@ def table(columns: Sequence[str], rows: Iterable[Sequence[object]], *, left: int
     console.print()
 
 
-_BAR: ContextVar[Progress | None] = ContextVar("bar", default=None)
-
-
 @contextmanager
 def progress_bar() -> Iterator[None]:
     """Show the calls of `progress` that are made inside."""
@@ -81,13 +79,13 @@ def progress_bar() -> Iterator[None]:
     columns = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
         bar.add_task("Preparing", total=None)
-        token = _BAR.set(bar)
+        _BARS.append(bar)
         try:
             yield
         finally:
-            _BAR.reset(token)
+            _BARS.remove(bar)
 
 
 def progress(stage: str, done: int, total: int) -> None:
-    if bar := _BAR.get():
+    for bar in _BARS:
         bar.update(bar.task_ids[0], description=stage, completed=done, total=total)
