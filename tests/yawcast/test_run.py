@@ -188,6 +188,7 @@ def test_a_fit_is_exported_as_a_study_that_gives_the_same_answer(tmp_path):
     for name in (TACTICAL, FIRST, SECOND):
         assert again["indices"][name]["nominal"] == approx(first["indices"][name]["nominal"], rel=1e-4)
         assert again["indices"][name]["sd"] == approx(first["indices"][name]["sd"], rel=0.03)
+    assert any("Every form is a polynomial" in words for words in first["warnings"])
     assert again["forms"]["mixed"]["samples"] == approx(0.75 * 8192, abs=20)
 
 

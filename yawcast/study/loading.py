@@ -164,6 +164,13 @@ def _of_settings(study: Study, forms: Sequence[Form]) -> Iterator[str]:
             'ten times as far as the fit\'s own sd. Add forms = ["cubic", "modulus", "mixed"] to [model] '
             "to see it."
         )
+    elif fitted and all(form.model.kind == "polynomial" for form in forms):
+        yield (
+            "Every form is a polynomial, and the intervals leave out the error that they share. For the "
+            "MMG form too, "
+            'give propeller_diameter, rudder_area and rudder_height in [ship], and add "mmg" to any list '
+            "of forms."
+        )
     for form in forms:
         lacking = [name for name in ("Yvdot", "Nrdot") if name not in form.model.coefficients]
         if form.model.kind == "polynomial" and lacking:
