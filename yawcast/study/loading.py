@@ -160,9 +160,8 @@ def _of_settings(study: Study, forms: Sequence[Form]) -> Iterator[str]:
     if len(forms) == 1 and fitted and forms[0].model.kind == "polynomial":
         yield (
             "One model form is fitted, so the intervals leave out the choice of terms, which can move an "
-            "overshoot "
-            'ten times as far as the fit\'s own sd. Add forms = ["cubic", "modulus", "mixed"] to [model] '
-            "to see it."
+            "overshoot ten times as far as the fit's own sd. "
+            'Add forms = ["cubic", "modulus", "mixed"] to [model] to see it.'
         )
     elif fitted and all(form.model.kind == "polynomial" for form in forms):
         yield (
