@@ -77,6 +77,12 @@ def estimate(ship: Values) -> dict[str, Any]:
     }
 
 
+def usual(ship: Values) -> dict[str, float]:
+    """Values for a fit to start from. A hull whose beam or fullness is not stated is taken to be ordinary."""
+    found = estimate({"beam": ship["length"] / 6, "block_coefficient": 0.7, **ship})
+    return {name: float(value) for name, value in found.items()}
+
+
 def _resistance(ship: Values, C_B: Any) -> Any:
     """As stated in newtons; or 1.3 times the friction of a plate of Denny and Mumford's wetted area."""
     if "resistance" in ship:

@@ -77,7 +77,7 @@ def fitted(
     else:
         if {"k0", "t_P"} <= set(names) and not campaign.layout.measured("thrust").any():
             # X holds only their product. What little the rudder's race adds sends the fit astray.
-            form = _assume_usual(form, {"t_P": f"t_P (it needs {remedy(form.model, 't_P')})"}, start)
+            form = _assume_usual(form, _needs(form, ["t_P"]), start)
             names.remove("t_P")
         form, names = _pruned(form, Design(form.model, start, names, campaign), start)
     if not names:
@@ -92,11 +92,10 @@ def fitted(
         if isinstance(trial, Form):
             return _told_of_estimates(trial)
         names = [name for name in names if name not in trial]
-        reasons = {name: f"{name} (it needs {remedy(form.model, name)})" for name in trial}
         form = (
             _without(form, trial)
             if isinstance(form.model, Polynomial)
-            else _assume_usual(form, reasons, start)
+            else _assume_usual(form, _needs(form, trial), start)
         )
 
 
@@ -130,8 +129,8 @@ def _tried(
 def _starting_values(form: Form, ship: Values, names: Sequence[str]) -> dict[str, float]:
     if not form.model.nonlinear:
         return dict.fromkeys(names, 0.0)
-    usual = estimates.estimate({"beam": ship["length"] / 6, "block_coefficient": 0.7, **form.nominal(ship)})
-    return {name: float(usual[name]) for name in names}
+    usual = estimates.usual(form.nominal(ship))
+    return {name: usual[name] for name in names}
 
 
 def _check_runs(model: ForceModel, campaign: Campaign) -> None:
@@ -231,6 +230,10 @@ def _pruned(form: Form, design: Design, usual: Values) -> tuple[Form, list[str]]
         name: explanation(form.model, name, found) for name, found in weak.items() if not found.harmless
     }
     return _assume_usual(form, reasons, usual), [name for name in design.names if name not in weak]
+
+
+def _needs(form: Form, names: Sequence[str]) -> dict[str, str]:
+    return {name: f"{name} (it needs {remedy(form.model, name)})" for name in names}
 
 
 def _assume_usual(form: Form, reasons: Mapping[str, str], usual: Values) -> Form:

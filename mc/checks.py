@@ -57,15 +57,7 @@ def straight_course(experiment: Experiment, z: Array) -> dict[str, Any]:
     entries: dict[str, Any] = {"samples": drawn.shape[1], "p_unstable": float(np.mean(~(drawn[0] > 0)))}
     names = ("stability_lever", "L"), ("neutral_rudder", "deg"), ("steady_speed", "U")
     for row, (name, unit) in enumerate(names):
-        mean, sd, low, high, *_ = statistics_of(finished(drawn[row]))
-        entries[name] = {
-            "unit": unit,
-            "nominal": nominal[row],
-            "mean": mean,
-            "sd": sd,
-            "low": low,
-            "high": high,
-        }
+        entries[name] = {"unit": unit, "nominal": nominal[row], **statistics_of(finished(drawn[row])).brief()}
     return entries
 
 

@@ -25,6 +25,9 @@ class Statistics(NamedTuple):
     shortest_high: float
     skewness: float
 
+    def brief(self) -> dict[str, float]:
+        return {"mean": self.mean, "sd": self.sd, "low": self.low, "high": self.high}
+
 
 def quantile(ordered: Array, probability: float) -> float:
     place = probability * (len(ordered) - 1)

@@ -4,7 +4,6 @@
 """
 
 import math
-import re
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -12,21 +11,13 @@ import numpy as np
 import pandas as pd
 from scipy.integrate import solve_ivp
 
+from benchmarks import synthetic
 from mathmodel.mmg import MMG
 from mathmodel.model import inverse_mass
 from scenarios.manoeuvres import parse_manoeuvre
 from yawcast.examples import FOLDER
 
-# Yasukawa & Yoshimura (2015), as in the example kvlcc2-mmg.
-_KVLCC2 = """
-length 7 draft 0.46 mass 3270 x_g 0.25 yaw_gyradius 0.25 water_density 1000 speed 1.1795 rudder_rate 11.9
-propeller_diameter 0.216 rudder_area 0.0539 rudder_height 0.345 m_x 0.022 m_y 0.223 J_z 0.011 R0 0.022
-Xvv -0.04 Xvr 0.002 Xrr 0.011 Xvvvv 0.771 Yv -0.315 Yr 0.083 Yvvv -1.607 Yvvr 0.379 Yvrr -0.391 Yrrr 0.008
-Nv -0.137 Nr -0.049 Nvvv -0.03 Nvvr -0.294 Nvrr 0.055 Nrrr -0.013 k0 0.2931 k1 -0.2753 k2 -0.1385 t_P 0.22
-w_P0 0.4 x_P -0.48 C1 2 C2_plus 1.6 C2_minus 1.1 f_alpha 2.747 t_R 0.387 a_H 0.312 x_H -0.464 x_R -0.5
-gamma_plus 0.64 gamma_minus 0.395 l_R -0.71 epsilon 1.09 kappa 0.5
-"""
-SHIP = {name: float(value) for name, value in re.findall(r"(\S+)\s(\S+)", _KVLCC2)}
+SHIP = {name: float(value) for name, value in synthetic.example("kvlcc2-mmg").items() if name != "wake"}
 LENGTH, SPEED = SHIP["length"], SHIP["speed"]
 PACE = LENGTH / SPEED
 U, V, R, X, Y, HEADING, TRACK = range(7)

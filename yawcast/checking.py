@@ -14,10 +14,10 @@ from forces_ua.sources import Source
 from forces_ua.tables.plausibility import ship_warnings
 from mathmodel.forms import Form
 from yawcast import output
-from yawcast.examples import command_for, locate
+from yawcast.examples import locate
 from yawcast.study.captive import Captive, Understood
-from yawcast.study.document import read_document, read_toml
-from yawcast.study.loading import load_study, refuse_other_kinds
+from yawcast.study.document import read_document
+from yawcast.study.loading import load_study, study_command
 from yawcast.study.numbers import calibration_warnings
 from yawcast.study.schema import Study
 
@@ -44,9 +44,7 @@ def check(study: str | Path) -> Check:
 def examine(name: str | Path) -> tuple[dict[str, Any], InputError | None]:
     """Where the files can be read but the model cannot be made, what was read often shows why."""
     path, fault = locate(name), None
-    command = command_for(read_toml(path))
-    refuse_other_kinds(path)
-    if command == "run":
+    if study_command(path) == "run":
         try:
             loaded = load_study(path)
             return _summary(path, loaded.study, loaded.captive, loaded.forms, loaded.warnings), None

@@ -26,6 +26,10 @@ def fixed_count(samples: Any, default: int, least: int) -> int:
     return count
 
 
+def threads_for(jobs: int | None) -> Threads:
+    return Threads(None if jobs in (None, -1) else whole("jobs", jobs, 1))
+
+
 @contextmanager
 def workers_for(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
     def announce() -> None:
@@ -35,7 +39,7 @@ def workers_for(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
             stderr=True,
         )
 
-    local = Threads(None if jobs in (None, -1) else whole("jobs", jobs, 1))
+    local = threads_for(jobs)
     with (
         one_blas_thread(),
         on_compiling(announce),

@@ -24,6 +24,7 @@ from scenarios.manoeuvres import unit_of
 from scenarios.tracks import Tracks
 from yawcast import output
 from yawcast.cautions import assumptions, cautions, uneven_scatter
+from yawcast.computing import threads_for
 from yawcast.fit_summary import correlations, fit_entry
 from yawcast.study.loading import LoadedStudy
 
@@ -44,9 +45,8 @@ def summarise(
     """`z` holds the deviates of the first few thousand samples."""
     experiment, ship = loaded.experiment, loaded.nominal
     nominal = experiment.nominal()
-    threads = Threads(None if jobs == -1 else jobs)
     indices = _indices(
-        loaded, columns, sampler.block, nominal, checks.numerical_errors(experiment, z), threads
+        loaded, columns, sampler.block, nominal, checks.numerical_errors(experiment, z), threads_for(jobs)
     )
     summary: dict[str, Any] = output.header(loaded.title)
     summary |= {
@@ -125,7 +125,7 @@ def _indices(
 
 def _brief(values: Array) -> dict[str, float]:
     ordered = finished(values)
-    return dict(zip(_BRIEF, statistics_of(ordered), strict=False)) | {"failed": len(values) - len(ordered)}
+    return statistics_of(ordered).brief() | {"failed": len(values) - len(ordered)}
 
 
 def _coefficients(loaded: LoadedStudy, columns: Columns) -> dict[str, Any]:

@@ -80,10 +80,7 @@ def sweep(
             return {
                 "value": value,
                 "criteria": {name: risks.chance(failed, sampler.block) for name, failed in failing.items()},
-                "indices": {
-                    name: dict(zip(("mean", "sd", "low", "high"), one, strict=False))
-                    for name, one in spreads.items()
-                },
+                "indices": {name: one.brief() for name, one in spreads.items()},
                 "failed": int(
                     np.any([columns[name] for name in columns if name.endswith(STATUS)], axis=0).sum()
                 ),

@@ -58,14 +58,16 @@ class LoadedStudy:
         return [{"file": path.name, "sha256": digest(path)} for path in self.files]
 
 
-def refuse_other_kinds(path: Path) -> None:
+def study_command(path: Path) -> str:
+    """Whether a study is for "run" or only for "budget". Any other kind of file is refused."""
     if (command := command_for(read_toml(path))) in ("trial", "calibrate"):
         raise InputError(f"{path} is not a study, but a file for `yawcast {command}`.")
+    return command
 
 
 def load_study(name: str | Path) -> LoadedStudy:
     path = locate(name)
-    refuse_other_kinds(path)
+    study_command(path)
     study, files = read_document(path, Study)
     ship = study.ship.quantities
     if lacking := [key for key in ("speed", "rudder_rate") if key not in ship]:
@@ -165,10 +167,9 @@ def _of_settings(study: Study, forms: Sequence[Form]) -> Iterator[str]:
         )
     elif fitted and all(form.model.kind == "polynomial" for form in forms):
         yield (
-            "Every form is a polynomial, and the intervals leave out the error that they share. For the "
-            "MMG form too, "
-            'give propeller_diameter, rudder_area and rudder_height in [ship], and add "mmg" to any list '
-            "of forms."
+            "Every form is a polynomial, and the intervals leave out the error that they share. "
+            "For the MMG form too, give propeller_diameter, rudder_area and rudder_height in [ship], "
+            'and add "mmg" to any list of forms.'
         )
     for form in forms:
         lacking = [name for name in ("Yvdot", "Nrdot") if name not in form.model.coefficients]
@@ -179,9 +180,9 @@ def _of_settings(study: Study, forms: Sequence[Form]) -> Iterator[str]:
             )
         if form.model.kind == "polynomial" and not {"Xu", "Xuu"} & set(form.model.coefficients):
             yield (
-                "The model has no Xu, so nothing restores the speed that a turn takes away, and its "
-                "results are not to be "
-                'trusted. Add the terms of X; or, for a constant speed, use kind = "linear".'
+                "The model has no Xu, so nothing restores the speed that a turn takes away, "
+                "and its results are not to be trusted. "
+                'Add the terms of X; or, for a constant speed, use kind = "linear".'
             )
     if study.model and not study.model.keep_correlations:
         yield (

@@ -148,5 +148,5 @@ def _with_estimates(form: Form, names: Sequence[str], section: FormSection, ship
 
 
 def _with_conventions(form: Form, names: Sequence[str], ship: Values) -> Form:
-    usual = estimates.estimate({"beam": ship["length"] / 6, **ship})
-    return form.assuming({name: Uncertain(float(usual[name])) for name in names})
+    usual = estimates.usual(ship)
+    return form.assuming({name: Uncertain(usual[name]) for name in names})
