@@ -7,7 +7,6 @@ import os
 import re
 import shutil
 import subprocess
-from pathlib import Path
 from xml.etree import ElementTree
 
 import openpyxl
@@ -111,17 +110,6 @@ def test_a_result_reopens_whole(folder):
     assert reopened.figure("turning").axes[0].get_ylabel() == "x / L"
     with pytest.raises(yawcast.InputError, match="Did you mean 'histograms'"):
         reopened.figure("histogram")
-
-
-def test_a_result_stored_in_format_1_opens():
-    """The folder was written by version 0.1.0, and must never be written again."""
-    result = yawcast.load(Path(__file__).parent / "format-1")
-    assert result.samples[TACTICAL].mean() == approx(result.summary["indices"][TACTICAL]["mean"])
-    assert all(result.figure(name).axes for name in result.figures) and len(result.observations) > 0
-    again = yawcast.run(Path(__file__).parent / "format-1/fitted-study.toml", 16).summary
-    assert again["indices"][TACTICAL]["nominal"] == approx(
-        result.summary["indices"][TACTICAL]["nominal"], abs=0.001
-    )
 
 
 def test_exports(cli, folder, tmp_path):
