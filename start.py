@@ -39,7 +39,7 @@ def main(arguments: list[str]) -> int:
             [PYTHON, "-m", "pytest", "-n", "auto", "--maxprocesses", "4", *arguments[1:]], cwd=HERE
         )
     install("")
-    return subprocess.call([PYTHON, "-m", "yawcast", *arguments])
+    return subprocess.call([PYTHON, "-P", "-m", "yawcast", *arguments])
 
 
 if __name__ == "__main__":

@@ -20,15 +20,16 @@ from benchmarks.synthetic import NOISE, SETTING, SHARED
 from forces_ua.campaign import Campaign
 from forces_ua.quantity import Uncertain
 from forces_ua.sources import Source
-from mathmodel import mmg, term_sets
-from mathmodel.diagnostics import choose
-from mathmodel.fitting import fit_model
-from mathmodel.forms import Form, fitted
-from mathmodel.polynomial import Polynomial
+from mathmodel.fit import term_sets
+from mathmodel.fit.diagnostics import choose
+from mathmodel.fit.fitting import fit_model
+from mathmodel.fit.forms import Form, fitted
+from mathmodel.models import mmg
+from mathmodel.models.polynomial import Polynomial
 from mc.assembly import assemble
 from mc.experiment import Experiment
+from mc.parallel.workers import one_blas_thread
 from mc.sampling import Sampler
-from mc.workers import one_blas_thread
 from scenarios.manoeuvres import parse_manoeuvre
 
 SAMPLES = 2048
@@ -75,9 +76,9 @@ def truth(forces: reference.Forces, ship: reference.Ship) -> list[float]:
 
 def interval(ship: dict[str, Uncertain], forms: Sequence[Form], seed: int) -> Any:
     weights = choose(forms).weights if len(forms) > 1 else {forms[0].name: 1.0}
-    fleet = assemble(ship, [form for form in forms if weights[form.name]], weights)
-    z = Sampler("random", seed, fleet.dimensions, SAMPLES).deviates(0, SAMPLES)
-    columns = Experiment(fleet, MANOEUVRES).outcomes(z)
+    ensemble = assemble(ship, [form for form in forms if weights[form.name]], weights)
+    z = Sampler("random", seed, ensemble.dimensions, SAMPLES).deviates(0, SAMPLES)
+    columns = Experiment(ensemble, MANOEUVRES).outcomes(z)
     return np.nanquantile([columns[index] for index in INDICES], [0.025, 0.975], axis=1)
 
 

@@ -20,9 +20,9 @@ from benchmarks import reference, scalar_loop, synthetic
 from benchmarks.timing import best_time, best_times, verdict
 from mc.sampling import Sampler
 from scenarios.manoeuvres import parse_manoeuvre
-from scenarios.simulation import simulate
-from yawcast.examples import locate
-from yawcast.study.loading import load_study
+from scenarios.simulator.simulation import simulate
+from yawcast.inputs.locating import locate
+from yawcast.inputs.study.loading import load_study
 
 SAMPLES, SLOW_SAMPLES = 8192, 4
 QUANTITIES = {
@@ -35,12 +35,14 @@ AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx,+avx2,+fma,+bmi
 
 def ships(example: str) -> tuple[Any, dict[str, Any]]:
     """The example's own samples; or, where it has no uncertainties, 3 % on every coefficient."""
-    fleet = load_study(example).experiment.fleet
-    ((member, _, values),) = fleet.ships(Sampler("sobol", 1, fleet.dimensions, 4096).deviates(0, SAMPLES))
+    ensemble = load_study(example).experiment.ensemble
+    ((sampled, _, values),) = ensemble.ships(
+        Sampler("sobol", 1, ensemble.dimensions, 4096).deviates(0, SAMPLES)
+    )
     random = np.random.default_rng(1)
-    for name in () if fleet.inputs else member.model.coefficients:
+    for name in () if ensemble.inputs else sampled.model.coefficients:
         values[name] = (values[name] * random.normal(1, 0.03, SAMPLES)).astype(np.float32)
-    return member.model, values
+    return sampled.model, values
 
 
 def one_ship(example: str, values: dict[str, Any], sample: int) -> dict[str, Any]:

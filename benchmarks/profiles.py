@@ -15,21 +15,21 @@ from typing import Any
 from benchmarks.timing import best_time
 
 STAGES = {
-    "reading and fitting": "yawcast.running:load_study",
+    "reading and fitting": "yawcast.commands.run.running:load_study",
     "importing scipy.stats, and the Sobol net": "mc.sampling:_net",
     "normal deviates": "mc.sampling:_fill",
-    "coefficient sets": "mc.fleet:Fleet._values",
-    "kernel": "scenarios.simulation:_call",
-    "chunks to disk": "yawcast.unfinished:Unfinished.write",
-    "statistics": "yawcast.running:summarise",
-    "importing matplotlib and pyarrow; the report and samples": "yawcast.stored:write",
+    "coefficient sets": "mc.ensemble:Ensemble._values",
+    "kernel": "scenarios.simulator.simulation:_call",
+    "chunks to disk": "yawcast.results.unfinished:Unfinished.write",
+    "statistics": "yawcast.commands.run.running:summarise",
+    "importing matplotlib and pyarrow; the report and samples": "yawcast.results.stored:write",
 }
 
 
 def stages(study: str) -> None:
     gc.set_threshold(200_000)  # as the command does
     start = time.perf_counter()
-    running = importlib.import_module("yawcast.running")
+    running = importlib.import_module("yawcast.commands.run.running")
     seconds = Counter({"importing numpy, scipy, numba and yawcast": time.perf_counter() - start})
     for stage, where in STAGES.items():
         module, _, path = where.partition(":")
@@ -56,11 +56,11 @@ def arithmetic_limit() -> None:
     import numpy as np
 
     from benchmarks.kernel import SAMPLES, ships
-    from mathmodel.elementary import equation
-    from mathmodel.lanes import WIDTH, named, rows_at
-    from scenarios import kernel, simulation
-    from scenarios.compiling import kernel_rows
+    from mathmodel.simd.elementary import equation
+    from mathmodel.simd.lanes import WIDTH, named, rows_at
     from scenarios.manoeuvres import parse_manoeuvre
+    from scenarios.simulator import kernel, simulation
+    from scenarios.simulator.compiling import kernel_rows
 
     model, values = ships("kvlcc2-mmg")
     forces, fields = equation(model.forces), " ".join(kernel_rows(type(model)))

@@ -17,8 +17,8 @@ import pandas as pd
 from joblib import cpu_count
 
 from forces_ua.records.reducing import MOST_WORKERS
-from yawcast.study.document import read_document
-from yawcast.study.schema import Study
+from yawcast.inputs.calibration.loading import read_with_calibrations
+from yawcast.inputs.study.schema import Study
 
 SECONDS, RATE, SPEED, FREQUENCY = 100, 1000, 1.2, 0.06
 KINDS = ("static", "pure_sway", "pure_yaw")
@@ -54,7 +54,7 @@ def loader(folder: Path, count: int) -> Callable[[], object]:
     pd.DataFrame(rows).to_csv(folder / f"runs{count}.csv", index=False)
     path = folder / f"study{count}.toml"
     path.write_text(STUDY.format(table=f"runs{count}.csv"), encoding="utf-8")
-    study, _ = read_document(path, Study)
+    study, *_ = read_with_calibrations(path, Study)
     return lambda: study.captive.load(study.ship.nominal)
 
 

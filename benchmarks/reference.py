@@ -142,8 +142,8 @@ class Voyage:
         )
         self.time, self.rudder, self.state = 0.0, 0.0, np.array([p["speed"], 0, 0, 0, 0, 0, 0], float)
 
-    def sail(self, order: float, until: Callable[[Any], float] | None = None, lengths: float = 400) -> Any:
-        """Order the rudder, in degrees, and sail until `until(state)` rises through zero."""
+    def steer(self, order: float, until: Callable[[Any], float] | None = None, lengths: float = 400) -> Any:
+        """Order the rudder, in degrees, and simulate until `until(state)` rises through zero."""
         start, rudder, rate = self.time, self.rudder, math.radians(self.p["rudder_rate"])
         travel = math.radians(order) - rudder
 
@@ -174,8 +174,8 @@ class Voyage:
 
 def turn(voyage: Voyage, rudder: float) -> dict[str, float]:
     side, L = math.copysign(1, rudder), voyage.p["length"]
-    quarter, at_90 = voyage.sail(rudder, lambda y: side * y[3] - math.pi / 2), voyage.time
-    half = voyage.sail(rudder, lambda y: side * y[3] - math.pi)
+    quarter, at_90 = voyage.steer(rudder, lambda y: side * y[3] - math.pi / 2), voyage.time
+    half = voyage.steer(rudder, lambda y: side * y[3] - math.pi)
     found = {
         "advance": quarter[4] / L,
         "transfer": abs(quarter[5]) / L,
@@ -187,10 +187,10 @@ def turn(voyage: Voyage, rudder: float) -> dict[str, float]:
 
 def zigzag(voyage: Voyage, rudder: float, check: float) -> dict[str, float]:
     side, level = math.copysign(1, rudder), math.radians(check)
-    reach, reversal = voyage.sail(rudder, lambda y: side * y[3] - level)[6] / voyage.p["length"], voyage.time
-    first, checked = voyage.sail(-rudder, lambda y: -side * y[2])[3], voyage.time
-    voyage.sail(-rudder, lambda y: -side * y[3] - level)
-    second = voyage.sail(rudder, lambda y: side * y[2])[3]
+    reach, reversal = voyage.steer(rudder, lambda y: side * y[3] - level)[6] / voyage.p["length"], voyage.time
+    first, checked = voyage.steer(-rudder, lambda y: -side * y[2])[3], voyage.time
+    voyage.steer(-rudder, lambda y: -side * y[3] - level)
+    second = voyage.steer(rudder, lambda y: side * y[2])[3]
     overshoots = {
         "overshoot1": math.degrees(side * first) - check,
         "overshoot2": math.degrees(-side * second) - check,

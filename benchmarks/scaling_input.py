@@ -22,9 +22,9 @@ import pandas as pd
 
 import yawcast
 from forces_ua.reading import Column, TableFile, limits, read_table
-from yawcast.examples import shipped
-from yawcast.study.document import read_document
-from yawcast.study.schema import Study
+from yawcast.inputs.calibration.loading import read_with_calibrations
+from yawcast.inputs.locating import shipped
+from yawcast.inputs.study.schema import Study
 
 RUNS, RECORD_ROWS, SAMPLES = 200, 100_000, 20_000  # usual sizes: a record is 100 s at 1 kHz
 CHANNELS = {"time": "s", "speed": "m/s", "y": "m", "heading": "deg", "X": "N", "Y": "N", "N": "N*m"}
@@ -61,7 +61,7 @@ def write_record(folder: Path, rows: int, **style: Any) -> Path:
 
 
 def read_study(path: Path) -> object:
-    study, _ = read_document(path, Study)
+    study, *_ = read_with_calibrations(path, Study)
     return study.captive and study.captive.load(study.ship.nominal)
 
 

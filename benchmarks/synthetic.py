@@ -18,7 +18,7 @@ from benchmarks import reference
 from forces_ua.campaign import FORCES, Observation, Run
 from forces_ua.quantity import Uncertain
 from forces_ua.sources import Source
-from yawcast.examples import FOLDER
+from yawcast.inputs.locating import FOLDER
 
 SPEED, RPS, LENGTH = 1.1795, 11.857, 7.0
 PHASE = 2 * np.pi * (np.arange(64) + 0.5) / 64

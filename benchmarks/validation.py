@@ -16,11 +16,11 @@ import pandas as pd
 import tomli_w
 
 import yawcast
-from mathmodel.equilibrium import steady_motion
+from mathmodel.models.equilibrium import steady_motion
+from mc.ensemble import SampledModel
 from mc.experiment import Experiment
-from mc.fleet import Member
 from mc.validation import Comparison, Estimate, score
-from yawcast.study.loading import load_study
+from yawcast.inputs.study.loading import load_study
 
 HERE = Path(__file__).resolve().parent
 SHARED = HERE.parents[1] / "shared"
@@ -102,17 +102,17 @@ def differences(label: str, neutral: float, values: Mapping[str, float]) -> list
     return [label, f"{neutral:+z.1f}", *cells]
 
 
-def neutral_angle(member: Member) -> float:
+def neutral_angle(sampled: SampledModel) -> float:
     """The rudder angle, in degrees to starboard, that holds a straight course."""
-    steady = steady_motion(member.model, member.model.parameters(member.at_nominal()), 0.0)
+    steady = steady_motion(sampled.model, sampled.model.parameters(sampled.at_nominal()), 0.0)
     return float(np.degrees(steady.rudder[0]))
 
 
 def nominal_row(label: str, experiment: Experiment, form: str = "") -> list[str]:
-    members = experiment.fleet.members
-    member = next((one for one in members if one.name == form), members[0])
-    values = {name: one[0] for name, one in experiment.nominal()[member.name].items()}
-    return differences(label, neutral_angle(member), values)
+    models = experiment.ensemble.models
+    sampled = next((one for one in models if one.name == form), models[0])
+    values = {name: one[0] for name, one in experiment.nominal()[sampled.name].items()}
+    return differences(label, neutral_angle(sampled), values)
 
 
 def refitted(path: Path, *, more_terms: Sequence[str] = (), rudder_zero: float = 0.0) -> Experiment:
@@ -143,7 +143,7 @@ def port_and_starboard() -> None:
     for run in marin["runs"]:
         for quantity, effects in run["initial_effects"].items():
             as_started[f"{run['manoeuvre']}.{run['side']}.{quantity}"] += sum(effects.values())
-    neutral = neutral_angle(plain.fleet.members[0])
+    neutral = neutral_angle(plain.ensemble.models[0])
     rows = [
         differences("MARIN, measured", float(np.mean(approach)), measured),
         nominal_row("Published MMG", load_study("kvlcc2-mmg").experiment),
@@ -151,12 +151,12 @@ def port_and_starboard() -> None:
         differences("Plain cubic, from MARIN's measured starts", neutral, as_started),
         nominal_row("Plain cubic, with Yvv and Nvv", refitted(PLAIN, more_terms=["Yvv", "Nvv"])),
         nominal_row("Plain cubic, trimmed approach", replace(plain, trimmed=True)),
-        *(nominal_row(member.name, forms, member.name) for member in forms.fleet.members),
+        *(nominal_row(sampled.name, forms, sampled.name) for sampled in forms.ensemble.models),
     ]
-    gap = float(np.mean(approach)) - neutral_angle(forms.fleet.members[0])
+    gap = float(np.mean(approach)) - neutral_angle(forms.ensemble.models[0])
     moved = refitted(FORMS, rudder_zero=gap)
-    for member in moved.fleet.members:
-        rows.append(nominal_row(f"{member.name}, rudder zero moved {gap:.1f}°", moved, member.name))
+    for sampled in moved.ensemble.models:
+        rows.append(nominal_row(f"{sampled.name}, rudder zero moved {gap:.1f}°", moved, sampled.name))
     table(["Starboard − port", "Neutral rudder, °", *QUANTITIES], rows)
     print("MARIN's rudder on the approach:", ", ".join(f"{one:+.1f}°" for one in approach))
 

@@ -14,10 +14,10 @@ from pathlib import Path
 
 import yawcast
 from benchmarks.timing import best_time, verdict
-from mc.chunks import CHUNK
+from mc.parallel.chunks import CHUNK
+from mc.parallel.workers import one_blas_thread
 from mc.sampling import Sampler
-from mc.workers import one_blas_thread
-from yawcast.study.loading import load_study
+from yawcast.inputs.study.loading import load_study
 
 HMRI = Path(__file__).resolve().parents[2] / "shared" / "studies" / "kvlcc2-hmri.toml"
 EVERY_FORM = Path(__file__).parent / "studies" / "kvlcc2-hmri-forms.toml"
@@ -72,23 +72,26 @@ def ranking() -> None:
     print(f"  as commands: {rank:.2f} s, {run:.2f} s: {verdict(rank / run, 20, True)}")
 
 
-def making_and_sailing(study: Path) -> dict[str, tuple[float, float]]:
-    """By form: the seconds to make one coefficient set, its deviates included, and to sail it."""
+def making_and_simulating(study: Path) -> dict[str, tuple[float, float]]:
+    """By form: the seconds to make one coefficient set, its deviates included, and to simulate it."""
     experiment, found = load_study(study).experiment, {}
-    sampler = Sampler("sobol", 1, experiment.fleet.dimensions, CHUNK // 2)
+    sampler = Sampler("sobol", 1, experiment.ensemble.dimensions, CHUNK // 2)
     with one_blas_thread():
-        for member in experiment.fleet.members:
-            values = member.values(member.errors(sampler.deviates(0, CHUNK)))
-            making = best_time(lambda: member.values(member.errors(sampler.deviates(0, CHUNK))))  # noqa: B023
-            found[member.name] = making / CHUNK, best_time(lambda: experiment.sail(member, values)) / CHUNK  # noqa: B023
+        for sampled in experiment.ensemble.models:
+            values = sampled.values(sampled.errors(sampler.deviates(0, CHUNK)))
+            making = best_time(lambda: sampled.values(sampled.errors(sampler.deviates(0, CHUNK))))  # noqa: B023
+            found[sampled.name] = (
+                making / CHUNK,
+                best_time(lambda: experiment.simulate(sampled, values)) / CHUNK,  # noqa: B023
+            )
     return found
 
 
 def coefficient_sets() -> None:
-    for name, (making, sailing) in making_and_sailing(EVERY_FORM).items():
+    for name, (making, simulating) in making_and_simulating(EVERY_FORM).items():
         print(
-            f"HMRI, {name}: {1e6 * making:.2f} µs to make a set, {1e6 * sailing:.2f} µs to sail it: "
-            f"{verdict(making / sailing, 1, True)}"
+            f"HMRI, {name}: {1e6 * making:.2f} µs to make a set, {1e6 * simulating:.2f} µs to simulate it: "
+            f"{verdict(making / simulating, 1, True)}"
         )
     print(
         "  once, to read the tables and fit all four forms: "
@@ -97,10 +100,10 @@ def coefficient_sets() -> None:
 
 
 def millions() -> None:
-    ((_, sailing),) = making_and_sailing(HMRI).values()
+    ((_, simulating),) = making_and_simulating(HMRI).values()
     for jobs in (1, 2):
         seconds, gigabytes, _ = best_command("run", HMRI, "--samples", 10**6, "--jobs", jobs)
-        kernel = 1e6 * sailing / jobs
+        kernel = 1e6 * simulating / jobs
         print(
             f"A million of HMRI, {jobs} core(s): {seconds:.1f} s, kernel {kernel:.1f} s: "
             f"{verdict(seconds / kernel, 1.5, True)}"

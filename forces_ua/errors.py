@@ -1,11 +1,49 @@
-"""The one exception that means "the input is wrong", as opposed to "the program is"."""
+"""What the user is told: the one exception for wrong input, and the one kind of warning."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
+from typing import Any, Self
 
 
 class InputError(ValueError):
     """Bad input. The message says where, what was found and what was expected."""
+
+
+class WarningText(str):
+    """A sentence with a severity. Make one as a LikelyError, a Limitation or Advice."""
+
+    severity: str
+
+    def about(self, where: str) -> Self:
+        return type(self)(f"{where}: {self}")
+
+
+class LikelyError(WarningText):
+    severity = "likely input error"
+
+
+class Limitation(WarningText):
+    severity = "limit of the result"
+
+
+class Advice(WarningText):
+    severity = "advice"
+
+
+SEVERITIES = {kind.severity: kind for kind in (LikelyError, Limitation, Advice)}  # the worst first
+
+
+def warning_keys(warnings: Iterable[WarningText]) -> dict[str, list[str]]:
+    """As a summary holds them: each once, in plain text."""
+    once = list(dict.fromkeys(warnings))
+    return {"warnings": list(map(str, once)), "warning_severities": [one.severity for one in once]}
+
+
+def warnings_in(summary: Mapping[str, Any]) -> list[WarningText]:
+    """The worst first. A summary of version 0.1.0 has no severities."""
+    severities = summary.get("warning_severities") or [Limitation.severity] * len(summary["warnings"])
+    pairs = list(zip(summary["warnings"], severities, strict=True))
+    return [kind(text) for severity, kind in SEVERITIES.items() for text, own in pairs if own == severity]
 
 
 def nearest(name: str, known: Iterable[str]) -> str:

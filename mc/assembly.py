@@ -1,4 +1,4 @@
-"""Putting a fleet together: a row of deviates for each error, shared by all the forms that it reaches."""
+"""Putting an ensemble together: a row of deviates for each error, shared by all the forms that it reaches."""
 
 import math
 from collections.abc import Hashable, Mapping, Sequence
@@ -9,11 +9,11 @@ from scipy import special
 
 from forces_ua.quantity import Array, Uncertain
 from forces_ua.sources import Source
-from mathmodel import response
-from mathmodel.fitting import spread_of
-from mathmodel.forms import Form
-from mc.fleet import CHI_GRID, FIT, FORM, SIGNED, Fleet, Input, Member, Rows, Studentised
-from scenarios.simulation import STOPPING_ONLY
+from mathmodel.fit import response
+from mathmodel.fit.fitting import spread_of
+from mathmodel.fit.forms import Form
+from mc.ensemble import CHI_GRID, FIT, FORM, SIGNED, Ensemble, Input, Rows, SampledModel, Studentised
+from scenarios.simulator.simulation import STOPPING_ONLY
 
 
 class _Plan:
@@ -46,7 +46,7 @@ class _Plan:
             self.quadratic[form.name][row] = parabola.quadratic
 
 
-def assemble(ship: Mapping[str, Uncertain], forms: Sequence[Form], weights: Mapping[str, float]) -> Fleet:
+def assemble(ship: Mapping[str, Uncertain], forms: Sequence[Form], weights: Mapping[str, float]) -> Ensemble:
     plan = _Plan(forms)
     fitted = [form for form in forms if form.fit]
     for kind, numbers in (("ship", lambda form: ship), ("coefficient", lambda form: form.given)):
@@ -56,24 +56,26 @@ def assemble(ship: Mapping[str, Uncertain], forms: Sequence[Form], weights: Mapp
     for source in fitted[0].fit.sources if fitted and fitted[0].fit else ():
         _add_source(plan, source, fitted)
     _add_scatter(plan, fitted)
-    members = tuple(_member(plan, ship, form, weights[form.name]) for form in forms)
+    models = tuple(_sampled_model(plan, ship, form, weights[form.name]) for form in forms)
     inputs = plan.inputs
-    for form, member in zip(forms, members, strict=True):
-        for group, (rows, _) in zip(form.correlated, member.mixing, strict=True):
+    for form, sampled in zip(forms, models, strict=True):
+        for group, (rows, _) in zip(form.correlated, sampled.mixing, strict=True):
             inputs = _merged(inputs, rows, group.label)
-    return Fleet(members, tuple(inputs), plan.count)
+    return Ensemble(models, tuple(inputs), plan.count)
 
 
-def without_correlations(fleet: Fleet, ship: Mapping[str, Uncertain], forms: Sequence[Form]) -> Fleet:
+def without_correlations(
+    ensemble: Ensemble, ship: Mapping[str, Uncertain], forms: Sequence[Form]
+) -> Ensemble:
     """ITTC F.1.2's simplification: each coefficient keeps its sd, and is drawn on its own."""
     alone = []
-    for form, member in zip(forms, fleet.members, strict=True):
-        sd = np.linalg.norm(member.linear, axis=1).tolist()
+    for form, sampled in zip(forms, ensemble.models, strict=True):
+        sd = np.linalg.norm(sampled.linear, axis=1).tolist()
         found = {
-            name: Uncertain(member.nominal[name], one) for name, one in zip(member.fitted, sd, strict=True)
+            name: Uncertain(sampled.nominal[name], one) for name, one in zip(sampled.fitted, sd, strict=True)
         }
         alone.append(replace(form, given={**form.given, **found}, fit=None, curvature=None, correlated=()))
-    return assemble(ship, alone, {member.name: member.weight for member in fleet.members})
+    return assemble(ship, alone, {sampled.name: sampled.weight for sampled in ensemble.models})
 
 
 def _key(name: str, quantity: Uncertain) -> Hashable:
@@ -139,7 +141,7 @@ def _fewest_columns(matrices: Sequence[Array]) -> list[Array]:
     return [matrix @ directions.T for matrix in matrices]
 
 
-def _member(plan: _Plan, ship: Mapping[str, Uncertain], form: Form, weight: float) -> Member:
+def _sampled_model(plan: _Plan, ship: Mapping[str, Uncertain], form: Form, weight: float) -> SampledModel:
     numbers = {**ship, **form.given}
     uncertain = {name: (plan.row_of[_key(name, one)], one.sd) for name, one in numbers.items() if one.sd}
     fitted = form.fit.names if form.fit else ()
@@ -154,7 +156,7 @@ def _member(plan: _Plan, ship: Mapping[str, Uncertain], form: Form, weight: floa
         mixing.append(
             (np.array([uncertain[group.names[i]][0] for i in kept], np.intp), factor.astype(np.float32))
         )
-    return Member(
+    return SampledModel(
         name=form.name,
         weight=weight,
         model=form.model,

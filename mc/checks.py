@@ -1,27 +1,29 @@
 """What a run looks into on a few of its samples: the step's error, stability, and the tracks."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from forces_ua.quantity import Array
-from mathmodel import response
-from mathmodel.equilibrium import stability_lever, steady_motion
-from mathmodel.forms import Form
+from mathmodel.fit import response
+from mathmodel.fit.forms import Form
+from mathmodel.models.equilibrium import stability_lever, steady_motion
 from mc.experiment import Experiment
-from mc.screening import slopes_of
+from mc.sampling import Sampler
+from mc.sensitivity.screening import slopes_of
 from mc.sorting import finished
-from mc.statistics import statistics_of
-from scenarios.simulation import FINE
-from scenarios.tracks import Tracks, histories, on_one_clock
+from mc.statistics import brief, statistics_of
+from scenarios.simulator.simulation import FINE
+from scenarios.simulator.tracks import Tracks, histories, on_one_clock
 
 STEP_SAMPLES, TRACK_SAMPLES, STRAIGHT_SAMPLES = 128, 128, 4096
 NUMERICAL_TOLERANCE = {"L": 0.001, "deg": 0.03}  # or 0.1 % of the value, if that is more
 
 
 def numerical_errors(experiment: Experiment, z: Array) -> dict[str, float]:
-    """The largest change in each index when these samples are sailed again at a far finer step."""
+    """The largest change in each index when these samples are simulated again at a far finer step."""
     z = z[:, :STEP_SAMPLES]
     change = np.abs(
         experiment.matrix(experiment.outcomes(z)) - experiment.matrix(experiment.outcomes(z, FINE))
@@ -29,31 +31,57 @@ def numerical_errors(experiment: Experiment, z: Array) -> dict[str, float]:
     return dict(zip(experiment.indices, np.fmax.reduce(change, axis=1).tolist(), strict=True))
 
 
-def added_by_bootstrap(experiment: Experiment, forms: Sequence[Form]) -> dict[str, float]:
-    """The variance that each index would gain, to first order, from a bootstrap over runs."""
+def step_matters(index: Mapping[str, Any]) -> bool:
+    allowed = NUMERICAL_TOLERANCE.get(index["unit"], 0.005), 0.001 * abs(index["mean"]), 0.05 * index["sd"]
+    return index["numerical_error"] > max(allowed)
+
+
+def widening_without_curvature(experiment: Experiment) -> float:
+    """The most that an sd grows if an MMG fit's coefficients are taken as jointly normal."""
+    ensemble, widening = experiment.ensemble, 1.0
+    for sampled in (sampled for sampled in ensemble.models if sampled.curvature):
+        z = Sampler("random", 1, ensemble.dimensions, 512).deviates(0, 512)
+        both = [ensemble.only(one) for one in (sampled, replace(sampled, curvature=None))]
+        curved, straight = np.array(
+            [[brief(row)["sd"] for row in experiment.with_ensemble(one).indices_of(z)] for one in both]
+        )
+        widening = np.nanmax(straight[curved > 0] / curved[curved > 0], initial=widening)
+    return widening
+
+
+def widening_by_bootstrap(
+    experiment: Experiment, forms: Sequence[Form], indices: Mapping[str, Any]
+) -> dict[str, float]:
+    """What a bootstrap over runs would multiply each index's sd by, to first order."""
     added, by_name = np.zeros(len(experiment.indices)), {form.name: form for form in forms}
-    for member in experiment.fleet.members:
-        if member.fitted and (fit := by_name[member.name].fit) and not by_name[member.name].bootstrap:
-            slopes = slopes_of(experiment, member, fit)[len(member.uncertain) :].T
+    for sampled in experiment.ensemble.models:
+        if sampled.fitted and (fit := by_name[sampled.name].fit) and not by_name[sampled.name].bootstrap:
+            slopes = slopes_of(experiment, sampled, fit)[len(sampled.uncertain) :].T
             for bootstrap, sign in ((True, 1), (False, -1)):
                 for part in response.to_scatter(fit, bootstrap).values():
-                    added += sign * member.weight * np.sum((slopes @ part.errors) ** 2, axis=1)
-    return dict(zip(experiment.indices, added.tolist(), strict=True))
+                    added += sign * sampled.weight * np.sum((slopes @ part.errors) ** 2, axis=1)
+    return {
+        name: max(1 + variance / one["sd"] ** 2, 0.0) ** 0.5
+        for name, variance in zip(experiment.indices, added.tolist(), strict=True)
+        if (one := indices[name])["sd"] > 1e-3 * abs(one["mean"])
+    }
 
 
 def straight_course(experiment: Experiment, z: Array) -> dict[str, Any]:
     """Linear stability, and the rudder angle (to starboard) and speed that hold a straight course."""
-    fleet = experiment.fleet
+    ensemble = experiment.ensemble
 
-    def found(member: Any, values: Any) -> Array:
+    def found(sampled: Any, values: Any) -> Array:
         with np.errstate(all="ignore"):
-            c = member.model.parameters(values)
-        u, v, rudder = steady_motion(member.model, c, 0.0)
-        rows = stability_lever(member.model, c), np.degrees(rudder), np.hypot(u, v), values["rudder_rate"]
+            c = sampled.model.parameters(values)
+        u, v, rudder = steady_motion(sampled.model, c, 0.0)
+        rows = stability_lever(sampled.model, c), np.degrees(rudder), np.hypot(u, v), values["rudder_rate"]
         return np.array(np.broadcast_arrays(*rows))[:3]
 
-    drawn = np.hstack([found(member, values) for member, _, values in fleet.ships(z[:, :STRAIGHT_SAMPLES])])
-    nominal = np.sum([one.weight * found(one, one.at_nominal())[:, 0] for one in fleet.members], axis=0)
+    drawn = np.hstack(
+        [found(sampled, values) for sampled, _, values in ensemble.ships(z[:, :STRAIGHT_SAMPLES])]
+    )
+    nominal = np.sum([one.weight * found(one, one.at_nominal())[:, 0] for one in ensemble.models], axis=0)
     entries: dict[str, Any] = {"samples": drawn.shape[1], "p_unstable": float(np.mean(~(drawn[0] > 0)))}
     names = ("stability_lever", "L"), ("neutral_rudder", "deg"), ("steady_speed", "U")
     for row, (name, unit) in enumerate(names):
@@ -64,15 +92,15 @@ def straight_course(experiment: Experiment, z: Array) -> dict[str, Any]:
 def sample_tracks(experiment: Experiment, z: Array) -> dict[str, Tracks]:
     """By manoeuvre.side, for turns and zigzags. The rows are those of z's first columns."""
     z = z[:, :TRACK_SAMPLES]
-    ships = list(experiment.fleet.ships(z))
+    ships = list(experiment.ensemble.ships(z))
     order = np.argsort(np.concatenate([np.arange(z.shape[1])[place] for _, place, _ in ships]))
     tracks = {}
     for manoeuvre in experiment.manoeuvres:
         for side in manoeuvre.sides if manoeuvre.steered else ():
             found = [
                 history
-                for member, _, values in ships
-                for history in histories(member.model, values, manoeuvre, side, trimmed=experiment.trimmed)
+                for sampled, _, values in ships
+                for history in histories(sampled.model, values, manoeuvre, side, trimmed=experiment.trimmed)
             ]
             tracks[f"{manoeuvre.name}.{side}"] = on_one_clock([found[i] for i in order])
     return tracks

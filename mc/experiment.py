@@ -1,4 +1,4 @@
-"""A fleet and the manoeuvres that it sails: from deviates to indices."""
+"""An ensemble and the manoeuvres that it is simulated: from deviates to indices."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from forces_ua.quantity import Array
-from mathmodel.model import Values
-from mc.fleet import Fleet, Member
-from scenarios.kernel import Accuracy
+from mathmodel.models.model import Values
+from mc.ensemble import Ensemble, SampledModel
 from scenarios.manoeuvres import Manoeuvre
-from scenarios.simulation import STANDARD, simulate
+from scenarios.simulator.kernel import Accuracy
+from scenarios.simulator.simulation import STANDARD, simulate
 
 # One array over samples for each index; for each manoeuvre.side.status; for "form"; and for any drawn value.
 Columns = dict[str, NDArray[Any]]
@@ -22,7 +22,7 @@ STATUS = ".status"
 
 @dataclass(frozen=True)
 class Experiment:
-    fleet: Fleet
+    ensemble: Ensemble
     manoeuvres: tuple[Manoeuvre, ...]
     trimmed: bool = False
 
@@ -35,23 +35,25 @@ class Experiment:
             for quantity in one.quantities
         )
 
-    def with_fleet(self, fleet: Fleet) -> "Experiment":
-        return replace(self, fleet=fleet)
+    def with_ensemble(self, ensemble: Ensemble) -> "Experiment":
+        return replace(self, ensemble=ensemble)
 
-    def sail(self, member: Member, values: Values, accuracy: Accuracy = STANDARD) -> Columns:
-        outcome = simulate(member.model, values, self.manoeuvres, trimmed=self.trimmed, accuracy=accuracy)
+    def simulate(self, sampled: SampledModel, values: Values, accuracy: Accuracy = STANDARD) -> Columns:
+        outcome = simulate(sampled.model, values, self.manoeuvres, trimmed=self.trimmed, accuracy=accuracy)
         return {**outcome.indices, **{name + STATUS: status for name, status in outcome.status.items()}}
 
     def outcomes(self, z: Array, accuracy: Accuracy = STANDARD, *, with_values: bool = False) -> Columns:
         """`with_values` adds the drawn coefficients and ship properties, NaN in another form's samples."""
         count = z.shape[1]
-        columns: Columns = {"form": self.fleet.forms_of(z)}
-        drawn = [name for member in self.fleet.members for name in self.drawn(member)] if with_values else []
-        for member, place, values in self.fleet.ships(z):
-            found = self.sail(member, values, accuracy)
+        columns: Columns = {"form": self.ensemble.forms_of(z)}
+        drawn = (
+            [name for sampled in self.ensemble.models for name in self.drawn(sampled)] if with_values else []
+        )
+        for sampled, place, values in self.ensemble.ships(z):
+            found = self.simulate(sampled, values, accuracy)
             if with_values:
                 found |= {
-                    label: values[name].astype(np.float32) for label, name in self.drawn(member).items()
+                    label: values[name].astype(np.float32) for label, name in self.drawn(sampled).items()
                 }
             if isinstance(place, slice):
                 columns |= found
@@ -75,14 +77,16 @@ class Experiment:
             self, manoeuvres=tuple(one for one in self.manoeuvres if one.name == index.rsplit(".", 2)[0])
         )
 
-    def drawn(self, member: Member) -> dict[str, str]:
+    def drawn(self, sampled: SampledModel) -> dict[str, str]:
         """The names of the values that differ between a form's samples, by the label of their column."""
-        return {self.label(member, name): name for name in (*member.uncertain, *member.fitted)}
+        return {self.label(sampled, name): name for name in (*sampled.uncertain, *sampled.fitted)}
 
-    def label(self, member: Member, name: str) -> str:
-        several = len(self.fleet.members) > 1 and name in member.model.coefficients
-        return f"{member.name}.{name}" if several else name
+    def label(self, sampled: SampledModel, name: str) -> str:
+        several = len(self.ensemble.models) > 1 and name in sampled.model.coefficients
+        return f"{sampled.name}.{name}" if several else name
 
     def nominal(self) -> dict[str, Columns]:
         """Each form's outcome with every error at zero."""
-        return {member.name: self.sail(member, member.at_nominal()) for member in self.fleet.members}
+        return {
+            sampled.name: self.simulate(sampled, sampled.at_nominal()) for sampled in self.ensemble.models
+        }

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from forces_ua.quantity import Array
-from scenarios.compiling import cached
+from scenarios.simulator.compiling import cached
 
 METHODS = ("sobol", "random", "lhs", "ittc-49", "ittc-weights")
 LARGEST_BLOCK = 4096

@@ -1,6 +1,6 @@
 """Sorting millions of float32 by radix.
 
-Where numpy's sort is not vectorised, it costs half as much as sailing them.
+Where numpy's sort is not vectorised, it costs half as much as simulating them.
 """
 
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from forces_ua.quantity import Array
-from scenarios.compiling import cached
+from scenarios.simulator.compiling import cached
 
 FEW = 4096
 BITS, PASSES = 11, 3

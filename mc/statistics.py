@@ -122,3 +122,14 @@ def shortfall(indices: Mapping[str, Array], block: int, tolerance: float) -> flo
         if found.sd > 1e-5 * abs(found.mean):
             ratios.append(2 * max(errors[:4]) / (tolerance * found.sd))
     return float(np.nanmax(ratios))
+
+
+def brief(values: Array) -> dict[str, float]:
+    ordered = finished(values)
+    return statistics_of(ordered).brief() | {"failed": len(values) - len(ordered)}
+
+
+def mean_and_sd(values: Array, near: float) -> tuple[float, float]:
+    """Of the finite values, unsorted. Summing about a value `near` them loses no digits."""
+    offsets = values[np.isfinite(values)].astype(float) - near
+    return (near + offsets.mean(), offsets.std(ddof=len(offsets) > 1)) if len(offsets) else (np.nan, np.nan)

@@ -46,6 +46,10 @@ class Estimate:
         reach = self.high - self.value if other > self.value else self.value - self.low
         return max(reach, 0.0) if math.isfinite(reach) else 0.0
 
+    def on_the_turn_of(self, degrees: float) -> "Estimate":
+        turns = 360 * round((degrees - self.value) / 360)
+        return Estimate(self.value + turns, self.low + turns, self.high + turns, self.complete)
+
     def scaled(self, factor: float) -> "Estimate":
         return Estimate(factor * self.value, factor * self.low, factor * self.high, self.complete)
 
@@ -131,12 +135,3 @@ def score(comparisons: Sequence[Comparison]) -> Score:
         r_me(comparisons),
         sum(one.b.known for one in comparisons),
     )
-
-
-def froude_number(speed: float, length: float) -> float:
-    return speed / math.sqrt(9.80665 * length)
-
-
-def time_scale(length: float, other_length: float) -> float:
-    """What a time at one size is multiplied by at the other, by Froude's law."""
-    return math.sqrt(other_length / length)

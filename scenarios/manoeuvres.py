@@ -10,7 +10,7 @@ import numpy as np
 
 from forces_ua.errors import InputError
 from forces_ua.quantity import Array
-from scenarios.kernel import HEADING, SETTLED, TIME, TRACK, R, U, V, X, Y
+from scenarios.state import HEADING, SETTLED, TIME, TRACK, R, U, V, X, Y
 
 DEFAULT = ("turn35", "zigzag10/10", "zigzag20/20")
 SIDES = {"starboard": 1.0, "port": -1.0}
@@ -39,7 +39,7 @@ UNITS = {
 
 
 class Leg(NamedTuple):
-    """Order the rudder (radians, to starboard), and sail until sign × variable `row` reaches `level`."""
+    """Order the rudder (radians, to starboard), and simulate until sign × variable `row` reaches `level`."""
 
     order: float
     row: int
@@ -69,7 +69,7 @@ class Manoeuvre:
 
     @property
     def steered(self) -> bool:
-        """Whether it is sailed with the ship's whole model, and so has a track."""
+        """Whether it is simulated with the ship's whole model, and so has a track."""
         return self.kind not in ("stopping", "spiral")
 
     @property
@@ -174,7 +174,7 @@ KINDS = {
         lambda side, rudder, check: (Leg(1.0, U, -1.0),),
         lambda side, check, ends: (ends.at(0, X), ends.at(0, TIME) * ends.seconds),
     ),
-    # The spiral is made of steady states, which spiral.py solves for: it has no legs to sail.
+    # The spiral is made of steady states, which spiral.py solves for: it has no legs to simulate.
     "spiral": Kind("spiral", ("loop_width", "loop_height"), lambda *_: (), lambda *_: ()),
 }
 

@@ -1,4 +1,4 @@
-"""Synthetic free-running runs with known indices: the published KVLCC2, sailed by SciPy's integrator.
+"""Synthetic free-running runs with known indices: the published KVLCC2, simulated by SciPy's integrator.
 
 `python -m tests.free_running` writes the records of the shipped example synthetic-trials.
 """
@@ -12,10 +12,10 @@ import pandas as pd
 from scipy.integrate import solve_ivp
 
 from benchmarks import synthetic
-from mathmodel.mmg import MMG
-from mathmodel.model import inverse_mass
+from mathmodel.models.mmg import MMG
+from mathmodel.models.model import inverse_mass
 from scenarios.manoeuvres import parse_manoeuvre
-from yawcast.examples import FOLDER
+from yawcast.inputs.locating import FOLDER
 
 SHIP = {name: float(value) for name, value in synthetic.example("kvlcc2-mmg").items() if name != "wake"}
 LENGTH, SPEED = SHIP["length"], SHIP["speed"]
@@ -24,7 +24,7 @@ U, V, R, X, Y, HEADING, TRACK = range(7)
 
 
 @dataclass(frozen=True)
-class Sailed:
+class Simulated:
     """Time from the order, in SI units and degrees, with the rudder positive to starboard."""
 
     log: pd.DataFrame
@@ -57,7 +57,7 @@ def noisy(log, seed, position=0.02, heading=0.1, rudder=0.05):
 
 
 @cache
-def sail(name, side, turn=200.0, speed=1.0, drift=0.0, yaw_rate=0.0, rudder=0.0):
+def free_run(name, side, turn=200.0, speed=1.0, drift=0.0, yaw_rate=0.0, rudder=0.0):
     """A turn goes on to `turn` degrees. The rest is the start: speed over SPEED, degrees, and °/s."""
     manoeuvre, sign = parse_manoeuvre(name), 1 if side == "starboard" else -1
     model, rate = MMG(), math.radians(SHIP["rudder_rate"]) * PACE
@@ -115,7 +115,7 @@ def sail(name, side, turn=200.0, speed=1.0, drift=0.0, yaw_rate=0.0, rudder=0.0)
     else:
         loss = 100 * (1 - math.hypot(second[U], second[V]) / speed)
         indices = (first[X], abs(first[Y]), abs(second[Y]), first_time, second_time, loss)
-    return Sailed(log, dict(zip(manoeuvre.quantities, indices, strict=True)))
+    return Simulated(log, dict(zip(manoeuvre.quantities, indices, strict=True)))
 
 
 def write_trials(folder, runs, extra="", ship=f"length = {LENGTH}"):
@@ -151,7 +151,7 @@ def write_example(folder):
             for repeat in (1, 2, 3):
                 speed, drift, yaw_rate = random.normal([1, 0, 0], [0.005, 0.2, 0.02])
                 turn = 930.0 if (side, repeat) == ("starboard", 1) else 200.0
-                log = sail(manoeuvre, side, turn, speed, drift, yaw_rate).logged(
+                log = free_run(manoeuvre, side, turn, speed, drift, yaw_rate).logged(
                     step=0.4,
                     course=random.normal(0, 1),
                     origin=random.uniform(10, 12, 2),

@@ -5,7 +5,7 @@ import tomllib
 import tomli_w
 
 from benchmarks import synthetic
-from yawcast.examples import locate
+from yawcast.inputs.locating import locate
 
 PARTICULARS = (*synthetic.SHIP_SD, "beam", "speed", "rps", "rudder_rate", "propeller_diameter")
 

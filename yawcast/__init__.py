@@ -3,33 +3,42 @@
 The names in `__all__` are the whole public interface. Every other module is internal.
 """
 
+import sys
 from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
-from forces_ua.errors import InputError
 from yawcast.version import __version__
 
 # Imported on first use, so that `yawcast --help` loads no numerical library.
 _HOMES = {
-    "run": "running",
-    "Result": "result",
-    "load": "result",
-    "rank": "ranking",
-    "sweep": "sweeping",
-    "check": "checking",
-    "budget": "budgeting",
-    "calibrate": "calibrating",
-    "trial": "trials",
-    "validate": "validating",
-    "compare": "comparing",
+    "InputError": "forces_ua.errors",
+    "run": "yawcast.commands.run.running",
+    "Result": "yawcast.results.result",
+    "load": "yawcast.results.result",
+    "rank": "yawcast.commands.rank.ranking",
+    "sweep": "yawcast.commands.sweep.sweeping",
+    "check": "yawcast.commands.check.checking",
+    "budget": "yawcast.commands.budget.budgeting",
+    "calibrate": "yawcast.commands.calibrate.calibrating",
+    "trial": "yawcast.commands.trial.measuring",
+    "validate": "yawcast.commands.validate.validating",
+    "compare": "yawcast.commands.compare.comparing",
 }
-__all__ = ["InputError", "__version__", *_HOMES]
+__all__ = ["__version__", *_HOMES]
 
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'yawcast' has no attribute '{name}'")
-    return getattr(import_module(f"yawcast.{_HOMES[name]}"), name)
+    for package in ("mc", "scenarios", "mathmodel", "forces_ua"):
+        file = getattr(sys.modules.get(package), "__file__", None) or getattr(
+            find_spec(package), "origin", None
+        )
+        if file and Path(file).resolve().parents[1:2] != Path(__file__).resolve().parents[1:2]:
+            raise ImportError(f"{file} hides yawcast's package '{package}'. Give that file another name.")
+    return getattr(import_module(_HOMES[name]), name)
 
 
 def __dir__() -> list[str]:

@@ -8,31 +8,21 @@ from typing import Annotated
 
 import typer
 
-from forces_ua.errors import InputError
-from yawcast import terminal
+from yawcast import InputError
+from yawcast.outputs import terminal
 from yawcast.version import __version__
 
-# Each is the function of that name in the module of that name, under yawcast.commands.
-COMMANDS = (
-    "run",
-    "rank",
-    "sweep",
-    "check",
-    "budget",
-    "calibrate",
-    "trial",
-    "validate",
-    "compare",
-    "export",
-    "new",
-    "examples",
-)
+# Each is the function of that name: in flags.py of its folder or, for a small one, in its file.
+FOLDERS = ("run", "rank", "sweep", "check", "budget", "calibrate", "trial", "validate", "compare")
+COMMANDS = {name: f"{name}.flags" for name in FOLDERS} | {
+    name: name for name in ("export", "new", "examples")
+}
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in COMMANDS:
+for command, module in COMMANDS.items():
     settings = {"ignore_unknown_options": command == "compare"}  # its values may start with a minus
     app.command(command, context_settings=settings)(
-        getattr(import_module(f"yawcast.commands.{command}"), command)
+        getattr(import_module(f"yawcast.commands.{module}"), command)
     )
 
 

@@ -13,7 +13,7 @@ from forces_ua.budget.conditions import alike, distances
 from forces_ua.budget.points import force_budget
 from forces_ua.budget.slopes import Slopes
 from forces_ua.campaign import CHANNELS, FORCES, Campaign
-from forces_ua.errors import InputError
+from forces_ua.errors import InputError, LikelyError, Limitation, WarningText
 from forces_ua.quantity import Array
 from forces_ua.reading.description import listed
 from forces_ua.sources import Source
@@ -37,7 +37,7 @@ class Repeats:
     sets: list[Runs]
     rejected: set[tuple[int, str]]  # run and channel
     dof: Array  # for each run
-    warnings: list[str]
+    warnings: list[WarningText]
 
 
 def chauvenet_factor(count: int) -> float:
@@ -138,7 +138,7 @@ def _wild(campaign: Campaign, members: Runs, values: Array) -> set[tuple[int, st
 
 def _warnings(
     campaign: Campaign, failed: set[tuple[int, str]], too_alike: Sequence[int], reject: bool
-) -> Iterator[str]:
+) -> Iterator[WarningText]:
     names = [run.name for run in campaign.layout.runs]
     if failed:
         which = listed([f"{channel} of run {names[run]}" for run, channel in sorted(failed)], 30)
@@ -147,9 +147,9 @@ def _warnings(
             if reject
             else 'Each is kept. To leave it out, state a source with repeats = true and outliers = "reject".'
         )
-        yield f"Among repeated runs, Chauvenet's test fails for {which}. {outcome}"
+        yield LikelyError(f"Among repeated runs, Chauvenet's test fails for {which}. {outcome}")
     if too_alike:
-        yield (
+        yield Limitation(
             f"Runs {listed([names[run] for run in too_alike])} scatter far less than the sources of scope "
             '"run" say. An error that returns with every repeat has scope "campaign": as stated, it '
             "averages out."

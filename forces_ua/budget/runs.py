@@ -10,6 +10,7 @@ from forces_ua.budget.points import force_budget, motion_budget
 from forces_ua.budget.repeats import LEAST_REPEATS, Repeats
 from forces_ua.budget.slopes import Slopes
 from forces_ua.campaign import FORCES, Campaign, Layout, Run
+from forces_ua.errors import LikelyError, WarningText
 from forces_ua.gum import Budget
 from forces_ua.motion import motion_of
 from forces_ua.quantity import Array, Uncertain
@@ -72,7 +73,7 @@ def run_budgets(
     return runs, _means(runs, repeats, anew, layout) if repeats else []
 
 
-def disagreeing_pairs(campaign: Campaign, runs: Sequence[RunBudget]) -> Iterator[str]:
+def disagreeing_pairs(campaign: Campaign, runs: Sequence[RunBudget]) -> Iterator[WarningText]:
     """Two repeats are too few to size the scatter by, but enough to show that a budget lacks it."""
     for one, other in ([runs[i] for i in members] for members in alike(campaign) if len(members) == 2):
         apart = (
@@ -84,7 +85,7 @@ def disagreeing_pairs(campaign: Campaign, runs: Sequence[RunBudget]) -> Iterator
             for c, row in zip(FORCES, apart, strict=True)
             if row.any() and c in one.channels and c in other.channels
         ]:
-            yield (
+            yield LikelyError(
                 f"Runs {one.run.name} and {other.run.name} have the same settings, but their "
                 f"{', '.join(forces)} differ by more "
                 "than their budgets allow, so U95 is too small. Repeat the run once more, or state a "
@@ -145,3 +146,14 @@ def _mean(budgets: Sequence[Budget], weights: Array, anew: set[str]) -> Budget:
         value=(weights * [budget.value for budget in budgets]).sum(axis=0),
         contributions=np.where(is_anew, np.linalg.norm(parts, axis=0), parts.sum(axis=0)),
     )
+
+
+def mean_shares(runs: Sequence[RunBudget]) -> Array:
+    """Each source's (a row) share of each force's variance, averaged over the cycle and then the runs."""
+    total, counts = np.zeros((len(runs[0].forces.inputs), len(FORCES))), np.zeros(len(FORCES))
+    for one in runs:
+        variances = one.forces.variances.mean(axis=2)
+        counted = np.isin(FORCES, one.channels) & (variances.sum(axis=0) > 0)
+        total[:, counted] += variances[:, counted] / variances[:, counted].sum(axis=0)
+        counts += counted
+    return total / np.maximum(counts, 1)

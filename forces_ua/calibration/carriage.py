@@ -8,7 +8,7 @@ import numpy as np
 from forces_ua.calibration.measured import Measured, error_of, propagated, times, total, values_of
 from forces_ua.calibration.outcome import Outcome, Plot, Result, Series, Working
 from forces_ua.calibration.repeats import Combine, fit_curve, require_repeats, root_sum_of_errors, scatter
-from forces_ua.errors import InputError
+from forces_ua.errors import InputError, LikelyError
 
 ANGLE_KEYS = ("drift", "rudder", "yaw_amplitude", "heading", "angle")
 GROSS = 0.2  # of the largest setting: a blunder, not an error
@@ -95,8 +95,10 @@ def _end_to_end(
         )
     if abs(departure[worst]) > max(STRAY * np.median(abs(departure)), errors[worst].U95):
         warnings.append(
-            f"{settings[worst].name} is {departure[worst]:+.3g} {unit} from its reference, over {STRAY:g} "
-            "times the median departure. Check that row for a slip."
+            LikelyError(
+                f"{settings[worst].name} is {departure[worst]:+.3g} {unit} from its reference, over "
+                f"{STRAY:g} times the median departure. Check that row for a slip."
+            )
         )
     series = (
         Series("runs", shown, departure, True),

@@ -12,7 +12,7 @@ from forces_ua.calibration import kinematics
 from forces_ua.calibration.kinematics import FLAT, STARTS, SwayForce, YawMoment
 from forces_ua.calibration.measured import Measured, propagated, reading, require_angle, values_of
 from forces_ua.calibration.outcome import Outcome, Plot, Result, Series, Working
-from forces_ua.errors import InputError
+from forces_ua.errors import InputError, Limitation, WarningText
 
 SMALL = 0.1  # a fluctuation, over the motion, up to which first order holds
 PRIMES = np.geomspace(0.25, 4.0, 121)  # the test frequencies ωL/U that advice considers
@@ -42,16 +42,16 @@ def _as_source(worst: Measured, channel: str, tests: tuple[str, ...]) -> Result:
     return Result(error, "%", f"relative error of {channel} in one run", (channel,), tests)
 
 
-def _too_large(ratio: float) -> tuple[str, ...]:
-    warning = (
+def _too_large(ratio: float) -> tuple[WarningText, ...]:
+    warning = Limitation(
         f"The fluctuation is {ratio:.0%} of the motion; Appendix G is of first order, and holds up to about "
         f"{SMALL:.0%}. Check its unit."
     )
     return (warning,) if ratio > SMALL else ()
 
 
-def _cancelled(alpha: float) -> str:
-    return (
+def _cancelled(alpha: float) -> WarningText:
+    return Limitation(
         f"The analysis spans {alpha:.3g} periods of the fluctuation, near a whole number, where the error "
         "vanishes. Unless that frequency is exact, leave fluctuation_frequency out to get the adverse case."
     )

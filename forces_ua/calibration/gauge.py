@@ -14,7 +14,7 @@ from forces_ua.calibration.repeats import (
     root_sum_of_errors,
     scatter,
 )
-from forces_ua.errors import InputError
+from forces_ua.errors import InputError, LikelyError, Limitation, WarningText
 from forces_ua.quantity import Array
 
 CHANNELS = {"N": ("X", "Y", "rudder_X", "rudder_Y", "thrust", "resistance"), "N·m": ("N", "moment")}
@@ -48,13 +48,16 @@ def gauge_curve(
     residuals = (signals - zero.value) * factor.value - loads
     dof = len(loads) - 2
     noise = scatter("scatter of single readings", math.sqrt(residuals @ residuals / dof), dof)
-    gain, warnings = error_of(times(factor, 100 / factor.value)), []
+    gain = error_of(times(factor, 100 / factor.value))
+    warnings: list[WarningText] = []
     if factor_in_use:
         bias = 100 * (factor_in_use / factor.value - 1)
         if abs(bias) > gain.U95:
             warnings.append(
-                f"factor_in_use is {bias:+.2g} % from the fitted {factor.value:.6g}, whose U95 is "
-                f"{gain.U95:.2g} %. The difference is counted in gain_error; better, correct the forces."
+                LikelyError(
+                    f"factor_in_use is {bias:+.2g} % from the fitted {factor.value:.6g}, whose U95 is "
+                    f"{gain.U95:.2g} %. The difference is counted in gain_error; better, correct the forces."
+                )
             )
         gain = total(gain, scatter("factor_in_use, left uncorrected", abs(bias), math.inf))
     if len(rows) > 3:
@@ -63,8 +66,10 @@ def gauge_curve(
         )
         if abs(bend.coefficients[2].value) > bend.coefficients[2].U95 and noise.sd > 1e-9 * np.ptp(loads):
             warnings.append(
-                f"The gauge is not linear: it departs from its line by up to {abs(residuals).max():.2g} "
-                f"{unit}, in a curve. Calibrate over no more than the range of the tests."
+                Limitation(
+                    f"The gauge is not linear: it departs from its line by up to {abs(residuals).max():.2g} "
+                    f"{unit}, in a curve. Calibrate over no more than the range of the tests."
+                )
             )
     results = {
         "factor": Result(factor, f"{unit}/signal", "load for a unit of signal"),

@@ -7,6 +7,7 @@ import numpy as np
 
 from forces_ua.calibration.measured import Measured, propagated, total
 from forces_ua.calibration.outcome import Outcome, Result, Working
+from forces_ua.errors import LikelyError
 
 FAR_FROM_DESIGN = 0.05  # of the draft; further off, the waterplane is no longer the stated one
 
@@ -54,8 +55,10 @@ def draft_from_displacement(hull: Hull, tolerance: Measured, mass: Measured, den
     warnings = []
     if abs(draft.value / hull.draft.value - 1) > FAR_FROM_DESIGN:
         warnings.append(
-            f"This mass floats at {draft.value:.4g} m, over {FAR_FROM_DESIGN:.0%} from the stated draft of "
-            f"{hull.draft.value:g} m. Give the hull's particulars at the draft where it floats."
+            LikelyError(
+                f"This mass floats at {draft.value:.4g} m, over {FAR_FROM_DESIGN:.0%} from the stated draft "
+                f"of {hull.draft.value:g} m. Give the hull's particulars at the draft where it floats."
+            )
         )
     workings = (
         Working("U95 from the hull's manufacture (ITTC B2)", built.U95, "m"),

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from numpy.typing import ArrayLike
 
 from forces_ua.calibration.measured import Measured, minus
+from forces_ua.errors import WarningText
 
 GRAVITY = 9.81  # m/s², unless a file states the local value
 INERTIA = "kg·m²"
@@ -80,4 +81,4 @@ class Outcome:
     plan: tuple[Placement, ...] = ()
     plots: tuple[Plot, ...] = ()
     advice: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[WarningText, ...] = ()

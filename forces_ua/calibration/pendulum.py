@@ -10,7 +10,7 @@ from forces_ua.calibration.measured import Measured, minus, propagated, require_
 from forces_ua.calibration.outcome import INERTIA, Working
 from forces_ua.calibration.repeats import mean_of
 from forces_ua.calibration.yaw_inertia import require_inertia
-from forces_ua.errors import InputError
+from forces_ua.errors import InputError, LikelyError, WarningText
 
 MOMENTS = ("I_xx", "I_yy", "I_zz")
 
@@ -82,7 +82,7 @@ def averaged_away(label: str, number: Measured, unit: str, repeats: int) -> list
     return workings
 
 
-def impossible_together(inertias: Mapping[str, Measured]) -> list[str]:
+def impossible_together(inertias: Mapping[str, Measured]) -> list[WarningText]:
     """No moment of inertia can exceed the sum of the other two."""
     if not all(name in inertias for name in MOMENTS):
         return []
@@ -91,6 +91,8 @@ def impossible_together(inertias: Mapping[str, Measured]) -> list[str]:
     if excess.value <= excess.U95:
         return []
     return [
-        f"{largest} exceeds {least} + {middle} by {excess.value:.3g} {INERTIA} (U95 {excess.U95:.2g}), "
-        "which no body can do. Check the levers and the times."
+        LikelyError(
+            f"{largest} exceeds {least} + {middle} by {excess.value:.3g} {INERTIA} (U95 {excess.U95:.2g}), "
+            "which no body can do. Check the levers and the times."
+        )
     ]

@@ -7,7 +7,7 @@ import numpy as np
 from forces_ua.calibration.measured import Measured, minus, propagated, require_angle, values_of
 from forces_ua.calibration.outcome import Outcome, Plot, Result, Series
 from forces_ua.calibration.repeats import LEAST_REPEATS, fit_curve, mean_of
-from forces_ua.errors import InputError
+from forces_ua.errors import InputError, Limitation
 
 INITIAL_STABILITY = 10.0  # degrees of heel, beyond which the metacentre moves
 
@@ -48,8 +48,10 @@ def inclining(levers: Sequence[Measured], heel: Sequence[Measured], km: Measured
     warnings = []
     if abs(angles).max() > INITIAL_STABILITY:
         warnings.append(
-            f"A heel of {abs(angles).max():g}° is past {INITIAL_STABILITY:g}°, where the righting lever is "
-            "no longer GM sin φ. Use smaller angles."
+            Limitation(
+                f"A heel of {abs(angles).max():g}° is past {INITIAL_STABILITY:g}°, where the righting lever "
+                "is no longer GM sin φ. Use smaller angles."
+            )
         )
     line = np.linspace(min(angles.min(), 0), max(angles.max(), 0))
     fitted = Series("GM sin φ", line, gm.value * (np.sin(np.radians(line)) - at_rest.value))

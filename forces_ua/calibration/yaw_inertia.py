@@ -9,7 +9,7 @@ import numpy as np
 from forces_ua.calibration.measured import Measured, minus, propagated, total, values_of
 from forces_ua.calibration.outcome import INERTIA, Outcome, Plot, Series, Working
 from forces_ua.calibration.repeats import Combine, fit_curve, require_repeats, root_sum_of_errors, scatter
-from forces_ua.errors import InputError
+from forces_ua.errors import InputError, LikelyError
 
 STRAY = 0.1  # of the inertia: a run so far from the rest is a slip
 
@@ -97,8 +97,10 @@ def yawed_model(
         "Model and mount: the slope is the inertia.", "yaw acceleration (rad/s²)", "moment (N·m)", series
     )
     blunders = [
-        f"{moment.name} gives {one.value:.4g} {INERTIA}, against {both.value:.4g} from all the runs. "
-        "Check that row."
+        LikelyError(
+            f"{moment.name} gives {one.value:.4g} {INERTIA}, against {both.value:.4g} from all the runs. "
+            "Check that row."
+        )
         for moment, one in zip(model.moment, each, strict=True)
         if abs(one.value / both.value - 1) > STRAY
     ]
@@ -131,8 +133,10 @@ def inertia_balance(
             )
         if not y.min() <= period.value <= y.max():
             warnings.append(
-                f"{period.name} gives a period of {period.value:g} s, outside the curve's {y.min():g} to "
-                f"{y.max():g} s. Calibrate the balance over that range."
+                LikelyError(
+                    f"{period.name} gives a period of {period.value:g} s, outside the curve's {y.min():g} to "
+                    f"{y.max():g} s. Calibrate the balance over that range."
+                )
             )
         # Repeats do not bring a period nearer a curve that misses its own points.
         off_curve = scatter(cause, curve.residual_sd, curve.dof, period.name)

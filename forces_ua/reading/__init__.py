@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from forces_ua.errors import InputError
+from forces_ua.errors import InputError, LikelyError
 from forces_ua.reading import binary, limits, quick
 from forces_ua.reading.body import Body, read_body
 from forces_ua.reading.decoding import WESTERN, as_utf8, read_bytes
@@ -36,7 +36,7 @@ def _from_text(file: TableFile, known: Sequence[Column]) -> Table:
     if file.sheet is not None:
         raise InputError(f"{name} is a text file, and has no sheet '{file.sheet}'. Remove `sheet`.")
     data, assumed = as_utf8(read_bytes(file.path), name, file.encoding)
-    doubt = (
+    guess = LikelyError(
         f"{name} is not UTF-8, and was read as Western European ({WESTERN}). "
         'If it is in another code page, state it, such as encoding = "cp932".'
     )
@@ -44,11 +44,11 @@ def _from_text(file: TableFile, known: Sequence[Column]) -> Table:
         table = _from_grid(text_grid(data, name, file.decimal), file, known, data)
     except InputError as error:
         if assumed and not str(error).isascii():
-            raise InputError(f"{error} {doubt}") from None
+            raise InputError(f"{error} {guess}") from None
         raise
     words = (word for column in table.columns.values() if column.dtype.kind == "U" for word in column)
     if assumed and not all(word.isascii() for word in (*words, *table.unused)):
-        return replace(table, notes=(*table.notes, doubt))
+        return replace(table, warnings=(*table.warnings, guess))
     return table
 
 
@@ -108,5 +108,5 @@ def _table(
         if isinstance(constant, str) and not text:
             raise InputError(f"{name}: the constant {key} is {quoted(constant)}; expected a number.")
         columns[key] = np.full(rows, str(constant) if text else float(constant))
-    notes = [*body.notes, *([matcher.unused_note(unused, list(columns))] if unused else [])]
-    return Table(name, columns, body.lines, tuple(notes), found, tuple(unused), word)
+    warnings = [*body.warnings, *([matcher.unused_warning(unused, list(columns))] if unused else [])]
+    return Table(name, columns, body.lines, tuple(warnings), found, tuple(unused), word)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forces_ua.errors import InputError
+from forces_ua.errors import Advice, InputError, WarningText
 from forces_ua.reading import limits
 from forces_ua.reading.cells import Numbers, as_text, is_blank, is_comment, is_number, is_ruled, is_text
 from forces_ua.reading.description import Found, TableFile, listed, quoted
@@ -21,7 +21,7 @@ class Body(NamedTuple):
 
     columns: dict[str, np.ndarray]
     lines: np.ndarray
-    notes: Sequence[str] = ()
+    warnings: Sequence[WarningText] = ()
 
 
 class _Place(NamedTuple):
@@ -84,19 +84,23 @@ def read_body(
             limits.refuse_past(file.most_rows, len(lines), "rows or more", grid.name)
     numbers.settle()
 
-    notes = []
+    warnings = []
     if skipped:
-        notes.append(
-            f"{grid.name}: left out {grid.line_word} {listed(skipped)}, as remarks, totals or commented out. "
-            "State `lines` to say which hold the data."
+        warnings.append(
+            Advice(
+                f"{grid.name}: left out {grid.line_word} {listed(skipped)}, as remarks, totals or commented "
+                "out. State `lines` to say which hold the data."
+            )
         )
     if short:
-        notes.append(f"{grid.name}: line {listed(short)} ends early. Its last cells are taken to be blank.")
+        warnings.append(
+            Advice(f"{grid.name}: line {listed(short)} ends early. Its last cells are taken to be blank.")
+        )
     columns = {name: np.array(column) for name, column in values.items()}
     return Body(
         columns | {name: np.array(column, dtype=str) for name, column in words.items()},
         np.array(lines),
-        notes,
+        warnings,
     )
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from forces_ua.errors import WarningText
 from forces_ua.reading import limits
 
 
@@ -72,7 +73,7 @@ class Table:
     name: str
     columns: dict[str, np.ndarray]
     lines: np.ndarray
-    notes: tuple[str, ...] = ()
+    warnings: tuple[WarningText, ...] = ()
     found: Mapping[str, Found] = field(default_factory=dict)  # constants are not among them
     unused: tuple[str, ...] = ()
     line_word: str = "line"

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from difflib import get_close_matches
 from typing import NamedTuple
 
-from forces_ua.errors import InputError, nearest
+from forces_ua.errors import Advice, InputError, WarningText, nearest
 from forces_ua.reading import units
 from forces_ua.reading.description import Choice, Column, Found, TableFile, listed, quoted
 from forces_ua.reading.headers import PRIME, readings, vocabulary
@@ -91,14 +91,14 @@ class Matcher:
         self._check_complete(found, headers)
         return found, [headers[i].text for i in sorted(free) if headers[i].text]
 
-    def unused_note(self, unused: Sequence[str], found: Sequence[str]) -> str:
+    def unused_warning(self, unused: Sequence[str], found: Sequence[str]) -> WarningText:
         missing = {key.lower(): key for key in self.known if key not in found}
         guesses = [
             f" Is {quoted(header)} meant to be {missing[close]}?"
             for header in unused[:6]
             for close in get_close_matches(readings(header)[0].letters.lower(), missing, n=1, cutoff=0.8)
         ]
-        return (
+        return Advice(
             f"{self.name}: not used: {listed([quoted(header) for header in unused])}.{''.join(guesses[:2])} "
             "Say what a column is with the table's `columns`, or list it under `ignore`."
         )

@@ -52,7 +52,7 @@ def read_quickly(
         return np.concatenate([outer[:at], inner if keep.all() else inner[keep], outer[at:]])
 
     columns = {name: joined(ends.columns[name], column) for name, column in middle.items()}
-    return Body(columns, joined(ends.lines, lines), ends.notes)
+    return Body(columns, joined(ends.lines, lines), ends.warnings)
 
 
 def _next_line(data: bytes, offset: int) -> int:

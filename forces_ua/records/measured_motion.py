@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from forces_ua.campaign import ANGLES, POINTS_PER_CYCLE, SETTINGS, Ripple, Run
+from forces_ua.errors import LikelyError
 from forces_ua.fourier import Series
 from forces_ua.motion import LAWS, motion_at
 from forces_ua.records.procedure import Procedure
@@ -111,7 +112,7 @@ def _check_against_row(row: Run, run: Run, part: Record) -> None:
         shown = [f"{math.degrees(x):.4g}°" if name in ANGLES else f"{x:.4g}" for x in (found, stated)]
         contradiction = f"found {name} = {shown[0]}, but {row.where} has {shown[1]}."
         if off <= refused:
-            part.doubt(name, f"{contradiction} The record's is used.")
+            part.warn(name, LikelyError(f"{contradiction} The record's is used."))
         elif name == "drift" and abs(found) < warned:
             raise part.refusal(
                 f"{contradiction} If the heading is recorded without the drift angle, state "
@@ -139,4 +140,4 @@ def _check_track(row: Run, run: Run, part: Record) -> None:
     if stray > STRAY_SWAY[1]:
         raise part.refusal(f"{found} Expected both y and heading to be positive to starboard.")
     if stray > STRAY_SWAY[0]:
-        part.doubt("track", f"{found} Check the unit of y.")
+        part.warn("track", LikelyError(f"{found} Check the unit of y."))

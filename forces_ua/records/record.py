@@ -3,11 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
-from forces_ua.errors import InputError
+from forces_ua.errors import InputError, LikelyError, Limitation, WarningText
 from forces_ua.quantity import Array
 from forces_ua.reading import read_table
 from forces_ua.records.procedure import COLUMNS, MOTIONS, Procedure
@@ -18,21 +17,14 @@ MOST_CLIPPED = 0.10  # of its samples
 ROUNDING = 1e-5  # a channel that varies by less, in its unit or as a fraction, is constant
 
 
-class Doubt(NamedTuple):
-    """Many records may share a `kind`, and then share one warning."""
-
-    kind: str
-    message: str
-
-
 @dataclass(frozen=True)
 class Record:
-    """`channels` are SI, with the heading in radians. `doubts` collects the warnings, for every part."""
+    """`channels` are SI, with the heading in radians. Like `warnings` are told together."""
 
     name: str
     time: Array
     channels: dict[str, Array]
-    doubts: list[Doubt]
+    warnings: list[tuple[str, WarningText]]  # each with its kind
     units_stated: bool = False  # whether every force's header gave its unit
 
     @property
@@ -68,8 +60,8 @@ class Record:
         averaged = self.averaged(seconds, [name])
         return averaged.time, averaged.channels[name]
 
-    def doubt(self, kind: str, message: str) -> None:
-        self.doubts.append(Doubt(kind, f"{self.name}: {message}"))
+    def warn(self, kind: str, warning: WarningText) -> None:
+        self.warnings.append((kind, warning.about(self.name)))
 
     def refusal(self, message: str) -> InputError:
         return InputError(f"{self.name}: {message}")
@@ -84,8 +76,8 @@ def read_record(path: Path, procedure: Procedure) -> Record:
     kept = slice(None) if whole.all() else whole
     channels = {name: table.columns[name][kept] for name in names}
     time = channels.pop("time")
-    doubts = [Doubt(note.replace(table.name, ""), note) for note in table.notes]
-    record = Record(table.name, time, channels, doubts)
+    warnings = [(one.replace(table.name, ""), one) for one in table.warnings]
+    record = Record(table.name, time, channels, warnings)
     if not record.gauges:
         raise record.refusal("found no forces. Expected X, Y and N; say which is which with `columns`.")
     if len(backwards := np.flatnonzero(np.diff(time) < 0)):
@@ -115,7 +107,7 @@ def check_gaps(part: Record) -> None:
     )
     if missing > MOST_MISSING:
         raise part.refusal(f"{found} The limit is {100 * MOST_MISSING:.0f} %. Leave the run out.")
-    part.doubt("gaps", f"{found} The samples that remain are used.")
+    part.warn("gaps", Limitation(f"{found} The samples that remain are used."))
 
 
 def check_held(part: Record, name: str, frequency: float) -> None:
@@ -131,11 +123,13 @@ def check_held(part: Record, name: str, frequency: float) -> None:
     if np.mean(np.abs(held - np.median(held)) <= 1) > 0.8 and sizes.max() > 4 * sizes.min():
         lag = 360 * frequency * (held.mean() - 1) / 2 * part.duration / len(steps)
         if lag > 0.1:
-            part.doubt(
+            part.warn(
                 "held",
-                f"{name} changes only every {held.mean():.2g} samples, and so lags the forces by "
-                f"{lag:.2g}°. That mixes added mass with damping, and no budget allows for it. Interpolate "
-                "between its updates.",
+                Limitation(
+                    f"{name} changes only every {held.mean():.2g} samples, and so lags the forces by "
+                    f"{lag:.2g}°. That mixes added mass with damping, and no budget allows for it. "
+                    "Interpolate between its updates."
+                ),
             )
 
 
@@ -145,14 +139,17 @@ def check_clipping(part: Record, names: Iterable[str]) -> None:
         values = part.channels[name]
         if name in still:
             if abs(values[0]) > ROUNDING and len(still) < len(part.gauges):
-                part.doubt("stuck", f"{name} stays at {values[0]:g} throughout. Is it clipped, or unplugged?")
+                part.warn(
+                    "stuck",
+                    LikelyError(f"{name} stays at {values[0]:g} throughout. Is it clipped, or unplugged?"),
+                )
             continue
         for sign in (1, -1):
             if share := _clipped_share(sign * values):
                 found = f"{name} clips: {100 * share:.2g} % of the samples analysed are at its very limit."
                 if share > MOST_CLIPPED:
                     raise part.refusal(f"{found} Leave out the run, or list the column under `ignore`.")
-                part.doubt("clips", f"{found} Its peaks are too low, which no budget allows for.")
+                part.warn("clips", Limitation(f"{found} Its peaks are too low, which no budget allows for."))
 
 
 def _is_constant(values: Array) -> bool:

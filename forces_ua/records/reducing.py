@@ -13,14 +13,13 @@ from joblib import cpu_count
 from threadpoolctl import threadpool_limits
 
 from forces_ua.campaign import CHANNELS, Campaign, Observation, Provenance, Run
-from forces_ua.errors import InputError
+from forces_ua.errors import InputError, Limitation, WarningText
 from forces_ua.fourier import Series, analyse_together, dominant_frequency, ittc_noise
 from forces_ua.reading.description import listed
 from forces_ua.records import stretches
 from forces_ua.records.measured_motion import PHASE, check_kind, leading_channel, measured_run
 from forces_ua.records.procedure import MOTIONS, Procedure
 from forces_ua.records.record import (
-    Doubt,
     Record,
     check_clipping,
     check_gaps,
@@ -46,10 +45,10 @@ MOST_ALIKE = 3  # warnings of one kind that are given in full
 
 def reduce_records(
     rows: Sequence[tuple[Run, Path]], procedure: Procedure, conventions: "Conventions", ship: Ship
-) -> tuple[list[Run], list[str]]:
+) -> tuple[list[Run], list[WarningText]]:
     """Each row's run and any warnings. A worker holds one record at a time."""
 
-    def attempt(row: tuple[Run, Path]) -> tuple[Run, list[Doubt]] | str:
+    def attempt(row: tuple[Run, Path]) -> tuple[Run, list[tuple[str, WarningText]]] | str:
         try:
             return reduce_record(*row, procedure, conventions, ship)
         except InputError as error:
@@ -69,7 +68,7 @@ def reduce_records(
 
 def reduce_record(
     row: Run, path: Path, procedure: Procedure, conventions: "Conventions", ship: Ship
-) -> tuple[Run, list[Doubt]]:
+) -> tuple[Run, list[tuple[str, WarningText]]]:
     record = read_record(path, procedure)
     if conventions.normalised != "no" and not record.units_stated:
         raise record.refusal(
@@ -91,10 +90,12 @@ def reduce_record(
     if frequency:
         lead = series[leading_channel(row)]
         if (stray := lead.scatter / lead.amplitude().value) > IRREGULAR:
-            record.doubt(
+            record.warn(
                 "irregular",
-                f"{leading_channel(row)} strays from a steady swing by {100 * stray:.0f} % of its amplitude. "
-                "If the mechanism starts or stops there, state `window`.",
+                Limitation(
+                    f"{leading_channel(row)} strays from a steady swing by {100 * stray:.0f} % of its "
+                    "amplitude. If the mechanism starts or stops there, state `window`."
+                ),
             )
         shift = np.exp(-1j * lead.phase().value * np.arange(order + 1))
         series = {name: one.times(shift) for name, one in series.items()}
@@ -121,7 +122,7 @@ def reduce_record(
         effect if frequency else {},
     )
     run = replace(run, observations=tuple(observations), record=provenance)
-    return _with_the_models_inertia(run, procedure, conventions, ship), record.doubts
+    return _with_the_models_inertia(run, procedure, conventions, ship), record.warnings
 
 
 def _part_to_analyse(
@@ -134,8 +135,9 @@ def _part_to_analyse(
     elif "speed" in record.channels:
         part = record.between(*stretches.at_speed(record, procedure.settling_distance))
     else:
-        record.doubt(
-            "no speed", "has no speed, so all of it is taken as steady. If it is not, state `window`."
+        record.warn(
+            "no speed",
+            Limitation("has no speed, so all of it is taken as steady. If it is not, state `window`."),
         )
     _require_samples(part)
     speed = float(part.channels["speed"].mean()) if "speed" in part.channels else row.speed
@@ -145,8 +147,9 @@ def _part_to_analyse(
     if row.test == "static":
         _check_steady(part, speed, UNSTEADY)
         if (travel := speed * part.duration / length) < 1:
-            part.doubt(
-                "short", f"is short: the steady part is {travel:.2g} model lengths. Expected 1 or more."
+            part.warn(
+                "short",
+                Limitation(f"is short: the steady part is {travel:.2g} model lengths. Expected 1 or more."),
             )
         return part, 0.0, 0, TAPER * part.duration
 
@@ -162,7 +165,10 @@ def _part_to_analyse(
             f"{part.time[-1]:g} s. Expected a whole one at least."
         )
     if cycles < 2:
-        part.doubt("one cycle", "is short: it has one whole cycle, which says little about its own noise.")
+        part.warn(
+            "one cycle",
+            Limitation("is short: it has one whole cycle, which says little about its own noise."),
+        )
     spare = max(part.duration - cycles / frequency, 0.0)
     taper = min(spare, TAPER * part.duration)
     part = part.between(part.time[0] + (spare - taper) / 2, part.time[-1] - (spare - taper) / 2)
@@ -184,10 +190,12 @@ def _check_steady(part: Record, speed: float, allowed: float) -> None:
     if "speed" in part.channels:
         speeds = part.block_means("speed", 4 * stretches.BLOCK)[1]
         if np.abs(speeds / speed - 1).max() > allowed:
-            part.doubt(
+            part.warn(
                 "unsteady",
-                f"the speed is not steady: {speeds.min():.3g} to {speeds.max():.3g} m/s in the part "
-                "analysed. Expected one speed a record.",
+                Limitation(
+                    f"the speed is not steady: {speeds.min():.3g} to {speeds.max():.3g} m/s in the part "
+                    "analysed. Expected one speed a record."
+                ),
             )
 
 
@@ -244,16 +252,16 @@ def _with_the_models_inertia(run: Run, procedure: Procedure, conventions: "Conve
     return replace(run, observations=tuple(one._replace(value=value) for one, value in pairs))
 
 
-def _grouped(reduced: Sequence[tuple[Run, list[Doubt]]]) -> list[str]:
+def _grouped(reduced: Sequence[tuple[Run, list[tuple[str, WarningText]]]]) -> list[WarningText]:
     by_kind = defaultdict(list)
-    for run, doubts in reduced:
-        for doubt in doubts:
-            by_kind[doubt.kind].append((run.record.file if run.record else run.name, doubt.message))
+    for run, found in reduced:
+        for kind, warning in found:
+            by_kind[kind].append((run.record.file if run.record else run.name, warning))
     warnings = []
     for alike in by_kind.values():
         if len(alike) <= MOST_ALIKE:
             warnings += [message for _, message in alike]
         else:
             others = list(dict.fromkeys(name for name, _ in alike[1:]))
-            warnings.append(f"{alike[0][1]} Likewise {listed(others, 30)}.")
+            warnings.append(type(alike[0][1])(f"{alike[0][1]} Likewise {listed(others, 30)}."))
     return warnings

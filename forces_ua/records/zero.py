@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from forces_ua.errors import Limitation
 from forces_ua.fourier import Series, analyse_together
 from forces_ua.records.procedure import Procedure
 from forces_ua.records.record import Record, forces_of, read_record
@@ -30,10 +31,12 @@ def zero_reading(record: Record, path: Path, procedure: Procedure) -> tuple[dict
     else:
         span = at_rest(record) if isinstance(zero, str) else zero
         if span is None:
-            record.doubt(
+            record.warn(
                 "no zero",
-                "found no time at rest, so no zero reading is subtracted. In [captive.records], state "
-                'zero = "none" if the forces are zeroed already, or else where the reading is.',
+                Limitation(
+                    "found no time at rest, so no zero reading is subtracted. In [captive.records], state "
+                    'zero = "none" if the forces are zeroed already, or else where the reading is.'
+                ),
             )
             return {}, ""
         part, where = record.between(*span), f"{span[0]:.1f} to {span[1]:.1f} s"
@@ -74,9 +77,11 @@ def _with_shift(record: Record, before: dict[str, Series], after: dict[str, Seri
         shift = after[name].mean.value - first.mean.value
         if abs(shift) > 5 * math.hypot(first.mean.sd, after[name].mean.sd) + 1e-6:
             zeros[name] = replace(first, sd=np.hypot(first.sd, shift / math.sqrt(3)))
-            record.doubt(
+            record.warn(
                 "zero moved",
-                f"the zero of {name} moved by {shift:+.2g} over the run. The first is used, and the shift "
-                "is in its uncertainty.",
+                Limitation(
+                    f"the zero of {name} moved by {shift:+.2g} over the run. The first is used, and the "
+                    "shift is in its uncertainty."
+                ),
             )
     return zeros

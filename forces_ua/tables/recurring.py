@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from forces_ua.campaign import SETTINGS, Run
-from forces_ua.errors import InputError
+from forces_ua.errors import InputError, LikelyError, WarningText
 from forces_ua.reading.description import listed
 
 _SAME = 2e-4  # relative: one sheet may round what another gives in full
@@ -17,7 +17,7 @@ _NAMESAKES_COMPARED = 20  # keeps the work linear where a column of `run` hardly
 class Distinct(NamedTuple):
     runs: list[Run]
     merged: int  # how many rows were a run already seen
-    warnings: list[str]
+    warnings: list[WarningText]
 
 
 def distinct_runs(rows: Sequence[Run]) -> Distinct:
@@ -44,8 +44,10 @@ def distinct_runs(rows: Sequence[Run]) -> Distinct:
     if reused:
         first, second = (runs[i].where for i in by_name[reused[0]][:2])
         warnings.append(
-            f"Run {listed(reused)}: one name for rows with different values ({first}; {second}). They are "
-            f"kept as separate runs, named as in '{reused[0]} (2)'. Give each run a name of its own."
+            LikelyError(
+                f"Run {listed(reused)}: one name for rows with different values ({first}; {second}). They "
+                f"are kept as separate runs, named as in '{reused[0]} (2)'. Give each run a name of its own."
+            )
         )
     for name in reused:
         for count, i in enumerate(by_name[name][1:], start=2):
@@ -68,7 +70,7 @@ def _is_same_run(run: Run, other: Run) -> bool:
     return all(math.isclose(a, b, rel_tol=_SAME) for a, b in pairs)
 
 
-def _equal_rows(runs: Sequence[Run]) -> list[str]:
+def _equal_rows(runs: Sequence[Run]) -> list[WarningText]:
     first_with: dict[tuple[object, ...], Run] = {}
     equal = []
     for run in runs:
@@ -87,6 +89,9 @@ def _equal_rows(runs: Sequence[Run]) -> list[str]:
         return []
     pairs = listed([f"{first.name} and {run.name}" for first, run in equal], 4)
     return [
-        f"Runs {pairs} are equal in every value ({equal[0][0].where}; {equal[0][1].where}). They are kept "
-        "as repeats. If they are copies, give them the same `run`, or the result will seem surer than it is."
+        LikelyError(
+            f"Runs {pairs} are equal in every value ({equal[0][0].where}; {equal[0][1].where}). They are "
+            "kept as repeats. If they are copies, give them the same `run`, or the result will seem surer "
+            "than it is."
+        )
     ]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forces_ua.campaign import CHANNELS, FORCES, Campaign, Observation, Run
-from forces_ua.errors import InputError
+from forces_ua.errors import Advice, InputError, LikelyError, Limitation, WarningText
 from forces_ua.reading import Table, TableFile, limits, read_table, units
 from forces_ua.reading.description import listed, quoted
 from forces_ua.reduction import Ship, force_scale, inertia_observed
@@ -30,7 +30,7 @@ class RunTable(NamedTuple):
     table: Table
     runs: list[Run]
     records: dict[int, str]  # the files named, by the index of their run, which has no observations yet
-    warnings: list[str]
+    warnings: list[WarningText]
 
 
 def read_runs(file: TableFile, conventions: Conventions, ship: Ship, first_number: int = 1) -> RunTable:
@@ -57,9 +57,11 @@ def read_runs(file: TableFile, conventions: Conventions, ship: Ship, first_numbe
     if not runs:
         raise InputError(f"{table.name}: every force is blank. Expected X, Y and N, or a record's file.")
     _check_inertia(runs, conventions, ship)
-    warnings = [*table.notes, *_gaps(table)]
+    warnings = [*table.warnings, *_gaps(table)]
     if unmeasured:
-        warnings.append(f"{table.name}: left out {table.line_word} {listed(unmeasured)}, with no forces.")
+        warnings.append(
+            Advice(f"{table.name}: left out {table.line_word} {listed(unmeasured)}, with no forces.")
+        )
     if conventions.inertia == "removed" and len(records) < len(runs):
         runs = with_inertia(runs, ship)
     return RunTable(table, runs, records, warnings)
@@ -67,7 +69,7 @@ def read_runs(file: TableFile, conventions: Conventions, ship: Ship, first_numbe
 
 def read_candidates(
     file: TableFile, conventions: Conventions, ship: Ship, like: Sequence[Run] = ()
-) -> tuple[list[Run], list[str]]:
+) -> tuple[list[Run], list[WarningText]]:
     """Runs not yet made, and any warnings. Each has zeros for the observations that it would give.
 
     Those are what the fullest run of its kind in `like` gave; failing one, X, Y and N to the third harmonic.
@@ -84,7 +86,7 @@ def read_candidates(
         replace(run, observations=given.get(run.test) or (steady if run.test == "static" else harmonic))
         for _, run in _rows(table, conventions, ship, 1, records=False)
     ]
-    return runs, list(table.notes)
+    return runs, list(table.warnings)
 
 
 def with_inertia(runs: Sequence[Run], ship: Ship) -> list[Run]:
@@ -160,18 +162,20 @@ def _check_inertia(runs: Sequence[Run], conventions: Conventions, ship: Ship) ->
             )
 
 
-def _gaps(table: Table) -> Iterator[str]:
+def _gaps(table: Table) -> Iterator[WarningText]:
     """Blanks and absences that have a meaning, but may not be meant."""
     columns, word = table.columns, table.line_word
     for name in ("drift", "rudder", "rps"):
         if name in columns and len(blank := table.lines[np.isnan(columns[name])]):
-            yield (
+            yield LikelyError(
                 f"{table.name}: {name} is blank in {word} {listed(blank.tolist())}, and is taken as zero. "
                 "Write a number in each."
             )
     channels = {FORCE_COLUMNS[name][0] for name in columns if name in FORCE_COLUMNS}
     if len(lacking := {"Y", "N"} - channels) == 1:
-        yield f"{table.name} has no column '{lacking.pop()}', so that was not measured in its runs."
+        yield Limitation(
+            f"{table.name} has no column '{lacking.pop()}', so that was not measured in its runs."
+        )
     partial = [
         name
         for name, values in columns.items()
@@ -179,7 +183,7 @@ def _gaps(table: Table) -> Iterator[str]:
         and (np.isnan(values) > np.isnan(columns[name.rpartition("_")[0]])).any()
     ]
     if partial:
-        yield (
+        yield Limitation(
             f"{table.name}: {listed(partial)}: blank in some rows, whose forces then have no stated "
             "uncertainty of their own. Fill them in, or give a source of run scope."
         )

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from forces_ua.errors import InputError
+from forces_ua.errors import InputError, LikelyError, WarningText
 from forces_ua.quantity import Array
 from scenarios.measured.start import Record, Start
 from scenarios.measured.track import Track, rotate
@@ -22,7 +22,7 @@ def north_and_east(latitude: Array, longitude: Array) -> tuple[Array, Array]:
     return north, normal * np.cos(phi) * np.sin(lam)
 
 
-def put_right(record: Record, start: Start) -> tuple[Record, list[str]]:
+def put_right(record: Record, start: Start) -> tuple[Record, list[WarningText]]:
     """The record with a track that runs the way the ship is heading, and a warning if that took a change.
 
     Where track and heading turn opposite ways, the rudder has the casting vote.
@@ -44,8 +44,11 @@ def put_right(record: Record, start: Start) -> tuple[Record, list[str]]:
     for remedy, changed in remedies.items():
         if not _fault(changed.track, start):
             return changed, [
-                f"the track and the heading contradict each other. Going by the rudder and rudder_positive, "
-                f"{remedy}. Check the side, and say so in `columns` (a swap, or factor = -1)."
+                LikelyError(
+                    "the track and the heading contradict each other. Going by the rudder and "
+                    f"rudder_positive, {remedy}. Check the side, and say so in `columns` (a swap, or factor "
+                    "= -1)."
+                )
             ]
     raise InputError(
         f"{record.name}: {fault}. Expected the heading in degrees from x towards y, with y to starboard of x "

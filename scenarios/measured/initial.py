@@ -6,11 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from mathmodel.model import ForceModel
+from forces_ua.errors import LikelyError, Limitation
+from mathmodel.models.model import ForceModel
 from scenarios.manoeuvres import UNITS
 from scenarios.measured.run import MeasuredRun
 from scenarios.measured.uncertainty import Effect
-from scenarios.simulation import FINE, simulate
+from scenarios.simulator.simulation import FINE, simulate
 
 CONDITIONS = ("speed", "drift", "yaw_rate", "rudder")
 OTHER_CONDITION = 0.1  # a speed this far off was set on purpose, with its own propeller rate
@@ -36,9 +37,11 @@ def with_initial_effects(
     too_fast = found["speed"] / (speed or slower * values["speed"]) - 1
     if abs(too_fast) > OTHER_CONDITION:
         warnings.append(
-            f"{run.record.name}: the approach speed is {100 * too_fast:+.0f} % from the intended one; over "
-            f"{100 * OTHER_CONDITION:.0f} % is another condition, so its effect is left out. "
-            "Check [ship] speed."
+            LikelyError(
+                f"{run.record.name}: the approach speed is {100 * too_fast:+.0f} % from the intended one; "
+                f"over {100 * OTHER_CONDITION:.0f} % is another condition, so its effect is left out. Check "
+                "[ship] speed."
+            )
         )
         too_fast = 0.0
     departures = np.diag([too_fast, found["drift"], slower * found["yaw_rate"], found["rudder"]])
@@ -53,8 +56,10 @@ def with_initial_effects(
         changes = (np.array(others) - perfect) * (slower if UNITS[quantity] == "s" else 1.0)
         if not np.isfinite(changes).all():
             warnings.append(
-                f"{run.record.name}: the study's model does not get as far as {quantity}, so the effect of "
-                "the initial conditions on it is left out."
+                Limitation(
+                    f"{run.record.name}: the study's model does not get as far as {quantity}, so the effect "
+                    "of the initial conditions on it is left out."
+                )
             )
             continue
         names = (f"initial {name.replace('_', ' ')}" for name in CONDITIONS)

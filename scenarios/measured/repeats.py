@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from forces_ua.errors import LikelyError, Limitation, WarningText
 from scenarios.manoeuvres import UNITS
 from scenarios.measured.run import MeasuredRun
 from scenarios.measured.uncertainty import Measurement, Source, combine
@@ -34,17 +35,17 @@ def measure(groups: Mapping[str, Sequence[MeasuredRun]], sources: Sequence[Sourc
     return measurements
 
 
-def doubts(groups: Mapping[str, Sequence[MeasuredRun]]) -> Iterator[str]:
+def warnings_about(groups: Mapping[str, Sequence[MeasuredRun]]) -> Iterator[WarningText]:
     for name, repeats in groups.items():
         speeds = [run.approach_speed for run in repeats]
         if np.ptp(speeds) > 0.1 * np.mean(speeds):
-            yield (
+            yield LikelyError(
                 f"{name}: the approach speeds range from {min(speeds):.3g} to {max(speeds):.3g} m/s, over "
                 "10 % apart, yet the runs count as repeats. Give each condition a trials file of its own."
             )
         for run in repeats:
             if run.current and run.current.rms > 0.2 * run.current.speed > 0.001 * run.approach_speed:
-                yield (
+                yield Limitation(
                     f"{run.record.name}: the drift of {run.current.speed:.2g} m/s towards "
                     f"{math.degrees(run.current_towards):.0f}° varies by {run.current.rms:.2g} m/s, over "
                     "20 % of it, so it is not uniform or the turn had not settled. See correct_drift."

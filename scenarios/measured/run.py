@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from forces_ua.errors import WarningText
 from forces_ua.gum import Input, propagate
 from forces_ua.quantity import Array, Uncertain
 from scenarios.manoeuvres import INITIAL_TURN, UNITS
-from scenarios.measured import axes, current, doubts, indices
+from scenarios.measured import axes, checks, current, indices
 from scenarios.measured.current import Current
 from scenarios.measured.start import REACH, TURNS_TO, Record, Start, find_start
 from scenarios.measured.track import Smooth, State, Track, rounding_sd
@@ -48,7 +49,7 @@ class MeasuredRun:
     readings: dict[str, Reading]
     current: Current | None
     corrections: dict[str, float]
-    warnings: tuple[str, ...]
+    warnings: tuple[WarningText, ...]
 
     @property
     def name(self) -> str:
@@ -89,11 +90,11 @@ def analyse(record: Record, setup: Setup) -> MeasuredRun:
     middle = (max(approach.time[0], -smooth.reach) + approach.time[-1]) / 2
     initial = Smooth(approach, smooth.reach / 2, degree=1).at(middle)
 
-    warnings += [*doubts.about_the_steering(midship, start), *doubts.about_the_record(midship, start)]
+    warnings += [*checks.about_the_steering(midship, start), *checks.about_the_record(midship, start)]
     if setup.correct_drift and record.manoeuvre.kind in ("turn", "steady") and not reduction.drift:
-        warnings += doubts.about_uncorrected_drift(smooth, speed)
+        warnings += checks.about_uncorrected_drift(smooth, speed)
     if missing := [name for name in record.manoeuvre.quantities if name not in values]:
-        warnings.append(doubts.about_missing(missing, midship, start, smooth))
+        warnings.append(checks.about_missing(missing, midship, start, smooth))
     drift = reduction.drift
     return MeasuredRun(
         record,
@@ -106,7 +107,7 @@ def analyse(record: Record, setup: Setup) -> MeasuredRun:
         _readings(reduction, values),
         drift,
         {name: values[name] - uncorrected[name] for name in uncorrected if drift and name in values},
-        tuple(f"{record.name}: {warning}" for warning in warnings),
+        tuple(warning.about(record.name) for warning in warnings),
     )
 
 

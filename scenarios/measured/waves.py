@@ -8,7 +8,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from forces_ua import fourier
-from forces_ua.errors import InputError
+from forces_ua.errors import InputError, LikelyError, Limitation, WarningText
 from forces_ua.quantity import Array, Uncertain
 from scenarios.measured.track import Track, rotate
 from scenarios.measured.uncertainty import Effect, Measurement, Reading, Source, combine
@@ -73,18 +73,18 @@ def measure(runs: Sequence[StraightRun], sources: Sequence[Source]) -> dict[str,
     return measurements
 
 
-def doubts(runs: Sequence[StraightRun]) -> Iterator[str]:
+def warnings_about(runs: Sequence[StraightRun]) -> Iterator[WarningText]:
     for condition in dict.fromkeys(run.condition for run in runs):
         repeats = [run for run in runs if run.condition == condition]
         frequencies = [run.encounter_frequency() for run in repeats]
         if np.ptp(frequencies) > 0.1 * np.mean(frequencies):
-            yield (
+            yield LikelyError(
                 f"{condition}: the encounter frequencies range from {min(frequencies):.3g} to "
                 f"{max(frequencies):.3g} Hz, over 10 % apart, yet the runs count as repeats. "
                 "Give each its own condition."
             )
         if any(frequencies) and any("wave" not in run.channels for run in repeats):
-            yield (
+            yield Limitation(
                 f"{condition}: without a wave column, phases count from time zero, and a stated frequency "
                 "that is slightly off shrinks the amplitudes. Log the wave at the model."
             )

@@ -7,7 +7,6 @@ import pytest
 
 import yawcast
 from forces_ua.budget.points import from_peak_motion, motion_budget
-from forces_ua.calibration.gauge import acquisition_line
 from forces_ua.campaign import Campaign, Observation, Run
 from forces_ua.gum import Input, propagate
 from forces_ua.motion import Motion, motion_at
@@ -68,21 +67,6 @@ def test_table_a9():
     ]
     assert calibration_weights(weights, Uncertain(1.0)) == pytest.approx(0.001, abs=2e-4)
     assert calibration_weights(weights, Uncertain(0.4572, 0.0005)) == pytest.approx(0.028, abs=5e-4)
-
-
-@pytest.mark.parametrize(
-    ("loads", "errors", "intercept", "slope"),
-    [
-        ([9.81, 14.71, 19.61, 29.42, 49.03], [0.0282, 0.0407, 0.0571, 0.0769, 0.1326], 0.002534, 0.002634),
-        ([9.81, 19.61, 39.23, 58.84, 78.45], [0.0262, 0.0558, 0.1334, 0.2009, 0.2767], -0.0125, 0.003668),
-        ([8.97, 17.93, 26.90, 35.87, 44.84], [0.0352, 0.0494, 0.0782, 0.1045, 0.1389], 0.002505, 0.002927),
-    ],
-)
-def test_table_a10(loads, errors, intercept, slope):
-    """F_y's intercept is printed as +0.001245, and 17.93 as 14.93."""
-    line = acquisition_line(np.array(loads), np.array(errors))
-    assert line[0] == pytest.approx(intercept, abs=1e-4)
-    assert line[1] == pytest.approx(slope, abs=2e-6)
 
 
 def test_equation_1():

@@ -77,7 +77,7 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_clean_result(read, form):
     table = read(FORMS[form])
-    assert (lists(table), table.notes) == (EXPECTED, ())
+    assert (lists(table), table.warnings) == (EXPECTED, ())
 
 
 def test_tdms_takes_units_and_time_from_the_channels(read):
@@ -131,8 +131,8 @@ def test_columns_by_position_with_a_unit_and_a_flip(read):
 
 def test_an_unused_column_is_mentioned_unless_ignored(read):
     text = "time,drfit,Y\n0,1,2\n1,2,3\n"
-    assert "'drfit' meant to be drift" in read(text).notes[0]
-    assert read(text, ignore=["dr*"]).notes == ()
+    assert "'drfit' meant to be drift" in read(text).warnings[0]
+    assert read(text, ignore=["dr*"]).warnings == ()
 
 
 def test_another_code_page_can_be_stated(read):
@@ -219,7 +219,11 @@ def test_the_quick_way_gives_what_the_careful_way_does(read, style, at, extra):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(quick, "FROM_BYTES", math.inf)
         slow = read("".join(lines))
-    assert (lists(fast), fast.lines.tolist(), fast.notes) == (lists(slow), slow.lines.tolist(), slow.notes)
+    assert (lists(fast), fast.lines.tolist(), fast.warnings) == (
+        lists(slow),
+        slow.lines.tolist(),
+        slow.warnings,
+    )
     assert_array_equal(fast.columns["Y"], rows[:, 2])
 
 

@@ -13,8 +13,8 @@ from scipy import signal
 from forces_ua.errors import InputError
 from forces_ua.motion import motion_of
 from tests.captive_records import SHIP, SPEED, gauges, harmonics, record, write_study
-from yawcast.study.document import read_document
-from yawcast.study.schema import Study
+from yawcast.inputs.calibration.loading import read_with_calibrations
+from yawcast.inputs.study.schema import Study
 
 STATIC = {"test": "static", "drift": 10.0, "rudder": 5.0}
 SWAY = {"test": "pure_sway", "frequency": 0.08, "sway_amplitude": 0.4}
@@ -24,7 +24,7 @@ ZEROED = 'zero = "none"\n'
 
 
 def load(folder, row, frame, records=ZEROED, **more):
-    study, _ = read_document(write_study(folder, [row], [frame], records, **more), Study)
+    study, *_ = read_with_calibrations(write_study(folder, [row], [frame], records, **more), Study)
     captive = study.captive.load(study.ship.nominal)
     return captive, [warning for warning in captive.warnings if "r1.csv" in warning]
 
@@ -273,7 +273,9 @@ def test_a_bad_record_is_refused_with_its_name_and_the_cause(tmp_path, row, fram
 
 def test_records_that_share_a_doubt_share_a_warning(tmp_path):
     rows = [{"drift": drift} for drift in range(5)]
-    study, _ = read_document(write_study(tmp_path, rows, [record(**row, seconds=5) for row in rows]), Study)
+    study, *_ = read_with_calibrations(
+        write_study(tmp_path, rows, [record(**row, seconds=5) for row in rows]), Study
+    )
     (warning,) = (one for one in study.captive.load(study.ship.nominal).warnings if "no zero" in one)
     assert all(f"r{number}.csv" in warning for number in range(1, 6))
 
@@ -281,7 +283,7 @@ def test_records_that_share_a_doubt_share_a_warning(tmp_path):
 def test_a_record_is_never_taken_to_be_normalised(tmp_path):
     path = write_study(tmp_path, [STATIC], [record(**STATIC)])
     path.write_text(path.read_text().replace('normalised = "no"', 'normalised = "L2"'))
-    study, _ = read_document(path, Study)
+    study, *_ = read_with_calibrations(path, Study)
     with pytest.raises(InputError, match="a record holds N"):
         study.captive.load(study.ship.nominal)
 

@@ -13,22 +13,23 @@ from benchmarks.synthetic import NOISE, SETTING, SHARED, measure, programme
 from forces_ua.campaign import Campaign
 from forces_ua.quantity import Uncertain
 from forces_ua.sources import Source
-from mathmodel import fitting, mmg
-from mathmodel.forms import Form, fitted
-from mathmodel.polynomial import Polynomial
+from mathmodel.fit import fitting
+from mathmodel.fit.forms import Form, fitted
+from mathmodel.models import mmg
+from mathmodel.models.polynomial import Polynomial
 from mc.assembly import assemble, without_correlations
 from mc.experiment import Experiment
 from mc.sampling import Sampler
-from scenarios.simulation import simulate
+from scenarios.simulator.simulation import simulate
 
 EXACT = synthetic.as_stated(synthetic.kvlcc2())
 
 
 def outcomes(ship, form, count=4096, correlated=True):
-    fleet = assemble(ship, [form], {form.name: 1.0})
-    fleet = fleet if correlated else without_correlations(fleet, ship, [form])
-    z = Sampler("sobol", 1, fleet.dimensions, 256).deviates(0, count)
-    return Experiment(fleet, MANOEUVRES).outcomes(z, with_values=True)
+    ensemble = assemble(ship, [form], {form.name: 1.0})
+    ensemble = ensemble if correlated else without_correlations(ensemble, ship, [form])
+    z = Sampler("sobol", 1, ensemble.dimensions, 256).deviates(0, count)
+    return Experiment(ensemble, MANOEUVRES).outcomes(z, with_values=True)
 
 
 def noise_free(repeats=1):
@@ -55,7 +56,7 @@ def test_a_gain_error_is_that_share_of_every_coefficient():
     )
 
 
-def test_the_mass_that_reduced_the_forces_is_the_mass_that_sails():
+def test_the_mass_that_reduced_the_forces_is_the_mass_that_is_simulated():
     """The gauges felt the true inertia, so an error in the stated mass moves Yvdot and no manoeuvre."""
     ship = EXACT | {"mass": Uncertain(3270, 65)}
     form = cubic(ship, noise_free(), ())
@@ -82,7 +83,7 @@ def test_the_scatter_is_drawn_with_its_degrees_of_freedom():
 
 
 def literal_refits(ship, form, count):
-    """The method as it is stated: draw every error, correct the campaign, fit again, and sail."""
+    """The method as it is stated: draw every error, correct the campaign, fit again, and simulate."""
     fit, random, drawn = form.fit, np.random.default_rng(3), []
     numbers = {**ship, **form.given}
     for _ in range(count):
@@ -144,15 +145,15 @@ def test_the_response_agrees_with_literal_refits(kind, count):
 @pytest.mark.parametrize("source", SHARED, ids=lambda source: source.name)
 def test_one_draw_of_a_shared_error_is_its_literal_refit(source):
     form = cubic(EXACT, noise_free(), [source])
-    (member,) = assemble(EXACT, [form], {"cubic": 1.0}).members
-    errors = np.zeros((member.linear.shape[1], 1))
+    (sampled,) = assemble(EXACT, [form], {"cubic": 1.0}).models
+    errors = np.zeros((sampled.linear.shape[1], 1))
     errors[1] = 2.5
     literal, _ = fitting.solve(
         form.model, form.fit.values, TERMS, source.apply(form.fit.campaign, 2.5), form.fit.weights
     )
     quick, expected, before = (
         np.array([simulate(form.model, values, MANOEUVRES).indices[name] for name in INDICES])
-        for values in (member.values(errors), literal, form.fit.values)
+        for values in (sampled.values(errors), literal, form.fit.values)
     )
     assert np.all(np.abs(quick - expected) < 0.03 * np.abs(expected - before) + 5e-4)
 

@@ -14,10 +14,10 @@ from pytest import approx
 
 import yawcast
 from tests.released import surface
-from yawcast.calibrations.loading import KINDS
-from yawcast.study.numbers import Spread
-from yawcast.study.schema import Study
-from yawcast.study.trials import TrialsFile
+from yawcast.inputs.calibration.loading import KINDS
+from yawcast.inputs.study.schema import Study
+from yawcast.inputs.toml.numbers import Spread
+from yawcast.inputs.trials.schema import TrialsFile
 
 RELEASE = Path(__file__).parent / "0.1.0"
 TACTICAL = "turn35.starboard.tactical_diameter"

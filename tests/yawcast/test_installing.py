@@ -10,8 +10,8 @@ from pathlib import Path
 import numba
 import pytest
 
-from scenarios.compiling import cached
-from yawcast import terminal
+from scenarios.simulator.compiling import cached
+from yawcast.outputs import terminal
 
 ROOT = Path(__file__).resolve().parents[2]
 PACKAGES = ("yawcast", "mc", "scenarios", "mathmodel", "forces_ua")

@@ -1,1 +1,1 @@
-"""One module a command. Each imports the library only when called, so that --help is quick."""
+"""A folder or file a command. Its flags import the library only when called, so that --help is quick."""

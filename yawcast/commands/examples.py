@@ -2,8 +2,8 @@
 
 import tomllib
 
-from yawcast import terminal
-from yawcast.examples import command_for, shipped
+from yawcast.inputs.locating import command_for, shipped
+from yawcast.outputs import terminal
 
 _ORDER = ("run", "budget", "trial", "calibrate")
 

@@ -5,8 +5,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from yawcast import terminal
 from yawcast.commands.options import Overwrite
+from yawcast.outputs import terminal
 
 
 def export(
@@ -18,7 +18,7 @@ def export(
     overwrite: Overwrite = False,
 ) -> None:
     """A run's summary as CSV and xlsx, its samples as CSV, and its figures as PNG and SVG."""
-    from yawcast.result import load
+    from yawcast.results.result import load
 
     folder = out or (results.parent if results.is_file() else results)
     for path in load(results).export(folder, *(what or ()), overwrite=overwrite):

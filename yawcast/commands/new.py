@@ -7,8 +7,8 @@ from typing import Annotated
 from typer import Argument, Option
 
 from forces_ua.errors import InputError, nearest
-from yawcast import terminal
-from yawcast.examples import command_for, shipped
+from yawcast.inputs.locating import command_for, shipped
+from yawcast.outputs import terminal
 
 Folder = Annotated[Path, Argument(metavar="DIR", help="The folder to start in. Nothing in it is replaced.")]
 Example = Annotated[str, Option(metavar="NAME", help="The example to copy: see `yawcast examples`.")]

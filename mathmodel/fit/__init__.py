@@ -1,0 +1,1 @@
+"""Fitting a force model to a campaign."""

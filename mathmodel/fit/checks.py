@@ -1,0 +1,95 @@
+"""What makes a fit, or its response to errors, untrustworthy."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from forces_ua.errors import LikelyError, Limitation, WarningText
+from forces_ua.quantity import Uncertain
+from mathmodel.fit.fitting import Fit
+from mathmodel.fit.identifiability import WEAK, Design, explanation, remedy
+from mathmodel.fit.misfit import misfit, slopes
+from mathmodel.fit.response import Curvature
+from mathmodel.models.model import Values
+
+VAGUE = 0.3  # an MMG coefficient whose sd is more than this share of its usual size is not known
+BENT = 0.3  # a response that misses a refit by this share of the fit's own sd adds 4 % to an interval
+DRAWS = 12
+
+
+def vagueness(fit: Fit, usual: Values) -> dict[str, float]:
+    """Each nonlinear coefficient's sd over its usual size, the worst first. One on a bound gets 1 more."""
+    found = {}
+    for name, sd in zip(fit.names, np.sqrt(np.diag(fit.covariance)), strict=True):
+        if name in fit.model.bounds:
+            (low, high), value, size = fit.model.bounds[name], fit.values[name], max(abs(usual[name]), 0.1)
+            on_bound = min(value - low, high - value) < 1e-3 * (high - low)
+            found[name] = np.nan_to_num(sd / np.clip(abs(value), size, 1.5 * size), nan=np.inf) + on_bound
+    return dict(sorted(found.items(), key=lambda item: -item[1]))
+
+
+def bend(fit: Fit, curvature: Curvature | None, given: Mapping[str, Uncertain]) -> float:
+    """How far a refit would still move the response's coefficients, over how far the errors moved them."""
+    if not curvature:
+        return 0.0
+    random, others = np.random.default_rng(1), [name for name in curvature.names if name not in fit.names]
+    of_others = slopes(fit.model, fit.values, fit.campaign, others)
+    misses = []
+    for _ in range(DRAWS):
+        errors = fit.stated @ random.standard_normal(fit.stated.shape[1])
+        errors += fit.unexplained * random.standard_normal(len(errors))
+        moved = np.array([given[name].sd for name in others]) * random.standard_normal(len(others))
+        first = dict(
+            zip((*fit.names, *others), (*fit.gain @ (errors - of_others @ moved), *moved), strict=True)
+        )
+        second = curvature.correction(np.array([[first[name]] for name in curvature.names]))[:, 0]
+        values = {name: fit.values[name] + change for name, change in first.items()}
+        values |= {name: values[name] + change for name, change in zip(fit.names, second, strict=True)}
+        left = misfit(fit.model, fit.values | values, fit.campaign) + errors - fit.residual
+        misses.append(np.mean((fit.projection.r @ (fit.gain @ left)) ** 2))
+    # Without scatter there is no scale to judge by, and a miss of a thousandth of the forces will do.
+    floor = 1e-6 * np.mean(fit.weights * fit.campaign.values[fit.rows] ** 2)
+    return float(np.sqrt(np.mean(np.nan_to_num(misses, nan=np.inf)) / max(floor, 1.0)))
+
+
+def fit_warnings(
+    fit: Fit, design: Design, vague: Sequence[str], bent: Sequence[str]
+) -> Iterator[WarningText]:
+    found = design.in_turn(WEAK, fit.names)
+    weak = [explanation(fit.model, name, found[name]) for name in found if name not in vague]
+    weak += [
+        f"{name} (it came out as {fit.values[name]:.3g}; it needs {remedy(fit.model, name)})"
+        for name in vague
+    ]
+    if weak:
+        yield Limitation(
+            f"The fit is ill-conditioned, and its intervals are not to be trusted: the runs barely determine "
+            f"{'; '.join(weak)}. Give such a coefficient a value, or take it out of `fit`."
+        )
+    if bent:
+        yield Limitation(
+            f"{', '.join(bent)} are so uncertain that the samples depart from true refits. The intervals and "
+            "the chances of failing may be too large. Give closer values for them in [model.coefficients]."
+        )
+    if exact := [channel for channel in fit.scatter if fit.dof(channel) < 0.5]:
+        yield Limitation(
+            f"The fit has as many terms as there are observations of {', '.join(exact)}, so it cannot show "
+            "their scatter, and the intervals leave that out. Add runs, or fit fewer terms."
+        )
+    if fit.model.kind != "mmg":
+        yield from _propeller_rate(fit)
+
+
+def _propeller_rate(fit: Fit) -> Iterator[WarningText]:
+    low, high = np.min(fit.campaign.settings["rps"]), np.max(fit.campaign.settings["rps"])
+    no_term = f"a {fit.model.kind} model has no term for the propeller's rate"
+    if high > 1.05 * low:
+        yield Limitation(
+            f"The runs have from {low:g} to {high:g} rps, but {no_term}: it predicts with the propeller as "
+            "it was run at each speed. Use the runs at one rate, or the MMG model."
+        )
+    elif high and abs(fit.values.get("rps", high) / high - 1) > 0.02:
+        yield LikelyError(
+            f"[ship] has rps = {fit.values['rps']:g}, but {no_term}: it predicts at the runs' {high:g} rps. "
+            "For another rate, use the MMG model."
+        )

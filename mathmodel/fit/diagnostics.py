@@ -1,0 +1,121 @@
+"""How well a fit fits, which runs stand out, and which forms are worth keeping."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from forces_ua.campaign import FORCES
+from forces_ua.errors import Limitation, WarningText
+from forces_ua.quantity import Array
+from mathmodel.fit.fitting import Fit
+from mathmodel.fit.forms import Form
+from mathmodel.fit.scatter import FULL_LEVERAGE, variances, without_own_run
+
+WORST_KEPT = 2.0  # times the best cross-validated error
+
+
+class Outlier(NamedTuple):
+    run: str
+    channel: str
+    deviation: float  # in its own sd
+
+
+class Choice(NamedTuple):
+    weights: dict[str, float]  # by form, summing to one; zero for a form that was dropped
+    errors: dict[str, float]  # the cross-validated RMS error of each fitted form, in N
+    warnings: list[WarningText]
+
+
+def observation_sd(fit: Fit) -> Array:
+    return np.sqrt(variances(fit.stated) + fit.unexplained**2)
+
+
+def fitted_sd(fit: Fit) -> Array:
+    """The standard uncertainty of the fitted force in each observation."""
+    return np.sqrt(np.maximum(np.sum((fit.design @ fit.covariance) * fit.design, axis=1), 0.0))
+
+
+def residuals_by_kind(fit: Fit) -> dict[str, dict[str, float]]:
+    """The RMS residual of each channel in each kind of run, in N and N·m."""
+    kind = np.array([kind_of_run(fit, run) for run in range(len(fit.campaign.layout.runs))])[fit.run]
+    return {
+        one: {
+            channel: float(np.sqrt(np.mean(fit.residual[rows] ** 2)))
+            for channel in fit.model.channels
+            if (rows := (kind == one) & (fit.channel == channel)).any()
+        }
+        for one in dict.fromkeys(kind.tolist())
+    }
+
+
+def kind_of_run(fit: Fit, number: int) -> str:
+    run = fit.campaign.layout.runs[number]
+    if run.test != "static":
+        return run.test.replace("yaw_drift", "yaw and drift").replace("_", " ")
+    return "circular" if run.yaw_rate else "oblique" if run.drift else "straight"
+
+
+def outliers(fit: Fit) -> list[Outlier]:
+    """Runs with a residual that one campaign in twenty would show by chance, the worst first."""
+    spare = 1 - fit.projection.leverage
+    floor = 1e-5 * np.abs(fit.campaign.values).max()  # rounding is no outlier
+    scaled = fit.residual / np.sqrt(
+        (observation_sd(fit) ** 2 + floor**2) * np.maximum(spare, 1 - FULL_LEVERAGE)
+    )
+    threshold = -special.ndtri(0.025 / len(scaled))
+    found: dict[int, Outlier] = {}
+    for row in sorted(np.flatnonzero(np.abs(scaled) > threshold), key=lambda row: -abs(scaled[row])):
+        name = fit.campaign.layout.runs[fit.run[row]].name
+        found.setdefault(fit.run[row], Outlier(name, str(fit.channel[row]), float(scaled[row])))
+    return list(found.values())
+
+
+def duplicates(fit: Fit) -> list[list[str]]:
+    """Sets of runs whose forces are the same to the last digit, as no two measurements are."""
+    alike: dict[tuple[float, ...], list[str]] = {}
+    for run in fit.campaign.layout.runs:
+        forces = tuple(one.value for one in run.observations)
+        if any(forces):
+            alike.setdefault(forces, []).append(run.name)
+    return [names for names in alike.values() if len(names) > 1]
+
+
+def cross_validated(fits: Sequence[Fit]) -> list[float]:
+    """The RMS error of X, Y and N/L in a run left out of the fit, over the runs that all can spare."""
+    layout = fits[0].campaign.layout
+    errors = np.full((len(fits), len(layout.run)), np.nan)
+    for row, fit in zip(errors, fits, strict=True):
+        row[fit.rows] = without_own_run(fit.projection, fit.residual, fit.run)
+    errors /= np.where(layout.channel == "N", fits[0].values["length"], 1.0)
+    common = np.isfinite(errors).all(axis=0) & np.isin(layout.channel, FORCES)
+    return np.sqrt(np.mean(errors[:, common] ** 2, axis=1)).tolist() if common.any() else [np.nan] * len(fits)
+
+
+def choose(forms: Sequence[Form]) -> Choice:
+    """Equal weights, unless the user set others. The best fit of forces need not predict manoeuvres best."""
+    fits = {form.name: form.fit for form in forms if form.fit}
+    errors = dict(zip(fits, cross_validated(list(fits.values())), strict=True)) if fits else {}
+    weights = {form.name: 1.0 if form.weight is None else form.weight for form in forms}
+    warnings: list[WarningText] = []
+    for form in forms:
+        if not form.fit or not weights[form.name]:
+            continue
+        best = min(error for name, error in errors.items() if weights[name])
+        if errors[form.name] > WORST_KEPT * max(best, 1e-6 * np.abs(form.fit.campaign.values).max()):
+            fate = (
+                "It is dropped; give it a weight to keep it."
+                if form.weight is None
+                else "Its weight keeps it."
+            )
+            warnings.append(
+                Limitation(
+                    f"The force model '{form.name}' predicts runs that it has not seen with an RMS error of "
+                    f"{errors[form.name]:.3g} N, more than twice the best one's {best:.3g} N. {fate}"
+                )
+            )
+            weights[form.name] = form.weight or 0.0
+    return Choice(
+        {name: weight / sum(weights.values()) for name, weight in weights.items()}, errors, warnings
+    )

@@ -1,0 +1,150 @@
+"""Which coefficients a campaign's runs determine, and what kind of run would determine the others.
+
+A term's strength is the part of its force in the runs that no other term can mimic, over its force
+in a manoeuvre. An error of 1 N in the measurements leaves 1/strength N in the manoeuvre's force.
+"""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from forces_ua.campaign import Campaign, Observation, Run
+from forces_ua.motion import motion_of
+from forces_ua.quantity import Array
+from mathmodel.fit.misfit import rows_of, slopes
+from mathmodel.models.model import ForceModel, Values
+from mathmodel.models.polynomial import Polynomial
+from mathmodel.models.terms import parse_term
+
+UNDETERMINED = 1e-4
+WEAK = 0.02
+
+_OBLIQUE, _RUDDER = "oblique towing at more drift angles", "straight runs at more rudder angles"
+_YAW, _BOTH = "pure yaw or rotating-arm runs at more yaw rates", "yaw runs with drift"
+_SWAY_ACCELERATION, _YAW_ACCELERATION = "pure sway runs", "pure yaw runs"
+_SURGE_ACCELERATION = "runs in which the model's own speed changes, as in pure yaw at a steady carriage speed"
+_THRUST = "a thrust column, and an open-water table"
+_RUDDER_FORCE = "a rudder_Y column from a gauge on the whole rudder"
+_REMEDIES = {
+    **dict.fromkeys(("Xudot", "m_x"), _SURGE_ACCELERATION),
+    **dict.fromkeys(("Yvdot", "Nvdot", "m_y", "Yvdot-m", "Nvdot-mxG"), _SWAY_ACCELERATION),
+    **dict.fromkeys(("Yrdot", "Nrdot", "J_z", "Yrdot-mxG", "Nrdot-Iz"), _YAW_ACCELERATION),
+    **dict.fromkeys(("Yur-m", "Nur-mxG"), _YAW),
+    **dict.fromkeys(("k0", "k1", "k2"), "an open-water table"),
+    "R0": "a resistance table, or straight runs at several speeds with a thrust column",
+    "t_P": "straight runs at several speeds or propeller rates, with " + _THRUST,
+    "w_P0": _THRUST,
+    **dict.fromkeys(("C1", "C2_plus", "C2_minus"), "oblique towing to both sides with a thrust column"),
+    "x_P": "yaw runs with a thrust column",
+    **dict.fromkeys(("gamma_plus", "gamma_minus"), "oblique towing to both sides, with " + _RUDDER_FORCE),
+    "l_R": "yaw runs with " + _RUDDER_FORCE,
+    "kappa": "rudder angles at several speeds or propeller rates",
+    **dict.fromkeys(("epsilon", "t_R", "a_H", "x_H", "rudder_share"), "rudder angles with " + _RUDDER_FORCE),
+    **dict.fromkeys(("f_alpha", "x_R"), "no captive run, as forces cannot tell it from the rest"),
+}
+
+
+class Strength(NamedTuple):
+    strength: float
+    mimics: tuple[str, ...]  # the terms that can stand in for it
+    harmless: bool  # whether they stand in for it in any motion, so that its value does not matter
+
+
+def remedy(model: ForceModel, name: str) -> str:
+    """The kind of run that would determine a coefficient."""
+    if name in _REMEDIES:
+        return _REMEDIES[name]
+    letters = {factor.strip("|") for factor in parse_term(name).factors}
+    if model.kind == "linear":
+        letters -= {"u"}
+    kinds = {"": "straight runs", "v": _OBLIQUE, "r": _YAW, "d": _RUDDER, "rv": _BOTH}
+    kinds |= {"dv": "oblique towing with rudder angles", "dr": "yaw runs with rudder angles"}
+    kind = kinds.get("".join(sorted(letters - {"u"})), "yaw runs with drift and rudder angles")
+    if "u" in letters:
+        kind = kind.split(" at more")[0] + " at more speeds"
+    return f"{kind}, with {name[0]} measured"
+
+
+class Design:
+    """The design matrices of the runs and of a typical manoeuvre, each term scaled by the latter."""
+
+    def __init__(self, model: ForceModel, values: Values, names: Sequence[str], campaign: Campaign) -> None:
+        self.names = list(names)
+        probe = _dimensionless(model, values, names, _manoeuvre(model, values, campaign))
+        size = np.sqrt(np.sum(probe**2, axis=0) / (len(probe) / len(model.channels)))
+        size = np.where(size > 0, size, 1.0)
+        if isinstance(model, Polynomial):
+            # Drift alone lowers u, but that says nothing of how the forces change with speed.
+            carriage = campaign.settings["speed"][campaign.layout.point_run]
+            model = replace(model, reference_speed=model.reference_speed + motion_of(campaign).u - carriage)
+        # Lengths and angles between columns survive in R, which is small whatever the number of runs.
+        self.runs: Any = np.linalg.qr(_dimensionless(model, values, names, campaign) / size, mode="r")
+        forces_only = np.isin(np.tile(model.channels, len(probe) // len(model.channels)), ("X", "Y", "N"))
+        self.probe = probe[forces_only] / size
+
+    def strength(self, name: str, beside: Sequence[str]) -> Strength:
+        column, others = self.names.index(name), [self.names.index(one) for one in beside if one != name]
+        mix = np.linalg.lstsq(self.runs[:, others], self.runs[:, column], rcond=1e-9)[0]
+        in_runs, in_probe = (m[:, column] - m[:, others] @ mix for m in (self.runs, self.probe))
+        largest = np.argsort(-np.abs(mix))[:3]
+        mimics = tuple(
+            self.names[others[i]] for i in largest if abs(mix[i]) > max(1e-3, 0.1 * np.abs(mix).max())
+        )
+        return Strength(float(np.linalg.norm(in_runs)), mimics, bool(np.linalg.norm(in_probe) < 1e-3))
+
+    def in_turn(self, least: float, among: Sequence[str] | None = None) -> dict[str, Strength]:
+        """Take the terms in their order, and return those that add less than `least` to the ones before."""
+        kept: list[str] = []
+        weak, basis = {}, np.zeros((len(self.runs), 0))
+        for name in among or self.names:
+            column = self.runs[:, self.names.index(name)]
+            for _ in range(2):  # Gram-Schmidt, repeated against rounding
+                column = column - basis @ (basis.T @ column)
+            if (norm := np.linalg.norm(column)) < least:
+                weak[name] = self.strength(name, kept)
+            else:
+                kept.append(name)
+                basis = np.column_stack([basis, column / norm])
+        return weak
+
+
+def explanation(model: ForceModel, name: str, found: Strength) -> str:
+    why = f"they cannot tell it from {', '.join(found.mimics)}" if found.mimics else "it has no force in them"
+    return f"{name} ({why}; it needs {remedy(model, name)})"
+
+
+def _dimensionless(model: ForceModel, values: Values, names: Sequence[str], campaign: Campaign) -> Array:
+    moment = campaign.layout.channel[rows_of(model, campaign)] == "N"
+    return slopes(model, values, campaign, names) / np.where(moment, values["length"], 1.0)[:, None]
+
+
+def _manoeuvre(model: ForceModel, values: Values, campaign: Campaign) -> Campaign:
+    """Instants that span what a ship goes through in turns and zigzags, as a campaign of their own."""
+    speed, rate = values["speed"], values["speed"] / values["length"]
+    rps = float(np.max(campaign.settings["rps"]))
+    means = tuple(Observation(channel, 0.0) for channel in model.channels)
+    states = itertools.product(
+        (0.6, 0.8, 1.0), (-0.3, -0.1, 0.15, 0.3), (-0.6, -0.2, 0.3, 0.6), (-0.6, -0.2, 0.3, 0.6)
+    )
+    runs = [
+        Run("", "static", means, share * speed, drift, rudder, rps, r * share * rate)
+        for share, drift, r, rudder in states
+    ]
+    # Harmonics stand for the accelerations.
+    for order, test, sway, yaw in (
+        (1, "pure_sway", 0.1, 0.0),
+        (1, "pure_yaw", 0.0, 0.3),
+        (2, "pure_yaw", 0.0, 0.3),
+    ):
+        waves = tuple(Observation(channel, 0.0, order, True) for channel in model.channels)
+        motion = {
+            "frequency": rate / math.pi,
+            "sway_amplitude": sway * values["length"],
+            "yaw_amplitude": yaw,
+        }
+        runs.append(Run("", test, waves, speed, rps=rps, law="sinusoid" if sway else "tangent", **motion))
+    return Campaign.of(runs)

@@ -1,0 +1,42 @@
+"""A force model held against a campaign: what it leaves of each observation, and its slopes.
+
+Every observation is the same functional of the model's force over its run's motion, so steady,
+harmonic and raw runs are rows of one problem. The model predicts the gauges, inertia included:
+that is ITTC's A2-A4 with the inertia on the other side.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from forces_ua.campaign import Campaign
+from forces_ua.motion import motion_of
+from forces_ua.quantity import Array
+from forces_ua.reduction import inertia_observed
+from mathmodel.models.model import ForceModel, Values
+
+
+def rows_of(model: ForceModel, campaign: Campaign) -> NDArray[np.intp]:
+    """The observations that this model has something to say about."""
+    return np.flatnonzero(np.isin(campaign.layout.channel, model.channels))
+
+
+def misfit(model: ForceModel, values: Values, campaign: Campaign) -> Array:
+    """Measured less modelled, in N and N·m, for each of `rows_of`."""
+    measured = campaign.values
+    if values.get("y_g"):  # the models are of a ship whose centre of gravity is on its centreline
+        on_centreline = inertia_observed({**values, "y_g": 0.0}, campaign)
+        measured = measured + inertia_observed(values, campaign) - on_centreline
+    with np.errstate(invalid="ignore"):
+        modelled = campaign.layout.observe(model.gauges(values, motion_of(campaign)))
+    return (measured - modelled)[rows_of(model, campaign)]
+
+
+def slopes(model: ForceModel, values: Values, campaign: Campaign, names: Sequence[str]) -> Array:
+    """The design matrix A: how each of `rows_of` changes with each named coefficient."""
+    rows = rows_of(model, campaign)
+    matrix = np.empty((len(rows), len(names)))
+    for column, slope in enumerate(model.gauge_slopes(values, motion_of(campaign), names)):
+        matrix[:, column] = campaign.layout.observe(slope)[rows]
+    return matrix

@@ -1,0 +1,81 @@
+"""What further runs would do to the variance of a prediction, before they are made."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import linalg, sparse
+
+from forces_ua.campaign import Campaign, Run
+from forces_ua.quantity import Array
+from forces_ua.sources import Source
+from mathmodel.fit.fitting import Fit, stacked
+from mathmodel.fit.misfit import misfit, rows_of, slopes
+from mathmodel.fit.scatter import run_errors, variances, weights_for
+
+
+class Plan:
+    """A fit's campaign with the candidates added, as if they had given what the fit predicts."""
+
+    def __init__(self, fit: Fit, candidates: Sequence[Run], uncertain: Mapping[str, float]) -> None:
+        """`uncertain` has the sd of each of the ship's properties and given coefficients."""
+        model, values, made = fit.model, fit.values, len(fit.campaign.layout.runs)
+        campaign = Campaign.of([*fit.campaign.layout.runs, *candidates])
+        rows = rows_of(model, campaign)
+        self.candidate = campaign.layout.run[rows] - made  # negative for a run that was made
+        campaign.values[rows] -= np.where(self.candidate >= 0, misfit(model, values, campaign), 0.0)
+        sources = [_extended(source, fit.campaign, campaign) for source in fit.sources]
+
+        channels, channel = np.unique(campaign.layout.channel[rows], return_inverse=True)
+        scatter = np.array([fit.scatter.get(name, max(fit.scatter.values())) for name in channels])
+        by_source = {
+            one.name: run_errors(model, values, campaign, one) for one in sources if one.scope == "run"
+        }
+        stated = stacked(sources, by_source, len(rows))
+        self.weights = weights_for(variances(stated), scatter**2 + 1e-6 / fit.weights.max(), channel)
+        self.errors = sparse.hstack([stated, sparse.diags_array(scatter[channel])], format="csr")
+
+        left = misfit(model, values, campaign)
+        shared = [
+            misfit(model, {**values, name: values[name] + sd}, campaign) for name, sd in uncertain.items()
+        ]
+        shared += [
+            misfit(model, values, one.apply(campaign, 1.0)) for one in sources if one.scope == "campaign"
+        ]
+        self.shared = np.reshape(shared, (-1, len(rows))) - left
+
+        # In the coordinates r·θ of the present fit, the normal equations are well conditioned.
+        self.r = fit.projection.r
+        self.design = linalg.solve_triangular(
+            self.r, slopes(model, values, campaign, fit.names).T, trans="T"
+        ).T
+        self.present = self._information(self.candidate < 0)
+
+    def _information(self, taken: NDArray[np.bool_]) -> Array:
+        return self.design[taken].T @ (self.weights[taken, None] * self.design[taken])
+
+    def variance(self, added: Sequence[int], fitted_slopes: Array, direct: Array) -> float:
+        """Of a result with these slopes on the fitted coefficients, once those candidates are run.
+
+        `direct` is its change for one sd of each of `uncertain`, with the fitted coefficients held.
+        """
+        new = np.isin(self.candidate, added)
+        slope = linalg.solve_triangular(self.r, fitted_slopes, trans="T")
+        mix = np.linalg.solve(self.present + self._information(new), slope)
+        per_observation = self.weights * (self.design @ mix) * (new | (self.candidate < 0))
+        shared = self.shared @ per_observation
+        shared[: len(direct)] += direct
+        return float(np.sum((per_observation @ self.errors) ** 2) + np.sum(shared**2))
+
+
+def _extended(source: Source, made: Campaign, campaign: Campaign) -> Source:
+    """A source with a size for each observation gives a new one the median of its channel."""
+    if not np.ndim(source.absolute):
+        return source
+    sizes, channel = np.asarray(source.absolute), made.layout.channel
+    usual = {name: np.median(sizes[channel == name]) for name in set(channel.tolist())}
+    return replace(
+        source,
+        absolute=np.append(sizes, [usual.get(name, 0.0) for name in campaign.layout.channel[len(sizes) :]]),
+    )

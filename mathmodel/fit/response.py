@@ -1,0 +1,125 @@
+"""How a fit's coefficients respond to each error: the refit of every sample, as one matrix product.
+
+Least squares is linear in the observations, and errors are small. So the response to run sources is
+linear, and that to one number for the whole campaign is a parabola through refits at ±2 sd.
+"""
+
+import itertools
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from forces_ua.quantity import Array, Uncertain
+from forces_ua.sources import Source
+from mathmodel.fit.fitting import Fit
+from mathmodel.fit.misfit import misfit, slopes
+from mathmodel.fit.scatter import bootstrap_over_runs
+
+
+class Parabola(NamedTuple):
+    """Each coefficient's change per standard size of one error, and per its square."""
+
+    linear: Array
+    quadratic: Array
+
+
+class Scatter(NamedTuple):
+    errors: Array  # a row a coefficient, a column a draw
+    dof: float  # of the estimate of their size
+
+
+class Curvature(NamedTuple):
+    """What keeps a nonlinear model's forces on the straight line that a linear response assumes."""
+
+    names: tuple[str, ...]
+    matrix: Array  # a row a fitted coefficient; a column for each product of two changes, as np.triu_indices
+
+    def correction(self, changes: Array) -> Array:
+        """For the first-order changes of `names`, a row each."""
+        return self.matrix @ np.concatenate([changes[i] * changes[i:] for i in range(len(changes))])
+
+
+def curvature(fit: Fit, uncertain: Sequence[str]) -> Curvature | None:
+    """The second-order term of the refit.
+
+    Without it, epsilon and x_H, say, would not make up for each other.
+    """
+    names = tuple(name for name in fit.model.nonlinear if name in (*fit.names, *uncertain))
+    if not names:
+        return None
+    steps = {name: 1e-4 * max(abs(fit.values[name]), 0.1) for name in names}
+
+    def change(*moved: str) -> Array:
+        values = fit.values | {name: fit.values[name] + moved.count(name) * steps[name] for name in moved}
+        return fit.gain @ (misfit(fit.model, values, fit.campaign) - fit.residual)
+
+    singly = {name: change(name) for name in names}
+    columns = [
+        (change(a, b) - singly[a] - singly[b]) / (steps[a] * steps[b]) / (2 if a == b else 1)
+        for a, b in itertools.combinations_with_replacement(names, 2)
+    ]
+    return Curvature(names, np.array(columns, np.float32).T)
+
+
+def to_value(fit: Fit, name: str, quantity: Uncertain) -> Parabola:
+    """The response to a property of the ship, or to a given coefficient."""
+
+    def left(error: float, values: Mapping[str, float]) -> Array:
+        return misfit(fit.model, {**values, name: values[name] + error * quantity.sd}, fit.campaign)
+
+    if name in fit.model.nonlinear:  # its square is in `curvature`
+        slope = -fit.gain @ slopes(fit.model, fit.values, fit.campaign, [name])[:, 0]
+        return Parabola(slope * quantity.sd, 0 * slope)
+    return _parabola(fit, left)
+
+
+def to_campaign_source(fit: Fit, source: Source) -> Parabola:
+    return _parabola(fit, lambda error, values: misfit(fit.model, values, source.apply(fit.campaign, error)))
+
+
+def to_run_source(fit: Fit, source: Source) -> Array:
+    return fit.gain @ fit.run_errors[source.name]
+
+
+def to_scatter(fit: Fit, bootstrap: bool) -> dict[str, Scatter]:
+    """The source "fit": what the run sources leave unexplained, channel by channel or run by run."""
+    if bootstrap:
+        runs = len(fit.campaign.layout.runs)
+        return {
+            "runs": Scatter(
+                *bootstrap_over_runs(fit.projection, fit.residual, fit.run, runs, fit.gain @ fit.stated)
+            )
+        }
+    return {
+        channel: Scatter(fit.gain[:, fit.channel == channel] * sd, max(fit.dof(channel), 1.0))
+        for channel, sd in fit.scatter.items()
+        if sd
+    }
+
+
+def U_fit(fit: Fit, bootstrap: bool) -> Array:
+    """Each coefficient's standard uncertainty from the run sources and the scatter."""
+    scatter = (part.errors for part in to_scatter(fit, bootstrap).values())
+    return np.linalg.norm(np.hstack([fit.gain @ fit.stated, *scatter]), axis=1)
+
+
+def _parabola(fit: Fit, left: Callable[[float, Mapping[str, float]], Array]) -> Parabola:
+    for reach in (2.0, 0.5, 0.01):  # a very uncertain number may leave the model's domain at 2 sd
+        above, below = (_refit(fit, partial(left, error)) for error in (reach, -reach))
+        if np.isfinite(above + below).all():
+            break
+    return Parabola((above - below) / (2 * reach), (above + below) / (2 * reach**2))
+
+
+def _refit(fit: Fit, left: Callable[[Mapping[str, float]], Array]) -> Array:
+    """The change in the coefficients, by Gauss-Newton steps that keep the nominal fit's matrix."""
+    change, values = np.zeros(len(fit.names)), fit.values
+    for _ in range(3 if fit.model.nonlinear else 2):
+        gap = left(values) - fit.residual
+        if not np.abs(gap).max() > 1e-11 * np.abs(fit.campaign.values).max():
+            return change + 0 * gap.sum()  # no effect, or NaN
+        change = change + fit.gain @ gap
+        values = fit.values | dict(zip(fit.names, (fit.coefficients + change).tolist(), strict=True))
+    return change

@@ -1,0 +1,70 @@
+"""The named polynomial forms. Terms come in the order in which they are kept when runs are few."""
+
+import math
+
+import numpy as np
+
+from forces_ua.campaign import Campaign
+from forces_ua.motion import motion_of
+from mathmodel.models.model import Values
+from mathmodel.models.terms import ADDED_MASSES, parse_term
+
+_SURGE = ("X0", "Xvv", "Xdd", "Xvr", "Xrr", "Xu", "Xudot", "Xuu", "Xvd", "Xudd", "Xrd", "Xvvvv")
+_LINEAR = ("vdot", "rdot", "v", "r", "d", "0")
+_NONLINEAR = {
+    "cubic": ("vvv", "rrr", "vvr", "vrr", "ddd"),  # Abkowitz's Taylor series
+    "modulus": ("v|v|", "r|r|", "|v|r", "v|r|", "d|d|"),  # cross-flow drag
+    "mixed": ("v|v|", "r|r|", "vvr", "vrr", "ddd"),  # modulus alone, cubic together
+}
+_WITH_SPEED = ("ud", "uud", "u", "uv", "ur")  # at one propeller rate, the race grows as the ship slows
+_RUDDER_IN_A_TURN = ("vvd", "rrd", "vrd", "vdd", "rdd")  # drift and yaw change the flow at the rudder
+
+# A single screw makes port and starboard differ. So do the constant and the u of Y and N above.
+_ASYMMETRY = (
+    "Xv",
+    "Xr",
+    "Xd",
+    *(force + even for even in ("vv", "dd", "rr", "vr", "vd", "rd") for force in "YN"),
+)
+
+NAMED = tuple(_NONLINEAR)
+ESSENTIAL = ("Yvdot", "Nrdot", "Yv", "Yr", "Nv", "Nr", "Yd", "Nd", "X0", "Xu")  # no manoeuvre without these
+
+HARD_TURN = {"v": 0.3, "r": 0.7, "d": 0.6}
+# Assumed: the sd of an untested term, as a share of the rudder's force in a hard turn. It is the size
+# that such terms have in a cubic fitted to KVLCC2's published MMG model.
+UNKNOWN_SHARE = 0.1
+
+
+def named_terms(form: str, campaign: Campaign) -> tuple[str, ...]:
+    """A form's terms. One of asymmetry is offered only where its runs went well to both sides."""
+    motion = motion_of(campaign)
+    variables = {"v": motion.v, "r": motion.r, "d": motion.rudder}
+
+    def to_both_sides(name: str) -> bool:
+        factors = np.array([variables[factor] for factor in parse_term(name).factors])
+        felt = factors[:, (np.abs(factors) > 1e-9).all(axis=0)]
+        low, high = -felt.min(axis=1, initial=0), felt.max(axis=1, initial=0)
+        return not felt.size or bool(np.all(np.minimum(low, high) > 0.4 * np.maximum(low, high)))
+
+    sideways = [
+        force + one
+        for one in (*_LINEAR, *_NONLINEAR[form], *_WITH_SPEED, *_RUDDER_IN_A_TURN)
+        for force in "YN"
+    ]
+    return (*_SURGE, *sideways, *filter(to_both_sides, _ASYMMETRY))
+
+
+def sd_if_untested(name: str, values: Values) -> float:
+    """Zero, but for a term that says how drift and yaw change the rudder's force."""
+    if name in ADDED_MASSES or name[0] == "X":
+        return 0.0
+    factors = parse_term(name).factors
+    if "d" not in factors or not {"v", "r"} & set(factors):
+        return 0.0
+    return (
+        UNKNOWN_SHARE
+        * abs(values[name[0] + "d"])
+        * HARD_TURN["d"]
+        / math.prod(HARD_TURN[one] for one in factors)
+    )

@@ -1,0 +1,1 @@
+"""The force models, and estimates of their coefficients."""

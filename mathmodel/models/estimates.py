@@ -1,0 +1,103 @@
+"""An MMG ship from its main particulars, before any test.
+
+The hull and rudder formulas are those of Yoshimura & Masumoto (2012), MARSIM, for an even keel; the added
+masses are from Clarke, Gedling & Hine (1983), Trans RINA 125, in MMG's normalisation. Both were read at
+second hand, and public copies disagree on the signs of Xvr, Yvvv, Nr and Nvrr.
+"""
+
+import math
+from typing import Any
+
+from forces_ua.reduction import force_scale
+from mathmodel.models.friction import FRESH_WATER, schoenherr
+from mathmodel.models.model import Values
+
+SCATTER = 0.2  # assumed: none was published
+RANGES = {"L/B": (2.6, 7.1), "T/B": (0.25, 0.46), "C_B": (0.51, 0.65)}
+NO_FORMULA = ("m_x", "R0", "w_P0", "t_P", "k0", "k1", "k2", "x_P", "C1", "C2_plus", "C2_minus")
+EXACT = ("x_R",)  # the rudder stock is at the aft perpendicular
+
+
+def block_coefficient(ship: Values) -> Any:
+    return ship["block_coefficient"] if "block_coefficient" in ship else block_coefficient_of_mass(ship)
+
+
+def block_coefficient_of_mass(ship: Values) -> Any:
+    return ship["mass"] / (ship["water_density"] * ship["length"] * ship["beam"] * ship["draft"])
+
+
+def estimate(ship: Values) -> dict[str, Any]:
+    """Every coefficient. Where `ship` holds one that others are estimated from, that value is used."""
+    L, B, T, C_B = ship["length"], ship["beam"], ship["draft"], block_coefficient(ship)
+    k, c, x_g = 2 * T / L, C_B * B / L, ship.get("x_g", 0.0) / L
+    aspect = ship["rudder_height"] ** 2 / ship["rudder_area"]
+    m_x = ship.get("m_x", 0.07 * 2 * c)  # 7 % of the mass
+    m_y = ship.get("m_y", math.pi * T / L * (1 + 0.16 * C_B * B / T - 5.1 * (B / L) ** 2))
+    w_P0 = ship.get("w_P0", 0.5 * C_B - 0.05)  # Taylor's rule for a single screw
+    epsilon = ship.get("epsilon", 2.26 - 1.82 * (1 - w_P0))
+    return {
+        "m_x": m_x,
+        "m_y": m_y,
+        "J_z": math.pi * T / L * (1 / 12 + 0.017 * C_B * B / T - 0.33 * B / L),
+        "R0": _resistance(ship, C_B),
+        "Xvv": 1.15 * c - 0.18,
+        "Xvr": -(m_y - 1.91 * c + 0.08),
+        "Xrr": 0.008 - 0.085 * c - x_g * m_y,
+        "Xvvvv": 1.10 - 6.68 * c,
+        "Yv": -(math.pi * k / 2 + 1.4 * c),
+        "Yr": m_x + 0.5 * c,
+        "Yvvv": -(0.185 * L / B + 0.48),
+        "Yvvr": -0.75,
+        "Yvrr": -(0.26 * (1 - C_B) * L / B + 0.11),
+        "Yrrr": -0.051,
+        "Nv": -k,
+        "Nr": k**2 - 0.54 * k,
+        "Nvvv": 0.69 * C_B - 0.66,
+        "Nvvr": 1.55 * c - 0.76,
+        "Nvrr": 0.098 - 0.075 * (1 - C_B) * L / B,
+        "Nrrr": 0.25 * c - 0.056,
+        "k0": 0.3,
+        "k1": -0.27,
+        "k2": -0.14,
+        "t_P": 0.6 * w_P0,
+        "w_P0": w_P0,
+        "x_P": -0.48,
+        "C1": 2.0,
+        "C2_plus": 1.3,
+        "C2_minus": 1.3,
+        "f_alpha": 6.13 * aspect / (aspect + 2.25),
+        "t_R": 0.39,
+        "a_H": 3.6 * c,
+        "x_H": -0.4,
+        "x_R": -0.5,
+        "gamma_plus": 2.06 * c + 0.14,
+        "gamma_minus": 2.06 * c + 0.14,
+        "l_R": -0.9,
+        "epsilon": epsilon,
+        "kappa": 0.55 / epsilon,
+        "rudder_share": 0.7,
+    }
+
+
+def usual(ship: Values) -> dict[str, float]:
+    """Values for a fit to start from. A hull whose beam or fullness is not stated is taken to be ordinary."""
+    found = estimate({"beam": ship["length"] / 6, "block_coefficient": 0.7, **ship})
+    return {name: float(value) for name, value in found.items()}
+
+
+def _resistance(ship: Values, C_B: Any) -> Any:
+    """As stated in newtons; or 1.3 times the friction of a plate of Denny and Mumford's wetted area."""
+    if "resistance" in ship:
+        return ship["resistance"] / force_scale(ship, "LT", "X", ship["speed"])
+    wetted_over_LT = 1.7 + C_B * ship["beam"] / ship["draft"]
+    return 1.3 * wetted_over_LT * schoenherr(ship["speed"] * ship["length"] / FRESH_WATER)
+
+
+def outside_range(ship: Values) -> list[str]:
+    L, B, T = ship["length"], ship["beam"], ship["draft"]
+    found = {"L/B": L / B, "T/B": T / B, "C_B": block_coefficient(ship)}
+    return [
+        f"{name} = {found[name]:.2f} (from {low} to {high})"
+        for name, (low, high) in RANGES.items()
+        if not low <= found[name] <= high
+    ]

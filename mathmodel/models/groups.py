@@ -1,0 +1,27 @@
+"""Coefficients by the part of the ship or the motion that they describe."""
+
+from mathmodel.models import mmg
+from mathmodel.models.model import ForceModel
+from mathmodel.models.terms import parse_term
+
+
+def group_of(model: ForceModel, name: str) -> str:
+    if name not in model.coefficients:
+        return "ship"
+    if "dot" in name or name in mmg.ADDED_MASSES:
+        return "added mass"
+    if model.kind == "linear":
+        return "rudder" if name.endswith("d") else "linear hull"
+    if name in (*mmg.PROPELLER, *mmg.STANDARD_WAKE):
+        return "propeller"
+    if name in (*mmg.RUDDER, "rudder_share"):
+        return "rudder"
+    if name == "R0":
+        return "surge"
+    force, factors = parse_term(name)
+    if {"d", "|d|"} & set(factors):
+        return "rudder"
+    if force == "X":
+        return "surge"
+    swing = [factor for factor in factors if "u" not in factor]
+    return "propeller" if not swing else "linear hull" if swing in (["v"], ["r"]) else "nonlinear hull"

@@ -1,0 +1,173 @@
+"""The MMG standard model: Yasukawa & Yoshimura (2015), J Mar Sci Technol 20, 37-52.
+
+Forces are over ½ρLTU₀², with U₀ the approach speed. The rudder is positive to starboard.
+"""
+
+import math
+from dataclasses import dataclass
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from forces_ua.campaign import Campaign
+from forces_ua.motion import Motion
+from forces_ua.quantity import Array
+from forces_ua.reduction import force_scale
+from mathmodel.models.model import ForceModel, TermTable, Values, rigid_body, scaled_motion
+from mathmodel.simd.elementary import Real, atan_ratio, equation, exp, sincos, sqrt, where
+
+ADDED_MASSES = ("m_x", "m_y", "J_z")
+HULL = (
+    *("R0", "Xvv", "Xvr", "Xrr", "Xvvvv"),
+    *("Yv", "Yr", "Yvvv", "Yvvr", "Yvrr", "Yrrr"),
+    *("Nv", "Nr", "Nvvv", "Nvvr", "Nvrr", "Nrrr"),
+)
+PROPELLER = ("k0", "k1", "k2", "t_P", "w_P0", "x_P")
+STANDARD_WAKE = ("C1", "C2_plus", "C2_minus")
+RUDDER = ("f_alpha", "t_R", "a_H", "x_H", "x_R", "gamma_plus", "gamma_minus", "l_R", "epsilon", "kappa")
+
+# Where runs cannot tell two coefficients apart, the one that comes first here is fitted.
+FITTING_ORDER = (
+    *("Yv", "Nv", "Yr", "Nr", *(name for name in HULL if name[1:] not in ("v", "r")), *ADDED_MASSES),
+    *("k0", "k1", "k2", "epsilon", "x_H", "t_R", "kappa", "rudder_share", "t_P", "w_P0"),
+    *("gamma_plus", "gamma_minus", "l_R", "C2_plus", "C2_minus", "C1", "x_P", "a_H", "f_alpha", "x_R"),
+)
+
+
+@equation
+def hull(c: Any, U2: Real, v: Real, r: Real) -> tuple[Real, Real, Real]:
+    """v and r are v′ and r′."""
+    vv, rr = v * v, r * r
+    X = -c.R0 + c.Xvv * vv + c.Xvr * v * r + c.Xrr * rr + c.Xvvvv * vv * vv
+    Y = v * (c.Yv + c.Yvvv * vv + c.Yvrr * rr) + r * (c.Yr + c.Yvvr * vv + c.Yrrr * rr)
+    N = v * (c.Nv + c.Nvvv * vv + c.Nvrr * rr) + r * (c.Nr + c.Nvvr * vv + c.Nrrr * rr)
+    return U2 * X, U2 * Y, U2 * N
+
+
+@equation
+def propeller_and_rudder(
+    c: Any, u: Real, U: Real, drift: Real, r: Real, sin: Real, cos: Real
+) -> tuple[Real, Real]:
+    """The thrust and the rudder's normal force. r is r′; sin and cos are the rudder angle's."""
+    beta_P = drift - c.x_P * r
+    exponential = c.exponential > 0
+    decay = exp(where(exponential, -4 * beta_P * beta_P, -c.C1 * abs(beta_P)))
+    C2 = where(beta_P > 0, c.C2_plus, c.C2_minus)
+    u_P = u * where(exponential, 1 - c.w_P0 * decay, (1 - c.w_P0) * (1 + (1 - decay) * (C2 - 1)))
+
+    # K_T (nD)², with J = u_P / nD multiplied out, so that nothing divides by J.
+    loading = (c.k0 * c.nD + c.k1 * u_P) * c.nD + c.k2 * u_P * u_P
+    race = u_P + c.kappa * (sqrt(u_P * u_P + 8 / math.pi * loading) - u_P)
+    u_R = c.epsilon * sqrt(c.eta * race * race + (1 - c.eta) * u_P * u_P)
+    beta_R = drift - c.l_R * r
+    v_R = U * where(beta_R > 0, c.gamma_plus, c.gamma_minus) * beta_R
+
+    # (u_R² + v_R²) sin(δ − atan(v_R/u_R)), expanded.
+    normal = c.area * c.f_alpha * sqrt(u_R * u_R + v_R * v_R) * (u_R * sin - v_R * cos)
+    return c.disc * loading, normal
+
+
+@dataclass
+class MMG(ForceModel):
+    wake: str = "standard"  # or "exponential"
+    rudder_gauge: str = "whole"  # or "part": rudder_Y then reads an unknown share of the normal force
+
+    kind = "mmg"
+    nonlinear = (*PROPELLER, *STANDARD_WAKE, *RUDDER, "rudder_share")
+    bounds = {  # far wider than any ship's values: they only keep a fit from losing its way
+        **dict.fromkeys(("C2_plus", "C2_minus", "epsilon"), (0.2, 4.0)),
+        **dict.fromkeys(("gamma_plus", "gamma_minus", "kappa", "rudder_share"), (0.0, 3.0)),
+        **dict.fromkeys(("w_P0", "t_P"), (-0.2, 0.8)),
+        **dict.fromkeys(("k1", "k2"), (-1.5, 0.5)),
+        "k0": (0.05, 1.5),
+        "C1": (0.1, 30.0),
+        "x_P": (-3.0, 1.0),
+        "l_R": (-3.0, 1.0),
+    }
+    fields = (*HULL, *PROPELLER, *STANDARD_WAKE, *RUDDER, "m_xg", "nD", "eta", "disc", "area", "exponential")
+    ship_needs = (
+        *("draft", "mass", "yaw_inertia", "water_density"),
+        *("propeller_diameter", "rudder_area", "rudder_height"),
+    )
+
+    def __post_init__(self) -> None:
+        wake = STANDARD_WAKE if self.wake == "standard" else ()
+        part = self.rudder_gauge == "part"
+        self.coefficients = (
+            *ADDED_MASSES,
+            *HULL,
+            *PROPELLER,
+            *wake,
+            *RUDDER,
+            *(["rudder_share"] if part else []),
+        )
+        self.channels = ("X", "Y", "N", "thrust", "rudder_Y", *([] if part else ["rudder_X"]))
+
+    @staticmethod
+    def forces(
+        c: Any, table: TermTable, work: Any, u: Real, v: Real, r: Real, d: Real
+    ) -> tuple[Real, Real, Real]:
+        U2 = u * u + v * v
+        U = sqrt(U2)
+        per_U = 1 / U
+        sin, cos = sincos(d)
+        X_H, Y_H, N_H = hull(c, U2, v * per_U, r * per_U)
+        thrust, F = propeller_and_rudder(c, u, U, atan_ratio(-v, u), r * per_U, sin, cos)
+        return (
+            X_H + (1 - c.t_P) * thrust - (1 - c.t_R) * F * sin + (c.M22 * v + c.m_xg * r) * r,
+            Y_H - (1 + c.a_H) * F * cos - c.M11 * u * r,
+            N_H - (c.x_R + c.a_H * c.x_H) * F * cos - c.m_xg * u * r,
+        )
+
+    def parameters(self, values: Values) -> SimpleNamespace:
+        c = SimpleNamespace(
+            **dict.fromkeys(STANDARD_WAKE, 0.0) | {name: values[name] for name in self.coefficients}
+        )
+        length, diameter, speed = values["length"], values["propeller_diameter"], values["speed"]
+        per_speed_squared, lateral_area = force_scale(values, "LT", "X", 1.0), length * values["draft"]
+        m, c.m_xg, inertia = rigid_body(values, per_speed_squared * length)
+        c.unit = per_speed_squared * speed**2
+        c.M11, c.M22, c.M23, c.M32, c.M33 = m + c.m_x, m + c.m_y, c.m_xg, c.m_xg, inertia + c.J_z
+        c.exponential = float(self.wake == "exponential")
+        c.eta = diameter / values["rudder_height"]
+        c.disc, c.area = 2 * diameter**2 / lateral_area, values["rudder_area"] / lateral_area
+        if "rps" in values:
+            c.nD = values["rps"] * (diameter / speed)
+            appended = values["rps"] > 0  # a captive run without rps is one of the bare hull
+            c.disc, c.area = c.disc * appended, c.area * appended
+        else:
+            c.nD = _self_propulsion(c)
+        return c
+
+    def propeller_rate(self, values: Values) -> float:
+        return float(self.parameters(values).nD) * values["speed"] / values["propeller_diameter"]
+
+    def gauges(self, values: Values, motion: Motion) -> dict[str, Array]:
+        values = {**values, "rps": motion.rps}
+        c, (u, v, r, *_) = self.parameters(values), scaled_motion(values, motion)
+        U, (sin, cos) = np.hypot(u, v), sincos(motion.rudder)
+        thrust, F = propeller_and_rudder(c, u, U, atan_ratio(-v, u), r / U, sin, cos)
+        share = c.rudder_share if self.rudder_gauge == "part" else cos
+        parts = {"thrust": thrust, "rudder_X": -F * sin, "rudder_Y": -F * share}
+        return super().gauges(values, motion) | {name: c.unit * force for name, force in parts.items()}
+
+
+def _self_propulsion(c: SimpleNamespace) -> Any:
+    """The nD at which (1 − t_P) thrust meets the resistance in straight running."""
+    u_P, loading = 1 - c.w_P0, c.R0 / ((1 - c.t_P) * c.disc)
+    with np.errstate(invalid="ignore"):
+        return (np.sqrt((c.k1 * u_P) ** 2 - 4 * c.k0 * (c.k2 * u_P**2 - loading)) - c.k1 * u_P) / (2 * c.k0)
+
+
+def gauge_of_rudder(campaign: Campaign) -> str:
+    """Of the "whole" rudder, unless rudder_X is far less than the rudder_Y tan δ of ship axes."""
+    layout = campaign.layout
+    steady = layout.first_point[
+        (layout.points == 1) & layout.measured("rudder_X") & layout.measured("rudder_Y")
+    ]
+    along, across = (layout.history(campaign.values, channel)[steady] for channel in ("rudder_X", "rudder_Y"))
+    expected = across * np.tan(campaign.settings["rudder"][layout.point_run[steady]])
+    if len(np.unique(expected)) < 3:
+        return "whole"
+    return "whole" if np.polyfit(expected, along, 1)[0] > 0.6 else "part"

@@ -1,0 +1,128 @@
+"""What every force model provides, and what follows from that alone.
+
+A model is the equation  M (u̇, v̇, ṙ) = forces(u, v, r, δ),  with lengths over L, speeds over the
+approach speed, and δ positive to starboard. M holds the ship's own and its added mass.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from types import SimpleNamespace
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from forces_ua.errors import InputError, nearest
+from forces_ua.motion import Motion
+from forces_ua.quantity import Array
+from forces_ua.reduction import yaw_inertia
+from mathmodel.simd.elementary import Real, equation
+
+# The ship's properties and the model's coefficients by name, as numbers or as arrays over samples.
+Values = Mapping[str, Any]
+
+MASS_MATRIX = ("M11", "M22", "M23", "M32", "M33")
+
+
+class TermTable(NamedTuple):
+    """How to build a polynomial's terms by multiplication. Empty for the other models."""
+
+    factors: NDArray[np.intp] = np.zeros((0, 2), np.intp)  # each further product is that of two earlier ones
+    product: NDArray[np.intp] = np.zeros(0, np.intp)  # which product each term multiplies
+    starts: NDArray[np.intp] = np.zeros(4, np.intp)  # where the terms of X, Y and N start, and end
+
+
+class ForceModel(ABC):
+    kind: ClassVar[str]
+    fields: ClassVar[tuple[str, ...]]  # what `forces` reads from its first argument
+    nonlinear: ClassVar[tuple[str, ...]] = ()  # the coefficients whose slopes depend on coefficients
+    bounds: ClassVar[Mapping[str, tuple[float, float]]] = {}  # what a fit may not leave
+    small_angles: ClassVar[bool] = False  # whether the model takes U for u and −v/u for the drift angle
+
+    coefficients: tuple[str, ...]
+    ship_needs: tuple[str, ...]
+    channels: tuple[str, ...] = ("X", "Y", "N")
+    table: TermTable = TermTable()
+
+    @staticmethod
+    @abstractmethod
+    def forces(
+        c: Any, table: TermTable, work: Any, u: Real, v: Real, r: Real, d: Real
+    ) -> tuple[Real, Real, Real]:
+        """X, Y and N less the rigid body's centripetal terms. Written for arrays and lanes alike."""
+
+    @abstractmethod
+    def parameters(self, values: Values) -> SimpleNamespace:
+        """`fields`, MASS_MATRIX, any `terms`, and `unit`: the newtons in one unit of force."""
+
+    def require(self, ship: Values) -> None:
+        stated = {*ship, *(["yaw_inertia"] if "yaw_gyradius" in ship else [])}
+        if lacking := [name for name in self.ship_needs if name not in stated]:
+            names = ", ".join(lacking).replace("yaw_inertia", "yaw_inertia or yaw_gyradius")
+            raise InputError(f"[ship] has no {names}, which the {self.kind} model needs.")
+
+    def refuse_unknown(self, names: Sequence[str]) -> None:
+        for name in names:
+            if name not in self.coefficients:
+                raise InputError(
+                    f"the {self.kind} model has no coefficient '{name}'. {nearest(name, self.coefficients)}"
+                )
+
+    def refuse_missing(self, names: Sequence[str], remedy: str = "") -> None:
+        if lacking := [name for name in self.coefficients if name not in names]:
+            raise InputError(
+                f"the {self.kind} model needs {', '.join(lacking)}. Give each a value in "
+                f"[model.coefficients], or name it in `fit`.{remedy}"
+            )
+
+    def gauges(self, values: Values, motion: Motion) -> dict[str, Array]:
+        """What each of `channels` would read in this motion, inertia included, in N and N·m."""
+        c, (u, v, r, udot, vdot, rdot) = self.parameters(values), scaled_motion(values, motion)
+        X, Y, N = self.forces(c, self.table, {}, u, v, r, motion.rudder)
+        return {
+            "X": c.unit * (X - c.M11 * udot),
+            "Y": c.unit * (Y - c.M22 * vdot - c.M23 * rdot),
+            "N": c.unit * (N - c.M32 * vdot - c.M33 * rdot) * values["length"],
+        }
+
+    def gauge_slopes(
+        self, values: Values, motion: Motion, names: Sequence[str]
+    ) -> Iterator[dict[str, Array]]:
+        """How the gauges change with each named coefficient in turn."""
+        base = self.gauges(values, motion)
+        for name in names:
+            step = max(abs(values[name]), 0.1) * (1e-7 if name in self.nonlinear else 1.0)
+            moved = self.gauges({**values, name: values[name] + step}, motion)
+            yield {channel: (moved[channel] - base[channel]) / step for channel in base}
+
+
+def scaled_motion(values: Values, motion: Motion) -> tuple[Array, ...]:
+    speed, time = values["speed"], values["length"] / values["speed"]
+    return (
+        motion.u / speed,
+        motion.v / speed,
+        motion.r * time,
+        motion.udot * (time / speed),
+        motion.vdot * (time / speed),
+        motion.rdot * time**2,
+    )
+
+
+def rigid_body(values: Values, mass_unit: Any) -> tuple[Any, Any, Any]:
+    """m, m x_G and I_z, without dimensions."""
+    mass, length = values["mass"] / mass_unit, values["length"]
+    return mass, mass * (values.get("x_g", 0.0) / length), yaw_inertia(values) / (mass_unit * length**2)
+
+
+@equation
+def inverse_mass(c: Any) -> tuple[Real, Real, Real, Real, Real]:
+    """u̇ per X; v̇ per Y and per N; ṙ per Y and per N."""
+    per = 1 / (c.M22 * c.M33 - c.M23 * c.M32)
+    return 1 / c.M11, c.M33 * per, -c.M23 * per, -c.M32 * per, c.M22 * per
+
+
+@equation
+def positive_definite(c: Any) -> Any:
+    """Whether every motion has positive kinetic energy."""
+    coupling = 0.5 * (c.M23 + c.M32)
+    return (c.M11 > 0) & (c.M22 > 0) & (c.M22 * c.M33 > coupling * coupling)

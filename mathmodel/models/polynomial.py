@@ -1,0 +1,90 @@
+"""Polynomial (Abkowitz and modulus) models: ITTC A1's rigid body, and X′, Y′, N′ as sums of terms."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from types import SimpleNamespace
+from typing import Any
+
+from forces_ua.motion import Motion
+from forces_ua.quantity import Array
+from forces_ua.reduction import force_scale
+from mathmodel.models.model import ForceModel, TermTable, Values, rigid_body
+from mathmodel.models.terms import FACTORS, parse_terms, term_table
+from mathmodel.simd.elementary import Real, equation, sqrt
+
+FIRST_FURTHER_PRODUCT = 1 + len(FACTORS)
+
+
+@equation
+def _sum_of_terms(c: Any, table: TermTable, products: Any, force: int) -> Real:
+    total = 0 * products[0]
+    for term in range(table.starts[force], table.starts[force + 1]):
+        total = total + c.terms[term] * products[table.product[term]]
+    return total
+
+
+@dataclass
+class Polynomial(ForceModel):
+    coefficients: tuple[str, ...]
+    normalised: str  # "L2" or "LT"
+    rudder_sign: float  # 1 if the coefficients count the rudder positive to starboard, else −1
+    reference_speed: Real  # U₀ of u′ = (u − U₀)/U, in m/s
+    centripetal_included: bool = False  # whether the terms already hold the rigid body's vr, r² and ur
+
+    kind = "polynomial"
+    fields = ("m", "m_xg", "u0", "rudder_sign")
+
+    def __post_init__(self) -> None:
+        self.terms = parse_terms(self.coefficients)
+        self.table = term_table(list(self.terms.values()))
+        self.ship_needs = (
+            "mass",
+            "yaw_inertia",
+            "water_density",
+            *(["draft"] if self.normalised == "LT" else []),
+        )
+
+    @staticmethod
+    def forces(
+        c: Any, table: TermTable, work: Any, u: Real, v: Real, r: Real, d: Real
+    ) -> tuple[Real, Real, Real]:
+        U2 = u * u + v * v
+        per_U = 1 / sqrt(U2)
+        work[0] = 1.0
+        work[1], work[2], work[3], work[4] = (u - c.u0) * per_U, v * per_U, r * per_U, d * c.rudder_sign
+        for factor in range(1, 5):
+            work[4 + factor] = abs(work[factor])
+        for i in range(len(table.factors)):
+            work[FIRST_FURTHER_PRODUCT + i] = work[table.factors[i, 0]] * work[table.factors[i, 1]]
+        return (
+            U2 * _sum_of_terms(c, table, work, 0) + (c.m * v + c.m_xg * r) * r,
+            U2 * _sum_of_terms(c, table, work, 1) - c.m * u * r,
+            U2 * _sum_of_terms(c, table, work, 2) - c.m_xg * u * r,
+        )
+
+    def parameters(self, values: Values) -> SimpleNamespace:
+        per_speed_squared = force_scale(values, self.normalised, "X", 1.0)
+        m, m_xg, inertia = rigid_body(values, per_speed_squared * values["length"])
+        return SimpleNamespace(
+            unit=per_speed_squared * values["speed"] ** 2,
+            M11=m - values.get("Xudot", 0.0),
+            M22=m - values.get("Yvdot", 0.0),
+            M23=m_xg - values.get("Yrdot", 0.0),
+            M32=m_xg - values.get("Nvdot", 0.0),
+            M33=inertia - values.get("Nrdot", 0.0),
+            m=0.0 if self.centripetal_included else m,
+            m_xg=0.0 if self.centripetal_included else m_xg,
+            u0=self.reference_speed / values["speed"],
+            rudder_sign=self.rudder_sign,
+            terms=[values[name] for name in self.terms],
+        )
+
+    def gauge_slopes(
+        self, values: Values, motion: Motion, names: Sequence[str]
+    ) -> Iterator[dict[str, Array]]:
+        """Each is the force of a massless model that has that one term."""
+        massless = {
+            name: values[name] for name in ("length", "draft", "speed", "water_density") if name in values
+        }
+        for name in names:
+            yield replace(self, coefficients=(name,)).gauges({**massless, "mass": 0.0, name: 1.0}, motion)

@@ -1,0 +1,1 @@
+"""The lane type, and the functions that equations may use."""

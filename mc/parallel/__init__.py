@@ -1,0 +1,1 @@
+"""Chunks of samples, on this machine's cores or on a cluster."""

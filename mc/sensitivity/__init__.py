@@ -1,0 +1,1 @@
+"""Which inputs make a result uncertain, and what would narrow it."""

@@ -1,0 +1,59 @@
+"""Moving a form's values directly: one at a time (ITTC 7.5-02-06-04, F.4.2), or together."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from forces_ua.quantity import Array
+from mathmodel.fit.fitting import Fit
+from mc.ensemble import SampledModel
+from mc.experiment import Experiment
+
+
+@dataclass(frozen=True)
+class Moved:
+    """The indices as a function of changes in these values: a row a name, a column a sample."""
+
+    experiment: Experiment
+    sampled: SampledModel
+    names: Sequence[str]
+
+    def __call__(self, changes: Array) -> Array:
+        nominal = self.sampled.at_nominal()
+        values = {name: nominal[name] + row for name, row in zip(self.names, changes, strict=True)}
+        return self.experiment.matrix(self.experiment.simulate(self.sampled, {**nominal, **values}))
+
+    def singly(self, steps: Array) -> Array:
+        """Each index's change (last axis) when one value (second) steps down or up (first)."""
+        found = self(np.hstack([np.zeros((len(steps), 1)), -np.diag(steps), np.diag(steps)]))
+        return (found[:, 1:] - found[:, :1]).T.reshape(2, len(steps), -1)
+
+
+def one_at_a_time(experiment: Experiment, sampled: SampledModel) -> dict[str, dict[str, Array]]:
+    """By value, and by "2sd" or "10%": the changes in the indices, for the step down and the step up."""
+    uncertain, errors = sampled.linear_errors()
+    nominal = sampled.at_nominal()
+    steps = {
+        "2sd": dict(zip(uncertain, 2 * np.linalg.norm(errors, axis=1), strict=True)),
+        "10%": {name: 0.1 * nominal[name] for name in sampled.model.coefficients},
+    }
+    found: dict[str, dict[str, Array]] = {}
+    for kind, by_name in steps.items():
+        if by_name:
+            changes = Moved(experiment, sampled, list(by_name)).singly(np.array(list(by_name.values())))
+            for place, name in enumerate(by_name):
+                found.setdefault(name, {})[kind] = changes[:, place]
+    return found
+
+
+def slopes_of(experiment: Experiment, sampled: SampledModel, fit: Fit) -> Array:
+    """Each index's (a column) slope on each of the sampled's uncertain values, then on each fitted
+    coefficient.
+    """
+    # Short steps: a correlated coefficient, moved alone, soon makes nonsense.
+    steps = 0.2 * np.array(
+        [*(sd for _, sd in sampled.uncertain.values()), *np.sqrt(np.diag(fit.covariance)) + 1e-12]
+    )
+    down, up = Moved(experiment, sampled, [*sampled.uncertain, *fit.names]).singly(steps)
+    return np.nan_to_num((up - down) / (2 * steps[:, None]))

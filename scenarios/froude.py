@@ -1,0 +1,19 @@
+"""Froude's law: lengths over L and angles are the same at any size, and times grow with its root."""
+
+import math
+from collections.abc import Mapping
+
+
+def froude_number(speed: float, length: float) -> float:
+    return speed / math.sqrt(9.80665 * length)
+
+
+def time_scale(length: float, other_length: float) -> float:
+    """What a time at one size is multiplied by at the other, by Froude's law."""
+    return math.sqrt(other_length / length)
+
+
+def to_full_scale(unit: str, ship: Mapping[str, float]) -> float | None:
+    """What turns an index in "s" or "L" into the full-size ship's seconds or metres."""
+    root_scale = math.sqrt(ship.get("scale", 1.0))
+    return {"s": root_scale, "L": ship["length"] * root_scale**2}.get(unit)

@@ -1,0 +1,1 @@
+"""Simulating manoeuvres, many samples at a time."""

@@ -1,0 +1,76 @@
+"""Compiling the kernel once for each kind of model, and keeping it on disk."""
+
+import hashlib
+import inspect
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core import event
+
+from mathmodel.models import model
+from mathmodel.simd import elementary, lanes
+from scenarios import state
+from scenarios.simulator import dormand_prince, kernel
+
+_KERNELS: dict[str, Any] = {}
+_LOCK = threading.Lock()
+
+
+def cached(function: Callable[..., Any], **options: Any) -> Any:
+    """numba.njit with a cache on disk, or without one where nothing can be written."""
+    try:
+        return numba.njit(function, cache=True, nogil=True, error_model="numpy", **options)
+    except RuntimeError:
+        return numba.njit(function, nogil=True, error_model="numpy", **options)
+
+
+def kernel_rows(kind: type[model.ForceModel]) -> tuple[str, ...]:
+    return (*kernel.APPROACH, *model.MASS_MATRIX, *kind.fields)
+
+
+def kernel_for(kind: type[model.ForceModel]) -> Any:
+    with _LOCK:
+        if kind.kind not in _KERNELS:
+            _KERNELS[kind.kind] = _build(kind)
+        return _KERNELS[kind.kind]
+
+
+def _build(kind: type[model.ForceModel]) -> Any:
+    kernel.KINDS[kind.kind] = kind.forces
+
+    def integrate(
+        table: Any, parameters: Any, legs: Any, wanted: Any, out: Any, accuracy: Any, work: Any, trace: Any
+    ) -> int:
+        c = lanes.named(lanes.rows_at(work, 0), name, fields)
+        return kernel.integrate(c, table, parameters, legs, wanted, out, accuracy, work, trace)
+
+    # numba's cache sees changes to this file only, and names its files after the function.
+    name, fields = kind.kind, " ".join(kernel_rows(kind))
+    sources = (kind, elementary, lanes, model, dormand_prince, state, kernel)
+    digest = hashlib.sha256(b"".join(Path(inspect.getfile(source)).read_bytes() for source in sources))
+    integrate.__qualname__ = f"integrate_{kind.kind}_{digest.hexdigest()[:12]}"
+    return cached(integrate, _nrt=False)
+
+
+class _FirstCompilation(event.Listener):
+    def __init__(self, announce: Callable[[], None]) -> None:
+        self.announce: Callable[[], None] | None = announce
+
+    def on_start(self, happening: Any) -> None:
+        announce, self.announce = self.announce, None
+        if announce:
+            announce()
+
+    def on_end(self, happening: Any) -> None:
+        pass
+
+
+@contextmanager
+def on_compiling(announce: Callable[[], None]) -> Iterator[None]:
+    """Call `announce` once if anything inside has to be compiled, rather than loaded from the cache."""
+    with event.install_listener("numba:compile", _FirstCompilation(announce)):
+        yield

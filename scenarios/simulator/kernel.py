@@ -1,0 +1,230 @@
+"""The simulator's inner loop: WIDTH samples at a time, each with its own clock and step.
+
+Every manoeuvre is a chain of legs. A leg orders a rudder angle and ends when one variable reaches a
+level, or when the motion has settled. Time is in ship lengths travelled at the approach speed.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+from numba.extending import overload
+
+from mathmodel.models.model import inverse_mass, positive_definite
+from mathmodel.simd.elementary import INLINED, Real, any_lane, equation, maximum, minimum, sincos, sqrt, where
+from mathmodel.simd.lanes import WIDTH, every_lane, rows_at
+from scenarios.simulator.dormand_prince import NODES, STAGES, WEIGHTS, error_rate, interpolant, interpolate
+from scenarios.state import HEADING, RUDDER, SETTLED, STATE_ROWS, STATUS, STEP, TIME, TRACK, R, U, V, X, Y
+
+# What the kernel reads beside a model's own fields. Orders are counted from `neutral`, and x runs
+# along a base course that lies `course` to port of the first heading.
+APPROACH = ("u_start", "v_start", "r_start", "rudder_start", "neutral", "course", "rudder_rate")
+
+FINISHED, IMPOSSIBLE, DIVERGED, STOPPED, UNFINISHED, WRONG_WAY = range(6)
+CAUSES = {
+    IMPOSSIBLE: "impossible ship",  # a NaN or negative property, or a mass matrix not positive definite
+    DIVERGED: "diverged",
+    STOPPED: "stopped",
+    UNFINISHED: "never finished",
+    WRONG_WAY: "turned the wrong way",
+}
+
+FIRST_STEP = 0.2
+INSTANT = 1e-4  # a rudder that is this near its order in time is there
+SLOWEST, FASTEST = 0.02, 30.0  # below this u the ship has stopped; above this |u| + |v| + |r| it has diverged
+LONGEST_LEG, MOST_STEPS = 3000.0, 6000
+WIDEST_SWING = 4 * math.pi  # a ship that has not answered its rudder by now never will
+MAX_PRODUCTS = 2500  # rows of scratch for a polynomial
+
+
+class Accuracy(NamedTuple):
+    tolerance: float  # on one step's error, in any variable
+    longest_step: float
+
+
+KINDS: dict[str, Any] = {}  # each model's `forces`, entered when its kernel is built
+
+
+def _forces(c: Any, table: Any, work: Any, u: Real, v: Real, r: Real, d: Real) -> Any:
+    return KINDS[c.kind](c, table, work, u, v, r, d)
+
+
+@overload(_forces, jit_options=INLINED, strict=False)
+def _forces_of_this_kind(c: Any, table: Any, work: Any, u: Any, v: Any, r: Any, d: Any) -> Any:
+    return KINDS[c.kind]
+
+
+@equation
+def _rates(c: Any, table: Any, work: Any, inverse: Any, y: Any, rudder: Real, k: Any, tracked: bool) -> None:
+    """The time derivative of each variable, into `k`, where a variable's stages lie together."""
+    u, v, r = y[U], y[V], y[R]
+    force_X, force_Y, moment = _forces(c, table, work, u, v, r, rudder)
+    k[U * STAGES] = inverse[0] * force_X
+    k[V * STAGES] = inverse[1] * force_Y + inverse[2] * moment
+    k[R * STAGES] = inverse[3] * force_Y + inverse[4] * moment
+    k[HEADING * STAGES] = r
+    if tracked:
+        sin, cos = sincos(y[HEADING] + c.course)
+        k[X * STAGES] = u * cos - v * sin
+        k[Y * STAGES] = u * sin + v * cos
+        k[TRACK * STAGES] = sqrt(u * u + v * v)
+
+
+@equation
+def _rudder_after(rudder: Real, order: Real, rate: Real, time: Real) -> Real:
+    return minimum(rudder + rate * time, maximum(rudder - rate * time, order))
+
+
+@equation
+def _crossing(p: Any, sign: float, level: float) -> Real:
+    """The fraction of a step at which its interpolant reaches the level: bisection, then a chord."""
+    low, width = every_lane(0.0), 1.0
+    for _ in range(9):
+        width *= 0.5
+        low = where(sign * interpolate(p, low + width) < level, low + width, low)
+    below, above = sign * interpolate(p, low) - level, sign * interpolate(p, low + width) - level
+    return low + width * where((below < 0) & (above >= 0), below / (below - above), 0.0)
+
+
+@equation
+def _record(trace: Any, written: int, y: Any) -> int:
+    if written < len(trace):
+        rows = rows_at(trace, written * STATE_ROWS * WIDTH)
+        for row in range(STATE_ROWS):
+            rows[row] = y[row]
+        return written + 1
+    return written
+
+
+@equation
+def _integrate_leg(
+    c: Any, table: Any, work: Any, leg: Any, y: Any, accuracy: Accuracy, trace: Any, written: int
+) -> int:
+    """Advance the state `y` to the leg's end. A lane that is there keeps repeating its last step."""
+    inverse, trial = work, work + 5
+    k, scratch = trial + TIME, trial + TIME * (1 + STAGES)
+    variables = TIME if leg.tracked else X
+    order, start_time, start_heading = c.neutral + leg.order, y[TIME], y[HEADING]
+    status, wanted, h = y[STATUS], y[STEP], y[STEP]
+    moving = status == FINISHED
+    y[RUDDER] = where(abs(order - y[RUDDER]) < INSTANT * c.rudder_rate, order, y[RUDDER])
+
+    for attempt in range(MOST_STEPS):
+        # A step ends where the rudder stops, as the force has a corner there.
+        travel = abs(order - y[RUDDER]) / c.rudder_rate
+        longest = minimum(where(travel > INSTANT, travel, wanted), wanted)
+        if leg.row == SETTLED:
+            longest = minimum(longest, start_time + leg.level - y[TIME])
+        h = where(moving, longest, h)
+        for stage in range(0 if attempt == 0 else 1, STAGES):
+            for i in range(variables if stage == STAGES - 1 else X):
+                slope = every_lane(0.0)
+                for j in range(stage):
+                    slope = slope + WEIGHTS[stage, j] * k[i * STAGES + j]
+                trial[i] = y[i] + h * slope
+            rudder = _rudder_after(y[RUDDER], order, c.rudder_rate, NODES[stage] * h)
+            _rates(c, table, scratch, inverse, trial, rudder, k + stage, leg.tracked)
+
+        error = every_lane(0.0)
+        for i in range(variables):
+            part = error_rate(k + i * STAGES)
+            error = error + part * part
+        error = h * sqrt(error)
+        allowed = every_lane(accuracy.tolerance * leg.slack)
+        if leg.row == SETTLED:
+            # Held to a fraction of what still changes, or the step's own error would keep it from settling.
+            last = STAGES - 1
+            change = 0.3 * abs(k[U * STAGES + last]) + abs(k[V * STAGES + last]) + abs(k[R * STAGES + last])
+            allowed = minimum(allowed, 0.01 * h * change + 5e-8)
+            there = (change < 5e-6 * abs(trial[R]) + 3e-7) & (travel <= INSTANT)
+            there = there | (y[TIME] + h > start_time + leg.level - 0.01)
+        else:
+            there = leg.sign * trial[leg.row] >= leg.level
+        accepted = moving & (error <= allowed)
+        moving = moving & ~(accepted & there)
+        advance = accepted & moving
+
+        for i in range(variables):
+            y[i] = where(advance, trial[i], y[i])
+            k[i * STAGES] = where(advance, k[i * STAGES + STAGES - 1], k[i * STAGES])
+        y[TIME] = where(advance, y[TIME] + h, y[TIME])
+        y[RUDDER] = where(advance, _rudder_after(y[RUDDER], order, c.rudder_rate, h), y[RUDDER])
+        written = _record(trace, written, y)
+
+        growth = 0.9 * sqrt(sqrt(allowed / error))
+        growth = where(growth > 0.2, minimum(3.0, growth), 0.2)  # a NaN error shortens the step too
+        cut_short = accepted & (h < wanted)
+        wanted = where(moving & ~cut_short, minimum(accuracy.longest_step, h * growth), wanted)
+
+        swing = every_lane(0.0) if leg.row == SETTLED else abs(y[HEADING] - start_heading)
+        failure = where((y[TIME] - start_time > LONGEST_LEG) | (swing > WIDEST_SWING), UNFINISHED, FINISHED)
+        failure = where((abs(y[U]) + abs(y[V]) + abs(y[R]) > FASTEST) | (wanted < 1e-4), DIVERGED, failure)
+        if leg.row != U:
+            failure = where(y[U] < SLOWEST, STOPPED, failure)
+        status = where(moving, failure, status)
+        moving = moving & (status == FINISHED)
+        if not any_lane(moving):
+            break
+
+    fraction = every_lane(1.0)
+    if leg.row != SETTLED:
+        fraction = _crossing(
+            interpolant(y[leg.row], trial[leg.row], h, k + leg.row * STAGES), leg.sign, leg.level
+        )
+    y[STATUS] = where(moving, UNFINISHED, status)
+    lost = where(y[STATUS] == FINISHED, 0.0, math.nan)
+    for i in range(variables):
+        y[i] = interpolate(interpolant(y[i], trial[i], h, k + i * STAGES), fraction) + lost
+    y[TIME] = y[TIME] + fraction * h + lost
+    y[RUDDER] = _rudder_after(y[RUDDER], order, c.rudder_rate, fraction * h) + lost
+    y[STEP] = wanted
+    return _record(trace, written, y)
+
+
+def work_rows(parameters: int, legs: int) -> int:
+    return parameters + (1 + legs) * STATE_ROWS + 5 + TIME * (1 + STAGES) + MAX_PRODUCTS
+
+
+@equation
+def integrate(
+    c: Any,
+    table: Any,
+    parameters: Any,
+    legs: Any,
+    wanted: Any,
+    out: Any,
+    accuracy: Accuracy,
+    work: Any,
+    trace: Any,
+) -> int:
+    """Simulate every leg for every sample (a column of `parameters`), and copy the `wanted` ends to `out`.
+
+    `c` names the first rows of `work`. State 0 is the approach, and state i + 1 the end of leg i.
+    `trace`, if it has any room, gets every step's state; the count of those is returned.
+    """
+    count, samples = parameters.shape
+    block = rows_at(work, 0)
+    states = block + count
+    rest = states + (1 + len(legs)) * STATE_ROWS
+    written = 0
+    for first in range(0, samples, WIDTH):
+        total = every_lane(0.0)
+        for row in range(count):
+            block[row] = rows_at(parameters, row * samples + first)[0]
+            total = total + abs(block[row])
+        rest[0], rest[1], rest[2], rest[3], rest[4] = inverse_mass(c)
+        for row in range(STATE_ROWS):
+            states[row] = 0.0
+        states[U], states[V], states[R], states[RUDDER] = c.u_start, c.v_start, c.r_start, c.rudder_start
+        states[STEP] = min(FIRST_STEP, accuracy.longest_step)
+        possible = positive_definite(c) & (c.rudder_rate > 0) & (total < math.inf)
+        states[STATUS] = where(possible, FINISHED, IMPOSSIBLE)
+        written = _record(trace, written, states)
+
+        for number in range(len(legs)):
+            y, before = states + (1 + number) * STATE_ROWS, states + legs[number].after * STATE_ROWS
+            for row in range(STATE_ROWS):
+                y[row] = before[row]
+            written = _integrate_leg(c, table, rest, legs[number], y, accuracy, trace, written)
+        for row in range(len(wanted)):
+            rows_at(out, row * samples + first)[0] = states[wanted[row]]
+    return written

@@ -1,0 +1,61 @@
+"""Where a simulated manoeuvre leaves the motions that the captive tests covered."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from forces_ua.campaign import Campaign
+from forces_ua.motion import motion_of
+from forces_ua.quantity import Array
+from scenarios.simulator.tracks import Tracks
+
+NOTICED = 0.025  # the share of samples that must leave a range; fewer do not reach the 95 % interval
+SLACK = 0.02  # of a range's width
+SLOWER = 0.75  # drift and yaw forces are taken to scale with speed down to this share of their tests'
+
+
+class Excess(NamedTuple):
+    variable: str
+    unit: str
+    reached: float  # by the median of the samples that leave the range
+    tested: float  # the range's end on that side
+    share: float  # of the samples
+
+
+def _variables(u: Array, v: Array, r: Array, rudder: Array, speed: float) -> dict[tuple[str, str], Array]:
+    U = np.hypot(u, v)
+    return {
+        ("drift", "°"): np.degrees(np.arctan2(-v, u)),
+        ("yaw rate r′", ""): r / U,
+        ("rudder angle", "°"): np.degrees(rudder),
+        ("speed", " m/s"): U * speed,
+    }
+
+
+def tested_ranges(
+    campaign: Campaign, length: float, speed: float
+) -> dict[tuple[str, str], tuple[float, float]]:
+    motion = motion_of(campaign)
+    variables = _variables(
+        motion.u / speed, motion.v / speed, motion.r * length / speed, motion.rudder, speed
+    )
+    ranges = {name: (float(values.min()), float(values.max())) for name, values in variables.items()}
+    swinging = variables["speed", " m/s"][(motion.v != 0) | (motion.r != 0)]
+    if len(swinging) and SLOWER * swinging.min() > ranges["speed", " m/s"][0]:
+        ranges["speed with drift or yaw", " m/s"] = (float(swinging.min()), np.inf)
+    return ranges
+
+
+def excesses(
+    tracks: Tracks, ranges: Mapping[tuple[str, str], tuple[float, float]], speed: float
+) -> Iterator[Excess]:
+    variables = _variables(tracks.u, tracks.v, tracks.r, tracks.rudder, speed)
+    for (name, unit), (low, high) in ranges.items():
+        values = variables.get((name, unit), variables["speed", " m/s"])
+        slack = SLACK * max(high - low, high) if np.isfinite(high) else (1 - SLOWER) * low
+        for end, sign in ((low, -1), (high, 1)):
+            furthest = np.fmax.reduce(sign * values, axis=1)
+            beyond = furthest > sign * end + slack
+            if beyond.mean() > NOTICED:
+                yield Excess(name, unit, sign * float(np.median(furthest[beyond])), end, float(beyond.mean()))

@@ -1,0 +1,211 @@
+"""Simulating manoeuvres for many ships at once: from their values to indices.
+
+Beside the model's own needs, `values` holds `speed`, `length` and `rudder_rate` (°/s). A start that is
+not straight and steady is given by `initial_speed` (m/s), `initial_drift` (°), `initial_yaw_rate` (°/s)
+and `initial_rudder` (°, to starboard).
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from forces_ua.quantity import Array
+from mathmodel.models.equilibrium import steady_motion
+from mathmodel.models.model import ForceModel, Values
+from mathmodel.models.stopping import Stopping
+from mathmodel.simd.lanes import WIDTH
+from scenarios.manoeuvres import Ends, Leg, Manoeuvre
+from scenarios.simulator import kernel, spiral
+from scenarios.simulator.compiling import kernel_for, kernel_rows
+from scenarios.simulator.kernel import STATE_ROWS, Accuracy
+
+STANDARD = Accuracy(tolerance=2e-5, longest_step=2.0)
+FINE = Accuracy(tolerance=1e-6, longest_step=0.1)  # for tracks, and for the check of STANDARD
+
+STOPPING_ONLY = ("astern_thrust", "reversal_time", "resistance")
+
+_LEG = np.dtype(
+    [
+        ("after", "i8"),
+        ("row", "i8"),
+        ("order", "f4"),
+        ("sign", "f4"),
+        ("level", "f4"),
+        ("slack", "f4"),
+        ("tracked", "?"),
+    ],
+    align=True,
+)
+_NO_TRACE = np.zeros((0, STATE_ROWS, WIDTH), np.float32)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    indices: dict[str, Array]  # by manoeuvre.side.quantity; NaN where a sample did not get that far
+    status: dict[str, NDArray[np.int8]]  # by manoeuvre.side; zero, or a key of kernel.CAUSES
+
+
+def simulate(
+    model: ForceModel,
+    values: Values,
+    manoeuvres: Sequence[Manoeuvre],
+    *,
+    trimmed: bool = False,
+    accuracy: Accuracy = STANDARD,
+) -> Outcome:
+    """Each manoeuvre to each of its sides, for as many samples as the arrays in `values` hold."""
+    samples = _count(values)
+    c = _with_approach(model, values, trimmed)
+    steered = tuple(one for one in manoeuvres if one.steered)
+    found = _indices_and_status(model, c, values, steered, accuracy) if steered else {}
+    for manoeuvre in manoeuvres:
+        if manoeuvre.kind == "stopping":
+            found |= _indices_and_status(*_stopping(c, values), (manoeuvre,), accuracy)
+        elif manoeuvre.kind == "spiral":
+            width, height = (np.broadcast_to(x, samples).astype(np.float32) for x in spiral.loop(model, c))
+            found[manoeuvre, "both"] = (width, height), kernel.UNFINISHED * np.isnan(width + height)
+
+    indices, status = {}, {}
+    for manoeuvre in manoeuvres:
+        for side in manoeuvre.sides:
+            quantities, causes = found[manoeuvre, side]
+            if manoeuvre.kind == "steady":
+                causes = np.where((causes == 0) & np.isnan(quantities[0]), kernel.WRONG_WAY, causes)
+            status[f"{manoeuvre.name}.{side}"] = causes.astype(np.int8)
+            for quantity, value in zip(manoeuvre.quantities, quantities, strict=True):
+                indices[f"{manoeuvre.name}.{side}.{quantity}"] = value.astype(np.float32, copy=False)
+    return Outcome(indices, status)
+
+
+def every_step(
+    model: ForceModel, values: Values, legs: Sequence[Leg], *, trimmed: bool = False
+) -> Iterator[Array]:
+    """Each sample's state (rows as in kernel.py) after each fine step of these legs."""
+    samples = _count(values)
+    parameters = _pack(model, _with_approach(model, values, trimmed), samples)
+    chain = np.array(
+        [(i, leg.row, leg.order, leg.sign, leg.level, 1.0, True) for i, leg in enumerate(legs)], _LEG
+    )
+    trace = np.empty((len(legs) * (kernel.MOST_STEPS + 1) + 1, STATE_ROWS, WIDTH), np.float32)
+    for first in range(0, samples, WIDTH):
+        block = np.ascontiguousarray(parameters[:, first : first + WIDTH])
+        _, written = _call(model, block, chain, np.zeros(0, np.intp), FINE, trace)
+        yield from trace[:written].transpose(2, 1, 0).copy()[: samples - first]
+
+
+def _count(values: Values) -> int:
+    return max(np.size(value) for value in values.values())
+
+
+def _with_approach(model: ForceModel, values: Values, trimmed: bool) -> SimpleNamespace:
+    """The model's parameters, with those of kernel.APPROACH added."""
+    with np.errstate(all="ignore"):
+        c = model.parameters(values)
+    radians_a_unit_time = math.pi / 180 * values["length"] / values["speed"]
+    c.rudder_rate = values["rudder_rate"] * radians_a_unit_time
+    speed: Any = 1.0
+    drift: Any = 0.0
+    c.neutral = 0.0
+    if trimmed:
+        u, v, c.neutral = steady_motion(model, c, 0.0)
+        speed, drift = np.hypot(u, v), np.arctan2(-v, u)
+    c.course = drift
+    if "initial_speed" in values:
+        speed = speed * values["initial_speed"] / values["speed"]
+    drift = drift + np.radians(values.get("initial_drift", 0.0))
+    c.u_start, c.v_start = speed * np.cos(drift), -speed * np.sin(drift)
+    c.r_start = values.get("initial_yaw_rate", 0.0) * radians_a_unit_time
+    c.rudder_start = c.neutral + np.radians(values.get("initial_rudder", 0.0))
+    return c
+
+
+def _stopping(ship: SimpleNamespace, values: Values) -> tuple[ForceModel, SimpleNamespace, Values]:
+    """The surge model of this ship. Its resistance is the stated one, or else the MMG model's."""
+    resistance = values["resistance"] if "resistance" in values else ship.R0 * ship.unit
+    stop = {name: values[name] for name in ("length", "speed", "astern_thrust")}
+    stop["surge_mass"] = ship.M11 * ship.unit * values["length"] / values["speed"] ** 2
+    stop["resistance"] = np.broadcast_to(resistance, _count(values))
+    possible = (values["astern_thrust"] > 0) & (resistance > 0)
+    stop["rudder_rate"] = np.where(possible, 180 / math.pi / values["reversal_time"], np.nan)
+    model = Stopping()
+    return model, _with_approach(model, stop, trimmed=False), stop
+
+
+def _indices_and_status(
+    model: ForceModel,
+    c: SimpleNamespace,
+    values: Values,
+    manoeuvres: tuple[Manoeuvre, ...],
+    accuracy: Accuracy,
+) -> dict[tuple[Manoeuvre, str], tuple[tuple[Array, ...], Any]]:
+    samples = _count(values)
+    legs, wanted, states = _plan(manoeuvres)
+    out, _ = _call(model, _pack(model, c, samples), legs, wanted, accuracy, _NO_TRACE)
+    rows = dict(zip(wanted.tolist(), out[:, :samples], strict=True))
+    seconds = np.asarray(values["length"] / values["speed"], np.float32)
+
+    def at(chain: tuple[int, ...], leg: int, row: int) -> Array:
+        return rows[chain[leg + 1] * STATE_ROWS + row]
+
+    with np.errstate(all="ignore"):
+        return {
+            (manoeuvre, side): (
+                manoeuvre.indices(side, Ends(partial(at, chain), seconds, model.small_angles)),
+                rows[chain[-1] * STATE_ROWS + kernel.STATUS],
+            )
+            for (manoeuvre, side), chain in states.items()
+        }
+
+
+@lru_cache(maxsize=64)
+def _plan(manoeuvres: tuple[Manoeuvre, ...]) -> tuple[Any, Any, dict[tuple[Manoeuvre, str], tuple[int, ...]]]:
+    """The legs, shared where manoeuvres start alike; the ends to keep; and each manoeuvre's states."""
+    numbers: dict[tuple[int, Leg], int] = {}
+    states, wanted, tracked = {}, set(), set()
+
+    def note(chain: list[int], leg: int, row: int) -> Array:
+        wanted.add(chain[leg + 1] * STATE_ROWS + row)
+        if row in (kernel.X, kernel.Y, kernel.TRACK):
+            tracked.update(chain[: leg + 2])
+        return np.ones(1)
+
+    for manoeuvre in manoeuvres:
+        for side in manoeuvre.sides:
+            chain = [0]
+            for leg in manoeuvre.legs(side):
+                chain.append(numbers.setdefault((chain[-1], leg), len(numbers) + 1))
+            manoeuvre.indices(side, Ends(partial(note, chain), 1.0, False))  # a dry run, to see what it reads
+            wanted.add(chain[-1] * STATE_ROWS + kernel.STATUS)
+            states[manoeuvre, side] = tuple(chain)
+    legs = [
+        (after, leg.row, leg.order, leg.sign, leg.level, leg.slack, n in tracked)
+        for (after, leg), n in numbers.items()
+    ]
+    return np.array(legs, _LEG), np.array(sorted(wanted), np.intp), states
+
+
+def _pack(model: ForceModel, c: SimpleNamespace, samples: int) -> Array:
+    """A row for each parameter and a column for each sample, the last repeated to fill the lanes."""
+    rows = [getattr(c, name) for name in kernel_rows(type(model))] + getattr(c, "terms", [])
+    parameters = np.empty((len(rows), -(-samples // WIDTH) * WIDTH), np.float32)
+    with np.errstate(over="ignore"):
+        for target, row in zip(parameters, rows, strict=True):
+            target[:samples] = row
+    parameters[:, samples:] = parameters[:, samples - 1 : samples]
+    return parameters
+
+
+def _call(
+    model: ForceModel, parameters: Array, legs: Any, wanted: Any, accuracy: Accuracy, trace: Array
+) -> tuple[Array, int]:
+    out = np.empty((len(wanted), parameters.shape[1]), np.float32)
+    work = np.empty((kernel.work_rows(len(parameters), len(legs)) + 1) * WIDTH, np.float32)
+    work = work[-work.ctypes.data % 64 // 4 :]  # on a cache line's boundary
+    written = kernel_for(type(model))(model.table, parameters, legs, wanted, out, accuracy, work, trace)
+    return out, written

@@ -1,0 +1,56 @@
+"""Whole histories of simulated manoeuvres, on one clock. Meant for hundreds of samples, not millions."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from forces_ua.quantity import Array
+from mathmodel.models.model import ForceModel, Values
+from scenarios.manoeuvres import Manoeuvre
+from scenarios.simulator.simulation import every_step
+from scenarios.state import HEADING, RUDDER, TIME, R, U, V, X, Y
+
+POINTS = 200
+
+
+@dataclass(frozen=True)
+class Tracks:
+    """A row a sample, with NaN once a sample's manoeuvre has ended.
+
+    Lengths are over L, speeds over the approach speed U₀, time over L/U₀, and angles in radians.
+    """
+
+    time: Array
+    x: Array
+    y: Array
+    heading: Array
+    rudder: Array
+    u: Array
+    v: Array
+    r: Array
+
+
+def histories(
+    model: ForceModel, values: Values, manoeuvre: Manoeuvre, side: str, *, trimmed: bool = False
+) -> list[Array]:
+    return list(every_step(model, values, manoeuvre.legs(side), trimmed=trimmed))
+
+
+def on_one_clock(histories: Sequence[Array]) -> Tracks:
+    ends = np.array([history[TIME, -1] for history in histories])
+    # A few samples that take very long must not coarsen the clock of the rest.
+    finished = ends[np.isfinite(ends)]
+    time = np.linspace(0, min(finished.max(), 3 * np.median(finished)) if len(finished) else 30.0, POINTS)
+    rows = [X, Y, HEADING, RUDDER, U, V, R]
+    resampled = np.full((len(rows), len(histories), POINTS), np.nan, np.float32)
+    for sample, history in enumerate(histories):
+        history = history[:, np.isfinite(history[TIME])]
+        # The last point of each track is its end, held for at most one tick of the clock.
+        place = np.interp(
+            time[time < history[TIME, -1] + time[1]], history[TIME], np.arange(history.shape[1])
+        )
+        before, fraction, state = place.astype(int), place % 1, history[rows]
+        after = np.minimum(before + 1, history.shape[1] - 1)
+        resampled[:, sample, : len(place)] = state[:, before] * (1 - fraction) + state[:, after] * fraction
+    return Tracks(time, *resampled)

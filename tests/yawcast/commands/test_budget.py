@@ -1,0 +1,215 @@
+"""`yawcast budget` as a user meets it."""
+
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import yawcast
+from forces_ua.budget.repeats import chauvenet_factor
+from tests.captive_records import record, write_study
+from yawcast.inputs.calibration.loading import read_with_calibrations
+from yawcast.inputs.study.schema import Study
+
+SHIP = "[ship]\nlength = 2\ndraft = 0.1\nwater_density = 1000\n"  # ½ρLTU² is 100 N at 1 m/s
+
+
+def study(folder, table, sources="", ship=SHIP, more=""):
+    pd.DataFrame(table).to_csv(folder / "runs.csv", index=False)
+    captive = 'tables = ["runs.csv"]\nnormalised = "no"\ninertia = "included"\nrudder_positive = "port"'
+    (folder / "s.toml").write_text(f"{ship}[captive]\n{captive}\nsources = [{sources}]\n{more}", "utf-8")
+    return folder / "s.toml"
+
+
+def with_sd(count, mean, sd):
+    z = np.linspace(-1, 1, count)
+    return mean + sd * z / z.std(ddof=1)
+
+
+def test_ntnus_precision_limits(tmp_path):
+    """Section 12.2: 15 repeats with S = 0.185 N give 0.396 N, and 0.102 N for their mean."""
+    table = {"speed": [1.0] * 15 + [0.8], "X": [*with_sd(15, -41.65, 0.185), -27]}
+    result = yawcast.budget(study(tmp_path, table))
+    assert list(100 * result.table["U95"][:15]) == pytest.approx([0.396] * 15, abs=0.001)
+    assert 64 * result.table["U95"][15] == pytest.approx(0.396, abs=0.001)  # they stand for the other run
+    mean = result.repeats.iloc[0]
+    assert list(100 * mean[["value", "U95", "scatter"]]) == pytest.approx([-41.65, 0.102, 0.185], abs=5e-4)
+
+
+def test_ntnus_chauvenet_factors():
+    assert [chauvenet_factor(n) for n in (5, 10, 15)] == pytest.approx([1.645, 1.960, 2.128], abs=5e-4)
+
+
+def test_chauvenets_test_is_applied_once_and_reported(tmp_path):
+    forces = [*with_sd(10, -40, 0.1), -41, -48]  # -41 would fail a second test
+    table = {"speed": 1.0, "X": forces}
+    kept = yawcast.budget(study(tmp_path, table))
+    source = (
+        '{ name = "scatter of runs", affects = "forces", scope = "run", repeats = true, outliers = "reject" }'
+    )
+    rejected = yawcast.budget(study(tmp_path, table, source))
+    for result, used in ((kept, forces), (rejected, forces[:11])):
+        assert any("Chauvenet's test fails for X of run 12. " in one for one in result.warnings)
+        assert 100 * result.repeats["scatter"][0] == pytest.approx(np.std(used, ddof=1))
+
+
+def test_a_campaign_error_stays_whole_in_the_mean_and_scatter_is_not_counted_twice(tmp_path):
+    sources = """{ name = "zero", affects = "X", scope = "campaign", sd = 0.2 },
+        { name = "noise", affects = "X", scope = "run", sd = 0.3 },
+        { name = "rest", affects = "forces", scope = "run", repeats = true }"""
+    path = study(tmp_path, {"speed": 1.0, "X": with_sd(9, -40, 0.5)}, sources)
+    result = yawcast.budget(path)
+    assert list(result.table.loc[0, ["zero", "noise", "rest"]]) == pytest.approx(np.array([4, 9, 16]) / 29)
+    assert result.repeats["zero"][0] == pytest.approx(0.04 / (0.04 + 0.25 / 9))
+
+    document, *_ = read_with_calibrations(path, Study)
+    captive = document.captive.load(document.ship.nominal)  # as the Monte Carlo chain gets it
+    moved = captive.sources[-1].apply(captive.campaign, np.arange(9.0)).values - captive.campaign.values
+    assert moved == pytest.approx(0.4 * np.arange(9))
+
+
+def test_a_run_error_that_repeats_do_not_show_is_doubted(tmp_path):
+    source = '{ name = "noise", affects = "X", scope = "run", sd = 1 }'
+    warnings = yawcast.budget(study(tmp_path, {"speed": 1.0, "X": with_sd(9, -40, 0.1)}, source)).warnings
+    assert any("scatter far less" in one for one in warnings)
+
+
+def test_repeats_scatter_phase_by_phase(tmp_path):
+    table = {"speed": 1.0, "frequency": 0.1, "sway_amplitude": 0.1, "Y_mean": 0, "Y_sin1": 3}
+    table["Y_cos1"] = with_sd(6, -10, 0.5)
+    result = yawcast.budget(study(tmp_path, table, ship=SHIP + "mass = 20\n"))
+    scatter = result.repeats.set_index("phase")["scatter"]
+    speed_squared = 1 + (0.02 * math.pi) ** 2
+    assert [scatter[0], scatter[90]] == pytest.approx([0.005 / speed_squared, 0], abs=1e-9)
+    U95 = result.cycle.query("run == '1'").set_index("phase")["U95"]
+    assert U95[0] == pytest.approx(2.571 * scatter[0], rel=1e-3)
+
+
+def test_slopes_come_from_neighbours_unless_given(tmp_path):
+    table = {"speed": 1.0, "rudder": [-5, 0, 5, 10], "Y": [-10, 0, 10, 20]}
+    source = '{ name = "helm", affects = "rudder", scope = "run", U95 = 0.25 }'
+    assert list(yawcast.budget(study(tmp_path, table, source)).table["U95"]) == pytest.approx([0.005] * 4)
+    given = '[budget]\nslopes = [{ setting = "rudder", per = "deg", Y = 4, runs = 2 }]'
+    U95 = yawcast.budget(study(tmp_path, table, source, more=given)).table["U95"]
+    assert list(U95) == pytest.approx([0.005, 0.01, 0.005, 0.005])
+
+
+def test_a_slope_that_nothing_gives_is_a_warning(tmp_path):
+    source = '{ name = "angle", affects = "drift", scope = "run", U95 = 0.2 }'
+    warnings = yawcast.budget(study(tmp_path, {"speed": [1.0], "drift": 5, "Y": 3}, source)).warnings
+    assert any("too small in run 1" in one and "'angle'" in one for one in warnings)
+
+
+def test_a_converter_and_an_acquisition_line(tmp_path):
+    sources = """{ name = "A/D", affects = "X", scope = "run", bits = 8, range = 256 },
+        { name = "line", affects = "Y", scope = "campaign", U95 = "1%", plus = 0.2 }"""
+    table = yawcast.budget(study(tmp_path, {"speed": [1.0], "X": -5, "Y": -30}, sources)).table
+    assert list(100 * table["U95"]) == pytest.approx([2 / math.sqrt(12), 0.5])
+
+
+def test_the_command_writes_its_files_and_keeps_an_earlier_result(cli, tmp_path):
+    status, printed = cli("budget", "ittc-5512-dynamic", "--out", "b")
+    assert status == 0
+    assert "A17" in printed
+    table, cycle = (pd.read_csv(tmp_path / "b" / name) for name in ("budget.csv", "cycle.csv"))
+    assert list(table.columns[:4]) == ["run", "component", "value", "U95"]
+    assert list(table.iloc[:, 4:].sum(axis=1)) == pytest.approx([1] * 9)
+    assert list(cycle.query("phase == 0")["U95"]) == list(table["U95"])
+    assert (tmp_path / "b" / "report.html").read_text("utf-8").count("<img") == 3
+    assert cli("budget", "ittc-5512-static", "--out", "b")[0] == 2
+    assert cli("budget", "ittc-5512-static", "--out", "b", "--overwrite")[0] == 0
+    assert not (tmp_path / "b" / "cycle.csv").exists()
+
+
+def test_users_text_stays_text(cli, tmp_path):
+    source = '{ name = "=<b>$x^$", affects = "X", scope = "run", sd = 1 }'
+    assert (
+        cli("budget", study(tmp_path, {"run": ["=<i>"], "speed": 1.0, "X": -5}, source), "--out", "b")[0] == 0
+    )
+    page, table = ((tmp_path / "b" / name).read_text("utf-8") for name in ("report.html", "budget.csv"))
+    assert "<i>" not in page
+    assert "=&lt;b&gt;" in page
+    assert "'=<b>" in table
+    assert "'=<i>" in table
+
+
+def test_reduced_records_read_back_as_a_table(tmp_path):
+    rows = [{"drift": 6, "rudder": 10}, {"test": "pure_yaw", "frequency": 0.07, "yaw_amplitude": 12}]
+    path = write_study(tmp_path, rows, [record(**row, noise=0.2) for row in rows], 'zero = "none"')
+    first = yawcast.budget(path, out=tmp_path / "b")
+    assert "r2.csv" in (tmp_path / "b" / "report.html").read_text("utf-8")
+    path.write_text(path.read_text().replace("runs.csv", "b/reduced.csv"))
+    second = yawcast.budget(path)
+    assert list(second.table["value"]) == pytest.approx(list(first.table["value"]), abs=1e-6)
+    # A table has no degrees of freedom, so its k is 2 and not Student's 2.18.
+    assert list(second.table["U95"]) == pytest.approx(list(first.table["U95"] * 2 / 2.179), rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"ship": "[ship]\nlength = 2\nwater_density = 1000\n"}, "no draft"),
+        ({"table": {"speed": [1.0], "yaw_rate": 3, "Y": 1}}, "no mass"),
+        ({"table": {"speed": [1.0], "thrust": 1}}, "no run has X, Y or N"),
+        ({"sources": '{ name = "a", affects = "drfit", scope = "run", sd = 1 }'}, "Did you mean 'drift'"),
+        ({"sources": '{ name = "a", affects = "X", scope = "run" }'}, "has no size"),
+        ({"sources": '{ name = "U95", affects = "X", scope = "run", sd = 1 }'}, "is taken"),
+        ({"sources": '{ name = "a", affects = "forces", scope = "run", repeats = true }'}, "no 3 runs share"),
+        ({"more": '[budget]\nslopes = [{ setting = "drift", Y = 1 }]'}, "needs per"),
+        ({"more": '[budget]\nslopes = [{ setting = "speed", Y = 1, runs = 7 }]'}, "no run '7'"),
+    ],
+)
+def test_bad_input_gets_one_message(cli, tmp_path, changes, message):
+    status, printed = cli("budget", study(tmp_path, **({"table": {"speed": [1.0], "X": -5}} | changes)))
+    assert status == 2
+    assert message in printed
+
+
+def test_the_measured_campaign(shared):
+    table = yawcast.budget(shared / "studies" / "kvlcc2-hmri.toml").table
+    assert table["run"].nunique() == 88
+    assert (table["U95"] > 0).all()
+    assert list(table.iloc[:, 4:].sum(axis=1)) == pytest.approx([1] * len(table))
+
+
+def test_slopes_come_from_the_fitted_model(tmp_path):
+    """Y′ = −0.3 v′ − 2 v′³ at angles too far apart for neighbours to give its slope."""
+    drift = np.radians([-20, -10, 0, 10, 20])
+    table = {
+        "speed": 1.0,
+        "drift": np.degrees(drift),
+        "Y": 100 * (0.3 * np.sin(drift) + 2 * np.sin(drift) ** 3),
+    }
+    true = (0.3 + 6 * np.sin(drift) ** 2) * np.cos(drift) * math.radians(0.2)
+    source = '{ name = "angle", affects = "drift", scope = "run", U95 = 0.2 }'
+    ship, model = (
+        SHIP + "mass = 20\nyaw_inertia = 5\n",
+        '[model]\nkind = "polynomial"\nfit = ["Yv", "Yvvv"]\n',
+    )
+    assert list(yawcast.budget(study(tmp_path, table, source, ship, model)).table["U95"]) == pytest.approx(
+        true
+    )
+
+    from_runs = yawcast.budget(study(tmp_path, table, source, ship, model + '[budget]\nslopes_from = "runs"'))
+    assert from_runs.table["U95"][2] > 1.1 * true[2]
+    unfit = yawcast.budget(study(tmp_path, table, source, ship, model.replace('"Yv",', '"Yv", "Yr",')))
+    assert list(unfit.table["U95"]) == list(from_runs.table["U95"])
+    assert any("taken from the runs" in warning for warning in unfit.warnings)
+
+
+def test_two_nearly_equal_settings_do_not_make_the_slope(tmp_path):
+    """Y rises by 2.4 N a degree, and 0.2° of it is 0.0048 of ½ρLTU²."""
+    table = {"speed": 1.0, "drift": [0, 5, 10, 10.2, 15], "Y": [0, 12, 24.3, 24.2, 36]}
+    source = '{ name = "angle", affects = "drift", U95 = 0.2, scope = "campaign" }'
+    assert list(yawcast.budget(study(tmp_path, table, source)).table["U95"]) == pytest.approx(
+        [0.0048] * 5, rel=0.03
+    )
+
+
+def test_two_repeats_that_disagree_are_a_warning(tmp_path):
+    table = {"speed": 1.0, "drift": [5, 10, 10], "Y": [11, 22, 26]}
+    source = '{ name = "gauge", affects = "Y", U95 = "0.3%", scope = "campaign" }'
+    assert any(
+        "their Y differ by more" in words for words in yawcast.budget(study(tmp_path, table, source)).warnings
+    )

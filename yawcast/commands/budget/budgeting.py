@@ -1,0 +1,174 @@
+"""`yawcast budget`: the uncertainty of every run's forces, and where it comes from."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import pandas as pd
+
+from forces_ua.budget.points import from_peak_motion
+from forces_ua.budget.repeats import Request, evaluate_repeats, repeated_sets
+from forces_ua.budget.runs import RunBudget, disagreeing_pairs, run_budgets
+from forces_ua.budget.slopes import UNKNOWN, Gauges, GivenSlope, Slopes
+from forces_ua.campaign import Campaign
+from forces_ua.errors import Advice, InputError, Limitation, WarningText, warning_keys
+from forces_ua.quantity import Uncertain
+from forces_ua.reading.description import listed
+from forces_ua.sources import Source
+from yawcast.commands.budget import frames
+from yawcast.inputs.calibration.loading import read_with_calibrations
+from yawcast.inputs.locating import locate
+from yawcast.inputs.study.captive import Captive, CaptiveSection
+from yawcast.inputs.study.schema import Study
+from yawcast.inputs.study.sources import FOUND_REPEATS, require_runs, stated_sources
+from yawcast.outputs import writing
+
+FILES = ("budget.csv", "cycle.csv", "repeats.csv", "motion.csv", "reduced.csv", "report.html")
+
+
+@dataclass(frozen=True)
+class Budgets:
+    """`table`, `cycle`, `repeats` and `motion` are the CSV files as DataFrames."""
+
+    title: str
+    warnings: list[str]
+    warning_severities: list[str]
+    _runs: list[RunBudget]
+    _means: list[RunBudget]
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        return frames.at_peak(self._runs)
+
+    @cached_property
+    def cycle(self) -> pd.DataFrame:
+        return frames.through_the_cycle(self._runs)
+
+    @cached_property
+    def repeats(self) -> pd.DataFrame:
+        return frames.of_means(self._means)
+
+    @cached_property
+    def motion(self) -> pd.DataFrame:
+        return frames.of_motion(self._runs)
+
+    def __repr__(self) -> str:
+        return f"<Budgets of {len(self._runs)} runs: {self.title}>"
+
+
+def budget(study: str | Path, *, out: str | Path | None = None, overwrite: bool = False) -> Budgets:
+    """ITTC Appendix A's budget for each run of a study or shipped example. With `out`, write it there."""
+    path = locate(study)
+    document, _, of_calibrations = read_with_calibrations(path, Study)
+    section, ship = document.captive, document.ship.nominal
+    if section is None:
+        raise InputError(f"{path} has no [captive], so there are no measured forces to budget.")
+    for needed in ("draft", "water_density"):
+        if needed not in ship:
+            raise InputError(f"{path}: [ship] has no {needed}. A budget's forces are over ½ρLTU².")
+    if out is not None:
+        writing.claim(out, FILES, overwrite)  # before the records are read
+    captive = section.load(ship)
+    campaign = from_peak_motion(captive.campaign)
+    _require_mass(path, ship, campaign)
+
+    model, of_model = _fitted_model(path, document, captive)
+    slopes = Slopes(ship, campaign, _given_slopes(document, section, campaign), model)
+    sources, request, _ = stated_sources(section.sources, campaign)
+    if not request and repeated_sets(campaign):
+        request = Request(Source(FOUND_REPEATS, "forces", "run"))
+    repeats = evaluate_repeats(request, slopes, sources) if request else None
+    sources += [repeats.source] if repeats else []
+    runs, means = run_budgets(slopes, document.ship.quantities, sources, repeats)
+    if not any(one.channels for one in runs):
+        raise InputError(f"{path}: no run has X, Y or N, which are the forces that a budget covers.")
+
+    warnings = [*captive.warnings, *of_calibrations, *of_model]
+    warnings += [*(repeats.warnings if repeats else ()), *_omissions(runs, sources)]
+    warnings += disagreeing_pairs(captive.campaign, runs)
+    result = Budgets(document.title or path.stem, _runs=runs, _means=means, **warning_keys(warnings))
+    if out is not None:
+        _write(Path(out), result, sources, section.rudder_positive)
+    return result
+
+
+def _require_mass(path: Path, ship: dict[str, float], campaign: Campaign) -> None:
+    runs = campaign.layout.runs
+    if "mass" not in ship and any(run.frequency or run.yaw_rate for run in runs):
+        raise InputError(f"{path}: [ship] has no mass, whose inertia must be taken from the runs' forces.")
+    if not ship.keys() & {"yaw_inertia", "yaw_gyradius"} and any(run.yaw_amplitude for run in runs):
+        raise InputError(f"{path}: [ship] has no yaw_inertia, which must be taken from the yaw runs' N.")
+
+
+def _fitted_model(
+    path: Path, document: Study, captive: Captive
+) -> tuple[Gauges | None, Sequence[WarningText]]:
+    """The study's first form. One that cannot be fitted leaves the slopes to the runs, unless asked for."""
+    asked = document.budget.slopes_from
+    if asked == "runs" or not (document.model or asked):
+        return None, ()
+    from mc.parallel.workers import one_blas_thread
+    from yawcast.inputs.study.forms import forms_of
+
+    ship = {"speed": Uncertain(float(captive.campaign.settings["speed"].max())), **document.ship.quantities}
+    try:
+        with one_blas_thread():
+            form = next(form for form in forms_of(document, ship, captive) if form.weight != 0)
+    except InputError as error:
+        if asked:
+            raise InputError(f"{path}: {error}") from None
+        return None, [Advice(f"The slopes are taken from the runs, as the model gives none. {error}")]
+    values = form.nominal({name: quantity.value for name, quantity in ship.items()})
+    return lambda motion: form.model.gauges(values, motion), ()
+
+
+def _given_slopes(document: Study, section: CaptiveSection, campaign: Campaign) -> list[GivenSlope]:
+    given = []
+    for one in document.budget.slopes:
+        require_runs(one.runs, campaign, "budget.slopes")
+        if one.setting == "rudder" and not section.rudder_positive:
+            raise InputError("budget.slopes: a slope with rudder needs rudder_positive in [captive].")
+        given += one.slopes(section.rudder_positive)
+    return given
+
+
+def _omissions(runs: Sequence[RunBudget], sources: Sequence[Source]) -> Iterator[WarningText]:
+    if not sources:
+        yield Limitation("[captive] states no sources, so U95 holds no error of the gauges or the motion.")
+    meanless = [
+        one.run.name
+        for one in runs
+        if set(one.channels) - {x.channel for x in one.run.observations if not x.order}
+    ]
+    if meanless:
+        yield Limitation(
+            f"Run {listed(meanless)}: a force has harmonics but no mean. Its value and U95 are those of the "
+            "oscillating part alone."
+        )
+    unknown: dict[str, dict[str, None]] = defaultdict(dict)
+    for one in runs:
+        for (name, _), origin in one.slopes.items():
+            if origin == UNKNOWN:
+                unknown[name][one.run.name] = None
+    for source in sources:
+        if source.name in unknown:
+            yield Limitation(
+                f"U95 is too small in run {listed([*unknown[source.name]])}: the runs do not show how the "
+                f"forces change with {source.affects}, so '{source.name}' is not fully counted. Give the "
+                "slopes in [budget], or add neighbouring runs or a [model]."
+            )
+
+
+def _write(folder: Path, result: Budgets, sources: Sequence[Source], rudder_positive: str | None) -> None:
+    from yawcast.commands.budget.page import write_budget_page
+
+    reduced = frames.reduced_records([one.run for one in result._runs], rudder_positive)
+    written = result.table, result.cycle, result.repeats, result.motion, reduced
+    for name, frame in zip(FILES, written, strict=False):
+        if len(frame):
+            writing.write_csv(folder / name, list(frame.columns), frame.to_numpy(object).tolist())
+        else:
+            (folder / name).unlink(missing_ok=True)  # it belonged to the result now replaced
+    write_budget_page(folder / FILES[-1], result.title, result._runs, result._means, sources, vars(result))

@@ -1,0 +1,145 @@
+"""The page of `yawcast budget`."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from forces_ua.budget.conditions import alike, levels
+from forces_ua.budget.runs import RunBudget
+from forces_ua.campaign import ANGLES, FORCES, Campaign
+from forces_ua.sources import Source
+from yawcast.commands.budget import tables
+from yawcast.outputs.drawing import MARKERS, series, styled
+from yawcast.outputs.page import write_page
+
+MOST_LISTED, MOST_DETAILED, MOST_OPEN = 2000, 300, 12  # runs; the CSV files hold them all
+MOST_SERIES, MOST_CYCLE_FIGURES = 6, 8
+AXES = {
+    "drift": "drift angle (°)",
+    "rudder": "rudder angle (° to starboard)",
+    "yaw_rate": "yaw rate (°/s)",
+    "speed": "speed (m/s)",
+    "rps": "propeller rate (rps)",
+}
+
+
+def write_budget_page(
+    path: Path,
+    title: str,
+    runs: Sequence[RunBudget],
+    means: Sequence[RunBudget],
+    sources: Sequence[Source],
+    summary: Mapping[str, object],
+) -> None:
+    runs = [one for one in runs if one.channels]
+    repeated = {name for mean in means for name in mean.repeats}
+    distinct = [*means, *(one for one in runs if one.run.name not in repeated)]
+    write_page(
+        path,
+        "commands/budget/budget.html",
+        title=title,
+        summary=summary,
+        tables=tables,
+        sources=sources,
+        runs=runs,
+        listed=[*means, *runs][:MOST_LISTED],
+        detailed=[one for one in [*means, *runs] if one.channels][:MOST_DETAILED],
+        count=len(means) + len(runs),
+        unfolded=len(runs) <= MOST_OPEN,
+        figures=[*_steady_figures(distinct[:MOST_LISTED]), *_cycle_figures(distinct)],
+    )
+
+
+def _steady_figures(runs: Sequence[RunBudget]) -> Iterator[tuple[Figure, str]]:
+    """A line joins three or more runs that differ in one setting alone. The rest stand as points."""
+    steady = [one for one in runs if not one.run.frequency]
+    if not steady:
+        return
+    campaign = Campaign.of([one.run for one in steady])
+    level = {setting: levels(campaign, setting) for setting in AXES}
+    lines = [(len(set(level[x][members])), x, members) for x in AXES for members in alike(campaign, but=x)]
+    chosen: dict[str, list[list[RunBudget]]] = {setting: [] for setting in AXES}
+    undrawn = set(range(len(steady)))
+    for count, setting, members in sorted(lines, key=lambda line: -line[0]):
+        if count >= 3 and undrawn.intersection(members.tolist()) and len(chosen[setting]) < MOST_SERIES - 1:
+            chosen[setting].append([steady[i] for i in members])
+            undrawn.difference_update(members.tolist())
+    most_varied = max(AXES, key=lambda setting: len(set(level[setting][list(undrawn)])))
+    for setting, groups in chosen.items():
+        points = [steady[i] for i in sorted(undrawn)] if setting == most_varied else []
+        if groups or points:
+            yield _against(setting, groups, points), "Steady runs with bars of ±U95, and U95 itself below."
+
+
+@styled
+def _against(setting: str, lines: Sequence[Sequence[RunBudget]], points: Sequence[RunBudget]) -> Figure:
+    figure, grid = _panels()
+    unit = math.degrees(1) if setting in ANGLES else 1.0
+    for number, group in enumerate(filter(None, [*lines, points])):
+        style = series(number) | {"marker": MARKERS[number], "markersize": 3, "linewidth": 0.7}
+        label = tables.condition(group[0].run, but=setting) or "straight ahead"
+        if group is points:
+            style["linestyle"], label = "none", "other runs" if lines else "runs"
+        for row, channel in enumerate(FORCES):
+            drawn = sorted(
+                (unit * getattr(one.run, setting), one.forces.value[row, 0], one.forces.U95[row, 0])
+                for one in group
+                if channel in one.channels
+            )
+            x, value, U95 = np.reshape(drawn, (-1, 3)).T
+            grid[0, row].errorbar(x, value, U95, capsize=3, label=None if row else label, **style)
+            grid[1, row].plot(x, U95, **style)
+    _finish(figure, grid, AXES[setting])
+    return figure
+
+
+def _cycle_figures(runs: Sequence[RunBudget]) -> list[tuple[Figure, str]]:
+    groups = []
+    for test in ("pure_sway", "pure_yaw", "yaw_drift"):
+        of_kind = [one for one in runs if one.run.test == test]
+        groups += [of_kind[i : i + MOST_SERIES] for i in range(0, len(of_kind), MOST_SERIES)]
+    caption = "Through the cycle with bands of ±U95, and U95 itself below. At phase 0, {} is greatest."
+    rest = " Further runs are in cycle.csv." if len(groups) > MOST_CYCLE_FIGURES else ""
+    return [
+        (_cycles(group), caption.format("v" if group[0].run.test == "pure_sway" else "r") + rest)
+        for group in groups[:MOST_CYCLE_FIGURES]
+    ]
+
+
+@styled
+def _cycles(runs: Sequence[RunBudget]) -> Figure:
+    figure, grid = _panels()
+    for number, one in enumerate(runs):
+        phase, style = np.append(np.degrees(one.phase), 360), series(number)
+        label = f"{tables.name_of(one)[:30]}: {tables.condition(one.run)}"
+        for place, channel in enumerate(one.channels):
+            row = FORCES.index(channel)
+            value, U95 = (np.append(x[row], x[row, 0]) for x in (one.forces.value, one.forces.U95))
+            grid[0, row].fill_between(phase, value - U95, value + U95, color=style["color"], alpha=0.25, lw=0)
+            grid[0, row].plot(phase, value, label=None if place else label, linewidth=0.9, **style)
+            grid[1, row].plot(phase, U95, linewidth=0.9, **style)
+    grid[0, 0].set_xticks(range(0, 361, 90))
+    _finish(figure, grid, "phase ωt (°)")
+    return figure
+
+
+def _panels() -> tuple[Figure, np.ndarray]:
+    """Fixed margins draw in half the time. Three rows of legend fit below."""
+    figure = Figure(figsize=(9.0, 4.3))
+    margins = {"left": 0.085, "right": 0.985, "top": 0.94, "bottom": 0.26, "wspace": 0.38, "hspace": 0.12}
+    return figure, figure.subplots(2, 3, sharex=True, height_ratios=[2, 1], gridspec_kw=margins)
+
+
+def _finish(figure: Figure, grid: np.ndarray, x_label: str) -> None:
+    for (above, below), channel in zip(grid.T, FORCES, strict=True):
+        above.set_title(f"{channel}′")
+        below.set_xlabel(x_label)
+        below.set_ylim(0, 1.1 * below.get_ylim()[1])
+    grid[1, 0].set_ylabel("U95")
+    for axes in grid.flat:
+        axes.grid(alpha=0.25)
+        axes.locator_params(axis="y", nbins=4)
+    figure.legend(loc="upper center", bbox_to_anchor=(0.5, 0.16), ncols=2)

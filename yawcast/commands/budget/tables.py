@@ -1,0 +1,158 @@
+"""The tables of `yawcast budget`, for its page and for the terminal."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from forces_ua.budget.points import MOTIONS
+from forces_ua.budget.runs import RunBudget, mean_shares
+from forces_ua.campaign import ANGLES, FORCES, Run
+from forces_ua.gum import coverage_factor
+from forces_ua.quantity import COVERAGE
+from forces_ua.reading.description import listed
+from forces_ua.sources import Source
+from yawcast.commands.budget.frames import IN_FILE_UNITS, MOTION_UNITS
+from yawcast.outputs.digits import plus_minus, rounded
+from yawcast.outputs.tables import Table
+
+SHOWN_SHARE = 5e-4  # less would read 0.0 %
+_MOTION_NAMES = dict(zip(MOTIONS, ("u", "v", "r", "du/dt", "dv/dt", "dr/dt"), strict=True))
+_UNITS = {"speed": "m/s", "rps": "rps", "frequency": "Hz", "sway_amplitude": "m", "time": "s", "N": "N·m"}
+_UNITS |= dict.fromkeys(ANGLES, "°") | {"yaw_rate": "°/s"}
+
+
+def name_of(one: RunBudget) -> str:
+    return f"mean of {listed(one.repeats, 4)}" if one.repeats else one.run.name
+
+
+def condition(run: Run, but: str = "") -> str:
+    """The run's settings in words, `but` for one."""
+    side, drift = "starboard" if run.rudder > 0 else "port", round(math.degrees(run.drift), 2)
+    parts = {
+        "test": run.frequency and run.test.replace("_", " "),
+        "speed": f"{run.speed:.4g} m/s",
+        "drift": drift and f"drift {drift:g}°",
+        "rudder": run.rudder and f"rudder {abs(math.degrees(run.rudder)):.3g}° {side}",
+        "yaw_rate": run.yaw_rate and f"{math.degrees(run.yaw_rate):.3g} °/s",
+        "frequency": run.frequency and f"{run.frequency:.3g} Hz",
+        "sway_amplitude": run.test == "pure_sway" and f"±{run.sway_amplitude:.3g} m",
+        "yaw_amplitude": run.yaw_amplitude and f"±{math.degrees(run.yaw_amplitude):.3g}°",
+    }
+    return ", ".join(str(words) for setting, words in parts.items() if words and setting != but)
+
+
+def overview(runs: Sequence[RunBudget]) -> Table:
+    rows = []
+    for one in runs:
+        value, U95 = one.forces.value[:, 0], one.forces.U95[:, 0]
+        cells = [plus_minus(value[i], U95[i]) if c in one.channels else "" for i, c in enumerate(FORCES)]
+        rows.append([name_of(one), condition(one.run), *cells])
+    return Table(["run", "condition", "X'", "Y'", "N'"], rows, 2)
+
+
+def largest_sources(runs: Sequence[RunBudget], most: int = 8) -> Table:
+    names = [one.name for one in runs[0].forces.inputs]
+    shares = mean_shares(runs)
+    top = [i for i in np.argsort(-shares.max(axis=1), kind="stable")[:most] if shares[i].max() >= SHOWN_SHARE]
+    rows = [[names[i], *(f"{100 * share:.1f}" for share in shares[i])] for i in top]
+    return Table(["mean share of the variance, %", "X'", "Y'", "N'"], rows, 1)
+
+
+def shares(one: RunBudget) -> Table:
+    """The top of Table A15."""
+    rows = [FORCES.index(channel) for channel in one.channels]
+    lines = [
+        [source.name, source.evaluation, *(f"{100 * x:.1f}" for x in share[rows, 0])]
+        for source, share in zip(one.forces.inputs, one.forces.shares.values(), strict=True)
+        if share[rows, 0].max() >= SHOWN_SHARE
+    ]
+    return Table(["share of the variance, %", "type", *(f"{c}′" for c in one.channels)], lines, 2)
+
+
+def totals(one: RunBudget, sources: Sequence[Source]) -> Table:
+    """The middle and the bottom of Tables A15-A18."""
+    forces = one.forces
+    kinds = {kind: forces.part([x.name for x in forces.inputs if x.evaluation == kind]) for kind in "AB"}
+    on_force = forces.part([x.name for x in sources if x.evaluation == "B" and x.affects != "speed"])
+    k = coverage_factor(forces.dof)[:, 0]
+    newtons = (on_force.U95 * one.scales)[:, 0]
+    value, U95, span = forces.value[:, 0], forces.U95[:, 0], np.ptp(forces.value, axis=1)
+    lines = {
+        "gauge force F (N, N·m)": map(rounded, one.gauge[:, 0], U95 * one.scales[:, 0]),
+        "U_F: gauges and settings but speed": map(rounded, newtons, newtons),
+        "value": map(rounded, value, U95),
+        "U95": map(rounded, U95, U95),
+        "its type B part": map(rounded, k * kinds["B"].sd[:, 0], U95),
+        "its type A part": map(rounded, k * kinds["A"].sd[:, 0], U95),
+        "coverage factor": map("{:.2f}".format, k),
+        "U95, % of the value": map(_percent_of, U95, value),
+    }
+    if one.run.frequency:
+        lines |= {"range over the cycle": map(rounded, span, U95)}
+        lines |= {"U95, % of the range": map(_percent_of, U95, span)}
+    if one.scatter is not None:
+        lines |= {"sd of one run": map(rounded, one.scatter[:, 0], one.scatter[:, 0])}
+    rows = [
+        [label, *(cell for cell, c in zip(cells, FORCES, strict=True) if c in one.channels)]
+        for label, cells in lines.items()
+    ]
+    return Table(["", *(f"{c}′" for c in one.channels)], rows, 1)
+
+
+def motion(one: RunBudget) -> Table:
+    value, U95 = ((IN_FILE_UNITS * x)[:, 0].round(9) for x in (one.motion.value, one.motion.U95))
+    rows = [
+        [f"{_MOTION_NAMES[name]} ({unit.replace('2', '²')})", rounded(x, U), rounded(U, U)]
+        for name, unit, x, U in zip(MOTIONS, MOTION_UNITS, value, U95, strict=True)
+        if x or U
+    ]
+    return Table(["motion", "value", "U95"], rows, 1)
+
+
+def stated(sources: Sequence[Source], runs: Sequence[RunBudget]) -> Table:
+    origins = Counter((source, origin) for one in runs for (source, _), origin in one.slopes.items())
+    rows = [
+        [
+            one.name,
+            one.affects,
+            one.scope,
+            one.evaluation,
+            _size(one),
+            "; ".join(origin for (name, origin), _ in origins.most_common() if name == one.name),
+        ]
+        for one in sources
+    ]
+    return Table(["source", "affects", "scope", "type", "2 sd", "slopes from"], rows, 6)
+
+
+def records(runs: Sequence[RunBudget]) -> Table:
+    rows = [
+        [
+            one.run.name,
+            record.file,
+            record.zero or "none",
+            f"{record.start:.1f} to {record.end:.1f}",
+            str(record.cycles or ""),
+            *(f"{100 * record.order_effect[c]:.1f}" if c in record.order_effect else "" for c in FORCES),
+        ]
+        for one in runs
+        if (record := one.run.record)
+    ]
+    return Table(
+        ["run", "file", "zero", "analysed, s", "cycles", *(f"{c} left out, %" for c in FORCES)], rows, 3
+    )
+
+
+def _percent_of(U95: float, size: float) -> str:
+    return f"{100 * U95 / abs(size):.1f}" if abs(size) > U95 / 10 else "n/a"
+
+
+def _size(source: Source) -> str:
+    if np.ndim(source.absolute):
+        return "for each force"
+    absolute = COVERAGE * (math.degrees(1) if source.affects in ANGLES else 1.0) * source.absolute
+    parts = [f"{100 * COVERAGE * source.relative:.3g} %"] if source.relative else []
+    parts += [f"{absolute:.3g} {_UNITS.get(source.affects, 'N')}".replace(" °", "°")] if absolute else []
+    return " + ".join(parts) or "0"

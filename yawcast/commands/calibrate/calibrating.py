@@ -1,0 +1,119 @@
+"""`yawcast calibrate`: a calibration's results and their budgets."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from pathlib import Path
+from typing import Any
+
+from forces_ua.calibration.measured import Measured, budget_of, correlation
+from forces_ua.calibration.outcome import Check, Result
+from forces_ua.errors import warning_keys
+from forces_ua.gum import coverage_factor
+from yawcast.inputs.calibration.loading import Loaded, load
+from yawcast.inputs.locating import locate
+from yawcast.inputs.toml.units import UNITS
+from yawcast.outputs import writing
+
+FILES = ("summary.json", "budget.csv", "plan.csv", "report.html")
+BUDGET_COLUMNS = ("result", "unit", "value", "U95", "source", "type", "dof", "contribution", "share")
+NEGLIGIBLE = 1e-12  # a share so small is the rounding of an error that cancels
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """`summary` is summary.json as a dict."""
+
+    summary: dict[str, Any]
+
+    @property
+    def results(self) -> dict[str, dict[str, Any]]:
+        """For each result: value, unit, sd, U95, dof and budget."""
+        return self.summary["results"]
+
+    @property
+    def passed(self) -> bool:
+        """Whether every check against a known body, and every target of a plan, is met."""
+        return all(one["passed"] for one in (*self.summary["checks"], *self.summary["targets"]))
+
+
+def calibrate(file: str | Path, *, out: str | Path | None = None, overwrite: bool = False) -> Calibration:
+    """Work out a calibration file, or a shipped example. With `out`, write its page and tables there."""
+    path = locate(file)
+    loaded = load(path)
+    summary = writing.plain(_summary(loaded, loaded.title or path.stem))
+    if out is not None:
+        from yawcast.commands.calibrate.page import write_calibration_page
+
+        folder = writing.claim(out, FILES, overwrite)
+        writing.write_json(folder / "summary.json", summary)
+        writing.write_csv(folder / "budget.csv", BUDGET_COLUMNS, _budget_rows(summary["results"]))
+        if loaded.kind == "ballast":
+            writing.write_csv(folder / "plan.csv", ("position", "weight", "number"), loaded.outcome.plan)
+        elif overwrite:
+            (folder / "plan.csv").unlink(missing_ok=True)  # it belonged to the result now replaced
+        write_calibration_page(folder / "report.html", summary, loaded.outcome.plots)
+    return Calibration(summary)
+
+
+def _summary(loaded: Loaded, title: str) -> dict[str, Any]:
+    outcome = loaded.outcome
+    pairs = [
+        {"results": [a, b], "correlation": correlation(outcome.results[a].number, outcome.results[b].number)}
+        for a, b in combinations(outcome.results, 2)
+    ]
+    return writing.header(title) | {
+        "kind": loaded.kind,
+        "results": {name: _result(result) for name, result in outcome.results.items()},
+        "correlations": [pair for pair in pairs if pair["correlation"]],
+        "checks": [_check(check) for check in outcome.checks],
+        "targets": [_check(check) for check in outcome.targets],
+        "plan": [placement._asdict() for placement in outcome.plan],
+        "workings": [working._asdict() for working in outcome.workings],
+        "readings": {key: _reading(key, rows) for key, rows in loaded.readings.items()},
+        "advice": outcome.advice,
+        **warning_keys(outcome.warnings),
+    }
+
+
+def _result(result: Result) -> dict[str, Any]:
+    number = result.number
+    return {
+        "meaning": result.meaning,
+        "unit": result.unit,
+        "value": number.value,
+        "sd": number.sd,
+        "dof": number.dof,
+        "k": coverage_factor(number.dof),
+        "U95": number.U95,
+        "affects": result.affects,
+        "budget": _budget(number),
+    }
+
+
+def _budget(number: Measured) -> list[dict[str, Any]]:
+    """Largest first. A contribution is |c_i| u_i, in the result's unit."""
+    if not number.parts:
+        return []
+    budget = budget_of(number.parts)
+    lines = [
+        {"source": one.name, "type": one.evaluation, "dof": one.dof, "contribution": one.sd, "share": share}
+        for one, share in zip(budget.inputs, map(float, budget.shares.values()), strict=True)
+        if share > NEGLIGIBLE
+    ]
+    return sorted(lines, key=lambda line: -line["share"])
+
+
+def _check(check: Check) -> dict[str, Any]:
+    return vars(check) | {"unit": UNITS[check.result], "passed": check.passed}
+
+
+def _reading(key: str, rows: Sequence[Measured]) -> dict[str, Any]:
+    unit = UNITS.get(key.rpartition(".")[2], "")
+    return {"unit": unit, "values": [row.value for row in rows], "sd": [row.sd for row in rows]}
+
+
+def _budget_rows(results: Mapping[str, Any]) -> Iterator[list[Any]]:
+    for name, result in results.items():
+        for line in result["budget"] or [{}]:
+            yield [(result | {"result": name, "dof": None} | line).get(column) for column in BUDGET_COLUMNS]

@@ -1,0 +1,123 @@
+"""What `yawcast check` understood, as lines and tables for the terminal."""
+
+import re
+from collections.abc import Iterator, Mapping
+from itertools import groupby
+from typing import Any
+
+from mathmodel.models.estimates import block_coefficient_of_mass
+from scenarios.froude import froude_number, time_scale
+from yawcast.inputs.toml.units import UNITS
+from yawcast.outputs.digits import plus_minus
+
+Summary = Mapping[str, Any]
+Rows = list[tuple[str, ...]]
+
+_KNOT = 1852 / 3600
+_FORCES = {"no": "in N and N·m", "L2": "over ½ρL²U²", "LT": "over ½ρLTU²"}
+
+
+def ship(summary: Summary) -> Rows:
+    return [
+        (
+            name,
+            plus_minus(one["value"], one["U95"]) if one["U95"] else f"{one['value']:g}",
+            UNITS.get(name, ""),
+        )
+        for name, one in summary["ship"].items()
+    ]
+
+
+def full_size(summary: Summary) -> str:
+    """The figures that an architect knows by heart, so that a wrong unit or scale shows."""
+    given = {name: one["value"] for name, one in summary["ship"].items()}
+    length, scale = given["length"], given.get("scale", 1.0)
+    parts = [f"{length * scale:.4g} m long"]
+    if "speed" in given:
+        froude = froude_number(given["speed"], length)
+        parts.append(
+            f"{given['speed'] * time_scale(1, scale) / _KNOT:.3g} knots (Froude number {froude:.3f})"
+        )
+    if "rudder_rate" in given:
+        parts.append(f"rudder rate {given['rudder_rate'] / time_scale(1, scale):.3g} deg/s")
+    if given.keys() >= {"mass", "beam", "draft", "water_density"}:
+        parts.append(f"block coefficient {block_coefficient_of_mass(given):.3f}")
+    return f"At full size: {', '.join(parts)}."
+
+
+def table_heading(table: Summary) -> str:
+    parts = [f"forces {_FORCES[table['normalised']]}"]
+    if table["inertia"]:
+        parts.append(f"inertia {table['inertia']}")
+    if "rudder" in (*table["columns"], *table["constants"]) and table["rudder_positive"]:
+        parts.append(f"rudder positive to {table['rudder_positive']}")
+    if table["law"] != "tangent":
+        parts.append(f"yaw runs by the law {table['law']}")
+    parts += [f"{name} = {value} throughout" for name, value in table["constants"].items()]
+    lines = f"{table['counted_in']}s {table['from']}-{table['to']}"
+    return f"{table['name']}: {table['rows']} runs in {lines}; {'; '.join(parts)}"
+
+
+def columns(table: Summary) -> Rows:
+    """A force's harmonics share a row where they are read alike."""
+
+    def likeness(item: tuple[str, Summary]) -> tuple[object, ...]:
+        return re.sub(r"(sin|cos)\d+$", "", item[0]), item[1]["unit"], item[1]["factor"]
+
+    rows: Rows = []
+    for _, group in groupby(table["columns"].items(), likeness):
+        names, alike = zip(*group, strict=True)
+        ends = slice(None, None, max(len(names) - 1, 1))
+        spans = ([one["position"] for one in alike], [one["header"] for one in alike], names)
+        unit, factor = alike[0]["unit"] or "", alike[0]["factor"]
+        rows.append(
+            (
+                *(" to ".join(map(str, span[ends])) for span in spans),
+                "normalised" if unit == "'" else unit,
+                "" if factor == 1 else f"{factor:.6g}",
+            )
+        )
+    return rows
+
+
+def runs(summary: Summary) -> Rows:
+    return [
+        (test, str(kind["count"]), " ".join(kind["channels"]), ", ".join(_ranges(kind["ranges"])))
+        for test, kind in summary["runs"].items()
+    ]
+
+
+def _ranges(ranges: Mapping[str, list[float]]) -> Iterator[str]:
+    for name, (low, high) in ranges.items():
+        if name == "rudder":
+            ends = [f"{abs(x):.4g} {'port' if x < 0 else 'starboard'}" if x else "0" for x in (low, high)]
+        else:
+            ends = [f"{x:z.4g}" for x in (low, high)]
+        unit = "" if name in ("rudder", "rps") else f" {UNITS[name]}"
+        yield f"{name} {' to '.join(dict.fromkeys(ends))}{unit}"
+
+
+def campaign(summary: Summary) -> str:
+    count, observations = (
+        sum(kind[key] for kind in summary["runs"].values()) for key in ("count", "observations")
+    )
+    again = sum(table["rows"] for table in summary["tables"]) - count
+    recurring = f" Rows that list a run again, and count once: {again}." * bool(again)
+    return f"{count:,} runs, with {observations:,} observations.{recurring}"
+
+
+def sources(summary: Summary) -> Rows:
+    rows: Rows = []
+    for one in summary["sources"]:
+        sizes = [f"{one['U95']:.3g} {UNITS.get(one['affects'], 'N or N·m')}"] if one["U95"] else []
+        sizes += [f"{100 * one['U95_relative']:.3g} %"] if one["U95_relative"] else []
+        size = "each observation's own" if one["U95"] is None else " + ".join(sizes) or "0"
+        rows.append((one["name"], one["affects"], one["scope"], size))
+    return rows
+
+
+def forms(summary: Summary) -> Rows:
+    return [
+        (name, one["kind"], str(len(one["fitted"])), str(len(one["given"])), " ".join(one["left_out"]))
+        for name, one in summary["forms"].items()
+    ]

@@ -1,0 +1,165 @@
+"""`yawcast compare`: two tanks' results for the same quantities, against their combined uncertainty."""
+
+import json
+import math
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from forces_ua.errors import Advice, InputError, WarningText, nearest, warning_keys, warnings_in
+from mc.validation import Comparison, Estimate
+from scenarios.froude import time_scale
+from yawcast.inputs.locating import locate
+from yawcast.outputs import writing
+
+FILES = ("comparison.json", "comparison.csv")
+_TYPED = re.compile(r"([-+]?[\d.,]+(?:e[-+]?\d+)?)\s*(?:(?:±|\+/?-)\s*(\S+?)\s*(%?))?", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Compared:
+    """`indices` has a row for each quantity that was compared."""
+
+    summary: dict[str, Any]
+    indices: pd.DataFrame
+
+
+@dataclass(frozen=True)
+class _Side:
+    """A typed value has no name of its own, and stands under the empty one."""
+
+    title: str
+    estimates: dict[str, Estimate]
+    units: dict[str, str]
+    length: float | None = None
+    warnings: tuple[WarningText, ...] = ()
+
+
+def compare(
+    a: str | Path,
+    b: str | Path,
+    *,
+    index: str | None = None,
+    out: str | Path | None = None,
+    overwrite: bool = False,
+) -> Compared:
+    """Each of `a` and `b` is a value with its U95 ("3.09+-0.12"), a trials file, or a result's folder.
+
+    Every index that both hold is compared, or only `index`. Their errors are taken as independent.
+    """
+    first, second = _read(a), _read(b)
+    warnings = [one.about(label) for label, side in (("A", first), ("B", second)) for one in side.warnings]
+    entries = {}
+    for name in _shared_names(first, second, index):
+        unit = first.units.get(name) or second.units.get(name, "")
+        one, other = (side.estimates.get(name) or side.estimates[""] for side in (first, second))
+        if unit == "s" and first.length and second.length and first.length != second.length:
+            other = other.scaled(time_scale(second.length, first.length))
+            warnings.append(
+                Advice(f"B's times are scaled to A's length, {first.length:g} m, by Froude's law.")
+            )
+        if re.search(r"\.(phase\d|heading\.mean)$", name):  # 179° and -179° are 2° apart
+            other = other.on_the_turn_of(one.value)
+        entries[name] = _entry(Comparison(one, other), unit)
+    title = f"A: {first.title}\nB: {second.title}"
+    result = compared({**writing.header(title), "indices": entries, **warning_keys(warnings)})
+    if out is not None:
+        write_compared(result, writing.claim(out, FILES, overwrite) / "comparison")
+    return result
+
+
+def compared(summary: dict[str, Any]) -> Compared:
+    table = pd.DataFrame.from_dict(summary["indices"], orient="index").rename_axis("index")
+    return Compared(writing.plain(summary), table)
+
+
+def write_compared(result: Compared, stem: Path) -> None:
+    writing.write_json(stem.with_suffix(".json"), result.summary)
+    writing.write_csv(
+        stem.with_suffix(".csv"), ["index", *result.indices.columns], result.indices.itertuples()
+    )
+
+
+def _entry(comparison: Comparison, unit: str) -> dict[str, Any]:
+    return {
+        "unit": unit,
+        "a": comparison.a.value,
+        "a_U95": comparison.a.half_width,
+        "a_complete": comparison.a.known,
+        "b": comparison.b.value,
+        "b_U95": comparison.b.half_width,
+        "b_complete": comparison.b.known,
+        "difference": comparison.difference,
+        "U95": comparison.U95,
+        "agree": comparison.agree,
+        "verdict": comparison.verdict,
+    }
+
+
+def _shared_names(first: _Side, second: _Side, index: str | None) -> list[str]:
+    named = [side for side in (first, second) if "" not in side.estimates]
+    if not named:
+        return [index or "value"]
+    if index is None and len(named) == 1:
+        example = next(iter(named[0].estimates))
+        raise InputError(f"Say which index the typed value is, such as --index {example}.")
+    for side in named:
+        if index is not None and index not in side.estimates:
+            raise InputError(f"{side.title} has no index '{index}'. {nearest(index, side.estimates)}")
+    names = [index] if index else [name for name in first.estimates if name in second.estimates]
+    if not names:
+        one, other = (next(iter(side.estimates)) for side in named)
+        raise InputError(f"The two share no index: one has such as {one}, the other such as {other}.")
+    return names
+
+
+def _read(given: str | Path) -> _Side:
+    path, text = Path(given), str(given).strip().replace("−", "-")
+    if (typed := _TYPED.fullmatch(text)) and not path.exists():
+        return _Side(text, {"": _typed(text, *typed.groups())}, {})
+    if path.is_dir() or path.suffix.lower() == ".json":
+        return _saved(path / "summary.json" if path.is_dir() else path)
+    from yawcast.commands.trial.measuring import measure
+
+    return _side(measure(locate(given), None)[0])
+
+
+def _typed(text: str, value: str, U95: str | None, percent: str | None) -> Estimate:
+    try:
+        number, half_width = float(value), float(U95 or "nan")
+    except ValueError:
+        number = half_width = math.nan
+    if percent:
+        half_width *= abs(number) / 100
+    if not (math.isfinite(number) and 0 <= half_width < math.inf):
+        raise InputError(
+            f"found '{text}'; expected a value and its U95, with decimal points: 3.09+-0.12, or 3.09+-4%."
+        )
+    return Estimate(number, number - half_width, number + half_width)
+
+
+def _saved(path: Path) -> _Side:
+    try:
+        return _side(json.loads(path.read_text(encoding="utf-8-sig")))
+    except OSError as error:
+        why = error.strerror
+    except (ValueError, LookupError, TypeError, AttributeError):
+        why = "it holds no indices"
+    raise InputError(f"{path}: {why}; expected the summary.json that `yawcast trial` or `yawcast run` wrote.")
+
+
+def _side(summary: dict[str, Any]) -> _Side:
+    entries, samples = summary["indices"] | summary.get("straight", {}), summary.get("samples")
+    estimates = {
+        name: Estimate.of(one, one["failed"] / samples if samples else 0.0)
+        for name, one in entries.items()
+        if one["mean"] is not None
+    }
+    if not estimates:
+        raise InputError(f"{summary['title']} holds no index to compare.")
+    units = {name: one["unit"] for name, one in entries.items()}
+    length = summary["ship"]["length"]["nominal"] if samples else summary["length"]
+    return _Side(str(summary["title"]), estimates, units, length, tuple(warnings_in(summary)))

@@ -1,0 +1,46 @@
+"""The table of a comparison, and what its verdicts mean."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from mc.validation import WIDE
+from yawcast.commands.trial.tables import value_and_U95
+from yawcast.outputs import labels
+from yawcast.outputs.digits import decimals, rounded
+from yawcast.outputs.tables import Table
+
+_MEANINGS = {
+    "agree": "the difference is within its 95 % uncertainty. Nothing finer than that uncertainty is shown.",
+    "agree, but wide": f"that uncertainty is over {100 * WIDE:.0f} % of the value, so agreeing says little.",
+    "differ": "the difference is beyond its 95 % uncertainty, so the stated sources do not explain it.",
+    "undecided": "the difference is beyond what is known of its uncertainty, but a part is unknown.",
+}
+
+
+def legend(entries: Mapping[str, Any]) -> list[str]:
+    """What each verdict that occurs means."""
+    verdicts = {one["verdict"] for one in entries.values()}
+    return [f"{verdict}: {meaning}" for verdict, meaning in _MEANINGS.items() if verdict in verdicts]
+
+
+def comparison_table(entries: Mapping[str, Any]) -> Table:
+    rows = [
+        [
+            labels.index(name),
+            one["unit"],
+            *value_and_U95(one["a"], one["a_U95"], one["a_complete"]),
+            *value_and_U95(one["b"], one["b_U95"], one["b_complete"]),
+            *difference_and_U95(one["difference"], one["U95"], one["a_complete"] and one["b_complete"]),
+            one["verdict"],
+        ]
+        for name, one in entries.items()
+    ]
+    return Table(["Index", "Unit", "A", "U95", "B", "U95", "A - B", "U95", "Verdict"], rows, 2)
+
+
+def difference_and_U95(difference: float, U95: float | None, complete: bool) -> tuple[str, str]:
+    size = U95 if complete else max(U95 or 0.0, abs(difference))
+    shown = f"{difference:+z.{decimals(size)}f}"
+    if not U95:
+        return shown, "unknown"
+    return shown, "≥" * (not complete) + rounded(U95, U95)

@@ -1,0 +1,48 @@
+"""What `run`, `rank` and `sweep` share: their sampling options, and the workers that they run on."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from numbers import Integral
+from typing import Any
+
+from forces_ua.errors import InputError
+from mc.parallel import cluster
+from mc.parallel.workers import Threads, Workers, one_blas_thread
+from scenarios.simulator.compiling import on_compiling
+from yawcast.inputs.study.settings import sample_count
+from yawcast.outputs import terminal
+
+
+def whole(name: str, value: Any, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"found {name} = {value!r}; expected a whole number of {least} or more.")
+    return int(value)
+
+
+def fixed_count(samples: Any, default: int, least: int) -> int:
+    count = default if samples is None else sample_count(samples)
+    if count == "auto" or count < least:
+        raise InputError(f"found samples = {samples!r}; here, expected a whole number of {least} or more.")
+    return count
+
+
+def threads_for(jobs: int | None) -> Threads:
+    return Threads(None if jobs in (None, -1) else whole("jobs", jobs, 1))
+
+
+@contextmanager
+def workers_for(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
+    def announce() -> None:
+        terminal.say(
+            "Compiling the simulator for this computer. That takes some seconds, and is done once for each "
+            "kind of model.",
+            stderr=True,
+        )
+
+    local = threads_for(jobs)
+    with (
+        one_blas_thread(),
+        on_compiling(announce),
+        cluster.connected(scheduler) if scheduler else nullcontext(local) as workers,
+    ):
+        yield workers

@@ -1,0 +1,119 @@
+"""The advice of a ranking, in numbers and in plain words."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from forces_ua.campaign import Run
+from forces_ua.errors import Advice, WarningText
+from forces_ua.reading import limits
+from mc.ensemble import FIT, FORM
+from mc.parallel.workers import Workers
+from mc.sensitivity.advice import Spread, further_runs
+from yawcast.inputs.study.loading import LoadedStudy
+
+SOURCES_TRIED, MOST_CANDIDATES = 3, 1000
+WORTHWHILE = 0.005
+
+
+def advise(
+    loaded: LoadedStudy,
+    focus: Sequence[str],
+    sobol: Mapping[str, Any],
+    top: int,
+    samples: int,
+    seed: int,
+    workers: Workers,
+) -> tuple[dict[str, Any], list[WarningText]]:
+    """For each index in focus; and any warnings."""
+    candidates, warnings = _candidates(loaded)
+    fits = {form.name: form.fit for form in loaded.forms if form.fit}
+    inputs = {one.name: one for one in loaded.experiment.ensemble.inputs}
+    advice = {}
+    for index in focus:
+        ranked = sorted(sobol[index], key=lambda name: -sobol[index][name]["total"]["value"])
+        entry: dict[str, Any] = {"top": None, "halve": {}, "runs": [], "runs_alone": []}
+        if ranked:
+            spread = Spread(loaded.experiment, index, samples, seed, workers)
+            entry["top"] = {
+                "inputs": ranked[:top],
+                "variance_kept": spread.variance_kept([inputs[name] for name in ranked[:top]]),
+            }
+            tried = [name for name in ranked if name != FORM][:SOURCES_TRIED]
+            gains = {name: spread.gain_of_halving(inputs[name]) for name in tried}
+            entry |= {"sd": spread.sd, "halve": dict(sorted(gains.items(), key=lambda item: -item[1]))}
+            if candidates:
+                found = further_runs(spread, fits, candidates)
+                entry["runs"], entry["runs_alone"] = (
+                    [
+                        {"run": candidates[i].name, "motion": _motion(candidates[i]), "gain": gain}
+                        for i, gain in listed
+                    ]
+                    for listed in (found.in_turn, found.alone)
+                )
+        advice[index] = entry | {"words": list(_words(entry, sobol[index], bool(fits and not candidates)))}
+    return advice, warnings
+
+
+def _candidates(loaded: LoadedStudy) -> tuple[list[Run], list[WarningText]]:
+    study, table = loaded.study, loaded.study.ranking.candidates
+    if not table:
+        return [], []
+    if not (
+        study.captive
+        and loaded.captive
+        and any(sampled.fitted for sampled in loaded.experiment.ensemble.models)
+    ):
+        return [], [Advice("The candidate runs are not used, as the study draws no coefficient from a fit.")]
+    runs, warnings = study.captive.candidates(table, study.ship.nominal, loaded.captive.campaign)
+    limits.refuse_past(MOST_CANDIDATES, len(runs), "candidate runs", table.file.name, "List fewer.")
+    return runs, warnings
+
+
+def _motion(run: Run) -> str:
+    angles = {"drift": run.drift, "yaw amplitude": run.yaw_amplitude}
+    parts = [f"{name} {math.degrees(angle):.3g}°" for name, angle in angles.items() if angle]
+    if run.rudder:
+        parts.append(
+            f"rudder {abs(math.degrees(run.rudder)):.3g}° to {'starboard' if run.rudder > 0 else 'port'}"
+        )
+    others = {
+        "yaw rate {:.3g}°/s": math.degrees(run.yaw_rate),
+        "sway {:.3g} m": run.sway_amplitude,
+        "{:.3g} Hz": run.frequency,
+    }
+    return ", ".join(
+        [*parts, *(words.format(value) for words, value in others.items() if value), f"{run.speed:.3g} m/s"]
+    )
+
+
+def _words(entry: Mapping[str, Any], shares: Mapping[str, Any], could_list_runs: bool) -> Iterator[str]:
+    if not shares:
+        yield "No input makes this index vary, or no sample finished it."
+        return
+    if (form := shares.get(FORM, {}).get("first", {}).get("value", 0)) > 0.25:
+        yield (
+            f"The choice of force model makes {form:.0%} of the variance. More precise measurements will not "
+            "reduce that: test the motions that the manoeuvre reaches, or check against a free-running "
+            "test."
+        )
+    for place, (name, gain) in enumerate(entry["halve"].items()):
+        if gain >= WORTHWHILE or place == 0:
+            what = "the scatter about the fit" if name == FIT else f"the uncertainty of '{name}'"
+            yield f"Halving {what} would narrow the interval by {gain:.0%}."
+    if runs := [one for one in entry["runs"] if one["gain"] >= WORTHWHILE]:
+        best = entry["runs"][0]
+        yield (
+            f"The best further run is {best['run']} ({best['motion']}): it would narrow the interval by "
+            f"{best['gain']:.1%}."
+        )
+        if len(entry["runs"]) > 1:
+            yield (
+                f"Runs {', '.join(one['run'] for one in entry['runs'])} together would narrow it by "
+                f"{runs[-1]['gain']:.1%}, if their errors are independent of the earlier runs'. Where the "
+                "scatter is the model's own misfit, they are not."
+            )
+    elif entry["runs"]:
+        yield "None of the candidate runs would narrow the interval by half a per cent."
+    elif could_list_runs:
+        yield "To learn which further runs would help most, list some under [ranking] candidates."

@@ -1,0 +1,50 @@
+"""`yawcast rank`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from yawcast.commands.options import Jobs, Out, Overwrite, Scheduler, Seed, StudyName
+from yawcast.outputs import terminal, writing
+
+
+def rank(
+    study: StudyName,
+    out: Out = None,
+    index: Annotated[
+        list[str] | None, Option(metavar="NAME", help="An index to advise on. May be repeated.")
+    ] = None,
+    top: Annotated[int, Option(metavar="K", help="Also run on only the K largest inputs.")] = 5,
+    shapley: Annotated[
+        str | None, Option(metavar="single|group", help="Add the coefficients' Shapley effects.")
+    ] = None,
+    samples: Annotated[str | None, Option(metavar="N", help="Samples for each input. Default: 8192.")] = None,
+    seed: Seed = None,
+    jobs: Jobs = None,
+    overwrite: Overwrite = False,
+    scheduler: Scheduler = None,
+) -> None:
+    """Which inputs make each index uncertain, and what to improve first."""
+    from yawcast.commands.rank import ranking
+    from yawcast.results import rank_tables
+
+    folder = out or writing.default_folder(study)
+    with terminal.progress_bar():
+        found = ranking.rank(
+            study,
+            samples,
+            seed,
+            jobs,
+            folder,
+            index=index or (),
+            top=top,
+            shapley=shapley,
+            overwrite=overwrite,
+            scheduler=scheduler,
+        )
+    terminal.say(found["title"] + "\n")
+    for name in found["advice"]:
+        terminal.tables(rank_tables.sobol(found, name), rank_tables.shapley(found, name))
+        terminal.say("\n".join(rank_tables.sentences(found, name)) + "\n")
+    terminal.warn(found)
+    terminal.say(f"Wrote {folder / ranking.PAGE}")

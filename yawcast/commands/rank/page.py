@@ -1,0 +1,19 @@
+"""The page of a ranking."""
+
+from pathlib import Path
+
+from yawcast.outputs.page import write_page
+from yawcast.results import rank_figures, rank_tables
+from yawcast.results.report import Drawing
+
+
+def write_ranking(ranking: rank_tables.Ranking, path: Path) -> None:
+    drawings = [Drawing("ranking", *one) for one in rank_figures.drawings(ranking).values()]
+    write_page(
+        path,
+        "commands/rank/ranking.html",
+        title=ranking["title"],
+        ranking=ranking,
+        rank_tables=rank_tables,
+        drawings=drawings,
+    )

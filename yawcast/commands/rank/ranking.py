@@ -1,0 +1,219 @@
+"""`yawcast.rank`: which inputs make each index uncertain, and what to improve first."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from forces_ua.errors import Advice, InputError, Limitation, WarningText, nearest, warning_keys
+from mathmodel.models.groups import group_of
+from mc.ensemble import SampledModel
+from mc.experiment import Experiment
+from mc.parallel.workers import Workers
+from mc.sensitivity.screening import Moved, one_at_a_time
+from mc.sensitivity.shapley import shapley_effects
+from mc.sensitivity.slopes import by_size
+from mc.sensitivity.sobol import Sobol, sobol_indices
+from scenarios.manoeuvres import unit_of
+from yawcast.commands.computing import fixed_count, whole, workers_for
+from yawcast.commands.rank.advice import advise
+from yawcast.inputs.study.loading import LoadedStudy, load_study
+from yawcast.outputs import writing
+from yawcast.outputs.digits import percent
+from yawcast.outputs.terminal import progress
+from yawcast.results import stored
+from yawcast.results.run_tables import is_main
+
+PAGE = "ranking.html"
+SAMPLES, FEWEST = 8192, 64
+ROUGH = 0.2  # the width of a share's interval
+_HEADLINE = ("tactical_diameter", "overshoot1", "diameter")
+
+
+def rank(
+    study: str | Path,
+    samples: int | str | None = None,
+    seed: int | None = None,
+    jobs: int | None = None,
+    out: str | Path | None = None,
+    *,
+    index: str | Sequence[str] = (),
+    top: int = 5,
+    shapley: str | None = None,
+    overwrite: bool = False,
+    scheduler: str | None = None,
+) -> dict[str, Any]:
+    """ranking.json as a dict. `samples` is the number for each input.
+
+    `index` names those to advise on and to run on their `top` inputs alone. `shapley` adds the Shapley
+    effects of the coefficients, "single" or by "group".
+    """
+    count, top = fixed_count(samples, SAMPLES, FEWEST), whole("top", top, 1)
+    if shapley not in (None, "single", "group"):
+        raise InputError(f'found shapley = {shapley!r}; expected "single" or "group".')
+    loaded = load_study(study)
+    seed = whole("seed", loaded.study.monte_carlo.seed if seed is None else seed, 0)
+    experiment, ensemble = loaded.experiment, loaded.experiment.ensemble
+    focus = _focus([index] if isinstance(index, str) else index, experiment.indices)
+    groups = {sampled.name: _groups(loaded, sampled, shapley) for sampled in ensemble.models if shapley}
+    if out is not None:
+        writing.claim(out, (stored.RANKING, PAGE), overwrite)
+    with workers_for(jobs, scheduler) as workers:
+        ranking: dict[str, Any] = writing.header(loaded.title)
+        ranking |= {
+            "samples": count,
+            "seed": seed,
+            "indices": {name: {} for name in experiment.indices},
+        }
+        ranking |= {
+            "sobol": {name: {} for name in experiment.indices},
+            "left_out": dict.fromkeys(experiment.indices, 0),
+        }
+        if ensemble.inputs:
+            rows = [one.rows for one in ensemble.inputs]
+            ranking |= _sobol(
+                experiment,
+                sobol_indices(
+                    experiment.indices_of, ensemble.dimensions, rows, count, seed, workers, progress
+                ),
+            )
+        progress("Advice", 0, 1)
+        advice, unused = advise(loaded, focus, ranking["sobol"], top, count, seed, workers)
+        ranking |= {
+            "advice": advice,
+            "one_at_a_time": {
+                sampled.name: _one_at_a_time(experiment, sampled, focus) for sampled in ensemble.models
+            },
+            "shapley": {
+                sampled.name: _shapley(experiment, sampled, groups[sampled.name], count, seed, workers)
+                for sampled in ensemble.models
+                if groups.get(sampled.name)
+            },
+            "units": {name: unit_of(name) for name in experiment.indices},
+            "files": loaded.hashes(),
+        }
+    ranking = writing.plain(ranking | warning_keys([*_warnings(ranking, loaded), *unused, *loaded.warnings]))
+    if out is not None:
+        _write(ranking, Path(out))
+    return ranking
+
+
+def _focus(asked: Sequence[str], indices: Sequence[str]) -> list[str]:
+    for name in asked:
+        if name not in indices:
+            raise InputError(f"the study's manoeuvres have no index '{name}'. {nearest(name, indices)}")
+    usual = [name for name in indices if ".starboard." in name and name.rpartition(".")[2] in _HEADLINE]
+    return list(dict.fromkeys(asked)) or usual[:3] or [indices[0]]
+
+
+def _sobol(experiment: Experiment, found: Sobol) -> dict[str, Any]:
+    inputs = experiment.ensemble.inputs
+    entries = {
+        index: {
+            inputs[row].name: {
+                "first": found.first.interval(row, column),
+                "total": found.total.interval(row, column),
+            }
+            for row in found.total.largest_first(column)
+        }
+        for column, index in enumerate(experiment.indices)
+    }
+    return {
+        "samples": found.samples,
+        "indices": {
+            index: by_size({name: one["first"]["value"] for name, one in shares.items()})
+            for index, shares in entries.items()
+        },
+        "sobol": entries,
+        "left_out": dict(zip(experiment.indices, found.left_out.astype(int), strict=True)),
+    }
+
+
+def _one_at_a_time(experiment: Experiment, sampled: SampledModel, focus: Sequence[str]) -> dict[str, Any]:
+    found = one_at_a_time(experiment, sampled)
+    return {
+        index: {
+            name: {kind: change[:, column] for kind, change in kinds.items()} for name, kinds in found.items()
+        }
+        for column, index in enumerate(experiment.indices)
+        if is_main(index) or index in focus
+    }
+
+
+def _groups(loaded: LoadedStudy, sampled: SampledModel, how: str | None) -> dict[str, list[str]]:
+    names, errors = sampled.linear_errors()
+    own = {name: group for group, listed in loaded.study.ranking.groups.items() for name in listed}
+    known = [name for one in loaded.experiment.ensemble.models for name in one.nominal]
+    for name in own:
+        if name not in known:
+            raise InputError(
+                f"[ranking]: `groups` names '{name}', which the study does not have. {nearest(name, known)}"
+            )
+    groups: dict[str, list[str]] = {}
+    for name, row in zip(names, errors, strict=True):
+        if row.any():
+            groups.setdefault(
+                name if how == "single" else own.get(name) or group_of(sampled.model, name), []
+            ).append(name)
+    return groups
+
+
+def _shapley(
+    experiment: Experiment,
+    sampled: SampledModel,
+    groups: Mapping[str, list[str]],
+    samples: int,
+    seed: int,
+    workers: Workers,
+) -> dict[str, Any]:
+    every, errors = sampled.linear_errors()
+    names = [name for listed in groups.values() for name in listed]
+    places = [[names.index(name) for name in listed] for listed in groups.values()]
+    moved = Moved(experiment, sampled, names)
+    share = shapley_effects(
+        moved, errors[[every.index(name) for name in names]], places, samples, seed, workers, progress
+    )
+    return {
+        index: {list(groups)[row]: share.interval(row, column) for row in share.largest_first(column)}
+        for column, index in enumerate(experiment.indices)
+    }
+
+
+def _warnings(ranking: Mapping[str, Any], loaded: LoadedStudy) -> Iterator[WarningText]:
+    if not loaded.experiment.ensemble.inputs:
+        yield Limitation(
+            "No input has an uncertainty, so there is no variance to share. Only the steps of ±10 % say "
+            "anything."
+        )
+    widths = [
+        one["first"]["high"] - one["first"]["low"]
+        for index in ranking["advice"]
+        for one in ranking["sobol"][index].values()
+    ]
+    if max(widths, default=0) > ROUGH:
+        yield Advice(
+            f"Some shares are known only to ±{50 * max(widths):.0f} points. Four times the --samples halves "
+            "that."
+        )
+    worst = max(ranking["left_out"], key=ranking["left_out"].get)
+    if count := ranking["left_out"][worst]:
+        yield Limitation(
+            f"Some simulations failed: up to {count:,} of {ranking['samples']:,} samples "
+            f"({percent(count / ranking['samples'])}, for {worst}). A sample is left out of an input's "
+            "indices if any of its three simulations failed, so the shares are those among ships that "
+            "finish. `left_out` has the count for each index."
+        )
+
+
+def _write(ranking: dict[str, Any], folder: Path) -> None:
+    from yawcast.commands.rank import page
+    from yawcast.results.report import write_report
+    from yawcast.results.result import load
+
+    page.write_ranking(ranking, folder / PAGE)
+    writing.write_json(folder / stored.RANKING, ranking)
+    try:
+        result = load(folder)
+    except InputError:
+        return  # no run's report to add the ranking to
+    if result.ranking:
+        write_report(result._contents, folder / stored.REPORT)

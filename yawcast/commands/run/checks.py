@@ -1,0 +1,168 @@
+"""What a run's numbers call for a warning about, and what they take for granted."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from forces_ua.errors import Advice, LikelyError, Limitation, WarningText
+from mc.checks import step_matters
+from mc.statistics import TAIL
+from yawcast.inputs.study.loading import LoadedStudy
+from yawcast.outputs import labels
+from yawcast.outputs.digits import percent
+from yawcast.results.run_tables import is_main
+
+FEW_SAMPLES = 1000
+WIDER = 1.4  # more than a bootstrap's own chance spread
+LONG_TAIL = 4.0  # skewness
+Summary = Mapping[str, Any]
+
+
+def run_warnings(summary: Summary, settled: bool, uncertain: bool) -> Iterator[WarningText]:
+    yield from _failures(summary)
+    yield from _extrapolation(summary["extrapolation"])
+    yield from _numerics(summary["indices"])
+    speed = summary["straight_course"]["steady_speed"]["nominal"]
+    if abs(speed - 1) > 0.1:
+        yield LikelyError(
+            f"The approach is not steady: on a straight course the ship would settle at {speed:.0%} of its "
+            "stated speed. Check speed and rps in [ship] against the resistance."
+        )
+    if wild := [
+        name
+        for name, one in summary["indices"].items()
+        if is_main(name) and abs(one["skewness"] or 0) > LONG_TAIL
+    ]:
+        yield Limitation(
+            f"{'; '.join(map(labels.index, wild[:3]))}{' and others' * (len(wild) > 3)}: a long tail of "
+            "samples is near a change of behaviour, and sways the mean and sd. Go by the interval and the "
+            "median."
+        )
+    outliers = [
+        {one["run"] for one in form["fit"]["outliers"]} for form in summary["forms"].values() if "fit" in form
+    ]
+    if outliers and (runs := sorted(set.intersection(*outliers))):
+        yield Limitation(
+            "These runs lie further from the fit than their scatter explains: "
+            f"{', '.join(runs[:10])}{' and more' * (len(runs) > 10)}. They are kept. Check them; a model "
+            "that lacks a term also does this."
+        )
+    if not uncertain:
+        yield Limitation(
+            "No input has an uncertainty, so every sample is the nominal ship, and the intervals have no "
+            "width."
+        )
+    elif summary["samples"] < FEW_SAMPLES:
+        yield Advice(
+            f"With only {summary['samples']} samples the ends of the intervals are rough. Use {FEW_SAMPLES} "
+            "or more."
+        )
+    if not settled:
+        yield Limitation(
+            f"The tolerance was not met in {summary['samples']:,} samples. Raise most_samples or tolerance; "
+            "mc_error says how near it came."
+        )
+
+
+def uneven_scatter(widening: Mapping[str, float]) -> Iterator[WarningText]:
+    growth = {name: factor for name, factor in widening.items() if is_main(name)}
+    if growth and growth[worst := max(growth, key=growth.__getitem__)] > WIDER:
+        yield Limitation(
+            "The residuals are not independent and alike: a bootstrap over runs makes the interval of "
+            f"{labels.index(worst).lower()} "
+            f'about {growth[worst]:.1f} times as wide. State fit_scatter = "bootstrap" in [model] to use it.'
+        )
+
+
+def _failures(summary: Summary) -> Iterator[WarningText]:
+    by_manoeuvre: dict[str, dict[str, Mapping[str, int]]] = {}
+    for name, causes in summary["failures"].items():
+        if causes:
+            manoeuvre, _, side = name.rpartition(".")
+            by_manoeuvre.setdefault(manoeuvre, {})[side] = causes
+    for manoeuvre, sides in by_manoeuvre.items():
+        share = max(sum(causes.values()) for causes in sides.values()) / summary["samples"]
+        counted = (
+            f"{side}: " + ", ".join(f"{n:,} {cause}" for cause, n in causes.items())
+            for side, causes in sides.items()
+        )
+        yield Limitation(
+            f"{labels.manoeuvre(manoeuvre)}: {percent(share)} of the samples failed ({'; '.join(counted)}). "
+            "They count as failing IMO. The statistics are of the "
+            f"others{', so the true 95 % interval is open-ended' * (share > TAIL)}."
+        )
+
+
+def _extrapolation(found: Mapping[str, Any]) -> Iterator[WarningText]:
+    by_manoeuvre: dict[str, dict[str, Any]] = {}
+    for name, excesses in found.items():
+        worst = by_manoeuvre.setdefault(name.rpartition(".")[0], {})
+        for one in excesses:
+            other = worst.setdefault(one["variable"], one)
+            if (
+                abs(one["reached"] - one["tested"]) * one["share"]
+                > abs(other["reached"] - other["tested"]) * other["share"]
+            ):
+                worst[one["variable"]] = one
+    for manoeuvre, worst in by_manoeuvre.items():
+        parts = [
+            f"{name} reaches {one['reached']:.3g}{one['unit']}, tested to {one['tested']:z.3g}{one['unit']}"
+            + (f" (in {one['share']:.0%} of samples)" if one["share"] < 0.95 else "")
+            for name, one in worst.items()
+        ]
+        yield Limitation(
+            f"The {labels.manoeuvre(manoeuvre)} leaves the tested range: {'; '.join(parts)}. The intervals "
+            "do not cover that extrapolation."
+        )
+
+
+def _numerics(indices: Mapping[str, Any]) -> Iterator[WarningText]:
+    if rough := [
+        f"{labels.index(name).lower()} by {one['numerical_error']:.2g} {one['unit']}"
+        for name, one in indices.items()
+        if step_matters(one)
+    ]:
+        yield Limitation(
+            f"A finer time step moves {'; '.join(rough[:4])}. Add that to the interval: some samples are "
+            "near a change of behaviour."
+        )
+
+
+def assumptions(loaded: LoadedStudy) -> list[str]:
+    study, fitted = loaded.study, [form for form in loaded.forms if form.fit]
+    found = [
+        "The approach is steady and straight at each sample's neutral rudder angle, and orders count from "
+        "that angle."
+        if study.approach == "trimmed"
+        else "A manoeuvre starts at the stated speed with no drift, yaw rate or rudder angle.",
+        "Surge, sway and yaw only, in calm water, with forces that depend on the present motion alone. The "
+        "midship point is tracked.",
+        "Full-scale figures follow from Froude's law. Scale effects are in no interval.",
+    ]
+    if not study.ship.x_g and any(form.model.kind != "linear" for form in loaded.forms):
+        found.append("[ship] has no x_g: the centre of gravity is taken to be at midship.")
+    if any(form.model.kind == "mmg" for form in loaded.forms):
+        found.append(
+            "The propeller rate is constant"
+            + ("." if study.ship.rps else ", at each sample's own self-propulsion point.")
+        )
+    if fitted and loaded.captive and not loaded.captive.sources:
+        found.append(
+            "No error source is stated, so an error shared by all runs, such as a gauge's calibration, is "
+            "in no interval."
+        )
+    if len(loaded.forms) > 1:
+        found.append(
+            "The force models are pooled by their weights. Their spread shows how much the choice matters; "
+            "the truth may lie outside them all."
+        )
+    for form in loaded.forms:
+        if form.assumed:
+            found.append(
+                f"Assumed, not measured, in the force model '{form.name}': {', '.join(form.assumed)}."
+            )
+        if "R0" in form.factors:
+            found.append(
+                f"R0 of '{form.name}' is multiplied by {form.factors['R0']:.3f}, by Schoenherr's friction "
+                "line."
+            )
+    return found

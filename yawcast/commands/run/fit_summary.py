@@ -1,0 +1,151 @@
+"""What a result holds of its fits: diagnostics, the observations, and the fit as a study of its own."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from forces_ua.errors import WarningText
+from forces_ua.quantity import Uncertain
+from mathmodel.fit import diagnostics, response
+from mathmodel.fit.forms import Form
+from mathmodel.models.mmg import MMG
+from mathmodel.models.polynomial import Polynomial
+from mc.checks import widening_without_curvature
+from mc.ensemble import SampledModel
+from mc.experiment import Experiment
+from yawcast.inputs.study.loading import LoadedStudy
+
+
+def fit_entry(form: Form, cross_validated: float) -> dict[str, Any]:
+    assert (fit := form.fit)
+    return {
+        "runs": len(set(fit.run.tolist())),
+        "observations": len(fit.run),
+        "fit_scatter": "bootstrap" if form.bootstrap else "residuals",
+        "cross_validated_rms": cross_validated,
+        "U_fit": dict(zip(fit.names, response.U_fit(fit, form.bootstrap), strict=True)),
+        "value": dict(zip(fit.names, fit.coefficients, strict=True)),
+        "left_out": form.left_out,
+        "scatter": {channel: {"sd": sd, "dof": fit.dof(channel)} for channel, sd in fit.scatter.items()},
+        "residuals_by_kind": diagnostics.residuals_by_kind(fit),
+        "outliers": [one._asdict() for one in diagnostics.outliers(fit)],
+        "duplicates": diagnostics.duplicates(fit),
+    }
+
+
+def observations(loaded: LoadedStudy) -> dict[str, NDArray[Any]]:
+    """A row for each observation of each fitted form, in N and N·m, as the gauges felt them."""
+    parts = []
+    for form in loaded.forms:
+        if fit := form.fit:
+            layout, runs = fit.campaign.layout, range(len(fit.campaign.layout.runs))
+            order, measured = layout.order[fit.rows], fit.campaign.values[fit.rows]
+            wave = np.char.add(np.where(layout.sine[fit.rows], "sin", "cos"), order.astype(str))
+            settings = {name: values[fit.run] for name, values in fit.campaign.settings.items()}
+            parts.append(
+                {
+                    "form": np.full(len(order), form.name),
+                    "run": np.array([run.name for run in layout.runs])[fit.run],
+                    "kind": np.array([diagnostics.kind_of_run(fit, run) for run in runs])[fit.run],
+                    "speed": settings["speed"],
+                    "drift": np.degrees(settings["drift"]),
+                    "rudder_to_starboard": np.degrees(settings["rudder"]),
+                    "channel": fit.channel,
+                    "component": np.where(order > 0, wave, "mean"),
+                    "measured": measured,
+                    "measured_sd": diagnostics.observation_sd(fit),
+                    "fitted": measured - fit.residual,
+                    "fitted_sd": diagnostics.fitted_sd(fit),
+                }
+            )
+    return {name: np.concatenate([part[name] for part in parts]) for name in (parts[0] if parts else ())}
+
+
+def correlations(loaded: LoadedStudy) -> dict[str, Any]:
+    """Between the coefficients of each form in which they are not independent."""
+    found = {}
+    for sampled in loaded.experiment.ensemble.models:
+        names, _, matrix = sampled.correlation()
+        kept = [i for i, name in enumerate(names) if name in sampled.model.coefficients]
+        kept.sort(key=lambda i: "XYN".find(names[i][0]) % 4)
+        if np.abs(matrix[np.ix_(kept, kept)] - np.eye(len(kept))).max(initial=0) > 1e-3:
+            found[sampled.name] = {
+                "names": [names[i] for i in kept],
+                "matrix": matrix[np.ix_(kept, kept)].round(3),
+            }
+    return found
+
+
+def fitted_study(loaded: LoadedStudy, warnings: list[WarningText]) -> dict[str, Any] | None:
+    """A study that gives the fitted coefficients, correlated with each other and with the ship."""
+    if not any(form.fit for form in loaded.forms):
+        return None
+    study, forms = loaded.study, [_given_form(sampled) for sampled in loaded.experiment.ensemble.models]
+    numbers = {name: _typed(quantity) for name, quantity in loaded.ship.items()}
+    stopping = {name: numbers.pop(name) for name in ("astern_thrust", "reversal_time") if name in numbers}
+    return {
+        "format": 1,
+        "title": f"{loaded.title}: the fitted coefficients{_caveat(loaded.experiment)}",
+        "manoeuvres": study.manoeuvres,
+        "approach": study.approach,
+        "notes": [f"From the fit: {warning}" for warning in warnings],
+        "ship": numbers,
+        "model": forms[0] if len(forms) == 1 else {"forms": forms},
+        **({"stopping": stopping | {"limit": study.stopping.limit}} if study.stopping else {}),
+        **(
+            {"limits": {name: one.model_dump(exclude_none=True) for name, one in study.limits.items()}}
+            if study.limits
+            else {}
+        ),
+    }
+
+
+def _caveat(experiment: Experiment) -> str:
+    """Jointly normal coefficients lack the curvature of an MMG fit's response."""
+    widening = widening_without_curvature(experiment)
+    return (
+        f" (taken as normal, which makes the MMG model's sd up to {widening:.1f} times too large)"
+        if widening > 1.1
+        else ""
+    )
+
+
+def _given_form(sampled: SampledModel) -> dict[str, Any]:
+    model, nominal = sampled.model, sampled.at_nominal()
+    names, sd, matrix = sampled.correlation()
+    spread = dict(zip(names, sd.tolist(), strict=True))
+    form: dict[str, Any] = {"name": sampled.name, "weight": sampled.weight, "kind": model.kind}
+    if isinstance(model, MMG):
+        form["wake"] = model.wake
+    else:
+        form["rudder_positive"] = "starboard" if model.rudder_sign > 0 else "port"  # type: ignore[attr-defined]
+    if isinstance(model, Polynomial):
+        form |= {
+            "normalised": model.normalised,
+            "centripetal": "included" if model.centripetal_included else "separate",
+        }
+    form["coefficients"] = {
+        name: _typed(Uncertain(nominal[name], spread.get(name, 0.0)))
+        for name in model.coefficients
+        if name != "rudder_share"
+    }
+    kept = [i for i, name in enumerate(names) if name != "rudder_share"]
+    if len(kept) > 1:
+        form["correlation"] = {
+            "names": [names[i] for i in kept],
+            "matrix": matrix[np.ix_(kept, kept)].round(13).tolist(),
+        }
+    return form
+
+
+def _typed(quantity: Uncertain) -> float | dict[str, Any]:
+    if not quantity.sd:
+        return quantity.value
+    shape = {} if quantity.pdf == "normal" else {"pdf": quantity.pdf}
+    return {
+        "value": quantity.value,
+        "sd": quantity.sd,
+        **shape,
+        **({"dof": quantity.dof} if quantity.dof < np.inf else {}),
+    }

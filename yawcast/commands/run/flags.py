@@ -1,0 +1,45 @@
+"""`yawcast run`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from yawcast.commands.options import Jobs, Out, Overwrite, Samples, Scheduler, Seed, StudyName
+from yawcast.outputs import terminal, writing
+
+Resume = Annotated[bool, Option("--resume", help="Finish the run that stopped in that folder.")]
+
+
+def run(
+    study: StudyName,
+    out: Out = None,
+    samples: Samples = None,
+    seed: Seed = None,
+    jobs: Jobs = None,
+    resume: Resume = False,
+    overwrite: Overwrite = False,
+    scheduler: Scheduler = None,
+) -> None:
+    """Distributions of the turning and zigzag indices, and the chance of failing IMO."""
+    from yawcast.commands.run import running
+    from yawcast.results import run_tables, stored
+    from yawcast.results.unfinished import Unfinished
+
+    folder = out or writing.default_folder(study)
+    try:
+        with terminal.progress_bar():
+            summary = running.run(
+                study, samples, seed, jobs, folder, resume=resume, overwrite=overwrite, scheduler=scheduler
+            ).summary
+    except (KeyboardInterrupt, OSError):
+        if Unfinished(folder).recorded():
+            terminal.say(
+                f"Stopped. The finished samples are kept in {folder}: add --resume to go on.", stderr=True
+            )
+        raise
+    terminal.say(f"{summary['title']}: {summary['samples']:,} samples, seed {summary['seed']}\n")
+    terminal.tables(run_tables.headline(summary), run_tables.risks(summary), run_tables.forms(summary))
+    terminal.warn(summary)
+    if older := stored.older_files(folder, summary):
+        terminal.say(f"These files in {folder} are of an earlier result: {', '.join(older)}.", stderr=True)
+    terminal.say(f"Wrote {folder / 'report.html'}")

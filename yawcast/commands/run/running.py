@@ -1,0 +1,148 @@
+"""`yawcast.run`: from a study to the distributions of its indices."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from forces_ua.errors import InputError
+from mc import checks, risk
+from mc.experiment import Columns
+from mc.parallel.chunks import MonteCarlo
+from mc.parallel.workers import Workers
+from mc.sampling import Sampler, block_for
+from mc.statistics import shortfall
+from yawcast.commands.computing import whole, workers_for
+from yawcast.commands.run.fit_summary import fitted_study, observations
+from yawcast.commands.run.summary import summarise
+from yawcast.inputs.study.loading import LoadedStudy, load_study
+from yawcast.inputs.study.settings import sample_count
+from yawcast.outputs import writing
+from yawcast.outputs.terminal import progress
+from yawcast.results import stored
+from yawcast.results.result import Result, load
+from yawcast.results.unfinished import Unfinished, refuse_changed
+from yawcast.version import __version__
+
+AUTO_BLOCK = 1024
+
+
+def run(
+    study: str | Path,
+    samples: int | str | None = None,
+    seed: int | None = None,
+    jobs: int | None = None,
+    out: str | Path | None = None,
+    *,
+    resume: bool = False,
+    overwrite: bool = False,
+    scheduler: str | None = None,
+) -> Result:
+    """Simulate a study: a file, or the name of a shipped example. Files are written only if `out` is given.
+
+    `samples` (a number, or "auto") and `seed` override the study's. `jobs` is the number of cores, by
+    default all; it does not change the result. `scheduler` is the address of a dask scheduler.
+    """
+    if resume and out is None:
+        raise InputError("resume needs `out`, the folder of the run that stopped.")
+    loaded = load_study(study)
+    if out is None:
+        return run_loaded(loaded, samples, seed, jobs, scheduler)
+    store = Unfinished(Path(out))
+    earlier = (store.recorded() or stored.identity(store.out)) if resume else None
+    identity = _identity(loaded, samples, seed, earlier or {})
+    if earlier:
+        refuse_changed(earlier, identity, store.out)
+        if not store.recorded():
+            return load(store.out)
+    with workers_for(jobs, scheduler) as workers:
+        if not earlier:
+            _claim(store, overwrite)
+            store.begin(identity)
+        result = _simulate(loaded, identity, workers, jobs, store)
+        progress("Writing", 0, 1)
+        result.ranking = stored.beside(store.out / stored.RANKING, result.summary)
+        with store.finishing(stored.FILES) as folder:
+            from yawcast.results.report import write_report  # matplotlib is slow to import
+
+            write_report(result._contents, folder / stored.REPORT)
+            stored.write(result._contents, folder, fitted_study(loaded, result.summary["warnings"]))
+    return result
+
+
+def run_loaded(
+    loaded: LoadedStudy,
+    samples: int | str | None,
+    seed: int | None,
+    jobs: int | None,
+    scheduler: str | None = None,
+) -> Result:
+    identity = _identity(loaded, samples, seed, {})
+    with workers_for(jobs, scheduler) as workers:
+        return _simulate(loaded, identity, workers, jobs, None)
+
+
+def _identity(
+    loaded: LoadedStudy, samples: int | str | None, seed: int | None, earlier: dict[str, Any]
+) -> dict[str, Any]:
+    """All that decides a run's result.
+
+    What is not asked for is as in the earlier run, or else as in the study.
+    """
+    settings = loaded.study.monte_carlo
+    count = sample_count(earlier.get("samples", settings.samples) if samples is None else samples)
+    _refuse_too_many(loaded, settings.most_samples if count == "auto" else count)
+    seed = whole("seed", earlier.get("seed", settings.seed) if seed is None else seed, 0)
+    return {"version": __version__, "inputs": loaded.hashes(), "samples": count, "seed": seed}
+
+
+def _simulate(
+    loaded: LoadedStudy,
+    identity: dict[str, Any],
+    workers: Workers,
+    jobs: int | None,
+    store: Unfinished | None,
+) -> Result:
+    count, experiment = identity["samples"], loaded.experiment
+    block = AUTO_BLOCK if count == "auto" else block_for(count)
+    sampler = Sampler(
+        loaded.study.monte_carlo.method, identity["seed"], experiment.ensemble.dimensions, block
+    )
+    engine = MonteCarlo(experiment, sampler, workers, store, progress)
+    columns, settled = _until_settled(loaded, engine) if count == "auto" else (engine.run(count), True)
+    progress("Summarising", 0, 1)
+    count = len(columns["form"])
+    z = sampler.deviates(0, min(count, checks.STRAIGHT_SAMPLES))
+    tracks = checks.sample_tracks(experiment, z)
+    summary = summarise(loaded, sampler, columns, z, tracks, identity, settled, jobs)
+    whole_columns = {name: column for name, column in columns.items() if len(column) == count}
+    return Result(summary, stored.in_order(whole_columns, summary), tracks, observations(loaded))
+
+
+def _claim(store: Unfinished, overwrite: bool) -> None:
+    if store.recorded() and not overwrite:
+        raise InputError(
+            f"{store.out} holds a run that stopped. Finish it with --resume, or start afresh with "
+            "--overwrite."
+        )
+    writing.claim(store.out, stored.FILES, overwrite)
+
+
+def _until_settled(loaded: LoadedStudy, engine: MonteCarlo) -> tuple[Columns, bool]:
+    settings, block = loaded.study.monte_carlo, engine.sampler.block
+    tolerance, criteria = settings.tolerance[0], [*loaded.criteria(), *loaded.limits]
+
+    def worst(columns: Columns) -> float:
+        indices = {name: columns[name] for name in loaded.experiment.indices}
+        return max(shortfall(indices, block, tolerance), risk.shortfall(criteria, columns, block, tolerance))
+
+    return engine.run_until(worst, settings.most_samples)
+
+
+def _refuse_too_many(loaded: LoadedStudy, samples: int) -> None:
+    needed = samples * (4.5 * len(loaded.experiment.indices) + 16)
+    memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") if hasattr(os, "sysconf") else 64e9
+    if needed > memory:
+        raise InputError(
+            f"{samples:,} samples of {len(loaded.experiment.indices)} indices need {needed / 1e9:.0f} GB of "
+            f"memory; the limit here is {memory / 1e9:.0f} GB. Ask for fewer samples or manoeuvres."
+        )

@@ -1,0 +1,186 @@
+"""summary.json: everything that a run found, as plain data."""
+
+import platform
+from collections.abc import Mapping
+from functools import cache
+from importlib import metadata
+from typing import Any
+
+import numpy as np
+
+from forces_ua.errors import warning_keys
+from forces_ua.quantity import Array
+from mathmodel.models.mmg import MMG
+from mc import checks, risk
+from mc.ensemble import SampledModel
+from mc.experiment import STATUS, Columns
+from mc.parallel.workers import Threads, in_order
+from mc.sampling import Sampler
+from mc.sensitivity.slopes import linearised_shares
+from mc.statistics import brief, describe, mean_and_sd
+from scenarios import froude, imo
+from scenarios.manoeuvres import unit_of
+from scenarios.simulator import ranges
+from scenarios.simulator.kernel import CAUSES
+from scenarios.simulator.tracks import Tracks
+from yawcast.commands.computing import threads_for
+from yawcast.commands.run.checks import assumptions, run_warnings, uneven_scatter
+from yawcast.commands.run.fit_summary import correlations, fit_entry
+from yawcast.inputs.study.loading import LoadedStudy
+from yawcast.outputs import writing
+
+_LIBRARIES = ("numpy", "scipy", "numba")
+_BRIEF = ("mean", "sd", "low", "high")
+
+
+def summarise(
+    loaded: LoadedStudy,
+    sampler: Sampler,
+    columns: Columns,
+    z: Array,
+    tracks: Mapping[str, Tracks],
+    identity: Mapping[str, Any],
+    settled: bool,
+    jobs: int | None,
+) -> dict[str, Any]:
+    """`z` holds the deviates of the first few thousand samples."""
+    experiment, ship = loaded.experiment, loaded.nominal
+    nominal, exact = experiment.nominal(), not experiment.ensemble.inputs
+    indices = _indices(
+        loaded, columns, sampler.block, nominal, checks.numerical_errors(experiment, z), threads_for(jobs)
+    )
+    summary: dict[str, Any] = writing.header(loaded.title)
+    summary |= {
+        "samples": len(columns["form"]),
+        "seed": sampler.seed,
+        "method": sampler.method,
+        "indices": indices,
+        "coefficients": _coefficients(loaded, columns),
+        "imo": risk.assess_all(loaded.criteria(), columns, sampler.block, exact, indices),
+        "limits": {
+            one.name: risk.assess(one, columns, sampler.block, exact, indices) for one in loaded.limits
+        },
+        "warnings": [],
+        "failures": {name.removesuffix(STATUS): _causes(columns[name]) for name in _statuses(loaded)},
+        "largest_sources": linearised_shares(experiment),
+        "straight_course": checks.straight_course(experiment, z),
+        "extrapolation": _extrapolation(loaded, tracks),
+        "forms": _forms(loaded, columns, nominal, indices),
+        "ship": {name: {"nominal": one.value, "sd": one.sd} for name, one in loaded.ship.items()},
+        "full_scale_L_over_V": imo.full_scale_seconds(ship["length"], ship["speed"], ship.get("scale", 1.0)),
+        "assumptions": assumptions(loaded),
+        "run": {**identity, "block": sampler.block, "software": _software()},
+        "correlations": correlations(loaded),
+    }
+    uneven = uneven_scatter(checks.widening_by_bootstrap(experiment, loaded.forms, indices))
+    summary |= warning_keys([*run_warnings(summary, settled, not exact), *uneven, *loaded.warnings])
+    return writing.plain(summary)
+
+
+def _statuses(loaded: LoadedStudy) -> list[str]:
+    return list(dict.fromkeys(index.rpartition(".")[0] + STATUS for index in loaded.experiment.indices))
+
+
+def _causes(status: Any) -> dict[str, int]:
+    counts = (
+        {cause: int(np.count_nonzero(status == code)) for code, cause in CAUSES.items()}
+        if status.any()
+        else {}
+    )
+    return {cause: count for cause, count in counts.items() if count}
+
+
+def _indices(
+    loaded: LoadedStudy,
+    columns: Columns,
+    block: int,
+    nominal: Mapping[str, Columns],
+    numerical: Mapping[str, float],
+    threads: Threads,
+) -> dict[str, Any]:
+    names, models = loaded.experiment.indices, loaded.experiment.ensemble.models
+    described = in_order(threads, lambda _, name: describe(columns[name], block), None, names)
+    indices = {}
+    for name, found in zip(names, described, strict=True):
+        at_nominal = sum(sampled.weight * float(nominal[sampled.name][name][0]) for sampled in models)
+        entry = indices[name] = {
+            "unit": unit_of(name),
+            "nominal": at_nominal,
+            **found,
+            "numerical_error": numerical[name],
+        }
+        if found["failed"]:
+            entry["causes"] = _causes(columns[name.rpartition(".")[0] + STATUS][~np.isfinite(columns[name])])
+        if factor := froude.to_full_scale(entry["unit"], loaded.nominal):
+            sizes = {key: entry[key] * factor for key in ("nominal", *_BRIEF)}
+            entry["full_scale"] = {"unit": "s" if entry["unit"] == "s" else "m", **sizes}
+    return indices
+
+
+def _coefficients(loaded: LoadedStudy, columns: Columns) -> dict[str, Any]:
+    entries = {}
+    for sampled in loaded.experiment.ensemble.models:
+        nominal = sampled.at_nominal()
+        for name in sampled.model.coefficients:
+            label = loaded.experiment.label(sampled, name)
+            mean, sd = (
+                mean_and_sd(columns[label], nominal[name]) if label in columns else (nominal[name], 0.0)
+            )
+            entries[label] = {"nominal": nominal[name], "mean": mean, "sd": sd}
+    return entries
+
+
+def _forms(
+    loaded: LoadedStudy, columns: Columns, nominal: Mapping[str, Columns], pooled: Mapping[str, Any]
+) -> dict[str, Any]:
+    models = {
+        sampled.name: (number, sampled) for number, sampled in enumerate(loaded.experiment.ensemble.models)
+    }
+    entries = {}
+    for form in loaded.forms:
+        entry = entries[form.name] = {"kind": form.model.kind, "weight": loaded.choice.weights[form.name]}
+        entry |= {"samples": 0, "indices": {}, "assumed": form.assumed}
+        if form.name in models:
+            number, sampled = models[form.name]
+            own = np.flatnonzero(columns["form"] == number) if len(models) > 1 else None
+            entry |= {"samples": len(columns["form"] if own is None else own), **_propeller_rate(sampled)}
+            entry["indices"] = {
+                name: {"unit": unit_of(name), "nominal": float(nominal[form.name][name][0])}
+                | (
+                    {key: pooled[name][key] for key in (*_BRIEF, "failed")}
+                    if own is None
+                    else brief(columns[name][own])
+                )
+                for name in pooled
+            }
+        if form.fit:
+            entry["fit"] = fit_entry(form, loaded.choice.errors[form.name])
+    return entries
+
+
+def _propeller_rate(sampled: SampledModel) -> dict[str, float]:
+    if not isinstance(sampled.model, MMG):
+        return {}
+    return {"rps": sampled.model.propeller_rate(sampled.at_nominal())}
+
+
+def _extrapolation(loaded: LoadedStudy, tracks: Mapping[str, Tracks]) -> dict[str, Any]:
+    if not (loaded.captive and any(form.fit for form in loaded.forms)):
+        return {}
+    ship = loaded.nominal
+    tested = ranges.tested_ranges(loaded.captive.campaign, ship["length"], ship["speed"])
+    found = {
+        name: [one._asdict() for one in ranges.excesses(track, tested, ship["speed"])]
+        for name, track in tracks.items()
+    }
+    return {name: excesses for name, excesses in found.items() if excesses}
+
+
+@cache
+def _software() -> dict[str, str]:
+    versions = {name: metadata.version(name) for name in _LIBRARIES}
+    return {
+        "python": platform.python_version(),
+        **versions,
+        "system": f"{platform.system()} {platform.machine()}",
+    }

@@ -1,0 +1,114 @@
+"""The table, figures and page of a sweep."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from yawcast.outputs import labels
+from yawcast.outputs.digits import percent, plus_minus
+from yawcast.outputs.drawing import BLACK, MARKERS, grid, series, styled
+from yawcast.outputs.page import write_page
+from yawcast.outputs.tables import Table
+from yawcast.results.run_tables import UNITS, chance
+
+Sweep = Mapping[str, Any]
+
+
+def _shown(sweep: Sweep) -> list[str]:
+    """The chosen criterion, and the others that fail somewhere."""
+    failing = [name for point in sweep["points"] for name, one in point["criteria"].items() if one["p_fail"]]
+    return list(dict.fromkeys([sweep["criterion"], *failing]))
+
+
+def table(sweep: Sweep) -> Table:
+    names = _shown(sweep)
+    rows = [
+        [
+            f"{point['value']:.5g}",
+            chance(point["criteria"][names[0]]),
+            *(percent(point["criteria"][name]["p_fail"]) for name in names[1:]),
+        ]
+        for point in sweep["points"]
+    ]
+    return Table([_varied(sweep), *map(labels.index, names)], rows)
+
+
+def _varied(sweep: Sweep) -> str:
+    return f"{sweep['vary']} ({unit})" if (unit := sweep["vary_unit"]) else sweep["vary"]
+
+
+def verdict(sweep: Sweep) -> str:
+    start = f"The chance of failing ({labels.index(sweep['criterion']).lower()}) is"
+    risk, vary = f"{100 * sweep['risk']:g} %", sweep["vary"]
+    if sweep["meets"]:
+        sides = [
+            f"{'from' if one['met_above'] else 'up to'} {vary} = "
+            f"{plus_minus(one['value'], 2 * (one['error'] or 0))}"
+            for one in sweep["meets"]
+        ]
+        return f"{start} at most {risk} {' and '.join(sides)}."
+    chances = [point["criteria"][sweep["criterion"]]["p_fail"] for point in sweep["points"]]
+    if max(chances) <= sweep["risk"]:
+        return f"{start} at most {risk} at every {vary} tried."
+    return f"{start} above {risk} at every {vary} tried; the least is {percent(min(chances))}."
+
+
+@styled
+def risk_figure(sweep: Sweep) -> Figure:
+    figure, (ax,) = grid(1, 1, height=3.4)
+    values = [point["value"] for point in sweep["points"]]
+    for number, name in enumerate(_shown(sweep)):
+        chances = [100 * point["criteria"][name]["p_fail"] for point in sweep["points"]]
+        ax.plot(
+            values,
+            chances,
+            marker=MARKERS[(number + 3 * (number // len(MARKERS))) % len(MARKERS)],
+            ms=4,
+            mfc="none",
+            label=labels.index(name),
+            **series(number),
+        )
+    ax.axhline(100 * sweep["risk"], color=BLACK, lw=0.7)
+    for one in sweep["meets"]:
+        ax.axvline(one["value"], color=BLACK, lw=0.7)
+    ax.set(xlabel=_varied(sweep), ylabel="chance of failing (%)", ylim=(0, None))
+    ax.legend()
+    return figure
+
+
+@styled
+def index_figure(sweep: Sweep) -> Figure:
+    names = [name for name in sweep["units"] if ".port." not in name and not name.endswith("transfer")][:12]
+    values = [point["value"] for point in sweep["points"]]
+    figure, axes = grid(len(names), 3, height=2.4)
+    for ax, name in zip(axes, names, strict=True):
+        for number, index in enumerate(dict.fromkeys([name, name.replace(".starboard.", ".port.")])):
+            low, mean, high = np.array(
+                [
+                    [point["indices"][index][key] for point in sweep["points"]]
+                    for key in ("low", "mean", "high")
+                ],
+                float,
+            )
+            ax.fill_between(values, low, high, color=series(number)["color"], alpha=0.18, lw=0)
+            ax.plot(values, mean, **series(number))
+        manoeuvre, _, quantity = name.rsplit(".", 2)
+        unit = sweep["units"][name]
+        ax.set(
+            xlabel=_varied(sweep),
+            ylabel=f"{labels.manoeuvre(manoeuvre)}\n{labels.index(quantity)} ({UNITS.get(unit, unit)})",
+        )
+    return figure
+
+
+def write_sweep(sweep: Sweep, path: Path) -> None:
+    content = {
+        "verdict": verdict(sweep),
+        "table": table(sweep),
+        "risks": risk_figure(sweep),
+        "indices": index_figure(sweep),
+    }
+    write_page(path, "commands/sweep/sweep.html", title=sweep["title"], sweep=sweep, **content)

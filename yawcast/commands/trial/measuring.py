@@ -1,0 +1,190 @@
+"""`yawcast trial`: the indices of free-running trials, with their uncertainty."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from forces_ua.errors import InputError, Limitation, WarningText, warning_keys
+from scenarios.manoeuvres import unit_of
+from scenarios.measured import repeats, waves
+from scenarios.measured.checks import compass
+from scenarios.measured.history import CHANNELS, History, history
+from scenarios.measured.initial import initial_conditions, with_initial_effects
+from scenarios.measured.run import MeasuredRun, analyse
+from scenarios.measured.uncertainty import Measurement
+from yawcast.inputs.calibration.loading import read_with_calibrations
+from yawcast.inputs.locating import locate
+from yawcast.inputs.trials.logs import read_record, read_straight
+from yawcast.inputs.trials.schema import TrialsFile
+from yawcast.outputs import writing
+
+if TYPE_CHECKING:
+    from yawcast.inputs.study.loading import LoadedStudy
+
+FILES = ("summary.json", "indices.csv", "tracks.csv", "report.html")
+COLUMNS = ("unit", "mean", "U95", "sd", "systematic", "random", "runs", "lacks")
+_LACKING = {
+    "systematic": "no systematic uncertainty. State sources that affect position and heading (and each "
+    "channel of a straight run), or the index's U95 in [trials.indices].",
+    "repeats": "no repeats, so how far a second run would differ is not known. Repeat the run, or state "
+    "the index's U95 in [trials.indices].",
+}
+
+
+@dataclass(frozen=True)
+class Trial:
+    """`indices` has a row for each index and each result of a straight run; `tracks` the mean histories."""
+
+    summary: dict[str, Any]
+    indices: pd.DataFrame
+    tracks: pd.DataFrame
+
+
+def trial(
+    trials: str | Path,
+    *,
+    study: str | Path | None = None,
+    out: str | Path | None = None,
+    overwrite: bool = False,
+) -> Trial:
+    """Analyse a trials file. A `study` lends its model, to add the effect of imperfect initial conditions."""
+    loaded = None
+    if study is not None:
+        from yawcast.inputs.study.loading import load_study
+
+        loaded = load_study(study)
+    summary, histories = measure(trials, loaded)
+    result = Trial(summary, _index_table(summary), _track_table(histories))
+    if out is not None:
+        from yawcast.commands.trial.page import write_trial_page
+
+        folder = writing.claim(out, FILES, overwrite)
+        writing.write_json(folder / "summary.json", summary)
+        for name, frame in (("indices.csv", result.indices.reset_index()), ("tracks.csv", result.tracks)):
+            writing.write_csv(folder / name, list(frame.columns), frame.itertuples(index=False))
+        write_trial_page(folder / "report.html", summary, histories)
+    return result
+
+
+def measure(trials: str | Path, study: "LoadedStudy | None") -> tuple[dict[str, Any], dict[str, History]]:
+    """The summary, and the histories by manoeuvre.side."""
+    path = locate(trials)
+    document, _, of_calibrations = read_with_calibrations(path, TrialsFile)
+    section, setup, length = document.trials, document.setup, document.ship.length.value
+    records = [read_record(run, section) for run in section.runs]
+    runs = [analyse(record, setup) for record, _ in records]
+    if study is not None:
+        speed = document.ship.nominal.get("speed")
+        form = max(study.experiment.ensemble.models, key=lambda sampled: sampled.weight)
+        runs = [with_initial_effects(run, length, speed, form.model, form.at_nominal()) for run in runs]
+    groups = repeats.grouped(runs)
+    indices = repeats.measure(groups, setup.sources)
+    for name, typed in section.indices.items():
+        if (name in indices) == bool(typed.value):
+            why = (
+                "is read from a track too. Leave out its value"
+                if typed.value
+                else "has no track. Give its value"
+            )
+            raise InputError(f"{path}: trials.indices: {name} {why}.")
+        indices[name] = typed.measurement(indices.get(name))
+    logs = [read_straight(run, section) for run in section.straight]
+    straight_runs = [run for run, _ in logs]
+    straight = waves.measure(straight_runs, setup.sources)
+
+    factor = section.coverage_factor
+    warnings = [
+        *of_calibrations,
+        *(one for _, of_file in (*records, *logs) for one in of_file),
+        *(warning for run in runs for warning in run.warnings),
+        *repeats.warnings_about(groups),
+        *waves.warnings_about(straight_runs),
+        *_lacking(indices | straight),
+    ]
+    summary = {
+        **writing.header(document.title or path.stem),
+        "length": length,
+        "speed": document.ship.nominal.get("speed"),
+        "rudder_rate": document.ship.nominal.get("rudder_rate"),
+        "coverage_factor": factor,
+        "indices": {name: _entry(one, unit_of(name), factor) for name, one in indices.items()},
+        "straight": {name: _entry(one, waves.unit_of(name), factor) for name, one in straight.items()},
+        "runs": [_run_entry(run) for run in runs],
+        **warning_keys(warnings),
+    }
+    return writing.plain(summary), {name: history(group, length) for name, group in groups.items()}
+
+
+def _lacking(measurements: Mapping[str, Measurement]) -> Iterator[WarningText]:
+    for part, words in _LACKING.items():
+        if names := [name for name, one in measurements.items() if part in one.lacks]:
+            which = f"{len(names)} of {len(measurements)} results, such as {names[0]}"
+            yield Limitation(f"U95 is only a lower bound for {which}: {words}")
+
+
+def _entry(measurement: Measurement, unit: str, coverage_factor: float | None) -> dict[str, Any]:
+    value, U95 = measurement.value, replace(measurement, coverage_factor=coverage_factor).U95
+    return {
+        "unit": unit,
+        "nominal": value,
+        "mean": value,
+        "sd": measurement.sd,
+        "low": U95 and value - U95,
+        "high": U95 and value + U95,
+        "failed": measurement.failed,
+        "U95": U95,
+        "systematic": measurement.systematic_sd,
+        "random": (measurement.random and measurement.random.size) or None,
+        "runs": measurement.runs,
+        "shares": measurement.shares,
+        "lacks": measurement.lacks,
+    }
+
+
+def _run_entry(run: MeasuredRun) -> dict[str, Any]:
+    drift = run.current and {
+        "speed": run.current.speed,
+        "towards": math.degrees(run.current_towards),
+        "rms": run.current.rms,
+        "corrections": run.corrections,
+    }
+    initial_effects = {
+        quantity: {name: one.size for name, one in reading.effects.items() if name.startswith("initial ")}
+        for quantity, reading in run.readings.items()
+    }
+    return {
+        "file": run.record.name,
+        "manoeuvre": run.record.manoeuvre.name,
+        "side": run.side,
+        "order": run.start.order.value,
+        "base_course": compass(run.base_course),
+        "base_course_from": run.start.course_from,
+        "approach_speed": run.approach_speed,
+        "rudder_rate": run.start.first_hold and math.degrees(run.start.first_hold.rate),
+        "initial": initial_conditions(run),
+        "initial_effects": {quantity: effects for quantity, effects in initial_effects.items() if effects},
+        "drift_correction": drift,
+        "indices": {quantity: reading.value for quantity, reading in run.readings.items()},
+    }
+
+
+def _index_table(summary: dict[str, Any]) -> pd.DataFrame:
+    entries = summary["indices"] | summary["straight"]
+    rows = [{**entry, "lacks": " and ".join(entry["lacks"])} for entry in entries.values()]
+    return pd.DataFrame(rows, index=pd.Index(list(entries), name="index"), columns=list(COLUMNS))
+
+
+def _track_table(histories: Mapping[str, History]) -> pd.DataFrame:
+    frames = [
+        pd.DataFrame(
+            {"manoeuvre": name, "time": one.time}
+            | {channel: one.mean(channel) for channel in CHANNELS}
+            | {f"{channel}_U95": one.band(channel) for channel in CHANNELS}
+        )
+        for name, one in histories.items()
+    ]
+    return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=["manoeuvre", "time"])

@@ -1,0 +1,90 @@
+"""The page of `yawcast validate`."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from scenarios.measured.history import History
+from scenarios.simulator.tracks import Tracks
+from yawcast.commands.compare.tables import legend
+from yawcast.commands.validate import tables
+from yawcast.outputs import labels
+from yawcast.outputs.drawing import BLACK, BLUE, COLOURS, GREY, MARKERS, panels, styled
+from yawcast.outputs.page import write_page
+from yawcast.results.run_figures import draw_history, draw_turn
+
+_MEASURED: dict[str, Any] = {"color": BLACK, "linestyle": "--"}
+Summary = Mapping[str, Any]
+
+
+def write_validation_page(
+    path: Path, summary: Summary, predicted: Mapping[str, Tracks], measured: Mapping[str, History]
+) -> None:
+    by_manoeuvre: dict[str, dict[str, tuple[Tracks, History]]] = {}
+    for name in sorted(measured.keys() & predicted.keys()):
+        manoeuvre, _, side = name.rpartition(".")
+        by_manoeuvre.setdefault(manoeuvre, {})[side] = predicted[name], measured[name]
+    length = summary["length"]["measured"]
+    write_page(
+        path,
+        "commands/validate/validation.html",
+        title=summary["title"],
+        summary=summary,
+        tables=tables,
+        legend=legend(summary["indices"]),
+        errors=_errors(summary),
+        tracks={name: _tracks(name, sides, length) for name, sides in by_manoeuvre.items()},
+    )
+
+
+@styled
+def _errors(summary: Summary) -> Figure:
+    counts = [score["count"] for score in summary["scores"].values()]
+    inches = 0.22 * sum(counts) + 0.55 * len(counts) + 0.4
+    figure, axes = panels(len(counts), height=inches / len(counts), height_ratios=counts)
+    for (ax,), unit in zip(axes, summary["scores"], strict=True):
+        entries = {name: one for name, one in summary["indices"].items() if one["unit"] == unit}
+        rows = -np.arange(len(entries))
+        keys = ("error", "low", "high", "measured", "measured_U95", "measured_complete")
+        error, low, high, measured, U95, complete = np.array(
+            [[one[key] for one in entries.values()] for key in keys], float
+        )
+        ax.axvline(0, color=BLACK, linewidth=0.8)
+        ax.hlines(rows, -U95 * complete, U95 * complete, color=GREY, alpha=0.45, linewidth=10)
+        ax.hlines(rows, low - measured, high - measured, color=BLUE)
+        ax.plot(error, rows, MARKERS[0], color=BLUE, label="pooled" if summary["forms"] else "predicted")
+        for number, (form, own) in enumerate(summary["forms"].items()):
+            errors = [own["indices"].get(name, {}).get("error", np.nan) for name in entries]
+            marker, colour = (looks[1 + number % (len(looks) - 1)] for looks in (MARKERS, COLOURS))
+            ax.plot(errors, rows, marker, color=colour, fillstyle="none", markersize=5, label=f" {form}")
+        ax.set_yticks(rows, list(map(labels.index, entries)))
+        ax.set(xlabel=f"predicted − measured, {unit}", ylim=(rows[-1] - 0.6, 0.6))
+    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=7)
+    return figure
+
+
+@styled
+def _tracks(manoeuvre: str, sides: Mapping[str, tuple[Tracks, History]], length: float) -> Figure:
+    turn = manoeuvre.startswith("turn")
+    figure, axes = panels(1, len(sides), height=4.2 if turn else 3.0)
+    for ax, (side, (predicted, measured)) in zip(axes[0], sides.items(), strict=True):
+        if turn:
+            draw_turn(ax, predicted, 0)
+            shown = np.abs(measured.mean("heading")) <= 200  # a little past the prediction's end
+            ax.plot(measured.mean("y")[shown], measured.mean("x")[shown], **_MEASURED)
+            ax.set(xlabel=f"{side}: y / L, to starboard", ylabel="x / L")
+            ax.set_aspect("equal", "datalim")
+        else:
+            draw_history(ax, predicted, 0)
+            time = measured.time * measured.approach_speed / length
+            shown = time <= 1.25 * predicted.time[-1]
+            ax.plot(time[shown], measured.mean("heading")[shown], **_MEASURED)
+            ax.plot(time[shown], measured.mean("rudder")[shown], color=GREY, linestyle="--", linewidth=0.8)
+            ax.set(xlabel=f"{side}: time, in L/U", ylabel="heading; rudder in grey (°)")
+    lines = [Line2D([], [], color=BLUE), Line2D([], [], **_MEASURED)]
+    figure.legend(lines, ["predicted", "measured"], loc="outside upper center", ncols=2)
+    return figure

@@ -1,0 +1,82 @@
+"""The files for carriage speed, drift angle and a force gauge."""
+
+from typing import Self
+
+from pydantic import model_validator
+
+from forces_ua.calibration import carriage, gauge
+from forces_ua.calibration.measured import Measured, times
+from forces_ua.calibration.outcome import GRAVITY, Outcome
+from forces_ua.calibration.repeats import Combine, fanned
+from yawcast.inputs.calibration.readings import (
+    ZERO,
+    Column,
+    Count,
+    Error,
+    Figure,
+    Gravity,
+    PositiveColumn,
+    PositiveReading,
+    Reading,
+)
+from yawcast.inputs.calibration.sections import CalibrationFile, Rows, one_of
+
+
+class CarriageSpeed(CalibrationFile, Rows):
+    COLUMNS = ("distance", "time", "speed")
+    distance: PositiveColumn
+    time: PositiveColumn
+    speed: PositiveColumn
+    combine: Combine = "ittc"
+
+    def outcome(self) -> Outcome:
+        return carriage.carriage_speed(self.distance, self.time, self.speed, self.combine)
+
+
+class EncoderWheel(CalibrationFile):
+    diameter: PositiveReading
+    pulses_per_turn: Count
+    pulses: PositiveReading
+    time: PositiveReading
+
+    def outcome(self) -> Outcome:
+        return carriage.encoder_wheel(self.diameter, self.pulses_per_turn, self.pulses, self.time)
+
+
+class DriftAngle(CalibrationFile, Rows):
+    COLUMNS = ("chord", "angle")
+    radius: PositiveReading
+    chord: Column
+    angle: Column
+    alignment: Error = ZERO
+    combine: Combine = "ittc"
+
+    def outcome(self) -> Outcome:
+        return carriage.drift_angle(self.radius, self.chord, self.angle, self.alignment, self.combine)
+
+
+class Gauge(CalibrationFile, Rows):
+    COLUMNS = ("load", "mass", "signal")
+    load: Column | None = None
+    mass: Column | None = None
+    signal: Column
+    arm: PositiveReading | None = None
+    angle: Reading = ZERO
+    factor_in_use: Figure | None = None
+    gravity: Gravity = GRAVITY
+
+    @model_validator(mode="after")
+    def _one_load(self) -> Self:
+        one_of(self, "load", "mass")
+        if abs(self.angle.value) >= 90:
+            raise ValueError(
+                f"found angle = {self.angle.value:g}°; expected less than 90° from the gauge's axis."
+            )
+        if self.factor_in_use == 0:
+            raise ValueError("found factor_in_use = 0; expected the load for a unit of signal.")
+        return self
+
+    def outcome(self) -> Outcome:
+        weights = fanned(self.load or [times(mass, self.gravity) for mass in self.mass or ()])
+        load = gauge.applied_load(weights, self.arm or Measured(1.0), self.angle)
+        return gauge.gauge_curve(load, fanned(self.signal), "N·m" if self.arm else "N", self.factor_in_use)

@@ -1,0 +1,135 @@
+"""Reading a calibration file of any kind, and working it out."""
+
+from contextvars import ContextVar
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from forces_ua.calibration.measured import Measured
+from forces_ua.calibration.outcome import Outcome
+from forces_ua.errors import InputError, LikelyError, Limitation, WarningText, nearest
+from forces_ua.reading import Table
+from yawcast.inputs.calibration import bodies, carriage, inertia, kinematics, pendulum, weighing
+from yawcast.inputs.calibration.sections import CalibrationFile, named_by_key, typed_in
+from yawcast.inputs.toml.document import Origin, Schema, read_document, read_toml
+from yawcast.inputs.toml.numbers import calibration_warnings
+from yawcast.outputs.digits import rounded
+
+DEEPEST = 10
+GYRADII = 0.15, 0.4  # over L; ships are near 0.25, and a uniform bar has 0.29
+KINDS: dict[str, type[CalibrationFile]] = {
+    "mass": weighing.Mass,
+    "centre-of-gravity": weighing.CentreOfGravity,
+    "draft-marks": weighing.DraftMarks,
+    "draft-displacement": weighing.DraftDisplacement,
+    "inclining": weighing.Inclining,
+    "roll-period": weighing.RollPeriod,
+    "torsion-swing": inertia.TorsionSwing,
+    "forced-yaw": inertia.ForcedYaw,
+    "inertia-balance": inertia.InertiaBalance,
+    "pendulum": pendulum.PhysicalPendulum,
+    "bodies": bodies.Bodies,
+    "ballast": bodies.Ballast,
+    "carriage-speed": carriage.CarriageSpeed,
+    "encoder-wheel": carriage.EncoderWheel,
+    "drift-angle": carriage.DriftAngle,
+    "gauge": carriage.Gauge,
+    "oblique-kinematics": kinematics.Oblique,
+    "yaw-kinematics": kinematics.HarmonicYaw,
+    "sway-kinematics": kinematics.HarmonicSway,
+}
+
+
+@dataclass(frozen=True)
+class Loaded:
+    kind: str
+    title: str | None
+    outcome: Outcome
+    readings: dict[str, list[Measured]]  # as they were typed, by key
+    files: dict[Path, bytes]  # all that it stands on, itself first, as they were read
+
+
+_being_read: ContextVar[tuple[Path, ...]] = ContextVar("being_read", default=())
+_worked_out: dict[Path, Loaded] = {}  # a study may point at one ballast plan many times
+
+
+def load(path: Path) -> Loaded:
+    key, chain = path.resolve(), _being_read.get()
+    if key in chain:
+        circle = " -> ".join(file.name for file in (*chain[chain.index(key) :], key))
+        raise InputError(f"these files point at each other: {circle}. Put a number in one of them.")
+    if len(chain) >= DEEPEST:
+        raise InputError(f"{path.name} lies {DEEPEST} calibrations deep, which is the limit.")
+    known = _worked_out.get(key)
+    if known and all(file.is_file() and file.read_bytes() == was for file, was in known.files.items()):
+        return known
+    token = _being_read.set((*chain, key))
+    try:
+        _worked_out[key] = _work_out(path)
+    finally:
+        _being_read.reset(token)
+    return _worked_out[key]
+
+
+def _work_out(path: Path) -> Loaded:
+    kind = read_toml(path).get("kind")
+    if kind is None:
+        raise InputError(f"{path} has no kind, so it is not a calibration. {nearest('', KINDS)}")
+    if not isinstance(kind, str) or kind not in KINDS:
+        raise InputError(f"{path}: unknown kind '{kind}'. {nearest(str(kind), KINDS)}")
+    document, files = read_document(path, KINDS[kind], load)
+    try:
+        document = named_by_key(document)
+        outcome = document.outcome()
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    stands_on = {file.resolve(): file.read_bytes() for file in files}
+    inherited = [
+        warning.about(file.name)
+        for file in dict.fromkeys(files[1:])
+        if file.suffix.lower() == ".toml"
+        for warning in load(file).outcome.warnings
+    ]
+    typed = dict(typed_in(document))
+    of_tables = [one for table in typed.values() if isinstance(table, Table) for one in table.warnings]
+    warnings = tuple(dict.fromkeys([*outcome.warnings, *_of_outcome(outcome), *of_tables, *inherited]))
+    readings = {key: rows for key, rows in typed.items() if not isinstance(rows, Table)}
+    return Loaded(kind, document.title, replace(outcome, warnings=warnings), readings, stands_on)
+
+
+def _of_outcome(outcome: Outcome) -> list[WarningText]:
+    warnings: list[WarningText] = [
+        LikelyError(
+            f"The check against the known body fails: {check.result} is {rounded(check.found, check.limit)} "
+            f"and should be {check.expected:g}, within {rounded(check.limit, check.limit)}. Do not use this "
+            "calibration. Check the levers, and that the tilting weight's offset is to its centre."
+        )
+        for check in outcome.checks
+        if not check.passed
+    ]
+    if not any(result.number.sd for result in outcome.results.values()):
+        warnings.append(
+            Limitation("No reading has an uncertainty, so the result seems exact. Give each its sd or U95.")
+        )
+    gyradius = outcome.results.get("yaw_gyradius")
+    if gyradius and not GYRADII[0] <= gyradius.number.value <= GYRADII[1]:
+        warnings.append(
+            LikelyError(
+                f"The yaw gyradius is {gyradius.number.value:.2g} L, where a ship model's lies within "
+                f"{GYRADII[0]:g} to {GYRADII[1]:g} L. Check cycles, and the units."
+            )
+        )
+    few = [name for name, result in outcome.results.items() if result.number.dof < 2.999]
+    if few:
+        warnings.append(
+            Limitation(
+                f"The uncertainty of {', '.join(few)} rests on under 3 degrees of freedom, so a study will "
+                "draw some wild values. Take more readings."
+            )
+        )
+    return warnings
+
+
+def read_with_calibrations(path: Path, schema: type[Schema]) -> tuple[Schema, list[Path], list[WarningText]]:
+    """A study or trials file, the files that it stands on, and the warnings of its calibrations."""
+    document, files = read_document(path, schema, load)
+    return document, files, calibration_warnings(document, Origin(path, load))

@@ -1,0 +1,41 @@
+"""The file that a command is given. A shipped example is a folder NAME, with NAME.toml and its tables."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from forces_ua.errors import InputError, nearest
+from yawcast.inputs.toml.paths import is_file, similar_file
+
+FOLDER = Path(__file__).parents[1] / "examples"
+
+
+def shipped() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(FOLDER.glob("*/*.toml")) if path.stem == path.parent.name}
+
+
+def locate(name: str | Path) -> Path:
+    """The file that a user means: a path, a shipped example's name, or a folder from `yawcast new`."""
+    path, examples = Path(name), shipped()
+    if is_file(path):
+        return path
+    own = [one for one in (path / "study.toml", path / f"{path.name}.toml") if is_file(one)]
+    if own and str(name) in examples:
+        raise InputError(f"'{name}' is a shipped example, and a folder here too. For yours, name {own[0]}.")
+    if own or str(name) in examples:
+        return own[0] if own else examples[str(name)]
+    hint = similar_file(path) or ("" if path.suffix else nearest(str(name), examples))
+    if hint.startswith("Expected"):
+        hint = "`yawcast examples` lists those."
+    raise InputError(f"'{name}' is neither a file nor a shipped example. {hint}".strip())
+
+
+def command_for(document: Mapping[str, Any]) -> str:
+    """The command that a file is written for, by the keys that it has."""
+    ship = document.get("ship")
+    if "kind" in document and ship is None:
+        return "calibrate"
+    if "trials" in document:
+        return "trial"
+    steered = "model" in document or (isinstance(ship, dict) and "rudder_rate" in ship)
+    return "budget" if "captive" in document and not steered else "run"

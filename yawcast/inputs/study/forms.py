@@ -1,0 +1,171 @@
+"""From a study's [model] to its forms, fitted where they ask to be."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from forces_ua.errors import InputError, Limitation, nearest
+from forces_ua.quantity import Uncertain
+from mathmodel.fit import term_sets
+from mathmodel.fit.forms import Correlated, Form, fitted
+from mathmodel.models import terms
+from mathmodel.models.checks import coefficient_warnings
+from mathmodel.models.linear import Linear
+from mathmodel.models.model import MASS_MATRIX, ForceModel, Values, positive_definite
+from mathmodel.models.polynomial import Polynomial
+from yawcast.inputs.study.captive import Captive
+from yawcast.inputs.study.mmg_form import mmg_form
+from yawcast.inputs.study.model import FormSection, ModelSection
+from yawcast.inputs.study.schema import Study
+
+
+def forms_of(study: Study, ship: Mapping[str, Uncertain], captive: Captive | None) -> list[Form]:
+    if not study.model and not captive:
+        raise InputError("there is no [model], and no [captive] to fit one to. Add either.")
+    model = study.model or ModelSection()
+    sections = model.each_form(_default_forms(ship, captive))
+    names = [
+        one.name or (one.fit if one.fit in term_sets.NAMED else one.kind or "polynomial") for one in sections
+    ]
+    forms: list[Form] = []
+    for name, section in zip(map(str, names), sections, strict=True):
+        if names.count(name) > 1:
+            raise InputError(f"[model]: two forms are called '{name}'. Give each its own `name`.")
+        where = f"[model], form '{name}'" if len(sections) > 1 else "[model]"
+        try:
+            forms.append(_form(name, section, study, ship, captive))
+        except InputError as error:
+            if model.names_no_terms and name == "mmg":  # nobody asked for it
+                forms = [form.warned(Limitation(f"The MMG model is left out, as {error}")) for form in forms]
+                continue
+            raise InputError(f"{where}: {error}") from None
+    if all(form.weight == 0 for form in forms):
+        raise InputError("[model]: every form has weight = 0. Expected more than zero for one at least.")
+    return forms
+
+
+def _default_forms(ship: Mapping[str, Uncertain], captive: Captive | None) -> tuple[str, ...]:
+    if not captive:
+        return ()
+    appended = ship.keys() >= {"propeller_diameter", "rudder_area", "rudder_height"}
+    return (*term_sets.NAMED, *["mmg"] * (appended and bool(captive.campaign.settings["rps"].any())))
+
+
+def _form(
+    name: str, section: FormSection, study: Study, ship: Mapping[str, Uncertain], captive: Captive | None
+) -> Form:
+    nominal = {key: quantity.value for key, quantity in ship.items()}
+    if section.fit and not captive:
+        raise InputError("`fit` names coefficients to be fitted, but there is no [captive] with runs.")
+    if not section.kind and section.fit not in term_sets.NAMED:
+        raise InputError('kind is missing. Expected "linear", "polynomial" or "mmg".')
+    listed = section.fit if isinstance(section.fit, tuple) else ()
+    given = {key: value for key, value in section.coefficients.items() if key not in listed}
+    if section.kind == "mmg":
+        form, names = mmg_form(name, section, given, study.captive, captive, nominal)
+    else:
+        build = _linear if section.kind == "linear" else _polynomial
+        model, names = build(section, given, _rudder_sign(section, given, study), captive, nominal)
+        model.require(nominal)
+        form = Form(name, model, given)
+    form = replace(form, weight=section.weight, bootstrap=section.fit_scatter == "bootstrap")
+    typed = {key: value.value for key, value in given.items()}
+    conventions = section.normalised, section.rudder_positive, nominal, section.centripetal == "included"
+    form = form.warned(*coefficient_warnings(form.model.kind, typed, *conventions))
+    if section.correlation:
+        form = replace(form, correlated=(*form.correlated, _correlated(section, form, ship)))
+    if names and captive:
+        starts = {key: value.value for key, value in section.coefficients.items() if key in listed}
+        form = fitted(
+            form, names, nominal, captive.campaign, captive.sources, starts=starts, optional=not listed
+        )
+    _check_mass(form, nominal)
+    return form
+
+
+def _rudder_sign(section: FormSection, given: Mapping[str, Uncertain], study: Study) -> float:
+    with_rudder = [name for name in given if "d" in name.replace("dot", "")]
+    if with_rudder and not section.rudder_positive:
+        raise InputError(
+            f"{with_rudder[0]} is given, and tanks disagree on the rudder's sign. State rudder_positive = "
+            '"port" or "starboard": the side that a positive angle turns the ship to.'
+        )
+    side = section.rudder_positive or (study.captive.rudder_positive if study.captive else None)
+    return -1.0 if side == "port" else 1.0
+
+
+def _linear(
+    section: FormSection, given: Mapping[str, Uncertain], sign: float, captive: Captive | None, ship: Values
+) -> tuple[ForceModel, list[str]]:
+    if section.normalised not in (None, "no"):
+        raise InputError(
+            "the linear model's coefficients are dimensional, as in ITTC F1 and F2. Leave out `normalised`."
+        )
+    model = Linear(sign)
+    listed = list(section.fit) if isinstance(section.fit, tuple) else []
+    model.refuse_unknown([*section.coefficients, *listed])
+    names = listed or [name for name in model.coefficients if captive and name not in given]
+    model.refuse_missing([*given, *names])
+    return model, names
+
+
+def _polynomial(
+    section: FormSection, given: Mapping[str, Uncertain], sign: float, captive: Captive | None, ship: Values
+) -> tuple[ForceModel, list[str]]:
+    if section.normalised == "no" or (given and not section.normalised):
+        raise InputError(
+            'a polynomial\'s coefficients need normalised = "L2" (forces over ½ρL²U²) or "LT" (over ½ρLTU²).'
+        )
+    if section.fit == "all":
+        raise InputError(
+            'a polynomial has no "all". Expected "cubic", "modulus", "mixed" or a list of terms.'
+        )
+    if isinstance(section.fit, str) and captive:
+        taken = {*given, *terms.parse_terms(list(given)).values()}
+        offered = term_sets.named_terms(section.fit, captive.campaign)
+        names = [
+            one
+            for one in offered
+            if one not in taken and (one in terms.ADDED_MASSES or terms.parse_term(one) not in taken)
+        ]
+    else:
+        names = list(section.fit)
+    if not given and not names:
+        raise InputError(
+            "there are no coefficients. Give them in [model.coefficients], or add a [captive] to fit them to."
+        )
+    return Polynomial(
+        (*given, *names), section.normalised or "L2", sign, ship["speed"], section.centripetal == "included"
+    ), names
+
+
+def _correlated(section: FormSection, form: Form, ship: Mapping[str, Uncertain]) -> Correlated:
+    assert section.correlation
+    names, known = section.correlation.names, {**ship, **form.given}
+    for name in names:
+        if name not in known:
+            raise InputError(
+                f"`correlation` names '{name}', which has no given value. {nearest(name, known)}"
+            )
+        if not known[name].sd:
+            raise InputError(f"`correlation` names '{name}', which has no uncertainty. Give it an sd.")
+    order = sorted(range(len(names)), key=lambda i: names[i] not in ship)
+    matrix = np.array(section.correlation.matrix)[np.ix_(order, order)]
+    return Correlated("correlated coefficients", tuple(names[i] for i in order), matrix)
+
+
+def _check_mass(form: Form, ship: Values) -> None:
+    with np.errstate(all="ignore"):
+        c = form.model.parameters(form.nominal(ship))
+    if not positive_definite(c):
+        entries = ", ".join(f"{name} = {getattr(c, name):.3g}" for name in MASS_MATRIX)
+        cause = (
+            "Check `inertia` and the harmonics' signs"
+            if form.fit
+            else "Check the added masses' signs and normalisation"
+        )
+        raise InputError(
+            f"the mass matrix is not positive definite ({entries}, without dimensions): some motion would "
+            f"have negative inertia. {cause}, and mass, x_g and yaw_inertia in [ship]."
+        )

@@ -1,0 +1,201 @@
+"""A study file, read, checked and fitted: all that a command needs before it samples."""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from forces_ua.errors import Advice, InputError, LikelyError, Limitation, WarningText, nearest
+from forces_ua.quantity import Uncertain
+from forces_ua.tables import checks
+from mathmodel.fit.diagnostics import Choice, choose
+from mathmodel.fit.forms import Form
+from mc.assembly import assemble, without_correlations
+from mc.experiment import Experiment
+from mc.parallel.workers import one_blas_thread
+from scenarios import imo
+from scenarios.manoeuvres import Manoeuvre, parse_manoeuvre, unit_of
+from yawcast.inputs.calibration.loading import read_with_calibrations
+from yawcast.inputs.locating import command_for, locate
+from yawcast.inputs.study.captive import Captive
+from yawcast.inputs.study.forms import forms_of
+from yawcast.inputs.study.schema import Study
+from yawcast.inputs.toml.document import read_toml
+
+
+@dataclass(frozen=True)
+class LoadedStudy:
+    path: Path
+    study: Study
+    files: tuple[Path, ...]
+    ship: dict[str, Uncertain]
+    captive: Captive | None
+    forms: tuple[Form, ...]
+    choice: Choice
+    experiment: Experiment
+    limits: tuple[imo.Criterion, ...]  # the user's own
+    warnings: tuple[WarningText, ...]
+
+    @property
+    def title(self) -> str:
+        return self.study.title or self.path.stem
+
+    @property
+    def nominal(self) -> dict[str, float]:
+        return {name: quantity.value for name, quantity in self.ship.items()}
+
+    def criteria(self, **changed: float) -> list[imo.Criterion]:
+        ship = self.nominal | changed
+        seconds = imo.full_scale_seconds(ship["length"], ship["speed"], ship.get("scale", 1.0))
+        stopping = self.study.stopping.limit if self.study.stopping else imo.STOPPING
+        return imo.criteria(self.experiment.indices, seconds, stopping)
+
+    def hashes(self) -> list[dict[str, str]]:
+        def digest(path: Path) -> str:
+            with path.open("rb") as file:
+                return hashlib.file_digest(file, "sha256").hexdigest()
+
+        return [{"file": path.name, "sha256": digest(path)} for path in self.files]
+
+
+def study_command(path: Path) -> str:
+    """Whether a study is for "run" or only for "budget". Any other kind of file is refused."""
+    if (command := command_for(read_toml(path))) in ("trial", "calibrate"):
+        raise InputError(f"{path} is not a study, but a file for `yawcast {command}`.")
+    return command
+
+
+def load_study(name: str | Path) -> LoadedStudy:
+    path = locate(name)
+    study_command(path)
+    study, files, of_calibrations = read_with_calibrations(path, Study)
+    ship = study.ship.quantities
+    if lacking := [key for key in ("speed", "rudder_rate") if key not in ship]:
+        raise InputError(
+            f"{path}: [ship] has no {' or '.join(lacking)}, which a manoeuvre needs (m/s and °/s)."
+        )
+    if study.stopping:
+        ship |= {"astern_thrust": study.stopping.astern_thrust, "reversal_time": study.stopping.reversal_time}
+    with one_blas_thread():
+        captive = study.captive.load(study.ship.nominal) if study.captive else None
+        suspects = [*checks.ship_warnings(study.ship.nominal), *(captive.warnings if captive else ())]
+        try:
+            forms = forms_of(study, ship, captive)
+            choice = choose(forms)
+            experiment = _experiment(study, ship, forms, choice)
+            limits = tuple(_limits(study, experiment.indices))
+        except InputError as error:
+            raise InputError("\nAlso: ".join([f"{path}: {error}", *suspects[:3]])) from None
+    warnings = [
+        *map(Limitation, study.notes),
+        *of_calibrations,
+        *suspects,
+        *_of_forms(forms),
+        *choice.warnings,
+        *_of_settings(study, forms),
+    ]
+    read = tuple(dict.fromkeys([*files, *(captive.files if captive else ())]))
+    return LoadedStudy(
+        path,
+        study,
+        read,
+        ship,
+        captive,
+        tuple(forms),
+        choice,
+        experiment,
+        limits,
+        tuple(dict.fromkeys(warnings)),
+    )
+
+
+def _experiment(
+    study: Study, ship: dict[str, Uncertain], forms: Sequence[Form], choice: Choice
+) -> Experiment:
+    kept = [form for form in forms if choice.weights[form.name]]
+    ensemble = assemble(ship, kept, choice.weights)
+    if study.model and not study.model.keep_correlations:
+        ensemble = without_correlations(ensemble, ship, kept)
+    return Experiment(ensemble, _manoeuvres(study, kept), study.approach == "trimmed")
+
+
+def _manoeuvres(study: Study, forms: Sequence[Form]) -> tuple[Manoeuvre, ...]:
+    names = dict.fromkeys([*study.manoeuvres, *(["stopping"] if study.stopping else [])])
+    if "stopping" in names and not study.stopping:
+        raise InputError("stopping needs a [stopping] section, with astern_thrust (N) and reversal_time (s).")
+    for form in forms if study.stopping else ():
+        if form.model.kind == "linear":
+            raise InputError(
+                "[stopping]: the linear model has no surge equation. Use a polynomial or MMG model."
+            )
+        if form.model.kind == "polynomial" and not study.ship.resistance:
+            raise InputError(
+                "[stopping]: with a polynomial model, [ship] needs resistance: in N, at the approach speed."
+            )
+    return tuple(map(parse_manoeuvre, names))
+
+
+def _limits(study: Study, indices: Sequence[str]) -> Iterator[imo.Criterion]:
+    for name, limit in study.limits.items():
+        if not (found := imo.matching(name, indices)):
+            raise InputError(f"[limits]: the manoeuvres have no index '{name}'. {nearest(name, indices)}")
+        if limit.max is not None:
+            yield imo.Criterion(name, limit.max, unit_of(name), found)
+        if limit.min is not None:
+            yield imo.Criterion(f"{name} (min)", limit.min, unit_of(name), found, upper=False)
+
+
+def _of_forms(forms: Sequence[Form]) -> Iterator[WarningText]:
+    for form in forms:
+        for warning in form.warnings:
+            common = len(forms) == 1 or sum(warning in other.warnings for other in forms) > 1
+            yield warning if common else warning.about(f"Force model '{form.name}'")
+
+
+def _of_settings(study: Study, forms: Sequence[Form]) -> Iterator[WarningText]:
+    fitted = [form for form in forms if form.fit]
+    if study.captive and not fitted:
+        yield Advice(
+            "Every coefficient is given, so the captive runs and their sources are not used. Name those to "
+            "be fitted in `fit`."
+        )
+    if len(forms) == 1 and fitted and forms[0].model.kind == "polynomial":
+        yield Limitation(
+            "One force model is fitted, so the intervals leave out the choice of terms, which can move an "
+            "overshoot ten times as far as the fit's own sd. "
+            'Add forms = ["cubic", "modulus", "mixed"] to [model] to see it.'
+        )
+    elif fitted and all(form.model.kind == "polynomial" for form in forms):
+        yield Limitation(
+            "Every force model is a polynomial, and the intervals leave out the error that they share. "
+            "For the MMG model too, give propeller_diameter, rudder_area and rudder_height in [ship], "
+            'and add "mmg" to any list of forms.'
+        )
+    for form in forms:
+        lacking = [name for name in ("Yvdot", "Nrdot") if name not in form.model.coefficients]
+        if form.model.kind == "polynomial" and lacking:
+            yield LikelyError(
+                f"The model has no {' or '.join(lacking)}, so that added mass is zero. A real hull's is "
+                "near its own mass."
+            )
+        if form.model.kind == "polynomial" and not {"Xu", "Xuu"} & set(form.model.coefficients):
+            yield LikelyError(
+                "The model has no Xu, so nothing restores the speed that a turn takes away, "
+                "and its results are not to be trusted. "
+                'Add the terms of X; or, for a constant speed, use kind = "linear".'
+            )
+    if study.model and not study.model.keep_correlations:
+        yield Limitation(
+            "keep_correlations = false: each coefficient is drawn on its own, as in ITTC Appendix F. These "
+            "intervals are for comparison only."
+        )
+    if understated := {"ittc-49": 7, "ittc-weights": 9}.get(study.monte_carlo.method):
+        yield Limitation(
+            f"The {study.monte_carlo.method} grid ends at 2 sd, and so understates every sd by about "
+            f"{understated} %, and small risks by far more."
+        )
+    if not study.ship.scale and study.ship.length.value < 15:
+        yield LikelyError(
+            "[ship] has a model's length but no scale, so IMO's overshoot limits are those of a ship that "
+            "small. State scale."
+        )

@@ -1,0 +1,164 @@
+"""Where each coefficient of an MMG form comes from: as given, a table of its own, an estimate, or the fit."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from forces_ua.errors import Advice, InputError, Limitation
+from forces_ua.quantity import Array, Uncertain
+from forces_ua.reading import Column, read_table
+from mathmodel.fit import propulsion
+from mathmodel.fit.forms import Correlated, Form
+from mathmodel.models import estimates, mmg
+from mathmodel.models.friction import friction_factor
+from mathmodel.models.model import Values
+from yawcast.inputs.study.captive import Captive, CaptiveSection
+from yawcast.inputs.study.model import FormSection
+from yawcast.inputs.toml.files import FileSection
+
+_BY_CONVENTION = ("f_alpha", "x_R")  # forces cannot tell these from epsilon and x_H
+
+
+def mmg_form(
+    name: str,
+    section: FormSection,
+    given: Mapping[str, Uncertain],
+    tables: CaptiveSection | None,
+    captive: Captive | None,
+    ship: Values,
+) -> tuple[Form, list[str]]:
+    """The form, and the names that are still to be fitted."""
+    if section.rudder_positive == "port" or section.normalised not in (None, "LT"):
+        raise InputError(
+            "the MMG standard has the rudder positive to starboard and forces over ½ρLTU². Leave out "
+            "rudder_positive and normalised here; those of the tables go in [captive]."
+        )
+    listed = list(section.fit) if isinstance(section.fit, tuple) else []
+    form = _with_gauge(Form(name, mmg.MMG(section.wake), given), tables, captive)
+    form.model.require(ship)
+    spare = (*mmg.STANDARD_WAKE, "rudder_share")  # so that one list serves both wakes
+    form.model.refuse_unknown([key for key in (*given, *listed) if key not in spare])
+    form = replace(form, given={key: value for key, value in given.items() if key in form.model.coefficients})
+    if tables:
+        form = _with_tables(form, tables, ship)
+    open_ones = [key for key in mmg.FITTING_ORDER if key in form.model.coefficients and key not in form.given]
+    if listed:
+        names = [key for key in open_ones if key in (*listed, "rudder_share")]
+        if tabled := [key for key in listed if key in form.given]:
+            form = form.warned(
+                Advice(
+                    f"{', '.join(tabled)}: taken from the open-water or resistance table, and not fitted to "
+                    "the runs."
+                )
+            )
+    else:
+        wanted = captive and (section.fit == "all" or not section.estimate)
+        names = [key for key in open_ones if wanted and key not in _BY_CONVENTION]
+    rest = [key for key in open_ones if key not in names]
+    if section.estimate:
+        form = _with_estimates(form, rest, section, ship)
+    elif names:
+        form = _with_conventions(form, [key for key in rest if key in _BY_CONVENTION], ship)
+    form.model.refuse_missing([*form.given, *names], " Before any test, estimate = true estimates the rest.")
+    if friction := section.friction:
+        measured = friction.measured_length or ship["length"]
+        factor = friction_factor(ship, measured, friction.to == "full_scale", friction.viscous_share)
+        form = replace(form, factors={"R0": factor})
+        if "rps" in ship:
+            raise InputError(
+                "with `friction` the ship needs another propeller rate. Leave rps out of [ship], and it is "
+                "found."
+            )
+    return form, names
+
+
+def _with_gauge(form: Form, tables: CaptiveSection | None, captive: Captive | None) -> Form:
+    assert isinstance(model := form.model, mmg.MMG)
+    if not (tables and captive and captive.campaign.layout.measured("rudder_Y").any()):
+        return form
+    gauge = tables.rudder_gauge or mmg.gauge_of_rudder(captive.campaign)
+    if gauge == "part" and not tables.rudder_gauge:
+        form = form.warned(
+            Limitation(
+                "rudder_X is far smaller than a gauge on the whole rudder would read in ship axes. It is "
+                "left out, and "
+                'rudder_Y is taken as an unknown share of the normal force. State rudder_gauge = "part" or '
+                '"whole" in [captive].'
+            )
+        )
+    return replace(form, model=replace(model, rudder_gauge=gauge))
+
+
+def _with_tables(form: Form, tables: CaptiveSection, ship: Values) -> Form:
+    if tables.open_water and not form.given.keys() & {"k0", "k1", "k2"}:
+        form, name, (J, K_T) = _read(form, tables.open_water, Column("J"), Column("KT", aliases=("K_T",)))
+        curve, correlation = propulsion.open_water(name, J, K_T)
+        group = Correlated("open-water table", tuple(curve), correlation)
+        form = replace(form, given={**form.given, **curve}, correlated=(group,))
+    elif tables.open_water:
+        form = form.warned(Advice("The open-water table is not used, as k0, k1 or k2 is given."))
+    if tables.resistance and "R0" not in form.given:
+        form, name, (speed, force) = _read(
+            form, tables.resistance, Column("speed", "m/s"), Column("resistance", "N")
+        )
+        form = replace(form, given={**form.given, "R0": propulsion.resistance(name, speed, force, ship)})
+    elif tables.resistance:
+        form = form.warned(Advice("The resistance table is not used, as R0 is given."))
+    return form
+
+
+def _read(form: Form, file: FileSection, *columns: Column) -> tuple[Form, str, Array]:
+    table = read_table(file.table_file(), [replace(column, required=True) for column in columns])
+    rows = np.array([table.columns[column.name] for column in columns])
+    filled = np.isfinite(rows).all(axis=0)
+    if not filled.any():
+        raise InputError(f"{table.name} has no row with both {columns[0].name} and {columns[1].name}.")
+    return form.warned(*table.warnings), table.name, rows[:, filled]
+
+
+def _with_estimates(form: Form, names: Sequence[str], section: FormSection, ship: Values) -> Form:
+    if "beam" not in ship:
+        raise InputError("[ship] has no beam, which estimate = true needs.")
+    scatter = section.estimate_scatter[0] if section.estimate_scatter else estimates.SCATTER
+    found = {
+        name: float(value) for name, value in estimates.estimate(form.nominal(ship)).items() if name in names
+    }
+    # Lognormal, so that no draw changes a coefficient's sign.
+    numbers = {
+        name: Uncertain(value, 0.0 if name in estimates.EXACT else scatter * abs(value), "lognormal")
+        for name, value in found.items()
+    }
+    form = replace(form.assuming(numbers), estimated=tuple(numbers))
+    if not numbers:
+        return form
+    guessed = [
+        name
+        for name in estimates.NO_FORMULA
+        if name in numbers and (name != "R0" or "resistance" not in ship)
+    ]
+    form = form.warned(
+        Limitation(
+            f"{len(numbers)} coefficients are design-stage estimates, each with an independent sd of "
+            f"{scatter:.0%}"
+            + (
+                ", as stated."
+                if section.estimate_scatter
+                else ". That scatter is assumed: none is published."
+            )
+            + (f" Assumed too, for want of a formula: {', '.join(guessed)}." if guessed else "")
+        )
+    )
+    if outside := estimates.outside_range(ship):
+        form = form.warned(
+            Limitation(
+                f"The ship is outside the range of the design-stage formulas: {'; '.join(outside)}. They may "
+                "be off by more than their scatter. Give measured values where you can."
+            )
+        )
+    return form
+
+
+def _with_conventions(form: Form, names: Sequence[str], ship: Values) -> Form:
+    usual = estimates.usual(ship)
+    return form.assuming({name: Uncertain(usual[name]) for name in names})

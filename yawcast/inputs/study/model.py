@@ -1,0 +1,153 @@
+"""The study file's [model]."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, PlainValidator, model_validator
+
+from forces_ua.errors import InputError, nearest
+from mathmodel.fit.term_sets import NAMED
+from yawcast.inputs.toml.document import Section, shown
+from yawcast.inputs.toml.numbers import Number, Size
+
+MOST_FORMS = 20
+Kind = Literal["linear", "polynomial", "mmg"]
+_ONLY_FOR = {
+    "centripetal": "polynomial",
+    "wake": "mmg",
+    "estimate": "mmg",
+    "estimate_scatter": "mmg",
+    "friction": "mmg",
+}
+_OF_A_KIND = ("coefficients", "correlation", "normalised", "rudder_positive")
+
+
+def _what_to_fit(typed: Any) -> str | tuple[str, ...]:
+    if typed in (*NAMED, "all"):
+        return typed
+    if not isinstance(typed, list) or not all(isinstance(name, str) for name in typed):
+        raise ValueError(
+            f'found {shown(typed)}; expected a list of names in quotes, or one of "all", '
+            f"{shown(NAMED)[1:-1]}."
+        )
+    if twice := [name for name in typed if typed.count(name) > 1] if len(typed) < 1000 else []:
+        raise ValueError(f"'{twice[0]}' is listed twice.")
+    return tuple(typed)
+
+
+class CorrelationSection(Section):
+    names: list[str] = Field(min_length=2)
+    matrix: list[list[float]]
+
+    @model_validator(mode="after")
+    def _is_one(self) -> Self:
+        size = len(self.names)
+        if len(set(self.names)) < size or [len(row) for row in self.matrix] != [size] * size:
+            raise ValueError(
+                f"expected {size} different names, and {size} rows of {size} numbers in `matrix`."
+            )
+        matrix = np.array(self.matrix)
+        if not np.allclose(matrix, matrix.T, atol=1e-9) or not np.allclose(np.diag(matrix), 1, atol=1e-9):
+            raise ValueError("expected a symmetric `matrix` with ones on its diagonal.")
+        if (least := np.linalg.eigvalsh(matrix)[0]) < -1e-10:
+            raise ValueError(
+                f"no set of numbers has these correlations (the matrix has the eigenvalue {least:.2g}). "
+                "Each must lie between -1 and 1; if they were rounded, give more digits."
+            )
+        return self
+
+
+class FrictionSection(Section):
+    measured_length: float | None = Field(
+        None, gt=0
+    )  # of the model that R0 was measured on; by default this one
+    to: Literal["ship", "full_scale"] = "ship"
+    viscous_share: float = Field(1.0, ge=0, le=1)
+
+
+class FormSection(Section):
+    name: str | None = Field(default=None, min_length=1, max_length=60)
+    weight: float | None = Field(default=None, ge=0)
+    kind: Kind | None = None
+    normalised: Literal["L2", "LT", "no"] | None = None
+    rudder_positive: Literal["port", "starboard"] | None = None
+    centripetal: Literal["included", "separate"] = "separate"
+    wake: Literal["standard", "exponential"] = "standard"
+    coefficients: dict[str, Number] = {}
+    correlation: CorrelationSection | None = None
+    fit: Annotated[str | tuple[str, ...], PlainValidator(_what_to_fit)] = ()
+    fit_scatter: Literal["residuals", "bootstrap"] = "residuals"
+    estimate: bool = False
+    estimate_scatter: Size | None = None
+    friction: FrictionSection | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _by_name(cls, typed: Any) -> Any:
+        if isinstance(typed, str) and typed in NAMED:
+            return {"name": typed, "kind": "polynomial", "fit": typed}
+        if isinstance(typed, str) and typed in ("mmg", "linear"):
+            return {"name": typed, "kind": typed}
+        if isinstance(typed, str):
+            raise ValueError(f"unknown form '{typed}'. {nearest(typed, (*NAMED, 'mmg', 'linear'))}")
+        return typed
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        for key, kind in _ONLY_FOR.items():
+            if (
+                key in self.model_fields_set
+                and self.kind not in (kind, None)
+                and not getattr(self, "forms", None)
+            ):
+                raise ValueError(f'{key} is for kind = "{kind}", not "{self.kind}". Leave it out.')
+        if self.estimate_scatter and not (self.estimate_scatter[1] and self.estimate):
+            raise ValueError('estimate_scatter goes with estimate = true, and is a percentage such as "20%".')
+        if self.fit in NAMED and self.kind not in ("polynomial", None):
+            raise ValueError(
+                f'fit = "{self.fit}" is a set of polynomial terms. Expected a list of names, or "all".'
+            )
+        return self
+
+
+class ModelSection(FormSection):
+    forms: list[FormSection] = Field(default=[], max_length=MOST_FORMS)
+    keep_correlations: bool = True
+
+    @property
+    def names_no_terms(self) -> bool:
+        return self.kind in ("polynomial", None) and not (
+            self.forms or self.fit or self.estimate or "Yv" in self.coefficients
+        )
+
+    def each_form(self, defaults: Sequence[str]) -> list[FormSection]:
+        """What a form does not state is as in [model], where that is of its kind."""
+        forms = [FormSection.model_validate(name) for name in defaults] if self.names_no_terms else self.forms
+        inherited = [self._inherited_by(form) for form in forms]
+        sections = [*([self] if self.fit or not forms else []), *inherited]
+        kinds = {one.kind or "polynomial" for one in sections}
+        for key, kind in (_ONLY_FOR | dict.fromkeys(_OF_A_KIND, self.kind or "polynomial")).items():
+            if key in self.model_fields_set and kind not in kinds and (self.kind or forms or self.fit):
+                raise InputError(
+                    f'[model]: {key} would be for a form of kind "{kind}", and there is none. '
+                    "State `kind`, move it into the form that it is for, or add that form to `forms`."
+                )
+        return sections
+
+    def _inherited_by(self, form: FormSection) -> FormSection:
+        kind = form.kind or ("polynomial" if form.fit in NAMED else self.kind)
+        shared = ["fit_scatter", *(key for key, only in _ONLY_FOR.items() if only == kind)]
+        given = {}
+        if kind == (self.kind or "polynomial"):
+            shared += _OF_A_KIND
+            starts = self.fit if isinstance(self.fit, tuple) else ()
+            given = {name: value for name, value in self.coefficients.items() if name not in starts}
+        for key in form.model_fields_set & {"normalised", "rudder_positive", "centripetal"} if given else ():
+            if getattr(form, key) != getattr(self, key):
+                raise InputError(
+                    f"[model]: a form states another {key} than the coefficients that it would inherit. "
+                    "Move them into the forms."
+                )
+        update = {key: getattr(self, key) for key in shared if key not in form.model_fields_set}
+        return form.model_copy(update=update | {"kind": kind, "coefficients": given | form.coefficients})

@@ -1,0 +1,30 @@
+"""The top of a study file."""
+
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field
+
+from scenarios.manoeuvres import DEFAULT, parse_manoeuvre
+from yawcast.inputs.study.budget import BudgetSection
+from yawcast.inputs.study.captive import CaptiveSection
+from yawcast.inputs.study.model import ModelSection
+from yawcast.inputs.study.settings import Limits, MonteCarloSection, RankingSection, StoppingSection
+from yawcast.inputs.study.ship import ShipSection
+from yawcast.inputs.toml.document import Document
+
+MOST_MANOEUVRES = 100
+ManoeuvreName = Annotated[str, AfterValidator(lambda typed: parse_manoeuvre(typed).name)]
+
+
+class Study(Document):
+    manoeuvres: list[ManoeuvreName] = Field(list(DEFAULT), min_length=1, max_length=MOST_MANOEUVRES)
+    approach: Literal["straight", "trimmed"] = "straight"
+    notes: list[str] = []
+    ship: ShipSection
+    model: ModelSection | None = None
+    captive: CaptiveSection | None = None
+    budget: BudgetSection = Field(default_factory=BudgetSection)
+    monte_carlo: MonteCarloSection = Field(default_factory=MonteCarloSection)
+    stopping: StoppingSection | None = None
+    limits: Limits = {}
+    ranking: RankingSection = Field(default_factory=RankingSection)

@@ -1,0 +1,67 @@
+"""The study file's [ship]."""
+
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from forces_ua.quantity import Uncertain
+from forces_ua.water import TEMPERATURES, density
+from yawcast.inputs.toml.document import Section
+from yawcast.inputs.toml.numbers import Number, Positive
+
+
+class ShipSection(Section):
+    length: Positive
+    beam: Positive | None = None
+    draft: Positive | None = None
+    block_coefficient: Positive | None = None
+    mass: Positive | None = None
+    x_g: Number | None = None
+    y_g: Number | None = None
+    yaw_inertia: Positive | None = None
+    yaw_gyradius: Positive | None = None
+    water_density: Positive | None = None
+    water_temperature: Number | None = None
+    water: Literal["fresh", "sea"] | None = None
+    scale: Positive | None = None
+    speed: Positive | None = None
+    rps: Positive | None = None
+    rudder_rate: Positive | None = None
+    propeller_diameter: Positive | None = None
+    rudder_area: Positive | None = None
+    rudder_height: Positive | None = None
+    resistance: Positive | None = None
+
+    @model_validator(mode="after")
+    def _one_inertia(self) -> Self:
+        if self.yaw_inertia and self.yaw_gyradius:
+            raise ValueError("found both yaw_inertia and yaw_gyradius; give one of them.")
+        if self.yaw_gyradius and not self.mass:
+            raise ValueError("found yaw_gyradius, but no mass to go with it. Add mass, in kg.")
+        return self
+
+    @model_validator(mode="after")
+    def _one_density(self) -> Self:
+        if self.water_temperature and self.water_density:
+            raise ValueError("found both water_density and water_temperature; give one of them.")
+        if bool(self.water_temperature) != bool(self.water):
+            raise ValueError('water_temperature and water ("fresh" or "sea") go together; give both.')
+        coldest, warmest = TEMPERATURES
+        if self.water_temperature and not coldest <= self.water_temperature.value <= warmest:
+            raise ValueError(
+                f"found water_temperature = {self.water_temperature.value:g}; "
+                f"expected {coldest:g} to {warmest:g} °C. Otherwise give water_density."
+            )
+        return self
+
+    @property
+    def quantities(self) -> dict[str, Uncertain]:
+        """The stated properties, in the file's units. A temperature is given as the density it implies."""
+        stated = {name: value for name, value in self if isinstance(value, Uncertain)}
+        if self.water:
+            stated["water_density"] = density(self.water, stated.pop("water_temperature"))
+        return stated
+
+    @property
+    def nominal(self) -> dict[str, float]:
+        return {name: quantity.value for name, quantity in self.quantities.items()}

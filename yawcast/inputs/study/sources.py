@@ -1,0 +1,158 @@
+"""The study file's error sources."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from forces_ua.budget.points import SHIP_INPUTS
+from forces_ua.budget.repeats import Request, evaluate_repeats
+from forces_ua.budget.slopes import Slopes
+from forces_ua.campaign import ANGLES, CHANNELS, TESTS, Campaign
+from forces_ua.errors import InputError, LikelyError, WarningText, nearest
+from forces_ua.quantity import COVERAGE, Uncertain
+from forces_ua.reduction import Ship
+from forces_ua.sources import (
+    AFFECTABLE,
+    NOISE,
+    Source,
+    calibration_weights,
+    resolution,
+    stated_with_the_data,
+)
+from yawcast.inputs.toml.numbers import Positive, Spread
+
+FOUND_REPEATS = "repeated runs"  # the source that a budget adds where none is stated
+RESERVED = (NOISE, FOUND_REPEATS, "fit", "run", "component", "phase", "value", "U95", "scatter", *SHIP_INPUTS)
+
+
+def _names(typed: Any) -> Any:
+    """Runs are often numbered, and one name needs no brackets."""
+    return [str(name) for name in (typed if isinstance(typed, list | tuple) else [typed])]
+
+
+Names = Annotated[tuple[str, ...], BeforeValidator(_names)]
+
+
+def require_runs(names: Iterable[str], campaign: Campaign, where: str) -> None:
+    known = [run.name for run in campaign.layout.runs]
+    for name in names:
+        if name not in known:
+            raise InputError(f"{where}: there is no run '{name}'. {nearest(name, known[:200])}")
+
+
+class SourceSection(Spread):
+    name: str
+    affects: str
+    scope: Literal["campaign", "run"]
+    type: Literal["A", "B"] = "B"
+    tests: Names = ()
+    runs: Names = ()
+    plus: float = 0.0  # a of a + b|F|, beside a percentage b and with its coverage
+    bits: int | None = Field(None, ge=1, le=64)
+    range: float | None = Field(None, gt=0)
+    weights: list[Annotated[float, Field(gt=0)]] = []
+    arm: Positive | None = None
+    repeats: Annotated[
+        bool | tuple[str, ...], BeforeValidator(lambda x: x if type(x) is bool else _names(x))
+    ] = False
+    outliers: Literal["keep", "reject"] = "keep"
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.affects not in AFFECTABLE:
+            raise ValueError(f"'{self.name}' affects '{self.affects}'. {nearest(self.affects, AFFECTABLE)}")
+        for test in self.tests:
+            if test not in TESTS:
+                raise ValueError(f"'{self.name}' names the test '{test}'. {nearest(test, TESTS)}")
+        stated, percent = bool(self.sd or self.U95), self.standard[1]
+        sizes = stated + bool(self.bits) + bool(self.repeats)
+        faults = {
+            "has no size; give sd or U95, or bits and range, or repeats": sizes == 0,
+            "has two sizes; give one of sd, U95, bits and repeats": sizes > 1,
+            "needs both bits and range": bool(self.bits) != bool(self.range),
+            "is lognormal, so its size must be a percentage": self.pdf == "lognormal" and not percent,
+            "has plus, which is added to a percentage in sd or U95": self.plus
+            and (not percent or self.weights),
+            "has weights, so needs their sd or U95": self.weights and not stated,
+            "has weights, so must affect one force": self.weights and self.affects not in CHANNELS,
+            "needs an arm (m) if its weights affect N, and none otherwise": bool(self.arm)
+            != bool(self.weights and self.affects == "N"),
+            "affects time, so its size is in seconds and not a percentage": self.affects == "time"
+            and percent,
+            "is a gain of the harmonics, so its size must be a percentage": (
+                self.affects,
+                self.scope,
+                percent,
+            )
+            == ("harmonics", "campaign", False),
+            'comes from repeats, so needs affects = "forces" and scope = "run"': self.repeats
+            and (self.affects, self.scope) != ("forces", "run"),
+            "has outliers, but no repeats": "outliers" in self.model_fields_set and not self.repeats,
+        }
+        for fault, found in faults.items():
+            if found:
+                raise ValueError(f"'{self.name}' {fault}.")
+        return self
+
+    def source(self, campaign: Campaign) -> Source:
+        """One that comes from repeats has no size yet: see `load_sources`."""
+        require_runs(self.runs, campaign, f"The source '{self.name}'")
+        (size, percent), pdf = self.standard, self.pdf
+        if self.bits and self.range:
+            absolute, relative, pdf = resolution(self.range, self.bits), 0.0, "uniform"
+        elif self.weights:
+            weights = [self.about(weight) for weight in self.weights]
+            absolute, relative = calibration_weights(weights, self.arm or Uncertain(1.0)), 0.0
+        elif percent:
+            absolute, relative = self.plus / (COVERAGE if self.U95 else 1.0), size
+        else:
+            absolute, relative = size, 0.0
+        if self.affects in ANGLES:
+            absolute = math.radians(absolute)
+        limits = self.tests, self.runs
+        return Source(
+            self.name, self.affects, self.scope, absolute, relative, pdf, self.dof, self.type, *limits
+        )
+
+    def request(self, campaign: Campaign) -> Request:
+        names = self.repeats if isinstance(self.repeats, tuple) else ()
+        require_runs(names, campaign, f"The repeats of '{self.name}'")
+        return Request(self.source(campaign), names, self.outliers == "reject")
+
+
+def stated_sources(
+    sections: Sequence[SourceSection], campaign: Campaign
+) -> tuple[list[Source], Request | None, list[WarningText]]:
+    """The sources whose size is known, the data's own among them; any that repeats must size; warnings."""
+    names = [section.name for section in sections]
+    for name in names:
+        if names.count(name) > 1 or name in RESERVED:
+            raise InputError(f"captive.sources: the name '{name}' is taken. Give each source its own.")
+    requests = [section.request(campaign) for section in sections if section.repeats]
+    if len(requests) > 1:
+        raise InputError("captive.sources: two sources come from repeats. Name all the repeats in one.")
+    sources = [section.source(campaign) for section in sections if not section.repeats]
+    warnings: list[WarningText] = [
+        LikelyError(
+            f"The source '{source.name}' is limited to runs that the tables do not have, so it has no effect."
+        )
+        for source in sources
+        if not source.reaches(campaign.layout).any()
+    ]
+    return [*sources, *stated_with_the_data(campaign)], next(iter(requests), None), warnings
+
+
+def load_sources(
+    sections: Sequence[SourceSection], campaign: Campaign, ship: Ship
+) -> tuple[tuple[Source, ...], list[WarningText]]:
+    """Every source of a campaign, and any warnings."""
+    sources, request, warnings = stated_sources(sections, campaign)
+    if not request:
+        return tuple(sources), warnings
+    # The scatter is in newtons, so any draft and density will do where the study needs none.
+    repeats = evaluate_repeats(
+        request, Slopes({"draft": 1.0, "water_density": 1000.0, **ship}, campaign), sources
+    )
+    return (*sources, repeats.source), warnings + repeats.warnings

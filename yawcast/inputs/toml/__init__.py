@@ -1,0 +1,1 @@
+"""Typed text, numbers and paths: what all our TOML files share."""

@@ -1,0 +1,164 @@
+"""Reading a TOML file into a checked schema, with errors that say where and what."""
+
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated, Any, Literal, TypeVar, get_args
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError, ValidationInfo, model_validator
+
+from forces_ua.errors import InputError, nearest
+from yawcast.inputs.toml import text
+from yawcast.inputs.toml.paths import find_file
+from yawcast.inputs.toml.text import Place
+
+_EXPECTED = {  # by how pydantic's name for a fault starts
+    "float": "a number",
+    "finite": "a finite number",
+    "int": "a whole number",
+    "bool": "true or false",
+    "string_type": "text in quotes",
+    "path": "a file's name in quotes",
+    "list": "a list in [ ]",
+    "tuple": "a list in [ ]",
+    "dict": "a table of keys and values",
+    "model": "a table of keys and values",
+    "greater_than_equal": "{ge} or more",
+    "greater_than": "more than {gt}",
+    "less_than_equal": "{le} or less",
+    "less_than": "less than {lt}",
+    "too_short": "at least {min_length} in the list",
+    "too_long": "at most {max_length} in the list",
+}
+
+
+class _KeyFault(ValueError):
+    """A fault that a table finds in one of its keys, so that the key's own line can be given."""
+
+    def __init__(self, key: str, message: str) -> None:
+        super().__init__(message)
+        self.key = key
+
+
+class Section(BaseModel):
+    """A table of a TOML file. An unknown key is an error that suggests the nearest known one."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        for key, value in data.items() if isinstance(data, dict) else ():
+            if key not in cls.model_fields:
+                raise _KeyFault(key, f"unknown key '{key}'. {nearest(key, cls.model_fields)}")
+            kind = cls.model_fields[key].annotation  # pydantic would take true for the number 1
+            if isinstance(value, bool) and kind in (int, float, int | None, float | None):
+                raise _KeyFault(key, f"found {key} = {shown(value)}; expected a number.")
+        return data
+
+
+class Document(Section):
+    """The top of any of our TOML files."""
+
+    format: Literal[1] = 1
+    title: str | None = None
+
+
+@dataclass
+class Origin:
+    """The file being read, and every other file that it has named so far. Pydantic's context."""
+
+    path: Path
+    load_calibration: Callable[[Path], Any]  # handed in, as calibrations are read with these same parts
+    files: list[Path] = field(default_factory=list)
+
+
+def _beside_the_document(path: Path, info: ValidationInfo) -> Path:
+    origin: Origin = info.context  # type: ignore[assignment]
+    found = find_file(str(path), origin.path.parent)
+    if found not in origin.files:
+        origin.files.append(found)
+    return found
+
+
+NamedFile = Annotated[Path, AfterValidator(_beside_the_document)]
+Schema = TypeVar("Schema", bound=Section)
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    return text.parse(text.read_text(path), path)
+
+
+def read_document(
+    path: Path, schema: type[Schema], load_calibration: Callable[[Path], Any]
+) -> tuple[Schema, list[Path]]:
+    """The checked document, and the files it stands on, itself first."""
+    origin, typed = Origin(path, load_calibration, [path]), text.read_text(path)
+    data = text.parse(typed, path)
+    if type(data.get("format")) is int and data["format"] > 1:
+        raise InputError(f"{path} has format = {data['format']}; this yawcast reads format 1. Upgrade it.")
+    try:
+        return schema.model_validate(data, context=origin), origin.files
+    except ValidationError as error:
+        faults = error.errors()
+    fault, place = faults[0], _place(faults[0]["loc"], data)
+    message, key = _message(fault), getattr(fault.get("ctx", {}).get("error"), "key", None)
+    if key and message.startswith("unknown") and (home := _home(key, place, schema)):
+        message = f"unknown key '{key}'. It belongs {home}."
+    line = text.line_of((*place, key) if key else place, typed)
+    where = [f"{path}, line {line}" if line else str(path), _named(place)]
+    raise InputError(": ".join([*filter(None, where), message]))
+
+
+def shown(value: Any) -> str:
+    """A value much as it was typed."""
+    text = json.dumps(value, ensure_ascii=False, default=str)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def _place(steps: Place, data: Any) -> Place:
+    """Pydantic's path to a fault, less the steps that are not in the file."""
+    place = []
+    for step in steps:
+        if step in (data if isinstance(data, dict) else range(len(data)) if isinstance(data, list) else ()):
+            place.append(step)
+            data = data[step]
+    return tuple(place)
+
+
+def _named(place: Place) -> str:
+    entries = "".join(f" (entry {step + 1})" for step in place if isinstance(step, int))
+    return ".".join(step for step in place if isinstance(step, str)) + entries
+
+
+def _message(fault: Mapping[str, Any]) -> str:
+    kind, context = fault["type"], fault.get("ctx", {})
+    if kind == "missing":
+        absent = fault["loc"][-1]
+        return f"'{absent}' is missing. Add it." if isinstance(absent, str) else "the list is too short."
+    if kind == "union_tag_not_found":
+        return f"{context['discriminator']} is missing. Add it."
+    if kind == "union_tag_invalid":
+        return f"found {shown(context['tag'])}; expected one of {context['expected_tags']}.".replace("'", '"')
+    if kind == "literal_error":
+        expected = context["expected"].replace("'", '"')
+    else:
+        wordings = (text.format(**context) for start, text in _EXPECTED.items() if kind.startswith(start))
+        expected = next(wordings, None)
+    if expected:
+        return f"found {shown(fault['input'])}; expected {expected}."
+    return fault["msg"].removeprefix("Value error, ")
+
+
+def _home(key: str, place: Place, schema: type[BaseModel]) -> str | None:
+    """Where a key is at home, if it has only strayed into the wrong section."""
+    if len(place) > 1:
+        return None
+    if key in schema.model_fields:
+        return "at the top of the file, before the first [section]"
+    for name, section in schema.model_fields.items():
+        kinds = (section.annotation, *get_args(section.annotation))
+        if (name,) != place and any(key in getattr(kind, "model_fields", ()) for kind in kinds):
+            return f"under [{name}]"
+    return None

@@ -1,0 +1,129 @@
+"""An uncertain number as it is typed: 3.2, { value, sd }, { value, U95 } or { calibration }."""
+
+import math
+from collections.abc import Iterable, Iterator
+from typing import Annotated, Any, Self, cast
+
+from pydantic import AfterValidator, BeforeValidator, PlainValidator, ValidationInfo, model_validator
+
+from forces_ua.errors import WarningText, nearest
+from forces_ua.quantity import COVERAGE, PDFS, Uncertain
+from yawcast.inputs.toml.calibration_references import error_for, number_for, warnings_of
+from yawcast.inputs.toml.document import NamedFile, Origin, Section
+
+
+def _size(typed: Any) -> tuple[float, bool]:
+    percent = isinstance(typed, str) and typed.strip().endswith("%")
+    try:
+        if isinstance(typed, bool):
+            raise TypeError
+        size = float(typed.strip().removesuffix("%")) / 100 if percent else float(typed)
+    except (TypeError, ValueError):
+        raise ValueError(f'found {typed!r}; expected a number, or a percentage such as "2.5%".') from None
+    if not 0 <= size < math.inf:
+        raise ValueError(f"found {typed!r}; an uncertainty must be zero or more.")
+    return size, percent
+
+
+Size = Annotated[tuple[float, bool], BeforeValidator(_size)]  # the size, and whether it is relative
+
+
+def _refuse_second_size(keys: Iterable[str]) -> None:
+    for key in keys:
+        if key in ("sd", "U95", "pdf", "dof"):
+            raise ValueError(f"found both calibration and {key}; the calibration gives the uncertainty.")
+
+
+class Spread(Section):
+    """The keys that state how uncertain something is."""
+
+    sd: Size | None = None
+    U95: Size | None = None
+    pdf: str = "normal"
+    dof: float = math.inf
+    calibration: NamedFile | None = None
+    result: str | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self, info: ValidationInfo) -> Self:
+        if self.calibration and info.context:
+            self._take_size_from_calibration(info)
+        elif self.result and not self.calibration:
+            raise ValueError("found result without calibration, the file whose result it names.")
+        if self.sd and self.U95:
+            raise ValueError("found both sd and U95; give one of them.")
+        if self.pdf not in PDFS:
+            raise ValueError(f"unknown pdf '{self.pdf}'. {nearest(self.pdf, PDFS)}")
+        if self.dof < 1 or (self.pdf == "t" and self.dof == math.inf):
+            raise ValueError('pdf = "t" needs dof, its degrees of freedom, and dof must be 1 or more.')
+        return self
+
+    def _take_size_from_calibration(self, info: ValidationInfo) -> None:
+        _refuse_second_size(self.model_fields_set)
+        column = getattr(self, "affects", None) or info.field_name
+        error, relative = error_for(self.calibration, self.result, column, cast(Origin, info.context))
+        size = error.sd / 100 if relative else error.sd
+        vars(self).update(sd=(size, relative), pdf=error.pdf, dof=error.dof)  # the section is frozen
+
+    @property
+    def standard(self) -> tuple[float, bool]:
+        """The standard uncertainty, and whether it is a fraction of the value."""
+        return (self.U95[0] / COVERAGE, self.U95[1]) if self.U95 else self.sd or (0.0, False)
+
+    def about(self, value: float) -> Uncertain:
+        size, relative = self.standard
+        if self.pdf == "lognormal" and value == 0:
+            raise ValueError("a lognormal PDF needs a value other than zero.")
+        return Uncertain(value, size * abs(value) if relative else size, self.pdf, self.dof)
+
+
+class _Stated(Spread):
+    value: float
+
+
+class _Calibrated(Section):
+    calibration: NamedFile
+    result: str | None = None
+    value: float | None = None  # for a calibration that gives only an error
+
+
+def read_number(typed: Any, info: ValidationInfo) -> Uncertain:
+    if isinstance(typed, dict) and "calibration" in typed:
+        _refuse_second_size(typed)
+        to = _Calibrated.model_validate(typed, context=info.context)
+        return number_for(to.calibration, to.result, to.value, info.field_name, cast(Origin, info.context))
+    if isinstance(typed, dict):
+        stated = _Stated.model_validate(typed, context=info.context)
+        return stated.about(stated.value)
+    if isinstance(typed, bool) or not isinstance(typed, int | float) or not math.isfinite(typed):
+        raise ValueError(
+            f"found {typed!r}; expected a number, or a table such as {{ value = 1.5, sd = 0.1 }}."
+        )
+    return Uncertain(float(typed))
+
+
+def above_zero(number: Uncertain) -> Uncertain:
+    if number.value <= 0:
+        raise ValueError(f"found {number.value:g}; expected more than zero.")
+    return number
+
+
+Number = Annotated[Uncertain, PlainValidator(read_number)]
+Positive = Annotated[Number, AfterValidator(above_zero)]
+
+
+def calibration_warnings(document: Section, origin: Origin) -> list[WarningText]:
+    """What the calibrations that a document points at warned of, and any correlation lost on the way."""
+    leaves = _leaves(document, "")
+    return warnings_of([(key, item) for key, item in leaves if getattr(item, "calibration", None)], origin)
+
+
+def _leaves(item: Any, key: str) -> Iterator[tuple[str, Any]]:
+    if isinstance(item, Section | dict) and not isinstance(item, Spread):
+        for name, inner in dict(item).items():
+            yield from _leaves(inner, name)
+    elif isinstance(item, list | tuple):
+        for inner in item:
+            yield from _leaves(inner, key)
+    else:
+        yield key, item

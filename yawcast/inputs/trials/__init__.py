@@ -1,0 +1,1 @@
+"""The trials file, and the records that it names."""

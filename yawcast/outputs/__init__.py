@@ -1,0 +1,1 @@
+"""The terminal, pages, figures and files: what every command writes with."""

@@ -1,0 +1,74 @@
+"""The look of every figure, legible in greyscale and to the colour-blind."""
+
+import base64
+import io
+import warnings
+from typing import Any
+
+import numpy as np
+from matplotlib import rc_context
+from matplotlib.figure import Figure
+
+# From Okabe and Ito's palette. A series differs in line and marker too, never in colour alone.
+BLUE, ORANGE, GREEN, PURPLE, GREY, BLACK = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#8a8a8a", "#000000"
+COLOURS = (BLUE, ORANGE, GREEN, PURPLE, BLACK, GREY)
+LINES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 3)))
+MARKERS = ("o", "s", "^", "D", "v", "x")
+
+_STYLE: Any = {
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "lines.linewidth": 1.3,
+    "text.parse_math": False,  # a user's "$" stays a dollar
+}
+styled = rc_context(_STYLE)  # a decorator, for each function that draws
+
+
+def series(number: int) -> dict[str, Any]:
+    """Colour and line style for the numbered series."""
+    again, place = divmod(number, len(COLOURS))
+    return {"color": COLOURS[place], "linestyle": LINES[(place + 3 * again) % len(LINES)]}
+
+
+def panels(rows: int = 1, columns: int = 1, *, height: float = 2.6, **options: Any) -> tuple[Figure, Any]:
+    """A page-wide figure and its 2-D array of axes, each `height` inches tall."""
+    figure = Figure(figsize=(9.0, height * rows), layout="constrained")
+    return figure, figure.subplots(rows, columns, squeeze=False, **options)
+
+
+def grid(
+    count: int, columns: int, *, height: float, left: float = 0.7, top: float = 0.3
+) -> tuple[Figure, list[Any]]:
+    """Like `panels`, with fixed margins in inches, which draws in half the time. A legend fits on top."""
+    rows, width, below = max(-(-count // columns), 1), 9.0 / columns, 0.55
+    figure = Figure(figsize=(9.0, height * rows + top))
+    axes = []
+    for number in range(count):
+        x, y = number % columns * width + left, (rows - 1 - number // columns) * height + below
+        box = np.array([x, y, width - left - 0.15, height - below - 0.08]) / np.tile(
+            figure.get_size_inches(), 2
+        )
+        ax = figure.add_axes(tuple(box))
+        ax.locator_params(nbins=5)
+        axes.append(ax)
+    return figure, axes
+
+
+def polyline(x: Any, y: Any) -> tuple[Any, Any]:
+    """Many lines, a row each, as one with gaps."""
+    gap = np.full((len(x), 1), np.nan)
+    return np.hstack([x, gap]).ravel(), np.hstack([y, gap]).ravel()
+
+
+@styled
+def data_uri(figure: Figure) -> str:
+    """The figure as an image that a page can hold within itself."""
+    svg = io.BytesIO()
+    with rc_context({"svg.fonttype": "none", "svg.hashsalt": "yawcast"}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser sets the text, in its own fonts
+        figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
+    return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()

@@ -1,0 +1,98 @@
+"""Printing. Nothing that passes through here is read as markup or as a control code."""
+
+import codecs
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+from rich.table import Table
+from rich.text import Text
+
+from forces_ua.errors import warnings_in
+
+_CONTROL_CODES = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_BARS: list[Progress] = []  # the one on show, if any; worker threads must see it too
+
+# A Windows code page lacks some of our symbols.
+SPELT_OUT = "yawcast"
+_SPELLINGS = {
+    "−": "-",
+    "–": "-",
+    "′": "'",
+    "±": "+-",
+    "°": "deg",
+    "·": ".",
+    "×": "x",
+    "½": "1/2",
+    "²": "^2",
+    "³": "^3",
+}
+_SPELLINGS |= {"≥": ">=", "√": "sqrt", "…": "...", "─": "-"}
+
+
+def _spelt_out(error: Any) -> tuple[str, int]:
+    def spelling(symbol: str) -> str:
+        name = unicodedata.name(symbol, "")
+        return _SPELLINGS.get(symbol) or (name.split()[-1].lower() if name.startswith("GREEK") else "?")
+
+    return "".join(map(spelling, error.object[error.start : error.end])), error.end
+
+
+codecs.register_error(SPELT_OUT, _spelt_out)
+
+
+def _text(words: object) -> Text:
+    return Text(_CONTROL_CODES.sub("?", str(words)))
+
+
+def say(words: str, *, stderr: bool = False) -> None:
+    console = _BARS[-1].console if _BARS and stderr else Console(stderr=stderr)  # above a bar, not across it
+    console.print(_text(words), soft_wrap=True)
+
+
+def warn(summary: Mapping[str, Any]) -> None:
+    for warning in warnings_in(summary):
+        say(f"Warning ({warning.severity}): {warning}", stderr=True)
+
+
+def table(columns: Sequence[str], rows: Iterable[Sequence[object]], left: int = 1) -> None:
+    """The first `left` columns are set to the left, the rest to the right."""
+    grid = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
+    for i, column in enumerate(columns):
+        grid.add_column(_text(column), justify="left" if i < left else "right", overflow="fold")
+    for row in rows:
+        grid.add_row(*map(_text, row))
+    console = Console()
+    if not console.is_terminal:
+        console.width = 200  # a log has no edge to fold at
+    console.print(grid)
+    console.print()
+
+
+def tables(*some: tuple[Sequence[str], Sequence[Sequence[object]], int]) -> None:
+    for one in (one for one in some if one[1]):
+        table(*one)
+
+
+@contextmanager
+def progress_bar() -> Iterator[None]:
+    """Show the calls of `progress` that are made inside."""
+    console = Console(stderr=True)
+    columns = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        bar.add_task("Preparing", total=None)
+        _BARS.append(bar)
+        try:
+            yield
+        finally:
+            _BARS.remove(bar)
+
+
+def progress(stage: str, done: int, total: int) -> None:
+    for bar in _BARS:
+        bar.update(bar.task_ids[0], description=stage, completed=done, total=total)

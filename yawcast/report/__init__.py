@@ -1,1 +1,0 @@
-"""Pages and figures. They only arrange what the library has computed."""

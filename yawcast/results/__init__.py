@@ -1,0 +1,1 @@
+"""A run's result: its files, its report and its exports."""

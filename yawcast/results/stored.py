@@ -1,0 +1,157 @@
+"""The files of a result's folder. None of them holds code, and none is read as if it might."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import fields
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from forces_ua.errors import InputError
+from scenarios.simulator.kernel import CAUSES
+from scenarios.simulator.tracks import Tracks
+from yawcast.outputs import writing
+
+Table = dict[str, NDArray[Any]]
+SUMMARY, REPORT, SAMPLES = "summary.json", "report.html", "samples.parquet"
+TRACKS, OBSERVATIONS, FITTED, RANKING = (
+    "tracks.npz",
+    "observations.parquet",
+    "fitted-study.toml",
+    "ranking.json",
+)
+FILES = (SUMMARY, REPORT, SAMPLES, TRACKS, OBSERVATIONS, FITTED)
+ROWS_A_GROUP = 1 << 18
+
+
+class Contents(NamedTuple):
+    summary: dict[str, Any]
+    columns: Table
+    tracks: dict[str, Tracks]
+    observations: Table
+    ranking: dict[str, Any] | None
+
+
+def in_order(columns: Table, summary: Mapping[str, Any]) -> Table:
+    """The indices, then each manoeuvre's status, the form, and the drawn values."""
+    first = [*summary["indices"], *(f"{name}.status" for name in summary["failures"]), "form"]
+    return {name: columns[name] for name in [*first, *sorted(columns.keys() - set(first))]}
+
+
+def categories(name: str, summary: Mapping[str, Any]) -> list[str]:
+    """The words that the codes of a status column, or of the form's, stand for."""
+    if name == "form":
+        return [form for form, entry in summary["forms"].items() if entry["weight"]]
+    return ["finished", *CAUSES.values()]
+
+
+def write(result: Contents, folder: Path, fitted_study: dict[str, Any] | None) -> None:
+    _write_table(folder / SAMPLES, result.columns, result.summary)
+    if result.observations:
+        _write_table(folder / OBSERVATIONS, result.observations, result.summary)
+    arrays = {
+        f"{name}.{one.name}": getattr(track, one.name)
+        for name, track in result.tracks.items()
+        for one in fields(track)
+    }
+    np.savez(folder / TRACKS, **{key.replace("/", "_"): array for key, array in arrays.items()})
+    if fitted_study:
+        import tomli_w
+
+        writing.write_text(folder / FITTED, tomli_w.dumps(writing.plain(fitted_study)))
+    writing.write_json(folder / SUMMARY, result.summary)
+
+
+def _write_table(path: Path, columns: Table, summary: Mapping[str, Any]) -> None:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    def arrow(name: str, values: NDArray[Any]) -> Any:
+        if values.dtype == np.int8:
+            return pa.DictionaryArray.from_arrays(values, categories(name, summary))
+        return pa.array(values)
+
+    table = pa.table({name: arrow(name, values) for name, values in columns.items()})
+    coded = [name for name, values in columns.items() if values.dtype.kind != "f"]
+    # Random numbers do not compress.
+    pq.write_table(
+        table, path, ROWS_A_GROUP, use_dictionary=coded, compression="none", write_statistics=False
+    )
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    try:
+        found = json.loads(path.read_text(encoding="utf-8-sig"))
+    except FileNotFoundError:
+        raise InputError(
+            f"{path.parent} has no {path.name}. Expected a folder that `yawcast run` wrote."
+        ) from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path} cannot be read ({error}). Run the study again.") from None
+    if not isinstance(found, dict) or found.get("format") != writing.FORMAT:
+        raise InputError(
+            f"{path} is not a result of format {writing.FORMAT}. If a later yawcast wrote it, upgrade."
+        )
+    return found
+
+
+def read_table(path: Path, summary: Mapping[str, Any]) -> Table:
+    import pyarrow as pa
+    import pyarrow.compute as pc
+    import pyarrow.parquet as pq
+
+    def plain(name: str, column: Any) -> NDArray[Any]:
+        if pa.types.is_dictionary(column.type):
+            return pc.index_in(column, pa.array(categories(name, summary))).to_numpy().astype(np.int8)
+        return column.to_numpy().astype(str) if pa.types.is_string(column.type) else column.to_numpy()
+
+    try:
+        file = pq.ParquetFile(path)
+        with file:
+            return {name: plain(name, file.read([name])[0]) for name in file.schema_arrow.names}
+    except (OSError, pa.ArrowException) as error:
+        raise InputError(f"{path} cannot be read ({error}). Run the study again.") from None
+
+
+def read_tracks(path: Path) -> dict[str, Tracks]:
+    import zipfile
+
+    try:
+        with np.load(path, allow_pickle=False) as arrays:
+            names = dict.fromkeys(key.rpartition(".")[0] for key in arrays)
+            return {
+                name.replace("_", "/"): Tracks(*(arrays[f"{name}.{one.name}"] for one in fields(Tracks)))
+                for name in names
+            }
+    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile) as error:
+        raise InputError(f"{path} cannot be read ({error}). Run the study again.") from None
+
+
+def identity(folder: Path) -> dict[str, Any] | None:
+    """What the finished run in this folder was a run of."""
+    return read_json(folder / SUMMARY).get("run", {"inputs": []}) if (folder / SUMMARY).is_file() else None
+
+
+def beside(path: Path, summary: Mapping[str, Any]) -> dict[str, Any] | None:
+    """A ranking or sweep, if there is one, and it is of the same files as this run."""
+    try:
+        found = read_json(path)
+    except InputError:
+        return None
+    return found if found.get("files") == summary["run"]["inputs"] else None
+
+
+def older_files(folder: Path, summary: Mapping[str, Any]) -> list[str]:
+    """Exports, and a ranking or sweep of other files, that a run has left in its folder."""
+    exports = ("summary.csv", "summary.xlsx", "samples.csv", "observations.csv", "figure-1-*.png")
+    written = (folder / SUMMARY).stat().st_mtime
+    older = [
+        path.name for pattern in exports for path in folder.glob(pattern) if path.stat().st_mtime < written
+    ]
+    return older + [
+        f"{Path(name).stem}.*"
+        for name in (RANKING, "sweep.json")
+        if (folder / name).exists() and not beside(folder / name, summary)
+    ]
