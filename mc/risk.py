@@ -1,4 +1,4 @@
-"""The chance of failing each criterion. A sample that did not finish a manoeuvre fails its criteria."""
+"""The chance of failing each criterion. A sample that did not reach an index (NaN) fails that one alone."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from mc.experiment import STATUS, Columns
+from mc.experiment import Columns
 from mc.statistics import batch_error, batches
 from scenarios.imo import Criterion
 
@@ -18,16 +18,12 @@ def fails(criterion: Criterion, columns: Columns) -> NDArray[np.bool_]:
     failed = np.zeros(len(columns["form"]), bool)
     for index in criterion.indices:
         within = columns[index] <= criterion.limit if criterion.upper else columns[index] >= criterion.limit
-        failed |= ~within | (columns[index.rpartition(".")[0] + STATUS] != 0)
+        failed |= ~within
     return failed
 
 
 def fails_any(criteria: Sequence[Criterion], columns: Columns) -> NDArray[np.bool_]:
-    """Whether a sample fails one of the criteria, or did not finish some manoeuvre."""
     failed = np.zeros(len(columns["form"]), bool)
-    for name in columns:
-        if name.endswith(STATUS):
-            failed |= columns[name] != 0
     for criterion in criteria:
         failed |= fails(criterion, columns)
     return failed

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 STOPPING, RELAXED_STOPPING = 15.0, 20.0
+MAX_RUDDER = 35.0  # degrees: of the turn that is judged, unless the ship's rudder cannot go so far
 
 
 class Criterion(NamedTuple):
@@ -23,12 +24,18 @@ def full_scale_seconds(length: float, speed: float, scale: float) -> float:
     return length / speed * math.sqrt(scale)
 
 
-def criteria(indices: Sequence[str], length_over_speed: float, stopping: float = STOPPING) -> list[Criterion]:
+def criteria(
+    indices: Sequence[str],
+    length_over_speed: float,
+    stopping: float = STOPPING,
+    max_rudder: float = MAX_RUDDER,
+) -> list[Criterion]:
+    turn = f"turn{max_rudder:g}"
     first = min(max(5 + 0.5 * length_over_speed, 10.0), 20.0)
     second = min(max(17.5 + 0.75 * length_over_speed, 25.0), 40.0)
     table = (
-        ("advance", 4.5, "L", "advance", ("turn35",)),
-        ("tactical_diameter", 5.0, "L", "tactical_diameter", ("turn35",)),
+        ("advance", 4.5, "L", "advance", (turn,)),
+        ("tactical_diameter", 5.0, "L", "tactical_diameter", (turn,)),
         ("initial_turning", 2.5, "L", "initial_turning", ("initial10", "zigzag10/10")),
         ("overshoot1_10", first, "deg", "overshoot1", ("zigzag10/10",)),
         ("overshoot2_10", second, "deg", "overshoot2", ("zigzag10/10",)),

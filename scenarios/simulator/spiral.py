@@ -47,7 +47,10 @@ def loop(model: ForceModel, c: SimpleNamespace) -> tuple[Array, Array]:
         place = np.arange(len(rates))[:, None]
         crest = np.where(held & (place <= trough), rudder, -np.inf).argmax(axis=0)
         top, bottom = _vertex(rates, rudder, crest), _vertex(rates, rudder, trough)
-        middle = (top + bottom) / 2
+        # In a loop as small as a step of the curve, the middle may lie past the points themselves.
+        middle = np.clip(
+            (top + bottom) / 2, rudder[trough, samples], np.nextafter(rudder[crest, samples], -np.inf)
+        )
 
         def outer_branch(rising: NDArray[np.intp]) -> Array:
             low, high = rudder[rising, samples], rudder[rising + 1, samples]
@@ -65,10 +68,14 @@ def loop(model: ForceModel, c: SimpleNamespace) -> tuple[Array, Array]:
 
 
 def _vertex(x: Array, y: Array, at: NDArray[np.intp]) -> Array:
-    """The extreme of the parabola through each column's point `at` and its neighbours; NaN at an end."""
+    """The extreme of the parabola through each column's point `at` and its neighbours; NaN at an end.
+
+    At r = 0 it is the point itself: the MMG model's flow straightening and wake put a kink there.
+    """
     samples, inner = np.arange(y.shape[1]), np.clip(at, 1, len(x) - 2)
     left, right = x[inner] - x[inner - 1], x[inner + 1] - x[inner]
     middle = y[inner, samples]
     before, after = (middle - y[inner - 1, samples]) / left, (y[inner + 1, samples] - middle) / right
     slope, curvature = (before * right + after * left) / (left + right), (after - before) / (left + right)
-    return np.where(inner == at, middle - slope**2 / (4 * curvature), np.nan)
+    beyond = np.where(x[inner] == 0, 0.0, slope**2 / (4 * curvature))
+    return np.where(inner == at, middle - beyond, np.nan)

@@ -111,13 +111,13 @@ def test_two_peaks_fit_none_of_them():
     )["adequate"]
 
 
-def test_a_value_at_the_limit_passes_and_a_failed_sample_does_not():
+def test_a_value_at_the_limit_passes_and_one_never_reached_does_not():
     columns = {
         "form": np.zeros(4),
         "t.port.x": np.array([4.5, 4.51, np.nan, 1.0]),
         "t.port.status": np.array([0, 0, 2, 4]),
     }
-    assert risk.fails(Criterion("x", 4.5, "L", ("t.port.x",)), columns).tolist() == [False, True, True, True]
+    assert risk.fails(Criterion("x", 4.5, "L", ("t.port.x",)), columns).tolist() == [False, True, True, False]
 
 
 def test_where_none_failed_the_bound_is_the_rule_of_three():

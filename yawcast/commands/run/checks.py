@@ -81,13 +81,20 @@ def _failures(summary: Summary) -> Iterator[WarningText]:
             by_manoeuvre.setdefault(manoeuvre, {})[side] = causes
     for manoeuvre, sides in by_manoeuvre.items():
         share = max(sum(causes.values()) for causes in sides.values()) / summary["samples"]
+        judged = any(
+            summary["indices"][index]["failed"]
+            for criterion in summary["imo"].values()
+            for index in criterion.get("indices", ())
+            if index.startswith(f"{manoeuvre}.")
+        )
         counted = (
             f"{side}: " + ", ".join(f"{n:,} {cause}" for cause, n in causes.items())
             for side, causes in sides.items()
         )
         yield Limitation(
             f"{labels.manoeuvre(manoeuvre)}: {percent(share)} of the samples failed ({'; '.join(counted)}). "
-            "They count as failing IMO. The statistics are of the "
+            f"{'They fail the IMO criteria whose index they did not reach. ' * judged}"
+            "The statistics are of the "
             f"others{', so the true 95 % interval is open-ended' * (share > TAIL)}."
         )
 

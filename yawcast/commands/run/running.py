@@ -1,10 +1,10 @@
 """`yawcast.run`: from a study to the distributions of its indices."""
 
-import os
 from pathlib import Path
 from typing import Any
 
 from forces_ua.errors import InputError
+from forces_ua.memory import refuse_past_memory
 from mc import checks, risk
 from mc.experiment import Columns
 from mc.parallel.chunks import MonteCarlo
@@ -139,10 +139,9 @@ def _until_settled(loaded: LoadedStudy, engine: MonteCarlo) -> tuple[Columns, bo
 
 
 def _refuse_too_many(loaded: LoadedStudy, samples: int) -> None:
-    needed = samples * (4.5 * len(loaded.experiment.indices) + 16)
-    memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") if hasattr(os, "sysconf") else 64e9
-    if needed > memory:
-        raise InputError(
-            f"{samples:,} samples of {len(loaded.experiment.indices)} indices need {needed / 1e9:.0f} GB of "
-            f"memory; the limit here is {memory / 1e9:.0f} GB. Ask for fewer samples or manoeuvres."
-        )
+    indices = len(loaded.experiment.indices)
+    refuse_past_memory(
+        samples * (4.5 * indices + 16),
+        f"{samples:,} samples of {indices} indices",
+        "Ask for fewer samples or manoeuvres.",
+    )

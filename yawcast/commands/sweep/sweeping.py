@@ -184,7 +184,8 @@ def _warnings(loaded: LoadedStudy, result: dict[str, Any]) -> Iterator[WarningTe
         )
     if failed := max(point["failed"] for point in result["points"]):
         yield Limitation(
-            f"At some values up to {failed:,} samples did not finish a manoeuvre. They count as failing."
+            f"At some values up to {failed:,} samples did not finish a manoeuvre. They fail the "
+            "criteria whose index they did not reach."
         )
 
 

@@ -48,7 +48,7 @@ class LoadedStudy:
         ship = self.nominal | changed
         seconds = imo.full_scale_seconds(ship["length"], ship["speed"], ship.get("scale", 1.0))
         stopping = self.study.stopping.limit if self.study.stopping else imo.STOPPING
-        return imo.criteria(self.experiment.indices, seconds, stopping)
+        return imo.criteria(self.experiment.indices, seconds, stopping, self.study.ship.max_rudder)
 
     def hashes(self) -> list[dict[str, str]]:
         def digest(path: Path) -> str:
@@ -193,6 +193,13 @@ def _of_settings(study: Study, forms: Sequence[Form]) -> Iterator[WarningText]:
         yield Limitation(
             f"The {study.monte_carlo.method} grid ends at 2 sd, and so understates every sd by about "
             f"{understated} %, and small risks by far more."
+        )
+    hardest = study.ship.max_rudder
+    beyond = [name for name in study.manoeuvres if parse_manoeuvre(name).rudder > hardest]
+    if beyond and "max_rudder" in study.ship.model_fields_set:
+        yield LikelyError(
+            f"[ship] has max_rudder = {hardest:g}, but the rudder goes further in {', '.join(beyond)}. "
+            f"IMO's turning criteria use turn{hardest:g}."
         )
     if not study.ship.scale and study.ship.length.value < 15:
         yield LikelyError(

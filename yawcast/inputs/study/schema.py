@@ -1,8 +1,8 @@
 """The top of a study file."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, model_validator
 
 from scenarios.manoeuvres import DEFAULT, parse_manoeuvre
 from yawcast.inputs.study.budget import BudgetSection
@@ -28,3 +28,9 @@ class Study(Document):
     stopping: StoppingSection | None = None
     limits: Limits = {}
     ranking: RankingSection = Field(default_factory=RankingSection)
+
+    @model_validator(mode="after")
+    def _default_turn_is_imos(self) -> Self:
+        if "manoeuvres" not in self.model_fields_set:
+            self.manoeuvres[0] = f"turn{self.ship.max_rudder:g}"
+        return self

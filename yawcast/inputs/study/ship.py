@@ -2,10 +2,11 @@
 
 from typing import Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from forces_ua.quantity import Uncertain
 from forces_ua.water import TEMPERATURES, density
+from scenarios.imo import MAX_RUDDER
 from yawcast.inputs.toml.document import Section
 from yawcast.inputs.toml.numbers import Number, Positive
 
@@ -27,6 +28,7 @@ class ShipSection(Section):
     speed: Positive | None = None
     rps: Positive | None = None
     rudder_rate: Positive | None = None
+    max_rudder: float = Field(MAX_RUDDER, ge=2, le=90)  # degrees; it names a turn, so it is exact
     propeller_diameter: Positive | None = None
     rudder_area: Positive | None = None
     rudder_height: Positive | None = None

@@ -1,0 +1,48 @@
+"""How much memory this process may use, and refusing work that needs more before it starts."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+from forces_ua.errors import InputError
+
+_GROUPS, _OWN_GROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
+
+
+def memory_limit() -> int:
+    """In bytes: the computer's memory, or less where a container, a batch queue or ulimit allows less."""
+    return min([psutil.virtual_memory().total, *_group_limits(), *_address_space_left()])
+
+
+def refuse_past_memory(needed: float, what: str, remedy: str) -> None:
+    """`needed` is in bytes. `what` is a plural subject, such as "20,000 runs"."""
+    if needed > (limit := memory_limit()):
+        raise InputError(
+            f"{what} need {needed / 1e9:,.1f} GB of memory; the limit here is {limit / 1e9:,.1f} GB. {remedy}"
+        )
+
+
+def _group_limits() -> Iterator[int]:
+    """Of Linux's control groups, versions 2 and 1: this process's own, and those above it."""
+    try:
+        lines = _OWN_GROUPS.read_text(encoding="utf-8").splitlines()
+    except OSError:
+        return
+    for line in lines:
+        own = Path(line.split(":", 2)[-1].lstrip("/"))
+        for group in (own, *own.parents):
+            for file in (
+                _GROUPS / group / "memory.max",
+                _GROUPS / "memory" / group / "memory.limit_in_bytes",
+            ):
+                with suppress(OSError, ValueError):  # absent, or "max"
+                    yield int(file.read_text(encoding="utf-8"))
+
+
+def _address_space_left() -> Iterator[int]:
+    if hasattr(psutil, "RLIMIT_AS"):
+        process = psutil.Process()
+        if (allowed := process.rlimit(psutil.RLIMIT_AS)[0]) != psutil.RLIM_INFINITY:
+            yield max(allowed - process.memory_info().vms, 0)
