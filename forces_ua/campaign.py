@@ -30,7 +30,9 @@ SETTINGS = (
     "yaw_amplitude",
     "sway_phase",
 )
-ANGLES = ("drift", "rudder", "yaw_rate", "yaw_amplitude", "sway_phase")  # degrees in files
+# What a table may say of a run besides. No force model knows them, but they tell repeats from other runs.
+CONDITIONS = ("heel", "trim", "draft", "water_depth", "condition")
+ANGLES = ("drift", "rudder", "yaw_rate", "yaw_amplitude", "sway_phase", "heel", "trim")  # degrees in files
 POINTS_PER_CYCLE = 64  # where a harmonic run's motion is evaluated
 
 
@@ -91,6 +93,11 @@ class Run:
     where: str = ""  # file and line, for messages
     ripple: Ripple | None = None
     record: Provenance | None = field(default=None, compare=False)
+    heel: float = 0.0
+    trim: float = 0.0  # as an angle
+    draft: float = 0.0  # zero if not stated
+    water_depth: float = 0.0  # likewise
+    condition: str = ""  # the tank's own name for whatever else was changed
 
 
 class Layout:

@@ -2,20 +2,26 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
-from forces_ua.campaign import SETTINGS, Campaign
+from forces_ua.campaign import ANGLES, CONDITIONS, SETTINGS, Campaign
+from forces_ua.errors import Limitation, WarningText
 from forces_ua.quantity import Array
+from forces_ua.reading.description import listed, quoted
 
 SAME_FRACTION = 0.01
-SAME_ANGLE = {"drift": math.radians(0.15), "rudder": math.radians(0.15), "sway_phase": math.radians(3)}
+SAME_DEGREES = {"drift": 0.15, "rudder": 0.15, "sway_phase": 3.0, "heel": 0.5, "trim": 0.1}
+SAME_ANGLE = {name: math.radians(degrees) for name, degrees in SAME_DEGREES.items()}
 
 
 def levels(campaign: Campaign, setting: str) -> NDArray[np.intp]:
-    """For each run, the number of its level of a setting, counted from the lowest."""
-    distinct, which = np.unique(campaign.settings[setting], return_inverse=True)
+    """For each run, the number of its level of a setting or condition, counted from the lowest."""
+    distinct, which = np.unique(_values(campaign, setting), return_inverse=True)
+    if distinct.dtype.kind == "U":
+        return which
     level, lowest = np.zeros(len(distinct), dtype=np.intp), distinct[0]
     for i, value in enumerate(distinct[1:], start=1):
         is_new = value - lowest > SAME_ANGLE.get(setting, SAME_FRACTION * abs(lowest))
@@ -24,18 +30,51 @@ def levels(campaign: Campaign, setting: str) -> NDArray[np.intp]:
 
 
 def alike(campaign: Campaign, but: str = "") -> list[NDArray[np.intp]]:
-    """The sets of runs that are of one kind and share every setting, `but` for one."""
-    keys = np.array([levels(campaign, setting) for setting in SETTINGS if setting != but]).T.tolist()
+    """The sets of runs that are of one kind and share every setting and condition, `but` for one."""
+    return sharing(campaign, [name for name in ("test", "law", *SETTINGS, *CONDITIONS) if name != but])
+
+
+def sharing(campaign: Campaign, names: Iterable[str]) -> list[NDArray[np.intp]]:
     sets = defaultdict(list)
-    for number, (run, key) in enumerate(zip(campaign.layout.runs, keys, strict=True)):
-        sets[run.test, *key].append(number)
+    for number, key in enumerate(np.array([levels(campaign, name) for name in names]).T.tolist()):
+        sets[tuple(key)].append(number)
     return [np.array(members) for members in sets.values()]
 
 
+def _values(campaign: Campaign, name: str) -> NDArray[np.generic]:
+    if name in campaign.settings:
+        return campaign.settings[name]
+    return np.array([getattr(run, name) for run in campaign.layout.runs])
+
+
+def condition_warnings(campaign: Campaign) -> Iterator[WarningText]:
+    found = []
+    for name in CONDITIONS:
+        values = _values(campaign, name)[np.unique(levels(campaign, name), return_index=True)[1]].tolist()
+        if len(values) > 1:
+            found.append(f"{name} ({listed([shown(name, value) or 'not stated' for value in values], 4)})")
+    if found:
+        yield Limitation(
+            f"The runs differ in {' and '.join(found)}. Runs that differ so are not repeats, and each has "
+            "its own budget, over [ship]'s draft. But a force model is fitted to them all as if they were "
+            "alike: for a prediction, keep one condition with the table's `lines`. If a column is a result "
+            "of the run and no setting, list it under `ignore`."
+        )
+
+
+def shown(name: str, value: float | str) -> str:
+    """A condition in words; empty if it was not stated."""
+    if isinstance(value, str):
+        return value and quoted(value)
+    return f"{math.degrees(value):.3g}°" if name in ANGLES else f"{value:.4g} m" if value else ""
+
+
 def distances(campaign: Campaign, run: int) -> Array:
-    """How far every run is from this one: first in kind, then in speed, then in the other settings."""
-    runs = campaign.layout.runs
-    total = 100.0 * np.array([other.test != runs[run].test for other in runs])
+    """How far every run is from this one: in kind and conditions, then speed, then the rest."""
+    total = np.zeros(len(campaign.layout.runs))
+    for name in ("test", *CONDITIONS):
+        level = levels(campaign, name)
+        total += (100 if name == "test" else 30) * (level != level[run])
     for name, values in campaign.settings.items():
         if np.any(values):
             total += (10 if name == "speed" else 1) * np.abs(values - values[run]) / np.abs(values).max()

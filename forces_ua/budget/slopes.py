@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from forces_ua.budget.conditions import alike, levels
+from forces_ua.budget.conditions import alike, levels, sharing
 from forces_ua.budget.surface import Surface, fit_surface
 from forces_ua.campaign import FORCES, Campaign, Run
 from forces_ua.motion import Motion, motion_of
@@ -21,6 +21,7 @@ from forces_ua.reduction import Ship, force_scales, reduced, reduced_campaign
 Gauges = Callable[[Motion], Mapping[str, Array]]  # a force model: what the gauges would read, in N and N·m
 
 STEP = 1e-6  # in a setting's SI unit
+MOST_CONDITIONS = 30  # more are labels of runs, or readings
 GIVEN, MODEL, NEIGHBOURS, POLYNOMIAL = "as given", "the model", "neighbouring runs", "a polynomial"
 SIMILARITY, UNKNOWN = "forces that grow as the speed squared", "unknown"
 
@@ -60,8 +61,12 @@ class Slopes:
         return Slope(np.array([layout.history(observed, channel) for channel in FORCES]), slope.origin)
 
     @cached_property
-    def _surfaces(self) -> list[Surface]:
-        return [fit_surface(self.ship, self.campaign, channel) for channel in FORCES]
+    def _surfaces(self) -> list[tuple[NDArray[np.intp], list[Surface]]]:
+        """For the runs of each condition. Heel and trim change slopes little, and may be free to move."""
+        groups = sharing(self.campaign, ("draft", "water_depth", "condition"))
+        if len(groups) > MOST_CONDITIONS:
+            groups = [np.arange(len(self.campaign.layout.runs))]
+        return [(runs, [fit_surface(self.ship, self.campaign, c, runs) for c in FORCES]) for runs in groups]
 
     @cached_property
     def _forces(self) -> Array:
@@ -78,13 +83,23 @@ class Slopes:
         return (above - below) / (2 * STEP)
 
     def _of_polynomial(self, setting: str) -> Slope:
-        values = self._derivative(setting, lambda motion: np.array([one(motion) for one in self._surfaces]))
-        needs = [_variables_moved(run, setting) for run in self.campaign.layout.runs]
-        origin = [
-            [(POLYNOMIAL if all(map(one.knows, need)) else UNKNOWN) if need else SIMILARITY for need in needs]
-            for one in self._surfaces
-        ]
-        return Slope(values, np.array(origin, dtype=object))
+        layout = self.campaign.layout
+
+        def forces(motion: Motion) -> Array:
+            parts = [
+                np.isin(layout.point_run, runs) * np.array([one(motion) for one in surfaces])
+                for runs, surfaces in self._surfaces
+            ]
+            return np.sum(parts, axis=0)
+
+        origin = np.full((len(FORCES), len(layout.runs)), SIMILARITY, dtype=object)
+        for runs, surfaces in self._surfaces:
+            for run in runs:
+                if need := _variables_moved(layout.runs[run], setting):
+                    origin[:, run] = [
+                        POLYNOMIAL if all(map(one.knows, need)) else UNKNOWN for one in surfaces
+                    ]
+        return Slope(self._derivative(setting, forces), origin)
 
     def _take_neighbours(self, slope: Slope, setting: str) -> None:
         """The parabola through a steady run's level of the setting and the two nearest others."""

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from itertools import combinations_with_replacement
 
 import numpy as np
+from numpy.typing import NDArray
 
 from forces_ua.campaign import Campaign
 from forces_ua.motion import Motion, motion_of
@@ -45,11 +46,11 @@ class Surface:
         return sum(terms, np.zeros(len(motion.u)))
 
 
-def fit_surface(ship: Ship, campaign: Campaign, channel: str) -> Surface:
+def fit_surface(ship: Ship, campaign: Campaign, channel: str, runs: NDArray[np.intp]) -> Surface:
     layout, motion, settings = campaign.layout, motion_of(campaign), campaign.settings
     pitch = np.abs(settings["rps"] / settings["speed"])
     usual_pitch = float(np.median(pitch[pitch > 0])) if pitch.any() else 1.0
-    rows = layout.channel == channel
+    rows = (layout.channel == channel) & np.isin(layout.run, runs)
     if not rows.any():
         return Surface(ship["length"], usual_pitch, {})
     variables = _variables(motion, ship["length"], usual_pitch)

@@ -21,6 +21,14 @@ SETTING_COLUMNS = (
     Column("yaw_amplitude", "deg"),
     Column("sway_phase", "deg"),
 )
+CONDITION_COLUMNS = (
+    Column("heel", "deg", ("phi", "φ", "heel angle", "roll", "roll angle", "list")),
+    Column("trim", "m"),
+    Column("trim_angle", "deg", ("trim [?]",)),
+    Column("draft", "m", ("draught",)),
+    Column("water_depth", "m", ("depth", "h [?]")),
+    Column("condition", "text", ("configuration", "config", "loading condition")),
+)
 # A motion may be given normalised instead. In a harmonic run these are amplitudes.
 PRIMED_COLUMNS = (
     Column("v_prime", aliases=("v'",)),
@@ -62,6 +70,7 @@ def test_named(text: str) -> str | None:
 def run_columns(normalised: bool, waves: tuple[str, str]) -> tuple[Column, ...]:
     """`waves` are the tank's words for the sine and the cosine, such as "in" and "out"."""
     columns = [*(Column(name, "text") for name in ("run", "test", "file")), *SETTING_COLUMNS, *PRIMED_COLUMNS]
+    columns += CONDITION_COLUMNS
     stated = '"no"' if normalised else '"L2" or "LT"'
     remedy = f"If the table is as its header says, state normalised = {stated} beside its file's name."
     for channel in CHANNELS:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from forces_ua.campaign import ANGLES, CHANNELS, Observation, Run
+from forces_ua.campaign import ANGLES, CHANNELS, CONDITIONS, Observation, Run
 from forces_ua.errors import InputError, nearest
 from forces_ua.reading.description import quoted
 from forces_ua.tables.columns import PARTS, SETTING_COLUMNS, SPREADS, TESTS, test_named
@@ -42,12 +42,17 @@ def run_of(cells: Cells, where: str, law: str, length: float) -> Run:
     if test in ("pure_yaw", "yaw_drift") and law == "sinusoid":
         stated.setdefault("sway_phase", _QUARTER_CYCLE_BEHIND)
     _check_motion(stated, test, where, law, recorded)
-    stated = {"speed": 0.0} | stated
+    stated = {"speed": 0.0} | _conditions(cells, length) | stated
     settings: dict[str, Any] = {
         name: math.radians(value) if name in ANGLES else value for name, value in stated.items()
     }
     name = re.sub(r"^([0-9]+)\.0$", r"\1", cells["run"])  # as a program may export a whole number
     return Run(name, test, (), **settings, law=law, where=where)
+
+
+def _conditions(cells: Cells, length: float) -> dict[str, Any]:
+    trim = cells.get("trim_angle", math.degrees(math.atan(cells.get("trim", 0.0) / length)))
+    return {name: cells[name] for name in CONDITIONS if name in cells} | {"trim": trim}
 
 
 def _test(cells: Cells, where: str) -> str:

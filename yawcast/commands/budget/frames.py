@@ -9,7 +9,7 @@ import pandas as pd
 
 from forces_ua.budget.points import MOTIONS
 from forces_ua.budget.runs import RunBudget
-from forces_ua.campaign import ANGLES, FORCES, SETTINGS, Run
+from forces_ua.campaign import ANGLES, CONDITIONS, FORCES, SETTINGS, Run
 from forces_ua.gum import Budget
 
 MOTION_UNITS = ("m/s", "m/s", "deg/s", "m/s2", "m/s2", "deg/s2")
@@ -37,10 +37,12 @@ def of_motion(runs: Sequence[RunBudget]) -> pd.DataFrame:
 def reduced_records(runs: Sequence[Run], rudder_positive: str | None) -> pd.DataFrame:
     """The runs that came from records, as a table that a study can read."""
     rows = []
+    stated = [name for name in CONDITIONS if any(getattr(run, name) for run in runs)]
     for run in filter(lambda run: run.record, runs):
         row: dict[str, Any] = {"run": run.name, "test": run.test}
-        for name in SETTINGS:
-            row[name] = math.degrees(getattr(run, name)) if name in ANGLES else getattr(run, name)
+        for name in (*SETTINGS, *stated):
+            value = math.degrees(getattr(run, name)) if name in ANGLES else getattr(run, name)
+            row["trim_angle" if name == "trim" else name] = value
         row["rudder"] *= -1 if rudder_positive == "port" else 1
         for one in run.observations:
             part = f"_{'sin' if one.sine else 'cos'}{one.order}" if one.order else "_mean"

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from forces_ua.budget.conditions import shown
 from forces_ua.budget.points import MOTIONS
 from forces_ua.budget.runs import RunBudget, mean_shares
-from forces_ua.campaign import ANGLES, FORCES, Run
+from forces_ua.campaign import ANGLES, CONDITIONS, FORCES, Run
 from forces_ua.gum import coverage_factor
 from forces_ua.quantity import COVERAGE
 from forces_ua.reading.description import listed
@@ -40,6 +41,8 @@ def condition(run: Run, but: str = "") -> str:
         "sway_amplitude": run.test == "pure_sway" and f"±{run.sway_amplitude:.3g} m",
         "yaw_amplitude": run.yaw_amplitude and f"±{math.degrees(run.yaw_amplitude):.3g}°",
     }
+    for name in CONDITIONS:
+        parts[name] = (value := getattr(run, name)) and f"{name.replace('_', ' ')} {shown(name, value)}"
     return ", ".join(str(words) for setting, words in parts.items() if words and setting != but)
 
 

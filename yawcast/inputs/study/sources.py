@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from forces_ua.budget.conditions import condition_warnings
 from forces_ua.budget.points import SHIP_INPUTS
 from forces_ua.budget.repeats import Request, evaluate_repeats
 from forces_ua.budget.slopes import Slopes
@@ -141,6 +142,7 @@ def stated_sources(
         for source in sources
         if not source.reaches(campaign.layout).any()
     ]
+    warnings += condition_warnings(campaign)
     return [*sources, *stated_with_the_data(campaign)], next(iter(requests), None), warnings
 
 

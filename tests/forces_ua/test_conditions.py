@@ -1,0 +1,46 @@
+"""Runs that differ in anything but chance are not repeats."""
+
+import numpy as np
+import pytest
+
+import yawcast
+from tests.yawcast.commands.test_budget import study
+
+AT_TEN_DEGREES = {"speed": 1.0, "drift": 10, "Y": [27.4, 29.0, 41.0]}
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        {"heel": [0, 5, 10]},
+        {"phi [rad]": [0, 0.05, 0.1]},
+        {"depth": [3, 0.4, 0.2]},
+        {"h [mm]": [3000, 400, 200]},
+        {"Draught (m)": [0.1, 0.08, 0.06]},
+        {"trim [mm]": [0, 10, 20]},
+        {"trim [deg]": [0, 0.5, 1]},
+        {"configuration": ["bare", "skeg", "skeg and fins"]},
+    ],
+)
+def test_runs_in_other_conditions_are_not_averaged(tmp_path, column):
+    result = yawcast.budget(study(tmp_path, AT_TEN_DEGREES | column))
+    assert result.repeats.empty
+    assert list(result.table["value"]) == pytest.approx([0.274, 0.29, 0.41])
+    assert any(one.startswith("The runs differ in") for one in result.warnings)
+
+
+def test_measured_conditions_are_never_quite_equal(tmp_path):
+    measured = {"heel": [1.1, 1.3, 1.2], "depth": [3.0, 3.002, 2.999], "trim [deg]": [0.11, 0.13, 0.12]}
+    result = yawcast.budget(study(tmp_path, AT_TEN_DEGREES | measured))
+    assert list(result.repeats["run"]) == ["1 + 2 + 3"]
+    assert not any(one.startswith("The runs differ in") for one in result.warnings)
+
+
+@pytest.mark.parametrize("drifts", [[-4, 0, 4], [0, 4]])  # slopes from neighbours, and from a polynomial
+def test_each_depth_has_its_own_slope(tmp_path, drifts):
+    drift, per_degree = np.tile(drifts, 2), np.repeat([2.0, 6.0], len(drifts))
+    table = {"speed": 1.0, "drift": drift, "depth": 6 / per_degree, "Y": per_degree * drift}
+    result = yawcast.budget(
+        study(tmp_path, table, '{ name = "angle", affects = "drift", scope = "campaign", U95 = 0.1 }')
+    )
+    assert list(100 * result.table["U95"]) == pytest.approx(0.1 * per_degree, rel=0.01)
