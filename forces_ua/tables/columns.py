@@ -31,9 +31,14 @@ CONDITION_COLUMNS = (
 )
 # A motion may be given normalised instead. In a harmonic run these are amplitudes.
 PRIMED_COLUMNS = (
-    Column("v_prime", aliases=("v'",)),
-    Column("r_prime", aliases=("r'",)),
+    Column("v_prime", aliases=("v'", "vm'", "v/U", "v/V")),
+    Column("r_prime", aliases=("r'", "L/R", "Lpp/R", "rL/U", "rL/V")),
     Column("vdot_prime", aliases=("vdot'",)),
+)
+# A steady turn's radius, at midship and negative to port.
+ARM_COLUMNS = (
+    Column("radius", "m", aliases=("R [?]", "arm radius", "turning radius", "turn radius")),
+    Column("radius_over_L", aliases=("R/L", "R/Lpp")),
 )
 # What follows a channel's name: the order of the harmonic, and whether it is the sine.
 PARTS = {"": (0, False), "_mean": (0, False)} | {
@@ -43,27 +48,28 @@ PARTS = {"": (0, False), "_mean": (0, False)} | {
 }
 SPREADS = {"_sd": 1.0, "_U95": COVERAGE}  # and what may follow that, with its coverage factor
 
-TESTS = {
-    "static": "steady, static drift, static rudder, drift, rudder, oblique towing, drift and rudder, "
-    "static drift and rudder, rotating arm, circular motion, CMT",
-    "pure_sway": "sway",
-    "pure_yaw": "yaw",
-    "yaw_drift": "yaw and drift, yaw with drift, drift and yaw",
-}
+# A test's name is any string of these words. One of the first makes it steady, as in "steady yaw".
+_STEADY = "static|steady|stationary|rotating|arm|circle|circular|cmt|ott|oblique|radius"
+_OTHER = (
+    "drift|rudder|helm|angle|beta|delta|towing|towed|tow|motion|turning|turn|thrust|propeller|load|overload|"
+    "variation|resistance|self|propulsion|straight|line|speed|rate|bare|hull|test|run|and|with|combined"
+)
+_HARMONIC = "pure|dynamic|harmonic|pmm|yawing|yaw|swaying|sway"
+_WORD = re.compile(f"({_STEADY}|{_HARMONIC}|{_OTHER})(?:s(?!t|e|p|w))?")
 
 
-def _letters(text: str) -> str:
-    text = unicodedata.normalize("NFKC", text).lower()
-    return re.sub(r"[\W_]|test$", "", text.replace("&", "and").replace("+", "and"))
-
-
-_TEST_BY_LETTERS = {
-    _letters(name): test for test, others in TESTS.items() for name in (test, *others.split(", "))
-}
-
-
+@lru_cache(maxsize=256)
 def test_named(text: str) -> str | None:
-    return _TEST_BY_LETTERS.get(_letters(text))
+    """The kind of test that a tank's own name means, such as "Yaw & Drift" or "rudder_angle"."""
+    letters = re.sub(r"[\W\d_]", "", unicodedata.normalize("NFKC", text[:200]).lower())
+    if not letters or _WORD.sub("", letters):
+        return None
+    words = {word.replace("yawing", "yaw").replace("swaying", "sway") for word in _WORD.findall(letters)}
+    if words & set(_STEADY.split("|")) or not words & set(_HARMONIC.split("|")):
+        return "static"
+    if "yaw" in words and "sway" not in words:
+        return "yaw_drift" if "drift" in words else "pure_yaw"
+    return "pure_sway" if "sway" in words and "yaw" not in words else None
 
 
 @lru_cache(maxsize=8)
@@ -71,6 +77,7 @@ def run_columns(normalised: bool, waves: tuple[str, str]) -> tuple[Column, ...]:
     """`waves` are the tank's words for the sine and the cosine, such as "in" and "out"."""
     columns = [*(Column(name, "text") for name in ("run", "test", "file")), *SETTING_COLUMNS, *PRIMED_COLUMNS]
     columns += CONDITION_COLUMNS
+    columns += ARM_COLUMNS
     stated = '"no"' if normalised else '"L2" or "LT"'
     remedy = f"If the table is as its header says, state normalised = {stated} beside its file's name."
     for channel in CHANNELS:

@@ -5,10 +5,11 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from forces_ua.campaign import ANGLES, CHANNELS, CONDITIONS, Observation, Run
+from forces_ua.campaign import ANGLES, CHANNELS, CONDITIONS, TESTS, Observation, Run
 from forces_ua.errors import InputError, nearest
 from forces_ua.reading.description import quoted
-from forces_ua.tables.columns import PARTS, SETTING_COLUMNS, SPREADS, TESTS, test_named
+from forces_ua.tables.arm import with_yaw_rate
+from forces_ua.tables.columns import PARTS, SETTING_COLUMNS, SPREADS, test_named
 
 Cells = Mapping[str, Any]  # by column, in the files' units, without the blanks
 
@@ -27,6 +28,7 @@ def run_of(cells: Cells, where: str, law: str, length: float) -> Run:
             raise InputError(
                 f"{where}: found {name} = {cell:g}. If that marks an overload or a gap, leave the cell blank."
             )
+    cells = with_yaw_rate(cells, where, length)
     test = _test(cells, where)
     recorded = "file" in cells  # its record may then supply the speed and the oscillation
     if not ("speed" in cells or recorded):

@@ -102,7 +102,7 @@ def with_inertia(runs: Sequence[Run], ship: Ship) -> list[Run]:
 def _read(file: TableFile, conventions: Conventions) -> Table:
     known = run_columns(conventions.normalised != "no", conventions.waves)
     table = read_table(replace(file, most_rows=limits.RUNS), known)
-    if not table.columns.keys() & {"speed", "file"}:
+    if not (table.columns.keys() & {"speed", "file"} or table.columns.keys() >= {"radius", "yaw_rate"}):
         raise InputError(
             f"{table.name} has no column 'speed'.{_not_understood(table)} Say which it is, by header or "
             "position, with columns = { speed = ... }; or, if it never changes, constants = { speed = ... }."

@@ -1,0 +1,37 @@
+"""A steady turn's rate, however a rotating-arm or circular-motion table gives it."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from forces_ua.errors import InputError
+
+_AGREE = 0.05  # a table may round one of them
+_TIGHTEST = 0.1  # R/L
+
+
+def with_yaw_rate(cells: Mapping[str, Any], where: str, length: float) -> Mapping[str, Any]:
+    """With r = U/R for a radius, or U = rR if there is no speed. A turn is to port if either is negative."""
+    if not cells.keys() & {"radius", "radius_over_L"}:
+        return cells
+    radius = cells["radius"] if "radius" in cells else cells["radius_over_L"] * length
+    if abs(radius) < _TIGHTEST * length:
+        raise InputError(
+            f"{where}: found a radius of {radius:g} m; expected {_TIGHTEST:g} L or more. "
+            "Leave it blank in a straight run."
+        )
+    if "speed" in cells:
+        speed = cells["speed"]
+    elif "yaw_rate" in cells:
+        speed = abs(math.radians(cells["yaw_rate"]) * radius)
+    else:
+        raise InputError(f"{where}: found a radius, but no speed or yaw_rate to go with it.")
+    rate = math.degrees(speed / radius)
+    stated = cells.get("yaw_rate", math.degrees(cells.get("r_prime", length / radius) * speed / length))
+    if not math.isclose(abs(stated), abs(rate), rel_tol=_AGREE):
+        raise InputError(
+            f"{where}: speed over radius is {abs(rate):.4g}°/s, but the yaw rate is {abs(stated):.4g}°/s. "
+            "Check their units, or list one of them under `ignore`."
+        )
+    size = abs(cells.get("yaw_rate", rate))
+    return {**cells, "speed": speed, "yaw_rate": -size if min(stated, rate) < 0 else size}
