@@ -49,7 +49,7 @@ def test_wrong_names_get_a_suggestion(cli):
     assert "Did you mean 'kvlcc2'" in cli("new", "x", "--example", "kvlc2")[1]
     Path("study.toml.txt").touch()  # as Notepad names it
     assert "Did you mean 'study.toml.txt'" in cli("check", "study.toml")[1]
-    assert all("`yawcast calibrate`" in cli(command, "gauge")[1] for command in ("check", "run"))
+    assert "`yawcast calibrate`" in cli("run", "gauge")[1]
 
 
 def test_every_example_is_listed_and_can_be_copied(cli):

@@ -23,13 +23,13 @@ def write_calibration_page(path: Path, summary: Mapping[str, Any], plots: Sequen
         title=summary["title"],
         summary=summary,
         tables=tables,
-        figures=[(_drawn(plot), plot.caption) for plot in plots],
+        figures=[(drawn(plot), plot.caption) for plot in plots],
         shares=_shares(budgets) if budgets else None,
     )
 
 
 @styled
-def _drawn(plot: Plot) -> Figure:
+def drawn(plot: Plot) -> Figure:
     figure, ((axes,),) = panels(height=2.9)
     for i, line in enumerate(one for one in plot.series if not one.points):
         axes.plot(line.x, line.y, label=line.label, **series(i))

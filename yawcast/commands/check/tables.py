@@ -1,4 +1,4 @@
-"""What `yawcast check` understood, as lines and tables for the terminal."""
+"""What `yawcast check` understood, as lines and tables."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -7,6 +7,7 @@ from typing import Any
 
 from mathmodel.models.estimates import block_coefficient_of_mass
 from scenarios.froude import froude_number, time_scale
+from yawcast.commands.check.examined import Block
 from yawcast.inputs.toml.units import UNITS
 from yawcast.outputs.digits import plus_minus
 
@@ -14,7 +15,22 @@ Summary = Mapping[str, Any]
 Rows = list[tuple[str, ...]]
 
 _KNOT = 1852 / 3600
+_COLUMNS = ("Column", "Header", "Read as", "Stated unit", "Times")
 _FORCES = {"no": "in N and N·m", "L2": "over ½ρL²U²", "LT": "over ½ρLTU²"}
+
+
+def blocks(summary: Summary) -> Iterator[Block]:
+    yield Block("", ("Ship", "Value ± U95", "Unit"), ship(summary), 3)
+    yield Block(full_size(summary) + "\n")
+    for table in summary["tables"]:
+        yield Block(table_heading(table), _COLUMNS, columns(table), 4)
+    yield Block("", ("Test", "Runs", "Measured", "Settings"), runs(summary), 4)
+    yield Block("", ("Source", "Affects", "Scope", "U95"), sources(summary), 4)
+    yield Block("", ("Force model", "Kind", "Fitted", "Given or assumed", "Left out"), forms(summary), 5)
+    if summary["runs"]:
+        yield Block(campaign(summary))
+    if summary["manoeuvres"]:
+        yield Block(f"Manoeuvres, each to both sides: {', '.join(summary['manoeuvres'])}.")
 
 
 def ship(summary: Summary) -> Rows:

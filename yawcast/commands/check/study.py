@@ -1,0 +1,118 @@
+"""`yawcast check`: what was understood of a study and its tables."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from forces_ua.campaign import ANGLES, SETTINGS, TESTS, Run
+from forces_ua.errors import InputError, WarningText, warning_keys
+from forces_ua.quantity import COVERAGE
+from forces_ua.sources import Source
+from forces_ua.tables.checks import ship_warnings
+from mathmodel.fit.forms import Form
+from yawcast.commands.check import tables
+from yawcast.commands.check.examined import Examined
+from yawcast.inputs.calibration.loading import read_with_calibrations
+from yawcast.inputs.study.captive import Captive, Understood
+from yawcast.inputs.study.loading import load_study, study_command
+from yawcast.inputs.study.schema import Study
+from yawcast.outputs import writing
+
+
+def examine_study(path: Path) -> Examined:
+    """Where the files can be read but the model cannot be made, what was read often shows why."""
+    fault = None
+    if study_command(path) == "run":
+        try:
+            loaded = load_study(path)
+            return _examined(path, loaded.study, loaded.captive, loaded.forms, loaded.warnings)
+        except InputError as error:
+            fault = error
+    study, _, of_calibrations = read_with_calibrations(path, Study)
+    captive = study.captive.load(study.ship.nominal) if study.captive else None
+    warnings = [*of_calibrations, *ship_warnings(study.ship.nominal), *(captive.warnings if captive else ())]
+    return _examined(path, study, captive, (), warnings)._replace(fault=fault)
+
+
+def _examined(
+    path: Path, study: Study, captive: Captive | None, forms: Sequence[Form], warnings: Sequence[WarningText]
+) -> Examined:
+    def figures() -> Iterator[tuple[Any, str]]:
+        from yawcast.commands.check.figures import force_figures
+
+        yield from force_figures(captive.tables if captive else (), study.ship.nominal)
+
+    summary = _summary(path, study, captive, forms, warnings)
+    return Examined(summary, list(tables.blocks(summary)), figures)
+
+
+def _summary(
+    path: Path, study: Study, captive: Captive | None, forms: Sequence[Form], warnings: Sequence[WarningText]
+) -> dict[str, Any]:
+    runs = captive.campaign.layout.runs if captive else ()
+    kinds = {test: [run for run in runs if run.test == test] for test in TESTS}
+    summary = {
+        "ship": {
+            name: {"value": number.value, "U95": COVERAGE * number.sd}
+            for name, number in study.ship.quantities.items()
+        },
+        "tables": [_table(table) for table in (captive.tables if captive else ())],
+        "runs": {test: _runs(of_kind) for test, of_kind in kinds.items() if of_kind},
+        "sources": [_source(source) for source in (captive.sources if captive else ())],
+        "forms": {form.name: _form(form) for form in forms},
+        "manoeuvres": study.manoeuvres if forms else [],
+        **warning_keys(warnings),
+    }
+    return writing.plain(writing.header(study.title or path.stem) | summary)
+
+
+def _table(understood: Understood) -> dict[str, Any]:
+    table, conventions = understood.table, understood.conventions
+    found = sorted(table.found.items(), key=lambda item: item[1].position)
+    return {
+        "name": table.name,
+        "rows": len(understood.runs),
+        "from": table.lines[0],
+        "to": table.lines[-1],
+        "counted_in": table.line_word,
+        **{key: getattr(conventions, key) for key in ("normalised", "inertia", "rudder_positive", "law")},
+        "columns": {
+            name: {"position": one.position + 1, "header": one.header, "unit": one.unit, "factor": one.factor}
+            for name, one in found
+        },
+        "constants": {name: values[0] for name, values in table.columns.items() if name not in table.found},
+        "unused": table.unused,
+    }
+
+
+def _runs(runs: Sequence[Run]) -> dict[str, Any]:
+    """Ranges are in the files' units, with the rudder positive to starboard."""
+    settings = {name: np.array([getattr(run, name) for run in runs]) for name in SETTINGS}
+    settings = {name: np.degrees(x) if name in ANGLES else x for name, x in settings.items() if x.any()}
+    channels = [one.channel for run in runs for one in run.observations]
+    return {
+        "count": len(runs),
+        "observations": len(channels),
+        "channels": list(dict.fromkeys(channels)),
+        "ranges": {name: [values.min(), values.max()] for name, values in settings.items()},
+    }
+
+
+def _source(source: Source) -> dict[str, Any]:
+    """`U95` is None where each observation has its own."""
+    absolute = np.degrees(source.absolute) if source.affects in ANGLES else source.absolute
+    return {
+        "name": source.name,
+        "affects": source.affects,
+        "scope": source.scope,
+        "U95": None if np.ndim(absolute) else COVERAGE * absolute,
+        "U95_relative": COVERAGE * source.relative,
+    }
+
+
+def _form(form: Form) -> dict[str, Any]:
+    fitted = list(form.fit.names) if form.fit else []
+    others = [name for name in form.model.coefficients if name not in fitted]
+    return {"kind": form.model.kind, "fitted": fitted, "given": others, "left_out": form.left_out}
