@@ -81,7 +81,7 @@ def straight_course(experiment: Experiment, z: Array) -> dict[str, Any]:
     drawn = np.hstack(
         [found(sampled, values) for sampled, _, values in ensemble.ships(z[:, :STRAIGHT_SAMPLES])]
     )
-    nominal = np.sum([one.weight * found(one, one.at_nominal())[:, 0] for one in ensemble.models], axis=0)
+    nominal = np.sum([one.weight * found(*ensemble.adjusted(one))[:, 0] for one in ensemble.models], axis=0)
     entries: dict[str, Any] = {"samples": drawn.shape[1], "p_unstable": float(np.mean(~(drawn[0] > 0)))}
     names = ("stability_lever", "L"), ("neutral_rudder", "deg"), ("steady_speed", "U")
     for row, (name, unit) in enumerate(names):

@@ -15,7 +15,9 @@ from scipy import special
 from forces_ua.quantity import Array, Uncertain
 from mathmodel.fit.response import Curvature
 from mathmodel.models import estimates
-from mathmodel.models.model import ForceModel
+from mathmodel.models.borrowing import Ship, borrow
+from mathmodel.models.model import ForceModel, Values
+from mc.adjustments import Adjustment
 
 Rows = NDArray[np.intp]
 FORM, FIT = "model form", "fit"
@@ -27,7 +29,7 @@ class Input(NamedTuple):
     """One of the independent inputs that a result's variance is shared between."""
 
     name: str
-    kind: str  # "form", "ship", "coefficient", "source" or "fit"
+    kind: str  # "form", "ship", "coefficient", "source", "fit" or "adjustment"
     rows: Rows
 
 
@@ -80,7 +82,8 @@ class SampledModel:
         for name, (row, sd) in self.uncertain.items():
             values[name] = self.nominal[name] + sd * errors[row]
         if self.fitted:
-            change = self.linear @ errors + self.quadratic @ errors[self.squared] ** 2
+            own = errors[: self.linear.shape[1]]  # any further rows are the adjustments'
+            change = self.linear @ own + self.quadratic @ own[self.squared] ** 2
             values |= {name: self.nominal[name] + row for name, row in zip(self.fitted, change, strict=True)}
         if self.curvature:
             first_order = np.array([values[name] - self.nominal[name] for name in self.curvature.names])
@@ -127,6 +130,14 @@ class SampledModel:
         values = self.values(np.zeros((self.linear.shape[1], 1)))
         return {name: float(np.ravel(value)[0]) for name, value in values.items()}
 
+    def with_value(self, name: str, value: float) -> "SampledModel":
+        if name not in self.nominal:
+            return self
+        now, (factor, _) = self.at_nominal()[name], self.changes.get(name, (1.0, 0.0))
+        signed = name in SIGNED or name in self.model.coefficients
+        change = (factor, value - now) if signed else (factor * value / now, 0.0)
+        return replace(self, changes={**self.changes, name: change})
+
 
 @dataclass(frozen=True)
 class Ensemble:
@@ -134,24 +145,79 @@ class Ensemble:
     inputs: tuple[Input, ...]
     dimensions: int
     shrink: Array | None = None  # for each row, what its error is multiplied by
+    adjustments: tuple[tuple[Adjustment, slice], ...] = ()  # in their order, each with its rows
+    lender: SampledModel | None = None  # the MMG model whose adjustments the other kinds borrow
 
     def forms_of(self, z: Array) -> NDArray[np.int8]:
         edges = special.ndtri(np.minimum(np.cumsum([sampled.weight for sampled in self.models])[:-1], 1.0))
         return np.sum(z[0] >= edges[:, None], axis=0, dtype=np.int8)
 
-    def ships(self, z: Array) -> Iterator[tuple[SampledModel, Rows | slice, dict[str, Any]]]:
-        """Each form that is drawn, the columns that drew it, and their values."""
+    def drawn(self, z: Array) -> Iterator[tuple[SampledModel, Rows | slice, Array]]:
+        """Each form that is drawn, the columns that drew it, and their deviates."""
         forms = self.forms_of(z)
         for number, sampled in enumerate(self.models):
             columns = np.flatnonzero(forms == number)
             if len(columns) == len(forms):
-                yield sampled, slice(None), self._values(sampled, z)
+                yield sampled, slice(None), z
             elif len(columns):
-                yield sampled, columns, self._values(sampled, z.take(columns, axis=1))
+                yield sampled, columns, z.take(columns, axis=1)
 
-    def _values(self, sampled: SampledModel, z: Array) -> dict[str, Any]:
-        errors = sampled.errors(z)
-        return sampled.values(errors if self.shrink is None else errors * self.shrink[:, None])
+    def ships(self, z: Array) -> Iterator[tuple[SampledModel, Rows | slice, Values]]:
+        """Each form that is drawn, the columns that drew it, and their values: all after the adjustments."""
+        for sampled, place, own in self.drawn(z):
+            adjusted, values = self.adjusted(sampled, self.values(sampled, own), own)
+            yield adjusted, place, values
+
+    def values(self, sampled: SampledModel, z: Array) -> dict[str, Any]:
+        """Before the adjustments."""
+        return sampled.values(self._shrunk(sampled.errors(z)))
+
+    def adjusted(
+        self, sampled: SampledModel, values: Values | None = None, z: Array | None = None
+    ) -> tuple[SampledModel, Values]:
+        """The ship to simulate, from a form's values at these deviates; by default, the nominal one.
+
+        A polynomial that borrows gains terms, so the model to simulate is returned too.
+        """
+        values = sampled.at_nominal() if values is None else values
+        if not self.adjustments:
+            return sampled, values
+        z = np.zeros((self.dimensions, 1), np.float32) if z is None else z
+        if sampled.model.kind == "mmg":
+            return sampled, self._after_each_step(sampled.model, values, z)
+        assert (lender := self.lender)
+        coefficients = {*sampled.model.coefficients, *lender.model.coefficients}
+        before = self.values(lender, z) | {name: values[name] for name in values.keys() - coefficients}
+        after = self._after_each_step(lender.model, before, z)
+        model, values = borrow(Ship(sampled.model, values), Ship(lender.model, before), Ship(lender.model, after))
+        return replace(sampled, model=model), values
+
+    def _after_each_step(self, model: ForceModel, values: Values, z: Array) -> Values:
+        z = self._shrunk(z)
+        with np.errstate(all="ignore"):
+            for step, rows in self.adjustments:
+                values = {**values, **step(model, values, z[rows])}
+        return values
+
+    def _shrunk(self, errors: Array) -> Array:
+        return errors if self.shrink is None else errors * self.shrink[:, None]
+
+    def then(self, step: Adjustment) -> "Ensemble":
+        """With a further adjustment. Its rows come last, so every earlier row keeps its meaning."""
+        inputs, end = list(self.inputs), self.dimensions
+        for name, count in step.inputs.items():
+            inputs.append(Input(name, "adjustment", np.arange(end, end + count)))
+            end += count
+        adjustments = (*self.adjustments, (step, slice(self.dimensions, end)))
+        return replace(self, inputs=tuple(inputs), dimensions=end, adjustments=adjustments)
+
+    def with_lender(self) -> "Ensemble":
+        """Without the forms of no weight. The weightiest MMG model lends, even if it is one of those."""
+        lenders = [sampled for sampled in self.models if sampled.model.kind == "mmg"]
+        models = tuple(sampled for sampled in self.models if sampled.weight)
+        inputs = tuple(one for one in self.inputs if one.kind != "form" or len(models) > 1)
+        lender = max(lenders, key=lambda sampled: sampled.weight, default=None)
+        return replace(self, models=models, inputs=inputs, lender=lender)
 
     def only(self, sampled: SampledModel) -> "Ensemble":
         return replace(self, models=(replace(sampled, weight=1.0),))
@@ -169,12 +235,5 @@ class Ensemble:
 
     def with_value(self, name: str, value: float) -> "Ensemble":
         """The ensemble with another nominal value of one number. The fit stays that of the ship as tested."""
-        models = []
-        for sampled in self.models:
-            if name in sampled.nominal:
-                now, (factor, _) = sampled.at_nominal()[name], sampled.changes.get(name, (1.0, 0.0))
-                signed = name in SIGNED or name in sampled.model.coefficients
-                change = (factor, value - now) if signed else (factor * value / now, 0.0)
-                sampled = replace(sampled, changes={**sampled.changes, name: change})
-            models.append(sampled)
-        return replace(self, models=tuple(models))
+        models = tuple(sampled.with_value(name, value) for sampled in self.models)
+        return replace(self, models=models, lender=self.lender and self.lender.with_value(name, value))

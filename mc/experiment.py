@@ -43,14 +43,15 @@ class Experiment:
         return {**outcome.indices, **{name + STATUS: status for name, status in outcome.status.items()}}
 
     def outcomes(self, z: Array, accuracy: Accuracy = STANDARD, *, with_values: bool = False) -> Columns:
-        """`with_values` adds the drawn coefficients and ship properties, NaN in another form's samples."""
+        """`with_values` adds the drawn values, before any adjustment, and NaN in another form's samples."""
         count = z.shape[1]
         columns: Columns = {"form": self.ensemble.forms_of(z)}
         drawn = (
             [name for sampled in self.ensemble.models for name in self.drawn(sampled)] if with_values else []
         )
-        for sampled, place, values in self.ensemble.ships(z):
-            found = self.simulate(sampled, values, accuracy)
+        for sampled, place, own in self.ensemble.drawn(z):
+            values = self.ensemble.values(sampled, own)
+            found = self.simulate(*self.ensemble.adjusted(sampled, values, own), accuracy)
             if with_values:
                 found |= {
                     label: values[name].astype(np.float32) for label, name in self.drawn(sampled).items()
@@ -88,5 +89,5 @@ class Experiment:
     def nominal(self) -> dict[str, Columns]:
         """Each form's outcome with every error at zero."""
         return {
-            sampled.name: self.simulate(sampled, sampled.at_nominal()) for sampled in self.ensemble.models
+            sampled.name: self.simulate(*self.ensemble.adjusted(sampled)) for sampled in self.ensemble.models
         }

@@ -22,7 +22,8 @@ class Moved:
     def __call__(self, changes: Array) -> Array:
         nominal = self.sampled.at_nominal()
         values = {name: nominal[name] + row for name, row in zip(self.names, changes, strict=True)}
-        return self.experiment.matrix(self.experiment.simulate(self.sampled, {**nominal, **values}))
+        ship = self.experiment.ensemble.adjusted(self.sampled, {**nominal, **values})
+        return self.experiment.matrix(self.experiment.simulate(*ship))
 
     def singly(self, steps: Array) -> Array:
         """Each index's change (last axis) when one value (second) steps down or up (first)."""

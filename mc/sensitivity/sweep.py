@@ -1,6 +1,7 @@
 """Risk against one design value. Every value is simulated the same random numbers, so the curve is smooth."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -18,9 +19,11 @@ class Crossing(NamedTuple):
 
 def unmoved_forms(experiment: Experiment, name: str, values: Sequence[float]) -> list[str]:
     """The forms whose nominal indices are the same at every one of these values."""
-    found = [
-        experiment.with_ensemble(experiment.ensemble.with_value(name, value)).nominal() for value in values
-    ]
+    ensemble = experiment.ensemble
+    if not any(name in step.keys for step, _ in ensemble.adjustments):
+        # A polynomial would follow the rudder's area in what it borrows, but not in its own forces.
+        ensemble = replace(ensemble, adjustments=())
+    found = [experiment.with_ensemble(ensemble.with_value(name, value)).nominal() for value in values]
     indices = {form: np.hstack([experiment.matrix(nominal[form]) for nominal in found]) for form in found[0]}
     return [
         form

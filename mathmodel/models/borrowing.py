@@ -1,0 +1,107 @@
+"""Lending a change in an MMG ship to a polynomial or linear model of the same ship.
+
+The change in the MMG forces, over the motions of turns and zigzags, is fitted by least squares with one
+fixed set of terms. Those are added to the borrower's own, so its tracks, indices and stability all agree.
+"""
+
+from dataclasses import replace
+from functools import cache
+from types import SimpleNamespace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from forces_ua.quantity import Array
+from forces_ua.reduction import force_scale
+from mathmodel.models.linear import Linear
+from mathmodel.models.model import ForceModel, Values
+from mathmodel.models.polynomial import Polynomial
+from mathmodel.models.terms import parse_term
+
+_SURGE = "0 u uu vv vr rr vvvv dd udd uudd vd rd v r uv ur"
+_SIDEWAYS = "0 u v r vvv vvr vrr rrr uv ur d ud uud ddd uddd vvd rrd vrd vdd rdd vv vr rr"
+TERMS = {"X": _SURGE.split(), "Y": _SIDEWAYS.split(), "N": _SIDEWAYS.split()}
+_ADDED_MASSES = {"Xudot": "M11", "Yvdot": "M22", "Yrdot": "M23", "Nvdot": "M32", "Nrdot": "M33"}
+_LINEAR = {  # the linear model's name for a term, and the powers of L in its dimension beyond ½ρLT
+    **{"Yv": ("Yuv", 0), "Yr": ("Yur-m", 1), "Yd": ("Yuud", 0)},
+    **{"Nv": ("Nuv", 1), "Nr": ("Nur-mxG", 2), "Nd": ("Nuud", 1)},
+    **{"Yvdot": ("Yvdot-m", 1), "Yrdot": ("Yrdot-mxG", 2), "Nvdot": ("Nvdot-mxG", 2), "Nrdot": ("Nrdot-Iz", 3)},
+}
+_TAKEN = ("rudder_rate", "resistance")  # as they are: a NaN rate marks an impossible sample
+MOTIONS = 32  # to each side
+AT_ONCE = 2**15  # forces in one array: more would leave the processor's cache
+
+
+class Ship(NamedTuple):
+    model: ForceModel
+    values: Values
+
+
+def borrow(borrower: Ship, before: Ship, after: Ship) -> Ship:
+    """The borrower, changed as the MMG ship changes from `before` to `after`."""
+    model, values = borrower
+    # A polynomial's u′ counts from its own reference speed, which a sample's approach speed need not be.
+    speed = model.reference_speed / values["speed"] if isinstance(model, Polynomial) else 1.0
+    with np.errstate(all="ignore"):
+        change = _change_in_terms(before, after, speed)
+    assert isinstance(model, Polynomial | Linear)
+    change = {name: one * model.rudder_sign ** name.replace("dot", "").count("d") for name, one in change.items()}
+    unit = force_scale(values, "LT", "X", 1.0)
+    if isinstance(model, Polynomial):
+        own = {term: name for name, term in model.terms.items()}
+        unit = unit / force_scale(values, model.normalised, "X", 1.0)
+        added = {
+            name if name in _ADDED_MASSES else own.get(parse_term(name), name): one * unit
+            for name, one in change.items()
+        }
+        model = replace(model, coefficients=tuple(dict.fromkeys([*model.coefficients, *added])))
+    else:
+        added = {own: change[name] * unit * values["length"] ** n for name, (own, n) in _LINEAR.items()}
+    summed = {name: values.get(name, 0.0) + one for name, one in added.items()}
+    return Ship(model, {**values, **summed, **{name: after.values[name] for name in _TAKEN if name in values}})
+
+
+def _change_in_terms(before: Ship, after: Ship, speed: Any) -> dict[str, Any]:
+    """Over ½ρLTU², with the rudder positive to starboard."""
+    was, now = before.model.parameters(before.values), after.model.parameters(after.values)
+    samples = max(np.size(value) for value in (*before.values.values(), *after.values.values()))
+    motions, fits = _design()
+    change = np.empty((3, motions.shape[1], samples), np.float32)
+    step = max(AT_ONCE // samples, 1)
+    for first in range(0, motions.shape[1], step):
+        u, v, r, d = motions[:, first : first + step, None]
+        state = u * speed, v * speed, r * speed, d
+        forces = zip(_forces(after.model, now, *state), _forces(before.model, was, *state), strict=False)
+        for rows, (new, old) in zip(change, forces, strict=False):
+            rows[first : first + step] = (new - old) / speed**2
+    found = {name: getattr(was, mass) - getattr(now, mass) for name, mass in _ADDED_MASSES.items()}
+    for (force, terms), fit, rows in zip(TERMS.items(), fits, change, strict=True):
+        found |= {force + term: row for term, row in zip(terms, fit @ rows, strict=True)}
+    return found
+
+
+def _forces(model: ForceModel, c: SimpleNamespace, *state: Any) -> tuple[Any, ...]:
+    return model.forces(c, model.table, {}, *state)
+
+
+@cache
+def _design() -> tuple[Array, list[Array]]:
+    """Motions (rows u, v, r, δ), and for each force the matrix that turns its values there into terms."""
+    # Kronecker's sequence spreads points evenly, and needs no random numbers.
+    a, b, c, d = np.outer(np.sqrt([2, 3, 5, 7]), np.arange(1, MOTIONS + 1)) % 1
+    rate = 1.1 * a**1.5
+    drift = rate * 0.33 + (b - 0.5) * (0.1 + 0.25 * rate)
+    speed = 1 - rate * 0.6 * (0.35 + 0.75 * c) - 0.1 * c
+    rudder = 0.65 * (2 * d - 1)
+    # The straight course comes first, and outweighs the rest: a steady approach must stay steady.
+    rate, drift, rudder = (np.concatenate([[0], one, -one]) for one in (rate, drift, rudder))
+    speed = np.concatenate([[1], speed, speed])
+    weight = speed**2 / (0.2 + np.abs(rate))
+    weight[0] *= 100
+    u, v = speed * np.cos(drift), -speed * np.sin(drift)
+    factors = {"0": np.ones_like(u), "u": (u - 1) / speed, "v": v / speed, "r": rate, "d": rudder}
+    fits = []
+    for terms in TERMS.values():
+        basis = np.array([np.prod([factors[letter] for letter in term], axis=0) for term in terms]).T
+        fits.append((np.linalg.pinv(basis * weight[:, None]) * weight / speed**2).astype(np.float32))
+    return np.array([u, v, rate * speed, rudder], np.float32), fits

@@ -1,0 +1,149 @@
+"""The wind's load on a ship: by Blendermann's types, or from the user's own table.
+
+γ is the apparent wind's angle off the bow, positive with the wind on the port side. With q = ½ρ_air V²,
+X = q A_F C_X, Y = q A_L C_Y, N = q A_L L C_N about midship, and K = q (A_L²/L) C_K about the waterline.
+L is `length_overall`, or else `length`.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from forces_ua.errors import InputError
+from forces_ua.quantity import Array
+from mathmodel.models.model import Values
+
+AIR_DENSITY = 1.225  # kg/m³
+# A sample's values may hold a factor on each coefficient, with a nominal of 1. That on C_Y is on C_K too.
+FACTORS = ("wind_X_factor", "wind_Y_factor", "wind_N_factor")
+
+
+class Loads(NamedTuple):
+    X: Any
+    Y: Any
+    N: Any
+    K: Any
+
+
+class Windage(ABC):
+    @abstractmethod
+    def to_port(self, values: Values, angle: Any) -> Loads:
+        """C_X, C_Y, C_N and C_K with the wind on the port side, 0 to π off the bow."""
+
+    def coefficients(self, values: Values, angle: Any) -> Loads:
+        """At any γ from −π to π, with the sample's factors."""
+        X, Y, N, K = self.to_port(values, np.abs(angle))
+        (on_X, on_Y, on_N), side = (values.get(name, 1.0) for name in FACTORS), np.sign(angle)
+        return Loads(on_X * X, on_Y * side * Y, on_N * side * N, on_Y * side * K)
+
+    def loads(self, values: Values, u_air: Any, v_air: Any) -> Loads:
+        """In N and N·m, from the ship's velocity through the air in m/s. The still-air drag is included."""
+        X, Y, N, K = self.coefficients(values, -np.arctan2(v_air, u_air))
+        q, area, length = AIR_DENSITY / 2 * (u_air**2 + v_air**2), values["lateral_area"], overall(values)
+        return Loads(q * values["frontal_area"] * X, q * area * Y, q * area * length * N, q * area**2 / length * K)
+
+
+def overall(values: Values) -> Any:
+    return values.get("length_overall", values["length"])
+
+
+def _height_over_mean(values: Values) -> Any:
+    """The lateral centroid's height over A_L/L. It is a rectangle's, unless `centroid_height` is stated."""
+    if "centroid_height" not in values:
+        return 0.5
+    return values["centroid_height"] * overall(values) / values["lateral_area"]
+
+
+@dataclass(frozen=True)
+class Blendermann(Windage):
+    """Blendermann (1994), J Wind Eng Ind Aerodyn 51, 339, read at second hand."""
+
+    transverse: float  # C_t
+    bow: float  # C_l over A_F, in a head wind
+    stern: float
+    cross_force: float  # δ
+    rolling: float  # κ
+
+    def to_port(self, values: Values, angle: Any) -> Loads:
+        along = np.where(angle <= np.pi / 2, self.bow, self.stern)
+        ratio = along * values["frontal_area"] / (values["lateral_area"] * self.transverse)
+        D = 1 - self.cross_force / 2 * (1 - ratio) * np.sin(2 * angle) ** 2
+        Y = self.transverse * np.sin(angle) / D
+        lever = values.get("centroid_x", 0.0) / overall(values) - 0.18 * (angle - np.pi / 2)
+        return Loads(-along * np.cos(angle) / D, Y, lever * Y, self.rolling * _height_over_mean(values) * Y)
+
+
+TYPES = {
+    "car_carrier": Blendermann(0.95, 0.55, 0.60, 0.80, 1.2),
+    "cargo_ship_loaded": Blendermann(0.85, 0.65, 0.55, 0.40, 1.7),
+    "cargo_ship_containers_on_deck": Blendermann(0.85, 0.55, 0.50, 0.40, 1.4),
+    "container_ship_loaded": Blendermann(0.90, 0.55, 0.55, 0.40, 1.4),
+    "destroyer": Blendermann(0.85, 0.60, 0.65, 0.65, 1.1),
+    "ferry": Blendermann(0.90, 0.45, 0.50, 0.80, 1.1),
+    "fishing": Blendermann(0.95, 0.70, 0.70, 0.40, 1.1),
+    "lng_tanker": Blendermann(0.70, 0.60, 0.65, 0.50, 1.1),
+    "offshore_supply": Blendermann(0.90, 0.55, 0.80, 0.55, 1.2),
+    "passenger_liner": Blendermann(0.90, 0.40, 0.40, 0.80, 1.2),
+    "research": Blendermann(0.85, 0.55, 0.65, 0.60, 1.4),
+    "tanker_loaded": Blendermann(0.70, 0.90, 0.55, 0.40, 3.1),
+    "tanker_ballast": Blendermann(0.70, 0.75, 0.55, 0.40, 2.2),
+    "tender": Blendermann(0.85, 0.55, 0.55, 0.65, 1.1),
+}
+
+
+@dataclass(frozen=True)
+class WindTable(Windage):
+    """Coefficients for the wind on the port side, at rising angles from 0 to π, joined by straight lines."""
+
+    angles: tuple[float, ...]
+    X: tuple[float, ...]
+    Y: tuple[float, ...]
+    N: tuple[float, ...]
+    K: tuple[float, ...] = ()  # without it, the side force acts at the centroid
+
+    def to_port(self, values: Values, angle: Any) -> Loads:
+        X, Y, N = (np.interp(angle, self.angles, column) for column in (self.X, self.Y, self.N))
+        K = np.interp(angle, self.angles, self.K) if self.K else _height_over_mean(values) * Y
+        return Loads(X, Y, N, K)
+
+
+WIDEST_GAP = 45.0  # degrees between a table's rows
+
+
+def wind_table(degrees: Array, X: Array, Y: Array, N: Array, K: Array | None = None) -> WindTable:
+    """From rows for either side, or for both, which are averaged. The sign of C_Y shows which side it is."""
+    signed = (degrees + 180) % 360 - 180
+    angles, row = np.unique(np.abs(signed).round(6), return_inverse=True)
+    if angles[0] > 0 or angles[-1] < 180 or np.diff(angles).max() > WIDEST_GAP:
+        raise InputError(
+            f"found {len(angles)} angles from {angles[0]:g}° to {angles[-1]:g}° off the bow; expected degrees "
+            f"from 0 to 180, at most {WIDEST_GAP:g} apart."
+        )
+    side = np.sign(signed) * (np.abs(signed) < 180)
+    if np.any(side * Y * np.sign(np.sum(side * Y)) < -0.2 * np.abs(Y).max()):
+        raise InputError("CY must keep one sign with the wind on one side, and have the other on the other side.")
+    side = side * np.sign(np.sum(side * Y))
+
+    def folded(column: Array) -> Array:
+        return np.bincount(row, column) / np.bincount(row)
+
+    X, Y, N, K = folded(X), folded(side * Y), folded(side * N), None if K is None else folded(side * K)
+    if not X[0] < 0 < X[-1]:
+        raise InputError(
+            f"CX is {X[0]:g} at 0° and {X[-1]:g} at 180°. Expected 0° to be a head wind, and CX positive "
+            "forwards. If it is positive aft, state columns = { CX = { factor = -1 } }."
+        )
+    if not 0.2 < Y.max() < 2.5 or np.abs(N).max() > 0.5:
+        raise InputError(
+            f"CY reaches {Y.max():.3g} and CN {np.abs(N).max():.3g}; expected about 0.9 and 0.1, over the "
+            "wind's pressure times lateral_area, and times the length too for CN."
+        )
+    if np.sum(N * np.sin(np.radians(2 * angles))) < 0 or (K is not None and np.sum(K) < 0):
+        name, rule = ("CN", "turns the bow") if K is None or np.sum(K) >= 0 else ("CK", "heels the ship")
+        raise InputError(
+            f"{name} has the other sign than CY with the wind on the bow, although that wind {rule} to "
+            f"leeward. If it counts the other way, state columns = {{ {name} = {{ factor = -1 }} }}."
+        )
+    return WindTable(*(tuple(column.tolist()) for column in (np.radians(angles), X, Y, N, K) if column is not None))

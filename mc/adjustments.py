@@ -1,0 +1,62 @@
+"""Steps that take a sample from the ship as tested to the ship that is asked about.
+
+A step changes an MMG model's values. Another force model of the pool borrows what that does to the
+forces of the pool's MMG model, drawn at the same deviates.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+from scipy import special
+
+from forces_ua.quantity import Array
+from mathmodel.models import shallow
+from mathmodel.models.model import ForceModel, Values
+
+DEPTH_SCHEME = "shallow-water scheme"
+BEYOND_THE_FORMULAS = 1.1  # h/T. The factors carry on smoothly from 1.2 to here, and then run away
+
+
+class Adjustment(Protocol):
+    """Picklable, as it goes to the workers."""
+
+    @property
+    def inputs(self) -> Mapping[str, int]:
+        """The step's own uncertain inputs, as `rank` names them, and the rows of deviates of each."""
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        """The study's numbers that act through this step, and so on every force model."""
+
+    def __call__(self, model: ForceModel, values: Values, z: Array) -> Values:
+        """The values that change. `z` has the rows of `inputs`, standard normal; zero is the nominal."""
+
+
+@dataclass(frozen=True)
+class ToDepth:
+    """To `water_depth`, from `tested_depth` or else from deep water."""
+
+    inputs = {DEPTH_SCHEME: 1}
+    keys = ("water_depth", "tested_depth")
+
+    def __call__(self, model: ForceModel, values: Values, z: Array) -> Values:
+        # Uniform, with the mean and the variance of an even choice between the two schemes.
+        mix = 0.5 + 3**0.5 * (special.ndtr(z[0]) - 0.5)
+        depth, tested = values["water_depth"], values.get("tested_depth")
+        changed = shallow.at_depth(values, depth, mix, tested)
+        if "resistance" in values:
+            changed["resistance"] = values["resistance"] * (changed["R0"] / values["R0"])
+        least = depth if tested is None else np.minimum(depth, tested)
+        possible = (least > BEYOND_THE_FORMULAS * values["draft"]) | (depth == tested)
+        changed["rudder_rate"] = np.where(possible, values["rudder_rate"], np.nan)
+        return changed | at_the_same_speed(model, values, changed)
+
+
+def at_the_same_speed(model: ForceModel, values: Values, changed: Values) -> dict[str, Any]:
+    """A stated rps, moved in proportion to the self-propulsion point. Without one, each sample finds its own."""
+    if "rps" not in values:
+        return {}
+    free = {name: value for name, value in values.items() if name != "rps"}
+    return {"rps": values["rps"] * (model.parameters({**free, **changed}).nD / model.parameters(free).nD)}

@@ -1,0 +1,157 @@
+"""Which depth a study's coefficients belong to, which it asks about, and what lies between."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from forces_ua.errors import Advice, InputError, LikelyError, Limitation, WarningText
+from forces_ua.quantity import Uncertain
+from mathmodel.fit.forms import Form
+from mathmodel.models import shallow
+from mathmodel.models.model import Values
+from mc.adjustments import BEYOND_THE_FORMULAS, DEPTH_SCHEME
+from yawcast.inputs.study.captive import Captive
+from yawcast.inputs.study.schema import Study
+
+SAME = 0.01  # depths this near are one
+ROUNDING = 0.996  # a typed depth of 1.2 T may fall just short
+DEEP = 4.0  # h/T, from which IMO MSC.137(76) counts water as deep
+FAST = 0.6  # depth Froude number, from which waves and squat grow quickly
+GRAVITY = 9.80665
+
+
+class Depths(NamedTuple):
+    numbers: dict[str, Uncertain]  # `water_depth` and `tested_depth`, where they are not deep
+    corrected: bool  # whether the ensemble needs the step from one to the other
+    warnings: list[WarningText]
+
+
+def depths_of(study: Study, captive: Captive | None, forms: Sequence[Form]) -> Depths:
+    ship, tested = study.ship.nominal, _tested(study, captive, forms)
+    asked = study.environment.water_depth if study.environment else None
+    if not asked and tested:  # the prediction is for the depth of the tests, whatever exactly that was
+        asked = tested = Uncertain(tested.value)
+    if not asked:
+        return Depths({}, False, [])
+    if asked.value <= ship.get("draft", 0.0):
+        raise InputError(
+            f"found water_depth = {asked.value:g} m, and a draft of {ship['draft']:g} m. Expected the whole "
+            "depth in metres, not the clearance under the keel."
+        )
+    as_tested = bool(tested and abs(asked.value / tested.value - 1) <= SAME)
+    numbers = {"water_depth": asked}
+    if tested:
+        numbers["tested_depth"] = Uncertain(asked.value, tested.sd, tested.pdf, tested.dof) if as_tested else tested
+    obstacle = _obstacle(ship, forms, {name: one.value for name, one in numbers.items()})
+    if obstacle and not as_tested:
+        belong = f"a depth of {tested.value:g} m" if tested else "deep water"
+        raise InputError(
+            f"[environment] has water_depth = {asked.value:g}, and the coefficients belong to {belong}. They "
+            f"cannot be corrected, as {obstacle} If they were found at the study's depth, state water_depth "
+            "in [model] or [captive] too."
+        )
+    varies = any(one.sd for one in numbers.values())
+    warnings = list(_of_the_water(ship, asked.value))
+    if obstacle and varies:
+        warnings.append(Limitation(f"The uncertainty of water_depth is in no interval, as {obstacle}"))
+    elif varies or not as_tested:
+        warnings += _of_the_correction(ship, numbers, as_tested)
+    if tested and any(form.estimated for form in forms):
+        warnings.append(
+            Limitation(
+                "The design-stage estimates are for deep water, but are taken to belong to the stated "
+                "water_depth. To have them corrected, state the depth in [environment] alone."
+            )
+        )
+    return Depths(numbers, not obstacle, warnings)
+
+
+def _tested(study: Study, captive: Captive | None, forms: Sequence[Form]) -> Uncertain | None:
+    """The one depth that all the coefficients belong to; None if it is deep."""
+    of_model = study.model.water_depth if study.model else None
+    if not (study.captive and captive and any(form.fit for form in forms)):
+        return of_model
+    of_runs = study.captive.water_depth
+    column = [run.water_depth for run in captive.campaign.layout.runs if run.water_depth]
+    if column and max(column) > (1 + 2 * SAME) * min(column) and min(column) < DEEP * study.ship.nominal.get("draft", np.inf):
+        raise InputError(
+            f"the captive runs were made at depths from {min(column):g} to {max(column):g} m, and one force "
+            "model cannot be fitted to them all. Keep the runs of one depth, with the table's `lines`."
+        )
+    in_tables = float(np.median(column)) if column else None
+    if in_tables and of_runs and abs(in_tables / of_runs.value - 1) > 2 * SAME:
+        raise InputError(f"[captive] has water_depth = {of_runs.value:g}, but its tables have {in_tables:g} m.")
+    if in_tables and not of_runs and in_tables < DEEP * study.ship.nominal.get("draft", np.inf):
+        of_runs = Uncertain(in_tables)
+    given_alone = any(not form.fit for form in forms)
+    if of_model or (of_runs and given_alone):
+        if not (of_model and of_runs and abs(of_model.value / of_runs.value - 1) <= SAME):
+            model, runs = (f"{one.value:g} m" if one else "deep water" for one in (of_model, of_runs))
+            raise InputError(
+                f"[model]'s coefficients belong to {model}, and [captive]'s runs to {runs}. One study takes "
+                "one depth for both: state the same water_depth in each."
+            )
+    return of_runs
+
+
+def _obstacle(ship: Values, forms: Sequence[Form], depths: Mapping[str, float]) -> str:
+    """Why the coefficients cannot be taken from one depth to another; empty if they can."""
+    if not any(form.model.kind == "mmg" for form in forms):
+        return (
+            "only an MMG model has factors for depth, and the study has none. Other force models borrow from "
+            "one that is among `forms`, even with weight = 0."
+        )
+    if "beam" not in ship:
+        return "the factors need beam in [ship]."
+    return too_shallow(min(depths.values()), ship["draft"])
+
+
+def too_shallow(depth: float, draft: float) -> str:
+    if depth >= ROUNDING * shallow.SHALLOWEST * draft:
+        return ""
+    return (
+        f"h/T is {depth / draft:.2f}, and no correction is meant for less than {shallow.SHALLOWEST} "
+        f"({shallow.SHALLOWEST * draft:.4g} m here)."
+    )
+
+
+def _of_the_water(ship: Values, depth: float) -> Iterator[WarningText]:
+    ratio, scale = depth / ship.get("draft", np.inf), ship.get("scale", 1.0)
+    if scale > 5 and ratio > scale:
+        yield LikelyError(
+            f"water_depth is {ratio:.0f} times the draft. If {depth:g} m is the depth at full size, divide it "
+            "by scale: every number is at [ship]'s size."
+        )
+    if (froude := ship["speed"] / (GRAVITY * depth) ** 0.5) > FAST:
+        yield Limitation(
+            f"The depth Froude number is {froude:.2f}. Above {FAST}, waves and squat change the forces quickly "
+            "with speed, and no force model here follows that."
+        )
+
+
+def _of_the_correction(ship: Values, numbers: Mapping[str, Uncertain], as_tested: bool) -> Iterator[WarningText]:
+    depth, draft = numbers["water_depth"], ship["draft"]
+    if not as_tested:
+        start = f"h/T = {numbers['tested_depth'].value / draft:.2f}" if "tested_depth" in numbers else "deep water"
+        yield Limitation(
+            f"The coefficients are corrected from {start} to h/T = {depth.value / draft:.2f} by empirical "
+            f"factors. The spread between two schemes is in the intervals ('{DEPTH_SCHEME}'), but not the "
+            "error that they share. Captive tests at this depth would be surer."
+        )
+    if depth.value > DEEP * draft and "tested_depth" not in numbers:
+        yield Advice(
+            f"IMO counts h/T above {DEEP:g} as deep water, where the correction is more uncertain than large. "
+            "Leave water_depth out for the deep-water result."
+        )
+    if depth.sd and too_shallow(depth.value - 2 * depth.sd, draft):
+        yield Limitation(
+            f"Some samples of water_depth lie under h/T = {shallow.SHALLOWEST}, where the factors are "
+            f"extrapolated. Any under {BEYOND_THE_FORMULAS} count as failed."
+        )
+    factors = [shallow.taimuri(ship, one.value) for one in numbers.values()]
+    if erratic := [name for name in factors[0] if not all(one[name] > 0 for one in factors)]:
+        yield Limitation(
+            f"In Taimuri's scheme the factor on {', '.join(erratic)} is not positive for this hull and depth. "
+            "Ankudinov's is taken there, so the two schemes differ less than they might."
+        )
