@@ -55,7 +55,7 @@ class ToDepth:
 
 
 def at_the_same_speed(model: ForceModel, values: Values, changed: Values) -> dict[str, Any]:
-    """A stated rps, moved in proportion to the self-propulsion point. Without one, each sample finds its own."""
+    """A stated rps, moved in proportion to the self-propulsion point. Without one, it is found anyway."""
     if "rps" not in values:
         return {}
     free = {name: value for name, value in values.items() if name != "rps"}

@@ -89,7 +89,7 @@ def _add_number(plan: _Plan, form: Form, name: str, kind: str, quantity: Uncerta
     if (key := _key(name, quantity)) not in plan.row_of:
         label = f"{form.name}.{name}" if any(one.name == name for one in plan.inputs) else name
         plan.row_of[key] = int(plan.add(label, kind, 1, quantity)[0])
-    if form.fit:
+    if form.fit and name in form.fit.values:  # the water and the wind come after the fit
         plan.respond(form, plan.row_of[key], response.to_value(form.fit, name, quantity))
 
 

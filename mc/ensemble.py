@@ -21,7 +21,8 @@ from mc.adjustments import Adjustment
 
 Rows = NDArray[np.intp]
 FORM, FIT = "model form", "fit"
-SIGNED = ("x_g", "y_g")  # every other property of a ship is positive
+# Every other property of a ship is positive. A draw of a negative speed only turns the wind or current round.
+SIGNED = ("x_g", "y_g", "centroid_x", "wind_from", "wind_speed", "current_to", "current_speed")
 CHI_GRID = np.linspace(-6.5, 6.5, 261)
 
 
@@ -189,7 +190,9 @@ class Ensemble:
         coefficients = {*sampled.model.coefficients, *lender.model.coefficients}
         before = self.values(lender, z) | {name: values[name] for name in values.keys() - coefficients}
         after = self._after_each_step(lender.model, before, z)
-        model, values = borrow(Ship(sampled.model, values), Ship(lender.model, before), Ship(lender.model, after))
+        model, values = borrow(
+            Ship(sampled.model, values), Ship(lender.model, before), Ship(lender.model, after)
+        )
         return replace(sampled, model=model), values
 
     def _after_each_step(self, model: ForceModel, values: Values, z: Array) -> Values:

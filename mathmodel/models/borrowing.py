@@ -25,7 +25,12 @@ _ADDED_MASSES = {"Xudot": "M11", "Yvdot": "M22", "Yrdot": "M23", "Nvdot": "M32",
 _LINEAR = {  # the linear model's name for a term, and the powers of L in its dimension beyond ½ρLT
     **{"Yv": ("Yuv", 0), "Yr": ("Yur-m", 1), "Yd": ("Yuud", 0)},
     **{"Nv": ("Nuv", 1), "Nr": ("Nur-mxG", 2), "Nd": ("Nuud", 1)},
-    **{"Yvdot": ("Yvdot-m", 1), "Yrdot": ("Yrdot-mxG", 2), "Nvdot": ("Nvdot-mxG", 2), "Nrdot": ("Nrdot-Iz", 3)},
+    **{
+        "Yvdot": ("Yvdot-m", 1),
+        "Yrdot": ("Yrdot-mxG", 2),
+        "Nvdot": ("Nvdot-mxG", 2),
+        "Nrdot": ("Nrdot-Iz", 3),
+    },
 }
 _TAKEN = ("rudder_rate", "resistance")  # as they are: a NaN rate marks an impossible sample
 MOTIONS = 32  # to each side
@@ -45,7 +50,9 @@ def borrow(borrower: Ship, before: Ship, after: Ship) -> Ship:
     with np.errstate(all="ignore"):
         change = _change_in_terms(before, after, speed)
     assert isinstance(model, Polynomial | Linear)
-    change = {name: one * model.rudder_sign ** name.replace("dot", "").count("d") for name, one in change.items()}
+    change = {
+        name: one * model.rudder_sign ** name.replace("dot", "").count("d") for name, one in change.items()
+    }
     unit = force_scale(values, "LT", "X", 1.0)
     if isinstance(model, Polynomial):
         own = {term: name for name, term in model.terms.items()}
@@ -58,7 +65,9 @@ def borrow(borrower: Ship, before: Ship, after: Ship) -> Ship:
     else:
         added = {own: change[name] * unit * values["length"] ** n for name, (own, n) in _LINEAR.items()}
     summed = {name: values.get(name, 0.0) + one for name, one in added.items()}
-    return Ship(model, {**values, **summed, **{name: after.values[name] for name in _TAKEN if name in values}})
+    return Ship(
+        model, {**values, **summed, **{name: after.values[name] for name in _TAKEN if name in values}}
+    )
 
 
 def _change_in_terms(before: Ship, after: Ship, speed: Any) -> dict[str, Any]:
@@ -94,8 +103,8 @@ def _design() -> tuple[Array, list[Array]]:
     speed = 1 - rate * 0.6 * (0.35 + 0.75 * c) - 0.1 * c
     rudder = 0.65 * (2 * d - 1)
     # The straight course comes first, and outweighs the rest: a steady approach must stay steady.
-    rate, drift, rudder = (np.concatenate([[0], one, -one]) for one in (rate, drift, rudder))
-    speed = np.concatenate([[1], speed, speed])
+    rate, drift, rudder = (np.r_[0, one, -one] for one in (rate, drift, rudder))
+    speed = np.r_[1, speed, speed]
     weight = speed**2 / (0.2 + np.abs(rate))
     weight[0] *= 100
     u, v = speed * np.cos(drift), -speed * np.sin(drift)

@@ -27,7 +27,13 @@ def ankudinov(ship: Values, depth: Any) -> Factors:
     def G(p: float, q: float) -> Any:
         return K0 + p * K1 * b + q * K2 * b**2
 
-    gv, gnr, fyr, fnr, fnv = G(2 / 3, 8 / 15), G(8 / 15, 40 / 105), G(2 / 5, 24 / 105), G(1 / 2, 1 / 3), G(1, 1)
+    gv, gnr, fyr, fnr, fnv = (
+        G(2 / 3, 8 / 15),
+        G(8 / 15, 40 / 105),
+        G(2 / 5, 24 / 105),
+        G(1 / 2, 1 / 3),
+        G(1, 1),
+    )
     fyv = 1.5 * fnr - 0.5
     return {
         "m_y": gv,
@@ -77,7 +83,9 @@ def at_depth(values: Values, depth: Any, mix: Any, tested_depth: Any = None) -> 
         factors = {name: factors[name] / one for name, one in ankudinov(values, tested_depth).items()}
         for name, one in taimuri(values, tested_depth).items():
             usable[name], others[name] = usable[name] & (one > 0), others[name] / one
-    for name, other in others.items():
-        factors[name] = factors[name] + mix * (other - factors[name]) * usable[name]
+    for name in others:
+        own, other = factors[name], np.where(usable[name], others[name], factors[name])
+        # A mix beyond either scheme must not turn a coefficient's sign.
+        factors[name] = np.maximum(own + mix * (other - own), 0.5 * np.minimum(own, other))
     changed = {name: values[name] * factor for name, factor in factors.items()}
     return changed | {"t_P": 1 - (1 - values["t_P"]) * factors["t_P"]}

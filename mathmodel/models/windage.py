@@ -42,7 +42,9 @@ class Windage(ABC):
         """In N and N·m, from the ship's velocity through the air in m/s. The still-air drag is included."""
         X, Y, N, K = self.coefficients(values, -np.arctan2(v_air, u_air))
         q, area, length = AIR_DENSITY / 2 * (u_air**2 + v_air**2), values["lateral_area"], overall(values)
-        return Loads(q * values["frontal_area"] * X, q * area * Y, q * area * length * N, q * area**2 / length * K)
+        return Loads(
+            q * values["frontal_area"] * X, q * area * Y, q * area * length * N, q * area**2 / length * K
+        )
 
 
 def overall(values: Values) -> Any:
@@ -118,12 +120,14 @@ def wind_table(degrees: Array, X: Array, Y: Array, N: Array, K: Array | None = N
     angles, row = np.unique(np.abs(signed).round(6), return_inverse=True)
     if angles[0] > 0 or angles[-1] < 180 or np.diff(angles).max() > WIDEST_GAP:
         raise InputError(
-            f"found {len(angles)} angles from {angles[0]:g}° to {angles[-1]:g}° off the bow; expected degrees "
-            f"from 0 to 180, at most {WIDEST_GAP:g} apart."
+            f"found {len(angles)} angles from {angles[0]:g}° to {angles[-1]:g}° off the bow; expected "
+            f"degrees from 0 to 180, at most {WIDEST_GAP:g} apart."
         )
     side = np.sign(signed) * (np.abs(signed) < 180)
     if np.any(side * Y * np.sign(np.sum(side * Y)) < -0.2 * np.abs(Y).max()):
-        raise InputError("CY must keep one sign with the wind on one side, and have the other on the other side.")
+        raise InputError(
+            "CY must keep one sign with the wind on one side, and have the other on the other side."
+        )
     side = side * np.sign(np.sum(side * Y))
 
     def folded(column: Array) -> Array:
@@ -146,4 +150,6 @@ def wind_table(degrees: Array, X: Array, Y: Array, N: Array, K: Array | None = N
             f"{name} has the other sign than CY with the wind on the bow, although that wind {rule} to "
             f"leeward. If it counts the other way, state columns = {{ {name} = {{ factor = -1 }} }}."
         )
-    return WindTable(*(tuple(column.tolist()) for column in (np.radians(angles), X, Y, N, K) if column is not None))
+    return WindTable(
+        *(tuple(column.tolist()) for column in (np.radians(angles), X, Y, N, K) if column is not None)
+    )

@@ -152,6 +152,17 @@ def assumptions(loaded: LoadedStudy) -> list[str]:
             "The propeller rate is constant"
             + ("." if study.ship.rps else ", at each sample's own self-propulsion point.")
         )
+    ensemble = loaded.experiment.ensemble
+    if ensemble.adjustments and study.ship.rps:
+        found.append(
+            "rps belongs to the ship as tested. It moves in proportion to the self-propulsion point, so "
+            "that the approach keeps its speed."
+        )
+    if ensemble.adjustments and ensemble.lender and any(one.model.kind != "mmg" for one in ensemble.models):
+        found.append(
+            f"What only an MMG model knows, the other force models borrow from '{ensemble.lender.name}': the "
+            "change in its forces is added to theirs. The coefficients are listed as tested."
+        )
     if fitted and loaded.captive and not loaded.captive.sources:
         found.append(
             "No error source is stated, so an error shared by all runs, such as a gauge's calibration, is "

@@ -10,6 +10,7 @@ import numpy as np
 
 from forces_ua.errors import Advice, InputError, Limitation, WarningText, nearest, warning_keys
 from mc import risk as risks
+from mc.adjustments import ToDepth
 from mc.checks import straight_course
 from mc.ensemble import SIGNED
 from mc.experiment import STATUS
@@ -20,6 +21,8 @@ from mc.sorting import finished
 from mc.statistics import statistics_of
 from scenarios.manoeuvres import unit_of
 from yawcast.commands.computing import fixed_count, whole, workers_for
+from yawcast.inputs.study.depth import too_shallow
+from yawcast.inputs.study.environment import EnvironmentSection
 from yawcast.inputs.study.loading import LoadedStudy, load_study
 from yawcast.inputs.toml.units import UNITS
 from yawcast.outputs import writing
@@ -49,7 +52,7 @@ def sweep(
 
     `meets` holds the values at which the chance of failing `criterion` passes `risk`.
     """
-    loaded = load_study(study)
+    loaded = load_study(study, vary)
     values, settings, experiment = (
         sorted(set(map(float, values))),
         loaded.study.monte_carlo,
@@ -140,12 +143,22 @@ def _check(loaded: LoadedStudy, vary: str, values: Sequence[float], risk: float,
             )
     if vary in loaded.ship and vary not in SIGNED and values[0] <= 0:
         raise InputError(f"found {vary} = {values[0]:g}; expected more than zero.")
+    if vary in ("wind_speed", "current_speed") and values[0] < 0:
+        raise InputError(f"found {vary} = {values[0]:g}; expected zero or more.")
+    if vary in ("water_depth", "draft") and any(
+        isinstance(step, ToDepth) for step, _ in loaded.experiment.ensemble.adjustments
+    ):
+        for ship in (loaded.nominal | {vary: value} for value in values):
+            if reason := too_shallow(ship["water_depth"], ship["draft"]):
+                raise InputError(f"At {vary} = {ship[vary]:g}, {reason}")
 
 
 def _no_dependence(loaded: LoadedStudy, vary: str, forms: Sequence[str]) -> InputError:
     known = [name for sampled in loaded.experiment.ensemble.models for name in sampled.nominal]
     remedy = "For the rudder's or propeller's size use an MMG model, and for the hull's, estimate = true."
-    if vary not in known and vary not in type(loaded.study.ship).model_fields:
+    if vary not in known and vary in EnvironmentSection.model_fields:
+        remedy = "State a value in [environment], for the sweep to replace."
+    elif vary not in known and vary not in type(loaded.study.ship).model_fields:
         remedy = nearest(vary, known)
     elif vary not in known:
         remedy = f"[ship] does not state it. {remedy}"
@@ -156,7 +169,8 @@ def _no_dependence(loaded: LoadedStudy, vary: str, forms: Sequence[str]) -> Inpu
 
 def _warnings(loaded: LoadedStudy, result: dict[str, Any]) -> Iterator[WarningText]:
     vary = result["vary"]
-    if vary in loaded.ship and not all(sampled.estimated for sampled in loaded.experiment.ensemble.models):
+    of_the_ship = vary in loaded.ship and vary not in EnvironmentSection.model_fields
+    if of_the_ship and not all(sampled.estimated for sampled in loaded.experiment.ensemble.models):
         yield Limitation(
             f"The coefficients keep their values as {vary} changes. That holds only near the ship that they "
             "were found for."

@@ -19,6 +19,7 @@ from yawcast.inputs.study.records import RecordsSection
 from yawcast.inputs.study.sources import SourceSection, load_sources
 from yawcast.inputs.toml.document import Section
 from yawcast.inputs.toml.files import FileSection
+from yawcast.inputs.toml.numbers import Positive
 from yawcast.inputs.toml.paths import find_file
 
 Normalised = Literal["L2", "LT", "no"]
@@ -74,6 +75,7 @@ class CaptiveSection(Section):
     open_water: FileSection | None = None
     resistance: FileSection | None = None
     rudder_gauge: Literal["whole", "part"] | None = None
+    water_depth: Positive | None = None
     _folder: Path | None = PrivateAttr(None)  # the study's
 
     @model_validator(mode="after")

@@ -27,7 +27,7 @@ class Depths(NamedTuple):
     warnings: list[WarningText]
 
 
-def depths_of(study: Study, captive: Captive | None, forms: Sequence[Form]) -> Depths:
+def depths_of(study: Study, captive: Captive | None, forms: Sequence[Form], swept: bool) -> Depths:
     ship, tested = study.ship.nominal, _tested(study, captive, forms)
     asked = study.environment.water_depth if study.environment else None
     if not asked and tested:  # the prediction is for the depth of the tests, whatever exactly that was
@@ -42,8 +42,12 @@ def depths_of(study: Study, captive: Captive | None, forms: Sequence[Form]) -> D
     as_tested = bool(tested and abs(asked.value / tested.value - 1) <= SAME)
     numbers = {"water_depth": asked}
     if tested:
-        numbers["tested_depth"] = Uncertain(asked.value, tested.sd, tested.pdf, tested.dof) if as_tested else tested
+        numbers["tested_depth"] = (
+            Uncertain(asked.value, tested.sd, tested.pdf, tested.dof) if as_tested else tested
+        )
     obstacle = _obstacle(ship, forms, {name: one.value for name, one in numbers.items()})
+    if obstacle and swept:
+        raise InputError(f"water_depth cannot be swept, as {obstacle}")
     if obstacle and not as_tested:
         belong = f"a depth of {tested.value:g} m" if tested else "deep water"
         raise InputError(
@@ -51,12 +55,12 @@ def depths_of(study: Study, captive: Captive | None, forms: Sequence[Form]) -> D
             f"cannot be corrected, as {obstacle} If they were found at the study's depth, state water_depth "
             "in [model] or [captive] too."
         )
-    varies = any(one.sd for one in numbers.values())
+    varies = swept or any(one.sd for one in numbers.values())
     warnings = list(_of_the_water(ship, asked.value))
     if obstacle and varies:
         warnings.append(Limitation(f"The uncertainty of water_depth is in no interval, as {obstacle}"))
     elif varies or not as_tested:
-        warnings += _of_the_correction(ship, numbers, as_tested)
+        warnings += _of_the_correction(ship, numbers, as_tested, swept)
     if tested and any(form.estimated for form in forms):
         warnings.append(
             Limitation(
@@ -64,7 +68,7 @@ def depths_of(study: Study, captive: Captive | None, forms: Sequence[Form]) -> D
                 "water_depth. To have them corrected, state the depth in [environment] alone."
             )
         )
-    return Depths(numbers, not obstacle, warnings)
+    return Depths(numbers, not obstacle and (varies or not as_tested), warnings)
 
 
 def _tested(study: Study, captive: Captive | None, forms: Sequence[Form]) -> Uncertain | None:
@@ -72,27 +76,31 @@ def _tested(study: Study, captive: Captive | None, forms: Sequence[Form]) -> Unc
     of_model = study.model.water_depth if study.model else None
     if not (study.captive and captive and any(form.fit for form in forms)):
         return of_model
-    of_runs = study.captive.water_depth
+    of_runs = _of_the_runs(study.captive.water_depth, captive, study.ship.nominal.get("draft", np.inf))
+    both_count = of_model or (of_runs and not all(form.fit for form in forms))
+    if both_count and not (of_model and of_runs and abs(of_model.value / of_runs.value - 1) <= SAME):
+        model, runs = (f"{one.value:g} m" if one else "deep water" for one in (of_model, of_runs))
+        raise InputError(
+            f"[model]'s coefficients belong to {model}, and [captive]'s runs to {runs}. One study takes "
+            "one depth for both: state the same water_depth in each."
+        )
+    return of_runs
+
+
+def _of_the_runs(stated: Uncertain | None, captive: Captive, draft: float) -> Uncertain | None:
+    """As stated; or else as in the tables' column, unless that is deep."""
     column = [run.water_depth for run in captive.campaign.layout.runs if run.water_depth]
-    if column and max(column) > (1 + 2 * SAME) * min(column) and min(column) < DEEP * study.ship.nominal.get("draft", np.inf):
+    if not column or (not stated and min(column) > DEEP * draft):
+        return stated
+    if max(column) > (1 + 2 * SAME) * min(column):
         raise InputError(
             f"the captive runs were made at depths from {min(column):g} to {max(column):g} m, and one force "
             "model cannot be fitted to them all. Keep the runs of one depth, with the table's `lines`."
         )
-    in_tables = float(np.median(column)) if column else None
-    if in_tables and of_runs and abs(in_tables / of_runs.value - 1) > 2 * SAME:
-        raise InputError(f"[captive] has water_depth = {of_runs.value:g}, but its tables have {in_tables:g} m.")
-    if in_tables and not of_runs and in_tables < DEEP * study.ship.nominal.get("draft", np.inf):
-        of_runs = Uncertain(in_tables)
-    given_alone = any(not form.fit for form in forms)
-    if of_model or (of_runs and given_alone):
-        if not (of_model and of_runs and abs(of_model.value / of_runs.value - 1) <= SAME):
-            model, runs = (f"{one.value:g} m" if one else "deep water" for one in (of_model, of_runs))
-            raise InputError(
-                f"[model]'s coefficients belong to {model}, and [captive]'s runs to {runs}. One study takes "
-                "one depth for both: state the same water_depth in each."
-            )
-    return of_runs
+    found = float(np.median(column))
+    if stated and abs(found / stated.value - 1) > 2 * SAME:
+        raise InputError(f"[captive] has water_depth = {stated.value:g}, but its tables have {found:g} m.")
+    return stated or Uncertain(found)
 
 
 def _obstacle(ship: Values, forms: Sequence[Form], depths: Mapping[str, float]) -> str:
@@ -120,29 +128,36 @@ def _of_the_water(ship: Values, depth: float) -> Iterator[WarningText]:
     ratio, scale = depth / ship.get("draft", np.inf), ship.get("scale", 1.0)
     if scale > 5 and ratio > scale:
         yield LikelyError(
-            f"water_depth is {ratio:.0f} times the draft. If {depth:g} m is the depth at full size, divide it "
-            "by scale: every number is at [ship]'s size."
+            f"water_depth is {ratio:.0f} times the draft. If {depth:g} m is the depth at full size, divide "
+            "it by scale: every number is at [ship]'s size."
         )
     if (froude := ship["speed"] / (GRAVITY * depth) ** 0.5) > FAST:
         yield Limitation(
-            f"The depth Froude number is {froude:.2f}. Above {FAST}, waves and squat change the forces quickly "
-            "with speed, and no force model here follows that."
+            f"The depth Froude number is {froude:.2f}. Above {FAST}, waves and squat change the forces "
+            "quickly with speed, and no force model here follows that."
         )
 
 
-def _of_the_correction(ship: Values, numbers: Mapping[str, Uncertain], as_tested: bool) -> Iterator[WarningText]:
+def _of_the_correction(
+    ship: Values, numbers: Mapping[str, Uncertain], as_tested: bool, swept: bool
+) -> Iterator[WarningText]:
     depth, draft = numbers["water_depth"], ship["draft"]
-    if not as_tested:
-        start = f"h/T = {numbers['tested_depth'].value / draft:.2f}" if "tested_depth" in numbers else "deep water"
+    if swept or not as_tested:
+        end = "each depth" if swept else f"h/T = {depth.value / draft:.2f}"
+        start = (
+            f"h/T = {numbers['tested_depth'].value / draft:.2f}"
+            if "tested_depth" in numbers
+            else "deep water"
+        )
         yield Limitation(
-            f"The coefficients are corrected from {start} to h/T = {depth.value / draft:.2f} by empirical "
+            f"The coefficients are corrected from {start} to {end} by empirical "
             f"factors. The spread between two schemes is in the intervals ('{DEPTH_SCHEME}'), but not the "
             "error that they share. Captive tests at this depth would be surer."
         )
     if depth.value > DEEP * draft and "tested_depth" not in numbers:
         yield Advice(
-            f"IMO counts h/T above {DEEP:g} as deep water, where the correction is more uncertain than large. "
-            "Leave water_depth out for the deep-water result."
+            f"IMO counts h/T above {DEEP:g} as deep water, where the correction is more uncertain than "
+            "large. Leave water_depth out for the deep-water result."
         )
     if depth.sd and too_shallow(depth.value - 2 * depth.sd, draft):
         yield Limitation(
@@ -152,6 +167,6 @@ def _of_the_correction(ship: Values, numbers: Mapping[str, Uncertain], as_tested
     factors = [shallow.taimuri(ship, one.value) for one in numbers.values()]
     if erratic := [name for name in factors[0] if not all(one[name] > 0 for one in factors)]:
         yield Limitation(
-            f"In Taimuri's scheme the factor on {', '.join(erratic)} is not positive for this hull and depth. "
-            "Ankudinov's is taken there, so the two schemes differ less than they might."
+            f"In Taimuri's scheme the factor on {', '.join(erratic)} is not positive for this hull and "
+            "depth. Ankudinov's is taken there, so the two schemes differ less than they might."
         )

@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from pathlib import Path
 
 from forces_ua.errors import Advice, InputError, LikelyError, Limitation, WarningText, nearest
@@ -10,7 +11,9 @@ from forces_ua.quantity import Uncertain
 from forces_ua.tables import checks
 from mathmodel.fit.diagnostics import Choice, choose
 from mathmodel.fit.forms import Form
+from mc.adjustments import Adjustment, ToDepth
 from mc.assembly import assemble, without_correlations
+from mc.ensemble import Ensemble
 from mc.experiment import Experiment
 from mc.parallel.workers import one_blas_thread
 from scenarios import imo
@@ -18,6 +21,7 @@ from scenarios.manoeuvres import Manoeuvre, parse_manoeuvre, unit_of
 from yawcast.inputs.calibration.loading import read_with_calibrations
 from yawcast.inputs.locating import command_for, locate
 from yawcast.inputs.study.captive import Captive
+from yawcast.inputs.study.depth import depths_of
 from yawcast.inputs.study.forms import forms_of
 from yawcast.inputs.study.schema import Study
 from yawcast.inputs.toml.document import read_toml
@@ -65,7 +69,8 @@ def study_command(path: Path) -> str:
     return command
 
 
-def load_study(name: str | Path) -> LoadedStudy:
+def load_study(name: str | Path, swept: str = "") -> LoadedStudy:
+    """`swept` names a number that will be given other values."""
     path = locate(name)
     study_command(path)
     study, files, of_calibrations = read_with_calibrations(path, Study)
@@ -82,7 +87,9 @@ def load_study(name: str | Path) -> LoadedStudy:
         try:
             forms = forms_of(study, ship, captive)
             choice = choose(forms)
-            experiment = _experiment(study, ship, forms, choice)
+            depths = depths_of(study, captive, forms, swept == "water_depth")
+            ship |= depths.numbers
+            experiment = _experiment(study, ship, forms, choice, [ToDepth()] * depths.corrected)
             limits = tuple(_limits(study, experiment.indices))
         except InputError as error:
             raise InputError("\nAlso: ".join([f"{path}: {error}", *suspects[:3]])) from None
@@ -92,6 +99,7 @@ def load_study(name: str | Path) -> LoadedStudy:
         *suspects,
         *_of_forms(forms),
         *choice.warnings,
+        *depths.warnings,
         *_of_settings(study, forms),
     ]
     read = tuple(dict.fromkeys([*files, *(captive.files if captive else ())]))
@@ -110,12 +118,17 @@ def load_study(name: str | Path) -> LoadedStudy:
 
 
 def _experiment(
-    study: Study, ship: dict[str, Uncertain], forms: Sequence[Form], choice: Choice
+    study: Study,
+    ship: dict[str, Uncertain],
+    forms: Sequence[Form],
+    choice: Choice,
+    steps: Sequence[Adjustment],
 ) -> Experiment:
-    kept = [form for form in forms if choice.weights[form.name]]
+    kept = [form for form in forms if choice.weights[form.name] or (steps and form.model.kind == "mmg")]
     ensemble = assemble(ship, kept, choice.weights)
     if study.model and not study.model.keep_correlations:
         ensemble = without_correlations(ensemble, ship, kept)
+    ensemble = reduce(Ensemble.then, steps, ensemble.with_lender())
     return Experiment(ensemble, _manoeuvres(study, kept), study.approach == "trimmed")
 
 

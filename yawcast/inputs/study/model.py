@@ -9,7 +9,7 @@ from pydantic import Field, PlainValidator, model_validator
 from forces_ua.errors import InputError, nearest
 from mathmodel.fit.term_sets import NAMED
 from yawcast.inputs.toml.document import Section, shown
-from yawcast.inputs.toml.numbers import Number, Size
+from yawcast.inputs.toml.numbers import Number, Positive, Size
 
 MOST_FORMS = 20
 Kind = Literal["linear", "polynomial", "mmg"]
@@ -114,6 +114,7 @@ class FormSection(Section):
 class ModelSection(FormSection):
     forms: list[FormSection] = Field(default=[], max_length=MOST_FORMS)
     keep_correlations: bool = True
+    water_depth: Positive | None = None
 
     @property
     def names_no_terms(self) -> bool:
