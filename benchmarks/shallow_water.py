@@ -27,14 +27,22 @@ MEASURED = {"zigzag10/2.5": ((3.80, 0.15), (8.78, 0.11)), "zigzag20/5": ((9.73, 
 
 def main() -> None:
     study = tomllib.loads(locate("kvlcc2-mmg").read_text(encoding="utf-8"))
-    study |= {"ship": study["ship"] | SHIP, "manoeuvres": list(MEASURED), "environment": {"water_depth": DEPTH}}
+    study |= {
+        "ship": study["ship"] | SHIP,
+        "manoeuvres": list(MEASURED),
+        "environment": {"water_depth": DEPTH},
+    }
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder) / "shallow.toml").write_text(tomli_w.dumps(study), encoding="utf-8")
         indices = yawcast.run(path, samples=8192).summary["indices"]
     ship, manoeuvres = synthetic.example("kvlcc2-mmg") | SHIP, list(map(parse_manoeuvre, MEASURED))
     deep = simulate(MMG(), ship, manoeuvres).indices
     schemes = simulate(MMG(), ship | shallow.at_depth(ship, DEPTH, np.array([0, 1])), manoeuvres).indices
-    print("| Peak heading, ° | Measured ± 2 sd | Uncorrected | Ankudinov | Taimuri | 95 % interval |\n" + "|---" * 6 + "|")
+    print(
+        "| Peak heading, ° | Measured ± 2 sd | Uncorrected | Ankudinov | Taimuri | 95 % interval |\n"
+        + "|---" * 6
+        + "|"
+    )
     for one in manoeuvres:
         for number, (value, share) in enumerate(MEASURED[one.name], 1):
             names = [f"{one.name}.{side}.overshoot{number}" for side in one.sides]

@@ -152,7 +152,8 @@ def _of_the_correction(
         yield Limitation(
             f"The coefficients are corrected from {start} to {end} by empirical "
             f"factors. The spread between two schemes is in the intervals ('{DEPTH_SCHEME}'), but not the "
-            "error that they share. Captive tests at this depth would be surer."
+            "error that they share: for a tanker at h/T = 1.2, both gave overshoots 1° to 5° too small. "
+            "Captive tests at this depth would be surer."
         )
     if depth.value > DEEP * draft and "tested_depth" not in numbers:
         yield Advice(
