@@ -145,13 +145,14 @@ def measure(
     normal = (random or np.random.default_rng(0)).standard_normal
     keys = ("speed", "drift", "rudder", "yaw_rate", "frequency", "sway_amplitude", "yaw_amplitude")
     real = {key: np.array([[getattr(run, key)] for run in runs]) for key in keys}
+    planned = dict(real)
     for one in (one for one in errors if one.affects in real):
         draw = normal((len(runs), 1)) if one.scope == "run" else normal()
         used = real[one.affects] != 0 if one.affects.endswith("amplitude") else 1
         real[one.affects] = real[one.affects] + draw * used * (
             one.absolute + one.relative * real[one.affects]
         )
-    histories = reference.gauges(forces, ship, *_motion(real), real["rudder"])
+    histories = reference.gauges(forces, ship, *_motion(real, planned), real["rudder"])
     waves = np.array(
         [
             (np.sin if sine else np.cos)(order * PHASE) * (2 if order else 1) / len(PHASE)
@@ -176,10 +177,13 @@ def measure(
     ]
 
 
-def _motion(real: Mapping[str, Any]) -> tuple[Any, ...]:
+def _motion(real: Mapping[str, Any], planned: Mapping[str, Any]) -> tuple[Any, ...]:
     """u, v, r and their rates: the track turned into ship axes, and differentiated by Fourier series."""
     omega, swing = 2 * np.pi * real["frequency"], real["yaw_amplitude"] * np.sin(PHASE)
-    across = real["speed"] * np.tan(swing) + real["sway_amplitude"] * omega * np.cos(PHASE)
+    # The lateral carriage follows the planned track, at the real frequency.
+    faster = real["frequency"] / np.maximum(planned["frequency"], 1e-9)
+    tangent = faster * planned["speed"] * np.tan(planned["yaw_amplitude"] * np.sin(PHASE))
+    across = tangent + real["sway_amplitude"] * omega * np.cos(PHASE)
     velocity = (real["speed"] + 1j * across) * np.exp(-1j * (real["drift"] + swing))
 
     def rate(x: Any) -> Any:

@@ -6,7 +6,7 @@ include the model's inertia, whatever conventions the files had.
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -122,6 +122,11 @@ class Layout:
         self.point_law = np.array([run.law for run in runs], dtype=str)[self.point_run]
 
     @cached_property
+    def planned(self) -> dict[str, Array]:
+        """Each of SETTINGS as it is stated, for each run."""
+        return {name: np.array([getattr(run, name) for run in self.runs], dtype=float) for name in SETTINGS}
+
+    @cached_property
     def _functionals(self) -> dict[str, tuple[NDArray[np.intp], sparse.csr_array]]:
         functionals = {}
         for channel in dict.fromkeys(self.channel.tolist()):
@@ -188,6 +193,13 @@ class Campaign:
 
     @classmethod
     def of(cls, runs: Sequence[Run]) -> "Campaign":
-        settings = {name: np.array([getattr(run, name) for run in runs], dtype=float) for name in SETTINGS}
         values = np.array([observation.value for run in runs for observation in run.observations])
-        return cls(Layout(runs), settings, values)
+        layout = Layout(runs)
+        return cls(layout, dict(layout.planned), values)
+
+    def setting(self, name: str) -> Array:
+        """One of SETTINGS, or a fault of the rig, which is zero until it is moved."""
+        return self.settings.get(name, np.zeros(len(self.layout.runs)))
+
+    def moved(self, name: str, change: float | Array) -> "Campaign":
+        return replace(self, settings={**self.settings, name: self.setting(name) + change})

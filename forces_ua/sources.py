@@ -8,15 +8,18 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from forces_ua.campaign import CHANNELS, Campaign, Layout
+from forces_ua import rig
+from forces_ua.campaign import ANGLES, CHANNELS, SETTINGS, Campaign, Layout
 from forces_ua.gum import Input, propagate
+from forces_ua.motion import tangent_sway
 from forces_ua.quantity import Array, Uncertain
 
 # A run that does not yaw has no yaw amplitude to be wrong about.
 _ZERO_MEANS_UNUSED = ("yaw_rate", "frequency", "sway_amplitude", "yaw_amplitude", "rps")
-_SHARED_IN_A_RUN = ("speed", "drift", "rudder", *_ZERO_MEANS_UNUSED, "sway_phase", "time")
+ON_MOTION = (*SETTINGS, *rig.OF_MOTION)
 ON_FORCES = (*CHANNELS, "forces", "harmonics")
-AFFECTABLE = (*_SHARED_IN_A_RUN, *ON_FORCES)
+AFFECTABLE = (*ON_MOTION, "time", *ON_FORCES, *rig.OF_BALANCE)
+IN_DEGREES = (*ANGLES, *(name for name, unit in rig.UNITS.items() if "°" in unit))
 NOISE = "measurement noise"
 
 
@@ -29,7 +32,7 @@ class Source:
     Given together, the two parts add in magnitude: a + b|F| of ITTC Table A10.
 
     "forces" is every channel, and "harmonics" all but their means. "time" is a lag of the forces
-    behind the motion, in seconds.
+    behind the motion, in seconds. With `crosstalk`, the error is `absolute` times that other channel.
     """
 
     name: str
@@ -42,10 +45,12 @@ class Source:
     evaluation: Literal["A", "B"] = "B"
     tests: tuple[str, ...] = ()  # the kinds of run that it is limited to, if any
     runs: tuple[str, ...] = ()  # likewise, the runs by name
+    crosstalk: str = ""
 
     @property
     def per_observation(self) -> bool:
-        return self.scope == "run" and self.affects not in _SHARED_IN_A_RUN and bool(np.any(self.absolute))
+        noise = self.affects in ON_FORCES and not self.crosstalk and bool(np.any(self.absolute))
+        return noise and self.scope == "run"
 
     def draws(self, campaign: Campaign) -> NDArray[np.intp]:
         """For each observation, which of this source's independent draws it depends on."""
@@ -74,23 +79,32 @@ class Source:
         """The campaign as it really was, given each draw's error in standard sizes (or one for all)."""
         layout = campaign.layout
         reached = self.reaches(layout)
-        if self.affects in campaign.settings:
-            setting = campaign.settings[self.affects]
+        if self.affects in ON_MOTION:
+            setting = _size_of(self.affects, campaign)
             offset = self.absolute * (_sign(setting) if self.relative else 1.0)
             change = reached * errors * (offset + self.relative * setting)
             if self.affects in _ZERO_MEANS_UNUSED:
                 change = change * (setting != 0)
-            return replace(campaign, settings={**campaign.settings, self.affects: setting + change})
+            return campaign.moved(self.affects, change)
         error = errors[self.draws(campaign)] if np.ndim(errors) else errors  # type: ignore[index]
         error = error * reached[layout.run]
         if self.affects == "time":
             return replace(campaign, values=_advanced(campaign, error * self.absolute))
+        if self.crosstalk or self.affects in rig.OF_BALANCE:
+            return replace(campaign, values=campaign.values + error * self.absolute * self._leak(campaign))
         if self.affects == "harmonics":
             error = error * (layout.order > 0)
         elif self.affects != "forces":
             error = error * (layout.channel == self.affects)
         change = error * (self._offset(campaign) + self.relative * campaign.values)
         return replace(campaign, values=campaign.values + change)
+
+    def _leak(self, campaign: Campaign) -> Array:
+        """What each observation gains from other channels, for a unit of this error."""
+        layout, values = campaign.layout, campaign.values
+        if self.crosstalk:
+            return layout.observe({self.affects: layout.history(values, self.crosstalk)})
+        return layout.observe(rig.balance_errors(self.affects, *(layout.history(values, c) for c in "XY")))
 
     def _offset(self, campaign: Campaign) -> float | Array:
         """The absolute part in each observation. Beside a relative part, it follows the force's sign."""
@@ -103,6 +117,18 @@ class Source:
         return self.absolute * layout.observe(
             {c: _sign(layout.history(campaign.values, c)) for c in channels}
         )
+
+
+def _size_of(setting: str, campaign: Campaign) -> Array:
+    """What a percentage is taken of, in each run."""
+    settings = campaign.settings
+    rate = np.abs(settings["yaw_rate"])
+    if setting == "sway_amplitude":
+        tangent = np.array([run.law != "sinusoid" for run in campaign.layout.runs])
+        return np.where(tangent, tangent_sway(campaign.layout.planned), settings[setting])
+    if setting == "arm_radius":
+        return settings["speed"] / np.where(rate > 0, rate, np.inf)
+    return rate if setting == "arm_rate" else campaign.setting(setting)
 
 
 def _sign(values: Array) -> Array:

@@ -17,7 +17,7 @@ from forces_ua.gum import Budget, Input, propagate
 from forces_ua.motion import motion_of
 from forces_ua.quantity import Array, Uncertain
 from forces_ua.reduction import force_scales, reduced_campaign
-from forces_ua.sources import Source
+from forces_ua.sources import ON_MOTION, Source
 
 SHIP_INPUTS = ("length", "draft", "x_g", "y_g", "mass", "yaw_inertia", "yaw_gyradius", "water_density")
 MOTIONS = ("u", "v", "r", "udot", "vdot", "rdot")
@@ -40,13 +40,13 @@ def from_peak_motion(campaign: Campaign) -> Campaign:
 def force_budget(slopes: Slopes, ship: Mapping[str, Uncertain], sources: Sequence[Source]) -> ForceBudget:
     """Of the campaign that the slopes belong to. `ship` holds those properties that may be uncertain."""
     campaign, layout = slopes.campaign, slopes.campaign.layout
-    moved = dict.fromkeys(source.affects for source in sources if source.affects in campaign.settings)
+    moved = dict.fromkeys(source.affects for source in sources if source.affects in ON_MOTION)
     along = {setting: slopes.along(setting) for setting in moved}
 
     def at_stated_settings(really: Campaign) -> Array:
         forces = reduced_campaign(slopes.ship, really)
         for setting, slope in along.items():
-            error = really.settings[setting] - campaign.settings[setting]
+            error = really.setting(setting) - campaign.setting(setting)
             forces = forces - slope.values * error[layout.point_run]
         return forces
 
@@ -74,7 +74,7 @@ def force_budget(slopes: Slopes, ship: Mapping[str, Uncertain], sources: Sequenc
 
 def motion_budget(campaign: Campaign, sources: Sequence[Source]) -> Budget:
     """A27-A35: a row for each of MOTIONS. A lag of the forces is an error in the time of their motion."""
-    moving = [source for source in sources if source.affects in (*campaign.settings, "time")]
+    moving = [source for source in sources if source.affects in (*ON_MOTION, "time")]
 
     def motion(errors: Mapping[str, Any]) -> Array:
         really, later = campaign, np.zeros(len(campaign.layout.runs))

@@ -44,7 +44,7 @@ def run_budgets(
     scales = force_scales(slopes.ship, motion_of(campaign))
     measured = {channel: layout.measured(channel) for channel in FORCES}
     moved = [
-        (one, one.apply(campaign, 1.0).settings[one.affects] != campaign.settings[one.affects])
+        (one, one.apply(campaign, 1.0).setting(one.affects) != campaign.setting(one.affects))
         for one in sources
         if one.affects in whole.slopes
     ]

@@ -4,13 +4,14 @@ A run that was made at a slightly wrong setting is carried back along this slope
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from forces_ua import rig
 from forces_ua.budget.conditions import alike, levels, sharing
 from forces_ua.budget.surface import Surface, fit_surface
 from forces_ua.campaign import FORCES, Campaign, Run
@@ -55,6 +56,8 @@ class Slopes:
         if self.model:
             self._take_model(slope, setting, self.model)
         self._take_given(slope, setting)
+        if setting in rig.OF_MOTION:
+            self._take_equivalents(slope, setting)
         # Only the harmonics that a run has can be in error.
         layout = self.campaign.layout
         observed = layout.observe(dict(zip(FORCES, slope.values, strict=True)))
@@ -73,13 +76,7 @@ class Slopes:
         return reduced_campaign(self.ship, self.campaign)
 
     def _derivative(self, setting: str, function: Callable[[Motion], Array]) -> Array:
-        settings = self.campaign.settings
-        above, below = (
-            function(
-                motion_of(replace(self.campaign, settings={**settings, setting: settings[setting] + step}))
-            )
-            for step in (STEP, -STEP)
-        )
+        above, below = (function(motion_of(self.campaign.moved(setting, step))) for step in (STEP, -STEP))
         return (above - below) / (2 * STEP)
 
     def _of_polynomial(self, setting: str) -> Slope:
@@ -133,6 +130,22 @@ class Slopes:
                 row = FORCES.index(channel)
                 slope.values[row], slope.origin[row] = values, MODEL
 
+    def _take_equivalents(self, slope: Slope, fault: str) -> None:
+        """To a steady run, a fault of the rig is an error of speed, drift and yaw rate, with their slopes."""
+        layout = self.campaign.layout
+        changes = self._derivative(
+            fault, lambda m: np.array([np.hypot(m.u, m.v), np.arctan2(-m.v, m.u), m.r])
+        )
+        for setting, change in zip(("speed", "drift", "yaw_rate"), changes, strict=True):
+            runs = (layout.points == 1) & (np.abs(change[layout.first_point]) > 1e-7)
+            if not runs.any():
+                continue
+            best, smooth = self.along(setting), self._of_polynomial(setting)
+            if self.model:
+                self._take_model(smooth, setting, self.model)
+            slope.values[:] += (best.values - smooth.values) * change * runs[layout.point_run]
+            slope.origin[:] = np.where(runs & (slope.origin != UNKNOWN), best.origin, slope.origin)
+
     def _take_given(self, slope: Slope, setting: str) -> None:
         layout = self.campaign.layout
         scales = force_scales(self.ship, motion_of(self.campaign))
@@ -160,7 +173,10 @@ def _well_apart(level: NDArray[np.intp], setting: Array) -> NDArray[np.intp]:
 def _variables_moved(run: Run, setting: str) -> list[str]:
     """Which of the polynomial's variables an error in a setting changes."""
     motion = ["v"] if run.test == "pure_sway" else ["r"] if run.frequency or run.yaw_rate else []
-    off_the_tangent = ["v"] if run.law == "sinusoid" else []
+    off_the_tangent = ["v"] if run.frequency else []
+    if setting in rig.OF_MOTION:  # a steady run's are judged by their equivalents
+        across = setting == "current_across" or (setting == "pivot_x" and run.yaw_amplitude)
+        return (["v"] if across else [] if setting.startswith("arm") else motion) if run.frequency else []
     return {
         "speed": motion + (["rps"] if run.rps else []),
         "drift": ["v"],

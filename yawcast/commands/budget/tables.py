@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from forces_ua import rig
 from forces_ua.budget.conditions import shown
 from forces_ua.budget.points import MOTIONS
 from forces_ua.budget.runs import RunBudget, mean_shares
@@ -13,7 +14,7 @@ from forces_ua.campaign import ANGLES, CONDITIONS, FORCES, Run
 from forces_ua.gum import coverage_factor
 from forces_ua.quantity import COVERAGE
 from forces_ua.reading.description import listed
-from forces_ua.sources import Source
+from forces_ua.sources import IN_DEGREES, Source
 from yawcast.commands.budget.frames import IN_FILE_UNITS, MOTION_UNITS
 from yawcast.outputs.digits import plus_minus, rounded
 from yawcast.outputs.tables import Table
@@ -21,7 +22,7 @@ from yawcast.outputs.tables import Table
 SHOWN_SHARE = 5e-4  # less would read 0.0 %
 _MOTION_NAMES = dict(zip(MOTIONS, ("u", "v", "r", "du/dt", "dv/dt", "dr/dt"), strict=True))
 _UNITS = {"speed": "m/s", "rps": "rps", "frequency": "Hz", "sway_amplitude": "m", "time": "s", "N": "N·m"}
-_UNITS |= dict.fromkeys(ANGLES, "°") | {"yaw_rate": "°/s"}
+_UNITS |= dict.fromkeys(ANGLES, "°") | {"yaw_rate": "°/s"} | rig.UNITS
 
 
 def name_of(one: RunBudget) -> str:
@@ -119,7 +120,7 @@ def stated(sources: Sequence[Source], runs: Sequence[RunBudget]) -> Table:
     rows = [
         [
             one.name,
-            one.affects,
+            one.affects + f" from {one.crosstalk}" * bool(one.crosstalk),
             one.scope,
             one.evaluation,
             _size(one),
@@ -155,7 +156,9 @@ def _percent_of(U95: float, size: float) -> str:
 def _size(source: Source) -> str:
     if np.ndim(source.absolute):
         return "for each force"
-    absolute = COVERAGE * (math.degrees(1) if source.affects in ANGLES else 1.0) * source.absolute
+    if source.crosstalk:
+        return f"{COVERAGE * source.absolute:.3g} × {source.crosstalk}"
+    absolute = COVERAGE * (math.degrees(1) if source.affects in IN_DEGREES else 1.0) * source.absolute
     parts = [f"{100 * COVERAGE * source.relative:.3g} %"] if source.relative else []
     parts += [f"{absolute:.3g} {_UNITS.get(source.affects, 'N')}".replace(" °", "°")] if absolute else []
     return " + ".join(parts) or "0"

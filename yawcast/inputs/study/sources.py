@@ -1,21 +1,25 @@
 """The study file's error sources."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Annotated, Any, Literal, Self
 
+import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
+from forces_ua import rig
 from forces_ua.budget.conditions import condition_warnings
 from forces_ua.budget.points import SHIP_INPUTS
 from forces_ua.budget.repeats import Request, evaluate_repeats
 from forces_ua.budget.slopes import Slopes
-from forces_ua.campaign import ANGLES, CHANNELS, TESTS, Campaign
-from forces_ua.errors import InputError, LikelyError, WarningText, nearest
+from forces_ua.campaign import CHANNELS, TESTS, Campaign
+from forces_ua.errors import InputError, LikelyError, Limitation, WarningText, nearest
 from forces_ua.quantity import COVERAGE, Uncertain
+from forces_ua.reading.description import listed
 from forces_ua.reduction import Ship
 from forces_ua.sources import (
     AFFECTABLE,
+    IN_DEGREES,
     NOISE,
     Source,
     calibration_weights,
@@ -59,6 +63,7 @@ class SourceSection(Spread):
         bool | tuple[str, ...], BeforeValidator(lambda x: x if type(x) is bool else _names(x))
     ] = False
     outliers: Literal["keep", "reject"] = "keep"
+    crosstalk: str = ""  # the channel that leaks into `affects`
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -67,6 +72,10 @@ class SourceSection(Spread):
         for test in self.tests:
             if test not in TESTS:
                 raise ValueError(f"'{self.name}' names the test '{test}'. {nearest(test, TESTS)}")
+        if self.crosstalk and self.crosstalk not in CHANNELS:
+            raise ValueError(
+                f"'{self.name}' has crosstalk from '{self.crosstalk}'. {nearest(self.crosstalk, CHANNELS)}"
+            )
         stated, percent = bool(self.sd or self.U95), self.standard[1]
         sizes = stated + bool(self.bits) + bool(self.repeats)
         faults = {
@@ -91,6 +100,18 @@ class SourceSection(Spread):
             'comes from repeats, so needs affects = "forces" and scope = "run"': self.repeats
             and (self.affects, self.scope) != ("forces", "run"),
             "has outliers, but no repeats": "outliers" in self.model_fields_set and not self.repeats,
+            "has crosstalk, so must affect one other channel": self.crosstalk
+            and self.affects not in set(CHANNELS) - {self.crosstalk},
+            "has crosstalk, so needs its own sd or U95, and no other size": self.crosstalk
+            and (not stated or self.plus or self.weights or self.calibration or self.pdf == "lognormal"),
+            "is crosstalk between a force and a moment, so its size is no percentage: give N·m per N, or "
+            "N per N·m": self.crosstalk and percent and "N" in (self.affects, self.crosstalk),
+            'is crosstalk between forces, so its size must be a percentage of the other, as in "0.5%"': (
+                self.crosstalk and not percent and "N" not in (self.affects, self.crosstalk)
+            ),
+            f"affects {self.affects}, which is nominally zero: give its size in "
+            f"{rig.UNITS.get(self.affects)}, not as a percentage": percent
+            and self.affects in rig.UNITS.keys() - {"arm_radius", "arm_rate"},
         }
         for fault, found in faults.items():
             if found:
@@ -106,13 +127,13 @@ class SourceSection(Spread):
         elif self.weights:
             weights = [self.about(weight) for weight in self.weights]
             absolute, relative = calibration_weights(weights, self.arm or Uncertain(1.0)), 0.0
-        elif percent:
+        elif percent and not self.crosstalk:
             absolute, relative = self.plus / (COVERAGE if self.U95 else 1.0), size
         else:
             absolute, relative = size, 0.0
-        if self.affects in ANGLES:
+        if self.affects in IN_DEGREES:
             absolute = math.radians(absolute)
-        limits = self.tests, self.runs
+        limits = self.tests, self.runs, self.crosstalk
         return Source(
             self.name, self.affects, self.scope, absolute, relative, pdf, self.dof, self.type, *limits
         )
@@ -142,8 +163,27 @@ def stated_sources(
         for source in sources
         if not source.reaches(campaign.layout).any()
     ]
-    warnings += condition_warnings(campaign)
+    warnings += [*_idle(sources, campaign), *condition_warnings(campaign)]
     return [*sources, *stated_with_the_data(campaign)], next(iter(requests), None), warnings
+
+
+def _idle(sources: Sequence[Source], campaign: Campaign) -> Iterator[WarningText]:
+    """Sources that lack what they act through."""
+    layout = campaign.layout
+    for source in sources:
+        reached = source.reaches(layout)
+        if source.affects.startswith("arm") and not campaign.settings["yaw_rate"][reached].any():
+            yield LikelyError(
+                f"The source '{source.name}' has no effect: no run of its is on a rotating arm."
+            )
+        leaks = {"balance_angle": ("XY", "YX"), "balance_x": ("YN",), "balance_y": ("XN",)}
+        pairs = [(source.crosstalk, source.affects)] if source.crosstalk else leaks.get(source.affects, ())
+        for origin, into in map(tuple, pairs):
+            if len(lacking := np.flatnonzero(reached & layout.measured(into) & ~layout.measured(origin))):
+                yield Limitation(
+                    f"Run {listed([layout.runs[run].name for run in lacking])}: {origin} is not given, so "
+                    f"what '{source.name}' carries from it into {into} is left out."
+                )
 
 
 def load_sources(

@@ -1,0 +1,43 @@
+"""Faults of the mechanism, the balance and the tank's water (ITTC 7.5-02-06-04, 2.3, 2.6, 2.7 and G2).
+
+Each is nominally zero, so no table has a column for it. The sizes are SI, with angles in radians.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from forces_ua.quantity import Array
+
+# What moves the model through the water otherwise than was planned, with its unit in a study.
+OF_MOTION = {
+    "squareness": "°",  # the lateral carriage's rail leans forward by this
+    "pivot_x": "m",  # the yaw axis lies this far forward of midship
+    "current_along": "m/s",  # the water runs with the carriage
+    "current_across": "m/s",  # or to its starboard
+    "arm_radius": "m",
+    "arm_rate": "°/s",
+    "arm_angle": "°",  # of the model on the arm, G2's s3
+}
+# A balance that is turned to starboard against the model, or lies forward or to starboard of midship.
+OF_BALANCE = {"balance_angle": "°", "balance_x": "m", "balance_y": "m"}
+UNITS = OF_MOTION | OF_BALANCE
+
+
+def on_the_arm(run: Mapping[str, Array]) -> dict[str, Array]:
+    """The true settings. An arm sets the rate of turn, and the speed is that times the radius (G2)."""
+    rate, turning = np.abs(run["yaw_rate"]), run["yaw_rate"] != 0
+    faster = 1 + run.get("arm_rate", 0.0) / np.where(turning, rate, np.inf)
+    return {
+        **run,
+        "speed": (run["speed"] + rate * run.get("arm_radius", 0.0)) * faster,
+        "yaw_rate": run["yaw_rate"] * faster,
+        "drift": run["drift"] + turning * run.get("arm_angle", 0.0),
+    }
+
+
+def balance_errors(fault: str, X: Array, Y: Array) -> dict[str, Array]:
+    """What a unit of the fault adds to the forces that the balance reads, to give the model's."""
+    if fault == "balance_angle":
+        return {"X": -Y, "Y": X}
+    return {"N": Y if fault == "balance_x" else -X}
