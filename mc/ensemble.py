@@ -20,6 +20,7 @@ from mathmodel.models.model import ForceModel, Values
 from mc.adjustments import Adjustment
 
 Rows = NDArray[np.intp]
+Steps = tuple[tuple[Adjustment, slice], ...]  # in their order, each with its rows
 FORM, FIT = "model form", "fit"
 # Every other property of a ship is positive. A draw of a negative speed only turns the wind or current round.
 SIGNED = ("x_g", "y_g", "centroid_x", "wind_from", "wind_speed", "current_to", "current_speed")
@@ -40,6 +41,21 @@ class Studentised(NamedTuple):
     rows: slice
     by: int
     factors: Array
+
+
+class Conditioned(NamedTuple):
+    """The first rows of deviates after an update: along the orthonormal `basis`, a new mean and spread."""
+
+    basis: Array
+    mean: Array
+    root: Array  # of the covariance
+
+    def applied(self, z: Array) -> Array:
+        along = self.basis.T.astype(z.dtype) @ z[: len(self.basis)]
+        change = self.mean[:, None] + self.root @ along - along
+        moved = z.copy()
+        moved[: len(self.basis)] += self.basis.astype(z.dtype) @ change.astype(z.dtype)
+        return moved
 
 
 @dataclass(frozen=True)
@@ -146,8 +162,10 @@ class Ensemble:
     inputs: tuple[Input, ...]
     dimensions: int
     shrink: Array | None = None  # for each row, what its error is multiplied by
-    adjustments: tuple[tuple[Adjustment, slice], ...] = ()  # in their order, each with its rows
+    adjustments: Steps = ()
     lender: SampledModel | None = None  # the MMG model whose adjustments the other kinds borrow
+    allowances: Steps = ()  # those that any kind of model takes itself, after the adjustments
+    conditioned: Mapping[str, Conditioned] = field(default_factory=dict)  # by form, after an update
 
     def forms_of(self, z: Array) -> NDArray[np.int8]:
         edges = special.ndtri(np.minimum(np.cumsum([sampled.weight for sampled in self.models])[:-1], 1.0))
@@ -171,7 +189,7 @@ class Ensemble:
 
     def values(self, sampled: SampledModel, z: Array) -> dict[str, Any]:
         """Before the adjustments."""
-        return sampled.values(self._shrunk(sampled.errors(z)))
+        return self._values(sampled, self._conditioned(sampled, z))
 
     def adjusted(
         self, sampled: SampledModel, values: Values | None = None, z: Array | None = None
@@ -180,39 +198,52 @@ class Ensemble:
 
         A polynomial that borrows gains terms, so the model to simulate is returned too.
         """
-        values = sampled.at_nominal() if values is None else values
-        if not self.adjustments:
-            return sampled, values
         z = np.zeros((self.dimensions, 1), np.float32) if z is None else z
-        if sampled.model.kind == "mmg":
-            return sampled, self._after_each_step(sampled.model, values, z)
-        assert (lender := self.lender)
-        coefficients = {*sampled.model.coefficients, *lender.model.coefficients}
-        before = self.values(lender, z) | {name: values[name] for name in values.keys() - coefficients}
-        after = self._after_each_step(lender.model, before, z)
-        model, values = borrow(
-            Ship(sampled.model, values), Ship(lender.model, before), Ship(lender.model, after)
-        )
-        return replace(sampled, model=model), values
+        if values is None:
+            values = self.values(sampled, z) if self.conditioned else sampled.at_nominal()
+        z, model = self._conditioned(sampled, z), sampled.model
+        if model.kind == "mmg":
+            values = self._after(self.adjustments, model, values, z)
+        elif self.adjustments:
+            assert (lender := self.lender)
+            coefficients = {*model.coefficients, *lender.model.coefficients}
+            before = self._values(lender, z) | {name: values[name] for name in values.keys() - coefficients}
+            after = self._after(self.adjustments, lender.model, before, z)
+            model, values = borrow(Ship(model, values), Ship(lender.model, before), Ship(lender.model, after))
+        return replace(sampled, model=model), self._after(self.allowances, model, values, z)
 
-    def _after_each_step(self, model: ForceModel, values: Values, z: Array) -> Values:
+    def _values(self, sampled: SampledModel, z: Array) -> dict[str, Any]:
+        return sampled.values(self._shrunk(sampled.errors(z)))
+
+    def _after(self, steps: Steps, model: ForceModel, values: Values, z: Array) -> Values:
         z = self._shrunk(z)
         with np.errstate(all="ignore"):
-            for step, rows in self.adjustments:
+            for step, rows in steps:
                 values = {**values, **step(model, values, z[rows])}
         return values
 
-    def _shrunk(self, errors: Array) -> Array:
-        return errors if self.shrink is None else errors * self.shrink[:, None]
+    def _conditioned(self, sampled: SampledModel, z: Array) -> Array:
+        """An updated ensemble shrinks towards its new mean, and so before the update."""
+        if not self.conditioned:
+            return z
+        return self.conditioned[sampled.name].applied(z if self.shrink is None else z * self.shrink[:, None])
 
-    def then(self, step: Adjustment) -> "Ensemble":
+    def _shrunk(self, errors: Array) -> Array:
+        return errors if self.shrink is None or self.conditioned else errors * self.shrink[:, None]
+
+    def then(self, step: Adjustment, of_any_model: bool = False) -> "Ensemble":
         """With a further adjustment. Its rows come last, so every earlier row keeps its meaning."""
         inputs, end = list(self.inputs), self.dimensions
         for name, count in step.inputs.items():
             inputs.append(Input(name, "adjustment", np.arange(end, end + count)))
             end += count
-        adjustments = (*self.adjustments, (step, slice(self.dimensions, end)))
-        return replace(self, inputs=tuple(inputs), dimensions=end, adjustments=adjustments)
+        longer, added = (
+            replace(self, inputs=tuple(inputs), dimensions=end),
+            (step, slice(self.dimensions, end)),
+        )
+        if of_any_model:
+            return replace(longer, allowances=(*self.allowances, added))
+        return replace(longer, adjustments=(*self.adjustments, added))
 
     def with_lender(self) -> "Ensemble":
         """Without the forms of no weight. The weightiest MMG model lends, even if it is one of those."""

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from forces_ua.quantity import Array
 from mathmodel.models.model import Values
+from mc.allowance import with_error
 from mc.ensemble import Ensemble, SampledModel
 from scenarios.manoeuvres import Manoeuvre
 from scenarios.simulator.kernel import Accuracy
@@ -40,7 +41,11 @@ class Experiment:
 
     def simulate(self, sampled: SampledModel, values: Values, accuracy: Accuracy = STANDARD) -> Columns:
         outcome = simulate(sampled.model, values, self.manoeuvres, trimmed=self.trimmed, accuracy=accuracy)
-        return {**outcome.indices, **{name + STATUS: status for name, status in outcome.status.items()}}
+        indices = {
+            name: with_error(name, found, values[name]) if name in values else found
+            for name, found in outcome.indices.items()
+        }
+        return {**indices, **{name + STATUS: status for name, status in outcome.status.items()}}
 
     def outcomes(self, z: Array, accuracy: Accuracy = STANDARD, *, with_values: bool = False) -> Columns:
         """`with_values` adds the drawn values, before any adjustment, and NaN in another form's samples."""
@@ -91,3 +96,11 @@ class Experiment:
         return {
             sampled.name: self.simulate(*self.ensemble.adjusted(sampled)) for sampled in self.ensemble.models
         }
+
+    def pooled_nominal(self) -> dict[str, float]:
+        """The forms' nominal indices, by their weights. One of negligible weight may fail unnoticed."""
+        nominal, models = self.nominal(), [one for one in self.ensemble.models if one.weight > 1e-4]
+        pooled = np.average(
+            [self.matrix(nominal[one.name])[:, 0] for one in models], 0, [one.weight for one in models]
+        )
+        return dict(zip(self.indices, pooled.tolist(), strict=True))

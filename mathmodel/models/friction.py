@@ -17,16 +17,21 @@ def schoenherr(reynolds: Any) -> Any:
     return friction
 
 
+def friction_at(ship: Values, length: float, viscosity: float) -> float:
+    """C_F of the same hull at another length, and the same Froude number."""
+    return schoenherr(ship["speed"] * (length / ship["length"]) ** 0.5 * length / viscosity)
+
+
+def wetted_over_LT(ship: Values) -> Any:
+    """Denny and Mumford's wetted area, 1.7 LT + ∇/T."""
+    return 1.7 + ship["mass"] / (ship["water_density"] * ship["length"] * ship["draft"] ** 2)
+
+
 def friction_factor(
     ship: Values, measured_length: float, full_scale: bool, viscous_share: float = 1.0
 ) -> float:
     """What R0, measured on a model of that length, is multiplied by at the same Froude number."""
-
-    def friction(length: float, viscosity: float) -> float:
-        return schoenherr(ship["speed"] * (length / ship["length"]) ** 0.5 * length / viscosity)
-
     length = ship["length"] * (ship.get("scale", 1.0) if full_scale else 1.0)
-    ratio = friction(length, SEA_WATER if full_scale else FRESH_WATER) / friction(
-        measured_length, FRESH_WATER
-    )
+    ratio = friction_at(ship, length, SEA_WATER if full_scale else FRESH_WATER)
+    ratio /= friction_at(ship, measured_length, FRESH_WATER)
     return float(1 + viscous_share * (ratio - 1))

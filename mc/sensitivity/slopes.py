@@ -35,6 +35,6 @@ def _slopes(experiment: Experiment, sampled: SampledModel) -> tuple[Array, Array
     count = experiment.ensemble.dimensions
     steps = np.eye(count, dtype=np.float32)
     z = np.hstack([np.zeros((count, 1), np.float32), steps, -steps])
-    ship = experiment.ensemble.adjusted(sampled, sampled.values(sampled.errors(z)), z)
+    ship = experiment.ensemble.adjusted(sampled, experiment.ensemble.values(sampled, z), z)
     found = experiment.matrix(experiment.simulate(*ship))
     return found[:, 0], (found[:, 1 : count + 1] - found[:, count + 1 :]) / 2

@@ -114,6 +114,7 @@ class FormSection(Section):
 class ModelSection(FormSection):
     forms: list[FormSection] = Field(default=[], max_length=MOST_FORMS)
     keep_correlations: bool = True
+    tested_length: float | None = Field(default=None, ge=0.5)
     water_depth: Positive | None = None
 
     @property

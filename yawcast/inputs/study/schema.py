@@ -11,6 +11,7 @@ from yawcast.inputs.study.environment import EnvironmentSection
 from yawcast.inputs.study.model import ModelSection
 from yawcast.inputs.study.settings import Limits, MonteCarloSection, RankingSection, StoppingSection
 from yawcast.inputs.study.ship import ShipSection
+from yawcast.inputs.study.stages import AllowanceSection, Stage, UpdateSection
 from yawcast.inputs.toml.document import Document
 
 MOST_MANOEUVRES = 100
@@ -20,11 +21,14 @@ ManoeuvreName = Annotated[str, AfterValidator(lambda typed: parse_manoeuvre(type
 class Study(Document):
     manoeuvres: list[ManoeuvreName] = Field(list(DEFAULT), min_length=1, max_length=MOST_MANOEUVRES)
     approach: Literal["straight", "trimmed"] = "straight"
+    predict: Stage | None = None
     notes: list[str] = []
     ship: ShipSection
     model: ModelSection | None = None
     captive: CaptiveSection | None = None
     environment: EnvironmentSection | None = None
+    allowance: AllowanceSection = Field(default_factory=AllowanceSection)
+    update: UpdateSection | None = None
     budget: BudgetSection = Field(default_factory=BudgetSection)
     monte_carlo: MonteCarloSection = Field(default_factory=MonteCarloSection)
     stopping: StoppingSection | None = None

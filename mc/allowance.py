@@ -1,0 +1,131 @@
+"""The allowance for what lies between a force model and a free ship.
+
+Its physical part moves all the indices together, through the simulator, so that a ship near instability feels
+it most. The other part belongs to each index and each tank: no measurement of this ship can remove it.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from forces_ua.quantity import Array
+from mathmodel.models.departures import Departure, departed
+from mathmodel.models.model import ForceModel, Values
+from mc.ensemble import CHI_GRID
+from scenarios.manoeuvres import unit_of
+
+PHYSICAL, EACH_INDEX = "allowance, physical", "allowance, each index"
+OF_THE_TANK = 0.5  # assumed: the share of an index's own variance that all of its family have in common
+FLOORS = {"deg": 4.0, "U/L": 0.2}  # below these an error no longer shrinks with the index
+_LIKE_LENGTHS = (
+    *("advance", "tactical_diameter", "diameter", "initial_turning", "track_reach"),
+    *("time_to_90", "time_to_180", "time_to_270", "time_to_360", "time_to_stop"),
+)
+
+
+@dataclass(frozen=True)
+class Allowance:
+    """Standard deviations, as shares of the value unless a unit is given.
+
+    benchmarks/allowance.py sizes them.
+    """
+
+    neutral_rudder: float = 1.0  # degrees
+    rudder_force: float = 0.10
+    straightening: float = 0.12
+    yaw_damping: float = 0.08
+    cross_flow: float = 0.15
+    steering_delay: float = 0.03  # the mean, in L/U; it lies between none and twice that
+    lengths: float = 0.02
+    overshoots: float = 0.08
+    dof: float = 8.0  # of the sizes themselves, which few ships have given
+
+    def of_index(self, index: str) -> float:
+        """Only lengths and overshoots are sized. What is like neither is given the larger of the two."""
+        if (quantity := index.rpartition(".")[2]) in _LIKE_LENGTHS:
+            return self.lengths
+        return self.overshoots if quantity.startswith("overshoot") else max(self.lengths, self.overshoots)
+
+    def at_least(self, index: str, sd: float) -> "Allowance":
+        name = "overshoots" if _family(index) else "lengths"
+        return replace(self, **{name: max(getattr(self, name), sd)})
+
+    def covariance(self, indices: Sequence[str]) -> Array:
+        """Of the part that belongs to each index and each tank, on the scale of `relative`."""
+        sd, family = np.array([(self.of_index(name), _family(name)) for name in indices]).T
+        shared = OF_THE_TANK * np.equal.outer(family, family) + (1 - OF_THE_TANK) * np.eye(len(indices))
+        return np.outer(sd, sd) * shared
+
+
+def _family(index: str) -> int:
+    """Turns and zigzags err for different reasons."""
+    return int(index.rpartition(".")[2] not in _LIKE_LENGTHS)
+
+
+def _floor(index: str) -> float:
+    return FLOORS.get(unit_of(index), 1e-3)
+
+
+def relative(index: str, value: Any) -> Any:
+    """The scale on which an index's errors are alike: its logarithm, but linear near zero."""
+    return np.arcsinh(value / _floor(index))
+
+
+def with_error(index: str, value: Array, error: Any) -> Array:
+    moved = _floor(index) * np.sinh(relative(index, value) + error)
+    return np.where(value >= 0, np.maximum(moved, 0.0), moved).astype(np.float32)
+
+
+@cache
+def _sizes(dof: float) -> Array:
+    return np.sqrt(dof / special.chdtri(dof, special.ndtr(CHI_GRID)))
+
+
+def _studentised(z: Array, dof: float) -> Array:
+    """The first row draws the size that the others share."""
+    return z[1:] * np.interp(z[0], CHI_GRID, _sizes(dof)).astype(z.dtype)
+
+
+@dataclass(frozen=True)
+class Physical:
+    sizes: Allowance
+    inputs = {PHYSICAL: 7}
+    keys = ()
+
+    def __call__(self, model: ForceModel, values: Values, z: Array) -> Values:
+        sizes = self.sizes
+        helm, *errors = _studentised(z[:-1], sizes.dof)
+        factors = (
+            np.exp(getattr(sizes, name) * error)
+            for name, error in zip(Departure._fields, errors, strict=True)
+        )
+        changed = departed(model, values, Departure(*factors)) | {"helm_error": sizes.neutral_rudder * helm}
+        if "reversal_delay" not in values and sizes.steering_delay:
+            longest = 2 * sizes.steering_delay * values["length"] / values["speed"]
+            changed["reversal_delay"] = longest * special.ndtr(z[-1])
+        return changed
+
+
+@dataclass(frozen=True)
+class EachIndex:
+    """Gives each index's error under the index's own name, for `with_error`."""
+
+    sizes: Allowance
+    indices: tuple[str, ...]
+    keys = ()
+
+    @property
+    def inputs(self) -> Mapping[str, int]:
+        return {EACH_INDEX: 3 + len(self.indices)}
+
+    def __call__(self, model: ForceModel, values: Values, z: Array) -> Values:
+        errors = _studentised(z, self.sizes.dof)
+        of_tank, own = OF_THE_TANK**0.5 * errors[:2], (1 - OF_THE_TANK) ** 0.5 * errors[2:]
+        return {
+            name: self.sizes.of_index(name) * (of_tank[_family(name)] + error)
+            for name, error in zip(self.indices, own, strict=True)
+        }

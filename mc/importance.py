@@ -1,0 +1,92 @@
+"""Conditioning an ensemble's deviates on measurements, by tempered importance sampling.
+
+Measurements inform only a few directions among the deviates: those along which the predictions change. There
+the deviates get a new mean and covariance; in every other direction they stay as they were. Each round draws
+from the last round's result, simulates the full nonlinear ship, and takes in as much more of the likelihood
+as leaves enough samples that count.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from forces_ua.quantity import Array
+from mc.ensemble import Conditioned
+from mc.sampling import LARGEST_BLOCK, Sampler
+
+MOST_ROUNDS = 12
+KEPT = 0.25  # the share of the effective samples that one step of tempering keeps
+WIDER = 1.15  # a proposal must be wider than its target
+INFORMATIVE = 0.15  # a direction's slope, in the measurements' sd, under which nothing is learnt of it
+FEWEST_EFFECTIVE = 100
+
+
+class Posterior(NamedTuple):
+    conditioned: Conditioned
+    log_evidence: float  # but for a constant; minus infinity where no sample comes near the measurements
+    misfit: Array  # what remains, in the whitened units of `misfit_of`
+
+
+def posterior(misfit_of: Callable[[Array], Array], dimensions: int, dof: float, seed: int) -> Posterior:
+    """`misfit_of` gives, for columns of deviates, misfits that are standard t for the true ship."""
+    count = LARGEST_BLOCK * min(math.ceil(4 * dimensions / LARGEST_BLOCK), 4)
+    sampler = Sampler("sobol", seed, dimensions, LARGEST_BLOCK)
+    prior = now = Conditioned(np.zeros((dimensions, 0)), np.zeros(0), np.eye(0))
+    slopes: list[Array] = []
+    taken = 0.0
+    for number in range(MOST_ROUNDS):
+        drawn = sampler.deviates(number * count, count)
+        proposal = now._replace(root=WIDER * now.root)
+        z = proposal.applied(drawn)
+        misfit = misfit_of(z)
+        finished = np.isfinite(misfit).all(axis=0)
+        if finished.sum() < FEWEST_EFFECTIVE:
+            break
+        drawn, z, misfit = (one[:, finished].astype(float) for one in (drawn, z, misfit))
+        log_ratio = np.sum((now.basis.T @ drawn) ** 2 - (now.basis.T @ z) ** 2, axis=0) / 2
+        log_ratio += np.linalg.slogdet(proposal.root)[1]
+        log_likelihood = -(dof + len(misfit)) / 2 * np.log1p(np.sum(misfit**2, axis=0) / dof)
+
+        settled, taken = taken == 1, _next_share(log_ratio, log_likelihood, taken)
+        log_weights = log_ratio + taken * log_likelihood
+        slopes = [*slopes[:1], _slopes(z, misfit)]  # over the prior, and where the samples are now
+        now = _matched(z, special.softmax(log_weights), _informed(np.vstack(slopes)))
+        if settled and _effective(log_weights) >= FEWEST_EFFECTIVE:
+            evidence = float(special.logsumexp(log_weights)) - math.log(count)
+            return Posterior(now, evidence, misfit @ special.softmax(log_weights))
+    return Posterior(prior, -math.inf, np.full(len(misfit), np.nan))
+
+
+def _effective(log_weights: Array) -> float:
+    """Kish's effective number of samples."""
+    return float(1 / np.sum(special.softmax(log_weights) ** 2))
+
+
+def _next_share(log_ratio: Array, log_likelihood: Array, taken: float) -> float:
+    least = KEPT * _effective(log_ratio + taken * log_likelihood)
+    shares = [1.0, *(taken + (1 - taken) * 0.7 ** np.arange(1, 30))]
+    return next((one for one in shares if _effective(log_ratio + one * log_likelihood) >= least), taken)
+
+
+def _slopes(z: Array, misfit: Array) -> Array:
+    """By regression, with wild samples clipped."""
+    low, high = np.quantile(misfit, [0.005, 0.995], axis=1, keepdims=True)
+    centred = z - z.mean(axis=1, keepdims=True)
+    return np.linalg.solve(centred @ centred.T + np.eye(len(z)), centred @ np.clip(misfit, low, high).T).T
+
+
+def _informed(slopes: Array) -> Array:
+    _, singular, directions = np.linalg.svd(slopes, full_matrices=False)
+    return directions[singular > INFORMATIVE].T
+
+
+def _matched(z: Array, weights: Array, basis: Array) -> Conditioned:
+    along = basis.T @ z
+    mean = along @ weights
+    offsets = along - mean[:, None]
+    variances, axes = np.linalg.eigh((offsets * weights) @ offsets.T / (1 - weights @ weights))
+    # The symmetric root moves each deviate least, so that an input keeps its meaning in a ranking.
+    return Conditioned(basis, mean, (axes * np.sqrt(np.maximum(variances, 1e-6))) @ axes.T)

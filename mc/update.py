@@ -1,0 +1,143 @@
+"""A prediction conditioned on the measured indices of a free-running test."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import linalg, special
+
+from forces_ua.quantity import Array
+from mc.allowance import Allowance, relative
+from mc.ensemble import Ensemble, SampledModel
+from mc.experiment import Experiment
+from mc.importance import posterior
+from mc.sampling import LARGEST_BLOCK, Sampler
+from mc.sorting import finished
+from mc.stages import Stages
+from mc.statistics import statistics_of
+from scenarios.manoeuvres import parse_manoeuvre, unit_of
+from scenarios.measured.conditions import Conditions
+from scenarios.simulator.simulation import simulate
+
+SEED = 0  # an update belongs to the study, and not to one simulation of it
+UNLIKELY = 0.005  # measurements that the prior would give less often than this contradict it
+LEAST_WEIGHT = 1e-6
+
+
+class Observed(NamedTuple):
+    name: str  # of the index
+    value: float  # the mean over its runs
+    sd: float
+    runs: tuple[Conditions, ...]
+
+
+class Update(NamedTuple):
+    stages: Stages
+    contradicted: tuple[str, ...]  # the indices furthest from the prior, if it cannot explain them
+
+
+def update(stages: Stages, as_tested: Experiment, stage: str, observed: Sequence[Observed]) -> Update:
+    """`stage` is what was measured. Each index's own error is noise to the update, and stays after it."""
+    experiment = as_tested.with_ensemble(stages.physical(as_tested.ensemble, stage))
+    ensemble, dof = experiment.ensemble, stages.allowance.dof
+    covariance = stages.allowance.covariance([one.name for one in observed])
+    covariance += np.diag([_relative_sd(one) ** 2 + 1e-5 for one in observed])  # no test is exact
+    root = np.linalg.cholesky(covariance)
+
+    def misfit_of(sampled: SampledModel, z: Array) -> Array:
+        return linalg.solve_triangular(
+            root, errors_of(experiment, sampled, observed, z), lower=True, check_finite=False
+        )
+
+    found = {
+        one.name: posterior(partial(misfit_of, one), ensemble.dimensions, dof, SEED)
+        for one in ensemble.models
+    }
+    evidence = np.array([math.log(one.weight) + found[one.name].log_evidence for one in ensemble.models])
+    best = ensemble.models[int(evidence.argmax())]
+
+    # How far the best model had to move, and what it still misses: together a chi-square.
+    conditioned, _, misfit = found[best.name]
+    surprise = np.sum(conditioned.mean**2) + np.sum(misfit**2)
+    singly = np.abs(root @ misfit) / np.sqrt(np.diag(covariance))
+    chances = (
+        special.fdtrc(len(observed), dof, surprise / len(observed)),
+        2 * special.stdtr(dof, -singly.max()),
+    )
+    if not all(chance > UNLIKELY for chance in chances):
+        return _widened(stages, experiment, observed)
+    weights = np.maximum(special.softmax(evidence), LEAST_WEIGHT)
+    return Update(
+        replace(
+            stages,
+            conditioned={name: one.conditioned for name, one in found.items()},
+            weights=dict(zip(found, (weights / weights.sum()).tolist(), strict=True)),
+        ),
+        (),
+    )
+
+
+def _relative_sd(one: Observed) -> float:
+    return float(relative(one.name, one.value + one.sd) - relative(one.name, one.value))
+
+
+def errors_of(experiment: Experiment, sampled: SampledModel, observed: Sequence[Observed], z: Array) -> Array:
+    """Predicted less measured, each run being simulated as it was run."""
+    ensemble = experiment.ensemble
+    ship, values = ensemble.adjusted(sampled, ensemble.values(sampled, z), z)
+    simulated: dict[Conditions, Mapping[str, Array]] = {}
+
+    def predicted(index: str, run: Conditions) -> Array:
+        as_run, slower = run.applied(values, sampled.nominal, ship.model.kind == "mmg")
+        if run not in simulated:
+            trimmed = experiment.trimmed and not run.start
+            simulated[run] = simulate(
+                ship.model, as_run, [parse_manoeuvre(run.manoeuvre)], trimmed=trimmed
+            ).indices
+        return simulated[run][index] * (slower if unit_of(index) == "s" else 1.0)
+
+    means = (np.mean([predicted(one.name, run) for run in one.runs], axis=0) for one in observed)
+    return np.array(
+        [
+            relative(one.name, mean) - relative(one.name, one.value)
+            for one, mean in zip(observed, means, strict=True)
+        ]
+    )
+
+
+def _widened(stages: Stages, experiment: Experiment, observed: Sequence[Observed]) -> Update:
+    """No update, and each index's own error made large enough to reach the measurements."""
+    ensemble = experiment.ensemble
+    z = Sampler("sobol", SEED, ensemble.dimensions, LARGEST_BLOCK).deviates(0, LARGEST_BLOCK)
+    errors = np.hstack(
+        [errors_of(experiment, sampled, observed, own) for sampled, _, own in ensemble.drawn(z)]
+    )
+    gaps = {
+        one.name: abs(float(np.median(kept))) if len(kept := finished(row)) else 1.0
+        for one, row in zip(observed, errors, strict=True)
+    }
+    sizes: Allowance = stages.allowance
+    for index, gap in gaps.items():
+        sizes = sizes.at_least(index, gap / 2)
+    return Update(replace(stages, allowance=sizes), tuple(sorted(gaps, key=lambda name: -gaps[name])[:3]))
+
+
+def what_moved(before: Ensemble, after: Ensemble) -> dict[str, dict[str, Any]]:
+    """The values of the weightiest force model that moved or narrowed most, as they are simulated."""
+    sampled = max(after.models, key=lambda one: one.weight)
+    z = Sampler("sobol", SEED, after.dimensions, LARGEST_BLOCK).deviates(0, LARGEST_BLOCK)
+    old, new = (one.adjusted(sampled, one.values(sampled, z), z)[1] for one in (before, after))
+    moved, change = {}, {}
+    for name in (*sampled.model.coefficients, "helm_error"):
+        was, now = (statistics_of(finished(np.broadcast_to(one[name], z.shape[1]))) for one in (old, new))
+        if was.sd > 1e-5 * abs(was.mean):
+            moved[name] = {"form": sampled.name, "before": was.brief(), "after": now.brief()}
+            change[name] = abs(now.mean - was.mean) / was.sd + 1 - now.sd / was.sd
+    return {
+        name: moved[name]
+        for name in sorted(change, key=lambda name: -change[name])[:8]
+        if change[name] > 0.15
+    }

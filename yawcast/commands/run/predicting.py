@@ -1,0 +1,154 @@
+"""A study taken to the stage that it predicts, and conditioned on any free-running test."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+from forces_ua.errors import Advice, InputError, LikelyError, WarningText, nearest, warnings_in
+from mathmodel.models.scale import LONGEST_MODEL
+from mc.experiment import Experiment
+from mc.parallel.workers import one_blas_thread
+from mc.stages import AS_TESTED, SHIP, STAGES, Stages
+from mc.update import Observed, update
+from scenarios.manoeuvres import Manoeuvre, parse_manoeuvre
+from scenarios.measured.conditions import Conditions, Start
+from yawcast.inputs.calibration.loading import read_with_calibrations
+from yawcast.inputs.study.loading import LoadedStudy, load_study
+from yawcast.inputs.study.stages import tested_sizes
+from yawcast.inputs.trials.schema import TrialsFile
+from yawcast.outputs import labels
+from yawcast.outputs.terminal import progress
+from yawcast.results.run_tables import is_main
+
+Summary = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Updated:
+    title: str
+    measured: str  # the stage
+    observed: tuple[Observed, ...]
+    prior: Stages
+    contradicted: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Prediction(LoadedStudy):
+    """Its `experiment` is that of its `stage`."""
+
+    stage: str
+    as_tested: Experiment
+    stages: Stages
+    updated: Updated | None
+
+    def with_manoeuvres(self, manoeuvres: Sequence[Manoeuvre]) -> "Prediction":
+        as_tested = replace(self.as_tested, manoeuvres=tuple(manoeuvres))
+        return replace(
+            self, as_tested=as_tested, experiment=self.stages.experiment(as_tested, self.stage), limits=()
+        )
+
+
+def load_prediction(name: str | Path, predict: str | None = None, swept: str = "") -> Prediction:
+    """`predict` overrides the study's."""
+    if predict not in (None, *STAGES):
+        raise InputError(f"found predict = {predict!r}. {nearest(str(predict), STAGES)}")
+    return predicted(load_study(name, swept), predict)
+
+
+def predicted(loaded: LoadedStudy, predict: str | None = None) -> Prediction:
+    study, ship = loaded.study, loaded.nominal
+    stage = predict or study.predict or (study.update.measured if study.update else AS_TESTED)
+    try:
+        stages = Stages(study.allowance.allowance(), ship, tested_sizes(study.model, ship, loaded.forms))
+        if SHIP in (stage, study.update and study.update.measured) and not stages.tested:
+            raise InputError(
+                "scale effect needs the ship's size, and [ship] has a model's length but no scale. State "
+                'scale, or predict = "free_running".'
+            )
+    except InputError as error:
+        raise InputError(f"{loaded.path}: {error}") from None
+    updated, files, warnings = None, loaded.files, list(loaded.warnings)
+    if study.update:
+        from yawcast.commands.trial.measuring import measure
+
+        measured = measure(study.update.trials, None)[0]
+        files = tuple(dict.fromkeys([*files, *read_with_calibrations(study.update.trials, TrialsFile)[1]]))
+        observed = _observed(measured, loaded)
+        progress("Updating", 0, 1)
+        with one_blas_thread():
+            found = update(stages, loaded.experiment, study.update.measured, observed)
+        updated = Updated(measured["title"], study.update.measured, observed, stages, found.contradicted)
+        stages = found.stages
+        warnings += _of_update(loaded, updated, measured, stage)
+    experiment = stages.experiment(loaded.experiment, stage)
+    own: dict[str, Any] = {"files": files, "warnings": tuple(warnings), "experiment": experiment}
+    return Prediction(
+        **vars(loaded) | own, stage=stage, as_tested=loaded.experiment, stages=stages, updated=updated
+    )
+
+
+def conditions_of(measured: Summary, name: str) -> tuple[Conditions, ...]:
+    """Of each run of one manoeuvre.side; or, where there is none, as the trials file states them."""
+    manoeuvre, length = name.rpartition(".")[0], measured["length"]
+    speeds = [run["approach_speed"] for run in measured["runs"]]
+    intended = measured["speed"] or (median(speeds) if speeds else None)
+    stated = Conditions(manoeuvre, length, intended, measured["rudder_rate"], measured.get("reversal_delay"))
+    found = []
+    for run in (run for run in measured["runs"] if f"{run['manoeuvre']}.{run['side']}" == name):
+        start = run["initial"]
+        # A speed far from the others was set on purpose, with its own propeller rate.
+        speed = intended if abs(start["speed"] / intended - 1) < 0.1 else start["speed"]
+        at_order = Start(
+            start["speed"] / speed, start["drift"], start["yaw_rate"] * length / speed, start["rudder"]
+        )
+        known = {key: run[key] for key in ("rudder_rate", "reversal_delay") if run.get(key) is not None}
+        found.append(stated._replace(speed=speed, start=at_order, **known))
+    return tuple(found) or (stated,)
+
+
+def _observed(measured: Summary, loaded: LoadedStudy) -> tuple[Observed, ...]:
+    """A track's times and speeds say little that its lengths and overshoots do not.
+
+    A typed index always counts.
+    """
+    tracked = {
+        f"{run['manoeuvre']}.{run['side']}.{name}" for run in measured["runs"] for name in run["indices"]
+    }
+    observed = []
+    for index, entry in measured["indices"].items():
+        manoeuvre = parse_manoeuvre(index.rsplit(".", 2)[0])
+        simulated = index in replace(loaded.experiment, manoeuvres=(manoeuvre,)).indices
+        if manoeuvre.kind == "stopping" and not loaded.study.stopping:
+            continue
+        if simulated and entry["mean"] is not None and (is_main(index) or index not in tracked):
+            runs = conditions_of(measured, index.rpartition(".")[0])
+            observed.append(Observed(index, entry["mean"], entry["sd"] or 0.0, runs))
+    if not observed:
+        raise InputError(
+            f"{loaded.path}: [update]: '{measured['title']}' holds no index that this study can simulate. "
+            "See what it holds with `yawcast trial`."
+        )
+    return tuple(observed)
+
+
+def _of_update(loaded: LoadedStudy, updated: Updated, measured: Summary, stage: str) -> Iterator[WarningText]:
+    assert (section := loaded.study.update)
+    yield from (one.about("Trials") for one in warnings_in(measured) if isinstance(one, LikelyError))
+    if updated.contradicted:
+        worst = "; ".join(labels.index(name).lower() for name in updated.contradicted)
+        yield LikelyError(
+            f"The force model cannot explain the trials, above all their {worst}. "
+            "It is not updated. Instead, the intervals are widened to reach the measured values. Check that "
+            "the two are of the same ship, loading and rudder, and the trials' length and units."
+        )
+    if measured["length"] > 2 * LONGEST_MODEL and "measured" not in section.model_fields_set:
+        yield LikelyError(
+            f"The trials have a length of {measured['length']:g} m, and are taken as a free-running model's, "
+            'given at full size. State measured = "ship" in [update] for a sea trial, or "free_running".'
+        )
+    if stage == AS_TESTED:
+        yield Advice(
+            "The update moves the free-running and ship stages, not the one that is predicted: as_tested."
+        )

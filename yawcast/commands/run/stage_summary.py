@@ -1,0 +1,103 @@
+"""What a summary holds of the three stages, the allowance, scale effect and an update."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
+from typing import Any
+
+from mathmodel.models import scale
+from mc import risk
+from mc.experiment import Columns, Experiment
+from mc.sampling import Sampler, block_for
+from mc.stages import AS_TESTED, STAGES
+from mc.statistics import brief
+from mc.update import what_moved
+from scenarios.manoeuvres import unit_of
+from yawcast.commands.run.predicting import Prediction
+
+BESIDE = 4096  # samples of a stage that is only shown beside the predicted one
+_KEPT = ("unit", "nominal", "mean", "sd", "low", "high", "failed")
+Summary = Mapping[str, Any]
+
+
+def stage_keys(prediction: Prediction, summary: Summary) -> dict[str, Any]:
+    """`summary` holds the predicted stage."""
+    stages, count = prediction.stages, min(summary["samples"], BESIDE)
+
+    def beside(experiment: Experiment) -> dict[str, Any]:
+        sampler = Sampler("sobol", summary["seed"], experiment.ensemble.dimensions, block_for(count))
+        return _entry(prediction, experiment, experiment.outcomes(sampler.deviates(0, count)), sampler.block)
+
+    entries: dict[str, Any] = dict.fromkeys(STAGES)
+    for stage in set(stages.names) - {prediction.stage}:
+        entries[stage] = beside(stages.experiment(prediction.as_tested, stage))
+    entries[prediction.stage] = {key: summary[key] for key in ("samples", "imo", "limits")} | {
+        "indices": {name: {key: one[key] for key in _KEPT} for name, one in summary["indices"].items()}
+    }
+    found = {
+        "predict": prediction.stage,
+        "stages": entries,
+        "allowance": asdict(stages.allowance),
+        "update": None,
+    }
+    if updated := prediction.updated:
+        shown = updated.measured if prediction.stage == AS_TESTED else prediction.stage
+        before = updated.prior.experiment(prediction.as_tested, shown)
+        found["update"] = {
+            "trials": updated.title,
+            "measured": updated.measured,
+            "applied": not updated.contradicted,
+            "indices": {one.name: {"value": one.value, "sd": one.sd} for one in updated.observed},
+            "stage": shown,
+            "before": beside(before),
+            "weights": {
+                one.name: {"before": one.weight, "after": stages.weights.get(one.name, one.weight)}
+                for one in before.ensemble.models
+            },
+            "moved": what_moved(before.ensemble, stages.experiment(prediction.as_tested, shown).ensemble),
+        }
+    return found
+
+
+def _entry(prediction: Prediction, experiment: Experiment, columns: Columns, block: int) -> dict[str, Any]:
+    nominal, exact = experiment.pooled_nominal(), not experiment.ensemble.inputs
+    indices = {
+        name: {"unit": unit_of(name), "nominal": nominal[name], **brief(columns[name])}
+        for name in experiment.indices
+    }
+    return {
+        "samples": len(columns["form"]),
+        "imo": risk.assess_all(prediction.criteria(), columns, block, exact, indices),
+        "limits": {one.name: risk.assess(one, columns, block, exact, indices) for one in prediction.limits},
+        "indices": indices,
+    }
+
+
+def stage_assumptions(prediction: Prediction) -> Iterator[str]:
+    stages, ship = prediction.stages, prediction.nominal
+    stated = sorted(prediction.study.allowance.model_fields_set)
+    yield (
+        "The allowance between a force model and a free ship was sized on the free-running models of only "
+        "four "
+        "ships, in deep, calm water." + (f" Stated instead: {', '.join(stated)}." if stated else "")
+    )
+    if not stages.tested:
+        yield "[ship] has no scale, so scale effect is in no interval."
+        return
+    full_length = ship["length"] * ship.get("scale", 1.0)
+    if stages.tested.wake >= full_length:
+        yield "The coefficients are the full-size ship's, so there is no scale effect."
+        return
+    model = prediction.study.model
+    assumed = full_length == ship["length"] and not (model and (model.tested_length or model.friction))
+    how = (
+        "less friction and wake, each correction with an assumed sd of "
+        f"{scale.OF_A_CORRECTION:.0%}, and the propeller at the ship's own self-propulsion point"
+        if prediction.as_tested.ensemble.lender
+        else "with no MMG model to go by, the change in the rudder's force that is usual for a single screw"
+    )
+    yield (
+        f"Scale effect, from {'an assumed ' * assumed}{stages.tested.wake:g} m (tested_length) to "
+        f"{full_length:.0f} m: {how}. No sea trial has checked it."
+    )
+    if prediction.updated:
+        yield "The trials are taken to be in calm weather, at the study's loading and water depth."

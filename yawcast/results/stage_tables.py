@@ -1,0 +1,109 @@
+"""The stages side by side, and an update's before and after, from a run's summary."""
+
+from yawcast.outputs import labels
+from yawcast.outputs.digits import percent, plus_minus, rounded
+from yawcast.outputs.tables import Table
+from yawcast.results.run_tables import Summary, by_quantity, chance, interval, unit
+
+NAMES = {"as_tested": "as tested", "free_running": "free-running", "ship": "ship"}
+_COVERS = {
+    "as_tested": "These figures are of the force model as tested. They leave out what lies between a captive "
+    "model and a free one, and scale effect, so a real ship often falls outside them.",
+    "free_running": "These figures are of a free-running model as large as tested, without scale effect.",
+    "ship": "These figures are of the full-size ship. No sea trial has checked the scale effect in them.",
+}
+_ALLOWANCE = {
+    "neutral_rudder": ("Neutral rudder angle, sd", "{:.2g}°"),
+    "rudder_force": ("Rudder force, sd", "{:.1%}"),
+    "straightening": ("Flow straightening, sd", "{:.1%}"),
+    "yaw_damping": ("Linear yaw damping, sd", "{:.1%}"),
+    "cross_flow": ("Nonlinear yaw damping, sd", "{:.1%}"),
+    "steering_delay": ("Steering delay, mean", "{:.2g} L/U"),
+    "lengths": ("Each length's own error, sd", "{:.1%}"),
+    "overshoots": ("Each overshoot's own error, sd", "{:.1%}"),
+    "dof": ("Degrees of freedom of these sizes", "{:g}"),
+}
+
+
+def stage_of(summary: Summary) -> str:
+    """Version 0.1.0 knew only the first."""
+    return summary.get("predict", "as_tested")
+
+
+def covers(summary: Summary) -> str:
+    return _COVERS[stage_of(summary)]
+
+
+def shown(summary: Summary) -> dict[str, Summary]:
+    return {NAMES[name]: one for name, one in summary.get("stages", {}).items() if one}
+
+
+def stages(summary: Summary) -> Table:
+    found = shown(summary)
+    rows = []
+    for label, sides in by_quantity(summary).items() if found else ():
+        index = next(iter(sides.values()))
+        rows.append(
+            [
+                label,
+                unit(summary["indices"][index]),
+                *(interval(one["indices"][index]) for one in found.values()),
+            ]
+        )
+    return Table(["By stage, to starboard", "", *found], rows, 2)
+
+
+def stage_risks(summary: Summary) -> Table:
+    found = shown(summary)
+    rows = [
+        [
+            labels.index(name) + " (own limit)" * (kind == "limits"),
+            *(chance(one[kind][name]) for one in found.values()),
+        ]
+        for kind in (("imo", "limits") if found else ())
+        for name, entry in summary[kind].items()
+        if entry["assessed"]
+    ]
+    return Table(["Chance of failing, by stage", *found], rows)
+
+
+def allowance(summary: Summary) -> Table:
+    rows = [
+        [words, key, number.format(summary["allowance"][key]).replace("%", " %")]
+        for key, (words, number) in _ALLOWANCE.items()
+    ]
+    return Table(["Allowance", "key", "size"], rows, 2)
+
+
+def before_and_after(summary: Summary) -> Table:
+    rows, update = [], summary.get("update")
+    for sides in by_quantity(summary).values() if update else ():
+        assert update
+        for index in sides.values():
+            before, after = (
+                one["indices"][index] for one in (update["before"], summary["stages"][update["stage"]])
+            )
+            measured = update["indices"].get(index)
+            used = rounded(measured["value"], before["sd"]) if measured else ""
+            rows.append([labels.index(index), unit(before), interval(before), interval(after), used])
+    return Table(["Update", "", "before", "after", "measured, and used"], rows, 2)
+
+
+def moved(summary: Summary) -> Table:
+    update = summary.get("update") or {"weights": {}, "moved": {}}
+    several = len(update["weights"]) > 1
+    rows = [
+        [f"Weight of '{name}'", *(percent(round(one[when], 3)) for when in ("before", "after"))]
+        for name, one in update["weights"].items()
+        if several
+    ]
+    for name, one in update["moved"].items():
+        label = (
+            "Error of the neutral rudder angle, °"
+            if name == "helm_error"
+            else name + f" of '{one['form']}'" * several
+        )
+        rows.append(
+            [label, *(plus_minus(one[when]["mean"], one[when]["sd"]) for when in ("before", "after"))]
+        )
+    return Table(["What moved, with its sd", "before", "after"], rows)
