@@ -10,8 +10,9 @@ from forces_ua.reading import binary, limits, quick
 from forces_ua.reading.body import Body, read_body
 from forces_ua.reading.decoding import WESTERN, as_utf8, read_bytes
 from forces_ua.reading.description import Choice, Column, Found, Table, TableFile, quoted
+from forces_ua.reading.heading import title_warnings
 from forces_ua.reading.layout import Grid, find_layout
-from forces_ua.reading.matching import Matcher
+from forces_ua.reading.matching import PART, Matcher
 from forces_ua.reading.text import text_grid
 from forces_ua.reading.workbooks import sheet_grid
 
@@ -61,9 +62,9 @@ def _from_grid(grid: Grid, file: TableFile, known: Sequence[Column], data: bytes
     body = None
     if len(data) >= quick.FROM_BYTES and numeric and not text:
         body = quick.read_quickly(data, grid, layout, file, numeric)
-    return _table(
-        matcher, body or read_body(grid, layout, file, numeric, text), found, unused, grid.line_word
-    )
+    body = body or read_body(grid, layout, file, numeric, text)
+    warnings = [*body.warnings, *title_warnings(grid.name, layout.title, found, matcher.known)]
+    return _table(matcher, body._replace(warnings=warnings), found, unused, grid.line_word)
 
 
 def _from_channels(channels: binary.Channels, file: TableFile, known: Sequence[Column]) -> Table:
@@ -85,6 +86,12 @@ def _from_channels(channels: binary.Channels, file: TableFile, known: Sequence[C
     return _table(matcher, body, found, unused, "row")
 
 
+def _converted(values: np.ndarray, found: Found) -> np.ndarray:
+    if values.dtype.kind == "U" or (found.factor == 1 and not found.period):
+        return values
+    return found.factor / np.where(values == 0, np.inf, values) if found.period else values * found.factor
+
+
 def _table(
     matcher: Matcher, body: Body, found: Mapping[str, Found], unused: Sequence[str], word: str
 ) -> Table:
@@ -99,10 +106,11 @@ def _table(
         raise InputError(
             f"{name} has no rows of data" + (" in the `lines` stated." if matcher.file.lines else ".")
         )
-    columns = {
-        key: values if values.dtype.kind == "U" or found[key].factor == 1 else values * found[key].factor
-        for key, values in body.columns.items()
-    }
+    with np.errstate(all="ignore"):
+        columns = {key: _converted(values, found[key]) for key, values in body.columns.items()}
+        for key in [key for key in columns if PART in key]:
+            total = key.partition(PART)[0]
+            columns[total] = columns[total] + columns.pop(key)
     for key, constant in matcher.file.constants.items():
         text = matcher.known[key].unit == "text"
         if isinstance(constant, str) and not text:

@@ -14,6 +14,7 @@ from forces_ua.reading.description import Found, TableFile, listed, quoted
 from forces_ua.reading.layout import SPACES, Grid, Layout, Row
 
 _SUMMARY = re.compile(r"(grand )?totals?:?|sum:?|means?:?|average:?|avg|std|stdev|min|max", re.IGNORECASE)
+_ENDLESS = re.compile("[-+±]?(inf|infinity|∞|straight)", re.IGNORECASE)
 
 
 class Body(NamedTuple):
@@ -73,7 +74,7 @@ def read_body(
         short += [row.line] * (len(row.cells) <= max((one.position for one in numeric.values()), default=-1))
         for (name, found), cell in zip(numeric.items(), used, strict=True):
             place = _Place(grid, row.line, found)
-            value = numbers.read(cell, place)
+            value = numbers.read("" if found.endless and _ENDLESS.fullmatch(str(cell)) else cell, place)
             if value is None:
                 raise InputError(f"{place}: {_not_a_number(cell, file)}")
             values[name].append(value)

@@ -23,13 +23,14 @@ class Column:
     required: bool = False
     percent: bool = False  # whether it may also be headed [%], and is then returned as written
     remedy: str = ""  # what to say when its header's unit does not fit
+    endless: bool = False  # whether "inf" is a blank, as a straight run's radius is
 
 
 @dataclass(frozen=True)
 class Choice:
     """A user's word on a column: its header or 1-based position, its unit, and a factor such as -1."""
 
-    column: str | int | None  # None: wherever its usual names find it
+    column: str | int | tuple[str | int, ...] | None  # several are added; None: found by its usual names
     unit: str | None = None
     factor: float = 1.0
 
@@ -64,6 +65,8 @@ class Found:
     header: str
     unit: str | None
     factor: float
+    period: bool = False  # whether the factor is divided by them instead
+    endless: bool = False
 
 
 @dataclass(frozen=True)

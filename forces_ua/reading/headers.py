@@ -5,19 +5,20 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
-from forces_ua.reading import units
+from forces_ua.reading import factors, units
 from forces_ua.reading.description import Column
 
 PRIME = "'"
 
 # "rpm [rpm]" implies its unit. "r [?]" counts only where the header states one, and "T'" only when primed.
+# "~period" is a last resort, where no other header is the frequency.
 ALIASES = {
     name: tuple(aliases.split(", "))
     for name, aliases in {
         "run": "run no, run nr, run number, run id, run #, #, no, nr, id, test no",
         "test": "test type, type, kind",
         "file": "file name, record",
-        "time": "t",
+        "time": "t, ~physical time",
         "speed": "U, V [?], Uc, Vc, Um, Vm, carriage speed, model speed, velocity, knots [kn]",
         "drift": "beta, β, drift angle",
         "rudder": "delta, δ, rudder angle, delta_r",
@@ -25,12 +26,12 @@ ALIASES = {
         "roll": "phi, φ, heel, roll angle",
         "rps": "n, rpm [rpm], propeller rate, propeller speed [?], revs [?], revolutions [?]",
         "yaw_rate": "r [?], rate of turn",
-        "frequency": "f, freq, omega [?], ω [?]",
+        "frequency": "f, freq, omega [?], ω [?], ~period [s]",
         "sway_amplitude": "y0, y_a, y_max, sway amp",
         "yaw_amplitude": "psi0, ψ0, psi_a, psi_max, yaw amp",
-        "X": "Fx, CX', surge force",
-        "Y": "Fy, CY', sway force, side force",
-        "N": "Mz, CN', yaw moment",
+        "X": "Fx, CX', surge force, ~X_total, ~X_H",
+        "Y": "Fy, CY', sway force, side force, lateral force, ~Y_total, ~Y_H",
+        "N": "Mz, CN', yaw moment, ~N_total, ~N_H",
         "rudder_X": "RX",
         "rudder_Y": "RY",
         "thrust": "Tx, T', propeller thrust",
@@ -40,6 +41,8 @@ ALIASES = {
 _PRIMES = re.compile("['’′´`]")
 _BRACKETED = re.compile(r"(.*?\S)\s*[\[({]([^\[\]{}]*)[\])}]\s*")
 _BEFORE_A_UNIT = re.compile(r"\s+in\s+|\s*[_/,]\s*|\s+|(?=°)")
+# STAR-CCM+ writes "Fy Monitor: Force (N)" and "Physical Time: Physical Time (s)".
+_MONITOR = re.compile(r"^[^:]*: (?=Physical Time|Iteration)| Monitor(?: [0-9]+)?(?:: .*?)?(?= \([^()]*\)$|$)")
 _COEFFICIENTS = ("cx", "cy", "cn")  # normalised by their very names
 
 
@@ -49,17 +52,22 @@ class Name(NamedTuple):
     letters: str  # without spaces, underscores or full stops, in the case written
     primed: bool
     unit: str | None
+    factor: float = 1.0  # what the header says that its cells must be multiplied by
 
 
 def _name(text: str, unit: str | None) -> Name:
+    text, of_name = factors.of_name(text)
+    unit, of_unit = factors.of_unit(unit or "")
     letters = re.sub(r"[\s_.:\-\u200b]", "", unicodedata.normalize("NFKC", _PRIMES.sub("", text)))
-    return Name(letters, bool(_PRIMES.search(text)) or letters.lower() in _COEFFICIENTS, unit)
+    primed = bool(_PRIMES.search(text)) or letters.lower() in _COEFFICIENTS
+    return Name(letters, primed, unit or None, of_name * of_unit)
 
 
 @lru_cache(maxsize=16384)
 def readings(header: str) -> tuple[Name, ...]:
     """`Y [kN]` has one reading; `beta_rad` is a name, or else `beta` in radians."""
     header = " ".join(header[:200].split()).replace("（", "(").replace("）", ")")
+    header = _MONITOR.sub("", factors.respelt(header))
     if bracketed := _BRACKETED.fullmatch(header):
         return (_name(bracketed[1], bracketed[2].strip() or None),)
     splits = [(header[: gap.start()], header[gap.end() :]) for gap in _BEFORE_A_UNIT.finditer(header)]
@@ -71,13 +79,15 @@ class Spelling(NamedTuple):
     column: Column
     name: Name
     own: bool  # our name for it, as opposed to an alias
+    last_resort: bool
 
     def fits(self, name: Name) -> bool:
         return (name.primed or not self.name.primed) and (self.name.unit != "?" or name.unit is not None)
 
-    def rank(self, name: Name) -> int:
-        """Our own name comes before an alias, and the same case before another."""
-        return 2 * (not self.own) + (name.letters != self.name.letters)
+    def rank(self, name: Name) -> float:
+        """Our own name comes before an alias, the same case before another, and KT before 10KT."""
+        in_words = 2 * (not self.own) + (name.letters != self.name.letters) + 2 * self.last_resort
+        return in_words + (name.factor != 1) / 2
 
     def unit(self, name: Name) -> str | None:
         return name.unit or self.name.unit or (PRIME if name.primed else None)
@@ -89,6 +99,8 @@ def vocabulary(known: tuple[Column, ...]) -> dict[str, list[Spelling]]:
     spellings: dict[str, list[Spelling]] = {}
     for column in known:
         for i, text in enumerate((column.name, *column.aliases, *ALIASES.get(column.name, ()))):
-            name = readings(text)[0] if i else _name(text, None)._replace(primed=False)
-            spellings.setdefault(name.letters.lower(), []).append(Spelling(column, name, own=i == 0))
+            name = readings(text.lstrip("~"))[0] if i else _name(text, None)._replace(primed=False)
+            spellings.setdefault(name.letters.lower(), []).append(
+                Spelling(column, name, i == 0, text[:1] == "~")
+            )
     return spellings

@@ -6,13 +6,16 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from forces_ua.errors import InputError
-from forces_ua.reading import limits, units
+from forces_ua.reading import limits
 from forces_ua.reading.cells import as_text, is_blank, is_comment, is_number, is_ruled, is_text, uncommented
 from forces_ua.reading.description import TableFile
+from forces_ua.reading.heading import headers_of, is_unit, unit_after_words
 from forces_ua.reading.matching import Header, Matcher
 
 SPACES = " "  # as a separator: any run of spaces and tabs
 _ROWS_THAT_SHOW_DATA = 12
+_HEADING_ROWS = 3  # on either side of the header
+_TITLE_ROWS = 50
 
 
 class Row(NamedTuple):
@@ -38,6 +41,7 @@ class Layout(NamedTuple):
     headers: list[Header]
     start: int  # the first line that may hold data
     heading: list[Sequence[object]]  # the header and units rows, which may recur further down
+    title: Sequence[str] = ()  # the other lines above the data
 
 
 def find_layout(grid: Grid, file: TableFile, matcher: Matcher) -> Layout:
@@ -51,19 +55,54 @@ def find_layout(grid: Grid, file: TableFile, matcher: Matcher) -> Layout:
     header, below = top[at], top[at + 1 :]
     data = next((row for row in below if _has_numbers(row) and file.takes(row.line)), None)
     between = [row for row in below if (data is None or row.line < data.line) and not _has_numbers(row)]
-    above = [row for row in top[at - 1 : at] if all(map(_is_unit, filter(None, _texts(row))))]
-    stated = next((row for row in between[:2] + above if _is_units_row(row)), None)
+    if between and _completes(grid, header, between[0], matcher):
+        at, header, between = at + 1, between[0], between[1:]
+    above = [row for row in top[max(at - 2, 0) : at] if _is_heading(grid, row, header)]
+    near = [*between[:_HEADING_ROWS], *reversed(above)]
+    of_units = [row for row in near if _is_units_row(row) and (row.line > header.line or _all_units(row))]
+    of_words = [row for row in near if row not in of_units and _is_heading(grid, row, header)]
 
-    names, unit_cells = _texts(header), _texts(stated) if stated else []
+    names, unit_cells = _texts(header), [_texts(row) for row in of_units]
     if grid.separator == SPACES and data:
         names = _aligned(grid, header, len(data.cells))
-        unit_cells = _aligned(grid, stated, len(data.cells)) if stated else []
-    headers = [
-        Header(name, unit.strip("[]() ") or None)
-        for name, unit in zip_longest(names, unit_cells, fillvalue="")
+        unit_cells = [_aligned(grid, row, len(data.cells)) for row in of_units[:1]]
+        of_units = of_units[:1]
+    for row in above[-1:] if above and above[-1] in of_words else ():
+        names = _filled(names, _texts(row))
+    names += [""] * (max(map(len, unit_cells), default=0) - len(names))
+    headers = headers_of(names, unit_cells, [_texts(row) for row in of_words])
+    with_units = [row for row in of_words if any(map(unit_after_words, _texts(row)))]
+    heading = [header, *of_units, *with_units]
+    title = [
+        " ".join(filter(None, _texts(row)))[:200]
+        for row in (*top[:at], *between)[-_TITLE_ROWS:]
+        if row not in heading
     ]
-    heading = [header, stated] if stated else [header]
-    return Layout(headers, max(row.line for row in heading) + 1, [row.cells for row in heading])
+    return Layout(headers, max(row.line for row in heading) + 1, [row.cells for row in heading], title)
+
+
+def _filled(names: Sequence[str], upper: Sequence[str]) -> list[str]:
+    """A cell merged down over two rows of headers leaves the lower one blank."""
+    return [name or over for name, over in zip_longest(names, upper, fillvalue="")]
+
+
+def _completes(grid: Grid, upper: Row, lower: Row, matcher: Matcher) -> bool:
+    """Whether the lower row names the columns under headings such as "Force [kN]"."""
+    if grid.separator == SPACES or _only_units(lower) or matcher.file.header_line:
+        return False
+    both = _filled(_texts(lower), _texts(upper))
+    return _is_heading(grid, upper, lower) and matcher.recognised(both) > matcher.recognised(_texts(upper))
+
+
+def _is_heading(grid: Grid, row: Row, header: Row) -> bool:
+    """Words or units over the columns, as opposed to a title, or a setting and its value."""
+    if _all_units(row):
+        return True
+    texts = _texts(row)
+    if grid.separator == SPACES or abs(row.line - header.line) > _HEADING_ROWS or any(map(is_number, texts)):
+        return False
+    over_columns = any(texts[2:]) or not texts[0]
+    return over_columns and not texts[0].endswith((":", "=")) and not is_comment(row.cells)
 
 
 def _top(grid: Grid, file: TableFile) -> list[Row]:
@@ -155,7 +194,7 @@ def _is_data(row: Row) -> bool:
 
 
 def _is_unit(text: str) -> bool:
-    return units.is_unit(text) or (text[:1] in "[(" and text[-1:] in "])" and len(text) > 1)
+    return is_unit(text) or (text[:1] in "[(" and text[-1:] in "])" and len(text) > 1)
 
 
 def _is_units_row(row: Row) -> bool:
@@ -166,6 +205,10 @@ def _is_units_row(row: Row) -> bool:
 def _only_units(row: Row) -> bool:
     texts = [text for text in _texts(row) if not is_blank(text) and text != "#"]
     return any(map(is_text, texts)) and all(map(_is_unit, texts)) and texts != ["rps"]
+
+
+def _all_units(row: Row) -> bool:
+    return _is_units_row(row) and all(map(_is_unit, filter(None, _texts(row))))
 
 
 def _over_units(top: list[Row], i: int) -> bool:

@@ -1,12 +1,13 @@
 """Which of a file's columns is which of ours, and in what unit."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from difflib import get_close_matches
 from typing import NamedTuple
 
 from forces_ua.errors import Advice, InputError, WarningText, nearest
-from forces_ua.reading import units
+from forces_ua.reading import factors, units
 from forces_ua.reading.description import Choice, Column, Found, TableFile, listed, quoted
 from forces_ua.reading.headers import PRIME, readings, vocabulary
 
@@ -14,17 +15,22 @@ from forces_ua.reading.headers import PRIME, readings, vocabulary
 class Header(NamedTuple):
     text: str
     unit: str | None = None  # from a units row, or the file's own metadata
+    factor: float = 1.0  # likewise
+    spanning: str | None = None  # the unit of a heading over several columns, which may not suit them all
 
 
 class _Claim(NamedTuple):
-    rank: int
+    rank: float
     position: int
     column: Column
     unit: str | None
+    same_case: bool
 
 
-_DOUBTFUL = 3  # "n" may be N or rps, so it waits to see which of them other headers take
-_MISFIT = 8  # ranks a header whose unit does not fit after all those whose units do
+PART = "+"  # "X+2" is the second of the columns that add up to X
+_DOUBTFUL = 6  # "n" may be N or rps, so it waits to see which of them other headers take
+_MISFIT = 16  # ranks a header whose unit does not fit after all those whose units do
+_IMPLIED = {"rpm": "rpm", "period": "s"}
 
 
 def _squeezed(text: str) -> str:
@@ -47,6 +53,19 @@ def _positions(wanted: str, headers: Sequence[Header]) -> list[int]:
     return []
 
 
+def _power_of_ten(column: Column, header: Header, choice: Choice, place: str) -> float:
+    """The header's, unless the user has stated one in its place."""
+    if column.unit == "text" or factors.is_power_of_ten(choice.factor):
+        return 1.0
+    power = next((name.factor for name in readings(header.text) if name.factor != 1), header.factor)
+    if math.isnan(power):
+        raise InputError(
+            f"{place} has a power of ten that may multiply its cells or divide them. State what they are to "
+            f"be multiplied by, as in columns = {{ {column.name} = {{ factor = 1e-3 }} }}."
+        )
+    return power
+
+
 class Matcher:
     def __init__(self, name: str, file: TableFile, known: Sequence[Column]) -> None:
         self.name, self.file = name, file
@@ -59,7 +78,14 @@ class Matcher:
                 raise InputError(
                     f"{name}: the study gives a column '{key}', which has no meaning here. {hint}"
                 )
-        self.chosen = {key: one.column for key, one in file.columns.items() if one.column is not None}
+        self.chosen: dict[str, str | int] = {}
+        for key, one in file.columns.items():
+            parts = one.column if isinstance(one.column, tuple) else (one.column,) * (one.column is not None)
+            if len(parts) > 1 and self.known[key].unit in ("text", "any"):
+                raise InputError(f"{name}: {key} cannot be a sum of columns. Name one.")
+            for i, part in enumerate(parts, start=1):
+                own = f"{key}{PART}{i}" if i > 1 else key
+                self.chosen[own], self.known[own] = part, self.known[key]  # type: ignore[assignment]
 
     def recognised(self, cells: Sequence[str]) -> int:
         """How many of a row's cells would be understood as headers."""
@@ -75,11 +101,7 @@ class Matcher:
             position = self._chosen_position(key, wanted, headers)
             found[key] = self._found(self.known[key], position, headers, self._stated(headers[position]))
         free = set(range(len(headers))) - {one.position for one in found.values()} - self._ignored(headers)
-        claims = []
-        for i in sorted(free):
-            own = list(self._claims(i, headers[i]))
-            doubtful = len({claim.column.name for claim in own if claim.rank < _MISFIT}) > 1
-            claims += [c._replace(rank=c.rank + _DOUBTFUL) if doubtful and c.rank else c for c in own]
+        claims = self._ranked_claims(headers, sorted(free))
         for rank in sorted({claim.rank for claim in claims}):
             open_ = [
                 c for c in claims if c.rank == rank and c.position in free and c.column.name not in found
@@ -91,8 +113,24 @@ class Matcher:
         self._check_complete(found, headers)
         return found, [headers[i].text for i in sorted(free) if headers[i].text]
 
+    def _ranked_claims(self, headers: Sequence[Header], free: Sequence[int]) -> list[_Claim]:
+        """Beside Y, n is the propeller's rate. Only beside y is it the moment."""
+        each = [list(self._claims(i, headers[i])) for i in free]
+        forces = [c for own in each for c in own if c.column.name in ("X", "Y") and c.rank < 2]
+        case_counts = all(claim.same_case for claim in forces)
+        claims = []
+        for own in each:
+            doubtful = len({claim.column.name for claim in own if claim.rank < _MISFIT}) > 1
+            claims += [
+                c._replace(rank=c.rank + _DOUBTFUL + 2 * (case_counts and not c.same_case))
+                if doubtful and c.rank >= 1
+                else c
+                for c in own
+            ]
+        return claims
+
     def unused_warning(self, unused: Sequence[str], found: Sequence[str]) -> WarningText:
-        missing = {key.lower(): key for key in self.known if key not in found}
+        missing = {key.lower(): key for key in self.known if key not in found and PART not in key}
         guesses = [
             f" Is {quoted(header)} meant to be {missing[close]}?"
             for header in unused[:6]
@@ -110,13 +148,17 @@ class Matcher:
                 if spelling.fits(name):
                     unit = spelling.unit(name)
                     misfit = self._conversion(spelling.column, unit) is None
-                    yield _Claim(spelling.rank(name) + _MISFIT * misfit, position, spelling.column, unit)
+                    if name.letters.lower() == "period":
+                        misfit = units.over_period(unit or "", spelling.column.unit) is None
+                    rank, same_case = spelling.rank(name), name.letters == spelling.name.letters
+                    if not (misfit and spelling.last_resort and name.letters.lower() == "period"):
+                        yield _Claim(rank + _MISFIT * misfit, position, spelling.column, unit, same_case)
 
     def _stated(self, header: Header) -> str | None:
         """The unit of a column that the user picked, whatever its name."""
         names = readings(header.text)
         in_name = next((name.unit for name in names if name.unit), None)
-        implied = "rpm" if names[0].letters.lower() == "rpm" else PRIME if names[0].primed else None
+        implied = _IMPLIED.get(names[0].letters.lower(), PRIME if names[0].primed else None)
         return in_name or header.unit or implied
 
     def _conversion(self, column: Column, unit: str | None) -> float | None:
@@ -128,11 +170,22 @@ class Matcher:
 
     def _found(self, column: Column, position: int, headers: Sequence[Header], unit: str | None) -> Found:
         choice, header = self.file.columns.get(column.name, Choice(None)), headers[position]
+        if header.spanning and unit in (None, PRIME) and self._is_spanned(column, header.spanning):
+            unit = header.spanning
         size = self._conversion(column, unit)
         place = f"{self.name}, column {quoted(header.text) if header.text else position + 1}"
         if choice.unit is None and header.unit and size != self._conversion(column, header.unit):
             raise InputError(f"{place} has two units, {quoted(unit)} and {quoted(header.unit)}. Remove one.")
         unit = unit if choice.unit is None else choice.unit
+        letters = readings(header.text)[0].letters.lower()
+        if letters in ("omega", "ω") and unit is None and abs(choice.factor) == 1:
+            raise InputError(
+                f"{place} may be in radians, degrees or turns. State which, as in "
+                f'columns = {{ {column.name} = {{ column = {position + 1}, unit = "rad/s" }} }}.'
+            )
+        period = size is None and (choice.column is not None or letters == "period")
+        if period:
+            size = units.over_period(unit or "", column.unit)
         if size is None:
             ours = column.unit or "-"
             stated = "is normalised" if unit == PRIME else f"is in {quoted(unit)}"
@@ -143,7 +196,14 @@ class Matcher:
             raise InputError(
                 f"{place} {stated}, but {column.name} is {units.expected(column.unit)}. {remedy}"
             )
-        return Found(position, header.text, unit, size * choice.factor)
+        power = _power_of_ten(column, header, choice, place)
+        size *= choice.factor / power if period else choice.factor * power
+        return Found(position, header.text, unit, size, period, column.endless)
+
+    def _is_spanned(self, column: Column, unit: str) -> bool:
+        """A moment under "Forces [lbf]" is not in N·m either, and so is refused."""
+        as_force = column.unit == "N*m" and units.conversion(unit, "N") not in (None, 1)
+        return as_force or (column.unit not in ("text", "any") and self._conversion(column, unit) is not None)
 
     def _chosen_position(self, key: str, wanted: str | int, headers: Sequence[Header]) -> int:
         if isinstance(wanted, int):

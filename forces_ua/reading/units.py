@@ -35,6 +35,8 @@ _KINDS: dict[str, dict[str, float]] = {
         "deg/s °/s deg/sec °/sec degree/s degrees/s degs dps": 1,
         "rad/s rad/sec rads": _RADIAN,
         "deg/min °/min": 1 / 60,
+        "rev/s rps": 360,
+        "rpm rev/min": 6,
     },
     "an angular acceleration": {"deg/s2 °/s2": 1, "rad/s2": _RADIAN},
     "a frequency": {
@@ -63,7 +65,8 @@ _KINDS: dict[str, dict[str, float]] = {
         "kgfm kpm kgm": _G,
         "kgfcm kgcm": _G / 100,
         "tfm": 1e3 * _G,
-        "lbfft ftlbf lbft ftlb": _LBF * _FOOT,
+        "lbfft ftlbf lbft ftlb ftlbs": _LBF * _FOOT,
+        "lbfin inlbf lbin inlb": _LBF * 0.0254,
     },
     "a mass": {"kg": 1, "g": 1e-3, "t tonne tonnes": 1e3, "lb lbs": _LBF / _G},
     "a moment of inertia": {"kg*m2": 1, "tm2": 1e3},
@@ -111,15 +114,28 @@ def conversion(stated: str, wanted: str) -> float | None:
     """What turns a number in the stated unit into the wanted one; None if nothing does."""
     if _plain(stated) == _plain(wanted):
         return 1.0
-    for kind, size in list(_meanings(wanted).items())[:1]:
+    for kind, size in _meaning(wanted):
         if kind in _meanings(stated):
             return _meanings(stated)[kind] / size
     return None
 
 
+def _meaning(wanted: str) -> list[tuple[str, float]]:
+    """Of one of our own units, in which rps is a frequency."""
+    return sorted(
+        _meanings(wanted).items(), key=lambda meaning: meaning[0] != "a frequency" or meaning[1] != 1
+    )[:1]
+
+
+def over_period(stated: str, wanted: str) -> float | None:
+    """What is divided by a period in the stated unit to give a frequency or rate of turn; or None."""
+    seconds, turn = conversion(stated, "s"), conversion("rev/s", wanted)
+    return turn / seconds if seconds and turn else None
+
+
 def expected(wanted: str) -> str:
     """Such as "an angle (deg, rad, mrad)"."""
-    for kind in _meanings(wanted):
+    for kind, _ in _meaning(wanted):
         examples = ", ".join(spellings.split()[0] for spellings in _KINDS[kind])
         return f"{kind} ({examples})" if wanted else kind
     return wanted

@@ -20,6 +20,8 @@ def with_yaw_rate(cells: Mapping[str, Any], where: str, length: float) -> Mappin
             f"{where}: found a radius of {radius:g} m; expected {_TIGHTEST:g} L or more. "
             "Leave it blank in a straight run."
         )
+    if cells.get("frequency") and not any(map(cells.get, ("yaw_rate", "sway_amplitude", "yaw_amplitude"))):
+        cells = {**cells, "yaw_rate": 360 * cells["frequency"], "frequency": 0.0}  # the arm's omega or period
     if "speed" in cells:
         speed = cells["speed"]
     elif "yaw_rate" in cells:

@@ -37,8 +37,8 @@ PRIMED_COLUMNS = (
 )
 # A steady turn's radius, at midship and negative to port.
 ARM_COLUMNS = (
-    Column("radius", "m", aliases=("R [?]", "arm radius", "turning radius", "turn radius")),
-    Column("radius_over_L", aliases=("R/L", "R/Lpp")),
+    Column("radius", "m", aliases=("R [?]", "arm radius", "turning radius", "turn radius"), endless=True),
+    Column("radius_over_L", aliases=("R/L", "R/Lpp"), endless=True),
 )
 # What follows a channel's name: the order of the harmonic, and whether it is the sine.
 PARTS = {"": (0, False), "_mean": (0, False)} | {

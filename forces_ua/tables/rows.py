@@ -106,6 +106,8 @@ def _check_motion(stated: Cells, test: str, where: str, law: str, recorded: bool
             raise InputError(
                 f"{where}: found {name} = {stated[name]:g} in a {test} run, which has none. A harmonic run "
                 "needs frequency, and sway_amplitude or yaw_amplitude; only a static one has a yaw_rate."
+                + " If it is a rotating arm's rate or period, state columns = { yaw_rate = ... }."
+                * (name == "frequency")
             )
     needed = {"static": [], "pure_sway": ["sway_amplitude"]}.get(
         test, ["yaw_amplitude", *["sway_amplitude"] * (law == "sinusoid")]

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from forces_ua.errors import InputError
-from forces_ua.reading import TableFile
+from forces_ua.reading import Choice, TableFile
 from forces_ua.tables import columns
 from forces_ua.tables.runs import Conventions, read_runs
 
@@ -32,6 +32,8 @@ def read(tmp_path):
         ("speed,R/L", "2,-2.5"),
         ("R [m],r [rad/s]", "10,-0.2"),
         ("speed,radius,r'", "2,10,-0.4"),
+        ("speed,radius,omega [rad/s]", "2,-10,0.2"),
+        ("speed,radius,period", f"2,-10,{10 * math.pi}"),
     ],
 )
 def test_a_turn_to_port_at_ten_metres(read, header, cells):
@@ -40,7 +42,7 @@ def test_a_turn_to_port_at_ten_metres(read, header, cells):
 
 
 def test_a_blank_radius_is_straight_and_a_wrong_one_refused(read):
-    assert [run.yaw_rate for run in read("speed,radius,Y\n2,,1\n2,20,1\n").runs] == approx([0, 0.1])
+    assert [run.yaw_rate for run in read("speed,radius,Y\n2,,1\n2,∞,1\n2,20,1\n").runs] == approx([0, 0, 0.1])
     with pytest.raises(InputError, match="blank in a straight run"):
         read("speed,radius,Y\n2,0,1\n")
     with pytest.raises(InputError, match=f"speed over radius is {math.degrees(0.2):.4g}"):
@@ -60,3 +62,106 @@ def test_a_blank_radius_is_straight_and_a_wrong_one_refused(read):
 )
 def test_the_usual_names_of_tests(test, names):
     assert {columns.test_named(name) for name in names.split(", ")} == {test}
+
+
+def forces(table):
+    return [one.value for one in table.runs[0].observations]
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [("omega [rad/s]", 0.2), ("Period", 10 * math.pi), ("T (min)", math.pi / 6), ("arm [rpm]", 6 / math.pi)],
+)
+def test_the_arms_rate_can_be_mapped(read, header, cell):
+    (run,) = read(f"speed,{header},Y\n2,{cell},1\n", columns={"yaw_rate": Choice(header)}).runs
+    assert (run.test, run.yaw_rate) == ("static", approx(0.2))
+
+
+def test_a_period_or_omega_alone_is_a_pmms(read):
+    assert read("speed,period,y0,Y_sin1\n2,8,0.5,1\n").runs[0].frequency == 0.125
+    assert read("speed,period,f,y0,Y_sin1\n2,8.1,0.125,0.5,1\n").runs[0].frequency == 0.125
+    with pytest.raises(InputError, match="columns = { yaw_rate"):
+        read("speed,omega [rad/s],Y\n2,0.2,1\n")
+    with pytest.raises(InputError, match="radians, degrees or turns"):
+        read("speed,omega,Y\n2,0.2,1\n", columns={"yaw_rate": Choice("omega")})
+
+
+LBF, FOOT = 4.4482216152605, 0.3048
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        ",,Force [lbf],,Moment [lbf ft]\nU,beta,X,Y,N",
+        "Model 12\n,,Forces (lbf),,Moment (ft-lbf)\nU,beta,X,Y,N",
+        ",,Forces in lbf,,Moment in lbf·ft\n,,surge,sway,yaw\nU,beta,X,Y,N",
+        "Speed,Drift,Force [lbf],,Moment [lbf ft]\n,,X,Y,N",
+        "Speed [m/s],Drift [deg],Force,,Moment\n,,X [lbf],Y [lbf],N [lbf ft]",
+        "U,beta,X,Y,N\nCarriage,Angle,Drag (lbf),Side (lbf),Turning (lbf ft)",
+        "U,beta,X,Y,N\nmean,mean,mean,mean,mean\nm/s,deg,lbf,lbf,lbf ft",
+        "m/s,deg,lbf,lbf,lbf ft\nU,beta,X,Y,N",
+        ",,lbf,lbf,lbf ft\n,,Force,Force,Moment\nU,beta,X,Y,N",
+    ],
+)
+def test_a_unit_counts_in_any_row_of_the_heading(read, heading):
+    table = read(f"{heading}\n2,4,1,2,3\n2,8,2,4,6\n")
+    assert forces(table) == approx([LBF, 2 * LBF, 3 * LBF * FOOT])
+    assert (table.runs[0].speed, table.runs[0].drift) == approx((2, math.radians(4)))
+
+
+def test_a_unit_that_may_not_suit_a_column_is_not_guessed(read):
+    with pytest.raises(InputError, match="'N' is in 'lbf'"):
+        read(",Forces [lbf],,\nU,X,Y,N\n2,1,2,3\n")
+    table = read("All forces in kN\nU,X,Y\n2,1,2\n")
+    assert forces(table) == [1, 2] and "not applied to X, Y" in table.warnings[0]
+    assert "not applied to Y, N" in read("Coefficients ×10³\nU,Y',N'\n2,1,2\n", "LT").warnings[0]
+    assert not read("Mass [kg]\nRn = 3.9 x 10^6\nU,Y',N'\n2,1,2\n", "LT").warnings
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["Y' [x10^-3]", "Y′ (×10⁻³)", "Y' [1e-3]", "Y' [10-3]", "Y' (x10^-3) [-]", "Y'/10^-3", "Y'\nx10^-3"]
+    + ["Y'*10^3", "10^3 Y'", "Y′×10³", "Y' x 1000", "1000Y'", "10³·Y′", "Y'*1E3 [-]", r"$Y' \times 10^{3}$"],
+)
+def test_a_factor_in_a_header(read, header):
+    text = f"speed,{header.replace(chr(10), chr(10) + 'm/s,')}\n2,5\n"
+    assert forces(read(text, "LT")) == approx([5e-3 * 2000])
+    assert forces(read(text, "LT", columns={"Y": Choice(2, factor=-1e-3)})) == approx([-10])  # not twice
+    with pytest.raises(InputError, match='normalised = "L2" or "LT"'):
+        read(text)
+
+
+@pytest.mark.parametrize("header", ["Y' [x10^3]", "Y' x 10^-3", "Y' (x1000)", "Y' [10e-3]"])
+def test_a_factor_that_is_printed_with_either_meaning_must_be_stated(read, header):
+    with pytest.raises(InputError, match="multiply its cells or divide them"):
+        read(f"speed,{header}\n2,5\n", "LT")
+    assert forces(read(f"speed,{header}\n2,5\n", "LT", columns={"Y": Choice(None, factor=1e-3)})) == approx(
+        [10]
+    )
+
+
+def test_a_factor_with_a_unit_and_numbers_that_are_no_factors(read):
+    assert forces(read("speed,Y [10^3 kgf]\n2,5\n")) == approx([5e3 * 9.80665])
+    for header in ("Fx100", "100N", "10 Hz filtered", "gauge 10/10"):
+        assert forces(read(f"speed,{header}\n2,5\n", columns={"Y": Choice(2)})) == [5]
+
+
+@pytest.mark.parametrize(
+    ("header", "rps", "moment"),
+    [
+        ("n,X,Y", 7, None),
+        ("n,Fx,Fy", 7, None),
+        ("n,x,y", 0, 7),
+        ("N,X,Y", 0, 7),
+        ("n,rps,Y", 8, 7),
+        ("n,N,Y", 7, 8),
+    ],
+)
+def test_n_is_the_propellers_rate_or_the_moment(read, header, rps, moment):
+    (run,) = read(f"speed,{header}\n2,7,8,9\n").runs
+    assert (run.rps, {one.channel: one.value for one in run.observations}.get("N")) == (rps, moment)
+
+
+def test_columns_are_added_each_in_its_own_unit(read):
+    text = "speed,hull [kN],rudder [N]\n2,1,20\n"
+    assert forces(read(text, columns={"Y": Choice(("hull", 3), factor=-1)})) == [-1020]

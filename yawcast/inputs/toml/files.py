@@ -17,6 +17,16 @@ def _column(typed: Any) -> str | int:
     raise ValueError(f"found {shown(typed)}; expected a header in quotes, or a position counted from 1.")
 
 
+def _columns(typed: Any) -> str | int | tuple[str | int, ...]:
+    """Those of a list are added up."""
+    if not (isinstance(typed, list) and typed):
+        return _column(typed)
+    parts = tuple(map(_column, typed))
+    if len(set(parts)) < len(parts):
+        raise ValueError(f"found {shown(typed)}, which would add a column to itself.")
+    return parts
+
+
 def _constant(typed: Any) -> float | str:
     if isinstance(typed, str) or (type(typed) in (int, float) and abs(typed) < float("inf")):
         return typed
@@ -42,7 +52,7 @@ HeaderOrPosition = Annotated[str | int, PlainValidator(_column)]
 
 
 class ColumnSection(Section):
-    column: HeaderOrPosition | None = None
+    column: Annotated[str | int | tuple[str | int, ...], PlainValidator(_columns)] | None = None
     unit: str | None = None
     factor: float = 1.0
 
