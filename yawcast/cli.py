@@ -51,6 +51,11 @@ def main(arguments: list[str] | None = None) -> None:
     except InputError as error:
         terminal.say(f"Error: {error}", stderr=True)
         sys.exit(2)
+    except MemoryError:
+        terminal.say(
+            "Error: the computer ran out of memory. Close other programs, or ask for less.", stderr=True
+        )
+        sys.exit(1)
     except OSError as error:
         terminal.say(f"Error: {error}", stderr=True)
         sys.exit(1)

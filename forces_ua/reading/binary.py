@@ -30,7 +30,8 @@ def parquet_channels(file: TableFile) -> Channels:
 
     name = file.path.name
     try:
-        with parquet.ParquetFile(file.path) as stored:
+        # Opened here, as pyarrow would take a path such as a-10:30 for an address.
+        with file.path.open("rb") as opened, parquet.ParquetFile(opened) as stored:
             fields, rows = list(stored.schema_arrow), stored.metadata.num_rows
     except (pa.ArrowException, OSError) as error:
         raise _damaged(file.path, "Parquet", error) from None
@@ -38,7 +39,7 @@ def parquet_channels(file: TableFile) -> Channels:
 
     def read(position: int) -> np.ndarray:
         try:
-            with parquet.ParquetFile(file.path) as stored:
+            with file.path.open("rb") as opened, parquet.ParquetFile(opened) as stored:
                 column = stored.read([fields[position].name]).column(0)
         except (pa.ArrowException, OSError) as error:
             raise _damaged(file.path, "Parquet", error) from None

@@ -2,11 +2,11 @@
 
 import itertools
 import time
-from collections.abc import Callable, Iterator, Sequence
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from importlib import metadata
 from typing import Any
 
 from forces_ua.errors import InputError
@@ -15,6 +15,8 @@ from mc.parallel.workers import numbered
 CONNECT_SECONDS = 10
 IDLE_SECONDS = 300  # without any worker; long enough for a batch queue to start one
 IN_FLIGHT = 4  # tasks for each thread: finished chunks wait on the workers until they are fetched
+# These carry the work to the workers, or decide its numbers.
+CARRYING, COMPUTING = ("yawcast", "python", "dask", "distributed"), ("numpy", "scipy", "numba")
 
 
 @dataclass(frozen=True)
@@ -27,12 +29,13 @@ class Cluster:
     ) -> Iterator[tuple[int, Any]]:
         import distributed
 
-        # A task rather than scattered data: the scheduler can make it again if its worker dies.
-        common = self.client.submit(_checked, _Opaque(shared), metadata.version("yawcast"), pure=False)
         waiting = enumerate(items)
         running: set[Any] = set()
         last_worker = time.monotonic()
+        checked: set[str] = set()
         try:
+            # A task rather than scattered data: the scheduler can make it again if its worker dies.
+            common = self.client.submit(_itself, _Opaque(shared), pure=False)
             while True:
                 threads = sum(self.client.nthreads().values())
                 for item in itertools.islice(waiting, max(IN_FLIGHT * max(threads, 1) - len(running), 0)):
@@ -50,13 +53,54 @@ class Cluster:
                     distributed.wait(running, timeout=2, return_when="FIRST_COMPLETED")
                 finished = [future for future in running if future.done()]
                 running -= set(finished)
+                if self.client.nthreads().keys() - checked:  # a worker may join at any time
+                    checked |= self.check_versions()
                 yield from self.client.gather(finished)
+        except InputError:
+            raise
         except ImportError as error:
             raise InputError(
-                f"A worker of {self.address} lacks yawcast ({error}). Install it on each."
+                f"A machine of {self.address} lacks this version of yawcast ({error}). Install it on each."
             ) from None
         except (OSError, CancelledError, distributed.KilledWorker) as error:
             raise InputError(f"Lost the cluster at {self.address}: {error}") from None
+        except Exception as error:  # what another version raises cannot be foreseen
+            raise InputError(_failed(self.address, error)) from error
+
+    def check_versions(self) -> set[str]:
+        """The workers that were asked. Only names and numbers travel, which any version can read."""
+        found = self.client.get_versions(packages=["yawcast", *COMPUTING])
+        machines: list[tuple[str, Any, Sequence[str]]] = [("The scheduler", found["scheduler"], CARRYING)]
+        machines += [
+            (f"The worker {name}", one, CARRYING + COMPUTING) for name, one in found["workers"].items()
+        ]
+        for machine, theirs, packages in machines:
+            if differences := list(_differences(found["client"]["packages"], theirs["packages"], packages)):
+                raise InputError(
+                    f"{machine} of the cluster at {self.address} has {'; '.join(differences)}. Install the "
+                    "same versions on the scheduler and every worker, and start them again."
+                )
+        return set(found["workers"])
+
+
+def _differences(
+    ours: Mapping[str, Any], theirs: Mapping[str, Any], packages: Sequence[str]
+) -> Iterator[str]:
+    """yawcast must be the same; the others may differ in a version's third number."""
+    for name in packages:
+        here, there = ours.get(name), theirs.get(name)
+        parts = None if name == "yawcast" else 2
+        if here and here.split(".")[:parts] != str(there).split(".")[:parts]:
+            found = f"{name} {there}" if there else f"no {name}"
+            yield f"{found}, where this computer has {here}".replace(".final.0", "")
+
+
+def _failed(address: str, error: Exception) -> str:
+    why = str(error).strip().partition("\n")[0]
+    return (
+        f"The cluster at {address} failed ({type(error).__name__}: {why}). Check that the scheduler and "
+        "every worker have the same versions of yawcast, Python and dask as this computer."
+    )
 
 
 class _Opaque:
@@ -73,14 +117,6 @@ def _itself(held: Any) -> Any:
     return held.held if isinstance(held, _Opaque) else held
 
 
-def _checked(shared: Any, version: str) -> Any:
-    if metadata.version("yawcast") != version:
-        raise InputError(
-            f"A worker has yawcast {metadata.version('yawcast')}; this is {version}. Install one version."
-        )
-    return shared
-
-
 @contextmanager
 def connected(address: str) -> Iterator[Cluster]:
     try:
@@ -90,11 +126,23 @@ def connected(address: str) -> Iterator[Cluster]:
         raise InputError('--scheduler needs dask. Install it with: pip install "dask[distributed]"') from None
     with dask.config.set({"distributed.comm.timeouts.connect": f"{CONNECT_SECONDS}s"}):
         try:
-            client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+            with warnings.catch_warnings():  # check_versions names those that matter
+                warnings.simplefilter("ignore", distributed.versions.VersionMismatchWarning)
+                client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, RuntimeError):
             raise InputError(
                 f"No dask scheduler answered at '{address}' within {CONNECT_SECONDS} s. "
-                "Expected the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786."
+                "Expected the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786, and there "
+                f"the same version of dask as here ({dask.__version__})."
             ) from None
+        except Exception as error:
+            raise InputError(_failed(address, error)) from error
         with client:
-            yield Cluster(client, address)
+            cluster = Cluster(client, address)
+            try:
+                cluster.check_versions()
+            except InputError:
+                raise
+            except Exception as error:
+                raise InputError(_failed(address, error)) from error
+            yield cluster

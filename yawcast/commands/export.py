@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from yawcast.commands.options import Overwrite
-from yawcast.outputs import terminal
+from yawcast.outputs import terminal, writing
 
 
 def export(
@@ -20,6 +20,7 @@ def export(
     """A run's summary as CSV and xlsx, its samples as CSV, and its figures as PNG and SVG."""
     from yawcast.results.result import load
 
+    results = writing.at_home(results)
     folder = out or (results.parent if results.is_file() else results)
     for path in load(results).export(folder, *(what or ()), overwrite=overwrite):
         terminal.say(f"Wrote {path}")

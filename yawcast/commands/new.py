@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from forces_ua.errors import InputError, nearest
 from yawcast.inputs.locating import command_for, shipped
-from yawcast.outputs import terminal
+from yawcast.outputs import terminal, writing
 
 Folder = Annotated[Path, Argument(metavar="DIR", help="The folder to start in. Nothing in it is replaced.")]
 Example = Annotated[str, Option(metavar="NAME", help="The example to copy: see `yawcast examples`.")]
@@ -18,7 +18,7 @@ _FILE_NAMES = {"trial": "trials.toml", "calibrate": "calibration.toml"}
 
 def new(folder: Folder, example: Example = "kvlcc2") -> None:
     """Start a commented study, with its tables, from an example."""
-    examples = shipped()
+    folder, examples = writing.at_home(folder), shipped()
     if example not in examples:
         raise InputError(f"There is no example '{example}'. {nearest(example, examples)}")
     source = examples[example]

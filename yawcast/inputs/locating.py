@@ -6,6 +6,7 @@ from typing import Any
 
 from forces_ua.errors import InputError, nearest
 from yawcast.inputs.toml.paths import is_file, similar_file
+from yawcast.outputs.writing import at_home
 
 FOLDER = Path(__file__).parents[1] / "examples"
 
@@ -16,7 +17,7 @@ def shipped() -> dict[str, Path]:
 
 def locate(name: str | Path) -> Path:
     """The file that a user means: a path, a shipped example's name, or a folder from `yawcast new`."""
-    path, examples = Path(name), shipped()
+    path, examples = at_home(name), shipped()
     if is_file(path):
         return path
     own = [one for one in (path / "study.toml", path / f"{path.name}.toml") if is_file(one)]

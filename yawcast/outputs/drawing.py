@@ -2,18 +2,31 @@
 
 import base64
 import io
+import re
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib import rc_context
+from matplotlib import font_manager, rc_context
 from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+from yawcast.outputs.terminal import printable
 
 # From Okabe and Ito's palette. A series differs in line and marker too, never in colour alone.
 BLUE, ORANGE, GREEN, PURPLE, GREY, BLACK = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#8a8a8a", "#000000"
 COLOURS = (BLUE, ORANGE, GREEN, PURPLE, BLACK, GREY)
 LINES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 3)))
 MARKERS = ("o", "s", "^", "D", "v", "x")
+
+_EAST_ASIAN = re.compile("[\u2e80-\ud7ff\uf900-\ufaff\uff00-\uffef]")
+_OTHER_FONTS = (  # that have those letters: of Windows, macOS and Linux
+    *("Yu Gothic", "MS Gothic", "Microsoft YaHei", "Malgun Gothic", "Hiragino Sans", "Arial Unicode MS"),
+    *("Noto Sans CJK JP", "IPAexGothic", "IPAGothic", "WenQuanYi Zen Hei"),
+)
 
 _STYLE: Any = {
     "font.size": 9,
@@ -66,9 +79,30 @@ def polyline(x: Any, y: Any) -> tuple[Any, Any]:
 
 @styled
 def data_uri(figure: Figure) -> str:
-    """The figure as an image that a page can hold within itself."""
+    """The figure as an image that a page can hold within itself. The browser sets its text."""
     svg = io.BytesIO()
-    with rc_context({"svg.fonttype": "none", "svg.hashsalt": "yawcast"}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser sets the text, in its own fonts
+    with rc_context({"svg.fonttype": "none", "svg.hashsalt": "yawcast"}), _any_text(figure):
         figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
     return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
+
+
+@styled
+def save(figure: Figure, path: Path) -> None:
+    """As a PNG or SVG file, by the path's ending."""
+    lacking = any(_EAST_ASIAN.search(text.get_text()) for text in figure.findobj(Text))
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    for text in figure.findobj(Text) if lacking else ():
+        text.set_fontfamily([*text.get_fontfamily(), *(name for name in _OTHER_FONTS if name in installed)])
+    # Without such a font, an SVG file's text is left for its viewer to set.
+    with rc_context({"svg.fonttype": "none" if lacking else "path"}), _any_text(figure):
+        figure.savefig(path, dpi=200)
+
+
+@contextmanager
+def _any_text(figure: Figure) -> Iterator[None]:
+    """Users' names may hold control codes, which SVG forbids, and letters that our font lacks."""
+    for text in figure.findobj(Text):
+        text.set_text(printable(text.get_text()))
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield

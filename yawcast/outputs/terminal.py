@@ -46,8 +46,12 @@ def _spelt_out(error: Any) -> tuple[str, int]:
 codecs.register_error(SPELT_OUT, _spelt_out)
 
 
+def printable(words: object) -> str:
+    return _CONTROL_CODES.sub("?", str(words))
+
+
 def _text(words: object) -> Text:
-    return Text(_CONTROL_CODES.sub("?", str(words)))
+    return Text(printable(words))
 
 
 def say(words: str, *, stderr: bool = False) -> None:

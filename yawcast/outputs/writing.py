@@ -1,19 +1,24 @@
-"""Writing results: whole or not at all, with users' text kept as text."""
+"""Writing single files, with users' text kept as text. A whole result goes through folders.py."""
 
 import csv
+import errno
+import io
 import json
 import math
 import os
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+import time
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from forces_ua.errors import InputError
+from yawcast.outputs.tables import Table
 from yawcast.version import __version__
 
 FORMAT = 1
+RETRY_PAUSES = (0.05, 0.15, 0.3, 0.5, 1.0)  # seconds
+WORKBOOK_CELLS = 500_000  # a larger table is for programs, and would take long to write
 
 
 def header(title: str | None) -> dict[str, Any]:
@@ -26,28 +31,43 @@ def default_folder(study: str | Path, command: str = "") -> Path:
     return Path("-".join(filter(None, [Path(study).stem, command, "results"])))
 
 
-def claim(out: str | Path, names: Iterable[str], overwrite: bool) -> Path:
-    """Make the folder `out`, and refuse to replace any of these files in it unasked."""
-    folder = Path(out)
-    for name in names:
-        if (folder / name).exists() and not overwrite:
-            raise InputError(f"{folder / name} exists. Choose another --out, or replace it with --overwrite.")
+def at_home(typed: str | Path) -> Path:
+    """The path, with a first folder `~` as the user's home: Python and Windows' shells leave it as typed."""
+    path = Path(typed)
+    return Path.home().joinpath(*path.parts[1:]) if path.parts[:1] == ("~",) else path
+
+
+def replace(source: Path, target: Path) -> None:
+    """Rename a file, with a short retry: on Windows, a virus scanner may hold it for a moment."""
+    for pause in RETRY_PAUSES:
+        with suppress(PermissionError):
+            return os.replace(source, target)  # noqa: PTH105
+        time.sleep(pause)
+    return os.replace(source, target)  # noqa: PTH105
+
+
+def flush(path: Path) -> None:
+    """Wait until a file, or a folder's list of files, is on the disk, where the system can do that."""
     try:
-        folder.mkdir(parents=True, exist_ok=True)
+        handle = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
+    except PermissionError:  # Windows opens no folder
+        return
+    try:
+        os.fsync(handle)
     except OSError as error:
-        raise InputError(
-            f"Cannot make the folder {folder}: {error.strerror}. Choose another --out."
-        ) from None
-    return folder
+        if error.errno not in (errno.EINVAL, errno.EOPNOTSUPP):
+            raise
+    finally:
+        os.close(handle)
 
 
 @contextmanager
 def atomically(path: Path) -> Iterator[Path]:
     """A path to write to, which takes the place of `path` only once it is complete."""
-    partial = path.with_name(f".{path.name}.partial")
+    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
         yield partial
-        os.replace(partial, path)  # noqa: PTH105
+        replace(partial, path)
     finally:
         partial.unlink(missing_ok=True)
 
@@ -64,12 +84,18 @@ def plain(value: Any) -> Any:
 
 
 def write_text(path: Path, text: str) -> None:
-    with atomically(path) as partial:
-        partial.write_text(text, encoding="utf-8")
+    path.write_text(text, encoding="utf-8", errors="replace")  # a file's name may not be valid Unicode
 
 
 def write_json(path: Path, data: Any) -> None:
     write_text(path, json.dumps(plain(data), indent=1, allow_nan=False) + "\n")
+
+
+def write_record(path: Path, data: Any) -> None:
+    """JSON that is whole or absent, even after a power cut."""
+    with atomically(path) as partial:
+        write_json(partial, data)
+        flush(partial)
 
 
 def as_text(cell: Any) -> Any:
@@ -78,6 +104,39 @@ def as_text(cell: Any) -> Any:
     return f"'{cell}" if formula else cell
 
 
-def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    with atomically(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file).writerows([as_text(cell) for cell in plain(row)] for row in [columns, *rows])
+def write_csv(
+    path: Path, columns: Sequence[str], rows: Iterable[Sequence[Any]], *, workbook: bool = True
+) -> None:
+    """With the same table as a `workbook` beside it, as Excel garbles a CSV's text that is not ASCII."""
+    cells = [plain(row) for row in rows]
+    with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
+        csv.writer(file).writerows(map(as_text, row) for row in [columns, *cells])
+    if workbook and len(columns) * len(cells) <= WORKBOOK_CELLS:
+        write_workbook(workbook_of(path), {path.stem[:31]: Table(columns, cells)})
+
+
+def workbook_of(table: Path) -> Path:
+    return table.with_suffix(".xlsx")
+
+
+def write_workbook(path: Path, sheets: Mapping[str, Table]) -> None:
+    import xlsxwriter
+
+    packed = io.BytesIO()  # xlsxwriter would hide a full disk in an error of its own
+    with xlsxwriter.Workbook(packed, {"in_memory": True}) as book:
+        bold = book.add_format({"bold": True})
+        for name, (columns, rows, _) in sheets.items():
+            sheet = book.add_worksheet(name)
+            for number, row in enumerate([columns, *rows]):
+                for place, cell in enumerate(row):
+                    if isinstance(cell, bool):
+                        sheet.write_boolean(number, place, cell)
+                    elif isinstance(cell, int | float):
+                        sheet.write_number(number, place, cell)
+                    elif cell not in (None, ""):  # `write` would take some text for a formula or a link
+                        text = str(cell).encode(errors="replace").decode()
+                        sheet.write_string(number, place, text, None if number else bold)
+                if number == min(len(rows), 200):
+                    sheet.autofit()
+            sheet.freeze_panes(1, 1)
+    path.write_bytes(packed.getvalue())

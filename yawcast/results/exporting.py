@@ -1,5 +1,6 @@
 """A result as CSV files, a workbook and image files."""
 
+import hashlib
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -8,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from forces_ua.errors import InputError, nearest
-from yawcast.outputs import writing
-from yawcast.outputs.drawing import styled
+from yawcast.outputs import folders, writing
+from yawcast.outputs.drawing import save
 from yawcast.outputs.tables import Table
 from yawcast.results import stored
 from yawcast.results.report import drawings
@@ -22,38 +23,52 @@ _INDEX = (
 _RISK = ("unit", "limit", "nominal", "margin", "margin_95", "p_fail", "p_fail_error", "p_fail_upper")
 
 
-def export(result: stored.Contents, folder: Path, what: Sequence[str], overwrite: bool) -> list[Path]:
+def export(result: stored.Contents, out: str | Path, what: Sequence[str], overwrite: bool) -> list[Path]:
     for kind in what:
         if kind not in KINDS:
             raise InputError(f"cannot export '{kind}'. {nearest(kind, KINDS)}")
-    tables = {
-        "samples.csv": result.columns,
-        **({"observations.csv": result.observations} if result.observations else {}),
-    }
     figures = {
         f"figure-{number}-{re.sub(r'[^A-Za-z0-9]+', '-', name)}": drawing
         for number, (name, drawing) in enumerate(drawings(result).items(), 1)
     }
     names = {
         "summary": ["summary.csv", "summary.xlsx"],
-        "samples": list(tables),
+        "samples": [
+            "samples.csv",
+            *(["observations.csv", "observations.xlsx"] if result.observations else []),
+        ],
         "figures": [f"{stem}.{ending}" for stem in figures for ending in _FORMATS],
     }
     wanted = [kind for kind in KINDS if kind in what or not what]
     files = [name for kind in wanted for name in names[kind]]
-    writing.claim(folder, files, overwrite)
-    if "summary" in wanted:
-        sheets = dict(_sheets(result.summary))
-        writing.write_csv(folder / "summary.csv", *sheets["indices"][:2])
-        _write_workbook(folder / "summary.xlsx", sheets)
-    for name, columns in tables.items() if "samples" in wanted else ():
-        _write_columns(folder / name, columns, result.summary)
-    for stem, drawing in figures.items() if "figures" in wanted else ():
-        figure = drawing.draw()
-        for ending in _FORMATS:
-            with writing.atomically(folder / f"{stem}.{ending}") as partial:
-                styled(figure.savefig)(partial, format=ending, dpi=200)
-    return [folder / name for name in files]
+    inputs = _studys_own(writing.at_home(out), files, result.summary)
+    destination = folders.claim(out, files, overwrite, inputs, workbooks=False)
+    with destination.writing() as folder:
+        if "summary" in wanted:
+            sheets = dict(_sheets(result.summary))
+            writing.write_csv(folder / "summary.csv", *sheets["indices"][:2], workbook=False)
+            writing.write_workbook(folder / "summary.xlsx", sheets)
+        if "samples" in wanted:
+            _write_columns(folder / "samples.csv", result.columns, result.summary)
+        if "samples" in wanted and result.observations:
+            _write_observations(folder / "observations.csv", result)
+        for stem, drawing in figures.items() if "figures" in wanted else ():
+            figure = drawing.draw()
+            for ending in _FORMATS:
+                save(figure, folder / f"{stem}.{ending}")
+        written = [name for name in files if (folder / name).exists()]
+    return [destination.folder / name for name in written]
+
+
+def _studys_own(folder: Path, names: Sequence[str], summary: Mapping[str, Any]) -> Iterator[Path]:
+    """Those of these files that the study read, such as a table named observations.csv."""
+    for one in summary["run"]["inputs"]:
+        if (
+            one["file"].lower() in names
+            and (path := folder / one["file"]).is_file()
+            and hashlib.sha256(path.read_bytes()).hexdigest() == one["sha256"]
+        ):
+            yield path
 
 
 def _sheets(summary: Mapping[str, Any]) -> Iterator[tuple[str, Table]]:
@@ -77,25 +92,16 @@ def _sheets(summary: Mapping[str, Any]) -> Iterator[tuple[str, Table]]:
     yield "about", Table(["item", "value"], facts)
 
 
-def _write_workbook(path: Path, sheets: Mapping[str, Table]) -> None:
-    import xlsxwriter
-
-    as_typed = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
-    with (
-        writing.atomically(path) as partial,
-        partial.open("wb") as file,
-        xlsxwriter.Workbook(file, as_typed) as book,
-    ):
-        bold = book.add_format({"bold": True})
-        for name, (columns, rows, _) in sheets.items():
-            sheet = book.add_worksheet(name)
-            # write_row would still take "{=...}" for a formula.
-            sheet.add_write_handler(str, lambda sheet, *cell: sheet.write_string(*cell))
-            sheet.write_row(0, 0, columns, bold)
-            for number, row in enumerate(rows, 1):
-                sheet.write_row(number, 0, row)
-            sheet.freeze_panes(1, 1)
-            sheet.autofit()
+def _write_observations(path: Path, result: stored.Contents) -> None:
+    table = result.observations
+    _write_columns(path, table, result.summary)
+    if sum(map(len, table.values())) <= writing.WORKBOOK_CELLS:
+        columns = [
+            np.array(stored.categories(name, result.summary))[values] if values.dtype == np.int8 else values
+            for name, values in table.items()
+        ]
+        rows = writing.plain(list(zip(*columns, strict=True)))
+        writing.write_workbook(writing.workbook_of(path), {path.stem: Table(list(table), rows)})
 
 
 def _write_columns(path: Path, columns: stored.Table, summary: Mapping[str, Any]) -> None:
@@ -111,8 +117,8 @@ def _write_columns(path: Path, columns: stored.Table, summary: Mapping[str, Any]
             values if values.dtype.kind == "f" else map(writing.as_text, values.tolist()), from_pandas=True
         )
 
-    with writing.atomically(path) as partial:
+    with path.open("wb") as file:
         csv.write_csv(
             pa.table({writing.as_text(name): arrow(name, values) for name, values in columns.items()}),
-            partial,
+            file,
         )

@@ -8,6 +8,7 @@ import numpy as np
 
 from forces_ua.errors import InputError, nearest
 from scenarios.simulator.tracks import Tracks
+from yawcast.outputs.writing import at_home
 from yawcast.results import stored
 
 if TYPE_CHECKING:
@@ -80,7 +81,7 @@ class Result:
         """Write "summary" (CSV, xlsx), "samples" (CSV) or "figures" (PNG, SVG); by default all."""
         from yawcast.results.exporting import export
 
-        return export(self._contents, Path(out), what, overwrite)
+        return export(self._contents, out, what, overwrite)
 
     def __repr__(self) -> str:
         return f"<yawcast.Result {self.summary['title']!r}: {self.summary['samples']:,} samples>"
@@ -93,7 +94,8 @@ class Result:
 
 def load(folder: str | Path) -> Result:
     """Open the result that `yawcast run` wrote to a folder."""
-    folder = Path(folder).parent if Path(folder).is_file() else Path(folder)
+    folder = at_home(folder)
+    folder = folder.parent if folder.is_file() else folder
     summary = stored.read_json(folder / stored.SUMMARY)
     if "run" not in summary:
         raise InputError(f"{folder} holds the result of another command. Expected one of `yawcast run`.")

@@ -76,9 +76,10 @@ def _write_table(path: Path, columns: Table, summary: Mapping[str, Any]) -> None
     table = pa.table({name: arrow(name, values) for name, values in columns.items()})
     coded = [name for name, values in columns.items() if values.dtype.kind != "f"]
     # Random numbers do not compress.
-    pq.write_table(
-        table, path, ROWS_A_GROUP, use_dictionary=coded, compression="none", write_statistics=False
-    )
+    with path.open("wb") as file:  # pyarrow would take a path such as a-10:30 for an address
+        pq.write_table(
+            table, file, ROWS_A_GROUP, use_dictionary=coded, compression="none", write_statistics=False
+        )
 
 
 def read_json(path: Path) -> dict[str, Any]:
@@ -108,8 +109,7 @@ def read_table(path: Path, summary: Mapping[str, Any]) -> Table:
         return column.to_numpy().astype(str) if pa.types.is_string(column.type) else column.to_numpy()
 
     try:
-        file = pq.ParquetFile(path)
-        with file:
+        with path.open("rb") as opened, pq.ParquetFile(opened) as file:
             return {name: plain(name, file.read([name])[0]) for name in file.schema_arrow.names}
     except (OSError, pa.ArrowException) as error:
         raise InputError(f"{path} cannot be read ({error}). Run the study again.") from None
@@ -145,7 +145,14 @@ def beside(path: Path, summary: Mapping[str, Any]) -> dict[str, Any] | None:
 
 def older_files(folder: Path, summary: Mapping[str, Any]) -> list[str]:
     """Exports, and a ranking or sweep of other files, that a run has left in its folder."""
-    exports = ("summary.csv", "summary.xlsx", "samples.csv", "observations.csv", "figure-1-*.png")
+    exports = (
+        "summary.csv",
+        "summary.xlsx",
+        "samples.csv",
+        "observations.csv",
+        "observations.xlsx",
+        "figure-1-*.png",
+    )
     written = (folder / SUMMARY).stat().st_mtime
     older = [
         path.name for pattern in exports for path in folder.glob(pattern) if path.stat().st_mtime < written

@@ -1,11 +1,13 @@
-"""A run's folder while the run is under way: finished chunks, and files that wait to replace the old ones."""
+"""A run's folder while the run is under way: its lock, what it is a run of, and its finished chunks."""
 
+import hashlib
 import json
 import shutil
-import zipfile
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
+from functools import cache
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -14,18 +16,30 @@ import numpy as np
 from forces_ua.errors import InputError
 from mc.experiment import Columns
 from mc.parallel.chunks import Chunk
-from yawcast.outputs import writing
+from yawcast.outputs import folders, writing
 
-NAME = ".unfinished"
+NAME, LOCK = ".unfinished", ".running.lock"
 
 
 @dataclass(frozen=True)
 class Unfinished:
+    """Each chunk is stamped with `stamp`, and one with any other stamp is not used."""
+
     out: Path
+    stamp: str = ""
 
     @property
     def folder(self) -> Path:
         return self.out / NAME
+
+    def locked(self) -> AbstractContextManager[None]:
+        def refuse() -> None:
+            raise InputError(
+                f"{self.out} is in use: another run is under way there. Wait for it, stop it, or choose "
+                "another --out."
+            )
+
+        return folders.locked(folders.make(self.out) / LOCK, refuse)
 
     def recorded(self) -> dict[str, Any] | None:
         """What the run that stopped here was a run of."""
@@ -33,54 +47,63 @@ class Unfinished:
             found = json.loads((self.folder / "run.json").read_text(encoding="utf-8"))
         except (OSError, ValueError):
             return None
-        return found if isinstance(found, dict) else None
+        return found if isinstance(found, dict) and isinstance(found.get("inputs"), list) else None
 
-    def begin(self, identity: dict[str, Any]) -> None:
+    def begin(self, identity: Mapping[str, Any], overwrite: bool) -> None:
+        """Drop any chunks, and note what the new ones will be of, and whether they may replace a result."""
+        self.folder.mkdir(exist_ok=True)
+        writing.write_record(
+            self.folder / "run.json", {**identity, "stamp": self.stamp, "overwrite": overwrite}
+        )
+        for chunk in self.folder.glob("*.npz"):
+            chunk.unlink()
+
+    def end(self) -> None:
         shutil.rmtree(self.folder, ignore_errors=True)
-        self.folder.mkdir()
-        writing.write_json(self.folder / "run.json", identity)
 
     def _path(self, chunk: Chunk) -> Path:
         return self.folder / f"{chunk.start}-{chunk.size}.npz"
 
+    def _stamp_of(self, chunk: Chunk) -> str:
+        return f"{self.stamp} {chunk.start} {chunk.size}"
+
     def read(self, chunk: Chunk) -> Columns | None:
-        """None for a chunk that is absent, or that a power cut left damaged: it is simply made again."""
+        """None for a chunk that is absent, of another run, or damaged: it is simply made again."""
         try:
-            with np.load(self._path(chunk), allow_pickle=False) as stored:
+            with self._path(chunk).open("rb") as file, np.load(file, allow_pickle=False) as stored:
+                if stored["stamp"].item() != self._stamp_of(chunk):
+                    return None
                 blocks = [(stored[f"{kind}_names"].tolist(), stored[kind]) for kind in ("float32", "int8")]
-        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+            return {name: row for names, rows in blocks for name, row in zip(names, rows, strict=True)}
+        except Exception:  # zipfile and numpy have an error for each way in which a file can be damaged
             return None
-        return {name: row for names, rows in blocks for name, row in zip(names, rows, strict=True)}
 
     def write(self, chunk: Chunk, columns: Columns) -> None:
-        arrays: dict[str, Any] = {}
+        arrays: dict[str, Any] = {"stamp": np.array(self._stamp_of(chunk))}
         for kind in ("float32", "int8"):
             names = [name for name, column in columns.items() if column.dtype == kind]
             arrays |= {f"{kind}_names": np.array(names), kind: np.array([columns[name] for name in names])}
         with writing.atomically(self._path(chunk)) as partial, partial.open("wb") as file:
             np.savez(file, **arrays)
 
-    @contextmanager
-    def finishing(self, names: Sequence[str]) -> Iterator[Path]:
-        """A folder for the result's files.
 
-        They replace the old ones only once all are whole; the first name last.
-        """
-        staged = self.folder / "result"
-        staged.mkdir(exist_ok=True)
-        yield staged
-        for name in names:
-            (self.out / name).unlink(missing_ok=True)
-        for name in reversed(names):
-            if (staged / name).exists():
-                (staged / name).replace(self.out / name)
-        shutil.rmtree(self.folder, ignore_errors=True)
+@cache
+def libraries() -> dict[str, str]:
+    """The versions of those that the samples depend on."""
+    return {name: metadata.version(name) for name in ("numpy", "scipy", "numba")}
 
 
-def refuse_changed(before: dict[str, Any], now: dict[str, Any], out: Path) -> None:
+def stamp_of(identity: Mapping[str, Any]) -> str:
+    return hashlib.sha256(json.dumps([identity, libraries()], sort_keys=True).encode()).hexdigest()
+
+
+def refuse_changed(before: Mapping[str, Any], now: Mapping[str, Any], out: Path) -> None:
+    """Refuse to go on with other files, samples or seed."""
     changed = [one["file"] for one in now["inputs"] if one not in before.get("inputs", ())]
     changed += [
-        f"{key} (was {before.get(key)})" for key in now if key != "inputs" and now[key] != before.get(key)
+        f"{key} (was {before.get(key)})"
+        for key in now
+        if key not in ("inputs", "version") and now[key] != before.get(key)
     ]
     if changed:
         raise InputError(

@@ -23,7 +23,7 @@ from yawcast.inputs.locating import locate
 from yawcast.inputs.study.captive import Captive, CaptiveSection
 from yawcast.inputs.study.schema import Study
 from yawcast.inputs.study.sources import FOUND_REPEATS, require_runs, stated_sources
-from yawcast.outputs import writing
+from yawcast.outputs import folders, writing
 
 FILES = ("budget.csv", "cycle.csv", "repeats.csv", "motion.csv", "reduced.csv", "report.html")
 
@@ -61,7 +61,7 @@ class Budgets:
 def budget(study: str | Path, *, out: str | Path | None = None, overwrite: bool = False) -> Budgets:
     """ITTC Appendix A's budget for each run of a study or shipped example. With `out`, write it there."""
     path = locate(study)
-    document, _, of_calibrations = read_with_calibrations(path, Study)
+    document, files, of_calibrations = read_with_calibrations(path, Study)
     section, ship = document.captive, document.ship.nominal
     if section is None:
         raise InputError(f"{path} has no [captive], so there are no measured forces to budget.")
@@ -69,7 +69,7 @@ def budget(study: str | Path, *, out: str | Path | None = None, overwrite: bool 
         if needed not in ship:
             raise InputError(f"{path}: [ship] has no {needed}. A budget's forces are over ½ρLTU².")
     if out is not None:
-        writing.claim(out, FILES, overwrite)  # before the records are read
+        folders.claim(out, FILES, overwrite, files)  # before the records are read
     captive = section.load(ship)
     campaign = from_peak_motion(captive.campaign)
     _require_mass(path, ship, campaign)
@@ -90,7 +90,8 @@ def budget(study: str | Path, *, out: str | Path | None = None, overwrite: bool 
     warnings += disagreeing_pairs(captive.campaign, runs)
     result = Budgets(document.title or path.stem, _runs=runs, _means=means, **warning_keys(warnings))
     if out is not None:
-        _write(Path(out), result, sources, section.rudder_positive)
+        with folders.claim(out, FILES, overwrite, [*files, *captive.files]).writing() as folder:
+            _write(folder, result, sources, section.rudder_positive)
     return result
 
 
@@ -169,6 +170,4 @@ def _write(folder: Path, result: Budgets, sources: Sequence[Source], rudder_posi
     for name, frame in zip(FILES, written, strict=False):
         if len(frame):
             writing.write_csv(folder / name, list(frame.columns), frame.to_numpy(object).tolist())
-        else:
-            (folder / name).unlink(missing_ok=True)  # it belonged to the result now replaced
     write_budget_page(folder / FILES[-1], result.title, result._runs, result._means, sources, vars(result))

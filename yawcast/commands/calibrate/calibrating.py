@@ -13,7 +13,7 @@ from forces_ua.gum import coverage_factor
 from yawcast.inputs.calibration.loading import Loaded, load
 from yawcast.inputs.locating import locate
 from yawcast.inputs.toml.units import UNITS
-from yawcast.outputs import writing
+from yawcast.outputs import folders, writing
 
 FILES = ("summary.json", "budget.csv", "plan.csv", "report.html")
 BUDGET_COLUMNS = ("result", "unit", "value", "U95", "source", "type", "dof", "contribution", "share")
@@ -45,14 +45,12 @@ def calibrate(file: str | Path, *, out: str | Path | None = None, overwrite: boo
     if out is not None:
         from yawcast.commands.calibrate.page import write_calibration_page
 
-        folder = writing.claim(out, FILES, overwrite)
-        writing.write_json(folder / "summary.json", summary)
-        writing.write_csv(folder / "budget.csv", BUDGET_COLUMNS, _budget_rows(summary["results"]))
-        if loaded.kind == "ballast":
-            writing.write_csv(folder / "plan.csv", ("position", "weight", "number"), loaded.outcome.plan)
-        elif overwrite:
-            (folder / "plan.csv").unlink(missing_ok=True)  # it belonged to the result now replaced
-        write_calibration_page(folder / "report.html", summary, loaded.outcome.plots)
+        with folders.claim(out, FILES, overwrite, loaded.files).writing() as folder:
+            writing.write_json(folder / "summary.json", summary)
+            writing.write_csv(folder / "budget.csv", BUDGET_COLUMNS, _budget_rows(summary["results"]))
+            if loaded.kind == "ballast":
+                writing.write_csv(folder / "plan.csv", ("position", "weight", "number"), loaded.outcome.plan)
+            write_calibration_page(folder / "report.html", summary, loaded.outcome.plots)
     return Calibration(summary)
 
 

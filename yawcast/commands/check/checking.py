@@ -9,7 +9,7 @@ from yawcast.commands.check.examined import Examined
 from yawcast.commands.check.study import examine_study
 from yawcast.inputs.locating import command_for, locate
 from yawcast.inputs.toml.document import read_toml
-from yawcast.outputs import writing
+from yawcast.outputs import folders, writing
 
 PAGE, SUMMARY = "check.html", "check.json"  # so that they can lie beside another command's results
 _BY_COMMAND = {"calibrate": examine_calibration}
@@ -44,7 +44,8 @@ def examine(name: str | Path) -> Examined:
 def write(examined: Examined, out: str | Path, overwrite: bool) -> Path:
     from yawcast.outputs.page import write_page
 
-    folder, summary = writing.claim(out, (PAGE, SUMMARY), overwrite), examined.summary
-    writing.write_json(folder / SUMMARY, summary)
-    write_page(folder / PAGE, "commands/check/check.html", title=summary["title"], **examined._asdict())
-    return folder / PAGE
+    destination, summary = folders.claim(out, (SUMMARY, PAGE), overwrite, ()), examined.summary
+    with destination.writing() as folder:
+        writing.write_json(folder / SUMMARY, summary)
+        write_page(folder / PAGE, "commands/check/check.html", title=summary["title"], **examined._asdict())
+    return destination.folder / PAGE

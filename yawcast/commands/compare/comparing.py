@@ -13,7 +13,7 @@ from forces_ua.errors import Advice, InputError, WarningText, nearest, warning_k
 from mc.validation import Comparison, Estimate
 from scenarios.froude import time_scale
 from yawcast.inputs.locating import locate
-from yawcast.outputs import writing
+from yawcast.outputs import folders, writing
 
 FILES = ("comparison.json", "comparison.csv")
 _TYPED = re.compile(r"([-+]?[\d.,]+(?:e[-+]?\d+)?)\s*(?:(?:±|\+/?-)\s*(\S+?)\s*(%?))?", re.IGNORECASE)
@@ -36,6 +36,7 @@ class _Side:
     units: dict[str, str]
     length: float | None = None
     warnings: tuple[WarningText, ...] = ()
+    files: tuple[Path, ...] = ()
 
 
 def compare(
@@ -67,7 +68,8 @@ def compare(
     title = f"A: {first.title}\nB: {second.title}"
     result = compared({**writing.header(title), "indices": entries, **warning_keys(warnings)})
     if out is not None:
-        write_compared(result, writing.claim(out, FILES, overwrite) / "comparison")
+        with folders.claim(out, FILES, overwrite, [*first.files, *second.files]).writing() as folder:
+            write_compared(result, folder / "comparison")
     return result
 
 
@@ -117,14 +119,14 @@ def _shared_names(first: _Side, second: _Side, index: str | None) -> list[str]:
 
 
 def _read(given: str | Path) -> _Side:
-    path, text = Path(given), str(given).strip().replace("−", "-")
+    path, text = writing.at_home(given), str(given).strip().replace("−", "-")
     if (typed := _TYPED.fullmatch(text)) and not path.exists():
         return _Side(text, {"": _typed(text, *typed.groups())}, {})
     if path.is_dir() or path.suffix.lower() == ".json":
         return _saved(path / "summary.json" if path.is_dir() else path)
-    from yawcast.commands.trial.measuring import measure
+    from yawcast.commands.trial.measuring import files_of, measure
 
-    return _side(measure(locate(given), None)[0])
+    return _side(measure(locate(given), None)[0], *files_of(given))
 
 
 def _typed(text: str, value: str, U95: str | None, percent: str | None) -> Estimate:
@@ -143,7 +145,7 @@ def _typed(text: str, value: str, U95: str | None, percent: str | None) -> Estim
 
 def _saved(path: Path) -> _Side:
     try:
-        return _side(json.loads(path.read_text(encoding="utf-8-sig")))
+        return _side(json.loads(path.read_text(encoding="utf-8-sig")), path)
     except OSError as error:
         why = error.strerror
     except (ValueError, LookupError, TypeError, AttributeError):
@@ -151,7 +153,7 @@ def _saved(path: Path) -> _Side:
     raise InputError(f"{path}: {why}; expected the summary.json that `yawcast trial` or `yawcast run` wrote.")
 
 
-def _side(summary: dict[str, Any]) -> _Side:
+def _side(summary: dict[str, Any], *files: Path) -> _Side:
     entries, samples = summary["indices"] | summary.get("straight", {}), summary.get("samples")
     estimates = {
         name: Estimate.of(one, one["failed"] / samples if samples else 0.0)
@@ -162,4 +164,4 @@ def _side(summary: dict[str, Any]) -> _Side:
         raise InputError(f"{summary['title']} holds no index to compare.")
     units = {name: one["unit"] for name, one in entries.items()}
     length = summary["ship"]["length"]["nominal"] if samples else summary["length"]
-    return _Side(str(summary["title"]), estimates, units, length, tuple(warnings_in(summary)))
+    return _Side(str(summary["title"]), estimates, units, length, tuple(warnings_in(summary)), files)

@@ -17,7 +17,7 @@ from scenarios.manoeuvres import unit_of
 from yawcast.commands.computing import fixed_count, whole, workers_for
 from yawcast.commands.rank.advice import advise
 from yawcast.inputs.study.loading import LoadedStudy, load_study
-from yawcast.outputs import writing
+from yawcast.outputs import folders, writing
 from yawcast.outputs.digits import percent
 from yawcast.outputs.terminal import progress
 from yawcast.results import stored
@@ -55,8 +55,7 @@ def rank(
     experiment, ensemble = loaded.experiment, loaded.experiment.ensemble
     focus = _focus([index] if isinstance(index, str) else index, experiment.indices)
     groups = {sampled.name: _groups(loaded, sampled, shapley) for sampled in ensemble.models if shapley}
-    if out is not None:
-        writing.claim(out, (stored.RANKING, PAGE), overwrite)
+    destination = None if out is None else folders.claim(out, (stored.RANKING, PAGE), overwrite, loaded.files)
     with workers_for(jobs, scheduler) as workers:
         ranking: dict[str, Any] = writing.header(loaded.title)
         ranking |= {
@@ -92,8 +91,9 @@ def rank(
             "files": loaded.hashes(),
         }
     ranking = writing.plain(ranking | warning_keys([*_warnings(ranking, loaded), *unused, *loaded.warnings]))
-    if out is not None:
-        _write(ranking, Path(out))
+    if destination:
+        with destination.writing() as new:
+            _write(ranking, new, destination.folder)
     return ranking
 
 
@@ -204,16 +204,17 @@ def _warnings(ranking: Mapping[str, Any], loaded: LoadedStudy) -> Iterator[Warni
         )
 
 
-def _write(ranking: dict[str, Any], folder: Path) -> None:
+def _write(ranking: dict[str, Any], new: Path, folder: Path) -> None:
     from yawcast.commands.rank import page
     from yawcast.results.report import write_report
     from yawcast.results.result import load
 
-    page.write_ranking(ranking, folder / PAGE)
-    writing.write_json(folder / stored.RANKING, ranking)
+    page.write_ranking(ranking, new / PAGE)
+    writing.write_json(new / stored.RANKING, ranking)
     try:
         result = load(folder)
     except InputError:
         return  # no run's report to add the ranking to
-    if result.ranking:
-        write_report(result._contents, folder / stored.REPORT)
+    if ranking["files"] == result.summary["run"]["inputs"]:
+        result.ranking = ranking
+        write_report(result._contents, new / stored.REPORT)

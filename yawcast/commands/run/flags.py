@@ -25,7 +25,7 @@ def run(
     from yawcast.results import run_tables, stored
     from yawcast.results.unfinished import Unfinished
 
-    folder = out or writing.default_folder(study)
+    folder = writing.at_home(out or writing.default_folder(study))
     try:
         with terminal.progress_bar():
             summary = running.run(

@@ -14,13 +14,14 @@ from mc.statistics import shortfall
 from yawcast.commands.computing import whole, workers_for
 from yawcast.commands.run.fit_summary import fitted_study, observations
 from yawcast.commands.run.summary import summarise
+from yawcast.inputs.locating import shipped
 from yawcast.inputs.study.loading import LoadedStudy, load_study
 from yawcast.inputs.study.settings import sample_count
-from yawcast.outputs import writing
-from yawcast.outputs.terminal import progress
+from yawcast.outputs import folders, writing
+from yawcast.outputs.terminal import progress, say
 from yawcast.results import stored
 from yawcast.results.result import Result, load
-from yawcast.results.unfinished import Unfinished, refuse_changed
+from yawcast.results.unfinished import Unfinished, refuse_changed, stamp_of
 from yawcast.version import __version__
 
 AUTO_BLOCK = 1024
@@ -47,25 +48,23 @@ def run(
     loaded = load_study(study)
     if out is None:
         return run_loaded(loaded, samples, seed, jobs, scheduler)
-    store = Unfinished(Path(out))
-    earlier = (store.recorded() or stored.identity(store.out)) if resume else None
-    identity = _identity(loaded, samples, seed, earlier or {})
-    if earlier:
-        refuse_changed(earlier, identity, store.out)
-        if not store.recorded():
-            return load(store.out)
-    with workers_for(jobs, scheduler) as workers:
-        if not earlier:
-            _claim(store, overwrite)
-            store.begin(identity)
+    folder = writing.at_home(out)
+    stopped = Unfinished(folder).recorded() if resume else None
+    if resume and not stopped and (finished := stored.identity(folder)):
+        return _shown_again(loaded, finished, _identity(loaded, samples, seed, finished), folder)
+    identity = _identity(loaded, samples, seed, stopped or {})
+    store = Unfinished(folder, stamp_of(identity))
+    with workers_for(jobs, scheduler) as workers, store.locked():
+        destination = _begin(store, loaded, identity, resume, overwrite)
         result = _simulate(loaded, identity, workers, jobs, store)
         progress("Writing", 0, 1)
-        result.ranking = stored.beside(store.out / stored.RANKING, result.summary)
-        with store.finishing(stored.FILES) as folder:
+        with destination.writing() as new:
             from yawcast.results.report import write_report  # matplotlib is slow to import
 
-            write_report(result._contents, folder / stored.REPORT)
-            stored.write(result._contents, folder, fitted_study(loaded, result.summary["warnings"]))
+            result.ranking = stored.beside(folder / stored.RANKING, result.summary)
+            write_report(result._contents, new / stored.REPORT)
+            stored.write(result._contents, new, fitted_study(loaded, result.summary["warnings"]))
+        store.end()
     return result
 
 
@@ -118,13 +117,59 @@ def _simulate(
     return Result(summary, stored.in_order(whole_columns, summary), tracks, observations(loaded))
 
 
-def _claim(store: Unfinished, overwrite: bool) -> None:
-    if store.recorded() and not overwrite:
+def _begin(
+    store: Unfinished, loaded: LoadedStudy, identity: dict[str, Any], resume: bool, overwrite: bool
+) -> folders.Destination:
+    """Claim the locked folder, and keep the chunks in it only if they are this run's."""
+    stopped = store.recorded()
+    if stopped and resume:
+        _refuse_changed(loaded, stopped, identity, store.out)
+        overwrite = overwrite or stopped.get("overwrite", True)  # 0.1.0 did not record it
+    elif stopped and not overwrite:
         raise InputError(
             f"{store.out} holds a run that stopped. Finish it with --resume, or start afresh with "
             "--overwrite."
         )
-    writing.claim(store.out, stored.FILES, overwrite)
+    destination = folders.claim(store.out, stored.FILES, overwrite, loaded.files)
+    if stopped and resume:
+        if stopped.get("stamp") == store.stamp:
+            return destination
+        other_release = "stamp" not in stopped or stopped.get("version") != __version__
+        by = (
+            f"an earlier release, yawcast {stopped.get('version')}"
+            if other_release
+            else "other versions of numpy, scipy or numba"
+        )
+        say(
+            f"The run in {store.out} was begun with {by}, whose samples may differ. It is simulated again "
+            f"from the start, with its seed ({identity['seed']}) and count ({identity['samples']}).",
+            stderr=True,
+        )
+    store.begin(identity, overwrite)
+    return destination
+
+
+def _shown_again(
+    loaded: LoadedStudy, finished: dict[str, Any], identity: dict[str, Any], folder: Path
+) -> Result:
+    _refuse_changed(loaded, finished, identity, folder)
+    if finished.get("version") != __version__:
+        say(
+            f"The run in {folder} is finished, and is shown as yawcast {finished.get('version')} made it. To "
+            "simulate it with this version, give --overwrite in place of --resume.",
+            stderr=True,
+        )
+    return load(folder)
+
+
+def _refuse_changed(loaded: LoadedStudy, before: dict[str, Any], now: dict[str, Any], folder: Path) -> None:
+    """A shipped example may differ in another release, and the user cannot restore it."""
+    same_example = loaded.path in shipped().values() and loaded.path.name in (
+        one["file"] for one in before["inputs"]
+    )
+    if same_example and before.get("version") != __version__:
+        now = now | {"inputs": []}
+    refuse_changed(before, now, folder)
 
 
 def _until_settled(loaded: LoadedStudy, engine: MonteCarlo) -> tuple[Columns, bool]:

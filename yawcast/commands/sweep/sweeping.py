@@ -25,7 +25,7 @@ from yawcast.inputs.study.depth import too_shallow
 from yawcast.inputs.study.environment import EnvironmentSection
 from yawcast.inputs.study.loading import LoadedStudy, load_study
 from yawcast.inputs.toml.units import UNITS
-from yawcast.outputs import writing
+from yawcast.outputs import folders, writing
 from yawcast.outputs.terminal import progress
 from yawcast.results.run_tables import is_main
 
@@ -67,8 +67,7 @@ def sweep(
     with workers_for(jobs, scheduler) as workers:
         if unmoved := unmoved_forms(experiment, vary, values):
             raise _no_dependence(loaded, vary, unmoved)
-        if out is not None:
-            writing.claim(out, FILES, overwrite)
+        destination = None if out is None else folders.claim(out, FILES, overwrite, loaded.files)
 
         @cache
         def point(value: float) -> dict[str, Any]:
@@ -111,8 +110,9 @@ def sweep(
         "files": loaded.hashes(),
     }
     result = writing.plain(result | warning_keys([*_warnings(loaded, result), *loaded.warnings]))
-    if out is not None:
-        _write(result, Path(out))
+    if destination:
+        with destination.writing() as folder:
+            _write(result, folder)
     return result
 
 

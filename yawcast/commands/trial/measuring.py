@@ -20,7 +20,7 @@ from yawcast.inputs.calibration.loading import read_with_calibrations
 from yawcast.inputs.locating import locate
 from yawcast.inputs.trials.logs import read_record, read_straight
 from yawcast.inputs.trials.schema import TrialsFile
-from yawcast.outputs import writing
+from yawcast.outputs import folders, writing
 
 if TYPE_CHECKING:
     from yawcast.inputs.study.loading import LoadedStudy
@@ -57,17 +57,24 @@ def trial(
         from yawcast.inputs.study.loading import load_study
 
         loaded = load_study(study)
+    inputs = [*files_of(trials), *(loaded.files if loaded else ())]
+    destination = None if out is None else folders.claim(out, FILES, overwrite, inputs)
     summary, histories = measure(trials, loaded)
     result = Trial(summary, _index_table(summary), _track_table(histories))
-    if out is not None:
+    if destination:
         from yawcast.commands.trial.page import write_trial_page
 
-        folder = writing.claim(out, FILES, overwrite)
-        writing.write_json(folder / "summary.json", summary)
-        for name, frame in (("indices.csv", result.indices.reset_index()), ("tracks.csv", result.tracks)):
-            writing.write_csv(folder / name, list(frame.columns), frame.itertuples(index=False))
-        write_trial_page(folder / "report.html", summary, histories)
+        with destination.writing() as folder:
+            writing.write_json(folder / "summary.json", summary)
+            for name, frame in (("indices.csv", result.indices.reset_index()), ("tracks.csv", result.tracks)):
+                writing.write_csv(folder / name, list(frame.columns), frame.itertuples(index=False))
+            write_trial_page(folder / "report.html", summary, histories)
     return result
+
+
+def files_of(trials: str | Path) -> list[Path]:
+    """A trials file, and every file that it names."""
+    return read_with_calibrations(locate(trials), TrialsFile)[1]
 
 
 def measure(trials: str | Path, study: "LoadedStudy | None") -> tuple[dict[str, Any], dict[str, History]]:

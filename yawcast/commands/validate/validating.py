@@ -14,11 +14,11 @@ from scenarios.froude import froude_number, time_scale
 from scenarios.manoeuvres import parse_manoeuvre, unit_of
 from yawcast.commands.compare.comparing import Compared, compared, write_compared
 from yawcast.commands.run.running import run_loaded
-from yawcast.commands.trial.measuring import measure
+from yawcast.commands.trial.measuring import files_of, measure
 from yawcast.inputs.locating import locate
 from yawcast.inputs.study.loading import LoadedStudy, load_study
 from yawcast.inputs.toml.document import read_toml
-from yawcast.outputs import writing
+from yawcast.outputs import folders, writing
 
 FILES = ("validation.json", "validation.csv", "report.html")
 SPEED_TOLERANCE, RUDDER_RATE_TOLERANCE = 0.05, 0.1
@@ -41,7 +41,8 @@ def validate(
     loaded = load_study(study)
     measured, histories = measure(trials, loaded)
     loaded = _with_measured_manoeuvres(loaded, measured)
-    folder = None if out is None else writing.claim(out, FILES, overwrite)
+    inputs = [*loaded.files, *files_of(trials)]
+    destination = None if out is None else folders.claim(out, FILES, overwrite, inputs)
     prediction = run_loaded(loaded, samples, seed, jobs)
     predicted = prediction.summary
     slower = time_scale(loaded.nominal["length"], measured["length"])
@@ -75,11 +76,12 @@ def validate(
             ),
         }
     )
-    if folder:
+    if destination:
         from yawcast.commands.validate.page import write_validation_page
 
-        write_compared(result, folder / "validation")
-        write_validation_page(folder / "report.html", result.summary, prediction.tracks, histories)
+        with destination.writing() as folder:
+            write_compared(result, folder / "validation")
+            write_validation_page(folder / "report.html", result.summary, prediction.tracks, histories)
     return result
 
 

@@ -3,13 +3,15 @@
 from difflib import get_close_matches
 from pathlib import Path
 
+from yawcast.outputs.writing import at_home
+
 # TOML reads the "\t" of "data\table.csv" as a tab. No file's name has one, so it was a folder's end.
 _SLASHES = str.maketrans({"\\": "/", "\t": "/t", "\n": "/n", "\r": "/r", "\b": "/b", "\f": "/f"})
 
 
 def find_file(typed: str, *folders: Path) -> Path:
     """The file of that name under one of these folders. A ValueError says what to do if there is none."""
-    paths = [folder / typed.translate(_SLASHES).strip() for folder in folders]
+    paths = [folder / at_home(typed.translate(_SLASHES).strip()) for folder in folders]
     found = list({path.resolve(): path for path in paths if is_file(path)}.values())
     if len(found) > 1:
         raise ValueError(f"'{typed}' could be {found[0]} or {found[1]}. Rename one of them.")

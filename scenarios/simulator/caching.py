@@ -1,0 +1,62 @@
+"""numba's cache on disk, with a checksum: numba itself runs damaged machine code, and the process aborts."""
+
+import hashlib
+import pickle
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from numba.core import caching
+
+
+class CheckedCache(caching.FunctionCache):
+    """Whatever cannot be read back as it was written is compiled again."""
+
+    def __init__(self, function: Any) -> None:
+        super().__init__(function)
+        stamp = self._impl.locator.get_source_stamp()
+        self._cache_file = _CheckedFiles(self._cache_path, self._impl.filename_base, stamp)
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(OSError):  # a full disk only costs the next start its time
+            super().save_overload(signature, compiled)
+
+
+class _CheckedFiles(caching.IndexDataCacheFile):
+    """Each file starts with the SHA-256 of the rest."""
+
+    def _load_index(self) -> Any:
+        return self._read(self._index_path) or {}
+
+    def _save_index(self, overloads: Any) -> None:
+        self._write(self._index_path, overloads)
+
+    # Machines that share the cache may both take one file's name, so the file says what it is for.
+    def load(self, key: Any) -> Any:
+        stored = super().load(key)
+        return stored[1] if stored and stored[0] == key else None
+
+    def save(self, key: Any, data: Any) -> None:
+        super().save(key, (key, data))
+
+    def _load_data(self, name: str) -> Any:
+        return self._read(self._data_path(name))
+
+    def _save_data(self, name: str, data: Any) -> None:
+        self._write(self._data_path(name), data)
+
+    def _read(self, path: str) -> Any:
+        try:
+            stored = Path(path).read_bytes()
+        except OSError:
+            return None
+        return pickle.loads(stored[32:]) if stored[:32] == self._checksum(stored[32:]) else None
+
+    def _write(self, path: str, content: Any) -> None:
+        pickled = self._dump(content)
+        with self._open_for_write(path) as file:
+            file.write(self._checksum(pickled) + pickled)
+
+    def _checksum(self, pickled: bytes) -> bytes:
+        """It also fails for another version of numba, or of the source file."""
+        return hashlib.sha256(repr((self._version, self._source_stamp)).encode() + pickled).digest()

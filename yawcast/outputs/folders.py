@@ -1,0 +1,180 @@
+"""Putting a result into its folder: whole or not at all, and never over a file that the command read.
+
+The files are written aside and flushed. Then the old ones are moved out and the new ones in, and a failure
+moves all back. The first file marks a result as whole, so it is the first to go and the last to come.
+"""
+
+import errno
+import itertools
+import json
+import os
+import shutil
+import uuid
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from forces_ua.errors import InputError
+from yawcast.outputs import terminal, writing
+
+_LOCK, _ASIDE, _SWAPPING = ".writing.lock", ".writing-", "swapping.json"
+
+
+@dataclass(frozen=True)
+class Destination:
+    """A folder, and the files in it that belong to one command's result. `claim` makes one."""
+
+    folder: Path
+    names: tuple[str, ...]
+    overwrite: bool
+
+    @contextmanager
+    def writing(self) -> Iterator[Path]:
+        """An empty folder to write into. On leaving, its files replace the whole of the old result."""
+        with _one_writer(self.folder):
+            aside = self.folder / f"{_ASIDE}{uuid.uuid4().hex[:8]}"
+            try:
+                for part in ("new", "old"):
+                    (aside / part).mkdir(parents=True)
+                yield aside / "new"
+                self._replace(aside)
+            finally:
+                if not (aside / _SWAPPING).exists():  # or else it holds part of the old result
+                    shutil.rmtree(aside, ignore_errors=True)
+
+    def _replace(self, aside: Path) -> None:
+        new = sorted(path.name for path in (aside / "new").iterdir())
+        for name in new:
+            writing.flush(aside / "new" / name)
+        if not self.overwrite and (taken := _existing(self.folder, self.names)):
+            raise InputError(
+                f"{taken[0]} was written by another command meanwhile, and is left as it is. "
+                f"The new result is in {_keep(aside)}."
+            )
+        writing.write_record(aside / _SWAPPING, new)
+        names, name = list(dict.fromkeys([*self.names, *new])), ""
+        try:
+            for name in (path.name for path in _existing(self.folder, names)):
+                writing.replace(self.folder / name, aside / "old" / name)
+            for name in (one for one in reversed(names) if one in new):
+                writing.replace(aside / "new" / name, self.folder / name)
+        except OSError as error:
+            _undo(aside)
+            raise OSError(
+                f"Cannot replace {self.folder / name}: {error.strerror or error}. Is it open in Excel, or "
+                f"another program? The old result is left whole, and the new one is in {_keep(aside)}."
+            ) from None
+        except BaseException:
+            _undo(aside)
+            raise
+        writing.flush(self.folder)
+        (aside / _SWAPPING).unlink()
+
+
+def claim(
+    out: str | Path, names: Sequence[str], overwrite: bool, inputs: Iterable[Path], *, workbooks: bool = True
+) -> Destination:
+    """Make the folder `out`, and refuse now what could not be written there later.
+
+    `inputs` are the files that the command read. With `workbooks`, each CSV's xlsx is claimed too.
+    """
+    folder = make(out)
+    twins = [writing.workbook_of(Path(name)).name for name in names if workbooks and name.endswith(".csv")]
+    if any(folder.glob(f"{_ASIDE}*/{_SWAPPING}")):
+        with _one_writer(folder):
+            pass
+    taken, read = _existing(folder, [*names, *twins]), [path for path in inputs if path.exists()]
+    for path in taken:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder, where a file would be written. Choose another --out.")
+        if path.exists() and any(map(path.samefile, read)):
+            raise InputError(
+                f"{path} is an input of this command, and the result would replace it. "
+                "Choose another --out, or give the input another name."
+            )
+    if taken and not overwrite:
+        raise InputError(f"{taken[0]} exists. Choose another --out, or replace it with --overwrite.")
+    return Destination(folder, (*names, *twins), overwrite)
+
+
+def make(out: str | Path) -> Path:
+    """The folder, once it is known to take files."""
+    folder = writing.at_home(out)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except (OSError, ValueError) as error:
+        why = getattr(error, "strerror", error)
+        raise InputError(f"Cannot make the folder {folder}: {why}. Choose another --out.") from None
+    try:
+        trial = folder / f".trial-{uuid.uuid4().hex[:8]}"
+        trial.touch()
+    except OSError as error:
+        raise InputError(f"Cannot write in {folder}: {error.strerror}. Choose another --out.") from None
+    with suppress(OSError):
+        trial.unlink()
+    return folder
+
+
+@contextmanager
+def locked(file: Path, if_held: Callable[[], None]) -> Iterator[None]:
+    """Hold a lock that the system frees when the process ends. It is waited for, unless `if_held` raises."""
+    from filelock import FileLock, Timeout
+
+    lock = FileLock(file)
+    with ExitStack() as stack:
+        try:
+            stack.enter_context(lock.acquire(timeout=0))
+        except Timeout:
+            if_held()
+            stack.enter_context(lock.acquire())
+        except NotImplementedError:  # some network drives have no locks
+            pass
+        except OSError as error:
+            if error.errno not in (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP):
+                raise
+        yield
+
+
+@contextmanager
+def _one_writer(folder: Path) -> Iterator[None]:
+    """Lock the folder, and put right what a killed command left there."""
+
+    def waiting() -> None:
+        terminal.say(f"Waiting for another command to finish writing to {folder}.", stderr=True)
+
+    with locked(folder / _LOCK, waiting):
+        for aside in folder.glob(f"{_ASIDE}{'[0-9a-f]' * 8}"):
+            if (aside / _SWAPPING).exists():
+                _undo(aside)
+            shutil.rmtree(aside, ignore_errors=True)
+        yield
+
+
+def _undo(aside: Path) -> None:
+    """Take the new files out of the folder again, and bring the old ones back."""
+    folder = aside.parent
+    try:
+        for name in (Path(one).name for one in json.loads((aside / _SWAPPING).read_text(encoding="utf-8"))):
+            if not (aside / "new" / name).exists() and (folder / name).is_file():
+                shutil.move(folder / name, aside / "new" / name)
+        for path in list((aside / "old").iterdir()):
+            shutil.move(path, folder / path.name)
+    except (OSError, ValueError) as error:
+        raise OSError(
+            f"Cannot put the old result back into {folder} ({error}). The rest of it is in {aside / 'old'}. "
+            "Close any program that has these files open, and give the command again."
+        ) from None
+    (aside / _SWAPPING).unlink()
+
+
+def _keep(aside: Path) -> Path:
+    """Move the new result to where the user can see it."""
+    numbered = (aside.parent / f"new-result-{number}" for number in itertools.count(1))
+    kept = next(path for path in numbered if not os.path.lexists(path))
+    shutil.move(aside / "new", kept)
+    return kept
+
+
+def _existing(folder: Path, names: Iterable[str]) -> list[Path]:
+    return [folder / name for name in names if os.path.lexists(folder / name)]
