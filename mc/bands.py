@@ -15,8 +15,12 @@ def over_time(values: Array) -> Array:
 
 def across_a_turn(track: Tracks) -> tuple[Array, Array] | None:
     """The median and the band's outline, as y + ix. At common headings, the band runs across the tracks."""
-    turned, headings = np.fmax.accumulate(np.abs(track.heading), axis=1), np.pi * np.linspace(0, 1, 60) ** 2
-    whole, place = np.flatnonzero(turned[:, -1] > 0.99 * np.pi), track.y + 1j * track.x
+    turned = np.fmax.accumulate(np.abs(track.heading), axis=1)
+    end = (
+        2 * np.pi if np.mean(turned[:, -1] > 1.98 * np.pi) > 0.5 else np.pi
+    )  # release 0.1.0 stored half turns
+    headings = end * np.linspace(0, 1, 120) ** 2
+    whole, place = np.flatnonzero(turned[:, -1] > 0.99 * end), track.y + 1j * track.x
     if not len(whole):
         return None
     under_way = np.isfinite(place)

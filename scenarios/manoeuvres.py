@@ -3,14 +3,15 @@
 import math
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from forces_ua.errors import InputError
 from forces_ua.quantity import Array
-from scenarios.state import HEADING, SETTLED, TIME, TRACK, R, U, V, X, Y
+from scenarios import nomoto
+from scenarios.state import HEADING, RUDDER, SETTLED, TIME, TRACK, R, U, V, X, Y
 
 DEFAULT = ("turn35", "zigzag10/10", "zigzag20/20")
 SIDES = {"starboard": 1.0, "port": -1.0}
@@ -24,10 +25,15 @@ UNITS = {
     "time_to_90": "s",
     "time_to_180": "s",
     "speed_loss": "%",
+    "time_to_270": "s",
+    "time_to_360": "s",
+    "steady_speed_loss": "%",
     "overshoot1": "deg",
     "overshoot2": "deg",
     "initial_turning": "L",
     "time_to_check_yaw": "s",
+    "nomoto_K": "U/L",
+    "nomoto_T": "L/U",
     "diameter": "L",
     "drift": "deg",
     "residual_yaw_rate": "U/L",
@@ -54,6 +60,7 @@ class Ends(NamedTuple):
     at: Callable[[int, int], Array]  # (leg, row); leg −1 is the approach
     seconds: Array | float  # in one unit of the kernel's time
     small_angles: bool
+    rudder_rate: Array | float = 1.0  # radians in one unit of the kernel's time
 
 
 @dataclass(frozen=True)
@@ -80,22 +87,37 @@ class Manoeuvre:
         sign = SIDES.get(side, 1.0)
         return KINDS[self.kind].legs(sign, sign * math.radians(self.rudder), math.radians(self.check))
 
+    def drawn_legs(self, side: str) -> tuple[Leg, ...]:
+        """A turn's indices are known at 180°, but its track is drawn full circle."""
+        return (replace(self, kind="circle") if self.kind == "turn" else self).legs(side)
+
     def indices(self, side: str, ends: Ends) -> tuple[Array, ...]:
         return KINDS[self.kind].indices(SIDES.get(side, 1.0), self.check, ends)
 
 
+def _circle_legs(side: float, rudder: float, check: float) -> tuple[Leg, ...]:
+    """A leg a quarter. A turn forgets a step's error, where a zigzag's reversals magnify it."""
+    return tuple(Leg(rudder, HEADING, side, quarter * math.pi / 2, slack=15.0) for quarter in (1, 2, 3, 4))
+
+
 def _turn_legs(side: float, rudder: float, check: float) -> tuple[Leg, ...]:
-    """A turn forgets a step's error, where a zigzag's reversals magnify it."""
-    return Leg(rudder, HEADING, side, math.pi / 2, slack=15.0), Leg(
-        rudder, HEADING, side, math.pi, slack=15.0
-    )
+    return _circle_legs(side, rudder, check)[:2]
+
+
+def _speed_loss(ends: Ends, leg: int) -> Array:
+    at = ends.at
+    return 100 * (1 - np.sqrt((at(leg, U) ** 2 + at(leg, V) ** 2) / (at(-1, U) ** 2 + at(-1, V) ** 2)))
 
 
 def _turn_indices(side: float, check: float, ends: Ends) -> tuple[Array, ...]:
     at = ends.at
-    speed_kept = np.sqrt((at(1, U) ** 2 + at(1, V) ** 2) / (at(-1, U) ** 2 + at(-1, V) ** 2))
     times = at(0, TIME) * ends.seconds, at(1, TIME) * ends.seconds
-    return np.abs(at(0, X)), np.abs(at(0, Y)), np.abs(at(1, Y)), *times, 100 * (1 - speed_kept)
+    return np.abs(at(0, X)), np.abs(at(0, Y)), np.abs(at(1, Y)), *times, _speed_loss(ends, 1)
+
+
+def _circle_indices(side: float, check: float, ends: Ends) -> tuple[Array, ...]:
+    times = ends.at(2, TIME) * ends.seconds, ends.at(3, TIME) * ends.seconds
+    return *_turn_indices(side, check, ends), *times, _speed_loss(ends, 3)
 
 
 def _zigzag_legs(side: float, rudder: float, check: float) -> tuple[Leg, ...]:
@@ -111,7 +133,21 @@ def _zigzag_legs(side: float, rudder: float, check: float) -> tuple[Leg, ...]:
 def _zigzag_indices(side: float, check: float, ends: Ends) -> tuple[Array, ...]:
     at, degrees = ends.at, side * 180 / math.pi
     time_to_check = (at(1, TIME) - at(0, TIME)) * ends.seconds
-    return degrees * at(1, HEADING) - check, -degrees * at(3, HEADING) - check, at(0, TRACK), time_to_check
+    overshoots = degrees * at(1, HEADING) - check, -degrees * at(3, HEADING) - check
+    return *overshoots, at(0, TRACK), time_to_check, *_nomoto_indices(ends)
+
+
+def _nomoto_indices(ends: Ends) -> tuple[Array, Array]:
+    """K′ = KL/U and T′ = TU/L, with U the approach speed."""
+    at, instants = ends.at, []
+    area: Array | float = 0.0
+    for leg in range(4):
+        duration = at(leg, TIME) - at(leg - 1, TIME)
+        area = area + nomoto.ramp_area(at(leg - 1, RUDDER), at(leg, RUDDER), duration, ends.rudder_rate)
+        instants.append(nomoto.Instant(at(leg, TIME), at(leg, HEADING), at(leg, R), area))
+    gain, lag = nomoto.gain_and_lag(*instants)
+    speed = np.sqrt(at(-1, U) ** 2 + at(-1, V) ** 2)
+    return gain / speed, lag * speed
 
 
 def _steady_indices(side: float, check: float, ends: Ends) -> tuple[Array, ...]:
@@ -137,16 +173,18 @@ class Kind(NamedTuple):
 
 
 _ANGLE = r"(\d+(?:\.\d+)?)"
+_OF_A_TURN = ("advance", "transfer", "tactical_diameter", "time_to_90", "time_to_180", "speed_loss")
 KINDS = {
-    "turn": Kind(
-        f"turn{_ANGLE}",
-        ("advance", "transfer", "tactical_diameter", "time_to_90", "time_to_180", "speed_loss"),
-        _turn_legs,
-        _turn_indices,
+    "turn": Kind(f"turn{_ANGLE}", _OF_A_TURN, _turn_legs, _turn_indices),
+    "circle": Kind(
+        f"circle{_ANGLE}",
+        (*_OF_A_TURN, "time_to_270", "time_to_360", "steady_speed_loss"),
+        _circle_legs,
+        _circle_indices,
     ),
     "zigzag": Kind(
         f"zigzag{_ANGLE}/{_ANGLE}",
-        ("overshoot1", "overshoot2", "initial_turning", "time_to_check_yaw"),
+        ("overshoot1", "overshoot2", "initial_turning", "time_to_check_yaw", "nomoto_K", "nomoto_T"),
         _zigzag_legs,
         _zigzag_indices,
     ),
@@ -187,8 +225,8 @@ def parse_manoeuvre(typed: str) -> Manoeuvre:
                 raise InputError(f"the manoeuvre '{typed}' needs angles above 0° and up to 90°.")
             return Manoeuvre(name + "/".join(f"{angle:g}" for angle in angles), name, *angles)
     raise InputError(
-        f"unknown manoeuvre '{typed}'. Expected, with any angles: turn35, zigzag10/10, steady20, initial10, "
-        "pullout20; or spiral, or stopping. Each runs to both sides."
+        f"unknown manoeuvre '{typed}'. Expected, with any angles: turn35, circle35, zigzag10/10, steady20, "
+        "initial10, pullout20; or spiral, or stopping. Each runs to both sides."
     )
 
 

@@ -9,7 +9,7 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
-from scipy.integrate import solve_ivp
+from scipy.integrate import cumulative_trapezoid, solve_ivp
 
 from benchmarks import synthetic
 from mathmodel.models.mmg import MMG
@@ -111,11 +111,21 @@ def free_run(name, side, turn=200.0, speed=1.0, drift=0.0, yaw_rate=0.0, rudder=
     (first_time, first), (second_time, second), *_ = ends
     if manoeuvre.kind == "zigzag":
         overshoots = [abs(math.degrees(ends[leg][1][HEADING])) - manoeuvre.check for leg in (1, 3)]
-        indices = (*overshoots, first[TRACK], second_time - first_time)
+        indices = (*overshoots, first[TRACK], second_time - first_time, *_nomoto(log, ends[:4], speed))
     else:
         loss = 100 * (1 - math.hypot(second[U], second[V]) / speed)
         indices = (first[X], abs(first[Y]), abs(second[Y]), first_time, second_time, loss)
     return Simulated(log, dict(zip(manoeuvre.quantities, indices, strict=True)))
+
+
+def _nomoto(log, ends, speed):
+    """K′ and T′, by solving T r + ψ = K ∫δ dt + K δr t at both peaks, and between the two check angles."""
+    area = cumulative_trapezoid(np.radians(log.rudder), log.time, initial=0)
+    area -= np.interp(0, log.time, area)
+    rows = np.array([[np.interp(t, log.time, area), t, -end[R] / PACE, end[HEADING]] for t, end in ends])
+    rows = np.array([rows[1], rows[3], rows[2] - rows[0]])
+    gain, _, lag = np.linalg.solve(rows[:, :3], rows[:, 3])
+    return gain * PACE / speed, lag * speed / PACE
 
 
 def write_trials(folder, runs, extra="", ship=f"length = {LENGTH}"):

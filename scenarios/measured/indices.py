@@ -4,12 +4,13 @@ Metres, seconds and radians. An index that the record does not hold is left out.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 from scipy.optimize import brentq
 
+from scenarios import nomoto
 from scenarios.measured.track import Smooth
 
 FALLEN = math.radians(0.2)  # a heading has peaked once it is back by this, and by more than its noise
@@ -26,6 +27,10 @@ def turn(smooth: Smooth, approach_speed: float) -> dict[str, float]:
         state = smooth.at(time)
         loss = 1 - state.speed / approach_speed
         found |= {"tactical_diameter": state.y, "time_to_180": time, "speed_loss": loss}
+    if (time := crossing(smooth, 1.5 * math.pi)) is not None:
+        found["time_to_270"] = time
+    if (time := crossing(smooth, 2 * math.pi)) is not None:
+        found |= {"time_to_360": time, "steady_speed_loss": 1 - smooth.at(time).speed / approach_speed}
     return found
 
 
@@ -51,8 +56,10 @@ def initial(smooth: Smooth, heading: float) -> dict[str, float]:
     return {"initial_turning": float(np.hypot(np.diff(x), np.diff(y)).sum())}
 
 
-def zigzag(smooth: Smooth, check: float, reversal: float | None) -> dict[str, float]:
-    """`reversal` is the time of the first counter-rudder order, where the rudder record shows it."""
+def zigzag(
+    smooth: Smooth, check: float, reversal: float | None, rudder_area: Callable[[float], float] | None
+) -> dict[str, float]:
+    """A rudder record gives the time of the first `reversal`, and ∫δ dt from the order to any time."""
     checked = crossing(smooth, check)
     if checked is None:
         return {}
@@ -64,7 +71,22 @@ def zigzag(smooth: Smooth, check: float, reversal: float | None) -> dict[str, fl
     back = crossing(smooth, -check, after=first)
     if back is not None and (second := _peak(smooth, back, -1)) is not None:
         found["overshoot2"] = -smooth.at(second).heading - check
+        if rudder_area:
+            found |= _nomoto(smooth, (checked, first, back, second), rudder_area)
     return found
+
+
+def _nomoto(
+    smooth: Smooth, times: Sequence[float], rudder_area: Callable[[float], float]
+) -> dict[str, float]:
+    at_order, states = smooth.at(0.0), [smooth.at(time) for time in times]
+    gain, lag = nomoto.gain_and_lag(
+        *(
+            nomoto.Instant(time, state.heading - at_order.heading, state.yaw_rate, rudder_area(time))
+            for time, state in zip(times, states, strict=True)
+        )
+    )
+    return {"nomoto_K": gain, "nomoto_T": lag}
 
 
 def crossing(smooth: Smooth, heading: float, after: float = 0.0) -> float | None:

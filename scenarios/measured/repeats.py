@@ -13,6 +13,7 @@ from scenarios.measured.uncertainty import Measurement, Source, combine
 
 # The sources without which an index in this unit has no credible systematic uncertainty.
 NEEDS = {"L": {"position", "heading"}, "deg": {"heading"}, "s": {"heading"}, "%": {"position"}}
+NEEDS |= dict.fromkeys(("U/L", "L/U"), NEEDS["L"])
 
 
 def grouped(runs: Sequence[MeasuredRun]) -> dict[str, list[MeasuredRun]]:

@@ -1,10 +1,11 @@
 """One measured run: its indices, and what each error source does to them."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.integrate import cumulative_trapezoid
 
 from forces_ua.errors import WarningText
 from forces_ua.gum import Input, propagate
@@ -19,6 +20,7 @@ from scenarios.measured.uncertainty import Effect, Reading, Source
 GROUPS = 10  # of the jackknife
 WIDER = 1.15  # smoothing errs as the reach to the sixth power, so this much more reach doubles its error
 CHANNELS = ("x", "y", "heading")
+CIRCLING = ("turn", "circle", "steady")
 
 
 @dataclass(frozen=True)
@@ -76,9 +78,9 @@ def analyse(record: Record, setup: Setup) -> MeasuredRun:
     record, warnings = axes.put_right(record, find_start(record, setup.length.value))
     midship = replace(record, track=record.track.at_midship(setup.forward.value, setup.starboard.value))
     start = find_start(midship, setup.length.value)
-    reduction = _Reduction(record, start, setup)
+    reduction = _Reduction(record, start, setup, _rudder_area(record, start))
     uncorrected = reduction.indices()
-    if setup.correct_drift and record.manoeuvre.kind in ("turn", "steady") and record.rudder is not None:
+    if setup.correct_drift and record.manoeuvre.kind in CIRCLING and record.rudder is not None:
         reduction = replace(reduction, drift=current.estimate(reduction.aligned()[0]))
     values = reduction.indices()
     smooth, course, speed = reduction.aligned()
@@ -91,7 +93,7 @@ def analyse(record: Record, setup: Setup) -> MeasuredRun:
     initial = Smooth(approach, smooth.reach / 2, degree=1).at(middle)
 
     warnings += [*checks.about_the_steering(midship, start), *checks.about_the_record(midship, start)]
-    if setup.correct_drift and record.manoeuvre.kind in ("turn", "steady") and not reduction.drift:
+    if setup.correct_drift and record.manoeuvre.kind in CIRCLING and not reduction.drift:
         warnings += checks.about_uncorrected_drift(smooth, speed)
     if missing := [name for name in record.manoeuvre.quantities if name not in values]:
         warnings.append(checks.about_missing(missing, midship, start, smooth))
@@ -111,6 +113,15 @@ def analyse(record: Record, setup: Setup) -> MeasuredRun:
     )
 
 
+def _rudder_area(record: Record, start: Start) -> Callable[[float], float] | None:
+    """∫δ dt from the order, as a function of the time since. The first order counts as positive."""
+    if record.rudder is None or start.first_hold is None:
+        return None
+    time = record.track.time - start.order.value
+    area = np.sign(start.first_hold.angle) * cumulative_trapezoid(record.rudder, time, initial=0)
+    return lambda end: float(np.interp(end, time, area) - np.interp(0.0, time, area))
+
+
 @dataclass(frozen=True)
 class _Reduction:
     """The data reduction equation. `errors` are added to the things that they name, and default to zero."""
@@ -118,6 +129,7 @@ class _Reduction:
     record: Record
     start: Start
     setup: Setup
+    rudder_area: Callable[[float], float] | None
     drift: Current | None = None  # along and across the base course, mirrored like the track
     reach: float = REACH
 
@@ -159,12 +171,14 @@ class _Reduction:
         if manoeuvre.kind == "zigzag":
             delay = error["reversal 0"] - error["order"] - start.order.value
             reversal = start.reversals[0].value + delay if start.reversals else None
-            found = indices.zigzag(smooth, math.radians(manoeuvre.check), reversal)
+            found = indices.zigzag(smooth, math.radians(manoeuvre.check), reversal, self.rudder_area)
         elif manoeuvre.kind == "initial":
             found = indices.initial(smooth, math.radians(INITIAL_TURN))
         else:
-            found = indices.turn(smooth, speed) if manoeuvre.kind == "turn" else indices.steady(smooth)
-        per_unit = {"L": self.setup.length.value + error["length"], "deg": math.pi / 180, "s": 1, "%": 0.01}
+            found = indices.steady(smooth) if manoeuvre.kind == "steady" else indices.turn(smooth, speed)
+        length = self.setup.length.value + error["length"]
+        per_unit = {"L": length, "deg": math.pi / 180, "s": 1, "%": 0.01}
+        per_unit |= {"U/L": speed / length, "L/U": length / speed}
         return {
             name: float(found[name] / per_unit[UNITS[name]]) for name in manoeuvre.quantities if name in found
         }

@@ -14,7 +14,7 @@ from scenarios.measured.track import Smooth, Track
 # In times taken to run one ship length.
 REACH, APPROACH, SHORTEST_HOLD = 0.5, 1.0, 0.25
 TURNS_TO = {1: "starboard", -1: "port"}
-MEASURABLE = ("turn", "zigzag", "steady", "initial")
+MEASURABLE = ("turn", "circle", "zigzag", "steady", "initial")
 
 
 @dataclass(frozen=True)

@@ -149,6 +149,7 @@ def _indices_and_status(
     out, _ = _call(model, _pack(model, c, samples), legs, wanted, accuracy, _NO_TRACE)
     rows = dict(zip(wanted.tolist(), out[:, :samples], strict=True))
     seconds = np.asarray(values["length"] / values["speed"], np.float32)
+    rate = np.asarray(c.rudder_rate, np.float32)
 
     def at(chain: tuple[int, ...], leg: int, row: int) -> Array:
         return rows[chain[leg + 1] * STATE_ROWS + row]
@@ -156,7 +157,7 @@ def _indices_and_status(
     with np.errstate(all="ignore"):
         return {
             (manoeuvre, side): (
-                manoeuvre.indices(side, Ends(partial(at, chain), seconds, model.small_angles)),
+                manoeuvre.indices(side, Ends(partial(at, chain), seconds, model.small_angles, rate)),
                 rows[chain[-1] * STATE_ROWS + kernel.STATUS],
             )
             for (manoeuvre, side), chain in states.items()
@@ -180,7 +181,8 @@ def _plan(manoeuvres: tuple[Manoeuvre, ...]) -> tuple[Any, Any, dict[tuple[Manoe
             chain = [0]
             for leg in manoeuvre.legs(side):
                 chain.append(numbers.setdefault((chain[-1], leg), len(numbers) + 1))
-            manoeuvre.indices(side, Ends(partial(note, chain), 1.0, False))  # a dry run, to see what it reads
+            with np.errstate(all="ignore"):  # a dry run, to see what it reads
+                manoeuvre.indices(side, Ends(partial(note, chain), 1.0, False))
             wanted.add(chain[-1] * STATE_ROWS + kernel.STATUS)
             states[manoeuvre, side] = tuple(chain)
     legs = [

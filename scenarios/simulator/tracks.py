@@ -34,7 +34,7 @@ class Tracks:
 def histories(
     model: ForceModel, values: Values, manoeuvre: Manoeuvre, side: str, *, trimmed: bool = False
 ) -> list[Array]:
-    return list(every_step(model, values, manoeuvre.legs(side), trimmed=trimmed))
+    return list(every_step(model, values, manoeuvre.drawn_legs(side), trimmed=trimmed))
 
 
 def on_one_clock(histories: Sequence[Array]) -> Tracks:

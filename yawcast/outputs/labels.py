@@ -4,6 +4,7 @@ import re
 
 _MANOEUVRES = {
     r"turn(.+)": r"\1° turn",
+    r"circle(.+)": r"\1° turning circle",
     r"zigzag(.+)/(.+)": r"\1°/\2° zigzag",
     r"initial(.+)": r"\1° rudder",
     r"steady(.+)": r"steady \1° turn",
@@ -14,6 +15,10 @@ _WORDS = {
     "overshoot2": "second overshoot",
     "time_to_90": "time to 90°",
     "time_to_180": "time to 180°",
+    "time_to_270": "time to 270°",
+    "time_to_360": "time to 360°",
+    "nomoto_K": "Nomoto's K′",
+    "nomoto_T": "Nomoto's T′",
     "overshoot1_10": "first overshoot, 10°/10° zigzag",
     "overshoot2_10": "second overshoot, 10°/10° zigzag",
     "overshoot1_20": "first overshoot, 20°/20° zigzag",

@@ -27,7 +27,7 @@ def drawings(result: Contents) -> dict[str, Drawing]:
     found = {
         "histograms": Drawing("distributions", caption, partial(run_figures.histograms, summary, columns))
     }
-    turns = {name: track for name, track in result.tracks.items() if name.startswith("turn")}
+    turns = {name: track for name, track in result.tracks.items() if name.startswith(("turn", "circle"))}
     others = {name: track for name, track in result.tracks.items() if name not in turns}
     count = min((len(track.x) for track in result.tracks.values()), default=0)
     band = f"the median, the 95 % band of the first {count} samples, and some of them singly."

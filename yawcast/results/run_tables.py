@@ -8,7 +8,15 @@ from yawcast.outputs.digits import percent, plus_minus, rounded
 from yawcast.outputs.tables import Table
 
 Summary = Mapping[str, Any]
-SECONDARY = ("time_to_90", "time_to_180", "speed_loss", "time_to_check_yaw", "time_to_stop", "loop_height")
+SECONDARY: tuple[str, ...] = (
+    "time_to_90",
+    "time_to_180",
+    "speed_loss",
+    "time_to_check_yaw",
+    "time_to_stop",
+    "loop_height",
+)
+SECONDARY += ("nomoto_K", "nomoto_T")
 UNITS = {"deg": "°"}
 
 

@@ -82,13 +82,15 @@ def test_a_rudder_without_effect_never_finishes():
     assert CAUSES[simulate(Linear(1.0), ship, USUAL[:1]).status["turn35.port"][0]] == "never finished"
 
 
-def test_a_track_ends_at_its_index():
+def test_a_turns_track_passes_through_its_index_and_runs_on():
     track = on_one_clock(histories(MMG(), SHIP, USUAL[0], "port"))
+    heading, y = -track.heading[0], track.y[0]
     diameter = simulate(MMG(), SHIP, USUAL[:1]).indices["turn35.port.tactical_diameter"]
-    assert_allclose(track.y[0][np.isfinite(track.y[0])][-1], -diameter, atol=0.001)
+    assert_allclose(np.interp(np.pi, heading, y), -diameter, atol=0.001)
+    assert_allclose(heading[-1], 2 * np.pi, atol=0.001)
 
 
-@pytest.mark.parametrize("typed", ["turn", "turn0", "turn-35", "zigzag10", "zigzag10/95", "circle35"])
+@pytest.mark.parametrize("typed", ["turn", "turn0", "turn-35", "zigzag10", "zigzag10/95", "loop35"])
 def test_a_manoeuvre_that_is_none_is_refused(typed):
     with pytest.raises(InputError, match=typed):
         parse_manoeuvre(typed)
