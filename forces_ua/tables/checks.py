@@ -7,14 +7,16 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 
 from forces_ua.campaign import Run
-from forces_ua.errors import LikelyError, WarningText
+from forces_ua.errors import InputError, LikelyError, WarningText
 from forces_ua.reduction import Ship, force_scale
+from forces_ua.sizes import size_warnings
 from forces_ua.tables.rough_fit import rough_derivatives
 from forces_ua.tables.runs import Conventions
 
 GRAVITY = 9.80665
 _USUAL_OVER_LENGTH = {"draft": 1 / 18, "beam": 1 / 6.5, "propeller_diameter": 0.03}  # where none is given
 _LONGEST_MODEL = 15.0  # m
+_OTHER_SIZE = 2.5  # a ratio of speeds: that of a model at 1/6, the largest that is built
 _RADIANS_OF_ANY_TEST = 0.8  # 45°
 _KINDS = (("static",), ("pure_sway",), ("pure_yaw", "yaw_drift"))
 
@@ -23,7 +25,8 @@ Derivatives = Mapping[str, float]
 
 def ship_warnings(ship: Ship) -> list[WarningText]:
     """`ship` holds the nominal values of [ship], in the study file's units."""
-    found = [*_mass_properties(ship), *_rudder_rate(ship)]
+    # A wrong size upsets the block coefficient too.
+    found = [*(list(size_warnings(ship)) or _mass_properties(ship)), *_rudder_rate(ship)]
     if "speed" in ship:
         found += _speed_and_rps(ship, ship["speed"], ship.get("rps", 0.0))
     return [LikelyError(f"[ship]: {warning}") for warning in found]
@@ -59,6 +62,32 @@ def approach_warnings(runs: Sequence[Run], ship: Ship) -> list[WarningText]:
             f"{fastest:.3g} m/s. Both must be in m/s, and for a ship of the stated length."
         )
     ]
+
+
+def refuse_other_size(runs: Sequence[Run], ship: Ship) -> None:
+    """Runs of a model under a full-size [ship], or the reverse, would be fitted at the wrong r′ and u′."""
+    length, speed = ship["length"], ship["speed"]
+    slowest, fastest = min(run.speed for run in runs), max(run.speed for run in runs)
+    crawling = fastest < 0.04 * math.sqrt(GRAVITY * length)
+    at_model_rates = any(
+        run.frequency * length > 3 * run.speed or run.rps * length > 1000 * run.speed for run in runs
+    )
+    if length > _LONGEST_MODEL and (speed > _OTHER_SIZE * fastest or (crawling and at_model_rates)):
+        scale = (speed / fastest) ** 2
+        example = f"length = {length / scale:.3g}, speed = {fastest:g} and scale = {scale:.3g}"
+        raise InputError(
+            f"[ship] is {length:g} m long, but the captive runs, at {fastest:.3g} m/s or less, seem to be a "
+            "model's. Every size, speed and rate in [ship] must be that of the model that was tested, even "
+            "where its forces are normalised; `scale` then gives the full-size results."
+            + f" If the fastest runs are at the approach's Froude number, that is {example}."
+            * (scale > 2)
+        )
+    if slowest > _OTHER_SIZE * speed and slowest**2 > GRAVITY * length:
+        raise InputError(
+            f"[ship] is {length:g} m long at {speed:g} m/s, but the captive runs, at {slowest:.3g} m/s or "
+            "more, seem to be a full-size ship's. Give [ship] at the size of the runs. If their speed is in "
+            "knots, head its column [kn]."
+        )
 
 
 def usual_derivatives(ship: Ship) -> dict[str, float]:

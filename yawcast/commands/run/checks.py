@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from forces_ua.errors import Advice, LikelyError, Limitation, WarningText
+from forces_ua.errors import Advice, Limitation, WarningText
 from mc.checks import step_matters
 from mc.statistics import TAIL
 from yawcast.inputs.study.loading import LoadedStudy
@@ -21,12 +21,6 @@ def run_warnings(summary: Summary, settled: bool, uncertain: bool) -> Iterator[W
     yield from _failures(summary)
     yield from _extrapolation(summary["extrapolation"])
     yield from _numerics(summary["indices"])
-    speed = summary["straight_course"]["steady_speed"]["nominal"]
-    if abs(speed - 1) > 0.1:
-        yield LikelyError(
-            f"The approach is not steady: on a straight course the ship would settle at {speed:.0%} of its "
-            "stated speed. Check speed and rps in [ship] against the resistance."
-        )
     if wild := [
         name
         for name, one in summary["indices"].items()

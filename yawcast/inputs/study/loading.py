@@ -11,6 +11,7 @@ from forces_ua.quantity import Uncertain
 from forces_ua.tables import checks
 from mathmodel.fit.diagnostics import Choice, choose
 from mathmodel.fit.forms import Form
+from mathmodel.plausibility.behaviour import behaviour_warnings
 from mc.adjustments import Adjustment, ToDepth
 from mc.assembly import assemble, without_correlations
 from mc.ensemble import Ensemble
@@ -83,6 +84,8 @@ def load_study(name: str | Path, swept: str = "") -> LoadedStudy:
         ship |= {"astern_thrust": study.stopping.astern_thrust, "reversal_time": study.stopping.reversal_time}
     with one_blas_thread():
         captive = study.captive.load(study.ship.nominal) if study.captive else None
+        if captive:
+            checks.refuse_other_size(captive.campaign.layout.runs, study.ship.nominal)
         suspects = [*checks.ship_warnings(study.ship.nominal), *(captive.warnings if captive else ())]
         try:
             forms = forms_of(study, ship, captive)
@@ -97,7 +100,7 @@ def load_study(name: str | Path, swept: str = "") -> LoadedStudy:
         *map(Limitation, study.notes),
         *of_calibrations,
         *suspects,
-        *_of_forms(forms),
+        *_of_forms([_with_behaviour(form, study) if choice.weights[form.name] else form for form in forms]),
         *choice.warnings,
         *depths.warnings,
         *_of_settings(study, forms),
@@ -156,6 +159,10 @@ def _limits(study: Study, indices: Sequence[str]) -> Iterator[imo.Criterion]:
             yield imo.Criterion(name, limit.max, unit_of(name), found)
         if limit.min is not None:
             yield imo.Criterion(f"{name} (min)", limit.min, unit_of(name), found, upper=False)
+
+
+def _with_behaviour(form: Form, study: Study) -> Form:
+    return form.warned(*behaviour_warnings(form.model, form.nominal(study.ship.nominal), bool(form.fit)))
 
 
 def _of_forms(forms: Sequence[Form]) -> Iterator[WarningText]:

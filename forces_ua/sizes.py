@@ -1,0 +1,151 @@
+"""The sizes in [ship] against those of real ships, and the slip that would explain a stray one."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from forces_ua.reduction import Ship
+
+
+class Proportion(NamedTuple):
+    over: str  # what the size is compared with
+    low: float
+    high: float
+    lengths: int = 1  # its power of the scale
+    unit: str = "m"
+
+
+# From fishing boats to river ships, and from ballast to full load.
+PROPORTIONS = {
+    "beam": Proportion("L", 0.06, 0.45),
+    "draft": Proportion("L", 0.012, 0.17),
+    "propeller_diameter": Proportion("T", 0.2, 1.7),
+    "rudder_height": Proportion("T", 0.25, 2.2),
+    "rudder_area": Proportion("LT", 0.005, 0.1, 2, "m²"),
+    "resistance": Proportion("½ρLTU²", 0.003, 0.12, 3, "N"),
+    "length_overall": Proportion("L", 0.95, 1.3),
+    "propeller_y": Proportion("B", 0.0, 0.42),
+    "gm": Proportion("B", 0.002, 0.6),
+    "kg": Proportion("B", 0.1, 0.8),
+}
+_PLAIN = {
+    "block_coefficient": (0.3, 1.0, "It is the displacement over LBT, not a percentage."),
+    "roll_gyradius": (0.2, 0.6, "It is over the beam, not in metres or over L."),
+    "roll_damping": (0.0, 0.5, "It is a share of the critical damping, not a percentage."),
+}
+_OTHER_UNITS = {
+    "m": {"mm": 1e-3, "cm": 1e-2, "feet": 0.3048},
+    "m²": {"cm²": 1e-4, "mm²": 1e-6, "square feet": 0.3048**2},
+    "N": {"kN": 1e3, "kgf": 9.80665},
+}
+
+
+def is_usual(ship: Ship, name: str) -> bool:
+    """Whether the size is stated, and within the range of real ships."""
+    one = PROPORTIONS[name]
+    return name in ship and one.low <= ship[name] / _references(ship, name)[one.over] <= one.high
+
+
+def usual_draft(ship: Ship) -> float:
+    """The stated draft; or, where there is none to trust, the one that makes C_B B/T the usual 1.9."""
+    if is_usual(ship, "draft"):
+        return ship["draft"]
+    length = ship["length"]
+    draft = math.sqrt(ship.get("mass", 0.0) / (1000 * 1.9 * length))
+    return draft if is_usual({"length": length, "draft": draft}, "draft") else length / 18
+
+
+def _references(ship: Ship, name: str) -> dict[str, float]:
+    length = ship["length"]
+    if PROPORTIONS[name].over == "L":
+        return {"L": length}
+    draft, beam = usual_draft(ship), ship["beam"] if is_usual(ship, "beam") else length / 6.5
+    dynamic = 500 * length * draft * ship.get("speed", math.nan) ** 2
+    return {"L": length, "B": beam, "T": draft, "LT": length * draft, "½ρLTU²": dynamic}
+
+
+def size_warnings(ship: Ship) -> Iterator[str]:
+    stray = [name for name in PROPORTIONS if name in ship and not is_usual(ship, name)]
+    stray = [name for name in stray if name != "resistance" or "speed" in ship]
+    if {"beam", "draft"} <= set(stray) and _is_hull(ship["beam"] / ship["draft"]) and "mass" in ship:
+        length = ship["mass"] / (1000 * 0.7 * ship["beam"] * ship["draft"])
+        if is_usual({**ship, "length": length}, "beam"):
+            yield (
+                f"length is {ship['length']:g} m, but beam, draft and mass are those of a ship about "
+                f"{length:.2g} m long. Every size must be in metres, and at one scale."
+            )
+            return
+    for name in stray:
+        one, reference = PROPORTIONS[name], _references(ship, name)[PROPORTIONS[name].over]
+        yield (
+            f"{name} is {ship[name]:g} {one.unit}, or {ship[name] / reference:.3g} times {one.over}; real "
+            f"ships have {one.low:g} to {one.high:g}. {_slip(ship, name, reference)}"
+        )
+    for name, (low, high, meaning) in _PLAIN.items():
+        if not low <= ship.get(name, low) <= high:
+            yield f"{name} is {ship[name]:g}; real ships have {low:g} to {high:g}. {meaning}"
+    if not stray:
+        yield from _of_one_another(ship)
+
+
+def _is_hull(beam_over_draft: float) -> bool:
+    return 1.5 < beam_over_draft < 8
+
+
+def _slip(ship: Ship, name: str, reference: float) -> str:
+    """Of the slips that would explain the size, the two that make it most ordinary."""
+    one, scale = PROPORTIONS[name], ship.get("scale", 1.0)
+    factors: Mapping[str, float] = {
+        f"the full-size ship's, and not at the stated length of {ship['length']:g} m": scale**-one.lengths,
+        **{f"in {unit}": size for unit, size in _OTHER_UNITS[one.unit].items()},
+        f"a fraction of {one.over}": reference,
+    }
+    middle = math.sqrt(max(one.low, one.high / 10) * one.high) * reference
+    meant = {words: ship[name] * factor for words, factor in factors.items()}
+    fitting = [words for words, size in meant.items() if one.low <= size / reference <= one.high]
+    fitting.sort(key=lambda words: abs(math.log(meant[words] / middle)))
+    guesses = [f"{words} (then {meant[words]:.4g} {one.unit})" for words in fitting[:2]]
+    if ship["length"] > 15 and ship[name] / reference < one.low / 3:
+        guesses.append("a model's, under a full-size length")
+    return (
+        f"Is it {', or '.join(guesses)}?" if guesses else f"It must be in {one.unit}, at the stated length."
+    )
+
+
+def _of_one_another(ship: Ship) -> Iterator[str]:
+    if ship.keys() >= {"beam", "draft"} and not 1.2 < (ratio := ship["beam"] / ship["draft"]) < 12:
+        yield f"beam is {ratio:.2g} times draft; real ships have 2 to 6. Are the two exchanged?"
+    if ship.keys() >= {"rudder_height", "rudder_area"}:
+        aspect = ship["rudder_height"] ** 2 / ship["rudder_area"]
+        if not 0.4 < aspect < 5:
+            yield (
+                f"rudder_height² over rudder_area is {aspect:.2g}; real rudders have 1 to 3. The height is "
+                "the span in metres, not the chord or the aspect ratio, and the area is that of one rudder."
+            )
+    if ship.keys() >= {"rudder_height", "propeller_diameter"}:
+        ratio = ship["propeller_diameter"] / ship["rudder_height"]
+        if not 0.3 < ratio < 1.7:
+            yield (
+                f"propeller_diameter is {ratio:.2g} times rudder_height; real ships have 0.5 to 1.2. Is one "
+                "of them a radius or a chord?"
+            )
+    if ship.keys() >= {"mass", "beam", "draft", "speed"}:
+        yield from _speed(ship)
+
+
+def _speed(ship: Ship) -> Iterator[str]:
+    length, speed = ship["length"], ship["speed"]
+    block = ship["mass"] / (1000 * length * ship["beam"] * ship["draft"])
+    froude = speed / math.sqrt(9.80665 * length)
+    # Alexander's rule for the economical speed, C_B = 1.08 − 1.68 Fr, with a wide margin.
+    fastest = max(0.25, 1.6 * (1.08 - block) / 1.68)
+    if block < 1.05 and fastest < froude <= 0.6 and length * ship.get("scale", 1.0) > 100:
+        yield (
+            f"speed is {speed:g} m/s, a Froude number of {froude:.2g}, which is very fast for a block "
+            f"coefficient of {block:.2f}. Is it in knots (then {speed * 1852 / 3600:.4g} m/s)?"
+        )
+    elif froude < 0.025:
+        yield (
+            f"speed is {speed:g} m/s, a Froude number of only {froude:.2g}. Is it a model's speed under a "
+            "full-size length, or the Froude number itself?"
+        )

@@ -1,0 +1,75 @@
+"""What a coefficient is divided by to lose its dimensions, and what papers lump together with it."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from forces_ua.errors import InputError
+from forces_ua.reduction import force_scale, yaw_inertia
+from mathmodel.models.terms import parse_term
+
+LEVERS = ("x_P", "x_H", "x_R", "l_R")  # over L
+DEPTHS = ("z_H", "z_R")  # over T
+# Masses and their moments, by the power of L that they are over beside ½ρ × area. IzG is about G.
+INERTIAS = {
+    **dict.fromkeys(("m", "m_x", "m_y", "Xudot", "Yvdot"), 1),
+    **dict.fromkeys(("mxG", "Yrdot", "Nvdot"), 2),
+    **dict.fromkeys(("Iz", "IzG", "mxGxG", "J_z", "Nrdot"), 3),
+}
+# The rigid body's part of the terms that centripetal = "included" is about (ITTC A1).
+CENTRIPETAL = {"Xvr": {"m": 1}, "Xrr": {"mxG": 1}, "Yr": {"m": -1}, "Nr": {"mxG": -1}}
+
+
+class Dimension(NamedTuple):
+    """The powers of ½ρ × area, L and U that a coefficient is over, and how many angles it is per."""
+
+    density: int = 0
+    length: int = 0
+    speed: int = 0
+    angles: int = 0
+
+    @property
+    def si(self) -> tuple[int, int, int]:
+        """The powers of kg, m and s."""
+        return self.density, self.length + self.speed - self.density, -self.speed
+
+
+def factors_of(name: str) -> tuple[str, ...] | None:
+    """None for a coefficient that is no term of a polynomial."""
+    try:
+        return parse_term(name).factors
+    except InputError:
+        return None
+
+
+def dimension_of(name: str) -> Dimension:
+    if name in INERTIAS:
+        return Dimension(1, INERTIAS[name])
+    if name in (*LEVERS, *DEPTHS):
+        return Dimension(0, 1)
+    if name == "R0":
+        return Dimension(1, 0, 2)
+    if (factors := factors_of(name)) is None:
+        return Dimension(angles=name == "f_alpha")
+    bare = [factor.strip("|") for factor in factors]
+    rates, angles = bare.count("r") + bare.count("p"), bare.count("d") + bare.count("phi")
+    return Dimension(1, rates + (name[0] in "NK"), 2 - len(bare) + angles, angles)
+
+
+def unit_of(name: str, ship: Mapping[str, float], normalised: str) -> float:
+    """The SI value of a coefficient that is 1 when normalised by "L2" or "LT", at the approach speed."""
+    if normalised == "no":
+        return 1.0
+    density, length, speed, _ = dimension_of(name)
+    size = force_scale(ship, normalised, "X", 1.0) if density else 1.0
+    return (
+        size
+        * ship["draft" if name in DEPTHS else "length"] ** length
+        * (ship["speed"] ** speed if speed else 1)
+    )
+
+
+def rigid_parts(ship: Mapping[str, float]) -> dict[str, float]:
+    """The ship's own share of lumped terms, in SI."""
+    mass, x_g, inertia = ship.get("mass", 0.0), ship.get("x_g", 0.0), yaw_inertia(ship)
+    steiner = mass * x_g**2
+    return {"m": mass, "mxG": mass * x_g, "mxGxG": steiner, "Iz": inertia, "IzG": inertia - steiner}

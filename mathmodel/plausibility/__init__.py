@@ -1,0 +1,1 @@
+"""Given coefficients, and the ship that they make, against real ships."""

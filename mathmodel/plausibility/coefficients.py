@@ -1,0 +1,148 @@
+"""Given coefficients that no real ship has, with the likely slip. Nothing here changes a number."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from forces_ua.errors import LikelyError, WarningText
+from forces_ua.reading.description import listed
+from mathmodel.models.dimensions import factors_of, unit_of
+from mathmodel.models.model import ForceModel
+from mathmodel.models.polynomial import Polynomial
+from mathmodel.plausibility.ranges import Typed
+from mathmodel.plausibility.slips import TableSlip, slips_of_meaning, slips_of_size, table_slips
+
+# What a polynomial cannot do without, and what happens if it tries.
+_NEEDED = {
+    "Yvdot": "that added mass is zero, where a real hull's is near its own mass",
+    "Nrdot": "that added mass is zero, where a real hull's is near its own inertia",
+    "Yv": "the hull does not resist a small drift",
+    "Yr": "yaw gives no side force",
+    "Nv": "drift does not turn the ship",
+    "Nr": "nothing damps a slow turn",
+    "Yd": "the rudder gives no side force",
+    "Nd": "a small rudder angle does not turn the ship",
+    "Xu": "nothing restores the speed that a turn takes away "
+    '(add the terms of X; or, for a constant speed, use kind = "linear")',
+}
+
+
+def coefficient_warnings(
+    model: ForceModel, given: Mapping[str, float], ship: Mapping[str, float], water_depth: float = math.inf
+) -> list[WarningText]:
+    """`given` and `ship` hold nominal values, as typed. `water_depth` is what the coefficients belong to."""
+    typed = Typed(model.kind, given, ship, water_depth=water_depth)
+    if isinstance(model, Polynomial):
+        typed = replace(
+            typed,
+            normalised=model.normalised,
+            rudder_sign=model.rudder_sign,
+            centripetal_included=model.centripetal_included,
+        )
+        found = [*_out_of_range(typed), *_missing(model.coefficients, typed)]
+    elif model.kind == "linear":
+        found = list(_of_linear(typed, getattr(model, "rudder_sign", 1.0)))
+    else:
+        found = list(_out_of_range(typed))
+    return [LikelyError(f"[model]: {warning}") for warning in found]
+
+
+def _strays(typed: Typed, values: Mapping[str, float]) -> list[str]:
+    return [name for name, value in values.items() if not typed.is_real(name, value)]
+
+
+def _out_of_range(typed: Typed) -> Iterator[str]:
+    """A slip of the whole table is named once, and undone before the rest is judged."""
+    values, strays = typed.values, _strays(typed, typed.values)
+    while strays and (best := _best_table_slip(typed, values, strays)):
+        slip, mended = best
+        left = _strays(typed, mended)
+        shown = [f"{name} = {typed.values[name]:g}" for name in strays if name not in left]
+        yield f"no real ship like this has {listed(shown, 4)}. {slip.words}"
+        values, strays = mended, left
+    for name in strays:
+        low, high = typed.range_of(name)
+        found = f"{name} is {typed.values[name]:g}"
+        if values[name] != typed.values[name]:
+            found += f", which would then be {values[name]:.3g}"
+        yield (
+            f"{found}; real ships like this have {low:z.2g} to {high:z.2g}. "
+            f"{_likely(typed, name, values[name])}"
+        )
+
+
+def _best_table_slip(
+    typed: Typed, values: Mapping[str, float], strays: Sequence[str]
+) -> tuple[TableSlip, dict[str, float]] | None:
+    best, most = None, 0
+    for slip in table_slips(typed):
+        mended = {name: slip.undone(name, value) for name, value in values.items()}
+        left = set(_strays(typed, mended))
+        gain = len(set(strays) - left) - 2 * len(left - set(strays))
+        if gain >= slip.fewest and gain > most:
+            best, most = (slip, mended), gain
+    return best
+
+
+def _likely(typed: Typed, name: str, value: float) -> str:
+    if not value:
+        return "Is it missing from the source, or left out there?"
+    low, high = typed.range_of(name)
+    guesses = [
+        one for one in slips_of_meaning(typed, name, value) if low <= one[1] <= high or one[1] == math.inf
+    ]
+    if not guesses or "ratio" in guesses[0][0]:
+        ordinary = math.sqrt(low * high) if low * high > 0 else max(-low, high) / 4
+        sized = [one for one in slips_of_size(typed, name, value) if one[1] and low <= one[1] <= high]
+        sized.sort(key=lambda one: abs(math.log(abs(one[1]) / ordinary)))
+        named = [one for one in sized if not one[0].startswith("out by") and abs(one[1]) > ordinary / 50]
+        guesses += named + [one for one in sized if one[0].startswith("out by")][:1]
+    asked = ", or ".join(
+        words + (f" (then {name} = {meant:.3g})" if math.isfinite(meant) else "")
+        for words, meant in guesses[:3]
+    )
+    advice = f"Is it {asked}?" if asked else "Check it against its source."
+    grown = name in ("Yv", "Nv", "Nr") and 1 < value / low < 5 and typed.water_depth == math.inf
+    return advice + " If the set is for shallow water, state water_depth in [model]." * grown
+
+
+def _missing(names: Sequence[str], typed: Typed) -> Iterator[str]:
+    for name, consequence in _NEEDED.items():
+        if name not in names and not (name == "Xu" and "Xuu" in names):
+            yield f"the polynomial has no {name}, so {consequence}. Is that term missing?"
+    terms = {(name[0], factors) for name in names if (factors := factors_of(name))}
+    if ("X", ("v", "r")) not in terms and "Xu" in names:
+        yield (
+            "the polynomial has no Xvr, which decides much of the speed lost in a turn. Is that term missing?"
+        )
+    of_hull = [force for force, factors in terms if len(factors) > 1 and set("".join(factors)) <= set("vr|")]
+    for force in "YN":
+        if force not in of_hull and typed.values.keys() >= {f"{force}v", f"{force}r"}:
+            yield (
+                f"{force} has no nonlinear term in v and r, such as {force}vvv or {force}vvr, so the model "
+                "holds only for small rudder angles. Are those terms missing?"
+            )
+
+
+def _of_linear(typed: Typed, rudder_sign: float) -> Iterator[str]:
+    """The linear model is dimensional, and often for shallow water: only its signs and orders are judged."""
+    given = typed.values
+    for name in ("Yuv", "Nuv", "Yvdot-m", "Nrdot-Iz"):
+        if given.get(name, 0) > 0:
+            yield (
+                f"{name} is {given[name]:g}; expected the other sign. v and Y are positive to starboard; so "
+                "are r and N."
+            )
+    if given.get("Nuud", 0) * rudder_sign < 0:
+        stated, other = ("starboard", "port") if rudder_sign > 0 else ("port", "starboard")
+        yield (
+            f'the sign of the rudder seems reversed: rudder_positive is "{stated}", but Nuud = '
+            f'{given["Nuud"]:g} turns the ship to {other}. State rudder_positive = "{other}".'
+        )
+    if given.get("Yuud", 0) * given.get("Nuud", 0) > 0:
+        yield "Yuud and Nuud have the same sign, which puts the rudder at the bow. Is one of them reversed?"
+    if given.get("Yuv") and not 0.02 < (size := abs(given["Yuv"]) / unit_of("Yuv", typed.hull, "LT")) < 20:
+        yield (
+            f"Yuv is {given['Yuv']:g}, or {size:.2g} times ½ρLT; real ships have 0.1 to 3. The linear "
+            "model's coefficients are dimensional, in N, m and s, at the size of [ship]."
+        )
