@@ -49,7 +49,7 @@ def update(stages: Stages, as_tested: Experiment, stage: str, observed: Sequence
 
     def misfit_of(sampled: SampledModel, z: Array) -> Array:
         return linalg.solve_triangular(
-            root, errors_of(experiment, sampled, observed, z), lower=True, check_finite=False
+            root, _errors(experiment, sampled, observed, z), lower=True, check_finite=False
         )
 
     found = {
@@ -84,8 +84,16 @@ def _relative_sd(one: Observed) -> float:
     return float(relative(one.name, one.value + one.sd) - relative(one.name, one.value))
 
 
-def errors_of(experiment: Experiment, sampled: SampledModel, observed: Sequence[Observed], z: Array) -> Array:
-    """Predicted less measured, each run being simulated as it was run."""
+def _errors(experiment: Experiment, sampled: SampledModel, observed: Sequence[Observed], z: Array) -> Array:
+    """Predicted less measured."""
+    rows = zip(observed, simulated_as_run(experiment, sampled, observed, z), strict=True)
+    return np.array([relative(one.name, row) - relative(one.name, one.value) for one, row in rows])
+
+
+def simulated_as_run(
+    experiment: Experiment, sampled: SampledModel, observed: Sequence[Observed], z: Array
+) -> Array:
+    """A row for each index: its mean over the runs, each simulated as it was made."""
     ensemble = experiment.ensemble
     ship, values = ensemble.adjusted(sampled, ensemble.values(sampled, z), z)
     simulated: dict[Conditions, Mapping[str, Array]] = {}
@@ -99,22 +107,14 @@ def errors_of(experiment: Experiment, sampled: SampledModel, observed: Sequence[
             ).indices
         return simulated[run][index] * (slower if unit_of(index) == "s" else 1.0)
 
-    means = (np.mean([predicted(one.name, run) for run in one.runs], axis=0) for one in observed)
-    return np.array(
-        [
-            relative(one.name, mean) - relative(one.name, one.value)
-            for one, mean in zip(observed, means, strict=True)
-        ]
-    )
+    return np.array([np.mean([predicted(one.name, run) for run in one.runs], axis=0) for one in observed])
 
 
 def _widened(stages: Stages, experiment: Experiment, observed: Sequence[Observed]) -> Update:
     """No update, and each index's own error made large enough to reach the measurements."""
     ensemble = experiment.ensemble
     z = Sampler("sobol", SEED, ensemble.dimensions, LARGEST_BLOCK).deviates(0, LARGEST_BLOCK)
-    errors = np.hstack(
-        [errors_of(experiment, sampled, observed, own) for sampled, _, own in ensemble.drawn(z)]
-    )
+    errors = np.hstack([_errors(experiment, sampled, observed, own) for sampled, _, own in ensemble.drawn(z)])
     gaps = {
         one.name: abs(float(np.median(kept))) if len(kept := finished(row)) else 1.0
         for one, row in zip(observed, errors, strict=True)

@@ -1,0 +1,226 @@
+"""Sizing the allowance on real ships, and scoring it with each ship left out: docs/validation.md.
+
+Needs the ships and the measured data in ../shared, which are not part of the repository.
+Run: python -m benchmarks.allowance [figure.png]
+"""
+
+import itertools
+import sys
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from scipy import stats
+
+from mc.allowance import Allowance, with_error
+from mc.sampling import Sampler
+from mc.stages import FREE_RUNNING
+from mc.update import Observed, simulated_as_run
+from yawcast.commands.run.predicting import conditions_of, load_prediction
+from yawcast.commands.trial.measuring import measure
+from yawcast.outputs.drawing import BLACK, BLUE, GREY, ORANGE, panels, styled
+
+HERE = Path(__file__).resolve().parent
+SHARED = HERE.parents[1] / "shared"
+SAMPLES = 4096
+SCORED = ("advance", "tactical_diameter", "overshoot1", "overshoot2")
+NORMAL = 1e6  # degrees of freedom: the sizes are found as if known, and widened afterwards
+
+# The physical sizes keep these proportions, and one factor on them is sized.
+PROPORTIONS = {"rudder_force": 0.10, "straightening": 0.12, "yaw_damping": 0.08, "cross_flow": 0.15}
+FACTORS = np.arange(0.2, 1.51, 0.1).round(1).tolist()
+LENGTHS = np.arange(0.01, 0.121, 0.01).round(2).tolist()
+OVERSHOOTS = np.arange(0.02, 0.301, 0.02).round(2).tolist()
+
+
+@dataclass(frozen=True)
+class Pair:
+    ship: str
+    label: str
+    study: str
+    trials: str
+    doubtful: bool = False
+
+
+MARIN = "studies/kvlcc2-marin-trials.toml"
+PAIRS = (
+    Pair("KVLCC2", "published MMG", "studies/kvlcc2-mmg.toml", MARIN),
+    Pair("KVLCC2", "HMRI's tests, pooled", str(HERE / "studies/kvlcc2-hmri-forms.toml"), MARIN),
+    Pair("KCS", "set A", "ships/kcs-a.toml", "ships/kcs-trials.toml"),
+    Pair("KCS", "set B", "ships/kcs-b.toml", "ships/kcs-trials.toml"),
+    Pair("KCS", "set A at 24 kn", "ships/kcs-a.toml", "ships/kcs-marin-trials.toml", True),
+    Pair("KCS", "set B at 24 kn", "ships/kcs-b.toml", "ships/kcs-marin-trials.toml", True),
+    Pair("ONRT", "published MMG", "ships/onrt.toml", "ships/onrt-trials.toml", True),
+    Pair("wPCC", "sparse CFD runs", "ships/wpcc.toml", "ships/wpcc-trials.toml"),
+)
+
+
+class Held(NamedTuple):
+    """A pair's prediction over each measured value."""
+
+    length: np.ndarray  # whether the index is one
+    low: np.ndarray
+    median: np.ndarray
+    high: np.ndarray
+
+    @property
+    def inside(self) -> np.ndarray:
+        return (self.low <= 1) & (1 <= self.high)
+
+    @property
+    def interval_score(self) -> np.ndarray:
+        """Gneiting & Raftery (2007), equation 43, for a 95 % interval."""
+        return self.high - self.low + 2 / 0.05 * (np.maximum(self.low - 1, 0) + np.maximum(1 - self.high, 0))
+
+
+prediction_of = cache(lambda study: load_prediction(SHARED / study, "as_tested"))
+
+
+@cache
+def observed_in(trials: str) -> list[Observed]:
+    """At each run's speed and rudder rate. Its start and delay are what a prediction cannot know."""
+    measured = measure(SHARED / trials, None)[0]
+    return [
+        Observed(
+            name,
+            entry["mean"],
+            0.0,
+            tuple(
+                run._replace(start=None, reversal_delay=None)
+                for run in conditions_of(measured, name.rpartition(".")[0])
+            ),
+        )
+        for name, entry in measured["indices"].items()
+        if name.endswith(SCORED) and entry["mean"]
+    ]
+
+
+def sized(factor: float, lengths: float, overshoots: float, dof: float) -> Allowance:
+    physical = {name: round(factor * size, 4) for name, size in PROPORTIONS.items()}
+    return Allowance(**physical, lengths=lengths, overshoots=overshoots, dof=dof)
+
+
+@cache
+def physical_samples(pair: Pair, factor: float | None, dof: float) -> np.ndarray:
+    """Without a factor, as tested."""
+    prediction = prediction_of(pair.study)
+    ensemble = prediction.as_tested.ensemble
+    if factor is not None:
+        ensemble = replace(prediction.stages, allowance=sized(factor, 0, 0, dof)).physical(
+            ensemble, FREE_RUNNING
+        )
+    experiment = prediction.as_tested.with_ensemble(ensemble)
+    z = Sampler("sobol", 1, ensemble.dimensions, SAMPLES).deviates(0, SAMPLES)
+    observed = observed_in(pair.trials)
+    return np.hstack([simulated_as_run(experiment, one, observed, own) for one, _, own in ensemble.drawn(z)])
+
+
+@cache
+def _own_errors(dof: float) -> np.ndarray:
+    return stats.t.ppf((np.random.default_rng(0).permutation(SAMPLES) + 0.5) / SAMPLES, dof)
+
+
+@cache
+def _ends(pair: Pair, row: int, factor: float | None, sd: float, dof: float) -> np.ndarray:
+    one = observed_in(pair.trials)[row]
+    samples = with_error(one.name, physical_samples(pair, factor, dof)[row], sd * _own_errors(dof))
+    return np.quantile(samples[np.isfinite(samples)], [0.025, 0.5, 0.975]) / one.value
+
+
+def held(pair: Pair, factor: float | None, lengths: float, overshoots: float, dof: float) -> Held:
+    length = np.array(["overshoot" not in one.name for one in observed_in(pair.trials)])
+    ends = [_ends(pair, row, factor, lengths if one else overshoots, dof) for row, one in enumerate(length)]
+    return Held(length, *np.transpose(ends))
+
+
+def by_ship(values: dict[Pair, np.ndarray]) -> float:
+    """The mean in which each ship weighs the same, and so does each of its pairs."""
+    ships: dict[str, list[float]] = {}
+    for pair, own in values.items():
+        if len(own):
+            ships.setdefault(pair.ship, []).append(float(np.mean(own)))
+    return float(np.mean([np.mean(means) for means in ships.values()])) if ships else np.nan
+
+
+def best_sizes(pairs: Sequence[Pair]) -> tuple[float, float, float]:
+    def score(sizes: tuple[float, float, float]) -> float:
+        return by_ship({pair: held(pair, *sizes, NORMAL).interval_score for pair in pairs})
+
+    return min(itertools.product(FACTORS, LENGTHS, OVERSHOOTS), key=score)
+
+
+def left_out(pairs: Sequence[Pair]) -> dict[Pair, Held]:
+    found = {}
+    for ship in dict.fromkeys(pair.ship for pair in pairs):
+        sizes = best_sizes([pair for pair in pairs if pair.ship != ship])
+        print(f"Without {ship}: factor, lengths, overshoots = {sizes}")
+        found |= {pair: held(pair, *sizes, Allowance.dof) for pair in pairs if pair.ship == ship}
+    return found
+
+
+def row(label: str, found: dict[Pair, Held]) -> list[str]:
+    cells = [label]
+    for kind in (True, False):
+        error = by_ship({pair: np.abs(one.median - 1)[one.length == kind] for pair, one in found.items()})
+        width = by_ship({pair: (one.high - one.low)[one.length == kind] / 2 for pair, one in found.items()})
+        cells += ["" if np.isnan(share) else f"{100 * share:.0f} %" for share in (error, width)]
+    inside = {pair: one.inside for pair, one in found.items()}
+    counted = f"{sum(map(sum, inside.values()))} of {sum(map(len, inside.values()))}"
+    return [*cells, counted if len(found) == 1 else f"{100 * by_ship(inside):.0f} % ({counted})"]
+
+
+def table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    for cells in (columns, ["---"] * len(columns), *rows):
+        print("| " + " | ".join(cells) + " |")
+    print()
+
+
+@styled
+def draw(found: dict[Pair, Held], as_tested: dict[Pair, Held], path: str) -> None:
+    figure, (axes,) = panels(1, 2, height=5.2, sharey=True)
+    for ax, kind, title in zip(
+        axes, (True, False), ("advance and tactical diameter", "overshoots"), strict=True
+    ):
+        ax.axvline(0, color=BLACK, linewidth=0.8)
+        for place, (pair, one) in enumerate(found.items()):
+            own = one.length == kind
+            rows = -place + 0.1 * (np.arange(own.sum()) - (own.sum() - 1) / 2)
+            colours = np.where(one.inside[own], BLUE, ORANGE)
+            ax.hlines(rows, 100 * (one.low[own] - 1), 100 * (one.high[own] - 1), color=colours, linewidth=1)
+            narrow = [100 * (end[own] - 1) for end in (as_tested[pair].low, as_tested[pair].high)]
+            ax.hlines(rows, *narrow, color=GREY, linewidth=3, alpha=0.6)
+            ax.scatter(100 * (one.median[own] - 1), rows, 10, colours, zorder=3)
+        ax.set_xlabel(f"{title}: predicted − measured, % of measured")
+    axes[0].set_yticks(-np.arange(len(found)), [f"{pair.ship}, {pair.label}" for pair in found])
+    figure.savefig(path, dpi=100)
+
+
+def main() -> None:
+    columns = ["", "Lengths: error", "half-width", "Overshoots: error", "half-width", "Inside"]
+    trusted = [pair for pair in PAIRS if not pair.doubtful]
+    as_tested = {pair: held(pair, None, 0, 0, NORMAL) for pair in PAIRS}
+    every, without = left_out(PAIRS), left_out(trusted)
+    sizes = best_sizes(PAIRS)
+    print(f"On all ships: {sized(*sizes, Allowance.dof)}\nOn the trusted pairs: {best_sizes(trusted)}\n")
+    table(
+        columns,
+        [
+            *(
+                row(f"{pair.ship}, {pair.label}" + " †" * pair.doubtful, {pair: every[pair]})
+                for pair in PAIRS
+            ),
+            row("**All, each ship left out**", every),
+            row("Without †, in sizing and score", without),
+            row("All, in-sample: the defaults", {pair: held(pair, *sizes, Allowance.dof) for pair in PAIRS}),
+            row("All, as tested", as_tested),
+        ],
+    )
+    if sys.argv[1:]:
+        draw(every, as_tested, sys.argv[1])
+
+
+if __name__ == "__main__":
+    main()
