@@ -20,6 +20,7 @@ from scenarios.manoeuvres import unit_of
 
 PHYSICAL, EACH_INDEX = "allowance, physical", "allowance, each index"
 OF_THE_TANK = 0.5  # assumed: the share of an index's own variance that all of its family have in common
+SHARED_ROWS = 3  # of the errors of each index: their size, and the two families
 FLOORS = {"deg": 4.0, "U/L": 0.2}  # below these an error no longer shrinks with the index
 _LIKE_LENGTHS = (
     *("advance", "tactical_diameter", "diameter", "initial_turning", "track_reach"),
@@ -120,7 +121,7 @@ class EachIndex:
 
     @property
     def inputs(self) -> Mapping[str, int]:
-        return {EACH_INDEX: 3 + len(self.indices)}
+        return {EACH_INDEX: SHARED_ROWS + len(self.indices)}
 
     def __call__(self, model: ForceModel, values: Values, z: Array) -> Values:
         errors = _studentised(z, self.sizes.dof)

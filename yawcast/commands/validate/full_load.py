@@ -1,0 +1,63 @@
+"""What a validation holds of a ballast trial that is carried to full load."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from forces_ua.errors import InputError
+from mc import risk
+from mc.loading_condition import at_full_load
+from mc.sampling import block_for
+from mc.statistics import brief
+from scenarios import imo
+from yawcast.commands.run.predicting import Prediction
+
+Summary = Mapping[str, Any]
+
+
+def refuse_unlike(ballast: Prediction, full: Prediction) -> None:
+    lengths = [one.nominal["length"] * one.nominal.get("scale", 1.0) for one in (ballast, full)]
+    if not math.isclose(*lengths, rel_tol=0.05):
+        raise InputError(
+            f"{ballast.path} is of a {lengths[0]:.0f} m ship and {full.path} of a {lengths[1]:.0f} m one. "
+            "Expected one ship in two loading conditions."
+        )
+    if ballast.updated or full.updated:
+        raise InputError(
+            "the ratio to full load takes two predictions by one method, and the trial once. Leave [update] "
+            "out of both studies."
+        )
+
+
+def full_load_entry(
+    ballast: Prediction, full: Prediction, measured: Summary, samples: int, seed: int
+) -> dict[str, Any]:
+    """Both predictions hold the trial's manoeuvres."""
+    names = [name for name in ballast.experiment.indices if name in full.experiment.indices]
+    entries = {name: one for name, one in measured["indices"].items() if name in names and one["mean"]}
+    trial = {name: (one["mean"], one["sd"] or 0.0) for name, one in entries.items()}
+    estimated = set.intersection(
+        *({name for form in one.forms for name in form.estimated} for one in (ballast, full))
+    )
+    ratios, carried = at_full_load(trial, ballast.experiment, full.experiment, estimated, samples, seed)
+    indices = {
+        name: {
+            "unit": entries[name]["unit"],
+            "trial": value,
+            "ratio": brief(ratios[name]),
+            **brief(carried[name]),
+        }
+        for name, (value, _) in trial.items()
+    }
+    for one in indices.values():
+        one["nominal"] = one["mean"]
+    criteria: list[imo.Criterion] = [
+        one._replace(indices=tuple(name for name in one.indices if name in trial)) for one in full.criteria()
+    ]
+    return {
+        "title": full.title,
+        "predict": full.stage,
+        "indices": indices,
+        "imo": risk.assess_all(criteria, carried, block_for(samples), False, indices),
+        "limits": {},
+    }
