@@ -32,7 +32,8 @@ def new(folder: Folder, example: Example = "kvlcc2") -> None:
     for copy, original in copies.items():
         try:
             copy.parent.mkdir(parents=True, exist_ok=True)
-            copy.write_bytes(original.read_bytes())  # a plain copy of an installed file may be read-only
+            # A plain copy of an installed file may be read-only. A user's own study is for the ship.
+            copy.write_bytes(original.read_bytes().replace(b"\n# predict = ", b"\npredict = "))
         except OSError as error:
             raise InputError(f"Cannot write {copy}: {error.strerror}. Choose another folder.") from None
         terminal.say(f"Wrote {copy}")

@@ -14,3 +14,6 @@ Samples = Annotated[str | None, Option(metavar="N", help="How many samples, or '
 Seed = Annotated[int | None, Option(metavar="S", help="The same seed gives the same samples.")]
 Jobs = Annotated[int | None, Option(metavar="J", help="How many cores. Default: all.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this dask.distributed scheduler.")]
+Predict = Annotated[
+    str | None, Option(metavar="STAGE", help="as_tested, free_running or ship. Default: as in the study.")
+]

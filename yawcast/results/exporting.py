@@ -14,6 +14,7 @@ from yawcast.outputs.drawing import save
 from yawcast.outputs.tables import Table
 from yawcast.results import stored
 from yawcast.results.report import drawings
+from yawcast.results.stage_tables import stage_of
 
 KINDS = ("summary", "samples", "figures")
 _FORMATS = ("png", "svg")
@@ -86,7 +87,15 @@ def _sheets(summary: Mapping[str, Any]) -> Iterator[tuple[str, Table]]:
         for row in table("", entry["indices"], _INDEX[:7]).rows
     ]
     yield "forms", Table(["form", "weight", "index", *_INDEX[:7]], rows)
+    stages = {name: one for name, one in summary.get("stages", {}).items() if one}
+    for sheet, first, kind, keys in (
+        ("stages", "index", "indices", _INDEX[:7]),
+        ("stage risk", "criterion", "imo", _RISK),
+    ):
+        rows = [[name, *row] for name, one in stages.items() for row in table("", one[kind], keys).rows]
+        yield sheet, Table(["stage", first, *keys], rows)
     facts = [[key, summary[key]] for key in ("title", "version", "samples", "seed", "method")]
+    facts += [["predict", stage_of(summary)]]
     facts += [[one["file"], one["sha256"]] for one in summary["run"]["inputs"]]
     facts += [[kind[:-1], words] for kind in ("warnings", "assumptions") for words in summary[kind]]
     yield "about", Table(["item", "value"], facts)

@@ -8,7 +8,15 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 
 from yawcast.outputs.page import render, write_page
-from yawcast.results import fit_figures, rank_figures, rank_tables, run_figures, run_tables
+from yawcast.results import (
+    fit_figures,
+    rank_figures,
+    rank_tables,
+    run_figures,
+    run_tables,
+    stage_figures,
+    stage_tables,
+)
 from yawcast.results.stored import Contents
 
 
@@ -60,6 +68,9 @@ def drawings(result: Contents) -> dict[str, Drawing]:
         found[f"correlation.{name}"] = Drawing(section, caption, partial(fit_figures.correlation, entry))
     caption = "The mean and the ends of the 95 % interval, to starboard, as samples are added."
     found["convergence"] = Drawing("convergence", caption, partial(run_figures.convergence, summary, columns))
+    if "stages" in summary:
+        caption = "The mean and the 95 % interval at each stage."
+        found["stages"] = Drawing("stages", caption, partial(stage_figures.stages, summary))
     if result.ranking:
         found |= {
             name: Drawing("ranking", *one) for name, one in rank_figures.drawings(result.ranking).items()
@@ -68,9 +79,14 @@ def drawings(result: Contents) -> dict[str, Drawing]:
 
 
 def write_report(result: Contents, path: Path) -> None:
-    content = {"tables": run_tables, "rank_tables": rank_tables, "drawings": drawings(result).values()}
+    content = {
+        "tables": run_tables,
+        "rank_tables": rank_tables,
+        "stage_tables": stage_tables,
+        "drawings": drawings(result).values(),
+    }
     write_page(path, "results/run.html", title=result.summary["title"], **result._asdict(), **content)
 
 
 def notebook_table(summary: run_tables.Summary) -> str:
-    return render("results/notebook.html", summary=summary, tables=run_tables)
+    return render("results/notebook.html", summary=summary, tables=run_tables, stage_tables=stage_tables)

@@ -63,6 +63,9 @@ def headline(summary: Summary) -> Table:
     for label, sides in by_quantity(summary).items():
         entries = [summary["indices"][index] for index in sides.values()]
         cells = [interval(one) + (f" ({one['failed']:,} failed)" if one["failed"] else "") for one in entries]
+        cells = [
+            cell + " *" * one.get("used_in_update", False) for cell, one in zip(cells, entries, strict=True)
+        ]
         cells = cells if "port" in sides else [f"{cells[0]} (no side)"]
         rows.append([label, unit(entries[0]), *cells, *[""] * (2 - len(cells)), _largest(summary, sides)])
     return Table(["Mean, 95 % interval", "", "starboard", "port", "largest source"], rows, 2)

@@ -31,7 +31,22 @@ def stage_of(summary: Summary) -> str:
 
 
 def covers(summary: Summary) -> str:
-    return _COVERS[stage_of(summary)]
+    marked = any("used_in_update" in one for one in summary.get("indices", {}).values())
+    return _COVERS[stage_of(summary)] + " An index marked * was measured, and used in the update." * marked
+
+
+def flag_for_the_ship(summary: Summary) -> str:
+    if stage_of(summary) == "ship":
+        return ""
+    return " For the ship, give --predict ship" + ("." if "ship" in shown(summary) else ", and [ship] scale.")
+
+
+def side_by_side(summary: Summary) -> tuple[Table, Table]:
+    return stages(summary), stage_risks(summary)
+
+
+def of_update(summary: Summary) -> tuple[Table, Table]:
+    return before_and_after(summary), moved(summary)
 
 
 def shown(summary: Summary) -> dict[str, Summary]:

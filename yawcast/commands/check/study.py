@@ -14,9 +14,10 @@ from forces_ua.tables.checks import ship_warnings
 from mathmodel.fit.forms import Form
 from yawcast.commands.check import tables
 from yawcast.commands.check.examined import Examined
+from yawcast.commands.run.predicting import load_prediction
 from yawcast.inputs.calibration.loading import read_with_calibrations
 from yawcast.inputs.study.captive import Captive, Understood
-from yawcast.inputs.study.loading import load_study, study_command
+from yawcast.inputs.study.loading import study_command
 from yawcast.inputs.study.schema import Study
 from yawcast.outputs import writing
 
@@ -26,7 +27,7 @@ def examine_study(path: Path) -> Examined:
     fault = None
     if study_command(path) == "run":
         try:
-            loaded = load_study(path)
+            loaded = load_prediction(path)
             return _examined(path, loaded.study, loaded.captive, loaded.forms, loaded.warnings)
         except InputError as error:
             fault = error

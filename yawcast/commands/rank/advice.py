@@ -7,13 +7,16 @@ from typing import Any
 from forces_ua.campaign import Run
 from forces_ua.errors import Advice, WarningText
 from forces_ua.reading import limits
+from mc.allowance import EACH_INDEX, PHYSICAL
 from mc.ensemble import FIT, FORM
 from mc.parallel.workers import Workers
 from mc.sensitivity.advice import Spread, further_runs
+from mc.stages import SCALE_EFFECT
 from yawcast.inputs.study.loading import LoadedStudy
 
 SOURCES_TRIED, MOST_CANDIDATES = 3, 1000
 WORTHWHILE = 0.005
+BEYOND_THE_TANK = (PHYSICAL, EACH_INDEX, SCALE_EFFECT)
 
 
 def advise(
@@ -39,7 +42,7 @@ def advise(
                 "inputs": ranked[:top],
                 "variance_kept": spread.variance_kept([inputs[name] for name in ranked[:top]]),
             }
-            tried = [name for name in ranked if name != FORM][:SOURCES_TRIED]
+            tried = [name for name in ranked if name not in (FORM, *BEYOND_THE_TANK)][:SOURCES_TRIED]
             gains = {name: spread.gain_of_halving(inputs[name]) for name in tried}
             entry |= {"sd": spread.sd, "halve": dict(sorted(gains.items(), key=lambda item: -item[1]))}
             if candidates:
@@ -97,6 +100,7 @@ def _words(entry: Mapping[str, Any], shares: Mapping[str, Any], could_list_runs:
             "reduce that: test the motions that the manoeuvre reaches, or check against a free-running "
             "test."
         )
+    yield from _beyond_the_tank({name: one["first"]["value"] for name, one in shares.items()})
     for place, (name, gain) in enumerate(entry["halve"].items()):
         if gain >= WORTHWHILE or place == 0:
             what = "the scatter about the fit" if name == FIT else f"the uncertainty of '{name}'"
@@ -117,3 +121,22 @@ def _words(entry: Mapping[str, Any], shares: Mapping[str, Any], could_list_runs:
         yield "None of the candidate runs would narrow the interval by half a per cent."
     elif could_list_runs:
         yield "To learn which further runs would help most, list some under [ranking] candidates."
+
+
+def _beyond_the_tank(shares: Mapping[str, float]) -> Iterator[str]:
+    if PHYSICAL not in shares:
+        return
+    physical, own, scale = (max(shares.get(name, 0.0), 0.0) for name in BEYOND_THE_TANK)
+    rest = max(sum(share for name, share in shares.items() if name not in BEYOND_THE_TANK), 0.0)
+    worth = (
+        "a free-running test is worth more than further captive runs"
+        if physical > rest
+        else "further captive runs are still worth having"
+    )
+    if own > physical + rest:
+        worth = "no further test of a model will narrow it much"
+    yield (
+        f"The allowance's physical part makes {physical:.0%} of the variance, and the force model and the "
+        f"ship's data {rest:.0%}: {worth}. No model test removes the {own + scale:.0%} that is the index's "
+        f"own error{' and scale effect' * (SCALE_EFFECT in shares)}."
+    )

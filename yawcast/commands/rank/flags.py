@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
-from yawcast.commands.options import Jobs, Out, Overwrite, Scheduler, Seed, StudyName
+from yawcast.commands.options import Jobs, Out, Overwrite, Predict, Scheduler, Seed, StudyName
 from yawcast.outputs import terminal, writing
 
 
@@ -23,10 +23,11 @@ def rank(
     jobs: Jobs = None,
     overwrite: Overwrite = False,
     scheduler: Scheduler = None,
+    predict: Predict = None,
 ) -> None:
     """Which inputs make each index uncertain, and what to improve first."""
     from yawcast.commands.rank import ranking
-    from yawcast.results import rank_tables
+    from yawcast.results import rank_tables, stage_tables
 
     folder = out or writing.default_folder(study)
     with terminal.progress_bar():
@@ -41,10 +42,12 @@ def rank(
             shapley=shapley,
             overwrite=overwrite,
             scheduler=scheduler,
+            predict=predict,
         )
     terminal.say(found["title"] + "\n")
     for name in found["advice"]:
         terminal.tables(rank_tables.sobol(found, name), rank_tables.shapley(found, name))
         terminal.say("\n".join(rank_tables.sentences(found, name)) + "\n")
+    terminal.say(stage_tables.covers(found))
     terminal.warn(found)
     terminal.say(f"Wrote {folder / ranking.PAGE}")

@@ -16,7 +16,8 @@ from mc.sensitivity.sobol import Sobol, sobol_indices
 from scenarios.manoeuvres import unit_of
 from yawcast.commands.computing import fixed_count, whole, workers_for
 from yawcast.commands.rank.advice import advise
-from yawcast.inputs.study.loading import LoadedStudy, load_study
+from yawcast.commands.run.predicting import load_prediction
+from yawcast.inputs.study.loading import LoadedStudy
 from yawcast.outputs import folders, writing
 from yawcast.outputs.digits import percent
 from yawcast.outputs.terminal import progress
@@ -41,6 +42,7 @@ def rank(
     shapley: str | None = None,
     overwrite: bool = False,
     scheduler: str | None = None,
+    predict: str | None = None,
 ) -> dict[str, Any]:
     """ranking.json as a dict. `samples` is the number for each input.
 
@@ -50,7 +52,7 @@ def rank(
     count, top = fixed_count(samples, SAMPLES, FEWEST), whole("top", top, 1)
     if shapley not in (None, "single", "group"):
         raise InputError(f'found shapley = {shapley!r}; expected "single" or "group".')
-    loaded = load_study(study)
+    loaded = load_prediction(study, predict)
     seed = whole("seed", loaded.study.monte_carlo.seed if seed is None else seed, 0)
     experiment, ensemble = loaded.experiment, loaded.experiment.ensemble
     focus = _focus([index] if isinstance(index, str) else index, experiment.indices)
@@ -89,6 +91,7 @@ def rank(
             },
             "units": {name: unit_of(name) for name in experiment.indices},
             "files": loaded.hashes(),
+            "predict": loaded.stage,
         }
     ranking = writing.plain(ranking | warning_keys([*_warnings(ranking, loaded), *unused, *loaded.warnings]))
     if destination:
@@ -215,6 +218,6 @@ def _write(ranking: dict[str, Any], new: Path, folder: Path) -> None:
         result = load(folder)
     except InputError:
         return  # no run's report to add the ranking to
-    if ranking["files"] == result.summary["run"]["inputs"]:
+    if stored.is_of(ranking, result.summary):
         result.ranking = ranking
         write_report(result._contents, new / stored.REPORT)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
-from yawcast.commands.options import Jobs, Out, Overwrite, Samples, Scheduler, Seed, StudyName
+from yawcast.commands.options import Jobs, Out, Overwrite, Predict, Samples, Scheduler, Seed, StudyName
 from yawcast.outputs import terminal, writing
 
 Resume = Annotated[bool, Option("--resume", help="Finish the run that stopped in that folder.")]
@@ -19,17 +19,26 @@ def run(
     resume: Resume = False,
     overwrite: Overwrite = False,
     scheduler: Scheduler = None,
+    predict: Predict = None,
 ) -> None:
     """Distributions of the turning and zigzag indices, and the chance of failing IMO."""
     from yawcast.commands.run import running
-    from yawcast.results import run_tables, stored
+    from yawcast.results import run_tables, stage_tables, stored
     from yawcast.results.unfinished import Unfinished
 
     folder = writing.at_home(out or writing.default_folder(study))
     try:
         with terminal.progress_bar():
             summary = running.run(
-                study, samples, seed, jobs, folder, resume=resume, overwrite=overwrite, scheduler=scheduler
+                study,
+                samples,
+                seed,
+                jobs,
+                folder,
+                resume=resume,
+                overwrite=overwrite,
+                scheduler=scheduler,
+                predict=predict,
             ).summary
     except (KeyboardInterrupt, OSError):
         if Unfinished(folder).recorded():
@@ -38,7 +47,11 @@ def run(
             )
         raise
     terminal.say(f"{summary['title']}: {summary['samples']:,} samples, seed {summary['seed']}\n")
-    terminal.tables(run_tables.headline(summary), run_tables.risks(summary), run_tables.forms(summary))
+    terminal.tables(run_tables.headline(summary), run_tables.risks(summary))
+    terminal.say(stage_tables.covers(summary) + stage_tables.flag_for_the_ship(summary) + "\n")
+    terminal.tables(
+        *stage_tables.side_by_side(summary), *stage_tables.of_update(summary), run_tables.forms(summary)
+    )
     terminal.warn(summary)
     if older := stored.older_files(folder, summary):
         terminal.say(f"These files in {folder} are of an earlier result: {', '.join(older)}.", stderr=True)

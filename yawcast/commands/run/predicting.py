@@ -14,10 +14,8 @@ from mc.stages import AS_TESTED, SHIP, STAGES, Stages
 from mc.update import Observed, update
 from scenarios.manoeuvres import Manoeuvre, parse_manoeuvre
 from scenarios.measured.conditions import Conditions, Start
-from yawcast.inputs.calibration.loading import read_with_calibrations
 from yawcast.inputs.study.loading import LoadedStudy, load_study
 from yawcast.inputs.study.stages import tested_sizes
-from yawcast.inputs.trials.schema import TrialsFile
 from yawcast.outputs import labels
 from yawcast.outputs.terminal import progress
 from yawcast.results.run_tables import is_main
@@ -42,6 +40,14 @@ class Prediction(LoadedStudy):
     as_tested: Experiment
     stages: Stages
     updated: Updated | None
+
+    @property
+    def used_in_update(self) -> tuple[str, ...]:
+        return (
+            tuple(one.name for one in self.updated.observed)
+            if self.updated and self.stage != AS_TESTED
+            else ()
+        )
 
     def with_manoeuvres(self, manoeuvres: Sequence[Manoeuvre]) -> "Prediction":
         as_tested = replace(self.as_tested, manoeuvres=tuple(manoeuvres))
@@ -71,10 +77,10 @@ def predicted(loaded: LoadedStudy, predict: str | None = None) -> Prediction:
         raise InputError(f"{loaded.path}: {error}") from None
     updated, files, warnings = None, loaded.files, list(loaded.warnings)
     if study.update:
-        from yawcast.commands.trial.measuring import measure
+        from yawcast.commands.trial.measuring import files_of, measure
 
         measured = measure(study.update.trials, None)[0]
-        files = tuple(dict.fromkeys([*files, *read_with_calibrations(study.update.trials, TrialsFile)[1]]))
+        files = tuple(dict.fromkeys([*files, *files_of(study.update.trials)]))
         observed = _observed(measured, loaded)
         progress("Updating", 0, 1)
         with one_blas_thread():

@@ -1,5 +1,6 @@
 """`yawcast.run`: from a study to the distributions of its indices."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +11,14 @@ from mc.experiment import Columns
 from mc.parallel.chunks import MonteCarlo
 from mc.parallel.workers import Workers
 from mc.sampling import Sampler, block_for
+from mc.stages import AS_TESTED
 from mc.statistics import shortfall
 from yawcast.commands.computing import whole, workers_for
 from yawcast.commands.run.fit_summary import fitted_study, observations
+from yawcast.commands.run.predicting import Prediction, load_prediction
+from yawcast.commands.run.stage_summary import stage_settings
 from yawcast.commands.run.summary import summarise
 from yawcast.inputs.locating import shipped
-from yawcast.inputs.study.loading import LoadedStudy, load_study
 from yawcast.inputs.study.settings import sample_count
 from yawcast.outputs import folders, writing
 from yawcast.outputs.terminal import progress, say
@@ -37,20 +40,23 @@ def run(
     resume: bool = False,
     overwrite: bool = False,
     scheduler: str | None = None,
+    predict: str | None = None,
 ) -> Result:
     """Simulate a study: a file, or the name of a shipped example. Files are written only if `out` is given.
 
     `samples` (a number, or "auto") and `seed` override the study's. `jobs` is the number of cores, by
     default all; it does not change the result. `scheduler` is the address of a dask scheduler.
+    `predict` overrides the study's stage: "as_tested", "free_running" or "ship".
     """
     if resume and out is None:
         raise InputError("resume needs `out`, the folder of the run that stopped.")
-    loaded = load_study(study)
     if out is None:
-        return run_loaded(loaded, samples, seed, jobs, scheduler)
+        return run_loaded(load_prediction(study, predict), samples, seed, jobs, scheduler)
     folder = writing.at_home(out)
     stopped = Unfinished(folder).recorded() if resume else None
-    if resume and not stopped and (finished := stored.identity(folder)):
+    finished = stored.identity(folder) if resume and not stopped else None
+    loaded = load_prediction(study, predict or (stopped or finished or {}).get("predict"))
+    if finished:
         return _shown_again(loaded, finished, _identity(loaded, samples, seed, finished), folder)
     identity = _identity(loaded, samples, seed, stopped or {})
     store = Unfinished(folder, stamp_of(identity))
@@ -63,13 +69,13 @@ def run(
 
             result.ranking = stored.beside(folder / stored.RANKING, result.summary)
             write_report(result._contents, new / stored.REPORT)
-            stored.write(result._contents, new, fitted_study(loaded, result.summary["warnings"]))
+            stored.write(result._contents, new, _fitted_study(loaded, result))
         store.end()
     return result
 
 
 def run_loaded(
-    loaded: LoadedStudy,
+    loaded: Prediction,
     samples: int | str | None,
     seed: int | None,
     jobs: int | None,
@@ -81,7 +87,7 @@ def run_loaded(
 
 
 def _identity(
-    loaded: LoadedStudy, samples: int | str | None, seed: int | None, earlier: dict[str, Any]
+    loaded: Prediction, samples: int | str | None, seed: int | None, earlier: dict[str, Any]
 ) -> dict[str, Any]:
     """All that decides a run's result.
 
@@ -91,11 +97,17 @@ def _identity(
     count = sample_count(earlier.get("samples", settings.samples) if samples is None else samples)
     _refuse_too_many(loaded, settings.most_samples if count == "auto" else count)
     seed = whole("seed", earlier.get("seed", settings.seed) if seed is None else seed, 0)
-    return {"version": __version__, "inputs": loaded.hashes(), "samples": count, "seed": seed}
+    return {
+        "version": __version__,
+        "inputs": loaded.hashes(),
+        "samples": count,
+        "seed": seed,
+        "predict": loaded.stage,
+    }
 
 
 def _simulate(
-    loaded: LoadedStudy,
+    loaded: Prediction,
     identity: dict[str, Any],
     workers: Workers,
     jobs: int | None,
@@ -118,7 +130,7 @@ def _simulate(
 
 
 def _begin(
-    store: Unfinished, loaded: LoadedStudy, identity: dict[str, Any], resume: bool, overwrite: bool
+    store: Unfinished, loaded: Prediction, identity: dict[str, Any], resume: bool, overwrite: bool
 ) -> folders.Destination:
     """Claim the locked folder, and keep the chunks in it only if they are this run's."""
     stopped = store.recorded()
@@ -150,7 +162,7 @@ def _begin(
 
 
 def _shown_again(
-    loaded: LoadedStudy, finished: dict[str, Any], identity: dict[str, Any], folder: Path
+    loaded: Prediction, finished: dict[str, Any], identity: dict[str, Any], folder: Path
 ) -> Result:
     _refuse_changed(loaded, finished, identity, folder)
     if finished.get("version") != __version__:
@@ -162,17 +174,23 @@ def _shown_again(
     return load(folder)
 
 
-def _refuse_changed(loaded: LoadedStudy, before: dict[str, Any], now: dict[str, Any], folder: Path) -> None:
+def _refuse_changed(loaded: Prediction, before: dict[str, Any], now: dict[str, Any], folder: Path) -> None:
     """A shipped example may differ in another release, and the user cannot restore it."""
     same_example = loaded.path in shipped().values() and loaded.path.name in (
         one["file"] for one in before["inputs"]
     )
     if same_example and before.get("version") != __version__:
         now = now | {"inputs": []}
-    refuse_changed(before, now, folder)
+    refuse_changed({"predict": AS_TESTED} | before, now, folder)
 
 
-def _until_settled(loaded: LoadedStudy, engine: MonteCarlo) -> tuple[Columns, bool]:
+def _fitted_study(loaded: Prediction, result: Result) -> dict[str, Any] | None:
+    """The fit as tested, with the keys that take it on from there."""
+    found = fitted_study(replace(loaded, experiment=loaded.as_tested), result.summary["warnings"])
+    return found and stage_settings(loaded, found)
+
+
+def _until_settled(loaded: Prediction, engine: MonteCarlo) -> tuple[Columns, bool]:
     settings, block = loaded.study.monte_carlo, engine.sampler.block
     tolerance, criteria = settings.tolerance[0], [*loaded.criteria(), *loaded.limits]
 
@@ -183,7 +201,7 @@ def _until_settled(loaded: LoadedStudy, engine: MonteCarlo) -> tuple[Columns, bo
     return engine.run_until(worst, settings.most_samples)
 
 
-def _refuse_too_many(loaded: LoadedStudy, samples: int) -> None:
+def _refuse_too_many(loaded: Prediction, samples: int) -> None:
     indices = len(loaded.experiment.indices)
     refuse_past_memory(
         samples * (4.5 * indices + 16),

@@ -101,3 +101,21 @@ def stage_assumptions(prediction: Prediction) -> Iterator[str]:
     )
     if prediction.updated:
         yield "The trials are taken to be in calm weather, at the study's loading and water depth."
+
+
+def stage_settings(prediction: Prediction, fitted_study: dict[str, Any]) -> dict[str, Any]:
+    """A study of the fitted coefficients, made to predict the same stage in the same way."""
+    study, tested, found = prediction.study, prediction.stages.tested, dict(fitted_study)
+    if study.predict or prediction.stage != AS_TESTED:
+        found["predict"] = prediction.stage
+    if tested and study.model and study.model.tested_length:
+        found["model"] |= {"tested_length": tested.wake}
+    if tested and tested.friction != tested.wake:
+        found["notes"] += ["R0 is corrected for friction already: predict the ship from the original study."]
+    if stated := {name: one for name, one in study.allowance if one is not None}:
+        found["allowance"] = {
+            name: f"{100 * one[0]:g}%" if isinstance(one, tuple) else one for name, one in stated.items()
+        }
+    if study.update:
+        found["update"] = {"trials": str(study.update.trials.resolve()), "measured": study.update.measured}
+    return found

@@ -26,7 +26,8 @@ from scenarios.simulator.tracks import Tracks
 from yawcast.commands.computing import threads_for
 from yawcast.commands.run.checks import assumptions, run_warnings, uneven_scatter
 from yawcast.commands.run.fit_summary import correlations, fit_entry
-from yawcast.inputs.study.loading import LoadedStudy
+from yawcast.commands.run.predicting import Prediction
+from yawcast.commands.run.stage_summary import stage_assumptions, stage_keys
 from yawcast.outputs import writing
 
 _LIBRARIES = ("numpy", "scipy", "numba")
@@ -34,7 +35,7 @@ _BRIEF = ("mean", "sd", "low", "high")
 
 
 def summarise(
-    loaded: LoadedStudy,
+    loaded: Prediction,
     sampler: Sampler,
     columns: Columns,
     z: Array,
@@ -47,7 +48,7 @@ def summarise(
     experiment, ship = loaded.experiment, loaded.nominal
     nominal, exact = experiment.nominal(), not experiment.ensemble.inputs
     indices = _indices(
-        loaded, columns, sampler.block, nominal, checks.numerical_errors(experiment, z), threads_for(jobs)
+        loaded, columns, sampler.block, checks.numerical_errors(experiment, z), threads_for(jobs)
     )
     summary: dict[str, Any] = writing.header(loaded.title)
     summary |= {
@@ -68,16 +69,17 @@ def summarise(
         "forms": _forms(loaded, columns, nominal, indices),
         "ship": {name: {"nominal": one.value, "sd": one.sd} for name, one in loaded.ship.items()},
         "full_scale_L_over_V": imo.full_scale_seconds(ship["length"], ship["speed"], ship.get("scale", 1.0)),
-        "assumptions": assumptions(loaded),
+        "assumptions": [*assumptions(loaded), *stage_assumptions(loaded)],
         "run": {**identity, "block": sampler.block, "software": _software()},
         "correlations": correlations(loaded),
     }
+    summary |= stage_keys(loaded, summary)
     uneven = uneven_scatter(checks.widening_by_bootstrap(experiment, loaded.forms, indices))
     summary |= warning_keys([*run_warnings(summary, settled, not exact), *uneven, *loaded.warnings])
     return writing.plain(summary)
 
 
-def _statuses(loaded: LoadedStudy) -> list[str]:
+def _statuses(loaded: Prediction) -> list[str]:
     return list(dict.fromkeys(index.rpartition(".")[0] + STATUS for index in loaded.experiment.indices))
 
 
@@ -91,24 +93,24 @@ def _causes(status: Any) -> dict[str, int]:
 
 
 def _indices(
-    loaded: LoadedStudy,
+    loaded: Prediction,
     columns: Columns,
     block: int,
-    nominal: Mapping[str, Columns],
     numerical: Mapping[str, float],
     threads: Threads,
 ) -> dict[str, Any]:
-    names, models = loaded.experiment.indices, loaded.experiment.ensemble.models
+    names, nominal = loaded.experiment.indices, loaded.experiment.pooled_nominal()
     described = in_order(threads, lambda _, name: describe(columns[name], block), None, names)
     indices = {}
     for name, found in zip(names, described, strict=True):
-        at_nominal = sum(sampled.weight * float(nominal[sampled.name][name][0]) for sampled in models)
         entry = indices[name] = {
             "unit": unit_of(name),
-            "nominal": at_nominal,
+            "nominal": nominal[name],
             **found,
             "numerical_error": numerical[name],
         }
+        if name in loaded.used_in_update:
+            entry["used_in_update"] = True
         if found["failed"]:
             entry["causes"] = _causes(columns[name.rpartition(".")[0] + STATUS][~np.isfinite(columns[name])])
         if factor := froude.to_full_scale(entry["unit"], loaded.nominal):
@@ -117,7 +119,7 @@ def _indices(
     return indices
 
 
-def _coefficients(loaded: LoadedStudy, columns: Columns) -> dict[str, Any]:
+def _coefficients(loaded: Prediction, columns: Columns) -> dict[str, Any]:
     entries = {}
     for sampled in loaded.experiment.ensemble.models:
         nominal = sampled.at_nominal()
@@ -131,14 +133,16 @@ def _coefficients(loaded: LoadedStudy, columns: Columns) -> dict[str, Any]:
 
 
 def _forms(
-    loaded: LoadedStudy, columns: Columns, nominal: Mapping[str, Columns], pooled: Mapping[str, Any]
+    loaded: Prediction, columns: Columns, nominal: Mapping[str, Columns], pooled: Mapping[str, Any]
 ) -> dict[str, Any]:
     models = {
         sampled.name: (number, sampled) for number, sampled in enumerate(loaded.experiment.ensemble.models)
     }
     entries = {}
     for form in loaded.forms:
-        entry = entries[form.name] = {"kind": form.model.kind, "weight": loaded.choice.weights[form.name]}
+        weight = models[form.name][1].weight if form.name in models else 0.0
+        entry: dict[str, Any] = {"kind": form.model.kind, "weight": weight}
+        entries[form.name] = entry
         entry |= {"samples": 0, "indices": {}, "assumed": form.assumed}
         if form.name in models:
             number, sampled = models[form.name]
@@ -164,7 +168,7 @@ def _propeller_rate(sampled: SampledModel) -> dict[str, float]:
     return {"rps": sampled.model.propeller_rate(sampled.at_nominal())}
 
 
-def _extrapolation(loaded: LoadedStudy, tracks: Mapping[str, Tracks]) -> dict[str, Any]:
+def _extrapolation(loaded: Prediction, tracks: Mapping[str, Tracks]) -> dict[str, Any]:
     if not (loaded.captive and any(form.fit for form in loaded.forms)):
         return {}
     ship = loaded.nominal

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Option
 
 from forces_ua.errors import InputError
-from yawcast.commands.options import Jobs, Out, Overwrite, Scheduler, Seed, StudyName
+from yawcast.commands.options import Jobs, Out, Overwrite, Predict, Scheduler, Seed, StudyName
 from yawcast.outputs import terminal, writing
 
 
@@ -27,10 +27,12 @@ def sweep(
     jobs: Jobs = None,
     overwrite: Overwrite = False,
     scheduler: Scheduler = None,
+    predict: Predict = None,
 ) -> None:
     """The chance of failing against one design value, and where a chosen risk is met."""
     from yawcast.commands.sweep import sweeping
     from yawcast.commands.sweep.page import table, verdict
+    from yawcast.results import stage_tables
 
     try:
         share = float(risk.strip().removesuffix("%")) / (100 if risk.strip().endswith("%") else 1)
@@ -51,9 +53,11 @@ def sweep(
             out=folder,
             overwrite=overwrite,
             scheduler=scheduler,
+            predict=predict,
         )
     terminal.say(f"{found['title']}: the chance of failing\n")
     terminal.table(*table(found)[:2])
     terminal.say(verdict(found))
+    terminal.say(stage_tables.covers(found))
     terminal.warn(found)
     terminal.say(f"Wrote {folder / sweeping.PAGE}")

@@ -21,9 +21,10 @@ from mc.sorting import finished
 from mc.statistics import statistics_of
 from scenarios.manoeuvres import unit_of
 from yawcast.commands.computing import fixed_count, whole, workers_for
+from yawcast.commands.run.predicting import load_prediction
 from yawcast.inputs.study.depth import too_shallow
 from yawcast.inputs.study.environment import EnvironmentSection
-from yawcast.inputs.study.loading import LoadedStudy, load_study
+from yawcast.inputs.study.loading import LoadedStudy
 from yawcast.inputs.toml.units import UNITS
 from yawcast.outputs import folders, writing
 from yawcast.outputs.terminal import progress
@@ -47,12 +48,13 @@ def sweep(
     out: str | Path | None = None,
     overwrite: bool = False,
     scheduler: str | None = None,
+    predict: str | None = None,
 ) -> dict[str, Any]:
     """sweep.json as a dict: the chances of failing at these values of a ship's property or coefficient.
 
     `meets` holds the values at which the chance of failing `criterion` passes `risk`.
     """
-    loaded = load_study(study, vary)
+    loaded = load_prediction(study, predict, vary)
     values, settings, experiment = (
         sorted(set(map(float, values))),
         loaded.study.monte_carlo,
@@ -108,6 +110,7 @@ def sweep(
     result |= {
         "units": {name: unit_of(name) for name in point(values[0])["indices"]},
         "files": loaded.hashes(),
+        "predict": loaded.stage,
     }
     result = writing.plain(result | warning_keys([*_warnings(loaded, result), *loaded.warnings]))
     if destination:

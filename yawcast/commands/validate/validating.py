@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -13,10 +13,10 @@ from mc.validation import Comparison, Estimate, score
 from scenarios.froude import froude_number, time_scale
 from scenarios.manoeuvres import parse_manoeuvre, unit_of
 from yawcast.commands.compare.comparing import Compared, compared, write_compared
+from yawcast.commands.run.predicting import Prediction, load_prediction
 from yawcast.commands.run.running import run_loaded
 from yawcast.commands.trial.measuring import files_of, measure
 from yawcast.inputs.locating import locate
-from yawcast.inputs.study.loading import LoadedStudy, load_study
 from yawcast.inputs.toml.document import read_toml
 from yawcast.outputs import folders, writing
 
@@ -38,7 +38,7 @@ def validate(
     """Predict the manoeuvres that the trials hold, and give each index's error beside its uncertainty."""
     if "trials" in read_toml(locate(study)):
         raise InputError(f"{study} is a trials file. Give the study first, then the trials.")
-    loaded = load_study(study)
+    loaded = load_prediction(study)
     measured, histories = measure(trials, loaded)
     loaded = _with_measured_manoeuvres(loaded, measured)
     inputs = [*loaded.files, *files_of(trials)]
@@ -85,13 +85,13 @@ def validate(
     return result
 
 
-def _with_measured_manoeuvres(loaded: LoadedStudy, measured: Summary) -> LoadedStudy:
+def _with_measured_manoeuvres(loaded: Prediction, measured: Summary) -> Prediction:
     names = dict.fromkeys(index.rsplit(".", 2)[0] for index in measured["indices"])
     manoeuvres = tuple(parse_manoeuvre(name) for name in names if name != "stopping" or loaded.study.stopping)
     if not manoeuvres:
         lacks = "only stopping, which needs [stopping] in the study" if names else "no manoeuvre's index"
         raise InputError(f"'{measured['title']}' holds {lacks}. See what it holds with `yawcast trial`.")
-    return replace(loaded, experiment=replace(loaded.experiment, manoeuvres=manoeuvres), limits=())
+    return loaded.with_manoeuvres(manoeuvres)
 
 
 def _comparisons(
