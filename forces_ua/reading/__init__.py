@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from forces_ua.errors import InputError, LikelyError
-from forces_ua.reading import binary, limits, quick
+from forces_ua.reading import binary, limits, openfoam, quick
 from forces_ua.reading.body import Body, read_body
 from forces_ua.reading.decoding import WESTERN, as_utf8, read_bytes
 from forces_ua.reading.description import Choice, Column, Found, Table, TableFile, quoted
@@ -37,6 +37,7 @@ def _from_text(file: TableFile, known: Sequence[Column]) -> Table:
     if file.sheet is not None:
         raise InputError(f"{name} is a text file, and has no sheet '{file.sheet}'. Remove `sheet`.")
     data, assumed = as_utf8(read_bytes(file.path), name, file.encoding)
+    data = openfoam.flattened(data)
     guess = LikelyError(
         f"{name} is not UTF-8, and was read as Western European ({WESTERN}). "
         'If it is in another code page, state it, such as encoding = "cp932".'

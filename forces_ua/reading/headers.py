@@ -11,7 +11,7 @@ from forces_ua.reading.description import Column
 PRIME = "'"
 
 # "rpm [rpm]" implies its unit. "r [?]" counts only where the header states one, and "T'" only when primed.
-# "~period" is a last resort, where no other header is the frequency.
+# "~period" counts only where no other header is the frequency; "~~" comes after that.
 ALIASES = {
     name: tuple(aliases.split(", "))
     for name, aliases in {
@@ -29,9 +29,9 @@ ALIASES = {
         "frequency": "f, freq, omega [?], ω [?], ~period [s]",
         "sway_amplitude": "y0, y_a, y_max, sway amp",
         "yaw_amplitude": "psi0, ψ0, psi_a, psi_max, yaw amp",
-        "X": "Fx, CX', surge force, ~X_total, ~X_H",
-        "Y": "Fy, CY', sway force, side force, lateral force, ~Y_total, ~Y_H",
-        "N": "Mz, CN', yaw moment, ~N_total, ~N_H",
+        "X": "Fx, force x, CX', surge force, ~X_total, ~~X_H",
+        "Y": "Fy, force y, CY', sway force, side force, lateral force, ~Y_total, ~~Y_H",
+        "N": "Mz, moment z, CN', yaw moment, ~N_total, ~~N_H, ~~N_G",
         "rudder_X": "RX",
         "rudder_Y": "RY",
         "thrust": "Tx, T', propeller thrust",
@@ -79,7 +79,7 @@ class Spelling(NamedTuple):
     column: Column
     name: Name
     own: bool  # our name for it, as opposed to an alias
-    last_resort: bool
+    last_resort: int
 
     def fits(self, name: Name) -> bool:
         return (name.primed or not self.name.primed) and (self.name.unit != "?" or name.unit is not None)
@@ -101,6 +101,6 @@ def vocabulary(known: tuple[Column, ...]) -> dict[str, list[Spelling]]:
         for i, text in enumerate((column.name, *column.aliases, *ALIASES.get(column.name, ()))):
             name = readings(text.lstrip("~"))[0] if i else _name(text, None)._replace(primed=False)
             spellings.setdefault(name.letters.lower(), []).append(
-                Spelling(column, name, i == 0, text[:1] == "~")
+                Spelling(column, name, i == 0, text.count("~"))
             )
     return spellings

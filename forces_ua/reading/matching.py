@@ -120,12 +120,13 @@ class Matcher:
         case_counts = all(claim.same_case for claim in forces)
         claims = []
         for own in each:
-            doubtful = len({claim.column.name for claim in own if claim.rank < _MISFIT}) > 1
+            fitting = [claim for claim in own if claim.rank < _MISFIT]
+            doubtful = len({claim.column.name for claim in fitting}) > 1
             claims += [
                 c._replace(rank=c.rank + _DOUBTFUL + 2 * (case_counts and not c.same_case))
                 if doubtful and c.rank >= 1
                 else c
-                for c in own
+                for c in fitting or own
             ]
         return claims
 

@@ -42,7 +42,8 @@ def check_kind(row: Run, part: Record, speed: float) -> None:
     lead = leading_channel(row)
     if row.test != "static" and lead not in part.channels:
         raise part.refusal(
-            f"has no {lead}, from which a {row.test} run takes its phase. Name it in `columns`."
+            f"has no {lead}, from which a {row.test} run takes its phase. Name it in `columns`; or, if "
+            'it was a sine from time zero, as in CFD, state motion = "prescribed" in [captive.records].'
         )
     if row.test != "static" and swing[lead] < STRAY_YAW / 10:
         raise part.refusal(f"{lead} does not swing, which contradicts the {row.test} test of {row.where}.")

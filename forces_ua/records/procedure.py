@@ -47,10 +47,26 @@ class Filter:
 
 
 @dataclass(frozen=True)
+class Axes:
+    """A record's own right-handed axes: x is 1 forward and −1 aft, y is 1 to starboard and −1 to port."""
+
+    x: int
+    y: int
+    with_flow: bool  # whether x lies along the track rather than the ship
+
+    def sign(self, channel: str) -> int:
+        if channel in ("N", "heading"):
+            return self.x * self.y
+        return self.x if "X" in channel else self.y if "Y" in channel or channel == "y" else 1
+
+
+@dataclass(frozen=True)
 class Procedure:
     order: int = 3
     reading: TableFile = TableFile(Path())  # how to read a record, whichever its path
-    motion: str = "measured"  # or "ideal", for the run's law with the measured amplitudes
+    motion: str = "measured"  # "ideal", for the run's law with the measured amplitudes; or "prescribed"
+    axes: Axes | None = None
+    half_hull: bool = False
     heading_includes_drift: bool = True
     zero: str | tuple[float, float] = "at_rest"  # "none", a span of time, or a file beside the record
     window: tuple[float, float] | None = None  # s; found from the motion if not given

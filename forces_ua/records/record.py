@@ -9,6 +9,7 @@ import numpy as np
 from forces_ua.errors import InputError, LikelyError, Limitation, WarningText
 from forces_ua.quantity import Array
 from forces_ua.reading import read_table
+from forces_ua.records import cfd
 from forces_ua.records.procedure import COLUMNS, MOTIONS, Procedure
 
 GAP = 3.5  # usual time steps
@@ -26,6 +27,7 @@ class Record:
     channels: dict[str, Array]
     warnings: list[tuple[str, WarningText]]  # each with its kind
     units_stated: bool = False  # whether every force's header gave its unit
+    solver: str = ""  # the CFD code that wrote it
 
     @property
     def gauges(self) -> list[str]:
@@ -69,7 +71,8 @@ class Record:
 
 def read_record(path: Path, procedure: Procedure) -> Record:
     """A channel that is blank throughout was not measured. A sample with any other blank is left out."""
-    table = read_table(replace(procedure.reading, path=path), COLUMNS)
+    file, solver = replace(procedure.reading, path=path), cfd.code_of(path)
+    table = cfd.read_history(file, solver) if solver else read_table(file, COLUMNS)
     blanks = {name: np.isnan(values) for name, values in table.columns.items()}
     names = [name for name, blank in blanks.items() if name == "time" or not blank.all()]
     whole = ~np.logical_or.reduce([blanks[name] for name in names])
@@ -91,8 +94,10 @@ def read_record(path: Path, procedure: Procedure) -> Record:
     if "heading" in channels:
         heading = np.radians(channels["heading"])
         channels["heading"] = np.unwrap(heading) if np.ptp(heading) > np.pi else heading
+    if procedure.axes:
+        channels.update({name: procedure.axes.sign(name) * values for name, values in channels.items()})
     stated = all(name in table.found and table.found[name].unit for name in record.gauges)
-    return replace(record, units_stated=stated)
+    return replace(record, units_stated=stated, solver=solver)
 
 
 def check_gaps(part: Record) -> None:

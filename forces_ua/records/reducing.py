@@ -18,6 +18,7 @@ from forces_ua.fourier import Series, analyse_together, dominant_frequency, ittc
 from forces_ua.reading.description import listed
 from forces_ua.records import stretches
 from forces_ua.records.measured_motion import PHASE, check_kind, leading_channel, measured_run
+from forces_ua.records.preparing import prepared
 from forces_ua.records.procedure import MOTIONS, Procedure
 from forces_ua.records.record import (
     Record,
@@ -29,6 +30,7 @@ from forces_ua.records.record import (
 )
 from forces_ua.records.zero import zero_reading
 from forces_ua.reduction import Ship, inertia_observed
+from forces_ua.whole_forces import with_values
 
 if TYPE_CHECKING:
     from forces_ua.tables.runs import Conventions
@@ -75,9 +77,11 @@ def reduce_record(
             f'a record holds N and N·m, but its table is normalised = "{conventions.normalised}". State '
             'normalised = "no" beside the name of that table.'
         )
+    record, procedure = prepared(row, record, procedure, conventions, ship["length"])
     part, frequency, cycles, taper = _part_to_analyse(row, record, procedure, ship["length"])
-    check_gaps(part)
-    check_clipping(part, [*part.gauges, *([leading_channel(row)] if frequency else [])])
+    if not record.solver:  # whose forces may well come to a standstill
+        check_gaps(part)
+        check_clipping(part, [*part.gauges, *([leading_channel(row)] if frequency else [])])
     if frequency:
         check_held(part, leading_channel(row), frequency)
     order = _highest_order(part, frequency, procedure.order)
@@ -122,6 +126,9 @@ def reduce_record(
         effect if frequency else {},
     )
     run = replace(run, observations=tuple(observations), record=provenance)
+    if "Y_fore" in record.channels:  # `gauges` has placed those from midship
+        conventions = replace(conventions, moment_origin=None)
+    (run,) = conventions.at_midship_with_added_mass([run], ship)
     return _with_the_models_inertia(run, procedure, conventions, ship), record.warnings
 
 
@@ -248,8 +255,7 @@ def _with_the_models_inertia(run: Run, procedure: Procedure, conventions: "Conve
     values = campaign.values + inertia_observed(procedure.mount, campaign)
     if conventions.inertia == "removed":
         values -= inertia_observed(ship, campaign)
-    pairs = zip(run.observations, values.tolist(), strict=True)
-    return replace(run, observations=tuple(one._replace(value=value) for one, value in pairs))
+    return with_values([run], values)[0]
 
 
 def _grouped(reduced: Sequence[tuple[Run, list[tuple[str, WarningText]]]]) -> list[WarningText]:

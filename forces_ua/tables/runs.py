@@ -1,16 +1,18 @@
 """Steady and harmonic tables, one row a run, turned into runs in our own conventions."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
+from forces_ua import whole_forces
 from forces_ua.campaign import CHANNELS, FORCES, Campaign, Observation, Run
 from forces_ua.errors import Advice, InputError, LikelyError, Limitation, WarningText
 from forces_ua.reading import Table, TableFile, limits, read_table, units
 from forces_ua.reading.description import listed, quoted
 from forces_ua.reduction import Ship, force_scale, inertia_observed
+from forces_ua.tables import headed
 from forces_ua.tables.columns import SPREADS, run_columns
 from forces_ua.tables.rows import FORCE_COLUMNS, Cells, observations_of, run_of
 
@@ -24,6 +26,21 @@ class Conventions:
     rudder_positive: str | None  # "port" or "starboard"
     law: str = "tangent"  # of the yaw runs: a key of motion.LAWS
     waves: tuple[str, str] = ("sin", "cos")  # the headers' words for the sine and the cosine
+    moment_origin: whole_forces.Origin | None = None  # midship, unless stated
+    motion_origin: whole_forces.Origin | None = None  # likewise, the point whose speed and drift are given
+    added_mass: str | None = None  # "included" or "removed"
+    munk_moment: str | None = None  # likewise
+    added_masses: Mapping[str, float] = field(default_factory=dict)  # those removed, normalised as in MMG
+
+    def at_midship_with_added_mass(self, runs: Sequence[Run], ship: Ship) -> list[Run]:
+        moment, motion = (
+            whole_forces.position(one, ship) for one in (self.moment_origin, self.motion_origin)
+        )
+        runs = [whole_forces.about_midship(run, *moment) if any(moment) else run for run in runs]
+        runs = [whole_forces.moving_as_midship(run, *motion) if run.observations else run for run in runs]
+        if self.added_mass != "removed":
+            return runs
+        return whole_forces.with_added_mass(runs, self.added_masses, self.munk_moment == "removed", ship)
 
 
 class RunTable(NamedTuple):
@@ -57,13 +74,15 @@ def read_runs(file: TableFile, conventions: Conventions, ship: Ship, first_numbe
     if not runs:
         raise InputError(f"{table.name}: every force is blank. Expected X, Y and N, or a record's file.")
     _check_inertia(runs, conventions, ship)
-    warnings = [*table.warnings, *_gaps(table)]
+    headed.require_statements(table, conventions.added_mass, conventions.moment_origin is not None)
+    warnings = [*table.warnings, *_gaps(table), *headed.other_forces(table, runs)]
     if unmeasured:
         warnings.append(
             Advice(f"{table.name}: left out {table.line_word} {listed(unmeasured)}, with no forces.")
         )
-    if conventions.inertia == "removed" and len(records) < len(runs):
-        runs = with_inertia(runs, ship)
+    if len(records) < len(runs):
+        runs = conventions.at_midship_with_added_mass(runs, ship)
+        runs = with_inertia(runs, ship) if conventions.inertia == "removed" else runs
     return RunTable(table, runs, records, warnings)
 
 
@@ -92,11 +111,7 @@ def read_candidates(
 def with_inertia(runs: Sequence[Run], ship: Ship) -> list[Run]:
     """Put back the inertia that the tank took out with nominal values: each sample removes its own."""
     campaign = Campaign.of([run for run in runs if run.observations])
-    felt = iter((campaign.values - inertia_observed(ship, campaign)).tolist())
-    return [
-        replace(run, observations=tuple(one._replace(value=next(felt)) for one in run.observations))
-        for run in runs
-    ]
+    return whole_forces.with_values(runs, campaign.values - inertia_observed(ship, campaign))
 
 
 def _read(file: TableFile, conventions: Conventions) -> Table:

@@ -1,23 +1,27 @@
 """The study file's [captive], and the campaign that it describes."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal, NamedTuple, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import Field, PrivateAttr, ValidationInfo, model_validator
+from pydantic import Field, PlainValidator, PrivateAttr, ValidationInfo, model_validator
 
 from forces_ua.campaign import Campaign, Run
 from forces_ua.errors import InputError, WarningText
+from forces_ua.quantity import Uncertain
 from forces_ua.reading import Table, limits
+from forces_ua.records.cfd import moment_file
 from forces_ua.reduction import Ship
 from forces_ua.sources import Source
 from forces_ua.tables import checks
 from forces_ua.tables.recurring import distinct_runs
 from forces_ua.tables.runs import Conventions, RunTable, read_candidates, read_runs
+from forces_ua.whole_forces import ORIGINS, Origin
 from yawcast.inputs.study.records import RecordsSection
 from yawcast.inputs.study.sources import SourceSection, load_sources
-from yawcast.inputs.toml.document import Section
+from yawcast.inputs.toml.document import Section, shown
 from yawcast.inputs.toml.files import FileSection
 from yawcast.inputs.toml.numbers import Positive
 from yawcast.inputs.toml.paths import find_file
@@ -53,23 +57,49 @@ class WavesSection(Section):
     cos: str = Field(min_length=1)
 
 
-class TableSection(FileSection):
-    """A table of runs. What it does not state is as in [captive]."""
+class AddedMassesSection(Section):
+    """Those that a tank took out: over ½ρL²T, with one more L for Yrdot and two for J_z."""
+
+    m_x: float | None = Field(None, ge=0, lt=5)
+    m_y: float | None = Field(None, ge=0, lt=5)
+    J_z: float | None = Field(None, ge=0, lt=1)
+    Yrdot: float | None = Field(None, gt=-1, lt=1)
+
+
+def _origin(typed: Any) -> Origin:
+    if isinstance(typed, str) and typed in (*ORIGINS, "G"):
+        return typed
+    pair = typed if isinstance(typed, list) else [typed, 0.0]
+    if len(pair) == 2 and all(type(one) in (int, float) and math.isfinite(one) for one in pair):
+        return float(pair[0]), float(pair[1])
+    raise ValueError(
+        f'found {shown(typed)}; expected "midship", "G", "AP", "FP", or metres forward of midship.'
+    )
+
+
+class ConventionsSection(Section):
+    """Stated in [captive], or beside one table's name for that table alone."""
 
     normalised: Normalised | None = None
     inertia: Inertia | None = None
+    added_mass: Inertia | None = None
+    munk_moment: Inertia | None = None
+    added_masses: AddedMassesSection | None = None
+    moment_origin: Annotated[Origin, PlainValidator(_origin)] | None = None
+    motion_origin: Annotated[Origin, PlainValidator(_origin)] | None = None
     rudder_positive: Side | None = None
     law: Law | None = None
     harmonics: WavesSection | None = None
 
 
-class CaptiveSection(Section):
+class TableSection(FileSection, ConventionsSection):
+    """A table of runs. What it does not state is as in [captive]."""
+
+    records: RecordsSection | None = None
+
+
+class CaptiveSection(ConventionsSection):
     tables: list[TableSection] = Field(min_length=1, max_length=limits.TABLES)
-    normalised: Normalised | None = None
-    inertia: Inertia | None = None
-    rudder_positive: Side | None = None
-    law: Law = "tangent"
-    harmonics: WavesSection | None = None
     records: RecordsSection = Field(default_factory=lambda: RecordsSection.model_validate({}))
     sources: list[SourceSection] = []
     open_water: FileSection | None = None
@@ -77,6 +107,7 @@ class CaptiveSection(Section):
     rudder_gauge: Literal["whole", "part"] | None = None
     water_depth: Positive | None = None
     _folder: Path | None = PrivateAttr(None)  # the study's
+    _added_masses: dict[str, float] = PrivateAttr(default_factory=dict)
 
     @model_validator(mode="after")
     def _complete(self, info: ValidationInfo) -> Self:
@@ -86,19 +117,45 @@ class CaptiveSection(Section):
                     f'{table.file.name} needs normalised = "L2" (forces over ½ρL²U²), "LT" (over ½ρLTU²) or '
                     '"no" (N and N·m). State it here, or beside the file\'s name.'
                 )
+            stated = self.conventions_of(table)
+            if stated.added_mass == "removed" and not stated.munk_moment:
+                raise ValueError(
+                    f'{table.file.name} has added_mass = "removed". State munk_moment = "included" if N has '
+                    "Munk's moment, as MMG's N′H does; or \"removed\" if that was taken out too."
+                )
+            if stated.munk_moment == "removed" and stated.added_mass != "removed":
+                raise ValueError(
+                    f'{table.file.name}: munk_moment = "removed" goes with added_mass = "removed".'
+                )
         self._folder = info.context.path.parent if info.context else None
         return self
 
+    def assume_added_masses(self, coefficients: Mapping[str, Uncertain]) -> None:
+        """An MMG model's own, for a table that does not say which were removed."""
+        self._added_masses = {
+            name: coefficients[name].value for name in ("m_x", "m_y", "J_z") if name in coefficients
+        }
+
     def conventions_of(self, table: FileSection | None = None) -> Conventions:
         own = table if isinstance(table, TableSection) else self
-        waves = own.harmonics or self.harmonics or WavesSection(sin="sin", cos="cos")
-        return Conventions(
-            own.normalised or self.normalised or "no",
-            own.inertia or self.inertia,
-            own.rudder_positive or self.rudder_positive,
-            own.law or self.law,
-            (waves.sin, waves.cos),
+        stated = {key: getattr(own, key) or getattr(self, key) for key in ConventionsSection.model_fields}
+        waves, masses = (
+            stated.pop("harmonics") or WavesSection(sin="sin", cos="cos"),
+            stated.pop("added_masses"),
         )
+        return Conventions(
+            **stated | {"normalised": stated["normalised"] or "no", "law": stated["law"] or "tangent"},
+            waves=(waves.sin, waves.cos),
+            added_masses=self._added_masses | (masses.model_dump(exclude_none=True) if masses else {}),
+        )
+
+    def records_of(self, table: TableSection) -> RecordsSection:
+        own = (
+            {key: getattr(table.records, key) for key in table.records.model_fields_set}
+            if table.records
+            else {}
+        )
+        return self.records.model_copy(update=own)
 
     @property
     def conventions(self) -> Conventions:
@@ -112,7 +169,7 @@ class CaptiveSection(Section):
             conventions = self.conventions_of(section)
             read = read_runs(section.table_file(), conventions, ship, len(rows) + 1)
             limits.refuse_past(limits.RUNS, len(rows) + len(read.runs), "runs", "[captive]")
-            runs, paths, more = self._with_records(read, section.file, conventions, ship)
+            runs, paths, more = self._with_records(read, section, conventions, ship)
             tables.append(Understood(read.table, conventions, runs))
             warnings += [*read.warnings, *more]
             warnings += checks.table_warnings(read.table.name, runs, conventions, ship)
@@ -138,19 +195,19 @@ class CaptiveSection(Section):
         return read_candidates(table.table_file(), self.conventions_of(table), ship, campaign.layout.runs)
 
     def _with_records(
-        self, read: RunTable, table: Path, conventions: Conventions, ship: Ship
+        self, read: RunTable, section: TableSection, conventions: Conventions, ship: Ship
     ) -> tuple[list[Run], list[Path], list[WarningText]]:
         if not read.records:
             return read.runs, [], []
-        rows = []
+        rows, table, records = [], section.file, self.records_of(section)
         for i, name in read.records.items():
             try:
                 rows.append((read.runs[i], find_file(name, self._folder or table.parent, table.parent)))
             except ValueError as error:
                 raise InputError(f"{read.runs[i].where}: {error}") from None
-        reduced, warnings = self.records.reduce(rows, conventions, ship)
+        reduced, warnings = records.reduce(rows, conventions, ship)
         by_index = dict(zip(read.records, reduced, strict=True))
-        paths = [path for _, path in rows]
-        if isinstance(zero := self.records.zero, str) and Path(zero).suffix:
+        paths = [one for _, path in rows for one in (path, moment_file(path)) if one]
+        if isinstance(zero := records.zero, str) and Path(zero).suffix:
             paths += [path.parent / zero for path in paths if (path.parent / zero).is_file()]
         return [by_index.get(i, run) for i, run in enumerate(read.runs)], paths, warnings

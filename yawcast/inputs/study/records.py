@@ -8,7 +8,7 @@ from pydantic import Field, field_validator, model_validator
 
 from forces_ua.campaign import Run
 from forces_ua.errors import WarningText, nearest
-from forces_ua.records.procedure import COLUMNS, Filter, Procedure
+from forces_ua.records.procedure import COLUMNS, Axes, Filter, Procedure
 from forces_ua.reduction import Ship
 from yawcast.inputs.toml.document import Section
 from yawcast.inputs.toml.files import ColumnSection, ReadingSection
@@ -58,9 +58,24 @@ class FilterSection(Section):
         return self
 
 
+class AxesSection(Section):
+    """Where a record's x and y point; z follows by the right hand."""
+
+    x: Literal["forward", "aft"]
+    y: Literal["starboard", "port"]
+    fixed_to: Literal["ship", "flow"]
+
+    def axes(self) -> Axes:
+        return Axes(
+            1 if self.x == "forward" else -1, 1 if self.y == "starboard" else -1, self.fixed_to == "flow"
+        )
+
+
 class RecordsSection(ReadingSection):
     order: int = Field(3, ge=1, le=12)
-    motion: Literal["measured", "ideal"] = "measured"
+    motion: Literal["measured", "ideal", "prescribed"] = "measured"
+    axes: AxesSection | None = None
+    half_hull: bool = False
     heading_includes_drift: bool = True
     zero: str | tuple[float, float] = "at_rest"
     window: tuple[float, float] | None = None
@@ -104,6 +119,8 @@ class RecordsSection(ReadingSection):
             order=self.order,
             reading=self.applied_to(Path()),
             motion=self.motion,
+            axes=self.axes.axes() if self.axes else None,
+            half_hull=self.half_hull,
             heading_includes_drift=self.heading_includes_drift,
             zero=self.zero,
             window=self.window,

@@ -40,3 +40,10 @@ class Study(Document):
         if "manoeuvres" not in self.model_fields_set:
             self.manoeuvres[0] = f"turn{self.ship.max_rudder:g}"
         return self
+
+    @model_validator(mode="after")
+    def _added_masses_of_the_model(self) -> Self:
+        if self.captive and self.model:
+            forms = [form.coefficients for form in (*self.model.forms[::-1], self.model)]
+            self.captive.assume_added_masses({name: one for given in forms for name, one in given.items()})
+        return self

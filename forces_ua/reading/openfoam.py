@@ -1,0 +1,44 @@
+"""OpenFOAM's force histories, whose vectors stand in parentheses.
+
+forces.dat has the parts of the force and then of the moment: pressure, viscous and, in versions 2.2 to 6,
+porous. force.dat and moment.dat, of the releases v1606 and the like, have the total and then its parts.
+"""
+
+import re
+
+HEAD_BYTES = 8192
+_VECTORS = re.compile(rb"^[ \t]*[-+.0-9eE]+\s*\(+ *[-+.0-9eE]+[ ,]+[-+.0-9eE]+[ ,]+[-+.0-9eE]+ *\).*", re.M)
+_HEADER = re.compile(rb"^#[ \t]*Time\b[^\r\n]*", re.M)
+_GROUP = re.compile(r"(CofR)|(local ?)?(force|moment)s? ?[(\[]([a-z, ]+)[)\]]", re.IGNORECASE)
+_PARTS = {13: "pressure viscous", 19: "pressure viscous porous"}  # by a line's numbers, if it has no header
+_AS_SPACES = bytes.maketrans(b"(),\t", b"    ")
+
+
+def column_names(head: bytes) -> list[str] | None:
+    """Such as force_viscous_x or total_z; none where the layout is unknown; None if it is not OpenFOAM's."""
+    header, row = _HEADER.search(head), _VECTORS.search(head)
+    text = header[0].decode(errors="replace")[:1000] if header else ""
+    if "total_x" in text:
+        return ["Time", *re.findall(r"\w+_[xyz]\b", text)]
+    if not row:
+        return None
+    width = len(row[0].translate(_AS_SPACES).split())
+    if not header and b"((" in row[0] and width in _PARTS:
+        text = f"forces({_PARTS[width]}) moments({_PARTS[width]})"
+    vectors = [
+        centre or f"{'local_' * bool(local)}{kind.lower()}_{part}"
+        for centre, local, kind, parts in _GROUP.findall(text)
+        for part in parts.replace(",", " ").split() or [""]
+    ]
+    names = ["Time", *(f"{vector}_{axis}" for vector in vectors for axis in "xyz")]
+    return names if len(names) == width else []
+
+
+def flattened(data: bytes) -> bytes:
+    """As a plain table, line for line. Any other text comes back as it is."""
+    names = column_names(data[:HEAD_BYTES])
+    if names is None:
+        return data
+    if not data.endswith((b"\n", b"\r", b")")):  # the solver was still writing
+        data = data[: data.rfind(b"\n") + 1]
+    return _HEADER.sub(" ".join(["#", *names]).encode(), data).translate(_AS_SPACES)

@@ -1,0 +1,54 @@
+"""Headers that say that a force is not the whole of what a gauge at midship would read."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from forces_ua.campaign import FORCES, SETTINGS, Run
+from forces_ua.errors import InputError, LikelyError
+from forces_ua.reading import Table
+from forces_ua.reading.description import quoted
+from forces_ua.reading.headers import readings
+
+_OTHER_LOAD = 1.3  # the ratio of two thrusts that cannot be repeats
+
+
+def _headed(table: Table, pattern: str) -> str | None:
+    headers = (one.header for name, one in table.found.items() if name[0] in FORCES)
+    named = (text for text in headers if any(re.fullmatch(pattern, one.letters) for one in readings(text)))
+    return next(map(quoted, named), None)
+
+
+def require_statements(table: Table, added_mass: str | None, has_origin: bool) -> None:
+    if not added_mass and (header := _headed(table, "(?i)[XYN][HD]")):
+        raise InputError(
+            f"{table.name}: a force headed {header} usually leaves out the added-mass terms. For MMG's hull "
+            'forces, state added_mass = "removed" and munk_moment = "included" beside the file\'s name. If '
+            'nothing was taken out, state added_mass = "included".'
+        )
+    if not has_origin and (header := _headed(table, "(?i)(N|Mz)(about|at)?(G|CG|CoG)")):
+        raise InputError(
+            f'{table.name}: {header} seems to be a moment about G. State moment_origin = "G", or "midship".'
+        )
+
+
+def other_forces(table: Table, runs: Sequence[Run]) -> Iterator[LikelyError]:
+    """Runs whose forces the fit would take for those of another state of the ship."""
+    alone = not any(key.startswith(("X+", "Y+", "N+")) for key in table.found)
+    if alone and (header := _headed(table, "(?i)[XYN]H")) and any(run.rudder or run.rps for run in runs):
+        yield LikelyError(
+            f"{table.name}: {header} is the hull's part alone, but runs with a rudder angle or rps are taken "
+            'as of the whole ship. Add the other parts, as in columns = { Y = ["Y_H", "Y_R"] }, or leave '
+            "those runs out with `lines`."
+        )
+    alike = defaultdict(list)
+    for run in runs:
+        for thrust in (one.value for one in run.observations if one.channel == "thrust" and not one.order):
+            alike[tuple(getattr(run, name) for name in SETTINGS)].append((thrust, run.where))
+    for (least, one), (most, other) in ((min(group), max(group)) for group in alike.values()):
+        if most > _OTHER_LOAD * least > 0:
+            yield LikelyError(
+                f"{one} and {other} have the same settings but thrusts of {least:.3g} and {most:.3g} N, and "
+                "are taken as repeats. Give each run's rps, or leave such runs out with `lines`."
+            )
+            return
