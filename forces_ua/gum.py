@@ -49,10 +49,13 @@ class Budget:
     def dof(self) -> Array:
         """Welch-Satterthwaite, GUM equation G.2b. Correlated inputs count as one, with their least dof."""
         variances, total = self.variances, np.zeros(np.shape(self.value))
+        fewest = np.full(np.shape(self.value), np.inf)
         for members in _correlated_sets(self.correlation):
             least = np.min(np.broadcast_arrays(*(self.inputs[i].dof for i in members)), axis=0)
             total = total + variances[members].sum(axis=0) ** 2 / least
-        return np.divide(self.sd**4, total, out=np.full(np.shape(total), np.inf), where=total > 0)
+            fewest = np.minimum(fewest, least)
+        dof = np.divide(self.sd**4, total, out=np.full(np.shape(total), np.inf), where=total > 0)
+        return np.maximum(dof, fewest)  # which only rounding could undercut
 
     @property
     def U95(self) -> Array:
@@ -75,7 +78,7 @@ class Budget:
 
 
 def coverage_factor(dof: ArrayLike) -> Array:
-    """Student's t for 95 %, and never below the k = 2 with which a stated U95 was read."""
+    """Student's t for 95 %, and never below the k = 2 with which a U95 without dof is read."""
     return np.maximum(special.stdtrit(np.minimum(dof, 1e9), 0.975), 2.0)
 
 

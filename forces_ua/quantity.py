@@ -10,7 +10,7 @@ from scipy import special
 
 Array = NDArray[np.floating]
 
-COVERAGE = 2.0  # U95 = 2 sd wherever an input states a U95
+COVERAGE = 2.0  # U95 = 2 sd wherever an input states a U95 and no degrees of freedom
 MANY_DOF = 60  # from here Student's t is within 2 % of the normal
 
 
@@ -29,8 +29,15 @@ class Uncertain:
 
     def error(self, z: Array) -> Array:
         """The departure from `value` that is as probable as the standard normal deviate z."""
-        estimated = self.pdf == "normal" and not self.normal  # JCGM 101, 6.4.9.2
-        return self.sd * PDFS["t" if estimated else self.pdf](z, self)
+        if self.dof >= MANY_DOF:
+            return self.sd * PDFS[self.pdf](z, self)
+        t = _student(z, self)  # the sd is only an estimate: JCGM 101, 6.4.9.2
+        return self.sd * (_lognormal(np.clip(t, -30, 30), self) if self.pdf == "lognormal" else t)
+
+
+def widening(dof: float) -> float:
+    """How much wider a 95 % interval is for its sd's being an estimate."""
+    return float(special.stdtrit(dof, 0.975) / special.ndtri(0.975)) if dof < math.inf else 1.0
 
 
 def _normal(z: Array, quantity: Uncertain) -> Array:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +12,7 @@ from forces_ua import rig
 from forces_ua.campaign import ANGLES, CHANNELS, SETTINGS, Campaign, Layout
 from forces_ua.gum import Input, propagate
 from forces_ua.motion import tangent_sway
-from forces_ua.quantity import Array, Uncertain
+from forces_ua.quantity import MANY_DOF, Array, Uncertain, widening
 
 # A run that does not yaw has no yaw amplitude to be wrong about.
 _ZERO_MEANS_UNUSED = ("yaw_rate", "frequency", "sway_amplitude", "yaw_amplitude", "rps")
@@ -21,6 +21,14 @@ ON_FORCES = (*CHANNELS, "forces", "harmonics")
 AFFECTABLE = (*ON_MOTION, "time", *ON_FORCES, *rig.OF_BALANCE)
 IN_DEGREES = (*ANGLES, *(name for name, unit in rig.UNITS.items() if "°" in unit))
 NOISE = "measurement noise"
+
+
+class Estimates(NamedTuple):
+    """How well a source's sizes are known, where that differs between observations: an entry for each."""
+
+    dof: Array
+    explained: Array  # the share of the scatter's variance that was taken off, as other sources explain it
+    pooled: bool = True  # if not, each size was estimated by itself, so that their errors are independent
 
 
 @dataclass(frozen=True)
@@ -46,6 +54,7 @@ class Source:
     tests: tuple[str, ...] = ()  # the kinds of run that it is limited to, if any
     runs: tuple[str, ...] = ()  # likewise, the runs by name
     crosstalk: str = ""
+    estimates: Estimates | None = None
 
     @property
     def per_observation(self) -> bool:
@@ -63,6 +72,23 @@ class Source:
     def shape(self) -> Uncertain:
         """Its PDF. A lognormal one is that of a gain."""
         return Uncertain(1.0, self.relative or 1.0, self.pdf, self.dof)
+
+    @property
+    def spread(self) -> float:
+        """The size of one of many draws, over the stated one. Only sizes estimated one by one add to it."""
+        return widening(self.dof) if self.estimates and not self.estimates.pooled else 1.0
+
+    def unknown_sizes(self, count: int) -> list[tuple[NDArray[np.bool_], float, float]]:
+        """Which of its `count` draws share a size that is only estimated, with its dof and explained share.
+
+        If that size is too small, it is so in all of them at once.
+        """
+        if self.estimates and not self.estimates.pooled:
+            return [(np.ones(count, dtype=bool), math.inf, 0.0)]
+        dof, explained = self.estimates[:2] if self.estimates else (np.full(count, self.dof), np.zeros(count))
+        dof = np.where(dof < MANY_DOF, dof, np.inf)
+        keys = np.array([dof, explained.round(6) * (dof < np.inf)]).T
+        return [((keys == key).all(axis=1), key[0], key[1]) for key in np.unique(keys, axis=0)]
 
     def reaches(self, layout: Layout) -> NDArray[np.bool_]:
         """For each run, whether this source acts on it."""
@@ -148,8 +174,9 @@ def stated_with_the_data(campaign: Campaign) -> tuple[Source, ...]:
     layout = campaign.layout
     if not layout.sd.any():
         return ()
-    dof = min(one.dof for run in layout.runs for one in run.observations if one.sd)
-    return (Source(NOISE, "forces", "run", absolute=layout.sd, dof=dof, evaluation="A"),)
+    dof = np.array([one.dof if one.sd else np.inf for run in layout.runs for one in run.observations])
+    own = Estimates(dof, np.zeros(len(dof)), pooled=False)
+    return (Source(NOISE, "forces", "run", layout.sd, dof=float(dof.min()), evaluation="A", estimates=own),)
 
 
 def resolution(span: float, bits: int) -> float:

@@ -3,16 +3,16 @@
 import math
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
-from scipy import special
 
-from forces_ua.quantity import Array, Uncertain
+from forces_ua.quantity import MANY_DOF, Array, Uncertain
 from forces_ua.sources import Source
 from mathmodel.fit import response
-from mathmodel.fit.fitting import spread_of
 from mathmodel.fit.forms import Form
-from mc.ensemble import CHI_GRID, FIT, FORM, SIGNED, Ensemble, Input, Rows, SampledModel, Studentised
+from mathmodel.fit.propulsion import Tabled
+from mc.ensemble import FIT, FORM, SIGNED, Ensemble, Input, Rows, SampledModel, Studentised
 from scenarios.simulator.simulation import STOPPING_ONLY
 
 
@@ -27,6 +27,8 @@ class _Plan:
         self.linear: dict[str, list[tuple[Rows, Array]]] = {form.name: [] for form in forms}
         self.quadratic: dict[str, dict[int, Array]] = {form.name: {} for form in forms}
         self.studentised: dict[str, list[Studentised]] = {form.name: [] for form in forms}
+        self.joint: dict[str, set[int]] = {form.name: set() for form in forms}  # studentised, and not shaped
+        self.inherited: dict[str, list[tuple[str, int, float]]] = {form.name: [] for form in forms}
 
     def add(self, name: str, kind: str, count: int, shape: Uncertain | None = None) -> Rows:
         rows = np.arange(self.count, self.count + count)
@@ -55,6 +57,9 @@ def assemble(ship: Mapping[str, Uncertain], forms: Sequence[Form], weights: Mapp
                 _add_number(plan, form, name, kind, quantity)
     for source in fitted[0].fit.sources if fitted and fitted[0].fit else ():
         _add_source(plan, source, fitted)
+    for form in forms:
+        _add_inherited(plan, ship, form)
+        _add_joint_t(plan, ship, form)
     _add_scatter(plan, fitted)
     models = tuple(_sampled_model(plan, ship, form, weights[form.name]) for form in forms)
     inputs = plan.inputs
@@ -70,7 +75,9 @@ def without_correlations(
     """ITTC F.1.2's simplification: each coefficient keeps its sd, and is drawn on its own."""
     alone = []
     for form, sampled in zip(forms, ensemble.models, strict=True):
-        sd = np.linalg.norm(sampled.linear, axis=1).tolist()
+        sd = np.linalg.norm(replace(sampled, changes={}).linear_errors()[1], axis=1)[
+            len(sampled.uncertain) :
+        ].tolist()
         found = {
             name: Uncertain(sampled.nominal[name], one) for name, one in zip(sampled.fitted, sd, strict=True)
         }
@@ -96,22 +103,78 @@ def _add_number(plan: _Plan, form: Form, name: str, kind: str, quantity: Uncerta
 def _add_source(plan: _Plan, source: Source, forms: Sequence[Form]) -> None:
     fits = [form.fit for form in forms if form.fit]
     if source.scope == "campaign":
-        row = int(plan.add(source.name, "source", 1, source.shape)[0])
+        row = _row_of_source(plan, source)
         for form, fit in zip(forms, fits, strict=True):
             plan.respond(form, row, response.to_campaign_source(fit, source))
         return
     matrices = [response.to_run_source(fit, source) for fit in fits]
     used = np.any(np.vstack(matrices), axis=0)
+    groups = [(used & draws, *size) for draws, *size in source.unknown_sizes(len(used)) if any(used & draws)]
+    if any(dof < math.inf for _, dof, _ in groups):
+        _add_estimated(plan, source.name, forms, matrices, groups)
+        return
     if not source.shape.normal and used.sum() <= sum(map(len, matrices)):
         matrices, rows = (
             [one[:, used] for one in matrices],
             plan.add(source.name, "source", used.sum(), source.shape),
         )
     else:  # normal, or a sum of so many draws that it is
-        matrices = _fewest_columns([one * spread_of(source) for one in matrices])
+        matrices = _fewest_columns([one * source.spread for one in matrices])
         rows = plan.add(source.name, "source", matrices[0].shape[1])
     for form, matrix in zip(forms, matrices, strict=True):
         plan.linear[form.name].append((rows, matrix))
+
+
+def _add_estimated(
+    plan: _Plan, name: str, forms: Sequence[Form], matrices: Sequence[Array], groups: Sequence[Any]
+) -> None:
+    """A run source whose size is an estimate. One more row draws the true size, for all runs at once."""
+    blocks = [_fewest_columns([one[:, draws] for one in matrices]) for draws, _, _ in groups]
+    widths = [block[0].shape[1] for block in blocks]
+    *own, by = np.split(plan.add(name, "source", sum(widths) + 1), np.cumsum(widths))
+    for rows, block, (_, dof, explained) in zip(own, blocks, groups, strict=True):
+        for form, matrix in zip(forms, block, strict=True):
+            plan.linear[form.name].append((rows, matrix))
+            if dof < math.inf:
+                plan.studentised[form.name].append(Studentised.of(rows, int(by[0]), dof, explained))
+
+
+def _add_inherited(plan: _Plan, ship: Mapping[str, Uncertain], form: Form) -> None:
+    """What a number from a table of its own shares with the runs: their gauges, and the ship."""
+    for name, number in form.given.items():
+        if not isinstance(number, Tabled):
+            continue
+        effects = [(_row_of_source(plan, source), size) for source, size in number.by_source]
+        effects += [
+            (plan.row_of[_key(key, ship[key])], slope * ship[key].sd)
+            for key, slope in number.by_ship
+            if ship[key].sd
+        ]
+        for row, size in effects:
+            plan.inherited[form.name].append((name, row, size))
+            if form.fit:
+                linear = response.to_value(form.fit, name, Uncertain(number.value, size)).linear
+                plan.linear[form.name].append((np.array([row]), linear[:, None]))
+
+
+def _row_of_source(plan: _Plan, source: Source) -> int:
+    if (key := ("source", source.name)) not in plan.row_of:
+        plan.row_of[key] = int(plan.add(source.name, "source", 1, source.shape)[0])
+    return plan.row_of[key]
+
+
+def _add_joint_t(plan: _Plan, ship: Mapping[str, Uncertain], form: Form) -> None:
+    """Correlated numbers with the same dof come from one fit, and so share one unknown sd."""
+    numbers = {**ship, **form.given}
+    for group in form.correlated:
+        members = {name: numbers[name] for name in group.names if name in numbers and numbers[name].sd}
+        dofs = {math.inf if one.pdf == "lognormal" else one.dof for one in members.values()}
+        if len(members) > 1 and len(dofs) == 1 and (dof := dofs.pop()) < MANY_DOF:
+            if (key := ("size", group.label)) not in plan.row_of:
+                plan.row_of[key] = int(plan.add(group.label, "coefficient", 1)[0])
+            rows = np.array([plan.row_of[_key(name, one)] for name, one in members.items()])
+            plan.studentised[form.name].append(Studentised.of(rows, plan.row_of[key], dof))
+            plan.joint[form.name] |= set(rows.tolist())
 
 
 def _add_scatter(plan: _Plan, forms: Sequence[Form]) -> None:
@@ -124,9 +187,8 @@ def _add_scatter(plan: _Plan, forms: Sequence[Form]) -> None:
         rows = plan.add(FIT, "fit", matrices[0].shape[1])
         by = int(plan.add(FIT, "fit", 1)[0])
         for (name, scatter), matrix in zip(having.items(), matrices, strict=True):
-            factors = np.sqrt(scatter.dof / special.chdtri(scatter.dof, special.ndtr(CHI_GRID)))
             plan.linear[name].append((rows, matrix))
-            plan.studentised[name].append(Studentised(slice(rows[0], rows[-1] + 1), by, factors))
+            plan.studentised[name].append(Studentised.of(rows, by, scatter.dof))
 
 
 def _fewest_columns(matrices: Sequence[Array]) -> list[Array]:
@@ -147,7 +209,7 @@ def _sampled_model(plan: _Plan, ship: Mapping[str, Uncertain], form: Form, weigh
     fitted = form.fit.names if form.fit else ()
     linear = np.zeros((len(fitted), plan.count), np.float32)
     for rows, matrix in plan.linear[form.name]:
-        linear[:, rows] = matrix
+        linear[:, rows] += matrix
     quadratic = plan.quadratic[form.name]
     mixing = []
     for group in form.correlated:
@@ -168,7 +230,8 @@ def _sampled_model(plan: _Plan, ship: Mapping[str, Uncertain], form: Form, weigh
             if name not in (*SIGNED, *STOPPING_ONLY) and (one.dof < math.inf or 7 * one.sd > one.value > 0)
         ),
         mixing=mixing,
-        shapes=plan.shapes,
+        shapes=[(rows, shape) for rows, shape in plan.shapes if plan.joint[form.name].isdisjoint(rows)],
+        inherited=plan.inherited[form.name],
         studentised=plan.studentised[form.name],
         fitted=fitted,
         linear=linear,

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from forces_ua.quantity import Array, Uncertain
+from forces_ua.quantity import MANY_DOF, Array, Uncertain, widening
 from mathmodel.fit.response import Curvature
 from mathmodel.models import estimates
 from mathmodel.models.borrowing import Ship, borrow
@@ -38,9 +38,18 @@ class Input(NamedTuple):
 class Studentised(NamedTuple):
     """Rows whose size was estimated, and is drawn too: times √(ν/χ²), which is tabled over CHI_GRID."""
 
-    rows: slice
+    rows: slice | Rows
     by: int
     factors: Array
+    widening: float  # of their 95 % interval
+
+    @classmethod
+    def of(cls, rows: Rows, by: int, dof: float, explained: float = 0.0) -> "Studentised":
+        """`explained` is the share of the estimated variance that belongs to other sources, and is fixed."""
+        variance = np.append(dof / special.chdtri(dof, special.ndtr(CHI_GRID)), widening(dof) ** 2)
+        factors = np.sqrt(np.maximum(variance - explained, 0.0) / max(1 - explained, 1e-6))
+        in_a_row = np.all(np.diff(rows) == 1)
+        return cls(slice(rows[0], rows[-1] + 1) if in_a_row else rows, by, factors[:-1], factors[-1])
 
 
 class Conditioned(NamedTuple):
@@ -80,6 +89,7 @@ class SampledModel:
     changes: Mapping[str, tuple[float, float]] = field(
         default_factory=dict
     )  # a factor and a shift, after the fit
+    inherited: Sequence[tuple[str, int, float]] = ()  # a given number, another input's row, and its effect
 
     def errors(self, z: Array) -> Array:
         """The deviates, correlated and shaped: each error in its standard size."""
@@ -88,7 +98,7 @@ class SampledModel:
             errors[rows] = factor @ z[rows]
         for rows, shape in self.shapes:
             errors[rows] = shape.error(errors[rows]) / shape.sd
-        for rows, by, factors in self.studentised:  # type: ignore[assignment]
+        for rows, by, factors, _ in self.studentised:  # type: ignore[assignment]
             errors[rows] *= np.interp(z[by], CHI_GRID, factors).astype(z.dtype)
         return errors
 
@@ -98,6 +108,8 @@ class SampledModel:
         values["rudder_rate"] = np.full(errors.shape[1], values["rudder_rate"], errors.dtype)
         for name, (row, sd) in self.uncertain.items():
             values[name] = self.nominal[name] + sd * errors[row]
+        for name, row, size in self.inherited:
+            values[name] = values[name] + size * errors[row]
         if self.fitted:
             own = errors[: self.linear.shape[1]]  # any further rows are the adjustments'
             change = self.linear @ own + self.quadratic @ own[self.squared] ** 2
@@ -122,17 +134,21 @@ class SampledModel:
             return estimates.estimate({name: x for name, x in values.items() if name not in self.estimated})
 
     def linear_errors(self) -> tuple[list[str], Array]:
-        """The uncertain values, and a matrix whose product with its transpose is their covariance."""
+        """The uncertain values, and a matrix whose product with its transpose is their covariance.
+
+        An error whose size is only estimated is taken as the normal one with the same 95 % interval.
+        """
         errors = np.eye(self.linear.shape[1])
         for rows, factor in self.mixing:
             errors[rows] = factor @ errors[rows]
-        for rows, _, factors in self.studentised:  # type: ignore[assignment]
-            errors[rows] *= np.sqrt(
-                np.average(factors**2, weights=np.exp(-(CHI_GRID**2) / 2) * (abs(CHI_GRID) < 4))
-            )
-        given = [
-            sd * errors[row] * self.changes.get(name, (1.0,))[0] for name, (row, sd) in self.uncertain.items()
-        ]
+        for rows, shape in self.shapes:
+            errors[rows] *= widening(shape.dof) if shape.dof < MANY_DOF else 1.0
+        for estimated in self.studentised:
+            errors[estimated.rows] *= estimated.widening
+        own = {name: sd * errors[row] for name, (row, sd) in self.uncertain.items()}
+        for name, row, size in self.inherited:
+            own[name] += size * errors[row]
+        given = [error * self.changes.get(name, (1.0,))[0] for name, error in own.items()]
         factors = np.array([self.changes.get(name, (1.0,))[0] for name in self.fitted])
         return [*self.uncertain, *self.fitted], np.vstack([*given, factors[:, None] * (self.linear @ errors)])
 

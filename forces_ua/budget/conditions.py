@@ -2,14 +2,13 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from forces_ua.campaign import ANGLES, CONDITIONS, SETTINGS, Campaign
+from forces_ua.campaign import ANGLES, CONDITIONS, SETTINGS, TESTS, Campaign
 from forces_ua.errors import Limitation, WarningText
-from forces_ua.quantity import Array
 from forces_ua.reading.description import listed, quoted
 
 SAME_FRACTION = 0.01
@@ -69,13 +68,14 @@ def shown(name: str, value: float | str) -> str:
     return f"{math.degrees(value):.3g}°" if name in ANGLES else f"{value:.4g} m" if value else ""
 
 
-def distances(campaign: Campaign, run: int) -> Array:
-    """How far every run is from this one: in kind and conditions, then speed, then the rest."""
-    total = np.zeros(len(campaign.layout.runs))
-    for name in ("test", *CONDITIONS):
-        level = levels(campaign, name)
-        total += (100 if name == "test" else 30) * (level != level[run])
+def nearest_runs(campaign: Campaign, among: Sequence[int]) -> NDArray[np.intp]:
+    """For each run, the nearest of these: first in kind and conditions, then in speed, then in the rest."""
+    from scipy.spatial import KDTree
+
+    axes = [50.0 * (_values(campaign, "test") == test) for test in TESTS]
+    axes += [30.0 * levels(campaign, name) / max(levels(campaign, name).max(), 1) for name in CONDITIONS]
     for name, values in campaign.settings.items():
-        if np.any(values):
-            total += (10 if name == "speed" else 1) * np.abs(values - values[run]) / np.abs(values).max()
-    return total
+        axes.append((10 if name == "speed" else 1) * values / (np.abs(values).max() or 1.0))
+    places = np.array(axes).T
+    distinct, first = np.unique(places[list(among)], axis=0, return_index=True)
+    return np.array(among)[first][KDTree(distinct).query(places, p=1)[1]]

@@ -67,7 +67,7 @@ def force_budget(slopes: Slopes, ship: Mapping[str, Uncertain], sources: Sequenc
         effects = [effect(source, draws) for draws in _independent_draws(source, layout)]
         contributions.append(effects[0] if len(effects) == 1 else np.linalg.norm(effects, axis=0))
         variance += sum(layout.observe(dict(zip(FORCES, one * scales, strict=True))) ** 2 for one in effects)
-    inputs = (*properties, *map(_input, sources))
+    inputs = (*properties, *(_input(source, layout) for source in sources))
     stacked = np.reshape(contributions, (len(inputs), *scales.shape))
     return ForceBudget(Budget(of_ship.value, inputs, stacked, np.eye(len(inputs))), along, variance)
 
@@ -87,11 +87,17 @@ def motion_budget(campaign: Campaign, sources: Sequence[Source]) -> Budget:
                 really = source.apply(really, errors[source.name])
         return np.array(motion_of(really, later)[: len(MOTIONS)])
 
-    return propagate(motion, [_input(source) for source in moving])
+    return propagate(motion, [_input(source, campaign.layout) for source in moving])
 
 
-def _input(source: Source) -> Input:
-    return Input(source.name, 0.0, 1.0, source.dof, source.evaluation)
+def _input(source: Source, layout: Layout) -> Input:
+    if not source.estimates:
+        return Input(source.name, 0.0, 1.0, source.dof, source.evaluation)
+    dof = np.full((len(FORCES), len(layout.runs)), np.inf)
+    for row, channel in zip(dof, FORCES, strict=True):
+        own = layout.channel == channel
+        np.minimum.at(row, layout.run[own], source.estimates.dof[own])
+    return Input(source.name, 0.0, 1.0, dof[:, layout.point_run], source.evaluation)
 
 
 def _independent_draws(source: Source, layout: Layout) -> list[float | Array]:

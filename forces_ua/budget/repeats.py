@@ -1,25 +1,28 @@
 """Type A from repeated runs (ITTC A.6; NTNU 12.2), and how they stand for the runs made only once."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from forces_ua.budget.conditions import alike, distances
+from forces_ua.budget.conditions import alike, nearest_runs
 from forces_ua.budget.points import force_budget
+from forces_ua.budget.pooling import Pool, Sets, pools_of
 from forces_ua.budget.slopes import Slopes
-from forces_ua.campaign import CHANNELS, FORCES, Campaign
-from forces_ua.errors import InputError, LikelyError, Limitation, WarningText
+from forces_ua.campaign import FORCES, Campaign
+from forces_ua.errors import Advice, InputError, LikelyError, Limitation, WarningText
 from forces_ua.quantity import Array
 from forces_ua.reading.description import listed
-from forces_ua.sources import Source
+from forces_ua.sources import Estimates, Source
 
-LEAST_REPEATS = 3  # two leave one degree of freedom, and a coverage factor of 12.7
 Runs = NDArray[np.intp]
+Part = tuple[int, bool]  # a harmonic's order, and whether it is the sine
+MEAN: Part = (0, False)
 
 
 @dataclass(frozen=True)
@@ -35,9 +38,32 @@ class Request:
 class Repeats:
     source: Source
     sets: list[Runs]
+    pools: Mapping[str, Sequence[Pool]]  # by channel
     rejected: set[tuple[int, str]]  # run and channel
-    dof: Array  # for each run
     warnings: list[WarningText]
+
+
+class _Set(NamedTuple):
+    """One channel of one set of repeats. Arrays have a row a run, and a column a part."""
+
+    runs: Runs
+    parts: tuple[Part, ...]
+    rows: NDArray[np.intp]  # among the campaign's observations
+    values: Array  # at the set's mean speed, as repeats are compared without dimensions (A41)
+    wild: NDArray[np.bool_]  # for each run, by Chauvenet's test
+    kept: NDArray[np.bool_]
+
+    @property
+    def variance(self) -> Array:
+        return self.values[self.kept].var(axis=0, ddof=1)
+
+
+class _Size(NamedTuple):
+    """What a pool says of one part of one set's runs."""
+
+    sd: float  # beyond what other sources explain
+    explained: float  # their share of the pool's variance
+    pool: Pool
 
 
 def chauvenet_factor(count: int) -> float:
@@ -51,106 +77,182 @@ def outliers(values: Array) -> NDArray[np.bool_]:
     return np.abs(values - values.mean()) > limit
 
 
-def repeated_sets(campaign: Campaign, names: Sequence[str] = ()) -> list[Runs]:
-    chosen = np.array([not names or run.name in names for run in campaign.layout.runs])
+def repeated_sets(campaign: Campaign, names: Sequence[str] = (), or_a_pair: bool = False) -> list[Runs]:
+    """A kind of test's only pair has k = 12.7. It serves if named, or with `or_a_pair` as a last resort."""
+    runs = campaign.layout.runs
+    chosen = np.array([not names or run.name in names for run in runs])
     sets = [members[chosen[members]] for members in alike(campaign)]
-    too_few = [campaign.layout.runs[run].name for one in sets if len(one) < LEAST_REPEATS for run in one]
-    if names and too_few:
-        raise InputError(
-            f"repeats: run {listed(too_few)} is not one of {LEAST_REPEATS} or more named runs "
-            "that share their settings."
-        )
-    return [members for members in sets if len(members) >= LEAST_REPEATS]
+    if names and (single := [runs[one[0]].name for one in sets if len(one) == 1]):
+        raise InputError(f"repeats: run {listed(single)} shares its settings with no other named run.")
+    sets = [members for members in sets if len(members) > 1]
+    dof = Counter(runs[run].test for members in sets for run in members[1:])
+    enough = [members for members in sets if names or dof[runs[members[0]].test] > 1]
+    return sets if or_a_pair and not enough else enough
 
 
 def evaluate_repeats(request: Request, slopes: Slopes, others: Sequence[Source]) -> Repeats:
     """The scatter of one run, less what the `others` that are drawn anew each run already explain."""
     campaign, layout = slopes.campaign, slopes.campaign.layout
-    sets = repeated_sets(campaign, request.runs)
+    sets = repeated_sets(campaign, request.runs, or_a_pair=True)
     if not sets:
         raise InputError(
-            f"'{request.source.name}' is to come from repeats, but no {LEAST_REPEATS} runs share their "
-            "settings. Give sd or U95 instead."
+            f"'{request.source.name}' is to come from repeats, but no two runs share their settings and "
+            "conditions. Give sd or U95 instead."
         )
-    explained = force_budget(slopes, {}, [source for source in others if source.scope == "run"]).variance
+    known = force_budget(slopes, {}, [source for source in others if source.scope == "run"]).variance
+    sd, dof, explained = np.zeros(len(known)), np.full(len(known), np.inf), np.zeros(len(known))
+    pools: dict[str, list[Pool]] = {}
+    failed: set[tuple[int, str]] = set()
+    found: dict[str, dict[str, set[int]]] = defaultdict(lambda: defaultdict(set))  # by finding and channel
+    for channel in dict.fromkeys(layout.channel.tolist()):
+        rows, force = _rows_by_run(campaign, channel), _force(campaign, channel)
+        of_channel = {
+            number: one
+            for number, members in enumerate(sets)
+            if (one := _set_of(campaign, members, rows, channel in FORCES, request.reject))
+        }
+        pools[channel] = []
+        sizes: dict[int, dict[Part, _Size]] = {}
+        for place, pool in _pools(campaign, of_channel, force):
+            members = [of_channel[number] for number in pool.sets.number]
+            pools[channel].append(pool)
+            sizes |= _sizes(pool, members, known)
+            for finding in _findings(place, pool, members, known):
+                found[finding][channel] |= {run for one in members for run in one.runs.tolist()}
+        for row, size in _lent(campaign, rows, force, sizes):
+            sd[row], explained[row], dof[row] = size.sd, size.explained, size.pool.dof
+        for one in of_channel.values():
+            failed |= {(run, channel) for run in one.runs[one.wild].tolist()}
+            sd[one.rows[~one.kept]] = np.abs(one.values[~one.kept] - one.values[one.kept].mean(axis=0))
+    estimates = Estimates(dof, explained)
+    source = replace(request.source, absolute=sd, dof=float(dof.min()), evaluation="A", estimates=estimates)
+    warnings = list(_warnings(campaign, failed, found, request.reject))
+    return Repeats(source, sets, pools, failed if request.reject else set(), warnings)
+
+
+def _rows_by_run(campaign: Campaign, channel: str) -> dict[int, dict[Part, int]]:
+    layout, rows = campaign.layout, defaultdict[int, dict[Part, int]](dict)
+    for row in np.flatnonzero(layout.channel == channel).tolist():
+        rows[int(layout.run[row])][int(layout.order[row]), bool(layout.sine[row])] = row
+    return dict(rows)
+
+
+def _force(campaign: Campaign, channel: str) -> Array:
+    """Each run's root mean square."""
+    layout = campaign.layout
+    squares = (layout.channel == channel) * np.where(layout.order > 0, 0.5, 1.0) * campaign.values**2
+    return np.sqrt(np.bincount(layout.run, squares))
+
+
+def _set_of(
+    campaign: Campaign, members: Runs, rows: Mapping[int, Mapping[Part, int]], tested: bool, reject: bool
+) -> _Set | None:
+    """A harmonic run is an outlier by its force at the greatest v or r: the sum of its cosines."""
+    runs = np.array([run for run in members if run in rows], dtype=np.intp)
+    if len(runs) < 2 or not (parts := sorted(set.intersection(*(set(rows[run]) for run in runs)))):
+        return None
+    places = np.array([[rows[run][part] for part in parts] for run in runs])
+    speed = campaign.settings["speed"][runs, None]
+    values = campaign.values[places] * (speed.mean() / speed) ** 2
+    wild = tested & outliers(values @ np.array([not sine for _, sine in parts]))
+    return _Set(runs, tuple(parts), places, values, wild, ~(wild & reject))
+
+
+def _pools(campaign: Campaign, sets: Mapping[int, _Set], force: Array) -> Iterator[tuple[int, Pool]]:
+    """Those of each kind of test, numbered from the one that scatters least."""
+    kinds = defaultdict(list)
+    for number, one in sets.items():
+        over_the_cycle = one.variance @ [0.5 if order else 1.0 for order, _ in one.parts]
+        speed, size = campaign.settings["speed"][one.runs].mean(), force[one.runs].mean()
+        entry = number, over_the_cycle, one.kept.sum() - 1, speed, size
+        kinds[campaign.layout.runs[one.runs[0]].test, one.parts].append(entry)
+    for entries in kinds.values():
+        yield from enumerate(pools_of(Sets._make(map(np.array, zip(*entries, strict=True)))))
+
+
+def _sizes(pool: Pool, sets: Sequence[_Set], known: Array) -> dict[int, dict[Part, _Size]]:
+    """For each run of the pool."""
+    whole = pool.pooled(np.array([one.variance for one in sets]))
+    rest = np.maximum(whole - [known[one.rows[one.kept]].mean(axis=0) for one in sets], 0.0)
+    explained = 1 - rest.sum() / whole[rest > 0].sum() if rest.any() else 0.0
+    return {
+        run: {part: _Size(sd, explained, pool) for part, sd in zip(one.parts, np.sqrt(own), strict=True)}
+        for one, own in zip(sets, rest, strict=True)
+        for run in one.runs.tolist()
+    }
+
+
+def _lent(
+    campaign: Campaign,
+    rows: Mapping[int, Mapping[Part, int]],
+    force: Array,
+    sizes: Mapping[int, Mapping[Part, _Size]],
+) -> Iterator[tuple[int, _Size]]:
+    """Each observation's scatter: its own set's, or the nearest repeated run's.
+
+    That is the same in newtons, or without dimensions, or as it grows in its pool, whichever is most.
+    A harmonic that the repeats lack has √2 times the scatter of their mean (ITTC 2.9.1).
+    """
     speed = campaign.settings["speed"]
-    rows_of = np.split(np.arange(len(layout.run)), np.searchsorted(layout.run, np.arange(1, len(speed))))
-    part_of = list(zip(layout.channel.tolist(), layout.order.tolist(), layout.sine.tolist(), strict=True))
-    sizes, failed, rejected, too_alike = [], set(), set(), []
-    departures: dict[int, float] = {}
-    for members in sets:
-        # At one speed, as repeats are compared without dimensions (A41).
-        values = campaign.values * (speed[members].mean() / speed[layout.run]) ** 2
-        wild = _wild(campaign, members, values)
-        failed |= wild
-        rejected |= wild if request.reject else set()
-        by_part = defaultdict(list)
-        for row in np.concatenate([rows_of[run] for run in members]):
-            by_part[part_of[row]].append(row)
-        size, seen, expected = {}, 0.0, 0.0
-        for part, repeats in by_part.items():
-            kept = [row for row in repeats if (layout.run[row], part[0]) not in rejected]
-            if len(kept) >= LEAST_REPEATS:
-                scatter, known = values[kept].var(ddof=1), explained[kept].mean()
-                size[part] = math.sqrt(max(scatter - known, 0.0))
-                departures |= {x: abs(values[x] - values[kept].mean()) for x in repeats if x not in kept}
-                if part[0] in FORCES and known:
-                    seen, expected = seen + scatter / known, expected + 1
-        if expected and special.chdtr(len(members) - 1, (len(members) - 1) * seen / expected) < 0.001:
-            too_alike += members.tolist()
-        sizes.append(size)
-
-    far = np.array([distances(campaign, members[0]) for members in sets])
-    for number, members in enumerate(sets):
-        far[number, members] = -1
-    absolute, dof = np.zeros(len(layout.run)), np.zeros(len(speed))
-    for run, rows in enumerate(rows_of):
-        nearest = np.argsort(far[:, run], kind="stable")
-        members = sets[nearest[0]]
-        dof[run] = len(members) - 1 - max(sum((one, c) in rejected for one in members) for c in CHANNELS)
-        for row in rows:
-            for number in nearest:
-                if (borrowed := _size_of(part_of[row], sizes[number])) is not None:
-                    # The larger of the same scatter in newtons and the same without dimensions.
-                    faster = 1.0 if run in sets[number] else speed[run] / speed[sets[number]].mean()
-                    absolute[row] = departures.get(row, borrowed * max(faster, 1.0) ** 2)
-                    break
-    source = replace(request.source, absolute=absolute, dof=float(dof.min()), evaluation="A")
-    return Repeats(source, sets, rejected, dof, list(_warnings(campaign, failed, too_alike, request.reject)))
+    lenders = {
+        part: tuple(run for run, own in sizes.items() if part in own or MEAN in own)
+        for part in {part for own in rows.values() for part in own}
+    }
+    nearest = {runs: nearest_runs(campaign, runs) for runs in set(lenders.values()) if runs}
+    for run, own in rows.items():
+        for part in filter(lenders.get, own):
+            lender = run if part in sizes.get(run, ()) else int(nearest[lenders[part]][run])
+            size = sizes[lender].get(part) or sizes[lender][MEAN]
+            here, there = (size.pool.growth.at(speed[one], force[one]) for one in (run, lender))
+            more = max(1.0, (speed[run] / speed[lender]) ** 4, here / there)
+            yield own[part], size._replace(sd=size.sd * math.sqrt(more * (1 if part in sizes[lender] else 2)))
 
 
-def _size_of(part: tuple[str, int, bool], sizes: dict[tuple[str, int, bool], float]) -> float | None:
-    """A harmonic that the repeats lack has √2 times the scatter of their mean (ITTC 2.9.1)."""
-    mean = sizes.get((part[0], 0, False))
-    return sizes.get(part, None if mean is None else math.sqrt(2) * mean)
-
-
-def _wild(campaign: Campaign, members: Runs, values: Array) -> set[tuple[int, str]]:
-    """A harmonic run is judged by its force at the greatest v or r: the sum of its cosines."""
-    layout, wild = campaign.layout, set()
-    for channel in FORCES:
-        runs = members[layout.measured(channel)[members]]
-        if len(runs) >= LEAST_REPEATS:
-            at_peak = np.bincount(layout.run, values * ((layout.channel == channel) & ~layout.sine))
-            wild |= {(int(run), channel) for run in runs[outliers(at_peak[runs].astype(float))]}
-    return wild
+def _findings(place: int, pool: Pool, sets: Sequence[_Set], known: Array) -> Iterator[str]:
+    if place:
+        yield "apart"
+    elif pool.dof == 1:
+        yield "one pair"
+    expected = np.array([known[one.rows[one.kept]].mean(axis=0).sum() for one in sets])
+    if expected.all():
+        squares = pool.sets.dof @ (np.array([one.variance.sum() for one in sets]) / expected)
+        if special.chdtr(pool.dof, squares) < 0.001:
+            yield "too alike"
 
 
 def _warnings(
-    campaign: Campaign, failed: set[tuple[int, str]], too_alike: Sequence[int], reject: bool
+    campaign: Campaign,
+    failed: set[tuple[int, str]],
+    found: Mapping[str, Mapping[str, set[int]]],
+    reject: bool,
 ) -> Iterator[WarningText]:
     names = [run.name for run in campaign.layout.runs]
+
+    def which(finding: str) -> str:
+        runs: Iterable[int] = sorted(set().union(*found[finding].values()))
+        return f"Runs {listed([names[run] for run in runs])} ({', '.join(found[finding])})"
+
     if failed:
-        which = listed([f"{channel} of run {names[run]}" for run, channel in sorted(failed)], 30)
+        wild = listed([f"{channel} of run {names[run]}" for run, channel in sorted(failed)], 30)
         outcome = (
             "Each is left out of its repeats' scatter and mean, and takes its departure from them as its sd."
             if reject
             else 'Each is kept. To leave it out, state a source with repeats = true and outliers = "reject".'
         )
-        yield LikelyError(f"Among repeated runs, Chauvenet's test fails for {which}. {outcome}")
-    if too_alike:
+        yield LikelyError(f"Among repeated runs, Chauvenet's test fails for {wild}. {outcome}")
+    if "too alike" in found:
         yield Limitation(
-            f"Runs {listed([names[run] for run in too_alike])} scatter far less than the sources of scope "
+            f"{which('too alike')} scatter far less than the sources of scope "
             '"run" say. An error that returns with every repeat has scope "campaign": as stated, it '
             "averages out."
+        )
+    if "apart" in found:
+        yield Limitation(
+            f"{which('apart')} scatter far more than the other repeats, and are not pooled with them. "
+            "Check that nothing was changed between them."
+        )
+    if "one pair" in found:
+        yield Advice(
+            f"{which('one pair')} are the only repeats of their kind, so their scatter has a coverage factor "
+            "of 12.7. One more repeat, of any such run, makes it 4.3."
         )

@@ -4,14 +4,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from forces_ua.budget.conditions import alike
 from forces_ua.budget.points import force_budget, motion_budget
-from forces_ua.budget.repeats import LEAST_REPEATS, Repeats
+from forces_ua.budget.repeats import Repeats
 from forces_ua.budget.slopes import Slopes
 from forces_ua.campaign import FORCES, Campaign, Layout, Run
 from forces_ua.errors import LikelyError, WarningText
-from forces_ua.gum import Budget
+from forces_ua.gum import Budget, Input
 from forces_ua.motion import motion_of
 from forces_ua.quantity import Array, Uncertain
 from forces_ua.reduction import force_scales
@@ -43,11 +44,7 @@ def run_budgets(
     gauge = np.array([layout.history(campaign.values, channel) for channel in FORCES])
     scales = force_scales(slopes.ship, motion_of(campaign))
     measured = {channel: layout.measured(channel) for channel in FORCES}
-    moved = [
-        (one, one.apply(campaign, 1.0).setting(one.affects) != campaign.setting(one.affects))
-        for one in sources
-        if one.affects in whole.slopes
-    ]
+    moved = [(one, _moves(one, campaign)) for one in sources if one.affects in whole.slopes]
 
     def of_run(number: int) -> RunBudget:
         points = layout.points_of(number)
@@ -59,22 +56,25 @@ def run_budgets(
             for channel in channels
         }
         forces = _at(whole.budget, points)
-        if repeats:
-            inputs = [
-                replace(one, dof=repeats.dof[number]) if one.name == repeats.source.name else one
-                for one in forces.inputs
-            ]
-            forces = replace(forces, inputs=tuple(inputs))
         parts = layout.phase[points], gauge[:, points], scales[:, points]
         return RunBudget(layout.runs[number], forces, _at(motion, points), *parts, channels, origins)
 
     runs = [of_run(number) for number in range(len(layout.runs))]
-    anew = {source.name for source in sources if source.scope == "run"}
-    return runs, _means(runs, repeats, anew, layout) if repeats else []
+    if not repeats:
+        return runs, []
+    means = _means(runs, repeats, sources, layout)
+    name, anew = repeats.source.name, {source.name for source in sources if source.scope == "run"}
+    return [_as_a_remainder(x, name, anew) for x in runs], [_as_a_remainder(x, name, anew) for x in means]
+
+
+def _moves(source: Source, campaign: Campaign) -> NDArray[np.bool_]:
+    """For each run, whether an error of a setting changes its motion."""
+    change = np.abs(np.subtract(motion_of(source.apply(campaign, 1.0)), motion_of(campaign))).max(axis=0)
+    return np.bincount(campaign.layout.point_run, change > 1e-12) > 0
 
 
 def disagreeing_pairs(campaign: Campaign, runs: Sequence[RunBudget]) -> Iterator[WarningText]:
-    """Two repeats are too few to size the scatter by, but enough to show that a budget lacks it."""
+    """A pair that sizes no scatter is still enough to show that a budget lacks it."""
     for one, other in ([runs[i] for i in members] for members in alike(campaign) if len(members) == 2):
         apart = (
             np.abs(one.forces.value - other.forces.value)
@@ -94,58 +94,93 @@ def disagreeing_pairs(campaign: Campaign, runs: Sequence[RunBudget]) -> Iterator
 
 
 def _at(budget: Budget, points: slice) -> Budget:
-    return replace(budget, value=budget.value[:, points], contributions=budget.contributions[..., points])
+    inputs = tuple(
+        replace(one, dof=np.asarray(one.dof)[:, points]) if np.ndim(one.dof) else one for one in budget.inputs
+    )
+    return Budget(budget.value[:, points], inputs, budget.contributions[..., points], budget.correlation)
 
 
-def _means(runs: list[RunBudget], repeats: Repeats, anew: set[str], layout: Layout) -> list[RunBudget]:
+def _means(
+    runs: list[RunBudget], repeats: Repeats, sources: Sequence[Source], layout: Layout
+) -> list[RunBudget]:
     """Also gives the repeated runs their scatter phase by phase, which their harmonics' alone would smear."""
-    means, reached = [], repeats.source.reaches(layout)
+    anew = {source.name for source in sources if source.scope == "run"}
+    apart = {source.name for source in sources if source.estimates and not source.estimates.pooled}
+    own = [one.name for one in runs[0].forces.inputs].index(repeats.source.name)
+    weights, scatter, explained, scales = [], [], [], []
     for numbers in repeats.sets:
-        members = [runs[number] for number in numbers]
+        members = [runs[number].forces for number in numbers]
         kept = np.array(
             [[c in runs[n].channels and (n, c) not in repeats.rejected for c in FORCES] for n in numbers]
-        )
-        count = kept.sum(axis=0)[:, None]
-        weights = kept[..., None] / np.maximum(count, 1)  # member, force, phase
-        values = np.array([one.forces.value for one in members])
-        deviations = values - (weights * values).sum(axis=0)
-        scatter = np.sqrt((kept[..., None] * deviations**2).sum(axis=0) / np.maximum(count - 1, 1))
+        )[..., None]  # member, force, phase
+        count, values = kept.sum(axis=0), np.array([one.value for one in members])
+        weights.append(kept / np.maximum(count, 1))
+        deviations = values - (weights[-1] * values).sum(axis=0)
+        scatter.append(np.sqrt((kept * deviations**2).sum(axis=0) / np.maximum(count - 1, 1)))
+        others = [one.part(anew - {repeats.source.name}).sd ** 2 for one in members]
+        explained.append((weights[-1] * others).sum(axis=0))
+        scales.append(np.mean([runs[number].scales for number in numbers], axis=0))
 
-        names = [one.name for one in members[0].forces.inputs]
-        own = names.index(repeats.source.name)
-        others = anew - {repeats.source.name}
-        explained = (weights * [one.forces.part(others).sd ** 2 for one in members]).sum(axis=0)
-        remainder = np.sqrt(np.maximum(scatter**2 - explained, 0.0))
-        applies = np.array([repeats.source.affects in (channel, "forces") for channel in FORCES])
-        for number, usable in zip(numbers, kept, strict=True):
-            rows = usable & applies & (count[:, 0] >= LEAST_REPEATS) & reached[number]
-            runs[number].forces.contributions[own, rows] = remainder[rows]
+    reached = repeats.source.reaches(layout)
+    for row, channel in enumerate(FORCES):
+        for pool in repeats.pools.get(channel, ()):
+            newtons = np.array([scatter[i][row] * scales[i][row] for i in pool.sets.number])
+            for i, variance in zip(pool.sets.number, pool.pooled(newtons**2), strict=True):
+                rest = np.sqrt(np.maximum(variance / scales[i][row] ** 2 - explained[i][row], 0.0))
+                for number in repeats.sets[i][(weights[i][:, row, 0] > 0) & reached[repeats.sets[i]]]:
+                    runs[number].forces.contributions[own, row] = rest
 
+    means = []
+    for numbers, weight, sd, scale in zip(repeats.sets, weights, scatter, scales, strict=True):
+        members = [runs[number] for number in numbers]
         equally = np.full((len(members), 1, 1), 1 / len(members))
+        counts = np.count_nonzero(weight[..., 0], axis=0)
         means.append(
             replace(
                 members[0],
-                forces=_mean([one.forces for one in members], weights, anew),
-                motion=_mean([one.motion for one in members], equally, anew),
-                gauge=(weights * [one.gauge for one in members]).sum(axis=0),
-                scales=np.mean([one.scales for one in members], axis=0),
-                channels=tuple(c for c, n in zip(FORCES, count[:, 0], strict=True) if n >= LEAST_REPEATS),
+                forces=_mean([one.forces for one in members], weight, anew, apart),
+                motion=_mean([one.motion for one in members], equally, anew, apart),
+                gauge=(weight * [one.gauge for one in members]).sum(axis=0),
+                scales=scale,
+                channels=tuple(channel for channel, count in zip(FORCES, counts, strict=True) if count > 1),
                 repeats=tuple(one.run.name for one in members),
-                scatter=scatter,
+                scatter=sd,
             )
         )
     return means
 
 
-def _mean(budgets: Sequence[Budget], weights: Array, anew: set[str]) -> Budget:
-    """Errors drawn anew each run add in squares and so fall as 1/√M (A41). The others stay whole."""
+def _mean(budgets: Sequence[Budget], weights: Array, anew: set[str], apart: set[str]) -> Budget:
+    """Errors drawn anew each run add in squares and so fall as 1/√M (A41). The others stay whole.
+
+    Sizes that were estimated `apart` in each run add their degrees of freedom too.
+    """
     parts = weights[:, None] * np.array([budget.contributions for budget in budgets])
-    is_anew = np.array([one.name in anew for one in budgets[0].inputs], dtype=bool)[:, None, None]
+    inputs = list(budgets[0].inputs)
+    for i, one in enumerate(inputs):
+        dofs = [np.asarray(budget.inputs[i].dof) for budget in budgets]
+        if one.name in apart:
+            each = tuple(Input(str(run), 0.0, 1.0, dof) for run, dof in enumerate(dofs))
+            inputs[i] = replace(one, dof=Budget(budgets[0].value, each, parts[:, i], np.eye(len(each))).dof)
+        elif np.ndim(one.dof):
+            inputs[i] = replace(one, dof=np.min(dofs, axis=0))
+    is_anew = np.array([one.name in anew for one in inputs], dtype=bool)[:, None, None]
     return replace(
         budgets[0],
         value=(weights * [budget.value for budget in budgets]).sum(axis=0),
+        inputs=tuple(inputs),
         contributions=np.where(is_anew, np.linalg.norm(parts, axis=0), parts.sum(axis=0)),
     )
+
+
+def _as_a_remainder(one: RunBudget, name: str, anew: set[str]) -> RunBudget:
+    """The repeats' dof are those of the whole scatter. What other sources leave of it is known less well."""
+    rest, whole = one.forces.part([name]).sd, one.forces.part(anew).sd
+    share = np.divide(rest, whole, out=np.ones_like(rest), where=rest > 0) ** 2
+    inputs = [
+        replace(x, dof=np.multiply(x.dof, share**2)) if x.name == name else x for x in one.forces.inputs
+    ]
+    return replace(one, forces=replace(one.forces, inputs=tuple(inputs)))
 
 
 def mean_shares(runs: Sequence[RunBudget]) -> Array:

@@ -10,7 +10,7 @@ from scipy import optimize, sparse
 
 from forces_ua.campaign import Campaign
 from forces_ua.errors import InputError
-from forces_ua.quantity import Array, Uncertain
+from forces_ua.quantity import Array
 from forces_ua.sources import Source
 from mathmodel.fit.misfit import misfit, rows_of, slopes
 from mathmodel.fit.scatter import Projection, run_errors, unexplained_variance, variances, weights_for
@@ -168,14 +168,6 @@ def solve(
     return with_these(result.x), result.jac / root[:, None]
 
 
-def spread_of(source: Source) -> float:
-    """The sd of a source's draws, in standard sizes. Only a t PDF's is more than one."""
-    if source.pdf not in ("normal", "t") or source.shape.normal:
-        return 1.0
-    z, weights = np.polynomial.hermite_e.hermegauss(15)  # finite even where the variance is not
-    return float(np.sqrt(np.average(Uncertain(0.0, 1.0, "t", source.dof).error(z) ** 2, weights=weights)))
-
-
 def stacked(sources: Sequence[Source], errors: dict[str, sparse.csr_array], rows: int) -> sparse.csr_array:
-    blocks = [errors[one.name] * spread_of(one) for one in sources if one.name in errors]
+    blocks = [errors[one.name] * one.spread for one in sources if one.name in errors]
     return sparse.hstack([sparse.csr_array((rows, 1)), *blocks], format="csr")

@@ -1,12 +1,36 @@
 """What an MMG model takes from an open-water test and a resistance test."""
 
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
 import numpy as np
 
-from forces_ua.errors import InputError
+from forces_ua.campaign import Campaign, Observation, Run
+from forces_ua.errors import Advice, InputError, Limitation, WarningText
+from forces_ua.gum import coverage_factor
 from forces_ua.quantity import Array, Uncertain
 from forces_ua.reduction import force_scale
+from forces_ua.sources import Source
 from mathmodel.fit.scatter import Projection
 from mathmodel.models.model import Values
+
+UNCHECKED = 0.01  # the assumed sd of a resistance from a table with no row to spare
+
+
+@dataclass(frozen=True)
+class Tabled(Uncertain):
+    """`sd` is from the table's scatter alone. The campaign's sources and the ship's sizes move it too."""
+
+    by_source: tuple[tuple[Source, float], ...] = field(default=(), compare=False)  # for one standard size
+    by_ship: tuple[tuple[str, float], ...] = ()  # for one unit
+
+
+class _Curve(NamedTuple):
+    values: Array
+    covariance: Array
+    dof: int
 
 
 def open_water(table: str, J: Array, K_T: Array) -> tuple[dict[str, Uncertain], Array]:
@@ -18,14 +42,19 @@ def open_water(table: str, J: Array, K_T: Array) -> tuple[dict[str, Uncertain], 
             f"{table}: KT reaches {K_T.max():.3g}; a ship's propeller gives 0.2 to 0.8. If the column holds "
             "10 KT, state columns = { KT = { column = ..., factor = 0.1 } }."
         )
-    values, covariance = _polynomial(J, K_T, 2)
+    values, covariance, dof = _polynomial(J, K_T, 2)
     sd = np.sqrt(np.diag(covariance)) + 1e-15
-    named = {f"k{i}": Uncertain(float(values[i]), float(sd[i])) for i in range(3)}
+    named = {f"k{i}": Uncertain(float(values[i]), float(sd[i]), dof=dof) for i in range(3)}
     return named, np.where(np.eye(3), 1.0, covariance / np.outer(sd, sd))
 
 
-def resistance(table: str, speed: Array, newtons: Array, ship: Values) -> Uncertain:
-    """R0 at the approach speed, from a straight line through R′ at the five nearest speeds."""
+def resistance(
+    table: str, speed: Array, newtons: Array, ship: Values, sources: Sequence[Source] = ()
+) -> Tabled:
+    """R0 at the approach speed, from a straight line through R′ at the five nearest speeds.
+
+    The model is taken to have been towed by the campaign's carriage and X gauge.
+    """
     if np.any(speed <= 0) or np.any(newtons <= 0):
         raise InputError(f"{table}: every speed and resistance must be more than zero.")
     if not 0.9 * speed.min() <= ship["speed"] <= 1.1 * speed.max():
@@ -36,13 +65,50 @@ def resistance(table: str, speed: Array, newtons: Array, ship: Values) -> Uncert
     offset = speed - ship["speed"]
     near = np.abs(offset) <= np.unique(np.abs(offset))[:5].max()
     degree = 1 if len(np.unique(speed[near])) > 1 else 0
-    values, covariance = _polynomial(
-        offset[near], (newtons / force_scale(ship, "LT", "X", speed))[near], degree
+
+    def fitted(speed: Array, newtons: Array) -> _Curve:
+        return _polynomial(speed - ship["speed"], newtons / force_scale(ship, "LT", "X", speed), degree)
+
+    def with_error(source: Source, error: float) -> float:
+        really = source.apply(towed, error)
+        return float(fitted(really.settings["speed"], -really.values).values[0])
+
+    rows = speed[near], newtons[near]
+    towed = Campaign.of([Run("", "static", (Observation("X", -R),), U) for U, R in zip(*rows, strict=True)])
+    values, covariance, dof = fitted(*rows)
+    R0 = float(values[0])
+    shared = [one for one in sources if one.scope == "campaign" and one.affects in ("X", "forces", "speed")]
+    effects = [(one, (with_error(one, 1.0) - with_error(one, -1.0)) / 2) for one in shared]
+    return Tabled(
+        R0,
+        max(float(np.sqrt(covariance[0, 0])), 1e-9 * R0) if dof else UNCHECKED * R0,
+        dof=dof or math.inf,
+        by_source=tuple((one, size) for one, size in effects if size),
+        by_ship=tuple((name, -R0 / ship[name]) for name in ("water_density", "length", "draft")),
     )
-    return Uncertain(float(values[0]), float(np.sqrt(covariance[0, 0])))
 
 
-def _polynomial(x: Array, y: Array, degree: int) -> tuple[Array, Array]:
+def table_warnings(table: str, number: Uncertain) -> list[WarningText]:
+    """Of one of the numbers that a table gave."""
+    if number.dof == math.inf:
+        return [
+            Limitation(
+                f"{table} has too few rows to show their scatter, so R0 has an assumed sd of "
+                f"{UNCHECKED:.0%}. Give three or more, or R0 with its own uncertainty."
+            )
+        ]
+    if number.dof < 3:
+        return [
+            Advice(
+                f"{table} has so few rows that its 95 % interval is {coverage_factor(number.dof):.1f} times "
+                f"its sd. With {3 - number.dof:.0f} more, that would be 3.2."
+            )
+        ]
+    return []
+
+
+def _polynomial(x: Array, y: Array, degree: int) -> _Curve:
     projection = Projection.of(np.vander(x, degree + 1, increasing=True), np.ones(len(x)))
-    variance = np.sum(projection.residual(y) ** 2) / max(len(x) - degree - 1, 1)
-    return projection.gain @ y, variance * projection.gain @ projection.gain.T
+    dof = len(x) - degree - 1
+    variance = np.sum(projection.residual(y) ** 2) / max(dof, 1)
+    return _Curve(projection.gain @ y, variance * projection.gain @ projection.gain.T, dof)

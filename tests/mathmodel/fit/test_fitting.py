@@ -80,9 +80,10 @@ def test_an_error_in_a_setting_explains_its_own_scatter():
 def test_the_bootstrap_sees_errors_that_a_runs_observations_share():
     """Held against the spread of refits to 40 campaigns.
 
-    Only the yaw amplitude is in error, and it is not stated.
+    Only the frequency is in error, and it is not stated.
     """
-    fits = [cubic(STATED, of_cubic_ship(SETTING[1:], seed), ()).fit for seed in range(40)]
+    errors = [Source("frequency", "frequency", "run", relative=0.005)]
+    fits = [cubic(STATED, of_cubic_ship(errors, seed), ()).fit for seed in range(40)]
     row = TERMS.index("Nr")
     true_sd = np.std([fit.coefficients[row] for fit in fits], ddof=1)
     by_runs = np.sqrt(

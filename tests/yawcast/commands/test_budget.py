@@ -155,7 +155,10 @@ def test_reduced_records_read_back_as_a_table(tmp_path):
         ({"sources": '{ name = "a", affects = "drfit", scope = "run", sd = 1 }'}, "Did you mean 'drift'"),
         ({"sources": '{ name = "a", affects = "X", scope = "run" }'}, "has no size"),
         ({"sources": '{ name = "U95", affects = "X", scope = "run", sd = 1 }'}, "is taken"),
-        ({"sources": '{ name = "a", affects = "forces", scope = "run", repeats = true }'}, "no 3 runs share"),
+        (
+            {"sources": '{ name = "a", affects = "forces", scope = "run", repeats = true }'},
+            "no two runs share",
+        ),
         ({"more": '[budget]\nslopes = [{ setting = "drift", Y = 1 }]'}, "needs per"),
         ({"more": '[budget]\nslopes = [{ setting = "speed", Y = 1, runs = 7 }]'}, "no run '7'"),
     ],

@@ -1,0 +1,84 @@
+"""One estimate of the scatter from many small sets of repeats (JCGM 100, 4.2.4 and H.3.6).
+
+Sets scatter alike in newtons unless they show otherwise. Then the scatter may grow with the speed squared
+or with the force; and a set that still scatters far more than the rest is left by itself.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from forces_ua.quantity import Array
+
+EVIDENCE = 2.0  # twice the gain in log likelihood that a growing scatter must bring: Akaike's criterion
+FALSE_ALARM = 0.01  # the chance that any of a pool of like sets is put apart
+
+
+class Growth(NamedTuple):
+    """How the variance changes from run to run."""
+
+    power_of_speed: int = 0
+    per_force_squared: float = 0.0
+
+    def at(self, speed: Array, force: Array) -> Array:
+        return speed**self.power_of_speed * (1 + self.per_force_squared * force**2)
+
+
+class Sets(NamedTuple):
+    """Of one channel; an entry a set. Variance and force are over the cycle, in a harmonic run."""
+
+    number: NDArray[np.intp]
+    variance: Array
+    dof: Array
+    speed: Array
+    force: Array
+
+    def only(self, kept: NDArray[np.bool_]) -> "Sets":
+        return Sets(
+            self.number[kept], self.variance[kept], self.dof[kept], self.speed[kept], self.force[kept]
+        )
+
+
+class Pool(NamedTuple):
+    sets: Sets
+    growth: Growth
+
+    @property
+    def dof(self) -> float:
+        return float(self.sets.dof.sum())
+
+    @property
+    def relative(self) -> Array:
+        return self.growth.at(self.sets.speed, self.sets.force)
+
+    def pooled(self, variances: Array) -> Array:
+        """Each set's (first axis) variances as the whole pool estimates them."""
+        common = np.tensordot(self.sets.dof / self.relative, variances, 1) / self.dof
+        return np.multiply.outer(self.relative, common)
+
+
+def pools_of(sets: Sets) -> list[Pool]:
+    """The first holds the sets that scatter least."""
+    if len(sets.number) == 1 or not sets.variance.any():
+        return [Pool(sets, Growth())]
+    typical = np.mean(sets.force**2) or 1.0
+    growths = [Growth(), Growth(4), *(Growth(0, share / typical) for share in (0.5, 2, 8, 32, 128))]
+    pool = min((Pool(sets, growth) for growth in growths), key=_deviance)
+    apart = _far_more(pool)
+    return [*pools_of(sets.only(~apart)), *pools_of(sets.only(apart))] if apart.any() else [pool]
+
+
+def _deviance(pool: Pool) -> float:
+    """−2 log likelihood of the sets' variances, less a constant."""
+    misfit = float(pool.sets.dof @ np.log(pool.pooled(pool.sets.variance)))
+    return misfit + EVIDENCE * (pool.growth != Growth())
+
+
+def _far_more(pool: Pool) -> NDArray[np.bool_]:
+    """Cochran's test: each set's share of the sum of squares follows a beta distribution."""
+    dof = pool.sets.dof
+    squares = dof * pool.sets.variance / pool.relative
+    chance = special.betaincc(dof / 2, (pool.dof - dof) / 2, np.minimum(squares / squares.sum(), 1.0))
+    return chance < FALSE_ALARM / len(dof)
