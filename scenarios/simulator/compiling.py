@@ -4,7 +4,7 @@ import hashlib
 import inspect
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ from mathmodel.models import model
 from mathmodel.simd import elementary, lanes
 from scenarios import state
 from scenarios.simulator import dormand_prince, kernel
+from scenarios.simulator.caching import CheckedCache
 
 _KERNELS: dict[str, Any] = {}
 _LOCK = threading.Lock()
@@ -22,10 +23,10 @@ _LOCK = threading.Lock()
 
 def cached(function: Callable[..., Any], **options: Any) -> Any:
     """numba.njit with a cache on disk, or without one where nothing can be written."""
-    try:
-        return numba.njit(function, cache=True, nogil=True, error_model="numpy", **options)
-    except RuntimeError:
-        return numba.njit(function, nogil=True, error_model="numpy", **options)
+    compiled = numba.njit(function, nogil=True, error_model="numpy", **options)
+    with suppress(RuntimeError):
+        compiled._cache = CheckedCache(function)
+    return compiled
 
 
 def kernel_rows(kind: type[model.ForceModel]) -> tuple[str, ...]:

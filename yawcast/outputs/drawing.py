@@ -13,6 +13,7 @@ import numpy as np
 from matplotlib import font_manager, rc_context
 from matplotlib.figure import Figure
 from matplotlib.text import Text
+from matplotlib.ticker import ScalarFormatter
 
 from yawcast.outputs.terminal import printable
 
@@ -89,11 +90,13 @@ def data_uri(figure: Figure) -> str:
 @styled
 def save(figure: Figure, path: Path) -> None:
     """As a PNG or SVG file, by the path's ending."""
-    lacking = any(_EAST_ASIAN.search(text.get_text()) for text in figure.findobj(Text))
     installed = {font.name for font in font_manager.fontManager.ttflist}
-    for text in figure.findobj(Text) if lacking else ():
-        text.set_fontfamily([*text.get_fontfamily(), *(name for name in _OTHER_FONTS if name in installed)])
-    # Without such a font, an SVG file's text is left for its viewer to set.
+    other_fonts = [name for name in _OTHER_FONTS if name in installed]
+    texts = figure.findobj(Text)
+    lacking = any(_EAST_ASIAN.search(text.get_text()) for text in texts)
+    for text in texts if lacking else ():
+        text.set_fontfamily([*text.get_fontfamily(), *other_fonts])
+    # An SVG file's viewer may have a font that we lack, so such text stays text.
     with rc_context({"svg.fonttype": "none" if lacking else "path"}), _any_text(figure):
         figure.savefig(path, dpi=200)
 
@@ -103,6 +106,12 @@ def _any_text(figure: Figure) -> Iterator[None]:
     """Users' names may hold control codes, which SVG forbids, and letters that our font lacks."""
     for text in figure.findobj(Text):
         text.set_text(printable(text.get_text()))
+    for axis in (axis for ax in figure.axes for axis in (ax.xaxis, ax.yaxis)):
+        if not isinstance(formatter := axis.get_major_formatter(), ScalarFormatter):  # it writes them anew
+            places = axis.get_majorticklocs()
+            names = formatter.format_ticks(list(places))
+            if (cleaned := list(map(printable, names))) != names:
+                axis.set_ticks(places, cleaned)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         yield

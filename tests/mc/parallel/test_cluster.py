@@ -1,0 +1,59 @@
+"""A cluster with other versions gets a message. The client here is a mock."""
+
+from unittest.mock import MagicMock
+
+import pytest
+
+from forces_ua.errors import InputError
+from mc.parallel import cluster
+
+distributed = pytest.importorskip("distributed")
+OURS = {"yawcast": "0.2.0", "python": "3.11.7.final.0", "dask": "2025.1.0", "numpy": "2.1.3"}
+
+
+@pytest.fixture
+def client(monkeypatch):
+    mock = MagicMock()
+    mock.nthreads.return_value = {"first": 1}
+    monkeypatch.setattr(distributed, "Client", lambda *_, **__: mock)
+    monkeypatch.setattr(distributed, "wait", lambda *_, **__: None)
+    return with_versions(mock)
+
+
+def with_versions(client, scheduler=None, worker=None):
+    client.get_versions.return_value = {
+        "client": {"packages": OURS},
+        "scheduler": {"packages": OURS | (scheduler or {})},
+        "workers": {"first": {"packages": OURS | (worker or {})}},
+    }
+    return client
+
+
+@pytest.mark.parametrize(
+    ("other", "message"),
+    [
+        ({"worker": {"yawcast": "0.2.1"}}, "worker first .* yawcast 0.2.1, where this computer has 0.2.0"),
+        ({"worker": {"numpy": "1.26.4"}}, "numpy 1.26.4"),
+        ({"scheduler": {"yawcast": None}}, "scheduler .* has no yawcast"),
+        ({"scheduler": {"python": "3.12.1.final.0"}}, "python 3.12.1, where this computer has 3.11.7"),
+    ],
+)
+def test_other_versions_are_named_before_any_work_is_sent(client, other, message):
+    with_versions(client, **other)
+    with pytest.raises(InputError, match=message), cluster.connected("mock"):
+        pass
+    client.submit.assert_not_called()
+
+
+def test_a_worker_that_joins_later_is_checked_before_its_results_count(client):
+    with_versions(client, {"numpy": None}, {"numpy": "2.1.0"})  # neither matters
+    with cluster.connected("mock") as workers, pytest.raises(InputError, match="yawcast 0.1.0"):
+        with_versions(client, worker={"yawcast": "0.1.0"})
+        list(workers.map(max, 0, [1]))
+    client.gather.assert_not_called()
+
+
+def test_an_error_that_no_version_explains_is_a_message_too(client):
+    client.gather.side_effect = RuntimeError("Error during deserialization\nTraceback ...")
+    with cluster.connected("mock") as workers, pytest.raises(InputError, match=r"deserialization\). Check"):
+        list(workers.map(max, 0, [1]))
