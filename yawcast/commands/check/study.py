@@ -17,6 +17,7 @@ from yawcast.commands.check.examined import Examined
 from yawcast.commands.run.predicting import load_prediction
 from yawcast.inputs.calibration.loading import read_with_calibrations
 from yawcast.inputs.study.captive import Captive, Understood
+from yawcast.inputs.study.coefficients.reading import PrintedTable
 from yawcast.inputs.study.loading import study_command
 from yawcast.inputs.study.schema import Study
 from yawcast.outputs import writing
@@ -60,6 +61,7 @@ def _summary(
             for name, number in study.ship.quantities.items()
         },
         "tables": [_table(table) for table in (captive.tables if captive else ())],
+        "coefficient_tables": [_printed(table) for table in (study.model.printed if study.model else ())],
         "runs": {test: _runs(of_kind) for test, of_kind in kinds.items() if of_kind},
         "sources": [_source(source) for source in (captive.sources if captive else ())],
         "forms": {form.name: _form(form) for form in forms},
@@ -86,6 +88,20 @@ def _table(understood: Understood) -> dict[str, Any]:
         "constants": {name: values[0] for name, values in table.columns.items() if name not in table.found},
         "unused": table.unused,
     }
+
+
+def _printed(table: PrintedTable) -> dict[str, Any]:
+    """A row that is left out has no name, value or U95."""
+    rows = [
+        {"line": row.line, "printed": row.printed, "cell": row.cell, "how": row.how}
+        | (
+            {"name": row.name, "value": row.number.value, "U95": COVERAGE * row.number.sd}
+            if row.number
+            else {}
+        )
+        for row in table.rows
+    ]
+    return {"name": table.name, "counted_in": table.line_word, "normalised": table.normalised, "rows": rows}
 
 
 def _runs(runs: Sequence[Run]) -> dict[str, Any]:

@@ -24,6 +24,7 @@ def blocks(summary: Summary) -> Iterator[Block]:
     yield Block(full_size(summary) + "\n")
     for table in summary["tables"]:
         yield Block(table_heading(table), _COLUMNS, columns(table), 4)
+    yield from map(coefficients, summary["coefficient_tables"])
     yield Block("", ("Test", "Runs", "Measured", "Settings"), runs(summary), 4)
     yield Block("", ("Source", "Affects", "Scope", "U95"), sources(summary), 4)
     yield Block("", ("Force model", "Kind", "Fitted", "Given or assumed", "Left out"), forms(summary), 5)
@@ -94,6 +95,20 @@ def columns(table: Summary) -> Rows:
             )
         )
     return rows
+
+
+def coefficients(table: Summary) -> Block:
+    def as_read(row: Summary) -> tuple[str, str]:
+        if "name" not in row:
+            return "left out", ""
+        return row["name"], f"{row['value']:z.6g}" + f" ± {row['U95']:.2g}" * bool(row["U95"])
+
+    return Block(
+        f"{table['name']}: coefficients, here {_FORCES[table['normalised']]}",
+        (table["counted_in"].capitalize(), "Printed", "Cell", "Read as", "Value ± U95", "How"),
+        [(row["line"], row["printed"], row["cell"], *as_read(row), row["how"]) for row in table["rows"]],
+        6,
+    )
 
 
 def runs(summary: Summary) -> Rows:

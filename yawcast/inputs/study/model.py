@@ -1,15 +1,18 @@
 """The study file's [model]."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, PlainValidator, model_validator
+from pydantic import Field, PlainValidator, PrivateAttr, model_validator
 
 from forces_ua.errors import InputError, nearest
 from mathmodel.fit.term_sets import NAMED
+from yawcast.inputs.study.coefficients.reading import PrintedTable, read_coefficients
+from yawcast.inputs.study.coefficients.section import Coefficients, WithTable
+from yawcast.inputs.study.coefficients.values import Target
 from yawcast.inputs.toml.document import Section, shown
-from yawcast.inputs.toml.numbers import Number, Positive, Size
+from yawcast.inputs.toml.numbers import Positive, Size
 
 MOST_FORMS = 20
 Kind = Literal["linear", "polynomial", "mmg"]
@@ -74,7 +77,7 @@ class FormSection(Section):
     rudder_positive: Literal["port", "starboard"] | None = None
     centripetal: Literal["included", "separate"] = "separate"
     wake: Literal["standard", "exponential"] = "standard"
-    coefficients: dict[str, Number] = {}
+    coefficients: Coefficients = {}
     correlation: CorrelationSection | None = None
     fit: Annotated[str | tuple[str, ...], PlainValidator(_what_to_fit)] = ()
     fit_scatter: Literal["residuals", "bootstrap"] = "residuals"
@@ -116,6 +119,37 @@ class ModelSection(FormSection):
     keep_correlations: bool = True
     tested_length: float | None = Field(default=None, ge=0.5)
     water_depth: Positive | None = None
+
+    _printed: list[PrintedTable] = PrivateAttr(default_factory=list)
+
+    @property
+    def printed(self) -> list[PrintedTable]:
+        """The tables of coefficients, as they were read."""
+        return self._printed
+
+    def read_tables(self, ship: Mapping[str, float]) -> None:
+        """Put each table's coefficients in its place, as if they had been typed."""
+        stated = self.model_copy()
+        for form in (self, *self.forms):
+            if not isinstance(typed := form.coefficients, WithTable):
+                continue
+            kind = form.kind or ("polynomial" if form.fit in NAMED else self.kind)
+            if not kind:
+                raise InputError(f'{typed.table.file.name} needs kind = "linear", "polynomial" or "mmg".')
+            parent = stated if kind == (self.kind or "polynomial") else form
+            normalised = form.normalised or parent.normalised
+            centripetal = (form if "centripetal" in form.model_fields_set else parent).centripetal
+            target = Target(kind, ship, normalised, centripetal == "included")
+            table = read_coefficients(typed.table, target, typed)
+            if typed and kind != "linear" and normalised not in (None, table.normalised):
+                raise InputError(
+                    f'normalised = "{normalised}" is for the table, and not for {next(iter(typed))}, '
+                    "which is typed beside it. Move `normalised` beside the file's name."
+                )
+            self._printed.append(table)
+            made = table.normalised if kind == "polynomial" else None
+            vars(form).update(coefficients=table.coefficients, normalised=made)  # the section is frozen
+            form.model_fields_set.add("normalised")
 
     @property
     def names_no_terms(self) -> bool:

@@ -47,3 +47,9 @@ class Study(Document):
             forms = [form.coefficients for form in (*self.model.forms[::-1], self.model)]
             self.captive.assume_added_masses({name: one for given in forms for name, one in given.items()})
         return self
+
+    @model_validator(mode="after")
+    def _tables_of_coefficients(self) -> Self:
+        if self.model:
+            self.model.read_tables(self.ship.nominal)
+        return self

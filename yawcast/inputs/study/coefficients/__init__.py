@@ -1,0 +1,1 @@
+"""A table of coefficients, as a paper prints it."""

@@ -1,0 +1,213 @@
+"""A file's rows as cells that are each a name, a number or other text, with the names down the side."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice, takewhile, zip_longest
+from typing import NamedTuple
+
+from forces_ua.reading import TableFile, limits
+from forces_ua.reading.cells import as_text, is_blank, is_number, is_ruled
+from forces_ua.reading.decoding import as_utf8, read_bytes
+from forces_ua.reading.layout import SPACES, Row
+from forces_ua.reading.text import text_rows
+from forces_ua.reading.workbooks import sheet_grid
+from yawcast.inputs.study.coefficients.names import Meaning
+from yawcast.inputs.study.coefficients.typography import LONGEST, parse_unit, plain, split_power
+
+MOST_CELLS = 20_000
+MOST_BYTES = 1_000_000  # of a text file
+_SEPARATORS = ("\t", ";", "&", ",", "|", SPACES)
+_DIGITS = r"(?:\d+(?:[.,]\d+)*\.?|[.,]\d+)(?:[eEdD][-+]?\d{1,3})?"
+_TIMES_TEN = r"(?: ?[×x*] ?10 ?\^? ?(?:\([-+]?\d\d?\)|-\d\d?|\+?[1-9]\d?))"
+_NUMBER = re.compile(
+    rf"\(?(?P<value>[-+]? ?{_DIGITS})(?P<own>{_TIMES_TEN})?"
+    rf"(?: ?± ?(?P<spread>{_DIGITS})(?P<percent> ?%)?)?\)?(?P<both>{_TIMES_TEN})? ?(?P<unit>.*)"
+)
+# In a line of words, a number stands between spaces, and is not the 1 of "1 − t" or the 10 of "× 10 ^ 5".
+_AMONG_WORDS = re.compile(
+    rf"(?<![^\s=:])(?<![×*^<>/] )(?!1 ?[-+] ?[A-Za-z])(?!10 ?\^)"
+    rf"([-+]?{_DIGITS}{_TIMES_TEN}?(?: ?± ?{_DIGITS})?(?: ?%)?{_TIMES_TEN}?)[,;]?(?!\S)"
+)
+_ROLES = {
+    "U95": r"U|(?i:.*(u_?95|95 ?%|expanded|k ?= ?2|2 ?σ).*)",
+    "sd": r"u|s|(?i:.*(\bs\.?d\b|\bstd|\bs\.?e\b|σ|sigma|standard (dev|unc|err)|k ?= ?1).*)",
+    "spread": r"(?i:.*(±|uncertaint|\berror|\bunc\b|tolerance).*)",
+    "unit": r"(?i:units?|dimensions?)",
+    "factor": r"(?i:factor|multiplier|scale factor|scaling)",
+    "aside": r"(?i:no\.?|nr\.|#|index|refs?\.?|references?|source|page|eq\.?|notes?|remarks?|comments?"
+    r"|description|meaning|[tp][- ]?(value|stat\w*))",
+    "name": r"(?i:((hydrodynamic|hull) )?(coef+(icient)?|deriv(ative)?|name|symbol|param(eter)?|item|term"
+    r"|variable|quantity|ship|model|h/[td])s?\.?)",
+    "value": r"(?i:values?|mean|estimate)",
+}
+
+
+class Number(NamedTuple):
+    """As it is written; the decimal mark is settled for the whole file."""
+
+    value: object
+    exponent: int = 0
+    spread: str = ""  # after ±
+    spread_exponent: int = 0
+    percent: bool = False  # whether the spread is
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str = ""  # as printed
+    number: Number | None = None
+    meaning: Meaning | None = None
+
+    @property
+    def gives_coefficient(self) -> bool:
+        return bool(self.meaning and self.meaning.subject)
+
+
+class Line(NamedTuple):
+    number: int
+    cells: Sequence[Cell]
+
+
+class Sheet(NamedTuple):
+    name: str
+    line_word: str
+    lines: list[Line]
+    spaced: bool = False  # then an empty cell leaves no trace
+
+    def where(self, line: int) -> str:
+        return f"{self.name}, {self.line_word} {line}"
+
+
+Naming = Callable[[str], Meaning | None]
+
+
+def role_of(header: str) -> str | None:
+    """What a column holds, if its header says."""
+    text = split_power(plain(header))[0]
+    short = re.sub(r"[(\[].*|%", "", text).strip()
+    return next(
+        (role for role, words in _ROLES.items() if re.fullmatch(words, short) or re.fullmatch(words, text)),
+        None,
+    )
+
+
+def read_sheet(file: TableFile, naming: Naming) -> Sheet:
+    name = file.path.name
+    if read_bytes(file.path, 4) in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
+        grid = sheet_grid(read_bytes(file.path), name, file.sheet)
+        sheet = Sheet(grid.name, "row", _lines(grid.rows(), file, naming, grid.name))
+    else:
+        limits.refuse_past(MOST_BYTES, file.path.stat().st_size, "bytes", name)
+        data = as_utf8(read_bytes(file.path), name, file.encoding)[0]
+
+        def understood(separator: str) -> int:
+            lines = _lines(islice(text_rows(data, separator, name), 200), file, naming, name)
+            return sum(bool(cell.number or cell.meaning) for line in lines for cell in line.cells)
+
+        separator = max((one for one in _SEPARATORS if one.encode() in data or one == SPACES), key=understood)
+        lines = _lines(text_rows(data, separator, name), file, naming, name)
+        spaced = separator == SPACES
+        sheet = Sheet(name, "line", list(_with_headers(lines, naming)) if spaced else lines, spaced)
+    return sheet._replace(lines=list(_upright(sheet.lines)))
+
+
+def _lines(rows: Iterator[Row], file: TableFile, naming: Naming, name: str) -> list[Line]:
+    lines, count = [], 0
+    for row in rows:
+        raw = _words(row.text) if row.text else list(row.cells)
+        while raw and raw[-1] in ("", None):
+            raw.pop()
+        count += len(raw)
+        limits.refuse_past(
+            MOST_CELLS, count, "cells or more", name, "Keep the coefficients on a sheet of their own."
+        )
+        if is_ruled([str(one)[:LONGEST] for one in raw]) or not file.takes(row.line):
+            continue
+        cells = [cell for one in raw for cell in _cells(one, naming)]
+        if cells[0].text.startswith(("#", "%", "//", "\\begin", "\\end")) and cells[0].text != "#":
+            cells = [Cell(" ".join(cell.text for cell in cells))]  # a comment is a heading at most
+        if any(cell.text for cell in cells):
+            lines.append(Line(row.line, cells))
+    return lines
+
+
+def _words(line: str) -> list[object]:
+    """Numbers divide a line, and so do wide gaps: a name may have spaces in it."""
+    pieces = (piece for part in re.split(r"\t|\s\s+", line) for piece in _AMONG_WORDS.split(plain(part)))
+    return [piece.strip() for piece in pieces if piece.strip(" =:")]
+
+
+def _cells(raw: object, naming: Naming) -> list[Cell]:
+    if is_blank(raw) or not (text := plain(as_text(raw))) or is_blank(text):
+        return [Cell()]
+    printed = " ".join(as_text(raw).split())[:LONGEST]
+    if is_number(raw):
+        return [Cell(printed, Number(raw))]
+    if number := _number(text):
+        return [Cell(printed, number)]
+    name, _, value = text.replace(":", "=").rpartition("=")
+    if name and (number := _number(value.strip())) and not role_of(text):
+        return [Cell(name.strip(), None, naming(name.strip())), Cell(value.strip(), number)]
+    return [Cell(printed, None, naming(printed))]
+
+
+def _number(text: str) -> Number | None:
+    found = _NUMBER.fullmatch(text)
+    if not found or (found["unit"] and not parse_unit(found["unit"])) or re.match(r"1 ?[-+/]", text):
+        return None
+    if text.startswith("(") and not found["spread"]:  # a negative number to some, and an estimate to others
+        return None
+    own, both = (
+        int(re.sub(r"^.*?10|[ ^()]", "", found[part]) if found[part] else 0) for part in ("own", "both")
+    )
+    value, spread = found["value"].replace(" ", ""), found["spread"] or ""
+    return Number(value, own or both, spread, both, bool(found["percent"]), found["unit"])
+
+
+def _with_headers(lines: Sequence[Line], naming: Naming) -> Iterator[Line]:
+    """In a file of spaces, a line of words is a header only if they match the numbers below it."""
+    headed = False
+    for line, below in zip_longest(lines, lines[1:]):
+        if any(cell.number for cell in line.cells):
+            yield line
+            continue
+        text = " ".join(cell.text for cell in line.cells)
+        cells = line.cells if len(line.cells) > 1 else [_cells(word, naming)[0] for word in text.split()]
+        spare = len(below.cells) - len(cells) if below and any(cell.number for cell in below.cells) else -1
+        known = not headed or any(cell.meaning or role_of(cell.text) for cell in cells)
+        if len(cells) > 1 and spare in (0, 1) and known:
+            headed = True
+            yield Line(line.number, [*[Cell()] * spare, *cells])
+        else:
+            yield (
+                line
+                if any(cell.gives_coefficient for cell in line.cells)
+                else Line(line.number, [Cell(text)])
+            )
+
+
+def _upright(lines: Sequence[Line]) -> Iterator[Line]:
+    """A row of names over rows of values is turned, so that each name has its values to the right."""
+
+    def holds_values(line: Line) -> bool:
+        numbers = any(cell.number for cell in line.cells) or role_of(line.cells[0].text) == "unit"
+        return numbers and not any(cell.gives_coefficient and cell.text != "t" for cell in line.cells)
+
+    turned = 0
+    for i, line in enumerate(lines):
+        if i < turned:
+            continue
+        across = sum(cell.gives_coefficient for cell in line.cells) > 1
+        across = across and not any(cell.number for cell in line.cells)
+        if not across or not (block := list(takewhile(holds_values, lines[i + 1 :]))):
+            yield line
+            continue
+        turned = i + 1 + len(block)
+        labels = [Cell("value" if one.cells[0].number else one.cells[0].text or "value") for one in block]
+        yield Line(line.number, [Cell("name"), *labels])
+        for column, name in enumerate(line.cells):
+            values = [one.cells[column] if column < len(one.cells) else Cell() for one in block]
+            if any(value.number for value in values) and (column or not role_of(name.text)):
+                yield Line(line.number, [name, *(replace(value, meaning=None) for value in values)])

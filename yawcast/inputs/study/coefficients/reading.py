@@ -1,0 +1,250 @@
+"""From a printed table to a model's coefficients, with an account of how each row was read."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
+from typing import NamedTuple
+
+from forces_ua.errors import Advice, InputError, LikelyError, Limitation, WarningText
+from forces_ua.quantity import Uncertain
+from forces_ua.reading.cells import Numbers
+from forces_ua.reading.description import listed, quoted
+from mathmodel.models import mmg
+from mathmodel.models.dimensions import INERTIAS, factors_of, rigid_parts, unit_of
+from mathmodel.plausibility.slips import factorials_of
+from yawcast.inputs.study.coefficients.cells import Naming, Sheet, read_sheet
+from yawcast.inputs.study.coefficients.entries import Entry, entries_of
+from yawcast.inputs.study.coefficients.names import BOTH_SIDES, Meaning, is_prose, meaning_of
+from yawcast.inputs.study.coefficients.section import TableSection
+from yawcast.inputs.study.coefficients.typography import plain
+from yawcast.inputs.study.coefficients.values import LINEAR, Converter, Target
+
+AGREES = 0.03  # how near a printed mass or inertia must be to [ship]'s
+_SQUARES = ("Yvv", "Yrr", "Nvv", "Nrr")
+
+
+class Row(NamedTuple):
+    """A row as it was printed, and as it was read. One that is left out has no `number`."""
+
+    line: int
+    printed: str
+    cell: str
+    name: str
+    number: Uncertain | None
+    how: str
+
+
+@dataclass(frozen=True)
+class PrintedTable:
+    name: str
+    line_word: str
+    normalised: str  # of the coefficients as they were read
+    coefficients: dict[str, Uncertain]
+    rows: tuple[Row, ...]
+    warnings: tuple[WarningText, ...]
+
+
+def read_coefficients(table: TableSection, target: Target, typed: Mapping[str, Uncertain]) -> PrintedTable:
+    """`typed` holds the coefficients that stand beside the file's name, and take the place of its rows."""
+    sheet = read_sheet(table.table_file(), _naming(table, target.kind))
+    entries = entries_of(sheet, table.column, table.uncertainty, bool(table.factor))
+    converter = Converter(table, target, Numbers(table.decimal))
+    rows, used = {}, {}
+    warnings: list[WarningText] = []
+    for place, entry in enumerate(entries):
+        converter.where = f"{sheet.where(entry.line)}: {quoted(entry.name.text)}"
+        if why := _why_left_out(entry, converter):
+            rows[place] = Row(
+                entry.line, entry.name.text, entry.value.cell.text if entry.value else "", "", None, why
+            )
+            warnings += _of_a_row_left_out(entry, converter, why)
+        else:
+            used[place] = entry
+    if not used:
+        raise InputError(f"{sheet.name} has no coefficient's name with a number beside or below it.")
+    used = _with_squares_settled(used, sheet, table)
+    beside = {_key(name): number for name, number in typed.items()}
+    found: dict[str, Uncertain] = {}
+    # The added masses come first, as other rows are lumped with them.
+    for place in sorted(used, key=lambda place: _meaning(used[place]).subject not in INERTIAS):
+        rows[place], more = _read_row(used[place], sheet, converter, found, beside)
+        warnings += more
+    converter.numbers.settle()
+    warnings += _of_factorials([_meaning(entry) for entry in used.values()], sheet, table, target)
+    in_order = tuple(rows[place] for place in sorted(rows))
+    kept = {name: number for name, number in found.items() if name not in beside}
+    return PrintedTable(
+        sheet.name, sheet.line_word, converter.wanted, kept | dict(typed), in_order, tuple(warnings)
+    )
+
+
+def _key(name: str) -> str:
+    """One spelling for Yvvr and Yrvv."""
+    return name[0] + "".join(factors) if (factors := factors_of(name)) else name
+
+
+def _meaning(entry: Entry) -> Meaning:
+    assert entry.name.meaning
+    return entry.name.meaning
+
+
+def _bare(text: str) -> str:
+    return "".join(plain(text).replace("_", "").replace("'", "").split())
+
+
+def _naming(table: TableSection, kind: str) -> Naming:
+    for printed, meant in table.names.items():
+        if not ((meaning := meaning_of(meant, kind)) and meaning.subject):
+            raise InputError(
+                f"`names` gives {quoted(printed)} as {quoted(meant)}, which is no {kind} coefficient."
+            )
+    meant_by = {_bare(printed): meant for printed, meant in table.names.items()}
+    return lambda text: meaning_of(meant_by.get(_bare(text), text), kind)
+
+
+def _why_left_out(entry: Entry, converter: Converter) -> str:
+    """Empty for a row that is used. A symbol that is not understood is never dropped unasked."""
+    text, meaning, kind = entry.name.text, entry.name.meaning, converter.target.kind
+    spellings = _bare(text), _bare(meaning.subject or text if meaning else text)
+    if any(
+        fnmatchcase(one, _bare(ignored).replace("[", "[[]"))
+        for ignored in converter.table.ignore
+        for one in spellings
+    ):
+        return "ignored, as stated"
+    if meaning and not meaning.subject:
+        return "a particular: [ship] gives it"
+    if meaning and not entry.value:
+        return "no value"
+    if meaning and _is_of_model(str(meaning.subject), kind):
+        return ""
+    if not meaning and is_prose(text):
+        return "not a symbol"
+    if entry.value and entry.value.cell.number and not converter.value_of(entry.value.cell.number.value):
+        return "zero"
+    remedy = (
+        f'Beside the file\'s name, say what it is with names = {{ "{text}" = "…" }}, '
+        f'or leave it out with ignore = ["{text}"].'
+    )
+    if not text:
+        raise InputError(
+            f"{converter.where.rpartition(':')[0]}: {entry.slots[0].cell.text} has no name beside it."
+        )
+    if meaning:
+        other = ' For such terms, state kind = "polynomial".'
+        raise InputError(
+            f"{converter.where} is {meaning.subject}, which the {kind} model lacks.{other} {remedy}"
+        )
+    if "''" in plain(text) or '"' in text:
+        raise InputError(
+            f"{converter.where} has a double prime. Norrbin's bis system is not read: convert it to L² or LT."
+        )
+    if kind != "mmg" and meaning_of(text, "mmg"):
+        raise InputError(f'{converter.where} is of the MMG model. State kind = "mmg". Or else: {remedy}')
+    raise InputError(f"{converter.where} is not a name that is understood. {remedy}")
+
+
+def _is_of_model(name: str, kind: str) -> bool:
+    if kind == "linear":
+        return name in LINEAR
+    is_term = "dot" in name or factors_of(name) is not None
+    return kind == "polynomial" or not is_term or name in mmg.HULL or "phi" in name
+
+
+def _of_a_row_left_out(entry: Entry, converter: Converter, why: str) -> Iterator[WarningText]:
+    if why == "not a symbol":
+        yield Advice(
+            f"{converter.where} has a number but no symbol, and is left out. If it is a coefficient, name it "
+            "in `names`; if not, list it in `ignore`."
+        )
+    meaning, ship = entry.name.meaning, converter.target.ship
+    parts = list(meaning.parts) if meaning and why.startswith("a particular") else []
+    if parts not in (["m"], ["Iz"], ["IzG"]) or not (entry.value and entry.value.cell.number):
+        return
+    try:
+        found, unit = converter.printed(entry, parts[0]).value, unit_of(parts[0], ship, converter.wanted)
+    except (InputError, KeyError):
+        return
+    own = [rigid_parts(ship)[part] for part in (["m"] if parts == ["m"] else ["Iz", "IzG"])]
+    cell = converter.value_of(entry.value.cell.number.value)  # which, with no unit, may be in kg or t
+    if own[0] and not any(
+        abs(one / size - 1) < AGREES for one in (found * unit, cell, 1e3 * cell) for size in own if size
+    ):
+        yield LikelyError(
+            f"{converter.where} is {found:.4g}, but [ship] makes it {own[0] / unit:.4g}, and that is used. "
+            "Check `normalised`, the table's factor, and the sizes in [ship]."
+        )
+
+
+def _with_squares_settled(used: Mapping[int, Entry], sheet: Sheet, table: TableSection) -> dict[int, Entry]:
+    """Kijima and others print Yββ for Yβ|β|. Beside an odd term in that motion, it can only be a square."""
+    subjects = {_meaning(entry).subject for entry in used.values()}
+    settled = dict(used)
+    for place, entry in used.items():
+        meaning = _meaning(entry)
+        if (name := str(meaning.subject)) not in _SQUARES:
+            continue
+        modulus = f"{name[:2]}|{name[1]}|"
+        if not table.squares and not subjects & {modulus, name + name[1]}:
+            raise InputError(
+                f"{sheet.where(entry.line)}: {quoted(entry.name.text)} may be {modulus}, as Kijima writes "
+                f'it, or a true square. Beside the file\'s name, state squares = "modulus" or "plain".'
+            )
+        if table.squares == "modulus":
+            parts = {modulus: meaning.parts[name] * (-1 if meaning.drift else 1)}
+            settled[place] = replace(entry, name=replace(entry.name, meaning=replace(meaning, parts=parts)))
+    return settled
+
+
+def _read_row(
+    entry: Entry,
+    sheet: Sheet,
+    converter: Converter,
+    found: dict[str, Uncertain],
+    beside: Mapping[str, Uncertain],
+) -> tuple[Row, list[WarningText]]:
+    """Adds the row's coefficient to `found`."""
+    assert entry.value
+    meaning, subject = _meaning(entry), str(_meaning(entry).subject)
+    converter.where, converter.steps = f"{sheet.where(entry.line)}: {quoted(entry.name.text)}", []
+    known = {**beside, **found}  # a lumped term was summed with the table's own added mass
+    number = converter.unlumped(converter.printed(entry, subject), meaning, known)
+    names = [LINEAR[subject] if converter.target.kind == "linear" else subject]
+    if subject in BOTH_SIDES:
+        names = [f"{subject}_plus", f"{subject}_minus"]
+    for name in names:
+        earlier = found.setdefault(name, number)
+        if abs(earlier.value - number.value) > 1e-9 * abs(number.value):
+            sides = f' Say which side each is for: names = {{ "{entry.name.text}" = "{names[-1]}" }}.'
+            raise InputError(
+                f"{converter.where} gives {name} = {number.value:.4g}, but another row gives "
+                f"{earlier.value:.4g}."
+                + (sides if subject in BOTH_SIDES else " Keep one, with `ignore` or `lines`.")
+            )
+    warnings: list[WarningText] = []
+    if varying := [part for part in meaning.parts if part != subject and part in known and known[part].sd]:
+        warnings.append(
+            Limitation(
+                f"{converter.where} is split at the nominal {varying[0]}, and its uncertainty goes to "
+                f"{subject}. The samples of the sum also vary with {varying[0]}, so they spread somewhat "
+                "too far."
+            )
+        )
+    steps = [*converter.steps, *["not used: the study gives it"] * (names[0] in beside)]
+    return Row(
+        entry.line, entry.name.text, entry.value.cell.text, ", ".join(names), number, "; ".join(steps)
+    ), warnings
+
+
+def _of_factorials(
+    meanings: Sequence[Meaning], sheet: Sheet, table: TableSection, target: Target
+) -> Iterator[WarningText]:
+    """The MMG standard has none, and a table that prints one prints them all."""
+    open_ones = [one.subject for one in meanings if factorials_of(str(one.subject)) > 1]
+    stated = table.factorials is not None or any(one.divided for one in meanings)
+    if target.kind == "polynomial" and open_ones and not stated:
+        yield Advice(
+            f"{sheet.name}: {listed(open_ones, 3)} are taken to multiply their terms as they stand. If the "
+            "source's equations have 1/2 and 1/6 before them, as Abkowitz's do, state factorials = true "
+            "beside the file's name; if not, factorials = false."
+        )
