@@ -18,8 +18,8 @@ def column_names(head: bytes) -> list[str] | None:
     """Such as force_viscous_x or total_z; none where the layout is unknown; None if it is not OpenFOAM's."""
     header, row = _HEADER.search(head), _VECTORS.search(head)
     text = header[0].decode(errors="replace")[:1000] if header else ""
-    if "total_x" in text:
-        return ["Time", *re.findall(r"\w+_[xyz]\b", text)]
+    if (components := re.findall(r"\b\w+_[xyz]\b", text))[:3] == ["total_x", "total_y", "total_z"]:
+        return ["Time", *components]
     if not row:
         return None
     width = len(row[0].translate(_AS_SPACES).split())

@@ -46,15 +46,16 @@ def _split(line: str, separator: str) -> list[str]:
         return [cell.strip() for cell in cells]
     if not any(mark in line for mark in '"[('):
         return line.split()
-    words: list[str] = []
+    phrases: list[list[str]] = []
+    depth = 0  # of the brackets that the last phrase leaves open
     for within_quotes, word in _WORD.findall(line):
         # A unit stays with the name before it, unless the whole line is units.
-        open_bracket = words and words[-1].count("[") + words[-1].count("(") > sum(map(words[-1].count, "])"))
-        if open_bracket or (words and word[:1] in ("[", "(") and words[-1][-1:] not in "])#%-"):
-            words[-1] += f" {word}"
-        else:
-            words.append(within_quotes or word)
-    return words
+        if not (depth > 0 or (phrases and word[:1] in ("[", "(") and phrases[-1][-1][-1:] not in "])#%-")):
+            phrases.append([])
+            depth = 0
+        phrases[-1].append(text := within_quotes or word)
+        depth += text.count("[") + text.count("(") - text.count("]") - text.count(")")
+    return [" ".join(words) for words in phrases]
 
 
 def _separator(data: bytes, decimal: str | None) -> str:

@@ -1,0 +1,24 @@
+"""The open-water and resistance tables of [captive]."""
+
+import numpy as np
+
+from forces_ua.errors import InputError
+from forces_ua.quantity import Array
+from forces_ua.reading import Column, Table, read_table
+from yawcast.inputs.toml.files import FileSection
+
+OPEN_WATER = (
+    Column("J", aliases=("advance ratio", "advance coefficient"), required=True),
+    Column("KT", aliases=("thrust coefficient",), required=True),
+    Column("KQ", aliases=("torque coefficient",)),
+)
+RESISTANCE = (Column("speed", "m/s", required=True), Column("resistance", "N", ("~R",), required=True))
+
+
+def read_points(file: FileSection, columns: tuple[Column, ...]) -> tuple[Table, dict[str, Array]]:
+    """The table, and its columns in the rows that have the first two."""
+    table, (x, y) = read_table(file.table_file(), columns), (column.name for column in columns[:2])
+    filled = np.isfinite(table.columns[x]) & np.isfinite(table.columns[y])
+    if not filled.any():
+        raise InputError(f"{table.name} has no row with both {x} and {y}.")
+    return table, {name: values[filled] for name, values in table.columns.items()}
