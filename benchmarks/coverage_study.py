@@ -24,6 +24,7 @@ from mathmodel.fit import term_sets
 from mathmodel.fit.diagnostics import choose
 from mathmodel.fit.fitting import fit_model
 from mathmodel.fit.forms import Form, fitted
+from mathmodel.fit.untested import with_untested_terms
 from mathmodel.models import mmg
 from mathmodel.models.polynomial import Polynomial
 from mc.assembly import assemble
@@ -107,7 +108,7 @@ def of_mmg_ship(seed: int) -> Intervals:
         )
         ship, campaign, forms = synthetic.as_stated(true, random), Campaign.of(runs), []
         for name in term_sets.NAMED:
-            terms = term_sets.named_terms(name, campaign)
+            terms = term_sets.named_terms(name)
             form = Form(name, Polynomial(terms, "L2", 1.0, synthetic.SPEED))
             forms.append(fitted(form, terms, nominal(ship), campaign, sources, optional=True))
         given = {name: Uncertain(true[name]) for name in ("f_alpha", "x_R", "k0", "k1", "k2")}
@@ -115,6 +116,7 @@ def of_mmg_ship(seed: int) -> Intervals:
         forms.append(
             fitted(Form("mmg", mmg.MMG(), given), names, nominal(ship), campaign, sources, optional=True)
         )
+        forms = [with_untested_terms(form, nominal(ship), forms[-1], campaign) for form in forms]
         cases = {form.name: [form] for form in forms} | {
             "polynomials pooled": forms[:3],
             "all four pooled": forms,

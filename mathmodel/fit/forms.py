@@ -14,8 +14,9 @@ from forces_ua.sources import Source
 from mathmodel.fit import term_sets
 from mathmodel.fit.checks import BENT, VAGUE, bend, fit_warnings, vagueness
 from mathmodel.fit.fitting import Fit, NoConvergence, fit_model
-from mathmodel.fit.identifiability import UNDETERMINED, WEAK, Design, explanation, remedy
+from mathmodel.fit.identifiability import UNDETERMINED, WEAK, Design, explanation, lacking_runs, remedy
 from mathmodel.fit.response import Curvature, curvature
+from mathmodel.fit.usual import assumed_coefficient, usual_coefficients
 from mathmodel.models import estimates, mmg
 from mathmodel.models.model import ForceModel, Values
 from mathmodel.models.polynomial import Polynomial
@@ -41,7 +42,8 @@ class Form:
     fit: Fit | None = None
     curvature: Curvature | None = None
     bootstrap: bool = False
-    left_out: tuple[str, ...] = ()  # terms of a named set that the runs do not determine
+    left_out: tuple[str, ...] = ()  # terms of a named set that the runs do not determine: see untested.py
+    lacking: tuple[str, ...] = ()  # the kinds of run that would determine them
     left_open: tuple[str, ...] = ()  # likewise an MMG model's coefficients, each with the reason
     assumed: tuple[str, ...] = ()  # those of `given` that the user did not give
     warnings: tuple[WarningText, ...] = ()
@@ -70,7 +72,7 @@ def fitted(
     """The form with these coefficients fitted. If they are `optional`, as many as the runs determine."""
     names = list(names)
     _check_runs(form.model, campaign)
-    start = {**_starting_values(form, ship, names), **(starts or {}), **form.nominal(ship)}
+    start = {**_starting_values(form, ship, names, campaign), **(starts or {}), **form.nominal(ship)}
     if optional and {"k0", "t_P"} <= set(names) and not campaign.layout.measured("thrust").any():
         # X holds only their product. What little the rudder's race adds sends the fit astray.
         form = _assume_usual(form, _needs(form, ["t_P"]), start)
@@ -79,7 +81,7 @@ def fitted(
     if not optional:
         _refuse_undetermined(form.model, design)
     elif isinstance(form.model, Polynomial):
-        form, names = _pruned_polynomial(form, design, ship)
+        form, names = _pruned_polynomial(form, design, ship, campaign)
     else:
         form, names = _pruned(form, design, start)
     if not names:
@@ -117,15 +119,17 @@ def _judged(form: Form, fit: Fit, design: Design, start: Values, optional: bool)
             return list(loose)[:1]
         loose |= {name: one.sd / max(abs(one.value), 0.1) for name, one in uncertain.items()}
         blamed = sorted(loose, key=lambda name: -loose[name])[:3]
-    return _with_untested_terms(replace(form, fit=fit, curvature=bending)).warned(
-        *fit_warnings(fit, design, vague, blamed)
-    )
+    return replace(form, fit=fit, curvature=bending).warned(*fit_warnings(fit, design, vague, blamed))
 
 
-def _starting_values(form: Form, ship: Values, names: Sequence[str]) -> dict[str, float]:
+def usual_in_place_of_a_fit(form: Form, names: Sequence[str], ship: Values, campaign: Campaign) -> Form:
+    return _assume_usual(form, _needs(form, names), _starting_values(form, ship, names, campaign))
+
+
+def _starting_values(form: Form, ship: Values, names: Sequence[str], campaign: Campaign) -> dict[str, float]:
     if not form.model.nonlinear:
         return dict.fromkeys(names, 0.0)
-    usual = estimates.usual(form.nominal(ship))
+    usual = usual_coefficients(form.model, form.nominal(ship), campaign)
     return {name: usual[name] for name in names}
 
 
@@ -155,9 +159,12 @@ def _undetermined(explanations: Sequence[str]) -> InputError:
     )
 
 
-def _pruned_polynomial(form: Form, design: Design, ship: Values) -> tuple[Form, list[str]]:
+def _pruned_polynomial(
+    form: Form, design: Design, ship: Values, campaign: Campaign
+) -> tuple[Form, list[str]]:
     assert isinstance(model := form.model, Polynomial)
-    weak = design.in_turn(WEAK)
+    one_sided = term_sets.asymmetry_untested(design.names, campaign)
+    weak = design.in_turn(WEAK, [name for name in design.names if name not in one_sided])
     if lacking := [explanation(model, name, weak[name]) for name in term_sets.ESSENTIAL if name in weak]:
         raise _undetermined(lacking)
     if "Xudot" in weak:
@@ -168,8 +175,10 @@ def _pruned_polynomial(form: Form, design: Design, ship: Values) -> tuple[Form, 
                 "with an sd of 3 %. Give Xudot in [model.coefficients] if you know better."
             )
         )
-    form = _without(form, [name for name in weak if name != "Xudot"])
-    return form, [name for name in design.names if name not in weak]
+    weak_terms = {*weak, *one_sided}
+    form = _without(form, [name for name in design.names if name in weak_terms - {"Xudot"}])
+    form = replace(form, lacking=tuple(lacking_runs(form.left_out, one_sided)))
+    return form, [name for name in design.names if name not in weak_terms]
 
 
 def _without(form: Form, terms: Sequence[str]) -> Form:
@@ -179,41 +188,16 @@ def _without(form: Form, terms: Sequence[str]) -> Form:
 
 
 def _worse_than_a_guess(fit: Fit) -> list[str]:
-    """Of each force, the term whose fitted sd is furthest above that of an untested one.
+    """Of each force, the term whose fitted sd is furthest above what makes it worth fitting.
 
     Its value plays no part.
     """
     ratios = {
-        name: sd / untested
+        name: sd / worth
         for name, sd in zip(fit.names, np.sqrt(np.diag(fit.covariance)), strict=True)
-        if isinstance(fit.model, Polynomial)
-        and 0 < (untested := term_sets.sd_if_untested(name, fit.values)) < sd
+        if isinstance(fit.model, Polynomial) and 0 < (worth := term_sets.worth_fitting(name, fit.values)) < sd
     }
     return list({name[0]: name for name in sorted(ratios, key=ratios.__getitem__)}.values())
-
-
-def _with_untested_terms(form: Form) -> Form:
-    """A term that no run tested is unknown, not zero. Every polynomial form would share that error."""
-    assert (fit := form.fit)
-    unknown = {
-        name: Uncertain(0.0, sd)
-        for name in form.left_out
-        if (sd := term_sets.sd_if_untested(name, fit.values))
-    }
-    if not (unknown and isinstance(form.model, Polynomial)):
-        return form
-    model = replace(form.model, coefficients=(*form.model.coefficients, *unknown))
-    group = Correlated("untested terms", tuple(unknown), np.eye(len(unknown)))
-    fit = replace(fit, model=model, values=fit.values | dict.fromkeys(unknown, 0.0))
-    with_yaw = any("r" in name for name in unknown)
-    return replace(form.assuming(unknown), model=model, fit=fit, correlated=(*form.correlated, group)).warned(
-        Limitation(
-            f"The runs do not show how {'yaw' if with_yaw else 'drift'} changes the rudder's force. The "
-            f"polynomials' terms for that are zero, each with an assumed sd of {term_sets.UNKNOWN_SHARE:.0%} "
-            "of that force in a hard turn ('untested terms'). "
-            f"{'Yaw runs' if with_yaw else 'Oblique towing'} with rudder angles would determine them."
-        )
-    )
 
 
 def _pruned(form: Form, design: Design, usual: Values) -> tuple[Form, list[str]]:
@@ -237,13 +221,16 @@ def _needs(form: Form, names: Sequence[str]) -> dict[str, str]:
 
 
 def _assume_usual(form: Form, reasons: Mapping[str, str], usual: Values) -> Form:
-    numbers = {name: Uncertain(usual[name], estimates.SCATTER * abs(usual[name])) for name in reasons}
+    numbers = {
+        name: assumed_coefficient(name, usual, "propeller_diameter" in form.assumed) for name in reasons
+    }
     return replace(form.assuming(numbers), left_open=(*form.left_open, *reasons.values()))
 
 
 def _told_of_estimates(form: Form) -> Form:
     warning = Limitation(
         f"The runs do not determine {'; '.join(form.left_open)}. Design-stage estimates stand in, with an "
-        f"assumed sd of {estimates.SCATTER:.0%}. Give values in [model.coefficients] if you know better."
+        f"assumed sd of {estimates.SCATTER:.0%}, or more where published ships differ more. Give values in "
+        "[model.coefficients] if you know better."
     )
     return form.warned(warning) if form.left_open else form

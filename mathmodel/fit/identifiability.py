@@ -29,6 +29,22 @@ _SWAY_ACCELERATION, _YAW_ACCELERATION = "pure sway runs", "pure yaw runs"
 _SURGE_ACCELERATION = "runs in which the model's own speed changes, as in pure yaw at a steady carriage speed"
 _THRUST = "a thrust column, and an open-water table"
 _RUDDER_FORCE = "a rudder_Y column from a gauge on the whole rudder"
+_KINDS = {  # by the motions in a term
+    "rv": _BOTH,
+    "dr": "yaw runs with rudder angles",
+    "dv": "oblique towing with rudder angles",
+    "drv": "yaw runs with drift and rudder angles",
+    "v": _OBLIQUE,
+    "r": _YAW,
+    "d": _RUDDER,
+    "": "straight runs",
+}
+_AT_OTHER_SPEEDS = {
+    "d": "rudder runs at other speeds",
+    "": "straight runs at more speeds",
+    "v": "oblique towing at more speeds",
+    "r": "yaw runs at more speeds",
+}
 _REMEDIES = {
     **dict.fromkeys(("Xudot", "m_x"), _SURGE_ACCELERATION),
     **dict.fromkeys(("Yvdot", "Nvdot", "m_y", "Yvdot-m", "Nvdot-mxG"), _SWAY_ACCELERATION),
@@ -58,15 +74,22 @@ def remedy(model: ForceModel, name: str) -> str:
     """The kind of run that would determine a coefficient."""
     if name in _REMEDIES:
         return _REMEDIES[name]
+    return f"{_kind_of_run(name, with_speed=model.kind != 'linear')}, with {name[0]} measured"
+
+
+def lacking_runs(terms: Sequence[str], one_sided: Sequence[str]) -> list[str]:
+    """The kinds of run that would determine a polynomial's terms, each once, in a fixed order."""
+    kinds = {_REMEDIES.get(name) or _kind_of_run(name) for name in terms if name not in one_sided}
+    order = (*_AT_OTHER_SPEEDS.values(), *_KINDS.values(), _SWAY_ACCELERATION, _YAW_ACCELERATION)
+    lacking = [kind for kind in dict.fromkeys(order) if kind in kinds]
+    return [*lacking, *["drift, yaw and rudder angles to both sides"] * bool(one_sided)]
+
+
+def _kind_of_run(name: str, with_speed: bool = True) -> str:
     letters = {factor.strip("|") for factor in parse_term(name).factors}
-    if model.kind == "linear":
-        letters -= {"u"}
-    kinds = {"": "straight runs", "v": _OBLIQUE, "r": _YAW, "d": _RUDDER, "rv": _BOTH}
-    kinds |= {"dv": "oblique towing with rudder angles", "dr": "yaw runs with rudder angles"}
-    kind = kinds.get("".join(sorted(letters - {"u"})), "yaw runs with drift and rudder angles")
-    if "u" in letters:
-        kind = kind.split(" at more")[0] + " at more speeds"
-    return f"{kind}, with {name[0]} measured"
+    motion = "".join(sorted(letters - {"u"}))
+    kind = _KINDS.get(motion, _KINDS["drv"])
+    return _AT_OTHER_SPEEDS.get(motion, f"{kind} at more speeds") if with_speed and "u" in letters else kind
 
 
 class Design:

@@ -21,6 +21,8 @@ class Plan:
     def __init__(self, fit: Fit, candidates: Sequence[Run], uncertain: Mapping[str, float]) -> None:
         """`uncertain` has the sd of each of the ship's properties and given coefficients."""
         model, values, made = fit.model, fit.values, len(fit.campaign.layout.runs)
+        if (rates := fit.campaign.settings["rps"]).all():  # they may have been assumed
+            candidates = [replace(run, rps=run.rps or float(np.median(rates))) for run in candidates]
         campaign = Campaign.of([*fit.campaign.layout.runs, *candidates])
         rows = rows_of(model, campaign)
         self.candidate = campaign.layout.run[rows] - made  # negative for a run that was made

@@ -69,7 +69,7 @@ def to_value(fit: Fit, name: str, quantity: Uncertain) -> Parabola:
     def left(error: float, values: Mapping[str, float]) -> Array:
         return misfit(fit.model, {**values, name: values[name] + error * quantity.sd}, fit.campaign)
 
-    if name in fit.model.nonlinear:  # its square is in `curvature`
+    if name in fit.model.coefficients:  # any square is in `curvature`
         slope = -fit.gain @ slopes(fit.model, fit.values, fit.campaign, [name])[:, 0]
         return Parabola(slope * quantity.sd, 0 * slope)
     return _parabola(fit, left)
@@ -103,6 +103,17 @@ def U_fit(fit: Fit, bootstrap: bool) -> Array:
     """Each coefficient's standard uncertainty from the run sources and the scatter."""
     scatter = (part.errors for part in to_scatter(fit, bootstrap).values())
     return np.linalg.norm(np.hstack([fit.gain @ fit.stated, *scatter]), axis=1)
+
+
+def root_of(covariance: Array) -> Array:
+    """Errors with this covariance: the symmetric root of the correlations, times each sd.
+
+    Unlike eigenvectors or Cholesky's factor, it changes little when the covariance is rounded otherwise.
+    """
+    sd = np.sqrt(np.diag(covariance))
+    scale = np.where(sd > 0, sd, 1.0)
+    variances, directions = np.linalg.eigh(covariance / np.outer(scale, scale))
+    return (sd[:, None] * directions * np.sqrt(np.maximum(variances, 0.0))) @ directions.T
 
 
 def _parabola(fit: Fit, left: Callable[[float, Mapping[str, float]], Array]) -> Parabola:

@@ -1,13 +1,14 @@
 """The named polynomial forms. Terms come in the order in which they are kept when runs are few."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from forces_ua.campaign import Campaign
 from forces_ua.motion import motion_of
 from mathmodel.models.model import Values
-from mathmodel.models.terms import ADDED_MASSES, parse_term
+from mathmodel.models.terms import parse_term
 
 _SURGE = ("X0", "Xvv", "Xdd", "Xvr", "Xrr", "Xu", "Xudot", "Xuu", "Xvd", "Xudd", "Xrd", "Xvvvv")
 _LINEAR = ("vdot", "rdot", "v", "r", "d", "0")
@@ -28,16 +29,25 @@ _ASYMMETRY = (
 )
 
 NAMED = tuple(_NONLINEAR)
-ESSENTIAL = ("Yvdot", "Nrdot", "Yv", "Yr", "Nv", "Nr", "Yd", "Nd", "X0", "Xu")  # no manoeuvre without these
+ESSENTIAL = ("Yv", "Yr", "Nv", "Nr", "Yd", "Nd", "X0")  # without these the runs predict nothing
 
-HARD_TURN = {"v": 0.3, "r": 0.7, "d": 0.6}
-# Assumed: the sd of an untested term, as a share of the rudder's force in a hard turn. It is the size
-# that such terms have in a cubic fitted to KVLCC2's published MMG model.
-UNKNOWN_SHARE = 0.1
+HARD_TURN = {"u": 0.5, "v": 0.3, "r": 0.7, "d": 0.6}
+# How drift and yaw change the rudder's force in a hard turn, as a share of it, in a cubic fitted to
+# KVLCC2's published MMG model.
+USUAL_SHARE = 0.1
 
 
-def named_terms(form: str, campaign: Campaign) -> tuple[str, ...]:
-    """A form's terms. One of asymmetry is offered only where its runs went well to both sides."""
+def named_terms(form: str) -> tuple[str, ...]:
+    sideways = [
+        force + one
+        for one in (*_LINEAR, *_NONLINEAR[form], *_WITH_SPEED, *_RUDDER_IN_A_TURN)
+        for force in "YN"
+    ]
+    return (*_SURGE, *sideways, *_ASYMMETRY)
+
+
+def asymmetry_untested(names: Sequence[str], campaign: Campaign) -> list[str]:
+    """The terms of asymmetry whose runs did not go well to both sides."""
     motion = motion_of(campaign)
     variables = {"v": motion.v, "r": motion.r, "d": motion.rudder}
 
@@ -47,24 +57,13 @@ def named_terms(form: str, campaign: Campaign) -> tuple[str, ...]:
         low, high = -felt.min(axis=1, initial=0), felt.max(axis=1, initial=0)
         return not felt.size or bool(np.all(np.minimum(low, high) > 0.4 * np.maximum(low, high)))
 
-    sideways = [
-        force + one
-        for one in (*_LINEAR, *_NONLINEAR[form], *_WITH_SPEED, *_RUDDER_IN_A_TURN)
-        for force in "YN"
-    ]
-    return (*_SURGE, *sideways, *filter(to_both_sides, _ASYMMETRY))
+    return [name for name in names if name in _ASYMMETRY and not to_both_sides(name)]
 
 
-def sd_if_untested(name: str, values: Values) -> float:
-    """Zero, but for a term that says how drift and yaw change the rudder's force."""
-    if name in ADDED_MASSES or name[0] == "X":
+def worth_fitting(name: str, values: Values) -> float:
+    """The sd past which a fitted term of rudder, speed or asymmetry is worse than a guess. Else zero."""
+    guessable = name[1:] in (*_WITH_SPEED, *_RUDDER_IN_A_TURN, "ddd", "d|d|") or name in _ASYMMETRY
+    if name[0] not in "YN" or not guessable:
         return 0.0
-    factors = parse_term(name).factors
-    if "d" not in factors or not {"v", "r"} & set(factors):
-        return 0.0
-    return (
-        UNKNOWN_SHARE
-        * abs(values[name[0] + "d"])
-        * HARD_TURN["d"]
-        / math.prod(HARD_TURN[one] for one in factors)
-    )
+    size = math.prod(HARD_TURN[factor.strip("|")] for factor in parse_term(name).factors)
+    return USUAL_SHARE * abs(values[name[0] + "d"]) * HARD_TURN["d"] / size

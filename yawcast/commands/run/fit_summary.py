@@ -9,6 +9,7 @@ from forces_ua.errors import WarningText
 from forces_ua.quantity import Uncertain
 from mathmodel.fit import diagnostics, response
 from mathmodel.fit.forms import Form
+from mathmodel.fit.stern import SIZES
 from mathmodel.models.mmg import MMG
 from mathmodel.models.polynomial import Polynomial
 from mc.checks import widening_without_curvature
@@ -82,7 +83,8 @@ def fitted_study(loaded: LoadedStudy, warnings: list[WarningText]) -> dict[str, 
     if not any(form.fit for form in loaded.forms):
         return None
     study, forms = loaded.study, [_given_form(sampled) for sampled in loaded.experiment.ensemble.models]
-    numbers = {name: _typed(quantity) for name, quantity in loaded.ship.items()}
+    assumed = {name: form.given[name] for form in loaded.forms for name in SIZES if name in form.given}
+    numbers = {name: _typed(quantity) for name, quantity in (loaded.ship | assumed).items()}
     stopping = {name: numbers.pop(name) for name in ("astern_thrust", "reversal_time") if name in numbers}
     return {
         "format": 1,

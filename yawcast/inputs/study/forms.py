@@ -1,14 +1,16 @@
 """From a study's [model] to its forms, fitted where they ask to be."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from forces_ua.campaign import Campaign
 from forces_ua.errors import InputError, Limitation, nearest
 from forces_ua.quantity import Uncertain
 from mathmodel.fit import term_sets
-from mathmodel.fit.forms import Correlated, Form, fitted
+from mathmodel.fit.forms import Correlated, Form, fitted, usual_in_place_of_a_fit
+from mathmodel.fit.untested import with_untested_terms
 from mathmodel.models import terms
 from mathmodel.models.checks import coefficient_warnings
 from mathmodel.models.linear import Linear
@@ -24,10 +26,11 @@ def forms_of(study: Study, ship: Mapping[str, Uncertain], captive: Captive | Non
     if not study.model and not captive:
         raise InputError("there is no [model], and no [captive] to fit one to. Add either.")
     model = study.model or ModelSection()
-    sections = model.each_form(_default_forms(ship, captive))
+    sections = model.each_form((*term_sets.NAMED, "mmg") if captive else ())
     names = [
         one.name or (one.fit if one.fit in term_sets.NAMED else one.kind or "polynomial") for one in sections
     ]
+    nominal = {key: quantity.value for key, quantity in ship.items()}
     forms: list[Form] = []
     for name, section in zip(map(str, names), sections, strict=True):
         if names.count(name) > 1:
@@ -40,16 +43,28 @@ def forms_of(study: Study, ship: Mapping[str, Uncertain], captive: Captive | Non
                 forms = [form.warned(Limitation(f"The MMG model is left out, as {error}")) for form in forms]
                 continue
             raise InputError(f"{where}: {error}") from None
+    if captive and any(form.left_out for form in forms):
+        physics = _physics(forms, study, nominal, captive)
+        forms = [with_untested_terms(form, nominal, *physics) for form in forms]
     if all(form.weight == 0 for form in forms):
         raise InputError("[model]: every form has weight = 0. Expected more than zero for one at least.")
     return forms
 
 
-def _default_forms(ship: Mapping[str, Uncertain], captive: Captive | None) -> tuple[str, ...]:
-    if not captive:
-        return ()
-    appended = ship.keys() >= {"propeller_diameter", "rudder_area", "rudder_height"}
-    return (*term_sets.NAMED, *["mmg"] * (appended and bool(captive.campaign.settings["rps"].any())))
+def _physics(forms: Sequence[Form], study: Study, ship: Values, captive: Captive) -> tuple[Form, Campaign]:
+    """An MMG form of the runs: the pool's, or one fitted for the purpose, or else a design-stage estimate."""
+    for form in forms:
+        if form.fit and form.model.kind == "mmg":
+            return form, form.fit.campaign
+    section = FormSection(kind="mmg")
+    try:
+        form, names, runs = mmg_form("mmg", section, {}, study.captive, captive, ship)
+        assert runs
+        return fitted(form, names, ship, runs, captive.sources, optional=True), runs
+    except InputError:
+        form, names, runs = mmg_form("mmg", section, {}, None, captive, ship)
+        assert runs
+        return usual_in_place_of_a_fit(form, names, ship, runs), runs
 
 
 def _form(
@@ -63,8 +78,9 @@ def _form(
     listed = section.fit if isinstance(section.fit, tuple) else ()
     given = {key: value for key, value in section.coefficients.items() if key not in listed}
     if section.kind == "mmg":
-        form, names = mmg_form(name, section, given, study.captive, captive, nominal)
+        form, names, runs = mmg_form(name, section, given, study.captive, captive, nominal)
     else:
+        runs = captive.campaign if captive else None
         build = _linear if section.kind == "linear" else _polynomial
         model, names = build(section, given, _rudder_sign(section, given, study), captive, nominal)
         model.require(nominal)
@@ -75,11 +91,9 @@ def _form(
     form = form.warned(*coefficient_warnings(form.model.kind, typed, *conventions))
     if section.correlation:
         form = replace(form, correlated=(*form.correlated, _correlated(section, form, ship)))
-    if names and captive:
+    if names and captive and runs:
         starts = {key: value.value for key, value in section.coefficients.items() if key in listed}
-        form = fitted(
-            form, names, nominal, captive.campaign, captive.sources, starts=starts, optional=not listed
-        )
+        form = fitted(form, names, nominal, runs, captive.sources, starts=starts, optional=not listed)
     _check_mass(form, nominal)
     return form
 
@@ -123,7 +137,7 @@ def _polynomial(
         )
     if isinstance(section.fit, str) and captive:
         taken = {*given, *terms.parse_terms(list(given)).values()}
-        offered = term_sets.named_terms(section.fit, captive.campaign)
+        offered = term_sets.named_terms(section.fit)
         names = [
             one
             for one in offered

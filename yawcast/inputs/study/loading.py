@@ -188,8 +188,7 @@ def _of_settings(study: Study, forms: Sequence[Form]) -> Iterator[WarningText]:
     elif fitted and all(form.model.kind == "polynomial" for form in forms):
         yield Limitation(
             "Every force model is a polynomial, and the intervals leave out the error that they share. "
-            "For the MMG model too, give propeller_diameter, rudder_area and rudder_height in [ship], "
-            'and add "mmg" to any list of forms.'
+            'Add "mmg" to any list of forms.'
         )
     for form in forms:
         lacking = [name for name in ("Yvdot", "Nrdot") if name not in form.model.coefficients]

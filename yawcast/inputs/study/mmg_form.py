@@ -5,11 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from forces_ua.campaign import Campaign
 from forces_ua.errors import Advice, InputError, Limitation
 from forces_ua.quantity import Array, Uncertain
 from forces_ua.reading import Column, read_table
 from mathmodel.fit import propulsion
 from mathmodel.fit.forms import Correlated, Form
+from mathmodel.fit.stern import assumed_draft, with_assumed_stern
 from mathmodel.models import estimates, mmg
 from mathmodel.models.friction import friction_factor
 from mathmodel.models.model import Values
@@ -27,8 +29,8 @@ def mmg_form(
     tables: CaptiveSection | None,
     captive: Captive | None,
     ship: Values,
-) -> tuple[Form, list[str]]:
-    """The form, and the names that are still to be fitted."""
+) -> tuple[Form, list[str], Campaign | None]:
+    """The form, the names that are still to be fitted, and the runs to fit them to."""
     if section.rudder_positive == "port" or section.normalised not in (None, "LT"):
         raise InputError(
             "the MMG standard has the rudder positive to starboard and forces over ½ρLTU². Leave out "
@@ -36,12 +38,22 @@ def mmg_form(
         )
     listed = list(section.fit) if isinstance(section.fit, tuple) else []
     form = _with_gauge(Form(name, mmg.MMG(section.wake), given), tables, captive)
-    form.model.require(ship)
+    campaign = captive.campaign if captive else None
+    # Sizes may be assumed only where no number that is given for propeller or rudder rests on them.
+    may_assume = not (listed or section.estimate or given.keys() & set(form.model.nonlinear))
+    draft = assumed_draft(form.model, ship) if campaign and may_assume else {}
+    ship = {**ship, **draft}
+    if not (campaign and may_assume):
+        form.model.require(ship)
     spare = (*mmg.STANDARD_WAKE, "rudder_share")  # so that one list serves both wakes
     form.model.refuse_unknown([key for key in (*given, *listed) if key not in spare])
     form = replace(form, given={key: value for key, value in given.items() if key in form.model.coefficients})
     if tables:
         form = _with_tables(form, tables, ship)
+    if campaign and may_assume:
+        form, campaign = with_assumed_stern(
+            form.assuming({key: Uncertain(ship[key]) for key in draft}), ship, campaign
+        )
     open_ones = [key for key in mmg.FITTING_ORDER if key in form.model.coefficients and key not in form.given]
     if listed:
         names = [key for key in open_ones if key in (*listed, "rudder_share")]
@@ -59,7 +71,7 @@ def mmg_form(
     if section.estimate:
         form = _with_estimates(form, rest, section, ship)
     elif names:
-        form = _with_conventions(form, [key for key in rest if key in _BY_CONVENTION], ship)
+        form = _with_conventions(form, [key for key in rest if key in _BY_CONVENTION], form.nominal(ship))
     form.model.refuse_missing([*form.given, *names], " Before any test, estimate = true estimates the rest.")
     if friction := section.friction:
         measured = friction.measured_length or ship["length"]
@@ -70,7 +82,7 @@ def mmg_form(
                 "with `friction` the ship needs another propeller rate. Leave rps out of [ship], and it is "
                 "found."
             )
-    return form, names
+    return form, names, campaign
 
 
 def _with_gauge(form: Form, tables: CaptiveSection | None, captive: Captive | None) -> Form:

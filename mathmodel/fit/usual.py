@@ -1,0 +1,93 @@
+"""What stands in for an MMG model's coefficients where neither the runs nor the user give them."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from scipy import optimize
+
+from forces_ua.campaign import Campaign, Observation, Run
+from forces_ua.quantity import Uncertain
+from forces_ua.reduction import force_scale
+from mathmodel.fit.misfit import misfit
+from mathmodel.models import estimates
+from mathmodel.models.model import ForceModel, Values
+
+# About the RMS by which the estimates miss the published sets of KVLCC1, KVLCC2 and KCS, where that is
+# more than estimates.SCATTER of the value. The formulas do not even have the sign of some.
+SPREAD = {
+    **{"m_x": 0.006, "Xvv": 0.04, "Xvr": 0.05, "Xrr": 0.02, "Xvvvv": 0.7, "Yvvr": 0.8, "Yrrr": 0.05},
+    **{"Nvvv": 0.07, "Nvvr": 0.18, "Nvrr": 0.05, "Nrrr": 0.007, "k1": 0.09, "k2": 0.05, "w_P0": 0.07},
+    **{"C2_plus": 0.3, "C2_minus": 0.3, "t_R": 0.14, "a_H": 0.13, "x_H": 0.16},
+    **{"gamma_plus": 0.16, "gamma_minus": 0.16},
+}
+# Assumed: of kappa, behind a propeller of unknown diameter. 20 % in that is 40 % in its loading.
+RACE_SCATTER = 0.35
+
+
+def usual_coefficients(model: ForceModel, known: Values, campaign: Campaign) -> dict[str, float]:
+    """The design-stage estimates, with the K_T curve raised or lowered to the thrust that the runs need."""
+    usual = estimates_for(known)
+    run = straight_run(known, campaign)
+    if "k0" not in known and run.rps > 0:
+        usual["k0"] = balancing(model, usual, run, "k0", 0.1, 1.0)
+    return usual
+
+
+def assumed_coefficient(name: str, usual: Values, diameter_is_assumed: bool) -> Uncertain:
+    share = RACE_SCATTER if name == "kappa" and diameter_is_assumed else estimates.SCATTER
+    return Uncertain(usual[name], max(share * abs(usual[name]), SPREAD.get(name, 0.0)))
+
+
+def estimates_for(known: Values) -> dict[str, float]:
+    """What is known, and the design-stage estimate of the rest."""
+    ship = {"rudder_area": 1.0, "rudder_height": 1.0, **known}  # these bear on f_alpha alone
+    if "beam" in ship:
+        ship.setdefault("block_coefficient", np.clip(estimates.block_coefficient_of_mass(ship), 0.4, 0.9))
+    return estimates.usual(ship) | ship
+
+
+def surge_force(run: Run) -> float | None:
+    return next((one.value for one in run.observations if one.channel == "X" and not one.order), None)
+
+
+def straight_runs(campaign: Campaign) -> list[Run]:
+    """Those within a few degrees of straight, the straightest first."""
+    level = [
+        run for run in campaign.layout.runs if not (run.yaw_rate or run.frequency or surge_force(run) is None)
+    ]
+    near = [run for run in level if abs(run.drift) + abs(run.rudder) < math.radians(6)]
+    return sorted(near, key=lambda run: abs(run.drift) + abs(run.rudder))
+
+
+def straight_run(ship: Values, campaign: Campaign) -> Run:
+    """A straight run at the tested speed nearest to the approach; self-propelled, if none measured X."""
+    speeds, rates = campaign.settings["speed"], campaign.settings["rps"]
+    off = np.abs(speeds - ship["speed"]) + 1e3 * (rates <= 0)
+    near = off <= off.min() + 0.02 * ship["speed"]
+    speed, rps = float(np.median(speeds[near])), float(np.median(rates[near]))
+    alike = [run for run in straight_runs(campaign) if np.allclose((run.speed, run.rps), (speed, rps), 0.03)]
+    return Run(
+        "", "static", (Observation("X", (surge_force(alike[0]) or 0.0) if alike else 0.0),), speed, rps=rps
+    )
+
+
+def resistance_at(values: Values, speed: float) -> float:
+    return values["R0"] * force_scale(values, "LT", "X", speed)
+
+
+def balancing(model: ForceModel, values: Values, run: Run, name: str, low: float, high: float) -> float:
+    """The value from `low` to `high` at which thrust less resistance is nearest to the straight run's X."""
+    resistance = resistance_at(values, run.speed)
+    # The resistance is itself a guess, so the thrust is kept within reason.
+    surge = Observation("X", float(np.clip(run.observations[0].value, -0.6 * resistance, resistance)))
+
+    def excess(x: float) -> float:
+        trial = replace(run, observations=(surge,), rps=x if name == "rps" else run.rps)
+        # Where the propeller brakes so hard that its race has no value, thrust is certainly lacking.
+        left = misfit(model, {**values, name: x}, Campaign.of([trial]))[0]
+        return -float(np.nan_to_num(left, nan=resistance))
+
+    if excess(low) * excess(high) > 0:
+        return low if excess(low) > 0 else high
+    return optimize.brentq(excess, low, high, rtol=1e-6)
