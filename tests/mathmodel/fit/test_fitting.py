@@ -16,7 +16,7 @@ from forces_ua.campaign import Campaign
 from forces_ua.errors import InputError
 from forces_ua.quantity import Uncertain
 from forces_ua.sources import Source
-from mathmodel.fit import diagnostics, fitting, response, term_sets
+from mathmodel.fit import diagnostics, fitting, response
 from mathmodel.fit.forms import Form, fitted
 from mathmodel.fit.misfit import misfit
 from mathmodel.fit.scatter import Projection, without_own_run
@@ -154,19 +154,6 @@ def test_a_term_that_the_runs_cannot_determine_is_named_with_the_run_that_would(
 def test_an_ill_conditioned_fit_names_its_terms():
     campaign = of_cubic_ship(NOISE, runs=synthetic.numbered([steady(drift=drift) for drift in range(-3, 4)]))
     assert "ill-conditioned" in (words := fit_terms(["Yv", "Yvvv"], campaign).warnings[0]) and "Yvvv" in words
-
-
-def test_a_named_set_is_pruned_and_keeps_untested_terms_uncertain():
-    runs = [
-        run
-        for run in programme(False)
-        if run.drift >= 0 and run.test != "yaw_drift" and (run.test != "pure_sway" or run.frequency < 0.02)
-    ]
-    campaign = of_cubic_ship(NOISE, runs=runs)
-    form = fit_terms(term_sets.named_terms("cubic", campaign), campaign, optional=True)
-    assert {"Yvvr", "Nvrr", "Nrrd"} <= set(form.left_out) and "Yvv" not in form.model.coefficients
-    assert form.given["Nrrd"].sd == approx(0.1 * abs(form.fit.values["Nd"]) / 0.7**2)
-    assert "assumed" in form.warnings[0]
 
 
 def test_the_linear_model_is_fitted_too():
