@@ -28,3 +28,18 @@ def test_a_batch_jobs_limit_holds_for_its_steps(computer):
     (computer / "job/step/memory.max").write_text("max\n")
     (computer / "job/memory.max").write_text("2000000000\n")
     assert memory.memory_limit() == 2e9
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        ("run", "kvlcc2-mmg"),
+        ("rank", "kvlcc2-mmg"),
+        ("sweep", "kvlcc2-mmg", "--vary", "speed", "--from", 1, "--to", 2),
+        ("validate", "kvlcc2-mmg", "kvlcc2-marin"),
+    ],
+    ids=lambda command: command[0],
+)
+def test_each_command_refuses_what_cannot_fit_before_it_simulates(computer, cli, command):
+    status, printed = cli(*command, "--samples", "1e8")
+    assert status == 2 and "the limit here is 8.0 GB" in printed

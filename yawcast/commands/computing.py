@@ -5,12 +5,20 @@ from contextlib import contextmanager, nullcontext
 from numbers import Integral
 from typing import Any
 
+import joblib
+
 from forces_ua.errors import InputError
+from forces_ua.memory import refuse_past_memory
+from mc.experiment import Experiment
 from mc.parallel import cluster
+from mc.parallel.chunks import CHUNK
 from mc.parallel.workers import Threads, Workers, one_blas_thread
 from scenarios.simulator.compiling import on_compiling
 from yawcast.inputs.study.settings import sample_count
 from yawcast.outputs import terminal
+
+PROGRAM_BYTES = 0.35e9  # with its libraries
+INDEX_BYTES = 4.5  # a float32, and its share of the manoeuvre's status
 
 
 def whole(name: str, value: Any, least: int) -> int:
@@ -28,6 +36,20 @@ def fixed_count(samples: Any, default: int, least: int) -> int:
 
 def threads_for(jobs: int | None) -> Threads:
     return Threads(None if jobs in (None, -1) else whole("jobs", jobs, 1))
+
+
+def refuse_too_many(
+    experiment: Experiment, samples: int, jobs: int | None, kept: float, working: float = 20
+) -> None:
+    """Each sample takes `kept` bytes for each index, and `working` bytes in each thread, as to sort one."""
+    indices, dimensions = len(experiment.indices), experiment.ensemble.dimensions
+    threads = min(threads_for(jobs).jobs or joblib.cpu_count(), -(-samples // CHUNK))
+    deviates = threads * min(samples, CHUNK) * dimensions * 8
+    refuse_past_memory(
+        PROGRAM_BYTES + deviates + samples * (kept * indices + working * min(threads, indices)),
+        f"{samples:,} samples of {indices} indices",
+        "Ask for fewer samples, manoeuvres or --jobs.",
+    )
 
 
 @contextmanager

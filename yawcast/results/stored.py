@@ -135,7 +135,7 @@ def identity(folder: Path) -> dict[str, Any] | None:
 
 
 def beside(path: Path, summary: Mapping[str, Any]) -> dict[str, Any] | None:
-    """A ranking or sweep, if there is one, and it is of the same files and stage as this run."""
+    """A ranking or sweep, if there is one, and it is of the same files, stage and release as this run."""
     try:
         found = read_json(path)
     except InputError:
@@ -144,8 +144,8 @@ def beside(path: Path, summary: Mapping[str, Any]) -> dict[str, Any] | None:
 
 
 def is_of(found: Mapping[str, Any], summary: Mapping[str, Any]) -> bool:
-    stages = {one.get("predict", "as_tested") for one in (found, summary)}
-    return found.get("files") == summary["run"]["inputs"] and len(stages) == 1
+    made = {(one.get("version"), one.get("predict", "as_tested")) for one in (found, summary)}
+    return found.get("files") == summary["run"]["inputs"] and len(made) == 1
 
 
 def older_files(folder: Path, summary: Mapping[str, Any]) -> list[str]:

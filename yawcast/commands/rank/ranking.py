@@ -10,11 +10,11 @@ from mc.ensemble import SampledModel
 from mc.experiment import Experiment
 from mc.parallel.workers import Workers
 from mc.sensitivity.screening import Moved, one_at_a_time
-from mc.sensitivity.shapley import shapley_effects
+from mc.sensitivity.shapley import BATCHES, shapley_effects
 from mc.sensitivity.slopes import by_size
 from mc.sensitivity.sobol import Sobol, sobol_indices
 from scenarios.manoeuvres import unit_of
-from yawcast.commands.computing import fixed_count, whole, workers_for
+from yawcast.commands.computing import fixed_count, refuse_too_many, whole, workers_for
 from yawcast.commands.rank.advice import advise
 from yawcast.commands.run.predicting import load_prediction
 from yawcast.inputs.study.loading import LoadedStudy
@@ -57,6 +57,8 @@ def rank(
     experiment, ensemble = loaded.experiment, loaded.experiment.ensemble
     focus = _focus([index] if isinstance(index, str) else index, experiment.indices)
     groups = {sampled.name: _groups(loaded, sampled, shapley) for sampled in ensemble.models if shapley}
+    _refuse_too_many(experiment, groups, count, jobs)
+    files = loaded.hashes()  # now, as they may be edited during the work
     destination = None if out is None else folders.claim(out, (stored.RANKING, PAGE), overwrite, loaded.files)
     with workers_for(jobs, scheduler) as workers:
         ranking: dict[str, Any] = writing.header(loaded.title)
@@ -90,7 +92,7 @@ def rank(
                 if groups.get(sampled.name)
             },
             "units": {name: unit_of(name) for name in experiment.indices},
-            "files": loaded.hashes(),
+            "files": files,
             "predict": loaded.stage,
         }
     ranking = writing.plain(ranking | warning_keys([*_warnings(ranking, loaded), *unused, *loaded.warnings]))
@@ -98,6 +100,22 @@ def rank(
         with destination.writing() as new:
             _write(ranking, new, destination.folder)
     return ranking
+
+
+def _refuse_too_many(
+    experiment: Experiment, groups: Mapping[str, Mapping[str, list[str]]], samples: int, jobs: int | None
+) -> None:
+    """Sobol's six sums of each block, in three copies; and a batch of Shapley's chains in each thread."""
+    sums = 3 * 6 * 8 * len(experiment.ensemble.inputs) / 1024
+    chains = max(
+        (
+            (len(own) + 1) * (2 * sum(map(len, own.values())) + 3 * len(experiment.indices))
+            for own in groups.values()
+        ),
+        default=0,
+    )
+    advice = 48 / len(experiment.indices)  # it simulates one manoeuvre at a time
+    refuse_too_many(experiment, samples, jobs, sums + advice, 20 + 8 * chains / BATCHES)
 
 
 def _focus(asked: Sequence[str], indices: Sequence[str]) -> list[str]:

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 from forces_ua.errors import InputError
-from forces_ua.memory import refuse_past_memory
 from mc import checks, risk
 from mc.experiment import Columns
 from mc.parallel.chunks import MonteCarlo
@@ -13,7 +12,7 @@ from mc.parallel.workers import Workers
 from mc.sampling import Sampler, block_for
 from mc.stages import AS_TESTED
 from mc.statistics import shortfall
-from yawcast.commands.computing import whole, workers_for
+from yawcast.commands.computing import INDEX_BYTES, refuse_too_many, whole, workers_for
 from yawcast.commands.run.fit_summary import fitted_study, observations
 from yawcast.commands.run.predicting import Prediction, load_prediction
 from yawcast.commands.run.stage_summary import stage_settings
@@ -59,6 +58,7 @@ def run(
     if finished:
         return _shown_again(loaded, finished, _identity(loaded, samples, seed, finished), folder)
     identity = _identity(loaded, samples, seed, stopped or {})
+    _refuse_too_many(loaded, identity["samples"], jobs)
     store = Unfinished(folder, stamp_of(identity))
     with workers_for(jobs, scheduler) as workers, store.locked():
         destination = _begin(store, loaded, identity, resume, overwrite)
@@ -82,6 +82,7 @@ def run_loaded(
     scheduler: str | None = None,
 ) -> Result:
     identity = _identity(loaded, samples, seed, {})
+    _refuse_too_many(loaded, identity["samples"], jobs)
     with workers_for(jobs, scheduler) as workers:
         return _simulate(loaded, identity, workers, jobs, None)
 
@@ -95,7 +96,6 @@ def _identity(
     """
     settings = loaded.study.monte_carlo
     count = sample_count(earlier.get("samples", settings.samples) if samples is None else samples)
-    _refuse_too_many(loaded, settings.most_samples if count == "auto" else count)
     seed = whole("seed", earlier.get("seed", settings.seed) if seed is None else seed, 0)
     return {
         "version": __version__,
@@ -201,10 +201,8 @@ def _until_settled(loaded: Prediction, engine: MonteCarlo) -> tuple[Columns, boo
     return engine.run_until(worst, settings.most_samples)
 
 
-def _refuse_too_many(loaded: Prediction, samples: int) -> None:
-    indices = len(loaded.experiment.indices)
-    refuse_past_memory(
-        samples * (4.5 * indices + 16),
-        f"{samples:,} samples of {indices} indices",
-        "Ask for fewer samples or manoeuvres.",
-    )
+def _refuse_too_many(loaded: Prediction, samples: int | str, jobs: int | None) -> None:
+    if isinstance(samples, int):
+        refuse_too_many(loaded.experiment, samples, jobs, INDEX_BYTES)
+    else:  # "auto" holds the samples twice as it adds to them
+        refuse_too_many(loaded.experiment, loaded.study.monte_carlo.most_samples, jobs, 2 * INDEX_BYTES)

@@ -20,7 +20,7 @@ from mc.sensitivity.sweep import crossings, unmoved_forms
 from mc.sorting import finished
 from mc.statistics import statistics_of
 from scenarios.manoeuvres import unit_of
-from yawcast.commands.computing import fixed_count, whole, workers_for
+from yawcast.commands.computing import INDEX_BYTES, fixed_count, refuse_too_many, whole, workers_for
 from yawcast.commands.run.predicting import load_prediction
 from yawcast.inputs.study.depth import too_shallow
 from yawcast.inputs.study.environment import EnvironmentSection
@@ -64,6 +64,8 @@ def sweep(
     exact = not experiment.ensemble.inputs
     count = fixed_count(samples, 20_000 if settings.samples == "auto" else settings.samples, 16)
     seed = whole("seed", settings.seed if seed is None else seed, 0)
+    refuse_too_many(experiment, count, jobs, INDEX_BYTES)
+    files = loaded.hashes()  # now, as they may be edited during the work
     sampler = Sampler(settings.method, seed, experiment.ensemble.dimensions, block_for(count))
 
     with workers_for(jobs, scheduler) as workers:
@@ -109,7 +111,7 @@ def sweep(
     result |= {"meets": [one._asdict() for one in meets], "points": [point(value) for value in values]}
     result |= {
         "units": {name: unit_of(name) for name in point(values[0])["indices"]},
-        "files": loaded.hashes(),
+        "files": files,
         "predict": loaded.stage,
     }
     result = writing.plain(result | warning_keys([*_warnings(loaded, result), *loaded.warnings]))
