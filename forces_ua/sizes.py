@@ -65,6 +65,11 @@ def _references(ship: Ship, name: str) -> dict[str, float]:
 
 
 def size_warnings(ship: Ship) -> Iterator[str]:
+    if ship.keys() >= {"beam", "draft"} and is_usual({**ship, "draft": ship["beam"]}, "draft"):
+        exchanged = is_usual({**ship, "beam": ship["draft"]}, "beam")
+        if exchanged and _is_hull(ship["draft"] / ship["beam"]):
+            yield f"beam is {ship['beam']:g} m and draft {ship['draft']:g} m. Are the two exchanged?"
+            return
     stray = [name for name in PROPORTIONS if name in ship and not is_usual(ship, name)]
     stray = [name for name in stray if name != "resistance" or "speed" in ship]
     if {"beam", "draft"} <= set(stray) and _is_hull(ship["beam"] / ship["draft"]) and "mass" in ship:
@@ -113,8 +118,6 @@ def _slip(ship: Ship, name: str, reference: float) -> str:
 
 
 def _of_one_another(ship: Ship) -> Iterator[str]:
-    if ship.keys() >= {"beam", "draft"} and not 1.2 < (ratio := ship["beam"] / ship["draft"]) < 12:
-        yield f"beam is {ratio:.2g} times draft; real ships have 2 to 6. Are the two exchanged?"
     if ship.keys() >= {"rudder_height", "rudder_area"}:
         aspect = ship["rudder_height"] ** 2 / ship["rudder_area"]
         if not 0.4 < aspect < 5:

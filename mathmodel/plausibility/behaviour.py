@@ -14,12 +14,12 @@ from mathmodel.models.equilibrium import Steady, steady_motion
 from mathmodel.models.model import ForceModel, Values
 
 HARD_OVER = np.radians(35)
-YAW_RATES = np.geomspace(0.02, 2.5, 48)  # r′: steady turning diameters of 100 L down to 0.8 L
+YAW_RATES = np.geomspace(0.02, 2 / 1.2, 48)  # r′: steady turning diameters of 100 L down to 1.2 L
 SPEED_TOLERANCE = 0.1
 LARGEST_NEUTRAL = 8.0  # degrees
-WIDEST_LOOP = 25.0  # degrees; a ship with half of that fails IMO's zigzags
+WIDEST_LOOP = 20.0  # degrees
 WIDEST_TURN = 10.0  # L; IMO's limit on the tactical diameter is 5
-SPEED_IN_TURN = 0.12, 1.0  # of the approach speed
+SPEED_IN_TURN = 0.18, 1.0  # of the approach speed
 
 
 def behaviour_warnings(model: ForceModel, values: Values, fitted: bool) -> Iterator[WarningText]:
@@ -84,7 +84,7 @@ def _hard_turn(held: Array, rudder: Array, speed: Array) -> tuple[str, str] | No
     )
     if count == len(YAW_RATES):
         return (
-            "With 35° of rudder the nominal ship turns in a circle under 0.8 L across; real ships need 1.5 "
+            "With 35° of rudder the nominal ship turns in a circle under 1.2 L across; real ships need 1.5 "
             "to 6 L."
         ), suspects
     last = max(count - 1, 0)

@@ -22,8 +22,14 @@ _NEEDED = {
     "Nr": "nothing damps a slow turn",
     "Yd": "the rudder gives no side force",
     "Nd": "a small rudder angle does not turn the ship",
-    "Xu": "nothing restores the speed that a turn takes away "
+    "Xu Xuu": "nothing restores the speed that a turn takes away "
     '(add the terms of X; or, for a constant speed, use kind = "linear")',
+}
+_USUAL = {
+    "Xudot": "that added mass is zero",
+    "Xvr": "much of the speed lost in a turn is left out",
+    "Yvvv Yv|v|": "the side force does not grow with drift as a hull's does",
+    "Nvvr Nr|v| Nrrr Nr|r|": "the damping does not grow in a hard turn as a hull's does",
 }
 
 
@@ -44,6 +50,8 @@ def coefficient_warnings(
         found = list(_of_linear(typed, getattr(model, "rudder_sign", 1.0)))
     else:
         found = list(_out_of_range(typed))
+    if given.get("Yr") == 0:  # which is within its range, but is no measured value
+        found.append("Yr is 0. Is it missing from the source, or lumped there with the mass?")
     return [LikelyError(f"[model]: {warning}") for warning in found]
 
 
@@ -93,13 +101,17 @@ def _likely(typed: Typed, name: str, value: float) -> str:
     ]
     if not guesses or "ratio" in guesses[0][0]:
         ordinary = math.sqrt(low * high) if low * high > 0 else max(-low, high) / 4
-        sized = [one for one in slips_of_size(typed, name, value) if one[1] and low <= one[1] <= high]
-        sized.sort(key=lambda one: abs(math.log(abs(one[1]) / ordinary)))
-        named = [one for one in sized if not one[0].startswith("out by") and abs(one[1]) > ordinary / 50]
-        guesses += named + [one for one in sized if one[0].startswith("out by")][:1]
+        sized = [one for one in slips_of_size(typed, name, value) if low <= one[1] <= high]
+        sized = [one for one in sized if abs(one[1]) > ordinary / 500]
+        guesses += sorted(sized, key=lambda one: abs(math.log(abs(one[1]) / ordinary)))
+        if (
+            not low <= value / 2.5 <= high
+            and not low <= value * 2.5 <= high
+            and max(low * value, high * value) > 0
+        ):
+            guesses.append(("out by a power of ten", math.inf))
     asked = ", or ".join(
-        words + (f" (then {name} = {meant:.3g})" if math.isfinite(meant) else "")
-        for words, meant in guesses[:3]
+        words + (f" (then {name} = {meant:.3g})" if math.isfinite(meant) else "") for words, meant in guesses
     )
     advice = f"Is it {asked}?" if asked else "Check it against its source."
     grown = name in ("Yv", "Nv", "Nr") and 1 < value / low < 5 and typed.water_depth == math.inf
@@ -107,21 +119,12 @@ def _likely(typed: Typed, name: str, value: float) -> str:
 
 
 def _missing(names: Sequence[str], typed: Typed) -> Iterator[str]:
-    for name, consequence in _NEEDED.items():
-        if name not in names and not (name == "Xu" and "Xuu" in names):
-            yield f"the polynomial has no {name}, so {consequence}. Is that term missing?"
-    terms = {(name[0], factors) for name in names if (factors := factors_of(name))}
-    if ("X", ("v", "r")) not in terms and "Xu" in names:
-        yield (
-            "the polynomial has no Xvr, which decides much of the speed lost in a turn. Is that term missing?"
-        )
-    of_hull = [force for force, factors in terms if len(factors) > 1 and set("".join(factors)) <= set("vr|")]
-    for force in "YN":
-        if force not in of_hull and typed.values.keys() >= {f"{force}v", f"{force}r"}:
-            yield (
-                f"{force} has no nonlinear term in v and r, such as {force}vvv or {force}vvr, so the model "
-                "holds only for small rudder angles. Are those terms missing?"
-            )
+    present = {name[0] + "".join(factors) if (factors := factors_of(name)) else name for name in names}
+    # A fitted polynomial is what its runs allow; a copied one should be whole.
+    for spellings, consequence in (_NEEDED | (_USUAL if "Yv" in typed.values else {})).items():
+        if not present & set(spellings.split()):
+            wanted = " or ".join(spellings.split())
+            yield f"the polynomial has no {wanted}, so {consequence}. Is a term missing?"
 
 
 def _of_linear(typed: Typed, rudder_sign: float) -> Iterator[str]:

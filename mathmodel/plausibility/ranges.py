@@ -16,7 +16,7 @@ Range = tuple[float, float]
 
 MMG_FACTORS: dict[str, Range] = {
     "k0": (0.1, 1.0),
-    "k1": (-0.9, 0.0),
+    "k1": (-0.9, -0.01),
     "k2": (-0.5, 0.1),
     "q0": (0.008, 0.2),
     "q1": (-0.15, 0.01),
@@ -27,8 +27,8 @@ MMG_FACTORS: dict[str, Range] = {
     "C2_plus": (0.7, 2.4),
     "C2_minus": (0.7, 2.4),
     "f_alpha": (1.0, 6.3),
-    "t_R": (0.0, 0.55),
-    "a_H": (0.0, 0.9),
+    "t_R": (0.01, 0.55),
+    "a_H": (0.01, 0.9),
     "x_H": (-0.65, -0.15),
     "x_R": (-0.58, -0.38),
     "gamma_plus": (0.05, 1.2),
@@ -51,7 +51,7 @@ _NONLINEAR: dict[str, Range] = {
     "Yvrr": (-2.2, 0.1),
     "Yrrr": (-0.3, 0.3),
     "Nvvv": (-1.2, 0.7),
-    "Nvvr": (-2.0, 0.0),
+    "Nvvr": (-2.0, -0.01),
     "Nvrr": (-0.4, 0.4),
     "Nrrr": (-0.15, 0.008),
     "Nr|r|": (-0.15, 0.008),
@@ -176,9 +176,14 @@ class Typed:
             ranges |= {name: limits for name, limits in _NONLINEAR.items() if name not in shared}
         if self.kind != "mmg":
             return ranges
+        if shallow < 1.25:  # Yoshimura & Masumoto's formulas, with C_B B/L = m′/2, and a margin
+            ranges["Xvv"] = ranges["Xvv"][0], max(0.04, 0.575 * mass - 0.08)
+            ranges["Xvvvv"] = min(-0.3, 0.5 - 3.34 * mass), ranges["Xvvvv"][1]
         # A very full model's wake may pass 0.55, but then its rudder's wake, 1 − epsilon (1 − w), is less.
         wake = min(max(0.55, 1 - 0.5 / max(self.values.get("epsilon", 1.0), 0.5)), 0.7)
         stern = MMG_FACTORS | {"w_P0": (0.01, wake)}
+        if self.values.get("w_P0"):  # a ship with a wake has a thrust deduction
+            stern["t_P"] = 0.01, stern["t_P"][1]
         for name in ("w_P0", "a_H", "gamma_plus", "gamma_minus", "epsilon") if shallow > 1.25 else ():
             stern[name] = stern[name][0], 1.5 * stern[name][1]
         return ranges | stern | ({"x_H": (-0.65, 0.1)} if shallow > 1.25 else {})

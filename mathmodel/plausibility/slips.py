@@ -119,9 +119,9 @@ def slips_of_meaning(typed: Typed, name: str, x: float) -> Iterator[tuple[str, f
         yield "in metres, and not over T", x / hull["draft"]
     if name in ("q0", "q1", "q2"):
         yield "of 10 K_Q", x / 10
+    yield from _lumps(typed, name, x)
     if name not in LEVERS:
         yield "X0, the force, which has the other sign" if name == "R0" else "of the other sign", -x
-    yield from _lumps(typed, name, x)
     if name[1:] in ("vv", "rr") and name[0] in "YN" and -3 < x < 0:
         yield f"{name[:2]}|{name[1]}|, which some authors write so", math.inf
 
@@ -142,8 +142,6 @@ def slips_of_size(typed: Typed, name: str, x: float) -> Iterator[tuple[str, floa
             yield f"{words.replace('kg', 't')}, and not normalised", 1e3 * x / unit
         other, area = ("L2", "L²") if typed.normalised == "LT" else ("LT", "LT")
         yield f"normalised with {area}", x * unit_of(name, hull, other) / unit
-    for power in (1, 2, 3, 4, 5, -1, -2, -3):
-        yield f"out by a factor of {10.0 ** abs(power):g}", x * 10.0**-power
 
 
 def _lumps(typed: Typed, name: str, x: float) -> Iterator[tuple[str, float]]:
