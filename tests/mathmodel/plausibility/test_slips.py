@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import yawcast
-from forces_ua.errors import InputError
+from forces_ua.errors import InputError, LikelyError, warnings_in
 from forces_ua.tables.checks import ship_warnings
 from mathmodel.models import estimates
 from mathmodel.models.linear import Linear
@@ -182,7 +182,7 @@ def test_speeds():
         ({"Nr": 0.049}, "far more unstable"),
         ({"Nr": -0.012, "Nvvr": -0.02, "Nrrr": 0}, "in a circle under"),
         ({"Nr": -0.18, "Nv": -0.02, "f_alpha": 1.2}, "in a circle over"),
-        ({"Xvr": 0.515}, "approach speed"),
+        ({"Xvv": -3, "Nr": -0.1}, "approach speed"),
     ],
 )
 def test_behaviour(change, words):
@@ -205,3 +205,29 @@ def test_a_models_runs_under_a_full_size_ship_are_refused(cli, tmp_path):
         study["ship"] = {"length": 320, "draft": 20.8, "mass": 3.2e8, "speed": speed, "rudder_rate": 2.32}
         with pytest.raises(InputError, match=words):
             yawcast.run(studies.write(tmp_path / "tank", study), 8)
+
+
+def likely_errors(path):
+    return [one for one in warnings_in(yawcast.check(path).summary) if isinstance(one, LikelyError)]
+
+
+def test_check_and_run_both_warn(tmp_path):
+    study = studies.exact("kvlcc2-mmg")
+    study["model"]["coefficients"]["x_R"] = -3.5
+    path = studies.write(tmp_path, study)
+    assert "x_R is -3.5" in (found := likely_errors(path))[0]
+    assert set(found) <= set(yawcast.run(path, 8, jobs=1).summary["warnings"])
+
+
+def test_a_refusal_names_the_slip_too(tmp_path):
+    study = studies.exact("mariner")
+    study["model"]["coefficients"]["Yvdot"] = 1546e-5
+    with pytest.raises(InputError, match="(?s)not positive definite.*m − Yvdot"):
+        yawcast.check(studies.write(tmp_path, study))
+
+
+def test_published_ships_pass(shared):
+    deserved = {"onrt": ["Yr", "w_P0"], "kcs-b": ["x_H"]}
+    for path in (*shared.glob("ships/*.toml"), *shared.glob("studies/*.toml")):
+        if "trials" not in path.name and "propellers" not in path.read_text("utf-8"):
+            assert [one.split()[1] for one in likely_errors(path)] == deserved.get(path.stem, []), path.name

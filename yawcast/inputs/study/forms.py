@@ -6,16 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from forces_ua.campaign import Campaign
-from forces_ua.errors import InputError, Limitation, nearest
+from forces_ua.errors import InputError, LikelyError, Limitation, nearest
 from forces_ua.quantity import Uncertain
 from mathmodel.fit import term_sets
 from mathmodel.fit.forms import Correlated, Form, fitted, usual_in_place_of_a_fit
 from mathmodel.fit.untested import with_untested_terms
 from mathmodel.models import terms
-from mathmodel.models.checks import coefficient_warnings
 from mathmodel.models.linear import Linear
 from mathmodel.models.model import MASS_MATRIX, ForceModel, Values, positive_definite
 from mathmodel.models.polynomial import Polynomial
+from mathmodel.plausibility.coefficients import coefficient_warnings
 from yawcast.inputs.study.captive import Captive
 from yawcast.inputs.study.mmg_form import mmg_form
 from yawcast.inputs.study.model import FormSection, ModelSection
@@ -87,8 +87,10 @@ def _form(
         form = Form(name, model, given)
     form = replace(form, weight=section.weight, bootstrap=section.fit_scatter == "bootstrap")
     typed = {key: value.value for key, value in given.items()}
-    conventions = section.normalised, section.rudder_positive, nominal, section.centripetal == "included"
-    form = form.warned(*coefficient_warnings(form.model.kind, typed, *conventions))
+    depth = next(
+        (one.water_depth.value for one in (study.model, study.captive) if one and one.water_depth), np.inf
+    )
+    form = form.warned(*coefficient_warnings(form.model, typed, nominal, depth))
     if section.correlation:
         form = replace(form, correlated=(*form.correlated, _correlated(section, form, ship)))
     if names and captive and runs:
@@ -182,4 +184,5 @@ def _check_mass(form: Form, ship: Values) -> None:
         raise InputError(
             f"the mass matrix is not positive definite ({entries}, without dimensions): some motion would "
             f"have negative inertia. {cause}, and mass, x_g and yaw_inertia in [ship]."
+            + "".join(f"\nAlso: {one}" for one in form.warnings[:3] if isinstance(one, LikelyError))
         )

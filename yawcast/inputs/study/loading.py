@@ -99,6 +99,7 @@ def load_study(name: str | Path, swept: str = "") -> LoadedStudy:
     warnings = [
         *map(Limitation, study.notes),
         *of_calibrations,
+        *(one for table in (study.model.printed if study.model else ()) for one in table.warnings),
         *suspects,
         *_of_forms([_with_behaviour(form, study) if choice.weights[form.name] else form for form in forms]),
         *choice.warnings,
@@ -190,19 +191,6 @@ def _of_settings(study: Study, forms: Sequence[Form]) -> Iterator[WarningText]:
             "Every force model is a polynomial, and the intervals leave out the error that they share. "
             'Add "mmg" to any list of forms.'
         )
-    for form in forms:
-        lacking = [name for name in ("Yvdot", "Nrdot") if name not in form.model.coefficients]
-        if form.model.kind == "polynomial" and lacking:
-            yield LikelyError(
-                f"The model has no {' or '.join(lacking)}, so that added mass is zero. A real hull's is "
-                "near its own mass."
-            )
-        if form.model.kind == "polynomial" and not {"Xu", "Xuu"} & set(form.model.coefficients):
-            yield LikelyError(
-                "The model has no Xu, so nothing restores the speed that a turn takes away, "
-                "and its results are not to be trusted. "
-                'Add the terms of X; or, for a constant speed, use kind = "linear".'
-            )
     if study.model and not study.model.keep_correlations:
         yield Limitation(
             "keep_correlations = false: each coefficient is drawn on its own, as in ITTC Appendix F. These "

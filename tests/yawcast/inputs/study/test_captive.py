@@ -1,6 +1,5 @@
 """Tanks' own files, and faults planted in good data."""
 
-import json
 import math
 
 import pandas as pd
@@ -11,11 +10,10 @@ from pytest import approx
 from benchmarks import synthetic
 from forces_ua.errors import InputError
 from forces_ua.tables.checks import ship_warnings
-from mathmodel.models.checks import coefficient_warnings
 from yawcast.inputs.calibration.loading import load as load_calibration
 from yawcast.inputs.locating import FOLDER
 from yawcast.inputs.study.captive import CaptiveSection
-from yawcast.inputs.toml.document import Origin, read_toml
+from yawcast.inputs.toml.document import Origin
 
 HMRI = {"length": 6.8927, "beam": 1.249, "draft": 0.448, "mass": 3123, "x_g": 0.2412, "yaw_inertia": 9516}
 HMRI |= {"water_density": 998.5, "speed": 1.1702}
@@ -153,25 +151,3 @@ def test_the_wrong_normalisation_is_named(hmri, stated, true, factor):
 def test_a_ships_slip_is_named(change, words):
     (warning,) = ship_warnings(SHIP | change)
     assert words in warning
-
-
-@pytest.mark.parametrize(
-    ("study", "change", "words"),
-    [
-        ("mariner", {"rudder_positive": "starboard"}, 'State rudder_positive = "port"'),
-        ("mariner", {"normalised": "LT"}, 'fit normalised = "L2"'),
-        ("mariner", {"centripetal": None}, 'centripetal = "included"'),
-        ("ittc-kcs-linear", {"rudder_positive": "starboard"}, "Nuud"),
-        ("kvlcc2-mmg", {"coefficients": {"m_y": -0.2}}, "other sign"),
-    ],
-)
-def test_published_coefficients_pass_until_misdescribed(shared, study, change, words):
-    text = json.dumps(read_toml(shared / "studies" / f"{study}.toml"))
-    nominal = json.loads(text, object_hook=lambda table: table.get("value", table))
-
-    def warnings_of(model):
-        keys = model["kind"], model["coefficients"], model.get("normalised"), model.get("rudder_positive")
-        return coefficient_warnings(*keys, nominal["ship"], model.get("centripetal") == "included")
-
-    assert warnings_of(nominal["model"]) == ship_warnings(nominal["ship"]) == []
-    assert words in warnings_of(nominal["model"] | change)[0]

@@ -342,8 +342,8 @@ def test_check_prints_each_row_as_it_was_read(cli, tmp_path):
     assert status == 0
     assert re.search(r"2 +Y′_r − \(m′ \+ m′_x\) +-0.229\d* +Yr +0.083 +\+ m; \+ m_x", printed)
     assert re.search(r"Y′_β +0.315 +Yv +-0.315 +sign reversed, for β", printed)
-    mass, scale = model_of(tmp_path, text).printed[0].warnings
-    assert "'m′' is 0.019, but [ship] makes it 0.2901" in mass and "'Scale ratio' has a number but" in scale
+    assert "'m′' is 0.019, but [ship] makes it 0.2902" in printed
+    assert "'Scale ratio' has a number but no symbol" in printed
 
 
 def test_factorials_are_asked_about_until_stated(tmp_path):
