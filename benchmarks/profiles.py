@@ -86,16 +86,17 @@ def arithmetic_limit() -> None:
     fastest = best_time(lambda: multiply_adds(work, 10**6)) / (4e6 * WIDTH)
 
     legs, wanted, _ = simulation._plan((parse_manoeuvre("turn35"),))
-    block = simulation._pack(model, simulation._with_approach(model, values, False), SAMPLES)
+    c = simulation._with_approach(model, values, False)
+    block = simulation._pack(model, c, SAMPLES)
     trace = np.empty((1000, kernel.STATE_ROWS, WIDTH), np.float32)
     steps = (
-        simulation._call(model, block[:, :WIDTH].copy(), legs, wanted, simulation.STANDARD, trace)[1]
+        simulation._call(model, c, block[:, :WIDTH].copy(), legs, wanted, simulation.STANDARD, trace)[1]
         - 1
         - len(legs)
     )
     evaluations = 6 * steps + len(legs)
     seconds = (
-        best_time(lambda: simulation._call(model, block, legs, wanted, simulation.STANDARD, trace[:0]), 15)
+        best_time(lambda: simulation._call(model, c, block, legs, wanted, simulation.STANDARD, trace[:0]), 15)
         / SAMPLES
     )
     print(

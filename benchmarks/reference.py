@@ -26,17 +26,38 @@ def yaw_inertia(p: Ship) -> float:
 
 def mmg(p: Ship, u: Any, v: Any, r: Any, delta: Any) -> dict[str, Any]:
     """Yasukawa & Yoshimura (2015). The added masses' centripetal terms are counted as forces."""
-    L, T, rho, n, D = p["length"], p["draft"], p["water_density"], p["rps"], p["propeller_diameter"]
+    L, T, rho = p["length"], p["draft"], p["water_density"]
     U = np.hypot(u, v)
     q, vp, rp, beta = 0.5 * rho * L * T * U**2, v / U, r * L / U, np.arctan(-v / u)
     X_H = q * (-p["R0"] + p["Xvv"] * vp**2 + p["Xvr"] * vp * rp + p["Xrr"] * rp**2 + p["Xvvvv"] * vp**4)
     terms = {"v": vp, "r": rp, "vvv": vp**3, "vvr": vp**2 * rp, "vrr": vp * rp**2, "rrr": rp**3}
     Y_H, N_H = (q * sum(p[force + name] * term for name, term in terms.items()) for force in "YN")
+    sides = [(1, p["propeller_y"]), (-1, -p["propeller_y"])] if "propeller_y" in p else [(1, 0.0)]
+    thrust = F = N_sides = 0.0
+    for side, y in sides:
+        T_i, F_i = _screw_and_rudder(p, side, u - y * r, U, beta, rp, delta)
+        thrust, F = thrust + T_i, F + F_i
+        N_sides = N_sides - (1 - p["t_P"]) * y * T_i + (1 - p["t_R"]) * y * F_i * np.sin(delta)
+    m_x, m_y = (p[name] * 0.5 * rho * L**2 * T for name in ("m_x", "m_y"))
+    return {
+        "X": X_H + (1 - p["t_P"]) * thrust - (1 - p["t_R"]) * F * np.sin(delta) + m_y * v * r,
+        "Y": Y_H - (1 + p["a_H"]) * F * np.cos(delta) - m_x * u * r,
+        "N": L * N_H + N_sides - L * (p["x_R"] + p["a_H"] * p["x_H"]) * F * np.cos(delta),
+        "thrust": thrust,
+        "rudder_X": -F * np.sin(delta),
+        "rudder_Y": -F * np.cos(delta),
+    }
+
+
+def _screw_and_rudder(p: Ship, side: int, u: Any, U: Any, beta: Any, rp: Any, delta: Any) -> tuple[Any, Any]:
+    """Thrust and normal force. The port side (−1) swaps the plus and minus coefficients."""
+    rho, n, D = p["water_density"], p["rps"], p["propeller_diameter"]
+    plus, minus = ("plus", "minus")[::side]
     beta_P = beta - p["x_P"] * rp
     if p.get("wake") == "exponential":
         w_P = p["w_P0"] * np.exp(-4 * beta_P**2)
     else:
-        C2 = np.where(beta_P > 0, p["C2_plus"], p["C2_minus"])
+        C2 = np.where(beta_P > 0, p[f"C2_{plus}"], p[f"C2_{minus}"])
         w_P = 1 - (1 - p["w_P0"]) * (1 + (1 - np.exp(-p["C1"] * np.abs(beta_P))) * (C2 - 1))
     J = u * (1 - w_P) / (n * D)
     K_T = p["k0"] + p["k1"] * J + p["k2"] * J**2
@@ -44,17 +65,9 @@ def mmg(p: Ship, u: Any, v: Any, r: Any, delta: Any) -> dict[str, Any]:
     race = 1 + p["kappa"] * (np.sqrt(1 + 8 * K_T / (np.pi * J**2)) - 1)
     u_R = p["epsilon"] * u * (1 - w_P) * np.sqrt(eta * race**2 + 1 - eta)
     beta_R = beta - p["l_R"] * rp
-    v_R = U * np.where(beta_R > 0, p["gamma_plus"], p["gamma_minus"]) * beta_R
-    F = 0.5 * rho * p["rudder_area"] * p["f_alpha"] * (u_R**2 + v_R**2) * np.sin(delta - np.arctan(v_R / u_R))
-    m_x, m_y = (p[name] * 0.5 * rho * L**2 * T for name in ("m_x", "m_y"))
-    return {
-        "X": X_H + (1 - p["t_P"]) * thrust - (1 - p["t_R"]) * F * np.sin(delta) + m_y * v * r,
-        "Y": Y_H - (1 + p["a_H"]) * F * np.cos(delta) - m_x * u * r,
-        "N": L * N_H - L * (p["x_R"] + p["a_H"] * p["x_H"]) * F * np.cos(delta),
-        "thrust": thrust,
-        "rudder_X": -F * np.sin(delta),
-        "rudder_Y": -F * np.cos(delta),
-    }
+    v_R = U * np.where(beta_R > 0, p[f"gamma_{plus}"], p[f"gamma_{minus}"]) * beta_R
+    attack = delta - side * np.radians(p.get("neutral_rudder", 0.0)) - np.arctan(v_R / u_R)
+    return thrust, 0.5 * rho * p["rudder_area"] * p["f_alpha"] * (u_R**2 + v_R**2) * np.sin(attack)
 
 
 def polynomial(p: Ship, u: Any, v: Any, r: Any, delta: Any) -> dict[str, Any]:
@@ -163,7 +176,8 @@ class Voyage:
             return until(y) if until else -1.0
 
         event.terminal, event.direction = True, 1  # type: ignore[attr-defined]
-        for end in (start + abs(travel) / rate, start + lengths * self.p["length"] / self.p["speed"]):
+        longest = lengths * self.p["length"] / self.p["speed"]
+        for end in (start + min(abs(travel) / rate, longest), start + longest):
             if end > self.time:
                 found = solve_ivp(derivative, (self.time, end), self.state, events=event, **self.options)
                 self.time, self.state, self.rudder = found.t[-1], found.y[:, -1], delta(found.t[-1])
@@ -187,9 +201,13 @@ def turn(voyage: Voyage, rudder: float) -> dict[str, float]:
 
 def zigzag(voyage: Voyage, rudder: float, check: float) -> dict[str, float]:
     side, level = math.copysign(1, rudder), math.radians(check)
-    reach, reversal = voyage.steer(rudder, lambda y: side * y[3] - level)[6] / voyage.p["length"], voyage.time
+    delay = voyage.p.get("reversal_delay", 0.0) * voyage.p["speed"] / voyage.p["length"]
+    reach = voyage.steer(rudder, lambda y: side * y[3] - level)[6] / voyage.p["length"]
+    voyage.steer(rudder, lengths=delay)
+    reversal = voyage.time
     first, checked = voyage.steer(-rudder, lambda y: -side * y[2])[3], voyage.time
     voyage.steer(-rudder, lambda y: -side * y[3] - level)
+    voyage.steer(-rudder, lengths=delay)
     second = voyage.steer(rudder, lambda y: side * y[2])[3]
     overshoots = {
         "overshoot1": math.degrees(side * first) - check,

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from forces_ua.errors import InputError
 from forces_ua.quantity import Array
 from scenarios import nomoto
-from scenarios.state import HEADING, RUDDER, SETTLED, TIME, TRACK, R, U, V, X, Y
+from scenarios.state import DELAY, HEADING, RUDDER, SETTLED, TIME, TRACK, R, U, V, X, Y
 
 DEFAULT = ("turn35", "zigzag10/10", "zigzag20/20")
 SIDES = {"starboard": 1.0, "port": -1.0}
@@ -121,19 +122,21 @@ def _circle_indices(side: float, check: float, ends: Ends) -> tuple[Array, ...]:
 
 
 def _zigzag_legs(side: float, rudder: float, check: float) -> tuple[Leg, ...]:
-    """To the check angle, on to the heading's peak (where the yaw rate changes sign), and the same back."""
+    """To the check angle, the reversal and the heading's peak (where r changes sign); and the same back."""
     return (
         Leg(rudder, HEADING, side, check),
+        Leg(rudder, DELAY),
         Leg(-rudder, R, -side),
         Leg(-rudder, HEADING, -side, check),
+        Leg(-rudder, DELAY),
         Leg(rudder, R, side),
     )
 
 
 def _zigzag_indices(side: float, check: float, ends: Ends) -> tuple[Array, ...]:
     at, degrees = ends.at, side * 180 / math.pi
-    time_to_check = (at(1, TIME) - at(0, TIME)) * ends.seconds
-    overshoots = degrees * at(1, HEADING) - check, -degrees * at(3, HEADING) - check
+    time_to_check = (at(2, TIME) - at(1, TIME)) * ends.seconds
+    overshoots = degrees * at(2, HEADING) - check, -degrees * at(5, HEADING) - check
     return *overshoots, at(0, TRACK), time_to_check, *_nomoto_indices(ends)
 
 
@@ -141,9 +144,9 @@ def _nomoto_indices(ends: Ends) -> tuple[Array, Array]:
     """K′ = KL/U and T′ = TU/L, with U the approach speed."""
     at, instants = ends.at, []
     area: Array | float = 0.0
-    for leg in range(4):
-        duration = at(leg, TIME) - at(leg - 1, TIME)
-        area = area + nomoto.ramp_area(at(leg - 1, RUDDER), at(leg, RUDDER), duration, ends.rudder_rate)
+    for before, leg in pairwise((-1, 1, 2, 4, 5)):  # the reversals and the peaks
+        duration = at(leg, TIME) - at(before, TIME)
+        area = area + nomoto.ramp_area(at(before, RUDDER), at(leg, RUDDER), duration, ends.rudder_rate)
         instants.append(nomoto.Instant(at(leg, TIME), at(leg, HEADING), at(leg, R), area))
     gain, lag = nomoto.gain_and_lag(*instants)
     speed = np.sqrt(at(-1, U) ** 2 + at(-1, V) ** 2)

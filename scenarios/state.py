@@ -4,3 +4,4 @@
 U, V, R, HEADING, X, Y, TRACK, TIME, RUDDER, STEP, STATUS = range(11)
 STATE_ROWS = 11
 SETTLED = -1  # in place of a row, for a leg that ends when nothing changes any more, or after `level` of time
+DELAY = -2  # likewise, for one that lasts each sample's reversal delay

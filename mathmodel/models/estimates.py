@@ -8,6 +8,8 @@ second hand, and public copies disagree on the signs of Xvr, Yvvv, Nr and Nvrr.
 import math
 from typing import Any
 
+import numpy as np
+
 from forces_ua.reduction import force_scale
 from mathmodel.models.friction import FRESH_WATER, schoenherr
 from mathmodel.models.model import Values
@@ -33,8 +35,13 @@ def estimate(ship: Values) -> dict[str, Any]:
     aspect = ship["rudder_height"] ** 2 / ship["rudder_area"]
     m_x = ship.get("m_x", 0.07 * 2 * c)  # 7 % of the mass
     m_y = ship.get("m_y", math.pi * T / L * (1 + 0.16 * C_B * B / T - 5.1 * (B / L) ** 2))
-    w_P0 = ship.get("w_P0", 0.5 * C_B - 0.05)  # Taylor's rule for a single screw
-    epsilon = ship.get("epsilon", 2.26 - 1.82 * (1 - w_P0))
+    twin = "propeller_y" in ship
+    w_P0 = ship.get(
+        "w_P0", np.maximum(0.55 * C_B - 0.2, 0.02) if twin else 0.5 * C_B - 0.05
+    )  # Taylor's rules
+    # Assumed for twin rudders, which stand clear of the hull: each has its screw's wake, which drift ends.
+    epsilon = ship.get("epsilon", 1.0 if twin else 2.26 - 1.82 * (1 - w_P0))
+    C2 = 1 / (1 - w_P0) if twin else 1.3
     return {
         "m_x": m_x,
         "m_y": m_y,
@@ -63,8 +70,8 @@ def estimate(ship: Values) -> dict[str, Any]:
         "w_P0": w_P0,
         "x_P": -0.48,
         "C1": 2.0,
-        "C2_plus": 1.3,
-        "C2_minus": 1.3,
+        "C2_plus": C2,
+        "C2_minus": C2,
         "f_alpha": 6.13 * aspect / (aspect + 2.25),
         "t_R": 0.39,
         "a_H": 3.6 * c,
@@ -76,6 +83,7 @@ def estimate(ship: Values) -> dict[str, Any]:
         "epsilon": epsilon,
         "kappa": 0.55 / epsilon,
         "rudder_share": 0.7,
+        "neutral_rudder": 0.0,
     }
 
 
@@ -96,7 +104,7 @@ def _resistance(ship: Values, C_B: Any) -> Any:
 def outside_range(ship: Values) -> list[str]:
     L, B, T = ship["length"], ship["beam"], ship["draft"]
     found = {"L/B": L / B, "T/B": T / B, "C_B": block_coefficient(ship)}
-    return [
+    return ["twin screws (they are for one)"] * ("propeller_y" in ship) + [
         f"{name} = {found[name]:.2f} (from {low} to {high})"
         for name, (low, high) in RANGES.items()
         if not low <= found[name] <= high

@@ -14,7 +14,7 @@ def group_of(model: ForceModel, name: str) -> str:
         return "rudder" if name.endswith("d") else "linear hull"
     if name in (*mmg.PROPELLER, *mmg.STANDARD_WAKE):
         return "propeller"
-    if name in (*mmg.RUDDER, "rudder_share"):
+    if name in (*mmg.RUDDER, "rudder_share", "neutral_rudder"):
         return "rudder"
     if name == "R0":
         return "surge"

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import Any
 
-from mathmodel.models.model import ForceModel, TermTable, Values
+from mathmodel.models.model import ForceModel, TermTable, Values, named
 from mathmodel.simd.elementary import Real
 
 
@@ -35,7 +35,7 @@ class Linear(ForceModel):
         def scaled(name: str, lengths: int) -> Any:
             return values[name] / (mass_unit * length**lengths)
 
-        return SimpleNamespace(
+        return named(
             unit=mass_unit * values["speed"] ** 2 / length,
             M11=1.0,
             M22=-scaled("Yvdot-m", 0),

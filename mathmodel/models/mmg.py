@@ -14,7 +14,7 @@ from forces_ua.campaign import Campaign
 from forces_ua.motion import Motion
 from forces_ua.quantity import Array
 from forces_ua.reduction import force_scale
-from mathmodel.models.model import ForceModel, TermTable, Values, rigid_body, scaled_motion
+from mathmodel.models.model import ForceModel, TermTable, Values, named, rigid_body, scaled_motion
 from mathmodel.simd.elementary import Real, atan_ratio, equation, exp, sincos, sqrt, where
 
 ADDED_MASSES = ("m_x", "m_y", "J_z")
@@ -26,12 +26,14 @@ HULL = (
 PROPELLER = ("k0", "k1", "k2", "t_P", "w_P0", "x_P")
 STANDARD_WAKE = ("C1", "C2_plus", "C2_minus")
 RUDDER = ("f_alpha", "t_R", "a_H", "x_H", "x_R", "gamma_plus", "gamma_minus", "l_R", "epsilon", "kappa")
+OPTIONAL = ("neutral_rudder",)  # zero, unless a model names them among its `extra`
 
 # Where runs cannot tell two coefficients apart, the one that comes first here is fitted.
 FITTING_ORDER = (
     *("Yv", "Nv", "Yr", "Nr", *(name for name in HULL if name[1:] not in ("v", "r")), *ADDED_MASSES),
     *("k0", "k1", "k2", "epsilon", "x_H", "t_R", "kappa", "rudder_share", "t_P", "w_P0"),
     *("gamma_plus", "gamma_minus", "l_R", "C2_plus", "C2_minus", "C1", "x_P", "a_H", "f_alpha", "x_R"),
+    *OPTIONAL,
 )
 
 
@@ -47,10 +49,9 @@ def hull(c: Any, U2: Real, v: Real, r: Real) -> tuple[Real, Real, Real]:
 
 @equation
 def propeller_and_rudder(
-    c: Any, u: Real, U: Real, drift: Real, r: Real, sin: Real, cos: Real
+    c: Any, u: Real, U: Real, beta_P: Real, beta_R: Real, sin: Real, cos: Real
 ) -> tuple[Real, Real]:
-    """The thrust and the rudder's normal force. r is r′; sin and cos are the rudder angle's."""
-    beta_P = drift - c.x_P * r
+    """One screw's thrust, and its rudder's normal force. sin and cos are the rudder angle's."""
     exponential = c.exponential > 0
     decay = exp(where(exponential, -4 * beta_P * beta_P, -c.C1 * abs(beta_P)))
     C2 = where(beta_P > 0, c.C2_plus, c.C2_minus)
@@ -60,21 +61,36 @@ def propeller_and_rudder(
     loading = (c.k0 * c.nD + c.k1 * u_P) * c.nD + c.k2 * u_P * u_P
     race = u_P + c.kappa * (sqrt(u_P * u_P + 8 / math.pi * loading) - u_P)
     u_R = c.epsilon * sqrt(c.eta * race * race + (1 - c.eta) * u_P * u_P)
-    beta_R = drift - c.l_R * r
     v_R = U * where(beta_R > 0, c.gamma_plus, c.gamma_minus) * beta_R
 
-    # (u_R² + v_R²) sin(δ − atan(v_R/u_R)), expanded.
-    normal = c.area * c.f_alpha * sqrt(u_R * u_R + v_R * v_R) * (u_R * sin - v_R * cos)
-    return c.disc * loading, normal
+    # (u_R² + v_R²) sin(δ − δ₀ − atan(v_R/u_R)), expanded. δ₀ is the neutral angle.
+    along, across = u_R * c.neutral_cos - v_R * c.neutral_sin, v_R * c.neutral_cos + u_R * c.neutral_sin
+    return c.disc * loading, c.lift * sqrt(u_R * u_R + v_R * v_R) * (along * sin - across * cos)
+
+
+@equation
+def stern(c: Any, u: Real, v: Real, r: Real, U: Real, sin: Real, cos: Real) -> tuple[Real, Real, Real]:
+    """The whole thrust, the whole normal force, and the yaw moment of forces off the centreline."""
+    drift, r_prime = atan_ratio(-v, u), r * (1 / U)
+    beta_P, beta_R = drift - c.x_P * r_prime, drift - c.l_R * r_prime
+    if c.has_twin_screws:
+        # The coefficients are the starboard side's. The port side is its mirror image.
+        T_starboard, F_starboard = propeller_and_rudder(c, u - c.y_P * r, U, beta_P, beta_R, sin, cos)
+        T_port, F_mirrored = propeller_and_rudder(c, u + c.y_P * r, U, -beta_P, -beta_R, -sin, cos)
+        ahead = c.net_thrust * (T_starboard - T_port) - c.rudder_X * (F_starboard + F_mirrored) * sin
+        return T_starboard + T_port, F_starboard - F_mirrored, -c.y_P * ahead
+    thrust, F = propeller_and_rudder(c, u, U, beta_P, beta_R, sin, cos)
+    return thrust, F, 0.0
 
 
 @dataclass
 class MMG(ForceModel):
     wake: str = "standard"  # or "exponential"
     rudder_gauge: str = "whole"  # or "part": rudder_Y then reads an unknown share of the normal force
+    extra: tuple[str, ...] = ()  # those of OPTIONAL that it has
 
     kind = "mmg"
-    nonlinear = (*PROPELLER, *STANDARD_WAKE, *RUDDER, "rudder_share")
+    nonlinear = (*PROPELLER, *STANDARD_WAKE, *RUDDER, "rudder_share", "neutral_rudder")
     bounds = {  # far wider than any ship's values: they only keep a fit from losing its way
         **dict.fromkeys(("C2_plus", "C2_minus", "epsilon"), (0.2, 4.0)),
         **dict.fromkeys(("gamma_plus", "gamma_minus", "kappa", "rudder_share"), (0.0, 3.0)),
@@ -85,7 +101,22 @@ class MMG(ForceModel):
         "x_P": (-3.0, 1.0),
         "l_R": (-3.0, 1.0),
     }
-    fields = (*HULL, *PROPELLER, *STANDARD_WAKE, *RUDDER, "m_xg", "nD", "eta", "disc", "area", "exponential")
+    fields = (
+        *(*HULL, "m_xg", "k0", "k1", "k2", "w_P0", "x_P", *STANDARD_WAKE, "exponential", "nD", "disc"),
+        *(
+            "gamma_plus",
+            "gamma_minus",
+            "l_R",
+            "epsilon",
+            "kappa",
+            "eta",
+            "lift",
+            "neutral_sin",
+            "neutral_cos",
+        ),
+        *("net_thrust", "rudder_X", "rudder_Y", "rudder_N"),
+    )
+    part_fields = {"twin_screws": ("y_P",)}
     ship_needs = (
         *("draft", "mass", "yaw_inertia", "water_density"),
         *("propeller_diameter", "rudder_area", "rudder_height"),
@@ -101,6 +132,7 @@ class MMG(ForceModel):
             *wake,
             *RUDDER,
             *(["rudder_share"] if part else []),
+            *self.extra,
         )
         self.channels = ("X", "Y", "N", "thrust", "rudder_Y", *([] if part else ["rudder_X"]))
 
@@ -113,17 +145,15 @@ class MMG(ForceModel):
         per_U = 1 / U
         sin, cos = sincos(d)
         X_H, Y_H, N_H = hull(c, U2, v * per_U, r * per_U)
-        thrust, F = propeller_and_rudder(c, u, U, atan_ratio(-v, u), r * per_U, sin, cos)
+        thrust, F, N_sides = stern(c, u, v, r, U, sin, cos)
         return (
-            X_H + (1 - c.t_P) * thrust - (1 - c.t_R) * F * sin + (c.M22 * v + c.m_xg * r) * r,
-            Y_H - (1 + c.a_H) * F * cos - c.M11 * u * r,
-            N_H - (c.x_R + c.a_H * c.x_H) * F * cos - c.m_xg * u * r,
+            X_H + c.net_thrust * thrust - c.rudder_X * F * sin + (c.M22 * v + c.m_xg * r) * r,
+            Y_H - c.rudder_Y * F * cos - c.M11 * u * r,
+            N_H + N_sides - c.rudder_N * F * cos - c.m_xg * u * r,
         )
 
     def parameters(self, values: Values) -> SimpleNamespace:
-        c = SimpleNamespace(
-            **dict.fromkeys(STANDARD_WAKE, 0.0) | {name: values[name] for name in self.coefficients}
-        )
+        c = named(**dict.fromkeys(STANDARD_WAKE, 0.0) | {name: values[name] for name in self.coefficients})
         length, diameter, speed = values["length"], values["propeller_diameter"], values["speed"]
         per_speed_squared, lateral_area = force_scale(values, "LT", "X", 1.0), length * values["draft"]
         m, c.m_xg, inertia = rigid_body(values, per_speed_squared * length)
@@ -132,12 +162,22 @@ class MMG(ForceModel):
         c.exponential = float(self.wake == "exponential")
         c.eta = diameter / values["rudder_height"]
         c.disc, c.area = 2 * diameter**2 / lateral_area, values["rudder_area"] / lateral_area
+        c.net_thrust, c.rudder_X, c.rudder_Y, c.rudder_N = (
+            1 - c.t_P,
+            1 - c.t_R,
+            1 + c.a_H,
+            c.x_R + c.a_H * c.x_H,
+        )
+        c.neutral_sin, c.neutral_cos = sincos(values.get("neutral_rudder", 0.0) * (math.pi / 180))
+        if "propeller_y" in values:
+            c.has_twin_screws, c.y_P = True, values["propeller_y"] / length
         if "rps" in values:
             c.nD = values["rps"] * (diameter / speed)
             appended = values["rps"] > 0  # a captive run without rps is one of the bare hull
             c.disc, c.area = c.disc * appended, c.area * appended
         else:
             c.nD = _self_propulsion(c)
+        c.lift = c.area * c.f_alpha
         return c
 
     def propeller_rate(self, values: Values) -> float:
@@ -146,8 +186,8 @@ class MMG(ForceModel):
     def gauges(self, values: Values, motion: Motion) -> dict[str, Array]:
         values = {**values, "rps": motion.rps}
         c, (u, v, r, *_) = self.parameters(values), scaled_motion(values, motion)
-        U, (sin, cos) = np.hypot(u, v), sincos(motion.rudder)
-        thrust, F = propeller_and_rudder(c, u, U, atan_ratio(-v, u), r / U, sin, cos)
+        sin, cos = sincos(motion.rudder)
+        thrust, F, _ = stern(c, u, v, r, np.hypot(u, v), sin, cos)
         share = c.rudder_share if self.rudder_gauge == "part" else cos
         parts = {"thrust": thrust, "rudder_X": -F * sin, "rudder_Y": -F * share}
         return super().gauges(values, motion) | {name: c.unit * force for name, force in parts.items()}
@@ -155,7 +195,7 @@ class MMG(ForceModel):
 
 def _self_propulsion(c: SimpleNamespace) -> Any:
     """The nD at which (1 − t_P) thrust meets the resistance in straight running."""
-    u_P, loading = 1 - c.w_P0, c.R0 / ((1 - c.t_P) * c.disc)
+    u_P, loading = 1 - c.w_P0, c.R0 / (c.net_thrust * c.disc * (2 if c.has_twin_screws else 1))
     with np.errstate(invalid="ignore"):
         return (np.sqrt((c.k1 * u_P) ** 2 - 4 * c.k0 * (c.k2 * u_P**2 - loading)) - c.k1 * u_P) / (2 * c.k0)
 

@@ -22,6 +22,18 @@ from mathmodel.simd.elementary import Real, equation
 Values = Mapping[str, Any]
 
 MASS_MATRIX = ("M11", "M22", "M23", "M32", "M33")
+# What a ship may have beside hull, propeller and rudder. Equations ask `if c.has_twin_screws:`, and the
+# simulator is compiled with only the parts that a ship has.
+PARTS = ("twin_screws",)
+
+
+def named(**numbers: Any) -> SimpleNamespace:
+    """The start of a model's parameters: these numbers, and none of PARTS."""
+    return SimpleNamespace(**{f"has_{part}": False for part in PARTS} | numbers)
+
+
+def parts_of(c: SimpleNamespace) -> tuple[str, ...]:
+    return tuple(part for part in PARTS if getattr(c, f"has_{part}"))
 
 
 class TermTable(NamedTuple):
@@ -35,6 +47,7 @@ class TermTable(NamedTuple):
 class ForceModel(ABC):
     kind: ClassVar[str]
     fields: ClassVar[tuple[str, ...]]  # what `forces` reads from its first argument
+    part_fields: ClassVar[Mapping[str, tuple[str, ...]]] = {}  # and, by part, what more
     nonlinear: ClassVar[tuple[str, ...]] = ()  # the coefficients whose slopes depend on coefficients
     bounds: ClassVar[Mapping[str, tuple[float, float]]] = {}  # what a fit may not leave
     small_angles: ClassVar[bool] = False  # whether the model takes U for u and −v/u for the drift angle

@@ -8,7 +8,7 @@ from typing import Any
 from forces_ua.motion import Motion
 from forces_ua.quantity import Array
 from forces_ua.reduction import force_scale
-from mathmodel.models.model import ForceModel, TermTable, Values, rigid_body
+from mathmodel.models.model import ForceModel, TermTable, Values, named, rigid_body
 from mathmodel.models.terms import FACTORS, parse_terms, term_table
 from mathmodel.simd.elementary import Real, equation, sqrt
 
@@ -65,7 +65,7 @@ class Polynomial(ForceModel):
     def parameters(self, values: Values) -> SimpleNamespace:
         per_speed_squared = force_scale(values, self.normalised, "X", 1.0)
         m, m_xg, inertia = rigid_body(values, per_speed_squared * values["length"])
-        return SimpleNamespace(
+        return named(
             unit=per_speed_squared * values["speed"] ** 2,
             M11=m - values.get("Xudot", 0.0),
             M22=m - values.get("Yvdot", 0.0),

@@ -7,7 +7,7 @@ simulator's rudder stands in for the engine order, from 0 to 1.
 from types import SimpleNamespace
 from typing import Any
 
-from mathmodel.models.model import ForceModel, TermTable, Values
+from mathmodel.models.model import ForceModel, TermTable, Values, named
 from mathmodel.simd.elementary import Real
 
 
@@ -26,6 +26,6 @@ class Stopping(ForceModel):
     def parameters(self, values: Values) -> SimpleNamespace:
         unit = values["surge_mass"] * values["speed"] ** 2 / values["length"]
         resistance, astern = values["resistance"] / unit, values["astern_thrust"] / unit
-        return SimpleNamespace(
+        return named(
             unit=unit, M11=1.0, M22=1.0, M23=0.0, M32=0.0, M33=1.0, resistance=resistance, astern=astern
         )

@@ -15,7 +15,7 @@ from mathmodel.simd.lanes import define_elementary
 Real = Any  # a number, a numpy array, or lanes
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-INLINED = {"forceinline": True, "error_model": "numpy", "_nrt": False}
+INLINED = {"forceinline": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
 def equation(function: Function) -> Function:

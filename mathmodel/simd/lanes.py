@@ -11,8 +11,9 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, rewrites
 from numba.core.imputils import lower_builtin, lower_cast, lower_getattr_generic
+from numba.core.ir import Arg, Assign, Const, Expr
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr, infer_global
 from numba.extending import intrinsic, models, register_model
 
@@ -37,11 +38,15 @@ class RowsType(types.Type):
 
 
 class NamedType(RowsType):
-    """Rows read by name, as in `c.Yv`. `c.terms` is the rows that follow the named ones."""
+    """Rows read by name, as in `c.Yv`. `c.terms` is the rows that follow the named ones.
 
-    def __init__(self, kind: str, fields: tuple[str, ...]) -> None:
-        self.kind, self.fields = kind, fields
-        super().__init__(f"Named({kind})")
+    `c.has_roll` is whether "roll" is among `parts`, and is known when compiling.
+    """
+
+    def __init__(self, variant: str, fields: tuple[str, ...]) -> None:
+        self.kind, *self.parts = variant.split("+")
+        self.fields = fields
+        super().__init__(f"Named({variant})")
 
 
 LANES, MASK, ROWS = LanesType("Lanes"), MaskType("Mask"), RowsType("Rows")
@@ -160,6 +165,31 @@ def _named_row(context: Any, builder: Any, named: NamedType, rows: Any, name: st
     return builder.load(builder.gep(rows, [cgutils.intp_t(named.fields.index(name))]), align=4)
 
 
+@rewrites.register_rewrite("before-inference")
+class _PartsAsConstants(rewrites.Rewrite):
+    """Makes an argument's `has_…` a constant, so that numba drops the branch not taken before typing it."""
+
+    def __init__(self, state: Any) -> None:
+        self.arguments = state.args
+
+    def match(self, function: Any, block: Any, *types: Any) -> bool:
+        self.block, self.found = block, []
+        if not any(isinstance(one, NamedType) for one in self.arguments):
+            return False
+        for statement in block.find_insts(Assign):
+            read = statement.value
+            if isinstance(read, Expr) and read.op == "getattr" and read.attr.startswith("has_"):
+                owner = function.get_definition(read.value)
+                if isinstance(owner, Arg):
+                    self.found.append((statement, read.attr[4:] in self.arguments[owner.index].parts))
+        return bool(self.found)
+
+    def apply(self) -> Any:
+        for statement, present in self.found:
+            statement.value = Const(present, statement.loc)
+        return self.block
+
+
 @intrinsic
 def rows_at(typing: Any, array: Any, offset: Any) -> Any:
     """The rows that start `offset` numbers into a contiguous float32 array, which the caller keeps alive."""
@@ -173,7 +203,7 @@ def rows_at(typing: Any, array: Any, offset: Any) -> Any:
 
 @intrinsic(prefer_literal=True)
 def named(typing: Any, rows: Any, kind: Any, fields: Any) -> Any:
-    """The same rows, read by name. `kind` and `fields` (names between spaces) are constant strings."""
+    """The same rows, read by name. Both are constant strings: "mmg+roll", and names between spaces."""
     result = NamedType(kind.literal_value, tuple(fields.literal_value.split()))
     return result(rows, kind, fields), lambda context, builder, signature, values: values[0]
 

@@ -1,9 +1,9 @@
-"""Compiling the kernel once for each kind of model, and keeping it on disk."""
+"""Compiling the kernel once for each kind of model and set of parts, and keeping it on disk."""
 
 import hashlib
 import inspect
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -29,31 +29,32 @@ def cached(function: Callable[..., Any], **options: Any) -> Any:
     return compiled
 
 
-def kernel_rows(kind: type[model.ForceModel]) -> tuple[str, ...]:
-    return (*kernel.APPROACH, *model.MASS_MATRIX, *kind.fields)
+def kernel_rows(kind: type[model.ForceModel], parts: Sequence[str] = ()) -> tuple[str, ...]:
+    of_parts = (name for part in parts for name in kind.part_fields[part])
+    return (*kernel.APPROACH, *model.MASS_MATRIX, *kind.fields, *of_parts)
 
 
-def kernel_for(kind: type[model.ForceModel]) -> Any:
+def kernel_for(kind: type[model.ForceModel], parts: Sequence[str] = ()) -> Any:
+    variant = "+".join([kind.kind, *parts])
     with _LOCK:
-        if kind.kind not in _KERNELS:
-            _KERNELS[kind.kind] = _build(kind)
-        return _KERNELS[kind.kind]
+        if variant not in _KERNELS:
+            _KERNELS[variant] = _build(kind, variant, " ".join(kernel_rows(kind, parts)))
+        return _KERNELS[variant]
 
 
-def _build(kind: type[model.ForceModel]) -> Any:
+def _build(kind: type[model.ForceModel], variant: str, fields: str) -> Any:
     kernel.KINDS[kind.kind] = kind.forces
 
     def integrate(
         table: Any, parameters: Any, legs: Any, wanted: Any, out: Any, accuracy: Any, work: Any, trace: Any
     ) -> int:
-        c = lanes.named(lanes.rows_at(work, 0), name, fields)
+        c = lanes.named(lanes.rows_at(work, 0), variant, fields)
         return kernel.integrate(c, table, parameters, legs, wanted, out, accuracy, work, trace)
 
     # numba's cache sees changes to this file only, and names its files after the function.
-    name, fields = kind.kind, " ".join(kernel_rows(kind))
     sources = (kind, elementary, lanes, model, dormand_prince, state, kernel)
     digest = hashlib.sha256(b"".join(Path(inspect.getfile(source)).read_bytes() for source in sources))
-    integrate.__qualname__ = f"integrate_{kind.kind}_{digest.hexdigest()[:12]}"
+    integrate.__qualname__ = f"integrate_{variant.replace('+', '_')}_{digest.hexdigest()[:12]}"
     return cached(integrate, _nrt=False)
 
 

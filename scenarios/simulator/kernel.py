@@ -1,7 +1,7 @@
 """The simulator's inner loop: WIDTH samples at a time, each with its own clock and step.
 
 Every manoeuvre is a chain of legs. A leg orders a rudder angle and ends when one variable reaches a
-level, or when the motion has settled. Time is in ship lengths travelled at the approach speed.
+level, when the motion has settled, or after a delay. Time is in ship lengths travelled at the approach speed.
 """
 
 import math
@@ -13,11 +13,26 @@ from mathmodel.models.model import inverse_mass, positive_definite
 from mathmodel.simd.elementary import INLINED, Real, any_lane, equation, maximum, minimum, sincos, sqrt, where
 from mathmodel.simd.lanes import WIDTH, every_lane, rows_at
 from scenarios.simulator.dormand_prince import NODES, STAGES, WEIGHTS, error_rate, interpolant, interpolate
-from scenarios.state import HEADING, RUDDER, SETTLED, STATE_ROWS, STATUS, STEP, TIME, TRACK, R, U, V, X, Y
+from scenarios.state import (
+    DELAY,
+    HEADING,
+    RUDDER,
+    SETTLED,
+    STATE_ROWS,
+    STATUS,
+    STEP,
+    TIME,
+    TRACK,
+    R,
+    U,
+    V,
+    X,
+    Y,
+)
 
 # What the kernel reads beside a model's own fields. Orders are counted from `neutral`, and x runs
 # along a base course that lies `course` to port of the first heading.
-APPROACH = ("u_start", "v_start", "r_start", "rudder_start", "neutral", "course", "rudder_rate")
+APPROACH = ("u_start", "v_start", "r_start", "rudder_start", "neutral", "course", "rudder_rate", "delay")
 
 FINISHED, IMPOSSIBLE, DIVERGED, STOPPED, UNFINISHED, WRONG_WAY = range(6)
 CAUSES = {
@@ -106,14 +121,16 @@ def _integrate_leg(
     order, start_time, start_heading = c.neutral + leg.order, y[TIME], y[HEADING]
     status, wanted, h = y[STATUS], y[STEP], y[STEP]
     moving = status == FINISHED
+    timed = leg.row == SETTLED or leg.row == DELAY
+    end_time = start_time + (c.delay if leg.row == DELAY else leg.level)
     y[RUDDER] = where(abs(order - y[RUDDER]) < INSTANT * c.rudder_rate, order, y[RUDDER])
 
     for attempt in range(MOST_STEPS):
         # A step ends where the rudder stops, as the force has a corner there.
         travel = abs(order - y[RUDDER]) / c.rudder_rate
         longest = minimum(where(travel > INSTANT, travel, wanted), wanted)
-        if leg.row == SETTLED:
-            longest = minimum(longest, start_time + leg.level - y[TIME])
+        if timed:
+            longest = minimum(longest, end_time - y[TIME])
         h = where(moving, longest, h)
         for stage in range(0 if attempt == 0 else 1, STAGES):
             for i in range(variables if stage == STAGES - 1 else X):
@@ -136,7 +153,9 @@ def _integrate_leg(
             change = 0.3 * abs(k[U * STAGES + last]) + abs(k[V * STAGES + last]) + abs(k[R * STAGES + last])
             allowed = minimum(allowed, 0.01 * h * change + 5e-8)
             there = (change < 5e-6 * abs(trial[R]) + 3e-7) & (travel <= INSTANT)
-            there = there | (y[TIME] + h > start_time + leg.level - 0.01)
+            there = there | (y[TIME] + h > end_time - 0.01)
+        elif timed:
+            there = y[TIME] + h > end_time - INSTANT
         else:
             there = leg.sign * trial[leg.row] >= leg.level
         accepted = moving & (error <= allowed)
@@ -166,7 +185,7 @@ def _integrate_leg(
             break
 
     fraction = every_lane(1.0)
-    if leg.row != SETTLED:
+    if not timed:
         fraction = _crossing(
             interpolant(y[leg.row], trial[leg.row], h, k + leg.row * STAGES), leg.sign, leg.level
         )

@@ -2,7 +2,8 @@
 
 Beside the model's own needs, `values` holds `speed`, `length` and `rudder_rate` (°/s). A start that is
 not straight and steady is given by `initial_speed` (m/s), `initial_drift` (°), `initial_yaw_rate` (°/s)
-and `initial_rudder` (°, to starboard).
+and `initial_rudder` (°, to starboard). `reversal_delay` (s) holds back a zigzag's reversals, and
+`helm_error` (°, to starboard) is added to the rudder angle of the approach and of every order.
 """
 
 import math
@@ -17,7 +18,7 @@ from numpy.typing import NDArray
 
 from forces_ua.quantity import Array
 from mathmodel.models.equilibrium import steady_motion
-from mathmodel.models.model import ForceModel, Values
+from mathmodel.models.model import ForceModel, Values, parts_of
 from mathmodel.models.stopping import Stopping
 from mathmodel.simd.lanes import WIDTH
 from scenarios.manoeuvres import Ends, Leg, Manoeuvre
@@ -88,14 +89,15 @@ def every_step(
 ) -> Iterator[Array]:
     """Each sample's state (rows as in kernel.py) after each fine step of these legs."""
     samples = _count(values)
-    parameters = _pack(model, _with_approach(model, values, trimmed), samples)
+    c = _with_approach(model, values, trimmed)
+    parameters = _pack(model, c, samples)
     chain = np.array(
         [(i, leg.row, leg.order, leg.sign, leg.level, 1.0, True) for i, leg in enumerate(legs)], _LEG
     )
     trace = np.empty((len(legs) * (kernel.MOST_STEPS + 1) + 1, STATE_ROWS, WIDTH), np.float32)
     for first in range(0, samples, WIDTH):
         block = np.ascontiguousarray(parameters[:, first : first + WIDTH])
-        _, written = _call(model, block, chain, np.zeros(0, np.intp), FINE, trace)
+        _, written = _call(model, c, block, chain, np.zeros(0, np.intp), FINE, trace)
         yield from trace[:written].transpose(2, 1, 0).copy()[: samples - first]
 
 
@@ -115,6 +117,8 @@ def _with_approach(model: ForceModel, values: Values, trimmed: bool) -> SimpleNa
     if trimmed:
         u, v, c.neutral = steady_motion(model, c, 0.0)
         speed, drift = np.hypot(u, v), np.arctan2(-v, u)
+    c.neutral = c.neutral + values.get("helm_error", 0.0) * (math.pi / 180)
+    c.delay = np.maximum(values.get("reversal_delay", 0.0), 0.0) * (values["speed"] / values["length"])
     c.course = drift
     if "initial_speed" in values:
         speed = speed * values["initial_speed"] / values["speed"]
@@ -145,8 +149,8 @@ def _indices_and_status(
     accuracy: Accuracy,
 ) -> dict[tuple[Manoeuvre, str], tuple[tuple[Array, ...], Any]]:
     samples = _count(values)
-    legs, wanted, states = _plan(manoeuvres)
-    out, _ = _call(model, _pack(model, c, samples), legs, wanted, accuracy, _NO_TRACE)
+    legs, wanted, states = _plan(manoeuvres, delayed="reversal_delay" in values)
+    out, _ = _call(model, c, _pack(model, c, samples), legs, wanted, accuracy, _NO_TRACE)
     rows = dict(zip(wanted.tolist(), out[:, :samples], strict=True))
     seconds = np.asarray(values["length"] / values["speed"], np.float32)
     rate = np.asarray(c.rudder_rate, np.float32)
@@ -165,7 +169,9 @@ def _indices_and_status(
 
 
 @lru_cache(maxsize=64)
-def _plan(manoeuvres: tuple[Manoeuvre, ...]) -> tuple[Any, Any, dict[tuple[Manoeuvre, str], tuple[int, ...]]]:
+def _plan(
+    manoeuvres: tuple[Manoeuvre, ...], delayed: bool = False
+) -> tuple[Any, Any, dict[tuple[Manoeuvre, str], tuple[int, ...]]]:
     """The legs, shared where manoeuvres start alike; the ends to keep; and each manoeuvre's states."""
     numbers: dict[tuple[int, Leg], int] = {}
     states, wanted, tracked = {}, set(), set()
@@ -180,7 +186,8 @@ def _plan(manoeuvres: tuple[Manoeuvre, ...]) -> tuple[Any, Any, dict[tuple[Manoe
         for side in manoeuvre.sides:
             chain = [0]
             for leg in manoeuvre.legs(side):
-                chain.append(numbers.setdefault((chain[-1], leg), len(numbers) + 1))
+                idle = leg.row == kernel.DELAY and not delayed
+                chain.append(chain[-1] if idle else numbers.setdefault((chain[-1], leg), len(numbers) + 1))
             with np.errstate(all="ignore"):  # a dry run, to see what it reads
                 manoeuvre.indices(side, Ends(partial(note, chain), 1.0, False))
             wanted.add(chain[-1] * STATE_ROWS + kernel.STATUS)
@@ -194,7 +201,7 @@ def _plan(manoeuvres: tuple[Manoeuvre, ...]) -> tuple[Any, Any, dict[tuple[Manoe
 
 def _pack(model: ForceModel, c: SimpleNamespace, samples: int) -> Array:
     """A row for each parameter and a column for each sample, the last repeated to fill the lanes."""
-    rows = [getattr(c, name) for name in kernel_rows(type(model))] + getattr(c, "terms", [])
+    rows = [getattr(c, name) for name in kernel_rows(type(model), parts_of(c))] + getattr(c, "terms", [])
     parameters = np.empty((len(rows), -(-samples // WIDTH) * WIDTH), np.float32)
     with np.errstate(over="ignore"):
         for target, row in zip(parameters, rows, strict=True):
@@ -204,10 +211,18 @@ def _pack(model: ForceModel, c: SimpleNamespace, samples: int) -> Array:
 
 
 def _call(
-    model: ForceModel, parameters: Array, legs: Any, wanted: Any, accuracy: Accuracy, trace: Array
+    model: ForceModel,
+    c: SimpleNamespace,
+    parameters: Array,
+    legs: Any,
+    wanted: Any,
+    accuracy: Accuracy,
+    trace: Array,
 ) -> tuple[Array, int]:
     out = np.empty((len(wanted), parameters.shape[1]), np.float32)
     work = np.empty((kernel.work_rows(len(parameters), len(legs)) + 1) * WIDTH, np.float32)
     work = work[-work.ctypes.data % 64 // 4 :]  # on a cache line's boundary
-    written = kernel_for(type(model))(model.table, parameters, legs, wanted, out, accuracy, work, trace)
+    written = kernel_for(type(model), parts_of(c))(
+        model.table, parameters, legs, wanted, out, accuracy, work, trace
+    )
     return out, written

@@ -1,14 +1,23 @@
 """The study file's [ship]."""
 
-from typing import Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from forces_ua.quantity import Uncertain
 from forces_ua.water import TEMPERATURES, density
 from scenarios.imo import MAX_RUDDER
 from yawcast.inputs.toml.document import Section
 from yawcast.inputs.toml.numbers import Number, Positive
+
+
+def _not_below_zero(number: Uncertain) -> Uncertain:
+    if number.value < 0:
+        raise ValueError(f"found {number.value:g}; expected zero or more.")
+    return number
+
+
+NotNegative = Annotated[Number, AfterValidator(_not_below_zero)]
 
 
 class ShipSection(Section):
@@ -29,6 +38,9 @@ class ShipSection(Section):
     rps: Positive | None = None
     rudder_rate: Positive | None = None
     max_rudder: float = Field(MAX_RUDDER, ge=2, le=90)  # degrees; it names a turn, so it is exact
+    reversal_delay: NotNegative | None = None
+    propellers: Literal[1, 2] = 1
+    propeller_y: NotNegative | None = None
     propeller_diameter: Positive | None = None
     rudder_area: Positive | None = None
     rudder_height: Positive | None = None
@@ -55,6 +67,28 @@ class ShipSection(Section):
                 f"expected {coldest:g} to {warmest:g} °C. Otherwise give water_density."
             )
         return self
+
+    @model_validator(mode="after")
+    def _screws(self) -> Self:
+        if self.propellers == 2 and not self.propeller_y:
+            raise ValueError(
+                "found propellers = 2, but no propeller_y: each shaft's metres from the centreline."
+            )
+        if self.propeller_y and self.propellers == 1:
+            raise ValueError(
+                "found propeller_y, which is for twin screws. Add propellers = 2, or leave it out."
+            )
+        if self.propeller_y and self.propeller_y.value > (self.beam or self.length).value / 2:
+            raise ValueError(
+                f"propeller_y = {self.propeller_y.value:g} puts the shafts outside the hull. Expected metres "
+                "from the centreline, at the size of [ship]."
+            )
+        return self
+
+    @property
+    def choices(self) -> dict[str, Any]:
+        """The stated keys that cannot be uncertain."""
+        return self.model_dump(include={"max_rudder", "propellers"}, exclude_unset=True)
 
     @property
     def quantities(self) -> dict[str, Uncertain]:
