@@ -49,7 +49,7 @@ def find_layout(grid: Grid, file: TableFile, matcher: Matcher) -> Layout:
     if not top:
         raise InputError(f"{grid.name} is empty.")
     at = _header_index(grid, top, file, matcher)
-    if at is None:
+    if at is None or _is_title(top[at], top, file, matcher):
         first = _first_data(top, file)
         return Layout([Header("")] * len(first.cells), first.line, [])
     header, below = top[at], top[at + 1 :]
@@ -155,6 +155,18 @@ def _header_index(grid: Grid, top: list[Row], file: TableFile, matcher: Matcher)
     if len(wide) == 2 and not _is_units_row(top[wide[1]]):
         return wide[1]
     return wide[0] if wide else None
+
+
+def _is_title(row: Row, top: list[Row], file: TableFile, matcher: Matcher) -> bool:
+    """Where columns are given by position, "Time history of run" is no header, though one word is known."""
+    chosen, words = list(matcher.chosen.values()), [text for text in _texts(row) if text]
+    if file.header_line or not chosen or not all(isinstance(one, int) for one in chosen):
+        return False
+    has_units = any(mark in word for word in words for mark in "[(") or _over_units(top, top.index(row))
+    fits = len(words) == len(_first_data(top, file).cells) or 2 * matcher.recognised(words) > len(words) > 1
+    return not fits and not (
+        has_units and len(row.cells) >= max(one for one in chosen if isinstance(one, int))
+    )
 
 
 def _first_data(top: list[Row], file: TableFile) -> Row:

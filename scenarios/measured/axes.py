@@ -13,12 +13,12 @@ from scenarios.measured.track import Track, rotate
 EARTH_RADIUS, ECCENTRICITY_SQUARED = 6378137.0, 6.69437999014e-3  # WGS 84
 
 
-def north_and_east(latitude: Array, longitude: Array) -> tuple[Array, Array]:
-    """Metres from the first fix, on the plane that touches the earth there. Degrees in."""
-    phi, lam = np.radians(latitude), np.radians(longitude - longitude[0])
+def north_and_east(latitude: Array, longitude: Array, origin: int = 0) -> tuple[Array, Array]:
+    """Metres from the fix `origin`, on the plane that touches the earth there. Degrees in."""
+    phi, lam = np.radians(latitude), np.radians(longitude - longitude[origin])
     normal = EARTH_RADIUS / np.sqrt(1 - ECCENTRICITY_SQUARED * np.sin(phi) ** 2)
     outward, up = normal * np.cos(phi) * np.cos(lam), normal * (1 - ECCENTRICITY_SQUARED) * np.sin(phi)
-    north = (up - up[0]) * np.cos(phi[0]) - (outward - outward[0]) * np.sin(phi[0])
+    north = (up - up[origin]) * np.cos(phi[origin]) - (outward - outward[origin]) * np.sin(phi[origin])
     return north, normal * np.cos(phi) * np.sin(lam)
 
 

@@ -1,15 +1,44 @@
 """Warnings about a run that was not quite the manoeuvre it is said to be, or not wholly recorded."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
+from scipy.ndimage import median_filter
 
 from forces_ua.errors import LikelyError, Limitation, WarningText
+from forces_ua.quantity import Uncertain
 from scenarios.manoeuvres import INITIAL_TURN
 from scenarios.measured import current
 from scenarios.measured.start import REACH, TURNS_TO, Record, Start
 from scenarios.measured.track import Smooth, rotate
+
+_SHORTEST = {
+    "tactical_diameter": ("a tactical diameter", 1.3),
+    "initial_turning": ("an initial turning", 0.5),
+}  # L
+
+
+def about_the_order(record: Record, start: Start) -> Iterator[WarningText]:
+    """Where course-keeping runs straight into the manoeuvre, the rudder record cannot tell them apart."""
+    hold, order = start.first_hold, start.order.value
+    if hold and record.rudder and record.order is None:
+        time, rudder = record.rudder
+        widest = np.abs(median_filter(rudder[(time >= order) & (time <= hold.end)], 5)).max()
+        before = median_filter(rudder, 5)[(time > order - start.pace / 2) & (time <= order)]
+        busiest = np.abs(np.append(before, hold.before)).max()
+        if busiest > max(math.radians(5), abs(hold.angle) / 3) or widest > 1.3 * abs(hold.angle):
+            yield LikelyError(
+                f"the rudder was at up to {math.degrees(busiest):.0f}° just before the order, which was "
+                f"taken to be at {order:.1f} s, and at up to {math.degrees(widest):.0f}° after it. That is "
+                "no clean start. See `yawcast check --out`, and state the run's order if it was later."
+            )
+    if start.rivals:
+        yield LikelyError(
+            f"the order was taken to be at {start.order.value:.1f} s, but much the same manoeuvre starts "
+            f"at {start.rivals[0]:.1f} s. State the run's order, or a window that holds only one."
+        )
 
 
 def about_the_steering(record: Record, start: Start) -> Iterator[WarningText]:
@@ -52,14 +81,14 @@ def about_the_record(record: Record, start: Start) -> Iterator[WarningText]:
     steps = np.diff(during.time)
     if steps.max() > REACH * start.pace:
         yield Limitation(
-            f"there is no sample for {steps.max():.3g} s from {during.time[steps.argmax()]:g} s on; over "
+            f"there is no sample for {steps.max():.3g} s from {during.time[steps.argmax()]:.12g} s on; over "
             f"{REACH * start.pace:.2g} s (half a ship length) is too long to bridge. Distrust indices there."
         )
     jumps = np.degrees(np.abs(np.diff(during.heading)))
     wild = (jumps > 15) & (jumps > 10 * np.median(jumps))
     if wild.any():
         yield LikelyError(
-            f"the heading jumps {jumps[wild][0]:.0f}° at {during.time[1:][wild][0]:g} s, over 15° in one "
+            f"the heading jumps {jumps[wild][0]:.0f}° at {during.time[1:][wild][0]:.12g} s, over 15° in one "
             "sample. Blank the wild readings."
         )
     speed = track.rough_speed()
@@ -67,7 +96,7 @@ def about_the_record(record: Record, start: Start) -> Iterator[WarningText]:
     wild = (leaps > speed * (2 * steps + 0.25 * start.pace)) & (leaps > 5 * np.median(leaps))
     if wild.any():
         yield LikelyError(
-            f"the position jumps {leaps[wild][0]:.3g} m at {during.time[1:][wild][0]:g} s, a quarter of a "
+            f"the position jumps {leaps[wild][0]:.3g} m at {during.time[1:][wild][0]:.12g} s, a quarter of a "
             "ship length further than it can have moved. Blank the wild fixes."
         )
     approach = start.approach(track)
@@ -79,6 +108,36 @@ def about_the_record(record: Record, start: Start) -> Iterator[WarningText]:
         yield LikelyError(
             f"on the approach the track runs {crab:+.1f}° off the heading; over 1° means a current or a "
             "compass error, which shifts advance, transfer and diameter. Correct the record for it."
+        )
+    earlier = replace(start, order=Uncertain(start.order.value - start.pace))
+    if earlier.order.value - start.pace >= track.time[0] and earlier.approach_speed(track):
+        gain = start.approach_speed(track) / earlier.approach_speed(track) - 1
+        if abs(gain) > 0.03 + math.radians(noise):
+            yield Limitation(
+                f"the speed was still changing at the order, by {100 * gain:+.0f} % in a ship length. The "
+                "indices assume a steady approach; this is in no uncertainty."
+            )
+
+
+def about_the_scale(
+    record: Record, indices: Mapping[str, float], speed: float, length: float
+) -> Iterator[WarningText]:
+    """Lengths and times in another unit leave the angles right, and so pass every other check."""
+    froude, odd = speed / math.sqrt(9.81 * length), []
+    if not 0.03 < froude < 1.2:
+        odd.append(f"a Froude number of {froude:.2g}")
+    if record.manoeuvre.rudder <= 45:  # beyond that, pods and flap rudders turn a ship on the spot
+        odd += [
+            f"{words} of {indices[name]:.2f} L"
+            for name, (words, least) in _SHORTEST.items()
+            if indices.get(name, math.inf) < least
+            and (record.manoeuvre.check or INITIAL_TURN) >= INITIAL_TURN
+        ]
+    if odd:
+        yield LikelyError(
+            f"{' and '.join(odd)} {'are' if odd[1:] else 'is'} implausible. x and y may be over L: state "
+            'columns = { x = { unit = "L" }, y = { unit = "L" } }. Or else check their unit, that of the '
+            "time, and that [ship] length is at the record's own scale."
         )
 
 
@@ -97,10 +156,19 @@ def about_missing(missing: Sequence[str], record: Record, start: Start, aligned:
     heading = np.degrees(aligned.track.heading[aligned.track.time >= 0])
     if record.manoeuvre.kind != "zigzag":
         ends = "the rudder is released" if start.end < record.track.time[-1] else "the record ends"
-        needed = {"advance": 90, "tactical_diameter": 180, "diameter": 360}.get(missing[0], INITIAL_TURN)
+        angles = {
+            "advance": 90,
+            "tactical_diameter": 180,
+            "time_to_270": 270,
+            "time_to_360": 360,
+            "diameter": 360,
+        }
+        needed = angles.get(missing[0], INITIAL_TURN)
         why = f"the heading never reaches {needed:g}°: {ends} at {heading.max():.0f}°"
     elif "initial_turning" in missing:
         why = f"the heading never reaches the check angle, but only {heading.max():.1f}°"
+    elif "overshoot2" not in missing:
+        why = "the rudder record does not show two reversals"
     else:
         which = "first" if "overshoot1" in missing else "second"
         why = f"the record ends, at {heading[-1]:.1f}° of heading, before its {which} overshoot is past"

@@ -64,8 +64,6 @@ def _channels(run: MeasuredRun, time: Array, length: float) -> list[Array]:
     x, y, heading, u, v, yaw_rate = np.array([(s.x, s.y, s.heading, s.u, s.v, s.yaw_rate) for s in states]).T
     rudder = np.full(len(time), np.nan)
     if run.record.rudder is not None:
-        rudder = run.rudder_sign * np.interp(
-            time + run.start.order.value, run.record.track.time, run.record.rudder
-        )
+        rudder = run.rudder_sign * run.record.rudder.at(time + run.start.order.value)
     heading, rudder, yaw_rate = run.sign * np.degrees([heading, rudder, yaw_rate])
     return [x / length, run.sign * y / length, heading, rudder, u, run.sign * v, np.hypot(u, v), yaw_rate]

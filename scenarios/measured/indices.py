@@ -8,12 +8,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy.ndimage import median_filter
 from scipy.optimize import brentq
 
 from scenarios import nomoto
 from scenarios.measured.track import Smooth
 
 FALLEN = math.radians(0.2)  # a heading has peaked once it is back by this, and by more than its noise
+NEARLY = math.radians(1.0)  # short of the check angle
 SETTLING = 1.5 * math.pi  # of heading change, before a turn is taken for steady
 
 
@@ -48,32 +50,56 @@ def steady(smooth: Smooth) -> dict[str, float]:
 
 
 def initial(smooth: Smooth, heading: float) -> dict[str, float]:
-    """The track run until this heading, in chords long enough not to add up the noise."""
-    if (reached := crossing(smooth, heading)) is None:
-        return {}
+    reached = crossing(smooth, heading)
+    return {} if reached is None else _run_until(smooth, reached)
+
+
+def _run_until(smooth: Smooth, reached: float) -> dict[str, float]:
+    """The track's length, in chords long enough not to add up the noise."""
     states = [smooth.at(time) for time in np.linspace(0, reached, 9)[1:]]
     x, y = np.array([(0.0, 0.0), *((state.x, state.y) for state in states)]).T
     return {"initial_turning": float(np.hypot(np.diff(x), np.diff(y)).sum())}
 
 
 def zigzag(
-    smooth: Smooth, check: float, reversal: float | None, rudder_area: Callable[[float], float] | None
+    smooth: Smooth, check: float, reversals: Sequence[float], rudder_area: Callable[[float], float] | None
 ) -> dict[str, float]:
-    """A rudder record gives the time of the first `reversal`, and ∫δ dt from the order to any time."""
-    checked = crossing(smooth, check)
+    """A rudder record gives the times of the `reversals`, and ∫δ dt from the order to any time."""
+    checked, first = _swing(smooth, check, 0.0)
     if checked is None:
         return {}
-    found = initial(smooth, check)
-    if (first := _peak(smooth, checked, 1)) is None:
+    if checked == first and reversals:
+        checked = min(checked, reversals[0])
+    found = _run_until(smooth, checked)
+    if first is None:
         return found
     found["overshoot1"] = smooth.at(first).heading - check
-    found["time_to_check_yaw"] = first - (checked if reversal is None else reversal)
-    back = crossing(smooth, -check, after=first)
-    if back is not None and (second := _peak(smooth, back, -1)) is not None:
+    found["time_to_check_yaw"] = first - (reversals[0] if reversals else checked)
+    if (second := _swing(smooth, -check, first)[1]) is not None:
         found["overshoot2"] = -smooth.at(second).heading - check
-        if rudder_area:
-            found |= _nomoto(smooth, (checked, first, back, second), rudder_area)
+        if rudder_area and len(reversals) > 1:
+            found |= _nomoto(smooth, (reversals[0], first, reversals[1], second), rudder_area)
     return found
+
+
+def _swing(smooth: Smooth, check: float, after: float) -> tuple[float | None, float | None]:
+    """When the next swing to this side reaches the check angle, and when it peaks.
+
+    A ship that answers at once may peak a hair short of the angle. That swing counts, and not a later one.
+    """
+    side, checked = int(math.copysign(1, check)), crossing(smooth, check, after)
+    nearly = crossing(smooth, check - side * min(NEARLY, abs(check) / 4), after)
+    peak = None if nearly is None else _peak(smooth, nearly, side)
+    return (peak if peak is not None and (checked is None or checked > peak) else checked), peak
+
+
+def heel(roll: Smooth, start: float, end: float) -> tuple[float, float]:
+    """The largest and the mean magnitude between these times. `roll` has the heel for its heading."""
+    time, angle = roll.track.time, roll.track.heading
+    within = (time >= start) & (time <= end)
+    top = time[within][np.argmax(np.abs(median_filter(angle, 5, mode="nearest"))[within])]
+    near = np.clip(top + roll.reach * np.linspace(-1, 1, 9), start, end)
+    return max(abs(roll.at(instant).heading) for instant in near), abs(float(angle[within].mean()))
 
 
 def _nomoto(

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import median_filter
 
 from forces_ua.quantity import Array, Uncertain
 
@@ -14,46 +15,85 @@ REACHED, LEFT = 0.75, 0.5  # of the manoeuvre's rudder angle; apart, so that noi
 class Hold:
     """A spell with the rudder over. `order` is when it began to move there, if the record shows that.
 
-    `rate` is how fast it moved, or NaN if the record is too coarse to tell.
+    `rate` is how fast it moved from the angle `before`, or NaN if the record is too coarse to tell.
     """
 
     order: Uncertain | None
     rate: float
     before: float
     angle: float
+    arrival: float
     end: float
+
+    @property
+    def start(self) -> float:
+        return self.order.value if self.order else self.arrival
 
 
 def holds(time: Array, rudder: Array, angle: float, shortest: float) -> list[Hold]:
     """Each spell of `shortest` seconds or more at about ±`angle`. An autopilot's kicks are shorter."""
+    calm = median_filter(rudder, 5, mode="nearest")  # leaves a ramp as it is
+    noise = 0.6 * float(np.median(np.abs(np.diff(rudder, 2))))  # the sd of white noise
     spells = sorted(
         (first, last)
         for side in (1, -1)
-        for first, last in _spells(side * rudder / angle)
+        for first, last in _spells(side * calm / angle)
         if time[last] - time[first] >= shortest
     )
-    found: list[Hold] = []
+    found = []
     for first, last in spells:
         level = float(np.median(rudder[first : last + 1]))
-        before = found[-1].angle if found and found[-1].angle * level < 0 else 0.0
-        order, rate = _ramp(time, (rudder - before) / (level - before), first)
-        if order and not found:  # the approach was run at some neutral angle, not at zero
-            approach = rudder[(time > order.value - shortest) & (time <= order.value)]
-            before = float(np.median(approach)) if len(approach) > 2 else 0.0
-            order, rate = _ramp(time, (rudder - before) / (level - before), first)
-        still_over = np.flatnonzero(rudder[: last + 1] / level > 0.9)[-1]
-        found.append(Hold(order, rate * abs(level - before), before, level, float(time[still_over])))
+        over = _runs(calm[first : last + 1] / level > 0.8)
+        arrival = first + int(over[np.argmax(over[:, 1] - over[:, 0]), 0]) if len(over) else first
+        before, steady = _before(time, calm / level, arrival, noise / abs(level), shortest)
+        order, rate = _ramp(time, (rudder / level - before) / (1 - before), arrival)
+        if order and not steady:  # the order is then a corner in a curve, which lies at a sample
+            step = time[arrival] - time[arrival - 1]
+            order = Uncertain(order.value, math.hypot(order.sd, step / math.sqrt(12)))
+        still_over = first + np.flatnonzero(rudder[first : last + 1] / level > 0.9)[-1]
+        travel = abs(level * (1 - before))
+        found.append(
+            Hold(order, rate * travel, before * level, level, float(time[arrival]), float(time[still_over]))
+        )
     return found
 
 
+def _runs(true: np.ndarray) -> np.ndarray:
+    """The start and stop of each."""
+    return np.flatnonzero(np.diff(true, prepend=False, append=False)).reshape(-1, 2)
+
+
 def _spells(fraction: Array) -> list[tuple[int, int]]:
-    edges = np.flatnonzero(np.diff(fraction > LEFT, prepend=False, append=False))
     spells = []
-    for start, stop in edges.reshape(-1, 2):
+    for start, stop in _runs(fraction > LEFT):
         reached = np.flatnonzero(fraction[start:stop] > REACHED)
         if len(reached):
             spells.append((int(start + reached[0]), int(stop - 1)))
     return spells
+
+
+def _before(time: Array, share: Array, arrival: int, noise: float, span: float) -> tuple[float, bool]:
+    """The share of its angle that the rudder set out from, and whether it had been at rest there.
+
+    The travel is followed back for as long as it is at least half as fast as near its end. What the
+    helmsman did before that is no part of the order.
+    """
+    low = np.flatnonzero(share[:arrival] < min(share[arrival] - 0.25, 0.6))
+    if not len(low):
+        return 0.0, True
+    rate = (share[arrival] - share[low[-1]]) / (time[arrival] - time[low[-1]])
+    backwards = (share[: arrival + 1] - 0.5 * rate * (time[: arrival + 1] - time[arrival]))[::-1]
+    past = np.append(backwards - np.minimum.accumulate(backwards) > 0.03 + 3 * noise, True)
+    corner = min(arrival - int(np.argmin(backwards[: np.argmax(past)])), int(low[-1]))
+    if corner == 0 and share[0] > 0.1:  # under way when the record starts
+        return 0.0, True
+    rest = share[min(np.searchsorted(time, time[corner] - span), max(corner - 4, 0)) : max(corner, 1)]
+    early, late = np.median(rest[: len(rest) // 2 + 1]), np.median(rest[len(rest) // 2 :])
+    resting = float(np.median(rest))
+    # The corner may be a sample or two into the travel, and further where the gear starts gently.
+    near = abs(resting - share[corner]) < 0.05 + 2 * noise + rate * (time[corner + 1] - time[corner])
+    steady = bool(abs(early - late) < 0.01 + noise and near)
+    return min(resting, 0.7) if steady else float(share[corner]), steady
 
 
 def _ramp(time: Array, progress: Array, reached: int) -> tuple[Uncertain | None, float]:

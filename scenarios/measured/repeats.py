@@ -8,7 +8,7 @@ import numpy as np
 
 from forces_ua.errors import LikelyError, Limitation, WarningText
 from scenarios.manoeuvres import UNITS
-from scenarios.measured.run import MeasuredRun
+from scenarios.measured.run import CIRCLING, MeasuredRun
 from scenarios.measured.uncertainty import Measurement, Source, combine
 
 # The sources without which an index in this unit has no credible systematic uncertainty.
@@ -17,11 +17,38 @@ NEEDS |= dict.fromkeys(("U/L", "L/U"), NEEDS["L"])
 
 
 def grouped(runs: Sequence[MeasuredRun]) -> dict[str, list[MeasuredRun]]:
-    """Runs of one manoeuvre to one side are repeats."""
+    """Runs of one manoeuvre to one side are repeats; but one that drifted repeats none that was corrected."""
     groups: dict[str, list[MeasuredRun]] = {}
     for run in runs:
         groups.setdefault(run.name, []).append(run)
-    return groups
+    return {
+        name: [run for run in repeats if run.current] if any(map(_drifted, repeats)) else repeats
+        for name, repeats in groups.items()
+    }
+
+
+def _drifted(run: MeasuredRun) -> bool:
+    """By more than a turn that has not quite settled can seem to."""
+    return bool(run.current and run.current.speed > max(0.005 * run.approach_speed, 2 * run.current.rms))
+
+
+def about_uncorrected(runs: Sequence[MeasuredRun]) -> Iterator[WarningText]:
+    drifted = [run for run in runs if _drifted(run)]
+    for run in runs:
+        if drifted and not run.current and run.record.manoeuvre.kind in CIRCLING:
+            other = next((one for one in drifted if one.name == run.name), drifted[0])
+            outcome = (
+                "It is left out of their mean; with correct_drift = false, both count as they are."
+                if other.name == run.name
+                else "If it ran in the same drift, its lengths are off by about as much."
+            )
+            moved = max(
+                (abs(one) for name, one in other.corrections.items() if UNITS[name] == "L"), default=0
+            )
+            yield Limitation(
+                f"{run.record.name} is too short to correct for drift, which moved {other.record.name} by up "
+                f"to {moved:.2f} L. {outcome}"
+            )
 
 
 def measure(groups: Mapping[str, Sequence[MeasuredRun]], sources: Sequence[Source]) -> dict[str, Measurement]:

@@ -92,10 +92,13 @@ def analyse(record: Record, setup: Setup) -> MeasuredRun:
     middle = (max(approach.time[0], -smooth.reach) + approach.time[-1]) / 2
     initial = Smooth(approach, smooth.reach / 2, degree=1).at(middle)
 
-    warnings += [*checks.about_the_steering(midship, start), *checks.about_the_record(midship, start)]
+    warnings += [*checks.about_the_order(midship, start), *checks.about_the_steering(midship, start)]
+    warnings += checks.about_the_record(replace(record, track=reduction.through_water()), start)
     if setup.correct_drift and record.manoeuvre.kind in CIRCLING and not reduction.drift:
         warnings += checks.about_uncorrected_drift(smooth, speed)
-    if missing := [name for name in record.manoeuvre.quantities if name not in values]:
+    warnings += checks.about_the_scale(record, values, speed, setup.length.value)
+    unheld = ("nomoto_K", "nomoto_T") if record.rudder is None else ()
+    if missing := [name for name in record.manoeuvre.quantities if name not in (*values, *unheld)]:
         warnings.append(checks.about_missing(missing, midship, start, smooth))
     drift = reduction.drift
     return MeasuredRun(
@@ -117,8 +120,8 @@ def _rudder_area(record: Record, start: Start) -> Callable[[float], float] | Non
     """∫δ dt from the order, as a function of the time since. The first order counts as positive."""
     if record.rudder is None or start.first_hold is None:
         return None
-    time = record.track.time - start.order.value
-    area = np.sign(start.first_hold.angle) * cumulative_trapezoid(record.rudder, time, initial=0)
+    time = record.rudder.time - start.order.value
+    area = np.sign(start.first_hold.angle) * cumulative_trapezoid(record.rudder.values, time, initial=0)
     return lambda end: float(np.interp(end, time, area) - np.interp(0.0, time, area))
 
 
@@ -169,9 +172,9 @@ class _Reduction:
         error, manoeuvre, start = _Errors(errors or {}), self.record.manoeuvre, self.start
         smooth, _, speed = self.aligned(errors)
         if manoeuvre.kind == "zigzag":
-            delay = error["reversal 0"] - error["order"] - start.order.value
-            reversal = start.reversals[0].value + delay if start.reversals else None
-            found = indices.zigzag(smooth, math.radians(manoeuvre.check), reversal, self.rudder_area)
+            order = start.order.value + error["order"]
+            reversals = [one.value + error[f"reversal {i}"] - order for i, one in enumerate(start.reversals)]
+            found = indices.zigzag(smooth, math.radians(manoeuvre.check), reversals, self.rudder_area)
         elif manoeuvre.kind == "initial":
             found = indices.initial(smooth, math.radians(INITIAL_TURN))
         else:

@@ -8,8 +8,10 @@ import numpy as np
 from forces_ua.errors import InputError
 from forces_ua.quantity import Array, Uncertain
 from scenarios.manoeuvres import Manoeuvre
+from scenarios.measured.choosing import ranked
+from scenarios.measured.indices import crossing
 from scenarios.measured.orders import Hold, holds
-from scenarios.measured.track import Smooth, Track
+from scenarios.measured.track import Channel, Smooth, Track
 
 # In times taken to run one ship length.
 REACH, APPROACH, SHORTEST_HOLD = 0.5, 1.0, 0.25
@@ -19,20 +21,25 @@ MEASURABLE = ("turn", "circle", "zigzag", "steady", "initial")
 
 @dataclass(frozen=True)
 class Record:
-    """One run as it was logged. The rudder is positive to starboard. The user may state the last three."""
+    """One run as logged, with the rudder positive to starboard. Order, course and side may be stated."""
 
     name: str
     manoeuvre: Manoeuvre
     track: Track
-    rudder: Array | None = None
+    rudder: Channel | None = None
     order: float | None = None
     base_course: float | None = None
     side: str | None = None
+    heel: Channel | None = None
 
 
 @dataclass(frozen=True)
 class Start:
-    """`pace` is roughly L/U. `reversals` are a zigzag's first two, and `end` is when a turn was released."""
+    """`pace` is roughly L/U. `reversals` are a zigzag's first two, and `end` is when a turn was released.
+
+    `reversal_delay` is the mean time from reaching the check angle until the rudder starts back.
+    `rivals` are the times of other orders that start much the same manoeuvre.
+    """
 
     pace: float
     order: Uncertain
@@ -42,6 +49,8 @@ class Start:
     first_hold: Hold | None
     stated_course: float | None
     course_from: str = "approach"
+    rivals: tuple[float, ...] = ()
+    reversal_delay: float | None = None
 
     def approach(self, track: Track) -> Track:
         """The run up to the order. Without one, the first moments after it, when little has changed yet."""
@@ -70,6 +79,22 @@ class Start:
 
 
 def find_start(record: Record, length: float) -> Start:
+    start = _start(record, length)
+    return replace(start, reversal_delay=_reversal_delay(record, start))
+
+
+def _reversal_delay(record: Record, start: Start) -> float | None:
+    seen = record.track.seen_from(start.order.value, 0, 0, start.base_course(record.track), start.turning)
+    smooth, check = Smooth(seen, REACH * start.pace), math.radians(record.manoeuvre.check)
+    delays, after = [], 0.0
+    for side, reversal in zip((1, -1), start.reversals, strict=False):
+        reached, after = crossing(smooth, side * check, after), reversal.value - start.order.value
+        if reached is not None and abs(after - reached) < start.pace:
+            delays.append(after - reached)
+    return float(np.mean(delays)) if delays else None
+
+
+def _start(record: Record, length: float) -> Start:
     track, manoeuvre = record.track, record.manoeuvre
     if not (speed := track.rough_speed()):
         raise InputError(f"{record.name}: x and y never change. Check which columns they are.")
@@ -79,7 +104,7 @@ def find_start(record: Record, length: float) -> Start:
             f"{record.name}: the whole track is {speed * np.ptp(track.time):.3g} m long, and the ship "
             f"{length:g} m. Give [ship] length at the record's own scale, and x and y in metres."
         )
-    held = _holds(record, pace)
+    held, rivals = _holds(record, pace)
     order = _order(record, held)
     reversals = []
     for before, hold in zip(held, held[1:3], strict=False):
@@ -87,7 +112,7 @@ def find_start(record: Record, length: float) -> Start:
             break
         reversals.append(hold.order)
     end = held[0].end if held and manoeuvre.kind != "zigzag" else float(track.time[-1])
-    start = Start(pace, order, tuple(reversals), end, 1, held[0] if held else None, None)
+    start = Start(pace, order, tuple(reversals), end, 1, held[0] if held else None, None, rivals=rivals)
 
     heading = start.approach_heading(track)
     change = (track.heading - heading)[(track.time > order.value) & (track.time <= end)]
@@ -103,21 +128,23 @@ def find_start(record: Record, length: float) -> Start:
     return start
 
 
-def _holds(record: Record, pace: float) -> list[Hold]:
+def _holds(record: Record, pace: float) -> tuple[list[Hold], tuple[float, ...]]:
+    """Those from the manoeuvre's first on, and the times of its rivals."""
     if record.rudder is None:
-        return []
-    found = holds(
-        record.track.time, record.rudder, math.radians(record.manoeuvre.rudder), SHORTEST_HOLD * pace
-    )
+        return [], ()
+    found = holds(*record.rudder, math.radians(record.manoeuvre.rudder), SHORTEST_HOLD * pace)
     found = [hold for hold in found if record.order is None or hold.end > record.order]
     if not found:
         raise InputError(
             f"{record.name}: the rudder is never held near {record.manoeuvre.rudder:g}°, as "
             f"{record.manoeuvre.name} needs; its largest angle is "
-            f"{math.degrees(np.abs(record.rudder).max()):.3g}°. Check the manoeuvre, the column and its "
-            "unit, and that the record goes on long enough."
+            f"{math.degrees(np.abs(record.rudder.values).max()):.3g}°. Check the manoeuvre, the column and "
+            "its unit, and that the record goes on long enough."
         )
-    return found
+    if record.order is not None:
+        return found[int(np.argmin([abs(hold.start - record.order) for hold in found])) :], ()
+    first, rivals = ranked(found, record.track, record.manoeuvre)
+    return found[first:], tuple(hold.start for hold in rivals)
 
 
 def _order(record: Record, held: list[Hold]) -> Uncertain:
@@ -125,11 +152,16 @@ def _order(record: Record, held: list[Hold]) -> Uncertain:
     if record.order is not None:
         if not first <= record.order < last:
             raise InputError(
-                f"{record.name}: the order is stated at {record.order:g} s; "
-                f"expected a time within the record, {first:g} to {last:g} s."
+                f"{record.name}: the order is stated at {record.order:.12g} s; "
+                f"expected a time within the record, {first:.12g} to {last:.12g} s."
             )
         return Uncertain(record.order)
     if not held or held[0].order is None:
         why = "the rudder is already over when the record starts" if held else "there is no rudder column"
         raise InputError(f"{record.name}: {why}, so the rudder order cannot be found. State its time: order.")
+    if not first - np.diff(record.track.time[:2])[0] <= held[0].order.value < last:
+        raise InputError(
+            f"{record.name}: the rudder order is at {held[0].order.value:.1f} s, but there are fixes only "
+            f"from {first:.1f} to {last:.1f} s. The indices count from the ship's place at the order."
+        )
     return held[0].order

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -10,6 +10,19 @@ from forces_ua.quantity import Array
 
 DEGREE = 4  # of the local polynomial
 FEWEST = 12  # samples in its window, which widens in a coarse record to hold them
+
+
+class Channel(NamedTuple):
+    """One instrument's readings, at its own times."""
+
+    time: Array
+    values: Array
+
+    def at(self, time: Array) -> Array:
+        return np.interp(time, self.time, self.values)
+
+    def part(self, rows: np.ndarray) -> "Channel":
+        return Channel(self.time[rows], self.values[rows])
 
 
 @dataclass(frozen=True)

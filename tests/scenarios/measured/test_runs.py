@@ -16,7 +16,7 @@ from scenarios.measured.initial import initial_conditions, with_initial_effects
 from scenarios.measured.repeats import grouped, measure
 from scenarios.measured.run import Setup, analyse
 from scenarios.measured.start import Record
-from scenarios.measured.track import Track, spread_stamps
+from scenarios.measured.track import Channel, Track, spread_stamps
 from scenarios.measured.uncertainty import Source
 from scenarios.simulator.simulation import FINE, simulate
 from tests.free_running import LENGTH, SHIP, SPEED, free_run, noisy
@@ -27,7 +27,9 @@ EXACT_LENGTH = Uncertain(LENGTH)
 def read(name, log, length=EXACT_LENGTH, **setup):
     time, x, y, heading, rudder = (log[key].to_numpy() for key in ("time", "x", "y", "heading", "rudder"))
     track = Track(time, x, y, np.unwrap(np.radians(heading)))
-    return analyse(Record("run", parse_manoeuvre(name), track, np.radians(rudder)), Setup(length, **setup))
+    return analyse(
+        Record("run", parse_manoeuvre(name), track, Channel(time, np.radians(rudder))), Setup(length, **setup)
+    )
 
 
 def values(run):
@@ -54,7 +56,8 @@ def test_place_course_clock_and_antenna_change_nothing(name, side, course, origi
     assert (run.side, run.warnings) == (side, ())
     assert run.start.order.value == pytest.approx(order, abs=0.005)
     assert math.remainder(math.degrees(run.base_course) - course, 360) == pytest.approx(0, abs=0.01)
-    assert values(run) == pytest.approx(simulated.indices, rel=3e-3)
+    for name, value in simulated.indices.items():  # K and T come of small differences
+        assert values(run)[name] == pytest.approx(value, rel=1e-2 if "nomoto" in name else 3e-3)
 
 
 @pytest.mark.parametrize("name", ["turn35", "zigzag20/20", "steady20", "initial10"])

@@ -7,12 +7,13 @@ from typing import Any
 from yawcast.commands.check.calibration import examine_calibration
 from yawcast.commands.check.examined import Examined
 from yawcast.commands.check.study import examine_study
+from yawcast.commands.check.trials import examine_trials
 from yawcast.inputs.locating import command_for, locate
 from yawcast.inputs.toml.document import read_toml
 from yawcast.outputs import folders, writing
 
 PAGE, SUMMARY = "check.html", "check.json"  # so that they can lie beside another command's results
-_BY_COMMAND = {"calibrate": examine_calibration}
+_BY_COMMAND = {"calibrate": examine_calibration, "trial": examine_trials}
 
 
 @dataclass(frozen=True)

@@ -82,7 +82,7 @@ def measure(trials: str | Path, study: "LoadedStudy | None") -> tuple[dict[str, 
     path = locate(trials)
     document, _, of_calibrations = read_with_calibrations(path, TrialsFile)
     section, setup, length = document.trials, document.setup, document.ship.length.value
-    records = [read_record(run, section) for run in section.runs]
+    records = [read_record(run, section, length) for run in section.runs]
     runs = [analyse(record, setup) for record, _ in records]
     if study is not None:
         speed = document.ship.nominal.get("speed")
@@ -99,7 +99,7 @@ def measure(trials: str | Path, study: "LoadedStudy | None") -> tuple[dict[str, 
             )
             raise InputError(f"{path}: trials.indices: {name} {why}.")
         indices[name] = typed.measurement(indices.get(name))
-    logs = [read_straight(run, section) for run in section.straight]
+    logs = [read_straight(run, section, length) for run in section.straight]
     straight_runs = [run for run, _ in logs]
     straight = waves.measure(straight_runs, setup.sources)
 
@@ -108,6 +108,7 @@ def measure(trials: str | Path, study: "LoadedStudy | None") -> tuple[dict[str, 
         *of_calibrations,
         *(one for _, of_file in (*records, *logs) for one in of_file),
         *(warning for run in runs for warning in run.warnings),
+        *repeats.about_uncorrected(runs),
         *repeats.warnings_about(groups),
         *waves.warnings_about(straight_runs),
         *_lacking(indices | straight),
@@ -120,7 +121,7 @@ def measure(trials: str | Path, study: "LoadedStudy | None") -> tuple[dict[str, 
         "coverage_factor": factor,
         "indices": {name: _entry(one, unit_of(name), factor) for name, one in indices.items()},
         "straight": {name: _entry(one, waves.unit_of(name), factor) for name, one in straight.items()},
-        "runs": [_run_entry(run) for run in runs],
+        "runs": [run_entry(run) for run in runs],
         **warning_keys(warnings),
     }
     return writing.plain(summary), {name: history(group, length) for name, group in groups.items()}
@@ -152,7 +153,7 @@ def _entry(measurement: Measurement, unit: str, coverage_factor: float | None) -
     }
 
 
-def _run_entry(run: MeasuredRun) -> dict[str, Any]:
+def run_entry(run: MeasuredRun) -> dict[str, Any]:
     drift = run.current and {
         "speed": run.current.speed,
         "towards": math.degrees(run.current_towards),
@@ -172,6 +173,7 @@ def _run_entry(run: MeasuredRun) -> dict[str, Any]:
         "base_course_from": run.start.course_from,
         "approach_speed": run.approach_speed,
         "rudder_rate": run.start.first_hold and math.degrees(run.start.first_hold.rate),
+        "reversal_delay": run.start.reversal_delay,
         "initial": initial_conditions(run),
         "initial_effects": {quantity: effects for quantity, effects in initial_effects.items() if effects},
         "drift_correction": drift,

@@ -8,8 +8,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from scenarios.measured.history import History
+from scenarios.measured.run import MeasuredRun
+from scenarios.measured.start import Record
 from yawcast.commands.trial import tables
-from yawcast.outputs.drawing import GREY, panels, series, styled
+from yawcast.outputs import labels
+from yawcast.outputs.drawing import BLUE, GREEN, GREY, ORANGE, panels, series, styled
 from yawcast.outputs.page import write_page
 
 
@@ -26,6 +29,42 @@ def write_trial_page(path: Path, summary: Mapping[str, Any], histories: Mapping[
         tables=tables,
         figures={manoeuvre: _histories(sides) for manoeuvre, sides in by_manoeuvre.items()},
     )
+
+
+@styled
+def as_read(record: Record, run: MeasuredRun | None) -> tuple[Figure, str]:
+    """A whole record with its order marked, and a caption."""
+    figure, axes = panels(1, 2, height=3.0, width_ratios=(2, 3))
+    (plan, angles), track = axes[0], (run.record if run else record).track
+    start, x, y = track.time[0], track.x - track.x[0], track.y - track.y[0]
+    plan.plot(y, x, color=BLUE)
+    angles.plot(track.time - start, np.degrees(track.heading), color=BLUE, label="heading")
+    small = angles.twinx()
+    small.spines["right"].set_visible(True)
+    for name, channel, colour, line in (
+        ("rudder", record.rudder, GREY, "-"),
+        ("heel", record.heel, GREEN, ":"),
+    ):
+        if channel:
+            small.plot(
+                channel.time - start, np.degrees(channel.values), line, color=colour, lw=0.9, label=name
+            )
+    caption = f"{record.name}: {labels.manoeuvre(record.manoeuvre.name)}"
+    if run:
+        order = run.start.order.value
+        plan.plot(np.interp(order, track.time, y), np.interp(order, track.time, x), "o", color=ORANGE)
+        angles.axvline(order - start, color=ORANGE, linestyle="--", label="rudder order")
+    caption += (
+        f" to {run.side}, ordered at {run.start.order.value:z.2f} s (the dot)."
+        if run
+        else ". It was refused."
+    )
+    plan.set(xlabel="y or east, m", ylabel="x or north, m")
+    plan.set_aspect("equal", adjustable="datalim")
+    angles.set(xlabel=f"time after {start:z.1f} s", ylabel="heading, °")
+    small.set(ylabel="rudder, to starboard" + "; heel" * bool(record.heel) + ", °")
+    figure.legend(loc="outside upper right", ncols=4)
+    return figure, caption
 
 
 @styled
@@ -52,7 +91,7 @@ def _histories(sides: Mapping[str, History]) -> Figure:
     plan.set(xlabel="to starboard, y/L", ylabel="along the base course, x/L")
     plan.set_aspect("equal", adjustable="datalim")
     figure.legend(loc="outside upper center", ncols=2)
-    labels = {angles: "heading and rudder (grey), °", speeds: "speed and u (grey), m/s", sway: "v, m/s"}
-    for panel, label in labels.items():
+    titles = {angles: "heading and rudder (grey), °", speeds: "speed and u (grey), m/s", sway: "v, m/s"}
+    for panel, label in titles.items():
         panel.set(xlabel="time from the order, s", ylabel=label)
     return figure

@@ -1,130 +1,145 @@
 """The records that a trials file names, read into the library's objects."""
 
 import math
-import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from forces_ua.errors import InputError, WarningText
+from forces_ua.errors import Advice, InputError, LikelyError, WarningText
 from forces_ua.quantity import Array
-from forces_ua.reading import Column, Table, TableFile, read_table
+from forces_ua.reading import Column, Table, clocks
+from forces_ua.reading.description import listed
 from scenarios.manoeuvres import parse_manoeuvre
-from scenarios.measured import waves
+from scenarios.measured import fixes, waves
 from scenarios.measured.axes import north_and_east
 from scenarios.measured.start import Record
-from scenarios.measured.track import FEWEST, Track, spread_stamps
+from scenarios.measured.track import FEWEST, Channel, Track, spread_stamps
+from yawcast.inputs.trials.columns import read_log
 from yawcast.inputs.trials.schema import LoggedSection, RunSection, StraightSection, TrialsSection
 
-TIME = Column("time", "s", ("t",), required=True)
-_CLOCK = re.compile(r"(?:.*[ T])?(\d?\d):(\d\d):(\d\d(?:[.,]\d+)?)Z?")
+LATE = 2.5  # seconds: a row that is no further out of order than this was only written late
 TRACK = (
     Column("x", "m", ("north", "northing")),
     Column("y", "m", ("east", "easting")),
     Column("latitude", "deg", ("lat",)),
-    Column("longitude", "deg", ("lon", "long")),
-    Column("heading", "deg", ("psi", "yaw", "hdg", "yaw angle")),
+    Column("longitude", "deg", ("lon", "long", "lng")),
+    Column("heading", "deg", ("psi", "yaw", "hdg", "yaw angle", "hdt", "gyro", "true heading")),
 )
-LOGGED = tuple(
-    Column(name, unit, ("delta", "rudder angle") * (name == "rudder")) for name, unit in waves.LOGGED.items()
-)
+_ALIASES = {"rudder": ("delta", "rudder angle", "rsa"), "roll": ("heel angle",)}
+LOGGED = tuple(Column(name, unit, _ALIASES.get(name, ())) for name, unit in waves.LOGGED.items())
 
 
-def read_record(run: RunSection, trials: TrialsSection) -> tuple[Record, tuple[WarningText, ...]]:
+@dataclass(frozen=True)
+class Log:
+    """Each channel at its own times: a continuous heading, and a rudder positive to starboard."""
+
+    name: str
+    channels: dict[str, Channel]
+    warnings: tuple[WarningText, ...]
+
+    def together(self) -> tuple[Array, dict[str, Array]]:
+        """Instruments log at their own rates: the others are interpolated to the position's."""
+        time = (self.channels.get("x") or max(self.channels.values(), key=lambda one: len(one.time))).time
+        for channel in self.channels.values():
+            time = time[(time >= channel.time[0]) & (time <= channel.time[-1])]
+        _refuse_few(self.name, "rows with every column under way", len(time))
+        return time, {key: channel.at(time) for key, channel in self.channels.items()}
+
+
+def read_record(
+    run: RunSection, trials: TrialsSection, length: float
+) -> tuple[Record, tuple[WarningText, ...]]:
     known = [
         *(replace(one, required=one.name == "heading") for one in TRACK),
-        *(one for one in LOGGED if one.name == "rudder"),
+        *(one for one in LOGGED if one.name in ("rudder", "roll")),
     ]
-    name, time, channels, warnings = _read(run, trials, known)
-    if not channels.keys() >= {"x", "y"}:
+    log = _read(run, trials, known, length, steered=True)
+    if not log.channels.keys() >= {"x", "y"}:
         raise InputError(
-            f"{name}: found {', '.join(channels)}; expected x and y too, or latitude and longitude. "
+            f"{log.name}: found {', '.join(log.channels)}; expected x and y too, or latitude and longitude. "
             "Say which is which, by header or position, with `columns`."
         )
+    time, channels = log.together()
     track = Track(time, channels["x"], channels["y"], np.radians(channels["heading"]))
-    rudder = np.radians(channels["rudder"]) if "rudder" in channels else None
+    angles = {key: Channel(one.time, np.radians(one.values)) for key, one in log.channels.items()}
+    order = None if run.order is None else clocks.on_the_clock_of(time, run.order)
     course = None if run.base_course is None else math.radians(run.base_course)
-    return Record(name, parse_manoeuvre(run.manoeuvre), track, rudder, run.order, course, run.side), warnings
+    manoeuvre, rudder, heel = parse_manoeuvre(run.manoeuvre), angles.get("rudder"), angles.get("roll")
+    return Record(log.name, manoeuvre, track, rudder, order, course, run.side, heel), log.warnings
 
 
 def read_straight(
-    run: StraightSection, trials: TrialsSection
+    run: StraightSection, trials: TrialsSection, length: float
 ) -> tuple[waves.StraightRun, tuple[WarningText, ...]]:
-    name, time, channels, warnings = _read(run, trials, [*TRACK, *LOGGED])
+    log = _read(run, trials, [*TRACK, *LOGGED], length, steered=False)
+    if not log.channels:
+        raise InputError(
+            f"{log.name} has only a time; expected any of {', '.join(one.name for one in TRACK + LOGGED)}."
+        )
+    time, channels = log.together()
     if channels.keys() >= {"x", "y", "heading"}:
         track = Track(time, channels["x"], channels["y"], np.radians(channels["heading"]))
         channels |= waves.with_velocities(track.at_midship(trials.antenna.x.value, trials.antenna.y.value))
-    if not channels:
-        raise InputError(
-            f"{name} has only a time; expected any of {', '.join(one.name for one in TRACK + LOGGED)}."
-        )
-    return waves.StraightRun(name, run.condition, time, channels, run.encounter_frequency), warnings
+    return waves.StraightRun(log.name, run.condition, time, channels, run.encounter_frequency), log.warnings
 
 
 def _read(
-    run: LoggedSection, trials: TrialsSection, known: list[Column]
-) -> tuple[str, Array, dict[str, Array], tuple[WarningText, ...]]:
-    """Times that only rise, a continuous heading, a rudder positive to starboard, and no blanks."""
+    run: LoggedSection, trials: TrialsSection, known: list[Column], length: float, steered: bool
+) -> Log:
     file = trials.inherited(run).table_file()
     # The shared column map may name channels that only the other kind of run has.
     others = {one.name for one in TRACK + LOGGED} - {one.name for one in known}
-    file = replace(file, columns={name: one for name, one in file.columns.items() if name not in others})
-    table = _timed_table(file, known)
-    name = table.name + (f", {run.window[0]:g} to {run.window[1]:g} s" if run.window else "")
-    time = table.columns["time"]
-    rows = np.flatnonzero(np.isfinite(time))
-    if run.window:
-        rows = rows[(time[rows] >= run.window[0]) & (time[rows] <= run.window[1])]
-    if len(back := np.flatnonzero(np.diff(time[rows]) < 0)):
-        before, after = rows[back[0]], rows[back[0] + 1]
-        raise InputError(
-            f"{table.where(after)}: time runs back from {time[before]:g} to {time[after]:g} s. Expected one "
-            "run a file, in order; choose one with `lines`."
-        )
-    _refuse_few(name, "time stamps", len(np.unique(time[rows])))
-    time = spread_stamps(time[rows])
+    chosen = {
+        "roll" if name == "heel" else name: one for name, one in file.columns.items() if name not in others
+    }
+    table = read_log(replace(file, columns=chosen), known, length)
+    name, rows = _in_order(table, run.window)
+    time = spread_stamps(table.columns["time"][rows])
     logged = {key: values[rows] for key, values in table.columns.items() if key != "time"}
     for key, values in logged.items():
         _refuse_few(name, f"values of {key}", int(np.isfinite(values).sum()))
-    logged = _in_metres(name, logged)
-    # Instruments log at their own rates: the others are interpolated to the position's.
-    kept = np.isfinite(logged.get("x", time)) & np.isfinite(logged.get("y", time))
-    for values in logged.values():
-        first, last = time[np.isfinite(values)][[0, -1]]
-        kept &= (time >= first) & (time <= last)
-    _refuse_few(name, "rows with every column under way", int(kept.sum()))
-    channels: dict[str, Array] = {}
+    logged, warnings = _in_metres(name, logged), list(table.warnings)
+    if steered and logged.keys() >= {"x", "y"}:
+        real, said = _real_fixes(time, logged["x"], logged["y"])
+        _refuse_few(name, "fixes that differ (x and y never change, or hardly)", int(real.sum()))
+        logged |= {key: np.where(real, logged[key], np.nan) for key in "xy"}
+        warnings += [one.about(name) for one in said]
+    channels = {}
     for key, values in logged.items():
         there = np.isfinite(values)
-        values = np.unwrap(values[there], period=360) if key == "heading" else values[there]
-        channels[key] = np.interp(time[kept], time[there], values)
+        channel = Channel(
+            time[there], np.unwrap(values[there], period=360) if key == "heading" else values[there]
+        )
+        if steered and key in ("heading", "rudder"):
+            channel = channel.part(~fixes.held_readings(*channel))
+        channels[key] = channel
     if "rudder" in channels:
         if trials.rudder_positive is None:
             raise InputError(
                 f"{name} has a rudder angle, and tanks disagree on its sign. In [trials], state "
                 'rudder_positive = "port" or "starboard": the side that a positive angle turns the ship to.'
             )
-        channels["rudder"] *= 1 if trials.rudder_positive == "starboard" else -1
-    return name, time[kept], channels, table.warnings
+        if trials.rudder_positive == "port":
+            channels["rudder"] = channels["rudder"]._replace(values=-channels["rudder"].values)
+    return Log(name, channels, tuple(warnings))
 
 
-def _timed_table(file: TableFile, known: list[Column]) -> Table:
-    """Times of day become seconds from the midnight before the first. A date in front is passed over."""
-    try:
-        return read_table(file, [TIME, *known])
-    except InputError as error:
-        if not re.search(r"\d:\d\d:\d\d", str(error)):
-            raise
-    table = read_table(file, [replace(TIME, unit="text"), *known])
-    seconds = np.full(len(table.lines), np.nan)
-    for row, stamp in enumerate(table.columns["time"]):
-        if clock := _CLOCK.fullmatch(stamp):
-            seconds[row] = 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3].replace(",", "."))
-        elif stamp:
-            raise InputError(f"{table.where(row)}: found the time '{stamp}'; expected hh:mm:ss, of 24 hours.")
-    timed = np.isfinite(seconds)
-    seconds[timed] = np.unwrap(seconds[timed], period=86400)
-    return replace(table, columns={**table.columns, "time": seconds})
+def _in_order(table: Table, window: tuple[float | str, float | str] | None) -> tuple[str, np.ndarray]:
+    """The run's name, and its rows in order of time."""
+    name, time = table.name, table.columns["time"]
+    rows = np.flatnonzero(np.isfinite(time))
+    if window and len(rows):
+        first, last = (clocks.on_the_clock_of(time, one) for one in window)
+        name += f", {first:.12g} to {last:.12g} s"
+        rows = rows[(time[rows] >= first) & (time[rows] <= last)]
+    latest = np.maximum.accumulate(time[rows])
+    if len(back := np.flatnonzero(latest - time[rows] > LATE)):
+        raise InputError(
+            f"{table.where(rows[back[0]])}: time runs back from {latest[back[0]]:.12g} to "
+            f"{time[rows[back[0]]]:.12g} s. Expected one run a file, in order; choose one with `lines`."
+        )
+    _refuse_few(name, "time stamps", len(np.unique(time[rows])))
+    return name, rows[np.argsort(time[rows], kind="stable")]
 
 
 def _in_metres(name: str, logged: dict[str, Array]) -> dict[str, Array]:
@@ -132,16 +147,53 @@ def _in_metres(name: str, logged: dict[str, Array]) -> dict[str, Array]:
     rest = {key: values for key, values in logged.items() if key not in ("latitude", "longitude")}
     if len(rest) > len(logged) - 2 or rest.keys() >= {"x", "y"}:
         return rest
-    fixed = np.isfinite(logged["latitude"] + logged["longitude"])
-    _refuse_few(name, "rows with both latitude and longitude", int(fixed.sum()))
-    latitude, longitude = logged["latitude"][fixed], logged["longitude"][fixed]
-    if np.abs(latitude).max() > 90 or np.abs(longitude).max() > 360:
+    latitude, longitude = logged["latitude"], logged["longitude"]
+    given = np.isfinite(latitude + longitude)
+    _refuse_few(name, "rows with both latitude and longitude", int(given.sum()))
+    possible = (np.abs(latitude) <= 90) & (np.abs(longitude) <= 360)
+    if possible.sum() < given.sum() / 2:
+        row = np.argmax(given & ~possible)
         raise InputError(
-            f"{name}: found a position of {latitude[0]:g}, {longitude[0]:g}; expected decimal degrees."
+            f"{name}: found a position of {latitude[row]:g}, {longitude[row]:g}; expected degrees. If these "
+            "are metres, name them x and y in `columns`."
         )
-    x, y = np.full((2, len(fixed)), np.nan)
-    x[fixed], y[fixed] = north_and_east(latitude, longitude)
+    # A receiver without a fix writes 0° N, 0° E, or an impossible number. Such a row's x is infinite.
+    fixed = possible & ((latitude != 0) | (longitude != 0))
+    _refuse_few(name, "rows with a fix", int(fixed.sum()))
+    x, y = np.where(given, [[np.inf], [np.inf]], np.nan)
+    middle = int(np.argsort(latitude[fixed])[fixed.sum() // 2])  # not the first, which may be wild
+    x[fixed], y[fixed] = north_and_east(latitude[fixed], longitude[fixed], middle)
     return rest | {"x": x, "y": y}
+
+
+def _real_fixes(time: Array, x: Array, y: Array) -> tuple[np.ndarray, list[WarningText]]:
+    """Which rows hold a new fix of where the ship was, and what is to be said of the others."""
+    lost = np.isinf(x)
+    zero = (x == 0) & (y == 0)
+    if np.sum(np.diff(zero, prepend=False) & zero) > 1:  # a ship is at the very origin only once
+        lost |= zero
+    rows = np.flatnonzero(np.isfinite(x) & np.isfinite(y) & ~lost)
+    held = fixes.held_fixes(x[rows], y[rows])
+    rows = rows[~held]
+    stray = fixes.stray_fixes(time[rows], x[rows], y[rows])
+    said: list[WarningText] = []
+    if held.sum() > 0.05 * len(held):
+        said.append(
+            Advice(f"{held.sum():,} of {len(held):,} fixes only repeat the one before, and were left out.")
+        )
+    if lost.any():
+        said.append(Advice(f"{lost.sum():,} rows without a fix were left out, from {time[lost][0]:.12g} s."))
+    if stray.any():
+        when = listed([f"{one:.12g}" for one in time[rows[stray]].round(2)], 4)
+        said.append(
+            LikelyError(
+                f"the position jumps off the track and back at {when} s. Those fixes were left out, as wild "
+                "or late. `yawcast check --out` draws the rest."
+            )
+        )
+    real = np.zeros(len(time), bool)
+    real[rows[~stray]] = True
+    return real, said
 
 
 def _refuse_few(name: str, what: str, count: int) -> None:

@@ -1,21 +1,23 @@
 """The keys of a trials file: free-running runs, or their indices typed in."""
 
+import datetime
 import math
 from dataclasses import replace
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, field_validator, model_validator
 
 from forces_ua.errors import nearest
 from forces_ua.quantity import Uncertain
+from forces_ua.reading.clocks import time_of_day
 from scenarios.manoeuvres import parse_manoeuvre
 from scenarios.measured import waves
 from scenarios.measured.run import Setup
 from scenarios.measured.start import MEASURABLE
 from scenarios.measured.uncertainty import REPEATS, Effect, Measurement, Source, scatter_of_the_mean
 from yawcast.inputs.study.ship import ShipSection
-from yawcast.inputs.toml.document import Document, Section
+from yawcast.inputs.toml.document import Document, Section, shown
 from yawcast.inputs.toml.files import FileSection, ReadingSection
 from yawcast.inputs.toml.numbers import Number, Size, Spread
 
@@ -42,14 +44,25 @@ def _index_name(typed: str) -> str:
     return f"{manoeuvre.name}.{side}.{quantity}"
 
 
+def _instant(typed: Any) -> float | str:
+    if type(typed) in (int, float) and math.isfinite(typed):
+        return float(typed)
+    if isinstance(typed, str | datetime.time | datetime.datetime) and time_of_day(str(typed).strip()):
+        return str(typed)
+    raise ValueError(f'found {shown(typed)}; expected seconds, or a time of day such as "10:21:30".')
+
+
+Instant = Annotated[float | str, PlainValidator(_instant)]
+
+
 class LoggedSection(FileSection):
-    window: tuple[float, float] | None = None
+    window: tuple[Instant, Instant] | None = None
 
 
 class RunSection(LoggedSection):
     manoeuvre: Annotated[str, AfterValidator(_measurable)]
     side: Literal["starboard", "port"] | None = None
-    order: float | None = None
+    order: Instant | None = None
     base_course: float | None = None
 
 

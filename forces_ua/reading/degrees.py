@@ -1,0 +1,57 @@
+"""Decimal degrees, from latitudes and longitudes as navigators write them."""
+
+import re
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from forces_ua.errors import InputError
+from forces_ua.quantity import Array
+from forces_ua.reading.description import quoted
+
+_NUMBER = r"(\d{1,5}(?:[.,]\d{1,15})?)"
+_MARK = "[ °ºd:'′’\"″”-]{1,3}"
+_ANGLE = re.compile(
+    rf"([-+−NSEW]?) ?{_NUMBER}(?:{_MARK}{_NUMBER}(?:{_MARK}{_NUMBER})?)?(?:{_MARK})?([NSEW]?)",
+    re.IGNORECASE | re.ASCII,
+)
+
+
+def from_text(cells: Sequence[str], hemispheres: str, where: Callable[[int], str]) -> Array:
+    """57°30.5'N, N 57 30 30, -57 30.5 or 57.5N. `hemispheres` is "NS" or "EW"; 5730.5N stays 5730.5."""
+    angles = np.full(len(cells), np.nan)
+    for row, cell in enumerate(cells):
+        if not cell:
+            continue
+        if (angle := _angle(cell, hemispheres)) is None:
+            raise InputError(
+                f"{where(row)}: found the position {quoted(cell)}; expected decimal degrees, or degrees and "
+                f"minutes such as 57°30.5'{hemispheres[0]}."
+            )
+        angles[row] = angle
+    return angles
+
+
+def _angle(cell: str, hemispheres: str) -> float | None:
+    if not (match := _ANGLE.fullmatch(cell)):
+        return None
+    side = (match[1] + match[5]).upper()
+    parts = [float(part.replace(",", ".")) for part in match.groups()[1:4] if part]
+    if side not in ("", "+", "-", "−", *hemispheres):
+        return None
+    if any(part % 1 for part in parts[:-1]) or any(part > 60 for part in parts[1:]):
+        return None
+    size = sum(part / 60**place for place, part in enumerate(parts))
+    return -size if side in ("-", "−", "S", "W") else size
+
+
+def are_packed(latitude: Array, longitude: Array) -> bool:
+    """Whether most are too large for degrees, and fit NMEA's ddmm.mmm."""
+    sizes = np.abs([latitude, longitude])[:, np.isfinite(latitude + longitude) & (latitude != 0)]
+    too_large = (sizes[0] > 90) | (sizes[1] > 360)
+    fitting = (sizes[0] <= 9000) & (sizes[1] <= 18_000) & np.all(sizes % 100 < 60, axis=0)
+    return bool(np.sum(too_large & fitting) > len(fitting) / 2)
+
+
+def unpacked(packed: Array) -> Array:
+    return np.sign(packed) * (np.abs(packed) // 100 + np.abs(packed) % 100 / 60)

@@ -1,0 +1,67 @@
+"""Readings that a log holds but no instrument made: held, lost and late ones. Each is found from the data."""
+
+import numpy as np
+from scipy.ndimage import median_filter, percentile_filter
+
+from forces_ua.quantity import Array
+
+NEIGHBOURS = 11
+LONGEST_PERIOD = 2.5  # seconds between the readings of the slowest instrument
+
+
+def held_fixes(x: Array, y: Array) -> np.ndarray:
+    """Which fixes only repeat the one before.
+
+    Rounding repeats values too, but then x and y step at different times.
+    """
+    new_x, new_y = np.diff(x, prepend=np.nan) != 0, np.diff(y, prepend=np.nan) != 0
+    held = ~(new_x | new_y)
+    if np.sum(new_x & new_y) < 0.5 * np.sum(~held):
+        return np.zeros(len(x), bool)
+    starts = np.flatnonzero(~held)
+    if len(starts) > 2 and starts[1] < np.median(np.diff(starts)):
+        held[0] = True  # it was made before the log began
+    return held
+
+
+def held_readings(time: Array, values: Array) -> np.ndarray:
+    """Which samples repeat a slower instrument's last reading. A rounded one steps by its last digit."""
+    changes = np.flatnonzero(np.diff(values)) + 1
+    nothing = np.zeros(len(values), bool)
+    if len(changes) < 8:
+        return nothing
+    jumps, period = np.abs(values[changes] - values[changes - 1]), int(np.median(np.diff(changes)))
+    by_a_digit = (jumps < 1.5 * jumps.min()) | np.isclose(jumps, 10 ** np.log10(jumps).round())
+    if period < 2 or by_a_digit.mean() > 0.5 or np.median(np.diff(time[changes])) > LONGEST_PERIOD:
+        return nothing
+    # Where the value stands still for long, the instrument went on reading it.
+    rows = np.arange(len(values))
+    following = np.append(changes, changes[-1])[np.searchsorted(changes, rows)]
+    read = ((following - rows) % period == 0) & (
+        rows - np.append(0, changes)[np.searchsorted(changes, rows)] > 1
+    )
+    read[changes] = True
+    return ~read
+
+
+def stray_fixes(time: Array, x: Array, y: Array) -> np.ndarray:
+    """Which fixes lie far from where their neighbours put the ship then: wild ones, and those logged late.
+
+    This is Hampel's filter, on what is left of the track when its median velocity is taken out.
+    """
+    if len(time) < 2 * NEIGHBOURS:
+        return np.zeros(len(time), bool)
+    steps, misses, speeds = np.diff(time), [], []
+    for place in (x, y):
+        speeds.append(median_filter(np.diff(place) / steps, NEIGHBOURS, mode="mirror"))
+        rest = place - np.append(0, np.cumsum(speeds[-1] * steps))
+        misses.append(rest - median_filter(rest, NEIGHBOURS, mode="mirror"))
+    miss, stride = np.hypot(*misses), np.median(np.hypot(*speeds)) * np.median(steps)
+    scatter = np.maximum(percentile_filter(miss, 70, 4 * NEIGHBOURS, mode="mirror"), np.quantile(miss, 0.7))
+    # A coarsely rounded track moves in jumps, none of which is a fault.
+    digit = max(np.quantile(np.abs(np.diff(place)), 0.7) for place in (x, y))
+    rounded = np.mean((np.diff(x) == 0) | (np.diff(y) == 0)) > 0.5
+    least = max(0.03 * np.hypot(np.std(x), np.std(y)), 3 * digit) if rounded else 0.4 * stride
+    limit = np.maximum(6 * scatter, least)
+    limit[[0, 1, 2, -3, -2, -1]] += 3 * stride  # with neighbours on one side only, a bend looks like a miss
+    return miss > limit

@@ -1,0 +1,144 @@
+"""Records as ships and ponds write them. True indices are those of SciPy's integrator."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+import yawcast
+from tests.forces_ua.test_clocks_and_nmea import sentence
+from tests.free_running import LENGTH, free_run, noisy, write_trials
+from tests.yawcast.commands.test_trial import analysed, in_latitude_and_longitude, means
+
+
+def turn(**keys):
+    return free_run("turn35", "starboard").logged(**{"course": 130, "step": 0.2} | keys)
+
+
+def is_the_turn(summary, rel=0.004):
+    return means(summary) == approx(free_run("turn35", "starboard").indices, rel=rel)
+
+
+def clock(log, layout, start="2024-05-01 23:59:20"):
+    times = pd.Timestamp(start) + pd.to_timedelta(log.time.round(3), unit="s")
+    return log.assign(time=times.dt.strftime(layout))
+
+
+def packed(angle):
+    return np.abs(angle) // 1 * 100 + np.abs(angle) % 1 * 60
+
+
+def in_the_south_west(log):
+    return log.assign(lat=-45.2 + log.x / 111136, lon=-10.2 + log.y / 78572).drop(columns=["x", "y"])
+
+
+def with_minutes(log):
+    log = in_the_south_west(log)
+    lat, lon = ([f"{int(-one)}°{-one % 1 * 60:09.6f}'" for one in log[name]] for name in ("lat", "lon"))
+    return log.assign(lat=[f"{one}S" for one in lat], lon=[f"W {one}" for one in lon])
+
+
+def with_hemispheres(log):
+    log = in_the_south_west(log)
+    return log.assign(lat=packed(log.lat), lon=packed(log.lon), **{"N/S": "S", "E/W": "W"})
+
+
+def held(log, names, rows):
+    return log.assign(**{name: log[name].where(log.index % rows == 3).ffill().bfill() for name in names})
+
+
+def overwritten(log, rows, **values):
+    return log.assign(**{name: log[name].mask(log.index.isin(rows), value) for name, value in values.items()})
+
+
+AS_LOGGED = {
+    "ISO 8601": lambda log: clock(log, "%Y-%m-%dT%H:%M:%S.%f+02:00").rename(columns={"time": "Timestamp"}),
+    "hhmmss": lambda log: clock(log, "%H%M%S.%f"),
+    "hhmmss, stated": lambda log: clock(log, "%H%M%S.%f").rename(columns={"time": "UTC [hhmmss.ss]"}),
+    "mm:ss": lambda log: clock(log, "%M:%S.%f"),
+    "Unix seconds": lambda log: log.assign(time=log.time + 1714557600),
+    "Unix milliseconds": lambda log: log.assign(
+        time=(1000 * log.time + 1714557600e3).round().astype("int64")
+    ),
+    "minutes and a clock": lambda log: clock(with_minutes(log), "%d.%m.%Y %H:%M:%S.%f"),
+    "ddmm and hemispheres": with_hemispheres,
+    "over L": lambda log: log.assign(**{"x/L": log.x / LENGTH, "y/L": log.y / LENGTH}).drop(
+        columns=["x", "y"]
+    ),
+    "held fixes": lambda log: held(log, "xy", 5),
+    "a held compass": lambda log: held(log, ["heading"], 5),
+    "no fix at times": lambda log: overwritten(
+        in_latitude_and_longitude(log), [0, 1, 2, 90, 91], lat=0, lon=0
+    ),
+    "a placeholder": lambda log: overwritten(log, [*range(12), 150, 151, 152], x=-9999, y=-9999),
+    "a frozen fix": lambda log: overwritten(log, range(165, 175), x=log.x[165], y=log.y[165]),
+    "late fixes": lambda log: overwritten(log, [44, 173, 174], x=log.x.shift(4), y=log.y.shift(4)),
+    "a late row": lambda log: log.iloc[[*range(99), 101, 99, 100, *range(102, len(log))]],
+}
+
+
+@pytest.mark.parametrize("change", AS_LOGGED.values(), ids=AS_LOGGED)
+def test_a_log_gives_the_turn(tmp_path, change):
+    summary = analysed(tmp_path, "turn35", change(turn()))
+    assert is_the_turn(summary)
+    assert not any("not used" in warning for warning in summary["warnings"])
+
+
+def test_an_nmea_log_through_midnight_with_its_order_stated_as_a_time(tmp_path):
+    log, lines = clock(in_the_south_west(turn()), "%H%M%S.%f", "2024-05-01 23:59:45"), []
+    for row in log.itertuples():
+        if row.Index % 5 == 0:
+            place = f"{packed(row.lat):.6f},S,{packed(row.lon):012.6f},W"
+            lines.append(sentence(f"GPRMC,{row.time[:10]},A,{place},2.3,130,010524,,,D"))
+        lines += [sentence(f"HEHDT,{row.heading:.2f},T"), sentence(f"AGRSA,{row.rudder:.1f},A,,V")]
+    lines[300] = lines[300][:12]
+    for keys in ((), ('order = "00:00:05"', "window = [23:59:50, 00:02:00]")):
+        path = write_trials(tmp_path, [("turn35", log, *keys)])
+        (tmp_path / "run0.csv").write_text("\n".join(["Logger 2.1", *lines]), encoding="utf-8")
+        summary = yawcast.trial(path).summary
+        assert is_the_turn(summary)
+        assert (summary["runs"][0]["order"], summary["runs"][0]["rudder_rate"]) == approx(
+            (86405, 11.9), abs=0.1
+        )
+        assert "left out 1 of" in summary["warnings"][0]
+
+
+def test_a_track_over_L_is_noticed_and_can_be_stated(tmp_path):
+    log = turn().assign(x=lambda log: log.x / LENGTH, y=lambda log: log.y / LENGTH)
+    assert any("may be over L" in one for one in analysed(tmp_path, "turn35", log)["warnings"])
+    assert is_the_turn(
+        analysed(tmp_path, "turn35", log, 'columns = { x = { unit = "L" }, y = { unit = "L" } }')
+    )
+
+
+@pytest.mark.parametrize("separator", [" ", ","])
+def test_a_title_is_no_header_where_columns_are_given_by_position(tmp_path, separator):
+    columns = "columns = { time = 1, x = 2, y = 3, heading = 4, rudder = 5 }"
+    path = write_trials(tmp_path, [("turn35", turn())], columns)
+    rows = turn().to_csv(sep=separator, header=False, index=False)
+    (tmp_path / "run0.csv").write_text(f"Basin B\nRudder{separator}test\n{rows}", encoding="utf-8")
+    assert is_the_turn(yawcast.trial(path).summary)
+
+
+def test_a_turn_too_short_to_correct_is_no_repeat_of_one_that_drifted(tmp_path):
+    long = free_run("turn35", "port", 1000.0)
+    logs = [one.logged(step=0.4, current=0.04j) for one in (long, long.until(70))]
+    summary = yawcast.trial(write_trials(tmp_path, [("turn35", log) for log in logs])).summary
+    assert means(summary)["tactical_diameter"] == approx(long.indices["tactical_diameter"], abs=0.01)
+    assert any("run1.csv is too short to correct" in one for one in summary["warnings"])
+
+
+def test_noise_alone_loses_no_fix(tmp_path):
+    summary = analysed(tmp_path, "turn35", noisy(turn(), 3, position=0.1))
+    assert all("lower bound" in one for one in summary["warnings"])
+
+
+def test_check_draws_every_track_and_names_every_fault(cli, tmp_path):
+    runs = [("turn35", turn()), ("turn35", turn().drop(columns="rudder")), ("turn35", turn().iloc[:9])]
+    status, printed = cli("check", write_trials(tmp_path, runs), "--out", "out")
+    assert (status, "State its time: order" in printed, "expected at least 24" in printed) == (2, True, True)
+    assert (tmp_path / "out" / "check.html").read_text(encoding="utf-8").count("<img") == 2
+    summary = json.loads((tmp_path / "out" / "check.json").read_text(encoding="utf-8"))
+    assert [run["order"] for run in summary["runs"]] == approx([20], abs=0.01)

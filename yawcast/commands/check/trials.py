@@ -1,0 +1,86 @@
+"""`yawcast check` of a trials file: what was read from each record, and where its manoeuvre starts."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from forces_ua.errors import InputError, WarningText, warning_keys
+from scenarios.measured import repeats
+from scenarios.measured.run import MeasuredRun, analyse
+from scenarios.measured.start import Record
+from yawcast.commands.check.examined import Block, Examined
+from yawcast.commands.trial import tables
+from yawcast.commands.trial.measuring import run_entry
+from yawcast.inputs.calibration.loading import read_with_calibrations
+from yawcast.inputs.trials.logs import read_record, read_straight
+from yawcast.inputs.trials.schema import TrialsFile
+from yawcast.outputs import labels, writing
+from yawcast.outputs.digits import rounded
+
+
+def examine_trials(path: Path) -> Examined:
+    """Every record is tried, so that one look shows every fault. One without an order is still drawn."""
+    document, _, of_calibrations = read_with_calibrations(path, TrialsFile)
+    section, length = document.trials, document.ship.length.value
+    warnings: list[WarningText] = list(of_calibrations)
+    drawn: list[tuple[Record, MeasuredRun | None]] = []
+    straight, faults = [], []
+    for listed in section.runs:
+        try:
+            record, of_file = read_record(listed, section, length)
+            warnings += of_file
+            drawn.append((record, None))
+            drawn[-1] = record, analyse(record, document.setup)
+        except InputError as error:
+            faults.append(str(error))
+    for one in section.straight:
+        try:
+            log, of_file = read_straight(one, section, length)
+            warnings += of_file
+            straight.append({"file": log.name, "samples": len(log.time), "channels": list(log.channels)})
+        except InputError as error:
+            faults.append(str(error))
+    runs = [run for _, run in drawn if run]
+    warnings += [warning for run in runs for warning in run.warnings]
+    warnings += [*repeats.about_uncorrected(runs), *repeats.warnings_about(repeats.grouped(runs))]
+    summary = writing.plain(
+        {
+            **writing.header(document.title or path.stem),
+            "length": length,
+            "runs": [run_entry(run) for run in runs],
+            "straight": straight,
+            "typed_indices": list(section.indices),
+            **warning_keys(warnings),
+        }
+    )
+
+    def figures() -> Iterator[tuple[Any, str]]:
+        from yawcast.commands.trial.page import as_read
+
+        return (as_read(record, run) for record, run in drawn)
+
+    fault = InputError("\n".join(faults)) if faults else None
+    return Examined(summary, list(_blocks(summary, [record for record, _ in drawn])), figures, fault)
+
+
+def _blocks(summary: dict[str, Any], records: Sequence[Record]) -> Iterator[Block]:
+    yield Block(f"Free-running trials, L = {summary['length']:g} m.")
+    rows = [
+        [
+            one.name,
+            ", ".join(["track", "heading", *["rudder"] * bool(one.rudder), *["heel"] * bool(one.heel)]),
+            f"{len(one.track.time):,}",
+            *(f"{time:z.1f}" for time in one.track.time[[0, -1]]),
+        ]
+        for one in records
+    ]
+    yield Block("", ["Record", "Holds", "Fixes", "From, s", "To, s"], rows, 2)
+    yield Block("", *tables.run_table(summary))
+    rows = [
+        [run["file"], *(rounded(run[key], 0.1) for key in ("rudder_rate", "reversal_delay"))]
+        for run in summary["runs"]
+    ]
+    yield Block("", ["Run", "Rudder rate, °/s", "Reversal delay, s"], rows)
+    rows = [[one["file"], ", ".join(one["channels"]), f"{one['samples']:,}"] for one in summary["straight"]]
+    yield Block("", ["Straight run", "Holds", "Samples"], rows, 2)
+    yield Block("", ["Index typed in"], [[labels.index(name)] for name in summary["typed_indices"]])

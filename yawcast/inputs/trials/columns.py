@@ -1,0 +1,110 @@
+"""A log's columns in our units, whether it is a table or NMEA 0183, and whatever its clock."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from forces_ua.errors import Advice, InputError
+from forces_ua.reading import Choice, Column, Table, TableFile, clocks, degrees, read_table, units
+from forces_ua.reading.description import quoted
+from forces_ua.reading.nmea import is_nmea, read_nmea
+
+_CLOCK_NAMES = (
+    "t, timestamp, date time, date/time, utc, time utc, utc time, gps time, unix time, elapsed time"
+)
+TIME = Column("time", "s", tuple(_CLOCK_NAMES.split(", ")), required=True)
+_HEMISPHERES = {"latitude": "NS", "longitude": "EW"}
+_BESIDE = (
+    Column("NS", "text", ("N/S", "lat dir", "lat hem", "latitude hemisphere")),
+    Column("EW", "text", ("E/W", "lon dir", "lon hem", "longitude hemisphere")),
+    Column("x_over_L", "", ("x/L", "x/Lpp")),
+    Column("y_over_L", "", ("y/L", "y/Lpp")),
+)
+
+
+def read_log(file: TableFile, known: Sequence[Column], length: float) -> Table:
+    """Time in seconds, latitude and longitude in decimal degrees, and x and y in metres."""
+    if is_nmea(file):
+        table = read_nmea(file)
+        factors = {name: one.factor for name, one in file.columns.items() if one.column is None}
+        wanted = {"time", *(one.name for one in known)} & table.columns.keys()
+        return replace(table, columns={name: table.columns[name] * factors.get(name, 1) for name in wanted})
+    over_L = {
+        name: replace(one, unit="m", factor=one.factor * length)
+        for name, one in file.columns.items()
+        if name in ("x", "y") and one.unit in ("L", "Lpp")
+    }
+    file, columns = replace(file, columns={**file.columns, **over_L}), [TIME, *known, *_BESIDE]
+    try:
+        table = read_table(file, columns)
+    except InputError:  # any other fault is met again
+        worded = ("time", *_HEMISPHERES)
+        table = read_table(
+            file, [replace(one, unit="text") if one.name in worded else one for one in columns]
+        )
+    table = _in_degrees(_in_seconds(table, file), file)
+    found = dict(table.columns)
+    for axis in "xy":
+        if f"{axis}_over_L" in found:
+            found.setdefault(axis, found.pop(f"{axis}_over_L") * length)
+    beside = {one.name for one in _BESIDE}
+    return replace(table, columns={name: one for name, one in found.items() if name not in beside})
+
+
+def _numbers(table: Table, file: TableFile, name: str, wanted: str) -> np.ndarray | None:
+    """A column that was read as text, if it holds numbers after all."""
+    values = table.columns[name]
+    if values.dtype.kind != "U":
+        return values
+    numbers, unit = clocks.as_numbers(values.tolist(), file.decimal), table.found[name].unit or wanted
+    size = units.conversion(unit, wanted)
+    if numbers is not None and size is None and not _is_a_format(unit):
+        raise InputError(
+            f"{table.name}: {name} is in {quoted(unit)}; expected {units.expected(wanted)}. State its unit "
+            f'with columns = {{ {name} = {{ unit = "{wanted}" }} }}, with a `factor` if need be.'
+        )
+    return None if numbers is None else numbers * (size or 1) * file.columns.get(name, Choice(None)).factor
+
+
+def _is_a_format(unit: str) -> bool:
+    return unit.lower().startswith(("hhmm", "ddmm", "dddmm", "utc", "unix", "gmt"))
+
+
+def _in_seconds(table: Table, file: TableFile) -> Table:
+    unit = (table.found["time"].unit or "").lower() if "time" in table.found else ""
+    taken_for = ""
+    if (numbers := _numbers(table, file, "time", "s")) is None:
+        seconds = clocks.from_text(table.columns["time"].tolist(), table.where)
+    elif unit.startswith("hhmm"):
+        if not clocks.is_hhmmss(numbers):
+            raise InputError(
+                f"{table.name}: the time is said to be hhmmss, but some values are no time of day."
+            )
+        seconds = clocks.from_hhmmss(numbers)
+    else:
+        seconds, taken_for = clocks.from_numbers(numbers, bool(unit) and not _is_a_format(unit))
+    said = Advice(
+        f"{table.name}: the time was read as {taken_for}. If it is not, state its unit in `columns`."
+    )
+    warnings = (*table.warnings, *[said] * bool(taken_for))
+    return replace(table, columns={**table.columns, "time": seconds}, warnings=warnings)
+
+
+def _in_degrees(table: Table, file: TableFile) -> Table:
+    if not table.columns.keys() >= _HEMISPHERES.keys():
+        return table
+    angles = {}
+    for name, letters in _HEMISPHERES.items():
+        angle = _numbers(table, file, name, "deg")
+        if angle is None:
+            angle = degrees.from_text(table.columns[name].tolist(), letters, table.where)
+        if letters in table.columns:
+            angle = np.where(np.char.upper(table.columns[letters]) == letters[1], -np.abs(angle), angle)
+        angles[name] = angle
+    stated = any(
+        (table.found[name].unit or "").lower().startswith("dd") for name in angles if name in table.found
+    )
+    if stated or degrees.are_packed(*angles.values()):
+        angles = {name: degrees.unpacked(angle) for name, angle in angles.items()}
+    return replace(table, columns={**table.columns, **angles})
