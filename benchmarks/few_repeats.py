@@ -90,7 +90,7 @@ def coverage(tank: Tank, repeats: int, campaigns: int, seed: int = 0) -> Covered
 
 
 if __name__ == "__main__":
-    count = int(sys.argv[1]) if len(sys.argv) > 1 else 2000
+    count = int(sys.argv[1]) if len(sys.argv) > 1 else 1000
     print(f"| Campaign ({count} of each) | Repeats | A run | A mean | The largest mean | Fitted Yv |")
     print("|---|---|---|---|---|---|")
     for name, tank in TANKS.items():

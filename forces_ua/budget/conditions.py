@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from forces_ua.campaign import ANGLES, CONDITIONS, SETTINGS, TESTS, Campaign
-from forces_ua.errors import Limitation, WarningText
-from forces_ua.reading.description import listed, quoted
+from forces_ua.campaign import ANGLES, CONDITIONS, SETTINGS, TESTS, Campaign, Run
+from forces_ua.errors import Advice, Limitation, WarningText
+from forces_ua.reading.description import Table, listed, quoted
 
 SAME_FRACTION = 0.01
 SAME_DEGREES = {"drift": 0.15, "rudder": 0.15, "sway_phase": 3.0, "heel": 0.5, "trim": 0.1}
@@ -59,6 +59,25 @@ def condition_warnings(campaign: Campaign) -> Iterator[WarningText]:
             "alike: for a prediction, keep one condition with the table's `lines`. If a column is a result "
             "of the run and no setting, list it under `ignore`."
         )
+
+
+def unread_settings(
+    campaign: Campaign, tables: Sequence[tuple[Table, Sequence[Run]]]
+) -> Iterator[WarningText]:
+    """A column that was not understood may be what tells two runs apart."""
+    unread = [(table, runs) for table, runs in tables if table.unused]
+    sets = [members for members in alike(campaign) if len(members) > 1] if unread else []
+    for table, runs in unread:
+        own = {run.where for run in runs}
+        for members in sets:
+            names = [run.name for i in members if (run := campaign.layout.runs[i]).where in own]
+            if len(names) > 1:
+                yield Advice(
+                    f"{table.name}: runs such as {listed(names)} count as repeats, whatever stands under "
+                    f"{listed([quoted(header) for header in table.unused])}. If that is a setting, say so "
+                    "with columns = { condition = ... }; if not, list it under `ignore`."
+                )
+                break
 
 
 def shown(name: str, value: float | str) -> str:

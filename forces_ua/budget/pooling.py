@@ -1,7 +1,8 @@
 """One estimate of the scatter from many small sets of repeats (JCGM 100, 4.2.4 and H.3.6).
 
-Sets scatter alike in newtons unless they show otherwise. Then the scatter may grow with the speed squared
-or with the force; and a set that still scatters far more than the rest is left by itself.
+Each speed with repeats enough is pooled by itself. Its sets scatter alike in newtons unless they show
+otherwise. Then the scatter may grow with the force, or with the speed squared; and a set that still
+scatters far more than the rest is left out of the pool.
 """
 
 from typing import NamedTuple
@@ -12,6 +13,7 @@ from scipy import special
 
 from forces_ua.quantity import Array
 
+ENOUGH_DOF = 4  # for one speed to stand alone
 EVIDENCE = 2.0  # twice the gain in log likelihood that a growing scatter must bring: Akaike's criterion
 FALSE_ALARM = 0.01  # the chance that any of a pool of like sets is put apart
 
@@ -50,6 +52,11 @@ class Pool(NamedTuple):
         return float(self.sets.dof.sum())
 
     @property
+    def effective_dof(self) -> float:
+        """A growth is chosen from the same few runs. Half the dof allow for that, by simulation."""
+        return self.dof if self.growth == Growth() else self.dof / 2
+
+    @property
     def relative(self) -> Array:
         return self.growth.at(self.sets.speed, self.sets.force)
 
@@ -57,6 +64,17 @@ class Pool(NamedTuple):
         """Each set's (first axis) variances as the whole pool estimates them."""
         common = np.tensordot(self.sets.dof / self.relative, variances, 1) / self.dof
         return np.multiply.outer(self.relative, common)
+
+
+def by_speed(sets: Sets, level: NDArray[np.intp]) -> list[Sets]:
+    """`level` numbers each set's speed. A speed with too few repeats joins the next."""
+    group, number, dof = np.zeros(len(level), dtype=int), 0, 0.0
+    for one in np.unique(level):
+        if dof >= ENOUGH_DOF and sets.dof[level >= one].sum() >= ENOUGH_DOF:
+            number, dof = number + 1, 0.0
+        group[level == one] = number
+        dof += sets.dof[level == one].sum()
+    return [sets.only(group == one) for one in range(number + 1)]
 
 
 def pools_of(sets: Sets) -> list[Pool]:

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from forces_ua.budget.conditions import alike, nearest_runs
+from forces_ua.budget.conditions import alike, levels, nearest_runs
 from forces_ua.budget.points import force_budget
-from forces_ua.budget.pooling import Pool, Sets, pools_of
+from forces_ua.budget.pooling import Pool, Sets, by_speed, pools_of
 from forces_ua.budget.slopes import Slopes
 from forces_ua.campaign import FORCES, Campaign
 from forces_ua.errors import Advice, InputError, LikelyError, Limitation, WarningText
@@ -120,7 +120,7 @@ def evaluate_repeats(request: Request, slopes: Slopes, others: Sequence[Source])
             for finding in _findings(place, pool, members, known):
                 found[finding][channel] |= {run for one in members for run in one.runs.tolist()}
         for row, size in _lent(campaign, rows, force, sizes):
-            sd[row], explained[row], dof[row] = size.sd, size.explained, size.pool.dof
+            sd[row], explained[row], dof[row] = size.sd, size.explained, size.pool.effective_dof
         for one in of_channel.values():
             failed |= {(run, channel) for run in one.runs[one.wild].tolist()}
             sd[one.rows[~one.kept]] = np.abs(one.values[~one.kept] - one.values[one.kept].mean(axis=0))
@@ -159,7 +159,7 @@ def _set_of(
 
 
 def _pools(campaign: Campaign, sets: Mapping[int, _Set], force: Array) -> Iterator[tuple[int, Pool]]:
-    """Those of each kind of test, numbered from the one that scatters least."""
+    """Those of each kind of test and speed, numbered from the one that scatters least."""
     kinds = defaultdict(list)
     for number, one in sets.items():
         over_the_cycle = one.variance @ [0.5 if order else 1.0 for order, _ in one.parts]
@@ -167,7 +167,10 @@ def _pools(campaign: Campaign, sets: Mapping[int, _Set], force: Array) -> Iterat
         entry = number, over_the_cycle, one.kept.sum() - 1, speed, size
         kinds[campaign.layout.runs[one.runs[0]].test, one.parts].append(entry)
     for entries in kinds.values():
-        yield from enumerate(pools_of(Sets._make(map(np.array, zip(*entries, strict=True)))))
+        of_kind = Sets._make(map(np.array, zip(*entries, strict=True)))
+        level = levels(campaign, "speed")[[sets[number].runs[0] for number in of_kind.number]]
+        for of_speed in by_speed(of_kind, level):
+            yield from enumerate(pools_of(of_speed))
 
 
 def _sizes(pool: Pool, sets: Sequence[_Set], known: Array) -> dict[int, dict[Part, _Size]]:

@@ -175,6 +175,8 @@ def _mean(budgets: Sequence[Budget], weights: Array, anew: set[str], apart: set[
 
 def _as_a_remainder(one: RunBudget, name: str, anew: set[str]) -> RunBudget:
     """The repeats' dof are those of the whole scatter. What other sources leave of it is known less well."""
+    if anew == {name}:
+        return one
     rest, whole = one.forces.part([name]).sd, one.forces.part(anew).sd
     share = np.divide(rest, whole, out=np.ones_like(rest), where=rest > 0) ** 2
     inputs = [

@@ -1,11 +1,12 @@
-"""A force gauge's calibration line (NTNU 4.12; ITTC Tables A9 and A10; INSEAN 7.3.18)."""
+"""A force gauge's calibration line or parabola (NTNU 4.12; ITTC Tables A9 and A10; INSEAN 7.3.18)."""
 
 import math
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.polynomial import polynomial
 
-from forces_ua.calibration.measured import Measured, error_of, propagated, times, total, values_of
+from forces_ua.calibration.measured import Measured, error_of, propagated, total, values_of
 from forces_ua.calibration.outcome import Outcome, Plot, Result, Series, Working
 from forces_ua.calibration.repeats import (
     LEAST_REPEATS,
@@ -18,6 +19,7 @@ from forces_ua.errors import InputError, LikelyError, Limitation, WarningText
 from forces_ua.quantity import Array
 
 CHANNELS = {"N": ("X", "Y", "rudder_X", "rudder_Y", "thrust", "resistance"), "N·m": ("N", "moment")}
+SHAPES = {1: "line", 2: "parabola"}
 
 
 @propagated
@@ -28,78 +30,102 @@ def applied_load(weight: np.ndarray, arm: float, angle: float) -> np.ndarray:
 
 def acquisition_line(loads: Array, limits: Array) -> Array:
     """Table A10: the intercept and slope of the largest mean error against the load."""
-    return np.polynomial.polynomial.polyfit(abs(loads), limits, 1)
+    return polynomial.polyfit(abs(loads), limits, 1)
+
+
+@propagated
+def _gain_errors(loads: np.ndarray, coefficients: np.ndarray, nominal: np.ndarray) -> np.ndarray:
+    """In per cent, of each load as it is read from the signal less the zero."""
+    change = polynomial.polyval(loads, (nominal - coefficients)[1:])
+    return 100 * change / polynomial.polyval(loads, polynomial.polyder(nominal))
 
 
 def gauge_curve(
-    load: Sequence[Measured], signal: Sequence[Measured], unit: str, factor_in_use: float | None = None
+    load: Sequence[Measured],
+    signal: Sequence[Measured],
+    unit: str,
+    factor_in_use: float | None = None,
+    degree: int = 1,
 ) -> Outcome:
     """Repeats of one load share its weights and the gauge's nonlinearity, so they count as one point."""
-    loads, signals = values_of(load), values_of(signal)
+    loads, signals, shape = values_of(load), values_of(signal), SHAPES[degree]
     rows = [np.flatnonzero(loads == level).tolist() for level in np.unique(loads)]
-    require_repeats("load, different values", len(rows))
+    require_repeats("load, different values", len(rows), degree + 2)
     levels = [load[group[0]] for group in rows]
     means = [propagated(np.mean)([signal[row] for row in group]) for group in rows]
-    curve = fit_curve("scatter about the line", levels, means, [0, 1])
-    zero, slope = curve.coefficients
-    if not np.ptp(signals) or abs(slope.value) <= slope.U95:
+    coefficients = fit_curve(f"scatter about the {shape}", levels, means, range(degree + 1)).coefficients
+    zero, slope, *bend = coefficients
+    curve = polynomial.Polynomial(values_of(coefficients))
+    slopes = curve.deriv()(loads)
+    if not np.ptp(signals) or abs(slope.value) <= slope.U95 or np.any(slopes * slope.value <= 0):
         raise InputError("signal: it does not follow the load. Check that the rows belong together.")
     factor = propagated(np.reciprocal)(slope)
-    residuals = (signals - zero.value) * factor.value - loads
-    dof = len(loads) - 2
+    residuals = (signals - curve(loads)) / slopes
+    dof = len(loads) - degree - 1
     noise = scatter("scatter of single readings", math.sqrt(residuals @ residuals / dof), dof)
-    gain = error_of(times(factor, 100 / factor.value))
+    loaded = np.unique(loads[loads != 0])
+    gain = error_of(max(_gain_errors(loaded, coefficients, curve.coef), key=lambda one: one.sd))
     warnings: list[WarningText] = []
     if factor_in_use:
-        bias = 100 * (factor_in_use / factor.value - 1)
+        bias = max(100 * (factor_in_use * (curve(loaded) - zero.value) / loaded - 1), key=abs)
         if abs(bias) > gain.U95:
+            fitted = "curve at its worst" if bend else f"{factor.value:.6g}"
             warnings.append(
                 LikelyError(
-                    f"factor_in_use is {bias:+.2g} % from the fitted {factor.value:.6g}, whose U95 is "
+                    f"factor_in_use is {bias:+.2g} % from the fitted {fitted}, whose U95 is "
                     f"{gain.U95:.2g} %. The difference is counted in gain_error; better, correct the forces."
                 )
             )
         gain = total(gain, scatter("factor_in_use, left uncorrected", abs(bias), math.inf))
-    if len(rows) > 3:
-        bend = fit_curve(
-            "", [Measured(x.value) for x in levels], [Measured(y.value) for y in means], [0, 1, 2]
-        )
-        if abs(bend.coefficients[2].value) > bend.coefficients[2].U95 and noise.sd > 1e-9 * np.ptp(loads):
-            warnings.append(
-                Limitation(
-                    f"The gauge is not linear: it departs from its line by up to {abs(residuals).max():.2g} "
-                    f"{unit}, in a curve. Calibrate over no more than the range of the tests."
-                )
+    if _bends_more(levels, means, degree) and noise.sd > 1e-9 * np.ptp(loads):
+        warnings.append(
+            Limitation(
+                f"The gauge is not {'quadratic' if bend else 'linear'}: it departs from its {shape} by up to "
+                f"{abs(residuals).max():.2g} {unit}, in a curve. Calibrate over no more than the range of "
+                f"the tests{'' if bend else ', or state degree = 2'}."
             )
+        )
     results = {
-        "factor": Result(factor, f"{unit}/signal", "load for a unit of signal"),
+        "factor": Result(factor, f"{unit}/signal", "load for a unit of signal" + ", at no load" * len(bend)),
         "zero": Result(zero, "signal", "signal at no load"),
+        **(
+            {"quadratic": Result(bend[0], f"signal/({unit})²", "signal for the load squared")} if bend else {}
+        ),
         "gain_error": Result(
             gain,
             "%",
-            "error of the factor, common to a campaign",
+            f"error of the {'curve at its worst load' if bend else 'factor'}, common to a campaign",
             (*CHANNELS[unit], "forces"),
             systematic=True,
         ),
         "reading_error": Result(noise, unit, "error of one reading, anew in each run", CHANNELS[unit]),
     }
-    errors = (signals - zero.value) * (factor_in_use or factor.value) - loads
+    errors = (signals - zero.value) * factor_in_use - loads if factor_in_use else residuals
     workings = (
         Working("The weights, added in squares (ITTC Table A9)", 2 * root_sum_of_errors(levels).sd, unit),
         *_acquisition(values_of(levels), [abs(errors[group]) for group in rows], unit),
     )
-    ends = np.array([loads.min(), loads.max()])
-    line = Series("readings", loads, signals, True), Series("line", ends, zero.value + slope.value * ends)
+    span = np.linspace(loads.min(), loads.max(), 41 if bend else 2)
+    drawn = Series("readings", loads, signals, True), Series(shape, span, curve(span))
     plots = (
-        Plot("The calibration line.", f"load ({unit})", "signal", line),
+        Plot(f"The calibration {shape}.", f"load ({unit})", "signal", drawn),
         Plot(
-            "Readings less the line.",
+            f"Readings less the {shape}.",
             f"load ({unit})",
             f"residual ({unit})",
             (Series("", loads, residuals, True),),
         ),
     )
     return Outcome(results, workings, plots=plots, warnings=tuple(warnings))
+
+
+def _bends_more(levels: Sequence[Measured], means: Sequence[Measured], degree: int) -> bool:
+    """Whether the next power of the load stands out from the scatter."""
+    if len(levels) <= degree + 2:
+        return False
+    x, y = ([Measured(one.value) for one in column] for column in (levels, means))
+    highest = fit_curve("", x, y, range(degree + 2)).coefficients[-1]
+    return abs(highest.value) > highest.U95
 
 
 def _acquisition(loads: Array, errors: Sequence[Array], unit: str) -> list[Working]:

@@ -5,7 +5,6 @@ import unicodedata
 from functools import lru_cache
 
 from forces_ua.campaign import CHANNELS
-from forces_ua.quantity import COVERAGE
 from forces_ua.reading import Column
 from forces_ua.reading.headers import ALIASES
 
@@ -46,7 +45,7 @@ PARTS = {"": (0, False), "_mean": (0, False)} | {
     for order in range(1, HIGHEST_ORDER + 1)
     for wave in ("sin", "cos")
 }
-SPREADS = {"_sd": 1.0, "_U95": COVERAGE}  # and what may follow that, with its coverage factor
+SPREADS = ("_sd", "_U95")  # and what may follow that
 
 # A test's name is any string of these words. One of the first makes it steady, as in "steady yaw".
 _STEADY = "static|steady|stationary|rotating|arm|circle|circular|cmt|ott|oblique|radius"
@@ -77,7 +76,7 @@ def run_columns(normalised: bool, waves: tuple[str, str]) -> tuple[Column, ...]:
     """`waves` are the tank's words for the sine and the cosine, such as "in" and "out"."""
     columns = [*(Column(name, "text") for name in ("run", "test", "file")), *SETTING_COLUMNS, *PRIMED_COLUMNS]
     columns += CONDITION_COLUMNS
-    columns += ARM_COLUMNS
+    columns += [*ARM_COLUMNS, Column("dof")]  # the degrees of freedom of the row's uncertainties
     stated = '"no"' if normalised else '"L2" or "LT"'
     remedy = f"If the table is as its header says, state normalised = {stated} beside its file's name."
     for channel in CHANNELS:

@@ -7,6 +7,7 @@ from typing import Any
 
 from forces_ua.campaign import ANGLES, CHANNELS, CONDITIONS, TESTS, Observation, Run
 from forces_ua.errors import InputError, nearest
+from forces_ua.gum import coverage_factor
 from forces_ua.reading.description import quoted
 from forces_ua.tables.arm import with_yaw_rate
 from forces_ua.tables.columns import PARTS, SETTING_COLUMNS, SPREADS, test_named
@@ -137,7 +138,12 @@ def observations_of(
             raise InputError(f"{run.where}: found both {channel} and {name}, which are the same. Keep one.")
         sd = _stated_sd(cells, name, run.where, in_percent)
         observations[kind] = Observation(
-            channel, cells[name] * scales[channel], order, sine, sd * scales[channel]
+            channel,
+            cells[name] * scales[channel],
+            order,
+            sine,
+            sd * scales[channel],
+            cells.get("dof", math.inf),
         )
     return tuple(observations.values())
 
@@ -151,4 +157,7 @@ def _stated_sd(cells: Cells, force: str, where: str, in_percent: frozenset[str])
     name = force + stated[0]
     if cells[name] < 0:
         raise InputError(f"{where}: found {name} = {cells[name]:g}; an uncertainty must be zero or more.")
-    return cells[name] / SPREADS[stated[0]] * (abs(cells[force]) / 100 if name in in_percent else 1.0)
+    if cells.get("dof", 1) < 1:
+        raise InputError(f"{where}: found dof = {cells['dof']:g}; expected 1 or more, or a blank for many.")
+    coverage = float(coverage_factor(cells.get("dof", math.inf))) if stated == ["_U95"] else 1.0
+    return cells[name] / coverage * (abs(cells[force]) / 100 if name in in_percent else 1.0)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import yawcast
-from tests.yawcast.commands.test_budget import study
+from tests.yawcast.commands.test_budget import SHIP, study
 
 AT_TEN_DEGREES = {"speed": 1.0, "drift": 10, "Y": [27.4, 29.0, 41.0]}
 
@@ -44,3 +44,36 @@ def test_each_depth_has_its_own_slope(tmp_path, drifts):
         study(tmp_path, table, '{ name = "angle", affects = "drift", scope = "campaign", U95 = 0.1 }')
     )
     assert list(100 * result.table["U95"]) == pytest.approx(0.1 * per_degree, rel=0.01)
+
+
+def test_a_column_that_is_not_understood_may_be_a_setting(tmp_path):
+    warnings = yawcast.budget(study(tmp_path, AT_TEN_DEGREES | {"fin": [0, 5, 10]})).warnings
+    assert any("count as repeats, whatever stands under 'fin'" in one for one in warnings)
+
+
+SWAYING = {"speed": [1.0], "frequency": 0.1, "sway_amplitude": 0.2, "Y_mean": 0, "Y_cos1": 5, "N_mean": 0}
+
+
+@pytest.mark.parametrize(
+    ("tank", "changes", "words"),
+    [  # The model is 2 m long, and draws 0.1 m.
+        ("water_depth = 0.3", {}, "h/T is down to 3.00"),
+        ("water_depth = 0.5", {"speed": [1.5]}, "up to 0.68"),
+        ("tank_width = 1.5", {}, "0.75 L wide"),
+        ("tank_width = 3", {"sway_amplitude": 0.8}, "sweeps up to 63%"),
+        ("tank_width = 2.5\nwater_depth = 0.6", {}, "blocks up to 1.9%"),
+        ("tank_width = 10\nwater_depth = 0.5", {}, "0.11 Hz"),  # a long wave's √(gh) / 2W
+        ("waiting_time = 20", {}, "0.0075 m/s"),  # 0.35 (20 / √0.004)^(−2/3)
+    ],
+)
+def test_a_tank_that_is_too_small_or_too_busy(tmp_path, tank, changes, words):
+    path = study(tmp_path, SWAYING | changes, ship=SHIP + "mass = 20\n", more=tank)
+    assert sum(words in one for one in yawcast.budget(path).warnings) == 1
+
+
+def test_an_ample_tank_adds_no_warning(tmp_path):
+    plain, ample = (
+        yawcast.budget(study(tmp_path, SWAYING, ship=SHIP + "mass = 20\n", more=tank)).warnings
+        for tank in ("", "tank_width = 4\nwater_depth = 2\nwaiting_time = 600")
+    )
+    assert ample == plain

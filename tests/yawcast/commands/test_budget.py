@@ -142,8 +142,7 @@ def test_reduced_records_read_back_as_a_table(tmp_path):
     path.write_text(path.read_text().replace("runs.csv", "b/reduced.csv"))
     second = yawcast.budget(path)
     assert list(second.table["value"]) == pytest.approx(list(first.table["value"]), abs=1e-6)
-    # A table has no degrees of freedom, so its k is 2 and not Student's 2.18.
-    assert list(second.table["U95"]) == pytest.approx(list(first.table["U95"] * 2 / 2.179), rel=1e-3)
+    assert list(second.table["U95"]) == pytest.approx(list(first.table["U95"]), rel=1e-3)
 
 
 @pytest.mark.parametrize(

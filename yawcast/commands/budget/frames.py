@@ -47,6 +47,8 @@ def reduced_records(runs: Sequence[Run], rudder_positive: str | None) -> pd.Data
         for one in run.observations:
             part = f"_{'sin' if one.sine else 'cos'}{one.order}" if one.order else "_mean"
             row |= {one.channel + part: one.value, f"{one.channel}{part}_sd": one.sd}
+        if (dof := min(one.dof for one in run.observations)) < math.inf:
+            row["dof"] = dof
         rows.append(row)
     return pd.DataFrame(rows)
 

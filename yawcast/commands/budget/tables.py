@@ -12,7 +12,6 @@ from forces_ua.budget.points import MOTIONS
 from forces_ua.budget.runs import RunBudget, mean_shares
 from forces_ua.campaign import ANGLES, CONDITIONS, FORCES, Run
 from forces_ua.gum import coverage_factor
-from forces_ua.quantity import COVERAGE
 from forces_ua.reading.description import listed
 from forces_ua.sources import IN_DEGREES, Source
 from yawcast.commands.budget.frames import IN_FILE_UNITS, MOTION_UNITS
@@ -128,7 +127,7 @@ def stated(sources: Sequence[Source], runs: Sequence[RunBudget]) -> Table:
         ]
         for one in sources
     ]
-    return Table(["source", "affects", "scope", "type", "2 sd", "slopes from"], rows, 6)
+    return Table(["source", "affects", "scope", "type", "U95", "slopes from"], rows, 6)
 
 
 def records(runs: Sequence[RunBudget]) -> Table:
@@ -156,9 +155,10 @@ def _percent_of(U95: float, size: float) -> str:
 def _size(source: Source) -> str:
     if np.ndim(source.absolute):
         return "for each force"
+    k = float(coverage_factor(source.dof))
     if source.crosstalk:
-        return f"{COVERAGE * source.absolute:.3g} × {source.crosstalk}"
-    absolute = COVERAGE * (math.degrees(1) if source.affects in IN_DEGREES else 1.0) * source.absolute
-    parts = [f"{100 * COVERAGE * source.relative:.3g} %"] if source.relative else []
+        return f"{k * source.absolute:.3g} × {source.crosstalk}"
+    absolute = k * (math.degrees(1) if source.affects in IN_DEGREES else 1.0) * source.absolute
+    parts = [f"{100 * k * source.relative:.3g} %"] if source.relative else []
     parts += [f"{absolute:.3g} {_UNITS.get(source.affects, 'N')}".replace(" °", "°")] if absolute else []
     return " + ".join(parts) or "0"

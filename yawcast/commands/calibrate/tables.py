@@ -16,7 +16,7 @@ def _size(uncertainty: float) -> str:
 
 
 def _dof(dof: float | None) -> str:
-    return "many" if dof is None or dof >= 1000 else f"{dof:.0f}"
+    return "many" if dof is None or dof >= 1000 else f"{dof:.3g}"
 
 
 def _share(share: float) -> str:

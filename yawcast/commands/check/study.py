@@ -8,8 +8,8 @@ import numpy as np
 
 from forces_ua.campaign import ANGLES, SETTINGS, TESTS, Run
 from forces_ua.errors import InputError, WarningText, warning_keys
-from forces_ua.quantity import COVERAGE
-from forces_ua.sources import Source
+from forces_ua.gum import coverage_factor
+from forces_ua.sources import IN_DEGREES, Source
 from forces_ua.tables.checks import ship_warnings
 from mathmodel.fit.forms import Form
 from yawcast.commands.check import tables
@@ -57,7 +57,7 @@ def _summary(
     kinds = {test: [run for run in runs if run.test == test] for test in TESTS}
     summary = {
         "ship": {
-            name: {"value": number.value, "U95": COVERAGE * number.sd}
+            name: {"value": number.value, "U95": coverage_factor(number.dof) * number.sd}
             for name, number in study.ship.quantities.items()
         },
         "tables": [_table(table) for table in (captive.tables if captive else ())],
@@ -95,7 +95,11 @@ def _printed(table: PrintedTable) -> dict[str, Any]:
     rows = [
         {"line": row.line, "printed": row.printed, "cell": row.cell, "how": row.how}
         | (
-            {"name": row.name, "value": row.number.value, "U95": COVERAGE * row.number.sd}
+            {
+                "name": row.name,
+                "value": row.number.value,
+                "U95": coverage_factor(row.number.dof) * row.number.sd,
+            }
             if row.number
             else {}
         )
@@ -119,13 +123,14 @@ def _runs(runs: Sequence[Run]) -> dict[str, Any]:
 
 def _source(source: Source) -> dict[str, Any]:
     """`U95` is None where each observation has its own."""
-    absolute = np.degrees(source.absolute) if source.affects in ANGLES else source.absolute
+    absolute = np.degrees(source.absolute) if source.affects in IN_DEGREES else source.absolute
     return {
         "name": source.name,
         "affects": source.affects,
+        **({"crosstalk": source.crosstalk} if source.crosstalk else {}),
         "scope": source.scope,
-        "U95": None if np.ndim(absolute) else COVERAGE * absolute,
-        "U95_relative": COVERAGE * source.relative,
+        "U95": None if np.ndim(absolute) else coverage_factor(source.dof) * absolute,
+        "U95_relative": coverage_factor(source.dof) * source.relative,
     }
 
 

@@ -140,7 +140,8 @@ def campaign(summary: Summary) -> str:
 def sources(summary: Summary) -> Rows:
     rows: Rows = []
     for one in summary["sources"]:
-        sizes = [f"{one['U95']:.3g} {UNITS.get(one['affects'], 'N or N·m')}"] if one["U95"] else []
+        unit = f"× {one['crosstalk']}" if "crosstalk" in one else UNITS.get(one["affects"], "N or N·m")
+        sizes = [f"{one['U95']:.3g} {unit}"] if one["U95"] else []
         sizes += [f"{100 * one['U95_relative']:.3g} %"] if one["U95_relative"] else []
         size = "each observation's own" if one["U95"] is None else " + ".join(sizes) or "0"
         rows.append((one["name"], one["affects"], one["scope"], size))

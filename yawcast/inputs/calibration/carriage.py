@@ -1,8 +1,8 @@
 """The files for carriage speed, drift angle and a force gauge."""
 
-from typing import Self
+from typing import Annotated, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from forces_ua.calibration import carriage, gauge
 from forces_ua.calibration.measured import Measured, times
@@ -63,6 +63,7 @@ class Gauge(CalibrationFile, Rows):
     arm: PositiveReading | None = None
     angle: Reading = ZERO
     factor_in_use: Figure | None = None
+    degree: Annotated[int, Field(ge=1, le=2, strict=True)] = 1
     gravity: Gravity = GRAVITY
 
     @model_validator(mode="after")
@@ -79,4 +80,5 @@ class Gauge(CalibrationFile, Rows):
     def outcome(self) -> Outcome:
         weights = fanned(self.load or [times(mass, self.gravity) for mass in self.mass or ()])
         load = gauge.applied_load(weights, self.arm or Measured(1.0), self.angle)
-        return gauge.gauge_curve(load, fanned(self.signal), "N·m" if self.arm else "N", self.factor_in_use)
+        unit = "N·m" if self.arm else "N"
+        return gauge.gauge_curve(load, fanned(self.signal), unit, self.factor_in_use, self.degree)

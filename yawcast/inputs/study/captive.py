@@ -8,6 +8,8 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import Field, PlainValidator, PrivateAttr, ValidationInfo, model_validator
 
+from forces_ua.budget.conditions import unread_settings
+from forces_ua.budget.tank import tank_warnings
 from forces_ua.campaign import Campaign, Run
 from forces_ua.errors import InputError, WarningText
 from forces_ua.quantity import Uncertain
@@ -106,6 +108,8 @@ class CaptiveSection(ConventionsSection):
     resistance: FileSection | None = None
     rudder_gauge: Literal["whole", "part"] | None = None
     water_depth: Positive | None = None
+    tank_width: float | None = Field(None, gt=0, lt=1e6)
+    waiting_time: float | None = Field(None, ge=0, lt=1e9)  # seconds between runs
     _folder: Path | None = PrivateAttr(None)  # the study's
     _added_masses: dict[str, float] = PrivateAttr(default_factory=dict)
 
@@ -179,6 +183,9 @@ class CaptiveSection(ConventionsSection):
         warnings += [*distinct.warnings, *checks.approach_warnings(rows, ship)]
         campaign = Campaign.of(distinct.runs)
         sources, more = load_sources(self.sources, campaign, ship)
+        depth = self.water_depth.value if self.water_depth else None
+        more += tank_warnings(campaign, sources, ship, self.tank_width, depth, self.waiting_time)
+        more += unread_settings(campaign, [(one.table, one.runs) for one in tables])
         return Captive(
             campaign,
             sources,

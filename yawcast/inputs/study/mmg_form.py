@@ -9,6 +9,7 @@ from forces_ua.campaign import Campaign
 from forces_ua.errors import Advice, InputError, Limitation
 from forces_ua.quantity import Array, Uncertain
 from forces_ua.reading import Column, read_table
+from forces_ua.sources import Source
 from mathmodel.fit import propulsion
 from mathmodel.fit.forms import Correlated, Form
 from mathmodel.fit.stern import assumed_draft, with_assumed_stern
@@ -49,7 +50,7 @@ def mmg_form(
     form.model.refuse_unknown([key for key in (*given, *listed) if key not in spare])
     form = replace(form, given={key: value for key, value in given.items() if key in form.model.coefficients})
     if tables:
-        form = _with_tables(form, tables, ship)
+        form = _with_tables(form, tables, ship, captive.sources if captive else ())
     if campaign and may_assume:
         form, campaign = with_assumed_stern(
             form.assuming({key: Uncertain(ship[key]) for key in draft}), ship, campaign
@@ -102,19 +103,21 @@ def _with_gauge(form: Form, tables: CaptiveSection | None, captive: Captive | No
     return replace(form, model=replace(model, rudder_gauge=gauge))
 
 
-def _with_tables(form: Form, tables: CaptiveSection, ship: Values) -> Form:
+def _with_tables(form: Form, tables: CaptiveSection, ship: Values, sources: Sequence[Source]) -> Form:
     if tables.open_water and not form.given.keys() & {"k0", "k1", "k2"}:
         form, name, (J, K_T) = _read(form, tables.open_water, Column("J"), Column("KT", aliases=("K_T",)))
         curve, correlation = propulsion.open_water(name, J, K_T)
         group = Correlated("open-water table", tuple(curve), correlation)
         form = replace(form, given={**form.given, **curve}, correlated=(group,))
+        form = form.warned(*propulsion.table_warnings(name, curve["k0"]))
     elif tables.open_water:
         form = form.warned(Advice("The open-water table is not used, as k0, k1 or k2 is given."))
     if tables.resistance and "R0" not in form.given:
         form, name, (speed, force) = _read(
             form, tables.resistance, Column("speed", "m/s"), Column("resistance", "N")
         )
-        form = replace(form, given={**form.given, "R0": propulsion.resistance(name, speed, force, ship)})
+        R0 = propulsion.resistance(name, speed, force, ship, sources)
+        form = replace(form, given={**form.given, "R0": R0}).warned(*propulsion.table_warnings(name, R0))
     elif tables.resistance:
         form = form.warned(Advice("The resistance table is not used, as R0 is given."))
     return form

@@ -14,7 +14,7 @@ from forces_ua.budget.repeats import Request, evaluate_repeats
 from forces_ua.budget.slopes import Slopes
 from forces_ua.campaign import CHANNELS, TESTS, Campaign
 from forces_ua.errors import InputError, LikelyError, Limitation, WarningText, nearest
-from forces_ua.quantity import COVERAGE, Uncertain
+from forces_ua.quantity import Uncertain
 from forces_ua.reading.description import listed
 from forces_ua.reduction import Ship
 from forces_ua.sources import (
@@ -128,7 +128,7 @@ class SourceSection(Spread):
             weights = [self.about(weight) for weight in self.weights]
             absolute, relative = calibration_weights(weights, self.arm or Uncertain(1.0)), 0.0
         elif percent and not self.crosstalk:
-            absolute, relative = self.plus / (COVERAGE if self.U95 else 1.0), size
+            absolute, relative = self.plus / (self.coverage if self.U95 else 1.0), size
         else:
             absolute, relative = size, 0.0
         if self.affects in IN_DEGREES:

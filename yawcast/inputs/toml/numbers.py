@@ -7,7 +7,8 @@ from typing import Annotated, Any, Self, cast
 from pydantic import AfterValidator, BeforeValidator, PlainValidator, ValidationInfo, model_validator
 
 from forces_ua.errors import WarningText, nearest
-from forces_ua.quantity import COVERAGE, PDFS, Uncertain
+from forces_ua.gum import coverage_factor
+from forces_ua.quantity import PDFS, Uncertain
 from yawcast.inputs.toml.calibration_references import error_for, number_for, warnings_of
 from yawcast.inputs.toml.document import NamedFile, Origin, Section
 
@@ -54,7 +55,7 @@ class Spread(Section):
             raise ValueError("found both sd and U95; give one of them.")
         if self.pdf not in PDFS:
             raise ValueError(f"unknown pdf '{self.pdf}'. {nearest(self.pdf, PDFS)}")
-        if self.dof < 1 or (self.pdf == "t" and self.dof == math.inf):
+        if not self.dof >= 1 or (self.pdf == "t" and self.dof == math.inf):
             raise ValueError('pdf = "t" needs dof, its degrees of freedom, and dof must be 1 or more.')
         return self
 
@@ -66,9 +67,14 @@ class Spread(Section):
         vars(self).update(sd=(size, relative), pdf=error.pdf, dof=error.dof)  # the section is frozen
 
     @property
+    def coverage(self) -> float:
+        """A U95 is read as it is printed: with Student's t for its degrees of freedom."""
+        return float(coverage_factor(self.dof))
+
+    @property
     def standard(self) -> tuple[float, bool]:
         """The standard uncertainty, and whether it is a fraction of the value."""
-        return (self.U95[0] / COVERAGE, self.U95[1]) if self.U95 else self.sd or (0.0, False)
+        return (self.U95[0] / self.coverage, self.U95[1]) if self.U95 else self.sd or (0.0, False)
 
     def about(self, value: float) -> Uncertain:
         size, relative = self.standard

@@ -1,5 +1,6 @@
 """The unit of each key of a study or a calibration."""
 
+from forces_ua import rig
 from forces_ua.calibration.outcome import INERTIA
 
 _KEYS = {
@@ -23,6 +24,7 @@ _KEYS = {
     "": "block_coefficient yaw_gyradius scale",
 }
 UNITS = {key: unit for unit, keys in _KEYS.items() for key in keys.split()}
+UNITS |= {fault: unit.replace("°", "deg") for fault, unit in rig.UNITS.items()}
 
 # These share a unit with results about another axis or point, so the unit alone cannot guard them.
 OWN_NAME_ONLY = {

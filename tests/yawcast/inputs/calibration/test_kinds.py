@@ -5,6 +5,8 @@ import pytest
 from pytest import approx
 from scipy.integrate import solve_ivp
 
+import yawcast
+
 
 def value(summary, name):
     return summary["results"][name]["value"]
@@ -173,6 +175,33 @@ def test_a_bent_gauge_is_warned_of(worked):
     assert warned(
         worked(kind="gauge", load=load.tolist(), signal=(load + load**2 / 1e3).tolist()), "not linear"
     )
+
+
+def test_a_gauge_fitted_by_a_quadratic(worked):
+    """Against numpy's least squares."""
+    load = np.arange(-20.0, 60, 10)
+    signal = 0.1 + load / 20 + load**2 / 1e4 + np.random.default_rng(2).normal(0, 1e-3, 8)
+    summary = worked(kind="gauge", load=load.tolist(), signal=signal.tolist(), degree=2)
+    (c, b, a), covariance = np.polyfit(load, signal, 2, cov=True)
+    assert [value(summary, name) for name in ("zero", "factor", "quadratic")] == approx([a, 1 / b, c])
+    assert sd(summary, "quadratic") == approx(covariance[0, 0] ** 0.5)
+    assert summary["results"]["reading_error"]["dof"] == approx(5)
+    assert sd(summary, "reading_error") == approx(0.02, rel=0.5)  # about a line it is 1.2 N
+    gains = [100 * ([x, 1, 0] @ covariance @ [x, 1, 0]) ** 0.5 / (b + 2 * c * x) for x in load if x]
+    assert sd(summary, "gain_error") == approx(max(gains))
+    assert not warned(summary, "The gauge is not")
+    linear_use = worked(
+        kind="gauge", load=load.tolist(), signal=signal.tolist(), degree=2, factor_in_use=20.0
+    )
+    assert sd(linear_use, "gain_error") == approx(10, rel=0.02)  # 20 × 50 N / 1e4
+
+
+@pytest.mark.parametrize(
+    ("signal", "message"), [([0, 1, 2.1], "at least 4"), ([0, 3.0, 4.01, 3.0, 0], "does not follow")]
+)
+def test_a_quadratic_needs_four_loads_and_a_rising_signal(worked, signal, message):
+    with pytest.raises(yawcast.InputError, match=message):
+        worked(kind="gauge", load=list(range(len(signal))), signal=signal, degree=2)
 
 
 def test_a_slow_fluctuation_is_a_constant_offset(worked):
