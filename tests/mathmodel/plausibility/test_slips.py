@@ -229,5 +229,5 @@ def test_a_refusal_names_the_slip_too(tmp_path):
 def test_published_ships_pass(shared):
     deserved = {"onrt": ["Yr", "w_P0"], "kcs-b": ["x_H"]}
     for path in (*shared.glob("ships/*.toml"), *shared.glob("studies/*.toml")):
-        if "trials" not in path.name and "propellers" not in path.read_text("utf-8"):
+        if "trials" not in path.name:
             assert [one.split()[1] for one in likely_errors(path)] == deserved.get(path.stem, []), path.name

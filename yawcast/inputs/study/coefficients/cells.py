@@ -1,8 +1,9 @@
 """A file's rows as cells that are each a name, a number or other text, with the names down the side."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import islice, takewhile, zip_longest
 from typing import NamedTuple
 
@@ -12,14 +13,15 @@ from forces_ua.reading.decoding import as_utf8, read_bytes
 from forces_ua.reading.layout import SPACES, Row
 from forces_ua.reading.text import text_rows
 from forces_ua.reading.workbooks import sheet_grid
-from yawcast.inputs.study.coefficients.names import Meaning
+from yawcast.inputs.study.coefficients.names import Meaning, is_prose
 from yawcast.inputs.study.coefficients.typography import LONGEST, parse_unit, plain, split_power
 
-MOST_CELLS = 20_000
-MOST_BYTES = 1_000_000  # of a text file
+MOST_CELLS = 8_000
+MOST_BYTES = 200_000  # of a text file
+_TOO_LARGE = "Keep the coefficients in a file or on a sheet of their own."
 _SEPARATORS = ("\t", ";", "&", ",", "|", SPACES)
 _DIGITS = r"(?:\d+(?:[.,]\d+)*\.?|[.,]\d+)(?:[eEdD][-+]?\d{1,3})?"
-_TIMES_TEN = r"(?: ?[×x*] ?10 ?\^? ?(?:\([-+]?\d\d?\)|-\d\d?|\+?[1-9]\d?))"
+_TIMES_TEN = r"(?: ?[×x*] ?10 ?\^? ?(?:\([-+]?\d\d?\)|-\d\d?|\+?[1-9]\d?|(?<=\^)0))"
 _NUMBER = re.compile(
     rf"\(?(?P<value>[-+]? ?{_DIGITS})(?P<own>{_TIMES_TEN})?"
     rf"(?: ?± ?(?P<spread>{_DIGITS})(?P<percent> ?%)?)?\)?(?P<both>{_TIMES_TEN})? ?(?P<unit>.*)"
@@ -27,7 +29,7 @@ _NUMBER = re.compile(
 # In a line of words, a number stands between spaces, and is not the 1 of "1 − t" or the 10 of "× 10 ^ 5".
 _AMONG_WORDS = re.compile(
     rf"(?<![^\s=:])(?<![×*^<>/] )(?!1 ?[-+] ?[A-Za-z])(?!10 ?\^)"
-    rf"([-+]?{_DIGITS}{_TIMES_TEN}?(?: ?± ?{_DIGITS})?(?: ?%)?{_TIMES_TEN}?)[,;]?(?!\S)"
+    rf"((?:[-+] ?)?{_DIGITS}{_TIMES_TEN}?(?: ?± ?{_DIGITS})?(?: ?%)?{_TIMES_TEN}?)[,;]?(?!\S)"
 )
 _ROLES = {
     "U95": r"U|(?i:.*(u_?95|95 ?%|expanded|k ?= ?2|2 ?σ).*)",
@@ -83,6 +85,7 @@ class Sheet(NamedTuple):
 Naming = Callable[[str], Meaning | None]
 
 
+@lru_cache(maxsize=1024)
 def role_of(header: str) -> str | None:
     """What a column holds, if its header says."""
     text = split_power(plain(header))[0]
@@ -94,43 +97,72 @@ def role_of(header: str) -> str | None:
 
 
 def read_sheet(file: TableFile, naming: Naming) -> Sheet:
-    name = file.path.name
+    name, word = file.path.name, "line"
     if read_bytes(file.path, 4) in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
         grid = sheet_grid(read_bytes(file.path), name, file.sheet)
-        sheet = Sheet(grid.name, "row", _lines(grid.rows(), file, naming, grid.name))
+        name, word, rows = grid.name, "row", list(grid.rows())
+        filled = [[cell for cell in row.cells if cell != ""] for row in rows]
+        if spaced := all(len(cells) < 2 for cells in filled):  # text that was pasted into one column
+            rows = [
+                Row(row.line, cells, str(cells[0])) for row, cells in zip(rows, filled, strict=True) if cells
+            ]
     else:
-        limits.refuse_past(MOST_BYTES, file.path.stat().st_size, "bytes", name)
+        limits.refuse_past(MOST_BYTES, file.path.stat().st_size, "bytes", name, _TOO_LARGE)
         data = as_utf8(read_bytes(file.path), name, file.encoding)[0]
-
-        def understood(separator: str) -> int:
-            lines = _lines(islice(text_rows(data, separator, name), 200), file, naming, name)
-            return sum(bool(cell.number or cell.meaning) for line in lines for cell in line.cells)
-
-        separator = max((one for one in _SEPARATORS if one.encode() in data or one == SPACES), key=understood)
-        lines = _lines(text_rows(data, separator, name), file, naming, name)
-        spaced = separator == SPACES
-        sheet = Sheet(name, "line", list(_with_headers(lines, naming)) if spaced else lines, spaced)
-    return sheet._replace(lines=list(_upright(sheet.lines)))
+        separator = _separator(data, file, naming)
+        rows, spaced = list(text_rows(data, separator, name)), separator == SPACES
+    lines = _lines(rows, file, naming, name)
+    return Sheet(name, word, list(_upright(list(_with_headers(lines, naming)) if spaced else lines)), spaced)
 
 
-def _lines(rows: Iterator[Row], file: TableFile, naming: Naming, name: str) -> list[Line]:
+def _separator(data: bytes, file: TableFile, naming: Naming) -> str:
+    """The one that leaves most names and numbers. A bar may be a modulus's, unless it follows a number."""
+
+    def understood(separator: str) -> int:
+        rows = islice(text_rows(data, separator, file.path.name), 200)
+        cells = (cell for line in _lines(rows, file, naming, file.path.name) for cell in line.cells)
+        return sum(bool(cell.number or cell.gives_coefficient) for cell in cells)
+
+    barred = re.search(rb"\d ?\|", data)
+    return max(
+        (one for one in _SEPARATORS if (barred if one == "|" else one.encode() in data) or one == SPACES),
+        key=understood,
+    )
+
+
+def _lines(rows: Iterable[Row], file: TableFile, naming: Naming, name: str) -> list[Line]:
     lines, count = [], 0
     for row in rows:
+        if all(one == "" for one in row.cells) or not file.takes(row.line):
+            continue
         raw = _words(row.text) if row.text else list(row.cells)
-        while raw and raw[-1] in ("", None):
+        while raw and raw[-1] == "":
             raw.pop()
         count += len(raw)
-        limits.refuse_past(
-            MOST_CELLS, count, "cells or more", name, "Keep the coefficients on a sheet of their own."
-        )
-        if is_ruled([str(one)[:LONGEST] for one in raw]) or not file.takes(row.line):
+        limits.refuse_past(MOST_CELLS, count, "cells or more", name, _TOO_LARGE)
+        if is_ruled([str(one)[:LONGEST] for one in raw]):
             continue
-        cells = [cell for one in raw for cell in _cells(one, naming)]
+        cells = [cell for one in _with_spreads_joined(raw) for cell in _cells(one, naming)]
         if cells[0].text.startswith(("#", "%", "//", "\\begin", "\\end")) and cells[0].text != "#":
             cells = [Cell(" ".join(cell.text for cell in cells))]  # a comment is a heading at most
         if any(cell.text for cell in cells):
             lines.append(Line(row.line, cells))
     return lines
+
+
+def _with_spreads_joined(raw: Sequence[object]) -> list[object]:
+    """A ± that has a cell of its own, or starts one, belongs to the number before it."""
+    cells = list(raw)
+    for i in range(1, len(cells)):
+        if (
+            isinstance(cells[i], str)
+            and (text := plain(str(cells[i]))).startswith("±")
+            and _number(plain(str(cells[i - 1])))
+        ):
+            width = 2 if text == "±" else 1
+            joined = " ".join(map(str, cells[i - 1 : i + width]))
+            cells[i - 1 : i + width] = [joined, *[""] * (len(cells[i - 1 : i + width]) - 1)]
+    return cells
 
 
 def _words(line: str) -> list[object]:
@@ -147,10 +179,15 @@ def _cells(raw: object, naming: Naming) -> list[Cell]:
         return [Cell(printed, Number(raw))]
     if number := _number(text):
         return [Cell(printed, number)]
-    name, _, value = text.replace(":", "=").rpartition("=")
-    if name and (number := _number(value.strip())) and not role_of(text):
-        return [Cell(name.strip(), None, naming(name.strip())), Cell(value.strip(), number)]
-    return [Cell(printed, None, naming(printed))]
+    meaning = naming(printed)
+    # "Yv = -0.3" is two cells. A header such as "h/T = 1.2" or "Fr = 0.2" is one.
+    for gap in () if meaning else islice(re.finditer(r"( ?[=:] ?| )(?=[-+]? ?[.\d])", text), 4):
+        before, after = text[: gap.start()], text[gap.end() :]
+        name, number = Cell(before, None, naming(before)), _number(after)
+        unknown = number and gap[0] != " " and not (name.meaning or role_of(text) or role_of(before))
+        if name.gives_coefficient or unknown:
+            return [name, Cell(after, number)]
+    return [Cell(printed, None, meaning)]
 
 
 def _number(text: str) -> Number | None:
@@ -168,12 +205,14 @@ def _number(text: str) -> Number | None:
 
 def _with_headers(lines: Sequence[Line], naming: Naming) -> Iterator[Line]:
     """In a file of spaces, a line of words is a header only if they match the numbers below it."""
-    headed = False
+    headed = started = False
     for line, below in zip_longest(lines, lines[1:]):
-        if any(cell.number for cell in line.cells):
-            yield line
-            continue
         text = " ".join(cell.text for cell in line.cells)
+        started = started or any(cell.gives_coefficient for cell in line.cells)
+        if any(cell.number for cell in line.cells):
+            title = not started and not role_of(line.cells[0].text) and is_prose(text)
+            yield Line(line.number, [Cell(text)]) if title else line
+            continue
         cells = line.cells if len(line.cells) > 1 else [_cells(word, naming)[0] for word in text.split()]
         spare = len(below.cells) - len(cells) if below and any(cell.number for cell in below.cells) else -1
         known = not headed or any(cell.meaning or role_of(cell.text) for cell in cells)

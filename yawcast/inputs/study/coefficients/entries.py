@@ -71,6 +71,7 @@ class _Walk:
     def __init__(self, sheet: Sheet, factor_stated: bool) -> None:
         self.sheet, self.factor_stated = sheet, factor_stated
         data = [(i, cell) for line in sheet.lines if _is_data(line) for i, cell in enumerate(line.cells)]
+        self.last = max((line.number for line in sheet.lines if _is_data(line)), default=0)
         numbers = Counter(i for i, cell in data if cell.number)
         words = Counter(i for i, cell in data if cell.text and not cell.number)
         self.numeric = {i for i in numbers if numbers[i] >= words[i]}
@@ -102,7 +103,7 @@ class _Walk:
             power = _power_in([" ".join(filled.values())])
             if first:
                 self.table_power = self.section_power or self.table_power
-            elif self.doubtful and not power and not self.factor_stated and not self._is_last(line):
+            elif self.doubtful and not power and not self.factor_stated and line.number < self.last:
                 raise InputError(
                     f"{self.sheet.where(self.doubtful.number)} has a power of ten, which may or may not hold "
                     f"below the heading in {self.sheet.line_word} {line.number}. Write it into that heading "
@@ -120,9 +121,6 @@ class _Walk:
         for column, text in filled.items():
             self.headers[column] = [*(self.headers[column][-3:] if column in self.fresh else []), text]
             self.fresh.add(column)
-
-    def _is_last(self, line: Line) -> bool:
-        return not any(_is_data(later) for later in self.sheet.lines if later.number > line.number)
 
     def _of_row(self, line: Line) -> Iterator[Entry]:
         cells = [*line.cells, *[Cell()] * (self.width - len(line.cells) + 1)]
@@ -206,7 +204,9 @@ def _choose(entry: Entry, sheet: Sheet, column: str | int | None, uncertainty: s
     values = [slot for slot in slots if slot.role == "value"]
     filled = [slot for slot in values if slot.cell.text]
     if sheet.spaced and column is not None and 0 < len(filled) < len(values):
-        raise InputError(f"{where} has too few numbers to tell whose they are. Mark each gap with a dash.")
+        raise InputError(
+            f"{where} has too few numbers to tell whose they are. Put commas or tabs between the cells."
+        )
     if isinstance(column, str) and (
         headed := [s for s in values if any(_is_headed(h, column) for h in s.headers)]
     ):

@@ -122,6 +122,7 @@ def is_prose(printed: str) -> bool:
 def _expression(text: str, kind: str) -> Meaning:
     if "''" in text or '"' in text:
         raise InputError("a double prime marks the bis system")
+    text = re.sub("_?(dash|prime)", "'", text)  # as a program spells it
     text = re.sub(r"abs\((\w+)\)", r"|\1|", text)
     text = re.sub("Δ ?u", "u", _GREEK_WORD.sub(lambda word: GREEK[word[0].lower()], text))
     bare = re.sub(r"[\s_']", "", text)

@@ -141,7 +141,10 @@ def _why_left_out(entry: Entry, converter: Converter) -> str:
         )
     if kind != "mmg" and meaning_of(text, "mmg"):
         raise InputError(f'{converter.where} is of the MMG model. State kind = "mmg". Or else: {remedy}')
-    raise InputError(f"{converter.where} is not a name that is understood. {remedy}")
+    garbled = ' If the file is not in UTF-8, state its encoding, such as "cp932".' * (
+        not plain(text).isascii()
+    )
+    raise InputError(f"{converter.where} is not a name that is understood. {remedy}{garbled}")
 
 
 def _is_of_model(name: str, kind: str) -> bool:

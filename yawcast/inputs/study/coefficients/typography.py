@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from functools import lru_cache
 from typing import NamedTuple
 
 LONGEST = 300  # characters of a cell; what is longer is prose
@@ -26,10 +27,11 @@ _POWER = re.compile(
     r"(?:(?:[×*/]|(?<![m_{])(?<!m')x) ?)?(?<![\d.])"
     r"(?:10 ?(?:\^|\*\*) ?(?P<open>\()?(?P<a>[-+]?\d\d?)(?(open)\))"
     r"|1(?:\.0+)?[eE](?P<b>[-+]?\d\d?))(?![\d.])"
-    r"|(?:[×*]|(?<![m_{\w])x) ?(?:10 ?(?P<c>-?[1-9])|1(?P<zeros>0*))(?![\d.])"
+    r"|(?:[×*]|(?<![m_{\w])x|^(?=100+[ ×*]+[XYN])) ?(?:10 ?(?P<c>-?[1-9])|1(?P<zeros>0*))(?![\d.])"
 )
 
 
+@lru_cache(maxsize=4096)
 def plain(text: str) -> str:
     """Y′ᵥ and $Y^{\\prime}_{v}$ become Y'v and Y'_v; ṙ and \\dot{r} become rdot; 10⁻⁵ becomes 10^-5."""
     text = re.sub("[⁰¹²³⁴-⁹⁺⁻]+", r"^\g<0>", text[:LONGEST].translate(_ALIKE))

@@ -138,6 +138,8 @@ OF_KVLCC2 = {
     "plain": (csv(KVLCC2.items()), {}),
     "three pairs": (csv(side_by_side(PAIRS, 3)), {}),
     "pasted from a PDF": ("Table 3 Coefficients of the 7 m model\n" + csv(side_by_side(PAIRS, 2), " "), {}),
+    "a space after the minus": ("KVLCC2 7 m model\n" + csv(PAIRS, "  ").replace("−", "− "), {}),
+    "a program's names": (csv((f"{name}_dash", value) for name, value in KVLCC2.items()), {}),
     "decimal commas, UTF-16": (csv(PAIRS, ";").replace(".", ",").encode("utf-16"), {}),
     "equations": (csv(PAIRS, " = "), {}),
     "equations in a row": (csv([[f"{name}={value}" for name, value in PAIRS]]), {}),
@@ -198,6 +200,12 @@ def test_a_sheet_inside_a_form(tmp_path):
     found, files, _ = read_with_calibrations(studies.write(tmp_path, study), Study)
     assert {name: one.value for name, one in found.model.each_form(())[0].coefficients.items()} == KVLCC2
     assert files[1].name == "paper.xlsx"
+
+
+def test_text_pasted_into_one_column_of_a_sheet(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "paper.xlsx") as book:
+        book.add_worksheet().write_column(0, 0, csv(side_by_side(PAIRS, 2), " ").splitlines())
+    assert read(tmp_path, (tmp_path / "paper.xlsx").read_bytes()) == KVLCC2
 
 
 def factorial(name):
@@ -289,6 +297,9 @@ def test_the_rigid_body_is_taken_out_unless_it_is_stated_to_be_in(tmp_path):
         ("name,value,U (k = 2)\nYv,-0.315,4%", {}, 0.0063),
         ("Yv,(−315 ± 12)×10⁻³", {"uncertainty": "U95"}, 0.006),
         ("Yv -0.315 ± 2 %", {"uncertainty": "sd"}, 0.0063),
+        ("Yv,-0.315,±,0.006", {"uncertainty": "sd"}, 0.006),
+        ("Yv,-0.315,±0.006", {"uncertainty": "sd"}, 0.006),
+        (",h/T=1.2,,h/T=4,\n,value,sd,value,sd\nYv,-1,0.1,-0.315,0.006", {"column": "h/T=4"}, 0.006),
         ("Yv,-0.315,0.006", {"uncertainty": "sd"}, 0.006),
         (",A,,B,\nname,value,sd,value,sd\nYv,-0.2,0.001,-0.315,0.006", {"column": "B"}, 0.006),
         ("name,Yv,Nv\nvalue,-0.315,-0.1\nsd,0.006,0.001", {}, 0.006),
@@ -303,6 +314,7 @@ def test_squares_and_one_gamma(tmp_path):
     text = "Yββ,0.9\nNrr,-0.02\n"
     assert read(tmp_path, text, "mariner", squares="modulus") == {"Yv|v|": -0.9, "Nr|r|": -0.02}
     assert read(tmp_path, text, "mariner", squares="plain") == {"Yvv": 0.9, "Nrr": -0.02}
+    assert read(tmp_path, "Yv|v| -0.5\nN|v|r -0.2", "mariner") == {"Yv|v|": -0.5, "Nr|v|": -0.2}
     assert read(tmp_path, "γ_R,0.4") == {"gamma_plus": 0.4, "gamma_minus": 0.4}
 
 
@@ -316,6 +328,7 @@ def test_squares_and_one_gamma(tmp_path):
         ("Yv,-0.3\nYq,2", "kvlcc2-mmg", {}, "line 2: 'Yq' is not a name"),
         ("Yv,,Yq,0.3\nNv,-0.1,Nr,-0.05", "kvlcc2-mmg", {}, "'Yq' is not a name"),
         ("Yv,-0.3\nNv,-O.1\nNr,-0.05", "kvlcc2-mmg", {}, "'-O.1'; expected a number"),
+        ("Yv -0.3\nNv -0.1a\nNr -0.05", "kvlcc2-mmg", {}, "'-0.1a'; expected a number"),
         ("Yv,-0.3\nYβ,0.4", "kvlcc2-mmg", {}, "another row gives -0.3"),
         ("γ_R (port),0.4\nγ_R (starboard),0.6", "kvlcc2-mmg", {}, "which side"),
         ("Yr-m-mx,-0.2", "kvlcc2-mmg", {}, "Add a row for m_x"),
