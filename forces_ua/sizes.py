@@ -11,7 +11,7 @@ class Proportion(NamedTuple):
     over: str  # what the size is compared with
     low: float
     high: float
-    lengths: int = 1  # its power of the scale
+    lengths: float = 1  # its power of the scale
     unit: str = "m"
 
 
@@ -24,6 +24,8 @@ PROPORTIONS = {
     "rudder_area": Proportion("LT", 0.005, 0.1, 2, "m²"),
     "resistance": Proportion("½ρLTU²", 0.003, 0.12, 3, "N"),
     "length_overall": Proportion("L", 0.95, 1.3),
+    "trim": Proportion("L", -0.02, 0.05),
+    "reversal_delay": Proportion("L/U", 0.0, 0.25, 0.5, "s"),
     "propeller_y": Proportion("B", 0.0, 0.42),
     "gm": Proportion("B", 0.002, 0.6),
     "kg": Proportion("B", 0.1, 0.8),
@@ -36,6 +38,7 @@ _PLAIN = {
 _OTHER_UNITS = {
     "m": {"mm": 1e-3, "cm": 1e-2, "feet": 0.3048},
     "m²": {"cm²": 1e-4, "mm²": 1e-6, "square feet": 0.3048**2},
+    "s": {"ms": 1e-3},
     "N": {"kN": 1e3, "kgf": 9.80665},
 }
 
@@ -60,8 +63,9 @@ def _references(ship: Ship, name: str) -> dict[str, float]:
     if PROPORTIONS[name].over == "L":
         return {"L": length}
     draft, beam = usual_draft(ship), ship["beam"] if is_usual(ship, "beam") else length / 6.5
-    dynamic = 500 * length * draft * ship.get("speed", math.nan) ** 2
-    return {"L": length, "B": beam, "T": draft, "LT": length * draft, "½ρLTU²": dynamic}
+    speed = ship.get("speed", math.nan)
+    moving = {"½ρLTU²": 500 * length * draft * speed**2, "L/U": length / speed}
+    return {"L": length, "B": beam, "T": draft, "LT": length * draft, **moving}
 
 
 def size_warnings(ship: Ship) -> Iterator[str]:
@@ -71,7 +75,7 @@ def size_warnings(ship: Ship) -> Iterator[str]:
             yield f"beam is {ship['beam']:g} m and draft {ship['draft']:g} m. Are the two exchanged?"
             return
     stray = [name for name in PROPORTIONS if name in ship and not is_usual(ship, name)]
-    stray = [name for name in stray if name != "resistance" or "speed" in ship]
+    stray = [name for name in stray if "U" not in PROPORTIONS[name].over or "speed" in ship]
     if {"beam", "draft"} <= set(stray) and _is_hull(ship["beam"] / ship["draft"]) and "mass" in ship:
         length = ship["mass"] / (1000 * 0.7 * ship["beam"] * ship["draft"])
         if is_usual({**ship, "length": length}, "beam"):
@@ -108,9 +112,9 @@ def _slip(ship: Ship, name: str, reference: float) -> str:
     middle = math.sqrt(max(one.low, one.high / 10) * one.high) * reference
     meant = {words: ship[name] * factor for words, factor in factors.items()}
     fitting = [words for words, size in meant.items() if one.low <= size / reference <= one.high]
-    fitting.sort(key=lambda words: abs(math.log(meant[words] / middle)))
+    fitting.sort(key=lambda words: abs(math.log(abs(meant[words]) / middle)))
     guesses = [f"{words} (then {meant[words]:.4g} {one.unit})" for words in fitting[:2]]
-    if ship["length"] > 15 and ship[name] / reference < one.low / 3:
+    if ship["length"] > 15 and 0 < ship[name] / reference < one.low / 3:
         guesses.append("a model's, under a full-size length")
     return (
         f"Is it {', or '.join(guesses)}?" if guesses else f"It must be in {one.unit}, at the stated length."

@@ -33,13 +33,11 @@ MMG_FACTORS: dict[str, Range] = {
     "x_R": (-0.58, -0.38),
     "gamma_plus": (0.05, 1.2),
     "gamma_minus": (0.05, 1.2),
-    "l_R": (-1.6, -0.3),
+    "l_R": (-1.9, -0.3),
     "epsilon": (0.6, 1.9),
     "kappa": (0.15, 1.3),
     "rudder_share": (0.2, 1.3),
     "neutral_rudder": (-6.0, 6.0),
-    "z_H": (0.1, 1.2),
-    "z_R": (0.2, 1.3),
 }
 # Over ½ρLTU², with the rudder to starboard. Where one of two rival terms stands alone, its sign is known.
 _NONLINEAR: dict[str, Range] = {
@@ -69,8 +67,13 @@ _OF_POLYNOMIALS: dict[str, Range] = {
     "Xdd": (-0.4, 0.0),
     "Yd": (-0.5, -0.01),
     "Nd": (0.005, 0.25),
+    "Kp": (-0.01, 0.0),
+}
+_OF_HEEL: dict[str, Range] = {
+    "z_H": (0.1, 1.2),
+    "z_R": (0.2, 1.3),
     "Yphi": (-0.05, 0.05),
-    "Nphi": (-0.04, 0.01),
+    "Nphi": (-0.04, 0.002),
 }
 # Any other term may give at most this force in a hard turn; one that breaks the symmetry, a third of it.
 _HARD_TURN = {"u": 0.5, "v": 0.4, "r": 0.8, "d": 0.6, "phi": 0.2, "p": 0.5}
@@ -157,6 +160,8 @@ class Typed:
             "Nr": (-0.9 * slender, -0.07 * slender),
             "Yrdot": (-0.2 * slender, 0.2 * slender),
             "Nvdot": (-0.2 * slender, 0.2 * slender),
+            "Kvdot": (-0.1 * slender, 0.1 * slender),
+            "Krdot": (-0.02 * slender, 0.02 * slender),
             # The MMG model keeps m_y out of Xvr, and m_x out of Yr.
             "Xvr": (-1.3 * slender, 0.65 * slender)
             if self.kind == "mmg"
@@ -167,6 +172,7 @@ class Typed:
             name: (min(low, low * shallow), max(high, high * shallow))
             for name, (low, high) in growing.items()
         }
+        ranges |= _OF_HEEL
         for term, added in (("Xudot", "m_x"), ("Yvdot", "m_y"), ("Nrdot", "J_z")):
             ranges[term] = -ranges[added][1], -ranges[added][0]
         ranges["Yr"] = -(0.15 if full and shallow < 1.25 else 0.48) * mass, 0.85 * mass * min(shallow, 2)

@@ -171,7 +171,7 @@ def _symbol(piece: str, kind: str) -> tuple[str, int]:
     """Our name for it, and −1 if ours has the other sign."""
     if piece == "T":
         return PARTICULAR, 1
-    spellings = _OF_THE_SHIP | (_OF_MMG if kind == "mmg" else {})
+    spellings = _OF_THE_SHIP | (_OF_MMG if kind == "mmg" else {"z_H": "zh"})
     for name, spelling in spellings.items():
         if re.fullmatch(spelling, piece.lower().replace("*", "×")):
             return name, 1
