@@ -86,7 +86,7 @@ def arithmetic_limit() -> None:
     fastest = best_time(lambda: multiply_adds(work, 10**6)) / (4e6 * WIDTH)
 
     legs, wanted, _ = simulation._plan((parse_manoeuvre("turn35"),))
-    c = simulation._with_approach(model, values, False)
+    c = simulation.with_approach(model, values, False)
     block = simulation._pack(model, c, SAMPLES)
     trace = np.empty((1000, kernel.STATE_ROWS, WIDTH), np.float32)
     steps = (

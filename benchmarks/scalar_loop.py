@@ -12,6 +12,8 @@ from typing import Any
 import numba
 import numpy as np
 
+from mathmodel.models.polynomial import FIRST_FURTHER_PRODUCT
+
 jit = numba.njit(fastmath=True, error_model="numpy", inline="always")
 MMG_FIELDS = (
     "R0 Xvv Xvr Xrr Xvvvv Yv Yr Yvvv Yvvr Yvrr Yrrr Nv Nr Nvvv Nvvr Nvrr Nrrr k0 k1 k2 t_P w_P0 x_P C1 "
@@ -74,7 +76,7 @@ def mariner(c: Any, u: float, v: float, r: float, d: float) -> tuple[float, floa
 
 def any_polynomial(table: Any) -> Any:
     """Mariner again, with its terms read from a table, as a program for users' own terms must."""
-    factors, product, starts = table
+    factors, product, starts, _ = table
 
     @jit
     def forces(c: Any, u: float, v: float, r: float, d: float) -> tuple[float, float, float]:
@@ -82,7 +84,7 @@ def any_polynomial(table: Any) -> Any:
         per_U = 1 / math.sqrt(U2)
         work[0], work[1], work[2], work[3], work[4] = 1.0, (u - 1) * per_U, v * per_U, r * per_U, -d
         for i in range(len(factors)):
-            work[9 + i] = work[factors[i, 0]] * work[factors[i, 1]]
+            work[FIRST_FURTHER_PRODUCT + i] = work[factors[i, 0]] * work[factors[i, 1]]
         X = Y = N = 0.0
         for i in range(starts[0], starts[1]):
             X += c.terms[i] * work[product[i]]
@@ -107,7 +109,11 @@ def records(model: Any, values: Any) -> Any:
     fields |= {"uX": 1 / c.M11, "vY": c.M33 * per, "vN": -c.M23 * per, "rY": -c.M32 * per, "rN": c.M22 * per}
     fields["rate"] = np.radians(values["rudder_rate"]) * values["length"] / values["speed"]
     terms = getattr(c, "terms", [])
-    layout = [*((name, float) for name in fields), ("terms", float, len(terms)), ("work", float, len(terms))]
+    layout = [
+        *((name, float) for name in fields),
+        ("terms", float, len(terms)),
+        ("work", float, 2 * len(terms)),
+    ]
     ships = np.zeros(len(fields["rate"]), layout)
     for name, column in (fields | ({"terms": np.transpose(terms)} if terms else {})).items():
         ships[name] = column

@@ -13,6 +13,7 @@ from scipy import special
 
 from forces_ua.quantity import Array
 from mathmodel.models import shallow
+from mathmodel.models.engine import CURVE, EXPONENTS
 from mathmodel.models.model import ForceModel, Values
 
 DEPTH_SCHEME = "shallow-water scheme"
@@ -52,6 +53,22 @@ class ToDepth:
         possible = (least > BEYOND_THE_FORMULAS * values["draft"]) | (depth == tested)
         changed["rudder_rate"] = np.where(possible, values["rudder_rate"], np.nan)
         return changed | at_the_same_speed(model, values, changed)
+
+
+@dataclass(frozen=True)
+class WithEngine:
+    """From the constant propeller rate of captive runs to an engine that holds its torque or its power."""
+
+    engine: str
+
+    @property
+    def inputs(self) -> Mapping[str, int]:
+        return {}
+
+    keys = CURVE
+
+    def __call__(self, model: ForceModel, values: Values, z: Array) -> Values:
+        return {"engine_exponent": EXPONENTS[self.engine]}
 
 
 def at_the_same_speed(model: ForceModel, values: Values, changed: Values) -> dict[str, Any]:

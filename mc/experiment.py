@@ -33,7 +33,7 @@ class Experiment:
             f"{one.name}.{side}.{quantity}"
             for one in self.manoeuvres
             for side in one.sides
-            for quantity in one.quantities
+            for quantity in replace(one, rolls="gm" in self.ensemble.models[0].nominal).quantities
         )
 
     def with_ensemble(self, ensemble: Ensemble) -> "Experiment":

@@ -2,8 +2,8 @@
 
 import math
 import re
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -12,12 +12,13 @@ import numpy as np
 from forces_ua.errors import InputError
 from forces_ua.quantity import Array
 from scenarios import nomoto
-from scenarios.state import DELAY, HEADING, RUDDER, SETTLED, TIME, TRACK, R, U, V, X, Y
+from scenarios.state import DELAY, HEADING, HEEL, MAX_HEEL, RUDDER, SETTLED, TIME, TRACK, R, U, V, X, Y
 
 DEFAULT = ("turn35", "zigzag10/10", "zigzag20/20")
 SIDES = {"starboard": 1.0, "port": -1.0}
 INITIAL_TURN = 10.0  # degrees of heading, IMO MSC.137(76) 5.3.2
 PULL_OUT = 200.0  # L/U at most: a ship on the edge of stability never quite settles
+HEEL_INDEX = {"turn": "max_heel", "circle": "max_heel", "zigzag": "max_heel", "steady": "heel"}
 
 UNITS = {
     "advance": "L",
@@ -37,6 +38,8 @@ UNITS = {
     "nomoto_T": "L/U",
     "diameter": "L",
     "drift": "deg",
+    "max_heel": "deg",
+    "heel": "deg",
     "residual_yaw_rate": "U/L",
     "loop_width": "deg",
     "loop_height": "U/L",
@@ -70,6 +73,7 @@ class Manoeuvre:
     kind: str
     rudder: float = 0.0  # degrees
     check: float = 0.0  # degrees of heading at which a zigzag reverses
+    rolls: bool = field(default=False, kw_only=True)  # whether heel is among its indices
 
     @property
     def sides(self) -> tuple[str, ...]:
@@ -82,7 +86,8 @@ class Manoeuvre:
 
     @property
     def quantities(self) -> tuple[str, ...]:
-        return KINDS[self.kind].quantities
+        heel = HEEL_INDEX.get(self.kind) if self.rolls else None
+        return (*KINDS[self.kind].quantities, *([heel] if heel else []))
 
     def legs(self, side: str) -> tuple[Leg, ...]:
         sign = SIDES.get(side, 1.0)
@@ -93,7 +98,13 @@ class Manoeuvre:
         return (replace(self, kind="circle") if self.kind == "turn" else self).legs(side)
 
     def indices(self, side: str, ends: Ends) -> tuple[Array, ...]:
-        return KINDS[self.kind].indices(SIDES.get(side, 1.0), self.check, ends)
+        found = KINDS[self.kind].indices(SIDES.get(side, 1.0), self.check, ends)
+        if not (self.rolls and self.kind in HEEL_INDEX):
+            return found
+        heel = np.degrees(
+            np.abs(ends.at(len(self.legs(side)) - 1, HEEL if self.kind == "steady" else MAX_HEEL))
+        )
+        return *found, heel + 0 * found[0] if self.kind == "steady" else heel  # NaN in a turn the wrong way
 
 
 def _circle_legs(side: float, rudder: float, check: float) -> tuple[Leg, ...]:
@@ -231,6 +242,14 @@ def parse_manoeuvre(typed: str) -> Manoeuvre:
         f"unknown manoeuvre '{typed}'. Expected, with any angles: turn35, circle35, zigzag10/10, steady20, "
         "initial10, pullout20; or spiral, or stopping. Each runs to both sides."
     )
+
+
+def refuse_in_wind(manoeuvres: Iterable[Manoeuvre]) -> None:
+    if settled := [one.name for one in manoeuvres if one.kind in ("steady", "pullout", "spiral")]:
+        raise InputError(
+            f"in wind no turn settles, so {', '.join(settled)} cannot be simulated. Leave out the wind, or "
+            "keep to turns, circles and zigzags."
+        )
 
 
 def unit_of(index: str) -> str:

@@ -42,9 +42,21 @@ def open_water(table: str, J: Array, K_T: Array) -> tuple[dict[str, Uncertain], 
             f"{table}: KT reaches {K_T.max():.3g}; a ship's propeller gives 0.2 to 0.8. If the column holds "
             "10 KT, state columns = { KT = { column = ..., factor = 0.1 } }."
         )
-    values, covariance, dof = _polynomial(J, K_T, 2)
+    return _quadratic("k", J, K_T)
+
+
+def torque_curve(table: str, J: Array, K_Q: Array) -> tuple[dict[str, Uncertain], Array]:
+    """K_Q = q0 + q1 J + q2 J², and their correlation. Only its shape matters, so 10 K_Q does as well."""
+    filled = np.isfinite(J + K_Q)
+    if (count := len(np.unique(J[filled]))) < 4:
+        raise InputError(f"{table} has KQ at {count} values of J; a K_Q curve needs four or more.")
+    return _quadratic("q", J[filled], K_Q[filled])
+
+
+def _quadratic(letter: str, J: Array, K: Array) -> tuple[dict[str, Uncertain], Array]:
+    values, covariance, dof = _polynomial(J, K, 2)
     sd = np.sqrt(np.diag(covariance)) + 1e-15
-    named = {f"k{i}": Uncertain(float(values[i]), float(sd[i]), dof=dof) for i in range(3)}
+    named = {f"{letter}{i}": Uncertain(float(values[i]), float(sd[i]), dof=dof) for i in range(3)}
     return named, np.where(np.eye(3), 1.0, covariance / np.outer(sd, sd))
 
 

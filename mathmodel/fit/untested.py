@@ -47,7 +47,7 @@ def with_untested_terms(form: Form, ship: Values, mmg: Form, runs: Campaign) -> 
     correlation = np.eye(len(form.left_out))
     if terms := [name for name in form.left_out if name not in numbers]:
         # The user's own terms are let free too, lest the untested ones be used to undo them.
-        own = [name for name in form.given if name not in ADDED_MASSES]
+        own = [name for name in form.given if name not in (*ADDED_MASSES, *model.roll_coefficients)]
         centres, errors = (found[: len(terms)] for found in _implied([*terms, *own], fit, mmg, runs, ship))
         sd = np.linalg.norm(errors, axis=1)
         correlation[len(numbers) :, len(numbers) :] = errors @ errors.T / np.outer(sd, sd)

@@ -12,8 +12,8 @@ DEPTHS = ("z_H", "z_R")  # over T
 # Masses and their moments, by the power of L that they are over beside ½ρ × area. IzG is about G.
 INERTIAS = {
     **dict.fromkeys(("m", "m_x", "m_y", "Xudot", "Yvdot"), 1),
-    **dict.fromkeys(("mxG", "Yrdot", "Nvdot"), 2),
-    **dict.fromkeys(("Iz", "IzG", "mxGxG", "J_z", "Nrdot"), 3),
+    **dict.fromkeys(("mxG", "Yrdot", "Nvdot", "Kvdot"), 2),
+    **dict.fromkeys(("Iz", "IzG", "mxGxG", "J_z", "Nrdot", "Krdot"), 3),
 }
 # The rigid body's part of the terms that centripetal = "included" is about (ITTC A1).
 CENTRIPETAL = {"Xvr": {"m": 1}, "Xrr": {"mxG": 1}, "Yr": {"m": -1}, "Nr": {"mxG": -1}}

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from forces_ua.quantity import Array
+from mathmodel.models import wind
 from mathmodel.models.model import ForceModel
 
 NUDGE = 1e-6
@@ -20,6 +21,36 @@ class Steady(NamedTuple):
     rudder: Array
 
 
+def _wind_loads(c: SimpleNamespace, u: Any, v: Any) -> tuple[Any, ...]:
+    return wind.loads(c, c.knots, u, v, 0.0) if c.has_wind else (0.0, 0.0, 0.0, 0.0)
+
+
+def steady_heel(model: ForceModel, c: SimpleNamespace, u: Any, v: Any, r: Any, d: Any) -> Any:
+    """The heel that balances the roll moment of this motion, on the approach heading."""
+    if not c.has_roll:
+        return 0.0
+    of_wind = _wind_loads(c, u, v)[3]
+
+    def moment(heel: Any) -> Any:
+        return model.forces(c, model.table, {}, u, v, r, d, heel)[3] + of_wind - c.stiffness * heel
+
+    # The moment is nearly linear in heel. A fixed count of chords keeps the result smooth in the motion.
+    upright = moment(0.0)
+    slope = (moment(0.01) - upright) / 0.01
+    heel = -upright / slope
+    for _ in range(3):
+        heel = heel - moment(heel) / slope
+    return heel
+
+
+def steady_forces(model: ForceModel, c: SimpleNamespace, u: Any, v: Any, r: Any, d: Any) -> tuple[Any, ...]:
+    """X, Y and N on the whole ship, at its steady heel and on the approach heading."""
+    forces = model.forces(c, model.table, {}, u, v, r, d, steady_heel(model, c, u, v, r, d))[:3]
+    if c.has_wind:
+        return tuple(water + air for water, air in zip(forces, _wind_loads(c, u, v), strict=False))
+    return forces
+
+
 def steady_motion(
     model: ForceModel, c: SimpleNamespace, yaw_rate: Any, guess: Steady | None = None
 ) -> Steady:
@@ -29,7 +60,7 @@ def steady_motion(
     """
 
     def imbalance(u: Array, v: Array, d: Array) -> Array:
-        forces = model.forces(c, model.table, {}, u, v, yaw_rate * np.hypot(u, v), d)
+        forces = steady_forces(model, c, u, v, yaw_rate * np.hypot(u, v), d)
         return np.array(np.broadcast_arrays(*forces))
 
     with np.errstate(all="ignore"):
@@ -67,8 +98,8 @@ def stability_lever(model: ForceModel, c: SimpleNamespace) -> Array:
     one = np.ones(1)  # float64, whatever the coefficients are
 
     def slopes(v: float, r: float) -> tuple[Array, Array]:
-        _, Y_plus, N_plus = model.forces(c, model.table, {}, one, v * one, r * one, 0 * one)
-        _, Y_minus, N_minus = model.forces(c, model.table, {}, one, -v * one, -r * one, 0 * one)
+        _, Y_plus, N_plus = steady_forces(model, c, one, v * one, r * one, 0 * one)
+        _, Y_minus, N_minus = steady_forces(model, c, one, -v * one, -r * one, 0 * one)
         return Y_plus - Y_minus, N_plus - N_minus
 
     with np.errstate(all="ignore"):

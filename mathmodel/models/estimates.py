@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from forces_ua.reduction import force_scale
+from mathmodel.models import mmg, roll
 from mathmodel.models.friction import FRESH_WATER, schoenherr
 from mathmodel.models.model import Values
 
@@ -36,9 +37,8 @@ def estimate(ship: Values) -> dict[str, Any]:
     m_x = ship.get("m_x", 0.07 * 2 * c)  # 7 % of the mass
     m_y = ship.get("m_y", math.pi * T / L * (1 + 0.16 * C_B * B / T - 5.1 * (B / L) ** 2))
     twin = "propeller_y" in ship
-    w_P0 = ship.get(
-        "w_P0", np.maximum(0.55 * C_B - 0.2, 0.02) if twin else 0.5 * C_B - 0.05
-    )  # Taylor's rules
+    by_taylor = np.maximum(0.55 * C_B - 0.2, 0.02) if twin else 0.5 * C_B - 0.05
+    w_P0 = ship.get("w_P0", by_taylor)
     # Assumed for twin rudders, which stand clear of the hull: each has its screw's wake, which drift ends.
     epsilon = ship.get("epsilon", 1.0 if twin else 2.26 - 1.82 * (1 - w_P0))
     C2 = 1 / (1 - w_P0) if twin else 1.3
@@ -83,7 +83,8 @@ def estimate(ship: Values) -> dict[str, Any]:
         "epsilon": epsilon,
         "kappa": 0.55 / epsilon,
         "rudder_share": 0.7,
-        "neutral_rudder": 0.0,
+        **dict.fromkeys(("neutral_rudder", *mmg.HEEL), 0.0),
+        **{name: value for name, (value, _) in roll.USUAL.items()},
     }
 
 

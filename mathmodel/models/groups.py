@@ -1,6 +1,6 @@
 """Coefficients by the part of the ship or the motion that they describe."""
 
-from mathmodel.models import mmg
+from mathmodel.models import engine, mmg
 from mathmodel.models.model import ForceModel
 from mathmodel.models.terms import parse_term
 
@@ -8,11 +8,13 @@ from mathmodel.models.terms import parse_term
 def group_of(model: ForceModel, name: str) -> str:
     if name not in model.coefficients:
         return "ship"
+    if name in model.roll_coefficients:
+        return "roll"
     if "dot" in name or name in mmg.ADDED_MASSES:
         return "added mass"
     if model.kind == "linear":
         return "rudder" if name.endswith("d") else "linear hull"
-    if name in (*mmg.PROPELLER, *mmg.STANDARD_WAKE):
+    if name in (*mmg.PROPELLER, *mmg.STANDARD_WAKE, *engine.CURVE):
         return "propeller"
     if name in (*mmg.RUDDER, "rudder_share", "neutral_rudder"):
         return "rudder"

@@ -11,6 +11,7 @@ from mathmodel.simd.elementary import Real
 @dataclass
 class Linear(ForceModel):
     rudder_sign: float  # 1 if the coefficients count the rudder positive to starboard, else −1
+    windage: Any = None
 
     kind = "linear"
     fields = ("Yv", "Yr", "Yd", "Nv", "Nr", "Nd")
@@ -24,8 +25,16 @@ class Linear(ForceModel):
 
     @staticmethod
     def forces(
-        c: Any, table: TermTable, work: Any, u: Real, v: Real, r: Real, d: Real
-    ) -> tuple[Real, Real, Real]:
+        c: Any,
+        table: TermTable,
+        work: Any,
+        u: Real,
+        v: Real,
+        r: Real,
+        d: Real,
+        heel: Real = 0.0,
+        p: Real = 0.0,
+    ) -> tuple[Real, ...]:
         return 0 * u, u * (c.Yv * v + c.Yr * r + c.Yd * u * d), u * (c.Nv * v + c.Nr * r + c.Nd * u * d)
 
     def parameters(self, values: Values) -> SimpleNamespace:

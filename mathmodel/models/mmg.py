@@ -14,6 +14,7 @@ from forces_ua.campaign import Campaign
 from forces_ua.motion import Motion
 from forces_ua.quantity import Array
 from forces_ua.reduction import force_scale
+from mathmodel.models import engine, roll
 from mathmodel.models.model import ForceModel, TermTable, Values, named, rigid_body, scaled_motion
 from mathmodel.simd.elementary import Real, atan_ratio, equation, exp, sincos, sqrt, where
 
@@ -26,7 +27,9 @@ HULL = (
 PROPELLER = ("k0", "k1", "k2", "t_P", "w_P0", "x_P")
 STANDARD_WAKE = ("C1", "C2_plus", "C2_minus")
 RUDDER = ("f_alpha", "t_R", "a_H", "x_H", "x_R", "gamma_plus", "gamma_minus", "l_R", "epsilon", "kappa")
-OPTIONAL = ("neutral_rudder",)  # zero, unless a model names them among its `extra`
+LEVERS = ("z_H", "z_R")  # the depths of the hull's and the rudder's side force below the waterline, over T
+HEEL = tuple(force + term for term in ("phi", "vvphi", "rrphi", "vphiphi", "rphiphi") for force in "YN")
+OPTIONAL = ("neutral_rudder", *LEVERS, *HEEL, *engine.CURVE)  # a model has those that its `extra` names
 
 # Where runs cannot tell two coefficients apart, the one that comes first here is fitted.
 FITTING_ORDER = (
@@ -48,6 +51,14 @@ def hull(c: Any, U2: Real, v: Real, r: Real) -> tuple[Real, Real, Real]:
 
 
 @equation
+def heeled_hull(c: Any, U2: Real, v: Real, r: Real, heel: Real) -> tuple[Real, Real]:
+    """What heel adds to the hull's Y and N. v and r are v′ and r′."""
+    Y = c.Yphi + v * (c.Yvvphi * v + c.Yvphiphi * heel) + r * (c.Yrrphi * r + c.Yrphiphi * heel)
+    N = c.Nphi + v * (c.Nvvphi * v + c.Nvphiphi * heel) + r * (c.Nrrphi * r + c.Nrphiphi * heel)
+    return U2 * heel * Y, U2 * heel * N
+
+
+@equation
 def propeller_and_rudder(
     c: Any, u: Real, U: Real, beta_P: Real, beta_R: Real, sin: Real, cos: Real
 ) -> tuple[Real, Real]:
@@ -58,7 +69,8 @@ def propeller_and_rudder(
     u_P = u * where(exponential, 1 - c.w_P0 * decay, (1 - c.w_P0) * (1 + (1 - decay) * (C2 - 1)))
 
     # K_T (nD)², with J = u_P / nD multiplied out, so that nothing divides by J.
-    loading = (c.k0 * c.nD + c.k1 * u_P) * c.nD + c.k2 * u_P * u_P
+    nD = engine.propeller_rate(c, u_P) if c.has_engine else c.nD
+    loading = (c.k0 * nD + c.k1 * u_P) * nD + c.k2 * u_P * u_P
     race = u_P + c.kappa * (sqrt(u_P * u_P + 8 / math.pi * loading) - u_P)
     u_R = c.epsilon * sqrt(c.eta * race * race + (1 - c.eta) * u_P * u_P)
     v_R = U * where(beta_R > 0, c.gamma_plus, c.gamma_minus) * beta_R
@@ -88,6 +100,7 @@ class MMG(ForceModel):
     wake: str = "standard"  # or "exponential"
     rudder_gauge: str = "whole"  # or "part": rudder_Y then reads an unknown share of the normal force
     extra: tuple[str, ...] = ()  # those of OPTIONAL that it has
+    windage: Any = None
 
     kind = "mmg"
     nonlinear = (*PROPELLER, *STANDARD_WAKE, *RUDDER, "rudder_share", "neutral_rudder")
@@ -116,7 +129,7 @@ class MMG(ForceModel):
         ),
         *("net_thrust", "rudder_X", "rudder_Y", "rudder_N"),
     )
-    part_fields = {"twin_screws": ("y_P",)}
+    part_fields = {"twin_screws": ("y_P",), "engine": engine.FIELDS, "roll": (*HEEL, "h_H", "h_R", "m_x")}
     ship_needs = (
         *("draft", "mass", "yaw_inertia", "water_density"),
         *("propeller_diameter", "rudder_area", "rudder_height"),
@@ -134,23 +147,38 @@ class MMG(ForceModel):
             *(["rudder_share"] if part else []),
             *self.extra,
         )
+        self.roll_coefficients = tuple(name for name in self.extra if name in (*LEVERS, *HEEL))
         self.channels = ("X", "Y", "N", "thrust", "rudder_Y", *([] if part else ["rudder_X"]))
+        self.channels += ("K",) * set(LEVERS).issubset(self.extra)
 
     @staticmethod
     def forces(
-        c: Any, table: TermTable, work: Any, u: Real, v: Real, r: Real, d: Real
-    ) -> tuple[Real, Real, Real]:
+        c: Any,
+        table: TermTable,
+        work: Any,
+        u: Real,
+        v: Real,
+        r: Real,
+        d: Real,
+        heel: Real = 0.0,
+        p: Real = 0.0,
+    ) -> tuple[Real, ...]:
         U2 = u * u + v * v
         U = sqrt(U2)
         per_U = 1 / U
         sin, cos = sincos(d)
         X_H, Y_H, N_H = hull(c, U2, v * per_U, r * per_U)
         thrust, F, N_sides = stern(c, u, v, r, U, sin, cos)
-        return (
-            X_H + c.net_thrust * thrust - c.rudder_X * F * sin + (c.M22 * v + c.m_xg * r) * r,
-            Y_H - c.rudder_Y * F * cos - c.M11 * u * r,
-            N_H + N_sides - c.rudder_N * F * cos - c.m_xg * u * r,
-        )
+        if c.has_roll:
+            Y_heel, N_heel = heeled_hull(c, U2, v * per_U, r * per_U, heel)
+            Y_H, N_H = Y_H + Y_heel, N_H + N_heel
+        Y_R = -c.rudder_Y * F * cos
+        X = X_H + c.net_thrust * thrust - c.rudder_X * F * sin + (c.M22 * v + c.m_xg * r) * r
+        Y = Y_H + Y_R - c.M11 * u * r
+        N = N_H + N_sides - c.rudder_N * F * cos - c.m_xg * u * r
+        if c.has_roll:
+            return X, Y, N, -c.h_H * (Y_H - c.m_x * u * r) - c.h_R * Y_R
+        return X, Y, N
 
     def parameters(self, values: Values) -> SimpleNamespace:
         c = named(**dict.fromkeys(STANDARD_WAKE, 0.0) | {name: values[name] for name in self.coefficients})
@@ -178,7 +206,18 @@ class MMG(ForceModel):
         else:
             c.nD = _self_propulsion(c)
         c.lift = c.area * c.f_alpha
+        if "engine_exponent" in values:
+            engine.govern(c, values["engine_exponent"])
+        if "gm" in values:
+            self.add_roll(c, values)
+            roll.set_free(c, values, m)
         return c
+
+    def add_roll(self, c: SimpleNamespace, values: Values) -> None:
+        vars(c).update({name: values.get(name, 0.0) for name in HEEL})
+        c.has_roll, c.g_above_water = True, roll.height_of_g(values)
+        c.h_H, c.h_R = roll.below_g(values, "z_H"), roll.below_g(values, "z_R")
+        c.M42, c.M43 = -c.m_y * c.h_H, 0.0  # the added masses act where the hull's side force does
 
     def propeller_rate(self, values: Values) -> float:
         return float(self.parameters(values).nD) * values["speed"] / values["propeller_diameter"]

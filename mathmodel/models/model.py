@@ -1,7 +1,8 @@
 """What every force model provides, and what follows from that alone.
 
 A model is the equation  M (u̇, v̇, ṙ) = forces(u, v, r, δ),  with lengths over L, speeds over the
-approach speed, and δ positive to starboard. M holds the ship's own and its added mass.
+approach speed, and δ positive to starboard. M holds the ship's own and its added mass. roll.py adds
+a fourth equation to it, and wind.py a further force.
 """
 
 from abc import ABC, abstractmethod
@@ -24,7 +25,7 @@ Values = Mapping[str, Any]
 MASS_MATRIX = ("M11", "M22", "M23", "M32", "M33")
 # What a ship may have beside hull, propeller and rudder. Equations ask `if c.has_twin_screws:`, and the
 # simulator is compiled with only the parts that a ship has.
-PARTS = ("twin_screws",)
+PARTS = ("twin_screws", "engine", "roll", "wind", "blendermann")
 
 
 def named(**numbers: Any) -> SimpleNamespace:
@@ -41,7 +42,8 @@ class TermTable(NamedTuple):
 
     factors: NDArray[np.intp] = np.zeros((0, 2), np.intp)  # each further product is that of two earlier ones
     product: NDArray[np.intp] = np.zeros(0, np.intp)  # which product each term multiplies
-    starts: NDArray[np.intp] = np.zeros(4, np.intp)  # where the terms of X, Y and N start, and end
+    starts: NDArray[np.intp] = np.zeros(5, np.intp)  # where the terms of X, Y, N and K start, and end
+    heels: bool = False  # whether any term has φ or p
 
 
 class ForceModel(ABC):
@@ -56,17 +58,34 @@ class ForceModel(ABC):
     ship_needs: tuple[str, ...]
     channels: tuple[str, ...] = ("X", "Y", "N")
     table: TermTable = TermTable()
+    roll_coefficients: tuple[str, ...] = ()  # those of `coefficients` that act only with heel, or on K
+    windage: Any = None  # a windage.Windage, for a ship that feels the wind
 
     @staticmethod
     @abstractmethod
     def forces(
-        c: Any, table: TermTable, work: Any, u: Real, v: Real, r: Real, d: Real
-    ) -> tuple[Real, Real, Real]:
-        """X, Y and N less the rigid body's centripetal terms. Written for arrays and lanes alike."""
+        c: Any,
+        table: TermTable,
+        work: Any,
+        u: Real,
+        v: Real,
+        r: Real,
+        d: Real,
+        heel: Real = 0.0,
+        p: Real = 0.0,
+    ) -> tuple[Real, ...]:
+        """X, Y and N less the rigid body's centripetal terms; and, if `c.has_roll`, the water's K about G.
+
+        Written for arrays and lanes alike.
+        """
 
     @abstractmethod
     def parameters(self, values: Values) -> SimpleNamespace:
         """`fields`, MASS_MATRIX, any `terms`, and `unit`: the newtons in one unit of force."""
+
+    def add_roll(self, c: SimpleNamespace, values: Values) -> None:
+        """Set `has_roll`, and add that part's fields, M42, M43 and `g_above_water` to the parameters."""
+        raise InputError(f"the {self.kind} model has no roll.")
 
     def require(self, ship: Values) -> None:
         stated = {*ship, *(["yaw_inertia"] if "yaw_gyradius" in ship else [])}
@@ -89,14 +108,23 @@ class ForceModel(ABC):
             )
 
     def gauges(self, values: Values, motion: Motion) -> dict[str, Array]:
-        """What each of `channels` would read in this motion, inertia included, in N and N·m."""
+        """What each of `channels` would read in this motion, inertia included, in N and N·m.
+
+        K is about the waterline. It leaves out the righting moment, which a zero reading at rest holds.
+        """
         c, (u, v, r, udot, vdot, rdot) = self.parameters(values), scaled_motion(values, motion)
-        X, Y, N = self.forces(c, self.table, {}, u, v, r, motion.rudder)
-        return {
+        if self.roll_coefficients:
+            self.add_roll(c, values)
+        X, Y, N, *K = self.forces(c, self.table, {}, u, v, r, motion.rudder, getattr(motion, "heel", 0.0))
+        Y, moment = Y - c.M22 * vdot - c.M23 * rdot, c.unit * values["length"]
+        read = {
             "X": c.unit * (X - c.M11 * udot),
-            "Y": c.unit * (Y - c.M22 * vdot - c.M23 * rdot),
-            "N": c.unit * (N - c.M32 * vdot - c.M33 * rdot) * values["length"],
+            "Y": c.unit * Y,
+            "N": moment * (N - c.M32 * vdot - c.M33 * rdot),
         }
+        if K:
+            read["K"] = moment * (K[0] - c.M42 * vdot - c.M43 * rdot + c.g_above_water * Y)
+        return read
 
     def gauge_slopes(
         self, values: Values, motion: Motion, names: Sequence[str]

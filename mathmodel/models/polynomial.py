@@ -1,4 +1,8 @@
-"""Polynomial (Abkowitz and modulus) models: ITTC A1's rigid body, and X′, Y′, N′ as sums of terms."""
+"""Polynomial (Abkowitz and modulus) models: ITTC A1's rigid body, and X′, Y′, N′ as sums of terms.
+
+With roll, K′ is a sum of terms too: the water's moment about the waterline. A model without such terms has
+its whole side force at the depth z_H T.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -8,8 +12,9 @@ from typing import Any
 from forces_ua.motion import Motion
 from forces_ua.quantity import Array
 from forces_ua.reduction import force_scale
+from mathmodel.models import roll
 from mathmodel.models.model import ForceModel, TermTable, Values, named, rigid_body
-from mathmodel.models.terms import FACTORS, parse_terms, term_table
+from mathmodel.models.terms import FACTORS, is_of_roll, parse_terms, term_table
 from mathmodel.simd.elementary import Real, equation, sqrt
 
 FIRST_FURTHER_PRODUCT = 1 + len(FACTORS)
@@ -30,13 +35,17 @@ class Polynomial(ForceModel):
     rudder_sign: float  # 1 if the coefficients count the rudder positive to starboard, else −1
     reference_speed: Real  # U₀ of u′ = (u − U₀)/U, in m/s
     centripetal_included: bool = False  # whether the terms already hold the rigid body's vr, r² and ur
+    windage: Any = None
 
     kind = "polynomial"
     fields = ("m", "m_xg", "u0", "rudder_sign")
+    part_fields = {"roll": ("own_mass", "h_H")}
 
     def __post_init__(self) -> None:
         self.terms = parse_terms(self.coefficients)
         self.table = term_table(list(self.terms.values()))
+        self.roll_coefficients = tuple(filter(is_of_roll, self.coefficients))
+        self.channels = ("X", "Y", "N") + ("K",) * any(name[0] == "K" for name in self.coefficients)
         self.ship_needs = (
             "mass",
             "yaw_inertia",
@@ -46,26 +55,38 @@ class Polynomial(ForceModel):
 
     @staticmethod
     def forces(
-        c: Any, table: TermTable, work: Any, u: Real, v: Real, r: Real, d: Real
-    ) -> tuple[Real, Real, Real]:
+        c: Any,
+        table: TermTable,
+        work: Any,
+        u: Real,
+        v: Real,
+        r: Real,
+        d: Real,
+        heel: Real = 0.0,
+        p: Real = 0.0,
+    ) -> tuple[Real, ...]:
         U2 = u * u + v * v
         per_U = 1 / sqrt(U2)
         work[0] = 1.0
         work[1], work[2], work[3], work[4] = (u - c.u0) * per_U, v * per_U, r * per_U, d * c.rudder_sign
         for factor in range(1, 5):
             work[4 + factor] = abs(work[factor])
+        if table.heels:
+            work[9], work[10] = heel, p * per_U
+            work[11], work[12] = abs(work[9]), abs(work[10])
         for i in range(len(table.factors)):
             work[FIRST_FURTHER_PRODUCT + i] = work[table.factors[i, 0]] * work[table.factors[i, 1]]
-        return (
-            U2 * _sum_of_terms(c, table, work, 0) + (c.m * v + c.m_xg * r) * r,
-            U2 * _sum_of_terms(c, table, work, 1) - c.m * u * r,
-            U2 * _sum_of_terms(c, table, work, 2) - c.m_xg * u * r,
-        )
+        X = U2 * _sum_of_terms(c, table, work, 0) + (c.m * v + c.m_xg * r) * r
+        Y = U2 * _sum_of_terms(c, table, work, 1) - c.m * u * r
+        N = U2 * _sum_of_terms(c, table, work, 2) - c.m_xg * u * r
+        if c.has_roll:
+            return X, Y, N, U2 * _sum_of_terms(c, table, work, 3) - c.h_H * (Y + c.own_mass * u * r)
+        return X, Y, N
 
     def parameters(self, values: Values) -> SimpleNamespace:
         per_speed_squared = force_scale(values, self.normalised, "X", 1.0)
         m, m_xg, inertia = rigid_body(values, per_speed_squared * values["length"])
-        return named(
+        c = named(
             unit=per_speed_squared * values["speed"] ** 2,
             M11=m - values.get("Xudot", 0.0),
             M22=m - values.get("Yvdot", 0.0),
@@ -77,6 +98,17 @@ class Polynomial(ForceModel):
             u0=self.reference_speed / values["speed"],
             rudder_sign=self.rudder_sign,
             terms=[values[name] for name in self.terms],
+            own_mass=m,
+        )
+        if "gm" in values:
+            self.add_roll(c, values)
+            roll.set_free(c, values, m)
+        return c
+
+    def add_roll(self, c: SimpleNamespace, values: Values) -> None:
+        c.has_roll, c.g_above_water, c.h_H = True, roll.height_of_g(values), roll.below_g(values, "z_H")
+        c.M42, c.M43 = (
+            c.h_H * values.get(f"Y{rate}", 0.0) - values.get(f"K{rate}", 0.0) for rate in ("vdot", "rdot")
         )
 
     def gauge_slopes(

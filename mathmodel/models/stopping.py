@@ -4,6 +4,7 @@ The thrust goes at a steady rate from R, which held the approach speed, to full 
 simulator's rudder stands in for the engine order, from 0 to 1.
 """
 
+from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import Any
 
@@ -11,16 +12,28 @@ from mathmodel.models.model import ForceModel, TermTable, Values, named
 from mathmodel.simd.elementary import Real
 
 
+@dataclass
 class Stopping(ForceModel):
+    windage: Any = None
+
     kind = "stopping"
     fields = ("resistance", "astern")
     coefficients = ("surge_mass", "resistance", "astern_thrust")  # kg, N, N
     ship_needs = ()
+    channels = ()
 
     @staticmethod
     def forces(
-        c: Any, table: TermTable, work: Any, u: Real, v: Real, r: Real, d: Real
-    ) -> tuple[Real, Real, Real]:
+        c: Any,
+        table: TermTable,
+        work: Any,
+        u: Real,
+        v: Real,
+        r: Real,
+        d: Real,
+        heel: Real = 0.0,
+        p: Real = 0.0,
+    ) -> tuple[Real, ...]:
         return c.resistance * (1 - d - u * u) - c.astern * d, 0 * v, 0 * r
 
     def parameters(self, values: Values) -> SimpleNamespace:

@@ -1,4 +1,4 @@
-"""A polynomial term's name, which spells it: Yvvr, Yv|v|, Nud, X0."""
+"""A polynomial term's name, which spells it: Yvvr, Yv|v|, Nud, X0, Kv, Nvvphi."""
 
 import re
 from collections.abc import Sequence
@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forces_ua.campaign import FORCES
 from forces_ua.errors import InputError
 from mathmodel.models.model import TermTable
 
-ADDED_MASSES = ("Xudot", "Yvdot", "Yrdot", "Nvdot", "Nrdot")
-FACTORS = ("u", "v", "r", "d", "|u|", "|v|", "|r|", "|d|")
+ADDED_MASSES = ("Xudot", "Yvdot", "Yrdot", "Nvdot", "Nrdot", "Kvdot", "Krdot")
+LEVER = "z_H"  # no term either: it stands for all of K's
+FORCES = ("X", "Y", "N", "K")
+FACTORS = ("u", "v", "r", "d", "|u|", "|v|", "|r|", "|d|", "phi", "p", "|phi|", "|p|")
 MAX_TERMS = 300
 MAX_DEGREE = 9
 
@@ -22,15 +23,16 @@ class Term(NamedTuple):
 
 
 def parse_term(name: str) -> Term:
-    if not re.fullmatch(r"[XYN](0|([uvrd]|\|[uvrd]+\|)+)", name):
+    if not re.fullmatch(r"[XYNK](0|(phi|[uvrdp]|\|(phi|[uvrdp])+\|)+)", name):
         raise InputError(
-            f"unknown term '{name}'. Expected X, Y or N followed by 0, or by factors from u, v, r and d, "
-            f"each with or without bars (Yvvr, Yv|v|, Nud, X0); or one of {', '.join(ADDED_MASSES)}."
+            f"unknown term '{name}'. Expected X, Y, N or K followed by 0, or by factors from u, v, r, d, phi "
+            f"and p, each with or without bars (Yvvr, Yv|v|, Nud, X0); or one of {', '.join(ADDED_MASSES)}."
+            + " The inertia in roll comes from roll_gyradius, Kvdot and Krdot."
+            * name.endswith("pdot")
         )
-    barred = "".join(name.split("|")[1::2])
-    bare = "".join(name[1:].split("|")[0::2])
+    bare, barred = (re.findall("phi|.", "".join(name[1:].split("|")[first::2])) for first in (0, 1))
     factors = []
-    for letter in "uvrd":
+    for letter in ("u", "v", "r", "d", "phi", "p"):
         odd = barred.count(letter) % 2  # |v||v| is vv
         factors += [letter] * (bare.count(letter) + barred.count(letter) - odd) + [f"|{letter}|"] * odd
     if len(factors) > MAX_DEGREE:
@@ -38,13 +40,17 @@ def parse_term(name: str) -> Term:
     return Term(name[0], tuple(sorted(factors, key=FACTORS.index)))
 
 
+def is_of_roll(name: str) -> bool:
+    return name[0] == "K" or "p" in name or name == LEVER
+
+
 def parse_terms(names: Sequence[str]) -> dict[str, Term]:
-    """The terms other than added masses, those of X first, then Y, then N."""
+    """The terms other than added masses, those of X first, then Y, N and K."""
     if len(names) > MAX_TERMS:
         raise InputError(f"the model has {len(names)} terms; the limit is {MAX_TERMS}.")
     spelled: dict[Term, str] = {}
     for name in names:
-        if name not in ADDED_MASSES and spelled.setdefault(term := parse_term(name), name) != name:
+        if name not in (*ADDED_MASSES, LEVER) and spelled.setdefault(term := parse_term(name), name) != name:
             raise InputError(f"'{spelled[term]}' and '{name}' are the same term. Keep one of them.")
     return {name: term for force in FORCES for term, name in spelled.items() if term.force == force}
 
@@ -66,4 +72,5 @@ def term_table(terms: Sequence[Term]) -> TermTable:
         np.array(pairs, np.intp).reshape(-1, 2),
         np.array(product, np.intp),
         np.cumsum([0, *counts], dtype=np.intp),
+        any("p" in factor for term in terms for factor in term.factors),
     )

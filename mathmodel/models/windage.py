@@ -7,6 +7,7 @@ L is `length_overall`, or else `length`.
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ import numpy as np
 from forces_ua.errors import InputError
 from forces_ua.quantity import Array
 from mathmodel.models.model import Values
+from mathmodel.simd.elementary import Real, equation, sincos, where
 
 AIR_DENSITY = 1.225  # kg/m³
 # A sample's values may hold a factor on each coefficient, with a nominal of 1. That on C_Y is on C_K too.
@@ -51,7 +53,7 @@ def overall(values: Values) -> Any:
     return values.get("length_overall", values["length"])
 
 
-def _height_over_mean(values: Values) -> Any:
+def height_over_mean(values: Values) -> Any:
     """The lateral centroid's height over A_L/L. It is a rectangle's, unless `centroid_height` is stated."""
     if "centroid_height" not in values:
         return 0.5
@@ -68,13 +70,32 @@ class Blendermann(Windage):
     cross_force: float  # δ
     rolling: float  # κ
 
+    def numbers(self, values: Values) -> SimpleNamespace:
+        """BLENDERMANN_FIELDS."""
+        return SimpleNamespace(
+            C_t=self.transverse,
+            C_bow=self.bow,
+            C_stern=self.stern,
+            cross_force=self.cross_force,
+            front_over_side=values["frontal_area"] / (values["lateral_area"] * self.transverse),
+            centroid=values.get("centroid_x", 0.0) / overall(values),
+            heeling_arm=self.rolling * height_over_mean(values),
+        )
+
     def to_port(self, values: Values, angle: Any) -> Loads:
-        along = np.where(angle <= np.pi / 2, self.bow, self.stern)
-        ratio = along * values["frontal_area"] / (values["lateral_area"] * self.transverse)
-        D = 1 - self.cross_force / 2 * (1 - ratio) * np.sin(2 * angle) ** 2
-        Y = self.transverse * np.sin(angle) / D
-        lever = values.get("centroid_x", 0.0) / overall(values) - 0.18 * (angle - np.pi / 2)
-        return Loads(-along * np.cos(angle) / D, Y, lever * Y, self.rolling * _height_over_mean(values) * Y)
+        return Loads(*blendermann(self.numbers(values), angle))
+
+
+BLENDERMANN_FIELDS = ("C_t", "C_bow", "C_stern", "cross_force", "front_over_side", "centroid", "heeling_arm")
+
+
+@equation
+def blendermann(c: Any, angle: Real) -> tuple[Real, Real, Real, Real]:
+    sin, cos = sincos(angle)
+    along = where(cos >= 0, c.C_bow, c.C_stern)
+    D = 1 - c.cross_force / 2 * (1 - along * c.front_over_side) * (2 * sin * cos) * (2 * sin * cos)
+    Y = c.C_t * sin / D
+    return -along * cos / D, Y, (c.centroid - 0.18 * (angle - np.pi / 2)) * Y, c.heeling_arm * Y
 
 
 TYPES = {
@@ -107,7 +128,7 @@ class WindTable(Windage):
 
     def to_port(self, values: Values, angle: Any) -> Loads:
         X, Y, N = (np.interp(angle, self.angles, column) for column in (self.X, self.Y, self.N))
-        K = np.interp(angle, self.angles, self.K) if self.K else _height_over_mean(values) * Y
+        K = np.interp(angle, self.angles, self.K) if self.K else height_over_mean(values) * Y
         return Loads(X, Y, N, K)
 
 

@@ -11,7 +11,7 @@ from typing import Any
 import numba
 from numba.core import event
 
-from mathmodel.models import model
+from mathmodel.models import engine, model, roll, wind, windage
 from mathmodel.simd import elementary, lanes
 from scenarios import state
 from scenarios.simulator import dormand_prince, kernel
@@ -30,7 +30,9 @@ def cached(function: Callable[..., Any], **options: Any) -> Any:
 
 
 def kernel_rows(kind: type[model.ForceModel], parts: Sequence[str] = ()) -> tuple[str, ...]:
-    of_parts = (name for part in parts for name in kind.part_fields[part])
+    of_parts = (
+        name for part in parts for of in (kind.part_fields, kernel.PART_FIELDS) for name in of.get(part, ())
+    )
     return (*kernel.APPROACH, *model.MASS_MATRIX, *kind.fields, *of_parts)
 
 
@@ -52,7 +54,7 @@ def _build(kind: type[model.ForceModel], variant: str, fields: str) -> Any:
         return kernel.integrate(c, table, parameters, legs, wanted, out, accuracy, work, trace)
 
     # numba's cache sees changes to this file only, and names its files after the function.
-    sources = (kind, elementary, lanes, model, dormand_prince, state, kernel)
+    sources = (kind, elementary, lanes, model, engine, roll, wind, windage, dormand_prince, state, kernel)
     digest = hashlib.sha256(b"".join(Path(inspect.getfile(source)).read_bytes() for source in sources))
     integrate.__qualname__ = f"integrate_{variant.replace('+', '_')}_{digest.hexdigest()[:12]}"
     return cached(integrate, _nrt=False)

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from numba.extending import overload
 
+from mathmodel.models import roll, wind, windage
 from mathmodel.models.model import inverse_mass, positive_definite
 from mathmodel.simd.elementary import INLINED, Real, any_lane, equation, maximum, minimum, sincos, sqrt, where
 from mathmodel.simd.lanes import WIDTH, every_lane, rows_at
@@ -16,6 +17,9 @@ from scenarios.simulator.dormand_prince import NODES, STAGES, WEIGHTS, error_rat
 from scenarios.state import (
     DELAY,
     HEADING,
+    HEEL,
+    MAX_HEEL,
+    ROLL_RATE,
     RUDDER,
     SETTLED,
     STATE_ROWS,
@@ -32,15 +36,25 @@ from scenarios.state import (
 
 # What the kernel reads beside a model's own fields. Orders are counted from `neutral`, and x runs
 # along a base course that lies `course` to port of the first heading.
-APPROACH = ("u_start", "v_start", "r_start", "rudder_start", "neutral", "course", "rudder_rate", "delay")
+APPROACH = (
+    *("u_start", "v_start", "r_start", "rudder_start", "neutral", "rudder_rate", "delay"),
+    *("course", "current_x", "current_y"),
+)
+PART_FIELDS = {
+    "roll": (*roll.FIELDS, "M42", "M43", "heel_start"),
+    "wind": wind.FIELDS,
+    "blendermann": windage.BLENDERMANN_FIELDS,
+}
 
-FINISHED, IMPOSSIBLE, DIVERGED, STOPPED, UNFINISHED, WRONG_WAY = range(6)
+FINISHED, IMPOSSIBLE, DIVERGED, STOPPED, UNFINISHED, WRONG_WAY, CAPSIZED, OVERPOWERED = range(8)
 CAUSES = {
     IMPOSSIBLE: "impossible ship",  # a NaN or negative property, or a mass matrix not positive definite
     DIVERGED: "diverged",
     STOPPED: "stopped",
     UNFINISHED: "never finished",
     WRONG_WAY: "turned the wrong way",
+    CAPSIZED: "capsized",
+    OVERPOWERED: "could not hold the course",
 }
 
 FIRST_STEP = 0.2
@@ -48,6 +62,9 @@ INSTANT = 1e-4  # a rudder that is this near its order in time is there
 SLOWEST, FASTEST = 0.02, 30.0  # below this u the ship has stopped; above this |u| + |v| + |r| it has diverged
 LONGEST_LEG, MOST_STEPS = 3000.0, 6000
 WIDEST_SWING = 4 * math.pi  # a ship that has not answered its rudder by now never will
+ROLL_STEP = 1.7  # radians of the roll's phase. A longer step feeds the roll, faster than its error shows
+MOST_ROLLING_STEPS = 100_000
+CAPSIZING = math.radians(roll.CAPSIZE)
 MAX_PRODUCTS = 2500  # rows of scratch for a polynomial
 
 
@@ -59,12 +76,14 @@ class Accuracy(NamedTuple):
 KINDS: dict[str, Any] = {}  # each model's `forces`, entered when its kernel is built
 
 
-def _forces(c: Any, table: Any, work: Any, u: Real, v: Real, r: Real, d: Real) -> Any:
-    return KINDS[c.kind](c, table, work, u, v, r, d)
+def _forces(c: Any, table: Any, work: Any, u: Real, v: Real, r: Real, d: Real, heel: Real, p: Real) -> Any:
+    return KINDS[c.kind](c, table, work, u, v, r, d, heel, p)
 
 
 @overload(_forces, jit_options=INLINED, strict=False)
-def _forces_of_this_kind(c: Any, table: Any, work: Any, u: Any, v: Any, r: Any, d: Any) -> Any:
+def _forces_of_this_kind(
+    c: Any, table: Any, work: Any, u: Any, v: Any, r: Any, d: Any, heel: Any = 0.0, p: Any = 0.0
+) -> Any:
     return KINDS[c.kind]
 
 
@@ -72,16 +91,31 @@ def _forces_of_this_kind(c: Any, table: Any, work: Any, u: Any, v: Any, r: Any, 
 def _rates(c: Any, table: Any, work: Any, inverse: Any, y: Any, rudder: Real, k: Any, tracked: bool) -> None:
     """The time derivative of each variable, into `k`, where a variable's stages lie together."""
     u, v, r = y[U], y[V], y[R]
-    force_X, force_Y, moment = _forces(c, table, work, u, v, r, rudder)
-    k[U * STAGES] = inverse[0] * force_X
-    k[V * STAGES] = inverse[1] * force_Y + inverse[2] * moment
-    k[R * STAGES] = inverse[3] * force_Y + inverse[4] * moment
-    k[HEADING * STAGES] = r
+    if c.has_roll:
+        force_X, force_Y, N, K = _forces(c, table, work, u, v, r, rudder, y[HEEL], y[ROLL_RATE])
+    else:
+        (force_X, force_Y, N), K = _forces(c, table, work, u, v, r, rudder, 0.0, 0.0), 0.0
+    if c.has_wind:
+        air = wind.loads(c, c.terms + table.starts[-1], u, v, y[HEADING])
+        force_X, force_Y, N, K = force_X + air[0], force_Y + air[1], N + air[2], K + air[3]
+    vdot, rdot = inverse[1] * force_Y + inverse[2] * N, inverse[3] * force_Y + inverse[4] * N
+    if c.has_roll:
+        vdot, rdot, pdot = roll.accelerations(c, K, y[HEEL], y[ROLL_RATE], vdot, rdot)
+        k[ROLL_RATE * STAGES], k[HEEL * STAGES] = pdot, y[ROLL_RATE]
+    k[U * STAGES], k[V * STAGES], k[R * STAGES], k[HEADING * STAGES] = inverse[0] * force_X, vdot, rdot, r
     if tracked:
         sin, cos = sincos(y[HEADING] + c.course)
-        k[X * STAGES] = u * cos - v * sin
-        k[Y * STAGES] = u * sin + v * cos
-        k[TRACK * STAGES] = sqrt(u * u + v * v)
+        x_dot, y_dot = c.current_x + u * cos - v * sin, c.current_y + u * sin + v * cos
+        k[X * STAGES], k[Y * STAGES], k[TRACK * STAGES] = x_dot, y_dot, sqrt(x_dot * x_dot + y_dot * y_dot)
+
+
+@equation
+def _largest_heel(y: Any, trial: Any, h: Real, k: Any, fraction: Real) -> Real:
+    """So far, and within this fraction of the step. A peak lies where the roll rate changes sign."""
+    before, after = y[ROLL_RATE], trial[ROLL_RATE]
+    peak = minimum(fraction, where(before * after < 0, before / (before - after), 1.0))
+    heel = interpolant(y[HEEL], trial[HEEL], h, k + HEEL * STAGES)
+    return maximum(y[MAX_HEEL], maximum(abs(interpolate(heel, peak)), abs(interpolate(heel, fraction))))
 
 
 @equation
@@ -117,7 +151,7 @@ def _integrate_leg(
     """Advance the state `y` to the leg's end. A lane that is there keeps repeating its last step."""
     inverse, trial = work, work + 5
     k, scratch = trial + TIME, trial + TIME * (1 + STAGES)
-    variables = TIME if leg.tracked else X
+    first, variables = ROLL_RATE if c.has_roll else U, TIME if leg.tracked else X
     order, start_time, start_heading = c.neutral + leg.order, y[TIME], y[HEADING]
     status, wanted, h = y[STATUS], y[STEP], y[STEP]
     moving = status == FINISHED
@@ -125,15 +159,17 @@ def _integrate_leg(
     end_time = start_time + (c.delay if leg.row == DELAY else leg.level)
     y[RUDDER] = where(abs(order - y[RUDDER]) < INSTANT * c.rudder_rate, order, y[RUDDER])
 
-    for attempt in range(MOST_STEPS):
+    for attempt in range(MOST_ROLLING_STEPS if c.has_roll else MOST_STEPS):
         # A step ends where the rudder stops, as the force has a corner there.
         travel = abs(order - y[RUDDER]) / c.rudder_rate
         longest = minimum(where(travel > INSTANT, travel, wanted), wanted)
+        if c.has_roll:
+            longest = minimum(longest, ROLL_STEP * c.roll_time)
         if timed:
             longest = minimum(longest, end_time - y[TIME])
         h = where(moving, longest, h)
         for stage in range(0 if attempt == 0 else 1, STAGES):
-            for i in range(variables if stage == STAGES - 1 else X):
+            for i in range(first, variables if stage == STAGES - 1 else X):
                 slope = every_lane(0.0)
                 for j in range(stage):
                     slope = slope + WEIGHTS[stage, j] * k[i * STAGES + j]
@@ -142,8 +178,10 @@ def _integrate_leg(
             _rates(c, table, scratch, inverse, trial, rudder, k + stage, leg.tracked)
 
         error = every_lane(0.0)
-        for i in range(variables):
+        for i in range(first, variables):
             part = error_rate(k + i * STAGES)
+            if c.has_roll:
+                part = part * c.roll_time if i == ROLL_RATE else part  # as the heel that it would swing to
             error = error + part * part
         error = h * sqrt(error)
         allowed = every_lane(accuracy.tolerance * leg.slack)
@@ -151,8 +189,13 @@ def _integrate_leg(
             # Held to a fraction of what still changes, or the step's own error would keep it from settling.
             last = STAGES - 1
             change = 0.3 * abs(k[U * STAGES + last]) + abs(k[V * STAGES + last]) + abs(k[R * STAGES + last])
+            if c.has_roll:
+                change = change + 0.1 * (
+                    abs(trial[ROLL_RATE]) + c.roll_time * abs(k[ROLL_RATE * STAGES + last])
+                )
             allowed = minimum(allowed, 0.01 * h * change + 5e-8)
-            there = (change < 5e-6 * abs(trial[R]) + 3e-7) & (travel <= INSTANT)
+            least = 3e-7 + 1e-7 / h if c.has_roll else 3e-7  # a short step's change is lost in rounding
+            there = (change < 5e-6 * abs(trial[R]) + least) & (travel <= INSTANT)
             there = there | (y[TIME] + h > end_time - 0.01)
         elif timed:
             there = y[TIME] + h > end_time - INSTANT
@@ -162,7 +205,9 @@ def _integrate_leg(
         moving = moving & ~(accepted & there)
         advance = accepted & moving
 
-        for i in range(variables):
+        if c.has_roll:
+            y[MAX_HEEL] = where(advance, _largest_heel(y, trial, h, k, every_lane(1.0)), y[MAX_HEEL])
+        for i in range(first, variables):
             y[i] = where(advance, trial[i], y[i])
             k[i * STAGES] = where(advance, k[i * STAGES + STAGES - 1], k[i * STAGES])
         y[TIME] = where(advance, y[TIME] + h, y[TIME])
@@ -179,6 +224,8 @@ def _integrate_leg(
         failure = where((abs(y[U]) + abs(y[V]) + abs(y[R]) > FASTEST) | (wanted < 1e-4), DIVERGED, failure)
         if leg.row != U:
             failure = where(y[U] < SLOWEST, STOPPED, failure)
+        if c.has_roll:
+            failure = where(y[MAX_HEEL] > CAPSIZING, CAPSIZED, failure)
         status = where(moving, failure, status)
         moving = moving & (status == FINISHED)
         if not any_lane(moving):
@@ -190,8 +237,12 @@ def _integrate_leg(
             interpolant(y[leg.row], trial[leg.row], h, k + leg.row * STAGES), leg.sign, leg.level
         )
     y[STATUS] = where(moving, UNFINISHED, status)
+    if c.has_roll:
+        y[MAX_HEEL] = _largest_heel(y, trial, h, k, fraction)
+        y[STATUS] = where((y[STATUS] == FINISHED) & (y[MAX_HEEL] > CAPSIZING), CAPSIZED, y[STATUS])
     lost = where(y[STATUS] == FINISHED, 0.0, math.nan)
-    for i in range(variables):
+    y[MAX_HEEL] = y[MAX_HEEL] + lost
+    for i in range(first, variables):
         y[i] = interpolate(interpolant(y[i], trial[i], h, k + i * STAGES), fraction) + lost
     y[TIME] = y[TIME] + fraction * h + lost
     y[RUDDER] = _rudder_after(y[RUDDER], order, c.rudder_rate, fraction * h) + lost
@@ -234,6 +285,8 @@ def integrate(
         for row in range(STATE_ROWS):
             states[row] = 0.0
         states[U], states[V], states[R], states[RUDDER] = c.u_start, c.v_start, c.r_start, c.rudder_start
+        if c.has_roll:
+            states[HEEL], states[MAX_HEEL] = c.heel_start, abs(c.heel_start)
         states[STEP] = min(FIRST_STEP, accuracy.longest_step)
         possible = positive_definite(c) & (c.rudder_rate > 0) & (total < math.inf)
         states[STATUS] = where(possible, FINISHED, IMPOSSIBLE)

@@ -1,14 +1,8 @@
-"""Simulating manoeuvres for many ships at once: from their values to indices.
-
-Beside the model's own needs, `values` holds `speed`, `length` and `rudder_rate` (°/s). A start that is
-not straight and steady is given by `initial_speed` (m/s), `initial_drift` (°), `initial_yaw_rate` (°/s)
-and `initial_rudder` (°, to starboard). `reversal_delay` (s) holds back a zigzag's reversals, and
-`helm_error` (°, to starboard) is added to the rudder angle of the approach and of every order.
-"""
+"""Simulating manoeuvres for many ships at once: from their values (see approach.py) to indices."""
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from types import SimpleNamespace
 from typing import Any
@@ -17,12 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from forces_ua.quantity import Array
-from mathmodel.models.equilibrium import steady_motion
 from mathmodel.models.model import ForceModel, Values, parts_of
 from mathmodel.models.stopping import Stopping
 from mathmodel.simd.lanes import WIDTH
-from scenarios.manoeuvres import Ends, Leg, Manoeuvre
+from scenarios.manoeuvres import Ends, Leg, Manoeuvre, refuse_in_wind
 from scenarios.simulator import kernel, spiral
+from scenarios.simulator.approach import count, with_approach
 from scenarios.simulator.compiling import kernel_for, kernel_rows
 from scenarios.simulator.kernel import STATE_ROWS, Accuracy
 
@@ -43,6 +37,7 @@ _LEG = np.dtype(
     ],
     align=True,
 )
+FIRST_TRACE = 4096  # steps; a longer history is simulated again, with more room
 _NO_TRACE = np.zeros((0, STATE_ROWS, WIDTH), np.float32)
 
 
@@ -61,13 +56,16 @@ def simulate(
     accuracy: Accuracy = STANDARD,
 ) -> Outcome:
     """Each manoeuvre to each of its sides, for as many samples as the arrays in `values` hold."""
-    samples = _count(values)
-    c = _with_approach(model, values, trimmed)
+    samples = count(values)
+    c = with_approach(model, values, trimmed)
+    manoeuvres = [replace(one, rolls=c.has_roll) for one in manoeuvres]
+    if c.has_wind:
+        refuse_in_wind(manoeuvres)
     steered = tuple(one for one in manoeuvres if one.steered)
     found = _indices_and_status(model, c, values, steered, accuracy) if steered else {}
     for manoeuvre in manoeuvres:
         if manoeuvre.kind == "stopping":
-            found |= _indices_and_status(*_stopping(c, values), (manoeuvre,), accuracy)
+            found |= _indices_and_status(*_stopping(model, c, values), (manoeuvre,), accuracy)
         elif manoeuvre.kind == "spiral":
             width, height = (np.broadcast_to(x, samples).astype(np.float32) for x in spiral.loop(model, c))
             found[manoeuvre, "both"] = (width, height), kernel.UNFINISHED * np.isnan(width + height)
@@ -88,57 +86,36 @@ def every_step(
     model: ForceModel, values: Values, legs: Sequence[Leg], *, trimmed: bool = False
 ) -> Iterator[Array]:
     """Each sample's state (rows as in kernel.py) after each fine step of these legs."""
-    samples = _count(values)
-    c = _with_approach(model, values, trimmed)
+    samples = count(values)
+    c = with_approach(model, values, trimmed)
     parameters = _pack(model, c, samples)
     chain = np.array(
         [(i, leg.row, leg.order, leg.sign, leg.level, 1.0, True) for i, leg in enumerate(legs)], _LEG
     )
-    trace = np.empty((len(legs) * (kernel.MOST_STEPS + 1) + 1, STATE_ROWS, WIDTH), np.float32)
+    trace = np.empty((FIRST_TRACE, STATE_ROWS, WIDTH), np.float32)
     for first in range(0, samples, WIDTH):
         block = np.ascontiguousarray(parameters[:, first : first + WIDTH])
-        _, written = _call(model, c, block, chain, np.zeros(0, np.intp), FINE, trace)
+        while (written := _call(model, c, block, chain, np.zeros(0, np.intp), FINE, trace)[1]) == len(trace):
+            trace = np.empty((4 * written, STATE_ROWS, WIDTH), np.float32)
         yield from trace[:written].transpose(2, 1, 0).copy()[: samples - first]
 
 
-def _count(values: Values) -> int:
-    return max(np.size(value) for value in values.values())
-
-
-def _with_approach(model: ForceModel, values: Values, trimmed: bool) -> SimpleNamespace:
-    """The model's parameters, with those of kernel.APPROACH added."""
-    with np.errstate(all="ignore"):
-        c = model.parameters(values)
-    radians_a_unit_time = math.pi / 180 * values["length"] / values["speed"]
-    c.rudder_rate = values["rudder_rate"] * radians_a_unit_time
-    speed: Any = 1.0
-    drift: Any = 0.0
-    c.neutral = 0.0
-    if trimmed:
-        u, v, c.neutral = steady_motion(model, c, 0.0)
-        speed, drift = np.hypot(u, v), np.arctan2(-v, u)
-    c.neutral = c.neutral + values.get("helm_error", 0.0) * (math.pi / 180)
-    c.delay = np.maximum(values.get("reversal_delay", 0.0), 0.0) * (values["speed"] / values["length"])
-    c.course = drift
-    if "initial_speed" in values:
-        speed = speed * values["initial_speed"] / values["speed"]
-    drift = drift + np.radians(values.get("initial_drift", 0.0))
-    c.u_start, c.v_start = speed * np.cos(drift), -speed * np.sin(drift)
-    c.r_start = values.get("initial_yaw_rate", 0.0) * radians_a_unit_time
-    c.rudder_start = c.neutral + np.radians(values.get("initial_rudder", 0.0))
-    return c
-
-
-def _stopping(ship: SimpleNamespace, values: Values) -> tuple[ForceModel, SimpleNamespace, Values]:
+def _stopping(
+    model: ForceModel, ship: SimpleNamespace, values: Values
+) -> tuple[ForceModel, SimpleNamespace, Values]:
     """The surge model of this ship. Its resistance is the stated one, or else the MMG model's."""
     resistance = values["resistance"] if "resistance" in values else ship.R0 * ship.unit
-    stop = {name: values[name] for name in ("length", "speed", "astern_thrust")}
+    stop = {name: value for name, value in values.items() if not name.startswith(("initial_", "helm_"))}
     stop["surge_mass"] = ship.M11 * ship.unit * values["length"] / values["speed"] ** 2
-    stop["resistance"] = np.broadcast_to(resistance, _count(values))
+    stop["resistance"] = np.broadcast_to(resistance, count(values))
     possible = (values["astern_thrust"] > 0) & (resistance > 0)
     stop["rudder_rate"] = np.where(possible, 180 / math.pi / values["reversal_time"], np.nan)
-    model = Stopping()
-    return model, _with_approach(model, stop, trimmed=False), stop
+    surge = Stopping(model.windage)
+    c = with_approach(surge, stop, trimmed=False)
+    if c.has_wind:  # the ship is held on its heading, and comes at the speed that the wind leaves it
+        c.air_Y = c.air_N = 0.0
+        c.u_start, c.overpowered = ship.u_start, ship.overpowered
+    return surge, c, stop
 
 
 def _indices_and_status(
@@ -148,7 +125,7 @@ def _indices_and_status(
     manoeuvres: tuple[Manoeuvre, ...],
     accuracy: Accuracy,
 ) -> dict[tuple[Manoeuvre, str], tuple[tuple[Array, ...], Any]]:
-    samples = _count(values)
+    samples = count(values)
     legs, wanted, states = _plan(manoeuvres, delayed="reversal_delay" in values)
     out, _ = _call(model, c, _pack(model, c, samples), legs, wanted, accuracy, _NO_TRACE)
     rows = dict(zip(wanted.tolist(), out[:, :samples], strict=True))
@@ -162,7 +139,7 @@ def _indices_and_status(
         return {
             (manoeuvre, side): (
                 manoeuvre.indices(side, Ends(partial(at, chain), seconds, model.small_angles, rate)),
-                rows[chain[-1] * STATE_ROWS + kernel.STATUS],
+                np.where(c.overpowered, kernel.OVERPOWERED, rows[chain[-1] * STATE_ROWS + kernel.STATUS]),
             )
             for (manoeuvre, side), chain in states.items()
         }
@@ -202,6 +179,7 @@ def _plan(
 def _pack(model: ForceModel, c: SimpleNamespace, samples: int) -> Array:
     """A row for each parameter and a column for each sample, the last repeated to fill the lanes."""
     rows = [getattr(c, name) for name in kernel_rows(type(model), parts_of(c))] + getattr(c, "terms", [])
+    rows += list(c.knots.ravel()) if c.has_wind else []
     parameters = np.empty((len(rows), -(-samples // WIDTH) * WIDTH), np.float32)
     with np.errstate(over="ignore"):
         for target, row in zip(parameters, rows, strict=True):

@@ -9,7 +9,7 @@ from forces_ua.quantity import Array
 from mathmodel.models.model import ForceModel, Values
 from scenarios.manoeuvres import Manoeuvre
 from scenarios.simulator.simulation import every_step
-from scenarios.state import HEADING, RUDDER, TIME, R, U, V, X, Y
+from scenarios.state import HEADING, HEEL, MAX_HEEL, RUDDER, TIME, R, U, V, X, Y
 
 POINTS = 200
 
@@ -29,6 +29,7 @@ class Tracks:
     u: Array
     v: Array
     r: Array
+    heel: Array | None = None  # of a ship that rolls
 
 
 def histories(
@@ -42,7 +43,16 @@ def on_one_clock(histories: Sequence[Array]) -> Tracks:
     # A few samples that take very long must not coarsen the clock of the rest.
     finished = ends[np.isfinite(ends)]
     time = np.linspace(0, min(finished.max(), 3 * np.median(finished)) if len(finished) else 30.0, POINTS)
-    rows = [X, Y, HEADING, RUDDER, U, V, R]
+    rows = [
+        X,
+        Y,
+        HEADING,
+        RUDDER,
+        U,
+        V,
+        R,
+        *[HEEL] * any(np.nanmax(history[MAX_HEEL], initial=0) > 0 for history in histories),
+    ]
     resampled = np.full((len(rows), len(histories), POINTS), np.nan, np.float32)
     for sample, history in enumerate(histories):
         history = history[:, np.isfinite(history[TIME])]

@@ -55,6 +55,7 @@ def write(result: Contents, folder: Path, fitted_study: dict[str, Any] | None) -
         f"{name}.{one.name}": getattr(track, one.name)
         for name, track in result.tracks.items()
         for one in fields(track)
+        if getattr(track, one.name) is not None
     }
     np.savez(folder / TRACKS, **{key.replace("/", "_"): array for key, array in arrays.items()})
     if fitted_study:
@@ -122,7 +123,10 @@ def read_tracks(path: Path) -> dict[str, Tracks]:
         with np.load(path, allow_pickle=False) as arrays:
             names = dict.fromkeys(key.rpartition(".")[0] for key in arrays)
             return {
-                name.replace("_", "/"): Tracks(*(arrays[f"{name}.{one.name}"] for one in fields(Tracks)))
+                name.replace("_", "/"): Tracks(  # type: ignore[misc]
+                    *(arrays[f"{name}.{one.name}"] for one in fields(Tracks)[:-1]),
+                    heel=arrays.get(f"{name}.heel"),
+                )
                 for name in names
             }
     except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile) as error:

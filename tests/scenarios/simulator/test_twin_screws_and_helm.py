@@ -10,6 +10,7 @@ from pytest import approx
 
 from benchmarks import reference, synthetic
 from forces_ua.motion import Motion
+from mathmodel.models.engine import EXPONENTS
 from mathmodel.models.mmg import MMG
 from scenarios.manoeuvres import parse_manoeuvre
 from scenarios.simulator.simulation import simulate
@@ -21,17 +22,29 @@ TWIN = SINGLE | {"propeller_y": 0.6, "rudder_area": 0.03, "rps": 9.5}
 MODEL = MMG(extra=("neutral_rudder",))
 
 
-def assert_as_integrated(model, ship, forces, name, side="starboard", prepare=lambda voyage: voyage):
+def outcome(model, ship, *names, **options):
+    numbers = {name: value for name, value in ship.items() if not (isinstance(value, str) or callable(value))}
+    if "engine" in ship:
+        numbers["engine_exponent"] = EXPONENTS[ship["engine"]]
+    return simulate(model, numbers, [parse_manoeuvre(name) for name in names], **options)
+
+
+def indices_of(model, ship, *names, **options):
+    return outcome(model, ship, *names, **options).indices
+
+
+def assert_as_integrated(model, ship, forces, name, side="starboard"):
     """Within 0.002 L and 0.05° of SciPy's DOP853 on the independent equations."""
     manoeuvre = parse_manoeuvre(name)
-    voyage = prepare(reference.Voyage(forces, ship, rtol=1e-7))
+    voyage = reference.Voyage(forces, ship, rtol=1e-7)
+    voyage = voyage.settle() if "windage" in ship else voyage
     rudder = manoeuvre.rudder * (1 if side == "starboard" else -1)
     expected = (
         reference.zigzag(voyage, rudder, manoeuvre.check)
         if manoeuvre.check
         else reference.turn(voyage, rudder)
     )
-    found = indices(model, ship, name)
+    found = indices_of(model, ship, name)
     for quantity, value in expected.items():
         allowed = 0.05 if quantity.startswith(("overshoot", "speed", "time", "max_heel")) else 0.002
         assert found[f"{name}.{side}.{quantity}"][0] == approx(value, abs=allowed), quantity

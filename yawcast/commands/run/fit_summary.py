@@ -92,7 +92,7 @@ def fitted_study(loaded: LoadedStudy, warnings: list[WarningText]) -> dict[str, 
         "manoeuvres": study.manoeuvres,
         "approach": study.approach,
         "notes": [f"From the fit: {warning}" for warning in warnings],
-        "ship": numbers | study.ship.model_dump(include={"max_rudder"}, exclude_unset=True),
+        "ship": numbers | study.ship.choices,
         "model": forms[0] if len(forms) == 1 else {"forms": forms},
         **({"stopping": stopping | {"limit": study.stopping.limit}} if study.stopping else {}),
         **(

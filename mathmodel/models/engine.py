@@ -1,0 +1,39 @@
+"""A propeller whose rate follows its load, with K_Q = q0 + q1 J + q2 J² and no inertia in the shaft.
+
+The engine holds the torque, or the power, that it has in the straight approach in calm water.
+"""
+
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from mathmodel.simd.elementary import Real, equation, sqrt
+
+EXPONENTS = {"constant_torque": 0.0, "constant_power": 1.0}  # the engine holds Q n to this power
+CURVE = ("q0", "q1", "q2")
+FIELDS = (*CURVE, "approach_torque", "per_nD")
+
+
+@equation
+def torque(c: Any, nD: Real, u_P: Real) -> Real:
+    """K_Q (nD)²."""
+    return (c.q0 * nD + c.q1 * u_P) * nD + c.q2 * u_P * u_P
+
+
+@equation
+def propeller_rate(c: Any, u_P: Real) -> Real:
+    """nD. Constant torque is a quadratic; from its root, Newton's method solves constant power's cubic."""
+    linear = c.q1 * u_P
+    nD = (sqrt(linear * linear - 4 * c.q0 * (c.q2 * u_P * u_P - c.approach_torque)) - linear) / (2 * c.q0)
+    for _ in range(2):
+        Q, rate = torque(c, nD, u_P), 1 + c.per_nD * (nD - c.nD)  # n/n₀, or 1 for constant torque
+        nD = nD - (Q * rate - c.approach_torque) / ((2 * c.q0 * nD + linear) * rate + Q * c.per_nD)
+    return nD
+
+
+def govern(c: SimpleNamespace, exponent: float) -> None:
+    """Add FIELDS to an MMG model's parameters."""
+    c.has_engine, approach = True, torque(c, c.nD, 1 - c.w_P0)
+    c.approach_torque = np.where(approach > 0, approach, np.nan)
+    c.per_nD = exponent / c.nD

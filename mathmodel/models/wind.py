@@ -1,0 +1,99 @@
+"""The wind as a part of the ship: windage.py's loads, at any heading and without dimensions.
+
+Calm-water coefficients stand for a ship in still air, so the load of still air is taken off.
+"""
+
+import math
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+from numba.extending import overload
+
+from mathmodel.models import roll, windage
+from mathmodel.models.model import Values
+from mathmodel.simd.elementary import (
+    INLINED,
+    Real,
+    any_lane,
+    atan_ratio,
+    equation,
+    maximum,
+    minimum,
+    sincos,
+    where,
+)
+
+FIELDS = ("wind_x", "wind_y", "air_X", "air_Y", "air_N", "air_K", "g_above_water")
+KNOT = 5  # the numbers in a row of a table: its angle, C_X, C_Y, C_N and C_K
+
+
+def velocity(values: Values, speed: str, direction: str) -> tuple[Any, Any]:
+    """Along and to starboard of the approach heading, over the approach speed. A negative speed is none."""
+    sin, cos = sincos(values.get(direction, 0.0) * (math.pi / 180))
+    size = np.maximum(values.get(speed, 0.0), 0.0) / values["speed"]
+    return size * cos, size * sin
+
+
+def blow(c: SimpleNamespace, values: Values, shape: windage.Windage) -> None:
+    """Add FIELDS to a model's parameters, and those of its windage."""
+    (from_x, from_y), (current_x, current_y) = (
+        velocity(values, *names) for names in (("wind_speed", "wind_from"), ("current_speed", "current_to"))
+    )
+    c.has_wind, c.wind_x, c.wind_y = True, -from_x - current_x, -from_y - current_y  # over the water
+    pressure = windage.AIR_DENSITY / 2 * values["speed"] ** 2 / c.unit
+    on_X, on_Y, on_N = (values.get(name, 1.0) for name in windage.FACTORS)
+    area, overall, length = values["lateral_area"], windage.overall(values), values["length"]
+    c.air_X, c.air_Y = on_X * pressure * values["frontal_area"], on_Y * pressure * area
+    c.air_N, c.air_K = on_N * pressure * area * overall / length, c.air_Y * area / (overall * length)
+    c.g_above_water = roll.height_of_g(values) if c.has_roll else 0.0
+    if isinstance(shape, windage.Blendermann):
+        c.has_blendermann, c.knots = True, np.zeros((0, KNOT))
+        vars(c).update(vars(shape.numbers(values)))
+    else:
+        assert isinstance(shape, windage.WindTable)
+        c.knots = np.transpose([shape.angles, shape.X, shape.Y, shape.N, shape.K or shape.Y])
+        c.knots[-1, 0] = math.pi + 1e-6  # past every angle, whatever the rounding
+        c.air_K = c.air_K * (1.0 if shape.K else windage.height_over_mean(values))
+
+
+def _from_table(knots: Any, angle: Real) -> tuple[Real, ...]:
+    return tuple(np.interp(angle, knots[:, 0], column) for column in knots.T[1:])
+
+
+@overload(_from_table, jit_options=INLINED, strict=False)
+def _from_table_in_lanes(knots: Any, angle: Any) -> Any:
+    def sum_of_rises(knots: Any, angle: Real) -> tuple[Real, ...]:
+        X, Y, N, K = knots[1], knots[2], knots[3], knots[4]
+        while any_lane(angle > knots[0]):
+            after = knots + KNOT
+            share = minimum(1.0, maximum(0.0, (angle - knots[0]) / (after[0] - knots[0])))
+            X, Y = X + share * (after[1] - knots[1]), Y + share * (after[2] - knots[2])
+            N, K = N + share * (after[3] - knots[3]), K + share * (after[4] - knots[4])
+            knots = after
+        return X, Y, N, K
+
+    return sum_of_rises
+
+
+@equation
+def _through_air(c: Any, knots: Any, u: Real, v: Real) -> tuple[Real, Real, Real, Real]:
+    off_the_axis = atan_ratio(abs(v), abs(u) + 1e-12)
+    angle = where(u > 0, off_the_axis, math.pi - off_the_axis)
+    if c.has_blendermann:
+        X, Y, N, K = windage.blendermann(c, angle)
+    else:
+        X, Y, N, K = _from_table(knots, angle)
+    squared = u * u + v * v
+    to_leeward = where(v < 0, squared, -squared)
+    return c.air_X * squared * X, c.air_Y * to_leeward * Y, c.air_N * to_leeward * N, c.air_K * to_leeward * K
+
+
+@equation
+def loads(c: Any, knots: Any, u: Real, v: Real, heading: Real) -> tuple[Real, Real, Real, Real]:
+    """X, Y, N, and K about the centre of gravity."""
+    sin, cos = sincos(heading)
+    u_air, v_air = u - c.wind_x * cos - c.wind_y * sin, v + c.wind_x * sin - c.wind_y * cos
+    X, Y, N, K = _through_air(c, knots, u_air, v_air)
+    still_X, still_Y, still_N, still_K = _through_air(c, knots, u, v)
+    return X - still_X, Y - still_Y, N - still_N, K - still_K - c.g_above_water * (Y - still_Y)

@@ -1,0 +1,88 @@
+"""How each sample comes to a manoeuvre: its speed, drift, heel and rudder angle, in any wind and current.
+
+Beside the model's own needs, `values` holds `speed`, `length` and `rudder_rate` (°/s). It may hold:
+
+- `initial_speed` (m/s), `initial_drift`, `initial_heel`, `initial_rudder` (°, to starboard) and
+  `initial_yaw_rate` (°/s), for a start that is not straight and steady;
+- `reversal_delay` (s), and `helm_error` (°, to starboard), which is added to the rudder angle of the
+  approach and of every order;
+- `current_speed` and `current_to`; and, for a model with a `windage`, `wind_speed`, `wind_from`, the numbers
+  that windage.py reads, and `max_rudder`.
+"""
+
+import math
+from collections.abc import Sequence
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from forces_ua.quantity import Array
+from mathmodel.models import wind
+from mathmodel.models.equilibrium import steady_forces, steady_heel, steady_motion
+from mathmodel.models.model import ForceModel, Values
+from scenarios.imo import MAX_RUDDER
+
+RADIAN = math.pi / 180
+
+
+def count(values: Values) -> int:
+    return max(np.size(value) for value in values.values())
+
+
+def in_the_wind(model: ForceModel, values: Values) -> SimpleNamespace:
+    """The model's parameters, with those of any wind."""
+    with np.errstate(all="ignore"):
+        c = model.parameters(values)
+        if model.windage:
+            wind.blow(c, values, model.windage)
+    return c
+
+
+def with_approach(model: ForceModel, values: Values, trimmed: bool) -> SimpleNamespace:
+    """The model's parameters, with those of kernel.APPROACH, and whether the wind `overpowers` each sample.
+
+    In wind the approach is always in equilibrium, but only `trimmed` orders count from its rudder angle.
+    """
+    c = in_the_wind(model, values)
+    seconds = values["length"] / values["speed"]
+    c.rudder_rate = values["rudder_rate"] * (RADIAN * seconds)
+    c.delay = np.maximum(values.get("reversal_delay", 0.0), 0.0) / seconds
+    speed: Any = 1.0
+    drift: Any = 0.0
+    rudder: Any = 0.0
+    heel: Any = 0.0
+    c.overpowered = False
+    if trimmed or (c.has_wind and model.channels):
+        u, v, rudder = steady_motion(model, c, 0.0)
+        speed, drift, heel = np.hypot(u, v), np.arctan2(-v, u), steady_heel(model, c, u, v, 0.0, rudder)
+        if c.has_wind:
+            c.overpowered = ~(np.abs(rudder) <= values.get("max_rudder", MAX_RUDDER) * RADIAN)
+            c.overpowered = c.overpowered & np.isfinite(
+                c.rudder_rate + sum(steady_forces(model, c, 1, 0, 0, 0))
+            )
+            speed = np.where(c.overpowered, np.nan, speed)
+    helm_error = values.get("helm_error", 0.0) * RADIAN
+    c.course, c.neutral = drift, (rudder if trimmed else 0.0) + helm_error
+    c.rudder_start = rudder + helm_error + values.get("initial_rudder", 0.0) * RADIAN
+    along_course = {**values, "current_to": values.get("current_to", 0.0) + drift / RADIAN}
+    c.current_x, c.current_y = wind.velocity(along_course, "current_speed", "current_to")
+    if "initial_speed" in values:
+        speed = speed * values["initial_speed"] / values["speed"]
+    drift = drift + values.get("initial_drift", 0.0) * RADIAN
+    c.u_start, c.v_start = speed * np.cos(drift), -speed * np.sin(drift)
+    c.r_start = values.get("initial_yaw_rate", 0.0) * (RADIAN * seconds)
+    c.heel_start = heel + values.get("initial_heel", 0.0) * RADIAN
+    return c
+
+
+def rudder_to_hold_course(model: ForceModel, values: Values, wind_from: Sequence[float] | Array) -> Array:
+    """In degrees to starboard: a row for each direction, and a column a sample.
+
+    The directions are degrees to starboard of the heading. NaN means that no angle holds the course.
+    """
+    angles = np.empty((len(wind_from), count(values)))
+    for row, direction in zip(angles, wind_from, strict=True):
+        c = in_the_wind(model, {**values, "wind_from": float(direction)})
+        row[:] = np.degrees(steady_motion(model, c, 0.0).rudder)
+    return angles
