@@ -122,3 +122,23 @@ def test_a_record_joins_the_runs_and_the_files_read(study):
         "open-water.csv",
         "candidates.csv",
     }
+
+
+def test_the_propulsion_tables_are_shown_and_every_input_drawn(cli, study):
+    path = study(("[captive]\n", '[captive]\nresistance = "towed.csv"\n'))
+    path.with_name("towed.csv").write_text("<b>V</b>,RT [kgf]\n1.1,3\n1.2,4\n1.3,5\n")
+    path.write_text(
+        path.read_text("utf-8").replace('"towed.csv"', '{ file = "towed.csv", columns = { speed = 1 } }'),
+        "utf-8",
+    )
+    status, printed = cli("check", path, "--out", "seen")
+    assert status == 0 and "Open-water table, open-water.csv" in printed
+    assert f"resistance {3 * 9.80665:.4g} to {5 * 9.80665:.4g}" in printed
+    page = Path("seen/check.html").read_text("utf-8")
+    assert page.count("<figure>") == 4 and "<b>V" not in page
+    assert "--overwrite" in cli("check", "gauge", "--out", "seen")[1]
+
+
+def test_a_calibration_is_checked(tmp_path):
+    assert yawcast.check("gauge", out=tmp_path).summary["readings"]["arm"]["values"] == [0.4572]
+    assert "<figure>" in (tmp_path / "check.html").read_text("utf-8")

@@ -27,9 +27,9 @@ def force_figures(tables: Sequence[Understood], ship: Ship) -> Iterator[tuple[Fi
     for name, runs in groups:
         yield (
             _forces(runs, ship, normalised),
-            f"{name}: forces {unit}, about midship, {inertia} the model's inertia. Filled: runs that vary "
-            "this motion alone; open: with another; a loop: a harmonic run's cycle. Usually Y and N rise "
-            "with drift, and N rises with the rudder and falls with the yaw rate.",
+            f"{name}: forces {unit}, about midship, {inertia} the model's inertia. Blue, filled: this motion "
+            "alone. Orange, open: with another, or at another speed. A loop is a harmonic run's cycle. "
+            "Usually Y and N rise with drift, and N rises with the rudder and falls with the yaw rate.",
         )
 
 
@@ -50,6 +50,9 @@ def _forces(runs: Sequence[Run], ship: Ship, normalised: bool) -> Figure:
     }
     varied = [name for name in motions if moved[name].any()] or ["speed"]
     motions["speed"] = speed
+    speeds = campaign.settings["speed"]
+    nearest = speeds[np.abs(speeds - ship.get("speed", np.median(speeds))).argmin()]
+    other_speed = ~np.isclose(speeds, nearest, rtol=0.05)
     water = campaign.values + inertia_observed(ship, campaign)
     figure, axes = grid(len(varied) * len(FORCES), len(FORCES), height=2.1, left=0.8, top=0.1)
     for row, name in enumerate(varied):
@@ -58,7 +61,8 @@ def _forces(runs: Sequence[Run], ship: Ship, normalised: bool) -> Figure:
         for ax, channel in zip(axes[row * len(FORCES) :], FORCES, strict=False):
             scale = force_scale(ship, "LT" if normalised else "no", channel, speed)
             force = layout.history(water, channel) / scale
-            _panel(ax, campaign, motions[name], force, shown & layout.measured(channel), with_another)
+            mixed = with_another | (other_speed & (name != "speed"))
+            _panel(ax, campaign, motions[name], force, shown & layout.measured(channel), mixed)
             ax.set(xlabel=_LABELS.get(name, "Speed [m/s]"), ylabel=channel + "′" * normalised)
     return figure
 

@@ -9,11 +9,13 @@ import numpy as np
 from forces_ua.campaign import ANGLES, SETTINGS, TESTS, Run
 from forces_ua.errors import InputError, WarningText, warning_keys
 from forces_ua.gum import coverage_factor
+from forces_ua.reading import Table
 from forces_ua.sources import IN_DEGREES, Source
 from forces_ua.tables.checks import ship_warnings
 from mathmodel.fit.forms import Form
 from yawcast.commands.check import tables
 from yawcast.commands.check.examined import Examined
+from yawcast.commands.check.propulsion import propulsion_figures, propulsion_tables
 from yawcast.commands.run.predicting import load_prediction
 from yawcast.inputs.calibration.loading import read_with_calibrations
 from yawcast.inputs.study.captive import Captive, Understood
@@ -45,6 +47,7 @@ def _examined(
         from yawcast.commands.check.figures import force_figures
 
         yield from force_figures(captive.tables if captive else (), study.ship.nominal)
+        yield from propulsion_figures(summary["propulsion_tables"], study.ship.nominal)
 
     summary = _summary(path, study, captive, forms, warnings)
     return Examined(summary, list(tables.blocks(summary)), figures)
@@ -61,6 +64,10 @@ def _summary(
             for name, number in study.ship.quantities.items()
         },
         "tables": [_table(table) for table in (captive.tables if captive else ())],
+        "propulsion_tables": [
+            _as_read(table) | more
+            for table, more in propulsion_tables(study.captive, forms, study.ship.nominal)
+        ],
         "coefficient_tables": [_printed(table) for table in (study.model.printed if study.model else ())],
         "runs": {test: _runs(of_kind) for test, of_kind in kinds.items() if of_kind},
         "sources": [_source(source) for source in (captive.sources if captive else ())],
@@ -72,17 +79,20 @@ def _summary(
 
 
 def _table(understood: Understood) -> dict[str, Any]:
-    table, conventions = understood.table, understood.conventions
+    stated = {key: value for key, value in vars(understood.conventions).items() if key != "waves"}
+    return _as_read(understood.table) | {"rows": len(understood.runs)} | stated
+
+
+def _as_read(table: Table) -> dict[str, Any]:
     found = sorted(table.found.items(), key=lambda item: item[1].position)
     return {
         "name": table.name,
-        "rows": len(understood.runs),
         "from": table.lines[0],
         "to": table.lines[-1],
         "counted_in": table.line_word,
-        **{key: getattr(conventions, key) for key in ("normalised", "inertia", "rudder_positive", "law")},
         "columns": {
             name: {"position": one.position + 1, "header": one.header, "unit": one.unit, "factor": one.factor}
+            | ({"period": True} if one.period else {})
             for name, one in found
         },
         "constants": {name: values[0] for name, values in table.columns.items() if name not in table.found},

@@ -7,6 +7,7 @@ from typing import Any
 
 from mathmodel.models.estimates import block_coefficient_of_mass
 from scenarios.froude import froude_number, time_scale
+from yawcast.commands.check import propulsion
 from yawcast.commands.check.examined import Block
 from yawcast.inputs.toml.units import UNITS
 from yawcast.outputs.digits import plus_minus
@@ -24,6 +25,8 @@ def blocks(summary: Summary) -> Iterator[Block]:
     yield Block(full_size(summary) + "\n")
     for table in summary["tables"]:
         yield Block(table_heading(table), _COLUMNS, columns(table), 4)
+    for table in summary["propulsion_tables"]:
+        yield Block(propulsion.heading(table), _COLUMNS, columns(table), 4)
     yield from map(coefficients, summary["coefficient_tables"])
     yield Block("", ("Test", "Runs", "Measured", "Settings"), runs(summary), 4)
     yield Block("", ("Source", "Affects", "Scope", "U95"), sources(summary), 4)
@@ -66,6 +69,18 @@ def table_heading(table: Summary) -> str:
     parts = [f"forces {_FORCES[table['normalised']]}"]
     if table["inertia"]:
         parts.append(f"inertia {table['inertia']}")
+    if table["added_mass"] == "removed":
+        masses = ", ".join(f"{name} = {value:g}" for name, value in table["added_masses"].items())
+        terms = "added-mass terms" + " and Munk's moment" * (table["munk_moment"] == "removed")
+        parts.append(f"{terms} put back" + f" with {masses}" * bool(masses))
+    for words, origin in (
+        ("N about", table["moment_origin"]),
+        ("speed and drift at", table["motion_origin"]),
+    ):
+        if origin:
+            parts.append(
+                f"{words} {origin if isinstance(origin, str) else 'x = {:g}, y = {:g} m'.format(*origin)}"
+            )
     if "rudder" in (*table["columns"], *table["constants"]) and table["rudder_positive"]:
         parts.append(f"rudder positive to {table['rudder_positive']}")
     if table["law"] != "tangent":
@@ -91,7 +106,7 @@ def columns(table: Summary) -> Rows:
             (
                 *(" to ".join(map(str, span[ends])) for span in spans),
                 "normalised" if unit == "'" else unit,
-                "" if factor == 1 else f"{factor:.6g}",
+                f"{factor:.6g} over it" if alike[0].get("period") else "" if factor == 1 else f"{factor:.6g}",
             )
         )
     return rows

@@ -17,8 +17,12 @@ RESISTANCE = (Column("speed", "m/s", required=True), Column("resistance", "N", (
 
 def read_points(file: FileSection, columns: tuple[Column, ...]) -> tuple[Table, dict[str, Array]]:
     """The table, and its columns in the rows that have the first two."""
-    table, (x, y) = read_table(file.table_file(), columns), (column.name for column in columns[:2])
+    try:
+        table = read_table(file.table_file(), columns)
+    except InputError:  # an optional column that cannot be read is mentioned as not used
+        table = read_table(file.table_file(), columns[:2])
+    x, y = (column.name for column in columns[:2])
     filled = np.isfinite(table.columns[x]) & np.isfinite(table.columns[y])
     if not filled.any():
         raise InputError(f"{table.name} has no row with both {x} and {y}.")
-    return table, {name: values[filled] for name, values in table.columns.items()}
+    return table, {one.name: table.columns[one.name][filled] for one in columns if one.name in table.columns}
