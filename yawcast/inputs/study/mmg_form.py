@@ -3,12 +3,9 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from forces_ua.campaign import Campaign
 from forces_ua.errors import Advice, InputError, Limitation
-from forces_ua.quantity import Array, Uncertain
-from forces_ua.reading import Column, read_table
+from forces_ua.quantity import Uncertain
 from forces_ua.sources import Source
 from mathmodel.fit import propulsion
 from mathmodel.fit.forms import Correlated, Form
@@ -18,7 +15,7 @@ from mathmodel.models.friction import friction_factor
 from mathmodel.models.model import Values
 from yawcast.inputs.study.captive import Captive, CaptiveSection
 from yawcast.inputs.study.model import FormSection
-from yawcast.inputs.toml.files import FileSection
+from yawcast.inputs.study.propulsion_tables import OPEN_WATER, RESISTANCE, read_points
 
 _BY_CONVENTION = ("f_alpha", "x_R")  # forces cannot tell these from epsilon and x_H
 
@@ -105,31 +102,21 @@ def _with_gauge(form: Form, tables: CaptiveSection | None, captive: Captive | No
 
 def _with_tables(form: Form, tables: CaptiveSection, ship: Values, sources: Sequence[Source]) -> Form:
     if tables.open_water and not form.given.keys() & {"k0", "k1", "k2"}:
-        form, name, (J, K_T) = _read(form, tables.open_water, Column("J"), Column("KT", aliases=("K_T",)))
-        curve, correlation = propulsion.open_water(name, J, K_T)
+        table, points = read_points(tables.open_water, OPEN_WATER)
+        curve, correlation = propulsion.open_water(table.name, points["J"], points["KT"])
         group = Correlated("open-water table", tuple(curve), correlation)
         form = replace(form, given={**form.given, **curve}, correlated=(group,))
-        form = form.warned(*propulsion.table_warnings(name, curve["k0"]))
+        form = form.warned(*table.warnings, *propulsion.table_warnings(table.name, curve["k0"]))
     elif tables.open_water:
         form = form.warned(Advice("The open-water table is not used, as k0, k1 or k2 is given."))
     if tables.resistance and "R0" not in form.given:
-        form, name, (speed, force) = _read(
-            form, tables.resistance, Column("speed", "m/s"), Column("resistance", "N")
-        )
-        R0 = propulsion.resistance(name, speed, force, ship, sources)
-        form = replace(form, given={**form.given, "R0": R0}).warned(*propulsion.table_warnings(name, R0))
+        table, points = read_points(tables.resistance, RESISTANCE)
+        R0 = propulsion.resistance(table.name, points["speed"], points["resistance"], ship, sources)
+        form = replace(form, given={**form.given, "R0": R0})
+        form = form.warned(*table.warnings, *propulsion.table_warnings(table.name, R0))
     elif tables.resistance:
         form = form.warned(Advice("The resistance table is not used, as R0 is given."))
     return form
-
-
-def _read(form: Form, file: FileSection, *columns: Column) -> tuple[Form, str, Array]:
-    table = read_table(file.table_file(), [replace(column, required=True) for column in columns])
-    rows = np.array([table.columns[column.name] for column in columns])
-    filled = np.isfinite(rows).all(axis=0)
-    if not filled.any():
-        raise InputError(f"{table.name} has no row with both {columns[0].name} and {columns[1].name}.")
-    return form.warned(*table.warnings), table.name, rows[:, filled]
 
 
 def _with_estimates(form: Form, names: Sequence[str], section: FormSection, ship: Values) -> Form:
