@@ -17,7 +17,8 @@ from scipy import sparse
 from forces_ua.quantity import Array
 
 FORCES = ("X", "Y", "N")
-CHANNELS = (*FORCES, "rudder_X", "rudder_Y", "thrust")
+MOMENTS = ("N", "K")  # K is about the `roll_axis`, and without the righting moment
+CHANNELS = (*FORCES, "K", "rudder_X", "rudder_Y", "thrust")
 TESTS = ("static", "pure_sway", "pure_yaw", "yaw_drift")
 SETTINGS = (
     "speed",
@@ -29,9 +30,11 @@ SETTINGS = (
     "sway_amplitude",
     "yaw_amplitude",
     "sway_phase",
+    "heel",
+    "roll_axis",
 )
 # What a table may say of a run besides. No force model knows them, but they tell repeats from other runs.
-CONDITIONS = ("heel", "trim", "draft", "water_depth", "condition")
+CONDITIONS = ("trim", "draft", "water_depth", "condition")
 ANGLES = ("drift", "rudder", "yaw_rate", "yaw_amplitude", "sway_phase", "heel", "trim")  # degrees in files
 POINTS_PER_CYCLE = 64  # where a harmonic run's motion is evaluated
 
@@ -93,7 +96,8 @@ class Run:
     where: str = ""  # file and line, for messages
     ripple: Ripple | None = None
     record: Provenance | None = field(default=None, compare=False)
-    heel: float = 0.0
+    heel: float = 0.0  # held, with the starboard side down
+    roll_axis: float = 0.0  # m below the waterline
     trim: float = 0.0  # as an angle
     draft: float = 0.0  # zero if not stated
     water_depth: float = 0.0  # likewise
@@ -120,6 +124,11 @@ class Layout:
         place = np.arange(self.points.sum()) - self.first_point[self.point_run]
         self.phase = 2 * np.pi * (place + offset) / POINTS_PER_CYCLE
         self.point_law = np.array([run.law for run in runs], dtype=str)[self.point_run]
+
+    @cached_property
+    def forces(self) -> tuple[str, ...]:
+        """The rows of a budget: X, Y and N, and K if any run has it."""
+        return (*FORCES, "K") if "K" in self.channel else FORCES
 
     @cached_property
     def planned(self) -> dict[str, Array]:

@@ -1,7 +1,7 @@
 """A captive run's motion in ship axes, from its settings (ITTC 7.5-02-06-04, A8-A19)."""
 
 from collections.abc import Callable, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,6 +22,8 @@ class Motion(NamedTuple):
     rdot: Array
     rudder: Array
     rps: Array
+    heel: Any = 0.0
+    roll_axis: Any = 0.0
 
 
 class Track(NamedTuple):
@@ -126,7 +128,9 @@ def motion_at(
     r = yaw_dot + run["yaw_rate"]
     if "pivot_x" in run:
         v, vdot = v - run["pivot_x"] * r, vdot - run["pivot_x"] * rdot
-    return Motion(u, v, r, udot, vdot, rdot, run["rudder"], run["rps"])
+    return Motion(
+        u, v, r, udot, vdot, rdot, run["rudder"], run["rps"], run.get("heel", 0.0), run.get("roll_axis", 0.0)
+    )
 
 
 def motion_of(campaign: Campaign, later: Array | None = None) -> Motion:

@@ -3,12 +3,12 @@
 `ship` maps the names of the study file's [ship] to numbers or arrays.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from forces_ua.campaign import FORCES, Campaign
+from forces_ua.campaign import MOMENTS, Campaign
 from forces_ua.errors import InputError
 from forces_ua.motion import Motion, motion_of
 from forces_ua.quantity import Array
@@ -27,22 +27,25 @@ def inertia_forces(ship: Ship, motion: Motion) -> dict[str, Array]:
     """The right-hand sides of A1: what must be added to the gauges' forces to leave the water's."""
     m, x_g, y_g = ship.get("mass", 0.0), ship.get("x_g", 0.0), ship.get("y_g", 0.0)
     u, v, r, udot, vdot, rdot = motion[:6]
+    Y = m * (vdot + u * r - y_g * r**2 + x_g * rdot)
+    g_above_water = ship["kg"] - ship["draft"] if "kg" in ship and "draft" in ship else 0.0
     return {
         "X": m * (udot - v * r - x_g * r**2 - y_g * rdot),
-        "Y": m * (vdot + u * r - y_g * r**2 + x_g * rdot),
+        "Y": Y,
         "N": yaw_inertia(ship) * rdot + m * (x_g * (vdot + u * r) - y_g * (udot - v * r)),
+        "K": (g_above_water + motion.roll_axis) * Y,
     }
 
 
 def force_scale(ship: Ship, normalised: str, channel: str, speed: Any) -> Any:
-    """What a channel is divided by: ½ρL²U² for "L2", ½ρLTU² for "LT", and one more L for the moment."""
+    """What a channel is divided by: ½ρL²U² for "L2", ½ρLTU² for "LT", and one more L for a moment."""
     if normalised == "no":
         return 1.0
     for needed in ("water_density", "draft" if normalised == "LT" else "length"):
         if needed not in ship:
             raise InputError(f'[ship] has no {needed}, which forces normalised by "{normalised}" need.')
     area = ship["length"] * (ship["draft"] if normalised == "LT" else ship["length"])
-    return 0.5 * ship["water_density"] * area * speed**2 * (ship["length"] if channel == "N" else 1.0)
+    return 0.5 * ship["water_density"] * area * speed**2 * (ship["length"] if channel in MOMENTS else 1.0)
 
 
 def reduced(ship: Ship, motion: Motion, channel: str, gauge: Array) -> Array:
@@ -56,13 +59,14 @@ def inertia_observed(ship: Ship, campaign: Campaign) -> Array:
     return campaign.layout.observe(inertia_forces(ship, motion_of(campaign)))
 
 
-def force_scales(ship: Ship, motion: Motion) -> Array:
+def force_scales(ship: Ship, motion: Motion, forces: Sequence[str]) -> Array:
     """The denominators of A2-A4, a row each."""
-    return np.array([force_scale(ship, "LT", channel, np.hypot(motion.u, motion.v)) for channel in FORCES])
+    return np.array([force_scale(ship, "LT", channel, np.hypot(motion.u, motion.v)) for channel in forces])
 
 
 def reduced_campaign(ship: Ship, campaign: Campaign) -> Array:
-    """X′, Y′ and N′ at every point. As in ITTC A.2, the inertia goes before the series is cut off."""
+    """X′, Y′, N′ and any K′ at every point. As in ITTC A.2, the inertia goes before the series is cut off."""
     layout, motion = campaign.layout, motion_of(campaign)
     water = campaign.values + layout.observe(inertia_forces(ship, motion))
-    return np.array([layout.history(water, channel) for channel in FORCES]) / force_scales(ship, motion)
+    histories = np.array([layout.history(water, channel) for channel in layout.forces])
+    return histories / force_scales(ship, motion, layout.forces)

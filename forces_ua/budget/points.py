@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 
 from forces_ua.budget.slopes import Slope, Slopes
-from forces_ua.campaign import FORCES, Campaign, Layout
+from forces_ua.campaign import Campaign, Layout
 from forces_ua.gum import Budget, Input, propagate
 from forces_ua.motion import motion_of
 from forces_ua.quantity import Array, Uncertain
 from forces_ua.reduction import force_scales, reduced_campaign
 from forces_ua.sources import ON_MOTION, Source
 
-SHIP_INPUTS = ("length", "draft", "x_g", "y_g", "mass", "yaw_inertia", "yaw_gyradius", "water_density")
+SHIP_INPUTS = ("length", "draft", "x_g", "y_g", "kg", "mass", "yaw_inertia", "yaw_gyradius", "water_density")
 MOTIONS = ("u", "v", "r", "udot", "vdot", "rdot")
 
 
@@ -61,12 +61,14 @@ def force_budget(slopes: Slopes, ship: Mapping[str, Uncertain], sources: Sequenc
         if name in ship and ship[name].sd
     ]
     of_ship = propagate(lambda x: reduced_campaign({**slopes.ship, **x}, campaign), properties)
-    scales = force_scales(slopes.ship, motion_of(campaign))
+    scales = force_scales(slopes.ship, motion_of(campaign), layout.forces)
     contributions, variance = list(of_ship.contributions), np.zeros(len(campaign.values))
     for source in sources:
         effects = [effect(source, draws) for draws in _independent_draws(source, layout)]
         contributions.append(effects[0] if len(effects) == 1 else np.linalg.norm(effects, axis=0))
-        variance += sum(layout.observe(dict(zip(FORCES, one * scales, strict=True))) ** 2 for one in effects)
+        variance += sum(
+            layout.observe(dict(zip(layout.forces, one * scales, strict=True))) ** 2 for one in effects
+        )
     inputs = (*properties, *(_input(source, layout) for source in sources))
     stacked = np.reshape(contributions, (len(inputs), *scales.shape))
     return ForceBudget(Budget(of_ship.value, inputs, stacked, np.eye(len(inputs))), along, variance)
@@ -93,8 +95,8 @@ def motion_budget(campaign: Campaign, sources: Sequence[Source]) -> Budget:
 def _input(source: Source, layout: Layout) -> Input:
     if not source.estimates:
         return Input(source.name, 0.0, 1.0, source.dof, source.evaluation)
-    dof = np.full((len(FORCES), len(layout.runs)), np.inf)
-    for row, channel in zip(dof, FORCES, strict=True):
+    dof = np.full((len(layout.forces), len(layout.runs)), np.inf)
+    for row, channel in zip(dof, layout.forces, strict=True):
         own = layout.channel == channel
         np.minimum.at(row, layout.run[own], source.estimates.dof[own])
     return Input(source.name, 0.0, 1.0, dof[:, layout.point_run], source.evaluation)

@@ -14,7 +14,7 @@ from forces_ua.budget.conditions import alike, levels, nearest_runs
 from forces_ua.budget.points import force_budget
 from forces_ua.budget.pooling import Pool, Sets, by_speed, pools_of
 from forces_ua.budget.slopes import Slopes
-from forces_ua.campaign import FORCES, Campaign
+from forces_ua.campaign import Campaign
 from forces_ua.errors import Advice, InputError, LikelyError, Limitation, WarningText
 from forces_ua.quantity import Array
 from forces_ua.reading.description import listed
@@ -109,7 +109,7 @@ def evaluate_repeats(request: Request, slopes: Slopes, others: Sequence[Source])
         of_channel = {
             number: one
             for number, members in enumerate(sets)
-            if (one := _set_of(campaign, members, rows, channel in FORCES, request.reject))
+            if (one := _set_of(campaign, members, rows, channel in campaign.layout.forces, request.reject))
         }
         pools[channel] = []
         sizes: dict[int, dict[Part, _Size]] = {}

@@ -10,7 +10,7 @@ from forces_ua.budget.conditions import alike
 from forces_ua.budget.points import force_budget, motion_budget
 from forces_ua.budget.repeats import Repeats
 from forces_ua.budget.slopes import Slopes
-from forces_ua.campaign import FORCES, Campaign, Layout, Run
+from forces_ua.campaign import Campaign, Layout, Run
 from forces_ua.errors import LikelyError, WarningText
 from forces_ua.gum import Budget, Input
 from forces_ua.motion import motion_of
@@ -29,6 +29,7 @@ class RunBudget:
     phase: Array
     gauge: Array  # the measured forces, in N and N·m
     scales: Array  # the newtons in one unit of X′, Y′ and N′
+    rows: tuple[str, ...]  # the forces of the arrays' rows
     channels: tuple[str, ...]  # those measured
     slopes: Mapping[tuple[str, str], str]  # for a source and a channel, where its slope came from
     repeats: tuple[str, ...] = ()  # the runs that this is the mean of
@@ -41,23 +42,25 @@ def run_budgets(
     """Every run's budget, and that of each mean of repeats. `sources` holds the repeats' own, if any."""
     campaign, layout = slopes.campaign, slopes.campaign.layout
     whole, motion = force_budget(slopes, ship, sources), motion_budget(campaign, sources)
-    gauge = np.array([layout.history(campaign.values, channel) for channel in FORCES])
-    scales = force_scales(slopes.ship, motion_of(campaign))
-    measured = {channel: layout.measured(channel) for channel in FORCES}
+    gauge = np.array([layout.history(campaign.values, channel) for channel in layout.forces])
+    scales = force_scales(slopes.ship, motion_of(campaign), layout.forces)
+    measured = {channel: layout.measured(channel) for channel in layout.forces}
     moved = [(one, _moves(one, campaign)) for one in sources if one.affects in whole.slopes]
 
     def of_run(number: int) -> RunBudget:
         points = layout.points_of(number)
-        channels = tuple(channel for channel in FORCES if measured[channel][number])
+        channels = tuple(channel for channel in layout.forces if measured[channel][number])
         origins = {
-            (source.name, channel): whole.slopes[source.affects].origin[FORCES.index(channel), number]
+            (source.name, channel): whole.slopes[source.affects].origin[layout.forces.index(channel), number]
             for source, acts in moved
             if acts[number]
             for channel in channels
         }
         forces = _at(whole.budget, points)
         parts = layout.phase[points], gauge[:, points], scales[:, points]
-        return RunBudget(layout.runs[number], forces, _at(motion, points), *parts, channels, origins)
+        return RunBudget(
+            layout.runs[number], forces, _at(motion, points), *parts, layout.forces, channels, origins
+        )
 
     runs = [of_run(number) for number in range(len(layout.runs))]
     if not repeats:
@@ -82,7 +85,7 @@ def disagreeing_pairs(campaign: Campaign, runs: Sequence[RunBudget]) -> Iterator
         )
         if forces := [
             c
-            for c, row in zip(FORCES, apart, strict=True)
+            for c, row in zip(one.rows, apart, strict=True)
             if row.any() and c in one.channels and c in other.channels
         ]:
             yield LikelyError(
@@ -111,7 +114,10 @@ def _means(
     for numbers in repeats.sets:
         members = [runs[number].forces for number in numbers]
         kept = np.array(
-            [[c in runs[n].channels and (n, c) not in repeats.rejected for c in FORCES] for n in numbers]
+            [
+                [c in runs[n].channels and (n, c) not in repeats.rejected for c in layout.forces]
+                for n in numbers
+            ]
         )[..., None]  # member, force, phase
         count, values = kept.sum(axis=0), np.array([one.value for one in members])
         weights.append(kept / np.maximum(count, 1))
@@ -122,7 +128,7 @@ def _means(
         scales.append(np.mean([runs[number].scales for number in numbers], axis=0))
 
     reached = repeats.source.reaches(layout)
-    for row, channel in enumerate(FORCES):
+    for row, channel in enumerate(layout.forces):
         for pool in repeats.pools.get(channel, ()):
             newtons = np.array([scatter[i][row] * scales[i][row] for i in pool.sets.number])
             for i, variance in zip(pool.sets.number, pool.pooled(newtons**2), strict=True):
@@ -142,7 +148,9 @@ def _means(
                 motion=_mean([one.motion for one in members], equally, anew, apart),
                 gauge=(weight * [one.gauge for one in members]).sum(axis=0),
                 scales=scale,
-                channels=tuple(channel for channel, count in zip(FORCES, counts, strict=True) if count > 1),
+                channels=tuple(
+                    channel for channel, count in zip(layout.forces, counts, strict=True) if count > 1
+                ),
                 repeats=tuple(one.run.name for one in members),
                 scatter=sd,
             )
@@ -187,10 +195,10 @@ def _as_a_remainder(one: RunBudget, name: str, anew: set[str]) -> RunBudget:
 
 def mean_shares(runs: Sequence[RunBudget]) -> Array:
     """Each source's (a row) share of each force's variance, averaged over the cycle and then the runs."""
-    total, counts = np.zeros((len(runs[0].forces.inputs), len(FORCES))), np.zeros(len(FORCES))
+    total, counts = np.zeros((len(runs[0].forces.inputs), len(runs[0].rows))), np.zeros(len(runs[0].rows))
     for one in runs:
         variances = one.forces.variances.mean(axis=2)
-        counted = np.isin(FORCES, one.channels) & (variances.sum(axis=0) > 0)
+        counted = np.isin(one.rows, one.channels) & (variances.sum(axis=0) > 0)
         total[:, counted] += variances[:, counted] / variances[:, counted].sum(axis=0)
         counts += counted
     return total / np.maximum(counts, 1)

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from forces_ua import rig
 from forces_ua.budget.conditions import alike, levels, sharing
 from forces_ua.budget.surface import Surface, fit_surface
-from forces_ua.campaign import FORCES, Campaign, Run
+from forces_ua.campaign import Campaign, Run
 from forces_ua.motion import Motion, motion_of
 from forces_ua.quantity import Array
 from forces_ua.reduction import Ship, force_scales, reduced, reduced_campaign
@@ -51,7 +51,7 @@ class Slopes:
     def along(self, setting: str) -> Slope:
         """From the best that is at hand: as given, or the model, or neighbouring runs, or a polynomial."""
         slope = self._of_polynomial(setting)
-        if setting in ("drift", "rudder", "yaw_rate", "rps"):
+        if setting in ("drift", "rudder", "yaw_rate", "rps", "heel"):
             self._take_neighbours(slope, setting)
         if self.model:
             self._take_model(slope, setting, self.model)
@@ -60,16 +60,19 @@ class Slopes:
             self._take_equivalents(slope, setting)
         # Only the harmonics that a run has can be in error.
         layout = self.campaign.layout
-        observed = layout.observe(dict(zip(FORCES, slope.values, strict=True)))
-        return Slope(np.array([layout.history(observed, channel) for channel in FORCES]), slope.origin)
+        observed = layout.observe(dict(zip(layout.forces, slope.values, strict=True)))
+        return Slope(np.array([layout.history(observed, channel) for channel in layout.forces]), slope.origin)
 
     @cached_property
     def _surfaces(self) -> list[tuple[NDArray[np.intp], list[Surface]]]:
-        """For the runs of each condition. Heel and trim change slopes little, and may be free to move."""
-        groups = sharing(self.campaign, ("draft", "water_depth", "condition"))
+        """For the runs of each condition. Trim changes slopes little, and may be free to move."""
+        groups = sharing(self.campaign, ("draft", "water_depth", "condition", "roll_axis"))
         if len(groups) > MOST_CONDITIONS:
             groups = [np.arange(len(self.campaign.layout.runs))]
-        return [(runs, [fit_surface(self.ship, self.campaign, c, runs) for c in FORCES]) for runs in groups]
+        return [
+            (runs, [fit_surface(self.ship, self.campaign, c, runs) for c in self.campaign.layout.forces])
+            for runs in groups
+        ]
 
     @cached_property
     def _forces(self) -> Array:
@@ -89,7 +92,7 @@ class Slopes:
             ]
             return np.sum(parts, axis=0)
 
-        origin = np.full((len(FORCES), len(layout.runs)), SIMILARITY, dtype=object)
+        origin = np.full((len(layout.forces), len(layout.runs)), SIMILARITY, dtype=object)
         for runs, surfaces in self._surfaces:
             for run in runs:
                 if need := _variables_moved(layout.runs[run], setting):
@@ -101,9 +104,9 @@ class Slopes:
     def _take_neighbours(self, slope: Slope, setting: str) -> None:
         """The parabola through a steady run's level of the setting and the two nearest others."""
         layout, level = self.campaign.layout, levels(self.campaign, setting)
-        usable = [layout.measured(channel) & (layout.points == 1) for channel in FORCES]
+        usable = [layout.measured(channel) & (layout.points == 1) for channel in layout.forces]
         for series in alike(self.campaign, but=setting):
-            for row in range(len(FORCES)):
+            for row in range(len(layout.forces)):
                 runs = series[usable[row][series]]
                 which = _well_apart(level[runs], self.campaign.settings[setting][runs])
                 counts = np.bincount(which)
@@ -117,7 +120,8 @@ class Slopes:
                 slope.origin[row, runs] = NEIGHBOURS
 
     def _take_model(self, slope: Slope, setting: str, model: Gauges) -> None:
-        channels = [channel for channel in FORCES if channel in model(motion_of(self.campaign))]
+        layout = self.campaign.layout
+        channels = [channel for channel in layout.forces if channel in model(motion_of(self.campaign))]
         ship = {**self.ship, "y_g": 0.0}  # as the models have it
 
         def forces(motion: Motion) -> Array:
@@ -127,7 +131,7 @@ class Slopes:
         for channel, values in zip(channels, self._derivative(setting, forces), strict=True):
             # A model of one propeller rate, or with no rudder terms in X, has no slope to offer there.
             if np.abs(values).max() > 1e-8:
-                row = FORCES.index(channel)
+                row = layout.forces.index(channel)
                 slope.values[row], slope.origin[row] = values, MODEL
 
     def _take_equivalents(self, slope: Slope, fault: str) -> None:
@@ -148,12 +152,12 @@ class Slopes:
 
     def _take_given(self, slope: Slope, setting: str) -> None:
         layout = self.campaign.layout
-        scales = force_scales(self.ship, motion_of(self.campaign))
-        growth = self._derivative(setting, lambda motion: force_scales(self.ship, motion))
+        scales = force_scales(self.ship, motion_of(self.campaign), layout.forces)
+        growth = self._derivative(setting, lambda motion: force_scales(self.ship, motion, layout.forces))
         # One that names its runs overrides one for all.
         for one in sorted(self.given, key=lambda one: bool(one.runs)):
-            if one.setting == setting:
-                row = FORCES.index(one.channel)
+            if one.setting == setting and one.channel in layout.forces:
+                row = layout.forces.index(one.channel)
                 runs = np.array([not one.runs or run.name in one.runs for run in layout.runs])
                 points = runs[layout.point_run]
                 slope.values[row, points] = ((one.slope - self._forces[row] * growth[row]) / scales[row])[

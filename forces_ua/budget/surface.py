@@ -18,7 +18,7 @@ from forces_ua.reduction import Ship, force_scale, inertia_observed
 Term = tuple[str, ...]
 
 # In order of preference. The yaw terms lead, so that a yaw run's stray sway cannot pass for them.
-LINEAR: tuple[Term, ...] = ((), *((x,) for x in ("r", "rdot", "v", "vdot", "udot", "rudder", "rps")))
+LINEAR: tuple[Term, ...] = ((), *((x,) for x in ("r", "rdot", "v", "vdot", "udot", "rudder", "rps", "heel")))
 TERMS: tuple[Term, ...] = (
     *LINEAR,
     *(term for degree in (2, 3) for term in combinations_with_replacement(("r", "v", "rudder"), degree)),
@@ -26,6 +26,8 @@ TERMS: tuple[Term, ...] = (
     ("rps", "rudder"),
     ("rps", "v"),
     ("rps", "rps", "rudder"),
+    ("heel", "heel"),
+    *(term for x in "vr" for term in ((x, "heel"), (x, x, "heel"), (x, "heel", "heel"))),
 )
 LEAST_SPAN = 0.01  # what a variable must add to the earlier terms; a tenth of it for each further degree
 
@@ -69,7 +71,7 @@ def fit_surface(ship: Ship, campaign: Campaign, channel: str, runs: NDArray[np.i
 
 
 def _breaks_symmetry(term: Term, channel: str) -> bool:
-    """In a ship's mirror image, X keeps its sign and Y and N change theirs."""
+    """In a ship's mirror image, X keeps its sign and the others change theirs."""
     sideways = sum(name not in ("udot", "rps") for name in term)
     return bool(term) and sideways % 2 == (channel == "X")
 
@@ -93,6 +95,7 @@ def _variables(motion: Motion, length: float, usual_pitch: float) -> dict[str, A
         "vdot": motion.vdot * length / speed**2,
         "rdot": motion.rdot * length**2 / speed**2,
         "rudder": motion.rudder,
+        "heel": motion.heel + 0 * speed,
         # Scaled down, so that a yaw run's small swing in speed does not pass for a change of loading.
         "rps": 0.25 * (motion.rps / (speed * usual_pitch) - 1),
     }

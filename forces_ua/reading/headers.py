@@ -32,6 +32,7 @@ ALIASES = {
         "X": "Fx, force x, CX', surge force, ~X_total, ~~X_H",
         "Y": "Fy, force y, CY', sway force, side force, lateral force, ~Y_total, ~~Y_H",
         "N": "Mz, moment z, CN', yaw moment, ~N_total, ~~N_H, ~~N_G",
+        "K": "Mx, CK', roll moment, heel moment, heeling moment, ~K_total, ~K_H",
         "rudder_X": "RX",
         "rudder_Y": "RY",
         "thrust": "Tx, T', propeller thrust",

@@ -66,7 +66,7 @@ def title_warnings(
             for unit in stated
         }
         if factor := factors.mentioned(line):
-            doubts[factor] = [key for key, ours in plain.items() if ours == "" and key[0] in "XYN"]
+            doubts[factor] = [key for key, ours in plain.items() if ours == "" and key[0] in "XYNK"]
         for said, keys in doubts.items():
             if keys:
                 remedy = "factor = ..." if said == factor else f'unit = "{said}"'

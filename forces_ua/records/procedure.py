@@ -18,6 +18,7 @@ COLUMNS = (
     Column("X", "N", aliases=("Fx",)),
     Column("Y", "N", aliases=("Fy",)),
     Column("N", "N*m", aliases=("Mz",)),
+    Column("K", "N*m", aliases=("Mx",)),
     *(Column(name, "N") for name in ("X_fore", "X_aft", "Y_fore", "Y_aft", "rudder_X", "rudder_Y", "thrust")),
 )
 

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from forces_ua.campaign import CHANNELS
+from forces_ua.campaign import CHANNELS, MOMENTS
 from forces_ua.reading import Column
 from forces_ua.reading.headers import ALIASES
 
@@ -19,9 +19,10 @@ SETTING_COLUMNS = (
     Column("sway_amplitude", "m"),
     Column("yaw_amplitude", "deg"),
     Column("sway_phase", "deg"),
+    Column("heel", "deg", ("phi", "φ", "heel angle", "roll", "roll angle", "list")),
+    Column("roll_axis", "m"),
 )
 CONDITION_COLUMNS = (
-    Column("heel", "deg", ("phi", "φ", "heel angle", "roll", "roll angle", "list")),
     Column("trim", "m"),
     Column("trim_angle", "deg", ("trim [?]",)),
     Column("draft", "m", ("draught",)),
@@ -80,7 +81,7 @@ def run_columns(normalised: bool, waves: tuple[str, str]) -> tuple[Column, ...]:
     stated = '"no"' if normalised else '"L2" or "LT"'
     remedy = f"If the table is as its header says, state normalised = {stated} beside its file's name."
     for channel in CHANNELS:
-        unit = "" if normalised else "N*m" if channel == "N" else "N"
+        unit = "" if normalised else "N*m" if channel in MOMENTS else "N"
         for part, (order, sine) in PARTS.items():
             word = waves[not sine]
             endings = [part, *([f"_{word}{order}"] if order else []), *([f"_{word}"] if order == 1 else [])]

@@ -26,7 +26,8 @@ def test_runs_in_other_conditions_are_not_averaged(tmp_path, column):
     result = yawcast.budget(study(tmp_path, AT_TEN_DEGREES | column))
     assert result.repeats.empty
     assert list(result.table["value"]) == pytest.approx([0.274, 0.29, 0.41])
-    assert any(one.startswith("The runs differ in") for one in result.warnings)
+    a_setting = "heel" in column or "phi [rad]" in column  # which a force model can follow
+    assert any(one.startswith("The runs differ in") for one in result.warnings) != a_setting
 
 
 def test_measured_conditions_are_never_quite_equal(tmp_path):

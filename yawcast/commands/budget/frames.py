@@ -9,7 +9,7 @@ import pandas as pd
 
 from forces_ua.budget.points import MOTIONS
 from forces_ua.budget.runs import RunBudget
-from forces_ua.campaign import ANGLES, CONDITIONS, FORCES, SETTINGS, Run
+from forces_ua.campaign import ANGLES, CONDITIONS, SETTINGS, Run
 from forces_ua.gum import Budget
 
 MOTION_UNITS = ("m/s", "m/s", "deg/s", "m/s2", "m/s2", "deg/s2")
@@ -37,10 +37,11 @@ def of_motion(runs: Sequence[RunBudget]) -> pd.DataFrame:
 def reduced_records(runs: Sequence[Run], rudder_positive: str | None) -> pd.DataFrame:
     """The runs that came from records, as a table that a study can read."""
     rows = []
-    stated = [name for name in CONDITIONS if any(getattr(run, name) for run in runs)]
+    usual = [name for name in SETTINGS if name not in ("heel", "roll_axis")]
+    stated = [name for name in ("heel", "roll_axis", *CONDITIONS) if any(getattr(run, name) for run in runs)]
     for run in filter(lambda run: run.record, runs):
         row: dict[str, Any] = {"run": run.name, "test": run.test}
-        for name in (*SETTINGS, *stated):
+        for name in (*usual, *stated):
             value = math.degrees(getattr(run, name)) if name in ANGLES else getattr(run, name)
             row["trim_angle" if name == "trim" else name] = value
         row["rudder"] *= -1 if rudder_positive == "port" else 1
@@ -54,7 +55,7 @@ def reduced_records(runs: Sequence[Run], rudder_positive: str | None) -> pd.Data
 
 
 def _forces(one: RunBudget, points: slice) -> dict[str, Any]:
-    rows = [FORCES.index(channel) for channel in one.channels]
+    rows = [one.rows.index(channel) for channel in one.channels]
     return _columns(one, one.forces, one.channels, rows, points)
 
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from forces_ua.budget.conditions import alike, levels
 from forces_ua.budget.runs import RunBudget
-from forces_ua.campaign import ANGLES, FORCES, Campaign
+from forces_ua.campaign import ANGLES, Campaign
 from forces_ua.sources import Source
 from yawcast.commands.budget import tables
 from yawcast.outputs.drawing import MARKERS, series, styled
@@ -21,6 +21,7 @@ AXES = {
     "drift": "drift angle (°)",
     "rudder": "rudder angle (° to starboard)",
     "yaw_rate": "yaw rate (°/s)",
+    "heel": "heel (° to starboard)",
     "speed": "speed (m/s)",
     "rps": "propeller rate (rps)",
 }
@@ -76,14 +77,15 @@ def _steady_figures(runs: Sequence[RunBudget]) -> Iterator[tuple[Figure, str]]:
 
 @styled
 def _against(setting: str, lines: Sequence[Sequence[RunBudget]], points: Sequence[RunBudget]) -> Figure:
-    figure, grid = _panels()
+    rows = next(filter(None, [*lines, points]))[0].rows
+    figure, grid = _panels(rows)
     unit = math.degrees(1) if setting in ANGLES else 1.0
     for number, group in enumerate(filter(None, [*lines, points])):
         style = series(number) | {"marker": MARKERS[number], "markersize": 3, "linewidth": 0.7}
         label = tables.condition(group[0].run, but=setting) or "straight ahead"
         if group is points:
             style["linestyle"], label = "none", "other runs" if lines else "runs"
-        for row, channel in enumerate(FORCES):
+        for row, channel in enumerate(rows):
             drawn = sorted(
                 (unit * getattr(one.run, setting), one.forces.value[row, 0], one.forces.U95[row, 0])
                 for one in group
@@ -111,12 +113,12 @@ def _cycle_figures(runs: Sequence[RunBudget]) -> list[tuple[Figure, str]]:
 
 @styled
 def _cycles(runs: Sequence[RunBudget]) -> Figure:
-    figure, grid = _panels()
+    figure, grid = _panels(runs[0].rows)
     for number, one in enumerate(runs):
         phase, style = np.append(np.degrees(one.phase), 360), series(number)
         label = f"{tables.name_of(one)[:30]}: {tables.condition(one.run)}"
         for place, channel in enumerate(one.channels):
-            row = FORCES.index(channel)
+            row = one.rows.index(channel)
             value, U95 = (np.append(x[row], x[row, 0]) for x in (one.forces.value, one.forces.U95))
             grid[0, row].fill_between(phase, value - U95, value + U95, color=style["color"], alpha=0.25, lw=0)
             grid[0, row].plot(phase, value, label=None if place else label, linewidth=0.9, **style)
@@ -126,16 +128,19 @@ def _cycles(runs: Sequence[RunBudget]) -> Figure:
     return figure
 
 
-def _panels() -> tuple[Figure, np.ndarray]:
+def _panels(forces: Sequence[str]) -> tuple[Figure, np.ndarray]:
     """Fixed margins draw in half the time. Three rows of legend fit below."""
     figure = Figure(figsize=(9.0, 4.3))
-    margins = {"left": 0.085, "right": 0.985, "top": 0.94, "bottom": 0.26, "wspace": 0.38, "hspace": 0.12}
-    return figure, figure.subplots(2, 3, sharex=True, height_ratios=[2, 1], gridspec_kw=margins)
+    margins = {"left": 0.085, "right": 0.985, "top": 0.94, "bottom": 0.26, "hspace": 0.12}
+    margins["wspace"] = 0.38 if len(forces) == 3 else 0.55
+    grid = figure.subplots(2, len(forces), sharex=True, height_ratios=[2, 1], gridspec_kw=margins)
+    for above, channel in zip(grid[0], forces, strict=True):
+        above.set_title(f"{channel}′")
+    return figure, grid
 
 
 def _finish(figure: Figure, grid: np.ndarray, x_label: str) -> None:
-    for (above, below), channel in zip(grid.T, FORCES, strict=True):
-        above.set_title(f"{channel}′")
+    for below in grid[1]:
         below.set_xlabel(x_label)
         below.set_ylim(0, 1.1 * below.get_ylim()[1])
     grid[1, 0].set_ylabel("U95")

@@ -10,7 +10,7 @@ from forces_ua import rig
 from forces_ua.budget.conditions import shown
 from forces_ua.budget.points import MOTIONS
 from forces_ua.budget.runs import RunBudget, mean_shares
-from forces_ua.campaign import ANGLES, CONDITIONS, FORCES, Run
+from forces_ua.campaign import ANGLES, CONDITIONS, FORCES, MOMENTS, Run
 from forces_ua.gum import coverage_factor
 from forces_ua.reading.description import listed
 from forces_ua.sources import IN_DEGREES, Source
@@ -20,7 +20,15 @@ from yawcast.outputs.tables import Table
 
 SHOWN_SHARE = 5e-4  # less would read 0.0 %
 _MOTION_NAMES = dict(zip(MOTIONS, ("u", "v", "r", "du/dt", "dv/dt", "dr/dt"), strict=True))
-_UNITS = {"speed": "m/s", "rps": "rps", "frequency": "Hz", "sway_amplitude": "m", "time": "s", "N": "N·m"}
+_UNITS = {
+    "speed": "m/s",
+    "rps": "rps",
+    "frequency": "Hz",
+    "sway_amplitude": "m",
+    "time": "s",
+    "roll_axis": "m",
+}
+_UNITS |= dict.fromkeys(MOMENTS, "N·m")
 _UNITS |= dict.fromkeys(ANGLES, "°") | {"yaw_rate": "°/s"} | rig.UNITS
 
 
@@ -41,18 +49,22 @@ def condition(run: Run, but: str = "") -> str:
         "sway_amplitude": run.test == "pure_sway" and f"±{run.sway_amplitude:.3g} m",
         "yaw_amplitude": run.yaw_amplitude and f"±{math.degrees(run.yaw_amplitude):.3g}°",
     }
-    for name in CONDITIONS:
+    for name in ("heel", *CONDITIONS):
         parts[name] = (value := getattr(run, name)) and f"{name.replace('_', ' ')} {shown(name, value)}"
     return ", ".join(str(words) for setting, words in parts.items() if words and setting != but)
+
+
+def _primed(runs: Sequence[RunBudget]) -> list[str]:
+    return [f"{channel}'" for channel in (runs[0].rows if runs else FORCES)]
 
 
 def overview(runs: Sequence[RunBudget]) -> Table:
     rows = []
     for one in runs:
         value, U95 = one.forces.value[:, 0], one.forces.U95[:, 0]
-        cells = [plus_minus(value[i], U95[i]) if c in one.channels else "" for i, c in enumerate(FORCES)]
+        cells = [plus_minus(value[i], U95[i]) if c in one.channels else "" for i, c in enumerate(one.rows)]
         rows.append([name_of(one), condition(one.run), *cells])
-    return Table(["run", "condition", "X'", "Y'", "N'"], rows, 2)
+    return Table(["run", "condition", *_primed(runs)], rows, 2)
 
 
 def largest_sources(runs: Sequence[RunBudget], most: int = 8) -> Table:
@@ -60,12 +72,12 @@ def largest_sources(runs: Sequence[RunBudget], most: int = 8) -> Table:
     shares = mean_shares(runs)
     top = [i for i in np.argsort(-shares.max(axis=1), kind="stable")[:most] if shares[i].max() >= SHOWN_SHARE]
     rows = [[names[i], *(f"{100 * share:.1f}" for share in shares[i])] for i in top]
-    return Table(["mean share of the variance, %", "X'", "Y'", "N'"], rows, 1)
+    return Table(["mean share of the variance, %", *_primed(runs)], rows, 1)
 
 
 def shares(one: RunBudget) -> Table:
     """The top of Table A15."""
-    rows = [FORCES.index(channel) for channel in one.channels]
+    rows = [one.rows.index(channel) for channel in one.channels]
     lines = [
         [source.name, source.evaluation, *(f"{100 * x:.1f}" for x in share[rows, 0])]
         for source, share in zip(one.forces.inputs, one.forces.shares.values(), strict=True)
@@ -98,7 +110,7 @@ def totals(one: RunBudget, sources: Sequence[Source]) -> Table:
     if one.scatter is not None:
         lines |= {"sd of one run": map(rounded, one.scatter[:, 0], one.scatter[:, 0])}
     rows = [
-        [label, *(cell for cell, c in zip(cells, FORCES, strict=True) if c in one.channels)]
+        [label, *(cell for cell, c in zip(cells, one.rows, strict=True) if c in one.channels)]
         for label, cells in lines.items()
     ]
     return Table(["", *(f"{c}′" for c in one.channels)], rows, 1)
@@ -138,13 +150,13 @@ def records(runs: Sequence[RunBudget]) -> Table:
             record.zero or "none",
             f"{record.start:.1f} to {record.end:.1f}",
             str(record.cycles or ""),
-            *(f"{100 * record.order_effect[c]:.1f}" if c in record.order_effect else "" for c in FORCES),
+            *(f"{100 * record.order_effect[c]:.1f}" if c in record.order_effect else "" for c in one.rows),
         ]
         for one in runs
         if (record := one.run.record)
     ]
     return Table(
-        ["run", "file", "zero", "analysed, s", "cycles", *(f"{c} left out, %" for c in FORCES)], rows, 3
+        ["run", "file", "zero", "analysed, s", "cycles", *(f"{c} left out, %" for c in runs[0].rows)], rows, 3
     )
 
 

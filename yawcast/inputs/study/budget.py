@@ -14,17 +14,18 @@ from yawcast.inputs.toml.document import Section
 class SlopeSection(Section):
     """How the water's forces (N, N·m) change with one setting, in the table's own sign of rudder."""
 
-    setting: Literal["drift", "rudder", "yaw_rate", "rps", "speed"]
+    setting: Literal["drift", "rudder", "yaw_rate", "rps", "speed", "heel"]
     per: Literal["deg", "rad"] | None = None
     runs: Names = ()
     X: float | None = None
     Y: float | None = None
     N: float | None = None
+    K: float | None = None
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        if self.X is None and self.Y is None and self.N is None:
-            raise ValueError("found no slope; give X, Y or N.")
+        if self.X is None and self.Y is None and self.N is None and self.K is None:
+            raise ValueError("found no slope; give X, Y, N or K.")
         if self.setting in ANGLES and not self.per:
             raise ValueError(f'a slope with {self.setting} needs per = "deg" or per = "rad".')
         if self.setting not in ANGLES and self.per:
@@ -34,7 +35,7 @@ class SlopeSection(Section):
     def slopes(self, rudder_positive: str | None) -> list[GivenSlope]:
         factor = math.degrees(1) if self.per == "deg" else 1.0
         factor *= -1 if (self.setting, rudder_positive) == ("rudder", "port") else 1
-        stated = {channel: getattr(self, channel) for channel in FORCES}
+        stated = {channel: getattr(self, channel) for channel in (*FORCES, "K")}
         return [
             GivenSlope(channel, self.setting, factor * slope, self.runs)
             for channel, slope in stated.items()

@@ -12,7 +12,7 @@ from forces_ua.budget.conditions import condition_warnings
 from forces_ua.budget.points import SHIP_INPUTS
 from forces_ua.budget.repeats import Request, evaluate_repeats
 from forces_ua.budget.slopes import Slopes
-from forces_ua.campaign import CHANNELS, TESTS, Campaign
+from forces_ua.campaign import CHANNELS, MOMENTS, TESTS, Campaign
 from forces_ua.errors import InputError, LikelyError, Limitation, WarningText, nearest
 from forces_ua.quantity import Uncertain
 from forces_ua.reading.description import listed
@@ -87,8 +87,8 @@ class SourceSection(Spread):
             and (not percent or self.weights),
             "has weights, so needs their sd or U95": self.weights and not stated,
             "has weights, so must affect one force": self.weights and self.affects not in CHANNELS,
-            "needs an arm (m) if its weights affect N, and none otherwise": bool(self.arm)
-            != bool(self.weights and self.affects == "N"),
+            "needs an arm (m) if its weights affect N or K, and none otherwise": bool(self.arm)
+            != bool(self.weights and self.affects in MOMENTS),
             "affects time, so its size is in seconds and not a percentage": self.affects == "time"
             and percent,
             "is a gain of the harmonics, so its size must be a percentage": (
@@ -105,9 +105,11 @@ class SourceSection(Spread):
             "has crosstalk, so needs its own sd or U95, and no other size": self.crosstalk
             and (not stated or self.plus or self.weights or self.calibration or self.pdf == "lognormal"),
             "is crosstalk between a force and a moment, so its size is no percentage: give N·m per N, or "
-            "N per N·m": self.crosstalk and percent and "N" in (self.affects, self.crosstalk),
+            "N per N·m": self.crosstalk
+            and percent
+            and (self.affects in MOMENTS) != (self.crosstalk in MOMENTS),
             'is crosstalk between forces, so its size must be a percentage of the other, as in "0.5%"': (
-                self.crosstalk and not percent and "N" not in (self.affects, self.crosstalk)
+                self.crosstalk and not percent and (self.affects in MOMENTS) == (self.crosstalk in MOMENTS)
             ),
             f"affects {self.affects}, which is nominally zero: give its size in "
             f"{rig.UNITS.get(self.affects)}, not as a percentage": percent
