@@ -18,6 +18,7 @@ SEPARATORS = ("\t", ";", "|", ",", SPACES)  # of two that split a line equally w
 _LONGEST_LINE = 100 * limits.COLUMNS
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _RUN_TOGETHER = re.compile(r"[-+0-9.eE,;|\s]{3,}")
+_POSITION = re.compile(r"\d \d\d[.,]\d+'? ?[NS][\t;,|]|[\t;,|][NS] ?\d\d? \d\d[.,]\d")
 _TRAILING_COMMENT = re.compile(r"(?<= )#(\s.*)?$")
 
 
@@ -73,6 +74,8 @@ def _separator(data: bytes, decimal: str | None) -> str:
                 scores[separator] = (
                     len(cells) - len(others) - sum(bool(_RUN_TOGETHER.fullmatch(c)) for c in others)
                 )
+        if len(scores) > 1 and _POSITION.search(line):
+            scores.pop(SPACES, None)  # which would make two numbers of 57 30.5 N
         if scores:
             best = max(scores, key=lambda separator: scores[separator])
             # Any sentence splits at spaces, so a separator that is really there counts for more.

@@ -81,14 +81,14 @@ def about_the_record(record: Record, start: Start) -> Iterator[WarningText]:
     steps = np.diff(during.time)
     if steps.max() > REACH * start.pace:
         yield Limitation(
-            f"there is no sample for {steps.max():.3g} s from {during.time[steps.argmax()]:.12g} s on; over "
+            f"there is no sample for {steps.max():.3g} s from {during.time[steps.argmax()]:.2f} s on; over "
             f"{REACH * start.pace:.2g} s (half a ship length) is too long to bridge. Distrust indices there."
         )
     jumps = np.degrees(np.abs(np.diff(during.heading)))
     wild = (jumps > 15) & (jumps > 10 * np.median(jumps))
     if wild.any():
         yield LikelyError(
-            f"the heading jumps {jumps[wild][0]:.0f}° at {during.time[1:][wild][0]:.12g} s, over 15° in one "
+            f"the heading jumps {jumps[wild][0]:.0f}° at {during.time[1:][wild][0]:.2f} s, over 15° in one "
             "sample. Blank the wild readings."
         )
     speed = track.rough_speed()
@@ -96,7 +96,7 @@ def about_the_record(record: Record, start: Start) -> Iterator[WarningText]:
     wild = (leaps > speed * (2 * steps + 0.25 * start.pace)) & (leaps > 5 * np.median(leaps))
     if wild.any():
         yield LikelyError(
-            f"the position jumps {leaps[wild][0]:.3g} m at {during.time[1:][wild][0]:.12g} s, a quarter of a "
+            f"the position jumps {leaps[wild][0]:.3g} m at {during.time[1:][wild][0]:.2f} s, a quarter of a "
             "ship length further than it can have moved. Blank the wild fixes."
         )
     approach = start.approach(track)

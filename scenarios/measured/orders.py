@@ -34,6 +34,8 @@ def holds(time: Array, rudder: Array, angle: float, shortest: float) -> list[Hol
     """Each spell of `shortest` seconds or more at about ±`angle`. An autopilot's kicks are shorter."""
     calm = median_filter(rudder, 5, mode="nearest")  # leaves a ramp as it is
     noise = 0.6 * float(np.median(np.abs(np.diff(rudder, 2))))  # the sd of white noise
+    jumps = np.abs(np.diff(rudder))
+    digit = min(jumps[jumps > 0].min(initial=math.inf), 0.2 * angle)  # a rounded reading climbs in steps
     spells = sorted(
         (first, last)
         for side in (1, -1)
@@ -45,7 +47,7 @@ def holds(time: Array, rudder: Array, angle: float, shortest: float) -> list[Hol
         level = float(np.median(rudder[first : last + 1]))
         over = _runs(calm[first : last + 1] / level > 0.8)
         arrival = first + int(over[np.argmax(over[:, 1] - over[:, 0]), 0]) if len(over) else first
-        before, steady = _before(time, calm / level, arrival, noise / abs(level), shortest)
+        before, steady = _before(time, calm / level, arrival, max(noise, digit / 3) / abs(level), shortest)
         order, rate = _ramp(time, (rudder / level - before) / (1 - before), arrival)
         if order and not steady:  # the order is then a corner in a curve, which lies at a sample
             step = time[arrival] - time[arrival - 1]

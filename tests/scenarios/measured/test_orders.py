@@ -17,6 +17,13 @@ def test_the_order_is_found_after_an_untidy_approach(name):
     assert told[errors >= orders.NEAR].all()
 
 
+@pytest.mark.parametrize("step", [0.02, 0.1, 0.3])
+def test_a_rudder_in_whole_degrees_gives_its_orders(step):
+    start = read("zigzag10/10", free_run("zigzag10/10", "port").logged(step=step).round({"rudder": 0})).start
+    assert start.order.value == approx(20, abs=0.02 + 2 * start.order.sd)
+    assert start.order.sd < step / 2 and abs(start.reversal_delay) < 0.07
+
+
 def test_two_turns_in_one_record_are_pointed_out():
     log = free_run("turn35", "port", 1000.0).logged(step=0.4)
     log = log.assign(rudder=log.rudder.mask(log.time.between(70, 90), 0.0))

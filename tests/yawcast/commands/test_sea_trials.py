@@ -130,6 +130,19 @@ def test_a_turn_too_short_to_correct_is_no_repeat_of_one_that_drifted(tmp_path):
     assert any("run1.csv is too short to correct" in one for one in summary["warnings"])
 
 
+def test_tabs_part_columns_whose_positions_hold_spaces(tmp_path):
+    path, log = write_trials(tmp_path, [("turn35", turn())]), with_minutes(turn(step=0.4))
+    log = log.replace({"°": " ", "'": " "}, regex=True)
+    log.to_csv(tmp_path / "run0.csv", sep="\t", index=False)
+    assert is_the_turn(yawcast.trial(path).summary)
+
+
+def test_a_roll_column_that_cannot_be_read_costs_only_the_heel(tmp_path):
+    summary = analysed(tmp_path, "turn35", turn(step=0.4).assign(roll=np.nan))
+    assert is_the_turn(summary)
+    assert any("No heel is read" in one for one in summary["warnings"])
+
+
 def test_noise_alone_loses_no_fix(tmp_path):
     summary = analysed(tmp_path, "turn35", noisy(turn(), 3, position=0.1))
     assert all("lower bound" in one for one in summary["warnings"])

@@ -10,16 +10,15 @@ from forces_ua.reading import Choice, Column, Table, TableFile, clocks, degrees,
 from forces_ua.reading.description import quoted
 from forces_ua.reading.nmea import is_nmea, read_nmea
 
-_CLOCK_NAMES = (
-    "t, timestamp, date time, date/time, utc, time utc, utc time, gps time, unix time, elapsed time"
-)
-TIME = Column("time", "s", tuple(_CLOCK_NAMES.split(", ")), required=True)
+_CLOCK_NAMES = "timestamp, date time, date/time, utc, time utc, utc time, gps time, unix time, elapsed time"
+TIME = Column("time", "s", ("t",), required=True)
+CLOCK = Column("time", "text", tuple(_CLOCK_NAMES.split(", ")), required=True)  # where there is no TIME
 _HEMISPHERES = {"latitude": "NS", "longitude": "EW"}
 _BESIDE = (
     Column("NS", "text", ("N/S", "lat dir", "lat hem", "latitude hemisphere")),
     Column("EW", "text", ("E/W", "lon dir", "lon hem", "longitude hemisphere")),
-    Column("x_over_L", "", ("x/L", "x/Lpp")),
-    Column("y_over_L", "", ("y/L", "y/Lpp")),
+    Column("x_over_L", "", ("x/L", "x/Lpp", "x'")),
+    Column("y_over_L", "", ("y/L", "y/Lpp", "y'")),
 )
 
 
@@ -35,14 +34,12 @@ def read_log(file: TableFile, known: Sequence[Column], length: float) -> Table:
         for name, one in file.columns.items()
         if name in ("x", "y") and one.unit in ("L", "Lpp")
     }
-    file, columns = replace(file, columns={**file.columns, **over_L}), [TIME, *known, *_BESIDE]
+    file, columns = replace(file, columns={**file.columns, **over_L}), [*known, *_BESIDE]
     try:
-        table = read_table(file, columns)
+        table = read_table(file, [TIME, *columns])
     except InputError:  # any other fault is met again
-        worded = ("time", *_HEMISPHERES)
-        table = read_table(
-            file, [replace(one, unit="text") if one.name in worded else one for one in columns]
-        )
+        worded = [replace(one, unit="text") if one.name in _HEMISPHERES else one for one in columns]
+        table = read_table(file, [CLOCK, *worded])
     table = _in_degrees(_in_seconds(table, file), file)
     found = dict(table.columns)
     for axis in "xy":

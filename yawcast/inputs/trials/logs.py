@@ -23,7 +23,7 @@ TRACK = (
     Column("y", "m", ("east", "easting")),
     Column("latitude", "deg", ("lat",)),
     Column("longitude", "deg", ("lon", "long", "lng")),
-    Column("heading", "deg", ("psi", "yaw", "hdg", "yaw angle", "hdt", "gyro", "true heading")),
+    Column("heading", "deg", ("psi", "yaw", "hdg", "yaw angle", "hdt", "true heading")),
 )
 _ALIASES = {"rudder": ("delta", "rudder angle", "rsa"), "roll": ("heel angle",)}
 LOGGED = tuple(Column(name, unit, _ALIASES.get(name, ())) for name, unit in waves.LOGGED.items())
@@ -53,7 +53,12 @@ def read_record(
         *(replace(one, required=one.name == "heading") for one in TRACK),
         *(one for one in LOGGED if one.name in ("rudder", "roll")),
     ]
-    log = _read(run, trials, known, length, steered=True)
+    try:
+        log = _read(run, trials, known, length, steered=True)
+    except InputError as error:  # the other indices do not need the roll
+        log = _read(run, trials, [one for one in known if one.name != "roll"], length, steered=True)
+        log = replace(log, warnings=(*log.warnings, Advice(f"No heel is read. {error}")))
+    roll = log.channels.pop("roll", None)
     if not log.channels.keys() >= {"x", "y"}:
         raise InputError(
             f"{log.name}: found {', '.join(log.channels)}; expected x and y too, or latitude and longitude. "
@@ -61,10 +66,13 @@ def read_record(
         )
     time, channels = log.together()
     track = Track(time, channels["x"], channels["y"], np.radians(channels["heading"]))
-    angles = {key: Channel(one.time, np.radians(one.values)) for key, one in log.channels.items()}
+    rudder, heel = (
+        one and Channel(one.time, np.radians(one.values))
+        for one in (log.channels.get("rudder"), roll if roll and np.ptp(roll.values) else None)
+    )
     order = None if run.order is None else clocks.on_the_clock_of(time, run.order)
     course = None if run.base_course is None else math.radians(run.base_course)
-    manoeuvre, rudder, heel = parse_manoeuvre(run.manoeuvre), angles.get("rudder"), angles.get("roll")
+    manoeuvre = parse_manoeuvre(run.manoeuvre)
     return Record(log.name, manoeuvre, track, rudder, order, course, run.side, heel), log.warnings
 
 
@@ -89,9 +97,8 @@ def _read(
     file = trials.inherited(run).table_file()
     # The shared column map may name channels that only the other kind of run has.
     others = {one.name for one in TRACK + LOGGED} - {one.name for one in known}
-    chosen = {
-        "roll" if name == "heel" else name: one for name, one in file.columns.items() if name not in others
-    }
+    chosen = {"roll" if name == "heel" else name: one for name, one in file.columns.items()}
+    chosen = {name: one for name, one in chosen.items() if name not in others}
     table = read_log(replace(file, columns=chosen), known, length)
     name, rows = _in_order(table, run.window)
     time = spread_stamps(table.columns["time"][rows])
