@@ -85,7 +85,9 @@ def pools_of(sets: Sets) -> list[Pool]:
     growths = [Growth(), Growth(4), *(Growth(0, share / typical) for share in (0.5, 2, 8, 32, 128))]
     pool = min((Pool(sets, growth) for growth in growths), key=_deviance)
     apart = _far_more(pool)
-    return [*pools_of(sets.only(~apart)), *pools_of(sets.only(apart))] if apart.any() else [pool]
+    if not (apart.any() and sets.variance[~apart].any()):  # repeats that are equal were only rounded so
+        return [pool]
+    return [*pools_of(sets.only(~apart)), *pools_of(sets.only(apart))]
 
 
 def _deviance(pool: Pool) -> float:

@@ -18,6 +18,7 @@ from mc.sampling import Sampler
 from tests import studies
 from tests.yawcast.commands.test_budget import SHIP, study, with_sd
 from yawcast.inputs.study.loading import load_study
+from yawcast.inputs.trials.schema import IndexSection
 
 FITTED = SHIP + "mass = 20\nyaw_inertia = 5\nspeed = 1\nrudder_rate = 15\n"
 MODEL = '[model]\nkind = "polynomial"\nnormalised = "LT"\nfit = ["Yv"]'
@@ -194,3 +195,14 @@ def test_a_resistance_with_no_row_to_spare_is_not_exact(tmp_path):
     R0 = samples(path)["R0"]
     assert R0.std() == approx(0.01 * R0.mean(), rel=0.01)
     assert any("assumed sd of 1%" in one for one in load_study(path).warnings)
+
+
+def test_repeats_that_were_rounded_alike_still_scatter(tmp_path):
+    table = {"speed": 1.0, "drift": np.repeat([0, 2, 4, 6], 2), "Y": [0, 0, 1, 1, 2, 2.1, 3, 3]}
+    U95 = yawcast.budget(study(tmp_path, table)).table["U95"]
+    assert list(100 * U95) == approx([t(4) * (0.1**2 / 2 / 4) ** 0.5] * 8)
+
+
+def test_a_trials_U95_with_its_dof_comes_back_as_it_was_stated():
+    stated = IndexSection.model_validate({"value": 3.0, "U95": 0.1, "dof": 3})
+    assert stated.measurement(None).U95 == approx(0.1)

@@ -177,8 +177,7 @@ def _of_settings(study: Study, forms: Sequence[Form]) -> Iterator[WarningText]:
     fitted = [form for form in forms if form.fit]
     if study.captive and not fitted:
         yield Advice(
-            "Every coefficient is given, so the captive runs and their sources are not used. Name those to "
-            "be fitted in `fit`."
+            "Every coefficient is given, so the captive runs are not used. Name those to be fitted in `fit`."
         )
     if len(forms) == 1 and fitted and forms[0].model.kind == "polynomial":
         yield Limitation(

@@ -124,8 +124,7 @@ class IndexSection(Spread):
             random = Effect(REPEATS, self.random[0] * (value if self.random[1] else 1), self.repeats - 1)
         sd = self.about(value).sd
         if tracked or not random:
-            # A U95 that is stated for the whole is given back as it was stated.
-            whole = Effect("as stated", sd, math.inf if self.U95 else self.dof) if sd else None
+            whole = Effect("as stated", sd, self.dof) if sd else None
             found = replace(tracked or Measurement(value), systematic=(), random=None, whole=whole)
             return replace(found, lacks=() if sd else ("systematic", "repeats"))
         systematic = (Effect("systematic", sd, self.dof),) if sd else ()
