@@ -163,30 +163,33 @@ def write_study(
 
 
 def intervals(study: Path, seed: int) -> Any:
+    """The two ends of each index's interval: of the pool, and of its polynomials alone."""
     experiment = load_study(study).experiment
-    columns = experiment.outcomes(
-        Sampler("sobol", seed, experiment.ensemble.dimensions, 256).deviates(0, SAMPLES)
-    )
-    return np.nanquantile([columns[index] for index in (*LENGTHS, *OVERSHOOTS)], [0.025, 0.975], axis=1)
+    z = Sampler("sobol", seed, experiment.ensemble.dimensions, 256).deviates(0, SAMPLES)
+    columns = experiment.outcomes(z)
+    found = np.array([columns[index] for index in (*LENGTHS, *OVERSHOOTS)])
+    alone = np.array([one.model.kind == "polynomial" for one in experiment.ensemble.models])[columns["form"]]
+    parts = found, np.where(alone, found, np.nan)
+    return np.nanquantile(parts, [0.025, 0.975], axis=2)
 
 
 def one_campaign(is_mmg: bool, matrix: str, sizes: bool, seed: int) -> Any:
-    """For each index, whether its interval held the truth, and its half-width."""
+    """For each of `intervals`, whether it held the truth, and its half-width."""
     forces = reference.mmg if is_mmg else cross_flow
-    without = () if sizes else (*SIZES, *["rps"] * (seed // 4 % 2))
+    without = () if sizes else (*SIZES, *["rps"] * ((seed + seed // 2 + seed // 8) % 2))
     with tempfile.TemporaryDirectory() as folder:
         low, high = intervals(write_study(Path(folder), forces, seed, MATRICES[matrix], without), seed)
     true = truth(forces, ship_of(forces, seed))
     return (low <= true) & (true <= high), (high - low) / 2
 
 
-def cells(found: Sequence[Any]) -> str:
-    held, width = np.swapaxes(found, 0, 1)
+def cells(found: Sequence[Any], alone: bool = False) -> str:
+    held, width = np.swapaxes(found, 0, 1)[:, :, int(alone)]
     parts = np.s_[:, : len(LENGTHS)], np.s_[:, len(LENGTHS) :]
-    return " | ".join(f"{100 * held[part].mean():.0f} % (±{np.median(width[part]):.2g})" for part in parts)
+    return " | ".join(f"{100 * held[part].mean():.0f} % (±{np.nanmedian(width[part]):.2g})" for part in parts)
 
 
-def main(campaigns: int = 8, jobs: int = -1) -> None:
+def main(campaigns: int = 4, jobs: int = -1) -> None:
     from benchmarks.coverage_matrices import one_campaign  # a worker cannot find functions in __main__
 
     for title, is_mmg in (("MMG ships", True), ("Cross-flow ships", False)):
@@ -201,6 +204,7 @@ def main(campaigns: int = 8, jobs: int = -1) -> None:
             row = " | ".join(cells(found[-campaigns:]) for found in every.values())
             print(f"| {matrix} ({len(MATRICES[matrix])} runs) | {row} |", flush=True)
         print(f"| All | {' | '.join(map(cells, every.values()))} |")
+        print(f"| All, polynomials alone | {' | '.join(cells(found, True) for found in every.values())} |", flush=True)
 
 
 if __name__ == "__main__":

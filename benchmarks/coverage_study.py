@@ -3,7 +3,8 @@
     python -m benchmarks.coverage_study [CAMPAIGNS]
 
 The forces come from benchmarks/reference.py, and so does the truth. Each campaign has its own errors in
-the ship's stated properties, in what all runs share, and in each run.
+the ship's stated properties, in what all runs share, and in each run. The ship is a cubic, fitted with
+its own terms. Ships of other kinds, and campaigns with gaps, are in coverage_matrices.py.
 """
 
 import sys
@@ -99,32 +100,6 @@ def of_cubic_ship(seed: int, every_case: bool = True) -> Intervals:
     yield "every force drawn on its own", interval(ship, [cubic(ship, campaign, alone)], seed)
 
 
-def of_mmg_ship(seed: int) -> Intervals:
-    random, true, sources = np.random.default_rng(seed), synthetic.kvlcc2(), (*SHARED, *SETTING)
-    for rudder_in_yaw in (False, True):
-        programme = synthetic.programme(rudder_in_yaw)
-        runs = synthetic.measure(
-            reference.mmg, true, programme, (*sources, *NOISE), random, synthetic.EVERY_CHANNEL
-        )
-        ship, campaign, forms = synthetic.as_stated(true, random), Campaign.of(runs), []
-        for name in term_sets.NAMED:
-            terms = term_sets.named_terms(name)
-            form = Form(name, Polynomial(terms, "L2", 1.0, synthetic.SPEED))
-            forms.append(fitted(form, terms, nominal(ship), campaign, sources, optional=True))
-        given = {name: Uncertain(true[name]) for name in ("f_alpha", "x_R", "k0", "k1", "k2")}
-        names = [name for name in mmg.FITTING_ORDER if name not in (*given, "rudder_share")]
-        forms.append(
-            fitted(Form("mmg", mmg.MMG(), given), names, nominal(ship), campaign, sources, optional=True)
-        )
-        forms = [with_untested_terms(form, nominal(ship), forms[-1], campaign) for form in forms]
-        cases = {form.name: [form] for form in forms} | {
-            "polynomials pooled": forms[:3],
-            "all four pooled": forms,
-        }
-        for case, pooled in cases.items():
-            yield f"{len(runs)} runs, {case}", interval(ship, pooled, seed)
-
-
 def coverage(
     draw: Callable[[int], Intervals], true: Sequence[float], campaigns: int, jobs: int = 1
 ) -> dict[str, Any]:
@@ -146,27 +121,11 @@ def coverage(
 def main(campaigns: int) -> None:
     from benchmarks import coverage_study as importable  # a worker process cannot find functions in __main__
 
-    ships = (
-        (
-            "A cubic ship, fitted with its own terms",
-            importable.of_cubic_ship,
-            reference.polynomial,
-            cubic_ship(),
-            campaigns,
-        ),
-        ("An MMG ship", importable.of_mmg_ship, reference.mmg, synthetic.kvlcc2(), campaigns // 10),
-    )
-    for title, draw, forces, ship, count in ships:
-        true = truth(forces, ship)
-        print(
-            f"{title}: {count:,} campaigns. Tactical diameter {true[0]:.2f} L, overshoots {true[1]:.1f}° "
-            f"and {true[2]:.1f}°"
-        )
-        for case, (held, width) in coverage(draw, true, count, jobs=-1).items():
-            cells = " | ".join(
-                f"{100 * share:.1f} % (±{half:.2g})" for share, half in zip(held, width, strict=True)
-            )
-            print(f"| {case} | {cells} |", flush=True)
+    true = truth(reference.polynomial, cubic_ship())
+    print(f"Tactical diameter {true[0]:.2f} L, overshoots {true[1]:.1f}° and {true[2]:.1f}°")
+    for case, (held, width) in coverage(importable.of_cubic_ship, true, campaigns, jobs=-1).items():
+        cells = (f"{100 * share:.1f} % (±{half:.2g})" for share, half in zip(held, width, strict=True))
+        print(f"| {case} | {' | '.join(cells)} |")
 
 
 if __name__ == "__main__":
