@@ -204,7 +204,10 @@ def main(campaigns: int = 4, jobs: int = -1) -> None:
             row = " | ".join(cells(found[-campaigns:]) for found in every.values())
             print(f"| {matrix} ({len(MATRICES[matrix])} runs) | {row} |", flush=True)
         print(f"| All | {' | '.join(map(cells, every.values()))} |")
-        print(f"| All, polynomials alone | {' | '.join(cells(found, True) for found in every.values())} |", flush=True)
+        print(
+            f"| All, polynomials alone | {' | '.join(cells(found, True) for found in every.values())} |",
+            flush=True,
+        )
 
 
 if __name__ == "__main__":

@@ -21,12 +21,9 @@ from benchmarks.synthetic import NOISE, SETTING, SHARED
 from forces_ua.campaign import Campaign
 from forces_ua.quantity import Uncertain
 from forces_ua.sources import Source
-from mathmodel.fit import term_sets
 from mathmodel.fit.diagnostics import choose
 from mathmodel.fit.fitting import fit_model
-from mathmodel.fit.forms import Form, fitted
-from mathmodel.fit.untested import with_untested_terms
-from mathmodel.models import mmg
+from mathmodel.fit.forms import Form
 from mathmodel.models.polynomial import Polynomial
 from mc.assembly import assemble
 from mc.experiment import Experiment

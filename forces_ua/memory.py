@@ -9,6 +9,7 @@ import psutil
 from forces_ua.errors import InputError
 
 _GROUPS, _OWN_GROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
+PROGRAM_BYTES = 0.35e9  # with its libraries
 
 
 def memory_limit() -> int:

@@ -10,8 +10,10 @@ import numpy as np
 from forces_ua.quantity import MANY_DOF, Array, Uncertain
 from forces_ua.sources import Source
 from mathmodel.fit import response
+from mathmodel.fit.fitting import Fit
 from mathmodel.fit.forms import Form
 from mathmodel.fit.propulsion import Tabled
+from mathmodel.fit.scatter import root_of
 from mc.ensemble import FIT, FORM, SIGNED, Ensemble, Input, Rows, SampledModel, Studentised
 from scenarios.simulator.simulation import STOPPING_ONLY
 
@@ -108,8 +110,10 @@ def _add_source(plan: _Plan, source: Source, forms: Sequence[Form]) -> None:
             plan.respond(form, row, response.to_campaign_source(fit, source))
         return
     matrices = [response.to_run_source(fit, source) for fit in fits]
-    used = np.any(np.vstack(matrices), axis=0)
-    groups = [(used & draws, *size) for draws, *size in source.unknown_sizes(len(used)) if any(used & draws)]
+    used = np.any([one.any(axis=0) for one in matrices], axis=0)
+    groups = [
+        (used & draws, *size) for draws, *size in source.unknown_sizes(len(used)) if np.any(used & draws)
+    ]
     if any(dof < math.inf for _, dof, _ in groups):
         _add_estimated(plan, source.name, forms, matrices, groups)
         return
@@ -119,7 +123,7 @@ def _add_source(plan: _Plan, source: Source, forms: Sequence[Form]) -> None:
             plan.add(source.name, "source", used.sum(), source.shape),
         )
     else:  # normal, or a sum of so many draws that it is
-        matrices = _fewest_columns([one * source.spread for one in matrices])
+        matrices = [one * source.spread for one in _fewest_columns(matrices, fits)]
         rows = plan.add(source.name, "source", matrices[0].shape[1])
     for form, matrix in zip(forms, matrices, strict=True):
         plan.linear[form.name].append((rows, matrix))
@@ -129,7 +133,8 @@ def _add_estimated(
     plan: _Plan, name: str, forms: Sequence[Form], matrices: Sequence[Array], groups: Sequence[Any]
 ) -> None:
     """A run source whose size is an estimate. One more row draws the true size, for all runs at once."""
-    blocks = [_fewest_columns([one[:, draws] for one in matrices]) for draws, _, _ in groups]
+    fits = [form.fit for form in forms if form.fit]
+    blocks = [_fewest_columns([one[:, draws] for one in matrices], fits) for draws, _, _ in groups]
     widths = [block[0].shape[1] for block in blocks]
     *own, by = np.split(plan.add(name, "source", sum(widths) + 1), np.cumsum(widths))
     for rows, block, (_, dof, explained) in zip(own, blocks, groups, strict=True):
@@ -148,7 +153,7 @@ def _add_inherited(plan: _Plan, ship: Mapping[str, Uncertain], form: Form) -> No
         effects += [
             (plan.row_of[_key(key, ship[key])], slope * ship[key].sd)
             for key, slope in number.by_ship
-            if ship[key].sd
+            if key in ship and ship[key].sd
         ]
         for row, size in effects:
             plan.inherited[form.name].append((name, row, size))
@@ -181,7 +186,8 @@ def _add_scatter(plan: _Plan, forms: Sequence[Form]) -> None:
     scatters = {form.name: response.to_scatter(form.fit, form.bootstrap) for form in forms if form.fit}
     for part in dict.fromkeys(part for parts in scatters.values() for part in parts):
         having = {name: parts[part] for name, parts in scatters.items() if part in parts}
-        matrices = _fewest_columns([scatter.errors for scatter in having.values()])
+        fits = [form.fit for form in forms if form.fit and form.name in having]
+        matrices = _fewest_columns([scatter.errors for scatter in having.values()], fits)
         if not matrices[0].size:
             continue
         rows = plan.add(FIT, "fit", matrices[0].shape[1])
@@ -191,16 +197,21 @@ def _add_scatter(plan: _Plan, forms: Sequence[Form]) -> None:
             plan.studentised[name].append(Studentised.of(rows, by, scatter.dof))
 
 
-def _fewest_columns(matrices: Sequence[Array]) -> list[Array]:
-    """The same joint covariance from as few normal draws as will give it, the largest first."""
-    stacked = np.vstack(matrices)
-    size = np.linalg.norm(stacked, axis=1, keepdims=True)
-    # A channel's errors do nothing to another channel's terms, but for rounding.
-    real = size > 1e-12 * size.max()
-    _, singular, directions = np.linalg.svd(stacked * real / np.where(real, size, 1.0), full_matrices=False)
-    directions = directions[singular > 1e-6]
-    directions *= np.sign(directions[np.arange(len(directions)), np.abs(directions).argmax(axis=1)])[:, None]
-    return [matrix @ directions.T for matrix in matrices]
+def _fewest_columns(matrices: Sequence[Array], fits: Sequence[Fit]) -> list[Array]:
+    """The same joint covariance from no more normal draws than there are coefficients that they reach.
+
+    The count follows from which entries are zero, and never from a rank, which rounding could change.
+    """
+    reached = [one.any(axis=1) for one in matrices]
+    used = np.any([one.any(axis=0) for one in matrices], axis=0)
+    if used.sum() <= sum(map(np.sum, reached)):
+        return [one[:, used] for one in matrices]
+    stacked = np.vstack([one[np.ix_(rows, used)] for one, rows in zip(matrices, reached, strict=True)])
+    # Each coefficient in units of its whole sd, so that one which is hardly reached stays small.
+    scale = np.concatenate([np.sqrt(np.diag(fit.covariance)) for fit in fits])[np.concatenate(reached)]
+    root = np.zeros((sum(map(len, matrices)), len(stacked)))
+    root[np.concatenate(reached)] = root_of(stacked @ stacked.T, scale)
+    return np.split(root, np.cumsum([len(one) for one in matrices])[:-1])
 
 
 def _sampled_model(plan: _Plan, ship: Mapping[str, Uncertain], form: Form, weight: float) -> SampledModel:

@@ -138,19 +138,21 @@ class SampledModel:
 
         An error whose size is only estimated is taken as the normal one with the same 95 % interval.
         """
-        errors = np.eye(self.linear.shape[1])
-        for rows, factor in self.mixing:
-            errors[rows] = factor @ errors[rows]
-        for rows, shape in self.shapes:
-            errors[rows] *= widening(shape.dof) if shape.dof < MANY_DOF else 1.0
-        for estimated in self.studentised:
-            errors[estimated.rows] *= estimated.widening
-        own = {name: sd * errors[row] for name, (row, sd) in self.uncertain.items()}
+        names = [*self.uncertain, *self.fitted]
+        errors = np.zeros((len(names), self.linear.shape[1]))
+        errors[len(self.uncertain) :] = self.linear
+        for place, (row, sd) in enumerate(self.uncertain.values()):
+            errors[place, row] = sd
         for name, row, size in self.inherited:
-            own[name] += size * errors[row]
-        given = [error * self.changes.get(name, (1.0,))[0] for name, error in own.items()]
-        factors = np.array([self.changes.get(name, (1.0,))[0] for name in self.fitted])
-        return [*self.uncertain, *self.fitted], np.vstack([*given, factors[:, None] * (self.linear @ errors)])
+            errors[names.index(name), row] += size
+        # The steps of `errors`, from the last to the first.
+        for estimated in self.studentised:
+            errors[:, estimated.rows] *= estimated.widening
+        for rows, shape in self.shapes:
+            errors[:, rows] *= widening(shape.dof) if shape.dof < MANY_DOF else 1.0
+        for rows, factor in reversed(self.mixing):
+            errors[:, rows] = errors[:, rows] @ factor
+        return names, errors * np.array([self.changes.get(name, (1.0,))[0] for name in names])[:, None]
 
     def correlation(self) -> tuple[list[str], Array, Array]:
         """The values that vary, their sd, and their correlation matrix."""

@@ -10,6 +10,7 @@ from mathmodel.fit.fitting import Fit
 from mathmodel.fit.identifiability import WEAK, Design, explanation, remedy
 from mathmodel.fit.misfit import misfit, slopes
 from mathmodel.fit.response import Curvature
+from mathmodel.fit.scatter import root_of
 from mathmodel.models.model import Values
 
 VAGUE = 0.3  # an MMG coefficient whose sd is more than this share of its usual size is not known
@@ -34,10 +35,9 @@ def bend(fit: Fit, curvature: Curvature | None, given: Mapping[str, Uncertain]) 
         return 0.0
     random, others = np.random.default_rng(1), [name for name in curvature.names if name not in fit.names]
     of_others = slopes(fit.model, fit.values, fit.campaign, others)
-    misses = []
+    misses, root, whitening = [], root_of(fit.covariance), fit.projection.r
     for _ in range(DRAWS):
-        errors = fit.stated @ random.standard_normal(fit.stated.shape[1])
-        errors += fit.unexplained * random.standard_normal(len(errors))
+        errors = fit.design @ (root @ random.standard_normal(len(root)))  # the part that the fit takes up
         moved = np.array([given[name].sd for name in others]) * random.standard_normal(len(others))
         first = dict(
             zip((*fit.names, *others), (*fit.gain @ (errors - of_others @ moved), *moved), strict=True)
@@ -46,7 +46,7 @@ def bend(fit: Fit, curvature: Curvature | None, given: Mapping[str, Uncertain]) 
         values = {name: fit.values[name] + change for name, change in first.items()}
         values |= {name: values[name] + change for name, change in zip(fit.names, second, strict=True)}
         left = misfit(fit.model, fit.values | values, fit.campaign) + errors - fit.residual
-        misses.append(np.mean((fit.projection.r @ (fit.gain @ left)) ** 2))
+        misses.append(np.mean((whitening @ (fit.gain @ left)) ** 2))
     # Without scatter there is no scale to judge by, and a miss of a thousandth of the forces will do.
     floor = 1e-6 * np.mean(fit.weights * fit.campaign.values[fit.rows] ** 2)
     return float(np.sqrt(np.mean(np.nan_to_num(misses, nan=np.inf)) / max(floor, 1.0)))

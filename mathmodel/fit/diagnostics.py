@@ -11,7 +11,7 @@ from forces_ua.errors import Limitation, WarningText
 from forces_ua.quantity import Array
 from mathmodel.fit.fitting import Fit
 from mathmodel.fit.forms import Form
-from mathmodel.fit.scatter import FULL_LEVERAGE, variances, without_own_run
+from mathmodel.fit.scatter import FULL_LEVERAGE, without_own_run
 
 WORST_KEPT = 2.0  # times the best cross-validated error
 
@@ -29,7 +29,7 @@ class Choice(NamedTuple):
 
 
 def observation_sd(fit: Fit) -> Array:
-    return np.sqrt(variances(fit.stated) + fit.unexplained**2)
+    return np.sqrt(fit.stated.diagonal() + fit.unexplained**2)
 
 
 def fitted_sd(fit: Fit) -> Array:
@@ -59,7 +59,7 @@ def kind_of_run(fit: Fit, number: int) -> str:
 
 def outliers(fit: Fit) -> list[Outlier]:
     """Runs with a residual that one campaign in twenty would show by chance, the worst first."""
-    spare = 1 - fit.projection.leverage
+    spare = 1 - fit.leverage
     floor = 1e-5 * np.abs(fit.campaign.values).max()  # rounding is no outlier
     scaled = fit.residual / np.sqrt(
         (observation_sd(fit) ** 2 + floor**2) * np.maximum(spare, 1 - FULL_LEVERAGE)

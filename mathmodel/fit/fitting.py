@@ -13,7 +13,7 @@ from forces_ua.errors import InputError
 from forces_ua.quantity import Array
 from forces_ua.sources import Source
 from mathmodel.fit.misfit import misfit, rows_of, slopes
-from mathmodel.fit.scatter import Projection, run_errors, unexplained_variance, variances, weights_for
+from mathmodel.fit.scatter import Projection, stated_covariance, unexplained_variance, weights_for
 from mathmodel.models.model import ForceModel, Values
 
 MOST_EVALUATIONS = 200
@@ -40,7 +40,7 @@ class Fit:
     design: Array
     weights: Array
     residual: Array
-    run_errors: dict[str, sparse.csr_array]  # by the source's name
+    stated: sparse.csr_array  # the observations' covariance from the run sources
     scatter: dict[str, float]  # by channel: the sd that the run sources leave unexplained
 
     @cached_property
@@ -55,22 +55,33 @@ class Fit:
     def run(self) -> NDArray[np.intp]:
         return self.campaign.layout.run[self.rows]
 
-    @cached_property
+    @property
     def projection(self) -> Projection:
+        """Made anew each time, as it is as large as the design matrix."""
         return Projection.of(self.design, self.weights)
 
     @cached_property
+    def leverage(self) -> Array:
+        return self.projection.leverage
+
+    @cached_property
     def gain(self) -> Array:
-        return self.projection.gain
+        """Exactly zero where no chain of terms links a coefficient to a channel, as X0 to Y."""
+        channels, channel = np.unique(self.channel, return_inverse=True)
+        acts = np.array([self.design[channel == one].any(axis=0) for one in range(len(channels))]).T
+        linked = acts @ np.linalg.matrix_power(acts.T @ acts, len(channels))
+        gain = self.projection.gain
+        gain *= linked[:, channel]
+        return gain
 
     @property
     def coefficients(self) -> Array:
         return np.array([self.values[name] for name in self.names])
 
     @cached_property
-    def stated(self) -> sparse.csr_array:
-        """The errors of all the run sources, side by side."""
-        return stacked(self.sources, self.run_errors, len(self.rows))
+    def from_run_sources(self) -> Array:
+        """The coefficients' covariance from `stated` alone."""
+        return self.gain @ (self.stated @ self.gain.T)
 
     @cached_property
     def unexplained(self) -> Array:
@@ -80,11 +91,11 @@ class Fit:
     @cached_property
     def covariance(self) -> Array:
         """From the run sources and the scatter. With no sources it is s²(AᵀA)⁻¹, ITTC's U_fit²."""
-        errors = np.hstack([self.gain @ self.stated, self.gain * self.unexplained])
-        return errors @ errors.T
+        errors = self.gain * self.unexplained
+        return self.from_run_sources + errors @ errors.T
 
     def dof(self, channel: str) -> float:
-        return float(np.sum(1 - self.projection.leverage[self.channel == channel]))
+        return float(np.sum(1 - self.leverage[self.channel == channel]))
 
 
 def fit_model(
@@ -106,15 +117,14 @@ def fit_model(
     weights: Array = 1 / typical[channel]
     found, design = solve(model, values, names, campaign, weights, tolerance=1e-2)
     for _ in range(2 if model.nonlinear else 1):
-        errors = {one.name: run_errors(model, found, campaign, one) for one in sources if one.scope == "run"}
-        stated = stacked(sources, errors, len(rows))
+        stated = stated_covariance(model, found, campaign, sources)
         unexplained = unexplained_variance(design, misfit(model, found, campaign), stated, channel, least)
-        weights = weights_for(variances(stated), unexplained + least, channel)
+        weights = weights_for(stated.diagonal(), unexplained + least, channel)
         found, design = solve(model, found, names, campaign, weights, design)
     scatter = dict(zip(channels.tolist(), np.sqrt(unexplained).tolist(), strict=True))
     residual = misfit(model, found, campaign)
     return Fit(
-        model, campaign, tuple(sources), tuple(names), found, design, weights, residual, errors, scatter
+        model, campaign, tuple(sources), tuple(names), found, design, weights, residual, stated, scatter
     )
 
 
@@ -166,8 +176,3 @@ def solve(
         moving = np.abs(np.linalg.lstsq(result.jac, result.fun)[0]) * np.linalg.norm(result.jac, axis=0)
         raise NoConvergence(model.kind, [names[i] for i in np.argsort(-moving) if i in bending][:3])
     return with_these(result.x), result.jac / root[:, None]
-
-
-def stacked(sources: Sequence[Source], errors: dict[str, sparse.csr_array], rows: int) -> sparse.csr_array:
-    blocks = [errors[one.name] * one.spread for one in sources if one.name in errors]
-    return sparse.hstack([sparse.csr_array((rows, 1)), *blocks], format="csr")

@@ -38,5 +38,7 @@ def slopes(model: ForceModel, values: Values, campaign: Campaign, names: Sequenc
     rows = rows_of(model, campaign)
     matrix = np.empty((len(rows), len(names)))
     for column, slope in enumerate(model.gauge_slopes(values, motion_of(campaign), names)):
-        matrix[:, column] = campaign.layout.observe(slope)[rows]
+        matrix[:, column] = campaign.layout.observe({key: one for key, one in slope.items() if np.any(one)})[
+            rows
+        ]
     return matrix

@@ -10,9 +10,9 @@ from scipy import linalg, sparse
 from forces_ua.campaign import Campaign, Run
 from forces_ua.quantity import Array
 from forces_ua.sources import Source
-from mathmodel.fit.fitting import Fit, stacked
+from mathmodel.fit.fitting import Fit
 from mathmodel.fit.misfit import misfit, rows_of, slopes
-from mathmodel.fit.scatter import run_errors, variances, weights_for
+from mathmodel.fit.scatter import stated_covariance, weights_for
 
 
 class Plan:
@@ -31,12 +31,9 @@ class Plan:
 
         channels, channel = np.unique(campaign.layout.channel[rows], return_inverse=True)
         scatter = np.array([fit.scatter.get(name, max(fit.scatter.values())) for name in channels])
-        by_source = {
-            one.name: run_errors(model, values, campaign, one) for one in sources if one.scope == "run"
-        }
-        stated = stacked(sources, by_source, len(rows))
-        self.weights = weights_for(variances(stated), scatter**2 + 1e-6 / fit.weights.max(), channel)
-        self.errors = sparse.hstack([stated, sparse.diags_array(scatter[channel])], format="csr")
+        stated = stated_covariance(model, values, campaign, sources)
+        self.weights = weights_for(stated.diagonal(), scatter**2 + 1e-6 / fit.weights.max(), channel)
+        self.covariance = stated + sparse.diags_array(scatter[channel] ** 2)
 
         left = misfit(model, values, campaign)
         shared = [
@@ -68,7 +65,7 @@ class Plan:
         per_observation = self.weights * (self.design @ mix) * (new | (self.candidate < 0))
         shared = self.shared @ per_observation
         shared[: len(direct)] += direct
-        return float(np.sum((per_observation @ self.errors) ** 2) + np.sum(shared**2))
+        return float(per_observation @ (self.covariance @ per_observation) + np.sum(shared**2))
 
 
 def _extended(source: Source, made: Campaign, campaign: Campaign) -> Source:

@@ -15,7 +15,7 @@ from forces_ua.quantity import Array, Uncertain
 from forces_ua.sources import Source
 from mathmodel.fit.fitting import Fit
 from mathmodel.fit.misfit import misfit, slopes
-from mathmodel.fit.scatter import bootstrap_over_runs
+from mathmodel.fit.scatter import bootstrap_over_runs, run_errors
 
 
 class Parabola(NamedTuple):
@@ -80,7 +80,7 @@ def to_campaign_source(fit: Fit, source: Source) -> Parabola:
 
 
 def to_run_source(fit: Fit, source: Source) -> Array:
-    return fit.gain @ fit.run_errors[source.name]
+    return fit.gain @ run_errors(fit.model, fit.values, fit.campaign, source)
 
 
 def to_scatter(fit: Fit, bootstrap: bool) -> dict[str, Scatter]:
@@ -89,7 +89,7 @@ def to_scatter(fit: Fit, bootstrap: bool) -> dict[str, Scatter]:
         runs = len(fit.campaign.layout.runs)
         return {
             "runs": Scatter(
-                *bootstrap_over_runs(fit.projection, fit.residual, fit.run, runs, fit.gain @ fit.stated)
+                *bootstrap_over_runs(fit.projection, fit.residual, fit.run, runs, fit.from_run_sources)
             )
         }
     return {
@@ -102,18 +102,7 @@ def to_scatter(fit: Fit, bootstrap: bool) -> dict[str, Scatter]:
 def U_fit(fit: Fit, bootstrap: bool) -> Array:
     """Each coefficient's standard uncertainty from the run sources and the scatter."""
     scatter = (part.errors for part in to_scatter(fit, bootstrap).values())
-    return np.linalg.norm(np.hstack([fit.gain @ fit.stated, *scatter]), axis=1)
-
-
-def root_of(covariance: Array) -> Array:
-    """Errors with this covariance: the symmetric root of the correlations, times each sd.
-
-    Unlike eigenvectors or Cholesky's factor, it changes little when the covariance is rounded otherwise.
-    """
-    sd = np.sqrt(np.diag(covariance))
-    scale = np.where(sd > 0, sd, 1.0)
-    variances, directions = np.linalg.eigh(covariance / np.outer(scale, scale))
-    return (sd[:, None] * directions * np.sqrt(np.maximum(variances, 0.0))) @ directions.T
+    return np.sqrt(np.diag(fit.from_run_sources) + sum(np.sum(errors**2, axis=1) for errors in scatter))
 
 
 def _parabola(fit: Fit, left: Callable[[float, Mapping[str, float]], Array]) -> Parabola:

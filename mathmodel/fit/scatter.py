@@ -4,7 +4,7 @@ A matrix of errors has a row for each observation and a column for each independ
 standard size, so that its product with its transpose is their covariance.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ from forces_ua.sources import Source
 from mathmodel.fit.misfit import misfit, rows_of
 from mathmodel.models.model import ForceModel, Values
 
+ROUNDING = 1e-12  # of the largest force: an effect below this is no effect
 FULL_LEVERAGE = 0.999  # a run above this decides some coefficient alone, and nothing else can check it
 
 
@@ -42,29 +43,52 @@ class Projection(NamedTuple):
 
     @property
     def leverage(self) -> Array:
-        return np.sum(self.q**2, axis=1)
+        return np.einsum("ij,ij->i", self.q, self.q)
 
     def residual(self, observed: Array) -> Array:
         return observed - self.q @ (self.q.T @ (self.root_weight * observed)) / self.root_weight
 
-    def expected_squares(self, errors: sparse.sparray) -> Array:
-        """The weighted squared residual that these errors would leave in each observation, on average."""
-        whitened = sparse.diags_array(self.root_weight) @ errors
-        absorbed = whitened.T @ self.q
-        change = self.q @ (absorbed.T @ absorbed) - 2 * (whitened @ absorbed)
-        return variances(whitened) + np.sum(self.q * change, axis=1)
+    def expected_squares(self, covariance: sparse.sparray) -> Array:
+        """The weighted squared residual that such errors would leave in each observation, on average."""
+        root = self.root_weight[:, None]
+        spread = root * (covariance @ (root * self.q))
+        change = self.q @ (self.q.T @ spread) - 2 * spread
+        return self.root_weight**2 * covariance.diagonal() + np.einsum("ij,ij->i", self.q, change)
 
 
-def variances(errors: sparse.sparray) -> Array:
-    return (errors * errors).sum(axis=1)
+def root_of(covariance: Array, scale: Array | None = None) -> Array:
+    """Errors with this covariance: its symmetric root, in units of `scale` (by default, of each sd).
+
+    Eigenvectors may turn or change sign when the covariance is rounded otherwise. This root does not.
+    """
+    scale = np.sqrt(np.diag(covariance)) if scale is None else scale
+    scale = np.where(scale > 0, scale, 1.0)
+    variances, directions = np.linalg.eigh(covariance / np.outer(scale, scale))
+    return (scale[:, None] * directions * np.sqrt(np.maximum(variances, 0.0))) @ directions.T
 
 
 def run_errors(model: ForceModel, values: Values, campaign: Campaign, source: Source) -> sparse.csr_array:
     """A run source's errors. Each observation feels one draw, so all can be made at once."""
-    above, below = (misfit(model, values, source.apply(campaign, sign)) for sign in (1.0, -1.0))
-    draws = source.draws(campaign)
-    places = np.arange(len(above)), draws[rows_of(model, campaign)]
-    return sparse.csr_array(((above - below) / 2, places), shape=(len(above), draws.max() + 1))
+    rows, draws = rows_of(model, campaign), source.draws(campaign)
+    above, below = (
+        misfit(model, values, one) if source.affects in campaign.settings else one.values[rows]
+        for one in (source.apply(campaign, 1.0), source.apply(campaign, -1.0))
+    )
+    errors = (above - below) / 2
+    felt = np.flatnonzero(~(np.abs(errors) <= ROUNDING * np.abs(campaign.values).max()))
+    return sparse.csr_array((errors[felt], (felt, draws[rows[felt]])), shape=(len(rows), draws.max() + 1))
+
+
+def stated_covariance(
+    model: ForceModel, values: Values, campaign: Campaign, sources: Sequence[Source]
+) -> sparse.csr_array:
+    """Of the observations, from all run sources. It has one block a run, however many sources there are."""
+    count = len(rows_of(model, campaign))
+    covariance = sparse.csr_array((count, count))
+    for source in (source for source in sources if source.scope == "run"):
+        errors = run_errors(model, values, campaign, source) * source.spread
+        covariance = covariance + errors @ errors.T
+    return covariance
 
 
 def weights_for(stated: Array, unexplained: Array, channel: NDArray[np.intp]) -> Array:
@@ -84,13 +108,14 @@ def unexplained_variance(
     The method of Paule & Mandel (1982), J Res Natl Bur Stand 87, 377. With nothing stated it is s².
     """
     unexplained = np.bincount(channel, residual**2) / np.bincount(channel)
-    stated_variance = variances(stated)
+    stated_variance = stated.diagonal()
     typical = np.bincount(channel, stated_variance) / np.bincount(channel) + least
     for _ in range(50):
         weights = weights_for(stated_variance, unexplained + least, channel)
         projection = Projection.of(design, weights)
-        errors = sparse.hstack([stated, sparse.diags_array(np.sqrt(unexplained[channel]))], format="csr")
-        excess = weights * projection.residual(residual) ** 2 - projection.expected_squares(errors)
+        excess = weights * projection.residual(residual) ** 2 - projection.expected_squares(
+            stated + sparse.diags_array(unexplained[channel])
+        )
         room = np.bincount(channel, weights * (1 - projection.leverage))
         spare = np.bincount(channel, 1 - projection.leverage) > 0.5
         step = np.bincount(channel, excess) / np.where(spare, room, 1.0)
@@ -126,7 +151,7 @@ def bootstrap_over_runs(
     """The coefficients' errors when each run's residuals are drawn again as a whole, and their dof.
 
     The wild cluster bootstrap with normal multipliers, corrected for leverage as by Bell & McCaffrey
-    (2002), Survey Methodology 28, 169. Only the part beyond `stated`, the coefficients' errors
+    (2002), Survey Methodology 28, 169. Only the part beyond `stated`, the coefficients' covariance
     from run sources, is kept, so that nothing is counted twice.
     """
     membership = sparse.csr_array((np.ones(len(run)), (np.arange(len(run)), run)), shape=(len(run), runs))
@@ -135,7 +160,7 @@ def bootstrap_over_runs(
     errors = projection.r @ ((gain * without_own_run(projection, residual, run, 0.5)) @ membership)
     left, singular, right = np.linalg.svd(errors, full_matrices=False)
     singular = np.maximum(singular, 1e-12 * max(singular.max(), 1e-100))
-    relative = (left / singular).T @ (projection.r @ stated)
+    relative = (left / singular).T @ projection.r @ root_of(stated)
     explained, directions = np.linalg.eigh(relative @ relative.T)
     kept = (directions * np.sqrt(np.clip(1 - explained, 0, 1))) @ directions.T
     # Satterthwaite: how many runs a typical coefficient really rests on.

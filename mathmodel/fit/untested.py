@@ -16,10 +16,10 @@ from forces_ua.campaign import FORCES, Campaign, Observation, Run
 from forces_ua.errors import Limitation, WarningText
 from forces_ua.quantity import Array, Uncertain
 from forces_ua.reduction import force_scale
-from mathmodel.fit import response
 from mathmodel.fit.fitting import Fit, fit_model
 from mathmodel.fit.forms import Correlated, Form
 from mathmodel.fit.misfit import misfit, rows_of, slopes
+from mathmodel.fit.scatter import root_of
 from mathmodel.fit.usual import straight_run
 from mathmodel.models.mmg import MMG
 from mathmodel.models.model import Values
@@ -123,19 +123,16 @@ def _implied(terms: Sequence[str], fit: Fit, mmg: Form, runs: Campaign, ship: Va
 def _errors_of(mmg: Form) -> tuple[list[str], Array]:
     """The MMG form's uncertain coefficients, and their first-order errors, a row each."""
     given = {name: one for name, one in mmg.given.items() if one.sd and name in mmg.model.coefficients}
-    errors = np.diag([one.sd for one in given.values()])
+    correlation, sd = np.eye(len(given)), np.array([one.sd for one in given.values()])
     for group in mmg.correlated:
         if set(group.names) <= given.keys():
             place = [list(given).index(name) for name in group.names]
-            errors[place] = (
-                errors[place, place][:, None]
-                * np.linalg.cholesky(group.matrix + 1e-9 * np.eye(len(place)))
-                @ np.eye(len(given))[place]
-            )
+            correlation[np.ix_(place, place)] = group.matrix
+    errors = sd[:, None] * root_of(correlation)
     if not (fit := mmg.fit):
         return list(given), errors
     refit = -fit.gain @ slopes(fit.model, fit.values, fit.campaign, list(given)) @ errors
-    own = response.root_of(fit.covariance)
+    own = root_of(fit.covariance)
     return [*given, *fit.names], np.block([[errors, np.zeros((len(given), len(own)))], [refit, own]])
 
 

@@ -12,6 +12,7 @@ from mc.parallel.workers import Progress, Threads, Workers, silently
 from mc.sampling import LARGEST_BLOCK, Sampler
 
 CHUNK = 2 * LARGEST_BLOCK
+AT_ONCE = 2**24  # deviates in memory: a chunk with more, from very many sources, is simulated in parts
 WITH_VALUES = 16 * CHUNK  # past this many samples the drawn values would be most of the memory
 
 
@@ -33,7 +34,16 @@ def chunks_of(start: int, stop: int) -> list[Chunk]:
 
 def _simulate_chunk(job: tuple[Experiment, Sampler, int], chunk: Chunk) -> Columns:
     experiment, sampler, with_values = job
-    return experiment.outcomes(sampler.deviates(*chunk), with_values=chunk.start < with_values)
+    step, stop = max(AT_ONCE // (sampler.dimensions * sampler.block), 1) * sampler.block, sum(chunk)
+    parts = [
+        experiment.outcomes(
+            sampler.deviates(first, min(step, stop - first)), with_values=chunk.start < with_values
+        )
+        for first in range(chunk.start, stop, step)
+    ]
+    if len(parts) == 1:
+        return parts[0]
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,13 @@
 """The indices' slopes at the nominal ship: a quick first answer to which inputs matter."""
 
 import numpy as np
+from scipy import sparse
 
 from forces_ua.quantity import Array
-from mc.ensemble import FORM, SampledModel
+from mc.ensemble import FORM, Ensemble, SampledModel
 from mc.experiment import Experiment
+
+AT_ONCE, MANY_ROWS = 512, 1500
 
 
 def linearised_shares(experiment: Experiment) -> dict[str, dict[str, float]]:
@@ -32,9 +35,31 @@ def by_size(shares: dict[str, float]) -> dict[str, float]:
 
 def _slopes(experiment: Experiment, sampled: SampledModel) -> tuple[Array, Array]:
     """Each index at the nominal, and half its change from −1 to +1 in each row of deviates."""
-    count = experiment.ensemble.dimensions
-    steps = np.eye(count, dtype=np.float32)
-    z = np.hstack([np.zeros((count, 1), np.float32), steps, -steps])
-    ship = experiment.ensemble.adjusted(sampled, experiment.ensemble.values(sampled, z), z)
-    found = experiment.matrix(experiment.simulate(*ship))
-    return found[:, 0], (found[:, 1 : count + 1] - found[:, count + 1 :]) / 2
+    ensemble = experiment.ensemble
+
+    def indices(z: Array) -> Array:
+        return experiment.matrix(
+            experiment.simulate(*ensemble.adjusted(sampled, ensemble.values(sampled, z), z))
+        )
+
+    directions, slopes = _directions(ensemble, sampled), []
+    for first in range(0, directions.shape[1], AT_ONCE):
+        steps = directions[:, first : first + AT_ONCE].toarray()
+        above, below = np.split(indices(np.hstack([steps, -steps])), 2, axis=1)
+        slopes.append((above - below) / 2)
+    return indices(np.zeros((ensemble.dimensions, 1), np.float32))[:, 0], np.hstack(slopes) @ directions.T
+
+
+def _directions(ensemble: Ensemble, sampled: SampledModel) -> sparse.csc_array:
+    """Orthonormal steps, a column each: one for each row, unless the runs' errors have very many.
+
+    Those act through the fitted coefficients alone, so one step for each coefficient will do.
+    """
+    singly = sparse.eye_array(ensemble.dimensions, dtype=np.float32, format="csc")
+    of_runs = np.zeros(ensemble.dimensions, bool)
+    for one in ensemble.inputs:
+        of_runs[one.rows] = one.kind in ("source", "fit") and len(one.rows) > 1
+    if of_runs.sum() <= MANY_ROWS:
+        return singly
+    together = np.linalg.qr(sampled.linear[:, np.flatnonzero(of_runs)].T)[0]
+    return sparse.hstack([singly[:, ~of_runs], singly[:, of_runs] @ sparse.csc_array(together)], format="csc")

@@ -8,16 +8,16 @@ from typing import Any
 import joblib
 
 from forces_ua.errors import InputError
-from forces_ua.memory import refuse_past_memory
+from forces_ua.memory import PROGRAM_BYTES, refuse_past_memory
 from mc.experiment import Experiment
 from mc.parallel import cluster
-from mc.parallel.chunks import CHUNK
+from mc.parallel.chunks import AT_ONCE, CHUNK
 from mc.parallel.workers import Threads, Workers, one_blas_thread
+from mc.sampling import LARGEST_BLOCK, block_for
 from scenarios.simulator.compiling import on_compiling
 from yawcast.inputs.study.settings import sample_count
 from yawcast.outputs import terminal
 
-PROGRAM_BYTES = 0.35e9  # with its libraries
 INDEX_BYTES = 4.5  # a float32, and its share of the manoeuvre's status
 
 
@@ -44,11 +44,13 @@ def refuse_too_many(
     """Each sample takes `kept` bytes for each index, and `working` bytes in each thread, as to sort one."""
     indices, dimensions = len(experiment.indices), experiment.ensemble.dimensions
     threads = min(threads_for(jobs).jobs or joblib.cpu_count(), -(-samples // CHUNK))
-    deviates = threads * min(samples, CHUNK) * dimensions * 8
+    # Each thread's part of a chunk, or else the block that the checks take, with the copies made of either.
+    at_once = min(CHUNK, max(AT_ONCE // dimensions, block_for(samples)))
+    deviates = 12 * dimensions * min(samples, max(threads * at_once, LARGEST_BLOCK))
     refuse_past_memory(
         PROGRAM_BYTES + deviates + samples * (kept * indices + working * min(threads, indices)),
         f"{samples:,} samples of {indices} indices",
-        "Ask for fewer samples, manoeuvres or --jobs.",
+        "Ask for fewer samples, manoeuvres or --jobs, or state like run sources as one.",
     )
 
 

@@ -10,6 +10,7 @@ from forces_ua.errors import InputError, LikelyError, Limitation, nearest
 from forces_ua.quantity import Uncertain
 from mathmodel.fit import term_sets
 from mathmodel.fit.forms import Correlated, Form, fitted, usual_in_place_of_a_fit
+from mathmodel.fit.memory import refuse_too_large
 from mathmodel.fit.untested import with_untested_terms
 from mathmodel.models import terms
 from mathmodel.models.linear import Linear
@@ -31,6 +32,8 @@ def forms_of(study: Study, ship: Mapping[str, Uncertain], captive: Captive | Non
         one.name or (one.fit if one.fit in term_sets.NAMED else one.kind or "polynomial") for one in sections
     ]
     nominal = {key: quantity.value for key, quantity in ship.items()}
+    if captive:
+        refuse_too_large(captive.campaign, [len(one.fit) * isinstance(one.fit, tuple) for one in sections])
     forms: list[Form] = []
     for name, section in zip(map(str, names), sections, strict=True):
         if names.count(name) > 1:
@@ -45,7 +48,8 @@ def forms_of(study: Study, ship: Mapping[str, Uncertain], captive: Captive | Non
             raise InputError(f"{where}: {error}") from None
     if captive and any(form.left_out for form in forms):
         physics = _physics(forms, study, nominal, captive)
-        forms = [with_untested_terms(form, nominal, *physics) for form in forms]
+        for place in range(len(forms)):  # in place, so that each earlier fit is let go
+            forms[place] = with_untested_terms(forms[place], nominal, *physics)
     if all(form.weight == 0 for form in forms):
         raise InputError("[model]: every form has weight = 0. Expected more than zero for one at least.")
     return forms
