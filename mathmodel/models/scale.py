@@ -14,6 +14,7 @@ from mathmodel.models.model import Values
 FORM_FACTOR = 1.2  # 1 + k, assumed
 ROUGHNESS = 0.0002  # ΔC_F, assumed
 RUDDER_WAKE = 0.04  # ITTC 1978: the part of a single screw's wake that its rudder makes
+NO_WAVES = 0.15  # up to this Froude number all of R0 is taken as viscous, as Yasukawa & Yoshimura take it
 LONGEST_MODEL = 15.0  # m
 
 # Assumed standard deviations. No sea trial has sized them.
@@ -22,7 +23,7 @@ OF_THE_THRUST = 0.05  # for roughness, air drag and thrust deduction
 OF_THE_RUDDER_INFLOW = 0.5  # of the wake's change, which the rudder need not share
 # Without an MMG model: the factors on the rudder's force and on its straightening, each with its sd, that do
 # what these formulas do to the published KVLCC2, KVLCC1 and KCS.
-USUAL = ((0.85, 0.1), (1.1, 0.1))
+USUAL = ((0.84, 0.1), (1.08, 0.05))
 
 
 class Sizes(NamedTuple):
@@ -51,7 +52,9 @@ def at_full_size(values: Values, nominal: Values, tested: Sizes, error: ScaleErr
     R0 = values["R0"]
     if tested.friction:
         plate = friction_at(nominal, tested.friction, FRESH_WATER) * wetted_over_LT(nominal)
-        lost = np.minimum(FORM_FACTOR * plate, R0) * (1 - viscous_ratio(tested.friction))
+        froude = nominal["speed"] / (9.80665 * nominal["length"]) ** 0.5
+        viscous = np.clip(FORM_FACTOR * plate, R0 * min((NO_WAVES / froude) ** 2, 1.0), R0)
+        lost = viscous * (1 - viscous_ratio(tested.friction))
         R0 = np.maximum(R0 - lost * (1 + OF_A_CORRECTION * error.friction), 0.2 * R0)
 
     w_model = values["w_P0"]

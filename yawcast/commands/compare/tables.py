@@ -14,6 +14,7 @@ _MEANINGS = {
     "agree, but wide": f"that uncertainty is over {100 * WIDE:.0f} % of the value, so agreeing says little.",
     "differ": "the difference is beyond its 95 % uncertainty, so the stated sources do not explain it.",
     "undecided": "the difference is beyond what is known of its uncertainty, but a part is unknown.",
+    "used in the update": "the model was updated on this manoeuvre, so it is no prediction, and in no score.",
 }
 
 

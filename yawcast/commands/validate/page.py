@@ -12,8 +12,11 @@ from scenarios.measured.history import History
 from scenarios.simulator.tracks import Tracks
 from yawcast.commands.compare.tables import legend
 from yawcast.commands.validate import tables
+from mc.bands import over_time
+from yawcast.commands.validate.replaying import Replay
+from yawcast.results.stage_tables import covers
 from yawcast.outputs import labels
-from yawcast.outputs.drawing import BLACK, BLUE, COLOURS, GREY, MARKERS, panels, styled
+from yawcast.outputs.drawing import BLACK, BLUE, COLOURS, GREY, MARKERS, panels, polyline, styled
 from yawcast.outputs.page import write_page
 from yawcast.results.run_figures import draw_history, draw_turn
 
@@ -22,7 +25,7 @@ Summary = Mapping[str, Any]
 
 
 def write_validation_page(
-    path: Path, summary: Summary, predicted: Mapping[str, Tracks], measured: Mapping[str, History]
+    path: Path, summary: Summary, predicted: Mapping[str, Tracks], measured: Mapping[str, History], replays: Mapping[str, Replay]
 ) -> None:
     by_manoeuvre: dict[str, dict[str, tuple[Tracks, History]]] = {}
     for name in sorted(measured.keys() & predicted.keys()):
@@ -36,7 +39,9 @@ def write_validation_page(
         summary=summary,
         tables=tables,
         legend=legend(summary["indices"]),
-        errors=_errors(summary),
+        covers=covers(summary),
+        errors=_errors(summary) if summary["scores"] else None,
+        replays={name: _replay(one) for name, one in replays.items()},
         tracks={name: _tracks(name, sides, length) for name, sides in by_manoeuvre.items()},
     )
 
@@ -47,7 +52,7 @@ def _errors(summary: Summary) -> Figure:
     inches = 0.22 * sum(counts) + 0.55 * len(counts) + 0.4
     figure, axes = panels(len(counts), height=inches / len(counts), height_ratios=counts)
     for (ax,), unit in zip(axes, summary["scores"], strict=True):
-        entries = {name: one for name, one in summary["indices"].items() if one["unit"] == unit}
+        entries = {name: one for name, one in summary["indices"].items() if one["unit"] == unit and one["verdict"] != "used in the update"}
         rows = -np.arange(len(entries))
         keys = ("error", "low", "high", "measured", "measured_U95", "measured_complete")
         error, low, high, measured, U95, complete = np.array(
@@ -87,4 +92,22 @@ def _tracks(manoeuvre: str, sides: Mapping[str, tuple[Tracks, History]], length:
             ax.set(xlabel=f"{side}: time, in L/U", ylabel="heading; rudder in grey (°)")
     lines = [Line2D([], [], color=BLUE), Line2D([], [], **_MEASURED)]
     figure.legend(lines, ["predicted", "measured"], loc="outside upper center", ncols=2)
+    return figure
+
+
+@styled
+def _replay(replay: Replay) -> Figure:
+    figure, ((heading, track),) = panels(1, 2, height=3.0)
+    low, middle, high = over_time(replay.heading[1:])
+    heading.fill_between(replay.time, low, high, color=BLUE, alpha=0.2, lw=0)
+    heading.plot(replay.time, middle, color=BLUE, label="replayed")
+    heading.plot(replay.time, replay.heading[0], **_MEASURED, label="measured")
+    heading.set(xlabel="time from the order, s", ylabel="heading, ° to starboard")
+    track.plot(*polyline(replay.x[1::4], replay.y[1::4]), color=BLUE, lw=0.4, alpha=0.3)
+    track.plot(over_time(replay.x[1:])[1], over_time(replay.y[1:])[1], color=BLUE)
+    track.plot(replay.x[0], replay.y[0], **_MEASURED)
+    track.set(xlabel="x / L", ylabel="y / L, to starboard")
+    track.invert_yaxis()
+    track.set_aspect("equal", "datalim")
+    figure.legend(loc="outside upper center", ncols=2)
     return figure

@@ -8,6 +8,7 @@ from yawcast.commands.trial.tables import value_and_U95
 from yawcast.outputs import labels
 from yawcast.outputs.digits import rounded
 from yawcast.outputs.tables import Table
+from yawcast.results.run_tables import interval, risks, unit
 
 
 def validation_table(entries: Mapping[str, Any]) -> Table:
@@ -36,15 +37,34 @@ def score_table(summary: Mapping[str, Any]) -> Table:
     models = {"pooled" if summary["forms"] else "prediction": summary, **summary["forms"]}
     rows = [
         [
-            unit,
+            name,
             model,
             rounded(score["mean_error"], score["mean_error"]),
             rounded(width, width) if (width := score["mean_half_width"]) else "unknown",
             f"{score['agreeing']} of {score['count']}",
             "–" if score["R_me"] is None else f"{score['R_me']:.1f} (of {score['with_U95']})",
         ]
-        for unit in summary["scores"]
+        for name in summary["scores"]
         for model, one in models.items()
-        if (score := one["scores"].get(unit))
+        if (score := one["scores"].get(name))
     ]
     return Table(["Indices in", "Model", "Mean |error|", "Mean half-width", "Agree", "R_me"], rows, 2)
+
+
+def replay_table(summary: Mapping[str, Any]) -> Table:
+    rows = [
+        [labels.manoeuvre(name.rpartition(".")[0]) + ", " + name.rpartition(".")[2], f"{one['heading']:.1f}", f"{one['position']:.2f}"]
+        for name, one in summary["replays"].items()
+    ]
+    return Table(["Measured rudder, replayed: RMS error", "heading, °", "position, L"], rows)
+
+
+def full_load_tables(summary: Mapping[str, Any]) -> list[Table]:
+    if not (found := summary.get("full_load")):
+        return []
+    rows = [
+        [labels.index(name), unit(one), rounded(one["trial"], one["sd"]), interval(one["ratio"]), interval(one)]
+        for name, one in found["indices"].items()
+    ]
+    columns = ["Carried to full load", "", "trial, T", "F/B", "T F/B, 95 % interval"]
+    return [Table(columns, rows, 2), risks(found)]

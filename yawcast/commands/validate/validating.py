@@ -1,7 +1,7 @@
 """`yawcast validate`: a study's prediction, held against free-running trials."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 
 from forces_ua.errors import InputError, LikelyError, Limitation, WarningText, warning_keys, warnings_in
+from mathmodel.models.scale import LONGEST_MODEL
+from mc.stages import AS_TESTED, FREE_RUNNING, SHIP
 from mc.validation import Comparison, Estimate, score
 from scenarios.froude import froude_number, time_scale
 from scenarios.manoeuvres import parse_manoeuvre, unit_of
@@ -16,6 +18,11 @@ from yawcast.commands.compare.comparing import Compared, compared, write_compare
 from yawcast.commands.run.predicting import Prediction, load_prediction
 from yawcast.commands.run.running import run_loaded
 from yawcast.commands.trial.measuring import files_of, measure
+from yawcast.commands.validate.full_load import full_load_entry, refuse_unlike
+from yawcast.commands.validate.replaying import replays
+from yawcast.results import stored
+from yawcast.results.result import load
+from yawcast.results.stage_tables import stage_of
 from yawcast.inputs.locating import locate
 from yawcast.inputs.toml.document import read_toml
 from yawcast.outputs import folders, writing
@@ -34,55 +41,89 @@ def validate(
     jobs: int | None = None,
     out: str | Path | None = None,
     overwrite: bool = False,
+    predict: str | None = None,
+    full_load: str | Path | None = None,
 ) -> Compared:
-    """Predict the manoeuvres that the trials hold, and give each index's error beside its uncertainty."""
-    if "trials" in read_toml(locate(study)):
+    """Predict the manoeuvres that the trials hold, and give each index's error beside its uncertainty.
+
+    `study` may be the folder of a result. With `full_load`, the same ship's study at full load, the trials and
+    `study` are in ballast, and the measured indices are carried to full load.
+    """
+    if (folder := writing.at_home(study)).is_dir() and (folder / stored.SUMMARY).is_file():
+        if given := [name for name, one in {"samples": samples, "seed": seed, "predict": predict, "full_load": full_load}.items() if one is not None]:
+            raise InputError(f"{study} is a finished result, so {' and '.join(given)} cannot apply. Give the study instead.")
+        loaded, prediction = None, load(folder)
+        inputs = [folder / name for name in stored.FILES]
+    elif "trials" in read_toml(locate(study)):
         raise InputError(f"{study} is a trials file. Give the study first, then the trials.")
-    loaded = load_prediction(study)
+    else:
+        loaded = load_prediction(study, predict)
+        inputs = list(loaded.files)
     measured, histories = measure(trials, loaded)
-    loaded = _with_measured_manoeuvres(loaded, measured)
-    inputs = [*loaded.files, *files_of(trials)]
-    destination = None if out is None else folders.claim(out, FILES, overwrite, inputs)
-    prediction = run_loaded(loaded, samples, seed, jobs)
+    full = None
+    if loaded:
+        loaded = _with_measured_manoeuvres(loaded, measured)
+        if full_load:
+            full = _with_measured_manoeuvres(load_prediction(full_load, _later(loaded.stage)), measured)
+            refuse_unlike(loaded, full)
+            inputs += full.files
+    destination = None if out is None else folders.claim(out, FILES, overwrite, [*inputs, *files_of(trials)])
+    if loaded:
+        prediction = run_loaded(loaded, samples, seed, jobs)
     predicted = prediction.summary
-    slower = time_scale(loaded.nominal["length"], measured["length"])
-
-    def held(model: Summary) -> dict[str, Any]:
-        return _entries_and_scores(_comparisons(model, predicted, measured, slower))
-
-    whole, forms = held(predicted), {name: one for name, one in predicted["forms"].items() if one["samples"]}
-    unmatched = [name for name in measured["indices"] if name not in whole["indices"]]
-    if not whole["indices"]:
-        raise InputError(f"{loaded.path}: no sample gets as far as a measured index, such as {unmatched[0]}.")
-    result = compared(
-        {
-            **writing.header(f"{loaded.title}, against {measured['title']}"),
-            "samples": predicted["samples"],
-            "seed": predicted["seed"],
-            "length": {"predicted": loaded.nominal["length"], "measured": measured["length"]},
-            **whole,
-            "forms": {name: held(one) for name, one in forms.items() if len(forms) > 1},
-            **warning_keys(
-                [
-                    *_other_conditions(loaded.nominal, measured, slower),
-                    *(
-                        [Limitation(f"Measured, but not predicted: {', '.join(unmatched)}.")]
-                        if unmatched
-                        else []
-                    ),
-                    *(one.about("Prediction") for one in warnings_in(predicted)),
-                    *(one.about("Trials") for one in warnings_in(measured)),
-                ]
-            ),
-        }
-    )
+    replayed = replays(loaded, measured, histories, predicted["seed"]) if loaded else {}
+    summary = _summary(predicted, measured) | {"replays": {name: one.errors() for name, one in replayed.items()}}
+    if loaded and full:
+        summary["full_load"] = full_load_entry(loaded, full, measured, min(predicted["samples"], 2**15), predicted["seed"])
+    result = compared(summary)
     if destination:
         from yawcast.commands.validate.page import write_validation_page
 
         with destination.writing() as folder:
             write_compared(result, folder / "validation")
-            write_validation_page(folder / "report.html", result.summary, prediction.tracks, histories)
+            write_validation_page(folder / "report.html", result.summary, prediction.tracks, histories, replayed)
     return result
+
+
+def _later(stage: str) -> str:
+    """A ratio of two predictions as tested would leave out the error of each index."""
+    return FREE_RUNNING if stage == AS_TESTED else stage
+
+
+def _summary(predicted: Summary, measured: Summary) -> dict[str, Any]:
+    ship = {name: one["nominal"] for name, one in predicted["ship"].items()}
+    slower = time_scale(ship["length"], measured["length"])
+    # A run that updated the model predicts nothing, by whichever of its indices.
+    used = {name.rpartition(".")[0] for name in (predicted.get("update") or {}).get("indices", ())}
+    used = set() if stage_of(predicted) == AS_TESTED else used
+
+    def held(model: Summary) -> dict[str, Any]:
+        return _entries_and_scores(_comparisons(model, predicted, measured, slower), used)
+
+    whole, forms = held(predicted), {name: one for name, one in predicted["forms"].items() if one["samples"]}
+    unmatched = [name for name in measured["indices"] if name not in whole["indices"]]
+    if not whole["indices"]:
+        example = f", such as {unmatched[0]}" if unmatched else ""
+        raise InputError(f"'{predicted['title']}': no sample gets as far as a measured index{example}.")
+    warnings = list(_other_conditions(ship, measured, slower))
+    if unmatched:
+        warnings.append(Limitation(f"Measured, but not predicted: {', '.join(unmatched)}."))
+    if not whole["scores"]:
+        warnings.append(Limitation("Every measured manoeuvre was used in the update, so nothing is validated."))
+    if stage_of(predicted) == SHIP and measured["length"] < LONGEST_MODEL:
+        warnings.append(LikelyError("The trials are a model's, and the prediction the ship's. Give --predict free_running."))
+    warnings += [one.about("Prediction") for one in warnings_in(predicted)]
+    warnings += [one.about("Trials") for one in warnings_in(measured)]
+    return {
+        **writing.header(f"{predicted['title']}, against {measured['title']}"),
+        "samples": predicted["samples"],
+        "seed": predicted["seed"],
+        "predict": stage_of(predicted),
+        "length": {"predicted": ship["length"], "measured": measured["length"]},
+        **whole,
+        "forms": {name: held(one) for name, one in forms.items() if len(forms) > 1},
+        **warning_keys(warnings),
+    }
 
 
 def _with_measured_manoeuvres(loaded: Prediction, measured: Summary) -> Prediction:
@@ -108,12 +149,16 @@ def _comparisons(
     return found
 
 
-def _entries_and_scores(comparisons: Mapping[str, Comparison]) -> dict[str, Any]:
+def _entries_and_scores(comparisons: Mapping[str, Comparison], used: Collection[str]) -> dict[str, Any]:
     by_unit: dict[str, list[Comparison]] = {}
+    entries = {name: _entry(one, unit_of(name)) for name, one in comparisons.items()}
     for name, one in comparisons.items():
-        by_unit.setdefault(unit_of(name), []).append(one)
+        if name.rpartition(".")[0] in used:
+            entries[name] |= {"agree": None, "R_me": None, "verdict": "used in the update"}
+        else:
+            by_unit.setdefault(unit_of(name), []).append(one)
     return {
-        "indices": {name: _entry(one, unit_of(name)) for name, one in comparisons.items()},
+        "indices": entries,
         "scores": {unit: asdict(score(some)) for unit, some in by_unit.items()},
     }
 

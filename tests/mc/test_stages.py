@@ -1,0 +1,131 @@
+"""The allowance, scale effect and the update, beneath the commands."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+from benchmarks.update import coverage
+from mathmodel.models import scale
+from mathmodel.models.departures import Departure, departed
+from mc.allowance import Allowance, EachIndex, relative, with_error
+from mc.importance import posterior
+from mc.sampling import Sampler
+from yawcast.commands.run.predicting import load_prediction
+
+TD, FIRST, SECOND = (
+    "turn35.starboard.tactical_diameter",
+    "zigzag10/10.starboard.overshoot1",
+    "zigzag10/10.starboard.overshoot2",
+)
+
+
+def deviates(dimensions, count=4096):
+    return Sampler("sobol", 1, dimensions, count).deviates(0, count)
+
+
+def test_a_linear_update_is_kalmans():
+    """The closed form of a linear Gaussian problem, with data three sd from the prior and far more precise."""
+    slopes, data = np.random.default_rng(1).normal(size=(3, 30)) * 2, np.array([30.0, -12.0, 5.0])
+    found = posterior(lambda z: slopes @ z - data[:, None], 30, 1e6, 0)
+    innovation = slopes @ slopes.T + np.eye(3)
+    gain = slopes.T @ np.linalg.inv(innovation)
+    z = found.conditioned.applied(deviates(30, 4096).astype(float))
+    assert z.mean(axis=1) == pytest.approx(gain @ data, abs=0.02)
+    assert np.cov(slopes @ z) == pytest.approx(slopes @ (np.eye(30) - gain @ slopes) @ slopes.T, abs=0.08)
+    evidence = stats.multivariate_normal(cov=innovation).logpdf(data) + 1.5 * np.log(2 * np.pi)
+    assert found.log_evidence == pytest.approx(evidence, abs=0.05)
+
+
+def test_a_nonlinear_update_agrees_with_quadrature():
+    def misfit(z):
+        return (np.exp(z[:1]) - 6) / 0.8
+
+    grid = np.linspace(-6, 6, 4001)
+    weights = stats.norm.pdf(grid) * stats.t(8).pdf(misfit(grid[None])[0])
+    mean = np.average(grid, weights=weights)
+    z = posterior(misfit, 5, 8, 0).conditioned.applied(deviates(5))
+    assert z[0].mean() == pytest.approx(mean, abs=0.03)
+    assert z[0].std() == pytest.approx(np.average((grid - mean) ** 2, weights=weights) ** 0.5, rel=0.3)
+    assert z[1:].std(axis=1) == pytest.approx(1, abs=0.03)
+
+
+def test_updated_intervals_hold_synthetic_ships():
+    """A small version of benchmarks/update.py. Twelve ships, ten indices each."""
+    inside, narrowing, _ = coverage("kvlcc2-mmg", 12)
+    assert inside > 0.85 and narrowing < 0.9
+
+
+def test_each_indexs_error_has_the_covariance_that_the_update_assumes():
+    sizes, names = replace(Allowance(), dof=1e6), (TD, "turn35.port.advance", FIRST, SECOND)
+    errors = EachIndex(sizes, names)(None, {}, deviates(7))
+    assert np.cov([errors[name] for name in names]) == pytest.approx(sizes.covariance(names), rel=0.03, abs=3e-5)
+
+
+def test_the_sizes_own_uncertainty_gives_students_tails():
+    errors = EachIndex(Allowance(), (TD,))(None, {}, Sampler("sobol", 1, 4, 4096).deviates(0, 65536))[TD]
+    expected = Allowance().lengths * stats.t(Allowance().dof).ppf([0.975, 0.995])
+    assert np.quantile(errors, [0.975, 0.995]) == pytest.approx(expected, rel=0.03)
+
+
+@given(st.sampled_from([TD, FIRST]), st.floats(0.5, 60), st.floats(-0.1, 1))
+def test_an_error_is_a_shift_on_the_relative_scale(index, value, error):
+    moved = with_error(index, np.array([value]), error)
+    assert relative(index, moved) - relative(index, value) == pytest.approx(error, abs=1e-4)
+
+
+def test_a_polynomial_departs_as_the_mmg_ship_that_it_was_fitted_to():
+    """The example's forces are an MMG ship's. Each factor's effect on the cubic is within half of MMG's."""
+    experiment = load_prediction("kvlcc2").experiment
+    factors = Departure(*np.hstack([np.ones((4, 1)), 1 + 0.1 * np.eye(4)]))
+    changes = {}
+    for sampled in experiment.ensemble.models:
+        values = sampled.at_nominal()
+        found = experiment.simulate(sampled, values | departed(sampled.model, values, factors))
+        changes[sampled.name] = np.array([found[name][1:] / found[name][0] - 1 for name in (TD, SECOND)])
+    assert changes["cubic"] == pytest.approx(changes["mmg"], rel=0.5, abs=0.01)
+
+
+def test_the_linear_models_steady_turn_follows_its_rudder_and_damping():
+    """With δ's force alone scaled, ITTC F9 makes the diameter inversely proportional to it."""
+    experiment = load_prediction("ittc-kcs-linear").experiment
+    (sampled,), name = experiment.ensemble.models, next(one for one in experiment.indices if one.endswith(".diameter"))
+    values = sampled.at_nominal()
+    by = Departure(np.array([1, 1.25, 1]), np.array([1, 0.8, 1]), np.array([1, 1, 1.1]))
+    plain, stronger, damped = experiment.simulate(sampled, values | departed(sampled.model, values, by))[name]
+    assert stronger == pytest.approx(plain / 1.25, rel=1e-3) and damped > 1.05 * plain
+
+
+def test_a_less_stable_ship_gets_wider_intervals():
+    def relative_width(Nr):
+        prediction = load_prediction("kvlcc2-mmg", "free_running")
+        experiment = prediction.experiment.with_ensemble(prediction.experiment.ensemble.with_value("Nr", Nr))
+        low, middle, high = np.nanquantile(
+            experiment.outcomes(deviates(experiment.ensemble.dimensions, 1024))[SECOND], [0.025, 0.5, 0.975]
+        )
+        return (high - low) / middle
+
+    assert relative_width(-0.04) > 1.15 * relative_width(-0.075)
+
+
+def test_scale_effect_on_kvlcc2_is_near_the_published_one():
+    """ITTC 1978's wake is about 0.33. Yasukawa & Yoshimura (2015) have the tactical diameter grow by 10 %, and
+    the second overshoot by 30 %.
+    """
+    prediction = load_prediction("kvlcc2-mmg", "ship")
+    (sampled,) = prediction.as_tested.ensemble.models
+    assert prediction.experiment.ensemble.adjusted(sampled)[1]["w_P0"] == pytest.approx(0.33, abs=0.005)
+    ship, model = (prediction.stages.experiment(prediction.as_tested, one).pooled_nominal() for one in ("ship", "free_running"))
+    assert ship[TD] / model[TD] - 1 == pytest.approx(0.10, abs=0.035)
+    assert ship[SECOND] / model[SECOND] - 1 == pytest.approx(0.30, abs=0.12)
+
+
+@given(st.floats(0, 0.6), st.floats(0, 0.3), st.floats(2, 12), st.floats(-5, 5))
+def test_the_ship_never_has_more_wake_than_its_model(wake, deduction, tested, error):
+    ship = {"length": 200.0, "speed": 8.0, "draft": 10.0, "mass": 4e7, "water_density": 1025.0}
+    values = {"R0": 0.02, "w_P0": wake, "t_P": deduction, "epsilon": 1.0}
+    changed = scale.at_full_size(values, ship, scale.Sizes(tested, tested), scale.ScaleErrors(error, error))
+    assert changed["w_P0"] <= wake and changed["R0"] > 0

@@ -1,0 +1,56 @@
+"""Each record's measured rudder, replayed through the prediction's ships."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from forces_ua.quantity import Array
+from mc.checks import TRACK_SAMPLES
+from mc.sampling import Sampler
+from scenarios.measured.history import History
+from scenarios.simulator.replay import replayed
+from scenarios.state import HEADING, X, Y
+from yawcast.commands.run.predicting import Prediction, conditions_of
+
+LONGEST = 25.0  # L/U. Nobody corrects a replayed heading, so its error only grows
+
+
+class Replay(NamedTuple):
+    """At the record's times: its own row first, then one for each sample. In degrees and ship lengths."""
+
+    time: Array
+    heading: Array
+    x: Array
+    y: Array
+
+    def errors(self) -> dict[str, float]:
+        """Of the median ship, as RMS."""
+        heading, x, y = (np.nanmedian(one[1:], axis=0) - one[0] for one in (self.heading, self.x, self.y))
+        return {"heading": float(np.sqrt(np.mean(heading**2))), "position": float(np.sqrt(np.mean(x**2 + y**2)))}
+
+
+def replays(prediction: Prediction, measured: Mapping[str, Any], histories: Mapping[str, History], seed: int) -> dict[str, Replay]:
+    """Of the first record of each manoeuvre.side, if it has a rudder angle."""
+    ensemble = prediction.experiment.ensemble
+    ships = list(ensemble.ships(Sampler("sobol", seed, ensemble.dimensions, TRACK_SAMPLES).deviates(0, TRACK_SAMPLES)))
+    found = {}
+    for name, history in histories.items():
+        run, record = conditions_of(measured, name)[0], {key: rows[0] for key, rows in history.channels.items()}
+        if not (run.speed and np.isfinite(record["rudder"]).all()):
+            continue
+        kept = (time := history.time * run.speed / run.length) <= LONGEST
+        time, rudder, rows = time[kept], np.radians(record["rudder"][kept]), []
+        for sampled, _, values in ships:
+            as_run = run.applied(values, sampled.nominal, sampled.model.kind == "mmg")[0]
+            states = replayed(sampled.model, as_run, time, rudder)[[HEADING, X, Y]]
+            even = np.linspace(0, time[-1], states.shape[2])
+            rows += [[np.interp(time, even, row) for row in ship] for ship in states.transpose(1, 0, 2)]
+        heading, x, y = np.transpose(rows, (1, 0, 2))
+        if np.isfinite(heading[:, -1]).mean() > 0.5:
+            # The record's axes lie along the base course, which its first heading may miss.
+            first = record["heading"][0]
+            place = (x + 1j * y) * np.exp(1j * np.radians(first))
+            simulated = {"heading": np.degrees(heading) + first, "x": place.real, "y": place.imag}
+            found[name] = Replay(history.time[kept], *(np.vstack([record[key][kept], one]) for key, one in simulated.items()))
+    return found
