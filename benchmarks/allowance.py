@@ -25,15 +25,17 @@ from yawcast.outputs.drawing import BLACK, BLUE, GREY, ORANGE, panels, styled
 
 HERE = Path(__file__).resolve().parent
 SHARED = HERE.parents[1] / "shared"
-SAMPLES = 4096
+SAMPLES = 2048
 SCORED = ("advance", "tactical_diameter", "overshoot1", "overshoot2")
+LEVELS = np.array([0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975])
 NORMAL = 1e6  # degrees of freedom: the sizes are found as if known, and widened afterwards
 
 # The physical sizes keep these proportions, and one factor on them is sized.
 PROPORTIONS = {"rudder_force": 0.10, "straightening": 0.12, "yaw_damping": 0.08, "cross_flow": 0.15}
-FACTORS = np.arange(0.2, 1.51, 0.1).round(1).tolist()
-LENGTHS = np.arange(0.01, 0.121, 0.01).round(2).tolist()
-OVERSHOOTS = np.arange(0.02, 0.301, 0.02).round(2).tolist()
+FACTORS = np.arange(0.3, 1.21, 0.1).round(1).tolist()
+# An index's own error is at least what two tanks differ by on one model of KVLCC2.
+LENGTHS = np.arange(0.02, 0.121, 0.01).round(2).tolist()
+OVERSHOOTS = np.arange(0.08, 0.301, 0.02).round(2).tolist()
 
 
 @dataclass(frozen=True)
@@ -62,9 +64,11 @@ class Held(NamedTuple):
     """A pair's prediction over each measured value."""
 
     length: np.ndarray  # whether the index is one
-    low: np.ndarray
-    median: np.ndarray
-    high: np.ndarray
+    quantiles: np.ndarray  # a row for each of LEVELS
+
+    low = property(lambda self: self.quantiles[0])
+    median = property(lambda self: self.quantiles[len(LEVELS) // 2])
+    high = property(lambda self: self.quantiles[-1])
 
     @property
     def inside(self) -> np.ndarray:
@@ -72,8 +76,12 @@ class Held(NamedTuple):
 
     @property
     def interval_score(self) -> np.ndarray:
-        """Gneiting & Raftery (2007), equation 43, for a 95 % interval."""
-        return self.high - self.low + 2 / 0.05 * (np.maximum(self.low - 1, 0) + np.maximum(1 - self.high, 0))
+        """Of the 50, 80 and 95 % intervals together, as the sum of their ends' quantile scores.
+
+        It is proper (Gneiting & Raftery 2007), and less at the mercy of one miss than the last alone.
+        """
+        excess = self.quantiles - 1
+        return np.sum(((excess > 0) - LEVELS[:, None]) * excess, axis=0)
 
 
 prediction_of = cache(lambda study: load_prediction(SHARED / study, "as_tested"))
@@ -107,14 +115,17 @@ def sized(factor: float, lengths: float, overshoots: float, dof: float) -> Allow
 def physical_samples(pair: Pair, factor: float | None, dof: float) -> np.ndarray:
     """Without a factor, as tested."""
     prediction = prediction_of(pair.study)
-    ensemble = prediction.as_tested.ensemble
+    ensemble, observed = prediction.as_tested.ensemble, observed_in(pair.trials)
+    if (run := observed[0].runs[0]).speed and pair.doubtful:  # so that the allowance knows of it
+        ensemble = ensemble.with_value(
+            "speed", run.speed * (prediction.nominal["length"] / run.length) ** 0.5
+        )
     if factor is not None:
         ensemble = replace(prediction.stages, allowance=sized(factor, 0, 0, dof)).physical(
             ensemble, FREE_RUNNING
         )
     experiment = prediction.as_tested.with_ensemble(ensemble)
     z = Sampler("sobol", 1, ensemble.dimensions, SAMPLES).deviates(0, SAMPLES)
-    observed = observed_in(pair.trials)
     return np.hstack([simulated_as_run(experiment, one, observed, own) for one, _, own in ensemble.drawn(z)])
 
 
@@ -127,13 +138,13 @@ def _own_errors(dof: float) -> np.ndarray:
 def _ends(pair: Pair, row: int, factor: float | None, sd: float, dof: float) -> np.ndarray:
     one = observed_in(pair.trials)[row]
     samples = with_error(one.name, physical_samples(pair, factor, dof)[row], sd * _own_errors(dof))
-    return np.quantile(samples[np.isfinite(samples)], [0.025, 0.5, 0.975]) / one.value
+    return np.quantile(samples[np.isfinite(samples)], LEVELS) / one.value
 
 
 def held(pair: Pair, factor: float | None, lengths: float, overshoots: float, dof: float) -> Held:
     length = np.array(["overshoot" not in one.name for one in observed_in(pair.trials)])
     ends = [_ends(pair, row, factor, lengths if one else overshoots, dof) for row, one in enumerate(length)]
-    return Held(length, *np.transpose(ends))
+    return Held(length, np.transpose(ends))
 
 
 def by_ship(values: dict[Pair, np.ndarray]) -> float:

@@ -24,15 +24,17 @@ MEASURED_TO = 0.01  # the synthetic test's sd, as a share
 def intervals(prediction: Prediction, stages: Stages, names: list[str], samples: int = 2048) -> np.ndarray:
     """Rows for the low end, the median and the high end."""
     experiment = stages.experiment(prediction.as_tested, FREE_RUNNING)
-    columns = experiment.outcomes(Sampler("sobol", 1, experiment.ensemble.dimensions, samples).deviates(0, samples))
+    columns = experiment.outcomes(
+        Sampler("sobol", 1, experiment.ensemble.dimensions, samples).deviates(0, samples)
+    )
     return np.nanquantile([columns[name] for name in names], [0.025, 0.5, 0.975], axis=1)
 
 
 def coverage(study: str, ships: int) -> tuple[float, float, float]:
     """The share of true indices inside, the width after over before, and the share of updates refused.
 
-    Each true ship is a draw from the prior. One tank measures one of its manoeuvres; the truth is what another
-    tank would find for them all.
+    Each true ship is a draw from the prior. One tank measures one of its manoeuvres; the truth is what
+    another tank would find for them all.
     """
     prediction = load_prediction(study, FREE_RUNNING)
     experiment, random = prediction.experiment, np.random.default_rng(1)
@@ -70,21 +72,26 @@ def marin() -> None:
         prediction = load_prediction(SHARED / pair.study, FREE_RUNNING)
         for manoeuvre in MANOEUVRES:
             observed = [
-                Observed(name, one["mean"], one["sd"] or 0.0, conditions_of(measured, name.rpartition(".")[0]))
+                Observed(
+                    name, one["mean"], one["sd"] or 0.0, conditions_of(measured, name.rpartition(".")[0])
+                )
                 for name, one in entries.items()
                 if name.startswith(manoeuvre)
             ]
             others = [name for name in entries if not name.startswith(manoeuvre)]
             truth = np.array([entries[name]["mean"] for name in others])
             after = update(prediction.stages, prediction.as_tested, FREE_RUNNING, observed).stages
-            held = [_as_marin_ran(prediction, stages, others) / truth for stages in (prediction.stages, after)]
+            held = [
+                _as_marin_ran(prediction, stages, others) / truth for stages in (prediction.stages, after)
+            ]
             rows.append(
                 [
                     pair.label,
                     manoeuvre,
                     " → ".join(f"{100 * np.abs(median - 1).mean():.1f}" for _, median, _ in held),
                     " → ".join(f"{50 * (high - low).mean():.0f}" for low, _, high in held),
-                    " → ".join(str(np.sum((low <= 1) & (1 <= high))) for low, _, high in held) + f" of {len(others)}",
+                    " → ".join(str(np.sum((low <= 1) & (1 <= high))) for low, _, high in held)
+                    + f" of {len(others)}",
                 ]
             )
     table(["Force model", "Updated on", "Others' error, %", "Half-width, %", "Inside"], rows)
@@ -92,7 +99,9 @@ def marin() -> None:
 
 def _as_marin_ran(prediction: Prediction, stages: Stages, names: list[str]) -> np.ndarray:
     rate = 2.32 * prediction.nominal["scale"] ** 0.5
-    as_tested = prediction.as_tested.with_ensemble(prediction.as_tested.ensemble.with_value("rudder_rate", rate))
+    as_tested = prediction.as_tested.with_ensemble(
+        prediction.as_tested.ensemble.with_value("rudder_rate", rate)
+    )
     return intervals(replace(prediction, as_tested=as_tested), stages, names, 4096)
 
 
@@ -101,7 +110,10 @@ if __name__ == "__main__":
         if count := int(sys.argv[1]) if sys.argv[1:] else 300:
             table(
                 ["Study", "Inside", "Width, after over before", "Refused"],
-                ([study, *(f"{100 * one:.1f} %" for one in coverage(study, count))] for study in ("kvlcc2-mmg", "mariner", "design-stage")),
+                (
+                    [study, *(f"{100 * one:.1f} %" for one in coverage(study, count))]
+                    for study in ("kvlcc2-mmg", "mariner", "design-stage")
+                ),
             )
         if SHARED.is_dir():
             marin()

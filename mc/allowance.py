@@ -20,6 +20,9 @@ from scenarios.manoeuvres import unit_of
 
 PHYSICAL, EACH_INDEX = "allowance, physical", "allowance, each index"
 OF_THE_TANK = 0.5  # assumed: the share of an index's own variance that all of its family have in common
+# Heel goes with the square of the Froude number, and changes the hull's forces. Above this one, and up to
+# twice, so do the physical errors of a model that does not roll.
+UPRIGHT = 0.2
 SHARED_ROWS = 3  # of the errors of each index: their size, and the two families
 FLOORS = {"deg": 4.0, "U/L": 0.2}  # below these an error no longer shrinks with the index
 _LIKE_LENGTHS = (
@@ -100,6 +103,9 @@ class Physical:
     def __call__(self, model: ForceModel, values: Values, z: Array) -> Values:
         sizes = self.sizes
         helm, *errors = _studentised(z[:-1], sizes.dof)
+        if "gm" not in values:
+            froude_squared = values["speed"] ** 2 / (9.80665 * values["length"])
+            errors = [error * np.clip(froude_squared / UPRIGHT**2, 1.0, 2.0) for error in errors]
         factors = (
             np.exp(getattr(sizes, name) * error)
             for name, error in zip(Departure._fields, errors, strict=True)

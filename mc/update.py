@@ -96,10 +96,11 @@ def simulated_as_run(
     """A row for each index: its mean over the runs, each simulated as it was made."""
     ensemble = experiment.ensemble
     ship, values = ensemble.adjusted(sampled, ensemble.values(sampled, z), z)
+    nominal = sampled.at_nominal()
     simulated: dict[Conditions, Mapping[str, Array]] = {}
 
     def predicted(index: str, run: Conditions) -> Array:
-        as_run, slower = run.applied(values, sampled.nominal, ship.model.kind == "mmg")
+        as_run, slower = run.applied(values, nominal, ship.model.kind == "mmg")
         if run not in simulated:
             trimmed = experiment.trimmed and not run.start
             simulated[run] = simulate(

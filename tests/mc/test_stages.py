@@ -28,7 +28,7 @@ def deviates(dimensions, count=4096):
 
 
 def test_a_linear_update_is_kalmans():
-    """The closed form of a linear Gaussian problem, with data three sd from the prior and far more precise."""
+    """The closed form of a linear Gaussian problem, with precise data far from the prior."""
     slopes, data = np.random.default_rng(1).normal(size=(3, 30)) * 2, np.array([30.0, -12.0, 5.0])
     found = posterior(lambda z: slopes @ z - data[:, None], 30, 1e6, 0)
     innovation = slopes @ slopes.T + np.eye(3)
@@ -62,7 +62,9 @@ def test_updated_intervals_hold_synthetic_ships():
 def test_each_indexs_error_has_the_covariance_that_the_update_assumes():
     sizes, names = replace(Allowance(), dof=1e6), (TD, "turn35.port.advance", FIRST, SECOND)
     errors = EachIndex(sizes, names)(None, {}, deviates(7))
-    assert np.cov([errors[name] for name in names]) == pytest.approx(sizes.covariance(names), rel=0.03, abs=3e-5)
+    assert np.cov([errors[name] for name in names]) == pytest.approx(
+        sizes.covariance(names), rel=0.03, abs=3e-5
+    )
 
 
 def test_the_sizes_own_uncertainty_gives_students_tails():
@@ -92,7 +94,10 @@ def test_a_polynomial_departs_as_the_mmg_ship_that_it_was_fitted_to():
 def test_the_linear_models_steady_turn_follows_its_rudder_and_damping():
     """With δ's force alone scaled, ITTC F9 makes the diameter inversely proportional to it."""
     experiment = load_prediction("ittc-kcs-linear").experiment
-    (sampled,), name = experiment.ensemble.models, next(one for one in experiment.indices if one.endswith(".diameter"))
+    (sampled,), name = (
+        experiment.ensemble.models,
+        next(one for one in experiment.indices if one.endswith(".diameter")),
+    )
     values = sampled.at_nominal()
     by = Departure(np.array([1, 1.25, 1]), np.array([1, 0.8, 1]), np.array([1, 1, 1.1]))
     plain, stronger, damped = experiment.simulate(sampled, values | departed(sampled.model, values, by))[name]
@@ -112,13 +117,16 @@ def test_a_less_stable_ship_gets_wider_intervals():
 
 
 def test_scale_effect_on_kvlcc2_is_near_the_published_one():
-    """ITTC 1978's wake is about 0.33. Yasukawa & Yoshimura (2015) have the tactical diameter grow by 10 %, and
-    the second overshoot by 30 %.
+    """ITTC 1978's wake is about 0.33. Yasukawa & Yoshimura (2015) have the tactical diameter grow by 10 %,
+    and the second overshoot by 30 %.
     """
     prediction = load_prediction("kvlcc2-mmg", "ship")
     (sampled,) = prediction.as_tested.ensemble.models
     assert prediction.experiment.ensemble.adjusted(sampled)[1]["w_P0"] == pytest.approx(0.33, abs=0.005)
-    ship, model = (prediction.stages.experiment(prediction.as_tested, one).pooled_nominal() for one in ("ship", "free_running"))
+    ship, model = (
+        prediction.stages.experiment(prediction.as_tested, one).pooled_nominal()
+        for one in ("ship", "free_running")
+    )
     assert ship[TD] / model[TD] - 1 == pytest.approx(0.10, abs=0.035)
     assert ship[SECOND] / model[SECOND] - 1 == pytest.approx(0.30, abs=0.12)
 

@@ -10,7 +10,9 @@ from tests.free_running import free_run, write_trials
 from tests.studies import exact, example, write
 
 TD, FIRST = "turn35.starboard.tactical_diameter", "zigzag10/10.starboard.overshoot1"
-NONE = dict.fromkeys(("neutral_rudder", "rudder_force", "straightening", "yaw_damping", "cross_flow", "steering_delay"), 0)
+NONE = dict.fromkeys(
+    ("neutral_rudder", "rudder_force", "straightening", "yaw_damping", "cross_flow", "steering_delay"), 0
+)
 
 
 def width(entry):
@@ -27,13 +29,18 @@ def run(folder, study, **options):
 
 
 def test_the_stages_stand_side_by_side_and_the_predicted_one_is_the_result(tmp_path):
-    tested, ship = run(tmp_path, example("kvlcc2-mmg")), run(tmp_path, example("kvlcc2-mmg") | {"predict": "ship"})
+    tested, ship = (
+        run(tmp_path, example("kvlcc2-mmg")),
+        run(tmp_path, example("kvlcc2-mmg") | {"predict": "ship"}),
+    )
     assert (tested["predict"], ship["predict"]) == ("as_tested", "ship")
     for summary in (tested, ship):
         stages = summary["stages"]
         assert stages[summary["predict"]]["indices"][TD]["high"] == summary["indices"][TD]["high"]
         assert width(stages["as_tested"]["indices"][TD]) < width(stages["free_running"]["indices"][TD])
-    assert tested["stages"]["ship"]["indices"][TD]["mean"] == pytest.approx(ship["indices"][TD]["mean"], rel=0.005)
+    assert tested["stages"]["ship"]["indices"][TD]["mean"] == pytest.approx(
+        ship["indices"][TD]["mean"], rel=0.005
+    )
 
 
 def test_a_stated_allowance_is_the_one_that_is_used(tmp_path):
@@ -96,14 +103,22 @@ def test_an_estimated_ship_is_updated_towards_its_test_but_keeps_each_indexs_err
     entry, port = summary["indices"][TD], TD.replace("starboard", "port")
     assert summary["predict"] == "free_running" and entry["used_in_update"] and summary["update"]["moved"]
     assert entry["mean"] == pytest.approx(measured, rel=0.04)
-    assert 2 * 1.96 * summary["allowance"]["lengths"] * measured < width(entry) < 0.8 * width(prior["indices"][TD])
+    assert (
+        2 * 1.96 * summary["allowance"]["lengths"] * measured
+        < width(entry)
+        < 0.8 * width(prior["indices"][TD])
+    )
     assert summary["indices"][port]["mean"] < 0.96 * prior["indices"][port]["mean"]
 
 
 def test_the_force_model_that_explains_the_test_gains_weight(tmp_path):
     study = exact("kvlcc2-mmg")
     study["model"]["forms"] = [{"name": "right"}, {"name": "wrong", "coefficients": {"Nr": -0.08}}]
-    truth = {f"zigzag10/10.starboard.{name}": value for name, value in free_run("zigzag10/10", "starboard").indices.items() if "overshoot" in name}
+    truth = {
+        f"zigzag10/10.starboard.{name}": value
+        for name, value in free_run("zigzag10/10", "starboard").indices.items()
+        if "overshoot" in name
+    }
     summary = run(tmp_path, study | {"update": typed_trials(tmp_path, truth)})
     assert summary["forms"]["right"]["weight"] > 0.85
 
@@ -115,7 +130,10 @@ def test_trials_that_the_model_cannot_explain_widen_the_interval(tmp_path):
 
 
 def test_a_run_is_simulated_with_its_own_rudder_rate(tmp_path):
-    """The record is the nominal ship's, by SciPy. A study with a slower rudder must learn nothing from that."""
+    """The record is the nominal ship's, by SciPy.
+
+    A study with a slower rudder must learn nothing from that.
+    """
     trials = write_trials(tmp_path, [("zigzag20/20", free_run("zigzag20/20", "port").logged(step=0.2))])
     study = exact("kvlcc2-mmg")
     study["ship"]["rudder_rate"] = 5.0
@@ -127,14 +145,22 @@ def test_a_run_is_simulated_with_its_own_rudder_rate(tmp_path):
 def test_validate_counts_no_updated_manoeuvre_and_replays_the_rudder(tmp_path, cli):
     logs = [(name, free_run(name, "port").logged(step=0.2, course=70)) for name in ("turn35", "zigzag20/20")]
     trials = write_trials(tmp_path, logs).rename(tmp_path / "both.toml")
-    replays = yawcast.validate(write(tmp_path, exact("kvlcc2-mmg")), trials, samples=64, out=tmp_path / "v").summary["replays"]
-    assert len(replays) == 2 and all(one["heading"] < 1 and one["position"] < 0.05 for one in replays.values())
+    replays = yawcast.validate(
+        write(tmp_path, exact("kvlcc2-mmg")), trials, samples=64, out=tmp_path / "v"
+    ).summary["replays"]
+    assert len(replays) == 2 and all(
+        one["heading"] < 1 and one["position"] < 0.05 for one in replays.values()
+    )
 
-    study = write(tmp_path, example("kvlcc2-mmg") | {"update": typed_trials(tmp_path, {"turn35.port.advance": 3.1})})
+    study = write(
+        tmp_path, example("kvlcc2-mmg") | {"update": typed_trials(tmp_path, {"turn35.port.advance": 3.1})}
+    )
     cli("run", study, "--samples", 256, "--out", "result")
     status, printed = cli("validate", "result", trials, "--out", "held")
     summary = json.loads((tmp_path / "held" / "validation.json").read_text(encoding="utf-8"))
-    assert status == 0 and summary["indices"]["turn35.port.tactical_diameter"]["verdict"] == "used in the update"
+    assert (
+        status == 0 and summary["indices"]["turn35.port.tactical_diameter"]["verdict"] == "used in the update"
+    )
     assert summary["scores"]["L"]["count"] == 1  # the zigzag's initial turning
 
 
@@ -145,7 +171,12 @@ def test_a_ballast_trial_is_carried_to_full_load_by_the_ratio(tmp_path):
     paths = write(tmp_path, ballast, "ballast.toml"), write(tmp_path, full, "full.toml")
     B, F = (yawcast.run(path, samples=16).summary["indices"][TD]["nominal"] for path in paths)
     typed_trials(tmp_path, {TD: {"value": 3.3, "sd": 0.03}})
-    summary = yawcast.validate(paths[0], tmp_path / "trials.toml", samples=1024, full_load=paths[1], out=tmp_path / "v").summary
-    entry, alone = summary["full_load"]["indices"][TD], run(tmp_path, full)["stages"]["free_running"]["indices"][TD]
+    summary = yawcast.validate(
+        paths[0], tmp_path / "trials.toml", samples=1024, full_load=paths[1], out=tmp_path / "v"
+    ).summary
+    entry, alone = (
+        summary["full_load"]["indices"][TD],
+        run(tmp_path, full)["stages"]["free_running"]["indices"][TD],
+    )
     assert entry["mean"] == pytest.approx(3.3 * F / B, rel=0.01) and 4 * 0.03 < width(entry) < width(alone)
     assert summary["full_load"]["imo"]["tactical_diameter"]["p_fail"] == 0

@@ -10,7 +10,9 @@ from yawcast.outputs import terminal, writing
 
 
 def validate(
-    study: Annotated[str, Argument(metavar="STUDY", help="A study, a shipped example, or a result's folder.")],
+    study: Annotated[
+        str, Argument(metavar="STUDY", help="A study, a shipped example, or a result's folder.")
+    ],
     trials: TrialsName,
     out: Out = None,
     samples: Samples = None,
@@ -25,12 +27,20 @@ def validate(
     """A study's prediction, held against free-running trials."""
     from yawcast.commands.compare.tables import legend
     from yawcast.commands.validate.tables import full_load_tables, replay_table, score_table, validation_table
-    from yawcast.results.stage_tables import covers
     from yawcast.commands.validate.validating import validate as hold_together
+    from yawcast.results.stage_tables import covers
 
     folder = out or writing.default_folder(study, "validate")
     summary = hold_together(
-        study, trials, samples=samples, seed=seed, jobs=jobs, out=folder, overwrite=overwrite, predict=predict, full_load=full_load
+        study,
+        trials,
+        samples=samples,
+        seed=seed,
+        jobs=jobs,
+        out=folder,
+        overwrite=overwrite,
+        predict=predict,
+        full_load=full_load,
     ).summary
     terminal.say(summary["title"] + "\n")
     terminal.tables(validation_table(summary["indices"]), score_table(summary), replay_table(summary))

@@ -8,24 +8,28 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from mc.bands import over_time
 from scenarios.measured.history import History
 from scenarios.simulator.tracks import Tracks
 from yawcast.commands.compare.tables import legend
 from yawcast.commands.validate import tables
-from mc.bands import over_time
 from yawcast.commands.validate.replaying import Replay
-from yawcast.results.stage_tables import covers
 from yawcast.outputs import labels
 from yawcast.outputs.drawing import BLACK, BLUE, COLOURS, GREY, MARKERS, panels, polyline, styled
 from yawcast.outputs.page import write_page
 from yawcast.results.run_figures import draw_history, draw_turn
+from yawcast.results.stage_tables import covers
 
 _MEASURED: dict[str, Any] = {"color": BLACK, "linestyle": "--"}
 Summary = Mapping[str, Any]
 
 
 def write_validation_page(
-    path: Path, summary: Summary, predicted: Mapping[str, Tracks], measured: Mapping[str, History], replays: Mapping[str, Replay]
+    path: Path,
+    summary: Summary,
+    predicted: Mapping[str, Tracks],
+    measured: Mapping[str, History],
+    replays: Mapping[str, Replay],
 ) -> None:
     by_manoeuvre: dict[str, dict[str, tuple[Tracks, History]]] = {}
     for name in sorted(measured.keys() & predicted.keys()):
@@ -52,7 +56,11 @@ def _errors(summary: Summary) -> Figure:
     inches = 0.22 * sum(counts) + 0.55 * len(counts) + 0.4
     figure, axes = panels(len(counts), height=inches / len(counts), height_ratios=counts)
     for (ax,), unit in zip(axes, summary["scores"], strict=True):
-        entries = {name: one for name, one in summary["indices"].items() if one["unit"] == unit and one["verdict"] != "used in the update"}
+        entries = {
+            name: one
+            for name, one in summary["indices"].items()
+            if one["unit"] == unit and one["verdict"] != "used in the update"
+        }
         rows = -np.arange(len(entries))
         keys = ("error", "low", "high", "measured", "measured_U95", "measured_complete")
         error, low, high, measured, U95, complete = np.array(

@@ -27,30 +27,40 @@ class Replay(NamedTuple):
     def errors(self) -> dict[str, float]:
         """Of the median ship, as RMS."""
         heading, x, y = (np.nanmedian(one[1:], axis=0) - one[0] for one in (self.heading, self.x, self.y))
-        return {"heading": float(np.sqrt(np.mean(heading**2))), "position": float(np.sqrt(np.mean(x**2 + y**2)))}
+        return {
+            "heading": float(np.sqrt(np.mean(heading**2))),
+            "position": float(np.sqrt(np.mean(x**2 + y**2))),
+        }
 
 
-def replays(prediction: Prediction, measured: Mapping[str, Any], histories: Mapping[str, History], seed: int) -> dict[str, Replay]:
+def replays(
+    prediction: Prediction, measured: Mapping[str, Any], histories: Mapping[str, History], seed: int
+) -> dict[str, Replay]:
     """Of the first record of each manoeuvre.side, if it has a rudder angle."""
     ensemble = prediction.experiment.ensemble
-    ships = list(ensemble.ships(Sampler("sobol", seed, ensemble.dimensions, TRACK_SAMPLES).deviates(0, TRACK_SAMPLES)))
+    ships = list(
+        ensemble.ships(Sampler("sobol", seed, ensemble.dimensions, TRACK_SAMPLES).deviates(0, TRACK_SAMPLES))
+    )
     found = {}
     for name, history in histories.items():
-        run, record = conditions_of(measured, name)[0], {key: rows[0] for key, rows in history.channels.items()}
+        run, record = (
+            conditions_of(measured, name)[0],
+            {key: rows[0] for key, rows in history.channels.items()},
+        )
         if not (run.speed and np.isfinite(record["rudder"]).all()):
             continue
         kept = (time := history.time * run.speed / run.length) <= LONGEST
         time, rudder, rows = time[kept], np.radians(record["rudder"][kept]), []
         for sampled, _, values in ships:
             as_run = run.applied(values, sampled.nominal, sampled.model.kind == "mmg")[0]
-            states = replayed(sampled.model, as_run, time, rudder)[[HEADING, X, Y]]
-            even = np.linspace(0, time[-1], states.shape[2])
-            rows += [[np.interp(time, even, row) for row in ship] for ship in states.transpose(1, 0, 2)]
-        heading, x, y = np.transpose(rows, (1, 0, 2))
+            rows.append(replayed(sampled.model, as_run, time, rudder)[[HEADING, X, Y]])
+        heading, x, y = np.concatenate(rows, axis=1)
         if np.isfinite(heading[:, -1]).mean() > 0.5:
             # The record's axes lie along the base course, which its first heading may miss.
             first = record["heading"][0]
             place = (x + 1j * y) * np.exp(1j * np.radians(first))
             simulated = {"heading": np.degrees(heading) + first, "x": place.real, "y": place.imag}
-            found[name] = Replay(history.time[kept], *(np.vstack([record[key][kept], one]) for key, one in simulated.items()))
+            found[name] = Replay(
+                history.time[kept], *(np.vstack([record[key][kept], one]) for key, one in simulated.items())
+            )
     return found

@@ -53,7 +53,11 @@ def score_table(summary: Mapping[str, Any]) -> Table:
 
 def replay_table(summary: Mapping[str, Any]) -> Table:
     rows = [
-        [labels.manoeuvre(name.rpartition(".")[0]) + ", " + name.rpartition(".")[2], f"{one['heading']:.1f}", f"{one['position']:.2f}"]
+        [
+            labels.manoeuvre(name.rpartition(".")[0]) + ", " + name.rpartition(".")[2],
+            f"{one['heading']:.1f}",
+            f"{one['position']:.2f}",
+        ]
         for name, one in summary["replays"].items()
     ]
     return Table(["Measured rudder, replayed: RMS error", "heading, °", "position, L"], rows)
@@ -63,7 +67,13 @@ def full_load_tables(summary: Mapping[str, Any]) -> list[Table]:
     if not (found := summary.get("full_load")):
         return []
     rows = [
-        [labels.index(name), unit(one), rounded(one["trial"], one["sd"]), interval(one["ratio"]), interval(one)]
+        [
+            labels.index(name),
+            unit(one),
+            rounded(one["trial"], one["sd"]),
+            interval(one["ratio"]),
+            interval(one),
+        ]
         for name, one in found["indices"].items()
     ]
     columns = ["Carried to full load", "", "trial, T", "F/B", "T F/B, 95 % interval"]

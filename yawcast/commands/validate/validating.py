@@ -20,12 +20,12 @@ from yawcast.commands.run.running import run_loaded
 from yawcast.commands.trial.measuring import files_of, measure
 from yawcast.commands.validate.full_load import full_load_entry, refuse_unlike
 from yawcast.commands.validate.replaying import replays
-from yawcast.results import stored
-from yawcast.results.result import load
-from yawcast.results.stage_tables import stage_of
 from yawcast.inputs.locating import locate
 from yawcast.inputs.toml.document import read_toml
 from yawcast.outputs import folders, writing
+from yawcast.results import stored
+from yawcast.results.result import load
+from yawcast.results.stage_tables import stage_of
 
 FILES = ("validation.json", "validation.csv", "report.html")
 SPEED_TOLERANCE, RUDDER_RATE_TOLERANCE = 0.05, 0.1
@@ -46,12 +46,24 @@ def validate(
 ) -> Compared:
     """Predict the manoeuvres that the trials hold, and give each index's error beside its uncertainty.
 
-    `study` may be the folder of a result. With `full_load`, the same ship's study at full load, the trials and
-    `study` are in ballast, and the measured indices are carried to full load.
+    `study` may be the folder of a result. With `full_load`, the same ship's study at full load, the trials
+    and `study` are in ballast, and the measured indices are carried to full load.
     """
     if (folder := writing.at_home(study)).is_dir() and (folder / stored.SUMMARY).is_file():
-        if given := [name for name, one in {"samples": samples, "seed": seed, "predict": predict, "full_load": full_load}.items() if one is not None]:
-            raise InputError(f"{study} is a finished result, so {' and '.join(given)} cannot apply. Give the study instead.")
+        if given := [
+            name
+            for name, one in {
+                "samples": samples,
+                "seed": seed,
+                "predict": predict,
+                "full_load": full_load,
+            }.items()
+            if one is not None
+        ]:
+            raise InputError(
+                f"{study} is a finished result, so {' and '.join(given)} cannot apply. Give the study "
+                "instead."
+            )
         loaded, prediction = None, load(folder)
         inputs = [folder / name for name in stored.FILES]
     elif "trials" in read_toml(locate(study)):
@@ -72,16 +84,22 @@ def validate(
         prediction = run_loaded(loaded, samples, seed, jobs)
     predicted = prediction.summary
     replayed = replays(loaded, measured, histories, predicted["seed"]) if loaded else {}
-    summary = _summary(predicted, measured) | {"replays": {name: one.errors() for name, one in replayed.items()}}
+    summary = _summary(predicted, measured) | {
+        "replays": {name: one.errors() for name, one in replayed.items()}
+    }
     if loaded and full:
-        summary["full_load"] = full_load_entry(loaded, full, measured, min(predicted["samples"], 2**15), predicted["seed"])
+        summary["full_load"] = full_load_entry(
+            loaded, full, measured, min(predicted["samples"], 2**15), predicted["seed"]
+        )
     result = compared(summary)
     if destination:
         from yawcast.commands.validate.page import write_validation_page
 
         with destination.writing() as folder:
             write_compared(result, folder / "validation")
-            write_validation_page(folder / "report.html", result.summary, prediction.tracks, histories, replayed)
+            write_validation_page(
+                folder / "report.html", result.summary, prediction.tracks, histories, replayed
+            )
     return result
 
 
@@ -109,9 +127,15 @@ def _summary(predicted: Summary, measured: Summary) -> dict[str, Any]:
     if unmatched:
         warnings.append(Limitation(f"Measured, but not predicted: {', '.join(unmatched)}."))
     if not whole["scores"]:
-        warnings.append(Limitation("Every measured manoeuvre was used in the update, so nothing is validated."))
+        warnings.append(
+            Limitation("Every measured manoeuvre was used in the update, so nothing is validated.")
+        )
     if stage_of(predicted) == SHIP and measured["length"] < LONGEST_MODEL:
-        warnings.append(LikelyError("The trials are a model's, and the prediction the ship's. Give --predict free_running."))
+        warnings.append(
+            LikelyError(
+                "The trials are a model's, and the prediction the ship's. Give --predict free_running."
+            )
+        )
     warnings += [one.about("Prediction") for one in warnings_in(predicted)]
     warnings += [one.about("Trials") for one in warnings_in(measured)]
     return {
