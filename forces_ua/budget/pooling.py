@@ -79,13 +79,14 @@ def by_speed(sets: Sets, level: NDArray[np.intp]) -> list[Sets]:
 
 def pools_of(sets: Sets) -> list[Pool]:
     """The first holds the sets that scatter least."""
-    if len(sets.number) == 1 or not sets.variance.any():
+    equal = sets.variance <= (1e-9 * sets.force) ** 2  # as they were rounded, which shows no pattern
+    if len(sets.number) == 1 or equal.mean() >= 0.5:
         return [Pool(sets, Growth())]
     typical = np.mean(sets.force**2) or 1.0
     growths = [Growth(), Growth(4), *(Growth(0, share / typical) for share in (0.5, 2, 8, 32, 128))]
     pool = min((Pool(sets, growth) for growth in growths), key=_deviance)
     apart = _far_more(pool)
-    if not (apart.any() and sets.variance[~apart].any()):  # repeats that are equal were only rounded so
+    if not apart.any() or equal[~apart].all():
         return [pool]
     return [*pools_of(sets.only(~apart)), *pools_of(sets.only(apart))]
 

@@ -201,10 +201,11 @@ def _lent(
         part: tuple(run for run, own in sizes.items() if part in own or MEAN in own)
         for part in {part for own in rows.values() for part in own}
     }
-    nearest = {runs: nearest_runs(campaign, runs) for runs in set(lenders.values()) if runs}
+    searched = {runs: nearest_runs(campaign, runs) for runs in set(lenders.values()) if runs}
+    nearest = {part: searched[runs] for part, runs in lenders.items() if runs}
     for run, own in rows.items():
-        for part in filter(lenders.get, own):
-            lender = run if part in sizes.get(run, ()) else int(nearest[lenders[part]][run])
+        for part in own.keys() & nearest:
+            lender = run if part in sizes.get(run, ()) else int(nearest[part][run])
             size = sizes[lender].get(part) or sizes[lender][MEAN]
             here, there = (size.pool.growth.at(speed[one], force[one]) for one in (run, lender))
             more = max(1.0, (speed[run] / speed[lender]) ** 4, here / there)
