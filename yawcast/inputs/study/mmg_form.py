@@ -35,7 +35,8 @@ def mmg_form(
             "rudder_positive and normalised here; those of the tables go in [captive]."
         )
     listed = list(section.fit) if isinstance(section.fit, tuple) else []
-    form = _with_gauge(Form(name, mmg.MMG(section.wake), given), tables, captive)
+    extra = tuple(key for key in mmg.OPTIONAL if key in (*given, *listed))
+    form = _with_gauge(Form(name, mmg.MMG(section.wake, extra=extra), given), tables, captive)
     campaign = captive.campaign if captive else None
     # Sizes may be assumed only where no number that is given for propeller or rudder rests on them.
     may_assume = not (listed or section.estimate or given.keys() & set(form.model.nonlinear))

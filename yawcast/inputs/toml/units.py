@@ -7,21 +7,21 @@ _KEYS = {
     "kg": "mass weight balance_offset",
     "m": "length beam draft x_g y_g z_g x y z propeller_diameter rudder_height sway_amplitude marks lever "
     "lever_on_side weight_depth offset shift distance chord radius diameter arm GM KM marking "
-    "ballasting tolerance installation",
+    "propeller_y gm kg ballasting tolerance installation",
     "m²": "rudder_area waterplane_area",
     "kg/m³": "water_density",
     INERTIA: "yaw_inertia I_xx I_yy I_zz I_xz inertia inertia_x inertia_y own_inertia "
     "reference_inertia mount_inertia",
     "m/s": "speed",
-    "s": "time time_x time_y time_z time_empty time_reference period reversal_time",
-    "deg": "drift rudder yaw_amplitude sway_phase angle heel zero amplitude alignment",
+    "s": "time time_x time_y time_z time_empty time_reference period reversal_time reversal_delay",
+    "deg": "drift rudder yaw_amplitude sway_phase angle heel zero amplitude alignment neutral_rudder",
     "deg/s": "yaw_rate rudder_rate",
     "Hz": "frequency",
     "rps": "rps",
     "N": "X Y rudder_X rudder_Y thrust resistance load astern_thrust",
     "N·m/rad": "stiffness",
     "N·m": "N moment",
-    "": "block_coefficient yaw_gyradius scale",
+    "": "block_coefficient yaw_gyradius roll_gyradius roll_damping scale",
 }
 UNITS = {key: unit for unit, keys in _KEYS.items() for key in keys.split()}
 UNITS |= {fault: unit.replace("°", "deg") for fault, unit in rig.UNITS.items()}
