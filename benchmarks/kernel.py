@@ -1,15 +1,21 @@
 """The kernel against a scalar numba loop, SciPy's solve_ivp and shipmmg, on one core and at equal accuracy.
 
     python -m benchmarks.kernel
+    python -m benchmarks.kernel --parts    # only what a ship's parts cost
 
 Each rival gets the longest step, or loosest tolerance, that keeps every sample within 0.001 L and 0.03°.
 """
 
+import io
 import os
 import subprocess
 import sys
+import tarfile
 import tempfile
 from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +24,7 @@ import numpy as np
 import yawcast
 from benchmarks import reference, scalar_loop, synthetic
 from benchmarks.timing import best_time, best_times, verdict
+from mathmodel.models import windage
 from mc.sampling import Sampler
 from scenarios.manoeuvres import parse_manoeuvre
 from scenarios.simulator.simulation import simulate
@@ -31,6 +38,17 @@ QUANTITIES = {
 }
 ALLOWED = {"turn35": 0.001, "zigzag10/10": 0.03}
 AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx,+avx2,+fma,+bmi,+bmi2,+sse4.2"}
+BEFORE_PARTS = "554f9ee"  # release 0.1.0's kernel, in today's layout
+# Run in either tree: for each example that is named to it, the processor's seconds for its turns.
+_TIMED = """
+import functools, sys, time
+from benchmarks.kernel import parse_manoeuvre, ships, simulate
+ships = functools.cache(ships)
+for line in sys.stdin:
+    ship, start = ships(line.strip()), time.process_time()
+    simulate(*ship, [parse_manoeuvre("turn35")])
+    print(time.process_time() - start, flush=True)
+"""
 
 
 def ships(example: str) -> tuple[Any, dict[str, Any]]:
@@ -129,6 +147,64 @@ def whole_run(scalar: float) -> None:
     )
 
 
+def with_parts() -> None:
+    """A turn of the example kcs-roll with each part, over the same turn with none."""
+    model, rolling = ships("kcs-roll")
+    plain = {name: value for name, value in rolling.items() if name != "gm"}
+    twin = {"propeller_y": 0.06, "rudder_area": plain["rudder_area"] / 2}
+    torque = {"q0": 0.07, "q1": -0.035, "q2": -0.027, "engine_exponent": 1.0}
+    wind = {"wind_speed": 1.5, "wind_from": 60.0, "frontal_area": 0.1, "lateral_area": 0.55}
+    variants = {
+        "none": (model, plain),
+        "twin screws": (model, plain | twin),
+        "engine": (replace(model, extra=(*model.extra, "q0", "q1", "q2")), plain | torque),
+        "wind": (replace(model, windage=windage.TYPES["container_ship_loaded"]), plain | wind),
+        **{
+            f"twin screws and roll, GM {105 * factor * 0.0095:.1f} m": (
+                model,
+                rolling | twin | {"gm": factor * rolling["gm"]},
+            )
+            for factor in (0.6, 1, 3)
+        },
+    }
+    turn = [parse_manoeuvre("turn35")]
+    none, *others = best_times(*(partial(simulate, *ship, turn) for ship in variants.values()), repeats=30)
+    for label, seconds in zip(list(variants)[1:], others, strict=True):
+        print(
+            f"{label:32}",
+            verdict(seconds / none, 2, at_most=True) if "roll" in label else f"{seconds / none:.2f}",
+        )
+
+
+def without_parts() -> None:
+    """A plain ship's turn, and its compilation, over those of BEFORE_PARTS. The two take turns."""
+    root = Path(__file__).parents[1]
+    with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
+        archive = subprocess.run(["git", "archive", BEFORE_PARTS], cwd=root, capture_output=True, check=False)
+        if archive.returncode:
+            print("The comparison with the kernel before it had parts needs the project's git history.")
+            return
+        stack.enter_context(tarfile.open(fileobj=io.BytesIO(archive.stdout))).extractall(
+            folder, filter="data"
+        )
+        pipes: Any = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "bufsize": 1}
+        env = os.environ | {"NUMBA_CACHE_DIR": str(Path(folder) / "cache")}
+        both = [
+            stack.enter_context(subprocess.Popen([sys.executable, "-c", _TIMED], cwd=tree, env=env, **pipes))
+            for tree in (root, folder)
+        ]
+
+        def seconds(process: Any, example: str) -> float:
+            print(example, file=process.stdin)
+            return float(process.stdout.readline())
+
+        for example in ("kvlcc2-mmg", "mariner"):
+            first, *later = np.array([[seconds(one, example) for one in both] for _ in range(100)])
+            turn = np.median([now / before for now, before in later])
+            print(f"{example}, now over before: a turn {verdict(turn, 1.05, at_most=True)}; ", end="")
+            print(f"compiling {verdict(first[0] / first[1], 1, at_most=True)}", flush=True)
+
+
 def main(kernel_only: bool) -> None:
     scalar = {}
     rivals = {
@@ -141,6 +217,8 @@ def main(kernel_only: bool) -> None:
             scalar[label, name] = compare(label, example, name, loop, not kernel_only and "out" not in label)
     if not kernel_only:
         whole_run(scalar["MMG", "turn35"])
+        with_parts()
+        without_parts()
         print("With AVX2 only:", flush=True)
         subprocess.run(
             [sys.executable, "-m", "benchmarks.kernel", "--kernel-only"], env=os.environ | AVX2, check=True
@@ -148,4 +226,8 @@ def main(kernel_only: bool) -> None:
 
 
 if __name__ == "__main__":
-    main("--kernel-only" in sys.argv)
+    if "--parts" in sys.argv:
+        with_parts()
+        without_parts()
+    else:
+        main("--kernel-only" in sys.argv)

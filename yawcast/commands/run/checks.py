@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from forces_ua.errors import Advice, Limitation, WarningText
+from mathmodel.models.roll import CAPSIZE
+from mc.adjustments import WithEngine
 from mc.checks import step_matters
 from mc.statistics import TAIL
 from yawcast.inputs.study.loading import LoadedStudy
@@ -13,6 +15,7 @@ from yawcast.results.run_tables import is_main
 
 FEW_SAMPLES = 1000
 WIDER = 1.4  # more than a bootstrap's own chance spread
+LARGE_HEEL = 15.0  # degrees
 LONG_TAIL = 4.0  # skewness
 Summary = Mapping[str, Any]
 
@@ -21,6 +24,12 @@ def run_warnings(summary: Summary, settled: bool, uncertain: bool) -> Iterator[W
     yield from _failures(summary)
     yield from _extrapolation(summary["extrapolation"])
     yield from _numerics(summary["indices"])
+    heels = [one["high"] or 0 for name, one in summary["indices"].items() if name.endswith("heel")]
+    if heel := max((one for one in heels if one > LARGE_HEEL), default=0):
+        yield Limitation(
+            f"The 95 % interval of heel reaches {heel:.0f}°. Past about {LARGE_HEEL:g}° the righting lever "
+            "is no longer GM φ, and heel terms are seldom tested: hold the heel against the ship's GZ curve."
+        )
     if wild := [
         name
         for name, one in summary["indices"].items()
@@ -130,24 +139,32 @@ def _numerics(indices: Mapping[str, Any]) -> Iterator[WarningText]:
 
 def assumptions(loaded: LoadedStudy) -> list[str]:
     study, fitted = loaded.study, [form for form in loaded.forms if form.fit]
+    motions = "Surge, sway, yaw and roll" if study.ship.gm else "Surge, sway and yaw only"
     found = [
         "The approach is steady and straight at each sample's neutral rudder angle, and orders count from "
         "that angle."
         if study.approach == "trimmed"
         else "A manoeuvre starts at the stated speed with no drift, yaw rate or rudder angle.",
-        "Surge, sway and yaw only, in calm water, with forces that depend on the present motion alone. The "
+        f"{motions}, in calm water, with forces that depend on the present motion alone. The "
         "midship point is tracked.",
         "Full-scale figures follow from Froude's law. Scale effects are in no interval.",
     ]
     if not study.ship.x_g and any(form.model.kind != "linear" for form in loaded.forms):
         found.append("[ship] has no x_g: the centre of gravity is taken to be at midship.")
-    if any(form.model.kind == "mmg" for form in loaded.forms):
+    if study.ship.gm:
+        found.append(f"The righting lever is GM φ at every heel, and a ship past {CAPSIZE:g}° has capsized.")
+    if study.ship.engine != "constant_rps":
+        found.append(
+            f"The engine holds the {study.ship.engine.removeprefix('constant_')} of the approach, and the "
+            "propeller's rate follows its load at once."
+        )
+    elif any(form.model.kind == "mmg" for form in loaded.forms):
         found.append(
             "The propeller rate is constant"
             + ("." if study.ship.rps else ", at each sample's own self-propulsion point.")
         )
     ensemble = loaded.experiment.ensemble
-    if ensemble.adjustments and study.ship.rps:
+    if study.ship.rps and any(not isinstance(step, WithEngine) for step, _ in ensemble.adjustments):
         found.append(
             "rps belongs to the ship as tested. It moves in proportion to the self-propulsion point, so "
             "that the approach keeps its speed."

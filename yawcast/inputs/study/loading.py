@@ -12,7 +12,7 @@ from forces_ua.tables import checks
 from mathmodel.fit.diagnostics import Choice, choose
 from mathmodel.fit.forms import Form
 from mathmodel.plausibility.behaviour import behaviour_warnings
-from mc.adjustments import Adjustment, ToDepth
+from mc.adjustments import Adjustment, ToDepth, WithEngine
 from mc.assembly import assemble, without_correlations
 from mc.ensemble import Ensemble
 from mc.experiment import Experiment
@@ -24,6 +24,7 @@ from yawcast.inputs.locating import command_for, locate
 from yawcast.inputs.study.captive import Captive
 from yawcast.inputs.study.depth import depths_of
 from yawcast.inputs.study.forms import forms_of
+from yawcast.inputs.study.parts import with_parts
 from yawcast.inputs.study.schema import Study
 from yawcast.inputs.toml.document import read_toml
 
@@ -88,11 +89,13 @@ def load_study(name: str | Path, swept: str = "") -> LoadedStudy:
             checks.refuse_other_size(captive.campaign.layout.runs, study.ship.nominal)
         suspects = [*checks.ship_warnings(study.ship.nominal), *(captive.warnings if captive else ())]
         try:
-            forms = forms_of(study, ship, captive)
+            forms = with_parts(forms_of(study, ship, captive), study)
             choice = choose(forms)
             depths = depths_of(study, captive, forms, swept == "water_depth")
             ship |= depths.numbers
-            experiment = _experiment(study, ship, forms, choice, [ToDepth()] * depths.corrected)
+            steps: list[Adjustment] = [ToDepth()] * depths.corrected
+            steps += [WithEngine(study.ship.engine)] * (study.ship.engine != "constant_rps")
+            experiment = _experiment(study, ship, forms, choice, steps)
             limits = tuple(_limits(study, experiment.indices))
         except InputError as error:
             raise InputError("\nAlso: ".join([f"{path}: {error}", *suspects[:3]])) from None

@@ -10,7 +10,7 @@ from forces_ua.sources import Source
 from mathmodel.fit import propulsion
 from mathmodel.fit.forms import Correlated, Form
 from mathmodel.fit.stern import assumed_draft, with_assumed_stern
-from mathmodel.models import estimates, mmg
+from mathmodel.models import engine, estimates, mmg
 from mathmodel.models.friction import friction_factor
 from mathmodel.models.model import Values
 from yawcast.inputs.study.captive import Captive, CaptiveSection
@@ -35,6 +35,10 @@ def mmg_form(
             "rudder_positive and normalised here; those of the tables go in [captive]."
         )
     listed = list(section.fit) if isinstance(section.fit, tuple) else []
+    if set(listed) & set(engine.CURVE):
+        raise InputError(
+            "captive runs cannot determine q0, q1 or q2. Give them, or KQ in the open-water table."
+        )
     extra = tuple(key for key in mmg.OPTIONAL if key in (*given, *listed))
     form = _with_gauge(Form(name, mmg.MMG(section.wake, extra=extra), given), tables, captive)
     campaign = captive.campaign if captive else None

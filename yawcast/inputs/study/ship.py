@@ -10,11 +10,27 @@ from scenarios.imo import MAX_RUDDER
 from yawcast.inputs.toml.document import Section
 from yawcast.inputs.toml.numbers import Number, Positive
 
+_FOR_ROLL = {
+    "beam": "beam",
+    "draft": "draft",
+    "kg": "kg, in metres above the keel",
+    "roll_gyradius": "roll_gyradius, over the beam: often 0.35 to 0.42",
+    "roll_damping": "roll_damping, as a share of critical: often 0.05 to 0.15",
+}
+
 
 def _not_below_zero(number: Uncertain) -> Uncertain:
     if number.value < 0:
         raise ValueError(f"found {number.value:g}; expected zero or more.")
     return number
+
+
+def _floats_upright(gm: Uncertain) -> Uncertain:
+    if gm.value <= 0:
+        raise ValueError(
+            f"found {gm.value:g}; expected more than zero. With no positive GM a ship cannot float upright."
+        )
+    return gm
 
 
 NotNegative = Annotated[Number, AfterValidator(_not_below_zero)]
@@ -45,6 +61,11 @@ class ShipSection(Section):
     rudder_area: Positive | None = None
     rudder_height: Positive | None = None
     resistance: Positive | None = None
+    engine: Literal["constant_rps", "constant_torque", "constant_power"] = "constant_rps"
+    gm: Annotated[Number, AfterValidator(_floats_upright)] | None = None
+    kg: Positive | None = None
+    roll_gyradius: Positive | None = None
+    roll_damping: NotNegative | None = None
 
     @model_validator(mode="after")
     def _one_inertia(self) -> Self:
@@ -85,10 +106,24 @@ class ShipSection(Section):
             )
         return self
 
+    @model_validator(mode="after")
+    def _roll(self) -> Self:
+        if not self.gm and (self.roll_gyradius or self.roll_damping):
+            raise ValueError(
+                "roll_gyradius and roll_damping are for roll, which needs gm. Add it, in metres."
+            )
+        if self.gm and (lacking := [words for name, words in _FOR_ROLL.items() if not getattr(self, name)]):
+            raise ValueError(f"with gm the ship rolls, and needs {'; '.join(lacking)}.")
+        if self.roll_gyradius and not 0.1 <= self.roll_gyradius.value <= 1:
+            raise ValueError(f"found {self.roll_gyradius.value:g}; expected {_FOR_ROLL['roll_gyradius']}.")
+        if self.roll_damping and self.roll_damping.value > 1:
+            raise ValueError(f"found {self.roll_damping.value:g}; expected {_FOR_ROLL['roll_damping']}.")
+        return self
+
     @property
     def choices(self) -> dict[str, Any]:
         """The stated keys that cannot be uncertain."""
-        return self.model_dump(include={"max_rudder", "propellers"}, exclude_unset=True)
+        return self.model_dump(include={"max_rudder", "propellers", "engine"}, exclude_unset=True)
 
     @property
     def quantities(self) -> dict[str, Uncertain]:
