@@ -1,5 +1,6 @@
 """Workers on a dask.distributed cluster. They need yawcast installed, and no shared disk."""
 
+import hashlib
 import itertools
 import time
 import warnings
@@ -7,10 +8,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from forces_ua.errors import InputError
-from mc.parallel.workers import numbered
 
 CONNECT_SECONDS = 10
 IDLE_SECONDS = 300  # without any worker; long enough for a batch queue to start one
@@ -35,13 +36,11 @@ class Cluster:
         checked: set[str] = set()
         try:
             # A task rather than scattered data: the scheduler can make it again if its worker dies.
-            common = self.client.submit(_itself, _Opaque(shared), pure=False)
+            common = self.client.submit(_itself, _Box(shared), pure=False)
             while True:
                 threads = sum(self.client.nthreads().values())
                 for item in itertools.islice(waiting, max(IN_FLIGHT * max(threads, 1) - len(running), 0)):
-                    running.add(
-                        self.client.submit(numbered, work, common, item[0], _Opaque(item[1]), pure=False)
-                    )
+                    running.add(self.client.submit(_task, work, common, item[0], _Box(item[1]), pure=False))
                 if not running:
                     return
                 last_worker = time.monotonic() if threads else last_worker
@@ -68,7 +67,7 @@ class Cluster:
             raise InputError(_failed(self.address, error)) from error
 
     def check_versions(self) -> set[str]:
-        """The workers that were asked. Only names and numbers travel, which any version can read."""
+        """The workers that were asked. Names and numbers come first, as any version can read those."""
         found = self.client.get_versions(packages=["yawcast", *COMPUTING])
         machines: list[tuple[str, Any, Sequence[str]]] = [("The scheduler", found["scheduler"], CARRYING)]
         machines += [
@@ -79,6 +78,13 @@ class Cluster:
                 raise InputError(
                     f"{machine} of the cluster at {self.address} has {'; '.join(differences)}. Install the "
                     "same versions on the scheduler and every worker, and start them again."
+                )
+        ours = _code()
+        for name, code in self.client.run(_code, on_error="return").items():
+            if code != ours and not isinstance(code, OSError):  # a lost worker is no matter
+                raise InputError(
+                    f"The worker {name} of the cluster at {self.address} has another copy of yawcast than "
+                    "this computer, under the same version number. Install the same, and start it again."
                 )
         return set(found["workers"])
 
@@ -103,18 +109,27 @@ def _failed(address: str, error: Exception) -> str:
     )
 
 
-class _Opaque:
-    """Keeps dask from taking a dataclass or a tuple apart. It arrives as what it holds."""
+class _Box:
+    """Keeps dask from taking a dataclass or a tuple apart, or from calling a tuple's first item."""
 
     def __init__(self, held: Any) -> None:
         self.held = held
 
-    def __reduce__(self) -> Any:
-        return _itself, (self.held,)
+
+def _itself(box: _Box) -> _Box:
+    return box
 
 
-def _itself(held: Any) -> Any:
-    return held.held if isinstance(held, _Opaque) else held
+def _task(work: Callable[[Any, Any], Any], shared: _Box, number: int, item: _Box) -> tuple[int, Any]:
+    return number, work(shared.held, item.held)
+
+
+def _code() -> str:
+    """A checksum of the code that workers run: a checkout can change and keep its version number."""
+    root = Path(__file__).parents[2]
+    files = (file for package in ("mc", "scenarios", "mathmodel") for file in (root / package).rglob("*.py"))
+    texts = sorted(file.read_text(encoding="utf-8") for file in files)
+    return hashlib.sha256("".join(texts).encode()).hexdigest()
 
 
 @contextmanager
@@ -124,11 +139,17 @@ def connected(address: str) -> Iterator[Cluster]:
         import distributed
     except ImportError:
         raise InputError('--scheduler needs dask. Install it with: pip install "dask[distributed]"') from None
+
+    class Client(distributed.Client):
+        def __del__(self) -> None:
+            with suppress(Exception):  # one that another version turned away cannot close, and says so
+                super().__del__()
+
     with dask.config.set({"distributed.comm.timeouts.connect": f"{CONNECT_SECONDS}s"}):
         try:
             with warnings.catch_warnings():  # check_versions names those that matter
                 warnings.simplefilter("ignore", distributed.versions.VersionMismatchWarning)
-                client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+                client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, RuntimeError):
             raise InputError(
                 f"No dask scheduler answered at '{address}' within {CONNECT_SECONDS} s. "

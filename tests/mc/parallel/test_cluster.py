@@ -15,7 +15,7 @@ OURS = {"yawcast": "0.2.0", "python": "3.11.7.final.0", "dask": "2025.1.0", "num
 def client(monkeypatch):
     mock = MagicMock()
     mock.nthreads.return_value = {"first": 1}
-    monkeypatch.setattr(distributed, "Client", lambda *_, **__: mock)
+    monkeypatch.setattr(distributed, "Client", type("Client", (), {"__new__": lambda *_, **__: mock}))
     monkeypatch.setattr(distributed, "wait", lambda *_, **__: None)
     return with_versions(mock)
 
@@ -51,6 +51,12 @@ def test_a_worker_that_joins_later_is_checked_before_its_results_count(client):
         with_versions(client, worker={"yawcast": "0.1.0"})
         list(workers.map(max, 0, [1]))
     client.gather.assert_not_called()
+
+
+def test_other_code_under_the_same_version_is_refused(client):
+    client.run.return_value = {"lost": OSError(), "same": cluster._code(), "old": ModuleNotFoundError()}
+    with pytest.raises(InputError, match="worker old .* another copy"), cluster.connected("mock"):
+        pass
 
 
 def test_an_error_that_no_version_explains_is_a_message_too(client):
