@@ -10,7 +10,7 @@ from forces_ua.reading import binary, limits, openfoam, quick
 from forces_ua.reading.body import Body, read_body
 from forces_ua.reading.decoding import WESTERN, as_utf8, read_bytes
 from forces_ua.reading.description import Choice, Column, Found, Table, TableFile, quoted
-from forces_ua.reading.heading import title_warnings
+from forces_ua.reading.heading import mixed_unit_warnings, title_warnings
 from forces_ua.reading.layout import Grid, find_layout
 from forces_ua.reading.matching import PART, Matcher
 from forces_ua.reading.text import text_grid
@@ -118,4 +118,5 @@ def _table(
             raise InputError(f"{name}: the constant {key} is {quoted(constant)}; expected a number.")
         columns[key] = np.full(rows, str(constant) if text else float(constant))
     warnings = [*body.warnings, *([matcher.unused_warning(unused, list(columns))] if unused else [])]
+    warnings += mixed_unit_warnings(name, found, matcher.known)
     return Table(name, columns, body.lines, tuple(warnings), found, tuple(unused), word)

@@ -54,7 +54,9 @@ def of_name(text: str) -> tuple[str, float]:
         size = _size(after[3])
         return after[1], size if after[2] else 1 / size if size > 1 else UNCLEAR
     before = _BEFORE_A_NAME.fullmatch(text)
-    if before and (not before[1].isdigit() or re.search("^[KC]|['′’]", before[2])):  # not "100N" or "10Hz"
+    if before and (
+        not before[1].isdigit() or re.search("^[0-9]+ ?[KCXY]|['′’*×·⋅]", text)
+    ):  # not "100N" or "10Hz"
         return before[2], 1 / _size(before[1]) if _size(before[1]) > 1 else UNCLEAR
     return text, 1.0
 

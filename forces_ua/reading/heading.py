@@ -1,16 +1,21 @@
 """Units and factors in the rows above and below a header, and in the title block."""
 
+import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from forces_ua.errors import LikelyError
 from forces_ua.reading import factors, units
 from forces_ua.reading.description import Column, Found, listed, quoted
+from forces_ua.reading.headers import readings
 from forces_ua.reading.matching import Header
 
 _AT_THE_END = re.compile(r"\[([^\[\]]+)\]$|\(([^()]+)\)$|(?:\bin |, )(\S+(?: \S+)?)$")
 _ANYWHERE = re.compile(r"[\[(]([^\[\]()]+)[\])](?![ :=]*[-0-9])|(?:\bin |[a-z]: )([^\s,;]+)")
-_OF_THE_TABLE = re.compile("force|moment|angle|unit|value", re.IGNORECASE)
+_OF_THE_TABLE = re.compile("force|moment|angle|speed|coefficient|unit|value", re.IGNORECASE)
+_UNKNOWN_UNIT = re.compile(
+    r"(force|moment)s? ?\((?!mean|avg|total|raw|net|hull|ship|model).{1,6}\)", re.IGNORECASE
+)
 
 
 def is_unit(text: str) -> bool:
@@ -21,9 +26,15 @@ def is_unit(text: str) -> bool:
 
 def unit_after_words(cell: str) -> str | None:
     """Of "Force [lbf]" or "Angles in rad". What stands in square brackets is a unit, known or not."""
-    found = _AT_THE_END.search(cell[-200:])
+    cell = cell[-200:]
+    found = _AT_THE_END.search(cell)
     unit = next(filter(None, found.groups())) if found else ""
-    return unit if found and (found[1] or is_unit(unit)) else None
+    if found and (found[1] or is_unit(unit) or _UNKNOWN_UNIT.fullmatch(cell)):
+        return unit
+    for name in readings(cell) if _OF_THE_TABLE.search(cell) else ():
+        if name.unit or name.factor != 1:  # "Force / kN", or "Coefficients × 10³"
+            return name.unit or ("×10^3" if math.isnan(name.factor) else f"{name.factor:.0e}")
+    return None
 
 
 def headers_of(
@@ -74,3 +85,24 @@ def title_warnings(
                     f"{name}: {quoted(line)} stands above the table, but is not applied to {listed(keys)}. "
                     f"Put it in each header, or state columns = {{ {keys[0]} = {{ {remedy} }} }}."
                 )
+
+
+def mixed_unit_warnings(
+    name: str, found: Mapping[str, Found], known: Mapping[str, Column]
+) -> list[LikelyError]:
+    """Where one force is in kN or lbf, another with no unit is seldom in newtons."""
+    forces = {key: one for key, one in found.items() if known[key].unit in ("N", "N*m")}
+    other = [
+        one
+        for key, one in forces.items()
+        if units.conversion(one.unit or "", known[key].unit) not in (None, 1)
+    ]
+    bare = [key for key, one in forces.items() if not one.unit and abs(one.factor) == 1]
+    if not (other and bare):
+        return []
+    return [
+        LikelyError(
+            f"{name}: {quoted(other[0].header)} is in {other[0].unit}, but no unit is given for {listed(bare)}: "
+            "N or N·m is taken. Put a unit in each header."
+        )
+    ]

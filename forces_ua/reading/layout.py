@@ -220,7 +220,8 @@ def _only_units(row: Row) -> bool:
 
 
 def _all_units(row: Row) -> bool:
-    return _is_units_row(row) and all(map(_is_unit, filter(None, _texts(row))))
+    cells = [text for text in _texts(row) if text and text.lower().rstrip("s:") != "unit"]
+    return _is_units_row(row) and all(map(_is_unit, cells))
 
 
 def _over_units(top: list[Row], i: int) -> bool:

@@ -175,7 +175,11 @@ class Matcher:
             unit = header.spanning
         size = self._conversion(column, unit)
         place = f"{self.name}, column {quoted(header.text) if header.text else position + 1}"
-        if choice.unit is None and header.unit and size != self._conversion(column, header.unit):
+        if (
+            choice.unit is None
+            and header.unit not in (None, "-")
+            and size != self._conversion(column, header.unit)
+        ):
             raise InputError(f"{place} has two units, {quoted(unit)} and {quoted(header.unit)}. Remove one.")
         unit = unit if choice.unit is None else choice.unit
         letters = readings(header.text)[0].letters.lower()

@@ -52,7 +52,7 @@ _KINDS: dict[str, dict[str, float]] = {
         "MN": 1e6,
         "kgf kp kg": _G,
         "gf": _G / 1e3,
-        "tf": 1e3 * _G,
+        "tf tonf": 1e3 * _G,
         "lbf lb lbs": _LBF,
     },
     "a moment": {
@@ -64,7 +64,7 @@ _KINDS: dict[str, dict[str, float]] = {
         "MNm": 1e6,
         "kgfm kpm kgm": _G,
         "kgfcm kgcm": _G / 100,
-        "tfm": 1e3 * _G,
+        "tfm tonfm": 1e3 * _G,
         "lbfft ftlbf lbft ftlb ftlbs": _LBF * _FOOT,
         "lbfin inlbf lbin inlb": _LBF * 0.0254,
     },

@@ -41,6 +41,19 @@ def other_forces(table: Table, runs: Sequence[Run]) -> Iterator[LikelyError]:
             'as of the whole ship. Add the other parts, as in columns = { Y = ["Y_H", "Y_R"] }, or leave '
             "those runs out with `lines`."
         )
+    turning = any(run.yaw_rate or run.frequency for run in runs)
+    for header in table.unused:
+        letters = readings(header)[0].letters.lower()
+        if letters in ("r", "omega", "ω") and not turning:
+            yield LikelyError(
+                f"{table.name}: {quoted(header)} has no unit, so every run is taken as straight. Read it as "
+                f"yaw_rate, r_prime or radius, as in columns = {{ r_prime = {quoted(header)} }}."
+            )
+        if letters in ("mz", "yawmoment") and "N" in table.found and not table.found["N"].unit:
+            yield LikelyError(
+                f"{table.name}: the moment is read from {quoted(table.found['N'].header)}, and not from "
+                f"{quoted(header)}. If that is the propeller's rate, state columns = {{ rps = ... }}."
+            )
     alike = defaultdict(list)
     for run in runs:
         for thrust in (one.value for one in run.observations if one.channel == "thrust" and not one.order):

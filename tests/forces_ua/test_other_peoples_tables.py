@@ -100,6 +100,8 @@ LBF, FOOT = 4.4482216152605, 0.3048
         "U,beta,X,Y,N\nCarriage,Angle,Drag (lbf),Side (lbf),Turning (lbf ft)",
         "U,beta,X,Y,N\nmean,mean,mean,mean,mean\nm/s,deg,lbf,lbf,lbf ft",
         "m/s,deg,lbf,lbf,lbf ft\nU,beta,X,Y,N",
+        "Units:,,lbf,lbf,lbf ft\nU,beta,X,Y,N",
+        ",,Force / lbf,,Moment lbf·ft\nU,beta,X,Y,N",
         ",,lbf,lbf,lbf ft\n,,Force,Force,Moment\nU,beta,X,Y,N",
     ],
 )
@@ -112,6 +114,9 @@ def test_a_unit_counts_in_any_row_of_the_heading(read, heading):
 def test_a_unit_that_may_not_suit_a_column_is_not_guessed(read):
     with pytest.raises(InputError, match="'N' is in 'lbf'"):
         read(",Forces [lbf],,\nU,X,Y,N\n2,1,2,3\n")
+    with pytest.raises(InputError, match="'X' is in 'kip'"):
+        read(",Force (kip),\nU,X,Y\n2,1,2\n")
+    assert "no unit is given for X" in read(",,Force [lbf]\nU,X,Y\n2,1,2\n").warnings[0]
     table = read("All forces in kN\nU,X,Y\n2,1,2\n")
     assert forces(table) == [1, 2] and "not applied to X, Y" in table.warnings[0]
     assert "not applied to Y, N" in read("Coefficients ×10³\nU,Y',N'\n2,1,2\n", "LT").warnings[0]
@@ -160,6 +165,12 @@ def test_a_factor_with_a_unit_and_numbers_that_are_no_factors(read):
 def test_n_is_the_propellers_rate_or_the_moment(read, header, rps, moment):
     (run,) = read(f"speed,{header}\n2,7,8,9\n").runs
     assert (run.rps, {one.channel: one.value for one in run.observations}.get("N")) == (rps, moment)
+
+
+def test_a_header_that_may_be_a_motion_or_the_moment_is_flagged(read):
+    assert "taken as straight" in read("speed,r,Y,N\n2,0.1,1,2\n").warnings[-1]
+    assert "not from 'Mz'" in read("speed,N,Fy,Mz\n2,11,1,2\n").warnings[-1]
+    assert forces(read(",Coefficients × 10³,\nU,Y',N'\n2,1,2\n", "LT")) == approx([2, 16])
 
 
 def test_columns_are_added_each_in_its_own_unit(read):
