@@ -119,6 +119,16 @@ def about_the_record(record: Record, start: Start) -> Iterator[WarningText]:
             )
 
 
+def about_the_heel(record: Record, start: Start) -> Iterator[WarningText]:
+    if record.heel and record.manoeuvre.rolls:
+        before = math.degrees(record.heel.at(start.approach(record.track).time).mean())
+        if abs(before) > 0.5:
+            yield Limitation(
+                f"the heel was {before:+.1f}° on the approach, and the index counts from 0°. If that is the "
+                "sensor's zero and no list, take it out of the record."
+            )
+
+
 def about_the_scale(
     record: Record, indices: Mapping[str, float], speed: float, length: float
 ) -> Iterator[WarningText]:
@@ -154,7 +164,9 @@ def about_uncorrected_drift(aligned: Smooth, speed: float) -> Iterator[WarningTe
 
 def about_missing(missing: Sequence[str], record: Record, start: Start, aligned: Smooth) -> WarningText:
     heading = np.degrees(aligned.track.heading[aligned.track.time >= 0])
-    if record.manoeuvre.kind != "zigzag":
+    if missing[0] in ("max_heel", "heel"):
+        why = "the roll is not recorded for the whole manoeuvre"
+    elif record.manoeuvre.kind != "zigzag":
         ends = "the rudder is released" if start.end < record.track.time[-1] else "the record ends"
         angles = {
             "advance": 90,

@@ -1,6 +1,7 @@
 """The indices of a track that starts at the rudder order, along x, and first turns towards y.
 
 Metres, seconds and radians. An index that the record does not hold is left out.
+`from` and `until` are the times between which a zigzag or a steady turn was read.
 """
 
 import math
@@ -8,7 +9,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.ndimage import median_filter
 from scipy.optimize import brentq
 
 from scenarios import nomoto
@@ -46,7 +46,12 @@ def steady(smooth: Smooth) -> dict[str, float]:
     states = [smooth.at(time) for time in np.linspace(start, end, 24)]
     u, v = np.mean([(state.u, state.v) for state in states], axis=0)
     yaw_rate = (turned - states[0].heading) / (end - start)
-    return {"diameter": 2 * math.hypot(u, v) / yaw_rate, "drift": abs(math.atan2(v, u))}
+    return {
+        "diameter": 2 * math.hypot(u, v) / yaw_rate,
+        "drift": abs(math.atan2(v, u)),
+        "from": start,
+        "until": end,
+    }
 
 
 def initial(smooth: Smooth, heading: float) -> dict[str, float]:
@@ -76,7 +81,7 @@ def zigzag(
     found["overshoot1"] = smooth.at(first).heading - check
     found["time_to_check_yaw"] = first - (reversals[0] if reversals else checked)
     if (second := _swing(smooth, -check, first)[1]) is not None:
-        found["overshoot2"] = -smooth.at(second).heading - check
+        found |= {"overshoot2": -smooth.at(second).heading - check, "until": second}
         if rudder_area and len(reversals) > 1:
             found |= _nomoto(smooth, (reversals[0], first, reversals[1], second), rudder_area)
     return found
@@ -91,15 +96,6 @@ def _swing(smooth: Smooth, check: float, after: float) -> tuple[float | None, fl
     nearly = crossing(smooth, check - side * min(NEARLY, abs(check) / 4), after)
     peak = None if nearly is None else _peak(smooth, nearly, side)
     return (peak if peak is not None and (checked is None or checked > peak) else checked), peak
-
-
-def heel(roll: Smooth, start: float, end: float) -> tuple[float, float]:
-    """The largest and the mean magnitude between these times. `roll` has the heel for its heading."""
-    time, angle = roll.track.time, roll.track.heading
-    within = (time >= start) & (time <= end)
-    top = time[within][np.argmax(np.abs(median_filter(angle, 5, mode="nearest"))[within])]
-    near = np.clip(top + roll.reach * np.linspace(-1, 1, 9), start, end)
-    return max(abs(roll.at(instant).heading) for instant in near), abs(float(angle[within].mean()))
 
 
 def _nomoto(

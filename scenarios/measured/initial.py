@@ -52,6 +52,8 @@ def with_initial_effects(
 
     readings = dict(run.readings)
     for quantity, reading in run.readings.items():
+        if f"{run.name}.{quantity}" not in simulated:  # a heel, of a model that does not roll
+            continue
         perfect, *others = simulated[f"{run.name}.{quantity}"].astype(float)
         changes = (np.array(others) - perfect) * (slower if UNITS[quantity] == "s" else 1.0)
         if not np.isfinite(changes).all():

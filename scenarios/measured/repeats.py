@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from forces_ua.errors import LikelyError, Limitation, WarningText
-from scenarios.manoeuvres import UNITS
+from scenarios.manoeuvres import HEEL_INDEX, UNITS
 from scenarios.measured.run import CIRCLING, MeasuredRun
 from scenarios.measured.uncertainty import Measurement, Source, combine
 
@@ -56,9 +56,10 @@ def measure(groups: Mapping[str, Sequence[MeasuredRun]], sources: Sequence[Sourc
     stated = {source.affects for source in sources}
     measurements = {}
     for name, repeats in groups.items():
-        for quantity in repeats[0].record.manoeuvre.quantities:
+        for quantity in max((run.record.manoeuvre.quantities for run in repeats), key=len):
             if readings := [run.readings[quantity] for run in repeats if quantity in run.readings]:
-                one = combine(readings, sources_stated=NEEDS[UNITS[quantity]] <= stated)
+                needs = {"roll"} if quantity in HEEL_INDEX.values() else NEEDS[UNITS[quantity]]
+                one = combine(readings, sources_stated=needs <= stated)
                 measurements[f"{name}.{quantity}"] = replace(one, failed=len(repeats) - len(readings))
     return measurements
 

@@ -13,8 +13,9 @@ from forces_ua.quantity import Array, Uncertain
 from scenarios.manoeuvres import INITIAL_TURN, UNITS
 from scenarios.measured import axes, checks, current, indices
 from scenarios.measured.current import Current
+from scenarios.measured.heel import heel_index
 from scenarios.measured.start import REACH, TURNS_TO, Record, Start, find_start
-from scenarios.measured.track import Smooth, State, Track, rounding_sd
+from scenarios.measured.track import Channel, Smooth, State, Track, rounding_sd
 from scenarios.measured.uncertainty import Effect, Reading, Source
 
 GROUPS = 10  # of the jackknife
@@ -97,6 +98,7 @@ def analyse(record: Record, setup: Setup) -> MeasuredRun:
     if setup.correct_drift and record.manoeuvre.kind in CIRCLING and not reduction.drift:
         warnings += checks.about_uncorrected_drift(smooth, speed)
     warnings += checks.about_the_scale(record, values, speed, setup.length.value)
+    warnings += checks.about_the_heel(record, start)
     unheld = ("nomoto_K", "nomoto_T") if record.rudder is None else ()
     if missing := [name for name in record.manoeuvre.quantities if name not in (*values, *unheld)]:
         warnings.append(checks.about_missing(missing, midship, start, smooth))
@@ -179,6 +181,11 @@ class _Reduction:
             found = indices.initial(smooth, math.radians(INITIAL_TURN))
         else:
             found = indices.steady(smooth) if manoeuvre.kind == "steady" else indices.turn(smooth, speed)
+        if heel := self.record.heel:
+            angle = heel.values * (1 + error["roll gain"]) + error["roll"]
+            found |= heel_index(
+                manoeuvre.kind, Channel(heel.time - start.order.value, angle), found, start.pace
+            )
         length = self.setup.length.value + error["length"]
         per_unit = {"L": length, "deg": math.pi / 180, "s": 1, "%": 0.01}
         per_unit |= {"U/L": speed / length, "L/U": length / speed}
@@ -219,8 +226,7 @@ def _readings(reduction: _Reduction, values: dict[str, float]) -> dict[str, Read
             random += [later, effect(f"each {name}", sd) - later]
     random.append(evaluate(replace(reduction, reach=WIDER * REACH)) - nominal)
     # The delete-a-group jackknife: noise shows as the spread of results without every tenth sample.
-    group = np.arange(len(record.track.time)) % GROUPS
-    thinned = [replace(record, track=record.track.part(group != k)) for k in range(GROUPS)]
+    thinned = [_without(record, group) for group in range(GROUPS)]
     without = np.array([evaluate(replace(reduction, record=one)) for one in thinned])
     random.append(math.sqrt(GROUPS - 1) * np.where(np.isnan(without), nominal, without).std(axis=0))
     noise = np.sqrt(np.nansum(np.square(random), axis=0))
@@ -232,6 +238,12 @@ def _readings(reduction: _Reduction, values: dict[str, float]) -> dict[str, Read
         )
         for i, (name, value) in enumerate(values.items())
     }
+
+
+def _without(record: Record, group: int) -> Record:
+    track, heel = record.track, record.heel
+    heel = heel.part(np.arange(len(heel.time)) % GROUPS != group) if heel else None
+    return replace(record, track=track.part(np.arange(len(track.time)) % GROUPS != group), heel=heel)
 
 
 def _systematic(setup: Setup, drift: Current | None) -> Sequence[tuple[str, str, float, float]]:
@@ -247,10 +259,12 @@ def _systematic(setup: Setup, drift: Current | None) -> Sequence[tuple[str, str,
     if drift:
         errors += [("drift correction", f"drift {axis}", drift.rms / math.sqrt(2), math.inf) for axis in "xy"]
     for source in setup.sources:
-        if source.affects not in ("position", "heading"):
+        if source.affects not in ("position", "heading", "roll"):
             continue
         if source.relative:
             sizes = {f"{source.affects} gain": source.sd}
+        elif source.affects == "roll":
+            sizes = {"roll": math.radians(source.sd)}
         elif source.affects == "position":
             sizes = dict.fromkeys("xy", math.sqrt(2) * source.sd)
         else:

@@ -21,7 +21,7 @@ def test_the_order_is_found_after_an_untidy_approach(name):
 def test_a_rudder_in_whole_degrees_gives_its_orders(step):
     start = read("zigzag10/10", free_run("zigzag10/10", "port").logged(step=step).round({"rudder": 0})).start
     assert start.order.value == approx(20, abs=0.02 + 2 * start.order.sd)
-    assert start.order.sd < step / 2 and abs(start.reversal_delay) < 0.07
+    assert start.order.sd < 0.1 and abs(start.reversal_delay) < 0.07
 
 
 def test_two_turns_in_one_record_are_pointed_out():

@@ -143,6 +143,26 @@ def test_a_roll_column_that_cannot_be_read_costs_only_the_heel(tmp_path):
     assert any("No heel is read" in one for one in summary["warnings"])
 
 
+def test_the_largest_heel_is_that_of_the_manoeuvre_and_not_of_its_noise(tmp_path):
+    """An invented heel, with a peak of 6° ten seconds into the turn, and a larger one after 180°."""
+    log = turn(step=0.1)
+    roll = -6 * np.exp(-(((log.time - 30) / 3) ** 2)) + 9 * (log.time > 76)
+    log = log.assign(heel=roll + np.random.default_rng(1).normal(0, 0.15, len(log)))
+    source = 'sources = [{ name = "inclinometer", affects = "roll", sd = 0.2 }]'
+    one = analysed(tmp_path, "turn35", log, extra=source)["indices"]["turn35.starboard.max_heel"]
+    assert (one["mean"], one["systematic"]) == (approx(6, abs=0.15), approx(0.2, rel=0.02))
+    assert one["lacks"] == ["repeats"]
+
+
+def test_a_steady_heel_is_a_mean_and_a_list_is_pointed_out(tmp_path):
+    log = free_run("turn35", "port", 1000.0).logged(step=0.4)
+    summary = analysed(
+        tmp_path, "steady35", log.assign(roll=1 + 2 * (log.time > 25) + np.sin(2 * log.time) / 4)
+    )
+    assert summary["indices"]["steady35.port.heel"]["mean"] == approx(3, abs=0.01)
+    assert any("on the approach, and the index counts from 0°" in one for one in summary["warnings"])
+
+
 def test_noise_alone_loses_no_fix(tmp_path):
     summary = analysed(tmp_path, "turn35", noisy(turn(), 3, position=0.1))
     assert all("lower bound" in one for one in summary["warnings"])

@@ -28,8 +28,8 @@ if TYPE_CHECKING:
 FILES = ("summary.json", "indices.csv", "tracks.csv", "report.html")
 COLUMNS = ("unit", "mean", "U95", "sd", "systematic", "random", "runs", "lacks")
 _LACKING = {
-    "systematic": "no systematic uncertainty. State sources that affect position and heading (and each "
-    "channel of a straight run), or the index's U95 in [trials.indices].",
+    "systematic": "no systematic uncertainty. State sources that affect position and heading (roll for a "
+    "heel, and each channel of a straight run), or the index's U95 in [trials.indices].",
     "repeats": "no repeats, so how far a second run would differ is not known. Repeat the run, or state "
     "the index's U95 in [trials.indices].",
 }

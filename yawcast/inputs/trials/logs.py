@@ -72,7 +72,7 @@ def read_record(
     )
     order = None if run.order is None else clocks.on_the_clock_of(time, run.order)
     course = None if run.base_course is None else math.radians(run.base_course)
-    manoeuvre = parse_manoeuvre(run.manoeuvre)
+    manoeuvre = replace(parse_manoeuvre(run.manoeuvre), rolls=heel is not None)
     return Record(log.name, manoeuvre, track, rudder, order, course, run.side, heel), log.warnings
 
 
