@@ -25,6 +25,7 @@ _WORDS = {
     "any": "any criterion",
 }
 _INPUTS = {"fit": "scatter about the fit", "model form": "choice of force model"}
+_INPUTS |= {f"wind_{force}_factor": f"wind coefficient C{force}" for force in "XYN"}
 
 
 def manoeuvre(name: str) -> str:

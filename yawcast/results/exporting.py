@@ -94,6 +94,9 @@ def _sheets(summary: Mapping[str, Any]) -> Iterator[tuple[str, Table]]:
     ):
         rows = [[name, *row] for name, one in stages.items() for row in table("", one[kind], keys).rows]
         yield sheet, Table(["stage", first, *keys], rows)
+    if "holding_course" in summary:
+        by_direction = {one["wind_from"]: one for one in summary["holding_course"]["directions"]}
+        yield "wind", table("wind_from", by_direction, ("nominal", "median", "low", "high", *_RISK[-3:]))
     facts = [[key, summary[key]] for key in ("title", "version", "samples", "seed", "method")]
     facts += [["predict", stage_of(summary)]]
     facts += [[one["file"], one["sha256"]] for one in summary["run"]["inputs"]]

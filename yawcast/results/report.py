@@ -16,6 +16,8 @@ from yawcast.results import (
     run_tables,
     stage_figures,
     stage_tables,
+    wind_figures,
+    wind_tables,
 )
 from yawcast.results.stored import Contents
 
@@ -71,6 +73,12 @@ def drawings(result: Contents) -> dict[str, Drawing]:
     if "stages" in summary:
         caption = "The mean and the 95 % interval at each stage."
         found["stages"] = Drawing("stages", caption, partial(stage_figures.stages, summary))
+    if "holding_course" in summary:
+        caption = (
+            "The rudder angle that holds a straight course: the median and the 95 % band, between the rudder's "
+            "limits. The dotted line is the stated direction."
+        )
+        found["wind"] = Drawing("wind", caption, partial(wind_figures.holding_course, summary))
     if result.ranking:
         found |= {
             name: Drawing("ranking", *one) for name, one in rank_figures.drawings(result.ranking).items()
@@ -83,6 +91,7 @@ def write_report(result: Contents, path: Path) -> None:
         "tables": run_tables,
         "rank_tables": rank_tables,
         "stage_tables": stage_tables,
+        "wind_tables": wind_tables,
         "drawings": drawings(result).values(),
     }
     write_page(path, "results/run.html", title=result.summary["title"], **result._asdict(), **content)

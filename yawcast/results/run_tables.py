@@ -102,7 +102,8 @@ def risks(summary: Summary) -> Table:
         rows.append(
             [labels.index(name) + " (own limit)" * (name not in summary["imo"]), *numbers, chance(entry)]
         )
-    return Table(["IMO, worse side", "limit", "nominal", "margin", "chance of failing"], rows)
+    heading = "IMO (for deep, calm water), worse side" if "imo_note" in summary else "IMO, worse side"
+    return Table([heading, "limit", "nominal", "margin", "chance of failing"], rows)
 
 
 def forms(summary: Summary) -> Table:

@@ -15,7 +15,9 @@ from mathmodel.models.polynomial import Polynomial
 from mc.checks import widening_without_curvature
 from mc.ensemble import SampledModel
 from mc.experiment import Experiment
+from yawcast.inputs.study.environment import SURROUNDINGS
 from yawcast.inputs.study.loading import LoadedStudy
+from yawcast.inputs.study.schema import Study
 
 
 def fit_entry(form: Form, cross_validated: float) -> dict[str, Any]:
@@ -82,9 +84,14 @@ def fitted_study(loaded: LoadedStudy, warnings: list[WarningText]) -> dict[str, 
     """A study that gives the fitted coefficients, correlated with each other and with the ship."""
     if not any(form.fit for form in loaded.forms):
         return None
-    study, forms = loaded.study, [_given_form(sampled) for sampled in loaded.experiment.ensemble.models]
+    study, ensemble = loaded.study, loaded.experiment.ensemble
+    forms = [_given_form(sampled) for sampled in ensemble.models]
+    if ensemble.lender and not ensemble.lender.weight:
+        forms.append(_given_form(ensemble.lender))
     assumed = {name: form.given[name] for form in loaded.forms for name in SIZES if name in form.given}
     numbers = {name: _typed(quantity) for name, quantity in (loaded.ship | assumed).items()}
+    around = {name: numbers.pop(name) for name in SURROUNDINGS if name in numbers}
+    tested = {"water_depth": around["tested_depth"]} if "tested_depth" in around else {}
     stopping = {name: numbers.pop(name) for name in ("astern_thrust", "reversal_time") if name in numbers}
     return {
         "format": 1,
@@ -93,7 +100,8 @@ def fitted_study(loaded: LoadedStudy, warnings: list[WarningText]) -> dict[str, 
         "approach": study.approach,
         "notes": [f"From the fit: {warning}" for warning in warnings],
         "ship": numbers | study.ship.choices,
-        "model": forms[0] if len(forms) == 1 else {"forms": forms},
+        "model": (forms[0] if len(forms) == 1 else {"forms": forms}) | tested,
+        **_surroundings(study, around),
         **({"stopping": stopping | {"limit": study.stopping.limit}} if study.stopping else {}),
         **(
             {"limits": {name: one.model_dump(exclude_none=True) for name, one in study.limits.items()}}
@@ -101,6 +109,19 @@ def fitted_study(loaded: LoadedStudy, warnings: list[WarningText]) -> dict[str, 
             else {}
         ),
     }
+
+
+def _surroundings(study: Study, numbers: dict[str, Any]) -> dict[str, Any]:
+    """[environment] and [windage], as they were stated."""
+    sections = {
+        key: {name: numbers[name] for name, stated in section if stated and name in numbers}
+        for key, section in (("environment", study.environment), ("windage", study.windage))
+        if section
+    }
+    if above := study.windage:
+        sections["windage"] |= {"scatter": f"{100 * above.scatter[0]:g}%"} if above.scatter else {}
+        sections["windage"] |= {"type": above.type} if above.type else {"table": above.as_rows()}
+    return {key: one for key, one in sections.items() if key == "environment" or "wind_speed" in numbers}
 
 
 def _caveat(experiment: Experiment) -> str:
@@ -132,7 +153,7 @@ def _given_form(sampled: SampledModel) -> dict[str, Any]:
         for name in model.coefficients
         if name != "rudder_share"
     }
-    kept = [i for i, name in enumerate(names) if name != "rudder_share"]
+    kept = [i for i, name in enumerate(names) if name not in ("rudder_share", *SURROUNDINGS)]
     if len(kept) > 1:
         form["correlation"] = {
             "names": [names[i] for i in kept],

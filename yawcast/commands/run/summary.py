@@ -14,6 +14,7 @@ from mathmodel.models.mmg import MMG
 from mc import checks, risk
 from mc.ensemble import SampledModel
 from mc.experiment import STATUS, Columns
+from mc.holding_course import holding_course
 from mc.parallel.workers import Threads, in_order
 from mc.sampling import Sampler
 from mc.sensitivity.slopes import linearised_shares
@@ -28,6 +29,7 @@ from yawcast.commands.run.checks import assumptions, run_warnings, uneven_scatte
 from yawcast.commands.run.fit_summary import correlations, fit_entry
 from yawcast.commands.run.predicting import Prediction
 from yawcast.commands.run.stage_summary import stage_assumptions, stage_keys
+from yawcast.inputs.study.environment import imo_note
 from yawcast.outputs import writing
 
 _LIBRARIES = ("numpy", "scipy", "numba")
@@ -73,6 +75,10 @@ def summarise(
         "run": {**identity, "block": sampler.block, "software": _software()},
         "correlations": correlations(loaded),
     }
+    if note := imo_note(ship):
+        summary["imo_note"] = str(note[0])
+    if "wind_speed" in ship:
+        summary["holding_course"] = holding_course(experiment.ensemble, z, ship["max_rudder"], sampler.block)
     summary |= stage_keys(loaded, summary)
     uneven = uneven_scatter(checks.widening_by_bootstrap(experiment, loaded.forms, indices))
     summary |= warning_keys([*run_warnings(summary, settled, not exact), *uneven, *loaded.warnings])

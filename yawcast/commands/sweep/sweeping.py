@@ -23,7 +23,7 @@ from scenarios.manoeuvres import unit_of
 from yawcast.commands.computing import INDEX_BYTES, fixed_count, refuse_too_many, whole, workers_for
 from yawcast.commands.run.predicting import load_prediction
 from yawcast.inputs.study.depth import too_shallow
-from yawcast.inputs.study.environment import EnvironmentSection
+from yawcast.inputs.study.environment import SURROUNDINGS, EnvironmentSection
 from yawcast.inputs.study.loading import LoadedStudy
 from yawcast.inputs.toml.units import UNITS
 from yawcast.outputs import folders, writing
@@ -174,7 +174,7 @@ def _no_dependence(loaded: LoadedStudy, vary: str, forms: Sequence[str]) -> Inpu
 
 def _warnings(loaded: LoadedStudy, result: dict[str, Any]) -> Iterator[WarningText]:
     vary = result["vary"]
-    of_the_ship = vary in loaded.ship and vary not in EnvironmentSection.model_fields
+    of_the_ship = vary in loaded.ship and vary not in SURROUNDINGS
     if of_the_ship and not all(sampled.estimated for sampled in loaded.experiment.ensemble.models):
         yield Limitation(
             f"The coefficients keep their values as {vary} changes. That holds only near the ship that they "

@@ -1,8 +1,251 @@
-"""The study file's [environment]."""
+"""The study file's [environment] and [windage]."""
 
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Annotated, Any, NamedTuple, Self
+
+import numpy as np
+from pydantic import AfterValidator, Field, PlainValidator, ValidationInfo, model_validator
+
+from forces_ua.errors import Advice, InputError, LikelyError, Limitation, WarningText, nearest
+from forces_ua.quantity import Array, Uncertain
+from forces_ua.reading import Column, read_table
+from mathmodel.fit.forms import Form
+from mathmodel.models import windage
+from mathmodel.models.model import Values
+from scenarios.manoeuvres import parse_manoeuvre, refuse_in_wind
+from yawcast.inputs.study.ship import NotNegative, ShipSection
 from yawcast.inputs.toml.document import Section
-from yawcast.inputs.toml.numbers import Positive
+from yawcast.inputs.toml.files import FileSection
+from yawcast.inputs.toml.numbers import Number, Positive, Size
+
+# Assumed sd of C_X, C_Y and C_N. Fujiwara's regression (2005) differs from Blendermann's container ship by up
+# to 8 % in C_Y and 23 % in C_N; C_X is given the larger.
+ASSUMED_SCATTER = (0.23, 0.08, 0.23)
+HURRICANE = 33.0  # m/s at full size
+_COLUMNS = (
+    Column(
+        "angle", "deg", ("gamma", "γ", "wind angle", "apparent wind angle", "direction", "epsilon", "ε"), True
+    ),
+    *(Column(f"C{force}", "", (f"C_{force}", f"CA{force}", f"C{force}A"), force != "K") for force in "XYNK"),
+)
+
+
+def _within_a_turn(number: Uncertain) -> Uncertain:
+    if abs(number.value) > 360:
+        raise ValueError(f"found {number.value:g}; expected degrees to starboard, from -360 to 360.")
+    return number
+
+
+def _known_type(typed: str) -> str:
+    name = "_".join(re.findall(r"[^\W_]+", typed.lower()))
+    if name not in windage.TYPES:
+        begun = [one for one in windage.TYPES if one.startswith(name)]
+        hint = (
+            f"Did you mean {' or '.join(map(repr, begun))}?"
+            if name and begun
+            else nearest(name, windage.TYPES)
+        )
+        raise ValueError(f"unknown type '{typed}'. {hint}")
+    return name
+
+
+Direction = Annotated[Number, AfterValidator(_within_a_turn)]
+
+
+def _stated(section: Section | None) -> dict[str, Uncertain]:
+    return {name: value for name, value in section or () if isinstance(value, Uncertain)}
 
 
 class EnvironmentSection(Section):
     water_depth: Positive | None = None
+    current_speed: NotNegative | None = None
+    current_to: Direction | None = None
+    wind_speed: NotNegative | None = None
+    wind_from: Direction | None = None
+
+    @model_validator(mode="after")
+    def _in_pairs(self) -> Self:
+        for speed, direction in (("current_speed", "current_to"), ("wind_speed", "wind_from")):
+            if bool(getattr(self, speed)) != bool(getattr(self, direction)):
+                raise ValueError(
+                    f"{speed} (m/s) and {direction} (degrees to starboard of the approach heading) go "
+                    "together; give both."
+                )
+        return self
+
+
+class RowsSection(Section):
+    """A table of wind coefficients that is typed into the study."""
+
+    angle: list[float] = Field(min_length=1)
+    CX: list[float]
+    CY: list[float]
+    CN: list[float]
+    CK: list[float] = []
+
+    @model_validator(mode="after")
+    def _alike(self) -> Self:
+        if any(len(column) != len(self.angle) for name, column in self if column or name != "CK"):
+            raise ValueError(f"expected {len(self.angle)} numbers in each list, one for each angle.")
+        return self
+
+
+def _file_or_rows(typed: Any, info: ValidationInfo) -> FileSection | RowsSection:
+    kind = RowsSection if isinstance(typed, dict) and "angle" in typed else FileSection
+    return kind.model_validate(typed, context=info.context)
+
+
+class WindageSection(Section):
+    type: Annotated[str, AfterValidator(_known_type)] | None = None
+    table: Annotated[FileSection | RowsSection, PlainValidator(_file_or_rows)] | None = None
+    frontal_area: Positive
+    lateral_area: Positive
+    centroid_x: Number | None = None
+    centroid_height: Positive | None = None
+    scatter: Size | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if bool(self.type) == bool(self.table):
+            raise ValueError(f"expected either table, a file, or type: one of {', '.join(windage.TYPES)}.")
+        if self.table and self.centroid_x:
+            raise ValueError("centroid_x is for a type. A table's CN, about midship, already holds it.")
+        if self.scatter and self.scatter[0] and not self.scatter[1]:
+            raise ValueError(
+                'scatter is the sd of each wind coefficient; expected a percentage such as "5%".'
+            )
+        return self
+
+    def as_rows(self) -> dict[str, list[float]]:
+        """The table as a study holds it without a file."""
+        assert self.table
+        return {name: column.tolist() for name, column in _columns(self.table)[1].items()}
+
+
+# The numbers of a sample that come after the fit.
+SURROUNDINGS = (
+    *EnvironmentSection.model_fields,
+    "tested_depth",
+    "max_rudder",
+    *WindageSection.model_fields,
+    *windage.FACTORS,
+)
+
+
+class Weather(NamedTuple):
+    numbers: dict[str, Uncertain]
+    windage: windage.Windage | None
+    warnings: list[WarningText]
+
+    def on(self, form: Form) -> Form:
+        model: Any = form.model
+        return replace(form, model=replace(model, windage=self.windage)) if self.windage else form
+
+
+def weather_of(
+    environment: EnvironmentSection | None,
+    above: WindageSection | None,
+    section: ShipSection,
+    manoeuvres: Sequence[str],
+) -> Weather:
+    """The wind and the current."""
+    ship = section.nominal
+    numbers = {name: one for name, one in _stated(environment).items() if name != "water_depth"}
+    warnings = list(_unlikely_speeds(numbers, ship))
+    if "wind_speed" not in numbers:
+        unused = Advice("[windage] is not used, as [environment] has no wind_speed.")
+        return Weather(numbers, None, warnings + [unused] * bool(above))
+    if not above:
+        raise InputError(
+            "[environment] has a wind, but there is no [windage]. Add it, with frontal_area and lateral_area "
+            "in m², and a type or a table."
+        )
+    refuse_in_wind([parse_manoeuvre(name) for name in manoeuvres])
+    numbers |= _stated(above) | {"max_rudder": Uncertain(section.max_rudder)}
+    scatter = [above.scatter[0]] * 3 if above.scatter else ASSUMED_SCATTER
+    numbers |= {
+        name: Uncertain(1.0, sd, "lognormal") for name, sd in zip(windage.FACTORS, scatter, strict=True)
+    }
+    coefficients, of_the_table = _read(above.table) if above.table else (windage.TYPES[str(above.type)], ())
+    return Weather(
+        numbers, coefficients, [*warnings, *of_the_table, *_of_the_windage(above, coefficients, ship)]
+    )
+
+
+def imo_note(ship: Values) -> list[WarningText]:
+    """Empty for deep, calm water (MSC.137(76), 5.2)."""
+    found = [
+        f"a {what} of {ship[key]:g} m/s" for what in ("wind", "current") if ship.get(key := f"{what}_speed")
+    ]
+    if depth := ship.get("water_depth"):
+        found.insert(
+            0,
+            f"a depth of {depth:g} m" + (f" (h/T = {depth / ship['draft']:.2f})" if "draft" in ship else ""),
+        )
+    note = Limitation(
+        f"IMO's criteria are for deep, calm water, and this prediction is for {' and '.join(found)}. Its "
+        "verdict does not show whether the ship complies."
+    )
+    return [note] if found else []
+
+
+def _columns(source: FileSection | RowsSection) -> tuple[str, dict[str, Array], tuple[WarningText, ...]]:
+    """The table's name, its columns in their order, and any warnings."""
+    if isinstance(source, RowsSection):
+        return "[windage] table", {name: np.array(column) for name, column in source if column}, ()
+    table = read_table(source.table_file(), _COLUMNS)
+    columns = {one.name: table.columns[one.name] for one in _COLUMNS if one.name in table.columns}
+    for name, column in columns.items():
+        if (blank := np.isnan(column)).any():
+            raise InputError(f"{table.where(int(blank.argmax()))}: {name} is blank. Expected a number.")
+    return table.name, columns, table.warnings
+
+
+def _read(source: FileSection | RowsSection) -> tuple[windage.Windage, tuple[WarningText, ...]]:
+    name, columns, warnings = _columns(source)
+    try:
+        return windage.wind_table(*columns.values()), warnings
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def _unlikely_speeds(numbers: Mapping[str, Uncertain], ship: Values) -> Iterator[WarningText]:
+    root = ship.get("scale", 1.0) ** 0.5
+    for name, most in (("wind_speed", HURRICANE), ("current_speed", 4.0)):
+        if name in numbers and numbers[name].value * root > most:
+            yield LikelyError(
+                f"{name} is {numbers[name].value * root:.3g} m/s at full size. It is in m/s at [ship]'s size"
+                + (f": a full-size speed is divided by {root:.3g}, the root of scale." if root > 1 else ".")
+            )
+
+
+def _of_the_windage(
+    above: WindageSection, coefficients: windage.Windage, ship: Values
+) -> Iterator[WarningText]:
+    length, lateral = windage.overall(ship), above.lateral_area.value
+    if not 0.005 < lateral / length**2 < 0.35:
+        yield LikelyError(
+            f"lateral_area would make the ship {lateral / length:.3g} m high on average, on a length of "
+            f"{length:g} m. It is in m² above the water, at [ship]'s size."
+        )
+    if above.frontal_area.value > lateral:
+        yield LikelyError("frontal_area is larger than lateral_area. Are they swapped?")
+    if above.centroid_x and abs(above.centroid_x.value) > 0.25 * length:
+        yield LikelyError("centroid_x is over a quarter of the length. It is in metres forward of midship.")
+    if not above.scatter:
+        X, Y, N = (f"{sd:.0%}" for sd in ASSUMED_SCATTER)
+        yield Limitation(
+            f"The wind coefficients have an assumed sd: {X} for CX, {Y} for CY and {N} for CN. State scatter in "
+            "[windage] if you know better."
+        )
+    if above.type and not above.centroid_x:
+        yield Limitation(
+            "[windage] has no centroid_x, so the lateral area is taken to be centred at midship."
+        )
+    if "gm" in ship and not above.centroid_height and not getattr(coefficients, "K", ()):
+        yield Limitation(
+            "[windage] has no centroid_height, so it is taken as half the mean height. That is the least it "
+            "can be, and understates the heel."
+        )

@@ -23,6 +23,7 @@ from yawcast.inputs.calibration.loading import read_with_calibrations
 from yawcast.inputs.locating import command_for, locate
 from yawcast.inputs.study.captive import Captive
 from yawcast.inputs.study.depth import depths_of
+from yawcast.inputs.study.environment import imo_note, weather_of
 from yawcast.inputs.study.forms import forms_of
 from yawcast.inputs.study.parts import with_parts
 from yawcast.inputs.study.schema import Study
@@ -89,13 +90,14 @@ def load_study(name: str | Path, swept: str = "") -> LoadedStudy:
             checks.refuse_other_size(captive.campaign.layout.runs, study.ship.nominal)
         suspects = [*checks.ship_warnings(study.ship.nominal), *(captive.warnings if captive else ())]
         try:
+            weather = weather_of(study.environment, study.windage, study.ship, study.manoeuvres)
             forms = with_parts(forms_of(study, ship, captive), study)
             choice = choose(forms)
             depths = depths_of(study, captive, forms, swept == "water_depth")
-            ship |= depths.numbers
+            ship |= depths.numbers | weather.numbers
             steps: list[Adjustment] = [ToDepth()] * depths.corrected
             steps += [WithEngine(study.ship.engine)] * (study.ship.engine != "constant_rps")
-            experiment = _experiment(study, ship, forms, choice, steps)
+            experiment = _experiment(study, ship, [*map(weather.on, forms)], choice, steps)
             limits = tuple(_limits(study, experiment.indices))
         except InputError as error:
             raise InputError("\nAlso: ".join([f"{path}: {error}", *suspects[:3]])) from None
@@ -106,7 +108,9 @@ def load_study(name: str | Path, swept: str = "") -> LoadedStudy:
         *suspects,
         *_of_forms([_with_behaviour(form, study) if choice.weights[form.name] else form for form in forms]),
         *choice.warnings,
+        *imo_note({name: one.value for name, one in ship.items()}),
         *depths.warnings,
+        *weather.warnings,
         *_of_settings(study, forms),
     ]
     read = tuple(dict.fromkeys([*files, *(captive.files if captive else ())]))

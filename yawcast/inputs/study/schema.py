@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field, model_validator
 from scenarios.manoeuvres import DEFAULT, parse_manoeuvre
 from yawcast.inputs.study.budget import BudgetSection
 from yawcast.inputs.study.captive import CaptiveSection
-from yawcast.inputs.study.environment import EnvironmentSection
+from yawcast.inputs.study.environment import EnvironmentSection, WindageSection
 from yawcast.inputs.study.model import ModelSection
 from yawcast.inputs.study.settings import Limits, MonteCarloSection, RankingSection, StoppingSection
 from yawcast.inputs.study.ship import ShipSection
@@ -27,6 +27,7 @@ class Study(Document):
     model: ModelSection | None = None
     captive: CaptiveSection | None = None
     environment: EnvironmentSection | None = None
+    windage: WindageSection | None = None
     allowance: AllowanceSection = Field(default_factory=AllowanceSection)
     update: UpdateSection | None = None
     budget: BudgetSection = Field(default_factory=BudgetSection)
