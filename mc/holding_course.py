@@ -47,7 +47,7 @@ def holding_course(ensemble: Ensemble, z: Array, max_rudder: float, block: int) 
 
 
 def _spread(angles: Array, max_rudder: float) -> dict[str, float]:
-    """A sample that cannot hold its course has its rudder hard over. Leaving it out would flatter the rest."""
+    """A sample that cannot hold its course counts as hard over. Leaving it out would flatter the rest."""
     found = angles[np.abs(angles) < 90]
     hard_over = np.copysign(max_rudder, np.median(found)) if len(found) else np.nan
     angles = np.where(np.abs(angles) < 90, np.clip(angles, -max_rudder, max_rudder), hard_over)

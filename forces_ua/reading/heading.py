@@ -102,7 +102,7 @@ def mixed_unit_warnings(
         return []
     return [
         LikelyError(
-            f"{name}: {quoted(other[0].header)} is in {other[0].unit}, but no unit is given for {listed(bare)}: "
-            "N or N·m is taken. Put a unit in each header."
+            f"{name}: {quoted(other[0].header)} is in {other[0].unit}, but no unit is given for "
+            f"{listed(bare)}: N or N·m is taken. Put a unit in each header."
         )
     ]

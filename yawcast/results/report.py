@@ -75,8 +75,8 @@ def drawings(result: Contents) -> dict[str, Drawing]:
         found["stages"] = Drawing("stages", caption, partial(stage_figures.stages, summary))
     if "holding_course" in summary:
         caption = (
-            "The rudder angle that holds a straight course: the median and the 95 % band, between the rudder's "
-            "limits. The dotted line is the stated direction."
+            "The rudder angle that holds a straight course: the median and the 95 % band, between the "
+            "rudder's limits. The dotted line is the stated direction."
         )
         found["wind"] = Drawing("wind", caption, partial(wind_figures.holding_course, summary))
     if result.ranking:

@@ -237,8 +237,8 @@ def _of_the_windage(
     if not above.scatter:
         X, Y, N = (f"{sd:.0%}" for sd in ASSUMED_SCATTER)
         yield Limitation(
-            f"The wind coefficients have an assumed sd: {X} for CX, {Y} for CY and {N} for CN. State scatter in "
-            "[windage] if you know better."
+            f"The wind coefficients have an assumed sd: {X} for CX, {Y} for CY and {N} for CN. State "
+            "scatter in [windage] if you know better."
         )
     if above.type and not above.centroid_x:
         yield Limitation(

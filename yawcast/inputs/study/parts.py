@@ -104,7 +104,8 @@ def _with_roll(form: Form, ship: Values) -> Form:
     numbers = {}
     for name in lacking:
         factor = unit_of(name, ship, "LT") / unit_of(name, ship, normalised)
-        numbers[name] = Uncertain(*(factor * one for one in roll.USUAL[name]))
+        value, sd = roll.USUAL[name]
+        numbers[name] = Uncertain(factor * value, factor * sd)
     told = ", ".join("{} = {:g} ({:g})".format(name, *roll.USUAL[name]) for name in lacking)
     return replace(_with_coefficients(form, numbers), assumed=(*form.assumed, *numbers)).warned(
         Limitation(
