@@ -9,8 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from forces_ua.campaign import Run
+from forces_ua.quantity import Array
 from mathmodel.fit.fitting import Fit
 from mathmodel.fit.planning import Plan
+from mc.allowance import relative
 from mc.ensemble import Input
 from mc.experiment import Experiment
 from mc.parallel.chunks import MonteCarlo
@@ -19,9 +21,12 @@ from mc.sampling import Sampler, block_for
 from mc.sensitivity.clipping import clipping_bounds
 from mc.sensitivity.screening import slopes_of
 from mc.sorting import finished
+from mc.stages import FREE_RUNNING, Stages
 from mc.statistics import statistics_of
 
 MOST_RUNS = 5
+OF_THE_FORCES = ("form", "coefficient", "source", "fit")  # kinds of input
+TEST_SAMPLES = 4096
 
 
 class Spread:
@@ -46,6 +51,11 @@ class Spread:
     def gain_of_halving(self, one: Input) -> float:
         return 1 - self._with([one], 0.5) / self.sd
 
+    def gain_of_an_exact_force_model(self) -> float:
+        """The most that captive runs could do."""
+        inputs = self.experiment.ensemble.inputs
+        return 1 - self._with([one for one in inputs if one.kind in OF_THE_FORCES], 0.0) / self.sd
+
     def variance_kept(self, top: Sequence[Input]) -> float:
         """ITTC F.4.2: the share that a run on only these inputs shows."""
         names = {one.name for one in top}
@@ -53,6 +63,37 @@ class Spread:
             self._with([one for one in self.experiment.ensemble.inputs if one.name not in names], 0.0)
             / self.sd
         ) ** 2
+
+
+def gains_of_a_free_running_test(
+    stages: Stages, as_tested: Experiment, stage: str, measured: Sequence[str], seed: int
+) -> dict[str, float]:
+    """For each index at `stage`, were the `measured` ones to update it.
+
+    What is left of an index is its scatter about a regression on the measurements, over the ensemble.
+    The test's own errors are not the prediction's, as in `update`.
+    """
+    predicted = stages.experiment(as_tested, stage)
+    tested = as_tested.with_ensemble(stages.physical(as_tested.ensemble, FREE_RUNNING))
+    z = Sampler("sobol", seed, predicted.ensemble.dimensions, TEST_SAMPLES).deviates(0, TEST_SAMPLES)
+    columns = tested.outcomes(z[: tested.ensemble.dimensions])
+    readings = np.array([_tamed(name, columns[name]) for name in measured])
+    errors = np.random.default_rng(seed).standard_normal(readings.shape)
+    root = np.linalg.cholesky(stages.allowance.covariance(measured) + 1e-5 * np.eye(len(measured)))
+    readings = (readings + root @ errors)[np.isfinite(readings).mean(axis=1) > 0.5]
+    gains = {}
+    for index, values in zip(predicted.indices, predicted.indices_of(z), strict=True):
+        row = _tamed(index, values)
+        whole = np.isfinite(row + readings.sum(axis=0))
+        if whole.sum() > 10 * (len(readings) + 1) and row[whole].std():
+            design = np.column_stack([np.ones(whole.sum()), readings[:, whole].T])
+            left = row[whole] - design @ np.linalg.lstsq(design, row[whole])[0]
+            gains[index] = max(float(1 - left.std(ddof=design.shape[1]) / row[whole].std()), 0.0)
+    return gains
+
+
+def _tamed(index: str, values: Array) -> Array:
+    return relative(index, np.clip(values, *clipping_bounds(values)[1:])).astype(float)
 
 
 class FurtherRuns(NamedTuple):

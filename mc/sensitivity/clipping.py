@@ -15,6 +15,8 @@ PILOT = 1024
 
 def clipping_bounds(values: Array) -> tuple[float, float, float]:
     """The median, and one 95 % interval's width beyond each of its ends: for a normal index, ±5.9 sd."""
+    if np.isin(values, (0, 1)).all():  # passes and failures, of which a rare one is not wild
+        return 0.0, 0.0, 1.0
     found = statistics_of(finished(values))
     width = found.high - found.low
     return (found.median, found.low - width, found.high + width) if width >= 0 else (0.0, -np.inf, np.inf)

@@ -7,14 +7,16 @@ from typing import Any
 
 import joblib
 
-from forces_ua.errors import InputError
+from forces_ua.errors import InputError, nearest
 from forces_ua.memory import PROGRAM_BYTES, refuse_past_memory
 from mc.experiment import Experiment
 from mc.parallel import cluster
 from mc.parallel.chunks import AT_ONCE, CHUNK
 from mc.parallel.workers import Threads, Workers, one_blas_thread
 from mc.sampling import LARGEST_BLOCK, block_for
+from scenarios.imo import Criterion
 from scenarios.simulator.compiling import on_compiling
+from yawcast.inputs.study.loading import LoadedStudy
 from yawcast.inputs.study.settings import sample_count
 from yawcast.outputs import terminal
 
@@ -32,6 +34,18 @@ def fixed_count(samples: Any, default: int, least: int) -> int:
     if count == "auto" or count < least:
         raise InputError(f"found samples = {samples!r}; here, expected a whole number of {least} or more.")
     return count
+
+
+def judged_by(loaded: LoadedStudy, criterion: str) -> list[Criterion]:
+    """The criterion of that name; or, for "any", all of IMO's and the study's own that are assessed."""
+    assessed = {one.name: one for one in (*loaded.criteria(), *loaded.limits) if one.indices}
+    if not assessed:
+        raise InputError(
+            "the study's manoeuvres assess no IMO criterion, and it has no [limits]. Add either."
+        )
+    if criterion not in ("any", *assessed):
+        raise InputError(f"the study does not assess '{criterion}'. {nearest(criterion, ['any', *assessed])}")
+    return [one for name, one in assessed.items() if criterion in ("any", name)]
 
 
 def threads_for(jobs: int | None) -> Threads:

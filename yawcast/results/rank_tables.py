@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from yawcast.outputs import labels
+from yawcast.outputs.digits import percent
 from yawcast.outputs.tables import Table
-from yawcast.results.run_tables import is_main
+from yawcast.results.run_tables import chance, is_main
 
 Ranking = Mapping[str, Any]
 SHOWN = 8
@@ -37,6 +38,33 @@ def sobol(ranking: Ranking, index: str) -> Table:
         for name, one in list(ranking["sobol"][index].items())[:SHOWN]
     ]
     return Table([labels.index(index), "first-order, %", "total, %"], rows)
+
+
+def failing(ranking: Ranking, criterion: str) -> Table:
+    entry = ranking["criteria"][criterion]
+    rows = [
+        [
+            labels.source(name),
+            _share(one["first"]),
+            _share(one["total"]),
+            *(percent(entry[key][name]) if name in entry[key] else "" for key in ("halved", "exact")),
+        ]
+        for name, one in list(entry["sobol"].items())[:SHOWN]
+    ]
+    heading = f"Failing: {labels.index(criterion).lower()}"
+    return Table([heading, "first-order, %", "total, %", "chance, sd halved", "chance, if exact"], rows)
+
+
+def of_failing(ranking: Ranking, criterion: str) -> str:
+    entry = ranking["criteria"][criterion]
+    start = f"The chance of failing ({labels.index(criterion).lower()}) is {chance(entry)}."
+    if not entry["sobol"]:
+        return f"{start} {'Every' if entry['p_fail'] > 0.5 else 'No'} sample fails, so no input decides it."
+    name = next(iter(entry["sobol"]))
+    start += f" It turns most on '{labels.source(name)}'."
+    if name not in entry["exact"]:
+        return start
+    return f"{start} Were that exactly as now assumed, the chance would be {percent(entry['exact'][name])}."
 
 
 def shapley(ranking: Ranking, index: str) -> Table:

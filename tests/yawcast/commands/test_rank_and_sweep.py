@@ -4,11 +4,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from pytest import approx
+from scipy import special
 
 import yawcast
 from benchmarks import reference, synthetic
 from benchmarks.coverage_study import TERMS, cubic_ship
 from tests import studies
+from yawcast.results.run_tables import is_main
 
 DIAMETER, DRIFT = "steady20.starboard.diameter", "steady20.starboard.drift"
 TACTICAL = "turn35.starboard.tactical_diameter"
@@ -124,3 +126,49 @@ def test_a_sweep_says_where_its_ship_is_no_longer_the_studys():
     assert any(
         "not steady" in words for words in yawcast.sweep("mariner", "speed", [4, 8], samples=16)["warnings"]
     )
+
+
+def test_ranking_by_the_chance_of_failing_a_limit(cli, tmp_path):
+    """For a normal index with its median at the limit, an input with the share S of its variance has the
+    share (2/π) asin S of the failure's: Sheppard's formula for an orthant. F9 gives S = 0.42 and 0.33.
+    """
+    study = studies.example("ittc-kcs-linear")
+    study["limits"] = {DIAMETER: yawcast.run("ittc-kcs-linear", 64).summary["indices"][DIAMETER]["nominal"]}
+    study["limits"][DRIFT] = 80
+    options = ("--criterion", DIAMETER, "--criterion", DRIFT, "--criterion", "any", "--out", "out")
+    status, printed = cli("rank", studies.write(tmp_path, study), *options)
+    found = json.loads((tmp_path / "out/ranking.json").read_text(encoding="utf-8"))["criteria"]
+    assert status == 0 and "It turns most on 'Nur-mxG'" in printed and "No sample fails" in printed
+    assert found[DIAMETER]["p_fail"] == approx(0.5, abs=0.02) and found["any"] == found[DIAMETER]
+    for name, share in (("Nur-mxG", 0.42), ("Yur-m", 0.33)):
+        first = found[DIAMETER]["sobol"][name]["first"]["value"]
+        assert first == approx(2 / np.pi * np.arcsin(share), abs=0.03)
+    page = (tmp_path / "out/ranking.html").read_text(encoding="utf-8")
+    assert "Chance of failing" in page and "force model as tested" in page
+
+
+def test_a_rare_failure_is_ranked_and_falls_as_a_normal_tail_does(tmp_path):
+    """Without an input of share S, a limit at k sd lies at k/√(1 − S)."""
+    study = studies.example("ittc-kcs-linear")
+    samples = yawcast.run("ittc-kcs-linear", 8192).samples[DIAMETER]
+    study["limits"] = {DIAMETER: float(np.quantile(samples, 0.98))}
+    found = yawcast.rank(studies.write(tmp_path, study), criterion=DIAMETER)["criteria"][DIAMETER]
+    assert next(iter(found["sobol"])) == "Nur-mxG"
+    assert found["exact"]["Nur-mxG"] == approx(special.ndtr(special.ndtri(0.02) / 0.58**0.5), abs=0.002)
+    with pytest.raises(yawcast.InputError, match="does not assess 'stopping'"):
+        yawcast.rank("mariner", criterion="stopping")
+
+
+def test_a_free_running_test_narrows_an_index_as_rank_expects(tmp_path):
+    """The test is made, comes out as predicted, and updates the study."""
+    study = studies.example("kvlcc2-mmg") | {"predict": "free_running"}
+    before = yawcast.run(studies.write(tmp_path, study), 4096).summary["indices"]
+    advice = yawcast.rank(tmp_path / "study.toml", 512)["advice"]
+    typed = {name: one["median"] for name, one in before.items() if is_main(name)}
+    studies.write(tmp_path, {"ship": {"length": 7.0}, "trials": {"indices": typed}}, "trials.toml")
+    study["update"] = {"trials": "trials.toml"}
+    after = yawcast.run(studies.write(tmp_path, study), 4096).summary["indices"]
+    for name, one in advice.items():
+        assert 1 - after[name]["sd"] / before[name]["sd"] == approx(
+            one["worth"]["free_running_test"], abs=0.1
+        )

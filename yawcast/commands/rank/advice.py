@@ -10,17 +10,19 @@ from forces_ua.reading import limits
 from mc.allowance import EACH_INDEX, PHYSICAL
 from mc.ensemble import FIT, FORM
 from mc.parallel.workers import Workers
-from mc.sensitivity.advice import Spread, further_runs
-from mc.stages import SCALE_EFFECT
+from mc.sensitivity.advice import Spread, further_runs, gains_of_a_free_running_test
+from mc.stages import AS_TESTED, SCALE_EFFECT
+from yawcast.commands.run.predicting import Prediction
 from yawcast.inputs.study.loading import LoadedStudy
+from yawcast.results.run_tables import is_main
 
 SOURCES_TRIED, MOST_CANDIDATES = 3, 1000
-WORTHWHILE = 0.005
+WORTHWHILE, LITTLE = 0.005, 0.1
 BEYOND_THE_TANK = (PHYSICAL, EACH_INDEX, SCALE_EFFECT)
 
 
 def advise(
-    loaded: LoadedStudy,
+    loaded: Prediction,
     focus: Sequence[str],
     sobol: Mapping[str, Any],
     top: int,
@@ -32,7 +34,12 @@ def advise(
     candidates, warnings = _candidates(loaded)
     fits = {form.name: form.fit for form in loaded.forms if form.fit}
     inputs = {one.name: one for one in loaded.experiment.ensemble.inputs}
-    advice = {}
+    advice, of_a_test = {}, {}
+    measured = [name for name in loaded.experiment.indices if is_main(name) and "stopping" not in name]
+    if measured and loaded.stage != AS_TESTED:
+        of_a_test = gains_of_a_free_running_test(
+            loaded.stages, loaded.as_tested, loaded.stage, measured, seed
+        )
     for index in focus:
         ranked = sorted(sobol[index], key=lambda name: -sobol[index][name]["total"]["value"])
         entry: dict[str, Any] = {"top": None, "halve": {}, "runs": [], "runs_alone": []}
@@ -45,6 +52,9 @@ def advise(
             tried = [name for name in ranked if name not in (FORM, *BEYOND_THE_TANK)][:SOURCES_TRIED]
             gains = {name: spread.gain_of_halving(inputs[name]) for name in tried}
             entry |= {"sd": spread.sd, "halve": dict(sorted(gains.items(), key=lambda item: -item[1]))}
+            if index in of_a_test:
+                most = max(spread.gain_of_an_exact_force_model(), 0.0)
+                entry["worth"] = {"free_running_test": of_a_test[index], "captive_runs": most}
             if candidates:
                 found = further_runs(spread, fits, candidates)
                 entry["runs"], entry["runs_alone"] = (
@@ -100,9 +110,10 @@ def _words(entry: Mapping[str, Any], shares: Mapping[str, Any], could_list_runs:
             "reduce that: test the motions that the manoeuvre reaches, or check against a free-running "
             "test."
         )
-    yield from _beyond_the_tank({name: one["first"]["value"] for name, one in shares.items()})
+    if worth := entry.get("worth"):
+        yield from _which_test(worth, {name: one["first"]["value"] for name, one in shares.items()})
     for place, (name, gain) in enumerate(entry["halve"].items()):
-        if gain >= WORTHWHILE or place == 0:
+        if gain >= WORTHWHILE or not (place or worth):
             what = "the scatter about the fit" if name == FIT else f"the uncertainty of '{name}'"
             yield f"Halving {what} would narrow the interval by {gain:.0%}."
     if runs := [one for one in entry["runs"] if one["gain"] >= WORTHWHILE]:
@@ -123,20 +134,20 @@ def _words(entry: Mapping[str, Any], shares: Mapping[str, Any], could_list_runs:
         yield "To learn which further runs would help most, list some under [ranking] candidates."
 
 
-def _beyond_the_tank(shares: Mapping[str, float]) -> Iterator[str]:
-    if PHYSICAL not in shares:
-        return
-    physical, own, scale = (max(shares.get(name, 0.0), 0.0) for name in BEYOND_THE_TANK)
-    rest = max(sum(share for name, share in shares.items() if name not in BEYOND_THE_TANK), 0.0)
-    worth = (
-        "a free-running test is worth more than further captive runs"
-        if physical > rest
-        else "further captive runs are still worth having"
-    )
-    if own > physical + rest:
-        worth = "no further test of a model will narrow it much"
+def _which_test(worth: Mapping[str, float], shares: Mapping[str, float]) -> Iterator[str]:
+    free, captive = worth["free_running_test"], worth["captive_runs"]
+    if max(free, captive) < LITTLE:
+        verdict = "no further test of a model will narrow it much"
+    elif free > captive:
+        verdict = "a free-running test is worth more than further captive runs"
+    else:
+        verdict = "captive runs are still worth having"
     yield (
-        f"The allowance's physical part makes {physical:.0%} of the variance, and the force model and the "
-        f"ship's data {rest:.0%}: {worth}. No model test removes the {own + scale:.0%} that is the index's "
-        f"own error{' and scale effect' * (SCALE_EFFECT in shares)}."
+        f"A free-running test of these manoeuvres would narrow the interval by about {free:.0%}, and captive "
+        f"runs by {max(captive, 0.01):.0%} at most: {verdict}."
     )
+    if (stays := shares.get(EACH_INDEX, 0.0) + shares.get(SCALE_EFFECT, 0.0)) >= LITTLE:
+        yield (
+            f"No model test removes the {stays:.0%} of the variance that is the index's own error"
+            f"{' and scale effect' * (SCALE_EFFECT in shares)}."
+        )

@@ -14,6 +14,12 @@ def rank(
     index: Annotated[
         list[str] | None, Option(metavar="NAME", help="An index to advise on. May be repeated.")
     ] = None,
+    criterion: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME", help="Rank by the chance of failing it: IMO's, a limit, or any. May be repeated."
+        ),
+    ] = None,
     top: Annotated[int, Option(metavar="K", help="Also run on only the K largest inputs.")] = 5,
     shapley: Annotated[
         str | None, Option(metavar="single|group", help="Add the coefficients' Shapley effects.")
@@ -43,11 +49,16 @@ def rank(
             overwrite=overwrite,
             scheduler=scheduler,
             predict=predict,
+            criterion=criterion or (),
         )
-    terminal.say(found["title"] + "\n")
+    terminal.say(f"{found['title']} ({stage_tables.NAMES[found['predict']]})\n")
+    for name in found["criteria"]:
+        terminal.tables(rank_tables.failing(found, name))
+        terminal.say(rank_tables.of_failing(found, name) + "\n")
     for name in found["advice"]:
         terminal.tables(rank_tables.sobol(found, name), rank_tables.shapley(found, name))
         terminal.say("\n".join(rank_tables.sentences(found, name)) + "\n")
-    terminal.say(stage_tables.covers(found))
+    other_stages = " To weigh a free-running test against captive runs, give --predict free_running or ship."
+    terminal.say(stage_tables.covers(found) + other_stages * (found["predict"] == "as_tested"))
     terminal.warn(found)
     terminal.say(f"Wrote {folder / ranking.PAGE}")

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from yawcast.outputs.page import write_page
-from yawcast.results import rank_figures, rank_tables
+from yawcast.results import rank_figures, rank_tables, stage_tables
 from yawcast.results.report import Drawing
 
 
@@ -15,5 +15,6 @@ def write_ranking(ranking: rank_tables.Ranking, path: Path) -> None:
         title=ranking["title"],
         ranking=ranking,
         rank_tables=rank_tables,
+        covers=stage_tables.covers(ranking),
         drawings=drawings,
     )

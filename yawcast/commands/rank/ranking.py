@@ -9,12 +9,14 @@ from mathmodel.models.groups import group_of
 from mc.ensemble import SampledModel
 from mc.experiment import Experiment
 from mc.parallel.workers import Workers
+from mc.sensitivity.failing import Risk, WithFailures
 from mc.sensitivity.screening import Moved, one_at_a_time
 from mc.sensitivity.shapley import BATCHES, shapley_effects
 from mc.sensitivity.slopes import by_size
 from mc.sensitivity.sobol import Sobol, sobol_indices
 from scenarios.manoeuvres import unit_of
-from yawcast.commands.computing import fixed_count, refuse_too_many, whole, workers_for
+from yawcast.commands.computing import fixed_count, judged_by, refuse_too_many, whole, workers_for
+from yawcast.commands.rank import criteria
 from yawcast.commands.rank.advice import advise
 from yawcast.commands.run.predicting import load_prediction
 from yawcast.inputs.study.loading import LoadedStudy
@@ -43,11 +45,13 @@ def rank(
     overwrite: bool = False,
     scheduler: str | None = None,
     predict: str | None = None,
+    criterion: str | Sequence[str] = (),
 ) -> dict[str, Any]:
     """ranking.json as a dict. `samples` is the number for each input.
 
     `index` names those to advise on and to run on their `top` inputs alone. `shapley` adds the Shapley
-    effects of the coefficients, "single" or by "group".
+    effects of the coefficients, "single" or by "group". `criterion` names those whose chance of failing is
+    ranked too: IMO's, the study's own limits, or "any".
     """
     count, top = fixed_count(samples, SAMPLES, FEWEST), whole("top", top, 1)
     if shapley not in (None, "single", "group"):
@@ -55,7 +59,11 @@ def rank(
     loaded = load_prediction(study, predict)
     seed = whole("seed", loaded.study.monte_carlo.seed if seed is None else seed, 0)
     experiment, ensemble = loaded.experiment, loaded.experiment.ensemble
-    focus = _focus([index] if isinstance(index, str) else index, experiment.indices)
+    asked = [index] if isinstance(index, str) else list(index)
+    focus = _focus(asked, experiment.indices)
+    judged = {
+        name: judged_by(loaded, name) for name in ([criterion] if isinstance(criterion, str) else criterion)
+    }
     groups = {sampled.name: _groups(loaded, sampled, shapley) for sampled in ensemble.models if shapley}
     _refuse_too_many(experiment, groups, count, jobs)
     files = loaded.hashes()  # now, as they may be edited during the work
@@ -71,15 +79,20 @@ def rank(
             "sobol": {name: {} for name in experiment.indices},
             "left_out": dict.fromkeys(experiment.indices, 0),
         }
+        risks = {name: Risk(experiment, judged[name], count, seed, workers) for name in judged}
+        focus = focus if asked else _focus(criteria.deciding_indices(risks), experiment.indices)
+        of_failing: dict[str, Any] = {name: {} for name in judged}
         if ensemble.inputs:
             rows = [one.rows for one in ensemble.inputs]
-            ranking |= _sobol(
-                experiment,
-                sobol_indices(
-                    experiment.indices_of, ensemble.dimensions, rows, count, seed, workers, progress
-                ),
-            )
+            function = WithFailures(experiment, judged)
+            found = sobol_indices(function, ensemble.dimensions, rows, count, seed, workers, progress)
+            ranking |= _sobol(experiment, found)
+            of_failing = {
+                name: _shares(experiment, found, column)
+                for column, name in enumerate(judged, len(experiment.indices))
+            }
         progress("Advice", 0, 1)
+        ranking["criteria"] = {name: criteria.entry_of(risks[name], of_failing[name], top) for name in judged}
         advice, unused = advise(loaded, focus, ranking["sobol"], top, count, seed, workers)
         ranking |= {
             "advice": advice,
@@ -126,18 +139,18 @@ def _focus(asked: Sequence[str], indices: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(asked)) or usual[:3] or [indices[0]]
 
 
-def _sobol(experiment: Experiment, found: Sobol) -> dict[str, Any]:
-    inputs = experiment.ensemble.inputs
-    entries = {
-        index: {
-            inputs[row].name: {
-                "first": found.first.interval(row, column),
-                "total": found.total.interval(row, column),
-            }
-            for row in found.total.largest_first(column)
+def _shares(experiment: Experiment, found: Sobol, column: int) -> dict[str, Any]:
+    return {
+        experiment.ensemble.inputs[row].name: {
+            "first": found.first.interval(row, column),
+            "total": found.total.interval(row, column),
         }
-        for column, index in enumerate(experiment.indices)
+        for row in found.total.largest_first(column)
     }
+
+
+def _sobol(experiment: Experiment, found: Sobol) -> dict[str, Any]:
+    entries = {index: _shares(experiment, found, column) for column, index in enumerate(experiment.indices)}
     return {
         "samples": found.samples,
         "indices": {
@@ -145,7 +158,7 @@ def _sobol(experiment: Experiment, found: Sobol) -> dict[str, Any]:
             for index, shares in entries.items()
         },
         "sobol": entries,
-        "left_out": dict(zip(experiment.indices, found.left_out.astype(int), strict=True)),
+        "left_out": dict(zip(experiment.indices, found.left_out.astype(int), strict=False)),
     }
 
 
@@ -215,6 +228,7 @@ def _warnings(ranking: Mapping[str, Any], loaded: LoadedStudy) -> Iterator[Warni
             f"Some shares are known only to ±{50 * max(widths):.0f} points. Four times the --samples halves "
             "that."
         )
+    yield from criteria.too_few(ranking["criteria"], ranking["samples"])
     worst = max(ranking["left_out"], key=ranking["left_out"].get)
     if count := ranking["left_out"][worst]:
         yield Limitation(

@@ -1,0 +1,55 @@
+"""What makes a ship's passing or failing uncertain: the indices and the failures, as one function."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from forces_ua.quantity import Array
+from mc.ensemble import Input
+from mc.experiment import Experiment
+from mc.parallel.chunks import MonteCarlo
+from mc.parallel.workers import Workers
+from mc.risk import chance, fails_any
+from mc.sampling import Sampler, block_for
+from scenarios.imo import Criterion
+
+
+@dataclass(frozen=True)
+class WithFailures:
+    """The indices, and below them a row for each set of criteria: 1 where a sample fails any, or else 0.
+
+    That row's variance is p(1 − p). An input's first-order share of it is what knowing the input would
+    remove, on average.
+    """
+
+    experiment: Experiment
+    judged: Mapping[str, Sequence[Criterion]]
+
+    def __call__(self, z: Array) -> Array:
+        columns = self.experiment.outcomes(z)
+        failures = [fails_any(criteria, columns) for criteria in self.judged.values()]
+        return np.vstack([self.experiment.matrix(columns), *failures])
+
+
+class Risk:
+    """The chance of failing any of some criteria under changed inputs, always on the same random numbers."""
+
+    def __init__(
+        self, experiment: Experiment, criteria: Sequence[Criterion], samples: int, seed: int, workers: Workers
+    ) -> None:
+        self.experiment, self.criteria, self.samples, self.workers = experiment, criteria, samples, workers
+        self.sampler = Sampler("sobol", seed, experiment.ensemble.dimensions, block_for(samples))
+        columns = MonteCarlo(experiment, self.sampler, workers, with_values=0).run(samples)
+        self.now = chance(fails_any(criteria, columns), self.sampler.block, not experiment.ensemble.inputs)
+        self.by_index = {  # the chance of each index's failing by itself
+            index: float(fails_any([one._replace(indices=(index,))], columns).mean())
+            for one in criteria
+            for index in one.indices
+        }
+
+    def with_error(self, one: Input, factor: float) -> float:
+        """With this input's error multiplied, about its present value."""
+        changed = self.experiment.with_ensemble(self.experiment.ensemble.shrunk([one], factor))
+        columns = MonteCarlo(changed, self.sampler, self.workers, with_values=0).run(self.samples)
+        return float(fails_any(self.criteria, columns).mean())
