@@ -1,10 +1,12 @@
 """The file that a command is given. A shipped example is a folder NAME, with NAME.toml and its tables."""
 
 from collections.abc import Mapping
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from forces_ua.errors import InputError, nearest
+from yawcast.inputs.toml.held import Given, Held, held
 from yawcast.inputs.toml.paths import is_file, similar_file
 from yawcast.outputs.writing import at_home
 
@@ -15,8 +17,17 @@ def shipped() -> dict[str, Path]:
     return {path.stem: path for path in sorted(FOLDER.glob("*/*.toml")) if path.stem == path.parent.name}
 
 
-def locate(name: str | Path) -> Path:
-    """The file that a user means: a path, a shipped example's name, or a folder from `yawcast new`."""
+def locate(name: Given, argument: str = "study") -> Path:
+    """The file meant by a path, a shipped example's name, a folder from `yawcast new`, or a dict."""
+    if isinstance(name, Held):
+        return name
+    if isinstance(name, Mapping):
+        return held(name, argument)
+    if not isinstance(name, str | PathLike):
+        raise InputError(
+            f"{argument}: found a {type(name).__name__}; expected a file's name, a shipped example's, or a "
+            "dict laid out as the file is."
+        )
     path, examples = at_home(name), shipped()
     if is_file(path):
         return path

@@ -23,6 +23,7 @@ from yawcast.inputs.locating import locate
 from yawcast.inputs.study.captive import Captive, CaptiveSection
 from yawcast.inputs.study.schema import Study
 from yawcast.inputs.study.sources import FOUND_REPEATS, require_runs, stated_sources
+from yawcast.inputs.toml.held import Given
 from yawcast.outputs import folders, writing
 
 FILES = ("budget.csv", "cycle.csv", "repeats.csv", "motion.csv", "reduced.csv", "report.html")
@@ -58,8 +59,8 @@ class Budgets:
         return f"<Budgets of {len(self._runs)} runs: {self.title}>"
 
 
-def budget(study: str | Path, *, out: str | Path | None = None, overwrite: bool = False) -> Budgets:
-    """ITTC Appendix A's budget for each run of a study or shipped example. With `out`, write it there."""
+def budget(study: Given, *, out: str | Path | None = None, overwrite: bool = False) -> Budgets:
+    """ITTC Appendix A's budget for each run of a study. With `out`, write it there."""
     path = locate(study)
     document, files, of_calibrations = read_with_calibrations(path, Study)
     section, ship = document.captive, document.ship.nominal

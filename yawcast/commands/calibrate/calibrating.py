@@ -12,6 +12,7 @@ from forces_ua.errors import warning_keys
 from forces_ua.gum import coverage_factor
 from yawcast.inputs.calibration.loading import Loaded, load
 from yawcast.inputs.locating import locate
+from yawcast.inputs.toml.held import Given
 from yawcast.inputs.toml.units import UNITS
 from yawcast.outputs import folders, writing
 
@@ -37,9 +38,9 @@ class Calibration:
         return all(one["passed"] for one in (*self.summary["checks"], *self.summary["targets"]))
 
 
-def calibrate(file: str | Path, *, out: str | Path | None = None, overwrite: bool = False) -> Calibration:
-    """Work out a calibration file, or a shipped example. With `out`, write its page and tables there."""
-    path = locate(file)
+def calibrate(file: Given, *, out: str | Path | None = None, overwrite: bool = False) -> Calibration:
+    """Work out a calibration. With `out`, write its page and tables there."""
+    path = locate(file, "calibration")
     loaded = load(path)
     summary = writing.plain(_summary(loaded, loaded.title or path.stem))
     if out is not None:

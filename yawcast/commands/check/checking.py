@@ -10,6 +10,7 @@ from yawcast.commands.check.study import examine_study
 from yawcast.commands.check.trials import examine_trials
 from yawcast.inputs.locating import command_for, locate
 from yawcast.inputs.toml.document import read_toml
+from yawcast.inputs.toml.held import Given
 from yawcast.outputs import folders, writing
 
 PAGE, SUMMARY = "check.html", "check.json"  # so that they can lie beside another command's results
@@ -27,7 +28,7 @@ class Check:
         return self.summary["warnings"]
 
 
-def check(study: str | Path, *, out: str | Path | None = None, overwrite: bool = False) -> Check:
+def check(study: Given, *, out: str | Path | None = None, overwrite: bool = False) -> Check:
     """Read a study, trials file or calibration, without simulating. With `out`, draw its inputs there."""
     examined = examine(study)
     if out is not None:
@@ -37,7 +38,7 @@ def check(study: str | Path, *, out: str | Path | None = None, overwrite: bool =
     return Check(examined.summary)
 
 
-def examine(name: str | Path) -> Examined:
+def examine(name: Given) -> Examined:
     path = locate(name)
     return _BY_COMMAND.get(command_for(read_toml(path)), examine_study)(path)
 

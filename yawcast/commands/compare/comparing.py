@@ -3,9 +3,11 @@
 import json
 import math
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
+from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -13,7 +15,12 @@ from forces_ua.errors import Advice, InputError, WarningText, nearest, warning_k
 from mc.validation import Comparison, Estimate
 from scenarios.froude import time_scale
 from yawcast.inputs.locating import locate
+from yawcast.inputs.toml.held import Given
 from yawcast.outputs import folders, writing
+
+if TYPE_CHECKING:
+    from yawcast.commands.trial.measuring import Trial
+    from yawcast.results.result import Result
 
 FILES = ("comparison.json", "comparison.csv")
 _TYPED = re.compile(r"([-+]?[\d.,]+(?:e[-+]?\d+)?)\s*(?:(?:±|\+/?-)\s*(\S+?)\s*(%?))?", re.IGNORECASE)
@@ -40,18 +47,19 @@ class _Side:
 
 
 def compare(
-    a: str | Path,
-    b: str | Path,
+    a: "Given | Result | Trial",
+    b: "Given | Result | Trial",
     *,
     index: str | None = None,
     out: str | Path | None = None,
     overwrite: bool = False,
 ) -> Compared:
-    """Each of `a` and `b` is a value with its U95 ("3.09+-0.12"), a trials file, or a result's folder.
+    """Each of `a` and `b` is a value with its U95 ("3.09+-0.12"), a trials file, or a result.
 
+    A result is what `run` or `trial` returned, or its folder.
     Every index that both hold is compared, or only `index`. Their errors are taken as independent.
     """
-    first, second = _read(a), _read(b)
+    first, second = _read(a, "a"), _read(b, "b")
     warnings = [one.about(label) for label, side in (("A", first), ("B", second)) for one in side.warnings]
     entries = {}
     for name in _shared_names(first, second, index):
@@ -118,15 +126,23 @@ def _shared_names(first: _Side, second: _Side, index: str | None) -> list[str]:
     return names
 
 
-def _read(given: str | Path) -> _Side:
-    path, text = writing.at_home(given), str(given).strip().replace("−", "-")
-    if (typed := _TYPED.fullmatch(text)) and not path.exists():
-        return _Side(text, {"": _typed(text, *typed.groups())}, {})
-    if path.is_dir() or path.suffix.lower() == ".json":
-        return _saved(path / "summary.json" if path.is_dir() else path)
+def _read(given: Any, argument: str) -> _Side:
+    summary = getattr(given, "summary", given)
+    if isinstance(summary, Mapping) and {"version", "indices"} <= summary.keys():
+        try:
+            return _side(dict(summary))
+        except (LookupError, TypeError):
+            raise InputError(f"{argument}: expected a result of `run` or `trial`.") from None
+    if isinstance(given, str | PathLike):
+        path, text = writing.at_home(Path(given)), str(given).strip().replace("−", "-")
+        if (typed := _TYPED.fullmatch(text)) and not path.exists():
+            return _Side(text, {"": _typed(text, *typed.groups())}, {})
+        if path.is_dir() or path.suffix.lower() == ".json":
+            return _saved(path / "summary.json" if path.is_dir() else path)
     from yawcast.commands.trial.measuring import files_of, measure
 
-    return _side(measure(locate(given), None)[0], *files_of(given))
+    trials = locate(given, argument)
+    return _side(measure(trials, None)[0], *files_of(trials))
 
 
 def _typed(text: str, value: str, U95: str | None, percent: str | None) -> Estimate:

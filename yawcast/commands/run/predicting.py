@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from statistics import median
 from typing import Any
 
@@ -16,6 +15,7 @@ from scenarios.manoeuvres import Manoeuvre, parse_manoeuvre
 from scenarios.measured.conditions import Conditions, Start
 from yawcast.inputs.study.loading import LoadedStudy, load_study
 from yawcast.inputs.study.stages import tested_sizes
+from yawcast.inputs.toml.held import Given
 from yawcast.outputs import labels
 from yawcast.outputs.terminal import progress
 from yawcast.results.run_tables import is_main
@@ -56,7 +56,7 @@ class Prediction(LoadedStudy):
         )
 
 
-def load_prediction(name: str | Path, predict: str | None = None, swept: str = "") -> Prediction:
+def load_prediction(name: Given, predict: str | None = None, swept: str = "") -> Prediction:
     """`predict` overrides the study's."""
     if predict not in (None, *STAGES):
         raise InputError(f"found predict = {predict!r}. {nearest(str(predict), STAGES)}")

@@ -19,6 +19,7 @@ from yawcast.commands.run.stage_summary import stage_settings
 from yawcast.commands.run.summary import summarise
 from yawcast.inputs.locating import shipped
 from yawcast.inputs.study.settings import sample_count
+from yawcast.inputs.toml.held import Given
 from yawcast.outputs import folders, writing
 from yawcast.outputs.terminal import progress, say
 from yawcast.results import stored
@@ -30,7 +31,7 @@ AUTO_BLOCK = 1024
 
 
 def run(
-    study: str | Path,
+    study: Given,
     samples: int | str | None = None,
     seed: int | None = None,
     jobs: int | None = None,
@@ -41,11 +42,12 @@ def run(
     scheduler: str | None = None,
     predict: str | None = None,
 ) -> Result:
-    """Simulate a study: a file, or the name of a shipped example. Files are written only if `out` is given.
+    """The distribution of each index, and the chance of failing each criterion.
 
     `samples` (a number, or "auto") and `seed` override the study's. `jobs` is the number of cores, by
     default all; it does not change the result. `scheduler` is the address of a dask scheduler.
-    `predict` overrides the study's stage: "as_tested", "free_running" or "ship".
+    `predict` overrides the study's stage: "as_tested", "free_running" or "ship". `resume` finishes the
+    run that stopped in `out`, if the study is still the same.
     """
     if resume and out is None:
         raise InputError("resume needs `out`, the folder of the run that stopped.")

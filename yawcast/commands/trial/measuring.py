@@ -18,6 +18,7 @@ from scenarios.measured.run import MeasuredRun, analyse
 from scenarios.measured.uncertainty import Measurement
 from yawcast.inputs.calibration.loading import read_with_calibrations
 from yawcast.inputs.locating import locate
+from yawcast.inputs.toml.held import Given
 from yawcast.inputs.trials.logs import read_record, read_straight
 from yawcast.inputs.trials.schema import TrialsFile
 from yawcast.outputs import folders, writing
@@ -45,14 +46,14 @@ class Trial:
 
 
 def trial(
-    trials: str | Path,
+    trials: Given,
     *,
-    study: str | Path | None = None,
+    study: Given | None = None,
     out: str | Path | None = None,
     overwrite: bool = False,
 ) -> Trial:
     """Analyse a trials file. A `study` lends its model, to add the effect of imperfect initial conditions."""
-    loaded = None
+    trials, loaded = locate(trials, "trials"), None
     if study is not None:
         from yawcast.inputs.study.loading import load_study
 

@@ -22,9 +22,10 @@ from yawcast.commands.validate.full_load import full_load_entry, refuse_unlike
 from yawcast.commands.validate.replaying import replays
 from yawcast.inputs.locating import locate
 from yawcast.inputs.toml.document import read_toml
+from yawcast.inputs.toml.held import Given
 from yawcast.outputs import folders, writing
 from yawcast.results import stored
-from yawcast.results.result import load
+from yawcast.results.result import Result, load
 from yawcast.results.stage_tables import stage_of
 
 FILES = ("validation.json", "validation.csv", "report.html")
@@ -33,8 +34,8 @@ Summary = Mapping[str, Any]
 
 
 def validate(
-    study: str | Path,
-    trials: str | Path,
+    study: Given | Result,
+    trials: Given,
     *,
     samples: int | str | None = None,
     seed: int | None = None,
@@ -42,14 +43,15 @@ def validate(
     out: str | Path | None = None,
     overwrite: bool = False,
     predict: str | None = None,
-    full_load: str | Path | None = None,
+    full_load: Given | None = None,
 ) -> Compared:
     """Predict the manoeuvres that the trials hold, and give each index's error beside its uncertainty.
 
-    `study` may be the folder of a result. With `full_load`, the same ship's study at full load, the trials
+    `study` may be a result, or its folder. With `full_load`, the same ship's study at full load, the trials
     and `study` are in ballast, and the measured indices are carried to full load.
     """
-    if (folder := writing.at_home(study)).is_dir() and (folder / stored.SUMMARY).is_file():
+    trials, folder = locate(trials, "trials"), _result_folder(study)
+    if isinstance(study, Result) or folder:
         if given := [
             name
             for name, one in {
@@ -61,12 +63,12 @@ def validate(
             if one is not None
         ]:
             raise InputError(
-                f"{study} is a finished result, so {' and '.join(given)} cannot apply. Give the study "
-                "instead."
+                f"{folder or 'study'} is a finished result, so {' and '.join(given)} cannot apply. Give "
+                "the study instead."
             )
-        loaded, prediction = None, load(folder)
-        inputs = [folder / name for name in stored.FILES]
-    elif "trials" in read_toml(locate(study)):
+        loaded, prediction = None, study if isinstance(study, Result) else load(str(folder))
+        inputs = [folder / name for name in stored.FILES] if folder else []
+    elif "trials" in read_toml(study := locate(study)):
         raise InputError(f"{study} is a trials file. Give the study first, then the trials.")
     else:
         loaded = load_prediction(study, predict)
@@ -76,6 +78,7 @@ def validate(
     if loaded:
         loaded = _with_measured_manoeuvres(loaded, measured)
         if full_load:
+            full_load = locate(full_load, "full_load")
             full = _with_measured_manoeuvres(load_prediction(full_load, _later(loaded.stage)), measured)
             refuse_unlike(loaded, full)
             inputs += full.files
@@ -101,6 +104,11 @@ def validate(
                 folder / "report.html", result.summary, prediction.tracks, histories, replayed
             )
     return result
+
+
+def _result_folder(study: Any) -> Path | None:
+    named = isinstance(study, str | Path) and (writing.at_home(study) / stored.SUMMARY).is_file()
+    return writing.at_home(study) if named else None
 
 
 def _later(stage: str) -> str:

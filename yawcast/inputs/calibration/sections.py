@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from pathlib import Path
 from typing import Annotated, Any, ClassVar, Self, cast
 
 import numpy as np
@@ -75,7 +76,7 @@ class Imported(Section):
     @model_validator(mode="before")
     @classmethod
     def _fill_in(cls, typed: Any, info: ValidationInfo) -> Any:
-        if not (isinstance(typed, dict) and isinstance(typed.get("calibration"), str)):
+        if not (isinstance(typed, dict) and isinstance(typed.get("calibration"), str | Path)):
             return typed
         path = TypeAdapter(NamedFile).validate_python(typed["calibration"], context=info.context)
         results = cast(Origin, info.context).load_calibration(path).outcome.results

@@ -28,6 +28,7 @@ from yawcast.inputs.study.forms import forms_of
 from yawcast.inputs.study.parts import with_parts
 from yawcast.inputs.study.schema import Study
 from yawcast.inputs.toml.document import read_toml
+from yawcast.inputs.toml.held import Given
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,7 @@ def study_command(path: Path) -> str:
     return command
 
 
-def load_study(name: str | Path, swept: str = "") -> LoadedStudy:
+def load_study(name: Given, swept: str = "") -> LoadedStudy:
     """`swept` names a number that will be given other values."""
     path = locate(name)
     study_command(path)

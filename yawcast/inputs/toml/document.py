@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar, get_args
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError, ValidationInfo, model_validator
+from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, WrapValidator, model_validator
 
 from forces_ua.errors import InputError, nearest
 from yawcast.inputs.toml import text
+from yawcast.inputs.toml.held import Held
 from yawcast.inputs.toml.paths import find_file
 from yawcast.inputs.toml.text import Place
 
@@ -74,28 +75,37 @@ class Origin:
     files: list[Path] = field(default_factory=list)
 
 
-def _beside_the_document(path: Path, info: ValidationInfo) -> Path:
+def _beside_the_document(typed: Any, as_path: Callable[[Any], Path], info: ValidationInfo) -> Path:
     origin: Origin = info.context  # type: ignore[assignment]
-    found = find_file(str(path), origin.path.parent)
+    found = typed if isinstance(typed, Held) else find_file(str(as_path(typed)), origin.path.parent)
     if found not in origin.files:
         origin.files.append(found)
     return found
 
 
-NamedFile = Annotated[Path, AfterValidator(_beside_the_document)]
+NamedFile = Annotated[Path, WrapValidator(_beside_the_document)]
 Schema = TypeVar("Schema", bound=Section)
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    return text.parse(text.read_text(path), path)
+    return _read(path)[0]
+
+
+def _read(path: Path) -> tuple[dict[str, Any], str]:
+    """The keys, and the text that they were typed as."""
+    if not isinstance(path, Held):
+        typed = text.read_text(path)
+        return text.parse(typed, path), typed
+    if path.document is None:
+        raise InputError(f"{path}: found a DataFrame; expected a dict, or a file's name.")
+    return path.document, ""
 
 
 def read_document(
     path: Path, schema: type[Schema], load_calibration: Callable[[Path], Any]
 ) -> tuple[Schema, list[Path]]:
     """The checked document, and the files it stands on, itself first."""
-    origin, typed = Origin(path, load_calibration, [path]), text.read_text(path)
-    data = text.parse(typed, path)
+    origin, (data, typed) = Origin(path, load_calibration, [path]), _read(path)
     if type(data.get("format")) is int and data["format"] > 1:
         raise InputError(f"{path} has format = {data['format']}; this yawcast reads format 1. Upgrade it.")
     try:
@@ -113,6 +123,8 @@ def read_document(
 
 def shown(value: Any) -> str:
     """A value much as it was typed."""
+    if isinstance(value, Held):
+        return "a DataFrame" if value.document is None else "a dict"
     text = json.dumps(value, ensure_ascii=False, default=str)
     return text if len(text) <= 60 else text[:57] + "..."
 

@@ -1,6 +1,7 @@
 """How a study names a table of coefficients, and says what the table leaves open."""
 
 from difflib import get_close_matches
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, PlainValidator, ValidationInfo, ValidatorFunctionWrapHandler, WrapValidator
@@ -46,7 +47,7 @@ class WithTable(dict[str, Uncertain]):
 
 
 def _typed_or_table(typed: Any, read_typed: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
-    typed = {"file": typed} if isinstance(typed, str) else typed
+    typed = {"file": typed} if isinstance(typed, str | Path) else typed
     if not isinstance(typed, dict) or "file" not in typed:
         return read_typed(typed)
     # A misspelt setting is reported as one, and not as an unknown coefficient.

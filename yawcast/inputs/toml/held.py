@@ -1,0 +1,148 @@
+"""Dicts and DataFrames from Python, as files that are held in memory: the same readers then serve both."""
+
+import datetime
+import hashlib
+import io
+import json
+import os
+import sys
+from collections.abc import Mapping
+from pathlib import Path, PosixPath, PurePath, WindowsPath
+from typing import TYPE_CHECKING, Any, Self
+
+from forces_ua.errors import InputError
+
+if TYPE_CHECKING:
+    _Concrete = Path
+else:
+    _Concrete = WindowsPath if os.name == "nt" else PosixPath
+
+Given = str | Path | Mapping[str, Any]  # a file, a shipped example's name, or a dict laid out as the file is
+DEEPEST = 60
+_NAME_A_DOCUMENT = ("calibration", "parent")
+
+
+class Held(_Concrete):
+    """It is named after the key that it stands under. Paths in it start from the working folder."""
+
+    content: bytes = b""
+    document: dict[str, Any] | None = None  # None for a table
+
+    @classmethod
+    def of(cls, name: str, content: bytes, document: dict[str, Any] | None = None) -> Self:
+        held = cls(name)
+        held.content, held.document = content, document
+        return held
+
+    @property
+    def parent(self) -> Any:
+        return Path()
+
+    @property
+    def stem(self) -> str:
+        return self.name
+
+    @property
+    def suffix(self) -> str:
+        return ".csv" if self.document is None else ".toml"
+
+    def open(self, *mode: Any, **options: Any) -> Any:
+        return io.BytesIO(self.content)
+
+    def read_bytes(self) -> bytes:
+        return self.content
+
+    def stat(self, **options: Any) -> os.stat_result:
+        return os.stat_result((0, 0, 0, 0, 0, 0, len(self.content), 0, 0, 0))
+
+    def is_file(self, **options: Any) -> bool:
+        return True
+
+    def exists(self, **options: Any) -> bool:
+        """Not on the disk, so no result can replace it."""
+        return False
+
+    def resolve(self, strict: bool = False) -> Self:
+        return self
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Held) and (self.name, self.content) == (other.name, other.content)
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+
+def held(document: Mapping[str, Any], name: str) -> Held:
+    """A copy, so that the caller's dict is never changed, and may be changed afterwards."""
+    return _Copy().document(document, name, "", 0)
+
+
+class _Copy:
+    """One object under two keys is one file, as a calibration's errors are then shared."""
+
+    def __init__(self) -> None:
+        self.files: dict[int, tuple[Any, Held]] = {}  # the object is kept, so that its id stays its own
+
+    def document(self, given: Mapping[str, Any], name: str, key: str, depth: int) -> Held:
+        if id(given) not in self.files:
+            document = self.table(given, key, depth)
+            content = json.dumps(document, default=_fingerprint).encode()
+            self.files[id(given)] = given, Held.of(name, content, document)
+        return self.files[id(given)][1]
+
+    def table(self, given: Mapping[Any, Any], key: str, depth: int) -> dict[str, Any]:
+        copy = {}
+        for name, value in given.items():
+            if not isinstance(name, str):
+                raise InputError(f"{key or 'the dict'}: found the key {name!r}; expected text.")
+            inner = f"{key}.{name}" if key else name
+            names_a_file = name in _NAME_A_DOCUMENT or f".{inner}".endswith(".update.trials")
+            if names_a_file and isinstance(value, Mapping):
+                copy[str(name)] = self.document(value, inner, inner, depth + 1)
+            elif value is not None:  # None leaves a key out
+                copy[str(name)] = self.value(value, inner, depth + 1)
+        return copy
+
+    def value(self, given: Any, key: str, depth: int) -> Any:
+        """In the types that reading TOML gives."""
+        pandas = sys.modules.get("pandas")  # whoever has a DataFrame has imported it
+        if depth > DEEPEST:
+            raise InputError(f"{key[:60]}...: the dict holds itself.")
+        if pandas and isinstance(given, pandas.DataFrame):
+            if id(given) not in self.files:
+                self.files[id(given)] = given, Held.of(key, _as_csv(given, key))
+            return self.files[id(given)][1]
+        if pandas and isinstance(given, pandas.Series) and given.index.inferred_type == "string":
+            if given.index.has_duplicates:
+                raise InputError(f"{key}: '{given.index[given.index.duplicated()][0]}' is given twice.")
+            given = given.to_dict()
+        if hasattr(given, "tolist"):  # numpy's arrays and numbers
+            given = given.tolist()
+        if isinstance(given, Mapping):
+            return self.table(given, key, depth)
+        if isinstance(given, list | tuple | range):
+            return [self.value(one, f"{key}[{i}]", depth + 1) for i, one in enumerate(given)]
+        if isinstance(given, PurePath):
+            return str(given)
+        if isinstance(given, str | int | float | datetime.date | datetime.time):
+            return given
+        raise InputError(
+            f"{key}: found a {type(given).__name__}; expected a number, text, a list, a dict or a DataFrame."
+        )
+
+
+def _as_csv(frame: Any, key: str) -> bytes:
+    """With every digit. An index is a column unless it only counts the rows, and likewise the header."""
+    if frame.empty:
+        raise InputError(f"{key}: the DataFrame is empty.")
+    labelled = any(frame.index.names) or frame.index.inferred_type != "integer"
+    headed = frame.columns.inferred_type != "integer"
+    if labelled:
+        unnamed = "name" if frame.index.inferred_type == "string" else "index"
+        names = [unnamed if name is None else name for name in frame.index.names]
+        frame = frame.reset_index(names=names, drop=set(names) <= set(frame.columns))
+    return frame.to_csv(index=False, header=headed, lineterminator="\n").encode(errors="replace")
+
+
+def _fingerprint(value: Any) -> str:
+    return hashlib.sha256(value.content).hexdigest() if isinstance(value, Held) else repr(value)
