@@ -1,12 +1,15 @@
-"""Risk against one design value. Every value is simulated the same random numbers, so the curve is smooth."""
+"""Risk against a design value. Every value has the same random numbers, so the curve is smooth."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
+from forces_ua.quantity import Array
+from mc.ensemble import Ensemble
 from mc.experiment import Experiment
+from mc.sampling import Sampler
 
 HALVINGS = 8
 
@@ -17,13 +20,43 @@ class Crossing(NamedTuple):
     error: float  # the standard sampling error of `value`
 
 
-def unmoved_forms(experiment: Experiment, name: str, values: Sequence[float]) -> list[str]:
-    """The forms whose nominal indices are the same at every one of these values."""
-    ensemble = experiment.ensemble
-    if not any(name in step.keys for step, _ in ensemble.adjustments):
+@dataclass(frozen=True)
+class _Picked(Sampler):
+    rows: tuple[int, ...]
+
+    def deviates(self, start: int, count: int) -> Array:
+        return super().deviates(start, count)[list(self.rows)]
+
+
+class CommonNumbers:
+    """The same deviates for the same input, in ensembles that do not all have the same inputs."""
+
+    def __init__(self, ensembles: Sequence[Ensemble], method: str, seed: int, block: int) -> None:
+        self.known = list(dict.fromkeys(name for one in ensembles for name in _row_names(one)))
+        self.settings = method, seed, block
+
+    def sampler(self, ensemble: Ensemble) -> Sampler:
+        (method, seed, block), names = self.settings, _row_names(ensemble)
+        if names == self.known:
+            return Sampler(method, seed, len(names), block)
+        places = {name: row for row, name in enumerate(dict.fromkeys([*self.known, *names]))}
+        return _Picked(method, seed, len(places), block, tuple(places[name] for name in names))
+
+
+def _row_names(ensemble: Ensemble) -> list[tuple[str, int]]:
+    named = {row: (one.name, place) for one in ensemble.inputs for place, row in enumerate(one.rows.tolist())}
+    named.pop(0, None)  # it chooses the form, whether or not there are several
+    rest = [row for row in range(ensemble.dimensions) if row not in named]
+    named |= {row: ("", place) for place, row in enumerate(rest)}
+    return [named[row] for row in range(ensemble.dimensions)]
+
+
+def unmoved_forms(experiments: Sequence[Experiment], name: str) -> list[str]:
+    """The forms whose nominal indices are the same in all these experiments, which differ in `name`."""
+    if not any(name in step.keys for step, _ in experiments[0].ensemble.adjustments):
         # A polynomial would follow the rudder's area in what it borrows, but not in its own forces.
-        ensemble = replace(ensemble, adjustments=())
-    found = [experiment.with_ensemble(ensemble.with_value(name, value)).nominal() for value in values]
+        experiments = [one.with_ensemble(replace(one.ensemble, adjustments=())) for one in experiments]
+    found, experiment = [one.nominal() for one in experiments], experiments[0]
     indices = {form: np.hstack([experiment.matrix(nominal[form]) for nominal in found]) for form in found[0]}
     return [
         form

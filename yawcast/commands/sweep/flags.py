@@ -12,11 +12,17 @@ from yawcast.outputs import terminal, writing
 def sweep(
     study: StudyName,
     vary: Annotated[
-        str, Option(metavar="NAME", help="A key of the ship, such as rudder_area, or a coefficient.")
+        list[str],
+        Option(metavar="NAME", help="A key of the ship, such as beam, or a coefficient. Twice, for a map."),
     ],
-    start: Annotated[float, Option("--from", metavar="VALUE", help="Its first value.")],
-    end: Annotated[float, Option("--to", metavar="VALUE", help="Its last value.")],
-    steps: Annotated[int, Option(metavar="N", min=2, max=200, help="How many values.")] = 9,
+    start: Annotated[list[float], Option("--from", metavar="VALUE", help="Its first value.")],
+    end: Annotated[list[float], Option("--to", metavar="VALUE", help="Its last value.")],
+    steps: Annotated[
+        list[int] | None, Option(metavar="N", min=2, max=200, help="How many values. Default: 9.")
+    ] = None,
+    hold: Annotated[
+        str, Option(metavar="NAME", help="Kept as a dimension changes: block_coefficient or displacement.")
+    ] = "block_coefficient",
     risk: Annotated[str, Option(metavar="P", help="Find where the chance of failing is this.")] = "5%",
     criterion: Annotated[
         str, Option(metavar="NAME", help="An IMO criterion, or one of the study's limits.")
@@ -29,9 +35,9 @@ def sweep(
     scheduler: Scheduler = None,
     predict: Predict = None,
 ) -> None:
-    """The chance of failing against one design value, and where a chosen risk is met."""
+    """The chance of failing against one design value or two, and where a chosen risk is met."""
     from yawcast.commands.sweep import sweeping
-    from yawcast.commands.sweep.page import table, verdict
+    from yawcast.commands.sweep.page import tables, verdict, what_holds
     from yawcast.results import stage_tables
 
     try:
@@ -39,7 +45,13 @@ def sweep(
     except ValueError:
         raise InputError(f"found --risk {risk}; expected a chance such as 0.05 or 5%.") from None
     folder = out or writing.default_folder(study)
-    values = [start + (end - start) * step / (steps - 1) for step in range(steps)]
+    counts = steps if steps and len(steps) > 1 else (steps or [9]) * len(vary)
+    if not len(vary) == len(start) == len(end) == len(counts):
+        raise InputError("each --vary needs its own --from and --to. Give --steps once, or once for each.")
+    values = [
+        [low + (high - low) * step / (count - 1) for step in range(count)]
+        for low, high, count in zip(start, end, counts, strict=True)
+    ]
     with terminal.progress_bar():
         found = sweeping.sweep(
             study,
@@ -54,10 +66,11 @@ def sweep(
             overwrite=overwrite,
             scheduler=scheduler,
             predict=predict,
+            hold=hold,
         )
-    terminal.say(f"{found['title']}: the chance of failing\n")
-    terminal.table(*table(found)[:2])
+    terminal.say(f"{found['title']} ({stage_tables.NAMES[found['predict']]}): the chance of failing\n")
+    terminal.tables(*tables(found))
     terminal.say(verdict(found))
-    terminal.say(stage_tables.covers(found))
+    terminal.say(what_holds(found))
     terminal.warn(found)
     terminal.say(f"Wrote {folder / sweeping.PAGE}")

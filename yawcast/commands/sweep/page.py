@@ -1,20 +1,20 @@
 """The table, figures and page of a sweep."""
 
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from yawcast.commands.sweep import risk_map
+from yawcast.commands.sweep.risk_map import Sweep, varied
 from yawcast.outputs import labels
-from yawcast.outputs.digits import percent, plus_minus
+from yawcast.outputs.digits import percent
 from yawcast.outputs.drawing import BLACK, MARKERS, grid, series, styled
 from yawcast.outputs.page import write_page
 from yawcast.outputs.tables import Table
+from yawcast.results import stage_tables
 from yawcast.results.run_tables import UNITS, chance
-
-Sweep = Mapping[str, Any]
 
 
 def _shown(sweep: Sweep) -> list[str]:
@@ -33,23 +33,26 @@ def table(sweep: Sweep) -> Table:
         ]
         for point in sweep["points"]
     ]
-    return Table([_varied(sweep), *map(labels.index, names)], rows)
+    return Table([varied(sweep), *map(labels.index, names)], rows)
 
 
-def _varied(sweep: Sweep) -> str:
-    return f"{sweep['vary']} ({unit})" if (unit := sweep["vary_unit"]) else sweep["vary"]
+def tables(sweep: Sweep) -> list[Table]:
+    return [risk_map.chances(sweep), risk_map.boundary(sweep)] if "second" in sweep else [table(sweep)]
+
+
+def what_holds(sweep: Sweep) -> str:
+    """The stage, and what was kept."""
+    held = f"The {sweep['held'].replace('_', ' ')} is held. " if sweep["held"] else ""
+    return held + stage_tables.covers(sweep)
 
 
 def verdict(sweep: Sweep) -> str:
+    if "second" in sweep:
+        return risk_map.verdict(sweep)
     start = f"The chance of failing ({labels.index(sweep['criterion']).lower()}) is"
     risk, vary = f"{100 * sweep['risk']:g} %", sweep["vary"]
     if sweep["meets"]:
-        sides = [
-            f"{'from' if one['met_above'] else 'up to'} {vary} = "
-            f"{plus_minus(one['value'], 2 * (one['error'] or 0))}"
-            for one in sweep["meets"]
-        ]
-        return f"{start} at most {risk} {' and '.join(sides)}."
+        return f"{start} at most {risk} {risk_map.where_met(sweep, sweep['meets'])}."
     chances = [point["criteria"][sweep["criterion"]]["p_fail"] for point in sweep["points"]]
     if max(chances) <= sweep["risk"]:
         return f"{start} at most {risk} at every {vary} tried."
@@ -74,7 +77,7 @@ def risk_figure(sweep: Sweep) -> Figure:
     ax.axhline(100 * sweep["risk"], color=BLACK, lw=0.7)
     for one in sweep["meets"]:
         ax.axvline(one["value"], color=BLACK, lw=0.7)
-    ax.set(xlabel=_varied(sweep), ylabel="chance of failing (%)", ylim=(0, None))
+    ax.set(xlabel=varied(sweep), ylabel="chance of failing (%)", ylim=(0, None))
     ax.legend()
     return figure
 
@@ -98,17 +101,19 @@ def index_figure(sweep: Sweep) -> Figure:
         manoeuvre, _, quantity = name.rsplit(".", 2)
         unit = sweep["units"][name]
         ax.set(
-            xlabel=_varied(sweep),
+            xlabel=varied(sweep),
             ylabel=f"{labels.manoeuvre(manoeuvre)}\n{labels.index(quantity)} ({UNITS.get(unit, unit)})",
         )
     return figure
 
 
 def write_sweep(sweep: Sweep, path: Path) -> None:
-    content = {
-        "verdict": verdict(sweep),
-        "table": table(sweep),
-        "risks": risk_figure(sweep),
-        "indices": index_figure(sweep),
-    }
+    content: dict[str, Any] = {"verdict": verdict(sweep), "holds": what_holds(sweep), "tables": tables(sweep)}
+    if "second" in sweep:
+        chosen, *others = _shown(sweep)
+        others = [name for name in others if name != "any"]
+        content["risks"] = risk_map.figure(sweep, [chosen])
+        content["others"] = risk_map.figure(sweep, others) if others else None
+    else:
+        content |= {"risks": risk_figure(sweep), "indices": index_figure(sweep)}
     write_page(path, "commands/sweep/sweep.html", title=sweep["title"], sweep=sweep, **content)

@@ -1,44 +1,49 @@
-"""`yawcast.sweep`: the chance of failing against one design value."""
+"""`yawcast.sweep`: the chance of failing against one design value, or two."""
 
+import itertools
 import math
-from collections.abc import Iterator, Sequence
-from functools import cache
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from forces_ua.errors import Advice, InputError, Limitation, WarningText, nearest, warning_keys
+from forces_ua.errors import Advice, InputError, Limitation, WarningText, warning_keys
 from mc import risk as risks
-from mc.adjustments import ToDepth
-from mc.checks import straight_course
-from mc.ensemble import SIGNED
-from mc.experiment import STATUS
+from mc.experiment import STATUS, Columns
 from mc.parallel.chunks import MonteCarlo
-from mc.sampling import Sampler, block_for
-from mc.sensitivity.sweep import crossings, unmoved_forms
+from mc.sampling import block_for
+from mc.sensitivity.sweep import CommonNumbers, crossings
 from mc.sorting import finished
 from mc.statistics import statistics_of
 from scenarios.manoeuvres import unit_of
-from yawcast.commands.computing import INDEX_BYTES, fixed_count, refuse_too_many, whole, workers_for
+from yawcast.commands.computing import (
+    INDEX_BYTES,
+    fixed_count,
+    judged_by,
+    refuse_too_many,
+    whole,
+    workers_for,
+)
 from yawcast.commands.run.predicting import load_prediction
-from yawcast.inputs.study.depth import too_shallow
-from yawcast.inputs.study.environment import SURROUNDINGS, EnvironmentSection
-from yawcast.inputs.study.loading import LoadedStudy
+from yawcast.commands.sweep.variants import Variant, Variants, swept
+from yawcast.inputs.toml.held import Given
 from yawcast.inputs.toml.units import UNITS
 from yawcast.outputs import folders, writing
 from yawcast.outputs.terminal import progress
 from yawcast.results.run_tables import is_main
 
 FILES = JSON, CSV, PAGE = "sweep.json", "sweep.csv", "sweep.html"
-MOST_VALUES = 200
-_HULL = ("length", "beam", "draft", "block_coefficient", "mass")
+MOST_VALUES, MOST_POINTS = 200, 625
+Place = tuple[float, ...]  # a value for each varied key
+_KEYS = ("value", "second_value")
 
 
 def sweep(
-    study: str | Path,
-    vary: str,
-    values: Sequence[float],
+    study: Given,
+    vary: str | Sequence[str],
+    values: Sequence[float] | Sequence[Sequence[float]],
     *,
     risk: float = 0.05,
     criterion: str = "any",
@@ -49,153 +54,123 @@ def sweep(
     overwrite: bool = False,
     scheduler: str | None = None,
     predict: str | None = None,
+    hold: str = "block_coefficient",
 ) -> dict[str, Any]:
     """sweep.json as a dict: the chances of failing at these values of a ship's property or coefficient.
 
-    `meets` holds the values at which the chance of failing `criterion` passes `risk`.
+    For a map, `vary` is two names and `values` two lists. `meets` holds the values at which the chance of
+    failing `criterion` passes `risk`. As an estimated ship's dimensions change, it keeps what `hold` names:
+    "block_coefficient" or "displacement".
     """
-    loaded = load_prediction(study, predict, vary)
-    values, settings, experiment = (
-        sorted(set(map(float, values))),
-        loaded.study.monte_carlo,
-        loaded.experiment,
-    )
-    _check(loaded, vary, values, risk, criterion)
-    exact = not experiment.ensemble.inputs
+    axes = _axes(vary, values)
+    if not 0 < risk < 1:
+        raise InputError(f"found risk = {risk:g}; expected a chance between 0 and 1, such as 0.05.")
+    loaded = load_prediction(study, predict, swept(axes))
+    judged_by(loaded, criterion)
+    variants, settings = Variants(loaded, axes, hold), loaded.study.monte_carlo
+    variants.check()
     count = fixed_count(samples, 20_000 if settings.samples == "auto" else settings.samples, 16)
-    seed = whole("seed", settings.seed if seed is None else seed, 0)
-    refuse_too_many(experiment, count, jobs, INDEX_BYTES)
+    seed, block = whole("seed", settings.seed if seed is None else seed, 0), block_for(count)
+    refuse_too_many(loaded.experiment, count, jobs, INDEX_BYTES)
     files = loaded.hashes()  # now, as they may be edited during the work
-    sampler = Sampler(settings.method, seed, experiment.ensemble.dimensions, block_for(count))
+    first, *others = axes.values()
+    lines = [[(value, *rest) for value in first] for rest in itertools.product(*others)]
+    places = [place for line in lines for place in line]
+
+    def design(place: Place) -> dict[str, float]:
+        return dict(zip(axes, place, strict=True))
+
+    @cache
+    def variant(place: Place) -> Variant:
+        return variants.at(design(place))
 
     with workers_for(jobs, scheduler) as workers:
-        if unmoved := unmoved_forms(experiment, vary, values):
-            raise _no_dependence(loaded, vary, unmoved)
+        ensembles = [variant(place).experiment.ensemble for place in _shown("Preparing", places)]
+        numbers = CommonNumbers([loaded.experiment.ensemble, *ensembles], settings.method, seed, block)
+        across = [list(line) for line in zip(*lines, strict=True)]
+        for name, along in zip(axes, (lines, across), strict=False):
+            variants.refuse_unmoved(
+                name, [[*map(variant, line)] for line in along[:: max(len(along) - 1, 1)]]
+            )
         destination = None if out is None else folders.claim(out, FILES, overwrite, loaded.files)
 
         @cache
-        def point(value: float) -> dict[str, Any]:
-            changed = experiment.with_ensemble(experiment.ensemble.with_value(vary, value))
-            columns = MonteCarlo(changed, sampler, workers, with_values=0).run(count)
-            imo = loaded.criteria(**{vary: value})
-            failing = {one.name: risks.fails(one, columns) for one in (*imo, *loaded.limits) if one.indices}
-            failing["any"] = risks.fails_any([*imo, *loaded.limits], columns)
-            spreads = {
-                name: statistics_of(finished(columns[name])) for name in experiment.indices if is_main(name)
-            }
-            progress("Sweeping", min(point.cache_info().currsize + 1, len(values)), len(values))
-            return {
-                "value": value,
-                "criteria": {
-                    name: risks.chance(failed, sampler.block, exact) for name, failed in failing.items()
-                },
-                "indices": {name: one.brief() for name, one in spreads.items()},
-                "failed": int(
-                    np.any([columns[name] for name in columns if name.endswith(STATUS)], axis=0).sum()
-                ),
-            }
+        def point(place: Place) -> dict[str, Any]:
+            experiment = variant(place).experiment
+            simulation = MonteCarlo(experiment, numbers.sampler(experiment.ensemble), workers, with_values=0)
+            return dict(zip(_KEYS, place, strict=False)) | _outcome(
+                variant(place), simulation.run(count), block
+            )
 
-        def risk_at(value: float) -> tuple[float, float]:
-            found = point(value)["criteria"][criterion]
+        def risk_at(rest: Place, value: float) -> tuple[float, float]:
+            found = point((value, *rest))["criteria"][criterion]
             return found["p_fail"], found["p_fail_error"]
 
-        meets = crossings(risk_at, values, [risk_at(value)[0] for value in values], risk)
-    result = writing.header(loaded.title) | {
-        "samples": count,
-        "seed": seed,
-        "vary": vary,
-        "vary_unit": UNITS.get(vary, ""),
-        "criterion": criterion,
-        "risk": risk,
-    }
-    result |= {"meets": [one._asdict() for one in meets], "points": [point(value) for value in values]}
+        points, meets = [point(place) for place in _shown("Sweeping", places)], []
+        for (_, *rest), *_ in _shown("Finding where the risk is met", lines):
+            along_line = partial(risk_at, tuple(rest))
+            for one in crossings(along_line, first, [along_line(value)[0] for value in first], risk):
+                meets.append(one._asdict() | dict(zip(_KEYS[1:], rest, strict=False)))
+        corners = itertools.product(*((axis[0], axis[-1]) for axis in axes.values()))
+        warnings = list(variants.warnings([(design(place), variant(place)) for place in corners]))
+    result = writing.header(loaded.title) | {"samples": count, "seed": seed}
+    for key, name in zip(("vary", "second"), axes, strict=False):
+        result |= {key: name, f"{key}_unit": UNITS.get(name, "")}
+    result |= {"own": variants.own, "held": variants.held, "criterion": criterion, "risk": risk}
     result |= {
-        "units": {name: unit_of(name) for name in point(values[0])["indices"]},
-        "files": files,
-        "predict": loaded.stage,
+        "meets": meets,
+        "points": points,
+        "units": {name: unit_of(name) for name in points[0]["indices"]},
     }
-    result = writing.plain(result | warning_keys([*_warnings(loaded, result), *loaded.warnings]))
+    result |= {"files": files, "predict": loaded.stage}
+    result = writing.plain(result | warning_keys([*warnings, *_of_sampling(result), *loaded.warnings]))
     if destination:
         with destination.writing() as folder:
-            _write(result, folder)
+            _write(result, list(axes), folder)
     return result
 
 
-def _check(loaded: LoadedStudy, vary: str, values: Sequence[float], risk: float, criterion: str) -> None:
-    if not 2 <= len(values) <= MOST_VALUES or not all(map(math.isfinite, values)):
+def _axes(vary: Any, values: Any) -> dict[str, list[float]]:
+    try:
+        pairs = [(vary, values)] if isinstance(vary, str) else list(zip(vary, values, strict=True))
+        axes = {name: sorted(set(map(float, listed))) for name, listed in pairs}
+    except (TypeError, ValueError):
+        raise InputError("expected a name and a list of numbers; or two names and two such lists.") from None
+    if not 1 <= len(axes) == len(pairs) <= 2:
         raise InputError(
-            f"found {len(values)} different values of {vary}; expected 2 to {MOST_VALUES} finite ones."
+            f"found {', '.join(name for name, _ in pairs)} to vary; expected one name, or two different ones."
         )
-    if not 0 < risk < 1:
-        raise InputError(f"found risk = {risk:g}; expected a chance between 0 and 1, such as 0.05.")
-    assessed = [one.name for one in (*loaded.criteria(), *loaded.limits) if one.indices]
-    if not assessed:
-        raise InputError(
-            "the study's manoeuvres assess no IMO criterion, and it has no [limits]. Add either."
-        )
-    if criterion not in ("any", *assessed):
-        raise InputError(f"the study does not assess '{criterion}'. {nearest(criterion, ['any', *assessed])}")
-    if lacking := [
-        sampled.name for sampled in loaded.experiment.ensemble.models if vary not in sampled.nominal
-    ]:
-        raise _no_dependence(loaded, vary, lacking)
-    for sampled in loaded.experiment.ensemble.models:
-        if vary in ("mass", "x_g") and getattr(sampled.model, "centripetal_included", False):
+    for name, listed in axes.items():
+        if not 2 <= len(listed) <= MOST_VALUES or not all(map(math.isfinite, listed)):
             raise InputError(
-                f'With centripetal = "included" the coefficients hold the ship\'s {vary}, and would not '
-                "follow it. "
-                "Give them without the rigid body's terms."
+                f"found {len(listed)} different values of {name}; expected 2 to {MOST_VALUES} finite ones."
             )
-    if vary in loaded.ship and vary not in SIGNED and values[0] <= 0:
-        raise InputError(f"found {vary} = {values[0]:g}; expected more than zero.")
-    if vary in ("wind_speed", "current_speed") and values[0] < 0:
-        raise InputError(f"found {vary} = {values[0]:g}; expected zero or more.")
-    if vary in ("water_depth", "draft") and any(
-        isinstance(step, ToDepth) for step, _ in loaded.experiment.ensemble.adjustments
-    ):
-        for ship in (loaded.nominal | {vary: value} for value in values):
-            if reason := too_shallow(ship["water_depth"], ship["draft"]):
-                raise InputError(f"At {vary} = {ship[vary]:g}, {reason}")
-
-
-def _no_dependence(loaded: LoadedStudy, vary: str, forms: Sequence[str]) -> InputError:
-    known = [name for sampled in loaded.experiment.ensemble.models for name in sampled.nominal]
-    remedy = "For the rudder's or propeller's size use an MMG model, and for the hull's, estimate = true."
-    if vary not in known and vary in EnvironmentSection.model_fields:
-        remedy = "State a value in [environment], for the sweep to replace."
-    elif vary not in known and vary not in type(loaded.study.ship).model_fields:
-        remedy = nearest(vary, known)
-    elif vary not in known:
-        remedy = f"[ship] does not state it. {remedy}"
-    return InputError(
-        f"The model '{forms[0]}' does not depend on {vary}, so a sweep would show no change. {remedy}"
-    )
-
-
-def _warnings(loaded: LoadedStudy, result: dict[str, Any]) -> Iterator[WarningText]:
-    vary = result["vary"]
-    of_the_ship = vary in loaded.ship and vary not in SURROUNDINGS
-    if of_the_ship and not all(sampled.estimated for sampled in loaded.experiment.ensemble.models):
-        yield Limitation(
-            f"The coefficients keep their values as {vary} changes. That holds only near the ship that they "
-            "were found for."
+    if (points := math.prod(map(len, axes.values()))) > MOST_POINTS:
+        raise InputError(
+            f"found a map of {points:,} points; the most is {MOST_POINTS}, as 25 by 25. Take fewer steps."
         )
-    for point in (result["points"][0], result["points"][-1]):
-        changed = loaded.experiment.with_ensemble(loaded.experiment.ensemble.with_value(vary, point["value"]))
-        speed = straight_course(changed, np.zeros((changed.ensemble.dimensions, 1)))["steady_speed"][
-            "nominal"
-        ]
-        if abs(speed - 1) > 0.1:
-            yield Limitation(
-                f"At {vary} = {point['value']:g} the approach is not steady: the ship would settle at "
-                f"{speed:.0%} of its speed, as the propeller keeps its rate. An MMG model without rps finds "
-                "its own."
-            )
-    if vary in _HULL:
-        yield Limitation(
-            f"The other main particulars are held as {vary} changes, so the hull's fullness or balance "
-            "changes with it."
-        )
+    return axes
+
+
+def _shown(stage: str, items: Sequence[Any]) -> Iterator[Any]:
+    for done, item in enumerate(items):
+        progress(stage, done, len(items))
+        yield item
+
+
+def _outcome(variant: Variant, columns: Columns, block: int) -> dict[str, Any]:
+    experiment, exact = variant.experiment, not variant.experiment.ensemble.inputs
+    failing = {one.name: risks.fails(one, columns) for one in variant.criteria if one.indices}
+    failing["any"] = risks.fails_any(variant.criteria, columns)
+    main = filter(is_main, experiment.indices)
+    return {
+        "criteria": {name: risks.chance(failed, block, exact) for name, failed in failing.items()},
+        "indices": {name: statistics_of(finished(columns[name])).brief() for name in main},
+        "failed": int(np.any([columns[name] for name in columns if name.endswith(STATUS)], axis=0).sum()),
+    }
+
+
+def _of_sampling(result: Mapping[str, Any]) -> Iterator[WarningText]:
     if result["risk"] * result["samples"] < 20:
         yield Advice(
             f"Only {result['risk'] * result['samples']:.0f} samples fail at that risk, which is too few to "
@@ -208,18 +183,17 @@ def _warnings(loaded: LoadedStudy, result: dict[str, Any]) -> Iterator[WarningTe
         )
 
 
-def _write(result: dict[str, Any], folder: Path) -> None:
+def _write(result: dict[str, Any], varied: Sequence[str], folder: Path) -> None:
     from yawcast.commands.sweep.page import write_sweep
 
-    names = list(result["points"][0]["criteria"])
-    columns = [result["vary"], *(f"{name} {key}" for name in names for key in ("p_fail", "p_fail_error"))]
+    chances = list(itertools.product(result["points"][0]["criteria"], ("p_fail", "p_fail_error")))
     rows = [
         [
-            point["value"],
-            *(point["criteria"][name][key] for name in names for key in ("p_fail", "p_fail_error")),
+            *(point[key] for key in _KEYS if key in point),
+            *(point["criteria"][name][key] for name, key in chances),
         ]
         for point in result["points"]
     ]
-    writing.write_csv(folder / CSV, columns, rows)
+    writing.write_csv(folder / CSV, [*varied, *map(" ".join, chances)], rows)
     write_sweep(result, folder / PAGE)
     writing.write_json(folder / JSON, result)

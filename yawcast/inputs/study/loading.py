@@ -77,7 +77,13 @@ def load_study(name: Given, swept: str = "") -> LoadedStudy:
     """`swept` names a number that will be given other values."""
     path = locate(name)
     study_command(path)
-    study, files, of_calibrations = read_with_calibrations(path, Study)
+    return built(path, *read_with_calibrations(path, Study), swept)
+
+
+def built(
+    path: Path, study: Study, files: Sequence[Path], of_calibrations: Sequence[WarningText], swept: str = ""
+) -> LoadedStudy:
+    """From the document that was read, or a changed copy of it."""
     ship = study.ship.quantities
     if lacking := [key for key in ("speed", "rudder_rate") if key not in ship]:
         raise InputError(

@@ -1,0 +1,108 @@
+"""The table, verdict and figures of a sweep of two values."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from scipy import special
+
+from yawcast.outputs import labels
+from yawcast.outputs.digits import percent, plus_minus
+from yawcast.outputs.drawing import BLACK, panels, styled
+from yawcast.outputs.tables import Table
+
+Sweep = Mapping[str, Any]
+LEVELS = np.array([0.1, 1, 2, 5, 10, 20, 35, 50, 80])  # per cent
+MOST_COLUMNS = 9
+_LEVEL: Any = {"colors": BLACK, "linewidths": 2, "linestyles": "solid"}
+
+
+def varied(sweep: Sweep, key: str = "vary") -> str:
+    return f"{sweep[key]} ({unit})" if (unit := sweep[f"{key}_unit"]) else sweep[key]
+
+
+def where_met(sweep: Sweep, meets: Sequence[Mapping[str, Any]]) -> str:
+    return " and ".join(
+        f"{'from' if one['met_above'] else 'up to'} {sweep['vary']} = "
+        f"{plus_minus(one['value'], 2 * (one['error'] or 0))}"
+        for one in meets
+    )
+
+
+def _grid(sweep: Sweep, criterion: str) -> tuple[list[float], list[float], Any]:
+    """The two axes, and the chances: a row for each second value."""
+    x, y = (sorted({point[key] for point in sweep["points"]}) for key in ("value", "second_value"))
+    return (
+        x,
+        y,
+        np.reshape([point["criteria"][criterion]["p_fail"] for point in sweep["points"]], (len(y), -1)),
+    )
+
+
+def chances(sweep: Sweep) -> Table:
+    """Laid out as the map is. Of a wide one, only some columns."""
+    x, y, p = _grid(sweep, sweep["criterion"])
+    shown = np.unique(np.linspace(0, len(x) - 1, MOST_COLUMNS).round().astype(int))
+    rows = [[f"{value:.5g}", *map(percent, row[shown])] for value, row in zip(y, p, strict=True)]
+    heading = f"{varied(sweep, 'second')}, at {varied(sweep)} ="
+    return Table([heading, *(f"{x[i]:.5g}" for i in shown)], rows[::-1])
+
+
+def boundary(sweep: Sweep) -> Table:
+    _, y, p = _grid(sweep, sweep["criterion"])
+    rows = [
+        [
+            f"{value:.5g}",
+            where_met(sweep, [one for one in sweep["meets"] if one["second_value"] == value])
+            or f"at {'every' if row.max() <= sweep['risk'] else 'no'} {sweep['vary']} tried",
+        ]
+        for value, row in zip(y, p, strict=True)
+    ]
+    return Table(
+        [varied(sweep, "second"), f"At most {100 * sweep['risk']:g} %"], rows[::-1] * bool(sweep["meets"]), 2
+    )
+
+
+def verdict(sweep: Sweep) -> str:
+    x, y, p = _grid(sweep, sweep["criterion"])
+    row, column = np.unravel_index(p.argmin(), p.shape)
+    where = f"{sweep['vary']} = {x[column]:.5g} and {sweep['second']} = {y[row]:.5g}"
+    least = f" The least is {percent(p.min())}, at {where}." if np.sum(p == p.min()) == 1 else ""
+    return (
+        f"The chance of failing ({labels.index(sweep['criterion']).lower()}) is at most "
+        f"{100 * sweep['risk']:g} % at {np.sum(p <= sweep['risk'])} of the {p.size} points.{least}"
+    )
+
+
+@styled
+def figure(sweep: Sweep, criteria: Sequence[str]) -> Figure:
+    """A map for each criterion. Chances are interpolated as normal deviates, which are nearly linear."""
+    columns = min(len(criteria), 3)
+    drawn, axes = panels(-(-len(criteria) // columns), columns, height=4.6 if columns == 1 else 2.9)
+    own = [sweep["own"][sweep[key]] for key in ("vary", "second")]
+    level, edges = special.ndtri(sweep["risk"]), special.ndtri(LEVELS / 100)
+    colours = colormaps["YlOrRd"](np.linspace(0, 0.75, len(LEVELS) + 1))
+    legend = {}
+    for ax, name in zip(axes.flat, criteria, strict=False):
+        x, y, p = _grid(sweep, name)
+        least = min(0.5 / sweep["samples"], 0.0005, sweep["risk"] / 2)
+        deviates = special.ndtri(np.clip(p, least, 1 - least))
+        filled = ax.contourf(x, y, deviates, edges, colors=colours, extend="both")
+        ax.plot(*(one.ravel() for one in np.meshgrid(x, y)), ".", color=BLACK, ms=1.5, clip_on=False)
+        if deviates.min() < level < deviates.max():
+            ax.contour(x, y, deviates, [level], **_LEVEL)
+            legend[f"{100 * sweep['risk']:g} %"] = Line2D([], [], color=BLACK, lw=2)
+        if None not in own and x[0] <= own[0] <= x[-1] and y[0] <= own[1] <= y[-1]:
+            legend["the study's ship"] = ax.plot(*own, "*", ms=12, mfc="white", mec=BLACK, clip_on=False)[0]
+        ax.set(xlabel=varied(sweep), ylabel=varied(sweep, "second"), title=labels.index(name))
+        ax.locator_params(nbins=5)
+    for ax in axes.flat[len(criteria) :]:
+        ax.set_visible(False)
+    bar = drawn.colorbar(filled, ax=axes, label="chance of failing (%)", aspect=30)
+    bar.set_ticks(list(edges), labels=[f"{one:g}" for one in LEVELS])
+    if legend:
+        drawn.legend(legend.values(), legend, loc="outside upper right", ncols=2)
+    return drawn
