@@ -28,6 +28,7 @@ _OTHER_FONTS = (  # that have those letters: of Windows, macOS and Linux
     *("Yu Gothic", "MS Gothic", "Microsoft YaHei", "Malgun Gothic", "Hiragino Sans", "Arial Unicode MS"),
     *("Noto Sans CJK JP", "IPAexGothic", "IPAGothic", "WenQuanYi Zen Hei"),
 )
+_FONT_LIST = re.compile(rb"'DejaVu Sans'[^;\"<>]*sans-serif")
 
 _STYLE: Any = {
     "font.size": 9,
@@ -84,7 +85,8 @@ def data_uri(figure: Figure) -> str:
     svg = io.BytesIO()
     with rc_context({"svg.fonttype": "none", "svg.hashsalt": "yawcast"}), _any_text(figure):
         figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
-    return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
+    in_the_pages_font = _FONT_LIST.sub(b"Arial, 'Liberation Sans', sans-serif", svg.getvalue())
+    return "data:image/svg+xml;base64," + base64.b64encode(in_the_pages_font).decode()
 
 
 @styled

@@ -1,13 +1,15 @@
 """One self-contained HTML page from a template. Every value is escaped."""
 
 from pathlib import Path
+from textwrap import shorten
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from forces_ua.errors import warnings_in
-from yawcast.outputs import digits, labels
+from yawcast.outputs import digits, labels, typesetting, wording
 from yawcast.outputs.drawing import data_uri
+from yawcast.outputs.terminal import printable
 from yawcast.outputs.writing import write_text
 from yawcast.version import __version__
 
@@ -20,6 +22,10 @@ _TEMPLATES = Environment(
 )
 _TEMPLATES.globals.update(version=__version__, data_uri=data_uri, warnings_in=warnings_in, labels=labels)
 _TEMPLATES.globals.update(rounded=digits.rounded, plus_minus=digits.plus_minus, percent=digits.percent)
+_TEMPLATES.globals.update(wording=wording, css_text=typesetting.css_text)
+_TEMPLATES.globals.update(heading_class=typesetting.heading_class, cell_class=typesetting.cell_class)
+_TEMPLATES.filters.update(typeset=typesetting.typeset)
+COVER = ("project", "client", "facility", "author", "date", "revision")
 
 
 def render(template: str, **content: Any) -> str:
@@ -27,4 +33,12 @@ def render(template: str, **content: Any) -> str:
 
 
 def write_page(path: Path, template: str, *, title: str, **content: Any) -> None:
+    """The cover and the operator's notes are those of the `summary`, if the content has one."""
+    stated = dict.fromkeys(("logo", *COVER)) | content.get("summary", {}).get("report", {})
+    revision = f", revision {stated['revision']}" if stated["revision"] else ""
+    content |= {
+        "cover": stated,
+        "cover_facts": [(name, stated[name]) for name in COVER if stated[name]],
+        "running_title": shorten(printable(title), 100, placeholder="…") + revision[:30],
+    }
     write_text(path, render(template, title=title, **content))

@@ -14,7 +14,9 @@ from rich.table import Table
 from rich.text import Text
 
 from forces_ua.errors import warnings_in
+from yawcast.outputs.narrowing import fitted
 
+LOG_WIDTH = 80
 _CONTROL_CODES = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _BARS: list[Progress] = []  # the one on show, if any; worker threads must see it too
 
@@ -65,17 +67,21 @@ def warn(summary: Mapping[str, Any]) -> None:
 
 
 def table(columns: Sequence[str], rows: Iterable[Sequence[object]], left: int = 1) -> None:
-    """The first `left` columns are set to the left, the rest to the right."""
-    grid = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
-    for i, column in enumerate(columns):
-        grid.add_column(_text(column), justify="left" if i < left else "right", overflow="fold")
-    for row in rows:
-        grid.add_row(*map(_text, row))
+    """The first `left` columns are set to the left, the rest to the right. No number is ever folded."""
     console = Console()
     if not console.is_terminal:
-        console.width = 200  # a log has no edge to fold at
-    console.print(grid)
-    console.print()
+        console.width = LOG_WIDTH
+    cells = [list(map(printable, row)) for row in rows]
+    headings = list(map(printable, columns))
+    for part, widths in fitted(headings, cells, left, console.width):
+        grid = Table(box=box.SIMPLE_HEAD, padding=(0, 1, 0, 0), pad_edge=False, show_edge=False)
+        for place, width in widths.items():
+            justify: Any = "left" if place < left else "right"
+            grid.add_column(Text(headings[place]), justify=justify, overflow="fold", max_width=width)
+        for row in part:
+            grid.add_row(*(Text(row[place]) for place in widths))
+        console.print(grid)
+        console.print()
 
 
 def tables(*some: tuple[Sequence[str], Sequence[Sequence[object]], int]) -> None:

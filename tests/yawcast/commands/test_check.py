@@ -35,7 +35,7 @@ def test_check_says_what_it_understood(cli, study):
     status, printed = cli("check", study().parent)
     assert status == 0
     for words in ("15.5 knots", "static.csv: 57 runs", "94 runs", "35 port to 35 starboard", "modulus"):
-        assert words in printed
+        assert words in " ".join(printed.split())
 
 
 def test_new_replaces_nothing(cli):

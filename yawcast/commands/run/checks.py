@@ -71,7 +71,7 @@ def uneven_scatter(widening: Mapping[str, float]) -> Iterator[WarningText]:
     if growth and growth[worst := max(growth, key=growth.__getitem__)] > WIDER:
         yield Limitation(
             "The residuals are not independent and alike: a bootstrap over runs makes the interval of "
-            f"{labels.index(worst).lower()} "
+            f"{labels.in_a_sentence(worst)} "
             f'about {growth[worst]:.1f} times as wide. State fit_scatter = "bootstrap" in [model] to use it.'
         )
 
@@ -127,7 +127,7 @@ def _extrapolation(found: Mapping[str, Any]) -> Iterator[WarningText]:
 
 def _numerics(indices: Mapping[str, Any]) -> Iterator[WarningText]:
     if rough := [
-        f"{labels.index(name).lower()} by {one['numerical_error']:.2g} {one['unit']}"
+        f"{labels.in_a_sentence(name)} by {one['numerical_error']:.2g} {one['unit']}"
         for name, one in indices.items()
         if step_matters(one)
     ]:
