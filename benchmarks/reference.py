@@ -167,10 +167,12 @@ def wind(p: Ship, u: float, v: float, heading: float) -> Any:
     return air(p, through.real, through.imag) - air(p, u, v)
 
 
-def gauges(forces: Forces, p: Ship, u: Any, v: Any, r: Any, rates: Any, delta: Any) -> dict[str, Any]:
+def gauges(
+    forces: Forces, p: Ship, u: Any, v: Any, r: Any, rates: Any, delta: Any, phi: Any = 0.0
+) -> dict[str, Any]:
     """What the gauges of a captive model read. `rates` is u̇, v̇ and ṙ, a row each."""
     water, inertia, turning = (
-        forces(p, u, v, r, delta),
+        forces(p, u, v, r, delta, *[phi] * bool(np.any(phi))),
         np.tensordot(mass_matrix(forces, p), rates, 1),
         _centripetal(p, u, v, r),
     )

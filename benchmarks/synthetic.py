@@ -143,7 +143,7 @@ def measure(
 ) -> list[Run]:
     """The settings that the tank meant and the forces that it read, after one draw of each error."""
     normal = (random or np.random.default_rng(0)).standard_normal
-    keys = ("speed", "drift", "rudder", "yaw_rate", "frequency", "sway_amplitude", "yaw_amplitude")
+    keys = ("speed", "drift", "rudder", "yaw_rate", "frequency", "sway_amplitude", "yaw_amplitude", "heel")
     real = {key: np.array([[getattr(run, key)] for run in runs]) for key in keys}
     planned = dict(real)
     for one in (one for one in errors if one.affects in real):
@@ -152,7 +152,9 @@ def measure(
         real[one.affects] = real[one.affects] + draw * used * (
             one.absolute + one.relative * real[one.affects]
         )
-    histories = reference.gauges(forces, ship, *_motion(real, planned), real["rudder"])
+    histories = reference.gauges(forces, ship, *_motion(real, planned), real["rudder"], real["heel"])
+    if "K" in channels:
+        histories["K"] += np.array([[run.roll_axis] for run in runs]) * histories["Y"]
     waves = np.array(
         [
             (np.sin if sine else np.cos)(order * PHASE) * (2 if order else 1) / len(PHASE)
@@ -216,10 +218,10 @@ def write_table(path: Path, runs: Sequence[Run], note: str = "", decimals: int =
     def cells(run: Run) -> dict[str, Any]:
         angles = {
             name: round(math.degrees(getattr(run, name)), 9)
-            for name in ("drift", "rudder", "yaw_rate", "yaw_amplitude")
+            for name in ("drift", "rudder", "yaw_rate", "yaw_amplitude", "heel")
         }
         row = {"run": run.name, "test": run.test, "speed": run.speed, "rps": run.rps, **angles}
-        row |= {"frequency": run.frequency, "sway_amplitude": run.sway_amplitude}
+        row |= {"frequency": run.frequency, "sway_amplitude": run.sway_amplitude, "roll_axis": run.roll_axis}
         for one in run.observations:
             wave = (
                 f"_{'sin' if one.sine else 'cos'}{one.order}"

@@ -15,6 +15,7 @@ from mc.sampling import Sampler
 from mc.sensitivity.screening import slopes_of
 from mc.sorting import finished
 from mc.statistics import brief, statistics_of
+from scenarios.manoeuvres import UNITS
 from scenarios.simulator.simulation import FINE
 from scenarios.simulator.tracks import Tracks, histories, on_one_clock
 
@@ -32,6 +33,9 @@ def numerical_errors(experiment: Experiment, z: Array) -> dict[str, float]:
 
 
 def step_matters(index: Mapping[str, Any]) -> bool:
+    # K′ and T′ have a pole where the rudder barely checks the ship. The other indices show the step.
+    if index["unit"] in (UNITS["nomoto_K"], UNITS["nomoto_T"]):
+        return False
     allowed = NUMERICAL_TOLERANCE.get(index["unit"], 0.005), 0.001 * abs(index["mean"]), 0.05 * index["sd"]
     return index["numerical_error"] > max(allowed)
 

@@ -70,7 +70,7 @@ def find_layout(grid: Grid, file: TableFile, matcher: Matcher) -> Layout:
     for row in above[-1:] if above and above[-1] in of_words else ():
         names = _filled(names, _texts(row))
     names += [""] * (max(map(len, unit_cells), default=0) - len(names))
-    headers = headers_of(names, unit_cells, [_texts(row) for row in of_words])
+    headers = headers_of(names, [*map(_unlabelled, unit_cells)], [_texts(row) for row in of_words])
     with_units = [row for row in of_words if any(map(unit_after_words, _texts(row)))]
     heading = [header, *of_units, *with_units]
     title = [
@@ -220,8 +220,12 @@ def _only_units(row: Row) -> bool:
 
 
 def _all_units(row: Row) -> bool:
-    cells = [text for text in _texts(row) if text and text.lower().rstrip("s:") != "unit"]
-    return _is_units_row(row) and all(map(_is_unit, cells))
+    return _is_units_row(row) and all(map(_is_unit, filter(None, _unlabelled(_texts(row)))))
+
+
+def _unlabelled(cells: list[str]) -> list[str]:
+    """A row of units, with a blank for its label."""
+    return ["" if cell.lower().rstrip("s:") == "unit" else cell for cell in cells]
 
 
 def _over_units(top: list[Row], i: int) -> bool:

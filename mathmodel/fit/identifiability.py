@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from forces_ua.campaign import Campaign, Observation, Run
+from forces_ua.campaign import MOMENTS, Campaign, Observation, Run
 from forces_ua.motion import motion_of
 from forces_ua.quantity import Array
 from mathmodel.fit.misfit import rows_of, slopes
@@ -44,6 +44,11 @@ _AT_OTHER_SPEEDS = {
     "": "straight runs at more speeds",
     "v": "oblique towing at more speeds",
     "r": "yaw runs at more speeds",
+}
+_HEELED = {
+    "": "straight runs at heel angles",
+    "v": "oblique towing at two or more heel angles",
+    "r": "yaw runs at two or more heel angles",
 }
 _REMEDIES = {
     **dict.fromkeys(("Xudot", "m_x"), _SURGE_ACCELERATION),
@@ -86,13 +91,18 @@ def lacking_runs(terms: Sequence[str], one_sided: Sequence[str]) -> list[str]:
     """The kinds of run that would determine a polynomial's terms, each once, in a fixed order."""
     kinds = {_REMEDIES.get(name) or _kind_of_run(name) for name in terms if name not in one_sided}
     order = (*_AT_OTHER_SPEEDS.values(), *_KINDS.values(), _SWAY_ACCELERATION, _YAW_ACCELERATION)
+    order += tuple(_HEELED.values())
     lacking = [kind for kind in dict.fromkeys(order) if kind in kinds]
     return [*lacking, *["drift, yaw and rudder angles to both sides"] * bool(one_sided)]
 
 
 def _kind_of_run(name: str, with_speed: bool = True) -> str:
     letters = {factor.strip("|") for factor in parse_term(name).factors}
-    motion = "".join(sorted(letters - {"u"}))
+    motion = "".join(sorted(letters - {"u", "phi"}))
+    if "p" in letters:
+        return "forced rolling, which no table of runs can hold"
+    if "phi" in letters:
+        return _HEELED.get(motion, f"{_KINDS[motion]}, heeled")
     kind = _KINDS.get(motion, _KINDS["drv"])
     return _AT_OTHER_SPEEDS.get(motion, f"{kind} at more speeds") if with_speed and "u" in letters else kind
 
@@ -111,7 +121,9 @@ class Design:
             model = replace(model, reference_speed=model.reference_speed + motion_of(campaign).u - carriage)
         # Lengths and angles between columns survive in R, which is small whatever the number of runs.
         self.runs: Any = np.linalg.qr(_dimensionless(model, values, names, campaign) / size, mode="r")
-        forces_only = np.isin(np.tile(model.channels, len(probe) // len(model.channels)), ("X", "Y", "N"))
+        forces_only = np.isin(
+            np.tile(model.channels, len(probe) // len(model.channels)), ("X", "Y", *MOMENTS)
+        )
         self.probe = probe[forces_only] / size
 
     def strength(self, name: str, beside: Sequence[str]) -> Strength:
@@ -146,7 +158,7 @@ def explanation(model: ForceModel, name: str, found: Strength) -> str:
 
 
 def _dimensionless(model: ForceModel, values: Values, names: Sequence[str], campaign: Campaign) -> Array:
-    moment = campaign.layout.channel[rows_of(model, campaign)] == "N"
+    moment = np.isin(campaign.layout.channel[rows_of(model, campaign)], MOMENTS)
     return slopes(model, values, campaign, names) / np.where(moment, values["length"], 1.0)[:, None]
 
 
@@ -162,6 +174,8 @@ def _manoeuvre(model: ForceModel, values: Values, campaign: Campaign) -> Campaig
         Run("", "static", means, share * speed, drift, rudder, rps, r * share * rate)
         for share, drift, r, rudder in states
     ]
+    if model.roll_coefficients:
+        runs = [replace(run, heel=heel) for run, heel in zip(runs, itertools.cycle((-0.2, 0.1, 0.2)))]
     # Harmonics stand for the accelerations.
     for order, test, sway, yaw in (
         (1, "pure_sway", 0.1, 0.0),

@@ -7,6 +7,7 @@ import numpy as np
 
 from forces_ua.campaign import Campaign
 from forces_ua.motion import motion_of
+from mathmodel.models import mmg, roll
 from mathmodel.models.model import Values
 from mathmodel.models.terms import parse_term
 
@@ -37,13 +38,12 @@ HARD_TURN = {"u": 0.5, "v": 0.3, "r": 0.7, "d": 0.6}
 USUAL_SHARE = 0.1
 
 
-def named_terms(form: str) -> tuple[str, ...]:
-    sideways = [
-        force + one
-        for one in (*_LINEAR, *_NONLINEAR[form], *_WITH_SPEED, *_RUDDER_IN_A_TURN)
-        for force in "YN"
-    ]
-    return (*_SURGE, *sideways, *_ASYMMETRY)
+def named_terms(form: str, campaign: Campaign, ship: Values) -> tuple[str, ...]:
+    """With heel's terms where runs are heeled, and K's where a ship that rolls has it measured."""
+    upright = (*_LINEAR, *_NONLINEAR[form], *_WITH_SPEED, *_RUDDER_IN_A_TURN)
+    heeled = mmg.HEEL_FACTORS * roll.is_heeled(campaign)
+    forces = "YNK" if roll.shows_levers(campaign, ship) else "YN"
+    return (*_SURGE, *(force + one for one in (*upright, *heeled) for force in forces), *_ASYMMETRY)
 
 
 def asymmetry_untested(names: Sequence[str], campaign: Campaign) -> list[str]:
@@ -63,7 +63,7 @@ def asymmetry_untested(names: Sequence[str], campaign: Campaign) -> list[str]:
 def worth_fitting(name: str, values: Values) -> float:
     """The sd past which a fitted term of rudder, speed or asymmetry is worse than a guess. Else zero."""
     guessable = name[1:] in (*_WITH_SPEED, *_RUDDER_IN_A_TURN, "ddd", "d|d|") or name in _ASYMMETRY
-    if name[0] not in "YN" or not guessable:
+    if name[0] == "X" or not guessable:
         return 0.0
     size = math.prod(HARD_TURN[factor.strip("|")] for factor in parse_term(name).factors)
-    return USUAL_SHARE * abs(values[name[0] + "d"]) * HARD_TURN["d"] / size
+    return USUAL_SHARE * abs(values.get(name[0] + "d", 0.0)) * HARD_TURN["d"] / size

@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from forces_ua.campaign import FORCES, Campaign, Observation, Run
+from forces_ua.campaign import Campaign, Observation, Run
 from forces_ua.errors import Limitation, WarningText
 from forces_ua.quantity import Array, Uncertain
 from forces_ua.reduction import force_scale
@@ -21,6 +21,7 @@ from mathmodel.fit.forms import Correlated, Form
 from mathmodel.fit.misfit import misfit, rows_of, slopes
 from mathmodel.fit.scatter import root_of
 from mathmodel.fit.usual import straight_run
+from mathmodel.models import roll
 from mathmodel.models.mmg import MMG
 from mathmodel.models.model import Values
 from mathmodel.models.polynomial import Polynomial
@@ -69,6 +70,11 @@ def _added_masses(names: Sequence[str], model: Polynomial, mmg: Form, ship: Valu
         if own := _OF_MMG.get(name):
             sd = max(mmg.given[own].sd if own in mmg.given else 0.0, 0.2 * abs(values[own]))
             found[name] = Uncertain(-scale * values[own], scale * sd)
+        elif name[0] == "K":  # the added mass acts where the hull's side force does
+            moment = scale * values["m_y"] * values["z_H"] * values["draft"] / values["length"]
+            found[name] = (
+                Uncertain(moment, 0.3 * moment) if name == "Kvdot" else Uncertain(0.0, COUPLING * moment)
+            )
         else:
             found[name] = Uncertain(0.0, COUPLING * scale * abs(values["m_y"]))
     return found
@@ -78,7 +84,8 @@ def _implied(terms: Sequence[str], fit: Fit, mmg: Form, runs: Campaign, ship: Va
     """The terms' values, and a matrix whose product with its transpose is their covariance."""
     assert isinstance(mmg.model, MMG)
     true = mmg.nominal(ship)
-    probe = _manoeuvres(true, straight_run(true, runs).rps or mmg.model.propeller_rate(true))
+    rps = straight_run(true, runs).rps or mmg.model.propeller_rate(true)
+    probe = _manoeuvres(true, rps, fit.model.channels, roll.is_heeled(runs))
     channel, speed = probe.layout.channel, probe.settings["speed"][probe.layout.run]
     in_fit = np.searchsorted(rows_of(mmg.model, runs), fit.rows)
     of_fitted = slopes(fit.model, fit.values, probe, fit.names)
@@ -103,7 +110,7 @@ def _implied(terms: Sequence[str], fit: Fit, mmg: Form, runs: Campaign, ship: Va
     own_size = np.linalg.norm(slopes(fit.model, fit.values, probe, terms) / speed[:, None] ** 2, axis=0)
 
     centres, errors = np.zeros(len(terms)), np.zeros((len(terms), len(terms) + doubt.shape[1]))
-    for force in FORCES:
+    for force in fit.model.channels:
         if not len(own := np.flatnonzero([name[0] == force for name in terms])):
             continue
         rows, size = channel == force, own_size[own, None]
@@ -136,9 +143,9 @@ def _errors_of(mmg: Form) -> tuple[list[str], Array]:
     return [*given, *fit.names], np.block([[errors, np.zeros((len(given), len(own)))], [refit, own]])
 
 
-def _manoeuvres(ship: Values, rps: float) -> Campaign:
+def _manoeuvres(ship: Values, rps: float, forces: Sequence[str], heeled: bool) -> Campaign:
     """Steady instants of usual turns and zigzags, in which drift and loss of speed go with the yaw rate."""
-    means = tuple(Observation(force, 0.0) for force in FORCES)
+    means = tuple(Observation(force, 0.0) for force in forces)
     runs = []
     for side, r, drift_over_r, loss, rudder in itertools.product(
         (1, -1), (0.1, 0.25, 0.45, 0.65, 0.8), (0.3, 0.48), (0.1, 0.45, 0.8), (-0.35, -0.17, 0.17, 0.35, 0.6)
@@ -149,6 +156,10 @@ def _manoeuvres(ship: Values, rps: float) -> Campaign:
             runs.append(
                 Run("", "static", means, speed, side * drift_over_r * r, side * rudder, rps, yaw_rate)
             )
+    if heeled:  # outwards in a turn, and either way as it starts
+        runs = [
+            replace(run, heel=heel * np.sign(run.yaw_rate)) for run in runs for heel in (-0.2, -0.08, 0.1)
+        ]
     return Campaign.of(runs)
 
 

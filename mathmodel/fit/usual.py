@@ -10,7 +10,7 @@ from forces_ua.campaign import Campaign, Observation, Run
 from forces_ua.quantity import Uncertain
 from forces_ua.reduction import force_scale
 from mathmodel.fit.misfit import misfit
-from mathmodel.models import estimates
+from mathmodel.models import estimates, roll
 from mathmodel.models.model import ForceModel, Values
 
 # About the RMS by which the estimates miss the published sets of KVLCC1, KVLCC2 and KCS, where that is
@@ -35,6 +35,8 @@ def usual_coefficients(model: ForceModel, known: Values, campaign: Campaign) -> 
 
 
 def assumed_coefficient(name: str, usual: Values, diameter_is_assumed: bool) -> Uncertain:
+    if name in roll.USUAL:
+        return Uncertain(*roll.USUAL[name])
     share = RACE_SCATTER if name == "kappa" and diameter_is_assumed else estimates.SCATTER
     return Uncertain(usual[name], max(share * abs(usual[name]), SPREAD.get(name, 0.0)))
 
@@ -44,7 +46,7 @@ def estimates_for(known: Values) -> dict[str, float]:
     ship = {"rudder_area": 1.0, "rudder_height": 1.0, **known}  # these bear on f_alpha alone
     if "beam" in ship:
         ship.setdefault("block_coefficient", np.clip(estimates.block_coefficient_of_mass(ship), 0.4, 0.9))
-    return estimates.usual(ship) | ship
+    return {name: value for name, (value, _) in roll.USUAL.items()} | estimates.usual(ship) | ship
 
 
 def surge_force(run: Run) -> float | None:

@@ -53,7 +53,7 @@ def borrow(borrower: Ship, before: Ship, after: Ship) -> Ship:
     change = {
         name: one * model.rudder_sign ** name.replace("dot", "").count("d") for name, one in change.items()
     }
-    unit = force_scale(values, "LT", "X", 1.0)
+    unit = force_scale(before.values, "LT", "X", 1.0)  # the MMG model may have assumed its draft
     if isinstance(model, Polynomial):
         own = {term: name for name, term in model.terms.items()}
         unit = unit / force_scale(values, model.normalised, "X", 1.0)

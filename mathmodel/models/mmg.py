@@ -28,7 +28,8 @@ PROPELLER = ("k0", "k1", "k2", "t_P", "w_P0", "x_P")
 STANDARD_WAKE = ("C1", "C2_plus", "C2_minus")
 RUDDER = ("f_alpha", "t_R", "a_H", "x_H", "x_R", "gamma_plus", "gamma_minus", "l_R", "epsilon", "kappa")
 LEVERS = ("z_H", "z_R")  # the depths of the hull's and the rudder's side force below the waterline, over T
-HEEL = tuple(force + term for term in ("phi", "vvphi", "rrphi", "vphiphi", "rphiphi") for force in "YN")
+HEEL_FACTORS = ("phi", "vvphi", "rrphi", "vphiphi", "rphiphi")
+HEEL = tuple(force + term for term in HEEL_FACTORS for force in "YN")
 OPTIONAL = ("neutral_rudder", *LEVERS, *HEEL, *engine.CURVE)  # a model has those that its `extra` names
 
 # Where runs cannot tell two coefficients apart, the one that comes first here is fitted.
@@ -237,6 +238,11 @@ def _self_propulsion(c: SimpleNamespace) -> Any:
     u_P, loading = 1 - c.w_P0, c.R0 / (c.net_thrust * c.disc * (2 if c.has_twin_screws else 1))
     with np.errstate(invalid="ignore"):
         return (np.sqrt((c.k1 * u_P) ** 2 - 4 * c.k0 * (c.k2 * u_P**2 - loading)) - c.k1 * u_P) / (2 * c.k0)
+
+
+def roll_coefficients_in(campaign: Campaign, ship: Values) -> tuple[str, ...]:
+    """Those that these runs bear on."""
+    return LEVERS * roll.shows_levers(campaign, ship) + HEEL * roll.is_heeled(campaign)
 
 
 def gauge_of_rudder(campaign: Campaign) -> str:

@@ -110,12 +110,12 @@ class ForceModel(ABC):
     def gauges(self, values: Values, motion: Motion) -> dict[str, Array]:
         """What each of `channels` would read in this motion, inertia included, in N and N·m.
 
-        K is about the waterline. It leaves out the righting moment, which a zero reading at rest holds.
+        K is about the run's `roll_axis`. It leaves out the righting moment, which a reading at rest holds.
         """
         c, (u, v, r, udot, vdot, rdot) = self.parameters(values), scaled_motion(values, motion)
         if self.roll_coefficients:
             self.add_roll(c, values)
-        X, Y, N, *K = self.forces(c, self.table, {}, u, v, r, motion.rudder, getattr(motion, "heel", 0.0))
+        X, Y, N, *K = self.forces(c, self.table, {}, u, v, r, motion.rudder, motion.heel)
         Y, moment = Y - c.M22 * vdot - c.M23 * rdot, c.unit * values["length"]
         read = {
             "X": c.unit * (X - c.M11 * udot),
@@ -124,6 +124,7 @@ class ForceModel(ABC):
         }
         if K:
             read["K"] = moment * (K[0] - c.M42 * vdot - c.M43 * rdot + c.g_above_water * Y)
+            read["K"] = read["K"] + motion.roll_axis * read["Y"]
         return read
 
     def gauge_slopes(

@@ -119,4 +119,5 @@ class Polynomial(ForceModel):
             name: values[name] for name in ("length", "draft", "speed", "water_density") if name in values
         }
         for name in names:
-            yield replace(self, coefficients=(name,)).gauges({**massless, "mass": 0.0, name: 1.0}, motion)
+            read = replace(self, coefficients=(name,)).gauges({**massless, "mass": 0.0, name: 1.0}, motion)
+            yield {"K": motion.roll_axis * read["Y"]} | read if "K" in self.channels else read

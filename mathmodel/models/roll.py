@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from forces_ua.campaign import Campaign
 from mathmodel.models.model import Values, inverse_mass
 from mathmodel.simd.elementary import Real, equation
 
@@ -18,9 +19,25 @@ KEYS = ("gm", "kg", "roll_gyradius", "roll_damping")
 FIELDS = ("stiffness", "damping", "v_per_p", "r_per_p", "per_M44", "roll_time")
 CAPSIZE = 45.0  # degrees. GM φ rights a ship at any angle, but no longer describes one here
 
-# Assumed where nothing better is known, as a value and an sd. They span the published sets of S175, KCS and
-# the ONR Tumblehome, read at second hand; z_R puts the rudder's centre near the shaft.
-USUAL = {"z_H": (0.6, 0.17), "z_R": (0.65, 0.12), "Yphi": (-0.0023, 0.0025), "Nphi": (-0.0048, 0.0017)}
+# Assumed where nothing better is known, as a value and an sd over ½ρLTU². They span the published sets of
+# S175, KCS and (z_H, Yphi and Nphi only) the ONR Tumblehome, read at second hand; z_R puts the rudder's
+# centre near the shaft.
+USUAL = {
+    **{"z_H": (0.6, 0.17), "z_R": (0.65, 0.12), "Yphi": (-0.0023, 0.0025), "Nphi": (-0.0048, 0.0017)},
+    **{"Yvvphi": (0.6, 0.45), "Nvvphi": (-0.3, 0.15), "Yrrphi": (0.06, 0.18), "Nrrphi": (-0.045, 0.045)},
+    **{"Yvphiphi": (0.03, 0.045), "Nvphiphi": (-0.055, 0.08)},
+    **{"Yrphiphi": (-0.014, 0.02), "Nrphiphi": (0.025, 0.035)},
+}
+UPRIGHT = np.radians(0.5)  # a run with no more heel than this is not a heeled one
+
+
+def is_heeled(campaign: Campaign) -> bool:
+    return bool(np.abs(campaign.settings["heel"]).max() > UPRIGHT)
+
+
+def shows_levers(campaign: Campaign, ship: Values) -> bool:
+    """Whether K was measured, and the ship has a use for it."""
+    return "gm" in ship and "K" in campaign.layout.channel
 
 
 def height_of_g(values: Values) -> Any:
@@ -53,3 +70,18 @@ def accelerations(c: Any, K: Real, heel: Real, p: Real, vdot: Real, rdot: Real) 
     """v̇, ṙ and ṗ, from the v̇ and ṙ that the ship would have if it could not roll."""
     pdot = c.per_M44 * (K - c.stiffness * heel - c.damping * p - c.M42 * vdot - c.M43 * rdot)
     return vdot - c.v_per_p * pdot, rdot - c.r_per_p * pdot, pdot
+
+
+def share_of_righting(campaign: Campaign, ship: Values) -> float:
+    """How K changes with heel in straight runs, over −m g GM. Zero if no such run has K."""
+    points = [
+        (run.heel, one.value)
+        for run in campaign.layout.runs
+        if not (run.drift or run.rudder or run.yaw_rate or run.frequency) and abs(run.heel) > UPRIGHT
+        for one in run.observations
+        if one.channel == "K" and not one.order
+    ]
+    if not points:
+        return 0.0
+    heel, K = np.transpose(points)
+    return float(heel @ K / (heel @ heel)) / (-ship["mass"] * GRAVITY * ship["gm"])

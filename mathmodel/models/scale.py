@@ -51,7 +51,8 @@ def at_full_size(values: Values, nominal: Values, tested: Sizes, error: ScaleErr
 
     R0 = values["R0"]
     if tested.friction:
-        plate = friction_at(nominal, tested.friction, FRESH_WATER) * wetted_over_LT(nominal)
+        hull = {"draft": values["draft"], **nominal}  # the MMG model assumes a draft that is not stated
+        plate = friction_at(nominal, tested.friction, FRESH_WATER) * wetted_over_LT(hull)
         froude = nominal["speed"] / (9.80665 * nominal["length"]) ** 0.5
         viscous = np.clip(FORM_FACTOR * plate, R0 * min((NO_WAVES / froude) ** 2, 1.0), R0)
         lost = viscous * (1 - viscous_ratio(tested.friction))

@@ -76,13 +76,14 @@ def with_approach(model: ForceModel, values: Values, trimmed: bool) -> SimpleNam
     return c
 
 
-def rudder_to_hold_course(model: ForceModel, values: Values, wind_from: Sequence[float] | Array) -> Array:
+def rudder_to_hold_course(model: ForceModel, values: Values, wind_from: Sequence[Any] | Array) -> Array:
     """In degrees to starboard: a row for each direction, and a column a sample.
 
-    The directions are degrees to starboard of the heading. NaN means that no angle holds the course.
+    A direction, for all samples or for each, is in degrees to starboard of the heading. NaN means that no
+    angle holds the course.
     """
     angles = np.empty((len(wind_from), count(values)))
     for row, direction in zip(angles, wind_from, strict=True):
-        c = in_the_wind(model, {**values, "wind_from": float(direction)})
+        c = in_the_wind(model, {**values, "wind_from": direction})
         row[:] = np.degrees(steady_motion(model, c, 0.0).rudder)
     return angles

@@ -174,7 +174,9 @@ def test_the_linear_model_is_fitted_too():
 
 def fit_mmg(channels, given, names=None, errors=()):
     campaign = Campaign.of(measure(reference.mmg, TRUE, programme(False), errors, channels=channels))
-    free = names or [name for name in mmg.FITTING_ORDER if name not in (*given, "rudder_share")]
+    free = names or [
+        name for name in mmg.FITTING_ORDER if name not in (*given, "rudder_share", *mmg.OPTIONAL)
+    ]
     form = Form("mmg", mmg.MMG(), {name: Uncertain(TRUE[name]) for name in given})
     return fitted(form, free, SHIP, campaign, (), optional=not names)
 

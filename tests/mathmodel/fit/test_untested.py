@@ -27,7 +27,7 @@ SHIP = nominal(synthetic.as_stated(TRUE))
 def cubic_of(matrix, **doubts):
     """Completed from the true ship, so that only the centring is on trial."""
     campaign = Campaign.of(synthetic.measure(reference.mmg, TRUE, synthetic.numbered(MATRICES[matrix])))
-    terms = term_sets.named_terms("cubic")
+    terms = term_sets.named_terms("cubic", campaign, SHIP)
     form = Form("cubic", Polynomial(terms, "L2", 1.0, synthetic.SPEED))
     form = fitted(form, terms, SHIP, campaign, (), optional=True)
     true = {name: Uncertain(TRUE[name], doubts.get(name, 0.0)) for name in MMG().coefficients}
@@ -52,7 +52,7 @@ def test_untested_terms_are_centred_on_the_physics_and_their_runs_are_asked_for(
     true = reference.turn(reference.Voyage(reference.mmg, TRUE, rtol=1e-5), 35)
     for index in ("advance", "tactical_diameter"):
         assert found[f"turn35.starboard.{index}"] == approx(true[index], rel=0.04)
-    assert set(form.model.coefficients) == set(term_sets.named_terms("cubic"))
+    assert set(form.model.coefficients) == set(term_sets.named_terms("cubic", form.fit.campaign, SHIP))
     assert all(form.given[name].sd > 0 for name in (term, *form.left_out))
     assert words in form.warnings[-1] and "assumed" in form.warnings[-1]
 

@@ -29,10 +29,10 @@ def test_a_ship_agrees_with_its_own_trials_at_another_scale(cli, tmp_path):
     status, printed = cli("validate", "kvlcc2-mmg", trials, "--samples", 1024, "--out", "out")
     assert (status, "Mean half-width" in printed, "Part of each error" in printed) == (0, True, False)
     table = pd.read_csv(tmp_path / "out" / "validation.csv", index_col="index")
-    assert len(table) == 10
+    assert len(table) == 12
     assert table.agree.all()
     assert (table.error.abs() < 0.2 * table.U_val).all()
-    assert (tmp_path / "out" / "report.html").read_text(encoding="utf-8").count("<img") == 3
+    assert (tmp_path / "out" / "report.html").read_text(encoding="utf-8").count("<img") == 5
     saved = json.loads((tmp_path / "out" / "validation.json").read_text(encoding="utf-8"))
     assert saved["length"] == {"predicted": 7, "measured": 343}
     assert cli("validate", "kvlcc2-mmg", trials, "--out", "out")[0] == 2

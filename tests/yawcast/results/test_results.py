@@ -43,7 +43,8 @@ def folder(tmp_path_factory):
 def test_the_report_holds_the_answer_then_the_rest(folder):
     page = (folder / "report.html").read_text(encoding="utf-8")
     headings = re.findall("<h2>(.*?)</h2>", page)
-    assert headings[:7] == [
+    assert headings[:8] == [
+        "From tank to sea",
         "Distributions",
         "Largest sources",
         "Tracks",

@@ -12,7 +12,7 @@ from mathmodel.fit import term_sets
 from mathmodel.fit.forms import Correlated, Form, fitted, usual_in_place_of_a_fit
 from mathmodel.fit.memory import refuse_too_large
 from mathmodel.fit.untested import with_untested_terms
-from mathmodel.models import terms
+from mathmodel.models import mmg, terms
 from mathmodel.models.linear import Linear
 from mathmodel.models.model import MASS_MATRIX, ForceModel, Values, positive_definite
 from mathmodel.models.polynomial import Polynomial
@@ -57,8 +57,9 @@ def forms_of(study: Study, ship: Mapping[str, Uncertain], captive: Captive | Non
 
 def _physics(forms: Sequence[Form], study: Study, ship: Values, captive: Captive) -> tuple[Form, Campaign]:
     """An MMG form of the runs: the pool's, or one fitted for the purpose, or else a design-stage estimate."""
+    needed = set(mmg.roll_coefficients_in(captive.campaign, ship))
     for form in forms:
-        if form.fit and form.model.kind == "mmg":
+        if form.fit and form.model.kind == "mmg" and needed <= set(form.model.coefficients):
             return form, form.fit.campaign
     section = FormSection(kind="mmg")
     try:
@@ -143,11 +144,13 @@ def _polynomial(
         )
     if isinstance(section.fit, str) and captive:
         taken = {*given, *terms.parse_terms(list(given)).values()}
-        offered = term_sets.named_terms(section.fit)
+        offered = term_sets.named_terms(section.fit, captive.campaign, ship)
         names = [
             one
             for one in offered
-            if one not in taken and (one in terms.ADDED_MASSES or terms.parse_term(one) not in taken)
+            if one not in taken
+            and not (one[0] == "K" and terms.LEVER in given)
+            and (one in terms.ADDED_MASSES or terms.parse_term(one) not in taken)
         ]
     else:
         names = list(section.fit)

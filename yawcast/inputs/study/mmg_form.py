@@ -39,9 +39,11 @@ def mmg_form(
         raise InputError(
             "captive runs cannot determine q0, q1 or q2. Give them, or KQ in the open-water table."
         )
-    extra = tuple(key for key in mmg.OPTIONAL if key in (*given, *listed))
-    form = _with_gauge(Form(name, mmg.MMG(section.wake, extra=extra), given), tables, captive)
     campaign = captive.campaign if captive else None
+    fits_all = not listed and (section.fit == "all" or not section.estimate)
+    tested = mmg.roll_coefficients_in(campaign, ship) if campaign and fits_all else ()
+    extra = tuple(key for key in mmg.OPTIONAL if key in (*given, *listed, *tested))
+    form = _with_gauge(Form(name, mmg.MMG(section.wake, extra=extra), given), tables, captive)
     # Sizes may be assumed only where no number that is given for propeller or rudder rests on them.
     may_assume = not (listed or section.estimate or given.keys() & set(form.model.nonlinear))
     draft = assumed_draft(form.model, ship) if campaign and may_assume else {}
@@ -68,8 +70,7 @@ def mmg_form(
                 )
             )
     else:
-        wanted = captive and (section.fit == "all" or not section.estimate)
-        names = [key for key in open_ones if wanted and key not in _BY_CONVENTION]
+        names = [key for key in open_ones if captive and fits_all and key not in _BY_CONVENTION]
     rest = [key for key in open_ones if key not in names]
     if section.estimate:
         form = _with_estimates(form, rest, section, ship)

@@ -11,7 +11,7 @@ from forces_ua.reading import Column, read_table
 from mathmodel.fit import propulsion
 from mathmodel.fit.forms import Correlated, Form
 from mathmodel.models import engine, mmg, roll
-from mathmodel.models.dimensions import factors_of, unit_of
+from mathmodel.models.dimensions import unit_of
 from mathmodel.models.model import Values
 from mathmodel.models.polynomial import Polynomial
 from yawcast.inputs.study.schema import Study
@@ -26,7 +26,7 @@ def with_parts(forms: Sequence[Form], study: Study) -> list[Form]:
         form = _with_roll(form, ship) if "gm" in ship else form
         if form.model.kind == "mmg" and study.ship.engine in engine.EXPONENTS:
             form = _with_torque_curve(form, study)
-        done.append(form.warned(*_idle_coefficients(form, study)))
+        done.append(form.warned(*_idle_coefficients(form, study), *_of_heeled_runs(form, ship)))
     return done
 
 
@@ -64,6 +64,30 @@ def _idle_coefficients(form: Form, study: Study) -> Iterator[WarningText]:
         )
 
 
+def _of_heeled_runs(form: Form, ship: Values) -> Iterator[WarningText]:
+    if not (form.fit and roll.is_heeled(runs := form.fit.campaign)):
+        return
+    if not _has_heel_terms(form.fit.model.coefficients):
+        yield LikelyError(
+            "Some runs are heeled, but the fit has no heel terms, and takes them as upright. Name terms such "
+            "as Yphi and Nphi in `fit`, or leave those runs out with the table's `lines`."
+        )
+    elif "gm" not in ship:
+        yield Limitation(
+            "Some runs are heeled, but [ship] has no gm: the prediction is of a ship that stays upright. If "
+            "heel is a result of the run and no setting, list it under the table's `ignore`."
+        )
+    if "K" in form.fit.model.channels and "gm" in ship and roll.share_of_righting(runs, ship) > 0.5:
+        yield LikelyError(
+            "K in the straight, heeled runs is about the righting moment m g GM φ, which gm adds again. "
+            "Take each heel angle's reading at rest out of K."
+        )
+
+
+def _has_heel_terms(names: Sequence[str]) -> bool:
+    return any(name[0] in "YN" and "phi" in name for name in names)
+
+
 def _with_coefficients(form: Form, numbers: Mapping[str, Uncertain]) -> Form:
     """More given coefficients, of a kind that the fit has not felt."""
     if isinstance(model := form.model, mmg.MMG):
@@ -88,9 +112,9 @@ def _with_roll(form: Form, ship: Values) -> Form:
         lacking = []
     else:
         lacking = [name for name in (mmg.LEVERS if model.kind == "mmg" else ["z_H"]) if name not in known]
-    if not any(name[0] in "YN" and {"phi", "|phi|"} & set(factors_of(name) or ()) for name in known):
+    if not _has_heel_terms(known):
         if form.fit or form.estimated:  # a term that nothing has tested is unknown, not zero
-            lacking += ["Yphi", "Nphi"]
+            lacking += mmg.HEEL
         else:
             form = form.warned(
                 Limitation(

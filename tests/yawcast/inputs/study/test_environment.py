@@ -53,7 +53,7 @@ def test_the_rudder_angle_against_direction_and_its_place_in_the_results(tmp_pat
 
 
 def test_the_chance_of_not_holding_course_is_that_of_a_wind_over_the_critical_one(tmp_path):
-    critical = optimize.brentq(lambda speed: abs(rudder_by_reference(speed, 120)) - 15, 1, 7)
+    critical = optimize.brentq(lambda speed: abs(rudder_by_reference(speed, 120)) - 15, 1, 8)
     wind = {"wind_speed": {"value": critical - 0.2, "sd": 0.2}, "wind_from": 120}
     ship = studies.example("kvlcc2-mmg")["ship"] | {"max_rudder": 15}
     path = tanker(tmp_path, wind, WINDAGE | {"scatter": 0}, ship=ship, manoeuvres=["turn15"])
