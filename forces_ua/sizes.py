@@ -131,7 +131,7 @@ def _of_one_another(ship: Ship) -> Iterator[str]:
             )
     if ship.keys() >= {"rudder_height", "propeller_diameter"}:
         ratio = ship["propeller_diameter"] / ship["rudder_height"]
-        if not 0.3 < ratio < 1.7:
+        if not 0.38 < ratio < 1.7:
             yield (
                 f"propeller_diameter is {ratio:.2g} times rudder_height; real ships have 0.5 to 1.2. Is one "
                 "of them a radius or a chord?"

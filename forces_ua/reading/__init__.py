@@ -65,7 +65,8 @@ def _from_grid(grid: Grid, file: TableFile, known: Sequence[Column], data: bytes
         body = quick.read_quickly(data, grid, layout, file, numeric)
     body = body or read_body(grid, layout, file, numeric, text)
     warnings = [*body.warnings, *title_warnings(grid.name, layout.title, found, matcher.known)]
-    return _table(matcher, body._replace(warnings=warnings), found, unused, grid.line_word)
+    table = _table(matcher, body._replace(warnings=warnings), found, unused, grid.line_word)
+    return replace(table, title=layout.title)
 
 
 def _from_channels(channels: binary.Channels, file: TableFile, known: Sequence[Column]) -> Table:

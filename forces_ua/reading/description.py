@@ -80,6 +80,7 @@ class Table:
     found: Mapping[str, Found] = field(default_factory=dict)  # constants are not among them
     unused: tuple[str, ...] = ()
     line_word: str = "line"
+    title: Sequence[str] = ()  # the lines above the data that are no header
 
     def where(self, row: int) -> str:
         return f"{self.name}, {self.line_word} {self.lines[row]}"

@@ -25,7 +25,7 @@ ALIASES = {
         "heading": "psi, ψ, yaw, yaw angle, heading angle",
         "roll": "phi, φ, heel, roll angle",
         "rps": "n, rpm [rpm], propeller rate, propeller speed [?], revs [?], revolutions [?]",
-        "yaw_rate": "r [?], rate of turn",
+        "yaw_rate": "r [?], rate of turn, ROT [?], turn rate, turning rate, yaw velocity",
         "frequency": "f, freq, omega [?], ω [?], ~period [s]",
         "sway_amplitude": "y0, y_a, y_max, sway amp",
         "yaw_amplitude": "psi0, ψ0, psi_a, psi_max, yaw amp",
@@ -44,6 +44,14 @@ _BRACKETED = re.compile(r"(.*?\S)\s*[\[({]([^\[\]{}]*)[\])}]\s*")
 _BEFORE_A_UNIT = re.compile(r"\s+in\s+|\s*[_/,]\s*|\s+|(?=°)")
 # STAR-CCM+ writes "Fy Monitor: Force (N)" and "Physical Time: Physical Time (s)".
 _MONITOR = re.compile(r"^[^:]*: (?=Physical Time|Iteration)| Monitor(?: [0-9]+)?(?:: .*?)?(?= \([^()]*\)$|$)")
+# The point that a moment is about, in a header or a title. Each group is named after its `moment_origin`.
+ABOUT = re.compile(
+    r"(?:\b(?:about|around|at|w\.?r\.?t\.?|relative to|referred to)|origin ?[:=]|@) ?(?:the )?"
+    r"(?:(?:ship|model)(?:'s)? )?(?:(?P<G>L?C\.?o?G|G|cent(?:re|er) of (?:gravity|mass))"
+    r"|(?P<AP>A\.?PP?|aft(?:er)? perp\w*)|(?P<FP>F\.?PP?|for(?:e|ward) perp\w*)"
+    r"|(?P<midship>a?mid-?ships?))\b\.?",
+    re.IGNORECASE,
+)
 _COEFFICIENTS = ("cx", "cy", "cn")  # normalised by their very names
 
 
@@ -69,8 +77,10 @@ def readings(header: str) -> tuple[Name, ...]:
     """`Y [kN]` has one reading; `beta_rad` is a name, or else `beta` in radians."""
     header = " ".join(header[:200].split()).replace("（", "(").replace("）", ")")
     header = _MONITOR.sub("", factors.respelt(header))
+    if ABOUT.search(header):
+        header = re.sub(r"\( ?\)|\[ ?\]", "", ABOUT.sub("", header)).strip(" ,")
     if bracketed := _BRACKETED.fullmatch(header):
-        return (_name(bracketed[1], bracketed[2].strip() or None),)
+        return (_name(bracketed[1].rstrip("/, "), bracketed[2].strip() or None),)
     splits = [(header[: gap.start()], header[gap.end() :]) for gap in _BEFORE_A_UNIT.finditer(header)]
     with_unit = [_name(name, unit) for name, unit in splits if name and unit != "1" and units.is_unit(unit)]
     return (_name(header, None), *with_unit)

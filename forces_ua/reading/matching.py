@@ -30,6 +30,7 @@ class _Claim(NamedTuple):
 PART = "+"  # "X+2" is the second of the columns that add up to X
 _DOUBTFUL = 6  # "n" may be N or rps, so it waits to see which of them other headers take
 _MISFIT = 16  # ranks a header whose unit does not fit after all those whose units do
+_VELOCITY_PARTS = {"u": "surge_velocity", "v": "sway_velocity"}
 _IMPLIED = {"rpm": "rpm", "period": "s"}
 
 
@@ -101,7 +102,7 @@ class Matcher:
             position = self._chosen_position(key, wanted, headers)
             found[key] = self._found(self.known[key], position, headers, self._stated(headers[position]))
         free = set(range(len(headers))) - {one.position for one in found.values()} - self._ignored(headers)
-        claims = self._ranked_claims(headers, sorted(free))
+        claims = [*self._velocity_parts(headers, free), *self._ranked_claims(headers, sorted(free))]
         for rank in sorted({claim.rank for claim in claims}):
             open_ = [
                 c for c in claims if c.rank == rank and c.position in free and c.column.name not in found
@@ -112,6 +113,17 @@ class Matcher:
                 free.discard(claim.position)
         self._check_complete(found, headers)
         return found, [headers[i].text for i in sorted(free) if headers[i].text]
+
+    def _velocity_parts(self, headers: Sequence[Header], free: set[int]) -> list[_Claim]:
+        """Alone, u or v is the speed. Side by side, they are its parts along and across the ship."""
+        claims = {
+            name.letters: _Claim(-1, i, self.known[key], name.unit or headers[i].unit, True)
+            for i in sorted(free)
+            for name in readings(headers[i].text)
+            if (key := _VELOCITY_PARTS.get(name.letters)) in self.known and key and not name.primed
+        }
+        fitting = [one for one in claims.values() if self._conversion(one.column, one.unit)]
+        return fitting if len(fitting) == len(_VELOCITY_PARTS) else []
 
     def _ranked_claims(self, headers: Sequence[Header], free: Sequence[int]) -> list[_Claim]:
         """Beside Y, n is the propeller's rate. Only beside y is it the moment."""

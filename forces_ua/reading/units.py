@@ -81,7 +81,7 @@ def _plain(unit: str) -> str:
     text = unicodedata.normalize("NFKC", unit.replace("º", "°").replace("˚", "°")).strip(" []()")
     text = re.sub("[−–—]", "-", text).replace("^", "")
     text = re.sub(r"[\s*·⋅.]*(s|min)-(1|(2))$", r"/\1\3", text).replace("_per_", "/")
-    return re.sub(r"[\s*·⋅._-]", "", text) or "-"
+    return re.sub(r"[\s*·⋅∙•・._-]", "", text) or "-"
 
 
 _SIZES = [

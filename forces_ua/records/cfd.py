@@ -14,7 +14,8 @@ from forces_ua.reading.decoding import read_bytes
 from forces_ua.records.procedure import COLUMNS
 
 OPENFOAM, STAR = "OpenFOAM", "STAR-CCM+"
-_MONITORS = re.compile(rb"[^\n,;\t]*(Physical Time|Iteration)[^\n]* Monitor")
+_MONITORS = re.compile(rb"[^\n,;\t]*(Time|Iteration)[^\n]* Monitor")
+_BLOWN_UP = 20  # times the usual force
 _COMPONENTS = {"X": ("force", "x"), "Y": ("force", "y"), "N": ("moment", "z")}
 
 
@@ -41,7 +42,26 @@ def read_history(file: TableFile, code: str) -> Table:
         table = _latest(read_table(file, COLUMNS)) if code == STAR else _openfoam(file)
     except InputError as error:
         raise InputError(str(error).replace(file.path.name, name, 1)) from None
-    return replace(table, name=name)
+    return replace(table, name=name, warnings=(*table.warnings, *_diverged(table)))
+
+
+def _diverged(table: Table) -> list[WarningText]:
+    """A solver that blows up writes huge forces, and then NaN. Its start is always rough."""
+    names, time = [name for name in FORCES if name in table.columns], table.columns["time"]
+    sizes = np.abs([table.columns[name][len(time) // 2 :] for name in names])
+    if not names or np.isnan(sizes[:, 0]).all():
+        return []
+    largest = np.fmax.reduce(sizes)
+    wild = np.isnan(largest) | (largest / _BLOWN_UP > np.nanpercentile(largest, 75))
+    if not wild[-1]:
+        return []
+    start = time[len(time) // 2 + np.flatnonzero(~wild)[-1] + 1]
+    return [
+        LikelyError(
+            f"{table.name}: the forces blow up or are NaN from {start:g} on. If the solver diverged, its "
+            "earlier forces may be wrong too."
+        )
+    ]
 
 
 def _openfoam(file: TableFile) -> Table:
@@ -90,7 +110,7 @@ def _parts_left_out(table: Table, names: Sequence[str]) -> list[WarningText]:
 
 
 def _restarts(path: Path) -> list[WarningText]:
-    """A restarted solver goes on in a folder named after its starting time."""
+    """A restart goes on in a folder named after its starting time; if that is taken, in force_0.dat."""
 
     def start(one: Path) -> float:
         return float(one.parent.name) if re.fullmatch(r"[0-9]+(\.[0-9]+)?", one.parent.name) else np.nan
@@ -100,10 +120,10 @@ def _restarts(path: Path) -> list[WarningText]:
     later = sorted(
         (one for one in path.parents[1].glob("*/force*.dat") if start(one) > start(path)), key=start
     )
-    return [
-        LikelyError(f"{path.name} is not its case's last: a restart goes on in the folder {one.parent.name}.")
-        for one in later[-1:]
-    ]
+    again = path.with_stem(f"{path.stem}_{path.parent.name}")
+    beside = [again.name] * again.is_file()
+    places = [f"the folder {one.parent.name}" for one in later[-1:]] or beside
+    return [LikelyError(f"{path.name} is not its case's last: a restart goes on in {one}.") for one in places]
 
 
 def _latest(table: Table) -> Table:

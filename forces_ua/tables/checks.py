@@ -12,8 +12,8 @@ from forces_ua.reduction import Ship, force_scale
 from forces_ua.sizes import size_warnings
 from forces_ua.tables.rough_fit import rough_derivatives
 from forces_ua.tables.runs import Conventions
+from forces_ua.water import GRAVITY
 
-GRAVITY = 9.80665
 _USUAL_OVER_LENGTH = {"draft": 1 / 18, "beam": 1 / 6.5, "propeller_diameter": 0.03}  # where none is given
 _LONGEST_MODEL = 15.0  # m
 _OTHER_SIZE = 2.5  # a ratio of speeds: that of a model at 1/6, the largest that is built

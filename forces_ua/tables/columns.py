@@ -35,6 +35,9 @@ PRIMED_COLUMNS = (
     Column("r_prime", aliases=("r'", "L/R", "Lpp/R", "rL/U", "rL/V")),
     Column("vdot_prime", aliases=("vdot'",)),
 )
+VELOCITY_COLUMNS = (Column("surge_velocity", "m/s"), Column("sway_velocity", "m/s"))
+# Looked for only in a table with no speed, as FN is also a rudder's normal force.
+FROUDE = Column("froude_number", aliases=("Fr", "Fn", "Froude", "Froude no", "FrL"))
 # A steady turn's radius, at midship and negative to port.
 ARM_COLUMNS = (
     Column("radius", "m", aliases=("R [?]", "arm radius", "turning radius", "turn radius"), endless=True),
@@ -76,7 +79,7 @@ def test_named(text: str) -> str | None:
 def run_columns(normalised: bool, waves: tuple[str, str]) -> tuple[Column, ...]:
     """`waves` are the tank's words for the sine and the cosine, such as "in" and "out"."""
     columns = [*(Column(name, "text") for name in ("run", "test", "file")), *SETTING_COLUMNS, *PRIMED_COLUMNS]
-    columns += CONDITION_COLUMNS
+    columns += [*VELOCITY_COLUMNS, *CONDITION_COLUMNS]
     columns += [*ARM_COLUMNS, Column("dof")]  # the degrees of freedom of the row's uncertainties
     stated = '"no"' if normalised else '"L2" or "LT"'
     remedy = f"If the table is as its header says, state normalised = {stated} beside its file's name."

@@ -8,8 +8,11 @@ from forces_ua.campaign import FORCES, SETTINGS, Run
 from forces_ua.errors import InputError, LikelyError
 from forces_ua.reading import Table
 from forces_ua.reading.description import quoted
-from forces_ua.reading.headers import readings
+from forces_ua.reading.headers import ABOUT, readings
 
+_OF_THE_ORIGIN = re.compile(r"moments?\b(?! of inertia)|origin|\bMz\b", re.IGNORECASE)
+_SIDES = ("direction", "dir", "side", "turn", "turndirection", "sense", "rotation")
+_TURN_RATE = re.compile(r"(deg|rad|°)\w* ?/ ?(s|min)(ec)?\b(?![²^])", re.IGNORECASE)
 _OTHER_LOAD = 1.3  # the ratio of two thrusts that cannot be repeats
 
 
@@ -26,10 +29,35 @@ def require_statements(table: Table, added_mass: str | None, has_origin: bool) -
             'forces, state added_mass = "removed" and munk_moment = "included" beside the file\'s name. If '
             'nothing was taken out, state added_mass = "included".'
         )
-    if not has_origin and (header := _headed(table, "(?i)(N|Mz)(about|at)?(G|CG|CoG)")):
-        raise InputError(
-            f'{table.name}: {header} seems to be a moment about G. State moment_origin = "G", or "midship".'
+    origins = {
+        quoted(one.header): _origin_in(one.header) for key, one in table.found.items() if key[0] == "N"
+    }
+    if header := _headed(table, "(?i)(N|Mz)(about|at)?(G|CG|CoG)"):
+        origins[header] = "G"
+    for header, origin in origins.items():
+        if origin and not has_origin:
+            raise InputError(
+                f"{table.name}: {header} seems to be a moment about {origin}. State moment_origin = "
+                f'"{origin}", or "midship".'
+            )
+
+
+def origin_in_title(table: Table) -> list[LikelyError]:
+    lines = [line for line in table.title if _OF_THE_ORIGIN.search(line) and _origin_in(line)]
+    return [
+        LikelyError(
+            f"{table.name}: {quoted(line)} stands above the table, but N is taken about midship. State "
+            f'moment_origin = "{_origin_in(line)}", or "midship".'
         )
+        for line in lines[:1]
+        if any(name[0] == "N" for name in table.found)
+    ]
+
+
+def _origin_in(text: str) -> str | None:
+    """The point that it names, unless that is midship."""
+    found = ABOUT.search(text[:200])
+    return found.lastgroup if found and found.lastgroup != "midship" else None
 
 
 def other_forces(table: Table, runs: Sequence[Run]) -> Iterator[LikelyError]:
@@ -48,6 +76,21 @@ def other_forces(table: Table, runs: Sequence[Run]) -> Iterator[LikelyError]:
             yield LikelyError(
                 f"{table.name}: {quoted(header)} has no unit, so every run is taken as straight. Read it as "
                 f"yaw_rate, r_prime or radius, as in columns = {{ r_prime = {quoted(header)} }}."
+            )
+        elif not turning and _TURN_RATE.search(header):
+            yield LikelyError(
+                f"{table.name}: {quoted(header)} is not used, so every run is taken as straight. If it is "
+                f"the rate of turn, state columns = {{ yaw_rate = {quoted(header)} }}."
+            )
+        if letters == "v" and not any(run.drift or run.frequency for run in runs):
+            yield LikelyError(
+                f"{table.name}: {quoted(header)} is not used, so no run has a drift. If it is v/U or in m/s, "
+                f"read it as v_prime or sway_velocity, as in columns = {{ v_prime = {quoted(header)} }}."
+            )
+        if letters in _SIDES and turning and all(run.yaw_rate >= 0 and not run.frequency for run in runs):
+            yield LikelyError(
+                f"{table.name}: {quoted(header)} is not used, so every turn is taken as to starboard. Give "
+                "a turn to port a negative radius or yaw rate."
             )
         if letters in ("mz", "yawmoment") and "N" in table.found and not table.found["N"].unit:
             yield LikelyError(

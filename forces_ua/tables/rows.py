@@ -11,6 +11,7 @@ from forces_ua.gum import coverage_factor
 from forces_ua.reading.description import quoted
 from forces_ua.tables.arm import with_yaw_rate
 from forces_ua.tables.columns import PARTS, SETTING_COLUMNS, SPREADS, test_named
+from forces_ua.water import GRAVITY
 
 Cells = Mapping[str, Any]  # by column, in the files' units, without the blanks
 
@@ -29,7 +30,7 @@ def run_of(cells: Cells, where: str, law: str, length: float) -> Run:
             raise InputError(
                 f"{where}: found {name} = {cell:g}. If that marks an overload or a gap, leave the cell blank."
             )
-    cells = with_yaw_rate(cells, where, length)
+    cells = with_yaw_rate(_with_speed(cells, where, length), where, length)
     test = _test(cells, where)
     recorded = "file" in cells  # its record may then supply the speed and the oscillation
     if not ("speed" in cells or recorded):
@@ -51,6 +52,18 @@ def run_of(cells: Cells, where: str, law: str, length: float) -> Run:
     }
     name = re.sub(r"^([0-9]+)\.0$", r"\1", cells["run"])  # as a program may export a whole number
     return Run(name, test, (), **settings, law=law, where=where)
+
+
+def _with_speed(cells: Cells, where: str, length: float) -> Cells:
+    """From a Froude number, or with the drift from u and v. What the row states itself comes first."""
+    if "froude_number" in cells:
+        return {"speed": cells["froude_number"] * math.sqrt(GRAVITY * length), **cells}
+    u, v = cells.get("surge_velocity"), cells.get("sway_velocity", 0.0)
+    swaying = v and _test({**cells, "v_prime": 1.0}, where) == "pure_sway"  # v is then an amplitude
+    if u is None or swaying:
+        speed = cells.get("speed", u)
+        return {"speed": speed, "v_prime": v / speed, **cells} if speed else cells
+    return {"speed": math.hypot(u, v), "drift": math.degrees(math.atan2(-v, u)), **cells}
 
 
 def _conditions(cells: Cells, length: float) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from forces_ua.reading import Table, TableFile, limits, read_table, units
 from forces_ua.reading.description import listed, quoted
 from forces_ua.reduction import Ship, force_scale, inertia_observed
 from forces_ua.tables import headed
-from forces_ua.tables.columns import SPREADS, run_columns
+from forces_ua.tables.columns import FROUDE, SPREADS, run_columns
 from forces_ua.tables.rows import FORCE_COLUMNS, Cells, observations_of, run_of
 
 _USUAL_ORDER = 3
@@ -76,6 +76,7 @@ def read_runs(file: TableFile, conventions: Conventions, ship: Ship, first_numbe
     _check_inertia(runs, conventions, ship)
     headed.require_statements(table, conventions.added_mass, conventions.moment_origin is not None)
     warnings = [*table.warnings, *_gaps(table), *headed.other_forces(table, runs)]
+    warnings += headed.origin_in_title(table) if conventions.moment_origin is None else []
     if unmeasured:
         warnings.append(
             Advice(f"{table.name}: left out {table.line_word} {listed(unmeasured)}, with no forces.")
@@ -116,13 +117,22 @@ def with_inertia(runs: Sequence[Run], ship: Ship) -> list[Run]:
 
 def _read(file: TableFile, conventions: Conventions) -> Table:
     known = run_columns(conventions.normalised != "no", conventions.waves)
-    table = read_table(replace(file, most_rows=limits.RUNS), known)
-    if not (table.columns.keys() & {"speed", "file"} or table.columns.keys() >= {"radius", "yaw_rate"}):
+    file = replace(file, most_rows=limits.RUNS)
+    table = None if FROUDE.name in (*file.columns, *file.constants) else read_table(file, known)
+    if not (table and _gives_speed(table)):
+        table = read_table(file, (*known, FROUDE))
+    if not _gives_speed(table):
         raise InputError(
             f"{table.name} has no column 'speed'.{_not_understood(table)} Say which it is, by header or "
             "position, with columns = { speed = ... }; or, if it never changes, constants = { speed = ... }."
         )
     return table
+
+
+def _gives_speed(table: Table) -> bool:
+    has = table.columns.keys()
+    on_an_arm = has & {"radius", "radius_over_L"} and has & {"yaw_rate", "frequency"}
+    return bool(on_an_arm or has & {"speed", "file", "surge_velocity", FROUDE.name})
 
 
 def _not_understood(table: Table) -> str:

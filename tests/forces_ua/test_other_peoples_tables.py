@@ -5,7 +5,7 @@ import math
 import pytest
 from pytest import approx
 
-from forces_ua.errors import InputError
+from forces_ua.errors import InputError, LikelyError
 from forces_ua.reading import Choice, TableFile
 from forces_ua.tables import columns
 from forces_ua.tables.runs import Conventions, read_runs
@@ -176,3 +176,69 @@ def test_a_header_that_may_be_a_motion_or_the_moment_is_flagged(read):
 def test_columns_are_added_each_in_its_own_unit(read):
     text = "speed,hull [kN],rudder [N]\n2,1,20\n"
     assert forces(read(text, columns={"Y": Choice(("hull", 3), factor=-1)})) == [-1020]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("u,v", "1.6,-1.2"),
+        ("u [kn],v [cm/s]", f"{1.6 * 3600 / 1852},-120"),
+        ("V [m/s],u,v", "2,0.8,-0.6"),
+        ("u,v,beta", "1.6,-1.2,36.869898"),
+        ("U,Sway velocity", "2,-1.2"),
+        ("U/(m/s),β/°", "2,36.869898"),
+        ("u,beta", "2,36.869898"),
+        ("v [m/s],beta", "2,36.869898"),
+        ("Fn,beta", f"{2 / math.sqrt(9.80665 * 4)},36.869898"),
+        ("U,beta,FN [N]", "2,36.869898,7"),
+    ],
+)
+def test_a_three_four_five_triangle_of_speeds(read, header, cells):
+    (run,) = read(f"{header},Y\n{cells},1\n").runs
+    assert (run.speed, run.drift) == approx((2, math.asin(0.6)))
+
+
+def test_beside_a_frequency_v_is_the_amplitude_of_a_sway(read):
+    (run,) = read("u,v,omega [rad/s],Y_sin1\n2,0.3,0.5,1\n").runs
+    assert (run.test, run.speed, run.drift, run.sway_amplitude) == ("pure_sway", 2, 0, approx(0.6))
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Radius,Omega (rad/s)", "10,-0.2"),
+        ("R/L,period", f"-2.5,{10 * math.pi}"),
+        ("U,ROT [rad/s]", "2,-0.2"),
+    ],
+)
+def test_an_arms_rate_gives_the_speed(read, header, cells):
+    (run,) = read(f"{header},Y\n{cells},1\n").runs
+    assert (run.speed, run.yaw_rate) == approx((2, -0.2))
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("Moments about AP\nU,beta,Y,N", 'moment_origin = "AP"'),
+        ("# Yaw moment w.r.t. the model's centre of gravity\nU,beta,Y,N", 'moment_origin = "G"'),
+        ("Origin: FP\nU,beta,Y,N", 'moment_origin = "FP"'),
+        ("U,Drehrate [°/s],Y,N", "yaw_rate = 'Drehrate"),
+        ("U,v,Y,N", "no run has a drift"),
+        ("U,radius,Direction,Y", "to starboard"),
+        ("Moments about midship\nU,beta,Y,N", None),
+        ("Moment of inertia about CG\nDraft at AP\nU,beta,Y,N about midships [kgf・m]", None),
+    ],
+)
+def test_what_is_not_applied_is_a_likely_error(read, text, said):
+    text = text.replace("Y,N about", "Y [N],N about")
+    errors = [one for one in read(f"{text}\n2,5,1,3\n").warnings if isinstance(one, LikelyError)]
+    assert [said in one for one in errors] == [True] * bool(said)
+
+
+@pytest.mark.parametrize("header", ["N (about CG) [Nm]", "Mz @ LCG", "Yaw moment about G (N m)"])
+def test_a_header_that_names_the_origin_needs_it_stated(read, header):
+    text = f"U,Y,{header}\n2,10,3\n"
+    with pytest.raises(InputError, match='moment_origin = "G"'):
+        read(text)
+    (run,) = read(text, conventions={"moment_origin": (0.5, 0.0)}).runs
+    assert run.observations[1].value == approx(3 + 0.5 * 10)

@@ -168,6 +168,7 @@ LAYOUTS = {
     "two files": force_and_moment(True),
     "two files, plain": force_and_moment(False),
     "STAR-CCM+": monitors("Physical Time: Physical Time (s)"),
+    "STAR-CCM+, short": monitors("Time"),
     "STAR-CCM+, steady": monitors("Iteration"),
 }
 
@@ -243,3 +244,12 @@ def test_a_prescribed_sway(load, seconds):
     )
     with pytest.raises(InputError, match='State inertia = "removed"'):
         load(index, files, records=records)
+
+
+@pytest.mark.parametrize("last", ["nan", "1e9"])
+def test_a_solver_that_diverged_or_began_anew_is_flagged(load, last):
+    name = "b10/postProcessing/forces/0/forces"
+    text = FORCES_DAT["forces.dat"] + "33.1 ((x x x) (1 1 1)) ((x x x) (1 1 1))\n".replace("x", last)
+    files = {f"{name}.dat": text, f"{name}_0.dat": text}
+    captive = load(INDEX.format(f"{name}.dat"), files, moment_origin=0, records={"axes": SHIPS_AXES})
+    assert all(said in " ".join(captive.warnings) for said in ("NaN from 33.1 on", "goes on in forces_0.dat"))
