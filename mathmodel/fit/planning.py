@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg, sparse
 
-from forces_ua.campaign import Campaign, Run
+from forces_ua.campaign import Run
 from forces_ua.quantity import Array
-from forces_ua.sources import Source
 from mathmodel.fit.fitting import Fit
 from mathmodel.fit.misfit import misfit, rows_of, slopes
+from mathmodel.fit.new_runs import as_predicted
 from mathmodel.fit.scatter import stated_covariance, weights_for
 
 
@@ -23,11 +23,9 @@ class Plan:
         model, values, made = fit.model, fit.values, len(fit.campaign.layout.runs)
         if (rates := fit.campaign.settings["rps"]).all():  # they may have been assumed
             candidates = [replace(run, rps=run.rps or float(np.median(rates))) for run in candidates]
-        campaign = Campaign.of([*fit.campaign.layout.runs, *candidates])
+        campaign, sources = as_predicted(model, values, fit.campaign.layout.runs, candidates, fit.sources)
         rows = rows_of(model, campaign)
         self.candidate = campaign.layout.run[rows] - made  # negative for a run that was made
-        campaign.values[rows] -= np.where(self.candidate >= 0, misfit(model, values, campaign), 0.0)
-        sources = [_extended(source, fit.campaign, campaign) for source in fit.sources]
 
         channels, channel = np.unique(campaign.layout.channel[rows], return_inverse=True)
         scatter = np.array([fit.scatter.get(name, max(fit.scatter.values())) for name in channels])
@@ -66,15 +64,3 @@ class Plan:
         shared = self.shared @ per_observation
         shared[: len(direct)] += direct
         return float(per_observation @ (self.covariance @ per_observation) + np.sum(shared**2))
-
-
-def _extended(source: Source, made: Campaign, campaign: Campaign) -> Source:
-    """A source with a size for each observation gives a new one the median of its channel."""
-    if not np.ndim(source.absolute):
-        return source
-    sizes, channel = np.asarray(source.absolute), made.layout.channel
-    usual = {name: np.median(sizes[channel == name]) for name in set(channel.tolist())}
-    return replace(
-        source,
-        absolute=np.append(sizes, [usual.get(name, 0.0) for name in campaign.layout.channel[len(sizes) :]]),
-    )

@@ -9,16 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from forces_ua.campaign import Run
-from forces_ua.quantity import Array
 from mathmodel.fit.fitting import Fit
 from mathmodel.fit.planning import Plan
-from mc.allowance import relative
 from mc.ensemble import Input
 from mc.experiment import Experiment
 from mc.parallel.chunks import MonteCarlo
 from mc.parallel.workers import Workers
 from mc.sampling import Sampler, block_for
-from mc.sensitivity.clipping import clipping_bounds
+from mc.sensitivity.clipping import clipping_bounds, tamed
 from mc.sensitivity.screening import slopes_of
 from mc.sorting import finished
 from mc.stages import FREE_RUNNING, Stages
@@ -77,23 +75,19 @@ def gains_of_a_free_running_test(
     tested = as_tested.with_ensemble(stages.physical(as_tested.ensemble, FREE_RUNNING))
     z = Sampler("sobol", seed, predicted.ensemble.dimensions, TEST_SAMPLES).deviates(0, TEST_SAMPLES)
     columns = tested.outcomes(z[: tested.ensemble.dimensions])
-    readings = np.array([_tamed(name, columns[name]) for name in measured])
+    readings = np.array([tamed(name, columns[name]) for name in measured])
     errors = np.random.default_rng(seed).standard_normal(readings.shape)
     root = np.linalg.cholesky(stages.allowance.covariance(measured) + 1e-5 * np.eye(len(measured)))
     readings = (readings + root @ errors)[np.isfinite(readings).mean(axis=1) > 0.5]
     gains = {}
     for index, values in zip(predicted.indices, predicted.indices_of(z), strict=True):
-        row = _tamed(index, values)
+        row = tamed(index, values)
         whole = np.isfinite(row + readings.sum(axis=0))
         if whole.sum() > 10 * (len(readings) + 1) and row[whole].std():
             design = np.column_stack([np.ones(whole.sum()), readings[:, whole].T])
             left = row[whole] - design @ np.linalg.lstsq(design, row[whole])[0]
             gains[index] = max(float(1 - left.std(ddof=design.shape[1]) / row[whole].std()), 0.0)
     return gains
-
-
-def _tamed(index: str, values: Array) -> Array:
-    return relative(index, np.clip(values, *clipping_bounds(values)[1:])).astype(float)
 
 
 class FurtherRuns(NamedTuple):

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from forces_ua.quantity import Array
+from mc.allowance import relative
 from mc.sorting import finished
 from mc.statistics import statistics_of
 
@@ -20,6 +21,11 @@ def clipping_bounds(values: Array) -> tuple[float, float, float]:
     found = statistics_of(finished(values))
     width = found.high - found.low
     return (found.median, found.low - width, found.high + width) if width >= 0 else (0.0, -np.inf, np.inf)
+
+
+def tamed(index: str, values: Array) -> Array:
+    """Clipped, and on the scale on which an index is most nearly linear in its inputs."""
+    return relative(index, np.clip(values, *clipping_bounds(values)[1:])).astype(float)
 
 
 @dataclass(frozen=True)

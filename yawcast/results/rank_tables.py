@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from yawcast.outputs import labels
-from yawcast.outputs.digits import percent
+from yawcast.outputs.digits import percent, rounded
 from yawcast.outputs.tables import Table
-from yawcast.results.run_tables import chance, is_main
+from yawcast.results.run_tables import UNITS, chance, is_main
 
 Ranking = Mapping[str, Any]
 SHOWN = 8
+_SETTINGS = {"speed": "m/s", "drift": "drift, °", "r_prime": "r′", "rudder": "rudder, °", "rps": "rps"}
 
 
 def _share(entry: Mapping[str, float]) -> str:
@@ -65,6 +66,38 @@ def of_failing(ranking: Ranking, criterion: str) -> str:
     if name not in entry["exact"]:
         return start
     return f"{start} Were that exactly as now assumed, the chance would be {percent(entry['exact'][name])}."
+
+
+def proposed(ranking: Ranking) -> Table:
+    proposal = ranking["proposed"]
+    now, units = (
+        proposal["half_widths"],
+        {name: UNITS.get(one, one) for name, one in ranking["units"].items()},
+    )
+
+    def widths(found: Mapping[str, float]) -> list[str]:
+        return [f"±{rounded(found[name], found[name])} {units[name]}".replace(" °", "°") for name in now]
+
+    rows = [
+        [run["run"], *(f"{run[key]:g}" for key in _SETTINGS), *widths(run["half_widths"])]
+        for run in proposal["runs"]
+    ]
+    headings = [labels.index(name, "\n") for name in now]
+    return Table(
+        ["Proposed run", *_SETTINGS.values(), *headings],
+        [["now", *[""] * len(_SETTINGS), *widths(now)], *rows],
+    )
+
+
+def of_proposed(ranking: Ranking) -> str:
+    errors = "the same errors as the runs so far"
+    if sources := ranking["proposed"]["assumed_sources"]:
+        errors = f"an assumed sd of {sources[0]['sd']} in each run, and {sources[-1]['sd']} common to all"
+    return (
+        "These steady runs, in this order, narrow the indices most. Drift, yaw rate and rudder are "
+        "positive as in a turn to starboard. Each 95 % interval is that after the runs down to its row, if "
+        f"their forces come out as now expected, with {errors}."
+    )
 
 
 def shapley(ranking: Ranking, index: str) -> Table:

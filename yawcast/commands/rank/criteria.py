@@ -23,9 +23,13 @@ def entry_of(risk: Risk, shares: Mapping[str, Any], top: int) -> dict[str, Any]:
 
 
 def deciding_indices(risks: Mapping[str, Risk]) -> list[str]:
-    """For each criterion, the index that fails most often. Of several criteria, only one that does fail."""
-    worst = [(max(risk.by_index, key=risk.by_index.__getitem__), risk) for risk in risks.values()]
-    return [index for index, risk in worst if risk.by_index[index] or len(risk.criteria) == 1]
+    """Each criterion's worse side. Of "any", only the three criteria that fail most often."""
+    found = []
+    for risk in risks.values():
+        chance = risk.by_index.__getitem__
+        worse = sorted((max(one.indices, key=chance) for one in risk.criteria), key=chance, reverse=True)
+        found += [index for index in worse[:3] if chance(index) or len(worse) == 1]
+    return found
 
 
 def too_few(entries: Mapping[str, Any], samples: int) -> Iterator[WarningText]:
