@@ -7,9 +7,25 @@ import sys
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from yawcast.version import __version__
+
+if TYPE_CHECKING:  # for editors and type checkers
+    from forces_ua.errors import InputError as InputError
+    from yawcast.commands.budget.budgeting import budget as budget
+    from yawcast.commands.calibrate.calibrating import calibrate as calibrate
+    from yawcast.commands.check.checking import check as check
+    from yawcast.commands.compare.comparing import compare as compare
+    from yawcast.commands.fit import fit as fit
+    from yawcast.commands.rank.ranking import rank as rank
+    from yawcast.commands.run.running import run as run
+    from yawcast.commands.simulate import simulate as simulate
+    from yawcast.commands.sweep.sweeping import sweep as sweep
+    from yawcast.commands.trial.measuring import trial as trial
+    from yawcast.commands.validate.validating import validate as validate
+    from yawcast.results.result import Result as Result
+    from yawcast.results.result import load as load
 
 # Imported on first use, so that `yawcast --help` loads no numerical library.
 _HOMES = {
@@ -17,6 +33,8 @@ _HOMES = {
     "run": "yawcast.commands.run.running",
     "Result": "yawcast.results.result",
     "load": "yawcast.results.result",
+    "fit": "yawcast.commands.fit",
+    "simulate": "yawcast.commands.simulate",
     "rank": "yawcast.commands.rank.ranking",
     "sweep": "yawcast.commands.sweep.sweeping",
     "check": "yawcast.commands.check.checking",
@@ -26,7 +44,23 @@ _HOMES = {
     "validate": "yawcast.commands.validate.validating",
     "compare": "yawcast.commands.compare.comparing",
 }
-__all__ = ["__version__", *_HOMES]
+__all__ = [
+    "__version__",
+    "InputError",
+    "run",
+    "Result",
+    "load",
+    "fit",
+    "simulate",
+    "rank",
+    "sweep",
+    "check",
+    "budget",
+    "calibrate",
+    "trial",
+    "validate",
+    "compare",
+]
 
 
 def __getattr__(name: str) -> Any:

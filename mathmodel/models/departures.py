@@ -1,6 +1,9 @@
 """The few physical ways in which a free ship departs from its force model, for any kind of model."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from mathmodel.models.linear import Linear
 from mathmodel.models.model import ForceModel, Values
@@ -9,6 +12,7 @@ from mathmodel.models.polynomial import Polynomial
 # A model without a rudder of its own is taken to have a usual one, whose angle of attack is
 # δ + STRAIGHTENING (v′ + RUDDER_LEVER r′): MMG's γ U/u_R and l_R.
 STRAIGHTENING, RUDDER_LEVER = 0.5, -0.8
+NUDGE = 1e-3  # for slopes, in single precision
 _CROSS_FLOW = ("Nvvv", "Nvvr", "Nvrr", "Nrrr")
 
 
@@ -21,8 +25,13 @@ class Departure(NamedTuple):
     cross_flow: Any = 1.0  # on the hull's nonlinear terms of N, which a hard turn feels and a zigzag hardly
 
 
+FACTORS = tuple(f"{name} factor" for name in Departure._fields)  # what a user's function takes them as
+
+
 def departed(model: ForceModel, values: Values, by: Departure) -> dict[str, Any]:
     """The coefficients that change."""
+    if model.kind == "function":
+        return {name: values.get(name, 1.0) * factor for name, factor in zip(FACTORS, by, strict=True)}
     if isinstance(model, Polynomial):
         return _polynomial(model, values, by)
     if isinstance(model, Linear):
@@ -38,6 +47,22 @@ def departed(model: ForceModel, values: Values, by: Departure) -> dict[str, Any]
         **dict.fromkeys(_CROSS_FLOW, by.cross_flow),
     }
     return {name: values[name] * factor for name, factor in factors.items()}
+
+
+def change_in_forces(forces: Callable[..., list[Any]], by: Departure, *state: Any) -> list[Any]:
+    """What a departure adds to forces(u, v, r, δ, φ, p) of any form, as it would to a polynomial."""
+    u, v, r, _, heel, p = state
+    slopes: dict[str, Any] = {}
+    for name, nudge in zip("vrd", NUDGE * np.eye(3), strict=True):
+        ahead, behind = (forces(1.0, *(sign * nudge).tolist(), 0.0, 0.0) for sign in (1, -1))
+        slopes |= {force + name: (ahead[i] - behind[i]) / (2 * NUDGE) for i, force in ((1, "Y"), (2, "N"))}
+    amidships, speed = forces(u, v, r, 0.0, heel, p), np.hypot(u, v)
+    change = [(by.rudder_force - 1) * (a - b) for a, b in zip(forces(*state), amidships, strict=True)]
+    for name, slope in _linear_terms(slopes, 1.0, 1.0, by).items():
+        change["XYN".index(name[0])] += (slope - slopes[name]) * (speed * {"v": v, "r": r}[name[1]])
+    swinging = forces(u, v, r, 0.0, 0.0, 0.0)[2] - forces(u, 0.0, 0.0, 0.0, 0.0, 0.0)[2]
+    change[2] += (by.cross_flow - 1) * (swinging - speed * (slopes["Nv"] * v + slopes["Nr"] * r))
+    return change
 
 
 def _polynomial(model: Polynomial, values: Values, by: Departure) -> dict[str, Any]:

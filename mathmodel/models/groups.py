@@ -1,5 +1,6 @@
 """Coefficients by the part of the ship or the motion that they describe."""
 
+from forces_ua.errors import InputError
 from mathmodel.models import engine, mmg
 from mathmodel.models.model import ForceModel
 from mathmodel.models.terms import parse_term
@@ -20,7 +21,10 @@ def group_of(model: ForceModel, name: str) -> str:
         return "rudder"
     if name == "R0":
         return "surge"
-    force, factors = parse_term(name)
+    try:
+        force, factors = parse_term(name)
+    except InputError:  # a user's function names its coefficients as it likes
+        return "other"
     if {"d", "|d|"} & set(factors):
         return "rudder"
     if force == "X":

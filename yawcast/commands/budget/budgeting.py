@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -25,12 +26,13 @@ from yawcast.inputs.study.schema import Study
 from yawcast.inputs.study.sources import FOUND_REPEATS, require_runs, stated_sources
 from yawcast.inputs.toml.held import Given
 from yawcast.outputs import folders, writing
+from yawcast.outputs.notebook import Shown
 
 FILES = ("budget.csv", "cycle.csv", "repeats.csv", "motion.csv", "reduced.csv", "report.html")
 
 
 @dataclass(frozen=True)
-class Budgets:
+class Budgets(Shown):
     """`table`, `cycle`, `repeats` and `motion` are the CSV files as DataFrames."""
 
     title: str
@@ -54,6 +56,18 @@ class Budgets:
     @cached_property
     def motion(self) -> pd.DataFrame:
         return frames.of_motion(self._runs)
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The title and the warnings."""
+        return {key: getattr(self, key) for key in ("title", "warnings", "warning_severities")}
+
+    def _blocks(self) -> list[Any]:
+        from yawcast.commands.budget import tables
+
+        every = [*self._means, *self._runs]
+        scale = f"Forces over ½ρLTU², ± U95. `table` holds all {len(self._runs)} runs."
+        return [scale, tables.overview(every[:20]), tables.largest_sources(self._runs)]
 
     def __repr__(self) -> str:
         return f"<Budgets of {len(self._runs)} runs: {self.title}>"

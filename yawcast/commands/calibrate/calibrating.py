@@ -15,14 +15,15 @@ from yawcast.inputs.locating import locate
 from yawcast.inputs.toml.held import Given
 from yawcast.inputs.toml.units import UNITS
 from yawcast.outputs import folders, writing
+from yawcast.outputs.notebook import Shown
 
 FILES = ("summary.json", "budget.csv", "plan.csv", "report.html")
 BUDGET_COLUMNS = ("result", "unit", "value", "U95", "source", "type", "dof", "contribution", "share")
 NEGLIGIBLE = 1e-12  # a share so small is the rounding of an error that cancels
 
 
-@dataclass(frozen=True)
-class Calibration:
+@dataclass(frozen=True, repr=False)
+class Calibration(Shown):
     """`summary` is summary.json as a dict."""
 
     summary: dict[str, Any]
@@ -36,6 +37,12 @@ class Calibration:
     def passed(self) -> bool:
         """Whether every check against a known body, and every target of a plan, is met."""
         return all(one["passed"] for one in (*self.summary["checks"], *self.summary["targets"]))
+
+    def _blocks(self) -> list[Any]:
+        from yawcast.commands.calibrate import tables
+
+        kinds = tables.plan, tables.results, tables.checks, tables.targets, tables.short_budget
+        return [*(table(self.summary) for table in kinds), *tables.remarks(self.summary)]
 
 
 def calibrate(file: Given, *, out: str | Path | None = None, overwrite: bool = False) -> Calibration:

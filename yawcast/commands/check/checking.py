@@ -1,31 +1,37 @@
 """`yawcast check`: what was understood of a file, and what looks unlikely."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from yawcast.commands.check.calibration import examine_calibration
-from yawcast.commands.check.examined import Examined
+from yawcast.commands.check.examined import Block, Examined
 from yawcast.commands.check.study import examine_study
 from yawcast.commands.check.trials import examine_trials
 from yawcast.inputs.locating import command_for, locate
 from yawcast.inputs.toml.document import read_toml
 from yawcast.inputs.toml.held import Given
 from yawcast.outputs import folders, writing
+from yawcast.outputs.notebook import Shown
 
 PAGE, SUMMARY = "check.html", "check.json"  # so that they can lie beside another command's results
 _BY_COMMAND = {"calibrate": examine_calibration, "trial": examine_trials}
 
 
-@dataclass(frozen=True)
-class Check:
+@dataclass(frozen=True, repr=False)
+class Check(Shown):
     """`summary` holds what `yawcast check` prints."""
 
     summary: dict[str, Any]
+    _shown: Sequence[Block] = ()
 
     @property
     def warnings(self) -> list[str]:
         return self.summary["warnings"]
+
+    def _blocks(self) -> list[Any]:
+        return [part for one in self._shown for part in (one.text, (one.columns, one.rows, one.left))]
 
 
 def check(study: Given, *, out: str | Path | None = None, overwrite: bool = False) -> Check:
@@ -35,7 +41,7 @@ def check(study: Given, *, out: str | Path | None = None, overwrite: bool = Fals
         write(examined, out, overwrite)
     if examined.fault:
         raise examined.fault
-    return Check(examined.summary)
+    return Check(examined.summary, examined.blocks)
 
 
 def examine(name: Given) -> Examined:

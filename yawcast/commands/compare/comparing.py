@@ -14,9 +14,11 @@ import pandas as pd
 from forces_ua.errors import Advice, InputError, WarningText, nearest, warning_keys, warnings_in
 from mc.validation import Comparison, Estimate
 from scenarios.froude import time_scale
+from yawcast.commands.compare.tables import comparison_table, legend
 from yawcast.inputs.locating import locate
 from yawcast.inputs.toml.held import Given
 from yawcast.outputs import folders, writing
+from yawcast.outputs.notebook import Shown
 
 if TYPE_CHECKING:
     from yawcast.commands.trial.measuring import Trial
@@ -26,12 +28,15 @@ FILES = ("comparison.json", "comparison.csv")
 _TYPED = re.compile(r"([-+]?[\d.,]+(?:e[-+]?\d+)?)\s*(?:(?:±|\+/?-)\s*(\S+?)\s*(%?))?", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
-class Compared:
+@dataclass(frozen=True, repr=False)
+class Compared(Shown):
     """`indices` has a row for each quantity that was compared."""
 
     summary: dict[str, Any]
     indices: pd.DataFrame
+
+    def _blocks(self) -> list[Any]:
+        return [comparison_table(self.summary["indices"]), *legend(self.summary["indices"])]
 
 
 @dataclass(frozen=True)

@@ -20,8 +20,10 @@ from yawcast.commands.rank import criteria
 from yawcast.commands.rank.advice import advise
 from yawcast.commands.run.predicting import load_prediction
 from yawcast.inputs.study.loading import LoadedStudy
+from yawcast.inputs.toml.held import Given
 from yawcast.outputs import folders, writing
 from yawcast.outputs.digits import percent
+from yawcast.outputs.notebook import ShownDict
 from yawcast.outputs.terminal import progress
 from yawcast.results import stored
 from yawcast.results.run_tables import is_main
@@ -32,8 +34,20 @@ ROUGH = 0.2  # the width of a share's interval
 _HEADLINE = ("tactical_diameter", "overshoot1", "diameter")
 
 
+class Ranking(ShownDict):
+    def _blocks(self) -> list[Any]:
+        from yawcast.results import rank_tables, stage_tables
+
+        blocks: list[Any] = []
+        for name in self["criteria"]:
+            blocks += [rank_tables.failing(self, name), rank_tables.of_failing(self, name)]
+        for name in self["advice"]:
+            blocks += [rank_tables.sobol(self, name), *rank_tables.sentences(self, name)]
+        return [*blocks, stage_tables.covers(self)]
+
+
 def rank(
-    study: str | Path,
+    study: Given,
     samples: int | str | None = None,
     seed: int | None = None,
     jobs: int | None = None,
@@ -112,7 +126,7 @@ def rank(
     if destination:
         with destination.writing() as new:
             _write(ranking, new, destination.folder)
-    return ranking
+    return Ranking(ranking)
 
 
 def _refuse_too_many(

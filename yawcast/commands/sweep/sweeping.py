@@ -31,6 +31,7 @@ from yawcast.commands.sweep.variants import Variant, Variants, swept
 from yawcast.inputs.toml.held import Given
 from yawcast.inputs.toml.units import UNITS
 from yawcast.outputs import folders, writing
+from yawcast.outputs.notebook import ShownDict
 from yawcast.outputs.terminal import progress
 from yawcast.results.run_tables import is_main
 
@@ -38,6 +39,13 @@ FILES = JSON, CSV, PAGE = "sweep.json", "sweep.csv", "sweep.html"
 MOST_VALUES, MOST_POINTS = 200, 625
 Place = tuple[float, ...]  # a value for each varied key
 _KEYS = ("value", "second_value")
+
+
+class Swept(ShownDict):
+    def _blocks(self) -> list[Any]:
+        from yawcast.commands.sweep.page import tables, verdict, what_holds
+
+        return ["The chance of failing", *tables(self), verdict(self), what_holds(self)]
 
 
 def sweep(
@@ -127,7 +135,7 @@ def sweep(
     if destination:
         with destination.writing() as folder:
             _write(result, list(axes), folder)
-    return result
+    return Swept(result)
 
 
 def _axes(vary: Any, values: Any) -> dict[str, list[float]]:

@@ -22,6 +22,7 @@ from yawcast.inputs.toml.held import Given
 from yawcast.inputs.trials.logs import read_record, read_straight
 from yawcast.inputs.trials.schema import TrialsFile
 from yawcast.outputs import folders, writing
+from yawcast.outputs.notebook import Shown
 
 if TYPE_CHECKING:
     from yawcast.inputs.study.loading import LoadedStudy
@@ -36,13 +37,18 @@ _LACKING = {
 }
 
 
-@dataclass(frozen=True)
-class Trial:
+@dataclass(frozen=True, repr=False)
+class Trial(Shown):
     """`indices` has a row for each index and each result of a straight run; `tracks` the mean histories."""
 
     summary: dict[str, Any]
     indices: pd.DataFrame
     tracks: pd.DataFrame
+
+    def _blocks(self) -> Iterator[Any]:
+        from yawcast.commands.trial.tables import measured_table
+
+        return (measured_table(self.summary[key]) for key in ("indices", "straight"))
 
 
 def trial(

@@ -26,11 +26,22 @@ from yawcast.inputs.toml.held import Given
 from yawcast.outputs import folders, writing
 from yawcast.results import stored
 from yawcast.results.result import Result, load
-from yawcast.results.stage_tables import stage_of
+from yawcast.results.stage_tables import covers, stage_of
 
 FILES = ("validation.json", "validation.csv", "report.html")
 SPEED_TOLERANCE, RUDDER_RATE_TOLERANCE = 0.05, 0.1
 Summary = Mapping[str, Any]
+
+
+class Validated(Compared):
+    """`indices` has a row for each index that was both measured and predicted."""
+
+    def _blocks(self) -> list[Any]:
+        from yawcast.commands.compare.tables import legend
+        from yawcast.commands.validate.tables import score_table, validation_table
+
+        indices = self.summary["indices"]
+        return [validation_table(indices), score_table(self.summary), covers(self.summary), *legend(indices)]
 
 
 def validate(
@@ -44,7 +55,7 @@ def validate(
     overwrite: bool = False,
     predict: str | None = None,
     full_load: Given | None = None,
-) -> Compared:
+) -> Validated:
     """Predict the manoeuvres that the trials hold, and give each index's error beside its uncertainty.
 
     `study` may be a result, or its folder. With `full_load`, the same ship's study at full load, the trials
@@ -94,7 +105,7 @@ def validate(
         summary["full_load"] = full_load_entry(
             loaded, full, measured, min(predicted["samples"], 2**15), predicted["seed"]
         )
-    result = compared(summary)
+    result = Validated(**vars(compared(summary)))
     if destination:
         from yawcast.commands.validate.page import write_validation_page
 

@@ -1,0 +1,28 @@
+"""How a result shows itself in Jupyter: the terminal's tables and sentences, with every warning."""
+
+from collections.abc import Iterable
+from typing import Any
+
+
+class Shown:
+    summary: Any  # with the title and the warnings
+
+    def _blocks(self) -> Iterable[Any]:
+        """Sentences, and tables as columns, rows and the count of columns that hold words."""
+        raise NotImplementedError
+
+    def _repr_html_(self) -> str:
+        from yawcast.outputs.page import render  # matplotlib is slow to import
+
+        return render("outputs/notebook.html", summary=self.summary, blocks=list(self._blocks()))
+
+    def __repr__(self) -> str:
+        return f"<yawcast {type(self).__name__} {self.summary['title']!r}>"
+
+
+class ShownDict(dict[str, Any], Shown):
+    """A result that is its own summary."""
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        return self
