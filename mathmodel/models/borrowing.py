@@ -1,4 +1,4 @@
-"""Lending a change in an MMG ship to a polynomial or linear model of the same ship.
+"""Lending a change in an MMG ship to another kind of model of the same ship.
 
 The change in the MMG forces, over the motions of turns and zigzags, is fitted by least squares with one
 fixed set of terms. Those are added to the borrower's own, so its tracks, indices and stability all agree.
@@ -13,6 +13,7 @@ import numpy as np
 
 from forces_ua.quantity import Array
 from forces_ua.reduction import force_scale
+from mathmodel.models.function import BORROWED, Function
 from mathmodel.models.linear import Linear
 from mathmodel.models.model import ForceModel, Values
 from mathmodel.models.polynomial import Polynomial
@@ -49,7 +50,7 @@ def borrow(borrower: Ship, before: Ship, after: Ship) -> Ship:
     speed = model.reference_speed / values["speed"] if isinstance(model, Polynomial) else 1.0
     with np.errstate(all="ignore"):
         change = _change_in_terms(before, after, speed)
-    assert isinstance(model, Polynomial | Linear)
+    assert isinstance(model, Polynomial | Linear | Function)
     change = {
         name: one * model.rudder_sign ** name.replace("dot", "").count("d") for name, one in change.items()
     }
@@ -62,6 +63,10 @@ def borrow(borrower: Ship, before: Ship, after: Ship) -> Ship:
             for name, one in change.items()
         }
         model = replace(model, coefficients=tuple(dict.fromkeys([*model.coefficients, *added])))
+    elif isinstance(model, Function):
+        unit = unit / force_scale(values, "L2", "X", 1.0)
+        added = {BORROWED + name: one * unit for name, one in change.items()}
+        model = replace(model, borrowed=tuple(change))
     else:
         added = {own: change[name] * unit * values["length"] ** n for name, (own, n) in _LINEAR.items()}
     summed = {name: values.get(name, 0.0) + one for name, one in added.items()}

@@ -53,6 +53,8 @@ class Function(ForceModel):
 
     def __post_init__(self) -> None:
         self.channels = ("X", "Y", "N", "K")[: len(self.recorded.program.outputs)]
+        upright = _read_when_upright(self.recorded.program)
+        self.roll_coefficients = tuple(name for name in self.coefficients if name not in upright)
 
     @cached_property
     def per_acceleration(self) -> dict[str, Program]:
@@ -130,13 +132,20 @@ class Function(ForceModel):
             "Y": Y - m * (vdot + u * r) - m_xg * rdot,
             "N": N - inertia * rdot - m_xg * (vdot + u * r),
         }
-        return read | ({"K": K[0] + roll.height_of_g(values) * values["length"] * read["Y"]} if K else {})
+        g_above_axis = roll.height_of_g(values) * values["length"] + motion.roll_axis
+        return read | ({"K": K[0] + g_above_axis * read["Y"]} if K else {})
 
 
 def nonlinear_in(program: Program, names: Sequence[str]) -> tuple[str, ...]:
     """Those of these coefficients whose slopes depend on any of them."""
     found = {name: slopes(program, name) for name in names}
     return tuple(name for name, slope in found.items() if slope is None or set(slope.inputs) & set(names))
+
+
+@lru_cache(maxsize=64)
+def _read_when_upright(program: Program) -> tuple[str, ...]:
+    tape = Tape()
+    return tape.program(program(Inputs(tape, {".heel": 0.0, ".p": 0.0, ".pdot": 0.0}))[:3]).inputs
 
 
 @lru_cache(maxsize=64)

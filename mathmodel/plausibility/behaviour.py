@@ -43,6 +43,8 @@ def _straight_course(model: ForceModel, straight: Steady, fitted: bool) -> Itera
         if model.kind == "mmg" or fitted
         else "X0 and Xu. X0 is the thrust less the resistance at the stated speed, and u is (u − U₀)/U."
     )
+    if model.kind == "function":
+        balance = "the function's X: at the stated speed, thrust must meet resistance."
     if np.isnan(speed):
         yield f"The nominal ship has no steady straight course. Check {balance}"
     if abs(speed - 1) > SPEED_TOLERANCE:

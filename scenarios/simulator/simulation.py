@@ -200,7 +200,6 @@ def _call(
     out = np.empty((len(wanted), parameters.shape[1]), np.float32)
     work = np.empty((kernel.work_rows(len(parameters), len(legs)) + 1) * WIDTH, np.float32)
     work = work[-work.ctypes.data % 64 // 4 :]  # on a cache line's boundary
-    written = kernel_for(type(model), parts_of(c))(
-        model.table, parameters, legs, wanted, out, accuracy, work, trace
-    )
+    kind, table = getattr(c, "compiled", (type(model), model.table))  # a user's function has its own
+    written = kernel_for(kind, parts_of(c))(table, parameters, legs, wanted, out, accuracy, work, trace)
     return out, written

@@ -81,8 +81,11 @@ def correlations(loaded: LoadedStudy) -> dict[str, Any]:
 
 
 def fitted_study(loaded: LoadedStudy, warnings: list[WarningText]) -> dict[str, Any] | None:
-    """A study that gives the fitted coefficients, correlated with each other and with the ship."""
-    if not any(form.fit for form in loaded.forms):
+    """A study that gives the fitted coefficients, correlated with each other and with the ship.
+
+    A file cannot hold a user's function.
+    """
+    if not any(form.fit for form in loaded.forms) or any(f.model.kind == "function" for f in loaded.forms):
         return None
     study, ensemble = loaded.study, loaded.experiment.ensemble
     forms = [_given_form(sampled) for sampled in ensemble.models]

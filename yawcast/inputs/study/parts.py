@@ -12,6 +12,7 @@ from mathmodel.fit import propulsion
 from mathmodel.fit.forms import Correlated, Form
 from mathmodel.models import engine, mmg, roll
 from mathmodel.models.dimensions import unit_of
+from mathmodel.models.function import Function
 from mathmodel.models.model import Values
 from mathmodel.models.polynomial import Polynomial
 from yawcast.inputs.study.schema import Study
@@ -58,7 +59,8 @@ def _idle_coefficients(form: Form, study: Study) -> Iterator[WarningText]:
         yield Limitation(
             f"[ship] has no gm, so the ship does not roll, and no manoeuvre feels {', '.join(idle)}."
         )
-    if "engine" not in study.ship.model_fields_set and form.given.keys() & set(engine.CURVE):
+    curve = form.model.kind == "mmg" and form.given.keys() & set(engine.CURVE)
+    if curve and "engine" not in study.ship.model_fields_set:
         yield Advice(
             "q0, q1 and q2 are not used: the propeller's rate is constant, unless [ship] has engine."
         )
@@ -67,7 +69,11 @@ def _idle_coefficients(form: Form, study: Study) -> Iterator[WarningText]:
 def _of_heeled_runs(form: Form, ship: Values) -> Iterator[WarningText]:
     if not (form.fit and roll.is_heeled(runs := form.fit.campaign)):
         return
-    if not _has_heel_terms(form.fit.model.coefficients):
+    if isinstance(model := form.fit.model, Function):
+        heels = ".heel" in model.recorded.program.inputs
+    else:
+        heels = _has_heel_terms(model.coefficients)
+    if not heels:
         yield LikelyError(
             "Some runs are heeled, but the fit has no heel terms, and takes them as upright. Name terms such "
             "as Yphi and Nphi in `fit`, or leave those runs out with the table's `lines`."
@@ -102,6 +108,8 @@ def _with_coefficients(form: Form, numbers: Mapping[str, Uncertain]) -> Form:
 def _with_roll(form: Form, ship: Values) -> Form:
     model, known = form.model, form.model.coefficients
     form = form.warned(*_odd_sizes(ship))
+    if model.kind == "function":  # it is taken as it stands
+        return form
     if isinstance(model, Polynomial) and "K" in model.channels:
         if "z_H" in known:
             raise InputError("[model]: z_H stands in for a polynomial's K terms. Give it or them, not both.")

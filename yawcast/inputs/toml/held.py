@@ -91,7 +91,7 @@ class _Copy:
         return self.files[id(given)][1]
 
     def table(self, given: Mapping[Any, Any], key: str, depth: int) -> dict[str, Any]:
-        copy = {}
+        copy: dict[str, Any] = {}
         for name, value in given.items():
             if not isinstance(name, str):
                 raise InputError(f"{key or 'the dict'}: found the key {name!r}; expected text.")
@@ -99,6 +99,10 @@ class _Copy:
             names_a_file = name in _NAME_A_DOCUMENT or f".{inner}".endswith(".update.trials")
             if names_a_file and isinstance(value, Mapping):
                 copy[str(name)] = self.document(value, inner, inner, depth + 1)
+            elif name == "forces" and callable(value):
+                copy[name] = _recorded(value, inner)
+            elif name == "coefficients" and "forces" in given and hasattr(value, "columns"):
+                copy[name] = self.table(_by_name(value, inner), inner, depth + 1)
             elif value is not None:  # None leaves a key out
                 copy[str(name)] = self.value(value, inner, depth + 1)
         return copy
@@ -129,6 +133,27 @@ class _Copy:
         raise InputError(
             f"{key}: found a {type(given).__name__}; expected a number, text, a list, a dict or a DataFrame."
         )
+
+
+def _recorded(function: Any, key: str) -> Any:
+    """Its arithmetic as it is now, with that of whatever it calls: a change in any of it is another study."""
+    from mathmodel.models.recording import record
+
+    try:
+        return record(function)
+    except InputError as error:
+        raise InputError(f"{key}: {error}") from error.__cause__
+
+
+def _by_name(frame: Any, key: str) -> dict[str, Any]:
+    """A function's coefficients have no usual names or signs for the reader of printed tables to go by."""
+    frame = frame.set_index("name") if "name" in frame else frame
+    if "value" not in frame or frame.index.has_duplicates:
+        raise InputError(
+            f"{key}: expected a row for each name, with the columns value and perhaps sd or U95."
+        )
+    kept = frame.filter(["value", "sd", "U95", "pdf", "dof"]).iterrows()
+    return {name: row.dropna().to_dict() for name, row in kept}
 
 
 def _as_csv(frame: Any, key: str) -> bytes:
