@@ -20,7 +20,7 @@ _CLOCKS = tuple(
     for pattern in (
         rf"(?:.{{0,40}}[ T_-])??(?P<h>\d\d?):(?P<m>[0-5]\d):{_SECONDS}\s?(?P<half>[ap]m)?{_ZONE}",
         rf"\d{{8}}[T_ ](?P<h>\d\d)(?P<m>[0-5]\d){_SECONDS}{_ZONE}",  # ISO 8601's basic format
-        rf"(?:{_DATE} )(?P<h>\d\d)\.(?P<m>[0-5]\d)\.{_SECONDS}",
+        rf"(?:{_DATE} )?(?P<h>\d\d)\.(?P<m>[0-5]\d)\.{_SECONDS}",
         rf"(?P<m>\d{{1,3}}):{_SECONDS}",
     )
 )

@@ -1,4 +1,4 @@
-"""Decimal degrees, from latitudes and longitudes as navigators write them."""
+"""Decimal degrees, from latitudes, longitudes and rudder angles as navigators write them."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -15,6 +15,8 @@ _ANGLE = re.compile(
     rf"([-+−NSEW]?) ?{_NUMBER}(?:{_MARK}{_NUMBER}(?:{_MARK}{_NUMBER})?)?(?:{_MARK})?([NSEW]?)",
     re.IGNORECASE | re.ASCII,
 )
+_SIDE = "p|port|ps|s|stbd?|sb|starboard"
+_HELM = re.compile(rf"({_SIDE})?\.? ?{_NUMBER} ?°? ?({_SIDE})?\.?", re.IGNORECASE)
 
 
 def from_text(cells: Sequence[str], hemispheres: str, where: Callable[[int], str]) -> Array:
@@ -43,6 +45,24 @@ def _angle(cell: str, hemispheres: str) -> float | None:
         return None
     size = sum(part / 60**place for place, part in enumerate(parts))
     return -size if side in ("-", "−", "S", "W") else size
+
+
+def to_starboard(cells: Sequence[str], where: Callable[[int], str]) -> Array:
+    """Rudder angles such as S35.0 or 10° port. Only zero needs no side."""
+    angles = np.full(len(cells), np.nan)
+    for row, cell in enumerate(cells):
+        if not cell:
+            continue
+        match = _HELM.fullmatch(cell)
+        size = float(match[2].replace(",", ".")) if match else np.nan
+        sides = [side for side in match.group(1, 3) if side] if match else []
+        if len(sides) != 1 and size != 0:
+            raise InputError(
+                f"{where(row)}: found the rudder angle {quoted(cell)}; expected a number in every row, or a "
+                "side with every angle, such as P10.5 and S35."
+            )
+        angles[row] = -size if sides and sides[0][0] in "pP" else size
+    return angles
 
 
 def are_packed(latitude: Array, longitude: Array) -> bool:

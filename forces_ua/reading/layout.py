@@ -1,5 +1,6 @@
 """Finding the header, the units and the first row of data under a title block."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
@@ -65,7 +66,9 @@ def find_layout(grid: Grid, file: TableFile, matcher: Matcher) -> Layout:
     names, unit_cells = _texts(header), [_texts(row) for row in of_units]
     if grid.separator == SPACES and data:
         names = _aligned(grid, header, len(data.cells))
-        unit_cells = [_aligned(grid, row, len(data.cells)) for row in of_units[:1]]
+        unit_cells = [
+            _under(header, row, names) or _aligned(grid, row, len(data.cells)) for row in of_units[:1]
+        ]
         of_units = of_units[:1]
     for row in above[-1:] if above and above[-1] in of_words else ():
         names = _filled(names, _texts(row))
@@ -175,6 +178,20 @@ def _first_data(top: list[Row], file: TableFile) -> Row:
     data = data or [row for row in top if _has_numbers(row) and file.takes(row.line)] or top[-1:]
     widths = [len(row.cells) for row in data]
     return data[widths.index(max(set(widths), key=lambda width: (widths.count(width), width)))]
+
+
+def _under(header: Row, row: Row, names: Sequence[str]) -> list[str]:
+    """In columns of fixed width, some may have no unit. Empty, unless each stands under just one header."""
+    if len(row.cells) >= len(names) or "\t" in header.text + row.text:
+        return []
+    spans = [word.span() for word in re.finditer(r"\S+", header.text)]
+    cells = [""] * len(spans)
+    for unit in re.finditer(r"\S+", row.text):
+        over = [i for i, (start, end) in enumerate(spans) if start < unit.end() and unit.start() < end]
+        if len(over) != 1 or cells[over[0]]:
+            return []
+        cells[over[0]] = unit[0]
+    return cells if len(cells) == len(names) else []
 
 
 def _aligned(grid: Grid, row: Row, width: int) -> list[str]:

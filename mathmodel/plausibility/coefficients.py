@@ -75,8 +75,13 @@ def _out_of_range(typed: Typed) -> Iterator[str]:
             found += f", which would then be {values[name]:.3g}"
         yield (
             f"{found}; real ships like this have {low:z.2g} to {high:z.2g}. "
-            f"{_likely(typed, name, values[name])}"
+            f"{_likely(typed, name, values[name])}{_exchanged(typed, name, values, strays)}"
         )
+
+
+def _exchanged(typed: Typed, name: str, values: Mapping[str, float], strays: Sequence[str]) -> str:
+    others = [one for one in strays if not _strays(typed, {name: values[one], one: values[name]})]
+    return f" Or has it changed places with {others[0]}?" if len(others) == 1 else ""
 
 
 def _best_table_slip(

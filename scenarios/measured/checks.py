@@ -18,6 +18,8 @@ _SHORTEST = {
     "tactical_diameter": ("a tactical diameter", 1.3),
     "initial_turning": ("an initial turning", 0.5),
 }  # L
+_WIDEST = 8.0  # L: the tactical diameter with 30° of rudder or more. IMO allows 5
+_OTHER_UNIT = 1.8  # a knot is 1.94 times too many m/s, and a foot 3.28
 
 
 def about_the_order(record: Record, start: Start) -> Iterator[WarningText]:
@@ -143,11 +145,23 @@ def about_the_scale(
             if indices.get(name, math.inf) < least
             and (record.manoeuvre.check or INITIAL_TURN) >= INITIAL_TURN
         ]
+    wide = record.manoeuvre.rudder >= 30 and indices.get("tactical_diameter", 0) > _WIDEST
+    if wide:
+        odd.append(f"a tactical diameter of {indices['tactical_diameter']:.1f} L")
+    words, unit = ("in feet", "ft") if wide or froude > 1 else ("over L", "L")
     if odd:
         yield LikelyError(
-            f"{' and '.join(odd)} {'are' if odd[1:] else 'is'} implausible. x and y may be over L: state "
-            'columns = { x = { unit = "L" }, y = { unit = "L" } }. Or else check their unit, that of the '
-            "time, and that [ship] length is at the record's own scale."
+            f"{' and '.join(odd)} {'are' if odd[1:] else 'is'} implausible. x and y may be {words}: state "
+            f'columns = {{ x = {{ unit = "{unit}" }}, y = {{ unit = "{unit}" }} }}. Or else check their '
+            "unit, that of the time, and that [ship] length is at the record's own scale."
+        )
+
+
+def about_the_speed(speed: float, intended: float | None) -> Iterator[WarningText]:
+    if intended and not 1 / _OTHER_UNIT < speed / intended < _OTHER_UNIT:
+        yield LikelyError(
+            f"the approach speed is {speed:.3g} m/s, but [ship] speed is {intended:g} m/s. Check that this "
+            "is not in knots, and the units of the record's x, y and time."
         )
 
 

@@ -33,6 +33,7 @@ class Setup:
     starboard: Uncertain = Uncertain(0.0)
     sources: tuple[Source, ...] = ()
     correct_drift: bool = True
+    speed: float | None = None  # the intended approach speed
 
 
 @dataclass(frozen=True)
@@ -98,6 +99,7 @@ def analyse(record: Record, setup: Setup) -> MeasuredRun:
     if setup.correct_drift and record.manoeuvre.kind in CIRCLING and not reduction.drift:
         warnings += checks.about_uncorrected_drift(smooth, speed)
     warnings += checks.about_the_scale(record, values, speed, setup.length.value)
+    warnings += checks.about_the_speed(speed, setup.speed)
     warnings += checks.about_the_heel(record, start)
     unheld = ("nomoto_K", "nomoto_T") if record.rudder is None else ()
     if missing := [name for name in record.manoeuvre.quantities if name not in (*values, *unheld)]:

@@ -242,3 +242,10 @@ def test_a_header_that_names_the_origin_needs_it_stated(read, header):
         read(text)
     (run,) = read(text, conventions={"moment_origin": (0.5, 0.0)}).runs
     assert run.observations[1].value == approx(3 + 0.5 * 10)
+
+
+def test_units_in_columns_of_fixed_width_may_leave_gaps(read):
+    (run,) = read("Run   Speed   Beta      Y\n       ft/s            kN\n  7      10      4      2\n").runs
+    assert (run.speed, run.observations[0].value) == approx((3.048, 2000))
+    with pytest.raises(InputError, match="headers or units over 4 columns"):
+        read("Run   Speed   Beta      Y\n       ft/s        kN\n  7      10      4      2\n")

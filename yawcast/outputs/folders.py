@@ -104,7 +104,11 @@ def make(out: str | Path) -> Path:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except (OSError, ValueError) as error:
-        why = getattr(error, "strerror", error)
+        why = (
+            "a file has that name"
+            if isinstance(error, FileExistsError)
+            else getattr(error, "strerror", error)
+        )
         raise InputError(f"Cannot make the folder {folder}: {why}. Choose another --out.") from None
     try:
         trial = folder / f".trial-{uuid.uuid4().hex[:8]}"

@@ -231,3 +231,9 @@ def test_published_ships_pass(shared):
     for path in (*shared.glob("ships/*.toml"), *shared.glob("studies/*.toml")):
         if "trials" not in path.name:
             assert [one.split()[1] for one in likely_errors(path)] == deserved.get(path.stem, []), path.name
+
+
+@pytest.mark.parametrize(("one", "other"), [("m_x", "m_y"), ("k0", "k2")])
+def test_two_that_changed_places(one, other):
+    warnings = of_mmg(KVLCC2, OF_KVLCC2 | {one: OF_KVLCC2[other], other: OF_KVLCC2[one]})
+    assert any(f"changed places with {other}" in warning for warning in warnings)

@@ -142,3 +142,16 @@ def test_the_propulsion_tables_are_shown_and_every_input_drawn(cli, study):
 def test_a_calibration_is_checked(tmp_path):
     assert yawcast.check("gauge", out=tmp_path).summary["readings"]["arm"]["values"] == [0.4572]
     assert "<figure>" in (tmp_path / "check.html").read_text("utf-8")
+
+
+def test_check_shows_what_was_taken_from_a_history(cli):
+    rows = "".join(f"{time},10,30,-50\n" for time in range(1, 101))
+    Path("plot.csv").write_text("Time,Fx Monitor (N),Fy Monitor (N),Mz Monitor (N-m)\n" + rows, "utf-8")
+    Path("runs.csv").write_text("test,speed,drift,file\nstatic,1,10,plot.csv\n", "utf-8")
+    Path("cfd.toml").write_text(
+        '[ship]\nlength = 4\n[captive]\ntables = ["runs.csv"]\nnormalised = "no"\nmoment_origin = "AP"\n'
+        'records.axes = { x = "aft", y = "starboard", fixed_to = "ship" }\n',
+        "utf-8",
+    )
+    printed = " ".join(cli("check", "cfd.toml")[1].split())
+    assert "1 run in line 2" in printed and "plot.csv 51 to 100 -10 30 -10" in printed  # N = 50 − 2 × 30

@@ -45,6 +45,16 @@ def with_hemispheres(log):
     return log.assign(lat=packed(log.lat), lon=packed(log.lon), **{"N/S": "S", "E/W": "W"})
 
 
+def with_minutes_apart(log):
+    log = in_the_south_west(log)
+    minutes = {"Lat min": -log.lat % 1 * 60, "Lon min": -log.lon % 1 * 60}
+    return log.assign(lat=np.trunc(log.lat), lon=np.trunc(log.lon), **minutes)
+
+
+def with_sides(log):
+    return log.assign(rudder=[f"{'SP'[one < 0] * bool(one)}{abs(one):.2f}" for one in log.rudder])
+
+
 def held(log, names, rows):
     return log.assign(**{name: log[name].where(log.index % rows == 3).ffill().bfill() for name in names})
 
@@ -63,6 +73,9 @@ AS_LOGGED = {
         time=(1000 * log.time + 1714557600e3).round().astype("int64")
     ),
     "minutes and a clock": lambda log: clock(with_minutes(log), "%d.%m.%Y %H:%M:%S.%f"),
+    "hh.mm.ss": lambda log: clock(log, "%H.%M.%S,%f"),
+    "minutes apart": with_minutes_apart,
+    "a rudder with its side": with_sides,
     "ddmm and hemispheres": with_hemispheres,
     "over L": lambda log: log.assign(**{"x/L": log.x / LENGTH, "y/L": log.y / LENGTH}).drop(
         columns=["x", "y"]
@@ -175,3 +188,17 @@ def test_check_draws_every_track_and_names_every_fault(cli, tmp_path):
     assert (tmp_path / "out" / "check.html").read_text(encoding="utf-8").count("<img") == 2
     summary = json.loads((tmp_path / "out" / "check.json").read_text(encoding="utf-8"))
     assert [run["order"] for run in summary["runs"]] == approx([20], abs=0.01)
+
+
+@pytest.mark.parametrize("positive", ["port", "starboard"])
+def test_a_rudder_that_names_its_side_needs_no_sign(tmp_path, positive):
+    path = write_trials(tmp_path, [("turn35", with_sides(free_run("turn35", "port").logged(step=0.2)))])
+    path.write_text(path.read_text("utf-8").replace('"starboard"', f'"{positive}"'), "utf-8")
+    checked = yawcast.check(path)
+    assert checked.summary["runs"][0]["side"] == "port" and not checked.warnings
+
+
+def test_a_track_in_feet_is_noticed(tmp_path):
+    log = turn().assign(x=lambda log: log.x / 0.3048, y=lambda log: log.y / 0.3048)
+    said = " ".join(analysed(tmp_path, "turn35", log, ship=f"length = {LENGTH}\nspeed = 1.18")["warnings"])
+    assert "may be in feet" in said and "but [ship] speed is" in said

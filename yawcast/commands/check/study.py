@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from forces_ua.campaign import ANGLES, SETTINGS, TESTS, Run
+from forces_ua.campaign import ANGLES, SETTINGS, TESTS, Provenance, Run
 from forces_ua.errors import InputError, WarningText, warning_keys
 from forces_ua.gum import coverage_factor
 from forces_ua.reading import Table
@@ -64,6 +64,7 @@ def _summary(
             for name, number in study.ship.quantities.items()
         },
         "tables": [_table(table) for table in (captive.tables if captive else ())],
+        "records": [_record(run, run.record) for run in runs if run.record],
         "propulsion_tables": [
             _as_read(table) | more
             for table, more in propulsion_tables(study.captive, forms, study.ship.nominal)
@@ -98,6 +99,12 @@ def _as_read(table: Table) -> dict[str, Any]:
         "constants": {name: values[0] for name, values in table.columns.items() if name not in table.found},
         "unused": table.unused,
     }
+
+
+def _record(run: Run, used: Provenance) -> dict[str, Any]:
+    means = {one.channel: one.value for one in run.observations if not one.order}
+    part = {"from": used.start, "to": used.end, "cycles": used.cycles}
+    return {"run": run.name, "file": used.file, **part, "means": means}
 
 
 def _printed(table: PrintedTable) -> dict[str, Any]:

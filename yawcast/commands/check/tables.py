@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from itertools import groupby
 from typing import Any
 
+from forces_ua.campaign import FORCES
 from mathmodel.models.estimates import block_coefficient_of_mass
 from scenarios.froude import froude_number, time_scale
 from yawcast.commands.check import propulsion
@@ -16,7 +17,8 @@ Summary = Mapping[str, Any]
 Rows = list[tuple[str, ...]]
 
 _KNOT = 1852 / 3600
-_COLUMNS = ("Column", "Header", "Read as", "Stated unit", "Times")
+_COLUMNS = ("Column", "Header", "Read as", "Stated unit", "Multiplied by")
+_SPARE_DIGITS = re.compile(r"([.,]0*[1-9]\d{3})\d{4,}")  # of a cell that a formula filled
 _FORCES = {"no": "in N and N·m", "L2": "over ½ρL²U²", "LT": "over ½ρLTU²"}
 
 
@@ -25,6 +27,7 @@ def blocks(summary: Summary) -> Iterator[Block]:
     yield Block(full_size(summary) + "\n")
     for table in summary["tables"]:
         yield Block(table_heading(table), _COLUMNS, columns(table), 4)
+    yield records(summary)
     for table in summary["propulsion_tables"]:
         yield Block(propulsion.heading(table), _COLUMNS, columns(table), 4)
     yield from map(coefficients, summary["coefficient_tables"])
@@ -86,8 +89,28 @@ def table_heading(table: Summary) -> str:
     if table["law"] != "tangent":
         parts.append(f"yaw runs by the law {table['law']}")
     parts += [f"{name} = {value} throughout" for name, value in table["constants"].items()]
-    lines = f"{table['counted_in']}s {table['from']}-{table['to']}"
-    return f"{table['name']}: {table['rows']} runs in {lines}; {'; '.join(parts)}"
+    word, first, last = table["counted_in"], table["from"], table["to"]
+    lines = f"{word} {first}" if first == last else f"{word}s {first}-{last}"
+    return f"{table['name']}: {_counted(table['rows'], 'run')} in {lines}; {'; '.join(parts)}"
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def records(summary: Summary) -> Block:
+    rows: Rows = [
+        (
+            one["run"],
+            one["file"],
+            f"{one['from']:.4g} to {one['to']:.4g}",
+            str(one["cycles"] or ""),
+            *(f"{one['means'][name]:z.4g}" if name in one["means"] else "" for name in FORCES),
+        )
+        for one in summary["records"]
+    ]
+    heading = "Records: mean forces in the ship's axes, in N and N·m about midship, with inertia"
+    return Block(heading * bool(rows), ("Run", "Record", "Part used", "Cycles", *FORCES), rows, 3)
 
 
 def columns(table: Summary) -> Rows:
@@ -121,7 +144,10 @@ def coefficients(table: Summary) -> Block:
     return Block(
         f"{table['name']}: coefficients, here {_FORCES[table['normalised']]}",
         (table["counted_in"].capitalize(), "Printed", "Cell", "Read as", "Value ± U95", "How"),
-        [(row["line"], row["printed"], row["cell"], *as_read(row), row["how"]) for row in table["rows"]],
+        [
+            (row["line"], row["printed"], _SPARE_DIGITS.sub(r"\1…", row["cell"]), *as_read(row), row["how"])
+            for row in table["rows"]
+        ],
         6,
     )
 
@@ -149,7 +175,7 @@ def campaign(summary: Summary) -> str:
     )
     again = sum(table["rows"] for table in summary["tables"]) - count
     recurring = f" Rows that list a run again, and count once: {again}." * bool(again)
-    return f"{count:,} runs, with {observations:,} observations.{recurring}"
+    return f"{_counted(count, 'run')}, with {_counted(observations, 'observation')}.{recurring}"
 
 
 def sources(summary: Summary) -> Rows:

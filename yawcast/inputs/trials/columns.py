@@ -17,13 +17,15 @@ _HEMISPHERES = {"latitude": "NS", "longitude": "EW"}
 _BESIDE = (
     Column("NS", "text", ("N/S", "lat dir", "lat hem", "latitude hemisphere")),
     Column("EW", "text", ("E/W", "lon dir", "lon hem", "longitude hemisphere")),
+    Column("latitude_minutes", "min", ("lat min", "latitude min", "lat minutes")),
+    Column("longitude_minutes", "min", ("lon min", "long min", "longitude min", "lon minutes")),
     Column("x_over_L", "", ("x/L", "x/Lpp", "x'")),
     Column("y_over_L", "", ("y/L", "y/Lpp", "y'")),
 )
 
 
-def read_log(file: TableFile, known: Sequence[Column], length: float) -> Table:
-    """Time in seconds, latitude and longitude in decimal degrees, and x and y in metres."""
+def read_log(file: TableFile, known: Sequence[Column], length: float, rudder_positive: str | None) -> Table:
+    """Time in seconds, latitude and longitude in decimal degrees, x and y in metres, and a signed rudder."""
     if is_nmea(file):
         table = read_nmea(file)
         factors = {name: one.factor for name, one in file.columns.items() if one.column is None}
@@ -38,10 +40,17 @@ def read_log(file: TableFile, known: Sequence[Column], length: float) -> Table:
     try:
         table = read_table(file, [TIME, *columns])
     except InputError:  # any other fault is met again
-        worded = [replace(one, unit="text") if one.name in _HEMISPHERES else one for one in columns]
+        worded = [
+            replace(one, unit="text") if one.name in (*_HEMISPHERES, "rudder") else one for one in columns
+        ]
         table = read_table(file, [CLOCK, *worded])
     table = _in_degrees(_in_seconds(table, file), file)
     found = dict(table.columns)
+    if "rudder" in found and (rudder := _numbers(table, file, "rudder", "deg")) is not None:
+        found["rudder"] = rudder
+    elif "rudder" in found:
+        sign = -1 if rudder_positive == "port" else 1
+        found["rudder"] = sign * degrees.to_starboard(found["rudder"].tolist(), table.where)
     for axis in "xy":
         if f"{axis}_over_L" in found:
             found.setdefault(axis, found.pop(f"{axis}_over_L") * length)
@@ -96,6 +105,14 @@ def _in_degrees(table: Table, file: TableFile) -> Table:
         angle = _numbers(table, file, name, "deg")
         if angle is None:
             angle = degrees.from_text(table.columns[name].tolist(), letters, table.where)
+        if (minutes := table.columns.get(f"{name}_minutes")) is not None:
+            if np.nansum(angle % 1) or np.any(np.abs(minutes) > 60):
+                raise InputError(
+                    f"{table.name} has a column of minutes, so {name} must be in whole degrees and the "
+                    "minutes under 60. If they do not belong together, list one under `ignore`."
+                )
+            south_or_west = np.signbit(angle) | (minutes < 0)
+            angle = np.where(south_or_west, -1, 1) * (np.abs(angle) + np.abs(minutes) / 60)
         if letters in table.columns:
             angle = np.where(np.char.upper(table.columns[letters]) == letters[1], -np.abs(angle), angle)
         angles[name] = angle

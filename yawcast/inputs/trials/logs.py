@@ -99,7 +99,7 @@ def _read(
     others = {one.name for one in TRACK + LOGGED} - {one.name for one in known}
     chosen = {"roll" if name == "heel" else name: one for name, one in file.columns.items()}
     chosen = {name: one for name, one in chosen.items() if name not in others}
-    table = read_log(replace(file, columns=chosen), known, length)
+    table = read_log(replace(file, columns=chosen), known, length, trials.rudder_positive)
     name, rows = _in_order(table, run.window)
     time = spread_stamps(table.columns["time"][rows])
     logged = {key: values[rows] for key, values in table.columns.items() if key != "time"}

@@ -201,4 +201,5 @@ class TrialsFile(Document):
     def setup(self) -> Setup:
         trials = self.trials
         sources = tuple(section.source() for section in trials.sources)
-        return Setup(self.ship.length, trials.antenna.x, trials.antenna.y, sources, trials.correct_drift)
+        antenna, speed = trials.antenna, self.ship.nominal.get("speed")
+        return Setup(self.ship.length, antenna.x, antenna.y, sources, trials.correct_drift, speed)

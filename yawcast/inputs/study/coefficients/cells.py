@@ -111,7 +111,7 @@ def read_sheet(file: TableFile, naming: Naming) -> Sheet:
         data = as_utf8(read_bytes(file.path), name, file.encoding)[0]
         separator = _separator(data, file, naming)
         rows, spaced = list(text_rows(data, separator, name)), separator == SPACES
-    lines = _lines(rows, file, naming, name)
+    lines = _rejoined(_lines(rows, file, naming, name))
     return Sheet(name, word, list(_upright(list(_with_headers(lines, naming)) if spaced else lines)), spaced)
 
 
@@ -148,6 +148,23 @@ def _lines(rows: Iterable[Row], file: TableFile, naming: Naming, name: str) -> l
         if any(cell.text for cell in cells):
             lines.append(Line(row.line, cells))
     return lines
+
+
+def _rejoined(lines: Sequence[Line]) -> list[Line]:
+    """Some PDF viewers copy a table one cell to a line. Several names in a row are left as they are."""
+
+    def is_lone_name(line: Line) -> bool:
+        return len(line.cells) == 1 and line.cells[0].gives_coefficient
+
+    joined: list[Line] = []
+    taking = False
+    for before, line in zip([Line(0, ()), *lines], lines, strict=False):
+        if taking and len(line.cells) == 1 and line.cells[0].number:
+            joined[-1] = Line(joined[-1].number, [*joined[-1].cells, *line.cells])
+        else:
+            taking = is_lone_name(line) and not is_lone_name(before)
+            joined.append(line)
+    return joined
 
 
 def _with_spreads_joined(raw: Sequence[object]) -> list[object]:

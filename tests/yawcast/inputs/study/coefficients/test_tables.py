@@ -353,7 +353,7 @@ def test_check_prints_each_row_as_it_was_read(cli, tmp_path):
     text = lumped_in_beta().replace("m′,0.29", "m′,0.019") + "Scale ratio,45.7\n"
     status, printed = cli("check", study_of(tmp_path, text))
     assert status == 0
-    assert re.search(r"2 +Y′_r − \(m′ \+ m′_x\) +-0.229\d* +Yr +0.083 +\+ m; \+ m_x", printed)
+    assert re.search(r"2 +Y′_r − \(m′ \+ m′_x\) +-0.2291… +Yr +0.083 +\+ m; \+ m_x", printed)
     assert re.search(r"Y′_β +0.315 +Yv +-0.315 +sign reversed, for β", printed)
     assert "'m′' is 0.019, but [ship] makes it 0.2902" in printed
     assert "'Scale ratio' has a number but no symbol" in printed
@@ -417,3 +417,9 @@ def test_any_file_gives_finite_coefficients_or_a_message(tmp_path, text, keys):
         assert "table.txt" in str(error)
     else:
         assert all(math.isfinite(one.value) and one.sd >= 0 for one in model.coefficients.values())
+
+
+def test_a_cell_to_a_line_is_read_only_if_each_value_follows_its_name(tmp_path):
+    assert read(tmp_path, "\n".join(cell for pair in PAIRS for cell in pair)) == KVLCC2
+    with pytest.raises(InputError):
+        read(tmp_path, "\n".join(cell for column in zip(*PAIRS, strict=True) for cell in column))
