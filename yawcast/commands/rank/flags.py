@@ -21,6 +21,7 @@ def rank(
         ),
     ] = None,
     top: Annotated[int, Option(metavar="K", help="Also run on only the K largest inputs.")] = 5,
+    runs: Annotated[int, Option(metavar="N", help="How many captive runs to propose for an MMG model.")] = 8,
     shapley: Annotated[
         str | None, Option(metavar="single|group", help="Add the coefficients' Shapley effects.")
     ] = None,
@@ -49,6 +50,7 @@ def rank(
             overwrite=overwrite,
             scheduler=scheduler,
             predict=predict,
+            runs=runs,
             criterion=criterion or (),
         )
     terminal.say(f"{found['title']} ({stage_tables.NAMES[found['predict']]})\n")
@@ -58,6 +60,11 @@ def rank(
     for name in found["advice"]:
         terminal.tables(rank_tables.sobol(found, name), rank_tables.shapley(found, name))
         terminal.say("\n".join(rank_tables.sentences(found, name)) + "\n")
+    if found["proposed"]:
+        terminal.tables(rank_tables.proposed(found))
+        terminal.say(rank_tables.of_proposed(found))
+        table, section = (folder / name for name in found["proposed"]["files"])
+        terminal.say(f"To fill in: {table}. How to use it: {section}\n")
     other_stages = " To weigh a free-running test against captive runs, give --predict free_running or ship."
     terminal.say(stage_tables.covers(found) + other_stages * (found["predict"] == "as_tested"))
     terminal.warn(found)

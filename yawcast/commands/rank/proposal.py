@@ -15,7 +15,6 @@ from yawcast.commands.run.predicting import Prediction
 from yawcast.outputs import writing
 from yawcast.outputs.terminal import progress
 
-FILES = TABLE, SECTION = "proposed-runs.csv", "proposed-runs.toml"
 RUNS, MOST_RUNS = 8, 40
 SETTINGS = ("speed", "drift", "r_prime", "rudder", "rps")
 
@@ -24,6 +23,13 @@ def can_propose(loaded: Prediction) -> bool:
     """Given coefficients are not fitted to runs, and a polynomial needs a whole programme of them."""
     forms = [form for form in loaded.forms if loaded.choice.weights[form.name]]
     return all(form.model.kind == "mmg" and (form.fit or form.estimated) for form in forms)
+
+
+def files(loaded: Prediction) -> tuple[str, str]:
+    """A later proposal has another name, so that it never replaces a table that was filled in."""
+    made = len(tank_of(loaded).made)
+    stem = f"proposed-runs-after-{made}" if made else "proposed-runs"
+    return f"{stem}.csv", f"{stem}.toml"
 
 
 def propose(
@@ -40,6 +46,7 @@ def propose(
     taken = {run.name for run in tank.made}
     names = (name for number in range(1, len(taken) + count + 1) if (name := f"P{number}") not in taken)
     return {
+        "files": files(loaded),
         "half_widths": steps[0][1],
         "runs": [
             {"run": next(names), **settings_of(run, loaded.nominal["length"]), "half_widths": widths}
@@ -89,21 +96,22 @@ def _typed(source: Source) -> dict[str, Any]:
 
 
 def write(proposal: Mapping[str, Any], folder: Path) -> None:
+    table, section = proposal["files"]
     rows = [
         [*(run[key] for key in ("run", *SETTINGS)), *(None for _ in proposal["channels"])]
         for run in proposal["runs"]
     ]
-    writing.write_csv(folder / TABLE, ["run", *SETTINGS, *proposal["channels"]], rows)
+    writing.write_csv(folder / table, ["run", *SETTINGS, *proposal["channels"]], rows)
     lines = [
-        f"# Copy {TABLE} beside the study, and fill in its forces: in N and N·m, about midship, at the",
+        f"# Copy {table} beside the study, and fill in its forces: in N and N·m, about midship, at the",
         '# size of [ship]. For forces over ½ρLTU², as from a smaller model, state normalised = "LT".',
     ]
     conventions = 'normalised = "no"', 'rudder_positive = "starboard"'
     if sources := proposal["assumed_sources"]:
         lines += [
-            '# Add this to the study, and fit = "all" to its [model].',
+            "# Then add this to the study.",
             "[captive]",
-            f'tables = ["{TABLE}"]',
+            f'tables = ["{table}"]',
             *conventions,
             "# Take the # off one of these two lines:",
             '# inertia = "removed"  # the water\'s forces alone, as CFD gives them',
@@ -118,6 +126,6 @@ def write(proposal: Mapping[str, Any], folder: Path) -> None:
     else:
         lines += [
             "# Add this to the `tables` of [captive]:",
-            f'#   {{ file = "{TABLE}", {", ".join(conventions)} }}',
+            f'#   {{ file = "{table}", {", ".join(conventions)} }}',
         ]
-    writing.write_text(folder / SECTION, "\n".join(lines) + "\n")
+    writing.write_text(folder / section, "\n".join(lines) + "\n")

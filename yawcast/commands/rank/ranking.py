@@ -16,7 +16,7 @@ from mc.sensitivity.slopes import by_size
 from mc.sensitivity.sobol import Sobol, sobol_indices
 from scenarios.manoeuvres import unit_of
 from yawcast.commands.computing import fixed_count, judged_by, refuse_too_many, whole, workers_for
-from yawcast.commands.rank import criteria
+from yawcast.commands.rank import criteria, proposal
 from yawcast.commands.rank.advice import advise
 from yawcast.commands.run.predicting import load_prediction
 from yawcast.inputs.study.loading import LoadedStudy
@@ -60,16 +60,20 @@ def rank(
     scheduler: str | None = None,
     predict: str | None = None,
     criterion: str | Sequence[str] = (),
+    runs: int = proposal.RUNS,
 ) -> dict[str, Any]:
     """ranking.json as a dict. `samples` is the number for each input.
 
     `index` names those to advise on and to run on their `top` inputs alone. `shapley` adds the Shapley
     effects of the coefficients, "single" or by "group". `criterion` names those whose chance of failing is
-    ranked too: IMO's, the study's own limits, or "any".
+    ranked too: IMO's, the study's own limits, or "any". For an estimated or fitted MMG model, `runs`
+    captive runs are proposed.
     """
     count, top = fixed_count(samples, SAMPLES, FEWEST), whole("top", top, 1)
     if shapley not in (None, "single", "group"):
         raise InputError(f'found shapley = {shapley!r}; expected "single" or "group".')
+    if whole("runs", runs, 0) > proposal.MOST_RUNS:
+        raise InputError(f"found runs = {runs}; expected {proposal.MOST_RUNS} or fewer.")
     loaded = load_prediction(study, predict)
     seed = whole("seed", loaded.study.monte_carlo.seed if seed is None else seed, 0)
     experiment, ensemble = loaded.experiment, loaded.experiment.ensemble
@@ -81,7 +85,13 @@ def rank(
     groups = {sampled.name: _groups(loaded, sampled, shapley) for sampled in ensemble.models if shapley}
     _refuse_too_many(experiment, groups, count, jobs)
     files = loaded.hashes()  # now, as they may be edited during the work
-    destination = None if out is None else folders.claim(out, (stored.RANKING, PAGE), overwrite, loaded.files)
+    proposing = (
+        bool(runs)
+        and proposal.can_propose(loaded)
+        and not (loaded.captive and loaded.study.ranking.candidates)
+    )
+    names = (stored.RANKING, PAGE, *(proposal.files(loaded) if proposing else ()))
+    destination = None if out is None else folders.claim(out, names, overwrite, loaded.files)
     with workers_for(jobs, scheduler) as workers:
         ranking: dict[str, Any] = writing.header(loaded.title)
         ranking |= {
@@ -108,8 +118,10 @@ def rank(
         progress("Advice", 0, 1)
         ranking["criteria"] = {name: criteria.entry_of(risks[name], of_failing[name], top) for name in judged}
         advice, unused = advise(loaded, focus, ranking["sobol"], top, count, seed, workers)
+        targets = focus if asked or judged else [*filter(is_main, experiment.indices)]
         ranking |= {
             "advice": advice,
+            "proposed": proposal.propose(loaded, targets, focus, runs, seed) if proposing else None,
             "one_at_a_time": {
                 sampled.name: _one_at_a_time(experiment, sampled, focus) for sampled in ensemble.models
             },
@@ -259,6 +271,8 @@ def _write(ranking: dict[str, Any], new: Path, folder: Path) -> None:
     from yawcast.results.result import load
 
     page.write_ranking(ranking, new / PAGE)
+    if ranking["proposed"]:
+        proposal.write(ranking["proposed"], new)
     writing.write_json(new / stored.RANKING, ranking)
     try:
         result = load(folder)
