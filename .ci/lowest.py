@@ -18,6 +18,7 @@ ROOT = Path(__file__).resolve().parents[1]
 EXTRAS = ("cluster", "tdms")
 QUICK = (
     "tests/forces_ua/test_reading.py",  # python-calamine, pyarrow, npTDMS
+    "tests/forces_ua/test_clocks_and_nmea.py",  # pynmeagps
     "tests/forces_ua/test_memory.py",  # psutil
     "tests/scenarios/simulator/test_caching.py",  # numba
     "tests/yawcast/inputs/toml",  # pydantic

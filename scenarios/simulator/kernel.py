@@ -63,6 +63,7 @@ SLOWEST, FASTEST = 0.02, 30.0  # below this u the ship has stopped; above this |
 LONGEST_LEG, MOST_STEPS = 3000.0, 6000
 WIDEST_SWING = 4 * math.pi  # a ship that has not answered its rudder by now never will
 ROLL_STEP = 1.7  # radians of the roll's phase. A longer step feeds the roll, faster than its error shows
+ROLL_WEIGHT = 2.0  # on the error in roll: with less, the largest heel of a turn can be over 0.03° off
 MOST_ROLLING_STEPS = 100_000
 CAPSIZING = math.radians(roll.CAPSIZE)
 MAX_PRODUCTS = 2500  # rows of scratch for a polynomial
@@ -111,11 +112,16 @@ def _rates(c: Any, table: Any, work: Any, inverse: Any, y: Any, rudder: Real, k:
 
 @equation
 def _largest_heel(y: Any, trial: Any, h: Real, k: Any, fraction: Real) -> Real:
-    """So far, and within this fraction of the step. A peak lies where the roll rate changes sign."""
-    before, after = y[ROLL_RATE], trial[ROLL_RATE]
-    peak = minimum(fraction, where(before * after < 0, before / (before - after), 1.0))
+    """So far, and within this fraction of the step. Each pass keeps the highest third of what is left."""
     heel = interpolant(y[HEEL], trial[HEEL], h, k + HEEL * STAGES)
-    return maximum(y[MAX_HEEL], maximum(abs(interpolate(heel, peak)), abs(interpolate(heel, fraction))))
+    peak, width = 0.5 * fraction, fraction
+    largest = abs(interpolate(heel, peak))
+    for _ in range(3):
+        width = width * (1 / 3)
+        earlier, later = abs(interpolate(heel, peak - width)), abs(interpolate(heel, peak + width))
+        peak = where(maximum(earlier, later) > largest, peak + where(later > earlier, width, -width), peak)
+        largest = maximum(largest, maximum(earlier, later))
+    return maximum(y[MAX_HEEL], maximum(largest, abs(interpolate(heel, fraction))))
 
 
 @equation
@@ -182,6 +188,7 @@ def _integrate_leg(
             part = error_rate(k + i * STAGES)
             if c.has_roll:
                 part = part * c.roll_time if i == ROLL_RATE else part  # as the heel that it would swing to
+                part = part * ROLL_WEIGHT if i in (ROLL_RATE, HEEL) else part
             error = error + part * part
         error = h * sqrt(error)
         allowed = every_lane(accuracy.tolerance * leg.slack)

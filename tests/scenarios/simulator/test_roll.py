@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy import optimize
 
+import yawcast
 from benchmarks import reference, synthetic
 from forces_ua.errors import InputError
 from forces_ua.motion import Motion
@@ -161,3 +162,8 @@ def test_terms_spell_heel_and_roll_rate():
     assert parse_term("Kp|p|phi") == ("K", ("phi", "p", "|p|"))
     with pytest.raises(InputError, match="roll_gyradius"):
         parse_term("Kpdot")
+
+
+def test_the_largest_heel_of_every_sample_is_that_of_a_far_finer_step():
+    summary = yawcast.run("kcs-roll", 128, jobs=1).summary
+    assert max(one["numerical_error"] for name, one in summary["indices"].items() if "heel" in name) < 0.03
