@@ -6,7 +6,7 @@ Run: python -m benchmarks.allowance [figure.png]
 
 import itertools
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -19,7 +19,8 @@ from mc.allowance import Allowance, with_error
 from mc.sampling import Sampler
 from mc.stages import FREE_RUNNING
 from mc.update import Observed, simulated_as_run
-from yawcast.commands.run.predicting import conditions_of, load_prediction
+from scenarios.measured.conditions import Conditions
+from yawcast.commands.run.predicting import Prediction, conditions_of, load_prediction
 from yawcast.commands.trial.measuring import measure
 from yawcast.outputs.drawing import BLACK, BLUE, GREY, ORANGE, panels, styled
 
@@ -28,6 +29,7 @@ SHARED = HERE.parents[1] / "shared"
 SAMPLES = 2048
 SCORED = ("advance", "tactical_diameter", "overshoot1", "overshoot2")
 LEVELS = np.array([0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975])
+COLUMNS = ["", "Lengths: error", "half-width", "Overshoots: error", "half-width", "Inside"]
 NORMAL = 1e6  # degrees of freedom: the sizes are found as if known, and widened afterwards
 
 # The physical sizes keep these proportions, and one factor on them is sized.
@@ -42,8 +44,8 @@ OVERSHOOTS = np.arange(0.08, 0.301, 0.02).round(2).tolist()
 class Pair:
     ship: str
     label: str
-    study: str
-    trials: str
+    study: str | Callable[[], Prediction]
+    trials: str  # or a study, whose nominal indices then stand in
     doubtful: bool = False
 
 
@@ -65,6 +67,7 @@ class Held(NamedTuple):
 
     length: np.ndarray  # whether the index is one
     quantiles: np.ndarray  # a row for each of LEVELS
+    measured: np.ndarray
 
     low = property(lambda self: self.quantiles[0])
     median = property(lambda self: self.quantiles[len(LEVELS) // 2])
@@ -84,12 +87,23 @@ class Held(NamedTuple):
         return np.sum(((excess > 0) - LEVELS[:, None]) * excess, axis=0)
 
 
-prediction_of = cache(lambda study: load_prediction(SHARED / study, "as_tested"))
+@cache
+def prediction_of(study: str | Callable[[], Prediction]) -> Prediction:
+    return study() if callable(study) else load_prediction(SHARED / study, "as_tested")
 
 
 @cache
 def observed_in(trials: str) -> list[Observed]:
     """At each run's speed and rudder rate. Its start and delay are what a prediction cannot know."""
+    if not trials.endswith("trials.toml"):
+        own = prediction_of(trials)
+        return [
+            Observed(
+                name, value, 0.0, (Conditions(name.split(".")[0], own.nominal["length"], None, None, None),)
+            )
+            for name, value in own.experiment.pooled_nominal().items()
+            if name.endswith(SCORED)
+        ]
     measured = measure(SHARED / trials, None)[0]
     return [
         Observed(
@@ -144,7 +158,7 @@ def _ends(pair: Pair, row: int, factor: float | None, sd: float, dof: float) -> 
 def held(pair: Pair, factor: float | None, lengths: float, overshoots: float, dof: float) -> Held:
     length = np.array(["overshoot" not in one.name for one in observed_in(pair.trials)])
     ends = [_ends(pair, row, factor, lengths if one else overshoots, dof) for row, one in enumerate(length)]
-    return Held(length, np.transpose(ends))
+    return Held(length, np.transpose(ends), np.array([one.value for one in observed_in(pair.trials)]))
 
 
 def by_ship(values: dict[Pair, np.ndarray]) -> float:
@@ -156,7 +170,8 @@ def by_ship(values: dict[Pair, np.ndarray]) -> float:
     return float(np.mean([np.mean(means) for means in ships.values()])) if ships else np.nan
 
 
-def best_sizes(pairs: Sequence[Pair]) -> tuple[float, float, float]:
+@cache
+def best_sizes(pairs: tuple[Pair, ...]) -> tuple[float, float, float]:
     def score(sizes: tuple[float, float, float]) -> float:
         return by_ship({pair: held(pair, *sizes, NORMAL).interval_score for pair in pairs})
 
@@ -166,7 +181,7 @@ def best_sizes(pairs: Sequence[Pair]) -> tuple[float, float, float]:
 def left_out(pairs: Sequence[Pair]) -> dict[Pair, Held]:
     found = {}
     for ship in dict.fromkeys(pair.ship for pair in pairs):
-        sizes = best_sizes([pair for pair in pairs if pair.ship != ship])
+        sizes = best_sizes(tuple(pair for pair in pairs if pair.ship != ship))
         print(f"Without {ship}: factor, lengths, overshoots = {sizes}")
         found |= {pair: held(pair, *sizes, Allowance.dof) for pair in pairs if pair.ship == ship}
     return found
@@ -178,6 +193,10 @@ def row(label: str, found: dict[Pair, Held]) -> list[str]:
         error = by_ship({pair: np.abs(one.median - 1)[one.length == kind] for pair, one in found.items()})
         width = by_ship({pair: (one.high - one.low)[one.length == kind] / 2 for pair, one in found.items()})
         cells += ["" if np.isnan(share) else f"{100 * share:.0f} %" for share in (error, width)]
+    degrees = by_ship(
+        {pair: (np.abs(one.median - 1) * one.measured)[~one.length] for pair, one in found.items()}
+    )
+    cells[3] += "" if np.isnan(degrees) else f", {degrees:.1f}°"
     inside = {pair: one.inside for pair, one in found.items()}
     counted = f"{sum(map(sum, inside.values()))} of {sum(map(len, inside.values()))}"
     return [*cells, counted if len(found) == 1 else f"{100 * by_ship(inside):.0f} % ({counted})"]
@@ -210,14 +229,13 @@ def draw(found: dict[Pair, Held], as_tested: dict[Pair, Held], path: str) -> Non
 
 
 def main() -> None:
-    columns = ["", "Lengths: error", "half-width", "Overshoots: error", "half-width", "Inside"]
-    trusted = [pair for pair in PAIRS if not pair.doubtful]
+    trusted = tuple(pair for pair in PAIRS if not pair.doubtful)
     as_tested = {pair: held(pair, None, 0, 0, NORMAL) for pair in PAIRS}
     every, without = left_out(PAIRS), left_out(trusted)
     sizes = best_sizes(PAIRS)
     print(f"On all ships: {sized(*sizes, Allowance.dof)}\nOn the trusted pairs: {best_sizes(trusted)}\n")
     table(
-        columns,
+        COLUMNS,
         [
             *(
                 row(f"{pair.ship}, {pair.label}" + " †" * pair.doubtful, {pair: every[pair]})

@@ -62,6 +62,7 @@ def assemble(ship: Mapping[str, Uncertain], forms: Sequence[Form], weights: Mapp
     for form in forms:
         _add_inherited(plan, ship, form)
         _add_joint_t(plan, ship, form)
+        _add_estimate(plan, form)
     _add_scatter(plan, fitted)
     models = tuple(_sampled_model(plan, ship, form, weights[form.name]) for form in forms)
     inputs = plan.inputs
@@ -83,7 +84,9 @@ def without_correlations(
         found = {
             name: Uncertain(sampled.nominal[name], one) for name, one in zip(sampled.fitted, sd, strict=True)
         }
-        alone.append(replace(form, given={**form.given, **found}, fit=None, curvature=None, correlated=()))
+        alone.append(
+            replace(form, given={**form.given, **found}, fit=None, prior=None, curvature=None, correlated=())
+        )
     return assemble(ship, alone, {sampled.name: sampled.weight for sampled in ensemble.models})
 
 
@@ -182,6 +185,15 @@ def _add_joint_t(plan: _Plan, ship: Mapping[str, Uncertain], form: Form) -> None
             plan.joint[form.name] |= set(rows.tolist())
 
 
+def _add_estimate(plan: _Plan, form: Form) -> None:
+    """The design-stage estimate's errors; after a fit, what the runs leave of them."""
+    errors = form.fit.from_prior if form.fit else form.prior.errors if form.prior else {}
+    for label, matrix in errors.items():
+        if (key := (label, count := matrix.shape[1])) not in plan.row_of:
+            plan.row_of[key] = int(plan.add(label, "coefficient", count)[0])
+        plan.linear[form.name].append((plan.row_of[key] + np.arange(count), matrix))
+
+
 def _add_scatter(plan: _Plan, forms: Sequence[Form]) -> None:
     scatters = {form.name: response.to_scatter(form.fit, form.bootstrap) for form in forms if form.fit}
     for part in dict.fromkeys(part for parts in scatters.values() for part in parts):
@@ -217,7 +229,7 @@ def _fewest_columns(matrices: Sequence[Array], fits: Sequence[Fit]) -> list[Arra
 def _sampled_model(plan: _Plan, ship: Mapping[str, Uncertain], form: Form, weight: float) -> SampledModel:
     numbers = {**ship, **form.given}
     uncertain = {name: (plan.row_of[_key(name, one)], one.sd) for name, one in numbers.items() if one.sd}
-    fitted = form.fit.names if form.fit else ()
+    fitted = form.fit.names if form.fit else tuple(form.prior.values) if form.prior else ()
     linear = np.zeros((len(fitted), plan.count), np.float32)
     for rows, matrix in plan.linear[form.name]:
         linear[:, rows] += matrix
@@ -249,7 +261,7 @@ def _sampled_model(plan: _Plan, ship: Mapping[str, Uncertain], form: Form, weigh
         squared=np.array(list(quadratic), np.intp),
         quadratic=np.array(list(quadratic.values()), np.float32).reshape(len(quadratic), len(fitted)).T,
         curvature=form.curvature,
-        estimated=() if fitted else form.estimated,
+        estimated=() if form.fit else form.estimated,
         changes={name: (factor, 0.0) for name, factor in form.factors.items()},
     )
 

@@ -80,7 +80,7 @@ class SampledModel:
     mixing: Sequence[tuple[Rows, Array]]  # correlated rows, and the Cholesky factor of their correlation
     shapes: Sequence[tuple[Rows, Uncertain]]  # rows that are not normal
     studentised: Sequence[Studentised]
-    fitted: tuple[str, ...]
+    fitted: tuple[str, ...]  # or, before any run, estimated together
     linear: Array  # a row a fitted coefficient, a column a row of errors
     squared: Rows
     quadratic: Array  # likewise, for the squares of the rows in `squared`
@@ -122,9 +122,9 @@ class SampledModel:
             values[name] = values[name] * factor + shift
         if self.estimated:
             now, before = (self._estimates(ship) for ship in (values, self.nominal))
-            values |= {
-                name: values[name] * (now[name] / before[name]) for name in self.estimated if before[name]
-            }
+            if {"kappa", "epsilon"} <= {*self.estimated} & {*self.uncertain}:  # each is drawn on its own
+                values["kappa"] = values["kappa"] * (self.nominal["epsilon"] / values["epsilon"])
+            values |= {name: values[name] + (now[name] - before[name]) for name in self.estimated}
         for name in self.positive:
             values["rudder_rate"] = np.where(values[name] > 0, values["rudder_rate"], np.nan)
         return values

@@ -9,6 +9,7 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from forces_ua.quantity import Array
+from mathmodel.design.prior import ESTIMATE
 from mc.allowance import EACH_INDEX, PHYSICAL, SHARED_ROWS
 from mc.ensemble import FORM
 from mc.experiment import Columns, Experiment
@@ -33,8 +34,8 @@ def at_full_load(
     z = Sampler("sobol", seed, first + second + len(trial), block_for(samples)).deviates(0, samples)
     z_ballast, z_full, z_trial = np.split(z, [first, first + second])
     alike = [one.name for one in ballast.ensemble.models] == [one.name for one in full.ensemble.models]
-    shared = {PHYSICAL, SCALE_EFFECT, EACH_INDEX, *estimated, *[FORM] * alike}
-    rows_of = {one.name: one.rows for one in ballast.ensemble.inputs if one.name in shared}
+    shared = {PHYSICAL, SCALE_EFFECT, EACH_INDEX, ESTIMATE, *estimated, *[FORM] * alike}
+    rows_of = {one.name: one.rows for one in ballast.ensemble.inputs if one.name.split(":")[0] in shared}
     for name, _, rows in full.ensemble.inputs:
         if len(rows_of.get(name, ())) == len(rows):
             count = SHARED_ROWS if name == EACH_INDEX else len(rows)

@@ -16,6 +16,7 @@ from mathmodel.models.model import Values
 VAGUE = 0.3  # an MMG coefficient whose sd is more than this share of its usual size is not known
 BENT = 0.3  # a response that misses a refit by this share of the fit's own sd adds 4 % to an interval
 DRAWS = 12
+UNLIKE = 4.0  # times the design-stage scatter
 
 
 def vagueness(fit: Fit, usual: Values) -> dict[str, float]:
@@ -78,6 +79,31 @@ def fit_warnings(
         )
     if fit.model.kind != "mmg":
         yield from _propeller_rate(fit)
+
+
+def prior_warnings(fit: Fit, undetermined: Sequence[str], widened: float) -> Iterator[WarningText]:
+    assert fit.prior
+    needs: dict[str, list[str]] = {}
+    for name in undetermined:
+        needs.setdefault(remedy(fit.model, name), []).append(name)
+    if needs:
+        lacking = "; ".join(f"{', '.join(names)} ({runs})" for runs, names in needs.items())
+        yield Limitation(
+            "The design-stage estimate, with its scatter, stands in for what the runs do not determine. "
+            f"These coefficients need further tests: {lacking}."
+        )
+    if widened > UNLIKE:
+        sd = fit.prior.sd
+        off = {name: abs(fit.values[name] - usual) / sd[name] for name, usual in fit.prior.values.items()}
+        worst = sorted(off, key=lambda name: -off[name])[:3]
+        yield LikelyError(
+            "The runs are unlike those of a usual ship of these particulars, and the design-stage scatter "
+            f"is made {widened:.0f} times as wide to hold them: "
+            + "; ".join(
+                f"{name} is {fit.values[name]:.3g}, not {fit.prior.values[name]:.3g}" for name in worst
+            )
+            + ". Check the tables' units and signs, and the sizes in [ship]."
+        )
 
 
 def _propeller_rate(fit: Fit) -> Iterator[WarningText]:

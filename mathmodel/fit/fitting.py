@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,11 +13,32 @@ from forces_ua.campaign import Campaign
 from forces_ua.errors import InputError
 from forces_ua.quantity import Array
 from forces_ua.sources import Source
+from mathmodel.design.prior import Prior
 from mathmodel.fit.misfit import misfit, rows_of, slopes
 from mathmodel.fit.scatter import Projection, stated_covariance, unexplained_variance, weights_for
 from mathmodel.models.model import ForceModel, Values
 
 MOST_EVALUATIONS = 200
+# With a prior, a fit can have fewer runs than coefficients, and so too few to show their scatter. It is then
+# assumed, as this share of the forces' RMS, for the degrees of freedom that are lacking from FEW.
+ASSUMED_SCATTER, FEW = 0.03, 5.0
+
+
+class Penalty(NamedTuple):
+    """A prior as observations of unit variance: `rows` times the coefficients should be `wanted`."""
+
+    rows: Array
+    wanted: Array
+
+    @classmethod
+    def of(cls, prior: Prior | None, names: Sequence[str]) -> "Penalty":
+        if not prior:
+            return cls(np.zeros((0, len(names))), np.zeros(0))
+        whitening = np.linalg.inv(np.linalg.cholesky(prior.matrix @ prior.matrix.T))
+        return cls(whitening @ np.equal.outer([*prior.values], names), whitening @ [*prior.values.values()])
+
+    def residual(self, coefficients: Sequence[float] | Array) -> Array:
+        return self.wanted - self.rows @ coefficients
 
 
 class NoConvergence(InputError):
@@ -42,6 +64,26 @@ class Fit:
     residual: Array
     stated: sparse.csr_array  # the observations' covariance from the run sources
     scatter: dict[str, float]  # by channel: the sd that the run sources leave unexplained
+    prior: Prior | None = None  # of some or all of `names`
+
+    @cached_property
+    def penalty(self) -> Penalty:
+        return Penalty.of(self.prior, self.names)
+
+    @cached_property
+    def pull(self) -> Array:
+        """How each coefficient moves with the prior's value of each: I less gain times design."""
+        return (
+            self.projection.prior_gain @ self.penalty.rows if self.prior else np.zeros((len(self.names),) * 2)
+        )
+
+    @cached_property
+    def from_prior(self) -> dict[str, Array]:
+        """What the runs leave of each of the prior's errors."""
+        if not self.prior:
+            return {}
+        pull = self.pull[:, [self.names.index(name) for name in self.prior.values]]
+        return {label: pull @ errors for label, errors in self.prior.errors.items()}
 
     @cached_property
     def rows(self) -> NDArray[np.intp]:
@@ -58,7 +100,7 @@ class Fit:
     @property
     def projection(self) -> Projection:
         """Made anew each time, as it is as large as the design matrix."""
-        return Projection.of(self.design, self.weights)
+        return Projection.of(self.design, self.weights, self.penalty.rows)
 
     @cached_property
     def leverage(self) -> Array:
@@ -67,6 +109,8 @@ class Fit:
     @cached_property
     def gain(self) -> Array:
         """Exactly zero where no chain of terms links a coefficient to a channel, as X0 to Y."""
+        if self.prior:  # it links them all
+            return self.projection.gain
         channels, channel = np.unique(self.channel, return_inverse=True)
         acts = np.array([self.design[channel == one].any(axis=0) for one in range(len(channels))]).T
         linked = acts @ np.linalg.matrix_power(acts.T @ acts, len(channels))
@@ -90,12 +134,12 @@ class Fit:
 
     @cached_property
     def covariance(self) -> Array:
-        """From the run sources and the scatter. With no sources it is s²(AᵀA)⁻¹, ITTC's U_fit²."""
-        errors = self.gain * self.unexplained
+        """From the run sources, the scatter and any prior. The scatter alone gives ITTC's s²(AᵀA)⁻¹."""
+        errors = np.hstack([self.gain * self.unexplained, *self.from_prior.values()])
         return self.from_run_sources + errors @ errors.T
 
     def dof(self, channel: str) -> float:
-        return float(np.sum(1 - self.leverage[self.channel == channel]))
+        return max(float(np.sum(1 - self.leverage[self.channel == channel])), FEW * bool(self.prior))
 
 
 def fit_model(
@@ -104,6 +148,7 @@ def fit_model(
     names: Sequence[str],
     campaign: Campaign,
     sources: Sequence[Source] = (),
+    prior: Prior | None = None,
 ) -> Fit:
     """Fit the named coefficients, starting from those in `values`.
 
@@ -114,17 +159,31 @@ def fit_model(
     typical = np.bincount(channel, campaign.values[rows] ** 2) / np.bincount(channel)
     typical = np.where(typical > 0, typical, 1.0)
     least = 1e-12 * typical  # noise-free data still need finite weights
-    weights: Array = 1 / typical[channel]
-    found, design = solve(model, values, names, campaign, weights, tolerance=1e-2)
+    penalty, assumed = Penalty.of(prior, names), ASSUMED_SCATTER**2 * typical
+    weights: Array = 1 / (assumed if prior else typical)[channel]
+    found, design = solve(model, values, names, campaign, weights, tolerance=1e-2, penalty=penalty)
     for _ in range(2 if model.nonlinear else 1):
         stated = stated_covariance(model, found, campaign, sources)
-        unexplained = unexplained_variance(design, misfit(model, found, campaign), stated, channel, least)
+        left, of_prior = misfit(model, found, campaign), penalty.residual([found[name] for name in names])
+        unexplained, dof = unexplained_variance(design, left, stated, channel, least, penalty.rows, of_prior)
+        if prior:
+            unexplained += np.maximum(1 - dof / FEW, 0.0) * (assumed - unexplained)
         weights = weights_for(stated.diagonal(), unexplained + least, channel)
-        found, design = solve(model, found, names, campaign, weights, design)
+        found, design = solve(model, found, names, campaign, weights, design, penalty=penalty)
     scatter = dict(zip(channels.tolist(), np.sqrt(unexplained).tolist(), strict=True))
     residual = misfit(model, found, campaign)
     return Fit(
-        model, campaign, tuple(sources), tuple(names), found, design, weights, residual, stated, scatter
+        model,
+        campaign,
+        tuple(sources),
+        tuple(names),
+        found,
+        design,
+        weights,
+        residual,
+        stated,
+        scatter,
+        prior,
     )
 
 
@@ -136,6 +195,7 @@ def solve(
     weights: Array,
     design: Array | None = None,
     tolerance: float = 1e-6,  # on the relative fall in the sum of squares
+    penalty: Penalty | None = None,
 ) -> tuple[dict[str, float], Array]:
     """`values` with the best coefficients at these weights, and the design matrix there."""
 
@@ -152,19 +212,24 @@ def solve(
         )
     design = slopes(model, values, campaign, names) if design is None else design.copy()
     bending = [place for place, name in enumerate(names) if name in model.nonlinear]
+    penalty = penalty or Penalty.of(None, names)
     if not bending:
-        return with_these(start + Projection.of(design, weights).gain @ left), design
+        projection = Projection.of(design, weights, penalty.rows)
+        return with_these(
+            start + projection.gain @ left + projection.prior_gain @ penalty.residual(start)
+        ), design
 
     def jacobian(coefficients: Array) -> Array:
         design[:, bending] = slopes(
             model, with_these(coefficients), campaign, [names[place] for place in bending]
         )
-        return root[:, None] * design
+        return np.vstack([root[:, None] * design, penalty.rows / size])
 
-    root = np.sqrt(weights / np.sum(weights * left**2 + 1e-300))
+    size = np.sqrt(np.sum(weights * left**2 + 1e-300) + np.sum(penalty.residual(start) ** 2))
+    root = np.sqrt(weights) / size
     low, high = np.array([model.bounds.get(name, (-np.inf, np.inf)) for name in names]).T
     result = optimize.least_squares(
-        lambda x: -root * misfit(model, with_these(x), campaign),
+        lambda x: -np.append(root * misfit(model, with_these(x), campaign), penalty.residual(x) / size),
         np.clip(start, low, high),
         jacobian,
         bounds=(low, high),
@@ -175,4 +240,4 @@ def solve(
     if result.status == 0:
         moving = np.abs(np.linalg.lstsq(result.jac, result.fun)[0]) * np.linalg.norm(result.jac, axis=0)
         raise NoConvergence(model.kind, [names[i] for i in np.argsort(-moving) if i in bending][:3])
-    return with_these(result.x), result.jac / root[:, None]
+    return with_these(result.x), result.jac[: len(root)] / root[:, None]

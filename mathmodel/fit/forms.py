@@ -5,14 +5,16 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from forces_ua.campaign import Campaign
 from forces_ua.errors import InputError, Limitation, WarningText
 from forces_ua.quantity import Array, Uncertain
 from forces_ua.reduction import force_scale
 from forces_ua.sources import Source
+from mathmodel.design.prior import Prior
 from mathmodel.fit import term_sets
-from mathmodel.fit.checks import BENT, VAGUE, bend, fit_warnings, vagueness
+from mathmodel.fit.checks import BENT, VAGUE, bend, fit_warnings, prior_warnings, vagueness
 from mathmodel.fit.fitting import Fit, NoConvergence, fit_model
 from mathmodel.fit.identifiability import UNDETERMINED, WEAK, Design, explanation, lacking_runs, remedy
 from mathmodel.fit.response import Curvature, curvature
@@ -20,6 +22,12 @@ from mathmodel.fit.usual import assumed_coefficient, usual_coefficients
 from mathmodel.models import estimates, mmg
 from mathmodel.models.model import ForceModel, Values
 from mathmodel.models.polynomial import Polynomial
+
+STRAY = 2.0  # a coefficient that strays gets this many times its departure as a further sd
+
+
+class Undetermined(InputError):
+    """The runs are too few for a force model."""
 
 
 class Correlated(NamedTuple):
@@ -38,6 +46,7 @@ class Form:
     weight: float | None = None  # as the user set it
     correlated: tuple[Correlated, ...] = ()
     estimated: tuple[str, ...] = ()  # those of `given` that follow the main particulars
+    prior: Prior | None = None  # their errors, where there is no fit; or else what the fit started from
     factors: Mapping[str, float] = field(default_factory=dict)  # applied after the fit: R0's friction
     fit: Fit | None = None
     curvature: Curvature | None = None
@@ -106,6 +115,38 @@ def fitted(
         )
 
 
+def fitted_with_prior(
+    form: Form,
+    names: Sequence[str],
+    ship: Values,
+    campaign: Campaign,
+    sources: Sequence[Source],
+    listed: bool,
+) -> Form:
+    """An MMG form whose runs are weighed against its `prior`. They need not determine every coefficient."""
+    assert (prior := form.prior)
+    _check_runs(form.model, campaign)
+    start = {**_starting_values(form, ship, names, campaign), **prior.values, **form.nominal(ship)}
+    design = Design(form.model, start, names, campaign)
+    if listed:
+        _refuse_undetermined(form.model, design)
+    fit = fit_model(form.model, start, names, campaign, sources, prior)
+    for _ in range(3):
+        # A hull that is unlike the estimate must not be held to it: widen it until it explains the runs,
+        # and most for the coefficients that stray most.
+        off, told = np.sum(fit.penalty.residual(fit.coefficients) ** 2), max(fit.leverage.sum(), 1.0)
+        if off < special.chdtri(told, 0.01):
+            break
+        strays = {name: STRAY * abs(fit.values[name] - usual) for name, usual in prior.values.items()}
+        prior = prior.widened(float(off / told) ** 0.5).with_error("unlike the usual", strays)
+        fit = fit_model(form.model, fit.values, names, campaign, sources, prior)
+    uncertain = [name for name, one in form.given.items() if one.sd and name in form.model.nonlinear]
+    lacking = {name: one for name, one in design.in_turn(WEAK).items() if not one.harmless}
+    return replace(form, fit=fit, curvature=curvature(fit, uncertain)).warned(
+        *prior_warnings(fit, list(lacking), prior.size / form.prior.size)
+    )
+
+
 def _judged(form: Form, fit: Fit, design: Design, start: Values, optional: bool) -> Form | list[str]:
     """The fitted form; or, of optional names, those that the fit shows to be too loose to keep."""
     loose = vagueness(fit, start)
@@ -153,7 +194,7 @@ def _refuse_undetermined(model: ForceModel, design: Design) -> None:
 
 def _undetermined(explanations: Sequence[str]) -> InputError:
     more = f"; and {len(explanations) - 6} more" if len(explanations) > 6 else ""
-    return InputError(
+    return Undetermined(
         f"the captive runs cannot determine {'; '.join(explanations[:6])}{more}. "
         "Add such runs, or give a value in [model.coefficients] and take the name out of `fit`."
     )

@@ -100,8 +100,8 @@ def to_scatter(fit: Fit, bootstrap: bool) -> dict[str, Scatter]:
 
 
 def U_fit(fit: Fit, bootstrap: bool) -> Array:
-    """Each coefficient's standard uncertainty from the run sources and the scatter."""
-    scatter = (part.errors for part in to_scatter(fit, bootstrap).values())
+    """Each coefficient's standard uncertainty from the run sources, the scatter and any prior."""
+    scatter = [*(part.errors for part in to_scatter(fit, bootstrap).values()), *fit.from_prior.values()]
     return np.sqrt(np.diag(fit.from_run_sources) + sum(np.sum(errors**2, axis=1) for errors in scatter))
 
 
@@ -120,6 +120,6 @@ def _refit(fit: Fit, left: Callable[[Mapping[str, float]], Array]) -> Array:
         gap = left(values) - fit.residual
         if not np.abs(gap).max() > 1e-11 * np.abs(fit.campaign.values).max():
             return change + 0 * gap.sum()  # no effect, or NaN
-        change = change + fit.gain @ gap
+        change = change + fit.gain @ gap - fit.pull @ change
         values = fit.values | dict(zip(fit.names, (fit.coefficients + change).tolist(), strict=True))
     return change

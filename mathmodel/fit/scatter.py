@@ -22,19 +22,22 @@ FULL_LEVERAGE = 0.999  # a run above this decides some coefficient alone, and no
 
 
 class Projection(NamedTuple):
-    """Weighted least squares by QR on scaled columns: √w A = q r."""
+    """Weighted least squares by QR on scaled columns: √w A = q r. A prior is further rows of weight one."""
 
     root_weight: Array
     q: Array
     r: Array
+    q_prior: Array
 
     @classmethod
-    def of(cls, design: Array, weights: Array) -> "Projection":
+    def of(cls, design: Array, weights: Array, prior: Array | None = None) -> "Projection":
         root = np.sqrt(weights)
         whitened = design * root[:, None]
+        if prior is not None and len(prior):
+            whitened = np.vstack([whitened, prior])
         norms = np.linalg.norm(whitened, axis=0)
         q, r = linalg.qr(whitened / norms, mode="economic")
-        return cls(root, q, r * norms)
+        return cls(root, q[: len(root)], r * norms, q[len(root) :])
 
     @property
     def gain(self) -> Array:
@@ -42,17 +45,26 @@ class Projection(NamedTuple):
         return linalg.solve_triangular(self.r, self.q.T * self.root_weight)
 
     @property
+    def prior_gain(self) -> Array:
+        """Likewise, with each of the prior's rows."""
+        return linalg.solve_triangular(self.r, self.q_prior.T)
+
+    @property
     def leverage(self) -> Array:
         return np.einsum("ij,ij->i", self.q, self.q)
 
-    def residual(self, observed: Array) -> Array:
-        return observed - self.q @ (self.q.T @ (self.root_weight * observed)) / self.root_weight
+    def residual(self, observed: Array, of_prior: Array | None = None) -> Array:
+        along = self.q.T @ (self.root_weight * observed)
+        return (
+            observed
+            - self.q @ (along if of_prior is None else along + of_prior @ self.q_prior) / self.root_weight
+        )
 
     def expected_squares(self, covariance: sparse.sparray) -> Array:
         """The weighted squared residual that such errors would leave in each observation, on average."""
         root = self.root_weight[:, None]
         spread = root * (covariance @ (root * self.q))
-        change = self.q @ (self.q.T @ spread) - 2 * spread
+        change = self.q @ (self.q.T @ spread + self.q_prior.T @ self.q_prior) - 2 * spread
         return self.root_weight**2 * covariance.diagonal() + np.einsum("ij,ij->i", self.q, change)
 
 
@@ -101,28 +113,35 @@ def weights_for(stated: Array, unexplained: Array, channel: NDArray[np.intp]) ->
 
 
 def unexplained_variance(
-    design: Array, residual: Array, stated: sparse.sparray, channel: NDArray[np.intp], least: Array
-) -> Array:
+    design: Array,
+    residual: Array,
+    stated: sparse.sparray,
+    channel: NDArray[np.intp],
+    least: Array,
+    prior: Array | None = None,
+    of_prior: Array | None = None,
+) -> tuple[Array, Array]:
     """For each channel, the variance to add to the stated errors for the residuals to be as expected.
 
     The method of Paule & Mandel (1982), J Res Natl Bur Stand 87, 377. With nothing stated it is s².
+    Its degrees of freedom are returned too. `prior` has a prior's rows, and `of_prior` their residuals.
     """
     unexplained = np.bincount(channel, residual**2) / np.bincount(channel)
     stated_variance = stated.diagonal()
     typical = np.bincount(channel, stated_variance) / np.bincount(channel) + least
     for _ in range(50):
         weights = weights_for(stated_variance, unexplained + least, channel)
-        projection = Projection.of(design, weights)
-        excess = weights * projection.residual(residual) ** 2 - projection.expected_squares(
+        projection = Projection.of(design, weights, prior)
+        excess = weights * projection.residual(residual, of_prior) ** 2 - projection.expected_squares(
             stated + sparse.diags_array(unexplained[channel])
         )
         room = np.bincount(channel, weights * (1 - projection.leverage))
-        spare = np.bincount(channel, 1 - projection.leverage) > 0.5
+        spare = (dof := np.bincount(channel, 1 - projection.leverage)) > 0.5
         step = np.bincount(channel, excess) / np.where(spare, room, 1.0)
         previous, unexplained = unexplained, np.where(spare, np.maximum(unexplained + step, 0.0), 0.0)
         if np.all(np.abs(unexplained - previous) <= 1e-3 * (unexplained + typical)):
             break
-    return unexplained
+    return unexplained, dof.astype(float)
 
 
 def without_own_run(

@@ -9,6 +9,7 @@ from scipy import optimize
 from forces_ua.campaign import Campaign, Observation, Run
 from forces_ua.quantity import Uncertain
 from forces_ua.reduction import force_scale
+from mathmodel.design.prior import Prior
 from mathmodel.fit.misfit import misfit
 from mathmodel.models import estimates, roll
 from mathmodel.models.model import ForceModel, Values
@@ -32,6 +33,20 @@ def usual_coefficients(model: ForceModel, known: Values, campaign: Campaign) -> 
     if "k0" not in known and run.rps > 0:
         usual["k0"] = balancing(model, usual, run, "k0", 0.1, 1.0)
     return usual
+
+
+def prior_of_a_fit(
+    prior: Prior, model: ForceModel, known: Values, campaign: Campaign, sizes_assumed: bool
+) -> Prior:
+    """With the K_T curve at the thrust that the runs need, and with what only a fit has."""
+    run = straight_run(known, campaign)
+    if "k0" not in known and run.rps > 0:
+        k0 = balancing(model, {**prior.values, **known}, run, "k0", 0.1, 1.0)
+        prior = replace(prior, values={**prior.values, "k0": k0})
+    stern = {"rudder_share": 0.3, "neutral_rudder": 2.0}
+    if sizes_assumed:  # epsilon and kappa carry their errors
+        stern |= {"epsilon": 0.15, "kappa": RACE_SCATTER * prior.values["kappa"]}
+    return prior.with_error("rudder force", stern).with_error("propeller and wake", {"k0": 0.1})
 
 
 def assumed_coefficient(name: str, usual: Values, diameter_is_assumed: bool) -> Uncertain:

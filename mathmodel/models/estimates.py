@@ -1,8 +1,8 @@
 """An MMG ship from its main particulars, before any test.
 
-The hull and rudder formulas are those of Yoshimura & Masumoto (2012), MARSIM, for an even keel; the added
-masses are from Clarke, Gedling & Hine (1983), Trans RINA 125, in MMG's normalisation. Both were read at
-second hand, and public copies disagree on the signs of Xvr, Yvvv, Nr and Nvrr.
+The hull and rudder formulas are those of Yoshimura & Masumoto (2012), MARSIM. m_y is from Clarke, Gedling &
+Hine (1983), Trans RINA 125, and J_z is Zhou's fit to Motora's charts. All were read at second hand.
+mathmodel/design weighs them against other regressions and against measured hulls.
 """
 
 import math
@@ -12,12 +12,10 @@ import numpy as np
 
 from forces_ua.reduction import force_scale
 from mathmodel.models import mmg, roll
-from mathmodel.models.friction import FRESH_WATER, schoenherr
+from mathmodel.models.friction import FRESH_WATER, friction_at
 from mathmodel.models.model import Values
 
-SCATTER = 0.2  # assumed: none was published
-RANGES = {"L/B": (2.6, 7.1), "T/B": (0.25, 0.46), "C_B": (0.51, 0.65)}
-NO_FORMULA = ("m_x", "R0", "w_P0", "t_P", "k0", "k1", "k2", "x_P", "C1", "C2_plus", "C2_minus")
+SCATTER = 0.2  # assumed, of one coefficient that is estimated on its own
 EXACT = ("x_R",)  # the rudder stock is at the aft perpendicular
 
 
@@ -31,6 +29,25 @@ def block_coefficient_of_mass(ship: Values) -> Any:
 
 def estimate(ship: Values) -> dict[str, Any]:
     """Every coefficient. Where `ship` holds one that others are estimated from, that value is used."""
+    return trimmed(on_even_keel(ship), ship)
+
+
+def trimmed(level: Values, ship: Values) -> dict[str, Any]:
+    """Yoshimura & Masumoto's corrections for trim by the stern."""
+    tau = ship.get("trim", 0.0) / ship["draft"]
+    return {
+        **level,
+        "Yv": level["Yv"] * (1 + 0.54 * tau**2),
+        "Yr": level["m_x"] + (level["Yr"] - level["m_x"]) * (1 + 1.82 * tau**2),
+        "Nv": level["Nv"] * (1 - 0.85 * tau),
+        "Nr": level["Nr"] * (1 + 0.33 * tau),
+        "Yvvr": level["Yvvr"] + 0.97 * tau / block_coefficient(ship),
+        "Yrrr": level["Yrrr"] + 0.069 * tau,
+        "t_R": level["t_R"] - 0.32 * tau,
+    }
+
+
+def on_even_keel(ship: Values) -> dict[str, Any]:
     L, B, T, C_B = ship["length"], ship["beam"], ship["draft"], block_coefficient(ship)
     k, c, x_g = 2 * T / L, C_B * B / L, ship.get("x_g", 0.0) / L
     aspect = ship["rudder_height"] ** 2 / ship["rudder_area"]
@@ -42,10 +59,12 @@ def estimate(ship: Values) -> dict[str, Any]:
     # Assumed for twin rudders, which stand clear of the hull: each has its screw's wake, which drift ends.
     epsilon = ship.get("epsilon", 1.0 if twin else 2.26 - 1.82 * (1 - w_P0))
     C2 = 1 / (1 - w_P0) if twin else 1.3
+    # For the same reason the hull is taken to straighten their flow half as much.
+    gamma = (2.06 * c + 1.14) / 2 if twin else 2.06 * c + 0.14
     return {
         "m_x": m_x,
         "m_y": m_y,
-        "J_z": math.pi * T / L * (1 / 12 + 0.017 * C_B * B / T - 0.33 * B / L),
+        "J_z": 2 * c * (0.33 - 0.7685 * C_B * (1 - 0.784 * C_B) + 0.0343 * L / B * (1 - 0.63 * C_B)) ** 2,
         "R0": _resistance(ship, C_B),
         "Xvv": 1.15 * c - 0.18,
         "Xvr": -(m_y - 1.91 * c + 0.08),
@@ -77,8 +96,8 @@ def estimate(ship: Values) -> dict[str, Any]:
         "a_H": 3.6 * c,
         "x_H": -0.4,
         "x_R": -0.5,
-        "gamma_plus": 2.06 * c + 0.14,
-        "gamma_minus": 2.06 * c + 0.14,
+        "gamma_plus": gamma,
+        "gamma_minus": gamma,
         "l_R": -0.9,
         "epsilon": epsilon,
         "kappa": 0.55 / epsilon,
@@ -95,18 +114,11 @@ def usual(ship: Values) -> dict[str, float]:
 
 
 def _resistance(ship: Values, C_B: Any) -> Any:
-    """As stated in newtons; or 1.3 times the friction of a plate of Denny and Mumford's wetted area."""
+    """As stated in newtons; or 1.3 times the friction of a plate of Denny and Mumford's wetted area.
+
+    The plate has the ship's length, or `friction_length`.
+    """
     if "resistance" in ship:
         return ship["resistance"] / force_scale(ship, "LT", "X", ship["speed"])
     wetted_over_LT = 1.7 + C_B * ship["beam"] / ship["draft"]
-    return 1.3 * wetted_over_LT * schoenherr(ship["speed"] * ship["length"] / FRESH_WATER)
-
-
-def outside_range(ship: Values) -> list[str]:
-    L, B, T = ship["length"], ship["beam"], ship["draft"]
-    found = {"L/B": L / B, "T/B": T / B, "C_B": block_coefficient(ship)}
-    return ["twin screws (they are for one)"] * ("propeller_y" in ship) + [
-        f"{name} = {found[name]:.2f} (from {low} to {high})"
-        for name, (low, high) in RANGES.items()
-        if not low <= found[name] <= high
-    ]
+    return 1.3 * wetted_over_LT * friction_at(ship, ship.get("friction_length", ship["length"]), FRESH_WATER)

@@ -105,15 +105,15 @@ def test_the_linear_models_steady_turn_follows_its_rudder_and_damping():
 
 
 def test_a_less_stable_ship_gets_wider_intervals():
-    def relative_width(Nr):
+    def width(Nr):
         prediction = load_prediction("kvlcc2-mmg", "free_running")
         experiment = prediction.experiment.with_ensemble(prediction.experiment.ensemble.with_value("Nr", Nr))
-        low, middle, high = np.nanquantile(
-            experiment.outcomes(deviates(experiment.ensemble.dimensions, 1024))[SECOND], [0.025, 0.5, 0.975]
+        low, high = np.nanquantile(
+            experiment.outcomes(deviates(experiment.ensemble.dimensions, 1024))[SECOND], [0.025, 0.975]
         )
-        return (high - low) / middle
+        return high - low
 
-    assert relative_width(-0.04) > 1.15 * relative_width(-0.075)
+    assert width(-0.04) > 3 * width(-0.075)
 
 
 def test_scale_effect_on_kvlcc2_is_near_the_published_one():

@@ -111,4 +111,3 @@ def test_design_stage_estimates_by_hand():
     }
     by_hand |= {"Yvvv": -1.49969, "Nvrr": 0.019457, "f_alpha": 3.03630, "m_y": 0.245660, "J_z": 0.012692}
     assert {name: found[name] for name in by_hand} == approx(by_hand, rel=2e-4)
-    assert [words.split()[0] for words in estimates.outside_range(ship)] == ["C_B"]

@@ -14,7 +14,7 @@ from mc.update import Observed, update
 from scenarios.manoeuvres import Manoeuvre, parse_manoeuvre
 from scenarios.measured.conditions import Conditions, Start
 from yawcast.inputs.study.loading import LoadedStudy, load_study
-from yawcast.inputs.study.stages import tested_sizes
+from yawcast.inputs.study.sizes import tested_sizes
 from yawcast.inputs.toml.held import Given
 from yawcast.outputs import labels
 from yawcast.outputs.terminal import progress
@@ -67,7 +67,7 @@ def predicted(loaded: LoadedStudy, predict: str | None = None) -> Prediction:
     study, ship = loaded.study, loaded.nominal
     stage = predict or study.predict or (study.update.measured if study.update else AS_TESTED)
     try:
-        stages = Stages(study.allowance.allowance(), ship, tested_sizes(study.model, ship, loaded.forms))
+        stages = Stages(study.allowance.allowance(), ship, tested_sizes(study, loaded.forms))
         if SHIP in (stage, study.update and study.update.measured) and not stages.tested:
             raise InputError(
                 "scale effect needs the ship's size, and [ship] has a model's length but no scale. State "

@@ -105,7 +105,7 @@ class Variants:
         base = self.loaded
         if not changed:
             return base
-        study = base.study.model_copy(update={"ship": self._ship_with(changed), "update": None})
+        study = base.study.with_ship(self._ship_with(changed)).model_copy(update={"update": None})
         loaded = predicted(built(base.path, study, base.files, (), swept(self.axes)), base.stage)
         if not base.updated:
             return loaded
@@ -118,7 +118,10 @@ class Variants:
         return replace(loaded, experiment=stages.experiment(loaded.as_tested, base.stage))
 
     def _ship_with(self, changed: Design) -> ShipSection:
-        section, nominal = self.loaded.study.ship, self.loaded.experiment.ensemble.models[0].at_nominal()
+        section, nominal = (
+            self.loaded.study.stated_ship,
+            self.loaded.experiment.ensemble.models[0].at_nominal(),
+        )
         factors = followers(nominal, changed, self.hold == "displacement")
         if (fullness := block_coefficient(nominal) * factors["block_coefficient"]) >= 1:
             raise InputError(f"the block coefficient would be {fullness:.2f}; expected less than 1.")
@@ -196,7 +199,7 @@ class Variants:
                     yield one.about(f"At {words(design)}")
 
     def _of_what_is_held(self) -> Iterator[WarningText]:
-        loaded, stated = self.loaded, self.loaded.study.ship.model_fields_set
+        loaded, stated = self.loaded, self.loaded.study.stated_ship.model_fields_set
         for name in (one for one in self.axes if one not in self.rebuilt):
             if name in loaded.ship and name not in SURROUNDINGS and not self.rebuilt:
                 yield Limitation(

@@ -9,7 +9,14 @@ from forces_ua.campaign import Campaign
 from forces_ua.errors import InputError, LikelyError, Limitation, nearest
 from forces_ua.quantity import Uncertain
 from mathmodel.fit import term_sets
-from mathmodel.fit.forms import Correlated, Form, fitted, usual_in_place_of_a_fit
+from mathmodel.fit.forms import (
+    Correlated,
+    Form,
+    Undetermined,
+    fitted,
+    fitted_with_prior,
+    usual_in_place_of_a_fit,
+)
 from mathmodel.fit.memory import refuse_too_large
 from mathmodel.fit.untested import with_untested_terms
 from mathmodel.models import mmg, terms
@@ -25,7 +32,10 @@ from yawcast.inputs.study.schema import Study
 
 def forms_of(study: Study, ship: Mapping[str, Uncertain], captive: Captive | None) -> list[Form]:
     if not study.model and not captive:
-        raise InputError("there is no [model], and no [captive] to fit one to. Add either.")
+        raise InputError(
+            "there is no [model], and no [captive] to fit one to. Add either. Before any test, [model] needs "
+            "only estimate = true."
+        )
     model = study.model or ModelSection()
     sections = model.each_form((*term_sets.NAMED, "mmg") if captive else ())
     names = [
@@ -35,6 +45,7 @@ def forms_of(study: Study, ship: Mapping[str, Uncertain], captive: Captive | Non
     if captive:
         refuse_too_large(captive.campaign, [len(one.fit) * isinstance(one.fit, tuple) for one in sections])
     forms: list[Form] = []
+    unfitted: dict[str, InputError] = {}
     for name, section in zip(map(str, names), sections, strict=True):
         if names.count(name) > 1:
             raise InputError(f"[model]: two forms are called '{name}'. Give each its own `name`.")
@@ -42,10 +53,16 @@ def forms_of(study: Study, ship: Mapping[str, Uncertain], captive: Captive | Non
         try:
             forms.append(_form(name, section, study, ship, captive))
         except InputError as error:
-            if model.names_no_terms and name == "mmg":  # nobody asked for it
-                forms = [form.warned(Limitation(f"The MMG model is left out, as {error}")) for form in forms]
-                continue
-            raise InputError(f"{where}: {error}") from None
+            unfitted[name] = InputError(f"{where}: {error}")
+            # Nobody asked for the default ones. Few runs leave only the MMG model, which has a prior.
+            spared = name == "mmg" or isinstance(error, Undetermined)
+            if not (model.names_no_terms and captive and spared) or len(unfitted) == len(names):
+                raise next(iter(unfitted.values())) from None
+    for name, fault in unfitted.items():
+        which = "The MMG model is" if name == "mmg" else "A polynomial is"
+        forms = [
+            form.warned(Limitation(f"{which} left out, as {str(fault).split(': ', 1)[1]}")) for form in forms
+        ]
     if captive and any(form.left_out for form in forms):
         physics = _physics(forms, study, nominal, captive)
         for place in range(len(forms)):  # in place, so that each earlier fit is let go
@@ -63,11 +80,12 @@ def _physics(forms: Sequence[Form], study: Study, ship: Values, captive: Captive
             return form, form.fit.campaign
     section = FormSection(kind="mmg")
     try:
-        form, names, runs = mmg_form("mmg", section, {}, study.captive, captive, ship)
+        form, names, runs = mmg_form("mmg", section, {}, study, captive, ship)
         assert runs
-        return fitted(form, names, ship, runs, captive.sources, optional=True), runs
+        return fitted_with_prior(form, names, ship, runs, captive.sources, listed=False), runs
     except InputError:
-        form, names, runs = mmg_form("mmg", section, {}, None, captive, ship)
+        untabled = study.model_copy(update={"captive": None})
+        form, names, runs = mmg_form("mmg", FormSection(kind="mmg", prior=False), {}, untabled, captive, ship)
         assert runs
         return usual_in_place_of_a_fit(form, names, ship, runs), runs
 
@@ -83,7 +101,7 @@ def _form(
     listed = section.fit if isinstance(section.fit, tuple) else ()
     given = {key: value for key, value in section.coefficients.items() if key not in listed}
     if section.kind == "mmg":
-        form, names, runs = mmg_form(name, section, given, study.captive, captive, nominal)
+        form, names, runs = mmg_form(name, section, given, study, captive, nominal)
     else:
         runs = captive.campaign if captive else None
         build = _linear if section.kind == "linear" else _polynomial
@@ -98,7 +116,9 @@ def _form(
     form = form.warned(*coefficient_warnings(form.model, typed, nominal, depth))
     if section.correlation:
         form = replace(form, correlated=(*form.correlated, _correlated(section, form, ship)))
-    if names and captive and runs:
+    if names and captive and runs and form.prior:
+        form = fitted_with_prior(form, names, nominal, runs, captive.sources, bool(listed))
+    elif names and captive and runs:
         starts = {key: value.value for key, value in section.coefficients.items() if key in listed}
         form = fitted(form, names, nominal, runs, captive.sources, starts=starts, optional=not listed)
     _check_mass(form, nominal)

@@ -9,8 +9,11 @@ from pathlib import Path
 from forces_ua.errors import Advice, InputError, LikelyError, Limitation, WarningText, nearest
 from forces_ua.quantity import Uncertain
 from forces_ua.tables import checks
+from mathmodel.design.hulls import PUBLISHED
+from mathmodel.design.parents import Parent
 from mathmodel.fit.diagnostics import Choice, choose
 from mathmodel.fit.forms import Form
+from mathmodel.fit.scatter import root_of
 from mathmodel.plausibility.behaviour import behaviour_warnings
 from mc.adjustments import Adjustment, ToDepth, WithEngine
 from mc.assembly import assemble, without_correlations
@@ -24,11 +27,15 @@ from yawcast.inputs.locating import command_for, locate
 from yawcast.inputs.study.captive import Captive
 from yawcast.inputs.study.depth import depths_of
 from yawcast.inputs.study.environment import imo_note, weather_of
+from yawcast.inputs.study.estimate import refuse_unused, usual_particulars
 from yawcast.inputs.study.forms import forms_of
 from yawcast.inputs.study.parts import with_parts
 from yawcast.inputs.study.schema import Study
+from yawcast.inputs.study.sizes import tested_sizes
 from yawcast.inputs.toml.document import read_toml
 from yawcast.inputs.toml.held import Given
+
+MOST_GENERATIONS = 5
 
 
 @dataclass(frozen=True)
@@ -73,11 +80,49 @@ def study_command(path: Path) -> str:
     return command
 
 
-def load_study(name: Given, swept: str = "") -> LoadedStudy:
-    """`swept` names a number that will be given other values."""
+def load_study(name: Given, swept: str = "", children: tuple[Path, ...] = ()) -> LoadedStudy:
+    """`swept` names a number that will be given other values. `children` have led here by their `parent`."""
     path = locate(name)
     study_command(path)
-    return built(path, *read_with_calibrations(path, Study), swept)
+    study, files, warnings = read_with_calibrations(path, Study)
+    if study.model and isinstance(parent := study.model.parent, str):
+        study.model.parents.extend(one for one in PUBLISHED if one.name == parent)
+    elif study.model and (parent := study.model.parent):
+        line = (*children, path.resolve())
+        if parent.resolve() in line or len(line) > MOST_GENERATIONS:
+            raise InputError(f"{path}: [model] parent leads back to this study, or through too many others.")
+        try:
+            loaded = load_study(parent, children=line)
+            study.model.parents.append(_as_a_parent(loaded))
+        except InputError as error:
+            raise InputError(f"{path}: [model] parent: {error}") from None
+        files += loaded.files
+        warnings += [one.about("The parent") for one in loaded.warnings if isinstance(one, LikelyError)]
+        if loaded.study.update:
+            warnings.append(Limitation("The parent's [update] is not used: only its force model is."))
+    return built(path, study, files, warnings, swept)
+
+
+def _as_a_parent(loaded: LoadedStudy) -> Parent:
+    sampled, study = loaded.experiment.ensemble.lender, loaded.study
+    if not sampled:  # the pool has dropped it, if it had one
+        forms = [form for form in loaded.forms if form.model.kind == "mmg"][:1]
+        if not forms:
+            raise InputError(
+                f"{loaded.path} has no MMG model, and only its coefficients can be carried over."
+            )
+        (sampled,) = assemble(loaded.ship, forms, {forms[0].name: 1.0}).models
+    if not study.ship.beam:
+        raise InputError(f"{loaded.path} has no beam in [ship], which the formulas need.")
+    if "tested_depth" in loaded.ship:
+        raise InputError(f"{loaded.path} was tested in shallow water, and the formulas are for deep.")
+    values = {name: one for name, one in sampled.at_nominal().items() if name != "resistance"}
+    sizes, length = tested_sizes(study, loaded.forms), values["length"]
+    values["friction_length"] = (sizes.friction or length * values.get("scale", 1.0)) if sizes else length
+    names, errors = sampled.linear_errors()
+    own = [place for place, name in enumerate(names) if name in sampled.model.coefficients]
+    root = root_of(errors[own] @ errors[own].T)
+    return Parent(loaded.title, values, {names[place]: row for place, row in zip(own, root, strict=True)})
 
 
 def built(
@@ -99,6 +144,7 @@ def built(
         try:
             weather = weather_of(study.environment, study.windage, study.ship, study.manoeuvres)
             forms = with_parts(forms_of(study, ship, captive), study)
+            refuse_unused(study, forms)
             choice = choose(forms)
             depths = depths_of(study, captive, forms, swept == "water_depth")
             ship |= depths.numbers | weather.numbers
@@ -113,6 +159,7 @@ def built(
         *of_calibrations,
         *(one for table in (study.model.printed if study.model else ()) for one in table.warnings),
         *suspects,
+        *usual_particulars(study),
         *_of_forms([_with_behaviour(form, study) if choice.weights[form.name] else form for form in forms]),
         *choice.warnings,
         *imo_note({name: one.value for name, one in ship.items()}),

@@ -14,8 +14,10 @@ from mathmodel.models import engine, estimates, mmg
 from mathmodel.models.friction import friction_factor
 from mathmodel.models.model import Values
 from yawcast.inputs.study.captive import Captive, CaptiveSection
+from yawcast.inputs.study.estimate import with_estimates, with_prior
 from yawcast.inputs.study.model import FormSection
 from yawcast.inputs.study.propulsion_tables import OPEN_WATER, RESISTANCE, read_points
+from yawcast.inputs.study.schema import Study
 
 _BY_CONVENTION = ("f_alpha", "x_R")  # forces cannot tell these from epsilon and x_H
 
@@ -24,7 +26,7 @@ def mmg_form(
     name: str,
     section: FormSection,
     given: Mapping[str, Uncertain],
-    tables: CaptiveSection | None,
+    study: Study,
     captive: Captive | None,
     ship: Values,
 ) -> tuple[Form, list[str], Campaign | None]:
@@ -34,13 +36,13 @@ def mmg_form(
             "the MMG standard has the rudder positive to starboard and forces over ½ρLTU². Leave out "
             "rudder_positive and normalised here; those of the tables go in [captive]."
         )
-    listed = list(section.fit) if isinstance(section.fit, tuple) else []
+    listed, tables = list(section.fit) if isinstance(section.fit, tuple) else [], study.captive
     if set(listed) & set(engine.CURVE):
         raise InputError(
             "captive runs cannot determine q0, q1 or q2. Give them, or KQ in the open-water table."
         )
     campaign = captive.campaign if captive else None
-    fits_all = not listed and (section.fit == "all" or not section.estimate)
+    fits_all = not listed and (section.fit == "all" or section.prior or not section.estimate)
     tested = mmg.roll_coefficients_in(campaign, ship) if campaign and fits_all else ()
     extra = tuple(key for key in mmg.OPTIONAL if key in (*given, *listed, *tested))
     form = _with_gauge(Form(name, mmg.MMG(section.wake, extra=extra), given), tables, captive)
@@ -72,11 +74,13 @@ def mmg_form(
     else:
         names = [key for key in open_ones if captive and fits_all and key not in _BY_CONVENTION]
     rest = [key for key in open_ones if key not in names]
-    if section.estimate:
-        form = _with_estimates(form, rest, section, ship)
+    if section.estimate and not (names and set(rest) <= set(_BY_CONVENTION)):
+        form = with_estimates(form, rest, section, study, ship, beside_a_fit=bool(names))
     elif names:
         form = _with_conventions(form, [key for key in rest if key in _BY_CONVENTION], form.nominal(ship))
     form.model.refuse_missing([*form.given, *names], " Before any test, estimate = true estimates the rest.")
+    if campaign and names and section.prior:
+        form = with_prior(form, names, study, ship, campaign)
     if friction := section.friction:
         measured = friction.measured_length or ship["length"]
         factor = friction_factor(ship, measured, friction.to == "full_scale", friction.viscous_share)
@@ -122,48 +126,6 @@ def _with_tables(form: Form, tables: CaptiveSection, ship: Values, sources: Sequ
         form = form.warned(*table.warnings, *propulsion.table_warnings(table.name, R0))
     elif tables.resistance:
         form = form.warned(Advice("The resistance table is not used, as R0 is given."))
-    return form
-
-
-def _with_estimates(form: Form, names: Sequence[str], section: FormSection, ship: Values) -> Form:
-    if "beam" not in ship:
-        raise InputError("[ship] has no beam, which estimate = true needs.")
-    scatter = section.estimate_scatter[0] if section.estimate_scatter else estimates.SCATTER
-    found = {
-        name: float(value) for name, value in estimates.estimate(form.nominal(ship)).items() if name in names
-    }
-    # Lognormal, so that no draw changes a coefficient's sign.
-    numbers = {
-        name: Uncertain(value, 0.0 if name in estimates.EXACT else scatter * abs(value), "lognormal")
-        for name, value in found.items()
-    }
-    form = replace(form.assuming(numbers), estimated=tuple(numbers))
-    if not numbers:
-        return form
-    guessed = [
-        name
-        for name in estimates.NO_FORMULA
-        if name in numbers and (name != "R0" or "resistance" not in ship)
-    ]
-    form = form.warned(
-        Limitation(
-            f"{len(numbers)} coefficients are design-stage estimates, each with an independent sd of "
-            f"{scatter:.0%}"
-            + (
-                ", as stated."
-                if section.estimate_scatter
-                else ". That scatter is assumed: none is published."
-            )
-            + (f" Assumed too, for want of a formula: {', '.join(guessed)}." if guessed else "")
-        )
-    )
-    if outside := estimates.outside_range(ship):
-        form = form.warned(
-            Limitation(
-                f"The ship is outside the range of the design-stage formulas: {'; '.join(outside)}. They may "
-                "be off by more than their scatter. Give measured values where you can."
-            )
-        )
     return form
 
 

@@ -1,17 +1,20 @@
 """The study file's [model]."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, PlainValidator, PrivateAttr, model_validator
+from pydantic import Field, PlainValidator, PrivateAttr, WrapValidator, model_validator
 
 from forces_ua.errors import InputError, nearest
+from mathmodel.design.hulls import PUBLISHED
+from mathmodel.design.parents import Parent
 from mathmodel.fit.term_sets import NAMED
 from yawcast.inputs.study.coefficients.reading import PrintedTable, read_coefficients
 from yawcast.inputs.study.coefficients.section import Coefficients, WithTable
 from yawcast.inputs.study.coefficients.values import Target
-from yawcast.inputs.toml.document import Section, shown
+from yawcast.inputs.toml.document import NamedFile, Section, shown
 from yawcast.inputs.toml.numbers import Positive, Size
 
 MOST_FORMS = 20
@@ -22,6 +25,7 @@ _ONLY_FOR = {
     "estimate": "mmg",
     "estimate_scatter": "mmg",
     "friction": "mmg",
+    "prior": "mmg",
 }
 _OF_A_KIND = ("coefficients", "correlation", "normalised", "rudder_positive")
 
@@ -37,6 +41,16 @@ def _what_to_fit(typed: Any) -> str | tuple[str, ...]:
     if twice := [name for name in typed if typed.count(name) > 1] if len(typed) < 1000 else []:
         raise ValueError(f"'{twice[0]}' is listed twice.")
     return tuple(typed)
+
+
+def _hull_or_file(typed: Any, as_file: Callable[[Any], Path]) -> Any:
+    """A published hull's name stays text. It is no file unless it has a suffix."""
+    hulls = list(dict.fromkeys(one.name for one in PUBLISHED))
+    if not isinstance(typed, str) or "." in typed:
+        return as_file(typed)
+    if typed.strip().upper() not in hulls:
+        raise ValueError(f"found '{typed}'; expected a study file, or one of {', '.join(hulls)}.")
+    return typed.strip().upper()
 
 
 class CorrelationSection(Section):
@@ -83,6 +97,7 @@ class FormSection(Section):
     fit_scatter: Literal["residuals", "bootstrap"] = "residuals"
     estimate: bool = False
     estimate_scatter: Size | None = None
+    prior: bool = True
     friction: FrictionSection | None = None
 
     @model_validator(mode="before")
@@ -94,6 +109,8 @@ class FormSection(Section):
             return {"name": typed, "kind": typed}
         if isinstance(typed, str):
             raise ValueError(f"unknown form '{typed}'. {nearest(typed, (*NAMED, 'mmg', 'linear'))}")
+        if isinstance(typed, dict) and typed.get("estimate") is True and not typed.get("forms"):
+            return {"kind": "mmg"} | typed
         return typed
 
     @model_validator(mode="after")
@@ -119,8 +136,15 @@ class ModelSection(FormSection):
     keep_correlations: bool = True
     tested_length: float | None = Field(default=None, ge=0.5)
     water_depth: Positive | None = None
+    parent: Annotated[NamedFile, WrapValidator(_hull_or_file)] | None = None
 
     _printed: list[PrintedTable] = PrivateAttr(default_factory=list)
+    _parents: list[Parent] = PrivateAttr(default_factory=list)
+
+    @property
+    def parents(self) -> list[Parent]:
+        """What `parent` names, once it has been loaded. A hull may have been tested twice."""
+        return self._parents
 
     @property
     def printed(self) -> list[PrintedTable]:

@@ -2,8 +2,9 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, PrivateAttr, model_validator
 
+from forces_ua.quantity import Uncertain
 from scenarios.manoeuvres import DEFAULT, parse_manoeuvre
 from yawcast.inputs.study.budget import BudgetSection
 from yawcast.inputs.study.captive import CaptiveSection
@@ -35,6 +36,31 @@ class Study(Document):
     stopping: StoppingSection | None = None
     limits: Limits = {}
     ranking: RankingSection = Field(default_factory=RankingSection)
+
+    _stated: ShipSection = PrivateAttr()
+    _usual: dict[str, Uncertain] = PrivateAttr()
+
+    @property
+    def stated_ship(self) -> ShipSection:
+        return self._stated
+
+    def with_ship(self, stated: ShipSection) -> Self:
+        return self.model_copy()._complete(stated)
+
+    @property
+    def usual(self) -> dict[str, Uncertain]:
+        """Those of the ship's particulars that were not stated, but assumed."""
+        return self._usual
+
+    @model_validator(mode="after")
+    def _whole_ship(self) -> Self:
+        return self._complete(self.ship)
+
+    def _complete(self, stated: ShipSection) -> Self:
+        self._stated = stated
+        estimate = self.model is not None and any(one.estimate for one in (self.model, *self.model.forms))
+        vars(self)["ship"], self._usual = stated.completed(estimate)  # the section is frozen
+        return self
 
     @model_validator(mode="after")
     def _default_turn_is_imos(self) -> Self:

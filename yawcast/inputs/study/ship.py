@@ -4,8 +4,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from forces_ua.errors import InputError
 from forces_ua.quantity import Uncertain
 from forces_ua.water import TEMPERATURES, density
+from mathmodel.design import particulars
+from mathmodel.models import estimates
 from scenarios.imo import MAX_RUDDER
 from yawcast.inputs.toml.document import Section
 from yawcast.inputs.toml.numbers import Number, Positive
@@ -42,6 +45,8 @@ class ShipSection(Section):
     draft: Positive | None = None
     block_coefficient: Positive | None = None
     mass: Positive | None = None
+    displacement: Positive | None = None
+    trim: Number | None = None
     x_g: Number | None = None
     y_g: Number | None = None
     yaw_inertia: Positive | None = None
@@ -71,8 +76,17 @@ class ShipSection(Section):
     def _one_inertia(self) -> Self:
         if self.yaw_inertia and self.yaw_gyradius:
             raise ValueError("found both yaw_inertia and yaw_gyradius; give one of them.")
-        if self.yaw_gyradius and not self.mass:
-            raise ValueError("found yaw_gyradius, but no mass to go with it. Add mass, in kg.")
+        if self.mass and self.displacement:
+            raise ValueError("found both mass and displacement; give one of them.")
+        return self
+
+    @model_validator(mode="after")
+    def _small_trim(self) -> Self:
+        if self.trim and self.draft and not -0.3 <= self.trim.value / self.draft.value <= 1:
+            raise ValueError(
+                f"found trim = {self.trim.value:g}; expected metres by the stern, from -0.3 to 1 times the "
+                "mean draft."
+            )
         return self
 
     @model_validator(mode="after")
@@ -91,10 +105,6 @@ class ShipSection(Section):
 
     @model_validator(mode="after")
     def _screws(self) -> Self:
-        if self.propellers == 2 and not self.propeller_y:
-            raise ValueError(
-                "found propellers = 2, but no propeller_y: each shaft's metres from the centreline."
-            )
         if self.propeller_y and self.propellers == 1:
             raise ValueError(
                 "found propeller_y, which is for twin screws. Add propellers = 2, or leave it out."
@@ -119,6 +129,51 @@ class ShipSection(Section):
         if self.roll_damping and self.roll_damping.value > 1:
             raise ValueError(f"found {self.roll_damping.value:g}; expected {_FOR_ROLL['roll_damping']}.")
         return self
+
+    def completed(self, estimate: bool) -> tuple[Self, dict[str, Uncertain]]:
+        """With the mass that its displacement implies. For an estimate, with usual values, also returned."""
+        ship, usual = self.nominal, {}
+        if estimate:
+            lacking = [name for name in ("beam", "draft", "speed") if name not in ship]
+            if not (self.mass or self.displacement or self.block_coefficient):
+                lacking.append("block_coefficient, displacement or mass")
+            if lacking:
+                raise InputError(f"[ship] has no {' and no '.join(lacking)}, which estimate = true needs.")
+            usual = {} if "water_density" in ship else {"water_density": particulars.water_density(ship)}
+            ship |= {name: one.value for name, one in usual.items()}
+        derived = self._mass(ship, estimate)
+        if estimate:
+            C_B = estimates.block_coefficient(
+                ship | {name: one.value for name, one in derived.items() if one}
+            )
+            if not 0.2 <= C_B <= 1:
+                raise InputError(
+                    f"[ship]: the block coefficient comes to {C_B:.3g}; expected 0.2 to 1. Lengths are in "
+                    "metres, displacement in m³ and mass in kg."
+                )
+            usual |= particulars.usual_particulars(ship, C_B, self.propellers == 2)
+        whole = self.model_copy(update=usual | derived)
+        if whole.yaw_gyradius and not whole.mass:
+            raise InputError("[ship]: found yaw_gyradius, but no mass to go with it. Add mass, in kg.")
+        if whole.propellers == 2 and not whole.propeller_y:
+            raise InputError(
+                "[ship]: found propellers = 2, but no propeller_y: each shaft's metres from the centreline."
+            )
+        return whole, usual
+
+    def _mass(self, ship: dict[str, float], estimate: bool) -> dict[str, Uncertain | None]:
+        """It takes the place, and the uncertainty, of the number that it comes from."""
+        if self.mass or not (self.displacement or estimate):
+            return {}
+        if "water_density" not in ship:
+            raise InputError("[ship]: displacement needs water_density, in kg/m³.")
+        name = "displacement" if self.displacement else "block_coefficient"
+        volume = 1.0 if self.displacement else ship["length"] * ship["beam"] * ship["draft"]
+        stated, factor = getattr(self, name), ship["water_density"] * volume
+        return {
+            name: None,
+            "mass": Uncertain(factor * stated.value, factor * stated.sd, stated.pdf, stated.dof),
+        }
 
     @property
     def choices(self) -> dict[str, Any]:

@@ -7,8 +7,9 @@ _KEYS = {
     "kg": "mass weight balance_offset",
     "m": "length beam draft x_g y_g z_g x y z propeller_diameter rudder_height sway_amplitude marks lever "
     "lever_on_side weight_depth offset shift distance chord radius diameter arm GM KM marking "
-    "propeller_y gm kg ballasting tolerance installation",
+    "trim propeller_y gm kg ballasting tolerance installation",
     "m²": "rudder_area waterplane_area",
+    "m³": "displacement",
     "kg/m³": "water_density",
     INERTIA: "yaw_inertia I_xx I_yy I_zz I_xz inertia inertia_x inertia_y own_inertia "
     "reference_inertia mount_inertia",

@@ -1,0 +1,131 @@
+"""A study's design-stage estimate: what it stands on, and what the user must know of it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from forces_ua.campaign import Campaign
+from forces_ua.errors import InputError, LikelyError, Limitation, WarningText
+from forces_ua.quantity import Uncertain
+from mathmodel.design import regressions
+from mathmodel.design.hulls import PUBLISHED
+from mathmodel.design.parents import distance
+from mathmodel.design.prior import Prior, estimated
+from mathmodel.fit.forms import Correlated, Form
+from mathmodel.fit.stern import SIZES
+from mathmodel.fit.usual import prior_of_a_fit
+from mathmodel.models import estimates
+from mathmodel.models.model import Values
+from yawcast.inputs.study.model import FormSection
+from yawcast.inputs.study.schema import Study
+from yawcast.inputs.study.sizes import friction_length
+
+UNLIKE = 1.5  # a parent's distance, past which it is no better than none
+
+
+def _prior(form: Form, study: Study, ship: Values) -> Prior:
+    known = form.nominal(ship) | {"friction_length": friction_length(study)}
+    if "beam" not in known:  # an ordinary hull of that mass, known only half as well
+        beam = known["mass"] / (known["water_density"] * known["length"] * known["draft"] * 0.7)
+        return estimated(known | {"beam": beam, "block_coefficient": 0.7}, ()).widened(2.0)
+    known["block_coefficient"] = float(np.clip(estimates.block_coefficient(known), 0.3, 0.95))
+    named = study.model.parents if study.model else ()
+    prior = estimated(known, named or PUBLISHED, bool(named))
+    if "resistance" in ship and study.ship.resistance and study.captive:  # a fit's R0 cannot follow its draws
+        share = max(study.ship.resistance.sd / ship["resistance"], 0.02)
+        return prior.with_error("resistance", {"R0": share * prior.values["R0"]})
+    return prior
+
+
+def with_prior(form: Form, names: Sequence[str], study: Study, ship: Values, campaign: Campaign) -> Form:
+    guessed = not set(SIZES).isdisjoint(form.assumed)
+    prior = prior_of_a_fit(_prior(form, study, ship), form.model, form.nominal(ship), campaign, guessed)
+    kept = [name for name in names if prior.sd[name]]
+    return replace(form, prior=prior.among(kept)) if kept else form
+
+
+def with_estimates(
+    form: Form, names: Sequence[str], section: FormSection, study: Study, ship: Values, beside_a_fit: bool
+) -> Form:
+    prior = _prior(form, study, ship).among(names)
+    share = section.estimate_scatter[0] if section.estimate_scatter else None
+    if share is not None:
+        exact = (*estimates.EXACT, *["R0"] * ("resistance" in ship))
+        # Lognormal, so that no draw changes a coefficient's sign.
+        numbers = {
+            name: Uncertain(value, share * abs(value) * (name not in exact), "lognormal")
+            for name, value in prior.values.items()
+        }
+    else:
+        numbers = {name: Uncertain(value) for name, value in prior.values.items()}
+        varying = prior.among([name for name in names if prior.sd[name]])
+        if varying.values and beside_a_fit:
+            numbers |= {name: Uncertain(prior.values[name], sd) for name, sd in varying.sd.items()}
+            errors = varying.matrix / np.array([*varying.sd.values()])[:, None]
+            group = Correlated("estimate", tuple(varying.values), errors @ errors.T)
+            form = replace(form, correlated=(*form.correlated, group))
+        elif varying.values:
+            form = replace(form, prior=varying)
+    form = replace(form.assuming(numbers), estimated=tuple(numbers))
+    return form.warned(*_warnings(prior, share, study, ship))
+
+
+def _warnings(prior: Prior, share: float | None, study: Study, ship: Values) -> Iterator[WarningText]:
+    def listed(weights: Mapping[str, float]) -> str:
+        return ", ".join(f"{name} {weight:.0%}" for name, weight in weights.items() if abs(weight) >= 0.05)
+
+    hulls = f", moved by these hulls' differences from them: {listed(prior.parents)}" * bool(
+        listed(prior.parents)
+    )
+    scatter = (
+        "Its scatter is sized on a few ships with ordinary hulls and rudders."
+        if share is None
+        else f"Each coefficient has an independent sd of {share:.0%}, as stated."
+    )
+    yield Limitation(
+        f"The design-stage estimate rests on published regressions ({listed(prior.regressions)}){hulls}. "
+        f"{scatter}"
+    )
+    named = study.model.parents if study.model else ()
+    if named and distance(ship, named[0].values) > UNLIKE:
+        yield LikelyError(
+            f"The parent, {named[0].name}, is unlike this ship in its proportions or its screws, and so "
+            "makes the intervals wider. Without `parent`, the published hulls are weighed by their likeness."
+        )
+    if regressions.outside_them_all(ship) > 0.1 or "propeller_y" in ship:
+        L, B, T = ship["length"], ship["beam"], ship["draft"]
+        yield Limitation(
+            f"The ship (L/B {L / B:.1f}, B/T {B / T:.1f}, C_B {estimates.block_coefficient(ship):.2f}"
+            f"{', twin screws' * ('propeller_y' in ship)}) is outside the range of every regression. The "
+            "nearest stand in, with a wider scatter. A few captive or CFD runs would help most."
+        )
+    if ship.get("trim", 0.0) < 0:
+        yield Limitation(
+            "The trim is by the bow, and the formulas for trim by the stern are carried on to it."
+        )
+
+
+def usual_particulars(study: Study) -> Iterator[WarningText]:
+    told = [
+        f"{name} = {one.value:.4g}" + f" (sd {one.sd:.2g})" * bool(one.sd)
+        for name, one in study.usual.items()
+    ]
+    if told:
+        yield Limitation(
+            f"Usual values are assumed for what [ship] does not state: {', '.join(told)}. Give the true ones "
+            "to narrow the intervals."
+        )
+
+
+def refuse_unused(study: Study, forms: Sequence[Form]) -> None:
+    if not any(form.estimated or form.prior for form in forms):
+        for key, stated in (
+            ("[ship] trim", study.ship.trim),
+            ("[model] parent", study.model and study.model.parent),
+        ):
+            if stated:
+                raise InputError(
+                    f"{key} moves the design-stage estimate, and this study uses none. Given coefficients "
+                    "already belong to their hull and trim. Leave it out, or state estimate = true."
+                )
