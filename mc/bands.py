@@ -1,8 +1,12 @@
 """The median and the 95 % band of simulated tracks."""
 
+from functools import reduce
+
 import numpy as np
 
 from forces_ua.quantity import Array
+from mc.ensemble import Ensemble
+from scenarios.simulator.spiral import spiral_curve
 from scenarios.simulator.tracks import Tracks
 
 
@@ -13,8 +17,14 @@ def over_time(values: Array) -> Array:
     return np.where(alive >= 0.9 * alive[1], np.take_along_axis(ordered, places, axis=0), np.nan)
 
 
-def across_a_turn(track: Tracks) -> tuple[Array, Array] | None:
-    """The median and the band's outline, as y + ix. At common headings, the band runs across the tracks."""
+def typical(values: Array) -> int:
+    """The sample whose highest and lowest values are nearest to their means."""
+    peaks = np.array([np.nan_to_num(values).max(axis=1), np.nan_to_num(values).min(axis=1)])
+    return int(np.abs(peaks - peaks.mean(axis=1, keepdims=True)).sum(axis=0).argmin())
+
+
+def across_a_turn(track: Tracks) -> tuple[Array, Array, Array] | None:
+    """Common headings; the median at them, as y + ix; and the outline of a band that runs across it."""
     turned = np.fmax.accumulate(np.abs(track.heading), axis=1)
     end = (
         2 * np.pi if np.mean(turned[:, -1] > 1.98 * np.pi) > 0.5 else np.pi
@@ -29,4 +39,17 @@ def across_a_turn(track: Tracks) -> tuple[Array, Array] | None:
     across = 1j * np.gradient(middle) / np.maximum(np.abs(np.gradient(middle)), 1e-12)
     offsets = ((points - middle) * across.conj()).real
     inner, outer = middle + across * np.quantile(offsets, [0.025, 0.975], axis=0)
-    return middle, np.concatenate([inner, outer[::-1]])
+    return headings, middle, np.concatenate([inner, outer[::-1]])
+
+
+def along_the_spiral(ensemble: Ensemble, z: Array) -> dict[str, Array]:
+    """At each yaw rate r′ that nine in ten samples can hold: the rudder angles for it, in degrees."""
+    with np.errstate(all="ignore"):
+        curves = [
+            spiral_curve(one.model, one.model.parameters(values)) for one, _, values in ensemble.ships(z)
+        ]
+    rates = reduce(np.intersect1d, [own for own, _ in curves])
+    rudder = np.degrees(np.hstack([angles[np.isin(own, rates)] for own, angles in curves]))
+    held = np.isfinite(rudder).mean(axis=1) >= 0.9
+    points = np.nanquantile(rudder[held], [0.025, 0.5, 0.975], axis=1).reshape(3, -1)
+    return {"yaw_rate": rates[held], **dict(zip(("low", "median", "high"), points, strict=True))}

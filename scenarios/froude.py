@@ -17,3 +17,8 @@ def to_full_scale(unit: str, ship: Mapping[str, float]) -> float | None:
     """What turns an index in "s" or "L" into the full-size ship's seconds or metres."""
     root_scale = math.sqrt(ship.get("scale", 1.0))
     return {"s": root_scale, "L": ship["length"] * root_scale**2}.get(unit)
+
+
+def at_full_size(value: float, power: float, scale: float) -> float:
+    """`power` is 1 for a length, 3 for a mass and ½ for a speed or a time."""
+    return value * scale**power

@@ -1,7 +1,7 @@
 """The standards of IMO resolution MSC.137(76), and limits of the same kind that a user may add."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 STOPPING, RELAXED_STOPPING = 15.0, 20.0
@@ -22,6 +22,26 @@ class Criterion(NamedTuple):
 def full_scale_seconds(length: float, speed: float, scale: float) -> float:
     """L/V of the ship, from those of a Froude-scaled model."""
     return length / speed * math.sqrt(scale)
+
+
+def beaufort(wind_speed: float) -> int:
+    """Of a speed in m/s, by WMO's equivalent v = 0.836 B^1.5."""
+    return min(round((abs(wind_speed) / 0.836) ** (2 / 3)), 12)
+
+
+def form_ratios(ship: Mapping[str, float], rudders: int) -> dict[str, float]:
+    """Those that the reporting form of MSC/Circ.1053 asks for. One is NaN if the ship lacks a size."""
+    L, B, T, mass, density, area, depth = (
+        ship.get(name, math.nan)
+        for name in ("length", "beam", "draft", "mass", "water_density", "rudder_area", "water_depth")
+    )
+    return {
+        "L/B": L / B,
+        "B/T": B / T,
+        "C_B": ship.get("block_coefficient", ship.get("displacement", mass / density) / (L * B * T)),
+        "A_R/LT": rudders * area / (L * T),
+        "h/T": depth / T,
+    }
 
 
 def criteria(

@@ -1,7 +1,7 @@
 """Where a simulated manoeuvre leaves the motions that the captive tests covered."""
 
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from scenarios.simulator.tracks import Tracks
 
 NOTICED = 0.025  # the share of samples that must leave a range; fewer do not reach the 95 % interval
 SLACK = 0.02  # of a range's width
+MOST_POINTS = 2000  # of a kind of test, in a picture of the test matrix
 SLOWER = 0.75  # drift and yaw forces are taken to scale with speed down to this share of their tests'
 
 
@@ -23,14 +24,37 @@ class Excess(NamedTuple):
     share: float  # of the samples
 
 
-def _variables(u: Array, v: Array, r: Array, rudder: Array, speed: float) -> dict[tuple[str, str], Array]:
+def _motions(u: Array, v: Array, r: Array, rudder: Array, speed: float) -> dict[str, Array]:
     U = np.hypot(u, v)
-    return {
-        ("drift", "°"): np.degrees(np.arctan2(-v, u)),
-        ("yaw rate r′", ""): r / U,
-        ("rudder angle", "°"): np.degrees(rudder),
-        ("speed", " m/s"): U * speed,
-    }
+    drift = np.degrees(np.arctan2(-v, u))
+    return {"drift": drift, "yaw_rate": r / U, "rudder": np.degrees(rudder), "speed": U * speed}
+
+
+def _variables(u: Array, v: Array, r: Array, rudder: Array, speed: float) -> dict[tuple[str, str], Array]:
+    words = ("drift", "°"), ("yaw rate r′", ""), ("rudder angle", "°"), ("speed", " m/s")
+    return dict(zip(words, _motions(u, v, r, rudder, speed).values(), strict=True))
+
+
+def motions_along(tracks: Tracks, speed: float) -> dict[str, Array]:
+    return _motions(tracks.u, tracks.v, tracks.r, tracks.rudder, speed)
+
+
+def tested_motions(campaign: Campaign, length: float) -> dict[str, dict[str, Any]]:
+    """By kind of test: the count of runs, and their distinct motions, a harmonic run's at its extremes."""
+    layout, motion = campaign.layout, motion_of(campaign)
+    motions = _motions(motion.u, motion.v, motion.r * length, motion.rudder, 1.0)
+    by_swing = np.lexsort((motions["yaw_rate"] + 0.01 * np.radians(motions["drift"]), layout.point_run))
+    extremes = by_swing[np.array([layout.first_point, layout.first_point + layout.points - 1])]
+    kinds = np.array(
+        ["circular" if run.test == "static" and run.yaw_rate else run.test for run in layout.runs]
+    )
+    found = {}
+    for kind in dict.fromkeys(kinds.tolist()):
+        own = extremes[:, kinds == kind].ravel()
+        points = np.unique([values[own].round(2) + 0.0 for values in motions.values()], axis=1)
+        points = points[:, :: 1 + points.shape[1] // MOST_POINTS]
+        found[kind] = {"runs": len(own) // 2, **dict(zip(motions, points, strict=True))}
+    return found
 
 
 def tested_ranges(

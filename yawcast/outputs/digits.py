@@ -29,3 +29,23 @@ def percent(fraction: float | None) -> str:
         return "n/a"
     nearer_end = 100 * min(abs(fraction), abs(1 - fraction))
     return f"{100 * fraction:.{min(decimals(nearer_end), 5)}f} %"
+
+
+def roughly(chance: float, up: bool = False) -> str:
+    """A chance in a sentence: whole per cents, or one digit near either end. A bound is rounded `up`."""
+    nearer_end = 100 * min(chance, 1 - chance)
+    places = 0 if nearer_end >= 1 or nearer_end <= 0 else -math.floor(math.log10(nearer_end))
+    scaled = 100 * chance * 10**places
+    return f"{(math.ceil(scaled) if up else round(scaled)) / 10**places:.{places}f} %"
+
+
+def significant(value: float | None, digits: int = 4) -> str:
+    """An exact number in at most so many digits, with no exponent unless it is very large or small."""
+    if value is None or not math.isfinite(value):
+        return "n/a"
+    short = float(f"{value:.{digits}g}")
+    if short and not 1e-7 <= abs(short) < 1e9:
+        return f"{short:.{digits}g}"
+    if abs(short) < 1:
+        return f"{short:z.12f}".rstrip("0").rstrip(".")
+    return f"{short:,.12g}" if abs(short) >= 1e4 else f"{short:.12g}"

@@ -27,6 +27,19 @@ _WORDS = {
     "drift": "drift angle",
     "any": "any criterion",
 }
+_CHANNELS = {
+    "drift": "drift angle",
+    "rudder": "rudder angle",
+    "rps": "propeller rate",
+    "forces": "every force",
+}
+_TESTS = {
+    "static": "static",
+    "circular": "circular motion",
+    "pure_sway": "pure sway",
+    "pure_yaw": "pure yaw",
+    "yaw_drift": "yaw with drift",
+}
 
 
 class Particular(NamedTuple):
@@ -78,6 +91,10 @@ PARTICULARS = {
     "centroid_height": Particular("height of the centre of windage", "", "m", 1),
 }
 _INPUTS = {"fit": "scatter about the fit", "model form": "choice of force model"}
+_INPUTS |= {
+    "allowance, physical": "allowance on the forces",
+    "allowance, each index": "allowance on each index",
+}
 _INPUTS |= {name: one.words for name, one in PARTICULARS.items()}
 _INPUTS |= {f"wind_{force}_factor": f"wind coefficient C{force}" for force in "XYN"}
 
@@ -116,3 +133,16 @@ def listed(names: list[str], joint: str = "and") -> str:
 
 def source(name: str) -> str:
     return _INPUTS.get(name, name)
+
+
+def channel(name: str) -> str:
+    """Of a measured force, or a setting of a run."""
+    return _CHANNELS.get(name, name.replace("_", " "))
+
+
+def force_unit(name: str) -> str:
+    return "N·m" if name in ("N", "K") else "N"
+
+
+def test(kind: str) -> str:
+    return _TESTS.get(kind, kind)

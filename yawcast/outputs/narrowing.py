@@ -56,7 +56,7 @@ def _unwrapped(headings: Sequence[str], rows: Rows) -> dict[int, int]:
 
 def _under_manoeuvres(rows: Rows) -> Rows:
     """ "Advance, 35° turn" becomes "Advance", under a line that says "35° turn"."""
-    if not all(re.search(", .*°", row[0]) or "," not in row[0] for row in rows):
+    if not all(re.search(", (.*°|spiral|stopping)", row[0]) or "," not in row[0] for row in rows):
         return rows
     grouped = []
     for manoeuvre, own in groupby(rows, lambda row: row[0].partition(", ")[2]):

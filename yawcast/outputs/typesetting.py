@@ -6,7 +6,8 @@ from markupsafe import Markup, escape
 
 _SUBSCRIPTED = re.compile(r"(?<![\w./\\-])(?:(U)(95)|(U)_(fit|val)|(R)_(me)|(C)_(B))(?![\w/\\-]|\.\w)")
 _MINUS = re.compile(r"(?<![^\s(\[])-(?=\d)")
-_BEFORE_A_UNIT = re.compile(r"(?<=\d) (?=%|(?:L|m|s|m/s|N|kn)(?![\w′]))")
+_BEFORE_A_UNIT = re.compile(r"(?<=\d)(?: ?(?=%(?!\w))| (?=(?:L|m|s|m/s|N|kn)(?![\w′])))")
+_LOPSIDED = re.compile(r"(?<=\d )\+[\d.]+ −[\d.]+")
 _EXPONENT = re.compile(r"(?<![\w.])(\d(?:\.\d+)?)e(?:\+|(-))0*(\d+)(?![\w.])")
 _UNITS = {"deg": "°", "deg/s": "°/s", "kg m2": "kg·m²", "m2": "m²", "m3": "m³", "kg/m3": "kg/m³", "Nm": "N·m"}
 
@@ -24,6 +25,7 @@ def typeset(cell: object) -> Markup:
     text = _BEFORE_A_UNIT.sub("\N{NO-BREAK SPACE}", text)
     text = _EXPONENT.sub(lambda found: f"{found[1]}×10<sup>{'−' * bool(found[2])}{found[3]}</sup>", text)
     text = _SUBSCRIPTED.sub(lambda found: "{}<sub>{}</sub>".format(*filter(None, found.groups())), text)
+    text = _LOPSIDED.sub(r'<span class="spread">\g<0></span>', text)
     return Markup(_MINUS.sub("−", text))
 
 

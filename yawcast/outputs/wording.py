@@ -11,7 +11,7 @@ _SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z`\[])")
 _INSTRUCTION = re.compile(r"(State|Give|Add(?! that)|Raise|Use|Check|Type|Run `|To have|For another)\b|`")
 _SECTION = r"\[(?:ship|model|captive|windage|environment|update|stopping|allowance|limits)[.\w]*\]"
 _REWORDED = {
-    r"; give it a weight to keep it| \((?:tested_length|'untested terms')\)": "",
+    r"; give it a weight to keep it| \(tested_length\)": "",
     r"keep_correlations = false: each": "Each",
     rf"(?:^|(?<=\. )){_SECTION}(?=[ :])": "The study",
     rf"{_SECTION}": "the study",

@@ -12,7 +12,7 @@ from forces_ua.errors import InputError, nearest
 from yawcast.outputs import folders, writing
 from yawcast.outputs.drawing import save
 from yawcast.outputs.tables import Table
-from yawcast.results import stored
+from yawcast.results import imo_form, stored
 from yawcast.results.report import drawings
 from yawcast.results.stage_tables import stage_of
 
@@ -80,6 +80,7 @@ def _sheets(summary: Mapping[str, Any]) -> Iterator[tuple[str, Table]]:
 
     yield "indices", table("index", summary["indices"], _INDEX)
     yield "risk", table("criterion", summary["imo"] | summary["limits"], _RISK)
+    yield "IMO form", imo_form.sheet(summary)
     yield "coefficients", table("coefficient", summary["coefficients"], ("nominal", "mean", "sd"))
     rows = [
         [form, entry["weight"], *row]

@@ -1,6 +1,6 @@
 """The figures of a fit: forces with their error bars, residuals, and correlations."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,14 +9,14 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from forces_ua.campaign import CHANNELS
+from mc.bands import typical
+from scenarios.simulator.ranges import motions_along
+from scenarios.simulator.tracks import Tracks
+from yawcast.outputs import labels
 from yawcast.outputs.drawing import BLACK, COLOURS, GREY, MARKERS, grid, polyline, series, styled
 from yawcast.results.stored import Table
 
 MOST_POINTS = 1500  # of one panel
-
-
-def _unit(channel: str) -> str:
-    return "N·m" if channel == "N" else "N"
 
 
 def _rows(table: Table, **wanted: Any) -> Any:
@@ -38,10 +38,41 @@ def series_of(table: Table) -> dict[str, tuple[str, float]]:
 
 
 @styled
-def curves(table: Table) -> Figure:
-    forms, shown = list(dict.fromkeys(table["form"].tolist())), series_of(table)
+def test_matrix(summary: Mapping[str, Any], tracks: Mapping[str, Tracks]) -> Figure:
+    """The motions that were tested, and those that the manoeuvres pass through."""
+    names = {
+        "drift": "drift angle (°)",
+        "yaw_rate": "yaw rate r′",
+        "rudder": "rudder angle (°)",
+        "speed": "speed (m/s)",
+    }
+    pairs = ("drift", "yaw_rate"), ("rudder", "drift"), ("speed", "rudder")
+    simulated = [
+        {
+            key: values[typical(track.heading)]
+            for key, values in motions_along(track, summary["ship"]["speed"]["nominal"]).items()
+        }
+        for track in tracks.values()
+    ]
+    figure, axes = grid(len(pairs), 3, height=2.7)
+    for ax, (x, y) in zip(axes, pairs, strict=True):
+        if simulated:
+            paths = polyline(*(np.array([one[key] for one in simulated]) for key in (x, y)))
+            ax.plot(*paths, color=GREY, lw=0.7, label="simulated manoeuvres")
+        for number, (kind, one) in enumerate(summary["tests"].items()):
+            points = np.unique(np.array([one[x], one[y]], float), axis=1)
+            look = {"color": COLOURS[number], "mfc": "none", "ms": 4, "mew": 0.8, "label": labels.test(kind)}
+            ax.plot(*points, MARKERS[number], **look)
+        ax.set(xlabel=names[x], ylabel=names[y])
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="upper center", ncols=6)
+    return figure
+
+
+@styled
+def curves(table: Table, forms: Sequence[str]) -> Figure:
+    shown = series_of(table)
     panels = [(varied, channel) for varied in shown for channel in "XYN" if channel in table["channel"]]
-    figure, axes = grid(len(panels), 3, height=2.4)
+    figure, axes = grid(len(panels), 3, height=2.2)
     for ax, (varied, channel) in zip(axes, panels, strict=True):
         zero, speed = shown[varied]
         for number, form in enumerate(forms):
@@ -60,8 +91,8 @@ def curves(table: Table) -> Figure:
                 )
                 ax.plot(x, measured, "o", color=BLACK, ms=2.5, label=" measured")
         ax.set(
-            xlabel=f"{varied.replace('_', ' ')} (°), at {speed:.3g} m/s",
-            ylabel=f"{channel} ({_unit(channel)})",
+            xlabel=f"{'drift angle' if varied == 'drift' else 'rudder angle'} (°), at {speed:.3g} m/s",
+            ylabel=f"{channel} ({labels.force_unit(channel)})",
         )
     figure.legend(*axes[-1].get_legend_handles_labels(), loc="upper center", ncols=6)
     return figure
@@ -72,7 +103,7 @@ def measured_against_fitted(table: Table, form: str) -> Figure:
     """As the residual against the fitted force, since on a line of equality no error would show."""
     channels = [channel for channel in CHANNELS if len(_rows(table, form=form, channel=channel))]
     kinds = list(dict.fromkeys(table["kind"].tolist()))
-    figure, axes = grid(len(channels), 3, height=2.3)
+    figure, axes = grid(len(channels), 3, height=2.1)
     handles = {}
     for ax, channel in zip(axes, channels, strict=True):
         rows = _rows(table, form=form, channel=channel)
@@ -94,7 +125,10 @@ def measured_against_fitted(table: Table, form: str) -> Figure:
                 mew=0.6,
                 **style,
             )
-        ax.set(xlabel=f"fitted {channel} ({_unit(channel)})", ylabel="measured − fitted")
+        ax.set(
+            xlabel=f"fitted {labels.channel(channel)} ({labels.force_unit(channel)})",
+            ylabel="measured − fitted",
+        )
     figure.legend(handles.values(), handles, loc="upper center", ncols=6)
     return figure
 

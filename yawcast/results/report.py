@@ -1,21 +1,26 @@
 """The report of a run: which figures it has, and the page that holds them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
+from yawcast.outputs import labels
 from yawcast.outputs.page import render, write_page
 from yawcast.results import (
+    basis_tables,
     fit_figures,
+    imo_form,
+    interval_figures,
     rank_figures,
     rank_tables,
     run_figures,
     run_tables,
-    stage_figures,
     stage_tables,
+    track_figures,
+    verdict,
     wind_figures,
     wind_tables,
 )
@@ -28,57 +33,12 @@ class Drawing(NamedTuple):
     draw: Callable[[], Figure]
 
 
+Named = Iterator[tuple[str, Drawing]]
+
+
 def drawings(result: Contents) -> dict[str, Drawing]:
-    summary, columns, table = result.summary, result.columns, result.observations
-    caption = (
-        "The share of samples in each bin (port hatched), with the best of the normal, lognormal and "
-        "Weibull PDFs; a thin line is a poor fit."
-    )
-    found = {
-        "histograms": Drawing("distributions", caption, partial(run_figures.histograms, summary, columns))
-    }
-    turns = {name: track for name, track in result.tracks.items() if name.startswith(("turn", "circle"))}
-    others = {name: track for name, track in result.tracks.items() if name not in turns}
-    count = min((len(track.x) for track in result.tracks.values()), default=0)
-    band = f"the median, the 95 % band of the first {count} samples, and some of them singly."
-    if turns:
-        found["turning"] = Drawing(
-            "tracks", f"Tracks of the midship point: {band}", partial(run_figures.turning, turns)
-        )
-    if others:
-        found["histories"] = Drawing("tracks", f"Histories: {band}", partial(run_figures.histories, others))
-    if sum(bool(form["weight"]) for form in summary["forms"].values()) > 1:
-        found["forms"] = Drawing(
-            "forms", "Each force model's mean and 95 % interval.", partial(run_figures.forms, summary)
-        )
-    if table and fit_figures.series_of(table):
-        caption = (
-            "Steady runs as measured, with bars of ±2 sd from run sources and scatter, and the fit with "
-            "its band of ±2 sd."
-        )
-        found["fit"] = Drawing("fits", caption, partial(fit_figures.curves, table))
-    for name in (name for name, form in summary["forms"].items() if "fit" in form):
-        caption = f"'{name}': every mean and Fourier component. The band is ±2 sd of one observation."
-        found[f"residuals.{name}"] = Drawing(
-            "fits", caption, partial(fit_figures.measured_against_fitted, table, name)
-        )
-    for number, (name, entry) in enumerate(summary["correlations"].items()):
-        section = "" if number else "correlations"  # a page each: the other forms' are left to `figure`
-        caption = (
-            f"'{name}': a square's area is the correlation of two coefficients; an open square is negative."
-        )
-        found[f"correlation.{name}"] = Drawing(section, caption, partial(fit_figures.correlation, entry))
-    caption = "The mean and the ends of the 95 % interval, to starboard, as samples are added."
-    found["convergence"] = Drawing("convergence", caption, partial(run_figures.convergence, summary, columns))
-    if "stages" in summary:
-        caption = "The mean and the 95 % interval at each stage."
-        found["stages"] = Drawing("stages", caption, partial(stage_figures.stages, summary))
-    if "holding_course" in summary:
-        caption = (
-            "The rudder angle that holds a straight course: the median and the 95 % band, between the "
-            "rudder's limits. The dotted line is the stated direction."
-        )
-        found["wind"] = Drawing("wind", caption, partial(wind_figures.holding_course, summary))
+    """In the page's order. One without a section is left to `Result.figure` and to exports."""
+    found = dict([*_of_manoeuvres(result), *_of_indices(result), *_of_fits(result)])
     if result.ranking:
         found |= {
             name: Drawing("ranking", *one) for name, one in rank_figures.drawings(result.ranking).items()
@@ -86,16 +46,135 @@ def drawings(result: Contents) -> dict[str, Drawing]:
     return found
 
 
+def _of_indices(result: Contents) -> Named:
+    summary, columns = result.summary, result.columns
+    caption = (
+        "The share of the samples in each bin. A normal, lognormal or Weibull PDF is drawn only where one "
+        "fits the samples."
+    )
+    yield "histograms", Drawing("distributions", caption, partial(run_figures.histograms, summary, columns))
+    if summary["imo"]["any"]["assessed"]:
+        caption = (
+            "The indices against the limits of IMO resolution MSC.137(76): the mean and the 95 % interval."
+        )
+        yield "imo", Drawing("summary", caption, partial(interval_figures.against_limits, summary))
+    if "stages" in summary:
+        caption = "The mean and the 95 % interval at each stage."
+        yield "stages", Drawing("stages", caption, partial(interval_figures.stages, summary))
+    if sum(bool(form["weight"]) for form in summary["forms"].values()) > 1:
+        caption = "How far the force models agree: each one's mean and 95 % interval."
+        yield "forms", Drawing("forms", caption, partial(interval_figures.forms, summary))
+    caption = "The mean and the ends of the 95 % interval, to starboard, as samples are added."
+    yield "convergence", Drawing("convergence", caption, partial(run_figures.convergence, summary, columns))
+
+
+def _of_manoeuvres(result: Contents) -> Named:
+    summary, tracks = result.summary, result.tracks
+    band = f"the 95 % band of {min((len(track.x) for track in tracks.values()), default=0)} samples"
+    if track_figures.manoeuvres_in(tracks, "turn", "circle"):
+        caption = (
+            f"Turning circles: the median track of the midship point, and {band}. The hull is drawn at every "
+            "45° of heading. The figures are means."
+        )
+        yield "turning", Drawing("tracks", caption, partial(track_figures.turning, summary, tracks))
+    if zigzags := track_figures.manoeuvres_in(tracks, "zigzag"):
+        caption = (
+            f"Zigzags: the sample that is nearest to the mean, and {band}, until a tenth of them have "
+            "finished. The overshoots are means."
+        )
+        yield "histories", Drawing("tracks", caption, partial(track_figures.zigzags, summary, tracks))
+    if track_figures.other_panels(tracks):
+        draw = partial(track_figures.other_histories, summary, tracks)
+        yield (
+            "other " * bool(zigzags) + "histories",
+            Drawing("tracks", f"Histories: the median, and {band}.", draw),
+        )
+    if summary.get("spiral", {}).get("yaw_rate"):
+        caption = (
+            "The spiral curve: the rudder angle that holds each steady turn, as a median with its 95 % band. "
+            "Inside a loop, the ship can turn against its rudder."
+        )
+        yield "spiral", Drawing("stability", caption, partial(track_figures.spiral, summary))
+    if "holding_course" in summary:
+        caption = (
+            "The rudder angle that holds a straight course: the median and the 95 % band, between the "
+            "rudder's limits. The dotted line is the stated direction."
+        )
+        yield "wind", Drawing("wind", caption, partial(wind_figures.holding_course, summary))
+
+
+def _of_fits(result: Contents) -> Named:
+    summary, table = result.summary, result.observations
+    fits = {name: form["fit"] for name, form in summary["forms"].items() if "fit" in form}
+    kept = [name for name in fits if summary["forms"][name]["weight"]]
+    if "tests" in summary:
+        caption = (
+            "The test matrix, with a harmonic run at its two extremes. Where a manoeuvre leaves the tested "
+            "motions, its forces are extrapolated. Angles are positive to starboard."
+        )
+        yield "tests", Drawing("tests", caption, partial(fit_figures.test_matrix, summary, result.tracks))
+    if kept and fit_figures.series_of(table):
+        caption = (
+            "Steady runs as measured, with bars of ±2 sd from each run's own errors, and the fit with its "
+            "band of ±2 sd."
+        )
+        yield "fit", Drawing("fits", caption, partial(fit_figures.curves, table, kept))
+    best = min(kept, key=lambda name: fits[name]["cross_validated_rms"] or 0, default=None)
+    for name in fits:
+        caption = (
+            f"Residuals of the force model '{name}', in every mean and Fourier component. The band is ±2 sd "
+            "of one observation."
+        )
+        draw = partial(fit_figures.measured_against_fitted, table, name)
+        yield f"residuals.{name}", Drawing("fits" * (name == best), caption, draw)
+    for name, entry in summary["correlations"].items():
+        caption = (
+            f"Correlations in the force model '{name}'. A square's area is the correlation of two "
+            "coefficients; an open square is negative."
+        )
+        yield f"correlation.{name}", Drawing("", caption, partial(fit_figures.correlation, entry))
+
+
+def _hints(result: Contents) -> Iterator[str]:
+    """For whoever runs yawcast: what would add to this report."""
+    summary = result.summary
+    if flag := stage_tables.flag_for_the_ship(summary):
+        yield flag.strip()
+    for name, entry in summary["imo"].items():
+        if not entry["assessed"] and name != "any":
+            yield f"To assess {labels.in_a_sentence(name)}, add {entry['needs']}."
+    if "spiral" not in summary and summary["straight_course"]["p_unstable"] > verdict.UNLIKELY:
+        yield 'For the spiral curve and its loop, add "spiral" to manoeuvres.'
+    if summary.get("report", {}).keys() <= {"notes"}:
+        yield "[report] in the study fills the cover, and the words of IMO's form."
+    if not result.ranking:
+        yield "yawcast rank, into the same folder, adds which inputs to improve and which runs to add."
+    yield (
+        "yawcast export writes the tables and IMO's form as a workbook, and every figure as a file, "
+        "with the correlation matrices and each force model's residuals."
+    )
+
+
 def write_report(result: Contents, path: Path) -> None:
     content = {
         "tables": run_tables,
+        "basis": basis_tables,
+        "imo_form": imo_form,
+        "verdict": verdict,
         "rank_tables": rank_tables,
         "stage_tables": stage_tables,
         "wind_tables": wind_tables,
         "drawings": drawings(result).values(),
+        "hints": list(_hints(result)),
     }
     write_page(path, "results/run.html", title=result.summary["title"], **result._asdict(), **content)
 
 
 def notebook_table(summary: run_tables.Summary) -> str:
-    return render("results/notebook.html", summary=summary, tables=run_tables, stage_tables=stage_tables)
+    return render(
+        "results/notebook.html",
+        summary=summary,
+        tables=run_tables,
+        stage_tables=stage_tables,
+        verdict=verdict,
+    )

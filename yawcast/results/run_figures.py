@@ -1,4 +1,4 @@
-"""The figures of a run's distributions and tracks."""
+"""The figures of a run's distributions, and of their convergence."""
 
 import math
 from collections.abc import Mapping
@@ -6,22 +6,18 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from forces_ua.quantity import Array
-from mc.bands import across_a_turn, over_time
 from mc.distributions import CDFS
 from mc.sorting import finished
 from mc.statistics import statistics_of
-from scenarios.simulator.tracks import Tracks
-from yawcast.outputs import labels
-from yawcast.outputs.drawing import BLACK, GREY, MARKERS, grid, polyline, series, styled
+from yawcast.outputs.drawing import BLACK, grid, polyline, series, styled
 from yawcast.results.run_tables import Summary, by_quantity, unit
 
 MOST_PANELS = 12
 HISTOGRAM_SAMPLES = 200_000
-FAN = 40
 
 
 def _shown(summary: Summary) -> dict[str, dict[str, str]]:
@@ -37,10 +33,16 @@ def _limits(summary: Summary, index: str) -> list[tuple[str, float]]:
     return [(name, one["limit"]) for name, one in every if index in one.get("indices", ())]
 
 
+def _bins(number: int) -> dict[str, Any]:
+    """Port is paler, and outlined."""
+    colour = series(number)["color"]
+    return {"facecolor": (colour, 0.12 if number else 0.35), "edgecolor": colour, "lw": 0.6 * number}
+
+
 @styled
 def histograms(summary: Summary, columns: Mapping[str, Array]) -> Figure:
     shown = _shown(summary)
-    figure, axes = grid(len(shown), 3, height=2.2, left=0.15)
+    figure, axes = grid(len(shown), 3, height=1.9, left=0.15)
     for ax, (label, sides) in zip(axes, shown.items(), strict=True):
         entries = {side: summary["indices"][index] for side, index in sides.items()}
         ends = [entry[end] for entry in entries.values() for end in ("low", "high") if entry[end] is not None]
@@ -56,29 +58,21 @@ def histograms(summary: Summary, columns: Mapping[str, Array]) -> Figure:
         for number, (side, entry) in enumerate(entries.items()):
             values = columns[sides[side]][:HISTOGRAM_SAMPLES]
             shares = np.histogram(values, len(edges) - 1, (edges[0], edges[-1]))[0] / len(values)
-            ax.stairs(
-                shares,
-                edges,
-                fill=True,
-                alpha=0.35 if number else 0.25,
-                facecolor=series(number)["color"],
-                edgecolor=BLACK,
-                hatch="////" * number,
-                lw=0,
-            )
-            if pdf := entry["pdf"]:
-                look = series(number) | ({} if pdf["adequate"] else {"lw": 0.5})
+            ax.stairs(shares, edges, fill=True, **_bins(number))
+            if (pdf := entry["pdf"]) and pdf["adequate"]:
                 cdf = CDFS[pdf["name"]](
                     edges if pdf["name"] == "normal" else np.maximum(edges, 1e-12), pdf["parameters"]
                 )
                 ax.plot(
                     (edges[1:] + edges[:-1]) / 2,
                     np.diff(cdf) * (1 - entry["failed"] / summary["samples"]),
-                    **look,
+                    **series(number),
                 )
         ax.set_ylim(0, 1.15 * ax.get_ylim()[1])
         _mark_limits(ax, _limits(summary, next(iter(sides.values()))), edges[0], edges[-1])
-    _side_legend(figure, shown)
+    if any("port" in sides for sides in shown.values()):
+        keys = [Patch(**_bins(number)) for number in (0, 1)]
+        figure.legend(keys, ["starboard", "port"], loc="upper center", ncols=2)
     return figure
 
 
@@ -110,97 +104,6 @@ def _mark_limits(ax: Any, limits: list[tuple[str, float]], low: float, high: flo
                 va="top",
                 transform=ax.transAxes,
             )
-
-
-def _side_legend(figure: Figure, shown: Mapping[str, Mapping[str, str]]) -> None:
-    if any("port" in sides for sides in shown.values()):
-        figure.legend(
-            [Line2D([], [], **series(number)) for number in (0, 1)],
-            ["starboard", "port"],
-            loc="upper center",
-            ncols=2,
-        )
-
-
-def draw_turn(ax: Any, track: Tracks, number: int) -> None:
-    style = series(number)
-    ax.plot(*polyline(track.y[:FAN, ::3], track.x[:FAN, ::3]), color=style["color"], lw=0.4, alpha=0.3)
-    if band := across_a_turn(track):
-        middle, outline = band
-        ax.fill(outline.real, outline.imag, color=style["color"], alpha=0.2, lw=0)
-        ax.plot(middle.real, middle.imag, **style)
-
-
-@styled
-def turning(tracks: Mapping[str, Tracks]) -> Figure:
-    names = list(dict.fromkeys(name.rpartition(".")[0] for name in tracks))[:MOST_PANELS]
-    figure, axes = grid(len(names), min(len(names), 2), height=4.4 if len(names) == 1 else 3.2)
-    for ax, name in zip(axes, names, strict=True):
-        for number, side in enumerate(("starboard", "port")):
-            draw_turn(ax, tracks[f"{name}.{side}"], number)
-        ax.set(xlabel=f"{labels.manoeuvre(name)}: y / L, to starboard", ylabel="x / L")
-        ax.set_aspect("equal", "datalim")
-    _side_legend(figure, {"": {"port": ""}})
-    return figure
-
-
-def draw_history(ax: Any, track: Tracks, number: int, turning_rate: bool = False) -> None:
-    style = series(number)
-    values = track.r / np.hypot(track.u, track.v) if turning_rate else np.degrees(track.heading)
-    low, middle, high = over_time(values)
-    ax.plot(
-        *polyline(np.broadcast_to(track.time, values.shape)[:FAN, ::2], values[:FAN, ::2]),
-        color=style["color"],
-        lw=0.4,
-        alpha=0.25,
-    )
-    ax.fill_between(track.time, low, high, color=style["color"], alpha=0.2, lw=0)
-    ax.plot(track.time, middle, **style)
-    if not turning_rate:
-        ax.plot(
-            track.time,
-            over_time(np.degrees(track.rudder))[1],
-            color=GREY,
-            lw=0.8,
-            linestyle=style["linestyle"],
-        )
-
-
-@styled
-def histories(tracks: Mapping[str, Tracks]) -> Figure:
-    names = list(dict.fromkeys(name.rpartition(".")[0] for name in tracks))[:MOST_PANELS]
-    figure, axes = grid(len(names), min(len(names), 2), height=3.0)
-    for ax, name in zip(axes, names, strict=True):
-        zigzag = name.startswith(("zigzag", "initial"))
-        for number, side in enumerate(("starboard", "port")):
-            draw_history(ax, tracks[f"{name}.{side}"], number, not zigzag)
-        ax.set(
-            xlabel=f"{labels.manoeuvre(name)}: time, in L/U",
-            ylabel="heading; rudder in grey (°)" if zigzag else "yaw rate, rL/U",
-        )
-    _side_legend(figure, {"": {"port": ""}})
-    return figure
-
-
-@styled
-def forms(summary: Summary) -> Figure:
-    shown = _shown(summary)
-    kept = {name: form["indices"] for name, form in summary["forms"].items() if form["weight"]} | {
-        "pooled ": summary["indices"]
-    }
-    figure, axes = grid(len(shown), 3, height=0.75 + 0.26 * len(kept), left=0.75)
-    for ax, (label, sides) in zip(axes, shown.items(), strict=True):
-        for number, index in enumerate(sides.values()):
-            low, mean, high = np.array(
-                [[one[index][key] for one in kept.values()] for key in ("low", "mean", "high")], float
-            )
-            rows = -np.arange(len(kept)) + 0.16 - 0.32 * number
-            ax.plot(*polyline(np.column_stack([low, high]), np.column_stack([rows, rows])), **series(number))
-            ax.plot(mean, rows, MARKERS[number], color=series(number)["color"], ms=3.5)
-        ax.set_yticks(-np.arange(len(kept)), [name[:12] for name in kept])
-        ax.set_xlabel(f"{label} ({unit(summary['indices'][index])})", fontsize=8)
-    _side_legend(figure, shown)
-    return figure
 
 
 @styled

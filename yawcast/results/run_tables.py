@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from yawcast.outputs import labels
-from yawcast.outputs.digits import percent, plus_minus, rounded
+from yawcast.outputs.digits import percent, roughly, rounded
 from yawcast.outputs.tables import Table
 
 Summary = Mapping[str, Any]
@@ -41,13 +41,13 @@ def unit(entry: Mapping[str, Any]) -> str:
     return UNITS.get(entry["unit"], entry["unit"])
 
 
-def _half_width(entry: Mapping[str, Any]) -> float | None:
+def half_width(entry: Mapping[str, Any]) -> float | None:
     return None if entry["low"] is None else (entry["high"] - entry["low"]) / 2
 
 
 def interval(entry: Mapping[str, Any]) -> str:
     """The mean and its 95 % interval. Both sides are given where they differ by more than a tenth."""
-    half = _half_width(entry)
+    half = half_width(entry)
     if not half:
         return rounded(entry["mean"])
     above, below = entry["high"] - entry["mean"], entry["mean"] - entry["low"]
@@ -67,13 +67,8 @@ def headline(summary: Summary) -> Table:
             cell + " *" * one.get("used_in_update", False) for cell, one in zip(cells, entries, strict=True)
         ]
         cells = cells if "port" in sides else [f"{cells[0]} (no side)"]
-        rows.append([label, unit(entries[0]), *cells, *[""] * (2 - len(cells)), _largest(summary, sides)])
-    return Table(["Mean, 95 % interval", "", "starboard", "port", "largest source"], rows, 2)
-
-
-def _largest(summary: Summary, sides: Mapping[str, str]) -> str:
-    shares = summary["largest_sources"][next(iter(sides.values()))]
-    return next((f"{labels.source(name)} {100 * share:.0f} %" for name, share in shares.items()), "")
+        rows.append([label, unit(entries[0]), *cells, *[""] * (2 - len(cells))])
+    return Table(["Mean, 95 % interval", "", "starboard", "port"], rows, 2)
 
 
 def chance(entry: Mapping[str, Any]) -> str:
@@ -85,8 +80,8 @@ def chance(entry: Mapping[str, Any]) -> str:
         return percent(entry["p_fail"])
     error = 200 * entry["p_fail_error"]
     if error > 70 * entry["p_fail"]:  # only a few samples failed
-        return f"{percent(entry['p_fail'])} (< {percent(entry['p_fail_upper'])})"
-    return f"{plus_minus(100 * entry['p_fail'], error)} %"
+        return f"{roughly(entry['p_fail'])} (< {roughly(entry['p_fail_upper'], up=True)})"
+    return f"{rounded(100 * entry['p_fail'], 10 * error)} ± {rounded(error, 10 * error)} %"
 
 
 def risks(summary: Summary) -> Table:
@@ -112,58 +107,53 @@ def forms(summary: Summary) -> Table:
         [label, *(interval(form["indices"][next(iter(sides.values()))]) for form in kept.values())]
         for label, sides in by_quantity(summary).items()
     ]
-    return Table(["By force model, to starboard", *kept], rows if len(kept) > 1 else [])
+    return Table(
+        ["By force model, to starboard", *(f"'{name}'" for name in kept)], rows if len(kept) > 1 else []
+    )
 
 
-def sources(summary: Summary) -> Table:
+def sources(summary: Summary, count: int = 4) -> Table:
     rows = []
     for label, sides in by_quantity(summary).items():
-        shares = list(summary["largest_sources"][next(iter(sides.values()))].items())[:4]
+        shares = list(summary["largest_sources"][next(iter(sides.values()))].items())[:count]
         if shares:
             rows.append(
                 [
                     label,
-                    ", ".join(
+                    "; ".join(
                         f"{labels.source(name)} {100 * share:.0f} %"
                         for name, share in shares
                         if share >= 0.005
                     ),
                 ]
             )
-    return Table(["To starboard", "Share of the variance"], rows, 2)
+    return Table(["To starboard", "largest source" + "s" * (count > 1) + " of variance"], rows, 2)
 
 
-def every_index(summary: Summary) -> Table:
-    rows = []
+def every_index(summary: Summary) -> tuple[Table, Table]:
+    """The statistics; and the shape of each distribution, with the errors of computing it."""
+    statistics, shapes = [], []
     for name, entry in summary["indices"].items():
-        half, pdf, error = _half_width(entry), entry["pdf"], entry["mc_error"]
+        half, pdf, error = half_width(entry), entry["pdf"], entry["mc_error"]
+        numbers = [rounded(entry[key], half) for key in ("nominal", "mean", "sd")]
         ends = [
             " to ".join(rounded(entry[start + end], half) for end in ("low", "high"))
             for start in ("", "shortest_")
         ]
-        shape = (
-            f"{pdf['name']} {pdf['ks_distance'][pdf['name']]:.3f}{'' if pdf['adequate'] else ' (poor)'}"
-            if pdf
-            else ""
-        )
-        sampling = max(error["low"] or 0, error["high"] or 0)
-        rows.append(
-            [
-                labels.index(name),
-                unit(entry),
-                *(rounded(entry[key], half) for key in ("nominal", "mean", "sd")),
-                *ends,
-            ]
-            + [
-                rounded(entry["skewness"], 0.1),
-                shape,
-                _brief(sampling),
-                _brief(entry["numerical_error"]),
-                entry["failed"],
-            ]
-        )
-    columns = ["Index", "", "nominal", "mean", "sd", "95 % interval", "shortest", "skew", "best PDF, KS"]
-    return Table([*columns, "sampling error", "step error", "failed"], rows, 2)
+        statistics.append([labels.index(name), unit(entry), *numbers, *ends, f"{entry['failed']:,}"])
+        best = pdf["name"].replace("weibull", "Weibull") + " (poor)" * (not pdf["adequate"]) if pdf else ""
+        shape = [
+            best,
+            f"{pdf['ks_distance'][pdf['name']]:.3f}" if pdf else "",
+            rounded(entry["skewness"], 0.1),
+        ]
+        errors = map(_brief, (max(error["low"] or 0, error["high"] or 0), entry["numerical_error"]))
+        if is_main(name):
+            shapes.append([labels.index(name), unit(entry), *shape, *errors])
+    return (
+        Table(["Index", "", "nominal", "mean", "sd", "95 % interval", "shortest", "failed"], statistics, 2),
+        Table(["Index", "", "best PDF", "KS", "skewness", "sampling error", "step error"], shapes, 3),
+    )
 
 
 def _brief(error: float | None) -> str:
@@ -187,68 +177,13 @@ def straight_course(summary: Summary) -> Table:
     found = summary["straight_course"]
     rows = [
         ["Stability lever, over L (negative: unstable)", interval(found["stability_lever"])],
-        [f"Chance of linear instability, of {found['samples']:,} samples", percent(found["p_unstable"])],
+        [f"Chance of directional instability, of {found['samples']:,} samples", roughly(found["p_unstable"])],
         ["Neutral rudder angle, ° to starboard", interval(found["neutral_rudder"])],
         ["Steady speed, over the stated one", interval(found["steady_speed"])],
     ]
     rows += [
-        [f"Propeller rate of '{name}', rps", rounded(form["rps"])]
+        [f"Propeller rate of '{name}', 1/s", rounded(form["rps"])]
         for name, form in summary["forms"].items()
         if "rps" in form
     ]
     return Table(["On a straight course", ""], rows)
-
-
-def fits(summary: Summary) -> Table:
-    rows = []
-    for name, form in summary["forms"].items():
-        if fit := form.get("fit"):
-            scatter = ", ".join(
-                f"{channel}: {one['sd']:.3g} {'N·m' if channel == 'N' else 'N'}"
-                for channel, one in fit["scatter"].items()
-            )
-            odd = ", ".join(
-                f"{one['run']} ({one['channel']} {one['deviation']:+.1f} sd)" for one in fit["outliers"][:8]
-            )
-            runs = [odd or "none", "; ".join(" = ".join(runs) for runs in fit["duplicates"]) or "none"]
-            numbers = [percent(form["weight"]), len(fit["U_fit"]), rounded(fit["cross_validated_rms"])]
-            rows.append([name, scatter, *runs, ", ".join(fit["left_out"]) or "none", *numbers])
-    words = ["Force model", "unexplained scatter", "outlying runs", "duplicated runs", "terms left out"]
-    return Table([*words, "weight", "terms", "cross-validated error, N"], rows, 5)
-
-
-def residuals(summary: Summary) -> Table:
-    rows = [
-        [name, kind, *(f"{by_channel[channel]:.3g}" if channel in by_channel else "" for channel in "XYN")]
-        for name, form in summary["forms"].items()
-        for kind, by_channel in form.get("fit", {}).get("residuals_by_kind", {}).items()
-    ]
-    return Table(["RMS residual", "kind of run", "X (N)", "Y (N)", "N (N·m)"], rows, 2)
-
-
-def coefficients(summary: Summary, form: str) -> Table:
-    entry, rows = summary["forms"][form], []
-    prefix = f"{form}." if sum(bool(one["weight"]) for one in summary["forms"].values()) > 1 else ""
-    for label, one in summary["coefficients"].items():
-        name = label.removeprefix(prefix)
-        if label.startswith(prefix) and "." not in name:
-            U_fit = entry.get("fit", {}).get("U_fit", {}).get(name)
-            origin = "fitted" if U_fit is not None else "assumed" if name in entry["assumed"] else "given"
-            sd = one["sd"] if one["sd"] and one["sd"] > 1e-7 * abs(one["nominal"]) else None
-            rows.append(
-                [
-                    name,
-                    origin,
-                    rounded(one["nominal"], sd),
-                    *(rounded(x, sd) if x and sd else "" for x in (U_fit, sd)),
-                ]
-            )
-    return Table(["Coefficient", "", "nominal", "U_fit", "sd"], rows, 2)
-
-
-def ship(summary: Summary) -> Table:
-    rows = [
-        [name, f"{one['nominal']:g}", f"{one['sd']:.2g}" if one["sd"] else ""]
-        for name, one in summary["ship"].items()
-    ]
-    return Table(["Ship", "nominal", "sd"], rows)

@@ -84,10 +84,10 @@ def stage_risks(summary: Summary) -> Table:
 
 def allowance(summary: Summary) -> Table:
     rows = [
-        [words, key, number.format(summary["allowance"][key]).replace("%", " %")]
+        [words, number.format(summary["allowance"][key]).replace("%", " %")]
         for key, (words, number) in _ALLOWANCE.items()
     ]
-    return Table(["Allowance", "key", "size"], rows, 2)
+    return Table(["Allowance", "size"], rows)
 
 
 def before_and_after(summary: Summary) -> Table:

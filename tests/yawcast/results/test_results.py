@@ -43,23 +43,10 @@ def folder(tmp_path_factory):
 def test_the_report_holds_the_answer_then_the_rest(folder):
     page = (folder / "report.html").read_text(encoding="utf-8")
     headings = re.findall("<h2>(.*?)</h2>", page)
-    assert headings[:8] == [
-        "From tank to sea",
-        "Distributions",
-        "Largest sources",
-        "Tracks",
-        "Force models",
-        "Fits",
-        "Correlations",
-        "Convergence",
-    ]
-    assert {"Ranking", "To reproduce this"} <= set(headings)
-    first_screen, index = page[: page.index("<h2>")], yawcast.load(folder).summary["indices"][TACTICAL]
-    assert (
-        f">{index['mean']:.2f} " in first_screen
-        and "chance of failing" in first_screen
-        and "Warnings" in first_screen
-    )
+    assert headings[:2] == ["Results", "Manoeuvres"] and headings[-1] == "Notes for whoever runs yawcast"
+    assert {"Ranking", "References", "IMO's reporting form", "Coefficients"} <= set(headings)
+    index = yawcast.load(folder).summary["indices"][TACTICAL]
+    assert "IMO criteria" in page[: page.index("<h2>")] and f">{index['mean']:.2f} " in page
     assert "<script" not in page and "<b>$" not in page and not re.search('(src|href)="(?!data:)', page)
     pictures = [ElementTree.fromstring(base64.b64decode(one)) for one in re.findall('base64,(.*?)"', page)]
     assert any(SOURCE in "".join(picture.itertext()) for picture in pictures)

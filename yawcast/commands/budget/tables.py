@@ -134,7 +134,7 @@ def stated(sources: Sequence[Source], runs: Sequence[RunBudget]) -> Table:
             one.affects + f" from {one.crosstalk}" * bool(one.crosstalk),
             one.scope,
             one.evaluation,
-            _size(one),
+            size_of(one),
             "; ".join(origin for (name, origin), _ in origins.most_common() if name == one.name),
         ]
         for one in sources
@@ -164,7 +164,7 @@ def _percent_of(U95: float, size: float) -> str:
     return f"{100 * U95 / abs(size):.1f}" if abs(size) > U95 / 10 else "n/a"
 
 
-def _size(source: Source) -> str:
+def size_of(source: Source) -> str:
     if np.ndim(source.absolute):
         return "for each force"
     k = float(coverage_factor(source.dof))

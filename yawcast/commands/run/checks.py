@@ -36,9 +36,9 @@ def run_warnings(summary: Summary, settled: bool, uncertain: bool) -> Iterator[W
         if is_main(name) and abs(one["skewness"] or 0) > LONG_TAIL
     ]:
         yield Limitation(
-            f"{'; '.join(map(labels.index, wild[:3]))}{' and others' * (len(wild) > 3)}: a long tail of "
-            "samples is near a change of behaviour, and sways the mean and sd. Go by the interval and the "
-            "median."
+            f"In the {'; '.join(map(labels.in_a_sentence, wild[:3]))}{' and others' * (len(wild) > 3)}, a "
+            "long tail of samples is near a change of behaviour, and sways the mean and sd. Go by the "
+            "interval and the median."
         )
     outliers = [
         {one["run"] for one in form["fit"]["outliers"]} for form in summary["forms"].values() if "fit" in form
@@ -145,9 +145,9 @@ def assumptions(loaded: LoadedStudy) -> list[str]:
         "that angle."
         if study.approach == "trimmed"
         else "A manoeuvre starts at the stated speed with no drift, yaw rate or rudder angle.",
-        f"{motions}, in calm water, with forces that depend on the present motion alone. The "
+        f"{motions}, without waves, with forces that depend on the present motion alone. The "
         "midship point is tracked.",
-        "Full-scale figures follow from Froude's law. Scale effects are in no interval.",
+        "Lengths and times at full scale follow from Froude's law.",
     ]
     if not study.ship.x_g and any(form.model.kind != "linear" for form in loaded.forms):
         found.append("[ship] has no x_g: the centre of gravity is taken to be at midship.")
@@ -166,8 +166,8 @@ def assumptions(loaded: LoadedStudy) -> list[str]:
     ensemble = loaded.experiment.ensemble
     if study.ship.rps and any(not isinstance(step, WithEngine) for step, _ in ensemble.adjustments):
         found.append(
-            "rps belongs to the ship as tested. It moves in proportion to the self-propulsion point, so "
-            "that the approach keeps its speed."
+            "The stated propeller rate belongs to the ship as tested. It moves in proportion to the "
+            "self-propulsion point, so that the approach keeps its speed."
         )
     if ensemble.adjustments and ensemble.lender and any(one.model.kind != "mmg" for one in ensemble.models):
         found.append(
@@ -185,7 +185,7 @@ def assumptions(loaded: LoadedStudy) -> list[str]:
             "the truth may lie outside them all."
         )
     for form in loaded.forms:
-        if form.assumed:
+        if form.assumed and loaded.choice.weights[form.name]:
             found.append(
                 f"Assumed, not measured, in the force model '{form.name}': {', '.join(form.assumed)}."
             )

@@ -23,7 +23,7 @@ def run(
 ) -> None:
     """Distributions of the turning and zigzag indices, and the chance of failing IMO."""
     from yawcast.commands.run import running
-    from yawcast.results import run_tables, stage_tables, stored, wind_tables
+    from yawcast.results import run_tables, stage_tables, stored, verdict, wind_tables
     from yawcast.results.unfinished import Unfinished
 
     folder = writing.at_home(out or writing.default_folder(study))
@@ -47,9 +47,9 @@ def run(
             )
         raise
     terminal.say(f"{summary['title']}: {summary['samples']:,} samples, seed {summary['seed']}\n")
-    terminal.tables(
-        run_tables.headline(summary), run_tables.risks(summary), wind_tables.holding_course(summary)
-    )
+    terminal.say("\n".join([verdict.headline(summary), *verdict.findings(summary), ""]))
+    terminal.tables(run_tables.headline(summary), run_tables.risks(summary))
+    terminal.tables(run_tables.sources(summary, 1), wind_tables.holding_course(summary))
     terminal.say(stage_tables.covers(summary) + stage_tables.flag_for_the_ship(summary) + "\n")
     terminal.tables(
         *stage_tables.side_by_side(summary), *stage_tables.of_update(summary), run_tables.forms(summary)

@@ -12,6 +12,7 @@ from forces_ua.errors import warning_keys
 from forces_ua.quantity import Array
 from mathmodel.models.mmg import MMG
 from mc import checks, risk
+from mc.bands import along_the_spiral
 from mc.ensemble import SampledModel
 from mc.experiment import STATUS, Columns
 from mc.holding_course import holding_course
@@ -26,6 +27,7 @@ from scenarios.simulator.kernel import CAUSES
 from scenarios.simulator.tracks import Tracks
 from yawcast.commands.computing import threads_for
 from yawcast.commands.run.checks import assumptions, run_warnings, uneven_scatter
+from yawcast.commands.run.description import description
 from yawcast.commands.run.fit_summary import correlations, fit_entry
 from yawcast.commands.run.predicting import Prediction
 from yawcast.commands.run.stage_summary import stage_assumptions, stage_keys
@@ -75,6 +77,9 @@ def summarise(
         "run": {**identity, "block": sampler.block, "software": _software()},
         "correlations": correlations(loaded),
     }
+    summary |= description(loaded)
+    if "spiral" in loaded.study.manoeuvres:
+        summary["spiral"] = along_the_spiral(experiment.ensemble, z[:, : checks.TRACK_SAMPLES])
     if note := imo_note(ship):
         summary["imo_note"] = str(note[0])
     if "wind_speed" in ship:

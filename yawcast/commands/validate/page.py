@@ -17,8 +17,8 @@ from yawcast.commands.validate.replaying import Replay
 from yawcast.outputs import labels
 from yawcast.outputs.drawing import BLACK, BLUE, COLOURS, GREY, MARKERS, panels, polyline, styled
 from yawcast.outputs.page import write_page
-from yawcast.results.run_figures import draw_history, draw_turn
 from yawcast.results.stage_tables import covers
+from yawcast.results.track_figures import draw_history, draw_turn
 
 _MEASURED: dict[str, Any] = {"color": BLACK, "linestyle": "--"}
 Summary = Mapping[str, Any]
@@ -82,17 +82,18 @@ def _errors(summary: Summary) -> Figure:
 
 @styled
 def _tracks(manoeuvre: str, sides: Mapping[str, tuple[Tracks, History]], length: float) -> Figure:
-    turn = manoeuvre.startswith("turn")
+    turn = manoeuvre.startswith(("turn", "circle"))
     figure, axes = panels(1, len(sides), height=4.2 if turn else 3.0)
     for ax, (side, (predicted, measured)) in zip(axes[0], sides.items(), strict=True):
         if turn:
             draw_turn(ax, predicted, 0)
-            shown = np.abs(measured.mean("heading")) <= 200  # a little past the prediction's end
+            shown = np.abs(measured.mean("heading")) <= 370  # a little past the prediction's end
             ax.plot(measured.mean("y")[shown], measured.mean("x")[shown], **_MEASURED)
             ax.set(xlabel=f"{side}: y / L, to starboard", ylabel="x / L")
             ax.set_aspect("equal", "datalim")
         else:
-            draw_history(ax, predicted, 0)
+            draw_history(ax, predicted, np.degrees(predicted.heading), 0)
+            ax.plot(predicted.time, over_time(np.degrees(predicted.rudder))[1], color=GREY, lw=0.8)
             time = measured.time * measured.approach_speed / length
             shown = time <= 1.25 * predicted.time[-1]
             ax.plot(time[shown], measured.mean("heading")[shown], **_MEASURED)

@@ -6,10 +6,20 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar, get_args
 
-from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, WrapValidator, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    WrapValidator,
+    model_validator,
+)
 
 from forces_ua.errors import InputError, nearest
-from yawcast.inputs.toml import text
+from yawcast.inputs.toml import cover, text
 from yawcast.inputs.toml.held import Held
 from yawcast.inputs.toml.paths import find_file
 from yawcast.inputs.toml.text import Place
@@ -59,13 +69,6 @@ class Section(BaseModel):
         return data
 
 
-class Document(Section):
-    """The top of any of our TOML files."""
-
-    format: Literal[1] = 1
-    title: str | None = None
-
-
 @dataclass
 class Origin:
     """The file being read, and every other file that it has named so far. Pydantic's context."""
@@ -85,6 +88,37 @@ def _beside_the_document(typed: Any, as_path: Callable[[Any], Path], info: Valid
 
 NamedFile = Annotated[Path, WrapValidator(_beside_the_document)]
 Schema = TypeVar("Schema", bound=Section)
+Words = Annotated[str, BeforeValidator(cover.as_text)]
+
+
+class CoverSection(Section):
+    """[report]: what a report's cover, and IMO's form, say that no computation can."""
+
+    project: Words | None = None
+    client: Words | None = None
+    facility: Words | None = None
+    author: Words | None = None
+    date: Words | None = None
+    revision: Words | None = None
+    logo: Annotated[NamedFile, AfterValidator(cover.data_uri)] | None = None
+    ship_type: Words | None = None
+    rudder_type: Words | None = None
+    propeller_type: Words | None = None
+    engine_type: Words | None = None
+    loading: Words | None = None
+
+    @property
+    def stated(self) -> dict[str, Any]:
+        """As a summary holds it, with the logo itself, so that a report can be written from that alone."""
+        return {name: one for name, one in self if one}
+
+
+class Document(Section):
+    """The top of any of our TOML files."""
+
+    format: Literal[1] = 1
+    title: str | None = None
+    report: CoverSection = Field(default_factory=CoverSection)
 
 
 def read_toml(path: Path) -> dict[str, Any]:

@@ -1,0 +1,38 @@
+"""What a summary holds of the study itself, so that its report can be checked without the study file."""
+
+from typing import Any
+
+from forces_ua.sources import stated_with_the_data
+from scenarios.simulator.ranges import tested_motions
+from yawcast.commands.budget.tables import size_of
+from yawcast.inputs.study.loading import LoadedStudy
+
+
+def cover_of(loaded: LoadedStudy) -> dict[str, Any]:
+    return loaded.study.report.stated | {"notes": list(loaded.study.notes)}
+
+
+def description(loaded: LoadedStudy) -> dict[str, Any]:
+    ship, captive = loaded.study.ship, loaded.captive
+    found: dict[str, Any] = {
+        "report": cover_of(loaded),
+        "arrangement": {key: getattr(ship, key) for key in ("propellers", "engine", "max_rudder")},
+        "conventions": {form.name: _conventions(form.model) for form in loaded.forms},
+    }
+    if captive and any(form.fit for form in loaded.forms):
+        sources = {one.name: one for one in (*captive.sources, *stated_with_the_data(captive.campaign))}
+        found["tests"] = tested_motions(captive.campaign, loaded.nominal["length"])
+        found["sources"] = [
+            {"name": name, "affects": one.affects, "scope": one.scope, "U95": size_of(one)}
+            for name, one in sources.items()
+        ]
+    return found
+
+
+def _conventions(model: Any) -> dict[str, Any]:
+    """MMG's are fixed, and the linear model has dimensions."""
+    return {
+        "normalised": getattr(model, "normalised", "no" if model.kind == "linear" else "LT"),
+        "rudder_positive": "starboard" if getattr(model, "rudder_sign", 1) > 0 else "port",
+        "centripetal": "included" if getattr(model, "centripetal_included", False) else "separate",
+    }

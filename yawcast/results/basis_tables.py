@@ -1,0 +1,205 @@
+"""The tables of what a run stands on: the ship, the sources of error, the fits and the coefficients."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from markupsafe import Markup
+
+from scenarios import froude
+from yawcast.outputs import labels
+from yawcast.outputs.digits import rounded, significant
+from yawcast.outputs.tables import Table
+from yawcast.outputs.typesetting import coefficient, symbol
+from yawcast.results.run_tables import Summary, is_main
+
+KNOT = 1852 / 3600  # m/s
+_IN_THOUSANDS = {"kg": "t", "kg·m²": "t·m²", "N": "kN"}
+_SCOPES = {"campaign": "all runs alike", "run": "each run anew"}
+_SCALES = {"L2": "½ρL²U², and moments over ½ρL³U²", "LT": "½ρLTU², and moments over ½ρL²TU²"}
+_KINDS = {
+    "mmg": "the modular MMG model of hull, propeller and rudder (Yasukawa and Yoshimura, 2015)",
+    "polynomial": "a polynomial in the motions and the rudder angle",
+    "linear": "the linear model of ITTC 7.5-02-06-04, Appendix F",
+}
+
+
+def particulars(summary: Summary) -> Table:
+    ship = summary["ship"]
+    scale = ship.get("scale", {"nominal": 1.0})["nominal"]
+    rows = []
+    for name in sorted(ship.keys() - {"scale"}, key=[*labels.PARTICULARS, *ship].index):
+        words, letter, unit, power = labels.PARTICULARS.get(name, labels.Particular(name, power=None))
+        value, sd = ship[name]["nominal"], ship[name]["sd"]
+        full = None if power is None else froude.at_full_size(value, power, scale)
+        if full is None or name == "water_density":
+            large = ""
+        elif unit in _IN_THOUSANDS:
+            large = f"{significant(full / 1000)} {_IN_THOUSANDS[unit]}"
+        else:
+            large = f"{significant(full)} {unit}".replace(" °", "°")
+        if name.endswith("speed") and full:
+            large += f" ({full / KNOT:.1f} kn)"
+        stated = rounded(value, sd) if sd else significant(value, 5)
+        rows.append(
+            [labels.capital(words), symbol(letter), unit, stated, rounded(sd, sd) if sd else "", large]
+        )
+    number = froude.froude_number(ship["speed"]["nominal"], ship["length"]["nominal"])
+    rows.append(["Froude number", symbol("Fr"), "", f"{number:.3f}", "", f"{number:.3f}"])
+    if scale == 1:
+        return Table(["Particular", "", "", "value", "sd"], [row[:-1] for row in rows], 3)
+    return Table(["Particular", "", "", f"model, 1:{scale:g}", "sd", "ship"], rows, 3)
+
+
+def force_models(summary: Summary) -> Iterator[str]:
+    """What each one is, and how its coefficients are normalised. Models that are alike share a sentence."""
+    alike: dict[str, list[str]] = {}
+    for name, form in summary["forms"].items():
+        words = _KINDS.get(form["kind"], "a force model written for this study") + "."
+        if stated := summary.get("conventions", {}).get(name):
+            scales = _SCALES.get(stated["normalised"])
+            words += f" Forces are over {scales}." if scales else " Its coefficients are in SI units."
+            words += f" In its terms δ is in radians, and positive to {stated['rudder_positive']}."
+            words += " They include the rigid body's centripetal forces." * (
+                stated["centripetal"] == "included"
+            )
+        if form["weight"]:
+            alike.setdefault(words, []).append(f"'{name}'")
+    return (
+        f"Force model{'s' * (len(names) > 1)} {labels.listed(names)}: {words}"
+        for words, names in alike.items()
+    )
+
+
+def error_sources(summary: Summary) -> Table:
+    """Every input of the variance, with the most that it gives to any main index."""
+    shares: dict[str, float] = {}
+    for index, found in summary["largest_sources"].items():
+        for name, share in found.items() if is_main(index) else ():
+            shares[name] = max(shares.get(name, 0.0), share or 0.0)
+    known = {
+        one["name"]: [labels.channel(one["affects"]), one["U95"], _SCOPES[one["scope"]]]
+        for one in summary.get("sources", ())
+    }
+    for name, one in summary["ship"].items():
+        if one["sd"] and name not in known:
+            unit = labels.PARTICULARS.get(name, labels.Particular(name)).unit
+            known[name] = ["the ship", f"{significant(2 * one['sd'], 2)} {unit}", "fit and simulation"]
+    others = {
+        "fit": ["the forces", "as the fit shows", _SCOPES["run"]],
+        "untested terms": ["the coefficients", "assumed; see section 1", "simulation"],
+        "open-water table": ["the thrust", "from its scatter", "fit and simulation"],
+        "allowance, physical": ["the coefficients", "see the next table", "simulation"],
+        "allowance, each index": ["the indices", "see the next table", "simulation"],
+        "model form": ["the coefficients", "as the models differ", "simulation"],
+    }
+    own = {name.rpartition(".")[2] for name in summary["coefficients"]}
+    for name in shares.keys() - known.keys():
+        if name.rpartition(".")[2] not in own:  # a coefficient's is in its own table
+            known[name] = others.get(name, ["the force model", "see the assumptions", "simulation"])
+    rows = [
+        [labels.capital(labels.source(name)), *known[name], _share(shares.get(name))]
+        for name in sorted(known, key=lambda name: (-shares.get(name, 0.0), name))
+    ]
+    return Table(["Source", "acts on", "size, U95", "scope", "largest share"], rows, 4)
+
+
+def _share(share: float | None) -> str:
+    return "" if share is None else f"{100 * share:.0f} %" if share >= 0.005 else "< 1 %"
+
+
+def test_programme(summary: Summary) -> str:
+    counts = [f"{one['runs']:,} {labels.test(kind)}" for kind, one in summary["tests"].items()]
+    total = sum(one["runs"] for one in summary["tests"].values())
+    return f"The captive tests hold {total:,} runs: {labels.listed(counts)}."
+
+
+def fits(summary: Summary) -> Table:
+    fitted = {name: form for name, form in summary["forms"].items() if "fit" in form}
+    channels = sorted({one for form in fitted.values() for one in form["fit"]["scatter"]}, key=_hull_first)
+    rows: list[list[object]] = [
+        ["Weight in the prediction", *(f"{100 * form['weight']:.0f} %" for form in fitted.values())],
+        ["Fitted coefficients", *(len(form["fit"]["U_fit"]) for form in fitted.values())],
+        [
+            "Error in runs left out of the fit, RMS, N",
+            *(significant(form["fit"]["cross_validated_rms"], 2) for form in fitted.values()),
+        ],
+    ]
+    for channel in channels:
+        scatters = [form["fit"]["scatter"].get(channel) for form in fitted.values()]
+        label = f"Unexplained scatter of {labels.channel(channel)}, sd, {labels.force_unit(channel)}"
+        rows.append([label, *(rounded(one["sd"], one["sd"]) if one else "" for one in scatters)])
+    return Table(["Force model", *(f"'{name}'" for name in fitted)], rows if fitted else [])
+
+
+def _hull_first(channel: str) -> tuple[int, str]:
+    return "XYNK".find(channel) % 5, channel
+
+
+def fit_remarks(summary: Summary) -> Iterator[str]:
+    for name, form in summary["forms"].items():
+        fit = form["fit"] if form["weight"] and "fit" in form else {}
+        odd = [
+            f"{one['run']} ({labels.channel(one['channel'])}, {one['deviation']:+.1f} sd)"
+            for one in fit.get("outliers", ())[:8]
+        ]
+        parts = {
+            "outlying runs": odd,
+            "duplicated runs": [" = ".join(runs) for runs in fit.get("duplicates", ())],
+            "terms left out of the fit": fit.get("left_out"),
+        }
+        if said := [f"{words}: {', '.join(found)}" for words, found in parts.items() if found]:
+            yield f"Force model '{name}' has {'; and '.join(said)}."
+
+
+def residuals(summary: Summary) -> Table:
+    rows = [
+        [name * (not row), kind, *(rounded(rms[one], rms[one]) if one in rms else "" for one in "XYN")]
+        for name, form in summary["forms"].items()
+        for row, (kind, rms) in enumerate(form.get("fit", {}).get("residuals_by_kind", {}).items())
+        if form["weight"]
+    ]
+    return Table(["Force model", "kind of run", "X, N", "Y, N", "N, N·m"], rows, 2)
+
+
+def coefficients(summary: Summary, form: str) -> tuple[list[Table], bool]:
+    """In three parts, to stand side by side; and whether the hull's are multiplied by 10⁵."""
+    entry = summary["forms"][form]
+    prefix = f"{form}." if sum(bool(one["weight"]) for one in summary["forms"].values()) > 1 else ""
+    own = {
+        name: one
+        for label, one in summary["coefficients"].items()
+        if label.startswith(prefix) and "." not in (name := label.removeprefix(prefix))
+    }
+    scaled = entry["kind"] == "polynomial" and np.median([abs(one["nominal"]) for one in own.values()]) < 0.01
+    U_fit, rows = entry.get("fit", {}).get("U_fit", {}), []
+    for name, one in sorted(own.items(), key=lambda pair: "XYNK".find(pair[0][0]) % 5):
+        factor = 1e5 if scaled and name[0] in "XYNK" else 1.0
+        value, sd = factor * one["nominal"], factor * (one["sd"] or 0)
+        mark = "*" if name in entry["assumed"] else "†" * bool(U_fit and name not in U_fit)
+        cells: list[str] = [coefficient(name, entry["kind"] != "linear") + Markup(f" {mark}")]
+        uncertain = sd > 1e-7 * abs(value) and sd > 0
+        cells += [rounded(value, sd), rounded(sd, sd)] if uncertain else [significant(value, 5), ""]
+        if U_fit:
+            cells.append(rounded(factor * U_fit[name], sd) if uncertain and U_fit.get(name) else "")
+        rows.append(cells)
+    columns, each = ["", "value", "sd", *["U_fit"] * bool(U_fit)], -(-len(rows) // 3)
+    return [Table(columns, rows[start : start + each]) for start in range(0, len(rows), each)], bool(scaled)
+
+
+def strongest_correlations(summary: Summary, count: int = 4) -> Table:
+    rows = []
+    for form, entry in summary["correlations"].items():
+        matrix, primed = np.tril(entry["matrix"], -1), summary["forms"][form]["kind"] != "linear"
+        first, second = np.unravel_index(np.argsort(-np.abs(matrix), axis=None)[:count], matrix.shape)
+        names = [coefficient(name, primed) for name in entry["names"]]
+        pairs = [
+            Markup("{}, {}: {}").format(names[j], names[i], f"{matrix[i, j]:+.2f}".replace("-", "−"))
+            for i, j in zip(first, second, strict=True)
+            if matrix[i, j]
+        ]
+        rows.append([form, *pairs, *[""] * (count - len(pairs))])
+    return Table(["Force model", "strongest", *[""] * (count - 1)], rows, count + 1)
+
+
+def files(summary: Summary) -> Table:
+    return Table(["File", "SHA-256"], [[one["file"], one["sha256"]] for one in summary["run"]["inputs"]], 2)

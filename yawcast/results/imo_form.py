@@ -1,0 +1,98 @@
+"""IMO's form for reporting manoeuvring data (MSC/Circ.1053), filled in from a run's summary."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from scenarios import froude, imo
+from yawcast.outputs import labels
+from yawcast.outputs.digits import rounded
+from yawcast.outputs.tables import Table
+from yawcast.results.run_tables import Summary, chance, half_width, unit
+from yawcast.results.stage_tables import covers
+
+UNSTATED = "not stated"
+_SIDES = ("port", "starboard")
+_CRITERIA = {
+    "stopping": "Stopping, track reach",
+    "initial_turning": "Initial turning, track to 10° of heading",
+}
+
+
+def _fields(summary: Summary) -> Iterator[tuple[str, str, str | float]]:
+    """The block, the field and its value."""
+    ship = {name: one["nominal"] for name, one in summary["ship"].items()}
+    stated, count = summary.get("report", {}), summary.get("arrangement", {}).get("propellers", 1)
+    ratios = {
+        name: value if math.isfinite(value) else UNSTATED
+        for name, value in imo.form_ratios(ship, count).items()
+    }
+    scale = ship.get("scale", 1.0)
+    wind = froude.at_full_size(ship.get("wind_speed", 0.0), 0.5, scale)
+    yield "Ship", "Type", stated.get("ship_type", UNSTATED)
+    yield "Ship", "L/V, s", summary["full_scale_L_over_V"]
+    yield from (("Ship", name, ratios[name]) for name in ("L/B", "B/T", "C_B"))
+    yield (
+        "Ship",
+        "Trim by the stern, m",
+        froude.at_full_size(ship["trim"], 1, scale) if "trim" in ship else UNSTATED,
+    )
+    yield "Rudder", "Type", stated.get("rudder_type", UNSTATED)
+    yield "Rudder", "Number", count
+    yield "Rudder", "Total area over LT", ratios["A_R/LT"]
+    yield "Propeller", "Type", stated.get("propeller_type", UNSTATED)
+    yield "Propeller", "Number", count
+    yield "Engine", "Type", stated.get("engine_type", UNSTATED)
+    yield "Environment", "Water depth over draft", ratios["h/T"] if "water_depth" in ship else "deep water"
+    yield "Environment", "Wind, Beaufort number", imo.beaufort(wind)
+    yield "Environment", "Sea state", "0 (no waves)"
+    yield "Loading", "Full load, or ballast condition", stated.get("loading", UNSTATED)
+
+
+def _results(summary: Summary) -> Iterator[tuple[str, Mapping[str, Any], list[Any]]]:
+    """Each criterion, with its index to port and to starboard. Stopping has no side, and is given twice."""
+    for name, entry in summary["imo"].items():
+        found = {index.rsplit(".", 2)[1]: summary["indices"][index] for index in entry.get("indices", ())}
+        if name != "any":
+            sides = [found.get(side, found.get("ahead")) for side in _SIDES]
+            yield _CRITERIA.get(name, labels.index(name)), entry, sides
+
+
+def particulars(summary: Summary) -> Table:
+    rows, last = [], ""
+    for block, field, value in _fields(summary):
+        rows.append([block * (block != last), field, f"{value:#.3g}" if isinstance(value, float) else value])
+        last = block
+    return Table(["", "Item", "Value"], rows, 3)
+
+
+def results(summary: Summary) -> Table:
+    def cell(index: Mapping[str, Any] | None) -> str:
+        if not index:
+            return "–"
+        mean, low, high = (rounded(index[key], half_width(index)) for key in ("mean", "low", "high"))
+        return f"{mean} ({low} to {high})" if half_width(index) else mean
+
+    rows = [
+        [label, unit(entry), f"{entry['limit']:.1f}", *map(cell, sides), chance(entry)]
+        for label, entry, sides in _results(summary)
+    ]
+    return Table(["Index", "", "criterion", *_SIDES, "chance of failing"], rows, 2)
+
+
+def sheet(summary: Summary) -> Table:
+    """The whole form, with its numbers as numbers."""
+    stated = summary.get("report", {})
+    ends = {"mean": "", "low": ", 2.5 %", "high": ", 97.5 %"}
+    cover = ("project", "client", "facility", "author", "date", "revision")
+    rows: list[Any] = [["Report", "Title", summary["title"]]]
+    rows += [["Report", labels.capital(name), stated[name]] for name in cover if name in stated]
+    rows += [*_fields(summary), []]
+    headings = [labels.capital(side) + end for side in _SIDES for end in ends.values()]
+    rows += [["Results", "Index", "Criterion", "Unit", *headings, "Chance of failing"]]
+    for label, entry, sides in _results(summary):
+        numbers = [index and index[key] for index in sides for key in ends]
+        rows.append(["Results", label, entry["limit"], unit(entry), *numbers, chance(entry)])
+    notes = ["The results are predicted by simulation, not measured in a trial.", covers(summary)]
+    rows += [[], *(["Note", "", note] for note in [*notes, summary.get("imo_note")] if note)]
+    return Table(["Block", "Item", "Value"], rows)
