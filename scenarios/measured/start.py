@@ -158,7 +158,8 @@ def _order(record: Record, held: list[Hold]) -> Uncertain:
         return Uncertain(record.order)
     if not held or held[0].order is None:
         why = "the rudder is already over when the record starts" if held else "there is no rudder column"
-        raise InputError(f"{record.name}: {why}, so the rudder order cannot be found. State its time: order.")
+        remedy = "State its time: order." + " Or name the rudder's column in `columns`." * (not held)
+        raise InputError(f"{record.name}: {why}, so the rudder order cannot be found. {remedy}")
     if not first - np.diff(record.track.time[:2])[0] <= held[0].order.value < last:
         raise InputError(
             f"{record.name}: the rudder order is at {held[0].order.value:.1f} s, but there are fixes only "

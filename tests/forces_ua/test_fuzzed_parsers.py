@@ -17,13 +17,16 @@ pytestmark = pytest.mark.filterwarnings("error")
 SHIP = {"length": 4.0, "draft": 0.25, "mass": 500.0, "yaw_inertia": 500.0, "water_density": 1000.0}
 WORDS = (
     "speed drift radius R/L r' period omega rps n N X Y Y_H N_G Y_sd Y_sin1 y0 test static yaw time Monitor "
-    "Force in kN lbf m s rad % x10^-3 10^ 1e3 10 ×10⁹⁹ 0 -1 2.5 1,5 1e308 1e-320 inf nan * ' \" # total_x"
+    "Force in kN lbf m s rad % x10^-3 10^ 1e3 10 ×10⁹⁹ 0 -1 2.5 1,5 1e308 1e-320 inf nan * ' \" # total_x "
+    "u v Fn about AP"
 )
 PIECES = st.sampled_from([*WORDS.split(), *"[](){}/:_-", " ", "  ", ""])
 CELLS = st.lists(PIECES, max_size=4).map("".join) | st.text(max_size=5)
 TABLES = (
     ",,Force [kN],,Moment [kN m]\nspeed,radius,X,Y,N\n2,10,1,2,3\n2,,1,2,3\n",
     "test;speed;period;y0;Y_sin1;Y_sd;Y*10^3\nsway;2;8;0,5;1;1;3\n",
+    "u,v,R/L,Y,N (about G)\n2,0.1,5,1,2\n",
+    "Fn    beta    Y\n       deg   kN\n0.2      4    1\n",
     "speed  drift  r'  Y  N\nm/s  deg  -  N  Nm\n2  4  0.2  1  2\n",
 )
 HISTORIES = (

@@ -86,6 +86,10 @@ AS_LOGGED = {
         in_latitude_and_longitude(log), [0, 1, 2, 90, 91], lat=0, lon=0
     ),
     "a placeholder": lambda log: overwritten(log, [*range(12), 150, 151, 152], x=-9999, y=-9999),
+    "no heading at times": lambda log: overwritten(log, [150, 230, 231], heading=511),
+    "a rudder in tenths": lambda log: (
+        clock(log, "%H:%M:%S.%f").assign(rudder=10 * log.rudder).rename(columns={"rudder": "Rudder x10"})
+    ),
     "a frozen fix": lambda log: overwritten(log, range(165, 175), x=log.x[165], y=log.y[165]),
     "late fixes": lambda log: overwritten(log, [44, 173, 174], x=log.x.shift(4), y=log.y.shift(4)),
     "a late row": lambda log: log.iloc[[*range(99), 101, 99, 100, *range(102, len(log))]],
@@ -202,3 +206,10 @@ def test_a_track_in_feet_is_noticed(tmp_path):
     log = turn().assign(x=lambda log: log.x / 0.3048, y=lambda log: log.y / 0.3048)
     said = " ".join(analysed(tmp_path, "turn35", log, ship=f"length = {LENGTH}\nspeed = 1.18")["warnings"])
     assert "may be in feet" in said and "but [ship] speed is" in said
+
+
+def test_twin_rudders_beside_a_clock_are_averaged(tmp_path):
+    log = clock(turn(), "%H:%M:%S.%f")
+    log = log.assign(PS=log.rudder - 3, SB=log.rudder + 3).drop(columns="rudder")
+    summary = analysed(tmp_path, "turn35", log, 'columns.rudder = { column = ["PS", "SB"], factor = 0.5 }')
+    assert is_the_turn(summary) and not any("held at" in one for one in summary["warnings"])

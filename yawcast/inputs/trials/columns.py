@@ -1,6 +1,7 @@
 """A log's columns in our units, whether it is a table or NMEA 0183, and whatever its clock."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -37,18 +38,9 @@ def read_log(file: TableFile, known: Sequence[Column], length: float, rudder_pos
         if name in ("x", "y") and one.unit in ("L", "Lpp")
     }
     file, columns = replace(file, columns={**file.columns, **over_L}), [*known, *_BESIDE]
-    try:
-        table = read_table(file, [TIME, *columns])
-    except InputError:  # any other fault is met again
-        worded = [
-            replace(one, unit="text") if one.name in (*_HEMISPHERES, "rudder") else one for one in columns
-        ]
-        table = read_table(file, [CLOCK, *worded])
-    table = _in_degrees(_in_seconds(table, file), file)
+    table = _in_degrees(_in_seconds(_read(file, columns), file), file)
     found = dict(table.columns)
-    if "rudder" in found and (rudder := _numbers(table, file, "rudder", "deg")) is not None:
-        found["rudder"] = rudder
-    elif "rudder" in found:
+    if "rudder" in found and found["rudder"].dtype.kind == "U":
         sign = -1 if rudder_positive == "port" else 1
         found["rudder"] = sign * degrees.to_starboard(found["rudder"].tolist(), table.where)
     for axis in "xy":
@@ -56,6 +48,29 @@ def read_log(file: TableFile, known: Sequence[Column], length: float, rudder_pos
             found.setdefault(axis, found.pop(f"{axis}_over_L") * length)
     beside = {one.name for one in _BESIDE}
     return replace(table, columns={name: one for name, one in found.items() if name not in beside})
+
+
+def _read(file: TableFile, columns: Sequence[Column]) -> Table:
+    """As numbers; failing that, with ever more columns as text. Any other fault is met again each time."""
+
+    def with_text(*names: str) -> Table:
+        return read_table(
+            file, [CLOCK, *(replace(c, unit="text") if c.name in names else c for c in columns)]
+        )
+
+    with suppress(InputError):
+        return read_table(file, [TIME, *columns])
+    try:
+        return with_text(*_HEMISPHERES)
+    except InputError as error:
+        with suppress(InputError):
+            if _has_sides(table := with_text(*_HEMISPHERES, "rudder")):
+                return table
+        raise error from None
+
+
+def _has_sides(table: Table) -> bool:
+    return any(set(cell.upper()) & set("PS") for cell in table.columns.get("rudder", ()))
 
 
 def _numbers(table: Table, file: TableFile, name: str, wanted: str) -> np.ndarray | None:

@@ -106,6 +106,10 @@ def _read(
     for key, values in logged.items():
         _refuse_few(name, f"values of {key}", int(np.isfinite(values).sum()))
     logged, warnings = _in_metres(name, logged), list(table.warnings)
+    if "heading" in logged and (marked := _marked_as_missing(logged["heading"])).any():
+        mark = logged["heading"][marked][0]
+        warnings.append(Advice(f"{name}: a heading of {mark:g} was taken as no reading, and left out."))
+        logged["heading"] = np.where(marked, np.nan, logged["heading"])
     if steered and logged.keys() >= {"x", "y"}:
         real, said = _real_fixes(time, logged["x"], logged["y"])
         _refuse_few(name, "fixes that differ (x and y never change, or hardly)", int(real.sum()))
@@ -171,6 +175,12 @@ def _in_metres(name: str, logged: dict[str, Array]) -> dict[str, Array]:
     middle = int(np.argsort(latitude[fixed])[fixed.sum() // 2])  # not the first, which may be wild
     x[fixed], y[fixed] = north_and_east(latitude[fixed], longitude[fixed], middle)
     return rest | {"x": x, "y": y}
+
+
+def _marked_as_missing(heading: Array) -> np.ndarray:
+    """Such as AIS's 511, or −999: the only value that is far off the compass card."""
+    beyond = np.abs(heading) > 400
+    return beyond & (len(np.unique(heading[beyond])) == 1) & (beyond.mean() < 0.5)
 
 
 def _real_fixes(time: Array, x: Array, y: Array) -> tuple[np.ndarray, list[WarningText]]:

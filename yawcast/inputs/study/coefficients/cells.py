@@ -211,6 +211,8 @@ def _number(text: str) -> Number | None:
     found = _NUMBER.fullmatch(text)
     if not found or (found["unit"] and not parse_unit(found["unit"])) or re.match(r"1 ?[-+/]", text):
         return None
+    if re.search(r"\d-$", text):  # a minus to some, and no unit to others
+        return None
     if text.startswith("(") and not found["spread"]:  # a negative number to some, and an estimate to others
         return None
     own, both = (

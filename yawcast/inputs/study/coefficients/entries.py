@@ -13,6 +13,7 @@ from yawcast.inputs.toml.document import shown
 
 _SPREADS = ("sd", "U95", "spread")
 _POWERS_OF_TEN = {f"{10.0**n:.{max(-n, 0)}f}": f"10^{n}" for n in range(-9, 10)}  # "0.001"
+_GARBLED = re.compile(r"[^\w(\[]{0,3}\d*[.,]?\d+\S{0,12}")  # such as a number whose minus a PDF has lost
 _CAPTION = re.compile(r"(?i)\W*(table|tab|fig|figure|source|note|ref|caption)\b")
 
 
@@ -63,6 +64,10 @@ def _is_data(line: Line) -> bool:
     named = not filled[0].number or len(filled) > 1 and not filled[1].number
     heading = role_of(filled[0].text) == "name" or _CAPTION.match(filled[0].text)
     return named and not heading and any(cell.number for cell in filled)
+
+
+def _is_garbled(cell: Cell, entry: Entry | None) -> bool:
+    return bool(entry and entry.name.gives_coefficient and not entry.slots and _GARBLED.fullmatch(cell.text))
 
 
 class _Walk:
@@ -132,7 +137,7 @@ class _Walk:
                 entry = None
             elif entry and cell.text and self._qualifies(entry, slot, cells[column - 1], cells[column + 1]):
                 continue
-            elif cell.number or (column in self.numeric and not cell.meaning):
+            elif cell.number or (not cell.meaning and (column in self.numeric or _is_garbled(cell, entry))):
                 if entry and slot.role != "aside":
                     entry.slots.append(slot)
                 elif cell.number and found and slot.role != "aside":

@@ -22,6 +22,7 @@ _ALIKE = str.maketrans(
     | dict.fromkeys("νυʋ", "v")
     | dict.fromkeys("\u200b\ufeff\u2061\u2062$", "")
     | {"∣": "|", "∗": "*", "≤": "<", "≥": ">", "˙": "\u0307", "ß": "β", "∆": "Δ", "~": " ", "ɛ": "ε"}
+    | {"\uf02d": "-", "\uf0b4": "×", "\uf0a2": "'", "\uf0b1": "±"}  # a PDF's Symbol font
 )
 _POWER = re.compile(
     r"(?:(?:[×*/]|(?<![m_{])(?<!m')x) ?)?(?<![\d.])"
@@ -36,6 +37,8 @@ def plain(text: str) -> str:
     """Y′ᵥ and $Y^{\\prime}_{v}$ become Y'v and Y'_v; ṙ and \\dot{r} become rdot; 10⁻⁵ becomes 10^-5."""
     text = re.sub("[⁰¹²³⁴-⁹⁺⁻]+", r"^\g<0>", text[:LONGEST].translate(_ALIKE))
     text = unicodedata.normalize("NFKD", text).translate(_ALIKE).replace("⁄", "/")
+    text = re.sub(r"\xad(?=[.\d])", "-", text)  # a soft hyphen
+    text = re.sub(r"(?<=[\d.]) ?\* ?(?:1[eE]|10 ?\*\*)(?=[-(\d])", "×10^", text)  # as a program has it
     text = re.sub(r"</?(sub|i|b|em)>|</sup>", "", text.replace("<sup>", "^"))
     text = re.sub(r"\\[dt]?frac\s*\{?(\d+?)\}?\s*\{?(\d+!?)\}?", r"\1/\2 ", text)
     text = re.sub(r"\\\\|\\[,;:! ()]", " ", text).replace("\\%", "%").replace("\\_", "_")

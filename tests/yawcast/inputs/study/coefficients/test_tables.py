@@ -423,3 +423,21 @@ def test_a_cell_to_a_line_is_read_only_if_each_value_follows_its_name(tmp_path):
     assert read(tmp_path, "\n".join(cell for pair in PAIRS for cell in pair)) == KVLCC2
     with pytest.raises(InputError):
         read(tmp_path, "\n".join(cell for column in zip(*PAIRS, strict=True) for cell in column))
+
+
+@pytest.mark.parametrize("minus", ["\uf02d", "\xad"])
+def test_a_minus_as_a_pdf_gives_it(tmp_path, minus):
+    assert read(tmp_path, csv(PAIRS, " ").replace("−", minus)) == KVLCC2
+
+
+@pytest.mark.parametrize("garbled", ["\x01\\1", r"?\1", r"\1-"])
+def test_a_minus_that_is_lost_is_refused(tmp_path, garbled):
+    hull = csv((name, f"{-abs(KVLCC2[name])}") for name in HULL)
+    with pytest.raises(InputError, match="line 1: .* expected a number"):
+        read(tmp_path, re.sub(r"-([\d.]+)", garbled, hull))
+
+
+@pytest.mark.parametrize("power", [" * 1e-5", "*10**-5", "*10**(-5)"])
+def test_a_power_of_ten_as_a_program_has_it(tmp_path, power):
+    text = "\n".join(f"{name} = {1e5 * value:.0f}{power}" for name, value in KVLCC2.items())
+    assert read(tmp_path, text) == approx(KVLCC2)
