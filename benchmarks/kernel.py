@@ -2,6 +2,7 @@
 
     python -m benchmarks.kernel
     python -m benchmarks.kernel --parts    # only what a ship's parts cost
+    python -m benchmarks.kernel --own      # only a user's own force model
 
 Each rival gets the longest step, or loosest tolerance, that keeps every sample within 0.001 L and 0.03°.
 """
@@ -22,14 +23,14 @@ from typing import Any
 import numpy as np
 
 import yawcast
-from benchmarks import reference, scalar_loop, synthetic
+from benchmarks import as_functions, reference, scalar_loop, synthetic
 from benchmarks.timing import best_time, best_times, verdict
 from mathmodel.models import windage
 from mc.sampling import Sampler
 from scenarios.manoeuvres import parse_manoeuvre
 from scenarios.simulator.simulation import simulate
+from yawcast.commands.run.predicting import load_prediction
 from yawcast.inputs.locating import locate
-from yawcast.inputs.study.loading import load_study
 
 SAMPLES, SLOW_SAMPLES = 8192, 4
 QUANTITIES = {
@@ -51,9 +52,9 @@ for line in sys.stdin:
 """
 
 
-def ships(example: str) -> tuple[Any, dict[str, Any]]:
+def ships(example: Any, stage: str = "as_tested") -> tuple[Any, dict[str, Any]]:
     """The example's own samples; or, where it has no uncertainties, 3 % on every coefficient."""
-    ensemble = load_study(example).experiment.ensemble
+    ensemble = load_prediction(example, stage).experiment.ensemble
     ((sampled, _, values),) = ensemble.ships(
         Sampler("sobol", 1, ensemble.dimensions, 4096).deviates(0, SAMPLES)
     )
@@ -176,6 +177,20 @@ def with_parts() -> None:
         )
 
 
+def own_model() -> None:
+    """The same equations as a user's Python function, over the built-in model, on the same samples."""
+    manoeuvres = [parse_manoeuvre(name) for name in QUANTITIES]
+    for example in ("kvlcc2-mmg", "mariner"):
+        built_in, own = as_functions.twins(example)
+        for stage in ("as_tested", "free_running"):
+            (model, values), (function, its_values) = ships(built_in, stage), ships(own, stage)
+            pairs = (model, values), (function, values if stage == "as_tested" else its_values)
+            ours, theirs = best_times(*(partial(simulate, *ship, manoeuvres) for ship in pairs), repeats=40)
+            print(
+                f"{example} as a function, {stage}: {verdict(theirs / ours, 1.5, at_most=True)}", flush=True
+            )
+
+
 def without_parts() -> None:
     """A plain ship's turn, and its compilation, over those of BEFORE_PARTS. The two take turns."""
     root = Path(__file__).parents[1]
@@ -218,6 +233,7 @@ def main(kernel_only: bool) -> None:
     if not kernel_only:
         whole_run(scalar["MMG", "turn35"])
         with_parts()
+        own_model()
         without_parts()
         print("With AVX2 only:", flush=True)
         subprocess.run(
@@ -229,5 +245,7 @@ if __name__ == "__main__":
     if "--parts" in sys.argv:
         with_parts()
         without_parts()
+    elif "--own" in sys.argv:
+        own_model()
     else:
         main("--kernel-only" in sys.argv)

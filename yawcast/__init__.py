@@ -1,6 +1,10 @@
 """How will this ship turn and zigzag, how sure are we, and what would make us surer?
 
 The names in `__all__` are the whole public interface. Every other module is internal.
+
+A study, trials file or calibration is given as a path, as a shipped example's name, or as a dict laid out as
+the file is. Nothing is written unless `out` names a folder, and nothing there is replaced without
+`overwrite`. Bad input raises `InputError`.
 """
 
 import sys

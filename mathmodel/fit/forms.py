@@ -168,7 +168,7 @@ def usual_in_place_of_a_fit(form: Form, names: Sequence[str], ship: Values, camp
 
 
 def _starting_values(form: Form, ship: Values, names: Sequence[str], campaign: Campaign) -> dict[str, float]:
-    if not form.model.nonlinear:
+    if form.model.kind != "mmg":
         return dict.fromkeys(names, 0.0)
     usual = usual_coefficients(form.model, form.nominal(ship), campaign)
     return {name: usual[name] for name in names}

@@ -60,7 +60,7 @@ def change_in_forces(forces: Callable[..., list[Any]], by: Departure, *state: An
     change = [(by.rudder_force - 1) * (a - b) for a, b in zip(forces(*state), amidships, strict=True)]
     for name, slope in _linear_terms(slopes, 1.0, 1.0, by).items():
         change["XYN".index(name[0])] += (slope - slopes[name]) * (speed * {"v": v, "r": r}[name[1]])
-    swinging = forces(u, v, r, 0.0, 0.0, 0.0)[2] - forces(u, 0.0, 0.0, 0.0, 0.0, 0.0)[2]
+    swinging = forces(u, v, r, 0.0, 0.0, 0.0)[2] - forces(speed, 0.0, 0.0, 0.0, 0.0, 0.0)[2]
     change[2] += (by.cross_flow - 1) * (swinging - speed * (slopes["Nv"] * v + slopes["Nr"] * r))
     return change
 

@@ -25,6 +25,7 @@ from mathmodel.models.model import MASS_MATRIX, ForceModel, Values, positive_def
 from mathmodel.models.polynomial import Polynomial
 from mathmodel.plausibility.coefficients import coefficient_warnings
 from yawcast.inputs.study.captive import Captive
+from yawcast.inputs.study.function_form import checked, function_form
 from yawcast.inputs.study.mmg_form import mmg_form
 from yawcast.inputs.study.model import FormSection, ModelSection
 from yawcast.inputs.study.schema import Study
@@ -102,6 +103,10 @@ def _form(
     given = {key: value for key, value in section.coefficients.items() if key not in listed}
     if section.kind == "mmg":
         form, names, runs = mmg_form(name, section, given, study, captive, nominal)
+    elif section.kind == "function":
+        runs = captive.campaign if captive else None
+        form, names = function_form(name, section, given, nominal, bool(captive))
+        listed = tuple(names)  # nothing stands in for any of them
     else:
         runs = captive.campaign if captive else None
         build = _linear if section.kind == "linear" else _polynomial
@@ -121,6 +126,7 @@ def _form(
     elif names and captive and runs:
         starts = {key: value.value for key, value in section.coefficients.items() if key in listed}
         form = fitted(form, names, nominal, runs, captive.sources, starts=starts, optional=not listed)
+    form = checked(form, nominal) if section.kind == "function" else form
     _check_mass(form, nominal)
     return form
 

@@ -206,9 +206,10 @@ def _manoeuvres(study: Study, forms: Sequence[Form]) -> tuple[Manoeuvre, ...]:
             raise InputError(
                 "[stopping]: the linear model has no surge equation. Use a polynomial or MMG model."
             )
-        if form.model.kind == "polynomial" and not study.ship.resistance:
+        if form.model.kind != "mmg" and not study.ship.resistance:
             raise InputError(
-                "[stopping]: with a polynomial model, [ship] needs resistance: in N, at the approach speed."
+                f"[stopping]: with a {form.model.kind} model, [ship] needs resistance: in N, at the "
+                "approach speed."
             )
     return tuple(map(parse_manoeuvre, names))
 

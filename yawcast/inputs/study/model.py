@@ -11,6 +11,7 @@ from forces_ua.errors import InputError, nearest
 from mathmodel.design.hulls import PUBLISHED
 from mathmodel.design.parents import Parent
 from mathmodel.fit.term_sets import NAMED
+from mathmodel.models.recording import Recorded
 from yawcast.inputs.study.coefficients.reading import PrintedTable, read_coefficients
 from yawcast.inputs.study.coefficients.section import Coefficients, WithTable
 from yawcast.inputs.study.coefficients.values import Target
@@ -18,9 +19,11 @@ from yawcast.inputs.toml.document import NamedFile, Section, shown
 from yawcast.inputs.toml.numbers import Positive, Size
 
 MOST_FORMS = 20
-Kind = Literal["linear", "polynomial", "mmg"]
+Kind = Literal["linear", "polynomial", "mmg", "function"]
 _ONLY_FOR = {
     "centripetal": "polynomial",
+    "forces": "function",
+    "axes": "function",
     "wake": "mmg",
     "estimate": "mmg",
     "estimate_scatter": "mmg",
@@ -51,6 +54,15 @@ def _hull_or_file(typed: Any, as_file: Callable[[Any], Path]) -> Any:
     if typed.strip().upper() not in hulls:
         raise ValueError(f"found '{typed}'; expected a study file, or one of {', '.join(hulls)}.")
     return typed.strip().upper()
+
+
+def _function(typed: Any) -> Recorded:
+    if not isinstance(typed, Recorded):
+        raise ValueError(
+            f"found {shown(typed)}; expected a Python function. It is passed in Python only, in a study that "
+            "is a dict: a file never runs code."
+        )
+    return typed
 
 
 class CorrelationSection(Section):
@@ -91,6 +103,8 @@ class FormSection(Section):
     rudder_positive: Literal["port", "starboard"] | None = None
     centripetal: Literal["included", "separate"] = "separate"
     wake: Literal["standard", "exponential"] = "standard"
+    forces: Annotated[Any, PlainValidator(_function)] = None
+    axes: Literal["level", "heeling"] = "level"
     coefficients: Coefficients = {}
     correlation: CorrelationSection | None = None
     fit: Annotated[str | tuple[str, ...], PlainValidator(_what_to_fit)] = ()
@@ -111,6 +125,8 @@ class FormSection(Section):
             raise ValueError(f"unknown form '{typed}'. {nearest(typed, (*NAMED, 'mmg', 'linear'))}")
         if isinstance(typed, dict) and typed.get("estimate") is True and not typed.get("forms"):
             return {"kind": "mmg"} | typed
+        if isinstance(typed, dict) and "forces" in typed:
+            return {"kind": "function", "name": getattr(typed["forces"], "name", None)} | typed
         return typed
 
     @model_validator(mode="after")
@@ -160,6 +176,10 @@ class ModelSection(FormSection):
             kind = form.kind or ("polynomial" if form.fit in NAMED else self.kind)
             if not kind:
                 raise InputError(f'{typed.table.file.name} needs kind = "linear", "polynomial" or "mmg".')
+            if kind == "function":
+                raise InputError(
+                    "[model]: give a function's coefficients as a dict or DataFrame, not a file."
+                )
             parent = stated if kind == (self.kind or "polynomial") else form
             normalised = form.normalised or parent.normalised
             centripetal = (form if "centripetal" in form.model_fields_set else parent).centripetal

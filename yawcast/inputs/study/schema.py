@@ -71,7 +71,7 @@ class Study(Document):
     @model_validator(mode="after")
     def _added_masses_of_the_model(self) -> Self:
         if self.captive and self.model:
-            forms = [form.coefficients for form in (*self.model.forms[::-1], self.model)]
+            forms = [form.coefficients for form in (*self.model.forms[::-1], self.model) if not form.forces]
             self.captive.assume_added_masses({name: one for given in forms for name, one in given.items()})
         return self
 
