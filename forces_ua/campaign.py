@@ -8,7 +8,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -124,6 +124,15 @@ class Layout:
         place = np.arange(self.points.sum()) - self.first_point[self.point_run]
         self.phase = 2 * np.pi * (place + offset) / POINTS_PER_CYCLE
         self.point_law = np.array([run.law for run in runs], dtype=str)[self.point_run]
+        self.laws, self.rippled = {run.law for run in runs}, any(run.ripple for run in runs)
+        self.last_motion: tuple[Any, Any] = None, None  # some settings, and motion_of them
+        self._rows: dict[tuple[str, ...], NDArray[np.intp]] = {}
+
+    def rows_of(self, channels: tuple[str, ...]) -> NDArray[np.intp]:
+        """The observations of these channels."""
+        if channels not in self._rows:
+            self._rows[channels] = np.flatnonzero(np.isin(self.channel, channels))
+        return self._rows[channels]
 
     @cached_property
     def forces(self) -> tuple[str, ...]:

@@ -136,17 +136,26 @@ def motion_at(
 def motion_of(campaign: Campaign, later: Array | None = None) -> Motion:
     """The motion at every point of the campaign's layout, or so many seconds `later` in each run."""
     layout = campaign.layout
-    phase = layout.phase
     if later is not None:
-        phase = phase + (2 * np.pi * campaign.settings["frequency"] * later)[layout.point_run]
-    rippled = any(run.ripple for run in layout.runs)
+        return _motion_of(
+            campaign, layout.phase + (2 * np.pi * campaign.settings["frequency"] * later)[layout.point_run]
+        )
+    settings, motion = layout.last_motion
+    if settings is not campaign.settings:  # a fit asks for the same one hundreds of times
+        layout.last_motion = campaign.settings, (motion := _motion_of(campaign, layout.phase))
+    return motion
+
+
+def _motion_of(campaign: Campaign, phase: Array) -> Motion:
+    layout = campaign.layout
     moved = any((campaign.settings[name] != layout.planned[name]).any() for name in _OF_THE_TRACK)
     rows = np.empty((len(Motion._fields), len(layout.phase)))
-    for law in {run.law for run in layout.runs}:
+    for law in layout.laws:
         points = np.flatnonzero(layout.point_law == law)
         run = layout.point_run[points]
         settings = {name: values[run] for name, values in campaign.settings.items()}
         planned = {name: layout.planned[name][run] for name in _OF_THE_TRACK} if moved else None
-        ripple = layout.ripple[..., points] if rippled else None
+        ripple = layout.ripple[..., points] if layout.rippled else None
         rows[:, points] = motion_at(law, settings, phase[points], ripple, planned)
+    rows.flags.writeable = False
     return Motion(*rows)

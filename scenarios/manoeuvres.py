@@ -47,6 +47,9 @@ UNITS = {
     "time_to_stop": "s",
 }
 
+# A turn forgets a step's error, where a zigzag's reversals magnify it.
+TURN_SLACK, ZIGZAG_SLACK = 15.0, 2.0
+
 
 class Leg(NamedTuple):
     """Order the rudder (radians, to starboard), and simulate until sign × variable `row` reaches `level`."""
@@ -108,8 +111,10 @@ class Manoeuvre:
 
 
 def _circle_legs(side: float, rudder: float, check: float) -> tuple[Leg, ...]:
-    """A leg a quarter. A turn forgets a step's error, where a zigzag's reversals magnify it."""
-    return tuple(Leg(rudder, HEADING, side, quarter * math.pi / 2, slack=15.0) for quarter in (1, 2, 3, 4))
+    """A leg a quarter."""
+    return tuple(
+        Leg(rudder, HEADING, side, quarter * math.pi / 2, slack=TURN_SLACK) for quarter in (1, 2, 3, 4)
+    )
 
 
 def _turn_legs(side: float, rudder: float, check: float) -> tuple[Leg, ...]:
@@ -135,12 +140,12 @@ def _circle_indices(side: float, check: float, ends: Ends) -> tuple[Array, ...]:
 def _zigzag_legs(side: float, rudder: float, check: float) -> tuple[Leg, ...]:
     """To the check angle, the reversal and the heading's peak (where r changes sign); and the same back."""
     return (
-        Leg(rudder, HEADING, side, check),
+        Leg(rudder, HEADING, side, check, ZIGZAG_SLACK),
         Leg(rudder, DELAY),
-        Leg(-rudder, R, -side),
-        Leg(-rudder, HEADING, -side, check),
+        Leg(-rudder, R, -side, slack=ZIGZAG_SLACK),
+        Leg(-rudder, HEADING, -side, check, ZIGZAG_SLACK),
         Leg(-rudder, DELAY),
-        Leg(rudder, R, side),
+        Leg(rudder, R, side, slack=ZIGZAG_SLACK),
     )
 
 
@@ -205,7 +210,7 @@ KINDS = {
     "initial": Kind(
         f"initial{_ANGLE}",
         ("initial_turning",),
-        lambda side, rudder, check: (Leg(rudder, HEADING, side, math.radians(INITIAL_TURN)),),
+        lambda side, rudder, check: (Leg(rudder, HEADING, side, math.radians(INITIAL_TURN), ZIGZAG_SLACK),),
         lambda side, check, ends: (ends.at(0, TRACK),),
     ),
     "steady": Kind(

@@ -19,7 +19,7 @@ from mathmodel.models.model import ForceModel, Values
 
 def rows_of(model: ForceModel, campaign: Campaign) -> NDArray[np.intp]:
     """The observations that this model has something to say about."""
-    return np.flatnonzero(np.isin(campaign.layout.channel, model.channels))
+    return campaign.layout.rows_of(model.channels)
 
 
 def misfit(model: ForceModel, values: Values, campaign: Campaign) -> Array:
@@ -36,9 +36,7 @@ def misfit(model: ForceModel, values: Values, campaign: Campaign) -> Array:
 def slopes(model: ForceModel, values: Values, campaign: Campaign, names: Sequence[str]) -> Array:
     """The design matrix A: how each of `rows_of` changes with each named coefficient."""
     rows = rows_of(model, campaign)
-    matrix = np.empty((len(rows), len(names)))
-    for column, slope in enumerate(model.gauge_slopes(values, motion_of(campaign), names)):
-        matrix[:, column] = campaign.layout.observe({key: one for key, one in slope.items() if np.any(one)})[
-            rows
-        ]
-    return matrix
+    matrix = np.empty((len(names), len(rows)))
+    for row, slope in zip(matrix, model.gauge_slopes(values, motion_of(campaign), names), strict=True):
+        row[:] = campaign.layout.observe({key: one for key, one in slope.items() if np.any(one)})[rows]
+    return matrix.T

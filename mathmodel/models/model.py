@@ -22,6 +22,7 @@ from mathmodel.simd.elementary import Real, equation
 # The ship's properties and the model's coefficients by name, as numbers or as arrays over samples.
 Values = Mapping[str, Any]
 
+POINTS_AT_ONCE = 2**16  # more would not stay in the processor's cache
 MASS_MATRIX = ("M11", "M22", "M23", "M32", "M33")
 # What a ship may have beside hull, propeller and rudder. Equations ask `if c.has_twin_screws:`, and the
 # simulator is compiled with only the parts that a ship has.
@@ -132,10 +133,26 @@ class ForceModel(ABC):
     ) -> Iterator[dict[str, Array]]:
         """How the gauges change with each named coefficient in turn."""
         base = self.gauges(values, motion)
-        for name in names:
-            step = max(abs(values[name]), 0.1) * (1e-7 if name in self.nonlinear else 1.0)
-            moved = self.gauges({**values, name: values[name] + step}, motion)
+        steps = [max(abs(values[name]), 0.1) * (1e-7 if name in self.nonlinear else 1.0) for name in names]
+        changes = [{name: values[name] + step} for name, step in zip(names, steps, strict=True)]
+        for step, moved in zip(steps, self.gauges_with(values, motion, changes), strict=True):
             yield {channel: (moved[channel] - base[channel]) / step for channel in base}
+
+    def gauges_with(
+        self, values: Values, motion: Motion, changes: Sequence[Mapping[str, float]]
+    ) -> Iterator[dict[str, Array]]:
+        """The gauges with each of these changes to the values in turn.
+
+        Several go through the equations together, so that what they do not touch is worked out once.
+        """
+        count = max(POINTS_AT_ONCE // len(motion.u), 1)
+        for some in (changes[first : first + count] for first in range(0, len(changes), count)):
+            columns = {
+                name: np.array([[one.get(name, values[name])] for one in some]) for name in set().union(*some)
+            }
+            read = self.gauges({**values, **columns}, motion)
+            for row in range(len(some)):
+                yield {channel: one[row] if np.ndim(one) == 2 else one for channel, one in read.items()}
 
 
 def scaled_motion(values: Values, motion: Motion) -> tuple[Array, ...]:

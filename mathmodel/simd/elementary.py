@@ -10,12 +10,19 @@ from typing import Any, TypeVar
 import numpy as np
 from numba.extending import overload, register_jitable
 
+from mathmodel.simd.inlining import OnlyInlined
 from mathmodel.simd.lanes import define_elementary
 
 Real = Any  # a number, a numpy array, or lanes
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-INLINED = {"forceinline": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+INLINED = {
+    "forceinline": True,
+    "error_model": "numpy",
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+    "pipeline_class": OnlyInlined,
+}
 
 
 def equation(function: Function) -> Function:

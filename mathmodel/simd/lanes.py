@@ -11,13 +11,15 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils, rewrites
+from numba.core import cgutils, codegen, config, rewrites
 from numba.core.imputils import lower_builtin, lower_cast, lower_getattr_generic
 from numba.core.ir import Arg, Assign, Const, Expr
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr, infer_global
 from numba.extending import intrinsic, models, register_model
 
-WIDTH = 64  # several registers' worth, so that one's latency is hidden behind the others' work
+# Four registers' worth, so that one's latency is hidden behind the others' work.
+_FEATURES = codegen.get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+WIDTH = 64 if "+avx512f" in _FEATURES else 32
 
 _FLOATS = ir.VectorType(ir.FloatType(), WIDTH)
 _INTEGERS = ir.VectorType(ir.IntType(32), WIDTH)

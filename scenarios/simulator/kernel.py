@@ -57,7 +57,9 @@ CAUSES = {
     OVERPOWERED: "could not hold the course",
 }
 
-FIRST_STEP = 0.2
+FIRST_STEP = 0.25  # and the first after each new order
+# A cautious step is cheaper, as all lanes wait for one that is refused. SAFETY × STRETCH must be under 1.
+SAFETY, STRETCH, MOST_GROWTH = 0.8, 1.2, 2.0
 INSTANT = 1e-4  # a rudder that is this near its order in time is there
 SLOWEST, FASTEST = 0.02, 30.0  # below this u the ship has stopped; above this |u| + |v| + |r| it has diverged
 LONGEST_LEG, MOST_STEPS = 3000.0, 6000
@@ -141,6 +143,12 @@ def _crossing(p: Any, sign: float, level: float) -> Real:
 
 
 @equation
+def _set_where(lanes: Any, row: Any, value: Real) -> None:
+    """Without the zero, LLVM makes a masked store of this, which is very slow on many AMD processors."""
+    row[0] = where(lanes, value, row[0]) + 0.0
+
+
+@equation
 def _record(trace: Any, written: int, y: Any) -> int:
     if written < len(trace):
         rows = rows_at(trace, written * STATE_ROWS * WIDTH)
@@ -164,11 +172,12 @@ def _integrate_leg(
     timed = leg.row == SETTLED or leg.row == DELAY
     end_time = start_time + (c.delay if leg.row == DELAY else leg.level)
     y[RUDDER] = where(abs(order - y[RUDDER]) < INSTANT * c.rudder_rate, order, y[RUDDER])
+    wanted = where(order == y[RUDDER], wanted, minimum(wanted, FIRST_STEP))
 
     for attempt in range(MOST_ROLLING_STEPS if c.has_roll else MOST_STEPS):
         # A step ends where the rudder stops, as the force has a corner there.
         travel = abs(order - y[RUDDER]) / c.rudder_rate
-        longest = minimum(where(travel > INSTANT, travel, wanted), wanted)
+        longest = where((travel > INSTANT) & (travel < STRETCH * wanted), travel, wanted)
         if c.has_roll:
             longest = minimum(longest, ROLL_STEP * c.roll_time)
         if timed:
@@ -215,14 +224,14 @@ def _integrate_leg(
         if c.has_roll:
             y[MAX_HEEL] = where(advance, _largest_heel(y, trial, h, k, every_lane(1.0)), y[MAX_HEEL])
         for i in range(first, variables):
-            y[i] = where(advance, trial[i], y[i])
-            k[i * STAGES] = where(advance, k[i * STAGES + STAGES - 1], k[i * STAGES])
-        y[TIME] = where(advance, y[TIME] + h, y[TIME])
-        y[RUDDER] = where(advance, _rudder_after(y[RUDDER], order, c.rudder_rate, h), y[RUDDER])
+            _set_where(advance, y + i, trial[i])
+            _set_where(advance, k + i * STAGES, k[i * STAGES + STAGES - 1])
+        _set_where(advance, y + TIME, y[TIME] + h)
+        _set_where(advance, y + RUDDER, _rudder_after(y[RUDDER], order, c.rudder_rate, h))
         written = _record(trace, written, y)
 
-        growth = 0.9 * sqrt(sqrt(allowed / error))
-        growth = where(growth > 0.2, minimum(3.0, growth), 0.2)  # a NaN error shortens the step too
+        growth = SAFETY * sqrt(sqrt(allowed / error))
+        growth = where(growth > 0.2, minimum(MOST_GROWTH, growth), 0.2)  # a NaN error shortens the step too
         cut_short = accepted & (h < wanted)
         wanted = where(moving & ~cut_short, minimum(accuracy.longest_step, h * growth), wanted)
 

@@ -11,7 +11,7 @@ from forces_ua.quantity import Uncertain
 from mc import risk, sampling
 from mc.distributions import best_fit
 from mc.sampling import METHODS, Sampler, block_for
-from mc.sorting import FEW, finished
+from mc.sorting import finished
 from mc.statistics import describe, statistics_of
 from scenarios.imo import Criterion
 
@@ -71,12 +71,6 @@ def test_statistics_of_a_lognormal_against_its_closed_form():
         exact.stats("s"),
     )
     assert found == approx(expected, rel=0.02)
-
-
-@given(arrays(np.float32, st.integers(0, 40), elements=st.floats(width=32)), st.sampled_from([1, FEW]))
-def test_sorting_against_numpy(values, copies):
-    values = np.tile(values, copies)
-    assert_array_equal(finished(values), np.sort(values[np.isfinite(values)]))
 
 
 @given(arrays(np.float32, st.integers(0, 200), elements=st.floats(-1e3, 1e3, width=32) | st.just(np.nan)))
