@@ -184,6 +184,7 @@ def bootstrap_over_runs(
     kept = (directions * np.sqrt(np.clip(1 - explained, 0, 1))) @ directions.T
     # Satterthwaite: how many runs a typical coefficient really rests on.
     shares = (gain / projection.root_weight) ** 2 @ membership
+    shares = shares[shares.any(axis=1)]  # a coefficient may rest on its prior alone
     dof = float(np.median(shares.sum(axis=1) ** 2 / (shares**2).sum(axis=1)))
     return linalg.solve_triangular(projection.r, (left * singular) @ kept @ right), dof
 

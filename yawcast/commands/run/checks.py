@@ -7,6 +7,7 @@ from forces_ua.errors import Advice, Limitation, WarningText
 from mathmodel.models.roll import CAPSIZE
 from mc.adjustments import WithEngine
 from mc.checks import step_matters
+from mc.experiment import Experiment
 from mc.statistics import TAIL
 from yawcast.inputs.study.loading import LoadedStudy
 from yawcast.outputs import labels
@@ -102,6 +103,17 @@ def _failures(summary: Summary) -> Iterator[WarningText]:
         )
 
 
+def against_the_wind(summary: Summary, experiment: Experiment) -> Iterator[WarningText]:
+    if experiment.trimmed or "holding_course" not in summary:
+        return
+    angle = abs(summary["holding_course"]["stated"]["median"] or 0)
+    if any(one.steered and one.rudder < angle for one in experiment.manoeuvres):
+        yield Advice(
+            f"The wind takes {angle:.0f}° of rudder, and a smaller order cannot turn the ship against it. "
+            'With approach = "trimmed", orders count from that angle.'
+        )
+
+
 def _extrapolation(found: Mapping[str, Any]) -> Iterator[WarningText]:
     by_manoeuvre: dict[str, dict[str, Any]] = {}
     for name, excesses in found.items():
@@ -140,10 +152,13 @@ def _numerics(indices: Mapping[str, Any]) -> Iterator[WarningText]:
 def assumptions(loaded: LoadedStudy) -> list[str]:
     study, fitted = loaded.study, [form for form in loaded.forms if form.fit]
     motions = "Surge, sway, yaw and roll" if study.ship.gm else "Surge, sway and yaw only"
+    windy = "wind_speed" in loaded.ship
     found = [
         "The approach is steady and straight at each sample's neutral rudder angle, and orders count from "
         "that angle."
         if study.approach == "trimmed"
+        else "The approach is steady and straight against the wind, and orders count from amidships."
+        if windy
         else "A manoeuvre starts at the stated speed with no drift, yaw rate or rudder angle.",
         f"{motions}, without waves, with forces that depend on the present motion alone. The "
         "midship point is tracked.",
@@ -151,6 +166,10 @@ def assumptions(loaded: LoadedStudy) -> list[str]:
     ]
     if not study.ship.x_g and any(form.model.kind != "linear" for form in loaded.forms):
         found.append("[ship] has no x_g: the centre of gravity is taken to be at midship.")
+    if windy:
+        found.append("The wind is steady and uniform. The propeller is set as in calm water.")
+    if "current_speed" in loaded.ship:
+        found.append("The current is uniform. Tracks and lengths are over the ground.")
     if study.ship.gm:
         found.append(f"The righting lever is GM φ at every heel, and a ship past {CAPSIZE:g}° has capsized.")
     if study.ship.engine != "constant_rps":

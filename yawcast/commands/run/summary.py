@@ -26,7 +26,7 @@ from scenarios.simulator import ranges
 from scenarios.simulator.kernel import CAUSES
 from scenarios.simulator.tracks import Tracks
 from yawcast.commands.computing import threads_for
-from yawcast.commands.run.checks import assumptions, run_warnings, uneven_scatter
+from yawcast.commands.run.checks import against_the_wind, assumptions, run_warnings, uneven_scatter
 from yawcast.commands.run.description import description
 from yawcast.commands.run.fit_summary import correlations, fit_entry
 from yawcast.commands.run.predicting import Prediction
@@ -86,7 +86,14 @@ def summarise(
         summary["holding_course"] = holding_course(experiment.ensemble, z, ship["max_rudder"], sampler.block)
     summary |= stage_keys(loaded, summary)
     uneven = uneven_scatter(checks.widening_by_bootstrap(experiment, loaded.forms, indices))
-    summary |= warning_keys([*run_warnings(summary, settled, not exact), *uneven, *loaded.warnings])
+    summary |= warning_keys(
+        [
+            *run_warnings(summary, settled, not exact),
+            *against_the_wind(summary, experiment),
+            *uneven,
+            *loaded.warnings,
+        ]
+    )
     return writing.plain(summary)
 
 

@@ -28,6 +28,7 @@ from yawcast.inputs.study.ship import ShipSection
 Design = Mapping[str, float]
 HELD = ("block_coefficient", "displacement")
 _SIGNED = (*SIGNED, "trim")
+_MAY_BE_ZERO = ("reversal_delay", "roll_damping", "propeller_y", "wind_speed", "current_speed")
 _NEED_NOT_BE_STATED = (*HULL, "trim", "x_g")
 _SIZES = ("propeller_diameter", "rudder_area", "rudder_height", "rps")
 
@@ -156,7 +157,10 @@ class Variants:
                     f'With centripetal = "included" the coefficients hold the ship\'s {name}, and would not '
                     "follow it. Give them without the rigid body's terms."
                 )
-            if (name in loaded.ship or name in self.rebuilt) and name not in _SIGNED and values[0] <= 0:
+            if name in _MAY_BE_ZERO:
+                if values[0] < 0:
+                    raise InputError(f"found {name} = {values[0]:g}; expected zero or more.")
+            elif (name in loaded.ship or name in self.rebuilt) and name not in _SIGNED and values[0] <= 0:
                 raise InputError(f"found {name} = {values[0]:g}; expected more than zero.")
             if name in ("wind_speed", "current_speed") and values[0] < 0:
                 raise InputError(f"found {name} = {values[0]:g}; expected zero or more.")

@@ -120,3 +120,20 @@ def test_full_size_numbers_on_a_model_are_noticed(tmp_path):
     path = tanker(tmp_path, WIND | {"wind_speed": 15}, WINDAGE | {"frontal_area": 1200, "lateral_area": 8000})
     warnings = " ".join(load_study(path).warnings)
     assert "101 m/s at full size" in warnings and "high on average" in warnings
+
+
+def test_a_zigzag_that_the_wind_overpowers_is_explained(tmp_path):
+    path = tanker(tmp_path, WIND | {"wind_speed": 7.0}, WINDAGE | {"scatter": 0}, manoeuvres=["zigzag5/5"])
+    summary = yawcast.run(path, samples=16, jobs=1).summary
+    assert any("takes 15° of rudder" in one and "trimmed" in one for one in summary["warnings"])
+    assert any("against the wind" in one for one in summary["assumptions"])
+
+
+def test_a_sweep_may_start_from_no_delay_but_not_from_less(tmp_path):
+    ship = studies.example("kvlcc2-mmg")["ship"] | {"reversal_delay": 0.2}
+    path = tanker(tmp_path, {}, None, ship=ship, manoeuvres=["zigzag20/20"])
+    points = yawcast.sweep(path, "reversal_delay", [0, 0.5], samples=16, risk=0.5, jobs=1)["points"]
+    none, delayed = (one["indices"]["zigzag20/20.port.overshoot1"]["mean"] for one in points)
+    assert delayed > none + 0.5
+    with pytest.raises(yawcast.InputError, match="zero or more"):
+        yawcast.sweep(path, "reversal_delay", [-1, 0.5], samples=16, jobs=1)

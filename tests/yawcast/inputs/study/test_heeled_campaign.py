@@ -31,6 +31,7 @@ TRUE = synthetic.kvlcc2() | LOADING | ROLL
 STRAIGHT = [steady()]
 EVERY_WAY = [*STRAIGHT, *(steady(SPEED, drift) for drift in (-16, -8, 8, 16)), yawing(0.35), yawing(0.7)]
 NOISE = (*synthetic.NOISE, Source("K noise", "K", "run", 0.3))
+FAINT = [replace(one, absolute=one.absolute / 500) for one in NOISE]
 
 
 def study_of(folder, heeled=EVERY_WAY, channels=("K",), noise=(), axis=0.0, **more):
@@ -53,9 +54,9 @@ def turn():
 
 def test_every_form_fits_heel_and_K_about_a_stated_axis(tmp_path, turn):
     forms = [{"fit": "cubic", "weight": 1}, {"kind": "mmg", "weight": 1}]
-    loaded = load(tmp_path, study_of(tmp_path, axis=0.2, model={"forms": forms}))
+    loaded = load(tmp_path, study_of(tmp_path, noise=FAINT, axis=0.2, model={"forms": forms}))
     cubic, fitted = (form.fit for form in loaded.forms)
-    assert {name: fitted.values[name] for name in ROLL} == approx(ROLL, rel=2e-3)
+    assert {name: fitted.values[name] for name in ROLL} == approx(ROLL, rel=0.02)
     assert {"Kv", "Kd", "Kvdot", "Nphi", "Kvvphi"} < set(cubic.names)
     assert not any("usual values are assumed" in one for one in loaded.warnings)
     for form, found in loaded.experiment.nominal().items():
