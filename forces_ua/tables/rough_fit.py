@@ -11,6 +11,7 @@ from forces_ua.reduction import Ship, inertia_observed
 
 _NEW_PART = 0.05  # of a term, which the earlier terms must leave unexplained for it to be fitted
 _CLEAR = 3.0  # standard errors
+_FEW = 16  # steady runs. Fewer cannot tell apart the effects of settings that change together
 _SECANT_AT = {"v": 0.17, "r": 0.3}  # 10° of drift
 
 
@@ -19,6 +20,10 @@ def rough_derivatives(runs: Sequence[Run], ship: Ship) -> dict[str, float]:
 
     Those in v and r are secants, which hardly depend on the form taken for the nonlinear part.
     """
+    if len(runs) < _FEW and not any(run.frequency for run in runs):
+        runs = [run for run in runs if sum(map(bool, (run.drift, run.yaw_rate, run.rudder))) < 2]
+    if not runs:
+        return {}
     campaign = Campaign.of(runs)
     layout, motion, length = campaign.layout, motion_of(campaign), ship["length"]
     speed = np.hypot(motion.u, motion.v)

@@ -2,8 +2,10 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +14,9 @@ from forces_ua.motion import Motion, motion_of
 from forces_ua.quantity import Array
 from forces_ua.reduction import force_scale
 from forces_ua.sources import Source
+from forces_ua.whole_forces import with_values
 from mathmodel.fit.misfit import misfit, rows_of
+from mathmodel.fit.scatter import stated_covariance
 from mathmodel.models.model import ForceModel, Values
 
 # Assumed sd of a force, before any is measured: a share that is new in each run, with a floor over ½ρLTU²
@@ -27,6 +31,14 @@ _MOTIONS = {
     0.6: ((8, 12, 16, 20), (0.7, 0.5)),
     0.8: ((12, 16, 20), (0.7, 0.5)),
 }
+
+
+class Tank(NamedTuple):
+    """The runs so far, and the errors that new ones would have too."""
+
+    made: Sequence[Run]
+    sources: Sequence[Source]
+    scatter: Mapping[str, float]  # by channel, beyond the sources
 
 
 def steady_runs(ship: Values, rps: float, max_rudder: float, channels: Sequence[str] = FORCES) -> list[Run]:
@@ -84,9 +96,46 @@ def as_predicted(
         sizes = np.asarray(source.absolute)
         old, added = np.split(channel, [len(sizes)])
         usual = {name: np.median(sizes[old == name]) for name in set(old.tolist())}
+        if known := source.estimates:
+            dof, explained = (np.append(one, [np.median(one)] * len(added)) for one in known[:2])
+            source = replace(source, estimates=known._replace(dof=dof, explained=explained))
         return replace(source, absolute=np.append(sizes, [usual.get(name, 0.0) for name in added]))
 
     return campaign, [extended(source) for source in sources]
+
+
+class Foreseen:
+    """New runs that all read the same channels of the model. Arrays are by run, and then by channel."""
+
+    def __init__(self, model: ForceModel, values: Values, tank: Tank, runs: Sequence[Run]) -> None:
+        self.model, self.values, self.tank = model, values, tank
+        self.campaign, self.sources = as_predicted(model, values, tank.made, runs, tank.sources)
+        self.rows = rows_of(model, self.campaign)
+        self.new = np.flatnonzero(self.campaign.layout.run[self.rows] >= len(tank.made)).reshape(
+            len(runs), -1
+        )
+
+    def own_covariances(self) -> Array:
+        stated = stated_covariance(self.model, self.values, self.campaign, self.sources)
+        channels = self.campaign.layout.channel[self.rows[self.new[0]]]
+        scatter = np.diag([self.tank.scatter.get(name, 0.0) ** 2 for name in channels])
+        first, second = np.broadcast_arrays(self.new[:, :, None], self.new[:, None, :])
+        return stated[first.ravel(), second.ravel()].reshape(first.shape) + scatter
+
+    def shared_errors(self) -> dict[str, Array]:
+        """What one sd of each of the campaign's sources does to the readings."""
+        left = partial(misfit, self.model, self.values)
+        common = [one for one in self.sources if one.scope == "campaign"]
+        return {
+            one.name: (left(self.campaign) - left(one.apply(self.campaign, 1.0)))[self.new] for one in common
+        }
+
+    def as_measured(self, seed: int) -> list[Run]:
+        """All the runs. Each new force is one sd off, up or down, so that a fit finds the usual scatter."""
+        sd = np.sqrt(np.diagonal(self.own_covariances(), 0, 1, 2))
+        values = self.campaign.values.copy()
+        values[self.rows[self.new]] += sd * np.sign(np.random.default_rng(seed).standard_normal(sd.shape))
+        return with_values(self.campaign.layout.runs, values)
 
 
 def readings(model: ForceModel, values: Values, runs: Sequence[Run]) -> Array:

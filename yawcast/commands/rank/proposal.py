@@ -3,25 +3,32 @@
 import json
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from forces_ua.campaign import FORCES, Run
+from forces_ua.campaign import FORCES, Campaign, Run
+from forces_ua.errors import InputError
 from forces_ua.sources import Source
-from mathmodel.fit.new_runs import assumed_sources, significant, steady_runs
+from mathmodel.fit.new_runs import Foreseen, Tank, assumed_sources, significant, steady_runs
 from mathmodel.models.mmg import MMG
-from mc.sensitivity.proposing import Proposal, Tank
-from yawcast.commands.run.predicting import Prediction
+from mc.sensitivity.proposing import Outlook, half_widths
+from yawcast.commands.run.predicting import Prediction, predicted
+from yawcast.inputs.study.captive import Captive, CaptiveSection
+from yawcast.inputs.study.loading import built
 from yawcast.outputs import writing
 from yawcast.outputs.terminal import progress
 
 RUNS, MOST_RUNS = 8, 40
+FEW = 50  # runs. After more, a tank knows its own candidates
 SETTINGS = ("speed", "drift", "r_prime", "rudder", "rps")
 
 
 def can_propose(loaded: Prediction) -> bool:
-    """Given coefficients are not fitted to runs, and a polynomial needs a whole programme of them."""
-    forms = [form for form in loaded.forms if loaded.choice.weights[form.name]]
+    """For an MMG model that few runs would move: not a given one, nor one that a free run has updated."""
+    forms, study = [form for form in loaded.forms if loaded.choice.weights[form.name]], loaded.study
+    if study.update or len(tank_of(loaded).made) > FEW or (study.captive and study.ranking.candidates):
+        return False
     return all(form.model.kind == "mmg" and (form.fit or form.estimated) for form in forms)
 
 
@@ -35,27 +42,48 @@ def files(loaded: Prediction) -> tuple[str, str]:
 def propose(
     loaded: Prediction, targets: Sequence[str], shown: Sequence[str], count: int, seed: int
 ) -> dict[str, Any] | None:
-    """The runs that narrow `targets` most, and the half-widths of the `shown` indices after each."""
-    tank, candidates = tank_of(loaded), candidates_of(loaded)
-    steps: list[tuple[Run | None, dict[str, float]]] = []
-    for step in Proposal(loaded.experiment, candidates, tank, seed).steps(targets, count):
-        progress("Proposing runs", len(steps), count)
-        steps.append((step.run, {name: step.half_widths[name] for name in shown}))
-    if len(steps) == 1:
+    """The runs that narrow `targets` most, and the half-widths of the `shown` indices after each.
+
+    They are chosen on the ship as tested, as the allowance would only blur the choice.
+    """
+    tank, candidates, outlook = tank_of(loaded), candidates_of(loaded), Outlook(loaded.as_tested, seed)
+    sampled = max(loaded.experiment.ensemble.models, key=lambda one: one.weight)
+    sizes, taken = outlook.sizes(targets), {run.name for run in tank.made}
+    names = [name for number in range(1, len(taken) + count + 1) if (name := f"P{number}") not in taken]
+    chosen: list[Run] = []
+    rows: list[dict[str, Any]] = []
+    so_far, open_ones = tank, list(candidates)
+    for name in names[: count if sizes else 0]:
+        progress("Proposing runs", len(rows), count)
+        open_ones.remove(run := outlook.best(open_ones, so_far, sizes))
+        chosen.append(replace(run, name=name))
+        foreseen = Foreseen(sampled.model, sampled.at_nominal(), tank, chosen)
+        try:
+            refitted = _with_runs(loaded, foreseen.as_measured(seed), foreseen.sources)
+        except InputError:  # a study that names what to fit may need a whole programme at once
+            break
+        if not (so_far := tank_of(refitted)).made:  # it fits nothing
+            break
+        outlook = Outlook(refitted.as_tested, seed)
+        settings = settings_of(run, loaded.nominal["length"])
+        rows.append({"run": name, **settings, "half_widths": half_widths(refitted.experiment, shown, seed)})
+    if not rows:
         return None
-    taken = {run.name for run in tank.made}
-    names = (name for number in range(1, len(taken) + count + 1) if (name := f"P{number}") not in taken)
     return {
         "files": files(loaded),
-        "half_widths": steps[0][1],
-        "runs": [
-            {"run": next(names), **settings_of(run, loaded.nominal["length"]), "half_widths": widths}
-            for run, widths in steps
-            if run
-        ],
+        "half_widths": half_widths(loaded.experiment, shown, seed),
+        "runs": rows,
         "channels": [one.channel for one in candidates[0].observations],
         "assumed_sources": [] if tank.made else [*map(_typed, tank.sources)],
     }
+
+
+def _with_runs(loaded: Prediction, runs: Sequence[Run], sources: Sequence[Source]) -> Prediction:
+    """The study fitted to these runs, just as it will be when they are made."""
+    captive = Captive(Campaign.of(runs), tuple(sources), ())
+    section = loaded.study.captive or CaptiveSection.model_construct(tables=[])
+    study = loaded.study.model_copy(update={"captive": section})
+    return predicted(built(loaded.path, study, loaded.files, (), captive=captive), loaded.stage)
 
 
 def tank_of(loaded: Prediction) -> Tank:

@@ -126,9 +126,14 @@ def _as_a_parent(loaded: LoadedStudy) -> Parent:
 
 
 def built(
-    path: Path, study: Study, files: Sequence[Path], of_calibrations: Sequence[WarningText], swept: str = ""
+    path: Path,
+    study: Study,
+    files: Sequence[Path],
+    of_calibrations: Sequence[WarningText],
+    swept: str = "",
+    captive: Captive | None = None,
 ) -> LoadedStudy:
-    """From the document that was read, or a changed copy of it."""
+    """From the document that was read, or a changed copy of it. `captive` stands in for its own runs."""
     ship = study.ship.quantities
     if lacking := [key for key in ("speed", "rudder_rate") if key not in ship]:
         raise InputError(
@@ -137,7 +142,7 @@ def built(
     if study.stopping:
         ship |= {"astern_thrust": study.stopping.astern_thrust, "reversal_time": study.stopping.reversal_time}
     with one_blas_thread():
-        captive = study.captive.load(study.ship.nominal) if study.captive else None
+        captive = captive or (study.captive.load(study.ship.nominal) if study.captive else None)
         if captive:
             checks.refuse_other_size(captive.campaign.layout.runs, study.ship.nominal)
         suspects = [*checks.ship_warnings(study.ship.nominal), *(captive.warnings if captive else ())]

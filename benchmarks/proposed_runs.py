@@ -1,0 +1,99 @@
+"""Whether the runs that `rank` proposes narrow the indices as promised, and more than as many usual ones.
+
+Each true ship is a draw from the estimate of a synthetic one. Its forces come from the reference, with
+the errors that `rank` assumes. They go into the table, and the study is fitted and run as a user would.
+Run: python -m benchmarks.proposed_runs [ships]
+"""
+
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import yawcast
+from benchmarks import reference
+from mc.sampling import Sampler
+from yawcast.commands.run.predicting import load_prediction
+
+SHIP = {"length": 150, "beam": 25, "draft": 8.5, "block_coefficient": 0.68, "speed": 8.0, "rudder_area": 24}
+STUDY = {"ship": SHIP, "model": {"kind": "mmg", "estimate": True}}
+# Drift, r′ and rudder: one setting at a time, and then together, as a short programme usually has them.
+USUAL = ((8, 0, 0), (0, 0.4, 0), (0, 0, 20), (12, 0.6, 0), (4, 0, 0), (16, 0, 0), (0, 0.2, 0), (0, 0, 35))
+Rows = Sequence[Mapping[str, Any]]
+
+
+def true_ships(count: int) -> Iterator[tuple[dict[str, float], dict[str, float]]]:
+    """Each one's values and indices."""
+    experiment = load_prediction(STUDY).experiment
+    z = Sampler("random", 7, experiment.ensemble.dimensions, 64).deviates(0, count)
+    for column in z.T[:, :, None]:
+        sampled, _, values = next(experiment.ensemble.ships(column))
+        indices = dict(zip(experiment.indices, experiment.indices_of(column)[:, 0], strict=True))
+        yield {"x_g": 0.0} | {name: float(np.ravel(one)[0]) for name, one in values.items()}, indices
+
+
+def measured(
+    ship: Mapping[str, float], rows: Rows, sources: Rows, random: np.random.Generator
+) -> pd.DataFrame:
+    """The table, with the gauges' forces filled in."""
+    table = pd.DataFrame(rows)[["run", "speed", "drift", "r_prime", "rudder", "rps"]]
+    speed, drift = table.speed.to_numpy(), np.radians(table.drift.to_numpy())
+    motion = speed * np.cos(drift), -speed * np.sin(drift), table.r_prime.to_numpy() * speed / ship["length"]
+    forces = reference.gauges(
+        reference.mmg,
+        {**ship, "rps": table.rps.to_numpy()},
+        *motion,
+        np.zeros((3, len(table))),
+        np.radians(table.rudder.to_numpy()),
+    )
+    for one in sources:
+        true, share = forces[one["affects"]], float(one["sd"].removesuffix("%")) / 100
+        draw = random.standard_normal(len(true) if one["scope"] == "run" else 1)
+        error = draw * (share * true + np.sign(true) * one.get("plus", 0.0))
+        table[one["affects"]] = table.get(one["affects"], true) + error
+    return table
+
+
+def with_runs(table: pd.DataFrame, sources: Rows) -> dict[str, Any]:
+    conventions = {"normalised": "no", "inertia": "included", "rudder_positive": "starboard"}
+    captive = {"tables": [table], **conventions, "sources": sources}
+    return STUDY | {"captive": captive}
+
+
+def outcome(
+    rows: Rows, sources: Rows, names: Sequence[str], ships: int, samples: int = 2048
+) -> tuple[Any, float]:
+    """The median half-width of each index over the true ships, and the share of their indices inside."""
+    widths, inside, random = [], [], np.random.default_rng(1)
+    for ship, truth in true_ships(ships):
+        found = yawcast.run(with_runs(measured(ship, rows, sources, random), sources), samples, jobs=1)
+        indices = found.summary["indices"]
+        widths.append([(indices[name]["high"] - indices[name]["low"]) / 2 for name in names])
+        inside += [indices[name]["low"] <= truth[name] <= indices[name]["high"] for name in names]
+    return np.median(widths, axis=0), float(np.mean(inside))
+
+
+def usual_runs(like: Mapping[str, Any]) -> Rows:
+    common = {"speed": SHIP["speed"], "rps": like["rps"]}
+    return [
+        {"run": f"U{number}", "drift": drift, "r_prime": rate, "rudder": rudder, **common}
+        for number, (drift, rate, rudder) in enumerate(USUAL, 1)
+    ]
+
+
+def main(ships: int) -> None:
+    proposal = yawcast.rank(STUDY, 256, jobs=1)["proposed"]
+    runs, sources, names = proposal["runs"], proposal["assumed_sources"], list(proposal["half_widths"])
+    print("Half-widths of", ", ".join(names))
+    print("no run       ", np.round(list(proposal["half_widths"].values()), 2))
+    for count in (2, 4, 8):
+        print(f"{count} as promised", np.round(list(runs[count - 1]["half_widths"].values()), 2))
+        for kind, rows in (("as made    ", runs), ("usual runs ", usual_runs(runs[0]))):
+            widths, inside = outcome(rows[:count], sources, names, ships)
+            print(count, kind, widths.round(2), f"{inside:.0%} inside")
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]) if sys.argv[1:] else 40)

@@ -1,0 +1,64 @@
+import json
+import tomllib
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+import yawcast
+from benchmarks import proposed_runs as synthetic
+from benchmarks import reference
+from mathmodel.fit.new_runs import readings
+from tests import studies
+from yawcast.commands.rank.proposal import candidates_of
+from yawcast.commands.run.predicting import load_prediction
+
+TACTICAL = "turn35.starboard.tactical_diameter"
+STUDY = synthetic.STUDY | {"manoeuvres": ["turn35"]}
+
+
+def test_the_sampled_ships_forces_are_those_of_the_reference():
+    loaded = load_prediction(STUDY)
+    ensemble, runs = loaded.experiment.ensemble, candidates_of(loaded)[::40]
+    z = np.random.default_rng(0).standard_normal((ensemble.dimensions, 3)).astype(np.float32)
+    values = ensemble.values(ensemble.models[0], z)
+    ship = {name: float(np.ravel(one)[-1]) for name, one in values.items()}
+    for run, found in zip(runs, readings(ensemble.models[0].model, values, runs), strict=True):
+        motion = run.speed * np.cos(run.drift), -run.speed * np.sin(run.drift), run.yaw_rate
+        expected = reference.gauges(reference.mmg, ship | {"rps": run.rps}, *motion, np.zeros(3), run.rudder)
+        assert found[:, -1] == approx([expected[name] for name in "XYN"], rel=2e-3)
+
+
+def test_the_proposed_runs_are_made_and_narrow_the_interval_as_promised(cli, tmp_path):
+    """The files are used as they are written, on another ship of the ensemble, by the reference's forces."""
+    path = studies.write(tmp_path, STUDY)
+    status, printed = cli("rank", path, "--runs", 3, "--samples", 64, "--out", ".")
+    proposal = json.loads((tmp_path / "ranking.json").read_text(encoding="utf-8"))["proposed"]
+    assert status == 0 and "P3" in printed
+    section = (tmp_path / "proposed-runs.toml").read_text(encoding="utf-8")
+    captive = tomllib.loads(section.replace('# inertia = "included"', 'inertia = "included"'))["captive"]
+    ship, _ = next(synthetic.true_ships(1))
+
+    def half_width(rows):
+        table = synthetic.measured(ship, rows, captive["sources"], np.random.default_rng(1))
+        table.to_csv(tmp_path / "proposed-runs.csv", index=False)
+        summary = yawcast.run(studies.write(tmp_path, STUDY | {"captive": captive}), 2048).summary
+        assert "likely input error" not in summary["warning_severities"]
+        return (summary["indices"][TACTICAL]["high"] - summary["indices"][TACTICAL]["low"]) / 2
+
+    proposed = pd.read_csv(tmp_path / "proposed-runs.csv").to_dict("records")
+    usual, made = half_width(synthetic.usual_runs(proposed[0])[:3]), half_width(proposed)
+    assert made == approx(proposal["runs"][-1]["half_widths"][TACTICAL], rel=0.3)
+    assert made < 0.7 * min(usual, proposal["half_widths"][TACTICAL])
+
+    later = yawcast.rank(path, 64, runs=1)["proposed"]
+    assert later["runs"][0]["run"] == "P4" and later["files"][0] == "proposed-runs-after-3.csv"
+    assert later["half_widths"][TACTICAL] == approx(made, rel=0.1) and not later["assumed_sources"]
+
+
+def test_no_run_is_proposed_for_given_coefficients_or_when_none_is_wanted():
+    assert yawcast.rank("kvlcc2-mmg", 64)["proposed"] is None
+    assert yawcast.rank(STUDY, 64, runs=0)["proposed"] is None
+    with pytest.raises(yawcast.InputError, match="40 or fewer"):
+        yawcast.rank(STUDY, runs=41)
