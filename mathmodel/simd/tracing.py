@@ -19,6 +19,7 @@ class Tape:
 
     def __init__(self) -> None:
         self.numbers: dict[Step, int] = {}
+        self.steps: list[Step] = []
 
     def input(self, name: str) -> "Traced":
         return Traced(self, self._number((INPUT, name)))
@@ -27,11 +28,13 @@ class Tape:
         taken = [one if isinstance(one, Traced) else _plain(one) for one in operands]
         if (simpler := _simplified(operation, taken)) is not None:
             return simpler
+        if operation == "sin" and (simpler := self._expanded_sine(operands[0])) is not None:
+            return simpler
         return Traced(self, self._number((operation, *map(self._number_of, taken))))
 
     def program(self, outputs: Sequence[Any]) -> Program:
         numbers = tuple(map(self._number_of, outputs))
-        return Program(tuple(self.numbers), numbers)
+        return Program(tuple(self.steps), numbers)
 
     def _number_of(self, one: Any) -> int:
         if not isinstance(one, Traced):
@@ -41,7 +44,19 @@ class Tape:
         return one.number
 
     def _number(self, step: Step) -> int:
-        return self.numbers.setdefault(step, len(self.numbers))
+        if step not in self.numbers:
+            self.numbers[step] = len(self.steps)
+            self.steps.append(step)
+        return self.numbers[step]
+
+    def _expanded_sine(self, angle: "Traced") -> Any:
+        """sin(δ ± atan z) = (sin δ ± z cos δ)/√(1 + z²): a rudder's angle of attack, at far less cost."""
+        operation, *parts = self.steps[angle.number]
+        if operation not in ("add", "subtract") or self.steps[parts[1]][0] != "arctan":
+            return None
+        d: Any = Traced(self, parts[0])
+        z: Any = Traced(self, self.steps[parts[1]][1])
+        return operate(operation, np.sin(d), z * np.cos(d)) / np.sqrt(1 + z * z)
 
 
 class Inputs(dict[str, Any]):

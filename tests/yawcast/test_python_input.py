@@ -112,6 +112,33 @@ def test_every_digit_of_a_frame_arrives(numbers, as_index):
 
 
 @pytest.mark.parametrize(
+    "shaped",
+    [
+        lambda runs: runs.convert_dtypes(),
+        lambda runs: runs.astype({"test": "category"}).set_index("test"),
+        lambda runs: runs.set_index(["test", "drift"]),
+        lambda runs: runs.set_index("drift", drop=False),
+        lambda runs: runs.rename(columns={"Y": "Y [kN]"}).assign(**{"Y [kN]": runs["Y"] / 1000}),
+        lambda runs: runs.set_axis(
+            pd.MultiIndex.from_arrays([runs.columns, ["", "m/s", "deg", "N", "N"]]), axis=1
+        ),
+        lambda runs: runs.set_axis([7, 3, 5]),
+    ],
+)
+def test_a_frame_as_people_really_hold_it(shaped):
+    runs = pd.DataFrame(
+        {"test": "static", "speed": 1.0, "drift": [2, 4, 6], "X": [-5, None, -6], "Y": [8.0, 16.0, 32.0]}
+    )
+    study = example("ittc-5512-static")
+    study["captive"] = {"normalised": "no", "inertia": "included"}
+
+    def read(frame):
+        return yawcast.budget(study | {"captive": study["captive"] | {"tables": [frame]}}).table
+
+    pd.testing.assert_frame_equal(read(shaped(runs)), read(runs))
+
+
+@pytest.mark.parametrize(
     ("section", "key", "value", "words"),
     [
         ("ship", "lenght", 7.0, "study: ship: unknown key 'lenght'. Did you mean 'length'"),
@@ -139,6 +166,8 @@ def test_what_is_no_study(wrong):
     for function in (yawcast.run, yawcast.rank, yawcast.check, yawcast.trial, yawcast.calibrate):
         with pytest.raises(yawcast.InputError, match="or a dict laid out as the file is"):
             function(wrong)
+    with pytest.raises(yawcast.InputError, match="expected a folder's name"):
+        yawcast.load(wrong)
     with pytest.raises(yawcast.InputError, match="^b: found a"):
         yawcast.compare("3.0+-0.1", wrong)
 

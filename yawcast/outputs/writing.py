@@ -13,6 +13,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from forces_ua.errors import InputError
 from yawcast.outputs.tables import Table
 from yawcast.version import __version__
 
@@ -33,6 +34,8 @@ def default_folder(study: str | Path, command: str = "") -> Path:
 
 def at_home(typed: str | Path) -> Path:
     """The path, with a first folder `~` as the user's home: Python and Windows' shells leave it as typed."""
+    if not isinstance(typed, str | os.PathLike):
+        raise InputError(f"found a {type(typed).__name__}; expected a folder's name, as text or a Path.")
     path = Path(typed)
     return Path.home().joinpath(*path.parts[1:]) if path.parts[:1] == ("~",) else path
 

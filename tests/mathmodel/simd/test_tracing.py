@@ -23,6 +23,7 @@ USES = {
     "exp": lambda x, y: np.exp(9 * x) / np.exp(9 * x + y),
     "log log10": lambda x, y: np.log(abs(x) + 1e-9) + np.log10(1e9 * (y * y + 1)),
     "sin cos tan": lambda x, y: np.sin(5 * x) + np.cos(3 * y) + np.tan(x / 3),
+    "angle of attack": lambda x, y: np.sin(x - np.arctan(3 * y)) + 2 * np.sin(y + np.arctan(x)),
     "arcsin arccos": lambda x, y: np.arcsin(x / 4) - 2 * np.arccos(y / 4),
     "arctan arctan2": lambda x, y: np.arctan(9 * x) + np.arctan2(y, x),
     "tanh radians degrees": lambda x, y: np.tanh(40 * x) + np.tanh(np.radians(y)) + np.degrees(x) / 50,

@@ -130,6 +130,8 @@ class _Copy:
             return str(given)
         if isinstance(given, str | int | float | datetime.date | datetime.time):
             return given
+        if callable(given):
+            raise InputError(f'{key}: found a function. A force model is given as {{"forces": function}}.')
         raise InputError(
             f"{key}: found a {type(given).__name__}; expected a number, text, a list, a dict or a DataFrame."
         )
