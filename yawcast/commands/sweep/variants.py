@@ -188,7 +188,7 @@ class Variants:
 
     def warnings(self, corners: Sequence[tuple[Design, Variant]]) -> Iterator[WarningText]:
         yield from self._of_what_is_held()
-        seen = {_without_numbers(one) for one in self.loaded.warnings}
+        seen = {_gist(one) for one in self.loaded.warnings}
         for design, variant in corners:
             nominal = np.zeros((variant.experiment.ensemble.dimensions, 1))
             speed = straight_course(variant.experiment, nominal)["steady_speed"]["nominal"]
@@ -198,8 +198,8 @@ class Variants:
                     "its speed, as the propeller keeps its rate. An MMG model without rps finds its own."
                 )
             for one in variant.warnings:
-                if _without_numbers(one) not in seen:
-                    seen.add(_without_numbers(one))
+                if _gist(one) not in seen:
+                    seen.add(_gist(one))
                     yield one.about(f"At {words(design)}")
 
     def _of_what_is_held(self) -> Iterator[WarningText]:
@@ -243,5 +243,6 @@ def _typed(one: Any) -> Any:
     return {"value": one.value, "sd": one.sd, "pdf": one.pdf} | ({"dof": one.dof} if one.dof < np.inf else {})
 
 
-def _without_numbers(warning: str) -> str:
-    return re.sub(r"[-−+\d.,]+", "", warning)
+def _gist(warning: str) -> str:
+    """Warnings that start alike, but for their numbers, are one."""
+    return re.sub(r"[-−+\d.,]+", "", warning)[:50]
