@@ -52,13 +52,13 @@ def failing(ranking: Ranking, criterion: str) -> Table:
         ]
         for name, one in list(entry["sobol"].items())[:SHOWN]
     ]
-    heading = f"Failing: {labels.index(criterion).lower()}"
+    heading = f"Failing: {labels.in_a_sentence(criterion)}"
     return Table([heading, "first-order, %", "total, %", "chance, sd halved", "chance, if exact"], rows)
 
 
 def of_failing(ranking: Ranking, criterion: str) -> str:
     entry = ranking["criteria"][criterion]
-    start = f"The chance of failing ({labels.index(criterion).lower()}) is {chance(entry)}."
+    start = f"The chance of failing ({labels.in_a_sentence(criterion)}) is {chance(entry)}."
     if not entry["sobol"]:
         return f"{start} {'Every' if entry['p_fail'] > 0.5 else 'No'} sample fails, so no input decides it."
     name = next(iter(entry["sobol"]))

@@ -106,7 +106,7 @@ def budget(study: Given, *, out: str | Path | None = None, overwrite: bool = Fal
     result = Budgets(document.title or path.stem, _runs=runs, _means=means, **warning_keys(warnings))
     if out is not None:
         with folders.claim(out, FILES, overwrite, [*files, *captive.files]).writing() as folder:
-            _write(folder, result, sources, section.rudder_positive)
+            _write(folder, result, sources, section.rudder_positive, document.report.stated)
     return result
 
 
@@ -177,7 +177,13 @@ def _omissions(runs: Sequence[RunBudget], sources: Sequence[Source]) -> Iterator
             )
 
 
-def _write(folder: Path, result: Budgets, sources: Sequence[Source], rudder_positive: str | None) -> None:
+def _write(
+    folder: Path,
+    result: Budgets,
+    sources: Sequence[Source],
+    rudder_positive: str | None,
+    cover: dict[str, Any],
+) -> None:
     from yawcast.commands.budget.page import write_budget_page
 
     reduced = frames.reduced_records([one.run for one in result._runs], rudder_positive)
@@ -185,4 +191,5 @@ def _write(folder: Path, result: Budgets, sources: Sequence[Source], rudder_posi
     for name, frame in zip(FILES, written, strict=False):
         if len(frame):
             writing.write_csv(folder / name, list(frame.columns), frame.to_numpy(object).tolist())
-    write_budget_page(folder / FILES[-1], result.title, result._runs, result._means, sources, vars(result))
+    summary = vars(result) | {"report": cover}
+    write_budget_page(folder / FILES[-1], result.title, result._runs, result._means, sources, summary)

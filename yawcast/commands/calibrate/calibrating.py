@@ -69,6 +69,7 @@ def _summary(loaded: Loaded, title: str) -> dict[str, Any]:
         for a, b in combinations(outcome.results, 2)
     ]
     return writing.header(title) | {
+        "report": loaded.cover,
         "kind": loaded.kind,
         "results": {name: _result(result) for name, result in outcome.results.items()},
         "correlations": [pair for pair in pairs if pair["correlation"]],

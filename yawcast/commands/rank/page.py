@@ -13,6 +13,7 @@ def write_ranking(ranking: rank_tables.Ranking, path: Path) -> None:
         path,
         "commands/rank/ranking.html",
         title=ranking["title"],
+        summary=ranking,
         ranking=ranking,
         rank_tables=rank_tables,
         covers=stage_tables.covers(ranking),

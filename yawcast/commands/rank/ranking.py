@@ -18,6 +18,7 @@ from scenarios.manoeuvres import unit_of
 from yawcast.commands.computing import fixed_count, judged_by, refuse_too_many, whole, workers_for
 from yawcast.commands.rank import criteria, proposal
 from yawcast.commands.rank.advice import advise
+from yawcast.commands.run.description import cover_of
 from yawcast.commands.run.predicting import load_prediction
 from yawcast.inputs.study.loading import LoadedStudy
 from yawcast.inputs.toml.held import Given
@@ -93,7 +94,7 @@ def rank(
     names = (stored.RANKING, PAGE, *(proposal.files(loaded) if proposing else ()))
     destination = None if out is None else folders.claim(out, names, overwrite, loaded.files)
     with workers_for(jobs, scheduler) as workers:
-        ranking: dict[str, Any] = writing.header(loaded.title)
+        ranking: dict[str, Any] = writing.header(loaded.title) | {"report": cover_of(loaded)}
         ranking |= {
             "samples": count,
             "seed": seed,

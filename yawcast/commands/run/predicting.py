@@ -143,7 +143,7 @@ def _of_update(loaded: LoadedStudy, updated: Updated, measured: Summary, stage: 
     assert (section := loaded.study.update)
     yield from (one.about("Trials") for one in warnings_in(measured) if isinstance(one, LikelyError))
     if updated.contradicted:
-        worst = "; ".join(labels.index(name).lower() for name in updated.contradicted)
+        worst = "; ".join(labels.in_a_sentence(name) for name in updated.contradicted)
         yield LikelyError(
             f"The force model cannot explain the trials, above all their {worst}. "
             "It is not updated. Instead, the intervals are widened to reach the measured values. Check that "

@@ -49,7 +49,7 @@ def what_holds(sweep: Sweep) -> str:
 def verdict(sweep: Sweep) -> str:
     if "second" in sweep:
         return risk_map.verdict(sweep)
-    start = f"The chance of failing ({labels.index(sweep['criterion']).lower()}) is"
+    start = f"The chance of failing ({labels.in_a_sentence(sweep['criterion'])}) is"
     risk, vary = f"{100 * sweep['risk']:g} %", sweep["vary"]
     if sweep["meets"]:
         return f"{start} at most {risk} {risk_map.where_met(sweep, sweep['meets'])}."
@@ -116,4 +116,4 @@ def write_sweep(sweep: Sweep, path: Path) -> None:
         content["others"] = risk_map.figure(sweep, others) if others else None
     else:
         content |= {"risks": risk_figure(sweep), "indices": index_figure(sweep)}
-    write_page(path, "commands/sweep/sweep.html", title=sweep["title"], sweep=sweep, **content)
+    write_page(path, "commands/sweep/sweep.html", title=sweep["title"], summary=sweep, sweep=sweep, **content)

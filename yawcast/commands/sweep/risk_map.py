@@ -21,7 +21,8 @@ _LEVEL: Any = {"colors": BLACK, "linewidths": 2, "linestyles": "solid"}
 
 
 def varied(sweep: Sweep, key: str = "vary") -> str:
-    return f"{sweep[key]} ({unit})" if (unit := sweep[f"{key}_unit"]) else sweep[key]
+    words = labels.source(sweep[key])
+    return f"{words} ({unit})" if (unit := sweep[f"{key}_unit"]) else words
 
 
 def where_met(sweep: Sweep, meets: Sequence[Mapping[str, Any]]) -> str:
@@ -72,7 +73,7 @@ def verdict(sweep: Sweep) -> str:
     where = f"{sweep['vary']} = {x[column]:.5g} and {sweep['second']} = {y[row]:.5g}"
     least = f" The least is {percent(p.min())}, at {where}." if np.sum(p == p.min()) == 1 else ""
     return (
-        f"The chance of failing ({labels.index(sweep['criterion']).lower()}) is at most "
+        f"The chance of failing ({labels.in_a_sentence(sweep['criterion'])}) is at most "
         f"{100 * sweep['risk']:g} % at {np.sum(p <= sweep['risk'])} of the {p.size} points.{least}"
     )
 

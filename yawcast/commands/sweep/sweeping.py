@@ -26,6 +26,7 @@ from yawcast.commands.computing import (
     whole,
     workers_for,
 )
+from yawcast.commands.run.description import cover_of
 from yawcast.commands.run.predicting import load_prediction
 from yawcast.commands.sweep.variants import Variant, Variants, swept
 from yawcast.inputs.toml.held import Given
@@ -121,7 +122,7 @@ def sweep(
                 meets.append(one._asdict() | dict(zip(_KEYS[1:], rest, strict=False)))
         corners = itertools.product(*((axis[0], axis[-1]) for axis in axes.values()))
         warnings = list(variants.warnings([(design(place), variant(place)) for place in corners]))
-    result = writing.header(loaded.title) | {"samples": count, "seed": seed}
+    result = writing.header(loaded.title) | {"report": cover_of(loaded), "samples": count, "seed": seed}
     for key, name in zip(("vary", "second"), axes, strict=False):
         result |= {key: name, f"{key}_unit": UNITS.get(name, "")}
     result |= {"own": variants.own, "held": variants.held, "criterion": criterion, "risk": risk}

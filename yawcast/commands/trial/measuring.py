@@ -122,6 +122,7 @@ def measure(trials: str | Path, study: "LoadedStudy | None") -> tuple[dict[str, 
     ]
     summary = {
         **writing.header(document.title or path.stem),
+        "report": document.report.stated,
         "length": length,
         "speed": document.ship.nominal.get("speed"),
         "rudder_rate": document.ship.nominal.get("rudder_rate"),

@@ -159,6 +159,7 @@ def _summary(predicted: Summary, measured: Summary) -> dict[str, Any]:
     warnings += [one.about("Trials") for one in warnings_in(measured)]
     return {
         **writing.header(f"{predicted['title']}, against {measured['title']}"),
+        "report": predicted.get("report", {}),
         "samples": predicted["samples"],
         "seed": predicted["seed"],
         "predict": stage_of(predicted),

@@ -3,6 +3,7 @@
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from forces_ua.calibration.measured import Measured
 from forces_ua.calibration.outcome import Outcome
@@ -43,6 +44,7 @@ KINDS: dict[str, type[CalibrationFile]] = {
 class Loaded:
     kind: str
     title: str | None
+    cover: dict[str, Any]
     outcome: Outcome
     readings: dict[str, list[Measured]]  # as they were typed, by key
     files: dict[Path, bytes]  # all that it stands on, itself first, as they were read
@@ -93,7 +95,9 @@ def _work_out(path: Path) -> Loaded:
     of_tables = [one for table in typed.values() if isinstance(table, Table) for one in table.warnings]
     warnings = tuple(dict.fromkeys([*outcome.warnings, *_of_outcome(outcome), *of_tables, *inherited]))
     readings = {key: rows for key, rows in typed.items() if not isinstance(rows, Table)}
-    return Loaded(kind, document.title, replace(outcome, warnings=warnings), readings, stands_on)
+    return Loaded(
+        kind, document.title, document.report.stated, replace(outcome, warnings=warnings), readings, stands_on
+    )
 
 
 def _of_outcome(outcome: Outcome) -> list[WarningText]:
