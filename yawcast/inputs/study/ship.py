@@ -41,6 +41,7 @@ NotNegative = Annotated[Number, AfterValidator(_not_below_zero)]
 
 class ShipSection(Section):
     length: Positive
+    length_overall: Positive | None = None
     beam: Positive | None = None
     draft: Positive | None = None
     block_coefficient: Positive | None = None

@@ -10,7 +10,7 @@ from scipy import optimize, stats
 import yawcast
 from benchmarks import reference, synthetic
 from mathmodel.models.mmg import MMG
-from mathmodel.models.windage import TYPES
+from mathmodel.models.windage import TYPES, overall
 from tests import studies
 from yawcast.inputs.study.loading import load_study
 
@@ -137,3 +137,9 @@ def test_a_sweep_may_start_from_no_delay_but_not_from_less(tmp_path):
     assert delayed > none + 0.5
     with pytest.raises(yawcast.InputError, match="zero or more"):
         yawcast.sweep(path, "reversal_delay", [-1, 0.5], samples=16, jobs=1)
+
+
+def test_the_winds_moment_takes_the_length_overall(tmp_path):
+    ship = studies.example("kvlcc2-mmg")["ship"] | {"length_overall": 7.3}
+    loaded = load_study(tanker(tmp_path, ship=ship))
+    assert overall(loaded.experiment.ensemble.models[0].nominal) == pytest.approx(7.3)
