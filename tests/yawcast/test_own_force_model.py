@@ -13,6 +13,7 @@ from pytest import approx
 import yawcast
 from benchmarks import as_functions
 from benchmarks.as_functions import twins
+from forces_ua.motion import Motion
 from mathmodel.models.departures import Departure, departed
 from mathmodel.models.polynomial import Polynomial
 from scenarios.simulator.approach import in_the_wind
@@ -75,6 +76,8 @@ def test_it_is_ranked_swept_predicted_and_stored(s175, tmp_path):
     tested, ship = yawcast.run(study, 256), yawcast.run(study, 256, predict="ship", out=tmp_path)
     assert ship.samples["turn35.port.advance"].std() > 2 * tested.samples["turn35.port.advance"].std()
     assert yawcast.run(study, out=tmp_path, resume=True).summary == ship.summary
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "are not part of this report" in page and "Forces are over" not in page
     other = changed(study, "model", forces=lambda m, c: [1.01 * F for F in s175["model"]["forces"](m, c)])
     with pytest.raises(yawcast.InputError, match="have changed: study"):
         yawcast.run(other, out=tmp_path, resume=True)
@@ -144,6 +147,24 @@ def test_in_a_pool_it_borrows_the_scale_effect_of_the_mmg_model():
             unit * (forces_of(ship.model, values) - forces_of(sampled.model, sampled.at_nominal()))
         )
     assert np.linalg.norm(changes[1] - changes[0]) < 0.35 * np.linalg.norm(changes[0])
+
+
+def test_its_gauges_read_what_a_polynomials_do_and_k_is_about_the_runs_axis():
+    def linear(motion, c):
+        U = np.hypot(motion.u, motion.v)
+        force = 0.5 * c.water_density * c.length**2 * U * motion.v
+        Y = c.Yv * force + 0.5 * c.water_density * c.length**3 * c.Yvdot * motion.vdot
+        return 0, Y, 0, c.Kv * c.length * force - (c.kg - c.draft) * Y
+
+    given = {"Yv": -0.012, "Yvdot": -0.007, "Kv": 3e-4}
+    ship = twins("mariner")[0]["ship"] | {"draft": 8.0, "kg": 9.5}
+    function = load_study({"ship": ship, "model": {"forces": linear, "coefficients": given}}).forms[0].model
+    polynomial = Polynomial(tuple(given), "L2", 1.0, ship["speed"])
+    u, v, r, d = MOTIONS
+    motion = Motion(7 * u, 7 * v, r / 20, d / 50, r / 30, v / 900, d, 0 * u, 0 * u, 0.4 + 0 * u)
+    ours, theirs = (model.gauges(ship | given, motion) for model in (polynomial, function))
+    for channel in "XYNK":
+        assert theirs[channel] == approx(ours[channel], rel=1e-9), channel
 
 
 def with_runs(study, names):

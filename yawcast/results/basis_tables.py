@@ -55,7 +55,9 @@ def force_models(summary: Summary) -> Iterator[str]:
     alike: dict[str, list[str]] = {}
     for name, form in summary["forms"].items():
         words = _KINDS.get(form["kind"], "a force model written for this study") + "."
-        if stated := summary.get("conventions", {}).get(name):
+        if form["kind"] == "function":
+            words += " Its equations, which define its coefficients, are not part of this report."
+        elif stated := summary.get("conventions", {}).get(name):
             scales = _SCALES.get(stated["normalised"])
             words += f" Forces are over {scales}." if scales else " Its coefficients are in SI units."
             words += f" In its terms δ is in radians, and positive to {stated['rudder_positive']}."
@@ -176,7 +178,7 @@ def coefficients(summary: Summary, form: str) -> tuple[list[Table], bool]:
         factor = 1e5 if scaled and name[0] in "XYNK" else 1.0
         value, sd = factor * one["nominal"], factor * (one["sd"] or 0)
         mark = "*" if name in entry["assumed"] else "†" * bool(U_fit and name not in U_fit)
-        cells: list[str] = [coefficient(name, entry["kind"] != "linear") + Markup(f" {mark}")]
+        cells: list[str] = [coefficient(name, entry["kind"] in ("polynomial", "mmg")) + Markup(f" {mark}")]
         uncertain = sd > 1e-7 * abs(value) and sd > 0
         cells += [rounded(value, sd), rounded(sd, sd)] if uncertain else [significant(value, 5), ""]
         if U_fit:

@@ -30,9 +30,9 @@ def description(loaded: LoadedStudy) -> dict[str, Any]:
 
 
 def _conventions(model: Any) -> dict[str, Any]:
-    """MMG's are fixed, and the linear model has dimensions."""
+    """MMG's are fixed, the linear model has dimensions, and a user's function has its own."""
     return {
-        "normalised": getattr(model, "normalised", "no" if model.kind == "linear" else "LT"),
+        "normalised": getattr(model, "normalised", {"linear": "no", "mmg": "LT"}.get(model.kind)),
         "rudder_positive": "starboard" if getattr(model, "rudder_sign", 1) > 0 else "port",
         "centripetal": "included" if getattr(model, "centripetal_included", False) else "separate",
     }
