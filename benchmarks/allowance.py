@@ -1,11 +1,10 @@
 """Sizing the allowance on real ships, and scoring it with each ship left out: docs/validation.md.
 
 Needs the ships and the measured data in ../shared, which are not part of the repository.
-Run: python -m benchmarks.allowance [figure.png]
+benchmarks/validation.py runs it.
 """
 
 import itertools
-import sys
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
@@ -22,7 +21,6 @@ from mc.update import Observed, simulated_as_run
 from scenarios.measured.conditions import Conditions
 from yawcast.commands.run.predicting import Prediction, conditions_of, load_prediction
 from yawcast.commands.trial.measuring import measure
-from yawcast.outputs.drawing import BLACK, BLUE, GREY, ORANGE, panels, styled
 
 HERE = Path(__file__).resolve().parent
 SHARED = HERE.parents[1] / "shared"
@@ -30,7 +28,7 @@ SAMPLES = 2048
 SCORED = ("advance", "tactical_diameter", "overshoot1", "overshoot2")
 LEVELS = np.array([0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975])
 COLUMNS = ["", "Lengths: error", "half-width", "Overshoots: error", "half-width", "Inside"]
-NORMAL = 1e6  # degrees of freedom: the sizes are found as if known, and widened afterwards
+USEFUL = (0.15, 0.5)  # half-widths of a length and an overshoot that count alike in the score
 
 # The physical sizes keep these proportions, and one factor on them is sized.
 PROPORTIONS = {"rudder_force": 0.10, "straightening": 0.12, "yaw_damping": 0.08, "cross_flow": 0.15}
@@ -84,7 +82,7 @@ class Held(NamedTuple):
         It is proper (Gneiting & Raftery 2007), and less at the mercy of one miss than the last alone.
         """
         excess = self.quantiles - 1
-        return np.sum(((excess > 0) - LEVELS[:, None]) * excess, axis=0)
+        return np.sum(((excess > 0) - LEVELS[:, None]) * excess, axis=0) / np.where(self.length, *USEFUL)
 
 
 @cache
@@ -120,13 +118,13 @@ def observed_in(trials: str) -> list[Observed]:
     ]
 
 
-def sized(factor: float, lengths: float, overshoots: float, dof: float) -> Allowance:
+def sized(factor: float, lengths: float, overshoots: float) -> Allowance:
     physical = {name: round(factor * size, 4) for name, size in PROPORTIONS.items()}
-    return Allowance(**physical, lengths=lengths, overshoots=overshoots, dof=dof)
+    return Allowance(**physical, lengths=lengths, overshoots=overshoots)
 
 
 @cache
-def physical_samples(pair: Pair, factor: float | None, dof: float) -> np.ndarray:
+def physical_samples(pair: Pair, factor: float | None) -> np.ndarray:
     """Without a factor, as tested."""
     prediction = prediction_of(pair.study)
     ensemble, observed = prediction.as_tested.ensemble, observed_in(pair.trials)
@@ -135,29 +133,27 @@ def physical_samples(pair: Pair, factor: float | None, dof: float) -> np.ndarray
             "speed", run.speed * (prediction.nominal["length"] / run.length) ** 0.5
         )
     if factor is not None:
-        ensemble = replace(prediction.stages, allowance=sized(factor, 0, 0, dof)).physical(
-            ensemble, FREE_RUNNING
-        )
+        ensemble = replace(prediction.stages, allowance=sized(factor, 0, 0)).physical(ensemble, FREE_RUNNING)
     experiment = prediction.as_tested.with_ensemble(ensemble)
     z = Sampler("sobol", 1, ensemble.dimensions, SAMPLES).deviates(0, SAMPLES)
     return np.hstack([simulated_as_run(experiment, one, observed, own) for one, _, own in ensemble.drawn(z)])
 
 
 @cache
-def _own_errors(dof: float) -> np.ndarray:
-    return stats.t.ppf((np.random.default_rng(0).permutation(SAMPLES) + 0.5) / SAMPLES, dof)
+def _own_errors() -> np.ndarray:
+    return stats.t.ppf((np.random.default_rng(0).permutation(SAMPLES) + 0.5) / SAMPLES, Allowance.dof)
 
 
 @cache
-def _ends(pair: Pair, row: int, factor: float | None, sd: float, dof: float) -> np.ndarray:
+def _ends(pair: Pair, row: int, factor: float | None, sd: float) -> np.ndarray:
     one = observed_in(pair.trials)[row]
-    samples = with_error(one.name, physical_samples(pair, factor, dof)[row], sd * _own_errors(dof))
+    samples = with_error(one.name, physical_samples(pair, factor)[row], sd * _own_errors())
     return np.quantile(samples[np.isfinite(samples)], LEVELS) / one.value
 
 
-def held(pair: Pair, factor: float | None, lengths: float, overshoots: float, dof: float) -> Held:
+def held(pair: Pair, factor: float | None, lengths: float, overshoots: float) -> Held:
     length = np.array(["overshoot" not in one.name for one in observed_in(pair.trials)])
-    ends = [_ends(pair, row, factor, lengths if one else overshoots, dof) for row, one in enumerate(length)]
+    ends = [_ends(pair, row, factor, lengths if one else overshoots) for row, one in enumerate(length)]
     return Held(length, np.transpose(ends), np.array([one.value for one in observed_in(pair.trials)]))
 
 
@@ -173,7 +169,7 @@ def by_ship(values: dict[Pair, np.ndarray]) -> float:
 @cache
 def best_sizes(pairs: tuple[Pair, ...]) -> tuple[float, float, float]:
     def score(sizes: tuple[float, float, float]) -> float:
-        return by_ship({pair: held(pair, *sizes, NORMAL).interval_score for pair in pairs})
+        return by_ship({pair: held(pair, *sizes).interval_score for pair in pairs})
 
     return min(itertools.product(FACTORS, LENGTHS, OVERSHOOTS), key=score)
 
@@ -183,7 +179,7 @@ def left_out(pairs: Sequence[Pair]) -> dict[Pair, Held]:
     for ship in dict.fromkeys(pair.ship for pair in pairs):
         sizes = best_sizes(tuple(pair for pair in pairs if pair.ship != ship))
         print(f"Without {ship}: factor, lengths, overshoots = {sizes}")
-        found |= {pair: held(pair, *sizes, Allowance.dof) for pair in pairs if pair.ship == ship}
+        found |= {pair: held(pair, *sizes) for pair in pairs if pair.ship == ship}
     return found
 
 
@@ -208,48 +204,14 @@ def table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     print()
 
 
-@styled
-def draw(found: dict[Pair, Held], as_tested: dict[Pair, Held], path: str) -> None:
-    figure, (axes,) = panels(1, 2, height=5.2, sharey=True)
-    for ax, kind, title in zip(
-        axes, (True, False), ("advance and tactical diameter", "overshoots"), strict=True
-    ):
-        ax.axvline(0, color=BLACK, linewidth=0.8)
-        for place, (pair, one) in enumerate(found.items()):
-            own = one.length == kind
-            rows = -place + 0.1 * (np.arange(own.sum()) - (own.sum() - 1) / 2)
-            colours = np.where(one.inside[own], BLUE, ORANGE)
-            ax.hlines(rows, 100 * (one.low[own] - 1), 100 * (one.high[own] - 1), color=colours, linewidth=1)
-            narrow = [100 * (end[own] - 1) for end in (as_tested[pair].low, as_tested[pair].high)]
-            ax.hlines(rows, *narrow, color=GREY, linewidth=3, alpha=0.6)
-            ax.scatter(100 * (one.median[own] - 1), rows, 10, colours, zorder=3)
-        ax.set_xlabel(f"{title}: predicted − measured, % of measured")
-    axes[0].set_yticks(-np.arange(len(found)), [f"{pair.ship}, {pair.label}" for pair in found])
-    figure.savefig(path, dpi=100)
-
-
-def main() -> None:
+def scores() -> tuple[dict[Pair, Held], list[list[str]]]:
+    """Each pair with its ship left out, and the rows that sum them up."""
     trusted = tuple(pair for pair in PAIRS if not pair.doubtful)
-    as_tested = {pair: held(pair, None, 0, 0, NORMAL) for pair in PAIRS}
-    every, without = left_out(PAIRS), left_out(trusted)
-    sizes = best_sizes(PAIRS)
-    print(f"On all ships: {sized(*sizes, Allowance.dof)}\nOn the trusted pairs: {best_sizes(trusted)}\n")
-    table(
-        COLUMNS,
-        [
-            *(
-                row(f"{pair.ship}, {pair.label}" + " †" * pair.doubtful, {pair: every[pair]})
-                for pair in PAIRS
-            ),
-            row("**All, each ship left out**", every),
-            row("Without †, in sizing and score", without),
-            row("All, in-sample: the defaults", {pair: held(pair, *sizes, Allowance.dof) for pair in PAIRS}),
-            row("All, as tested", as_tested),
-        ],
-    )
-    if sys.argv[1:]:
-        draw(every, as_tested, sys.argv[1])
-
-
-if __name__ == "__main__":
-    main()
+    every, without, sizes = left_out(PAIRS), left_out(trusted), best_sizes(PAIRS)
+    print(f"On all ships: {sized(*sizes)}\nOn the trusted pairs: {best_sizes(trusted)}\n")
+    return every, [
+        row("**All, each ship left out**", every),
+        row("Without †, in sizing and score", without),
+        row("All, in-sample: the defaults", {pair: held(pair, *sizes) for pair in PAIRS}),
+        row("All, as tested", {pair: held(pair, None, 0, 0) for pair in PAIRS}),
+    ]

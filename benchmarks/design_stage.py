@@ -1,23 +1,21 @@
 """Real ships from their particulars, each left out of the parents and the sizing: docs/validation.md.
 
 Needs ../shared, like benchmarks/allowance.py, whose scoring it uses.
-Run: python -m benchmarks.design_stage [figure.png]
+benchmarks/validation.py runs it.
 """
 
-import sys
 import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from unittest.mock import patch
 
 from benchmarks import allowance
-from benchmarks.allowance import COLUMNS, MARIN, NORMAL, SHARED, Held, Pair, by_ship, held, row, table
+from benchmarks.allowance import MARIN, SHARED, Held, Pair, by_ship, held, row
 from mathmodel.design import scatter
 from mathmodel.design.hulls import PUBLISHED
-from mc.allowance import Allowance
 from yawcast.commands.run.predicting import Prediction, load_prediction
 
-FACTORS = (0.4, 0.55, 0.7, 0.85, 1.0, 1.2)
+FACTORS = (0.7, 0.85, 1.0, 1.2)  # with less, the published coefficients themselves would lie outside
 LEAST = ("length", "beam", "draft", "mass", "water_density", "speed", "scale", "propellers")
 TANKERS = ("KVLCC2", "KVLCC1")
 
@@ -41,12 +39,12 @@ class Estimate:
 
 
 PAIRS = (
-    Pair("KVLCC2", "from particulars", Estimate("studies/kvlcc2-mmg.toml"), MARIN),
-    Pair("KVLCC1", "against its published model", Estimate("ships/kvlcc1.toml"), "ships/kvlcc1.toml"),
-    Pair("KCS", "from particulars", Estimate("ships/kcs-a.toml"), "ships/kcs-trials.toml"),
+    Pair("KVLCC2", "in-sample", Estimate("studies/kvlcc2-mmg.toml"), MARIN),
+    Pair("KVLCC1", "in-sample ‡", Estimate("ships/kvlcc1.toml"), "ships/kvlcc1.toml"),
+    Pair("KCS", "at 14.5 kn", Estimate("ships/kcs-a.toml"), "ships/kcs-trials.toml"),
     Pair("KCS", "at 24 kn", Estimate("ships/kcs-a.toml"), "ships/kcs-marin-trials.toml", True),
-    Pair("ONRT", "from particulars", Estimate("ships/onrt.toml"), "ships/onrt-trials.toml"),
-    Pair("wPCC", "from particulars", Estimate("ships/wpcc.toml"), "ships/wpcc-trials.toml"),
+    Pair("ONRT", "twin screws", Estimate("ships/onrt.toml"), "ships/onrt-trials.toml"),
+    Pair("wPCC", "twin screws", Estimate("ships/wpcc.toml"), "ships/wpcc-trials.toml"),
 )
 
 
@@ -54,20 +52,16 @@ def sisters(ship: str) -> tuple[str, ...]:
     return TANKERS if ship in TANKERS else (ship,)
 
 
-def predicted(
-    pair: Pair, factor: float, in_sample: bool = False, dof: float = Allowance.dof, least: bool = False
-) -> Held:
+def predicted(pair: Pair, factor: float, in_sample: bool = False, least: bool = False) -> Held:
     """As a free-running model, with the allowance of the other ships."""
     without = () if in_sample else sisters(pair.ship)
     sizes = allowance.best_sizes(tuple(one for one in allowance.PAIRS if one.ship not in without))
-    return held(
-        replace(pair, study=replace(pair.study, without=without, factor=factor, least=least)), *sizes, dof
-    )
+    return held(replace(pair, study=replace(pair.study, without=without, factor=factor, least=least)), *sizes)
 
 
 def best_factor(pairs: Sequence[Pair]) -> float:
     def score(factor: float) -> float:
-        return by_ship({pair: predicted(pair, factor, dof=NORMAL).interval_score for pair in pairs})
+        return by_ship({pair: predicted(pair, factor).interval_score for pair in pairs})
 
     return min(FACTORS, key=score)
 
@@ -82,32 +76,16 @@ def scored(pairs: Sequence[Pair], least: bool = False) -> dict[Pair, Held]:
     }
 
 
-def main() -> None:
+def scores() -> tuple[dict[Pair, Held], list[list[str]]]:
     every, others = scored(PAIRS), [pair for pair in PAIRS if pair.ship not in TANKERS]
     print(f"FACTOR on all ships: {best_factor(PAIRS)}; without the tankers: {best_factor(others)}\n")
-    rows = []
-    for pair in PAIRS:
-        label = f"{pair.ship}, {pair.label}" + " †" * pair.doubtful
-        rows.append(row(label + " (in-sample)" * (pair.ship in TANKERS), {pair: every[pair]}))
-        if pair.ship in TANKERS:
-            rows.append(row("The same, both tankers left out", {pair: predicted(pair, best_factor(others))}))
-    rows.append(row("**All**", every))
-    rows.append(row("Without †", scored([pair for pair in PAIRS if not pair.doubtful])))
-    rows.append(row("All, from L, B, T, mass and speed alone", scored(PAIRS, least=True)))
-    table(COLUMNS, rows)
-    if sys.argv[1:]:
-        alone = {
-            pair: held(
-                replace(pair, study=replace(pair.study, without=sisters(pair.ship) * (pair in others))),
-                None,
-                0,
-                0,
-                NORMAL,
-            )
+    return every, [
+        row("**All**", every),
+        row("Without †", scored([pair for pair in PAIRS if not pair.doubtful])),
+        row("All, from L, B, T, mass and speed alone", scored(PAIRS, least=True)),
+        *(
+            row(f"{pair.ship}, with both tankers left out", {pair: predicted(pair, best_factor(others))})
             for pair in PAIRS
-        }
-        allowance.draw(every, alone, sys.argv[1])
-
-
-if __name__ == "__main__":
-    main()
+            if pair.ship in TANKERS
+        ),
+    ]

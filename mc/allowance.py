@@ -39,13 +39,13 @@ class Allowance:
     """
 
     neutral_rudder: float = 1.0  # degrees
-    rudder_force: float = 0.10
-    straightening: float = 0.12
-    yaw_damping: float = 0.08
-    cross_flow: float = 0.15
+    rudder_force: float = 0.07
+    straightening: float = 0.084
+    yaw_damping: float = 0.056
+    cross_flow: float = 0.105
     steering_delay: float = 0.03  # the mean, in L/U; it lies between none and twice that
     lengths: float = 0.02
-    overshoots: float = 0.08
+    overshoots: float = 0.14
     dof: float = 8.0  # of the sizes themselves, which few ships have given
 
     def of_index(self, index: str) -> float:

@@ -14,7 +14,7 @@ from mathmodel.models import estimates
 from mathmodel.models.model import Values
 
 Error = dict[str, float]  # what one sd of an independent error adds to each coefficient
-FACTOR = 1.0  # on the errors of hull and rudder
+FACTOR = 0.7  # on the errors of hull and rudder
 # Single nonlinear terms scatter widely, but offset each other: their force in a turn scatters far less.
 SINGLY = {
     "X": {"Xvv": 0.05, "Xvr": 0.06, "Xrr": 0.025, "Xvvvv": 0.8},

@@ -54,7 +54,7 @@ class Form:
     left_out: tuple[str, ...] = ()  # terms of a named set that the runs do not determine: see untested.py
     lacking: tuple[str, ...] = ()  # the kinds of run that would determine them
     left_open: tuple[str, ...] = ()  # likewise an MMG model's coefficients, each with the reason
-    assumed: tuple[str, ...] = ()  # those of `given` that the user did not give
+    assumed: tuple[str, ...] = ()  # what neither the user nor the runs gave
     warnings: tuple[WarningText, ...] = ()
 
     def nominal(self, ship: Values) -> dict[str, float]:
@@ -142,9 +142,9 @@ def fitted_with_prior(
         fit = fit_model(form.model, fit.values, names, campaign, sources, prior)
     uncertain = [name for name, one in form.given.items() if one.sd and name in form.model.nonlinear]
     lacking = {name: one for name, one in design.in_turn(WEAK).items() if not one.harmless}
-    return replace(form, fit=fit, curvature=curvature(fit, uncertain)).warned(
-        *prior_warnings(fit, list(lacking), prior.size / form.prior.size)
-    )
+    return replace(
+        form, fit=fit, curvature=curvature(fit, uncertain), assumed=(*form.assumed, *lacking)
+    ).warned(*prior_warnings(fit, list(lacking), prior.size / form.prior.size))
 
 
 def _judged(form: Form, fit: Fit, design: Design, start: Values, optional: bool) -> Form | list[str]:

@@ -109,5 +109,11 @@ def test_design_stage_estimates_by_hand():
         "a_H": 0.52905,
         "epsilon": 1.168,
     }
-    by_hand |= {"Yvvv": -1.49969, "Nvrr": 0.019457, "f_alpha": 3.03630, "m_y": 0.245660, "J_z": 0.012692}
+    by_hand |= {
+        "Yvvv": -1.49969,
+        "Nvrr": 0.019457,
+        "f_alpha": 3.03630,
+        "m_y": 0.245660,
+        "J_z": 0.011222,
+    }  # J_z: 2c × 0.19540²
     assert {name: found[name] for name in by_hand} == approx(by_hand, rel=2e-4)

@@ -87,18 +87,18 @@ def test_a_sweep_finds_the_value_at_which_a_run_has_that_risk(cli, tmp_path):
         "--steps",
         4,
         "--risk",
-        "15%",
+        "2%",
         "--criterion",
         "advance",
     )
     status, printed = cli("sweep", "design-stage", *options, "--samples", 4096, "--out", "out")
     found = json.loads((tmp_path / "out/sweep.json").read_text(encoding="utf-8"))
     risks = [point["criteria"]["advance"]["p_fail"] for point in found["points"]]
-    assert status == 0 and "at most 15 % from rudder_area" in printed and risks == sorted(risks, reverse=True)
+    assert status == 0 and "at most 2 % from rudder_area" in printed and risks == sorted(risks, reverse=True)
     study = studies.example("design-stage")
     study["ship"]["rudder_area"] = found["meets"][0]["value"]
     assert yawcast.run(studies.write(tmp_path, study), 4096).summary["imo"]["advance"]["p_fail"] == approx(
-        0.15, abs=0.002
+        0.02, abs=0.002
     )
 
 

@@ -216,12 +216,14 @@ def test_friction_rescales_r0_and_brings_the_published_results(tmp_path):
 
 def test_a_design_stage_estimate_can_be_overridden_and_says_what_is_assumed(tmp_path):
     study = studies.example("kvlcc2-mmg")
-    study["model"] |= {"estimate": True, "coefficients": {"Nv": -0.137}}
+    study["model"] |= {"estimate": True, "estimate_scatter": "20%", "coefficients": {"Nv": -0.137}}
     summary = run(tmp_path, study, 4096).summary
     assert summary["coefficients"]["Nv"] == {"nominal": -0.137, "mean": -0.137, "sd": 0}
-    assert summary["coefficients"]["Yv"] == approx({"nominal": -0.41, "mean": -0.41, "sd": 0.082}, abs=0.003)
+    assert summary["coefficients"]["Yv"] == approx(
+        {"nominal": -0.315, "mean": -0.315, "sd": 0.063}, abs=0.004
+    )
     words = " ".join(summary["warnings"])
-    assert "scatter is assumed" in words and "outside the range" in words and "C_B = 0.80" in words
+    assert "independent sd of 20%, as stated" in words and "KVLCC2" in words
 
 
 def test_a_starting_point_is_no_given_value_in_another_form(tmp_path):
@@ -262,7 +264,10 @@ def test_an_mmg_fit_to_hull_forces_alone_invents_no_failures(tmp_path):
         reference.mmg, synthetic.kvlcc2(), synthetic.programme(), synthetic.NOISE, np.random.default_rng(1)
     )
     summary = run(
-        tmp_path, studies.captive(tmp_path, runs, {"kind": "mmg"}, rudder=True), 1024, out=tmp_path
+        tmp_path,
+        studies.captive(tmp_path, runs, {"kind": "mmg", "prior": False}, rudder=True),
+        1024,
+        out=tmp_path,
     ).summary
     assert summary["imo"]["any"]["p_fail"] == 0 and "t_P" in summary["forms"]["mmg"]["assumed"]
     assert any("depart from true refits" in words for words in summary["warnings"])

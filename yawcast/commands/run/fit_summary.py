@@ -93,6 +93,7 @@ def fitted_study(loaded: LoadedStudy, warnings: list[WarningText]) -> dict[str, 
         forms.append(_given_form(ensemble.lender))
     assumed = {name: form.given[name] for form in loaded.forms for name in SIZES if name in form.given}
     numbers = {name: _typed(quantity) for name, quantity in (loaded.ship | assumed).items()}
+    numbers.pop("trim", None)  # the coefficients hold it
     around = {name: numbers.pop(name) for name in SURROUNDINGS if name in numbers}
     tested = {"water_depth": around["tested_depth"]} if "tested_depth" in around else {}
     stopping = {name: numbers.pop(name) for name in ("astern_thrust", "reversal_time") if name in numbers}

@@ -80,7 +80,8 @@ def test_a_bad_option(cli, tmp_path, option):
 
 def test_runs_that_cannot_give_a_ship(cli, tmp_path):
     runs = synthetic.measure(reference.mmg, synthetic.kvlcc2(), synthetic.programme()[:57])
-    assert_refused(cli, tmp_path, studies.captive(tmp_path, runs), "it needs pure yaw or rotating-arm runs")
+    study = studies.captive(tmp_path, runs, {"prior": False})
+    assert_refused(cli, tmp_path, study, "it needs pure yaw or rotating-arm runs")
 
 
 def test_a_missing_column(cli, tmp_path):

@@ -57,7 +57,8 @@ def test_the_tumblehome_against_an_independent_rk4(tmp_path):
 def test_twin_screws_are_estimated_with_their_own_wake(tmp_path):
     loaded = load_study(studies.write(tmp_path, ONRT | {"model": {"kind": "mmg", "estimate": True}}))
     block = 0.0726 / (3.147 * 0.384 * 0.112)
-    assert loaded.forms[0].given["w_P0"].value == approx(0.55 * block - 0.2)  # Taylor's rule
+    # Taylor's rule, drawn towards the none of the published ONRT.
+    assert 0 < loaded.forms[0].given["w_P0"].value < 0.55 * block - 0.2
     assert any("twin screws" in warning for warning in loaded.warnings)
 
 
