@@ -27,9 +27,10 @@ SETTINGS = ("speed", "drift", "r_prime", "rudder", "rps")
 def can_propose(loaded: Prediction) -> bool:
     """For an MMG model that few runs would move: not a given one, nor one that a free run has updated."""
     forms, study = [form for form in loaded.forms if loaded.choice.weights[form.name]], loaded.study
-    if study.update or len(tank_of(loaded).made) > FEW or (study.captive and study.ranking.candidates):
+    if study.update or (study.captive and study.ranking.candidates):
         return False
-    return all(form.model.kind == "mmg" and (form.fit or form.estimated) for form in forms)
+    movable = all(form.model.kind == "mmg" and (form.fit or form.estimated) for form in forms)
+    return movable and len(tank_of(loaded).made) <= FEW
 
 
 def files(loaded: Prediction) -> tuple[str, str]:

@@ -86,11 +86,7 @@ def rank(
     groups = {sampled.name: _groups(loaded, sampled, shapley) for sampled in ensemble.models if shapley}
     _refuse_too_many(experiment, groups, count, jobs)
     files = loaded.hashes()  # now, as they may be edited during the work
-    proposing = (
-        bool(runs)
-        and proposal.can_propose(loaded)
-        and not (loaded.captive and loaded.study.ranking.candidates)
-    )
+    proposing = runs and proposal.can_propose(loaded)
     names = (stored.RANKING, PAGE, *(proposal.files(loaded) if proposing else ()))
     destination = None if out is None else folders.claim(out, names, overwrite, loaded.files)
     with workers_for(jobs, scheduler) as workers:
