@@ -88,7 +88,8 @@ def test_run_gives_the_warnings_of_check(study):
 
 
 def test_what_was_read_is_shown_even_if_no_model_fits(cli, study):
-    status, printed = cli("check", study(('"harmonic.csv",', ""), ("rps = 11.857", "rps = 712")))
+    polynomial = ("[captive]", '[model]\nkind = "polynomial"\nfit = "cubic"\n[captive]')
+    status, printed = cli("check", study(('"harmonic.csv",', ""), ("rps = 11.857", "rps = 712"), polynomial))
     assert status == 2
     assert "static.csv: 57 runs" in printed and "If that is rpm" in printed and "cannot determine" in printed
 
