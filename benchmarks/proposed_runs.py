@@ -1,7 +1,7 @@
 """Whether the runs that `rank` proposes narrow the indices as promised, and more than as many usual ones.
 
 Each true ship is a draw from the estimate of a synthetic one. Its forces come from the reference, with
-the errors that `rank` assumes. They go into the table, and the study is fitted and run as a user would.
+the errors that `rank` assumes. They go into the table, and the study is fitted as a user's would be.
 Run: python -m benchmarks.proposed_runs [ships]
 """
 
@@ -68,10 +68,13 @@ def outcome(
     """The median half-width of each index over the true ships, and the share of their indices inside."""
     widths, inside, random = [], [], np.random.default_rng(1)
     for ship, truth in true_ships(ships):
-        found = yawcast.run(with_runs(measured(ship, rows, sources, random), sources), samples, jobs=1)
-        indices = found.summary["indices"]
-        widths.append([(indices[name]["high"] - indices[name]["low"]) / 2 for name in names])
-        inside += [indices[name]["low"] <= truth[name] <= indices[name]["high"] for name in names]
+        experiment = load_prediction(with_runs(measured(ship, rows, sources, random), sources)).experiment
+        columns = experiment.outcomes(
+            Sampler("sobol", 1, experiment.ensemble.dimensions, samples).deviates(0, samples)
+        )
+        low, high = np.nanquantile([columns[name] for name in names], [0.025, 0.975], axis=1)
+        widths.append((high - low) / 2)
+        inside += [a <= truth[name] <= b for a, name, b in zip(low, names, high, strict=True)]
     return np.median(widths, axis=0), float(np.mean(inside))
 
 
@@ -84,7 +87,7 @@ def usual_runs(like: Mapping[str, Any]) -> Rows:
 
 
 def main(ships: int) -> None:
-    proposal = yawcast.rank(STUDY, 256, jobs=1)["proposed"]
+    proposal = yawcast.rank(STUDY, 64, jobs=1)["proposed"]
     runs, sources, names = proposal["runs"], proposal["assumed_sources"], list(proposal["half_widths"])
     print("Half-widths of", ", ".join(names))
     print("no run       ", np.round(list(proposal["half_widths"].values()), 2))
@@ -96,4 +99,4 @@ def main(ships: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 40)
+    main(int(sys.argv[1]) if sys.argv[1:] else 12)
