@@ -110,6 +110,9 @@ def index(name: str, joint: str = ", ") -> str:
         side = f", {match[2]}" * (match[2] in ("starboard", "port"))
         if manoeuvre(match[1]) != match[1] or match[1] in ("spiral", "stopping"):
             return f"{index(match[3])}{match[4] or ''}{joint}{manoeuvre(match[1])}{side}"
+        if harmonic := re.fullmatch(r"(.+)\.(\w+)\.(mean|amplitude|phase)(\d*)", name):  # of a straight run
+            runs, measured, part, order = harmonic.groups()
+            return f"{capital(measured)} {part} {order}".strip() + joint + runs
         return name
     words = _WORDS.get(name, name.replace("_", " "))
     return capital(words)

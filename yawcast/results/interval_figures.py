@@ -13,7 +13,7 @@ from yawcast.outputs.drawing import BLACK, GREY, MARKERS, ORANGE, polyline, seri
 from yawcast.results.run_tables import UNITS, Summary, chance, half_width, is_main, unit
 from yawcast.results.stage_tables import NAMES, shown, stage_of
 
-MOST_ROWS = 12  # of one panel
+MOST_ROWS = 16  # of one panel
 FURTHEST = 2.0  # times the limit
 _PALE: dict[str, Any] = {"color": "#c4c4c4", "lw": 6, "solid_capstyle": "butt"}
 
@@ -61,6 +61,7 @@ def against_limits(summary: Summary) -> Figure:
         worse = max((summary["indices"][one] for one in entry["indices"]), key=lambda one: one["mean"] or 0)
         sizes = rounded(worse["mean"], half_width(worse) or 0.1), f"{entry['limit']:.1f}"
         numbers = [f"{one} {unit(entry)}".replace(" °", "°") for one in sizes]
+        numbers[0] += " *" * worse.get("used_in_update", False)
         lines.append((-row, [labels.index(name), *numbers, chance(entry)], "normal"))
     beside = ax.get_yaxis_transform()
     for y, cells, weight in lines:

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from yawcast.outputs import labels
 from yawcast.outputs.drawing import BLACK, BLUE, ORANGE, grid, polyline, styled
+from yawcast.outputs.typesetting import coefficient
 from yawcast.results.rank_tables import SHOWN, Ranking
 
 _STEPS = {"2sd": "2 sd", "10%": "10 %"}
@@ -25,16 +26,21 @@ def drawings(ranking: Ranking) -> dict[str, tuple[str, Callable[[], Figure]]]:
         found["sobol"] = caption, partial(_sobol, ranking)
     for form in ranking["one_at_a_time"]:
         caption = (
-            f"'{form}', one value at a time. Of correlated coefficients this can mislead, as the others "
-            "would move with it."
+            f"Force model '{form}', one value at a time. Of correlated coefficients this can mislead, as the "
+            "others would move with it."
         )
         found[f"tornado.{form}"] = caption, partial(_tornado, ranking, form)
     for form in ranking["shapley"]:
         found[f"shapley.{form}"] = (
-            f"'{form}': Shapley effects, with their 95 % sampling interval.",
+            f"Force model '{form}': Shapley effects, with their 95 % sampling interval.",
             partial(_shapley, ranking, form),
         )
     return found
+
+
+def _label(name: str, longest: int) -> str:
+    words = coefficient(labels.source(name), primed=False).striptags()
+    return words if len(words) <= longest else words[: longest - 1] + "…"
 
 
 def _bars(ax: Any, shares: Mapping[str, Mapping[str, float]], index: str) -> None:
@@ -44,7 +50,7 @@ def _bars(ax: Any, shares: Mapping[str, Mapping[str, float]], index: str) -> Non
     rows = -np.arange(len(shares))
     ax.barh(rows, value, color=BLUE, alpha=0.5)
     ax.plot(*polyline(np.column_stack([low, high]), np.column_stack([rows, rows])), color=BLACK, lw=1)
-    ax.set_yticks(rows, [labels.source(name)[:21] for name in shares], fontsize=8)
+    ax.set_yticks(rows, [_label(name, 26) for name in shares], fontsize=8)
     ax.set(xlabel="share of variance (%)", ylim=(0.4 - SHOWN, 0.6))
     ax.set_title(labels.index(index, "\n"), pad=2, loc="right")
 
@@ -52,7 +58,7 @@ def _bars(ax: Any, shares: Mapping[str, Mapping[str, float]], index: str) -> Non
 @styled
 def _sobol(ranking: Ranking) -> Figure:
     figure, axes = grid(
-        len(ranking["advice"]), min(len(ranking["advice"]), 3), height=2.5, left=1.4, top=0.45
+        len(ranking["advice"]), min(len(ranking["advice"]), 3), height=2.5, left=1.6, top=0.45
     )
     for ax, index in zip(axes, ranking["advice"], strict=True):
         largest = dict(list(ranking["sobol"][index].items())[:SHOWN])
@@ -70,7 +76,7 @@ def _sobol(ranking: Ranking) -> Figure:
 @styled
 def _shapley(ranking: Ranking, form: str) -> Figure:
     figure, axes = grid(
-        len(ranking["advice"]), min(len(ranking["advice"]), 3), height=2.5, left=1.4, top=0.45
+        len(ranking["advice"]), min(len(ranking["advice"]), 3), height=2.5, left=1.6, top=0.45
     )
     for ax, index in zip(axes, ranking["advice"], strict=True):
         _bars(ax, dict(list(ranking["shapley"][form][index].items())[:SHOWN]), index)
@@ -82,7 +88,7 @@ def _tornado(ranking: Ranking, form: str) -> Figure:
     by_index, focus = ranking["one_at_a_time"][form], list(ranking["advice"])
     steps = [step for step in _STEPS if any(step in one for one in by_index[focus[0]].values())]
     panels = [(step, index) for step in steps for index in focus]
-    figure, axes = grid(len(panels), max(min(len(focus), 3), 2), height=2.6, left=0.95, top=0.55)
+    figure, axes = grid(len(panels), max(min(len(focus), 3), 2), height=2.6, left=1.2, top=0.55)
     for ax, (step, index) in zip(axes, panels, strict=True):
         changes = {name: np.array(one[step], float) for name, one in by_index[index].items() if step in one}
         names = sorted(changes, key=lambda name: -np.nan_to_num(np.abs(changes[name]), nan=np.inf).max())[
@@ -102,7 +108,9 @@ def _tornado(ranking: Ranking, form: str) -> Figure:
         ax.axvline(0, color=BLACK, lw=0.7)
         ax.locator_params(axis="x", nbins=3)
         ax.set_yticks(
-            rows, [name + " (fails)" * bool(np.isnan(changes[name]).any()) for name in names], fontsize=8
+            rows,
+            [_label(name, 18) + " (fails)" * bool(np.isnan(changes[name]).any()) for name in names],
+            fontsize=8,
         )
         ax.set(
             xlabel=f"change for ±{_STEPS[step]} ({ranking['units'][index].replace('deg', '°')})",

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from yawcast.outputs import labels
+from yawcast.outputs import labels, wording
 from yawcast.outputs.digits import percent, rounded
 from yawcast.outputs.tables import Table
 from yawcast.results.run_tables import UNITS, chance, is_main
@@ -14,7 +14,9 @@ _SETTINGS = {"speed": "m/s", "drift": "drift, °", "r_prime": "r′", "rudder": 
 
 
 def _share(entry: Mapping[str, float]) -> str:
-    return f"{100 * entry['value']:.1f} ({100 * entry['low']:.1f} to {100 * entry['high']:.1f})"
+    places = int(entry["high"] - entry["low"] < 0.05)
+    value, low, high = (f"{100 * entry[key]:.{places}f}" for key in ("value", "low", "high"))
+    return f"{value} ({low} to {high})"
 
 
 def overview(ranking: Ranking) -> Table:
@@ -114,7 +116,13 @@ def sentences(ranking: Ranking, index: str) -> list[str]:
     if not (top := advice["top"]) or top["variance_kept"] is None:
         return advice["words"]
     return [
-        f"Varying only {'; '.join(map(labels.source, top['inputs']))} gives {top['variance_kept']:.0%} of "
-        "the variance.",
+        f"Varying only {'; '.join(map(labels.source, top['inputs']))} gives "
+        f"{min(top['variance_kept'], 1):.0%} of the variance.",
         *advice["words"],
     ]
+
+
+def instructions(ranking: Ranking) -> list[str]:
+    """The advice that is for whoever runs yawcast, each sentence once."""
+    said = (words for advice in ranking["advice"].values() for words in advice["words"])
+    return list(dict.fromkeys(filter(wording.is_instruction, said)))

@@ -42,7 +42,11 @@ def unit(entry: Mapping[str, Any]) -> str:
 
 
 def half_width(entry: Mapping[str, Any]) -> float | None:
-    return None if entry["low"] is None else (entry["high"] - entry["low"]) / 2
+    """Zero if it is no more than rounding."""
+    if entry["low"] is None:
+        return None
+    half = (entry["high"] - entry["low"]) / 2
+    return half if half > 1e-6 * abs(entry["high"]) else 0.0
 
 
 def interval(entry: Mapping[str, Any]) -> str:

@@ -3,12 +3,14 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from mc.adjustments import DEPTH_SCHEME
 from yawcast.outputs import labels
 from yawcast.outputs.digits import roughly
 from yawcast.results.run_tables import Summary
 from yawcast.results.stage_tables import stage_of
 
 UNLIKELY = 0.05  # a chance of failing, or of instability, under which a plain "meets" or "stable" is said
+PROBABLE = 0.25  # and one under which the ship "will probably" meet the criteria
 _SUBJECTS = {
     "as_tested": "the force model as tested",
     "free_running": "a free-running model",
@@ -31,25 +33,30 @@ def _odds(entry: Mapping[str, Any]) -> str:
     return roughly(entry["p_fail"])
 
 
+def _last_stage(summary: Summary) -> str:
+    """The nearest to the ship that was simulated."""
+    stages = summary.get("stages", {})
+    return next((name for name in ("ship", "free_running") if stages.get(name)), stage_of(summary))
+
+
 def headline(summary: Summary) -> str:
     count, subject = len(_assessed(summary["imo"])), labels.capital(_SUBJECTS[stage_of(summary)])
     if not count:
         return "No IMO criterion is assessed, as none of its manoeuvres was simulated."
-    every = len(summary["imo"]) - 1
-    which = "IMO's criteria" if count == every else f"the {count} IMO criteria that were assessed"
-    which = "the one IMO criterion that was assessed" if count == 1 else which
+    which = "IMO's criteria" if count == len(summary["imo"]) - 1 else f"the {count} IMO criteria assessed"
+    which = "the one IMO criterion assessed" if count == 1 else which
+    which += ", in the stated conditions" * ("imo_note" in summary)
     some = f"at least one of {which}" if count > 1 else which
     p_fail, upper = (summary["imo"]["any"][key] for key in ("p_fail", "p_fail_upper"))
-    where = ", in the stated conditions" * ("imo_note" in summary)
     if p_fail >= 1 - UNLIKELY:
-        return f"{subject} is predicted to fail {some}{where}."
-    if p_fail >= 0.5:
-        return f"{subject} is more likely than not to fail {some}{where}."
-    if upper > UNLIKELY and p_fail < 0.25:
-        return f"{subject} will probably meet {which}{where}."
-    if upper > UNLIKELY:
-        return f"{subject} may fail {some}{where}."
-    return f"{subject} is predicted to meet {which}{where}."
+        return f"{subject} is predicted to fail {some}."
+    if p_fail >= PROBABLE:
+        return f"{subject} {'is more likely than not to' if p_fail >= 0.5 else 'may'} fail {some}."
+    meets = f"{subject} {'will probably' if upper > UNLIKELY else 'is predicted to'} meet {which}"
+    last = _last_stage(summary)
+    if last != stage_of(summary) and summary["stages"][last]["imo"]["any"]["p_fail"] > UNLIKELY:
+        return f"{meets}, but {_SUBJECTS[last]} may not."
+    return f"{meets}."
 
 
 def findings(summary: Summary) -> list[str]:
@@ -74,20 +81,16 @@ def _of_imo(summary: Summary) -> Iterator[str]:
         yield f"The chance of failing at least one is {_odds(imo['any'])}."
         if worst := _worst(imo):
             yield f"Most at risk: {worst}."
-    stages = summary.get("stages", {})
-    last = next((name for name in ("ship", "free_running") if stages.get(name)), stage_of(summary))
-    if last != stage_of(summary):
-        added = "scale effect and " * (last == "ship") + "an allowance for the force model's error" * (
-            stage_of(summary) == "as_tested"
-        )
+    if (last := _last_stage(summary)) != stage_of(summary):
+        added = ["an allowance for the force model's error"] * (stage_of(summary) == "as_tested")
         yield (
-            f"For {_SUBJECTS[last]}, with {added.removesuffix(' and ')}, the chance of failing is "
-            f"{_odds(stages[last]['imo']['any'])}."
+            f"For {_SUBJECTS[last]}, with {labels.listed(['scale effect'] * (last == 'ship') + added)}, the "
+            f"chance of failing is {_odds(summary['stages'][last]['imo']['any'])}."
         )
     if left_out := [labels.in_a_sentence(name) for name in imo if name not in (*assessed, "any")]:
         yield f"Not assessed: {labels.listed(left_out)}."
     if "imo_note" in summary:
-        yield "IMO's criteria are for deep, calm water, so this does not show whether the ship complies."
+        yield summary["imo_note"]
 
 
 def _of_own_limits(summary: Summary) -> Iterator[str]:
@@ -116,7 +119,7 @@ def _of_course_keeping(summary: Summary) -> Iterator[str]:
     if wind := summary.get("holding_course"):
         yield (
             f"In the stated wind, the chance that it cannot hold its course is {_odds(wind['stated'])}; "
-            f"with that wind from the worst direction, {_odds(wind['any_direction'])}."
+            f"in that wind from any direction, {_odds(wind['any_direction'])}."
         )
 
 
@@ -127,8 +130,11 @@ def coverage(summary: Summary) -> tuple[list[str], list[str]]:
     pooled = sum(bool(form["weight"]) for form in summary["forms"].values())
     coefficients = any(one["sd"] for one in summary["coefficients"].values())
     stated = bool(summary["sources"]) if "sources" in summary else None  # version 0.1.0 did not record them
+    uncertain = {name for name, one in summary["ship"].items() if one["sd"]}
     parts = [
-        ("the uncertainty of the ship's particulars", any(one["sd"] for one in summary["ship"].values())),
+        ("the uncertainty of the ship's particulars", bool(uncertain & labels.PARTICULARS.keys())),
+        ("the uncertainty of the wind's forces", "wind_Y_factor" in uncertain or None),
+        ("the spread between two corrections for water depth", DEPTH_SCHEME in inputs or None),
         ("the stated errors of the captive tests" if stated else "errors that all runs share", stated),
         ("the scatter of the forces about the fit", "fit" in inputs or None),
         ("the stated or assumed uncertainty of the coefficients", None if fitted else coefficients),

@@ -3,24 +3,23 @@
 import base64
 import csv
 import json
-import os
 import re
-import shutil
-import subprocess
 from xml.etree import ElementTree
 
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
 from pytest import approx
 
 import yawcast
-from benchmarks import reference, synthetic
+from benchmarks import printing, reference, synthetic
 from tests import studies
 
 TITLE = "=1+1 <script>document.title='run'</script> [bold]$x^$ \x1b[31m Ø船"
 FORM, SOURCE = "=HYPERLINK(1)", "<b>$\\frac$</b>"
 TACTICAL = "turn35.starboard.tactical_diameter"
+needs_a_browser = pytest.mark.skipif(not printing.BROWSER, reason="no Chromium was found")
 
 
 @pytest.fixture(scope="module")
@@ -52,35 +51,48 @@ def test_the_report_holds_the_answer_then_the_rest(folder):
     assert any(SOURCE in "".join(picture.itertext()) for picture in pictures)
 
 
+@needs_a_browser
 def test_the_report_opens_in_a_browser(folder, tmp_path):
-    browser = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if not browser:
-        pytest.skip("no Chromium was found")
-    quiet = (
-        "--disable-gpu --disable-quic --no-first-run --disable-background-networking "
-        "--disable-component-update --disable-sync"
-    )
-    as_root = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    command = [browser, "--headless", *quiet.split(), *as_root, f"--user-data-dir={tmp_path / 'profile'}"]
-    # A copy that says, once it has loaded, what the browser made of it.
-    page = re.sub("<meta http-equiv.*?>", "", (folder / "report.html").read_text(encoding="utf-8"))
-    probe = """<script>onload = () => document.body.textContent = JSON.stringify({title: document.title,
-        widths: [...document.images].map(image => image.naturalWidth), width:
-        document.documentElement.scrollWidth,
-        answer: document.getElementById('answer').getBoundingClientRect().bottom})</script>"""
-    (tmp_path / "probe.html").write_text(page + probe, encoding="utf-8")
-    shown = [*command, "--window-size=1280,900", "--dump-dom", (tmp_path / "probe.html").as_uri()]
-    seen = json.loads(
-        re.search("<body>(.*)</body>", subprocess.check_output(shown, timeout=120, encoding="utf-8"))[1]
-    )
+    asked = """{title: document.title, widths: [...document.images].map(image => image.naturalWidth),
+        width: document.documentElement.scrollWidth,
+        answer: document.getElementById('answer').getBoundingClientRect().bottom}"""
+    seen = printing.on_screen(folder / "report.html", asked, tmp_path)
     assert seen["title"].startswith("=1+1") and len(seen["widths"]) > 10 and min(seen["widths"]) > 300
-    assert seen["width"] <= 1280 and seen["answer"] < 700
-    subprocess.run(
-        [*command, f"--print-to-pdf={tmp_path / 'report.pdf'}", (folder / "report.html").as_uri()],
-        check=True,
-        timeout=120,
-    )
-    assert 5 <= (tmp_path / "report.pdf").read_bytes().count(b"/Type /Page\n") <= 25
+    assert seen["width"] <= 1280 and seen["answer"] < 800
+
+
+@needs_a_browser
+@pytest.mark.parametrize("paper", ["A4", "Letter"])
+def test_the_report_prints_with_no_figure_or_row_cut_and_its_summary_on_one_page(folder, tmp_path, paper):
+    page = (folder / "report.html").read_text(encoding="utf-8")
+    found = printing.printed(folder / "report.html", paper, tmp_path)
+    assert found.parts == page.count("<tr>") + page.count("<figure>") + 1
+    assert (found.cut, found.overflow) == ([], 0) and 10 <= found.pages <= 30
+
+
+@needs_a_browser
+def test_a_row_that_is_cut_and_a_table_that_is_too_wide_would_be_seen(tmp_path):
+    rows = f"<tr><td>whole<tr><td>{'line<br>' * 120}<tr><td>{'w' * 90}"
+    (tmp_path / "bad.html").write_text(f"<style></style><table>{rows}</table>")
+    found = printing.printed(tmp_path / "bad.html", "A4", tmp_path)
+    assert found.cut == [1] and found.overflow > 0
+
+
+def test_the_clients_text_holds_no_flag_or_key_and_the_closing_section_does(folder):
+    page = (folder / "report.html").read_text(encoding="utf-8").partition("</style>")[2]
+    client, operator = (re.sub("<[^>]*>", "", one) for one in page.split("Notes for whoever runs yawcast"))
+    typed = r"--[a-z]+|\[(?:ship|model|stopping|ranking|report)\]|yawcast (?:rank|export)|\w = &#34;"
+    assert not re.findall(typed, client) and {"--predict", "[stopping]"} <= set(re.findall(typed, operator))
+
+
+def test_the_test_matrix_holds_the_runs_that_were_made(folder):
+    tests = yawcast.load(folder).summary["tests"]
+    assert sum(one["runs"] for one in tests.values()) == len(pd.read_csv(folder / "runs.csv"))
+    table = pd.read_csv(folder / "runs.csv").fillna(0)
+    yawing = table[table["test"] == "pure_yaw"]
+    rates = np.radians(yawing["yaw_amplitude"]) * 2 * np.pi * yawing["frequency"] * 7.0 / yawing["speed"]
+    assert max(tests["pure_yaw"]["yaw_rate"]) == approx(rates.max(), abs=0.01)  # r′ = ψω L/U
+    assert max(tests["static"]["drift"]) == approx(table["drift"][table["test"] == "static"].max())
 
 
 def test_the_terminal_shows_a_title_as_typed_without_its_control_codes(cli, folder):

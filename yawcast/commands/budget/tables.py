@@ -15,6 +15,7 @@ from forces_ua.gum import coverage_factor
 from forces_ua.reading.description import listed
 from forces_ua.sources import IN_DEGREES, Source
 from yawcast.commands.budget.frames import IN_FILE_UNITS, MOTION_UNITS
+from yawcast.outputs import labels
 from yawcast.outputs.digits import plus_minus, rounded
 from yawcast.outputs.tables import Table
 
@@ -71,7 +72,7 @@ def largest_sources(runs: Sequence[RunBudget], most: int = 8) -> Table:
     names = [one.name for one in runs[0].forces.inputs]
     shares = mean_shares(runs)
     top = [i for i in np.argsort(-shares.max(axis=1), kind="stable")[:most] if shares[i].max() >= SHOWN_SHARE]
-    rows = [[names[i], *(f"{100 * share:.1f}" for share in shares[i])] for i in top]
+    rows = [[labels.source(names[i]), *(f"{100 * share:.1f}" for share in shares[i])] for i in top]
     return Table(["mean share of the variance, %", *_primed(runs)], rows, 1)
 
 
@@ -79,7 +80,7 @@ def shares(one: RunBudget) -> Table:
     """The top of Table A15."""
     rows = [one.rows.index(channel) for channel in one.channels]
     lines = [
-        [source.name, source.evaluation, *(f"{100 * x:.1f}" for x in share[rows, 0])]
+        [labels.source(source.name), source.evaluation, *(f"{100 * x:.1f}" for x in share[rows, 0])]
         for source, share in zip(one.forces.inputs, one.forces.shares.values(), strict=True)
         if share[rows, 0].max() >= SHOWN_SHARE
     ]
@@ -131,7 +132,7 @@ def stated(sources: Sequence[Source], runs: Sequence[RunBudget]) -> Table:
     rows = [
         [
             one.name,
-            one.affects + f" from {one.crosstalk}" * bool(one.crosstalk),
+            labels.channel(one.affects) + f" from {one.crosstalk}" * bool(one.crosstalk),
             one.scope,
             one.evaluation,
             size_of(one),

@@ -13,6 +13,7 @@ from yawcast.outputs import labels
 from yawcast.outputs.digits import percent, plus_minus
 from yawcast.outputs.drawing import BLACK, panels, styled
 from yawcast.outputs.tables import Table
+from yawcast.outputs.wording import in_clients_words
 
 Sweep = Mapping[str, Any]
 LEVELS = np.array([0.1, 1, 2, 5, 10, 20, 35, 50, 80])  # per cent
@@ -28,7 +29,7 @@ def varied(sweep: Sweep, key: str = "vary") -> str:
 def where_met(sweep: Sweep, meets: Sequence[Mapping[str, Any]]) -> str:
     return " and ".join(
         f"{'from' if one['met_above'] else 'up to'} {sweep['vary']} = "
-        f"{plus_minus(one['value'], 2 * (one['error'] or 0))}"
+        f"{plus_minus(one['value'], 2 * (one['error'] or 0))} {sweep['vary_unit']}".rstrip()
         for one in meets
     )
 
@@ -57,8 +58,10 @@ def boundary(sweep: Sweep) -> Table:
     rows = [
         [
             f"{value:.5g}",
-            where_met(sweep, [one for one in sweep["meets"] if one["second_value"] == value])
-            or f"at {'every' if row.max() <= sweep['risk'] else 'no'} {sweep['vary']} tried",
+            in_clients_words(
+                where_met(sweep, [one for one in sweep["meets"] if one["second_value"] == value])
+            )
+            or f"at {'every' if row.max() <= sweep['risk'] else 'no'} {labels.source(sweep['vary'])} tried",
         ]
         for value, row in zip(y, p, strict=True)
     ]

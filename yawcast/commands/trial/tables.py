@@ -81,7 +81,7 @@ def drift_table(summary: Mapping[str, Any]) -> Table:
         [
             run["file"],
             ", ".join(
-                f"{name} {change:+z.3f} {UNITS[name]}"
+                f"{labels.in_a_sentence(name)} {change:+z.3f} {UNITS[name]}"
                 for name, change in drift["corrections"].items()
                 if UNITS[name] != "s"
             ),

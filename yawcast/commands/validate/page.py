@@ -1,5 +1,6 @@
 """The page of `yawcast validate`."""
 
+from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ from yawcast.commands.validate.replaying import Replay
 from yawcast.outputs import labels
 from yawcast.outputs.drawing import BLACK, BLUE, COLOURS, GREY, MARKERS, panels, polyline, styled
 from yawcast.outputs.page import write_page
+from yawcast.results.run_tables import UNITS
 from yawcast.results.stage_tables import covers
 from yawcast.results.track_figures import draw_history, draw_turn
 
@@ -43,11 +45,18 @@ def write_validation_page(
         summary=summary,
         tables=tables,
         legend=legend(summary["indices"]),
+        verdict=_verdict(summary),
         covers=covers(summary),
         errors=_errors(summary) if summary["scores"] else None,
         replays={name: _replay(one) for name, one in replays.items()},
         tracks={name: _tracks(name, sides, length) for name, sides in by_manoeuvre.items()},
     )
+
+
+def _verdict(summary: Summary) -> str:
+    counts = Counter(one["verdict"] for one in summary["indices"].values())
+    said = "; ".join(f"{count} {verdict}" for verdict, count in counts.most_common())
+    return f"Of the {counts.total()} indices that were both predicted and measured: {said}."
 
 
 @styled
@@ -75,7 +84,7 @@ def _errors(summary: Summary) -> Figure:
             marker, colour = (looks[1 + number % (len(looks) - 1)] for looks in (MARKERS, COLOURS))
             ax.plot(errors, rows, marker, color=colour, fillstyle="none", markersize=5, label=f" {form}")
         ax.set_yticks(rows, list(map(labels.index, entries)))
-        ax.set(xlabel=f"predicted − measured, {unit}", ylim=(rows[-1] - 0.6, 0.6))
+        ax.set(xlabel=f"predicted − measured ({UNITS.get(unit, unit)})", ylim=(rows[-1] - 0.6, 0.6))
     figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=7)
     return figure
 
