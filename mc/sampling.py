@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from forces_ua.quantity import Array
+from mc.second_process import elsewhere
 from scenarios.simulator.compiling import cached
 
 METHODS = ("sobol", "random", "lhs", "ittc-49", "ittc-weights")
@@ -65,6 +66,10 @@ class Sampler:
 
 @lru_cache(maxsize=4)
 def _net(dimensions: int, block: int, seed: int) -> NDArray[np.uint32]:
+    return elsewhere(_sobol_points, dimensions, block, seed)()
+
+
+def _sobol_points(dimensions: int, block: int, seed: int) -> NDArray[np.uint32]:
     from scipy.stats import qmc  # slow to import, and only Sobol points need it
 
     engine = qmc.Sobol(min(dimensions, qmc.Sobol.MAXDIM), bits=32, rng=np.random.default_rng([seed, 2**32]))

@@ -1,5 +1,6 @@
 """The command line."""
 
+import atexit
 import gc
 import io
 import sys
@@ -21,8 +22,10 @@ COMMANDS = {name: f"{name}.flags" for name in FOLDERS} | {
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command, module in COMMANDS.items():
     settings = {"ignore_unknown_options": command == "compare"}  # its values may start with a minus
+    function = getattr(import_module(f"yawcast.commands.{module}"), command)
+    at_once = command in ("new", "examples")
     app.command(command, context_settings=settings)(
-        getattr(import_module(f"yawcast.commands.{module}"), command)
+        function if at_once else terminal.progress_bar()(function)
     )
 
 
@@ -43,6 +46,7 @@ def _top(
 
 def main(arguments: list[str] | None = None) -> None:
     gc.set_threshold(200_000)  # importing our libraries makes many objects and no garbage
+    atexit.register(gc.freeze)  # nor need they be searched for any at the end
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=terminal.SPELT_OUT)

@@ -130,7 +130,7 @@ class Fit:
     @cached_property
     def unexplained(self) -> Array:
         """`scatter` for each observation."""
-        return np.array([self.scatter[channel] for channel in self.channel])
+        return np.select([self.channel == one for one in self.scatter], [*self.scatter.values()])
 
     @cached_property
     def covariance(self) -> Array:
@@ -210,14 +210,12 @@ def solve(
             f"{run.where or 'run ' + run.name}: the {model.kind} model has no value for this run. "
             "Check its speed and rps against the propeller's K_T curve."
         )
-    design = slopes(model, values, campaign, names) if design is None else design.copy()
+    design = slopes(model, values, campaign, names) if design is None else design.copy(order="K")
     bending = [place for place, name in enumerate(names) if name in model.nonlinear]
     penalty = penalty or Penalty.of(None, names)
     if not bending:
-        projection = Projection.of(design, weights, penalty.rows)
-        return with_these(
-            start + projection.gain @ left + projection.prior_gain @ penalty.residual(start)
-        ), design
+        step = Projection.of(design, weights, penalty.rows).solution(left, penalty.residual(start))
+        return with_these(start + step), design
 
     def jacobian(coefficients: Array) -> Array:
         design[:, bending] = slopes(

@@ -5,7 +5,7 @@ harmonic and raw runs are rows of one problem. The model predicts the gauges, in
 that is ITTC's A2-A4 with the inertia on the other side.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,13 +24,24 @@ def rows_of(model: ForceModel, campaign: Campaign) -> NDArray[np.intp]:
 
 def misfit(model: ForceModel, values: Values, campaign: Campaign) -> Array:
     """Measured less modelled, in N and N·m, for each of `rows_of`."""
+    with np.errstate(invalid="ignore"):
+        return _left_by(model.gauges(values, motion_of(campaign)), model, values, campaign)
+
+
+def misfits(
+    model: ForceModel, values: Values, campaign: Campaign, changes: Sequence[Mapping[str, float]]
+) -> Iterator[Array]:
+    """The misfit with each of these changes to the coefficients in turn."""
+    for gauges in model.gauges_with(values, motion_of(campaign), changes):
+        yield _left_by(gauges, model, values, campaign)
+
+
+def _left_by(gauges: Mapping[str, Array], model: ForceModel, values: Values, campaign: Campaign) -> Array:
     measured = campaign.values
     if values.get("y_g"):  # the models are of a ship whose centre of gravity is on its centreline
         on_centreline = inertia_observed({**values, "y_g": 0.0}, campaign)
         measured = measured + inertia_observed(values, campaign) - on_centreline
-    with np.errstate(invalid="ignore"):
-        modelled = campaign.layout.observe(model.gauges(values, motion_of(campaign)))
-    return (measured - modelled)[rows_of(model, campaign)]
+    return (measured - campaign.layout.observe(gauges))[rows_of(model, campaign)]
 
 
 def slopes(model: ForceModel, values: Values, campaign: Campaign, names: Sequence[str]) -> Array:

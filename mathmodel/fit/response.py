@@ -6,7 +6,7 @@ linear, and that to one number for the whole campaign is a parabola through refi
 
 import itertools
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ import numpy as np
 from forces_ua.quantity import Array, Uncertain
 from forces_ua.sources import Source
 from mathmodel.fit.fitting import Fit
-from mathmodel.fit.misfit import misfit, slopes
+from mathmodel.fit.misfit import misfit, misfits, slopes
 from mathmodel.fit.scatter import bootstrap_over_runs, run_errors
 
 
@@ -51,14 +51,15 @@ def curvature(fit: Fit, uncertain: Sequence[str]) -> Curvature | None:
         return None
     steps = {name: 1e-4 * max(abs(fit.values[name]), 0.1) for name in names}
 
-    def change(*moved: str) -> Array:
-        values = fit.values | {name: fit.values[name] + moved.count(name) * steps[name] for name in moved}
-        return fit.gain @ (misfit(fit.model, values, fit.campaign) - fit.residual)
-
-    singly = {name: change(name) for name in names}
+    pairs = list(itertools.combinations_with_replacement(names, 2))
+    moves = [*zip(names), *pairs]
+    changes = [{name: fit.values[name] + move.count(name) * steps[name] for name in move} for move in moves]
+    with np.errstate(invalid="ignore"):
+        left = misfits(fit.model, fit.values, fit.campaign, changes)
+        change = {move: fit.gain @ (one - fit.residual) for move, one in zip(moves, left, strict=True)}
     columns = [
-        (change(a, b) - singly[a] - singly[b]) / (steps[a] * steps[b]) / (2 if a == b else 1)
-        for a, b in itertools.combinations_with_replacement(names, 2)
+        (change[a, b] - change[a,] - change[b,]) / (steps[a] * steps[b]) / (2 if a == b else 1)
+        for a, b in pairs
     ]
     return Curvature(names, np.array(columns, np.float32).T)
 
@@ -76,7 +77,8 @@ def to_value(fit: Fit, name: str, quantity: Uncertain) -> Parabola:
 
 
 def to_campaign_source(fit: Fit, source: Source) -> Parabola:
-    return _parabola(fit, lambda error, values: misfit(fit.model, values, source.apply(fit.campaign, error)))
+    really = cache(partial(source.apply, fit.campaign))
+    return _parabola(fit, lambda error, values: misfit(fit.model, values, really(error)))
 
 
 def to_run_source(fit: Fit, source: Source) -> Array:

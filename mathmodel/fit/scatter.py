@@ -19,6 +19,7 @@ from mathmodel.models.model import ForceModel, Values
 
 ROUNDING = 1e-12  # of the largest force: an effect below this is no effect
 FULL_LEVERAGE = 0.999  # a run above this decides some coefficient alone, and nothing else can check it
+TALL, WORST_CONDITION = 2000, 1e4
 
 
 class Projection(NamedTuple):
@@ -35,14 +36,19 @@ class Projection(NamedTuple):
         whitened = design * root[:, None]
         if prior is not None and len(prior):
             whitened = np.vstack([whitened, prior])
-        norms = np.linalg.norm(whitened, axis=0)
-        q, r = linalg.qr(whitened / norms, mode="economic")
-        return cls(root, q[: len(root)], r * norms, q[len(root) :])
+        q, r = _qr(whitened)
+        return cls(root, q[: len(root)], r, q[len(root) :])
+
+    def solution(self, observed: Array, of_prior: Array) -> Array:
+        along = self.q.T @ (self.root_weight * observed) + self.q_prior.T @ of_prior
+        return linalg.solve_triangular(self.r, along)
 
     @property
     def gain(self) -> Array:
         """How each coefficient moves with each observation: (AᵀWA)⁻¹AᵀW."""
-        return linalg.solve_triangular(self.r, self.q.T * self.root_weight)
+        gain = _inverse(self.r) @ self.q.T
+        gain *= self.root_weight
+        return gain
 
     @property
     def prior_gain(self) -> Array:
@@ -51,7 +57,7 @@ class Projection(NamedTuple):
 
     @property
     def leverage(self) -> Array:
-        return np.einsum("ij,ij->i", self.q, self.q)
+        return np.vecdot(self.q, self.q)
 
     def residual(self, observed: Array, of_prior: Array | None = None) -> Array:
         along = self.q.T @ (self.root_weight * observed)
@@ -62,10 +68,26 @@ class Projection(NamedTuple):
 
     def expected_squares(self, covariance: sparse.sparray) -> Array:
         """The weighted squared residual that such errors would leave in each observation, on average."""
-        root = self.root_weight[:, None]
-        spread = root * (covariance @ (root * self.q))
-        change = self.q @ (self.q.T @ spread + self.q_prior.T @ self.q_prior) - 2 * spread
-        return self.root_weight**2 * covariance.diagonal() + np.einsum("ij,ij->i", self.q, change)
+        root = sparse.diags_array(self.root_weight)
+        whitened = root @ covariance @ root
+        spread = whitened @ self.q
+        taken_up = self.q @ (self.q.T @ spread + self.q_prior.T @ self.q_prior)
+        return whitened.diagonal() + np.vecdot(self.q, taken_up) - 2 * np.vecdot(self.q, spread)
+
+
+def _qr(matrix: Array) -> tuple[Array, Array]:
+    """A tall matrix's r is the Cholesky factor of AᵀA. That is far quicker, but squares the condition."""
+    normal = matrix.T @ matrix
+    norms = np.sqrt(np.diag(normal))
+    if len(matrix) > TALL and np.linalg.cond(scaled := normal / np.outer(norms, norms)) < WORST_CONDITION**2:
+        r = linalg.cholesky(scaled) * norms
+        return matrix @ _inverse(r), r
+    q, r = linalg.qr(matrix / norms, mode="economic")
+    return q, r * norms
+
+
+def _inverse(r: Array) -> Array:
+    return linalg.solve_triangular(r, np.eye(len(r)))
 
 
 def root_of(covariance: Array, scale: Array | None = None) -> Array:
@@ -135,8 +157,9 @@ def unexplained_variance(
         excess = weights * projection.residual(residual, of_prior) ** 2 - projection.expected_squares(
             stated + sparse.diags_array(unexplained[channel])
         )
-        room = np.bincount(channel, weights * (1 - projection.leverage))
-        spare = (dof := np.bincount(channel, 1 - projection.leverage)) > 0.5
+        free = 1 - projection.leverage
+        room, dof = np.bincount(channel, weights * free), np.bincount(channel, free)
+        spare = dof > 0.5
         step = np.bincount(channel, excess) / np.where(spare, room, 1.0)
         previous, unexplained = unexplained, np.where(spare, np.maximum(unexplained + step, 0.0), 0.0)
         if np.all(np.abs(unexplained - previous) <= 1e-3 * (unexplained + typical)):
@@ -152,15 +175,16 @@ def without_own_run(
     NaN for a run that cannot be left out. With `power` ½ the residuals get back the size of the errors.
     """
     result = np.empty_like(residual)
-    for rows in _rows_by_run(run):
-        directions, singular, _ = np.linalg.svd(projection.q[rows], full_matrices=False)
-        leverage, root = singular**2, projection.root_weight[rows]
+    for rows in _runs_of_one_size(run):
+        q, root = projection.q[rows], projection.root_weight[rows]
+        leverage, directions = np.linalg.eigh(q @ q.mT)
         checked = leverage < FULL_LEVERAGE
         growth = np.where(checked, 1 - leverage, 1.0) ** -power - 1
         whitened = root * residual[rows]
-        result[rows] = (whitened + directions @ (growth * (directions.T @ whitened))) / root
-        if power == 1 and not checked.all():
-            result[rows] = np.nan
+        along = np.einsum("rij,ri->rj", directions, whitened)
+        result[rows] = (whitened + np.einsum("rij,rj->ri", directions, growth * along)) / root
+        if power == 1:
+            result[rows[~checked.all(axis=1)]] = np.nan
     return result
 
 
@@ -189,5 +213,8 @@ def bootstrap_over_runs(
     return linalg.solve_triangular(projection.r, (left * singular) @ kept @ right), dof
 
 
-def _rows_by_run(run: NDArray[np.intp]) -> Iterator[NDArray[np.intp]]:
-    yield from np.split(np.arange(len(run)), np.flatnonzero(np.diff(run)) + 1)
+def _runs_of_one_size(run: NDArray[np.intp]) -> Iterator[NDArray[np.intp]]:
+    """For each number of observations that a run has, those runs' observations: a row a run."""
+    _, starts, sizes = np.unique(run, return_index=True, return_counts=True)
+    for size in np.unique(sizes):
+        yield starts[sizes == size, None] + np.arange(size)

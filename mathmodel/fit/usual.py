@@ -83,7 +83,11 @@ def straight_run(ship: Values, campaign: Campaign) -> Run:
     off = np.abs(speeds - ship["speed"]) + 1e3 * (rates <= 0)
     near = off <= off.min() + 0.02 * ship["speed"]
     speed, rps = float(np.median(speeds[near])), float(np.median(rates[near]))
-    alike = [run for run in straight_runs(campaign) if np.allclose((run.speed, run.rps), (speed, rps), 0.03)]
+    alike = [
+        run
+        for run in straight_runs(campaign)
+        if abs(run.speed - speed) <= 0.03 * speed and abs(run.rps - rps) <= 0.03 * abs(rps)
+    ]
     return Run(
         "", "static", (Observation("X", (surge_force(alike[0]) or 0.0) if alike else 0.0),), speed, rps=rps
     )

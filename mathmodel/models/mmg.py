@@ -4,6 +4,7 @@ Forces are over ½ρLTU₀², with U₀ the approach speed. The rudder is positi
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import Any
@@ -15,7 +16,7 @@ from forces_ua.motion import Motion
 from forces_ua.quantity import Array
 from forces_ua.reduction import force_scale
 from mathmodel.models import engine, roll
-from mathmodel.models.model import ForceModel, TermTable, Values, named, rigid_body, scaled_motion
+from mathmodel.models.model import ForceModel, TermTable, Values, named, rigid_body
 from mathmodel.simd.elementary import Real, atan_ratio, equation, exp, sincos, sqrt, where
 
 ADDED_MASSES = ("m_x", "m_y", "J_z")
@@ -170,6 +171,7 @@ class MMG(ForceModel):
         sin, cos = sincos(d)
         X_H, Y_H, N_H = hull(c, U2, v * per_U, r * per_U)
         thrust, F, N_sides = stern(c, u, v, r, U, sin, cos)
+        work[0], work[1], work[2], work[3] = thrust, F, sin, cos  # for gauges_of_parts
         if c.has_roll:
             Y_heel, N_heel = heeled_hull(c, U2, v * per_U, r * per_U, heel)
             Y_H, N_H = Y_H + Y_heel, N_H + N_heel
@@ -224,13 +226,12 @@ class MMG(ForceModel):
         return float(self.parameters(values).nD) * values["speed"] / values["propeller_diameter"]
 
     def gauges(self, values: Values, motion: Motion) -> dict[str, Array]:
-        values = {**values, "rps": motion.rps}
-        c, (u, v, r, *_) = self.parameters(values), scaled_motion(values, motion)
-        sin, cos = sincos(motion.rudder)
-        thrust, F, _ = stern(c, u, v, r, np.hypot(u, v), sin, cos)
+        return super().gauges({**values, "rps": motion.rps}, motion)
+
+    def gauges_of_parts(self, c: SimpleNamespace, work: Mapping[int, Array]) -> dict[str, Array]:
+        thrust, F, sin, cos = work.values()
         share = c.rudder_share if self.rudder_gauge == "part" else cos
-        parts = {"thrust": thrust, "rudder_X": -F * sin, "rudder_Y": -F * share}
-        return super().gauges(values, motion) | {name: c.unit * force for name, force in parts.items()}
+        return {"thrust": c.unit * thrust, "rudder_X": -c.unit * F * sin, "rudder_Y": -c.unit * F * share}
 
 
 def _self_propulsion(c: SimpleNamespace) -> Any:

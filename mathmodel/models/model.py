@@ -116,7 +116,8 @@ class ForceModel(ABC):
         c, (u, v, r, udot, vdot, rdot) = self.parameters(values), scaled_motion(values, motion)
         if self.roll_coefficients:
             self.add_roll(c, values)
-        X, Y, N, *K = self.forces(c, self.table, {}, u, v, r, motion.rudder, motion.heel)
+        work: dict[int, Array] = {}
+        X, Y, N, *K = self.forces(c, self.table, work, u, v, r, motion.rudder, motion.heel)
         Y, moment = Y - c.M22 * vdot - c.M23 * rdot, c.unit * values["length"]
         read = {
             "X": c.unit * (X - c.M11 * udot),
@@ -126,7 +127,11 @@ class ForceModel(ABC):
         if K:
             read["K"] = moment * (K[0] - c.M42 * vdot - c.M43 * rdot + c.g_above_water * Y)
             read["K"] = read["K"] + motion.roll_axis * read["Y"]
-        return read
+        return read | self.gauges_of_parts(c, work)
+
+    def gauges_of_parts(self, c: SimpleNamespace, work: Mapping[int, Array]) -> dict[str, Array]:
+        """Those on the propeller and the rudder, from what `forces` left in `work`."""
+        return {}
 
     def gauge_slopes(
         self, values: Values, motion: Motion, names: Sequence[str]

@@ -20,7 +20,8 @@ _TEMPLATES = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_TEMPLATES.globals.update(version=__version__, data_uri=data_uri, warnings_in=warnings_in, labels=labels)
+_TEMPLATES.globals.update(data_uri=lambda drawn: drawn if isinstance(drawn, str) else data_uri(drawn))
+_TEMPLATES.globals.update(version=__version__, warnings_in=warnings_in, labels=labels)
 _TEMPLATES.globals.update(rounded=digits.rounded, plus_minus=digits.plus_minus, percent=digits.percent)
 _TEMPLATES.globals.update(wording=wording, css_text=typesetting.css_text)
 _TEMPLATES.globals.update(heading_class=typesetting.heading_class, cell_class=typesetting.cell_class)

@@ -9,7 +9,14 @@ from typing import Any
 
 from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+from rich.progress import (
+    BarColumn,
+    Progress,
+    TaskProgressColumn,
+    TextColumn,
+    TimeElapsedColumn,
+    TimeRemainingColumn,
+)
 from rich.table import Table
 from rich.text import Text
 
@@ -56,8 +63,14 @@ def _text(words: object) -> Text:
     return Text(printable(words))
 
 
+def _console(stderr: bool = False) -> Console:
+    while _BARS:  # the wait is over
+        _BARS.pop().stop()
+    return Console(stderr=stderr)
+
+
 def say(words: str, *, stderr: bool = False) -> None:
-    console = _BARS[-1].console if _BARS and stderr else Console(stderr=stderr)  # above a bar, not across it
+    console = _BARS[-1].console if _BARS and stderr else _console(stderr)  # above a bar, not across it
     console.print(_text(words), soft_wrap=True)
 
 
@@ -68,7 +81,7 @@ def warn(summary: Mapping[str, Any]) -> None:
 
 def table(columns: Sequence[str], rows: Iterable[Sequence[object]], left: int = 1) -> None:
     """The first `left` columns are set to the left, the rest to the right. No number is ever folded."""
-    console = Console()
+    console = _console()
     if not console.is_terminal:
         console.width = LOG_WIDTH
     cells = [list(map(printable, row)) for row in rows]
@@ -91,16 +104,22 @@ def tables(*some: tuple[Sequence[str], Sequence[Sequence[object]], int]) -> None
 
 @contextmanager
 def progress_bar() -> Iterator[None]:
-    """Show the calls of `progress` that are made inside."""
+    """Show the time, and the calls of `progress`, until the first result is printed."""
     console = Console(stderr=True)
-    columns = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
+    columns = (
+        TextColumn("{task.description}"),
+        BarColumn(),
+        TaskProgressColumn(),
+        TimeElapsedColumn(),
+        TimeRemainingColumn(),
+    )
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
-        bar.add_task("Preparing", total=None)
+        bar.add_task("Working", total=None)
         _BARS.append(bar)
         try:
             yield
         finally:
-            _BARS.remove(bar)
+            _BARS.clear()
 
 
 def progress(stage: str, done: int, total: int) -> None:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 
 from yawcast.outputs import labels
+from yawcast.outputs.drawing import data_uri
 from yawcast.outputs.page import render, write_page
 from yawcast.results import (
     basis_tables,
@@ -155,7 +156,20 @@ def _hints(result: Contents) -> Iterator[str]:
     )
 
 
-def write_report(result: Contents, path: Path) -> None:
+def images(result: Contents, of_samples: bool) -> dict[str, str]:
+    """The page's figures that need every sample, or else those that do not."""
+    return {
+        name: data_uri(one.draw())
+        for name, one in drawings(result).items()
+        if one.section and any(arg is result.columns for arg in getattr(one.draw, "args", ())) == of_samples
+    }
+
+
+def write_report(
+    result: Contents, path: Path, other_images: Callable[[], dict[str, str]] | None = None
+) -> None:
+    """`other_images` fetches those that need no samples, if they are being drawn elsewhere."""
+    drawn = images(result, True) | (other_images() if other_images else images(result, False))
     content = {
         "tables": run_tables,
         "basis": basis_tables,
@@ -164,7 +178,7 @@ def write_report(result: Contents, path: Path) -> None:
         "rank_tables": rank_tables,
         "stage_tables": stage_tables,
         "wind_tables": wind_tables,
-        "drawings": drawings(result).values(),
+        "drawings": [one._replace(draw=partial(drawn.get, name)) for name, one in drawings(result).items()],  # type: ignore[arg-type]
         "hints": list(_hints(result)),
     }
     write_page(path, "results/run.html", title=result.summary["title"], **result._asdict(), **content)

@@ -37,22 +37,21 @@ def rank(
     from yawcast.results import rank_tables, stage_tables
 
     folder = out or writing.default_folder(study)
-    with terminal.progress_bar():
-        found = ranking.rank(
-            study,
-            samples,
-            seed,
-            jobs,
-            folder,
-            index=index or (),
-            top=top,
-            shapley=shapley,
-            overwrite=overwrite,
-            scheduler=scheduler,
-            predict=predict,
-            runs=runs,
-            criterion=criterion or (),
-        )
+    found = ranking.rank(
+        study,
+        samples,
+        seed,
+        jobs,
+        folder,
+        index=index or (),
+        top=top,
+        shapley=shapley,
+        overwrite=overwrite,
+        scheduler=scheduler,
+        predict=predict,
+        runs=runs,
+        criterion=criterion or (),
+    )
     terminal.say(f"{found['title']} ({stage_tables.NAMES[found['predict']]})\n")
     for name in found["criteria"]:
         terminal.tables(rank_tables.failing(found, name))

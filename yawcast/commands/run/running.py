@@ -6,12 +6,14 @@ from typing import Any
 
 from forces_ua.errors import InputError
 from mc import checks, risk
-from mc.experiment import Columns
+from mc.experiment import Columns, Experiment
 from mc.parallel.chunks import MonteCarlo
 from mc.parallel.workers import Workers
 from mc.sampling import Sampler, block_for
+from mc.second_process import elsewhere, is_running
 from mc.stages import AS_TESTED
 from mc.statistics import shortfall
+from scenarios.simulator.compiling import on_compiling
 from yawcast.commands.computing import INDEX_BYTES, refuse_too_many, whole, workers_for
 from yawcast.commands.run.fit_summary import fitted_study, observations
 from yawcast.commands.run.predicting import Prediction, load_prediction
@@ -67,13 +69,32 @@ def run(
         result = _simulate(loaded, identity, workers, jobs, store)
         progress("Writing", 0, 1)
         with destination.writing() as new:
+            result.ranking = stored.beside(folder / stored.RANKING, result.summary)
+            images = elsewhere(_images, result._contents._replace(columns={}))
+            stored.write(result._contents, new, _fitted_study(loaded, result))
             from yawcast.results.report import write_report  # matplotlib is slow to import
 
-            result.ranking = stored.beside(folder / stored.RANKING, result.summary)
-            write_report(result._contents, new / stored.REPORT)
-            stored.write(result._contents, new, _fitted_study(loaded, result))
+            write_report(result._contents, new / stored.REPORT, images)
         store.end()
     return result
+
+
+def _images(result: stored.Contents) -> dict[str, str]:
+    from yawcast.results.report import images
+
+    return images(result, of_samples=False)
+
+
+def _compile_side_by_side(experiment: Experiment) -> None:
+    """If the first form's simulator has to be compiled, the second process compiles the last form's."""
+    first, last = (
+        experiment.with_ensemble(experiment.ensemble.only(experiment.ensemble.models[i])) for i in (0, -1)
+    )
+    started = []
+    with on_compiling(lambda: started.append(elsewhere(last.nominal))):
+        first.nominal()
+    for finish in started:
+        finish()
 
 
 def run_loaded(
@@ -120,6 +141,8 @@ def _simulate(
     sampler = Sampler(
         loaded.study.monte_carlo.method, identity["seed"], experiment.ensemble.dimensions, block
     )
+    if is_running() and len(experiment.ensemble.models) > 1:
+        _compile_side_by_side(experiment)
     engine = MonteCarlo(experiment, sampler, workers, store, progress)
     columns, settled = _until_settled(loaded, engine) if count == "auto" else (engine.run(count), True)
     progress("Summarising", 0, 1)

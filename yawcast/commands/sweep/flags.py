@@ -52,22 +52,21 @@ def sweep(
         [low + (high - low) * step / (count - 1) for step in range(count)]
         for low, high, count in zip(start, end, counts, strict=True)
     ]
-    with terminal.progress_bar():
-        found = sweeping.sweep(
-            study,
-            vary,
-            values,
-            risk=share,
-            criterion=criterion,
-            samples=samples,
-            seed=seed,
-            jobs=jobs,
-            out=folder,
-            overwrite=overwrite,
-            scheduler=scheduler,
-            predict=predict,
-            hold=hold,
-        )
+    found = sweeping.sweep(
+        study,
+        vary,
+        values,
+        risk=share,
+        criterion=criterion,
+        samples=samples,
+        seed=seed,
+        jobs=jobs,
+        out=folder,
+        overwrite=overwrite,
+        scheduler=scheduler,
+        predict=predict,
+        hold=hold,
+    )
     terminal.say(f"{found['title']} ({stage_tables.NAMES[found['predict']]}): the chance of failing\n")
     terminal.tables(*tables(found))
     terminal.say(verdict(found))

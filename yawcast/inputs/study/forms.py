@@ -29,6 +29,7 @@ from yawcast.inputs.study.function_form import checked, function_form
 from yawcast.inputs.study.mmg_form import mmg_form
 from yawcast.inputs.study.model import FormSection, ModelSection
 from yawcast.inputs.study.schema import Study
+from yawcast.outputs.terminal import progress
 
 
 def forms_of(study: Study, ship: Mapping[str, Uncertain], captive: Captive | None) -> list[Form]:
@@ -50,6 +51,8 @@ def forms_of(study: Study, ship: Mapping[str, Uncertain], captive: Captive | Non
     for name, section in zip(map(str, names), sections, strict=True):
         if names.count(name) > 1:
             raise InputError(f"[model]: two forms are called '{name}'. Give each its own `name`.")
+        if captive:
+            progress("Fitting", len(forms) + len(unfitted), len(names))
         where = f"[model], form '{name}'" if len(sections) > 1 else "[model]"
         try:
             forms.append(_form(name, section, study, ship, captive))

@@ -1,0 +1,80 @@
+"""A second Python process, for work that threads cannot share: importing, compiling and drawing.
+
+It is only ever a short cut. Without it, or if anything goes wrong there, the work is done in this process.
+"""
+
+import gc
+import os
+import pickle
+import subprocess
+import sys
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from functools import partial
+from importlib import import_module
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+_RUNNING: list[Callable[[Callable[[], Any]], Future[Any]]] = []  # how to send work to it, if there is one
+
+
+def elsewhere(work: Callable[..., T], *arguments: Any) -> Callable[[], T]:
+    """Start `work` in the second process, and return what fetches its result."""
+    here = partial(work, *arguments)
+    if not _RUNNING:
+        return here
+    sent = _RUNNING[-1](here)
+    return lambda: here() if sent.exception() else sent.result()
+
+
+def is_running() -> bool:
+    return bool(_RUNNING)
+
+
+@contextmanager
+def second_process(*modules: str) -> Iterator[None]:
+    """It imports these modules first, while this process goes on."""
+    command = [sys.executable, "-P", "-m", __name__, *modules]
+    pipes: Any = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    try:
+        process = subprocess.Popen(
+            command, env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}, **pipes
+        )
+    except OSError:
+        process = None
+    if not process:
+        yield
+        return
+    queue = ThreadPoolExecutor(1)
+    _RUNNING.append(lambda work: queue.submit(_ask, process, work))
+    try:
+        yield
+    finally:
+        _RUNNING.pop()
+        process.kill()
+        queue.shutdown(cancel_futures=True)
+        with suppress(OSError):
+            process.communicate()
+
+
+def _ask(process: Any, work: Callable[[], Any]) -> Any:
+    process.stdin.write(pickle.dumps(work))
+    process.stdin.flush()
+    return pickle.load(process.stdout)
+
+
+def _serve(modules: list[str]) -> None:
+    """Until the first error, or until the first process is gone."""
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # so that nothing printed is taken for an answer
+    gc.set_threshold(200_000)
+    for module in modules:
+        import_module(module)
+    while True:
+        answers.write(pickle.dumps(pickle.load(sys.stdin.buffer)()))
+        answers.flush()
+
+
+if __name__ == "__main__":
+    _serve(sys.argv[1:])
