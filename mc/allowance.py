@@ -29,6 +29,8 @@ _LIKE_LENGTHS = (
     *("advance", "tactical_diameter", "diameter", "initial_turning", "track_reach"),
     *("time_to_90", "time_to_180", "time_to_270", "time_to_360", "time_to_stop"),
 )
+# These err with the lengths, but by a larger share: transfer is about 0.4 of the tactical diameter.
+_SMALLER, LARGER_SHARE = ("transfer", "drift", "speed_loss", "steady_speed_loss"), 2.5
 
 
 @dataclass(frozen=True)
@@ -52,10 +54,13 @@ class Allowance:
         """Only lengths and overshoots are sized. What is like neither is given the larger of the two."""
         if (quantity := index.rpartition(".")[2]) in _LIKE_LENGTHS:
             return self.lengths
+        if quantity in _SMALLER:
+            return LARGER_SHARE * self.lengths
         return self.overshoots if quantity.startswith("overshoot") else max(self.lengths, self.overshoots)
 
     def at_least(self, index: str, sd: float) -> "Allowance":
         name = "overshoots" if _family(index) else "lengths"
+        sd /= LARGER_SHARE if index.rpartition(".")[2] in _SMALLER else 1.0
         return replace(self, **{name: max(getattr(self, name), sd)})
 
     def covariance(self, indices: Sequence[str]) -> Array:
@@ -67,7 +72,7 @@ class Allowance:
 
 def _family(index: str) -> int:
     """Turns and zigzags err for different reasons."""
-    return int(index.rpartition(".")[2] not in _LIKE_LENGTHS)
+    return int(index.rpartition(".")[2] not in (*_LIKE_LENGTHS, *_SMALLER))
 
 
 def _floor(index: str) -> float:
