@@ -173,7 +173,8 @@ def test_what_is_no_study(wrong):
 
 
 def test_a_stopped_run_of_a_dict_resumes_only_with_the_same_tables(tmp_path, monkeypatch):
-    study = in_memory("kvlcc2") | {"manoeuvres": ["turn35"]}
+    study = in_memory("kvlcc2") | {"manoeuvres": ["turn35"], "model": {"kind": "mmg"}}
+    monkeypatch.setattr("yawcast.results.report.write_report", lambda _, path: path.touch())  # it is slow
     write_chunk = Unfinished.write
 
     def stop(*arguments):

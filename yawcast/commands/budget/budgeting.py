@@ -66,7 +66,7 @@ class Budgets(Shown):
         from yawcast.commands.budget import tables
 
         every = [*self._means, *self._runs]
-        scale = f"Forces over ½ρLTU², ± U95. `table` holds all {len(self._runs)} runs."
+        scale = "Forces over ½ρLTU², ± U95." + " Only the first 20 runs are shown." * (len(every) > 20)
         return [scale, tables.overview(every[:20]), tables.largest_sources(self._runs)]
 
     def __repr__(self) -> str:
