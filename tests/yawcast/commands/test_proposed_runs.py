@@ -62,3 +62,17 @@ def test_no_run_is_proposed_for_given_coefficients_or_when_none_is_wanted():
     assert yawcast.rank(STUDY, 64, runs=0)["proposed"] is None
     with pytest.raises(yawcast.InputError, match="40 or fewer"):
         yawcast.rank(STUDY, runs=41)
+
+
+def test_runs_that_come_out_as_expected_leave_the_full_size_ship_where_it_was():
+    """Its resistance is stated at full size, and so must not be scaled as a model's once it is fitted."""
+    study = STUDY | {"ship": synthetic.SHIP | {"resistance": 500e3}, "predict": "ship"}
+    loaded = load_prediction(study)
+    rows = synthetic.usual_runs({"rps": candidates_of(loaded)[0].rps})
+    exact = [{"affects": name, "scope": "run", "sd": "0%"} for name in "XYN"]
+    table = synthetic.measured(
+        loaded.experiment.ensemble.models[0].at_nominal(), rows, exact, np.random.default_rng(0)
+    )
+    fitted = load_prediction(study | {"captive": synthetic.with_runs(table, [])["captive"]})
+    before, after = (one.experiment.pooled_nominal()[TACTICAL] for one in (loaded, fitted))
+    assert after == approx(before, rel=0.01)

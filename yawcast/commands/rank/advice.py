@@ -17,6 +17,7 @@ from yawcast.inputs.study.loading import LoadedStudy
 from yawcast.results.run_tables import is_main
 
 SOURCES_TRIED, MOST_CANDIDATES = 3, 1000
+FEWEST = 2048  # samples for a gain, which is the small difference of two sd
 WORTHWHILE, LITTLE = 0.005, 0.1
 BEYOND_THE_TANK = (PHYSICAL, EACH_INDEX, SCALE_EFFECT)
 
@@ -44,7 +45,7 @@ def advise(
         ranked = sorted(sobol[index], key=lambda name: -sobol[index][name]["total"]["value"])
         entry: dict[str, Any] = {"top": None, "halve": {}, "runs": [], "runs_alone": []}
         if ranked:
-            spread = Spread(loaded.experiment, index, samples, seed, workers)
+            spread = Spread(loaded.experiment, index, max(samples, FEWEST), seed, workers)
             entry["top"] = {
                 "inputs": ranked[:top],
                 "variance_kept": spread.variance_kept([inputs[name] for name in ranked[:top]]),

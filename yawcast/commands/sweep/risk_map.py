@@ -75,9 +75,10 @@ def verdict(sweep: Sweep) -> str:
     row, column = np.unravel_index(p.argmin(), p.shape)
     where = f"{sweep['vary']} = {x[column]:.5g} and {sweep['second']} = {y[row]:.5g}"
     least = f" The least is {percent(p.min())}, at {where}." if np.sum(p == p.min()) == 1 else ""
+    met = f"{np.sum(p <= sweep['risk']) or 'none'} of the {p.size} points"
     return (
         f"The chance of failing ({labels.in_a_sentence(sweep['criterion'])}) is at most "
-        f"{100 * sweep['risk']:g} % at {np.sum(p <= sweep['risk'])} of the {p.size} points.{least}"
+        f"{100 * sweep['risk']:g} % at {met}.{least}"
     )
 
 

@@ -187,7 +187,7 @@ def _of_sampling(result: Mapping[str, Any]) -> Iterator[WarningText]:
         )
     if failed := max(point["failed"] for point in result["points"]):
         yield Limitation(
-            f"At some values up to {failed:,} samples did not finish a manoeuvre. They fail the "
+            f"At some values up to {failed:,} of the samples did not finish a manoeuvre. They fail the "
             "criteria whose index they did not reach."
         )
 

@@ -49,6 +49,10 @@ def tested_sizes(study: Study, forms: Sequence[Form]) -> scale.Sizes | None:
     )
     if friction and friction.to == "full_scale":
         return scale.Sizes(tested, None)
-    if friction or (_at_its_own_size(study) and any("R0" in form.estimated for form in forms)):
+    # Runs that are added to an estimate are at the size of its R0, unless the study names another.
+    estimated = any(
+        "R0" in form.estimated or (form.prior and model and model.estimate and not stated) for form in forms
+    )
+    if friction or (_at_its_own_size(study) and estimated):
         return scale.Sizes(tested, length if full_length > length else None)
     return scale.Sizes(tested, tested)
