@@ -18,6 +18,11 @@ def rounded(value: float | None, uncertainty: float | None = None) -> str:
     return f"{value:z.{decimals(uncertainty, value)}f}"
 
 
+def alone(value: float | None, uncertainty: float | None) -> str:
+    """A value that is shown without its uncertainty has about a digit less."""
+    return rounded(value, 5 * uncertainty if uncertainty else 0.1)
+
+
 def plus_minus(value: float | None, uncertainty: float | None) -> str:
     text = rounded(value, uncertainty)
     return f"{text} ± {rounded(uncertainty, uncertainty)}" if uncertainty else text

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from markupsafe import Markup
 
+from mc.adjustments import DEPTH_SCHEME
 from scenarios import froude
 from yawcast.outputs import labels
 from yawcast.outputs.digits import rounded, significant
@@ -15,6 +16,8 @@ from yawcast.results.run_tables import Summary, is_main
 KNOT = 1852 / 3600  # m/s
 _IN_THOUSANDS = {"kg": "t", "kg·m²": "t·m²", "N": "kN"}
 _SCOPES = {"campaign": "all runs alike", "run": "each run anew"}
+_WHOLE = "whole prediction"
+_SINGLE = "any one given coefficient"
 _SCALES = {"L2": "½ρL²U², and moments over ½ρL³U²", "LT": "½ρLTU², and moments over ½ρL²TU²"}
 _KINDS = {
     "mmg": "the modular MMG model of hull, propeller and rudder (Yasukawa and Yoshimura, 2015)",
@@ -28,7 +31,9 @@ def particulars(summary: Summary) -> Table:
     scale = ship.get("scale", {"nominal": 1.0})["nominal"]
     rows = []
     for name in sorted(ship.keys() - {"scale"}, key=[*labels.PARTICULARS, *ship].index):
-        words, letter, unit, power = labels.PARTICULARS.get(name, labels.Particular(name, power=None))
+        words, letter, unit, power = labels.PARTICULARS.get(
+            name, labels.Particular(labels.source(name), power=None)
+        )
         value, sd = ship[name]["nominal"], ship[name]["sd"]
         full = None if power is None else froude.at_full_size(value, power, scale)
         if full is None or name == "water_density":
@@ -85,19 +90,28 @@ def error_sources(summary: Summary) -> Table:
     for name, one in summary["ship"].items():
         if one["sd"] and name not in known:
             unit = labels.PARTICULARS.get(name, labels.Particular(name)).unit
-            known[name] = ["the ship", f"{significant(2 * one['sd'], 2)} {unit}", "fit and simulation"]
+            known[name] = [
+                "the ship" if name in labels.PARTICULARS else "the forces",
+                f"{significant(2 * one['sd'], 2)} {unit}",
+                _WHOLE,
+            ]
     others = {
         "fit": ["the forces", "as the fit shows", _SCOPES["run"]],
-        "untested terms": ["the coefficients", "assumed; see section 1", "simulation"],
-        "open-water table": ["the thrust", "from its scatter", "fit and simulation"],
-        "allowance, physical": ["the coefficients", "see the next table", "simulation"],
-        "allowance, each index": ["the indices", "see the next table", "simulation"],
-        "model form": ["the coefficients", "as the models differ", "simulation"],
+        "untested terms": ["the coefficients", "assumed; see section 1", _WHOLE],
+        "open-water table": ["the thrust", "from its scatter", _WHOLE],
+        "allowance, physical": ["the coefficients", "see the next table", _WHOLE],
+        "allowance, each index": ["the indices", "see the next table", _WHOLE],
+        DEPTH_SCHEME: ["the coefficients", "as the schemes differ", _WHOLE],
+        "model form": ["the coefficients", "as the models differ", _WHOLE],
     }
     own = {name.rpartition(".")[2] for name in summary["coefficients"]}
     for name in shares.keys() - known.keys():
-        if name.rpartition(".")[2] not in own:  # a coefficient's is in its own table
-            known[name] = others.get(name, ["the force model", "see the assumptions", "simulation"])
+        if name.rpartition(".")[2] in own:  # each has its size in the table of coefficients
+            shares[_SINGLE] = max(shares.get(_SINGLE, 0.0), shares[name])
+            known[_SINGLE] = ["the coefficients", "see Appendix B", _WHOLE]
+        else:
+            where = "see Appendix B" if name.startswith("estimate") else "see the assumptions"
+            known[name] = others.get(name, ["the force model", where, _WHOLE])
     rows = [
         [labels.capital(labels.source(name)), *known[name], _share(shares.get(name))]
         for name in sorted(known, key=lambda name: (-shares.get(name, 0.0), name))

@@ -43,7 +43,11 @@ def _fields(summary: Summary) -> Iterator[tuple[str, str, str | float]]:
     yield "Propeller", "Type", stated.get("propeller_type", UNSTATED)
     yield "Propeller", "Number", count
     yield "Engine", "Type", stated.get("engine_type", UNSTATED)
-    yield "Environment", "Water depth over draft", ratios["h/T"] if "water_depth" in ship else "deep water"
+    yield (
+        "Environment",
+        "Water depth over draft",
+        ratios["h/T"] if "water_depth" in ship else "none stated; taken as deep",
+    )
     yield "Environment", "Wind, Beaufort number", imo.beaufort(wind)
     yield "Environment", "Sea state", "0 (no waves)"
     yield "Loading", "Full load, or ballast condition", stated.get("loading", UNSTATED)

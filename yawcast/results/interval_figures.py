@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from yawcast.outputs import labels
-from yawcast.outputs.digits import rounded
+from yawcast.outputs.digits import alone
 from yawcast.outputs.drawing import BLACK, GREY, MARKERS, ORANGE, polyline, series, styled
 from yawcast.results.run_tables import UNITS, Summary, chance, half_width, is_main, unit
 from yawcast.results.stage_tables import NAMES, shown, stage_of
@@ -59,7 +59,7 @@ def against_limits(summary: Summary) -> Figure:
     lines = [(0.85, ["", "Worse side", "Limit", "Chance of failing"], "bold")]
     for row, (name, entry) in enumerate(criteria.items()):
         worse = max((summary["indices"][one] for one in entry["indices"]), key=lambda one: one["mean"] or 0)
-        sizes = rounded(worse["mean"], half_width(worse) or 0.1), f"{entry['limit']:.1f}"
+        sizes = alone(worse["mean"], half_width(worse)), f"{entry['limit']:.1f}"
         numbers = [f"{one} {unit(entry)}".replace(" °", "°") for one in sizes]
         numbers[0] += " *" * worse.get("used_in_update", False)
         lines.append((-row, [labels.index(name), *numbers, chance(entry)], "normal"))

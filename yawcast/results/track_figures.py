@@ -12,7 +12,7 @@ from mc.bands import across_a_turn, over_time, typical
 from scenarios.manoeuvres import SIDES, parse_manoeuvre
 from scenarios.simulator.tracks import Tracks
 from yawcast.outputs import labels
-from yawcast.outputs.digits import rounded
+from yawcast.outputs.digits import alone
 from yawcast.outputs.drawing import BLACK, GREEN, GREY, grid, polyline, series, styled
 from yawcast.results.run_tables import Summary, half_width, unit
 
@@ -29,7 +29,7 @@ def manoeuvres_in(tracks: Mapping[str, Tracks], *kinds: str) -> list[str]:
 
 def _mean(summary: Summary, index: str) -> str:
     entry = summary["indices"][index]
-    return f"{rounded(entry['mean'], half_width(entry) or 0.1)} {unit(entry)}".replace(" °", "°")
+    return f"{alone(entry['mean'], half_width(entry))} {unit(entry)}".replace(" °", "°")
 
 
 def _dimension(ax: Any, start: complex, end: complex) -> None:

@@ -12,7 +12,7 @@ from yawcast.results.stage_tables import stage_of
 UNLIKELY = 0.05  # a chance of failing, or of instability, under which a plain "meets" or "stable" is said
 PROBABLE = 0.25  # and one under which the ship "will probably" meet the criteria
 _SUBJECTS = {
-    "as_tested": "the force model as tested",
+    "as_tested": "the force model alone",
     "free_running": "a free-running model",
     "ship": "the full-size ship",
 }

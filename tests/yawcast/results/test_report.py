@@ -111,7 +111,7 @@ def test_the_turns_arrows_are_as_long_as_their_indices(result):
     ]
     means = [result.samples[name].mean() for name in names]
     assert [np.ptp(arrow, axis=0).max() for arrow in arrows] == approx(means, abs=0.03)
-    assert [float(text.get_text().split()[-2]) for text in ax.texts] == approx(means, abs=0.006)
+    assert [float(text.get_text().split()[-2]) for text in ax.texts] == approx(means, abs=0.051)
 
 
 def test_the_zigzags_bars_are_as_long_as_their_overshoots(result):
