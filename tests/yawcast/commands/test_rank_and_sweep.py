@@ -40,7 +40,9 @@ def test_a_ship_without_uncertainty_has_no_shares():
 
 
 def test_failures_are_reported_with_the_ranking():
-    ranking = yawcast.rank("design-stage", 1024)
+    study = studies.example("design-stage")
+    study["model"]["estimate_scatter"] = "20%"  # so wide that some ships never check their yaw
+    ranking = yawcast.rank(study, 1024, runs=0)
     assert "left out of an input's indices" in ranking["warnings"][0]
     assert 0.8 < sum(ranking["indices"][TACTICAL].values()) < 1.15
 
