@@ -1,20 +1,13 @@
 """The kernel against a scalar numba loop, SciPy's solve_ivp and shipmmg, on one core and at equal accuracy.
 
-    python -m benchmarks.kernel
-    python -m benchmarks.kernel --parts    # only what a ship's parts cost
-    python -m benchmarks.kernel --own      # only a user's own force model
+    python -m benchmarks.kernel [rivals] [with_parts] [own_model] [shipmmg]
 
 Each rival gets the longest step, or loosest tolerance, that keeps every sample within 0.001 L and 0.03°.
 """
 
-import io
-import os
-import subprocess
 import sys
-import tarfile
 import tempfile
 from collections.abc import Callable
-from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -38,18 +31,6 @@ QUANTITIES = {
     "zigzag10/10": ("overshoot1", "overshoot2"),
 }
 ALLOWED = {"turn35": 0.001, "zigzag10/10": 0.03}
-AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx,+avx2,+fma,+bmi,+bmi2,+sse4.2"}
-BEFORE_PARTS = "554f9ee"  # release 0.1.0's kernel, in today's layout
-# Run in either tree: for each example that is named to it, the processor's seconds for its turns.
-_TIMED = """
-import functools, sys, time
-from benchmarks.kernel import parse_manoeuvre, ships, simulate
-ships = functools.cache(ships)
-for line in sys.stdin:
-    ship, start = ships(line.strip()), time.process_time()
-    simulate(*ship, [parse_manoeuvre("turn35")])
-    print(time.process_time() - start, flush=True)
-"""
 
 
 def ships(example: Any, stage: str = "as_tested") -> tuple[Any, dict[str, Any]]:
@@ -92,8 +73,8 @@ def coarsest(settings: Any, error: Callable[[float], float], allowed: float) -> 
     return adequate
 
 
-def compare(label: str, example: str, name: str, loop: Any, with_scipy: bool) -> float:
-    """Prints a row, and returns the scalar loop's seconds for one manoeuvre."""
+def against_the_loop(example: str, name: str, loop: Any) -> tuple[float, float, float, Any]:
+    """The kernel's and the scalar loop's seconds for one manoeuvre, our worst error, and the truth."""
     (model, values), manoeuvre = ships(example), [parse_manoeuvre(name)]
     records = scalar_loop.records(model, values)
     exact = loop(records, 0.01)
@@ -107,45 +88,54 @@ def compare(label: str, example: str, name: str, loop: Any, with_scipy: bool) ->
         ALLOWED[name],
     )
     rivals = lambda: simulate(model, values, manoeuvre), lambda: loop(records, step)
-    kernel, scalar = np.divide(best_times(*rivals, repeats=30), 2 * SAMPLES)
-    row = (
-        f"{label:26} {name:12} kernel {1e6 * kernel:.2f} µs (worst error {np.abs(ours - exact).max():.1g}), "
+    kernel, scalar = np.divide(best_times(*rivals, repeats=20), 2 * SAMPLES)
+    return kernel, scalar, np.abs(ours - exact).max(), exact
+
+
+def against_scipy(example: str, name: str, exact: Any) -> float:
+    """solve_ivp's seconds for one manoeuvre."""
+    values = ships(example)[1]
+    few = [one_ship(example, values, sample) for sample in range(SLOW_SAMPLES)]
+
+    def run(rtol: float) -> Any:
+        return np.transpose([by_scipy(ship, name, "RK45", rtol) for ship in few])
+
+    rtol = coarsest(
+        10.0 ** np.arange(-7, -1, 0.5),
+        lambda rtol: np.abs(run(rtol) - exact[:, :SLOW_SAMPLES]).max(),
+        ALLOWED[name],
     )
-    row += f"scalar loop {1e6 * scalar:.2f} µs (step {step:.2f}): "
-    row += f"{scalar / kernel:.2f}" if os.environ.get("NUMBA_CPU_NAME") else verdict(scalar / kernel, 8)
-    if with_scipy:
-        few = [one_ship(example, values, sample) for sample in range(SLOW_SAMPLES)]
-
-        def run(rtol: float) -> Any:
-            return np.transpose([by_scipy(ship, name, "RK45", rtol) for ship in few])
-
-        rtol = coarsest(
-            10.0 ** np.arange(-7, -1, 0.5),
-            lambda rtol: np.abs(run(rtol) - exact[:, :SLOW_SAMPLES]).max(),
-            ALLOWED[name],
-        )
-        slow = best_time(lambda: run(rtol), 8) / (2 * SLOW_SAMPLES)
-        row += f"; solve_ivp {1e3 * slow:.1f} ms (rtol {rtol:.0e}): {slow / kernel:,.0f}"
-    print(row, flush=True)
-    return scalar
+    return best_time(lambda: run(rtol), 8) / (2 * SLOW_SAMPLES)
 
 
-def whole_run(scalar: float) -> None:
-    from benchmarks.shipmmg_rival import seconds_a_manoeuvre
-
-    samples, rival = 1_000_000, seconds_a_manoeuvre()
+def turn_in_a_whole_run(samples: int = 1_000_000) -> float:
+    """The seconds for one MMG turn, with its sampling and statistics."""
     with tempfile.TemporaryDirectory() as folder:
         study = Path(folder) / "turns.toml"
-        study.write_text(
-            'manoeuvres = ["turn35"]\n' + locate("kvlcc2-mmg").read_text(encoding="utf-8"), encoding="utf-8"
-        )
-        turn = best_time(lambda: yawcast.run(study, samples, jobs=1), 3) / (2 * samples)
-    print(f"shipmmg: {', '.join(f'{name} {1e3 * seconds:.1f} ms' for name, seconds in rival.items())}")
-    print(f"A whole run of a million samples of turn35, MMG: {1e6 * turn:.2f} µs a turn")
-    print(
-        f"  against the scalar loop: {verdict(scalar / turn, 4)}; against shipmmg: "
-        f"{verdict(rival['turn35'] / turn, 5000)}"
-    )
+        study.write_text('manoeuvres = ["turn35"]\n' + locate("kvlcc2-mmg").read_text("utf-8"), "utf-8")
+        return best_time(lambda: yawcast.run(study, samples, jobs=1), 2) / (2 * samples)
+
+
+def rivals() -> None:
+    for example, forces in {
+        "kvlcc2-mmg": scalar_loop.mmg,
+        "mariner": scalar_loop.any_polynomial(ships("mariner")[0].table),
+    }.items():
+        for name, loop in scalar_loop.compile_loops(forces).items():
+            kernel, scalar, _, exact = against_the_loop(example, name, loop)
+            print(
+                f"{example} {name}: {1e6 * kernel:.2f} µs. The scalar loop takes {scalar / kernel:.1f} times "
+                f"that, and solve_ivp {against_scipy(example, name, exact) / kernel:,.0f} times",
+                flush=True,
+            )
+
+
+def shipmmg() -> None:
+    from benchmarks.shipmmg_rival import seconds_a_manoeuvre
+
+    turn = seconds_a_manoeuvre()["turn35"]
+    ratio = verdict(turn / turn_in_a_whole_run(), 5000)
+    print(f"shipmmg's turn, {1e3 * turn:.1f} ms, over one in a whole run: {ratio}")
 
 
 def with_parts() -> None:
@@ -191,61 +181,7 @@ def own_model() -> None:
             )
 
 
-def without_parts() -> None:
-    """A plain ship's turn, and its compilation, over those of BEFORE_PARTS. The two take turns."""
-    root = Path(__file__).parents[1]
-    with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
-        archive = subprocess.run(["git", "archive", BEFORE_PARTS], cwd=root, capture_output=True, check=False)
-        if archive.returncode:
-            print("The comparison with the kernel before it had parts needs the project's git history.")
-            return
-        stack.enter_context(tarfile.open(fileobj=io.BytesIO(archive.stdout))).extractall(
-            folder, filter="data"
-        )
-        pipes: Any = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "bufsize": 1}
-        env = os.environ | {"NUMBA_CACHE_DIR": str(Path(folder) / "cache")}
-        both = [
-            stack.enter_context(subprocess.Popen([sys.executable, "-c", _TIMED], cwd=tree, env=env, **pipes))
-            for tree in (root, folder)
-        ]
-
-        def seconds(process: Any, example: str) -> float:
-            print(example, file=process.stdin)
-            return float(process.stdout.readline())
-
-        for example in ("kvlcc2-mmg", "mariner"):
-            first, *later = np.array([[seconds(one, example) for one in both] for _ in range(100)])
-            turn = np.median([now / before for now, before in later])
-            print(f"{example}, now over before: a turn {verdict(turn, 1.05, at_most=True)}; ", end="")
-            print(f"compiling {verdict(first[0] / first[1], 1, at_most=True)}", flush=True)
-
-
-def main(kernel_only: bool) -> None:
-    scalar = {}
-    rivals = {
-        "MMG": ("kvlcc2-mmg", scalar_loop.mmg),
-        "polynomial, term table": ("mariner", scalar_loop.any_polynomial(ships("mariner")[0].table)),
-        "polynomial, written out": ("mariner", scalar_loop.mariner),
-    }
-    for label, (example, forces) in rivals.items():
-        for name, loop in scalar_loop.compile_loops(forces).items():
-            scalar[label, name] = compare(label, example, name, loop, not kernel_only and "out" not in label)
-    if not kernel_only:
-        whole_run(scalar["MMG", "turn35"])
-        with_parts()
-        own_model()
-        without_parts()
-        print("With AVX2 only:", flush=True)
-        subprocess.run(
-            [sys.executable, "-m", "benchmarks.kernel", "--kernel-only"], env=os.environ | AVX2, check=True
-        )
-
-
 if __name__ == "__main__":
-    if "--parts" in sys.argv:
-        with_parts()
-        without_parts()
-    elif "--own" in sys.argv:
-        own_model()
-    else:
-        main("--kernel-only" in sys.argv)
+    parts = {one.__name__: one for one in (rivals, with_parts, own_model, shipmmg)}
+    for part in sys.argv[1:] or parts:
+        parts[part]()

@@ -8,11 +8,12 @@ import os
 import pickle
 import subprocess
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import partial
 from importlib import import_module
+from threading import Thread
 from typing import Any, TypeVar
 
 T = TypeVar("T")
@@ -34,8 +35,8 @@ def is_running() -> bool:
 
 @contextmanager
 def second_process(*modules: str) -> Iterator[None]:
-    """It imports these modules first, while this process goes on."""
-    command = [sys.executable, "-P", "-m", __name__, *modules]
+    """It imports these modules in turn, whenever it has no other work."""
+    command = [sys.executable, "-P", "-m", __name__]
     pipes: Any = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
     try:
         process = subprocess.Popen(
@@ -48,14 +49,26 @@ def second_process(*modules: str) -> Iterator[None]:
         return
     queue = ThreadPoolExecutor(1)
     _RUNNING.append(lambda work: queue.submit(_ask, process, work))
+    importing = Thread(target=_import_in_turn, args=(_RUNNING[-1], modules))
+    importing.start()
     try:
         yield
     finally:
         _RUNNING.pop()
         process.kill()
-        queue.shutdown(cancel_futures=True)
+        importing.join()
+        queue.shutdown()
         with suppress(OSError):
             process.communicate()
+
+
+def _import_in_turn(send: Callable[[Callable[[], Any]], Future[Any]], modules: Sequence[str]) -> None:
+    for module in modules:
+        send(partial(_import, module)).exception()  # waits
+
+
+def _import(module: str) -> None:
+    import_module(module)
 
 
 def _ask(process: Any, work: Callable[[], Any]) -> Any:
@@ -64,17 +77,15 @@ def _ask(process: Any, work: Callable[[], Any]) -> Any:
     return pickle.load(process.stdout)
 
 
-def _serve(modules: list[str]) -> None:
+def _serve() -> None:
     """Until the first error, or until the first process is gone."""
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # so that nothing printed is taken for an answer
     gc.set_threshold(200_000)
-    for module in modules:
-        import_module(module)
     while True:
         answers.write(pickle.dumps(pickle.load(sys.stdin.buffer)()))
         answers.flush()
 
 
 if __name__ == "__main__":
-    _serve(sys.argv[1:])
+    _serve()

@@ -30,7 +30,8 @@ def test_work_that_cannot_be_sent_is_done_here():
 
 
 def test_a_process_that_cannot_start_is_not_missed(monkeypatch, tmp_path):
-    with second_process("no_such_module"):
+    monkeypatch.setenv("PYTHONHOME", str(tmp_path))  # where Python finds none of its library
+    with second_process("json"):
         assert elsewhere(os.getpid)() == os.getpid()
     monkeypatch.setattr(sys, "executable", str(tmp_path / "absent"))
     with second_process():

@@ -69,12 +69,21 @@ def _write_table(path: Path, columns: Table, summary: Mapping[str, Any]) -> None
     import pyarrow as pa
     import pyarrow.parquet as pq
 
+    def array(values: NDArray[Any]) -> Any:
+        """As pa.array, which would import pandas."""
+        if values.dtype.kind != "U":
+            buffers = [None, pa.py_buffer(np.ascontiguousarray(values))]
+            return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), buffers)
+        words = [word.encode() for word in values.tolist()]
+        starts = np.cumsum([0, *map(len, words)], dtype=np.int32)
+        return pa.StringArray.from_buffers(len(words), pa.py_buffer(starts), pa.py_buffer(b"".join(words)))
+
     def arrow(name: str, values: NDArray[Any]) -> Any:
         if values.dtype == np.int8:
-            return pa.DictionaryArray.from_arrays(values, categories(name, summary))
-        return pa.array(values)
+            return pa.DictionaryArray.from_arrays(array(values), array(np.array(categories(name, summary))))
+        return array(values)
 
-    table = pa.table({name: arrow(name, values) for name, values in columns.items()})
+    table = pa.Table.from_arrays([arrow(name, values) for name, values in columns.items()], list(columns))
     coded = [name for name, values in columns.items() if values.dtype.kind != "f"]
     # Random numbers do not compress.
     with path.open("wb") as file:  # pyarrow would take a path such as a-10:30 for an address

@@ -11,9 +11,7 @@ from forces_ua.budget.points import MOTIONS
 from forces_ua.budget.runs import RunBudget
 from forces_ua.campaign import ANGLES, CONDITIONS, SETTINGS, Run
 from forces_ua.gum import Budget
-
-MOTION_UNITS = ("m/s", "m/s", "deg/s", "m/s2", "m/s2", "deg/s2")
-IN_FILE_UNITS = np.array([math.degrees(1) if "deg" in unit else 1.0 for unit in MOTION_UNITS])[:, None]
+from yawcast.commands.budget.tables import IN_FILE_UNITS
 
 
 def at_peak(runs: Sequence[RunBudget]) -> pd.DataFrame:

@@ -14,11 +14,12 @@ from forces_ua.campaign import ANGLES, CONDITIONS, FORCES, MOMENTS, Run
 from forces_ua.gum import coverage_factor
 from forces_ua.reading.description import listed
 from forces_ua.sources import IN_DEGREES, Source
-from yawcast.commands.budget.frames import IN_FILE_UNITS, MOTION_UNITS
 from yawcast.outputs import labels
 from yawcast.outputs.digits import plus_minus, rounded
 from yawcast.outputs.tables import Table
 
+MOTION_UNITS = ("m/s", "m/s", "deg/s", "m/s2", "m/s2", "deg/s2")
+IN_FILE_UNITS = np.array([math.degrees(1) if "deg" in unit else 1.0 for unit in MOTION_UNITS])[:, None]
 SHOWN_SHARE = 5e-4  # less would read 0.0 %
 _MOTION_NAMES = dict(zip(MOTIONS, ("u", "v", "r", "du/dt", "dv/dt", "dr/dt"), strict=True))
 _UNITS = {

@@ -9,7 +9,12 @@ from typer import Option
 from yawcast.commands.options import Jobs, Out, Overwrite, Predict, Samples, Scheduler, Seed, StudyName
 from yawcast.outputs import terminal, writing
 
-IMPORTED_ASIDE = ("scipy.stats", "yawcast.results.report", "yawcast.commands.run.running")
+IMPORTED_ASIDE = (
+    "scipy.stats",
+    "matplotlib.figure",
+    "yawcast.results.report",
+    "yawcast.commands.run.running",
+)
 Resume = Annotated[bool, Option("--resume", help="Finish the run that stopped in that folder.")]
 
 
