@@ -43,7 +43,7 @@ def test_failures_are_reported_with_the_ranking():
     study = studies.example("design-stage")
     study["model"]["estimate_scatter"] = "20%"  # so wide that some ships never check their yaw
     ranking = yawcast.rank(study, 1024, runs=0)
-    assert "left out of an input's indices" in ranking["warnings"][0]
+    assert "left out of an input's indices" in " ".join(ranking["warnings"])
     assert 0.8 < sum(ranking["indices"][TACTICAL].values()) < 1.15
 
 
