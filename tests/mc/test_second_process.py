@@ -30,7 +30,8 @@ def test_work_that_cannot_be_sent_is_done_here():
 
 
 def test_a_process_that_cannot_start_is_not_missed(monkeypatch, tmp_path):
-    monkeypatch.setenv("PYTHONHOME", str(tmp_path))  # where Python finds none of its library
+    monkeypatch.setenv("PYTHONHOME", str(tmp_path))  # so that Python finds none of its library
+    monkeypatch.setattr(sys, "path", [])
     with second_process("json"):
         assert elsewhere(os.getpid)() == os.getpid()
     monkeypatch.setattr(sys, "executable", str(tmp_path / "absent"))
