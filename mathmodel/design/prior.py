@@ -1,6 +1,6 @@
 """The design-stage estimate: the regressions, moved by like hulls, with its correlated errors."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -45,8 +45,9 @@ class Prior:
             errors={label: one for label, one in errors.items() if one.any()},
         )
 
-    def widened(self, factor: float) -> "Prior":
-        errors = {label: factor * one for label, one in self.errors.items()}
+    def widened(self, factor: float, but: Collection[str] = ()) -> "Prior":
+        factors = np.array([[1.0 if name in but else factor] for name in self.values])
+        errors = {label: factors * one for label, one in self.errors.items()}
         return replace(self, errors=errors, size=factor * self.size)
 
     def with_error(self, label: str, sds: Mapping[str, float]) -> "Prior":

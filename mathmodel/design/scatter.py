@@ -22,7 +22,9 @@ SINGLY = {
     "N": {"Nvvv": 0.15, "Nvvr": 0.2, "Nvrr": 0.06, "Nrrr": 0.015},
 }
 IN_A_TURN = {"X": 0.012, "Y": 0.03, "N": 0.004}
-# Of these a like hull says little.
+# Of these a like hull says little: two tests of KCS differ by as much.
+RUDDER = {"x_H": 0.12, "t_R": 0.1}
+WAKE = {"C2_plus": 0.2, "C2_minus": 0.2}
 PROPELLER = {"k0": 0.05, "k1": 0.07, "k2": 0.05, "t_P": 0.04, "x_P": 0.15, "C1": 0.5}
 
 
@@ -46,7 +48,12 @@ def errors(values: Values, size: float) -> dict[str, list[Error]]:
         "lever of the side force": [share(Nv=0.15, Nr=0.06)],
         "yaw damping": [share(Nr=0.07), *each(Yr=0.012)],
         "cross-flow drag": [error for force in "XYN" for error in _cross_flow(force, size)],
-        "rudder force": [leading("epsilon", 0.07), share(kappa=0.1), *each(a_H=0.1, x_H=0.12, t_R=0.12)],
+        "rudder force": [
+            leading("epsilon", 0.07),
+            share(kappa=0.1),
+            *each(a_H=0.1),
+            *({name: sd} for name, sd in RUDDER.items()),
+        ],
         "flow straightening": [
             share(gamma_plus=0.2, gamma_minus=0.2),
             *each(gamma_plus=0.08, gamma_minus=0.08, l_R=0.15),
@@ -58,8 +65,7 @@ def errors(values: Values, size: float) -> dict[str, list[Error]]:
         ],
         "propeller and wake": [
             leading("w_P0", 0.07),
-            *each(C2_plus=0.25, C2_minus=0.25),
-            *({name: sd} for name, sd in PROPELLER.items()),
+            *({name: sd} for name, sd in (PROPELLER | WAKE).items()),
         ],
     }
 

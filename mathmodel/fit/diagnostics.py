@@ -9,7 +9,7 @@ from scipy import special
 from forces_ua.campaign import FORCES
 from forces_ua.errors import Limitation, WarningText
 from forces_ua.quantity import Array
-from mathmodel.fit.fitting import Fit
+from mathmodel.fit.fitting import FEW, Fit
 from mathmodel.fit.forms import Form
 from mathmodel.fit.scatter import FULL_LEVERAGE, without_own_run
 
@@ -93,12 +93,21 @@ def cross_validated(fits: Sequence[Fit]) -> list[float]:
     return np.sqrt(np.mean(errors[:, common] ** 2, axis=1)).tolist() if common.any() else [np.nan] * len(fits)
 
 
+def _too_few_runs(fit: Fit | None) -> bool:
+    return fit is not None and any(fit.dof(channel) < FEW for channel in FORCES if channel in fit.scatter)
+
+
 def choose(forms: Sequence[Form]) -> Choice:
     """Equal weights, unless the user set others. The best fit of forces need not predict manoeuvres best."""
     fits = {form.name: form.fit for form in forms if form.fit}
     errors = dict(zip(fits, cross_validated(list(fits.values())), strict=True)) if fits else {}
     weights = {form.name: 1.0 if form.weight is None else form.weight for form in forms}
     warnings: list[WarningText] = []
+    if any(fit.prior for name, fit in fits.items() if weights[name]):
+        unchecked = [form.name for form in forms if form.weight is None and _too_few_runs(form.fit)]
+        weights |= dict.fromkeys(unchecked, 0.0)
+        told = f"The runs are too few to show how well these force models fit: {', '.join(unchecked)}."
+        warnings += [Limitation(f"{told} They are dropped.")] * bool(unchecked)
     for form in forms:
         if not form.fit or not weights[form.name]:
             continue

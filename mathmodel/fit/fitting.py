@@ -22,6 +22,7 @@ MOST_EVALUATIONS = 200
 # With a prior, a fit can have fewer runs than coefficients, and so too few to show their scatter. It is then
 # assumed, as this share of the forces' RMS, for the degrees of freedom that are lacking from FEW.
 ASSUMED_SCATTER, FEW = 0.03, 5.0
+LOOSER = 10.0  # the scatter is found under a prior this much wider, lest a wrong prior pass for noise
 
 
 class Penalty(NamedTuple):
@@ -165,7 +166,8 @@ def fit_model(
     for _ in range(2 if model.nonlinear else 1):
         stated = stated_covariance(model, found, campaign, sources)
         left, of_prior = misfit(model, found, campaign), penalty.residual([found[name] for name in names])
-        unexplained, dof = unexplained_variance(design, left, stated, channel, least, penalty.rows, of_prior)
+        loose = penalty.rows / LOOSER, of_prior / LOOSER
+        unexplained, dof = unexplained_variance(design, left, stated, channel, least, *loose)
         if prior:
             unexplained += np.maximum(1 - dof / FEW, 0.0) * (assumed - unexplained)
         weights = weights_for(stated.diagonal(), unexplained + least, channel)

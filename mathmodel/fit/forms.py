@@ -23,7 +23,7 @@ from mathmodel.models import estimates, mmg
 from mathmodel.models.model import ForceModel, Values
 from mathmodel.models.polynomial import Polynomial
 
-STRAY = 2.0  # a coefficient that strays gets this many times its departure as a further sd
+STRAY = 3.0  # a coefficient that strays gets this many times its departure as a further sd
 
 
 class Undetermined(InputError):
@@ -133,12 +133,14 @@ def fitted_with_prior(
     fit = fit_model(form.model, start, names, campaign, sources, prior)
     for _ in range(3):
         # A hull that is unlike the estimate must not be held to it: widen it until it explains the runs,
-        # and most for the coefficients that stray most.
+        # and most where it strays most. Propeller and rudder only there, to keep the response near linear.
         off, told = np.sum(fit.penalty.residual(fit.coefficients) ** 2), max(fit.leverage.sum(), 1.0)
         if off < special.chdtri(told, 0.01):
             break
         strays = {name: STRAY * abs(fit.values[name] - usual) for name, usual in prior.values.items()}
-        prior = prior.widened(float(off / told) ** 0.5).with_error("unlike the usual", strays)
+        prior = prior.widened(float(off / told) ** 0.5, but=form.model.nonlinear).with_error(
+            "unlike the usual", strays
+        )
         fit = fit_model(form.model, fit.values, names, campaign, sources, prior)
     uncertain = [name for name, one in form.given.items() if one.sd and name in form.model.nonlinear]
     lacking = {name: one for name, one in design.in_turn(WEAK).items() if not one.harmless}
