@@ -50,12 +50,12 @@ def criteria(
     stopping: float = STOPPING,
     max_rudder: float = MAX_RUDDER,
 ) -> list[Criterion]:
-    turn = f"turn{max_rudder:g}"
+    turns = f"circle{max_rudder:g}", f"turn{max_rudder:g}"
     first = min(max(5 + 0.5 * length_over_speed, 10.0), 20.0)
     second = min(max(17.5 + 0.75 * length_over_speed, 25.0), 40.0)
     table = (
-        ("advance", 4.5, "L", "advance", (turn,)),
-        ("tactical_diameter", 5.0, "L", "tactical_diameter", (turn,)),
+        ("advance", 4.5, "L", "advance", turns),
+        ("tactical_diameter", 5.0, "L", "tactical_diameter", turns),
         ("initial_turning", 2.5, "L", "initial_turning", ("initial10", "zigzag10/10")),
         ("overshoot1_10", first, "deg", "overshoot1", ("zigzag10/10",)),
         ("overshoot2_10", second, "deg", "overshoot2", ("zigzag10/10",)),

@@ -61,3 +61,8 @@ def test_a_loop_that_ends_at_the_kink_against_its_closed_form(monkeypatch, side)
     width, height = spiral.loop(MMG(), None)
     assert width == approx(np.degrees(a**2 / (4 * b)), rel=1e-6)
     assert height == approx((1 + 0.5**0.5) * a / (2 * b) + a**2 / (8 * b * c), abs=2e-3)
+
+
+def test_a_whole_circle_is_judged_as_a_turn_is():
+    advance, *_ = imo.criteria(["circle35.port.advance", "circle20.port.advance"], 20.0)
+    assert advance.indices == ("circle35.port.advance",) and advance.needs == "the manoeuvre turn35"

@@ -69,20 +69,24 @@ def _of_indices(result: Contents) -> Named:
     yield "convergence", Drawing("convergence", caption, partial(run_figures.convergence, summary, columns))
 
 
+def _only(names: list[str], most: int) -> str:
+    return f" These are the first {most} of {len(names)}." * (len(names) > most)
+
+
 def _of_manoeuvres(result: Contents) -> Named:
     summary, tracks = result.summary, result.tracks
     band = f"the 95 % band of {min((len(track.x) for track in tracks.values()), default=0)} samples"
-    if track_figures.manoeuvres_in(tracks, "turn", "circle"):
+    if turns := track_figures.manoeuvres_in(tracks, "turn", "circle"):
         caption = (
             f"Turning circles: the median track of the midship point, and {band}. The hull is drawn at every "
             "45° of heading. The figures are means."
-        )
+        ) + _only(turns, track_figures.MOST_TURNS)
         yield "turning", Drawing("tracks", caption, partial(track_figures.turning, summary, tracks))
     if zigzags := track_figures.manoeuvres_in(tracks, "zigzag"):
         caption = (
             f"Zigzags: the sample that is nearest to the mean, and {band}, until a tenth of them have "
             "finished. The overshoots are means."
-        )
+        ) + _only(zigzags, track_figures.MOST_MANOEUVRES)
         yield "histories", Drawing("tracks", caption, partial(track_figures.zigzags, summary, tracks))
     if track_figures.other_panels(tracks):
         draw = partial(track_figures.other_histories, summary, tracks)
@@ -99,7 +103,7 @@ def _of_manoeuvres(result: Contents) -> Named:
     if "holding_course" in summary:
         caption = (
             "The rudder angle that holds a straight course: the median and the 95 % band, between the "
-            "rudder's limits. The dotted line is the stated direction."
+            "rudder's limits; and the chance that none does. The dotted line is the stated direction."
         )
         yield "wind", Drawing("wind", caption, partial(wind_figures.holding_course, summary))
 

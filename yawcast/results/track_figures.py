@@ -16,7 +16,7 @@ from yawcast.outputs.digits import alone
 from yawcast.outputs.drawing import BLACK, GREEN, GREY, grid, polyline, series, styled
 from yawcast.results.run_tables import Summary, half_width, unit
 
-MOST_MANOEUVRES = 3  # of one figure, which must fit a page
+MOST_TURNS, MOST_MANOEUVRES = 2, 3  # of one figure, which must fit a page
 _HULL = np.array([0.5, 0.42 + 0.3j, 0.28 + 0.5j, -0.42 + 0.5j, -0.5 + 0.3j])  # x/L + i y/B, of one side
 _OUTLINE = np.concatenate([_HULL, _HULL.conj()[::-1]])
 _THIN: dict[str, Any] = {"color": BLACK, "lw": 0.6}
@@ -95,7 +95,7 @@ def _mark_turn(ax: Any, summary: Summary, name: str, side: float, band: Any) -> 
 
 @styled
 def turning(summary: Summary, tracks: Mapping[str, Tracks]) -> Figure:
-    names = manoeuvres_in(tracks, "turn", "circle")[:2]
+    names = manoeuvres_in(tracks, "turn", "circle")[:MOST_TURNS]
     figure, axes = grid(len(names), 1, height=4.7)
     for ax, name in zip(axes, names, strict=True):
         for number, (side, sign) in enumerate(SIDES.items()):

@@ -60,7 +60,7 @@ def headline(summary: Summary) -> str:
 
 
 def findings(summary: Summary) -> list[str]:
-    paragraphs = (_of_imo(summary), _of_own_limits(summary), _of_course_keeping(summary))
+    paragraphs = ([*_of_imo(summary), *_of_own_limits(summary)], _of_course_keeping(summary))
     return [words for sentences in paragraphs if (words := " ".join(sentences))]
 
 
@@ -115,7 +115,8 @@ def _of_course_keeping(summary: Summary) -> Iterator[str]:
     else:
         yield f"It is directionally stable{share}."
     if (loop := summary["indices"].get("spiral.both.loop_width")) and loop["high"]:
-        yield f"The spiral's loop is {loop['mean']:.1f}° wide, and may be up to {loop['high']:.1f}°."
+        at_most = f", and may be up to {loop['high']:.1f}°" * (not is_exact(summary))
+        yield f"The spiral's loop is {loop['mean']:.1f}° wide{at_most}."
     if wind := summary.get("holding_course"):
         yield (
             f"In the stated wind, the chance that it cannot hold its course is {_odds(wind['stated'])}; "
