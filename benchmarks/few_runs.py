@@ -105,6 +105,7 @@ def predicted(runs: Sequence[Run], names: Sequence[str], model: dict[str, Any] |
 
 def study(ships: int) -> None:
     found: dict[str, list[list[float]]] = {}
+    moves = []
     for seed in range(ships):
         ship = true_ship(100 + seed)
         truth = indices(ship)
@@ -114,8 +115,10 @@ def study(ships: int) -> None:
         cases["24 steady runs, default pool"] = few, None
         cases["94 runs"] = full, {"estimate": True}
         cases["94 runs, `prior = false`"] = full, {"kind": "mmg", "prior": False}
-        for label, (runs, model) in cases.items():
-            samples = predicted(runs, list(truth), model)
+        each = {label: predicted(runs, list(truth), model) for label, (runs, model) in cases.items()}
+        *_, with_prior, without = each.values()
+        moves.append(np.abs(with_prior.mean(axis=1) - without.mean(axis=1)) / without.std(axis=1))
+        for label, samples in each.items():
             low, high = np.nanquantile(samples, [0.025, 0.975], axis=1)
             width, inside = (high - low) / 2 / values, (low <= values) & (values <= high)
             failed = np.isnan(samples).any(axis=0).mean()
@@ -126,6 +129,7 @@ def study(ships: int) -> None:
         ["", "Half-width: lengths", "overshoots", "Truth inside", "Samples failed"],
         ([label, *(f"{100 * one:.1f} %" for one in np.mean(rows, axis=0))] for label, rows in found.items()),
     )
+    print(f"The prior moves 94 runs' indices by {np.median(moves):.2f} sd; at most {np.max(moves):.2f}.")
 
 
 def write_example() -> None:

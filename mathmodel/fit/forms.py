@@ -23,7 +23,7 @@ from mathmodel.models import estimates, mmg
 from mathmodel.models.model import ForceModel, Values
 from mathmodel.models.polynomial import Polynomial
 
-STRAY = 3.0  # a coefficient that strays gets this many times its departure as a further sd
+STRAY = 4.0  # a coefficient that strays gets up to this many times its departure as a further sd
 
 
 class Undetermined(InputError):
@@ -134,13 +134,12 @@ def fitted_with_prior(
     for _ in range(3):
         # A hull that is unlike the estimate must not be held to it: widen it until it explains the runs,
         # and most where it strays most. Propeller and rudder only there, to keep the response near linear.
-        off, told = np.sum(fit.penalty.residual(fit.coefficients) ** 2), max(fit.leverage.sum(), 1.0)
-        if off < special.chdtri(told, 0.01):
+        off, told = np.sum(fit.penalty.residual(fit.coefficients) ** 2) + 1e-9, max(fit.leverage.sum(), 1.0)
+        if (beyond := 1 - special.chdtri(told, 0.01) / off) <= 0.1:
             break
-        strays = {name: STRAY * abs(fit.values[name] - usual) for name, usual in prior.values.items()}
-        prior = prior.widened(float(off / told) ** 0.5, but=form.model.nonlinear).with_error(
-            "unlike the usual", strays
-        )
+        strays = {name: STRAY * beyond * abs(fit.values[name] - one) for name, one in prior.values.items()}
+        wider = prior.widened(float((off / told) ** (beyond / 2)), but=form.model.nonlinear)
+        prior = wider.with_error("unlike the usual", strays)
         fit = fit_model(form.model, fit.values, names, campaign, sources, prior)
     uncertain = [name for name, one in form.given.items() if one.sd and name in form.model.nonlinear]
     lacking = {name: one for name, one in design.in_turn(WEAK).items() if not one.harmless}
