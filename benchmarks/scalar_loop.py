@@ -76,7 +76,7 @@ def mariner(c: Any, u: float, v: float, r: float, d: float) -> tuple[float, floa
 
 def any_polynomial(table: Any) -> Any:
     """Mariner again, with its terms read from a table, as a program for users' own terms must."""
-    factors, product, starts, _ = table
+    factors, product, starts, *_ = table
 
     @jit
     def forces(c: Any, u: float, v: float, r: float, d: float) -> tuple[float, float, float]:

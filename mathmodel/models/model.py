@@ -41,10 +41,11 @@ def parts_of(c: SimpleNamespace) -> tuple[str, ...]:
 class TermTable(NamedTuple):
     """How to build a polynomial's terms by multiplication. Empty for the other models."""
 
-    factors: NDArray[np.intp] = np.zeros((0, 2), np.intp)  # each further product is that of two earlier ones
-    product: NDArray[np.intp] = np.zeros(0, np.intp)  # which product each term multiplies
+    factors: NDArray[np.uint32] = np.zeros((0, 2), np.uint32)  # each further product is of two earlier ones
+    product: NDArray[np.uint32] = np.zeros(0, np.uint32)  # which product each term multiplies
     starts: NDArray[np.intp] = np.zeros(5, np.intp)  # where the terms of X, Y, N and K start, and end
     heels: bool = False  # whether any term has φ or p
+    bars: bool = False  # whether any has an absolute value
 
 
 class ForceModel(ABC):

@@ -69,8 +69,8 @@ class Polynomial(ForceModel):
         per_U = 1 / sqrt(U2)
         work[0] = 1.0
         work[1], work[2], work[3], work[4] = (u - c.u0) * per_U, v * per_U, r * per_U, d * c.rudder_sign
-        for factor in range(1, 5):
-            work[4 + factor] = abs(work[factor])
+        if table.bars:
+            work[5], work[6], work[7], work[8] = abs(work[1]), abs(work[2]), abs(work[3]), abs(work[4])
         if table.heels:
             work[9], work[10] = heel, p * per_U
             work[11], work[12] = abs(work[9]), abs(work[10])

@@ -69,8 +69,9 @@ def term_table(terms: Sequence[Term]) -> TermTable:
     product = [place(term.factors) for term in terms]
     counts = [sum(term.force == force for term in terms) for force in FORCES]
     return TermTable(
-        np.array(pairs, np.intp).reshape(-1, 2),
-        np.array(product, np.intp),
+        np.array(pairs, np.uint32).reshape(-1, 2),
+        np.array(product, np.uint32),  # a signed index would be checked for counting from the end
         np.cumsum([0, *counts], dtype=np.intp),
         any("p" in factor for term in terms for factor in term.factors),
+        any("|" in factor for term in terms for factor in term.factors),
     )
