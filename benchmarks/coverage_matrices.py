@@ -6,10 +6,11 @@ Each campaign is synthetic, of a ship of its own, and is read from files as a us
 the rudder and the propeller shaft. Half of those without sizes have no rps either.
 """
 
+import itertools
 import math
 import sys
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -192,22 +193,24 @@ def cells(found: Sequence[Any], alone: bool = False) -> str:
 def main(campaigns: int = 4, jobs: int = -1) -> None:
     from benchmarks.coverage_matrices import one_campaign  # a worker cannot find functions in __main__
 
-    for title, is_mmg in (("MMG ships", True), ("Cross-flow ships", False)):
-        print(f"{title}. Lengths and overshoots with sizes; and without")
-        every: dict[bool, list[Any]] = {True: [], False: []}
-        for number, matrix in enumerate(MATRICES):
-            for sizes, found in every.items():
-                seeds = range((2 * number + sizes) * campaigns, (2 * number + sizes + 1) * campaigns)
-                found += joblib.Parallel(jobs)(
-                    joblib.delayed(one_campaign)(is_mmg, matrix, sizes, s) for s in seeds
-                )
-            row = " | ".join(cells(found[-campaigns:]) for found in every.values())
-            print(f"| {matrix} ({len(MATRICES[matrix])} runs) | {row} |", flush=True)
-        print(f"| All | {' | '.join(map(cells, every.values()))} |")
-        print(
-            f"| All, polynomials alone | {' | '.join(cells(found, True) for found in every.values())} |",
-            flush=True,
-        )
+    found: dict[tuple[bool, str, bool], list[Any]] = {}
+
+    def row(label: str, matrices: Iterable[str], sizes: Sequence[bool], alone: bool = False) -> None:
+        keys = list(itertools.product(matrices, sizes))
+        ships = ([one for key in keys for one in found[is_mmg, *key]] for is_mmg in (True, False))
+        print(f"| {label} | {' | '.join(cells(one, alone) for one in ships)} |", flush=True)
+
+    print("| Matrix | Runs | MMG: lengths | Overshoots | Cross-flow: lengths | Overshoots |")
+    for number, matrix in enumerate(MATRICES):
+        for is_mmg, sizes in itertools.product((True, False), repeat=2):
+            seeds = range((2 * number + sizes) * campaigns, (2 * number + sizes + 1) * campaigns)
+            found[is_mmg, matrix, sizes] = joblib.Parallel(jobs)(
+                joblib.delayed(one_campaign)(is_mmg, matrix, sizes, seed) for seed in seeds
+            )
+        row(f"{matrix} | {len(MATRICES[matrix])}", [matrix], (True, False))
+    row("All, with sizes |", MATRICES, [True])
+    row("All, without sizes |", MATRICES, [False])
+    row("All, polynomials alone |", MATRICES, (True, False), alone=True)
 
 
 if __name__ == "__main__":

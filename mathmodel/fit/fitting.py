@@ -18,7 +18,7 @@ from mathmodel.fit.misfit import misfit, rows_of, slopes
 from mathmodel.fit.scatter import Projection, stated_covariance, unexplained_variance, weights_for
 from mathmodel.models.model import ForceModel, Values
 
-MOST_EVALUATIONS = 200
+MOST_EVALUATIONS, MOST_WEIGHINGS = 200, 8
 # With a prior, a fit can have fewer runs than coefficients, and so too few to show their scatter. It is then
 # assumed, as this share of the forces' RMS, for the degrees of freedom that are lacking from FEW.
 ASSUMED_SCATTER, FEW = 0.03, 5.0
@@ -163,7 +163,8 @@ def fit_model(
     penalty, assumed = Penalty.of(prior, names), ASSUMED_SCATTER**2 * typical
     weights: Array = 1 / (assumed if prior else typical)[channel]
     found, design = solve(model, values, names, campaign, weights, tolerance=1e-2, penalty=penalty)
-    for _ in range(2 if model.nonlinear else 1):
+    before: Array | float = np.inf
+    for _ in range(MOST_WEIGHINGS if model.nonlinear else 1):
         stated = stated_covariance(model, found, campaign, sources)
         left, of_prior = misfit(model, found, campaign), penalty.residual([found[name] for name in names])
         loose = penalty.rows / LOOSER, of_prior / LOOSER
@@ -172,6 +173,9 @@ def fit_model(
             unexplained += np.maximum(1 - dof / FEW, 0.0) * (assumed - unexplained)
         weights = weights_for(stated.diagonal(), unexplained + least, channel)
         found, design = solve(model, found, names, campaign, weights, design, penalty=penalty)
+        if np.all(1 / weights > 0.5 * before):  # while a scatter still falls, the fit has not arrived
+            break
+        before = 1 / weights
     scatter = dict(zip(channels.tolist(), np.sqrt(unexplained).tolist(), strict=True))
     residual = misfit(model, found, campaign)
     return Fit(
