@@ -21,7 +21,7 @@ _SINGLE = "any one given coefficient"
 _SCALES = {"L2": "½ρL²U², and moments over ½ρL³U²", "LT": "½ρLTU², and moments over ½ρL²TU²"}
 _KINDS = {
     "mmg": "the modular MMG model of hull, propeller and rudder (Yasukawa and Yoshimura, 2015)",
-    "polynomial": "a polynomial in the motions and the rudder angle",
+    "polynomial": "a polynomial in (u − U₀)/U, v′, r′ and δ, whose subscripts name each term's factors",
     "linear": "the linear model of ITTC 7.5-02-06-04, Appendix F",
 }
 
