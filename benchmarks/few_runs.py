@@ -133,8 +133,8 @@ def study(ships: int) -> None:
 
 
 def write_example() -> None:
-    ship, note = true_ship(3), "Synthetic, not measured: an invented MMG ship, with random errors."
-    synthetic.write_table(EXAMPLE / "cfd.csv", measured(ship, cfd_runs()[:8], 1), note, 1)
+    ship, note = true_ship(2), "Synthetic, not measured: an invented MMG ship, with random errors."
+    synthetic.write_table(EXAMPLE / "cfd.csv", measured(ship | {"mass": 0.0}, cfd_runs()[:8], 1), note, 1)
     runs = measured(ship, synthetic.programme(), 2)
     synthetic.write_table(EXAMPLE / "static.csv", [run for run in runs if not run.frequency], note, 1)
     synthetic.write_table(EXAMPLE / "harmonic.csv", [run for run in runs if run.frequency], note, 1)

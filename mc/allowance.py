@@ -47,7 +47,7 @@ class Allowance:
     cross_flow: float = 0.105
     steering_delay: float = 0.03  # the mean, in L/U; it lies between none and twice that
     lengths: float = 0.02
-    overshoots: float = 0.12
+    overshoots: float = 0.14
     dof: float = 8.0  # of the sizes themselves, which few ships have given
 
     def of_index(self, index: str) -> float:
