@@ -7,9 +7,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import joblib
 import numba
 import pytest
 
+import yawcast
 from scenarios.simulator.compiling import cached
 from yawcast.outputs import terminal
 
@@ -35,6 +37,16 @@ def test_help_imports_no_numerical_library(tmp_path):
     printed = python("-X", "importtime", "-m", "yawcast", "--help", cwd=tmp_path)
     imported = {line.rpartition("|")[2].strip() for line in printed.splitlines()}
     assert "typer" in imported and not imported & {"numpy", "numba", "pandas", "matplotlib"}
+
+
+def test_a_second_core_changes_no_file_and_spares_the_first_some_imports(tmp_path):
+    run = ("-m", "yawcast", "run", "ittc-kcs-linear", "--samples", 256, "--out", "two")
+    printed = python("-X", "importtime", *run, cwd=tmp_path)
+    imported = {line.rpartition("|")[2].strip() for line in printed.splitlines()}
+    assert "pandas" not in imported and ("scipy.stats" in imported) == (joblib.cpu_count() == 1)
+    yawcast.run("ittc-kcs-linear", 256, jobs=1, out=tmp_path / "one")
+    for name in ("report.html", "samples.parquet"):
+        assert (tmp_path / "one" / name).read_bytes() == (tmp_path / "two" / name).read_bytes()
 
 
 def test_with_nowhere_to_keep_compiled_code_it_still_runs(monkeypatch):

@@ -4,11 +4,12 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
+from scipy import sparse
 
 from benchmarks import reference, synthetic
 from forces_ua.campaign import Campaign
 from mathmodel.fit.misfit import misfit, misfits
-from mathmodel.fit.scatter import TALL, Projection, without_own_run
+from mathmodel.fit.scatter import TALL, Projection, unexplained_variance, without_own_run
 from mathmodel.models.mmg import MMG
 
 
@@ -45,3 +46,12 @@ def test_changes_taken_together_give_what_each_gives_alone():
     changes = [{name: 1.01 * ship[name], "Yv": -0.3} for name in model.coefficients]
     for change, found in zip(changes, misfits(model, ship, campaign, changes), strict=True):
         assert_allclose(found, misfit(model, ship | change, campaign), atol=1e-10)
+
+
+def test_the_scatter_that_was_put_into_many_observations_is_found():
+    random, count = np.random.default_rng(2), 20 * TALL
+    design, channel = random.normal(size=(count, 4)), np.arange(count) % 2
+    stated, added = random.uniform(0, 2, count), np.array([0.5, 4.0])
+    errors = random.normal(0, np.sqrt(stated + added[channel]))
+    found, _ = unexplained_variance(design, errors, sparse.diags_array(stated), channel, np.full(2, 1e-12))
+    assert_allclose(found, added, rtol=0.06)
