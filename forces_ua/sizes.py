@@ -136,13 +136,24 @@ def _of_one_another(ship: Ship) -> Iterator[str]:
                 f"propeller_diameter is {ratio:.2g} times rudder_height; real ships have 0.5 to 1.2. Is one "
                 "of them a radius or a chord?"
             )
+    if ship.keys() >= {"mass", "beam", "draft", "block_coefficient"}:
+        block = _block_of_mass(ship)
+        if abs(block / ship["block_coefficient"] - 1) > 0.04:  # fresh water for salt is 2.5 %
+            yield (
+                f"block_coefficient is {ship['block_coefficient']:g}, but the displacement and dimensions "
+                f"make it {block:.3f}. Are they of one loading? Give only one of the two."
+            )
     if ship.keys() >= {"mass", "beam", "draft", "speed"}:
         yield from _speed(ship)
 
 
+def _block_of_mass(ship: Ship) -> float:
+    return ship["mass"] / (ship.get("water_density", 1000) * ship["length"] * ship["beam"] * ship["draft"])
+
+
 def _speed(ship: Ship) -> Iterator[str]:
     length, speed = ship["length"], ship["speed"]
-    block = ship["mass"] / (1000 * length * ship["beam"] * ship["draft"])
+    block = _block_of_mass(ship)
     froude = speed / math.sqrt(9.80665 * length)
     # Alexander's rule for the economical speed, C_B = 1.08 − 1.68 Fr, with a wide margin.
     fastest = max(0.25, 1.6 * (1.08 - block) / 1.68)

@@ -19,6 +19,7 @@ from scenarios.manoeuvres import UNITS
 from scenarios.simulator.simulation import FINE
 from scenarios.simulator.tracks import Tracks, histories, on_one_clock
 
+FEWEST_RESAMPLED = 10  # runs. A bootstrap over fewer says nothing of their scatter
 STEP_SAMPLES, TRACK_SAMPLES, STRAIGHT_SAMPLES = 128, 128, 4096
 NUMERICAL_TOLERANCE = {"L": 0.001, "deg": 0.03}  # or 0.1 % of the value, if that is more
 
@@ -60,6 +61,8 @@ def widening_by_bootstrap(
     added, by_name = np.zeros(len(experiment.indices)), {form.name: form for form in forms}
     for sampled in experiment.ensemble.models:
         if sampled.fitted and (fit := by_name[sampled.name].fit) and not by_name[sampled.name].bootstrap:
+            if len(fit.campaign.layout.runs) < FEWEST_RESAMPLED:
+                continue
             slopes = slopes_of(experiment, sampled, fit)[len(sampled.uncertain) :].T
             for bootstrap, sign in ((True, 1), (False, -1)):
                 for part in response.to_scatter(fit, bootstrap).values():

@@ -20,7 +20,8 @@ def rough_derivatives(runs: Sequence[Run], ship: Ship) -> dict[str, float]:
 
     Those in v and r are secants, which hardly depend on the form taken for the nonlinear part.
     """
-    if len(runs) < _FEW and not any(run.frequency for run in runs):
+    few = len(runs) < _FEW and not any(run.frequency for run in runs)
+    if few:
         runs = [run for run in runs if sum(map(bool, (run.drift, run.yaw_rate, run.rudder))) < 2]
     if not runs:
         return {}
@@ -42,6 +43,8 @@ def rough_derivatives(runs: Sequence[Run], ship: Ship) -> dict[str, float]:
         "vvr": v * v * r,
         "vrr": v * r * r,
     }
+    if few and all(run.drift or run.yaw_rate or run.rudder for run in runs):
+        del lateral["0"]  # with no straight run to show it, it would take one run's force into every slope
     surge = {"0": 1.0, "vr": v * r, "vv": v * v, "rr": r * r, "udot": motion.udot * length / speed**2}
     pressure = 0.5 * ship["water_density"] * length * ship["draft"] * speed**2
     water = campaign.values + inertia_observed(ship, campaign)

@@ -18,6 +18,8 @@ VAGUE = 0.3  # an MMG coefficient whose sd is more than this share of its usual 
 BENT = 0.3  # a response that misses a refit by this share of the fit's own sd adds 4 % to an interval
 DRAWS = 12
 UNLIKE = 4.0  # times the design-stage scatter
+# A misfit of N over both of these, as shares of its own RMS and of ½ρL²TU², is no scatter of a measurement.
+MISSED, MISSED_MOMENT = 0.3, 0.004
 
 
 def vagueness(fit: Fit, usual: Values) -> dict[str, float]:
@@ -95,6 +97,7 @@ def prior_warnings(fit: Fit, undetermined: Sequence[str], widened: float) -> Ite
             "The design-stage estimate, with its scatter, stands in for what the runs do not determine. "
             f"These coefficients need further tests: {lacking}."
         )
+    yield from _passed_over(fit)
     if widened > UNLIKE:
         sd = fit.prior.sd
         off = {name: abs(fit.values[name] - usual) / sd[name] for name, usual in fit.prior.values.items()}
@@ -106,6 +109,24 @@ def prior_warnings(fit: Fit, undetermined: Sequence[str], widened: float) -> Ite
                 f"{name} is {fit.values[name]:.3g}, not {fit.prior.values[name]:.3g}" for name in worst
             )
             + ". Check the tables' units and signs, and the sizes in [ship]."
+        )
+
+
+def _passed_over(fit: Fit) -> Iterator[WarningText]:
+    """Runs that no MMG model can follow are taken for noise, and the result is then the bare estimate."""
+    of_N = fit.campaign.layout.channel[fit.rows] == "N"
+    if not of_N.any():
+        return
+    missed, measured = (
+        np.sqrt(np.mean(one[of_N] ** 2)) for one in (fit.residual, fit.campaign.values[fit.rows])
+    )
+    ship, speed = fit.values, np.max(fit.campaign.settings["speed"])
+    moment = 0.5 * ship["water_density"] * ship["length"] ** 2 * ship["draft"] * speed**2
+    if missed > max(MISSED * measured, MISSED_MOMENT * moment):
+        yield LikelyError(
+            f"The MMG model misses the runs' N by {missed / measured:.0%} of its RMS. That is taken as their "
+            "scatter, so they hardly move the design-stage estimate. Check the units and signs of drift, yaw "
+            "rate and rudder: r′ belongs in a column r_prime."
         )
 
 

@@ -134,6 +134,8 @@ def write(proposal: Mapping[str, Any], folder: Path) -> None:
     lines = [
         f"# Copy {table} beside the study, and fill in its forces: in N and N·m, about midship, at the",
         '# size of [ship]. For forces over ½ρLTU², as from a smaller model, state normalised = "LT".',
+        "# Make the runs at the depth that the coefficients belong to: deep water, whatever [environment]",
+        "# says, unless [model] or [captive] states a water_depth.",
         "# For scale effect, state tested_length in [model]: the length that was towed or computed.",
     ]
     conventions = 'normalised = "no"', 'rudder_positive = "starboard"'

@@ -5,14 +5,17 @@ from dataclasses import dataclass, replace
 from statistics import median
 from typing import Any
 
-from forces_ua.errors import Advice, InputError, LikelyError, WarningText, nearest, warnings_in
+from forces_ua.errors import Advice, InputError, LikelyError, Limitation, WarningText, nearest, warnings_in
 from mathmodel.models.scale import LONGEST_MODEL
+from mc.adjustments import ToDepth
 from mc.experiment import Experiment
 from mc.parallel.workers import one_blas_thread
 from mc.stages import AS_TESTED, SHIP, STAGES, Stages
 from mc.update import Observed, update
+from scenarios.froude import froude_number, time_scale
 from scenarios.manoeuvres import Manoeuvre, parse_manoeuvre
 from scenarios.measured.conditions import Conditions, Start
+from yawcast.inputs.study.depth import too_shallow
 from yawcast.inputs.study.loading import LoadedStudy, load_study
 from yawcast.inputs.study.sizes import tested_sizes
 from yawcast.inputs.toml.held import Given
@@ -21,6 +24,9 @@ from yawcast.outputs.terminal import progress
 from yawcast.results.run_tables import is_main
 
 Summary = Mapping[str, Any]
+BOTTOMLESS = 1e4  # h/T, at which every factor for depth is 1
+FASTER, SLOWER = 1.6, 0.3  # a trial's Froude number over the study's, past which it is likely a slip
+OTHER_RATE = 2.0  # likewise for its rudder rate, either way
 
 
 @dataclass(frozen=True)
@@ -84,7 +90,7 @@ def predicted(loaded: LoadedStudy, predict: str | None = None) -> Prediction:
         observed = _observed(measured, loaded)
         progress("Updating", 0, 1)
         with one_blas_thread():
-            found = update(stages, loaded.experiment, study.update.measured, observed)
+            found = update(stages, _at_the_trials_depth(loaded), study.update.measured, observed)
         updated = Updated(measured["title"], study.update.measured, observed, stages, found.contradicted)
         stages = found.stages
         warnings += _of_update(loaded, updated, measured, stage)
@@ -93,6 +99,37 @@ def predicted(loaded: LoadedStudy, predict: str | None = None) -> Prediction:
     return Prediction(
         **vars(loaded) | own, stage=stage, as_tested=loaded.experiment, stages=stages, updated=updated
     )
+
+
+def _corrected_for_depth(loaded: LoadedStudy) -> bool:
+    return any(isinstance(step, ToDepth) for step, _ in loaded.experiment.ensemble.adjustments)
+
+
+def _at_the_trials_depth(loaded: LoadedStudy) -> Experiment:
+    """[environment] is where the ship is asked about, and not where the trials were run."""
+    assert loaded.study.update
+    stated, ship, experiment = loaded.study.update.water_depth, loaded.nominal, loaded.experiment
+    if not _corrected_for_depth(loaded):
+        if stated and stated != ship.get("water_depth"):
+            raise InputError(
+                f"{loaded.path}: [update] has water_depth = {stated:g}, but the study is not corrected for "
+                "depth. State the depth of the prediction in [environment] too."
+            )
+        return experiment
+    if stated and (reason := too_shallow(stated, ship["draft"])):
+        raise InputError(f"{loaded.path}: [update] has water_depth = {stated:g}: {reason}")
+    depth = stated or ship.get("tested_depth", BOTTOMLESS * ship["draft"])
+    return experiment.with_ensemble(experiment.ensemble.with_value("water_depth", depth))
+
+
+def of_another_ship(ship: Mapping[str, float], measured: Summary) -> Iterator[WarningText]:
+    """Trials that are not at a model's size can only be at the ship's."""
+    length, full = measured["length"], ship["length"] * ship.get("scale", 1.0)
+    if min(length, full) > 2 * LONGEST_MODEL and abs(length / full - 1) > 0.05:
+        yield LikelyError(
+            f"The trials are of a ship {length:g} m long, and the study of one {full:.4g} m long. Check that "
+            "they are of one ship, and that both lengths are between perpendiculars."
+        )
 
 
 def conditions_of(measured: Summary, name: str) -> tuple[Conditions, ...]:
@@ -154,7 +191,39 @@ def _of_update(loaded: LoadedStudy, updated: Updated, measured: Summary, stage: 
             f"The trials have a length of {measured['length']:g} m, and are taken as a free-running model's, "
             'given at full size. State measured = "ship" in [update] for a sea trial, or "free_running".'
         )
+    if measured["length"] < LONGEST_MODEL < loaded.nominal["length"] * loaded.nominal.get("scale", 1.0) and (
+        section.measured == SHIP
+    ):
+        yield LikelyError(
+            f'The trials have a model\'s length, {measured["length"]:g} m, but measured = "ship" makes them '
+            'a sea trial, which leaves no scale effect. State measured = "free_running" for a model test.'
+        )
+    yield from of_another_ship(loaded.nominal, measured)
+    yield from _unlikely_conditions(loaded.nominal, measured)
+    if _corrected_for_depth(loaded) and not section.water_depth:
+        tested = loaded.nominal.get("tested_depth")
+        yield Limitation(
+            f"The trials are taken as run {f'at a depth of {tested:g} m' if tested else 'in deep water'}, "
+            "which the coefficients belong to. State water_depth in [update] if they were not."
+        )
     if stage == AS_TESTED:
         yield Advice(
             "The update moves the free-running and ship stages, not the one that is predicted: as_tested."
+        )
+
+
+def _unlikely_conditions(ship: Mapping[str, float], measured: Summary) -> Iterator[WarningText]:
+    """The update follows the trials' own speed and rudder rate, so a slip in either moves the ship."""
+    length, speed, rate = measured["length"], measured["speed"], measured["rudder_rate"]
+    ours = froude_number(ship["speed"], ship["length"])
+    if speed and not SLOWER < (theirs := froude_number(speed, length)) / ours < FASTER:
+        yield LikelyError(
+            f"The trials' speed of {speed:g} m/s is a Froude number of {theirs:.2g}, and the study's is "
+            f"{ours:.2g}. Check that it is in m/s, not knots, and at the trials' length of {length:g} m."
+        )
+    expected = ship["rudder_rate"] / time_scale(ship["length"], length)
+    if rate and not 1 / OTHER_RATE < rate / expected < OTHER_RATE:
+        yield LikelyError(
+            f"The trials' rudder_rate is {rate:g}°/s, and the study's would be {expected:.3g}°/s at their "
+            f"length of {length:g} m. Check it: a model's is √scale times the ship's."
         )

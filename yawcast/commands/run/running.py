@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from forces_ua.errors import InputError
+from forces_ua.errors import Advice, InputError, warnings_in
 from mc import checks, risk
 from mc.experiment import Columns, Experiment
 from mc.parallel.chunks import MonteCarlo
@@ -211,7 +211,8 @@ def _refuse_changed(loaded: Prediction, before: dict[str, Any], now: dict[str, A
 
 def _fitted_study(loaded: Prediction, result: Result) -> dict[str, Any] | None:
     """The fit as tested, with the keys that take it on from there."""
-    found = fitted_study(replace(loaded, experiment=loaded.as_tested), result.summary["warnings"])
+    lasting = [one for one in warnings_in(result.summary) if not isinstance(one, Advice)]
+    found = fitted_study(replace(loaded, experiment=loaded.as_tested), lasting)
     return found and stage_settings(loaded, found)
 
 

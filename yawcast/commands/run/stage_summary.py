@@ -118,4 +118,5 @@ def stage_settings(prediction: Prediction, fitted_study: dict[str, Any]) -> dict
         }
     if study.update:
         found["update"] = {"trials": str(study.update.trials.resolve()), "measured": study.update.measured}
+        found["update"] |= study.update.model_dump(include={"water_depth"}, exclude_none=True)
     return found

@@ -111,10 +111,16 @@ class Variants:
         if not base.updated:
             return loaded
         # The trials are of the study's own ship: the errors that they showed are carried over to this one.
-        if [(one.name, len(one.rows)) for one in loaded.as_tested.ensemble.inputs] != [
-            (one.name, len(one.rows)) for one in base.as_tested.ensemble.inputs
-        ]:
-            raise InputError("the ship has other uncertain inputs than the one of [update]. Leave that out.")
+        now, before = (
+            [(one.name, len(one.rows)) for one in each.as_tested.ensemble.inputs] for each in (loaded, base)
+        )
+        if now != before:
+            others = ", ".join(sorted({name for name, _ in {*now} ^ {*before}}))
+            assumed = " and ".join(name for name in changed if name in base.study.usual)
+            raise InputError(
+                f"the ship has other uncertain inputs ({others}) than the one of [update]. "
+                + (f"State the {assumed} that the trials had in [ship]." if assumed else "Leave that out.")
+            )
         stages = replace(base.stages, ship=loaded.stages.ship, tested=loaded.stages.tested)
         return replace(loaded, experiment=stages.experiment(loaded.as_tested, base.stage))
 

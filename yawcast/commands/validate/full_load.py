@@ -13,6 +13,7 @@ from scenarios import imo
 from yawcast.commands.run.predicting import Prediction
 
 Summary = Mapping[str, Any]
+_STERN = {"propeller_diameter": 1, "rudder_area": 2, "rudder_height": 1}  # each with its power of L
 
 
 def refuse_unlike(ballast: Prediction, full: Prediction) -> None:
@@ -22,11 +23,27 @@ def refuse_unlike(ballast: Prediction, full: Prediction) -> None:
             f"{ballast.path} is of a {lengths[0]:.0f} m ship and {full.path} of a {lengths[1]:.0f} m one. "
             "Expected one ship in two loading conditions."
         )
+    light, deep = (one.nominal.get("draft", math.nan) / one.nominal["length"] for one in (ballast, full))
+    if light > 1.02 * deep:
+        raise InputError(
+            f"{ballast.path} has a deeper draft than {full.path}. Give the study in ballast first, and the "
+            "loaded one as full_load."
+        )
+    if unlike := [name for name in _STERN if _assumed_unlike(name, ballast, full)]:
+        raise InputError(
+            f"the two studies differ in {', '.join(unlike)}, as a size that is not stated is assumed from "
+            "the draft. The ratio to full load needs one rudder and propeller: state them in both."
+        )
     if ballast.updated or full.updated:
         raise InputError(
             "the ratio to full load takes two predictions by one method, and the trial once. Leave [update] "
             "out of both studies."
         )
+
+
+def _assumed_unlike(name: str, *both: Prediction) -> bool:
+    sizes = [one.nominal[name] / one.nominal["length"] ** _STERN[name] for one in both if name in one.nominal]
+    return any(name in one.study.usual for one in both) and max(sizes) > 1.02 * min(sizes)
 
 
 def full_load_entry(

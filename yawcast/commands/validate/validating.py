@@ -15,7 +15,7 @@ from mc.validation import Comparison, Estimate, score
 from scenarios.froude import froude_number, time_scale
 from scenarios.manoeuvres import parse_manoeuvre, unit_of
 from yawcast.commands.compare.comparing import Compared, compared, write_compared
-from yawcast.commands.run.predicting import Prediction, load_prediction
+from yawcast.commands.run.predicting import Prediction, load_prediction, of_another_ship
 from yawcast.commands.run.running import run_loaded
 from yawcast.commands.trial.measuring import files_of, measure
 from yawcast.commands.validate.full_load import full_load_entry, refuse_unlike
@@ -142,7 +142,7 @@ def _summary(predicted: Summary, measured: Summary) -> dict[str, Any]:
     if not whole["indices"]:
         example = f", such as {unmatched[0]}" if unmatched else ""
         raise InputError(f"'{predicted['title']}': no sample gets as far as a measured index{example}.")
-    warnings = list(_other_conditions(ship, measured, slower))
+    warnings = [*of_another_ship(ship, measured), *_other_conditions(ship, measured, slower)]
     if unmatched:
         warnings.append(Limitation(f"Measured, but not predicted: {', '.join(unmatched)}."))
     if not whole["scores"]:

@@ -39,6 +39,10 @@ def depths_of(study: Study, captive: Captive | None, forms: Sequence[Form], swep
             f"found water_depth = {asked.value:g} m, and a draft of {ship['draft']:g} m. Expected the whole "
             "depth in metres, not the clearance under the keel."
         )
+    if asked.value <= (deepest := ship.get("draft", 0.0) + abs(ship.get("trim", 0.0)) / 2):
+        raise InputError(
+            f"found water_depth = {asked.value:g} m, but the trimmed ship draws {deepest:g} m at one end."
+        )
     as_tested = bool(tested and abs(asked.value / tested.value - 1) <= SAME)
     numbers = {"water_depth": asked}
     if tested:

@@ -17,11 +17,14 @@ from mathmodel.fit.stern import SIZES
 from mathmodel.fit.usual import prior_of_a_fit
 from mathmodel.models import estimates
 from mathmodel.models.model import Values
+from mathmodel.models.scale import LONGEST_MODEL
 from yawcast.inputs.study.model import FormSection
 from yawcast.inputs.study.schema import Study
 from yawcast.inputs.study.sizes import friction_length
 
 UNLIKE = 1.5  # a parent's distance, past which it is no better than none
+SMALL_SHIP = 100.0  # m, under which MSC.137(76) holds only for chemical tankers and gas carriers
+LOOSE = 0.02  # a main particular's relative sd, from which the coefficients would move with it
 
 
 def _prior(form: Form, study: Study, ship: Values) -> Prior:
@@ -100,9 +103,38 @@ def _warnings(prior: Prior, share: float | None, study: Study, ship: Values) -> 
             f"{', twin screws' * ('propeller_y' in ship)}) is outside the range of every regression. The "
             "nearest stand in, with a wider scatter. A few captive or CFD runs would help most."
         )
+    yield from _not_followed(study)
     if ship.get("trim", 0.0) < 0:
         yield Limitation(
             "The trim is by the bow, and the formulas for trim by the stern are carried on to it."
+        )
+
+
+def is_only_estimated(study: Study) -> bool:
+    model = study.model
+    stands_on = study.captive or (model and (model.coefficients or model.forms or model.parent))
+    return bool(model and model.estimate and not stands_on)
+
+
+def _not_followed(study: Study) -> Iterator[WarningText]:
+    """What is stated, and what the formulas do not follow."""
+    stated = study.stated_ship.quantities
+    hull = ("length", "beam", "draft", "block_coefficient", "displacement", "mass", "trim")
+    sizes = {
+        name: stated.get("draft" if name == "trim" else name, stated[name]).value
+        for name in hull
+        if name in stated
+    }
+    if loose := [name for name, size in sizes.items() if stated[name].sd > LOOSE * size]:
+        yield Limitation(
+            f"The coefficients are estimated for the nominal {', '.join(loose)}, so most of the effect of "
+            "that uncertainty is in no interval. Use `yawcast sweep`, which estimates each hull again."
+        )
+    tested = study.model and study.model.tested_length
+    if tested and tested > LONGEST_MODEL and is_only_estimated(study):
+        yield LikelyError(
+            f"[model] has tested_length = {tested:g}, but nothing was tested, and the formulas are for "
+            "models. Scale effect is then miscounted. Leave it out until there are runs at that size."
         )
 
 
@@ -115,6 +147,13 @@ def usual_particulars(study: Study) -> Iterator[WarningText]:
         yield Limitation(
             f"Usual values are assumed for what [ship] does not state: {', '.join(told)}. Give the true ones "
             "to narrow the intervals."
+        )
+    ship = study.ship.nominal
+    if "rudder_rate" in study.usual and ship["length"] * ship.get("scale", 1.0) < SMALL_SHIP:
+        yield Limitation(
+            "The rudder is taken to move as slowly as SOLAS allows. A ship this small usually steers faster, "
+            f"and then overshoots far less. Under {SMALL_SHIP:g} m, IMO's criteria apply only to chemical "
+            "tankers and gas carriers. State rudder_rate in [ship]."
         )
 
 

@@ -27,7 +27,7 @@ from yawcast.inputs.locating import command_for, locate
 from yawcast.inputs.study.captive import Captive
 from yawcast.inputs.study.depth import depths_of
 from yawcast.inputs.study.environment import imo_note, weather_of
-from yawcast.inputs.study.estimate import refuse_unused, usual_particulars
+from yawcast.inputs.study.estimate import is_only_estimated, refuse_unused, usual_particulars
 from yawcast.inputs.study.forms import forms_of
 from yawcast.inputs.study.parts import with_parts
 from yawcast.inputs.study.schema import Study
@@ -36,6 +36,7 @@ from yawcast.inputs.toml.document import read_toml
 from yawcast.inputs.toml.held import Given
 
 MOST_GENERATIONS = 5
+STALLED = 45.0  # degrees, past which an ordinary rudder has stalled even in a turn
 
 
 @dataclass(frozen=True)
@@ -98,6 +99,13 @@ def load_study(name: Given, swept: str = "", children: tuple[Path, ...] = ()) ->
             raise InputError(f"{path}: [model] parent: {error}") from None
         files += loaded.files
         warnings += [one.about("The parent") for one in loaded.warnings if isinstance(one, LikelyError)]
+        if is_only_estimated(loaded.study):
+            warnings.append(
+                LikelyError(
+                    "The parent is itself only an estimate, and is trusted as a tested hull would be. Name a "
+                    "study with runs or given coefficients, or leave `parent` out."
+                )
+            )
         if loaded.study.update:
             warnings.append(Limitation("The parent's [update] is not used: only its force model is."))
     return built(path, study, files, warnings, swept)
@@ -138,6 +146,7 @@ def built(
     if lacking := [key for key in ("speed", "rudder_rate") if key not in ship]:
         raise InputError(
             f"{path}: [ship] has no {' or '.join(lacking)}, which a manoeuvre needs (m/s and °/s)."
+            + " For a model, state scale, and a usual rate is assumed." * bool(study.usual)
         )
     if study.stopping:
         ship |= {"astern_thrust": study.stopping.astern_thrust, "reversal_time": study.stopping.reversal_time}
@@ -273,6 +282,12 @@ def _of_settings(study: Study, forms: Sequence[Form]) -> Iterator[WarningText]:
         yield LikelyError(
             f"[ship] has max_rudder = {hardest:g}, but the rudder goes further in {', '.join(beyond)}. "
             f"IMO's turning criteria use turn{hardest:g}."
+        )
+    past = [name for name in study.manoeuvres if parse_manoeuvre(name).rudder > STALLED]
+    if past and any(form.model.kind == "mmg" and not form.fit for form in forms):
+        yield Limitation(
+            f"The MMG model's rudder never stalls, and an ordinary one does before {STALLED:g}°. The "
+            f"intervals of {', '.join(past)} do not cover that."
         )
     if not study.ship.scale and study.ship.length.value < 15:
         yield LikelyError(

@@ -40,3 +40,4 @@ class AllowanceSection(Section):
 class UpdateSection(Section):
     trials: NamedFile
     measured: Literal["free_running", "ship"] = "free_running"
+    water_depth: float | None = Field(default=None, gt=0, allow_inf_nan=False)  # at [ship]'s size

@@ -11,7 +11,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, fie
 from forces_ua.errors import nearest
 from forces_ua.quantity import Uncertain
 from forces_ua.reading.clocks import time_of_day
-from scenarios.manoeuvres import parse_manoeuvre
+from scenarios.manoeuvres import parse_manoeuvre, unit_of
 from scenarios.measured import waves
 from scenarios.measured.run import Setup
 from scenarios.measured.start import MEASURABLE
@@ -20,6 +20,8 @@ from yawcast.inputs.study.ship import ShipSection
 from yawcast.inputs.toml.document import Document, Section, shown
 from yawcast.inputs.toml.files import FileSection, ReadingSection
 from yawcast.inputs.toml.numbers import Number, Size, Spread
+
+LONGEST, LONGEST_HARD_TURN = 100.0, 20.0  # L. A length index past these is in metres
 
 
 def _measurable(typed: str) -> str:
@@ -157,6 +159,13 @@ class TrialsSection(ReadingSection):
     def _complete(self) -> Self:
         if not (self.runs or self.straight or self.indices):
             raise ValueError("there is nothing to analyse; expected runs, straight or [trials.indices].")
+        for index, typed in self.indices.items():
+            manoeuvre, value = parse_manoeuvre(index.rsplit(".", 2)[0]), max(typed.value, default=0.0)
+            hard = manoeuvre.kind == "turn" and manoeuvre.rudder >= 25
+            if unit_of(index) == "L" and value > (LONGEST_HARD_TURN if hard else LONGEST):
+                raise ValueError(
+                    f"found {index} = {value:g}; expected ship lengths. Divide metres by length."
+                )
         names = [source.name for source in self.sources]
         if len(set(names)) < len(names):
             raise ValueError(
