@@ -53,8 +53,10 @@ class Function(ForceModel):
 
     def __post_init__(self) -> None:
         self.channels = ("X", "Y", "N", "K")[: len(self.recorded.program.outputs)]
-        upright = _read_when_upright(self.recorded.program)
-        self.roll_coefficients = tuple(name for name in self.coefficients if name not in upright)
+        felt, upright = self.recorded.program.inputs, _read_when_upright(self.recorded.program)
+        self.roll_coefficients = tuple(
+            name for name in self.coefficients if name in felt and name not in upright
+        )
 
     @cached_property
     def per_acceleration(self) -> dict[str, Program]:

@@ -20,6 +20,11 @@ class Tape:
     def __init__(self) -> None:
         self.numbers: dict[Step, int] = {}
         self.steps: list[Step] = []
+        self.refusal: InputError | None = None  # the first, as the function may catch it and go another way
+
+    def refuse(self, words: str) -> NoReturn:
+        self.refusal = self.refusal or InputError(words)
+        raise self.refusal
 
     def input(self, name: str) -> "Traced":
         return Traced(self, self._number((INPUT, name)))
@@ -74,9 +79,9 @@ def _plain(number: Any) -> float:
     if isinstance(number, np.ndarray | np.generic) and number.ndim == 0:
         number = number.item()
     if not isinstance(number, Real):
+        found = "an array" if isinstance(number, np.ndarray) else f"a {type(number).__name__}"
         raise InputError(
-            f"found a {type(number).__name__} where one number is expected. Work on one number at a time, "
-            "in a loop if need be."
+            f"found {found} where one number is expected. Work on one number at a time, in a loop if need be."
         )
     return float(number)
 
@@ -159,14 +164,16 @@ OFFERED = (
 )
 
 
-def _call(name: str, operands: Sequence[Any], options: dict[str, Any]) -> Any:
+def _call(tape: Tape, name: str, operands: Sequence[Any], options: dict[str, Any]) -> Any:
+    if name == "bitwise_xor":
+        tape.refuse("^ is no power in Python. Write **.")
     if name not in FUNCTIONS:
-        raise InputError(
+        tape.refuse(
             f"'{name}' cannot be compiled. A force model may use + - * / **, comparisons, & | ~, and numpy's "
             f"{', '.join(OFFERED)}."
         )
     if options:
-        raise InputError(f"give np.{name} its arguments by position, and no {next(iter(options))}.")
+        tape.refuse(f"give np.{name} its arguments by position, and no {next(iter(options))}.")
     return FUNCTIONS[name](*operands)
 
 
@@ -179,22 +186,28 @@ class Traced(np.lib.mixins.NDArrayOperatorsMixin):
     def __array_ufunc__(self, function: Any, method: str, *operands: Any, **options: Any) -> Any:
         if all(isinstance(one, Traced) for one in options.get("out", ())):
             options.pop("out", None)  # x += y makes a new x, as with a number
-        return _call(function.__name__ if method == "__call__" else method, operands, options)
+        return _call(self.tape, function.__name__ if method == "__call__" else method, operands, options)
 
     def __array_function__(self, function: Any, types: Any, operands: Any, options: Any) -> Any:
-        return _call(function.__name__, operands, options)
+        return _call(self.tape, function.__name__, operands, options)
 
     def __bool__(self) -> NoReturn:
-        raise InputError(
+        self.tape.refuse(
             "if, and, or, min and max cannot depend on the motion or a coefficient, as many ships are "
             "simulated at once. Use np.where(condition, yes, no), & and |, np.minimum and np.maximum."
         )
 
     def __float__(self) -> NoReturn:
-        raise InputError(
+        self.tape.refuse(
             "the motion and the coefficients are not plain numbers here. Use numpy's functions in place of "
-            "math's, such as np.sin, and no float() or int()."
+            "math's, such as np.sin; a list in place of np.zeros; and no float() or int()."
         )
+
+    def __repr__(self) -> str:
+        return "<not known yet>"
+
+    def __format__(self, specification: str) -> str:
+        return repr(self)
 
     __index__ = __int__ = __round__ = __float__
 

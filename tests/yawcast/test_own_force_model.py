@@ -1,6 +1,7 @@
 """A force model that is a Python function: against S175's reference table, and the built-in models."""
 
 import copy
+import math
 import pickle
 import re
 from pathlib import Path
@@ -205,6 +206,12 @@ def test_a_file_cannot_name_a_function(tmp_path):
     [
         (lambda m, c: (0, c.Yvv * m.v, 0), "needs Yvv"),
         (lambda m, c: (0, c.draft * m.v, 0), r"reads draft, and \[ship\] gives no"),
+        (lambda m, c: (0, c.rho * m.v, 0), "write c.water_density"),
+        (lambda m, c: (0, c.get("Yv", 0), 0), "c is no dict"),
+        (lambda m, c: (0, "Yv" in c, 0), "c is no dict"),
+        (lambda m, c: (0, m["v"], 0), "first argument is the motion"),
+        (lambda m, c: (0, m.v ^ 2, 0), "no power in Python"),
+        (lambda m, c: (0, m.v**1.5, 0), "no value at a small v"),
         (lambda m, c: (m.rps, 0, 0), "reads rps"),
         (lambda m, c: (0, c.wind_speed, 0), "yawcast's own name"),
         (lambda m, c: (0, m.v / abs(m.v), 0), "no value on the straight approach"),
@@ -246,3 +253,48 @@ def test_likely_slips_are_warned_of():
     assert "does not grow with the rudder angle" in told and "N has no negative term in rdot" in told
     primed = changed(study, "model", forces=lambda m, c: [1e-9 * F for F in as_functions.mariner(m, c)])
     assert "must take SI units" in " ".join(load_study(primed).warnings)
+
+
+def test_sound_functions_get_no_warning(s175):
+    for study in (s175, twins("mariner")[1], twins("kvlcc2-mmg")[1]):
+        assert not [one for one in load_study(study).warnings if "function" in one]
+
+
+@pytest.mark.parametrize(
+    ("more", "words"),
+    [
+        (lambda m, c: (0, 0, (1 / c.length - 1) * as_functions.mariner(m, c)[2]), "takes one more L"),
+        (lambda m, c: (-c.mass * m.udot, -c.mass * m.vdot, 0), "adds the rigid body itself"),
+        (lambda m, c: (c.mass * m.v * m.r, -c.mass * m.u * m.r, 0), "Yr = .* adds the rigid body itself"),
+    ],
+)
+def test_slips_that_leave_a_ship_that_turns_are_warned_of(more, words):
+    assert re.search(words, " ".join(load_study(plus(more)).warnings))
+
+
+def test_a_coefficient_that_reaches_no_force_is_not_blamed_on_roll():
+    study = plus(lambda m, c: (0, 0, [c.Nextra * m.r, 0][1]))
+    study = changed(study, "model", coefficients=study["model"]["coefficients"] | {"Nextra": 1.0})
+    told = " ".join(load_study(study).warnings)
+    assert "reads Nextra, but no force" in told and "gm" not in told
+    with pytest.raises(yawcast.InputError, match="reads Nextra, but no force"):
+        load_study(with_runs(study, ["Nextra"]) | {"ship": twins("kvlcc2-mmg")[1]["ship"]})
+
+
+def test_an_array_is_as_good_as_a_tuple():
+    study = twins("mariner")[1]
+    as_array = changed(study, "model", forces=lambda m, c: np.array(as_functions.mariner(m, c)))
+    ours, theirs = (load_study(one).forms[0].model.recorded.program for one in (as_array, study))
+    assert ours == theirs
+
+
+def test_a_refusal_that_the_function_catches_still_counts():
+    def guarded(m, c):
+        try:
+            drift = math.atan(-m.v / m.u)
+        except Exception:
+            drift = 0.0
+        return 0, 1e5 * drift, 0
+
+    with pytest.raises(yawcast.InputError, match=r"line \d+ .*in place of math's"):
+        load_study(changed(twins("mariner")[1], "model", forces=guarded))

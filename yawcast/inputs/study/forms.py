@@ -129,7 +129,7 @@ def _form(
     elif names and captive and runs:
         starts = {key: value.value for key, value in section.coefficients.items() if key in listed}
         form = fitted(form, names, nominal, runs, captive.sources, starts=starts, optional=not listed)
-    form = checked(form, nominal) if section.kind == "function" else form
+    form = checked(form, nominal, depth) if section.kind == "function" else form
     _check_mass(form, nominal)
     return form
 

@@ -1,22 +1,26 @@
 """From a [model] whose `forces` is a Python function to its form."""
 
-from collections.abc import Iterator, Mapping
+import math
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from forces_ua.errors import InputError, LikelyError, WarningText, nearest
+from forces_ua.errors import InputError, LikelyError, nearest
 from forces_ua.quantity import Uncertain
 from mathmodel.fit.forms import Form
 from mathmodel.models.function import AT_REST, Function, nonlinear_in
 from mathmodel.models.model import Values
+from mathmodel.plausibility.derivatives import derivative_warnings
 from yawcast.inputs.study.environment import SURROUNDINGS
 from yawcast.inputs.study.model import FormSection
 from yawcast.inputs.study.ship import ShipSection
 
 _TAKEN = (*SURROUNDINGS, "astern_thrust", "reversal_time", "helm_error", "engine_exponent", "form")
 _COUPLED = ("Xudot", "Yvdot", "Yrdot", "Ypdot", "Nvdot", "Nrdot", "Npdot", "Kvdot", "Krdot", "Kpdot")
-YV = 1e-4, 1.0  # −Yv over ½ρL²U: far beyond any ship's, either way
+STEP = 0.01  # of v′, r′ and δ
+_SYMBOLS = {"L": "length", "Lpp": "length", "B": "beam", "T": "draft", "m": "mass", "rho": "water_density"}
+_SYMBOLS |= {"U0": "speed", "xG": "x_g", "x_G": "x_g", "Iz": "yaw_inertia", "D": "propeller_diameter"}
 
 
 def function_form(
@@ -39,13 +43,27 @@ def function_form(
         if one in ShipSection.model_fields or one in _TAKEN or one.startswith("initial_"):
             raise InputError(f"'{one}' is yawcast's own name for a number. Give the coefficient another.")
         if one not in own:
-            raise InputError(f"the function never reads c.{one}. {nearest(one, own) if own else ''}")
+            hint = nearest(one, own) if own else "Take the coefficients from its second argument."
+            raise InputError(f"the function never reads c.{one}. {hint}")
+    for one in own:
+        if one in _SYMBOLS and one not in (*section.coefficients, *listed):
+            raise InputError(
+                f"the function reads c.{one}, which has no value. For [ship]'s, write c.{_SYMBOLS[one]}; "
+                "or else name it in `coefficients` or `fit`."
+            )
     names = listed or [one for one in own if has_runs and one not in given]
     model = Function(recorded, own, section.axes == "heeling")
     model.refuse_missing([*given, *names])
     model.require(ship)
     if "gm" in ship and "K" not in model.channels:
         raise InputError("[ship] has gm, so the ship rolls, and the function must return X, Y, N and K.")
+    idle = [one for one in own if one not in recorded.program.inputs]
+    unfelt = (
+        f"the function reads {', '.join(idle)}, but no force that it returns depends on "
+        f"{'them' if idle[1:] else 'it'}. Is a term left out of a sum?"
+    )
+    if set(idle) & set(names):
+        raise InputError(unfelt)
     varying = [one for one in own if one in names or given[one].sd]
     model = replace(model, nonlinear=nonlinear_in(recorded.program, varying) if names else ())
     bending = nonlinear_in(recorded.program, names)
@@ -54,10 +72,10 @@ def function_form(
             f"the forces are not linear in {', '.join(unstarted)}, so the fit needs somewhere to start. Give "
             "each a value in `coefficients`, and name all that are to be fitted in `fit`."
         )
-    return Form(name, model, given), names
+    return Form(name, model, given).warned(*[LikelyError(f"[model]: {unfelt}")] * bool(idle)), names
 
 
-def checked(form: Form, ship: Values) -> Form:
+def checked(form: Form, ship: Values, water_depth: float = math.inf) -> Form:
     """Refuses a function that the simulator would misread, once its coefficients are known."""
     assert isinstance(model := form.model, Function)
     values = form.nominal(ship)
@@ -82,7 +100,7 @@ def checked(form: Form, ship: Values) -> Form:
                 f"the term of {name[0]} in pdot is {added[name]:.4g}, and that of K in {twin[1:]} is "
                 f"{added[twin]:.4g}. Added mass is symmetric: make them equal, or leave out the first."
             )
-    return form.warned(*_slips(model, values, added))
+    return form.warned(*derivative_warnings(_slopes(model, values) | added, values, water_depth))
 
 
 def _forces(model: Function, values: Values, **motion: float) -> list[float]:
@@ -91,24 +109,16 @@ def _forces(model: Function, values: Values, **motion: float) -> list[float]:
     return model.recorded.program({**values, **AT_REST, **approach, **moved})
 
 
-def _slips(model: Function, values: Values, added: Mapping[str, float]) -> Iterator[WarningText]:
-    def slope(force: int, name: str, step: float) -> float:
-        ahead, behind = (_forces(model, values, **{name: one})[force] for one in (step, -step))
-        return (ahead - behind) / (2 * step)
-
-    speed = values["speed"]
-    Yv = slope(1, "v", 0.01 * speed) / (0.5 * values["water_density"] * values["length"] ** 2 * speed)
-    if not YV[0] < -Yv < YV[1]:
-        yield LikelyError(
-            f"[model]: the function's side force has Yv = {Yv:.2g} over ½ρL²U, where a ship's is near −0.01. "
-            "It must take SI units, and return N and N·m."
-        )
-    if slope(2, "rudder", 0.01) <= 0:
-        yield LikelyError(
-            "[model]: the function's N does not grow with the rudder angle. Both are positive to starboard."
-        )
-    if lacking := [name for name in ("Yvdot", "Nrdot") if not added[name] < 0]:
-        yield LikelyError(
-            f"[model]: the function's {lacking[0][0]} has no negative term in {lacking[0][1:]}, so that "
-            "added mass is missing. A ship's is nearly as large as its own."
-        )
+def _slopes(model: Function, values: Values) -> dict[str, float]:
+    """Of Y and N on the approach, by central differences."""
+    speed, slopes = values["speed"], {}
+    for name, step in (("v", STEP * speed), ("r", STEP * speed / values["length"]), ("rudder", STEP)):
+        ahead, behind = (_forces(model, values, **{name: one}) for one in (step, -step))
+        if not np.isfinite([*ahead, *behind]).all():
+            raise InputError(
+                f"the function has no value at a small {name} to one side. Does it take a root, a logarithm "
+                "or a fractional power of a negative number? Use np.sign(x) * abs(x) ** n."
+            )
+        for place, force in ((1, "Y"), (2, "N")):
+            slopes[force + name.replace("rudder", "d")] = (ahead[place] - behind[place]) / (2 * step)
+    return slopes
