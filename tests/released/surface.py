@@ -4,6 +4,8 @@ import csv
 import inspect
 import json
 import re
+import tomllib
+from pathlib import Path
 from typing import get_args
 
 import pandas as pd
@@ -12,13 +14,19 @@ from pydantic import BaseModel
 
 import yawcast
 from yawcast.cli import app
+from yawcast.inputs.calibration.loading import KINDS
+from yawcast.inputs.study.schema import Study
+from yawcast.inputs.toml.numbers import Spread
+from yawcast.inputs.trials.schema import TrialsFile
 
+FEEDER = Path(yawcast.__file__).parent / "examples/feeder"
 INDEX = re.compile(r".+\.(starboard|port|both|ahead)\.\w+")
 # Under these stand the names of a study's own coefficients and inputs, which are data and not keys.
 BY_NAME = re.compile(
     r"(.*/)?(coefficients|U_fit|fit/value|halve|shares|readings)"
     r"|.*/(largest_sources|sobol|ranking.json/indices)/\*"
     r"|.*/(one_at_a_time|shapley)/\w+/\*"
+    r"|.*/criteria/\w+/(exact|halved|sobol)|.*/update/(moved|weights)|.*/check.json/results|updated/.*/ship"
 )
 TRIALS = """
 [ship]
@@ -26,6 +34,13 @@ length = 7.0
 [trials.indices]
 "turn35.port.advance" = { value = 3.0, U95 = 0.1 }
 """
+UPDATED = {
+    "manoeuvres": ["circle35"],
+    "predict": "ship",
+    "ship": {"length": 180, "beam": 30, "draft": 10.5, "block_coefficient": 0.78, "speed": 7.3},
+    "model": {"estimate": True},
+    "update": {"trials": tomllib.loads(TRIALS)},
+}
 
 
 def parameters():
@@ -59,6 +74,11 @@ def keys_of_schema(kind, place):
         yield from keys_of_schema(inner, place)
 
 
+def input_keys():
+    schemas = {"study": Study, "trials": TrialsFile, "number": Spread, **KINDS}
+    return {key for name, schema in schemas.items() for key in keys_of_schema(schema, name)}
+
+
 def keys_of_data(data, place):
     if isinstance(data, list):
         for item in data:
@@ -83,13 +103,19 @@ def outputs(folder):
         "trial": yawcast.trial("synthetic-trials", out=folder / "trial"),
         "validate": yawcast.validate("kvlcc2", folder / "trials.toml", samples=256, out=folder / "validate"),
         "compare": yawcast.compare("3.1+-0.1", "3.2+-0.1", out=folder / "compare"),
+        "updated": yawcast.run(UPDATED, 256, out=folder / "updated"),
+        "proposing": yawcast.rank("design-stage", 64, out=folder / "proposing", criterion="any", runs=1),
+        "fit": yawcast.fit(FEEDER / "2-cfd.toml"),
     }
+    yawcast.check("gauge", out=folder / "check")
     returned["given"].export(folder / "given", "summary")
     found = set(keys_of_data(returned["check"].summary, "check"))
     for command, result in returned.items():
         found |= {f"{command}().{name}" for name in dir(result) if not name.startswith("_")}
-    found |= {f"index {name}" for name in returned["given"].summary["indices"]}
+    found |= {f"index {name}" for run in ("given", "updated") for name in returned[run].summary["indices"]}
     found |= {f"figure {name}" for name in returned["given"].figures}
+    found |= {f"fit().coefficients:{column}" for column in returned["fit"].coefficients}
+    found |= {f"simulate():{column}" for column in yawcast.simulate("kvlcc2-mmg")}
     for path in folder.glob("*/[!.]*"):
         place = path.relative_to(folder).as_posix()
         found.add(place)
@@ -98,6 +124,7 @@ def outputs(folder):
         elif path.suffix == ".csv":
             with path.open(encoding="utf-8") as file:
                 found |= {f"{place}:{column}" for column in next(csv.reader(file))}
-        elif path.suffix == ".parquet" and place != "run/samples.parquet":  # whose terms the runs decide
+        # The runs, or the estimate, decide which values these two have drawn.
+        elif path.suffix == ".parquet" and place not in ("run/samples.parquet", "updated/samples.parquet"):
             found |= {f"{place}:{column}" for column in pd.read_parquet(path)}
     return found
