@@ -106,7 +106,8 @@ def _table(
         )
     if not rows:
         raise InputError(
-            f"{name} has no rows of data" + (" in the `lines` stated." if matcher.file.lines else ".")
+            f"{name} has no rows of data{' in the `lines` stated' * bool(matcher.file.lines)}."
+            + " A row that starts with #, %, // or ! is a comment." * bool(body.warnings)
         )
     with np.errstate(all="ignore"):
         columns = {key: _converted(values, found[key]) for key, values in body.columns.items()}

@@ -174,7 +174,9 @@ def test_what_is_no_study(wrong):
 
 def test_a_stopped_run_of_a_dict_resumes_only_with_the_same_tables(tmp_path, monkeypatch):
     study = in_memory("kvlcc2") | {"manoeuvres": ["turn35"], "model": {"kind": "mmg"}}
-    monkeypatch.setattr("yawcast.results.report.write_report", lambda _, path: path.touch())  # it is slow
+    monkeypatch.setattr(
+        "yawcast.results.report.write_report", lambda _, path, *images: path.touch()
+    )  # it is slow
     write_chunk = Unfinished.write
 
     def stop(*arguments):
@@ -191,3 +193,39 @@ def test_a_stopped_run_of_a_dict_resumes_only_with_the_same_tables(tmp_path, mon
     result = yawcast.run(study, out=tmp_path, resume=True)
     pd.testing.assert_frame_equal(yawcast.load(tmp_path).samples, result.samples)
     assert json.loads((tmp_path / "summary.json").read_text(encoding="utf-8"))["samples"] == 64
+
+
+def test_frames_joined_under_keys_are_one_table():
+    runs = pd.DataFrame({"speed": 1.0, "drift": [2.0, 4.0, 6.0]})
+    joined = pd.concat({"monday": runs[:2], "tuesday": runs[2:]})
+    file = held({"table": joined}, "study").document["table"]
+    assert file.content == b"name,speed,drift\nmonday,1.0,2.0\nmonday,1.0,4.0\ntuesday,1.0,6.0\n"
+
+
+def test_frames_stand_for_lists_and_for_a_matrix():
+    runs = pd.DataFrame({"speed": [1.0]})
+    sources = [{"name": "a", "U95": "2%"}, {"name": "b", "sd": 1.5}]
+    matrix = pd.DataFrame([[0.8, 1.0], [1.0, 0.8]], index=["Nv", "Nr"], columns=["Nr", "Nv"])
+    fitted = pd.concat({"cubic": pd.Series({"Nv": -0.1})}, names=["form", "name"])
+    ours = {"tables": runs, "sources": pd.DataFrame(sources), "correlation": matrix, "coefficients": fitted}
+    typed = {"tables": [runs], "sources": sources, "coefficients": {"Nv": -0.1}}
+    typed["correlation"] = {"names": ["Nv", "Nr"], "matrix": [[1, 0.8], [0.8, 1]]}
+    assert held(ours, "study").document == held(typed, "study").document
+    with pytest.raises(yawcast.InputError, match=r"several force models.*loc\['cubic'\]"):
+        held({"coefficients": pd.concat([fitted, fitted.rename({"cubic": "mmg"})])}, "study")
+    with pytest.raises(yawcast.InputError, match="the same names"):
+        held({"correlation": matrix.reset_index(drop=True)}, "study")
+
+
+def test_runs_that_are_all_taken_for_comments_say_so():
+    study = in_memory("kvlcc2")
+    study["captive"]["tables"][0]["run"] = "#" + study["captive"]["tables"][0]["run"].astype(str)
+    with pytest.raises(yawcast.InputError, match="starts with #"):
+        yawcast.check(study)
+
+
+def test_a_timestamp_is_a_date_and_a_list_says_what_to_export(tmp_path):
+    study = example("kvlcc2-mmg") | {"manoeuvres": ["turn35"], "report": {"date": pd.Timestamp("2026-03-02")}}
+    result = yawcast.run(study, samples=16)
+    assert result.summary["report"]["date"] == "2026-03-02"
+    assert [one.name for one in result.export(tmp_path, ["samples"])] == ["samples.csv"]

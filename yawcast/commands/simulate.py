@@ -26,6 +26,8 @@ from yawcast.inputs.toml.held import Given
 
 LONGEST = 500.0  # L/U, of a rudder's history
 WIDEST_GAP = 0.05  # L/U, between its rows
+RADIANS = 0.8  # a history whose largest angle is under this is likely to be in radians
+_NOT_FOLLOWED = ("rps", "rpm", "n", "thrust", "engine", "telegraph")
 ROW_BYTES, USUAL_ROWS = 400, 500  # with the copies made on the way; and in a manoeuvre
 
 
@@ -46,7 +48,8 @@ def simulate(
     that `run` draws, told apart by `sample` and `form`. `form` chooses one force model; without it, the
     nominal ship is that of the weightiest.
     """
-    steering = _manoeuvre(rudder) if isinstance(rudder, str) else _checked(rudder)
+    steering = _manoeuvre(rudder) if isinstance(rudder, str) else _checked(table := _as_table(rudder))
+    slips = list(_slips(table, steering)) if isinstance(steering, pd.DataFrame) else []
     loaded = load_prediction(study, predict)
     if isinstance(steering, pd.DataFrame):
         steering = _filled_in(steering, loaded.nominal["length"] / loaded.nominal["speed"])
@@ -69,8 +72,8 @@ def simulate(
     if samples is not None:
         history.insert(0, "sample", np.repeat(np.arange(total), [len(part["time"]) for part in parts]))
         history.insert(1, "form", forms.astype("category"))
-    history.attrs |= warning_keys(loaded.warnings)
-    told = [one for one in loaded.warnings if isinstance(one, LikelyError)]
+    history.attrs |= warning_keys([*slips, *loaded.warnings])
+    told = [one for one in (*slips, *loaded.warnings) if isinstance(one, LikelyError)]
     for words in (*told, *(f"{n} of {total} histories end early: {why}." for why, n in failures.items())):
         warnings.warn(words, stacklevel=2)
     return history
@@ -145,25 +148,43 @@ def _manoeuvre(typed: str) -> tuple[Manoeuvre, str]:
     return manoeuvre, side
 
 
-def _checked(table: Any) -> pd.DataFrame:
-    if not isinstance(table, pd.DataFrame):
+def _as_table(given: Any) -> pd.DataFrame:
+    if isinstance(given, pd.Series) and given.index.name == "time":
+        given = given.to_frame("rudder")
+    if not isinstance(given, pd.DataFrame):
         raise InputError(
-            f'rudder: found a {type(table).__name__}; expected a manoeuvre such as "turn35.port", or a '
-            "DataFrame of time and rudder."
+            f"rudder: found a value of type {type(given).__name__}; expected a manoeuvre such as "
+            '"turn35.port", or pd.DataFrame({"time": [...], "rudder": [...]}).'
         )
-    table, columns = table if "time" in table else table.reset_index(), {}
+    return given.reset_index("time") if "time" in given.index.names and "time" not in given else given
+
+
+def _slips(table: pd.DataFrame, steering: pd.DataFrame) -> Iterator[LikelyError]:
+    if 0 < (largest := steering["rudder"].abs().max()) < RADIANS:
+        yield LikelyError(f"rudder: the largest angle is {largest:.2g}°. If these are radians, give degrees.")
+    for name in table:
+        if str(name).lower() in _NOT_FOLLOWED and len(table[name].drop_duplicates()) > 1:
+            yield LikelyError(f"rudder: '{name}' is not followed. The propeller runs as the study says.")
+
+
+def _checked(table: pd.DataFrame) -> pd.DataFrame:
+    columns = {}
     for name, unit in (("time", "seconds"), ("rudder", "degrees to starboard")):
         if list(table.columns).count(name) != 1:
             raise InputError(f"rudder: the DataFrame needs one column '{name}', in {unit}.")
-        if table[name].dtype.kind in "mM":
+        column = table[name]
+        if name == "time" and column.dtype.kind in "mM":  # clock times count from the first
+            column = (column - column.min() if column.dtype.kind == "M" else column).dt.total_seconds()
+        if column.dtype.kind in "mM":
             raise InputError(f"rudder: '{name}' holds clock times; expected {unit}.")
-        columns[name] = pd.to_numeric(table[name], errors="coerce").to_numpy(float, na_value=np.nan)
+        columns[name] = pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan)
         for row in np.flatnonzero(~np.isfinite(columns[name])):
             raise InputError(f"rudder, row {table.index[row]}: found {name} = {table[name].iloc[row]}.")
     if len(table) < 2:
         raise InputError("rudder: the DataFrame needs two rows at least, for the start and the end.")
     for row in np.flatnonzero(np.diff(columns["time"]) <= 0):
-        raise InputError(f"rudder, row {table.index[row + 1]}: time must rise from row to row.")
+        step = " Give a step of the rudder the time that it takes." * bool(np.diff(columns["time"])[row] == 0)
+        raise InputError(f"rudder, row {table.index[row + 1]}: time must rise from row to row.{step}")
     if (largest := np.abs(columns["rudder"]).max()) > 90:
         raise InputError(f"rudder: found an angle of {largest:g}; expected degrees, up to 90.")
     return pd.DataFrame(columns)

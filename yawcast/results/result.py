@@ -81,7 +81,10 @@ class Result:
         """Write "summary" (CSV, xlsx), "samples" (CSV) or "figures" (PNG, SVG); by default all."""
         from yawcast.results.exporting import export
 
-        return export(self._contents, out, what, overwrite)
+        kinds = [
+            str(one) for given in what for one in (given if isinstance(given, list | tuple) else [given])
+        ]
+        return export(self._contents, out, kinds, overwrite)
 
     def __repr__(self) -> str:
         return f"<yawcast.Result {self.summary['title']!r}: {self.summary['samples']:,} samples>"

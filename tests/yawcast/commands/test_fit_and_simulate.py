@@ -76,7 +76,7 @@ def test_a_ship_that_fails_is_told_of():
     [
         ("turn35", "and a side"),
         ("spiral.port", "steered"),
-        ([0, 1], "found a list"),
+        ([0, 1], "of type list"),
         (HELM[["time"]], "column 'rudder'"),
         (HELM[::-1], "row 3: time must rise"),
         (HELM.replace(-5, np.nan), "row 3: found rudder = nan"),
@@ -146,3 +146,15 @@ def test_every_result_shows_as_a_table_and_keeps_its_title_as_text():
         page = one._repr_html_()
         assert "<td" in page and "&lt;script&gt;" in page and "<script" not in page, type(one)
     assert json.loads(json.dumps(ranking)) == ranking == pickle.loads(pickle.dumps(ranking))
+
+
+def test_a_rudder_history_as_pandas_holds_it():
+    helm = pd.DataFrame({"time": [0.0, 2.0, 15.0], "rudder": [0.0, 30.0, 30.0]})
+    expected, elapsed = yawcast.simulate("kvlcc2-mmg", helm), pd.to_timedelta(helm["time"], unit="s")
+    clock = helm.assign(time=pd.Timestamp("2026-03-02 09:00") + elapsed)
+    for held in (helm.assign(time=elapsed), clock, clock.set_index("time")["rudder"]):
+        pd.testing.assert_frame_equal(yawcast.simulate("kvlcc2-mmg", held), expected)
+    with pytest.warns(UserWarning, match="radians"):
+        yawcast.simulate("kvlcc2-mmg", helm.assign(rudder=np.radians(helm["rudder"])))
+    with pytest.warns(UserWarning, match="'rps' is not followed"):
+        yawcast.simulate("kvlcc2-mmg", helm.assign(rps=[12, 12, 6]))

@@ -17,6 +17,8 @@ def as_text(typed: Any) -> Any:
         raise ValueError(f'found {typed}; put it in quotes, so that "1.10" keeps its last digit.')
     if isinstance(typed, str) and len(typed) > LONGEST_TEXT:
         raise ValueError(f"found {len(typed):,} characters; expected at most {LONGEST_TEXT}.")
+    if isinstance(typed, datetime.datetime) and typed.time() == datetime.time():  # pandas has no plain date
+        typed = typed.date()
     return str(typed) if type(typed) is int or isinstance(typed, datetime.date) else typed
 
 

@@ -6,7 +6,7 @@ import io
 import json
 import os
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, ValuesView
 from pathlib import Path, PosixPath, PurePath, WindowsPath
 from typing import TYPE_CHECKING, Any, Self
 
@@ -96,6 +96,7 @@ class _Copy:
             if not isinstance(name, str):
                 raise InputError(f"{key or 'the dict'}: found the key {name!r}; expected text.")
             inner = f"{key}.{name}" if key else name
+            value = _as_laid_out(name, value, inner)
             names_a_file = name in _NAME_A_DOCUMENT or f".{inner}".endswith(".update.trials")
             if names_a_file and isinstance(value, Mapping):
                 copy[str(name)] = self.document(value, inner, inner, depth + 1)
@@ -137,6 +138,28 @@ class _Copy:
         )
 
 
+def _as_laid_out(name: str, value: Any, key: str) -> Any:
+    """What pandas users hold, where the file has a list or a table of keys."""
+    pandas = sys.modules.get("pandas")
+    if name == "tables" and isinstance(value, ValuesView):
+        return list(value)
+    if not pandas or not isinstance(value, pandas.DataFrame | pandas.Series):
+        return value
+    if name == "coefficients" and value.index.nlevels > 1 and value.index.names[0] == "form":
+        if len(forms := value.index.unique("form")) > 1:
+            raise InputError(f"{key}: found several force models. Choose one, as with .loc[{forms[0]!r}].")
+        return value.droplevel("form")
+    if isinstance(value, pandas.Series):
+        return value
+    if name == "correlation":
+        if value.index.has_duplicates or sorted(map(str, value.index)) != sorted(map(str, value.columns)):
+            raise InputError(f"{key}: expected the same names on the rows and on the columns.")
+        return {"names": value.index, "matrix": value[value.index].to_numpy()}
+    if name == "sources":
+        return [row.dropna().to_dict() for _, row in value.astype(object).iterrows()]
+    return [value] if name == "tables" else value
+
+
 def _recorded(function: Any, key: str) -> Any:
     """Its arithmetic as it is now, with that of whatever it calls: a change in any of it is another study."""
     from mathmodel.models.recording import record
@@ -162,12 +185,17 @@ def _as_csv(frame: Any, key: str) -> bytes:
     """With every digit. An index is a column unless it only counts the rows, and likewise the header."""
     if frame.empty:
         raise InputError(f"{key}: the DataFrame is empty.")
-    labelled = any(frame.index.names) or frame.index.inferred_type != "integer"
     headed = frame.columns.inferred_type != "integer"
-    if labelled:
-        unnamed = "name" if frame.index.inferred_type == "string" else "index"
-        names = [unnamed if name is None else name for name in frame.index.names]
-        frame = frame.reset_index(names=names, drop=set(names) <= set(frame.columns))
+    kept = {}
+    for level, name in enumerate(frame.index.names):
+        kind = frame.index.get_level_values(level).inferred_type
+        if name is None and kind != "integer":
+            kept[level] = "name" if kind == "string" else "index"
+        elif name is not None and name not in frame.columns:
+            kept[level] = name
+    if kept:
+        frame = frame.droplevel([level for level in range(frame.index.nlevels) if level not in kept])
+        frame = frame.reset_index(names=list(kept.values()), allow_duplicates=True)
     return frame.to_csv(index=False, header=headed, lineterminator="\n").encode(errors="replace")
 
 
