@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+from forces_ua.constants import KNOT
 from forces_ua.reduction import Ship
 
 
@@ -160,7 +161,7 @@ def _speed(ship: Ship) -> Iterator[str]:
     if block < 1.05 and fastest < froude <= 0.6 and length * ship.get("scale", 1.0) > 100:
         yield (
             f"speed is {speed:g} m/s, a Froude number of {froude:.2g}, which is very fast for a block "
-            f"coefficient of {block:.2f}. Is it in knots (then {speed * 1852 / 3600:.4g} m/s)?"
+            f"coefficient of {block:.2f}. Is it in knots (then {speed * KNOT:.4g} m/s)?"
         )
     elif froude < 0.025:
         yield (

@@ -26,9 +26,8 @@ def typical(values: Array) -> int:
 def across_a_turn(track: Tracks) -> tuple[Array, Array, Array] | None:
     """Common headings; the median at them, as y + ix; and the outline of a band that runs across it."""
     turned = np.fmax.accumulate(np.abs(track.heading), axis=1)
-    end = (
-        2 * np.pi if np.mean(turned[:, -1] > 1.98 * np.pi) > 0.5 else np.pi
-    )  # release 0.1.0 stored half turns
+    # Release 0.1.0 stored half turns.
+    end = 2 * np.pi if np.mean(turned[:, -1] > 1.98 * np.pi) > 0.5 else np.pi
     headings = end * np.linspace(0, 1, 120) ** 2
     whole, place = np.flatnonzero(turned[:, -1] > 0.99 * end), track.y + 1j * track.x
     if not len(whole):

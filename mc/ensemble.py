@@ -86,9 +86,8 @@ class SampledModel:
     quadratic: Array  # likewise, for the squares of the rows in `squared`
     curvature: Curvature | None = None
     estimated: tuple[str, ...] = ()
-    changes: Mapping[str, tuple[float, float]] = field(
-        default_factory=dict
-    )  # a factor and a shift, after the fit
+    # A factor and a shift, after the fit.
+    changes: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     inherited: Sequence[tuple[str, int, float]] = ()  # a given number, another input's row, and its effect
 
     def errors(self, z: Array) -> Array:

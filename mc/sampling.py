@@ -17,7 +17,6 @@ from forces_ua.quantity import Array
 from mc.second_process import elsewhere
 from scenarios.simulator.compiling import cached
 
-METHODS = ("sobol", "random", "lhs", "ittc-49", "ittc-weights")
 LARGEST_BLOCK = 4096
 
 # ITTC 7.5-02-06-04: F.3.2's steps of 2 % probability, and Table F4's weights on 0, ±1 and ±2 sd.

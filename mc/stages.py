@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from forces_ua.constants import LONGEST_MODEL
 from forces_ua.quantity import Array
 from mathmodel.models import scale
 from mathmodel.models.departures import Departure, departed
@@ -32,7 +33,7 @@ class ToFullSize:
         if "rps" in values:  # whatever point the model ran at, the ship runs at its own
             free = {name: value for name, value in values.items() if name != "rps"} | changed
             changed["rps"] = model.parameters(free).nD * values["speed"] / values["propeller_diameter"]
-        if "resistance" in values and self.ship["length"] < scale.LONGEST_MODEL:
+        if "resistance" in values and self.ship["length"] < LONGEST_MODEL:
             changed["resistance"] = values["resistance"] * (changed["R0"] / values["R0"])
         return changed
 

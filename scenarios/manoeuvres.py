@@ -171,9 +171,8 @@ def _nomoto_indices(ends: Ends) -> tuple[Array, Array]:
 
 def _steady_indices(side: float, check: float, ends: Ends) -> tuple[Array, ...]:
     v, r = ends.at(0, V), ends.at(0, R)
-    u = np.where(
-        side * r > 0, ends.at(0, U), np.nan
-    )  # a rudder within the neutral angle turns it the other way
+    # A rudder within the neutral angle turns it the other way.
+    u = np.where(side * r > 0, ends.at(0, U), np.nan)
     # The linear model keeps its own small angles: ITTC F9 and F10.
     speed, drift = (u, v / u) if ends.small_angles else (np.hypot(u, v), np.arctan2(v, u))
     return 2 * speed / np.abs(r), np.degrees(np.abs(drift))

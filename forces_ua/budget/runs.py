@@ -90,9 +90,8 @@ def disagreeing_pairs(campaign: Campaign, runs: Sequence[RunBudget]) -> Iterator
         ]:
             yield LikelyError(
                 f"Runs {one.run.name} and {other.run.name} have the same settings, but their "
-                f"{', '.join(forces)} differ by more "
-                "than their budgets allow, so U95 is too small. Repeat the run once more, or state a "
-                'source of scope "run".'
+                f"{', '.join(forces)} differ by more than their budgets allow, so U95 is too small. "
+                'Repeat the run once more, or state a source of scope "run".'
             )
 
 

@@ -10,13 +10,13 @@ import numpy as np
 from pynmeagps import NMEAMessageError, NMEAParseError, NMEAReader, NMEATypeError, calc_checksum
 from scipy.integrate import cumulative_trapezoid
 
+from forces_ua.constants import KNOT
 from forces_ua.errors import Advice, InputError, Limitation, WarningText
 from forces_ua.quantity import Array
 from forces_ua.reading import clocks, limits
 from forces_ua.reading.decoding import read_bytes
 from forces_ua.reading.description import Table, TableFile, listed
 
-KNOT = 1852 / 3600
 FIXES, HEADINGS = ("GGA", "GNS", "RMC", "GLL"), ("THS", "HDT", "HDG")
 READ = (*FIXES, *HEADINGS, "ROT", "RSA", "VTG", "ZDA")
 

@@ -5,6 +5,8 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from forces_ua.constants import KNOT
+
 _G, _LBF, _FOOT = 9.80665, 4.4482216152605, 0.3048
 _RADIAN = 180 / math.pi
 
@@ -23,7 +25,7 @@ _KINDS: dict[str, dict[str, float]] = {
     "a time": {"s sec secs second seconds": 1, "ms msec": 1e-3, "μs us": 1e-6, "min": 60, "h": 3600},
     "a speed": {
         "m/s m/sec mps ms": 1,
-        "kn kt kts knot knots": 1852 / 3600,
+        "kn kt kts knot knots": KNOT,
         "km/h": 1 / 3.6,
         "cm/s": 1e-2,
         "mm/s": 1e-3,

@@ -69,9 +69,7 @@ def _means(part: Record, procedure: Procedure) -> dict[str, Series]:
 
 
 def _with_shift(record: Record, before: dict[str, Series], after: dict[str, Series]) -> dict[str, Series]:
-    """A zero that has moved by the run's end was anywhere between the two during it: uniform, of RMS
-    shift/√3.
-    """
+    """A zero that moved during the run was anywhere between its two readings: uniform, of RMS shift/√3."""
     zeros = dict(before)
     for name, first in before.items():
         shift = after[name].mean.value - first.mean.value

@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 
 from forces_ua.campaign import Run
+from forces_ua.constants import LONGEST_MODEL
 from forces_ua.errors import InputError, LikelyError, WarningText
 from forces_ua.reduction import Ship, force_scale
 from forces_ua.sizes import size_warnings
@@ -15,7 +16,6 @@ from forces_ua.tables.runs import Conventions
 from forces_ua.water import GRAVITY
 
 _USUAL_OVER_LENGTH = {"draft": 1 / 18, "beam": 1 / 6.5, "propeller_diameter": 0.03}  # where none is given
-_LONGEST_MODEL = 15.0  # m
 _OTHER_SIZE = 2.5  # a ratio of speeds: that of a model at 1/6, the largest that is built
 _RADIANS_OF_ANY_TEST = 0.8  # 45°
 _KINDS = (("static",), ("pure_sway",), ("pure_yaw", "yaw_drift"))
@@ -72,7 +72,7 @@ def refuse_other_size(runs: Sequence[Run], ship: Ship) -> None:
     at_model_rates = any(
         run.frequency * length > 3 * run.speed or run.rps * length > 1000 * run.speed for run in runs
     )
-    if length > _LONGEST_MODEL and (speed > _OTHER_SIZE * fastest or (crawling and at_model_rates)):
+    if length > LONGEST_MODEL and (speed > _OTHER_SIZE * fastest or (crawling and at_model_rates)):
         scale = (speed / fastest) ** 2
         example = f"length = {length / scale:.3g}, speed = {fastest:g} and scale = {scale:.3g}"
         raise InputError(
@@ -141,7 +141,7 @@ def _rudder_rate(ship: Ship) -> Iterator[str]:
             f"rudder_rate is {rate:g}°/s, or {full_size:.2g}°/s at full scale; SOLAS asks for 2.32°/s. "
             + (remedy if scale > 1 and rate > 1 else "It must be in degrees a second, not radians.")
         )
-    elif scale == 1 and ship["length"] < _LONGEST_MODEL and rate < 4:
+    elif scale == 1 and ship["length"] < LONGEST_MODEL and rate < 4:
         yield (
             f"rudder_rate is {rate:g}°/s, a full-scale rate, on a ship {ship['length']:g} m long. If this is "
             "a model, state its scale and multiply the rate by √scale."

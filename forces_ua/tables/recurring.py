@@ -16,7 +16,6 @@ _NAMESAKES_COMPARED = 20  # keeps the work linear where a column of `run` hardly
 
 class Distinct(NamedTuple):
     runs: list[Run]
-    merged: int  # how many rows were a run already seen
     warnings: list[WarningText]
 
 
@@ -52,7 +51,7 @@ def distinct_runs(rows: Sequence[Run]) -> Distinct:
     for name in reused:
         for count, i in enumerate(by_name[name][1:], start=2):
             runs[i] = replace(runs[i], name=f"{name} ({count})")
-    return Distinct(runs, len(rows) - len(runs), warnings)
+    return Distinct(runs, warnings)
 
 
 def _settings(run: Run) -> tuple[float, ...]:

@@ -5,9 +5,9 @@ All are assumed, from KVLCC2 and KCS for one screw, and from ONRT and wPCC for t
 
 import numpy as np
 
+from forces_ua.constants import LONGEST_MODEL
 from forces_ua.quantity import Uncertain
 from mathmodel.models.model import Values
-from mathmodel.models.scale import LONGEST_MODEL
 
 SLOWEST_RUDDER = 65 / 28  # °/s: SOLAS II-1/29 asks for 35° to 30° on the other side in 28 s
 RUDDER_ASPECT = 2.0

@@ -15,7 +15,6 @@ FORM_FACTOR = 1.2  # 1 + k, assumed
 ROUGHNESS = 0.0002  # ΔC_F, assumed
 RUDDER_WAKE = 0.04  # ITTC 1978: the part of a single screw's wake that its rudder makes
 NO_WAVES = 0.15  # up to this Froude number all of R0 is taken as viscous, as Yasukawa & Yoshimura take it
-LONGEST_MODEL = 15.0  # m
 
 # Assumed standard deviations. No sea trial has sized them.
 OF_A_CORRECTION = 0.3

@@ -74,8 +74,10 @@ def taimuri(ship: Values, depth: Any) -> Factors:
 
 
 def at_depth(values: Values, depth: Any, mix: Any, tested_depth: Any = None) -> dict[str, Any]:
-    """The coefficients that change, from `tested_depth` or deep water. `mix` is 0 for Ankudinov's scheme
-    and 1 for Taimuri's. Where a factor of Taimuri's is not positive, Ankudinov's is taken.
+    """The coefficients that change, from `tested_depth` or deep water.
+
+    `mix` is 0 for Ankudinov's scheme and 1 for Taimuri's. Where a factor of Taimuri's is not positive,
+    Ankudinov's is taken.
     """
     factors, others = ankudinov(values, depth), taimuri(values, depth)
     usable = {name: factor > 0 for name, factor in others.items()}

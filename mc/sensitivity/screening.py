@@ -49,9 +49,7 @@ def one_at_a_time(experiment: Experiment, sampled: SampledModel) -> dict[str, di
 
 
 def slopes_of(experiment: Experiment, sampled: SampledModel, fit: Fit) -> Array:
-    """Each index's (a column) slope on each of the sampled's uncertain values, then on each fitted
-    coefficient.
-    """
+    """A column for each index: its slopes on the uncertain values, then on the fitted coefficients."""
     # Short steps: a correlated coefficient, moved alone, soon makes nonsense.
     steps = 0.2 * np.array(
         [*(sd for _, sd in sampled.uncertain.values()), *np.sqrt(np.diag(fit.covariance)) + 1e-12]

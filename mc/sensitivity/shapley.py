@@ -59,9 +59,8 @@ def _falls_in_variance(
         inputs[rows, number] = np.tensordot(factor, z, 1)
     outputs = function(inputs.reshape(len(sd), -1)).reshape(-1, *inputs.shape[1:])
     left = (outputs - outputs[:, :, -1:]) ** 2 / 2
-    left = np.where(np.isfinite(left).all(axis=2, keepdims=True), left, 0.0).sum(
-        axis=3
-    )  # a failure voids its chain
+    # A failure voids its chain.
+    left = np.where(np.isfinite(left).all(axis=2, keepdims=True), left, 0.0).sum(axis=3)
     falls = np.zeros((len(groups), len(outputs)))
     for number, order in enumerate(orders):
         falls[order] -= np.diff(left[:, number]).T

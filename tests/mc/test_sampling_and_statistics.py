@@ -1,3 +1,5 @@
+from typing import get_args
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -10,17 +12,23 @@ from scipy import special, stats
 from forces_ua.quantity import Uncertain
 from mc import risk, sampling
 from mc.distributions import best_fit
-from mc.sampling import METHODS, Sampler, block_for
+from mc.sampling import Sampler, block_for
 from mc.sorting import finished
 from mc.statistics import describe, statistics_of
 from scenarios.imo import Criterion
+from yawcast.inputs.study.settings import MonteCarloSection
 
 
 def draw(method, dimensions, count, seed=1):
     return Sampler(method, seed, dimensions, block_for(count)).deviates(0, count)
 
 
-@given(st.sampled_from(METHODS), st.integers(0, 10**12), st.integers(0, 5), st.integers(1, 100))
+@given(
+    st.sampled_from(get_args(MonteCarloSection.model_fields["method"].annotation)),
+    st.integers(0, 10**12),
+    st.integers(0, 5),
+    st.integers(1, 100),
+)
 def test_a_range_of_samples_is_the_same_however_it_is_cut(method, seed, blocks, count):
     sampler = Sampler(method, seed, 3, 16)
     assert_array_equal(

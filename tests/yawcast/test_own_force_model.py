@@ -137,9 +137,8 @@ def test_in_a_pool_it_borrows_the_scale_effect_of_the_mmg_model():
         "model": {"forms": [built_in["model"], own["model"] | {"name": "own"}]},
         "allowance": none,
     }
-    ensemble = pickle.loads(
-        pickle.dumps(load_prediction(pool, "ship").experiment.ensemble)
-    )  # as for a cluster
+    # As for a cluster.
+    ensemble = pickle.loads(pickle.dumps(load_prediction(pool, "ship").experiment.ensemble))
     changes = []
     for sampled in ensemble.models:
         ship, values = ensemble.adjusted(sampled)

@@ -16,7 +16,7 @@ from mc.parallel.workers import Threads, Workers, one_blas_thread
 from mc.sampling import LARGEST_BLOCK, block_for
 from scenarios.imo import Criterion
 from scenarios.simulator.compiling import on_compiling
-from yawcast.inputs.study.loading import LoadedStudy
+from yawcast.inputs.study.building import LoadedStudy
 from yawcast.inputs.study.settings import sample_count
 from yawcast.outputs import terminal
 

@@ -12,7 +12,8 @@ from mathmodel.fit.forms import Form
 from mc.assembly import assemble
 from mc.parallel.workers import one_blas_thread
 from yawcast.commands.run.fit_summary import fit_entry, observations
-from yawcast.inputs.study.loading import LoadedStudy, load_study
+from yawcast.inputs.study.building import LoadedStudy
+from yawcast.inputs.study.loading import load_study
 from yawcast.inputs.toml.held import Given
 from yawcast.outputs import writing
 from yawcast.outputs.digits import percent, plus_minus

@@ -17,6 +17,8 @@ from forces_ua.errors import InputError
 from yawcast.outputs.tables import Table
 from yawcast.version import __version__
 
+Summary = Mapping[str, Any]  # a result, as its JSON file holds it
+
 FORMAT = 1
 RETRY_PAUSES = (0.05, 0.15, 0.3, 0.5, 1.0)  # seconds
 WORKBOOK_CELLS = 500_000  # a larger table is for programs, and would take long to write

@@ -5,15 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 from markupsafe import Markup
 
+from forces_ua.constants import KNOT
 from mc.adjustments import DEPTH_SCHEME
 from scenarios import froude
 from yawcast.outputs import labels
 from yawcast.outputs.digits import rounded, significant
 from yawcast.outputs.tables import Table
 from yawcast.outputs.typesetting import coefficient, symbol
-from yawcast.results.run_tables import Summary, is_main
+from yawcast.outputs.writing import Summary
+from yawcast.results.run_tables import is_main
 
-KNOT = 1852 / 3600  # m/s
 _IN_THOUSANDS = {"kg": "t", "kg·m²": "t·m²", "N": "kN"}
 _SCOPES = {"campaign": "all runs alike", "run": "each run anew"}
 _WHOLE = "whole prediction"

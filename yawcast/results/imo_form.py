@@ -8,7 +8,8 @@ from scenarios import froude, imo
 from yawcast.outputs import labels
 from yawcast.outputs.digits import rounded
 from yawcast.outputs.tables import Table
-from yawcast.results.run_tables import Summary, chance, half_width, unit
+from yawcast.outputs.writing import Summary
+from yawcast.results.run_tables import chance, half_width, unit
 from yawcast.results.stage_tables import covers
 
 UNSTATED = "not stated"

@@ -10,7 +10,8 @@ from matplotlib.lines import Line2D
 from yawcast.outputs import labels
 from yawcast.outputs.digits import alone
 from yawcast.outputs.drawing import BLACK, GREY, MARKERS, ORANGE, polyline, series, styled
-from yawcast.results.run_tables import UNITS, Summary, chance, half_width, is_main, unit
+from yawcast.outputs.writing import Summary
+from yawcast.results.run_tables import UNITS, chance, half_width, is_main, unit
 from yawcast.results.stage_tables import NAMES, shown, stage_of
 
 MOST_ROWS = 16  # of one panel

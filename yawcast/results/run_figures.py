@@ -14,7 +14,8 @@ from mc.distributions import CDFS
 from mc.sorting import finished
 from mc.statistics import statistics_of
 from yawcast.outputs.drawing import BLACK, grid, polyline, series, styled
-from yawcast.results.run_tables import Summary, by_quantity, unit
+from yawcast.outputs.writing import Summary
+from yawcast.results.run_tables import by_quantity, unit
 
 MOST_PANELS = 12
 HISTOGRAM_SAMPLES = 200_000

@@ -6,8 +6,8 @@ from typing import Any
 from yawcast.outputs import labels
 from yawcast.outputs.digits import percent, roughly, rounded
 from yawcast.outputs.tables import Table
+from yawcast.outputs.writing import Summary
 
-Summary = Mapping[str, Any]
 SECONDARY: tuple[str, ...] = (
     "time_to_90",
     "time_to_180",

@@ -3,7 +3,8 @@
 from yawcast.outputs import labels
 from yawcast.outputs.digits import percent, plus_minus, rounded
 from yawcast.outputs.tables import Table
-from yawcast.results.run_tables import Summary, by_quantity, chance, interval, unit
+from yawcast.outputs.writing import Summary
+from yawcast.results.run_tables import by_quantity, chance, interval, unit
 
 NAMES = {"as_tested": "as tested", "free_running": "free-running", "ship": "ship"}
 _COVERS = {

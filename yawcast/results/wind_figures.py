@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from yawcast.outputs.drawing import BLACK, BLUE, GREY, ORANGE, panels, styled
-from yawcast.results.run_tables import Summary
+from yawcast.outputs.writing import Summary
 
 
 @styled

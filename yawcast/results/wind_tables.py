@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from yawcast.outputs.tables import Table
-from yawcast.results.run_tables import Summary, chance
+from yawcast.outputs.writing import Summary
+from yawcast.results.run_tables import chance
 
 
 def holding_course(summary: Summary, every: bool = False) -> Table:

@@ -237,9 +237,8 @@ def test_a_starting_point_is_no_given_value_in_another_form(tmp_path):
     }
     summary = run(tmp_path, studies.captive(tmp_path, runs, model)).summary
     found = summary["coefficients"]
-    assert not any(
-        "bootstrap" in words for words in summary["warnings"]
-    )  # the noise is independent and alike
+    # The noise is independent and alike.
+    assert not any("bootstrap" in words for words in summary["warnings"])
     for form in ("polynomial", "cubic"):
         assert found[f"{form}.Nr"]["nominal"] == approx(cubic_ship()["Nr"], rel=0.03)
 

@@ -1,13 +1,10 @@
 """A calibration's summary as tables of text, for the terminal and the page alike."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from forces_ua.reading.description import listed
 from yawcast.outputs.digits import plus_minus, rounded
 from yawcast.outputs.tables import Table
+from yawcast.outputs.writing import Summary
 
-Summary = Mapping[str, Any]
 SHORT_BUDGET = 18  # lines in all, though never under two for a result
 
 

@@ -3,20 +3,19 @@
 import re
 from collections.abc import Iterator, Mapping
 from itertools import groupby
-from typing import Any
 
 from forces_ua.campaign import FORCES
+from forces_ua.constants import KNOT
 from mathmodel.models.estimates import block_coefficient_of_mass
 from scenarios.froude import froude_number, time_scale
 from yawcast.commands.check import propulsion
 from yawcast.commands.check.examined import Block
 from yawcast.inputs.toml.units import UNITS
 from yawcast.outputs.digits import plus_minus
+from yawcast.outputs.writing import Summary
 
-Summary = Mapping[str, Any]
 Rows = list[tuple[str, ...]]
 
-_KNOT = 1852 / 3600
 _COLUMNS = ("Column", "Header", "Read as", "Stated unit", "Multiplied by")
 _SPARE_DIGITS = re.compile(r"([.,]0*[1-9]\d{3})\d{4,}")  # of a cell that a formula filled
 _FORCES = {"no": "in N and N·m", "L2": "over ½ρL²U²", "LT": "over ½ρLTU²"}
@@ -58,9 +57,7 @@ def full_size(summary: Summary) -> str:
     parts = [f"{length * scale:.4g} m long"]
     if "speed" in given:
         froude = froude_number(given["speed"], length)
-        parts.append(
-            f"{given['speed'] * time_scale(1, scale) / _KNOT:.3g} knots (Froude number {froude:.3f})"
-        )
+        parts.append(f"{given['speed'] * time_scale(1, scale) / KNOT:.3g} knots (Froude number {froude:.3f})")
     if "rudder_rate" in given:
         parts.append(f"rudder rate {given['rudder_rate'] / time_scale(1, scale):.3g} deg/s")
     if given.keys() >= {"mass", "beam", "draft", "water_density"}:

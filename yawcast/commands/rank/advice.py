@@ -13,7 +13,7 @@ from mc.parallel.workers import Workers
 from mc.sensitivity.advice import Spread, further_runs, gains_of_a_free_running_test
 from mc.stages import AS_TESTED, SCALE_EFFECT
 from yawcast.commands.run.predicting import Prediction
-from yawcast.inputs.study.loading import LoadedStudy
+from yawcast.inputs.study.building import LoadedStudy
 from yawcast.results.run_tables import is_main
 
 SOURCES_TRIED, MOST_CANDIDATES = 3, 1000

@@ -14,8 +14,8 @@ from mathmodel.fit.new_runs import Foreseen, Tank, assumed_sources, significant,
 from mathmodel.models.mmg import MMG
 from mc.sensitivity.proposing import Outlook, half_widths
 from yawcast.commands.run.predicting import Prediction, predicted
+from yawcast.inputs.study.building import built
 from yawcast.inputs.study.captive import Captive, CaptiveSection
-from yawcast.inputs.study.loading import built
 from yawcast.outputs import writing
 from yawcast.outputs.terminal import progress
 

@@ -20,7 +20,7 @@ from yawcast.commands.rank import criteria, proposal
 from yawcast.commands.rank.advice import advise
 from yawcast.commands.run.description import cover_of
 from yawcast.commands.run.predicting import load_prediction
-from yawcast.inputs.study.loading import LoadedStudy
+from yawcast.inputs.study.building import LoadedStudy
 from yawcast.inputs.toml.held import Given
 from yawcast.outputs import folders, writing
 from yawcast.outputs.digits import percent

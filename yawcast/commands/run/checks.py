@@ -9,16 +9,16 @@ from mc.adjustments import WithEngine
 from mc.checks import step_matters
 from mc.experiment import Experiment
 from mc.statistics import TAIL
-from yawcast.inputs.study.loading import LoadedStudy
+from yawcast.inputs.study.building import LoadedStudy
 from yawcast.outputs import labels
 from yawcast.outputs.digits import percent
+from yawcast.outputs.writing import Summary
 from yawcast.results.run_tables import is_main
 
 FEW_SAMPLES = 1000
 WIDER = 1.4  # more than a bootstrap's own chance spread
 LARGE_HEEL = 15.0  # degrees
 LONG_TAIL = 4.0  # skewness
-Summary = Mapping[str, Any]
 
 
 def run_warnings(summary: Summary, settled: bool, uncertain: bool) -> Iterator[WarningText]:
@@ -72,8 +72,8 @@ def uneven_scatter(widening: Mapping[str, float]) -> Iterator[WarningText]:
     if growth and growth[worst := max(growth, key=growth.__getitem__)] > WIDER:
         yield Limitation(
             "The residuals are not independent and alike: a bootstrap over runs makes the interval of "
-            f"{labels.in_a_sentence(worst)} "
-            f'about {growth[worst]:.1f} times as wide. State fit_scatter = "bootstrap" in [model] to use it.'
+            f"{labels.in_a_sentence(worst)} about {growth[worst]:.1f} times as wide. "
+            'State fit_scatter = "bootstrap" in [model] to use it.'
         )
 
 
@@ -98,8 +98,7 @@ def _failures(summary: Summary) -> Iterator[WarningText]:
         yield Limitation(
             f"{labels.manoeuvre(manoeuvre)}: {percent(share)} of the samples failed ({'; '.join(counted)}). "
             f"{'They fail the IMO criteria whose index they did not reach. ' * judged}"
-            "The statistics are of the "
-            f"others{', so the true 95 % interval is open-ended' * (share > TAIL)}."
+            f"The statistics are of the others{', so the true 95 % interval is open-ended' * (share > TAIL)}."
         )
 
 

@@ -5,7 +5,7 @@ from typing import Any
 from forces_ua.sources import stated_with_the_data
 from scenarios.simulator.ranges import tested_motions
 from yawcast.commands.budget.tables import size_of
-from yawcast.inputs.study.loading import LoadedStudy
+from yawcast.inputs.study.building import LoadedStudy
 
 
 def cover_of(loaded: LoadedStudy) -> dict[str, Any]:

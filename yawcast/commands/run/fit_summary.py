@@ -15,8 +15,8 @@ from mathmodel.models.polynomial import Polynomial
 from mc.checks import widening_without_curvature
 from mc.ensemble import SampledModel
 from mc.experiment import Experiment
+from yawcast.inputs.study.building import LoadedStudy
 from yawcast.inputs.study.environment import SURROUNDINGS
-from yawcast.inputs.study.loading import LoadedStudy
 from yawcast.inputs.study.schema import Study
 
 

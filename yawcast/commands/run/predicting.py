@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from statistics import median
 from typing import Any
 
+from forces_ua.constants import LONGEST_MODEL
 from forces_ua.errors import Advice, InputError, LikelyError, Limitation, WarningText, nearest, warnings_in
-from mathmodel.models.scale import LONGEST_MODEL
 from mc.adjustments import ToDepth
 from mc.experiment import Experiment
 from mc.parallel.workers import one_blas_thread
@@ -15,15 +15,16 @@ from mc.update import Observed, update
 from scenarios.froude import froude_number, time_scale
 from scenarios.manoeuvres import Manoeuvre, parse_manoeuvre
 from scenarios.measured.conditions import Conditions, Start
+from yawcast.inputs.study.building import LoadedStudy
 from yawcast.inputs.study.depth import too_shallow
-from yawcast.inputs.study.loading import LoadedStudy, load_study
+from yawcast.inputs.study.loading import load_study
 from yawcast.inputs.study.sizes import tested_sizes
 from yawcast.inputs.toml.held import Given
 from yawcast.outputs import labels
 from yawcast.outputs.terminal import progress
+from yawcast.outputs.writing import Summary
 from yawcast.results.run_tables import is_main
 
-Summary = Mapping[str, Any]
 BOTTOMLESS = 1e4  # h/T, at which every factor for depth is 1
 FASTER, SLOWER = 1.6, 0.3  # a trial's Froude number over the study's, past which it is likely a slip
 OTHER_RATE = 2.0  # likewise for its rudder rate, either way

@@ -1,6 +1,6 @@
 """What a summary holds of the three stages, the allowance, scale effect and an update."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
@@ -13,10 +13,10 @@ from mc.statistics import brief
 from mc.update import what_moved
 from scenarios.manoeuvres import unit_of
 from yawcast.commands.run.predicting import Prediction
+from yawcast.outputs.writing import Summary
 
 BESIDE = 4096  # samples of a stage that is only shown beside the predicted one
 _KEPT = ("unit", "nominal", "mean", "sd", "low", "high", "failed")
-Summary = Mapping[str, Any]
 
 
 def stage_keys(prediction: Prediction, summary: Summary) -> dict[str, Any]:
@@ -77,8 +77,7 @@ def stage_assumptions(prediction: Prediction) -> Iterator[str]:
     stated = sorted(prediction.study.allowance.model_fields_set)
     yield (
         "The allowance between a force model and a free ship was sized on the free-running models of only "
-        "four "
-        "ships, in deep, calm water." + (f" Stated instead: {', '.join(stated)}." if stated else "")
+        "four ships, in deep, calm water." + (f" Stated instead: {', '.join(stated)}." if stated else "")
     )
     if not stages.tested:
         yield "[ship] has no scale, so scale effect is in no interval."

@@ -20,9 +20,9 @@ from mc.experiment import Experiment
 from mc.sensitivity.sweep import unmoved_forms
 from scenarios.imo import Criterion
 from yawcast.commands.run.predicting import Prediction, predicted
+from yawcast.inputs.study.building import built
 from yawcast.inputs.study.depth import too_shallow
 from yawcast.inputs.study.environment import SURROUNDINGS, EnvironmentSection
-from yawcast.inputs.study.loading import built
 from yawcast.inputs.study.ship import ShipSection
 
 Design = Mapping[str, float]

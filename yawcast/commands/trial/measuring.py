@@ -25,7 +25,7 @@ from yawcast.outputs import folders, writing
 from yawcast.outputs.notebook import Shown
 
 if TYPE_CHECKING:
-    from yawcast.inputs.study.loading import LoadedStudy
+    from yawcast.inputs.study.building import LoadedStudy
 
 FILES = ("summary.json", "indices.csv", "tracks.csv", "report.html")
 COLUMNS = ("unit", "mean", "U95", "sd", "systematic", "random", "runs", "lacks")

@@ -1,7 +1,6 @@
 """What a validation holds of a ballast trial that is carried to full load."""
 
 import math
-from collections.abc import Mapping
 from typing import Any
 
 from forces_ua.errors import InputError
@@ -11,8 +10,8 @@ from mc.sampling import block_for
 from mc.statistics import brief
 from scenarios import imo
 from yawcast.commands.run.predicting import Prediction
+from yawcast.outputs.writing import Summary
 
-Summary = Mapping[str, Any]
 _STERN = {"propeller_diameter": 1, "rudder_area": 2, "rudder_height": 1}  # each with its power of L
 
 

@@ -18,12 +18,12 @@ from yawcast.commands.validate.replaying import Replay
 from yawcast.outputs import labels
 from yawcast.outputs.drawing import BLACK, BLUE, COLOURS, GREY, MARKERS, panels, polyline, styled
 from yawcast.outputs.page import write_page
+from yawcast.outputs.writing import Summary
 from yawcast.results.run_tables import UNITS
 from yawcast.results.stage_tables import covers
 from yawcast.results.track_figures import draw_history, draw_turn
 
 _MEASURED: dict[str, Any] = {"color": BLACK, "linestyle": "--"}
-Summary = Mapping[str, Any]
 
 
 def write_validation_page(

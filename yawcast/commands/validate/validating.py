@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from forces_ua.constants import LONGEST_MODEL
 from forces_ua.errors import InputError, LikelyError, Limitation, WarningText, warning_keys, warnings_in
-from mathmodel.models.scale import LONGEST_MODEL
 from mc.stages import AS_TESTED, FREE_RUNNING, SHIP
 from mc.validation import Comparison, Estimate, score
 from scenarios.froude import froude_number, time_scale
@@ -24,13 +24,13 @@ from yawcast.inputs.locating import locate
 from yawcast.inputs.toml.document import read_toml
 from yawcast.inputs.toml.held import Given
 from yawcast.outputs import folders, writing
+from yawcast.outputs.writing import Summary
 from yawcast.results import stored
 from yawcast.results.result import Result, load
 from yawcast.results.stage_tables import covers, stage_of
 
 FILES = ("validation.json", "validation.csv", "report.html")
 SPEED_TOLERANCE, RUDDER_RATE_TOLERANCE = 0.05, 0.1
-Summary = Mapping[str, Any]
 
 
 class Validated(Compared):

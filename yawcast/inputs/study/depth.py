@@ -7,6 +7,7 @@ import numpy as np
 
 from forces_ua.errors import Advice, InputError, LikelyError, Limitation, WarningText
 from forces_ua.quantity import Uncertain
+from forces_ua.water import GRAVITY
 from mathmodel.fit.forms import Form
 from mathmodel.models import shallow
 from mathmodel.models.model import Values
@@ -18,7 +19,6 @@ SAME = 0.01  # depths this near are one
 ROUNDING = 0.996  # a typed depth of 1.2 T may fall just short
 DEEP = 4.0  # h/T, from which IMO MSC.137(76) counts water as deep
 FAST = 0.6  # depth Froude number, from which waves and squat grow quickly
-GRAVITY = 9.80665
 
 
 class Depths(NamedTuple):

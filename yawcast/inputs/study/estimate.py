@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from forces_ua.campaign import Campaign
+from forces_ua.constants import LONGEST_MODEL
 from forces_ua.errors import InputError, LikelyError, Limitation, WarningText
 from forces_ua.quantity import Uncertain
 from mathmodel.design import regressions
@@ -17,7 +18,6 @@ from mathmodel.fit.stern import SIZES
 from mathmodel.fit.usual import prior_of_a_fit
 from mathmodel.models import estimates
 from mathmodel.models.model import Values
-from mathmodel.models.scale import LONGEST_MODEL
 from yawcast.inputs.study.model import FormSection
 from yawcast.inputs.study.schema import Study
 from yawcast.inputs.study.sizes import friction_length

@@ -102,9 +102,8 @@ def _with_gauge(form: Form, tables: CaptiveSection | None, captive: Captive | No
         form = form.warned(
             Limitation(
                 "rudder_X is far smaller than a gauge on the whole rudder would read in ship axes. It is "
-                "left out, and "
-                'rudder_Y is taken as an unknown share of the normal force. State rudder_gauge = "part" or '
-                '"whole" in [captive].'
+                "left out, and rudder_Y is taken as an unknown share of the normal force. "
+                'State rudder_gauge = "part" or "whole" in [captive].'
             )
         )
     return replace(form, model=replace(model, rudder_gauge=gauge))

@@ -88,9 +88,8 @@ class CorrelationSection(Section):
 
 
 class FrictionSection(Section):
-    measured_length: float | None = Field(
-        None, gt=0
-    )  # of the model that R0 was measured on; by default this one
+    # Of the model that R0 was measured on; by default this one.
+    measured_length: float | None = Field(None, gt=0)
     to: Literal["ship", "full_scale"] = "ship"
     viscous_share: float = Field(1.0, ge=0, le=1)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from forces_ua.constants import LONGEST_MODEL
 from forces_ua.errors import InputError
 from mathmodel.fit.forms import Form
 from mathmodel.models import scale
@@ -27,13 +28,13 @@ def friction_length(study: Study) -> float:
     if friction or _at_its_own_size(study):
         return (friction and friction.measured_length) or length
     stated = study.model and study.model.tested_length
-    return stated or (length if length < scale.LONGEST_MODEL else USUAL_MODEL)
+    return stated or (length if length < LONGEST_MODEL else USUAL_MODEL)
 
 
 def tested_sizes(study: Study, forms: Sequence[Form]) -> scale.Sizes | None:
     """None for a model whose scale is not given."""
     model, ship = study.model, study.ship.nominal
-    length, small = ship["length"], ship["length"] < scale.LONGEST_MODEL
+    length, small = ship["length"], ship["length"] < LONGEST_MODEL
     stated = model.tested_length if model else None
     if small and "scale" not in ship and not (stated and stated < length):
         return None

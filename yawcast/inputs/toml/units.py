@@ -5,10 +5,9 @@ from forces_ua.calibration.outcome import INERTIA
 
 _KEYS = {
     "kg": "mass weight balance_offset",
-    "m": "length_overall "
-    "length beam draft x_g y_g z_g x y z propeller_diameter rudder_height sway_amplitude marks lever "
-    "lever_on_side weight_depth offset shift distance chord radius diameter arm GM KM marking "
-    "trim propeller_y gm kg ballasting tolerance installation",
+    "m": "length length_overall beam draft trim x_g y_g z_g x y z propeller_diameter propeller_y "
+    "rudder_height sway_amplitude marks lever lever_on_side weight_depth offset shift distance chord "
+    "radius diameter arm GM KM gm kg marking ballasting tolerance installation",
     "m²": "rudder_area waterplane_area",
     "m³": "displacement",
     "kg/m³": "water_density",

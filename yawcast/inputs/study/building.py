@@ -1,0 +1,170 @@
+"""From a study's document to its fitted force models, and the experiment that samples them."""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from pathlib import Path
+
+from forces_ua.errors import InputError, Limitation, WarningText, nearest
+from forces_ua.quantity import Uncertain
+from forces_ua.tables import checks
+from mathmodel.fit.diagnostics import Choice, choose
+from mathmodel.fit.forms import Form
+from mc.adjustments import Adjustment, ToDepth, WithEngine
+from mc.assembly import assemble, without_correlations
+from mc.ensemble import Ensemble
+from mc.experiment import Experiment
+from mc.parallel.workers import one_blas_thread
+from scenarios import imo
+from scenarios.manoeuvres import Manoeuvre, parse_manoeuvre, unit_of
+from yawcast.inputs.study.captive import Captive
+from yawcast.inputs.study.checks import form_warnings, setting_warnings, with_behaviour
+from yawcast.inputs.study.depth import depths_of
+from yawcast.inputs.study.environment import imo_note, weather_of
+from yawcast.inputs.study.estimate import refuse_unused, usual_particulars
+from yawcast.inputs.study.forms import forms_of
+from yawcast.inputs.study.parts import with_parts
+from yawcast.inputs.study.schema import Study
+
+
+@dataclass(frozen=True)
+class LoadedStudy:
+    path: Path
+    study: Study
+    files: tuple[Path, ...]
+    ship: dict[str, Uncertain]
+    captive: Captive | None
+    forms: tuple[Form, ...]
+    choice: Choice
+    experiment: Experiment
+    limits: tuple[imo.Criterion, ...]  # the user's own
+    warnings: tuple[WarningText, ...]
+
+    @property
+    def title(self) -> str:
+        return self.study.title or self.path.stem
+
+    @property
+    def nominal(self) -> dict[str, float]:
+        return {name: quantity.value for name, quantity in self.ship.items()}
+
+    def criteria(self, **changed: float) -> list[imo.Criterion]:
+        ship = self.nominal | changed
+        seconds = imo.full_scale_seconds(ship["length"], ship["speed"], ship.get("scale", 1.0))
+        stopping = self.study.stopping.limit if self.study.stopping else imo.STOPPING
+        return imo.criteria(self.experiment.indices, seconds, stopping, self.study.ship.max_rudder)
+
+    def hashes(self) -> list[dict[str, str]]:
+        def digest(path: Path) -> str:
+            with path.open("rb") as file:
+                return hashlib.file_digest(file, "sha256").hexdigest()
+
+        return [{"file": path.name, "sha256": digest(path)} for path in self.files]
+
+
+def built(
+    path: Path,
+    study: Study,
+    files: Sequence[Path],
+    of_calibrations: Sequence[WarningText],
+    swept: str = "",
+    captive: Captive | None = None,
+) -> LoadedStudy:
+    """From the document that was read, or a changed copy of it. `captive` stands in for its own runs."""
+    ship = study.ship.quantities
+    if lacking := [key for key in ("speed", "rudder_rate") if key not in ship]:
+        raise InputError(
+            f"{path}: [ship] has no {' or '.join(lacking)}, which a manoeuvre needs (m/s and °/s)."
+            + " For a model, state scale, and a usual rate is assumed." * bool(study.usual)
+        )
+    if study.stopping:
+        ship |= {"astern_thrust": study.stopping.astern_thrust, "reversal_time": study.stopping.reversal_time}
+    with one_blas_thread():
+        captive = captive or (study.captive.load(study.ship.nominal) if study.captive else None)
+        if captive:
+            checks.refuse_other_size(captive.campaign.layout.runs, study.ship.nominal)
+        suspects = [*checks.ship_warnings(study.ship.nominal), *(captive.warnings if captive else ())]
+        try:
+            weather = weather_of(study.environment, study.windage, study.ship, study.manoeuvres)
+            forms = with_parts(forms_of(study, ship, captive), study)
+            refuse_unused(study, forms)
+            choice = choose(forms)
+            depths = depths_of(study, captive, forms, swept == "water_depth")
+            ship |= depths.numbers | weather.numbers
+            steps: list[Adjustment] = [ToDepth()] * depths.corrected
+            steps += [WithEngine(study.ship.engine)] * (study.ship.engine != "constant_rps")
+            experiment = _experiment(study, ship, [*map(weather.on, forms)], choice, steps)
+            limits = tuple(_limits(study, experiment.indices))
+        except InputError as error:
+            raise InputError("\nAlso: ".join([f"{path}: {error}", *suspects[:3]])) from None
+    warnings = [
+        *map(Limitation, study.notes),
+        *of_calibrations,
+        *(one for table in (study.model.printed if study.model else ()) for one in table.warnings),
+        *suspects,
+        *usual_particulars(study),
+        *form_warnings(
+            [with_behaviour(form, study) if choice.weights[form.name] else form for form in forms]
+        ),
+        *choice.warnings,
+        *imo_note({name: one.value for name, one in ship.items()}),
+        *depths.warnings,
+        *weather.warnings,
+        *setting_warnings(study, forms),
+    ]
+    read = tuple(dict.fromkeys([*files, *(captive.files if captive else ())]))
+    return LoadedStudy(
+        path,
+        study,
+        read,
+        ship,
+        captive,
+        tuple(forms),
+        choice,
+        experiment,
+        limits,
+        tuple(dict.fromkeys(warnings)),
+    )
+
+
+def _experiment(
+    study: Study,
+    ship: dict[str, Uncertain],
+    forms: Sequence[Form],
+    choice: Choice,
+    steps: Sequence[Adjustment],
+) -> Experiment:
+    kept = [form for form in forms if choice.weights[form.name] or (steps and form.model.kind == "mmg")]
+    ensemble = assemble(ship, kept, choice.weights)
+    if study.model and not study.model.keep_correlations:
+        ensemble = without_correlations(ensemble, ship, kept)
+    ensemble = reduce(Ensemble.then, steps, ensemble.with_lender())
+    return Experiment(ensemble, _manoeuvres(study, kept), study.approach == "trimmed")
+
+
+def _manoeuvres(study: Study, forms: Sequence[Form]) -> tuple[Manoeuvre, ...]:
+    names = dict.fromkeys([*study.manoeuvres, *(["stopping"] if study.stopping else [])])
+    if "stopping" in names and not study.stopping:
+        raise InputError("stopping needs a [stopping] section, with astern_thrust (N) and reversal_time (s).")
+    for form in forms if study.stopping else ():
+        if form.model.kind == "linear":
+            raise InputError(
+                "[stopping]: the linear model has no surge equation. Use a polynomial or MMG model."
+            )
+        if form.model.kind != "mmg" and not study.ship.resistance:
+            raise InputError(
+                f"[stopping]: with a {form.model.kind} model, [ship] needs resistance: in N, at the "
+                "approach speed."
+            )
+    return tuple(map(parse_manoeuvre, names))
+
+
+def _limits(study: Study, indices: Sequence[str]) -> Iterator[imo.Criterion]:
+    for name, limit in study.limits.items():
+        if not (found := imo.matching(name, indices)):
+            raise InputError(f"[limits]: the manoeuvres have no index '{name}'. {nearest(name, indices)}")
+        if limit.max is not None:
+            yield imo.Criterion(name, limit.max, unit_of(name), found)
+        if limit.min is not None:
+            yield imo.Criterion(f"{name} (min)", limit.min, unit_of(name), found, upper=False)

@@ -1,0 +1,70 @@
+"""Warnings about a study's force models and settings."""
+
+from collections.abc import Iterator, Sequence
+
+from forces_ua.constants import LONGEST_MODEL
+from forces_ua.errors import Advice, LikelyError, Limitation, WarningText
+from mathmodel.fit.forms import Form
+from mathmodel.plausibility.behaviour import behaviour_warnings
+from scenarios.manoeuvres import parse_manoeuvre
+from yawcast.inputs.study.schema import Study
+
+STALLED = 45.0  # degrees, past which an ordinary rudder has stalled even in a turn
+
+
+def with_behaviour(form: Form, study: Study) -> Form:
+    return form.warned(*behaviour_warnings(form.model, form.nominal(study.ship.nominal), bool(form.fit)))
+
+
+def form_warnings(forms: Sequence[Form]) -> Iterator[WarningText]:
+    for form in forms:
+        for warning in form.warnings:
+            common = len(forms) == 1 or sum(warning in other.warnings for other in forms) > 1
+            yield warning if common else warning.about(f"Force model '{form.name}'")
+
+
+def setting_warnings(study: Study, forms: Sequence[Form]) -> Iterator[WarningText]:
+    fitted = [form for form in forms if form.fit]
+    if study.captive and not fitted:
+        yield Advice(
+            "Every coefficient is given, so the captive runs are not used. Name those to be fitted in `fit`."
+        )
+    if len(forms) == 1 and fitted and forms[0].model.kind == "polynomial":
+        yield Limitation(
+            "One force model is fitted, so the intervals leave out the choice of terms, which can move an "
+            "overshoot ten times as far as the fit's own sd. "
+            'Add forms = ["cubic", "modulus", "mixed"] to [model] to see it.'
+        )
+    elif fitted and all(form.model.kind == "polynomial" for form in forms):
+        yield Limitation(
+            "Every force model is a polynomial, and the intervals leave out the error that they share. "
+            'Add "mmg" to any list of forms.'
+        )
+    if study.model and not study.model.keep_correlations:
+        yield Limitation(
+            "keep_correlations = false: each coefficient is drawn on its own, as in ITTC Appendix F. These "
+            "intervals are for comparison only."
+        )
+    if understated := {"ittc-49": 7, "ittc-weights": 9}.get(study.monte_carlo.method):
+        yield Limitation(
+            f"The {study.monte_carlo.method} grid ends at 2 sd, and so understates every sd by about "
+            f"{understated} %, and small risks by far more."
+        )
+    hardest = study.ship.max_rudder
+    beyond = [name for name in study.manoeuvres if parse_manoeuvre(name).rudder > hardest]
+    if beyond and "max_rudder" in study.ship.model_fields_set:
+        yield LikelyError(
+            f"[ship] has max_rudder = {hardest:g}, but the rudder goes further in {', '.join(beyond)}. "
+            f"IMO's turning criteria use turn{hardest:g}."
+        )
+    past = [name for name in study.manoeuvres if parse_manoeuvre(name).rudder > STALLED]
+    if past and any(form.model.kind == "mmg" and not form.fit for form in forms):
+        yield Limitation(
+            f"The MMG model's rudder never stalls, and an ordinary one does before {STALLED:g}°. The "
+            f"intervals of {', '.join(past)} do not cover that."
+        )
+    if not study.ship.scale and study.ship.length.value < LONGEST_MODEL:
+        yield LikelyError(
+            "[ship] has a model's length but no scale, so IMO's overshoot limits are those of a ship that "
+            "small. State scale."
+        )
