@@ -22,13 +22,17 @@ UNLIKE = 4.0  # times the design-stage scatter
 MISSED, MISSED_MOMENT = 0.3, 0.004
 
 
+def _on_bound(fit: Fit, name: str) -> bool:
+    low, high = fit.model.bounds[name]
+    return min(fit.values[name] - low, high - fit.values[name]) < 1e-3 * (high - low)
+
+
 def vagueness(fit: Fit, usual: Values) -> dict[str, float]:
     """Each nonlinear coefficient's sd over its usual size, the worst first. One on a bound gets 1 more."""
     found = {}
     for name, sd in zip(fit.names, np.sqrt(np.diag(fit.covariance)), strict=True):
         if name in fit.model.bounds:
-            (low, high), value, size = fit.model.bounds[name], fit.values[name], max(abs(usual[name]), 0.1)
-            on_bound = min(value - low, high - value) < 1e-3 * (high - low)
+            value, size, on_bound = fit.values[name], max(abs(usual[name]), 0.1), _on_bound(fit, name)
             found[name] = np.nan_to_num(sd / np.clip(abs(value), size, 1.5 * size), nan=np.inf) + on_bound
     return dict(sorted(found.items(), key=lambda item: -item[1]))
 
@@ -109,6 +113,13 @@ def prior_warnings(fit: Fit, undetermined: Sequence[str], widened: float) -> Ite
                 f"{name} is {fit.values[name]:.3g}, not {fit.prior.values[name]:.3g}" for name in worst
             )
             + ". Check the tables' units and signs, and the sizes in [ship]."
+        )
+    elif widened > 1 and (stuck := [n for n in fit.names if n in fit.model.bounds and _on_bound(fit, n)]):
+        yield LikelyError(
+            "No real propeller and rudder give these forces: the MMG fit ends at its limits, with "
+            + ", ".join(f"{name} = {round(fit.values[name], 2):zg}" for name in stuck)
+            + ". Hard turns and scale effect rest on them, in every force model that borrows from it. Check "
+            "the propeller rate of the runs at lower speeds, and the sizes in [ship]."
         )
 
 

@@ -94,6 +94,7 @@ _INPUTS = {"fit": "scatter about the fit", "model form": "choice of force model"
 _INPUTS |= {
     "allowance, physical": "allowance on the forces",
     "allowance, each index": "allowance on each index",
+    "estimate: unlike the usual": "conflict between the runs and the estimate",
 }
 _INPUTS |= {name: one.words for name, one in PARTICULARS.items()}
 _INPUTS |= {f"wind_{force}_factor": f"wind coefficient C{force}" for force in "XYN"}

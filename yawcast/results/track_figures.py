@@ -72,8 +72,9 @@ def _mark_turn(ax: Any, summary: Summary, name: str, side: float, band: Any) -> 
     outside = side * (max((side * middle.real).max() + 0.3, (side * outline.real).max()) + 0.06 * size)
     top, bottom = (
         max(middle.imag.max() + 0.3, outline.imag.max()) + 0.04 * size,
-        min(middle.imag.min(), -0.5) - 0.07 * size,
+        min(min(middle.imag.min(), -0.5) - 0.03 * size, outline.imag.min()) - 0.04 * size,
     )
+    ax.update_datalim([(0, bottom - 0.08 * size), (0, top + 0.06 * size)])  # room for the words
     guides = np.array(
         [[quarter, outside + 1j * quarter.imag], [0, outside], [quarter, quarter.real + 1j * top]]
         + [[half, half.real + 1j * bottom], [1j * bottom, 1j * top]]
@@ -102,7 +103,7 @@ def turning(summary: Summary, tracks: Mapping[str, Tracks]) -> Figure:
             if band := draw_turn(ax, tracks[f"{name}.{side}"], number):
                 _mark_turn(ax, summary, f"{name}.{side}", sign, band)
         ax.set(xlabel=f"{labels.manoeuvre(name)}: y / L, to starboard", ylabel="x / L")
-        ax.margins(0.05, 0.07)
+        ax.margins(0.05, 0.01)
         ax.locator_params(nbins=9, steps=[1, 2, 5, 10])
         ax.set_aspect("equal", "datalim")
     side_legend(figure)

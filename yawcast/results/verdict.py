@@ -11,6 +11,7 @@ from yawcast.results.stage_tables import stage_of
 
 UNLIKELY = 0.05  # a chance of failing, or of instability, under which a plain "meets" or "stable" is said
 PROBABLE = 0.25  # and one under which the ship "will probably" meet the criteria
+UNFINISHED = 0.01  # the share of unfinished simulations from which the first page tells of them
 _SUBJECTS = {
     "as_tested": "the force model alone",
     "free_running": "a free-running model",
@@ -81,6 +82,12 @@ def _of_imo(summary: Summary) -> Iterator[str]:
         yield f"The chance of failing at least one is {_odds(imo['any'])}."
         if worst := _worst(imo):
             yield f"Most at risk: {worst}."
+        judged = (summary["indices"][index] for one in assessed.values() for index in one.get("indices", ()))
+        if (lost := max((one["failed"] for one in judged), default=0) / summary["samples"]) >= UNFINISHED:
+            yield (
+                f"Up to {roughly(lost)} of a manoeuvre's simulations did not finish: they count as failing, "
+                "and are in no interval."
+            )
     if (last := _last_stage(summary)) != stage_of(summary):
         added = ["an allowance for the force model's error"] * (stage_of(summary) == "as_tested")
         yield (

@@ -143,3 +143,10 @@ def test_a_result_of_the_first_release_makes_a_report(tmp_path):
     write_report(stored._contents, tmp_path / "report.html")
     headings = re.findall("<h2>(.*?)</h2>", (tmp_path / "report.html").read_text(encoding="utf-8"))
     assert {"Results", "Ranking", "IMO's reporting form"} <= set(headings)
+
+
+def test_the_first_page_tells_of_simulations_that_did_not_finish(result):
+    summary = copy.deepcopy(result.summary)
+    assert "did not finish" not in " ".join(verdict.findings(summary))
+    summary["indices"]["turn35.port.tactical_diameter"]["failed"] = summary["samples"] // 4
+    assert "Up to 25" in " ".join(verdict.findings(summary))

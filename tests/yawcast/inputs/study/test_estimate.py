@@ -1,6 +1,7 @@
 """The design-stage estimate, its parents, and its use as the prior of a fit."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -178,3 +179,21 @@ def test_a_key_that_would_do_nothing_and_a_circle_of_parents_are_refused(tmp_pat
         load_study(
             studies.write(tmp_path, {"ship": LEAST, "model": {"estimate": True, "parent": "study.toml"}})
         )
+
+
+def test_runs_that_no_propeller_explains_are_warned_of():
+    """Synthetic: the rudder's force falls as U² though X says that the propeller keeps its rate."""
+    ship = {"length": 5, "beam": 0.82, "draft": 0.3, "mass": 934, "yaw_gyradius": 0.25, "water_density": 999}
+    ship |= {"speed": 1.25, "rudder_rate": 12.7}
+    U, drift, rudder = (
+        one.ravel() for one in np.meshgrid([1.25, 0.9, 0.6], [-8, 0, 8], [-35, -15, 0, 15, 35])
+    )
+    v, d = -np.sin(np.radians(drift)), np.radians(rudder)
+    runs = pd.DataFrame({"speed": U, "drift": drift, "rudder": rudder})
+    runs["X"] = -0.0036 * (1 - 1.25 / U) - 0.0018 * d**2
+    runs["Y"], runs["N"] = -0.0185 * v - 0.0032 * d, -0.0058 * v + 0.0016 * d
+    runs[["X", "Y", "N"]] += np.random.default_rng(1).normal(0, 1e-4, (len(runs), 3))
+    captive = {"tables": [runs], "normalised": "L2", "inertia": "included", "rudder_positive": "starboard"}
+    told = load_study({"ship": ship, "model": {"kind": "mmg"}, "captive": captive}).warnings
+    assert [one.severity for one in told if "ends at its limits" in one] == ["likely input error"]
+    assert not [one for one in load_study("kvlcc2").warnings if "ends at its limits" in one]
