@@ -117,7 +117,7 @@ def study(ships: int) -> None:
         cases["94 runs, `prior = false`"] = full, {"kind": "mmg", "prior": False}
         each = {label: predicted(runs, list(truth), model) for label, (runs, model) in cases.items()}
         *_, with_prior, without = each.values()
-        moves.append(np.abs(with_prior.mean(axis=1) - without.mean(axis=1)) / without.std(axis=1))
+        moves.append(np.abs(np.nanmean(with_prior - without, axis=1)) / np.nanstd(without, axis=1))
         for label, samples in each.items():
             low, high = np.nanquantile(samples, [0.025, 0.975], axis=1)
             width, inside = (high - low) / 2 / values, (low <= values) & (values <= high)
