@@ -14,7 +14,8 @@ from scenarios.simulator.tracks import Tracks
 from yawcast.outputs import labels
 from yawcast.outputs.digits import alone
 from yawcast.outputs.drawing import BLACK, GREEN, GREY, grid, polyline, series, styled
-from yawcast.results.run_tables import Summary, half_width, unit
+from yawcast.outputs.writing import Summary
+from yawcast.results.run_tables import half_width, unit
 
 MOST_TURNS, MOST_MANOEUVRES = 2, 3  # of one figure, which must fit a page
 _HULL = np.array([0.5, 0.42 + 0.3j, 0.28 + 0.5j, -0.42 + 0.5j, -0.5 + 0.3j])  # x/L + i y/B, of one side

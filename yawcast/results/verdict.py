@@ -6,7 +6,7 @@ from typing import Any
 from mc.adjustments import DEPTH_SCHEME
 from yawcast.outputs import labels
 from yawcast.outputs.digits import roughly
-from yawcast.results.run_tables import Summary
+from yawcast.outputs.writing import Summary
 from yawcast.results.stage_tables import stage_of
 
 UNLIKELY = 0.05  # a chance of failing, or of instability, under which a plain "meets" or "stable" is said

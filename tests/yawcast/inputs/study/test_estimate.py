@@ -141,9 +141,8 @@ def test_runs_narrow_the_prediction_and_a_full_campaign_forgets_the_prior():
     assert (np.diff([np.nanstd(one, axis=1) for one in steps], axis=0) < 0).all()
     without = few_runs.predicted(full, names, {"kind": "mmg", "prior": False})
     assert steps[-1].mean(axis=1) == approx(without.mean(axis=1), rel=0.005)
-    assert few_runs.predicted(few[:4], names, None) == approx(
-        steps[1], rel=1e-4, nan_ok=True
-    )  # too few for polynomials
+    # Too few for polynomials.
+    assert few_runs.predicted(few[:4], names, None) == approx(steps[1], rel=1e-4, nan_ok=True)
 
 
 def test_a_hull_unlike_its_estimate_is_not_held_to_it():
