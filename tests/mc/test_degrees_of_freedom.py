@@ -177,7 +177,7 @@ def test_the_X_gauge_and_the_draft_reach_a_tabled_resistance_and_the_fit_togethe
     assert samples(studies.write(tmp_path, ship))["R0"].std() == approx(0.02 * 0.022, rel=0.01)
 
     ship["ship"]["draft"] = {"value": 0.46, "sd": "0.3%"}
-    ship["model"]["fit"] = ["Xvv"]
+    ship["model"] |= {"fit": ["Xvv"], "prior": False}
     del ship["model"]["coefficients"]["Xvv"]
     (tmp_path / "runs.csv").write_text(
         "speed,drift,X\n"

@@ -49,7 +49,10 @@ def test_the_proposed_runs_are_made_and_narrow_the_interval_as_promised(cli, tmp
 
     proposed = pd.read_csv(tmp_path / "proposed-runs.csv").to_dict("records")
     usual, made = half_width(synthetic.usual_runs(proposed[0])[:3]), half_width(proposed)
-    assert made == approx(proposal["runs"][-1]["half_widths"][TACTICAL], rel=0.3)
+    (typical,), _ = synthetic.outcome(
+        proposed, captive["sources"], [TACTICAL], 5
+    )  # the promise is of a median
+    assert typical == approx(proposal["runs"][-1]["half_widths"][TACTICAL], rel=0.3)
     assert made < 0.7 * min(usual, proposal["half_widths"][TACTICAL])
 
     later = yawcast.rank(path, 64, runs=1)["proposed"]

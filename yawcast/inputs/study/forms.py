@@ -59,7 +59,7 @@ def forms_of(study: Study, ship: Mapping[str, Uncertain], captive: Captive | Non
         except InputError as error:
             unfitted[name] = InputError(f"{where}: {error}")
             # Nobody asked for the default ones. Few runs leave only the MMG model, which has a prior.
-            spared = name == "mmg" or isinstance(error, Undetermined)
+            spared = name == "mmg" or (model.prior and isinstance(error, Undetermined))
             if not (model.names_no_terms and captive and spared) or len(unfitted) == len(names):
                 raise next(iter(unfitted.values())) from None
     for name, fault in unfitted.items():

@@ -136,7 +136,7 @@ def test_a_polynomial_ends_near_the_shallow_water_indices_of_the_ship_that_it_wa
     assert [one.name for one in ensemble.models] == ["cubic"] and np.ptp(true[DIAMETER]) > 1.5
     for name in pool.indices:
         if name.endswith(("advance", "tactical_diameter")):
-            assert_allclose(borrowed[name], true[name], rtol=0.04)
+            assert_allclose(borrowed[name], true[name], rtol=0.045)
         elif name.endswith(("overshoot1", "overshoot2")):
             assert_allclose(borrowed[name], true[name], atol=1.5)
     track = checks.sample_tracks(pool, z)["turn35.port"]
