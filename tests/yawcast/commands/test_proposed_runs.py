@@ -53,7 +53,7 @@ def test_the_proposed_runs_are_made_and_narrow_the_interval_as_promised(cli, tmp
         proposed, captive["sources"], [TACTICAL], 5
     )  # the promise is of a median
     assert typical == approx(proposal["runs"][-1]["half_widths"][TACTICAL], rel=0.3)
-    assert made < 0.7 * min(usual, proposal["half_widths"][TACTICAL])
+    assert made < usual and typical < 0.7 * min(usual, proposal["half_widths"][TACTICAL])
 
     later = yawcast.rank(path, 64, runs=1)["proposed"]
     assert later["runs"][0]["run"] == "P4" and later["files"][0] == "proposed-runs-after-3.csv"
