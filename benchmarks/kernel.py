@@ -1,6 +1,6 @@
 """The kernel against a scalar numba loop, SciPy's solve_ivp and shipmmg, on one core and at equal accuracy.
 
-    python -m benchmarks.kernel [rivals] [with_parts] [own_model] [shipmmg]
+    python -m benchmarks.kernel [rivals] [with_parts] [without_parts] [own_model] [shipmmg]
 
 Each rival gets the longest step, or loosest tolerance, that keeps every sample within 0.001 L and 0.03°.
 """
@@ -17,7 +17,7 @@ import numpy as np
 
 import yawcast
 from benchmarks import as_functions, reference, scalar_loop, synthetic
-from benchmarks.timing import best_time, best_times, verdict
+from benchmarks.timing import best_time, best_times, process, released, verdict
 from mathmodel.models import windage
 from mc.sampling import Sampler
 from scenarios.manoeuvres import parse_manoeuvre
@@ -167,6 +167,32 @@ def with_parts() -> None:
         )
 
 
+_PLAIN = """
+import sys, time
+from benchmarks.kernel import QUANTITIES, best_time, parse_manoeuvre, ships, simulate
+work = lambda ship=ships(sys.argv[1]): simulate(*ship, [parse_manoeuvre(name) for name in QUANTITIES])
+start = time.process_time()
+work()
+print(time.process_time() - start, best_time(work, 40))
+"""
+
+
+def without_parts() -> None:
+    """A ship with none of the parts, over release 0.1.0, which had none: compiling, and simulating."""
+    with tempfile.TemporaryDirectory() as folder:
+        if not (earlier := released(Path(folder))):
+            return
+        for example in ("kvlcc2-mmg", "mariner"):
+            now, before = (
+                np.array(
+                    process("-c", _PLAIN, example, NUMBA_CACHE_DIR="empty", **code).printed.split(), float
+                )
+                for code in ({}, {"PYTHONPATH": earlier})
+            )
+            for what, ratio, target in zip(("compiling", "simulating"), now / before, (1, 1.05), strict=True):
+                print(f"{example}, {what}: {verdict(ratio, target, at_most=True)}")
+
+
 def own_model() -> None:
     """The same equations as a user's Python function, over the built-in model, on the same samples."""
     manoeuvres = [parse_manoeuvre(name) for name in QUANTITIES]
@@ -182,6 +208,6 @@ def own_model() -> None:
 
 
 if __name__ == "__main__":
-    parts = {one.__name__: one for one in (rivals, with_parts, own_model, shipmmg)}
+    parts = {one.__name__: one for one in (rivals, with_parts, without_parts, own_model, shipmmg)}
     for part in sys.argv[1:] or parts:
         parts[part]()

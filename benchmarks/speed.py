@@ -6,10 +6,7 @@ It takes about four minutes, and needs Linux and two idle cores. `million` needs
 the project's git history.
 """
 
-import io
-import subprocess
 import sys
-import tarfile
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -18,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks import kernel, reference, scalar_loop, synthetic
-from benchmarks.timing import ROOT, best_command, process
+from benchmarks.timing import best_command, process, released
 from benchmarks.whole_runs import HMRI, making_and_simulating
 from forces_ua.reading import limits
 from yawcast.inputs.locating import locate
@@ -27,7 +24,7 @@ IMPORTS = (
     "import numpy, scipy.stats, scipy.linalg, scipy.optimize, scipy.signal, numba, joblib, pandas, "
     "matplotlib.figure, pydantic, typer, rich.console, jinja2, pyarrow.parquet"
 )
-RELEASED, MANY_RUNS = "79807e6", 9000
+MANY_RUNS = 9000
 SECONDS = 10  # an answer "in seconds"
 _READ_AND_FIT = """
 import sys, time
@@ -127,11 +124,8 @@ def campaign() -> Iterator[Row]:
         folder, most = Path(name), limits.RUNS - sum(bool(run.frequency) for run in synthetic.programme())
         many, largest = (write_campaign(folder / str(count), count) for count in (MANY_RUNS, most))
         now, at_the_limit = min(fitting(many), fitting(many)), fitting(largest)
-        archive = subprocess.run(["git", "archive", RELEASED], cwd=ROOT, capture_output=True, check=False)
-        if not archive.returncode:
-            with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as released:
-                released.extractall(folder / "released", filter="data")
-            before = fitting(many, "yawcast.study.loading", PYTHONPATH=str(folder / "released"))
+        if earlier := released(folder / "released"):
+            before = fitting(many, "yawcast.study.loading", PYTHONPATH=earlier)
             what = f"Reading and fitting {MANY_RUNS:,} steady runs, over release 0.1.0"
             yield Row(what, now / before, 0.2, f"{now:.1f} s, and {before:.1f} s")
         what = f"The same for {limits.RUNS:,} runs, over {MANY_RUNS:,}"

@@ -1,8 +1,10 @@
 """What the speed benchmarks share."""
 
+import io
 import os
 import subprocess
 import sys
+import tarfile
 import tempfile
 import time
 from collections.abc import Callable
@@ -10,6 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 ROOT = Path(__file__).resolve().parents[1]
+RELEASED = "79807e6"  # 0.1.0
 
 
 def best_times(
@@ -58,6 +61,16 @@ def process(*arguments: str, **environment: str) -> Finished:
     if child.returncode:
         raise RuntimeError(words)
     return Finished(seconds, usage.ru_maxrss * 1024 / 1e9, words)
+
+
+def released(folder: Path) -> str | None:
+    """Release 0.1.0, unpacked here for PYTHONPATH. None without the project's git history."""
+    archive = subprocess.run(["git", "archive", RELEASED], cwd=ROOT, capture_output=True, check=False)
+    if archive.returncode:
+        return None
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(folder, filter="data")
+    return str(folder)
 
 
 def best_command(*arguments: object, repeats: int = 3) -> Finished:

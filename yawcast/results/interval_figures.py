@@ -57,7 +57,7 @@ def against_limits(summary: Summary) -> Figure:
     ax.axvline(100, color=BLACK, lw=1.3)
     ax.hlines(0.5 - np.arange(1, len(criteria)), 0, end, color="#e0e0e0", lw=0.6)
     ax.set(xlim=(0, end), ylim=(0.5 - len(criteria), 0.5), xlabel="per cent of IMO's limit", yticks=[])
-    lines = [(0.85, ["", "Worse side", "Limit", "Chance of failing"], "bold")]
+    lines = [(1.0, ["", "Worse side", "Limit", "Chance of\nfailing"], "bold")]
     for row, (name, entry) in enumerate(criteria.items()):
         worse = max((summary["indices"][one] for one in entry["indices"]), key=lambda one: one["mean"] or 0)
         sizes = alone(worse["mean"], half_width(worse)), f"{entry['limit']:.1f}"
