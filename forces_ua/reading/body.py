@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forces_ua.errors import Advice, InputError, WarningText
-from forces_ua.reading import limits
+from forces_ua.reading import degrees, limits
 from forces_ua.reading.cells import Numbers, as_text, is_blank, is_comment, is_number, is_ruled, is_text
 from forces_ua.reading.description import Found, TableFile, listed, quoted
 from forces_ua.reading.layout import SPACES, Grid, Layout, Row
@@ -48,6 +48,7 @@ def read_body(
     values = {name: array("d") for name in numeric}
     words: dict[str, list[str]] = {name: [] for name in text}
     lines, skipped, short = array("q"), [], []
+    sided: dict[str, int] = dict.fromkeys(numeric, 0)  # how many angles name their side
     other_header = None
     for row in grid.rows():
         if row.line < layout.start or not file.takes(row.line) or _is_filler(row, layout):
@@ -75,6 +76,10 @@ def read_body(
         for (name, found), cell in zip(numeric.items(), used, strict=True):
             place = _Place(grid, row.line, found)
             value = numbers.read("" if found.endless and _ENDLESS.fullmatch(str(cell)) else cell, place)
+            if value is None and found.starboard and abs(found.factor) == 1 and isinstance(cell, str):
+                value = numbers.read(cell.removesuffix("°").strip(), place)
+                if value is None and (angle := degrees.with_side(cell)) is not None:
+                    value, sided[name] = found.starboard * angle, sided[name] + bool(angle)
             if value is None:
                 raise InputError(f"{place}: {_not_a_number(cell, file)}")
             values[name].append(value)
@@ -85,7 +90,7 @@ def read_body(
             limits.refuse_past(file.most_rows, len(lines), "rows or more", grid.name)
     numbers.settle()
 
-    warnings = []
+    warnings = [_about_sides(grid, name, values[name], count) for name, count in sided.items() if count]
     if skipped:
         warnings.append(
             Advice(
@@ -102,6 +107,19 @@ def read_body(
         columns | {name: np.array(column, dtype=str) for name, column in words.items()},
         np.array(lines),
         warnings,
+    )
+
+
+def _about_sides(grid: Grid, name: str, angles: Sequence[float], sided: int) -> WarningText:
+    if sided < np.count_nonzero(np.nan_to_num(angles)):
+        raise InputError(
+            f"{grid.name}: only some angles of {name} name their side. Expected a signed number in every "
+            "row, or a side with every angle, such as 12P and 12S."
+        )
+    means = "the bow is to port of the track" if name == "drift" else "the ship is turned to port"
+    return Advice(
+        f"{grid.name}: a {name} angle marked P was taken to mean that {means}. If it means the opposite, "
+        f"state columns = {{ {name} = {{ factor = -1 }} }}."
     )
 
 

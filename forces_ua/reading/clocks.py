@@ -65,7 +65,7 @@ def running_on(seconds: Array, period: float) -> Array:
     seconds, timed = seconds.copy(), np.isfinite(seconds)
     steps = np.diff(seconds[timed], prepend=seconds[timed][:1])
     turns = np.where(np.abs(np.abs(steps) - period) < 0.05 * period, -np.sign(steps), 0)
-    seconds[timed] += period * np.cumsum(turns)
+    seconds[timed] += period * (np.cumsum(turns) - min(turns.sum(), 0))  # newest first, it ends a day earlier
     return seconds
 
 
@@ -104,7 +104,7 @@ def _skips_like_a_clock(numbers: Array) -> bool:
     """hhmmss goes from 59 to 100 in one ordinary step."""
     if not is_hhmmss(numbers):
         return False
-    steps, new_minute = np.diff(from_hhmmss(numbers)), np.diff(numbers // 100) != 0
+    steps, new_minute = np.abs(np.diff(from_hhmmss(numbers))), np.diff(numbers // 100) != 0
     within = steps[~new_minute & (steps > 0)]
     return bool(new_minute.any() and len(within) and np.median(steps[new_minute]) <= 3 * np.median(within))
 

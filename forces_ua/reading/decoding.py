@@ -1,12 +1,15 @@
 """From a file's bytes to UTF-8, whichever way it was saved."""
 
 import codecs
+import re
 from pathlib import Path
 
 from forces_ua.errors import InputError
 from forces_ua.reading import limits
 
 WESTERN = "cp1252"
+_JAPANESE = re.compile(rb"[\x81-\x83][\x40-\xfc]|(?:[\x88-\x9f][\x40-\xfc]){2}")
+_HALF_WIDTH = re.compile("[\uff66-\uff9f]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -45,7 +48,8 @@ def as_utf8(data: bytes, name: str, encoding: str | None = None) -> tuple[bytes,
                 raise InputError(
                     f"{name}, line {line}: the text is not valid {encoding}. Save the file again as UTF-8."
                 ) from None
-            text, assumed = data.decode(WESTERN, errors="replace"), True
+            japanese = _shift_jis(data)
+            text, assumed = japanese or data.decode(WESTERN, errors="replace"), not japanese
         data = text.replace("\ufeff", "").encode(errors="replace")
     data = data.rstrip(b"\x00\x1a")  # a logger's padding, and DOS's end of file
     if b"\x00" in data:
@@ -55,6 +59,16 @@ def as_utf8(data: bytes, name: str, encoding: str | None = None) -> tuple[bytes,
             "Parquet or TDMS. Export it again."
         )
     return data, assumed
+
+
+def _shift_jis(data: bytes) -> str | None:
+    """The text, if it is valid and has kana, Greek or a pair of kanji: bytes that Western text lacks."""
+    try:
+        text = data.decode("cp932")
+    except UnicodeError:
+        return None
+    # Half-width kana are what the accented and Cyrillic letters of other code pages turn into.
+    return text if _JAPANESE.search(data) and not _HALF_WIDTH.search(text) else None
 
 
 def _wide(data: bytes) -> str | None:

@@ -53,16 +53,23 @@ def to_starboard(cells: Sequence[str], where: Callable[[int], str]) -> Array:
     for row, cell in enumerate(cells):
         if not cell:
             continue
-        match = _HELM.fullmatch(cell)
-        size = float(match[2].replace(",", ".")) if match else np.nan
-        sides = [side for side in match.group(1, 3) if side] if match else []
-        if len(sides) != 1 and size != 0:
+        if (angle := with_side(cell)) is None:
             raise InputError(
                 f"{where(row)}: found the rudder angle {quoted(cell)}; expected a number in every row, or a "
                 "side with every angle, such as P10.5 and S35."
             )
-        angles[row] = -size if sides and sides[0][0] in "pP" else size
+        angles[row] = angle
     return angles
+
+
+def with_side(cell: str) -> float | None:
+    """Degrees to starboard, if the cell names one side or is zero."""
+    if not (match := _HELM.fullmatch(cell)):
+        return None
+    size, sides = float(match[2].replace(",", ".")), [side for side in match.group(1, 3) if side]
+    if len(sides) != 1:
+        return None if size else 0.0
+    return -size if sides[0][0] in "pP" else size
 
 
 def are_packed(latitude: Array, longitude: Array) -> bool:

@@ -24,6 +24,7 @@ class Column:
     percent: bool = False  # whether it may also be headed [%], and is then returned as written
     remedy: str = ""  # what to say when its header's unit does not fit
     endless: bool = False  # whether "inf" is a blank, as a straight run's radius is
+    starboard: int = 0  # the sign of 12S, if the column is an angle that may name its side
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,7 @@ class Found:
     factor: float
     period: bool = False  # whether the factor is divided by them instead
     endless: bool = False
+    starboard: int = 0
 
 
 @dataclass(frozen=True)

@@ -18,11 +18,11 @@ ALIASES = {
         "run": "run no, run nr, run number, run id, run #, #, no, nr, id, test no",
         "test": "test type, type, kind",
         "file": "file name, record",
-        "time": "t, ~physical time",
-        "speed": "U, V [?], Uc, Vc, Um, Vm, carriage speed, model speed, velocity, knots [kn]",
-        "drift": "beta, β, drift angle",
-        "rudder": "delta, δ, rudder angle, delta_r",
-        "heading": "psi, ψ, yaw, yaw angle, heading angle",
+        "time": "t, ~physical time, ~時間, ~~時刻",
+        "speed": "U, V [?], Uc, Vc, Um, Vm, carriage speed, model speed, velocity, knots [kn], ~船速",
+        "drift": "beta, β, drift angle, ~leeway, ~leeway angle, ~斜航角",
+        "rudder": "delta, δ, rudder angle, delta_r, ~舵角",
+        "heading": "psi, ψ, yaw, yaw angle, heading angle, ~方位, ~方位角, ~船首方位",
         "roll": "phi, φ, heel, roll angle",
         "rps": "n, rpm [rpm], propeller rate, propeller speed [?], revs [?], revolutions [?]",
         "yaw_rate": "r [?], rate of turn, ROT [?], turn rate, turning rate, yaw velocity",
@@ -40,6 +40,7 @@ ALIASES = {
     }.items()
 }
 _PRIMES = re.compile("['’′´`]")
+_WIDE_BRACKETS = str.maketrans("（）［］【】〔〕", "()[][][]")
 _BRACKETED = re.compile(r"(.*?\S)\s*[\[({]([^\[\]{}]*)[\])}]\s*")
 _BEFORE_A_UNIT = re.compile(r"\s+in\s+|\s*[_/,]\s*|\s+|(?=°)")
 # STAR-CCM+ writes "Fy Monitor: Force (N)" and "Physical Time: Physical Time (s)".
@@ -75,7 +76,8 @@ def _name(text: str, unit: str | None) -> Name:
 @lru_cache(maxsize=16384)
 def readings(header: str) -> tuple[Name, ...]:
     """`Y [kN]` has one reading; `beta_rad` is a name, or else `beta` in radians."""
-    header = " ".join(header[:200].split()).replace("（", "(").replace("）", ")")
+    header = " ".join(header[:200].split()).translate(_WIDE_BRACKETS)
+    header = re.sub(r"(?<=.)<([^<>]+)>$", r"[\1]", header)
     header = _MONITOR.sub("", factors.respelt(header))
     if ABOUT.search(header):
         header = re.sub(r"\( ?\)|\[ ?\]", "", ABOUT.sub("", header)).strip(" ,")

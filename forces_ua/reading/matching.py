@@ -215,7 +215,7 @@ class Matcher:
             )
         power = _power_of_ten(column, header, choice, place)
         size *= choice.factor / power if period else choice.factor * power
-        return Found(position, header.text, unit, size, period, column.endless)
+        return Found(position, header.text, unit, size, period, column.endless, column.starboard)
 
     def _is_spanned(self, column: Column, unit: str) -> bool:
         """A moment under "Forces [lbf]" is not in N·m either, and so is refused."""

@@ -83,6 +83,8 @@ def run_columns(normalised: bool, waves: tuple[str, str]) -> tuple[Column, ...]:
     columns += [*ARM_COLUMNS, Column("dof")]  # the degrees of freedom of the row's uncertainties
     stated = '"no"' if normalised else '"L2" or "LT"'
     remedy = f"If the table is as its header says, state normalised = {stated} beside its file's name."
+    pairs = (f"{force}_{end}" for force in "XY" for end in ("fore", "aft"))
+    columns += [Column(name, "" if normalised else "N", remedy=remedy) for name in pairs]
     for channel in CHANNELS:
         unit = "" if normalised else "N*m" if channel in MOMENTS else "N"
         for part, (order, sine) in PARTS.items():

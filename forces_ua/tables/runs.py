@@ -12,7 +12,7 @@ from forces_ua.errors import Advice, InputError, LikelyError, Limitation, Warnin
 from forces_ua.reading import Table, TableFile, limits, read_table, units
 from forces_ua.reading.description import listed, quoted
 from forces_ua.reduction import Ship, force_scale, inertia_observed
-from forces_ua.tables import headed
+from forces_ua.tables import gauges, headed
 from forces_ua.tables.columns import FROUDE, SPREADS, run_columns
 from forces_ua.tables.rows import FORCE_COLUMNS, Cells, observations_of, run_of
 
@@ -31,6 +31,7 @@ class Conventions:
     added_mass: str | None = None  # "included" or "removed"
     munk_moment: str | None = None  # likewise
     added_masses: Mapping[str, float] = field(default_factory=dict)  # those removed, normalised as in MMG
+    gauges: tuple[float, float] | None = None  # where Y_fore and Y_aft are measured, forward of midship
 
     def at_midship_with_added_mass(self, runs: Sequence[Run], ship: Ship) -> list[Run]:
         moment, motion = (
@@ -53,6 +54,11 @@ class RunTable(NamedTuple):
 def read_runs(file: TableFile, conventions: Conventions, ship: Ship, first_number: int = 1) -> RunTable:
     """`ship` holds nominal values. Rows without a `run` are numbered from `first_number`."""
     table = _read(file, conventions)
+    per = 1 if conventions.normalised == "no" else ship["length"]
+    levers = conventions.gauges and (conventions.gauges[0] / per, conventions.gauges[1] / per)
+    table = gauges.with_resultants(table, levers)
+    if "N" in table.columns and "Y_fore" in table.found and "N" not in table.found:  # about midship already
+        conventions = replace(conventions, moment_origin=None)
     _check_forces(table)
     in_percent = frozenset(name for name, found in table.found.items() if units.is_percent(found.unit))
     runs: list[Run] = []
@@ -117,6 +123,8 @@ def with_inertia(runs: Sequence[Run], ship: Ship) -> list[Run]:
 
 def _read(file: TableFile, conventions: Conventions) -> Table:
     known = run_columns(conventions.normalised != "no", conventions.waves)
+    starboard = {"drift": 1, "rudder": -1 if conventions.rudder_positive == "port" else 1}
+    known = tuple(replace(c, starboard=starboard[c.name]) if c.name in starboard else c for c in known)
     file = replace(file, most_rows=limits.RUNS)
     table = None if FROUDE.name in (*file.columns, *file.constants) else read_table(file, known)
     if not (table and _gives_speed(table)):

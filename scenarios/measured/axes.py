@@ -30,6 +30,11 @@ def put_right(record: Record, start: Start) -> tuple[Record, list[WarningText]]:
     track = record.track
     if not (fault := _fault(track, start)):
         return record, []
+    if not _fault(replace(track, heading=np.unwrap(np.degrees(track.heading))), start):
+        raise InputError(
+            f"{record.name}: {fault}, but fits it if the heading is in radians. If so, state "
+            'columns = { heading = { unit = "rad" } }.'
+        )
     remedies = {}
     if start.first_hold and start.first_hold.angle * start.turning > 0:
         remedies["y counts to port of x, and was negated"] = replace(record, track=replace(track, y=-track.y))

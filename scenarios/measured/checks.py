@@ -5,20 +5,21 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.ndimage import median_filter
+from scipy.ndimage import maximum_filter, median_filter
 
 from forces_ua.errors import LikelyError, Limitation, WarningText
 from forces_ua.quantity import Uncertain
 from scenarios.manoeuvres import INITIAL_TURN
 from scenarios.measured import current
 from scenarios.measured.start import REACH, TURNS_TO, Record, Start
-from scenarios.measured.track import Smooth, rotate
+from scenarios.measured.track import Smooth, Track, rotate
 
 _SHORTEST = {
     "tactical_diameter": ("a tactical diameter", 1.3),
     "initial_turning": ("an initial turning", 0.5),
 }  # L
 _WIDEST = 8.0  # L: the tactical diameter with 30° of rudder or more. IMO allows 5
+_LEAST_SHIFT = 0.03  # L
 _OTHER_UNIT = 1.8  # a knot is 1.94 times too many m/s, and a foot 3.28
 
 
@@ -101,6 +102,8 @@ def about_the_record(record: Record, start: Start) -> Iterator[WarningText]:
             f"the position jumps {leaps[wild][0]:.3g} m at {during.time[1:][wild][0]:.2f} s, a quarter of a "
             "ship length further than it can have moved. Blank the wild fixes."
         )
+    else:
+        yield from _about_a_shift(during, speed * start.pace, REACH * start.pace)
     approach = start.approach(track)
     along, across = rotate(np.diff(approach.x).sum(), np.diff(approach.y).sum(), approach.heading.mean())
     crab = math.degrees(math.atan2(across, along))
@@ -119,6 +122,21 @@ def about_the_record(record: Record, start: Start) -> Iterator[WarningText]:
                 f"the speed was still changing at the order, by {100 * gain:+.0f} % in a ship length. The "
                 "indices assume a steady approach; this is in no uncertainty."
             )
+
+
+def _about_a_shift(track: Track, length: float, longest_step: float) -> Iterator[WarningText]:
+    """A receiver that loses or regains its corrections moves the rest of the track."""
+    steps = np.diff(track.time)
+    velocities = (np.diff(place) / steps for place in (track.x, track.y))
+    shifts = steps * np.hypot(*(one - median_filter(one, 5, mode="nearest") for one in velocities))
+    large = shifts > max(_LEAST_SHIFT * length, 5 * np.quantile(shifts, 0.9))
+    large &= maximum_filter(steps, 5) < longest_step  # a gap has its own warning
+    if large.any():
+        yield LikelyError(
+            f"the track shifts by {shifts[large][0]:.2g} m at {track.time[1:][large][0]:.2f} s, as when a "
+            "receiver loses or regains its corrections. Lengths across that instant may be out by as much, "
+            "which is in no uncertainty. Correct the record for it."
+        )
 
 
 def about_the_heel(record: Record, start: Start) -> Iterator[WarningText]:
@@ -149,7 +167,12 @@ def about_the_scale(
     if wide:
         odd.append(f"a tactical diameter of {indices['tactical_diameter']:.1f} L")
     words, unit = ("in feet", "ft") if wide or froude > 1 else ("over L", "L")
-    if odd:
+    if len(odd) == 1 and 0.03 < 1000 * froude < 1.2:
+        yield LikelyError(
+            f"{odd[0]} is implausible. The time may be in milliseconds: state "
+            'columns = { time = { unit = "ms" } }. Or else check the unit of x and y, and [ship] length.'
+        )
+    elif odd:
         yield LikelyError(
             f"{' and '.join(odd)} {'are' if odd[1:] else 'is'} implausible. x and y may be {words}: state "
             f'columns = {{ x = {{ unit = "{unit}" }}, y = {{ unit = "{unit}" }} }}. Or else check their '

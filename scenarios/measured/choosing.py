@@ -42,4 +42,10 @@ def ranked(holds: Sequence[Hold], track: Track, manoeuvre: Manoeuvre) -> tuple[i
     # An order that comes straight from the opposite angle is a reversal, unless nothing else fits.
     scores = [legs(i) - 0.05 * (one.before / one.angle < -0.9) for i, one in enumerate(holds)]
     best = int(np.argmax(scores))
-    return best, [one for i, one in enumerate(holds) if i != best and scores[i] == ENOUGH_LEGS]
+    rivals = [one for i, one in enumerate(holds) if i != best and scores[i] == ENOUGH_LEGS]
+    if rivals or scores[best] > ENOUGH_LEGS - 1:
+        return best, rivals
+    # A zigzag whose own order is lost in the course-keeping still swings between its check angles.
+    swings = as_ordered & (np.abs(np.abs(ended - begun) / (2 * check) - 1) < 0.2)
+    later = (i for i in range(best + 1, len(holds) - 1) if swings[i] and swings[i + 1])
+    return best, [holds[i] for i in later if not as_ordered[best:i].all()][:1]

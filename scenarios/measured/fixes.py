@@ -7,6 +7,7 @@ from forces_ua.quantity import Array
 
 NEIGHBOURS = 11
 LONGEST_PERIOD = 2.5  # seconds between the readings of the slowest instrument
+LEAST_LEAP = 5.0  # degrees in one sample
 
 
 def held_fixes(x: Array, y: Array) -> np.ndarray:
@@ -28,7 +29,7 @@ def held_readings(time: Array, values: Array) -> np.ndarray:
     """Which samples repeat a slower instrument's last reading. A rounded one steps by its last digit."""
     changes = np.flatnonzero(np.diff(values)) + 1
     nothing = np.zeros(len(values), bool)
-    if len(changes) < 8:
+    if len(changes) < 3:
         return nothing
     jumps, period = np.abs(values[changes] - values[changes - 1]), int(np.median(np.diff(changes)))
     by_a_digit = (jumps < 1.5 * jumps.min()) | np.isclose(jumps, 10 ** np.log10(jumps).round())
@@ -42,6 +43,34 @@ def held_readings(time: Array, values: Array) -> np.ndarray:
     )
     read[changes] = True
     return ~read
+
+
+def wild_angles(time: Array, degrees: Array, longest: float) -> np.ndarray:
+    """Which readings leap away and are back within two samples, or `longest` seconds.
+
+    Such are spikes, a zero for a lost reading, and what a logger interpolates between 359° and 0°.
+    """
+
+    def apart(difference: Array) -> Array:
+        return np.abs((difference + 180) % 360 - 180)
+
+    steps, wild = apart(np.diff(degrees)), np.zeros(len(degrees), bool)
+    if not steps.any():
+        return wild
+    calm = apart(np.diff(median_filter(degrees, 5, mode="nearest")))  # a held or rounded reading's own steps
+    usual = np.quantile(steps, 0.8)
+    limit = max(LEAST_LEAP, 6 * usual, 6 * np.quantile(calm[calm > 0], 0.8) if calm.any() else 0)
+    leaps = steps > limit
+    landings = np.flatnonzero(leaps & ~np.append(leaps[1:], False)) + 1
+    for last_good in np.flatnonzero(leaps):
+        if wild[last_good]:
+            continue
+        latest = max(last_good + 3, np.searchsorted(time, time[last_good] + longest))
+        back = landings[slice(*np.searchsorted(landings, [last_good + 2, latest + 1]))]
+        back = back[apart(degrees[back] - degrees[last_good]) < limit + usual * (back - last_good)]
+        if len(back):
+            wild[last_good + 1 : back[0]] = True
+    return wild
 
 
 def stray_fixes(time: Array, x: Array, y: Array) -> np.ndarray:

@@ -47,7 +47,8 @@ def holds(time: Array, rudder: Array, angle: float, shortest: float) -> list[Hol
         level = float(np.median(rudder[first : last + 1]))
         over = _runs(calm[first : last + 1] / level > 0.8)
         arrival = first + int(over[np.argmax(over[:, 1] - over[:, 0]), 0]) if len(over) else first
-        before, steady = _before(time, calm / level, arrival, max(noise, digit / 3) / abs(level), shortest)
+        scatter = max(noise, digit / 3) / abs(level)
+        before, steady = _before(time, calm / level, rudder / level, arrival, scatter, shortest)
         order, rate = _ramp(time, (rudder / level - before) / (1 - before), arrival)
         if order and not steady:  # the order is then a corner in a curve, which lies at a sample
             step = time[arrival] - time[arrival - 1]
@@ -74,7 +75,9 @@ def _spells(fraction: Array) -> list[tuple[int, int]]:
     return spells
 
 
-def _before(time: Array, share: Array, arrival: int, noise: float, span: float) -> tuple[float, bool]:
+def _before(
+    time: Array, share: Array, raw: Array, arrival: int, noise: float, span: float
+) -> tuple[float, bool]:
     """The share of its angle that the rudder set out from, and whether it had been at rest there.
 
     The travel is followed back for as long as it is at least half as fast as near its end. What the
@@ -95,7 +98,8 @@ def _before(time: Array, share: Array, arrival: int, noise: float, span: float) 
     # The corner may be a sample or two into the travel, and further where the gear starts gently.
     near = abs(resting - share[corner]) < 0.05 + 2 * noise + rate * (time[corner + 1] - time[corner])
     steady = bool(abs(early - late) < 0.01 + noise and near)
-    return min(resting, 0.7) if steady else float(share[corner]), steady
+    tip = raw[max(corner - 2, 0) : corner + 1].min() + noise  # the median filter blunts a sharp corner
+    return min(resting, 0.7) if steady else float(min(share[corner], tip)), steady
 
 
 def _ramp(time: Array, progress: Array, reached: int) -> tuple[Uncertain | None, float]:

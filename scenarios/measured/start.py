@@ -135,11 +135,14 @@ def _holds(record: Record, pace: float) -> tuple[list[Hold], tuple[float, ...]]:
     found = holds(*record.rudder, math.radians(record.manoeuvre.rudder), SHORTEST_HOLD * pace)
     found = [hold for hold in found if record.order is None or hold.end > record.order]
     if not found:
+        largest = math.degrees(np.abs(record.rudder.values).max())
+        in_radians = 0.75 * record.manoeuvre.rudder < math.degrees(largest) < 90
         raise InputError(
             f"{record.name}: the rudder is never held near {record.manoeuvre.rudder:g}°, as "
-            f"{record.manoeuvre.name} needs; its largest angle is "
-            f"{math.degrees(np.abs(record.rudder.values).max()):.3g}°. Check the manoeuvre, the column and "
-            "its unit, and that the record goes on long enough."
+            f"{record.manoeuvre.name} needs; its largest angle is {largest:.3g}°. Check the manoeuvre, the "
+            "column and its unit, and that the record goes on long enough."
+            + ' If it is in radians, state columns = { rudder = { unit = "rad" } }.'
+            * in_radians
         )
     if record.order is not None:
         return found[int(np.argmin([abs(hold.start - record.order) for hold in found])) :], ()

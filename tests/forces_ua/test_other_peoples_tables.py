@@ -249,3 +249,27 @@ def test_units_in_columns_of_fixed_width_may_leave_gaps(read):
     assert (run.speed, run.observations[0].value) == approx((3.048, 2000))
     with pytest.raises(InputError, match="headers or units over 4 columns"):
         read("Run   Speed   Beta      Y\n       ft/s        kN\n  7      10      4      2\n")
+
+
+@pytest.mark.parametrize("positive", ["port", "starboard"])
+def test_angles_that_name_their_side(tmp_path, positive):
+    (tmp_path / "runs.csv").write_text("speed,drift,rudder,Y\n2,12P,S20,1\n2,0,0,1\n2,4 stbd,10 port,1\n")
+    table = read_runs(TableFile(tmp_path / "runs.csv"), Conventions("no", "included", positive), SHIP)
+    assert [math.degrees(run.drift) for run in table.runs] == approx([-12, 0, 4])
+    assert [math.degrees(run.rudder) for run in table.runs] == approx([20, 0, -10])
+    assert any("bow is to port" in warning for warning in table.warnings)
+
+
+def test_a_degree_sign_is_read_and_sides_are_all_or_none(read):
+    assert math.degrees(read("speed,drift,Y\n2,-4°,1\n").runs[0].drift) == approx(-4)
+    with pytest.raises(InputError, match="only some angles"):
+        read("speed,drift,Y\n2,12P,1\n2,4,1\n")
+
+
+@pytest.mark.parametrize(("normalised", "newtons"), [("no", 1), ("LT", 0.5 * 1000 * 4 * 0.25 * 2**2)])
+def test_two_side_force_gauges_give_the_force_and_the_moment_about_midship(read, normalised, newtons):
+    text = "speed,drift,Y_fore,Y_aft\n2,4,3,1\n"
+    (run,) = read(text, normalised, conventions={"gauges": (1.5, -0.5), "moment_origin": "AP"}).runs
+    assert {one.channel: one.value / newtons for one in run.observations} == approx({"Y": 4, "N": 4.5 - 0.5})
+    with pytest.raises(InputError, match="where they stand"):
+        read(text, normalised)

@@ -14,6 +14,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from forces_ua.errors import InputError
 from forces_ua.reading import Choice, Column, TableFile, limits, quick, read_table
+from forces_ua.reading.decoding import as_utf8
 
 KNOWN = (Column("time", "s"), Column("drift", "deg"), Column("Y", "N"))
 CLEAN = "time,Drift (°),Y\n0.5,-4,12.25\n1.5,6,-0.003\n2.5,8.5,1500\n"
@@ -135,11 +136,12 @@ def test_an_unused_column_is_mentioned_unless_ignored(read):
     assert read(text, ignore=["dr*"]).warnings == ()
 
 
-def test_another_code_page_can_be_stated(read):
-    content = CLEAN.encode("cp932")
+def test_shift_jis_is_recognised_and_another_code_page_can_be_stated(read):
+    assert lists(read(CLEAN.encode("cp932"))) == EXPECTED
+    content = CLEAN.encode("gb18030")
     with pytest.raises(InputError, match="encoding ="):
         read(content)
-    assert lists(read(content, encoding="cp932")) == EXPECTED
+    assert lists(read(content, encoding="gb18030")) == EXPECTED
 
 
 @pytest.mark.parametrize(
@@ -249,3 +251,8 @@ def test_marins_files_agree_with_pandas(shared):
         table = read_table(TableFile(path, columns={"time": Choice(1), "drift": Choice(5)}), KNOWN)
         expected = pd.read_csv(path, sep=r"\s+", skiprows=3, header=None)
         assert_allclose(table.columns["drift"], expected[4], rtol=1e-14)
+
+
+@pytest.mark.parametrize("text", ["Schrägschlepp", "Y’H – “raw” µm", "Œuvre à l’essai", "Größe „a“"])
+def test_western_text_is_not_taken_for_japanese(text):
+    assert as_utf8(text.encode("cp1252"), "a.csv") == (text.encode(), True)

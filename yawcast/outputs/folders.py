@@ -19,6 +19,13 @@ from forces_ua.errors import InputError
 from yawcast.outputs import terminal, writing
 
 _LOCK, _ASIDE, _SWAPPING = ".writing.lock", ".writing-", "swapping.json"
+# Each of these commands writes a report.html, and is known by a file that no other writes.
+_OWNERS = {
+    "samples.parquet": "run",
+    "cycle.csv": "budget",
+    "indices.csv": "trial",
+    "validation.json": "validate",
+}
 
 
 @dataclass(frozen=True)
@@ -93,6 +100,12 @@ def claim(
                 f"{path} is an input of this command, and the result would replace it. "
                 "Choose another --out, or give the input another name."
             )
+    held = [mark for mark in _OWNERS if (folder / mark).is_file()]
+    if folder / "report.html" in taken and held and not set(held) & set(names):
+        raise InputError(
+            f"{folder} holds a result of `yawcast {_OWNERS[held[0]]}`, whose report this would replace, "
+            "leaving its other files. Choose another --out."
+        )
     if taken and not overwrite:
         raise InputError(f"{taken[0]} exists. Choose another --out, or replace it with --overwrite.")
     return Destination(folder, (*names, *twins), overwrite)

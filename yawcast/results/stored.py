@@ -169,11 +169,14 @@ def older_files(folder: Path, summary: Mapping[str, Any]) -> list[str]:
         "samples.csv",
         "observations.csv",
         "observations.xlsx",
-        "figure-1-*.png",
+        "figure-[0-9]*-*.png",
+        "figure-[0-9]*-*.svg",
     )
     written = (folder / SUMMARY).stat().st_mtime
     older = [
-        path.name for pattern in exports for path in folder.glob(pattern) if path.stat().st_mtime < written
+        pattern.replace("[0-9]*-*", "*")
+        for pattern in exports
+        if any(path.stat().st_mtime < written for path in folder.glob(pattern))
     ]
     return older + [
         f"{Path(name).stem}.*"

@@ -92,6 +92,23 @@ AS_LOGGED = {
     ),
     "a frozen fix": lambda log: overwritten(log, range(165, 175), x=log.x[165], y=log.y[165]),
     "late fixes": lambda log: overwritten(log, [44, 173, 174], x=log.x.shift(4), y=log.y.shift(4)),
+    "newest first": lambda log: log[::-1],
+    "newest first, through midnight": lambda log: clock(log, "%H:%M:%S.%f")[::-1],
+    "newest first, as hhmmss": lambda log: clock(log, "%H%M%S.%f")[::-1],
+    "a compass that drops to zero": lambda log: overwritten(log, [20, 150, 200, 201, 202, 260], heading=0),
+    "a heading interpolated through north": lambda log: log.assign(
+        heading=np.interp(log.time, log.time[::4], log.heading[::4] % 360)
+    ),
+    "spikes on the rudder": lambda log: overwritten(log, np.arange(5, len(log), 17), rudder=60),
+    "Japanese headers": lambda log: log.rename(
+        columns={
+            "time": "時間［秒］",
+            "x": "X座標",
+            "y": "Y座標",
+            "heading": "方位角(度)",
+            "rudder": "舵角 <deg>",
+        }
+    ),
     "a late row": lambda log: log.iloc[[*range(99), 101, 99, 100, *range(102, len(log))]],
 }
 
@@ -213,3 +230,31 @@ def test_twin_rudders_beside_a_clock_are_averaged(tmp_path):
     log = log.assign(PS=log.rudder - 3, SB=log.rudder + 3).drop(columns="rudder")
     summary = analysed(tmp_path, "turn35", log, 'columns.rudder = { column = ["PS", "SB"], factor = 0.5 }')
     assert is_the_turn(summary) and not any("held at" in one for one in summary["warnings"])
+
+
+def test_an_encoder_that_counts_the_rudder_from_0_to_360(tmp_path):
+    run = free_run("zigzag20/20", "port")
+    log = run.logged(course=130, step=0.2)
+    summary = analysed(tmp_path, "zigzag20/20", log.assign(rudder=log.rudder % 360))
+    assert means(summary) == approx(means(analysed(tmp_path, "zigzag20/20", log)))
+
+
+@pytest.mark.parametrize("name", ["heading", "rudder"])
+def test_radians_are_named_and_can_be_stated(tmp_path, name):
+    log = turn()
+    log[name] = np.radians((log[name] + 180) % 360 - 180)
+    with pytest.raises(yawcast.InputError, match=f'{name} = {{ unit = "rad" }}'):
+        analysed(tmp_path, "turn35", log)
+    assert is_the_turn(analysed(tmp_path, "turn35", log.rename(columns={name: f"{name} [rad]"})))
+
+
+def test_milliseconds_are_named(tmp_path):
+    summary = analysed(tmp_path, "turn35", turn().assign(time=lambda log: 1000 * log.time))
+    assert any('time = { unit = "ms" }' in warning for warning in summary["warnings"])
+
+
+@pytest.mark.parametrize("shift", [0, 0.1 * LENGTH])
+def test_a_track_that_shifts_and_stays_is_noticed(tmp_path, shift):
+    log = turn()
+    summary = analysed(tmp_path, "turn35", log.assign(x=log.x + shift * (log.index > len(log) // 2)))
+    assert any("the track shifts" in warning for warning in summary["warnings"]) == bool(shift)

@@ -14,6 +14,7 @@ import yawcast
 from forces_ua.errors import InputError
 from tests import studies
 from yawcast.outputs import folders, writing
+from yawcast.results import stored
 
 NAMES = ("summary.json", "a.txt", "only-old.txt", "only-new.txt")
 OLD = dict.fromkeys(NAMES[:3], b"old")
@@ -162,3 +163,19 @@ def test_a_workbook_holds_text_as_typed_and_numbers_as_numbers(tmp_path_factory,
     row = openpyxl.load_workbook(path.with_suffix(".xlsx")).active[2]
     assert [cell.value for cell in row] == [text, "=1+1", None, pytest.approx(number)]
     assert row[1].data_type == "s"
+
+
+def test_another_commands_result_is_not_half_replaced(tmp_path):
+    yawcast.run("ittc-kcs-linear", 16, jobs=1, out=tmp_path)
+    report = (tmp_path / "report.html").read_bytes()
+    with pytest.raises(InputError, match="holds a result of `yawcast run`"):
+        yawcast.budget("ittc-5512-static", out=tmp_path, overwrite=True)
+    assert (tmp_path / "report.html").read_bytes() == report
+
+
+def test_every_stale_figure_is_named(tmp_path):
+    for name in ("figure-2-zigzag.png", "figure-11-fit.svg"):
+        (tmp_path / name).touch()
+        os.utime(tmp_path / name, (0, 0))
+    (tmp_path / stored.SUMMARY).touch()
+    assert stored.older_files(tmp_path, {}) == ["figure-*.png", "figure-*.svg"]

@@ -147,10 +147,12 @@ class CaptiveSection(ConventionsSection):
             stated.pop("harmonics") or WavesSection(sin="sin", cos="cos"),
             stated.pop("added_masses"),
         )
+        gauges = (self.records_of(table) if isinstance(table, TableSection) else self.records).gauges
         return Conventions(
             **stated | {"normalised": stated["normalised"] or "no", "law": stated["law"] or "tangent"},
             waves=(waves.sin, waves.cos),
             added_masses=self._added_masses | (masses.model_dump(exclude_none=True) if masses else {}),
+            gauges=(gauges.fore, gauges.aft) if gauges else None,
         )
 
     def records_of(self, table: TableSection) -> RecordsSection:

@@ -26,7 +26,7 @@ _BESIDE = (
 
 
 def read_log(file: TableFile, known: Sequence[Column], length: float, rudder_positive: str | None) -> Table:
-    """Time in seconds, latitude and longitude in decimal degrees, x and y in metres, and a signed rudder."""
+    """Oldest row first: seconds, decimal degrees of position, x and y in metres, and a signed rudder."""
     if is_nmea(file):
         table = read_nmea(file)
         factors = {name: one.factor for name, one in file.columns.items() if one.column is None}
@@ -47,7 +47,10 @@ def read_log(file: TableFile, known: Sequence[Column], length: float, rudder_pos
         if f"{axis}_over_L" in found:
             found.setdefault(axis, found.pop(f"{axis}_over_L") * length)
     beside = {one.name for one in _BESIDE}
-    return replace(table, columns={name: one for name, one in found.items() if name not in beside})
+    steps = np.diff(found["time"][np.isfinite(found["time"])])
+    rows = slice(None, None, -1 if np.sum(steps < 0) > 9 * np.sum(steps > 0) else 1)  # newest first
+    kept = {name: one[rows] for name, one in found.items() if name not in beside}
+    return replace(table, columns=kept, lines=table.lines[rows])
 
 
 def _read(file: TableFile, columns: Sequence[Column]) -> Table:

@@ -19,13 +19,22 @@ from yawcast.inputs.trials.schema import LoggedSection, RunSection, StraightSect
 
 LATE = 2.5  # seconds: a row that is no further out of order than this was only written late
 TRACK = (
-    Column("x", "m", ("north", "northing")),
-    Column("y", "m", ("east", "easting")),
-    Column("latitude", "deg", ("lat",)),
-    Column("longitude", "deg", ("lon", "long", "lng")),
-    Column("heading", "deg", ("psi", "yaw", "hdg", "yaw angle", "hdt", "true heading")),
+    Column(
+        "x", "m", ("north", "northing", "~x0", "~pos x", "~x pos", "~position x", "~x position", "~X座標")
+    ),
+    Column("y", "m", ("east", "easting", "~y0", "~pos y", "~y pos", "~position y", "~y position", "~Y座標")),
+    Column("latitude", "deg", ("lat", "緯度")),
+    Column("longitude", "deg", ("lon", "long", "lng", "経度")),
+    Column(
+        "heading",
+        "deg",
+        ("psi", "yaw", "hdg", "yaw angle", "hdt", "true heading", "~gyro heading", "~heading true"),
+    ),
 )
-_ALIASES = {"rudder": ("delta", "rudder angle", "rsa"), "roll": ("heel angle",)}
+_ALIASES = {
+    "rudder": ("delta", "rudder angle", "rsa", "~rudder actual", "~actual rudder", "~rudder feedback"),
+    "roll": ("heel angle",),
+}
 LOGGED = tuple(Column(name, unit, _ALIASES.get(name, ())) for name, unit in waves.LOGGED.items())
 
 
@@ -118,9 +127,10 @@ def _read(
     channels = {}
     for key, values in logged.items():
         there = np.isfinite(values)
-        channel = Channel(
-            time[there], np.unwrap(values[there], period=360) if key == "heading" else values[there]
-        )
+        channel = Channel(time[there], values[there])
+        if key in ("heading", "rudder"):
+            channel, said = _continuous(key, channel)
+            warnings += [one.about(name) for one in said]
         if steered and key in ("heading", "rudder"):
             channel = channel.part(~fixes.held_readings(*channel))
         channels[key] = channel
@@ -133,6 +143,22 @@ def _read(
         if trials.rudder_positive == "port":
             channels["rudder"] = channels["rudder"]._replace(values=-channels["rudder"].values)
     return Log(name, channels, tuple(warnings))
+
+
+def _continuous(key: str, channel: Channel) -> tuple[Channel, list[WarningText]]:
+    """A heading or rudder angle without its wild readings, and with no step at 360°."""
+    # A helmsman's kick may be as short as a compass's dropout.
+    wild = fixes.wild_angles(*channel, longest=fixes.LONGEST_PERIOD if key == "heading" else 0)
+    when = listed([f"{one:.12g}" for one in channel.time[wild].round(2)], 4)
+    said: list[WarningText] = [
+        LikelyError(f"the {key} jumps away and back at {when} s. Those readings were left out, as wild.")
+    ]
+    time, angle = channel.part(~wild)
+    if key == "heading":
+        angle = np.unwrap(angle, period=360)
+    elif np.all((np.abs(angle - 180) >= 90) & (np.abs(angle - 180) <= 180)):  # an encoder's 325° is −35°
+        angle = np.where(angle > 180, angle - 360, angle)
+    return Channel(time, angle), said * bool(wild.any())
 
 
 def _in_order(table: Table, window: tuple[float | str, float | str] | None) -> tuple[str, np.ndarray]:
@@ -166,7 +192,7 @@ def _in_metres(name: str, logged: dict[str, Array]) -> dict[str, Array]:
         row = np.argmax(given & ~possible)
         raise InputError(
             f"{name}: found a position of {latitude[row]:g}, {longitude[row]:g}; expected degrees. If these "
-            "are metres, name them x and y in `columns`."
+            "are metres, name them x and y in `columns`. If they are degrees × 10⁷, give each factor = 1e-7."
         )
     # A receiver without a fix writes 0° N, 0° E, or an impossible number. Such a row's x is infinite.
     fixed = possible & ((latitude != 0) | (longitude != 0))
