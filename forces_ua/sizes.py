@@ -77,6 +77,8 @@ def size_warnings(ship: Ship) -> Iterator[str]:
             return
     stray = [name for name in PROPORTIONS if name in ship and not is_usual(ship, name)]
     stray = [name for name in stray if "U" not in PROPORTIONS[name].over or "speed" in ship]
+    if "propeller_diameter" in stray and _follows_the_propeller(ship):
+        stray = [name for name in stray if name != "rudder_height"]
     if {"beam", "draft"} <= set(stray) and _is_hull(ship["beam"] / ship["draft"]) and "mass" in ship:
         length = ship["mass"] / (1000 * 0.7 * ship["beam"] * ship["draft"])
         if is_usual({**ship, "length": length}, "beam"):
@@ -96,6 +98,11 @@ def size_warnings(ship: Ship) -> Iterator[str]:
             yield f"{name} is {ship[name]:g}; real ships have {low:g} to {high:g}. {meaning}"
     if not stray:
         yield from _of_one_another(ship)
+
+
+def _follows_the_propeller(ship: Ship) -> bool:
+    """An assumed rudder is at least as high as the propeller, so its height is then no fault of its own."""
+    return ship.get("rudder_height") == ship.get("propeller_diameter")
 
 
 def _is_hull(beam_over_draft: float) -> bool:
@@ -125,7 +132,12 @@ def _slip(ship: Ship, name: str, reference: float) -> str:
 def _of_one_another(ship: Ship) -> Iterator[str]:
     if ship.keys() >= {"rudder_height", "rudder_area"}:
         aspect = ship["rudder_height"] ** 2 / ship["rudder_area"]
-        if not 0.4 < aspect < 5:
+        if aspect >= 5 and _follows_the_propeller(ship):
+            yield (
+                f"propeller_diameter is {ship['propeller_diameter']:g} m, very large beside a rudder "
+                f"of {ship['rudder_area']:.3g} m². Check the diameter, and state the rudder's sizes."
+            )
+        elif not 0.4 < aspect < 5:
             yield (
                 f"rudder_height² over rudder_area is {aspect:.2g}; real rudders have 1 to 3. The height is "
                 "the span in metres, not the chord or the aspect ratio, and the area is that of one rudder."

@@ -15,8 +15,9 @@ from scipy import special
 from forces_ua.quantity import Array
 from mathmodel.models.departures import Departure, departed
 from mathmodel.models.model import ForceModel, Values
+from mathmodel.models.roll import CAPSIZE
 from mc.ensemble import CHI_GRID
-from scenarios.manoeuvres import unit_of
+from scenarios.manoeuvres import HEEL_INDEX, unit_of
 
 PHYSICAL, EACH_INDEX = "allowance, physical", "allowance, each index"
 OF_THE_TANK = 0.5  # assumed: the share of an index's own variance that all of its family have in common
@@ -86,6 +87,8 @@ def relative(index: str, value: Any) -> Any:
 
 def with_error(index: str, value: Array, error: Any) -> Array:
     moved = _floor(index) * np.sinh(relative(index, value) + error)
+    if index.rpartition(".")[2] in HEEL_INDEX.values():  # a ship that finished has not capsized
+        moved = np.minimum(moved, CAPSIZE)
     return np.where(value >= 0, np.maximum(moved, 0.0), moved).astype(np.float32)
 
 

@@ -3,6 +3,7 @@
 import atexit
 import gc
 import io
+import re
 import sys
 from importlib import import_module
 from typing import Annotated
@@ -18,6 +19,8 @@ FOLDERS = ("run", "rank", "sweep", "check", "budget", "calibrate", "trial", "val
 COMMANDS = {name: f"{name}.flags" for name in FOLDERS} | {
     name: name for name in ("export", "new", "examples")
 }
+# An InputError names an argument as Python has it. Here it is a flag.
+_ARGUMENT = re.compile(r"`(out|overwrite|resume|jobs|index)=(?:True)?`")
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command, module in COMMANDS.items():
@@ -53,7 +56,7 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         app(arguments, prog_name="yawcast")
     except InputError as error:
-        terminal.say(f"Error: {error}", stderr=True)
+        terminal.say("Error: " + _ARGUMENT.sub(r"--\1", str(error)), stderr=True)
         sys.exit(2)
     except MemoryError:
         terminal.say(

@@ -31,6 +31,10 @@ _MOTIONS = {
     0.6: ((8, 12, 16, 20), (0.7, 0.5)),
     0.8: ((12, 16, 20), (0.7, 0.5)),
 }
+HARD_YAW_RATE, HARD_DRIFT = (
+    0.7,
+    14.0,
+)  # r′, and degrees into the turn, past which a run is like a turning circle
 
 
 class Tank(NamedTuple):
@@ -144,3 +148,18 @@ def readings(model: ForceModel, values: Values, runs: Sequence[Run]) -> Array:
     with np.errstate(all="ignore"):
         gauges = model.gauges(values, motion)
     return np.stack(np.broadcast_arrays(*(gauges[one.channel] for one in runs[0].observations)), axis=1)
+
+
+def with_a_hard_turn(candidates: Sequence[Run], made: Sequence[Run], length: float) -> Sequence[Run]:
+    """The candidates for the next run: only hard turns, if three runs have been made and none was one.
+
+    Gentle runs have the smaller errors, but leave a turning circle to the estimate's nonlinear terms.
+    """
+
+    def is_hard(run: Run) -> bool:
+        inwards = math.degrees(run.drift) * math.copysign(1, run.yaw_rate)
+        return abs(run.yaw_rate) * length > HARD_YAW_RATE * run.speed and inwards > HARD_DRIFT
+
+    if len(made) < 3 or any(map(is_hard, made)):
+        return candidates
+    return [*filter(is_hard, candidates)] or candidates

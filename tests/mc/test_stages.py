@@ -137,3 +137,9 @@ def test_the_ship_never_has_more_wake_than_its_model(wake, deduction, tested, er
     values = ship | {"R0": 0.02, "w_P0": wake, "t_P": deduction, "epsilon": 1.0}
     changed = scale.at_full_size(values, ship, scale.Sizes(tested, tested), scale.ScaleErrors(error, error))
     assert changed["w_P0"] <= wake and changed["R0"] > 0
+
+
+@pytest.mark.parametrize("index", ["turn35.port.max_heel", "steady20.port.heel"])
+def test_an_error_takes_no_heel_past_capsizing(index):
+    gentle, steep = with_error(index, np.array([10.0, 44.0]), 0.3)
+    assert gentle > 13 and steep == 45

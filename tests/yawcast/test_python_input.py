@@ -229,3 +229,14 @@ def test_a_timestamp_is_a_date_and_a_list_says_what_to_export(tmp_path):
     result = yawcast.run(study, samples=16)
     assert result.summary["report"]["date"] == "2026-03-02"
     assert [one.name for one in result.export(tmp_path, ["samples"])] == ["samples.csv"]
+
+
+@pytest.mark.parametrize("in_a_list", [False, True])
+@pytest.mark.parametrize("kind", ["list", "series", "sheets"])
+def test_a_dict_in_place_of_a_table_is_told_what_to_become(kind, in_a_list):
+    study = in_memory("kvlcc2")
+    frame = study["captive"]["tables"][0]
+    table = {"Static": frame} if kind == "sheets" else frame.to_dict(kind)
+    study["captive"]["tables"] = [table] if in_a_list else table
+    with pytest.raises(yawcast.InputError, match="sheets.values" if kind == "sheets" else "dict of columns"):
+        yawcast.check(study)

@@ -64,7 +64,7 @@ def refuse_too_many(
     refuse_past_memory(
         PROGRAM_BYTES + deviates + samples * (kept * indices + working * min(threads, indices)),
         f"{samples:,} samples of {indices} indices",
-        "Ask for fewer samples, manoeuvres or --jobs, or state like run sources as one.",
+        "Ask for fewer samples, manoeuvres or `jobs=`, or state like run sources as one.",
     )
 
 

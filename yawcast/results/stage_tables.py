@@ -4,7 +4,7 @@ from yawcast.outputs import labels
 from yawcast.outputs.digits import percent, plus_minus, rounded
 from yawcast.outputs.tables import Table
 from yawcast.outputs.writing import Summary
-from yawcast.results.run_tables import by_quantity, chance, interval, unit
+from yawcast.results.run_tables import by_quantity, chance, interval, is_main, unit
 
 NAMES = {"as_tested": "as tested", "free_running": "free-running", "ship": "ship"}
 _COVERS = {
@@ -93,16 +93,18 @@ def allowance(summary: Summary) -> Table:
 
 def before_and_after(summary: Summary) -> Table:
     rows, update = [], summary.get("update")
-    for sides in by_quantity(summary).values() if update else ():
+    for index in filter(is_main, summary["indices"]) if update else ():
         assert update
-        for index in sides.values():
-            before, after = (
-                one["indices"][index] for one in (update["before"], summary["stages"][update["stage"]])
-            )
-            measured = update["indices"].get(index)
-            used = rounded(measured["value"], before["sd"]) if measured else ""
-            rows.append([labels.index(index), unit(before), interval(before), interval(after), used])
-    return Table(["Update", "", "before", "after", "measured, and used"], rows, 2)
+        before, after = (
+            one["indices"][index] for one in (update["before"], summary["stages"][update["stage"]])
+        )
+        measured = update["indices"].get(index)
+        used = rounded(measured["value"], before["sd"]) if measured else ""
+        rows.append([labels.index(index), unit(before), interval(before), interval(after), used])
+    heading = "measured, and used"
+    if update and update["stage"] != update["measured"]:
+        heading = f"measured on the {'ship' if update['measured'] == 'ship' else 'model'}"
+    return Table(["Update", "", "before", "after", heading], rows, 2)
 
 
 def moved(summary: Summary) -> Table:

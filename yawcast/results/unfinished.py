@@ -36,7 +36,7 @@ class Unfinished:
         def refuse() -> None:
             raise InputError(
                 f"{self.out} is in use: another run is under way there. Wait for it, stop it, or choose "
-                "another --out."
+                "another `out=`."
             )
 
         return folders.locked(folders.make(self.out) / LOCK, refuse)
@@ -108,5 +108,5 @@ def refuse_changed(before: Mapping[str, Any], now: Mapping[str, Any], out: Path)
     if changed:
         raise InputError(
             f"Cannot resume the run in {out}: since it began, these have changed: {', '.join(changed)}. "
-            "Restore them, or start afresh with --overwrite in place of --resume."
+            "Restore them, or start afresh with `overwrite=True` in place of `resume=True`."
         )

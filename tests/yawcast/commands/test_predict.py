@@ -2,12 +2,14 @@
 
 import json
 import tomllib
+from itertools import groupby
 
 import pytest
 
 import yawcast
 from tests.free_running import free_run, write_trials
 from tests.studies import exact, example, write
+from yawcast.results.stage_tables import before_and_after
 
 TD, FIRST = "turn35.starboard.tactical_diameter", "zigzag10/10.starboard.overshoot1"
 NONE = dict.fromkeys(
@@ -180,3 +182,13 @@ def test_a_ballast_trial_is_carried_to_full_load_by_the_ratio(tmp_path):
     )
     assert entry["mean"] == pytest.approx(3.3 * F / B, rel=0.01) and 4 * 0.03 < width(entry) < width(alone)
     assert summary["full_load"]["imo"]["tactical_diameter"]["p_fail"] == 0
+
+
+def test_the_updates_table_names_each_manoeuvre_once_and_says_what_was_measured(cli, tmp_path):
+    study = example("design-stage") | {"update": typed_trials(tmp_path, {TD: 3.2}, 4.0)}
+    printed = cli("run", write(tmp_path, study), "--samples", 64, "--predict", "ship")[1]
+    summary = yawcast.load(next(tmp_path.glob("*-results"))).summary
+    table = before_and_after(summary)
+    manoeuvres = [one for one, _ in groupby(row[0].partition(", ")[2] for row in table.rows)]
+    assert len(manoeuvres) == len(set(manoeuvres)) < len(table.rows)
+    assert table.columns[-1] == "measured on the model" and "Update" in printed

@@ -79,3 +79,10 @@ def test_runs_that_come_out_as_expected_leave_the_full_size_ship_where_it_was():
     fitted = load_prediction(study | {"captive": synthetic.with_runs(table, [])["captive"]})
     before, after = (one.experiment.pooled_nominal()[TACTICAL] for one in (loaded, fitted))
     assert after == approx(before, rel=0.01)
+
+
+def test_a_hard_turn_is_among_the_first_four_runs():
+    """Left to the regression alone, eight runs for this ship stopped at r′ = 0.4, half that of her turn."""
+    ship = {"length": 165, "beam": 27, "draft": 9.6, "block_coefficient": 0.73, "speed": 7.7}
+    runs = yawcast.rank({"ship": ship, "model": {"estimate": True}}, 64, runs=4)["proposed"]["runs"]
+    assert any(abs(run["r_prime"]) == 0.8 and run["drift"] * np.sign(run["r_prime"]) >= 16 for run in runs)

@@ -120,7 +120,7 @@ def _shared_names(first: _Side, second: _Side, index: str | None) -> list[str]:
         return [index or "value"]
     if index is None and len(named) == 1:
         example = next(iter(named[0].estimates))
-        raise InputError(f"Say which index the typed value is, such as --index {example}.")
+        raise InputError(f"Say which index the typed value is: give `index=` a name such as {example}.")
     for side in named:
         if index is not None and index not in side.estimates:
             raise InputError(f"{side.title} has no index '{index}'. {nearest(index, side.estimates)}")

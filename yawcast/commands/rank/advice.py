@@ -14,6 +14,7 @@ from mc.sensitivity.advice import Spread, further_runs, gains_of_a_free_running_
 from mc.stages import AS_TESTED, SCALE_EFFECT
 from yawcast.commands.run.predicting import Prediction
 from yawcast.inputs.study.building import LoadedStudy
+from yawcast.outputs import labels
 from yawcast.results.run_tables import is_main
 
 SOURCES_TRIED, MOST_CANDIDATES = 3, 1000
@@ -115,7 +116,9 @@ def _words(entry: Mapping[str, Any], shares: Mapping[str, Any], could_list_runs:
         yield from _which_test(worth, {name: one["first"]["value"] for name, one in shares.items()})
     for place, (name, gain) in enumerate(entry["halve"].items()):
         if gain >= WORTHWHILE or not (place or worth):
-            what = "the scatter about the fit" if name == FIT else f"the uncertainty of '{name}'"
+            what = (
+                "the scatter about the fit" if name == FIT else f"the uncertainty of '{labels.source(name)}'"
+            )
             yield f"Halving {what} would narrow the interval by {gain:.0%}."
     if runs := [one for one in entry["runs"] if one["gain"] >= WORTHWHILE]:
         best = entry["runs"][0]

@@ -10,7 +10,7 @@ from typing import Any
 from forces_ua.campaign import FORCES, Campaign, Run
 from forces_ua.errors import InputError
 from forces_ua.sources import Source
-from mathmodel.fit.new_runs import Foreseen, Tank, assumed_sources, significant, steady_runs
+from mathmodel.fit.new_runs import Foreseen, Tank, assumed_sources, significant, steady_runs, with_a_hard_turn
 from mathmodel.models.mmg import MMG
 from mc.sensitivity.proposing import Outlook, half_widths
 from yawcast.commands.run.predicting import Prediction, predicted
@@ -54,9 +54,11 @@ def propose(
     chosen: list[Run] = []
     rows: list[dict[str, Any]] = []
     so_far, open_ones = tank, list(candidates)
+    turns = any(name.startswith(("turn", "circle")) for name in sizes)
     for name in names[: count if sizes else 0]:
         progress("Proposing runs", len(rows), count)
-        open_ones.remove(run := outlook.best(open_ones, so_far, sizes))
+        among = with_a_hard_turn(open_ones, so_far.made, loaded.nominal["length"]) if turns else open_ones
+        open_ones.remove(run := outlook.best(among, so_far, sizes))
         chosen.append(replace(run, name=name))
         foreseen = Foreseen(sampled.model, sampled.at_nominal(), tank, chosen)
         try:
@@ -134,6 +136,7 @@ def write(proposal: Mapping[str, Any], folder: Path) -> None:
     lines = [
         f"# Copy {table} beside the study, and fill in its forces: in N and N·m, about midship, at the",
         '# size of [ship]. For forces over ½ρLTU², as from a smaller model, state normalised = "LT".',
+        "# Run such a model at speed / √scale and rps × √scale, and leave those columns as they are.",
         "# Make the runs at the depth that the coefficients belong to: deep water, whatever [environment]",
         "# says, unless [model] or [captive] states a water_depth.",
         "# For scale effect, state tested_length in [model]: the length that was towed or computed.",

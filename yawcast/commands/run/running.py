@@ -164,8 +164,8 @@ def _begin(
         overwrite = overwrite or stopped.get("overwrite", True)  # 0.1.0 did not record it
     elif stopped and not overwrite:
         raise InputError(
-            f"{store.out} holds a run that stopped. Finish it with --resume, or start afresh with "
-            "--overwrite."
+            f"{store.out} holds a run that stopped. Finish it with `resume=True`, or start afresh with "
+            "`overwrite=True`."
         )
     destination = folders.claim(store.out, stored.FILES, overwrite, loaded.files)
     if stopped and resume:

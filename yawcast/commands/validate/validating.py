@@ -152,7 +152,8 @@ def _summary(predicted: Summary, measured: Summary) -> dict[str, Any]:
     if stage_of(predicted) == SHIP and measured["length"] < LONGEST_MODEL:
         warnings.append(
             LikelyError(
-                "The trials are a model's, and the prediction the ship's. Give --predict free_running."
+                "The trials are a model's, and the prediction the ship's. Give the study, with "
+                "--predict free_running."
             )
         )
     warnings += [one.about("Prediction") for one in warnings_in(predicted)]

@@ -20,6 +20,7 @@ else:
 Given = str | Path | Mapping[str, Any]  # a file, a shipped example's name, or a dict laid out as the file is
 DEEPEST = 60
 _NAME_A_DOCUMENT = ("calibration", "parent")
+_NAME_A_TABLE = ("tables", "open_water", "resistance", "candidates")
 
 
 class Held(_Concrete):
@@ -143,6 +144,9 @@ def _as_laid_out(name: str, value: Any, key: str) -> Any:
     pandas = sys.modules.get("pandas")
     if name == "tables" and isinstance(value, ValuesView):
         return list(value)
+    if name in _NAME_A_TABLE:
+        for one in value if name == "tables" and isinstance(value, list | tuple) else [value]:
+            _refuse_unframed(one, key)
     if not pandas or not isinstance(value, pandas.DataFrame | pandas.Series):
         return value
     if name == "coefficients" and value.index.nlevels > 1 and value.index.names[0] == "form":
@@ -158,6 +162,21 @@ def _as_laid_out(name: str, value: Any, key: str) -> Any:
     if name == "sources":
         return [row.dropna().to_dict() for _, row in value.astype(object).iterrows()]
     return [value] if name == "tables" else value
+
+
+def _refuse_unframed(table: Any, key: str) -> None:
+    """A dict is a table's keys, unless all that it holds are sheets or columns."""
+    if not isinstance(table, Mapping) or not table or "file" in table:
+        return
+    if all(hasattr(one, "columns") for one in table.values()):
+        raise InputError(
+            f"{key}: found a dict of DataFrames; expected a DataFrame for each table. Give one of them, or "
+            "for `tables` all, as list(sheets.values())."
+        )
+    if len(table) > 1 and all(
+        isinstance(one, list | tuple | range) or getattr(one, "ndim", 0) == 1 for one in table.values()
+    ):
+        raise InputError(f"{key}: found a dict of columns; expected a table. Give pandas.DataFrame(columns).")
 
 
 def _recorded(function: Any, key: str) -> Any:

@@ -196,3 +196,10 @@ def test_runs_that_no_propeller_explains_are_warned_of():
     told = load_study({"ship": ship, "model": {"kind": "mmg"}, "captive": captive}).warnings
     assert [one.severity for one in told if "ends at its limits" in one] == ["likely input error"]
     assert not [one for one in load_study("kvlcc2").warnings if "ends at its limits" in one]
+
+
+@pytest.mark.parametrize("diameter", [15, 30, 6500])
+def test_an_oversized_propeller_is_not_blamed_on_the_assumed_rudder(diameter):
+    found = estimate(LEAST | {"propeller_diameter": diameter}).warnings
+    slips = [one for one in found if one.startswith("[ship]: ")]
+    assert len(slips) == 1 and slips[0].startswith("[ship]: propeller_diameter is")
