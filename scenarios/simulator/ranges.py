@@ -12,6 +12,7 @@ from scenarios.simulator.tracks import Tracks
 
 NOTICED = 0.025  # the share of samples that must leave a range; fewer do not reach the 95 % interval
 SLACK = 0.02  # of a range's width
+RUDDER_SLACK = 3.0  # degrees: the allowance's error of the rudder's zero takes every order about so far
 MOST_POINTS = 2000  # of a kind of test, in a picture of the test matrix
 SLOWER = 0.75  # drift and yaw forces are taken to scale with speed down to this share of their tests'
 
@@ -78,6 +79,7 @@ def excesses(
     for (name, unit), (low, high) in ranges.items():
         values = variables.get((name, unit), variables["speed", " m/s"])
         slack = SLACK * max(high - low, high) if np.isfinite(high) else (1 - SLOWER) * low
+        slack = max(slack, RUDDER_SLACK * (name == "rudder angle"))
         for end, sign in ((low, -1), (high, 1)):
             furthest = np.fmax.reduce(sign * values, axis=1)
             beyond = furthest > sign * end + slack

@@ -94,20 +94,20 @@ def claim(
     taken, read = _existing(folder, [*names, *twins]), [path for path in inputs if path.exists()]
     for path in taken:
         if path.is_dir():
-            raise InputError(f"{path} is a folder, where a file would be written. Choose another --out.")
+            raise InputError(f"{path} is a folder, where a file would be written. Choose another `out=`.")
         if path.exists() and any(map(path.samefile, read)):
             raise InputError(
                 f"{path} is an input of this command, and the result would replace it. "
-                "Choose another --out, or give the input another name."
+                "Choose another `out=`, or give the input another name."
             )
     held = [mark for mark in _OWNERS if (folder / mark).is_file()]
     if folder / "report.html" in taken and held and not set(held) & set(names):
         raise InputError(
             f"{folder} holds a result of `yawcast {_OWNERS[held[0]]}`, whose report this would replace, "
-            "leaving its other files. Choose another --out."
+            "leaving its other files. Choose another `out=`."
         )
     if taken and not overwrite:
-        raise InputError(f"{taken[0]} exists. Choose another --out, or replace it with --overwrite.")
+        raise InputError(f"{taken[0]} exists. Choose another `out=`, or replace it with `overwrite=True`.")
     return Destination(folder, (*names, *twins), overwrite)
 
 
@@ -122,12 +122,12 @@ def make(out: str | Path) -> Path:
             if isinstance(error, FileExistsError)
             else getattr(error, "strerror", error)
         )
-        raise InputError(f"Cannot make the folder {folder}: {why}. Choose another --out.") from None
+        raise InputError(f"Cannot make the folder {folder}: {why}. Choose another `out=`.") from None
     try:
         trial = folder / f".trial-{uuid.uuid4().hex[:8]}"
         trial.touch()
     except OSError as error:
-        raise InputError(f"Cannot write in {folder}: {error.strerror}. Choose another --out.") from None
+        raise InputError(f"Cannot write in {folder}: {error.strerror}. Choose another `out=`.") from None
     with suppress(OSError):
         trial.unlink()
     return folder

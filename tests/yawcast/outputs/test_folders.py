@@ -91,7 +91,7 @@ def test_a_kill_at_any_move_shows_no_mixed_result_and_is_undone(tmp_path, monkey
         patch.setattr(folders, "_undo", lambda aside: None)  # a killed process tidies nothing
         put(tmp_path, NEW)
     assert files(tmp_path) == OLD or "summary.json" not in files(tmp_path)
-    with pytest.raises(InputError, match="--overwrite"):
+    with pytest.raises(InputError, match="overwrite=True"):
         put(tmp_path, NEW, overwrite=False)
     assert files(tmp_path) == OLD
 
@@ -179,3 +179,10 @@ def test_every_stale_figure_is_named(tmp_path):
         os.utime(tmp_path / name, (0, 0))
     (tmp_path / stored.SUMMARY).touch()
     assert stored.older_files(tmp_path, {}) == ["figure-*.png", "figure-*.svg"]
+
+
+def test_an_error_names_arguments_in_python_and_flags_on_the_command_line(cli):
+    yawcast.check("gauge", out="seen")
+    with pytest.raises(InputError, match="another `out=`, or replace it with `overwrite=True`"):
+        yawcast.check("gauge", out="seen")
+    assert "another --out, or replace it with --overwrite." in cli("check", "gauge", "--out", "seen")[1]
