@@ -23,7 +23,7 @@ Rows = NDArray[np.intp]
 Steps = tuple[tuple[Adjustment, slice], ...]  # in their order, each with its rows
 FORM, FIT = "model form", "fit"
 # Every other property of a ship is positive. A draw of a negative speed only turns the wind or current round.
-SIGNED = ("x_g", "y_g", "centroid_x", "wind_from", "wind_speed", "current_to", "current_speed")
+SIGNED = ("x_g", "y_g", "trim", "centroid_x", "wind_from", "wind_speed", "current_to", "current_speed")
 CHI_GRID = np.linspace(-6.5, 6.5, 261)
 
 

@@ -89,8 +89,11 @@ def estimated(known: Values, parents: Sequence[Parent] = PUBLISHED, named: bool 
         ]
     errors["roll"] = [{name: sd} for name, (_, sd) in roll.USUAL.items()]
     errors["resistance"] = [{"R0": RESISTANCE * values["R0"] * ("resistance" not in known)}]
+    # Where they all agree, the rounding of their mean must not pass for an error: a fit would be held to it.
+    disputed = [key for key in centre if len({one[key] for one in each.values()}) > 1]
     errors["choice of regression"] = [
-        {key: weights[name] ** 0.5 * (one[key] - centre[key]) for key in centre} for name, one in each.items()
+        {key: weights[name] ** 0.5 * (one[key] - centre[key]) for key in disputed}
+        for name, one in each.items()
     ]
     matrices = {
         label: np.array([[error.get(key, 0.0) for error in own] for key in centre])

@@ -47,7 +47,8 @@ class Plan:
         self.design = linalg.solve_triangular(
             self.r, slopes(model, values, campaign, fit.names).T, trans="T"
         ).T
-        self.present = self._information(self.candidate < 0)
+        self.prior = linalg.solve_triangular(self.r, fit.penalty.rows.T, trans="T").T
+        self.present = self._information(self.candidate < 0) + self.prior.T @ self.prior
 
     def _information(self, taken: NDArray[np.bool_]) -> Array:
         return self.design[taken].T @ (self.weights[taken, None] * self.design[taken])
@@ -63,4 +64,5 @@ class Plan:
         per_observation = self.weights * (self.design @ mix) * (new | (self.candidate < 0))
         shared = self.shared @ per_observation
         shared[: len(direct)] += direct
-        return float(per_observation @ (self.covariance @ per_observation) + np.sum(shared**2))
+        of_runs = per_observation @ (self.covariance @ per_observation)
+        return float(of_runs + np.sum(shared**2) + np.sum((self.prior @ mix) ** 2))

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from forces_ua.constants import LONGEST_MODEL
 from mathmodel.models.friction import FRESH_WATER, SEA_WATER, friction_at, wetted_over_LT
 from mathmodel.models.model import Values
 
@@ -41,6 +42,28 @@ class ScaleErrors(NamedTuple):
     rudder_inflow: Any = 0.0
 
 
+def _viscous(ship: Values, length: float) -> float:
+    """(1 + k) C_F of this hull at a model's length, or at a ship's, with its roughness."""
+    if length < LONGEST_MODEL:
+        return FORM_FACTOR * friction_at(ship, length, FRESH_WATER)
+    return FORM_FACTOR * friction_at(ship, length, SEA_WATER) + ROUGHNESS
+
+
+def _potential_wake(t_P: Any, ship: Values) -> Any:
+    return t_P + RUDDER_WAKE * ("propeller_y" not in ship)
+
+
+def more_friction(ship: Values, length: float) -> float:
+    """What R0 gains from the ship's own length to this one."""
+    return wetted_over_LT(ship) * (_viscous(ship, length) - _viscous(ship, ship["length"]))
+
+
+def wake_at(values: Values, tested: float, length: float) -> float:
+    """ITTC 1978's formula, from the `tested` length to another, up or down."""
+    viscous = max(values["w_P0"] - _potential_wake(values["t_P"], values), 0.0)
+    return values["w_P0"] + viscous * (_viscous(values, length) / _viscous(values, tested) - 1)
+
+
 def at_full_size(values: Values, nominal: Values, tested: Sizes, error: ScaleErrors) -> dict[str, Any]:
     """The coefficients that change."""
     ship = FORM_FACTOR * friction_at(nominal, nominal["length"] * nominal.get("scale", 1.0), SEA_WATER)
@@ -58,8 +81,9 @@ def at_full_size(values: Values, nominal: Values, tested: Sizes, error: ScaleErr
         R0 = np.maximum(R0 - lost * (1 + OF_A_CORRECTION * error.friction), 0.2 * R0)
 
     w_model = values["w_P0"]
-    potential = values["t_P"] + RUDDER_WAKE * (nominal.get("propellers", 1) == 1)
-    fall = np.maximum(w_model - potential, 0.0) * (1 - viscous_ratio(tested.wake))
+    fall = np.maximum(w_model - _potential_wake(values["t_P"], nominal), 0.0) * (
+        1 - viscous_ratio(tested.wake)
+    )
     w_ship = w_model - fall * np.maximum(1 + OF_A_CORRECTION * error.wake, 0.0)
     faster = (1 - w_ship) / (1 - w_model)
     return {

@@ -207,7 +207,7 @@ def assumptions(loaded: LoadedStudy) -> list[str]:
             found.append(
                 f"Assumed, not measured, in the force model '{form.name}': {', '.join(form.assumed)}."
             )
-        if "R0" in form.factors:
+        if form.factors.get("R0", 1) != 1:
             found.append(
                 f"R0 of '{form.name}' is multiplied by {form.factors['R0']:.3f}, by Schoenherr's friction "
                 "line."

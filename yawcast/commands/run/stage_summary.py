@@ -109,8 +109,10 @@ def stage_settings(prediction: Prediction, fitted_study: dict[str, Any]) -> dict
         found["predict"] = prediction.stage
     if tested and study.model and study.model.tested_length:
         found["model"] |= {"tested_length": tested.wake}
-    if tested and tested.friction != tested.wake:
-        found["notes"] += ["R0 is corrected for friction already: predict the ship from the original study."]
+    if tested and tested.friction != tested.wake and prediction.as_tested.ensemble.lender:
+        # R0 is written as corrected. This says to which size, and changes it no further.
+        to = "ship" if tested.friction else "full_scale"
+        found["model"] |= {"friction": {"measured_length": tested.wake, "to": to, "viscous_share": 0}}
     if stated := {name: one for name, one in study.allowance if one is not None}:
         found["allowance"] = {
             name: f"{100 * one[0]:g}%" if isinstance(one, tuple) else one for name, one in stated.items()

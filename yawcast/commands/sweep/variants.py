@@ -27,7 +27,6 @@ from yawcast.inputs.study.ship import ShipSection
 
 Design = Mapping[str, float]
 HELD = ("block_coefficient", "displacement")
-_SIGNED = (*SIGNED, "trim")
 _MAY_BE_ZERO = ("reversal_delay", "roll_damping", "propeller_y", "wind_speed", "current_speed")
 _NEED_NOT_BE_STATED = (*HULL, "trim", "x_g")
 _SIZES = ("propeller_diameter", "rudder_area", "rudder_height", "rps")
@@ -166,7 +165,7 @@ class Variants:
             if name in _MAY_BE_ZERO:
                 if values[0] < 0:
                     raise InputError(f"found {name} = {values[0]:g}; expected zero or more.")
-            elif (name in loaded.ship or name in self.rebuilt) and name not in _SIGNED and values[0] <= 0:
+            elif (name in loaded.ship or name in self.rebuilt) and name not in SIGNED and values[0] <= 0:
                 raise InputError(f"found {name} = {values[0]:g}; expected more than zero.")
             if name in ("wind_speed", "current_speed") and values[0] < 0:
                 raise InputError(f"found {name} = {values[0]:g}; expected zero or more.")
@@ -239,7 +238,7 @@ class Variants:
 
 def _moved(name: str, number: Uncertain, value: float) -> Uncertain:
     """A size keeps its relative uncertainty, and a position its absolute one."""
-    factor = 1.0 if name in _SIGNED or not number.value else value / number.value
+    factor = 1.0 if name in SIGNED or not number.value else value / number.value
     return replace(number, value=value, sd=number.sd * factor)
 
 

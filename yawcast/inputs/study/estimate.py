@@ -16,11 +16,11 @@ from mathmodel.design.prior import Prior, estimated
 from mathmodel.fit.forms import Correlated, Form
 from mathmodel.fit.stern import SIZES
 from mathmodel.fit.usual import prior_of_a_fit
-from mathmodel.models import estimates
+from mathmodel.models import estimates, mmg, scale
 from mathmodel.models.model import Values
 from yawcast.inputs.study.model import FormSection
 from yawcast.inputs.study.schema import Study
-from yawcast.inputs.study.sizes import friction_length
+from yawcast.inputs.study.sizes import friction_length, resistance_as_tested
 
 UNLIKE = 1.5  # a parent's distance, past which it is no better than none
 SMALL_SHIP = 100.0  # m, under which MSC.137(76) holds only for chemical tankers and gas carriers
@@ -29,6 +29,8 @@ LOOSE = 0.02  # a main particular's relative sd, from which the coefficients wou
 
 def _prior(form: Form, study: Study, ship: Values) -> Prior:
     known = form.nominal(ship) | {"friction_length": friction_length(study)}
+    if "resistance" in known:
+        known["resistance"] = resistance_as_tested(study, known)
     if "beam" not in known:  # an ordinary hull of that mass, known only half as well
         beam = known["mass"] / (known["water_density"] * known["length"] * known["draft"] * 0.7)
         return estimated(known | {"beam": beam, "block_coefficient": 0.7}, ()).widened(2.0)
@@ -37,7 +39,8 @@ def _prior(form: Form, study: Study, ship: Values) -> Prior:
     prior = estimated(known, named or PUBLISHED, bool(named))
     if "resistance" in ship and study.ship.resistance and study.captive:  # a fit's R0 cannot follow its draws
         share = max(study.ship.resistance.sd / ship["resistance"], 0.02)
-        return prior.with_error("resistance", {"R0": share * prior.values["R0"]})
+        corrected = scale.OF_A_CORRECTION * (1 - ship["resistance"] / known["resistance"])
+        return prior.with_error("resistance", {"R0": float(np.hypot(share, corrected)) * prior.values["R0"]})
     return prior
 
 
@@ -46,6 +49,18 @@ def with_prior(form: Form, names: Sequence[str], study: Study, ship: Values, cam
     prior = prior_of_a_fit(_prior(form, study, ship), form.model, form.nominal(ship), campaign, guessed)
     kept = [name for name in names if prior.sd[name]]
     return replace(form, prior=prior.among(kept)) if kept else form
+
+
+def with_conventions(
+    form: Form, names: Sequence[str], section: FormSection, study: Study, ship: Values
+) -> Form:
+    """What a fit cannot tell from other coefficients. A first run must not undo the estimate's."""
+    published = not section.estimate and form.given.keys() & set(mmg.RUDDER)  # those go with the usual ones
+    if section.prior and not published:
+        prior = _prior(form, study, ship)
+        return form.assuming({name: Uncertain(prior.values[name], prior.sd[name]) for name in names})
+    usual = estimates.usual(form.nominal(ship))
+    return form.assuming({name: Uncertain(usual[name]) for name in names})
 
 
 def with_estimates(
@@ -130,8 +145,10 @@ def _not_followed(study: Study) -> Iterator[WarningText]:
             f"The coefficients are estimated for the nominal {', '.join(loose)}, so most of the effect of "
             "that uncertainty is in no interval. Use `yawcast sweep`, which estimates each hull again."
         )
-    tested = study.model and study.model.tested_length
-    if tested and tested > LONGEST_MODEL and is_only_estimated(study):
+    model = study.model
+    tested = model and model.tested_length
+    of_a_model = model and isinstance(model.parent, str) and not (study.captive or model.coefficients)
+    if tested and tested > LONGEST_MODEL and (of_a_model or is_only_estimated(study)):
         yield LikelyError(
             f"[model] has tested_length = {tested:g}, but nothing was tested, and the formulas are for "
             "models. Scale effect is then miscounted. Leave it out until there are runs at that size."

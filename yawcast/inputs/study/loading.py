@@ -35,7 +35,7 @@ def load_study(name: Given, swept: str = "", children: tuple[Path, ...] = ()) ->
             raise InputError(f"{path}: [model] parent leads back to this study, or through too many others.")
         try:
             loaded = load_study(parent, children=line)
-            study.model.parents.append(as_a_parent(loaded))
+            study.model.parents.append(as_a_parent(loaded, study))
         except InputError as error:
             raise InputError(f"{path}: [model] parent: {error}") from None
         files += loaded.files

@@ -10,11 +10,11 @@ from forces_ua.sources import Source
 from mathmodel.fit import propulsion
 from mathmodel.fit.forms import Correlated, Form
 from mathmodel.fit.stern import assumed_draft, with_assumed_stern
-from mathmodel.models import engine, estimates, mmg
+from mathmodel.models import engine, mmg
 from mathmodel.models.friction import friction_factor
 from mathmodel.models.model import Values
 from yawcast.inputs.study.captive import Captive, CaptiveSection
-from yawcast.inputs.study.estimate import with_estimates, with_prior
+from yawcast.inputs.study.estimate import with_conventions, with_estimates, with_prior
 from yawcast.inputs.study.model import FormSection
 from yawcast.inputs.study.propulsion_tables import OPEN_WATER, RESISTANCE, read_points
 from yawcast.inputs.study.schema import Study
@@ -77,7 +77,7 @@ def mmg_form(
     if section.estimate and not (names and set(rest) <= set(_BY_CONVENTION)):
         form = with_estimates(form, rest, section, study, ship, beside_a_fit=bool(names))
     elif names:
-        form = _with_conventions(form, [key for key in rest if key in _BY_CONVENTION], form.nominal(ship))
+        form = with_conventions(form, [key for key in rest if key in _BY_CONVENTION], section, study, ship)
     form.model.refuse_missing([*form.given, *names], " Before any test, estimate = true estimates the rest.")
     if campaign and names and section.prior:
         form = with_prior(form, names, study, ship, campaign)
@@ -126,8 +126,3 @@ def _with_tables(form: Form, tables: CaptiveSection, ship: Values, sources: Sequ
     elif tables.resistance:
         form = form.warned(Advice("The resistance table is not used, as R0 is given."))
     return form
-
-
-def _with_conventions(form: Form, names: Sequence[str], ship: Values) -> Form:
-    usual = estimates.usual(ship)
-    return form.assuming({name: Uncertain(usual[name]) for name in names})

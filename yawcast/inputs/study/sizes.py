@@ -4,8 +4,11 @@ from collections.abc import Sequence
 
 from forces_ua.constants import LONGEST_MODEL
 from forces_ua.errors import InputError
+from forces_ua.reduction import force_scale
 from mathmodel.fit.forms import Form
 from mathmodel.models import scale
+from mathmodel.models.friction import friction_factor
+from mathmodel.models.model import Values
 from yawcast.inputs.study.model import FrictionSection
 from yawcast.inputs.study.schema import Study
 
@@ -18,8 +21,19 @@ def _friction(study: Study) -> FrictionSection | None:
 
 
 def _at_its_own_size(study: Study) -> bool:
-    """A resistance, a propeller's rate and an astern thrust are all stated at [ship]'s size."""
-    return bool(study.ship.resistance or study.ship.rps or study.stopping)
+    """A resistance, a propeller's rate and an astern thrust are all stated at [ship]'s size.
+
+    So then is an estimated R0, until there are runs: those are at the size that was tested.
+    """
+    return bool(study.ship.resistance or study.ship.rps or study.stopping) and not study.captive
+
+
+def tested_length(study: Study) -> float:
+    ship, friction = study.ship.nominal, _friction(study)
+    length = ship["length"]
+    is_a_model = ship["scale"] > 1 if "scale" in ship else length < LONGEST_MODEL
+    stated = (study.model and study.model.tested_length) or (friction and friction.measured_length)
+    return stated or (length if is_a_model else min(USUAL_MODEL, length))
 
 
 def friction_length(study: Study) -> float:
@@ -27,8 +41,17 @@ def friction_length(study: Study) -> float:
     length, friction = study.ship.length.value, _friction(study)
     if friction or _at_its_own_size(study):
         return (friction and friction.measured_length) or length
-    stated = study.model and study.model.tested_length
-    return stated or (length if length < LONGEST_MODEL else USUAL_MODEL)
+    return tested_length(study)
+
+
+def resistance_as_tested(study: Study, ship: Values) -> float:
+    """The stated one, at `friction_length`: friction is taken off from there, and must not be twice."""
+    length, friction = friction_length(study), _friction(study)
+    if friction:
+        return ship["resistance"] / friction_factor(ship, length, False, friction.viscous_share)
+    return ship["resistance"] + scale.more_friction(ship, length) * force_scale(
+        ship, "LT", "X", ship["speed"]
+    )
 
 
 def tested_sizes(study: Study, forms: Sequence[Form]) -> scale.Sizes | None:
@@ -44,16 +67,9 @@ def tested_sizes(study: Study, forms: Sequence[Form]) -> scale.Sizes | None:
             f"[model] has tested_length = {stated:g}; expected metres, up to the full-size ship's "
             f"{full_length:g}."
         )
-    friction = _friction(study)
-    tested = (
-        stated or (friction and friction.measured_length) or (length if full_length > length else USUAL_MODEL)
-    )
+    friction, tested = _friction(study), tested_length(study)
     if friction and friction.to == "full_scale":
         return scale.Sizes(tested, None)
-    # Runs that are added to an estimate are at the size of its R0, unless the study names another.
-    estimated = any(
-        "R0" in form.estimated or (form.prior and model and model.estimate and not stated) for form in forms
-    )
-    if friction or (_at_its_own_size(study) and estimated):
+    if friction or (_at_its_own_size(study) and any("R0" in form.estimated for form in forms)):
         return scale.Sizes(tested, length if full_length > length else None)
     return scale.Sizes(tested, tested)
