@@ -12,6 +12,7 @@ from mathmodel.fit.planning import Plan
 from mathmodel.models import scale
 from mathmodel.models.friction import FRESH_WATER, SEA_WATER, friction_at
 from mc.sampling import Sampler
+from yawcast.commands.rank.proposal import candidates_of
 from yawcast.commands.run.predicting import load_prediction
 from yawcast.inputs.locating import locate
 
@@ -110,3 +111,11 @@ def test_a_plan_starts_from_the_fits_own_variance():
         slope = np.array([float(one == name) for one in fit.names])
         now, after = (plan.variance(added, slope, np.zeros(0)) for added in ([], range(5)))
         assert now == approx(slope @ fit.covariance @ slope, rel=0.01) and after < now
+
+
+@pytest.mark.parametrize(
+    "given", [study({"resistance": RESISTANCE}), study(None, {"friction": {"measured_length": 5}})]
+)
+def test_runs_are_proposed_at_the_models_self_propulsion_point(given):
+    rps, plain = (candidates_of(load_prediction(one))[0].rps for one in (given, study()))
+    assert rps == approx(plain, rel=0.03)

@@ -12,10 +12,12 @@ from forces_ua.errors import InputError
 from forces_ua.sources import Source
 from mathmodel.fit.new_runs import Foreseen, Tank, assumed_sources, significant, steady_runs, with_a_hard_turn
 from mathmodel.models.mmg import MMG
+from mc.ensemble import SampledModel
 from mc.sensitivity.proposing import Outlook, half_widths
 from yawcast.commands.run.predicting import Prediction, predicted
 from yawcast.inputs.study.building import built
 from yawcast.inputs.study.captive import Captive, CaptiveSection
+from yawcast.inputs.study.sizes import in_the_tank
 from yawcast.outputs import writing
 from yawcast.outputs.terminal import progress
 
@@ -60,7 +62,7 @@ def propose(
         among = with_a_hard_turn(open_ones, so_far.made, loaded.nominal["length"]) if turns else open_ones
         open_ones.remove(run := outlook.best(among, so_far, sizes))
         chosen.append(replace(run, name=name))
-        foreseen = Foreseen(sampled.model, sampled.at_nominal(), tank, chosen)
+        foreseen = Foreseen(sampled.model, _towed(loaded, sampled), tank, chosen)
         try:
             refitted = _with_runs(loaded, foreseen.as_measured(seed), foreseen.sources)
         except InputError:  # a study that names what to fit may need a whole programme at once
@@ -89,6 +91,11 @@ def _with_runs(loaded: Prediction, runs: Sequence[Run], sources: Sequence[Source
     return predicted(built(loaded.path, study, loaded.files, (), captive=captive), loaded.stage)
 
 
+def _towed(loaded: Prediction, sampled: SampledModel) -> dict[str, float]:
+    form = next(form for form in loaded.forms if form.name == sampled.name)
+    return in_the_tank(loaded.study, form, sampled.at_nominal())
+
+
 def tank_of(loaded: Prediction) -> Tank:
     if fit := next((form.fit for form in loaded.forms if form.fit and form.model.kind == "mmg"), None):
         return Tank(fit.campaign.layout.runs, fit.sources, fit.scatter)
@@ -101,7 +108,7 @@ def candidates_of(loaded: Prediction) -> list[Run]:
     assert isinstance(sampled.model, MMG)
     read = {one.channel for run in tank_of(loaded).made if not run.frequency for one in run.observations}
     channels = [name for name in sampled.model.channels if name in (read or FORCES)]
-    ship = sampled.at_nominal()
+    ship = _towed(loaded, sampled)
     return steady_runs(ship, sampled.model.propeller_rate(ship), loaded.study.ship.max_rudder, channels)
 
 

@@ -54,6 +54,14 @@ def resistance_as_tested(study: Study, ship: Values) -> float:
     )
 
 
+def in_the_tank(study: Study, form: Form, values: Values) -> dict[str, float]:
+    """An MMG form's values, with the R0 that captive runs would measure."""
+    R0 = values["R0"] / form.factors.get("R0", 1.0)
+    if _at_its_own_size(study) and not _friction(study) and "R0" in form.estimated:
+        R0 += scale.more_friction(values, tested_length(study))
+    return {**values, "R0": R0}
+
+
 def tested_sizes(study: Study, forms: Sequence[Form]) -> scale.Sizes | None:
     """None for a model whose scale is not given."""
     model, ship = study.model, study.ship.nominal
