@@ -261,6 +261,9 @@ def _sampled_model(plan: _Plan, ship: Mapping[str, Uncertain], form: Form, weigh
         squared=np.array(list(quadratic), np.intp),
         quadratic=np.array(list(quadratic.values()), np.float32).reshape(len(quadratic), len(fitted)).T,
         curvature=form.curvature,
+        fixed_thrust_at=response.fixed_thrust_at(form.fit)
+        if form.fit and "propeller_diameter" in uncertain
+        else None,
         estimated=() if form.fit else form.estimated,
         changes={name: (factor, 0.0) for name, factor in form.factors.items()},
     )

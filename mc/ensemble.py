@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from forces_ua.quantity import MANY_DOF, Array, Uncertain, widening
-from mathmodel.fit.response import Curvature
+from mathmodel.fit.response import Curvature, k0_at
 from mathmodel.models import estimates
 from mathmodel.models.borrowing import Ship, borrow
 from mathmodel.models.model import ForceModel, Values
@@ -89,6 +89,7 @@ class SampledModel:
     # A factor and a shift, after the fit.
     changes: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     inherited: Sequence[tuple[str, int, float]] = ()  # a given number, another input's row, and its effect
+    fixed_thrust_at: float | None = None  # a J, where the matrices are of k0 at the nominal diameter
 
     def errors(self, z: Array) -> Array:
         """The deviates, correlated and shaped: each error in its standard size."""
@@ -117,6 +118,8 @@ class SampledModel:
             first_order = np.array([values[name] - self.nominal[name] for name in self.curvature.names])
             for name, row in zip(self.fitted, self.curvature.correction(first_order), strict=True):
                 values[name] += row
+        if J := self.fixed_thrust_at:
+            values["k0"] = k0_at(values, self.nominal, J)
         for name, (factor, shift) in self.changes.items():
             values[name] = values[name] * factor + shift
         if self.estimated:
@@ -144,6 +147,10 @@ class SampledModel:
             errors[place, row] = sd
         for name, row, size in self.inherited:
             errors[names.index(name), row] += size
+        if J := self.fixed_thrust_at:
+            k0, k1, k2, D = (self.nominal[name] for name in ("k0", "k1", "k2", "propeller_diameter"))
+            slope = -(4 * k0 + 3 * k1 * J + 2 * k2 * J**2) / D  # of k0_at
+            errors[names.index("k0")] += slope * errors[names.index("propeller_diameter")]
         # The steps of `errors`, from the last to the first.
         for estimated in self.studentised:
             errors[:, estimated.rows] *= estimated.widening

@@ -7,7 +7,7 @@ linear, and that to one number for the whole campaign is a parabola through refi
 import itertools
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,8 @@ from forces_ua.sources import Source
 from mathmodel.fit.fitting import Fit
 from mathmodel.fit.misfit import misfit, misfits, slopes
 from mathmodel.fit.scatter import bootstrap_over_runs, run_errors
+from mathmodel.fit.usual import straight_run
+from mathmodel.models.model import Values
 
 
 class Parabola(NamedTuple):
@@ -64,11 +66,36 @@ def curvature(fit: Fit, uncertain: Sequence[str]) -> Curvature | None:
     return Curvature(names, np.array(columns, np.float32).T)
 
 
+def fixed_thrust_at(fit: Fit) -> float | None:
+    """J at which the runs fix the thrust, where they have a propeller and k0 is fitted.
+
+    K_T then goes as D⁻⁴, which no parabola follows for a diameter that is a guess. So such a fit's
+    responses are those of k0 at the nominal diameter, and `k0_at` carries it to a drawn one.
+    """
+    if fit.model.kind != "mmg" or "k0" not in fit.names:
+        return None
+    values, run = fit.values, straight_run(fit.values, fit.campaign)
+    return (
+        run.speed * (1 - values["w_P0"]) / (run.rps * values["propeller_diameter"]) if run.rps > 0 else None
+    )
+
+
+def k0_at(values: Values, nominal: Values, J: float) -> Any:
+    """That which keeps the thrust, ρn²D⁴(k0 + k1 J + k2 J²), what it is at the nominal diameter."""
+    k0, k1, k2 = values["k0"], values["k1"], values["k2"]
+    ratio = nominal["propeller_diameter"] / values["propeller_diameter"]
+    return (k0 + k1 * J + k2 * J**2) * ratio**4 - k1 * J * ratio - k2 * (J * ratio) ** 2
+
+
 def to_value(fit: Fit, name: str, quantity: Uncertain) -> Parabola:
     """The response to a property of the ship, or to a given coefficient."""
+    J = fixed_thrust_at(fit) if name == "propeller_diameter" else None
 
     def left(error: float, values: Mapping[str, float]) -> Array:
-        return misfit(fit.model, {**values, name: values[name] + error * quantity.sd}, fit.campaign)
+        moved = {**values, name: values[name] + error * quantity.sd}
+        if J:
+            moved["k0"] = k0_at(moved, fit.values, J)
+        return misfit(fit.model, moved, fit.campaign)
 
     if name in fit.model.coefficients:  # any square is in `curvature`
         slope = -fit.gain @ slopes(fit.model, fit.values, fit.campaign, [name])[:, 0]

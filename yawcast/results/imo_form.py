@@ -98,6 +98,9 @@ def sheet(summary: Summary) -> Table:
     for label, entry, sides in _results(summary):
         numbers = [index and index[key] for index in sides for key in ends]
         rows.append(["Results", label, entry["limit"], unit(entry), *numbers, chance(entry)])
-    notes = ["The results are predicted by simulation, not measured in a trial.", covers(summary)]
+    notes = ["The results are predicted by simulation, not measured in a trial.", covers(summary, False)]
+    notes += ["The prediction was updated with measured manoeuvres."] * bool(
+        summary.get("update") and summary["update"]["applied"]
+    )
     rows += [[], *(["Note", "", note] for note in [*notes, summary.get("imo_note")] if note)]
     return Table(["Block", "Item", "Value"], rows)

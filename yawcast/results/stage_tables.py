@@ -31,8 +31,8 @@ def stage_of(summary: Summary) -> str:
     return summary.get("predict", "as_tested")
 
 
-def covers(summary: Summary) -> str:
-    marked = any("used_in_update" in one for one in summary.get("indices", {}).values())
+def covers(summary: Summary, marks: bool = True) -> str:
+    marked = marks and any("used_in_update" in one for one in summary.get("indices", {}).values())
     return _COVERS[stage_of(summary)] + " An index marked * was measured, and used in the update." * marked
 
 

@@ -86,3 +86,23 @@ def test_a_hard_turn_is_among_the_first_four_runs():
     ship = {"length": 165, "beam": 27, "draft": 9.6, "block_coefficient": 0.73, "speed": 7.7}
     runs = yawcast.rank({"ship": ship, "model": {"estimate": True}}, 64, runs=4)["proposed"]["runs"]
     assert any(abs(run["r_prime"]) == 0.8 and run["drift"] * np.sign(run["r_prime"]) >= 16 for run in runs)
+
+
+def test_every_drawn_propeller_diameter_still_gives_the_measured_surge_force():
+    """Whatever the propeller's true size, the runs measured thrust less resistance, so K_T makes up for D."""
+    loaded = load_prediction(STUDY)
+    rows = synthetic.usual_runs({"rps": candidates_of(loaded)[0].rps})
+    exact = [{"affects": name, "scope": "run", "sd": "0%"} for name in "XYN"]
+    ship = loaded.experiment.ensemble.models[0].at_nominal()
+    table = synthetic.measured(ship, rows, exact, np.random.default_rng(0))
+    fitted = load_prediction(synthetic.with_runs(table, []))
+    sampled, runs = fitted.experiment.ensemble.models[0], fitted.forms[0].fit.campaign.layout.runs
+    errors = np.zeros((sampled.linear.shape[1], 4))
+    errors[row := sampled.uncertain["propeller_diameter"][0]] = -2.5, -0.01, 0.01, 3
+    values = sampled.values(errors)
+    resistance = (
+        ship["R0"] * 0.5 * ship["water_density"] * ship["length"] * ship["draft"] * ship["speed"] ** 2
+    )
+    assert readings(sampled.model, values, runs[:1])[0, 0] == approx(table.X[0], abs=0.05 * resistance)
+    names, linear = sampled.linear_errors()
+    assert linear[names.index("k0"), row] == approx((values["k0"][2] - values["k0"][1]) / 0.02, rel=0.01)

@@ -125,6 +125,8 @@ def _extrapolation(found: Mapping[str, Any]) -> Iterator[WarningText]:
             ):
                 worst[one["variable"]] = one
     for manoeuvre, worst in by_manoeuvre.items():
+        if "speed with drift or yaw" in worst:  # the same speed, against the nearer bound
+            worst.pop("speed", None)
         parts = [
             f"{name} reaches {one['reached']:.3g}{one['unit']}, tested to {one['tested']:z.3g}{one['unit']}"
             + (f" (in {one['share']:.0%} of samples)" if one["share"] < 0.95 else "")

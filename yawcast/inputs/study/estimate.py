@@ -21,6 +21,7 @@ from mathmodel.models.model import Values
 from yawcast.inputs.study.model import FormSection
 from yawcast.inputs.study.schema import Study
 from yawcast.inputs.study.sizes import friction_length, resistance_as_tested
+from yawcast.inputs.toml.units import UNITS
 
 UNLIKE = 1.5  # a parent's distance, past which it is no better than none
 SMALL_SHIP = 100.0  # m, under which MSC.137(76) holds only for chemical tankers and gas carriers
@@ -91,7 +92,7 @@ def with_estimates(
 
 def _warnings(prior: Prior, share: float | None, study: Study, ship: Values) -> Iterator[WarningText]:
     def listed(weights: Mapping[str, float]) -> str:
-        return ", ".join(f"{name} {weight:.0%}" for name, weight in weights.items() if abs(weight) >= 0.05)
+        return ", ".join(f"{name} {weight:.0%}" for name, weight in weights.items() if abs(weight) >= 0.005)
 
     hulls = f", moved by these hulls' differences from them: {listed(prior.parents)}" * bool(
         listed(prior.parents)
@@ -157,7 +158,7 @@ def _not_followed(study: Study) -> Iterator[WarningText]:
 
 def usual_particulars(study: Study) -> Iterator[WarningText]:
     told = [
-        f"{name} = {one.value:.4g}" + f" (sd {one.sd:.2g})" * bool(one.sd)
+        f"{name} = {one.value:.4g} {UNITS[name]}".strip() + f" (sd {one.sd:.2g})" * bool(one.sd)
         for name, one in study.usual.items()
     ]
     if told:

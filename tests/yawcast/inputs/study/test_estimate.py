@@ -203,3 +203,10 @@ def test_an_oversized_propeller_is_not_blamed_on_the_assumed_rudder(diameter):
     found = estimate(LEAST | {"propeller_diameter": diameter}).warnings
     slips = [one for one in found if one.startswith("[ship]: ")]
     assert len(slips) == 1 and slips[0].startswith("[ship]: propeller_diameter is")
+
+
+def test_assumed_values_have_their_units_and_the_regressions_add_up():
+    told = " ".join(estimate(LEAST | {"length": 165, "beam": 27, "block_coefficient": 0.73}).warnings)
+    assert "rudder_rate = 2.321 deg/s" in told and "m² (sd " in told
+    shares = told.partition("regressions (")[2].partition(")")[0].split(", ")
+    assert sum(int(one.split()[-1].rstrip("%")) for one in shares) == approx(100, abs=1)
