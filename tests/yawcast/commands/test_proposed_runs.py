@@ -13,6 +13,7 @@ from mathmodel.fit.new_runs import readings
 from tests import studies
 from yawcast.commands.rank.proposal import candidates_of
 from yawcast.commands.run.predicting import load_prediction
+from yawcast.inputs.study.sizes import in_the_tank
 
 TACTICAL = "turn35.starboard.tactical_diameter"
 STUDY = synthetic.STUDY | {"manoeuvres": ["turn35"]}
@@ -68,14 +69,13 @@ def test_no_run_is_proposed_for_given_coefficients_or_when_none_is_wanted():
 
 
 def test_runs_that_come_out_as_expected_leave_the_full_size_ship_where_it_was():
-    """Its resistance is stated at full size, and so must not be scaled as a model's once it is fitted."""
+    """Its resistance is stated at full size, and the runs have a model's friction, which comes off once."""
     study = STUDY | {"ship": synthetic.SHIP | {"resistance": 500e3}, "predict": "ship"}
     loaded = load_prediction(study)
     rows = synthetic.usual_runs({"rps": candidates_of(loaded)[0].rps})
     exact = [{"affects": name, "scope": "run", "sd": "0%"} for name in "XYN"]
-    table = synthetic.measured(
-        loaded.experiment.ensemble.models[0].at_nominal(), rows, exact, np.random.default_rng(0)
-    )
+    towed = in_the_tank(loaded.study, loaded.forms[0], loaded.experiment.ensemble.models[0].at_nominal())
+    table = synthetic.measured(towed, rows, exact, np.random.default_rng(0))
     fitted = load_prediction(study | {"captive": synthetic.with_runs(table, [])["captive"]})
     before, after = (one.experiment.pooled_nominal()[TACTICAL] for one in (loaded, fitted))
     assert after == approx(before, rel=0.01)
