@@ -83,6 +83,7 @@ class Table:
     unused: tuple[str, ...] = ()
     line_word: str = "line"
     title: Sequence[str] = ()  # the lines above the data that are no header
+    derived: tuple[str, ...] = ()  # the columns worked out from others
 
     def where(self, row: int) -> str:
         return f"{self.name}, {self.line_word} {self.lines[row]}"

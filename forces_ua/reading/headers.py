@@ -77,7 +77,7 @@ def _name(text: str, unit: str | None) -> Name:
 def readings(header: str) -> tuple[Name, ...]:
     """`Y [kN]` has one reading; `beta_rad` is a name, or else `beta` in radians."""
     header = " ".join(header[:200].split()).translate(_WIDE_BRACKETS)
-    header = re.sub(r"(?<=.)<([^<>]+)>$", r"[\1]", header)
+    header = re.sub(r"(?<=.)<([^<>]+)>$", lambda m: f"[{m[1]}]" if units.is_unit(m[1]) else m[0], header)
     header = _MONITOR.sub("", factors.respelt(header))
     if ABOUT.search(header):
         header = re.sub(r"\( ?\)|\[ ?\]", "", ABOUT.sub("", header)).strip(" ,")

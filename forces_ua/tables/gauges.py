@@ -33,4 +33,5 @@ def with_resultants(table: Table, levers: tuple[float, float] | None) -> Table:
                     "metres forward of midship: gauges = { fore = 0.667, aft = -0.667 }, say."
                 )
             columns["N"] = levers[0] * pair[0] + levers[1] * pair[1]
-    return replace(table, columns=columns, warnings=tuple(warnings))
+    derived = tuple(name for name in columns if name not in table.columns)
+    return replace(table, columns=columns, warnings=tuple(warnings), derived=derived)

@@ -57,7 +57,7 @@ def read_runs(file: TableFile, conventions: Conventions, ship: Ship, first_numbe
     per = 1 if conventions.normalised == "no" else ship["length"]
     levers = conventions.gauges and (conventions.gauges[0] / per, conventions.gauges[1] / per)
     table = gauges.with_resultants(table, levers)
-    if "N" in table.columns and "Y_fore" in table.found and "N" not in table.found:  # about midship already
+    if "N" in table.derived:  # `gauges` are placed from midship
         conventions = replace(conventions, moment_origin=None)
     _check_forces(table)
     in_percent = frozenset(name for name, found in table.found.items() if units.is_percent(found.unit))

@@ -88,7 +88,7 @@ def about_the_record(record: Record, start: Start) -> Iterator[WarningText]:
             f"{REACH * start.pace:.2g} s (half a ship length) is too long to bridge. Distrust indices there."
         )
     jumps = np.degrees(np.abs(np.diff(during.heading)))
-    wild = (jumps > 15) & (jumps > 10 * np.median(jumps))
+    wild = (jumps > 15) & (jumps > 10 * np.median(jumps) * np.maximum(steps / np.median(steps), 1))
     if wild.any():
         yield LikelyError(
             f"the heading jumps {jumps[wild][0]:.0f}° at {during.time[1:][wild][0]:.2f} s, over 15° in one "
@@ -127,15 +127,17 @@ def about_the_record(record: Record, start: Start) -> Iterator[WarningText]:
 def _about_a_shift(track: Track, length: float, longest_step: float) -> Iterator[WarningText]:
     """A receiver that loses or regains its corrections moves the rest of the track."""
     steps = np.diff(track.time)
-    velocities = (np.diff(place) / steps for place in (track.x, track.y))
-    shifts = steps * np.hypot(*(one - median_filter(one, 5, mode="nearest") for one in velocities))
+    velocity = np.diff([track.x, track.y]) / steps
+    usual = median_filter(velocity, (1, 5), mode="nearest")
+    # A rounded coordinate stands still, and then steps by its last digit.
+    shifts = steps * np.hypot(*np.where(usual == 0, 0, velocity - usual))
     large = shifts > max(_LEAST_SHIFT * length, 5 * np.quantile(shifts, 0.9))
     large &= maximum_filter(steps, 5) < longest_step  # a gap has its own warning
     if large.any():
         yield LikelyError(
             f"the track shifts by {shifts[large][0]:.2g} m at {track.time[1:][large][0]:.2f} s, as when a "
-            "receiver loses or regains its corrections. Lengths across that instant may be out by as much, "
-            "which is in no uncertainty. Correct the record for it."
+            "receiver loses or regains its corrections, or the clock is set. Indices across that instant may "
+            "be out by as much, which is in no uncertainty. Correct the record for it."
         )
 
 

@@ -73,6 +73,27 @@ def wild_angles(time: Array, degrees: Array, longest: float) -> np.ndarray:
     return wild
 
 
+def frozen_headings(degrees: Array) -> np.ndarray:
+    """Which readings stick at one value while the ship is swinging, which she cannot stop at once."""
+    starts = np.flatnonzero(np.diff(degrees, prepend=np.nan))
+    dwells, frozen = np.diff(starts, append=len(degrees)), np.zeros(len(degrees), bool)
+    usual = np.median(dwells)
+    for i in 5 + np.flatnonzero(dwells[5:-4] >= 8 * usual):
+        steps = (np.diff(degrees[starts[i - 5 : i + 1]]) + 180) % 360 - 180
+        missed = abs(steps[:-1].sum()) * dwells[i] / dwells[i - 5 : i - 1].sum()
+        lively = max(dwells[i - 4 : i].max(), dwells[i + 1 : i + 4].max()) <= 2 * usual
+        swinging = abs(np.sign(steps[:-1]).sum()) == 4 and missed > LEAST_LEAP
+        frozen[starts[i] : starts[i + 1]] = lively and (swinging or abs(steps[-1]) > 3 * LEAST_LEAP)
+    return frozen
+
+
+def in_gaps(time: Array, read_at: Array) -> np.ndarray:
+    """Which of these times fall where another instrument gave no reading for a while."""
+    steps = np.diff(read_at)
+    around = steps[np.clip(np.searchsorted(read_at, time) - 1, 0, len(steps) - 1)]
+    return (around > 4 * max(np.median(steps), np.median(np.diff(time)))) & ~np.isin(time, read_at)
+
+
 def stray_fixes(time: Array, x: Array, y: Array) -> np.ndarray:
     """Which fixes lie far from where their neighbours put the ship then: wild ones, and those logged late.
 

@@ -258,3 +258,20 @@ def test_a_track_that_shifts_and_stays_is_noticed(tmp_path, shift):
     log = turn()
     summary = analysed(tmp_path, "turn35", log.assign(x=log.x + shift * (log.index > len(log) // 2)))
     assert any("the track shifts" in warning for warning in summary["warnings"]) == bool(shift)
+
+
+@pytest.mark.parametrize("written", ["blank", "zero", "the last reading"])
+def test_a_compass_that_fails_for_a_while_leaves_a_gap(tmp_path, written):
+    log = turn()
+    first = int(np.argmax(log.heading > 130 + 110))
+    value = {"blank": np.nan, "zero": 0, "the last reading": log.heading[first]}[written]
+    summary = analysed(tmp_path, "turn35", overwritten(log, range(first, first + 30), heading=value))
+    assert is_the_turn(summary)
+    assert any("too long to bridge" in warning for warning in summary["warnings"])
+
+
+def test_a_track_rounded_to_three_digits_does_not_shift(tmp_path):
+    log = turn(step=0.05)
+    x = log.x - log.x.max() + 101  # its last digit is ten times as large past 100
+    summary = analysed(tmp_path, "turn35", log.assign(x=[float(f"{one:.3g}") for one in x]))
+    assert not any("the track shifts" in warning for warning in summary["warnings"])

@@ -96,7 +96,11 @@ def _as_read(table: Table) -> dict[str, Any]:
             | ({"period": True} if one.period else {})
             for name, one in found
         },
-        "constants": {name: values[0] for name, values in table.columns.items() if name not in table.found},
+        "constants": {
+            name: values[0]
+            for name, values in table.columns.items()
+            if name not in (*table.found, *table.derived)
+        },
         "unused": table.unused,
     }
 

@@ -75,6 +75,8 @@ def read_record(
         )
     time, channels = log.together()
     track = Track(time, channels["x"], channels["y"], np.radians(channels["heading"]))
+    track = track.part(~fixes.in_gaps(time, log.channels["heading"].time))  # a straight line is no reading
+    _refuse_few(log.name, "fixes with a heading", len(track.time))
     rudder, heel = (
         one and Channel(one.time, np.radians(one.values))
         for one in (log.channels.get("rudder"), roll if roll and np.ptp(roll.values) else None)
@@ -149,9 +151,11 @@ def _continuous(key: str, channel: Channel) -> tuple[Channel, list[WarningText]]
     """A heading or rudder angle without its wild readings, and with no step at 360°."""
     # A helmsman's kick may be as short as a compass's dropout.
     wild = fixes.wild_angles(*channel, longest=fixes.LONGEST_PERIOD if key == "heading" else 0)
+    if key == "heading":
+        wild |= fixes.frozen_headings(channel.values)
     when = listed([f"{one:.12g}" for one in channel.time[wild].round(2)], 4)
     said: list[WarningText] = [
-        LikelyError(f"the {key} jumps away and back at {when} s. Those readings were left out, as wild.")
+        LikelyError(f"the {key} jumps away and back, or sticks, at {when} s. Those readings were left out.")
     ]
     time, angle = channel.part(~wild)
     if key == "heading":
