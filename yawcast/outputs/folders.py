@@ -101,10 +101,10 @@ def claim(
                 "Choose another `out=`, or give the input another name."
             )
     held = [mark for mark in _OWNERS if (folder / mark).is_file()]
-    if folder / "report.html" in taken and held and not set(held) & set(names):
+    if folder / "report.html" in taken and held and not (overwrite or set(held) & set(names)):
         raise InputError(
             f"{folder} holds a result of `yawcast {_OWNERS[held[0]]}`, whose report this would replace, "
-            "leaving its other files. Choose another `out=`."
+            "leaving its other files. Choose another `out=`, or replace it with `overwrite=True`."
         )
     if taken and not overwrite:
         raise InputError(f"{taken[0]} exists. Choose another `out=`, or replace it with `overwrite=True`.")

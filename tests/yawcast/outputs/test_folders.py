@@ -165,12 +165,14 @@ def test_a_workbook_holds_text_as_typed_and_numbers_as_numbers(tmp_path_factory,
     assert row[1].data_type == "s"
 
 
-def test_another_commands_result_is_not_half_replaced(tmp_path):
+def test_another_commands_report_is_replaced_only_when_asked(tmp_path):
     yawcast.run("ittc-kcs-linear", 16, jobs=1, out=tmp_path)
     report = (tmp_path / "report.html").read_bytes()
     with pytest.raises(InputError, match="holds a result of `yawcast run`"):
-        yawcast.budget("ittc-5512-static", out=tmp_path, overwrite=True)
+        yawcast.budget("ittc-5512-static", out=tmp_path)
     assert (tmp_path / "report.html").read_bytes() == report
+    yawcast.budget("ittc-5512-static", out=tmp_path, overwrite=True)  # as 0.1.0 allowed
+    assert (tmp_path / "report.html").read_bytes() != report and (tmp_path / "samples.parquet").exists()
 
 
 def test_every_stale_figure_is_named(tmp_path):
