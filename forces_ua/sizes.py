@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from forces_ua.constants import KNOT
 from forces_ua.reduction import Ship
+from forces_ua.water import GRAVITY
 
 
 class Proportion(NamedTuple):
@@ -167,7 +168,7 @@ def _block_of_mass(ship: Ship) -> float:
 def _speed(ship: Ship) -> Iterator[str]:
     length, speed = ship["length"], ship["speed"]
     block = _block_of_mass(ship)
-    froude = speed / math.sqrt(9.80665 * length)
+    froude = speed / math.sqrt(GRAVITY * length)
     # Alexander's rule for the economical speed, C_B = 1.08 − 1.68 Fr, with a wide margin.
     fastest = max(0.25, 1.6 * (1.08 - block) / 1.68)
     if block < 1.05 and fastest < froude <= 0.6 and length * ship.get("scale", 1.0) > 100:

@@ -7,7 +7,7 @@ from numpy.polynomial.polynomial import polyval
 from forces_ua.gum import Input, propagate
 from forces_ua.quantity import Uncertain
 
-GRAVITY = 9.80665  # m/s², for Froude numbers
+GRAVITY = 9.80665  # m/s²
 TEMPERATURES = (0.0, 40.0)  # where the formulas hold
 SALINITY = 35.0  # practical salinity of standard sea water
 

@@ -13,6 +13,7 @@ import numpy as np
 from scipy import special
 
 from forces_ua.quantity import Array
+from forces_ua.water import GRAVITY
 from mathmodel.models.departures import Departure, departed
 from mathmodel.models.model import ForceModel, Values
 from mathmodel.models.roll import CAPSIZE
@@ -112,7 +113,7 @@ class Physical:
         sizes = self.sizes
         helm, *errors = _studentised(z[:-1], sizes.dof)
         if "gm" not in values:
-            froude_squared = values["speed"] ** 2 / (9.80665 * values["length"])
+            froude_squared = values["speed"] ** 2 / (GRAVITY * values["length"])
             errors = [error * np.clip(froude_squared / UPRIGHT**2, 1.0, 2.0) for error in errors]
         factors = (
             np.exp(getattr(sizes, name) * error)

@@ -3,9 +3,11 @@
 import math
 from collections.abc import Mapping
 
+from forces_ua.water import GRAVITY
+
 
 def froude_number(speed: float, length: float) -> float:
-    return speed / math.sqrt(9.80665 * length)
+    return speed / math.sqrt(GRAVITY * length)
 
 
 def time_scale(length: float, other_length: float) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -32,7 +33,7 @@ class Prior:
         """Its product with its transpose is the covariance."""
         return np.hstack(list(self.errors.values()))
 
-    @property
+    @cached_property
     def sd(self) -> dict[str, float]:
         return dict(zip(self.values, np.linalg.norm(self.matrix, axis=1).tolist(), strict=True))
 
@@ -65,9 +66,10 @@ def estimated(known: Values, parents: Sequence[Parent] = PUBLISHED, named: bool 
 
     def by_regression(name: str, values: Values) -> Coefficients:
         found = REGRESSIONS[name](values)
+        stated = {"R0": found["R0"]} if "resistance" in values else {}  # no parent moves that
         for weight, differences in zip(like.weights.tolist(), beyond[name], strict=True):
             found |= {key: found[key] + weight * one for key, one in differences.items()}
-        return found | ({"R0": REGRESSIONS[name](values)["R0"]} if "resistance" in values else {})
+        return found | stated
 
     values = dict(known)
     for names in (*LEADING, ()):

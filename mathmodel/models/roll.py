@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from forces_ua.campaign import Campaign
+from forces_ua.water import GRAVITY
 from mathmodel.models.model import Values, inverse_mass
 from mathmodel.simd.elementary import Real, equation
 
-GRAVITY = 9.80665
 KEYS = ("gm", "kg", "roll_gyradius", "roll_damping")
 FIELDS = ("stiffness", "damping", "v_per_p", "r_per_p", "per_M44", "roll_time")
 CAPSIZE = 45.0  # degrees. GM φ rights a ship at any angle, but no longer describes one here

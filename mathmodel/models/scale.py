@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from forces_ua.constants import LONGEST_MODEL
+from forces_ua.water import GRAVITY
 from mathmodel.models.friction import FRESH_WATER, SEA_WATER, friction_at, wetted_over_LT
 from mathmodel.models.model import Values
 
@@ -75,7 +76,7 @@ def at_full_size(values: Values, nominal: Values, tested: Sizes, error: ScaleErr
     if tested.friction:
         hull = {"draft": values["draft"], **nominal}  # the MMG model assumes a draft that is not stated
         plate = friction_at(nominal, tested.friction, FRESH_WATER) * wetted_over_LT(hull)
-        froude = nominal["speed"] / (9.80665 * nominal["length"]) ** 0.5
+        froude = nominal["speed"] / (GRAVITY * nominal["length"]) ** 0.5
         viscous = np.clip(FORM_FACTOR * plate, R0 * min((NO_WAVES / froude) ** 2, 1.0), R0)
         lost = viscous * (1 - viscous_ratio(tested.friction))
         R0 = np.maximum(R0 - lost * (1 + OF_A_CORRECTION * error.friction), 0.2 * R0)

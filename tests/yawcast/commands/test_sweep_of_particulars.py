@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import yawcast
-from mathmodel.models.particulars import followers
+from mathmodel.design.family import followers
 from mc.ensemble import Ensemble, Input
 from mc.sensitivity.sweep import CommonNumbers
 from tests import studies

@@ -11,8 +11,8 @@ from pydantic import ValidationError
 
 from forces_ua.errors import Advice, InputError, Limitation, WarningText, nearest
 from forces_ua.quantity import Uncertain
+from mathmodel.design.family import BULK, DIMENSIONS, HULL, followers
 from mathmodel.models.estimates import block_coefficient
-from mathmodel.models.particulars import BULK, DIMENSIONS, HULL, followers
 from mc.adjustments import ToDepth
 from mc.checks import straight_course
 from mc.ensemble import SIGNED
