@@ -10,12 +10,29 @@ class InputError(ValueError):
 
 
 class WarningText(str):
-    """A sentence with a severity. Make one as a LikelyError, a Limitation or Advice."""
+    """A warning, whose text is its finding and then its remedy. Make a LikelyError, a Limitation or Advice.
+
+    The `finding` is for the client who reads the report, and the `remedy` for whoever runs the program.
+    Code that must know which warning this is reads `code`, and never the text.
+    """
 
     severity: str
+    code: str
+    finding: str
+    remedy: str
+
+    def __new__(cls, code: str, finding: str = "", remedy: str = "") -> Self:
+        code, finding = (code, finding) if finding else ("uncoded", code)
+        warning = super().__new__(cls, f"{finding} {remedy}" if remedy else finding)
+        warning.code, warning.finding, warning.remedy = code, finding, remedy
+        return warning
+
+    def __getnewargs__(self) -> tuple[str, str, str]:  # type: ignore[override]
+        return self.code, self.finding, self.remedy
 
     def about(self, where: str) -> Self:
-        return type(self)(f"{where}: {self}")
+        """Returns the same warning, led by the name of what it is about."""
+        return type(self)(self.code, f"{where}: {self.finding}", self.remedy)
 
 
 class LikelyError(WarningText):
