@@ -102,7 +102,7 @@ def records(model: Any, values: Any) -> Any:
     c: SimpleNamespace = model.parameters(values)
     fields = (
         {name: getattr(c, name) for name in MMG_FIELDS}
-        if model.kind == "mmg"
+        if model.is_modular
         else dict(zip(model.terms, c.terms, strict=True))
     )
     per = 1 / (c.M22 * c.M33 - c.M23 * c.M32)

@@ -2,41 +2,13 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
 
 from forces_ua.constants import KNOT
+from forces_ua.particulars import PARTICULARS
 from forces_ua.reduction import Ship
 from forces_ua.water import GRAVITY
 
-
-class Proportion(NamedTuple):
-    over: str  # what the size is compared with
-    low: float
-    high: float
-    lengths: float = 1  # its power of the scale
-    unit: str = "m"
-
-
-# From fishing boats to river ships, and from ballast to full load.
-PROPORTIONS = {
-    "beam": Proportion("L", 0.06, 0.45),
-    "draft": Proportion("L", 0.012, 0.17),
-    "propeller_diameter": Proportion("T", 0.2, 1.7),
-    "rudder_height": Proportion("T", 0.25, 2.2),
-    "rudder_area": Proportion("LT", 0.005, 0.1, 2, "m²"),
-    "resistance": Proportion("½ρLTU²", 0.003, 0.12, 3, "N"),
-    "length_overall": Proportion("L", 0.95, 1.3),
-    "trim": Proportion("L", -0.02, 0.05),
-    "reversal_delay": Proportion("L/U", 0.0, 0.25, 0.5, "s"),
-    "propeller_y": Proportion("B", 0.0, 0.42),
-    "gm": Proportion("B", 0.002, 0.6),
-    "kg": Proportion("B", 0.1, 0.8),
-}
-_PLAIN = {
-    "block_coefficient": (0.3, 1.0, "It is the displacement over LBT, not a percentage."),
-    "roll_gyradius": (0.2, 0.6, "It is over the beam, not in metres or over L."),
-    "roll_damping": (0.0, 0.5, "It is a share of the critical damping, not a percentage."),
-}
+_RANGES = {name: row.plausible for name, row in PARTICULARS.items() if row.plausible}
 _OTHER_UNITS = {
     "m": {"mm": 1e-3, "cm": 1e-2, "feet": 0.3048},
     "m²": {"cm²": 1e-4, "mm²": 1e-6, "square feet": 0.3048**2},
@@ -47,7 +19,7 @@ _OTHER_UNITS = {
 
 def is_usual(ship: Ship, name: str) -> bool:
     """Whether the size is stated, and within the range of real ships."""
-    one = PROPORTIONS[name]
+    one = _RANGES[name]
     return name in ship and one.low <= ship[name] / _references(ship, name)[one.over] <= one.high
 
 
@@ -62,7 +34,7 @@ def usual_draft(ship: Ship) -> float:
 
 def _references(ship: Ship, name: str) -> dict[str, float]:
     length = ship["length"]
-    if PROPORTIONS[name].over == "L":
+    if _RANGES[name].over == "L":
         return {"L": length}
     draft, beam = usual_draft(ship), ship["beam"] if is_usual(ship, "beam") else length / 6.5
     speed = ship.get("speed", math.nan)
@@ -76,8 +48,8 @@ def size_warnings(ship: Ship) -> Iterator[str]:
         if exchanged and _is_hull(ship["draft"] / ship["beam"]):
             yield f"beam is {ship['beam']:g} m and draft {ship['draft']:g} m. Are the two exchanged?"
             return
-    stray = [name for name in PROPORTIONS if name in ship and not is_usual(ship, name)]
-    stray = [name for name in stray if "U" not in PROPORTIONS[name].over or "speed" in ship]
+    stray = [name for name in _RANGES if name in ship and _RANGES[name].over and not is_usual(ship, name)]
+    stray = [name for name in stray if "U" not in _RANGES[name].over or "speed" in ship]
     if "propeller_diameter" in stray and _follows_the_propeller(ship):
         stray = [name for name in stray if name != "rudder_height"]
     if {"beam", "draft"} <= set(stray) and _is_hull(ship["beam"] / ship["draft"]) and "mass" in ship:
@@ -89,13 +61,13 @@ def size_warnings(ship: Ship) -> Iterator[str]:
             )
             return
     for name in stray:
-        one, reference = PROPORTIONS[name], _references(ship, name)[PROPORTIONS[name].over]
+        one, reference = _RANGES[name], _references(ship, name)[_RANGES[name].over]
         yield (
-            f"{name} is {ship[name]:g} {one.unit}, or {ship[name] / reference:.3g} times {one.over}; real "
-            f"ships have {one.low:g} to {one.high:g}. {_slip(ship, name, reference)}"
+            f"{name} is {ship[name]:g} {PARTICULARS[name].unit}, or {ship[name] / reference:.3g} times "
+            f"{one.over}; real ships have {one.low:g} to {one.high:g}. {_slip(ship, name, reference)}"
         )
-    for name, (low, high, meaning) in _PLAIN.items():
-        if not low <= ship.get(name, low) <= high:
+    for name, (low, high, over, meaning) in _RANGES.items():
+        if not over and not low <= ship.get(name, low) <= high:
             yield f"{name} is {ship[name]:g}; real ships have {low:g} to {high:g}. {meaning}"
     if not stray:
         yield from _of_one_another(ship)
@@ -112,22 +84,21 @@ def _is_hull(beam_over_draft: float) -> bool:
 
 def _slip(ship: Ship, name: str, reference: float) -> str:
     """Of the slips that would explain the size, the two that make it most ordinary."""
-    one, scale = PROPORTIONS[name], ship.get("scale", 1.0)
+    one, unit = _RANGES[name], PARTICULARS[name].unit
+    to_model_size = ship.get("scale", 1.0) ** -PARTICULARS[name].froude_power
     factors: Mapping[str, float] = {
-        f"the full-size ship's, and not at the stated length of {ship['length']:g} m": scale**-one.lengths,
-        **{f"in {unit}": size for unit, size in _OTHER_UNITS[one.unit].items()},
+        f"the full-size ship's, and not at the stated length of {ship['length']:g} m": to_model_size,
+        **{f"in {other}": size for other, size in _OTHER_UNITS[unit].items()},
         f"a fraction of {one.over}": reference,
     }
     middle = math.sqrt(max(one.low, one.high / 10) * one.high) * reference
     meant = {words: ship[name] * factor for words, factor in factors.items()}
     fitting = [words for words, size in meant.items() if one.low <= size / reference <= one.high]
     fitting.sort(key=lambda words: abs(math.log(abs(meant[words]) / middle)))
-    guesses = [f"{words} (then {meant[words]:.4g} {one.unit})" for words in fitting[:2]]
+    guesses = [f"{words} (then {meant[words]:.4g} {unit})" for words in fitting[:2]]
     if ship["length"] > 15 and 0 < ship[name] / reference < one.low / 3:
         guesses.append("a model's, under a full-size length")
-    return (
-        f"Is it {', or '.join(guesses)}?" if guesses else f"It must be in {one.unit}, at the stated length."
-    )
+    return f"Is it {', or '.join(guesses)}?" if guesses else f"It must be in {unit}, at the stated length."
 
 
 def _of_one_another(ship: Ship) -> Iterator[str]:

@@ -13,8 +13,9 @@ from scipy import special
 
 from forces_ua.quantity import Array
 from mathmodel.models import shallow
-from mathmodel.models.engine import CURVE, EXPONENTS
-from mathmodel.models.model import ForceModel, Values
+from mathmodel.models.coefficients import TORQUE_CURVE
+from mathmodel.models.engine import EXPONENTS
+from mathmodel.models.model import POSSIBLE, ForceModel, Values
 
 DEPTH_SCHEME = "shallow-water scheme"
 BEYOND_THE_FORMULAS = 1.1  # h/T. The factors carry on smoothly from 1.2 to here, and then run away
@@ -51,7 +52,7 @@ class ToDepth:
             changed["resistance"] = values["resistance"] * (changed["R0"] / values["R0"])
         least = depth if tested is None else np.minimum(depth, tested)
         possible = (least > BEYOND_THE_FORMULAS * values["draft"]) | (depth == tested)
-        changed["rudder_rate"] = np.where(possible, values["rudder_rate"], np.nan)
+        changed[POSSIBLE] = values.get(POSSIBLE, True) & possible
         return changed | at_the_same_speed(model, values, changed)
 
 
@@ -65,7 +66,7 @@ class WithEngine:
     def inputs(self) -> Mapping[str, int]:
         return {}
 
-    keys = CURVE
+    keys = TORQUE_CURVE
 
     def __call__(self, model: ForceModel, values: Values, z: Array) -> Values:
         return {"engine_exponent": EXPONENTS[self.engine]}

@@ -14,11 +14,12 @@ from scipy import special
 
 from forces_ua.quantity import Array
 from forces_ua.water import GRAVITY
-from mathmodel.models.departures import Departure, departed
+from mathmodel.models.departures import Departure
 from mathmodel.models.model import ForceModel, Values
 from mathmodel.models.roll import CAPSIZE
 from mc.ensemble import CHI_GRID
-from scenarios.manoeuvres import HEEL_INDEX, unit_of
+from scenarios.indices import Errs, quantity_of, unit_of
+from scenarios.manoeuvres import HEEL_INDEX
 
 PHYSICAL, EACH_INDEX = "allowance, physical", "allowance, each index"
 OF_THE_TANK = 0.5  # assumed: the share of an index's own variance that all of its family have in common
@@ -27,12 +28,7 @@ OF_THE_TANK = 0.5  # assumed: the share of an index's own variance that all of i
 UPRIGHT = 0.2
 SHARED_ROWS = 3  # of the errors of each index: their size, and the two families
 FLOORS = {"deg": 4.0, "U/L": 0.2}  # below these an error no longer shrinks with the index
-_LIKE_LENGTHS = (
-    *("advance", "tactical_diameter", "diameter", "initial_turning", "track_reach"),
-    *("time_to_90", "time_to_180", "time_to_270", "time_to_360", "time_to_stop"),
-)
-# These err with the lengths, but by a larger share: transfer is about 0.4 of the tactical diameter.
-_SMALLER, LARGER_SHARE = ("transfer", "drift", "speed_loss", "steady_speed_loss"), 2.5
+LARGER_SHARE = 2.5  # of an index that errs more than a length, over that of a length
 
 
 @dataclass(frozen=True)
@@ -53,16 +49,17 @@ class Allowance:
     dof: float = 8.0  # of the sizes themselves, which few ships have given
 
     def of_index(self, index: str) -> float:
-        """Only lengths and overshoots are sized. What is like neither is given the larger of the two."""
-        if (quantity := index.rpartition(".")[2]) in _LIKE_LENGTHS:
-            return self.lengths
-        if quantity in _SMALLER:
-            return LARGER_SHARE * self.lengths
-        return self.overshoots if quantity.startswith("overshoot") else max(self.lengths, self.overshoots)
+        """Returns the relative sd of an index's own error. Only lengths and overshoots have been sized."""
+        return {
+            Errs.AS_A_LENGTH: self.lengths,
+            Errs.MORE_THAN_A_LENGTH: LARGER_SHARE * self.lengths,
+            Errs.AS_AN_OVERSHOOT: self.overshoots,
+            Errs.AS_THE_WORSE: max(self.lengths, self.overshoots),
+        }[quantity_of(index).errs]
 
     def at_least(self, index: str, sd: float) -> "Allowance":
         name = "overshoots" if _family(index) else "lengths"
-        sd /= LARGER_SHARE if index.rpartition(".")[2] in _SMALLER else 1.0
+        sd /= LARGER_SHARE if quantity_of(index).errs is Errs.MORE_THAN_A_LENGTH else 1.0
         return replace(self, **{name: max(getattr(self, name), sd)})
 
     def covariance(self, indices: Sequence[str]) -> Array:
@@ -74,7 +71,7 @@ class Allowance:
 
 def _family(index: str) -> int:
     """Turns and zigzags err for different reasons."""
-    return int(index.rpartition(".")[2] not in (*_LIKE_LENGTHS, *_SMALLER))
+    return int(quantity_of(index).errs not in (Errs.AS_A_LENGTH, Errs.MORE_THAN_A_LENGTH))
 
 
 def _floor(index: str) -> float:
@@ -119,7 +116,9 @@ class Physical:
             np.exp(getattr(sizes, name) * error)
             for name, error in zip(Departure._fields, errors, strict=True)
         )
-        changed = departed(model, values, Departure(*factors)) | {"helm_error": sizes.neutral_rudder * helm}
+        changed = model.apply_departure(values, Departure(*factors)) | {
+            "helm_error": sizes.neutral_rudder * helm
+        }
         if "reversal_delay" not in values and sizes.steering_delay:
             longest = 2 * sizes.steering_delay * values["length"] / values["speed"]
             changed["reversal_delay"] = longest * special.ndtr(z[-1])

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from forces_ua.particulars import PARTICULARS, Negative
 from forces_ua.quantity import MANY_DOF, Array, Uncertain
 from forces_ua.sources import Source
 from mathmodel.fit import response
@@ -14,8 +15,7 @@ from mathmodel.fit.fitting import Fit
 from mathmodel.fit.forms import Form
 from mathmodel.fit.propulsion import Tabled
 from mathmodel.fit.scatter import root_of
-from mc.ensemble import FIT, FORM, SIGNED, Ensemble, Input, Rows, SampledModel, Studentised
-from scenarios.simulator.simulation import STOPPING_ONLY
+from mc.ensemble import FIT, FORM, Ensemble, Input, Rows, SampledModel, Studentised
 
 
 class _Plan:
@@ -250,7 +250,11 @@ def _sampled_model(plan: _Plan, ship: Mapping[str, Uncertain], form: Form, weigh
         positive=tuple(
             name
             for name, one in ship.items()
-            if name not in (*SIGNED, *STOPPING_ONLY) and (one.dof < math.inf or 7 * one.sd > one.value > 0)
+            if one.sd
+            and (
+                PARTICULARS[name].allowed.negative_draw is Negative.IMPOSSIBLE
+                or (name in ("reversal_delay", "roll_damping", "propeller_y") and one.value)
+            )
         ),
         mixing=mixing,
         shapes=[(rows, shape) for rows, shape in plan.shapes if plan.joint[form.name].isdisjoint(rows)],

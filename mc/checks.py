@@ -15,7 +15,7 @@ from mc.sampling import Sampler
 from mc.sensitivity.screening import slopes_of
 from mc.sorting import finished
 from mc.statistics import brief, statistics_of
-from scenarios.manoeuvres import UNITS
+from scenarios.indices import UNITS
 from scenarios.simulator.simulation import FINE
 from scenarios.simulator.tracks import Tracks, histories, on_one_clock
 

@@ -12,18 +12,17 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from forces_ua.particulars import PARTICULARS
 from forces_ua.quantity import MANY_DOF, Array, Uncertain, widening
 from mathmodel.fit.response import Curvature, k0_at
 from mathmodel.models import estimates
 from mathmodel.models.borrowing import Ship, borrow
-from mathmodel.models.model import ForceModel, Values
+from mathmodel.models.model import POSSIBLE, ForceModel, Values
 from mc.adjustments import Adjustment
 
 Rows = NDArray[np.intp]
 Steps = tuple[tuple[Adjustment, slice], ...]  # in their order, each with its rows
 FORM, FIT = "model form", "fit"
-# Every other property of a ship is positive. A draw of a negative speed only turns the wind or current round.
-SIGNED = ("x_g", "y_g", "trim", "centroid_x", "wind_from", "wind_speed", "current_to", "current_speed")
 CHI_GRID = np.linspace(-6.5, 6.5, 261)
 
 
@@ -127,8 +126,9 @@ class SampledModel:
             if {"kappa", "epsilon"} <= {*self.estimated} & {*self.uncertain}:  # each is drawn on its own
                 values["kappa"] = values["kappa"] * (self.nominal["epsilon"] / values["epsilon"])
             values |= {name: values[name] + (now[name] - before[name]) for name in self.estimated}
+        values[POSSIBLE] = np.ones(errors.shape[1], bool)
         for name in self.positive:
-            values["rudder_rate"] = np.where(values[name] > 0, values["rudder_rate"], np.nan)
+            values[POSSIBLE] &= values[name] > 0
         return values
 
     def _estimates(self, values: Mapping[str, Any]) -> dict[str, Any]:
@@ -169,13 +169,13 @@ class SampledModel:
 
     def at_nominal(self) -> dict[str, float]:
         values = self.values(np.zeros((self.linear.shape[1], 1)))
-        return {name: float(np.ravel(value)[0]) for name, value in values.items()}
+        return {name: float(np.ravel(value)[0]) for name, value in values.items() if name != POSSIBLE}
 
     def with_value(self, name: str, value: float) -> "SampledModel":
         if name not in self.nominal:
             return self
         now, (factor, _) = self.at_nominal()[name], self.changes.get(name, (1.0, 0.0))
-        signed = name in SIGNED or name in self.model.coefficients
+        signed = name in self.model.coefficients or not PARTICULARS[name].keeps_relative_sd
         change = (factor, value - now) if signed else (factor * value / now, 0.0)
         return replace(self, changes={**self.changes, name: change})
 
@@ -190,6 +190,10 @@ class Ensemble:
     lender: SampledModel | None = None  # the MMG model whose adjustments the other kinds borrow
     allowances: Steps = ()  # those that any kind of model takes itself, after the adjustments
     conditioned: Mapping[str, Conditioned] = field(default_factory=dict)  # by form, after an update
+
+    @property
+    def weightiest(self) -> SampledModel:
+        return max(self.models, key=lambda sampled: sampled.weight)
 
     def forms_of(self, z: Array) -> NDArray[np.int8]:
         edges = special.ndtri(np.minimum(np.cumsum([sampled.weight for sampled in self.models])[:-1], 1.0))
@@ -226,7 +230,7 @@ class Ensemble:
         if values is None:
             values = self.values(sampled, z) if self.conditioned else sampled.at_nominal()
         z, model = self._conditioned(sampled, z), sampled.model
-        if model.kind == "mmg":
+        if model.is_modular:
             values = self._after(self.adjustments, model, values, z)
         elif self.adjustments:
             assert (lender := self.lender)
@@ -271,7 +275,7 @@ class Ensemble:
 
     def with_lender(self) -> "Ensemble":
         """Without the forms of no weight. The weightiest MMG model lends, even if it is one of those."""
-        lenders = [sampled for sampled in self.models if sampled.model.kind == "mmg"]
+        lenders = [sampled for sampled in self.models if sampled.model.is_modular]
         models = tuple(sampled for sampled in self.models if sampled.weight)
         inputs = tuple(one for one in self.inputs if one.kind != "form" or len(models) > 1)
         lender = max(lenders, key=lambda sampled: sampled.weight, default=None)
@@ -288,7 +292,7 @@ class Ensemble:
         shrink = np.ones(self.dimensions, np.float32)
         for one in inputs:
             shrink[one.rows] = factor
-        ensemble = self if shrink[0] else self.only(max(self.models, key=lambda sampled: sampled.weight))
+        ensemble = self if shrink[0] else self.only(self.weightiest)
         return replace(ensemble, shrink=shrink)
 
     def with_value(self, name: str, value: float) -> "Ensemble":

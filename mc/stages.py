@@ -8,7 +8,7 @@ import numpy as np
 from forces_ua.constants import LONGEST_MODEL
 from forces_ua.quantity import Array
 from mathmodel.models import scale
-from mathmodel.models.departures import Departure, departed
+from mathmodel.models.departures import Departure
 from mathmodel.models.model import ForceModel, Values
 from mc.allowance import Allowance, EachIndex, Physical
 from mc.ensemble import Conditioned, Ensemble
@@ -47,7 +47,7 @@ class WeakerRace:
 
     def __call__(self, model: ForceModel, values: Values, z: Array) -> Values:
         factors = (mean * np.exp(sd * error) for (mean, sd), error in zip(scale.USUAL, z, strict=False))
-        return departed(model, values, Departure(*factors))
+        return model.apply_departure(values, Departure(*factors))
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,8 @@ from mc.sampling import LARGEST_BLOCK, Sampler
 from mc.sorting import finished
 from mc.stages import Stages
 from mc.statistics import statistics_of
-from scenarios.manoeuvres import parse_manoeuvre, unit_of
+from scenarios.indices import unit_of
+from scenarios.manoeuvres import parse_manoeuvre
 from scenarios.measured.conditions import Conditions
 from scenarios.simulator.simulation import simulate
 
@@ -100,7 +101,7 @@ def simulated_as_run(
     simulated: dict[Conditions, Mapping[str, Array]] = {}
 
     def predicted(index: str, run: Conditions) -> Array:
-        as_run, slower = run.applied(values, nominal, ship.model.kind == "mmg")
+        as_run, slower = run.applied(values, nominal, ship.model.is_modular)
         if run not in simulated:
             trimmed = experiment.trimmed and not run.start
             simulated[run] = simulate(
@@ -128,7 +129,7 @@ def _widened(stages: Stages, experiment: Experiment, observed: Sequence[Observed
 
 def what_moved(before: Ensemble, after: Ensemble) -> dict[str, dict[str, Any]]:
     """The values of the weightiest force model that moved or narrowed most, as they are simulated."""
-    sampled = max(after.models, key=lambda one: one.weight)
+    sampled = after.weightiest
     z = Sampler("sobol", SEED, after.dimensions, LARGEST_BLOCK).deviates(0, LARGEST_BLOCK)
     old, new = (one.adjusted(sampled, one.values(sampled, z), z)[1] for one in (before, after))
     moved, change = {}, {}

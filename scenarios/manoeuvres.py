@@ -20,33 +20,6 @@ INITIAL_TURN = 10.0  # degrees of heading, IMO MSC.137(76) 5.3.2
 PULL_OUT = 200.0  # L/U at most: a ship on the edge of stability never quite settles
 HEEL_INDEX = {"turn": "max_heel", "circle": "max_heel", "zigzag": "max_heel", "steady": "heel"}
 
-UNITS = {
-    "advance": "L",
-    "transfer": "L",
-    "tactical_diameter": "L",
-    "time_to_90": "s",
-    "time_to_180": "s",
-    "speed_loss": "%",
-    "time_to_270": "s",
-    "time_to_360": "s",
-    "steady_speed_loss": "%",
-    "overshoot1": "deg",
-    "overshoot2": "deg",
-    "initial_turning": "L",
-    "time_to_check_yaw": "s",
-    "nomoto_K": "U/L",
-    "nomoto_T": "L/U",
-    "diameter": "L",
-    "drift": "deg",
-    "max_heel": "deg",
-    "heel": "deg",
-    "residual_yaw_rate": "U/L",
-    "loop_width": "deg",
-    "loop_height": "U/L",
-    "track_reach": "L",
-    "time_to_stop": "s",
-}
-
 # A turn forgets a step's error, where a zigzag's reversals magnify it.
 TURN_SLACK, ZIGZAG_SLACK = 15.0, 2.0
 
@@ -254,7 +227,3 @@ def refuse_in_wind(manoeuvres: Iterable[Manoeuvre]) -> None:
             f"in wind no turn settles, so {', '.join(settled)} cannot be simulated. Leave out the wind, or "
             "keep to turns, circles and zigzags."
         )
-
-
-def unit_of(index: str) -> str:
-    return UNITS[index.rpartition(".")[2]]

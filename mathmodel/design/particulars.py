@@ -11,6 +11,7 @@ from mathmodel.models.model import Values
 
 SLOWEST_RUDDER = 65 / 28  # °/s: SOLAS II-1/29 asks for 35° to 30° on the other side in 28 s
 RUDDER_ASPECT = 2.0
+STERN_SIZES = ("propeller_diameter", "rudder_area", "rudder_height")
 
 
 def water_density(ship: Values) -> Uncertain:

@@ -11,7 +11,6 @@ from mathmodel.fit.identifiability import WEAK, Design, explanation, remedy
 from mathmodel.fit.misfit import misfit, slopes
 from mathmodel.fit.response import Curvature
 from mathmodel.fit.scatter import root_of
-from mathmodel.models.function import Function
 from mathmodel.models.model import Values
 
 VAGUE = 0.3  # an MMG coefficient whose sd is more than this share of its usual size is not known
@@ -84,9 +83,7 @@ def fit_warnings(
             f"The fit has as many terms as there are observations of {', '.join(exact)}, so it cannot show "
             "their scatter, and the intervals leave that out. Add runs, or fit fewer terms."
         )
-    if fit.model.kind != "mmg" and not (
-        isinstance(fit.model, Function) and "rps" in fit.model.recorded.reads
-    ):
+    if not fit.model.reads_propeller_rate:
         yield from _propeller_rate(fit)
 
 

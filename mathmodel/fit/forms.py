@@ -64,6 +64,13 @@ class Form:
     def warned(self, *warnings: WarningText) -> "Form":
         return replace(self, warnings=(*self.warnings, *warnings))
 
+    def with_given(self, numbers: Mapping[str, Uncertain]) -> "Form":
+        """Returns the form with further coefficients, of a kind that its fit has not felt."""
+        nominal = {name: number.value for name, number in numbers.items()}
+        fit = self.fit and replace(self.fit, values=self.fit.values | nominal)
+        model = self.model.with_coefficients(list(numbers))
+        return replace(self, model=model, given={**self.given, **numbers}, fit=fit)
+
     def assuming(self, numbers: Mapping[str, Uncertain]) -> "Form":
         return replace(self, given={**self.given, **numbers}, assumed=(*self.assumed, *numbers))
 
@@ -169,7 +176,7 @@ def usual_in_place_of_a_fit(form: Form, names: Sequence[str], ship: Values, camp
 
 
 def _starting_values(form: Form, ship: Values, names: Sequence[str], campaign: Campaign) -> dict[str, float]:
-    if form.model.kind != "mmg":
+    if not form.model.is_modular:
         return dict.fromkeys(names, 0.0)
     usual = usual_coefficients(form.model, form.nominal(ship), campaign)
     return {name: usual[name] for name in names}

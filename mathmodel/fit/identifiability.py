@@ -82,11 +82,11 @@ class Strength(NamedTuple):
 
 def remedy(model: ForceModel, name: str) -> str:
     """The kind of run that would determine a coefficient."""
-    if model.kind == "function":  # whose names may mean anything
+    if not model.has_known_names:
         return "runs at several values of each motion that it multiplies"
     if name in _REMEDIES:
         return _REMEDIES[name]
-    return f"{_kind_of_run(name, with_speed=model.kind != 'linear')}, with {name[0]} measured"
+    return f"{_kind_of_run(name, with_speed=model.has_surge)}, with {name[0]} measured"
 
 
 def lacking_runs(terms: Sequence[str], one_sided: Sequence[str]) -> list[str]:

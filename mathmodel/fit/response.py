@@ -72,7 +72,7 @@ def fixed_thrust_at(fit: Fit) -> float | None:
     K_T then goes as D⁻⁴, which no parabola follows for a diameter that is a guess. So such a fit's
     responses are those of k0 at the nominal diameter, and `k0_at` carries it to a drawn one.
     """
-    if fit.model.kind != "mmg" or "k0" not in fit.names:
+    if not fit.model.is_modular or "k0" not in fit.names:
         return None
     values, run = fit.values, straight_run(fit.values, fit.campaign)
     return (

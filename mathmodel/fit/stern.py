@@ -12,6 +12,7 @@ import numpy as np
 from forces_ua.campaign import Campaign, Run
 from forces_ua.errors import Limitation
 from forces_ua.quantity import Uncertain
+from mathmodel.design.particulars import STERN_SIZES
 from mathmodel.fit.forms import Form
 from mathmodel.fit.usual import (
     balancing,
@@ -23,7 +24,7 @@ from mathmodel.fit.usual import (
 )
 from mathmodel.models.model import ForceModel, Values
 
-SIZES = ("draft", "propeller_diameter", "rudder_area", "rudder_height")
+SIZES = ("draft", *STERN_SIZES)
 # Assumed: between KVLCC2's and KCS's.
 DIAMETER_OVER_DRAFT, DIAMETER_OVER_RUDDER_HEIGHT, RUDDER_AREA_OVER_LT = 0.6, 0.7, 0.018
 RUDDER_HEIGHT_SCATTER = 0.15

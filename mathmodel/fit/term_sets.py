@@ -7,7 +7,8 @@ import numpy as np
 
 from forces_ua.campaign import Campaign
 from forces_ua.motion import motion_of
-from mathmodel.models import mmg, roll
+from mathmodel.models import roll
+from mathmodel.models.coefficients import HEEL_FACTORS
 from mathmodel.models.model import Values
 from mathmodel.models.terms import parse_term
 
@@ -41,7 +42,7 @@ USUAL_SHARE = 0.1
 def named_terms(form: str, campaign: Campaign, ship: Values) -> tuple[str, ...]:
     """With heel's terms where runs are heeled, and K's where a ship that rolls has it measured."""
     upright = (*_LINEAR, *_NONLINEAR[form], *_WITH_SPEED, *_RUDDER_IN_A_TURN)
-    heeled = mmg.HEEL_FACTORS * roll.is_heeled(campaign)
+    heeled = HEEL_FACTORS * roll.is_heeled(campaign)
     forces = "YNK" if roll.shows_levers(campaign, ship) else "YN"
     return (*_SURGE, *(force + one for one in (*upright, *heeled) for force in forces), *_ASYMMETRY)
 

@@ -4,7 +4,6 @@ The change in the MMG forces, over the motions of turns and zigzags, is fitted b
 fixed set of terms. Those are added to the borrower's own, so its tracks, indices and stability all agree.
 """
 
-from dataclasses import replace
 from functools import cache
 from types import SimpleNamespace
 from typing import Any, NamedTuple
@@ -13,27 +12,14 @@ import numpy as np
 
 from forces_ua.quantity import Array
 from forces_ua.reduction import force_scale
-from mathmodel.models.function import BORROWED, Function
-from mathmodel.models.linear import Linear
-from mathmodel.models.model import ForceModel, Values
+from mathmodel.models.model import POSSIBLE, ForceModel, Values
 from mathmodel.models.polynomial import Polynomial
-from mathmodel.models.terms import parse_term
 
 _SURGE = "0 u uu vv vr rr vvvv dd udd uudd vd rd v r uv ur"
 _SIDEWAYS = "0 u v r vvv vvr vrr rrr uv ur d ud uud ddd uddd vvd rrd vrd vdd rdd vv vr rr"
 TERMS = {"X": _SURGE.split(), "Y": _SIDEWAYS.split(), "N": _SIDEWAYS.split()}
 _ADDED_MASSES = {"Xudot": "M11", "Yvdot": "M22", "Yrdot": "M23", "Nvdot": "M32", "Nrdot": "M33"}
-_LINEAR = {  # the linear model's name for a term, and the powers of L in its dimension beyond ½ρLT
-    **{"Yv": ("Yuv", 0), "Yr": ("Yur-m", 1), "Yd": ("Yuud", 0)},
-    **{"Nv": ("Nuv", 1), "Nr": ("Nur-mxG", 2), "Nd": ("Nuud", 1)},
-    **{
-        "Yvdot": ("Yvdot-m", 1),
-        "Yrdot": ("Yrdot-mxG", 2),
-        "Nvdot": ("Nvdot-mxG", 2),
-        "Nrdot": ("Nrdot-Iz", 3),
-    },
-}
-_TAKEN = ("rudder_rate", "resistance")  # as they are: a NaN rate marks an impossible sample
+_TAKEN = (POSSIBLE, "resistance")  # from the lender, as they are
 MOTIONS = 32  # to each side
 AT_ONCE = 2**15  # forces in one array: more would leave the processor's cache
 
@@ -50,28 +36,11 @@ def borrow(borrower: Ship, before: Ship, after: Ship) -> Ship:
     speed = model.reference_speed / values["speed"] if isinstance(model, Polynomial) else 1.0
     with np.errstate(all="ignore"):
         change = _change_in_terms(before, after, speed)
-    assert isinstance(model, Polynomial | Linear | Function)
-    change = {
-        name: one * model.rudder_sign ** name.replace("dot", "").count("d") for name, one in change.items()
-    }
     unit = force_scale(before.values, "LT", "X", 1.0)  # the MMG model may have assumed its draft
-    if isinstance(model, Polynomial):
-        own = {term: name for name, term in model.terms.items()}
-        unit = unit / force_scale(values, model.normalised, "X", 1.0)
-        added = {
-            name if name in _ADDED_MASSES else own.get(parse_term(name), name): one * unit
-            for name, one in change.items()
-        }
-        model = replace(model, coefficients=tuple(dict.fromkeys([*model.coefficients, *added])))
-    elif isinstance(model, Function):
-        unit = unit / force_scale(values, "L2", "X", 1.0)
-        added = {BORROWED + name: one * unit for name, one in change.items()}
-        model = replace(model, borrowed=tuple(change))
-    else:
-        added = {own: change[name] * unit * values["length"] ** n for name, (own, n) in _LINEAR.items()}
+    model, added = model.add_terms(values, change, unit)
     summed = {name: values.get(name, 0.0) + one for name, one in added.items()}
     return Ship(
-        model, {**values, **summed, **{name: after.values[name] for name in _TAKEN if name in values}}
+        model, {**values, **summed, **{name: after.values[name] for name in _TAKEN if name in after.values}}
     )
 
 

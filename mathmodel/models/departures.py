@@ -1,19 +1,14 @@
 """The few physical ways in which a free ship departs from its force model, for any kind of model."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
-
-from mathmodel.models.linear import Linear
-from mathmodel.models.model import ForceModel, Values
-from mathmodel.models.polynomial import Polynomial
 
 # A model without a rudder of its own is taken to have a usual one, whose angle of attack is
 # δ + STRAIGHTENING (v′ + RUDDER_LEVER r′): MMG's γ U/u_R and l_R.
 STRAIGHTENING, RUDDER_LEVER = 0.5, -0.8
 NUDGE = 1e-3  # for slopes, in single precision
-_CROSS_FLOW = ("Nvvv", "Nvvr", "Nvrr", "Nrrr")
 
 
 class Departure(NamedTuple):
@@ -28,27 +23,6 @@ class Departure(NamedTuple):
 FACTORS = tuple(f"{name} factor" for name in Departure._fields)  # what a user's function takes them as
 
 
-def departed(model: ForceModel, values: Values, by: Departure) -> dict[str, Any]:
-    """The coefficients that change."""
-    if model.kind == "function":
-        return {name: values.get(name, 1.0) * factor for name, factor in zip(FACTORS, by, strict=True)}
-    if isinstance(model, Polynomial):
-        return _polynomial(model, values, by)
-    if isinstance(model, Linear):
-        names = {"Yv": "Yuv", "Yr": "Yur-m", "Yd": "Yuud", "Nv": "Nuv", "Nr": "Nur-mxG", "Nd": "Nuud"}
-        slopes = {short: values[name] for short, name in names.items()}
-        changed = _linear_terms(slopes, model.rudder_sign, values["length"], by)
-        changed |= {name: slopes[name] * by.rudder_force for name in ("Yd", "Nd")}
-        return {names[short]: value for short, value in changed.items()}
-    factors = {
-        "f_alpha": by.rudder_force,
-        **dict.fromkeys(("gamma_plus", "gamma_minus"), by.straightening),
-        "Nr": by.yaw_damping,
-        **dict.fromkeys(_CROSS_FLOW, by.cross_flow),
-    }
-    return {name: values[name] * factor for name, factor in factors.items()}
-
-
 def change_in_forces(forces: Callable[..., list[Any]], by: Departure, *state: Any) -> list[Any]:
     """What a departure adds to forces(u, v, r, δ, φ, p) of any form, as it would to a polynomial."""
     u, v, r, _, heel, p = state
@@ -58,25 +32,14 @@ def change_in_forces(forces: Callable[..., list[Any]], by: Departure, *state: An
         slopes |= {force + name: (ahead[i] - behind[i]) / (2 * NUDGE) for i, force in ((1, "Y"), (2, "N"))}
     amidships, speed = forces(u, v, r, 0.0, heel, p), np.hypot(u, v)
     change = [(by.rudder_force - 1) * (a - b) for a, b in zip(forces(*state), amidships, strict=True)]
-    for name, slope in _linear_terms(slopes, 1.0, 1.0, by).items():
+    for name, slope in linear_terms(slopes, 1.0, 1.0, by).items():
         change["XYN".index(name[0])] += (slope - slopes[name]) * (speed * {"v": v, "r": r}[name[1]])
     swinging = forces(u, v, r, 0.0, 0.0, 0.0)[2] - forces(speed, 0.0, 0.0, 0.0, 0.0, 0.0)[2]
     change[2] += (by.cross_flow - 1) * (swinging - speed * (slopes["Nv"] * v + slopes["Nr"] * r))
     return change
 
 
-def _polynomial(model: Polynomial, values: Values, by: Departure) -> dict[str, Any]:
-    changed = _linear_terms(values, model.rudder_sign, 1.0, by)
-    for name, term in model.terms.items():
-        factors = [factor.strip("|") for factor in term.factors]
-        if "d" in factors:
-            changed[name] = values[name] * by.rudder_force
-        elif term.force == "N" and len(factors) > 1 and set(factors) <= {"v", "r"}:
-            changed[name] = values[name] * by.cross_flow
-    return changed
-
-
-def _linear_terms(values: Values, rudder_sign: float, length: Any, by: Departure) -> dict[str, Any]:
+def linear_terms(values: Mapping[str, Any], rudder_sign: float, length: Any, by: Departure) -> dict[str, Any]:
     """Yv, Yr, Nv and Nr hold the rudder's force as a fin too, which changes with the rudder."""
     changed = {}
     for force in "YN":

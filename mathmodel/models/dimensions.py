@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 from forces_ua.errors import InputError
 from forces_ua.reduction import force_scale, yaw_inertia
+from mathmodel.models.coefficients import DEPTHS, LEVERS
 from mathmodel.models.terms import parse_term
 
-LEVERS = ("x_P", "x_H", "x_R", "l_R")  # over L
-DEPTHS = ("z_H", "z_R")  # over T
 # Masses and their moments, by the power of L that they are over beside ½ρ × area. IzG is about G.
 INERTIAS = {
     **dict.fromkeys(("m", "m_x", "m_y", "Xudot", "Yvdot"), 1),

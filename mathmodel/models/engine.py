@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from mathmodel.models.coefficients import TORQUE_CURVE
 from mathmodel.simd.elementary import Real, equation, sqrt
 
 EXPONENTS = {"constant_torque": 0.0, "constant_power": 1.0}  # the engine holds Q n to this power
-CURVE = ("q0", "q1", "q2")
-FIELDS = (*CURVE, "approach_torque", "per_nD")
+FIELDS = (*TORQUE_CURVE, "approach_torque", "per_nD")
 
 
 @equation

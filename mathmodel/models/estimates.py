@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from forces_ua.reduction import force_scale
-from mathmodel.models import mmg, roll
+from mathmodel.models import roll
+from mathmodel.models.coefficients import HEEL_TERMS
 from mathmodel.models.friction import FRESH_WATER, friction_at
 from mathmodel.models.model import Values
 
@@ -102,7 +103,7 @@ def on_even_keel(ship: Values) -> dict[str, Any]:
         "epsilon": epsilon,
         "kappa": 0.55 / epsilon,
         "rudder_share": 0.7,
-        **dict.fromkeys(("neutral_rudder", *mmg.HEEL), 0.0),
+        **dict.fromkeys(("neutral_rudder", *HEEL_TERMS), 0.0),
         **{name: value for name, (value, _) in roll.USUAL.items()},
     }
 

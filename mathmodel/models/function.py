@@ -6,7 +6,7 @@ added masses. Here it is put without dimensions, and what does not change in a m
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache, partial
 from types import SimpleNamespace
 from typing import Any, NamedTuple
@@ -49,14 +49,28 @@ class Function(ForceModel):
     kind = "function"
     fields = ()
     ship_needs = ("mass", "yaw_inertia", "water_density")
-    rudder_sign = 1.0
+    has_known_names = False
 
     def __post_init__(self) -> None:
         self.channels = ("X", "Y", "N", "K")[: len(self.recorded.program.outputs)]
+        self.reads_propeller_rate = "rps" in self.recorded.reads
         felt, upright = self.recorded.program.inputs, _read_when_upright(self.recorded.program)
         self.roll_coefficients = tuple(
             name for name in self.coefficients if name in felt and name not in upright
         )
+
+    @property
+    def has_heel_terms(self) -> bool:
+        return ".heel" in self.recorded.program.inputs
+
+    def apply_departure(self, values: Values, by: departures.Departure) -> dict[str, Any]:
+        pairs = zip(departures.FACTORS, by, strict=True)
+        return {name: values.get(name, 1.0) * factor for name, factor in pairs}
+
+    def add_terms(self, values: Values, terms: Values, unit: Any) -> tuple[ForceModel, dict[str, Any]]:
+        unit = unit / force_scale(values, "L2", "X", 1.0)
+        added = {BORROWED + name: value * unit for name, value in terms.items()}
+        return replace(self, borrowed=tuple(terms)), added
 
     @cached_property
     def per_acceleration(self) -> dict[str, Program]:

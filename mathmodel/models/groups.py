@@ -1,7 +1,7 @@
 """Coefficients by the part of the ship or the motion that they describe."""
 
 from forces_ua.errors import InputError
-from mathmodel.models import engine, mmg
+from mathmodel.models.coefficients import COEFFICIENTS
 from mathmodel.models.model import ForceModel
 from mathmodel.models.terms import parse_term
 
@@ -11,16 +11,12 @@ def group_of(model: ForceModel, name: str) -> str:
         return "ship"
     if name in model.roll_coefficients:
         return "roll"
-    if "dot" in name or name in mmg.ADDED_MASSES:
+    if "dot" in name:
         return "added mass"
     if model.kind == "linear":
         return "rudder" if name.endswith("d") else "linear hull"
-    if name in (*mmg.PROPELLER, *mmg.STANDARD_WAKE, *engine.CURVE):
-        return "propeller"
-    if name in (*mmg.RUDDER, "rudder_share", "neutral_rudder"):
-        return "rudder"
-    if name == "R0":
-        return "surge"
+    if name in COEFFICIENTS:
+        return COEFFICIENTS[name].group
     try:
         force, factors = parse_term(name)
     except InputError:  # a user's function names its coefficients as it likes

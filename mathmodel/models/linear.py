@@ -4,8 +4,17 @@ from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import Any
 
+from mathmodel.models.departures import Departure, linear_terms
 from mathmodel.models.model import ForceModel, TermTable, Values, named
 from mathmodel.simd.elementary import Real
+
+# For each term of a polynomial: the linear model's name, and the powers of L in its dimension beyond ½ρLT.
+_OF_TERMS = {
+    **{"Yv": ("Yuv", 0), "Yr": ("Yur-m", 1), "Yd": ("Yuud", 0)},
+    **{"Nv": ("Nuv", 1), "Nr": ("Nur-mxG", 2), "Nd": ("Nuud", 1)},
+    **{"Yvdot": ("Yvdot-m", 1), "Yrdot": ("Yrdot-mxG", 2)},
+    **{"Nvdot": ("Nvdot-mxG", 2), "Nrdot": ("Nrdot-Iz", 3)},
+}
 
 
 @dataclass
@@ -16,6 +25,7 @@ class Linear(ForceModel):
     kind = "linear"
     fields = ("Yv", "Yr", "Yd", "Nv", "Nr", "Nd")
     small_angles = True
+    has_surge = False
     channels = ("Y", "N")
     ship_needs = ()
     coefficients = (
@@ -58,3 +68,19 @@ class Linear(ForceModel):
             Nr=scaled("Nur-mxG", 1),
             Nd=scaled("Nuud", 0) * self.rudder_sign,
         )
+
+    def apply_departure(self, values: Values, by: Departure) -> dict[str, Any]:
+        slopes = {term: values[_OF_TERMS[term][0]] for term in self.fields}
+        changed = linear_terms(slopes, self.rudder_sign, values["length"], by)
+        changed |= {term: slopes[term] * by.rudder_force for term in ("Yd", "Nd")}
+        return {_OF_TERMS[term][0]: value for term, value in changed.items()}
+
+    def add_terms(self, values: Values, terms: Values, unit: Any) -> tuple[ForceModel, dict[str, Any]]:
+        signed = {**terms, **{term: terms[term] * self.rudder_sign for term in ("Yd", "Nd")}}
+        length = values["length"]
+        return self, {name: signed[term] * unit * length**power for term, (name, power) in _OF_TERMS.items()}
+
+    @property
+    def conventions(self) -> dict[str, Any]:
+        side = "starboard" if self.rudder_sign > 0 else "port"
+        return super().conventions | {"normalised": "no", "rudder_positive": side}

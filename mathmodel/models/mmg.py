@@ -4,10 +4,10 @@ Forces are over ½ρLTU₀², with U₀ the approach speed. The rudder is positi
 """
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -16,23 +16,30 @@ from forces_ua.motion import Motion
 from forces_ua.quantity import Array
 from forces_ua.reduction import force_scale
 from mathmodel.models import engine, roll
+from mathmodel.models.coefficients import (
+    ADDED_MASS,
+    ALWAYS,
+    COEFFICIENTS,
+    DEPTHS,
+    HEEL_TERMS,
+    HULL,
+    IF_NAMED,
+    NONLINEAR,
+    PART_GAUGE,
+    PROPELLER,
+    ROLL,
+    RUDDER,
+    STANDARD_WAKE,
+    TORQUE_CURVE,
+    names_with,
+)
+from mathmodel.models.departures import Departure
 from mathmodel.models.model import ForceModel, TermTable, Values, named, rigid_body
 from mathmodel.simd.elementary import Real, atan_ratio, equation, exp, sincos, sqrt, where
 
-ADDED_MASSES = ("m_x", "m_y", "J_z")
-HULL = (
-    *("R0", "Xvv", "Xvr", "Xrr", "Xvvvv"),
-    *("Yv", "Yr", "Yvvv", "Yvvr", "Yvrr", "Yrrr"),
-    *("Nv", "Nr", "Nvvv", "Nvvr", "Nvrr", "Nrrr"),
-)
-PROPELLER = ("k0", "k1", "k2", "t_P", "w_P0", "x_P")
-STANDARD_WAKE = ("C1", "C2_plus", "C2_minus")
-RUDDER = ("f_alpha", "t_R", "a_H", "x_H", "x_R", "gamma_plus", "gamma_minus", "l_R", "epsilon", "kappa")
-LEVERS = ("z_H", "z_R")  # the depths of the hull's and the rudder's side force below the waterline, over T
-HEEL_FACTORS = ("phi", "vvphi", "rrphi", "vphiphi", "rphiphi")
-HEEL = tuple(force + term for term in HEEL_FACTORS for force in "YN")
-OPTIONAL = ("neutral_rudder", *LEVERS, *HEEL, *engine.CURVE)  # a model has those that its `extra` names
-
+ADDED_MASSES = names_with(group=ADDED_MASS)
+WAKE_SHAPE = names_with(needs=STANDARD_WAKE)
+OPTIONAL = names_with(needs=IF_NAMED)  # a model has those that its `extra` names
 # Where runs cannot tell two coefficients apart, the one that comes first here is fitted.
 FITTING_ORDER = (
     *("Yv", "Nv", "Yr", "Nr", *(name for name in HULL if name[1:] not in ("v", "r")), *ADDED_MASSES),
@@ -105,53 +112,32 @@ class MMG(ForceModel):
     windage: Any = None
 
     kind = "mmg"
-    nonlinear = (*PROPELLER, *STANDARD_WAKE, *RUDDER, "rudder_share", "neutral_rudder")
-    bounds = {  # far wider than any ship's values: they only keep a fit from losing its way
-        **dict.fromkeys(("C2_plus", "C2_minus", "epsilon"), (0.2, 4.0)),
-        **dict.fromkeys(("gamma_plus", "gamma_minus", "kappa", "rudder_share"), (0.0, 3.0)),
-        **dict.fromkeys(("w_P0", "t_P"), (-0.2, 0.8)),
-        **dict.fromkeys(("k1", "k2"), (-1.5, 0.5)),
-        "k0": (0.05, 1.5),
-        "C1": (0.1, 30.0),
-        "x_P": (-3.0, 1.0),
-        "l_R": (-3.0, 1.0),
-    }
+    is_modular = reads_propeller_rate = True
+    nonlinear = tuple(name for name in names_with(group=(PROPELLER, RUDDER)) if name not in TORQUE_CURVE)
+    bounds = {name: row.fit_bounds for name, row in COEFFICIENTS.items() if row.fit_bounds}
     fields = (
-        *(*HULL, "m_xg", "k0", "k1", "k2", "w_P0", "x_P", *STANDARD_WAKE, "exponential", "nD", "disc"),
-        *(
-            "gamma_plus",
-            "gamma_minus",
-            "l_R",
-            "epsilon",
-            "kappa",
-            "eta",
-            "lift",
-            "neutral_sin",
-            "neutral_cos",
-        ),
-        *("net_thrust", "rudder_X", "rudder_Y", "rudder_N"),
+        *(*HULL, "m_xg", "k0", "k1", "k2", "w_P0", "x_P", *WAKE_SHAPE, "exponential", "nD", "disc"),
+        *("gamma_plus", "gamma_minus", "l_R", "epsilon", "kappa", "eta", "lift"),
+        *("neutral_sin", "neutral_cos", "net_thrust", "rudder_X", "rudder_Y", "rudder_N"),
     )
-    part_fields = {"twin_screws": ("y_P",), "engine": engine.FIELDS, "roll": (*HEEL, "h_H", "h_R", "m_x")}
+    part_fields = {
+        "twin_screws": ("y_P",),
+        "engine": engine.FIELDS,
+        "roll": (*HEEL_TERMS, "h_H", "h_R", "m_x"),
+    }
     ship_needs = (
         *("draft", "mass", "yaw_inertia", "water_density"),
         *("propeller_diameter", "rudder_area", "rudder_height"),
     )
 
     def __post_init__(self) -> None:
-        wake = STANDARD_WAKE if self.wake == "standard" else ()
         part = self.rudder_gauge == "part"
-        self.coefficients = (
-            *ADDED_MASSES,
-            *HULL,
-            *PROPELLER,
-            *wake,
-            *RUDDER,
-            *(["rudder_share"] if part else []),
-            *self.extra,
-        )
-        self.roll_coefficients = tuple(name for name in self.extra if name in (*LEVERS, *HEEL))
+        has = {ALWAYS: True, STANDARD_WAKE: self.wake == "standard", PART_GAUGE: part, IF_NAMED: False}
+        self.coefficients = (*(name for name, row in COEFFICIENTS.items() if has[row.needs]), *self.extra)
+        self.roll_coefficients = tuple(name for name in self.extra if COEFFICIENTS[name].group == ROLL)
         self.channels = ("X", "Y", "N", "thrust", "rudder_Y", *([] if part else ["rudder_X"]))
-        self.channels += ("K",) * set(LEVERS).issubset(self.extra)
+        if set(DEPTHS).issubset(self.extra):
+            self.channels += ("K",)
 
     @staticmethod
     def forces(
@@ -184,7 +170,7 @@ class MMG(ForceModel):
         return X, Y, N
 
     def parameters(self, values: Values) -> SimpleNamespace:
-        c = named(**dict.fromkeys(STANDARD_WAKE, 0.0) | {name: values[name] for name in self.coefficients})
+        c = named(**dict.fromkeys(WAKE_SHAPE, 0.0) | {name: values[name] for name in self.coefficients})
         length, diameter, speed = values["length"], values["propeller_diameter"], values["speed"]
         per_speed_squared, lateral_area = force_scale(values, "LT", "X", 1.0), length * values["draft"]
         m, c.m_xg, inertia = rigid_body(values, per_speed_squared * length)
@@ -217,10 +203,26 @@ class MMG(ForceModel):
         return c
 
     def add_roll(self, c: SimpleNamespace, values: Values) -> None:
-        vars(c).update({name: values.get(name, 0.0) for name in HEEL})
+        vars(c).update({name: values.get(name, 0.0) for name in HEEL_TERMS})
         c.has_roll, c.g_above_water = True, roll.height_of_g(values)
         c.h_H, c.h_R = roll.below_g(values, "z_H"), roll.below_g(values, "z_R")
         c.M42, c.M43 = -c.m_y * c.h_H, 0.0  # the added masses act where the hull's side force does
+
+    def apply_departure(self, values: Values, by: Departure) -> dict[str, Any]:
+        factors = {
+            "f_alpha": by.rudder_force,
+            **dict.fromkeys(("gamma_plus", "gamma_minus"), by.straightening),
+            "Nr": by.yaw_damping,
+            **{name: by.cross_flow for name in names_with(group=NONLINEAR) if name[0] == "N"},
+        }
+        return {name: values[name] * factor for name, factor in factors.items()}
+
+    def with_coefficients(self, names: Sequence[str]) -> Self:
+        return replace(self, extra=(*self.extra, *names))
+
+    @property
+    def conventions(self) -> dict[str, Any]:
+        return super().conventions | {"normalised": "LT"}
 
     def propeller_rate(self, values: Values) -> float:
         return float(self.parameters(values).nD) * values["speed"] / values["propeller_diameter"]
@@ -243,7 +245,7 @@ def _self_propulsion(c: SimpleNamespace) -> Any:
 
 def roll_coefficients_in(campaign: Campaign, ship: Values) -> tuple[str, ...]:
     """Those that these runs bear on."""
-    return LEVERS * roll.shows_levers(campaign, ship) + HEEL * roll.is_heeled(campaign)
+    return DEPTHS * roll.shows_levers(campaign, ship) + HEEL_TERMS * roll.is_heeled(campaign)
 
 
 def gauge_of_rudder(campaign: Campaign) -> str:

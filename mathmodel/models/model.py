@@ -8,7 +8,7 @@ a fourth equation to it, and wind.py a further force.
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from types import SimpleNamespace
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,10 +17,12 @@ from forces_ua.errors import InputError, nearest
 from forces_ua.motion import Motion
 from forces_ua.quantity import Array
 from forces_ua.reduction import yaw_inertia
+from mathmodel.models.departures import Departure
 from mathmodel.simd.elementary import Real, equation
 
 # The ship's properties and the model's coefficients by name, as numbers or as arrays over samples.
 Values = Mapping[str, Any]
+POSSIBLE = "possible"  # among sampled values, a mask that is false where no ship could be as drawn
 
 POINTS_AT_ONCE = 2**16  # more would not stay in the processor's cache
 MASS_MATRIX = ("M11", "M22", "M23", "M32", "M33")
@@ -56,6 +58,12 @@ class ForceModel(ABC):
     bounds: ClassVar[Mapping[str, tuple[float, float]]] = {}  # what a fit may not leave
     small_angles: ClassVar[bool] = False  # whether the model takes U for u and −v/u for the drift angle
 
+    # A modular model has a hull, a propeller and a rudder of its own. Only it can be carried to another size,
+    # depth, speed or engine. The others borrow what that does to its forces (borrowing.py).
+    is_modular: ClassVar[bool] = False
+    has_surge: ClassVar[bool] = True
+    has_known_names: ClassVar[bool] = True  # a user's function names its coefficients as it likes
+    reads_propeller_rate: bool = False
     coefficients: tuple[str, ...]
     ship_needs: tuple[str, ...]
     channels: tuple[str, ...] = ("X", "Y", "N")
@@ -84,6 +92,30 @@ class ForceModel(ABC):
     @abstractmethod
     def parameters(self, values: Values) -> SimpleNamespace:
         """`fields`, MASS_MATRIX, any `terms`, and `unit`: the newtons in one unit of force."""
+
+    def apply_departure(self, values: Values, by: Departure) -> dict[str, Any]:
+        """Returns the coefficients that change when a free ship departs from this model by these factors."""
+        raise NotImplementedError
+
+    def add_terms(self, values: Values, terms: Values, unit: Any) -> tuple["ForceModel", dict[str, Any]]:
+        """Returns the model that has these polynomial terms too, and what they add to each coefficient.
+
+        The terms are over `unit` × U² newtons, with the rudder positive to starboard.
+        """
+        raise NotImplementedError
+
+    def with_coefficients(self, names: Sequence[str]) -> Self:
+        """Returns the model with these further coefficients."""
+        raise NotImplementedError
+
+    @property
+    def has_heel_terms(self) -> bool:
+        return any(name[0] in "YN" and "phi" in name for name in self.coefficients)
+
+    @property
+    def conventions(self) -> dict[str, Any]:
+        """Says what the coefficients mean, in the keys of a study's [model]."""
+        return {"normalised": None, "rudder_positive": "starboard", "centripetal": "separate"}
 
     def add_roll(self, c: SimpleNamespace, values: Values) -> None:
         """Set `has_roll`, and add that part's fields, M42, M43 and `g_above_water` to the parameters."""

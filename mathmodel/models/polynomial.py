@@ -7,14 +7,15 @@ its whole side force at the depth z_H T.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, Self
 
 from forces_ua.motion import Motion
 from forces_ua.quantity import Array
 from forces_ua.reduction import force_scale
 from mathmodel.models import roll
+from mathmodel.models.departures import Departure, linear_terms
 from mathmodel.models.model import ForceModel, TermTable, Values, named, rigid_body
-from mathmodel.models.terms import FACTORS, is_of_roll, parse_terms, term_table
+from mathmodel.models.terms import ADDED_MASSES, FACTORS, is_of_roll, parse_term, parse_terms, term_table
 from mathmodel.simd.elementary import Real, equation, sqrt
 
 FIRST_FURTHER_PRODUCT = 1 + len(FACTORS)
@@ -110,6 +111,38 @@ class Polynomial(ForceModel):
         c.M42, c.M43 = (
             c.h_H * values.get(f"Y{rate}", 0.0) - values.get(f"K{rate}", 0.0) for rate in ("vdot", "rdot")
         )
+
+    def apply_departure(self, values: Values, by: Departure) -> dict[str, Any]:
+        changed = linear_terms(values, self.rudder_sign, 1.0, by)
+        for name, term in self.terms.items():
+            factors = [factor.strip("|") for factor in term.factors]
+            if "d" in factors:
+                changed[name] = values[name] * by.rudder_force
+            elif term.force == "N" and len(factors) > 1 and set(factors) <= {"v", "r"}:
+                changed[name] = values[name] * by.cross_flow
+        return changed
+
+    def add_terms(self, values: Values, terms: Values, unit: Any) -> tuple[ForceModel, dict[str, Any]]:
+        spelling = {term: name for name, term in self.terms.items()}
+        unit, added = unit / force_scale(values, self.normalised, "X", 1.0), {}
+        for name, value in terms.items():
+            if name in ADDED_MASSES:
+                added[name] = value * unit
+            else:
+                term = parse_term(name)
+                added[spelling.get(term, name)] = value * self.rudder_sign ** term.factors.count("d") * unit
+        return self.with_coefficients(list(added)), added
+
+    def with_coefficients(self, names: Sequence[str]) -> Self:
+        return replace(self, coefficients=tuple(dict.fromkeys([*self.coefficients, *names])))
+
+    @property
+    def conventions(self) -> dict[str, Any]:
+        return {
+            "normalised": self.normalised,
+            "rudder_positive": "starboard" if self.rudder_sign > 0 else "port",
+            "centripetal": "included" if self.centripetal_included else "separate",
+        }
 
     def gauge_slopes(
         self, values: Values, motion: Motion, names: Sequence[str]

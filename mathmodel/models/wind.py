@@ -35,7 +35,7 @@ def velocity(values: Values, speed: str, direction: str) -> tuple[Any, Any]:
     return size * cos, size * sin
 
 
-def blow(c: SimpleNamespace, values: Values, shape: windage.Windage) -> None:
+def add_parameters(c: SimpleNamespace, values: Values, shape: windage.Windage) -> None:
     """Add FIELDS to a model's parameters, and those of its windage."""
     (from_x, from_y), (current_x, current_y) = (
         velocity(values, *names) for names in (("wind_speed", "wind_from"), ("current_speed", "current_to"))

@@ -40,7 +40,7 @@ def _straight_course(model: ForceModel, straight: Steady, fitted: bool) -> Itera
     balance = (
         "speed and rps in [ship] against the resistance and the propeller's curve. Without rps, an MMG model "
         "finds its own."
-        if model.kind == "mmg" or fitted
+        if model.is_modular or fitted
         else "X0 and Xu. X0 is the thrust less the resistance at the stated speed, and u is (u − U₀)/U."
     )
     if model.kind == "function":

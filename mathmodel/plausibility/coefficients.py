@@ -37,7 +37,7 @@ def coefficient_warnings(
     model: ForceModel, given: Mapping[str, float], ship: Mapping[str, float], water_depth: float = math.inf
 ) -> list[WarningText]:
     """`given` and `ship` hold nominal values, as typed. `water_depth` is what the coefficients belong to."""
-    if model.kind == "function":  # whose names may mean anything
+    if not model.has_known_names:
         return []
     typed = Typed(model.kind, given, ship, water_depth=water_depth)
     if isinstance(model, Polynomial):

@@ -10,35 +10,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from forces_ua.sizes import is_usual, usual_draft
+from mathmodel.models.coefficients import COEFFICIENTS, Range
 from mathmodel.models.dimensions import CENTRIPETAL, factors_of, rigid_parts, unit_of
 
-Range = tuple[float, float]
-
-MMG_FACTORS: dict[str, Range] = {
-    "k0": (0.1, 1.0),
-    "k1": (-0.9, -0.01),
-    "k2": (-0.5, 0.1),
-    "q0": (0.008, 0.2),
-    "q1": (-0.15, 0.01),
-    "q2": (-0.08, 0.02),
-    "t_P": (0.0, 0.4),
-    "x_P": (-0.9, 0.0),  # zero leaves the yaw out of the wake
-    "C1": (0.3, 15.0),
-    "C2_plus": (0.7, 2.4),
-    "C2_minus": (0.7, 2.4),
-    "f_alpha": (1.0, 6.3),
-    "t_R": (0.01, 0.55),
-    "a_H": (0.01, 0.9),
-    "x_H": (-0.65, -0.15),
-    "x_R": (-0.58, -0.38),
-    "gamma_plus": (0.05, 1.2),
-    "gamma_minus": (0.05, 1.2),
-    "l_R": (-1.9, -0.3),
-    "epsilon": (0.6, 1.9),
-    "kappa": (0.15, 1.3),
-    "rudder_share": (0.2, 1.3),
-    "neutral_rudder": (-6.0, 6.0),
-}
+_OF_MMG = {name: row.plausible for name, row in COEFFICIENTS.items() if row.plausible}
 # Over ½ρLTU², with the rudder to starboard. Where one of two rival terms stands alone, its sign is known.
 _NONLINEAR: dict[str, Range] = {
     "Xvv": (-0.4, 0.25),
@@ -70,8 +45,7 @@ _OF_POLYNOMIALS: dict[str, Range] = {
     "Kp": (-0.01, 0.0),
 }
 _OF_HEEL: dict[str, Range] = {
-    "z_H": (0.1, 1.2),
-    "z_R": (0.2, 1.3),
+    "z_H": _OF_MMG["z_H"],
     "Yphi": (-0.05, 0.05),
     "Nphi": (-0.04, 0.002),
 }
@@ -187,7 +161,7 @@ class Typed:
             ranges["Xvvvv"] = min(-0.3, 0.5 - 3.34 * mass), ranges["Xvvvv"][1]
         # A very full model's wake may pass 0.55, but then its rudder's wake, 1 − epsilon (1 − w), is less.
         wake = min(max(0.55, 1 - 0.5 / max(self.values.get("epsilon", 1.0), 0.5)), 0.7)
-        stern = MMG_FACTORS | {"w_P0": (0.01, wake)}
+        stern = _OF_MMG | {"w_P0": (0.01, wake)}
         if self.values.get("w_P0"):  # a ship with a wake has a thrust deduction
             stern["t_P"] = 0.01, stern["t_P"][1]
         for name in ("w_P0", "a_H", "gamma_plus", "gamma_minus", "epsilon") if shallow > 1.25 else ():

@@ -5,7 +5,8 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from mathmodel.models.dimensions import DEPTHS, INERTIAS, LEVERS, dimension_of, factors_of, unit_of
+from mathmodel.models.coefficients import DEPTHS, LEVERS, TORQUE_CURVE
+from mathmodel.models.dimensions import INERTIAS, dimension_of, factors_of, unit_of
 from mathmodel.plausibility.ranges import Typed
 
 _DEGREE = math.pi / 180
@@ -117,7 +118,7 @@ def slips_of_meaning(typed: Typed, name: str, x: float) -> Iterator[tuple[str, f
     if name in DEPTHS:
         yield "over L, and not over T", x * hull["length"] / hull["draft"]
         yield "in metres, and not over T", x / hull["draft"]
-    if name in ("q0", "q1", "q2"):
+    if name in TORQUE_CURVE:
         yield "of 10 K_Q", x / 10
     yield from _lumps(typed, name, x)
     if name not in LEVERS:

@@ -3,13 +3,19 @@
 It is the one whose forces, with their errors, explain most of the indices by regression over the samples.
 """
 
-from collections.abc import Mapping, Sequence
+import itertools
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from forces_ua.campaign import Run
+from forces_ua.errors import InputError
 from forces_ua.quantity import Array
-from mathmodel.fit.new_runs import Foreseen, Tank, readings
+from forces_ua.sources import Source
+from mathmodel.fit.new_runs import Foreseen, Tank, readings, with_a_hard_turn
+from mathmodel.models.model import Values
 from mc.ensemble import Ensemble
 from mc.experiment import Experiment
 from mc.sampling import Sampler
@@ -29,6 +35,43 @@ def half_widths(experiment: Experiment, indices: Sequence[str], seed: int) -> di
     return {name: (one.high - one.low) / 2 for name, one in spreads.items()}
 
 
+class Knowledge(NamedTuple):
+    """What is known of a ship after some runs."""
+
+    as_tested: Experiment  # runs are chosen on this one, as the allowance would only blur the choice
+    predicted: Experiment
+    tank: Tank
+    towed: Callable[[], Values]  # gives the nominal values of the weightiest force model, as a tank has it
+
+
+Refit = Callable[[Sequence[Run], Sequence[Source]], Knowledge]
+
+
+def choose_runs(
+    first: Knowledge, candidates: Sequence[Run], targets: Sequence[str], refit: Refit, seed: int
+) -> Iterator[tuple[Run, Knowledge]]:
+    """Yields the run that narrows the targets most, and what is known after it; and then the next."""
+    outlook, towed = Outlook(first.as_tested, seed), first.towed()
+    sizes, taken = outlook.sizes(targets), {run.name for run in first.tank.made}
+    names = (name for number in itertools.count(1) if (name := f"P{number}") not in taken)
+    turns = any(name.startswith(("turn", "circle")) for name in sizes)
+    now, left = first, list(candidates)
+    chosen: list[Run] = []
+    while sizes and left:
+        among = with_a_hard_turn(left, now.tank.made, towed["length"]) if turns else left
+        left.remove(run := outlook.best(among, now.tank, sizes))
+        chosen.append(replace(run, name=next(names)))
+        foreseen = Foreseen(first.as_tested.ensemble.weightiest.model, towed, first.tank, chosen)
+        try:
+            now = refit(foreseen.as_measured(seed), foreseen.sources)
+        except InputError:  # a study that names what to fit may need a whole programme at once
+            return
+        if not now.tank.made:  # it fits nothing
+            return
+        yield chosen[-1], now
+        outlook = Outlook(now.as_tested, seed)
+
+
 class Outlook:
     """An ensemble's indices as they stand, and what a further run would tell of them."""
 
@@ -45,7 +88,7 @@ class Outlook:
     def best(self, candidates: Sequence[Run], tank: Tank, sizes: Mapping[str, float]) -> Run:
         """The one that leaves the least sum of these indices' sd, each over its size."""
         ensemble, z = self.experiment.ensemble, self.z
-        sampled = max(ensemble.models, key=lambda one: one.weight)
+        sampled = ensemble.weightiest
         foreseen = Foreseen(sampled.model, sampled.at_nominal(), tank, candidates)
         forces, random = _forces(ensemble, z, candidates), np.random.default_rng(self.seed)
         rows = {one.name: one.rows[0] for one in ensemble.inputs if one.kind == "source"}

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from mathmodel.models.model import Values
 from scenarios.froude import froude_number
 
@@ -43,8 +45,8 @@ class Conditions(NamedTuple):
         for name, power in (("speed", 1), ("rps", 1), ("resistance", 2)) if follows_speed else ():
             if name in values:
                 changed[name] = values[name] * faster**power
-        if self.rudder_rate:  # a NaN rate marks an impossible sample, and must stay
-            changed["rudder_rate"] = 0 * values["rudder_rate"] + self.rudder_rate * slower
+        if self.rudder_rate:
+            changed["rudder_rate"] = np.full_like(values["rudder_rate"], self.rudder_rate * slower)
         elif not follows_speed:
             changed["rudder_rate"] = values["rudder_rate"] / faster
         if self.reversal_delay is not None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from forces_ua.errors import LikelyError, Limitation
 from mathmodel.models.model import ForceModel
-from scenarios.manoeuvres import UNITS
+from scenarios.indices import UNITS
 from scenarios.measured.run import MeasuredRun
 from scenarios.measured.uncertainty import Effect
 from scenarios.simulator.simulation import FINE, simulate

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from forces_ua.errors import LikelyError, Limitation, WarningText
-from scenarios.manoeuvres import HEEL_INDEX, UNITS
+from scenarios.indices import UNITS
+from scenarios.manoeuvres import HEEL_INDEX
 from scenarios.measured.run import CIRCLING, MeasuredRun
 from scenarios.measured.uncertainty import Measurement, Source, combine
 

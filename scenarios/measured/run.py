@@ -10,7 +10,8 @@ from scipy.integrate import cumulative_trapezoid
 from forces_ua.errors import WarningText
 from forces_ua.gum import Input, propagate
 from forces_ua.quantity import Array, Uncertain
-from scenarios.manoeuvres import INITIAL_TURN, UNITS
+from scenarios.indices import UNITS
+from scenarios.manoeuvres import INITIAL_TURN
 from scenarios.measured import axes, checks, current, indices
 from scenarios.measured.current import Current
 from scenarios.measured.heel import heel_index

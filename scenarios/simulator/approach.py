@@ -4,6 +4,7 @@ Beside the model's own needs, `values` holds `speed`, `length` and `rudder_rate`
 
 - `initial_speed` (m/s), `initial_drift`, `initial_heel`, `initial_rudder` (°, to starboard) and
   `initial_yaw_rate` (°/s), for a start that is not straight and steady;
+- `possible`, a mask that is false for the samples that are not to be simulated;
 - `reversal_delay` (s), and `helm_error` (°, to starboard), which is added to the rudder angle of the
   approach and of every order;
 - `current_speed` and `current_to`; and, for a model with a `windage`, `wind_speed`, `wind_from`, the numbers
@@ -20,7 +21,7 @@ import numpy as np
 from forces_ua.quantity import Array
 from mathmodel.models import wind
 from mathmodel.models.equilibrium import steady_forces, steady_heel, steady_motion
-from mathmodel.models.model import ForceModel, Values
+from mathmodel.models.model import POSSIBLE, ForceModel, Values
 from scenarios.imo import MAX_RUDDER
 
 RADIAN = math.pi / 180
@@ -35,7 +36,7 @@ def in_the_wind(model: ForceModel, values: Values) -> SimpleNamespace:
     with np.errstate(all="ignore"):
         c = model.parameters(values)
         if model.windage:
-            wind.blow(c, values, model.windage)
+            wind.add_parameters(c, values, model.windage)
     return c
 
 
@@ -47,6 +48,7 @@ def with_approach(model: ForceModel, values: Values, trimmed: bool) -> SimpleNam
     c = in_the_wind(model, values)
     seconds = values["length"] / values["speed"]
     c.rudder_rate = values["rudder_rate"] * (RADIAN * seconds)
+    c.possible = values.get(POSSIBLE, True)
     c.delay = np.maximum(values.get("reversal_delay", 0.0), 0.0) / seconds
     speed: Any = 1.0
     drift: Any = 0.0
@@ -58,9 +60,7 @@ def with_approach(model: ForceModel, values: Values, trimmed: bool) -> SimpleNam
         speed, drift, heel = np.hypot(u, v), np.arctan2(-v, u), steady_heel(model, c, u, v, 0.0, rudder)
         if c.has_wind:
             c.overpowered = ~(np.abs(rudder) <= values.get("max_rudder", MAX_RUDDER) * RADIAN)
-            c.overpowered = c.overpowered & np.isfinite(
-                c.rudder_rate + sum(steady_forces(model, c, 1, 0, 0, 0))
-            )
+            c.overpowered = c.overpowered & c.possible & np.isfinite(sum(steady_forces(model, c, 1, 0, 0, 0)))
             speed = np.where(c.overpowered, np.nan, speed)
     helm_error = values.get("helm_error", 0.0) * RADIAN
     c.course, c.neutral = drift, (rudder if trimmed else 0.0) + helm_error

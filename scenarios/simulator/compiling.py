@@ -5,16 +5,17 @@ import inspect
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numba
 from numba.core import event
 
-from mathmodel.models import engine, model, roll, wind, windage
-from mathmodel.simd import elementary, lanes
+from mathmodel.models import model
+from mathmodel.simd import lanes
 from scenarios import state
-from scenarios.simulator import dormand_prince, kernel
+from scenarios.simulator import kernel
 from scenarios.simulator.caching import CheckedCache
 
 _KERNELS: dict[str, Any] = {}
@@ -54,10 +55,16 @@ def _build(kind: type[model.ForceModel], variant: str, fields: str) -> Any:
         return kernel.integrate(c, table, parameters, legs, wanted, out, accuracy, work, trace)
 
     # numba's cache sees changes to this file only, and names its files after the function.
-    sources = (kind, elementary, lanes, model, engine, roll, wind, windage, dormand_prince, state, kernel)
-    digest = hashlib.sha256(b"".join(Path(inspect.getfile(source)).read_bytes() for source in sources))
-    integrate.__qualname__ = f"integrate_{variant.replace('+', '_')}_{digest.hexdigest()[:12]}"
+    integrate.__qualname__ = f"integrate_{variant.replace('+', '_')}_{_digest_of_sources()}"
     return cached(integrate, _nrt=False)
+
+
+@cache
+def _digest_of_sources() -> str:
+    """Returns a checksum of every file in the folders that the kernel is made from."""
+    folders = (Path(inspect.getfile(module)).parent for module in (model, lanes, state, kernel))
+    paths = [path for folder in folders for path in sorted(folder.glob("*.py"))]
+    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()[:12]
 
 
 class _FirstCompilation(event.Listener):

@@ -38,7 +38,7 @@ from scenarios.state import (
 # along a base course that lies `course` to port of the first heading.
 APPROACH = (
     *("u_start", "v_start", "r_start", "rudder_start", "neutral", "rudder_rate", "delay"),
-    *("course", "current_x", "current_y"),
+    *("course", "current_x", "current_y", "possible"),
 )
 PART_FIELDS = {
     "roll": (*roll.FIELDS, "M42", "M43", "heel_start"),
@@ -304,7 +304,7 @@ def integrate(
         if c.has_roll:
             states[HEEL], states[MAX_HEEL] = c.heel_start, abs(c.heel_start)
         states[STEP] = min(FIRST_STEP, accuracy.longest_step)
-        possible = positive_definite(c) & (c.rudder_rate > 0) & (total < math.inf)
+        possible = positive_definite(c) & (c.possible > 0) & (c.rudder_rate > 0) & (total < math.inf)
         states[STATUS] = where(possible, FINISHED, IMPOSSIBLE)
         written = _record(trace, written, states)
 

@@ -37,10 +37,7 @@ def replayed(
     angles = np.interp(every, time, rudder)
     area = np.r_[0, np.cumsum(np.diff(every) * (angles[1:] + angles[:-1]) / 2)]
     legs = [Leg(held, DELAY) for held in np.diff(np.interp(edges, every, area)) / HOLD]
-    steering = {
-        "reversal_delay": HOLD * unit,
-        "rudder_rate": 0 * values["rudder_rate"] + AT_ONCE,  # a NaN marks an impossible sample, and must stay
-    }
+    steering = {"reversal_delay": HOLD * unit, "rudder_rate": np.full(len(unit), AT_ONCE, np.float32)}
     each = every_step(model, {**values, **steering}, legs, trimmed=trimmed)
     states = np.stack(
         [_at(time * ratio, steps) for steps, ratio in zip(each, unit / own, strict=True)], axis=1

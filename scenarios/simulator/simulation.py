@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from forces_ua.particulars import PARTICULARS, Negative
 from forces_ua.quantity import Array
-from mathmodel.models.model import ForceModel, Values, parts_of
+from mathmodel.models.model import POSSIBLE, ForceModel, Values, parts_of
 from mathmodel.models.stopping import Stopping
 from mathmodel.simd.lanes import WIDTH
 from scenarios.manoeuvres import Ends, Leg, Manoeuvre, refuse_in_wind
@@ -22,8 +23,6 @@ from scenarios.simulator.kernel import STATE_ROWS, Accuracy
 
 STANDARD = Accuracy(tolerance=2e-5, longest_step=2.0)
 FINE = Accuracy(tolerance=1e-6, longest_step=0.1)  # for tracks, and for the check of STANDARD
-
-STOPPING_ONLY = ("astern_thrust", "reversal_time", "resistance")
 
 _LEG = np.dtype(
     [
@@ -108,8 +107,10 @@ def _stopping(
     stop = {name: value for name, value in values.items() if not name.startswith(("initial_", "helm_"))}
     stop["surge_mass"] = ship.M11 * ship.unit * values["length"] / values["speed"] ** 2
     stop["resistance"] = np.broadcast_to(resistance, count(values))
-    possible = (values["astern_thrust"] > 0) & (resistance > 0)
-    stop["rudder_rate"] = np.where(possible, 180 / math.pi / values["reversal_time"], np.nan)
+    stop[POSSIBLE] = np.ones(count(values), bool)
+    for name in (name for name, row in PARTICULARS.items() if row.allowed.negative_draw is Negative.NO_STOP):
+        stop[POSSIBLE] &= stop[name] > 0
+    stop["rudder_rate"] = 180 / math.pi / values["reversal_time"]
     surge = Stopping(model.windage)
     c = with_approach(surge, stop, trimmed=False)
     if c.has_wind:  # the ship is held on its heading, and comes at the speed that the wind leaves it

@@ -16,6 +16,7 @@ from forces_ua.sources import Source
 from mathmodel.fit import fitting
 from mathmodel.fit.forms import Form, fitted
 from mathmodel.models import mmg
+from mathmodel.models.coefficients import HULL
 from mathmodel.models.polynomial import Polynomial
 from mc.assembly import assemble, without_correlations
 from mc.experiment import Experiment
@@ -120,7 +121,7 @@ def test_the_response_agrees_with_literal_refits(kind, count):
     else:
         names = [
             *mmg.ADDED_MASSES,
-            *mmg.HULL[1:],
+            *HULL[1:],
             "epsilon",
             "x_H",
             "t_R",

@@ -10,7 +10,7 @@ from scipy import stats
 
 from benchmarks.update import coverage
 from mathmodel.models import scale
-from mathmodel.models.departures import Departure, departed
+from mathmodel.models.departures import Departure
 from mc.allowance import Allowance, EachIndex, relative, with_error
 from mc.importance import posterior
 from mc.sampling import Sampler
@@ -86,7 +86,7 @@ def test_a_polynomial_departs_as_the_mmg_ship_that_it_was_fitted_to():
     changes = {}
     for sampled in experiment.ensemble.models:
         values = sampled.at_nominal()
-        found = experiment.simulate(sampled, values | departed(sampled.model, values, factors))
+        found = experiment.simulate(sampled, values | sampled.model.apply_departure(values, factors))
         changes[sampled.name] = np.array([found[name][1:] / found[name][0] - 1 for name in (TD, SECOND)])
     assert changes["cubic"] == pytest.approx(changes["mmg"], rel=0.5, abs=0.01)
 
@@ -100,7 +100,9 @@ def test_the_linear_models_steady_turn_follows_its_rudder_and_damping():
     )
     values = sampled.at_nominal()
     by = Departure(np.array([1, 1.25, 1]), np.array([1, 0.8, 1]), np.array([1, 1, 1.1]))
-    plain, stronger, damped = experiment.simulate(sampled, values | departed(sampled.model, values, by))[name]
+    plain, stronger, damped = experiment.simulate(
+        sampled, values | sampled.model.apply_departure(values, by)
+    )[name]
     assert stronger == pytest.approx(plain / 1.25, rel=1e-3) and damped > 1.05 * plain
 
 

@@ -15,7 +15,7 @@ import yawcast
 from benchmarks import as_functions
 from benchmarks.as_functions import twins
 from forces_ua.motion import Motion
-from mathmodel.models.departures import Departure, departed
+from mathmodel.models.departures import Departure
 from mathmodel.models.polynomial import Polynomial
 from scenarios.simulator.approach import in_the_wind
 from tests.studies import write
@@ -124,7 +124,7 @@ def test_the_allowance_changes_a_function_as_it_changes_the_same_polynomial():
     function, values = load_study(study).forms[0].model, study["ship"] | given
     polynomial, by = Polynomial(tuple(given), "L2", 1.0, values["speed"]), Departure(1.2, 0.7, 1.1, 0.8)
     ours, theirs = (
-        forces_of(model, values | departed(model, values, by)) for model in (polynomial, function)
+        forces_of(model, values | model.apply_departure(values, by)) for model in (polynomial, function)
     )
     assert theirs == approx(ours, abs=1e-9)
     assert np.abs(theirs - forces_of(function, values)).max(axis=1).min() > 5e-5

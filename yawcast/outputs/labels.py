@@ -1,7 +1,9 @@
 """The field's words for the names that files and JSON use."""
 
 import re
-from typing import NamedTuple
+
+from forces_ua.particulars import PARTICULARS
+from scenarios.indices import QUANTITIES
 
 _MANOEUVRES = {
     r"turn(.+)": r"\1° turn",
@@ -11,20 +13,10 @@ _MANOEUVRES = {
     r"steady(.+)": r"steady \1° turn",
     r"pullout(.+)": r"\1° pull-out",
 }
-_WORDS = {
-    "overshoot1": "first overshoot",
-    "overshoot2": "second overshoot",
-    "time_to_90": "time to 90°",
-    "time_to_180": "time to 180°",
-    "time_to_270": "time to 270°",
-    "time_to_360": "time to 360°",
-    "nomoto_K": "Nomoto's K′",
-    "nomoto_T": "Nomoto's T′",
+_WORDS = {name: row.words for name, row in QUANTITIES.items()} | {
     "overshoot1_10": "first overshoot, 10°/10° zigzag",
     "overshoot2_10": "second overshoot, 10°/10° zigzag",
     "overshoot1_20": "first overshoot, 20°/20° zigzag",
-    "max_heel": "largest heel",
-    "drift": "drift angle",
     "any": "any criterion",
 }
 _CHANNELS = {
@@ -42,54 +34,6 @@ _TESTS = {
 }
 
 
-class Particular(NamedTuple):
-    words: str
-    symbol: str = ""
-    unit: str = ""
-    power: float | None = 0  # of the scale, that takes it to full size by Froude's law
-
-
-PARTICULARS = {
-    "length": Particular("length", "L", "m", 1),
-    "length_overall": Particular("length overall", "L_OA", "m", 1),
-    "beam": Particular("beam", "B", "m", 1),
-    "draft": Particular("draft", "T", "m", 1),
-    "trim": Particular("trim by the stern", "", "m", 1),
-    "block_coefficient": Particular("block coefficient", "C_B"),
-    "displacement": Particular("displacement", "∇", "m³", 3),
-    "mass": Particular("mass", "m", "kg", 3),
-    "x_g": Particular("centre of gravity forward of midship", "x_G", "m", 1),
-    "y_g": Particular("centre of gravity to starboard", "y_G", "m", 1),
-    "yaw_inertia": Particular("yaw moment of inertia", "I_z", "kg·m²", 5),
-    "yaw_gyradius": Particular("yaw radius of gyration", "k_zz", "L"),
-    "gm": Particular("metacentric height", "GM", "m", 1),
-    "kg": Particular("centre of gravity above the keel", "KG", "m", 1),
-    "roll_gyradius": Particular("roll radius of gyration", "k_xx", "B"),
-    "roll_damping": Particular("roll damping ratio", "ζ"),
-    "water_density": Particular("water density", "ρ", "kg/m³"),
-    "speed": Particular("approach speed", "U_0", "m/s", 0.5),
-    "resistance": Particular("resistance", "R", "N", None),
-    "propeller_diameter": Particular("propeller diameter", "D", "m", 1),
-    "propeller_y": Particular("shaft off the centreline", "y_P", "m", 1),
-    "rps": Particular("propeller rate", "n", "1/s", None),
-    "rudder_area": Particular("rudder area", "A_R", "m²", 2),
-    "rudder_height": Particular("rudder height", "H_R", "m", 1),
-    "rudder_rate": Particular("rudder rate", "", "°/s", -0.5),
-    "max_rudder": Particular("largest rudder angle", "", "°"),
-    "reversal_delay": Particular("delay of the rudder's reversal", "", "s", 0.5),
-    "astern_thrust": Particular("astern thrust", "", "N", 3),
-    "reversal_time": Particular("time to reverse the thrust", "", "s", 0.5),
-    "water_depth": Particular("water depth", "h", "m", 1),
-    "tested_depth": Particular("water depth of the tests", "", "m", 1),
-    "current_speed": Particular("current speed", "", "m/s", 0.5),
-    "current_to": Particular("direction that the current sets to", "", "°"),
-    "wind_speed": Particular("wind speed", "", "m/s", 0.5),
-    "wind_from": Particular("direction that the wind comes from", "", "°"),
-    "frontal_area": Particular("frontal windage area", "A_F", "m²", 2),
-    "lateral_area": Particular("lateral windage area", "A_L", "m²", 2),
-    "centroid_x": Particular("centre of windage forward of midship", "", "m", 1),
-    "centroid_height": Particular("height of the centre of windage", "", "m", 1),
-}
 _INPUTS = {"fit": "scatter about the fit", "model form": "choice of force model"}
 _INPUTS |= {
     "allowance, physical": "allowance on the forces",
@@ -97,7 +41,6 @@ _INPUTS |= {
     "estimate: unlike the usual": "conflict between the runs and the estimate",
 }
 _INPUTS |= {name: one.words for name, one in PARTICULARS.items()}
-_INPUTS |= {f"wind_{force}_factor": f"wind coefficient C{force}" for force in "XYN"}
 
 
 def manoeuvre(name: str) -> str:

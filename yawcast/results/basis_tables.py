@@ -6,14 +6,16 @@ import numpy as np
 from markupsafe import Markup
 
 from forces_ua.constants import KNOT
+from forces_ua.particulars import PARTICULARS
+from mathmodel.models import windage
 from mc.adjustments import DEPTH_SCHEME
 from scenarios import froude
+from scenarios.indices import is_main
 from yawcast.outputs import labels
 from yawcast.outputs.digits import rounded, significant
 from yawcast.outputs.tables import Table
 from yawcast.outputs.typesetting import coefficient, symbol
 from yawcast.outputs.writing import Summary
-from yawcast.results.run_tables import is_main
 
 _IN_THOUSANDS = {"kg": "t", "kg·m²": "t·m²", "N": "kN"}
 _SCOPES = {"campaign": "all runs alike", "run": "each run anew"}
@@ -31,13 +33,11 @@ def particulars(summary: Summary) -> Table:
     ship = summary["ship"]
     scale = ship.get("scale", {"nominal": 1.0})["nominal"]
     rows = []
-    for name in sorted(ship.keys() - {"scale"}, key=[*labels.PARTICULARS, *ship].index):
-        words, letter, unit, power = labels.PARTICULARS.get(
-            name, labels.Particular(labels.source(name), power=None)
-        )
+    for name in sorted(ship.keys() - {"scale"}, key=list(PARTICULARS).index):
+        _, words, letter, unit, power, *_ = row = PARTICULARS[name]
         value, sd = ship[name]["nominal"], ship[name]["sd"]
-        full = None if power is None else froude.at_full_size(value, power, scale)
-        if full is None or name == "water_density":
+        full = froude.at_full_size(value, power, scale)
+        if not row.shown_at_full_size:
             large = ""
         elif unit in _IN_THOUSANDS:
             large = f"{significant(full / 1000)} {_IN_THOUSANDS[unit]}"
@@ -90,9 +90,9 @@ def error_sources(summary: Summary) -> Table:
     }
     for name, one in summary["ship"].items():
         if one["sd"] and name not in known:
-            unit = labels.PARTICULARS.get(name, labels.Particular(name)).unit
+            unit = PARTICULARS[name].unit
             known[name] = [
-                "the ship" if name in labels.PARTICULARS else "the forces",
+                "the forces" if name in windage.FACTORS else "the ship",
                 f"{significant(2 * one['sd'], 2)} {unit}",
                 _WHOLE,
             ]

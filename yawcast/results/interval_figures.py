@@ -7,11 +7,12 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from scenarios.indices import is_main
 from yawcast.outputs import labels
 from yawcast.outputs.digits import alone
 from yawcast.outputs.drawing import BLACK, GREY, MARKERS, ORANGE, polyline, series, styled
 from yawcast.outputs.writing import Summary
-from yawcast.results.run_tables import UNITS, chance, half_width, is_main, unit
+from yawcast.results.run_tables import UNITS, chance, half_width, unit
 from yawcast.results.stage_tables import NAMES, shown, stage_of
 
 MOST_ROWS = 16  # of one panel

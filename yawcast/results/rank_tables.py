@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
+from scenarios.indices import is_main
 from yawcast.outputs import labels, wording
 from yawcast.outputs.digits import percent, rounded
 from yawcast.outputs.tables import Table
-from yawcast.results.run_tables import UNITS, chance, is_main
+from yawcast.results.run_tables import UNITS, chance
 
 Ranking = Mapping[str, Any]
 SHOWN = 8

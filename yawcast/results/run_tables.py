@@ -3,28 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
+from scenarios.indices import is_main
 from yawcast.outputs import labels
 from yawcast.outputs.digits import percent, roughly, rounded
 from yawcast.outputs.tables import Table
 from yawcast.outputs.writing import Summary
 
-SECONDARY: tuple[str, ...] = (
-    "time_to_90",
-    "time_to_180",
-    "speed_loss",
-    "time_to_check_yaw",
-    "time_to_stop",
-    "loop_height",
-)
-SECONDARY += ("nomoto_K", "nomoto_T")
 UNITS = {"deg": "°"}
-
-
-def is_main(index: str) -> bool:
-    manoeuvre, _, quantity = index.rsplit(".", 2)
-    return quantity not in SECONDARY and not (
-        quantity == "initial_turning" and manoeuvre.startswith("zigzag")
-    )
 
 
 def by_quantity(summary: Summary, main: bool = True) -> dict[str, dict[str, str]]:

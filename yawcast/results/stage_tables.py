@@ -1,10 +1,11 @@
 """The stages side by side, and an update's before and after, from a run's summary."""
 
+from scenarios.indices import is_main
 from yawcast.outputs import labels
 from yawcast.outputs.digits import percent, plus_minus, rounded
 from yawcast.outputs.tables import Table
 from yawcast.outputs.writing import Summary
-from yawcast.results.run_tables import by_quantity, chance, interval, is_main, unit
+from yawcast.results.run_tables import by_quantity, chance, interval, unit
 
 NAMES = {"as_tested": "as tested", "free_running": "free-running", "ship": "ship"}
 _COVERS = {

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from forces_ua.particulars import PARTICULARS
 from mc.adjustments import DEPTH_SCHEME
 from yawcast.outputs import labels
 from yawcast.outputs.digits import roughly
@@ -140,7 +141,7 @@ def coverage(summary: Summary) -> tuple[list[str], list[str]]:
     stated = bool(summary["sources"]) if "sources" in summary else None  # version 0.1.0 did not record them
     uncertain = {name for name, one in summary["ship"].items() if one["sd"]}
     parts = [
-        ("the uncertainty of the ship's particulars", bool(uncertain & labels.PARTICULARS.keys())),
+        ("the uncertainty of the ship's particulars", bool(uncertain & PARTICULARS.keys())),
         ("the uncertainty of the wind's forces", "wind_Y_factor" in uncertain or None),
         ("the spread between two corrections for water depth", DEPTH_SCHEME in inputs or None),
         ("the stated errors of the captive tests" if stated else "errors that all runs share", stated),

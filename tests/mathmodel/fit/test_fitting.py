@@ -23,7 +23,8 @@ from mathmodel.fit.scatter import Projection, without_own_run
 from mathmodel.models import mmg
 from mathmodel.models.linear import Linear
 from mathmodel.models.polynomial import Polynomial
-from scenarios.manoeuvres import DEFAULT, parse_manoeuvre, unit_of
+from scenarios.indices import unit_of
+from scenarios.manoeuvres import DEFAULT, parse_manoeuvre
 from scenarios.simulator.simulation import simulate
 
 TRUE = synthetic.kvlcc2()

@@ -13,6 +13,7 @@ from scipy import integrate, optimize
 from benchmarks import reference, synthetic
 from forces_ua.errors import InputError
 from mathmodel.models import engine, windage
+from mathmodel.models.coefficients import TORQUE_CURVE
 from mathmodel.models.mmg import MMG
 from scenarios.simulator.approach import rudder_to_hold_course
 from scenarios.simulator.kernel import CAUSES
@@ -45,13 +46,13 @@ CURRENT = {"current_speed": 0.2, "current_to": -130.0}
 @given(st.floats(0.1, 0.9), st.sampled_from(list(engine.EXPONENTS.items())))
 def test_the_engine_holds_its_torque_or_its_power(u_P, law):
     ship = PLAIN | TORQUE | {"engine": law[0], "engine_exponent": law[1]}
-    nD = engine.propeller_rate(MMG(extra=engine.CURVE).parameters(ship), u_P)
+    nD = engine.propeller_rate(MMG(extra=TORQUE_CURVE).parameters(ship), u_P)
     assert nD * ship["speed"] / 0.216 == approx(reference._governed(ship, u_P * ship["speed"]), rel=1e-5)
 
 
 @pytest.mark.parametrize("law", engine.EXPONENTS)
 def test_an_engine_against_an_independent_integration(law):
-    model, ship = MMG(extra=engine.CURVE), PLAIN | TORQUE | {"engine": law}
+    model, ship = MMG(extra=TORQUE_CURVE), PLAIN | TORQUE | {"engine": law}
     assert_as_integrated(model, ship, reference.mmg, "turn35")
     loss = "turn35.port.speed_loss"
     assert indices_of(model, ship, "turn35")[loss] > indices_of(MMG(), PLAIN, "turn35")[loss] + 0.3

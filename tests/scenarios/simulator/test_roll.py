@@ -15,6 +15,7 @@ from benchmarks import reference, synthetic
 from forces_ua.errors import InputError
 from forces_ua.motion import Motion
 from mathmodel.models import mmg
+from mathmodel.models.coefficients import HULL
 from mathmodel.models.equilibrium import steady_motion
 from mathmodel.models.polynomial import Polynomial
 from mathmodel.models.terms import parse_term
@@ -31,7 +32,7 @@ G = 9.80665
 UPRIGHT = synthetic.kvlcc2() | {"gm": 0.025, "kg": 0.55, "roll_gyradius": 0.36, "roll_damping": 0.08}
 LEVERS = {"z_H": 0.5, "z_R": 0.7}
 HEEL_TERMS = dict(
-    zip(mmg.HEEL, (-0.005, -0.006, 0.3, -0.2, -0.06, -0.012, 0.06, -0.1, -0.03, 0.05), strict=True)
+    zip(mmg.HEEL_TERMS, (-0.005, -0.006, 0.3, -0.2, -0.06, -0.012, 0.06, -0.1, -0.03, 0.05), strict=True)
 )
 TENDER = UPRIGHT | LEVERS | HEEL_TERMS
 MODEL = mmg.MMG(extra=(*LEVERS, *HEEL_TERMS))
@@ -103,7 +104,7 @@ def test_a_large_gm_gives_the_result_without_roll():
 
 def test_a_free_roll_decays_with_its_period_and_damping():
     """With no lift on the hull or the rudder, to add to the damping. The period is 2πk/√(g GM)."""
-    ship = numbers(TENDER) | dict.fromkeys([*HEEL_TERMS, *mmg.HULL[1:], "x_g", "f_alpha"], 0.0)
+    ship = numbers(TENDER) | dict.fromkeys([*HEEL_TERMS, *HULL[1:], "x_g", "f_alpha"], 0.0)
     ship |= {"initial_heel": 10.0, "reversal_delay": 25.0}
     (history,) = every_step(MODEL, ship | {"roll_damping": 0.02}, [Leg(0.0, DELAY)])
     time, heel = history[TIME] * 7 / ship["speed"], history[HEEL]

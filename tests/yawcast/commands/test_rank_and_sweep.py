@@ -9,8 +9,8 @@ from scipy import special
 import yawcast
 from benchmarks import reference, synthetic
 from benchmarks.coverage_study import TERMS, cubic_ship
+from scenarios.indices import is_main
 from tests import studies
-from yawcast.results.run_tables import is_main
 
 DIAMETER, DRIFT = "steady20.starboard.diameter", "steady20.starboard.drift"
 TACTICAL = "turn35.starboard.tactical_diameter"

@@ -133,7 +133,7 @@ def test_failed_samples_are_counted_by_cause_and_fail_imo(tmp_path):
     study = studies.exact("kvlcc2-mmg")
     study["ship"]["rudder_rate"] = {"value": 11.9, "sd": 6.0}
     result = run(tmp_path, study, 4096)
-    impossible = int((result.samples["rudder_rate"].isna()).sum())
+    impossible = int((result.samples["rudder_rate"] <= 0).sum())
     assert impossible / 4096 == approx(special.ndtr(-11.9 / 6), abs=0.003)
     assert result.summary["indices"][TACTICAL]["causes"]["impossible ship"] == impossible
     assert (result.samples["turn35.port.status"] == "impossible ship").sum() == impossible

@@ -19,7 +19,7 @@ def propulsion_tables(
     captive: CaptiveSection | None, forms: Sequence[Form], ship: Ship
 ) -> Iterator[tuple[Table, dict[str, Any]]]:
     """Each table, with its points and the coefficients of any MMG model that it bears on."""
-    values = next((form.nominal(ship) for form in forms if form.model.kind == "mmg"), {})
+    values = next((form.nominal(ship) for form in forms if form.model.is_modular), {})
     for kind, (columns, names) in _KINDS.items():
         if not (file := getattr(captive, kind, None)):
             continue

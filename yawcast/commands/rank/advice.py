@@ -12,10 +12,10 @@ from mc.ensemble import FIT, FORM
 from mc.parallel.workers import Workers
 from mc.sensitivity.advice import Spread, further_runs, gains_of_a_free_running_test
 from mc.stages import AS_TESTED, SCALE_EFFECT
+from scenarios.indices import is_main
 from yawcast.commands.run.predicting import Prediction
 from yawcast.inputs.study.building import LoadedStudy
 from yawcast.outputs import labels
-from yawcast.results.run_tables import is_main
 
 SOURCES_TRIED, MOST_CANDIDATES = 3, 1000
 FEWEST = 2048  # samples for a gain, which is the small difference of two sd

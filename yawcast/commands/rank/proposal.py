@@ -3,19 +3,17 @@
 import json
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from forces_ua.campaign import FORCES, Campaign, Run
-from forces_ua.errors import InputError
 from forces_ua.sources import Source
-from mathmodel.fit.new_runs import Foreseen, Tank, assumed_sources, significant, steady_runs, with_a_hard_turn
+from mathmodel.fit.new_runs import Tank, assumed_sources, significant, steady_runs
 from mathmodel.models.mmg import MMG
-from mc.ensemble import SampledModel
-from mc.sensitivity.proposing import Outlook, half_widths
-from yawcast.commands.run.predicting import Prediction, predicted
-from yawcast.inputs.study.building import built
+from mc.sensitivity.proposing import Knowledge, choose_runs, half_widths
+from yawcast.commands.run.predicting import Prediction, predict_stages
+from yawcast.inputs.study.building import build_study
 from yawcast.inputs.study.captive import Captive, CaptiveSection
 from yawcast.inputs.study.sizes import in_the_tank
 from yawcast.outputs import writing
@@ -31,7 +29,7 @@ def can_propose(loaded: Prediction) -> bool:
     forms, study = [form for form in loaded.forms if loaded.choice.weights[form.name]], loaded.study
     if study.update or (study.captive and study.ranking.candidates):
         return False
-    movable = all(form.model.kind == "mmg" and (form.fit or form.estimated) for form in forms)
+    movable = all(form.model.is_modular and (form.fit or form.estimated) for form in forms)
     return movable and len(tank_of(loaded).made) <= FEW
 
 
@@ -45,33 +43,24 @@ def files(loaded: Prediction) -> tuple[str, str]:
 def propose(
     loaded: Prediction, targets: Sequence[str], shown: Sequence[str], count: int, seed: int
 ) -> dict[str, Any] | None:
-    """The runs that narrow `targets` most, and the half-widths of the `shown` indices after each.
-
-    They are chosen on the ship as tested, as the allowance would only blur the choice.
-    """
-    tank, candidates, outlook = tank_of(loaded), candidates_of(loaded), Outlook(loaded.as_tested, seed)
-    sampled = max(loaded.experiment.ensemble.models, key=lambda one: one.weight)
-    sizes, taken = outlook.sizes(targets), {run.name for run in tank.made}
-    names = [name for number in range(1, len(taken) + count + 1) if (name := f"P{number}") not in taken]
-    chosen: list[Run] = []
+    """Returns the runs that narrow `targets` most, and the `shown` indices' half-widths after each."""
+    candidates, length = candidates_of(loaded), loaded.nominal["length"]
     rows: list[dict[str, Any]] = []
-    so_far, open_ones = tank, list(candidates)
-    turns = any(name.startswith(("turn", "circle")) for name in sizes)
-    for name in names[: count if sizes else 0]:
+
+    def refit(runs: Sequence[Run], sources: Sequence[Source]) -> Knowledge:
+        """Fits the study to these runs, just as it will be when they are made."""
+        captive = Captive(Campaign.of(runs), tuple(sources), ())
+        section = loaded.study.captive or CaptiveSection.model_construct(tables=[])
+        study = loaded.study.model_copy(update={"captive": section})
+        built = build_study(loaded.path, study, loaded.files, (), captive=captive)
+        return _knowledge(predict_stages(built, loaded.stage))
+
+    progress("Proposing runs", 0, count)
+    for run, after in islice(choose_runs(_knowledge(loaded), candidates, targets, refit, seed), count):
+        widths = half_widths(after.predicted, shown, seed)
+        rows.append({"run": run.name, **settings_of(run, length), "half_widths": widths})
         progress("Proposing runs", len(rows), count)
-        among = with_a_hard_turn(open_ones, so_far.made, loaded.nominal["length"]) if turns else open_ones
-        open_ones.remove(run := outlook.best(among, so_far, sizes))
-        chosen.append(replace(run, name=name))
-        foreseen = Foreseen(sampled.model, _towed(loaded, sampled), tank, chosen)
-        try:
-            refitted = _with_runs(loaded, foreseen.as_measured(seed), foreseen.sources)
-        except InputError:  # a study that names what to fit may need a whole programme at once
-            break
-        if not (so_far := tank_of(refitted)).made:  # it fits nothing
-            break
-        outlook = Outlook(refitted.as_tested, seed)
-        settings = settings_of(run, loaded.nominal["length"])
-        rows.append({"run": name, **settings, "half_widths": half_widths(refitted.experiment, shown, seed)})
+    tank = tank_of(loaded)
     if not rows:
         return None
     return {
@@ -83,32 +72,29 @@ def propose(
     }
 
 
-def _with_runs(loaded: Prediction, runs: Sequence[Run], sources: Sequence[Source]) -> Prediction:
-    """The study fitted to these runs, just as it will be when they are made."""
-    captive = Captive(Campaign.of(runs), tuple(sources), ())
-    section = loaded.study.captive or CaptiveSection.model_construct(tables=[])
-    study = loaded.study.model_copy(update={"captive": section})
-    return predicted(built(loaded.path, study, loaded.files, (), captive=captive), loaded.stage)
+def _knowledge(loaded: Prediction) -> Knowledge:
+    return Knowledge(loaded.as_tested, loaded.experiment, tank_of(loaded), lambda: _towed(loaded))
 
 
-def _towed(loaded: Prediction, sampled: SampledModel) -> dict[str, float]:
+def _towed(loaded: Prediction) -> dict[str, float]:
+    sampled = loaded.experiment.ensemble.weightiest
     form = next(form for form in loaded.forms if form.name == sampled.name)
     return in_the_tank(loaded.study, form, sampled.at_nominal())
 
 
 def tank_of(loaded: Prediction) -> Tank:
-    if fit := next((form.fit for form in loaded.forms if form.fit and form.model.kind == "mmg"), None):
+    if fit := next((form.fit for form in loaded.forms if form.fit and form.model.is_modular), None):
         return Tank(fit.campaign.layout.runs, fit.sources, fit.scatter)
     return Tank((), assumed_sources(loaded.experiment.ensemble.models[0].at_nominal()), {})
 
 
 def candidates_of(loaded: Prediction) -> list[Run]:
     """They read what the steady runs so far have read."""
-    sampled = max(loaded.experiment.ensemble.models, key=lambda one: one.weight)
+    sampled = loaded.experiment.ensemble.weightiest
     assert isinstance(sampled.model, MMG)
     read = {one.channel for run in tank_of(loaded).made if not run.frequency for one in run.observations}
     channels = [name for name in sampled.model.channels if name in (read or FORCES)]
-    ship = _towed(loaded, sampled)
+    ship = _towed(loaded)
     return steady_runs(ship, sampled.model.propeller_rate(ship), loaded.study.ship.max_rudder, channels)
 
 

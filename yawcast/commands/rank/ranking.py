@@ -14,7 +14,7 @@ from mc.sensitivity.screening import Moved, one_at_a_time
 from mc.sensitivity.shapley import BATCHES, shapley_effects
 from mc.sensitivity.slopes import by_size
 from mc.sensitivity.sobol import Sobol, sobol_indices
-from scenarios.manoeuvres import unit_of
+from scenarios.indices import is_main, unit_of
 from yawcast.commands.computing import fixed_count, judged_by, refuse_too_many, whole, workers_for
 from yawcast.commands.rank import criteria, proposal
 from yawcast.commands.rank.advice import advise
@@ -27,7 +27,6 @@ from yawcast.outputs.digits import percent
 from yawcast.outputs.notebook import ShownDict
 from yawcast.outputs.terminal import progress
 from yawcast.results import stored
-from yawcast.results.run_tables import is_main
 
 PAGE = "ranking.html"
 SAMPLES, FEWEST = 8192, 64

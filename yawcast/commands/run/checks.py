@@ -9,11 +9,11 @@ from mc.adjustments import WithEngine
 from mc.checks import step_matters
 from mc.experiment import Experiment
 from mc.statistics import TAIL
+from scenarios.indices import is_main
 from yawcast.inputs.study.building import LoadedStudy
 from yawcast.outputs import labels
 from yawcast.outputs.digits import percent
 from yawcast.outputs.writing import Summary
-from yawcast.results.run_tables import is_main
 
 FEW_SAMPLES = 1000
 WIDER = 1.4  # more than a bootstrap's own chance spread
@@ -165,7 +165,7 @@ def assumptions(loaded: LoadedStudy) -> list[str]:
         "midship point is tracked.",
         "Lengths and times at full scale follow from Froude's law.",
     ]
-    if not study.ship.x_g and any(form.model.kind != "linear" for form in loaded.forms):
+    if not study.ship.x_g and any(form.model.has_surge for form in loaded.forms):
         found.append("[ship] has no x_g: the centre of gravity is taken to be at midship.")
     if windy:
         found.append("The wind is steady and uniform. The propeller is set as in calm water.")
@@ -178,7 +178,7 @@ def assumptions(loaded: LoadedStudy) -> list[str]:
             f"The engine holds the {study.ship.engine.removeprefix('constant_')} of the approach, and the "
             "propeller's rate follows its load at once."
         )
-    elif any(form.model.kind == "mmg" for form in loaded.forms):
+    elif any(form.model.is_modular for form in loaded.forms):
         found.append(
             "The propeller rate is constant"
             + ("." if study.ship.rps else ", at each sample's own self-propulsion point.")
@@ -189,7 +189,7 @@ def assumptions(loaded: LoadedStudy) -> list[str]:
             "The stated propeller rate belongs to the ship as tested. It moves in proportion to the "
             "self-propulsion point, so that the approach keeps its speed."
         )
-    if ensemble.adjustments and ensemble.lender and any(one.model.kind != "mmg" for one in ensemble.models):
+    if ensemble.adjustments and ensemble.lender and any(not one.model.is_modular for one in ensemble.models):
         found.append(
             f"What only an MMG model knows, the other force models borrow from '{ensemble.lender.name}': the "
             "change in its forces is added to theirs. The coefficients are listed as tested."

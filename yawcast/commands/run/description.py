@@ -17,7 +17,7 @@ def description(loaded: LoadedStudy) -> dict[str, Any]:
     found: dict[str, Any] = {
         "report": cover_of(loaded),
         "arrangement": {key: getattr(ship, key) for key in ("propellers", "engine", "max_rudder")},
-        "conventions": {form.name: _conventions(form.model) for form in loaded.forms},
+        "conventions": {form.name: form.model.conventions for form in loaded.forms},
     }
     if captive and any(form.fit for form in loaded.forms):
         sources = {one.name: one for one in (*captive.sources, *stated_with_the_data(captive.campaign))}
@@ -27,12 +27,3 @@ def description(loaded: LoadedStudy) -> dict[str, Any]:
             for name, one in sources.items()
         ]
     return found
-
-
-def _conventions(model: Any) -> dict[str, Any]:
-    """MMG's are fixed, the linear model has dimensions, and a user's function has its own."""
-    return {
-        "normalised": getattr(model, "normalised", {"linear": "no", "mmg": "LT"}.get(model.kind)),
-        "rudder_positive": "starboard" if getattr(model, "rudder_sign", 1) > 0 else "port",
-        "centripetal": "included" if getattr(model, "centripetal_included", False) else "separate",
-    }

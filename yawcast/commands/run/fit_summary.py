@@ -6,17 +6,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from forces_ua.errors import WarningText
+from forces_ua.particulars import STOP, SURROUNDINGS, stated_in
 from forces_ua.quantity import Uncertain
 from mathmodel.fit import diagnostics, response
 from mathmodel.fit.forms import Form
 from mathmodel.fit.stern import SIZES
 from mathmodel.models.mmg import MMG
-from mathmodel.models.polynomial import Polynomial
 from mc.checks import widening_without_curvature
 from mc.ensemble import SampledModel
 from mc.experiment import Experiment
 from yawcast.inputs.study.building import LoadedStudy
-from yawcast.inputs.study.environment import SURROUNDINGS
 from yawcast.inputs.study.schema import Study
 
 
@@ -96,7 +95,7 @@ def fitted_study(loaded: LoadedStudy, warnings: list[WarningText]) -> dict[str, 
     numbers.pop("trim", None)  # the coefficients hold it
     around = {name: numbers.pop(name) for name in SURROUNDINGS if name in numbers}
     tested = {"water_depth": around["tested_depth"]} if "tested_depth" in around else {}
-    stopping = {name: numbers.pop(name) for name in ("astern_thrust", "reversal_time") if name in numbers}
+    stopping = {name: numbers.pop(name) for name in stated_in(STOP) if name in numbers}
     return {
         "format": 1,
         "title": f"{loaded.title}: the fitted coefficients{_caveat(loaded.experiment)}",
@@ -143,15 +142,9 @@ def _given_form(sampled: SampledModel) -> dict[str, Any]:
     names, sd, matrix = sampled.correlation()
     spread = dict(zip(names, sd.tolist(), strict=True))
     form: dict[str, Any] = {"name": sampled.name, "weight": sampled.weight, "kind": model.kind}
-    if isinstance(model, MMG):
-        form["wake"] = model.wake
-    else:
-        form["rudder_positive"] = "starboard" if model.rudder_sign > 0 else "port"  # type: ignore[attr-defined]
-    if isinstance(model, Polynomial):
-        form |= {
-            "normalised": model.normalised,
-            "centripetal": "included" if model.centripetal_included else "separate",
-        }
+    form |= {"wake": model.wake} if isinstance(model, MMG) else model.conventions
+    if not model.has_surge:
+        del form["centripetal"], form["normalised"]
     form["coefficients"] = {
         name: _typed(Uncertain(nominal[name], spread.get(name, 0.0)))
         for name in model.coefficients

@@ -13,6 +13,7 @@ from mc.parallel.workers import one_blas_thread
 from mc.stages import AS_TESTED, SHIP, STAGES, Stages
 from mc.update import Observed, update
 from scenarios.froude import froude_number, time_scale
+from scenarios.indices import is_main
 from scenarios.manoeuvres import Manoeuvre, parse_manoeuvre
 from scenarios.measured.conditions import Conditions, Start
 from yawcast.inputs.study.building import LoadedStudy
@@ -23,7 +24,6 @@ from yawcast.inputs.toml.held import Given
 from yawcast.outputs import labels
 from yawcast.outputs.terminal import progress
 from yawcast.outputs.writing import Summary
-from yawcast.results.run_tables import is_main
 
 BOTTOMLESS = 1e4  # h/T, at which every factor for depth is 1
 FASTER, SLOWER = 1.6, 0.3  # a trial's Froude number over the study's, past which it is likely a slip
@@ -67,10 +67,10 @@ def load_prediction(name: Given, predict: str | None = None, swept: str = "") ->
     """`predict` overrides the study's."""
     if predict not in (None, *STAGES):
         raise InputError(f"found predict = {predict!r}. {nearest(str(predict), STAGES)}")
-    return predicted(load_study(name, swept), predict)
+    return predict_stages(load_study(name, swept), predict)
 
 
-def predicted(loaded: LoadedStudy, predict: str | None = None) -> Prediction:
+def predict_stages(loaded: LoadedStudy, predict: str | None = None) -> Prediction:
     study, ship = loaded.study, loaded.nominal
     stage = predict or study.predict or (study.update.measured if study.update else AS_TESTED)
     try:

@@ -11,7 +11,7 @@ from mc.sampling import Sampler, block_for
 from mc.stages import AS_TESTED, STAGES
 from mc.statistics import brief
 from mc.update import what_moved
-from scenarios.manoeuvres import unit_of
+from scenarios.indices import unit_of
 from yawcast.commands.run.predicting import Prediction
 from yawcast.outputs.writing import Summary
 

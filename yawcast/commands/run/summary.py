@@ -21,7 +21,7 @@ from mc.sampling import Sampler
 from mc.sensitivity.slopes import linearised_shares
 from mc.statistics import brief, describe, mean_and_sd
 from scenarios import froude, imo
-from scenarios.manoeuvres import unit_of
+from scenarios.indices import unit_of
 from scenarios.simulator import ranges
 from scenarios.simulator.kernel import CAUSES
 from scenarios.simulator.tracks import Tracks

@@ -17,7 +17,7 @@ from mc.sampling import block_for
 from mc.sensitivity.sweep import CommonNumbers, crossings
 from mc.sorting import finished
 from mc.statistics import statistics_of
-from scenarios.manoeuvres import unit_of
+from scenarios.indices import is_main, unit_of
 from yawcast.commands.computing import (
     INDEX_BYTES,
     fixed_count,
@@ -34,7 +34,6 @@ from yawcast.inputs.toml.units import UNITS
 from yawcast.outputs import folders, writing
 from yawcast.outputs.notebook import ShownDict
 from yawcast.outputs.terminal import progress
-from yawcast.results.run_tables import is_main
 
 FILES = JSON, CSV, PAGE = "sweep.json", "sweep.csv", "sweep.html"
 MOST_VALUES, MOST_POINTS = 200, 625

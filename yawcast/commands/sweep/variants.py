@@ -10,26 +10,26 @@ import numpy as np
 from pydantic import ValidationError
 
 from forces_ua.errors import Advice, InputError, Limitation, WarningText, nearest
+from forces_ua.particulars import PARTICULARS, SURROUNDINGS
 from forces_ua.quantity import Uncertain
 from mathmodel.design.family import BULK, DIMENSIONS, HULL, followers
+from mathmodel.design.particulars import STERN_SIZES
 from mathmodel.models.estimates import block_coefficient
 from mc.adjustments import ToDepth
 from mc.checks import straight_course
-from mc.ensemble import SIGNED
 from mc.experiment import Experiment
 from mc.sensitivity.sweep import unmoved_forms
 from scenarios.imo import Criterion
-from yawcast.commands.run.predicting import Prediction, predicted
-from yawcast.inputs.study.building import built
+from yawcast.commands.run.predicting import Prediction, predict_stages
+from yawcast.inputs.study.building import build_study
 from yawcast.inputs.study.depth import too_shallow
-from yawcast.inputs.study.environment import SURROUNDINGS, EnvironmentSection
+from yawcast.inputs.study.environment import EnvironmentSection
 from yawcast.inputs.study.ship import ShipSection
 
 Design = Mapping[str, float]
 HELD = ("block_coefficient", "displacement")
-_MAY_BE_ZERO = ("reversal_delay", "roll_damping", "propeller_y", "wind_speed", "current_speed")
 _NEED_NOT_BE_STATED = (*HULL, "trim", "x_g")
-_SIZES = ("propeller_diameter", "rudder_area", "rudder_height", "rps")
+_SIZES = (*STERN_SIZES, "rps")
 
 
 class Variant(NamedTuple):
@@ -106,7 +106,7 @@ class Variants:
         if not changed:
             return base
         study = base.study.with_ship(self._ship_with(changed)).model_copy(update={"update": None})
-        loaded = predicted(built(base.path, study, base.files, (), swept(self.axes)), base.stage)
+        loaded = predict_stages(build_study(base.path, study, base.files, (), swept(self.axes)), base.stage)
         if not base.updated:
             return loaded
         # The trials are of the study's own ship: the errors that they showed are carried over to this one.
@@ -145,7 +145,7 @@ class Variants:
 
     def check(self) -> None:
         """Refuse a key that is unknown or would change nothing, and a value that it cannot have."""
-        loaded, models = self.loaded, self.loaded.experiment.ensemble.models
+        models = self.loaded.experiment.ensemble.models
         if self.hold not in HELD:
             raise InputError(f"found hold = {self.hold!r}. {nearest(str(self.hold), HELD)}")
         if sum(name in self.rebuilt for name in ("block_coefficient", *BULK)) > 1:
@@ -162,13 +162,8 @@ class Variants:
                     f'With centripetal = "included" the coefficients hold the ship\'s {name}, and would not '
                     "follow it. Give them without the rigid body's terms."
                 )
-            if name in _MAY_BE_ZERO:
-                if values[0] < 0:
-                    raise InputError(f"found {name} = {values[0]:g}; expected zero or more.")
-            elif (name in loaded.ship or name in self.rebuilt) and name not in SIGNED and values[0] <= 0:
-                raise InputError(f"found {name} = {values[0]:g}; expected more than zero.")
-            if name in ("wind_speed", "current_speed") and values[0] < 0:
-                raise InputError(f"found {name} = {values[0]:g}; expected zero or more.")
+            if name in PARTICULARS and values[0] < (allowed := PARTICULARS[name].allowed).low:
+                raise InputError(f"found {name} = {values[0]:g}; expected {allowed.words}.")
 
     def refuse_unmoved(self, name: str, lines: Sequence[Sequence[Variant]]) -> None:
         """In each of `lines`, only `name` changes. One is not enough: in no wind, its direction is idle."""
@@ -238,7 +233,7 @@ class Variants:
 
 def _moved(name: str, number: Uncertain, value: float) -> Uncertain:
     """A size keeps its relative uncertainty, and a position its absolute one."""
-    factor = 1.0 if name in SIGNED or not number.value else value / number.value
+    factor = value / number.value if PARTICULARS[name].keeps_relative_sd else 1.0
     return replace(number, value=value, sd=number.sd * factor)
 
 

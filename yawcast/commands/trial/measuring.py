@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from forces_ua.errors import InputError, Limitation, WarningText, warning_keys
-from scenarios.manoeuvres import unit_of
+from scenarios.indices import unit_of
 from scenarios.measured import repeats, waves
 from scenarios.measured.checks import compass
 from scenarios.measured.history import CHANNELS, History, history

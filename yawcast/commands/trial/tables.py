@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from scenarios.manoeuvres import UNITS
+from scenarios.indices import UNITS
 from yawcast.outputs import labels
 from yawcast.outputs.digits import rounded
 from yawcast.outputs.tables import Table

@@ -4,6 +4,8 @@ import math
 from typing import Any
 
 from forces_ua.errors import InputError
+from forces_ua.particulars import PARTICULARS
+from mathmodel.design.particulars import STERN_SIZES
 from mc import risk
 from mc.loading_condition import at_full_load
 from mc.sampling import block_for
@@ -11,8 +13,6 @@ from mc.statistics import brief
 from scenarios import imo
 from yawcast.commands.run.predicting import Prediction
 from yawcast.outputs.writing import Summary
-
-_STERN = {"propeller_diameter": 1, "rudder_area": 2, "rudder_height": 1}  # each with its power of L
 
 
 def refuse_unlike(ballast: Prediction, full: Prediction) -> None:
@@ -28,7 +28,7 @@ def refuse_unlike(ballast: Prediction, full: Prediction) -> None:
             f"{ballast.path} has a deeper draft than {full.path}. Give the study in ballast first, and the "
             "loaded one as full_load."
         )
-    if unlike := [name for name in _STERN if _assumed_unlike(name, ballast, full)]:
+    if unlike := [name for name in STERN_SIZES if _assumed_unlike(name, ballast, full)]:
         raise InputError(
             f"the two studies differ in {', '.join(unlike)}, as a size that is not stated is assumed from "
             "the draft. The ratio to full load needs one rudder and propeller: state them in both."
@@ -41,7 +41,8 @@ def refuse_unlike(ballast: Prediction, full: Prediction) -> None:
 
 
 def _assumed_unlike(name: str, *both: Prediction) -> bool:
-    sizes = [one.nominal[name] / one.nominal["length"] ** _STERN[name] for one in both if name in one.nominal]
+    power = PARTICULARS[name].froude_power
+    sizes = [one.nominal[name] / one.nominal["length"] ** power for one in both if name in one.nominal]
     return any(name in one.study.usual for one in both) and max(sizes) > 1.02 * min(sizes)
 
 

@@ -52,7 +52,7 @@ def replays(
         kept = (time := history.time * run.speed / run.length) <= LONGEST
         time, rudder, rows = time[kept], np.radians(record["rudder"][kept]), []
         for sampled, _, values in ships:
-            as_run = run.applied(values, sampled.nominal, sampled.model.kind == "mmg")[0]
+            as_run = run.applied(values, sampled.nominal, sampled.model.is_modular)[0]
             rows.append(replayed(sampled.model, as_run, time, rudder)[[HEADING, X, Y]])
         heading, x, y = np.concatenate(rows, axis=1)
         if np.isfinite(heading[:, -1]).mean() > 0.5:

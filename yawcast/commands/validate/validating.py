@@ -13,7 +13,8 @@ from forces_ua.errors import InputError, LikelyError, Limitation, WarningText, w
 from mc.stages import AS_TESTED, FREE_RUNNING, SHIP
 from mc.validation import Comparison, Estimate, score
 from scenarios.froude import froude_number, time_scale
-from scenarios.manoeuvres import parse_manoeuvre, unit_of
+from scenarios.indices import unit_of
+from scenarios.manoeuvres import parse_manoeuvre
 from yawcast.commands.compare.comparing import Compared, compared, write_compared
 from yawcast.commands.run.predicting import Prediction, load_prediction, of_another_ship
 from yawcast.commands.run.running import run_loaded

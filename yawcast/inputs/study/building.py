@@ -17,7 +17,8 @@ from mc.ensemble import Ensemble
 from mc.experiment import Experiment
 from mc.parallel.workers import one_blas_thread
 from scenarios import imo
-from scenarios.manoeuvres import Manoeuvre, parse_manoeuvre, unit_of
+from scenarios.indices import unit_of
+from scenarios.manoeuvres import Manoeuvre, parse_manoeuvre
 from yawcast.inputs.study.captive import Captive
 from yawcast.inputs.study.checks import form_warnings, setting_warnings, with_behaviour
 from yawcast.inputs.study.depth import depths_of
@@ -63,7 +64,7 @@ class LoadedStudy:
         return [{"file": path.name, "sha256": digest(path)} for path in self.files]
 
 
-def built(
+def build_study(
     path: Path,
     study: Study,
     files: Sequence[Path],
@@ -79,7 +80,7 @@ def built(
             + " For a model, state scale, and a usual rate is assumed." * bool(study.usual)
         )
     if study.stopping:
-        ship |= {"astern_thrust": study.stopping.astern_thrust, "reversal_time": study.stopping.reversal_time}
+        ship |= study.stopping.quantities
     with one_blas_thread():
         captive = captive or (study.captive.load(study.ship.nominal) if study.captive else None)
         if captive:
@@ -135,7 +136,7 @@ def _experiment(
     choice: Choice,
     steps: Sequence[Adjustment],
 ) -> Experiment:
-    kept = [form for form in forms if choice.weights[form.name] or (steps and form.model.kind == "mmg")]
+    kept = [form for form in forms if choice.weights[form.name] or (steps and form.model.is_modular)]
     ensemble = assemble(ship, kept, choice.weights)
     if study.model and not study.model.keep_correlations:
         ensemble = without_correlations(ensemble, ship, kept)
@@ -148,11 +149,11 @@ def _manoeuvres(study: Study, forms: Sequence[Form]) -> tuple[Manoeuvre, ...]:
     if "stopping" in names and not study.stopping:
         raise InputError("stopping needs a [stopping] section, with astern_thrust (N) and reversal_time (s).")
     for form in forms if study.stopping else ():
-        if form.model.kind == "linear":
+        if not form.model.has_surge:
             raise InputError(
                 "[stopping]: the linear model has no surge equation. Use a polynomial or MMG model."
             )
-        if form.model.kind != "mmg" and not study.ship.resistance:
+        if not form.model.is_modular and not study.ship.resistance:
             raise InputError(
                 f"[stopping]: with a {form.model.kind} model, [ship] needs resistance: in N, at the "
                 "approach speed."

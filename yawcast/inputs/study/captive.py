@@ -21,6 +21,7 @@ from forces_ua.tables import checks
 from forces_ua.tables.recurring import distinct_runs
 from forces_ua.tables.runs import Conventions, RunTable, read_candidates, read_runs
 from forces_ua.whole_forces import ORIGINS, Origin
+from mathmodel.models import mmg
 from yawcast.inputs.study.records import RecordsSection
 from yawcast.inputs.study.sources import SourceSection, load_sources
 from yawcast.inputs.toml.document import Section, shown
@@ -137,7 +138,7 @@ class CaptiveSection(ConventionsSection):
     def assume_added_masses(self, coefficients: Mapping[str, Uncertain]) -> None:
         """An MMG model's own, for a table that does not say which were removed."""
         self._added_masses = {
-            name: coefficients[name].value for name in ("m_x", "m_y", "J_z") if name in coefficients
+            name: coefficients[name].value for name in mmg.ADDED_MASSES if name in coefficients
         }
 
     def conventions_of(self, table: FileSection | None = None) -> Conventions:

@@ -58,7 +58,7 @@ def setting_warnings(study: Study, forms: Sequence[Form]) -> Iterator[WarningTex
             f"IMO's turning criteria use turn{hardest:g}."
         )
     past = [name for name in study.manoeuvres if parse_manoeuvre(name).rudder > STALLED]
-    if past and any(form.model.kind == "mmg" and not form.fit for form in forms):
+    if past and any(form.model.is_modular and not form.fit for form in forms):
         yield Limitation(
             f"The MMG model's rudder never stalls, and an ordinary one does before {STALLED:g}°. The "
             f"intervals of {', '.join(past)} do not cover that."

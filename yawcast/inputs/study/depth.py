@@ -109,7 +109,7 @@ def _of_the_runs(stated: Uncertain | None, captive: Captive, draft: float) -> Un
 
 def _obstacle(ship: Values, forms: Sequence[Form], depths: Mapping[str, float]) -> str:
     """Why the coefficients cannot be taken from one depth to another; empty if they can."""
-    if not any(form.model.kind == "mmg" for form in forms):
+    if not any(form.model.is_modular for form in forms):
         return (
             "only an MMG model has factors for depth, and the study has none. Other force models borrow from "
             "one that is among `forms`, even with weight = 0."

@@ -9,16 +9,17 @@ import numpy as np
 from pydantic import AfterValidator, Field, PlainValidator, ValidationInfo, model_validator
 
 from forces_ua.errors import Advice, InputError, LikelyError, Limitation, WarningText, nearest
+from forces_ua.particulars import WATER, WINDAGE
 from forces_ua.quantity import Array, Uncertain
 from forces_ua.reading import Column, read_table
 from mathmodel.fit.forms import Form
 from mathmodel.models import windage
 from mathmodel.models.model import Values
 from scenarios.manoeuvres import parse_manoeuvre, refuse_in_wind
-from yawcast.inputs.study.ship import NotNegative, ShipSection
+from yawcast.inputs.study.ship import ShipSection
 from yawcast.inputs.toml.document import Section
 from yawcast.inputs.toml.files import FileSection
-from yawcast.inputs.toml.numbers import Number, Positive, Size
+from yawcast.inputs.toml.numbers import Size, particulars_of
 
 # Assumed sd of C_X, C_Y and C_N. Fujiwara's regression (2005) differs from Blendermann's container ship by up
 # to 8 % in C_Y and 23 % in C_N; C_X is given the larger.
@@ -30,12 +31,6 @@ _COLUMNS = (
     ),
     *(Column(f"C{force}", "", (f"C_{force}", f"CA{force}", f"C{force}A"), force != "K") for force in "XYNK"),
 )
-
-
-def _within_a_turn(number: Uncertain) -> Uncertain:
-    if abs(number.value) > 360:
-        raise ValueError(f"found {number.value:g}; expected degrees to starboard, from -360 to 360.")
-    return number
 
 
 def _known_type(typed: str) -> str:
@@ -51,20 +46,11 @@ def _known_type(typed: str) -> str:
     return name
 
 
-Direction = Annotated[Number, AfterValidator(_within_a_turn)]
+_OfTheWater: Any = particulars_of(WATER)
+_OfTheWindage: Any = particulars_of(WINDAGE, required=["frontal_area", "lateral_area"])
 
 
-def _stated(section: Section | None) -> dict[str, Uncertain]:
-    return {name: value for name, value in section or () if isinstance(value, Uncertain)}
-
-
-class EnvironmentSection(Section):
-    water_depth: Positive | None = None
-    current_speed: NotNegative | None = None
-    current_to: Direction | None = None
-    wind_speed: NotNegative | None = None
-    wind_from: Direction | None = None
-
+class EnvironmentSection(_OfTheWater):
     @model_validator(mode="after")
     def _in_pairs(self) -> Self:
         for speed, direction in (("current_speed", "current_to"), ("wind_speed", "wind_from")):
@@ -97,13 +83,9 @@ def _file_or_rows(typed: Any, info: ValidationInfo) -> FileSection | RowsSection
     return kind.model_validate(typed, context=info.context)
 
 
-class WindageSection(Section):
+class WindageSection(_OfTheWindage):
     type: Annotated[str, AfterValidator(_known_type)] | None = None
     table: Annotated[FileSection | RowsSection, PlainValidator(_file_or_rows)] | None = None
-    frontal_area: Positive
-    lateral_area: Positive
-    centroid_x: Number | None = None
-    centroid_height: Positive | None = None
     scatter: Size | None = None
 
     @model_validator(mode="after")
@@ -124,16 +106,6 @@ class WindageSection(Section):
         return {name: column.tolist() for name, column in _columns(self.table)[1].items()}
 
 
-# The numbers of a sample that come after the fit.
-SURROUNDINGS = (
-    *EnvironmentSection.model_fields,
-    "tested_depth",
-    "max_rudder",
-    *WindageSection.model_fields,
-    *windage.FACTORS,
-)
-
-
 class Weather(NamedTuple):
     numbers: dict[str, Uncertain]
     windage: windage.Windage | None
@@ -152,7 +124,8 @@ def weather_of(
 ) -> Weather:
     """The wind and the current."""
     ship = section.nominal
-    numbers = {name: one for name, one in _stated(environment).items() if name != "water_depth"}
+    numbers = environment.quantities if environment else {}
+    numbers.pop("water_depth", None)
     warnings = list(_unlikely_speeds(numbers, ship))
     if "wind_speed" not in numbers:
         unused = Advice("[windage] is not used, as [environment] has no wind_speed.")
@@ -163,7 +136,7 @@ def weather_of(
             "in m², and a type or a table."
         )
     refuse_in_wind([parse_manoeuvre(name) for name in manoeuvres])
-    numbers |= _stated(above) | {"max_rudder": Uncertain(section.max_rudder)}
+    numbers |= above.quantities | {"max_rudder": Uncertain(section.max_rudder)}
     scatter = [above.scatter[0]] * 3 if above.scatter else ASSUMED_SCATTER
     numbers |= {
         name: Uncertain(1.0, sd, "lognormal") for name, sd in zip(windage.FACTORS, scatter, strict=True)

@@ -1,26 +1,18 @@
 """A study's design-stage estimate: what it stands on, and what the user must know of it."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 
-import numpy as np
-
-from forces_ua.campaign import Campaign
 from forces_ua.constants import LONGEST_MODEL
 from forces_ua.errors import InputError, LikelyError, Limitation, WarningText
-from forces_ua.quantity import Uncertain
 from mathmodel.design import regressions
-from mathmodel.design.hulls import PUBLISHED
 from mathmodel.design.parents import distance
-from mathmodel.design.prior import Prior, estimated
-from mathmodel.fit.forms import Correlated, Form
-from mathmodel.fit.stern import SIZES
-from mathmodel.fit.usual import prior_of_a_fit
-from mathmodel.models import estimates, mmg, scale
+from mathmodel.design.prior import Prior
+from mathmodel.fit.estimating import Estimator
+from mathmodel.fit.forms import Form
+from mathmodel.models import estimates
 from mathmodel.models.model import Values
-from yawcast.inputs.study.model import FormSection
 from yawcast.inputs.study.schema import Study
-from yawcast.inputs.study.sizes import friction_length, resistance_as_tested
+from yawcast.inputs.study.sizes import friction_length, friction_of
 from yawcast.inputs.toml.units import UNITS
 
 UNLIKE = 1.5  # a parent's distance, past which it is no better than none
@@ -28,69 +20,17 @@ SMALL_SHIP = 100.0  # m, under which MSC.137(76) holds only for chemical tankers
 LOOSE = 0.02  # a main particular's relative sd, from which the coefficients would move with it
 
 
-def _prior(form: Form, study: Study, ship: Values) -> Prior:
-    known = form.nominal(ship) | {"friction_length": friction_length(study)}
-    if "resistance" in known:
-        known["resistance"] = resistance_as_tested(study, known)
-    if "beam" not in known:  # an ordinary hull of that mass, known only half as well
-        beam = known["mass"] / (known["water_density"] * known["length"] * known["draft"] * 0.7)
-        return estimated(known | {"beam": beam, "block_coefficient": 0.7}, ()).widened(2.0)
-    known["block_coefficient"] = float(np.clip(estimates.block_coefficient(known), 0.3, 0.95))
-    named = study.model.parents if study.model else ()
-    prior = estimated(known, named or PUBLISHED, bool(named))
-    if "resistance" in ship and study.ship.resistance and study.captive:  # a fit's R0 cannot follow its draws
-        share = max(study.ship.resistance.sd / ship["resistance"], 0.02)
-        corrected = scale.OF_A_CORRECTION * (1 - ship["resistance"] / known["resistance"])
-        return prior.with_error("resistance", {"R0": float(np.hypot(share, corrected)) * prior.values["R0"]})
-    return prior
+def estimator_of(study: Study) -> Estimator:
+    friction, resistance = friction_of(study), study.ship.resistance
+    return Estimator(
+        study.model.parents if study.model else (),
+        friction_length(study),
+        friction.viscous_share if friction else None,
+        resistance.sd if resistance and study.captive else None,
+    )
 
 
-def with_prior(form: Form, names: Sequence[str], study: Study, ship: Values, campaign: Campaign) -> Form:
-    guessed = not set(SIZES).isdisjoint(form.assumed)
-    prior = prior_of_a_fit(_prior(form, study, ship), form.model, form.nominal(ship), campaign, guessed)
-    kept = [name for name in names if prior.sd[name]]
-    return replace(form, prior=prior.among(kept)) if kept else form
-
-
-def with_conventions(
-    form: Form, names: Sequence[str], section: FormSection, study: Study, ship: Values
-) -> Form:
-    """What a fit cannot tell from other coefficients. A first run must not undo the estimate's."""
-    published = not section.estimate and form.given.keys() & set(mmg.RUDDER)  # those go with the usual ones
-    if section.prior and not published:
-        prior = _prior(form, study, ship)
-        return form.assuming({name: Uncertain(prior.values[name], prior.sd[name]) for name in names})
-    usual = estimates.usual(form.nominal(ship))
-    return form.assuming({name: Uncertain(usual[name]) for name in names})
-
-
-def with_estimates(
-    form: Form, names: Sequence[str], section: FormSection, study: Study, ship: Values, beside_a_fit: bool
-) -> Form:
-    prior = _prior(form, study, ship).among(names)
-    share = section.estimate_scatter[0] if section.estimate_scatter else None
-    if share is not None:
-        exact = (*estimates.EXACT, *["R0"] * ("resistance" in ship))
-        # Lognormal, so that no draw changes a coefficient's sign.
-        numbers = {
-            name: Uncertain(value, share * abs(value) * (name not in exact), "lognormal")
-            for name, value in prior.values.items()
-        }
-    else:
-        numbers = {name: Uncertain(value) for name, value in prior.values.items()}
-        varying = prior.among([name for name in names if prior.sd[name]])
-        if varying.values and beside_a_fit:
-            numbers |= {name: Uncertain(prior.values[name], sd) for name, sd in varying.sd.items()}
-            errors = varying.matrix / np.array([*varying.sd.values()])[:, None]
-            group = Correlated("estimate", tuple(varying.values), errors @ errors.T)
-            form = replace(form, correlated=(*form.correlated, group))
-        elif varying.values:
-            form = replace(form, prior=varying)
-    form = replace(form.assuming(numbers), estimated=tuple(numbers))
-    return form.warned(*_warnings(prior, share, study, ship))
-
-
-def _warnings(prior: Prior, share: float | None, study: Study, ship: Values) -> Iterator[WarningText]:
+def estimate_warnings(prior: Prior, share: float | None, study: Study, ship: Values) -> Iterator[WarningText]:
     def listed(weights: Mapping[str, float]) -> str:
         return ", ".join(f"{name} {weight:.0%}" for name, weight in weights.items() if abs(weight) >= 0.005)
 

@@ -20,12 +20,14 @@ from mathmodel.fit.forms import (
 from mathmodel.fit.memory import refuse_too_large
 from mathmodel.fit.untested import with_untested_terms
 from mathmodel.models import mmg, terms
+from mathmodel.models.function import Function
 from mathmodel.models.linear import Linear
 from mathmodel.models.model import MASS_MATRIX, ForceModel, Values, positive_definite
 from mathmodel.models.polynomial import Polynomial
 from mathmodel.plausibility.coefficients import coefficient_warnings
+from mathmodel.plausibility.functions import check_function
 from yawcast.inputs.study.captive import Captive
-from yawcast.inputs.study.function_form import checked, function_form
+from yawcast.inputs.study.function_form import function_form
 from yawcast.inputs.study.mmg_form import mmg_form
 from yawcast.inputs.study.model import FormSection, ModelSection
 from yawcast.inputs.study.schema import Study
@@ -80,7 +82,7 @@ def _physics(forms: Sequence[Form], study: Study, ship: Values, captive: Captive
     """An MMG form of the runs: the pool's, or one fitted for the purpose, or else a design-stage estimate."""
     needed = set(mmg.roll_coefficients_in(captive.campaign, ship))
     for form in forms:
-        if form.fit and form.model.kind == "mmg" and needed <= set(form.model.coefficients):
+        if form.fit and form.model.is_modular and needed <= set(form.model.coefficients):
             return form, form.fit.campaign
     section = FormSection(kind="mmg")
     try:
@@ -129,7 +131,8 @@ def _form(
     elif names and captive and runs:
         starts = {key: value.value for key, value in section.coefficients.items() if key in listed}
         form = fitted(form, names, nominal, runs, captive.sources, starts=starts, optional=not listed)
-    form = checked(form, nominal, depth) if section.kind == "function" else form
+    if isinstance(form.model, Function):
+        form = form.warned(*check_function(form.model, form.nominal(nominal), depth))
     _check_mass(form, nominal)
     return form
 

@@ -6,7 +6,7 @@ from forces_ua.errors import InputError
 from mathmodel.design.hulls import PUBLISHED
 from yawcast.inputs.calibration.loading import read_with_calibrations
 from yawcast.inputs.locating import command_for, locate
-from yawcast.inputs.study.building import LoadedStudy, built
+from yawcast.inputs.study.building import LoadedStudy, build_study
 from yawcast.inputs.study.parent import as_a_parent, parent_warnings
 from yawcast.inputs.study.schema import Study
 from yawcast.inputs.toml.document import read_toml
@@ -40,4 +40,4 @@ def load_study(name: Given, swept: str = "", children: tuple[Path, ...] = ()) ->
             raise InputError(f"{path}: [model] parent: {error}") from None
         files += loaded.files
         warnings += parent_warnings(loaded)
-    return built(path, study, files, warnings, swept)
+    return build_study(path, study, files, warnings, swept)

@@ -8,13 +8,15 @@ from forces_ua.errors import Advice, InputError, Limitation
 from forces_ua.quantity import Uncertain
 from forces_ua.sources import Source
 from mathmodel.fit import propulsion
+from mathmodel.fit.estimating import with_conventions, with_estimates, with_prior
 from mathmodel.fit.forms import Correlated, Form
 from mathmodel.fit.stern import assumed_draft, with_assumed_stern
-from mathmodel.models import engine, mmg
+from mathmodel.models import mmg
+from mathmodel.models.coefficients import ALWAYS, RUDDER, TORQUE_CURVE, names_with
 from mathmodel.models.friction import friction_factor
 from mathmodel.models.model import Values
 from yawcast.inputs.study.captive import Captive, CaptiveSection
-from yawcast.inputs.study.estimate import with_conventions, with_estimates, with_prior
+from yawcast.inputs.study.estimate import estimate_warnings, estimator_of
 from yawcast.inputs.study.model import FormSection
 from yawcast.inputs.study.propulsion_tables import OPEN_WATER, RESISTANCE, read_points
 from yawcast.inputs.study.schema import Study
@@ -37,7 +39,7 @@ def mmg_form(
             "rudder_positive and normalised here; those of the tables go in [captive]."
         )
     listed, tables = list(section.fit) if isinstance(section.fit, tuple) else [], study.captive
-    if set(listed) & set(engine.CURVE):
+    if set(listed) & set(TORQUE_CURVE):
         raise InputError(
             "captive runs cannot determine q0, q1 or q2. Give them, or KQ in the open-water table."
         )
@@ -52,7 +54,7 @@ def mmg_form(
     ship = {**ship, **draft}
     if not (campaign and may_assume):
         form.model.require(ship)
-    spare = (*mmg.STANDARD_WAKE, "rudder_share")  # so that one list serves both wakes
+    spare = (*mmg.WAKE_SHAPE, "rudder_share")  # so that one list serves both wakes
     form.model.refuse_unknown([key for key in (*given, *listed) if key not in spare])
     form = replace(form, given={key: value for key, value in given.items() if key in form.model.coefficients})
     if tables:
@@ -74,13 +76,20 @@ def mmg_form(
     else:
         names = [key for key in open_ones if captive and fits_all and key not in _BY_CONVENTION]
     rest = [key for key in open_ones if key not in names]
+    estimator = estimator_of(study)
     if section.estimate and not (names and set(rest) <= set(_BY_CONVENTION)):
-        form = with_estimates(form, rest, section, study, ship, beside_a_fit=bool(names))
+        prior = estimator.prior(form.nominal(ship)).among(rest)
+        scatter = section.estimate_scatter[0] if section.estimate_scatter else None
+        form = with_estimates(form, prior, scatter, ship, beside_a_fit=bool(names))
+        form = form.warned(*estimate_warnings(prior, scatter, study, ship))
     elif names:
-        form = with_conventions(form, [key for key in rest if key in _BY_CONVENTION], section, study, ship)
+        # Published rudder coefficients go with the usual conventions, and not with the estimate's.
+        published = not section.estimate and form.given.keys() & set(names_with(group=RUDDER, needs=ALWAYS))
+        estimate = estimator.prior(form.nominal(ship)) if section.prior and not published else None
+        form = with_conventions(form, [key for key in rest if key in _BY_CONVENTION], estimate, ship)
     form.model.refuse_missing([*form.given, *names], " Before any test, estimate = true estimates the rest.")
     if campaign and names and section.prior:
-        form = with_prior(form, names, study, ship, campaign)
+        form = with_prior(form, names, estimator.prior(form.nominal(ship)), ship, campaign)
     if friction := section.friction:
         measured = friction.measured_length or ship["length"]
         factor = friction_factor(ship, measured, friction.to == "full_scale", friction.viscous_share)

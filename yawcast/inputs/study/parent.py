@@ -17,7 +17,7 @@ from yawcast.inputs.study.sizes import tested_length, tested_sizes
 def as_a_parent(loaded: LoadedStudy, child: Study) -> Parent:
     sampled, study = loaded.experiment.ensemble.lender, loaded.study
     if not sampled:  # the pool has dropped it, if it had one
-        forms = [form for form in loaded.forms if form.model.kind == "mmg"][:1]
+        forms = [form for form in loaded.forms if form.model.is_modular][:1]
         if not forms:
             raise InputError(
                 f"{loaded.path} has no MMG model, and only its coefficients can be carried over."

@@ -1,20 +1,18 @@
 """The parts that [ship] gives a ship, held against the force models that must simulate them."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from forces_ua.errors import Advice, InputError, LikelyError, Limitation, WarningText
-from forces_ua.quantity import Uncertain
 from forces_ua.reading import Column, read_table
 from mathmodel.fit import propulsion
 from mathmodel.fit.forms import Correlated, Form
-from mathmodel.models import engine, mmg, roll
-from mathmodel.models.dimensions import unit_of
-from mathmodel.models.function import Function
+from mathmodel.fit.roll_terms import with_roll_terms
+from mathmodel.models import engine, roll
+from mathmodel.models.coefficients import TORQUE_CURVE
 from mathmodel.models.model import Values
-from mathmodel.models.polynomial import Polynomial
 from yawcast.inputs.study.schema import Study
 
 
@@ -24,8 +22,8 @@ def with_parts(forms: Sequence[Form], study: Study) -> list[Form]:
     ship = study.ship.nominal
     done = []
     for form in forms:
-        form = _with_roll(form, ship) if "gm" in ship else form
-        if form.model.kind == "mmg" and study.ship.engine in engine.EXPONENTS:
+        form = with_roll_terms(form.warned(*_odd_sizes(ship)), ship) if "gm" in ship else form
+        if form.model.is_modular and study.ship.engine in engine.EXPONENTS:
             form = _with_torque_curve(form, study)
         done.append(form.warned(*_idle_coefficients(form, study), *_of_heeled_runs(form, ship)))
     return done
@@ -59,7 +57,7 @@ def _idle_coefficients(form: Form, study: Study) -> Iterator[WarningText]:
         yield Limitation(
             f"[ship] has no gm, so the ship does not roll, and no manoeuvre feels {', '.join(idle)}."
         )
-    curve = form.model.kind == "mmg" and form.given.keys() & set(engine.CURVE)
+    curve = form.model.is_modular and form.given.keys() & set(TORQUE_CURVE)
     if curve and "engine" not in study.ship.model_fields_set:
         yield Advice(
             "q0, q1 and q2 are not used: the propeller's rate is constant, unless [ship] has engine."
@@ -69,11 +67,7 @@ def _idle_coefficients(form: Form, study: Study) -> Iterator[WarningText]:
 def _of_heeled_runs(form: Form, ship: Values) -> Iterator[WarningText]:
     if not (form.fit and roll.is_heeled(runs := form.fit.campaign)):
         return
-    if isinstance(model := form.fit.model, Function):
-        heels = ".heel" in model.recorded.program.inputs
-    else:
-        heels = _has_heel_terms(model.coefficients)
-    if not heels:
+    if not form.fit.model.has_heel_terms:
         yield LikelyError(
             "Some runs are heeled, but the fit has no heel terms, and takes them as upright. Name terms such "
             "as Yphi and Nphi in `fit`, or leave those runs out with the table's `lines`."
@@ -90,63 +84,6 @@ def _of_heeled_runs(form: Form, ship: Values) -> Iterator[WarningText]:
         )
 
 
-def _has_heel_terms(names: Sequence[str]) -> bool:
-    return any(name[0] in "YN" and "phi" in name for name in names)
-
-
-def _with_coefficients(form: Form, numbers: Mapping[str, Uncertain]) -> Form:
-    """More given coefficients, of a kind that the fit has not felt."""
-    if isinstance(model := form.model, mmg.MMG):
-        model = replace(model, extra=(*model.extra, *numbers))
-    elif isinstance(model, Polynomial):
-        model = replace(model, coefficients=(*model.coefficients, *numbers))
-    nominal = {name: number.value for name, number in numbers.items()}
-    fit = form.fit and replace(form.fit, values=form.fit.values | nominal)
-    return replace(form, model=model, given={**form.given, **numbers}, fit=fit)
-
-
-def _with_roll(form: Form, ship: Values) -> Form:
-    model, known = form.model, form.model.coefficients
-    form = form.warned(*_odd_sizes(ship))
-    if model.kind == "function":  # it is taken as it stands
-        return form
-    if isinstance(model, Polynomial) and "K" in model.channels:
-        if "z_H" in known:
-            raise InputError("[model]: z_H stands in for a polynomial's K terms. Give it or them, not both.")
-        if "Kv" not in known:
-            form = form.warned(
-                LikelyError("[model]: there is no Kv, so drift's side force acts at the waterline.")
-            )
-        lacking = []
-    else:
-        lacking = [name for name in (mmg.LEVERS if model.kind == "mmg" else ["z_H"]) if name not in known]
-    if not _has_heel_terms(known):
-        if form.fit or form.estimated:  # a term that nothing has tested is unknown, not zero
-            lacking += mmg.HEEL
-        else:
-            form = form.warned(
-                Limitation(
-                    "The coefficients have no heel terms, such as Yphi and Nphi, so heel hardly changes how "
-                    "the ship turns. A tender ship turns tighter than that, and overshoots more."
-                )
-            )
-    if not lacking:
-        return form
-    normalised = getattr(model, "normalised", "LT")
-    numbers = {}
-    for name in lacking:
-        factor = unit_of(name, ship, "LT") / unit_of(name, ship, normalised)
-        value, sd = roll.USUAL[name]
-        numbers[name] = Uncertain(factor * value, factor * sd)
-    told = ", ".join("{} = {:g} ({:g})".format(name, *roll.USUAL[name]) for name in lacking)
-    return replace(_with_coefficients(form, numbers), assumed=(*form.assumed, *numbers)).warned(
-        Limitation(
-            f"For roll, usual values are assumed, in MMG's normalisation and with their sd: {told}. Give the "
-            "ship's own, or heeled runs with K measured."
-        )
-    )
-
-
 def _odd_sizes(ship: Values) -> Iterator[WarningText]:
     """A model's gm and kg are easily left at full size."""
     for name, most in (("gm", ship["beam"] / 2), ("kg", max(ship["beam"], 3 * ship["draft"]))):
@@ -158,7 +95,7 @@ def _odd_sizes(ship: Values) -> Iterator[WarningText]:
 
 
 def _with_torque_curve(form: Form, study: Study) -> Form:
-    given = [name for name in engine.CURVE if name in form.given]
+    given = [name for name in TORQUE_CURVE if name in form.given]
     if not given and study.captive and study.captive.open_water:
         columns = Column("J", required=True), Column("KQ", aliases=("K_Q",))
         table = read_table(study.captive.open_water.table_file(), columns)
@@ -166,10 +103,10 @@ def _with_torque_curve(form: Form, study: Study) -> Form:
             curve, correlation = propulsion.torque_curve(table.name, table.columns["J"], table.columns["KQ"])
             group = Correlated("open-water torque", tuple(curve), correlation)
             form, given = (
-                replace(_with_coefficients(form, curve), correlated=(*form.correlated, group)),
+                replace(form.with_given(curve), correlated=(*form.correlated, group)),
                 [*curve],
             )
-    if len(given) < len(engine.CURVE):
+    if len(given) < len(TORQUE_CURVE):
         raise InputError(
             f'[ship]: engine = "{study.ship.engine}" needs the curve K_Q = q0 + q1 J + q2 J². Give all of '
             "q0, q1 and q2 in [model.coefficients], or a KQ column in the open-water table."

@@ -5,11 +5,12 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from forces_ua.errors import InputError
+from forces_ua.particulars import STOP, stated_in
 from forces_ua.reading import limits
 from scenarios.imo import RELAXED_STOPPING, STOPPING
 from yawcast.inputs.study.captive import TableSection
 from yawcast.inputs.toml.document import Section, shown
-from yawcast.inputs.toml.numbers import Positive, Size
+from yawcast.inputs.toml.numbers import Size, particulars_of
 
 
 def sample_count(typed: Any) -> int | Literal["auto"]:
@@ -40,9 +41,10 @@ class MonteCarloSection(Section):
         return self
 
 
-class StoppingSection(Section):
-    astern_thrust: Positive  # N, net of the thrust deduction
-    reversal_time: Positive  # s
+_OfAStop: Any = particulars_of(STOP, required=stated_in(STOP))
+
+
+class StoppingSection(_OfAStop):
     limit: float = Field(STOPPING, gt=0, le=RELAXED_STOPPING)
 
 

@@ -1,77 +1,32 @@
 """The study file's [ship]."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from forces_ua.errors import InputError
+from forces_ua.particulars import PARTICULARS, SHIP
 from forces_ua.quantity import Uncertain
 from forces_ua.water import TEMPERATURES, density
 from mathmodel.design import particulars
 from mathmodel.models import estimates
 from scenarios.imo import MAX_RUDDER
-from yawcast.inputs.toml.document import Section
-from yawcast.inputs.toml.numbers import Number, Positive
+from yawcast.inputs.toml.numbers import particulars_of
 
 _FOR_ROLL = {
     "beam": "beam",
     "draft": "draft",
     "kg": "kg, in metres above the keel",
-    "roll_gyradius": "roll_gyradius, over the beam: often 0.35 to 0.42",
-    "roll_damping": "roll_damping, as a share of critical: often 0.05 to 0.15",
+    **{name: PARTICULARS[name].allowed.words for name in ("roll_gyradius", "roll_damping")},
 }
+_Numbers: Any = particulars_of(SHIP, required=["length"])
 
 
-def _not_below_zero(number: Uncertain) -> Uncertain:
-    if number.value < 0:
-        raise ValueError(f"found {number.value:g}; expected zero or more.")
-    return number
-
-
-def _floats_upright(gm: Uncertain) -> Uncertain:
-    if gm.value <= 0:
-        raise ValueError(
-            f"found {gm.value:g}; expected more than zero. With no positive GM a ship cannot float upright."
-        )
-    return gm
-
-
-NotNegative = Annotated[Number, AfterValidator(_not_below_zero)]
-
-
-class ShipSection(Section):
-    length: Positive
-    length_overall: Positive | None = None
-    beam: Positive | None = None
-    draft: Positive | None = None
-    block_coefficient: Positive | None = None
-    mass: Positive | None = None
-    displacement: Positive | None = None
-    trim: Number | None = None
-    x_g: Number | None = None
-    y_g: Number | None = None
-    yaw_inertia: Positive | None = None
-    yaw_gyradius: Positive | None = None
-    water_density: Positive | None = None
-    water_temperature: Number | None = None
+class ShipSection(_Numbers):
     water: Literal["fresh", "sea"] | None = None
-    scale: Positive | None = None
-    speed: Positive | None = None
-    rps: Positive | None = None
-    rudder_rate: Positive | None = None
     max_rudder: float = Field(MAX_RUDDER, ge=2, le=90)  # degrees; it names a turn, so it is exact
-    reversal_delay: NotNegative | None = None
     propellers: Literal[1, 2] = 1
-    propeller_y: NotNegative | None = None
-    propeller_diameter: Positive | None = None
-    rudder_area: Positive | None = None
-    rudder_height: Positive | None = None
-    resistance: Positive | None = None
     engine: Literal["constant_rps", "constant_torque", "constant_power"] = "constant_rps"
-    gm: Annotated[Number, AfterValidator(_floats_upright)] | None = None
-    kg: Positive | None = None
-    roll_gyradius: Positive | None = None
-    roll_damping: NotNegative | None = None
 
     @model_validator(mode="after")
     def _one_inertia(self) -> Self:
@@ -125,10 +80,6 @@ class ShipSection(Section):
             )
         if self.gm and (lacking := [words for name, words in _FOR_ROLL.items() if not getattr(self, name)]):
             raise ValueError(f"with gm the ship rolls, and needs {'; '.join(lacking)}.")
-        if self.roll_gyradius and not 0.1 <= self.roll_gyradius.value <= 1:
-            raise ValueError(f"found {self.roll_gyradius.value:g}; expected {_FOR_ROLL['roll_gyradius']}.")
-        if self.roll_damping and self.roll_damping.value > 1:
-            raise ValueError(f"found {self.roll_damping.value:g}; expected {_FOR_ROLL['roll_damping']}.")
         return self
 
     def completed(self, estimate: bool) -> tuple[Self, dict[str, Uncertain]]:
@@ -184,7 +135,7 @@ class ShipSection(Section):
     @property
     def quantities(self) -> dict[str, Uncertain]:
         """The stated properties, in the file's units. A temperature is given as the density it implies."""
-        stated = {name: value for name, value in self if isinstance(value, Uncertain)}
+        stated = super().quantities
         if self.water:
             stated["water_density"] = density(self.water, stated.pop("water_temperature"))
         return stated

@@ -4,10 +4,8 @@ from collections.abc import Sequence
 
 from forces_ua.constants import LONGEST_MODEL
 from forces_ua.errors import InputError
-from forces_ua.reduction import force_scale
 from mathmodel.fit.forms import Form
 from mathmodel.models import scale
-from mathmodel.models.friction import friction_factor
 from mathmodel.models.model import Values
 from yawcast.inputs.study.model import FrictionSection
 from yawcast.inputs.study.schema import Study
@@ -15,7 +13,7 @@ from yawcast.inputs.study.schema import Study
 USUAL_MODEL = 5.0  # m, assumed where a full-size study does not say what was tested
 
 
-def _friction(study: Study) -> FrictionSection | None:
+def friction_of(study: Study) -> FrictionSection | None:
     sections = [study.model, *study.model.forms] if study.model else []
     return next((one.friction for one in sections if one.friction), None)
 
@@ -29,7 +27,7 @@ def _at_its_own_size(study: Study) -> bool:
 
 
 def tested_length(study: Study) -> float:
-    ship, friction = study.ship.nominal, _friction(study)
+    ship, friction = study.ship.nominal, friction_of(study)
     length = ship["length"]
     is_a_model = ship["scale"] > 1 if "scale" in ship else length < LONGEST_MODEL
     stated = (study.model and study.model.tested_length) or (friction and friction.measured_length)
@@ -38,26 +36,16 @@ def tested_length(study: Study) -> float:
 
 def friction_length(study: Study) -> float:
     """The length that an estimated R0 is for. Like the other estimates, it is a model's where it can be."""
-    length, friction = study.ship.length.value, _friction(study)
+    length, friction = study.ship.length.value, friction_of(study)
     if friction or _at_its_own_size(study):
         return (friction and friction.measured_length) or length
     return tested_length(study)
 
 
-def resistance_as_tested(study: Study, ship: Values) -> float:
-    """The stated one, at `friction_length`: friction is taken off from there, and must not be twice."""
-    length, friction = friction_length(study), _friction(study)
-    if friction:
-        return ship["resistance"] / friction_factor(ship, length, False, friction.viscous_share)
-    return ship["resistance"] + scale.more_friction(ship, length) * force_scale(
-        ship, "LT", "X", ship["speed"]
-    )
-
-
 def in_the_tank(study: Study, form: Form, values: Values) -> dict[str, float]:
     """An MMG form's values, with the R0 that captive runs would measure."""
     R0 = values["R0"] / form.factors.get("R0", 1.0)
-    if _at_its_own_size(study) and not _friction(study) and "R0" in form.estimated:
+    if _at_its_own_size(study) and not friction_of(study) and "R0" in form.estimated:
         R0 += scale.more_friction(values, tested_length(study))
     return {**values, "R0": R0}
 
@@ -75,7 +63,7 @@ def tested_sizes(study: Study, forms: Sequence[Form]) -> scale.Sizes | None:
             f"[model] has tested_length = {stated:g}; expected metres, up to the full-size ship's "
             f"{full_length:g}."
         )
-    friction, tested = _friction(study), tested_length(study)
+    friction, tested = friction_of(study), tested_length(study)
     if friction and friction.to == "full_scale":
         return scale.Sizes(tested, None)
     if friction or (_at_its_own_size(study) and any("R0" in form.estimated for form in forms)):

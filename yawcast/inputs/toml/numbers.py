@@ -2,12 +2,21 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import Annotated, Any, Self, cast
 
-from pydantic import AfterValidator, BeforeValidator, PlainValidator, ValidationInfo, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    PlainValidator,
+    ValidationInfo,
+    create_model,
+    model_validator,
+)
 
 from forces_ua.errors import WarningText, nearest
 from forces_ua.gum import coverage_factor
+from forces_ua.particulars import PARTICULARS, Allowed, stated_in
 from forces_ua.quantity import PDFS, Uncertain
 from yawcast.inputs.toml.calibration_references import error_for, number_for, warnings_of
 from yawcast.inputs.toml.document import NamedFile, Origin, Section
@@ -116,6 +125,30 @@ def above_zero(number: Uncertain) -> Uncertain:
 
 Number = Annotated[Uncertain, PlainValidator(read_number)]
 Positive = Annotated[Number, AfterValidator(above_zero)]
+
+
+def _within(allowed: Allowed, number: Uncertain) -> Uncertain:
+    if not allowed.low <= number.value <= allowed.high:
+        raise ValueError(f"found {number.value:g}; expected {allowed.words}.")
+    return number
+
+
+class Particulars(Section):
+    """A section whose uncertain numbers are rows of the table of particulars."""
+
+    @property
+    def quantities(self) -> dict[str, Uncertain]:
+        """Returns the numbers that are stated, in the file's units."""
+        return {name: value for name, value in self if isinstance(value, Uncertain)}
+
+
+def particulars_of(section: str, required: Iterable[str] = ()) -> type[Particulars]:
+    """Returns the schema of the numbers that the table of particulars gives to this section."""
+    fields: dict[str, Any] = {}
+    for name in stated_in(section):
+        number: Any = Annotated[Number, AfterValidator(partial(_within, PARTICULARS[name].allowed))]
+        fields[name] = (number, ...) if name in required else (number | None, None)
+    return create_model(section, __base__=Particulars, **fields)
 
 
 def calibration_warnings(document: Section, origin: Origin) -> list[WarningText]:

@@ -2,29 +2,25 @@
 
 from forces_ua import rig
 from forces_ua.calibration.outcome import INERTIA
+from forces_ua.particulars import PARTICULARS
 
-_KEYS = {
-    "kg": "mass weight balance_offset",
-    "m": "length length_overall beam draft trim x_g y_g z_g x y z propeller_diameter propeller_y "
-    "rudder_height sway_amplitude marks lever lever_on_side weight_depth offset shift distance chord "
-    "radius diameter arm GM KM gm kg marking ballasting tolerance installation",
-    "m²": "rudder_area waterplane_area",
-    "m³": "displacement",
-    "kg/m³": "water_density",
-    INERTIA: "yaw_inertia I_xx I_yy I_zz I_xz inertia inertia_x inertia_y own_inertia "
-    "reference_inertia mount_inertia",
-    "m/s": "speed",
-    "s": "time time_x time_y time_z time_empty time_reference period reversal_time reversal_delay",
+_KEYS = {  # beside the particulars
+    "kg": "weight balance_offset",
+    "m": "z_g x y z sway_amplitude marks lever lever_on_side weight_depth offset shift distance chord "
+    "radius diameter arm GM KM marking ballasting tolerance installation",
+    "m²": "waterplane_area",
+    INERTIA: "I_xx I_yy I_zz I_xz inertia inertia_x inertia_y own_inertia reference_inertia mount_inertia",
+    "s": "time time_x time_y time_z time_empty time_reference period",
     "deg": "drift rudder yaw_amplitude sway_phase angle heel zero amplitude alignment neutral_rudder",
-    "deg/s": "yaw_rate rudder_rate",
+    "deg/s": "yaw_rate",
     "Hz": "frequency",
-    "rps": "rps",
-    "N": "X Y rudder_X rudder_Y thrust resistance load astern_thrust",
+    "N": "X Y rudder_X rudder_Y thrust load",
     "N·m/rad": "stiffness",
     "N·m": "N moment",
-    "": "block_coefficient yaw_gyradius roll_gyradius roll_damping scale",
 }
 UNITS = {key: unit for unit, keys in _KEYS.items() for key in keys.split()}
+_AS_TYPED = {"°": "deg", "°/s": "deg/s", "1/s": "rps", "L": "", "B": ""}
+UNITS |= {name: _AS_TYPED.get(row.unit, row.unit) for name, row in PARTICULARS.items()}
 UNITS |= {fault: unit.replace("°", "deg") for fault, unit in rig.UNITS.items()}
 
 # These share a unit with results about another axis or point, so the unit alone cannot guard them.

@@ -11,7 +11,8 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, fie
 from forces_ua.errors import nearest
 from forces_ua.quantity import Uncertain
 from forces_ua.reading.clocks import time_of_day
-from scenarios.manoeuvres import parse_manoeuvre, unit_of
+from scenarios.indices import unit_of
+from scenarios.manoeuvres import parse_manoeuvre
 from scenarios.measured import waves
 from scenarios.measured.run import Setup
 from scenarios.measured.start import MEASURABLE

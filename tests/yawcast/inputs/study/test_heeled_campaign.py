@@ -12,7 +12,8 @@ import yawcast
 from benchmarks import reference, synthetic
 from benchmarks.synthetic import SPEED, steady, yawing
 from forces_ua.sources import Source
-from mathmodel.models import mmg, roll
+from mathmodel.models import roll
+from mathmodel.models.coefficients import HEEL_TERMS
 from tests import studies
 from yawcast.inputs.study.loading import load_study
 
@@ -86,7 +87,7 @@ def test_heeled_runs_are_never_taken_as_upright_in_silence(tmp_path):
     study["model"] = model
     study["ship"] = {key: value for key, value in study["ship"].items() if key not in LOADING}
     loaded = load(tmp_path, study)
-    assert loaded.forms[0].fit.coefficients == approx([ROLL[name] for name in mmg.HEEL], rel=1e-4)
+    assert loaded.forms[0].fit.coefficients == approx([ROLL[name] for name in HEEL_TERMS], rel=1e-4)
     assert any("stays upright" in one for one in loaded.warnings)
 
 

@@ -9,7 +9,7 @@ from forces_ua.errors import Advice, InputError, LikelyError, Limitation, Warnin
 from forces_ua.quantity import Uncertain
 from forces_ua.reading.cells import Numbers
 from forces_ua.reading.description import listed, quoted
-from mathmodel.models import mmg
+from mathmodel.models.coefficients import HULL
 from mathmodel.models.dimensions import INERTIAS, factors_of, rigid_parts, unit_of
 from mathmodel.plausibility.slips import factorials_of
 from yawcast.inputs.study.coefficients.cells import Naming, Sheet, read_sheet
@@ -151,7 +151,7 @@ def _is_of_model(name: str, kind: str) -> bool:
     if kind == "linear":
         return name in LINEAR
     is_term = "dot" in name or factors_of(name) is not None
-    return kind == "polynomial" or not is_term or name in mmg.HULL or "phi" in name
+    return kind == "polynomial" or not is_term or name in HULL or "phi" in name
 
 
 def _of_a_row_left_out(entry: Entry, converter: Converter, why: str) -> Iterator[WarningText]:
