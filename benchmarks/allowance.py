@@ -18,8 +18,8 @@ from mc.allowance import Allowance, with_error
 from mc.sampling import Sampler
 from mc.stages import FREE_RUNNING
 from mc.update import Observed, simulated_as_run
-from scenarios.measured.conditions import Conditions
-from yawcast.commands.run.predicting import Prediction, conditions_of, load_prediction
+from scenarios.measured.as_run import AsRun
+from yawcast.commands.run.predicting import Prediction, load_prediction, runs_of
 from yawcast.commands.trial.measuring import measure
 
 HERE = Path(__file__).resolve().parent
@@ -96,9 +96,7 @@ def observed_in(trials: str) -> list[Observed]:
     if not trials.endswith("trials.toml"):
         own = prediction_of(trials)
         return [
-            Observed(
-                name, value, 0.0, (Conditions(name.split(".")[0], own.nominal["length"], None, None, None),)
-            )
+            Observed(name, value, 0.0, (AsRun(name.split(".")[0], own.nominal["length"], None, None, None),))
             for name, value in own.experiment.pooled_nominal().items()
             if name.endswith(SCORED)
         ]
@@ -110,7 +108,7 @@ def observed_in(trials: str) -> list[Observed]:
             0.0,
             tuple(
                 run._replace(start=None, reversal_delay=None)
-                for run in conditions_of(measured, name.rpartition(".")[0])
+                for run in runs_of(measured, name.rpartition(".")[0])
             ),
         )
         for name, entry in measured["indices"].items()

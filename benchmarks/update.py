@@ -13,8 +13,8 @@ from mc.parallel.workers import one_blas_thread
 from mc.sampling import Sampler
 from mc.stages import FREE_RUNNING, Stages
 from mc.update import Observed, update
-from scenarios.measured.conditions import Conditions
-from yawcast.commands.run.predicting import Prediction, conditions_of, load_prediction
+from scenarios.measured.as_run import AsRun
+from yawcast.commands.run.predicting import Prediction, load_prediction, runs_of
 from yawcast.commands.trial.measuring import measure
 
 MANOEUVRES = ("turn35", "zigzag10/10", "zigzag20/20")
@@ -50,7 +50,7 @@ def coverage(study: str, ships: int) -> tuple[float, float, float]:
         truth, manoeuvre = np.array([second[name][ship] for name in names]), MANOEUVRES[ship % 3]
         if not np.isfinite(truth).all():
             continue
-        run = (Conditions(manoeuvre, prediction.nominal["length"]),)
+        run = (AsRun(manoeuvre, prediction.nominal["length"]),)
         values = {name: float(first[name][ship]) for name in names if name.startswith(manoeuvre)}
         observed = [
             Observed(name, value * (1 + MEASURED_TO * random.standard_normal()), MEASURED_TO * value, run)
@@ -72,9 +72,7 @@ def marin() -> None:
         prediction = load_prediction(SHARED / pair.study, FREE_RUNNING)
         for manoeuvre in MANOEUVRES:
             observed = [
-                Observed(
-                    name, one["mean"], one["sd"] or 0.0, conditions_of(measured, name.rpartition(".")[0])
-                )
+                Observed(name, one["mean"], one["sd"] or 0.0, runs_of(measured, name.rpartition(".")[0]))
                 for name, one in entries.items()
                 if name.startswith(manoeuvre)
             ]

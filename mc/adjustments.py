@@ -5,19 +5,20 @@ forces of the pool's MMG model, drawn at the same deviates.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any, Protocol
+from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
 from scipy import special
 
 from forces_ua.quantity import Array
-from mathmodel.models import shallow
+from mathmodel.models.carrying import carry
 from mathmodel.models.coefficients import TORQUE_CURVE
 from mathmodel.models.engine import EXPONENTS
 from mathmodel.models.model import POSSIBLE, ForceModel, Values
+from mathmodel.models.scale import ScaleErrors
 
-DEPTH_SCHEME = "shallow-water scheme"
+DEPTH_SCHEME, SCALE_EFFECT = "shallow-water scheme", "scale effect"
 BEYOND_THE_FORMULAS = 1.1  # h/T. The factors carry on smoothly from 1.2 to here, and then run away
 
 
@@ -47,13 +48,44 @@ class ToDepth:
         # Uniform, with the mean and the variance of an even choice between the two schemes.
         mix = 0.5 + 3**0.5 * (special.ndtr(z[0]) - 0.5)
         depth, tested = values["water_depth"], values.get("tested_depth")
-        changed = shallow.at_depth(values, depth, mix, tested)
-        if "resistance" in values:
-            changed["resistance"] = values["resistance"] * (changed["R0"] / values["R0"])
+        origin, target = (replace(model.condition, depth=one) for one in (tested, depth))
+        changed = carry(model, values, values, origin, target, depth_scheme=mix)
         least = depth if tested is None else np.minimum(depth, tested)
         possible = (least > BEYOND_THE_FORMULAS * values["draft"]) | (depth == tested)
         changed[POSSIBLE] = values.get(POSSIBLE, True) & possible
-        return changed | at_the_same_speed(model, values, changed)
+        return changed
+
+
+@dataclass(frozen=True)
+class ToModelSize:
+    """Gives a free-running model its own friction, where R0 is the full-size ship's."""
+
+    ship: Values  # nominal
+
+    keys = ()
+
+    @property
+    def inputs(self) -> Mapping[str, int]:
+        return {}
+
+    def __call__(self, model: ForceModel, values: Values, z: Array) -> Values:
+        origin = model.condition
+        return carry(model, values, self.ship, origin, origin.at_size(origin.wake_length))
+
+
+@dataclass(frozen=True)
+class ToFullSize:
+    """Takes a ship's friction and wake to full size."""
+
+    ship: Values  # nominal
+    length: float
+
+    inputs = {SCALE_EFFECT: len(ScaleErrors._fields)}
+    keys = ()
+
+    def __call__(self, model: ForceModel, values: Values, z: Array) -> Values:
+        origin, ship = model.condition, {"draft": model.condition.draft, **self.ship}
+        return carry(model, values, ship, origin, origin.at_size(self.length), errors=ScaleErrors(*z))
 
 
 @dataclass(frozen=True)
@@ -70,11 +102,3 @@ class WithEngine:
 
     def __call__(self, model: ForceModel, values: Values, z: Array) -> Values:
         return {"engine_exponent": EXPONENTS[self.engine]}
-
-
-def at_the_same_speed(model: ForceModel, values: Values, changed: Values) -> dict[str, Any]:
-    """A stated rps, moved in proportion to the self-propulsion point. Without one, it is found anyway."""
-    if "rps" not in values:
-        return {}
-    free = {name: value for name, value in values.items() if name != "rps"}
-    return {"rps": values["rps"] * (model.parameters({**free, **changed}).nD / model.parameters(free).nD)}

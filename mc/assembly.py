@@ -78,7 +78,7 @@ def without_correlations(
     """ITTC F.1.2's simplification: each coefficient keeps its sd, and is drawn on its own."""
     alone = []
     for form, sampled in zip(forms, ensemble.models, strict=True):
-        sd = np.linalg.norm(replace(sampled, changes={}).linear_errors()[1], axis=1)[
+        sd = np.linalg.norm(replace(sampled, factors={}).linear_errors()[1], axis=1)[
             len(sampled.uncertain) :
         ].tolist()
         found = {
@@ -269,7 +269,7 @@ def _sampled_model(plan: _Plan, ship: Mapping[str, Uncertain], form: Form, weigh
         if form.fit and "propeller_diameter" in uncertain
         else None,
         estimated=() if form.fit else form.estimated,
-        changes={name: (factor, 0.0) for name, factor in form.factors.items()},
+        factors=form.factors,
     )
 
 

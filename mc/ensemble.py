@@ -17,6 +17,7 @@ from forces_ua.quantity import MANY_DOF, Array, Uncertain, widening
 from mathmodel.fit.response import Curvature, k0_at
 from mathmodel.models import estimates
 from mathmodel.models.borrowing import Ship, borrow
+from mathmodel.models.carrying import carry
 from mathmodel.models.model import POSSIBLE, ForceModel, Values
 from mc.adjustments import Adjustment
 
@@ -85,7 +86,8 @@ class SampledModel:
     quadratic: Array  # likewise, for the squares of the rows in `squared`
     curvature: Curvature | None = None
     estimated: tuple[str, ...] = ()
-    # A factor and a shift, after the fit.
+    factors: Mapping[str, float] = field(default_factory=dict)  # of `friction`, on R0
+    # A factor and a shift that give a number another value, after the fit.
     changes: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     inherited: Sequence[tuple[str, int, float]] = ()  # a given number, another input's row, and its effect
     fixed_thrust_at: float | None = None  # a J, where the matrices are of k0 at the nominal diameter
@@ -121,6 +123,7 @@ class SampledModel:
             values["k0"] = k0_at(values, self.nominal, J)
         for name, (factor, shift) in self.changes.items():
             values[name] = values[name] * factor + shift
+        values |= {name: values[name] * factor for name, factor in self.factors.items()}
         if self.estimated:
             now, before = (self._estimates(ship) for ship in (values, self.nominal))
             if {"kappa", "epsilon"} <= {*self.estimated} & {*self.uncertain}:  # each is drawn on its own
@@ -158,7 +161,8 @@ class SampledModel:
             errors[:, rows] *= widening(shape.dof) if shape.dof < MANY_DOF else 1.0
         for rows, factor in reversed(self.mixing):
             errors[:, rows] = errors[:, rows] @ factor
-        return names, errors * np.array([self.changes.get(name, (1.0,))[0] for name in names])[:, None]
+        factors = [self.changes.get(name, (1.0,))[0] * self.factors.get(name, 1.0) for name in names]
+        return names, errors * np.array(factors)[:, None]
 
     def correlation(self) -> tuple[list[str], Array, Array]:
         """The values that vary, their sd, and their correlation matrix."""
@@ -171,10 +175,17 @@ class SampledModel:
         values = self.values(np.zeros((self.linear.shape[1], 1)))
         return {name: float(np.ravel(value)[0]) for name, value in values.items() if name != POSSIBLE}
 
+    def in_the_tank(self) -> dict[str, float]:
+        """Returns an MMG model's nominal values, with the friction that captive runs would measure."""
+        values, origin = replace(self, factors={}).at_nominal(), self.model.condition
+        if self.factors:  # the user's own correction starts from what was measured
+            return values
+        return values | carry(self.model, values, values, origin, origin.at_size(origin.wake_length))
+
     def with_value(self, name: str, value: float) -> "SampledModel":
         if name not in self.nominal:
             return self
-        now, (factor, _) = self.at_nominal()[name], self.changes.get(name, (1.0, 0.0))
+        now, (factor, _) = replace(self, factors={}).at_nominal()[name], self.changes.get(name, (1.0, 0.0))
         signed = name in self.model.coefficients or not PARTICULARS[name].keeps_relative_sd
         change = (factor, value - now) if signed else (factor * value / now, 0.0)
         return replace(self, changes={**self.changes, name: change})

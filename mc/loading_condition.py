@@ -10,11 +10,11 @@ import numpy as np
 
 from forces_ua.quantity import Array
 from mathmodel.design.prior import ESTIMATE
+from mc.adjustments import SCALE_EFFECT
 from mc.allowance import EACH_INDEX, PHYSICAL, SHARED_ROWS
 from mc.ensemble import FORM
 from mc.experiment import Columns, Experiment
 from mc.sampling import Sampler, block_for
-from mc.stages import SCALE_EFFECT
 
 
 def at_full_load(

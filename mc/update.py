@@ -20,7 +20,7 @@ from mc.stages import Stages
 from mc.statistics import statistics_of
 from scenarios.indices import unit_of
 from scenarios.manoeuvres import parse_manoeuvre
-from scenarios.measured.conditions import Conditions
+from scenarios.measured.as_run import AsRun
 from scenarios.simulator.simulation import simulate
 
 SEED = 0  # an update belongs to the study, and not to one simulation of it
@@ -32,7 +32,7 @@ class Observed(NamedTuple):
     name: str  # of the index
     value: float  # the mean over its runs
     sd: float
-    runs: tuple[Conditions, ...]
+    runs: tuple[AsRun, ...]
 
 
 class Update(NamedTuple):
@@ -98,10 +98,10 @@ def simulated_as_run(
     ensemble = experiment.ensemble
     ship, values = ensemble.adjusted(sampled, ensemble.values(sampled, z), z)
     nominal = sampled.at_nominal()
-    simulated: dict[Conditions, Mapping[str, Array]] = {}
+    simulated: dict[AsRun, Mapping[str, Array]] = {}
 
-    def predicted(index: str, run: Conditions) -> Array:
-        as_run, slower = run.applied(values, nominal, ship.model.is_modular)
+    def predicted(index: str, run: AsRun) -> Array:
+        as_run, slower = run.applied(ship.model, values, nominal)
         if run not in simulated:
             trimmed = experiment.trimmed and not run.start
             simulated[run] = simulate(

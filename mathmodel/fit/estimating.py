@@ -15,8 +15,9 @@ from mathmodel.fit.forms import Correlated, Form
 from mathmodel.fit.stern import SIZES
 from mathmodel.fit.usual import prior_of_a_fit
 from mathmodel.models import estimates, scale
-from mathmodel.models.friction import friction_factor
-from mathmodel.models.model import Values
+from mathmodel.models.carrying import carry
+from mathmodel.models.condition import Condition
+from mathmodel.models.model import ForceModel, Values
 
 LEAST_RESISTANCE_ERROR = 0.02  # assumed: the relative sd of a stated resistance, as the prior of a fit
 
@@ -26,15 +27,15 @@ class Estimator:
     """What an estimate stands on, beside the ship's particulars."""
 
     parents: Sequence[Parent]  # those that the study names; without any, the published hulls are weighed
-    friction_length: float  # that the estimated R0 is for
+    condition: Condition  # that the estimate is for
     viscous_share: float | None  # of R0, where the study has its own rule for friction
     resistance_sd: float | None  # in N, where a fit's R0 cannot follow the draws of a stated resistance
 
-    def prior(self, known: Values) -> Prior:
-        """Estimates every MMG coefficient from the particulars and coefficients that are `known`."""
-        stated, known = known.get("resistance"), {**known, "friction_length": self.friction_length}
-        if stated:
-            known["resistance"] = self._resistance_as_tested(known)
+    def prior(self, form: Form, ship: Values) -> Prior:
+        """Estimates every MMG coefficient, from the particulars and the coefficients that the form has."""
+        known = form.nominal(ship) | {"friction_length": self.condition.friction_length}
+        if stated := known.get("resistance"):
+            known["resistance"] = self._resistance_as_tested(form.model, known)
         if "beam" not in known:  # an ordinary hull of that mass, known only half as well
             beam = known["mass"] / (known["water_density"] * known["length"] * known["draft"] * 0.7)
             return estimated(known | {"beam": beam, "block_coefficient": 0.7}, ()).widened(2.0)
@@ -48,11 +49,14 @@ class Estimator:
             "resistance", {"R0": float(np.hypot(own_error, of_friction)) * prior.values["R0"]}
         )
 
-    def _resistance_as_tested(self, ship: Values) -> float:
+    def _resistance_as_tested(self, model: ForceModel, ship: Values) -> float:
+        """Takes the stated resistance back to the estimate's size, so that no friction is taken off twice."""
+        tested, stated = self.condition, replace(self.condition, friction_length=ship["length"])
         if self.viscous_share is not None:
-            return ship["resistance"] / friction_factor(ship, self.friction_length, False, self.viscous_share)
-        unit = force_scale(ship, "LT", "X", ship["speed"])
-        return ship["resistance"] + scale.more_friction(ship, self.friction_length) * unit
+            carried = carry(model, {"R0": 1.0}, ship, tested, stated, viscous_share=self.viscous_share)
+            return ship["resistance"] / carried.get("R0", 1.0)
+        R0 = ship["resistance"] / force_scale(ship, "LT", "X", ship["speed"])
+        return ship["resistance"] * float(carry(model, {"R0": R0}, ship, stated, tested).get("R0", R0) / R0)
 
 
 def with_prior(form: Form, names: Sequence[str], prior: Prior, ship: Values, campaign: Campaign) -> Form:

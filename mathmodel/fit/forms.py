@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -63,6 +63,11 @@ class Form:
 
     def warned(self, *warnings: WarningText) -> "Form":
         return replace(self, warnings=(*self.warnings, *warnings))
+
+    def with_model(self, **fields: Any) -> "Form":
+        """Returns the form whose model has this `condition` or `windage`."""
+        model: Any = self.model
+        return replace(self, model=replace(model, **fields))
 
     def with_given(self, numbers: Mapping[str, Uncertain]) -> "Form":
         """Returns the form with further coefficients, of a kind that its fit has not felt."""

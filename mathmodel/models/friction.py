@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from forces_ua.constants import LONGEST_MODEL
 from mathmodel.models.model import Values
 
 FRESH_WATER, SEA_WATER = 1.1386e-6, 1.1892e-6  # kinematic viscosity at 15 °C, m²/s (ITTC 7.5-02-01-03)
@@ -27,11 +28,12 @@ def wetted_over_LT(ship: Values) -> Any:
     return 1.7 + ship["mass"] / (ship["water_density"] * ship["length"] * ship["draft"] ** 2)
 
 
-def friction_factor(
-    ship: Values, measured_length: float, full_scale: bool, viscous_share: float = 1.0
-) -> float:
-    """What R0, measured on a model of that length, is multiplied by at the same Froude number."""
-    length = ship["length"] * (ship.get("scale", 1.0) if full_scale else 1.0)
-    ratio = friction_at(ship, length, SEA_WATER if full_scale else FRESH_WATER)
-    ratio /= friction_at(ship, measured_length, FRESH_WATER)
+def friction_factor(ship: Values, origin: float, target: float, viscous_share: float) -> float:
+    """Returns what R0 is multiplied by from one length of hull to another, at the same Froude number."""
+    ratio = smooth_friction(ship, target) / smooth_friction(ship, origin)
     return float(1 + viscous_share * (ratio - 1))
+
+
+def smooth_friction(ship: Values, length: float) -> float:
+    """Returns C_F of a model of this length in fresh water, or of a ship in the sea."""
+    return friction_at(ship, length, FRESH_WATER if length < LONGEST_MODEL else SEA_WATER)

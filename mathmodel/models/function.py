@@ -44,6 +44,7 @@ class Function(ForceModel):
     heeling_axes: bool = False  # whether v and r are in axes that heel, so that ψ̇ = r cos φ
     borrowed: tuple[str, ...] = ()
     windage: Any = None
+    condition: Any = None
     nonlinear: tuple[str, ...] = field(default=())  # type: ignore[misc]
 
     kind = "function"

@@ -21,6 +21,7 @@ _OF_TERMS = {
 class Linear(ForceModel):
     rudder_sign: float  # 1 if the coefficients count the rudder positive to starboard, else −1
     windage: Any = None
+    condition: Any = None
 
     kind = "linear"
     fields = ("Yv", "Yr", "Yd", "Nv", "Nr", "Nd")

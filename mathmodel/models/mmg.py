@@ -110,6 +110,7 @@ class MMG(ForceModel):
     rudder_gauge: str = "whole"  # or "part": rudder_Y then reads an unknown share of the normal force
     extra: tuple[str, ...] = ()  # those of OPTIONAL that it has
     windage: Any = None
+    condition: Any = None
 
     kind = "mmg"
     is_modular = reads_propeller_rate = True

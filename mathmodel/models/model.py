@@ -69,6 +69,7 @@ class ForceModel(ABC):
     channels: tuple[str, ...] = ("X", "Y", "N")
     table: TermTable = TermTable()
     roll_coefficients: tuple[str, ...] = ()  # those of `coefficients` that act only with heel, or on K
+    condition: Any = None  # the condition.Condition that its coefficients belong to
     windage: Any = None  # a windage.Windage, for a ship that feels the wind
 
     @staticmethod

@@ -37,6 +37,7 @@ class Polynomial(ForceModel):
     reference_speed: Real  # U₀ of u′ = (u − U₀)/U, in m/s
     centripetal_included: bool = False  # whether the terms already hold the rigid body's vr, r² and ur
     windage: Any = None
+    condition: Any = None
 
     kind = "polynomial"
     fields = ("m", "m_xg", "u0", "rudder_sign")

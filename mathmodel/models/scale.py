@@ -10,7 +10,8 @@ import numpy as np
 
 from forces_ua.constants import LONGEST_MODEL
 from forces_ua.water import GRAVITY
-from mathmodel.models.friction import FRESH_WATER, SEA_WATER, friction_at, wetted_over_LT
+from mathmodel.models.departures import Departure
+from mathmodel.models.friction import smooth_friction, wetted_over_LT
 from mathmodel.models.model import Values
 
 FORM_FACTOR = 1.2  # 1 + k, assumed
@@ -27,13 +28,6 @@ OF_THE_RUDDER_INFLOW = 0.5  # of the wake's change, which the rudder need not sh
 USUAL = ((0.84, 0.1), (1.08, 0.05))
 
 
-class Sizes(NamedTuple):
-    """The lengths, in metres, that the coefficients belong to."""
-
-    wake: float
-    friction: float | None  # None where R0 is the full-size ship's already
-
-
 class ScaleErrors(NamedTuple):
     """In standard deviations."""
 
@@ -43,53 +37,52 @@ class ScaleErrors(NamedTuple):
     rudder_inflow: Any = 0.0
 
 
+NO_ERRORS = ScaleErrors()
+
+
 def _viscous(ship: Values, length: float) -> float:
-    """(1 + k) C_F of this hull at a model's length, or at a ship's, with its roughness."""
-    if length < LONGEST_MODEL:
-        return FORM_FACTOR * friction_at(ship, length, FRESH_WATER)
-    return FORM_FACTOR * friction_at(ship, length, SEA_WATER) + ROUGHNESS
+    """Returns (1 + k) C_F of this hull at a model's length; or at a ship's, with its roughness ΔC_F."""
+    return FORM_FACTOR * smooth_friction(ship, length) + (0.0 if length < LONGEST_MODEL else ROUGHNESS)
 
 
-def _potential_wake(t_P: Any, ship: Values) -> Any:
-    return t_P + RUDDER_WAKE * ("propeller_y" not in ship)
+def resistance_at(R0: Any, ship: Values, origin: float, target: float, errors: ScaleErrors) -> Any:
+    """Takes R0 from one length of hull to another. The way down is the exact inverse of the way up.
+
+    Going up, R0 loses its viscous part times 1 − C_V,large/C_V,small. That part is the friction of the
+    small hull's wetted area, but at least R0 (0.15/Fr)², and at most R0.
+    """
+    small, large = sorted((origin, target))
+    lost_share = max(1 - _viscous(ship, large) / _viscous(ship, small), 0.0)
+    of_a_plate = _viscous(ship, small) * wetted_over_LT(ship)
+    least_share = min(NO_WAVES**2 * GRAVITY * ship["length"] / ship["speed"] ** 2, 1.0)
+    if target < origin:
+        return np.clip(
+            R0 + of_a_plate * lost_share, R0 / (1 - least_share * lost_share), R0 / (1 - lost_share)
+        )
+    lost = np.clip(of_a_plate, R0 * least_share, R0) * lost_share
+    return np.maximum(R0 - lost * (1 + OF_A_CORRECTION * errors.friction), 0.2 * R0)
 
 
-def more_friction(ship: Values, length: float) -> float:
-    """What R0 gains from the ship's own length to this one."""
-    return wetted_over_LT(ship) * (_viscous(ship, length) - _viscous(ship, ship["length"]))
+def wake_at(
+    values: Values, ship: Values, origin: float, target: float, errors: ScaleErrors
+) -> dict[str, Any]:
+    """Takes the wake to another length by ITTC 1978's formula, and returns the coefficients that change.
 
-
-def wake_at(values: Values, tested: float, length: float) -> float:
-    """ITTC 1978's formula, from the `tested` length to another, up or down."""
-    viscous = max(values["w_P0"] - _potential_wake(values["t_P"], values), 0.0)
-    return values["w_P0"] + viscous * (_viscous(values, length) / _viscous(values, tested) - 1)
-
-
-def at_full_size(values: Values, nominal: Values, tested: Sizes, error: ScaleErrors) -> dict[str, Any]:
-    """The coefficients that change."""
-    ship = FORM_FACTOR * friction_at(nominal, nominal["length"] * nominal.get("scale", 1.0), SEA_WATER)
-
-    def viscous_ratio(length: float) -> float:
-        return min((ship + ROUGHNESS) / (FORM_FACTOR * friction_at(nominal, length, FRESH_WATER)), 1.0)
-
-    R0 = values["R0"]
-    if tested.friction:
-        hull = {"draft": values["draft"], **nominal}  # the MMG model assumes a draft that is not stated
-        plate = friction_at(nominal, tested.friction, FRESH_WATER) * wetted_over_LT(hull)
-        froude = nominal["speed"] / (GRAVITY * nominal["length"]) ** 0.5
-        viscous = np.clip(FORM_FACTOR * plate, R0 * min((NO_WAVES / froude) ** 2, 1.0), R0)
-        lost = viscous * (1 - viscous_ratio(tested.friction))
-        R0 = np.maximum(R0 - lost * (1 + OF_A_CORRECTION * error.friction), 0.2 * R0)
-
-    w_model = values["w_P0"]
-    fall = np.maximum(w_model - _potential_wake(values["t_P"], nominal), 0.0) * (
-        1 - viscous_ratio(tested.wake)
-    )
-    w_ship = w_model - fall * np.maximum(1 + OF_A_CORRECTION * error.wake, 0.0)
-    faster = (1 - w_ship) / (1 - w_model)
+    w_target = w_potential + (w_origin − w_potential) C_V,target/C_V,origin. The potential wake is t_P + 0.04
+    for one screw, and t_P for two.
+    """
+    potential = values["t_P"] + (0.0 if "propeller_y" in ship else RUDDER_WAKE)
+    before = values["w_P0"]
+    fall = np.maximum(before - potential, 0.0) * (1 - _viscous(ship, target) / _viscous(ship, origin))
+    after = before - fall * np.maximum(1 + OF_A_CORRECTION * errors.wake, 0.0)
+    faster = (1 - after) / (1 - before)
     return {
-        "R0": R0,
-        "w_P0": w_ship,
-        "t_P": 1 - (1 - values["t_P"]) * np.exp(OF_THE_THRUST * error.thrust),
-        "epsilon": values["epsilon"] * faster ** (OF_THE_RUDDER_INFLOW * error.rudder_inflow),
+        "w_P0": after,
+        "t_P": 1 - (1 - values["t_P"]) * np.exp(OF_THE_THRUST * errors.thrust),
+        "epsilon": values["epsilon"] * faster ** (OF_THE_RUDDER_INFLOW * errors.rudder_inflow),
     }
+
+
+def usual_departure(errors: ScaleErrors) -> Departure:
+    """Returns the scale effect on the rudder, where no MMG model can say what it is."""
+    return Departure(*(mean * np.exp(sd * error) for (mean, sd), error in zip(USUAL, errors, strict=False)))

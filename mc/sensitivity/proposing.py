@@ -15,7 +15,6 @@ from forces_ua.errors import InputError
 from forces_ua.quantity import Array
 from forces_ua.sources import Source
 from mathmodel.fit.new_runs import Foreseen, Tank, readings, with_a_hard_turn
-from mathmodel.models.model import Values
 from mc.ensemble import Ensemble
 from mc.experiment import Experiment
 from mc.sampling import Sampler
@@ -41,7 +40,6 @@ class Knowledge(NamedTuple):
     as_tested: Experiment  # runs are chosen on this one, as the allowance would only blur the choice
     predicted: Experiment
     tank: Tank
-    towed: Callable[[], Values]  # gives the nominal values of the weightiest force model, as a tank has it
 
 
 Refit = Callable[[Sequence[Run], Sequence[Source]], Knowledge]
@@ -51,7 +49,7 @@ def choose_runs(
     first: Knowledge, candidates: Sequence[Run], targets: Sequence[str], refit: Refit, seed: int
 ) -> Iterator[tuple[Run, Knowledge]]:
     """Yields the run that narrows the targets most, and what is known after it; and then the next."""
-    outlook, towed = Outlook(first.as_tested, seed), first.towed()
+    outlook, towed = Outlook(first.as_tested, seed), first.as_tested.ensemble.weightiest.in_the_tank()
     sizes, taken = outlook.sizes(targets), {run.name for run in first.tank.made}
     names = (name for number in itertools.count(1) if (name := f"P{number}") not in taken)
     turns = any(name.startswith(("turn", "circle")) for name in sizes)

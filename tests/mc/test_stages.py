@@ -137,8 +137,20 @@ def test_scale_effect_on_kvlcc2_is_near_the_published_one():
 def test_the_ship_never_has_more_wake_than_its_model(wake, deduction, tested, error):
     ship = {"length": 200.0, "speed": 8.0, "draft": 10.0, "mass": 4e7, "water_density": 1025.0}
     values = ship | {"R0": 0.02, "w_P0": wake, "t_P": deduction, "epsilon": 1.0}
-    changed = scale.at_full_size(values, ship, scale.Sizes(tested, tested), scale.ScaleErrors(error, error))
-    assert changed["w_P0"] <= wake and changed["R0"] > 0
+    errors = scale.ScaleErrors(error, error)
+    assert scale.wake_at(values, ship, tested, 200.0, errors)["w_P0"] <= wake
+    assert scale.resistance_at(0.02, ship, tested, 200.0, errors) > 0
+
+
+@given(st.floats(0.004, 0.06), st.floats(2, 16), st.floats(2, 12))
+def test_the_way_down_to_a_models_friction_undoes_the_way_up(R0, speed, tested):
+    ship = {"length": 200.0, "speed": speed, "draft": 10.0, "mass": 4e7, "water_density": 1025.0}
+    of_the_model = scale.resistance_at(R0, ship, 200.0, tested, scale.NO_ERRORS)
+    assert (
+        of_the_model
+        > R0
+        == pytest.approx(scale.resistance_at(of_the_model, ship, tested, 200.0, scale.NO_ERRORS))
+    )
 
 
 @pytest.mark.parametrize("index", ["turn35.port.max_heel", "steady20.port.heel"])

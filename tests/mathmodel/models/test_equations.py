@@ -94,7 +94,7 @@ def test_self_propulsion_against_root_finding():
 
 def test_schoenherr_rescales_kvlcc2s_resistance():
     """0.022 on the 2.909 m captive model is 0.01747 on the 7 m one: docs/verification.md."""
-    assert 0.022 * friction.friction_factor(SHIP, 2.909, full_scale=False) == approx(0.01747, abs=3e-5)
+    assert 0.022 * friction.friction_factor(SHIP, 2.909, SHIP["length"], 1.0) == approx(0.01747, abs=3e-5)
 
 
 def test_design_stage_estimates_by_hand():

@@ -13,7 +13,6 @@ from mathmodel.fit.new_runs import readings
 from tests import studies
 from yawcast.commands.rank.proposal import candidates_of
 from yawcast.commands.run.predicting import load_prediction
-from yawcast.inputs.study.sizes import in_the_tank
 
 TACTICAL = "turn35.starboard.tactical_diameter"
 STUDY = synthetic.STUDY | {"manoeuvres": ["turn35"]}
@@ -74,7 +73,7 @@ def test_runs_that_come_out_as_expected_leave_the_full_size_ship_where_it_was():
     loaded = load_prediction(study)
     rows = synthetic.usual_runs({"rps": candidates_of(loaded)[0].rps})
     exact = [{"affects": name, "scope": "run", "sd": "0%"} for name in "XYN"]
-    towed = in_the_tank(loaded.study, loaded.forms[0], loaded.experiment.ensemble.models[0].at_nominal())
+    towed = loaded.experiment.ensemble.models[0].in_the_tank()
     table = synthetic.measured(towed, rows, exact, np.random.default_rng(0))
     fitted = load_prediction(study | {"captive": synthetic.with_runs(table, [])["captive"]})
     before, after = (one.experiment.pooled_nominal()[TACTICAL] for one in (loaded, fitted))

@@ -7,11 +7,12 @@ from typing import Any
 from forces_ua.campaign import Run
 from forces_ua.errors import Advice, WarningText
 from forces_ua.reading import limits
+from mc.adjustments import SCALE_EFFECT
 from mc.allowance import EACH_INDEX, PHYSICAL
 from mc.ensemble import FIT, FORM
 from mc.parallel.workers import Workers
 from mc.sensitivity.advice import Spread, further_runs, gains_of_a_free_running_test
-from mc.stages import AS_TESTED, SCALE_EFFECT
+from mc.stages import AS_TESTED
 from scenarios.indices import is_main
 from yawcast.commands.run.predicting import Prediction
 from yawcast.inputs.study.building import LoadedStudy

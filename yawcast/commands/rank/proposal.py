@@ -15,7 +15,6 @@ from mc.sensitivity.proposing import Knowledge, choose_runs, half_widths
 from yawcast.commands.run.predicting import Prediction, predict_stages
 from yawcast.inputs.study.building import build_study
 from yawcast.inputs.study.captive import Captive, CaptiveSection
-from yawcast.inputs.study.sizes import in_the_tank
 from yawcast.outputs import writing
 from yawcast.outputs.terminal import progress
 
@@ -73,13 +72,7 @@ def propose(
 
 
 def _knowledge(loaded: Prediction) -> Knowledge:
-    return Knowledge(loaded.as_tested, loaded.experiment, tank_of(loaded), lambda: _towed(loaded))
-
-
-def _towed(loaded: Prediction) -> dict[str, float]:
-    sampled = loaded.experiment.ensemble.weightiest
-    form = next(form for form in loaded.forms if form.name == sampled.name)
-    return in_the_tank(loaded.study, form, sampled.at_nominal())
+    return Knowledge(loaded.as_tested, loaded.experiment, tank_of(loaded))
 
 
 def tank_of(loaded: Prediction) -> Tank:
@@ -94,7 +87,7 @@ def candidates_of(loaded: Prediction) -> list[Run]:
     assert isinstance(sampled.model, MMG)
     read = {one.channel for run in tank_of(loaded).made if not run.frequency for one in run.observations}
     channels = [name for name in sampled.model.channels if name in (read or FORCES)]
-    ship = _towed(loaded)
+    ship = sampled.in_the_tank()
     return steady_runs(ship, sampled.model.propeller_rate(ship), loaded.study.ship.max_rudder, channels)
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from forces_ua.errors import Advice, Limitation, WarningText
 from mathmodel.models.roll import CAPSIZE
-from mc.adjustments import WithEngine
+from mc.adjustments import ToDepth, ToModelSize
 from mc.checks import step_matters
 from mc.experiment import Experiment
 from mc.statistics import TAIL
@@ -184,7 +184,7 @@ def assumptions(loaded: LoadedStudy) -> list[str]:
             + ("." if study.ship.rps else ", at each sample's own self-propulsion point.")
         )
     ensemble = loaded.experiment.ensemble
-    if study.ship.rps and any(not isinstance(step, WithEngine) for step, _ in ensemble.adjustments):
+    if study.ship.rps and any(isinstance(step, ToDepth | ToModelSize) for step, _ in ensemble.adjustments):
         found.append(
             "The stated propeller rate belongs to the ship as tested. It moves in proportion to the "
             "self-propulsion point, so that the approach keeps its speed."

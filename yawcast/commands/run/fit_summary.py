@@ -1,5 +1,6 @@
 """What a result holds of its fits: diagnostics, the observations, and the fit as a study of its own."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from mc.checks import widening_without_curvature
 from mc.ensemble import SampledModel
 from mc.experiment import Experiment
 from yawcast.inputs.study.building import LoadedStudy
+from yawcast.inputs.study.conditions import friction_of
 from yawcast.inputs.study.schema import Study
 
 
@@ -87,9 +89,9 @@ def fitted_study(loaded: LoadedStudy, warnings: list[WarningText]) -> dict[str, 
     if not any(form.fit for form in loaded.forms) or any(f.model.kind == "function" for f in loaded.forms):
         return None
     study, ensemble = loaded.study, loaded.experiment.ensemble
-    forms = [_given_form(sampled) for sampled in ensemble.models]
+    forms = [_given_form(sampled, study) for sampled in ensemble.models]
     if ensemble.lender and not ensemble.lender.weight:
-        forms.append(_given_form(ensemble.lender))
+        forms.append(_given_form(ensemble.lender, study))
     assumed = {name: form.given[name] for form in loaded.forms for name in SIZES if name in form.given}
     numbers = {name: _typed(quantity) for name, quantity in (loaded.ship | assumed).items()}
     numbers.pop("trim", None)  # the coefficients hold it
@@ -137,7 +139,8 @@ def _caveat(experiment: Experiment) -> str:
     )
 
 
-def _given_form(sampled: SampledModel) -> dict[str, Any]:
+def _given_form(corrected: SampledModel, study: Study) -> dict[str, Any]:
+    sampled = replace(corrected, factors={})
     model, nominal = sampled.model, sampled.at_nominal()
     names, sd, matrix = sampled.correlation()
     spread = dict(zip(names, sd.tolist(), strict=True))
@@ -145,6 +148,8 @@ def _given_form(sampled: SampledModel) -> dict[str, Any]:
     form |= {"wake": model.wake} if isinstance(model, MMG) else model.conventions
     if not model.has_surge:
         del form["centripetal"], form["normalised"]
+    if corrected.factors and (friction := friction_of(study)):
+        form["friction"] = friction.model_dump(exclude_none=True)
     form["coefficients"] = {
         name: _typed(Uncertain(nominal[name], spread.get(name, 0.0)))
         for name in model.coefficients

@@ -15,11 +15,11 @@ from mc.update import Observed, update
 from scenarios.froude import froude_number, time_scale
 from scenarios.indices import is_main
 from scenarios.manoeuvres import Manoeuvre, parse_manoeuvre
-from scenarios.measured.conditions import Conditions, Start
+from scenarios.measured.as_run import AsRun, Start
 from yawcast.inputs.study.building import LoadedStudy
+from yawcast.inputs.study.conditions import full_length, tested_condition
 from yawcast.inputs.study.depth import too_shallow
 from yawcast.inputs.study.loading import load_study
-from yawcast.inputs.study.sizes import tested_sizes
 from yawcast.inputs.toml.held import Given
 from yawcast.outputs import labels
 from yawcast.outputs.terminal import progress
@@ -74,8 +74,10 @@ def predict_stages(loaded: LoadedStudy, predict: str | None = None) -> Predictio
     study, ship = loaded.study, loaded.nominal
     stage = predict or study.predict or (study.update.measured if study.update else AS_TESTED)
     try:
-        stages = Stages(study.allowance.allowance(), ship, tested_sizes(study, loaded.forms))
-        if SHIP in (stage, study.update and study.update.measured) and not stages.tested:
+        stages = Stages(
+            study.allowance.allowance(), ship, tested_condition(study).wake_length, full_length(study)
+        )
+        if SHIP in (stage, study.update and study.update.measured) and not stages.full_length:
             raise InputError(
                 "scale effect needs the ship's size, and [ship] has a model's length but no scale. State "
                 'scale, or predict = "free_running".'
@@ -133,12 +135,12 @@ def of_another_ship(ship: Mapping[str, float], measured: Summary) -> Iterator[Wa
         )
 
 
-def conditions_of(measured: Summary, name: str) -> tuple[Conditions, ...]:
+def runs_of(measured: Summary, name: str) -> tuple[AsRun, ...]:
     """Of each run of one manoeuvre.side; or, where there is none, as the trials file states them."""
     manoeuvre, length = name.rpartition(".")[0], measured["length"]
     speeds = [run["approach_speed"] for run in measured["runs"]]
     intended = measured["speed"] or (median(speeds) if speeds else None)
-    stated = Conditions(manoeuvre, length, intended, measured["rudder_rate"], measured.get("reversal_delay"))
+    stated = AsRun(manoeuvre, length, intended, measured["rudder_rate"], measured.get("reversal_delay"))
     found = []
     for run in (run for run in measured["runs"] if f"{run['manoeuvre']}.{run['side']}" == name):
         start = run["initial"]
@@ -167,7 +169,7 @@ def _observed(measured: Summary, loaded: LoadedStudy) -> tuple[Observed, ...]:
         if manoeuvre.kind == "stopping" and not loaded.study.stopping:
             continue
         if simulated and entry["mean"] is not None and (is_main(index) or index not in tracked):
-            runs = conditions_of(measured, index.rpartition(".")[0])
+            runs = runs_of(measured, index.rpartition(".")[0])
             observed.append(Observed(index, entry["mean"], entry["sd"] or 0.0, runs))
     if not observed:
         raise InputError(

@@ -79,11 +79,10 @@ def stage_assumptions(prediction: Prediction) -> Iterator[str]:
         "The allowance between a force model and a free ship was sized on the free-running models of only "
         "four ships, in deep, calm water." + (f" Stated instead: {', '.join(stated)}." if stated else "")
     )
-    if not stages.tested:
+    if not (full_length := stages.full_length):
         yield "[ship] has no scale, so scale effect is in no interval."
         return
-    full_length = ship["length"] * ship.get("scale", 1.0)
-    if stages.tested.wake >= full_length:
+    if not stages.has_scale_effect:
         yield "The coefficients are the full-size ship's, so there is no scale effect."
         return
     model = prediction.study.model
@@ -95,7 +94,7 @@ def stage_assumptions(prediction: Prediction) -> Iterator[str]:
         else "with no MMG model to go by, the change in the rudder's force that is usual for a single screw"
     )
     yield (
-        f"Scale effect, from {'an assumed ' * assumed}{stages.tested.wake:g} m (tested_length) to "
+        f"Scale effect, from {'an assumed ' * assumed}{stages.tested_length:g} m (tested_length) to "
         f"{full_length:.0f} m: {how}. No sea trial has checked it."
     )
     if prediction.updated:
@@ -104,15 +103,11 @@ def stage_assumptions(prediction: Prediction) -> Iterator[str]:
 
 def stage_settings(prediction: Prediction, fitted_study: dict[str, Any]) -> dict[str, Any]:
     """A study of the fitted coefficients, made to predict the same stage in the same way."""
-    study, tested, found = prediction.study, prediction.stages.tested, dict(fitted_study)
+    study, found = prediction.study, dict(fitted_study)
     if study.predict or prediction.stage != AS_TESTED:
         found["predict"] = prediction.stage
-    if tested and study.model and study.model.tested_length:
-        found["model"] |= {"tested_length": tested.wake}
-    if tested and tested.friction != tested.wake and prediction.as_tested.ensemble.lender:
-        # R0 is written as corrected. This says to which size, and changes it no further.
-        to = "ship" if tested.friction else "full_scale"
-        found["model"] |= {"friction": {"measured_length": tested.wake, "to": to, "viscous_share": 0}}
+    if study.model and study.model.tested_length:
+        found["model"] |= {"tested_length": study.model.tested_length}
     if stated := {name: one for name, one in study.allowance if one is not None}:
         found["allowance"] = {
             name: f"{100 * one[0]:g}%" if isinstance(one, tuple) else one for name, one in stated.items()

@@ -120,7 +120,12 @@ class Variants:
                 f"the ship has other uncertain inputs ({others}) than the one of [update]. "
                 + (f"State the {assumed} that the trials had in [ship]." if assumed else "Leave that out.")
             )
-        stages = replace(base.stages, ship=loaded.stages.ship, tested=loaded.stages.tested)
+        stages = replace(
+            base.stages,
+            ship=loaded.stages.ship,
+            tested_length=loaded.stages.tested_length,
+            full_length=loaded.stages.full_length,
+        )
         return replace(loaded, experiment=stages.experiment(loaded.as_tested, base.stage))
 
     def _ship_with(self, changed: Design) -> ShipSection:

@@ -11,7 +11,7 @@ from mc.sampling import Sampler
 from scenarios.measured.history import History
 from scenarios.simulator.replay import replayed
 from scenarios.state import HEADING, X, Y
-from yawcast.commands.run.predicting import Prediction, conditions_of
+from yawcast.commands.run.predicting import Prediction
 
 LONGEST = 25.0  # L/U. Nobody corrects a replayed heading, so its error only grows
 
@@ -44,7 +44,7 @@ def replays(
     found = {}
     for name, history in histories.items():
         run, record = (
-            conditions_of(measured, name)[0],
+            runs_of(measured, name)[0],
             {key: rows[0] for key, rows in history.channels.items()},
         )
         if not (run.speed and np.isfinite(record["rudder"]).all()):
@@ -52,7 +52,7 @@ def replays(
         kept = (time := history.time * run.speed / run.length) <= LONGEST
         time, rudder, rows = time[kept], np.radians(record["rudder"][kept]), []
         for sampled, _, values in ships:
-            as_run = run.applied(values, sampled.nominal, sampled.model.is_modular)[0]
+            as_run = run.applied(sampled.model, values, sampled.nominal)[0]
             rows.append(replayed(sampled.model, as_run, time, rudder)[[HEADING, X, Y]])
         heading, x, y = np.concatenate(rows, axis=1)
         if np.isfinite(heading[:, -1]).mean() > 0.5:

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from pathlib import Path
 
@@ -11,7 +11,7 @@ from forces_ua.quantity import Uncertain
 from forces_ua.tables import checks
 from mathmodel.fit.diagnostics import Choice, choose
 from mathmodel.fit.forms import Form
-from mc.adjustments import Adjustment, ToDepth, WithEngine
+from mc.adjustments import Adjustment, ToDepth, ToModelSize, WithEngine
 from mc.assembly import assemble, without_correlations
 from mc.ensemble import Ensemble
 from mc.experiment import Experiment
@@ -21,6 +21,7 @@ from scenarios.indices import unit_of
 from scenarios.manoeuvres import Manoeuvre, parse_manoeuvre
 from yawcast.inputs.study.captive import Captive
 from yawcast.inputs.study.checks import form_warnings, setting_warnings, with_behaviour
+from yawcast.inputs.study.conditions import friction_of
 from yawcast.inputs.study.depth import depths_of
 from yawcast.inputs.study.environment import imo_note, weather_of
 from yawcast.inputs.study.estimate import refuse_unused, usual_particulars
@@ -93,9 +94,12 @@ def build_study(
             choice = choose(forms)
             depths = depths_of(study, captive, forms, swept == "water_depth")
             ship |= depths.numbers | weather.numbers
-            steps: list[Adjustment] = [ToDepth()] * depths.corrected
-            steps += [WithEngine(study.ship.engine)] * (study.ship.engine != "constant_rps")
-            experiment = _experiment(study, ship, [*map(weather.on, forms)], choice, steps)
+            depth = ship["tested_depth"].value if "tested_depth" in ship else None
+            forms = [
+                form.with_model(condition=replace(form.model.condition, depth=depth), windage=weather.windage)
+                for form in forms
+            ]
+            experiment = _experiment(study, ship, forms, choice, _steps(study, forms, depths.corrected))
             limits = tuple(_limits(study, experiment.indices))
         except InputError as error:
             raise InputError("\nAlso: ".join([f"{path}: {error}", *suspects[:3]])) from None
@@ -127,6 +131,17 @@ def build_study(
         limits,
         tuple(dict.fromkeys(warnings)),
     )
+
+
+def _steps(study: Study, forms: Sequence[Form], to_other_depth: bool) -> list[Adjustment]:
+    """Lists what lies between the force models' own conditions and the first stage of the prediction."""
+    steps: list[Adjustment] = [ToDepth()] if to_other_depth else []
+    if study.ship.engine != "constant_rps":
+        steps.append(WithEngine(study.ship.engine))
+    conditions = [form.model.condition for form in forms]
+    if not friction_of(study) and any(one.friction_length != one.wake_length for one in conditions):
+        steps.append(ToModelSize(study.ship.nominal))
+    return steps
 
 
 def _experiment(

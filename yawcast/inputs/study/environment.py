@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from typing import Annotated, Any, NamedTuple, Self
 
 import numpy as np
@@ -12,7 +11,6 @@ from forces_ua.errors import Advice, InputError, LikelyError, Limitation, Warnin
 from forces_ua.particulars import WATER, WINDAGE
 from forces_ua.quantity import Array, Uncertain
 from forces_ua.reading import Column, read_table
-from mathmodel.fit.forms import Form
 from mathmodel.models import windage
 from mathmodel.models.model import Values
 from scenarios.manoeuvres import parse_manoeuvre, refuse_in_wind
@@ -110,10 +108,6 @@ class Weather(NamedTuple):
     numbers: dict[str, Uncertain]
     windage: windage.Windage | None
     warnings: list[WarningText]
-
-    def on(self, form: Form) -> Form:
-        model: Any = form.model
-        return replace(form, model=replace(model, windage=self.windage)) if self.windage else form
 
 
 def weather_of(

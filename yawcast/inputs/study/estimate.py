@@ -11,8 +11,8 @@ from mathmodel.fit.estimating import Estimator
 from mathmodel.fit.forms import Form
 from mathmodel.models import estimates
 from mathmodel.models.model import Values
+from yawcast.inputs.study.conditions import estimated_condition, friction_of
 from yawcast.inputs.study.schema import Study
-from yawcast.inputs.study.sizes import friction_length, friction_of
 from yawcast.inputs.toml.units import UNITS
 
 UNLIKE = 1.5  # a parent's distance, past which it is no better than none
@@ -24,7 +24,7 @@ def estimator_of(study: Study) -> Estimator:
     friction, resistance = friction_of(study), study.ship.resistance
     return Estimator(
         study.model.parents if study.model else (),
-        friction_length(study),
+        estimated_condition(study),
         friction.viscous_share if friction else None,
         resistance.sd if resistance and study.captive else None,
     )

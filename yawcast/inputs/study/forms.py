@@ -27,6 +27,7 @@ from mathmodel.models.polynomial import Polynomial
 from mathmodel.plausibility.coefficients import coefficient_warnings
 from mathmodel.plausibility.functions import check_function
 from yawcast.inputs.study.captive import Captive
+from yawcast.inputs.study.conditions import tested_condition
 from yawcast.inputs.study.function_form import function_form
 from yawcast.inputs.study.mmg_form import mmg_form
 from yawcast.inputs.study.model import FormSection, ModelSection
@@ -118,6 +119,7 @@ def _form(
         model, names = build(section, given, _rudder_sign(section, given, study), captive, nominal)
         model.require(nominal)
         form = Form(name, model, given)
+    form = form.with_model(condition=form.model.condition or tested_condition(study))
     form = replace(form, weight=section.weight, bootstrap=section.fit_scatter == "bootstrap")
     typed = {key: value.value for key, value in given.items()}
     depth = next(

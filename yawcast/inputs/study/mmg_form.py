@@ -12,12 +12,13 @@ from mathmodel.fit.estimating import with_conventions, with_estimates, with_prio
 from mathmodel.fit.forms import Correlated, Form
 from mathmodel.fit.stern import assumed_draft, with_assumed_stern
 from mathmodel.models import mmg
+from mathmodel.models.carrying import carry
 from mathmodel.models.coefficients import ALWAYS, RUDDER, TORQUE_CURVE, names_with
-from mathmodel.models.friction import friction_factor
 from mathmodel.models.model import Values
 from yawcast.inputs.study.captive import Captive, CaptiveSection
+from yawcast.inputs.study.conditions import tested_condition
 from yawcast.inputs.study.estimate import estimate_warnings, estimator_of
-from yawcast.inputs.study.model import FormSection
+from yawcast.inputs.study.model import FormSection, FrictionSection
 from yawcast.inputs.study.propulsion_tables import OPEN_WATER, RESISTANCE, read_points
 from yawcast.inputs.study.schema import Study
 
@@ -78,28 +79,36 @@ def mmg_form(
     rest = [key for key in open_ones if key not in names]
     estimator = estimator_of(study)
     if section.estimate and not (names and set(rest) <= set(_BY_CONVENTION)):
-        prior = estimator.prior(form.nominal(ship)).among(rest)
+        prior = estimator.prior(form, ship).among(rest)
         scatter = section.estimate_scatter[0] if section.estimate_scatter else None
         form = with_estimates(form, prior, scatter, ship, beside_a_fit=bool(names))
         form = form.warned(*estimate_warnings(prior, scatter, study, ship))
     elif names:
         # Published rudder coefficients go with the usual conventions, and not with the estimate's.
         published = not section.estimate and form.given.keys() & set(names_with(group=RUDDER, needs=ALWAYS))
-        estimate = estimator.prior(form.nominal(ship)) if section.prior and not published else None
+        estimate = estimator.prior(form, ship) if section.prior and not published else None
         form = with_conventions(form, [key for key in rest if key in _BY_CONVENTION], estimate, ship)
     form.model.refuse_missing([*form.given, *names], " Before any test, estimate = true estimates the rest.")
     if campaign and names and section.prior:
-        form = with_prior(form, names, estimator.prior(form.nominal(ship)), ship, campaign)
+        form = with_prior(form, names, estimator.prior(form, ship), ship, campaign)
+    origin = estimator.condition if "R0" in form.estimated else tested_condition(study)
+    form = form.with_model(condition=replace(origin, draft=ship["draft"]))
     if friction := section.friction:
-        measured = friction.measured_length or ship["length"]
-        factor = friction_factor(ship, measured, friction.to == "full_scale", friction.viscous_share)
-        form = replace(form, factors={"R0": factor})
+        form = _with_friction(form, friction, ship)
         if "rps" in ship:
             raise InputError(
                 "with `friction` the ship needs another propeller rate. Leave rps out of [ship], and it is "
                 "found."
             )
     return form, names, campaign
+
+
+def _with_friction(form: Form, friction: FrictionSection, ship: Values) -> Form:
+    length = ship["length"] * (ship.get("scale", 1.0) if friction.to == "full_scale" else 1.0)
+    origin = replace(form.model.condition, friction_length=friction.measured_length or ship["length"])
+    target = replace(origin, friction_length=length)
+    carried = carry(form.model, {"R0": 1.0}, ship, origin, target, viscous_share=friction.viscous_share)
+    return replace(form.with_model(condition=target), factors={"R0": carried.get("R0", 1.0)})
 
 
 def _with_gauge(form: Form, tables: CaptiveSection | None, captive: Captive | None) -> Form:

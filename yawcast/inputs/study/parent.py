@@ -2,16 +2,14 @@
 
 from collections.abc import Iterator
 
-from forces_ua.constants import LONGEST_MODEL
 from forces_ua.errors import InputError, LikelyError, Limitation, WarningText
 from mathmodel.design.parents import Parent
-from mathmodel.fit.scatter import root_of
-from mathmodel.models import scale
+from mc.as_parent import parent_from
 from mc.assembly import assemble
 from yawcast.inputs.study.building import LoadedStudy
+from yawcast.inputs.study.conditions import tested_condition
 from yawcast.inputs.study.estimate import is_only_estimated
 from yawcast.inputs.study.schema import Study
-from yawcast.inputs.study.sizes import tested_length, tested_sizes
 
 
 def as_a_parent(loaded: LoadedStudy, child: Study) -> Parent:
@@ -25,18 +23,9 @@ def as_a_parent(loaded: LoadedStudy, child: Study) -> Parent:
         (sampled,) = assemble(loaded.ship, forms, {forms[0].name: 1.0}).models
     if not study.ship.beam:
         raise InputError(f"{loaded.path} has no beam in [ship], which the formulas need.")
-    if "tested_depth" in loaded.ship:
+    if sampled.model.condition.depth:
         raise InputError(f"{loaded.path} was tested in shallow water, and the formulas are for deep.")
-    values = {name: one for name, one in sampled.at_nominal().items() if name != "resistance"}
-    sizes, length = tested_sizes(study, loaded.forms), values["length"]
-    values["friction_length"] = (sizes.friction or length * values.get("scale", 1.0)) if sizes else length
-    wake, wanted = sizes.wake if sizes else length, tested_length(child)
-    if max(wake, wanted) >= LONGEST_MODEL:  # the child counts scale effect from its own tested length
-        values["w_P0"] = scale.wake_at(values, wake, wanted)
-    names, errors = sampled.linear_errors()
-    own = [place for place, name in enumerate(names) if name in sampled.model.coefficients]
-    root = root_of(errors[own] @ errors[own].T)
-    return Parent(loaded.title, values, {names[place]: row for place, row in zip(own, root, strict=True)})
+    return parent_from(loaded.title, sampled, tested_condition(child).wake_length)
 
 
 def parent_warnings(loaded: LoadedStudy) -> Iterator[WarningText]:

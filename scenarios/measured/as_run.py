@@ -1,11 +1,13 @@
 """How a measured run was made, without dimensions, so that a model of any size can be simulated alike."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from mathmodel.models.model import Values
+from mathmodel.models.carrying import carry
+from mathmodel.models.model import ForceModel, Values
 from scenarios.froude import froude_number
 
 _WEATHER = ("wind_speed", "current_speed")
@@ -20,8 +22,8 @@ class Start(NamedTuple):
     rudder: float
 
 
-class Conditions(NamedTuple):
-    """What is None is not known, and is taken from the study."""
+class AsRun(NamedTuple):
+    """The settings of one run. What is None is not known, and is taken from the study."""
 
     manoeuvre: str
     length: float
@@ -31,20 +33,19 @@ class Conditions(NamedTuple):
     start: Start | None = None
 
     def applied(
-        self, values: Values, nominal: Mapping[str, float], follows_speed: bool
+        self, model: ForceModel, values: Values, nominal: Mapping[str, float]
     ) -> tuple[Values, float]:
-        """The values to simulate, in calm weather; and what turns their seconds into the run's.
+        """Returns the values to simulate, in calm weather; and what turns their seconds into the run's.
 
-        A model that `follows_speed` is run at the run's Froude number. The others' forces are taken to go
-        with the square of the speed.
+        A modular model is run at the run's Froude number. The others' forces are taken to go with the square
+        of the speed.
         """
+        follows_speed, origin = model.is_modular, model.condition
         length, speed = nominal["length"], nominal["speed"]
         faster = froude_number(self.speed, self.length) / froude_number(speed, length) if self.speed else 1.0
         slower = (self.length / length) ** 0.5 / (1.0 if follows_speed else faster)
         changed: dict[str, Any] = {name: 0 * values[name] for name in _WEATHER if name in values}
-        for name, power in (("speed", 1), ("rps", 1), ("resistance", 2)) if follows_speed else ():
-            if name in values:
-                changed[name] = values[name] * faster**power
+        changed |= carry(model, values, nominal, origin, replace(origin, speed=faster * origin.speed))
         if self.rudder_rate:
             changed["rudder_rate"] = np.full_like(values["rudder_rate"], self.rudder_rate * slower)
         elif not follows_speed:
