@@ -243,11 +243,12 @@ class Ensemble:
         z, model = self._conditioned(sampled, z), sampled.model
         if model.is_modular:
             values = self._after(self.adjustments, model, values, z)
-        elif self.adjustments:
-            assert (lender := self.lender)
+        elif (lender := self.lender) and (self.adjustments or lender.factors):
             coefficients = {*model.coefficients, *lender.model.coefficients}
             before = self._values(lender, z) | {name: values[name] for name in values.keys() - coefficients}
             after = self._after(self.adjustments, lender.model, before, z)
+            # The borrower has the friction that the runs measured, whatever the lender's was corrected to.
+            before |= {name: before[name] / factor for name, factor in lender.factors.items()}
             model, values = borrow(Ship(model, values), Ship(lender.model, before), Ship(lender.model, after))
         return replace(sampled, model=model), self._after(self.allowances, model, values, z)
 

@@ -14,6 +14,16 @@ def example(name):
     return tomllib.loads(locate(name).read_text(encoding="utf-8"))
 
 
+def with_files(name):
+    """An example with captive tables, as a dict that names them by their whole paths."""
+    study, folder = example(name), locate(name).parent
+    study.pop("ranking", None)
+    captive = study["captive"]
+    captive["tables"] = [str(folder / table) for table in captive["tables"]]
+    captive.update({key: str(folder / captive[key]) for key in ("open_water",) if key in captive})
+    return study
+
+
 def exact(name):
     """An example with its uncertainties taken away."""
     study = example(name)

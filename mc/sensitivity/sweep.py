@@ -55,7 +55,9 @@ def unmoved_forms(experiments: Sequence[Experiment], name: str) -> list[str]:
     """The forms whose nominal indices are the same in all these experiments, which differ in `name`."""
     if not any(name in step.keys for step, _ in experiments[0].ensemble.adjustments):
         # A polynomial would follow the rudder's area in what it borrows, but not in its own forces.
-        experiments = [one.with_ensemble(replace(one.ensemble, adjustments=())) for one in experiments]
+        experiments = [
+            one.with_ensemble(replace(one.ensemble, adjustments=(), lender=None)) for one in experiments
+        ]
     found, experiment = [one.nominal() for one in experiments], experiments[0]
     indices = {form: np.hstack([experiment.matrix(nominal[form]) for nominal in found]) for form in found[0]}
     return [

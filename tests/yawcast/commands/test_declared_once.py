@@ -45,3 +45,25 @@ def test_a_ships_propeller_rate_is_taken_to_the_models_friction():
     for stage in ("free_running", "ship"):
         speed = yawcast.run(stated, 16, predict=stage).summary["straight_course"]["steady_speed"]
         assert speed["nominal"] == approx(1, abs=1e-3)
+
+
+def kvlcc2(**model):
+    study = studies.with_files("kvlcc2")
+    del study["ship"]["rps"]
+    return study | {"model": {"forms": ["cubic", {"name": "mmg", "kind": "mmg", **model}]}}
+
+
+def test_every_force_model_of_a_pool_gets_the_whole_scale_effect_once():
+    """The two rules for friction differ by 1 % in this index, and friction as a whole makes 10 %."""
+    plain, corrected = (
+        load_prediction(study, "ship").experiment.nominal()
+        for study in (kvlcc2(), kvlcc2(friction={"to": "full_scale"}))
+    )
+    for form in ("cubic", "mmg"):
+        assert corrected[form][TD] == approx(plain[form][TD], rel=0.015)
+
+
+def test_the_fitted_study_of_a_pool_keeps_its_friction(tmp_path):
+    result = yawcast.run(kvlcc2(friction={"to": "full_scale"}), 16, out=tmp_path, predict="ship")
+    again = nominal(tmp_path / "fitted-study.toml")
+    assert again[TD] == approx(result.summary["indices"][TD]["nominal"], rel=1e-3)

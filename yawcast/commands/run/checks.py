@@ -189,7 +189,8 @@ def assumptions(loaded: LoadedStudy) -> list[str]:
             "The stated propeller rate belongs to the ship as tested. It moves in proportion to the "
             "self-propulsion point, so that the approach keeps its speed."
         )
-    if ensemble.adjustments and ensemble.lender and any(not one.model.is_modular for one in ensemble.models):
+    borrows = ensemble.adjustments or any(form.factors for form in loaded.forms)
+    if borrows and ensemble.lender and any(not one.model.is_modular for one in ensemble.models):
         found.append(
             f"What only an MMG model knows, the other force models borrow from '{ensemble.lender.name}': the "
             "change in its forces is added to theirs. The coefficients are listed as tested."
