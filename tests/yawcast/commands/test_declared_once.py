@@ -67,3 +67,9 @@ def test_the_fitted_study_of_a_pool_keeps_its_friction(tmp_path):
     result = yawcast.run(kvlcc2(friction={"to": "full_scale"}), 16, out=tmp_path, predict="ship")
     again = nominal(tmp_path / "fitted-study.toml")
     assert again[TD] == approx(result.summary["indices"][TD]["nominal"], rel=1e-3)
+
+
+def test_an_mmg_model_without_weight_lends_scale_effect_whatever_else_is_stated():
+    study = kvlcc2(weight=0)
+    deep = changed(study, environment={"water_depth": 4000})
+    assert nominal(deep, "ship") == approx(nominal(study, "ship"), rel=2e-3)

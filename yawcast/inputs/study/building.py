@@ -151,7 +151,7 @@ def _experiment(
     choice: Choice,
     steps: Sequence[Adjustment],
 ) -> Experiment:
-    kept = [form for form in forms if choice.weights[form.name] or (steps and form.model.is_modular)]
+    kept = [form for form in forms if choice.weights[form.name] or form.model.is_modular]  # which may lend
     ensemble = assemble(ship, kept, choice.weights)
     if study.model and not study.model.keep_correlations:
         ensemble = without_correlations(ensemble, ship, kept)
