@@ -285,6 +285,9 @@ class Ensemble:
             return replace(longer, allowances=(*self.allowances, added))
         return replace(longer, adjustments=(*self.adjustments, added))
 
+    def has_step(self, kind: type) -> bool:
+        return any(isinstance(step, kind) for step, _ in self.adjustments)
+
     def with_lender(self) -> "Ensemble":
         """Without the forms of no weight. The weightiest MMG model lends, even if it is one of those."""
         lenders = [sampled for sampled in self.models if sampled.model.is_modular]

@@ -73,3 +73,30 @@ def test_an_mmg_model_without_weight_lends_scale_effect_whatever_else_is_stated(
     study = kvlcc2(weight=0)
     deep = changed(study, environment={"water_depth": 4000})
     assert nominal(deep, "ship") == approx(nominal(study, "ship"), rel=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("example", "section", "key", "value"),
+    [
+        ("kvlcc2-mmg", "ship", "speed", 1.5),
+        ("kvlcc2-mmg", "ship", "scale", 20),
+        ("mariner", "ship", "speed", 6),
+    ],
+)
+def test_a_point_of_a_sweep_is_the_run_of_that_study(example, section, key, value):
+    study = studies.example(example)
+    study["ship"].setdefault("scale", 1)
+    point = yawcast.sweep(study, key, [value, 1.1 * value], samples=64, predict="ship")["points"][0]
+    run = yawcast.run(changed(study, **{section: {key: value}}), 64, predict="ship").summary
+    for name, index in point["indices"].items():
+        assert index["mean"] == approx(run["indices"][name]["mean"], rel=1e-6)
+
+
+@pytest.mark.parametrize(("key", "value"), [("roll_damping", 5), ("roll_gyradius", 2), ("gm", -0.01)])
+def test_a_sweep_refuses_what_the_study_file_refuses(key, value):
+    study = studies.example("kcs-roll")
+    with pytest.raises(yawcast.InputError) as typed:
+        yawcast.run(changed(study, ship={key: value}), 16)
+    with pytest.raises(yawcast.InputError) as swept:
+        yawcast.sweep(study, key, [value, 2 * value], samples=16)
+    assert str(swept.value).partition("; ")[2] == str(typed.value).partition("; ")[2] != ""

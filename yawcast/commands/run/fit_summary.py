@@ -19,6 +19,7 @@ from mc.experiment import Experiment
 from yawcast.inputs.study.building import LoadedStudy
 from yawcast.inputs.study.conditions import friction_of
 from yawcast.inputs.study.schema import Study
+from yawcast.inputs.toml.numbers import as_typed
 
 
 def fit_entry(form: Form, cross_validated: float) -> dict[str, Any]:
@@ -93,7 +94,7 @@ def fitted_study(loaded: LoadedStudy, warnings: list[WarningText]) -> dict[str, 
     if ensemble.lender and not ensemble.lender.weight:
         forms.append(_given_form(ensemble.lender, study))
     assumed = {name: form.given[name] for form in loaded.forms for name in SIZES if name in form.given}
-    numbers = {name: _typed(quantity) for name, quantity in (loaded.ship | assumed).items()}
+    numbers = {name: as_typed(quantity) for name, quantity in (loaded.ship | assumed).items()}
     numbers.pop("trim", None)  # the coefficients hold it
     around = {name: numbers.pop(name) for name in SURROUNDINGS if name in numbers}
     tested = {"water_depth": around["tested_depth"]} if "tested_depth" in around else {}
@@ -151,7 +152,7 @@ def _given_form(corrected: SampledModel, study: Study) -> dict[str, Any]:
     if corrected.factors and (friction := friction_of(study)):
         form["friction"] = friction.model_dump(exclude_none=True)
     form["coefficients"] = {
-        name: _typed(Uncertain(nominal[name], spread.get(name, 0.0)))
+        name: as_typed(Uncertain(nominal[name], spread.get(name, 0.0)))
         for name in model.coefficients
         if name != "rudder_share"
     }
@@ -162,15 +163,3 @@ def _given_form(corrected: SampledModel, study: Study) -> dict[str, Any]:
             "matrix": matrix[np.ix_(kept, kept)].round(13).tolist(),
         }
     return form
-
-
-def _typed(quantity: Uncertain) -> float | dict[str, Any]:
-    if not quantity.sd:
-        return quantity.value
-    shape = {} if quantity.pdf == "normal" else {"pdf": quantity.pdf}
-    return {
-        "value": quantity.value,
-        "sd": quantity.sd,
-        **shape,
-        **({"dof": quantity.dof} if quantity.dof < np.inf else {}),
-    }

@@ -70,13 +70,17 @@ def load_prediction(name: Given, predict: str | None = None, swept: str = "") ->
     return predict_stages(load_study(name, swept), predict)
 
 
+def stages_of(loaded: LoadedStudy) -> Stages:
+    study = loaded.study
+    tested_length = tested_condition(study).wake_length
+    return Stages(study.allowance.allowance(), loaded.nominal, tested_length, full_length(study))
+
+
 def predict_stages(loaded: LoadedStudy, predict: str | None = None) -> Prediction:
-    study, ship = loaded.study, loaded.nominal
+    study = loaded.study
     stage = predict or study.predict or (study.update.measured if study.update else AS_TESTED)
     try:
-        stages = Stages(
-            study.allowance.allowance(), ship, tested_condition(study).wake_length, full_length(study)
-        )
+        stages = stages_of(loaded)
         if SHIP in (stage, study.update and study.update.measured) and not stages.full_length:
             raise InputError(
                 "scale effect needs the ship's size, and [ship] has a model's length but no scale. State "
@@ -104,15 +108,11 @@ def predict_stages(loaded: LoadedStudy, predict: str | None = None) -> Predictio
     )
 
 
-def _corrected_for_depth(loaded: LoadedStudy) -> bool:
-    return any(isinstance(step, ToDepth) for step, _ in loaded.experiment.ensemble.adjustments)
-
-
 def _at_the_trials_depth(loaded: LoadedStudy) -> Experiment:
     """[environment] is where the ship is asked about, and not where the trials were run."""
     assert loaded.study.update
     stated, ship, experiment = loaded.study.update.water_depth, loaded.nominal, loaded.experiment
-    if not _corrected_for_depth(loaded):
+    if not loaded.experiment.ensemble.has_step(ToDepth):
         if stated and stated != ship.get("water_depth"):
             raise InputError(
                 f"{loaded.path}: [update] has water_depth = {stated:g}, but the study is not corrected for "
@@ -203,7 +203,7 @@ def _of_update(loaded: LoadedStudy, updated: Updated, measured: Summary, stage: 
         )
     yield from of_another_ship(loaded.nominal, measured)
     yield from _unlikely_conditions(loaded.nominal, measured)
-    if _corrected_for_depth(loaded) and not section.water_depth:
+    if loaded.experiment.ensemble.has_step(ToDepth) and not section.water_depth:
         tested = loaded.nominal.get("tested_depth")
         yield Limitation(
             f"The trials are taken as run {f'at a depth of {tested:g} m' if tested else 'in deep water'}, "

@@ -27,8 +27,8 @@ from yawcast.commands.computing import (
     workers_for,
 )
 from yawcast.commands.run.description import cover_of
-from yawcast.commands.run.predicting import load_prediction
-from yawcast.commands.sweep.variants import Variant, Variants, swept
+from yawcast.commands.run.predicting import Prediction, load_prediction
+from yawcast.commands.sweep.variants import Variants, swept
 from yawcast.inputs.toml.held import Given
 from yawcast.inputs.toml.units import UNITS
 from yawcast.outputs import folders, writing
@@ -89,7 +89,7 @@ def sweep(
         return dict(zip(axes, place, strict=True))
 
     @cache
-    def variant(place: Place) -> Variant:
+    def variant(place: Place) -> Prediction:
         return variants.at(design(place))
 
     with workers_for(jobs, scheduler) as workers:
@@ -166,10 +166,11 @@ def _shown(stage: str, items: Sequence[Any]) -> Iterator[Any]:
         yield item
 
 
-def _outcome(variant: Variant, columns: Columns, block: int) -> dict[str, Any]:
+def _outcome(variant: Prediction, columns: Columns, block: int) -> dict[str, Any]:
     experiment, exact = variant.experiment, not variant.experiment.ensemble.inputs
-    failing = {one.name: risks.fails(one, columns) for one in variant.criteria if one.indices}
-    failing["any"] = risks.fails_any(variant.criteria, columns)
+    criteria = [*variant.criteria(), *variant.limits]
+    failing = {one.name: risks.fails(one, columns) for one in criteria if one.indices}
+    failing["any"] = risks.fails_any(criteria, columns)
     main = filter(is_main, experiment.indices)
     return {
         "criteria": {name: risks.chance(failed, block, exact) for name, failed in failing.items()},

@@ -42,6 +42,7 @@ class LoadedStudy:
     experiment: Experiment
     limits: tuple[imo.Criterion, ...]  # the user's own
     warnings: tuple[WarningText, ...]
+    swept: str  # a number that will be given other values, if any
 
     @property
     def title(self) -> str:
@@ -51,8 +52,8 @@ class LoadedStudy:
     def nominal(self) -> dict[str, float]:
         return {name: quantity.value for name, quantity in self.ship.items()}
 
-    def criteria(self, **changed: float) -> list[imo.Criterion]:
-        ship = self.nominal | changed
+    def criteria(self) -> list[imo.Criterion]:
+        ship = self.nominal
         seconds = imo.full_scale_seconds(ship["length"], ship["speed"], ship.get("scale", 1.0))
         stopping = self.study.stopping.limit if self.study.stopping else imo.STOPPING
         return imo.criteria(self.experiment.indices, seconds, stopping, self.study.ship.max_rudder)
@@ -130,6 +131,7 @@ def build_study(
         experiment,
         limits,
         tuple(dict.fromkeys(warnings)),
+        swept,
     )
 
 

@@ -117,6 +117,17 @@ def read_number(typed: Any, info: ValidationInfo) -> Uncertain:
     return Uncertain(float(typed))
 
 
+def as_typed(number: Any) -> Any:
+    """Returns an uncertain number as a file would state it. Anything else stays as it is."""
+    if not isinstance(number, Uncertain):
+        return number
+    if not number.sd:
+        return number.value
+    shape = {} if number.pdf == "normal" else {"pdf": number.pdf}
+    dof = {"dof": number.dof} if number.dof < math.inf else {}
+    return {"value": number.value, "sd": number.sd, **shape, **dof}
+
+
 def above_zero(number: Uncertain) -> Uncertain:
     if number.value <= 0:
         raise ValueError(f"found {number.value:g}; expected more than zero.")
@@ -127,7 +138,7 @@ Number = Annotated[Uncertain, PlainValidator(read_number)]
 Positive = Annotated[Number, AfterValidator(above_zero)]
 
 
-def _within(allowed: Allowed, number: Uncertain) -> Uncertain:
+def within(allowed: Allowed, number: Uncertain) -> Uncertain:
     if not allowed.low <= number.value <= allowed.high:
         raise ValueError(f"found {number.value:g}; expected {allowed.words}.")
     return number
@@ -146,7 +157,7 @@ def particulars_of(section: str, required: Iterable[str] = ()) -> type[Particula
     """Returns the schema of the numbers that the table of particulars gives to this section."""
     fields: dict[str, Any] = {}
     for name in stated_in(section):
-        number: Any = Annotated[Number, AfterValidator(partial(_within, PARTICULARS[name].allowed))]
+        number: Any = Annotated[Number, AfterValidator(partial(within, PARTICULARS[name].allowed))]
         fields[name] = (number, ...) if name in required else (number | None, None)
     return create_model(section, __base__=Particulars, **fields)
 
