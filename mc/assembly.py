@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from forces_ua.particulars import PARTICULARS, Negative
 from forces_ua.quantity import MANY_DOF, Array, Uncertain
 from forces_ua.sources import Source
 from mathmodel.fit import response
@@ -247,15 +246,6 @@ def _sampled_model(plan: _Plan, ship: Mapping[str, Uncertain], form: Form, weigh
         model=form.model,
         nominal=form.nominal({name: one.value for name, one in ship.items()}),
         uncertain=uncertain,
-        positive=tuple(
-            name
-            for name, one in ship.items()
-            if one.sd
-            and (
-                PARTICULARS[name].allowed.negative_draw is Negative.IMPOSSIBLE
-                or (name in ("reversal_delay", "roll_damping", "propeller_y") and one.value)
-            )
-        ),
         mixing=mixing,
         shapes=[(rows, shape) for rows, shape in plan.shapes if plan.joint[form.name].isdisjoint(rows)],
         inherited=plan.inherited[form.name],

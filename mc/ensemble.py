@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from forces_ua.particulars import PARTICULARS
+from forces_ua.particulars import PARTICULARS, Negative
 from forces_ua.quantity import MANY_DOF, Array, Uncertain, widening
 from mathmodel.fit.response import Curvature, k0_at
 from mathmodel.models import estimates
@@ -76,7 +76,6 @@ class SampledModel:
     model: ForceModel
     nominal: Mapping[str, float]
     uncertain: Mapping[str, tuple[int, float]]  # the row and sd of each uncertain given number
-    positive: tuple[str, ...]  # those of them that an unlucky draw could make impossible
     mixing: Sequence[tuple[Rows, Array]]  # correlated rows, and the Cholesky factor of their correlation
     shapes: Sequence[tuple[Rows, Uncertain]]  # rows that are not normal
     studentised: Sequence[Studentised]
@@ -130,8 +129,11 @@ class SampledModel:
                 values["kappa"] = values["kappa"] * (self.nominal["epsilon"] / values["epsilon"])
             values |= {name: values[name] + (now[name] - before[name]) for name in self.estimated}
         values[POSSIBLE] = np.ones(errors.shape[1], bool)
-        for name in self.positive:
-            values[POSSIBLE] &= values[name] > 0
+        for name in self.uncertain.keys() & PARTICULARS.keys():
+            if PARTICULARS[name].allowed.negative_draw is Negative.IMPOSSIBLE:
+                values[POSSIBLE] &= values[name] > 0
+            elif PARTICULARS[name].allowed.negative_draw is Negative.ZERO:
+                values[name] = np.maximum(values[name], 0.0)
         return values
 
     def _estimates(self, values: Mapping[str, Any]) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 import pytest
 from pytest import approx
+from scipy import stats
 
 import yawcast
 from tests import studies
@@ -100,3 +101,15 @@ def test_a_sweep_refuses_what_the_study_file_refuses(key, value):
     with pytest.raises(yawcast.InputError) as swept:
         yawcast.sweep(study, key, [value, 2 * value], samples=16)
     assert str(swept.value).partition("; ")[2] == str(typed.value).partition("; ")[2] != ""
+
+
+@pytest.mark.parametrize(
+    ("example", "key", "number"),
+    [("kvlcc2-mmg", "reversal_delay", (0.2, 0.15)), ("kcs-roll", "roll_damping", (0.1, 0.08))],
+)
+def test_a_negative_draw_of_what_may_be_zero_is_zero(example, key, number):
+    """The share at zero is the normal distribution's below zero."""
+    study = changed(studies.example(example), ship={key: dict(zip(("value", "sd"), number, strict=True))})
+    result = yawcast.run(study, 1024)
+    assert np.mean(result.samples[key] == 0) == approx(stats.norm.cdf(0, *number), abs=0.005)
+    assert not result.summary["indices"][TD]["failed"] and result.summary["imo"]["advance"]["p_fail"] == 0
