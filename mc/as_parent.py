@@ -6,6 +6,7 @@ from forces_ua.constants import LONGEST_MODEL
 from mathmodel.design.parents import Parent
 from mathmodel.fit.scatter import root_of
 from mathmodel.models.carrying import carry
+from mathmodel.models.coefficients import HEEL_TERMS
 from mc.ensemble import SampledModel
 
 
@@ -14,6 +15,8 @@ def parent_from(name: str, sampled: SampledModel, wake_length: float) -> Parent:
     values = {key: value for key, value in sampled.at_nominal().items() if key not in ("resistance", "rps")}
     origin = sampled.model.condition
     values["friction_length"] = origin.friction_length
+    if sampled.model.has_heel_terms:  # those that it has were found with the others at zero
+        values = dict.fromkeys(HEEL_TERMS, 0.0) | values
     if max(origin.wake_length, wake_length) >= LONGEST_MODEL:  # the formulas take all models' wakes as alike
         values |= carry(sampled.model, values, values, origin, replace(origin, wake_length=wake_length))
     names, errors = sampled.linear_errors()

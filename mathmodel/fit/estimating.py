@@ -16,6 +16,7 @@ from mathmodel.fit.stern import SIZES
 from mathmodel.fit.usual import prior_of_a_fit
 from mathmodel.models import estimates, scale
 from mathmodel.models.carrying import carry
+from mathmodel.models.coefficients import ROLL, TORQUE_CURVE, names_with
 from mathmodel.models.condition import Condition
 from mathmodel.models.model import ForceModel, Values
 
@@ -30,6 +31,11 @@ class Estimator:
     condition: Condition  # that the estimate is for
     viscous_share: float | None  # of R0, where the study has its own rule for friction
     resistance_sd: float | None  # in N, where a fit's R0 cannot follow the draws of a stated resistance
+
+    def inherited(self, ship: Values) -> tuple[str, ...]:
+        """Returns the terms of roll that the parent has, if the ship has a use for them."""
+        terms = names_with(group=ROLL) if "gm" in ship else ()
+        return tuple(name for name in terms if any(name in parent.values for parent in self.parents))
 
     def prior(self, form: Form, ship: Values) -> Prior:
         """Estimates every MMG coefficient, from the particulars and the coefficients that the form has."""
@@ -95,3 +101,16 @@ def with_estimates(form: Form, prior: Prior, scatter: float | None, ship: Values
         elif varying.values:
             form = replace(form, prior=varying)
     return replace(form.assuming(numbers), estimated=tuple(numbers))
+
+
+def with_torque_curve_of(form: Form, parent: Parent) -> Form:
+    """Gives the form its parent's K_Q curve, which goes with the K_T curve that it has from there."""
+    varying = [name for name in TORQUE_CURVE if name in parent.errors]
+    sd = {name: float(np.linalg.norm(parent.errors[name])) for name in varying}
+    form = form.with_given({name: Uncertain(parent.values[name], sd.get(name, 0.0)) for name in TORQUE_CURVE})
+    form = replace(form, assumed=(*form.assumed, *TORQUE_CURVE))
+    if len(varying) < 2:
+        return form
+    errors = np.array([parent.errors[name] / sd[name] for name in varying])
+    group = Correlated("the parent's torque", tuple(varying), errors @ errors.T)
+    return replace(form, correlated=(*form.correlated, group))

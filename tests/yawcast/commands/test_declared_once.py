@@ -113,3 +113,13 @@ def test_a_negative_draw_of_what_may_be_zero_is_zero(example, key, number):
     result = yawcast.run(study, 1024)
     assert np.mean(result.samples[key] == 0) == approx(stats.norm.cdf(0, *number), abs=0.005)
     assert not result.summary["indices"][TD]["failed"] and result.summary["imo"]["advance"]["p_fail"] == 0
+
+
+@pytest.mark.parametrize("engine", ["constant_rps", "constant_torque"])
+def test_an_estimate_of_its_own_parent_has_its_roll_and_its_torque(tmp_path, engine):
+    """All that differs is the shape of the wake, which is the standard one in an estimate."""
+    parent = changed(studies.example("kcs-roll"), ship={"engine": engine})
+    parent["model"]["coefficients"] |= {"q0": {"value": 0.07, "sd": 0.002}, "q1": -0.04, "q2": -0.02}
+    child = parent | {"model": {"estimate": True, "parent": str(studies.write(tmp_path, parent))}}
+    for index in (TD, "turn35.port.max_heel"):
+        assert nominal(child)[index] == approx(nominal(parent)[index], rel=0.01)

@@ -47,7 +47,11 @@ def mmg_form(
     campaign = captive.campaign if captive else None
     fits_all = not listed and (section.fit == "all" or section.prior or not section.estimate)
     tested = mmg.roll_coefficients_in(campaign, ship) if campaign and fits_all else ()
-    extra = tuple(key for key in mmg.OPTIONAL if key in (*given, *listed, *tested))
+    estimator = estimator_of(study)
+    inherited = (
+        estimator.inherited(ship) if section.estimate or (campaign and fits_all and section.prior) else ()
+    )
+    extra = tuple(key for key in mmg.OPTIONAL if key in (*given, *listed, *tested, *inherited))
     form = _with_gauge(Form(name, mmg.MMG(section.wake, extra=extra), given), tables, captive)
     # Sizes may be assumed only where no number that is given for propeller or rudder rests on them.
     may_assume = not (listed or section.estimate or given.keys() & set(form.model.nonlinear))
@@ -77,7 +81,6 @@ def mmg_form(
     else:
         names = [key for key in open_ones if captive and fits_all and key not in _BY_CONVENTION]
     rest = [key for key in open_ones if key not in names]
-    estimator = estimator_of(study)
     if section.estimate and not (names and set(rest) <= set(_BY_CONVENTION)):
         prior = estimator.prior(form, ship).among(rest)
         scatter = section.estimate_scatter[0] if section.estimate_scatter else None

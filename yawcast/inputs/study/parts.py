@@ -8,6 +8,7 @@ import numpy as np
 from forces_ua.errors import Advice, InputError, LikelyError, Limitation, WarningText
 from forces_ua.reading import Column, read_table
 from mathmodel.fit import propulsion
+from mathmodel.fit.estimating import with_torque_curve_of
 from mathmodel.fit.forms import Correlated, Form
 from mathmodel.fit.roll_terms import with_roll_terms
 from mathmodel.models import engine, roll
@@ -106,6 +107,9 @@ def _with_torque_curve(form: Form, study: Study) -> Form:
                 replace(form.with_given(curve), correlated=(*form.correlated, group)),
                 [*curve],
             )
+    parents = study.model.parents if study.model else ()
+    if not given and (parent := next((one for one in parents if one.values.keys() >= {*TORQUE_CURVE}), None)):
+        form, given = with_torque_curve_of(form, parent), list(TORQUE_CURVE)
     if len(given) < len(TORQUE_CURVE):
         raise InputError(
             f'[ship]: engine = "{study.ship.engine}" needs the curve K_Q = q0 + q1 J + q2 J². Give all of '
