@@ -123,3 +123,13 @@ def test_an_estimate_of_its_own_parent_has_its_roll_and_its_torque(tmp_path, eng
     child = parent | {"model": {"estimate": True, "parent": str(studies.write(tmp_path, parent))}}
     for index in (TD, "turn35.port.max_heel"):
         assert nominal(child)[index] == approx(nominal(parent)[index], rel=0.01)
+
+
+def test_a_parent_states_the_trim_that_its_coefficients_belong_to(tmp_path):
+    """A child of the same trim is the parent again. On even keel it is less stable, and turns tighter."""
+    parent = changed(studies.example("kvlcc2-mmg"), ship={"trim": 0.1})
+    parent["ship"].pop("rps", None)
+    child = parent | {"model": {"estimate": True, "parent": str(studies.write(tmp_path, parent))}}
+    assert nominal(parent) == nominal(changed(parent, ship={"trim": 0}))
+    assert nominal(child)[TD] == approx(nominal(parent)[TD], rel=0.005)
+    assert nominal(changed(child, ship={"trim": 0}))[TD] < 0.9 * nominal(parent)[TD]

@@ -95,7 +95,6 @@ def fitted_study(loaded: LoadedStudy, warnings: list[WarningText]) -> dict[str, 
         forms.append(_given_form(ensemble.lender, study))
     assumed = {name: form.given[name] for form in loaded.forms for name in SIZES if name in form.given}
     numbers = {name: as_typed(quantity) for name, quantity in (loaded.ship | assumed).items()}
-    numbers.pop("trim", None)  # the coefficients hold it
     around = {name: numbers.pop(name) for name in SURROUNDINGS if name in numbers}
     tested = {"water_depth": around["tested_depth"]} if "tested_depth" in around else {}
     stopping = {name: numbers.pop(name) for name in stated_in(STOP) if name in numbers}

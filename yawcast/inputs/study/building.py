@@ -24,7 +24,7 @@ from yawcast.inputs.study.checks import form_warnings, setting_warnings, with_be
 from yawcast.inputs.study.conditions import friction_of
 from yawcast.inputs.study.depth import depths_of
 from yawcast.inputs.study.environment import imo_note, weather_of
-from yawcast.inputs.study.estimate import refuse_unused, usual_particulars
+from yawcast.inputs.study.estimate import usual_particulars, without_an_estimate
 from yawcast.inputs.study.forms import forms_of
 from yawcast.inputs.study.parts import with_parts
 from yawcast.inputs.study.schema import Study
@@ -91,7 +91,7 @@ def build_study(
         try:
             weather = weather_of(study.environment, study.windage, study.ship, study.manoeuvres)
             forms = with_parts(forms_of(study, ship, captive), study)
-            refuse_unused(study, forms)
+            unestimated = list(without_an_estimate(study, forms))
             choice = choose(forms)
             depths = depths_of(study, captive, forms, swept == "water_depth")
             ship |= depths.numbers | weather.numbers
@@ -110,6 +110,7 @@ def build_study(
         *(one for table in (study.model.printed if study.model else ()) for one in table.warnings),
         *suspects,
         *usual_particulars(study),
+        *unestimated,
         *form_warnings(
             [with_behaviour(form, study) if choice.weights[form.name] else form for form in forms]
         ),

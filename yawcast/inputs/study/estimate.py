@@ -115,14 +115,18 @@ def usual_particulars(study: Study) -> Iterator[WarningText]:
         )
 
 
-def refuse_unused(study: Study, forms: Sequence[Form]) -> None:
-    if not any(form.estimated or form.prior for form in forms):
-        for key, stated in (
-            ("[ship] trim", study.ship.trim),
-            ("[model] parent", study.model and study.model.parent),
-        ):
-            if stated:
-                raise InputError(
-                    f"{key} moves the design-stage estimate, and this study uses none. Given coefficients "
-                    "already belong to their hull and trim. Leave it out, or state estimate = true."
-                )
+def without_an_estimate(study: Study, forms: Sequence[Form]) -> Iterator[WarningText]:
+    """Refuses a parent that nothing would use, and says what a trim means beside given coefficients."""
+    if any(form.estimated or form.prior for form in forms):
+        return
+    if study.model and study.model.parent:
+        raise InputError(
+            "[model] parent moves the design-stage estimate, and this study uses none. Given coefficients "
+            "already belong to their hull. Leave it out, or state estimate = true."
+        )
+    if trim := study.ship.nominal.get("trim"):
+        yield Limitation(
+            "trim_of_the_coefficients",
+            f"The coefficients are taken to belong to the stated trim of {trim:g} m, and are not corrected.",
+            "For another trim, name this study as the parent of one with estimate = true.",
+        )
