@@ -283,8 +283,9 @@ def _assume_usual(form: Form, reasons: Mapping[str, str], usual: Values) -> Form
 
 def _told_of_estimates(form: Form) -> Form:
     warning = Limitation(
-        f"The runs do not determine {'; '.join(form.left_open)}. Design-stage estimates stand in, with an "
-        f"assumed sd of {estimates.SCATTER:.0%}, or more where published ships differ more. Give values in "
-        "[model.coefficients] if you know better."
+        "estimates_stand_in",
+        f"The runs do not determine {'; '.join(form.left_open)}. Design-stage estimates stand in, with their "
+        "scatter over published ships.",
+        "Give values in [model.coefficients] if you know better.",
     )
     return form.warned(warning) if form.left_open else form

@@ -5,6 +5,7 @@ rate only in products with the K_T curve and kappa. Those are fitted, or assumed
 carry these sizes' errors. The share of the rudder that is in the race is left, and is drawn by its height.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from forces_ua.campaign import Campaign, Run
 from forces_ua.errors import Limitation
 from forces_ua.quantity import Uncertain
-from mathmodel.design.particulars import STERN_SIZES
+from mathmodel.design.particulars import STERN_SIZES, usual_stern
 from mathmodel.fit.forms import Form
 from mathmodel.fit.usual import (
     balancing,
@@ -25,9 +26,6 @@ from mathmodel.fit.usual import (
 from mathmodel.models.model import ForceModel, Values
 
 SIZES = ("draft", *STERN_SIZES)
-# Assumed: between KVLCC2's and KCS's.
-DIAMETER_OVER_DRAFT, DIAMETER_OVER_RUDDER_HEIGHT, RUDDER_AREA_OVER_LT = 0.6, 0.7, 0.018
-RUDDER_HEIGHT_SCATTER = 0.15
 
 
 def assumed_draft(model: ForceModel, ship: Values) -> dict[str, float]:
@@ -55,26 +53,24 @@ def with_assumed_stern(form: Form, ship: Values, campaign: Campaign) -> tuple[Fo
 
 
 def _sizes(model: ForceModel, known: Values, campaign: Campaign) -> dict[str, Uncertain]:
-    values = dict(known)
-    values.setdefault("rudder_area", RUDDER_AREA_OVER_LT * values["length"] * values["draft"])
-    if "propeller_diameter" not in values:
-        values["propeller_diameter"] = _diameter(model, values, straight_run(values, campaign))
-    values.setdefault("rudder_height", values["propeller_diameter"] / DIAMETER_OVER_RUDDER_HEIGHT)
-    return {
-        name: Uncertain(values[name], RUDDER_HEIGHT_SCATTER * values[name] * (name == "rudder_height"))
-        for name in SIZES
-        if name not in known
+    """Returns the sizes of a design-stage estimate. A propeller rate, if there is one, sizes the propeller."""
+    ship, run = estimates_for(known), straight_run(known, campaign)
+    C_B, twin, found = ship.get("block_coefficient", 0.7), "propeller_y" in known, {}
+    if "propeller_diameter" not in known and (rps := run.rps or known.get("rps")):
+        stern = {name: one.value for name, one in usual_stern(known, C_B, twin).items()}
+        values, largest = estimates_for({**stern, **known}), known.get("rudder_height", 1.2 * known["draft"])
+        run = replace(run, rps=rps)
+        found["propeller_diameter"] = balancing(
+            model, values, run, "propeller_diameter", 0.25 * largest, largest
+        )
+    usual = {
+        name: one for name, one in usual_stern({**known, **found}, C_B, twin).items() if name not in known
     }
-
-
-def _diameter(model: ForceModel, known: Values, run: Run) -> float:
-    """That at which an ordinary propeller would drive this hull at the runs' rate, if they have one."""
-    height = known.get("rudder_height", DIAMETER_OVER_DRAFT * known["draft"] / DIAMETER_OVER_RUDDER_HEIGHT)
-    if not (rps := run.rps or known.get("rps")):
-        return DIAMETER_OVER_RUDDER_HEIGHT * height
-    values = estimates_for({**known, "rudder_height": height})
-    largest = known.get("rudder_height", 1.2 * known["draft"])
-    return balancing(model, values, replace(run, rps=rps), "propeller_diameter", 0.25 * largest, largest)
+    sizes = {name: Uncertain(found.get(name, one.value)) for name, one in usual.items()}
+    if height := usual.get("rudder_height"):
+        shares = [one.sd / one.value for name, one in usual.items() if name != "rudder_area"]
+        sizes["rudder_height"] = replace(height, sd=height.value * math.hypot(*shares))
+    return sizes
 
 
 def _with_rates(form: Form, known: Values, campaign: Campaign) -> tuple[Form, Campaign]:

@@ -9,19 +9,12 @@ from scipy import optimize
 from forces_ua.campaign import Campaign, Observation, Run
 from forces_ua.quantity import Uncertain
 from forces_ua.reduction import force_scale
+from mathmodel.design import scatter
 from mathmodel.design.prior import Prior
 from mathmodel.fit.misfit import misfit
 from mathmodel.models import estimates, roll
 from mathmodel.models.model import ForceModel, Values
 
-# About the RMS by which the estimates miss the published sets of KVLCC1, KVLCC2 and KCS, where that is
-# more than estimates.SCATTER of the value. The formulas do not even have the sign of some.
-SPREAD = {
-    **{"m_x": 0.006, "Xvv": 0.04, "Xvr": 0.05, "Xrr": 0.02, "Xvvvv": 0.7, "Yvvr": 0.8, "Yrrr": 0.05},
-    **{"Nvvv": 0.07, "Nvvr": 0.18, "Nvrr": 0.05, "Nrrr": 0.007, "k1": 0.09, "k2": 0.05, "w_P0": 0.07},
-    **{"C2_plus": 0.3, "C2_minus": 0.3, "t_R": 0.14, "a_H": 0.13, "x_H": 0.16},
-    **{"gamma_plus": 0.16, "gamma_minus": 0.16},
-}
 # Assumed: of kappa, behind a propeller of unknown diameter. 20 % in that is 40 % in its loading.
 RACE_SCATTER = 0.35
 
@@ -50,10 +43,14 @@ def prior_of_a_fit(
 
 
 def assumed_coefficient(name: str, usual: Values, diameter_is_assumed: bool) -> Uncertain:
+    """Returns the formulas' value, with their scatter over real hulls."""
     if name in roll.USUAL:
         return Uncertain(*roll.USUAL[name])
-    share = RACE_SCATTER if name == "kappa" and diameter_is_assumed else estimates.SCATTER
-    return Uncertain(usual[name], max(share * abs(usual[name]), SPREAD.get(name, 0.0)))
+    if name == "kappa" and diameter_is_assumed:
+        return Uncertain(usual[name], RACE_SCATTER * usual[name])
+    errors = scatter.errors(estimates.ordinary(estimates_for(usual)), 1.0).values()
+    sd = math.hypot(*(error.get(name, 0.0) for of_one_kind in errors for error in of_one_kind))
+    return Uncertain(usual[name], sd or estimates.SCATTER * abs(usual[name]))
 
 
 def estimates_for(known: Values) -> dict[str, float]:

@@ -108,10 +108,14 @@ def on_even_keel(ship: Values) -> dict[str, Any]:
     }
 
 
+def ordinary(ship: Values) -> Values:
+    """Returns the ship, with an ordinary beam and fullness where it has none."""
+    return {"beam": ship["length"] / 6, "block_coefficient": 0.7, **ship}
+
+
 def usual(ship: Values) -> dict[str, float]:
-    """Values for a fit to start from. A hull whose beam or fullness is not stated is taken to be ordinary."""
-    found = estimate({"beam": ship["length"] / 6, "block_coefficient": 0.7, **ship})
-    return {name: float(value) for name, value in found.items()}
+    """Returns the values for a fit to start from."""
+    return {name: float(value) for name, value in estimate(ordinary(ship)).items()}
 
 
 def _resistance(ship: Values, C_B: Any) -> Any:

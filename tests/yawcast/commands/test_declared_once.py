@@ -1,10 +1,13 @@
 """Facts that several features read: each must give what the feature alone, or the study typed out, gives."""
 
+from dataclasses import replace
+
 import pytest
 from pytest import approx
 from scipy import stats
 
 import yawcast
+from mathmodel.design.particulars import STERN_SIZES
 from tests import studies
 from yawcast.commands.run.predicting import load_prediction
 
@@ -133,3 +136,14 @@ def test_a_parent_states_the_trim_that_its_coefficients_belong_to(tmp_path):
     assert nominal(parent) == nominal(changed(parent, ship={"trim": 0}))
     assert nominal(child)[TD] == approx(nominal(parent)[TD], rel=0.005)
     assert nominal(changed(child, ship={"trim": 0}))[TD] < 0.9 * nominal(parent)[TD]
+
+
+def test_a_fit_and_an_estimate_assume_the_same_rudder_and_propeller(tmp_path):
+    runs = [replace(run, rps=0.0) for run in studies.synthetic.kvlcc2_runs()]
+    study = studies.captive(tmp_path, runs, {"kind": "mmg"})
+    study["ship"] = {name: one for name, one in study["ship"].items() if name not in ("rps", *STERN_SIZES)}
+    (fitted,) = load_prediction(studies.write(tmp_path, study)).forms
+    estimated = load_prediction({"ship": study["ship"], "model": {"estimate": True}}).nominal
+    assert [fitted.given[name].value for name in STERN_SIZES] == approx(
+        [estimated[name] for name in STERN_SIZES]
+    )
