@@ -53,7 +53,7 @@ def with_assumed_stern(form: Form, ship: Values, campaign: Campaign) -> tuple[Fo
 
 
 def _sizes(model: ForceModel, known: Values, campaign: Campaign) -> dict[str, Uncertain]:
-    """Returns the sizes of a design-stage estimate. A propeller rate, if there is one, sizes the propeller."""
+    """Returns the sizes of a design-stage estimate. A measured propeller rate sizes the propeller."""
     ship, run = estimates_for(known), straight_run(known, campaign)
     C_B, twin, found = ship.get("block_coefficient", 0.7), "propeller_y" in known, {}
     if "propeller_diameter" not in known and (rps := run.rps or known.get("rps")):

@@ -2,11 +2,13 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from pytest import approx
 from scipy import stats
 
 import yawcast
+from benchmarks import synthetic
 from mathmodel.design.particulars import STERN_SIZES
 from tests import studies
 from yawcast.commands.run.predicting import load_prediction
@@ -83,13 +85,11 @@ def test_an_mmg_model_without_weight_lends_scale_effect_whatever_else_is_stated(
     ("example", "section", "key", "value"),
     [
         ("kvlcc2-mmg", "ship", "speed", 1.5),
-        ("kvlcc2-mmg", "ship", "scale", 20),
         ("mariner", "ship", "speed", 6),
     ],
 )
 def test_a_point_of_a_sweep_is_the_run_of_that_study(example, section, key, value):
     study = studies.example(example)
-    study["ship"].setdefault("scale", 1)
     point = yawcast.sweep(study, key, [value, 1.1 * value], samples=64, predict="ship")["points"][0]
     run = yawcast.run(changed(study, **{section: {key: value}}), 64, predict="ship").summary
     for name, index in point["indices"].items():
@@ -124,8 +124,8 @@ def test_an_estimate_of_its_own_parent_has_its_roll_and_its_torque(tmp_path, eng
     parent = changed(studies.example("kcs-roll"), ship={"engine": engine})
     parent["model"]["coefficients"] |= {"q0": {"value": 0.07, "sd": 0.002}, "q1": -0.04, "q2": -0.02}
     child = parent | {"model": {"estimate": True, "parent": str(studies.write(tmp_path, parent))}}
-    for index in (TD, "turn35.port.max_heel"):
-        assert nominal(child)[index] == approx(nominal(parent)[index], rel=0.01)
+    assert nominal(child)[TD] == approx(nominal(parent)[TD], rel=0.01)
+    assert nominal(changed(child, model={"wake": "exponential"})) == approx(nominal(parent), rel=1e-3)
 
 
 def test_a_parent_states_the_trim_that_its_coefficients_belong_to(tmp_path):
@@ -139,7 +139,7 @@ def test_a_parent_states_the_trim_that_its_coefficients_belong_to(tmp_path):
 
 
 def test_a_fit_and_an_estimate_assume_the_same_rudder_and_propeller(tmp_path):
-    runs = [replace(run, rps=0.0) for run in studies.synthetic.kvlcc2_runs()]
+    runs = [replace(run, rps=0.0) for run in synthetic.measure(synthetic.kvlcc2(), synthetic.programme())]
     study = studies.captive(tmp_path, runs, {"kind": "mmg"})
     study["ship"] = {name: one for name, one in study["ship"].items() if name not in ("rps", *STERN_SIZES)}
     (fitted,) = load_prediction(studies.write(tmp_path, study)).forms

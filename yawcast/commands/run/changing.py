@@ -54,7 +54,7 @@ def with_values(base: Prediction, changes: Changes, hold: str = "block_coefficie
         stages_of(loaded), allowance=learnt.allowance, conditioned=learnt.conditioned, weights=learnt.weights
     )
     experiment = stages.experiment(as_tested, base.stage)
-    own = {"as_tested": as_tested, "stages": stages, "experiment": experiment}
+    own: dict[str, Any] = {"as_tested": as_tested, "stages": stages, "experiment": experiment}
     return Prediction(**vars(base) | vars(loaded) | own)
 
 
