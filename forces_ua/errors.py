@@ -51,23 +51,37 @@ SEVERITIES = {kind.severity: kind for kind in (LikelyError, Limitation, Advice)}
 
 
 def warning_keys(warnings: Iterable[WarningText]) -> dict[str, list[str]]:
-    """As a summary holds them: each once, in plain text."""
+    """Returns the warnings as a summary holds them: each once, in plain text."""
     once = list(dict.fromkeys(warnings))
-    return {"warnings": list(map(str, once)), "warning_severities": [one.severity for one in once]}
+    return {
+        "warnings": [str(warning) for warning in once],
+        "warning_severities": [warning.severity for warning in once],
+        "warning_codes": [warning.code for warning in once],
+        "warning_remedies": [warning.remedy for warning in once],
+    }
 
 
 def warnings_in(summary: Mapping[str, Any]) -> list[WarningText]:
-    """The worst first. A summary of version 0.1.0 has no severities."""
-    severities = summary.get("warning_severities") or [Limitation.severity] * len(summary["warnings"])
-    pairs = list(zip(summary["warnings"], severities, strict=True))
-    return [kind(text) for severity, kind in SEVERITIES.items() for text, own in pairs if own == severity]
+    """Returns a summary's warnings, the worst first.
+
+    Version 0.2.0 stored no codes or remedies, so its whole sentence is the finding. 0.1.0 had no severities.
+    """
+    texts = summary["warnings"]
+    severities = summary.get("warning_severities") or [Limitation.severity] * len(texts)
+    codes = summary.get("warning_codes") or ["earlier_release"] * len(texts)
+    remedies = summary.get("warning_remedies") or [""] * len(texts)
+    warnings = [
+        SEVERITIES[severity](code, text.removesuffix(f" {remedy}") if remedy else text, remedy)
+        for text, severity, code, remedy in zip(texts, severities, codes, remedies, strict=True)
+    ]
+    return sorted(warnings, key=lambda warning: list(SEVERITIES).index(warning.severity))
 
 
-def nearest(name: str, known: Iterable[str]) -> str:
-    """A sentence that suggests the known name nearest to a wrong one, or else lists them."""
+def nearest(name: str, known: Iterable[str], otherwise: str = "") -> str:
+    """Suggests the known name nearest to a wrong one. If none is near, says `otherwise` or lists them."""
     names = list(known)
     by_lower_case = {candidate.lower(): candidate for candidate in names}
     close = get_close_matches(name.lower(), by_lower_case, n=1)
     if close:
         return f"Did you mean '{by_lower_case[close[0]]}'?"
-    return f"Expected one of: {', '.join(names)}."
+    return otherwise or f"Expected one of: {', '.join(names)}."

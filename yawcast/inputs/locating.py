@@ -36,9 +36,8 @@ def locate(name: Given, argument: str = "study") -> Path:
         raise InputError(f"'{name}' is a shipped example, and a folder here too. For yours, name {own[0]}.")
     if own or str(name) in examples:
         return own[0] if own else examples[str(name)]
-    hint = similar_file(path) or ("" if path.suffix else nearest(str(name), examples))
-    if hint.startswith("Expected"):
-        hint = "`yawcast examples` lists those."
+    listing = "`yawcast examples` lists those."
+    hint = similar_file(path) or ("" if path.suffix else nearest(str(name), examples, otherwise=listing))
     raise InputError(f"'{name}' is neither a file nor a shipped example. {hint}".strip())
 
 

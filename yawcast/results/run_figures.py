@@ -22,10 +22,14 @@ HISTOGRAM_SAMPLES = 200_000
 
 
 def _shown(summary: Summary) -> dict[str, dict[str, str]]:
-    found = {
-        label: sides for label, sides in by_quantity(summary).items() if not label.startswith("Transfer")
-    }
-    return dict(list(found.items())[:MOST_PANELS])
+    shown = [
+        (label, sides) for label, sides in by_quantity(summary).items() if _quantity(sides) != "transfer"
+    ]
+    return dict(shown[:MOST_PANELS])
+
+
+def _quantity(sides: Mapping[str, str]) -> str:
+    return next(iter(sides.values())).rpartition(".")[2]
 
 
 def _limits(summary: Summary, index: str) -> list[tuple[str, float]]:
@@ -112,7 +116,7 @@ def convergence(summary: Summary, columns: Mapping[str, Array]) -> Figure:
     shown = [
         (label, next(iter(sides.values())))
         for label, sides in _shown(summary).items()
-        if not label.startswith("Advance")
+        if _quantity(sides) != "advance"
     ][:3]
     total = summary["samples"]
     counts = [total >> halvings for halvings in range(min(int(math.log2(max(total / 32, 1))), 12), -1, -1)]

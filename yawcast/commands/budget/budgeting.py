@@ -38,6 +38,8 @@ class Budgets(Shown):
     title: str
     warnings: list[str]
     warning_severities: list[str]
+    warning_codes: list[str]
+    warning_remedies: list[str]
     _runs: list[RunBudget]
     _means: list[RunBudget]
 
@@ -60,7 +62,7 @@ class Budgets(Shown):
     @property
     def summary(self) -> dict[str, Any]:
         """The title and the warnings."""
-        return {key: getattr(self, key) for key in ("title", "warnings", "warning_severities")}
+        return {key: getattr(self, key) for key in ("title", *warning_keys([]))}
 
     def _blocks(self) -> list[Any]:
         from yawcast.commands.budget import tables
@@ -135,7 +137,11 @@ def _fitted_model(
     except InputError as error:
         if asked:
             raise InputError(f"{path}: {error}") from None
-        return None, [Advice(f"The slopes are taken from the runs, as the model gives none. {error}")]
+        return None, [
+            Advice(
+                "slopes_from_runs", f"The slopes are taken from the runs, as the model gives none. {error}"
+            )
+        ]
     values = form.nominal({name: quantity.value for name, quantity in ship.items()})
     return lambda motion: form.model.gauges(values, motion), ()
 
@@ -152,7 +158,11 @@ def _given_slopes(document: Study, section: CaptiveSection, campaign: Campaign) 
 
 def _omissions(runs: Sequence[RunBudget], sources: Sequence[Source]) -> Iterator[WarningText]:
     if not sources:
-        yield Limitation("[captive] states no sources, so U95 holds no error of the gauges or the motion.")
+        yield Limitation(
+            "no_error_sources",
+            "The study states no sources, so U95 holds no error of the gauges or the motion.",
+            "State sources in [captive].",
+        )
     meanless = [
         one.run.name
         for one in runs
@@ -160,8 +170,9 @@ def _omissions(runs: Sequence[RunBudget], sources: Sequence[Source]) -> Iterator
     ]
     if meanless:
         yield Limitation(
+            "harmonics_without_mean",
             f"Run {listed(meanless)}: a force has harmonics but no mean. Its value and U95 are those of the "
-            "oscillating part alone."
+            "oscillating part alone.",
         )
     unknown: dict[str, dict[str, None]] = defaultdict(dict)
     for one in runs:
@@ -171,9 +182,10 @@ def _omissions(runs: Sequence[RunBudget], sources: Sequence[Source]) -> Iterator
     for source in sources:
         if source.name in unknown:
             yield Limitation(
+                "unknown_slopes",
                 f"U95 is too small in run {listed([*unknown[source.name]])}: the runs do not show how the "
-                f"forces change with {source.affects}, so '{source.name}' is not fully counted. Give the "
-                "slopes in [budget], or add neighbouring runs or a [model]."
+                f"forces change with {source.affects}, so '{source.name}' is not fully counted.",
+                "Give the slopes in [budget], or add neighbouring runs or a [model].",
             )
 
 

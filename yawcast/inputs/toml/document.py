@@ -47,9 +47,9 @@ _EXPECTED = {  # by how pydantic's name for a fault starts
 class _KeyFault(ValueError):
     """A fault that a table finds in one of its keys, so that the key's own line can be given."""
 
-    def __init__(self, key: str, message: str) -> None:
+    def __init__(self, key: str, message: str, unknown: bool = False) -> None:
         super().__init__(message)
-        self.key = key
+        self.key, self.unknown = key, unknown
 
 
 class Section(BaseModel):
@@ -62,7 +62,7 @@ class Section(BaseModel):
     def _known_keys(cls, data: Any) -> Any:
         for key, value in data.items() if isinstance(data, dict) else ():
             if key not in cls.model_fields:
-                raise _KeyFault(key, f"unknown key '{key}'. {nearest(key, cls.model_fields)}")
+                raise _KeyFault(key, f"unknown key '{key}'. {nearest(key, cls.model_fields)}", unknown=True)
             kind = cls.model_fields[key].annotation  # pydantic would take true for the number 1
             if isinstance(value, bool) and kind in (int, float, int | None, float | None):
                 raise _KeyFault(key, f"found {key} = {shown(value)}; expected a number.")
@@ -147,8 +147,9 @@ def read_document(
     except ValidationError as error:
         faults = error.errors()
     fault, place = faults[0], _place(faults[0]["loc"], data)
-    message, key = _message(fault), getattr(fault.get("ctx", {}).get("error"), "key", None)
-    if key and message.startswith("unknown") and (home := _home(key, place, schema)):
+    cause = fault.get("ctx", {}).get("error")
+    message, key = _message(fault), getattr(cause, "key", None)
+    if isinstance(cause, _KeyFault) and cause.unknown and (home := _home(cause.key, place, schema)):
         message = f"unknown key '{key}'. It belongs {home}."
     line = text.line_of((*place, key) if key else place, typed)
     where = [f"{path}, line {line}" if line else str(path), _named(place)]
