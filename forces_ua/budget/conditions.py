@@ -54,10 +54,12 @@ def condition_warnings(campaign: Campaign) -> Iterator[WarningText]:
             found.append(f"{name} ({listed([shown(name, value) or 'not stated' for value in values], 4)})")
     if found:
         yield Limitation(
+            "mixed_conditions",
             f"The runs differ in {' and '.join(found)}. Runs that differ so are not repeats, and each has "
-            "its own budget, over [ship]'s draft. But a force model is fitted to them all as if they were "
-            "alike: for a prediction, keep one condition with the table's `lines`. If a column is a result "
-            "of the run and no setting, list it under `ignore`."
+            "its own budget, over the stated draft. But a force model is fitted to them all as if they were "
+            "alike.",
+            "For a prediction, keep one condition with the table's `lines`. If a column is a result of the "
+            "run and no setting, list it under `ignore`. The draft is [ship]'s.",
         )
 
 
@@ -73,9 +75,11 @@ def unread_settings(
             names = [run.name for i in members if (run := campaign.layout.runs[i]).where in own]
             if len(names) > 1:
                 yield Advice(
+                    "repeats_differ_in_unused_column",
                     f"{table.name}: runs such as {listed(names)} count as repeats, whatever stands under "
-                    f"{listed([quoted(header) for header in table.unused])}. If that is a setting, say so "
-                    "with columns = { condition = ... }; if not, list it under `ignore`."
+                    f"{listed([quoted(header) for header in table.unused])}.",
+                    "If that is a setting, say so with columns = { condition = ... }; if not, list it under "
+                    "`ignore`.",
                 )
                 break
 

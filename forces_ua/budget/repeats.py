@@ -238,25 +238,34 @@ def _warnings(
 
     if failed:
         wild = listed([f"{channel} of run {names[run]}" for run, channel in sorted(failed)], 30)
-        outcome = (
-            "Each is left out of its repeats' scatter and mean, and takes its departure from them as its sd."
-            if reject
-            else 'Each is kept. To leave it out, state a source with repeats = true and outliers = "reject".'
+        outcome = "Each is kept."
+        remedy = 'To leave it out, state a source with repeats = true and outliers = "reject".'
+        if reject:
+            outcome = (
+                "Each is left out of its repeats' scatter and mean, and takes its departure from them "
+                "as its sd."
+            )
+            remedy = ""
+        yield LikelyError(
+            "outlying_repeats", f"Among repeated runs, Chauvenet's test fails for {wild}. {outcome}", remedy
         )
-        yield LikelyError(f"Among repeated runs, Chauvenet's test fails for {wild}. {outcome}")
     if "too alike" in found:
         yield Limitation(
-            f"{which('too alike')} scatter far less than the sources of scope "
-            '"run" say. An error that returns with every repeat has scope "campaign": as stated, it '
-            "averages out."
+            "repeats_too_alike",
+            f"{which('too alike')} scatter far less than the errors stated for each run say, and an error "
+            "that they share averages out.",
+            'An error that returns with every repeat has scope "campaign": it is stated with scope "run".',
         )
     if "apart" in found:
         yield Limitation(
-            f"{which('apart')} scatter far more than the other repeats, and are not pooled with them. "
-            "Check that nothing was changed between them."
+            "repeats_far_apart",
+            f"{which('apart')} scatter far more than the other repeats, and are not pooled with them.",
+            "Check that nothing was changed between them.",
         )
     if "one pair" in found:
         yield Advice(
+            "one_pair_of_repeats",
             f"{which('one pair')} are the only repeats of their kind, so their scatter has a coverage factor "
-            "of 12.7. One more repeat, of any such run, makes it 4.3."
+            "of 12.7.",
+            "One more repeat, of any such run, makes it 4.3.",
         )

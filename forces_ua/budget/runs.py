@@ -89,9 +89,10 @@ def disagreeing_pairs(campaign: Campaign, runs: Sequence[RunBudget]) -> Iterator
             if row.any() and c in one.channels and c in other.channels
         ]:
             yield LikelyError(
+                "repeats_disagree",
                 f"Runs {one.run.name} and {other.run.name} have the same settings, but their "
-                f"{', '.join(forces)} differ by more than their budgets allow, so U95 is too small. "
-                'Repeat the run once more, or state a source of scope "run".'
+                f"{', '.join(forces)} differ by more than their budgets allow, so U95 is too small.",
+                'Repeat the run once more, or state a source of scope "run".',
             )
 
 

@@ -61,15 +61,17 @@ def _runs(campaign: Campaign, which: NDArray[np.bool_]) -> str:
 def _of_depth(campaign: Campaign, depths: Array, draft: Array) -> Iterator[WarningText]:
     if (shallow := depths < DEEP * draft).any():
         yield Limitation(
+            "shallow_tank",
             f"The water is shallow in {_runs(campaign, shallow)}: h/T is down to {min(depths / draft):.2f}. "
             f"Under {DEEP:g}, the forces hold for that depth alone, and an uneven bottom changes them. No "
-            "interval holds that unless you state it as a source."
+            "interval holds that unless it is a stated source.",
         )
     froude = campaign.settings["speed"] / np.sqrt(GRAVITY * depths)
     if (fast := froude > FAST).any():
         yield Limitation(
+            "high_depth_froude_number",
             f"The depth Froude number is over {FAST} in {_runs(campaign, fast)}, and up to "
-            f"{froude.max():.2f}. The bottom then changes the waves and the squat."
+            f"{froude.max():.2f}. The bottom then changes the waves and the squat.",
         )
 
 
@@ -85,16 +87,19 @@ def _of_width(
     if narrow.any():
         blocked = f", and blocks up to {blockage.max():.1%} of its section" if blockage.any() else ""
         yield Limitation(
+            "narrow_tank",
             f"The tank is narrow for {_runs(campaign, narrow)}. It is {width / length:.2g} L wide; the model "
             f"sweeps up to {swept.max() / width:.0%} of that{blocked}. The walls add forces that no interval "
-            "holds unless you state them as a source."
+            "holds unless they are a stated source.",
         )
     wave_number = math.pi / width
     sloshing = np.sqrt(GRAVITY * wave_number * np.tanh(wave_number * depths)) / (2 * math.pi)
     if (near := settings["frequency"] > NEAR_SLOSHING * sloshing).any():
         yield Limitation(
+            "tank_sloshing",
             f"The frequency of {_runs(campaign, near)} is near or over {sloshing[near].min():.2g} Hz, at "
-            "which the tank's water swings from wall to wall. Use a lower one."
+            "which the tank's water swings from wall to wall.",
+            "Use a lower one.",
         )
 
 
@@ -105,8 +110,9 @@ def _of_waiting(speed: Array, seconds: float, lateral_area: Array) -> Iterator[W
     if left.max() > CURRENT:
         enough = np.max((0.35 / CURRENT) ** 1.5 * wake_width / speed)
         yield Limitation(
-            f"After waiting_time = {seconds:g} s, the last run's wake may still move at "
-            f"{np.max(left * speed):.2g} m/s, which changes the forces by up to {2 * left.max():.1%}. Wait "
-            f'{enough:.0f} s, or state a source that affects "current_along". If that time was in minutes, '
-            "give it in seconds."
+            "short_waiting_time",
+            f"After a wait of {seconds:g} s, the last run's wake may still move at "
+            f"{np.max(left * speed):.2g} m/s, which changes the forces by up to {2 * left.max():.1%}.",
+            f'Wait {enough:.0f} s, or state a source that affects "current_along". If waiting_time = '
+            f"{seconds:g} was in minutes, give it in seconds.",
         )

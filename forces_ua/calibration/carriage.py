@@ -96,8 +96,10 @@ def _end_to_end(
     if abs(departure[worst]) > max(STRAY * np.median(abs(departure)), errors[worst].U95):
         warnings.append(
             LikelyError(
+                "outlying_carriage_setting",
                 f"{settings[worst].name} is {departure[worst]:+.3g} {unit} from its reference, over "
-                f"{STRAY:g} times the median departure. Check that row for a slip."
+                f"{STRAY:g} times the median departure.",
+                "Check that row for a slip.",
             )
         )
     series = (

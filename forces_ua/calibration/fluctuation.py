@@ -44,16 +44,20 @@ def _as_source(worst: Measured, channel: str, tests: tuple[str, ...]) -> Result:
 
 def _too_large(ratio: float) -> tuple[WarningText, ...]:
     warning = Limitation(
+        "large_fluctuation",
         f"The fluctuation is {ratio:.0%} of the motion; Appendix G is of first order, and holds up to about "
-        f"{SMALL:.0%}. Check its unit."
+        f"{SMALL:.0%}.",
+        "Check its unit.",
     )
     return (warning,) if ratio > SMALL else ()
 
 
 def _cancelled(alpha: float) -> WarningText:
     return Limitation(
+        "fluctuation_cancels",
         f"The analysis spans {alpha:.3g} periods of the fluctuation, near a whole number, where the error "
-        "vanishes. Unless that frequency is exact, leave fluctuation_frequency out to get the adverse case."
+        "vanishes.",
+        "Unless that frequency is exact, leave fluctuation_frequency out to get the adverse case.",
     )
 
 

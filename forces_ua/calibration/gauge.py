@@ -72,17 +72,21 @@ def gauge_curve(
             fitted = "curve at its worst" if bend else f"{factor.value:.6g}"
             warnings.append(
                 LikelyError(
-                    f"factor_in_use is {bias:+.2g} % from the fitted {fitted}, whose U95 is "
-                    f"{gain.U95:.2g} %. The difference is counted in gain_error; better, correct the forces."
+                    "gauge_factor_differs",
+                    f"The factor in use is {bias:+.2g} % from the fitted {fitted}, whose U95 is "
+                    f"{gain.U95:.2g} %. The difference is counted in the gain error.",
+                    "Better, correct the forces and factor_in_use, so that gain_error is smaller.",
                 )
             )
         gain = total(gain, scatter("factor_in_use, left uncorrected", abs(bias), math.inf))
     if _bends_more(levels, means, degree) and noise.sd > 1e-9 * np.ptp(loads):
         warnings.append(
             Limitation(
+                "gauge_not_linear",
                 f"The gauge is not {'quadratic' if bend else 'linear'}: it departs from its {shape} by up to "
-                f"{abs(residuals).max():.2g} {unit}, in a curve. Calibrate over no more than the range of "
-                f"the tests{'' if bend else ', or state degree = 2'}."
+                f"{abs(residuals).max():.2g} {unit}, in a curve.",
+                "Calibrate over no more than the range of the "
+                f"tests{'' if bend else ', or state degree = 2'}.",
             )
         )
     results = {

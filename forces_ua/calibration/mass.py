@@ -56,8 +56,10 @@ def draft_from_displacement(hull: Hull, tolerance: Measured, mass: Measured, den
     if abs(draft.value / hull.draft.value - 1) > FAR_FROM_DESIGN:
         warnings.append(
             LikelyError(
+                "mass_floats_at_other_draft",
                 f"This mass floats at {draft.value:.4g} m, over {FAR_FROM_DESIGN:.0%} from the stated draft "
-                f"of {hull.draft.value:g} m. Give the hull's particulars at the draft where it floats."
+                f"of {hull.draft.value:g} m.",
+                "Give the hull's particulars at the draft where it floats.",
             )
         )
     workings = (

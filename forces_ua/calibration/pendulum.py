@@ -1,7 +1,7 @@
 """The physical pendulum (Delefortrie and others, Flanders Hydraulics report 00_006_7, 2017)."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -82,17 +82,16 @@ def averaged_away(label: str, number: Measured, unit: str, repeats: int) -> list
     return workings
 
 
-def impossible_together(inertias: Mapping[str, Measured]) -> list[WarningText]:
+def impossible_together(inertias: Mapping[str, Measured]) -> Iterator[WarningText]:
     """No moment of inertia can exceed the sum of the other two."""
     if not all(name in inertias for name in MOMENTS):
-        return []
+        return
     least, middle, largest = sorted(MOMENTS, key=lambda name: inertias[name].value)
     excess = minus(inertias[largest], total(inertias[least], inertias[middle]))
-    if excess.value <= excess.U95:
-        return []
-    return [
-        LikelyError(
+    if excess.value > excess.U95:
+        yield LikelyError(
+            "impossible_inertias",
             f"{largest} exceeds {least} + {middle} by {excess.value:.3g} {INERTIA} (U95 {excess.U95:.2g}), "
-            "which no body can do. Check the levers and the times."
+            "which no body can do.",
+            "Check the levers and the times.",
         )
-    ]

@@ -49,8 +49,10 @@ def inclining(levers: Sequence[Measured], heel: Sequence[Measured], km: Measured
     if abs(angles).max() > INITIAL_STABILITY:
         warnings.append(
             Limitation(
+                "large_inclining_angle",
                 f"A heel of {abs(angles).max():g}° is past {INITIAL_STABILITY:g}°, where the righting lever "
-                "is no longer GM sin φ. Use smaller angles."
+                "is no longer GM sin φ.",
+                "Use smaller angles.",
             )
         )
     line = np.linspace(min(angles.min(), 0), max(angles.max(), 0))

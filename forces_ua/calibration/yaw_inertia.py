@@ -98,8 +98,9 @@ def yawed_model(
     )
     blunders = [
         LikelyError(
-            f"{moment.name} gives {one.value:.4g} {INERTIA}, against {both.value:.4g} from all the runs. "
-            "Check that row."
+            "outlying_inertia_run",
+            f"{moment.name} gives {one.value:.4g} {INERTIA}, against {both.value:.4g} from all the runs.",
+            "Check that row.",
         )
         for moment, one in zip(model.moment, each, strict=True)
         if abs(one.value / both.value - 1) > STRAY
@@ -134,8 +135,10 @@ def inertia_balance(
         if not y.min() <= period.value <= y.max():
             warnings.append(
                 LikelyError(
+                    "period_outside_calibration",
                     f"{period.name} gives a period of {period.value:g} s, outside the curve's {y.min():g} to "
-                    f"{y.max():g} s. Calibrate the balance over that range."
+                    f"{y.max():g} s.",
+                    "Calibrate the balance over that range.",
                 )
             )
         # Repeats do not bring a period nearer a curve that misses its own points.

@@ -39,8 +39,9 @@ def _from_text(file: TableFile, known: Sequence[Column]) -> Table:
     data, assumed = as_utf8(read_bytes(file.path), name, file.encoding)
     data = openfoam.flattened(data)
     guess = LikelyError(
-        f"{name} is not UTF-8, and was read as Western European ({WESTERN}). "
-        'If it is in another code page, state it, such as encoding = "cp932".'
+        "encoding_assumed",
+        f"{name} is not UTF-8, and was read as Western European ({WESTERN}).",
+        'If it is in another code page, state it, such as encoding = "cp932".',
     )
     try:
         table = _from_grid(text_grid(data, name, file.decimal), file, known, data)

@@ -94,13 +94,18 @@ def read_body(
     if skipped:
         warnings.append(
             Advice(
+                "lines_left_out",
                 f"{grid.name}: left out {grid.line_word} {listed(skipped)}, as remarks, totals or commented "
-                "out. State `lines` to say which hold the data."
+                "out.",
+                "State `lines` to say which hold the data.",
             )
         )
     if short:
         warnings.append(
-            Advice(f"{grid.name}: line {listed(short)} ends early. Its last cells are taken to be blank.")
+            Advice(
+                "short_lines",
+                f"{grid.name}: line {listed(short)} ends early. Its last cells are taken to be blank.",
+            )
         )
     columns = {name: np.array(column) for name, column in values.items()}
     return Body(
@@ -118,8 +123,9 @@ def _about_sides(grid: Grid, name: str, angles: Sequence[float], sided: int) -> 
         )
     means = "the bow is to port of the track" if name == "drift" else "the ship is turned to port"
     return Advice(
-        f"{grid.name}: a {name} angle marked P was taken to mean that {means}. If it means the opposite, "
-        f"state columns = {{ {name} = {{ factor = -1 }} }}."
+        "side_of_angle_assumed",
+        f"{grid.name}: a {name} angle marked P was taken to mean that {means}.",
+        f"If it means the opposite, state columns = {{ {name} = {{ factor = -1 }} }}.",
     )
 
 

@@ -82,14 +82,15 @@ def title_warnings(
             if keys:
                 remedy = "factor = ..." if said == factor else f'unit = "{said}"'
                 yield LikelyError(
-                    f"{name}: {quoted(line)} stands above the table, but is not applied to {listed(keys)}. "
-                    f"Put it in each header, or state columns = {{ {keys[0]} = {{ {remedy} }} }}."
+                    "heading_not_applied",
+                    f"{name}: {quoted(line)} stands above the table, but is not applied to {listed(keys)}.",
+                    f"Put it in each header, or state columns = {{ {keys[0]} = {{ {remedy} }} }}.",
                 )
 
 
 def mixed_unit_warnings(
     name: str, found: Mapping[str, Found], known: Mapping[str, Column]
-) -> list[LikelyError]:
+) -> Iterator[LikelyError]:
     """Where one force is in kN or lbf, another with no unit is seldom in newtons."""
     forces = {key: one for key, one in found.items() if known[key].unit in ("N", "N*m")}
     other = [
@@ -98,11 +99,10 @@ def mixed_unit_warnings(
         if units.conversion(one.unit or "", known[key].unit) not in (None, 1)
     ]
     bare = [key for key, one in forces.items() if not one.unit and abs(one.factor) == 1]
-    if not (other and bare):
-        return []
-    return [
-        LikelyError(
+    if other and bare:
+        yield LikelyError(
+            "unit_assumed",
             f"{name}: {quoted(other[0].header)} is in {other[0].unit}, but no unit is given for "
-            f"{listed(bare)}: N or N·m is taken. Put a unit in each header."
+            f"{listed(bare)}: N or N·m is taken.",
+            "Put a unit in each header.",
         )
-    ]

@@ -150,8 +150,9 @@ class Matcher:
             for close in get_close_matches(readings(header)[0].letters.lower(), missing, n=1, cutoff=0.8)
         ]
         return Advice(
-            f"{self.name}: not used: {listed([quoted(header) for header in unused])}.{''.join(guesses[:2])} "
-            "Say what a column is with the table's `columns`, or list it under `ignore`."
+            "unused_columns",
+            f"{self.name}: not used: {listed([quoted(header) for header in unused])}.{''.join(guesses[:2])}",
+            "Say what a column is with the table's `columns`, or list it under `ignore`.",
         )
 
     def _claims(self, position: int, header: Header) -> Iterator[_Claim]:

@@ -89,15 +89,21 @@ def nmea_table(data: bytes, file: TableFile) -> Table:
         velocity = position.second * KNOT * np.exp(1j * np.radians(position.first))
         place = _integral(velocity, times[0])
         channels[0] = {"x": place.real, "y": place.imag}
-        warnings.append(Limitation(f"{name} has no fixes: the track is reckoned from {position.name}."))
+        warnings.append(
+            Limitation(
+                "track_from_dead_reckoning",
+                f"{name} has no fixes: the track is reckoned from {position.name}.",
+            )
+        )
     if course and not compass:
         channels[1] = {
             "heading": course.first[np.isfinite(course.first)][0] + _integral(heading.first, times[1])
         }
         warnings.append(
             Limitation(
+                "heading_from_turn_rate",
                 f"{name} has no heading: it is summed from {heading.name}, from the first course over the "
-                "ground. Its errors grow with time, and are in no uncertainty."
+                "ground. Its errors grow with time, and are in no uncertainty.",
             )
         )
     channels += [{"rudder": rudder.first}] if rudder else []
@@ -105,8 +111,9 @@ def nmea_table(data: bytes, file: TableFile) -> Table:
     if rivals:
         warnings.append(
             Advice(
-                f"{name}: read {listed([one.name for one in used])}, and not {listed(rivals)}. To read "
-                "those, list the others under `ignore`."
+                "unused_nmea_sentences",
+                f"{name}: read {listed([one.name for one in used])}, and not {listed(rivals)}.",
+                "To read those, list the others under `ignore`.",
             )
         )
     return _merged(name, used, times, channels, warnings)
@@ -134,8 +141,9 @@ def _streams(lines: list[str], file: TableFile) -> tuple[dict[str, Stream], list
         values = _values(match[2], message) if message is not None else (math.nan,) * 3
         heard[key].append(Heard(line, place, _stamp(before), *values))
     warning = Advice(
+        "damaged_nmea_sentences",
         f"{file.path.name}: left out {len(damaged):,} of {len(sentences):,} sentences, for a bad checksum or "
-        f"field (line {listed(damaged)})."
+        f"field (line {listed(damaged)}).",
     )
     return {key: Stream(key, *np.array(rows).T) for key, rows in heard.items()}, [warning] * bool(damaged)
 

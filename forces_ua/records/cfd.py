@@ -1,7 +1,7 @@
 """Force histories from CFD: finding their columns, and what sets them apart from a tank's records."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -45,23 +45,22 @@ def read_history(file: TableFile, code: str) -> Table:
     return replace(table, name=name, warnings=(*table.warnings, *_diverged(table)))
 
 
-def _diverged(table: Table) -> list[WarningText]:
+def _diverged(table: Table) -> Iterator[WarningText]:
     """A solver that blows up writes huge forces, and then NaN. Its start is always rough."""
     names, time = [name for name in FORCES if name in table.columns], table.columns["time"]
     sizes = np.abs([table.columns[name][len(time) // 2 :] for name in names])
     if not names or np.isnan(sizes[:, 0]).all():
-        return []
+        return
     largest = np.fmax.reduce(sizes)
     wild = np.isnan(largest) | (largest / _BLOWN_UP > np.nanpercentile(largest, 75))
     if not wild[-1]:
-        return []
+        return
     start = time[len(time) // 2 + np.flatnonzero(~wild)[-1] + 1]
-    return [
-        LikelyError(
-            f"{table.name}: the forces blow up or are NaN from {start:g} on. If the solver diverged, its "
-            "earlier forces may be wrong too."
-        )
-    ]
+    yield LikelyError(
+        "cfd_diverged",
+        f"{table.name}: the forces blow up or are NaN from {start:g} on. If the solver diverged, its "
+        "earlier forces may be wrong too.",
+    )
 
 
 def _openfoam(file: TableFile) -> Table:
@@ -85,7 +84,9 @@ def _openfoam(file: TableFile) -> Table:
         moment = np.interp(time, own["time"], own["N"], left=np.nan, right=np.nan)
         table = replace(table, columns=table.columns | {"N": moment})
     elif apart:
-        warnings.append(Limitation(f"{table.name} has no moment.dat beside it, so N was not measured."))
+        warnings.append(
+            Limitation("no_moment_file", f"{table.name} has no moment.dat beside it, so N was not measured.")
+        )
     return replace(table, warnings=tuple(warnings))
 
 
@@ -96,17 +97,15 @@ def _parts(names: Sequence[str], force: str) -> tuple[int, ...]:
     return tuple(i for i, name in enumerate(names, start=1) if re.fullmatch(pattern, name))
 
 
-def _parts_left_out(table: Table, names: Sequence[str]) -> list[WarningText]:
+def _parts_left_out(table: Table, names: Sequence[str]) -> Iterator[WarningText]:
     taken = [name for one in table.found.values() for name in names[one.position : one.position + 1]]
     alone = [name for name in taken if name.replace("pressure", "viscous") not in taken]
-    if not alone:
-        return []
-    return [
-        LikelyError(
-            f"{table.name}: `columns` takes {', '.join(alone)} without the viscous part. Leave `columns` "
-            "out, or give a list to be added, as in X = [2, 5]."
+    if alone:
+        yield LikelyError(
+            "viscous_part_left_out",
+            f"{table.name}: the study takes {', '.join(alone)} without the viscous part.",
+            "Leave `columns` out, or give a list to be added, as in X = [2, 5].",
         )
-    ]
 
 
 def _restarts(path: Path) -> list[WarningText]:
@@ -123,7 +122,12 @@ def _restarts(path: Path) -> list[WarningText]:
     again = path.with_stem(f"{path.stem}_{path.parent.name}")
     beside = [again.name] * again.is_file()
     places = [f"the folder {one.parent.name}" for one in later[-1:]] or beside
-    return [LikelyError(f"{path.name} is not its case's last: a restart goes on in {one}.") for one in places]
+    return [
+        LikelyError(
+            "cfd_restart_not_read", f"{path.name} is not its case's last: a restart goes on in {one}."
+        )
+        for one in places
+    ]
 
 
 def _latest(table: Table) -> Table:

@@ -113,7 +113,9 @@ def _check_against_row(row: Run, run: Run, part: Record) -> None:
         shown = [f"{math.degrees(x):.4g}°" if name in ANGLES else f"{x:.4g}" for x in (found, stated)]
         contradiction = f"found {name} = {shown[0]}, but {row.where} has {shown[1]}."
         if off <= refused:
-            part.warn(name, LikelyError(f"{contradiction} The record's is used."))
+            finding = f"found {name.replace('_', ' ')} = {shown[0]}, but {row.where} has {shown[1]}."
+            code = f"recorded_{name}_differs"
+            part.warn(LikelyError(code, f"{finding} The record's is used.", f"Check the table's {name}."))
         elif name == "drift" and abs(found) < warned:
             raise part.refusal(
                 f"{contradiction} If the heading is recorded without the drift angle, state "
@@ -141,4 +143,4 @@ def _check_track(row: Run, run: Run, part: Record) -> None:
     if stray > STRAY_SWAY[1]:
         raise part.refusal(f"{found} Expected both y and heading to be positive to starboard.")
     if stray > STRAY_SWAY[0]:
-        part.warn("track", LikelyError(f"{found} Check the unit of y."))
+        part.warn(LikelyError("track_strays_from_heading", found, "Check the unit of y."))

@@ -38,11 +38,12 @@ def prepared(
         X, Y = (abs(float(np.median(record.channels[name]))) for name in "XY")
         if max(X, _HALF_HULL * (length * row.speed) ** 2) < Y:
             record.warn(
-                "half hull",
                 LikelyError(
-                    f"a straight run has a side force of {Y:.3g} N. If half the hull was meshed, state "
-                    "records = { half_hull = true } beside a table of such runs. Nothing was doubled."
-                ),
+                    "half_hull_suspected",
+                    f"a straight run has a side force of {Y:.3g} N. Nothing was doubled.",
+                    "If half the hull was meshed, state records = { half_hull = true } beside a table of "
+                    "such runs.",
+                )
             )
     if procedure.motion == "prescribed" and row.test != "static":
         record = _with_prescribed_motion(row, record, procedure)
@@ -59,8 +60,9 @@ def _require_statements(row: Run, record: Record, procedure: Procedure, conventi
         raise record.refusal(f"{record.solver} does not say how the ship lay in the mesh. {state}")
     if lacking:
         record.warn(
-            "axes",
-            Limitation(f"its columns are taken as forward, to starboard and about midship. {state}"),
+            Limitation(
+                "axes_assumed", "its columns are taken as forward, to starboard and about midship.", state
+            )
         )
     if (row.yaw_rate or row.test != "static") and conventions.inertia == "included":
         raise record.refusal(
@@ -97,11 +99,12 @@ def _check_settled(part: Record, length: float) -> None:
         )
         if abs(late - early) > SETTLED * size > 0:
             part.warn(
-                "unsettled",
                 Limitation(
-                    f"{name} has not settled: from {part.time[0]:g} to {part.time[-1]:g} s its mean "
-                    f"moves by {abs(late - early) / size:.0%} of the largest force. State a later `window`."
-                ),
+                    "forces_not_settled",
+                    f"{name} has not settled: from {part.time[0]:g} to {part.time[-1]:g} s its mean moves by "
+                    f"{abs(late - early) / size:.0%} of the largest force.",
+                    "State a later `window`.",
+                )
             )
 
 

@@ -25,7 +25,7 @@ class Record:
     name: str
     time: Array
     channels: dict[str, Array]
-    warnings: list[tuple[str, WarningText]]  # each with its kind
+    warnings: list[WarningText]
     units_stated: bool = False  # whether every force's header gave its unit
     solver: str = ""  # the CFD code that wrote it
 
@@ -62,8 +62,8 @@ class Record:
         averaged = self.averaged(seconds, [name])
         return averaged.time, averaged.channels[name]
 
-    def warn(self, kind: str, warning: WarningText) -> None:
-        self.warnings.append((kind, warning.about(self.name)))
+    def warn(self, warning: WarningText) -> None:
+        self.warnings.append(warning.about(self.name))
 
     def refusal(self, message: str) -> InputError:
         return InputError(f"{self.name}: {message}")
@@ -79,8 +79,7 @@ def read_record(path: Path, procedure: Procedure) -> Record:
     kept = slice(None) if whole.all() else whole
     channels = {name: table.columns[name][kept] for name in names}
     time = channels.pop("time")
-    warnings = [(one.replace(table.name, ""), one) for one in table.warnings]
-    record = Record(table.name, time, channels, warnings)
+    record = Record(table.name, time, channels, list(table.warnings))
     if not record.gauges:
         raise record.refusal("found no forces. Expected X, Y and N; say which is which with `columns`.")
     if len(backwards := np.flatnonzero(np.diff(time) < 0)):
@@ -112,7 +111,7 @@ def check_gaps(part: Record) -> None:
     )
     if missing > MOST_MISSING:
         raise part.refusal(f"{found} The limit is {100 * MOST_MISSING:.0f} %. Leave the run out.")
-    part.warn("gaps", Limitation(f"{found} The samples that remain are used."))
+    part.warn(Limitation("gaps_in_record", f"{found} The samples that remain are used."))
 
 
 def check_held(part: Record, name: str, frequency: float) -> None:
@@ -129,12 +128,12 @@ def check_held(part: Record, name: str, frequency: float) -> None:
         lag = 360 * frequency * (held.mean() - 1) / 2 * part.duration / len(steps)
         if lag > 0.1:
             part.warn(
-                "held",
                 Limitation(
+                    "motion_lags_forces",
                     f"{name} changes only every {held.mean():.2g} samples, and so lags the forces by "
-                    f"{lag:.2g}°. That mixes added mass with damping, and no budget allows for it. "
-                    "Interpolate between its updates."
-                ),
+                    f"{lag:.2g}°. That mixes added mass with damping, and no budget allows for it.",
+                    "Interpolate between its updates.",
+                )
             )
 
 
@@ -145,8 +144,11 @@ def check_clipping(part: Record, names: Iterable[str]) -> None:
         if name in still:
             if abs(values[0]) > ROUNDING and len(still) < len(part.gauges):
                 part.warn(
-                    "stuck",
-                    LikelyError(f"{name} stays at {values[0]:g} throughout. Is it clipped, or unplugged?"),
+                    LikelyError(
+                        "constant_channel",
+                        f"{name} stays at {values[0]:g} throughout.",
+                        "Is it clipped, or unplugged?",
+                    )
                 )
             continue
         for sign in (1, -1):
@@ -154,7 +156,11 @@ def check_clipping(part: Record, names: Iterable[str]) -> None:
                 found = f"{name} clips: {100 * share:.2g} % of the samples analysed are at its very limit."
                 if share > MOST_CLIPPED:
                     raise part.refusal(f"{found} Leave out the run, or list the column under `ignore`.")
-                part.warn("clips", Limitation(f"{found} Its peaks are too low, which no budget allows for."))
+                part.warn(
+                    Limitation(
+                        "clipped_channel", f"{found} Its peaks are too low, which no budget allows for."
+                    )
+                )
 
 
 def _is_constant(values: Array) -> bool:

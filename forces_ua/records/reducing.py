@@ -50,7 +50,7 @@ def reduce_records(
 ) -> tuple[list[Run], list[WarningText]]:
     """Each row's run and any warnings. A worker holds one record at a time."""
 
-    def attempt(row: tuple[Run, Path]) -> tuple[Run, list[tuple[str, WarningText]]] | str:
+    def attempt(row: tuple[Run, Path]) -> tuple[Run, list[WarningText]] | str:
         try:
             return reduce_record(*row, procedure, conventions, ship)
         except InputError as error:
@@ -70,7 +70,7 @@ def reduce_records(
 
 def reduce_record(
     row: Run, path: Path, procedure: Procedure, conventions: "Conventions", ship: Ship
-) -> tuple[Run, list[tuple[str, WarningText]]]:
+) -> tuple[Run, list[WarningText]]:
     record = read_record(path, procedure)
     if conventions.normalised != "no" and not record.units_stated:
         raise record.refusal(
@@ -95,11 +95,12 @@ def reduce_record(
         lead = series[leading_channel(row)]
         if (stray := lead.scatter / lead.amplitude().value) > IRREGULAR:
             record.warn(
-                "irregular",
                 Limitation(
+                    "irregular_swing",
                     f"{leading_channel(row)} strays from a steady swing by {100 * stray:.0f} % of its "
-                    "amplitude. If the mechanism starts or stops there, state `window`."
-                ),
+                    "amplitude.",
+                    "If the mechanism starts or stops there, state `window`.",
+                )
             )
         shift = np.exp(-1j * lead.phase().value * np.arange(order + 1))
         series = {name: one.times(shift) for name, one in series.items()}
@@ -143,8 +144,11 @@ def _part_to_analyse(
         part = record.between(*stretches.at_speed(record, procedure.settling_distance))
     else:
         record.warn(
-            "no speed",
-            Limitation("has no speed, so all of it is taken as steady. If it is not, state `window`."),
+            Limitation(
+                "record_without_speed",
+                "has no speed, so all of it is taken as steady.",
+                "If it is not, state `window`.",
+            )
         )
     _require_samples(part)
     speed = float(part.channels["speed"].mean()) if "speed" in part.channels else row.speed
@@ -155,8 +159,10 @@ def _part_to_analyse(
         _check_steady(part, speed, UNSTEADY)
         if (travel := speed * part.duration / length) < 1:
             part.warn(
-                "short",
-                Limitation(f"is short: the steady part is {travel:.2g} model lengths. Expected 1 or more."),
+                Limitation(
+                    "short_steady_part",
+                    f"is short: the steady part is {travel:.2g} model lengths. Expected 1 or more.",
+                )
             )
         return part, 0.0, 0, TAPER * part.duration
 
@@ -173,8 +179,9 @@ def _part_to_analyse(
         )
     if cycles < 2:
         part.warn(
-            "one cycle",
-            Limitation("is short: it has one whole cycle, which says little about its own noise."),
+            Limitation(
+                "single_cycle", "is short: it has one whole cycle, which says little about its own noise."
+            )
         )
     spare = max(part.duration - cycles / frequency, 0.0)
     taper = min(spare, TAPER * part.duration)
@@ -198,11 +205,11 @@ def _check_steady(part: Record, speed: float, allowed: float) -> None:
         speeds = part.block_means("speed", 4 * stretches.BLOCK)[1]
         if np.abs(speeds / speed - 1).max() > allowed:
             part.warn(
-                "unsteady",
                 Limitation(
+                    "unsteady_speed",
                     f"the speed is not steady: {speeds.min():.3g} to {speeds.max():.3g} m/s in the part "
-                    "analysed. Expected one speed a record."
-                ),
+                    "analysed. Expected one speed a record.",
+                )
             )
 
 
@@ -258,16 +265,17 @@ def _with_the_models_inertia(run: Run, procedure: Procedure, conventions: "Conve
     return with_values([run], values)[0]
 
 
-def _grouped(reduced: Sequence[tuple[Run, list[tuple[str, WarningText]]]]) -> list[WarningText]:
-    by_kind = defaultdict(list)
+def _grouped(reduced: Sequence[tuple[Run, list[WarningText]]]) -> list[WarningText]:
+    """Of many warnings with one code, only the first is kept, and it names the other records."""
+    by_code = defaultdict(list)
     for run, found in reduced:
-        for kind, warning in found:
-            by_kind[kind].append((run.record.file if run.record else run.name, warning))
+        for warning in found:
+            by_code[warning.code].append((run.record.file if run.record else run.name, warning))
     warnings = []
-    for alike in by_kind.values():
+    for alike in by_code.values():
         if len(alike) <= MOST_ALIKE:
-            warnings += [message for _, message in alike]
+            warnings += [warning for _, warning in alike]
         else:
-            others = list(dict.fromkeys(name for name, _ in alike[1:]))
-            warnings.append(type(alike[0][1])(f"{alike[0][1]} Likewise {listed(others, 30)}."))
+            first, others = alike[0][1], listed(list(dict.fromkeys(name for name, _ in alike[1:])), 30)
+            warnings.append(type(first)(first.code, f"{first.finding} Likewise {others}.", first.remedy))
     return warnings

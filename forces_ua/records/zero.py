@@ -32,11 +32,12 @@ def zero_reading(record: Record, path: Path, procedure: Procedure) -> tuple[dict
         span = at_rest(record) if isinstance(zero, str) else zero
         if span is None:
             record.warn(
-                "no zero",
                 Limitation(
-                    "found no time at rest, so no zero reading is subtracted. In [captive.records], state "
-                    'zero = "none" if the forces are zeroed already, or else where the reading is.'
-                ),
+                    "no_zero_reading",
+                    "found no time at rest, so no zero reading is subtracted.",
+                    'In [captive.records], state zero = "none" if the forces are zeroed already, or else '
+                    "where the reading is.",
+                )
             )
             return {}, ""
         part, where = record.between(*span), f"{span[0]:.1f} to {span[1]:.1f} s"
@@ -76,10 +77,10 @@ def _with_shift(record: Record, before: dict[str, Series], after: dict[str, Seri
         if abs(shift) > 5 * math.hypot(first.mean.sd, after[name].mean.sd) + 1e-6:
             zeros[name] = replace(first, sd=np.hypot(first.sd, shift / math.sqrt(3)))
             record.warn(
-                "zero moved",
                 Limitation(
+                    "zero_moved",
                     f"the zero of {name} moved by {shift:+.2g} over the run. The first is used, and the "
-                    "shift is in its uncertainty."
-                ),
+                    "shift is in its uncertainty.",
+                )
             )
     return zeros

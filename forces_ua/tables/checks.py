@@ -36,10 +36,10 @@ def table_warnings(name: str, runs: Sequence[Run], conventions: Conventions, shi
     """Each table is judged alone, and so is each kind of run in it: among others, a fault is diluted."""
     kinds = [[run for run in runs if run.test in tests] for tests in _KINDS]
     found = [warning for kind in kinds if kind for warning in _of_kind(kind, conventions, ship)]
-    return [LikelyError(f"{name}: {warning}") for warning in dict.fromkeys(found)]
+    return [warning.about(name) for warning in dict.fromkeys(found)]
 
 
-def _of_kind(runs: Sequence[Run], conventions: Conventions, ship: Ship) -> list[str]:
+def _of_kind(runs: Sequence[Run], conventions: Conventions, ship: Ship) -> list[WarningText]:
     fastest = max(runs, key=lambda run: run.speed)
     whole = {"water_density": 1000.0, **ship, "draft": _size(ship, "draft")}
     slopes = rough_derivatives(runs, whole)
@@ -52,16 +52,15 @@ def _of_kind(runs: Sequence[Run], conventions: Conventions, ship: Ship) -> list[
     )
 
 
-def approach_warnings(runs: Sequence[Run], ship: Ship) -> list[WarningText]:
+def approach_warnings(runs: Sequence[Run], ship: Ship) -> Iterator[WarningText]:
     slowest, fastest = min(run.speed for run in runs), max(run.speed for run in runs)
-    if "speed" not in ship or slowest / 1.5 < ship["speed"] < 1.5 * fastest:
-        return []
-    return [
-        LikelyError(
-            f"[ship]: speed is {ship['speed']:g} m/s, far from the captive runs' {slowest:.3g} to "
-            f"{fastest:.3g} m/s. Both must be in m/s, and for a ship of the stated length."
+    if "speed" in ship and not slowest / 1.5 < ship["speed"] < 1.5 * fastest:
+        yield LikelyError(
+            "speed_unlike_runs",
+            f"The approach speed is {ship['speed']:g} m/s, far from the captive runs' {slowest:.3g} to "
+            f"{fastest:.3g} m/s.",
+            "Both [ship] speed and theirs must be in m/s, and for a ship of the stated length.",
         )
-    ]
 
 
 def refuse_other_size(runs: Sequence[Run], ship: Ship) -> None:
@@ -100,86 +99,115 @@ def _size(ship: Ship, name: str) -> float:
     return ship.get(name, _USUAL_OVER_LENGTH[name] * ship["length"])
 
 
-def _mass_properties(ship: Ship) -> Iterator[str]:
+def _mass_properties(ship: Ship) -> Iterator[WarningText]:
     length, density = ship["length"], ship.get("water_density", 1000.0)
     if ship.get("scale", 1.0) < 1:
-        yield (
-            f"scale is {ship['scale']:g}; expected the full size over the stated one, such as "
-            f"{1 / ship['scale']:.3g}."
+        yield LikelyError(
+            "inverted_scale",
+            f"the scale is {ship['scale']:g}; expected the full size over the stated one, such as "
+            f"{1 / ship['scale']:.3g}.",
         )
     if not 950 < density < 1100:
-        yield f"water_density is {density:g}; expected about 1000 to 1025. It must be in kg/m³."
+        yield LikelyError(
+            "implausible_density",
+            f"the water density is {density:g}; expected about 1000 to 1025.",
+            "water_density must be in kg/m³.",
+        )
         return
     if abs(ship.get("x_g", 0.0)) > 0.15 * length:
-        yield f"x_g is {ship['x_g'] / length:.2f} L; expected under 0.15 L. It is metres forward of midship."
+        yield LikelyError(
+            "implausible_centre_of_gravity",
+            f"the centre of gravity is {ship['x_g'] / length:.2f} L from midship; expected under 0.15 L.",
+            "x_g is metres forward of midship.",
+        )
     if "mass" not in ship:
         return
     block = ship["mass"] / (density * length * _size(ship, "beam") * _size(ship, "draft"))
     lowest, highest = (0.2, 1.05) if "beam" in ship and "draft" in ship else (0.1, 5.0)
     if not lowest < block < highest:
-        yield (
+        yield LikelyError(
+            "implausible_mass",
             f"mass is {ship['mass']:g} kg, which makes the block coefficient about {block:.2g}; expected 0.3 "
-            "to 1. It must be in kg, and for a ship of the stated length."
+            "to 1.",
+            "It must be in kg, and for a ship of the stated length.",
         )
         return
     gyradius = ship.get("yaw_gyradius", math.sqrt(ship.get("yaw_inertia", 0) / ship["mass"]) / length)
     if gyradius and not 0.12 < gyradius < 0.4:
-        yield (
-            f"the radius of gyration in yaw is {gyradius:.2g} L; expected about 0.25 L. yaw_gyradius is "
-            "over L, and yaw_inertia is in kg·m²."
+        yield LikelyError(
+            "implausible_gyradius",
+            f"the radius of gyration in yaw is {gyradius:.2g} L; expected about 0.25 L.",
+            "yaw_gyradius is over L, and yaw_inertia is in kg·m².",
         )
 
 
-def _rudder_rate(ship: Ship) -> Iterator[str]:
+def _rudder_rate(ship: Ship) -> Iterator[WarningText]:
     if "rudder_rate" not in ship:
         return
     rate, scale = ship["rudder_rate"], ship.get("scale", 1.0)
     full_size = rate / math.sqrt(scale)
     if full_size < 1:
-        remedy = f"If it is the ship's rate, the model's is √scale times that: {rate * scale**0.5:.3g}°/s."
-        yield (
-            f"rudder_rate is {rate:g}°/s, or {full_size:.2g}°/s at full scale; SOLAS asks for 2.32°/s. "
-            + (remedy if scale > 1 and rate > 1 else "It must be in degrees a second, not radians.")
+        remedy = "rudder_rate must be in degrees a second, not radians."
+        if scale > 1 and rate > 1:
+            of_model = f"{rate * scale**0.5:.3g}°/s"
+            remedy = f"If rudder_rate is the ship's rate, the model's is √scale times that: {of_model}."
+        yield LikelyError(
+            "implausible_rudder_rate",
+            f"the rudder rate is {rate:g}°/s, or {full_size:.2g}°/s at full scale; SOLAS asks for 2.32°/s.",
+            remedy,
         )
     elif scale == 1 and ship["length"] < LONGEST_MODEL and rate < 4:
-        yield (
-            f"rudder_rate is {rate:g}°/s, a full-scale rate, on a ship {ship['length']:g} m long. If this is "
-            "a model, state its scale and multiply the rate by √scale."
+        yield LikelyError(
+            "implausible_rudder_rate",
+            f"the rudder rate is {rate:g}°/s, a full-scale rate, on a ship {ship['length']:g} m long.",
+            "If this is a model, state its scale and multiply rudder_rate by √scale.",
         )
     elif full_size > 10 and ship["length"] * scale > 100:
-        yield (
-            f"rudder_rate is {full_size:.3g}°/s at full scale; expected 2 to 5°/s. It must be the rate at "
-            "the stated length: a model's is √scale times the ship's."
+        yield LikelyError(
+            "implausible_rudder_rate",
+            f"the rudder rate is {full_size:.3g}°/s at full scale; expected 2 to 5°/s.",
+            "rudder_rate must be the rate at the stated length: a model's is √scale times the ship's.",
         )
 
 
-def _speed_and_rps(ship: Ship, speed: float, rps: float) -> Iterator[str]:
+def _speed_and_rps(ship: Ship, speed: float, rps: float) -> Iterator[WarningText]:
     froude = speed / math.sqrt(GRAVITY * ship["length"])
     if froude > 0.6:
-        yield (
-            f"a speed of {speed:g} m/s is a Froude number of {froude:.2g}; expected under 0.6. It must be in "
-            "m/s, and for a ship of the stated length."
+        yield LikelyError(
+            "implausible_speed",
+            f"a speed of {speed:g} m/s is a Froude number of {froude:.2g}; expected under 0.6.",
+            "It must be in m/s, and for a ship of the stated length.",
         )
     elif rps > 0:
         advance = speed / (rps * _size(ship, "propeller_diameter"))
         found = f"rps is {rps:g} at {speed:g} m/s, so U/nD is about {advance:.2g}; expected 0.2 to 1.5."
         if advance < 0.04:
-            yield f"{found} If that is rpm, divide by 60, or head a table's column [rpm]."
+            yield LikelyError(
+                "implausible_propeller_rate",
+                found,
+                "If that is rpm, divide by 60, or head a table's column [rpm].",
+            )
         elif advance > 2.5:
-            yield f"{found} If that is the full-scale rate, a model's is √scale times as high."
+            yield LikelyError(
+                "implausible_propeller_rate",
+                found,
+                "If that is the full-scale rate, a model's is √scale times as high.",
+            )
 
 
-def _resistance(runs: Sequence[Run], ship: Ship) -> Iterator[str]:
+def _resistance(runs: Sequence[Run], ship: Ship) -> Iterator[WarningText]:
     towed = [run for run in runs if run.test == "static" and not run.yaw_rate and abs(run.drift) < 0.2]
     surge = [one.value for run in towed for one in run.observations if one.channel == "X"]
     if surge and min(surge) > 0 and "rps" not in ship and not any(run.rps for run in runs):
-        yield (
-            "X is positive, with no propeller turning. X is positive forward, so resistance is negative: "
-            "give rps, or state columns = { X = { factor = -1 } }."
+        yield LikelyError(
+            "reversed_sign",
+            "X is positive, with no propeller turning.",
+            "X is positive forward, so resistance is negative: give rps, or state columns = { X = { factor = "
+            "-1 } }.",
         )
 
 
-def _motion_units(runs: Sequence[Run], slopes: Derivatives, ship: Ship) -> Iterator[str]:
+def _motion_units(runs: Sequence[Run], slopes: Derivatives, ship: Ship) -> Iterator[WarningText]:
     # A fraction of a degree may be a measured misalignment, so it must also move the forces too much.
     too_strong = {
         "drift": abs(slopes.get("Yv", 0)) > 5 or abs(slopes.get("Xvr", 0)) > 3,
@@ -189,28 +217,36 @@ def _motion_units(runs: Sequence[Run], slopes: Derivatives, ship: Ship) -> Itera
     for name, strong in too_strong.items():
         largest = max(abs(math.degrees(getattr(run, name))) for run in runs)
         if strong and 0 < largest < _RADIANS_OF_ANY_TEST:
-            yield (
-                f"{name} is never more than {largest:.2g}°. If it is in radians, head the column [rad], or "
-                f'state columns = {{ {name} = {{ unit = "rad" }} }}.'
+            yield LikelyError(
+                "implausible_motion",
+                f"{name.replace('_', ' ')} is never more than {largest:.2g}°.",
+                f'If it is in radians, head the column [rad], or state columns = {{ {name} = {{ unit = "rad" '
+                "} }.",
             )
     turning = max(abs(run.yaw_rate) * ship["length"] / run.speed for run in runs)
     if 0 < turning < 0.03:
-        yield (
-            f"yaw_rate gives r′ = {turning:.2g} at most; expected 0.1 to 1. If it is in radians a second, "
-            "head the column [rad/s]; if it is r′, read it as r_prime."
+        yield LikelyError(
+            "implausible_motion",
+            f"the yaw rate gives r′ = {turning:.2g} at most; expected 0.1 to 1.",
+            "If yaw_rate is in radians a second, head the column [rad/s]; if it is r′, read it as r_prime.",
         )
     fastest = max(run.speed for run in runs)
     quickest = max(2 * math.pi * run.frequency for run in runs) * ship["length"] / fastest
     if quickest > 7:
-        yield (
-            f"frequency gives ωL/U = {quickest:.3g}; expected under 4. It must be in Hz: if it is in radians "
-            "a second, head the column [rad/s]."
+        yield LikelyError(
+            "implausible_motion",
+            f"frequency gives ωL/U = {quickest:.3g}; expected under 4.",
+            "It must be in Hz: if it is in radians a second, head the column [rad/s].",
         )
     if (widest := max(abs(run.sway_amplitude) for run in runs)) > 2 * ship["length"]:
-        yield f"sway_amplitude reaches {widest:g} m, over twice the length. If it is in mm, head it [mm]."
+        yield LikelyError(
+            "implausible_motion",
+            f"the sway amplitude reaches {widest:g} m, over twice the length.",
+            "If sway_amplitude is in mm, head it [mm].",
+        )
 
 
-def _signs(runs: Sequence[Run], slopes: Derivatives, conventions: Conventions) -> Iterator[str]:
+def _signs(runs: Sequence[Run], slopes: Derivatives, conventions: Conventions) -> Iterator[WarningText]:
     """A hull resists sway and yaw, and turns away from the flow. A rudder astern turns it to its side."""
     swayed, drifted = any(run.test == "pure_sway" for run in runs), any(run.drift for run in runs)
     usual = {"Yv": -1, "Nv": -1, "Nr": -1, "Yd": -1, "Nd": 1}
@@ -220,63 +256,77 @@ def _signs(runs: Sequence[Run], slopes: Derivatives, conventions: Conventions) -
         # It is the force that is reversed if it is wrong with every motion, where the other force is right.
         own = {name for name in wrong | right if name[0] == force}
         if own and own <= wrong and any(other + name[1] in right for name in own):
-            yield (
-                f"the sign of {force} seems reversed, against that of {other}. {force} is the water's, "
-                f"positive {positive}. Flip it with columns = {{ {force} = {{ factor = -1 }} }}."
+            yield LikelyError(
+                "reversed_sign",
+                f"the sign of {force} seems reversed, against that of {other}.",
+                f"{force} is the water's, positive {positive}. Flip it with columns = {{ {force} = {{ factor "
+                "= -1 } }.",
             )
             return
     # Where yaw runs have no means, only the surge force shows the drift's sign.
     by_surge = drifted and "Nr" in right and not {"Yv", "Nv"} & right and slopes.get("Xvr", 0) < -0.1
     if {"Yv", "Nv"} & wrong or by_surge:
         name = "sway_amplitude" if swayed else "drift"
-        yield (
-            f"the sign of {name} seems reversed: the hull's force drives the sway instead of resisting it. "
-            "Positive drift is bow to starboard of the track, and gives positive Y and N; pure sway is "
-            "y = sway_amplitude sin ωt, to starboard. Flip it with "
-            f"columns = {{ {name} = {{ factor = -1 }} }}, or flip the forces if they are the "
-            "carriage's reactions."
+        yield LikelyError(
+            "reversed_sign",
+            f"the sign of {name.replace('_', ' ')} seems reversed: the hull's force drives the sway instead "
+            "of resisting it.",
+            "Positive drift is bow to starboard of the track, and gives positive Y and N; pure sway is y = "
+            f"sway_amplitude sin ωt, to starboard. Flip it with columns = {{ {name} = {{ factor = -1 }} }}, "
+            "or flip the forces if they are the carriage's reactions.",
         )
     if "Nr" in wrong:
-        yield (
-            "the sign of the yaw seems reversed: N drives it instead of damping it. Yaw is positive to "
-            "starboard, and heading = drift + yaw_amplitude sin ωt. Check which harmonic is the sine."
+        yield LikelyError(
+            "reversed_sign",
+            "the sign of the yaw seems reversed: N drives it instead of damping it.",
+            "Yaw is positive to starboard, and heading = drift + yaw_amplitude sin ωt. Check which harmonic "
+            "is the sine.",
         )
     if {"Yd", "Nd"} & wrong and "Nd" not in right:
         other = "port" if conventions.rudder_positive == "starboard" else "starboard"
-        yield (
-            f'the sign of the rudder seems reversed: rudder_positive is "{conventions.rudder_positive}", but '
-            f'a positive angle turns the ship to {other}. State rudder_positive = "{other}".'
+        yield LikelyError(
+            "reversed_sign",
+            f"the sign of the rudder seems reversed: a positive angle turns the ship to {other}.",
+            f'rudder_positive is "{conventions.rudder_positive}". State rudder_positive = "{other}".',
         )
 
 
-def _force_size(slopes: Derivatives, conventions: Conventions, ship: Ship, speed: float) -> Iterator[str]:
+def _force_size(
+    slopes: Derivatives, conventions: Conventions, ship: Ship, speed: float
+) -> Iterator[WarningText]:
     usual = usual_derivatives(ship)
     name = next((name for name in usual if name in slopes), None)
     if name is None:
         return
     ratio = abs(slopes[name]) / usual[name]
     if ratio < 0.2 < abs(slopes.get("Nr", 0)) / usual["Nr"] < 8:
-        yield (
-            f"the forces of drift are {ratio:.2g} times the usual, though those of yaw are as usual. Check "
-            'the unit of drift. If the means of harmonic runs are at fault, state ignore = ["*_mean*"].'
+        yield LikelyError(
+            "implausible_forces",
+            f"the forces of drift are {ratio:.2g} times the usual, though those of yaw are as usual.",
+            "Check the unit of drift. If the means of harmonic runs are at fault, state ignore = "
+            '["*_mean*"].',
         )
     elif not 0.2 < ratio < 8:
         stated = force_scale(ship, conventions.normalised, name[0], speed)
         ratios = {how: ratio * force_scale(ship, how, name[0], speed) / stated for how in ("L2", "LT", "no")}
         best = min(ratios, key=lambda how: abs(math.log(ratios[how])))
         remedy = f'They would fit normalised = "{best}".' if 0.3 < ratios[best] < 3 else "Check their units."
-        yield (
-            f'with normalised = "{conventions.normalised}", the forces are {ratio:.2g} times the usual for '
-            f"such a hull in deep water ({name}′ = {slopes[name]:.2g} over ½ρLTU²). {remedy}"
+        yield LikelyError(
+            "implausible_forces",
+            f"the forces are {ratio:.2g} times the usual for such a hull in deep water ({name}′ = "
+            f"{slopes[name]:.2g} over ½ρLTU²).",
+            f'They were read with normalised = "{conventions.normalised}". {remedy}',
         )
     elif "Yv" in slopes and "Nv" in slopes and not 0.07 < (lever := abs(slopes["Nv"] / slopes["Yv"])) < 1.3:
-        yield (
-            f"the drift force acts {lever:.2g} L from midship; expected 0.2 to 0.6 L. Check the unit of N, "
-            "that it is about midship, and that it is normalised with one more L than Y."
+        yield LikelyError(
+            "implausible_lever",
+            f"the drift force acts {lever:.2g} L from midship; expected 0.2 to 0.6 L.",
+            "Check the unit of N, that it is about midship, and that it is normalised with one more L than "
+            "Y.",
         )
 
 
-def _inertia(slopes: Derivatives, conventions: Conventions, ship: Ship) -> Iterator[str]:
+def _inertia(slopes: Derivatives, conventions: Conventions, ship: Ship) -> Iterator[WarningText]:
     """A wrong `inertia` moves the sway added mass and Yr by the ship's whole mass."""
     if "mass" not in ship:
         return
@@ -300,7 +350,8 @@ def _inertia(slopes: Derivatives, conventions: Conventions, ship: Ship) -> Itera
             "in deep water"
         )
         seems, other = ("still in", "included") if conventions.inertia == "removed" else ("out of", "removed")
-        yield (
-            f'inertia is "{conventions.inertia}", but the model\'s inertia seems to be {seems} the forces: '
-            f'{found}. State inertia = "{other}".'
+        yield LikelyError(
+            "inertia_misstated",
+            f"the model's inertia seems to be {seems} the forces: {found}.",
+            f'The study says that inertia is "{conventions.inertia}". State inertia = "{other}".',
         )

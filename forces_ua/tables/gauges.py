@@ -16,8 +16,9 @@ def with_resultants(table: Table, levers: tuple[float, float] | None) -> Table:
         if total in columns or (total == "Y" and "N" in columns):
             warnings.append(
                 Advice(
-                    f"{table.name}: {total}_fore and {total}_aft are not used, as it has a resultant too. "
-                    "List one or the other under `ignore`."
+                    "gauges_and_resultant",
+                    f"{table.name}: {total}_fore and {total}_aft are not used, as it has a resultant too.",
+                    "List one or the other under `ignore`.",
                 )
             )
             continue

@@ -42,16 +42,14 @@ def require_statements(table: Table, added_mass: str | None, has_origin: bool) -
             )
 
 
-def origin_in_title(table: Table) -> list[LikelyError]:
+def origin_in_title(table: Table) -> Iterator[LikelyError]:
     lines = [line for line in table.title if _OF_THE_ORIGIN.search(line) and _origin_in(line)]
-    return [
-        LikelyError(
-            f"{table.name}: {quoted(line)} stands above the table, but N is taken about midship. State "
-            f'moment_origin = "{_origin_in(line)}", or "midship".'
+    if lines and any(name[0] == "N" for name in table.found):
+        yield LikelyError(
+            "moment_origin_not_applied",
+            f"{table.name}: {quoted(lines[0])} stands above the table, but N is taken about midship.",
+            f'State moment_origin = "{_origin_in(lines[0])}", or "midship".',
         )
-        for line in lines[:1]
-        if any(name[0] == "N" for name in table.found)
-    ]
 
 
 def _origin_in(text: str) -> str | None:
@@ -65,37 +63,46 @@ def other_forces(table: Table, runs: Sequence[Run]) -> Iterator[LikelyError]:
     alone = not any(key.startswith(("X+", "Y+", "N+")) for key in table.found)
     if alone and (header := _headed(table, "(?i)[XYN]H")) and any(run.rudder or run.rps for run in runs):
         yield LikelyError(
-            f"{table.name}: {header} is the hull's part alone, but runs with a rudder angle or rps are taken "
-            'as of the whole ship. Add the other parts, as in columns = { Y = ["Y_H", "Y_R"] }, or leave '
-            "those runs out with `lines`."
+            "hull_forces_only",
+            f"{table.name}: {header} is the hull's part alone, but runs with a rudder angle or a propeller "
+            "rate are taken as of the whole ship.",
+            'Add the other parts, as in columns = { Y = ["Y_H", "Y_R"] }, or leave the runs with rudder or '
+            "rps out with `lines`.",
         )
     turning = any(run.yaw_rate or run.frequency for run in runs)
     for header in table.unused:
         letters = readings(header)[0].letters.lower()
         if letters in ("r", "omega", "ω") and not turning:
             yield LikelyError(
-                f"{table.name}: {quoted(header)} has no unit, so every run is taken as straight. Read it as "
-                f"yaw_rate, r_prime or radius, as in columns = {{ r_prime = {quoted(header)} }}."
+                "turn_column_without_unit",
+                f"{table.name}: {quoted(header)} has no unit, so every run is taken as straight.",
+                f"Read it as yaw_rate, r_prime or radius, as in columns = {{ r_prime = {quoted(header)} }}.",
             )
         elif not turning and _TURN_RATE.search(header):
             yield LikelyError(
-                f"{table.name}: {quoted(header)} is not used, so every run is taken as straight. If it is "
-                f"the rate of turn, state columns = {{ yaw_rate = {quoted(header)} }}."
+                "unused_turn_column",
+                f"{table.name}: {quoted(header)} is not used, so every run is taken as straight.",
+                f"If it is the rate of turn, state columns = {{ yaw_rate = {quoted(header)} }}.",
             )
         if letters == "v" and not any(run.drift or run.frequency for run in runs):
             yield LikelyError(
-                f"{table.name}: {quoted(header)} is not used, so no run has a drift. If it is v/U or in m/s, "
-                f"read it as v_prime or sway_velocity, as in columns = {{ v_prime = {quoted(header)} }}."
+                "unused_sway_column",
+                f"{table.name}: {quoted(header)} is not used, so no run has a drift.",
+                "If it is v/U or in m/s, read it as v_prime or sway_velocity, as in columns = { v_prime = "
+                f"{quoted(header)} }}.",
             )
         if letters in _SIDES and turning and all(run.yaw_rate >= 0 and not run.frequency for run in runs):
             yield LikelyError(
-                f"{table.name}: {quoted(header)} is not used, so every turn is taken as to starboard. Give "
-                "a turn to port a negative radius or yaw rate."
+                "unused_side_column",
+                f"{table.name}: {quoted(header)} is not used, so every turn is taken as to starboard.",
+                "Give a turn to port a negative radius or yaw rate.",
             )
         if letters in ("mz", "yawmoment") and "N" in table.found and not table.found["N"].unit:
             yield LikelyError(
+                "moment_column_in_doubt",
                 f"{table.name}: the moment is read from {quoted(table.found['N'].header)}, and not from "
-                f"{quoted(header)}. If that is the propeller's rate, state columns = {{ rps = ... }}."
+                f"{quoted(header)}.",
+                "If that is the propeller's rate, state columns = { rps = ... }.",
             )
     alike = defaultdict(list)
     for run in runs:
@@ -104,7 +111,9 @@ def other_forces(table: Table, runs: Sequence[Run]) -> Iterator[LikelyError]:
     for (least, one), (most, other) in ((min(group), max(group)) for group in alike.values()):
         if most > _OTHER_LOAD * least > 0:
             yield LikelyError(
+                "repeats_differ_in_thrust",
                 f"{one} and {other} have the same settings but thrusts of {least:.3g} and {most:.3g} N, and "
-                "are taken as repeats. Give each run's rps, or leave such runs out with `lines`."
+                "are taken as repeats.",
+                "Give each run's rps, or leave such runs out with `lines`.",
             )
             return

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -38,14 +38,16 @@ def distinct_runs(rows: Sequence[Run]) -> Distinct:
             known = _values(runs[same])
             more = [one for one in row.observations if (one.channel, one.order, one.sine) not in known]
             runs[same] = replace(runs[same], observations=(*runs[same].observations, *more))
-    warnings = _equal_rows(runs)
+    warnings = list(_equal_rows(runs))
     reused = [name for name, indices in by_name.items() if len(indices) > 1]
     if reused:
         first, second = (runs[i].where for i in by_name[reused[0]][:2])
         warnings.append(
             LikelyError(
+                "reused_run_names",
                 f"Run {listed(reused)}: one name for rows with different values ({first}; {second}). They "
-                f"are kept as separate runs, named as in '{reused[0]} (2)'. Give each run a name of its own."
+                f"are kept as separate runs, named as in '{reused[0]} (2)'.",
+                "Give each run a name of its own.",
             )
         )
     for name in reused:
@@ -69,7 +71,7 @@ def _is_same_run(run: Run, other: Run) -> bool:
     return all(math.isclose(a, b, rel_tol=_SAME) for a, b in pairs)
 
 
-def _equal_rows(runs: Sequence[Run]) -> list[WarningText]:
+def _equal_rows(runs: Sequence[Run]) -> Iterator[WarningText]:
     first_with: dict[tuple[object, ...], Run] = {}
     equal = []
     for run in runs:
@@ -85,12 +87,11 @@ def _equal_rows(runs: Sequence[Run]) -> list[WarningText]:
                 f"{differing[0]}. One row is a pasted copy: correct it, or leave it out with `lines`."
             )
     if not equal:
-        return []
+        return
     pairs = listed([f"{first.name} and {run.name}" for first, run in equal], 4)
-    return [
-        LikelyError(
-            f"Runs {pairs} are equal in every value ({equal[0][0].where}; {equal[0][1].where}). They are "
-            "kept as repeats. If they are copies, give them the same `run`, or the result will seem surer "
-            "than it is."
-        )
-    ]
+    yield LikelyError(
+        "copied_runs",
+        f"Runs {pairs} are equal in every value ({equal[0][0].where}; {equal[0][1].where}). They are "
+        "kept as repeats.",
+        "If they are copies, give them the same `run`, or the result will seem surer than it is.",
+    )

@@ -85,7 +85,10 @@ def read_runs(file: TableFile, conventions: Conventions, ship: Ship, first_numbe
     warnings += headed.origin_in_title(table) if conventions.moment_origin is None else []
     if unmeasured:
         warnings.append(
-            Advice(f"{table.name}: left out {table.line_word} {listed(unmeasured)}, with no forces.")
+            Advice(
+                "rows_without_forces",
+                f"{table.name}: left out {table.line_word} {listed(unmeasured)}, with no forces.",
+            )
         )
     if len(records) < len(runs):
         runs = conventions.at_midship_with_added_mass(runs, ship)
@@ -201,13 +204,15 @@ def _gaps(table: Table) -> Iterator[WarningText]:
     for name in ("drift", "rudder", "rps"):
         if name in columns and len(blank := table.lines[np.isnan(columns[name])]):
             yield LikelyError(
-                f"{table.name}: {name} is blank in {word} {listed(blank.tolist())}, and is taken as zero. "
-                "Write a number in each."
+                "blank_settings",
+                f"{table.name}: {name} is blank in {word} {listed(blank.tolist())}, and is taken as zero.",
+                "Write a number in each.",
             )
     channels = {FORCE_COLUMNS[name][0] for name in columns if name in FORCE_COLUMNS}
     if len(lacking := {"Y", "N"} - channels) == 1:
         yield Limitation(
-            f"{table.name} has no column '{lacking.pop()}', so that was not measured in its runs."
+            "force_not_measured",
+            f"{table.name} has no column '{lacking.pop()}', so that was not measured in its runs.",
         )
     partial = [
         name
@@ -217,6 +222,8 @@ def _gaps(table: Table) -> Iterator[WarningText]:
     ]
     if partial:
         yield Limitation(
+            "blank_uncertainties",
             f"{table.name}: {listed(partial)}: blank in some rows, whose forces then have no stated "
-            "uncertainty of their own. Fill them in, or give a source of run scope."
+            "uncertainty of their own.",
+            "Fill them in, or give a source of run scope.",
         )

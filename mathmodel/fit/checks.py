@@ -71,18 +71,24 @@ def fit_warnings(
     ]
     if weak:
         yield Limitation(
-            f"The fit is ill-conditioned, and its intervals are not to be trusted: the runs barely determine "
-            f"{'; '.join(weak)}. Give such a coefficient a value, or take it out of `fit`."
+            "ill_conditioned_fit",
+            "The fit is ill-conditioned, and its intervals are not to be trusted: the runs barely determine "
+            f"{'; '.join(weak)}.",
+            "Give such a coefficient a value, or take it out of `fit`.",
         )
     if bent:
         yield Limitation(
+            "samples_depart_from_refits",
             f"{', '.join(bent)} are so uncertain that the samples depart from true refits. The intervals and "
-            "the chances of failing may be too large. Give closer values for them in [model.coefficients]."
+            "the chances of failing may be too large.",
+            "Give closer values for them in [model.coefficients].",
         )
     if exact := [channel for channel in fit.scatter if fit.dof(channel) < 0.5]:
         yield Limitation(
+            "fit_without_scatter",
             f"The fit has as many terms as there are observations of {', '.join(exact)}, so it cannot show "
-            "their scatter, and the intervals leave that out. Add runs, or fit fewer terms."
+            "their scatter, and the intervals leave that out.",
+            "Add runs, or fit fewer terms.",
         )
     if fit.model.kind != "mmg" and not (
         isinstance(fit.model, Function) and "rps" in fit.model.recorded.reads
@@ -98,28 +104,30 @@ def prior_warnings(fit: Fit, undetermined: Sequence[str], widened: float) -> Ite
     if needs:
         lacking = "; ".join(f"{', '.join(names)} ({runs})" for runs, names in needs.items())
         yield Limitation(
+            "estimate_fills_in",
             "The design-stage estimate, with its scatter, stands in for what the runs do not determine. "
-            f"These coefficients need further tests: {lacking}."
+            f"These coefficients need further tests: {lacking}.",
         )
     yield from _passed_over(fit)
     if widened > UNLIKE:
         sd = fit.prior.sd
         off = {name: abs(fit.values[name] - usual) / sd[name] for name, usual in fit.prior.values.items()}
         worst = sorted(off, key=lambda name: -off[name])[:3]
+        unlike = [f"{name} is {fit.values[name]:.3g}, not {fit.prior.values[name]:.3g}" for name in worst]
         yield LikelyError(
-            "The runs are unlike those of a usual ship of these particulars, and the design-stage scatter "
-            f"is made {widened:.0f} times as wide to hold them: "
-            + "; ".join(
-                f"{name} is {fit.values[name]:.3g}, not {fit.prior.values[name]:.3g}" for name in worst
-            )
-            + ". Check the tables' units and signs, and the sizes in [ship]."
+            "runs_unlike_estimate",
+            "The runs are unlike those of a usual ship of these particulars, and the design-stage scatter is "
+            f"made {widened:.0f} times as wide to hold them: {'; '.join(unlike)}.",
+            "Check the tables' units and signs, and the sizes in [ship].",
         )
     elif widened > 1 and (stuck := [n for n in fit.names if n in fit.model.bounds and _on_bound(fit, n)]):
+        at_limits = ", ".join(f"{name} = {round(fit.values[name], 2):zg}" for name in stuck)
         yield LikelyError(
+            "fit_at_limits",
             "No real propeller and rudder give these forces: the MMG fit ends at its limits, with "
-            + ", ".join(f"{name} = {round(fit.values[name], 2):zg}" for name in stuck)
-            + ". Hard turns and scale effect rest on them, in every force model that borrows from it. Check "
-            "the propeller rate of the runs at lower speeds, and the sizes in [ship]."
+            f"{at_limits}. Hard turns and scale effect rest on them, in every force model that borrows from "
+            "it.",
+            "Check the propeller rate of the runs at lower speeds, and the sizes in [ship].",
         )
 
 
@@ -135,9 +143,10 @@ def _passed_over(fit: Fit) -> Iterator[WarningText]:
     moment = 0.5 * ship["water_density"] * ship["length"] ** 2 * ship["draft"] * speed**2
     if missed > max(MISSED * measured, MISSED_MOMENT * moment):
         yield LikelyError(
+            "fit_misses_runs",
             f"The MMG model misses the runs' N by {missed / measured:.0%} of its RMS. That is taken as their "
-            "scatter, so they hardly move the design-stage estimate. Check the units and signs of drift, yaw "
-            "rate and rudder: r′ belongs in a column r_prime."
+            "scatter, so they hardly move the design-stage estimate.",
+            "Check the units and signs of drift, yaw rate and rudder: r′ belongs in a column r_prime.",
         )
 
 
@@ -146,11 +155,14 @@ def _propeller_rate(fit: Fit) -> Iterator[WarningText]:
     no_term = f"a {fit.model.kind} model has no term for the propeller's rate"
     if high > 1.05 * low:
         yield Limitation(
+            "mixed_propeller_rates",
             f"The runs have from {low:g} to {high:g} rps, but {no_term}: it predicts with the propeller as "
-            "it was run at each speed. Use the runs at one rate, or the MMG model."
+            "it was run at each speed.",
+            "Use the runs at one rate, or the MMG model.",
         )
     elif high and abs(fit.values.get("rps", high) / high - 1) > 0.02:
         yield LikelyError(
-            f"[ship] has rps = {fit.values['rps']:g}, but {no_term}: it predicts at the runs' {high:g} rps. "
-            "For another rate, use the MMG model."
+            "propeller_rate_not_followed",
+            f"The study has {fit.values['rps']:g} rps, but {no_term}: it predicts at the runs' {high:g} rps.",
+            f"For [ship]'s rps = {fit.values['rps']:g}, use the MMG model.",
         )

@@ -107,21 +107,21 @@ def choose(forms: Sequence[Form]) -> Choice:
         unchecked = [form.name for form in forms if form.weight is None and _too_few_runs(form.fit)]
         weights |= dict.fromkeys(unchecked, 0.0)
         told = f"The runs are too few to show how well these force models fit: {', '.join(unchecked)}."
-        warnings += [Limitation(f"{told} They are dropped.")] * bool(unchecked)
+        if unchecked:
+            warnings.append(Limitation("too_few_runs_for_form", f"{told} They are dropped."))
     for form in forms:
         if not form.fit or not weights[form.name]:
             continue
         best = min(error for name, error in errors.items() if weights[name])
         if errors[form.name] > WORST_KEPT * max(best, 1e-6 * np.abs(form.fit.campaign.values).max()):
-            fate = (
-                "It is dropped; give it a weight to keep it."
-                if form.weight is None
-                else "Its weight keeps it."
-            )
+            fate = "It is dropped." if form.weight is None else "Its weight keeps it."
+            remedy = "To keep it, give it a weight." if form.weight is None else ""
             warnings.append(
                 Limitation(
+                    "form_predicts_poorly",
                     f"The force model '{form.name}' predicts runs that it has not seen with an RMS error of "
-                    f"{errors[form.name]:.3g} N, more than twice the best one's {best:.3g} N. {fate}"
+                    f"{errors[form.name]:.3g} N, more than twice the best one's {best:.3g} N. {fate}",
+                    remedy,
                 )
             )
             weights[form.name] = form.weight or 0.0

@@ -1,7 +1,7 @@
 """What an MMG model takes from an open-water test and a resistance test."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -100,23 +100,21 @@ def resistance(
     )
 
 
-def table_warnings(table: str, number: Uncertain) -> list[WarningText]:
+def table_warnings(table: str, number: Uncertain) -> Iterator[WarningText]:
     """Of one of the numbers that a table gave."""
     if number.dof == math.inf:
-        return [
-            Limitation(
-                f"{table} has too few rows to show their scatter, so R0 has an assumed sd of "
-                f"{UNCHECKED:.0%}. Give three or more, or R0 with its own uncertainty."
-            )
-        ]
-    if number.dof < 3:
-        return [
-            Advice(
-                f"{table} has so few rows that its 95 % interval is {coverage_factor(number.dof):.1f} times "
-                f"its sd. With {3 - number.dof:.0f} more, that would be 3.2."
-            )
-        ]
-    return []
+        yield Limitation(
+            "resistance_scatter_assumed",
+            f"{table} has too few rows to show their scatter, so R0 has an assumed sd of {UNCHECKED:.0%}.",
+            "Give three or more, or R0 with its own uncertainty.",
+        )
+    elif number.dof < 3:
+        yield Advice(
+            "few_resistance_rows",
+            f"{table} has so few rows that its 95 % interval is {coverage_factor(number.dof):.1f} times "
+            "its sd.",
+            f"With {3 - number.dof:.0f} more, that would be 3.2.",
+        )
 
 
 def _polynomial(x: Array, y: Array, degree: int) -> _Curve:

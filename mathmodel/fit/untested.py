@@ -166,7 +166,8 @@ def _manoeuvres(ship: Values, rps: float, forces: Sequence[str], heeled: bool) -
 def _warning(form: Form) -> WarningText:
     lacking = f"The campaign lacks {'; '.join(form.lacking)}. " if form.lacking else ""
     return Limitation(
+        "untested_terms",
         f"{lacking}The polynomials' terms that the runs do not determine ('{GROUP}') are centred on what the "
         f"MMG model implies. They carry its uncertainty, and an assumed scatter of {SCATTER:.0%} of the "
-        "force that they add."
+        "force that they add.",
     )

@@ -27,15 +27,15 @@ def behaviour_warnings(model: ForceModel, values: Values, fitted: bool) -> Itera
     with np.errstate(all="ignore"):
         c = model.parameters(values)
     straight = steady_motion(model, c, 0.0)
-    yield from map(LikelyError, _straight_course(model, straight, fitted))
+    yield from _straight_course(model, straight, fitted)
     # The linear model does not claim to hold at hard-over rudder.
     if not model.small_angles and np.isfinite(straight.u).all():
-        for finding, suspects in _turning(model, c, straight):
-            beyond = "Do the captive runs reach the drift, yaw rate and rudder angle of a hard turn?"
-            yield Limitation(f"{finding} {beyond}") if fitted else LikelyError(f"{finding} {suspects}")
+        beyond = "Do the captive runs reach the drift, yaw rate and rudder angle of a hard turn?"
+        for slip in _turning(model, c, straight):
+            yield Limitation(slip.code, slip.finding, beyond) if fitted else slip
 
 
-def _straight_course(model: ForceModel, straight: Steady, fitted: bool) -> Iterator[str]:
+def _straight_course(model: ForceModel, straight: Steady, fitted: bool) -> Iterator[WarningText]:
     speed, neutral = np.hypot(straight.u, straight.v).item(), np.degrees(straight.rudder).item()
     balance = (
         "speed and rps in [ship] against the resistance and the propeller's curve. Without rps, an MMG model "
@@ -46,21 +46,26 @@ def _straight_course(model: ForceModel, straight: Steady, fitted: bool) -> Itera
     if model.kind == "function":
         balance = "the function's X: at the stated speed, thrust must meet resistance."
     if np.isnan(speed):
-        yield f"The nominal ship has no steady straight course. Check {balance}"
+        yield LikelyError(
+            "no_straight_course", "The nominal ship has no steady straight course.", f"Check {balance}"
+        )
     if abs(speed - 1) > SPEED_TOLERANCE:
-        yield (
+        yield LikelyError(
+            "unsteady_approach",
             f"The approach is not steady: on a straight course the ship would settle at {speed:.0%} of its "
-            f"stated speed. Check {balance}"
+            "stated speed.",
+            f"Check {balance}",
         )
     if abs(neutral) > LARGEST_NEUTRAL:
-        yield (
+        yield LikelyError(
+            "large_neutral_rudder",
             f"The nominal ship needs {abs(neutral):.0f}° of rudder to hold a straight course; real ships "
-            "need under 4°. Check the terms of the asymmetry, such as Y0 and N0, and those of the rudder."
+            "need under 4°.",
+            "Check the terms of the asymmetry, such as Y0 and N0, and those of the rudder.",
         )
 
 
-def _turning(model: ForceModel, c: SimpleNamespace, straight: Steady) -> Iterator[tuple[str, str]]:
-    """What is odd, and what to check."""
+def _turning(model: ForceModel, c: SimpleNamespace, straight: Steady) -> Iterator[WarningText]:
     sides = np.array([[1.0], [-1.0]])
     steady = steady_motion(model, c, (sides * YAW_RATES).ravel())
     rudder = sides * (steady.rudder - straight.rudder).reshape(2, -1)
@@ -68,7 +73,8 @@ def _turning(model: ForceModel, c: SimpleNamespace, straight: Steady) -> Iterato
     held = np.logical_and.accumulate(rudder < HARD_OVER, axis=1)
     loop = np.degrees(-np.where(held, rudder, 0.0).min(axis=1).clip(max=0).sum())
     if loop > WIDEST_LOOP:
-        yield (
+        yield LikelyError(
+            "implausible_instability",
             "The nominal ship is far more unstable than real ships: its spiral's loop is at least "
             f"{loop:.0f}° wide, where theirs are under 15°.",
             "Check Nr, Nv, Yv, Yr and Nvvr for a reversed sign or a lumped term, the rudder's size and sign, "
@@ -76,31 +82,29 @@ def _turning(model: ForceModel, c: SimpleNamespace, straight: Steady) -> Iterato
         )
     else:
         turns = (_hard_turn(*side) for side in zip(held, rudder, speed, strict=True))
-        yield from [words for words in turns if words][:1]
+        yield from [slip for slip in turns if slip][:1]
 
 
-def _hard_turn(held: Array, rudder: Array, speed: Array) -> tuple[str, str] | None:
+def _hard_turn(held: Array, rudder: Array, speed: Array) -> WarningText | None:
     count = int(held.sum())
     suspects = (
         "Check the rudder's size and coefficients, and the hull's for a reversed sign or a missing term."
     )
     if count == len(YAW_RATES):
-        return (
-            "With 35° of rudder the nominal ship turns in a circle under 1.2 L across; real ships need 1.5 "
-            "to 6 L."
-        ), suspects
+        finding = "With 35° of rudder the nominal ship turns in a circle under 1.2 L across"
+        return LikelyError("implausible_turn", f"{finding}; real ships need 1.5 to 6 L.", suspects)
     last = max(count - 1, 0)
     # Where Newton's method loses the curve short of hard over, nothing is known of the turn.
     if np.isnan(rudder[count]) and not (count and rudder[last] > HARD_OVER / 2):
         return None
     if (diameter := 2 / YAW_RATES[count]) > WIDEST_TURN:
-        return (
-            f"With 35° of rudder the nominal ship turns in a circle over {diameter:.0f} L across; real ships "
-            "need 1.5 to 6 L."
-        ), suspects
+        finding = f"With 35° of rudder the nominal ship turns in a circle over {diameter:.0f} L across"
+        return LikelyError("implausible_turn", f"{finding}; real ships need 1.5 to 6 L.", suspects)
     if not SPEED_IN_TURN[0] < speed[last] <= SPEED_IN_TURN[1]:
-        return (
+        return LikelyError(
+            "implausible_speed_in_turn",
             f"In a hard turn the nominal ship settles at {speed[last]:.0%} of its approach speed; real ships "
-            "keep 25 to 85 %."
-        ), "Check Xvr for a lumped term or a reversed sign, and the other terms of X."
+            "keep 25 to 85 %.",
+            "Check Xvr for a lumped term or a reversed sign, and the other terms of X.",
+        )
     return None

@@ -22,8 +22,7 @@ _NEEDED = {
     "Nr": "nothing damps a slow turn",
     "Yd": "the rudder gives no side force",
     "Nd": "a small rudder angle does not turn the ship",
-    "Xu Xuu": "nothing restores the speed that a turn takes away "
-    '(add the terms of X; or, for a constant speed, use kind = "linear")',
+    "Xu Xuu": "nothing restores the speed that a turn takes away",
 }
 _USUAL = {
     "Xudot": "that added mass is zero",
@@ -53,31 +52,35 @@ def coefficient_warnings(
     else:
         found = list(_out_of_range(typed))
     if given.get("Yr") == 0:  # which is within its range, but is no measured value
-        found.append("Yr is 0. Is it missing from the source, or lumped there with the mass?")
-    return [LikelyError(f"[model]: {warning}") for warning in found]
+        remedy = "Is it missing from the source, or lumped there with the mass?"
+        found.append(LikelyError("missing_term", "Yr is 0.", remedy))
+    return [LikelyError(slip.code, slip.finding, f"{slip.remedy} See [model].") for slip in found]
 
 
 def _strays(typed: Typed, values: Mapping[str, float]) -> list[str]:
     return [name for name, value in values.items() if not typed.is_real(name, value)]
 
 
-def _out_of_range(typed: Typed) -> Iterator[str]:
+def _out_of_range(typed: Typed) -> Iterator[WarningText]:
     """A slip of the whole table is named once, and undone before the rest is judged."""
     values, strays = typed.values, _strays(typed, typed.values)
     while strays and (best := _best_table_slip(typed, values, strays)):
         slip, mended = best
         left = _strays(typed, mended)
         shown = [f"{name} = {typed.values[name]:g}" for name in strays if name not in left]
-        yield f"no real ship like this has {listed(shown, 4)}. {slip.words}"
+        yield LikelyError(
+            "implausible_coefficients", f"No real ship like this has {listed(shown, 4)}.", slip.words
+        )
         values, strays = mended, left
     for name in strays:
         low, high = typed.range_of(name)
         found = f"{name} is {typed.values[name]:g}"
         if values[name] != typed.values[name]:
             found += f", which would then be {values[name]:.3g}"
-        yield (
-            f"{found}; real ships like this have {low:z.2g} to {high:z.2g}. "
-            f"{_likely(typed, name, values[name])}{_exchanged(typed, name, values, strays)}"
+        yield LikelyError(
+            "implausible_coefficient",
+            f"{found}; real ships like this have {low:z.2g} to {high:z.2g}.",
+            f"{_likely(typed, name, values[name])}{_exchanged(typed, name, values, strays)}",
         )
 
 
@@ -125,34 +128,43 @@ def _likely(typed: Typed, name: str, value: float) -> str:
     return advice + " If the set is for shallow water, state water_depth in [model]." * grown
 
 
-def _missing(names: Sequence[str], typed: Typed) -> Iterator[str]:
+def _missing(names: Sequence[str], typed: Typed) -> Iterator[WarningText]:
     present = {name[0] + "".join(factors) if (factors := factors_of(name)) else name for name in names}
     # A fitted polynomial is what its runs allow; a copied one should be whole.
     for spellings, consequence in (_NEEDED | (_USUAL if "Yv" in typed.values else {})).items():
         if not present & set(spellings.split()):
-            wanted = " or ".join(spellings.split())
-            yield f"the polynomial has no {wanted}, so {consequence}. Is a term missing?"
+            wanted, remedy = " or ".join(spellings.split()), "Is a term missing?"
+            if spellings == "Xu Xuu":
+                remedy += ' Add the terms of X; or, for a constant speed, use kind = "linear".'
+            yield LikelyError("missing_term", f"The polynomial has no {wanted}, so {consequence}.", remedy)
 
 
-def _of_linear(typed: Typed, rudder_sign: float) -> Iterator[str]:
+def _of_linear(typed: Typed, rudder_sign: float) -> Iterator[WarningText]:
     """The linear model is dimensional, and often for shallow water: only its signs and orders are judged."""
     given = typed.values
     for name in ("Yuv", "Nuv", "Yvdot-m", "Nrdot-Iz"):
         if given.get(name, 0) > 0:
-            yield (
-                f"{name} is {given[name]:g}; expected the other sign. v and Y are positive to starboard; so "
-                "are r and N."
+            yield LikelyError(
+                "reversed_sign",
+                f"{name} is {given[name]:g}; expected the other sign.",
+                "v and Y are positive to starboard; so are r and N.",
             )
     if given.get("Nuud", 0) * rudder_sign < 0:
         stated, other = ("starboard", "port") if rudder_sign > 0 else ("port", "starboard")
-        yield (
-            f'the sign of the rudder seems reversed: rudder_positive is "{stated}", but Nuud = '
-            f'{given["Nuud"]:g} turns the ship to {other}. State rudder_positive = "{other}".'
+        yield LikelyError(
+            "reversed_sign",
+            f"The sign of the rudder seems reversed: Nuud = {given['Nuud']:g} turns the ship to {other}.",
+            f'rudder_positive is "{stated}". State rudder_positive = "{other}".',
         )
     if given.get("Yuud", 0) * given.get("Nuud", 0) > 0:
-        yield "Yuud and Nuud have the same sign, which puts the rudder at the bow. Is one of them reversed?"
+        yield LikelyError(
+            "reversed_sign",
+            "Yuud and Nuud have the same sign, which puts the rudder at the bow.",
+            "Is one of them reversed?",
+        )
     if given.get("Yuv") and not 0.02 < (size := abs(given["Yuv"]) / unit_of("Yuv", typed.hull, "LT")) < 20:
-        yield (
-            f"Yuv is {given['Yuv']:g}, or {size:.2g} times ½ρLT; real ships have 0.1 to 3. The linear "
-            "model's coefficients are dimensional, in N, m and s, at the size of [ship]."
+        yield LikelyError(
+            "implausible_coefficient",
+            f"Yuv is {given['Yuv']:g}, or {size:.2g} times ½ρLT; real ships have 0.1 to 3.",
+            "The linear model's coefficients are dimensional, in N, m and s, at the size of [ship].",
         )

@@ -20,32 +20,41 @@ def derivative_warnings(
     """`slopes` are on the straight approach, in SI units, and named as a polynomial's terms."""
     primed = {name: slopes[name] / unit_of(name, ship, "L2") for name in _JUDGED}
     gross = list(_gross_slips(primed))
-    for words in gross or _out_of_range(Typed("polynomial", primed, ship, "L2", water_depth=water_depth)):
-        yield LikelyError(f"[model]: the function's {words}")
+    for slip in gross or _out_of_range(Typed("polynomial", primed, ship, "L2", water_depth=water_depth)):
+        yield LikelyError(slip.code, slip.finding, f"{slip.remedy} See [model].".lstrip())
 
 
-def _gross_slips(primed: Mapping[str, float]) -> Iterator[str]:
+def _gross_slips(primed: Mapping[str, float]) -> Iterator[WarningText]:
     if not YV[0] < -primed["Yv"] < YV[1]:
         cause = "v and Y are positive to starboard, so v is −U sin β."
-        yield (
-            f"side force has Yv = {primed['Yv']:.2g} over ½ρL²U, where a ship's is near −0.01. "
-            f"{cause if YV[0] < primed['Yv'] < YV[1] else 'It must take SI units, and return N and N·m.'}"
+        yield LikelyError(
+            "implausible_forces",
+            f"The function's side force has Yv = {primed['Yv']:.2g} over ½ρL²U, where a ship's is near "
+            "−0.01.",
+            cause if YV[0] < primed["Yv"] < YV[1] else "It must take SI units, and return N and N·m.",
         )
     if primed["Nd"] <= 0:
-        yield "N does not grow with the rudder angle. Both are positive to starboard, and N comes third."
+        yield LikelyError(
+            "reversed_sign",
+            "The function's N does not grow with the rudder angle.",
+            "Both are positive to starboard, and N comes third.",
+        )
     elif primed["Yd"] and not RUDDER_LEVER[0] < (lever := -primed["Nd"] / primed["Yd"]) < RUDDER_LEVER[1]:
-        yield (
-            f"rudder force acts {abs(lever):.2g} L {'aft' if lever > 0 else 'forward'} of midship, where a "
-            "ship's is near 0.5 L aft. N is in N·m about midship: a normalised one takes one more L than Y."
+        yield LikelyError(
+            "implausible_lever",
+            f"The function's rudder force acts {abs(lever):.2g} L {'aft' if lever > 0 else 'forward'} of "
+            "midship, where a ship's is near 0.5 L aft.",
+            "N is in N·m about midship: a normalised one takes one more L than Y.",
         )
     if lacking := [name for name in ("Yvdot", "Nrdot") if not primed[name] < 0]:
-        yield (
-            f"{lacking[0][0]} has no negative term in {lacking[0][1:]}, so that added mass is missing. A "
-            "ship's is nearly as large as its own."
+        yield LikelyError(
+            "missing_term",
+            f"The function's {lacking[0][0]} has no negative term in {lacking[0][1:]}, so that added mass is "
+            "missing. A ship's is nearly as large as its own.",
         )
 
 
-def _out_of_range(typed: Typed) -> Iterator[str]:
+def _out_of_range(typed: Typed) -> Iterator[WarningText]:
     strays = {name: one for name, one in typed.values.items() if one and not typed.is_real(name, one)}
     if not strays:
         return
@@ -61,4 +70,8 @@ def _out_of_range(typed: Typed) -> Iterator[str]:
         if twice
         else "Check its units, signs and normalisation."
     )
-    yield f"linear derivatives, over ½ρL²U², are unlike those of real ships like this: {found}. {cause}"
+    yield LikelyError(
+        "implausible_coefficients",
+        f"The function's linear derivatives, over ½ρL²U², are unlike those of real ships like this: {found}.",
+        cause,
+    )

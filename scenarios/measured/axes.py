@@ -50,9 +50,9 @@ def put_right(record: Record, start: Start) -> tuple[Record, list[WarningText]]:
         if not _fault(changed.track, start):
             return changed, [
                 LikelyError(
-                    "the track and the heading contradict each other. Going by the rudder and "
-                    f"rudder_positive, {remedy}. Check the side, and say so in `columns` (a swap, or factor "
-                    "= -1)."
+                    "axes_contradict",
+                    f"the track and the heading contradict each other. Going by the rudder, {remedy}.",
+                    "Check the side and rudder_positive, and say so in `columns` (a swap, or factor = -1).",
                 )
             ]
     raise InputError(

@@ -33,14 +33,18 @@ def about_the_order(record: Record, start: Start) -> Iterator[WarningText]:
         busiest = np.abs(np.append(before, hold.before)).max()
         if busiest > max(math.radians(5), abs(hold.angle) / 3) or widest > 1.3 * abs(hold.angle):
             yield LikelyError(
+                "no_clean_start",
                 f"the rudder was at up to {math.degrees(busiest):.0f}° just before the order, which was "
                 f"taken to be at {order:.1f} s, and at up to {math.degrees(widest):.0f}° after it. That is "
-                "no clean start. See `yawcast check --out`, and state the run's order if it was later."
+                "no clean start.",
+                "See `yawcast check --out`, and state the run's order if it was later.",
             )
     if start.rivals:
         yield LikelyError(
-            f"the order was taken to be at {start.order.value:.1f} s, but much the same manoeuvre starts "
-            f"at {start.rivals[0]:.1f} s. State the run's order, or a window that holds only one."
+            "several_starts",
+            f"the order was taken to be at {start.order.value:.1f} s, but much the same manoeuvre starts at "
+            f"{start.rivals[0]:.1f} s.",
+            "State the run's order, or a window that holds only one.",
         )
 
 
@@ -48,33 +52,42 @@ def about_the_steering(record: Record, start: Start) -> Iterator[WarningText]:
     manoeuvre, hold, turned = record.manoeuvre, start.first_hold, TURNS_TO[start.turning]
     if record.side and record.side != turned:
         yield LikelyError(
-            f"the heading turns to {turned}, but the run is reported under {record.side}, as stated."
+            "side_contradicts_heading",
+            f"the heading turns to {turned}, but the run is reported under {record.side}, as stated.",
         )
     elif hold and hold.angle * start.turning < 0:
         yield LikelyError(
-            f"by rudder_positive the rudder went to {TURNS_TO[-start.turning]}, but the heading turned to "
-            f"{turned}. The run is reported under {turned}. Correct rudder_positive or, if it is the heading "
-            "that counts anticlockwise, state the run's side."
+            "rudder_contradicts_heading",
+            f"by its stated sign the rudder went to {TURNS_TO[-start.turning]}, but the heading turned to "
+            f"{turned}. The run is reported under {turned}.",
+            "Correct rudder_positive or, if it is the heading that counts anticlockwise, state the run's "
+            "side.",
         )
     if hold and abs(math.degrees(abs(hold.angle)) - manoeuvre.rudder) > 1:
         yield LikelyError(
+            "other_rudder_angle",
             f"the rudder was held at {math.degrees(abs(hold.angle)):.1f}°, over 1° from that of "
-            f"{manoeuvre.name}. Name the manoeuvre that was run."
+            f"{manoeuvre.name}.",
+            "Name the manoeuvre that was run.",
         )
     course = start.base_course(record.track)
     off_course = math.degrees(start.approach_heading(record.track) - course)
     if abs(off_course) > 0.5:
         how = "as stated" if start.course_from == "stated" else "midway between the rudder reversals"
         yield LikelyError(
+            "approach_off_course",
             f"the approach heading was {off_course:+.1f}° from the base course, which is "
-            f"{compass(course):z.1f}°, {how}; over 0.5° moves the indices. Check it, or state base_course."
+            f"{compass(course):z.1f}°, {how}; over 0.5° moves the indices.",
+            "Check it, or state base_course.",
         )
     headings = np.degrees(np.abs(start.reversal_headings(record.track) - course))
     check = manoeuvre.check
     if np.any(np.abs(headings - check) > 1):
         yield LikelyError(
+            "other_check_angle",
             f"the rudder was reversed at {' and '.join(f'{one:.1f}°' for one in headings)} of heading, over "
-            f"1° from the check angle. Overshoots count from {check:g}° all the same. Check the manoeuvre."
+            f"1° from the check angle. Overshoots count from {check:g}° all the same.",
+            "Check the manoeuvre.",
         )
 
 
@@ -84,23 +97,28 @@ def about_the_record(record: Record, start: Start) -> Iterator[WarningText]:
     steps = np.diff(during.time)
     if steps.max() > REACH * start.pace:
         yield Limitation(
+            "long_gap_in_track",
             f"there is no sample for {steps.max():.3g} s from {during.time[steps.argmax()]:.2f} s on; over "
-            f"{REACH * start.pace:.2g} s (half a ship length) is too long to bridge. Distrust indices there."
+            f"{REACH * start.pace:.2g} s (half a ship length) is too long to bridge. Distrust indices there.",
         )
     jumps = np.degrees(np.abs(np.diff(during.heading)))
     wild = (jumps > 15) & (jumps > 10 * np.median(jumps) * np.maximum(steps / np.median(steps), 1))
     if wild.any():
         yield LikelyError(
+            "heading_jumps",
             f"the heading jumps {jumps[wild][0]:.0f}° at {during.time[1:][wild][0]:.2f} s, over 15° in one "
-            "sample. Blank the wild readings."
+            "sample.",
+            "Blank the wild readings.",
         )
     speed = track.rough_speed()
     leaps = np.hypot(np.diff(during.x), np.diff(during.y))
     wild = (leaps > speed * (2 * steps + 0.25 * start.pace)) & (leaps > 5 * np.median(leaps))
     if wild.any():
         yield LikelyError(
+            "position_jumps",
             f"the position jumps {leaps[wild][0]:.3g} m at {during.time[1:][wild][0]:.2f} s, a quarter of a "
-            "ship length further than it can have moved. Blank the wild fixes."
+            "ship length further than it can have moved.",
+            "Blank the wild fixes.",
         )
     else:
         yield from _about_a_shift(during, speed * start.pace, REACH * start.pace)
@@ -111,16 +129,19 @@ def about_the_record(record: Record, start: Start) -> Iterator[WarningText]:
     noise = math.degrees(math.atan2(float(np.median(wander)) if len(wander) else 0.0, abs(along)))
     if abs(crab) > min(1 + noise, 3) and np.ptp(approach.time) > start.pace / 2:
         yield LikelyError(
+            "track_off_heading",
             f"on the approach the track runs {crab:+.1f}° off the heading; over 1° means a current or a "
-            "compass error, which shifts advance, transfer and diameter. Correct the record for it."
+            "compass error, which shifts advance, transfer and diameter.",
+            "Correct the record for it.",
         )
     earlier = replace(start, order=Uncertain(start.order.value - start.pace))
     if earlier.order.value - start.pace >= track.time[0] and earlier.approach_speed(track):
         gain = start.approach_speed(track) / earlier.approach_speed(track) - 1
         if abs(gain) > 0.03 + math.radians(noise):
             yield Limitation(
+                "speed_changing_at_order",
                 f"the speed was still changing at the order, by {100 * gain:+.0f} % in a ship length. The "
-                "indices assume a steady approach; this is in no uncertainty."
+                "indices assume a steady approach; this is in no uncertainty.",
             )
 
 
@@ -135,9 +156,11 @@ def _about_a_shift(track: Track, length: float, longest_step: float) -> Iterator
     large &= maximum_filter(steps, 5) < longest_step  # a gap has its own warning
     if large.any():
         yield LikelyError(
+            "track_shifts",
             f"the track shifts by {shifts[large][0]:.2g} m at {track.time[1:][large][0]:.2f} s, as when a "
             "receiver loses or regains its corrections, or the clock is set. Indices across that instant may "
-            "be out by as much, which is in no uncertainty. Correct the record for it."
+            "be out by as much, which is in no uncertainty.",
+            "Correct the record for it.",
         )
 
 
@@ -146,8 +169,9 @@ def about_the_heel(record: Record, start: Start) -> Iterator[WarningText]:
         before = math.degrees(record.heel.at(start.approach(record.track).time).mean())
         if abs(before) > 0.5:
             yield Limitation(
-                f"the heel was {before:+.1f}° on the approach, and the index counts from 0°. If that is the "
-                "sensor's zero and no list, take it out of the record."
+                "heel_on_approach",
+                f"the heel was {before:+.1f}° on the approach, and the index counts from 0°.",
+                "If that is the sensor's zero and no list, take it out of the record.",
             )
 
 
@@ -171,22 +195,27 @@ def about_the_scale(
     words, unit = ("in feet", "ft") if wide or froude > 1 else ("over L", "L")
     if len(odd) == 1 and 0.03 < 1000 * froude < 1.2:
         yield LikelyError(
-            f"{odd[0]} is implausible. The time may be in milliseconds: state "
-            'columns = { time = { unit = "ms" } }. Or else check the unit of x and y, and [ship] length.'
+            "implausible_time_unit",
+            f"{odd[0]} is implausible.",
+            'The time may be in milliseconds: state columns = { time = { unit = "ms" } }. Or else check the '
+            "unit of x and y, and [ship] length.",
         )
     elif odd:
         yield LikelyError(
-            f"{' and '.join(odd)} {'are' if odd[1:] else 'is'} implausible. x and y may be {words}: state "
-            f'columns = {{ x = {{ unit = "{unit}" }}, y = {{ unit = "{unit}" }} }}. Or else check their '
-            "unit, that of the time, and that [ship] length is at the record's own scale."
+            "implausible_length_unit",
+            f"{' and '.join(odd)} {'are' if odd[1:] else 'is'} implausible.",
+            f'x and y may be {words}: state columns = {{ x = {{ unit = "{unit}" }}, y = {{ unit = "{unit}" '
+            "} }. Or else check their unit, that of the time, and that [ship] length is at the record's own "
+            "scale.",
         )
 
 
 def about_the_speed(speed: float, intended: float | None) -> Iterator[WarningText]:
     if intended and not 1 / _OTHER_UNIT < speed / intended < _OTHER_UNIT:
         yield LikelyError(
-            f"the approach speed is {speed:.3g} m/s, but [ship] speed is {intended:g} m/s. Check that this "
-            "is not in knots, and the units of the record's x, y and time."
+            "approach_speed_differs",
+            f"the approach speed is {speed:.3g} m/s, but the intended one is {intended:g} m/s.",
+            "Check that [ship] speed is not in knots, and the units of the record's x, y and time.",
         )
 
 
@@ -195,9 +224,9 @@ def about_uncorrected_drift(aligned: Smooth, speed: float) -> Iterator[WarningTe
     found = current.estimate(aligned, current.ENOUGH_TO_NOTICE)
     if found and found.speed > 0.015 * speed + 2 * found.rms:
         yield Limitation(
-            f"the circle drifts at about {found.speed:.2g} m/s, which is not corrected: that takes 720° "
-            "with a recorded rudder held. It shifts advance, transfer and diameter, and is in no "
-            "uncertainty."
+            "drift_not_corrected",
+            f"the circle drifts at about {found.speed:.2g} m/s, which is not corrected: that takes 720° with "
+            "a recorded rudder held. It shifts advance, transfer and diameter, and is in no uncertainty.",
         )
 
 
@@ -223,7 +252,7 @@ def about_missing(missing: Sequence[str], record: Record, start: Start, aligned:
     else:
         which = "first" if "overshoot1" in missing else "second"
         why = f"the record ends, at {heading[-1]:.1f}° of heading, before its {which} overshoot is past"
-    return Limitation(f"{why}. It yields no {', '.join(missing)}.")
+    return Limitation("indices_not_reached", f"{why}. It yields no {', '.join(missing)}.")
 
 
 def compass(angle: float) -> float:

@@ -38,9 +38,10 @@ def with_initial_effects(
     if abs(too_fast) > OTHER_CONDITION:
         warnings.append(
             LikelyError(
+                "approach_speed_of_other_condition",
                 f"{run.record.name}: the approach speed is {100 * too_fast:+.0f} % from the intended one; "
-                f"over {100 * OTHER_CONDITION:.0f} % is another condition, so its effect is left out. Check "
-                "[ship] speed."
+                f"over {100 * OTHER_CONDITION:.0f} % is another condition, so its effect is left out.",
+                "Check [ship] speed.",
             )
         )
         too_fast = 0.0
@@ -59,8 +60,9 @@ def with_initial_effects(
         if not np.isfinite(changes).all():
             warnings.append(
                 Limitation(
+                    "initial_conditions_left_out",
                     f"{run.record.name}: the study's model does not get as far as {quantity}, so the effect "
-                    "of the initial conditions on it is left out."
+                    "of the initial conditions on it is left out.",
                 )
             )
             continue

@@ -37,17 +37,18 @@ def about_uncorrected(runs: Sequence[MeasuredRun]) -> Iterator[WarningText]:
     for run in runs:
         if drifted and not run.current and run.record.manoeuvre.kind in CIRCLING:
             other = next((one for one in drifted if one.name == run.name), drifted[0])
-            outcome = (
-                "It is left out of their mean; with correct_drift = false, both count as they are."
-                if other.name == run.name
-                else "If it ran in the same drift, its lengths are off by about as much."
-            )
+            outcome, remedy = "If it ran in the same drift, its lengths are off by about as much.", ""
+            if other.name == run.name:
+                outcome = "It is left out of their mean."
+                remedy = "With correct_drift = false, both count as they are."
             moved = max(
                 (abs(one) for name, one in other.corrections.items() if UNITS[name] == "L"), default=0
             )
             yield Limitation(
+                "too_short_for_drift",
                 f"{run.record.name} is too short to correct for drift, which moved {other.record.name} by up "
-                f"to {moved:.2f} L. {outcome}"
+                f"to {moved:.2f} L. {outcome}",
+                remedy,
             )
 
 
@@ -69,13 +70,17 @@ def warnings_about(groups: Mapping[str, Sequence[MeasuredRun]]) -> Iterator[Warn
         speeds = [run.approach_speed for run in repeats]
         if np.ptp(speeds) > 0.1 * np.mean(speeds):
             yield LikelyError(
-                f"{name}: the approach speeds range from {min(speeds):.3g} to {max(speeds):.3g} m/s, over "
-                "10 % apart, yet the runs count as repeats. Give each condition a trials file of its own."
+                "repeats_differ_in_speed",
+                f"{name}: the approach speeds range from {min(speeds):.3g} to {max(speeds):.3g} m/s, over 10 "
+                "% apart, yet the runs count as repeats.",
+                "Give each condition a trials file of its own.",
             )
         for run in repeats:
             if run.current and run.current.rms > 0.2 * run.current.speed > 0.001 * run.approach_speed:
                 yield Limitation(
+                    "uneven_drift",
                     f"{run.record.name}: the drift of {run.current.speed:.2g} m/s towards "
-                    f"{math.degrees(run.current_towards):.0f}° varies by {run.current.rms:.2g} m/s, over "
-                    "20 % of it, so it is not uniform or the turn had not settled. See correct_drift."
+                    f"{math.degrees(run.current_towards):.0f}° varies by {run.current.rms:.2g} m/s, over 20 "
+                    "% of it, so it is not uniform or the turn had not settled.",
+                    "See correct_drift.",
                 )

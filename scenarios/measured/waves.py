@@ -79,14 +79,17 @@ def warnings_about(runs: Sequence[StraightRun]) -> Iterator[WarningText]:
         frequencies = [run.encounter_frequency() for run in repeats]
         if np.ptp(frequencies) > 0.1 * np.mean(frequencies):
             yield LikelyError(
+                "repeats_differ_in_frequency",
                 f"{condition}: the encounter frequencies range from {min(frequencies):.3g} to "
-                f"{max(frequencies):.3g} Hz, over 10 % apart, yet the runs count as repeats. "
-                "Give each its own condition."
+                f"{max(frequencies):.3g} Hz, over 10 % apart, yet the runs count as repeats.",
+                "Give each its own condition.",
             )
         if any(frequencies) and any("wave" not in run.channels for run in repeats):
             yield Limitation(
+                "wave_not_logged",
                 f"{condition}: without a wave column, phases count from time zero, and a stated frequency "
-                "that is slightly off shrinks the amplitudes. Log the wave at the model."
+                "that is slightly off shrinks the amplitudes.",
+                "Log the wave at the model.",
             )
 
 

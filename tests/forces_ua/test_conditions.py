@@ -27,14 +27,14 @@ def test_runs_in_other_conditions_are_not_averaged(tmp_path, column):
     assert result.repeats.empty
     assert list(result.table["value"]) == pytest.approx([0.274, 0.29, 0.41])
     a_setting = "heel" in column or "phi [rad]" in column  # which a force model can follow
-    assert any(one.startswith("The runs differ in") for one in result.warnings) != a_setting
+    assert ("mixed_conditions" in result.warning_codes) != a_setting
 
 
 def test_measured_conditions_are_never_quite_equal(tmp_path):
     measured = {"heel": [1.1, 1.3, 1.2], "depth": [3.0, 3.002, 2.999], "trim [deg]": [0.11, 0.13, 0.12]}
     result = yawcast.budget(study(tmp_path, AT_TEN_DEGREES | measured))
     assert list(result.repeats["run"]) == ["1 + 2 + 3"]
-    assert not any(one.startswith("The runs differ in") for one in result.warnings)
+    assert "mixed_conditions" not in result.warning_codes
 
 
 @pytest.mark.parametrize("drifts", [[-4, 0, 4], [0, 4]])  # slopes from neighbours, and from a polynomial

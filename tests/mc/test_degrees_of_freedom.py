@@ -81,7 +81,7 @@ def test_a_source_that_explains_a_part_of_the_scatter_adds_no_dof(tmp_path):
 def test_a_set_that_scatters_far_more_is_not_pooled(tmp_path):
     result = yawcast.budget(study(tmp_path, towed([0.1, 0.1, 3.0, 0.1, 0.1, 0.1], 3)[0]))
     assert list(100 * result.table["U95"][5:7]) == approx([t(10) * 0.1, t(2) * 3.0])
-    assert any(one.startswith("Runs 7, 8, 9 (Y) scatter far more") for one in result.warnings)
+    assert "Runs 7, 8, 9 (Y) scatter" in result.warnings[result.warning_codes.index("repeats_far_apart")]
 
 
 def test_speeds_with_repeats_enough_are_pooled_apart(tmp_path):

@@ -161,10 +161,17 @@ def _as_table(given: Any) -> pd.DataFrame:
 
 def _slips(table: pd.DataFrame, steering: pd.DataFrame) -> Iterator[LikelyError]:
     if 0 < (largest := steering["rudder"].abs().max()) < RADIANS:
-        yield LikelyError(f"rudder: the largest angle is {largest:.2g}°. If these are radians, give degrees.")
+        yield LikelyError(
+            "rudder_in_radians",
+            f"rudder: the largest angle is {largest:.2g}°.",
+            "If these are radians, give degrees.",
+        )
     for name in table:
         if str(name).lower() in _NOT_FOLLOWED and len(table[name].drop_duplicates()) > 1:
-            yield LikelyError(f"rudder: '{name}' is not followed. The propeller runs as the study says.")
+            yield LikelyError(
+                "propeller_order_not_followed",
+                f"rudder: '{name}' is not followed. The propeller runs as the study says.",
+            )
 
 
 def _checked(table: pd.DataFrame) -> pd.DataFrame:

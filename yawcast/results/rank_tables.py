@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from yawcast.outputs import labels, wording
+from yawcast.outputs import labels
 from yawcast.outputs.digits import percent, rounded
 from yawcast.outputs.tables import Table
 from yawcast.results.run_tables import UNITS, chance, is_main
@@ -120,9 +120,3 @@ def sentences(ranking: Ranking, index: str) -> list[str]:
         f"{min(top['variance_kept'], 1):.0%} of the variance.",
         *advice["words"],
     ]
-
-
-def instructions(ranking: Ranking) -> list[str]:
-    """The advice that is for whoever runs yawcast, each sentence once."""
-    said = (words for advice in ranking["advice"].values() for words in advice["words"])
-    return list(dict.fromkeys(filter(wording.is_instruction, said)))

@@ -230,7 +230,7 @@ def test_published_ships_pass(shared):
     deserved = {"onrt": ["Yr", "w_P0"], "kcs-b": ["x_H"]}
     for path in (*shared.glob("ships/*.toml"), *shared.glob("studies/*.toml")):
         if "trials" not in path.name:
-            assert [one.split()[1] for one in likely_errors(path)] == deserved.get(path.stem, []), path.name
+            assert [one.split()[0] for one in likely_errors(path)] == deserved.get(path.stem, []), path.name
 
 
 @pytest.mark.parametrize(("one", "other"), [("m_x", "m_y"), ("k0", "k2")])

@@ -221,8 +221,10 @@ def test_a_rudder_that_names_its_side_needs_no_sign(tmp_path, positive):
 
 def test_a_track_in_feet_is_noticed(tmp_path):
     log = turn().assign(x=lambda log: log.x / 0.3048, y=lambda log: log.y / 0.3048)
-    said = " ".join(analysed(tmp_path, "turn35", log, ship=f"length = {LENGTH}\nspeed = 1.18")["warnings"])
-    assert "may be in feet" in said and "but [ship] speed is" in said
+    summary = analysed(tmp_path, "turn35", log, ship=f"length = {LENGTH}\nspeed = 1.18")
+    remedies = dict(zip(summary["warning_codes"], summary["warning_remedies"], strict=True))
+    assert "may be in feet" in remedies["implausible_length_unit"]
+    assert "[ship] speed" in remedies["approach_speed_differs"]
 
 
 def test_twin_rudders_beside_a_clock_are_averaged(tmp_path):

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from yawcast.outputs import digits, labels, terminal, typesetting, wording
+from yawcast.outputs import digits, labels, terminal, typesetting
 
 NUMBERS = st.floats(-999, 999).map(lambda x: f"{x:.3f} +0.042 −0.032")
 LABELS = st.sampled_from(
@@ -52,25 +52,3 @@ def test_a_chance_in_words_is_near_and_never_certain(chance):
 def test_a_name_keeps_its_capital_in_a_sentence():
     assert labels.in_a_sentence("zigzag10/10.port.nomoto_K") == "Nomoto's K′, 10°/10° zigzag, port"
     assert labels.in_a_sentence("overshoot1_10") == "first overshoot, 10°/10° zigzag"
-
-
-@pytest.mark.parametrize(
-    ("warning", "for_the_client"),
-    [
-        (
-            'It is twice as wide. State fit_scatter = "bootstrap" in [model] to use it.',
-            "It is twice as wide.",
-        ),
-        (
-            "[ship] has no gm, so it does not roll.",
-            "The study has no metacentric height, so it does not roll.",
-        ),
-        (
-            "A finer step moves it. Add that to the interval.",
-            "A finer step moves it. Add that to the interval.",
-        ),
-        ("Run drift_a of rudder_area.csv lies far off.", "Run drift_a of rudder_area.csv lies far off."),
-    ],
-)
-def test_a_client_is_told_the_finding_without_the_keys(warning, for_the_client):
-    assert wording.in_clients_words(warning) == for_the_client

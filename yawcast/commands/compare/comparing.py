@@ -73,7 +73,10 @@ def compare(
         if unit == "s" and first.length and second.length and first.length != second.length:
             other = other.scaled(time_scale(second.length, first.length))
             warnings.append(
-                Advice(f"B's times are scaled to A's length, {first.length:g} m, by Froude's law.")
+                Advice(
+                    "times_scaled",
+                    f"B's times are scaled to A's length, {first.length:g} m, by Froude's law.",
+                )
             )
         if re.search(r"\.(phase\d|heading\.mean)$", name):  # 179° and -179° are 2° apart
             other = other.on_the_turn_of(one.value)

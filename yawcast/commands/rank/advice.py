@@ -66,7 +66,10 @@ def advise(
                     ]
                     for listed in (found.in_turn, found.alone)
                 )
-        advice[index] = entry | {"words": list(_words(entry, sobol[index], bool(fits and not candidates)))}
+        advice[index] = entry | {"words": list(_words(entry, sobol[index]))}
+    if fits and not candidates and any(sobol[index] for index in focus):
+        remedy = "To learn which further runs would help most, list some under [ranking] candidates."
+        warnings.append(Advice("no_candidate_runs", "No candidate runs are ranked.", remedy))
     return advice, warnings
 
 
@@ -79,7 +82,12 @@ def _candidates(loaded: LoadedStudy) -> tuple[list[Run], list[WarningText]]:
         and loaded.captive
         and any(sampled.fitted for sampled in loaded.experiment.ensemble.models)
     ):
-        return [], [Advice("The candidate runs are not used, as the study draws no coefficient from a fit.")]
+        return [], [
+            Advice(
+                "candidates_not_used",
+                "The candidate runs are not used, as the study draws no coefficient from a fit.",
+            )
+        ]
     runs, warnings = study.captive.candidates(table, study.ship.nominal, loaded.captive.campaign)
     limits.refuse_past(MOST_CANDIDATES, len(runs), "candidate runs", table.file.name, "List fewer.")
     return runs, warnings
@@ -102,7 +110,7 @@ def _motion(run: Run) -> str:
     )
 
 
-def _words(entry: Mapping[str, Any], shares: Mapping[str, Any], could_list_runs: bool) -> Iterator[str]:
+def _words(entry: Mapping[str, Any], shares: Mapping[str, Any]) -> Iterator[str]:
     if not shares:
         yield "No input makes this index vary, or no sample finished it."
         return
@@ -134,8 +142,6 @@ def _words(entry: Mapping[str, Any], shares: Mapping[str, Any], could_list_runs:
             )
     elif entry["runs"]:
         yield "None of the candidate runs would narrow the interval by half a per cent."
-    elif could_list_runs:
-        yield "To learn which further runs would help most, list some under [ranking] candidates."
 
 
 def _which_test(worth: Mapping[str, float], shares: Mapping[str, float]) -> Iterator[str]:

@@ -36,7 +36,8 @@ def too_few(entries: Mapping[str, Any], samples: int) -> Iterator[WarningText]:
     for name, entry in entries.items():
         if 0 < (rarer := round(samples * min(entry["p_fail"], 1 - entry["p_fail"]))) < FEW:
             yield Advice(
+                "too_few_samples_to_rank",
                 f"{labels.index(name)}: only {rarer} of {samples:,} samples "
-                f"{'fail' if entry['p_fail'] < 0.5 else 'pass'}, which is too few to rank by. Ask for more "
-                "--samples, or go by the index's own ranking."
+                f"{'fail' if entry['p_fail'] < 0.5 else 'pass'}, which is too few to rank by.",
+                "Ask for more --samples, or go by the index's own ranking.",
             )

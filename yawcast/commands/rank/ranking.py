@@ -238,8 +238,9 @@ def _shapley(
 def _warnings(ranking: Mapping[str, Any], loaded: LoadedStudy) -> Iterator[WarningText]:
     if not loaded.experiment.ensemble.inputs:
         yield Limitation(
+            "no_uncertainty",
             "No input has an uncertainty, so there is no variance to share. Only the steps of ±10 % say "
-            "anything."
+            "anything.",
         )
     widths = [
         one["first"]["high"] - one["first"]["low"]
@@ -248,17 +249,20 @@ def _warnings(ranking: Mapping[str, Any], loaded: LoadedStudy) -> Iterator[Warni
     ]
     if max(widths, default=0) > ROUGH:
         yield Advice(
-            f"Some shares are known only to ±{50 * max(widths):.0f} points. Four times the --samples halves "
-            "that."
+            "rough_shares",
+            f"Some shares are known only to ±{50 * max(widths):.0f} points.",
+            "Four times the --samples halves that.",
         )
     yield from criteria.too_few(ranking["criteria"], ranking["samples"])
     worst = max(ranking["left_out"], key=ranking["left_out"].get)
     if count := ranking["left_out"][worst]:
         yield Limitation(
+            "failed_samples",
             f"Some simulations failed: up to {count:,} of {ranking['samples']:,} samples "
             f"({percent(count / ranking['samples'])}, for {worst}). A sample is left out of an input's "
             "indices if any of its three simulations failed, so the shares are those among ships that "
-            "finish. `left_out` has the count for each index."
+            "finish.",
+            "`left_out` has the count for each index.",
         )
 
 

@@ -28,8 +28,9 @@ def run_warnings(summary: Summary, settled: bool, uncertain: bool) -> Iterator[W
     heels = [one["high"] or 0 for name, one in summary["indices"].items() if name.endswith("heel")]
     if heel := max((one for one in heels if one > LARGE_HEEL), default=0):
         yield Limitation(
+            "large_heel",
             f"The 95 % interval of heel reaches {heel:.0f}°. Past about {LARGE_HEEL:g}° the righting lever "
-            "is no longer GM φ, and heel terms are seldom tested: hold the heel against the ship's GZ curve."
+            "is no longer GM φ, and heel terms are seldom tested: hold the heel against the ship's GZ curve.",
         )
     if wild := [
         name
@@ -37,33 +38,38 @@ def run_warnings(summary: Summary, settled: bool, uncertain: bool) -> Iterator[W
         if is_main(name) and abs(one["skewness"] or 0) > LONG_TAIL
     ]:
         yield Limitation(
+            "long_tail",
             f"In the {'; '.join(map(labels.in_a_sentence, wild[:3]))}{' and others' * (len(wild) > 3)}, a "
             "long tail of samples is near a change of behaviour, and sways the mean and sd. Go by the "
-            "interval and the median."
+            "interval and the median.",
         )
     outliers = [
         {one["run"] for one in form["fit"]["outliers"]} for form in summary["forms"].values() if "fit" in form
     ]
     if outliers and (runs := sorted(set.intersection(*outliers))):
         yield Limitation(
+            "outlying_runs",
             "These runs lie further from the fit than their scatter explains: "
-            f"{', '.join(runs[:10])}{' and more' * (len(runs) > 10)}. They are kept. Check them; a model "
-            "that lacks a term also does this."
+            f"{', '.join(runs[:10])}{' and more' * (len(runs) > 10)}. They are kept.",
+            "Check them; a model that lacks a term also does this.",
         )
     if not uncertain:
         yield Limitation(
+            "no_uncertainty",
             "No input has an uncertainty, so every sample is the nominal ship, and the intervals have no "
-            "width."
+            "width.",
         )
     elif summary["samples"] < FEW_SAMPLES:
         yield Advice(
-            f"With only {summary['samples']} samples the ends of the intervals are rough. Use {FEW_SAMPLES} "
-            "or more."
+            "few_samples",
+            f"With only {summary['samples']} samples the ends of the intervals are rough.",
+            f"Use {FEW_SAMPLES} or more.",
         )
     if not settled:
         yield Limitation(
-            f"The tolerance was not met in {summary['samples']:,} samples. Raise most_samples or tolerance; "
-            "mc_error says how near it came."
+            "tolerance_not_met",
+            f"The tolerance was not met in {summary['samples']:,} samples.",
+            "Raise most_samples or tolerance; mc_error says how near it came.",
         )
 
 
@@ -71,9 +77,10 @@ def uneven_scatter(widening: Mapping[str, float]) -> Iterator[WarningText]:
     growth = {name: factor for name, factor in widening.items() if is_main(name)}
     if growth and growth[worst := max(growth, key=growth.__getitem__)] > WIDER:
         yield Limitation(
+            "uneven_scatter",
             "The residuals are not independent and alike: a bootstrap over runs makes the interval of "
-            f"{labels.in_a_sentence(worst)} about {growth[worst]:.1f} times as wide. "
-            'State fit_scatter = "bootstrap" in [model] to use it.'
+            f"{labels.in_a_sentence(worst)} about {growth[worst]:.1f} times as wide.",
+            'State fit_scatter = "bootstrap" in [model] to use it.',
         )
 
 
@@ -96,9 +103,10 @@ def _failures(summary: Summary) -> Iterator[WarningText]:
             for side, causes in sides.items()
         )
         yield Limitation(
+            "failed_samples",
             f"{labels.manoeuvre(manoeuvre)}: {percent(share)} of the samples failed ({'; '.join(counted)}). "
-            f"{'They fail the IMO criteria whose index they did not reach. ' * judged}"
-            f"The statistics are of the others{', so the true 95 % interval is open-ended' * (share > TAIL)}."
+            f"{'They fail the IMO criteria whose index they did not reach. ' * judged}The statistics are of "
+            f"the others{', so the true 95 % interval is open-ended' * (share > TAIL)}.",
         )
 
 
@@ -108,8 +116,9 @@ def against_the_wind(summary: Summary, experiment: Experiment) -> Iterator[Warni
     angle = abs(summary["holding_course"]["stated"]["median"] or 0)
     if any(one.steered and one.rudder < angle for one in experiment.manoeuvres):
         yield Advice(
-            f"The wind takes {angle:.0f}° of rudder, and a smaller order cannot turn the ship against it. "
-            'With approach = "trimmed", orders count from that angle.'
+            "wind_overpowers_rudder",
+            f"The wind takes {angle:.0f}° of rudder, and a smaller order cannot turn the ship against it.",
+            'With approach = "trimmed", orders count from that angle.',
         )
 
 
@@ -133,8 +142,9 @@ def _extrapolation(found: Mapping[str, Any]) -> Iterator[WarningText]:
             for name, one in worst.items()
         ]
         yield Limitation(
+            "extrapolation",
             f"The {labels.manoeuvre(manoeuvre)} leaves the tested range: {'; '.join(parts)}. The intervals "
-            "do not cover that extrapolation."
+            "do not cover that extrapolation.",
         )
 
 
@@ -145,8 +155,9 @@ def _numerics(indices: Mapping[str, Any]) -> Iterator[WarningText]:
         if step_matters(one)
     ]:
         yield Limitation(
+            "time_step_matters",
             f"A finer time step moves {'; '.join(rough[:4])}. Add that to the interval: some samples are "
-            "near a change of behaviour."
+            "near a change of behaviour.",
         )
 
 

@@ -1,5 +1,6 @@
 """The table, figures and page of a sweep."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -46,13 +47,14 @@ def what_holds(sweep: Sweep) -> str:
     return held + stage_tables.covers(sweep)
 
 
-def verdict(sweep: Sweep) -> str:
+def verdict(sweep: Sweep, name_of: Callable[[str], str] = str) -> str:
+    """Says where the risk is met. `name_of` words what was varied, which is otherwise given by its key."""
     if "second" in sweep:
-        return risk_map.verdict(sweep)
+        return risk_map.verdict(sweep, name_of)
     start = f"The chance of failing ({labels.in_a_sentence(sweep['criterion'])}) is"
-    risk, vary = f"{100 * sweep['risk']:g} %", sweep["vary"]
+    risk, vary = f"{100 * sweep['risk']:g} %", name_of(sweep["vary"])
     if sweep["meets"]:
-        return f"{start} at most {risk} {risk_map.where_met(sweep, sweep['meets'])}."
+        return f"{start} at most {risk} {risk_map.where_met(sweep, sweep['meets'], vary)}."
     chances = [point["criteria"][sweep["criterion"]]["p_fail"] for point in sweep["points"]]
     if max(chances) <= sweep["risk"]:
         return f"{start} at most {risk} at every {vary} tried."
@@ -108,7 +110,11 @@ def index_figure(sweep: Sweep) -> Figure:
 
 
 def write_sweep(sweep: Sweep, path: Path) -> None:
-    content: dict[str, Any] = {"verdict": verdict(sweep), "holds": what_holds(sweep), "tables": tables(sweep)}
+    content: dict[str, Any] = {
+        "verdict": verdict(sweep, labels.source),
+        "holds": what_holds(sweep),
+        "tables": tables(sweep),
+    }
     if "second" in sweep:
         chosen, *others = _shown(sweep)
         others = [name for name in others if name != "any"]

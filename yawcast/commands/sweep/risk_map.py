@@ -1,6 +1,6 @@
 """The table, verdict and figures of a sweep of two values."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,6 @@ from yawcast.outputs import labels
 from yawcast.outputs.digits import percent, plus_minus
 from yawcast.outputs.drawing import BLACK, panels, styled
 from yawcast.outputs.tables import Table
-from yawcast.outputs.wording import in_clients_words
 
 Sweep = Mapping[str, Any]
 LEVELS = np.array([0.1, 1, 2, 5, 10, 20, 35, 50, 80])  # per cent
@@ -26,9 +25,9 @@ def varied(sweep: Sweep, key: str = "vary") -> str:
     return f"{words} ({unit})" if (unit := sweep[f"{key}_unit"]) else words
 
 
-def where_met(sweep: Sweep, meets: Sequence[Mapping[str, Any]]) -> str:
+def where_met(sweep: Sweep, meets: Sequence[Mapping[str, Any]], name: str) -> str:
     return " and ".join(
-        f"{'from' if one['met_above'] else 'up to'} {sweep['vary']} = "
+        f"{'from' if one['met_above'] else 'up to'} {name} = "
         f"{plus_minus(one['value'], 2 * (one['error'] or 0))} {sweep['vary_unit']}".rstrip()
         for one in meets
     )
@@ -55,13 +54,12 @@ def chances(sweep: Sweep) -> Table:
 
 def boundary(sweep: Sweep) -> Table:
     _, y, p = _grid(sweep, sweep["criterion"])
+    name = labels.source(sweep["vary"])
     rows = [
         [
             f"{value:.5g}",
-            in_clients_words(
-                where_met(sweep, [one for one in sweep["meets"] if one["second_value"] == value])
-            )
-            or f"at {'every' if row.max() <= sweep['risk'] else 'no'} {labels.source(sweep['vary'])} tried",
+            where_met(sweep, [one for one in sweep["meets"] if one["second_value"] == value], name)
+            or f"at {'every' if row.max() <= sweep['risk'] else 'no'} {name} tried",
         ]
         for value, row in zip(y, p, strict=True)
     ]
@@ -70,10 +68,10 @@ def boundary(sweep: Sweep) -> Table:
     )
 
 
-def verdict(sweep: Sweep) -> str:
+def verdict(sweep: Sweep, name_of: Callable[[str], str]) -> str:
     x, y, p = _grid(sweep, sweep["criterion"])
     row, column = np.unravel_index(p.argmin(), p.shape)
-    where = f"{sweep['vary']} = {x[column]:.5g} and {sweep['second']} = {y[row]:.5g}"
+    where = f"{name_of(sweep['vary'])} = {x[column]:.5g} and {name_of(sweep['second'])} = {y[row]:.5g}"
     least = f" The least is {percent(p.min())}, at {where}." if np.sum(p == p.min()) == 1 else ""
     met = f"{np.sum(p <= sweep['risk']) or 'none'} of the {p.size} points"
     return (

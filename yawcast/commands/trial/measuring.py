@@ -29,11 +29,18 @@ if TYPE_CHECKING:
 
 FILES = ("summary.json", "indices.csv", "tracks.csv", "report.html")
 COLUMNS = ("unit", "mean", "U95", "sd", "systematic", "random", "runs", "lacks")
-_LACKING = {
-    "systematic": "no systematic uncertainty. State sources that affect position and heading (roll for a "
-    "heel, and each channel of a straight run), or the index's U95 in [trials.indices].",
-    "repeats": "no repeats, so how far a second run would differ is not known. Repeat the run, or state "
-    "the index's U95 in [trials.indices].",
+_LACKING = {  # the code, finding and remedy for each part that an uncertainty may lack
+    "systematic": (
+        "no_systematic_uncertainty",
+        "no systematic uncertainty.",
+        "State sources that affect position and heading (roll for a heel, and each channel of a straight "
+        "run), or the index's U95 in [trials.indices].",
+    ),
+    "repeats": (
+        "no_repeats",
+        "no repeats, so how far a second run would differ is not known.",
+        "Repeat the run, or state the index's U95 in [trials.indices].",
+    ),
 }
 
 
@@ -136,10 +143,10 @@ def measure(trials: str | Path, study: "LoadedStudy | None") -> tuple[dict[str, 
 
 
 def _lacking(measurements: Mapping[str, Measurement]) -> Iterator[WarningText]:
-    for part, words in _LACKING.items():
+    for part, (code, words, remedy) in _LACKING.items():
         if names := [name for name, one in measurements.items() if part in one.lacks]:
             which = f"{len(names)} of {len(measurements)} results, such as {names[0]}"
-            yield Limitation(f"U95 is only a lower bound for {which}: {words}")
+            yield Limitation(code, f"U95 is only a lower bound for {which}: {words}", remedy)
 
 
 def _entry(measurement: Measurement, unit: str, coverage_factor: float | None) -> dict[str, Any]:

@@ -144,16 +144,20 @@ def _summary(predicted: Summary, measured: Summary) -> dict[str, Any]:
         raise InputError(f"'{predicted['title']}': no sample gets as far as a measured index{example}.")
     warnings = [*of_another_ship(ship, measured), *_other_conditions(ship, measured, slower)]
     if unmatched:
-        warnings.append(Limitation(f"Measured, but not predicted: {', '.join(unmatched)}."))
+        warnings.append(Limitation("not_predicted", f"Measured, but not predicted: {', '.join(unmatched)}."))
     if not whole["scores"]:
         warnings.append(
-            Limitation("Every measured manoeuvre was used in the update, so nothing is validated.")
+            Limitation(
+                "nothing_validated",
+                "Every measured manoeuvre was used in the update, so nothing is validated.",
+            )
         )
     if stage_of(predicted) == SHIP and measured["length"] < LONGEST_MODEL:
         warnings.append(
             LikelyError(
-                "The trials are a model's, and the prediction the ship's. Give the study, with "
-                "--predict free_running."
+                "trials_of_other_size",
+                "The trials are a model's, and the prediction the ship's.",
+                "Give the study, with --predict free_running.",
             )
         )
     warnings += [one.about("Prediction") for one in warnings_in(predicted)]
@@ -238,12 +242,16 @@ def _other_conditions(ship: Mapping[str, float], measured: Summary, slower: floa
     theirs = froude_number(as_run("approach_speed", measured["speed"]), measured["length"])
     if abs(ours / theirs - 1) > SPEED_TOLERANCE:
         yield LikelyError(
+            "other_froude_number",
             f"The study's Froude number is {ours:.3f} and the trials' {theirs:.3f}, over "
-            f"{100 * SPEED_TOLERANCE:.0f} % apart. Part of each error is that. Check speed and length."
+            f"{100 * SPEED_TOLERANCE:.0f} % apart. Part of each error is that.",
+            "Check speed and length.",
         )
     rate = slower * as_run("rudder_rate", measured["rudder_rate"])
     if abs(ship["rudder_rate"] / rate - 1) > RUDDER_RATE_TOLERANCE:
         yield LikelyError(
-            f"The study's rudder_rate is {ship['rudder_rate']:.3g}°/s and the trials' {rate:.3g}°/s at the "
-            f"study's scale, over {100 * RUDDER_RATE_TOLERANCE:.0f} % apart. Part of each error is that."
+            "other_rudder_rate",
+            f"The study's rudder rate is {ship['rudder_rate']:.3g}°/s and the trials' {rate:.3g}°/s at the "
+            f"study's scale, over {100 * RUDDER_RATE_TOLERANCE:.0f} % apart. Part of each error is that.",
+            "Check rudder_rate.",
         )

@@ -1,7 +1,7 @@
 """The files for a sum of bodies, and for a ballast plan."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Annotated, Any, Self
 
@@ -82,8 +82,10 @@ class Bodies(CalibrationFile):
         advice = (f"Taken as points, with no inertia of their own: {names}.",) if points else ()
         warnings = tuple(
             Limitation(
+                "part_without_inertia",
                 f"'{one.name}' is {one.mass.value / whole.mass.value:.0%} of the mass, but states no inertia "
-                "of its own, so the inertias here are too small. Give its I_zz."
+                "of its own, so the inertias here are too small.",
+                "Give its I_zz.",
             )
             for one in points
             if one.mass.value > HEAVY * whole.mass.value
@@ -174,7 +176,7 @@ class Ballast(Bodies):
         return replace(whole, plan=plan.placements, targets=plan.targets, advice=advice, warnings=warnings)
 
 
-def _missed(plan: ballast.Plan) -> tuple[WarningText, ...]:
+def _missed(plan: ballast.Plan) -> Iterator[WarningText]:
     misses = [
         f"{one.result} is {rounded(one.found, one.limit)} {UNITS[one.result]}, "
         f"{rounded(abs(one.found - one.expected), one.limit)} "
@@ -183,13 +185,12 @@ def _missed(plan: ballast.Plan) -> tuple[WarningText, ...]:
         if not one.passed
     ]
     if not misses:
-        return ()
+        return
     verdict = (
         "The target is out of reach" if plan.out_of_reach else "No plan was found within every tolerance"
     )
-    return (
-        Limitation(
-            f"{verdict}. In the nearest found, {'; '.join(misses)}. "
-            "Add weights or positions, or widen a tolerance."
-        ),
+    yield Limitation(
+        "ballast_target_missed",
+        f"{verdict}. In the nearest found, {'; '.join(misses)}.",
+        "Add weights or positions, or widen a tolerance.",
     )

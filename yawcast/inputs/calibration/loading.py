@@ -1,5 +1,6 @@
 """Reading a calibration file of any kind, and working it out."""
 
+from collections.abc import Iterator
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -100,37 +101,38 @@ def _work_out(path: Path) -> Loaded:
     )
 
 
-def _of_outcome(outcome: Outcome) -> list[WarningText]:
-    warnings: list[WarningText] = [
-        LikelyError(
-            f"The check against the known body fails: {check.result} is {rounded(check.found, check.limit)} "
-            f"and should be {check.expected:g}, within {rounded(check.limit, check.limit)}. Do not use this "
-            "calibration. Check the levers, and that the tilting weight's offset is to its centre."
-        )
-        for check in outcome.checks
-        if not check.passed
-    ]
+def _of_outcome(outcome: Outcome) -> Iterator[WarningText]:
+    for check in outcome.checks:
+        if not check.passed:
+            found, limit = rounded(check.found, check.limit), rounded(check.limit, check.limit)
+            yield LikelyError(
+                "known_body_check_fails",
+                f"The check against the known body fails: {check.result} is {found} "
+                f"and should be {check.expected:g}, within {limit}. Do not use this calibration.",
+                "Check the levers, and that the tilting weight's offset is to its centre.",
+            )
     if not any(result.number.sd for result in outcome.results.values()):
-        warnings.append(
-            Limitation("No reading has an uncertainty, so the result seems exact. Give each its sd or U95.")
+        yield Limitation(
+            "no_uncertainty",
+            "No reading has an uncertainty, so the result seems exact.",
+            "Give each its sd or U95.",
         )
     gyradius = outcome.results.get("yaw_gyradius")
     if gyradius and not GYRADII[0] <= gyradius.number.value <= GYRADII[1]:
-        warnings.append(
-            LikelyError(
-                f"The yaw gyradius is {gyradius.number.value:.2g} L, where a ship model's lies within "
-                f"{GYRADII[0]:g} to {GYRADII[1]:g} L. Check cycles, and the units."
-            )
+        yield LikelyError(
+            "implausible_gyradius",
+            f"The yaw gyradius is {gyradius.number.value:.2g} L, where a ship model's lies within "
+            f"{GYRADII[0]:g} to {GYRADII[1]:g} L.",
+            "Check cycles, and the units.",
         )
     few = [name for name, result in outcome.results.items() if result.number.dof < 2.999]
     if few:
-        warnings.append(
-            Limitation(
-                f"The uncertainty of {', '.join(few)} rests on under 3 degrees of freedom, so a study will "
-                "draw some wild values. Take more readings."
-            )
+        yield Limitation(
+            "few_readings",
+            f"The uncertainty of {', '.join(few)} rests on under 3 degrees of freedom, so a study will "
+            "draw some wild values.",
+            "Take more readings.",
         )
-    return warnings
 
 
 def read_with_calibrations(path: Path, schema: type[Schema]) -> tuple[Schema, list[Path], list[WarningText]]:

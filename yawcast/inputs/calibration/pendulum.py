@@ -127,7 +127,7 @@ class PhysicalPendulum(CalibrationFile):
                 results[f"known_{name}"] = Result(one, INERTIA, f"{name} of the known body, as measured")
         if self.model:
             found = rig.moments(self.model)
-            warnings = pendulum.impossible_together(found)
+            warnings = list(pendulum.impossible_together(found))
             results = _model_results(self.model, found, rig) | results
         advice = []
         if not (self.known or self.pendulum.calibration):

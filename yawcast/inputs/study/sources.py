@@ -160,7 +160,9 @@ def stated_sources(
     sources = [section.source(campaign) for section in sections if not section.repeats]
     warnings: list[WarningText] = [
         LikelyError(
-            f"The source '{source.name}' is limited to runs that the tables do not have, so it has no effect."
+            "source_without_effect",
+            f"The source '{source.name}' is limited to runs that the tables do not have, so it has no "
+            "effect.",
         )
         for source in sources
         if not source.reaches(campaign.layout).any()
@@ -176,15 +178,17 @@ def _idle(sources: Sequence[Source], campaign: Campaign) -> Iterator[WarningText
         reached = source.reaches(layout)
         if source.affects.startswith("arm") and not campaign.settings["yaw_rate"][reached].any():
             yield LikelyError(
-                f"The source '{source.name}' has no effect: no run of its is on a rotating arm."
+                "source_without_effect",
+                f"The source '{source.name}' has no effect: no run of its is on a rotating arm.",
             )
         leaks = {"balance_angle": ("XY", "YX"), "balance_x": ("YN",), "balance_y": ("XN",)}
         pairs = [(source.crosstalk, source.affects)] if source.crosstalk else leaks.get(source.affects, ())
         for origin, into in map(tuple, pairs):
             if len(lacking := np.flatnonzero(reached & layout.measured(into) & ~layout.measured(origin))):
                 yield Limitation(
+                    "source_partly_counted",
                     f"Run {listed([layout.runs[run].name for run in lacking])}: {origin} is not given, so "
-                    f"what '{source.name}' carries from it into {into} is left out."
+                    f"what '{source.name}' carries from it into {into} is left out.",
                 )
 
 

@@ -108,14 +108,18 @@ def _misapplied(source: Any, sources: Sequence[Any], origin: Origin) -> Iterator
     }
     if result.systematic and "campaign" not in scopes:
         yield LikelyError(
-            f"The source '{source.name}' has scope = \"run\", so it averages away, but "
-            f'{source.calibration.name} shows an error that every run shares. Give it scope = "campaign".'
+            "shared_error_averages_out",
+            f"The source '{source.name}' is drawn anew for each run, so it averages away, but "
+            f"{source.calibration.name} shows an error that every run shares.",
+            'Give it scope = "campaign", in place of scope = "run".',
         )
     if result.tests and not source.runs and not (source.tests and set(source.tests) <= set(result.tests)):
         tests = ", ".join(f'"{test}"' for test in result.tests)
         yield LikelyError(
+            "source_beyond_calibration",
             f"The source '{source.name}' acts on kinds of run that {source.calibration.name} does not "
-            f"describe. Limit it with tests = [{tests}]."
+            "describe.",
+            f"Limit it with tests = [{tests}].",
         )
 
 
@@ -139,9 +143,10 @@ def warnings_of(references: Sequence[tuple[str, Any]], origin: Origin) -> list[W
         if abs(shared) > NOTABLE_CORRELATION:
             warnings.append(
                 Limitation(
+                    "correlation_ignored",
                     f"{first} and {second} come from the same readings, and their errors have a correlation "
-                    f"of {shared:+.2f} (over {NOTABLE_CORRELATION}), but the study draws them independently. "
-                    "That matters only if `yawcast rank` gives both a large share."
+                    f"of {shared:+.2f} (over {NOTABLE_CORRELATION}), but the study draws them independently.",
+                    "That matters only if `yawcast rank` gives both a large share.",
                 )
             )
     return list(dict.fromkeys(warnings))

@@ -109,7 +109,9 @@ def _in_seconds(table: Table, file: TableFile) -> Table:
     else:
         seconds, taken_for = clocks.from_numbers(numbers, bool(unit) and not _is_a_format(unit))
     said = Advice(
-        f"{table.name}: the time was read as {taken_for}. If it is not, state its unit in `columns`."
+        "time_unit_assumed",
+        f"{table.name}: the time was read as {taken_for}.",
+        "If it is not, state its unit in `columns`.",
     )
     warnings = (*table.warnings, *[said] * bool(taken_for))
     return replace(table, columns={**table.columns, "time": seconds}, warnings=warnings)

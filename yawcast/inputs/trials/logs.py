@@ -66,7 +66,7 @@ def read_record(
         log = _read(run, trials, known, length, steered=True)
     except InputError as error:  # the other indices do not need the roll
         log = _read(run, trials, [one for one in known if one.name != "roll"], length, steered=True)
-        log = replace(log, warnings=(*log.warnings, Advice(f"No heel is read. {error}")))
+        log = replace(log, warnings=(*log.warnings, Advice("heel_not_read", f"No heel is read. {error}")))
     roll = log.channels.pop("roll", None)
     if not log.channels.keys() >= {"x", "y"}:
         raise InputError(
@@ -119,7 +119,12 @@ def _read(
     logged, warnings = _in_metres(name, logged), list(table.warnings)
     if "heading" in logged and (marked := _marked_as_missing(logged["heading"])).any():
         mark = logged["heading"][marked][0]
-        warnings.append(Advice(f"{name}: a heading of {mark:g} was taken as no reading, and left out."))
+        warnings.append(
+            Advice(
+                "heading_marks_no_reading",
+                f"{name}: a heading of {mark:g} was taken as no reading, and left out.",
+            )
+        )
         logged["heading"] = np.where(marked, np.nan, logged["heading"])
     if steered and logged.keys() >= {"x", "y"}:
         real, said = _real_fixes(time, logged["x"], logged["y"])
@@ -155,7 +160,10 @@ def _continuous(key: str, channel: Channel) -> tuple[Channel, list[WarningText]]
         wild |= fixes.frozen_headings(channel.values)
     when = listed([f"{one:.12g}" for one in channel.time[wild].round(2)], 4)
     said: list[WarningText] = [
-        LikelyError(f"the {key} jumps away and back, or sticks, at {when} s. Those readings were left out.")
+        LikelyError(
+            "wild_readings",
+            f"the {key} jumps away and back, or sticks, at {when} s. Those readings were left out.",
+        )
     ]
     time, angle = channel.part(~wild)
     if key == "heading":
@@ -226,16 +234,26 @@ def _real_fixes(time: Array, x: Array, y: Array) -> tuple[np.ndarray, list[Warni
     said: list[WarningText] = []
     if held.sum() > 0.05 * len(held):
         said.append(
-            Advice(f"{held.sum():,} of {len(held):,} fixes only repeat the one before, and were left out.")
+            Advice(
+                "repeated_fixes",
+                f"{held.sum():,} of {len(held):,} fixes only repeat the one before, and were left out.",
+            )
         )
     if lost.any():
-        said.append(Advice(f"{lost.sum():,} rows without a fix were left out, from {time[lost][0]:.12g} s."))
+        said.append(
+            Advice(
+                "rows_without_fix",
+                f"{lost.sum():,} rows without a fix were left out, from {time[lost][0]:.12g} s.",
+            )
+        )
     if stray.any():
         when = listed([f"{one:.12g}" for one in time[rows[stray]].round(2)], 4)
         said.append(
             LikelyError(
+                "wild_fixes",
                 f"the position jumps off the track and back at {when} s. Those fixes were left out, as wild "
-                "or late. `yawcast check --out` draws the rest."
+                "or late.",
+                "`yawcast check --out` draws the rest.",
             )
         )
     real = np.zeros(len(time), bool)

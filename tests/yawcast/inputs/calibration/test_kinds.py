@@ -167,7 +167,7 @@ def test_a_gauge_loaded_by_masses_at_an_angle(worked):
     summary = worked(kind="gauge", mass=[1, 2, 3], signal=[0.5, 1.0, 1.5], angle=60, factor_in_use=10.0)
     assert value(summary, "factor") == approx(9.81)
     assert sd(summary, "gain_error") == approx(100 * (10 / 9.81 - 1))
-    assert warned(summary, "factor_in_use is +1.9 %")
+    assert warned(summary, "factor in use is +1.9 %") and "gauge_factor_differs" in summary["warning_codes"]
 
 
 def test_a_bent_gauge_is_warned_of(worked):

@@ -20,6 +20,7 @@ from yawcast.inputs.study.coefficients.typography import plain
 from yawcast.inputs.study.coefficients.values import LINEAR, Converter, Target
 
 AGREES = 0.03  # how near a printed mass or inertia must be to [ship]'s
+_NO_SYMBOL, _PARTICULAR = "not a symbol", "a particular: [ship] gives it"  # reasons to leave a row out
 _SQUARES = ("Yvv", "Yrr", "Nvv", "Nrr")
 
 
@@ -113,13 +114,13 @@ def _why_left_out(entry: Entry, converter: Converter) -> str:
     ):
         return "ignored, as stated"
     if meaning and not meaning.subject:
-        return "a particular: [ship] gives it"
+        return _PARTICULAR
     if meaning and not entry.value:
         return "no value"
     if meaning and _is_of_model(str(meaning.subject), kind):
         return ""
     if not meaning and is_prose(text):
-        return "not a symbol"
+        return _NO_SYMBOL
     if entry.value and entry.value.cell.number and not converter.value_of(entry.value.cell.number.value):
         return "zero"
     remedy = (
@@ -155,13 +156,14 @@ def _is_of_model(name: str, kind: str) -> bool:
 
 
 def _of_a_row_left_out(entry: Entry, converter: Converter, why: str) -> Iterator[WarningText]:
-    if why == "not a symbol":
+    if why == _NO_SYMBOL:
         yield Advice(
-            f"{converter.where} has a number but no symbol, and is left out. If it is a coefficient, name it "
-            "in `names`; if not, list it in `ignore`."
+            "row_without_symbol",
+            f"{converter.where} has a number but no symbol, and is left out.",
+            "If it is a coefficient, name it in `names`; if not, list it in `ignore`.",
         )
     meaning, ship = entry.name.meaning, converter.target.ship
-    parts = list(meaning.parts) if meaning and why.startswith("a particular") else []
+    parts = list(meaning.parts) if meaning and why == _PARTICULAR else []
     if parts not in (["m"], ["Iz"], ["IzG"]) or not (entry.value and entry.value.cell.number):
         return
     try:
@@ -174,8 +176,10 @@ def _of_a_row_left_out(entry: Entry, converter: Converter, why: str) -> Iterator
         abs(one / size - 1) < AGREES for one in (found * unit, cell, 1e3 * cell) for size in own if size
     ):
         yield LikelyError(
-            f"{converter.where} is {found:.4g}, but [ship] makes it {own[0] / unit:.4g}, and that is used. "
-            "Check `normalised`, the table's factor, and the sizes in [ship]."
+            "printed_mass_differs",
+            f"{converter.where} is {found:.4g}, but the study makes it {own[0] / unit:.4g}, and that is "
+            "used.",
+            "Check `normalised`, the table's factor, and the sizes in [ship].",
         )
 
 
@@ -228,9 +232,10 @@ def _read_row(
     if varying := [part for part in meaning.parts if part != subject and part in known and known[part].sd]:
         warnings.append(
             Limitation(
+                "lumped_term_split",
                 f"{converter.where} is split at the nominal {varying[0]}, and its uncertainty goes to "
-                f"{subject}. The samples of the sum also vary with {varying[0]}, so they spread somewhat "
-                "too far."
+                f"{subject}. The samples of the sum also vary with {varying[0]}, so they spread somewhat too "
+                "far.",
             )
         )
     steps = [*converter.steps, *["not used: the study gives it"] * (names[0] in beside)]
@@ -247,7 +252,8 @@ def _of_factorials(
     stated = table.factorials is not None or any(one.divided for one in meanings)
     if target.kind == "polynomial" and open_ones and not stated:
         yield Advice(
-            f"{sheet.name}: {listed(open_ones, 3)} are taken to multiply their terms as they stand. If the "
-            "source's equations have 1/2 and 1/6 before them, as Abkowitz's do, state factorials = true "
-            "beside the file's name; if not, factorials = false."
+            "factorials_assumed",
+            f"{sheet.name}: {listed(open_ones, 3)} are taken to multiply their terms as they stand.",
+            "If the source's equations have 1/2 and 1/6 before them, as Abkowitz's do, state factorials = "
+            "true beside the file's name; if not, factorials = false.",
         )

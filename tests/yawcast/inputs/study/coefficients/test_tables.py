@@ -355,7 +355,7 @@ def test_check_prints_each_row_as_it_was_read(cli, tmp_path):
     assert status == 0
     assert re.search(r"2 +Y′_r − \(m′ \+ m′_x\) +-0.2291… +Yr +0.083 +\+ m; \+ m_x", printed)
     assert re.search(r"Y′_β +0.315 +Yv +-0.315 +sign reversed, for β", printed)
-    assert "'m′' is 0.019, but [ship] makes it 0.2902" in printed
+    assert "'m′' is 0.019, but the study makes it 0.2902" in printed
     assert "'Scale ratio' has a number but no symbol" in printed
 
 
