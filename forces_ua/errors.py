@@ -21,8 +21,7 @@ class WarningText(str):
     finding: str
     remedy: str
 
-    def __new__(cls, code: str, finding: str = "", remedy: str = "") -> Self:
-        code, finding = (code, finding) if finding else ("uncoded", code)
+    def __new__(cls, code: str, finding: str, remedy: str = "") -> Self:
         warning = super().__new__(cls, f"{finding} {remedy}" if remedy else finding)
         warning.code, warning.finding, warning.remedy = code, finding, remedy
         return warning

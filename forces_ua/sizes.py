@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 
 from forces_ua.constants import KNOT
+from forces_ua.errors import LikelyError
 from forces_ua.particulars import PARTICULARS
 from forces_ua.reduction import Ship
 from forces_ua.water import GRAVITY
@@ -42,11 +43,15 @@ def _references(ship: Ship, name: str) -> dict[str, float]:
     return {"L": length, "B": beam, "T": draft, "LT": length * draft, **moving}
 
 
-def size_warnings(ship: Ship) -> Iterator[str]:
+def size_warnings(ship: Ship) -> Iterator[LikelyError]:
     if ship.keys() >= {"beam", "draft"} and is_usual({**ship, "draft": ship["beam"]}, "draft"):
         exchanged = is_usual({**ship, "beam": ship["draft"]}, "beam")
         if exchanged and _is_hull(ship["draft"] / ship["beam"]):
-            yield f"beam is {ship['beam']:g} m and draft {ship['draft']:g} m. Are the two exchanged?"
+            yield LikelyError(
+                "beam_and_draft_exchanged",
+                f"beam is {ship['beam']:g} m and draft {ship['draft']:g} m.",
+                "Are the two exchanged?",
+            )
             return
     stray = [name for name in _RANGES if name in ship and _RANGES[name].over and not is_usual(ship, name)]
     stray = [name for name in stray if "U" not in _RANGES[name].over or "speed" in ship]
@@ -55,20 +60,28 @@ def size_warnings(ship: Ship) -> Iterator[str]:
     if {"beam", "draft"} <= set(stray) and _is_hull(ship["beam"] / ship["draft"]) and "mass" in ship:
         length = ship["mass"] / (1000 * 0.7 * ship["beam"] * ship["draft"])
         if is_usual({**ship, "length": length}, "beam"):
-            yield (
+            yield LikelyError(
+                "sizes_of_another_scale",
                 f"length is {ship['length']:g} m, but beam, draft and mass are those of a ship about "
-                f"{length:.2g} m long. Every size must be in metres, and at one scale."
+                f"{length:.2g} m long.",
+                "Every size must be in metres, and at one scale.",
             )
             return
     for name in stray:
         one, reference = _RANGES[name], _references(ship, name)[_RANGES[name].over]
-        yield (
-            f"{name} is {ship[name]:g} {PARTICULARS[name].unit}, or {ship[name] / reference:.3g} times "
-            f"{one.over}; real ships have {one.low:g} to {one.high:g}. {_slip(ship, name, reference)}"
+        yield LikelyError(
+            "unlikely_size",
+            f"{PARTICULARS[name].words} is {ship[name]:g} {PARTICULARS[name].unit}, or "
+            f"{ship[name] / reference:.3g} times {one.over}; real ships have {one.low:g} to {one.high:g}.",
+            f"Check {name}. {_slip(ship, name, reference)}",
         )
     for name, (low, high, over, meaning) in _RANGES.items():
         if not over and not low <= ship.get(name, low) <= high:
-            yield f"{name} is {ship[name]:g}; real ships have {low:g} to {high:g}. {meaning}"
+            yield LikelyError(
+                "unlikely_ratio",
+                f"{PARTICULARS[name].words} is {ship[name]:g}; real ships have {low:g} to {high:g}.",
+                f"Check {name}. {meaning}",
+            )
     if not stray:
         yield from _of_one_another(ship)
 
@@ -101,32 +114,39 @@ def _slip(ship: Ship, name: str, reference: float) -> str:
     return f"Is it {', or '.join(guesses)}?" if guesses else f"It must be in {unit}, at the stated length."
 
 
-def _of_one_another(ship: Ship) -> Iterator[str]:
+def _of_one_another(ship: Ship) -> Iterator[LikelyError]:
     if ship.keys() >= {"rudder_height", "rudder_area"}:
         aspect = ship["rudder_height"] ** 2 / ship["rudder_area"]
         if aspect >= 5 and _follows_the_propeller(ship):
-            yield (
-                f"propeller_diameter is {ship['propeller_diameter']:g} m, very large beside a rudder "
-                f"of {ship['rudder_area']:.3g} m². Check the diameter, and state the rudder's sizes."
+            yield LikelyError(
+                "large_propeller",
+                f"propeller diameter is {ship['propeller_diameter']:g} m, very large beside a rudder of "
+                f"{ship['rudder_area']:.3g} m².",
+                "Check propeller_diameter, and state the rudder's sizes.",
             )
         elif not 0.4 < aspect < 5:
-            yield (
-                f"rudder_height² over rudder_area is {aspect:.2g}; real rudders have 1 to 3. The height is "
-                "the span in metres, not the chord or the aspect ratio, and the area is that of one rudder."
+            yield LikelyError(
+                "unlikely_rudder_aspect",
+                f"the rudder's height² over its area is {aspect:.2g}; real rudders have 1 to 3.",
+                "rudder_height is the span in metres, not the chord or the aspect ratio, and rudder_area "
+                "is that of one rudder.",
             )
     if ship.keys() >= {"rudder_height", "propeller_diameter"}:
         ratio = ship["propeller_diameter"] / ship["rudder_height"]
         if not 0.38 < ratio < 1.7:
-            yield (
-                f"propeller_diameter is {ratio:.2g} times rudder_height; real ships have 0.5 to 1.2. Is one "
-                "of them a radius or a chord?"
+            yield LikelyError(
+                "propeller_unlike_rudder",
+                f"propeller diameter is {ratio:.2g} times the rudder's height; real ships have 0.5 to 1.2.",
+                "Is propeller_diameter or rudder_height a radius or a chord?",
             )
     if ship.keys() >= {"mass", "beam", "draft", "block_coefficient"}:
         block = _block_of_mass(ship)
         if abs(block / ship["block_coefficient"] - 1) > 0.04:  # fresh water for salt is 2.5 %
-            yield (
-                f"block_coefficient is {ship['block_coefficient']:g}, but the displacement and dimensions "
-                f"make it {block:.3f}. Are they of one loading? Give only one of the two."
+            yield LikelyError(
+                "two_block_coefficients",
+                f"block coefficient is {ship['block_coefficient']:g}, but the displacement and dimensions "
+                f"make it {block:.3f}.",
+                "Are they of one loading? Give only one of block_coefficient and the displacement.",
             )
     if ship.keys() >= {"mass", "beam", "draft", "speed"}:
         yield from _speed(ship)
@@ -136,19 +156,22 @@ def _block_of_mass(ship: Ship) -> float:
     return ship["mass"] / (ship.get("water_density", 1000) * ship["length"] * ship["beam"] * ship["draft"])
 
 
-def _speed(ship: Ship) -> Iterator[str]:
+def _speed(ship: Ship) -> Iterator[LikelyError]:
     length, speed = ship["length"], ship["speed"]
     block = _block_of_mass(ship)
     froude = speed / math.sqrt(GRAVITY * length)
     # Alexander's rule for the economical speed, C_B = 1.08 − 1.68 Fr, with a wide margin.
     fastest = max(0.25, 1.6 * (1.08 - block) / 1.68)
     if block < 1.05 and fastest < froude <= 0.6 and length * ship.get("scale", 1.0) > 100:
-        yield (
+        yield LikelyError(
+            "fast_for_fullness",
             f"speed is {speed:g} m/s, a Froude number of {froude:.2g}, which is very fast for a block "
-            f"coefficient of {block:.2f}. Is it in knots (then {speed * KNOT:.4g} m/s)?"
+            f"coefficient of {block:.2f}.",
+            f"Is it in knots (then {speed * KNOT:.4g} m/s)?",
         )
     elif froude < 0.025:
-        yield (
-            f"speed is {speed:g} m/s, a Froude number of only {froude:.2g}. Is it a model's speed under a "
-            "full-size length, or the Froude number itself?"
+        yield LikelyError(
+            "very_slow",
+            f"speed is {speed:g} m/s, a Froude number of only {froude:.2g}.",
+            "Is it a model's speed under a full-size length, or the Froude number itself?",
         )

@@ -15,17 +15,6 @@ from yawcast.outputs import wording
 
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGES = ("forces_ua", "mathmodel", "mc", "scenarios", "yawcast")
-NOT_YET_CODED = (
-    *(f"yawcast/inputs/study/{name}.py" for name in ("checks", "depth", "environment", "estimate", "forms")),
-    *(f"yawcast/inputs/study/{name}.py" for name in ("function_form", "mmg_form", "parent", "parts")),
-    "yawcast/inputs/study/building.py",
-    "yawcast/commands/run/predicting.py",
-    "yawcast/commands/sweep/sweeping.py",
-    "yawcast/commands/sweep/variants.py",
-    "mathmodel/fit/forms.py",
-    "mathmodel/fit/stern.py",
-    "forces_ua/tables/checks.py",  # only ship_warnings
-)
 KINDS = {kind.__name__ for kind in SEVERITIES.values()}
 CODE = re.compile(r"[a-z][a-z0-9]*(_[a-z0-9]+)*")
 SECTION = re.compile(r"\[(ship|model|captive|windage|environment|update|stopping|allowance|limits)[.\w]*\]")
@@ -54,7 +43,6 @@ def calls():
     return [
         (f"{file}:{node.lineno}", node)
         for file in files
-        if file not in NOT_YET_CODED
         for node in ast.walk(ast.parse((ROOT / file).read_text(encoding="utf-8")))
         if isinstance(node, ast.Call)
     ]

@@ -29,7 +29,7 @@ def ship_warnings(ship: Ship) -> list[WarningText]:
     found = [*(list(size_warnings(ship)) or _mass_properties(ship)), *_rudder_rate(ship)]
     if "speed" in ship:
         found += _speed_and_rps(ship, ship["speed"], ship.get("rps", 0.0))
-    return [LikelyError(f"[ship]: {warning}") for warning in found]
+    return [warning.about("The ship") for warning in found]
 
 
 def table_warnings(name: str, runs: Sequence[Run], conventions: Conventions, ship: Ship) -> list[WarningText]:

@@ -3,9 +3,12 @@
 All are assumed, from KVLCC2 and KCS for one screw, and from ONRT and wPCC for two.
 """
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from forces_ua.constants import LONGEST_MODEL
+from forces_ua.particulars import PARTICULARS
 from forces_ua.quantity import Uncertain
 from mathmodel.models.model import Values
 
@@ -49,3 +52,12 @@ def usual_particulars(ship: Values, C_B: float, twin: bool) -> dict[str, Uncerta
     if L >= LONGEST_MODEL or "scale" in ship:
         usual["rudder_rate"] = Uncertain(SLOWEST_RUDDER * ship.get("scale", 1.0) ** 0.5)
     return {name: one for name, one in usual.items() if name not in ship}
+
+
+def in_words(numbers: Mapping[str, Uncertain]) -> str:
+    """Lists particulars for a client, such as "rudder area 21 m² (sd 3.1)"."""
+    told = []
+    for name, number in numbers.items():
+        words = f"{PARTICULARS[name].words} {number.value:.4g} {PARTICULARS[name].unit}".strip()
+        told.append(f"{words} (sd {number.sd:.2g})" if number.sd else words)
+    return ", ".join(told)

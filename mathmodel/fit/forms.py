@@ -225,8 +225,10 @@ def _pruned_polynomial(
         mass = ship["mass"] / (force_scale(ship, model.normalised, "X", 1.0) * ship["length"])
         form = form.assuming({"Xudot": Uncertain(-0.07 * mass, 0.03 * mass)}).warned(
             Limitation(
-                "The runs do not determine Xudot, so the surge added mass is assumed to be 7 % of the mass, "
-                "with an sd of 3 %. Give Xudot in [model.coefficients] if you know better."
+                "assumed_surge_mass",
+                "The runs do not determine Xudot, so the surge added mass is assumed to be 7 % of the "
+                "mass, with an sd of 3 %.",
+                "Give Xudot in [model.coefficients] if you know better.",
             )
         )
     weak_terms = {*weak, *one_sided}

@@ -13,7 +13,7 @@ import numpy as np
 from forces_ua.campaign import Campaign, Run
 from forces_ua.errors import Limitation
 from forces_ua.quantity import Uncertain
-from mathmodel.design.particulars import STERN_SIZES, usual_stern
+from mathmodel.design.particulars import STERN_SIZES, in_words, usual_stern
 from mathmodel.fit.forms import Form
 from mathmodel.fit.usual import (
     balancing,
@@ -39,13 +39,13 @@ def with_assumed_stern(form: Form, ship: Values, campaign: Campaign) -> tuple[Fo
     """The form with every size, and the campaign with an rps wherever the propeller must have run."""
     form = form.assuming(_sizes(form.model, form.nominal(ship), campaign))
     if sizes := [name for name in SIZES if name in form.assumed]:
-        told = ", ".join(f"{name} = {form.given[name].value:.3g}" for name in sizes)
-        form = form.warned(
-            Limitation(
-                f"[ship] lacks sizes that the MMG model needs, so usual ones are assumed: {told}. Their "
-                "uncertainty is in the intervals. Give the true ones to narrow them."
-            )
+        warning = Limitation(
+            "assumed_sizes",
+            "The study lacks sizes that the MMG model needs, so usual ones are assumed: "
+            f"{in_words({name: form.given[name] for name in sizes})}. Their uncertainty is in the intervals.",
+            f"Give the true ones in [ship] to narrow them: {', '.join(sizes)}.",
         )
+        form = form.warned(warning)
     # A run without rps is one of the bare hull, unless such runs have rudder angles.
     if np.any((campaign.settings["rps"] <= 0) & (campaign.settings["rudder"] != 0)):
         return _with_rates(form, form.nominal(ship), campaign)
@@ -88,8 +88,10 @@ def _with_rates(form: Form, known: Values, campaign: Campaign) -> tuple[Form, Ca
         else "and the same at every speed"
     )
     warning = Limitation(
+        "assumed_propeller_rate",
         f"{np.sum(stated <= 0)} runs have no rps. The MMG model assumes {rps:.3g} at {run.speed:.3g} m/s, "
-        f"{how}. Give the tables an rps column, or constants = {{ rps = ... }}."
+        f"{how}.",
+        "Give the tables an rps column, or constants = { rps = ... }.",
     )
     return form.warned(warning), replace(Campaign.of(runs), values=campaign.values)
 

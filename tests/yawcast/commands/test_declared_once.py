@@ -8,7 +8,7 @@ from pytest import approx
 from scipy import stats
 
 import yawcast
-from benchmarks import synthetic
+from benchmarks import reference, synthetic
 from mathmodel.design.particulars import STERN_SIZES
 from tests import studies
 from yawcast.commands.run.predicting import load_prediction
@@ -139,7 +139,7 @@ def test_a_parent_states_the_trim_that_its_coefficients_belong_to(tmp_path):
 
 
 def test_a_fit_and_an_estimate_assume_the_same_rudder_and_propeller(tmp_path):
-    runs = [replace(run, rps=0.0) for run in synthetic.measure(synthetic.kvlcc2(), synthetic.programme())]
+    runs = [replace(run, rps=0.0) for run in synthetic.measure(reference.mmg, synthetic.kvlcc2(), synthetic.programme())]
     study = studies.captive(tmp_path, runs, {"kind": "mmg"})
     study["ship"] = {name: one for name, one in study["ship"].items() if name not in ("rps", *STERN_SIZES)}
     (fitted,) = load_prediction(studies.write(tmp_path, study)).forms

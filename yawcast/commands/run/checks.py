@@ -177,7 +177,7 @@ def assumptions(loaded: LoadedStudy) -> list[str]:
         "Lengths and times at full scale follow from Froude's law.",
     ]
     if not study.ship.x_g and any(form.model.has_surge for form in loaded.forms):
-        found.append("[ship] has no x_g: the centre of gravity is taken to be at midship.")
+        found.append("The centre of gravity is not stated, and is taken to be at midship.")
     if windy:
         found.append("The wind is steady and uniform. The propeller is set as in calm water.")
     if "current_speed" in loaded.ship:
@@ -219,7 +219,8 @@ def assumptions(loaded: LoadedStudy) -> list[str]:
     for form in loaded.forms:
         if form.assumed and loaded.choice.weights[form.name]:
             found.append(
-                f"Assumed, not measured, in the force model '{form.name}': {', '.join(form.assumed)}."
+                f"Assumed, not measured, in the force model '{form.name}': "
+                f"{', '.join(map(labels.source, form.assumed))}."
             )
         if form.factors.get("R0", 1) != 1:
             found.append(

@@ -130,8 +130,9 @@ def of_another_ship(ship: Mapping[str, float], measured: Summary) -> Iterator[Wa
     length, full = measured["length"], ship["length"] * ship.get("scale", 1.0)
     if min(length, full) > 2 * LONGEST_MODEL and abs(length / full - 1) > 0.05:
         yield LikelyError(
-            f"The trials are of a ship {length:g} m long, and the study of one {full:.4g} m long. Check that "
-            "they are of one ship, and that both lengths are between perpendiculars."
+            "trials_of_another_ship",
+            f"The trials are of a ship {length:g} m long, and the study of one {full:.4g} m long.",
+            "Check that they are of one ship, and that both lengths are between perpendiculars.",
         )
 
 
@@ -185,33 +186,41 @@ def _of_update(loaded: LoadedStudy, updated: Updated, measured: Summary, stage: 
     if updated.contradicted:
         worst = "; ".join(labels.in_a_sentence(name) for name in updated.contradicted)
         yield LikelyError(
-            f"The force model cannot explain the trials, above all their {worst}. "
-            "It is not updated. Instead, the intervals are widened to reach the measured values. Check that "
-            "the two are of the same ship, loading and rudder, and the trials' length and units."
+            "trials_contradict",
+            f"The force model cannot explain the trials, above all their {worst}. It is not updated. "
+            "Instead, the intervals are widened to reach the measured values.",
+            "Check that the two are of the same ship, loading and rudder, and the trials' length and units.",
         )
     if measured["length"] > 2 * LONGEST_MODEL and "measured" not in section.model_fields_set:
         yield LikelyError(
-            f"The trials have a length of {measured['length']:g} m, and are taken as a free-running model's, "
-            'given at full size. State measured = "ship" in [update] for a sea trial, or "free_running".'
+            "trials_taken_as_a_model",
+            f"The trials have a length of {measured['length']:g} m, and are taken as a free-running "
+            "model's, given at full size.",
+            'State measured = "ship" in [update] for a sea trial, or "free_running".',
         )
     if measured["length"] < LONGEST_MODEL < loaded.nominal["length"] * loaded.nominal.get("scale", 1.0) and (
         section.measured == SHIP
     ):
         yield LikelyError(
-            f'The trials have a model\'s length, {measured["length"]:g} m, but measured = "ship" makes them '
-            'a sea trial, which leaves no scale effect. State measured = "free_running" for a model test.'
+            "model_trials_as_a_ship",
+            f"The trials have a model's length, {measured['length']:g} m, but they are stated to be a sea "
+            "trial, which leaves no scale effect.",
+            'State measured = "free_running" for a model test.',
         )
     yield from of_another_ship(loaded.nominal, measured)
     yield from _unlikely_conditions(loaded.nominal, measured)
     if loaded.experiment.ensemble.has_step(ToDepth) and not section.water_depth:
         tested = loaded.nominal.get("tested_depth")
         yield Limitation(
+            "assumed_trial_depth",
             f"The trials are taken as run {f'at a depth of {tested:g} m' if tested else 'in deep water'}, "
-            "which the coefficients belong to. State water_depth in [update] if they were not."
+            "which the coefficients belong to.",
+            "State water_depth in [update] if they were not.",
         )
     if stage == AS_TESTED:
         yield Advice(
-            "The update moves the free-running and ship stages, not the one that is predicted: as_tested."
+            "update_not_predicted",
+            "The update moves the free-running and ship stages, not the one that is predicted: as_tested.",
         )
 
 
@@ -221,12 +230,16 @@ def _unlikely_conditions(ship: Mapping[str, float], measured: Summary) -> Iterat
     ours = froude_number(ship["speed"], ship["length"])
     if speed and not SLOWER < (theirs := froude_number(speed, length)) / ours < FASTER:
         yield LikelyError(
+            "unlikely_trial_speed",
             f"The trials' speed of {speed:g} m/s is a Froude number of {theirs:.2g}, and the study's is "
-            f"{ours:.2g}. Check that it is in m/s, not knots, and at the trials' length of {length:g} m."
+            f"{ours:.2g}.",
+            f"Check that it is in m/s, not knots, and at the trials' length of {length:g} m.",
         )
     expected = ship["rudder_rate"] / time_scale(ship["length"], length)
     if rate and not 1 / OTHER_RATE < rate / expected < OTHER_RATE:
         yield LikelyError(
-            f"The trials' rudder_rate is {rate:g}°/s, and the study's would be {expected:.3g}°/s at their "
-            f"length of {length:g} m. Check it: a model's is √scale times the ship's."
+            "unlikely_trial_rudder_rate",
+            f"The trials' rudder rate is {rate:g}°/s, and the study's would be {expected:.3g}°/s at their "
+            f"length of {length:g} m.",
+            "Check rudder_rate: a model's is √scale times the ship's.",
         )

@@ -77,10 +77,11 @@ def stage_assumptions(prediction: Prediction) -> Iterator[str]:
     stated = sorted(prediction.study.allowance.model_fields_set)
     yield (
         "The allowance between a force model and a free ship was sized on the free-running models of only "
-        "four ships, in deep, calm water." + (f" Stated instead: {', '.join(stated)}." if stated else "")
+        "four ships, in deep, calm water."
+        + (f" Stated instead: {', '.join(stated).replace('_', ' ')}." if stated else "")
     )
     if not (full_length := stages.full_length):
-        yield "[ship] has no scale, so scale effect is in no interval."
+        yield "The study has no scale, so scale effect is in no interval."
         return
     if not stages.has_scale_effect:
         yield "The coefficients are the full-size ship's, so there is no scale effect."
@@ -94,7 +95,7 @@ def stage_assumptions(prediction: Prediction) -> Iterator[str]:
         else "with no MMG model to go by, the change in the rudder's force that is usual for a single screw"
     )
     yield (
-        f"Scale effect, from {'an assumed ' * assumed}{stages.tested_length:g} m (tested_length) to "
+        f"Scale effect, from {'an assumed ' * assumed}{stages.tested_length:g} m to "
         f"{full_length:.0f} m: {how}. No sea trial has checked it."
     )
     if prediction.updated:

@@ -182,13 +182,16 @@ def _outcome(variant: Prediction, columns: Columns, block: int) -> dict[str, Any
 def _of_sampling(result: Mapping[str, Any]) -> Iterator[WarningText]:
     if result["risk"] * result["samples"] < 20:
         yield Advice(
+            "few_failing_samples",
             f"Only {result['risk'] * result['samples']:.0f} samples fail at that risk, which is too few to "
-            "place it. Ask for more."
+            "place it.",
+            "Ask for more.",
         )
     if failed := max(point["failed"] for point in result["points"]):
         yield Limitation(
+            "unfinished_samples",
             f"At some values up to {failed:,} of the samples did not finish a manoeuvre. They fail the "
-            "criteria whose index they did not reach."
+            "criteria whose index they did not reach.",
         )
 
 

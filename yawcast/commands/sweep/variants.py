@@ -18,6 +18,7 @@ from yawcast.commands.run.changing import follows_the_hull, with_values
 from yawcast.commands.run.predicting import Prediction
 from yawcast.inputs.study.environment import EnvironmentSection
 from yawcast.inputs.study.ship import ShipSection
+from yawcast.outputs import labels
 
 Design = Mapping[str, float]
 HELD = ("block_coefficient", "displacement")
@@ -32,6 +33,11 @@ def swept(axes: Mapping[str, Any]) -> str:
 
 def words(design: Design) -> str:
     return " and ".join(f"{name} = {value:g}" for name, value in design.items())
+
+
+def in_words(design: Design) -> str:
+    """Returns the same for a client, who does not know the study's keys."""
+    return " and ".join(f"{labels.source(name)} {value:g}" for name, value in design.items())
 
 
 @dataclass(frozen=True)
@@ -124,25 +130,29 @@ class Variants:
             speed = straight_course(variant.experiment, nominal)["steady_speed"]["nominal"]
             if abs(speed - 1) > 0.1:
                 yield Limitation(
-                    f"At {words(design)} the approach is not steady: the ship would settle at {speed:.0%} of "
-                    "its speed, as the propeller keeps its rate. An MMG model without rps finds its own."
+                    "unsteady_approach_in_sweep",
+                    f"At {in_words(design)} the approach is not steady: the ship would settle at "
+                    f"{speed:.0%} of its speed, as the propeller keeps its rate.",
+                    "An MMG model without rps finds its own.",
                 )
             new = [warning for warning in variant.warnings if warning.code not in seen]
             seen |= {warning.code for warning in new}
-            yield from (warning.about(f"At {words(design)}") for warning in new)
+            yield from (warning.about(f"At {in_words(design)}") for warning in new)
 
     def _of_what_is_held(self) -> Iterator[WarningText]:
         loaded, stated = self.loaded, self.loaded.study.stated_ship.model_fields_set
         for name in (one for one in self.axes if one not in self.rebuilt):
             if name in loaded.ship and name not in SURROUNDINGS and not self.rebuilt:
                 yield Limitation(
-                    f"The coefficients keep their values as {name} changes. That holds only near the ship "
-                    "that they were found for."
+                    "coefficients_held",
+                    f"The coefficients keep their values as the {labels.source(name)} changes. That holds "
+                    "only near the ship that they were found for.",
                 )
             if name in HULL:
                 yield Limitation(
-                    f"The other main particulars are held as {name} changes, so the hull's fullness or "
-                    "balance changes with it."
+                    "particulars_held",
+                    f"The other main particulars are held as the {labels.source(name)} changes, so the "
+                    "hull's fullness or balance changes with it.",
                 )
         if not (hull := [name for name in self.rebuilt if name in (*HULL, "trim")]):
             return
@@ -151,10 +161,13 @@ class Variants:
             name for name in (*_SIZES, *given) if name not in self.axes and name in (*stated, *given)
         ]:
             yield Advice(
+                "sizes_held",
                 f"As {' and '.join(hull)} change{'s' * (len(hull) == 1)}, these keep their stated values: "
-                f"{', '.join(dict.fromkeys(held))}. Leave one out of the study, and it follows the hull."
+                f"{', '.join(dict.fromkeys(held))}.",
+                "Leave one out of the study, and it follows the hull.",
             )
         if loaded.updated:
             yield Limitation(
-                "What the trials showed of the study's own ship is taken to hold for each other."
+                "update_carried_over",
+                "What the trials showed of the study's own ship is taken to hold for each other.",
             )

@@ -105,7 +105,7 @@ def build_study(
         except InputError as error:
             raise InputError("\nAlso: ".join([f"{path}: {error}", *suspects[:3]])) from None
     warnings = [
-        *map(Limitation, study.notes),
+        *(Limitation("note", text) for text in study.notes),
         *of_calibrations,
         *(one for table in (study.model.printed if study.model else ()) for one in table.warnings),
         *suspects,

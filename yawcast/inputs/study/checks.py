@@ -27,44 +27,55 @@ def setting_warnings(study: Study, forms: Sequence[Form]) -> Iterator[WarningTex
     fitted = [form for form in forms if form.fit]
     if study.captive and not fitted:
         yield Advice(
-            "Every coefficient is given, so the captive runs are not used. Name those to be fitted in `fit`."
+            "runs_not_used",
+            "Every coefficient is given, so the captive runs are not used.",
+            "Name those to be fitted in `fit`.",
         )
     if len(forms) == 1 and fitted and forms[0].model.kind == "polynomial":
         yield Limitation(
+            "one_polynomial",
             "One force model is fitted, so the intervals leave out the choice of terms, which can move an "
-            "overshoot ten times as far as the fit's own sd. "
-            'Add forms = ["cubic", "modulus", "mixed"] to [model] to see it.'
+            "overshoot ten times as far as the fit's own sd.",
+            'Add forms = ["cubic", "modulus", "mixed"] to [model] to see it.',
         )
     elif fitted and all(form.model.kind == "polynomial" for form in forms):
         yield Limitation(
-            "Every force model is a polynomial, and the intervals leave out the error that they share. "
-            'Add "mmg" to any list of forms.'
+            "only_polynomials",
+            "Every force model is a polynomial, and the intervals leave out the error that they share.",
+            'Add "mmg" to any list of forms.',
         )
     if study.model and not study.model.keep_correlations:
         yield Limitation(
-            "keep_correlations = false: each coefficient is drawn on its own, as in ITTC Appendix F. These "
-            "intervals are for comparison only."
+            "correlations_dropped",
+            "Each coefficient is drawn on its own, as in ITTC Appendix F. These intervals are for "
+            "comparison only.",
+            "Leave out keep_correlations = false.",
         )
     if understated := {"ittc-49": 7, "ittc-weights": 9}.get(study.monte_carlo.method):
         yield Limitation(
+            "coarse_grid",
             f"The {study.monte_carlo.method} grid ends at 2 sd, and so understates every sd by about "
-            f"{understated} %, and small risks by far more."
+            f"{understated} %, and small risks by far more.",
         )
     hardest = study.ship.max_rudder
     beyond = [name for name in study.manoeuvres if parse_manoeuvre(name).rudder > hardest]
     if beyond and "max_rudder" in study.ship.model_fields_set:
         yield LikelyError(
-            f"[ship] has max_rudder = {hardest:g}, but the rudder goes further in {', '.join(beyond)}. "
-            f"IMO's turning criteria use turn{hardest:g}."
+            "past_largest_rudder",
+            f"The largest rudder angle is {hardest:g}°, but the rudder goes further in {', '.join(beyond)}.",
+            f"IMO's turning criteria use turn{hardest:g}. See max_rudder in [ship].",
         )
     past = [name for name in study.manoeuvres if parse_manoeuvre(name).rudder > STALLED]
     if past and any(form.model.is_modular and not form.fit for form in forms):
         yield Limitation(
+            "rudder_never_stalls",
             f"The MMG model's rudder never stalls, and an ordinary one does before {STALLED:g}°. The "
-            f"intervals of {', '.join(past)} do not cover that."
+            f"intervals of {', '.join(past)} do not cover that.",
         )
     if not study.ship.scale and study.ship.length.value < LONGEST_MODEL:
         yield LikelyError(
-            "[ship] has a model's length but no scale, so IMO's overshoot limits are those of a ship that "
-            "small. State scale."
+            "model_without_scale",
+            "The study has a model's length but no scale, so IMO's overshoot limits are those of a ship "
+            "that small.",
+            "State scale.",
         )

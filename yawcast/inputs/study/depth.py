@@ -62,14 +62,21 @@ def depths_of(study: Study, captive: Captive | None, forms: Sequence[Form], swep
     varies = swept or any(one.sd for one in numbers.values())
     warnings = list(_of_the_water(ship, asked.value))
     if obstacle and varies:
-        warnings.append(Limitation(f"The uncertainty of water_depth is in no interval, as {obstacle}"))
+        warnings.append(
+            Limitation(
+                "depth_error_left_out",
+                "The uncertainty of the water depth is in no interval.",
+                f"It cannot follow water_depth, as {obstacle}",
+            )
+        )
     elif varies or not as_tested:
         warnings += _of_the_correction(ship, numbers, as_tested, swept)
     if tested and any(form.estimated for form in forms):
         warnings.append(
             Limitation(
-                "The design-stage estimates are for deep water, but are taken to belong to the stated "
-                "water_depth. To have them corrected, state the depth in [environment] alone."
+                "estimate_taken_as_shallow",
+                "The design-stage estimates are for deep water, but are taken to belong to the stated depth.",
+                "To have them corrected, state water_depth in [environment] alone.",
             )
         )
     return Depths(numbers, not obstacle and (varies or not as_tested), warnings)
@@ -132,13 +139,16 @@ def _of_the_water(ship: Values, depth: float) -> Iterator[WarningText]:
     ratio, scale = depth / ship.get("draft", np.inf), ship.get("scale", 1.0)
     if scale > 5 and ratio > scale:
         yield LikelyError(
-            f"water_depth is {ratio:.0f} times the draft. If {depth:g} m is the depth at full size, divide "
-            "it by scale: every number is at [ship]'s size."
+            "depth_at_full_size",
+            f"The water depth is {ratio:.0f} times the draft.",
+            f"If {depth:g} m is the depth at full size, divide water_depth by scale: every number is at "
+            "[ship]'s size.",
         )
     if (froude := ship["speed"] / (GRAVITY * depth) ** 0.5) > FAST:
         yield Limitation(
+            "fast_for_depth",
             f"The depth Froude number is {froude:.2f}. Above {FAST}, waves and squat change the forces "
-            "quickly with speed, and no force model here follows that."
+            "quickly with speed, and no force model here follows that.",
         )
 
 
@@ -154,24 +164,29 @@ def _of_the_correction(
             else "deep water"
         )
         yield Limitation(
-            f"The coefficients are corrected from {start} to {end} by empirical "
-            f"factors. The spread between two schemes is in the intervals ('{DEPTH_SCHEME}'), but not the "
-            "error that they share: for a tanker at h/T = 1.2, both gave overshoots 1° to 5° too small. "
-            "Captive tests at this depth would be surer."
+            "corrected_for_depth",
+            f"The coefficients are corrected from {start} to {end} by empirical factors. The spread between "
+            f"two schemes is in the intervals ('{DEPTH_SCHEME}'), but not the error that they share: for a "
+            "tanker at h/T = 1.2, both gave overshoots 1° to 5° too small. Captive tests at this depth "
+            "would be surer.",
         )
     if depth.value > DEEP * draft and "tested_depth" not in numbers:
         yield Advice(
+            "nearly_deep",
             f"IMO counts h/T above {DEEP:g} as deep water, where the correction is more uncertain than "
-            "large. Leave water_depth out for the deep-water result."
+            "large.",
+            "Leave water_depth out for the deep-water result.",
         )
     if depth.sd and too_shallow(depth.value - 2 * depth.sd, draft):
         yield Limitation(
-            f"Some samples of water_depth lie under h/T = {shallow.SHALLOWEST}, where the factors are "
-            f"extrapolated. Any under {BEYOND_THE_FORMULAS} count as failed."
+            "depth_samples_too_shallow",
+            f"Some samples of the water depth lie under h/T = {shallow.SHALLOWEST}, where the factors are "
+            f"extrapolated. Any under {BEYOND_THE_FORMULAS} count as failed.",
         )
     factors = [shallow.taimuri(ship, one.value) for one in numbers.values()]
     if erratic := [name for name in factors[0] if not all(one[name] > 0 for one in factors)]:
         yield Limitation(
+            "erratic_depth_factor",
             f"In Taimuri's scheme the factor on {', '.join(erratic)} is not positive for this hull and "
-            "depth. Ankudinov's is taken there, so the two schemes differ less than they might."
+            "depth. Ankudinov's is taken there, so the two schemes differ less than they might.",
         )

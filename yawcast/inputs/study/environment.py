@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import AfterValidator, Field, PlainValidator, ValidationInfo, model_validator
 
 from forces_ua.errors import Advice, InputError, LikelyError, Limitation, WarningText, nearest
-from forces_ua.particulars import WATER, WINDAGE
+from forces_ua.particulars import PARTICULARS, WATER, WINDAGE
 from forces_ua.quantity import Array, Uncertain
 from forces_ua.reading import Column, read_table
 from mathmodel.models import windage
@@ -122,8 +122,8 @@ def weather_of(
     numbers.pop("water_depth", None)
     warnings = list(_unlikely_speeds(numbers, ship))
     if "wind_speed" not in numbers:
-        unused = Advice("[windage] is not used, as [environment] has no wind_speed.")
-        return Weather(numbers, None, warnings + [unused] * bool(above))
+        unused = Advice("windage_not_used", "[windage] is not used, as [environment] has no wind_speed.")
+        return Weather(numbers, None, [*warnings, unused] if above else warnings)
     if not above:
         raise InputError(
             "[environment] has a wind, but there is no [windage]. Add it, with frontal_area and lateral_area "
@@ -152,8 +152,9 @@ def imo_note(ship: Values) -> list[WarningText]:
             f"a depth of {depth:g} m" + (f" (h/T = {depth / ship['draft']:.2f})" if "draft" in ship else ""),
         )
     note = Limitation(
+        "imo_conditions",
         f"IMO's criteria are for deep, calm water, and this prediction is for {' and '.join(found)}. Its "
-        "verdict does not show whether the ship complies."
+        "verdict does not show whether the ship complies.",
     )
     return [note] if found else []
 
@@ -182,9 +183,11 @@ def _unlikely_speeds(numbers: Mapping[str, Uncertain], ship: Values) -> Iterator
     root = ship.get("scale", 1.0) ** 0.5
     for name, most in (("wind_speed", HURRICANE), ("current_speed", 4.0)):
         if name in numbers and numbers[name].value * root > most:
+            scaling = f": a full-size speed is divided by {root:.3g}, the root of scale" if root > 1 else ""
             yield LikelyError(
-                f"{name} is {numbers[name].value * root:.3g} m/s at full size. It is in m/s at [ship]'s size"
-                + (f": a full-size speed is divided by {root:.3g}, the root of scale." if root > 1 else ".")
+                "unlikely_weather",
+                f"The {PARTICULARS[name].words} is {numbers[name].value * root:.3g} m/s at full size.",
+                f"Give {name} in m/s at [ship]'s size{scaling}.",
             )
 
 
@@ -194,25 +197,40 @@ def _of_the_windage(
     length, lateral = windage.overall(ship), above.lateral_area.value
     if not 0.005 < lateral / length**2 < 0.35:
         yield LikelyError(
-            f"lateral_area would make the ship {lateral / length:.3g} m high on average, on a length of "
-            f"{length:g} m. It is in m² above the water, at [ship]'s size."
+            "unlikely_windage_area",
+            f"The lateral windage area would make the ship {lateral / length:.3g} m high on average, on a "
+            f"length of {length:g} m.",
+            "Give lateral_area in m² above the water, at [ship]'s size.",
         )
     if above.frontal_area.value > lateral:
-        yield LikelyError("frontal_area is larger than lateral_area. Are they swapped?")
+        yield LikelyError(
+            "windage_areas_swapped",
+            "The frontal windage area is larger than the lateral one.",
+            "Are frontal_area and lateral_area swapped?",
+        )
     if above.centroid_x and abs(above.centroid_x.value) > 0.25 * length:
-        yield LikelyError("centroid_x is over a quarter of the length. It is in metres forward of midship.")
+        yield LikelyError(
+            "unlikely_windage_centre",
+            "The centre of windage is over a quarter of the length from midship.",
+            "Give centroid_x in metres forward of midship.",
+        )
     if not above.scatter:
         X, Y, N = (f"{sd:.0%}" for sd in ASSUMED_SCATTER)
         yield Limitation(
-            f"The wind coefficients have an assumed sd: {X} for CX, {Y} for CY and {N} for CN. State "
-            "scatter in [windage] if you know better."
+            "assumed_wind_scatter",
+            f"The wind coefficients have an assumed sd: {X} for CX, {Y} for CY and {N} for CN.",
+            "State scatter in [windage] if you know better.",
         )
     if above.type and not above.centroid_x:
         yield Limitation(
-            "[windage] has no centroid_x, so the lateral area is taken to be centred at midship."
+            "assumed_windage_centre",
+            "The lateral area is taken to be centred at midship.",
+            "State centroid_x in [windage].",
         )
     if "gm" in ship and not above.centroid_height and not getattr(coefficients, "K", ()):
         yield Limitation(
-            "[windage] has no centroid_height, so it is taken as half the mean height. That is the least it "
-            "can be, and understates the heel."
+            "assumed_windage_height",
+            "The centre of windage is taken at half the mean height. That is the least it can be, and "
+            "understates the heel.",
+            "State centroid_height in [windage].",
         )

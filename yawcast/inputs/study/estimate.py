@@ -6,6 +6,7 @@ from forces_ua.constants import LONGEST_MODEL
 from forces_ua.errors import InputError, LikelyError, Limitation, WarningText
 from mathmodel.design import regressions
 from mathmodel.design.parents import distance
+from mathmodel.design.particulars import in_words
 from mathmodel.design.prior import Prior
 from mathmodel.fit.estimating import Estimator
 from mathmodel.fit.forms import Form
@@ -13,7 +14,6 @@ from mathmodel.models import estimates
 from mathmodel.models.model import Values
 from yawcast.inputs.study.conditions import estimated_condition, friction_of
 from yawcast.inputs.study.schema import Study
-from yawcast.inputs.toml.units import UNITS
 
 UNLIKE = 1.5  # a parent's distance, past which it is no better than none
 SMALL_SHIP = 100.0  # m, under which MSC.137(76) holds only for chemical tankers and gas carriers
@@ -43,26 +43,32 @@ def estimate_warnings(prior: Prior, share: float | None, study: Study, ship: Val
         else f"Each coefficient has an independent sd of {share:.0%}, as stated."
     )
     yield Limitation(
+        "design_stage_estimate",
         f"The design-stage estimate rests on published regressions ({listed(prior.regressions)}){hulls}. "
-        f"{scatter}"
+        f"{scatter}",
     )
     named = study.model.parents if study.model else ()
     if named and distance(ship, named[0].values) > UNLIKE:
         yield LikelyError(
+            "unlike_parent",
             f"The parent, {named[0].name}, is unlike this ship in its proportions or its screws, and so "
-            "makes the intervals wider. Without `parent`, the published hulls are weighed by their likeness."
+            "makes the intervals wider.",
+            "Without `parent`, the published hulls are weighed by their likeness.",
         )
     if regressions.outside_them_all(ship) > 0.1 or "propeller_y" in ship:
         L, B, T = ship["length"], ship["beam"], ship["draft"]
         yield Limitation(
-            f"The ship (L/B {L / B:.1f}, B/T {B / T:.1f}, C_B {estimates.block_coefficient(ship):.2f}"
-            f"{', twin screws' * ('propeller_y' in ship)}) is outside the range of every regression. The "
-            "nearest stand in, with a wider scatter. A few captive or CFD runs would help most."
+            "outside_the_regressions",
+            f"The ship (L/B {L / B:.1f}, B/T {B / T:.1f}, C_B "
+            f"{estimates.block_coefficient(ship):.2f}{', twin screws' * ('propeller_y' in ship)}) is "
+            "outside the range of every regression. The nearest stand in, with a wider scatter. A few "
+            "captive or CFD runs would help most.",
         )
     yield from _not_followed(study)
     if ship.get("trim", 0.0) < 0:
         yield Limitation(
-            "The trim is by the bow, and the formulas for trim by the stern are carried on to it."
+            "trim_by_the_bow",
+            "The trim is by the bow, and the formulas for trim by the stern are carried on to it.",
         )
 
 
@@ -83,35 +89,38 @@ def _not_followed(study: Study) -> Iterator[WarningText]:
     }
     if loose := [name for name, size in sizes.items() if stated[name].sd > LOOSE * size]:
         yield Limitation(
+            "hull_error_left_out",
             f"The coefficients are estimated for the nominal {', '.join(loose)}, so most of the effect of "
-            "that uncertainty is in no interval. Use `yawcast sweep`, which estimates each hull again."
+            "that uncertainty is in no interval.",
+            "Use `yawcast sweep`, which estimates each hull again.",
         )
     model = study.model
     tested = model and model.tested_length
     of_a_model = model and isinstance(model.parent, str) and not (study.captive or model.coefficients)
     if tested and tested > LONGEST_MODEL and (of_a_model or is_only_estimated(study)):
         yield LikelyError(
-            f"[model] has tested_length = {tested:g}, but nothing was tested, and the formulas are for "
-            "models. Scale effect is then miscounted. Leave it out until there are runs at that size."
+            "tested_length_without_tests",
+            f"The coefficients are said to be of a hull of {tested:g} m, but nothing was tested, and the "
+            "formulas are for models. Scale effect is then miscounted.",
+            "Leave tested_length out of [model] until there are runs at that size.",
         )
 
 
 def usual_particulars(study: Study) -> Iterator[WarningText]:
-    told = [
-        f"{name} = {one.value:.4g} {UNITS[name]}".strip() + f" (sd {one.sd:.2g})" * bool(one.sd)
-        for name, one in study.usual.items()
-    ]
-    if told:
+    if study.usual:
         yield Limitation(
-            f"Usual values are assumed for what [ship] does not state: {', '.join(told)}. Give the true ones "
-            "to narrow the intervals."
+            "assumed_particulars",
+            f"Usual values are assumed for what the study does not state: {in_words(study.usual)}.",
+            f"Give the true ones in [ship] to narrow the intervals: {', '.join(study.usual)}.",
         )
     ship = study.ship.nominal
     if "rudder_rate" in study.usual and ship["length"] * ship.get("scale", 1.0) < SMALL_SHIP:
         yield Limitation(
-            "The rudder is taken to move as slowly as SOLAS allows. A ship this small usually steers faster, "
-            f"and then overshoots far less. Under {SMALL_SHIP:g} m, IMO's criteria apply only to chemical "
-            "tankers and gas carriers. State rudder_rate in [ship]."
+            "slowest_rudder_assumed",
+            "The rudder is taken to move as slowly as SOLAS allows. A ship this small usually steers "
+            f"faster, and then overshoots far less. Under {SMALL_SHIP:g} m, IMO's criteria apply only to "
+            "chemical tankers and gas carriers.",
+            "State rudder_rate in [ship].",
         )
 
 

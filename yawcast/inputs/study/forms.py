@@ -56,20 +56,22 @@ def forms_of(study: Study, ship: Mapping[str, Uncertain], captive: Captive | Non
             raise InputError(f"[model]: two forms are called '{name}'. Give each its own `name`.")
         if captive:
             progress("Fitting", len(forms) + len(unfitted), len(names))
-        where = f"[model], form '{name}'" if len(sections) > 1 else "[model]"
         try:
             forms.append(_form(name, section, study, ship, captive))
         except InputError as error:
-            unfitted[name] = InputError(f"{where}: {error}")
+            unfitted[name] = error
             # Nobody asked for the default ones. Few runs leave only the MMG model, which has a prior.
             spared = name == "mmg" or (model.prior and isinstance(error, Undetermined))
             if not (model.names_no_terms and captive and spared) or len(unfitted) == len(names):
-                raise next(iter(unfitted.values())) from None
+                first = next(iter(unfitted))
+                where = f"[model], form '{first}'" if len(sections) > 1 else "[model]"
+                raise InputError(f"{where}: {unfitted[first]}") from None
     for name, fault in unfitted.items():
-        which = "The MMG model is" if name == "mmg" else "A polynomial is"
-        forms = [
-            form.warned(Limitation(f"{which} left out, as {str(fault).split(': ', 1)[1]}")) for form in forms
-        ]
+        code, which = (
+            ("mmg_left_out", "The MMG model") if name == "mmg" else ("form_left_out", "A polynomial")
+        )
+        warning = Limitation(code, f"{which} is left out, as it cannot be fitted.", f"The cause: {fault}")
+        forms = [form.warned(warning) for form in forms]
     if captive and any(form.left_out for form in forms):
         physics = _physics(forms, study, nominal, captive)
         for place in range(len(forms)):  # in place, so that each earlier fit is let go

@@ -66,4 +66,7 @@ def function_form(
             f"the forces are not linear in {', '.join(unstarted)}, so the fit needs somewhere to start. Give "
             "each a value in `coefficients`, and name all that are to be fitted in `fit`."
         )
-    return Form(name, model, given).warned(*[LikelyError(f"[model]: {unfelt}")] * bool(idle)), names
+    form = Form(name, model, given)
+    if idle:
+        form = form.warned(LikelyError("idle_coefficient", f"In the force model, {unfelt}"))
+    return form, names

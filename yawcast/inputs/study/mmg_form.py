@@ -74,8 +74,9 @@ def mmg_form(
         if tabled := [key for key in listed if key in form.given]:
             form = form.warned(
                 Advice(
+                    "taken_from_a_table",
                     f"{', '.join(tabled)}: taken from the open-water or resistance table, and not fitted to "
-                    "the runs."
+                    "the runs.",
                 )
             )
     else:
@@ -122,9 +123,10 @@ def _with_gauge(form: Form, tables: CaptiveSection | None, captive: Captive | No
     if gauge == "part" and not tables.rudder_gauge:
         form = form.warned(
             Limitation(
+                "rudder_gauge_on_a_part",
                 "rudder_X is far smaller than a gauge on the whole rudder would read in ship axes. It is "
-                "left out, and rudder_Y is taken as an unknown share of the normal force. "
-                'State rudder_gauge = "part" or "whole" in [captive].'
+                "left out, and rudder_Y is taken as an unknown share of the normal force.",
+                'State rudder_gauge = "part" or "whole" in [captive].',
             )
         )
     return replace(form, model=replace(model, rudder_gauge=gauge))
@@ -138,12 +140,16 @@ def _with_tables(form: Form, tables: CaptiveSection, ship: Values, sources: Sequ
         form = replace(form, given={**form.given, **curve}, correlated=(group,))
         form = form.warned(*table.warnings, *propulsion.table_warnings(table.name, curve["k0"]))
     elif tables.open_water:
-        form = form.warned(Advice("The open-water table is not used, as k0, k1 or k2 is given."))
+        form = form.warned(
+            Advice("open_water_not_used", "The open-water table is not used, as k0, k1 or k2 is given.")
+        )
     if tables.resistance and "R0" not in form.given:
         table, points = read_points(tables.resistance, RESISTANCE)
         R0 = propulsion.resistance(table.name, points["speed"], points["resistance"], ship, sources)
         form = replace(form, given={**form.given, "R0": R0})
         form = form.warned(*table.warnings, *propulsion.table_warnings(table.name, R0))
     elif tables.resistance:
-        form = form.warned(Advice("The resistance table is not used, as R0 is given."))
+        form = form.warned(
+            Advice("resistance_table_not_used", "The resistance table is not used, as R0 is given.")
+        )
     return form

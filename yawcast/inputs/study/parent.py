@@ -32,8 +32,13 @@ def parent_warnings(loaded: LoadedStudy) -> Iterator[WarningText]:
     yield from (one.about("The parent") for one in loaded.warnings if isinstance(one, LikelyError))
     if is_only_estimated(loaded.study):
         yield LikelyError(
-            "The parent is itself only an estimate, and is trusted as a tested hull would be. Name a "
-            "study with runs or given coefficients, or leave `parent` out."
+            "estimated_parent",
+            "The parent is itself only an estimate, and is trusted as a tested hull would be.",
+            "Name a study with runs or given coefficients, or leave `parent` out.",
         )
     if loaded.study.update:
-        yield Limitation("The parent's [update] is not used: only its force model is.")
+        yield Limitation(
+            "parent_update_not_used",
+            "Only the parent's force model is used, and not its trials.",
+            "See the parent's [update].",
+        )

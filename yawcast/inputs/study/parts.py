@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from forces_ua.errors import Advice, InputError, LikelyError, Limitation, WarningText
+from forces_ua.particulars import PARTICULARS
 from forces_ua.reading import Column, read_table
 from mathmodel.fit import propulsion
 from mathmodel.fit.estimating import with_torque_curve_of
@@ -33,7 +34,7 @@ def with_parts(forms: Sequence[Form], study: Study) -> list[Form]:
 def _refuse_unused(study: Study, forms: Sequence[Form]) -> None:
     """A key that no force model reads would seem to have been allowed for."""
     ship, kinds = study.ship, {form.model.kind for form in forms}
-    why = "".join(f" {one}" for one in forms[0].warnings if one.startswith("The MMG model is left out"))
+    why = "".join(f" {one}" for one in forms[0].warnings if one.code == "mmg_left_out")
     if ship.propellers == 2 and "mmg" not in kinds:
         raise InputError(
             "[ship]: propellers = 2 is for the MMG model, and the study has none. Another model's "
@@ -56,12 +57,15 @@ def _refuse_unused(study: Study, forms: Sequence[Form]) -> None:
 def _idle_coefficients(form: Form, study: Study) -> Iterator[WarningText]:
     if not study.ship.gm and (idle := [name for name in form.model.roll_coefficients if name in form.given]):
         yield Limitation(
-            f"[ship] has no gm, so the ship does not roll, and no manoeuvre feels {', '.join(idle)}."
+            "roll_terms_not_used",
+            f"The study has no GM, so the ship does not roll, and no manoeuvre feels {', '.join(idle)}.",
+            "State gm in [ship] for a ship that rolls.",
         )
     curve = form.model.is_modular and form.given.keys() & set(TORQUE_CURVE)
     if curve and "engine" not in study.ship.model_fields_set:
         yield Advice(
-            "q0, q1 and q2 are not used: the propeller's rate is constant, unless [ship] has engine."
+            "torque_curve_not_used",
+            "q0, q1 and q2 are not used: the propeller's rate is constant, unless [ship] has engine.",
         )
 
 
@@ -70,18 +74,23 @@ def _of_heeled_runs(form: Form, ship: Values) -> Iterator[WarningText]:
         return
     if not form.fit.model.has_heel_terms:
         yield LikelyError(
-            "Some runs are heeled, but the fit has no heel terms, and takes them as upright. Name terms such "
-            "as Yphi and Nphi in `fit`, or leave those runs out with the table's `lines`."
+            "heeled_runs_without_terms",
+            "Some runs are heeled, but the fit has no heel terms, and takes them as upright.",
+            "Name terms such as Yphi and Nphi in `fit`, or leave those runs out with the table's `lines`.",
         )
     elif "gm" not in ship:
         yield Limitation(
-            "Some runs are heeled, but [ship] has no gm: the prediction is of a ship that stays upright. If "
-            "heel is a result of the run and no setting, list it under the table's `ignore`."
+            "heeled_runs_without_gm",
+            "Some runs are heeled, but the study has no GM: the prediction is of a ship that stays upright.",
+            "State gm in [ship]. If heel is a result of the run and no setting, list it under the table's "
+            "`ignore`.",
         )
     if "K" in form.fit.model.channels and "gm" in ship and roll.share_of_righting(runs, ship) > 0.5:
         yield LikelyError(
-            "K in the straight, heeled runs is about the righting moment m g GM φ, which gm adds again. "
-            "Take each heel angle's reading at rest out of K."
+            "righting_moment_in_k",
+            "K in the straight, heeled runs is about the righting moment m g GM φ, which the simulation "
+            "adds again.",
+            "Take each heel angle's reading at rest out of K.",
         )
 
 
@@ -90,8 +99,9 @@ def _odd_sizes(ship: Values) -> Iterator[WarningText]:
     for name, most in (("gm", ship["beam"] / 2), ("kg", max(ship["beam"], 3 * ship["draft"]))):
         if ship[name] > most:
             yield LikelyError(
-                f"[ship]: {name} is {ship[name]:g} m, on a beam of {ship['beam']:g} m. Expected metres at "
-                "the size of [ship]."
+                "unlikely_roll_size",
+                f"The {PARTICULARS[name].words} is {ship[name]:g} m, on a beam of {ship['beam']:g} m.",
+                f"Expected {name} in metres at the size of [ship].",
             )
 
 

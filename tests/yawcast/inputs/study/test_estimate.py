@@ -72,7 +72,7 @@ def test_any_hull_has_inertia_damping_and_a_scatter_of_full_rank(slender, shallo
 def test_particulars_alone_are_enough_and_each_default_is_labelled():
     loaded = estimate()
     assert loaded.nominal["mass"] == approx(1025 * 0.78 * 180 * 30 * 10.5)
-    told = next(one for one in loaded.warnings if one.startswith("Usual values"))
+    told = next(one for one in loaded.warnings if one.code == "assumed_particulars")
     assert all(
         f"{name} =" in told and loaded.ship[name].sd for name in ("x_g", "rudder_area", "propeller_diameter")
     )
