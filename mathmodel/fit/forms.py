@@ -177,7 +177,8 @@ def _judged(form: Form, fit: Fit, design: Design, start: Values, optional: bool)
 
 
 def usual_in_place_of_a_fit(form: Form, names: Sequence[str], ship: Values, campaign: Campaign) -> Form:
-    return _assume_usual(form, _needs(form, names), _starting_values(form, ship, names, campaign))
+    usual = form.nominal(ship) | _starting_values(form, ship, names, campaign)
+    return _assume_usual(form, _needs(form, names), usual)
 
 
 def _starting_values(form: Form, ship: Values, names: Sequence[str], campaign: Campaign) -> dict[str, float]:

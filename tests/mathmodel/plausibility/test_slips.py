@@ -165,7 +165,7 @@ def test_sizes(ship, c):
         slips |= {"full-size": ship["scale"] ** power} if "scale" in ship else {"a model's": 50.0**-power}
         for words, factor in slips.items():
             wrong = ship | {name: ship[name] * factor}
-            assert_named([*ship_warnings(wrong), *of_mmg(wrong, c)], f"{name} is", words)
+            assert_named([*ship_warnings(wrong), *of_mmg(wrong, c)], f"Check {name}.", words)
     assert_named(ship_warnings(ship | {"beam": ship["draft"], "draft": ship["beam"]}), "exchanged")
     assert "at one scale" in ship_warnings(ship | {"length": ship["length"] * ship.get("scale", 0.02)})[0]
 

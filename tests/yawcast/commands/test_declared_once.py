@@ -60,13 +60,13 @@ def kvlcc2(**model):
 
 
 def test_every_force_model_of_a_pool_gets_the_whole_scale_effect_once():
-    """The two rules for friction differ by 1 % in this index, and friction as a whole makes 10 %."""
+    """`friction` is of a smooth hull, which makes this index 1.6 % larger. Friction as a whole makes 12 %."""
     plain, corrected = (
         load_prediction(study, "ship").experiment.nominal()
         for study in (kvlcc2(), kvlcc2(friction={"to": "full_scale"}))
     )
-    for form in ("cubic", "mmg"):
-        assert corrected[form][TD] == approx(plain[form][TD], rel=0.015)
+    cubic, mmg = (corrected[form][TD] / plain[form][TD] for form in ("cubic", "mmg"))
+    assert cubic == approx(mmg, abs=0.003) and cubic == approx(1.01, abs=0.01)
 
 
 def test_the_fitted_study_of_a_pool_keeps_its_friction(tmp_path):
@@ -139,7 +139,10 @@ def test_a_parent_states_the_trim_that_its_coefficients_belong_to(tmp_path):
 
 
 def test_a_fit_and_an_estimate_assume_the_same_rudder_and_propeller(tmp_path):
-    runs = [replace(run, rps=0.0) for run in synthetic.measure(reference.mmg, synthetic.kvlcc2(), synthetic.programme())]
+    runs = [
+        replace(run, rps=0.0)
+        for run in synthetic.measure(reference.mmg, synthetic.kvlcc2(), synthetic.programme())
+    ]
     study = studies.captive(tmp_path, runs, {"kind": "mmg"})
     study["ship"] = {name: one for name, one in study["ship"].items() if name not in ("rps", *STERN_SIZES)}
     (fitted,) = load_prediction(studies.write(tmp_path, study)).forms

@@ -125,8 +125,10 @@ def test_a_value_that_the_model_does_not_depend_on_is_refused(study, name):
 def test_a_sweep_says_where_its_ship_is_no_longer_the_studys():
     with pytest.raises(yawcast.InputError, match="centripetal"):
         yawcast.sweep("mariner", "x_g", [-8, 4], samples=16)
-    assert any(
-        "not steady" in words for words in yawcast.sweep("mariner", "speed", [4, 8], samples=16)["warnings"]
+    study = studies.example("kvlcc2-mmg")
+    study["ship"]["rps"] = 11.85
+    assert (
+        "unsteady_approach_in_sweep" in yawcast.sweep(study, "speed", [0.6, 1.2], samples=16)["warning_codes"]
     )
 
 

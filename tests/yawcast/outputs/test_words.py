@@ -14,7 +14,7 @@ WORST_FIRST = [LikelyError, Limitation, Advice]
 
 @given(st.dictionaries(st.text(min_size=1), st.sampled_from(WORST_FIRST)))
 def test_warnings_pass_through_json_and_come_back_with_likely_errors_first(kinds):
-    stored = json.loads(json.dumps(warning_keys(kind(text) for text, kind in kinds.items())))
+    stored = json.loads(json.dumps(warning_keys(kind("any_code", text) for text, kind in kinds.items())))
     assert stored["warnings"] == list(kinds)
     expected = sorted(kinds.items(), key=lambda pair: WORST_FIRST.index(pair[1]))
     assert [(one, type(one)) for one in warnings_in(stored)] == expected

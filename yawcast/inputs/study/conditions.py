@@ -22,7 +22,7 @@ def tested_condition(study: Study) -> Condition:
     is_a_model = ship["scale"] > 1 if "scale" in ship else ship["length"] < LONGEST_MODEL
     stated = (study.model and study.model.tested_length) or (friction and friction.measured_length)
     length = stated or (ship["length"] if is_a_model else min(USUAL_MODEL, ship["length"]))
-    return Condition(length, length, ship.get("draft"), ship.get("trim", 0.0), ship["speed"], None)
+    return Condition(length, length, ship.get("draft"), ship.get("trim", 0.0), ship.get("speed"), None)
 
 
 def estimated_condition(study: Study) -> Condition:

@@ -74,7 +74,7 @@ def test_particulars_alone_are_enough_and_each_default_is_labelled():
     assert loaded.nominal["mass"] == approx(1025 * 0.78 * 180 * 30 * 10.5)
     told = next(one for one in loaded.warnings if one.code == "assumed_particulars")
     assert all(
-        f"{name} =" in told and loaded.ship[name].sd for name in ("x_g", "rudder_area", "propeller_diameter")
+        name in told.remedy and loaded.ship[name].sd for name in ("x_g", "rudder_area", "propeller_diameter")
     )
     by_volume = {key: one for key, one in LEAST.items() if key != "block_coefficient"} | {
         "displacement": 44226
@@ -172,8 +172,8 @@ def test_bad_input(ship, model, words):
 
 def test_a_key_that_would_do_nothing_and_a_circle_of_parents_are_refused(tmp_path):
     study = studies.example("kvlcc2-mmg")
-    with pytest.raises(yawcast.InputError, match="trim moves the design-stage estimate"):
-        load_study(study | {"ship": study["ship"] | {"trim": 0.05}})
+    with pytest.raises(yawcast.InputError, match="parent moves the design-stage estimate"):
+        load_study(study | {"model": study["model"] | {"parent": "KCS"}})
     with pytest.raises(yawcast.InputError, match="leads back"):
         load_study(
             studies.write(tmp_path, {"ship": LEAST, "model": {"estimate": True, "parent": "study.toml"}})
@@ -201,12 +201,14 @@ def test_runs_that_no_propeller_explains_are_warned_of():
 @pytest.mark.parametrize("diameter", [15, 30, 6500])
 def test_an_oversized_propeller_is_not_blamed_on_the_assumed_rudder(diameter):
     found = estimate(LEAST | {"propeller_diameter": diameter}).warnings
-    slips = [one for one in found if one.startswith("[ship]: ")]
-    assert len(slips) == 1 and slips[0].startswith("[ship]: propeller_diameter is")
+    slips = [
+        one for one in found if one.code in ("unlikely_size", "large_propeller", "unlikely_rudder_aspect")
+    ]
+    assert len(slips) == 1 and "Check propeller_diameter" in slips[0].remedy
 
 
 def test_assumed_values_have_their_units_and_the_regressions_add_up():
     told = " ".join(estimate(LEAST | {"length": 165, "beam": 27, "block_coefficient": 0.73}).warnings)
-    assert "rudder_rate = 2.321 deg/s" in told and "m² (sd " in told
+    assert "rudder rate 2.321 °/s" in told and "m² (sd " in told
     shares = told.partition("regressions (")[2].partition(")")[0].split(", ")
     assert sum(int(one.split()[-1].rstrip("%")) for one in shares) == approx(100, abs=1)
