@@ -37,13 +37,16 @@ def in_the_wind(model: ForceModel, values: Values) -> SimpleNamespace:
         c = model.parameters(values)
         if model.windage:
             wind.add_parameters(c, values, model.windage)
+            if not model.has_surge:  # nothing would resist the wind's force along the ship
+                c.air_X = 0.0
     return c
 
 
 def with_approach(model: ForceModel, values: Values, trimmed: bool) -> SimpleNamespace:
     """The model's parameters, with those of kernel.APPROACH, and whether the wind `overpowers` each sample.
 
-    In wind the approach is always in equilibrium, but only `trimmed` orders count from its rudder angle.
+    A `trimmed` approach is in equilibrium, and its orders count from that rudder angle. Any other starts
+    straight ahead, changed by as much as the wind changes that equilibrium.
     """
     c = in_the_wind(model, values)
     seconds = values["length"] / values["speed"]
@@ -62,6 +65,12 @@ def with_approach(model: ForceModel, values: Values, trimmed: bool) -> SimpleNam
             c.overpowered = ~(np.abs(rudder) <= values.get("max_rudder", MAX_RUDDER) * RADIAN)
             c.overpowered = c.overpowered & c.possible & np.isfinite(sum(steady_forces(model, c, 1, 0, 0, 0)))
             speed = np.where(c.overpowered, np.nan, speed)
+        if not trimmed:  # only what the wind does to the balance, so that a faint wind does nothing
+            calm = steady_motion(model, SimpleNamespace(**vars(c) | {"has_wind": False}), 0.0)
+            u, v, angle = (
+                np.where(np.isnan(one), start, one) for one, start in zip(calm, (1, 0, 0), strict=True)
+            )
+            speed, drift, rudder = speed / np.hypot(u, v), drift - np.arctan2(-v, u), rudder - angle
     helm_error = values.get("helm_error", 0.0) * RADIAN
     c.course, c.neutral = drift, (rudder if trimmed else 0.0) + helm_error
     c.rudder_start = rudder + helm_error + values.get("initial_rudder", 0.0) * RADIAN

@@ -1,0 +1,14 @@
+"""Features in combination. benchmarks/feature_mixes.py draws many more."""
+
+from hypothesis import Phase, example, given, settings
+
+from tests.feature_mixes import Mix, check, mixes
+
+
+@settings(max_examples=8, phases=[Phase.explicit, Phase.generate])
+@given(mixes())
+@example(Mix("linear", "as_tested"))
+@example(Mix("pool", friction="full_scale"))
+@example(Mix("estimate", "free_running", update=True))
+def test_features_hold_together(mix):
+    check(mix)
