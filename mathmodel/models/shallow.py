@@ -4,6 +4,7 @@ All was read at second hand, through Taimuri et al. (2020), Ocean Eng 218, 10810
 are those of Ankudinov et al. (1990), of Kijima, of Amin & Hasegawa, and of Raven for the resistance.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,9 @@ from mathmodel.models.estimates import block_coefficient
 from mathmodel.models.model import Values
 
 SHALLOWEST = 1.2  # h/T. No factor is meant for less
+# The factors fade to 1 between these two h/T. The second is where IMO MSC.137(76) counts water as deep.
+# Kijima's cubics were fitted in shallow water, and left alone would treble a coefficient at h/T = 20.
+FADING, DEEP = 3.0, 4.0
 Factors = dict[str, Any]  # by coefficient; that of t_P multiplies 1 − t_P
 
 
@@ -73,17 +77,24 @@ def taimuri(ship: Values, depth: Any) -> Factors:
     }
 
 
+def faded(scheme: Callable[[Values, Any], Factors], ship: Values, depth: Any) -> Factors:
+    """Returns a scheme's factors, which go smoothly to 1 in deep water."""
+    way = np.clip((depth / ship["draft"] - FADING) / (DEEP - FADING), 0.0, 1.0)
+    gone = way * way * (3 - 2 * way)
+    return {name: factor + gone * (1 - factor) for name, factor in scheme(ship, depth).items()}
+
+
 def at_depth(values: Values, depth: Any, mix: Any, tested_depth: Any = None) -> dict[str, Any]:
     """The coefficients that change, from `tested_depth` or deep water.
 
     `mix` is 0 for Ankudinov's scheme and 1 for Taimuri's. Where a factor of Taimuri's is not positive,
     Ankudinov's is taken.
     """
-    factors, others = ankudinov(values, depth), taimuri(values, depth)
+    factors, others = faded(ankudinov, values, depth), faded(taimuri, values, depth)
     usable = {name: factor > 0 for name, factor in others.items()}
     if tested_depth is not None:
-        factors = {name: factors[name] / one for name, one in ankudinov(values, tested_depth).items()}
-        for name, one in taimuri(values, tested_depth).items():
+        factors = {name: factors[name] / one for name, one in faded(ankudinov, values, tested_depth).items()}
+        for name, one in faded(taimuri, values, tested_depth).items():
             usable[name], others[name] = usable[name] & (one > 0), others[name] / one
     for name in others:
         own, other = factors[name], np.where(usable[name], others[name], factors[name])

@@ -1,5 +1,6 @@
 """A study taken to the stage that it predicts, and conditioned on any free-running test."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from statistics import median
@@ -7,6 +8,7 @@ from typing import Any
 
 from forces_ua.constants import LONGEST_MODEL
 from forces_ua.errors import Advice, InputError, LikelyError, Limitation, WarningText, nearest, warnings_in
+from mathmodel.models.shallow import DEEP
 from mc.adjustments import ToDepth
 from mc.experiment import Experiment
 from mc.parallel.workers import one_blas_thread
@@ -113,7 +115,10 @@ def _at_the_trials_depth(loaded: LoadedStudy) -> Experiment:
     assert loaded.study.update
     stated, ship, experiment = loaded.study.update.water_depth, loaded.nominal, loaded.experiment
     if not loaded.experiment.ensemble.has_step(ToDepth):
-        if stated and stated != ship.get("water_depth"):
+        both_deep = min(stated or 0.0, ship.get("water_depth", math.inf)) >= DEEP * ship.get(
+            "draft", math.inf
+        )
+        if stated and stated != ship.get("water_depth") and not both_deep:
             raise InputError(
                 f"{loaded.path}: [update] has water_depth = {stated:g}, but the study is not corrected for "
                 "depth. State the depth of the prediction in [environment] too."

@@ -5,19 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forces_ua.errors import Advice, InputError, LikelyError, Limitation, WarningText
+from forces_ua.errors import InputError, LikelyError, Limitation, WarningText
 from forces_ua.quantity import Uncertain
 from forces_ua.water import GRAVITY
 from mathmodel.fit.forms import Form
 from mathmodel.models import shallow
 from mathmodel.models.model import Values
+from mathmodel.models.shallow import DEEP
 from mc.adjustments import BEYOND_THE_FORMULAS, DEPTH_SCHEME
 from yawcast.inputs.study.captive import Captive
 from yawcast.inputs.study.schema import Study
 
 SAME = 0.01  # depths this near are one
 ROUNDING = 0.996  # a typed depth of 1.2 T may fall just short
-DEEP = 4.0  # h/T, from which IMO MSC.137(76) counts water as deep
 FAST = 0.6  # depth Froude number, from which waves and squat grow quickly
 
 
@@ -49,6 +49,10 @@ def depths_of(study: Study, captive: Captive | None, forms: Sequence[Form], swep
         numbers["tested_depth"] = (
             Uncertain(asked.value, tested.sd, tested.pdf, tested.dof) if as_tested else tested
         )
+    trials_depth = study.update.water_depth if study.update else None
+    least = min(trials_depth or np.inf, *(one.value - 4 * one.sd for one in numbers.values()))
+    if least >= DEEP * ship.get("draft", ship["length"] / 8) and not swept:  # few drafts are deeper than L/8
+        return Depths(numbers, False, list(_of_the_water(ship, asked.value)))
     obstacle = _obstacle(ship, forms, {name: one.value for name, one in numbers.items()})
     if obstacle and swept:
         raise InputError(f"water_depth cannot be swept, as {obstacle}")
@@ -170,20 +174,13 @@ def _of_the_correction(
             "tanker at h/T = 1.2, both gave overshoots 1° to 5° too small. Captive tests at this depth "
             "would be surer.",
         )
-    if depth.value > DEEP * draft and "tested_depth" not in numbers:
-        yield Advice(
-            "nearly_deep",
-            f"IMO counts h/T above {DEEP:g} as deep water, where the correction is more uncertain than "
-            "large.",
-            "Leave water_depth out for the deep-water result.",
-        )
     if depth.sd and too_shallow(depth.value - 2 * depth.sd, draft):
         yield Limitation(
             "depth_samples_too_shallow",
             f"Some samples of the water depth lie under h/T = {shallow.SHALLOWEST}, where the factors are "
             f"extrapolated. Any under {BEYOND_THE_FORMULAS} count as failed.",
         )
-    factors = [shallow.taimuri(ship, one.value) for one in numbers.values()]
+    factors = [shallow.faded(shallow.taimuri, ship, one.value) for one in numbers.values()]
     if erratic := [name for name in factors[0] if not all(one[name] > 0 for one in factors)]:
         yield Limitation(
             "erratic_depth_factor",

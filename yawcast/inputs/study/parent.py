@@ -1,9 +1,11 @@
 """A similar ship's study, as the parent of a design-stage estimate."""
 
+import math
 from collections.abc import Iterator
 
 from forces_ua.errors import InputError, LikelyError, Limitation, WarningText
 from mathmodel.design.parents import Parent
+from mathmodel.models.shallow import DEEP
 from mc.as_parent import parent_from
 from mc.assembly import assemble
 from yawcast.inputs.study.building import LoadedStudy
@@ -23,7 +25,7 @@ def as_a_parent(loaded: LoadedStudy, child: Study) -> Parent:
         (sampled,) = assemble(loaded.ship, forms, {forms[0].name: 1.0}).models
     if not study.ship.beam:
         raise InputError(f"{loaded.path} has no beam in [ship], which the formulas need.")
-    if sampled.model.condition.depth:
+    if (sampled.model.condition.depth or math.inf) < DEEP * sampled.model.condition.draft:
         raise InputError(f"{loaded.path} was tested in shallow water, and the formulas are for deep.")
     return parent_from(loaded.title, sampled, tested_condition(child).wake_length)
 
