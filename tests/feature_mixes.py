@@ -167,7 +167,7 @@ def check(mix):
     _check_sweep(mix, study, result)
     if twin := _at_full_size(mix, study):
         assert nominal(twin) == close
-    if "pool" in mix.kind:
+    if "pool" in mix.kind and not mix.twin_screws:  # the cubic is of a ship with one screw
         _check_pool(study)
     return True
 
@@ -216,7 +216,7 @@ def _at_full_size(mix, study):
 
 
 def _check_pool(study):
-    """Both force models were fitted to one MMG ship, so each stage must move their turns by the same share."""
+    """Both force models were fitted to one MMG ship, so a stage must move their turns by the same share."""
     stages = [
         load_prediction({key: one for key, one in study.items() if key != "update"}, stage).experiment
         for stage in ("as_tested", "ship")
