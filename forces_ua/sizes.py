@@ -13,8 +13,8 @@ _RANGES = {name: row.plausible for name, row in PARTICULARS.items() if row.plaus
 _OTHER_UNITS = {
     "m": {"mm": 1e-3, "cm": 1e-2, "feet": 0.3048},
     "m²": {"cm²": 1e-4, "mm²": 1e-6, "square feet": 0.3048**2},
-    "s": {"ms": 1e-3},
-    "N": {"kN": 1e3, "kgf": 9.80665},
+    "s": {"ms": 1e-3, "minutes": 60.0},
+    "N": {"kN": 1e3, "kgf": 9.80665, "tonnes": 9806.65},
 }
 
 
@@ -161,8 +161,11 @@ def _speed(ship: Ship) -> Iterator[LikelyError]:
     block = _block_of_mass(ship)
     froude = speed / math.sqrt(GRAVITY * length)
     # Alexander's rule for the economical speed, C_B = 1.08 − 1.68 Fr, with a wide margin.
-    fastest = max(0.25, 1.6 * (1.08 - block) / 1.68)
-    if block < 1.05 and fastest < froude <= 0.6 and length * ship.get("scale", 1.0) > 100:
+    full_length = length * ship.get("scale", 1.0)
+    fastest = max(
+        0.25 if full_length > 100 else 0.33, 1.6 * (1.08 - block) / 1.68
+    )  # small ships are driven harder
+    if block < 1.05 and fastest < froude <= 0.6 and full_length > 40:
         yield LikelyError(
             "fast_for_fullness",
             f"speed is {speed:g} m/s, a Froude number of {froude:.2g}, which is very fast for a block "

@@ -26,6 +26,8 @@ OF_THE_TANK = 0.5  # assumed: the share of an index's own variance that all of i
 # Heel goes with the square of the Froude number, and changes the hull's forces. Above this one, and up to
 # twice, so do the physical errors of a model that does not roll.
 UPRIGHT = 0.2
+# Errors end at this many times their size. They are exponents, and exp(t) has no mean without a bound.
+WIDEST = 8.0
 SHARED_ROWS = 3  # of the errors of each index: their size, and the two families
 FLOORS = {"deg": 4.0, "U/L": 0.2}  # below these an error no longer shrinks with the index
 LARGER_SHARE = 2.5  # of an index that errs more than a length, over that of a length
@@ -97,7 +99,7 @@ def _sizes(dof: float) -> Array:
 
 def _studentised(z: Array, dof: float) -> Array:
     """The first row draws the size that the others share."""
-    return z[1:] * np.interp(z[0], CHI_GRID, _sizes(dof)).astype(z.dtype)
+    return np.clip(z[1:] * np.interp(z[0], CHI_GRID, _sizes(dof)).astype(z.dtype), -WIDEST, WIDEST)
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,12 @@ import numpy as np
 
 from forces_ua.quantity import MANY_DOF, Array, Uncertain
 from forces_ua.sources import Source
-from mathmodel.fit import response
+from mathmodel.fit import response, untested
 from mathmodel.fit.fitting import Fit
 from mathmodel.fit.forms import Form
 from mathmodel.fit.propulsion import Tabled
 from mathmodel.fit.scatter import root_of
+from mc.damping import damping_bounds
 from mc.ensemble import FIT, FORM, Ensemble, Input, Rows, SampledModel, Studentised
 
 
@@ -23,6 +24,7 @@ class _Plan:
     def __init__(self, forms: Sequence[Form]) -> None:
         self.count = 1
         self.inputs = [Input(FORM, "form", np.array([0]))] if len(forms) > 1 else []
+        self.estimated: set[str] = set()  # the inputs that are errors of the design-stage estimate
         self.row_of: dict[Hashable, int] = {}
         self.shapes: list[tuple[Rows, Uncertain]] = []
         self.linear: dict[str, list[tuple[Rows, Array]]] = {form.name: [] for form in forms}
@@ -68,7 +70,16 @@ def assemble(ship: Mapping[str, Uncertain], forms: Sequence[Form], weights: Mapp
     for form, sampled in zip(forms, models, strict=True):
         for group, (rows, _) in zip(form.correlated, sampled.mixing, strict=True):
             inputs = _merged(inputs, rows, group.label)
-    return Ensemble(models, tuple(inputs), plan.count)
+    assumed = [one.rows for one in inputs if one.name == untested.GROUP or one.name in plan.estimated]
+    return Ensemble(tuple(_with_damping(one, assumed) for one in models), tuple(inputs), plan.count)
+
+
+def _with_damping(sampled: SampledModel, assumed: Sequence[Rows]) -> SampledModel:
+    if not (assumed and sampled.model.has_surge):
+        return sampled
+    names, errors = sampled.linear_errors()
+    bounds = damping_bounds(sampled.model, sampled.at_nominal(), names, errors, np.concatenate(assumed))
+    return replace(sampled, damping=bounds)
 
 
 def without_correlations(
@@ -190,6 +201,7 @@ def _add_estimate(plan: _Plan, form: Form) -> None:
     for label, matrix in errors.items():
         if (key := (label, count := matrix.shape[1])) not in plan.row_of:
             plan.row_of[key] = int(plan.add(label, "coefficient", count)[0])
+            plan.estimated.add(label)
         plan.linear[form.name].append((plan.row_of[key] + np.arange(count), matrix))
 
 

@@ -20,6 +20,7 @@ from mathmodel.models.borrowing import Ship, borrow
 from mathmodel.models.carrying import carry
 from mathmodel.models.model import POSSIBLE, ForceModel, Values
 from mc.adjustments import Adjustment
+from mc.damping import DampingBounds
 
 Rows = NDArray[np.intp]
 Steps = tuple[tuple[Adjustment, slice], ...]  # in their order, each with its rows
@@ -89,10 +90,12 @@ class SampledModel:
     # A factor and a shift that give a number another value, after the fit.
     changes: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     inherited: Sequence[tuple[str, int, float]] = ()  # a given number, another input's row, and its effect
+    damping: DampingBounds | None = None
     fixed_thrust_at: float | None = None  # a J, where the matrices are of k0 at the nominal diameter
 
     def errors(self, z: Array) -> Array:
         """The deviates, correlated and shaped: each error in its standard size."""
+        z = self.damping.applied(z) if self.damping else z
         errors = z.copy() if self.mixing or self.shapes or self.studentised else z
         for rows, factor in self.mixing:
             errors[rows] = factor @ z[rows]

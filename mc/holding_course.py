@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from forces_ua.quantity import Array
+from mathmodel.models.model import POSSIBLE
 from mc.ensemble import Ensemble, SampledModel
-from mc.risk import chance
+from mc.risk import Judgement, chance
 from mc.statistics import TAIL
 from scenarios.simulator.approach import rudder_to_hold_course
 
@@ -22,14 +23,15 @@ def holding_course(ensemble: Ensemble, z: Array, max_rudder: float, block: int) 
 
     z = z[:, :SAMPLES]
     drawn = np.empty((1 + len(DIRECTIONS), z.shape[1]))
+    possible = np.empty(z.shape[1], bool)
     for sampled, place, values in ensemble.ships(z):
-        drawn[:, place] = angles(sampled, values)
+        drawn[:, place], possible[place] = angles(sampled, values), values[POSSIBLE]
     nominal = sum(one.weight * angles(*ensemble.adjusted(one))[:, 0] for one in ensemble.models)
     nominal = np.where(np.abs(nominal) <= max_rudder, nominal, np.nan)
     failed = ~(np.abs(drawn) <= max_rudder)
 
     def risk(failed: Any) -> dict[str, float]:
-        return chance(failed, min(block, SAMPLES // 16), exact=not ensemble.inputs)
+        return chance(Judgement(failed, possible), min(block, SAMPLES // 16), exact=not ensemble.inputs)
 
     entries = [
         {"nominal": at_nominal, **_spread(row, max_rudder), **risk(fails)}

@@ -27,11 +27,31 @@ FEWEST_EFFECTIVE = 100
 class Posterior(NamedTuple):
     conditioned: Conditioned
     log_evidence: float  # but for a constant; minus infinity where no sample comes near the measurements
-    misfit: Array  # what remains, in the whitened units of `misfit_of`
+    misfit: Array  # what remains, in the units of `noise`
+    noise: Array  # the root of the covariance that the misfits were given, in the units of `misfit_of`
 
 
 def posterior(misfit_of: Callable[[Array], Array], dimensions: int, dof: float, seed: int) -> Posterior:
-    """`misfit_of` gives, for columns of deviates, misfits that are standard t for the true ship."""
+    """Conditions the deviates. `misfit_of` gives misfits that are standard t for the true ship.
+
+    Very exact measurements confine the deviates to a thin, curved sheet, which no normal distribution can
+    follow. The part of the misfit that is not linear in the deviates is then counted as noise too. That
+    leaves the result wider than the measurements would allow, and never narrower.
+    """
+    found, curvature = _tempered(misfit_of, dimensions, dof, seed, None)
+    for size in (2.0, 8.0):
+        if found.log_evidence > -math.inf or curvature is None:
+            break
+        noise = np.linalg.cholesky(np.eye(len(curvature)) + size * curvature)
+        found = _tempered(misfit_of, dimensions, dof, seed, noise)[0]
+    return found
+
+
+def _tempered(
+    misfit_of: Callable[[Array], Array], dimensions: int, dof: float, seed: int, noise: Array | None
+) -> tuple[Posterior, Array | None]:
+    """Returns the posterior, and the covariance of the misfit's nonlinear part in the last sound round."""
+    curvature = None
     count = LARGEST_BLOCK * min(math.ceil(4 * dimensions / LARGEST_BLOCK), 4)
     sampler = Sampler("sobol", seed, dimensions, LARGEST_BLOCK)
     prior = now = Conditioned(np.zeros((dimensions, 0)), np.zeros(0), np.eye(0))
@@ -42,10 +62,12 @@ def posterior(misfit_of: Callable[[Array], Array], dimensions: int, dof: float, 
         proposal = now._replace(root=WIDER * now.root)
         z = proposal.applied(drawn)
         misfit = misfit_of(z)
+        noise = np.eye(len(misfit)) if noise is None else noise
         finished = np.isfinite(misfit).all(axis=0)
         if finished.sum() < FEWEST_EFFECTIVE:
             break
         drawn, z, misfit = (one[:, finished].astype(float) for one in (drawn, z, misfit))
+        misfit = np.linalg.solve(noise, misfit)
         log_ratio = np.sum((now.basis.T @ drawn) ** 2 - (now.basis.T @ z) ** 2, axis=0) / 2
         log_ratio += np.linalg.slogdet(proposal.root)[1]
         log_likelihood = -(dof + len(misfit)) / 2 * np.log1p(np.sum(misfit**2, axis=0) / dof)
@@ -53,11 +75,13 @@ def posterior(misfit_of: Callable[[Array], Array], dimensions: int, dof: float, 
         settled, taken = taken == 1, _next_share(log_ratio, log_likelihood, taken)
         log_weights = log_ratio + taken * log_likelihood
         slopes = [*slopes[:1], _slopes(z, misfit)]  # over the prior, and where the samples are now
+        if _effective(log_weights) >= FEWEST_EFFECTIVE:
+            curvature = np.atleast_2d(np.cov(_clipped(misfit - slopes[-1] @ z)))
         now = _matched(z, special.softmax(log_weights), _informed(np.vstack(slopes)))
         if settled and _effective(log_weights) >= FEWEST_EFFECTIVE:
-            evidence = float(special.logsumexp(log_weights)) - math.log(count)
-            return Posterior(now, evidence, misfit @ special.softmax(log_weights))
-    return Posterior(prior, -math.inf, np.full(len(misfit), np.nan))
+            evidence = float(special.logsumexp(log_weights)) - math.log(count) - np.linalg.slogdet(noise)[1]
+            return Posterior(now, evidence, misfit @ special.softmax(log_weights), noise), curvature
+    return Posterior(prior, -math.inf, np.full(len(misfit), np.nan), np.eye(len(misfit))), curvature
 
 
 def _effective(log_weights: Array) -> float:
@@ -71,11 +95,14 @@ def _next_share(log_ratio: Array, log_likelihood: Array, taken: float) -> float:
     return next((one for one in shares if _effective(log_ratio + one * log_likelihood) >= least), taken)
 
 
+def _clipped(rows: Array) -> Array:
+    return np.clip(rows, *np.quantile(rows, [0.005, 0.995], axis=1, keepdims=True))
+
+
 def _slopes(z: Array, misfit: Array) -> Array:
-    """By regression, with wild samples clipped."""
-    low, high = np.quantile(misfit, [0.005, 0.995], axis=1, keepdims=True)
+    """Finds the misfit's slopes by regression, with wild samples clipped."""
     centred = z - z.mean(axis=1, keepdims=True)
-    return np.linalg.solve(centred @ centred.T + np.eye(len(z)), centred @ np.clip(misfit, low, high).T).T
+    return np.linalg.solve(centred @ centred.T + np.eye(len(z)), centred @ _clipped(misfit).T).T
 
 
 def _informed(slopes: Array) -> Array:

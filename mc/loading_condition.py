@@ -13,7 +13,7 @@ from mathmodel.design.prior import ESTIMATE
 from mc.adjustments import SCALE_EFFECT
 from mc.allowance import EACH_INDEX, PHYSICAL, SHARED_ROWS
 from mc.ensemble import FORM
-from mc.experiment import Columns, Experiment
+from mc.experiment import STATUS, Columns, Experiment
 from mc.sampling import Sampler, block_for
 
 
@@ -47,4 +47,4 @@ def at_full_load(
         name: (value + sd * error) * ratios[name]
         for (name, (value, sd)), error in zip(trial.items(), z_trial, strict=True)
     }
-    return ratios, carried | {"form": F["form"]}
+    return ratios, carried | {name: one for name, one in F.items() if name == "form" or name.endswith(STATUS)}

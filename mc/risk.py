@@ -1,48 +1,143 @@
-"""The chance of failing each criterion. A sample that did not reach an index (NaN) fails that one alone."""
+"""The chance of failing each criterion.
 
+A sample that did not reach an index fails that criterion alone, with two exceptions. A draw that no real ship
+could be is no evidence, and is left out. A ship that capsized fails as a whole, under that name.
+"""
+
+import zlib
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from mc.experiment import Columns
+from forces_ua.quantity import Array
+from mc.experiment import STATUS, Columns
 from mc.statistics import batch_error, batches
-from scenarios.imo import Criterion
+from scenarios.imo import Criterion, Measured
+from scenarios.manoeuvres import HEEL_INDEX
+from scenarios.simulator.kernel import CAPSIZED, NO_REAL_SHIP
 
+Mask = NDArray[np.bool_]
 _UNKNOWN: dict[str, Any] = {"p_fail": None, "p_fail_upper": None}
+NORMAL_95 = 1.96
+NOTABLE = 0.01  # the share of impossible, capsized or unfinished samples from which page 1 tells of them
+DOUBT = 0.05  # the chance of failing from which a measurement alone has a criterion assessed
 
 
-def fails(criterion: Criterion, columns: Columns) -> NDArray[np.bool_]:
-    failed = np.zeros(len(columns["form"]), bool)
-    for index in criterion.indices:
-        within = columns[index] <= criterion.limit if criterion.upper else columns[index] >= criterion.limit
-        failed |= ~within
-    return failed
+class Judgement(NamedTuple):
+    failed: Mask
+    counted: Mask  # the samples that say anything of it
+    by_measurement: bool = False
+
+    @property
+    def share(self) -> float:
+        """Returns the share that fails. Where no sample counts, nothing has shown that the ship passes."""
+        count = np.count_nonzero(self.counted)
+        return float(np.count_nonzero(self.failed & self.counted) / count) if count else 1.0
 
 
-def fails_any(criteria: Sequence[Criterion], columns: Columns) -> NDArray[np.bool_]:
-    failed = np.zeros(len(columns["form"]), bool)
+def _with_status(columns: Columns, names: Sequence[str], causes: Sequence[int]) -> Mask:
+    found = np.zeros(len(columns["form"]), bool)
+    for status in (columns[name] for name in names if name in columns and columns[name].any()):
+        found |= np.isin(status, causes)
+    return found
+
+
+def impossible(columns: Columns) -> Mask:
+    """Marks the draws that no real ship could be, whichever manoeuvre showed it."""
+    return _with_status(columns, [name for name in columns if name.endswith(STATUS)], NO_REAL_SHIP)
+
+
+def capsized(indices: Sequence[str], columns: Columns) -> Mask:
+    """Marks the samples that capsized in a manoeuvre of these indices."""
+    return _with_status(columns, [index.rpartition(".")[0] + STATUS for index in indices], [CAPSIZED])
+
+
+def _beyond(criterion: Criterion, values: Array) -> Mask:
+    return ~(values <= criterion.limit if criterion.upper else values >= criterion.limit)
+
+
+def _predicted(criterion: Criterion, indices: Sequence[str], columns: Columns) -> Judgement:
+    failed, unknown = np.zeros((2, len(columns["form"])), bool)
+    for index in indices:
+        beyond = _beyond(criterion, columns[index])
+        if index.rpartition(".")[2] not in HEEL_INDEX.values():  # a limit on heel is broken by capsizing
+            unreached = capsized([index], columns) & np.isnan(columns[index])
+            beyond, unknown = beyond & ~unreached, unknown | unreached
+        failed |= beyond
+    return Judgement(failed, (failed | ~unknown) & ~impossible(columns))
+
+
+def _true_values(measured: Measured, count: int) -> Array:
+    """Spreads a measurement's error evenly over the samples, in an order of its own."""
+    order = np.random.default_rng(zlib.crc32(measured.name.encode())).permutation(count)
+    return measured.value + measured.sd * special.ndtri((order + 0.5) / count)
+
+
+def judge(criterion: Criterion, columns: Columns) -> Judgement:
+    """Judges each sample. A measurement that may not pass the criterion counts only if it is the worse."""
+    predicted = _predicted(criterion, criterion.indices, columns)
+    if not criterion.measured:
+        return predicted
+    count = len(columns["form"])
+    failed = np.any([_beyond(criterion, _true_values(one, count)) for one in criterion.measured], axis=0)
+    if criterion.may_pass:
+        return Judgement(failed, np.ones(count, bool), True)
+    if failed.mean() < (max(predicted.share, DOUBT) if criterion.indices else DOUBT):
+        return predicted
+    sides = {one.name.rsplit(".", 2)[1] for one in criterion.measured}
+    others = _predicted(
+        criterion, [one for one in criterion.indices if one.rsplit(".", 2)[1] not in sides], columns
+    )
+    return Judgement(failed | others.failed, failed | others.counted, True)
+
+
+def judge_together(criteria: Sequence[Criterion], columns: Columns) -> Judgement:
+    """Judges whether each sample fails any of the criteria, or capsizes on the way."""
+    failed = capsized([index for criterion in criteria for index in criterion.indices], columns)
     for criterion in criteria:
-        failed |= fails(criterion, columns)
-    return failed
+        failed |= judge(criterion, columns).failed
+    return Judgement(failed, ~impossible(columns))
 
 
-def chance(failed: NDArray[np.bool_], block: int, exact: bool = False) -> dict[str, float]:
-    """The probability, its standard sampling error, and a 95 % upper bound on it.
+def judge_as_named(criteria: Sequence[Criterion], columns: Columns) -> Judgement:
+    """Judges one criterion by itself, and several together."""
+    return judge(criteria[0], columns) if len(criteria) == 1 else judge_together(criteria, columns)
+
+
+def chance(judgement: Judgement, block: int, exact: bool = False) -> dict[str, float]:
+    """Returns the probability, its standard sampling error, and a 95 % upper bound on it.
 
     It is `exact` where no input is uncertain, as every sample is then the same ship.
     """
-    count, failures = len(failed), int(np.count_nonzero(failed))
-    parts = batches(failed, block)
-    error = float(batch_error([np.count_nonzero(part) / len(part) for part in parts]))
+    count, failures = (
+        int(np.count_nonzero(one)) for one in (judgement.counted, judgement.failed & judgement.counted)
+    )
+    parts = zip(batches(judgement.failed, block), batches(judgement.counted, block), strict=True)
+    error = float(
+        batch_error([Judgement(failed, counted).share for failed, counted in parts if counted.any()])
+    )
     # Clopper & Pearson's bound, which is 3/N where none failed. Our points do no worse than random ones.
     bound = float(special.betaincinv(failures + 1, count - failures, 0.95)) if failures < count else 1.0
     return {
-        "p_fail": failures / count,
+        "p_fail": judgement.share,
         "p_fail_error": error,
-        "p_fail_upper": failures / count if exact else bound,
+        "p_fail_upper": judgement.share if exact else bound,
+    }
+
+
+def chance_of_any(
+    criteria: Sequence[Criterion], columns: Columns, block: int, exact: bool
+) -> dict[str, float]:
+    """Returns the overall chance, with the part of it that is capsizing, and the draws that it leaves out."""
+    together = judge_together(criteria, columns)
+    capsizing = capsized([index for criterion in criteria for index in criterion.indices], columns)
+    return chance(together, block, exact) | {
+        "p_capsize": Judgement(capsizing, together.counted).share if capsizing.any() else 0.0,
+        "impossible": float(np.mean(~together.counted)),
+        "p_fail_if_impossible_fail": float(np.mean(together.failed | ~together.counted)),
     }
 
 
@@ -50,33 +145,36 @@ def assess(
     criterion: Criterion, columns: Columns, block: int, exact: bool, indices: Mapping[str, Any]
 ) -> dict[str, Any]:
     """`indices` holds each index's `nominal`, `low` and `high`. A margin is positive on the safe side."""
-    entry: dict[str, Any] = {
-        "limit": criterion.limit,
-        "unit": criterion.unit,
-        "assessed": bool(criterion.indices),
-    }
-    if not criterion.indices:
+    judgement = judge(criterion, columns)
+    assessed = bool(criterion.indices) or judgement.by_measurement
+    entry: dict[str, Any] = {"limit": criterion.limit, "unit": criterion.unit, "assessed": assessed}
+    if not assessed:
         return entry | _UNKNOWN | {"needs": criterion.needs}
+    shown = [indices[name] for name in criterion.indices]
+    if judgement.by_measurement:
+        shown = [
+            {"nominal": value, "low": value - NORMAL_95 * sd, "high": value + NORMAL_95 * sd}
+            for _, value, sd in criterion.measured
+        ]
+        entry["measured"] = {one.name: ends for one, ends in zip(criterion.measured, shown, strict=True)}
     sign, end = (1, "high") if criterion.upper else (-1, "low")
-    nominal, far = (
-        sign * np.max([sign * indices[name][key] for name in criterion.indices]) for key in ("nominal", end)
-    )
+    nominal, far = (sign * np.max([sign * index[key] for index in shown]) for key in ("nominal", end))
     margins = {"margin": sign * (criterion.limit - nominal), "margin_95": sign * (criterion.limit - far)}
     found = {"upper": criterion.upper, "indices": criterion.indices, "nominal": nominal, **margins}
-    return entry | found | chance(fails(criterion, columns), block, exact)
+    return entry | found | chance(judgement, block, exact)
 
 
 def assess_all(
     criteria: Sequence[Criterion], columns: Columns, block: int, exact: bool, indices: Mapping[str, Any]
 ) -> dict[str, Any]:
     entries = {criterion.name: assess(criterion, columns, block, exact, indices) for criterion in criteria}
-    if not any(criterion.indices for criterion in criteria):
+    if not any(entry["assessed"] for entry in entries.values()):
         return entries | {"any": {"limit": None, "assessed": False, **_UNKNOWN, "needs": "a criterion"}}
     return entries | {
-        "any": {"limit": None, "assessed": True, **chance(fails_any(criteria, columns), block, exact)}
+        "any": {"limit": None, "assessed": True, **chance_of_any(criteria, columns, block, exact)}
     }
 
 
 def shortfall(criteria: Sequence[Criterion], columns: Columns, block: int, tolerance: float) -> float:
     """Twice the sampling error of the chance of failing any, over a quarter of `tolerance`."""
-    return 2 * chance(fails_any(criteria, columns), block)["p_fail_error"] / (0.25 * tolerance)
+    return 2 * chance(judge_together(criteria, columns), block)["p_fail_error"] / (0.25 * tolerance)

@@ -13,6 +13,7 @@ from mc.sorting import finished
 
 BATCHES = 16
 TAIL = 0.025
+WILDEST, FEWEST_TO_JUDGE = 5, 200  # samples at each end; and in all
 
 
 class Statistics(NamedTuple):
@@ -58,6 +59,22 @@ def statistics_of(ordered: Array) -> Statistics:
         float(ordered[start + inside - 1]),
         skewness,
     )
+
+
+def settled_statistics(ordered: Array) -> Statistics:
+    """Returns the statistics, with NaN for a moment that more samples would not settle.
+
+    That is so where a few wild samples make most of the variance, as near a pole of Nomoto's T′.
+    """
+    found = statistics_of(ordered)
+    half_width, count = (found.high - found.low) / 2, len(ordered)
+    if count < FEWEST_TO_JUDGE or not found.sd > half_width > 0:
+        return found
+    ends = np.r_[ordered[:WILDEST], ordered[-WILDEST:]].astype(float)
+    if np.sum((ends - found.mean) ** 2) < 0.5 * (count - 1) * found.sd**2:
+        return found
+    swayed = found.sd / math.sqrt(count) > 0.1 * half_width
+    return found._replace(mean=math.nan if swayed else found.mean, sd=math.nan, skewness=math.nan)
 
 
 def batches(values: NDArray[Any], block: int) -> list[NDArray[Any]]:
@@ -107,7 +124,7 @@ def describe(values: Array, block: int) -> dict[str, Any]:
     """Of the samples that finished; `failed` counts the rest."""
     ordered = finished(values)
     return {
-        **statistics_of(ordered)._asdict(),
+        **settled_statistics(ordered)._asdict(),
         "failed": len(values) - len(ordered),
         "mc_error": sampling_errors(values, block)._asdict(),
         "pdf": best_fit(ordered),
@@ -126,7 +143,7 @@ def shortfall(indices: Mapping[str, Array], block: int, tolerance: float) -> flo
 
 def brief(values: Array) -> dict[str, float]:
     ordered = finished(values)
-    return statistics_of(ordered).brief() | {"failed": len(values) - len(ordered)}
+    return settled_statistics(ordered).brief() | {"failed": len(values) - len(ordered)}
 
 
 def mean_and_sd(values: Array, near: float) -> tuple[float, float]:

@@ -38,6 +38,7 @@ class Observed(NamedTuple):
 class Update(NamedTuple):
     stages: Stages
     contradicted: tuple[str, ...]  # the indices furthest from the prior, if it cannot explain them
+    sampler_failed: bool = False  # they are not far from the prior, but no posterior was found
 
 
 def update(stages: Stages, as_tested: Experiment, stage: str, observed: Sequence[Observed]) -> Update:
@@ -61,15 +62,15 @@ def update(stages: Stages, as_tested: Experiment, stage: str, observed: Sequence
     best = ensemble.models[int(evidence.argmax())]
 
     # How far the best model had to move, and what it still misses: together a chi-square.
-    conditioned, _, misfit = found[best.name]
+    conditioned, _, misfit, noise = found[best.name]
     surprise = np.sum(conditioned.mean**2) + np.sum(misfit**2)
-    singly = np.abs(root @ misfit) / np.sqrt(np.diag(covariance))
+    singly = np.abs(root @ noise @ misfit) / np.linalg.norm(root @ noise, axis=1)
     chances = (
         special.fdtrc(len(observed), dof, surprise / len(observed)),
         2 * special.stdtr(dof, -singly.max()),
     )
     if not all(chance > UNLIKELY for chance in chances):
-        return _widened(stages, experiment, observed)
+        return _widened(stages, experiment, observed, None if np.isfinite(evidence).any() else covariance)
     weights = np.maximum(special.softmax(evidence), LEAST_WEIGHT)
     return Update(
         replace(
@@ -97,23 +98,26 @@ def simulated_as_run(
     """A row for each index: its mean over the runs, each simulated as it was made."""
     ensemble = experiment.ensemble
     ship, values = ensemble.adjusted(sampled, ensemble.values(sampled, z), z)
-    nominal = sampled.at_nominal()
+    nominal, calm = sampled.at_nominal(), ship.model.without_windage()
     simulated: dict[AsRun, Mapping[str, Array]] = {}
 
     def predicted(index: str, run: AsRun) -> Array:
         as_run, slower = run.applied(ship.model, values, nominal)
         if run not in simulated:
             trimmed = experiment.trimmed and not run.start
-            simulated[run] = simulate(
-                ship.model, as_run, [parse_manoeuvre(run.manoeuvre)], trimmed=trimmed
-            ).indices
+            simulated[run] = simulate(calm, as_run, [parse_manoeuvre(run.manoeuvre)], trimmed=trimmed).indices
         return simulated[run][index] * (slower if unit_of(index) == "s" else 1.0)
 
     return np.array([np.mean([predicted(one.name, run) for run in one.runs], axis=0) for one in observed])
 
 
-def _widened(stages: Stages, experiment: Experiment, observed: Sequence[Observed]) -> Update:
-    """No update, and each index's own error made large enough to reach the measurements."""
+def _widened(
+    stages: Stages, experiment: Experiment, observed: Sequence[Observed], noise: Array | None
+) -> Update:
+    """Makes no update, and each index's own error large enough to reach the measurements.
+
+    Where the sampler found nothing, `noise` is the measurements' covariance, to judge who is at fault.
+    """
     ensemble = experiment.ensemble
     z = Sampler("sobol", SEED, ensemble.dimensions, LARGEST_BLOCK).deviates(0, LARGEST_BLOCK)
     errors = np.hstack([_errors(experiment, sampled, observed, own) for sampled, _, own in ensemble.drawn(z)])
@@ -124,7 +128,14 @@ def _widened(stages: Stages, experiment: Experiment, observed: Sequence[Observed
     sizes: Allowance = stages.allowance
     for index, gap in gaps.items():
         sizes = sizes.at_least(index, gap / 2)
-    return Update(replace(stages, allowance=sizes), tuple(sorted(gaps, key=lambda name: -gaps[name])[:3]))
+    furthest, failed = tuple(sorted(gaps, key=lambda name: -gaps[name])[:3]), False
+    if noise is not None and (whole := errors[:, np.isfinite(errors).all(axis=0)]).shape[1] > 4 * len(
+        observed
+    ):
+        centre = np.median(whole, axis=1)
+        distance = centre @ np.linalg.solve(np.atleast_2d(np.cov(whole)) + noise, centre)
+        failed = special.fdtrc(len(observed), stages.allowance.dof, distance / len(observed)) > UNLIKELY
+    return Update(replace(stages, allowance=sizes), furthest, bool(failed))
 
 
 def what_moved(before: Ensemble, after: Ensemble) -> dict[str, dict[str, Any]]:

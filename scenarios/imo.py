@@ -8,6 +8,14 @@ STOPPING, RELAXED_STOPPING = 15.0, 20.0
 MAX_RUDDER = 35.0  # degrees: of the turn that is judged, unless the ship's rudder cannot go so far
 
 
+class Measured(NamedTuple):
+    """An index of this very ship, as a trial measured it."""
+
+    name: str  # of the index
+    value: float
+    sd: float
+
+
 class Criterion(NamedTuple):
     """Met if every one of `indices` is within the limit, or at it. With no indices it is not assessed."""
 
@@ -17,6 +25,8 @@ class Criterion(NamedTuple):
     indices: tuple[str, ...]
     needs: str = ""  # what would have it assessed
     upper: bool = True
+    measured: tuple[Measured, ...] = ()
+    may_pass: bool = False  # whether those measurements can show that it is met, and not only that it fails
 
 
 def full_scale_seconds(length: float, speed: float, scale: float) -> float:

@@ -102,7 +102,7 @@ def _speed_loss(ends: Ends, leg: int) -> Array:
 def _turn_indices(side: float, check: float, ends: Ends) -> tuple[Array, ...]:
     at = ends.at
     times = at(0, TIME) * ends.seconds, at(1, TIME) * ends.seconds
-    return np.abs(at(0, X)), np.abs(at(0, Y)), np.abs(at(1, Y)), *times, _speed_loss(ends, 1)
+    return at(0, X), side * at(0, Y), side * at(1, Y), *times, _speed_loss(ends, 1)
 
 
 def _circle_indices(side: float, check: float, ends: Ends) -> tuple[Array, ...]:

@@ -65,7 +65,7 @@ class Form:
         return replace(self, warnings=(*self.warnings, *warnings))
 
     def with_model(self, **fields: Any) -> "Form":
-        """Returns the form whose model has this `condition` or `windage`."""
+        """Returns the form whose model has these fields, such as `condition`."""
         model: Any = self.model
         return replace(self, model=replace(model, **fields))
 

@@ -32,8 +32,21 @@ def propeller_rate(c: Any, u_P: Real) -> Real:
     return nD
 
 
-def govern(c: SimpleNamespace, exponent: float) -> None:
-    """Add FIELDS to an MMG model's parameters."""
+def least_torque(c: Any) -> Any:
+    """Returns K_Q (nD)² of an ideal propeller with the thrust of the approach. No real one needs less.
+
+    By momentum theory, 2π n Q = T (u_P + √(u_P² + 8 K_T (nD)²/π))/2.
+    """
+    u_P = 1 - c.w_P0
+    thrust = (c.k0 * c.nD + c.k1 * u_P) * c.nD + c.k2 * u_P * u_P
+    return thrust * (u_P + np.sqrt(u_P * u_P + 8 / np.pi * thrust)) / (4 * np.pi * c.nD)
+
+
+def govern(c: SimpleNamespace, exponent: float, thrust_is_estimated: bool) -> None:
+    """Adds FIELDS to an MMG model's parameters. K_Q is raised where an estimated K_T needs more torque."""
     c.has_engine, approach = True, torque(c, c.nD, 1 - c.w_P0)
+    if thrust_is_estimated:
+        lacking = np.maximum(least_torque(c) - approach, 0.0)
+        c.q0, approach = c.q0 + lacking / c.nD**2, approach + lacking
     c.approach_torque = np.where(approach > 0, approach, np.nan)
     c.per_nD = exponent / c.nD

@@ -109,6 +109,7 @@ class MMG(ForceModel):
     wake: str = "standard"  # or "exponential"
     rudder_gauge: str = "whole"  # or "part": rudder_Y then reads an unknown share of the normal force
     extra: tuple[str, ...] = ()  # those of OPTIONAL that it has
+    thrust_is_estimated: bool = False  # whether no measurement stands behind its K_T curve
     windage: Any = None
     condition: Any = None
 
@@ -197,7 +198,7 @@ class MMG(ForceModel):
             c.nD = _self_propulsion(c)
         c.lift = c.area * c.f_alpha
         if "engine_exponent" in values:
-            engine.govern(c, values["engine_exponent"])
+            engine.govern(c, values["engine_exponent"], self.thrust_is_estimated)
         if "gm" in values:
             self.add_roll(c, values)
             roll.set_free(c, values, m)

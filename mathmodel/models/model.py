@@ -5,6 +5,7 @@ approach speed, and δ positive to starboard. M holds the ship's own and its add
 a fourth equation to it, and wind.py a further force.
 """
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from types import SimpleNamespace
@@ -104,6 +105,12 @@ class ForceModel(ABC):
         The terms are over `unit` × U² newtons, with the rudder positive to starboard.
         """
         raise NotImplementedError
+
+    def without_windage(self) -> Self:
+        """Returns the model as it runs in calm weather."""
+        calm = copy.copy(self)
+        calm.windage = None
+        return calm
 
     def with_coefficients(self, names: Sequence[str]) -> Self:
         """Returns the model with these further coefficients."""

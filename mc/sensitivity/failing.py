@@ -10,7 +10,7 @@ from mc.ensemble import Input
 from mc.experiment import Experiment
 from mc.parallel.chunks import MonteCarlo
 from mc.parallel.workers import Workers
-from mc.risk import chance, fails_any
+from mc.risk import chance, judge, judge_as_named
 from mc.sampling import Sampler, block_for
 from scenarios.imo import Criterion
 
@@ -28,7 +28,8 @@ class WithFailures:
 
     def __call__(self, z: Array) -> Array:
         columns = self.experiment.outcomes(z)
-        failures = [fails_any(criteria, columns) for criteria in self.judged.values()]
+        judgements = [judge_as_named(criteria, columns) for criteria in self.judged.values()]
+        failures = [np.where(one.counted, one.failed, np.nan) for one in judgements]
         return np.vstack([self.experiment.matrix(columns), *failures])
 
 
@@ -41,9 +42,11 @@ class Risk:
         self.experiment, self.criteria, self.samples, self.workers = experiment, criteria, samples, workers
         self.sampler = Sampler("sobol", seed, experiment.ensemble.dimensions, block_for(samples))
         columns = MonteCarlo(experiment, self.sampler, workers, with_values=0).run(samples)
-        self.now = chance(fails_any(criteria, columns), self.sampler.block, not experiment.ensemble.inputs)
+        self.now = chance(
+            judge_as_named(criteria, columns), self.sampler.block, not experiment.ensemble.inputs
+        )
         self.by_index = {  # the chance of each index's failing by itself
-            index: float(fails_any([one._replace(indices=(index,))], columns).mean())
+            index: judge(one._replace(indices=(index,)), columns).share
             for one in criteria
             for index in one.indices
         }
@@ -52,4 +55,4 @@ class Risk:
         """With this input's error multiplied, about its present value."""
         changed = self.experiment.with_ensemble(self.experiment.ensemble.shrunk([one], factor))
         columns = MonteCarlo(changed, self.sampler, self.workers, with_values=0).run(self.samples)
-        return float(fails_any(self.criteria, columns).mean())
+        return judge_as_named(self.criteria, columns).share

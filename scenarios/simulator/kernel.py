@@ -46,7 +46,8 @@ PART_FIELDS = {
     "blendermann": windage.BLENDERMANN_FIELDS,
 }
 
-FINISHED, IMPOSSIBLE, DIVERGED, STOPPED, UNFINISHED, WRONG_WAY, CAPSIZED, OVERPOWERED = range(8)
+FINISHED, IMPOSSIBLE, DIVERGED, STOPPED, UNFINISHED, WRONG_WAY, CAPSIZED, OVERPOWERED, UNDAMPED = range(9)
+NO_REAL_SHIP = (IMPOSSIBLE, UNDAMPED)
 CAUSES = {
     IMPOSSIBLE: "impossible ship",  # a NaN or negative property, or a mass matrix not positive definite
     DIVERGED: "diverged",
@@ -55,6 +56,7 @@ CAUSES = {
     WRONG_WAY: "turned the wrong way",
     CAPSIZED: "capsized",
     OVERPOWERED: "could not hold the course",
+    UNDAMPED: "gained energy from the water",
 }
 
 FIRST_STEP = 0.25  # and the first after each new order

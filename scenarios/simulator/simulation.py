@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from forces_ua.particulars import PARTICULARS, Negative
 from forces_ua.quantity import Array
+from mathmodel.models import damping
 from mathmodel.models.model import POSSIBLE, ForceModel, Values, parts_of
 from mathmodel.models.stopping import Stopping
 from mathmodel.simd.lanes import WIDTH
@@ -78,7 +79,23 @@ def simulate(
             status[f"{manoeuvre.name}.{side}"] = causes.astype(np.int8)
             for quantity, value in zip(manoeuvre.quantities, quantities, strict=True):
                 indices[f"{manoeuvre.name}.{side}.{quantity}"] = value.astype(np.float32, copy=False)
+    if model.has_surge:  # the linear model of an unstable ship diverges by right
+        _mark_undamped(model, values, status)
     return Outcome(indices, status)
+
+
+def _mark_undamped(model: ForceModel, values: Values, status: dict[str, NDArray[np.int8]]) -> None:
+    """Tells a hull that spun up on energy that it cannot have from one that wind or drag brought to rest."""
+    lost = {
+        name: (one == kernel.DIVERGED) | (one == kernel.STOPPED) for name, one in status.items() if one.any()
+    }
+    if not lost or not len(columns := np.flatnonzero(np.any(list(lost.values()), axis=0))):
+        return
+    own = {name: one[columns] if np.size(one) > 1 else one for name, one in values.items()}
+    undamped = np.zeros(count(values), bool)
+    undamped[columns] = (damping.power(model, own, damping.SPINNING) > 0).any(axis=0)
+    for name, spun in lost.items():
+        status[name][spun & undamped] = kernel.UNDAMPED
 
 
 def every_step(

@@ -119,8 +119,15 @@ def test_a_value_at_the_limit_passes_and_one_never_reached_does_not():
         "t.port.x": np.array([4.5, 4.51, np.nan, 1.0]),
         "t.port.status": np.array([0, 0, 2, 4]),
     }
-    assert risk.fails(Criterion("x", 4.5, "L", ("t.port.x",)), columns).tolist() == [False, True, True, False]
+    assert risk.judge(Criterion("x", 4.5, "L", ("t.port.x",)), columns).failed.tolist() == [
+        False,
+        True,
+        True,
+        False,
+    ]
 
 
 def test_where_none_failed_the_bound_is_the_rule_of_three():
-    assert risk.chance(np.zeros(10_000, bool), 512)["p_fail_upper"] == approx(3 / 10_000, rel=0.01)
+    assert risk.chance(risk.Judgement(np.zeros(10_000, bool), np.ones(10_000, bool)), 512)[
+        "p_fail_upper"
+    ] == approx(3 / 10_000, rel=0.01)

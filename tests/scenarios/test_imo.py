@@ -17,8 +17,8 @@ def test_a_zigzag_that_fails_late_fails_only_the_index_that_it_did_not_reach():
     columns = {f"zigzag10/10.port.{name}": np.array(values) for name, values in found.items()}
     criteria = imo.criteria(list(columns), 20.0)
     columns |= {"form": np.zeros(2), "zigzag10/10.port.status": np.array([0, 4])}
-    assert [one.name for one in criteria if risk.fails(one, columns).any()] == ["overshoot2_10"]
-    assert risk.fails_any(criteria, columns).tolist() == [False, True]
+    assert [one.name for one in criteria if risk.judge(one, columns).failed.any()] == ["overshoot2_10"]
+    assert risk.judge_together(criteria, columns).failed.tolist() == [False, True]
 
 
 def test_a_manoeuvre_that_imo_does_not_ask_for_fails_no_criterion(tmp_path):

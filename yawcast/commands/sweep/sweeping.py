@@ -13,10 +13,11 @@ from forces_ua.errors import Advice, InputError, Limitation, WarningText, warnin
 from mc import risk as risks
 from mc.experiment import STATUS, Columns
 from mc.parallel.chunks import MonteCarlo
+from mc.risk import NOTABLE
 from mc.sampling import block_for
 from mc.sensitivity.sweep import CommonNumbers, crossings
 from mc.sorting import finished
-from mc.statistics import statistics_of
+from mc.statistics import settled_statistics
 from scenarios.indices import is_main, unit_of
 from yawcast.commands.computing import (
     INDEX_BYTES,
@@ -32,6 +33,7 @@ from yawcast.commands.sweep.variants import Variants, swept
 from yawcast.inputs.toml.held import Given
 from yawcast.inputs.toml.units import UNITS
 from yawcast.outputs import folders, writing
+from yawcast.outputs.digits import roughly
 from yawcast.outputs.notebook import ShownDict
 from yawcast.outputs.terminal import progress
 
@@ -169,13 +171,15 @@ def _shown(stage: str, items: Sequence[Any]) -> Iterator[Any]:
 def _outcome(variant: Prediction, columns: Columns, block: int) -> dict[str, Any]:
     experiment, exact = variant.experiment, not variant.experiment.ensemble.inputs
     criteria = [*variant.criteria(), *variant.limits]
-    failing = {one.name: risks.fails(one, columns) for one in criteria if one.indices}
-    failing["any"] = risks.fails_any(criteria, columns)
+    chances = {
+        one.name: risks.chance(risks.judge(one, columns), block, exact) for one in criteria if one.indices
+    }
+    unfinished = np.any([columns[name] for name in columns if name.endswith(STATUS)], axis=0)
     main = filter(is_main, experiment.indices)
     return {
-        "criteria": {name: risks.chance(failed, block, exact) for name, failed in failing.items()},
-        "indices": {name: statistics_of(finished(columns[name])).brief() for name in main},
-        "failed": int(np.any([columns[name] for name in columns if name.endswith(STATUS)], axis=0).sum()),
+        "criteria": chances | {"any": risks.chance_of_any(criteria, columns, block, exact)},
+        "indices": {name: settled_statistics(finished(columns[name])).brief() for name in main},
+        "failed": int(np.count_nonzero(unfinished & ~risks.impossible(columns))),
     }
 
 
@@ -186,6 +190,13 @@ def _of_sampling(result: Mapping[str, Any]) -> Iterator[WarningText]:
             f"Only {result['risk'] * result['samples']:.0f} samples fail at that risk, which is too few to "
             "place it.",
             "Ask for more.",
+        )
+    if (left_out := max(point["criteria"]["any"]["impossible"] for point in result["points"])) >= NOTABLE:
+        yield Limitation(
+            "impossible_samples",
+            f"At some values up to {roughly(left_out)} of the samples could be no real ship. They are left "
+            "out of the chances.",
+            "Run the study at such a value to learn which input causes them.",
         )
     if failed := max(point["failed"] for point in result["points"]):
         yield Limitation(

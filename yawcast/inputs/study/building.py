@@ -87,7 +87,10 @@ def build_study(
         captive = captive or (study.captive.load(study.ship.nominal) if study.captive else None)
         if captive:
             checks.refuse_other_size(captive.campaign.layout.runs, study.ship.nominal)
-        suspects = [*checks.ship_warnings(study.ship.nominal), *(captive.warnings if captive else ())]
+        suspects = [
+            *checks.ship_warnings({name: one.value for name, one in ship.items()}),
+            *(captive.warnings if captive else ()),
+        ]
         try:
             weather = weather_of(study.environment, study.windage, study.ship, study.manoeuvres)
             forms = with_parts(forms_of(study, ship, captive), study)

@@ -178,7 +178,7 @@ def _of_the_correction(
         yield Limitation(
             "depth_samples_too_shallow",
             f"Some samples of the water depth lie under h/T = {shallow.SHALLOWEST}, where the factors are "
-            f"extrapolated. Any under {BEYOND_THE_FORMULAS} count as failed.",
+            f"extrapolated. Any under {BEYOND_THE_FORMULAS} are left out.",
         )
     factors = [shallow.faded(shallow.taimuri, ship, one.value) for one in numbers.values()]
     if erratic := [name for name in factors[0] if not all(one[name] > 0 for one in factors)]:

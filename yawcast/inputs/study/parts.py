@@ -127,9 +127,25 @@ def _with_torque_curve(form: Form, study: Study) -> Form:
         )
     with np.errstate(all="ignore"):
         c = form.model.parameters(form.nominal(study.ship.nominal))
-    if c.q0 <= 0 or engine.torque(c, c.nD, 1 - c.w_P0) <= 0:
+    found, least, estimated = (
+        engine.torque(c, c.nD, 1 - c.w_P0),
+        engine.least_torque(c),
+        "k0" in form.estimated,
+    )
+    if c.q0 <= 0 or (found <= 0 and not estimated):
         raise InputError(
-            f"[model]: K_Q is {c.q0:.3g} at J = 0, and {engine.torque(c, c.nD, 1 - c.w_P0) / c.nD**2:.3g} in "
-            "the approach. Expected more than zero at both: check q0, q1 and q2."
+            f"[model]: K_Q is {c.q0:.3g} at J = 0, and {found / c.nD**2:.3g} in the approach. Expected more "
+            "than zero at both: check q0, q1 and q2."
         )
-    return form
+    if found < least:
+        raised = " It is raised to that wherever it falls short." if estimated else ""
+        form = form.warned(
+            LikelyError(
+                "torque_unlike_thrust",
+                f"The K_Q curve does not fit the {'estimated ' if estimated else ''}K_T curve: in the "
+                f"approach K_Q is {found / c.nD**2:.2g}, and even an ideal propeller needs "
+                f"{least / c.nD**2:.2g}.{raised}",
+                "Give k0, k1 and k2 of the same propeller as q0, q1 and q2.",
+            )
+        )
+    return form.with_model(thrust_is_estimated=estimated)

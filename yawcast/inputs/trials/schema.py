@@ -41,7 +41,7 @@ def _index_name(typed: str) -> str:
         )
     name, side, quantity = typed.rsplit(".", 2)
     manoeuvre = parse_manoeuvre(name)
-    for word, known in ((side, manoeuvre.sides), (quantity, manoeuvre.quantities)):
+    for word, known in ((side, manoeuvre.sides), (quantity, replace(manoeuvre, rolls=True).quantities)):
         if word not in known:
             raise ValueError(f"'{typed}': {manoeuvre.name} has no '{word}'. {nearest(word, known)}")
     return f"{manoeuvre.name}.{side}.{quantity}"
