@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from joblib import cpu_count
-from threadpoolctl import threadpool_limits
 
 from forces_ua.campaign import CHANNELS, Campaign, Observation, Provenance, Run
 from forces_ua.errors import InputError, Limitation, WarningText
 from forces_ua.fourier import Series, analyse_together, dominant_frequency, ittc_noise
+from forces_ua.process_settings import single_threaded_blas
 from forces_ua.reading.description import listed
 from forces_ua.records import stretches
 from forces_ua.records.measured_motion import PHASE, check_kind, leading_channel, measured_run
@@ -56,7 +56,10 @@ def reduce_records(
         except InputError as error:
             return str(error)  # the exception would keep its record in memory
 
-    with threadpool_limits(1), ThreadPoolExecutor(min(cpu_count(), MOST_WORKERS)) as workers:
+    with (
+        single_threaded_blas(),
+        ThreadPoolExecutor(min(cpu_count(), MOST_WORKERS)) as workers,
+    ):
         outcomes = list(workers.map(attempt, rows))
     refused = [
         (path.name, one) for (_, path), one in zip(rows, outcomes, strict=True) if isinstance(one, str)

@@ -2,8 +2,8 @@
 
 import hashlib
 import itertools
+import json
 import time
-import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
@@ -12,12 +12,14 @@ from pathlib import Path
 from typing import Any
 
 from forces_ua.errors import InputError
+from forces_ua.process_settings import ignoring_warnings, shared_setting
 
 CONNECT_SECONDS = 10
 IDLE_SECONDS = 300  # without any worker; long enough for a batch queue to start one
 IN_FLIGHT = 4  # tasks for each thread: finished chunks wait on the workers until they are fetched
 # These carry the work to the workers, or decide its numbers.
 CARRYING, COMPUTING = ("yawcast", "python", "dask", "distributed"), ("numpy", "scipy", "numba")
+PACKAGES = ("yawcast", "mc", "scenarios", "mathmodel", "forces_ua")
 
 
 @dataclass(frozen=True)
@@ -127,9 +129,10 @@ def _task(work: Callable[[Any, Any], Any], shared: _Box, number: int, item: _Box
 def _code() -> str:
     """A checksum of the code that workers run: a checkout can change and keep its version number."""
     root = Path(__file__).parents[2]
-    files = (file for package in ("mc", "scenarios", "mathmodel") for file in (root / package).rglob("*.py"))
-    texts = sorted(file.read_text(encoding="utf-8") for file in files)
-    return hashlib.sha256("".join(texts).encode()).hexdigest()
+    files = (file for package in PACKAGES for file in (root / package).rglob("*.py"))
+    # Read as text, a file has the same line ends on Windows as elsewhere.
+    texts = sorted((file.relative_to(root).as_posix(), file.read_text(encoding="utf-8")) for file in files)
+    return hashlib.sha256(json.dumps(texts).encode()).hexdigest()
 
 
 @contextmanager
@@ -145,10 +148,12 @@ def connected(address: str) -> Iterator[Cluster]:
             with suppress(Exception):  # one that another version turned away cannot close, and says so
                 super().__del__()
 
-    with dask.config.set({"distributed.comm.timeouts.connect": f"{CONNECT_SECONDS}s"}):
+    with shared_setting(
+        lambda: dask.config.set({"distributed.comm.timeouts.connect": f"{CONNECT_SECONDS}s"})
+    ):
         try:
-            with warnings.catch_warnings():  # check_versions names those that matter
-                warnings.simplefilter("ignore", distributed.versions.VersionMismatchWarning)
+            # check_versions names the differences that matter.
+            with ignoring_warnings(category=distributed.versions.VersionMismatchWarning):
                 client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, RuntimeError):
             raise InputError(

@@ -1,13 +1,13 @@
 """Where the work is done: on this machine's cores, or on a cluster."""
 
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Protocol
 
 import joblib
-from threadpoolctl import threadpool_limits
+
+from forces_ua.process_settings import ignoring_warnings, single_threaded_blas
 
 Progress = Callable[[str, int, int], None]  # a stage, how much of it is done, and how much there is
 
@@ -34,8 +34,8 @@ class Threads:
     ) -> Iterator[tuple[int, Any]]:
         jobs = max(min(self.jobs or joblib.cpu_count(), joblib.cpu_count() * 4, len(items)), 1)
         parallel = joblib.Parallel(jobs, backend="threading", batch_size=1, return_as="generator_unordered")
-        warnings.filterwarnings("ignore", r"\d+ tasks ", UserWarning, "joblib")  # that Ctrl-C cancelled them
-        yield from parallel(joblib.delayed(numbered)(work, shared, *item) for item in enumerate(items))
+        with ignoring_warnings(r"\d+ tasks "):  # joblib would say that Ctrl-C cancelled them
+            yield from parallel(joblib.delayed(numbered)(work, shared, *item) for item in enumerate(items))
 
 
 def numbered(work: Callable[[Any, Any], Any], shared: Any, number: int, item: Any) -> tuple[int, Any]:
@@ -60,5 +60,5 @@ def in_order(
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
     """BLAS's own threads would fight ours, and make sums depend on how many cores there are."""
-    with threadpool_limits(1, user_api="blas"):
+    with single_threaded_blas():
         yield

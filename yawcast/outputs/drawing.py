@@ -3,18 +3,19 @@
 import base64
 import io
 import re
-import warnings
-from collections.abc import Iterator
+import threading
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib import font_manager, rc_context
+from matplotlib import font_manager, rcParams
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import ScalarFormatter
 
+from forces_ua.process_settings import ignoring_warnings
 from yawcast.outputs.terminal import printable
 
 # From Okabe and Ito's palette. A series differs in line and marker too, never in colour alone.
@@ -40,7 +41,25 @@ _STYLE: Any = {
     "lines.linewidth": 1.3,
     "text.parse_math": False,  # a user's "$" stays a dollar
 }
-styled = rc_context(_STYLE)  # a decorator, for each function that draws
+_ONE_DRAWER = threading.RLock()
+
+
+@contextmanager
+def _with_settings(settings: Mapping[Any, Any]) -> Iterator[None]:
+    """Matplotlib has one set of settings for all threads, so our threads take turns to draw.
+
+    Only these settings are put back: `rc_context` would undo whatever else the caller has set meanwhile.
+    """
+    with _ONE_DRAWER:
+        before = {key: rcParams[key] for key in settings}
+        try:
+            rcParams.update(settings)
+            yield
+        finally:
+            rcParams.update({key: before[key] for key in settings if rcParams[key] == settings[key]})
+
+
+styled = _with_settings(_STYLE)  # a decorator, for each function that draws
 
 
 def series(number: int) -> dict[str, Any]:
@@ -83,7 +102,7 @@ def polyline(x: Any, y: Any) -> tuple[Any, Any]:
 def data_uri(figure: Figure) -> str:
     """The figure as an image that a page can hold within itself. The browser sets its text."""
     svg = io.BytesIO()
-    with rc_context({"svg.fonttype": "none", "svg.hashsalt": "yawcast"}), _any_text(figure):
+    with _with_settings({"svg.fonttype": "none", "svg.hashsalt": "yawcast"}), _any_text(figure):
         figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
     in_the_pages_font = _FONT_LIST.sub(b"Arial, 'Liberation Sans', sans-serif", svg.getvalue())
     return "data:image/svg+xml;base64," + base64.b64encode(in_the_pages_font).decode()
@@ -99,7 +118,7 @@ def save(figure: Figure, path: Path) -> None:
     for text in texts if lacking else ():
         text.set_fontfamily([*text.get_fontfamily(), *other_fonts])
     # An SVG file's viewer may have a font that we lack, so such text stays text.
-    with rc_context({"svg.fonttype": "none" if lacking else "path"}), _any_text(figure):
+    with _with_settings({"svg.fonttype": "none" if lacking else "path"}), _any_text(figure):
         figure.savefig(path, dpi=200)
 
 
@@ -114,6 +133,5 @@ def _any_text(figure: Figure) -> Iterator[None]:
             names = formatter.format_ticks(list(places))
             if (cleaned := list(map(printable, names))) != names:
                 axis.set_ticks(places, cleaned)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+    with ignoring_warnings("Glyph .* missing|Matplotlib currently does not support"):
         yield

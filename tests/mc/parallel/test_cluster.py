@@ -1,5 +1,7 @@
 """A cluster with other versions gets a message. The client here is a mock."""
 
+import tomllib
+from pathlib import Path
 from unittest.mock import MagicMock
 
 import pytest
@@ -63,3 +65,15 @@ def test_an_error_that_no_version_explains_is_a_message_too(client):
     client.gather.side_effect = RuntimeError("Error during deserialization\nTraceback ...")
     with cluster.connected("mock") as workers, pytest.raises(InputError, match=r"deserialization\). Check"):
         list(workers.map(max, 0, [1]))
+
+
+def test_the_checksum_covers_every_package(tmp_path, monkeypatch):
+    project = tomllib.loads((Path(cluster.__file__).parents[2] / "pyproject.toml").read_text("utf-8"))
+    packages = project["tool"]["importlinter"]["root_packages"]
+    monkeypatch.setattr(cluster, "__file__", str(tmp_path / "mc/parallel/cluster.py"))
+    checksums = {cluster._code()}
+    for package in packages:
+        (tmp_path / package).mkdir()
+        (tmp_path / package / "module.py").write_text("gravity = 9.81\n", encoding="utf-8")
+        checksums.add(cluster._code())
+    assert len(checksums) == len(packages) + 1
