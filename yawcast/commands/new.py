@@ -27,7 +27,7 @@ def new(folder: Folder, example: Example = "kvlcc2") -> None:
     others = sorted(path for path in source.parent.rglob("*") if path.is_file() and path != source)
     copies = {study: source} | {folder / path.relative_to(source.parent): path for path in others}
     for copy in copies:
-        if copy.exists():
+        if copy.exists() or copy.is_symlink():
             raise InputError(f"{copy} exists, and is left as it is. Choose another folder.")
     for copy, original in copies.items():
         try:

@@ -1,10 +1,9 @@
-"""Putting a result into its folder: whole or not at all, and never over a file that the command read.
+"""Putting a result into its folder: whole or not at all, and never over a file that is the user's.
 
 The files are written aside and flushed. Then the old ones are moved out and the new ones in, and a failure
 moves all back. The first file marks a result as whole, so it is the first to go and the last to come.
 """
 
-import errno
 import itertools
 import json
 import os
@@ -16,7 +15,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from forces_ua.errors import InputError
-from yawcast.outputs import terminal, writing
+from yawcast.outputs import checksums, terminal, writing
 
 _LOCK, _ASIDE, _SWAPPING = ".writing.lock", ".writing-", "swapping.json"
 # Each of these commands writes a report.html, and is known by a file that no other writes.
@@ -28,6 +27,10 @@ _OWNERS = {
 }
 
 
+# Tells whether a file has the user's work in it, where the folder has no record of that file.
+FilledIn = Callable[[Path], bool]
+
+
 @dataclass(frozen=True)
 class Destination:
     """A folder, and the files in it that belong to one command's result. `claim` makes one."""
@@ -35,6 +38,24 @@ class Destination:
     folder: Path
     names: tuple[str, ...]
     overwrite: bool
+    filled_in: FilledIn | None = None
+
+    def changed(self, names: Iterable[str]) -> list[Path]:
+        """Returns those of these files that the user has changed since yawcast wrote them."""
+        recorded = checksums.recorded(self.folder)
+
+        def is_changed(path: Path) -> bool:
+            if path.name in recorded:
+                return checksums.checksum_of(path) not in recorded[path.name]
+            return self.filled_in is not None and self.filled_in(path)
+
+        try:
+            return [path for path in _existing(self.folder, names) if path.is_file() and is_changed(path)]
+        except OSError as error:
+            raise OSError(
+                f"Cannot read {error.filename}, to see whether it was changed: {error.strerror}. Is it open "
+                "in Excel, or another program?"
+            ) from None
 
     @contextmanager
     def writing(self) -> Iterator[Path]:
@@ -54,13 +75,25 @@ class Destination:
         new = sorted(path.name for path in (aside / "new").iterdir())
         for name in new:
             writing.flush(aside / "new" / name)
+        names, name = list(dict.fromkeys([*self.names, *new])), ""
         if not self.overwrite and (taken := _existing(self.folder, self.names)):
             raise InputError(
                 f"{taken[0]} was written by another command meanwhile, and is left as it is. "
                 f"The new result is in {_keep(aside)}."
             )
+        try:
+            changed = self.changed(names)
+            self._record(aside / "new", spared=changed)
+        except OSError as error:
+            raise OSError(
+                f"{error} The old result is left whole, and the new one is in {_keep(aside)}."
+            ) from None
+        if changed:
+            raise InputError(
+                f"{_were_changed(changed)} The old result is left whole, and the new one is in "
+                f"{_keep(aside)}."
+            )
         writing.write_record(aside / _SWAPPING, new)
-        names, name = list(dict.fromkeys([*self.names, *new])), ""
         try:
             for name in (path.name for path in _existing(self.folder, names)):
                 writing.replace(self.folder / name, aside / "old" / name)
@@ -78,9 +111,28 @@ class Destination:
         writing.flush(self.folder)
         (aside / _SWAPPING).unlink()
 
+    def _record(self, new: Path, spared: Sequence[Path]) -> None:
+        """Records the new files before the swap, so that the record is true wherever the swap stops."""
+        versions = [(path.name, checksums.checksum_of(path)) for path in new.iterdir()]
+        recorded = checksums.recorded(self.folder)
+        # An earlier release's files stay if the swap fails, and must not then pass for changed ones.
+        unrecorded = _existing(self.folder, [name for name, _ in versions if name not in recorded])
+        old = [
+            (path.name, checksums.checksum_of(path))
+            for path in unrecorded
+            if path.is_file() and path not in spared
+        ]
+        checksums.record(self.folder, [*old, *versions])
+
 
 def claim(
-    out: str | Path, names: Sequence[str], overwrite: bool, inputs: Iterable[Path], *, workbooks: bool = True
+    out: str | Path,
+    names: Sequence[str],
+    overwrite: bool,
+    inputs: Iterable[Path],
+    *,
+    workbooks: bool = True,
+    filled_in: FilledIn | None = None,
 ) -> Destination:
     """Make the folder `out`, and refuse now what could not be written there later.
 
@@ -100,6 +152,12 @@ def claim(
                 f"{path} is an input of this command, and the result would replace it. "
                 "Choose another `out=`, or give the input another name."
             )
+    destination = Destination(folder, (*names, *twins), overwrite, filled_in)
+    if changed := destination.changed(destination.names):
+        raise InputError(
+            f"{_were_changed(changed)} Move or rename what you want to keep, delete the rest of these, and "
+            "give the command again. Or choose another `out=`."
+        )
     held = [mark for mark in _OWNERS if (folder / mark).is_file()]
     if folder / "report.html" in taken and held and not (overwrite or set(held) & set(names)):
         raise InputError(
@@ -108,7 +166,14 @@ def claim(
         )
     if taken and not overwrite:
         raise InputError(f"{taken[0]} exists. Choose another `out=`, or replace it with `overwrite=True`.")
-    return Destination(folder, (*names, *twins), overwrite)
+    return destination
+
+
+def _were_changed(paths: Sequence[Path]) -> str:
+    if len(paths) == 1:
+        return f"{paths[0]} was changed after yawcast wrote it, so it is not replaced."
+    names = ", ".join(path.name for path in paths)
+    return f"In {paths[0].parent}, {names} were changed after yawcast wrote them, so they are not replaced."
 
 
 def make(out: str | Path) -> Path:
@@ -148,7 +213,7 @@ def locked(file: Path, if_held: Callable[[], None]) -> Iterator[None]:
         except NotImplementedError:  # some network drives have no locks
             pass
         except OSError as error:
-            if error.errno not in (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP):
+            if not writing.is_unsupported(error):
                 raise
         yield
 
@@ -164,8 +229,21 @@ def _one_writer(folder: Path) -> Iterator[None]:
         for aside in folder.glob(f"{_ASIDE}{'[0-9a-f]' * 8}"):
             if (aside / _SWAPPING).exists():
                 _undo(aside)
+                _keep_if_changed(aside)
             shutil.rmtree(aside, ignore_errors=True)
         yield
+
+
+def _keep_if_changed(aside: Path) -> None:
+    """The user may have worked on the part of a new result that a killed command had put in place."""
+    recorded = checksums.recorded(aside.parent)
+    for path in list((aside / "new").glob("*")):
+        if path.name in recorded and checksums.checksum_of(path) not in recorded[path.name]:
+            terminal.say(
+                f"{path.name} was changed after a command was stopped. It is now in {_keep(aside)}.",
+                stderr=True,
+            )
+            return
 
 
 def _undo(aside: Path) -> None:
@@ -190,6 +268,8 @@ def _keep(aside: Path) -> Path:
     numbered = (aside.parent / f"new-result-{number}" for number in itertools.count(1))
     kept = next(path for path in numbered if not os.path.lexists(path))
     shutil.move(aside / "new", kept)
+    with suppress(OSError):  # on a full disk, the result matters more than its record
+        checksums.record(kept, [(path.name, checksums.checksum_of(path)) for path in kept.iterdir()])
     return kept
 
 

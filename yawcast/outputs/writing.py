@@ -22,6 +22,8 @@ Summary = Mapping[str, Any]  # a result, as its JSON file holds it
 FORMAT = 1
 RETRY_PAUSES = (0.05, 0.15, 0.3, 0.5, 1.0)  # seconds
 WORKBOOK_CELLS = 500_000  # a larger table is for programs, and would take long to write
+# ENOTSUP and EOPNOTSUPP are one number on Linux, and two on macOS. Windows says EINVAL for both.
+_UNSUPPORTED = ("ENOTSUP", "EOPNOTSUPP", "ENOSYS", "ENOLCK", "EINVAL", "ENOTTY")
 
 
 def header(title: str | None) -> dict[str, Any]:
@@ -51,6 +53,11 @@ def replace(source: Path, target: Path) -> None:
     return os.replace(source, target)  # noqa: PTH105
 
 
+def is_unsupported(error: OSError) -> bool:
+    """Tells whether the drive lacks locks or flushing, as a network share may, and has not itself failed."""
+    return error.errno in {getattr(errno, name) for name in _UNSUPPORTED if hasattr(errno, name)}
+
+
 def flush(path: Path) -> None:
     """Wait until a file, or a folder's list of files, is on the disk, where the system can do that."""
     try:
@@ -60,7 +67,8 @@ def flush(path: Path) -> None:
     try:
         os.fsync(handle)
     except OSError as error:
-        if error.errno not in (errno.EINVAL, errno.EOPNOTSUPP):
+        # Some systems flush only what is open for writing, which a folder never is.
+        if not (is_unsupported(error) or (error.errno == errno.EBADF and path.is_dir())):
             raise
     finally:
         os.close(handle)

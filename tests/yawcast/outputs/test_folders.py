@@ -13,7 +13,8 @@ from hypothesis import strategies as st
 import yawcast
 from forces_ua.errors import InputError
 from tests import studies
-from yawcast.outputs import folders, writing
+from yawcast.commands.rank import proposal
+from yawcast.outputs import checksums, folders, writing
 from yawcast.results import stored
 
 NAMES = ("summary.json", "a.txt", "only-old.txt", "only-new.txt")
@@ -122,6 +123,10 @@ def test_each_command_keeps_its_old_result_and_gives_each_csv_a_workbook(cli, tm
     old = dict.fromkeys(files(out), b"old")
     for name in old:
         (out / name).write_bytes(b"old")
+    status, printed = cli(*command, "--out", out, "--overwrite")
+    assert status == 2 and "changed after yawcast wrote" in printed and files(out) == old
+    assert not (out / "new-result-1").exists()  # it was refused before the work
+    checksums.record(out, [(name, checksums.checksum_of(out / name)) for name in old])
     hold_open(monkeypatch, out / max(old))
     status, printed = cli(*command, "--out", out, "--overwrite")
     assert status == 1 and str(out / "new-result-1") in printed
@@ -188,3 +193,85 @@ def test_an_error_names_arguments_in_python_and_flags_on_the_command_line(cli):
     with pytest.raises(InputError, match="another `out=`, or replace it with `overwrite=True`"):
         yawcast.check("gauge", out="seen")
     assert "another --out, or replace it with --overwrite." in cli("check", "gauge", "--out", "seen")[1]
+
+
+@given(st.sampled_from(sorted(OLD)), st.binary(max_size=3).filter(lambda content: content != b"old"))
+def test_a_changed_file_is_neither_replaced_nor_deleted(tmp_path_factory, name, content):
+    folder = tmp_path_factory.mktemp("changed")
+    put(folder, OLD)
+    (folder / name).write_bytes(content)
+    with pytest.raises(InputError, match=f"{name} was changed"):
+        put(folder, NEW)
+    assert files(folder) == OLD | {name: content}
+    (folder / name).unlink()
+    put(folder, NEW)
+    assert files(folder) == NEW
+
+
+def test_a_change_during_the_work_keeps_both_and_the_new_result_may_be_moved_in(tmp_path):
+    put(tmp_path, OLD)
+    destination = folders.claim(tmp_path, NAMES, True, [])
+    (tmp_path / "a.txt").write_bytes(b"mine")
+    with pytest.raises(InputError, match="new-result-1"), destination.writing() as new:
+        (new / "a.txt").write_bytes(b"new")
+    assert files(tmp_path) == OLD | {"a.txt": b"mine"}
+    (tmp_path / "new-result-1/a.txt").replace(tmp_path / "a.txt")
+    put(tmp_path, NEW)
+    assert files(tmp_path) == NEW
+
+
+def test_an_earlier_releases_folder_is_overwritten_even_after_a_failed_swap(tmp_path, monkeypatch):
+    put(tmp_path, OLD)
+    (tmp_path / checksums.NAME).unlink()
+    with monkeypatch.context() as patch, pytest.raises(OSError, match="Cannot replace"):
+        hold_open(patch, tmp_path / "a.txt")
+        put(tmp_path, NEW)
+    put(tmp_path, NEW)
+    assert files(tmp_path) == NEW
+
+
+@pytest.mark.parametrize("has_record", [True, False])
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+def test_typed_forces_survive_another_ranking(tmp_path, has_record, suffix):
+    table = tmp_path / "proposed-runs.csv"
+    header, settings = ["run", *proposal.SETTINGS, "X", "Y", "N"], ["1", 1.7, 6, 0, 0, 10]
+    writing.write_csv(table, header, [[*settings, None, None, None]])
+    assert not any(map(proposal.is_filled_in, tmp_path.iterdir()))
+    if has_record:
+        checksums.record(tmp_path, [(path.name, checksums.checksum_of(path)) for path in tmp_path.iterdir()])
+    (tmp_path / "typed").mkdir()
+    writing.write_csv(tmp_path / "typed" / table.name, header, [[*settings, None, 0, None]])
+    (tmp_path / "typed" / table.name).with_suffix(suffix).replace(table.with_suffix(suffix))
+    before = files(tmp_path)
+    with pytest.raises(InputError, match=f"proposed-runs{suffix} was changed"):
+        yawcast.rank("feeder", out=tmp_path, overwrite=True)
+    assert files(tmp_path) == before
+
+
+def test_a_ranking_joins_a_report_unless_the_user_has_changed_it(tmp_path, capsys):
+    options = {"jobs": 1, "out": tmp_path, "overwrite": True}
+    yawcast.run("ittc-kcs-linear", 16, **options)
+    plain = (tmp_path / stored.REPORT).read_bytes()
+    yawcast.rank("ittc-kcs-linear", 64, top=1, **options)
+    assert (tmp_path / stored.REPORT).read_bytes() != plain
+    folders.claim(tmp_path, stored.FILES, True, [])  # our own rewriting is no change of the user's
+    (tmp_path / stored.REPORT).write_bytes(b"signed")
+    yawcast.rank("ittc-kcs-linear", 64, top=1, **options)
+    assert (tmp_path / stored.REPORT).read_bytes() == b"signed"
+    assert "the ranking is not added" in " ".join(capsys.readouterr().err.split())
+
+
+@pytest.mark.parametrize("name", ["ENOTSUP", "EOPNOTSUPP", "ENOLCK", "ENOSYS", "EINVAL", "EIO"])
+@pytest.mark.parametrize("step", ["filelock.FileLock.acquire", "os.fsync"])
+def test_a_share_without_locks_or_flushing_is_written_to(tmp_path, monkeypatch, name, step):
+    def refuse(*arguments, **options):
+        raise OSError(getattr(errno, name), name)
+
+    monkeypatch.setattr(errno, "ENOTSUP", 45)  # as on macOS
+    monkeypatch.setattr(step, refuse)
+    if name == "EIO":  # a drive that fails is another matter
+        with pytest.raises(OSError, match="EIO"):
+            put(tmp_path, NEW)
+    else:
+        put(tmp_path, NEW)
+        assert files(tmp_path) == NEW

@@ -1,13 +1,17 @@
 """The runs that a ranking proposes for an MMG ship, and the files that a tank fills in."""
 
+import csv
 import json
 import math
+import re
 from collections.abc import Mapping, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from forces_ua.campaign import FORCES, Campaign, Run
+from forces_ua.errors import InputError
+from forces_ua.reading.workbooks import sheet_grid
 from forces_ua.sources import Source
 from mathmodel.fit.new_runs import Tank, assumed_sources, significant, steady_runs
 from mathmodel.models.mmg import MMG
@@ -20,6 +24,7 @@ from yawcast.outputs.terminal import progress
 
 RUNS, MOST_RUNS = 8, 40
 FEW = 50  # runs. After more, a tank knows its own candidates
+STEM = "proposed-runs"
 SETTINGS = ("speed", "drift", "r_prime", "rudder", "rps")
 
 
@@ -33,10 +38,31 @@ def can_propose(loaded: Prediction) -> bool:
 
 
 def files(loaded: Prediction) -> tuple[str, str]:
-    """A later proposal has another name, so that it never replaces a table that was filled in."""
+    """A later proposal has another name, so that it can lie beside the table that was filled in."""
     made = len(tank_of(loaded).made)
-    stem = f"proposed-runs-after-{made}" if made else "proposed-runs"
+    stem = f"{STEM}-after-{made}" if made else STEM
     return f"{stem}.csv", f"{stem}.toml"
+
+
+def is_filled_in(path: Path) -> bool:
+    """Tells whether a proposal has more in it than `write` put there, for a folder that has no record."""
+    if not path.name.startswith(STEM):
+        return False
+    content = path.read_bytes()
+    if path.suffix == ".toml":
+        return re.search(rb"(?m)^\s*inertia\s*=", content) is not None
+    rows: list[Sequence[object]]
+    try:
+        if path.suffix == ".csv":
+            rows = list(csv.reader(content.decode().splitlines()))
+        else:
+            rows = [row.cells for row in sheet_grid(content, path.name, None).rows()]
+    except (ValueError, csv.Error, InputError):  # another program has saved it
+        return True
+    given = ["run", *SETTINGS]
+    if not rows or list(rows[0][: len(given)]) != given:
+        return True
+    return any(cell != "" for row in rows[1:] for cell in row[len(given) :])
 
 
 def propose(

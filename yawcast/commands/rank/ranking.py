@@ -25,7 +25,7 @@ from yawcast.inputs.toml.held import Given
 from yawcast.outputs import folders, writing
 from yawcast.outputs.digits import percent
 from yawcast.outputs.notebook import ShownDict
-from yawcast.outputs.terminal import progress
+from yawcast.outputs.terminal import progress, say
 from yawcast.results import stored
 
 PAGE = "ranking.html"
@@ -87,7 +87,9 @@ def rank(
     files = loaded.hashes()  # now, as they may be edited during the work
     proposing = runs and proposal.can_propose(loaded)
     names = (stored.RANKING, PAGE, *(proposal.files(loaded) if proposing else ()))
-    destination = None if out is None else folders.claim(out, names, overwrite, loaded.files)
+    destination = None
+    if out is not None:
+        destination = folders.claim(out, names, overwrite, loaded.files, filled_in=proposal.is_filled_in)
     with workers_for(jobs, scheduler) as workers:
         ranking: dict[str, Any] = writing.header(loaded.title) | {"report": cover_of(loaded)}
         ranking |= {
@@ -133,7 +135,7 @@ def rank(
     ranking = writing.plain(ranking | warning_keys([*_warnings(ranking, loaded), *unused, *loaded.warnings]))
     if destination:
         with destination.writing() as new:
-            _write(ranking, new, destination.folder)
+            _write(ranking, new, destination)
     return Ranking(ranking)
 
 
@@ -265,7 +267,7 @@ def _warnings(ranking: Mapping[str, Any], loaded: LoadedStudy) -> Iterator[Warni
         )
 
 
-def _write(ranking: dict[str, Any], new: Path, folder: Path) -> None:
+def _write(ranking: dict[str, Any], new: Path, destination: folders.Destination) -> None:
     from yawcast.commands.rank import page
     from yawcast.results.report import write_report
     from yawcast.results.result import load
@@ -275,9 +277,17 @@ def _write(ranking: dict[str, Any], new: Path, folder: Path) -> None:
         proposal.write(ranking["proposed"], new)
     writing.write_json(new / stored.RANKING, ranking)
     try:
-        result = load(folder)
+        result = load(destination.folder)
     except InputError:
         return  # no run's report to add the ranking to
-    if stored.is_of(ranking, result.summary):
+    if not stored.is_of(ranking, result.summary):
+        return
+    if destination.changed([stored.REPORT]):
+        say(
+            f"{destination.folder / stored.REPORT} was changed after yawcast wrote it, so the ranking is not "
+            f"added to it. See {PAGE}.",
+            stderr=True,
+        )
+    else:
         result.ranking = ranking
         write_report(result._contents, new / stored.REPORT)
