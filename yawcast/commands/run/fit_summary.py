@@ -82,12 +82,15 @@ def correlations(loaded: LoadedStudy) -> dict[str, Any]:
     return found
 
 
-def fitted_study(loaded: LoadedStudy, warnings: list[WarningText]) -> dict[str, Any] | None:
-    """A study that gives the fitted coefficients, correlated with each other and with the ship.
+def has_fitted_study(loaded: LoadedStudy) -> bool:
+    """It takes a fit, and no function of the user's, which a file cannot contain."""
+    forms = loaded.forms
+    return any(form.fit for form in forms) and not any(form.model.kind == "function" for form in forms)
 
-    A file cannot hold a user's function.
-    """
-    if not any(form.fit for form in loaded.forms) or any(f.model.kind == "function" for f in loaded.forms):
+
+def fitted_study(loaded: LoadedStudy, warnings: list[WarningText]) -> dict[str, Any] | None:
+    """A study that gives the fitted coefficients, correlated with each other and with the ship."""
+    if not has_fitted_study(loaded):
         return None
     study, ensemble = loaded.study, loaded.experiment.ensemble
     forms = [_given_form(sampled, study) for sampled in ensemble.models]

@@ -16,13 +16,14 @@ from mc.statistics import shortfall
 from scenarios.simulator.compiling import on_compiling
 from yawcast.commands.computing import INDEX_BYTES, refuse_too_many, whole, workers_for
 from yawcast.commands.run.fit_summary import fitted_study, observations
+from yawcast.commands.run.fitted_inputs import PREFIX, FittedInputs, fitted_inputs
 from yawcast.commands.run.predicting import Prediction, load_prediction
 from yawcast.commands.run.stage_summary import stage_settings
 from yawcast.commands.run.summary import summarise
 from yawcast.inputs.locating import shipped
 from yawcast.inputs.study.settings import sample_count
 from yawcast.inputs.toml.held import Given
-from yawcast.outputs import folders, writing
+from yawcast.outputs import checksums, folders, writing
 from yawcast.outputs.terminal import progress, say
 from yawcast.results import stored
 from yawcast.results.result import Result, load
@@ -64,14 +65,17 @@ def run(
     identity = _identity(loaded, samples, seed, stopped or {})
     _refuse_too_many(loaded, identity["samples"], jobs)
     store = Unfinished(folder, stamp_of(identity))
+    copied = fitted_inputs(loaded)
     with workers_for(jobs, scheduler) as workers, store.locked():
-        destination = _begin(store, loaded, identity, resume, overwrite)
+        destination = _begin(store, loaded, identity, _names(folder, loaded, copied), resume, overwrite)
         result = _simulate(loaded, identity, workers, jobs, store)
         progress("Writing", 0, 1)
         with destination.writing() as new:
             result.ranking = stored.beside(folder / stored.RANKING, result.summary)
             images = elsewhere(_images, result._contents._replace(columns={}))
-            stored.write(result._contents, new, _fitted_study(loaded, result))
+            stored.write(result._contents, new, _fitted_study(loaded, result, copied))
+            for name, content in copied.files.items():
+                (new / name).write_bytes(content)
             from yawcast.results.report import write_report  # matplotlib is slow to import
 
             write_report(result._contents, new / stored.REPORT, images)
@@ -154,8 +158,24 @@ def _simulate(
     return Result(summary, stored.in_order(whole_columns, summary), tracks, observations(loaded))
 
 
+def _names(folder: Path, loaded: Prediction, copied: FittedInputs) -> list[str]:
+    """Returns the result's files. An earlier result's copies go with it, unless this study reads them."""
+    read = {path.resolve() for path in loaded.files}
+    earlier = [
+        path.name
+        for path in folder.glob(f"{PREFIX}-*")
+        if path.name in checksums.recorded(folder) and path.resolve() not in read
+    ]
+    return list(dict.fromkeys([*stored.FILES, *copied.files, *earlier]))
+
+
 def _begin(
-    store: Unfinished, loaded: Prediction, identity: dict[str, Any], resume: bool, overwrite: bool
+    store: Unfinished,
+    loaded: Prediction,
+    identity: dict[str, Any],
+    names: list[str],
+    resume: bool,
+    overwrite: bool,
 ) -> folders.Destination:
     """Claim the locked folder, and keep the chunks in it only if they are this run's."""
     stopped = store.recorded()
@@ -167,7 +187,7 @@ def _begin(
             f"{store.out} holds a run that stopped. Finish it with `resume=True`, or start afresh with "
             "`overwrite=True`."
         )
-    destination = folders.claim(store.out, stored.FILES, overwrite, loaded.files)
+    destination = folders.claim(store.out, names, overwrite, loaded.files, workbooks=False)
     if stopped and resume:
         if stopped.get("stamp") == store.stamp:
             return destination
@@ -209,11 +229,11 @@ def _refuse_changed(loaded: Prediction, before: dict[str, Any], now: dict[str, A
     refuse_changed({"predict": AS_TESTED} | before, now, folder)
 
 
-def _fitted_study(loaded: Prediction, result: Result) -> dict[str, Any] | None:
+def _fitted_study(loaded: Prediction, result: Result, copied: FittedInputs) -> dict[str, Any] | None:
     """The fit as tested, with the keys that take it on from there."""
     lasting = [one for one in warnings_in(result.summary) if not isinstance(one, Advice)]
     found = fitted_study(replace(loaded, experiment=loaded.as_tested), lasting)
-    return found and stage_settings(loaded, found)
+    return found and stage_settings(loaded, found) | copied.sections
 
 
 def _until_settled(loaded: Prediction, engine: MonteCarlo) -> tuple[Columns, bool]:

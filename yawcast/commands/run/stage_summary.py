@@ -113,7 +113,4 @@ def stage_settings(prediction: Prediction, fitted_study: dict[str, Any]) -> dict
         found["allowance"] = {
             name: f"{100 * one[0]:g}%" if isinstance(one, tuple) else one for name, one in stated.items()
         }
-    if study.update:
-        found["update"] = {"trials": str(study.update.trials.resolve()), "measured": study.update.measured}
-        found["update"] |= study.update.model_dump(include={"water_depth"}, exclude_none=True)
     return found
