@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import optimize, sparse
 
-from forces_ua.campaign import Campaign
+from forces_ua.campaign import SETTINGS, Campaign
 from forces_ua.errors import InputError
 from forces_ua.quantity import Array
 from forces_ua.sources import Source
@@ -98,6 +98,10 @@ class Fit:
     def run(self) -> NDArray[np.intp]:
         return self.campaign.layout.run[self.rows]
 
+    @cached_property
+    def copy_counts(self) -> NDArray[np.intp]:
+        return _copy_counts(self.campaign, self.rows)
+
     @property
     def projection(self) -> Projection:
         """Made anew each time, as it is as large as the design matrix."""
@@ -140,7 +144,19 @@ class Fit:
         return self.from_run_sources + errors @ errors.T
 
     def dof(self, channel: str) -> float:
-        return max(float(np.sum(1 - self.leverage[self.channel == channel])), FEW * bool(self.prior))
+        counts = self.copy_counts
+        free = (1 - counts * self.leverage)[(self.channel == channel) & (counts > 0)]
+        return max(float(np.sum(free)), FEW * bool(self.prior))
+
+
+def _copy_counts(campaign: Campaign, rows: NDArray[np.intp]) -> NDArray[np.intp]:
+    """Returns for each observation how many times its run is given, and zero in a copy of an earlier run."""
+    first: dict[tuple[object, ...], int] = {}
+    originals = [
+        first.setdefault((run.observations, *(getattr(run, name) for name in SETTINGS)), place)
+        for place, run in enumerate(campaign.layout.runs)
+    ]
+    return np.bincount(originals, minlength=len(originals))[campaign.layout.run[rows]]
 
 
 def fit_model(
@@ -163,12 +179,22 @@ def fit_model(
     penalty, assumed = Penalty.of(prior, names), ASSUMED_SCATTER**2 * typical
     weights: Array = 1 / (assumed if prior else typical)[channel]
     found, design = solve(model, values, names, campaign, weights, tolerance=1e-2, penalty=penalty)
+    # A copy agrees with its original whatever their error is, so it would make the scatter seem to be nil.
+    counts = _copy_counts(campaign, rows)
+    originals = slice(None) if counts.all() else np.flatnonzero(counts)
     before: Array | float = np.inf
     for _ in range(MOST_WEIGHINGS if model.nonlinear else 1):
         stated = stated_covariance(model, found, campaign, sources)
         left, of_prior = misfit(model, found, campaign), penalty.residual([found[name] for name in names])
         loose = penalty.rows / LOOSER, of_prior / LOOSER
-        unexplained, dof = unexplained_variance(design, left, stated, channel, least, *loose)
+        unexplained, dof = unexplained_variance(
+            design[originals],
+            left[originals],
+            stated[originals][:, originals],
+            channel[originals],
+            least,
+            *loose,
+        )
         if prior:
             unexplained += np.maximum(1 - dof / FEW, 0.0) * (assumed - unexplained)
         weights = weights_for(stated.diagonal(), unexplained + least, channel)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from forces_ua.particulars import STOP, stated_in
 from forces_ua.quantity import Array
 from mc.ensemble import Ensemble
 from mc.experiment import Experiment
@@ -58,13 +59,40 @@ def unmoved_forms(experiments: Sequence[Experiment], name: str) -> list[str]:
         experiments = [
             one.with_ensemble(replace(one.ensemble, adjustments=(), lender=None)) for one in experiments
         ]
-    found, experiment = [one.nominal() for one in experiments], experiments[0]
-    indices = {form: np.hstack([experiment.matrix(nominal[form]) for nominal in found]) for form in found[0]}
-    return [
+    indices = _nominal_indices(experiments, name)
+    unmoved = [form for form, rows in indices.items() if _is_constant(rows)]
+    models = {sampled.name: sampled for sampled in experiments[0].ensemble.models}
+    # An index that is reached at no value may or may not depend on `name`.
+    doubtful = [form for form in unmoved if name in models[form].nominal and np.isnan(indices[form]).any()]
+    if doubtful and name != "wind_speed" and "wind_speed" in models[doubtful[0]].nominal:
+        gentle = [one.with_ensemble(_in_a_breeze(one.ensemble)) for one in experiments]
+        indices = _nominal_indices(gentle, name)
+    moved = [
         form
-        for form, rows in indices.items()
-        if np.allclose(rows, rows[:, :1], rtol=2e-6, atol=0, equal_nan=True)
+        for form in doubtful
+        if name == "wind_speed" or np.isnan(indices[form]).all() or not _is_constant(indices[form])
     ]
+    return [form for form in unmoved if form not in moved]
+
+
+def _nominal_indices(experiments: Sequence[Experiment], name: str) -> dict[str, Array]:
+    """Returns for each form a row for each index that `name` could move, and a column for each experiment."""
+    found, experiment = [one.nominal() for one in experiments], experiments[0]
+    of_a_stop = np.array([index.startswith("stopping") for index in experiment.indices])
+    rows = of_a_stop if name in stated_in(STOP) and of_a_stop.any() else slice(None)
+    return {
+        form: np.hstack([experiment.matrix(nominal[form]) for nominal in found])[rows] for form in found[0]
+    }
+
+
+def _is_constant(rows: Array) -> bool:
+    return np.allclose(rows, rows[:, :1], rtol=2e-6, atol=0, equal_nan=True)
+
+
+def _in_a_breeze(ensemble: Ensemble) -> Ensemble:
+    """Returns the ships in a wind as fast as they are, in which they can usually hold their course."""
+    ship = ensemble.models[0].nominal
+    return ensemble.with_value("wind_speed", min(ship["wind_speed"], ship["speed"]))
 
 
 def crossings(

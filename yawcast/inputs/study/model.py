@@ -183,7 +183,9 @@ class ModelSection(FormSection):
             normalised = form.normalised or parent.normalised
             centripetal = (form if "centripetal" in form.model_fields_set else parent).centripetal
             target = Target(kind, ship, normalised, centripetal == "included")
-            table = read_coefficients(typed.table, target, typed)
+            table = read_coefficients(
+                typed.table, target, typed, bool(form.correlation or parent.correlation)
+            )
             if typed and kind != "linear" and normalised not in (None, table.normalised):
                 raise InputError(
                     f'normalised = "{normalised}" is for the table, and not for {next(iter(typed))}, '

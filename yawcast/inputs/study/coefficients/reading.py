@@ -14,6 +14,7 @@ from mathmodel.models.dimensions import INERTIAS, factors_of, rigid_parts, unit_
 from mathmodel.plausibility.slips import factorials_of
 from yawcast.inputs.study.coefficients.cells import Naming, Sheet, read_sheet
 from yawcast.inputs.study.coefficients.entries import Entry, entries_of
+from yawcast.inputs.study.coefficients.from_fit import fit_columns, lost_correlations
 from yawcast.inputs.study.coefficients.names import BOTH_SIDES, Meaning, is_prose, meaning_of
 from yawcast.inputs.study.coefficients.section import TableSection
 from yawcast.inputs.study.coefficients.typography import plain
@@ -45,13 +46,26 @@ class PrintedTable:
     warnings: tuple[WarningText, ...]
 
 
-def read_coefficients(table: TableSection, target: Target, typed: Mapping[str, Uncertain]) -> PrintedTable:
-    """`typed` holds the coefficients that stand beside the file's name, and take the place of its rows."""
+def read_coefficients(
+    table: TableSection, target: Target, typed: Mapping[str, Uncertain], correlated: bool = False
+) -> PrintedTable:
+    """`typed` holds the coefficients that stand beside the file's name, and take the place of its rows.
+
+    `correlated` says whether the study states their correlations.
+    """
     sheet = read_sheet(table.table_file(), _naming(table, target.kind))
+    warnings: list[WarningText] = []
+    if fitted := fit_columns(sheet):
+        # A fit's terms multiply as they stand, so there is nothing to ask about them.
+        sheet = fitted
+        table = table.model_copy(
+            update={"factorials": bool(table.factorials), "squares": table.squares or "plain"}
+        )
+        if not correlated:
+            warnings.append(lost_correlations(sheet))
     entries = entries_of(sheet, table.column, table.uncertainty, bool(table.factor))
     converter = Converter(table, target, Numbers(table.decimal))
     rows, used = {}, {}
-    warnings: list[WarningText] = []
     for place, entry in enumerate(entries):
         converter.where = f"{sheet.where(entry.line)}: {quoted(entry.name.text)}"
         if why := _why_left_out(entry, converter):
@@ -73,7 +87,9 @@ def read_coefficients(table: TableSection, target: Target, typed: Mapping[str, U
     converter.numbers.settle()
     warnings += _of_factorials([_meaning(entry) for entry in used.values()], sheet, table, target)
     in_order = tuple(rows[place] for place in sorted(rows))
-    kept = {name: number for name, number in found.items() if name not in beside}
+    # A fit's names keep their spelling, such as Y|v|r for Yr|v|, which is that of its covariance too.
+    spelling = {_key(entry.name.text): entry.name.text for entry in used.values()} if fitted else {}
+    kept = {spelling.get(name, name): number for name, number in found.items() if name not in beside}
     return PrintedTable(
         sheet.name, sheet.line_word, converter.wanted, kept | dict(typed), in_order, tuple(warnings)
     )
