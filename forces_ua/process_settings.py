@@ -72,6 +72,7 @@ def ignoring_warnings(message: str = "", category: type[Warning] = UserWarning) 
         yield
     finally:
         # A `catch_warnings` in another thread may have put a copy in the place of the list meanwhile.
-        for current in (filters, warnings.filters):
+        lists: list[Any] = [filters, warnings.filters]
+        for current in lists:
             with suppress(StopIteration, ValueError):
                 current.remove(next(one for one in current if one is entry))

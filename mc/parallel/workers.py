@@ -34,8 +34,14 @@ class Threads:
     ) -> Iterator[tuple[int, Any]]:
         jobs = max(min(self.jobs or joblib.cpu_count(), joblib.cpu_count() * 4, len(items)), 1)
         parallel = joblib.Parallel(jobs, backend="threading", batch_size=1, return_as="generator_unordered")
-        with ignoring_warnings(r"\d+ tasks "):  # joblib would say that Ctrl-C cancelled them
-            yield from parallel(joblib.delayed(numbered)(work, shared, *item) for item in enumerate(items))
+        results = parallel(joblib.delayed(numbered)(work, shared, *item) for item in enumerate(items))
+        try:
+            for result in results:  # noqa: UP028, as `yield from` would close it outside the filter
+                yield result
+        except BaseException:
+            with ignoring_warnings(r"\d+ tasks "):  # joblib would say that Ctrl-C cancelled them
+                results.close()
+            raise
 
 
 def numbered(work: Callable[[Any, Any], Any], shared: Any, number: int, item: Any) -> tuple[int, Any]:

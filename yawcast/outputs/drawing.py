@@ -5,7 +5,7 @@ import io
 import re
 import threading
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +29,7 @@ _OTHER_FONTS = (  # that have those letters: of Windows, macOS and Linux
     *("Yu Gothic", "MS Gothic", "Microsoft YaHei", "Malgun Gothic", "Hiragino Sans", "Arial Unicode MS"),
     *("Noto Sans CJK JP", "IPAexGothic", "IPAGothic", "WenQuanYi Zen Hei"),
 )
+_MISSING_LETTER = "Glyph .* missing|Matplotlib currently does not support"
 _FONT_LIST = re.compile(rb"'DejaVu Sans'[^;\"<>]*sans-serif")
 
 _STYLE: Any = {
@@ -133,5 +134,14 @@ def _any_text(figure: Figure) -> Iterator[None]:
             names = formatter.format_ticks(list(places))
             if (cleaned := list(map(printable, names))) != names:
                 axis.set_ticks(places, cleaned)
-    with ignoring_warnings("Glyph .* missing|Matplotlib currently does not support"):
+    # Warning filters belong to the whole process, so one is added only where it is needed.
+    lacking = any(map(_lacks_a_letter, figure.findobj(Text)))
+    with ignoring_warnings(_MISSING_LETTER) if lacking else nullcontext():
         yield
+
+
+def _lacks_a_letter(text: Text) -> bool:
+    if text.get_text().isascii():
+        return False
+    font = font_manager.get_font(font_manager.findfont(text.get_fontproperties()))
+    return not all(letter.isascii() or font.get_char_index(ord(letter)) for letter in text.get_text())
