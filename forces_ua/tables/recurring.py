@@ -12,6 +12,7 @@ from forces_ua.reading.description import listed
 
 _SAME = 2e-4  # relative: one sheet may round what another gives in full
 _NAMESAKES_COMPARED = 20  # keeps the work linear where a column of `run` hardly varies
+_TELLING_VALUES = 3  # fewer forces than this may agree by chance
 
 
 class Distinct(NamedTuple):
@@ -71,16 +72,38 @@ def _is_same_run(run: Run, other: Run) -> bool:
     return all(math.isclose(a, b, rel_tol=_SAME) for a, b in pairs)
 
 
+def originals_of(runs: Sequence[Run]) -> list[int]:
+    """Returns for each run the place of the first run that it is a copy of, or else its own place."""
+    exact: dict[tuple[object, ...], int] = {}
+    similar: dict[float, list[tuple[int, float]]] = defaultdict(list)
+    originals: list[int] = []
+    for place, run in enumerate(runs):
+        first = exact.setdefault((run.observations, _settings(run)), place)
+        values = [one.value for one in run.observations if one.value]
+        if first == place and len(values) >= _TELLING_VALUES:
+            # A copy's forces have nearly the same size, so it lies in the same narrow band or the next.
+            band = math.log(sum(map(abs, values))) // _SAME
+            near = (
+                other
+                for step in (0, -1, 1)
+                for other, value in similar.get(band + step, [])[:_NAMESAKES_COMPARED]
+                if math.isclose(value, values[0], rel_tol=_SAME)
+            )
+            first = next((other for other in near if _is_same_run(runs[other], run)), place)
+            similar[band].append((place, values[0]))
+        originals.append(place if first == place else originals[first])
+    return originals
+
+
 def _equal_rows(runs: Sequence[Run]) -> Iterator[WarningText]:
     first_with: dict[tuple[object, ...], Run] = {}
     equal = []
-    for run in runs:
+    for run, original in zip(runs, originals_of(runs), strict=True):
         first = first_with.setdefault(run.observations, run)
-        if first is run:
-            continue
-        if _settings(first) == _settings(run):
-            equal.append((first, run))
-        elif first.name == run.name and sum(bool(one.value) for one in run.observations) >= 3:
+        telling = sum(bool(one.value) for one in run.observations) >= _TELLING_VALUES
+        if runs[original] is not run:
+            equal.append((runs[original], run))
+        elif first is not run and first.name == run.name and telling:
             differing = [name for name in SETTINGS if getattr(first, name) != getattr(run, name)]
             raise InputError(
                 f"{run.where}: run {run.name} has the very forces of {first.where}, but another "

@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import optimize, sparse
 
-from forces_ua.campaign import SETTINGS, Campaign
+from forces_ua.campaign import Campaign
 from forces_ua.errors import InputError
 from forces_ua.quantity import Array
 from forces_ua.sources import Source
+from forces_ua.tables.recurring import originals_of
 from mathmodel.design.prior import Prior
 from mathmodel.fit.misfit import misfit, rows_of, slopes
 from mathmodel.fit.scatter import Projection, stated_covariance, unexplained_variance, weights_for
@@ -151,11 +152,7 @@ class Fit:
 
 def _copy_counts(campaign: Campaign, rows: NDArray[np.intp]) -> NDArray[np.intp]:
     """Returns for each observation how many times its run is given, and zero in a copy of an earlier run."""
-    first: dict[tuple[object, ...], int] = {}
-    originals = [
-        first.setdefault((run.observations, *(getattr(run, name) for name in SETTINGS)), place)
-        for place, run in enumerate(campaign.layout.runs)
-    ]
+    originals = originals_of(campaign.layout.runs)
     return np.bincount(originals, minlength=len(originals))[campaign.layout.run[rows]]
 
 

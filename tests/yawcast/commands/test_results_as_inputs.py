@@ -61,11 +61,13 @@ def test_a_fitted_study_with_logged_trials_runs_in_another_place(tmp_path, as_di
         assert not list(moved.glob("fitted-input*"))
 
 
-@pytest.mark.parametrize("times", [2, 3])
-def test_copied_runs_are_fitted_and_show_no_less_scatter(times):
+@pytest.mark.parametrize(("times", "rounding"), [(2, 0), (3, 0), (2, 1e-6)])
+def test_copied_runs_are_fitted_and_show_no_less_scatter(times, rounding):
     study = after_cfd()
     once = yawcast.fit(study).summary["forms"]["mmg"]["fit"]["scatter"]
-    study["captive"]["tables"] = [pd.concat(study["captive"]["tables"] * times).drop(columns="run")]
+    table = study["captive"]["tables"][0].drop(columns="run")
+    copy = table.assign(**{force: table[force] * (1 + rounding) for force in "XYN"})
+    study["captive"]["tables"] = [pd.concat([table, *[copy] * (times - 1)])]
     summary = yawcast.fit(study).summary
     assert "copied_runs" in codes(summary)
     for channel, scatter in summary["forms"]["mmg"]["fit"]["scatter"].items():
