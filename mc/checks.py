@@ -16,10 +16,12 @@ from mc.sensitivity.screening import slopes_of
 from mc.sorting import finished
 from mc.statistics import brief, statistics_of
 from scenarios.indices import UNITS
+from scenarios.simulator.approach import count
 from scenarios.simulator.simulation import FINE
 from scenarios.simulator.tracks import Tracks, histories, on_one_clock
 
 FEWEST_RESAMPLED = 10  # runs. A bootstrap over fewer says nothing of their scatter
+CLEARLY = 4.0  # standard deviations
 STEP_SAMPLES, TRACK_SAMPLES, STRAIGHT_SAMPLES = 128, 128, 4096
 NUMERICAL_TOLERANCE = {"L": 0.001, "deg": 0.03}  # or 0.1 % of the value, if that is more
 
@@ -33,11 +35,28 @@ def numerical_errors(experiment: Experiment, z: Array) -> dict[str, float]:
     return dict(zip(experiment.indices, np.fmax.reduce(change, axis=1).tolist(), strict=True))
 
 
+def input_behind(experiment: Experiment, z: Array, marked: Any) -> str | None:
+    """Names the input whose deviates are furthest off centre in the marked samples, if one clearly is."""
+    shifts = np.sum(z[:, marked], axis=1, dtype=float) ** 2 / max(np.count_nonzero(marked), 1)
+    # Each shift is a chi-square with one degree of freedom where its row has nothing to do with the marks.
+    excess = {
+        name: (shifts[rows].sum() - len(rows)) / np.sqrt(2 * len(rows))
+        for name, kind, rows in experiment.ensemble.inputs
+        if kind != "form"
+    }
+    name = max(excess, key=excess.__getitem__, default=None)
+    return name if name and excess[name] > CLEARLY else None
+
+
 def step_matters(index: Mapping[str, Any]) -> bool:
     # K′ and T′ have a pole where the rudder barely checks the ship. The other indices show the step.
     if index["unit"] in (UNITS["nomoto_K"], UNITS["nomoto_T"]):
         return False
-    allowed = NUMERICAL_TOLERANCE.get(index["unit"], 0.005), 0.001 * abs(index["mean"]), 0.05 * index["sd"]
+    allowed = (
+        NUMERICAL_TOLERANCE.get(index["unit"], 0.005),
+        0.001 * abs(index["median"]),
+        (index["high"] - index["low"]) / 80,
+    )
     return index["numerical_error"] > max(allowed)
 
 
@@ -70,7 +89,7 @@ def widening_by_bootstrap(
     return {
         name: max(1 + variance / one["sd"] ** 2, 0.0) ** 0.5
         for name, variance in zip(experiment.indices, added.tolist(), strict=True)
-        if (one := indices[name])["sd"] > 1e-3 * abs(one["mean"])
+        if (one := indices[name])["sd"] > 1e-3 * abs(one["median"])
     }
 
 
@@ -82,8 +101,8 @@ def straight_course(experiment: Experiment, z: Array) -> dict[str, Any]:
         with np.errstate(all="ignore"):
             c = sampled.model.parameters(values)
         u, v, rudder = steady_motion(sampled.model, c, 0.0)
-        rows = stability_lever(sampled.model, c), np.degrees(rudder), np.hypot(u, v), values["rudder_rate"]
-        return np.array(np.broadcast_arrays(*rows))[:3]
+        rows = stability_lever(sampled.model, c), np.degrees(rudder), np.hypot(u, v)
+        return np.array([np.broadcast_to(row, count(values)) for row in rows])
 
     drawn = np.hstack(
         [found(sampled, values) for sampled, _, values in ensemble.ships(z[:, :STRAIGHT_SAMPLES])]

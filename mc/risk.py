@@ -17,7 +17,7 @@ from mc.experiment import STATUS, Columns
 from mc.statistics import batch_error, batches
 from scenarios.imo import Criterion, Measured
 from scenarios.manoeuvres import HEEL_INDEX
-from scenarios.simulator.kernel import CAPSIZED, NO_REAL_SHIP
+from scenarios.state import CAPSIZED, NO_REAL_SHIP
 
 Mask = NDArray[np.bool_]
 _UNKNOWN: dict[str, Any] = {"p_fail": None, "p_fail_upper": None}

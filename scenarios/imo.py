@@ -25,6 +25,7 @@ class Criterion(NamedTuple):
     indices: tuple[str, ...]
     needs: str = ""  # what would have it assessed
     upper: bool = True
+    patterns: tuple[str, ...] = ()  # any index that these match can judge it
     measured: tuple[Measured, ...] = ()
     may_pass: bool = False  # whether those measurements can show that it is met, and not only that it fails
 
@@ -74,9 +75,10 @@ def criteria(
     )
     found = []
     for name, limit, unit, quantity, manoeuvres in table:
-        sides = next(filter(None, (matching(f"{one}.{quantity}", indices) for one in manoeuvres)), ())
+        patterns = tuple(f"{manoeuvre}.{quantity}" for manoeuvre in manoeuvres)
+        sides = next(filter(None, (matching(pattern, indices) for pattern in patterns)), ())
         needs = "a [stopping] section" if name == "stopping" else f"the manoeuvre {manoeuvres[-1]}"
-        found.append(Criterion(name, limit, unit, sides, needs))
+        found.append(Criterion(name, limit, unit, sides, needs, patterns=patterns))
     return found
 
 

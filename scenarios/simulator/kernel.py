@@ -15,9 +15,13 @@ from mathmodel.simd.elementary import INLINED, Real, any_lane, equation, maximum
 from mathmodel.simd.lanes import WIDTH, every_lane, rows_at
 from scenarios.simulator.dormand_prince import NODES, STAGES, WEIGHTS, error_rate, interpolant, interpolate
 from scenarios.state import (
+    CAPSIZED,
     DELAY,
+    DIVERGED,
+    FINISHED,
     HEADING,
     HEEL,
+    IMPOSSIBLE,
     MAX_HEEL,
     ROLL_RATE,
     RUDDER,
@@ -25,8 +29,10 @@ from scenarios.state import (
     STATE_ROWS,
     STATUS,
     STEP,
+    STOPPED,
     TIME,
     TRACK,
+    UNFINISHED,
     R,
     U,
     V,
@@ -44,19 +50,6 @@ PART_FIELDS = {
     "roll": (*roll.FIELDS, "M42", "M43", "heel_start"),
     "wind": wind.FIELDS,
     "blendermann": windage.BLENDERMANN_FIELDS,
-}
-
-FINISHED, IMPOSSIBLE, DIVERGED, STOPPED, UNFINISHED, WRONG_WAY, CAPSIZED, OVERPOWERED, UNDAMPED = range(9)
-NO_REAL_SHIP = (IMPOSSIBLE, UNDAMPED)
-CAUSES = {
-    IMPOSSIBLE: "impossible ship",  # a NaN or negative property, or a mass matrix not positive definite
-    DIVERGED: "diverged",
-    STOPPED: "stopped",
-    UNFINISHED: "never finished",
-    WRONG_WAY: "turned the wrong way",
-    CAPSIZED: "capsized",
-    OVERPOWERED: "could not hold the course",
-    UNDAMPED: "gained energy from the water",
 }
 
 FIRST_STEP = 0.25  # and the first after each new order

@@ -16,6 +16,7 @@ from mathmodel.models import damping
 from mathmodel.models.model import POSSIBLE, ForceModel, Values, parts_of
 from mathmodel.models.stopping import Stopping
 from mathmodel.simd.lanes import WIDTH
+from scenarios import state
 from scenarios.manoeuvres import Ends, Leg, Manoeuvre, refuse_in_wind
 from scenarios.simulator import kernel, spiral
 from scenarios.simulator.approach import count, with_approach
@@ -44,7 +45,7 @@ _NO_TRACE = np.zeros((0, STATE_ROWS, WIDTH), np.float32)
 @dataclass(frozen=True)
 class Outcome:
     indices: dict[str, Array]  # by manoeuvre.side.quantity; NaN where a sample did not get that far
-    status: dict[str, NDArray[np.int8]]  # by manoeuvre.side; zero, or a key of kernel.CAUSES
+    status: dict[str, NDArray[np.int8]]  # by manoeuvre.side; zero, or a key of state.CAUSES
 
 
 def simulate(
@@ -68,14 +69,14 @@ def simulate(
             found |= _indices_and_status(*_stopping(model, c, values), (manoeuvre,), accuracy)
         elif manoeuvre.kind == "spiral":
             width, height = (np.broadcast_to(x, samples).astype(np.float32) for x in spiral.loop(model, c))
-            found[manoeuvre, "both"] = (width, height), kernel.UNFINISHED * np.isnan(width + height)
+            found[manoeuvre, "both"] = (width, height), state.UNFINISHED * np.isnan(width + height)
 
     indices, status = {}, {}
     for manoeuvre in manoeuvres:
         for side in manoeuvre.sides:
             quantities, causes = found[manoeuvre, side]
             if manoeuvre.kind == "steady":
-                causes = np.where((causes == 0) & np.isnan(quantities[0]), kernel.WRONG_WAY, causes)
+                causes = np.where((causes == 0) & np.isnan(quantities[0]), state.WRONG_WAY, causes)
             status[f"{manoeuvre.name}.{side}"] = causes.astype(np.int8)
             for quantity, value in zip(manoeuvre.quantities, quantities, strict=True):
                 indices[f"{manoeuvre.name}.{side}.{quantity}"] = value.astype(np.float32, copy=False)
@@ -87,7 +88,7 @@ def simulate(
 def _mark_undamped(model: ForceModel, values: Values, status: dict[str, NDArray[np.int8]]) -> None:
     """Tells a hull that spun up on energy that it cannot have from one that wind or drag brought to rest."""
     lost = {
-        name: (one == kernel.DIVERGED) | (one == kernel.STOPPED) for name, one in status.items() if one.any()
+        name: (one == state.DIVERGED) | (one == state.STOPPED) for name, one in status.items() if one.any()
     }
     if not lost or not len(columns := np.flatnonzero(np.any(list(lost.values()), axis=0))):
         return
@@ -95,7 +96,7 @@ def _mark_undamped(model: ForceModel, values: Values, status: dict[str, NDArray[
     undamped = np.zeros(count(values), bool)
     undamped[columns] = (damping.power(model, own, damping.SPINNING) > 0).any(axis=0)
     for name, spun in lost.items():
-        status[name][spun & undamped] = kernel.UNDAMPED
+        status[name][spun & undamped] = state.UNDAMPED
 
 
 def every_step(
@@ -157,7 +158,7 @@ def _indices_and_status(
         return {
             (manoeuvre, side): (
                 manoeuvre.indices(side, Ends(partial(at, chain), seconds, model.small_angles, rate)),
-                np.where(c.overpowered, kernel.OVERPOWERED, rows[chain[-1] * STATE_ROWS + kernel.STATUS]),
+                np.where(c.overpowered, state.OVERPOWERED, rows[chain[-1] * STATE_ROWS + kernel.STATUS]),
             )
             for (manoeuvre, side), chain in states.items()
         }

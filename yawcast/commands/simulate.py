@@ -17,9 +17,9 @@ from mc.sampling import Sampler, block_for
 from scenarios import state
 from scenarios.manoeuvres import Manoeuvre, parse_manoeuvre, refuse_in_wind
 from scenarios.simulator.approach import count, with_approach
-from scenarios.simulator.kernel import CAUSES
 from scenarios.simulator.replay import replayed
 from scenarios.simulator.tracks import histories
+from scenarios.state import CAUSES
 from yawcast.commands.computing import fixed_count, whole, workers_for
 from yawcast.commands.run.predicting import Prediction, load_prediction
 from yawcast.inputs.toml.held import Given

@@ -9,10 +9,11 @@ from yawcast.outputs import labels
 from yawcast.outputs.digits import rounded
 from yawcast.outputs.tables import Table
 from yawcast.outputs.writing import Summary
-from yawcast.results.run_tables import chance, half_width, unit
+from yawcast.results.run_tables import by_side, chance, half_width, unit
 from yawcast.results.stage_tables import covers
 
 UNSTATED = "not stated"
+_LOADINGS = {"full": "full load", "ballast": "ballast", "part": "part load"}
 _SIDES = ("port", "starboard")
 _CRITERIA = {
     "stopping": "Stopping, track reach",
@@ -51,16 +52,21 @@ def _fields(summary: Summary) -> Iterator[tuple[str, str, str | float]]:
     )
     yield "Environment", "Wind, Beaufort number", imo.beaufort(wind)
     yield "Environment", "Sea state", "0 (no waves)"
-    yield "Loading", "Full load, or ballast condition", stated.get("loading", UNSTATED)
+    yield (
+        "Loading",
+        "Full load, or ballast condition",
+        stated.get("loading", _LOADINGS.get(summary.get("arrangement", {}).get("loading"), UNSTATED)),
+    )
 
 
 def _results(summary: Summary) -> Iterator[tuple[str, Mapping[str, Any], list[Any]]]:
     """Each criterion, with its index to port and to starboard. Stopping has no side, and is given twice."""
     for name, entry in summary["imo"].items():
-        found = {index.rsplit(".", 2)[1]: summary["indices"][index] for index in entry.get("indices", ())}
+        found = by_side(summary, entry)
         if name != "any":
             sides = [found.get(side, found.get("ahead")) for side in _SIDES]
-            yield _CRITERIA.get(name, labels.index(name)), entry, sides
+            remark = " (measured)" if "measured" in entry else ""
+            yield _CRITERIA.get(name, labels.index(name)) + remark, entry, sides
 
 
 def particulars(summary: Summary) -> Table:
@@ -85,6 +91,12 @@ def results(summary: Summary) -> Table:
     return Table(["Index", "", "criterion", *_SIDES, "chance of failing"], rows, 2)
 
 
+def origin(summary: Summary) -> str:
+    if any("measured" in criterion for criterion in summary["imo"].values()):
+        return "The results marked (measured) are from the trials. The others are predicted by simulation."
+    return "The results are predicted by simulation, not measured in a trial."
+
+
 def sheet(summary: Summary) -> Table:
     """The whole form, with its numbers as numbers."""
     stated = summary.get("report", {})
@@ -98,7 +110,7 @@ def sheet(summary: Summary) -> Table:
     for label, entry, sides in _results(summary):
         numbers = [index and index[key] for index in sides for key in ends]
         rows.append(["Results", label, entry["limit"], unit(entry), *numbers, chance(entry)])
-    notes = ["The results are predicted by simulation, not measured in a trial.", covers(summary, False)]
+    notes = [origin(summary), covers(summary, False)]
     notes += ["The prediction was updated with measured manoeuvres."] * bool(
         summary.get("update") and summary["update"]["applied"]
     )

@@ -12,7 +12,7 @@ from yawcast.outputs import labels
 from yawcast.outputs.digits import alone
 from yawcast.outputs.drawing import BLACK, GREY, MARKERS, ORANGE, polyline, series, styled
 from yawcast.outputs.writing import Summary
-from yawcast.results.run_tables import UNITS, chance, half_width, unit
+from yawcast.results.run_tables import UNITS, by_side, chance, half_width, unit
 from yawcast.results.stage_tables import NAMES, shown, stage_of
 
 MOST_ROWS = 16  # of one panel
@@ -48,7 +48,8 @@ def against_limits(summary: Summary) -> Figure:
             wide = _ends([ship["indices"][name] for name in names]) / limits
             ax.plot(*polyline(100 * wide[::2].T, np.column_stack([rows, rows])), **_PALE)
             furthest = np.nanmax(wide, initial=furthest)
-        ends = _ends([summary["indices"][name] for name in names]) / limits
+        judged = [by_side(summary, one) for one in criteria.values()]
+        ends = _ends([sides.get(side) or next(iter(sides.values())) for sides in judged]) / limits
         keys[side] = _bars(ax, 100 * np.minimum(ends, FURTHEST), rows, number)
         furthest = np.nanmax(ends, initial=furthest)
     if ship:
@@ -60,10 +61,11 @@ def against_limits(summary: Summary) -> Figure:
     ax.set(xlim=(0, end), ylim=(0.5 - len(criteria), 0.5), xlabel="per cent of IMO's limit", yticks=[])
     lines = [(1.0, ["", "Worse side", "Limit", "Chance of\nfailing"], "bold")]
     for row, (name, entry) in enumerate(criteria.items()):
-        worse = max((summary["indices"][one] for one in entry["indices"]), key=lambda one: one["mean"] or 0)
+        worse = max(by_side(summary, entry).values(), key=lambda one: one["mean"] or 0)
         sizes = alone(worse["mean"], half_width(worse)), f"{entry['limit']:.1f}"
         numbers = [f"{one} {unit(entry)}".replace(" °", "°") for one in sizes]
-        numbers[0] += " *" * worse.get("used_in_update", False)
+        if "measured" in worse or "used_in_update" in worse:
+            numbers[0] += " †" if "measured" in worse else " *"
         lines.append((-row, [labels.index(name), *numbers, chance(entry)], "normal"))
     beside = ax.get_yaxis_transform()
     for y, cells, weight in lines:

@@ -39,9 +39,9 @@ def interval(entry: Mapping[str, Any]) -> str:
     half = half_width(entry)
     if not half:
         return rounded(entry["mean"])
-    above, below = entry["high"] - entry["mean"], entry["mean"] - entry["low"]
-    if min(above, below) < 0:  # a few wild samples have dragged the mean outside
+    if entry["mean"] is None or not entry["low"] <= entry["mean"] <= entry["high"]:  # a few samples are wild
         return f"{rounded(entry['low'], half)} to {rounded(entry['high'], half)}"
+    above, below = entry["high"] - entry["mean"], entry["mean"] - entry["low"]
     if abs(above - below) <= 0.1 * half:
         return f"{rounded(entry['mean'], half)} ± {rounded(half, half)}"
     return f"{rounded(entry['mean'], half)} +{rounded(above, half)} −{rounded(below, half)}"
@@ -58,6 +58,15 @@ def headline(summary: Summary) -> Table:
         cells = cells if "port" in sides else [f"{cells[0]} (no side)"]
         rows.append([label, unit(entries[0]), *cells, *[""] * (2 - len(cells))])
     return Table(["Mean, 95 % interval", "", "starboard", "port"], rows, 2)
+
+
+def by_side(summary: Summary, criterion: Mapping[str, Any]) -> dict[str, Mapping[str, Any]]:
+    """Returns what a criterion is judged by on each side: the measured index, or else the predicted one."""
+    sides = {name.rsplit(".", 2)[1]: summary["indices"][name] for name in criterion.get("indices", ())}
+    measured = sorted(criterion.get("measured", {}).items(), key=lambda pair: pair[1]["nominal"])
+    return sides | {
+        name.rsplit(".", 2)[1]: one | {"mean": one["nominal"], "measured": True} for name, one in measured
+    }
 
 
 def chance(entry: Mapping[str, Any]) -> str:
@@ -83,10 +92,12 @@ def risks(summary: Summary) -> Table:
             else f"{entry[key]:z.{1 if symbol == ' °' else 2}f}{symbol}".replace(" °", "°")
             for key in ("limit", "nominal", "margin")
         ]
-        rows.append(
-            [labels.index(name) + " (own limit)" * (name not in summary["imo"]), *numbers, chance(entry)]
-        )
-    heading = "IMO (for deep, calm water), worse side" if "imo_note" in summary else "IMO, worse side"
+        if name == "any" and entry.get("p_capsize"):
+            rows.append(["Capsizing", "", "", "", percent(entry["p_capsize"])])
+        remarks = {" (own limit)": name not in summary["imo"], " (measured)": "measured" in entry}
+        label = labels.index(name) + "".join(words for words, holds in remarks.items() if holds)
+        rows.append([label, *numbers, chance(entry)])
+    heading = "IMO (not under its conditions), worse side" if summary.get("imo_note") else "IMO, worse side"
     return Table([heading, "limit", "nominal", "margin", "chance of failing"], rows)
 
 

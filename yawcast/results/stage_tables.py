@@ -5,7 +5,7 @@ from yawcast.outputs import labels
 from yawcast.outputs.digits import percent, plus_minus, rounded
 from yawcast.outputs.tables import Table
 from yawcast.outputs.writing import Summary
-from yawcast.results.run_tables import by_quantity, chance, interval, unit
+from yawcast.results.run_tables import by_quantity, chance, half_width, interval, unit
 
 NAMES = {"as_tested": "as tested", "free_running": "free-running", "ship": "ship"}
 _COVERS = {
@@ -34,7 +34,14 @@ def stage_of(summary: Summary) -> str:
 
 def covers(summary: Summary, marks: bool = True) -> str:
     marked = marks and any("used_in_update" in one for one in summary.get("indices", {}).values())
-    return _COVERS[stage_of(summary)] + " An index marked * was measured, and used in the update." * marked
+    words = _COVERS[stage_of(summary)]
+    if stage_of(summary) == "ship" and (summary.get("update") or {}).get("measured") == "ship":
+        words = "These figures are of the full-size ship, after its sea trial."
+    if marked:
+        words += " An index marked * was measured, and used in the update."
+    if marks and any("measured" in criterion for criterion in summary.get("imo", {}).values()):
+        words += " A value marked † is the measurement itself, which decides that criterion."
+    return words
 
 
 def flag_for_the_ship(summary: Summary) -> str:
@@ -100,7 +107,7 @@ def before_and_after(summary: Summary) -> Table:
             one["indices"][index] for one in (update["before"], summary["stages"][update["stage"]])
         )
         measured = update["indices"].get(index)
-        used = rounded(measured["value"], before["sd"]) if measured else ""
+        used = rounded(measured["value"], half_width(before)) if measured else ""
         rows.append([labels.index(index), unit(before), interval(before), interval(after), used])
     heading = "measured, and used"
     if update and update["stage"] != update["measured"]:

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from forces_ua.errors import InputError
-from scenarios.simulator.kernel import CAUSES
 from scenarios.simulator.tracks import Tracks
+from scenarios.state import CAUSES
 from yawcast.outputs import writing
 
 Table = dict[str, NDArray[Any]]

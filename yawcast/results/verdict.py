@@ -4,17 +4,19 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from forces_ua.particulars import PARTICULARS
+from mathmodel.models.roll import CAPSIZE
 from mc.adjustments import DEPTH_SCHEME
+from mc.risk import NOTABLE
+from scenarios.state import TOLD_APART
 from yawcast.outputs import labels
 from yawcast.outputs.digits import roughly
 from yawcast.outputs.writing import Summary
+from yawcast.results.run_tables import half_width
 from yawcast.results.stage_tables import stage_of
 
 UNLIKELY = 0.05  # a chance of failing, or of instability, under which a plain "meets" or "stable" is said
-PROBABLE = 0.25  # and one under which the ship "will probably" meet the criteria
-UNFINISHED = 0.01  # the share of unfinished simulations from which the first page tells of them
 _SUBJECTS = {
-    "as_tested": "the force model alone",
+    "as_tested": "the model as tested",
     "free_running": "a free-running model",
     "ship": "the full-size ship",
 }
@@ -22,11 +24,15 @@ _SUBJECTS = {
 
 def is_exact(summary: Summary) -> bool:
     """Whether every sample is the same ship."""
-    return not any(one["sd"] and one["sd"] > 1e-6 * abs(one["mean"]) for one in summary["indices"].values())
+    return not any(half_width(index) for index in summary["indices"].values())
 
 
 def _assessed(entries: Mapping[str, Any]) -> dict[str, Any]:
     return {name: one for name, one in entries.items() if one["assessed"] and name != "any"}
+
+
+def _measured(summary: Summary) -> dict[str, Any]:
+    return {name: entry for name, entry in summary["imo"].items() if "measured" in entry}
 
 
 def _odds(entry: Mapping[str, Any]) -> str:
@@ -41,29 +47,99 @@ def _last_stage(summary: Summary) -> str:
     return next((name for name in ("ship", "free_running") if stages.get(name)), stage_of(summary))
 
 
+def _test(summary: Summary) -> str:
+    return "the sea trial" if summary["update"]["measured"] == "ship" else "the free-running test"
+
+
+def _is_undecided(summary: Summary) -> bool:
+    """Says whether the chance is neither small nor large, or turns on samples that were left out."""
+    overall = summary["imo"]["any"]
+    if overall.get("impossible", 0.0) > 0.5:
+        return True
+    doubt = overall.get("p_fail_if_impossible_fail", 0.0) > 2 * UNLIKELY
+    return overall["p_fail"] < 1 - UNLIKELY and (overall["p_fail"] > UNLIKELY or doubt)
+
+
 def headline(summary: Summary) -> str:
-    count, subject = len(_assessed(summary["imo"])), labels.capital(_SUBJECTS[stage_of(summary)])
+    """Returns the one verdict, for the stage that was asked for."""
+    count, subject = len(_assessed(summary["imo"])), _SUBJECTS[stage_of(summary)]
     if not count:
         return "No IMO criterion is assessed, as none of its manoeuvres was simulated."
     which = "IMO's criteria" if count == len(summary["imo"]) - 1 else f"the {count} IMO criteria assessed"
     which = "the one IMO criterion assessed" if count == 1 else which
-    which += ", in the stated conditions" * ("imo_note" in summary)
-    some = f"at least one of {which}" if count > 1 else which
-    p_fail, upper = (summary["imo"]["any"][key] for key in ("p_fail", "p_fail_upper"))
-    if p_fail >= 1 - UNLIKELY:
-        return f"{subject} is predicted to fail {some}."
-    if p_fail >= PROBABLE:
-        return f"{subject} {'is more likely than not to' if p_fail >= 0.5 else 'may'} fail {some}."
-    meets = f"{subject} {'will probably' if upper > UNLIKELY else 'is predicted to'} meet {which}"
-    last = _last_stage(summary)
-    if last != stage_of(summary) and summary["stages"][last]["imo"]["any"]["p_fail"] > UNLIKELY:
-        return f"{meets}, but {_SUBJECTS[last]} may not."
-    return f"{meets}."
+    outside = " This is not under IMO's conditions." if summary.get("imo_note") else ""
+    overall, measured = summary["imo"]["any"], _measured(summary)
+    if failed := [name for name, entry in measured.items() if entry["p_fail"] >= 1 - UNLIKELY]:
+        named = labels.listed([labels.in_a_sentence(name) for name in failed])
+        return (
+            f"{labels.capital(subject)} fails IMO's limit on {named}, as measured in "
+            f"{_test(summary)}.{outside}"
+        )
+    if _is_undecided(summary):
+        return f"This evidence cannot decide whether {subject} meets {which}.{outside}"
+    if overall["p_fail"] >= 1 - UNLIKELY:
+        some = f"at least one of {which}" if count > 1 else which
+        return f"{labels.capital(subject)} is predicted to fail {some}.{outside}"
+    verb = "will probably meet" if overall["p_fail_upper"] > UNLIKELY else "is predicted to meet"
+    if len(measured) == count:
+        verb, which = "meets", f"{which}, as measured in {_test(summary)}"
+    if outside:
+        return f"{labels.capital(subject)} {verb} the limits of {which}, but not under IMO's conditions."
+    return f"{labels.capital(subject)} {verb} {which}."
 
 
 def findings(summary: Summary) -> list[str]:
-    paragraphs = ([*_of_imo(summary), *_of_own_limits(summary)], _of_course_keeping(summary))
+    paragraphs = (
+        _of_the_evidence(summary),
+        [*_of_imo(summary), *_of_lost_samples(summary), *_of_own_limits(summary)],
+        _of_course_keeping(summary),
+    )
     return [words for sentences in paragraphs if (words := " ".join(sentences))]
+
+
+def captive_runs(summary: Summary) -> int:
+    return max((form["fit"]["runs"] for form in summary["forms"].values() if "fit" in form), default=0)
+
+
+def _of_the_evidence(summary: Summary) -> Iterator[str]:
+    """Says what the prediction rests on, and what would decide it. Earlier releases did not record that."""
+    if note := summary.get("imo_note"):
+        yield note
+    if not (evidence := summary.get("evidence")):
+        return
+    runs, update = captive_runs(summary), summary["update"] if stage_of(summary) != "as_tested" else None
+    parts = {
+        "the ship's particulars": evidence["estimated"],
+        f"the parent ship {evidence['parent']}": evidence["parent"],
+        "given coefficients": evidence["given"],
+        f"{runs} captive run{'s' if runs > 1 else ''}": runs,
+        _test(summary) if update else "": update,
+    }
+    basis = [words for words, counts in parts.items() if counts]
+    alone = " alone, with no test" if basis == ["the ship's particulars"] else ""
+    yield f"The prediction rests on {labels.listed(basis)}{alone}."
+    if measured := _measured(summary):
+        named = labels.listed([labels.in_a_sentence(name) for name in measured])
+        yield f"Judged by measurement, and not by prediction: {named}."
+    if summary["imo"]["any"]["assessed"] and _is_undecided(summary):
+        yield _what_would_decide(summary, runs, update)
+
+
+def _what_would_decide(summary: Summary, runs: int, update: Mapping[str, Any] | None) -> str:
+    overall = summary["imo"]["any"]
+    if overall["impossible"] > overall["p_fail"] or overall["impossible"] > 0.5:
+        return "To decide it, the input that makes impossible ships must be known better."
+    if overall["p_capsize"] > 0.5 * overall["p_fail"]:
+        return "Heeled captive runs, or a free-running test that records heel, would decide it."
+    if stage_of(summary) == "as_tested":
+        return "Further captive runs would narrow it."
+    if update and update["measured"] == "ship":
+        return "Repeated sea trials to both sides, at a stated loading, would decide it."
+    if update:
+        return "Only a sea trial would decide it."
+    if runs or not summary["evidence"]["estimated"]:
+        return "A free-running test would narrow it, and a sea trial would decide it."
+    return "Captive or CFD runs, or a free-running test, would narrow it. A sea trial would decide it."
 
 
 def _worst(entries: Mapping[str, Any]) -> str:
@@ -76,29 +152,49 @@ def _of_imo(summary: Summary) -> Iterator[str]:
     imo, assessed = summary["imo"], _assessed(summary["imo"])
     if not assessed:
         return
-    if is_exact(summary):
-        failed = [labels.in_a_sentence(name) for name, one in assessed.items() if one["p_fail"]]
-        yield from [f"It fails {labels.listed(failed)}."] * bool(failed)
-    else:
+    if not is_exact(summary):
         yield f"The chance of failing at least one is {_odds(imo['any'])}."
         if worst := _worst(imo):
             yield f"Most at risk: {worst}."
-        judged = (summary["indices"][index] for one in assessed.values() for index in one.get("indices", ()))
-        if (lost := max((one["failed"] for one in judged), default=0) / summary["samples"]) >= UNFINISHED:
-            yield (
-                f"Up to {roughly(lost)} of a manoeuvre's simulations did not finish: they count as failing, "
-                "and are in no interval."
-            )
+    elif failed := [labels.in_a_sentence(name) for name, one in assessed.items() if one["p_fail"]]:
+        yield f"It fails {labels.listed(failed)}."
     if (last := _last_stage(summary)) != stage_of(summary):
-        added = ["an allowance for the force model's error"] * (stage_of(summary) == "as_tested")
-        yield (
-            f"For {_SUBJECTS[last]}, with {labels.listed(['scale effect'] * (last == 'ship') + added)}, the "
-            f"chance of failing is {_odds(summary['stages'][last]['imo']['any'])}."
-        )
+        odds = _odds(summary["stages"][last]["imo"]["any"])
+        yield f"This is no verdict on {_SUBJECTS[last]}, whose chance of failing is {odds}."
     if left_out := [labels.in_a_sentence(name) for name in imo if name not in (*assessed, "any")]:
         yield f"Not assessed: {labels.listed(left_out)}."
-    if "imo_note" in summary:
-        yield summary["imo_note"]
+
+
+def _of_lost_samples(summary: Summary) -> Iterator[str]:
+    """Tells apart the ships that capsized, the draws that were no ships, and those that did not finish."""
+    overall, causes = summary["imo"]["any"], summary.get("causes", {})
+
+    def because(kind: str) -> str:
+        return f", above all through '{labels.source(causes[kind])}'" if causes.get(kind) else ""
+
+    if (capsized := overall.get("p_capsize", 0.0)) >= NOTABLE:
+        terms = (
+            "heel terms that are assumed, not measured" if causes["heel_terms_assumed"] else "the heel terms"
+        )
+        yield (
+            f"In {roughly(capsized)} of the samples the ship heels past {CAPSIZE:g}°{because('capsized')}. "
+            "That is beyond the model's range, and counts in the overall chance as capsizing. It rests on "
+            f"{terms}, and on a righting lever of GM φ."
+        )
+    if (impossible := overall.get("impossible", 0.0)) >= NOTABLE:
+        yield (
+            f"{roughly(impossible)} of the samples could be no real ship{because('impossible')}, and are "
+            "left out. If they all failed, the chance would be "
+            f"{roughly(overall['p_fail_if_impossible_fail'])}."
+        )
+    judged = [summary["indices"][name] for one in summary["imo"].values() for name in one.get("indices", ())]
+    told = TOLD_APART if "impossible" in overall else ()
+    lost = [sum(n for cause, n in index.get("causes", {}).items() if cause not in told) for index in judged]
+    if not is_exact(summary) and (share := max(lost, default=0) / summary["samples"]) >= NOTABLE:
+        yield (
+            f"Up to {roughly(share)} of a manoeuvre's simulations did not finish: they count as failing, "
+            "and are in no interval."
+        )
 
 
 def _of_own_limits(summary: Summary) -> Iterator[str]:
@@ -111,7 +207,7 @@ def _of_own_limits(summary: Summary) -> Iterator[str]:
 def _of_course_keeping(summary: Summary) -> Iterator[str]:
     unstable = summary["straight_course"]["p_unstable"]
     share = f" ({roughly(unstable)} of the samples are unstable)" * (0 < unstable < 1)
-    if summary["straight_course"]["stability_lever"]["mean"] is None:
+    if summary["straight_course"]["stability_lever"]["low"] is None:
         yield "Directional stability could not be found."
     elif unstable >= 0.5:
         yield (
@@ -123,8 +219,8 @@ def _of_course_keeping(summary: Summary) -> Iterator[str]:
     else:
         yield f"It is directionally stable{share}."
     if (loop := summary["indices"].get("spiral.both.loop_width")) and loop["high"]:
-        at_most = f", and may be up to {loop['high']:.1f}°" * (not is_exact(summary))
-        yield f"The spiral's loop is {loop['mean']:.1f}° wide{at_most}."
+        at_most = "" if is_exact(summary) else f", and may be up to {loop['high']:.1f}°"
+        yield f"The spiral's loop is {loop['median']:.1f}° wide{at_most}."
     if wind := summary.get("holding_course"):
         yield (
             f"In the stated wind, the chance that it cannot hold its course is {_odds(wind['stated'])}; "

@@ -16,7 +16,7 @@ from mathmodel.models import engine, windage
 from mathmodel.models.coefficients import TORQUE_CURVE
 from mathmodel.models.mmg import MMG
 from scenarios.simulator.approach import rudder_to_hold_course
-from scenarios.simulator.kernel import CAUSES
+from scenarios.state import CAUSES
 from tests.scenarios.simulator import test_roll
 from tests.scenarios.simulator.test_twin_screws_and_helm import assert_as_integrated, indices_of, outcome
 

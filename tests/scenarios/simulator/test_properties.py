@@ -10,9 +10,9 @@ from mathmodel.models.linear import Linear
 from mathmodel.models.mmg import MMG
 from scenarios import imo
 from scenarios.manoeuvres import DEFAULT, parse_manoeuvre
-from scenarios.simulator.kernel import CAUSES
 from scenarios.simulator.simulation import simulate
 from scenarios.simulator.tracks import histories, on_one_clock
+from scenarios.state import CAUSES
 
 SHIP = {name: value for name, value in synthetic.kvlcc2().items() if name != "wake"}
 USUAL = [parse_manoeuvre(name) for name in DEFAULT]

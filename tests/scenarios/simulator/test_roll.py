@@ -20,10 +20,9 @@ from mathmodel.models.equilibrium import steady_motion
 from mathmodel.models.polynomial import Polynomial
 from mathmodel.models.terms import parse_term
 from scenarios.manoeuvres import Leg, parse_manoeuvre
-from scenarios.simulator.kernel import CAUSES
 from scenarios.simulator.simulation import every_step
 from scenarios.simulator.tracks import histories, on_one_clock
-from scenarios.state import DELAY, HEEL, TIME
+from scenarios.state import CAUSES, DELAY, HEEL, TIME
 from tests.scenarios.simulator.test_against_references import MARINER, TERMS
 from tests.scenarios.simulator.test_twin_screws_and_helm import assert_as_integrated, indices_of, outcome
 

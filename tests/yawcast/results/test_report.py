@@ -63,10 +63,10 @@ def test_a_wrong_cover_is_named(tmp_path, cover, words):
     ("as_tested", "ship", "words"),
     [
         (0.0, 0.01, "is predicted to meet the 5 IMO criteria assessed."),
-        (0.0, 0.4, "assessed, but the full-size ship may not."),
-        (0.1, 0.0, "will probably meet"),
-        (0.4, 0.0, "may fail at least one"),
-        (0.6, 0.0, "is more likely than not to fail"),
+        (0.0, 0.4, "is predicted to meet the 5 IMO criteria assessed."),
+        (0.045, 0.0, "will probably meet"),
+        (0.1, 0.0, "cannot decide"),
+        (0.6, 0.0, "cannot decide"),
         (1.0, 0.0, "is predicted to fail"),
     ],
 )

@@ -92,6 +92,7 @@ def propose(
         "files": files(loaded),
         "half_widths": half_widths(loaded.experiment, shown, seed),
         "runs": rows,
+        "predict": loaded.stage,
         "channels": [one.channel for one in candidates[0].observations],
         "assumed_sources": [] if tank.made else [*map(_typed, tank.sources)],
     }
@@ -156,7 +157,7 @@ def write(proposal: Mapping[str, Any], folder: Path) -> None:
     conventions = 'normalised = "no"', 'rudder_positive = "starboard"'
     if sources := proposal["assumed_sources"]:
         lines += [
-            "# Then add this to the study.",
+            f'# Then state predict = "{proposal["predict"]}" at the top of the study, and add this to it.',
             "[captive]",
             f'tables = ["{table}"]',
             *conventions,

@@ -19,7 +19,7 @@ from yawcast.commands.computing import fixed_count, judged_by, refuse_too_many, 
 from yawcast.commands.rank import criteria, proposal
 from yawcast.commands.rank.advice import advise
 from yawcast.commands.run.description import cover_of
-from yawcast.commands.run.predicting import load_prediction
+from yawcast.commands.run.predicting import Prediction, load_prediction
 from yawcast.inputs.study.building import LoadedStudy
 from yawcast.inputs.toml.held import Given
 from yawcast.outputs import folders, writing
@@ -236,7 +236,13 @@ def _shapley(
     }
 
 
-def _warnings(ranking: Mapping[str, Any], loaded: LoadedStudy) -> Iterator[WarningText]:
+def _warnings(ranking: Mapping[str, Any], loaded: Prediction) -> Iterator[WarningText]:
+    if ranking["criteria"] and any(one.measured for one in loaded.judged_at(loaded.stage)[0]):
+        yield Limitation(
+            "ranking_of_the_prediction",
+            "These chances of failing are the prediction's. In the report of a run, the trials' own "
+            "measurements decide the criteria that they can.",
+        )
     if not loaded.experiment.ensemble.inputs:
         yield Limitation(
             "no_uncertainty",

@@ -10,6 +10,7 @@ from mc.checks import step_matters
 from mc.experiment import Experiment
 from mc.statistics import TAIL
 from scenarios.indices import is_main
+from scenarios.state import TOLD_APART
 from yawcast.inputs.study.building import LoadedStudy
 from yawcast.outputs import labels
 from yawcast.outputs.digits import percent
@@ -35,7 +36,7 @@ def run_warnings(summary: Summary, settled: bool, uncertain: bool) -> Iterator[W
     if wild := [
         name
         for name, one in summary["indices"].items()
-        if is_main(name) and abs(one["skewness"] or 0) > LONG_TAIL
+        if is_main(name) and not abs(one["skewness"]) <= LONG_TAIL and one["failed"] < summary["samples"]
     ]:
         yield Limitation(
             "long_tail",
@@ -93,10 +94,11 @@ def _failures(summary: Summary) -> Iterator[WarningText]:
     for manoeuvre, sides in by_manoeuvre.items():
         share = max(sum(causes.values()) for causes in sides.values()) / summary["samples"]
         judged = any(
-            summary["indices"][index]["failed"]
+            cause not in TOLD_APART
             for criterion in summary["imo"].values()
             for index in criterion.get("indices", ())
             if index.startswith(f"{manoeuvre}.")
+            for cause in summary["indices"][index].get("causes", ())
         )
         counted = (
             f"{side}: " + ", ".join(f"{n:,} {cause}" for cause, n in causes.items())
@@ -105,8 +107,8 @@ def _failures(summary: Summary) -> Iterator[WarningText]:
         yield Limitation(
             "failed_samples",
             f"{labels.manoeuvre(manoeuvre)}: {percent(share)} of the samples failed ({'; '.join(counted)}). "
-            f"{'They fail the IMO criteria whose index they did not reach. ' * judged}The statistics are of "
-            f"the others{', so the true 95 % interval is open-ended' * (share > TAIL)}.",
+            f"{'Real ships that did not reach an index fail its IMO criterion. ' * judged}The statistics "
+            f"are of the others{', so the true 95 % interval is open-ended' * (share > TAIL)}.",
         )
 
 

@@ -16,7 +16,8 @@ def description(loaded: LoadedStudy) -> dict[str, Any]:
     ship, captive = loaded.study.ship, loaded.captive
     found: dict[str, Any] = {
         "report": cover_of(loaded),
-        "arrangement": {key: getattr(ship, key) for key in ("propellers", "engine", "max_rudder")},
+        "arrangement": {key: getattr(ship, key) for key in ("propellers", "engine", "max_rudder", "loading")},
+        "evidence": _evidence(loaded),
         "conventions": {form.name: form.model.conventions for form in loaded.forms},
     }
     if captive and any(form.fit for form in loaded.forms):
@@ -27,3 +28,14 @@ def description(loaded: LoadedStudy) -> dict[str, Any]:
             for name, one in sources.items()
         ]
     return found
+
+
+def _evidence(loaded: LoadedStudy) -> dict[str, Any]:
+    """Says where the coefficients come from, beside any captive runs."""
+    forms = [form for form in loaded.forms if loaded.choice.weights[form.name]]
+    parents = loaded.study.model.parents if loaded.study.model else []
+    return {
+        "estimated": any(form.estimated and not form.fit for form in forms),
+        "given": any(form.given.keys() - {*form.assumed} and not form.fit for form in forms),
+        "parent": parents[0].name if parents else None,
+    }

@@ -15,13 +15,21 @@ from mc.parallel.workers import one_blas_thread
 from mc.stages import AS_TESTED, SHIP, STAGES, Stages
 from mc.update import Observed, update
 from scenarios.froude import froude_number, time_scale
+from scenarios.imo import Criterion
 from scenarios.indices import is_main
 from scenarios.manoeuvres import Manoeuvre, parse_manoeuvre
 from scenarios.measured.as_run import AsRun, Start
+from yawcast.commands.run.trial_conditions import (
+    Measurements,
+    measurements_of,
+    of_another_ship,
+    refuse_other_loading,
+)
 from yawcast.inputs.study.building import LoadedStudy
 from yawcast.inputs.study.conditions import full_length, tested_condition
 from yawcast.inputs.study.depth import too_shallow
 from yawcast.inputs.study.loading import load_study
+from yawcast.inputs.study.schema import Study
 from yawcast.inputs.toml.held import Given
 from yawcast.outputs import labels
 from yawcast.outputs.terminal import progress
@@ -39,6 +47,8 @@ class Updated:
     observed: tuple[Observed, ...]
     prior: Stages
     contradicted: tuple[str, ...]
+    sampler_failed: bool
+    measurements: Measurements | None
 
 
 @dataclass(frozen=True)
@@ -57,6 +67,15 @@ class Prediction(LoadedStudy):
             if self.updated and self.stage != AS_TESTED
             else ()
         )
+
+    def judged_at(self, stage: str) -> tuple[list[Criterion], list[Criterion]]:
+        """Returns IMO's criteria and the user's own, with what trials of this very ship measured of each.
+
+        Only a run of the study itself is judged so. A sweep's point or a variant is another ship.
+        """
+        if not (self.updated and (measurements := self.updated.measurements)):
+            return self.criteria(), list(self.limits)
+        return measurements.applied(self.criteria(), stage), measurements.applied(self.limits, stage)
 
     def with_manoeuvres(self, manoeuvres: Sequence[Manoeuvre]) -> "Prediction":
         as_tested = replace(self.as_tested, manoeuvres=tuple(manoeuvres))
@@ -78,11 +97,20 @@ def stages_of(loaded: LoadedStudy) -> Stages:
     return Stages(study.allowance.allowance(), loaded.nominal, tested_length, full_length(study))
 
 
+def _default_stage(study: Study, stages: Stages) -> str:
+    """An estimate alone has never been tested, and its intervals as tested would miss real ships."""
+    if study.update:
+        return study.update.measured
+    if study.has_estimate and not study.captive:
+        return stages.names[-1]
+    return AS_TESTED
+
+
 def predict_stages(loaded: LoadedStudy, predict: str | None = None) -> Prediction:
     study = loaded.study
-    stage = predict or study.predict or (study.update.measured if study.update else AS_TESTED)
     try:
         stages = stages_of(loaded)
+        stage = predict or study.predict or _default_stage(study, stages)
         if SHIP in (stage, study.update and study.update.measured) and not stages.full_length:
             raise InputError(
                 "scale effect needs the ship's size, and [ship] has a model's length but no scale. State "
@@ -96,13 +124,17 @@ def predict_stages(loaded: LoadedStudy, predict: str | None = None) -> Predictio
 
         measured = measure(study.update.trials, None)[0]
         files = tuple(dict.fromkeys([*files, *files_of(study.update.trials)]))
+        refuse_other_loading(loaded, measured)
         observed = _observed(measured, loaded)
+        measurements, told = measurements_of(loaded, measured)
         progress("Updating", 0, 1)
         with one_blas_thread():
             found = update(stages, _at_the_trials_depth(loaded), study.update.measured, observed)
-        updated = Updated(measured["title"], study.update.measured, observed, stages, found.contradicted)
+        updated = Updated(
+            measured["title"], study.update.measured, observed, stages, *found[1:], measurements
+        )
         stages = found.stages
-        warnings += _of_update(loaded, updated, measured, stage)
+        warnings += [*_of_update(loaded, updated, measured, stage), *told]
     experiment = stages.experiment(loaded.experiment, stage)
     own: dict[str, Any] = {"files": files, "warnings": tuple(warnings), "experiment": experiment}
     return Prediction(
@@ -128,17 +160,6 @@ def _at_the_trials_depth(loaded: LoadedStudy) -> Experiment:
         raise InputError(f"{loaded.path}: [update] has water_depth = {stated:g}: {reason}")
     depth = stated or ship.get("tested_depth", BOTTOMLESS * ship["draft"])
     return experiment.with_ensemble(experiment.ensemble.with_value("water_depth", depth))
-
-
-def of_another_ship(ship: Mapping[str, float], measured: Summary) -> Iterator[WarningText]:
-    """Trials that are not at a model's size can only be at the ship's."""
-    length, full = measured["length"], ship["length"] * ship.get("scale", 1.0)
-    if min(length, full) > 2 * LONGEST_MODEL and abs(length / full - 1) > 0.05:
-        yield LikelyError(
-            "trials_of_another_ship",
-            f"The trials are of a ship {length:g} m long, and the study of one {full:.4g} m long.",
-            "Check that they are of one ship, and that both lengths are between perpendiculars.",
-        )
 
 
 def runs_of(measured: Summary, name: str) -> tuple[AsRun, ...]:
@@ -188,7 +209,14 @@ def _observed(measured: Summary, loaded: LoadedStudy) -> tuple[Observed, ...]:
 def _of_update(loaded: LoadedStudy, updated: Updated, measured: Summary, stage: str) -> Iterator[WarningText]:
     assert (section := loaded.study.update)
     yield from (one.about("Trials") for one in warnings_in(measured) if isinstance(one, LikelyError))
-    if updated.contradicted:
+    if updated.sampler_failed:
+        yield Limitation(
+            "update_failed",
+            "The update's sampler failed, although the trials agree with the prediction. It is not "
+            "updated, and the intervals reach the measured values.",
+            "State larger uncertainties of the measured indices, or give fewer of them.",
+        )
+    elif updated.contradicted:
         worst = "; ".join(labels.in_a_sentence(name) for name in updated.contradicted)
         yield LikelyError(
             "trials_contradict",
@@ -211,6 +239,13 @@ def _of_update(loaded: LoadedStudy, updated: Updated, measured: Summary, stage: 
             f"The trials have a model's length, {measured['length']:g} m, but they are stated to be a sea "
             "trial, which leaves no scale effect.",
             'State measured = "free_running" for a model test.',
+        )
+    used = {one.name for one in updated.observed}
+    if unused := [name for name in measured["indices"] if is_main(name) and name not in used]:
+        yield Advice(
+            "trial_indices_not_used",
+            f"The update does not use {', '.join(unused)}, which this study does not simulate.",
+            "Heel needs gm in [ship], and a stop needs [stopping].",
         )
     yield from of_another_ship(loaded.nominal, measured)
     yield from _unlikely_conditions(loaded.nominal, measured)

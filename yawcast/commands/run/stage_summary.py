@@ -1,6 +1,6 @@
 """What a summary holds of the three stages, the allowance, scale effect and an update."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -11,6 +11,7 @@ from mc.sampling import Sampler, block_for
 from mc.stages import AS_TESTED, STAGES
 from mc.statistics import brief
 from mc.update import what_moved
+from scenarios.imo import Criterion
 from scenarios.indices import unit_of
 from yawcast.commands.run.predicting import Prediction
 from yawcast.outputs.writing import Summary
@@ -23,13 +24,18 @@ def stage_keys(prediction: Prediction, summary: Summary) -> dict[str, Any]:
     """`summary` holds the predicted stage."""
     stages, count = prediction.stages, min(summary["samples"], BESIDE)
 
-    def beside(experiment: Experiment) -> dict[str, Any]:
+    def beside(experiment: Experiment, judged_at: str) -> dict[str, Any]:
         sampler = Sampler("sobol", summary["seed"], experiment.ensemble.dimensions, block_for(count))
-        return _entry(prediction, experiment, experiment.outcomes(sampler.deviates(0, count)), sampler.block)
+        return _entry(
+            *prediction.judged_at(judged_at),
+            experiment,
+            experiment.outcomes(sampler.deviates(0, count)),
+            sampler.block,
+        )
 
     entries: dict[str, Any] = dict.fromkeys(STAGES)
     for stage in set(stages.names) - {prediction.stage}:
-        entries[stage] = beside(stages.experiment(prediction.as_tested, stage))
+        entries[stage] = beside(stages.experiment(prediction.as_tested, stage), stage)
     entries[prediction.stage] = {key: summary[key] for key in ("samples", "imo", "limits")} | {
         "indices": {name: {key: one[key] for key in _KEPT} for name, one in summary["indices"].items()}
     }
@@ -46,9 +52,10 @@ def stage_keys(prediction: Prediction, summary: Summary) -> dict[str, Any]:
             "trials": updated.title,
             "measured": updated.measured,
             "applied": not updated.contradicted,
+            "sampler_failed": updated.sampler_failed,
             "indices": {one.name: {"value": one.value, "sd": one.sd} for one in updated.observed},
             "stage": shown,
-            "before": beside(before),
+            "before": beside(before, AS_TESTED),  # where no measurement decides
             "weights": {
                 one.name: {"before": one.weight, "after": stages.weights.get(one.name, one.weight)}
                 for one in before.ensemble.models
@@ -58,7 +65,13 @@ def stage_keys(prediction: Prediction, summary: Summary) -> dict[str, Any]:
     return found
 
 
-def _entry(prediction: Prediction, experiment: Experiment, columns: Columns, block: int) -> dict[str, Any]:
+def _entry(
+    criteria: Sequence[Criterion],
+    limits: Sequence[Criterion],
+    experiment: Experiment,
+    columns: Columns,
+    block: int,
+) -> dict[str, Any]:
     nominal, exact = experiment.pooled_nominal(), not experiment.ensemble.inputs
     indices = {
         name: {"unit": unit_of(name), "nominal": nominal[name], **brief(columns[name])}
@@ -66,8 +79,8 @@ def _entry(prediction: Prediction, experiment: Experiment, columns: Columns, blo
     }
     return {
         "samples": len(columns["form"]),
-        "imo": risk.assess_all(prediction.criteria(), columns, block, exact, indices),
-        "limits": {one.name: risk.assess(one, columns, block, exact, indices) for one in prediction.limits},
+        "imo": risk.assess_all(criteria, columns, block, exact, indices),
+        "limits": {one.name: risk.assess(one, columns, block, exact, indices) for one in limits},
         "indices": indices,
     }
 
@@ -79,6 +92,10 @@ def stage_assumptions(prediction: Prediction) -> Iterator[str]:
         "The allowance between a force model and a free ship was sized on the free-running models of only "
         "four ships, in deep, calm water."
         + (f" Stated instead: {', '.join(stated).replace('_', ' ')}." if stated else "")
+    )
+    yield (
+        "The approach speed is taken to be IMO's test speed: at least 90 % of that at 85 % of the engine's "
+        "output."
     )
     if not (full_length := stages.full_length):
         yield "The study has no scale, so scale effect is in no interval."

@@ -23,15 +23,14 @@ from mc.statistics import brief, describe, mean_and_sd
 from scenarios import froude, imo
 from scenarios.indices import unit_of
 from scenarios.simulator import ranges
-from scenarios.simulator.kernel import CAUSES
 from scenarios.simulator.tracks import Tracks
+from scenarios.state import CAUSES
 from yawcast.commands.computing import threads_for
 from yawcast.commands.run.checks import against_the_wind, assumptions, run_warnings, uneven_scatter
 from yawcast.commands.run.description import description
 from yawcast.commands.run.fit_summary import correlations, fit_entry
 from yawcast.commands.run.predicting import Prediction
 from yawcast.commands.run.stage_summary import stage_assumptions, stage_keys
-from yawcast.inputs.study.environment import imo_note
 from yawcast.outputs import writing
 
 _LIBRARIES = ("numpy", "scipy", "numba")
@@ -54,6 +53,7 @@ def summarise(
     indices = _indices(
         loaded, columns, sampler.block, checks.numerical_errors(experiment, z), threads_for(jobs)
     )
+    criteria, limits = loaded.judged_at(loaded.stage)
     summary: dict[str, Any] = writing.header(loaded.title)
     summary |= {
         "samples": len(columns["form"]),
@@ -61,10 +61,10 @@ def summarise(
         "method": sampler.method,
         "indices": indices,
         "coefficients": _coefficients(loaded, columns),
-        "imo": risk.assess_all(loaded.criteria(), columns, sampler.block, exact, indices),
-        "limits": {
-            one.name: risk.assess(one, columns, sampler.block, exact, indices) for one in loaded.limits
-        },
+        "imo": risk.assess_all(criteria, columns, sampler.block, exact, indices),
+        "limits": {one.name: risk.assess(one, columns, sampler.block, exact, indices) for one in limits},
+        "imo_note": loaded.imo_note,
+        "causes": _causes_of_lost_samples(loaded, columns, z),
         "warnings": [],
         "failures": {name.removesuffix(STATUS): _causes(columns[name]) for name in _statuses(loaded)},
         "largest_sources": linearised_shares(experiment),
@@ -80,8 +80,6 @@ def summarise(
     summary |= description(loaded)
     if "spiral" in loaded.study.manoeuvres:
         summary["spiral"] = along_the_spiral(experiment.ensemble, z[:, : checks.TRACK_SAMPLES])
-    if note := imo_note(ship):
-        summary["imo_note"] = str(note[0])
     if "wind_speed" in ship:
         summary["holding_course"] = holding_course(experiment.ensemble, z, ship["max_rudder"], sampler.block)
     summary |= stage_keys(loaded, summary)
@@ -95,6 +93,19 @@ def summarise(
         ]
     )
     return writing.plain(summary)
+
+
+def _causes_of_lost_samples(loaded: Prediction, columns: Columns, z: Array) -> dict[str, Any]:
+    """Names the input behind the impossible draws, and the one behind capsizing."""
+    lost = {
+        "impossible": risk.impossible(columns),
+        "capsized": risk.capsized(loaded.experiment.indices, columns),
+    }
+    causes = {
+        kind: checks.input_behind(loaded.experiment, z, mask[: z.shape[1]]) for kind, mask in lost.items()
+    }
+    assumed = any(set(form.assumed) & set(form.model.roll_coefficients) for form in loaded.forms)
+    return causes | {"heel_terms_assumed": assumed}
 
 
 def _statuses(loaded: Prediction) -> list[str]:

@@ -44,7 +44,12 @@ def tables(sweep: Sweep) -> list[Table]:
 def what_holds(sweep: Sweep) -> str:
     """The stage, and what was kept."""
     held = f"The {sweep['held'].replace('_', ' ')} is held. " if sweep["held"] else ""
-    return held + stage_tables.covers(sweep)
+    outside = (
+        " Not every point is under IMO's conditions: see the limits of this result."
+        if sweep["imo_note"]
+        else ""
+    )
+    return held + stage_tables.covers(sweep) + outside
 
 
 def verdict(sweep: Sweep, name_of: Callable[[str], str] = str) -> str:

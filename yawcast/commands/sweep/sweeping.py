@@ -132,7 +132,12 @@ def sweep(
         "points": points,
         "units": {name: unit_of(name) for name in points[0]["indices"]},
     }
-    result |= {"files": files, "predict": loaded.stage}
+    notes = (variant(place).imo_note for place in places)
+    result |= {
+        "files": files,
+        "predict": loaded.stage,
+        "imo_note": loaded.imo_note or next(filter(None, notes), None),
+    }
     result = writing.plain(result | warning_keys([*warnings, *_of_sampling(result), *loaded.warnings]))
     if destination:
         with destination.writing() as folder:

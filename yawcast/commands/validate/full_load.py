@@ -1,9 +1,10 @@
 """What a validation holds of a ballast trial that is carried to full load."""
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
-from forces_ua.errors import InputError
+from forces_ua.errors import InputError, Limitation, WarningText
 from forces_ua.particulars import PARTICULARS
 from mathmodel.design.particulars import STERN_SIZES
 from mc import risk
@@ -11,8 +12,12 @@ from mc.loading_condition import at_full_load
 from mc.sampling import block_for
 from mc.statistics import brief
 from scenarios import imo
+from scenarios.indices import is_main
 from yawcast.commands.run.predicting import Prediction
+from yawcast.outputs import labels
 from yawcast.outputs.writing import Summary
+
+FAR = 1.5  # a ratio of two predictions, either way
 
 
 def refuse_unlike(ballast: Prediction, full: Prediction) -> None:
@@ -77,5 +82,20 @@ def full_load_entry(
         "predict": full.stage,
         "indices": indices,
         "imo": risk.assess_all(criteria, carried, block_for(samples), False, indices),
+        "imo_note": full.imo_note,
         "limits": {},
     }
+
+
+def far_from_one(entry: Summary) -> Iterator[WarningText]:
+    """Warns where the two loadings are so unlike that the prediction, and not the trial, makes the result."""
+    ratios = {name: index["ratio"]["mean"] for name, index in entry["indices"].items() if is_main(name)}
+    if far := {name: ratio for name, ratio in ratios.items() if not 1 / FAR <= ratio <= FAR}:
+        named = [f"{labels.in_a_sentence(name)} ({ratio:.1f})" for name, ratio in far.items()]
+        yield Limitation(
+            "ratio_far_from_one",
+            f"IMO's ratio F/B is far from 1 for {labels.listed(named)}. The ship behaves so differently in "
+            "ballast that this trial says little about full load there.",
+        )
+    if entry["imo_note"]:
+        yield Limitation("imo_conditions", f"At full load: {entry['imo_note']}")

@@ -8,7 +8,7 @@ from yawcast.commands.trial.tables import value_and_U95
 from yawcast.outputs import labels
 from yawcast.outputs.digits import rounded
 from yawcast.outputs.tables import Table
-from yawcast.results.run_tables import interval, risks, unit
+from yawcast.results.run_tables import half_width, interval, risks, unit
 
 
 def validation_table(entries: Mapping[str, Any]) -> Table:
@@ -70,7 +70,7 @@ def full_load_tables(summary: Mapping[str, Any]) -> list[Table]:
         [
             labels.index(name),
             unit(one),
-            rounded(one["trial"], one["sd"]),
+            rounded(one["trial"], half_width(one)),
             interval(one["ratio"]),
             interval(one),
         ]

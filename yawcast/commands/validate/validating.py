@@ -16,10 +16,11 @@ from scenarios.froude import froude_number, time_scale
 from scenarios.indices import unit_of
 from scenarios.manoeuvres import parse_manoeuvre
 from yawcast.commands.compare.comparing import Compared, compared, write_compared
-from yawcast.commands.run.predicting import Prediction, load_prediction, of_another_ship
+from yawcast.commands.run.predicting import Prediction, load_prediction
 from yawcast.commands.run.running import run_loaded
+from yawcast.commands.run.trial_conditions import of_another_ship, other_loading
 from yawcast.commands.trial.measuring import files_of, measure
-from yawcast.commands.validate.full_load import full_load_entry, refuse_unlike
+from yawcast.commands.validate.full_load import far_from_one, full_load_entry, refuse_unlike
 from yawcast.commands.validate.replaying import replays
 from yawcast.inputs.locating import locate
 from yawcast.inputs.toml.document import read_toml
@@ -93,6 +94,10 @@ def validate(
             full_load = locate(full_load, "full_load")
             full = _with_measured_manoeuvres(load_prediction(full_load, _later(loaded.stage)), measured)
             refuse_unlike(loaded, full)
+            if difference := other_loading(loaded, measured):
+                raise InputError(
+                    f"{loaded.path}: {difference}. Give first a study of the trials' own loading."
+                )
             inputs += full.files
     destination = None if out is None else folders.claim(out, FILES, overwrite, [*inputs, *files_of(trials)])
     if loaded:
@@ -106,6 +111,13 @@ def validate(
         summary["full_load"] = full_load_entry(
             loaded, full, measured, min(predicted["samples"], 2**15), predicted["seed"]
         )
+        summary |= warning_keys([*far_from_one(summary["full_load"]), *warnings_in(summary)])
+    if loaded and (difference := other_loading(loaded, measured)):
+        finding = f"The loadings differ: {difference}. Part of each error is that."
+        warning = LikelyError(
+            "trials_at_another_loading", finding, "Give a study of the trials' own loading."
+        )
+        summary |= warning_keys([warning, *warnings_in(summary)])
     result = Validated(**vars(compared(summary)))
     if destination:
         from yawcast.commands.validate.page import write_validation_page

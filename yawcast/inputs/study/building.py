@@ -1,7 +1,7 @@
 """From a study's document to its fitted force models, and the experiment that samples them."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 from pathlib import Path
@@ -17,13 +17,14 @@ from mc.ensemble import Ensemble
 from mc.experiment import Experiment
 from mc.parallel.workers import one_blas_thread
 from scenarios import imo
+from scenarios.imo_conditions import imo_note
 from scenarios.indices import unit_of
 from scenarios.manoeuvres import Manoeuvre, parse_manoeuvre
 from yawcast.inputs.study.captive import Captive
 from yawcast.inputs.study.checks import form_warnings, setting_warnings, with_behaviour
 from yawcast.inputs.study.conditions import friction_of
 from yawcast.inputs.study.depth import depths_of
-from yawcast.inputs.study.environment import imo_note, weather_of
+from yawcast.inputs.study.environment import weather_of
 from yawcast.inputs.study.estimate import usual_particulars, without_an_estimate
 from yawcast.inputs.study.forms import forms_of
 from yawcast.inputs.study.parts import with_parts
@@ -58,12 +59,21 @@ class LoadedStudy:
         stopping = self.study.stopping.limit if self.study.stopping else imo.STOPPING
         return imo.criteria(self.experiment.indices, seconds, stopping, self.study.ship.max_rudder)
 
+    @property
+    def imo_note(self) -> str | None:
+        return _imo_note(self.study, self.ship)
+
     def hashes(self) -> list[dict[str, str]]:
         def digest(path: Path) -> str:
             with path.open("rb") as file:
                 return hashlib.file_digest(file, "sha256").hexdigest()
 
         return [{"file": path.name, "sha256": digest(path)} for path in self.files]
+
+
+def _imo_note(study: Study, ship: Mapping[str, Uncertain]) -> str | None:
+    nominal = {name: quantity.value for name, quantity in ship.items()}
+    return imo_note(nominal, study.ship.loading, study.stopping.limit if study.stopping else imo.STOPPING)
 
 
 def build_study(
@@ -118,7 +128,7 @@ def build_study(
             [with_behaviour(form, study) if choice.weights[form.name] else form for form in forms]
         ),
         *choice.warnings,
-        *imo_note({name: one.value for name, one in ship.items()}),
+        *([Limitation("imo_conditions", note)] if (note := _imo_note(study, ship)) else []),
         *depths.warnings,
         *weather.warnings,
         *setting_warnings(study, forms),
@@ -187,6 +197,8 @@ def _limits(study: Study, indices: Sequence[str]) -> Iterator[imo.Criterion]:
         if not (found := imo.matching(name, indices)):
             raise InputError(f"[limits]: the manoeuvres have no index '{name}'. {nearest(name, indices)}")
         if limit.max is not None:
-            yield imo.Criterion(name, limit.max, unit_of(name), found)
+            yield imo.Criterion(name, limit.max, unit_of(name), found, patterns=(name,))
         if limit.min is not None:
-            yield imo.Criterion(f"{name} (min)", limit.min, unit_of(name), found, upper=False)
+            yield imo.Criterion(
+                f"{name} (min)", limit.min, unit_of(name), found, upper=False, patterns=(name,)
+            )

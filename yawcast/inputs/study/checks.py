@@ -8,6 +8,7 @@ from mathmodel.fit.forms import Form
 from mathmodel.plausibility.behaviour import behaviour_warnings
 from scenarios.manoeuvres import parse_manoeuvre
 from yawcast.inputs.study.schema import Study
+from yawcast.inputs.study.ship import loading_named
 
 STALLED = 45.0  # degrees, past which an ordinary rudder has stalled even in a turn
 
@@ -56,6 +57,14 @@ def setting_warnings(study: Study, forms: Sequence[Form]) -> Iterator[WarningTex
             "coarse_grid",
             f"The {study.monte_carlo.method} grid ends at 2 sd, and so understates every sd by about "
             f"{understated} %, and small risks by far more.",
+        )
+    if loading_named(label := study.report.loading or "") not in (None, study.ship.loading):
+        yield LikelyError(
+            "loading_contradicted",
+            f'The report calls the loading "{label}", but the study is taken to be of the loading '
+            f'"{study.ship.loading}".',
+            "State loading in [ship], with the draft and trim that go with it; or correct loading in "
+            "[report].",
         )
     hardest = study.ship.max_rudder
     beyond = [name for name in study.manoeuvres if parse_manoeuvre(name).rudder > hardest]

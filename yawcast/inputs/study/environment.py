@@ -141,24 +141,6 @@ def weather_of(
     )
 
 
-def imo_note(ship: Values) -> list[WarningText]:
-    """Empty for deep, calm water (MSC.137(76), 5.2)."""
-    found = [
-        f"a {what} of {ship[key]:g} m/s" for what in ("wind", "current") if ship.get(key := f"{what}_speed")
-    ]
-    if depth := ship.get("water_depth"):
-        found.insert(
-            0,
-            f"a depth of {depth:g} m" + (f" (h/T = {depth / ship['draft']:.2f})" if "draft" in ship else ""),
-        )
-    note = Limitation(
-        "imo_conditions",
-        f"IMO's criteria are for deep, calm water, and this prediction is for {' and '.join(found)}. Its "
-        "verdict does not show whether the ship complies.",
-    )
-    return [note] if found else []
-
-
 def _columns(source: FileSection | RowsSection) -> tuple[str, dict[str, Array], tuple[WarningText, ...]]:
     """The table's name, its columns in their order, and any warnings."""
     if isinstance(source, RowsSection):

@@ -41,6 +41,10 @@ class Study(Document):
     _usual: dict[str, Uncertain] = PrivateAttr()
 
     @property
+    def has_estimate(self) -> bool:
+        return self.model is not None and any(form.estimate for form in (self.model, *self.model.forms))
+
+    @property
     def stated_ship(self) -> ShipSection:
         return self._stated
 
@@ -58,8 +62,7 @@ class Study(Document):
 
     def _complete(self, stated: ShipSection) -> Self:
         self._stated = stated
-        estimate = self.model is not None and any(one.estimate for one in (self.model, *self.model.forms))
-        vars(self)["ship"], self._usual = stated.completed(estimate)  # the section is frozen
+        vars(self)["ship"], self._usual = stated.completed(self.has_estimate)  # the section is frozen
         return self
 
     @model_validator(mode="after")

@@ -1,5 +1,6 @@
 """The study file's [ship]."""
 
+import re
 from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
@@ -22,7 +23,22 @@ _FOR_ROLL = {
 _Numbers: Any = particulars_of(SHIP, required=["length"])
 
 
+_LOADINGS = {
+    "ballast": r"ballast",
+    "part": r"\bpart|half",
+    "full": r"full|laden|(?<!un)loaded|summer|scantling",
+}
+
+
+def loading_named(label: str) -> str | None:
+    """Returns the one loading that a report's free text names, if it names just one."""
+    named = [loading for loading, words in _LOADINGS.items() if re.search(words, label.lower())]
+    named = ["part"] if named == ["part", "full"] else named  # as in "partly loaded"
+    return named[0] if len(named) == 1 else None
+
+
 class ShipSection(_Numbers):
+    loading: Literal["full", "ballast", "part"] = "full"
     water: Literal["fresh", "sea"] | None = None
     max_rudder: float = Field(MAX_RUDDER, ge=2, le=90)  # degrees; it names a turn, so it is exact
     propellers: Literal[1, 2] = 1
@@ -130,7 +146,7 @@ class ShipSection(_Numbers):
     @property
     def choices(self) -> dict[str, Any]:
         """The stated keys that cannot be uncertain."""
-        return self.model_dump(include={"max_rudder", "propellers", "engine"}, exclude_unset=True)
+        return self.model_dump(include={"loading", "max_rudder", "propellers", "engine"}, exclude_unset=True)
 
     @property
     def quantities(self) -> dict[str, Uncertain]:
