@@ -4,7 +4,7 @@ A step changes an MMG model's values. Another force model of the pool borrows wh
 forces of the pool's MMG model, drawn at the same deviates.
 """
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol
 
@@ -20,14 +20,15 @@ from mathmodel.models.scale import ScaleErrors
 
 DEPTH_SCHEME, SCALE_EFFECT = "shallow-water scheme", "scale effect"
 BEYOND_THE_FORMULAS = 1.1  # h/T. The factors carry on smoothly from 1.2 to here, and then run away
+Inputs = Mapping[str, Sequence[Hashable]]
 
 
 class Adjustment(Protocol):
     """Picklable, as it goes to the workers."""
 
     @property
-    def inputs(self) -> Mapping[str, int]:
-        """The step's own uncertain inputs, as `rank` names them, and the rows of deviates of each."""
+    def inputs(self) -> Inputs:
+        """The step's own uncertain inputs, as `rank` names them, each with a name for each of its rows."""
 
     @property
     def keys(self) -> tuple[str, ...]:
@@ -41,7 +42,7 @@ class Adjustment(Protocol):
 class ToDepth:
     """To `water_depth`, from `tested_depth` or else from deep water."""
 
-    inputs = {DEPTH_SCHEME: 1}
+    inputs = {DEPTH_SCHEME: range(1)}
     keys = ("water_depth", "tested_depth")
 
     def __call__(self, model: ForceModel, values: Values, z: Array) -> Values:
@@ -65,7 +66,7 @@ class ToModelSize:
     keys = ()
 
     @property
-    def inputs(self) -> Mapping[str, int]:
+    def inputs(self) -> Inputs:
         return {}
 
     def __call__(self, model: ForceModel, values: Values, z: Array) -> Values:
@@ -80,7 +81,7 @@ class ToFullSize:
     ship: Values  # nominal
     length: float
 
-    inputs = {SCALE_EFFECT: len(ScaleErrors._fields)}
+    inputs = {SCALE_EFFECT: ScaleErrors._fields}
     keys = ()
 
     def __call__(self, model: ForceModel, values: Values, z: Array) -> Values:
@@ -95,7 +96,7 @@ class WithEngine:
     engine: str
 
     @property
-    def inputs(self) -> Mapping[str, int]:
+    def inputs(self) -> Inputs:
         return {}
 
     keys = TORQUE_CURVE

@@ -4,7 +4,7 @@ Its physical part moves all the indices together, through the simulator, so that
 it most. The other part belongs to each index and each tank: no measurement of this ship can remove it.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
@@ -17,6 +17,7 @@ from forces_ua.water import GRAVITY
 from mathmodel.models.departures import Departure
 from mathmodel.models.model import ForceModel, Values
 from mathmodel.models.roll import CAPSIZE
+from mc.adjustments import Inputs
 from mc.ensemble import CHI_GRID
 from scenarios.indices import Errs, quantity_of, unit_of
 from scenarios.manoeuvres import HEEL_INDEX
@@ -28,7 +29,7 @@ OF_THE_TANK = 0.5  # assumed: the share of an index's own variance that all of i
 UPRIGHT = 0.2
 # Errors end at this many times their size. They are exponents, and exp(t) has no mean without a bound.
 WIDEST = 8.0
-SHARED_ROWS = 3  # of the errors of each index: their size, and the two families
+SIZE = "size"  # the row that draws the size of the other rows of its input
 FLOORS = {"deg": 4.0, "U/L": 0.2}  # below these an error no longer shrinks with the index
 LARGER_SHARE = 2.5  # of an index that errs more than a length, over that of a length
 
@@ -105,7 +106,7 @@ def _studentised(z: Array, dof: float) -> Array:
 @dataclass(frozen=True)
 class Physical:
     sizes: Allowance
-    inputs = {PHYSICAL: 7}
+    inputs = {PHYSICAL: (SIZE, "helm", *Departure._fields, "delay")}
     keys = ()
 
     def __call__(self, model: ForceModel, values: Values, z: Array) -> Values:
@@ -136,8 +137,8 @@ class EachIndex:
     keys = ()
 
     @property
-    def inputs(self) -> Mapping[str, int]:
-        return {EACH_INDEX: SHARED_ROWS + len(self.indices)}
+    def inputs(self) -> Inputs:
+        return {EACH_INDEX: (SIZE, "lengths", "overshoots", *self.indices)}
 
     def __call__(self, model: ForceModel, values: Values, z: Array) -> Values:
         errors = _studentised(z, self.sizes.dof)

@@ -1,14 +1,18 @@
 """Putting an ensemble together: a row of deviates for each error, shared by all the forms that it reaches."""
 
+import hashlib
 import math
-from collections.abc import Hashable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from forces_ua.campaign import Campaign
 from forces_ua.quantity import MANY_DOF, Array, Uncertain
 from forces_ua.sources import Source
+from mathmodel.design.prior import OF_STRAYING, OF_THE_PARENT
 from mathmodel.fit import response, untested
 from mathmodel.fit.fitting import Fit
 from mathmodel.fit.forms import Form
@@ -16,13 +20,20 @@ from mathmodel.fit.propulsion import Tabled
 from mathmodel.fit.scatter import root_of
 from mc.damping import damping_bounds
 from mc.ensemble import FIT, FORM, Ensemble, Input, Rows, SampledModel, Studentised
+from mc.errors import ErrorName, Sharing
 
 
 class _Plan:
     """The rows so far, and for each form what they do to its fitted coefficients."""
 
     def __init__(self, forms: Sequence[Form]) -> None:
-        self.count = 1
+        fits = [(form.name, form.fit.names, fingerprint(form.fit.campaign)) for form in forms if form.fit]
+        self.campaign = fits[0][2] if fits else None
+        self.fits = hashlib.sha256(
+            repr(fits).encode()
+        ).hexdigest()  # the rows of a fit mean nothing in another
+        self.errors = [ErrorName(Sharing.VARIANTS, (FORM, self.campaign, *(form.name for form in forms)))]
+        self.rows_named: Counter[Hashable] = Counter()
         self.inputs = [Input(FORM, "form", np.array([0]))] if len(forms) > 1 else []
         self.estimated: set[str] = set()  # the inputs that are errors of the design-stage estimate
         self.row_of: dict[Hashable, int] = {}
@@ -33,9 +44,25 @@ class _Plan:
         self.joint: dict[str, set[int]] = {form.name: set() for form in forms}  # studentised, and not shaped
         self.inherited: dict[str, list[tuple[str, int, float]]] = {form.name: [] for form in forms}
 
-    def add(self, name: str, kind: str, count: int, shape: Uncertain | None = None) -> Rows:
-        rows = np.arange(self.count, self.count + count)
-        self.count += count
+    @property
+    def count(self) -> int:
+        return len(self.errors)
+
+    def add(
+        self,
+        name: str,
+        kind: str,
+        count: int,
+        shape: Uncertain | None = None,
+        shared: ErrorName | None = None,
+    ) -> Rows:
+        """Adds rows for an input. Unless it is `shared` under another name, it belongs to these fits."""
+        rows, shared = (
+            np.arange(self.count, self.count + count),
+            shared or ErrorName(Sharing.VARIANTS, (self.fits, name)),
+        )
+        self.errors += [shared._replace(place=self.rows_named[shared] + place) for place in range(count)]
+        self.rows_named[shared] += int(count)
         if shape and not shape.normal:
             self.shapes.append((rows, shape))
         if kind == "fit" and self.inputs and self.inputs[-1].kind == "fit":
@@ -51,13 +78,20 @@ class _Plan:
             self.quadratic[form.name][row] = parabola.quadratic
 
 
-def assemble(ship: Mapping[str, Uncertain], forms: Sequence[Form], weights: Mapping[str, float]) -> Ensemble:
+def assemble(
+    ship: Mapping[str, Uncertain],
+    forms: Sequence[Form],
+    weights: Mapping[str, float],
+    assumed: Collection[str] = (),
+) -> Ensemble:
+    """Returns the ensemble. `assumed` names the particulars that were not stated, but estimated."""
     plan = _Plan(forms)
     fitted = [form for form in forms if form.fit]
     for kind, numbers in (("ship", lambda form: ship), ("coefficient", lambda form: form.given)):
         for form in forms:
             for name, quantity in numbers(form).items():
-                _add_number(plan, form, name, kind, quantity)
+                shared = _shared_as(plan, form, name, quantity, assumed)
+                _add_number(plan, form, name, kind, quantity, shared)
     for source in fitted[0].fit.sources if fitted and fitted[0].fit else ():
         _add_source(plan, source, fitted)
     for form in forms:
@@ -70,8 +104,8 @@ def assemble(ship: Mapping[str, Uncertain], forms: Sequence[Form], weights: Mapp
     for form, sampled in zip(forms, models, strict=True):
         for group, (rows, _) in zip(form.correlated, sampled.mixing, strict=True):
             inputs = _merged(inputs, rows, group.label)
-    assumed = [one.rows for one in inputs if one.name == untested.GROUP or one.name in plan.estimated]
-    return Ensemble(tuple(_with_damping(one, assumed) for one in models), tuple(inputs), plan.count)
+    scattered = [one.rows for one in inputs if one.name == untested.GROUP or one.name in plan.estimated]
+    return Ensemble(tuple(_with_damping(one, scattered) for one in models), tuple(inputs), tuple(plan.errors))
 
 
 def _with_damping(sampled: SampledModel, assumed: Sequence[Rows]) -> SampledModel:
@@ -105,12 +139,27 @@ def _key(name: str, quantity: Uncertain) -> Hashable:
     return name, quantity.pdf, quantity.dof, quantity.pdf == "lognormal" and quantity.sd / quantity.value
 
 
-def _add_number(plan: _Plan, form: Form, name: str, kind: str, quantity: Uncertain) -> None:
+def _shared_as(
+    plan: _Plan, form: Form, name: str, quantity: Uncertain, assumed: Collection[str]
+) -> ErrorName:
+    """Names a number's error. A particular is paired by name, and a given coefficient by its value."""
+    if name in assumed:
+        return ErrorName(Sharing.ASSUMED, name)
+    if name not in form.given:
+        return ErrorName(Sharing.VARIANTS, name)
+    if name in form.assumed and form.model.is_modular:
+        return ErrorName(Sharing.ESTIMATE, name)
+    return ErrorName(Sharing.VARIANTS, (name, quantity.value, plan.campaign))
+
+
+def _add_number(
+    plan: _Plan, form: Form, name: str, kind: str, quantity: Uncertain, shared: ErrorName
+) -> None:
     if not quantity.sd:
         return
     if (key := _key(name, quantity)) not in plan.row_of:
         label = f"{form.name}.{name}" if any(one.name == name for one in plan.inputs) else name
-        plan.row_of[key] = int(plan.add(label, kind, 1, quantity)[0])
+        plan.row_of[key] = int(plan.add(label, kind, 1, quantity, shared)[0])
     if form.fit and name in form.fit.values:  # the water and the wind come after the fit
         plan.respond(form, plan.row_of[key], response.to_value(form.fit, name, quantity))
 
@@ -177,7 +226,8 @@ def _add_inherited(plan: _Plan, ship: Mapping[str, Uncertain], form: Form) -> No
 
 def _row_of_source(plan: _Plan, source: Source) -> int:
     if (key := ("source", source.name)) not in plan.row_of:
-        plan.row_of[key] = int(plan.add(source.name, "source", 1, source.shape)[0])
+        shared = ErrorName(Sharing.VARIANTS, (plan.campaign, source.name))
+        plan.row_of[key] = int(plan.add(source.name, "source", 1, source.shape, shared)[0])
     return plan.row_of[key]
 
 
@@ -200,7 +250,12 @@ def _add_estimate(plan: _Plan, form: Form) -> None:
     errors = form.fit.from_prior if form.fit else form.prior.errors if form.prior else {}
     for label, matrix in errors.items():
         if (key := (label, count := matrix.shape[1])) not in plan.row_of:
-            plan.row_of[key] = int(plan.add(label, "coefficient", count)[0])
+            shared = ErrorName(Sharing.ESTIMATE, label)
+            if label == OF_THE_PARENT and form.prior:
+                shared = ErrorName(Sharing.VARIANTS, (label, *form.prior.parents))
+            elif label == OF_STRAYING:
+                shared = ErrorName(Sharing.VARIANTS, (label, plan.campaign))
+            plan.row_of[key] = int(plan.add(label, "coefficient", count, shared=shared)[0])
             plan.estimated.add(label)
         plan.linear[form.name].append((plan.row_of[key] + np.arange(count), matrix))
 
@@ -283,3 +338,10 @@ def _merged(inputs: list[Input], rows: Rows, label: str) -> list[Input]:
     together = np.concatenate([one.rows for one, inside in zip(inputs, within, strict=True) if inside])
     rest = [one for one, inside in zip(inputs, within, strict=True) if not inside]
     return [*rest, Input(label, "coefficient", together)]
+
+
+def fingerprint(campaign: Campaign) -> str:
+    """Returns what tells one campaign from another: a checksum of its forces and settings."""
+    return hashlib.sha256(
+        b"".join(one.tobytes() for one in (campaign.values, *campaign.settings.values()))
+    ).hexdigest()

@@ -4,7 +4,7 @@ One column of deviates is one way the campaign could really have been. The same 
 and draft moves the fitted coefficients and is simulated the ship. Row 0 chooses the model form.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -21,6 +21,7 @@ from mathmodel.models.carrying import carry
 from mathmodel.models.model import POSSIBLE, ForceModel, Values
 from mc.adjustments import Adjustment
 from mc.damping import DampingBounds
+from mc.errors import ErrorName, Sharing
 
 Rows = NDArray[np.intp]
 Steps = tuple[tuple[Adjustment, slice], ...]  # in their order, each with its rows
@@ -200,12 +201,16 @@ class SampledModel:
 class Ensemble:
     models: tuple[SampledModel, ...]
     inputs: tuple[Input, ...]
-    dimensions: int
+    errors: tuple[ErrorName, ...]  # a name for each row of deviates
     shrink: Array | None = None  # for each row, what its error is multiplied by
     adjustments: Steps = ()
     lender: SampledModel | None = None  # the MMG model whose adjustments the other kinds borrow
     allowances: Steps = ()  # those that any kind of model takes itself, after the adjustments
     conditioned: Mapping[str, Conditioned] = field(default_factory=dict)  # by form, after an update
+
+    @property
+    def dimensions(self) -> int:
+        return len(self.errors)
 
     @property
     def weightiest(self) -> SampledModel:
@@ -279,16 +284,23 @@ class Ensemble:
     def then(self, step: Adjustment, of_any_model: bool = False) -> "Ensemble":
         """With a further adjustment. Its rows come last, so every earlier row keeps its meaning."""
         inputs, end = list(self.inputs), self.dimensions
-        for name, count in step.inputs.items():
-            inputs.append(Input(name, "adjustment", np.arange(end, end + count)))
-            end += count
+        for name, places in step.inputs.items():
+            inputs.append(Input(name, "adjustment", np.arange(end, end + len(places))))
+            end += len(places)
         longer, added = (
-            replace(self, inputs=tuple(inputs), dimensions=end),
+            replace(self.with_rows_of(step.inputs), inputs=tuple(inputs)),
             (step, slice(self.dimensions, end)),
         )
         if of_any_model:
             return replace(longer, allowances=(*self.allowances, added))
         return replace(longer, adjustments=(*self.adjustments, added))
+
+    def with_rows_of(self, inputs: Mapping[str, Sequence[Hashable]]) -> "Ensemble":
+        """Returns the ensemble with the rows of a step's inputs, but not the step."""
+        names = (
+            ErrorName(Sharing.ALLOWANCE, name, place) for name, places in inputs.items() for place in places
+        )
+        return replace(self, errors=(*self.errors, *names))
 
     def has_step(self, kind: type) -> bool:
         return any(isinstance(step, kind) for step, _ in self.adjustments)

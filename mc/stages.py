@@ -39,7 +39,7 @@ class Stages:
             step = ToFullSize(self.ship, self.full_length)
             ensemble = replace(ensemble, adjustments=steps).then(step, of_any_model=not ensemble.lender)
         else:
-            ensemble = replace(ensemble, dimensions=ensemble.dimensions + sum(ToFullSize.inputs.values()))
+            ensemble = ensemble.with_rows_of(ToFullSize.inputs)
         models = (replace(one, weight=self.weights.get(one.name, one.weight)) for one in ensemble.models)
         return replace(ensemble, models=tuple(models), conditioned=self.conditioned)
 

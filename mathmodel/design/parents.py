@@ -52,23 +52,29 @@ class Likeness(NamedTuple):
     scatter: float  # what is left, over that of the formulas alone
 
 
+def _place(ship: Values) -> Array:
+    return np.array(
+        [*position(ship), OTHER_SCREWS * ("propeller_y" in ship), 2 * ship.get("trim", 0.0) / ship["draft"]]
+    )
+
+
 def distance(one: Values, other: Values) -> float:
-    screws = OTHER_SCREWS * (("propeller_y" in one) != ("propeller_y" in other))
-    trim = one.get("trim", 0.0) / one["draft"] - other.get("trim", 0.0) / other["draft"]
-    return float(np.linalg.norm([*position(one) - position(other), screws, 2 * trim]))
+    return float(np.linalg.norm(_place(one) - _place(other)))
 
 
-def _correlation(one: Parent, other: Parent) -> float:
-    alike = np.exp(-0.5 * distance(one.values, other.values) ** 2)
-    return COMMON * (one.captive and other.captive) + (1 - COMMON - OWN) * alike
+def correlations(rows: Sequence[Parent], columns: Sequence[Parent]) -> Array:
+    """Returns the correlation of the formulas' errors between different hulls."""
+    first, second = (np.reshape([_place(one.values) for one in some], (-1, 5)) for some in (rows, columns))
+    squares = np.sum((first[:, None] - second) ** 2, axis=2)
+    captive = np.outer([one.captive for one in rows], [one.captive for one in columns])
+    return COMMON * captive + (1 - COMMON - OWN) * np.exp(-0.5 * squares)
 
 
 def likeness(ship: Values, parents: Sequence[Parent], named: bool) -> Likeness:
     """Kriging: the weights of least expected error. Those of `named` parents are made to sum to one."""
     if not parents:
         return Likeness(np.zeros(0), 1.0)
-    with_ship = np.array([_correlation(Parent("", ship), one) for one in parents])
-    among = np.array([[_correlation(a, b) for a in parents] for b in parents])
+    with_ship, among = correlations([Parent("", ship)], parents)[0], correlations(parents, parents)
     np.fill_diagonal(among, 1.0)
     weights = np.linalg.solve(among, with_ship)
     weights = weights / weights.sum() if named else weights

@@ -15,6 +15,8 @@ from mathmodel.models import estimates, roll
 from mathmodel.models.model import Values
 
 ESTIMATE = "estimate"
+# These two errors belong to one ship's own tests, and not to the formulas.
+OF_THE_PARENT, OF_STRAYING = f"{ESTIMATE}: the parent's own", f"{ESTIMATE}: unlike the usual"
 RESISTANCE, OF_TRIM = 0.2, 0.3  # the assumed sd of an estimated R0, and of the corrections for trim
 TWIN = 0.5  # twin screws are taken to lie this far outside the regressions, which are for one
 WIDEST = 1.5  # the most by which the scatter grows outside every regression

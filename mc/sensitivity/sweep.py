@@ -1,16 +1,16 @@
 """Risk against a design value. Every value has the same random numbers, so the curve is smooth."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import special
 
 from forces_ua.particulars import STOP, stated_in
 from forces_ua.quantity import Array
 from mc.ensemble import Ensemble
 from mc.experiment import Experiment
-from mc.sampling import Sampler
 
 HALVINGS = 8
 
@@ -19,37 +19,6 @@ class Crossing(NamedTuple):
     value: float
     met_above: bool  # whether the risk is met above this value, or below it
     error: float  # the standard sampling error of `value`
-
-
-@dataclass(frozen=True)
-class _Picked(Sampler):
-    rows: tuple[int, ...]
-
-    def deviates(self, start: int, count: int) -> Array:
-        return super().deviates(start, count)[list(self.rows)]
-
-
-class CommonNumbers:
-    """The same deviates for the same input, in ensembles that do not all have the same inputs."""
-
-    def __init__(self, ensembles: Sequence[Ensemble], method: str, seed: int, block: int) -> None:
-        self.known = list(dict.fromkeys(name for one in ensembles for name in _row_names(one)))
-        self.settings = method, seed, block
-
-    def sampler(self, ensemble: Ensemble) -> Sampler:
-        (method, seed, block), names = self.settings, _row_names(ensemble)
-        if names == self.known:
-            return Sampler(method, seed, len(names), block)
-        places = {name: row for row, name in enumerate(dict.fromkeys([*self.known, *names]))}
-        return _Picked(method, seed, len(places), block, tuple(places[name] for name in names))
-
-
-def _row_names(ensemble: Ensemble) -> list[tuple[str, int]]:
-    named = {row: (one.name, place) for one in ensemble.inputs for place, row in enumerate(one.rows.tolist())}
-    named.pop(0, None)  # it chooses the form, whether or not there are several
-    rest = [row for row in range(ensemble.dimensions) if row not in named]
-    named |= {row: ("", place) for place, row in enumerate(rest)}
-    return [named[row] for row in range(ensemble.dimensions)]
 
 
 def unmoved_forms(experiments: Sequence[Experiment], name: str) -> list[str]:
@@ -118,3 +87,21 @@ def crossings(
             Crossing(float(met), bool(met_above), float(np.hypot(error / slope, (failing - met) / 2)))
         )
     return found
+
+
+def interpolated_crossings(
+    values: Sequence[float], risks: Sequence[float], wanted: float
+) -> list[dict[str, Any]]:
+    """Returns where the risk passes the wanted one, between the simulated values.
+
+    A chance is nearly linear in a design value on the scale of the normal distribution's quantiles.
+    """
+    *levels, level = special.ndtri(np.clip([*risks, wanted], 1e-4, 1 - 1e-4))
+    return [
+        {
+            "value": values[i]
+            + (values[i + 1] - values[i]) * (level - levels[i]) / (levels[i + 1] - levels[i]),
+            "met_above": risks[i] > wanted,
+        }
+        for i in np.flatnonzero(np.diff(np.less_equal(risks, wanted))).tolist()
+    ]

@@ -76,7 +76,9 @@ def against_limits(summary: Summary) -> Figure:
     return figure
 
 
-def _side_by_side(summary: Summary, groups: Mapping[str, Summary], origin: bool) -> tuple[Figure, Any, Any]:
+def side_by_side(
+    summary: Summary, groups: Mapping[str, Summary], origin: bool, first: int = 0
+) -> tuple[Figure, Any, Any]:
     """Lengths on the left and angles on the right, less the pooled mean if that is the `origin`.
 
     Returns the figure, each axes with its indices, and the legend's keys.
@@ -84,7 +86,9 @@ def _side_by_side(summary: Summary, groups: Mapping[str, Summary], origin: bool)
     main = [name for name in summary["indices"] if is_main(name)]
     by_unit = {one: [n for n in main if summary["indices"][n]["unit"] == one] for one in ("L", "deg")}
     by_unit = {one: names[:MOST_ROWS] for one, names in by_unit.items() if names}
-    height = 0.85 + max(map(len, by_unit.values()), default=1) * min(max(0.115 * len(groups), 0.36), 0.6)
+    height = 0.85 + max(map(len, by_unit.values()), default=1) * min(
+        max(0.115 * len(groups), 0.36), 0.6 + 0.03 * max(len(groups) - 6, 0)
+    )
     figure, panels, keys = Figure(figsize=(9.0, height)), [], {}
     for column, (symbol, names) in enumerate(by_unit.items()):
         box = ((column + 0.37) / len(by_unit), 0.5 / height, 0.6 / len(by_unit), 1 - 0.85 / height)
@@ -92,7 +96,9 @@ def _side_by_side(summary: Summary, groups: Mapping[str, Summary], origin: bool)
         zero = _ends([summary["indices"][name] for name in names])[1] * origin
         for number, (label, group) in enumerate(groups.items()):
             ends = _ends([group["indices"][name] for name in names]) - np.nan_to_num(zero)
-            keys[f" {label}"] = _bars(ax, ends, rows + 0.4 - 0.8 * (number + 0.5) / len(groups), number)
+            keys[f" {label}"] = _bars(
+                ax, ends, rows + 0.4 - 0.8 * (number + 0.5) / len(groups), first + number
+            )
         beside = ax.get_yaxis_transform()
         ax.hlines(rows[1:] + 0.5, 0, 1, color="#e0e0e0", lw=0.6, transform=beside)
         for row, name in zip(rows, names, strict=True):  # as ticks, they would take twice as long to draw
@@ -109,7 +115,7 @@ def _side_by_side(summary: Summary, groups: Mapping[str, Summary], origin: bool)
 @styled
 def forms(summary: Summary) -> Figure:
     kept = {name[:24]: form for name, form in summary["forms"].items() if form["weight"]}
-    figure, panels, keys = _side_by_side(summary, kept | {"pooled ": summary}, origin=True)
+    figure, panels, keys = side_by_side(summary, kept | {"pooled ": summary}, origin=True)
     for ax, _ in panels:
         ax.axvline(0, color=GREY, lw=0.5)
     figure.legend(keys.values(), keys, loc="upper center", ncols=6)
@@ -122,7 +128,7 @@ def stages(summary: Summary) -> Figure:
     if update:
         after = [name for name, _ in found].index(NAMES[update["stage"]])
         found.insert(after, (f"{NAMES[update['stage']]}, before the update", update["before"]))
-    figure, panels, keys = _side_by_side(summary, dict(found), origin=False)
+    figure, panels, keys = side_by_side(summary, dict(found), origin=False)
     limits = {index: one["limit"] for one in summary["imo"].values() for index in one.get("indices", ())}
     measured = {name: one["value"] for name, one in (update["indices"] if update else {}).items()}
     for ax, names in panels:

@@ -1,6 +1,5 @@
 import csv
 import json
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,8 +9,9 @@ from pytest import approx
 
 import yawcast
 from mathmodel.design.family import followers
-from mc.ensemble import Ensemble, Input
-from mc.sensitivity.sweep import CommonNumbers
+from mc.ensemble import Ensemble
+from mc.errors import ErrorName, Sharing
+from mc.together import DrawnTogether
 from tests import studies
 
 TACTICAL = "turn35.starboard.tactical_diameter"
@@ -94,10 +94,9 @@ def test_a_map_marks_the_level_where_runs_have_that_risk(cli, tmp_path):
 
 
 def test_an_input_keeps_its_random_numbers_when_another_comes_or_goes():
-    a, b = Input("a", "ship", np.array([1])), Input("b", "ship", np.array([2, 3]))
-    both, one = Ensemble((), (a, b), 4), Ensemble((), (), 3)
-    one = replace(one, inputs=(b._replace(rows=np.array([1, 2])),))
-    numbers = CommonNumbers([one, both], "sobol", 1, 16)
+    form, a, *b = (ErrorName(Sharing.VARIANTS, *name) for name in (("form",), ("a",), ("b", 0), ("b", 1)))
+    both, one = Ensemble((), (), (form, a, *b)), Ensemble((), (), (form, *b))
+    numbers = DrawnTogether([one, both], "sobol", 1, 16)
     z, fewer = (numbers.sampler(ensemble).deviates(0, 32) for ensemble in (both, one))
     assert np.array_equal(z[[0, 2, 3]], fewer) and len(np.unique(z, axis=0)) == 4
 

@@ -1,5 +1,6 @@
-"""`yawcast compare`: two tanks' results for the same quantities, against their combined uncertainty."""
+"""`yawcast compare`: designs that are drawn together, or two results against their combined uncertainty."""
 
+import itertools
 import json
 import math
 import re
@@ -9,16 +10,14 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import pandas as pd
-
 from forces_ua.errors import Advice, InputError, WarningText, nearest, warning_keys, warnings_in
 from mc.validation import Comparison, Estimate
 from scenarios.froude import time_scale
-from yawcast.commands.compare.tables import comparison_table, legend
-from yawcast.inputs.locating import locate
+from yawcast.commands.compare.compared import Compared, compared, write_compared
+from yawcast.inputs.locating import command_for, locate
+from yawcast.inputs.toml.document import read_toml
 from yawcast.inputs.toml.held import Given
 from yawcast.outputs import folders, writing
-from yawcast.outputs.notebook import Shown
 
 if TYPE_CHECKING:
     from yawcast.commands.trial.measuring import Trial
@@ -26,17 +25,6 @@ if TYPE_CHECKING:
 
 FILES = ("comparison.json", "comparison.csv")
 _TYPED = re.compile(r"([-+]?[\d.,]+(?:e[-+]?\d+)?)\s*(?:(?:±|\+/?-)\s*(\S+?)\s*(%?))?", re.IGNORECASE)
-
-
-@dataclass(frozen=True, repr=False)
-class Compared(Shown):
-    """`indices` has a row for each quantity that was compared."""
-
-    summary: dict[str, Any]
-    indices: pd.DataFrame
-
-    def _blocks(self) -> list[Any]:
-        return [comparison_table(self.summary["indices"]), *legend(self.summary["indices"])]
 
 
 @dataclass(frozen=True)
@@ -49,23 +37,75 @@ class _Side:
     length: float | None = None
     warnings: tuple[WarningText, ...] = ()
     files: tuple[Path, ...] = ()
+    is_predicted: bool = False
 
 
 def compare(
     a: "Given | Result | Trial",
     b: "Given | Result | Trial",
-    *,
+    *others: Given,
     index: str | None = None,
     out: str | Path | None = None,
     overwrite: bool = False,
+    samples: int | str | None = None,
+    seed: int | None = None,
+    jobs: int | None = None,
+    predict: str | None = None,
 ) -> Compared:
-    """Each of `a` and `b` is a value with its U95 ("3.09+-0.12"), a trials file, or a result.
+    """Compare two to twenty studies, or two results.
 
-    A result is what `run` or `trial` returned, or its folder.
-    Every index that both hold is compared, or only `index`. Their errors are taken as independent.
+    Studies are drawn together. `summary["variants"]` lists each one's `indices` and `imo` and, from the second
+    on, its `differences` from the first. `samples`, `seed`, `jobs` and `predict` are as for `run`.
+
+    Otherwise each of `a` and `b` is a value with its U95 ("3.09+-0.12"), a trials file, or a result: what `run`
+    or `trial` returned, or its folder. Their errors are taken as independent.
+
+    Every index that all hold is compared, or only `index`.
     """
-    first, second = _read(a, "a"), _read(b, "b")
+    names = itertools.chain("ab", (f"others[{place}]" for place in range(len(others))))
+    studies = [as_a_study(given, name) for given, name in zip((a, b, *others), names, strict=True)]
+    if all(studies):
+        from yawcast.commands.compare.designs import compare_designs
+
+        return compare_designs([*filter(None, studies)], index, out, overwrite, samples, seed, jobs, predict)
+    if any(studies):
+        raise InputError(
+            "a study can be compared only with other studies. Hold it against trials with `yawcast "
+            "validate`, or run it and compare the result."
+        )
+    if others or any(option is not None for option in (samples, seed, predict)):
+        raise InputError(
+            "only studies can be compared three or more at once, or with samples, seed or predict."
+        )
+    return _compare_results(_read(a, "a"), _read(b, "b"), index, out, overwrite)
+
+
+def as_a_study(given: Any, argument: str) -> Path | None:
+    """Returns the study's file; or None for a result, a typed value or trials."""
+    if hasattr(given, "summary") or (isinstance(given, Mapping) and "version" in given):
+        return None
+    if isinstance(given, str | PathLike):
+        path = writing.at_home(Path(given))
+        is_typed = _TYPED.fullmatch(str(given).strip().replace("−", "-")) and not path.exists()
+        is_a_result = path.is_dir() and ((path / "summary.json").is_file() or not any(path.glob("*.toml")))
+        if is_typed or is_a_result or path.suffix.lower() == ".json":
+            return None
+    path = locate(given, argument)
+    return None if command_for(read_toml(path)) == "trial" else path
+
+
+def _compare_results(
+    first: _Side, second: _Side, index: str | None, out: str | Path | None, overwrite: bool
+) -> Compared:
     warnings = [one.about(label) for label, side in (("A", first), ("B", second)) for one in side.warnings]
+    if first.is_predicted and second.is_predicted:
+        warnings.append(
+            Advice(
+                "studies_compare_more_sharply",
+                "These two predictions are taken as independent, although they share errors.",
+                "Compare the studies themselves: they are drawn together, and compare far more sharply.",
+            )
+        )
     entries = {}
     for name in _shared_names(first, second, index):
         unit = first.units.get(name) or second.units.get(name, "")
@@ -87,18 +127,6 @@ def compare(
         with folders.claim(out, FILES, overwrite, [*first.files, *second.files]).writing() as folder:
             write_compared(result, folder / "comparison")
     return result
-
-
-def compared(summary: dict[str, Any]) -> Compared:
-    table = pd.DataFrame.from_dict(summary["indices"], orient="index").rename_axis("index")
-    return Compared(writing.plain(summary), table)
-
-
-def write_compared(result: Compared, stem: Path) -> None:
-    writing.write_json(stem.with_suffix(".json"), result.summary)
-    writing.write_csv(
-        stem.with_suffix(".csv"), ["index", *result.indices.columns], result.indices.itertuples()
-    )
 
 
 def _entry(comparison: Comparison, unit: str) -> dict[str, Any]:
@@ -188,4 +216,6 @@ def _side(summary: dict[str, Any], *files: Path) -> _Side:
         raise InputError(f"{summary['title']} holds no index to compare.")
     units = {name: one["unit"] for name, one in entries.items()}
     length = summary["ship"]["length"]["nominal"] if samples else summary["length"]
-    return _Side(str(summary["title"]), estimates, units, length, tuple(warnings_in(summary)), files)
+    return _Side(
+        str(summary["title"]), estimates, units, length, tuple(warnings_in(summary)), files, bool(samples)
+    )

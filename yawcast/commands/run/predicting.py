@@ -77,6 +77,9 @@ class Prediction(LoadedStudy):
             return self.criteria(), list(self.limits)
         return measurements.applied(self.criteria(), stage), measurements.applied(self.limits, stage)
 
+    def at_stage(self, stage: str) -> "Prediction":
+        return replace(self, stage=stage, experiment=self.stages.experiment(self.as_tested, stage))
+
     def with_manoeuvres(self, manoeuvres: Sequence[Manoeuvre]) -> "Prediction":
         as_tested = replace(self.as_tested, manoeuvres=tuple(manoeuvres))
         return replace(

@@ -34,6 +34,9 @@ def sweep(
     overwrite: Overwrite = False,
     scheduler: Scheduler = None,
     predict: Predict = None,
+    rudder: Annotated[
+        str | None, Option(metavar="NAME", help="Kept as rudder_area changes: height or aspect_ratio.")
+    ] = None,
 ) -> None:
     """The chance of failing against one design value or two, and where a chosen risk is met."""
     from yawcast.commands.sweep import sweeping
@@ -66,6 +69,7 @@ def sweep(
         scheduler=scheduler,
         predict=predict,
         hold=hold,
+        rudder=rudder,
     )
     terminal.say(f"{found['title']} ({stage_tables.NAMES[found['predict']]}): the chance of failing\n")
     terminal.tables(*tables(found))

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from yawcast.commands.sweep import risk_map
 from yawcast.commands.sweep.risk_map import Sweep, varied
 from yawcast.outputs import labels
-from yawcast.outputs.digits import percent
+from yawcast.outputs.digits import percent, significant
 from yawcast.outputs.drawing import BLACK, MARKERS, grid, series, styled
 from yawcast.outputs.page import write_page
 from yawcast.outputs.tables import Table
@@ -37,13 +37,28 @@ def table(sweep: Sweep) -> Table:
     return Table([varied(sweep), *map(labels.index, names)], rows)
 
 
+def by_risk(sweep: Sweep) -> Table:
+    name, rows = labels.source(sweep["vary"]), []
+    least = min(point["criteria"][sweep["criterion"]]["p_fail"] for point in sweep["points"])
+    for risk, meets in sweep["meets_by_risk"].items():
+        everywhere = f"at {'every' if least <= float(risk) else 'no'} {name} tried"
+        rows.append([f"{100 * float(risk):g} %", risk_map.where_met(sweep, meets, name) or everywhere])
+    return Table(["Accepted risk", "is met, between the simulated values"], rows, 2)
+
+
 def tables(sweep: Sweep) -> list[Table]:
-    return [risk_map.chances(sweep), risk_map.boundary(sweep)] if "second" in sweep else [table(sweep)]
+    return (
+        [risk_map.chances(sweep), risk_map.boundary(sweep)]
+        if "second" in sweep
+        else [table(sweep), by_risk(sweep)]
+    )
 
 
 def what_holds(sweep: Sweep) -> str:
     """The stage, and what was kept."""
     held = f"The {sweep['held'].replace('_', ' ')} is held. " if sweep["held"] else ""
+    if sweep["rudder_keeps"]:
+        held += f"The rudder keeps its {sweep['rudder_keeps'].replace('_', ' ')}. "
     outside = (
         " Not every point is under IMO's conditions: see the limits of this result."
         if sweep["imo_note"]
@@ -55,15 +70,23 @@ def what_holds(sweep: Sweep) -> str:
 def verdict(sweep: Sweep, name_of: Callable[[str], str] = str) -> str:
     """Says where the risk is met. `name_of` words what was varied, which is otherwise given by its key."""
     if "second" in sweep:
-        return risk_map.verdict(sweep, name_of)
+        return risk_map.verdict(sweep, name_of) + risk_map.cause_of_not_meeting(sweep)
     start = f"The chance of failing ({labels.in_a_sentence(sweep['criterion'])}) is"
     risk, vary = f"{100 * sweep['risk']:g} %", name_of(sweep["vary"])
     if sweep["meets"]:
-        return f"{start} at most {risk} {risk_map.where_met(sweep, sweep['meets'], vary)}."
+        error = significant(2 * max(one["error"] or 0 for one in sweep["meets"]), 2)
+        return (
+            f"{start} at most {risk} {risk_map.where_met(sweep, sweep['meets'], vary)}. Its sampling error "
+            f"is ±{error}, which is not its uncertainty: the value depends far more on the risk that is "
+            "accepted."
+        )
     chances = [point["criteria"][sweep["criterion"]]["p_fail"] for point in sweep["points"]]
     if max(chances) <= sweep["risk"]:
         return f"{start} at most {risk} at every {vary} tried."
-    return f"{start} above {risk} at every {vary} tried; the least is {percent(min(chances))}."
+    return (
+        f"{start} above {risk} at every {vary} tried; the least is {percent(min(chances))}."
+        + risk_map.cause_of_not_meeting(sweep)
+    )
 
 
 @styled

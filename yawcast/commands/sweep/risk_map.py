@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from scipy import special
 
 from yawcast.outputs import labels
-from yawcast.outputs.digits import percent, plus_minus
+from yawcast.outputs.digits import alone, percent
 from yawcast.outputs.drawing import BLACK, panels, styled
 from yawcast.outputs.tables import Table
 
@@ -26,10 +26,24 @@ def varied(sweep: Sweep, key: str = "vary") -> str:
 
 
 def where_met(sweep: Sweep, meets: Sequence[Mapping[str, Any]], name: str) -> str:
+    """Gives each value to the digits that its sampling error allows."""
     return " and ".join(
         f"{'from' if one['met_above'] else 'up to'} {name} = "
-        f"{plus_minus(one['value'], 2 * (one['error'] or 0))} {sweep['vary_unit']}".rstrip()
+        f"{alone(one['value'], one.get('error') or 0.05 * abs(one['value']))} {sweep['vary_unit']}".rstrip()
         for one in meets
+    )
+
+
+def cause_of_not_meeting(sweep: Sweep) -> str:
+    """Says whether the ship or our ignorance keeps the risk above the accepted one at every value."""
+    least = min(point["criteria"][sweep["criterion"]]["p_fail"] for point in sweep["points"])
+    if least <= sweep["risk"]:
+        return ""
+    if least >= 0.5:
+        return " The cause is the ship: even at the best value, it is more likely to fail than to pass."
+    return (
+        " The cause is how little is known: at the best value the most likely ship passes, but the "
+        "intervals are too wide to show it. Tests, or the trials of like ships, would narrow them."
     )
 
 

@@ -15,9 +15,10 @@ from mc.experiment import STATUS, Columns
 from mc.parallel.chunks import MonteCarlo
 from mc.risk import NOTABLE
 from mc.sampling import block_for
-from mc.sensitivity.sweep import CommonNumbers, crossings
+from mc.sensitivity.sweep import crossings, interpolated_crossings
 from mc.sorting import finished
 from mc.statistics import settled_statistics
+from mc.together import DrawnTogether
 from scenarios.indices import is_main, unit_of
 from yawcast.commands.computing import (
     INDEX_BYTES,
@@ -38,6 +39,7 @@ from yawcast.outputs.notebook import ShownDict
 from yawcast.outputs.terminal import progress
 
 FILES = JSON, CSV, PAGE = "sweep.json", "sweep.csv", "sweep.html"
+OTHER_RISKS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5)
 MOST_VALUES, MOST_POINTS = 200, 625
 Place = tuple[float, ...]  # a value for each varied key
 _KEYS = ("value", "second_value")
@@ -65,19 +67,21 @@ def sweep(
     scheduler: str | None = None,
     predict: str | None = None,
     hold: str = "block_coefficient",
+    rudder: str | None = None,
 ) -> dict[str, Any]:
     """sweep.json as a dict: the chances of failing at these values of a ship's property or coefficient.
 
     For a map, `vary` is two names and `values` two lists. `meets` holds the values at which the chance of
     failing `criterion` passes `risk`. As an estimated ship's dimensions change, it keeps what `hold` names:
-    "block_coefficient" or "displacement".
+    "block_coefficient" or "displacement". As its area changes, the `rudder` keeps its "height" or its
+    "aspect_ratio"; by default, a height that is stated.
     """
     axes = _axes(vary, values)
     if not 0 < risk < 1:
         raise InputError(f"found risk = {risk:g}; expected a chance between 0 and 1, such as 0.05.")
     loaded = load_prediction(study, predict, swept(axes))
     judged_by(loaded, criterion)
-    variants, settings = Variants(loaded, axes, hold), loaded.study.monte_carlo
+    variants, settings = Variants(loaded, axes, hold, rudder), loaded.study.monte_carlo
     variants.check()
     count = fixed_count(samples, 20_000 if settings.samples == "auto" else settings.samples, 16)
     seed, block = whole("seed", settings.seed if seed is None else seed, 0), block_for(count)
@@ -96,7 +100,7 @@ def sweep(
 
     with workers_for(jobs, scheduler) as workers:
         ensembles = [variant(place).experiment.ensemble for place in _shown("Preparing", places)]
-        numbers = CommonNumbers([loaded.experiment.ensemble, *ensembles], settings.method, seed, block)
+        numbers = DrawnTogether([loaded.experiment.ensemble, *ensembles], settings.method, seed, block)
         across = [list(line) for line in zip(*lines, strict=True)]
         for name, along in zip(axes, (lines, across), strict=False):
             variants.refuse_unmoved(
@@ -129,6 +133,8 @@ def sweep(
     result |= {"own": variants.own, "held": variants.held, "criterion": criterion, "risk": risk}
     result |= {
         "meets": meets,
+        "meets_by_risk": {} if others else _meets_by_risk(first, points, criterion),
+        "rudder_keeps": variants.rudder_keeps,
         "points": points,
         "units": {name: unit_of(name) for name in points[0]["indices"]},
     }
@@ -143,6 +149,14 @@ def sweep(
         with destination.writing() as folder:
             _write(result, list(axes), folder)
     return Swept(result)
+
+
+def _meets_by_risk(
+    values: Sequence[float], points: Sequence[Mapping[str, Any]], criterion: str
+) -> dict[str, Any]:
+    """Shows how far the answer depends on the risk that is accepted."""
+    chances = [point["criteria"][criterion]["p_fail"] for point in points]
+    return {f"{risk:g}": interpolated_crossings(values, chances, risk) for risk in OTHER_RISKS}
 
 
 def _axes(vary: Any, values: Any) -> dict[str, list[float]]:

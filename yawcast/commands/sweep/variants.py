@@ -1,5 +1,6 @@
 """The study's ship with other values, and which values it can be given."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -21,6 +22,7 @@ from yawcast.inputs.study.ship import ShipSection
 from yawcast.outputs import labels
 
 Design = Mapping[str, float]
+RUDDER_KEEPS = HEIGHT, ASPECT_RATIO = "height", "aspect_ratio"
 HELD = ("block_coefficient", "displacement")
 _NEED_NOT_BE_STATED = (*HULL, "trim", "x_g")
 _SIZES = (*STERN_SIZES, "rps")
@@ -47,6 +49,7 @@ class Variants:
     loaded: Prediction
     axes: Mapping[str, Sequence[float]]
     hold: str
+    rudder: str | None  # what the rudder keeps as its area changes; None leaves that to the study
 
     @cached_property
     def rebuilt(self) -> tuple[str, ...]:
@@ -72,9 +75,26 @@ class Variants:
         varied = set(self.rebuilt)
         return self.hold if varied & set(DIMENSIONS) and varied.isdisjoint({*HELD, *BULK}) else None
 
+    @property
+    def rudder_keeps(self) -> str | None:
+        """Says what the rudder keeps as its area changes. A height that the estimate assumes follows the area."""
+        if "rudder_area" not in self.axes or "rudder_height" in self.axes:
+            return None
+        return self.rudder or (ASPECT_RATIO if "rudder_height" in self.loaded.study.usual else HEIGHT)
+
+    def _with_rudder_height(self, design: Design) -> Design:
+        follows = "rudder_height" in self.loaded.study.usual
+        ship = self.loaded.experiment.ensemble.models[0].nominal
+        if self.rudder_keeps == ASPECT_RATIO and not follows:
+            growth = math.sqrt(design["rudder_area"] / ship["rudder_area"])
+            return {**design, "rudder_height": growth * ship["rudder_height"]}
+        if self.rudder_keeps == HEIGHT and follows:
+            return {**design, "rudder_height": ship["rudder_height"]}
+        return design
+
     def at(self, design: Design) -> Prediction:
         try:
-            return with_values(self.loaded, design, self.hold)
+            return with_values(self.loaded, self._with_rudder_height(design), self.hold)
         except InputError as error:
             reason = str(error).removeprefix(f"{self.loaded.path}: ")
             raise InputError(f"At {words(design)}, {reason}") from None
@@ -84,6 +104,12 @@ class Variants:
         models = self.loaded.experiment.ensemble.models
         if self.hold not in HELD:
             raise InputError(f"found hold = {self.hold!r}. {nearest(str(self.hold), HELD)}")
+        if self.rudder not in (None, *RUDDER_KEEPS):
+            raise InputError(f"found rudder = {self.rudder!r}. {nearest(str(self.rudder), RUDDER_KEEPS)}")
+        if self.rudder and not self.rudder_keeps:
+            raise InputError(
+                "rudder says what is kept as rudder_area changes. Vary that, and not rudder_height too."
+            )
         if sum(name in self.rebuilt for name in ("block_coefficient", *BULK)) > 1:
             raise InputError(f"{' and '.join(self.axes)} fix each other. Vary one of them, and a dimension.")
         for name, values in self.axes.items():

@@ -59,10 +59,9 @@ def full_load_entry(
     in_ballast = ballast.stages.experiment(ballast.as_tested, full.stage)
     entries = {name: one for name, one in measured["indices"].items() if name in names and one["mean"]}
     trial = {name: (one["mean"], one["sd"] or 0.0) for name, one in entries.items()}
-    estimated = set.intersection(
-        *({name for form in one.forms for name in form.estimated} for one in (ballast, full))
+    ratios, carried = at_full_load(
+        trial, in_ballast, full.experiment, [ballast.hull, full.hull], samples, seed
     )
-    ratios, carried = at_full_load(trial, in_ballast, full.experiment, estimated, samples, seed)
     indices = {
         name: {
             "unit": entries[name]["unit"],

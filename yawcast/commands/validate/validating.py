@@ -15,7 +15,7 @@ from mc.validation import Comparison, Estimate, score
 from scenarios.froude import froude_number, time_scale
 from scenarios.indices import unit_of
 from scenarios.manoeuvres import parse_manoeuvre
-from yawcast.commands.compare.comparing import Compared, compared, write_compared
+from yawcast.commands.compare.compared import Compared, compared, write_compared
 from yawcast.commands.run.predicting import Prediction, load_prediction
 from yawcast.commands.run.running import run_loaded
 from yawcast.commands.run.trial_conditions import of_another_ship, other_loading

@@ -9,6 +9,8 @@ from pathlib import Path
 from forces_ua.errors import InputError, Limitation, WarningText, nearest
 from forces_ua.quantity import Uncertain
 from forces_ua.tables import checks
+from mathmodel.design.hulls import PUBLISHED
+from mathmodel.design.likeness import Hull
 from mathmodel.fit.diagnostics import Choice, choose
 from mathmodel.fit.forms import Form
 from mc.adjustments import Adjustment, ToDepth, ToModelSize, WithEngine
@@ -58,6 +60,11 @@ class LoadedStudy:
         seconds = imo.full_scale_seconds(ship["length"], ship["speed"], ship.get("scale", 1.0))
         stopping = self.study.stopping.limit if self.study.stopping else imo.STOPPING
         return imo.criteria(self.experiment.indices, seconds, stopping, self.study.ship.max_rudder)
+
+    @property
+    def hull(self) -> Hull:
+        named = self.study.model.parents if self.study.model else ()
+        return Hull.of(self.nominal, named or PUBLISHED, bool(named))
 
     @property
     def imo_note(self) -> str | None:
@@ -168,7 +175,7 @@ def _experiment(
     steps: Sequence[Adjustment],
 ) -> Experiment:
     kept = [form for form in forms if choice.weights[form.name] or form.model.is_modular]  # which may lend
-    ensemble = assemble(ship, kept, choice.weights)
+    ensemble = assemble(ship, kept, choice.weights, study.usual)
     if study.model and not study.model.keep_correlations:
         ensemble = without_correlations(ensemble, ship, kept)
     ensemble = reduce(Ensemble.then, steps, ensemble.with_lender())

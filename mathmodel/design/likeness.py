@@ -1,0 +1,73 @@
+"""How alike the errors of two predictions are, by how alike the two hulls are.
+
+An error's variance has three shares (parents.py): one that all hulls have in common, one that fades with the
+distance d between two hulls as exp(−d²/2), and one that is each hull's own.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from forces_ua.quantity import Array
+from forces_ua.sizes import usual_draft
+from mathmodel.design.parents import Parent, correlations, likeness
+from mathmodel.models import estimates
+from mathmodel.models.model import Values
+
+
+class Hull(NamedTuple):
+    """A ship's proportions, and the measured hulls that its estimate stands on."""
+
+    proportions: Values
+    parents: Sequence[Parent]
+    weights: Array  # on those parents
+
+    @classmethod
+    def of(cls, ship: Values, parents: Sequence[Parent], named: bool) -> "Hull":
+        """An ordinary value stands in for a size that the ship lacks."""
+        ship = {"draft": usual_draft(ship), **ship}
+        if ship.keys() >= {"mass", "water_density", "beam"}:
+            ship = {"block_coefficient": float(np.clip(estimates.block_coefficient(ship), 0.3, 0.95)), **ship}
+        kept = ("length", "beam", "draft", "block_coefficient", "trim", "propeller_y")
+        proportions = {name: value for name, value in estimates.ordinary(ship).items() if name in kept}
+        return cls(proportions, parents, likeness(proportions, parents, named).weights)
+
+
+class Alike(NamedTuple):
+    """The correlations of errors between hulls, with a row and a column for each.
+
+    They are 1 between two hulls of the same proportions.
+    """
+
+    allowance: Array  # and scale effect, of which no parent says anything
+    estimate: Array  # what the parents leave of the formulas' error
+
+
+def alike(hulls: Sequence[Hull], own_share: float) -> Alike:
+    """Returns the correlations where this much of each error is common to all the hulls as their own.
+
+    That is OWN for the variants of one design, and none for unrelated ships.
+    """
+    ships = [Parent("", hull.proportions) for hull in hulls]
+    parents = list({_identity(one): one for hull in hulls for one in hull.parents}.values())
+    places = {_identity(parent): place for place, parent in enumerate(parents)}
+    weights = np.zeros((len(hulls), len(parents)))
+    for row, hull in zip(weights, hulls, strict=True):
+        row[[places[_identity(parent)] for parent in hull.parents]] = hull.weights
+    among_ships = correlations(ships, ships) + own_share
+    explained = weights @ correlations(parents, ships)
+    among_parents = correlations(parents, parents)
+    np.fill_diagonal(among_parents, 1.0)
+    # The covariance of each ship's error less its weighted parents' errors.
+    left = among_ships - explained - explained.T + weights @ among_parents @ weights.T
+    return Alike(_normalised(among_ships), _normalised(left))
+
+
+def _identity(parent: Parent) -> tuple[object, ...]:
+    return parent.name, *parent.values.items()
+
+
+def _normalised(covariance: Array) -> Array:
+    sd = np.sqrt(np.diag(covariance))
+    return covariance / np.outer(sd, sd)

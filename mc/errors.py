@@ -1,0 +1,22 @@
+"""The names of an ensemble's errors, by which ships that are drawn together share them."""
+
+from collections.abc import Hashable
+from enum import Enum
+from typing import NamedTuple
+
+
+class Sharing(Enum):
+    """With which other ships an error of one name is shared."""
+
+    VARIANTS = "the variants of one design have it in common, and other ships do not"
+    ASSUMED = "variants have it in common, and other ships share it by their likeness"
+    ESTIMATE = "ships share it by their likeness, less what their parents have shown"
+    ALLOWANCE = "ships share it by their likeness"
+
+
+class ErrorName(NamedTuple):
+    """The name of one row of deviates. It holds what makes an error a ship's own, as its campaign."""
+
+    sharing: Sharing
+    name: Hashable
+    place: Hashable = 0  # among the rows of that name

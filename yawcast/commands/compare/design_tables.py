@@ -1,0 +1,115 @@
+"""The sentences and tables of a comparison of designs, from its summary."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from scenarios.indices import is_main
+from yawcast.outputs import labels
+from yawcast.outputs.digits import decimals, percent, roughly
+from yawcast.outputs.tables import Table
+from yawcast.outputs.writing import Summary
+from yawcast.results.run_tables import chance, half_width, interval, unit
+
+SIDE_BY_SIDE = 4  # designs in one table, which must fit a page
+SURE = 0.95
+
+
+def shown(summary: Summary) -> list[str]:
+    """Returns the main indices that have a difference; or the one that was asked for."""
+    names = list(summary["variants"][1]["differences"])
+    return [name for name in names if is_main(name)] or names
+
+
+def verdict(summary: Summary) -> Iterator[str]:
+    variants = summary["variants"]
+    judged = [variant for variant in variants if variant["imo"]["any"]["assessed"]]
+    if judged:
+        odds = [f"{roughly(one['imo']['any']['p_fail'])} for {one['letter']}" for one in judged]
+        yield f"The chance of failing at least one IMO criterion is {labels.listed(odds)}."
+    if outside := [variant["letter"] for variant in judged if variant["imo_note"]]:
+        yield f"That is not under IMO's conditions for {labels.listed(outside)}."
+    undecided = list(variants[0]["p_best"])
+    for variant in variants:
+        if won := [name for name, p_best in variant["p_best"].items() if (p_best or 0) >= SURE]:
+            undecided = [name for name in undecided if name not in won]
+            which = "the better" if len(variants) == 2 else "the best"
+            yield f"{variant['letter']} is {which} on {labels.listed([*map(labels.in_a_sentence, won)])}."
+    if undecided:
+        yield f"No design is clearly best on {labels.listed([*map(labels.in_a_sentence, undecided)])}."
+
+
+def difference(entry: Mapping[str, Any]) -> str:
+    """Returns the median with its sign, and the 95 % interval."""
+    if entry["low"] is None:
+        return "no pair finished"
+    if not (half := half_width(entry)) and not entry["median"]:
+        return "0"
+    places = max(decimals(half, entry["median"]), 0)
+    median, low, high = (f"{entry[key]:+z.{places}f}" for key in ("median", "low", "high"))
+    return f"{median} ({low} to {high})"
+
+
+def _in_parts(heading: str, variants: list[Any], rows: list[list[str]], left: int) -> Iterator[Table]:
+    for first in range(0, len(variants), SIDE_BY_SIDE):
+        some = slice(left + first, left + first + SIDE_BY_SIDE)
+        columns = [heading, *[""] * (left - 1), *variants]
+        yield Table([*columns[:left], *columns[some]], [[*row[:left], *row[some]] for row in rows], left)
+
+
+def designs(summary: Summary) -> Table:
+    return Table(
+        ["", "Design"], [[variant["letter"], variant["title"]] for variant in summary["variants"]], 2
+    )
+
+
+def risks(summary: Summary) -> Iterator[Table]:
+    variants, rows = summary["variants"], []
+    for kind in ("imo", "limits"):
+        for name in dict.fromkeys(
+            name for one in variants for name, entry in one[kind].items() if entry["assessed"]
+        ):
+            entries = (variant[kind].get(name, {"p_fail": None}) for variant in variants)
+            cells = [chance(entry) + (" (measured)" if "measured" in entry else "") for entry in entries]
+            rows.append([labels.index(name) + (" (own limit)" if kind == "limits" else ""), *cells])
+    return _in_parts("Chance of failing", [variant["letter"] for variant in variants], rows, 1)
+
+
+def best(summary: Summary) -> Iterator[Table]:
+    variants = summary["variants"]
+    rows = [
+        [labels.index(name), *(percent(round(variant["p_best"][name] or 0, 2)) for variant in variants)]
+        for name in variants[0]["p_best"]
+    ]
+    return _in_parts("Chance of being the best", [variant["letter"] for variant in variants], rows, 1)
+
+
+def differences(summary: Summary) -> Iterator[Table]:
+    first, *others = summary["variants"]
+    rows = [
+        [
+            labels.index(name),
+            unit(first["indices"][name]),
+            *(difference(one["differences"][name]) for one in others),
+        ]
+        for name in shown(summary)
+    ]
+    return _in_parts(
+        "Difference: median (95 % interval)", [f"{one['letter']} − A" for one in others], rows, 2
+    )
+
+
+def indices(summary: Summary) -> Iterator[Table]:
+    variants = summary["variants"]
+    rows = [
+        [
+            labels.index(name),
+            unit(variants[0]["indices"][name]),
+            *(interval(one["indices"][name]) for one in variants),
+        ]
+        for name in shown(summary)
+    ]
+    return _in_parts("Mean, 95 % interval", [variant["letter"] for variant in variants], rows, 2)
+
+
+def tables(summary: Summary) -> list[Table]:
+    return [designs(summary), *differences(summary), *best(summary), *risks(summary), *indices(summary)]
