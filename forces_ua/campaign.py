@@ -48,6 +48,14 @@ class Observation(NamedTuple):
     sine: bool = False
     sd: float = 0.0  # stated for this observation alone, and independent of every other
     dof: float = math.inf  # of sd
+    fore_less_aft: float = 0.0  # the difference of the two gauges, where X is their sum
+
+
+class Gauges(NamedTuple):
+    """Which of a run's forces were made of a fore and an aft gauge."""
+
+    levers: tuple[float, float] | None = None  # of the side gauges, in m forward of midship
+    surge_pair: bool = False
 
 
 class Ripple(NamedTuple):
@@ -102,6 +110,7 @@ class Run:
     draft: float = 0.0  # zero if not stated
     water_depth: float = 0.0  # likewise
     condition: str = ""  # the tank's own name for whatever else was changed
+    gauges: Gauges = Gauges()
 
 
 class Layout:
@@ -127,6 +136,7 @@ class Layout:
         self.laws, self.rippled = {run.law for run in runs}, any(run.ripple for run in runs)
         self.last_motion: tuple[Any, Any] = None, None  # some settings, and motion_of them
         self._rows: dict[tuple[str, ...], NDArray[np.intp]] = {}
+        self._same_parts: dict[str, NDArray[np.intp]] = {}
 
     def rows_of(self, channels: tuple[str, ...]) -> NDArray[np.intp]:
         """The observations of these channels."""
@@ -190,6 +200,24 @@ class Layout:
         keys = list(zip(*(a.tolist() for a in (self.run, self.channel, self.order, self.sine)), strict=True))
         index = {key: i for i, key in enumerate(keys)}
         return np.array([index.get((*key[:3], not key[3]), -1) for key in keys], dtype=np.intp)
+
+    def same_part_of(self, channel: str) -> NDArray[np.intp]:
+        """Returns for each observation the same run's same mean or harmonic of this channel, or else -1."""
+        if channel not in self._same_parts:
+            part, rows = 2 * self.order + self.sine, self.rows_of((channel,))
+            places = np.full((len(self.runs), part.max() + 1), -1, dtype=np.intp)
+            places[self.run[rows], part[rows]] = rows
+            self._same_parts[channel] = places[self.run, part]
+        return self._same_parts[channel]
+
+    @cached_property
+    def levers(self) -> Array:
+        """The places of each run's fore and aft side gauge. They are NaN for a run that has none."""
+        return np.array([run.gauges.levers or (np.nan, np.nan) for run in self.runs])
+
+    @cached_property
+    def fore_less_aft(self) -> Array:
+        return np.array([one.fore_less_aft for run in self.runs for one in run.observations])
 
     @cached_property
     def ripple(self) -> Array:

@@ -8,8 +8,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from forces_ua import rig
+from forces_ua import gauge_pairs, rig
 from forces_ua.campaign import ANGLES, CHANNELS, SETTINGS, Campaign, Layout
+from forces_ua.gauge_pairs import BOTH, GAUGES, POSITIONS
 from forces_ua.gum import Input, propagate
 from forces_ua.motion import tangent_sway
 from forces_ua.quantity import MANY_DOF, Array, Uncertain, widening
@@ -17,8 +18,8 @@ from forces_ua.quantity import MANY_DOF, Array, Uncertain, widening
 # A run that does not yaw has no yaw amplitude to be wrong about.
 _ZERO_MEANS_UNUSED = ("yaw_rate", "frequency", "sway_amplitude", "yaw_amplitude", "rps")
 ON_MOTION = (*SETTINGS, *rig.OF_MOTION)
-ON_FORCES = (*CHANNELS, "forces", "harmonics")
-AFFECTABLE = (*ON_MOTION, "time", *ON_FORCES, *rig.OF_BALANCE)
+ON_FORCES = (*CHANNELS, *GAUGES, "forces", "harmonics")
+AFFECTABLE = (*ON_MOTION, "time", *ON_FORCES, *POSITIONS, *rig.OF_BALANCE)
 IN_DEGREES = (*ANGLES, *(name for name, unit in rig.UNITS.items() if "°" in unit))
 NOISE = "measurement noise"
 
@@ -41,6 +42,7 @@ class Source:
 
     "forces" is every channel, and "harmonics" all but their means. "time" is a lag of the forces
     behind the motion, in seconds. With `crosstalk`, the error is `absolute` times that other channel.
+    An error of a fore or an aft gauge acts on that gauge's own reading, and so on all that is made of it.
     """
 
     name: str
@@ -66,7 +68,13 @@ class Source:
         run = campaign.layout.run
         if self.scope == "campaign":
             return np.zeros_like(run)
-        return np.arange(len(run)) if self.per_observation else run
+        if not self.per_observation:
+            return run
+        own = np.arange(len(run))
+        if self.affects in GAUGES:  # one draw moves a side force and its moment
+            side_force = campaign.layout.same_part_of("Y")
+            return np.where((campaign.layout.channel == "N") & (side_force >= 0), side_force, own)
+        return own
 
     @property
     def shape(self) -> Uncertain:
@@ -116,7 +124,9 @@ class Source:
         error = error * reached[layout.run]
         if self.affects == "time":
             return replace(campaign, values=_advanced(campaign, error * self.absolute))
-        if self.crosstalk or self.affects in rig.OF_BALANCE:
+        if self.affects in GAUGES:
+            return replace(campaign, values=campaign.values + error * self._of_gauges(campaign))
+        if self.crosstalk or self.affects in (*rig.OF_BALANCE, *POSITIONS):
             return replace(campaign, values=campaign.values + error * self.absolute * self._leak(campaign))
         if self.affects == "harmonics":
             error = error * (layout.order > 0)
@@ -125,11 +135,22 @@ class Source:
         change = error * (self._offset(campaign) + self.relative * campaign.values)
         return replace(campaign, values=campaign.values + change)
 
+    def _of_gauges(self, campaign: Campaign) -> Array:
+        """Returns what each observation gains from one standard size of this error in each gauge named."""
+        change = np.zeros(len(campaign.values))
+        for gauge in self.affects.split(BOTH):
+            read = replace(campaign, values=gauge_pairs.readings(campaign, gauge))
+            error = self._offset(read) + self.relative * read.values
+            change += gauge_pairs.in_resultants(campaign.layout, gauge, error)
+        return change
+
     def _leak(self, campaign: Campaign) -> Array:
         """What each observation gains from other channels, for a unit of this error."""
         layout, values = campaign.layout, campaign.values
         if self.crosstalk:
             return layout.observe({self.affects: layout.history(values, self.crosstalk)})
+        if self.affects in POSITIONS:
+            return gauge_pairs.in_moment(layout, gauge_pairs.readings(campaign, POSITIONS[self.affects]))
         return layout.observe(rig.balance_errors(self.affects, *(layout.history(values, c) for c in "XY")))
 
     def _offset(self, campaign: Campaign) -> float | Array:

@@ -11,6 +11,7 @@ from forces_ua.quantity import Array
 from forces_ua.reading import read_table
 from forces_ua.records import cfd
 from forces_ua.records.procedure import COLUMNS, MOTIONS, Procedure
+from forces_ua.tables.gauges import FORE_LESS_AFT
 
 GAP = 3.5  # usual time steps
 MOST_MISSING = 0.25  # of the time analysed
@@ -179,7 +180,7 @@ def _clipped_share(values: Array) -> float:
 
 
 def forces_of(record: Record, gauges: tuple[float, float] | None) -> dict[str, Array]:
-    """The forces by channel. Side forces at x = `gauges` become Y and N (INSEAN 7.195)."""
+    """The forces by channel. Side forces at x = `gauges` become Y and N (INSEAN 7.192)."""
     forces = {name: record.channels[name] for name in record.gauges}
     for total in ("X", "Y"):
         fore, aft = forces.pop(f"{total}_fore", None), forces.pop(f"{total}_aft", None)
@@ -195,6 +196,8 @@ def forces_of(record: Record, gauges: tuple[float, float] | None) -> dict[str, A
                 "under `ignore`."
             )
         forces[total] = fore + aft
+        if total == "X":
+            forces[FORE_LESS_AFT] = fore - aft
         if total == "Y":
             if not gauges:
                 raise record.refusal(

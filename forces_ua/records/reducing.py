@@ -30,6 +30,7 @@ from forces_ua.records.record import (
 )
 from forces_ua.records.zero import zero_reading
 from forces_ua.reduction import Ship, inertia_observed
+from forces_ua.tables.gauges import FORE_LESS_AFT
 from forces_ua.whole_forces import with_values
 
 if TYPE_CHECKING:
@@ -92,6 +93,7 @@ def reduce_record(
     signals = forces_of(coarse, procedure.gauges)
     forces = [name for name in CHANNELS if name in signals]
     signals |= {name: coarse.channels[name] for name in MOTIONS if name in coarse.channels}
+    run_gauges = row.gauges._replace(surge_pair=FORE_LESS_AFT in signals)
     fitted = analyse_together(coarse.time - part.time[0], [*signals.values()], frequency, order, taper)
     series = dict(zip(signals, fitted, strict=True))
     if frequency:
@@ -119,7 +121,14 @@ def reduce_record(
             force = replace(force, sd=ittc_noise(force, max(rate / cutoff, 1.0) if cutoff else 1.0))
         series[name] = force = force.times(1 / response)
         force = _with_the_motions_noise(force, zero.get(name), run, series)
-        observations += _observations(name, force, zero.get(name), procedure.order if frequency else 0)
+        parts = _observations(name, force, zero.get(name), procedure.order if frequency else 0)
+        if name == "X" and run_gauges.surge_pair:
+            difference = series[FORE_LESS_AFT].times(1 / response)
+            apart = _observations(name, difference, zero.get(FORE_LESS_AFT), order)
+            parts = [
+                one._replace(fore_less_aft=other.value) for one, other in zip(parts, apart, strict=False)
+            ]
+        observations += parts
     effect = {name: _order_effect(series[name], zero.get(name), procedure.order) for name in forces}
     provenance = Provenance(
         record.name,
@@ -129,7 +138,7 @@ def reduce_record(
         zero_found,
         effect if frequency else {},
     )
-    run = replace(run, observations=tuple(observations), record=provenance)
+    run = replace(run, observations=tuple(observations), record=provenance, gauges=run_gauges)
     if "Y_fore" in record.channels:  # `gauges` has placed those from midship
         conventions = replace(conventions, moment_origin=None)
     (run,) = conventions.at_midship_with_added_mass([run], ship)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from forces_ua.campaign import CHANNELS
 from forces_ua.errors import Limitation
 from forces_ua.fourier import Series, analyse_together
 from forces_ua.records.procedure import Procedure
@@ -72,7 +73,8 @@ def _means(part: Record, procedure: Procedure) -> dict[str, Series]:
 def _with_shift(record: Record, before: dict[str, Series], after: dict[str, Series]) -> dict[str, Series]:
     """A zero that moved during the run was anywhere between its two readings: uniform, of RMS shift/√3."""
     zeros = dict(before)
-    for name, first in before.items():
+    for name in (name for name in CHANNELS if name in before):
+        first = before[name]
         shift = after[name].mean.value - first.mean.value
         if abs(shift) > 5 * math.hypot(first.mean.sd, after[name].mean.sd) + 1e-6:
             zeros[name] = replace(first, sd=np.hypot(first.sd, shift / math.sqrt(3)))

@@ -5,6 +5,8 @@ from dataclasses import replace
 from forces_ua.errors import Advice, InputError
 from forces_ua.reading import Table
 
+FORE_LESS_AFT = "X_fore_less_aft"  # kept, so that an error of one gauge can be traced
+
 
 def with_resultants(table: Table, levers: tuple[float, float] | None) -> Table:
     """X, Y and N from a fore and an aft gauge, which stand `levers` forward of midship (INSEAN 7.195)."""
@@ -27,6 +29,8 @@ def with_resultants(table: Table, levers: tuple[float, float] | None) -> Table:
                 f"{table.name} has only one of {total}_fore and {total}_aft. Expected both, or else {total}."
             )
         columns[total] = pair[0] + pair[1]
+        if total == "X":
+            columns[FORE_LESS_AFT] = pair[0] - pair[1]
         if total == "Y":
             if not levers:
                 raise InputError(

@@ -11,6 +11,7 @@ from forces_ua.gum import coverage_factor
 from forces_ua.reading.description import quoted
 from forces_ua.tables.arm import with_yaw_rate
 from forces_ua.tables.columns import PARTS, SETTING_COLUMNS, SPREADS, test_named
+from forces_ua.tables.gauges import FORE_LESS_AFT
 from forces_ua.water import GRAVITY
 
 Cells = Mapping[str, Any]  # by column, in the files' units, without the blanks
@@ -157,6 +158,7 @@ def observations_of(
             sine,
             sd * scales[channel],
             cells.get("dof", math.inf),
+            cells.get(FORE_LESS_AFT, 0.0) * scales[channel] if name == "X" else 0.0,
         )
     return tuple(observations.values())
 

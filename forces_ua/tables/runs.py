@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forces_ua import whole_forces
-from forces_ua.campaign import CHANNELS, FORCES, Campaign, Observation, Run
+from forces_ua.campaign import CHANNELS, FORCES, Campaign, Gauges, Observation, Run
 from forces_ua.errors import Advice, InputError, LikelyError, Limitation, WarningText
 from forces_ua.reading import Table, TableFile, limits, read_table, units
 from forces_ua.reading.description import listed, quoted
@@ -154,6 +154,7 @@ def _rows(
     table: Table, conventions: Conventions, ship: Ship, first_number: int, records: bool = True
 ) -> Iterator[tuple[Cells, Run]]:
     columns = {name: values.tolist() for name, values in table.columns.items() if records or name != "file"}
+    made_of = Gauges(conventions.gauges, surge_pair=gauges.FORE_LESS_AFT in table.columns)
     for row in range(len(table.lines)):
         filled = ((name, values[row]) for name, values in columns.items())
         cells = {"run": str(first_number + row)} | {name: x for name, x in filled if x == x and x != ""}
@@ -167,7 +168,7 @@ def _rows(
                 'rudder_positive = "port" or "starboard": the side that a positive angle turns the ship to.'
             )
         to_port = run.rudder and conventions.rudder_positive == "port"
-        yield cells, replace(run, rudder=-run.rudder) if to_port else run
+        yield cells, replace(run, rudder=-run.rudder if to_port else run.rudder, gauges=made_of)
 
 
 def _check_forces(table: Table) -> None:

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -87,6 +88,9 @@ def as_predicted(
     model: ForceModel, values: Values, made: Sequence[Run], new: Sequence[Run], sources: Sequence[Source]
 ) -> tuple[Campaign, list[Source]]:
     """All the runs, the new ones with the forces that the model predicts; and the sources, for them all."""
+    if made:  # new runs are measured on the same gauges, unless their table says otherwise
+        usual = Counter(run.gauges for run in made).most_common(1)[0][0]
+        new = [replace(run, gauges=usual._replace(levers=run.gauges.levers or usual.levers)) for run in new]
     campaign = Campaign.of([*made, *new])
     rows, channel = rows_of(model, campaign), campaign.layout.channel
     campaign.values[rows] -= np.where(

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forces_ua.campaign import Campaign, Observation, Run
+from forces_ua.campaign import Campaign, Gauges, Observation, Run
 from forces_ua.errors import Advice, InputError, Limitation, WarningText
+from forces_ua.gauge_pairs import GAUGES
 from forces_ua.gum import coverage_factor
 from forces_ua.quantity import Array, Uncertain
 from forces_ua.reduction import force_scale
@@ -86,10 +87,14 @@ def resistance(
         return float(fitted(really.settings["speed"], -really.values).values[0])
 
     rows = speed[near], newtons[near]
-    towed = Campaign.of([Run("", "static", (Observation("X", -R),), U) for U, R in zip(*rows, strict=True)])
+    pair = Gauges(surge_pair=True)  # where a source names one of two gauges, they share the load equally
+    towed = Campaign.of(
+        [Run("", "static", (Observation("X", -R),), U, gauges=pair) for U, R in zip(*rows, strict=True)]
+    )
     values, covariance, dof = fitted(*rows)
     R0 = float(values[0])
-    shared = [one for one in sources if one.scope == "campaign" and one.affects in ("X", "forces", "speed")]
+    felt = ("X", *GAUGES, "forces", "speed")
+    shared = [one for one in sources if one.scope == "campaign" and one.affects in felt]
     effects = [(one, (with_error(one, 1.0) - with_error(one, -1.0)) / 2) for one in shared]
     return Tabled(
         R0,

@@ -93,7 +93,7 @@ def budget(study: Given, *, out: str | Path | None = None, overwrite: bool = Fal
 
     model, of_model = _fitted_model(path, document, captive)
     slopes = Slopes(ship, campaign, _given_slopes(document, section, campaign), model)
-    sources, request, _ = stated_sources(section.sources, campaign)
+    sources, request, _ = stated_sources(section.sources, campaign, section.position_sources(campaign))
     if not request and repeated_sets(campaign):
         request = Request(Source(FOUND_REPEATS, "forces", "run"))
     repeats = evaluate_repeats(request, slopes, sources) if request else None

@@ -11,6 +11,7 @@ from forces_ua.budget.conditions import shown
 from forces_ua.budget.points import MOTIONS
 from forces_ua.budget.runs import RunBudget, mean_shares
 from forces_ua.campaign import ANGLES, CONDITIONS, FORCES, MOMENTS, Run
+from forces_ua.gauge_pairs import POSITIONS
 from forces_ua.gum import coverage_factor
 from forces_ua.reading.description import listed
 from forces_ua.sources import IN_DEGREES, Source
@@ -31,7 +32,7 @@ _UNITS = {
     "roll_axis": "m",
 }
 _UNITS |= dict.fromkeys(MOMENTS, "N·m")
-_UNITS |= dict.fromkeys(ANGLES, "°") | {"yaw_rate": "°/s"} | rig.UNITS
+_UNITS |= dict.fromkeys(ANGLES, "°") | {"yaw_rate": "°/s"} | rig.UNITS | dict.fromkeys(POSITIONS, "m")
 
 
 def name_of(one: RunBudget) -> str:

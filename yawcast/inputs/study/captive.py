@@ -22,6 +22,7 @@ from forces_ua.tables.recurring import distinct_runs
 from forces_ua.tables.runs import Conventions, RunTable, read_candidates, read_runs
 from forces_ua.whole_forces import ORIGINS, Origin
 from mathmodel.models import mmg
+from yawcast.inputs.study.gauge_sources import position_sources
 from yawcast.inputs.study.records import RecordsSection
 from yawcast.inputs.study.sources import SourceSection, load_sources
 from yawcast.inputs.toml.document import Section, shown
@@ -153,7 +154,7 @@ class CaptiveSection(ConventionsSection):
             **stated | {"normalised": stated["normalised"] or "no", "law": stated["law"] or "tangent"},
             waves=(waves.sin, waves.cos),
             added_masses=self._added_masses | (masses.model_dump(exclude_none=True) if masses else {}),
-            gauges=(gauges.fore, gauges.aft) if gauges else None,
+            gauges=gauges.levers if gauges else None,
         )
 
     def records_of(self, table: TableSection) -> RecordsSection:
@@ -185,7 +186,7 @@ class CaptiveSection(ConventionsSection):
         distinct = distinct_runs(rows)
         warnings += [*distinct.warnings, *checks.approach_warnings(rows, ship)]
         campaign = Campaign.of(distinct.runs)
-        sources, more = load_sources(self.sources, campaign, ship)
+        sources, more = load_sources(self.sources, campaign, ship, self.position_sources(campaign))
         depth = self.water_depth.value if self.water_depth else None
         more += tank_warnings(campaign, sources, ship, self.tank_width, depth, self.waiting_time)
         more += unread_settings(campaign, [(one.table, one.runs) for one in tables])
@@ -197,6 +198,10 @@ class CaptiveSection(ConventionsSection):
             tuple(dict.fromkeys([*(section.file for section in self.tables), *records])),
             tuple(tables),
         )
+
+    def position_sources(self, campaign: Campaign) -> list[Source]:
+        stated = [gauges for table in self.tables if (gauges := self.records_of(table).gauges)]
+        return position_sources(stated, campaign)
 
     def candidates(
         self, table: FileSection, ship: Ship, campaign: Campaign

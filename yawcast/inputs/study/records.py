@@ -12,6 +12,7 @@ from forces_ua.records.procedure import COLUMNS, Axes, Filter, Procedure
 from forces_ua.reduction import Ship
 from yawcast.inputs.toml.document import Section
 from yawcast.inputs.toml.files import ColumnSection, ReadingSection
+from yawcast.inputs.toml.numbers import Number
 
 if TYPE_CHECKING:
     from forces_ua.tables.runs import Conventions
@@ -20,14 +21,19 @@ if TYPE_CHECKING:
 class GaugesSection(Section):
     """Where the two side-force gauges stand: metres forward of midship."""
 
-    fore: float
-    aft: float
+    fore: Number
+    aft: Number
+
+    @property
+    def levers(self) -> tuple[float, float]:
+        return self.fore.value, self.aft.value
 
     @model_validator(mode="after")
     def _either_side(self) -> Self:
-        if not self.aft <= 0 <= self.fore or self.aft == self.fore:
+        fore, aft = self.levers
+        if not aft <= 0 <= fore or aft == fore:
             raise ValueError(
-                f"found fore = {self.fore:g} and aft = {self.aft:g}; expected positions forward of midship, "
+                f"found fore = {fore:g} and aft = {aft:g}; expected positions forward of midship, "
                 "so that aft is negative."
             )
         return self
@@ -125,7 +131,7 @@ class RecordsSection(ReadingSection):
             zero=self.zero,
             window=self.window,
             settling_distance=self.settle * ship["length"],
-            gauges=(self.gauges.fore, self.gauges.aft) if self.gauges else None,
+            gauges=self.gauges.levers if self.gauges else None,
             mount=self.mount.model_dump(),
             filter=Filter(**self.filter.model_dump()),
             noise=self.noise,

@@ -14,6 +14,7 @@ from forces_ua.budget.repeats import Request, evaluate_repeats
 from forces_ua.budget.slopes import Slopes
 from forces_ua.campaign import CHANNELS, MOMENTS, TESTS, Campaign
 from forces_ua.errors import InputError, LikelyError, Limitation, WarningText, nearest
+from forces_ua.gauge_pairs import BOTH, GAUGES, PAIRS, POSITIONS
 from forces_ua.quantity import Uncertain
 from forces_ua.reading.description import listed
 from forces_ua.reduction import Ship
@@ -26,6 +27,7 @@ from forces_ua.sources import (
     resolution,
     stated_with_the_data,
 )
+from yawcast.inputs.study.gauge_sources import gauge_warnings
 from yawcast.inputs.toml.numbers import Positive, Spread
 
 FOUND_REPEATS = "repeated runs"  # the source that a budget adds where none is stated
@@ -47,9 +49,21 @@ def require_runs(names: Iterable[str], campaign: Campaign, where: str) -> None:
             raise InputError(f"{where}: there is no run '{name}'. {nearest(name, known[:200])}")
 
 
+def _one_or_a_pair(typed: Any) -> Any:
+    if not isinstance(typed, list | tuple):
+        return typed
+    for pair in PAIRS.values():
+        if sorted(map(str, typed)) == sorted(pair):
+            return BOTH.join(pair)
+    raise ValueError(
+        'expected one name; or, for an error that two gauges share, ["Y_fore", "Y_aft"] or ["X_fore", '
+        '"X_aft"]. For one that every force shares, state "forces".'
+    )
+
+
 class SourceSection(Spread):
     name: str
-    affects: str
+    affects: Annotated[str, BeforeValidator(_one_or_a_pair)]
     scope: Literal["campaign", "run"]
     type: Literal["A", "B"] = "B"
     tests: Names = ()
@@ -86,7 +100,8 @@ class SourceSection(Spread):
             "has plus, which is added to a percentage in sd or U95": self.plus
             and (not percent or self.weights),
             "has weights, so needs their sd or U95": self.weights and not stated,
-            "has weights, so must affect one force": self.weights and self.affects not in CHANNELS,
+            "has weights, so must affect one force": self.weights
+            and self.affects not in (*CHANNELS, *GAUGES),
             "needs an arm (m) if its weights affect N or K, and none otherwise": bool(self.arm)
             != bool(self.weights and self.affects in MOMENTS),
             "affects time, so its size is in seconds and not a percentage": self.affects == "time"
@@ -111,6 +126,8 @@ class SourceSection(Spread):
             'is crosstalk between forces, so its size must be a percentage of the other, as in "0.5%"': (
                 self.crosstalk and not percent and (self.affects in MOMENTS) == (self.crosstalk in MOMENTS)
             ),
+            "affects a gauge's position, so its size is in metres and not a percentage": percent
+            and self.affects in POSITIONS,
             f"affects {self.affects}, which is nominally zero: give its size in "
             f"{rig.UNITS.get(self.affects)}, not as a percentage": percent
             and self.affects in rig.UNITS.keys() - {"arm_radius", "arm_rate"},
@@ -147,10 +164,10 @@ class SourceSection(Spread):
 
 
 def stated_sources(
-    sections: Sequence[SourceSection], campaign: Campaign
+    sections: Sequence[SourceSection], campaign: Campaign, of_positions: Sequence[Source] = ()
 ) -> tuple[list[Source], Request | None, list[WarningText]]:
     """The sources whose size is known, the data's own among them; any that repeats must size; warnings."""
-    names = [section.name for section in sections]
+    names = [*(section.name for section in sections), *(source.name for source in of_positions)]
     for name in names:
         if names.count(name) > 1 or name in RESERVED:
             raise InputError(f"captive.sources: the name '{name}' is taken. Give each source its own.")
@@ -167,7 +184,8 @@ def stated_sources(
         for source in sources
         if not source.reaches(campaign.layout).any()
     ]
-    warnings += [*_idle(sources, campaign), *condition_warnings(campaign)]
+    sources += of_positions
+    warnings += [*_idle(sources, campaign), *gauge_warnings(sources, campaign), *condition_warnings(campaign)]
     return [*sources, *stated_with_the_data(campaign)], next(iter(requests), None), warnings
 
 
@@ -193,10 +211,10 @@ def _idle(sources: Sequence[Source], campaign: Campaign) -> Iterator[WarningText
 
 
 def load_sources(
-    sections: Sequence[SourceSection], campaign: Campaign, ship: Ship
+    sections: Sequence[SourceSection], campaign: Campaign, ship: Ship, of_positions: Sequence[Source] = ()
 ) -> tuple[tuple[Source, ...], list[WarningText]]:
     """Every source of a campaign, and any warnings."""
-    sources, request, warnings = stated_sources(sections, campaign)
+    sources, request, warnings = stated_sources(sections, campaign, of_positions)
     if not request:
         return tuple(sources), warnings
     # The scatter is in newtons, so any draft and density will do where the study needs none.

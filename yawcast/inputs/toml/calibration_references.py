@@ -9,6 +9,7 @@ from typing import Any
 from forces_ua.calibration.measured import Measured, correlation, measured
 from forces_ua.calibration.outcome import Result
 from forces_ua.errors import InputError, LikelyError, Limitation, WarningText, nearest
+from forces_ua.gauge_pairs import GAUGES
 from yawcast.inputs.toml.document import Origin
 from yawcast.inputs.toml.units import LACKING, OWN_NAME_ONLY, UNITS
 
@@ -50,6 +51,8 @@ def error_for(path: Any, name: str | None, column: str | None, origin: Origin) -
         choices = " or ".join(f'"{other}"' for other in errors)
         remedy = f"Add result = {choices}." if errors else "Point at it without a value, from a number."
         raise InputError(f"'{name}' of {path.name} is a value, where an error is needed. {remedy}")
+    if column in GAUGES:  # one gauge of a pair is calibrated as any other of its force
+        column = column[0]
     if column and column not in result.affects:
         raise InputError(
             f"'{name}' of {path.name} is an error of {', '.join(result.affects)} (in {result.unit}), "

@@ -1,6 +1,6 @@
 """The unit of each key of a study or a calibration."""
 
-from forces_ua import rig
+from forces_ua import gauge_pairs, rig
 from forces_ua.calibration.outcome import INERTIA
 from forces_ua.particulars import PARTICULARS
 
@@ -22,6 +22,7 @@ UNITS = {key: unit for unit, keys in _KEYS.items() for key in keys.split()}
 _AS_TYPED = {"°": "deg", "°/s": "deg/s", "1/s": "rps", "L": "", "B": ""}
 UNITS |= {name: _AS_TYPED.get(row.unit, row.unit) for name, row in PARTICULARS.items()}
 UNITS |= {fault: unit.replace("°", "deg") for fault, unit in rig.UNITS.items()}
+UNITS |= dict.fromkeys(gauge_pairs.GAUGES, "N") | dict.fromkeys(gauge_pairs.POSITIONS, "m")
 
 # These share a unit with results about another axis or point, so the unit alone cannot guard them.
 OWN_NAME_ONLY = {
