@@ -13,7 +13,7 @@ from scipy import linalg, sparse
 
 from forces_ua.campaign import Campaign
 from forces_ua.quantity import Array
-from forces_ua.sources import Source
+from forces_ua.sources import ON_MOTION, Source
 from mathmodel.fit.misfit import misfit, rows_of
 from mathmodel.models.model import ForceModel, Values
 
@@ -105,7 +105,7 @@ def run_errors(model: ForceModel, values: Values, campaign: Campaign, source: So
     """A run source's errors. Each observation feels one draw, so all can be made at once."""
     rows, draws = rows_of(model, campaign), source.draws(campaign)
     above, below = (
-        misfit(model, values, one) if source.affects in campaign.settings else one.values[rows]
+        misfit(model, values, one) if source.affects in ON_MOTION else one.values[rows]
         for one in (source.apply(campaign, 1.0), source.apply(campaign, -1.0))
     )
     errors = (above - below) / 2
