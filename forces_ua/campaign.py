@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from forces_ua.quantity import Array
+from forces_ua.rig import share_of_current
 
 FORCES = ("X", "Y", "N")
 MOMENTS = ("N", "K")  # K is about the `roll_axis`, and without the righting moment
@@ -111,6 +112,7 @@ class Run:
     water_depth: float = 0.0  # likewise
     condition: str = ""  # the tank's own name for whatever else was changed
     gauges: Gauges = Gauges()
+    arc: float | None = None  # the angle that a steady turn sweeps while it is measured, if that is known
 
 
 class Layout:
@@ -214,6 +216,10 @@ class Layout:
     def levers(self) -> Array:
         """The places of each run's fore and aft side gauge. They are NaN for a run that has none."""
         return np.array([run.gauges.levers or (np.nan, np.nan) for run in self.runs])
+
+    @cached_property
+    def share_of_current(self) -> Array:
+        return np.array([share_of_current(run.arc) if run.yaw_rate else 1.0 for run in self.runs])
 
     @cached_property
     def fore_less_aft(self) -> Array:

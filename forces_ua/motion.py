@@ -154,6 +154,8 @@ def _motion_of(campaign: Campaign, phase: Array) -> Motion:
         points = np.flatnonzero(layout.point_law == law)
         run = layout.point_run[points]
         settings = {name: values[run] for name, values in campaign.settings.items()}
+        for name in settings.keys() & rig.CURRENTS:
+            settings[name] = settings[name] * layout.share_of_current[run]
         planned = {name: layout.planned[name][run] for name in _OF_THE_TRACK} if moved else None
         ripple = layout.ripple[..., points] if layout.rippled else None
         rows[:, points] = motion_at(law, settings, phase[points], ripple, planned)

@@ -3,6 +3,7 @@
 Each is nominally zero, so no table has a column for it. The sizes are SI, with angles in radians.
 """
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -22,6 +23,16 @@ OF_MOTION = {
 # A balance that is turned to starboard against the model, or lies forward or to starboard of midship.
 OF_BALANCE = {"balance_angle": "°", "balance_x": "m", "balance_y": "m"}
 UNITS = OF_MOTION | OF_BALANCE
+CURRENTS = ("current_along", "current_across")
+
+
+def share_of_current(arc: float | None) -> float:
+    """Returns what a turning model feels of the tank's current on average, as the current turns against it.
+
+    That is the mean of cos ψ over an arc that is centred on the tank's axis: sin(arc/2) / (arc/2). An arc
+    that is not known is taken as whole revolutions.
+    """
+    return math.sin(arc / 2) / (arc / 2) if arc else 0.0
 
 
 def on_the_arm(run: Mapping[str, Array]) -> dict[str, Array]:

@@ -139,6 +139,8 @@ def reduce_record(
         effect if frequency else {},
     )
     run = replace(run, observations=tuple(observations), record=provenance, gauges=run_gauges)
+    if run.yaw_rate:
+        run = replace(run, arc=abs(run.yaw_rate) * part.duration)
     if "Y_fore" in record.channels:  # `gauges` has placed those from midship
         conventions = replace(conventions, moment_origin=None)
     (run,) = conventions.at_midship_with_added_mass([run], ship)

@@ -1,5 +1,6 @@
 """Steady and harmonic tables, one row a run, turned into runs in our own conventions."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -32,6 +33,7 @@ class Conventions:
     munk_moment: str | None = None  # likewise
     added_masses: Mapping[str, float] = field(default_factory=dict)  # those removed, normalised as in MMG
     gauges: tuple[float, float] | None = None  # where Y_fore and Y_aft are measured, forward of midship
+    arc: float | None = None  # degrees that a steady turn sweeps while it is measured
 
     def at_midship_with_added_mass(self, runs: Sequence[Run], ship: Ship) -> list[Run]:
         moment, motion = (
@@ -154,6 +156,7 @@ def _rows(
     table: Table, conventions: Conventions, ship: Ship, first_number: int, records: bool = True
 ) -> Iterator[tuple[Cells, Run]]:
     columns = {name: values.tolist() for name, values in table.columns.items() if records or name != "file"}
+    arc = math.radians(conventions.arc) if conventions.arc else None
     made_of = Gauges(conventions.gauges, surge_pair=gauges.FORE_LESS_AFT in table.columns)
     for row in range(len(table.lines)):
         filled = ((name, values[row]) for name, values in columns.items())
@@ -168,7 +171,7 @@ def _rows(
                 'rudder_positive = "port" or "starboard": the side that a positive angle turns the ship to.'
             )
         to_port = run.rudder and conventions.rudder_positive == "port"
-        yield cells, replace(run, rudder=-run.rudder if to_port else run.rudder, gauges=made_of)
+        yield cells, replace(run, rudder=-run.rudder if to_port else run.rudder, gauges=made_of, arc=arc)
 
 
 def _check_forces(table: Table) -> None:

@@ -75,7 +75,7 @@ def test_a_pivot_forward_of_midship_swings_midship_outwards():
     assert change(ARM, "pivot_x", 0.01)[:, 0] == approx([0, 0.0006, 0, 0, 0, 0])
 
 
-@pytest.mark.parametrize("run", [YAW, ARM])
+@pytest.mark.parametrize("run", [YAW, replace(ARM, arc=1e-4)])
 @pytest.mark.parametrize("affects", ["current_along", "current_across"])
 def test_a_current_changes_the_flow_and_not_the_inertia(run, affects):
     campaign, ship = Campaign.of([run]), {"mass": 3000, "x_g": 0.2, "yaw_inertia": 9000}

@@ -94,6 +94,7 @@ class ConventionsSection(Section):
     rudder_positive: Side | None = None
     law: Law | None = None
     harmonics: WavesSection | None = None
+    arc: float | None = Field(None, gt=0, lt=1e6)  # degrees that a steady turn sweeps while it is measured
 
 
 class TableSection(FileSection, ConventionsSection):

@@ -41,8 +41,8 @@ def gauge_warnings(sources: Sequence[Source], campaign: Campaign) -> Iterator[Wa
             force, paired = source.affects[0], has_gauge(layout, source.affects)
             if not paired.any():
                 raise InputError(
-                    f"The source '{source.name}' affects {source.affects}, but no run is made of fore and aft "
-                    f"gauges of {force}. {_how_to_pair(force)}"
+                    f"The source '{source.name}' affects {source.affects}, but no run is made of fore and "
+                    f"aft gauges of {force}. {_how_to_pair(force)}"
                 )
             unknown = ~paired | ((force == "Y") & ~layout.measured("N"))
             if len(lacking := np.flatnonzero(reached & layout.measured(force) & unknown)):

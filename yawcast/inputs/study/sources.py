@@ -199,6 +199,14 @@ def _idle(sources: Sequence[Source], campaign: Campaign) -> Iterator[WarningText
                 "source_without_effect",
                 f"The source '{source.name}' has no effect: no run of its is on a rotating arm.",
             )
+        turns = (run for run, acts in zip(layout.runs, reached, strict=True) if acts and run.yaw_rate)
+        if source.affects in rig.CURRENTS and (whole := [run.name for run in turns if run.arc is None]):
+            yield Limitation(
+                "current_cancels_in_turns",
+                f"The steady turns (run {listed(whole)}) are taken as measured over whole revolutions, over "
+                f"which '{source.name}' cancels. Over a shorter arc, their uncertainty is larger.",
+                "In [captive], state arc: the degrees that a turn sweeps while it is measured.",
+            )
         leaks = {"balance_angle": ("XY", "YX"), "balance_x": ("YN",), "balance_y": ("XN",)}
         pairs = [(source.crosstalk, source.affects)] if source.crosstalk else leaks.get(source.affects, ())
         for origin, into in map(tuple, pairs):
