@@ -8,13 +8,16 @@ import numpy as np
 
 from forces_ua.quantity import Array
 from forces_ua.reading import Column, TableFile
+from forces_ua.tables.columns import SETTING_COLUMNS
 
 MOTIONS = ("speed", "y", "heading")
+HELD = ("rudder", "rps", "heel", "yaw_rate")  # settings that a record may show, and a run holds steady
 COLUMNS = (
     Column("time", "s", aliases=("t",), required=True),
     Column("speed", "m/s"),
     Column("y", "m", aliases=("sway",)),
     Column("heading", "deg", aliases=("psi", "yaw")),
+    *(column for column in SETTING_COLUMNS if column.name in HELD),
     Column("X", "N", aliases=("Fx",)),
     Column("Y", "N", aliases=("Fy",)),
     Column("N", "N*m", aliases=("Mz",)),
@@ -76,3 +79,4 @@ class Procedure:
     mount: Mapping[str, float] = field(default_factory=dict)  # named as a ship's mass properties are
     filter: Filter = Filter()
     noise: str = "spectrum"  # or "ittc", for the rules of 2.9.1
+    in_table: frozenset[str] = frozenset(HELD)  # the settings that the table of runs has a column for

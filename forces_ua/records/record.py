@@ -10,7 +10,7 @@ from forces_ua.errors import InputError, LikelyError, Limitation, WarningText
 from forces_ua.quantity import Array
 from forces_ua.reading import read_table
 from forces_ua.records import cfd
-from forces_ua.records.procedure import COLUMNS, MOTIONS, Procedure
+from forces_ua.records.procedure import COLUMNS, HELD, MOTIONS, Procedure
 from forces_ua.tables.gauges import FORE_LESS_AFT
 
 GAP = 3.5  # usual time steps
@@ -32,7 +32,7 @@ class Record:
 
     @property
     def gauges(self) -> list[str]:
-        return [name for name in self.channels if name not in MOTIONS]
+        return [name for name in self.channels if name not in (*MOTIONS, *HELD)]
 
     @property
     def duration(self) -> float:
@@ -76,10 +76,15 @@ def read_record(path: Path, procedure: Procedure) -> Record:
     table = cfd.read_history(file, solver) if solver else read_table(file, COLUMNS)
     blanks = {name: np.isnan(values) for name, values in table.columns.items()}
     names = [name for name, blank in blanks.items() if name == "time" or not blank.all()]
-    whole = ~np.logical_or.reduce([blanks[name] for name in names])
+    # A setting is often logged less often than the forces, and its blanks must not cost their samples.
+    whole = ~np.logical_or.reduce([blanks[name] for name in names if name not in HELD])
     kept = slice(None) if whole.all() else whole
     channels = {name: table.columns[name][kept] for name in names}
     time = channels.pop("time")
+    for name in channels.keys() & HELD if len(time) else ():
+        logged = np.flatnonzero(~blanks[name])
+        if blanks[name].any():
+            channels[name] = np.interp(np.flatnonzero(whole), logged, table.columns[name][logged])
     record = Record(table.name, time, channels, list(table.warnings))
     if not record.gauges:
         raise record.refusal("found no forces. Expected X, Y and N; say which is which with `columns`.")

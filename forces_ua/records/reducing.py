@@ -17,6 +17,7 @@ from forces_ua.fourier import Series, analyse_together, dominant_frequency, ittc
 from forces_ua.process_settings import single_threaded_blas
 from forces_ua.reading.description import listed
 from forces_ua.records import stretches
+from forces_ua.records.held_settings import with_held_settings
 from forces_ua.records.measured_motion import PHASE, check_kind, leading_channel, measured_run
 from forces_ua.records.preparing import prepared
 from forces_ua.records.procedure import MOTIONS, Procedure
@@ -83,6 +84,7 @@ def reduce_record(
         )
     record, procedure = prepared(row, record, procedure, conventions, ship["length"])
     part, frequency, cycles, taper = _part_to_analyse(row, record, procedure, ship["length"])
+    row = with_held_settings(row, part, procedure, conventions.rudder_positive)
     if not record.solver:  # whose forces may well come to a standstill
         check_gaps(part)
         check_clipping(part, [*part.gauges, *([leading_channel(row)] if frequency else [])])

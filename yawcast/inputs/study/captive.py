@@ -221,7 +221,7 @@ class CaptiveSection(ConventionsSection):
                 rows.append((read.runs[i], find_file(name, self._folder or table.parent, table.parent)))
             except ValueError as error:
                 raise InputError(f"{read.runs[i].where}: {error}") from None
-        reduced, warnings = records.reduce(rows, conventions, ship)
+        reduced, warnings = records.reduce(rows, conventions, ship, read.table.columns)
         by_index = dict(zip(read.records, reduced, strict=True))
         paths = [one for _, path in rows for one in (path, moment_file(path)) if one]
         if isinstance(zero := records.zero, str) and Path(zero).suffix:

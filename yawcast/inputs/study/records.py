@@ -1,6 +1,6 @@
 """The study file's [captive.records]: how raw time series become observations."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Self
 
@@ -116,9 +116,12 @@ class RecordsSection(ReadingSection):
         return span
 
     def reduce(
-        self, rows: Sequence[tuple[Run, Path]], conventions: "Conventions", ship: Ship
+        self, rows: Sequence[tuple[Run, Path]], conventions: "Conventions", ship: Ship, columns: Iterable[str]
     ) -> tuple[list[Run], list[WarningText]]:
-        """Each row's run with the observations and motion of its record, in order; and any warnings."""
+        """Each row's run with the observations and motion of its record, in order; and any warnings.
+
+        `columns` are those of the table that the rows came from.
+        """
         from forces_ua.records.reducing import reduce_records
 
         procedure = Procedure(
@@ -135,5 +138,6 @@ class RecordsSection(ReadingSection):
             mount=self.mount.model_dump(),
             filter=Filter(**self.filter.model_dump()),
             noise=self.noise,
+            in_table=frozenset(columns),
         )
         return reduce_records(rows, procedure, conventions, ship)

@@ -1,0 +1,81 @@
+"""The rudder angle, propeller rate, heel and steady yaw rate as a record shows them (ITTC 2.5)."""
+
+import math
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from forces_ua.campaign import ANGLES, Run
+from forces_ua.errors import LikelyError, Limitation
+from forces_ua.records.procedure import HELD, Procedure
+from forces_ua.records.record import Record
+
+
+class Tolerance(NamedTuple):
+    """How far a record may be from its row, in the file's unit: the larger of a size and a share."""
+
+    words: str
+    unit: str
+    warned: tuple[float, float]
+    refused: tuple[float, float]
+
+
+TOLERANCES = {
+    "rudder": Tolerance("rudder angle", "°", (0.5, 0.0), (5.0, 0.0)),
+    "rps": Tolerance("propeller rate", " rps", (0.1, 0.02), (0.5, 0.25)),
+    "heel": Tolerance("heel", "°", (0.5, 0.0), (3.0, 0.0)),
+    "yaw_rate": Tolerance("yaw rate", "°/s", (0.02, 0.02), (0.1, 0.10)),
+}
+UNSTEADY = 4.0  # times the tolerance for a warning, between the quarters of the part analysed
+
+
+def with_held_settings(row: Run, part: Record, procedure: Procedure, rudder_positive: str | None) -> Run:
+    """Returns the row with the record's own settings, each checked against it.
+
+    A model may be free to heel, and yaws in a harmonic run, so those two count only where the row sets them.
+    """
+    found: dict[str, Any] = {}
+    for name in filter(part.channels.__contains__, HELD):
+        if name in ("heel", "yaw_rate") and not getattr(row, name):
+            continue
+        to_file = math.degrees(1) if name in ANGLES else 1.0
+        to_file *= -1 if (name, rudder_positive) == ("rudder", "port") else 1
+        stated, recorded = getattr(row, name) * to_file, float(part.channels[name].mean())
+        tolerance = TOLERANCES[name]
+        warned, refused = (max(size, share * abs(stated)) for size, share in tolerance[2:4])
+        _check_steady(part, name, max(warned, tolerance.warned[1] * abs(recorded)))
+        if not stated and abs(recorded) <= warned:  # an idle channel's noise turns no rudder or propeller
+            continue
+        if name == "rudder" and not rudder_positive:
+            raise part.refusal(
+                "has a rudder angle, and tanks disagree on its sign. In [captive], state rudder_positive = "
+                '"port" or "starboard": the side that a positive angle turns the ship to.'
+            )
+        off = abs(recorded - stated) if name in procedure.in_table else 0.0
+        both = f"{recorded:.4g}{tolerance.unit}, but {row.where} has {stated:.4g}{tolerance.unit}."
+        if off > refused or (name == "rps" and recorded < 0 <= stated):
+            raise part.refusal(
+                f"found {name} = {both} Check the file's name, and the column's unit and sign. To use the "
+                f'table\'s, state ignore = ["{name}"] in [captive.records].'
+            )
+        if off > warned:
+            finding = f"found {tolerance.words} = {both} The record's is used."
+            code = f"recorded_{name}_differs"
+            part.warn(LikelyError(code, finding, f"Check the table's {name}."))
+        found[name] = recorded / to_file
+    return replace(row, **found)
+
+
+def _check_steady(part: Record, name: str, warned: float) -> None:
+    quarters = [float(values.mean()) for values in np.array_split(part.channels[name], 4)]
+    if np.ptp(quarters) > UNSTEADY * warned:
+        words, unit = TOLERANCES[name][:2]
+        part.warn(
+            Limitation(
+                "unsteady_setting",
+                f"the {words} is not steady: {min(quarters):.3g} to {max(quarters):.3g}{unit} in the part "
+                "analysed. Its mean is used.",
+                "State a `window` in which it is steady.",
+            )
+        )
