@@ -43,6 +43,7 @@ STEPS_A_WAVE = 200  # a faster record is averaged down to this, which lowers no 
 TAPER = 0.1  # of the part analysed, at most
 UNSTEADY = 0.02  # of the speed
 IRREGULAR = 0.03  # of the amplitude
+CLOCK = 0.01  # by which rounded times or a few gaps may misstate the sampling rate
 MOST_WORKERS = 8
 MOST_ALIKE = 3  # warnings of one kind that are given in full
 
@@ -90,6 +91,7 @@ def reduce_record(
         check_clipping(part, [*part.gauges, *([leading_channel(row)] if frequency else [])])
     if frequency:
         check_held(part, leading_channel(row), frequency)
+    _check_sampling(part, procedure)
     order = _highest_order(part, frequency, procedure.order)
     coarse = part.averaged(1 / (frequency * order * STEPS_A_WAVE) if frequency else part.duration / 2000)
     signals = forces_of(coarse, procedure.gauges)
@@ -227,6 +229,21 @@ def _check_steady(part: Record, speed: float, allowed: float) -> None:
                     "analysed. Expected one speed a record.",
                 )
             )
+
+
+def _check_sampling(part: Record, procedure: Procedure) -> None:
+    """ITTC 2.8.2 asks for a sampling rate of at least twice the filter's cut-off."""
+    rate, cutoff = len(part.time) / part.duration, procedure.filter.cutoff
+    if cutoff and rate < 2 * cutoff * (1 - CLOCK):
+        part.warn(
+            Limitation(
+                "sampled_too_slowly",
+                f"is sampled at {rate:.3g} Hz, behind a filter of {cutoff:g} Hz. ITTC 2.8.2 asks for at "
+                f"least {2 * cutoff:g} Hz. Faster vibration may pass for a mean or a harmonic (aliasing), "
+                "which no budget allows for.",
+                "Check the filter's cutoff, which is in Hz. Sample faster, or filter lower.",
+            )
+        )
 
 
 def _highest_order(part: Record, frequency: float, order: int) -> int:

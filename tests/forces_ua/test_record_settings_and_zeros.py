@@ -1,6 +1,5 @@
 """What a record says beside its forces: its settings, its sampling, its zeros and its further harmonics."""
 
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -34,3 +33,9 @@ def test_a_recorded_setting_needs_no_column_and_may_not_contradict_one(tmp_path)
     assert list(pd.read_csv(tmp_path / "b" / "reduced.csv").loc[0, ["rudder", "rps"]]) == approx([0, 10])
     with pytest.raises(yawcast.InputError, match="found rudder = -20°"):
         budget(tmp_path, [{"rudder": 20}], [frame.assign(rudder=-20.0)])
+
+
+@pytest.mark.parametrize(("cutoff", "codes"), [(5, []), (6, ["sampled_too_slowly"])])
+def test_sampling_must_be_twice_the_filters_cutoff(tmp_path, cutoff, codes):
+    records = f'zero = "none"\nfilter = {{ cutoff = {cutoff} }}'
+    assert budget(tmp_path, [{}], [record(**QUICK, noise=0.1)], records).warning_codes == codes
