@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from forces_ua.quantity import Array
+from forces_ua.quantity import Array, Uncertain
 from forces_ua.rig import share_of_current
 
 FORCES = ("X", "Y", "N")
@@ -85,6 +85,8 @@ class Provenance(NamedTuple):
     cycles: int
     zero: str  # where the zero reading was found, in words; empty if there was none
     order_effect: Mapping[str, float]  # how far more harmonics would move each force, over its peak
+    zeros: Mapping[str, Uncertain]  # what each gauge read at rest, by its column
+    further: tuple[Observation, ...] = ()  # the harmonics past the chosen order
 
 
 @dataclass(frozen=True)

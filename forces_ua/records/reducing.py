@@ -30,6 +30,7 @@ from forces_ua.records.record import (
     read_record,
 )
 from forces_ua.records.zero import zero_reading
+from forces_ua.records.zero_pattern import zero_warnings
 from forces_ua.reduction import Ship, inertia_observed
 from forces_ua.tables.gauges import FORE_LESS_AFT
 from forces_ua.whole_forces import with_values
@@ -71,7 +72,10 @@ def reduce_records(
         others = listed([name for name, _ in refused[1:]])
         raise InputError(refused[0][1] + (f" Also refused: {others}." if others else ""))
     reduced = [one for one in outcomes if not isinstance(one, str)]
-    return [run for run, _ in reduced], _grouped(reduced)
+    runs, warnings = [run for run, _ in reduced], _grouped(reduced)
+    if not any(warning.code == "propeller_in_zero" for warning in warnings):
+        warnings += zero_warnings(runs)
+    return runs, warnings
 
 
 def reduce_record(
@@ -141,6 +145,7 @@ def reduce_record(
         cycles,
         zero_found,
         effect if frequency else {},
+        {name: zero[name].mean for name in record.gauges if name in zero},
     )
     run = replace(run, observations=tuple(observations), record=provenance, gauges=run_gauges)
     if run.yaw_rate:

@@ -31,7 +31,7 @@ def at_speed(record: Record, settling_distance: float) -> Span:
         raise record.refusal(
             "the carriage never runs ahead. If its speed is negative that way, give the column factor = -1."
         )
-    moving = _longest(speed > 0.5 * speed.max())
+    moving = longest(speed > 0.5 * speed.max())
     level = float(np.median(speed[moving]))
     departure = np.abs(speed / level - 1)
     tolerance = max(LEVEL, 6 * float(np.median(departure[moving])))  # four sd, or a swing in speed
@@ -126,7 +126,7 @@ def _onset(time: Array, departure: Array, tolerance: float) -> float:
     return float(abs(time[np.argmax(grown)] - time[0]))
 
 
-def _longest(true: NDArray[np.bool_]) -> slice:
+def longest(true: NDArray[np.bool_]) -> slice:
     starts, stops = np.flatnonzero(np.diff(true, prepend=False, append=False)).reshape(-1, 2).T
     longest = np.argmax(stops - starts)
     return slice(starts[longest], stops[longest])

@@ -7,15 +7,22 @@ from pathlib import Path
 import numpy as np
 
 from forces_ua.campaign import CHANNELS
-from forces_ua.errors import Limitation
+from forces_ua.errors import LikelyError, Limitation
 from forces_ua.fourier import Series, analyse_together
 from forces_ua.records.procedure import Procedure
 from forces_ua.records.record import Record, forces_of, read_record
-from forces_ua.records.stretches import at_rest
+from forces_ua.records.stretches import BLOCK, at_rest, longest
 
 LEAST_SAMPLES = 5
 MOVING = 0.1  # of the record's top speed
 TAPER = 0.25  # of the reading
+STOPPED, STOPPED_RPS = 0.05, 0.2  # a propeller under this share of its rate, or this rate, is at rest
+UNSTEADY = 0.02  # of the most that any gauge changes over the record
+TAKEN_FOR_ZERO = "so its force and that of its race are subtracted as if they were the gauges' zero."
+STOPPED_ZERO = (
+    "In [captive.records], give zero a time [start, end] or a file with the propeller stopped; or state "
+    'zero = "none" if the gauges were zeroed before it started.'
+)
 
 
 def zero_reading(record: Record, path: Path, procedure: Procedure) -> tuple[dict[str, Series], str]:
@@ -53,19 +60,56 @@ def zero_reading(record: Record, path: Path, procedure: Procedure) -> tuple[dict
             raise record.refusal(
                 f"its zero reading ({where}) is at {speed:.2g} m/s. Expected the model at rest."
             )
-    zeros = _means(part, procedure)
+    readings = [part]
     closing = at_rest(record, after=True) if zero == "at_rest" else None
-    if (
-        closing
-        and closing.start > part.time[-1]
-        and len((rest := record.between(*closing)).time) >= LEAST_SAMPLES
-    ):
-        zeros = _with_shift(record, zeros, _means(rest, procedure))
-    return zeros, where
+    if closing and closing.start > part.time[-1]:
+        readings.append(record.between(*closing))
+    stopped = [one for reading in readings if (one := _with_propeller_stopped(reading, record))]
+    if not stopped:
+        finding = f"the propeller turns throughout the zero reading ({where}), {TAKEN_FOR_ZERO}"
+        record.warn(LikelyError("propeller_in_zero", finding, STOPPED_ZERO))
+    first, *later = stopped or [part]
+    if zero == "at_rest" and first is not part:
+        where = f"{first.time[0]:.1f} to {first.time[-1]:.1f} s"
+    _check_steady(first, record, where)
+    zeros = _means(first, procedure)
+    return _with_shift(record, zeros, _means(later[0], procedure)) if later else zeros, where
+
+
+def _with_propeller_stopped(reading: Record, record: Record) -> Record | None:
+    """Returns the longest part of a reading in which no recorded propeller turns, if that is enough."""
+    if "rps" in reading.channels and len(reading.time):
+        running = np.abs(record.channels.get("rps", reading.channels["rps"])).max()
+        stopped = np.abs(reading.channels["rps"]) <= max(STOPPED * running, STOPPED_RPS)
+        if not stopped.any():
+            return None
+        if not stopped.all():
+            time = reading.time[longest(stopped)]
+            margin = 0.15 * (time[-1] - time[0])  # the race lags the shaft, and a slow start hardly shows
+            reading = reading.between(time[0] + margin, time[-1] - margin)
+    return reading if len(reading.time) >= LEAST_SAMPLES else None
+
+
+def _check_steady(reading: Record, record: Record, where: str) -> None:
+    """A force that changes while the model waits is no zero: most often, the propeller has started."""
+    largest = max(np.ptp(record.block_means(name, 4 * BLOCK)[1]) for name in record.gauges)
+    for name in record.gauges:
+        early, _, late = np.array_split(reading.channels[name], 3)
+        change = abs(late.mean() - early.mean())
+        if change > max(UNSTEADY * largest, 4 * min(early.std(), late.std())) > 0:
+            record.warn(
+                Limitation(
+                    "unsteady_zero",
+                    f"{name} changes by {change:.2g} during the zero reading ({where}), so its mean there "
+                    "may not be the zero.",
+                    f"Does the propeller start in that time? {STOPPED_ZERO}",
+                )
+            )
+            return
 
 
 def _means(part: Record, procedure: Procedure) -> dict[str, Series]:
-    forces = forces_of(part, procedure.gauges)
+    forces = {name: part.channels[name] for name in part.gauges} | forces_of(part, procedure.gauges)
     series = analyse_together(part.time, [*forces.values()], 0.0, 0, TAPER * part.duration)
     return dict(zip(forces, series, strict=True))
 

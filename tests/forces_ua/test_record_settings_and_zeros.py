@@ -39,3 +39,49 @@ def test_a_recorded_setting_needs_no_column_and_may_not_contradict_one(tmp_path)
 def test_sampling_must_be_twice_the_filters_cutoff(tmp_path, cutoff, codes):
     records = f'zero = "none"\nfilter = {{ cutoff = {cutoff} }}'
     assert budget(tmp_path, [{}], [record(**QUICK, noise=0.1)], records).warning_codes == codes
+
+
+def towed(rudder, rps=10.0, *, starts=99.0, zero=(0.0, 0.0, 0.0), seed=0):
+    """Returns 10 s at rest and 30 s of running. The propeller starts at `starts`, or with the carriage."""
+    time = np.arange(0, 40, 0.1)
+    speed = SPEED * np.sin(np.pi / 2 * np.clip((time - 10) / 4, 0, 1)) ** 2
+    race = (time >= min(starts, 10.0)) * (rps / 10) ** 2
+    side = -(40 * race + 20 * speed**2) * math.radians(rudder)
+    forces = np.array([30 * race - 24 * speed**2, side, -2 * side]) + np.array(zero)[:, None]
+    X, Y, N = np.random.default_rng(seed).normal(forces, 0.05)
+    return pd.DataFrame({"time": time, "speed": speed, "X": X, "Y": Y, "N": N, "rps": rps * (race > 0)})
+
+
+TRUE_AT_20 = [30 - 24 * SPEED**2, -(40 + 20 * SPEED**2) * math.radians(20)]
+
+
+@pytest.mark.parametrize(
+    "rows", [[{"rudder": d, "rps": 10} for d in (-20, 0, 20)], [{"rudder": 0, "rps": n} for n in (6, 9, 12)]]
+)
+def test_zeros_that_follow_the_settings_are_a_likely_error(tmp_path, rows):
+    def frames(starts):
+        drifting = [towed(**row, starts=starts, zero=(0.2 * i, 3 - 0.3 * i, 0.5 * i), seed=i)
+                    for i, row in enumerate(rows)]  # fmt: skip
+        return [frame.drop(columns="rps") for frame in drifting]
+
+    assert budget(tmp_path, rows, frames(starts=0), "").warning_codes == ["propeller_in_zero"]
+    assert budget(tmp_path, rows, frames(starts=99), "").warning_codes == []
+
+
+def test_the_zero_is_read_before_a_recorded_propeller_starts(tmp_path):
+    row, frame = {"rudder": 20, "rps": 10}, towed(20, starts=5, zero=(1.5, -2.5, 4.0))
+    result = budget(tmp_path, [row], [frame], "")
+    assert list(NEWTONS * result.table["value"][:2]) == approx(TRUE_AT_20, abs=0.05)
+    assert result.warnings == []
+    assert budget(tmp_path, [row], [frame.drop(columns="rps")], "").warning_codes == ["unsteady_zero"]
+    assert budget(tmp_path, [row], [towed(20, starts=0)], "").warning_codes == ["propeller_in_zero"]
+
+
+def test_the_page_shows_each_zero_and_their_drift(tmp_path):
+    frames = [towed(0, zero=(7.125 + 0.5 * i, 0, 0)).round(9) for i in range(3)]
+    for frame in frames:
+        frame.loc[frame["time"] < 10, "X"] = frame["X"][:100].mean().round(1)
+    budget(tmp_path, [{"drift": 0, "rps": 10}] * 3, frames, "", out=tmp_path / "b")
+    page = (tmp_path / "b" / "report.html").read_text("utf-8").partition("Zero readings")[2]
+    assert "<img" in page
+    assert all(f">{value}" in page for value in ("7.100", "7.600", "8.100", "1.000", "0.500"))

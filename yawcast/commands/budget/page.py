@@ -11,7 +11,7 @@ from forces_ua.budget.conditions import alike, levels
 from forces_ua.budget.runs import RunBudget
 from forces_ua.campaign import ANGLES, Campaign
 from forces_ua.sources import Source
-from yawcast.commands.budget import tables
+from yawcast.commands.budget import tables, zeros
 from yawcast.outputs.drawing import MARKERS, series, styled
 from yawcast.outputs.page import write_page
 
@@ -44,6 +44,8 @@ def write_budget_page(
         title=title,
         summary=summary,
         tables=tables,
+        zeros=zeros,
+        recorded=[one.run for one in runs][:MOST_LISTED],
         sources=sources,
         runs=runs,
         listed=[*means, *runs][:MOST_LISTED],

@@ -150,7 +150,7 @@ def records(runs: Sequence[RunBudget]) -> Table:
         [
             one.run.name,
             record.file,
-            record.zero or "none",
+            "subtracted" if record.zero else "none",
             f"{record.start:.1f} to {record.end:.1f}",
             str(record.cycles or ""),
             *(f"{100 * record.order_effect[c]:.1f}" if c in record.order_effect else "" for c in one.rows),
