@@ -122,7 +122,7 @@ class Layout:
 
     def __init__(self, runs: Sequence[Run], offset: float = 0.5) -> None:
         """A cycle's first point lies `offset` steps after phase zero."""
-        self.runs = tuple(runs)
+        self.runs, self.offset = tuple(runs), offset
         observations = [observation for run in runs for observation in run.observations]
         self.run = np.repeat(np.arange(len(runs)), [len(run.observations) for run in runs])
         self.channel = np.array([observation.channel for observation in observations], dtype=str)

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from forces_ua.budget.fourier_order import FOURIER_ORDER, truncation_error
 from forces_ua.budget.slopes import Slope, Slopes
 from forces_ua.campaign import Campaign, Layout
 from forces_ua.gum import Budget, Input, propagate
@@ -70,6 +71,9 @@ def force_budget(slopes: Slopes, ship: Mapping[str, Uncertain], sources: Sequenc
             layout.observe(dict(zip(layout.forces, one * scales, strict=True))) ** 2 for one in effects
         )
     inputs = (*properties, *(_input(source, layout) for source in sources))
+    if (cut_off := truncation_error(slopes.ship, campaign)) is not None:
+        inputs += (Input(FOURIER_ORDER, 0.0, 1.0),)
+        contributions.append(cut_off)
     stacked = np.reshape(contributions, (len(inputs), *scales.shape))
     return ForceBudget(Budget(of_ship.value, inputs, stacked, np.eye(len(inputs))), along, variance)
 

@@ -38,7 +38,7 @@ from forces_ua.whole_forces import with_values
 if TYPE_CHECKING:
     from forces_ua.tables.runs import Conventions
 
-FURTHER_ORDERS = 3  # fitted too, to show what the chosen order leaves out
+FURTHER_ORDERS = 3  # fitted too, as what the chosen order leaves out is an error (ITTC A.2)
 LEAST_SAMPLES, LEAST_SECONDS = 16, 1.0
 STEPS_A_WAVE = 200  # a faster record is averaged down to this, which lowers no harmonic by 0.005 %
 TAPER = 0.1  # of the part analysed, at most
@@ -129,13 +129,11 @@ def reduce_record(
             force = replace(force, sd=ittc_noise(force, max(rate / cutoff, 1.0) if cutoff else 1.0))
         series[name] = force = force.times(1 / response)
         force = _with_the_motions_noise(force, zero.get(name), run, series)
-        parts = _observations(name, force, zero.get(name), procedure.order if frequency else 0)
+        parts = _observations(name, force, zero.get(name), order)
         if name == "X" and run_gauges.surge_pair:
             difference = series[FORE_LESS_AFT].times(1 / response)
             apart = _observations(name, difference, zero.get(FORE_LESS_AFT), order)
-            parts = [
-                one._replace(fore_less_aft=other.value) for one, other in zip(parts, apart, strict=False)
-            ]
+            parts = [one._replace(fore_less_aft=gap.value) for one, gap in zip(parts, apart, strict=True)]
         observations += parts
     effect = {name: _order_effect(series[name], zero.get(name), procedure.order) for name in forces}
     provenance = Provenance(
@@ -153,7 +151,10 @@ def reduce_record(
     if "Y_fore" in record.channels:  # `gauges` has placed those from midship
         conventions = replace(conventions, moment_origin=None)
     (run,) = conventions.at_midship_with_added_mass([run], ship)
-    return _with_the_models_inertia(run, procedure, conventions, ship), record.warnings
+    run = _with_the_models_inertia(run, procedure, conventions, ship)
+    kept = tuple(one for one in run.observations if one.order <= procedure.order)
+    further = tuple(one for one in run.observations if one.order > procedure.order)
+    return replace(run, observations=kept, record=provenance._replace(further=further)), record.warnings
 
 
 def _part_to_analyse(

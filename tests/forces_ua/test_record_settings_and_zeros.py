@@ -1,5 +1,7 @@
 """What a record says beside its forces: its settings, its sampling, its zeros and its further harmonics."""
 
+import math
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -85,3 +87,26 @@ def test_the_page_shows_each_zero_and_their_drift(tmp_path):
     page = (tmp_path / "b" / "report.html").read_text("utf-8").partition("Zero readings")[2]
     assert "<img" in page
     assert all(f">{value}" in page for value in ("7.100", "7.600", "8.100", "1.000", "0.500"))
+
+
+def test_the_whole_force_lies_within_the_uncertainty_of_its_series(tmp_path):
+    """Y′ = −0.3 v′ − 1.5 v′|v′| has harmonics of every odd order, and X′ = −0.02 + 3 v′⁴ a fourth."""
+
+    def water(v):
+        v_prime = v / np.hypot(SPEED, v)
+        return -0.02 + 3 * v_prime**4, -0.3 * v_prime - 1.5 * v_prime * abs(v_prime)
+
+    time, omega, amplitude = np.arange(0, 39, 0.05), 2 * np.pi * 0.08, 0.6
+    y, v = amplitude * np.sin(omega * time), amplitude * omega * np.cos(omega * time)
+    X, Y = np.array(water(v)) * NEWTONS * (1 + (v / SPEED) ** 2)
+    noise = np.random.default_rng(1).normal(0, 0.02, (3, len(time)))
+    forces = {"X": X + noise[0], "Y": Y + SHIP["mass"] * omega**2 * y + noise[1]}
+    frame = pd.DataFrame({"time": time, "speed": SPEED, "y": y, **forces})
+    cycle = budget(tmp_path, [{"test": "pure_sway"}], [frame]).cycle
+    true = np.concatenate(water(amplitude * omega * np.cos(np.radians(cycle["phase"][:64]))))
+    error = (cycle["value"] - true).abs()
+    assert (error < cycle["U95"]).all()
+    assert (
+        cycle["U95"].groupby(cycle["component"]).max() < 2 * error.groupby(cycle["component"]).max()
+    ).all()
+    assert cycle["Fourier order"].min() > 0.95

@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from forces_ua import rig
 from forces_ua.budget.conditions import condition_warnings
+from forces_ua.budget.fourier_order import FOURIER_ORDER
 from forces_ua.budget.points import SHIP_INPUTS
 from forces_ua.budget.repeats import Request, evaluate_repeats
 from forces_ua.budget.slopes import Slopes
@@ -31,7 +32,19 @@ from yawcast.inputs.study.gauge_sources import gauge_warnings
 from yawcast.inputs.toml.numbers import Positive, Spread
 
 FOUND_REPEATS = "repeated runs"  # the source that a budget adds where none is stated
-RESERVED = (NOISE, FOUND_REPEATS, "fit", "run", "component", "phase", "value", "U95", "scatter", *SHIP_INPUTS)
+RESERVED = (
+    NOISE,
+    FOUND_REPEATS,
+    FOURIER_ORDER,
+    "fit",
+    "run",
+    "component",
+    "phase",
+    "value",
+    "U95",
+    "scatter",
+    *SHIP_INPUTS,
+)
 
 
 def _names(typed: Any) -> Any:
