@@ -23,6 +23,8 @@ from forces_ua.sources import Estimates, Source
 Runs = NDArray[np.intp]
 Part = tuple[int, bool]  # a harmonic's order, and whether it is the sine
 MEAN: Part = (0, False)
+FALSE_ALARM = 0.005  # the chance that any force of a campaign's good repeats is called an error
+ROUNDING = 1e-3  # of a channel's largest value. Repeats that agree better may only be rounded alike.
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,7 @@ class Repeats:
     pools: Mapping[str, Sequence[Pool]]  # by channel
     rejected: set[tuple[int, str]]  # run and channel
     warnings: list[WarningText]
+    marked: set[tuple[int, str]]  # those that fail Chauvenet's test, whether kept or rejected
 
 
 class _Set(NamedTuple):
@@ -52,6 +55,7 @@ class _Set(NamedTuple):
     values: Array  # at the set's mean speed, as repeats are compared without dimensions (A41)
     wild: NDArray[np.bool_]  # for each run, by Chauvenet's test
     kept: NDArray[np.bool_]
+    chance: Array  # for each run, that a good one would lie as far from the others
 
     @property
     def variance(self) -> Array:
@@ -75,6 +79,19 @@ def outliers(values: Array) -> NDArray[np.bool_]:
     """Chauvenet's test, once: what is left is not tested again."""
     limit = max(chauvenet_factor(len(values)) * values.std(ddof=1), 1e-9 * np.abs(values).max())
     return np.abs(values - values.mean()) > limit
+
+
+def chance_of_departure(values: Array, least_sd: float) -> Array:
+    """Returns each value's two-sided chance of lying so far from the others: Grubbs's test, as Student's t.
+
+    Chauvenet's test marks one value in about every third good set, and so cannot tell a slip from chance.
+    """
+    count, deviation = len(values), values - values.mean()
+    if count < 3:
+        return np.ones(count)
+    of_others = (deviation @ deviation - deviation**2 * count / (count - 1)) / (count - 2)
+    t = np.abs(deviation) * np.sqrt(count / (count - 1) / np.maximum(of_others, least_sd**2 + 1e-200))
+    return 2 * special.stdtr(count - 2, -t)
 
 
 def repeated_sets(campaign: Campaign, names: Sequence[str] = (), or_a_pair: bool = False) -> list[Runs]:
@@ -102,14 +119,16 @@ def evaluate_repeats(request: Request, slopes: Slopes, others: Sequence[Source])
     known = force_budget(slopes, {}, [source for source in others if source.scope == "run"]).variance
     sd, dof, explained = np.zeros(len(known)), np.full(len(known), np.inf), np.zeros(len(known))
     pools: dict[str, list[Pool]] = {}
-    failed: set[tuple[int, str]] = set()
+    failed: dict[tuple[int, str], float] = {}  # with the chance of so large a departure
+    tested = 0
     found: dict[str, dict[str, set[int]]] = defaultdict(lambda: defaultdict(set))  # by finding and channel
     for channel in dict.fromkeys(layout.channel.tolist()):
         rows, force = _rows_by_run(campaign, channel), _force(campaign, channel)
+        largest = float(force.max())
         of_channel = {
             number: one
             for number, members in enumerate(sets)
-            if (one := _set_of(campaign, members, rows, channel in campaign.layout.forces, request.reject))
+            if (one := _set_of(campaign, members, rows, channel in layout.forces, request.reject, largest))
         }
         pools[channel] = []
         sizes: dict[int, dict[Part, _Size]] = {}
@@ -122,12 +141,14 @@ def evaluate_repeats(request: Request, slopes: Slopes, others: Sequence[Source])
         for row, size in _lent(campaign, rows, force, sizes):
             sd[row], explained[row], dof[row] = size.sd, size.explained, size.pool.effective_dof
         for one in of_channel.values():
-            failed |= {(run, channel) for run in one.runs[one.wild].tolist()}
+            failed |= {(int(one.runs[i]), channel): one.chance[i] for i in np.flatnonzero(one.wild)}
+            tested += len(one.runs) if channel in layout.forces else 0
             sd[one.rows[~one.kept]] = np.abs(one.values[~one.kept] - one.values[one.kept].mean(axis=0))
     estimates = Estimates(dof, explained)
     source = replace(request.source, absolute=sd, dof=float(dof.min()), evaluation="A", estimates=estimates)
-    warnings = list(_warnings(campaign, failed, found, request.reject))
-    return Repeats(source, sets, pools, failed if request.reject else set(), warnings)
+    gross = {key for key, chance in failed.items() if chance * tested < FALSE_ALARM}
+    warnings = [*_outlier_warnings(campaign, set(failed), gross, request.reject), *_warnings(campaign, found)]
+    return Repeats(source, sets, pools, set(failed) if request.reject else set(), warnings, set(failed))
 
 
 def _rows_by_run(campaign: Campaign, channel: str) -> dict[int, dict[Part, int]]:
@@ -145,7 +166,12 @@ def _force(campaign: Campaign, channel: str) -> Array:
 
 
 def _set_of(
-    campaign: Campaign, members: Runs, rows: Mapping[int, Mapping[Part, int]], tested: bool, reject: bool
+    campaign: Campaign,
+    members: Runs,
+    rows: Mapping[int, Mapping[Part, int]],
+    tested: bool,
+    reject: bool,
+    largest: float,
 ) -> _Set | None:
     """A harmonic run is an outlier by its force at the greatest v or r: the sum of its cosines."""
     runs = np.array([run for run in members if run in rows], dtype=np.intp)
@@ -154,8 +180,9 @@ def _set_of(
     places = np.array([[rows[run][part] for part in parts] for run in runs])
     speed = campaign.settings["speed"][runs, None]
     values = campaign.values[places] * (speed.mean() / speed) ** 2
-    wild = tested & outliers(values @ np.array([not sine for _, sine in parts]))
-    return _Set(runs, tuple(parts), places, values, wild, ~(wild & reject))
+    at_peak = values @ np.array([not sine for _, sine in parts])
+    wild, chance = tested & outliers(at_peak), chance_of_departure(at_peak, ROUNDING * largest)
+    return _Set(runs, tuple(parts), places, values, wild, ~(wild & reject), chance)
 
 
 def _pools(campaign: Campaign, sets: Mapping[int, _Set], force: Array) -> Iterator[tuple[int, Pool]]:
@@ -224,31 +251,37 @@ def _findings(place: int, pool: Pool, sets: Sequence[_Set], known: Array) -> Ite
             yield "too alike"
 
 
-def _warnings(
-    campaign: Campaign,
-    failed: set[tuple[int, str]],
-    found: Mapping[str, Mapping[str, set[int]]],
-    reject: bool,
+def _outlier_warnings(
+    campaign: Campaign, failed: set[tuple[int, str]], gross: set[tuple[int, str]], reject: bool
 ) -> Iterator[WarningText]:
+    """`gross` are those of the `failed` that chance does not explain."""
+
+    def fails(which: set[tuple[int, str]]) -> str:
+        forces = [f"{channel} of run {campaign.layout.runs[run].name}" for run, channel in sorted(which)]
+        return f"Among repeated runs, Chauvenet's test fails for {listed(forces, 30)}."
+
+    outcome = "Each is kept."
+    remedy = 'To leave it out, state a source with repeats = true and outliers = "reject".'
+    if reject:
+        outcome = (
+            "Each is left out of its repeats' scatter and mean, and takes its departure from them as its sd."
+        )
+        remedy = ""
+    if gross:
+        finding = f"{fails(gross)} That is far more than chance explains. {outcome}"
+        yield LikelyError("outlying_repeats", finding, f"Check the run. {remedy}".strip())
+    if by_chance := failed - gross:
+        finding = f"{fails(by_chance)} Good repeats often show such a departure. {outcome}"
+        yield Limitation("repeats_rejected", finding) if reject else Advice("chauvenet_marks", finding)
+
+
+def _warnings(campaign: Campaign, found: Mapping[str, Mapping[str, set[int]]]) -> Iterator[WarningText]:
     names = [run.name for run in campaign.layout.runs]
 
     def which(finding: str) -> str:
         runs: Iterable[int] = sorted(set().union(*found[finding].values()))
         return f"Runs {listed([names[run] for run in runs])} ({', '.join(found[finding])})"
 
-    if failed:
-        wild = listed([f"{channel} of run {names[run]}" for run, channel in sorted(failed)], 30)
-        outcome = "Each is kept."
-        remedy = 'To leave it out, state a source with repeats = true and outliers = "reject".'
-        if reject:
-            outcome = (
-                "Each is left out of its repeats' scatter and mean, and takes its departure from them "
-                "as its sd."
-            )
-            remedy = ""
-        yield LikelyError(
-            "outlying_repeats", f"Among repeated runs, Chauvenet's test fails for {wild}. {outcome}", remedy
-        )
     if "too alike" in found:
         yield Limitation(
             "repeats_too_alike",

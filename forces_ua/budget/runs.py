@@ -11,7 +11,7 @@ from forces_ua.budget.points import force_budget, motion_budget
 from forces_ua.budget.repeats import Repeats
 from forces_ua.budget.slopes import Slopes
 from forces_ua.campaign import Campaign, Layout, Run
-from forces_ua.errors import LikelyError, WarningText
+from forces_ua.errors import Limitation, WarningText
 from forces_ua.gum import Budget, Input
 from forces_ua.motion import motion_of
 from forces_ua.quantity import Array, Uncertain
@@ -34,6 +34,7 @@ class RunBudget:
     slopes: Mapping[tuple[str, str], str]  # for a source and a channel, where its slope came from
     repeats: tuple[str, ...] = ()  # the runs that this is the mean of
     scatter: Array | None = None  # their standard deviation (A42)
+    marked: tuple[str, ...] = ()  # the forces that fail Chauvenet's test among this run's repeats
 
 
 def run_budgets(
@@ -66,6 +67,8 @@ def run_budgets(
     if not repeats:
         return runs, []
     means = _means(runs, repeats, sources, layout)
+    for number, channel in sorted(repeats.marked):
+        runs[number] = replace(runs[number], marked=(*runs[number].marked, channel))
     name, anew = repeats.source.name, {source.name for source in sources if source.scope == "run"}
     return [_as_a_remainder(x, name, anew) for x in runs], [_as_a_remainder(x, name, anew) for x in means]
 
@@ -88,7 +91,7 @@ def disagreeing_pairs(campaign: Campaign, runs: Sequence[RunBudget]) -> Iterator
             for c, row in zip(one.rows, apart, strict=True)
             if row.any() and c in one.channels and c in other.channels
         ]:
-            yield LikelyError(
+            yield Limitation(
                 "repeats_disagree",
                 f"Runs {one.run.name} and {other.run.name} have the same settings, but their "
                 f"{', '.join(forces)} differ by more than their budgets allow, so U95 is too small.",

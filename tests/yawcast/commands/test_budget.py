@@ -5,9 +5,12 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
 
 import yawcast
-from forces_ua.budget.repeats import chauvenet_factor
+from forces_ua.budget.repeats import chance_of_departure, chauvenet_factor
 from tests.captive_records import record, write_study
 from yawcast.inputs.calibration.loading import read_with_calibrations
 from yawcast.inputs.study.schema import Study
@@ -215,3 +218,22 @@ def test_two_repeats_that_disagree_are_a_warning(tmp_path):
     assert any(
         "their Y differ by more" in words for words in yawcast.budget(study(tmp_path, table, source)).warnings
     )
+
+
+def test_good_repeats_get_chauvenets_marks_but_are_no_likely_error(tmp_path):
+    forces = np.random.default_rng(3).normal([[-10], [27], [42]], 0.2, (3, 48))
+    table = {"speed": 1.0, "drift": np.repeat([4, 8, 12, 16], 12), **dict(zip("XYN", forces, strict=True))}
+    result = yawcast.budget(study(tmp_path, table), out=tmp_path / "b")
+    assert "chauvenet_marks" in result.warning_codes and "outlying_repeats" not in result.warning_codes
+    sets = forces.reshape(12, 12)
+    marks = np.abs(stats.zscore(sets, axis=1, ddof=1)) > stats.norm.isf(1 / 48)
+    assert (tmp_path / "b" / "report.html").read_text("utf-8").count(">* ") == marks.sum()
+    table["Y"][5] += 3
+    assert "outlying_repeats" in yawcast.budget(study(tmp_path, table)).warning_codes
+
+
+@given(st.integers(3, 20), st.integers(0, 999))
+def test_the_chance_of_a_departure_is_students_t_against_the_others(count, seed):
+    values = np.random.default_rng(seed).normal(size=count)
+    expected = stats.ttest_ind(values[:1], values[1:]).pvalue
+    assert chance_of_departure(values, 0.0)[0] == pytest.approx(expected)

@@ -21,6 +21,7 @@ from yawcast.outputs.tables import Table
 
 MOTION_UNITS = ("m/s", "m/s", "deg/s", "m/s2", "m/s2", "deg/s2")
 IN_FILE_UNITS = np.array([math.degrees(1) if "deg" in unit else 1.0 for unit in MOTION_UNITS])[:, None]
+MARK = "*"  # of a force that fails Chauvenet's test
 SHOWN_SHARE = 5e-4  # less would read 0.0 %
 _MOTION_NAMES = dict(zip(MOTIONS, ("u", "v", "r", "du/dt", "dv/dt", "dr/dt"), strict=True))
 _UNITS = {
@@ -66,6 +67,9 @@ def overview(runs: Sequence[RunBudget]) -> Table:
     for one in runs:
         value, U95 = one.forces.value[:, 0], one.forces.U95[:, 0]
         cells = [plus_minus(value[i], U95[i]) if c in one.channels else "" for i, c in enumerate(one.rows)]
+        cells = [
+            f"{MARK} {cell}" if c in one.marked else cell for c, cell in zip(one.rows, cells, strict=True)
+        ]
         rows.append([name_of(one), condition(one.run), *cells])
     return Table(["run", "condition", *_primed(runs)], rows, 2)
 
