@@ -237,3 +237,10 @@ def test_the_chance_of_a_departure_is_students_t_against_the_others(count, seed)
     values = np.random.default_rng(seed).normal(size=count)
     expected = stats.ttest_ind(values[:1], values[1:]).pvalue
     assert chance_of_departure(values, 0.0)[0] == pytest.approx(expected)
+
+
+def test_a_source_is_printed_as_it_was_typed(cli, tmp_path):
+    source = '{ name = "speed", affects = "speed", scope = "campaign", U95 = 0.01 }'
+    _, printed = cli("budget", study(tmp_path, {"speed": [1.0], "X": -5}, source), "--out", "b")
+    assert "approach speed" not in printed + (tmp_path / "b" / "report.html").read_text("utf-8")
+    assert pd.read_csv(tmp_path / "b" / "budget.csv")["speed"][0] == 1  # its share, and not the setting

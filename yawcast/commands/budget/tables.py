@@ -8,7 +8,7 @@ import numpy as np
 
 from forces_ua import rig
 from forces_ua.budget.conditions import shown
-from forces_ua.budget.points import MOTIONS
+from forces_ua.budget.points import MOTIONS, SHIP_INPUTS
 from forces_ua.budget.runs import RunBudget, mean_shares
 from forces_ua.campaign import ANGLES, CONDITIONS, FORCES, MOMENTS, Run
 from forces_ua.gauge_pairs import POSITIONS
@@ -38,6 +38,11 @@ _UNITS |= dict.fromkeys(ANGLES, "°") | {"yaw_rate": "°/s"} | rig.UNITS | dict.
 
 def name_of(one: RunBudget) -> str:
     return f"mean of {listed(one.repeats, 4)}" if one.repeats else one.run.name
+
+
+def input_name(name: str) -> str:
+    """A property of the ship is put in words. No source may have such a name, and each stays as typed."""
+    return labels.source(name) if name in SHIP_INPUTS else name
 
 
 def condition(run: Run, but: str = "") -> str:
@@ -78,7 +83,7 @@ def largest_sources(runs: Sequence[RunBudget], most: int = 8) -> Table:
     names = [one.name for one in runs[0].forces.inputs]
     shares = mean_shares(runs)
     top = [i for i in np.argsort(-shares.max(axis=1), kind="stable")[:most] if shares[i].max() >= SHOWN_SHARE]
-    rows = [[labels.source(names[i]), *(f"{100 * share:.1f}" for share in shares[i])] for i in top]
+    rows = [[input_name(names[i]), *(f"{100 * share:.1f}" for share in shares[i])] for i in top]
     return Table(["mean share of the variance, %", *_primed(runs)], rows, 1)
 
 
@@ -86,7 +91,7 @@ def shares(one: RunBudget) -> Table:
     """The top of Table A15."""
     rows = [one.rows.index(channel) for channel in one.channels]
     lines = [
-        [labels.source(source.name), source.evaluation, *(f"{100 * x:.1f}" for x in share[rows, 0])]
+        [input_name(source.name), source.evaluation, *(f"{100 * x:.1f}" for x in share[rows, 0])]
         for source, share in zip(one.forces.inputs, one.forces.shares.values(), strict=True)
         if share[rows, 0].max() >= SHOWN_SHARE
     ]
