@@ -40,7 +40,7 @@ def test_a_recorded_setting_needs_no_column_and_may_not_contradict_one(tmp_path)
 @pytest.mark.parametrize(("cutoff", "codes"), [(5, []), (6, ["sampled_too_slowly"])])
 def test_sampling_must_be_twice_the_filters_cutoff(tmp_path, cutoff, codes):
     records = f'zero = "none"\nfilter = {{ cutoff = {cutoff} }}'
-    assert budget(tmp_path, [{}], [record(**QUICK, noise=0.1)], records).warning_codes == codes
+    assert budget(tmp_path, [{"rps": 10}], [record(**QUICK, noise=0.1)], records).warning_codes == codes
 
 
 def towed(rudder, rps=10.0, *, starts=99.0, zero=(0.0, 0.0, 0.0), seed=0):

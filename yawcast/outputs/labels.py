@@ -1,6 +1,8 @@
 """The field's words for the names that files and JSON use."""
 
 import re
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 from forces_ua.particulars import PARTICULARS
 from scenarios.indices import QUANTITIES
@@ -78,8 +80,10 @@ def listed(names: list[str], joint: str = "and") -> str:
     return f"{comma.join(names[:-1])}{comma.strip(', ')} {joint} {names[-1]}" if names[1:] else "".join(names)
 
 
-def source(name: str) -> str:
-    return _INPUTS.get(name, name)
+def source(name: str, stated: Iterable[Mapping[str, Any]] = ()) -> str:
+    """Returns an input's name in words. One of a summary's `stated` sources stays as it was typed."""
+    typed = name in PARTICULARS and any(one["name"] == name for one in stated)
+    return name if typed else _INPUTS.get(name, name)
 
 
 def channel(name: str) -> str:

@@ -114,7 +114,11 @@ def error_sources(summary: Summary) -> Table:
             where = "see Appendix B" if name.startswith("estimate") else "see the assumptions"
             known[name] = others.get(name, ["the force model", where, _WHOLE])
     rows = [
-        [labels.capital(labels.source(name)), *known[name], _share(shares.get(name))]
+        [
+            labels.capital(labels.source(name, summary.get("sources", ()))),
+            *known[name],
+            _share(shares.get(name)),
+        ]
         for name in sorted(known, key=lambda name: (-shares.get(name, 0.0), name))
     ]
     return Table(["Source", "acts on", "size, U95", "scope", "largest share"], rows, 4)

@@ -121,7 +121,7 @@ def sources(summary: Summary, count: int = 4) -> Table:
                 [
                     label,
                     "; ".join(
-                        f"{labels.source(name)} {100 * share:.0f} %"
+                        f"{labels.source(name, summary.get('sources', ()))} {100 * share:.0f} %"
                         for name, share in shares
                         if share >= 0.005
                     ),
