@@ -52,7 +52,7 @@ class Form:
     curvature: Curvature | None = None
     bootstrap: bool = False
     left_out: tuple[str, ...] = ()  # terms of a named set that the runs do not determine: see untested.py
-    lacking: tuple[str, ...] = ()  # the kinds of run that would determine them
+    lacking: tuple[str, ...] = ()  # clauses that name the kinds of run which would determine them
     left_open: tuple[str, ...] = ()  # likewise an MMG model's coefficients, each with the reason
     assumed: tuple[str, ...] = ()  # what neither the user nor the runs gave
     warnings: tuple[WarningText, ...] = ()
@@ -234,7 +234,7 @@ def _pruned_polynomial(
         )
     weak_terms = {*weak, *one_sided}
     form = _without(form, [name for name in design.names if name in weak_terms - {"Xudot"}])
-    form = replace(form, lacking=tuple(lacking_runs(form.left_out, one_sided)))
+    form = replace(form, lacking=tuple(lacking_runs(form.left_out, one_sided, campaign)))
     return form, [name for name in design.names if name not in weak_terms]
 
 

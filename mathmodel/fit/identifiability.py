@@ -22,6 +22,7 @@ from mathmodel.models.terms import parse_term
 
 UNDETERMINED = 1e-4
 WEAK = 0.02
+SET_ANGLE = math.radians(1.0)  # a smaller drift or rudder angle is a misalignment, and no setting
 
 _OBLIQUE, _RUDDER = "oblique towing at more drift angles", "straight runs at more rudder angles"
 _YAW, _BOTH = "pure yaw or rotating-arm runs at more yaw rates", "yaw runs with drift"
@@ -89,13 +90,34 @@ def remedy(model: ForceModel, name: str) -> str:
     return f"{_kind_of_run(name, with_speed=model.has_surge)}, with {name[0]} measured"
 
 
-def lacking_runs(terms: Sequence[str], one_sided: Sequence[str]) -> list[str]:
-    """The kinds of run that would determine a polynomial's terms, each once, in a fixed order."""
+def lacking_runs(terms: Sequence[str], one_sided: Sequence[str], campaign: Campaign) -> list[str]:
+    """Says what the campaign lacks, or has too few of, for these terms of a polynomial. Each is a clause."""
     kinds = {_REMEDIES.get(name) or _kind_of_run(name) for name in terms if name not in one_sided}
     order = (*_AT_OTHER_SPEEDS.values(), *_KINDS.values(), _SWAY_ACCELERATION, _YAW_ACCELERATION)
     order += tuple(_HEELED.values())
-    lacking = [kind for kind in dict.fromkeys(order) if kind in kinds]
-    return [*lacking, *["drift, yaw and rudder angles to both sides"] * bool(one_sided)]
+    needed, made = [kind for kind in dict.fromkeys(order) if kind in kinds], _kinds_made(campaign)
+    absent, few = ([kind for kind in needed if (kind in made) == some] for some in (False, True))
+    if one_sided:
+        absent.append("drift, yaw and rudder angles to both sides")
+    few = [kind.replace("oblique towing", "oblique runs") for kind in few]
+    clauses = {"lacks": absent, "has too few": few}
+    return [f"{verb} {'; '.join(kinds)}" for verb, kinds in clauses.items() if kinds]
+
+
+def _kinds_made(campaign: Campaign) -> set[str]:
+    """Returns the kinds of run of which there are some. One that asks for "more" says so itself."""
+    made = set()
+    for run in campaign.layout.runs:
+        moved = {
+            "d": abs(run.rudder) > SET_ANGLE,
+            "r": bool(run.yaw_rate or run.yaw_amplitude),
+            "v": abs(run.drift) > SET_ANGLE or run.test == "pure_sway",
+        }
+        if len(motion := "".join(letter for letter in moved if moved[letter])) > 1:
+            made.add(_KINDS[motion])
+        if run.frequency:
+            made.add(_SWAY_ACCELERATION if run.test == "pure_sway" else _YAW_ACCELERATION)
+    return made
 
 
 def _kind_of_run(name: str, with_speed: bool = True) -> str:

@@ -164,7 +164,7 @@ def _manoeuvres(ship: Values, rps: float, forces: Sequence[str], heeled: bool) -
 
 
 def _warning(form: Form) -> WarningText:
-    lacking = f"The campaign lacks {'; '.join(form.lacking)}. " if form.lacking else ""
+    lacking = f"The campaign {'. It '.join(form.lacking)}. " if form.lacking else ""
     return Limitation(
         "untested_terms",
         f"{lacking}The polynomials' terms that the runs do not determine ('{GROUP}') are centred on what the "

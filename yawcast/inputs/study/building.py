@@ -125,7 +125,8 @@ def build_study(
         *usual_particulars(study),
         *unestimated,
         *form_warnings(
-            [with_behaviour(form, study) if choice.weights[form.name] else form for form in forms]
+            [with_behaviour(form, study) if choice.weights[form.name] else form for form in forms],
+            choice.weights,
         ),
         *choice.warnings,
         *([Limitation("imo_conditions", note)] if (note := _imo_note(study, ship)) else []),

@@ -1,6 +1,6 @@
 """Warnings about a study's force models and settings."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from forces_ua.constants import LONGEST_MODEL
 from forces_ua.errors import Advice, LikelyError, Limitation, WarningText
@@ -17,8 +17,9 @@ def with_behaviour(form: Form, study: Study) -> Form:
     return form.warned(*behaviour_warnings(form.model, form.nominal(study.ship.nominal), bool(form.fit)))
 
 
-def form_warnings(forms: Sequence[Form]) -> Iterator[WarningText]:
-    for form in forms:
+def form_warnings(forms: Sequence[Form], weights: Mapping[str, float]) -> Iterator[WarningText]:
+    """A force model with no weight plays no part, unless it is an MMG model, which the others borrow from."""
+    for form in (form for form in forms if weights[form.name] or form.model.is_modular):
         for warning in form.warnings:
             common = len(forms) == 1 or sum(warning in other.warnings for other in forms) > 1
             yield warning if common else warning.about(f"Force model '{form.name}'")
