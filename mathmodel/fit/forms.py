@@ -89,8 +89,12 @@ def fitted(
     *,
     starts: Mapping[str, float] | None = None,
     optional: bool = False,
+    to_manoeuvre: bool = True,
 ) -> Form:
-    """The form with these coefficients fitted. If they are `optional`, as many as the runs determine."""
+    """The form with these coefficients fitted. If they are `optional`, as many as the runs determine.
+
+    A polynomial that is not `to_manoeuvre` needs no particular term, and nothing stands in for one.
+    """
     names = list(names)
     _check_runs(form.model, campaign)
     start = {**_starting_values(form, ship, names, campaign), **(starts or {}), **form.nominal(ship)}
@@ -101,6 +105,8 @@ def fitted(
     design = Design(form.model, start, names, campaign)
     if not optional:
         _refuse_undetermined(form.model, design)
+    elif isinstance(form.model, Polynomial) and not to_manoeuvre:
+        form, names = _with_determined_terms(form, design, campaign)
     elif isinstance(form.model, Polynomial):
         form, names = _pruned_polynomial(form, design, ship, campaign)
     else:
@@ -236,6 +242,14 @@ def _pruned_polynomial(
     form = _without(form, [name for name in design.names if name in weak_terms - {"Xudot"}])
     form = replace(form, lacking=tuple(lacking_runs(form.left_out, one_sided, campaign)))
     return form, [name for name in design.names if name not in weak_terms]
+
+
+def _with_determined_terms(form: Form, design: Design, campaign: Campaign) -> tuple[Form, list[str]]:
+    one_sided = term_sets.asymmetry_untested(design.names, campaign)
+    offered = [name for name in design.names if name not in one_sided]
+    weak = design.in_turn(WEAK, offered)
+    kept = [name for name in offered if name not in weak]
+    return _without(form, [name for name in design.names if name not in kept]), kept
 
 
 def _without(form: Form, terms: Sequence[str]) -> Form:

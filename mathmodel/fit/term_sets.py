@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 
 from forces_ua.campaign import Campaign
 from forces_ua.motion import motion_of
+from mathmodel.fit.identifiability import SET_ANGLE
 from mathmodel.models import roll
 from mathmodel.models.coefficients import HEEL_FACTORS
 from mathmodel.models.model import Values
-from mathmodel.models.terms import parse_term
+from mathmodel.models.terms import ADDED_MASSES, parse_term
 
 _SURGE = ("X0", "Xvv", "Xdd", "Xvr", "Xrr", "Xu", "Xudot", "Xuu", "Xvd", "Xudd", "Xrd", "Xvvvv")
 _LINEAR = ("vdot", "rdot", "v", "r", "d", "0")
@@ -45,6 +47,42 @@ def named_terms(form: str, campaign: Campaign, ship: Values) -> tuple[str, ...]:
     heeled = HEEL_FACTORS * roll.is_heeled(campaign)
     forces = "YNK" if roll.shows_levers(campaign, ship) else "YN"
     return (*_SURGE, *(force + one for one in (*upright, *heeled) for force in forces), *_ASYMMETRY)
+
+
+def has_rudder_angles(campaign: Campaign) -> bool:
+    return bool(np.any(np.abs(campaign.settings["rudder"]) > SET_ANGLE))
+
+
+def has_yaw(campaign: Campaign) -> bool:
+    return bool(campaign.settings["yaw_rate"].any() or campaign.settings["yaw_amplitude"].any())
+
+
+def for_these_runs(names: Sequence[str], campaign: Campaign) -> list[str]:
+    """Leaves out the rudder's terms where no run has a rudder angle, and a screw's where none turns either."""
+    if has_rudder_angles(campaign):
+        return list(names)
+    of_a_screw = () if campaign.settings["rps"].any() else (*_ASYMMETRY, "Yu", "Nu")
+    return [name for name in names if "d" not in name.replace("dot", "") and name not in of_a_screw]
+
+
+def acting_in(names: Sequence[str], campaign: Campaign) -> list[str]:
+    """Returns those terms of drift, yaw and rudder whose force is measured, and whose motions were all set."""
+    settings = campaign.settings
+    moved = {
+        "v": (np.abs(settings["drift"]) > SET_ANGLE)
+        | np.array([run.test == "pure_sway" for run in campaign.layout.runs]),
+        "r": (settings["yaw_rate"] != 0) | (settings["yaw_amplitude"] != 0),
+        "d": np.abs(settings["rudder"]) > SET_ANGLE,
+    }
+
+    def acts(name: str) -> bool:
+        letters = {factor.strip("|") for factor in parse_term(name).factors}
+        runs = [campaign.layout.measured(name[0]), *(moved.get(letter, False) for letter in letters)]
+        return bool(reduce(np.logical_and, runs).any())
+
+    return [
+        name for name in names if name not in (*ADDED_MASSES, *_ASYMMETRY) and name[1:] != "0" and acts(name)
+    ]
 
 
 def asymmetry_untested(names: Sequence[str], campaign: Campaign) -> list[str]:

@@ -12,16 +12,16 @@ import pandas as pd
 from forces_ua.budget.points import from_peak_motion
 from forces_ua.budget.repeats import Request, evaluate_repeats, repeated_sets
 from forces_ua.budget.runs import RunBudget, disagreeing_pairs, run_budgets
-from forces_ua.budget.slopes import UNKNOWN, Gauges, GivenSlope, Slopes
+from forces_ua.budget.slopes import UNKNOWN, GivenSlope, Slopes
 from forces_ua.campaign import Campaign
-from forces_ua.errors import Advice, InputError, Limitation, WarningText, warning_keys
-from forces_ua.quantity import Uncertain
+from forces_ua.errors import InputError, Limitation, WarningText, warning_keys
 from forces_ua.reading.description import listed
 from forces_ua.sources import Source
 from yawcast.commands.budget import frames
+from yawcast.commands.budget.model_slopes import model_for_slopes
 from yawcast.inputs.calibration.loading import read_with_calibrations
 from yawcast.inputs.locating import locate
-from yawcast.inputs.study.captive import Captive, CaptiveSection
+from yawcast.inputs.study.captive import CaptiveSection
 from yawcast.inputs.study.schema import Study
 from yawcast.inputs.study.sources import FOUND_REPEATS, require_runs, stated_sources
 from yawcast.inputs.toml.held import Given
@@ -91,7 +91,10 @@ def budget(study: Given, *, out: str | Path | None = None, overwrite: bool = Fal
     campaign = from_peak_motion(captive.campaign)
     _require_mass(path, ship, campaign)
 
-    model, of_model = _fitted_model(path, document, captive)
+    try:
+        model, model_name, of_model = model_for_slopes(document, captive)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
     slopes = Slopes(ship, campaign, _given_slopes(document, section, campaign), model)
     sources, request, _ = stated_sources(section.sources, campaign, section.position_sources(campaign))
     if not request and repeated_sets(campaign):
@@ -108,7 +111,13 @@ def budget(study: Given, *, out: str | Path | None = None, overwrite: bool = Fal
     result = Budgets(document.title or path.stem, _runs=runs, _means=means, **warning_keys(warnings))
     if out is not None:
         with folders.claim(out, FILES, overwrite, [*files, *captive.files]).writing() as folder:
-            _write(folder, result, sources, section.rudder_positive, document.report.stated)
+            _write(
+                folder,
+                result,
+                sources,
+                section.rudder_positive,
+                {"report": document.report.stated, "model": model_name},
+            )
     return result
 
 
@@ -118,32 +127,6 @@ def _require_mass(path: Path, ship: dict[str, float], campaign: Campaign) -> Non
         raise InputError(f"{path}: [ship] has no mass, whose inertia must be taken from the runs' forces.")
     if not ship.keys() & {"yaw_inertia", "yaw_gyradius"} and any(run.yaw_amplitude for run in runs):
         raise InputError(f"{path}: [ship] has no yaw_inertia, which must be taken from the yaw runs' N.")
-
-
-def _fitted_model(
-    path: Path, document: Study, captive: Captive
-) -> tuple[Gauges | None, Sequence[WarningText]]:
-    """The study's first form. One that cannot be fitted leaves the slopes to the runs, unless asked for."""
-    asked = document.budget.slopes_from
-    if asked == "runs" or not (document.model or asked):
-        return None, ()
-    from mc.parallel.workers import one_blas_thread
-    from yawcast.inputs.study.forms import forms_of
-
-    ship = {"speed": Uncertain(float(captive.campaign.settings["speed"].max())), **document.ship.quantities}
-    try:
-        with one_blas_thread():
-            form = next(form for form in forms_of(document, ship, captive) if form.weight != 0)
-    except InputError as error:
-        if asked:
-            raise InputError(f"{path}: {error}") from None
-        return None, [
-            Advice(
-                "slopes_from_runs", f"The slopes are taken from the runs, as the model gives none. {error}"
-            )
-        ]
-    values = form.nominal({name: quantity.value for name, quantity in ship.items()})
-    return lambda motion: form.model.gauges(values, motion), ()
 
 
 def _given_slopes(document: Study, section: CaptiveSection, campaign: Campaign) -> list[GivenSlope]:
@@ -194,7 +177,7 @@ def _write(
     result: Budgets,
     sources: Sequence[Source],
     rudder_positive: str | None,
-    cover: dict[str, Any],
+    about: dict[str, Any],
 ) -> None:
     from yawcast.commands.budget.page import write_budget_page
 
@@ -203,5 +186,5 @@ def _write(
     for name, frame in zip(FILES, written, strict=False):
         if len(frame):
             writing.write_csv(folder / name, list(frame.columns), frame.to_numpy(object).tolist())
-    summary = vars(result) | {"report": cover}
+    summary = vars(result) | about
     write_budget_page(folder / FILES[-1], result.title, result._runs, result._means, sources, summary)

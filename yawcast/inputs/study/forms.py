@@ -35,14 +35,20 @@ from yawcast.inputs.study.schema import Study
 from yawcast.outputs.terminal import progress
 
 
-def forms_of(study: Study, ship: Mapping[str, Uncertain], captive: Captive | None) -> list[Form]:
+def forms_of(
+    study: Study, ship: Mapping[str, Uncertain], captive: Captive | None, to_manoeuvre: bool = True
+) -> list[Form]:
+    """A polynomial that is not `to_manoeuvre` has only the terms that its runs determine."""
     if not study.model and not captive:
         raise InputError(
             "there is no [model], and no [captive] to fit one to. Add either. Before any test, [model] needs "
             "only estimate = true."
         )
     model = study.model or ModelSection()
-    sections = model.each_form((*term_sets.NAMED, "mmg") if captive else ())
+    defaults: tuple[str, ...] = (*term_sets.NAMED, "mmg") if captive else ()
+    if captive and not to_manoeuvre and not term_sets.has_rudder_angles(captive.campaign):
+        defaults = term_sets.NAMED  # an MMG model would need a stern that was not tested
+    sections = model.each_form(defaults)
     names = [
         one.name or (one.fit if one.fit in term_sets.NAMED else one.kind or "polynomial") for one in sections
     ]
@@ -57,7 +63,7 @@ def forms_of(study: Study, ship: Mapping[str, Uncertain], captive: Captive | Non
         if captive:
             progress("Fitting", len(forms) + len(unfitted), len(names))
         try:
-            forms.append(_form(name, section, study, ship, captive))
+            forms.append(_form(name, section, study, ship, captive, to_manoeuvre))
         except InputError as error:
             unfitted[name] = error
             # Nobody asked for the default ones. Few runs leave only the MMG model, which has a prior.
@@ -72,7 +78,7 @@ def forms_of(study: Study, ship: Mapping[str, Uncertain], captive: Captive | Non
         )
         warning = Limitation(code, f"{which} is left out, as it cannot be fitted.", f"The cause: {fault}")
         forms = [form.warned(warning) for form in forms]
-    if captive and any(form.left_out for form in forms):
+    if captive and to_manoeuvre and any(form.left_out for form in forms):
         physics = _physics(forms, study, nominal, captive)
         for place in range(len(forms)):  # in place, so that each earlier fit is let go
             forms[place] = with_untested_terms(forms[place], nominal, *physics)
@@ -100,7 +106,12 @@ def _physics(forms: Sequence[Form], study: Study, ship: Values, captive: Captive
 
 
 def _form(
-    name: str, section: FormSection, study: Study, ship: Mapping[str, Uncertain], captive: Captive | None
+    name: str,
+    section: FormSection,
+    study: Study,
+    ship: Mapping[str, Uncertain],
+    captive: Captive | None,
+    to_manoeuvre: bool,
 ) -> Form:
     nominal = {key: quantity.value for key, quantity in ship.items()}
     if section.fit and not captive:
@@ -119,6 +130,9 @@ def _form(
         runs = captive.campaign if captive else None
         build = _linear if section.kind == "linear" else _polynomial
         model, names = build(section, given, _rudder_sign(section, given, study), captive, nominal)
+        if captive and section.fit in term_sets.NAMED and not to_manoeuvre:
+            names = term_sets.for_these_runs(names, captive.campaign)
+            model = replace(model, coefficients=(*given, *names))  # type: ignore[type-var]
         model.require(nominal)
         form = Form(name, model, given)
     form = form.with_model(condition=form.model.condition or tested_condition(study))
@@ -127,14 +141,24 @@ def _form(
     depth = next(
         (one.water_depth.value for one in (study.model, study.captive) if one and one.water_depth), np.inf
     )
-    form = form.warned(*coefficient_warnings(form.model, typed, nominal, depth))
+    slips = coefficient_warnings(form.model, typed, nominal, depth)
+    form = form.warned(*(slip for slip in slips if to_manoeuvre or slip.code != "missing_term"))
     if section.correlation:
         form = replace(form, correlated=(*form.correlated, _correlated(section, form, ship)))
     if names and captive and runs and form.prior:
         form = fitted_with_prior(form, names, nominal, runs, captive.sources, bool(listed))
     elif names and captive and runs:
         starts = {key: value.value for key, value in section.coefficients.items() if key in listed}
-        form = fitted(form, names, nominal, runs, captive.sources, starts=starts, optional=not listed)
+        form = fitted(
+            form,
+            names,
+            nominal,
+            runs,
+            captive.sources,
+            starts=starts,
+            optional=not listed,
+            to_manoeuvre=to_manoeuvre,
+        )
     if isinstance(form.model, Function):
         form = form.warned(*check_function(form.model, form.nominal(nominal), depth))
     _check_mass(form, nominal)

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from forces_ua.errors import InputError
+from forces_ua.errors import InputError, WarningText
 from mathmodel.design.hulls import PUBLISHED
 from yawcast.inputs.calibration.loading import read_with_calibrations
 from yawcast.inputs.locating import command_for, locate
@@ -24,6 +24,13 @@ def study_command(path: Path) -> str:
 
 def load_study(name: Given, swept: str = "", children: tuple[Path, ...] = ()) -> LoadedStudy:
     """`swept` names a number that will be given other values. `children` have led here by their `parent`."""
+    return build_study(*read_study(name, children), swept)
+
+
+def read_study(
+    name: Given, children: tuple[Path, ...] = ()
+) -> tuple[Path, Study, list[Path], list[WarningText]]:
+    """Returns the study's path, its document with any parent, the files read, and their warnings."""
     path = locate(name)
     study_command(path)
     study, files, warnings = read_with_calibrations(path, Study)
@@ -40,4 +47,4 @@ def load_study(name: Given, swept: str = "", children: tuple[Path, ...] = ()) ->
             raise InputError(f"{path}: [model] parent: {error}") from None
         files += loaded.files
         warnings += parent_warnings(loaded)
-    return build_study(path, study, files, warnings, swept)
+    return path, study, files, warnings
