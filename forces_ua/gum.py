@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -35,6 +35,7 @@ class Budget:
     inputs: tuple[Input, ...]
     contributions: Array
     correlation: Array
+    stated_coverage: float | None = None  # a coverage factor that takes the place of Student's t
 
     @cached_property
     def variances(self) -> Array:
@@ -58,8 +59,17 @@ class Budget:
         return np.maximum(dof, fewest)  # which only rounding could undercut
 
     @property
+    def coverage(self) -> Array:
+        stated = self.stated_coverage
+        return np.full(np.shape(self.value), stated) if stated else coverage_factor(self.dof)
+
+    @property
     def U95(self) -> Array:
-        return coverage_factor(self.dof) * self.sd
+        return self.coverage * self.sd
+
+    def U95_of_type(self, evaluation: str) -> Array:
+        """Returns the part from inputs of type "A" or "B". It has the whole's k, so the two add in squares."""
+        return self.coverage * self.part([one.name for one in self.inputs if one.evaluation == evaluation]).sd
 
     @property
     def shares(self) -> dict[str, Array]:
@@ -74,7 +84,8 @@ class Budget:
         """The budget that these inputs would make by themselves."""
         kept = [i for i, source in enumerate(self.inputs) if source.name in names]
         inputs = tuple(self.inputs[i] for i in kept)
-        return Budget(self.value, inputs, self.contributions[kept], self.correlation[np.ix_(kept, kept)])
+        correlation = self.correlation[np.ix_(kept, kept)]
+        return replace(self, inputs=inputs, contributions=self.contributions[kept], correlation=correlation)
 
 
 def coverage_factor(dof: ArrayLike) -> Array:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from forces_ua.budget.by_motion import divisions
 from forces_ua.budget.conditions import alike
 from forces_ua.budget.points import force_budget, motion_budget
 from forces_ua.budget.repeats import Repeats
@@ -32,6 +33,7 @@ class RunBudget:
     rows: tuple[str, ...]  # the forces of the arrays' rows
     channels: tuple[str, ...]  # those measured
     slopes: Mapping[tuple[str, str], str]  # for a source and a channel, where its slope came from
+    through_motions: Mapping[str, Array]  # for a setting, the fraction of its effect that each motion has
     repeats: tuple[str, ...] = ()  # the runs that this is the mean of
     scatter: Array | None = None  # their standard deviation (A42)
     marked: tuple[str, ...] = ()  # the forces that fail Chauvenet's test among this run's repeats
@@ -48,6 +50,8 @@ def run_budgets(
     measured = {channel: layout.measured(channel) for channel in layout.forces}
     moved = [(one, _moves(one, campaign)) for one in sources if one.affects in whole.slopes]
 
+    fractions = divisions(slopes, whole.slopes)
+
     def of_run(number: int) -> RunBudget:
         points = layout.points_of(number)
         channels = tuple(channel for channel in layout.forces if measured[channel][number])
@@ -59,8 +63,16 @@ def run_budgets(
         }
         forces = _at(whole.budget, points)
         parts = layout.phase[points], gauge[:, points], scales[:, points]
+        through = {setting: one[..., points] for setting, one in fractions.items()}
         return RunBudget(
-            layout.runs[number], forces, _at(motion, points), *parts, layout.forces, channels, origins
+            layout.runs[number],
+            forces,
+            _at(motion, points),
+            *parts,
+            layout.forces,
+            channels,
+            origins,
+            through,
         )
 
     runs = [of_run(number) for number in range(len(layout.runs))]
@@ -71,6 +83,12 @@ def run_budgets(
         runs[number] = replace(runs[number], marked=(*runs[number].marked, channel))
     name, anew = repeats.source.name, {source.name for source in sources if source.scope == "run"}
     return [_as_a_remainder(x, name, anew) for x in runs], [_as_a_remainder(x, name, anew) for x in means]
+
+
+def with_coverage(one: RunBudget, factor: float | None) -> RunBudget:
+    """Returns the budget with a stated coverage factor in place of Student's t."""
+    forces, motion = (replace(budget, stated_coverage=factor) for budget in (one.forces, one.motion))
+    return replace(one, forces=forces, motion=motion)
 
 
 def _moves(source: Source, campaign: Campaign) -> NDArray[np.bool_]:

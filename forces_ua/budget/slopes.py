@@ -63,6 +63,22 @@ class Slopes:
         observed = layout.observe(dict(zip(layout.forces, slope.values, strict=True)))
         return Slope(np.array([layout.history(observed, channel) for channel in layout.forces]), slope.origin)
 
+    def smooth(self, motion: Motion) -> Array:
+        """Returns X′, Y′ and N′ in a motion near the campaign's: by the model, or else by the polynomial."""
+        forces = self._polynomial(motion)
+        gauges = self.model(motion) if self.model else {}
+        for row, channel in enumerate(self.campaign.layout.forces):
+            if channel in gauges:
+                forces[row] = reduced({**self.ship, "y_g": 0.0}, motion, channel, gauges[channel])
+        return forces
+
+    def _polynomial(self, motion: Motion) -> Array:
+        parts = [
+            np.isin(self.campaign.layout.point_run, runs) * np.array([one(motion) for one in surfaces])
+            for runs, surfaces in self._surfaces
+        ]
+        return np.sum(parts, axis=0)
+
     @cached_property
     def _surfaces(self) -> list[tuple[NDArray[np.intp], list[Surface]]]:
         """For the runs of each condition. Trim changes slopes little, and may be free to move."""
@@ -84,14 +100,6 @@ class Slopes:
 
     def _of_polynomial(self, setting: str) -> Slope:
         layout = self.campaign.layout
-
-        def forces(motion: Motion) -> Array:
-            parts = [
-                np.isin(layout.point_run, runs) * np.array([one(motion) for one in surfaces])
-                for runs, surfaces in self._surfaces
-            ]
-            return np.sum(parts, axis=0)
-
         origin = np.full((len(layout.forces), len(layout.runs)), SIMILARITY, dtype=object)
         for runs, surfaces in self._surfaces:
             for run in runs:
@@ -99,7 +107,7 @@ class Slopes:
                     origin[:, run] = [
                         POLYNOMIAL if all(map(one.knows, need)) else UNKNOWN for one in surfaces
                     ]
-        return Slope(self._derivative(setting, forces), origin)
+        return Slope(self._derivative(setting, self._polynomial), origin)
 
     def _take_neighbours(self, slope: Slope, setting: str) -> None:
         """The parabola through a steady run's level of the setting and the two nearest others."""

@@ -58,7 +58,7 @@ def has_yaw(campaign: Campaign) -> bool:
 
 
 def for_these_runs(names: Sequence[str], campaign: Campaign) -> list[str]:
-    """Leaves out the rudder's terms where no run has a rudder angle, and a screw's where none turns either."""
+    """Leaves out the rudder's terms if no run has a rudder angle, and then a screw's if none turns."""
     if has_rudder_angles(campaign):
         return list(names)
     of_a_screw = () if campaign.settings["rps"].any() else (*_ASYMMETRY, "Yu", "Nu")
@@ -66,7 +66,7 @@ def for_these_runs(names: Sequence[str], campaign: Campaign) -> list[str]:
 
 
 def acting_in(names: Sequence[str], campaign: Campaign) -> list[str]:
-    """Returns those terms of drift, yaw and rudder whose force is measured, and whose motions were all set."""
+    """Returns the terms of drift, yaw and rudder that have a measured force in some run."""
     settings = campaign.settings
     moved = {
         "v": (np.abs(settings["drift"]) > SET_ANGLE)

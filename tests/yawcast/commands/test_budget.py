@@ -25,6 +25,10 @@ def study(folder, table, sources="", ship=SHIP, more=""):
     return folder / "s.toml"
 
 
+def shares_of(table):
+    return table.loc[:, "U95":"coverage_factor"].iloc[:, 1:-1]
+
+
 def with_sd(count, mean, sd):
     z = np.linspace(-1, 1, count)
     return mean + sd * z / z.std(ddof=1)
@@ -117,7 +121,7 @@ def test_the_command_writes_its_files_and_keeps_an_earlier_result(cli, tmp_path)
     assert "A17" in printed
     table, cycle = (pd.read_csv(tmp_path / "b" / name) for name in ("budget.csv", "cycle.csv"))
     assert list(table.columns[:4]) == ["run", "component", "value", "U95"]
-    assert list(table.iloc[:, 4:].sum(axis=1)) == pytest.approx([1] * 9)
+    assert list(shares_of(table).sum(axis=1)) == pytest.approx([1] * 9)
     assert list(cycle.query("phase == 0")["U95"]) == list(table["U95"])
     assert (tmp_path / "b" / "report.html").read_text("utf-8").count("<img") == 3
     assert cli("budget", "ittc-5512-static", "--out", "b")[0] == 2
@@ -175,7 +179,7 @@ def test_the_measured_campaign(shared):
     table = yawcast.budget(shared / "studies" / "kvlcc2-hmri.toml").table
     assert table["run"].nunique() == 88
     assert (table["U95"] > 0).all()
-    assert list(table.iloc[:, 4:].sum(axis=1)) == pytest.approx([1] * len(table))
+    assert list(shares_of(table).sum(axis=1)) == pytest.approx([1] * len(table))
 
 
 def test_slopes_come_from_the_fitted_model(tmp_path):
@@ -244,3 +248,41 @@ def test_a_source_is_printed_as_it_was_typed(cli, tmp_path):
     _, printed = cli("budget", study(tmp_path, {"speed": [1.0], "X": -5}, source), "--out", "b")
     assert "approach speed" not in printed + (tmp_path / "b" / "report.html").read_text("utf-8")
     assert pd.read_csv(tmp_path / "b" / "budget.csv")["speed"][0] == 1  # its share, and not the setting
+
+
+def test_a_row_has_its_settings_its_coverage_factor_and_its_totals(tmp_path):
+    """Four repeats with an sd of 0.4 N beside a type B of 0.3 N give ν = 3 (0.5/0.4)⁴ (GUM G.2b)."""
+    table = {"speed": 1.0, "drift": 4, "rudder": 10, "X": with_sd(4, -40, 0.4)}
+    source = '{ name = "zero", affects = "X", scope = "campaign", sd = 0.3 }'
+    row = yawcast.budget(study(tmp_path, table, source)).table.iloc[0]
+    k = stats.t.isf(0.025, 3 * 1.25**4)
+    assert list(row["coverage_factor":]) == pytest.approx([k, k * 0.004, k * 0.003, "static", 1, 4, -10])
+    assert list(row.index[-3:]) == ["speed [m/s]", "drift [deg]", "rudder_to_starboard [deg]"]
+
+    stated = yawcast.budget(study(tmp_path, table, source, more="[budget]\ncoverage_factor = 2"))
+    assert list(stated.table.loc[0, ["U95", "coverage_factor"]]) == pytest.approx([0.01, 2])
+    assert stated.repeats["U95"][0] == pytest.approx(2 * math.hypot(0.003, 0.002))
+    assert "coverage_factor_too_small" in stated.warning_codes
+
+
+def test_shares_by_motion_follow_the_closed_form_of_pure_sway(tmp_path):
+    """With F = −a v − b v̇, an amplitude's error acts by v alone at the greatest v, and a lag by itself."""
+    table = {"speed": 1.0, "frequency": [0.1, 0.1], "sway_amplitude": [0.01, 0.02], "Y_mean": 0}
+    table |= {"Y_cos1": [-0.2, -0.4], "Y_sin1": [0.15, 0.3]}
+    sources = """{ name = "crank", affects = "sway_amplitude", scope = "campaign", sd = "2%" },
+        { name = "gauge", affects = "Y", scope = "campaign", sd = "1%" },
+        { name = "clock", affects = "time", scope = "campaign", sd = 0.02 }"""
+    row = yawcast.budget(study(tmp_path, table, sources, SHIP + "mass = 20\n")).by_motion.iloc[0]
+    variances = np.array([0.02 * 0.2, 0.02 * 0.2 * math.pi * 0.15, 0.01 * 0.2]) ** 2
+    assert list(row[["v", "time", "force"]]) == pytest.approx(variances / variances.sum(), abs=1e-3)
+
+
+def test_shares_by_motion_are_near_those_of_ittcs_table_a17():
+    """In pure sway, v has 1.1 + 99.2 % of 86.1 % of type B in Y′, and 0.2 + 99.3 % of 85.2 % in N′."""
+    table = yawcast.budget("ittc-5512-dynamic").by_motion
+    assert list(table.iloc[:, 4:].sum(axis=1)) == pytest.approx([1] * 9)
+    sway = table.query("run == 'A17' and component != 'X'")
+    of_type_B = sway["v"] / (
+        1 - yawcast.budget("ittc-5512-dynamic").table.loc[sway.index, "measurement noise"]
+    )
+    assert list(of_type_B) == pytest.approx([0.865, 0.848], abs=0.06)

@@ -11,7 +11,7 @@ import pandas as pd
 
 from forces_ua.budget.points import from_peak_motion
 from forces_ua.budget.repeats import Request, evaluate_repeats, repeated_sets
-from forces_ua.budget.runs import RunBudget, disagreeing_pairs, run_budgets
+from forces_ua.budget.runs import RunBudget, disagreeing_pairs, run_budgets, with_coverage
 from forces_ua.budget.slopes import UNKNOWN, GivenSlope, Slopes
 from forces_ua.campaign import Campaign
 from forces_ua.errors import InputError, Limitation, WarningText, warning_keys
@@ -28,12 +28,21 @@ from yawcast.inputs.toml.held import Given
 from yawcast.outputs import folders, writing
 from yawcast.outputs.notebook import Shown
 
-FILES = ("budget.csv", "cycle.csv", "repeats.csv", "motion.csv", "reduced.csv", "report.html")
+FILES = (
+    "budget.csv",
+    "cycle.csv",
+    "repeats.csv",
+    "motion.csv",
+    "by_motion.csv",
+    "reduced.csv",
+    "report.html",
+)
+SHORT_COVERAGE = 1.15  # Student's t over a stated k = 2, past which an interval covers under about 92 %
 
 
 @dataclass(frozen=True)
 class Budgets(Shown):
-    """`table`, `cycle`, `repeats` and `motion` are the CSV files as DataFrames."""
+    """`table`, `cycle`, `repeats`, `motion` and `by_motion` are the CSV files as DataFrames."""
 
     title: str
     warnings: list[str]
@@ -42,6 +51,7 @@ class Budgets(Shown):
     warning_remedies: list[str]
     _runs: list[RunBudget]
     _means: list[RunBudget]
+    _sources: Sequence[Source]
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -58,6 +68,10 @@ class Budgets(Shown):
     @cached_property
     def motion(self) -> pd.DataFrame:
         return frames.of_motion(self._runs)
+
+    @cached_property
+    def by_motion(self) -> pd.DataFrame:
+        return frames.by_motion(self._runs, self._sources)
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -108,15 +122,19 @@ def budget(study: Given, *, out: str | Path | None = None, overwrite: bool = Fal
     warnings = [*captive.warnings, *of_calibrations, *of_model]
     warnings += [*(repeats.warnings if repeats else ()), *_omissions(runs, sources)]
     warnings += disagreeing_pairs(captive.campaign, runs)
-    result = Budgets(document.title or path.stem, _runs=runs, _means=means, **warning_keys(warnings))
+    if stated_coverage := document.budget.coverage_factor:
+        warnings += _too_small_a_coverage([*runs, *means], stated_coverage)
+        runs, means = ([with_coverage(one, stated_coverage) for one in some] for some in (runs, means))
+    result = Budgets(
+        document.title or path.stem, _runs=runs, _means=means, _sources=sources, **warning_keys(warnings)
+    )
     if out is not None:
         with folders.claim(out, FILES, overwrite, [*files, *captive.files]).writing() as folder:
             _write(
                 folder,
                 result,
-                sources,
                 section.rudder_positive,
-                {"report": document.report.stated, "model": model_name},
+                {"report": document.report.stated, "model": model_name, "coverage_factor": stated_coverage},
             )
     return result
 
@@ -137,6 +155,16 @@ def _given_slopes(document: Study, section: CaptiveSection, campaign: Campaign) 
             raise InputError("budget.slopes: a slope with rudder needs rudder_positive in [captive].")
         given += one.slopes(section.rudder_positive)
     return given
+
+
+def _too_small_a_coverage(runs: Sequence[RunBudget], stated: float) -> Iterator[WarningText]:
+    if (students := max(float(one.forces.coverage.max()) for one in runs)) > SHORT_COVERAGE * stated:
+        yield Limitation(
+            "coverage_factor_too_small",
+            f"U95 is {stated:g} standard uncertainties, as the study states. With so few repeats or readings, "
+            f"95 % takes up to {students:.2f}, so some of these intervals cover less.",
+            "Leave coverage_factor out of [budget] to use Student's t.",
+        )
 
 
 def _omissions(runs: Sequence[RunBudget], sources: Sequence[Source]) -> Iterator[WarningText]:
@@ -175,16 +203,15 @@ def _omissions(runs: Sequence[RunBudget], sources: Sequence[Source]) -> Iterator
 def _write(
     folder: Path,
     result: Budgets,
-    sources: Sequence[Source],
     rudder_positive: str | None,
     about: dict[str, Any],
 ) -> None:
     from yawcast.commands.budget.page import write_budget_page
 
     reduced = frames.reduced_records([one.run for one in result._runs], rudder_positive)
-    written = result.table, result.cycle, result.repeats, result.motion, reduced
+    written = result.table, result.cycle, result.repeats, result.motion, result.by_motion, reduced
     for name, frame in zip(FILES, written, strict=False):
         if len(frame):
             writing.write_csv(folder / name, list(frame.columns), frame.to_numpy(object).tolist())
     summary = vars(result) | about
-    write_budget_page(folder / FILES[-1], result.title, result._runs, result._means, sources, summary)
+    write_budget_page(folder / FILES[-1], result.title, result._runs, result._means, result._sources, summary)

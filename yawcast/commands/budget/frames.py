@@ -1,22 +1,64 @@
 """The CSV files of `yawcast budget`."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from forces_ua.budget.by_motion import shares_by_motion
 from forces_ua.budget.points import MOTIONS
 from forces_ua.budget.runs import RunBudget
 from forces_ua.campaign import ANGLES, CONDITIONS, SETTINGS, Run
 from forces_ua.gum import Budget
+from forces_ua.quantity import Array
+from forces_ua.sources import Source
+from forces_ua.tables.columns import SETTING_COLUMNS
 from yawcast.commands.budget.tables import IN_FILE_UNITS
+from yawcast.inputs.study.sources import TOTALS
+
+_UNITS = {column.name: column.unit for column in SETTING_COLUMNS} | {
+    "trim": "deg",
+    "draft": "m",
+    "water_depth": "m",
+}
 
 
 def at_peak(runs: Sequence[RunBudget]) -> pd.DataFrame:
     """A harmonic run is taken at its greatest v or r, as in Tables A16-A18."""
-    return _frame([_forces(one, slice(1)) for one in runs]).drop(columns="phase")
+    parts = [_forces(one, slice(1)) | _totals(one) for one in runs]
+    table = _frame(parts).drop(columns="phase")
+    return table.assign(**{name: values for name, values in _settings(runs).items() if name not in table})
+
+
+def by_motion(runs: Sequence[RunBudget], sources: Sequence[Source]) -> pd.DataFrame:
+    """The rows of `at_peak`, with the shares of Tables A16-A18."""
+    parts = []
+    for one in runs:
+        rows = [one.rows.index(channel) for channel in one.channels]
+        shares = shares_by_motion(one.forces, sources, one.through_motions)
+        parts.append(_columns(one, one.forces, one.channels, rows, slice(1), shares=shares))
+    return _frame(parts).drop(columns="phase")
+
+
+def _totals(one: RunBudget) -> dict[str, Any]:
+    rows, forces = [one.rows.index(channel) for channel in one.channels], one.forces
+    totals = forces.coverage, forces.U95_of_type("A"), forces.U95_of_type("B")
+    return {name: values[rows, 0] for name, values in zip(TOTALS, totals, strict=True)}
+
+
+def _settings(runs: Sequence[RunBudget]) -> dict[str, Any]:
+    """Each is headed with its unit, which also tells it from a source that has the setting's name."""
+    columns = {}
+    for name in ("test", *SETTINGS, *CONDITIONS):
+        values = np.repeat([getattr(one.run, name) for one in runs], [len(one.channels) for one in runs])
+        if name in ("test", "condition"):
+            columns |= {name: values.astype(object)} if any(values) else {}
+        elif name in ("speed", "drift", "rudder") or values.any():
+            heading = "rudder_to_starboard" if name == "rudder" else name
+            columns[f"{heading} [{_UNITS[name]}]"] = np.degrees(values).round(9) if name in ANGLES else values
+    return columns
 
 
 def through_the_cycle(runs: Sequence[RunBudget]) -> pd.DataFrame:
@@ -58,7 +100,13 @@ def _forces(one: RunBudget, points: slice) -> dict[str, Any]:
 
 
 def _columns(
-    one: RunBudget, budget: Budget, names: Sequence[str], rows: list[int], points: slice, unit: Any = 1.0
+    one: RunBudget,
+    budget: Budget,
+    names: Sequence[str],
+    rows: list[int],
+    points: slice,
+    unit: Any = 1.0,
+    shares: Mapping[str, Array] | None = None,
 ) -> dict[str, Any]:
     phase = np.degrees(one.phase[points]) if one.run.frequency else np.full(1, np.nan)
     numbers = {"value": unit * budget.value, "U95": unit * budget.U95}
@@ -68,7 +116,10 @@ def _columns(
         "run": np.full(len(rows) * len(phase), " + ".join(one.repeats) or one.run.name, dtype=object),
         "component": np.repeat(np.array(names, dtype=object), len(phase)),
         "phase": np.tile(phase.round(6), len(rows)),
-    } | {name: values[rows, points].ravel() for name, values in (numbers | budget.shares).items()}
+    } | {
+        name: values[rows, points].ravel()
+        for name, values in ({**numbers, **(shares or budget.shares)}).items()
+    }
 
 
 def _frame(parts: Sequence[dict[str, Any]]) -> pd.DataFrame:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from forces_ua import rig
+from forces_ua.budget.by_motion import FORCE, shares_by_motion
 from forces_ua.budget.conditions import shown
 from forces_ua.budget.points import MOTIONS, SHIP_INPUTS
 from forces_ua.budget.runs import RunBudget, mean_shares
@@ -98,12 +99,27 @@ def shares(one: RunBudget) -> Table:
     return Table(["share of the variance, %", "type", *(f"{c}′" for c in one.channels)], lines, 2)
 
 
+def by_motion(one: RunBudget, sources: Sequence[Source]) -> Table:
+    """The top of Tables A16-A18. It has no rows unless an error of the motion counts."""
+    rows = [one.rows.index(channel) for channel in one.channels]
+    found = shares_by_motion(one.forces, sources, one.through_motions)
+    shown = {name: share[rows, 0] for name, share in found.items() if share[rows, 0].max() >= SHOWN_SHARE}
+    words = _MOTION_NAMES | {FORCE: "measured force"}
+    lines = [
+        [
+            words.get(name) or (input_name(name) if name in SHIP_INPUTS else labels.channel(name)),
+            *(f"{100 * x:.1f}" for x in share),
+        ]
+        for name, share in shown.items()
+    ]
+    columns = ["the same by quantity, %", *(f"{c}′" for c in one.channels)]
+    return Table(columns, lines if shown.keys() & MOTIONS else [], 1)
+
+
 def totals(one: RunBudget, sources: Sequence[Source]) -> Table:
     """The middle and the bottom of Tables A15-A18."""
     forces = one.forces
-    kinds = {kind: forces.part([x.name for x in forces.inputs if x.evaluation == kind]) for kind in "AB"}
     on_force = forces.part([x.name for x in sources if x.evaluation == "B" and x.affects != "speed"])
-    k = coverage_factor(forces.dof)[:, 0]
     newtons = (on_force.U95 * one.scales)[:, 0]
     value, U95, span = forces.value[:, 0], forces.U95[:, 0], np.ptp(forces.value, axis=1)
     lines = {
@@ -111,9 +127,9 @@ def totals(one: RunBudget, sources: Sequence[Source]) -> Table:
         "U_F: gauges and settings but speed": map(rounded, newtons, newtons),
         "value": map(rounded, value, U95),
         "U95": map(rounded, U95, U95),
-        "its type B part": map(rounded, k * kinds["B"].sd[:, 0], U95),
-        "its type A part": map(rounded, k * kinds["A"].sd[:, 0], U95),
-        "coverage factor": map("{:.2f}".format, k),
+        "its type B part": map(rounded, forces.U95_of_type("B")[:, 0], U95),
+        "its type A part": map(rounded, forces.U95_of_type("A")[:, 0], U95),
+        "coverage factor": map("{:.2f}".format, forces.coverage[:, 0]),
         "U95, % of the value": map(_percent_of, U95, value),
     }
     if one.run.frequency:

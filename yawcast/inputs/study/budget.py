@@ -3,7 +3,7 @@
 import math
 from typing import Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from forces_ua.budget.slopes import GivenSlope
 from forces_ua.campaign import ANGLES, FORCES
@@ -45,4 +45,5 @@ class SlopeSection(Section):
 
 class BudgetSection(Section):
     slopes: list[SlopeSection] = []
-    slopes_from: Literal["model", "runs"] | None = None  # by default the model, if the study has one
+    slopes_from: Literal["model", "runs"] | None = None  # by default the model, if one fits
+    coverage_factor: float | None = Field(None, ge=1.96, lt=1e3)
