@@ -68,7 +68,7 @@ class Budget:
         return self.coverage * self.sd
 
     def U95_of_type(self, evaluation: str) -> Array:
-        """Returns the part from inputs of type "A" or "B". It has the whole's k, so the two add in squares."""
+        """Returns the part from inputs of type "A" or "B". With the whole's k, the two add in squares."""
         return self.coverage * self.part([one.name for one in self.inputs if one.evaluation == evaluation]).sd
 
     @property

@@ -21,7 +21,7 @@ if TYPE_CHECKING:  # for editors and type checkers
     from yawcast.commands.calibrate.calibrating import calibrate as calibrate
     from yawcast.commands.check.checking import check as check
     from yawcast.commands.compare.comparing import compare as compare
-    from yawcast.commands.fit import fit as fit
+    from yawcast.commands.fit.fitting import fit as fit
     from yawcast.commands.rank.ranking import rank as rank
     from yawcast.commands.run.running import run as run
     from yawcast.commands.simulate import simulate as simulate
@@ -37,7 +37,7 @@ _HOMES = {
     "run": "yawcast.commands.run.running",
     "Result": "yawcast.results.result",
     "load": "yawcast.results.result",
-    "fit": "yawcast.commands.fit",
+    "fit": "yawcast.commands.fit.fitting",
     "simulate": "yawcast.commands.simulate",
     "rank": "yawcast.commands.rank.ranking",
     "sweep": "yawcast.commands.sweep.sweeping",

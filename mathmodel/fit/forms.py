@@ -224,6 +224,12 @@ def _pruned_polynomial(
     form: Form, design: Design, ship: Values, campaign: Campaign
 ) -> tuple[Form, list[str]]:
     assert isinstance(model := form.model, Polynomial)
+    if "Nd" in design.names and not term_sets.has_rudder_angles(campaign):
+        raise Undetermined(
+            "no captive run has a rudder angle, and a manoeuvre needs the rudder's forces. Add straight runs "
+            'at several rudder angles, give Yd and Nd in [model.coefficients], or use kind = "mmg", which '
+            "estimates the rudder. For the hull's derivatives alone, use `yawcast fit`."
+        )
     one_sided = term_sets.asymmetry_untested(design.names, campaign)
     weak = design.in_turn(WEAK, [name for name in design.names if name not in one_sided])
     if lacking := [explanation(model, name, weak[name]) for name in term_sets.ESSENTIAL if name in weak]:

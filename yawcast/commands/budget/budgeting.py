@@ -161,8 +161,8 @@ def _too_small_a_coverage(runs: Sequence[RunBudget], stated: float) -> Iterator[
     if (students := max(float(one.forces.coverage.max()) for one in runs)) > SHORT_COVERAGE * stated:
         yield Limitation(
             "coverage_factor_too_small",
-            f"U95 is {stated:g} standard uncertainties, as the study states. With so few repeats or readings, "
-            f"95 % takes up to {students:.2f}, so some of these intervals cover less.",
+            f"U95 is {stated:g} standard uncertainties, as the study states. With so few repeats or "
+            f"readings, 95 % takes up to {students:.2f}, so some of these intervals cover less.",
             "Leave coverage_factor out of [budget] to use Student's t.",
         )
 

@@ -7,17 +7,19 @@ from typing import Any
 import numpy as np
 
 from forces_ua.campaign import ANGLES, SETTINGS, TESTS, Provenance, Run
-from forces_ua.errors import InputError, WarningText, warning_keys
+from forces_ua.errors import Advice, InputError, WarningText, warning_keys
 from forces_ua.gum import coverage_factor
 from forces_ua.reading import Table
 from forces_ua.sources import IN_DEGREES, Source
 from forces_ua.tables.checks import ship_warnings
 from mathmodel.fit.forms import Form
+from mathmodel.fit.term_sets import has_rudder_angles
 from yawcast.commands.check import tables
 from yawcast.commands.check.examined import Examined
 from yawcast.commands.check.propulsion import propulsion_figures, propulsion_tables
 from yawcast.commands.run.predicting import load_prediction
 from yawcast.inputs.calibration.loading import read_with_calibrations
+from yawcast.inputs.study.campaign_fit import CampaignFit, fit_campaign
 from yawcast.inputs.study.captive import Captive, Understood
 from yawcast.inputs.study.coefficients.reading import PrintedTable
 from yawcast.inputs.study.loading import study_command
@@ -37,11 +39,33 @@ def examine_study(path: Path) -> Examined:
     study, _, of_calibrations = read_with_calibrations(path, Study)
     captive = study.captive.load(study.ship.nominal) if study.captive else None
     warnings = [*of_calibrations, *ship_warnings(study.ship.nominal), *(captive.warnings if captive else ())]
+    if fault and captive and (fitted := _fit_of_a_bare_hull(study, captive)):
+        warnings += fitted.warnings
+        if study.ship.rudder_rate:  # so a manoeuvre may be meant
+            finding = "The study gives derivatives and budgets, but no manoeuvre."
+            warnings.append(Advice("no_manoeuvre", finding, "`yawcast run` says what that lacks."))
+        return _examined(path, study, captive, fitted.forms, warnings, with_manoeuvres=False)
     return _examined(path, study, captive, (), warnings)._replace(fault=fault)
 
 
+def _fit_of_a_bare_hull(study: Study, captive: Captive) -> CampaignFit | None:
+    """Returns None unless named sets of terms or listed ones fit it: any other fault stays a fault."""
+    if has_rudder_angles(captive.campaign):
+        return None
+    try:
+        fitted = fit_campaign(study, captive)
+    except InputError:
+        return None
+    return fitted if all(form.fit and not form.model.is_modular for form in fitted.forms) else None
+
+
 def _examined(
-    path: Path, study: Study, captive: Captive | None, forms: Sequence[Form], warnings: Sequence[WarningText]
+    path: Path,
+    study: Study,
+    captive: Captive | None,
+    forms: Sequence[Form],
+    warnings: Sequence[WarningText],
+    with_manoeuvres: bool = True,
 ) -> Examined:
     def figures() -> Iterator[tuple[Any, str]]:
         from yawcast.commands.check.figures import force_figures
@@ -50,6 +74,8 @@ def _examined(
         yield from propulsion_figures(summary["propulsion_tables"], study.ship.nominal)
 
     summary = _summary(path, study, captive, forms, warnings)
+    if not with_manoeuvres:
+        summary["manoeuvres"] = []
     return Examined(summary, list(tables.blocks(summary)), figures)
 
 

@@ -1,5 +1,6 @@
 """What a result holds of its fits: diagnostics, the observations, and the fit as a study of its own."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -39,10 +40,10 @@ def fit_entry(form: Form, cross_validated: float) -> dict[str, Any]:
     }
 
 
-def observations(loaded: LoadedStudy) -> dict[str, NDArray[Any]]:
+def observations(forms: Sequence[Form]) -> dict[str, NDArray[Any]]:
     """A row for each observation of each fitted form, in N and N·m, as the gauges felt them."""
     parts = []
-    for form in loaded.forms:
+    for form in forms:
         if fit := form.fit:
             layout, runs = fit.campaign.layout, range(len(fit.campaign.layout.runs))
             order, measured = layout.order[fit.rows], fit.campaign.values[fit.rows]

@@ -155,7 +155,7 @@ def _simulate(
     tracks = checks.sample_tracks(experiment, z)
     summary = summarise(loaded, sampler, columns, z, tracks, identity, settled, jobs)
     whole_columns = {name: column for name, column in columns.items() if len(column) == count}
-    return Result(summary, stored.in_order(whole_columns, summary), tracks, observations(loaded))
+    return Result(summary, stored.in_order(whole_columns, summary), tracks, observations(loaded.forms))
 
 
 def _names(folder: Path, loaded: Prediction, copied: FittedInputs) -> list[str]:

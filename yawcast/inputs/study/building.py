@@ -90,6 +90,7 @@ def build_study(
         raise InputError(
             f"{path}: [ship] has no {' or '.join(lacking)}, which a manoeuvre needs (m/s and °/s)."
             + " For a model, state scale, and a usual rate is assumed." * bool(study.usual)
+            + (" For the derivatives alone, use `yawcast fit`." if study.captive else "")
         )
     if study.stopping:
         ship |= study.stopping.quantities

@@ -49,10 +49,15 @@ def fit_campaign(study: Study, captive: Captive) -> CampaignFit:
         forms = forms_of(study, ship, captive, to_manoeuvre=whole)
         if whole and "speed" in study.ship.quantities:
             forms = with_parts(forms, study)
+        if not study.ship.mass:  # an MMG model's estimate rests on the mass, so no stand-in will do for it
+            forms = [form for form in forms if not form.model.is_modular]
+        if all(form.weight == 0 for form in forms):
+            raise InputError("[ship] has no mass, which the mmg model needs.")
         choice = choose(forms)
+    warnings = [*form_warnings(forms, choice.weights), *choice.warnings]
     if not whole:
-        forms = [form.warned(*_left_out(form)) for form in forms]
-    return CampaignFit(ship, forms, choice, [*form_warnings(forms, choice.weights), *choice.warnings])
+        warnings += _left_out([form for form in forms if choice.weights[form.name]])
+    return CampaignFit(ship, forms, choice, warnings)
 
 
 def _gives_a_rudder(study: Study) -> bool:
@@ -75,9 +80,10 @@ def _with_stand_ins(stated: Mapping[str, Uncertain], captive: Captive) -> dict[s
     return ship
 
 
-def _left_out(form: Form) -> Iterator[WarningText]:
+def _left_out(forms: Sequence[Form]) -> Iterator[WarningText]:
     """Names the terms that act in these runs, but cannot be told from the fitted ones."""
-    if form.fit and (absorbed := term_sets.acting_in(form.left_out, form.fit.campaign)):
+    acting = [term_sets.acting_in(form.left_out, form.fit.campaign) for form in forms if form.fit]
+    if absorbed := list(dict.fromkeys(name for names in acting for name in names)):
         yield Limitation(
             "terms_left_out",
             f"The runs do not determine {listed(absorbed, 12)}. These terms are left out, so the fitted ones "

@@ -1,0 +1,1 @@
+"""`yawcast fit`: the hydrodynamic derivatives of a campaign, with their uncertainty."""

@@ -1,0 +1,123 @@
+"""The table, the workbook and the page of `yawcast fit`."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from forces_ua.budget.conditions import SAME_DEGREES, SAME_FRACTION
+from forces_ua.errors import warnings_in
+from yawcast.commands.fit import tables
+from yawcast.outputs import writing
+from yawcast.outputs.page import write_page
+from yawcast.outputs.tables import Table
+from yawcast.outputs.writing import Summary
+from yawcast.results import fit_figures
+
+
+def write_fit(
+    paths: Sequence[Path],
+    summary: Summary,
+    coefficients: pd.DataFrame,
+    shares: pd.DataFrame,
+    compared: pd.DataFrame,
+    observations: pd.DataFrame,
+    covariances: Mapping[str, pd.DataFrame],
+) -> None:
+    table, workbook, page = paths
+    correlations = {form: _correlation(one) for form, one in covariances.items()}
+    sheets = {
+        "coefficients": _sheet(coefficients),
+        "shares": _sheet(shares),
+        "static and dynamic": _sheet(compared),
+        "correlations": _sheet(pd.concat(correlations, names=["form"])),
+        "observations": Table(list(observations), writing.plain(observations.to_numpy(object))),
+        "force models": Table(
+            ["form", "weight", "conventions"],
+            [
+                [form, one["weight"], tables.conventions(summary, form)]
+                for form, one in summary["forms"].items()
+            ],
+        ),
+        "warnings": Table(
+            ["severity", "warning"], [[one.severity, str(one)] for one in warnings_in(summary)]
+        ),
+    }
+    if observations.size > writing.WORKBOOK_CELLS:
+        sheets["observations"] = Table(
+            ["They are too many for a workbook. In Python: fit(study).observations"], []
+        )
+    writing.write_csv(table, *sheets["coefficients"][:2], workbook=False)
+    writing.write_workbook(
+        workbook, {name: sheet for name, sheet in sheets.items() if sheet.rows or name == "observations"}
+    )
+
+    kept = [form for form, one in summary["forms"].items() if one["weight"] and "fit" in one]
+    kept.sort(key=lambda form: form != summary["best"])
+    write_page(
+        page,
+        "commands/fit/fit.html",
+        title=summary["title"],
+        summary=summary,
+        tables=tables,
+        kept=kept,
+        coefficients=coefficients,
+        shares=shares,
+        compared=compared,
+        figures=list(_fit_figures(observations, kept)),
+        correlations={
+            form: _correlation_figure(correlations[form], tables.rows_of(coefficients, form)) for form in kept
+        },
+    )
+
+
+def _sheet(frame: pd.DataFrame) -> Table:
+    rows = [[*key, *row] for key, row in zip(frame.index, frame.to_numpy(object).tolist(), strict=True)]
+    return Table([*frame.index.names, *frame.columns], writing.plain(rows))
+
+
+def _correlation(covariance: pd.DataFrame) -> pd.DataFrame:
+    names = tables.by_force(covariance.index[np.diag(covariance) > 0])
+    varying = covariance.loc[names, names]
+    sd = np.sqrt(np.diag(varying))
+    return varying / np.outer(sd, sd)
+
+
+def _correlation_figure(correlation: pd.DataFrame, coefficients: pd.DataFrame) -> Figure | None:
+    names = [name for name in correlation.index if coefficients.loc[name, "fitted"]]
+    if len(names) < 2:
+        return None
+    return fit_figures.correlation({"names": names, "matrix": correlation.loc[names, names]})
+
+
+def _fit_figures(observations: pd.DataFrame, forms: Sequence[str]) -> Iterator[tuple[Figure, str]]:
+    if not forms:
+        return
+    table: dict[str, Any] = {name: column.to_numpy() for name, column in observations.items()}
+    series = _at_planned_settings(table)
+    if fit_figures.series_of(series):
+        yield (
+            fit_figures.curves(series, forms),
+            "Steady runs as measured, with bars of ±2 sd from each run's own errors, and the fit with its "
+            "band of ±2 sd.",
+        )
+    yield (
+        fit_figures.measured_against_fitted(table, forms[0]),
+        f"Residuals of the force model '{forms[0]}', in every mean and Fourier component. The band is ±2 sd "
+        "of one observation.",
+    )
+
+
+def _at_planned_settings(table: Mapping[str, Any]) -> dict[str, Any]:
+    """Recorded settings are never quite equal, but runs of one series must share them to make a curve."""
+    speed = table["speed"].copy()
+    usual = np.median(speed)
+    speed[np.abs(speed / usual - 1) <= SAME_FRACTION] = usual
+    angles = {
+        name: np.where(np.abs(table[name]) <= SAME_DEGREES["drift"], 0.0, table[name])
+        for name in ("drift", "rudder_to_starboard")
+    }
+    return {**table, "speed": speed, **angles}
