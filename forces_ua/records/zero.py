@@ -17,7 +17,7 @@ LEAST_SAMPLES = 5
 MOVING = 0.1  # of the record's top speed
 TAPER = 0.25  # of the reading
 STOPPED, STOPPED_RPS = 0.05, 0.2  # a propeller under this share of its rate, or this rate, is at rest
-UNSTEADY = 0.02  # of the most that any gauge changes over the record
+UNSTEADY = 0.02  # of the most that any gauge changes over the record: less at rest does not matter
 TAKEN_FOR_ZERO = "so its force and that of its race are subtracted as if they were the gauges' zero."
 STOPPED_ZERO = (
     "In [captive.records], give zero a time [start, end] or a file with the propeller stopped; or state "
@@ -65,7 +65,9 @@ def zero_reading(record: Record, path: Path, procedure: Procedure) -> tuple[dict
     if closing and closing.start > part.time[-1]:
         readings.append(record.between(*closing))
     stopped = [one for reading in readings if (one := _with_propeller_stopped(reading, record))]
-    if not stopped:
+    if not stopped and any(
+        abs(part.channels[name].mean()) > UNSTEADY * _swing(record) for name in record.gauges
+    ):
         finding = f"the propeller turns throughout the zero reading ({where}), {TAKEN_FOR_ZERO}"
         record.warn(LikelyError("propeller_in_zero", finding, STOPPED_ZERO))
     first, *later = stopped or [part]
@@ -92,7 +94,7 @@ def _with_propeller_stopped(reading: Record, record: Record) -> Record | None:
 
 def _check_steady(reading: Record, record: Record, where: str) -> None:
     """A force that changes while the model waits is no zero: most often, the propeller has started."""
-    largest = max(np.ptp(record.block_means(name, 4 * BLOCK)[1]) for name in record.gauges)
+    largest = _swing(record)
     for name in record.gauges:
         early, _, late = np.array_split(reading.channels[name], 3)
         change = abs(late.mean() - early.mean())
@@ -106,6 +108,11 @@ def _check_steady(reading: Record, record: Record, where: str) -> None:
                 )
             )
             return
+
+
+def _swing(record: Record) -> float:
+    """Returns the most that any gauge changes over the record."""
+    return max(float(np.ptp(record.block_means(name, 4 * BLOCK)[1])) for name in record.gauges)
 
 
 def _means(part: Record, procedure: Procedure) -> dict[str, Series]:

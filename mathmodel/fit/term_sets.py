@@ -53,6 +53,10 @@ def has_rudder_angles(campaign: Campaign) -> bool:
     return bool(np.any(np.abs(campaign.settings["rudder"]) > SET_ANGLE))
 
 
+def is_of_bare_hull(campaign: Campaign) -> bool:
+    return not (has_rudder_angles(campaign) or campaign.settings["rps"].any())
+
+
 def has_yaw(campaign: Campaign) -> bool:
     return bool(campaign.settings["yaw_rate"].any() or campaign.settings["yaw_amplitude"].any())
 
@@ -61,7 +65,7 @@ def for_these_runs(names: Sequence[str], campaign: Campaign) -> list[str]:
     """Leaves out the rudder's terms if no run has a rudder angle, and then a screw's if none turns."""
     if has_rudder_angles(campaign):
         return list(names)
-    of_a_screw = () if campaign.settings["rps"].any() else (*_ASYMMETRY, "Yu", "Nu")
+    of_a_screw = (*_ASYMMETRY, "Yu", "Nu") if is_of_bare_hull(campaign) else ()
     return [name for name in names if "d" not in name.replace("dot", "") and name not in of_a_screw]
 
 

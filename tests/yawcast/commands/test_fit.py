@@ -41,7 +41,7 @@ def test_each_sources_share_is_that_of_least_squares():
     )
     shares = result.shares.loc[("polynomial", "Yv")]
     assert list(shares[["gain", "noise", "draft"]]) == approx(variances / variances.sum(), rel=1e-3)
-    assert result.summary["warnings"] == []
+    assert result.summary["warning_codes"] == ["force_not_measured"]
 
 
 @pytest.mark.parametrize("dynamic_Yv", [-0.3, -0.33])
@@ -104,6 +104,11 @@ def test_a_bare_hull_gives_derivatives_and_budgets_but_no_manoeuvre(bare_hull, c
     with pytest.raises(yawcast.InputError, match="no captive run has a rudder angle"):
         yawcast.run(studies.write(tmp_path, bare_hull))
     assert "no_manoeuvre" in yawcast.check(path).summary["warning_codes"]
+    del bare_hull["model"]
+    with pytest.raises(yawcast.InputError, match="a manoeuvre needs a rudder"):
+        yawcast.run(studies.write(tmp_path, bare_hull))
+    estimated = studies.write(tmp_path, bare_hull | {"model": {"kind": "mmg"}})
+    assert "stern_not_tested" in yawcast.check(estimated).summary["warning_codes"]
 
 
 def test_one_drift_angle_gives_a_secant_and_says_so():

@@ -141,7 +141,7 @@ def _sources(captive: Captive) -> list[dict[str, str]]:
 def _covariance_and_shares(
     fitted: CampaignFit, form: Form, captive: Captive
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The inputs are independent, so their variances add. Every stated source has a column, if only of zeros."""
+    """The inputs are independent, so their variances add. Every stated source has a column."""
     ensemble = assemble(fitted.ship, [form], {form.name: 1.0})
     names, matrix = ensemble.models[0].linear_errors()
     own = pd.Index(form.model.coefficients, name="name")
@@ -183,8 +183,8 @@ def _omissions(captive: Captive, compared: pd.DataFrame, best: str) -> Iterator[
     if not any(source.scope == "campaign" for source in captive.sources):
         yield Limitation(
             "no_error_sources",
-            "The study states no error that all runs share, so U95 holds none of the gauges' calibration, the "
-            "alignment or the carriage's speed.",
+            "The study states no error that all runs share, so U95 holds none of the gauges' calibration, "
+            "the alignment or the carriage's speed.",
             'State sources of scope "campaign" in [captive].',
         )
     clearly = compared.index[compared["difference"].abs() > CLEARLY * compared["difference_U95"]]

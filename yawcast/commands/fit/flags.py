@@ -12,9 +12,10 @@ def fit(study: StudyName, out: Out = None, overwrite: Overwrite = False) -> None
     folder = out or writing.default_folder(study, "fit")
     result = work_out(study, out=folder, overwrite=overwrite)
     summary, best = result.summary, result.summary["best"]
-    terminal.say(f"{summary['title']}\nThe force model '{best}'. {tables.conventions(summary, best)}\n")
+    terminal.say(f"{summary['title']}\nThe force model '{best}'. {tables.conventions(summary, best)}")
+    terminal.say("Each percentage is a source's share of the variance.\n")
     terminal.tables(
-        tables.of_one_form(summary, best, result.coefficients, result.shares, most_sources=1),
+        tables.of_one_form(summary, best, result.coefficients, result.shares, most_sources=2),
         tables.side_by_side(best, result.static_and_dynamic),
     )
     terminal.warn(summary)

@@ -30,7 +30,8 @@ def conventions(summary: Summary, form: str) -> str:
         return "The coefficients are as the study's own function defines them."
     if stated["normalised"] in _FORCES:
         words = [
-            f"Forces are {_FORCES[stated['normalised']]}, and moments have one more L; v′ = v/U and r′ = rL/U."
+            f"Forces are {_FORCES[stated['normalised']]}, with one more L for a moment.",
+            "v′ = v/U and r′ = rL/U.",
         ]
     else:
         words = ["The coefficients are dimensional, in N, m, s and radians."]
@@ -71,21 +72,23 @@ def force_models(summary: Summary) -> Table:
 
 
 def of_one_form(
-    summary: Summary, form: str, coefficients: pd.DataFrame, shares: pd.DataFrame, most_sources: int = 4
+    summary: Summary, form: str, coefficients: pd.DataFrame, shares: pd.DataFrame, most_sources: int = 6
 ) -> Table:
-    """Lists the fitted coefficients. One that rests mostly on the design-stage estimate shows that as a share."""
-    own, own_shares = rows_of(coefficients, form), rows_of(shares, form)
+    """Lists the fitted coefficients, with the shares of the sources that give the most, and of the rest."""
+    own = rows_of(coefficients, form)
+    names = by_force(own.index[own["fitted"]])
+    own_shares = rows_of(shares, form).loc[names]
+    largest = [source for source, share in own_shares.mean().nlargest(most_sources).items() if share > 0]
+    shown = own_shares[largest].set_axis([labels.source(one, summary["sources"]) for one in largest], axis=1)
+    rest = own_shares.drop(columns=largest).sum(axis=1)
+    if rest.max() >= SHOWN_SHARE:
+        shown = pd.concat([shown, rest.rename("others")], axis=1)
     rows = []
-    for name in by_force(own.index[own["fitted"]]):
+    for name, of_sources in zip(names, shown.to_numpy(), strict=True):
         value, U95 = own.loc[name, ["value", "U95"]]
-        largest = own_shares.loc[name].nlargest(most_sources)
-        sources = [
-            f"{labels.source(source, summary['sources'])} {100 * share:.0f} %"
-            for source, share in largest[largest >= SHOWN_SHARE].items()
-        ]
-        relative = f"{100 * U95 / abs(value):.1f}" if abs(value) > U95 else "over 100" if U95 else "0"
-        rows.append([name, rounded(value, U95), rounded(U95, U95), relative, "; ".join(sources)])
-    return Table(["coefficient", "value", "U95", "U95, %", "largest shares of the variance"], rows, 1)
+        cells = [f"{100 * share:.0f}" if share >= SHOWN_SHARE else "" for share in of_sources]
+        rows.append([name, rounded(value, U95), rounded(U95, U95), *cells])
+    return Table(["coefficient", "value", "U95", *(f"{source}, %" for source in shown)], rows, 1)
 
 
 def not_fitted(summary: Summary, form: str, coefficients: pd.DataFrame) -> Table:

@@ -1,11 +1,11 @@
 """A study's force models as fitted to its runs, where no manoeuvre is asked for."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from forces_ua.errors import Limitation, WarningText
+from forces_ua.errors import InputError, Limitation, WarningText
 from forces_ua.quantity import Uncertain
 from forces_ua.reading.description import listed
 from forces_ua.tables import checks

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from forces_ua.constants import LONGEST_MODEL
 from forces_ua.errors import Advice, LikelyError, Limitation, WarningText
 from mathmodel.fit.forms import Form
+from mathmodel.fit.term_sets import is_of_bare_hull
 from mathmodel.plausibility.behaviour import behaviour_warnings
 from scenarios.manoeuvres import parse_manoeuvre
 from yawcast.inputs.study.schema import Study
@@ -32,6 +33,12 @@ def setting_warnings(study: Study, forms: Sequence[Form]) -> Iterator[WarningTex
             "runs_not_used",
             "Every coefficient is given, so the captive runs are not used.",
             "Name those to be fitted in `fit`.",
+        )
+    if any(one.fit and "epsilon" in one.fit.names and is_of_bare_hull(one.fit.campaign) for one in fitted):
+        yield Limitation(
+            "stern_not_tested",
+            "The captive runs are of a bare hull. The rudder's and the propeller's forces are the "
+            "design-stage estimate, with its scatter.",
         )
     if len(forms) == 1 and fitted and forms[0].model.kind == "polynomial":
         yield Limitation(

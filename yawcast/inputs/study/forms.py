@@ -44,6 +44,17 @@ def forms_of(
             "there is no [model], and no [captive] to fit one to. Add either. Before any test, [model] needs "
             "only estimate = true."
         )
+    if (
+        captive
+        and to_manoeuvre
+        and not (study.model or study.ship.rudder_area)
+        and term_sets.is_of_bare_hull(captive.campaign)
+    ):
+        raise InputError(
+            "the captive runs are of a bare hull, with no rudder angle and no rps, and a manoeuvre needs a "
+            'rudder. To estimate it, state rudder_area in [ship], or kind = "mmg" in [model]. For the '
+            "hull's derivatives alone, use `yawcast fit`."
+        )
     model = study.model or ModelSection()
     defaults: tuple[str, ...] = (*term_sets.NAMED, "mmg") if captive else ()
     if captive and not to_manoeuvre and not term_sets.has_rudder_angles(captive.campaign):
