@@ -11,7 +11,7 @@ from forces_ua.constants import LONGEST_MODEL
 from forces_ua.errors import InputError, LikelyError, WarningText
 from forces_ua.reduction import Ship, force_scale
 from forces_ua.sizes import size_warnings
-from forces_ua.tables.rough_fit import rough_derivatives
+from forces_ua.tables.rough_fit import MISALIGNED, has_drift, rough_derivatives
 from forces_ua.tables.runs import Conventions
 from forces_ua.water import GRAVITY
 
@@ -44,9 +44,12 @@ def _of_kind(runs: Sequence[Run], conventions: Conventions, ship: Ship) -> list[
     whole = {"water_density": 1000.0, **ship, "draft": _size(ship, "draft")}
     slopes = rough_derivatives(runs, whole)
     found = [*_speed_and_rps(ship, fastest.speed, fastest.rps), *_resistance(runs, ship)]
+    of_units = list(_motion_units(runs, slopes, ship))
+    if all(abs(run.drift) < MISALIGNED and run.test != "pure_sway" for run in runs):
+        slopes = {name: slope for name, slope in slopes.items() if "v" not in name}  # they are only noise
     # Each of these faults upsets the tests after it, so only the first is reported.
     return found + (
-        list(_motion_units(runs, slopes, ship))
+        of_units
         or [*_signs(runs, slopes, conventions), *_force_size(slopes, conventions, whole, fastest.speed)]
         or list(_inertia(slopes, conventions, whole))
     )
@@ -215,7 +218,8 @@ def _motion_units(runs: Sequence[Run], slopes: Derivatives, ship: Ship) -> Itera
         "yaw_amplitude": True,
     }
     for name, strong in too_strong.items():
-        largest = max(abs(math.degrees(getattr(run, name))) for run in runs)
+        meant = [run for run in runs if name != "drift" or has_drift(run)]
+        largest = max((abs(math.degrees(getattr(run, name))) for run in meant), default=0.0)
         if strong and 0 < largest < _RADIANS_OF_ANY_TEST:
             yield LikelyError(
                 "implausible_motion",

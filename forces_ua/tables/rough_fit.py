@@ -12,7 +12,16 @@ from forces_ua.reduction import Ship, inertia_observed
 _NEW_PART = 0.05  # of a term, which the earlier terms must leave unexplained for it to be fitted
 _CLEAR = 3.0  # standard errors
 _FEW = 16  # steady runs. Fewer cannot tell apart the effects of settings that change together
+MISALIGNED = 0.01  # radians
+_LEAST_VDOT = 0.01  # v̇′; a yaw run's stray sway has less, and shows no added mass
 _SECANT_AT = {"v": 0.17, "r": 0.3}  # 10° of drift
+
+
+def has_drift(run: Run) -> bool:
+    """Says whether a drift angle is meant. A recorded run always shows a little, as its misalignment."""
+    if run.test in ("pure_sway", "pure_yaw") and abs(run.drift) < MISALIGNED:
+        return False
+    return bool(run.drift)
 
 
 def rough_derivatives(runs: Sequence[Run], ship: Ship) -> dict[str, float]:
@@ -29,13 +38,16 @@ def rough_derivatives(runs: Sequence[Run], ship: Ship) -> dict[str, float]:
     layout, motion, length = campaign.layout, motion_of(campaign), ship["length"]
     speed = np.hypot(motion.u, motion.v)
     v, r = motion.v / speed, motion.r * length / speed
-    if not any(run.drift or run.test == "pure_sway" for run in runs):
+    if not any(has_drift(run) or run.test == "pure_sway" for run in runs):
         v = 0 * v  # what little sway a yoke leaves in pure yaw shows nothing
+    vdot = motion.vdot * length / speed**2
+    if np.abs(vdot).max() < _LEAST_VDOT:
+        vdot = 0 * vdot
     lateral = {
         "0": 1.0,
         "v": v,
         "r": r,
-        "vdot": motion.vdot * length / speed**2,
+        "vdot": vdot,
         "rdot": motion.rdot * (length / speed) ** 2,
         "d": motion.rudder,
         "v|v|": v * abs(v),
