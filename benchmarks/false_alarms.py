@@ -66,9 +66,11 @@ def records(folder: Path, random: np.random.Generator) -> Summaries:
         zero = zero + creep + random.normal(0, 0.05, 3)
         made = row | {"speed": captive_records.SPEED * random.normal(1, 0.003)}
         made |= {"drift": row.get("drift", 0) + random.normal(0, 0.05)}
+        phase = random.uniform(0, 7)
+        noise = {"noise": random.uniform(0.05, 0.5), "vibration": random.uniform(0, 2)}
         frame = captive_records.record(
-            **made, seconds=60 if "test" in row else 30, rate=20, rest=5, zero=zero, phase=random.uniform(0, 7),
-            noise=random.uniform(0.05, 0.5), vibration=random.uniform(0, 2), seed=random.integers(2**31),
+            **made, **noise, seconds=60 if "test" in row else 30, rate=20, rest=5, zero=zero, phase=phase,
+            seed=random.integers(2**31),
         )  # fmt: skip
         sds = {"speed": 0.002, "y": 0.0003, "heading": 0.02}
         frame = frame.assign(**{name: random.normal(frame[name], sd) for name, sd in sds.items()})
@@ -101,7 +103,7 @@ def trials(folder: Path, random: np.random.Generator) -> Summaries:
 
 
 def alarms(make: Callable[[Path, np.random.Generator], Summaries], count: int) -> tuple[int, Counter[str]]:
-    """Returns how many of the cases had any likely error, and how many had each code. A refusal counts too."""
+    """Returns how many cases had any likely error, and how many had each code. A refusal counts too."""
     fired, by_code = 0, Counter[str]()
     for seed in range(count):
         with tempfile.TemporaryDirectory() as folder, one_blas_thread():
