@@ -70,7 +70,9 @@ def shares_by_motion(
 ) -> dict[str, Array]:
     """Returns the share of each of `quantities`, by force and phase. `fractions` are of the same phases."""
     affects = {source.name: source.affects for source in sources}
-    shares = {name: np.zeros(np.shape(budget.value)) for name in quantities(budget, sources)}
+    shares: dict[str, Array] = {
+        name: np.zeros(np.shape(budget.value)) for name in quantities(budget, sources)
+    }
     for name, share in budget.shares.items():
         if name in SHIP_INPUTS or affects.get(name) in OWN_COLUMN:
             shares[affects.get(name, name)] += share

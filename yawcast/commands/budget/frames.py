@@ -50,7 +50,7 @@ def _totals(one: RunBudget) -> dict[str, Any]:
 
 def _settings(runs: Sequence[RunBudget]) -> dict[str, Any]:
     """Each is headed with its unit, which also tells it from a source that has the setting's name."""
-    columns = {}
+    columns: dict[str, Any] = {}
     for name in ("test", *SETTINGS, *CONDITIONS):
         values = np.repeat([getattr(one.run, name) for one in runs], [len(one.channels) for one in runs])
         if name in ("test", "condition"):

@@ -104,7 +104,7 @@ def fit(study: Given, *, out: str | Path | None = None, overwrite: bool = False)
         *fitted.warnings,
         *_omissions(captive, compared, fitted.best.name),
     ]
-    about = {"forms": forms, "best": fitted.best.name, "sources": _sources(captive)}
+    about: dict[str, Any] = {"forms": forms, "best": fitted.best.name, "sources": _sources(captive)}
     about |= {"reference_speed": fitted.ship["speed"].value, "report": document.report.stated}
     result = Fit(
         writing.plain(writing.header(document.title or path.stem) | about | warning_keys(warnings)),

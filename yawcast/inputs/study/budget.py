@@ -46,4 +46,4 @@ class SlopeSection(Section):
 class BudgetSection(Section):
     slopes: list[SlopeSection] = []
     slopes_from: Literal["model", "runs"] | None = None  # by default the model, if one fits
-    coverage_factor: float | None = Field(None, ge=1.96, lt=1e3)
+    coverage_factor: float | None = Field(default=None, ge=1.96, lt=1e3)

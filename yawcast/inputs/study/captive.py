@@ -151,8 +151,9 @@ class CaptiveSection(ConventionsSection):
             stated.pop("added_masses"),
         )
         gauges = (self.records_of(table) if isinstance(table, TableSection) else self.records).gauges
+        stated |= {"normalised": stated["normalised"] or "no", "law": stated["law"] or "tangent"}
         return Conventions(
-            **stated | {"normalised": stated["normalised"] or "no", "law": stated["law"] or "tangent"},
+            **stated,
             waves=(waves.sin, waves.cos),
             added_masses=self._added_masses | (masses.model_dump(exclude_none=True) if masses else {}),
             gauges=gauges.levers if gauges else None,

@@ -1,6 +1,7 @@
 """Sources that belong to a fore or an aft gauge, and those that should."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -21,13 +22,11 @@ def position_sources(stated: Sequence[GaugesSection], campaign: Campaign) -> lis
         for end, position in (("fore", gauges.fore), ("aft", gauges.aft)):
             if not position.sd:
                 continue
-            name, limited_to = f"position of the {end} gauge", ()
+            name, affects = f"position of the {end} gauge", f"Y_{end}_position"
+            source = Source(name, affects, "campaign", position.sd, pdf=position.pdf, dof=position.dof)
             if len(setups) > 1:
-                name, limited_to = f"{name}, at {levers[0]:g} and {levers[1]:g} m", runs
-            shape = {"pdf": position.pdf, "dof": position.dof}
-            sources.append(
-                Source(name, f"Y_{end}_position", "campaign", position.sd, runs=limited_to, **shape)
-            )
+                source = replace(source, name=f"{name}, at {levers[0]:g} and {levers[1]:g} m", runs=runs)
+            sources.append(source)
     return sources
 
 
