@@ -72,7 +72,7 @@ def force_models(summary: Summary) -> Table:
 
 
 def of_one_form(
-    summary: Summary, form: str, coefficients: pd.DataFrame, shares: pd.DataFrame, most_sources: int = 6
+    summary: Summary, form: str, coefficients: pd.DataFrame, shares: pd.DataFrame, most_sources: int = 8
 ) -> Table:
     """Lists the fitted coefficients, with the shares of the sources that give the most, and of the rest."""
     own = rows_of(coefficients, form)
