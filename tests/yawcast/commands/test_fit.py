@@ -108,7 +108,8 @@ def test_a_bare_hull_gives_derivatives_and_budgets_but_no_manoeuvre(bare_hull, c
     with pytest.raises(yawcast.InputError, match="a manoeuvre needs a rudder"):
         yawcast.run(studies.write(tmp_path, bare_hull))
     estimated = studies.write(tmp_path, bare_hull | {"model": {"kind": "mmg"}})
-    assert "stern_not_tested" in yawcast.check(estimated).summary["warning_codes"]
+    for command in (yawcast.check, yawcast.fit):
+        assert "stern_not_tested" in command(estimated).summary["warning_codes"]
 
 
 def test_one_drift_angle_gives_a_secant_and_says_so():
@@ -117,3 +118,11 @@ def test_one_drift_angle_gives_a_secant_and_says_so():
     secant = result.coefficients.loc[("cubic", "Yv"), "value"] * 3.048 / 0.132
     assert secant == approx(-0.0605 / np.sin(np.radians(10)), rel=0.005)
     assert "terms_left_out" in result.summary["warning_codes"]
+
+
+def test_a_whole_campaign_needs_no_rudder_rate():
+    whole = studies.with_files("kvlcc2") | {"model": {"fit": "cubic"}}
+    whole["captive"].pop("open_water")
+    expected = yawcast.fit(whole).coefficients
+    del whole["ship"]["rudder_rate"]
+    pd.testing.assert_frame_equal(yawcast.fit(whole).coefficients, expected)

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from forces_ua.errors import InputError, Limitation, WarningText, nearest, warning_keys
+from forces_ua.quantity import Uncertain
 from forces_ua.reading.description import listed
 from forces_ua.tables.checks import ship_warnings
 from mathmodel.fit import response
@@ -142,7 +143,9 @@ def _covariance_and_shares(
     fitted: CampaignFit, form: Form, captive: Captive
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The inputs are independent, so their variances add. Every stated source has a column."""
-    ensemble = assemble(fitted.ship, [form], {form.name: 1.0})
+    # An ensemble asks for a rudder rate, though no coefficient feels it.
+    ship = {"rudder_rate": Uncertain(1.0), **fitted.ship}
+    ensemble = assemble(ship, [form], {form.name: 1.0})
     names, matrix = ensemble.models[0].linear_errors()
     own = pd.Index(form.model.coefficients, name="name")
     errors = pd.DataFrame(matrix, names).reindex(own, fill_value=0.0).to_numpy()

@@ -14,7 +14,7 @@ from mathmodel.fit.diagnostics import Choice, choose
 from mathmodel.fit.forms import Form
 from mc.parallel.workers import one_blas_thread
 from yawcast.inputs.study.captive import Captive
-from yawcast.inputs.study.checks import form_warnings
+from yawcast.inputs.study.checks import form_warnings, stern_warnings
 from yawcast.inputs.study.forms import forms_of
 from yawcast.inputs.study.parts import with_parts
 from yawcast.inputs.study.schema import Study
@@ -54,7 +54,7 @@ def fit_campaign(study: Study, captive: Captive) -> CampaignFit:
         if all(form.weight == 0 for form in forms):
             raise InputError("[ship] has no mass, which the mmg model needs.")
         choice = choose(forms)
-    warnings = [*form_warnings(forms, choice.weights), *choice.warnings]
+    warnings = [*form_warnings(forms, choice.weights), *choice.warnings, *stern_warnings(forms)]
     if not whole:
         warnings += _left_out([form for form in forms if choice.weights[form.name]])
     return CampaignFit(ship, forms, choice, warnings)

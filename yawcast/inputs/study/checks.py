@@ -26,6 +26,15 @@ def form_warnings(forms: Sequence[Form], weights: Mapping[str, float]) -> Iterat
             yield warning if common else warning.about(f"Force model '{form.name}'")
 
 
+def stern_warnings(forms: Sequence[Form]) -> Iterator[WarningText]:
+    if any(one.fit and "epsilon" in one.fit.names and is_of_bare_hull(one.fit.campaign) for one in forms):
+        yield Limitation(
+            "stern_not_tested",
+            "The captive runs are of a bare hull. The rudder's and the propeller's forces are the "
+            "design-stage estimate, with its scatter.",
+        )
+
+
 def setting_warnings(study: Study, forms: Sequence[Form]) -> Iterator[WarningText]:
     fitted = [form for form in forms if form.fit]
     if study.captive and not fitted:
@@ -34,12 +43,7 @@ def setting_warnings(study: Study, forms: Sequence[Form]) -> Iterator[WarningTex
             "Every coefficient is given, so the captive runs are not used.",
             "Name those to be fitted in `fit`.",
         )
-    if any(one.fit and "epsilon" in one.fit.names and is_of_bare_hull(one.fit.campaign) for one in fitted):
-        yield Limitation(
-            "stern_not_tested",
-            "The captive runs are of a bare hull. The rudder's and the propeller's forces are the "
-            "design-stage estimate, with its scatter.",
-        )
+    yield from stern_warnings(forms)
     if len(forms) == 1 and fitted and forms[0].model.kind == "polynomial":
         yield Limitation(
             "one_polynomial",
