@@ -14,7 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from forces_ua.quantity import Array
+from forces_ua.quantity import Array, Uncertain
+from forces_ua.rig import share_of_current
 
 FORCES = ("X", "Y", "N")
 MOMENTS = ("N", "K")  # K is about the `roll_axis`, and without the righting moment
@@ -48,6 +49,14 @@ class Observation(NamedTuple):
     sine: bool = False
     sd: float = 0.0  # stated for this observation alone, and independent of every other
     dof: float = math.inf  # of sd
+    fore_less_aft: float = 0.0  # the difference of the two gauges, where X is their sum
+
+
+class Gauges(NamedTuple):
+    """Which of a run's forces were made of a fore and an aft gauge."""
+
+    levers: tuple[float, float] | None = None  # of the side gauges, in m forward of midship
+    surge_pair: bool = False
 
 
 class Ripple(NamedTuple):
@@ -76,6 +85,8 @@ class Provenance(NamedTuple):
     cycles: int
     zero: str  # where the zero reading was found, in words; empty if there was none
     order_effect: Mapping[str, float]  # how far more harmonics would move each force, over its peak
+    zeros: Mapping[str, Uncertain]  # what each gauge read at rest, by its column
+    further: tuple[Observation, ...] = ()  # the harmonics past the chosen order
 
 
 @dataclass(frozen=True)
@@ -102,6 +113,8 @@ class Run:
     draft: float = 0.0  # zero if not stated
     water_depth: float = 0.0  # likewise
     condition: str = ""  # the tank's own name for whatever else was changed
+    gauges: Gauges = Gauges()
+    arc: float | None = None  # the angle that a steady turn sweeps while it is measured, if that is known
 
 
 class Layout:
@@ -109,7 +122,7 @@ class Layout:
 
     def __init__(self, runs: Sequence[Run], offset: float = 0.5) -> None:
         """A cycle's first point lies `offset` steps after phase zero."""
-        self.runs = tuple(runs)
+        self.runs, self.offset = tuple(runs), offset
         observations = [observation for run in runs for observation in run.observations]
         self.run = np.repeat(np.arange(len(runs)), [len(run.observations) for run in runs])
         self.channel = np.array([observation.channel for observation in observations], dtype=str)
@@ -127,6 +140,7 @@ class Layout:
         self.laws, self.rippled = {run.law for run in runs}, any(run.ripple for run in runs)
         self.last_motion: tuple[Any, Any] = None, None  # some settings, and motion_of them
         self._rows: dict[tuple[str, ...], NDArray[np.intp]] = {}
+        self._same_parts: dict[str, NDArray[np.intp]] = {}
 
     def rows_of(self, channels: tuple[str, ...]) -> NDArray[np.intp]:
         """The observations of these channels."""
@@ -190,6 +204,28 @@ class Layout:
         keys = list(zip(*(a.tolist() for a in (self.run, self.channel, self.order, self.sine)), strict=True))
         index = {key: i for i, key in enumerate(keys)}
         return np.array([index.get((*key[:3], not key[3]), -1) for key in keys], dtype=np.intp)
+
+    def same_part_of(self, channel: str) -> NDArray[np.intp]:
+        """Returns for each observation the same run's same mean or harmonic of this channel, or else -1."""
+        if channel not in self._same_parts:
+            part, rows = 2 * self.order + self.sine, self.rows_of((channel,))
+            places = np.full((len(self.runs), part.max() + 1), -1, dtype=np.intp)
+            places[self.run[rows], part[rows]] = rows
+            self._same_parts[channel] = places[self.run, part]
+        return self._same_parts[channel]
+
+    @cached_property
+    def levers(self) -> Array:
+        """The places of each run's fore and aft side gauge. They are NaN for a run that has none."""
+        return np.array([run.gauges.levers or (np.nan, np.nan) for run in self.runs])
+
+    @cached_property
+    def share_of_current(self) -> Array:
+        return np.array([share_of_current(run.arc) if run.yaw_rate else 1.0 for run in self.runs])
+
+    @cached_property
+    def fore_less_aft(self) -> Array:
+        return np.array([one.fore_less_aft for run in self.runs for one in run.observations])
 
     @cached_property
     def ripple(self) -> Array:

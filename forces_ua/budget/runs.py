@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from forces_ua.budget.by_motion import divisions
 from forces_ua.budget.conditions import alike
 from forces_ua.budget.points import force_budget, motion_budget
 from forces_ua.budget.repeats import Repeats
 from forces_ua.budget.slopes import Slopes
 from forces_ua.campaign import Campaign, Layout, Run
-from forces_ua.errors import LikelyError, WarningText
+from forces_ua.errors import Limitation, WarningText
 from forces_ua.gum import Budget, Input
 from forces_ua.motion import motion_of
 from forces_ua.quantity import Array, Uncertain
@@ -32,8 +33,10 @@ class RunBudget:
     rows: tuple[str, ...]  # the forces of the arrays' rows
     channels: tuple[str, ...]  # those measured
     slopes: Mapping[tuple[str, str], str]  # for a source and a channel, where its slope came from
+    through_motions: Mapping[str, Array]  # for a setting, the fraction of its effect that each motion has
     repeats: tuple[str, ...] = ()  # the runs that this is the mean of
     scatter: Array | None = None  # their standard deviation (A42)
+    marked: tuple[str, ...] = ()  # the forces that fail Chauvenet's test among this run's repeats
 
 
 def run_budgets(
@@ -47,6 +50,8 @@ def run_budgets(
     measured = {channel: layout.measured(channel) for channel in layout.forces}
     moved = [(one, _moves(one, campaign)) for one in sources if one.affects in whole.slopes]
 
+    fractions = divisions(slopes, whole.slopes)
+
     def of_run(number: int) -> RunBudget:
         points = layout.points_of(number)
         channels = tuple(channel for channel in layout.forces if measured[channel][number])
@@ -58,16 +63,32 @@ def run_budgets(
         }
         forces = _at(whole.budget, points)
         parts = layout.phase[points], gauge[:, points], scales[:, points]
+        through = {setting: one[..., points] for setting, one in fractions.items()}
         return RunBudget(
-            layout.runs[number], forces, _at(motion, points), *parts, layout.forces, channels, origins
+            layout.runs[number],
+            forces,
+            _at(motion, points),
+            *parts,
+            layout.forces,
+            channels,
+            origins,
+            through,
         )
 
     runs = [of_run(number) for number in range(len(layout.runs))]
     if not repeats:
         return runs, []
     means = _means(runs, repeats, sources, layout)
+    for number, channel in sorted(repeats.marked):
+        runs[number] = replace(runs[number], marked=(*runs[number].marked, channel))
     name, anew = repeats.source.name, {source.name for source in sources if source.scope == "run"}
     return [_as_a_remainder(x, name, anew) for x in runs], [_as_a_remainder(x, name, anew) for x in means]
+
+
+def with_coverage(one: RunBudget, factor: float | None) -> RunBudget:
+    """Returns the budget with a stated coverage factor in place of Student's t."""
+    forces, motion = (replace(budget, stated_coverage=factor) for budget in (one.forces, one.motion))
+    return replace(one, forces=forces, motion=motion)
 
 
 def _moves(source: Source, campaign: Campaign) -> NDArray[np.bool_]:
@@ -88,7 +109,7 @@ def disagreeing_pairs(campaign: Campaign, runs: Sequence[RunBudget]) -> Iterator
             for c, row in zip(one.rows, apart, strict=True)
             if row.any() and c in one.channels and c in other.channels
         ]:
-            yield LikelyError(
+            yield Limitation(
                 "repeats_disagree",
                 f"Runs {one.run.name} and {other.run.name} have the same settings, but their "
                 f"{', '.join(forces)} differ by more than their budgets allow, so U95 is too small.",

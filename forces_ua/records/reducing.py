@@ -17,6 +17,7 @@ from forces_ua.fourier import Series, analyse_together, dominant_frequency, ittc
 from forces_ua.process_settings import single_threaded_blas
 from forces_ua.reading.description import listed
 from forces_ua.records import stretches
+from forces_ua.records.held_settings import with_held_settings
 from forces_ua.records.measured_motion import PHASE, check_kind, leading_channel, measured_run
 from forces_ua.records.preparing import prepared
 from forces_ua.records.procedure import MOTIONS, Procedure
@@ -29,18 +30,21 @@ from forces_ua.records.record import (
     read_record,
 )
 from forces_ua.records.zero import zero_reading
+from forces_ua.records.zero_pattern import zero_warnings
 from forces_ua.reduction import Ship, inertia_observed
+from forces_ua.tables.gauges import FORE_LESS_AFT
 from forces_ua.whole_forces import with_values
 
 if TYPE_CHECKING:
     from forces_ua.tables.runs import Conventions
 
-FURTHER_ORDERS = 3  # fitted too, to show what the chosen order leaves out
+FURTHER_ORDERS = 3  # fitted too, as what the chosen order leaves out is an error (ITTC A.2)
 LEAST_SAMPLES, LEAST_SECONDS = 16, 1.0
 STEPS_A_WAVE = 200  # a faster record is averaged down to this, which lowers no harmonic by 0.005 %
 TAPER = 0.1  # of the part analysed, at most
 UNSTEADY = 0.02  # of the speed
 IRREGULAR = 0.03  # of the amplitude
+CLOCK = 0.01  # by which rounded times or a few gaps may misstate the sampling rate
 MOST_WORKERS = 8
 MOST_ALIKE = 3  # warnings of one kind that are given in full
 
@@ -68,7 +72,10 @@ def reduce_records(
         others = listed([name for name, _ in refused[1:]])
         raise InputError(refused[0][1] + (f" Also refused: {others}." if others else ""))
     reduced = [one for one in outcomes if not isinstance(one, str)]
-    return [run for run, _ in reduced], _grouped(reduced)
+    runs, warnings = [run for run, _ in reduced], _grouped(reduced)
+    if not any(warning.code == "propeller_in_zero" for warning in warnings):
+        warnings += zero_warnings(runs)
+    return runs, warnings
 
 
 def reduce_record(
@@ -82,16 +89,19 @@ def reduce_record(
         )
     record, procedure = prepared(row, record, procedure, conventions, ship["length"])
     part, frequency, cycles, taper = _part_to_analyse(row, record, procedure, ship["length"])
+    row = with_held_settings(row, part, procedure, conventions.rudder_positive)
     if not record.solver:  # whose forces may well come to a standstill
         check_gaps(part)
         check_clipping(part, [*part.gauges, *([leading_channel(row)] if frequency else [])])
     if frequency:
         check_held(part, leading_channel(row), frequency)
+    _check_sampling(part, procedure)
     order = _highest_order(part, frequency, procedure.order)
     coarse = part.averaged(1 / (frequency * order * STEPS_A_WAVE) if frequency else part.duration / 2000)
     signals = forces_of(coarse, procedure.gauges)
     forces = [name for name in CHANNELS if name in signals]
     signals |= {name: coarse.channels[name] for name in MOTIONS if name in coarse.channels}
+    run_gauges = row.gauges._replace(surge_pair=FORE_LESS_AFT in signals)
     fitted = analyse_together(coarse.time - part.time[0], [*signals.values()], frequency, order, taper)
     series = dict(zip(signals, fitted, strict=True))
     if frequency:
@@ -119,7 +129,12 @@ def reduce_record(
             force = replace(force, sd=ittc_noise(force, max(rate / cutoff, 1.0) if cutoff else 1.0))
         series[name] = force = force.times(1 / response)
         force = _with_the_motions_noise(force, zero.get(name), run, series)
-        observations += _observations(name, force, zero.get(name), procedure.order if frequency else 0)
+        parts = _observations(name, force, zero.get(name), order)
+        if name == "X" and run_gauges.surge_pair:
+            difference = series[FORE_LESS_AFT].times(1 / response)
+            apart = _observations(name, difference, zero.get(FORE_LESS_AFT), order)
+            parts = [one._replace(fore_less_aft=gap.value) for one, gap in zip(parts, apart, strict=True)]
+        observations += parts
     effect = {name: _order_effect(series[name], zero.get(name), procedure.order) for name in forces}
     provenance = Provenance(
         record.name,
@@ -128,12 +143,18 @@ def reduce_record(
         cycles,
         zero_found,
         effect if frequency else {},
+        {name: zero[name].mean for name in record.gauges if name in zero},
     )
-    run = replace(run, observations=tuple(observations), record=provenance)
+    run = replace(run, observations=tuple(observations), record=provenance, gauges=run_gauges)
+    if run.yaw_rate:
+        run = replace(run, arc=abs(run.yaw_rate) * part.duration)
     if "Y_fore" in record.channels:  # `gauges` has placed those from midship
         conventions = replace(conventions, moment_origin=None)
     (run,) = conventions.at_midship_with_added_mass([run], ship)
-    return _with_the_models_inertia(run, procedure, conventions, ship), record.warnings
+    run = _with_the_models_inertia(run, procedure, conventions, ship)
+    kept = tuple(one for one in run.observations if one.order <= procedure.order)
+    further = tuple(one for one in run.observations if one.order > procedure.order)
+    return replace(run, observations=kept, record=provenance._replace(further=further)), record.warnings
 
 
 def _part_to_analyse(
@@ -214,6 +235,21 @@ def _check_steady(part: Record, speed: float, allowed: float) -> None:
                     "analysed. Expected one speed a record.",
                 )
             )
+
+
+def _check_sampling(part: Record, procedure: Procedure) -> None:
+    """ITTC 2.8.2 asks for a sampling rate of at least twice the filter's cut-off."""
+    rate, cutoff = len(part.time) / part.duration, procedure.filter.cutoff
+    if cutoff and rate < 2 * cutoff * (1 - CLOCK):
+        part.warn(
+            Limitation(
+                "sampled_too_slowly",
+                f"is sampled at {rate:.3g} Hz, behind a filter of {cutoff:g} Hz. ITTC 2.8.2 asks for at "
+                f"least {2 * cutoff:g} Hz. Faster vibration may pass for a mean or a harmonic (aliasing), "
+                "which no budget allows for.",
+                "Check the filter's cutoff, which is in Hz. Sample faster, or filter lower.",
+            )
+        )
 
 
 def _highest_order(part: Record, frequency: float, order: int) -> int:

@@ -52,7 +52,7 @@ class Form:
     curvature: Curvature | None = None
     bootstrap: bool = False
     left_out: tuple[str, ...] = ()  # terms of a named set that the runs do not determine: see untested.py
-    lacking: tuple[str, ...] = ()  # the kinds of run that would determine them
+    lacking: tuple[str, ...] = ()  # clauses that name the kinds of run which would determine them
     left_open: tuple[str, ...] = ()  # likewise an MMG model's coefficients, each with the reason
     assumed: tuple[str, ...] = ()  # what neither the user nor the runs gave
     warnings: tuple[WarningText, ...] = ()
@@ -89,8 +89,12 @@ def fitted(
     *,
     starts: Mapping[str, float] | None = None,
     optional: bool = False,
+    to_manoeuvre: bool = True,
 ) -> Form:
-    """The form with these coefficients fitted. If they are `optional`, as many as the runs determine."""
+    """The form with these coefficients fitted. If they are `optional`, as many as the runs determine.
+
+    A polynomial that is not `to_manoeuvre` needs no particular term, and nothing stands in for one.
+    """
     names = list(names)
     _check_runs(form.model, campaign)
     start = {**_starting_values(form, ship, names, campaign), **(starts or {}), **form.nominal(ship)}
@@ -101,6 +105,8 @@ def fitted(
     design = Design(form.model, start, names, campaign)
     if not optional:
         _refuse_undetermined(form.model, design)
+    elif isinstance(form.model, Polynomial) and not to_manoeuvre:
+        form, names = _with_determined_terms(form, design, campaign)
     elif isinstance(form.model, Polynomial):
         form, names = _pruned_polynomial(form, design, ship, campaign)
     else:
@@ -218,6 +224,12 @@ def _pruned_polynomial(
     form: Form, design: Design, ship: Values, campaign: Campaign
 ) -> tuple[Form, list[str]]:
     assert isinstance(model := form.model, Polynomial)
+    if "Nd" in design.names and not term_sets.has_rudder_angles(campaign):
+        raise Undetermined(
+            "no captive run has a rudder angle, and a manoeuvre needs the rudder's forces. Add straight runs "
+            'at several rudder angles, give Yd and Nd in [model.coefficients], or use kind = "mmg", which '
+            "estimates the rudder. For the hull's derivatives alone, use `yawcast fit`."
+        )
     one_sided = term_sets.asymmetry_untested(design.names, campaign)
     weak = design.in_turn(WEAK, [name for name in design.names if name not in one_sided])
     if lacking := [explanation(model, name, weak[name]) for name in term_sets.ESSENTIAL if name in weak]:
@@ -234,8 +246,16 @@ def _pruned_polynomial(
         )
     weak_terms = {*weak, *one_sided}
     form = _without(form, [name for name in design.names if name in weak_terms - {"Xudot"}])
-    form = replace(form, lacking=tuple(lacking_runs(form.left_out, one_sided)))
+    form = replace(form, lacking=tuple(lacking_runs(form.left_out, one_sided, campaign)))
     return form, [name for name in design.names if name not in weak_terms]
+
+
+def _with_determined_terms(form: Form, design: Design, campaign: Campaign) -> tuple[Form, list[str]]:
+    one_sided = term_sets.asymmetry_untested(design.names, campaign)
+    offered = [name for name in design.names if name not in one_sided]
+    weak = design.in_turn(WEAK, offered)
+    kept = [name for name in offered if name not in weak]
+    return _without(form, [name for name in design.names if name not in kept]), kept
 
 
 def _without(form: Form, terms: Sequence[str]) -> Form:

@@ -5,9 +5,12 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
 
 import yawcast
-from forces_ua.budget.repeats import chauvenet_factor
+from forces_ua.budget.repeats import chance_of_departure, chauvenet_factor
 from tests.captive_records import record, write_study
 from yawcast.inputs.calibration.loading import read_with_calibrations
 from yawcast.inputs.study.schema import Study
@@ -20,6 +23,10 @@ def study(folder, table, sources="", ship=SHIP, more=""):
     captive = 'tables = ["runs.csv"]\nnormalised = "no"\ninertia = "included"\nrudder_positive = "port"'
     (folder / "s.toml").write_text(f"{ship}[captive]\n{captive}\nsources = [{sources}]\n{more}", "utf-8")
     return folder / "s.toml"
+
+
+def shares_of(table):
+    return table.loc[:, "U95":"coverage_factor"].iloc[:, 1:-1]
 
 
 def with_sd(count, mean, sd):
@@ -114,7 +121,7 @@ def test_the_command_writes_its_files_and_keeps_an_earlier_result(cli, tmp_path)
     assert "A17" in printed
     table, cycle = (pd.read_csv(tmp_path / "b" / name) for name in ("budget.csv", "cycle.csv"))
     assert list(table.columns[:4]) == ["run", "component", "value", "U95"]
-    assert list(table.iloc[:, 4:].sum(axis=1)) == pytest.approx([1] * 9)
+    assert list(shares_of(table).sum(axis=1)) == pytest.approx([1] * 9)
     assert list(cycle.query("phase == 0")["U95"]) == list(table["U95"])
     assert (tmp_path / "b" / "report.html").read_text("utf-8").count("<img") == 3
     assert cli("budget", "ittc-5512-static", "--out", "b")[0] == 2
@@ -172,7 +179,7 @@ def test_the_measured_campaign(shared):
     table = yawcast.budget(shared / "studies" / "kvlcc2-hmri.toml").table
     assert table["run"].nunique() == 88
     assert (table["U95"] > 0).all()
-    assert list(table.iloc[:, 4:].sum(axis=1)) == pytest.approx([1] * len(table))
+    assert list(shares_of(table).sum(axis=1)) == pytest.approx([1] * len(table))
 
 
 def test_slopes_come_from_the_fitted_model(tmp_path):
@@ -215,3 +222,67 @@ def test_two_repeats_that_disagree_are_a_warning(tmp_path):
     assert any(
         "their Y differ by more" in words for words in yawcast.budget(study(tmp_path, table, source)).warnings
     )
+
+
+def test_good_repeats_get_chauvenets_marks_but_are_no_likely_error(tmp_path):
+    forces = np.random.default_rng(3).normal([[-10], [27], [42]], 0.2, (3, 48))
+    table = {"speed": 1.0, "drift": np.repeat([4, 8, 12, 16], 12), **dict(zip("XYN", forces, strict=True))}
+    result = yawcast.budget(study(tmp_path, table), out=tmp_path / "b")
+    assert "chauvenet_marks" in result.warning_codes and "outlying_repeats" not in result.warning_codes
+    sets = forces.reshape(12, 12)
+    marks = np.abs(stats.zscore(sets, axis=1, ddof=1)) > stats.norm.isf(1 / 48)
+    assert (tmp_path / "b" / "report.html").read_text("utf-8").count(">* ") == marks.sum()
+    table["Y"][5] += 3
+    assert "outlying_repeats" in yawcast.budget(study(tmp_path, table)).warning_codes
+
+
+@given(st.integers(3, 20), st.integers(0, 999))
+def test_the_chance_of_a_departure_is_students_t_against_the_others(count, seed):
+    values = np.random.default_rng(seed).normal(size=count)
+    expected = stats.ttest_ind(values[:1], values[1:]).pvalue
+    assert chance_of_departure(values, 0.0)[0] == pytest.approx(expected)
+
+
+def test_a_source_is_printed_as_it_was_typed(cli, tmp_path):
+    source = '{ name = "speed", affects = "speed", scope = "campaign", U95 = 0.01 }'
+    _, printed = cli("budget", study(tmp_path, {"speed": [1.0], "X": -5}, source), "--out", "b")
+    assert "approach speed" not in printed + (tmp_path / "b" / "report.html").read_text("utf-8")
+    assert pd.read_csv(tmp_path / "b" / "budget.csv")["speed"][0] == 1  # its share, and not the setting
+
+
+def test_a_row_has_its_settings_its_coverage_factor_and_its_totals(tmp_path):
+    """Four repeats with an sd of 0.4 N beside a type B of 0.3 N give ν = 3 (0.5/0.4)⁴ (GUM G.2b)."""
+    table = {"speed": 1.0, "drift": 4, "rudder": 10, "X": with_sd(4, -40, 0.4)}
+    source = '{ name = "zero", affects = "X", scope = "campaign", sd = 0.3 }'
+    row = yawcast.budget(study(tmp_path, table, source)).table.iloc[0]
+    k = stats.t.isf(0.025, 3 * 1.25**4)
+    assert list(row["coverage_factor":]) == pytest.approx([k, k * 0.004, k * 0.003, "static", 1, 4, -10])
+    assert list(row.index[-3:]) == ["speed [m/s]", "drift [deg]", "rudder_to_starboard [deg]"]
+
+    stated = yawcast.budget(study(tmp_path, table, source, more="[budget]\ncoverage_factor = 2"))
+    assert list(stated.table.loc[0, ["U95", "coverage_factor"]]) == pytest.approx([0.01, 2])
+    assert stated.repeats["U95"][0] == pytest.approx(2 * math.hypot(0.003, 0.002))
+    assert "coverage_factor_too_small" in stated.warning_codes
+
+
+def test_shares_by_motion_follow_the_closed_form_of_pure_sway(tmp_path):
+    """With F = −a v − b v̇, an amplitude's error acts by v alone at the greatest v, and a lag by itself."""
+    table = {"speed": 1.0, "frequency": [0.1, 0.1], "sway_amplitude": [0.01, 0.02], "Y_mean": 0}
+    table |= {"Y_cos1": [-0.2, -0.4], "Y_sin1": [0.15, 0.3]}
+    sources = """{ name = "crank", affects = "sway_amplitude", scope = "campaign", sd = "2%" },
+        { name = "gauge", affects = "Y", scope = "campaign", sd = "1%" },
+        { name = "clock", affects = "time", scope = "campaign", sd = 0.02 }"""
+    row = yawcast.budget(study(tmp_path, table, sources, SHIP + "mass = 20\n")).by_motion.iloc[0]
+    variances = np.array([0.02 * 0.2, 0.02 * 0.2 * math.pi * 0.15, 0.01 * 0.2]) ** 2
+    assert list(row[["v", "time", "force"]]) == pytest.approx(variances / variances.sum(), abs=1e-3)
+
+
+def test_shares_by_motion_are_near_those_of_ittcs_table_a17():
+    """In pure sway, v has 1.1 + 99.2 % of 86.1 % of type B in Y′, and 0.2 + 99.3 % of 85.2 % in N′."""
+    table = yawcast.budget("ittc-5512-dynamic").by_motion
+    assert list(table.iloc[:, 4:].sum(axis=1)) == pytest.approx([1] * 9)
+    sway = table.query("run == 'A17' and component != 'X'")
+    of_type_B = sway["v"] / (
+        1 - yawcast.budget("ittc-5512-dynamic").table.loc[sway.index, "measurement noise"]
+    )
+    assert list(of_type_B) == pytest.approx([0.865, 0.848], abs=0.06)

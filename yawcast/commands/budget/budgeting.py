@@ -11,29 +11,38 @@ import pandas as pd
 
 from forces_ua.budget.points import from_peak_motion
 from forces_ua.budget.repeats import Request, evaluate_repeats, repeated_sets
-from forces_ua.budget.runs import RunBudget, disagreeing_pairs, run_budgets
-from forces_ua.budget.slopes import UNKNOWN, Gauges, GivenSlope, Slopes
+from forces_ua.budget.runs import RunBudget, disagreeing_pairs, run_budgets, with_coverage
+from forces_ua.budget.slopes import UNKNOWN, GivenSlope, Slopes
 from forces_ua.campaign import Campaign
-from forces_ua.errors import Advice, InputError, Limitation, WarningText, warning_keys
-from forces_ua.quantity import Uncertain
+from forces_ua.errors import InputError, Limitation, WarningText, warning_keys
 from forces_ua.reading.description import listed
 from forces_ua.sources import Source
 from yawcast.commands.budget import frames
+from yawcast.commands.budget.model_slopes import model_for_slopes
 from yawcast.inputs.calibration.loading import read_with_calibrations
 from yawcast.inputs.locating import locate
-from yawcast.inputs.study.captive import Captive, CaptiveSection
+from yawcast.inputs.study.captive import CaptiveSection
 from yawcast.inputs.study.schema import Study
 from yawcast.inputs.study.sources import FOUND_REPEATS, require_runs, stated_sources
 from yawcast.inputs.toml.held import Given
 from yawcast.outputs import folders, writing
 from yawcast.outputs.notebook import Shown
 
-FILES = ("budget.csv", "cycle.csv", "repeats.csv", "motion.csv", "reduced.csv", "report.html")
+FILES = (
+    "budget.csv",
+    "cycle.csv",
+    "repeats.csv",
+    "motion.csv",
+    "by_motion.csv",
+    "reduced.csv",
+    "report.html",
+)
+SHORT_COVERAGE = 1.15  # Student's t over a stated k = 2, past which an interval covers under about 92 %
 
 
 @dataclass(frozen=True)
 class Budgets(Shown):
-    """`table`, `cycle`, `repeats` and `motion` are the CSV files as DataFrames."""
+    """`table`, `cycle`, `repeats`, `motion` and `by_motion` are the CSV files as DataFrames."""
 
     title: str
     warnings: list[str]
@@ -42,6 +51,7 @@ class Budgets(Shown):
     warning_remedies: list[str]
     _runs: list[RunBudget]
     _means: list[RunBudget]
+    _sources: Sequence[Source]
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -58,6 +68,10 @@ class Budgets(Shown):
     @cached_property
     def motion(self) -> pd.DataFrame:
         return frames.of_motion(self._runs)
+
+    @cached_property
+    def by_motion(self) -> pd.DataFrame:
+        return frames.by_motion(self._runs, self._sources)
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -91,9 +105,12 @@ def budget(study: Given, *, out: str | Path | None = None, overwrite: bool = Fal
     campaign = from_peak_motion(captive.campaign)
     _require_mass(path, ship, campaign)
 
-    model, of_model = _fitted_model(path, document, captive)
+    try:
+        model, model_name, of_model = model_for_slopes(document, captive)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
     slopes = Slopes(ship, campaign, _given_slopes(document, section, campaign), model)
-    sources, request, _ = stated_sources(section.sources, campaign)
+    sources, request, _ = stated_sources(section.sources, campaign, section.position_sources(campaign))
     if not request and repeated_sets(campaign):
         request = Request(Source(FOUND_REPEATS, "forces", "run"))
     repeats = evaluate_repeats(request, slopes, sources) if request else None
@@ -105,10 +122,20 @@ def budget(study: Given, *, out: str | Path | None = None, overwrite: bool = Fal
     warnings = [*captive.warnings, *of_calibrations, *of_model]
     warnings += [*(repeats.warnings if repeats else ()), *_omissions(runs, sources)]
     warnings += disagreeing_pairs(captive.campaign, runs)
-    result = Budgets(document.title or path.stem, _runs=runs, _means=means, **warning_keys(warnings))
+    if stated_coverage := document.budget.coverage_factor:
+        warnings += _too_small_a_coverage([*runs, *means], stated_coverage)
+        runs, means = ([with_coverage(one, stated_coverage) for one in some] for some in (runs, means))
+    result = Budgets(
+        document.title or path.stem, _runs=runs, _means=means, _sources=sources, **warning_keys(warnings)
+    )
     if out is not None:
         with folders.claim(out, FILES, overwrite, [*files, *captive.files]).writing() as folder:
-            _write(folder, result, sources, section.rudder_positive, document.report.stated)
+            _write(
+                folder,
+                result,
+                section.rudder_positive,
+                {"report": document.report.stated, "model": model_name, "coverage_factor": stated_coverage},
+            )
     return result
 
 
@@ -120,32 +147,6 @@ def _require_mass(path: Path, ship: dict[str, float], campaign: Campaign) -> Non
         raise InputError(f"{path}: [ship] has no yaw_inertia, which must be taken from the yaw runs' N.")
 
 
-def _fitted_model(
-    path: Path, document: Study, captive: Captive
-) -> tuple[Gauges | None, Sequence[WarningText]]:
-    """The study's first form. One that cannot be fitted leaves the slopes to the runs, unless asked for."""
-    asked = document.budget.slopes_from
-    if asked == "runs" or not (document.model or asked):
-        return None, ()
-    from mc.parallel.workers import one_blas_thread
-    from yawcast.inputs.study.forms import forms_of
-
-    ship = {"speed": Uncertain(float(captive.campaign.settings["speed"].max())), **document.ship.quantities}
-    try:
-        with one_blas_thread():
-            form = next(form for form in forms_of(document, ship, captive) if form.weight != 0)
-    except InputError as error:
-        if asked:
-            raise InputError(f"{path}: {error}") from None
-        return None, [
-            Advice(
-                "slopes_from_runs", f"The slopes are taken from the runs, as the model gives none. {error}"
-            )
-        ]
-    values = form.nominal({name: quantity.value for name, quantity in ship.items()})
-    return lambda motion: form.model.gauges(values, motion), ()
-
-
 def _given_slopes(document: Study, section: CaptiveSection, campaign: Campaign) -> list[GivenSlope]:
     given = []
     for one in document.budget.slopes:
@@ -154,6 +155,16 @@ def _given_slopes(document: Study, section: CaptiveSection, campaign: Campaign) 
             raise InputError("budget.slopes: a slope with rudder needs rudder_positive in [captive].")
         given += one.slopes(section.rudder_positive)
     return given
+
+
+def _too_small_a_coverage(runs: Sequence[RunBudget], stated: float) -> Iterator[WarningText]:
+    if (students := max(float(one.forces.coverage.max()) for one in runs)) > SHORT_COVERAGE * stated:
+        yield Limitation(
+            "coverage_factor_too_small",
+            f"U95 is {stated:g} standard uncertainties, as the study states. With so few repeats or "
+            f"readings, 95 % takes up to {students:.2f}, so some of these intervals cover less.",
+            "Leave coverage_factor out of [budget] to use Student's t.",
+        )
 
 
 def _omissions(runs: Sequence[RunBudget], sources: Sequence[Source]) -> Iterator[WarningText]:
@@ -192,16 +203,15 @@ def _omissions(runs: Sequence[RunBudget], sources: Sequence[Source]) -> Iterator
 def _write(
     folder: Path,
     result: Budgets,
-    sources: Sequence[Source],
     rudder_positive: str | None,
-    cover: dict[str, Any],
+    about: dict[str, Any],
 ) -> None:
     from yawcast.commands.budget.page import write_budget_page
 
     reduced = frames.reduced_records([one.run for one in result._runs], rudder_positive)
-    written = result.table, result.cycle, result.repeats, result.motion, reduced
+    written = result.table, result.cycle, result.repeats, result.motion, result.by_motion, reduced
     for name, frame in zip(FILES, written, strict=False):
         if len(frame):
             writing.write_csv(folder / name, list(frame.columns), frame.to_numpy(object).tolist())
-    summary = vars(result) | {"report": cover}
-    write_budget_page(folder / FILES[-1], result.title, result._runs, result._means, sources, summary)
+    summary = vars(result) | about
+    write_budget_page(folder / FILES[-1], result.title, result._runs, result._means, result._sources, summary)

@@ -7,10 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from forces_ua import rig
+from forces_ua.budget.by_motion import FORCE, shares_by_motion
 from forces_ua.budget.conditions import shown
-from forces_ua.budget.points import MOTIONS
+from forces_ua.budget.points import MOTIONS, SHIP_INPUTS
 from forces_ua.budget.runs import RunBudget, mean_shares
 from forces_ua.campaign import ANGLES, CONDITIONS, FORCES, MOMENTS, Run
+from forces_ua.gauge_pairs import POSITIONS
 from forces_ua.gum import coverage_factor
 from forces_ua.reading.description import listed
 from forces_ua.sources import IN_DEGREES, Source
@@ -20,6 +22,7 @@ from yawcast.outputs.tables import Table
 
 MOTION_UNITS = ("m/s", "m/s", "deg/s", "m/s2", "m/s2", "deg/s2")
 IN_FILE_UNITS = np.array([math.degrees(1) if "deg" in unit else 1.0 for unit in MOTION_UNITS])[:, None]
+MARK = "*"  # of a force that fails Chauvenet's test
 SHOWN_SHARE = 5e-4  # less would read 0.0 %
 _MOTION_NAMES = dict(zip(MOTIONS, ("u", "v", "r", "du/dt", "dv/dt", "dr/dt"), strict=True))
 _UNITS = {
@@ -31,11 +34,16 @@ _UNITS = {
     "roll_axis": "m",
 }
 _UNITS |= dict.fromkeys(MOMENTS, "N·m")
-_UNITS |= dict.fromkeys(ANGLES, "°") | {"yaw_rate": "°/s"} | rig.UNITS
+_UNITS |= dict.fromkeys(ANGLES, "°") | {"yaw_rate": "°/s"} | rig.UNITS | dict.fromkeys(POSITIONS, "m")
 
 
 def name_of(one: RunBudget) -> str:
     return f"mean of {listed(one.repeats, 4)}" if one.repeats else one.run.name
+
+
+def input_name(name: str) -> str:
+    """A property of the ship is put in words. No source may have such a name, and each stays as typed."""
+    return labels.source(name) if name in SHIP_INPUTS else name
 
 
 def condition(run: Run, but: str = "") -> str:
@@ -65,6 +73,9 @@ def overview(runs: Sequence[RunBudget]) -> Table:
     for one in runs:
         value, U95 = one.forces.value[:, 0], one.forces.U95[:, 0]
         cells = [plus_minus(value[i], U95[i]) if c in one.channels else "" for i, c in enumerate(one.rows)]
+        cells = [
+            f"{MARK} {cell}" if c in one.marked else cell for c, cell in zip(one.rows, cells, strict=True)
+        ]
         rows.append([name_of(one), condition(one.run), *cells])
     return Table(["run", "condition", *_primed(runs)], rows, 2)
 
@@ -73,7 +84,7 @@ def largest_sources(runs: Sequence[RunBudget], most: int = 8) -> Table:
     names = [one.name for one in runs[0].forces.inputs]
     shares = mean_shares(runs)
     top = [i for i in np.argsort(-shares.max(axis=1), kind="stable")[:most] if shares[i].max() >= SHOWN_SHARE]
-    rows = [[labels.source(names[i]), *(f"{100 * share:.1f}" for share in shares[i])] for i in top]
+    rows = [[input_name(names[i]), *(f"{100 * share:.1f}" for share in shares[i])] for i in top]
     return Table(["mean share of the variance, %", *_primed(runs)], rows, 1)
 
 
@@ -81,19 +92,34 @@ def shares(one: RunBudget) -> Table:
     """The top of Table A15."""
     rows = [one.rows.index(channel) for channel in one.channels]
     lines = [
-        [labels.source(source.name), source.evaluation, *(f"{100 * x:.1f}" for x in share[rows, 0])]
+        [input_name(source.name), source.evaluation, *(f"{100 * x:.1f}" for x in share[rows, 0])]
         for source, share in zip(one.forces.inputs, one.forces.shares.values(), strict=True)
         if share[rows, 0].max() >= SHOWN_SHARE
     ]
     return Table(["share of the variance, %", "type", *(f"{c}′" for c in one.channels)], lines, 2)
 
 
+def by_motion(one: RunBudget, sources: Sequence[Source]) -> Table:
+    """The top of Tables A16-A18. It has no rows unless an error of the motion counts."""
+    rows = [one.rows.index(channel) for channel in one.channels]
+    found = shares_by_motion(one.forces, sources, one.through_motions)
+    shown = {name: share[rows, 0] for name, share in found.items() if share[rows, 0].max() >= SHOWN_SHARE}
+    words = _MOTION_NAMES | {FORCE: "measured force"}
+    lines = [
+        [
+            words.get(name) or (input_name(name) if name in SHIP_INPUTS else labels.channel(name)),
+            *(f"{100 * x:.1f}" for x in share),
+        ]
+        for name, share in shown.items()
+    ]
+    columns = ["the same by quantity, %", *(f"{c}′" for c in one.channels)]
+    return Table(columns, lines if shown.keys() & MOTIONS else [], 1)
+
+
 def totals(one: RunBudget, sources: Sequence[Source]) -> Table:
     """The middle and the bottom of Tables A15-A18."""
     forces = one.forces
-    kinds = {kind: forces.part([x.name for x in forces.inputs if x.evaluation == kind]) for kind in "AB"}
     on_force = forces.part([x.name for x in sources if x.evaluation == "B" and x.affects != "speed"])
-    k = coverage_factor(forces.dof)[:, 0]
     newtons = (on_force.U95 * one.scales)[:, 0]
     value, U95, span = forces.value[:, 0], forces.U95[:, 0], np.ptp(forces.value, axis=1)
     lines = {
@@ -101,9 +127,9 @@ def totals(one: RunBudget, sources: Sequence[Source]) -> Table:
         "U_F: gauges and settings but speed": map(rounded, newtons, newtons),
         "value": map(rounded, value, U95),
         "U95": map(rounded, U95, U95),
-        "its type B part": map(rounded, k * kinds["B"].sd[:, 0], U95),
-        "its type A part": map(rounded, k * kinds["A"].sd[:, 0], U95),
-        "coverage factor": map("{:.2f}".format, k),
+        "its type B part": map(rounded, forces.U95_of_type("B")[:, 0], U95),
+        "its type A part": map(rounded, forces.U95_of_type("A")[:, 0], U95),
+        "coverage factor": map("{:.2f}".format, forces.coverage[:, 0]),
         "U95, % of the value": map(_percent_of, U95, value),
     }
     if one.run.frequency:
@@ -149,7 +175,7 @@ def records(runs: Sequence[RunBudget]) -> Table:
         [
             one.run.name,
             record.file,
-            record.zero or "none",
+            "subtracted" if record.zero else "none",
             f"{record.start:.1f} to {record.end:.1f}",
             str(record.cycles or ""),
             *(f"{100 * record.order_effect[c]:.1f}" if c in record.order_effect else "" for c in one.rows),

@@ -97,6 +97,7 @@ def build_study(
         raise InputError(
             f"{path}: [ship] has no {' or '.join(lacking)}, which a manoeuvre needs (m/s and °/s)."
             + " For a model, state scale, and a usual rate is assumed." * bool(study.usual)
+            + (" For the derivatives alone, use `yawcast fit`." if study.captive else "")
         )
     if study.stopping:
         ship |= study.stopping.quantities
@@ -132,7 +133,8 @@ def build_study(
         *usual_particulars(study),
         *unestimated,
         *form_warnings(
-            [with_behaviour(form, study) if choice.weights[form.name] else form for form in forms]
+            [with_behaviour(form, study) if choice.weights[form.name] else form for form in forms],
+            choice.weights,
         ),
         *choice.warnings,
         *([Limitation("imo_conditions", note)] if (note := _imo_note(study, ship)) else []),

@@ -1,10 +1,11 @@
 """Warnings about a study's force models and settings."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from forces_ua.constants import LONGEST_MODEL
 from forces_ua.errors import Advice, LikelyError, Limitation, WarningText
 from mathmodel.fit.forms import Form
+from mathmodel.fit.term_sets import is_of_bare_hull
 from mathmodel.plausibility.behaviour import behaviour_warnings
 from scenarios.manoeuvres import parse_manoeuvre
 from yawcast.inputs.study.schema import Study
@@ -17,11 +18,21 @@ def with_behaviour(form: Form, study: Study) -> Form:
     return form.warned(*behaviour_warnings(form.model, form.nominal(study.ship.nominal), bool(form.fit)))
 
 
-def form_warnings(forms: Sequence[Form]) -> Iterator[WarningText]:
-    for form in forms:
+def form_warnings(forms: Sequence[Form], weights: Mapping[str, float]) -> Iterator[WarningText]:
+    """A force model with no weight plays no part, unless it is an MMG model, which the others borrow from."""
+    for form in (form for form in forms if weights[form.name] or form.model.is_modular):
         for warning in form.warnings:
             common = len(forms) == 1 or sum(warning in other.warnings for other in forms) > 1
             yield warning if common else warning.about(f"Force model '{form.name}'")
+
+
+def stern_warnings(forms: Sequence[Form]) -> Iterator[WarningText]:
+    if any(one.fit and "epsilon" in one.fit.names and is_of_bare_hull(one.fit.campaign) for one in forms):
+        yield Limitation(
+            "stern_not_tested",
+            "The captive runs are of a bare hull. The rudder's and the propeller's forces are the "
+            "design-stage estimate, with its scatter.",
+        )
 
 
 def setting_warnings(study: Study, forms: Sequence[Form]) -> Iterator[WarningText]:
@@ -32,6 +43,7 @@ def setting_warnings(study: Study, forms: Sequence[Form]) -> Iterator[WarningTex
             "Every coefficient is given, so the captive runs are not used.",
             "Name those to be fitted in `fit`.",
         )
+    yield from stern_warnings(forms)
     if len(forms) == 1 and fitted and forms[0].model.kind == "polynomial":
         yield Limitation(
             "one_polynomial",
