@@ -8,13 +8,16 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
 from forces_ua.quantity import Array
+
+if TYPE_CHECKING:
+    from forces_ua.reading.passed_over import PassedOver
 
 FORCES = ("X", "Y", "N")
 MOMENTS = ("N", "K")  # K is about the `roll_axis`, and without the righting moment
@@ -76,6 +79,7 @@ class Provenance(NamedTuple):
     cycles: int
     zero: str  # where the zero reading was found, in words; empty if there was none
     order_effect: Mapping[str, float]  # how far more harmonics would move each force, over its peak
+    passed_over: tuple["PassedOver", ...] = ()
 
 
 @dataclass(frozen=True)

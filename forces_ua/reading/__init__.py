@@ -1,20 +1,30 @@
-"""The one reader for every table and record: text, workbooks, Parquet and TDMS, told apart by content."""
+"""The one reader for every table and record: text, workbooks and binary files, told apart by content."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from forces_ua.errors import InputError, LikelyError
-from forces_ua.reading import binary, limits, openfoam, quick
+from forces_ua.errors import InputError, LikelyError, WarningText
+from forces_ua.reading import binary, fluent, labview, limits, matlab, openfoam, quick, waveforms
 from forces_ua.reading.body import Body, read_body
+from forces_ua.reading.cell_units import CellUnits, unseen_percent_warnings
+from forces_ua.reading.cells import is_comment, is_number
 from forces_ua.reading.decoding import WESTERN, as_utf8, read_bytes
 from forces_ua.reading.description import Choice, Column, Found, Table, TableFile, quoted
 from forces_ua.reading.heading import mixed_unit_warnings, title_warnings
-from forces_ua.reading.layout import Grid, find_layout
-from forces_ua.reading.matching import PART, Matcher
-from forces_ua.reading.text import text_grid
-from forces_ua.reading.workbooks import sheet_grid
+from forces_ua.reading.layout import Grid, Layout, find_layout
+from forces_ua.reading.matching import PART, Header, Matcher
+from forces_ua.reading.passed_over import (
+    PassedOver,
+    Reason,
+    holds_number_or_unit,
+    lines_not_taken,
+    lines_passed_over,
+    warnings_of,
+)
+from forces_ua.reading.text import text_grid, text_rows
+from forces_ua.reading.workbooks import hidden_warnings, sheet_grid
 
 __all__ = ["Choice", "Column", "Found", "Table", "TableFile", "read_table"]
 
@@ -24,10 +34,12 @@ _CHANNELS = {b"PAR1": binary.parquet_channels, b"TDSm": binary.tdms_channels}
 
 def read_table(file: TableFile, known: Sequence[Column]) -> Table:
     """Those of the `known` columns that the file has, each in its own unit."""
-    signature = read_bytes(file.path, 4)
-    if signature in _CHANNELS:
-        return _from_channels(_CHANNELS[signature](file), file, known)
-    if signature in _WORKBOOKS:
+    head = read_bytes(file.path, 32)
+    if head[:4] in _CHANNELS:
+        return _from_channels(_CHANNELS[head[:4]](file), file, known)
+    if matlab.SIGNATURE.match(head) or (file.path.suffix.lower() == ".mat" and b"\0\0" in head[:4]):
+        return _from_channels(matlab.matlab_channels(file), file, known)
+    if head[:4] in _WORKBOOKS:
         return _from_grid(sheet_grid(read_bytes(file.path), file.path.name, file.sheet), file, known)
     return _from_text(file, known)
 
@@ -37,14 +49,18 @@ def _from_text(file: TableFile, known: Sequence[Column]) -> Table:
     if file.sheet is not None:
         raise InputError(f"{name} is a text file, and has no sheet '{file.sheet}'. Remove `sheet`.")
     data, assumed = as_utf8(read_bytes(file.path), name, file.encoding)
-    data = openfoam.flattened(data)
+    data = fluent.flattened(openfoam.flattened(data))
     guess = LikelyError(
         "encoding_assumed",
         f"{name} is not UTF-8, and was read as Western European ({WESTERN}).",
         'If it is in another code page, state it, such as encoding = "cp932".',
     )
     try:
-        table = _from_grid(text_grid(data, name, file.decimal), file, known, data)
+        if lvm := labview.read_measurement(data, file):
+            grid = Grid(name, lambda: text_rows(lvm.data, lvm.separator, name), lvm.separator)
+            table = _from_grid(grid, lvm.file, known, lvm.data, lvm)
+        else:
+            table = _from_grid(text_grid(data, name, file.decimal), file, known, data)
     except InputError as error:
         if assumed and not str(error).isascii():
             raise InputError(f"{error} {guess}") from None
@@ -55,38 +71,115 @@ def _from_text(file: TableFile, known: Sequence[Column]) -> Table:
     return table
 
 
-def _from_grid(grid: Grid, file: TableFile, known: Sequence[Column], data: bytes = b"") -> Table:
+def _from_grid(
+    grid: Grid,
+    file: TableFile,
+    known: Sequence[Column],
+    data: bytes = b"",
+    lvm: labview.Measurement | None = None,
+) -> Table:
     matcher = Matcher(grid.name, file, known)
-    layout = find_layout(grid, file, matcher)
+    layout = lvm.layout if lvm else find_layout(grid, file, matcher)
     found, unused = matcher.match(layout.headers)
     text = {name: one for name, one in found.items() if matcher.known[name].unit == "text"}
     numeric = {name: one for name, one in found.items() if name not in text}
-    body = None
+    body, cell_units = None, CellUnits(matcher.known)
     if len(data) >= quick.FROM_BYTES and numeric and not text:
-        body = quick.read_quickly(data, grid, layout, file, numeric)
-    body = body or read_body(grid, layout, file, numeric, text)
-    warnings = [*body.warnings, *title_warnings(grid.name, layout.title, found, matcher.known)]
-    table = _table(matcher, body._replace(warnings=warnings), found, unused, grid.line_word)
-    return replace(table, title=layout.title)
+        body = quick.read_quickly(data, grid, layout, file, numeric, cell_units)
+    body = body or read_body(grid, layout, file, numeric, text, cell_units := CellUnits(matcher.known))
+    found = cell_units.applied(found, body.columns)
+    if lvm:
+        body = lvm.timed(body, found, matcher.known)
+    warnings = [
+        *body.warnings,
+        *title_warnings(grid.name, [*layout.title, *body.remarks], found, matcher.known),
+        *hidden_warnings(grid, body.lines, [one.position for one in found.values()]),
+        *(unseen_percent_warnings(grid.name, found, body.columns) if grid.formats_unseen else ()),
+    ]
+    passed_over = [*grid.passed_over, *_above_the_data(grid, layout, file, numeric), *body.passed_over]
+    body = body._replace(warnings=warnings, passed_over=passed_over)
+    return replace(_table(matcher, body, layout.headers, found, unused, grid.line_word), title=layout.title)
+
+
+def _above_the_data(
+    grid: Grid, layout: Layout, file: TableFile, numeric: Mapping[str, Found]
+) -> list[PassedOver]:
+    """Accounts for the title. A line of it that is nearly all numbers, where ours stand, may be data."""
+    titles, data = {}, {}
+    positions = [one.position for one in numeric.values()]
+    for row in layout.above:
+        numbers = sum(is_number(row.cells[i]) for i in positions if i < len(row.cells))
+        if numbers >= max(2, len(positions) - 1) and file.takes(row.line) and not is_comment(row.cells):
+            data[row.line] = row.words
+        elif row.line < layout.start and holds_number_or_unit(row.words):
+            titles[row.line] = row.words
+    return [
+        part
+        for reason, texts in ((Reason.TITLE, titles), (Reason.ABOVE_THE_TABLE, data))
+        for part in lines_passed_over(grid.name, grid.line_word, list(texts), reason, list(texts.values()))
+    ]
 
 
 def _from_channels(channels: binary.Channels, file: TableFile, known: Sequence[Column]) -> Table:
     limits.refuse_past(limits.COLUMNS, len(channels.headers), "columns", channels.name)
     matcher = Matcher(channels.name, file, known)
     found, unused = matcher.match(channels.headers)
-    columns = {}
+    columns, by_clocks = {}, None
     for name, one in found.items():
+        if channels.clocks and one.position == len(channels.clocks):
+            by_clocks = name
+            continue
         values, place = channels.read(one.position), f"{channels.name}, column {quoted(one.header)}"
         text = matcher.known[name].unit == "text"
         columns[name] = binary.as_words(values) if text else binary.as_numbers(values, place, file.decimal)
+    warnings: list[WarningText] = [*title_warnings(channels.name, channels.title, found, matcher.known)]
+    if channels.clocks:
+        columns, of_clocks = _timed(channels, columns, by_clocks, found, matcher.known)
+        warnings += of_clocks
     lengths = {len(column): name for name, column in columns.items()}
     if len(lengths) > 1:
         counts = " and ".join(f"{name} has {length:,}" for length, name in lengths.items())
         raise InputError(f"{channels.name}: {counts} samples. Export the channels at one rate.")
     lines = np.arange(1, max(lengths, default=0) + 1)
     keep = file.taken(lines)
-    body = Body({name: column[keep] for name, column in columns.items()}, lines[keep])
-    return _table(matcher, body, found, unused, "row")
+    kept = {name: column[keep] for name, column in columns.items()}
+    body = Body(kept, lines[keep], warnings, channels.passed_over)
+    return _table(matcher, body, channels.headers, found, unused, "row")
+
+
+def _timed(
+    channels: binary.Channels,
+    columns: dict[str, np.ndarray],
+    time_name: str | None,
+    found: Mapping[str, Found],
+    known: Mapping[str, Column],
+) -> tuple[dict[str, np.ndarray], list[WarningText]]:
+    """Applies the waveforms' clocks. `time_name` is the column that they give, if the file has no time."""
+    times = {
+        name: clock[0] + clock[1] * np.arange(len(values))
+        for name, values in columns.items()
+        if name != "time" and (clock := channels.clocks[found[name].position])
+    }
+    if time_name and (not times or len(times) < len(columns)):
+        untimed = ", ".join(name for name in columns if name not in times) or "every channel that is known"
+        raise InputError(f"{channels.name}: {untimed} has no time step. Export it with a time channel.")
+    if not times or waveforms.share_a_clock(times):
+        return columns | ({time_name: next(iter(times.values()))} if time_name else {}), []
+    if time_name and all(values.dtype.kind == "f" for values in columns.values()):
+        _, aligned, warning = waveforms.on_one_clock(channels.name, columns, times, found, known)
+        aligned[time_name] = aligned.pop("time")
+        return aligned, [warning]
+    if time_name:
+        raise InputError(f"{channels.name}: channels of text cannot be put on another's clock.")
+    clocks = waveforms.clocks_in_words(times, found)
+    return columns, [
+        LikelyError(
+            "own_clocks_not_applied",
+            f"{channels.name}: the channels have their own clocks ({clocks}), but each "
+            "row is taken as one instant.",
+            "If the clocks are right, export the file without its time channel.",
+        )
+    ]
 
 
 def _converted(values: np.ndarray, found: Found) -> np.ndarray:
@@ -96,7 +189,12 @@ def _converted(values: np.ndarray, found: Found) -> np.ndarray:
 
 
 def _table(
-    matcher: Matcher, body: Body, found: Mapping[str, Found], unused: Sequence[str], word: str
+    matcher: Matcher,
+    body: Body,
+    headers: Sequence[Header],
+    found: Mapping[str, Found],
+    unused: Sequence[str],
+    word: str,
 ) -> Table:
     name, rows = matcher.name, len(body.lines)
     limits.refuse_past(matcher.file.most_rows, rows, "rows", name)
@@ -106,10 +204,10 @@ def _table(
             "Say which is which, by header or position, with `columns`."
         )
     if not rows:
-        raise InputError(
-            f"{name} has no rows of data{' in the `lines` stated' * bool(matcher.file.lines)}."
-            + " A row that starts with #, %, // or ! is a comment." * bool(body.warnings)
-        )
+        within = " in the `lines` stated" if matcher.file.lines else ""
+        skipped = any(part.reason is Reason.NO_DATA for part in body.passed_over)
+        hint = " A row that starts with #, %, // or ! is a comment." if skipped else ""
+        raise InputError(f"{name} has no rows of data{within}.{hint}")
     with np.errstate(all="ignore"):
         columns = {key: _converted(values, found[key]) for key, values in body.columns.items()}
         for key in [key for key in columns if PART in key]:
@@ -120,6 +218,14 @@ def _table(
         if isinstance(constant, str) and not text:
             raise InputError(f"{name}: the constant {key} is {quoted(constant)}; expected a number.")
         columns[key] = np.full(rows, str(constant) if text else float(constant))
-    warnings = [*body.warnings, *([matcher.unused_warning(unused, list(columns))] if unused else [])]
-    warnings += mixed_unit_warnings(name, found, matcher.known)
-    return Table(name, columns, body.lines, tuple(warnings), found, tuple(unused), word)
+    passed_over = (
+        *body.passed_over,
+        *lines_not_taken(name, word, matcher.file.lines),
+        *matcher.columns_passed_over(headers, found, body.unheaded),
+    )
+    warnings = (
+        *warnings_of(passed_over),
+        *body.warnings,
+        *mixed_unit_warnings(name, found, matcher.known, body.columns),
+    )
+    return Table(name, columns, body.lines, warnings, found, tuple(unused), word, passed_over=passed_over)

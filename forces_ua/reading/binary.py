@@ -1,8 +1,8 @@
 """Parquet and LabVIEW TDMS files, which hold named columns and need no layout found."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from forces_ua.reading import limits
 from forces_ua.reading.cells import Numbers, as_text
 from forces_ua.reading.description import TableFile, quoted
 from forces_ua.reading.matching import Header
+from forces_ua.reading.passed_over import PassedOver
 from forces_ua.reading.workbooks import pick
 
 
@@ -18,6 +19,9 @@ class Channels(NamedTuple):
     name: str
     headers: list[Header]
     read: Callable[[int], np.ndarray]  # a column, by its position
+    clocks: Sequence[tuple[float, float] | None] = ()  # each waveform's start and step, in seconds
+    title: Sequence[str] = ()
+    passed_over: Sequence[PassedOver] = ()
 
 
 def _damaged(path: Path, kind: str, error: Exception) -> InputError:
@@ -66,17 +70,23 @@ def tdms_channels(file: TableFile) -> Channels:
     limits.refuse_past(file.most_rows, max(map(len, channels)), "rows", name)
     headers = [Header(one.name, str(one.properties.get("unit_string", "")) or None) for one in channels]
     columns = [channel[:] for channel in channels]
-    # A waveform keeps its time as a start and a step.
-    steps = {
-        (one.properties.get("wf_start_offset", 0.0), one.properties.get("wf_increment")) for one in channels
-    }
-    timed = any(header.text.lower().split(" ")[0] in ("t", "time") for header in headers)
-    if len(steps) == 1 and not timed:
-        start, step = steps.pop()
-        if step:
-            headers.append(Header("time", "s"))
-            columns.append(start + step * np.arange(len(columns[0])))
-    return Channels(f"{name}, group '{group.name}'", headers, columns.__getitem__)
+    clocks = _waveform_clocks([channel.properties for channel in channels])
+    if any(clocks) and not any(header.text.lower().split(" ")[0] in ("t", "time") for header in headers):
+        headers.append(Header("time", "s"))  # past the last column, so the clocks give it
+    return Channels(f"{name}, group '{group.name}'", headers, columns.__getitem__, clocks)
+
+
+def _waveform_clocks(properties: Sequence[dict[str, Any]]) -> list[tuple[float, float] | None]:
+    """A waveform starts at a time stamp plus an offset. Time counts from the first channel's stamp."""
+    stamps = [channel.get("wf_start_time") for channel in properties]
+    origin = next((stamp for stamp in stamps if isinstance(stamp, np.datetime64)), None)
+    clocks: list[tuple[float, float] | None] = []
+    for channel, stamp in zip(properties, stamps, strict=True):
+        offset, step = channel.get("wf_start_offset", 0.0), channel.get("wf_increment")
+        late = (stamp - origin) / np.timedelta64(1, "s") if isinstance(stamp, np.datetime64) else 0.0
+        timed = isinstance(offset, int | float) and isinstance(step, int | float) and step > 0
+        clocks.append((float(late + offset), float(step or 0)) if timed else None)
+    return clocks
 
 
 def as_words(values: np.ndarray) -> np.ndarray:

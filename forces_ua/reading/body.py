@@ -9,12 +9,24 @@ import numpy as np
 
 from forces_ua.errors import Advice, InputError, WarningText
 from forces_ua.reading import degrees, limits
-from forces_ua.reading.cells import Numbers, as_text, is_blank, is_comment, is_number, is_ruled, is_text
+from forces_ua.reading.cell_units import CellUnits
+from forces_ua.reading.cells import (
+    Numbers,
+    WithUnit,
+    as_text,
+    is_blank,
+    is_comment,
+    is_number,
+    is_ruled,
+    is_text,
+)
 from forces_ua.reading.description import Found, TableFile, listed, quoted
 from forces_ua.reading.layout import SPACES, Grid, Layout, Row
+from forces_ua.reading.passed_over import PassedOver, Reason, holds_number_or_unit, lines_passed_over
 
 _SUMMARY = re.compile(r"(grand )?totals?:?|sum:?|means?:?|average:?|avg|std|stdev|min|max", re.IGNORECASE)
 _ENDLESS = re.compile("[-+±]?(inf|infinity|∞|straight)", re.IGNORECASE)
+_SHOWN, _MOST_REMARKS = 3, 50
 
 
 class Body(NamedTuple):
@@ -23,6 +35,9 @@ class Body(NamedTuple):
     columns: dict[str, np.ndarray]
     lines: np.ndarray
     warnings: Sequence[WarningText] = ()
+    passed_over: Sequence[PassedOver] = ()
+    remarks: Sequence[str] = ()  # the comments and other text among and below the data
+    unheaded: Mapping[int, Sequence[object]] = {}  # by position: the first numbers that have no header
 
 
 class _Place(NamedTuple):
@@ -42,12 +57,23 @@ def _letters(position: int) -> str:
 
 
 def read_body(
-    grid: Grid, layout: Layout, file: TableFile, numeric: Mapping[str, Found], text: Mapping[str, Found]
+    grid: Grid,
+    layout: Layout,
+    file: TableFile,
+    numeric: Mapping[str, Found],
+    text: Mapping[str, Found],
+    cell_units: CellUnits,
 ) -> Body:
     numbers, width = Numbers(file.decimal), len(layout.headers)
     values = {name: array("d") for name in numeric}
     words: dict[str, list[str]] = {name: [] for name in text}
-    lines, skipped, short = array("q"), [], []
+    lines, short = array("q"), []
+    skipped: dict[int, str] = {}
+    comments: dict[int, str] = {}
+    taken = {found.position for found in (*numeric.values(), *text.values())}
+    unheaded: dict[int, list[object]] = {
+        i: [] for i, header in enumerate(layout.headers) if not header.text and i not in taken
+    }
     sided: dict[str, int] = dict.fromkeys(numeric, 0)  # how many angles name their side
     other_header = None
     for row in grid.rows():
@@ -55,16 +81,18 @@ def read_body(
             continue
         cells = [*row.cells, *[""] * (width - len(row.cells))]
         if is_comment(cells):
-            skipped += [row.line] * (sum(map(is_number, cells)) > width / 2)
+            (skipped if sum(map(is_number, cells)) >= width / 2 else comments)[row.line] = row.words
             continue
+        if row.comment:
+            comments[row.line] = row.comment
         used = [cells[one.position] for one in numeric.values()]
         if not any(map(is_number, used)) and not _names_something(used, cells, text):
-            skipped.append(row.line)
+            skipped[row.line] = row.words
             if lines and sum(map(is_text, used)) >= min(2, len(used)):
                 other_header = other_header or row.line
             continue
         if _is_summary(cells) or (_is_remark(row, grid, width) and not other_header):
-            skipped.append(row.line)
+            skipped[row.line] = row.words
             continue
         if other_header:
             raise InputError(
@@ -76,6 +104,16 @@ def read_body(
         for (name, found), cell in zip(numeric.items(), used, strict=True):
             place = _Place(grid, row.line, found)
             value = numbers.read("" if found.endless and _ENDLESS.fullmatch(str(cell)) else cell, place)
+            if (
+                value is None
+                and isinstance(cell, str)
+                and cell.endswith("%")
+                and is_number(cell[:-1].strip())
+            ):
+                value = numbers.read(cell[:-1].strip(), place)
+                cell = cell if value is None else WithUnit(value, "%")
+            if isinstance(cell, WithUnit):
+                value = cell_units.read(cell, name, found, place)
             if value is None and found.starboard and abs(found.factor) == 1 and isinstance(cell, str):
                 value = numbers.read(cell.removesuffix("°").strip(), place)
                 if value is None and (angle := degrees.with_side(cell)) is not None:
@@ -85,21 +123,21 @@ def read_body(
             values[name].append(value)
         for name, found in text.items():
             words[name].append(as_text(cells[found.position]))
+        for position, first_numbers in unheaded.items():
+            if len(first_numbers) < _SHOWN and is_number(cells[position]):
+                first_numbers.append(cells[position])
         lines.append(row.line)
         if len(lines) > file.most_rows:
             limits.refuse_past(file.most_rows, len(lines), "rows or more", grid.name)
     numbers.settle()
 
     warnings = [_about_sides(grid, name, values[name], count) for name, count in sided.items() if count]
-    if skipped:
-        warnings.append(
-            Advice(
-                "lines_left_out",
-                f"{grid.name}: left out {grid.line_word} {listed(skipped)}, as remarks, totals or commented "
-                "out.",
-                "State `lines` to say which hold the data.",
-            )
-        )
+    comments = {line: comment for line, comment in comments.items() if holds_number_or_unit(comment)}
+    passed_over = [
+        part
+        for reason, texts in ((Reason.NO_DATA, skipped), (Reason.COMMENT, comments))
+        for part in lines_passed_over(grid.name, grid.line_word, list(texts), reason, list(texts.values()))
+    ]
     if short:
         warnings.append(
             Advice(
@@ -112,6 +150,9 @@ def read_body(
         columns | {name: np.array(column, dtype=str) for name, column in words.items()},
         np.array(lines),
         warnings,
+        passed_over,
+        [*skipped.values(), *comments.values()][-_MOST_REMARKS:],
+        {position: first_numbers for position, first_numbers in unheaded.items() if first_numbers},
     )
 
 

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from typing import Self
 
 from forces_ua.errors import InputError
 from forces_ua.reading.description import quoted
@@ -18,6 +19,17 @@ _SPELLINGS = str.maketrans("−–‐‑－dD\u00a0\u202f\u2009０１２３４�
 _BARE_EXPONENT = re.compile(r"(\.[0-9]+)([-+][0-9]{3})$")  # Fortran drops the E past 99
 _RULE = re.compile(r"[-=_*+:| ]*")
 _COMMENT = re.compile(r"(#(?![A-Z/0]+[!?]|N/A)|%|//|!)+\s*")
+
+
+class WithUnit(float):
+    """A number as its cell shows it, with the unit that is shown after it."""
+
+    unit: str
+
+    def __new__(cls, value: float, unit: str) -> Self:
+        number = super().__new__(cls, value)
+        number.unit = unit
+        return number
 
 
 def is_blank(cell: object) -> bool:

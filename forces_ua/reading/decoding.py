@@ -56,7 +56,7 @@ def as_utf8(data: bytes, name: str, encoding: str | None = None) -> tuple[bytes,
         line = data.count(b"\n", 0, data.index(0)) + 1
         raise InputError(
             f"{name}, line {line}: found a zero byte. The file is damaged, or is not text, a workbook, "
-            "Parquet or TDMS. Export it again."
+            "Parquet, TDMS or MATLAB's. Export it again."
         )
     return data, assumed
 

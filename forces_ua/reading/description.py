@@ -8,6 +8,7 @@ import numpy as np
 
 from forces_ua.errors import WarningText
 from forces_ua.reading import limits
+from forces_ua.reading.passed_over import PassedOver
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Choice:
 @dataclass(frozen=True)
 class TableFile:
     path: Path
-    sheet: str | None = None  # or a TDMS file's group
+    sheet: str | None = None  # or a TDMS file's group, or a MATLAB file's variable
     columns: Mapping[str, Choice] = field(default_factory=dict)
     constants: Mapping[str, float | str] = field(default_factory=dict)  # for columns that the file lacks
     ignore: Sequence[str | int] = ()  # headers, in which * stands for anything, or positions
@@ -84,6 +85,7 @@ class Table:
     line_word: str = "line"
     title: Sequence[str] = ()  # the lines above the data that are no header
     derived: tuple[str, ...] = ()  # the columns worked out from others
+    passed_over: tuple[PassedOver, ...] = ()
 
     def where(self, row: int) -> str:
         return f"{self.name}, {self.line_word} {self.lines[row]}"

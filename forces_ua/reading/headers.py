@@ -18,7 +18,7 @@ ALIASES = {
         "run": "run no, run nr, run number, run id, run #, #, no, nr, id, test no",
         "test": "test type, type, kind",
         "file": "file name, record",
-        "time": "t, ~physical time, ~時間, ~~時刻",
+        "time": "t, ~physical time, ~X_Value, ~時間, ~~時刻",
         "speed": "U, V [?], Uc, Vc, Um, Vm, carriage speed, model speed, velocity, knots [kn], ~船速",
         "drift": "beta, β, drift angle, ~leeway, ~leeway angle, ~斜航角",
         "rudder": "delta, δ, rudder angle, delta_r, ~舵角",

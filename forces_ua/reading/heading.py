@@ -4,11 +4,14 @@ import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
+import numpy as np
+
 from forces_ua.errors import LikelyError
 from forces_ua.reading import factors, units
 from forces_ua.reading.description import Column, Found, listed, quoted
 from forces_ua.reading.headers import readings
 from forces_ua.reading.matching import Header
+from forces_ua.reading.passed_over import words_of
 
 _AT_THE_END = re.compile(r"\[([^\[\]]+)\]$|\(([^()]+)\)$|(?:\bin |, )(\S+(?: \S+)?)$")
 _ANYWHERE = re.compile(r"[\[(]([^\[\]()]+)[\])](?![ :=]*[-0-9])|(?:\bin |[a-z]: )([^\s,;]+)")
@@ -16,6 +19,7 @@ _OF_THE_TABLE = re.compile("force|moment|angle|speed|coefficient|unit|value", re
 _UNKNOWN_UNIT = re.compile(
     r"(force|moment)s? ?\((?!mean|avg|total|raw|net|hull|ship|model).{1,6}\)", re.IGNORECASE
 )
+_LARGEST_IN_RADIANS = 1.6  # of any angle but a heading
 
 
 def is_unit(text: str) -> bool:
@@ -63,19 +67,15 @@ def _together(cells: Sequence[str]) -> tuple[str | None, float]:
 def title_warnings(
     name: str, title: Sequence[str], found: Mapping[str, Found], known: Mapping[str, Column]
 ) -> Iterator[LikelyError]:
-    """A title such as "Forces in kN" does not say which columns it means, so it is not applied."""
+    """A line such as "Forces in kN" does not say which columns it means, so it is not applied."""
     plain = {key: known[key].unit for key, one in found.items() if abs(one.factor) == 1}
+    bare = {key: ours for key, ours in plain.items() if ours and not found[key].unit}
     for line in title:
-        stated = ["".join(one) for one in _ANYWHERE.findall(line)] if _OF_THE_TABLE.search(line) else []
-        doubts = {
-            unit: [
-                key
-                for key, ours in plain.items()
-                if ours in ("N", "N*m", "deg") and not found[key].unit
-                if units.conversion(unit, ours) not in (None, 1)
-            ]
-            for unit in stated
-        }
+        doubts: dict[str, list[str]] = {}
+        for key, ours in bare.items():
+            for unit in dict.fromkeys(_units_said(line, ours, {key, found[key].header} - {""})):
+                if units.conversion(unit, ours) not in (None, 1):
+                    doubts.setdefault(unit, []).append(key)
         if factor := factors.mentioned(line):
             doubts[factor] = [key for key, ours in plain.items() if ours == "" and key[0] in "XYNK"]
         for said, keys in doubts.items():
@@ -83,26 +83,53 @@ def title_warnings(
                 remedy = "factor = ..." if said == factor else f'unit = "{said}"'
                 yield LikelyError(
                     "heading_not_applied",
-                    f"{name}: {quoted(line)} stands above the table, but is not applied to {listed(keys)}.",
+                    f"{name}: {quoted(line)} stands outside the table, and is not applied to {listed(keys)}.",
                     f"Put it in each header, or state columns = {{ {keys[0]} = {{ {remedy} }} }}.",
                 )
 
 
+def _units_said(line: str, ours: str, names: set[str]) -> Iterator[str]:
+    """Yields the units in a line that may be meant for a column with these names."""
+    if ours in ("N", "N*m", "deg") and _OF_THE_TABLE.search(line):
+        yield from ("".join(parts) for parts in _ANYWHERE.findall(line))
+    words = [word for word in words_of(line) if word != "in"]
+    # A unit beside a number is that number's, as in "speed 15 kn" and "speed [kn] 15".
+    numeric = [False, *(word.lstrip("-+.")[:1].isdigit() for word in words), False]
+    free = [i for i, word in enumerate(words) if units.is_unit(word) and not (numeric[i] or numeric[i + 2])]
+    lists_units = "unit" in line.lower() or 2 * len(free) > len(words) > 1
+    for i in free:
+        named = i and words[i - 1].lower() in {name.lower() for name in names}
+        # In a list, "kg" may be of a mass, and "min" or "h" a word.
+        if named or (lists_units and ours != "s" and units.conversion(words[i], "kg") is None):
+            yield words[i]
+
+
 def mixed_unit_warnings(
-    name: str, found: Mapping[str, Found], known: Mapping[str, Column]
+    name: str, found: Mapping[str, Found], known: Mapping[str, Column], columns: Mapping[str, np.ndarray]
 ) -> Iterator[LikelyError]:
-    """Where one force is in kN or lbf, another with no unit is seldom in newtons."""
-    forces = {key: one for key, one in found.items() if known[key].unit in ("N", "N*m")}
-    other = [
-        one
-        for key, one in forces.items()
-        if units.conversion(one.unit or "", known[key].unit) not in (None, 1)
-    ]
-    bare = [key for key, one in forces.items() if not one.unit and abs(one.factor) == 1]
-    if other and bare:
-        yield LikelyError(
-            "unit_assumed",
-            f"{name}: {quoted(other[0].header)} is in {other[0].unit}, but no unit is given for "
-            f"{listed(bare)}: N or N·m is taken.",
-            "Put a unit in each header.",
-        )
+    """Where one force is in kN, or one angle in radians, another with no unit is seldom in ours."""
+    found = {key: one for key, one in found.items() if key in columns and columns[key].dtype.kind == "f"}
+    kinds = {
+        "N or N·m is": [key for key in found if known[key].unit in ("N", "N*m")],
+        "degrees are": [key for key in found if known[key].unit == "deg"],
+        "metres are": [key for key in found if key in ("x", "y")],
+    }
+    for taken, keys in kinds.items():
+        other = [
+            found[key]
+            for key in keys
+            if units.conversion(found[key].unit or "", known[key].unit) not in (None, 1)
+        ]
+        bare = [key for key in keys if other and not found[key].unit and abs(found[key].factor) == 1]
+        if bare := [key for key in bare if known[key].unit != "deg" or _may_be_radians(key, columns[key])]:
+            yield LikelyError(
+                "unit_assumed",
+                f"{name}: {quoted(other[0].header)} is in {other[0].unit}, but no unit is given for "
+                f"{listed(bare)}: {taken} taken.",
+                f"Put a unit in each header, or state columns = {{ {bare[0]} = {{ unit = ... }} }}.",
+            )
+
+
+def _may_be_radians(key: str, angles: np.ndarray) -> bool:
+    largest = np.abs(np.nan_to_num(angles)).max(initial=0)
+    return bool(0 < largest < (2 * math.pi if key == "heading" else _LARGEST_IN_RADIANS))

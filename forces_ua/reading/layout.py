@@ -1,7 +1,7 @@
 """Finding the header, the units and the first row of data under a title block."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 from typing import NamedTuple
@@ -12,6 +12,7 @@ from forces_ua.reading.cells import as_text, is_blank, is_comment, is_number, is
 from forces_ua.reading.description import TableFile
 from forces_ua.reading.heading import headers_of, is_unit, unit_after_words
 from forces_ua.reading.matching import Header, Matcher
+from forces_ua.reading.passed_over import PassedOver
 
 SPACES = " "  # as a separator: any run of spaces and tabs
 _ROWS_THAT_SHOW_DATA = 12
@@ -23,6 +24,12 @@ class Row(NamedTuple):
     line: int
     cells: Sequence[object]
     text: str = ""  # the line itself, where it is split at spaces
+    comment: str = ""  # after the last cell
+
+    @property
+    def words(self) -> str:
+        """The start of the row, as one text."""
+        return " ".join(filter(None, _texts(self)))[:200]
 
 
 @dataclass(frozen=True)
@@ -32,6 +39,10 @@ class Grid:
     name: str
     rows: Callable[[], Iterator[Row]]
     separator: str | None = None
+    hidden_rows: Collection[int] = ()  # or filtered out, or struck through
+    hidden_columns: Sequence[range] = ()
+    formats_unseen: bool = False  # whether its cells may have formats that could not be read
+    passed_over: Sequence[PassedOver] = ()
 
     @property
     def line_word(self) -> str:
@@ -42,7 +53,11 @@ class Layout(NamedTuple):
     headers: list[Header]
     start: int  # the first line that may hold data
     heading: list[Sequence[object]]  # the header and units rows, which may recur further down
-    title: Sequence[str] = ()  # the other lines above the data
+    above: Sequence[Row] = ()  # the other lines above the data
+
+    @property
+    def title(self) -> list[str]:
+        return [row.words for row in self.above[-_TITLE_ROWS:]]
 
 
 def find_layout(grid: Grid, file: TableFile, matcher: Matcher) -> Layout:
@@ -52,7 +67,7 @@ def find_layout(grid: Grid, file: TableFile, matcher: Matcher) -> Layout:
     at = _header_index(grid, top, file, matcher)
     if at is None or _is_title(top[at], top, file, matcher):
         first = _first_data(top, file)
-        return Layout([Header("")] * len(first.cells), first.line, [])
+        return Layout([Header("")] * len(first.cells), first.line, [], top[: top.index(first)])
     header, below = top[at], top[at + 1 :]
     data = next((row for row in below if _has_numbers(row) and file.takes(row.line)), None)
     between = [row for row in below if (data is None or row.line < data.line) and not _has_numbers(row)]
@@ -76,12 +91,8 @@ def find_layout(grid: Grid, file: TableFile, matcher: Matcher) -> Layout:
     headers = headers_of(names, [*map(_unlabelled, unit_cells)], [_texts(row) for row in of_words])
     with_units = [row for row in of_words if any(map(unit_after_words, _texts(row)))]
     heading = [header, *of_units, *with_units]
-    title = [
-        " ".join(filter(None, _texts(row)))[:200]
-        for row in (*top[:at], *between)[-_TITLE_ROWS:]
-        if row not in heading
-    ]
-    return Layout(headers, max(row.line for row in heading) + 1, [row.cells for row in heading], title)
+    others = [row for row in (*top[:at], *between) if row not in heading]
+    return Layout(headers, max(row.line for row in heading) + 1, [row.cells for row in heading], others)
 
 
 def _filled(names: Sequence[str], upper: Sequence[str]) -> list[str]:

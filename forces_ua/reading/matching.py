@@ -2,14 +2,17 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from difflib import get_close_matches
 from typing import NamedTuple
 
-from forces_ua.errors import Advice, InputError, WarningText, nearest
+from forces_ua.errors import InputError, nearest
 from forces_ua.reading import factors, units
+from forces_ua.reading.cells import as_text
 from forces_ua.reading.description import Choice, Column, Found, TableFile, listed, quoted
 from forces_ua.reading.headers import PRIME, readings, vocabulary
+from forces_ua.reading.passed_over import PassedOver, Reason
 
 
 class Header(NamedTuple):
@@ -52,6 +55,11 @@ def _positions(wanted: str, headers: Sequence[Header]) -> list[int]:
         if whole or bare:
             return whole or bare
     return []
+
+
+def _counts_rows(cells: Sequence[object]) -> bool:
+    """Whether these are the row numbers that pandas and R write without a header."""
+    return [as_text(cell) for cell in cells] in (["0", "1", "2"][: len(cells)], ["1", "2", "3"][: len(cells)])
 
 
 def _power_of_ten(column: Column, header: Header, choice: Choice, place: str) -> float:
@@ -142,18 +150,42 @@ class Matcher:
             ]
         return claims
 
-    def unused_warning(self, unused: Sequence[str], found: Sequence[str]) -> WarningText:
-        missing = {key.lower(): key for key in self.known if key not in found and PART not in key}
+    def columns_passed_over(
+        self, headers: Sequence[Header], found: Mapping[str, Found], unheaded: Mapping[int, Sequence[object]]
+    ) -> list[PassedOver]:
+        """Accounts for the other columns. `unheaded` holds the first numbers of those without a header."""
+        ignored, by_reason = self._ignored(headers), defaultdict(list)
+        for i in sorted(set(range(len(headers))) - {one.position for one in found.values()}):
+            if not headers[i].text and i not in unheaded:
+                continue
+            if i in ignored:
+                by_reason[Reason.STATED].append(i)
+            elif headers[i].text:
+                by_reason[Reason.UNKNOWN_COLUMN].append(i)
+            elif (i == 0 and _counts_rows(unheaded[i])) or not any(header.text for header in headers):
+                by_reason[Reason.NOT_NEEDED].append(i)
+            else:
+                by_reason[Reason.NO_HEADER].append(i)
+        return [
+            PassedOver(
+                self.name,
+                f"column {listed([i + 1 for i in positions], 20)}",
+                listed([quoted(headers[i].text or unheaded[i][0]) for i in positions]),
+                reason,
+                self._guesses([headers[i].text for i in positions], found),
+            )
+            for reason, positions in by_reason.items()
+        ]
+
+    def _guesses(self, unused: Sequence[str], found: Mapping[str, Found]) -> str:
+        given = (*found, *self.file.constants)
+        missing = {key.lower(): key for key in self.known if key not in given and PART not in key}
         guesses = [
             f" Is {quoted(header)} meant to be {missing[close]}?"
             for header in unused[:6]
             for close in get_close_matches(readings(header)[0].letters.lower(), missing, n=1, cutoff=0.8)
         ]
-        return Advice(
-            "unused_columns",
-            f"{self.name}: not used: {listed([quoted(header) for header in unused])}.{''.join(guesses[:2])}",
-            "Say what a column is with the table's `columns`, or list it under `ignore`.",
-        )
+        return "".join(guesses[:2])
 
     def _claims(self, position: int, header: Header) -> Iterator[_Claim]:
         for name in readings(header.text) if header.text else ():

@@ -3,50 +3,30 @@
 import math
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from pynmeagps import NMEAMessageError, NMEAParseError, NMEAReader, NMEATypeError, calc_checksum
 from scipy.integrate import cumulative_trapezoid
 
 from forces_ua.constants import KNOT
-from forces_ua.errors import Advice, InputError, Limitation, WarningText
+from forces_ua.errors import InputError, Limitation, WarningText
 from forces_ua.quantity import Array
-from forces_ua.reading import clocks, limits
+from forces_ua.reading import clocks, instruments, limits
 from forces_ua.reading.decoding import read_bytes
 from forces_ua.reading.description import Table, TableFile, listed
+from forces_ua.reading.instruments import FIXES, HEADINGS, Stream, best, kinds_like
+from forces_ua.reading.passed_over import PassedOver, Reason, lines_not_taken, lines_passed_over, warnings_of
 
-FIXES, HEADINGS = ("GGA", "GNS", "RMC", "GLL"), ("THS", "HDT", "HDG")
 READ = (*FIXES, *HEADINGS, "ROT", "RSA", "VTG", "ZDA")
 
 _SENTENCE = re.compile(r"\$([A-OQ-Z][A-Z0-9])([A-Z]{3}),([^$*\\\r\n]{0,200})(\*[0-9A-Fa-f]{0,2})?")
 _TAG = re.compile(r"[\\,]c:(\d{9,13}(?:\.\d{1,9})?)", re.ASCII)
 _UNIX = re.compile(r"\d{10}(?:\d{3}|\.\d{1,9})?", re.ASCII)
-_NO_FIX = {"quality": (0, 6, 7), "status": ("V",), "posMode": ("N", "E", "M", "NN", "NNN", "NNNN")}
-
-
-class Heard(NamedTuple):
-    """One sentence. What it lacks, or marks as invalid, is NaN."""
-
-    line: int
-    place: int  # among all sentences
-    stamp: float  # the logger's, from a tag block or the start of the line
-    utc: float
-    first: float
-    second: float
-
-
-class Stream(NamedTuple):
-    """One talker's sentences of one kind: the fields of Heard, as arrays."""
-
-    name: str
-    line: Array
-    place: Array
-    stamp: Array
-    utc: Array
-    first: Array
-    second: Array
+_SOURCE = re.compile(r"[\\,]s:([\w.-]{1,15})", re.ASCII)
+_SAME_ANTENNA = 1.0  # metres between two receivers' fixes
 
 
 def is_nmea(file: TableFile) -> bool:
@@ -65,25 +45,20 @@ def read_nmea(file: TableFile) -> Table:
 def nmea_table(data: bytes, file: TableFile) -> Table:
     """A row for each sentence that is used, in order of time. Without fixes, x and y come from VTG."""
     name = file.path.name
-    streams, warnings = _streams(_text(data).splitlines(), file)
-
-    def best(*kinds: str) -> Stream | None:
-        """The stream with most valid readings; of those nearly alike, the kind that is named first."""
-        counts = {key: np.isfinite(one.first).sum() for key, one in streams.items() if key[2:] in kinds}
-        enough = [key for key in counts if counts[key] > 0.9 * max(counts.values())]
-        return streams[min(enough, key=lambda key: kinds.index(key[2:]))] if enough else None
-
-    fixes, course, compass = best(*FIXES), best("VTG"), best(*HEADINGS)
-    position, heading, rudder = fixes or course, compass or (course and best("ROT")), best("RSA")
+    streams, passed_over = _streams(_text(data).splitlines(), file)
+    fixes, course, compass = best(streams, *FIXES), best(streams, "VTG"), best(streams, *HEADINGS)
+    position, heading, rudder = fixes or course, compass or best(streams, "ROT"), best(streams, "RSA")
     if not position or not heading:
+        has = listed([stream.name for stream in streams], 12) or "no sentence that is read"
         raise InputError(
             f"{name} is an NMEA 0183 log with no valid {'heading' if position else 'position'}. It has "
-            f"{listed(list(streams), 12) or 'no sentence that is read'}; expected GGA or RMC, and HDT or THS."
+            f"{has}; expected GGA or RMC, and HDT or THS."
         )
-    clock = position if np.isfinite(position.utc).any() else best("ZDA") or position
+    clock = position if np.isfinite(position.utc).any() else best(streams, "ZDA") or position
     used = [one for one in (position, heading, rudder) if one]
     times = [_times(one, clock, name) for one in used]
 
+    warnings: list[WarningText] = []
     channels = [{"latitude": position.first, "longitude": position.second}, {"heading": heading.first}]
     if not fixes:
         velocity = position.second * KNOT * np.exp(1j * np.radians(position.first))
@@ -95,10 +70,17 @@ def nmea_table(data: bytes, file: TableFile) -> Table:
                 f"{name} has no fixes: the track is reckoned from {position.name}.",
             )
         )
-    if course and not compass:
-        channels[1] = {
-            "heading": course.first[np.isfinite(course.first)][0] + _integral(heading.first, times[1])
-        }
+    if compass and compass.is_magnetic:
+        channels[1], warning = _true_heading(name, compass, streams)
+        warnings.append(warning)
+    if not compass:
+        courses = np.concatenate([stream.course for stream in (course, position, *streams) if stream])
+        start = (
+            courses[np.isfinite(courses)][0]
+            if np.isfinite(courses).any()
+            else instruments.first_course(position)
+        )
+        channels[1] = {"heading": start + _integral(heading.first, times[1])}
         warnings.append(
             Limitation(
                 "heading_from_turn_rate",
@@ -107,53 +89,124 @@ def nmea_table(data: bytes, file: TableFile) -> Table:
             )
         )
     channels += [{"rudder": rudder.first}] if rudder else []
-    rivals = [key for key in streams for one in used if key[2:] == one.name[2:] and key != one.name]
-    if rivals:
-        warnings.append(
-            Advice(
-                "unused_nmea_sentences",
-                f"{name}: read {listed([one.name for one in used])}, and not {listed(rivals)}.",
-                "To read those, list the others under `ignore`.",
+    passed_over += _not_read(
+        name, [stream for stream in streams if stream is not clock or stream is position], used
+    )
+    table = _merged(name, used, times, channels, [*warnings_of(passed_over), *warnings])
+    return replace(table, passed_over=tuple(passed_over))
+
+
+def _true_heading(
+    name: str, compass: Stream, streams: Sequence[Stream]
+) -> tuple[dict[str, Array], WarningText]:
+    """Adds the variation: the compass's own, or else a receiver's."""
+    heading, how = compass.first, "as it was sent"
+    if compass.kind in ("HDG", "HDM"):
+        giver = next((stream for stream in (compass, *streams) if np.isfinite(stream.variation).any()), None)
+        how = "with no variation, as the log gives none"
+        if giver:
+            variation = float(np.nanmedian(giver.variation))
+            heading = heading + np.where(np.isnan(compass.variation), variation, compass.variation)
+            how = (
+                f"with a variation of {abs(variation):.1f}° {'W' if variation < 0 else 'E'} from {giver.name}"
             )
-        )
-    return _merged(name, used, times, channels, warnings)
+    return {"heading": heading}, Limitation(
+        "magnetic_heading",
+        f"{name}: the heading is a magnetic compass's ({compass.name}), {how}. Its deviation and lag are "
+        "in no uncertainty.",
+    )
 
 
-def _streams(lines: list[str], file: TableFile) -> tuple[dict[str, Stream], list[WarningText]]:
-    limits.refuse_past(file.most_rows, len(lines), "lines", file.path.name)
-    heard: dict[str, list[Heard]] = defaultdict(list)
-    sentences = list(_sentences(lines, file))
+def _not_read(name: str, streams: Sequence[Stream], used: Sequence[Stream]) -> list[PassedOver]:
+    """Accounts for the streams that are not used."""
+    passed_over = []
+    read = f"read {listed([stream.name for stream in used])}"
+    for stream in streams:
+        if stream in used:
+            continue
+        kinds = kinds_like(stream.kind)
+        chosen = next((own for own in used if own.kind in kinds), None)
+        if not (chosen and stream.valid.any()) or (
+            stream.instrument == chosen.instrument and stream.kind != chosen.kind
+        ):
+            passed_over.append(
+                PassedOver(name, stream.name, f"{len(stream.rows):,} sentences", Reason.NOT_NEEDED)
+            )
+        elif kinds == FIXES and (apart := instruments.distance_between(chosen, stream)) > _SAME_ANTENNA:
+            place = f"{stream.name}, which is {apart:.3g} m from it"
+            passed_over.append(PassedOver(name, place, f"read {chosen.name}", Reason.SECOND_ANTENNA))
+        else:
+            passed_over.append(PassedOver(name, stream.name, read, Reason.SECOND_INSTRUMENT))
+    return passed_over
+
+
+def _streams(lines: list[str], file: TableFile) -> tuple[list[Stream], list[PassedOver]]:
+    name, ignored = file.path.name, {str(one).upper().lstrip("$") for one in file.ignore}
+    limits.refuse_past(file.most_rows, len(lines), "lines", name)
+    heard: dict[tuple[str, str, str], list[tuple[float, ...]]] = defaultdict(list)
+    sentences, unread = _sentences(lines, file)
     # From a talker that sends checksums, a sentence without one was cut short.
     checked = Counter(match[1] + match[2] for _, _, match in sentences if match[4])
     checked.subtract(match[1] + match[2] for _, _, match in sentences if not match[4])
-    damaged = []
+    damaged = set()
     for place, (line, before, match) in enumerate(sentences):
-        key, text = match[1] + match[2], match[0].rstrip("\"' \t;")
-        if not match[4] and checked[key] <= 0:
+        text = match[0].rstrip("\"' \t;")
+        if not match[4] and checked[match[1] + match[2]] <= 0:
             text += "*" + calc_checksum(text[1:])
         try:
             message = NMEAReader.parse(text.encode())
         except (NMEAParseError, NMEAMessageError, NMEATypeError, ValueError, OverflowError):
             message = None
         if message is None:
-            damaged.append(line)
+            damaged.add(place)
         # A damaged sentence keeps its place, by which its neighbours are timed.
-        values = _values(match[2], message) if message is not None else (math.nan,) * 3
-        heard[key].append(Heard(line, place, _stamp(before), *values))
-    warning = Advice(
-        "damaged_nmea_sentences",
-        f"{file.path.name}: left out {len(damaged):,} of {len(sentences):,} sentences, for a bad checksum or "
-        f"field (line {listed(damaged)}).",
+        values = _values(match[2], message) if message is not None else (math.nan,) * 5
+        source = _SOURCE.search(before) if before else None
+        heard[match[1], match[2], source[1].upper() if source else ""].append(
+            (line, place, _stamp(before), *values)
+        )
+    # A source is named only where it tells two instruments apart.
+    sources = Counter(kinds for kinds, _ in {(kinds_like(kind), source) for _, kind, source in heard})
+    every = [
+        Stream(
+            talker,
+            kind,
+            source if sources[kinds_like(kind)] > 1 or source in ignored else "",
+            "",
+            np.array(rows),
+        )
+        for (talker, kind, source), rows in heard.items()
+    ]
+    # A talker is left out before it is joined to another, and one of two receivers after they are parted.
+    parted = instruments.by_instrument([stream for stream in every if not ignored & stream.names])
+    streams = [stream for stream in parted if not ignored & stream.names]
+    invalid = {int(place) for stream in streams for place in stream.place[~stream.valid]} - damaged
+    passed_over = [
+        part._replace(text=f"{len(places):,} of {len(sentences):,} sentences")
+        for reason, places in ((Reason.DAMAGED_SENTENCE, damaged), (Reason.INVALID_READING, invalid))
+        for part in lines_passed_over(name, "line", [sentences[place][0] for place in sorted(places)], reason)
+    ]
+    passed_over += lines_passed_over(
+        name, "line", unread, Reason.NO_SENTENCE, [lines[i - 1] for i in unread[:3]]
     )
-    return {key: Stream(key, *np.array(rows).T) for key, rows in heard.items()}, [warning] * bool(damaged)
+    passed_over += [
+        PassedOver(name, stream.name, f"{len(stream.rows):,} sentences", Reason.STATED)
+        for stream in (*every, *parted)
+        if ignored & stream.names
+    ]
+    return streams, [*passed_over, *lines_not_taken(name, "line", file.lines)]
 
 
-def _sentences(lines: list[str], file: TableFile) -> Iterator[tuple[int, str, re.Match[str]]]:
-    ignored = {str(one).upper().lstrip("$") for one in file.ignore}
+def _sentences(lines: list[str], file: TableFile) -> tuple[list[tuple[int, str, re.Match[str]]], list[int]]:
+    """Returns each sentence that is read, with its line and what precedes it; and the lines with none."""
+    sentences, unread = [], []
     for number, line in enumerate(lines, start=1):
-        for match in _SENTENCE.finditer(line) if file.takes(number) else ():
-            if match[2] in READ and not ignored & {match[1], match[2], match[1] + match[2]}:
-                yield number, line[: min(match.start(), 200)], match
+        if file.takes(number) and line.strip():
+            matches = [match for match in _SENTENCE.finditer(line) if match[2] in READ]
+            sentences += [(number, line[: min(match.start(), 200)], match) for match in matches]
+            if not matches:
+                unread.append(number)
+    return sentences, unread
 
 
 def _stamp(before: str) -> float:
@@ -166,7 +219,9 @@ def _stamp(before: str) -> float:
     return (clocks.time_of_day(text) or (math.nan,))[0]
 
 
-def _values(kind: str, message: Any) -> tuple[float, float, float]:
+def _values(kind: str, message: Any) -> tuple[float, ...]:
+    """Returns a stream's columns from `utc` on."""
+
     def number(field: str, valid: bool = True) -> float:
         value = getattr(message, field, "")
         return float(value) if valid and isinstance(value, int | float) and abs(value) < 1e6 else math.nan
@@ -174,26 +229,32 @@ def _values(kind: str, message: Any) -> tuple[float, float, float]:
     def flag(field: str) -> Any:
         return getattr(message, field, "")
 
-    time = flag("time")
+    def to_the_east(field: str) -> float:
+        return number(field) * (-1 if flag(f"{field}EW") == "W" else 1)
+
+    time, variation = flag("time"), math.nan
     utc = 3600 * time.hour + 60 * time.minute + time.second + time.microsecond / 1e6 if time else math.nan
-    valid = not any(flag(field) in marks for field, marks in _NO_FIX.items())
+    # GNS has a letter for each constellation. E is estimated, M is typed in, and N is no fix.
+    modes = set(str(flag("posMode")))
+    valid = flag("quality") not in (0, 6, 7) and flag("status") != "V" and not (modes and modes <= set("EMN"))
     if kind in FIXES:
-        return utc, number("lat", valid), number("lon", valid)
+        return utc, number("lat", valid), number("lon", valid), number("cog", valid), to_the_east("mv")
     if kind == "VTG":
-        return utc, number("cogt", valid), number("sogn", valid)
+        course = number("cogt", valid)
+        return utc, course, number("sogn", valid), course, (course - number("cogm") + 180) % 360 - 180
     if kind == "RSA":  # of twin rudders, the mean
         both = [number(f"{side}angle", flag(f"{side}status") == "A") for side in ("stbd", "port")]
         value = both[1] if math.isnan(both[0]) else both[0] if math.isnan(both[1]) else sum(both) / 2
-    elif kind == "HDG":
-        east = [number(one) * (-1 if flag(f"{one}EW") == "W" else 1) for one in ("deviation", "variation")]
-        value = number("headingM") + float(np.nansum(east))
+    elif kind in ("HDG", "HDM"):
+        value = number("headingM") + float(np.nan_to_num(to_the_east("deviation")))
+        variation = to_the_east("variation")
     elif kind == "ROT":
         value = number("rot", flag("valid") != "V") / 60  # sent in degrees a minute
     elif kind == "THS":
         value = number("headt", flag("mi") not in ("V", "M"))
     else:
         value = utc if kind == "ZDA" else number("headingT")
-    return utc, value, math.nan
+    return utc, value, math.nan, math.nan, variation
 
 
 def _times(stream: Stream, clock: Stream, name: str) -> Array:

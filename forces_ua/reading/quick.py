@@ -10,6 +10,7 @@ import numpy as np
 
 from forces_ua.errors import InputError
 from forces_ua.reading.body import Body, read_body
+from forces_ua.reading.cell_units import CellUnits
 from forces_ua.reading.cells import BLANKS, Numbers, is_comment, is_number
 from forces_ua.reading.description import Found, TableFile
 from forces_ua.reading.layout import SPACES, Grid, Layout, Row
@@ -22,7 +23,12 @@ _MINUS = "−".encode()
 
 
 def read_quickly(
-    data: bytes, grid: Grid, layout: Layout, file: TableFile, found: Mapping[str, Found]
+    data: bytes,
+    grid: Grid,
+    layout: Layout,
+    file: TableFile,
+    found: Mapping[str, Found],
+    cell_units: CellUnits,
 ) -> Body | None:
     """The two ends, where remarks and broken lines are usual, go cell by cell; the rest through Arrow."""
     rows = (row for row in grid.rows() if row.line >= layout.start and any(row.cells))
@@ -43,7 +49,7 @@ def read_quickly(
             *takewhile(lambda row: row.line < first, grid.rows()),
             *text_rows(data[stop:end], grid.separator, grid.name, first + len(lines)),
         ]
-        ends = read_body(replace(grid, rows=lambda: iter(edges)), layout, file, found, {})
+        ends = read_body(replace(grid, rows=lambda: iter(edges)), layout, file, found, {}, cell_units)
     except InputError:
         return None  # the whole file may settle it, or else place it better
     at = np.searchsorted(ends.lines, first)
@@ -52,7 +58,7 @@ def read_quickly(
         return np.concatenate([outer[:at], inner if keep.all() else inner[keep], outer[at:]])
 
     columns = {name: joined(ends.columns[name], column) for name, column in middle.items()}
-    return Body(columns, joined(ends.lines, lines), ends.warnings)
+    return ends._replace(columns=columns, lines=joined(ends.lines, lines))
 
 
 def _next_line(data: bytes, offset: int) -> int:
@@ -73,7 +79,8 @@ def _parse(
     from pyarrow import csv as arrow_csv
 
     names = [str(position) for position in range(len(sample[-1].cells))]
-    if len(names) < width:
+    # A last column that is not used, such as one for comments, may be left off its lines.
+    if len(names) < (width if grid.separator == SPACES else 1 + max(one.position for one in found.values())):
         return None
     numbers = Numbers(decimal)
     for row in sample:

@@ -34,9 +34,15 @@ def _count_lines(data: bytes) -> int:
     return int(np.count_nonzero(np.frombuffer(data, np.uint8) == end))
 
 
+def _trailing_comment(line: str) -> str:
+    if line.lstrip()[0] in "-+.0123456789" and '"' not in line and (found := _TRAILING_COMMENT.search(line)):
+        return line[found.start() :]
+    return ""
+
+
 def _split(line: str, separator: str) -> list[str]:
-    if "#" in line and line.lstrip()[0] in "-+.0123456789" and '"' not in line:
-        line = _TRAILING_COMMENT.sub("", line)
+    if "#" in line:
+        line = line.removesuffix(_trailing_comment(line))
     if separator != SPACES:
         quoted = '"' in line and len(line) < csv.field_size_limit()
         cells = (
@@ -97,6 +103,8 @@ def text_rows(data: bytes, separator: str, name: str, first_line: int = 1) -> It
             line = "".join(chain([line], (later for _, later in ahead[:closing])))
             del ahead[:closing]
         try:
-            yield Row(number, _split(line.replace("\n", " "), separator), line if separator == SPACES else "")
+            cells = _split(line.replace("\n", " "), separator)
+            comment = _trailing_comment(line).strip() if "#" in line else ""
+            yield Row(number, cells, line if separator == SPACES else "", comment)
         except csv.Error as error:
             raise InputError(f"{name}, line {number} cannot be split into cells: {error}.") from None

@@ -59,10 +59,10 @@ _KINDS: dict[str, dict[str, float]] = {
         "kgf kp kg": _G,
         "gf": _G / 1e3,
         "tf tonf": 1e3 * _G,
-        "lbf lb lbs": _LBF,
+        "lbf lb lbs pound pounds": _LBF,
     },
     "a moment": {
-        "N*m": 1,
+        "N*m newtonmetres newtonmeters": 1,
         "Nmm mNm": 1e-3,
         "Ncm": 1e-2,
         "daNm": 10,

@@ -4,21 +4,20 @@ import io
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 from xml.etree import ElementTree
 
-from forces_ua.errors import InputError, nearest
-from forces_ua.reading import limits
-from forces_ua.reading.cells import is_number
+from forces_ua.errors import Advice, InputError, WarningText, nearest
+from forces_ua.reading import cell_formats, limits
+from forces_ua.reading.cell_formats import column_number
+from forces_ua.reading.cells import WithUnit, is_number
+from forces_ua.reading.description import listed
 from forces_ua.reading.layout import Grid, Row
+from forces_ua.reading.passed_over import PassedOver, Reason
 
 _DIMENSION = re.compile(rb'<dimension ref="(?:\w+:)?([A-Z]+)(\d+)"')
 _FILLED_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>/]*>')
-_FAULTY_CELL = re.compile(
-    rb'<c r="([A-Z]+)(\d+)"(?: s="\d+")?'
-    rb'(?: t="e"[^>]*>(?:<f[^>]*/>|<f[^<]*</f>)?<v>([^<]+)</v>|><f[^<]*</f>(?:<v ?/>|<v></v>)?</c>)'
-)
 
 
 def pick(wanted: str | None, names: Sequence[str], file_name: str, kind: str = "sheet") -> str:
@@ -55,9 +54,10 @@ def sheet_grid(data: bytes, file_name: str, wanted: str | None) -> Grid:
         last_row, last_column = sheet.end or (0, 0)
         _check_extent(last_row + 1, last_column + 1, name)
         rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
-        for row_number, column, fault in _faults(archive, sheet.name) if archive else ():
-            if row_number <= len(rows) and column <= len(rows[row_number - 1]):
-                rows[row_number - 1][column - 1] = fault
+        xml = cell_formats.sheet_xml(archive, sheet.name) if archive else None
+        hidden_rows, hidden_columns = cell_formats.hidden(xml or b"")
+        if archive and xml:
+            hidden_rows |= _show_as_formatted(rows, archive, xml)
     except (
         CalamineError,
         zipfile.BadZipFile,
@@ -76,7 +76,31 @@ def sheet_grid(data: bytes, file_name: str, wanted: str | None) -> Grid:
                 row[left] = rows[top][left]
     for row in rows:
         row[:] = [cell.strip() if isinstance(cell, str) else cell for cell in row]
-    return Grid(name, lambda: (Row(line, cells) for line, cells in enumerate(rows, start=1)))
+    notes = [f"sheet '{other}'" for other in book.sheet_names if other not in names]
+    return Grid(
+        name,
+        lambda: (Row(line, cells) for line, cells in enumerate(rows, start=1)),
+        hidden_rows=hidden_rows,
+        hidden_columns=hidden_columns,
+        formats_unseen=xml is None,
+        passed_over=[PassedOver(file_name, place, "", Reason.NO_TABLE) for place in notes],
+    )
+
+
+def hidden_warnings(grid: Grid, rows: Iterable[int], positions: Iterable[int]) -> Iterator[WarningText]:
+    """Warns of the rows and columns that are used, though whoever looks at the sheet may think not."""
+    hidden = {
+        "row": [row for row in rows if row in grid.hidden_rows] if grid.hidden_rows else [],
+        "column": [i + 1 for i in sorted(positions) if any(i + 1 in span for span in grid.hidden_columns)],
+    }
+    for word, numbers in hidden.items():
+        if numbers:
+            how = "hidden, filtered out or struck through" if word == "row" else "hidden"
+            yield Advice(
+                "hidden_cells_used",
+                f"{grid.name}: {word} {listed(numbers)} is {how}, and is used all the same.",
+                f"To leave it out, delete it or state `{'lines' if word == 'row' else 'ignore'}`.",
+            )
 
 
 def _has_table(sheet: Any) -> bool:
@@ -85,23 +109,23 @@ def _has_table(sheet: Any) -> bool:
     return any(sum(map(is_number, row)) >= 2 for row in rows)
 
 
-def _faults(archive: zipfile.ZipFile, sheet: str) -> Iterator[tuple[int, int, str]]:
-    """An .xlsx sheet's cells such as #DIV/0!, which calamine would give as blanks."""
-    book, links = "xl/workbook.xml", "xl/_rels/workbook.xml.rels"
-    if not {book, links} <= set(archive.namelist()):
-        return
-    ids = [
-        value
-        for element in ElementTree.fromstring(archive.read(book)).iterfind(".//{*}sheet")
-        for key, value in element.items()
-        if element.get("name") == sheet and key.endswith("}id")
-    ]
-    for link in ElementTree.fromstring(archive.read(links)):
-        part = "xl/" + link.get("Target", "").removeprefix("/xl/")
-        if link.get("Id") in ids and part in archive.namelist():
-            for cell in _FAULTY_CELL.finditer(archive.read(part)):
-                fault = cell[3].decode(errors="replace") if cell[3] else "a formula never calculated"
-                yield int(cell[2]), _column(cell[1]), fault
+def _show_as_formatted(rows: list[list[Any]], archive: zipfile.ZipFile, xml: bytes) -> set[int]:
+    """Puts faults and units into the cells, and returns the rows that have a number struck through."""
+
+    def exists(row: int, column: int) -> bool:
+        return 0 < row <= len(rows) and column <= len(rows[row - 1])
+
+    for row, column, fault in cell_formats.faults(xml):
+        if exists(row, column):
+            rows[row - 1][column - 1] = fault
+    struck = set()
+    for row, column, style in cell_formats.styled_cells(archive, xml):
+        if exists(row, column) and type(value := rows[row - 1][column - 1]) in (int, float):
+            if style.unit:
+                rows[row - 1][column - 1] = WithUnit(float(f"{value * style.times:.15g}"), style.unit)
+            if style.struck_through:
+                struck.add(row)
+    return struck
 
 
 def _check_size(archive: zipfile.ZipFile, name: str) -> None:
@@ -112,12 +136,12 @@ def _check_size(archive: zipfile.ZipFile, name: str) -> None:
         if re.fullmatch(r"xl/worksheets/[^/]+\.xml", member):
             with archive.open(member) as part:
                 declared = _DIMENSION.search(part.read(4096))
-            if declared and _column(declared[1]) * int(declared[2]) <= limits.CELLS:
+            if declared and column_number(declared[1]) * int(declared[2]) <= limits.CELLS:
                 continue
             # Formatting alone can stretch the declared size, so look at the cells that hold something.
             rows = columns = 0
             for cell in _FILLED_CELL.finditer(archive.read(member)):
-                rows, columns = max(rows, int(cell[2])), max(columns, _column(cell[1]))
+                rows, columns = max(rows, int(cell[2])), max(columns, column_number(cell[1]))
             _check_extent(rows, columns, name)
 
 
@@ -125,7 +149,3 @@ def _check_extent(rows: int, columns: int, name: str) -> None:
     what = f"cells in a sheet ({rows:,} rows by {columns:,} columns)"
     remedy = "Delete any stray value far from the table, or save the table as CSV."
     limits.refuse_past(limits.CELLS, rows * columns, what, name, remedy)
-
-
-def _column(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))

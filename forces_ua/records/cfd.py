@@ -1,7 +1,8 @@
 """Force histories from CFD: finding their columns, and what sets them apart from a tank's records."""
 
+import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,20 +10,30 @@ import numpy as np
 
 from forces_ua.campaign import FORCES
 from forces_ua.errors import InputError, LikelyError, Limitation, WarningText
-from forces_ua.reading import Choice, Table, TableFile, openfoam, read_table
+from forces_ua.reading import Choice, Column, Table, TableFile, fluent, openfoam, read_table
 from forces_ua.reading.decoding import read_bytes
+from forces_ua.reading.passed_over import Reason, lines_passed_over
 from forces_ua.records.procedure import COLUMNS
 
-OPENFOAM, STAR = "OpenFOAM", "STAR-CCM+"
+OPENFOAM, STAR, FLUENT = "OpenFOAM", "STAR-CCM+", "Fluent"
 _MONITORS = re.compile(rb"[^\n,;\t]*(Time|Iteration)[^\n]* Monitor")
 _BLOWN_UP = 20  # times the usual force
 _COMPONENTS = {"X": ("force", "x"), "Y": ("force", "y"), "N": ("moment", "z")}
+# OpenFOAM's coefficients, each with the setting that gives its direction in the mesh.
+_DIRECTIONS = {
+    "force": {"Cd": "dragDir", "Cs": "sideDir", "Cl": "liftDir"},
+    "moment": {"CmRoll": "rollAxis", "CmPitch": "pitchAxis", "Cm": "pitchAxis", "CmYaw": "yawAxis"},
+}
 
 
 def code_of(path: Path) -> str:
     """The solver that wrote a file; empty for any other."""
     head = read_bytes(path, openfoam.HEAD_BYTES)
-    return STAR if _MONITORS.match(head) else "" if openfoam.column_names(head) is None else OPENFOAM
+    if _MONITORS.match(head):
+        return STAR
+    if fluent.column_names(head):
+        return FLUENT
+    return OPENFOAM if openfoam.column_names(head) is not None or openfoam.coefficient_header(head) else ""
 
 
 def moment_file(path: Path) -> Path | None:
@@ -31,18 +42,36 @@ def moment_file(path: Path) -> Path | None:
     return other if other != path and other.is_file() and code_of(path) == OPENFOAM else None
 
 
-def read_history(file: TableFile, code: str) -> Table:
+def read_history(file: TableFile, code: str, density: float | None) -> Table:
     """In the file's own axes, with time rising. It is named with its case, as all are called alike."""
     parts = file.path.parts
     name = "/".join(
         parts[max(parts.index("postProcessing") - 1, 1) :] if "postProcessing" in parts else parts[-1:]
     )
-    file = replace(file, columns={"time": Choice(1), **file.columns})
+    head = read_bytes(file.path, openfoam.HEAD_BYTES)
+    names = fluent.column_names(head) or []
+    time = names.index("flow-time") + 1 if "flow-time" in names else 1
+    counters = [i for i, header in enumerate(names, 1) if header in ("Time Step", "Iteration", "delta-time")]
+    file = replace(file, columns={"time": Choice(time), **file.columns}, ignore=[*file.ignore, *counters])
     try:
-        table = _latest(read_table(file, COLUMNS)) if code == STAR else _openfoam(file)
+        if code != OPENFOAM:
+            table = _latest(read_table(file, COLUMNS))
+        elif header := openfoam.coefficient_header(head):
+            if density is None:
+                raise InputError(
+                    f"{file.path.name} has coefficients. To make forces, [ship] needs water_density."
+                )
+            table = _from_coefficients(file, *header, density)
+        else:
+            table = _openfoam(file)
     except InputError as error:
         raise InputError(str(error).replace(file.path.name, name, 1)) from None
-    return replace(table, name=name, warnings=(*table.warnings, *_diverged(table)))
+    # The columns that were ignored here, and not by the user, are those that a history does not need.
+    passed_over = tuple(
+        part._replace(reason=Reason.NOT_NEEDED) if part.reason is Reason.STATED and not file.lines else part
+        for part in table.passed_over
+    )
+    return replace(table, name=name, warnings=(*table.warnings, *_diverged(table)), passed_over=passed_over)
 
 
 def _diverged(table: Table) -> Iterator[WarningText]:
@@ -82,12 +111,65 @@ def _openfoam(file: TableFile) -> Table:
         )
         time, own = table.columns["time"], moments.columns
         moment = np.interp(time, own["time"], own["N"], left=np.nan, right=np.nan)
-        table = replace(table, columns=table.columns | {"N": moment})
+        passed_over = (*table.passed_over, *moments.passed_over)
+        table = replace(table, columns=table.columns | {"N": moment}, passed_over=passed_over)
+        warnings += moments.warnings
     elif apart:
         warnings.append(
             Limitation("no_moment_file", f"{table.name} has no moment.dat beside it, so N was not measured.")
         )
     return replace(table, warnings=tuple(warnings))
+
+
+def _from_coefficients(
+    file: TableFile, names: Sequence[str], settings: Mapping[str, Sequence[float]], density: float
+) -> Table:
+    """Gives forces from F = C ½ρ magUInf² Aref, and the moment from M = C ½ρ magUInf² Aref lRef.
+
+    A force that `columns` does not name is put together from the header's directions, in the mesh's axes.
+    """
+    stated = {force: file.columns.get(force, Choice(None)) for force in FORCES}
+    shares = {force: _shares(names, settings, force) for force in FORCES if stated[force].column is None}
+    if len(shares) == len(FORCES) and not all(shares.values()):
+        lacking = " or ".join(force for force in FORCES if not shares[force])
+        raise InputError(
+            f"{file.path.name} has coefficients, and its header does not give the directions that make "
+            f'{lacking}. Say which is which, as in columns = {{ X = {{ column = "Cd", factor = -1 }}, Y = '
+            '"Cs", N = "CmYaw" }.'
+        )
+    parts = {name: Choice(names.index(name) + 1) for own in shares.values() for name in own}
+    chosen = {name: choice for name, choice in file.columns.items() if name not in shares} | parts
+    table = _latest(read_table(replace(file, columns=chosen, ignore=["*"]), (*COLUMNS, *map(Column, parts))))
+    columns = {name: values for name, values in table.columns.items() if name not in parts}
+    found = {name: column for name, column in table.found.items() if name not in parts}
+    for force, own in shares.items():
+        if own:
+            columns[force] = stated[force].factor * np.dot(
+                list(own.values()), [table.columns[name] for name in own]
+            )
+            found[force] = table.found[next(iter(own))]
+    (speed,), (area,), (length,) = (settings[name] for name in ("magUInf", "Aref", "lRef"))
+    for force in found.keys() & set(FORCES):
+        # Whoever states a unit, or a factor that is more than a sign, has made the force dimensional already.
+        if abs(stated[force].factor) == 1 and stated[force].unit is None:
+            columns[force] = (
+                columns[force] * 0.5 * density * speed**2 * area * (length if force == "N" else 1)
+            )
+            found[force] = replace(found[force], unit="N*m" if force == "N" else "N")
+    return replace(table, columns=columns, found=found, warnings=(*table.warnings, *_restarts(file.path)))
+
+
+def _shares(names: Sequence[str], settings: Mapping[str, Sequence[float]], force: str) -> dict[str, float]:
+    """Returns each coefficient's share in a force; none, unless together they make the whole of it."""
+    kind, axis = _COMPONENTS[force]
+    shares = {
+        name: direction["xyz".index(axis)] / size
+        for name, setting in _DIRECTIONS[kind].items()
+        if name in names and len(direction := settings.get(setting, ())) == 3
+        if (size := math.hypot(*direction))
+    }
+    whole = abs(math.hypot(*shares.values()) - 1) < 1e-3
+    return {name: share for name, share in shares.items() if share and whole}
 
 
 def _parts(names: Sequence[str], force: str) -> tuple[int, ...]:
@@ -116,9 +198,8 @@ def _restarts(path: Path) -> list[WarningText]:
 
     if "postProcessing" not in path.parts:
         return []
-    later = sorted(
-        (one for one in path.parents[1].glob("*/force*.dat") if start(one) > start(path)), key=start
-    )
+    pattern = "*/coefficient*.dat" if path.name.startswith("coefficient") else "*/force*.dat"
+    later = sorted((one for one in path.parents[1].glob(pattern) if start(one) > start(path)), key=start)
     again = path.with_stem(f"{path.stem}_{path.parent.name}")
     beside = [again.name] * again.is_file()
     places = [f"the folder {one.parent.name}" for one in later[-1:]] or beside
@@ -137,4 +218,9 @@ def _latest(table: Table) -> Table:
     if not kept.any():
         raise InputError(f"{table.name} has no times.")
     columns = {name: values[kept] for name, values in table.columns.items()}
-    return replace(table, columns=columns, lines=table.lines[kept])
+    earlier = lines_passed_over(
+        table.name, table.line_word, table.lines[~kept].tolist(), Reason.WRITTEN_AGAIN
+    )
+    return replace(
+        table, columns=columns, lines=table.lines[kept], passed_over=(*table.passed_over, *earlier)
+    )

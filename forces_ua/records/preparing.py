@@ -9,6 +9,7 @@ import numpy as np
 from forces_ua.campaign import FORCES, Run
 from forces_ua.errors import LikelyError, Limitation
 from forces_ua.quantity import Array
+from forces_ua.records.cfd import FLUENT
 from forces_ua.records.procedure import Procedure
 from forces_ua.records.record import Record
 
@@ -56,7 +57,8 @@ def _require_statements(row: Run, record: Record, procedure: Procedure, conventi
     lacking = [_AXES] * (not procedure.axes)
     lacking += [_ORIGIN] * (conventions.moment_origin is None and "N" in forces and not procedure.half_hull)
     state = f"State {', and '.join(lacking)}."
-    if lacking and not all(name in procedure.reading.columns for name in forces):
+    # Fluent has no names of its own: whoever called a report Fx also chose its direction.
+    if lacking and record.solver != FLUENT and not all(name in procedure.reading.columns for name in forces):
         raise record.refusal(f"{record.solver} does not say how the ship lay in the mesh. {state}")
     if lacking:
         record.warn(

@@ -76,3 +76,4 @@ class Procedure:
     mount: Mapping[str, float] = field(default_factory=dict)  # named as a ship's mass properties are
     filter: Filter = Filter()
     noise: str = "spectrum"  # or "ittc", for the rules of 2.9.1
+    water_density: float | None = None  # makes forces of a solver's coefficients

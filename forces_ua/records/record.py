@@ -9,6 +9,7 @@ import numpy as np
 from forces_ua.errors import InputError, LikelyError, Limitation, WarningText
 from forces_ua.quantity import Array
 from forces_ua.reading import read_table
+from forces_ua.reading.passed_over import PassedOver, Reason, lines_passed_over
 from forces_ua.records import cfd
 from forces_ua.records.procedure import COLUMNS, MOTIONS, Procedure
 
@@ -28,6 +29,7 @@ class Record:
     warnings: list[WarningText]
     units_stated: bool = False  # whether every force's header gave its unit
     solver: str = ""  # the CFD code that wrote it
+    passed_over: tuple[PassedOver, ...] = ()
 
     @property
     def gauges(self) -> list[str]:
@@ -72,7 +74,7 @@ class Record:
 def read_record(path: Path, procedure: Procedure) -> Record:
     """A channel that is blank throughout was not measured. A sample with any other blank is left out."""
     file, solver = replace(procedure.reading, path=path), cfd.code_of(path)
-    table = cfd.read_history(file, solver) if solver else read_table(file, COLUMNS)
+    table = cfd.read_history(file, solver, procedure.water_density) if solver else read_table(file, COLUMNS)
     blanks = {name: np.isnan(values) for name, values in table.columns.items()}
     names = [name for name, blank in blanks.items() if name == "time" or not blank.all()]
     whole = ~np.logical_or.reduce([blanks[name] for name in names])
@@ -96,7 +98,8 @@ def read_record(path: Path, procedure: Procedure) -> Record:
     if procedure.axes:
         channels.update({name: procedure.axes.sign(name) * values for name, values in channels.items()})
     stated = all(name in table.found and table.found[name].unit for name in record.gauges)
-    return replace(record, units_stated=stated, solver=solver)
+    blank = lines_passed_over(table.name, table.line_word, table.lines[~whole].tolist(), Reason.BLANK_SAMPLE)
+    return replace(record, units_stated=stated, solver=solver, passed_over=(*table.passed_over, *blank))
 
 
 def check_gaps(part: Record) -> None:

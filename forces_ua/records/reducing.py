@@ -128,6 +128,7 @@ def reduce_record(
         cycles,
         zero_found,
         effect if frequency else {},
+        record.passed_over,
     )
     run = replace(run, observations=tuple(observations), record=provenance)
     if "Y_fore" in record.channels:  # `gauges` has placed those from midship

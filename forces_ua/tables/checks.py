@@ -47,7 +47,7 @@ def _of_kind(runs: Sequence[Run], conventions: Conventions, ship: Ship) -> list[
     # Each of these faults upsets the tests after it, so only the first is reported.
     return found + (
         list(_motion_units(runs, slopes, ship))
-        or [*_signs(runs, slopes, conventions), *_force_size(slopes, conventions, whole, fastest.speed)]
+        or [*_signs(runs, slopes, conventions), *_force_size(slopes, conventions, whole, fastest)]
         or list(_inertia(slopes, conventions, whole))
     )
 
@@ -292,7 +292,7 @@ def _signs(runs: Sequence[Run], slopes: Derivatives, conventions: Conventions) -
 
 
 def _force_size(
-    slopes: Derivatives, conventions: Conventions, ship: Ship, speed: float
+    slopes: Derivatives, conventions: Conventions, ship: Ship, fastest: Run
 ) -> Iterator[WarningText]:
     usual = usual_derivatives(ship)
     name = next((name for name in usual if name in slopes), None)
@@ -307,10 +307,7 @@ def _force_size(
             '["*_mean*"].',
         )
     elif not 0.2 < ratio < 8:
-        stated = force_scale(ship, conventions.normalised, name[0], speed)
-        ratios = {how: ratio * force_scale(ship, how, name[0], speed) / stated for how in ("L2", "LT", "no")}
-        best = min(ratios, key=lambda how: abs(math.log(ratios[how])))
-        remedy = f'They would fit normalised = "{best}".' if 0.3 < ratios[best] < 3 else "Check their units."
+        remedy = _other_force_unit(ratio, name[0], conventions.normalised, ship, fastest)
         yield LikelyError(
             "implausible_forces",
             f"the forces are {ratio:.2g} times the usual for such a hull in deep water ({name}′ = "
@@ -324,6 +321,24 @@ def _force_size(
             "Check the unit of N, that it is about midship, and that it is normalised with one more L than "
             "Y.",
         )
+
+
+def _other_force_unit(ratio: float, force: str, normalised: str, ship: Ship, run: Run) -> str:
+    """Says what would bring forces that are `ratio` times the usual to their usual size."""
+    stated = force_scale(ship, normalised, force, run.speed)
+    ratios = {how: ratio * force_scale(ship, how, force, run.speed) / stated for how in ("L2", "LT", "no")}
+    best, density = min(ratios, key=lambda how: abs(math.log(ratios[how]))), ship["water_density"]
+    hints = []
+    if 0.3 < ratios[best] < 3 and not run.record:  # a record is never normalised
+        hints.append(f'They would fit normalised = "{best}".')
+    if normalised == "no" and 0.2 < ratio * density < 8:
+        where = " in [captive.records]" if run.record else ""
+        hints.append(
+            "They would fit if they are in kN, or divided by the water's density, as OpenFOAM's are with "
+            f"rhoInf 1. For the density, state columns = {{ Y = {{ factor = {density:g} }} }}{where}, and "
+            "likewise for X and N."
+        )
+    return " ".join(hints) or "Check their units."
 
 
 def _inertia(slopes: Derivatives, conventions: Conventions, ship: Ship) -> Iterator[WarningText]:

@@ -121,10 +121,32 @@ def slips_of_meaning(typed: Typed, name: str, x: float) -> Iterator[tuple[str, f
     if name in TORQUE_CURVE:
         yield "of 10 K_Q", x / 10
     yield from _lumps(typed, name, x)
-    if name not in LEVERS:
+    if name == "Nv":
+        yield from _slips_of_Nv(typed, x)
+    elif name not in LEVERS:
         yield "X0, the force, which has the other sign" if name == "R0" else "of the other sign", -x
     if name[1:] in ("vv", "rr") and name[0] in "YN" and -3 < x < 0:
         yield f"{name[:2]}|{name[1]}|, which some authors write so", math.inf
+
+
+def _slips_of_Nv(typed: Typed, x: float) -> list[tuple[str, float]]:
+    """Munk's moment is −(m_y − m_x) u v. Some sources keep it apart, which leaves Nv positive."""
+    given, slips = typed.values, [("of the other sign", -x)]
+    m_x, m_y = given.get("m_x", -given.get("Xudot", 0.0)), given.get("m_y", -given.get("Yvdot", 0.0))
+    if m_y:
+        slips.append(("without Munk's moment, −(m_y − m_x) u v", x - (m_y - m_x)))
+    elif x > 0:
+        slips.append(("without Munk's moment, so that m_y − m_x is still to be taken from it", math.inf))
+    # Slender-body theory has Nv = −2T/L over ½ρL²TU. The nearer guess comes first.
+    hull = typed.hull
+    usual = (
+        -2
+        * hull["draft"]
+        / hull["length"]
+        * unit_of("Nv", hull, "LT")
+        / unit_of("Nv", hull, typed.normalised)
+    )
+    return sorted(slips, key=lambda slip: abs(slip[1] - usual))
 
 
 def slips_of_size(typed: Typed, name: str, x: float) -> Iterator[tuple[str, float]]:

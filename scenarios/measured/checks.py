@@ -164,6 +164,15 @@ def _about_a_shift(track: Track, length: float, longest_step: float) -> Iterator
         )
 
 
+def about_no_track() -> WarningText:
+    return Limitation(
+        "zigzag_without_track",
+        "it has no positions, so it gives no initial turning. The approach speed is taken to be the intended "
+        "one, and Nomoto's indices rest on that.",
+        "If it has positions, name them in `columns`.",
+    )
+
+
 def about_the_heel(record: Record, start: Start) -> Iterator[WarningText]:
     if record.heel and record.manoeuvre.rolls:
         before = math.degrees(record.heel.at(start.approach(record.track).time).mean())

@@ -62,6 +62,8 @@ def history(repeats: Sequence[MeasuredRun], length: float) -> History:
 def _channels(run: MeasuredRun, time: Array, length: float) -> list[Array]:
     states = [run.smooth.at(instant) for instant in time]
     x, y, heading, u, v, yaw_rate = np.array([(s.x, s.y, s.heading, s.u, s.v, s.yaw_rate) for s in states]).T
+    if not run.record.tracked:
+        x = y = u = v = np.full(len(time), np.nan)
     rudder = np.full(len(time), np.nan)
     if run.record.rudder is not None:
         rudder = run.rudder_sign * run.record.rudder.at(time + run.start.order.value)

@@ -9,6 +9,7 @@ from scipy.ndimage import median_filter
 from forces_ua.quantity import Array, Uncertain
 
 REACHED, LEFT = 0.75, 0.5  # of the manoeuvre's rudder angle; apart, so that noise cannot split a hold
+STEP = 0.25  # likewise: the least that counts as a step from one sample to the next
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,10 @@ def _before(
     low = np.flatnonzero(share[:arrival] < min(share[arrival] - 0.25, 0.6))
     if not len(low):
         return 0.0, True
+    if arrival > 1 and share[arrival] - share[arrival - 1] > STEP > 5 * abs(
+        share[arrival - 1] - share[arrival - 2]
+    ):
+        low = np.array([arrival - 1])  # a logged order steps at once, from whatever helm there was
     rate = (share[arrival] - share[low[-1]]) / (time[arrival] - time[low[-1]])
     backwards = (share[: arrival + 1] - 0.5 * rate * (time[: arrival + 1] - time[arrival]))[::-1]
     past = np.append(backwards - np.minimum.accumulate(backwards) > 0.03 + 3 * noise, True)
@@ -114,6 +119,9 @@ def _ramp(time: Array, progress: Array, reached: int) -> tuple[Uncertain | None,
         return Uncertain(float(time[last_rest] + interval / 2), float(interval / math.sqrt(12))), math.nan
     seconds = time[ramp] - time[last_rest]
     rate, intercept = np.polyfit(seconds, progress[ramp], 1)
+    if rate <= max(intercept, 0) / (2 * seconds[-1]):  # it stood part of the way over, and then went on
+        interval = time[ramp[-1] + 1] - time[ramp[-1]]
+        return Uncertain(float(time[ramp[-1]] + interval / 2), float(interval / math.sqrt(12))), math.nan
     start = -intercept / rate
     if len(ramp) == 2:  # no scatter to judge the line by
         return Uncertain(float(time[last_rest] + start), float(seconds[0] / math.sqrt(12))), rate

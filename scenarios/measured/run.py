@@ -79,6 +79,9 @@ class MeasuredRun:
 
 def analyse(record: Record, setup: Setup) -> MeasuredRun:
     record, warnings = axes.put_right(record, find_start(record, setup.length.value))
+    if not record.tracked:
+        setup = replace(setup, forward=Uncertain(0.0), starboard=Uncertain(0.0))
+        warnings.append(checks.about_no_track())
     midship = replace(record, track=record.track.at_midship(setup.forward.value, setup.starboard.value))
     start = find_start(midship, setup.length.value)
     reduction = _Reduction(record, start, setup, _rudder_area(record, start))
@@ -103,7 +106,7 @@ def analyse(record: Record, setup: Setup) -> MeasuredRun:
     warnings += checks.about_the_speed(speed, setup.speed)
     warnings += checks.about_the_heel(record, start)
     unheld = ("nomoto_K", "nomoto_T") if record.rudder is None else ()
-    if missing := [name for name in record.manoeuvre.quantities if name not in (*values, *unheld)]:
+    if missing := [name for name in record.quantities if name not in (*values, *unheld)]:
         warnings.append(checks.about_missing(missing, midship, start, smooth))
     drift = reduction.drift
     return MeasuredRun(
@@ -193,7 +196,9 @@ class _Reduction:
         per_unit = {"L": length, "deg": math.pi / 180, "s": 1, "%": 0.01}
         per_unit |= {"U/L": speed / length, "L/U": length / speed}
         return {
-            name: float(found[name] / per_unit[UNITS[name]]) for name in manoeuvre.quantities if name in found
+            name: float(found[name] / per_unit[UNITS[name]])
+            for name in self.record.quantities
+            if name in found
         }
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from forces_ua.errors import InputError
 from forces_ua.quantity import Array, Uncertain
+from scenarios.indices import UNITS
 from scenarios.manoeuvres import Manoeuvre
 from scenarios.measured.choosing import ranked
 from scenarios.measured.indices import crossing
@@ -31,6 +32,12 @@ class Record:
     base_course: float | None = None
     side: str | None = None
     heel: Channel | None = None
+    tracked: bool = True  # if not, the track is only reckoned from the heading and the intended speed
+
+    @property
+    def quantities(self) -> list[str]:
+        """The indices that such a record can give."""
+        return [name for name in self.manoeuvre.quantities if self.tracked or UNITS[name] != "L"]
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
+from scipy.integrate import cumulative_trapezoid
 
 from forces_ua.quantity import Array
 
@@ -33,6 +34,12 @@ class Track:
     x: Array
     y: Array
     heading: Array
+
+    @classmethod
+    def reckoned(cls, time: Array, heading: Array, speed: float) -> Self:
+        """Returns the track of a ship that keeps her speed and does not drift, in place of positions."""
+        place = cumulative_trapezoid(speed * np.exp(1j * heading), time, initial=0)
+        return cls(time, place.real, place.imag, heading)
 
     def part(self, rows: np.ndarray) -> "Track":
         return Track(self.time[rows], self.x[rows], self.y[rows], self.heading[rows])

@@ -6,6 +6,7 @@ from typing import Any
 
 from yawcast.commands.calibrate import tables
 from yawcast.commands.calibrate.calibrating import calibrate
+from yawcast.commands.check import passed_over
 from yawcast.commands.check.examined import Block, Examined
 from yawcast.inputs.calibration.loading import load
 
@@ -16,7 +17,8 @@ def examine_calibration(path: Path) -> Examined:
 
         return ((drawn(plot), plot.caption) for plot in load(path).outcome.plots)
 
-    summary = calibrate(path).summary
+    parts = passed_over.entries(part for table in load(path).tables for part in table.passed_over)
+    summary = calibrate(path).summary | {"passed_over": parts}
     shown = (tables.readings, tables.results, tables.checks, tables.targets)
     blocks = [Block(f"Calibration: {summary['kind']}."), *(Block("", *table(summary)) for table in shown)]
-    return Examined(summary, blocks, figures)
+    return Examined(summary, [*blocks, passed_over.block(parts)], figures)

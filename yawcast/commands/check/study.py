@@ -13,13 +13,14 @@ from forces_ua.reading import Table
 from forces_ua.sources import IN_DEGREES, Source
 from forces_ua.tables.checks import ship_warnings
 from mathmodel.fit.forms import Form
-from yawcast.commands.check import tables
+from yawcast.commands.check import passed_over, tables
 from yawcast.commands.check.examined import Examined
 from yawcast.commands.check.propulsion import propulsion_figures, propulsion_tables
 from yawcast.commands.run.predicting import load_prediction
 from yawcast.inputs.calibration.loading import read_with_calibrations
 from yawcast.inputs.study.captive import Captive, Understood
 from yawcast.inputs.study.coefficients.reading import PrintedTable
+from yawcast.inputs.study.environment import wind_tables
 from yawcast.inputs.study.loading import study_command
 from yawcast.inputs.study.schema import Study
 from yawcast.outputs import writing
@@ -58,6 +59,15 @@ def _summary(
 ) -> dict[str, Any]:
     runs = captive.campaign.layout.runs if captive else ()
     kinds = {test: [run for run in runs if run.test == test] for test in TESTS}
+    propulsion = list(propulsion_tables(study.captive, forms, study.ship.nominal))
+    printed = study.model.printed if study.model else ()
+    files: list[Table | Provenance | PrintedTable] = [
+        *(understood.table for understood in (captive.tables if captive else ())),
+        *(run.record for run in runs if run.record),
+        *(table for table, _ in propulsion),
+        *printed,
+        *(wind_tables(study.windage) if forms else ()),
+    ]
     summary = {
         "ship": {
             name: {"value": number.value, "U95": coverage_factor(number.dof) * number.sd}
@@ -65,11 +75,9 @@ def _summary(
         },
         "tables": [_table(table) for table in (captive.tables if captive else ())],
         "records": [_record(run, run.record) for run in runs if run.record],
-        "propulsion_tables": [
-            _as_read(table) | more
-            for table, more in propulsion_tables(study.captive, forms, study.ship.nominal)
-        ],
-        "coefficient_tables": [_printed(table) for table in (study.model.printed if study.model else ())],
+        "propulsion_tables": [_as_read(table) | more for table, more in propulsion],
+        "coefficient_tables": [_printed(table) for table in printed],
+        "passed_over": passed_over.entries(part for file in files for part in file.passed_over),
         "runs": {test: _runs(of_kind) for test, of_kind in kinds.items() if of_kind},
         "sources": [_source(source) for source in (captive.sources if captive else ())],
         "forms": {form.name: _form(form) for form in forms},

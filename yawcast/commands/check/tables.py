@@ -8,7 +8,7 @@ from forces_ua.campaign import FORCES
 from forces_ua.constants import KNOT
 from mathmodel.models.estimates import block_coefficient_of_mass
 from scenarios.froude import froude_number, time_scale
-from yawcast.commands.check import propulsion
+from yawcast.commands.check import passed_over, propulsion
 from yawcast.commands.check.examined import Block
 from yawcast.inputs.toml.units import UNITS
 from yawcast.outputs.digits import plus_minus
@@ -30,6 +30,7 @@ def blocks(summary: Summary) -> Iterator[Block]:
     for table in summary["propulsion_tables"]:
         yield Block(propulsion.heading(table), _COLUMNS, columns(table), 4)
     yield from map(coefficients, summary["coefficient_tables"])
+    yield passed_over.block(summary["passed_over"])
     yield Block("", ("Test", "Runs", "Measured", "Settings"), runs(summary), 4)
     yield Block("", ("Source", "Affects", "Scope", "U95"), sources(summary), 4)
     yield Block("", ("Force model", "Kind", "Fitted", "Given or assumed", "Left out"), forms(summary), 5)

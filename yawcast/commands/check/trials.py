@@ -8,6 +8,7 @@ from forces_ua.errors import InputError, WarningText, warning_keys
 from scenarios.measured import repeats
 from scenarios.measured.run import MeasuredRun, analyse
 from scenarios.measured.start import Record
+from yawcast.commands.check import passed_over
 from yawcast.commands.check.examined import Block, Examined
 from yawcast.commands.trial import tables
 from yawcast.commands.trial.measuring import run_entry
@@ -24,23 +25,24 @@ def examine_trials(path: Path) -> Examined:
     section, length = document.trials, document.ship.length.value
     warnings: list[WarningText] = list(of_calibrations)
     drawn: list[tuple[Record, MeasuredRun | None]] = []
-    straight, faults = [], []
+    straight, faults, logs = [], [], []
     for listed in section.runs:
         try:
-            record, of_file = read_record(listed, section, length)
-            warnings += of_file
+            record, log = read_record(listed, section, length, document.ship.nominal.get("speed"))
+            logs.append(log)
             drawn.append((record, None))
             drawn[-1] = record, analyse(record, document.setup)
         except InputError as error:
             faults.append(str(error))
     for one in section.straight:
         try:
-            log, of_file = read_straight(one, section, length)
-            warnings += of_file
-            straight.append({"file": log.name, "samples": len(log.time), "channels": list(log.channels)})
+            read, log = read_straight(one, section, length)
+            logs.append(log)
+            straight.append({"file": read.name, "samples": len(read.time), "channels": list(read.channels)})
         except InputError as error:
             faults.append(str(error))
     runs = [run for _, run in drawn if run]
+    warnings += [warning for log in logs for warning in log.warnings]
     warnings += [warning for run in runs for warning in run.warnings]
     warnings += [*repeats.about_uncorrected(runs), *repeats.warnings_about(repeats.grouped(runs))]
     summary = writing.plain(
@@ -50,6 +52,7 @@ def examine_trials(path: Path) -> Examined:
             "runs": [run_entry(run) for run in runs],
             "straight": straight,
             "typed_indices": list(section.indices),
+            "passed_over": passed_over.entries(part for log in logs for part in log.passed_over),
             **warning_keys(warnings),
         }
     )
@@ -68,7 +71,7 @@ def _blocks(summary: dict[str, Any], records: Sequence[Record]) -> Iterator[Bloc
     rows = [
         [
             one.name,
-            ", ".join(["track", "heading", *["rudder"] * bool(one.rudder), *["heel"] * bool(one.heel)]),
+            ", ".join(_channels(one)),
             f"{len(one.track.time):,}",
             *(f"{time:z.1f}" for time in one.track.time[[0, -1]]),
         ]
@@ -84,3 +87,9 @@ def _blocks(summary: dict[str, Any], records: Sequence[Record]) -> Iterator[Bloc
     rows = [[one["file"], ", ".join(one["channels"]), f"{one['samples']:,}"] for one in summary["straight"]]
     yield Block("", ["Straight run", "Holds", "Samples"], rows, 2)
     yield Block("", ["Index typed in"], [[labels.index(name)] for name in summary["typed_indices"]])
+    yield passed_over.block(summary["passed_over"])
+
+
+def _channels(record: Record) -> list[str]:
+    held = {"track": record.tracked, "heading": True, "rudder": record.rudder, "heel": record.heel}
+    return [name for name, channel in held.items() if channel]

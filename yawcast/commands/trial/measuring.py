@@ -96,7 +96,7 @@ def measure(trials: str | Path, study: "LoadedStudy | None") -> tuple[dict[str, 
     path = locate(trials)
     document, _, of_calibrations = read_with_calibrations(path, TrialsFile)
     section, setup, length = document.trials, document.setup, document.ship.length.value
-    records = [read_record(run, section, length) for run in section.runs]
+    records = [read_record(run, section, length, document.ship.nominal.get("speed")) for run in section.runs]
     runs = [analyse(record, setup) for record, _ in records]
     if study is not None:
         speed = document.ship.nominal.get("speed")
@@ -120,7 +120,7 @@ def measure(trials: str | Path, study: "LoadedStudy | None") -> tuple[dict[str, 
     factor = section.coverage_factor
     warnings = [
         *of_calibrations,
-        *(one for _, of_file in (*records, *logs) for one in of_file),
+        *(one for _, log in (*records, *logs) for one in log.warnings),
         *(warning for run in runs for warning in run.warnings),
         *repeats.about_uncorrected(runs),
         *repeats.warnings_about(groups),

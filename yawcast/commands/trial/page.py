@@ -37,6 +37,8 @@ def as_read(record: Record, run: MeasuredRun | None) -> tuple[Figure, str]:
     figure, axes = panels(1, 2, height=3.0, width_ratios=(2, 3))
     (plan, angles), track = axes[0], (run.record if run else record).track
     start, x, y = track.time[0], track.x - track.x[0], track.y - track.y[0]
+    if not record.tracked:
+        x = y = np.full(len(x), np.nan)
     plan.plot(y, x, color=BLUE)
     angles.plot(track.time - start, np.degrees(track.heading), color=BLUE, label="heading")
     small = angles.twinx()

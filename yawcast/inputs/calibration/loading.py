@@ -49,6 +49,7 @@ class Loaded:
     outcome: Outcome
     readings: dict[str, list[Measured]]  # as they were typed, by key
     files: dict[Path, bytes]  # all that it stands on, itself first, as they were read
+    tables: tuple[Table, ...] = ()
 
 
 _being_read: ContextVar[tuple[Path, ...]] = ContextVar("being_read", default=())
@@ -93,11 +94,18 @@ def _work_out(path: Path) -> Loaded:
         for warning in load(file).outcome.warnings
     ]
     typed = dict(typed_in(document))
-    of_tables = [one for table in typed.values() if isinstance(table, Table) for one in table.warnings]
+    tables = tuple(table for table in typed.values() if isinstance(table, Table))
+    of_tables = [one for table in tables for one in table.warnings]
     warnings = tuple(dict.fromkeys([*outcome.warnings, *_of_outcome(outcome), *of_tables, *inherited]))
     readings = {key: rows for key, rows in typed.items() if not isinstance(rows, Table)}
     return Loaded(
-        kind, document.title, document.report.stated, replace(outcome, warnings=warnings), readings, stands_on
+        kind,
+        document.title,
+        document.report.stated,
+        replace(outcome, warnings=warnings),
+        readings,
+        stands_on,
+        tables,
     )
 
 

@@ -10,7 +10,7 @@ from pydantic import AfterValidator, Field, PlainValidator, ValidationInfo, mode
 from forces_ua.errors import Advice, InputError, LikelyError, Limitation, WarningText, nearest
 from forces_ua.particulars import PARTICULARS, WATER, WINDAGE
 from forces_ua.quantity import Array, Uncertain
-from forces_ua.reading import Column, read_table
+from forces_ua.reading import Column, Table, read_table
 from mathmodel.models import windage
 from mathmodel.models.model import Values
 from scenarios.manoeuvres import parse_manoeuvre, refuse_in_wind
@@ -102,6 +102,12 @@ class WindageSection(_OfTheWindage):
         """The table as a study holds it without a file."""
         assert self.table
         return {name: column.tolist() for name, column in _columns(self.table)[1].items()}
+
+
+def wind_tables(section: WindageSection | None) -> list[Table]:
+    """Returns the file of wind coefficients as it is read, if there is one."""
+    source = section.table if section else None
+    return [read_table(source.table_file(), _COLUMNS)] if isinstance(source, FileSection) else []
 
 
 class Weather(NamedTuple):

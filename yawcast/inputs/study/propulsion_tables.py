@@ -1,10 +1,13 @@
 """The open-water and resistance tables of [captive]."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from forces_ua.errors import InputError
 from forces_ua.quantity import Array
 from forces_ua.reading import Column, Table, read_table
+from forces_ua.reading.passed_over import Reason, lines_passed_over, warnings_of
 from yawcast.inputs.toml.files import FileSection
 
 OPEN_WATER = (
@@ -25,4 +28,9 @@ def read_points(file: FileSection, columns: tuple[Column, ...]) -> tuple[Table, 
     filled = np.isfinite(table.columns[x]) & np.isfinite(table.columns[y])
     if not filled.any():
         raise InputError(f"{table.name} has no row with both {x} and {y}.")
+    halves = lines_passed_over(
+        table.name, table.line_word, table.lines[~filled].tolist(), Reason.HALF_A_POINT
+    )
+    warnings = (*table.warnings, *warnings_of(halves))
+    table = replace(table, warnings=warnings, passed_over=(*table.passed_over, *halves))
     return table, {one.name: table.columns[one.name][filled] for one in columns if one.name in table.columns}

@@ -129,5 +129,6 @@ class RecordsSection(ReadingSection):
             mount=self.mount.model_dump(),
             filter=Filter(**self.filter.model_dump()),
             noise=self.noise,
+            water_density=ship.get("water_density"),
         )
         return reduce_records(rows, procedure, conventions, ship)

@@ -9,6 +9,7 @@ from forces_ua.errors import Advice, InputError, LikelyError, WarningText
 from forces_ua.quantity import Array
 from forces_ua.reading import Column, Table, clocks
 from forces_ua.reading.description import listed
+from forces_ua.reading.passed_over import PassedOver, Reason, lines_passed_over, warnings_of
 from scenarios.manoeuvres import parse_manoeuvre
 from scenarios.measured import fixes, waves
 from scenarios.measured.axes import north_and_east
@@ -45,6 +46,7 @@ class Log:
     name: str
     channels: dict[str, Channel]
     warnings: tuple[WarningText, ...]
+    passed_over: tuple[PassedOver, ...]
 
     def together(self) -> tuple[Array, dict[str, Array]]:
         """Instruments log at their own rates: the others are interpolated to the position's."""
@@ -56,8 +58,9 @@ class Log:
 
 
 def read_record(
-    run: RunSection, trials: TrialsSection, length: float
-) -> tuple[Record, tuple[WarningText, ...]]:
+    run: RunSection, trials: TrialsSection, length: float, speed: float | None = None
+) -> tuple[Record, Log]:
+    """Returns a run and its log. `speed` is the intended one, which a zigzag without a track needs."""
     known = [
         *(replace(one, required=one.name == "heading") for one in TRACK),
         *(one for one in LOGGED if one.name in ("rudder", "roll")),
@@ -68,13 +71,20 @@ def read_record(
         log = _read(run, trials, [one for one in known if one.name != "roll"], length, steered=True)
         log = replace(log, warnings=(*log.warnings, Advice("heel_not_read", f"No heel is read. {error}")))
     roll = log.channels.pop("roll", None)
-    if not log.channels.keys() >= {"x", "y"}:
+    manoeuvre, tracked = parse_manoeuvre(run.manoeuvre), log.channels.keys() >= {"x", "y"}
+    if tracked:
+        time, channels = log.together()
+        track = Track(time, channels["x"], channels["y"], np.radians(channels["heading"]))
+    elif manoeuvre.kind == "zigzag" and speed and not log.channels.keys() & {"x", "y"}:
+        time, heading = log.channels["heading"]
+        track = Track.reckoned(time, np.radians(heading), speed)
+    else:
+        alone = " A zigzag's overshoots need no track, if [ship] states the approach speed."
+        hint = alone if manoeuvre.kind == "zigzag" else ""
         raise InputError(
             f"{log.name}: found {', '.join(log.channels)}; expected x and y too, or latitude and longitude. "
-            "Say which is which, by header or position, with `columns`."
+            f"Say which is which, by header or position, with `columns`.{hint}"
         )
-    time, channels = log.together()
-    track = Track(time, channels["x"], channels["y"], np.radians(channels["heading"]))
     track = track.part(~fixes.in_gaps(time, log.channels["heading"].time))  # a straight line is no reading
     _refuse_few(log.name, "fixes with a heading", len(track.time))
     rudder, heel = (
@@ -83,13 +93,13 @@ def read_record(
     )
     order = None if run.order is None else clocks.on_the_clock_of(time, run.order)
     course = None if run.base_course is None else math.radians(run.base_course)
-    manoeuvre = replace(parse_manoeuvre(run.manoeuvre), rolls=heel is not None)
-    return Record(log.name, manoeuvre, track, rudder, order, course, run.side, heel), log.warnings
+    manoeuvre = replace(manoeuvre, rolls=heel is not None)
+    return Record(log.name, manoeuvre, track, rudder, order, course, run.side, heel, tracked), log
 
 
 def read_straight(
     run: StraightSection, trials: TrialsSection, length: float
-) -> tuple[waves.StraightRun, tuple[WarningText, ...]]:
+) -> tuple[waves.StraightRun, Log]:
     log = _read(run, trials, [*TRACK, *LOGGED], length, steered=False)
     if not log.channels:
         raise InputError(
@@ -99,7 +109,7 @@ def read_straight(
     if channels.keys() >= {"x", "y", "heading"}:
         track = Track(time, channels["x"], channels["y"], np.radians(channels["heading"]))
         channels |= waves.with_velocities(track.at_midship(trials.antenna.x.value, trials.antenna.y.value))
-    return waves.StraightRun(log.name, run.condition, time, channels, run.encounter_frequency), log.warnings
+    return waves.StraightRun(log.name, run.condition, time, channels, run.encounter_frequency), log
 
 
 def _read(
@@ -116,7 +126,13 @@ def _read(
     logged = {key: values[rows] for key, values in table.columns.items() if key != "time"}
     for key, values in logged.items():
         _refuse_few(name, f"values of {key}", int(np.isfinite(values).sum()))
-    logged, warnings = _in_metres(name, logged), list(table.warnings)
+    untimed = table.lines[np.isnan(table.columns["time"])]
+    passed_over = lines_passed_over(table.name, table.line_word, sorted(untimed), Reason.NO_TIME)
+    if logged.keys() >= {"x", "y", "latitude", "longitude"}:
+        passed_over.append(
+            PassedOver(table.name, "latitude and longitude", "read x and y", Reason.SECOND_INSTRUMENT)
+        )
+    logged, warnings = _in_metres(name, logged), [*table.warnings, *warnings_of(passed_over)]
     if "heading" in logged and (marked := _marked_as_missing(logged["heading"])).any():
         mark = logged["heading"][marked][0]
         warnings.append(
@@ -149,7 +165,7 @@ def _read(
             )
         if trials.rudder_positive == "port":
             channels["rudder"] = channels["rudder"]._replace(values=-channels["rudder"].values)
-    return Log(name, channels, tuple(warnings))
+    return Log(name, channels, tuple(warnings), (*table.passed_over, *passed_over))
 
 
 def _continuous(key: str, channel: Channel) -> tuple[Channel, list[WarningText]]:

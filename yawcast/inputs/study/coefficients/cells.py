@@ -7,12 +7,13 @@ from functools import lru_cache
 from itertools import islice, takewhile, zip_longest
 from typing import NamedTuple
 
+from forces_ua.errors import InputError, WarningText
 from forces_ua.reading import TableFile, limits
-from forces_ua.reading.cells import as_text, is_blank, is_number, is_ruled
+from forces_ua.reading.cells import WithUnit, as_text, is_blank, is_number, is_ruled
 from forces_ua.reading.decoding import as_utf8, read_bytes
-from forces_ua.reading.layout import SPACES, Row
+from forces_ua.reading.layout import SPACES, Grid, Row
 from forces_ua.reading.text import text_rows
-from forces_ua.reading.workbooks import sheet_grid
+from forces_ua.reading.workbooks import hidden_warnings, sheet_grid
 from yawcast.inputs.study.coefficients.names import Meaning, is_prose
 from yawcast.inputs.study.coefficients.typography import LONGEST, parse_unit, plain, split_power
 
@@ -77,9 +78,13 @@ class Sheet(NamedTuple):
     line_word: str
     lines: list[Line]
     spaced: bool = False  # then an empty cell leaves no trace
+    grid: Grid | None = None  # of a workbook
 
     def where(self, line: int) -> str:
         return f"{self.name}, {self.line_word} {line}"
+
+    def hidden_warnings(self, lines: Iterable[int]) -> Iterable[WarningText]:
+        return hidden_warnings(self.grid, lines, ()) if self.grid else ()
 
 
 Naming = Callable[[str], Meaning | None]
@@ -97,7 +102,7 @@ def role_of(header: str) -> str | None:
 
 
 def read_sheet(file: TableFile, naming: Naming) -> Sheet:
-    name, word = file.path.name, "line"
+    name, word, grid = file.path.name, "line", None
     if read_bytes(file.path, 4) in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
         grid = sheet_grid(read_bytes(file.path), name, file.sheet)
         name, word, rows = grid.name, "row", list(grid.rows())
@@ -111,8 +116,64 @@ def read_sheet(file: TableFile, naming: Naming) -> Sheet:
         data = as_utf8(read_bytes(file.path), name, file.encoding)[0]
         separator = _separator(data, file, naming)
         rows, spaced = list(text_rows(data, separator, name)), separator == SPACES
-    lines = _rejoined(_lines(rows, file, naming, name))
-    return Sheet(name, word, list(_upright(list(_with_headers(lines, naming)) if spaced else lines)), spaced)
+    lines = _lines(rows, file, naming, name)
+    if spaced:
+        _refuse_lone_dashes(lines, f"{name}, {word}")
+    lines = _names_first(_rejoined(lines))
+    lines = list(_upright(list(_with_headers(lines, naming)) if spaced else lines))
+    return Sheet(name, word, lines, spaced, grid)
+
+
+def _refuse_lone_dashes(lines: Sequence[Line], where: str) -> None:
+    """In `Yv  -  0.3` the dash is a minus or an empty cell. It is a cell if every row has one there."""
+    rows = [line for line in lines if any(cell.gives_coefficient for cell in line.cells)]
+    doubtful = [
+        (line, name, value)
+        for line in rows
+        for name, dash, value in zip(line.cells, line.cells[1:], line.cells[2:], strict=False)
+        if name.gives_coefficient and not dash.text and value.number and plain(value.text)[0] not in "-+"
+    ]
+    for line, name, value in doubtful:
+        # A column of dashes and units is in every row; a minus makes its row one cell longer than the others.
+        others = [row for row in rows if row is not line and any(cell.number for cell in row.cells)]
+        if not others or any(len(row.cells) == len(line.cells) - 1 for row in others):
+            raise InputError(
+                f"{where} {line.number}: the dash between {name.text} and {value.text} may be a minus or an "
+                "empty cell. Join it to the number, or take it out."
+            )
+
+
+def _names_first(lines: list[Line]) -> list[Line]:
+    """Where most rows have their numbers before the name, each name is moved ahead of its numbers."""
+
+    def names(line: Line) -> list[int]:
+        return [i for i, cell in enumerate(line.cells) if cell.gives_coefficient]
+
+    def value_first(line: Line) -> bool:
+        before, after = line.cells[: names(line)[0]], line.cells[names(line)[-1] + 1 :]
+        return any(cell.number for cell in before) and not any(cell.number for cell in after)
+
+    rows = [line for line in lines if names(line) and any(cell.number for cell in line.cells)]
+    if not rows:
+        return lines
+    widest = max(rows, key=lambda line: (value_first(line), len(names(line))))
+    roles = [[role_of(cell.text) for cell in line.cells] for line in lines if line.number < rows[0].number]
+    headed = any(
+        "value" in row[: names(widest)[0]] and "value" not in row[names(widest)[-1] :] for row in roles
+    )
+    if not headed and 2 * sum(map(value_first, rows)) <= len(rows):
+        return lines
+    order: list[int] = []
+    for name in names(widest):
+        order += [name, *range(len(order), name)]
+    moved = []
+    for line in lines:
+        cells = [*line.cells, *[Cell()] * (len(order) - len(line.cells))]
+        is_title = len(line.cells) == 1 and not line.cells[0].number
+        moved.append(
+            line if is_title else Line(line.number, [*(cells[i] for i in order), *cells[len(order) :]])
+        )
+    return moved
 
 
 def _separator(data: bytes, file: TableFile, naming: Naming) -> str:
@@ -184,14 +245,17 @@ def _with_spreads_joined(raw: Sequence[object]) -> list[object]:
 
 def _words(line: str) -> list[object]:
     """Numbers divide a line, and so do wide gaps: a name may have spaces in it."""
+    line = re.sub(r"(?<=[=:])\s*([-+−–])\s+(?=[.\d])", r" \1", line[: 10 * MOST_CELLS])
     pieces = (piece for part in re.split(r"\t|\s\s+", line) for piece in _AMONG_WORDS.split(plain(part)))
-    return [piece.strip() for piece in pieces if piece.strip(" =:")]
+    return [piece.strip().rstrip(" =") for piece in pieces if piece.strip(" =:")]
 
 
 def _cells(raw: object, naming: Naming) -> list[Cell]:
-    if is_blank(raw) or not (text := plain(as_text(raw))) or is_blank(text):
-        return [Cell()]
     printed = " ".join(as_text(raw).split())[:LONGEST]
+    if is_blank(text := plain(printed)):
+        return [Cell()]
+    if isinstance(raw, WithUnit):
+        return [Cell(f"{printed} {raw.unit}", Number(float(raw), unit=raw.unit))]
     if is_number(raw):
         return [Cell(printed, Number(raw))]
     if number := _number(text):

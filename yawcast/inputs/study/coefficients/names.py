@@ -130,6 +130,8 @@ def _expression(text: str, kind: str) -> Meaning:
     primed = "'" in text or bool(over_length) or (kind == "mmg" and bare == "Xuu")  # only X′uu is −R0
     if kind == "mmg" and (side := _SIDE.fullmatch(bare.lower())):
         return Meaning({f"{'C2' if side[1] == 'c2' else 'gamma'}_{'plus' if side[2] else 'minus'}": 1})
+    for word, sign_or_digit in (("minus", "-"), ("plus", "+"), ("^one", "1")):  # as in Yr_minus_mx
+        bare = re.sub(f"(?i){word}(?=.)", sign_or_digit, bare)
     parts: dict[str, int] = {}
     divided = False
     for sign, piece in _signed(re.sub(r"\((1/\d+!?)\)", r"\1", bare)):

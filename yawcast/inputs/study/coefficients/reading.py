@@ -9,12 +9,14 @@ from forces_ua.errors import Advice, InputError, LikelyError, Limitation, Warnin
 from forces_ua.quantity import Uncertain
 from forces_ua.reading.cells import Numbers
 from forces_ua.reading.description import listed, quoted
+from forces_ua.reading.passed_over import PassedOver, Reason, lines_not_taken, warnings_of
 from mathmodel.models.coefficients import HULL
 from mathmodel.models.dimensions import INERTIAS, factors_of, rigid_parts, unit_of
 from mathmodel.plausibility.slips import factorials_of
 from yawcast.inputs.study.coefficients.cells import Naming, Sheet, read_sheet
 from yawcast.inputs.study.coefficients.entries import Entry, entries_of
 from yawcast.inputs.study.coefficients.from_fit import fit_columns, lost_correlations
+from yawcast.inputs.study.coefficients.leftovers import leftovers
 from yawcast.inputs.study.coefficients.names import BOTH_SIDES, Meaning, is_prose, meaning_of
 from yawcast.inputs.study.coefficients.section import TableSection
 from yawcast.inputs.study.coefficients.typography import plain
@@ -22,6 +24,8 @@ from yawcast.inputs.study.coefficients.values import LINEAR, Converter, Target
 
 AGREES = 0.03  # how near a printed mass or inertia must be to [ship]'s
 _NO_SYMBOL, _PARTICULAR = "not a symbol", "a particular: [ship] gives it"  # reasons to leave a row out
+_NO_VALUE = "no value"
+_REASONS = {_NO_SYMBOL: Reason.NO_SYMBOL, _NO_VALUE: Reason.NO_VALUE}
 _SQUARES = ("Yvv", "Yrr", "Nvv", "Nrr")
 
 
@@ -44,6 +48,7 @@ class PrintedTable:
     coefficients: dict[str, Uncertain]
     rows: tuple[Row, ...]
     warnings: tuple[WarningText, ...]
+    passed_over: tuple[PassedOver, ...] = ()
 
 
 def read_coefficients(
@@ -53,7 +58,8 @@ def read_coefficients(
 
     `correlated` says whether the study states their correlations.
     """
-    sheet = read_sheet(table.table_file(), _naming(table, target.kind))
+    naming = _naming(table, target.kind)
+    sheet = read_sheet(table.table_file(), naming)
     warnings: list[WarningText] = []
     if fitted := fit_columns(sheet):
         # A fit's terms multiply as they stand, so there is nothing to ask about them.
@@ -65,6 +71,11 @@ def read_coefficients(
             warnings.append(lost_correlations(sheet))
     entries = entries_of(sheet, table.column, table.uncertainty, bool(table.factor))
     converter = Converter(table, target, Numbers(table.decimal))
+    passed_over = [
+        *leftovers(sheet, entries, naming),
+        *lines_not_taken(sheet.name, sheet.line_word, table.lines),
+    ]
+    beside = {_key(name): number for name, number in typed.items()}
     rows, used = {}, {}
     for place, entry in enumerate(entries):
         converter.where = f"{sheet.where(entry.line)}: {quoted(entry.name.text)}"
@@ -73,12 +84,18 @@ def read_coefficients(
                 entry.line, entry.name.text, entry.value.cell.text if entry.value else "", "", None, why
             )
             warnings += _of_a_row_left_out(entry, converter, why)
+            if why in _REASONS and not (entry.name.meaning and entry.name.meaning.subject in beside):
+                line = f"{sheet.line_word} {entry.line}"
+                passed_over.append(PassedOver(sheet.name, line, quoted(entry.name.text), _REASONS[why]))
         else:
             used[place] = entry
     if not used:
         raise InputError(f"{sheet.name} has no coefficient's name with a number beside or below it.")
     used = _with_squares_settled(used, sheet, table)
-    beside = {_key(name): number for name, number in typed.items()}
+    warnings += [
+        *warnings_of(passed_over),
+        *sheet.hidden_warnings(sorted({entry.line for entry in used.values()})),
+    ]
     found: dict[str, Uncertain] = {}
     # The added masses come first, as other rows are lumped with them.
     for place in sorted(used, key=lambda place: _meaning(used[place]).subject not in INERTIAS):
@@ -91,7 +108,13 @@ def read_coefficients(
     spelling = {_key(entry.name.text): entry.name.text for entry in used.values()} if fitted else {}
     kept = {spelling.get(name, name): number for name, number in found.items() if name not in beside}
     return PrintedTable(
-        sheet.name, sheet.line_word, converter.wanted, kept | dict(typed), in_order, tuple(warnings)
+        sheet.name,
+        sheet.line_word,
+        converter.wanted,
+        kept | dict(typed),
+        in_order,
+        tuple(warnings),
+        tuple(passed_over),
     )
 
 
@@ -106,7 +129,7 @@ def _meaning(entry: Entry) -> Meaning:
 
 
 def _bare(text: str) -> str:
-    return "".join(plain(text).replace("_", "").replace("'", "").split())
+    return "".join(plain(text).replace("_", "").replace("'", "").split()).strip('=:,;"')
 
 
 def _naming(table: TableSection, kind: str) -> Naming:
@@ -132,7 +155,7 @@ def _why_left_out(entry: Entry, converter: Converter) -> str:
     if meaning and not meaning.subject:
         return _PARTICULAR
     if meaning and not entry.value:
-        return "no value"
+        return _NO_VALUE
     if meaning and _is_of_model(str(meaning.subject), kind):
         return ""
     if not meaning and is_prose(text):
@@ -172,12 +195,6 @@ def _is_of_model(name: str, kind: str) -> bool:
 
 
 def _of_a_row_left_out(entry: Entry, converter: Converter, why: str) -> Iterator[WarningText]:
-    if why == _NO_SYMBOL:
-        yield Advice(
-            "row_without_symbol",
-            f"{converter.where} has a number but no symbol, and is left out.",
-            "If it is a coefficient, name it in `names`; if not, list it in `ignore`.",
-        )
     meaning, ship = entry.name.meaning, converter.target.ship
     parts = list(meaning.parts) if meaning and why == _PARTICULAR else []
     if parts not in (["m"], ["Iz"], ["IzG"]) or not (entry.value and entry.value.cell.number):
