@@ -100,7 +100,7 @@ def _units_said(line: str, ours: str, names: set[str]) -> Iterator[str]:
     for i in free:
         named = i and words[i - 1].lower() in {name.lower() for name in names}
         # In a list, "kg" may be of a mass, and "min" or "h" a word.
-        if named or (lists_units and ours != "s" and units.conversion(words[i], "kg") is None):
+        if named or (lists_units and ours != "s" and units.conversion(words[i], "tonne") is None):
             yield words[i]
 
 

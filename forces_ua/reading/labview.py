@@ -24,6 +24,7 @@ class _Segment(NamedTuple):
     """A header's rows by their labels, with each cell over its own column; and where the samples start."""
 
     rows: dict[str, list[str]]
+    names: list[str]
     first_line: int
 
     def cell(self, label: str, position: int) -> str:
@@ -112,7 +113,8 @@ def read_measurement(data: bytes, file: TableFile) -> Measurement | None:
         ]
         if not segments:
             notes = [row for row in rows[:-1] if row.cells[0] not in _APPLIED and any(row.cells)]
-        segments.append(_Segment({str(row.cells[0]): list(map(str, row.cells)) for row in rows}, done + 1))
+        *settings, names = (list(map(str, row.cells)) for row in rows)
+        segments.append(_Segment({cells[0]: cells for cells in settings}, names, done + 1))
         lines[start:done] = [b""] * (done - start)
     if not segments:
         return None
@@ -124,7 +126,7 @@ def read_measurement(data: bytes, file: TableFile) -> Measurement | None:
                 f"{name}, line {segment.first_line - 1}: this segment has other channels or units than the "
                 "first. Save each in a file of its own."
             )
-    spare = [i for i, header in enumerate(headers, 1) if i > 1 and header.text in ("", "Comment")]
+    spare = [i for i, text in enumerate(segments[0].names, 1) if i > 1 and text in (_TIME_COLUMN, "Comment")]
     decimal = segments[0].cell("Decimal_Separator", 1)
     file = replace(
         file,
@@ -141,5 +143,5 @@ def _headers(segment: _Segment) -> list[Header]:
         Header(
             "" if position and text == _TIME_COLUMN else text, segment.cell("Y_Unit_Label", position) or None
         )
-        for position, text in enumerate(segment.rows[_TIME_COLUMN])
+        for position, text in enumerate(segment.names)
     ]

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from enum import Enum
 from typing import NamedTuple
 
-from forces_ua.errors import Advice, Limitation, WarningText
+from forces_ua.errors import Advice, LikelyError, Limitation, WarningText
 from forces_ua.reading import units
 
 _MOST_SPANS, _MOST_CHARACTERS = 12, 80
@@ -104,12 +104,19 @@ class Reason(Enum):
         "{text} has a number but no symbol, and is left out ({place}).",
         "If it is a coefficient, name it in `names`; if not, leave it out with `ignore` or `lines`.",
     )
+    POWER_OF_TEN = _Rule(
+        "a power of ten that stands over no value",
+        LikelyError,
+        "heading_not_applied",
+        "{text} has a power of ten, which is applied to no coefficient ({place}).",
+        "State `factor` beside the file's name: 1, if the values are as printed.",
+    )
     NO_ROW = _Rule(
         "a coefficient in a comment or a sentence",
         Advice,
         "coefficient_in_remark",
         "{text} names a coefficient, but is taken as a remark ({place}).",
-        "If its number is meant, give it a row of its own. If not, leave the line out with `lines`.",
+        "If it is meant, give it a row with one number. If not, leave the line out with `lines`.",
     )
 
 

@@ -66,14 +66,14 @@ def on_one_clock(
 
 
 def _resampled(time: Array, values: Array, wanted: Array, slack: float, full_turn: float | None) -> Array:
-    """Akima's cubic keeps a swing's height better than a line does, and does not ring at a step."""
-    from scipy.interpolate import Akima1DInterpolator
+    """Interpolates by a cubic spline, as straight lines would lower the height of a swing."""
+    from scipy.interpolate import CubicSpline
 
     nearest = np.rint(np.interp(wanted, time, np.arange(len(time)))).astype(int)
     filled = np.isfinite(values)
     if np.all(np.abs(time[nearest] - wanted) <= slack) or filled.sum() < 3:
         return values[nearest]
     readings = np.unwrap(values[filled], period=full_turn) if full_turn else values[filled]
-    curve = Akima1DInterpolator(time[filled], readings, method="makima")
+    curve = CubicSpline(time[filled], readings)
     resampled = curve(np.clip(wanted, *time[filled][[0, -1]]))
     return np.where(np.interp(wanted, time, ~filled) > 0, np.nan, resampled)

@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 from benchmarks import orders
+from scenarios.measured.orders import holds
 from tests.free_running import free_run
 from tests.scenarios.measured.test_runs import read, values
 
@@ -44,3 +45,11 @@ def test_a_peak_just_short_of_the_check_angle_is_the_first_overshoot():
     found = values(read(f"zigzag10/{check}", simulated.logged()))
     assert (found["overshoot1"], found["overshoot2"]) == approx((first - check, second - check), abs=0.02)
     assert found["initial_turning"] == approx(simulated.indices["initial_turning"], abs=0.005)
+
+
+@pytest.mark.parametrize("helm", [5, 10, 12, 13, 14, 15, 15.5])
+def test_a_step_after_helm_is_the_order(helm):
+    time = np.arange(0, 60, 0.5)
+    rudder = np.select([time >= 40, time >= 37], [20, helm + 0.4 * (time % 2 == 0)], 0)
+    (hold,) = holds(time, np.radians(rudder), np.radians(20), 3.5)
+    assert hold.order.value == approx(39.75, abs=0.25)

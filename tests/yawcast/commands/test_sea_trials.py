@@ -9,7 +9,7 @@ from pytest import approx
 
 import yawcast
 from tests.forces_ua.test_clocks_and_nmea import sentence
-from tests.free_running import LENGTH, free_run, noisy, write_trials
+from tests.free_running import LENGTH, SPEED, free_run, noisy, write_trials
 from tests.yawcast.commands.test_trial import analysed, in_latitude_and_longitude, means
 
 
@@ -277,3 +277,17 @@ def test_a_track_rounded_to_three_digits_does_not_shift(tmp_path):
     x = log.x - log.x.max() + 101  # its last digit is ten times as large past 100
     summary = analysed(tmp_path, "turn35", log.assign(x=[float(f"{one:.3g}") for one in x]))
     assert not any("the track shifts" in warning for warning in summary["warnings"])
+
+
+def test_a_zigzag_without_a_track_gives_what_its_heading_holds(tmp_path):
+    run = free_run("zigzag10/10", "starboard")
+    runs = [("zigzag10/10", run.logged(step=0.2).drop(columns=["x", "y"]))]
+    trials = write_trials(tmp_path, runs, "antenna = { x = 2, y = 0 }", f"length = {LENGTH}\nspeed = {SPEED}")
+    result = yawcast.trial(trials, out=tmp_path / "out")
+    found = means(result.summary)
+    assert found == approx({name: run.indices[name] for name in found}, rel=0.02)
+    assert {"overshoot1", "overshoot2"} <= found.keys() and "initial_turning" not in found
+    assert result.tracks[["x", "y", "speed"]].isna().all(axis=None)
+    assert "zigzag_without_track" in result.summary["warning_codes"]
+    with pytest.raises(yawcast.InputError, match="approach speed"):
+        yawcast.trial(write_trials(tmp_path, runs))

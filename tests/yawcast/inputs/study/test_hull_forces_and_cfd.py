@@ -253,3 +253,50 @@ def test_a_solver_that_diverged_or_began_anew_is_flagged(load, last):
     files = {f"{name}.dat": text, f"{name}_0.dat": text}
     captive = load(INDEX.format(f"{name}.dat"), files, moment_origin=0, records={"axes": SHIPS_AXES})
     assert all(said in " ".join(captive.warnings) for said in ("NaN from 33.1 on", "goes on in forces_0.dat"))
+
+
+def settling(row):
+    """The start-up is twice the settled value, and is over well before the later half."""
+    return "".join(row(step, 2 if step < 10 else 1) + "\n" for step in range(1, 61))
+
+
+CASE = "test,speed,drift,file\nstatic,2,8,history\n"
+SETTINGS = "# magUInf : 2\n# lRef : 2\n# Aref : 0.5\n"  # ½ρU²A is 1000 N
+
+
+def test_a_fluent_report_is_a_history(load):
+    heading = '"loads-rfile"\n"Time Step" "fx etc.."\n("Time Step" "fx" "fy" "mz" "flow-time")\n'
+    rows = settling(lambda step, size: f"{step} {-8 * size} {24 * size} {40 * size} {step / 5}")
+    restarted = heading + rows[: rows.index("\n20 ") + 1] + heading + rows[rows.index("\n15 ") + 1 :]
+    for text in (heading + rows, restarted):
+        captive = load(CASE, {"history": text})
+        assert forces(captive) == approx([-8, 24, 40])
+        assert captive.campaign.layout.runs[0].record.end == 12
+        assert "axes_assumed" in [warning.code for warning in captive.warnings]
+
+
+def test_openfoams_coefficients_become_forces_by_their_own_header(load):
+    rows = settling(lambda step, size: f"{step}\t{0.008 * size}\t0\t0\t{0.02 * size}\t{0.024 * size}")
+    table = f"{SETTINGS}# Time    \tCd   \tCd(f) \tCl \tCmYaw \tCs\n{rows}"
+    directions = "# dragDir : (-1 0 0)\n# sideDir : (0 1 0)\n# liftDir : (0 0 -1)\n# yawAxis : (0 0 -1)\n"
+    stated = {"moment_origin": "midship", "records": {"axes": SHIPS_AXES}}
+    assert forces(load(CASE, {"history": directions + table}, **stated)) == approx([-8, 24, -40])
+    with pytest.raises(InputError, match="does not give the directions"):
+        load(CASE, {"history": table}, **stated)
+    stated["records"]["columns"] = {"X": {"column": "Cd", "factor": -1}, "Y": "Cs", "N": "CmYaw"}
+    assert forces(load(CASE, {"history": table}, normalised="LT", **stated)) == approx([-8, 24, 40])
+    stated["records"]["columns"]["Y"] = {"column": "Cs", "factor": 500}
+    assert forces(load(CASE, {"history": table}, **stated)) == approx([-8, 12, 40])
+
+
+def test_forces_over_the_density_get_advice_that_works(load):
+    rows = settling(lambda step, size: f"{step} ((-0.03 0.09 0) (0 0 0)) ((0 0 0.14) (0 0 0))")
+    stated = {"moment_origin": "midship", "records": {"axes": SHIPS_AXES}}
+    (warning,) = (
+        w for w in load(CASE, {"history": rows}, **stated).warnings if w.code == "implausible_forces"
+    )
+    assert "density" in warning.remedy and "would fit normalised" not in warning.remedy
+    stated["records"]["columns"] = {name: {"factor": 1000} for name in "XYN"}
+    mended = load(CASE, {"history": rows}, **stated)
+    assert forces(mended) == approx([-30, 90, 140])
+    assert "implausible_forces" not in [warning.code for warning in mended.warnings]

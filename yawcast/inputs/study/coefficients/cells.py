@@ -299,6 +299,11 @@ def _with_headers(lines: Sequence[Line], naming: Naming) -> Iterator[Line]:
         cells = line.cells if len(line.cells) > 1 else [_cells(word, naming)[0] for word in text.split()]
         spare = len(below.cells) - len(cells) if below and any(cell.number for cell in below.cells) else -1
         known = not headed or any(cell.meaning or role_of(cell.text) for cell in cells)
+        # Over pairs side by side, "Hull derivatives ×10⁻³" is a heading, however many words it has.
+        one_name_below = below and sum(bool(cell.meaning) for cell in below.cells) == 1
+        powers = sum(bool(split_power(plain(cell.text))[1]) for cell in cells)
+        if powers == len(line.cells) == 1 and not (one_name_below or any(cell.meaning for cell in cells)):
+            known = False
         if len(cells) > 1 and spare in (0, 1) and known:
             headed = True
             yield Line(line.number, [*[Cell()] * spare, *cells])
@@ -329,7 +334,9 @@ def _upright(lines: Sequence[Line]) -> Iterator[Line]:
         turned = i + 1 + len(block)
         labels = [Cell("value" if one.cells[0].number else one.cells[0].text or "value") for one in block]
         yield Line(line.number, [Cell("name"), *labels])
-        for column, name in enumerate(line.cells):
+        for column in range(max(len(one.cells) for one in (line, *block))):
+            name = line.cells[column] if column < len(line.cells) else Cell()
             values = [one.cells[column] if column < len(one.cells) else Cell() for one in block]
-            if any(value.number for value in values) and (column or not role_of(name.text)):
+            given = any(value.number for value in values) or (name.gives_coefficient and name.text != "t")
+            if given and (column or not role_of(name.text)):
                 yield Line(line.number, [name, *(replace(value, meaning=None) for value in values)])

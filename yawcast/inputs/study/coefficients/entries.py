@@ -14,7 +14,7 @@ from yawcast.inputs.toml.document import shown
 _SPREADS = ("sd", "U95", "spread")
 _POWERS_OF_TEN = {f"{10.0**n:.{max(-n, 0)}f}": f"10^{n}" for n in range(-9, 10)}  # "0.001"
 _GARBLED = re.compile(r"[^\w(\[]{0,3}\d*[.,]?\d+\S{0,12}")  # such as a number whose minus a PDF has lost
-_CAPTION = re.compile(r"(?i)\W*(table|tab|fig|figure|source|note|ref|caption)\b")
+CAPTION = re.compile(r"(?i)\W*(table|tab|fig|figure|source|note|ref|caption)\b")
 
 
 @dataclass
@@ -62,7 +62,7 @@ def _is_data(line: Line) -> bool:
     if any(cell.gives_coefficient for cell in filled):
         return any(cell.number for cell in filled) or not any(role_of(cell.text) for cell in filled)
     named = not filled[0].number or len(filled) > 1 and not filled[1].number
-    heading = role_of(filled[0].text) == "name" or _CAPTION.match(filled[0].text)
+    heading = role_of(filled[0].text) == "name" or CAPTION.match(filled[0].text)
     return named and not heading and any(cell.number for cell in filled)
 
 
@@ -104,7 +104,7 @@ class _Walk:
 
     def _heading(self, line: Line, first: bool) -> None:
         filled = {i: cell.text for i, cell in enumerate(line.cells) if cell.text}
-        if len(filled) == 1 and min(filled) <= self.left or _CAPTION.match(filled[min(filled)]):
+        if len(filled) == 1 and min(filled) <= self.left or CAPTION.match(filled[min(filled)]):
             power = _power_in([" ".join(filled.values())])
             if first:
                 self.table_power = self.section_power or self.table_power
@@ -115,7 +115,7 @@ class _Walk:
                     "too, or write ×1 there."
                 )
             title = first and line is self.sheet.lines[0] and power
-            if title and _CAPTION.match(filled[min(filled)]):
+            if title and CAPTION.match(filled[min(filled)]):
                 self.table_power = power
             self.doubtful = line if title and not self.table_power else None
             self.section_power, self.unused_power = power, power or self.unused_power

@@ -72,7 +72,7 @@ def read_coefficients(
     entries = entries_of(sheet, table.column, table.uncertainty, bool(table.factor))
     converter = Converter(table, target, Numbers(table.decimal))
     passed_over = [
-        *leftovers(sheet, entries, naming),
+        *leftovers(sheet, entries, table, naming),
         *lines_not_taken(sheet.name, sheet.line_word, table.lines),
     ]
     beside = {_key(name): number for name, number in typed.items()}

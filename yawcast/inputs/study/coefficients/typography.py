@@ -28,7 +28,7 @@ _POWER = re.compile(
     r"(?:(?:[×*/]|(?<![m_{])(?<!m')x) ?)?(?<![\d.])"
     r"(?:10 ?(?:\^|\*\*) ?(?P<open>\()?(?P<a>[-+]?\d\d?)(?(open)\))"
     r"|1(?:\.0+)?[eE](?P<b>[-+]?\d\d?))(?![\d.])"
-    r"|(?:[×*]|(?<![m_{\w])x|^(?=100+[ ×*]+[XYN])) ?(?:10 ?(?P<c>-?[1-9])|1(?P<zeros>0*))(?![\d.])"
+    r"|(?:[×*]|(?<![m_{\w])x|^(?=100+[ ×*]+[XYN])) ?(?:10 ?(?P<c>-?[1-9])|1(?P<zeros>0*))(?![\d.]| ?\^)"
 )
 
 
@@ -37,6 +37,7 @@ def plain(text: str) -> str:
     """Y′ᵥ and $Y^{\\prime}_{v}$ become Y'v and Y'_v; ṙ and \\dot{r} become rdot; 10⁻⁵ becomes 10^-5."""
     text = re.sub("[⁰¹²³⁴-⁹⁺⁻]+", r"^\g<0>", text[:LONGEST].translate(_ALIKE))
     text = unicodedata.normalize("NFKD", text).translate(_ALIKE).replace("⁄", "/")
+    text = re.sub(r"(?<=10\^[-+]) +(?=\d)", "", text)
     text = re.sub(r"\xad(?=[.\d])", "-", text)  # a soft hyphen
     text = re.sub(r"(?<=[\d.]) ?\* ?(?:1[eE]|10 ?\*\*)(?=[-(\d])", "×10^", text)  # as a program has it
     text = re.sub(r"</?(sub|i|b|em)>|</sup>", "", text.replace("<sup>", "^"))

@@ -98,7 +98,7 @@ def test_lumped_terms_and_the_drift_angle(printed, kind, parts):
         "Y''v",
         "Yq",
         "x_R + a_H x_H",
-        "one minus t",
+        "two minus t",
         "γ_R1",
         "Yv − ",
         "(Yv",
