@@ -22,7 +22,7 @@ def block(listed_parts: Sequence[Mapping[str, str]]) -> Block:
     for part in listed_parts:
         alike[part["place"], part["reason"]].append(part)
     rows = [
-        (listed([part["file"] for part in parts], 2), place, parts[0]["text"], reason)
+        (f"{listed([part['file'] for part in parts], 1)}: {place}", parts[0]["text"], reason)
         for (place, reason), parts in alike.items()
     ]
-    return Block("Passed over" if rows else "", ("File", "Where", "Holds", "Why"), rows, 4)
+    return Block("", ("Passed over", "Holds", "Why"), rows, 3)
