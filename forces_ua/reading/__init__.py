@@ -171,15 +171,7 @@ def _timed(
         return aligned, [warning]
     if time_name:
         raise InputError(f"{channels.name}: channels of text cannot be put on another's clock.")
-    clocks = waveforms.clocks_in_words(times, found)
-    return columns, [
-        LikelyError(
-            "own_clocks_not_applied",
-            f"{channels.name}: the channels have their own clocks ({clocks}), but each "
-            "row is taken as one instant.",
-            "If the clocks are right, export the file without its time channel.",
-        )
-    ]
+    return columns, [waveforms.clocks_not_applied(channels.name, times, found)]
 
 
 def _converted(values: np.ndarray, found: Found) -> np.ndarray:

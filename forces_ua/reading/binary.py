@@ -14,6 +14,8 @@ from forces_ua.reading.matching import Header
 from forces_ua.reading.passed_over import PassedOver
 from forces_ua.reading.workbooks import pick
 
+_NEVER_SET = np.datetime64("1971-01-01")  # a stamp that was never set is in 1904 or 1970
+
 
 class Channels(NamedTuple):
     name: str
@@ -79,6 +81,10 @@ def tdms_channels(file: TableFile) -> Channels:
 def _waveform_clocks(properties: Sequence[dict[str, Any]]) -> list[tuple[float, float] | None]:
     """A waveform starts at a time stamp plus an offset. Time counts from the first channel's stamp."""
     stamps = [channel.get("wf_start_time") for channel in properties]
+    if any(isinstance(stamp, np.datetime64) and stamp > _NEVER_SET for stamp in stamps):
+        stamps = [
+            stamp if isinstance(stamp, np.datetime64) and stamp > _NEVER_SET else None for stamp in stamps
+        ]
     origin = next((stamp for stamp in stamps if isinstance(stamp, np.datetime64)), None)
     clocks: list[tuple[float, float] | None] = []
     for channel, stamp in zip(properties, stamps, strict=True):

@@ -67,18 +67,17 @@ def kinds_like(kind: str) -> tuple[str, ...]:
 
 def by_instrument(streams: Sequence[Stream]) -> list[Stream]:
     """Joins a receiver's changing talkers, and parts two instruments that share one."""
-    joined: list[Stream] = []
+    joined: dict[tuple[str, ...], list[Stream]] = {}
     for stream in streams:
-        for i, other in enumerate(joined):
-            if (other.kind, other.instrument) == (stream.kind, stream.instrument) and _take_turns(
-                other, stream
-            ):
+        alike = joined.setdefault((stream.kind, *stream.instrument), [])
+        for i, other in enumerate(alike):
+            if _take_turns(other, stream):
                 rows = np.concatenate([other.rows, stream.rows])
-                joined[i] = replace(other, rows=rows[np.argsort(rows[:, 1])])
+                alike[i] = replace(other, rows=rows[np.argsort(rows[:, 1])])
                 break
         else:
-            joined.append(stream)
-    return [part for stream in joined for part in _parted(stream)]
+            alike.append(stream)
+    return [part for alike in joined.values() for stream in alike for part in _parted(stream)]
 
 
 def _take_turns(one: Stream, other: Stream) -> bool:

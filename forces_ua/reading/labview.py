@@ -72,7 +72,12 @@ class Measurement:
         filled = {key: np.isfinite(body.columns[key]) for key in channels}
         times = {key: times[key][filled[key]] for key in channels}
         columns = {key: body.columns[key][filled[key]] for key in channels}
-        kept, aligned, warning = waveforms.on_one_clock(name, columns, times, found, known)
+        try:
+            kept, aligned, warning = waveforms.on_one_clock(name, columns, times, found, known)
+        except InputError:
+            if np.isnan(written).all():
+                raise
+            return body._replace(warnings=[*body.warnings, waveforms.clocks_not_applied(name, times, found)])
         return body._replace(columns=aligned, lines=body.lines[kept], warnings=[*body.warnings, warning])
 
     def _times(self, position: int, lines: np.ndarray) -> np.ndarray:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from forces_ua.errors import Advice, InputError, WarningText
+from forces_ua.errors import Advice, InputError, LikelyError, WarningText
 from forces_ua.quantity import Array
 from forces_ua.reading.description import Column, Found, listed
 
@@ -19,7 +19,7 @@ def share_a_clock(times: Mapping[str, Array]) -> bool:
     )
 
 
-def clocks_in_words(times: Mapping[str, Array], found: Mapping[str, Found]) -> str:
+def _clocks_in_words(times: Mapping[str, Array], found: Mapping[str, Found]) -> str:
     """Names the first channel of each clock, with its start and its step."""
     clocks: dict[str, str] = {}
     for name, time in times.items():
@@ -27,6 +27,16 @@ def clocks_in_words(times: Mapping[str, Array], found: Mapping[str, Found]) -> s
             words = f"from {time[0]:z.6g} to {time[-1]:.6g} s every {time[1] - time[0]:.4g} s"
             clocks.setdefault(words, found[name].header)
     return listed([f"{header} {words}" for words, header in clocks.items()], 4)
+
+
+def clocks_not_applied(file: str, times: Mapping[str, Array], found: Mapping[str, Found]) -> WarningText:
+    """Returns the warning for a file whose time column contradicts its channels' clocks."""
+    return LikelyError(
+        "own_clocks_not_applied",
+        f"{file}: the channels have their own clocks ({_clocks_in_words(times, found)}), but each row is "
+        "taken as one instant.",
+        "Check that they were sampled together. If not, resample them to one time column.",
+    )
 
 
 def on_one_clock(
@@ -40,7 +50,7 @@ def on_one_clock(
 
     Returns which of that channel's samples are kept, the columns with `time`, and a warning.
     """
-    clocks = clocks_in_words(times, found)
+    clocks = _clocks_in_words(times, found)
     if any(len(time) < 3 or np.any(np.diff(time) <= 0) for time in times.values()):
         raise InputError(f"{file}: a channel is empty, or its time runs backwards ({clocks}).")
     fastest = min(times.values(), key=lambda time: round(float(np.median(np.diff(time))), 12))

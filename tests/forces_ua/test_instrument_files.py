@@ -141,6 +141,11 @@ def test_a_labview_channel_that_starts_late_is_moved(read):
     assert codes(table) == ["channels_on_own_clocks"]
 
 
+def test_labview_clocks_that_contradict_the_time_column_are_a_likely_error(read):
+    table = read(lvm(("0\t900", [f"{i / 2}\t{i}\t{i}".replace(".", ",") for i in range(4)])))
+    assert (table.columns["X"].tolist(), codes(table)) == ([0, 1, 2, 3], ["own_clocks_not_applied"])
+
+
 def test_labview_segments_in_other_units_are_refused(read):
     with pytest.raises(InputError, match="other channels or units"):
         read(lvm(("0\t0", ["\t1\t2"]), ("1\t1", ["\t1\t2"])).replace("lbf", "N", 1))

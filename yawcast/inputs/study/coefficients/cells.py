@@ -133,10 +133,10 @@ def _refuse_lone_dashes(lines: Sequence[Line], where: str) -> None:
         for name, dash, value in zip(line.cells, line.cells[1:], line.cells[2:], strict=False)
         if name.gives_coefficient and not dash.text and value.number and plain(value.text)[0] not in "-+"
     ]
+    widths = [len(line.cells) for line in rows if any(cell.number for cell in line.cells)]
     for line, name, value in doubtful:
         # A column of dashes and units is in every row; a minus makes its row one cell longer than the others.
-        others = [row for row in rows if row is not line and any(cell.number for cell in row.cells)]
-        if not others or any(len(row.cells) == len(line.cells) - 1 for row in others):
+        if len(widths) == 1 or len(line.cells) - 1 in widths:
             raise InputError(
                 f"{where} {line.number}: the dash between {name.text} and {value.text} may be a minus or an "
                 "empty cell. Join it to the number, or take it out."
@@ -245,7 +245,7 @@ def _with_spreads_joined(raw: Sequence[object]) -> list[object]:
 
 def _words(line: str) -> list[object]:
     """Numbers divide a line, and so do wide gaps: a name may have spaces in it."""
-    line = re.sub(r"(?<=[=:])\s*([-+−–])\s+(?=[.\d])", r" \1", line[: 10 * MOST_CELLS])
+    line = re.sub(r"(?<=[=:])\s*([-+−–])\s+(?=[.\d])", r" \1", line)
     pieces = (piece for part in re.split(r"\t|\s\s+", line) for piece in _AMONG_WORDS.split(plain(part)))
     return [piece.strip().rstrip(" =") for piece in pieces if piece.strip(" =:")]
 
