@@ -8,7 +8,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,9 @@ from scipy import sparse
 
 from forces_ua.quantity import Array, Uncertain
 from forces_ua.rig import share_of_current
+
+if TYPE_CHECKING:
+    from forces_ua.reading.passed_over import PassedOver
 
 FORCES = ("X", "Y", "N")
 MOMENTS = ("N", "K")  # K is about the `roll_axis`, and without the righting moment
@@ -87,6 +90,7 @@ class Provenance(NamedTuple):
     order_effect: Mapping[str, float]  # how far more harmonics would move each force, over its peak
     zeros: Mapping[str, Uncertain]  # what each gauge read at rest, by its column
     further: tuple[Observation, ...] = ()  # the harmonics past the chosen order
+    passed_over: tuple["PassedOver", ...] = ()
 
 
 @dataclass(frozen=True)

@@ -80,3 +80,4 @@ class Procedure:
     filter: Filter = Filter()
     noise: str = "spectrum"  # or "ittc", for the rules of 2.9.1
     in_table: frozenset[str] = frozenset(HELD)  # the settings that the table of runs has a column for
+    water_density: float | None = None  # makes forces of a solver's coefficients

@@ -144,6 +144,7 @@ def reduce_record(
         zero_found,
         effect if frequency else {},
         {name: zero[name].mean for name in record.gauges if name in zero},
+        passed_over=record.passed_over,
     )
     run = replace(run, observations=tuple(observations), record=provenance, gauges=run_gauges)
     if run.yaw_rate:

@@ -54,11 +54,11 @@ def compare(
 ) -> Compared:
     """Compare two to twenty studies, or two results.
 
-    Studies are drawn together. `summary["variants"]` lists each one's `indices` and `imo` and, from the second
-    on, its `differences` from the first. `samples`, `seed`, `jobs` and `predict` are as for `run`.
+    Studies are drawn together. `summary["variants"]` lists each one's `indices` and `imo` and, from the
+    second on, its `differences` from the first. `samples`, `seed`, `jobs` and `predict` are as for `run`.
 
-    Otherwise each of `a` and `b` is a value with its U95 ("3.09+-0.12"), a trials file, or a result: what `run`
-    or `trial` returned, or its folder. Their errors are taken as independent.
+    Otherwise each of `a` and `b` is a value with its U95 ("3.09+-0.12"), a trials file, or a result: what
+    `run` or `trial` returned, or its folder. Their errors are taken as independent.
 
     Every index that all hold is compared, or only `index`.
     """

@@ -70,7 +70,7 @@ def compare_designs(
     together = DrawnTogether(ensembles, method, seed, block, [ship.hull for ship in ships])
     doubt_rows = together.further_rows(len(ships))
     samplers = [together.sampler(ensemble, number) for number, ensemble in enumerate(ensembles)]
-    columns = []
+    columns: list[Columns] = []
     with workers_for(jobs, None) as workers:
         for ship, sampler in zip(ships, samplers, strict=True):
             progress("Comparing", len(columns), len(ships))

@@ -77,7 +77,7 @@ class Variants:
 
     @property
     def rudder_keeps(self) -> str | None:
-        """Says what the rudder keeps as its area changes. A height that the estimate assumes follows the area."""
+        """Says what the rudder keeps as its area changes. An assumed height follows the area."""
         if "rudder_area" not in self.axes or "rudder_height" in self.axes:
             return None
         return self.rudder or (ASPECT_RATIO if "rudder_height" in self.loaded.study.usual else HEIGHT)

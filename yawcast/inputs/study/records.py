@@ -139,5 +139,6 @@ class RecordsSection(ReadingSection):
             filter=Filter(**self.filter.model_dump()),
             noise=self.noise,
             in_table=frozenset(columns),
+            water_density=ship.get("water_density"),
         )
         return reduce_records(rows, procedure, conventions, ship)
