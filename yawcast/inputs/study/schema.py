@@ -10,6 +10,7 @@ from yawcast.inputs.study.budget import BudgetSection
 from yawcast.inputs.study.captive import CaptiveSection
 from yawcast.inputs.study.environment import EnvironmentSection, WindageSection
 from yawcast.inputs.study.model import ModelSection
+from yawcast.inputs.study.references.section import ReferencesSection
 from yawcast.inputs.study.settings import Limits, MonteCarloSection, RankingSection, StoppingSection
 from yawcast.inputs.study.ship import ShipSection
 from yawcast.inputs.study.stages import AllowanceSection, Stage, UpdateSection
@@ -31,6 +32,7 @@ class Study(Document):
     windage: WindageSection | None = None
     allowance: AllowanceSection = Field(default_factory=AllowanceSection)
     update: UpdateSection | None = None
+    references: ReferencesSection | None = None
     budget: BudgetSection = Field(default_factory=BudgetSection)
     monte_carlo: MonteCarloSection = Field(default_factory=MonteCarloSection)
     stopping: StoppingSection | None = None

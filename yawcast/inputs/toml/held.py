@@ -5,6 +5,7 @@ import hashlib
 import io
 import json
 import os
+import re
 import sys
 from collections.abc import Mapping, ValuesView
 from pathlib import Path, PosixPath, PurePath, WindowsPath
@@ -21,6 +22,7 @@ Given = str | Path | Mapping[str, Any]  # a file, a shipped example's name, or a
 DEEPEST = 60
 _NAME_A_DOCUMENT = ("calibration", "parent")
 _NAME_A_TABLE = ("tables", "open_water", "resistance", "candidates")
+_KEY_OF_A_DOCUMENT = re.compile(r"(^|\.)(update\.trials|references\.ships\[\d+\]\.(study|trials))$")
 
 
 class Held(_Concrete):
@@ -98,7 +100,7 @@ class _Copy:
                 raise InputError(f"{key or 'the dict'}: found the key {name!r}; expected text.")
             inner = f"{key}.{name}" if key else name
             value = _as_laid_out(name, value, inner)
-            names_a_file = name in _NAME_A_DOCUMENT or f".{inner}".endswith(".update.trials")
+            names_a_file = name in _NAME_A_DOCUMENT or _KEY_OF_A_DOCUMENT.search(inner)
             if names_a_file and isinstance(value, Mapping):
                 copy[str(name)] = self.document(value, inner, inner, depth + 1)
             elif name == "forces" and callable(value):
@@ -144,7 +146,7 @@ def _as_laid_out(name: str, value: Any, key: str) -> Any:
     pandas = sys.modules.get("pandas")
     if name == "tables" and isinstance(value, ValuesView):
         return list(value)
-    if name in _NAME_A_TABLE:
+    if name in _NAME_A_TABLE or key.endswith("references.table"):
         for one in value if name == "tables" and isinstance(value, list | tuple) else [value]:
             _refuse_unframed(one, key)
     if not pandas or not isinstance(value, pandas.DataFrame | pandas.Series):
