@@ -60,7 +60,7 @@ def number_and_unit(cell: object) -> tuple[object, str | None] | None:
 
 
 def is_numeric(column: Column) -> bool:
-    return bool(column.meaning.index) or column.meaning.key in UNIT_OF_KEY
+    return bool(column.meaning.index_name) or column.meaning.key in UNIT_OF_KEY
 
 
 def decimal_mark(cells: Iterable[object]) -> str | None:
@@ -83,7 +83,7 @@ def read_entry(sheet: Sheet, row: Row, numbers: Numbers) -> Entry:
             entry.name = entry.name or (cell if isinstance(cell, str) and cell.isalpha() else as_text(cell))
         elif not column.meaning.is_read or is_empty(cell):
             continue
-        elif column.meaning.index:
+        elif column.meaning.index_name:
             entry.indices.append(_amount(cell, column, where, numbers))
         else:
             if key in UNIT_OF_KEY:
@@ -103,7 +103,7 @@ def read_entry(sheet: Sheet, row: Row, numbers: Numbers) -> Entry:
 
 
 def _amount(cell: object, column: Column, where: str, numbers: Numbers) -> Amount:
-    index = column.meaning.index
+    index = column.meaning.index_name
     if index and QUANTITIES[index.quantity].unit == "s":
         if isinstance(cell, datetime.time | datetime.timedelta):
             raise InputError(
@@ -145,8 +145,9 @@ def _word(key: str, cell: object, where: str) -> Any:
         word = loading_named(text) or word
     if word not in words:
         first_of_each = {value: name for name, value in reversed(words.items())}
+        expected = " or ".join(sorted(first_of_each.values()))
         raise InputError(
-            f"{where}: found {quoted(cell)}; for {key}, expected {' or '.join(sorted(first_of_each.values()))}. "
+            f"{where}: found {quoted(cell)}; for {key}, expected {expected}. "
             "If the column means something else, rename it, or list it in `ignore`."
         )
     return words[word]

@@ -47,13 +47,13 @@ _BEFORE_A_UNIT = re.compile(r"\s+in\s+|\s*[_,]\s*|\s*(?=/)|\s+")
 
 class Meaning(NamedTuple):
     key: str = ""
-    index: IndexName | None = None
+    index_name: IndexName | None = None
     unit: str | None = None
     doubt: str = ""  # why a header that looks like an index or a particular is not read
 
     @property
     def is_read(self) -> bool:
-        return bool(self.key or self.index)
+        return bool(self.key or self.index_name)
 
 
 def _letters(text: str) -> str:
@@ -85,7 +85,10 @@ def meaning_of(header: str) -> Meaning:
         name, tail = text[: gap.start()], text[gap.end() :]
         for unit in (tail, tail.removeprefix("/")):
             if name and is_unit(unit) and (shorter := _meaning(name, unit.strip())).is_read:
-                return shorter
+                is_a_side = (
+                    shorter.index_name and unit.strip("/ ").lower() == "s" and "/" in text[gap.start() :]
+                )
+                return whole if is_a_side else shorter  # "Advance P/S" is not in seconds
     return whole
 
 
@@ -116,7 +119,7 @@ def _meaning(text: str, unit: str | None) -> Meaning:
         return Meaning(key, unit=unit or ("rpm" if letters.endswith("rpm") else None))
     index = index_named(text)
     if isinstance(index, IndexName):
-        return Meaning(index=index, unit=unit)
+        return Meaning(index_name=index, unit=unit)
     if index is None and _LIKE_A_PARTICULAR.search(text.replace("_", " ")):
         index = "it is not the name of a particular that is used"
     return Meaning(unit=unit, doubt=index or "")

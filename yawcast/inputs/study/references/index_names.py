@@ -20,7 +20,7 @@ _OTHER_NAMES = {
     "initial_turning": r"initial turn(?:ing)?(?: ability)?|ita",
     "track_reach": r"(?:stopping|crash stop) distance",
     "time_to_stop": r"stopping time",
-    "diameter": r"(?:steady|final) (?:turning )?dia(?:m|meter)?|turning diameter",
+    "diameter": r"(?:steady|final) (?:turning )?dia(?:m|meter)?",
     **{f"time_to_{angle}": rf"t ?{angle}|time (?:to|for) {angle}" for angle in (90, 180, 270, 360)},
 }
 _PHRASES = {  # the longest first, so that "tactical diameter" is not a "diameter"
@@ -75,6 +75,8 @@ def index_named(header: str) -> IndexName | str | None:
     kinds = {_KIND_WORDS[word] for word in words if word in _KIND_WORDS}
     if quantity in _NEED_A_MANOEUVRE and not (kinds or re.search("steady|final|turning", text)):
         return None
+    if quantity == "diameter" and not re.search("steady|final", text):
+        return "it may be the tactical diameter or the steady one"
     sides = {SIDE_WORDS[word] for word in words if word in SIDE_WORDS}
     ordinals = [_ORDINALS[word] for word in words if word in _ORDINALS]
     angles = [word for word in words if re.fullmatch(_ANGLE, word)]

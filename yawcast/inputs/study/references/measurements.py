@@ -43,7 +43,7 @@ class Measurement(NamedTuple):
 def measurements_of(entry: Entry, sheet: Sheet, length: float | None, max_rudder: float) -> list[Measurement]:
     measurements = []
     for amount in entry.indices:
-        if index := amount.column.meaning.index:
+        if index := amount.column.meaning.index_name:
             manoeuvre = index._replace(side="", quantity="").at(max_rudder)
             where, usual = sheet.where(entry.row, amount.column), _range(manoeuvre, index.quantity)
             measurements.append(Measurement(index.at(max_rudder), amount, length, where, usual))
@@ -103,14 +103,15 @@ def as_indices(
             is_signed = row.errs is Errs.AS_AN_OVERSHOOT or (".port." in name and row.unit != "s")
             if value == 0 or (value < 0 and not is_signed):
                 raise InputError(
-                    f"{where}: found {amount.value:g}; expected more than zero, or a blank if it is not known."
+                    f"{where}: found {amount.value:g}; expected more than zero, or a blank if unknown."
                 )
             if value < 0:
                 finding = f"{where}: the minus sign of {amount.value:g} was taken for a side, and dropped."
                 warnings.append(Advice("reference_sign_dropped", finding))
                 value = -value
         if usual and not usual.low <= value <= usual.high:
-            found = f"{where}: {row.words} is {value:.3g} {row.unit}; most ships have {usual.low:g} to {usual.high:g}."
+            found = f"{where}: {row.words} is {value:.3g} {row.unit}; "
+            found += f"most ships have {usual.low:g} to {usual.high:g}."
             remedy = "Check the number, and state its unit in the header."
             if value > usual.most or value < usual.low / 5:
                 raise InputError(f"{found} {remedy}")

@@ -22,6 +22,8 @@ MOST_BYTES, MOST_COLUMNS = 20_000_000, 500
 _TITLE_ROWS, _HEADER_ROWS = 40, 4
 _SEPARATORS = (",", ";", "\t", "|")
 _TOO_LARGE = "Keep the references in a file of their own."
+_NOT_OF_THE_TRIAL = re.compile("design|service|scantling|contract|steady|final", re.IGNORECASE)
+_OF_THE_TRIAL = ("draft", "speed", "mass", "displacement", "block_coefficient")
 # A heading over several columns cannot be passed over if it has an angle or a side, or denies a measurement.
 _CHANGES_AN_INDEX = re.compile(
     r"(?<!\d)\d\d?(?!\d)|\b(port|starboard|stbd)\b|predict|calc|simul|estimat|limit|criteri|requir|cfd",
@@ -86,7 +88,8 @@ def read_sheet(file: TableFile) -> Sheet:
         heading, rows = headings[separator], text_rows(data, separator, name)
     columns = _with_choices(heading.columns, file, name)
     if sum(column.meaning.is_read for column in columns) < 2 or not any(
-        column.meaning.index or column.meaning.key in ("name", "length", "same_hull") for column in columns
+        column.meaning.index_name or column.meaning.key in ("name", "length", "same_hull")
+        for column in columns
     ):
         raise NoReferences(
             f"{name} has no header of a table of references, such as: Ship, Lpp [m], B [m], T [m], Cb, "
@@ -111,17 +114,23 @@ def _find_heading(rows: Iterator[Row], file: TableFile, name: str) -> _Heading:
     best, first = _Heading((-1, 0), [], []), 0
     for start in range(min(1, len(top)) if file.header_line else len(top)):
         for end in range(start + 1, min(start + _HEADER_ROWS, len(top)) + 1):
-            if sum(map(is_number, top[end - 1].cells)) > 1:
+            if sum(map(is_number, top[end - 1].cells)) > 1 or (end > start + 1 and _is_a_setting(top[start])):
                 break
             heading = _heading(top[start:end])
             if heading.score > best.score or (heading.score == best.score and end - start < len(best.rows)):
                 best, first = heading, start
     if first and top[first - 1].line == best.rows[0].line - 1:
-        over = _texts(top[first - 1])
-        is_a_setting = any(text.endswith(":") or is_number(text) for text in over)
-        if not is_a_setting and any(_CHANGES_AN_INDEX.search(text) for text in over[1:]):
+        words = " ".join(_texts(top[first - 1])[1:])
+        if not _is_a_setting(top[first - 1]) and (
+            _CHANGES_AN_INDEX.search(words) or _NOT_OF_THE_TRIAL.search(words)
+        ):
             return _heading([top[first - 1], *best.rows])
     return best
+
+
+def _is_a_setting(row: Row) -> bool:
+    """Says whether the row is such as "Revision: 3", whose number must not become a rudder angle."""
+    return any(text.endswith(":") or is_number(text) for text in _texts(row))
 
 
 def _texts(row: Row) -> list[str]:
@@ -155,11 +164,16 @@ def _heading(rows: Sequence[Row]) -> _Heading:
         parts = [*parts[:highest], *own[highest:]]
         header, meaning = _read_together([part for part in parts if part])
         left = columns[-1].meaning if columns else Meaning()
-        if highest and meaning.index and left.index and meaning.index.quantity == left.index.quantity:
+        if (
+            highest
+            and meaning.index_name
+            and left.index_name
+            and meaning.index_name.quantity == left.index_name.quantity
+        ):
             meaning = meaning._replace(unit=meaning.unit or left.unit)
         columns.append(Column(position, header, meaning))
     meanings = [column.meaning for column in columns if column.meaning.is_read]
-    indices = [meaning.index for meaning in meanings if meaning.index]
+    indices = [meaning.index_name for meaning in meanings if meaning.index_name]
     details = sum(bool(meaning.unit) for meaning in meanings)
     details += sum(bool(index.side) + index.manoeuvre[-1].isdigit() for index in indices)
     return _Heading((len({meaning[:2] for meaning in meanings}), details), rows, columns)
@@ -171,7 +185,9 @@ def _read_together(parts: Sequence[str]) -> tuple[str, Meaning]:
     whole = meaning_of(header)
     for start in range(1, 1 if whole.is_read else len(parts)):
         over, lower = " ".join(parts[:start]), meaning_of(" ".join(parts[start:]))
-        if lower.key or (lower.index and not _CHANGES_AN_INDEX.search(over)):
+        if lower.key in _OF_THE_TRIAL and _NOT_OF_THE_TRIAL.search(over):
+            return header, Meaning(doubt="it may not be that of the trial")
+        if lower.key or (lower.index_name and not _CHANGES_AN_INDEX.search(over)):
             unit = without_unit(over)[1]
             if unit and not lower.unit and factor_to(UNIT_OF_KEY.get(lower.key, "m"), unit):
                 lower = lower._replace(unit=unit)

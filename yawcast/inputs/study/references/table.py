@@ -76,7 +76,7 @@ def read_references(
         warnings.append(
             Advice(
                 "reference_without_index",
-                f"{sheet.name}: {sheet.line_word} {listed(passed_over)} gave no measured index, and was passed over.",
+                f"{sheet.name}: {sheet.line_word} {listed(passed_over)} gave no index, and was passed over.",
             )
         )
     try:
@@ -130,7 +130,7 @@ def _references(
     in_metres = measurements.columns_in_metres([cell for of_row in measured for cell in of_row])
     if in_metres:
         headers = listed([quoted(column.header) for column in in_metres], most=20)
-        finding = f"{sheet.name}: with no unit, and too large for ship lengths, these were read as metres: {headers}."
+        finding = f"{sheet.name}: {headers} had no unit, cannot be ship lengths, and were read as metres."
         warnings.append(Advice("reference_metres_assumed", finding, "Head each column [m]."))
     references: list[ReferenceRow] = []
     spellings: dict[str, str] = {}
@@ -159,10 +159,11 @@ def _unused_warnings(sheet: Sheet, rows: Sequence[Row]) -> Iterator[WarningText]
     for column in sheet.columns[:width]:
         if column.meaning.is_read or not any(cells.number_and_unit(column.cell(row)) for row in rows):
             continue
+        header = quoted(column.header or column.position + 1)
         if doubt := column.meaning.doubt if column.header else "it has no header":
             yield LikelyError(
                 "reference_column_unused",
-                f"{sheet.name}: the column {quoted(column.header or column.position + 1)} was not used, as {doubt}.",
+                f"{sheet.name}: the column {header} was not used, as {doubt}.",
                 "Head it as in 'Advance, port [m]' or '1st overshoot 10/10 [deg]', or list it in `ignore`.",
             )
 
@@ -170,7 +171,7 @@ def _unused_warnings(sheet: Sheet, rows: Sequence[Row]) -> Iterator[WarningText]
 def _as_read(column: Column, in_metres: bool, angles: Sequence[float]) -> ColumnAsRead:
     meaning = column.meaning
     read_as = meaning.key or None
-    if meaning.index:
-        read_as = ", ".join(dict.fromkeys(map(meaning.index.at, angles)))
+    if meaning.index_name:
+        read_as = ", ".join(dict.fromkeys(map(meaning.index_name.at, angles)))
     position = column.position + 1 if column.position >= 0 else None
     return ColumnAsRead(position, column.header, read_as, "m" if in_metres else meaning.unit)

@@ -46,4 +46,7 @@ def factor_to(wanted: str, stated: str) -> float | None:
     if wanted == "%":
         return 100.0 if plain == "-" else None
     spelling = plain if plain in _SPELLINGS.values() else stated.strip("{}")
+    if wanted == "kg":  # which the reader of tank tables takes for a force
+        tonnes = units.conversion(spelling, "t")
+        return tonnes and 1000 * tonnes
     return units.conversion(spelling, _AS_THE_READER_SPELLS.get(wanted, wanted))
