@@ -5,11 +5,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from forces_ua.errors import InputError
 from yawcast.commands.check.calibration import examine_calibration
 from yawcast.commands.check.examined import Block, Examined
+from yawcast.commands.check.references import TABLE_SUFFIXES, examine_table
 from yawcast.commands.check.study import examine_study
 from yawcast.commands.check.trials import examine_trials
 from yawcast.inputs.locating import command_for, locate
+from yawcast.inputs.study.references.sheet import NoReferences
 from yawcast.inputs.toml.document import read_toml
 from yawcast.inputs.toml.held import Given
 from yawcast.outputs import folders, writing
@@ -46,6 +49,11 @@ def check(study: Given, *, out: str | Path | None = None, overwrite: bool = Fals
 
 def examine(name: Given) -> Examined:
     path = locate(name)
+    if path.suffix.lower() in TABLE_SUFFIXES:
+        try:
+            return examine_table(path)
+        except NoReferences as error:
+            raise InputError(f"{error} For any other table, check the study (.toml) that names it.") from None
     return _BY_COMMAND.get(command_for(read_toml(path)), examine_study)(path)
 
 

@@ -9,7 +9,11 @@ from yawcast.commands.options import Overwrite
 from yawcast.outputs import terminal
 
 AnyFile = Annotated[
-    str, Argument(metavar="FILE", help="A study, trials file or calibration, or a shipped example's name.")
+    str,
+    Argument(
+        metavar="FILE",
+        help="A study, trials file, calibration or table of references, or a shipped example's name.",
+    ),
 ]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Also write a page that draws each input.")]
 

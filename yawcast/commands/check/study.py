@@ -16,6 +16,7 @@ from mathmodel.fit.forms import Form
 from yawcast.commands.check import tables
 from yawcast.commands.check.examined import Examined
 from yawcast.commands.check.propulsion import propulsion_figures, propulsion_tables
+from yawcast.commands.check.references import with_references
 from yawcast.commands.run.predicting import load_prediction
 from yawcast.inputs.calibration.loading import read_with_calibrations
 from yawcast.inputs.study.captive import Captive, Understood
@@ -37,7 +38,8 @@ def examine_study(path: Path) -> Examined:
     study, _, of_calibrations = read_with_calibrations(path, Study)
     captive = study.captive.load(study.ship.nominal) if study.captive else None
     warnings = [*of_calibrations, *ship_warnings(study.ship.nominal), *(captive.warnings if captive else ())]
-    return _examined(path, study, captive, (), warnings)._replace(fault=fault)
+    examined = _examined(path, study, captive, (), warnings)
+    return examined._replace(fault=fault or examined.fault)
 
 
 def _examined(
@@ -50,7 +52,8 @@ def _examined(
         yield from propulsion_figures(summary["propulsion_tables"], study.ship.nominal)
 
     summary = _summary(path, study, captive, forms, warnings)
-    return Examined(summary, list(tables.blocks(summary)), figures)
+    examined = Examined(summary, list(tables.blocks(summary)), figures)
+    return with_references(examined, study.references, study.ship)
 
 
 def _summary(
