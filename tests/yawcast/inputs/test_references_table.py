@@ -187,6 +187,7 @@ def test_a_sister_takes_the_studys_length_and_a_model_is_free_running():
         (f"{HEAD},Advance\n{HULL},540", "reference_metres_assumed", 3),
         (f"{HEAD},Advance\n{HULL},9", "reference_index_unlikely", 9),
         (f"{HEAD},Advance\n{HULL},3\n{HULL},3", "reference_repeated", 3),
+        (f"{HEAD},Advance\n,,,,,kn,\n{HULL},3\nMean,190,30,11,0.8,14,3.1", "reference_without_index", 3),
         (f"{HEAD},Advance,GM\n{HULL},3,2", "reference_number_left_out", 3),
         (f"{HEAD},Advance,Rudder area\n{HULL},3,400", "unlikely_size", 3),
         ("Ship,Lpp,B,T,Cb,V,Advance\nA,180,30,11,0.8,7,3", "reference_speed_unit", 3),

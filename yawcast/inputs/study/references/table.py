@@ -15,9 +15,11 @@ from scenarios.imo import MAX_RUDDER
 from yawcast.inputs.study.references import cells, measurements, particulars
 from yawcast.inputs.study.references.section import MOST_REFERENCES, Measured, too_many
 from yawcast.inputs.study.references.sheet import Column, Sheet, read_sheet
+from yawcast.inputs.study.references.units import factor_to
 from yawcast.inputs.toml.files import FileSection
 
 MOST_ROWS = 10 * MOST_REFERENCES  # with notes, and ships that have no trial yet
+_SUMMARY = re.compile(r"(mean|average|median|total|sum|min|max|minimum|maximum|imo (limit|criteri)\w*)\W*")
 _COMMENT = re.compile(r"#(\s|$)|//")
 
 
@@ -61,8 +63,8 @@ def read_references(
     rows = list(islice(sheet.rows, MOST_ROWS + 1))
     if len(rows) > MOST_ROWS:
         raise InputError(f"{sheet.name}: {too_many(f'more than {MOST_ROWS:,} rows of')}")
-    comments = [row for row in rows if _COMMENT.match(str(row.cells[0]))]
-    rows = [row for row in rows if row not in comments]
+    comments = [row for row in rows if _is_no_ship(sheet, row)]
+    rows = [row for row in rows if row not in comments and not _repeats_the_units(sheet, row)]
     entries = _entries(sheet, rows, table.decimal)
     tried = [entry for entry in entries if entry.indices]
     if len(tried) + others > MOST_REFERENCES:
@@ -76,7 +78,8 @@ def read_references(
         warnings.append(
             Advice(
                 "reference_without_index",
-                f"{sheet.name}: {sheet.line_word} {listed(passed_over)} gave no index, and was passed over.",
+                f"{sheet.name}: {sheet.line_word} {listed(passed_over)} held no ship with a measured "
+                "index, and was passed over.",
             )
         )
     try:
@@ -90,6 +93,23 @@ def read_references(
         if column.header or any(not cells.is_empty(column.cell(row)) for row in rows)
     ]
     return ReferenceTable(sheet.name, references, columns, list(dict.fromkeys(warnings)))
+
+
+def _is_no_ship(sheet: Sheet, row: Row) -> bool:
+    """Says whether the row is a comment, or a summary such as a mean, which would pass for one more ship."""
+    names = [column.cell(row) for column in sheet.columns if column.meaning.key == "name"]
+    is_a_summary = any(_SUMMARY.fullmatch(str(cell).lower()) for cell in (row.cells[0], *names))
+    return is_a_summary or bool(_COMMENT.match(str(row.cells[0])))
+
+
+def _repeats_the_units(sheet: Sheet, row: Row) -> bool:
+    texts = [
+        (as_text(column.cell(row)), column.meaning.unit)
+        for column in sheet.columns
+        if cells.is_numeric(column)
+    ]
+    stated = [text.strip("[]()") == unit for text, unit in texts if text]
+    return bool(stated) and all(stated)
 
 
 def _entries(sheet: Sheet, rows: Sequence[Row], decimal: str | None) -> list[cells.Entry]:
@@ -173,5 +193,7 @@ def _as_read(column: Column, in_metres: bool, angles: Sequence[float]) -> Column
     read_as = meaning.key or None
     if meaning.index_name:
         read_as = ", ".join(dict.fromkeys(map(meaning.index_name.at, angles)))
+    if read_as in ("mass", "displacement") and meaning.unit:
+        read_as = "mass" if factor_to("kg", meaning.unit) else "displacement"
     position = column.position + 1 if column.position >= 0 else None
     return ColumnAsRead(position, column.header, read_as, "m" if in_metres else meaning.unit)
