@@ -17,6 +17,7 @@ from mathmodel.fit.term_sets import has_rudder_angles
 from yawcast.commands.check import passed_over, tables
 from yawcast.commands.check.examined import Examined
 from yawcast.commands.check.propulsion import propulsion_figures, propulsion_tables
+from yawcast.commands.check.references import with_references
 from yawcast.commands.run.predicting import load_prediction
 from yawcast.inputs.calibration.loading import read_with_calibrations
 from yawcast.inputs.study.campaign_fit import CampaignFit, fit_campaign
@@ -46,7 +47,8 @@ def examine_study(path: Path) -> Examined:
             finding = "The study gives derivatives and budgets, but no manoeuvre."
             warnings.append(Advice("no_manoeuvre", finding, "`yawcast run` says what that lacks."))
         return _examined(path, study, captive, fitted.forms, warnings, with_manoeuvres=False)
-    return _examined(path, study, captive, (), warnings)._replace(fault=fault)
+    examined = _examined(path, study, captive, (), warnings)
+    return examined._replace(fault=fault or examined.fault)
 
 
 def _fit_of_a_bare_hull(study: Study, captive: Captive) -> CampaignFit | None:
@@ -77,7 +79,8 @@ def _examined(
     summary = _summary(path, study, captive, forms, warnings)
     if not with_manoeuvres:
         summary["manoeuvres"] = []
-    return Examined(summary, list(tables.blocks(summary)), figures)
+    examined = Examined(summary, list(tables.blocks(summary)), figures)
+    return with_references(examined, study.references, study.ship)
 
 
 def _summary(
