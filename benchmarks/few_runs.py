@@ -24,7 +24,7 @@ from yawcast.inputs.locating import FOLDER
 from yawcast.inputs.study.loading import load_study
 
 EXAMPLE = FOLDER / "feeder"
-SHIP = tomllib.loads((EXAMPLE / "2-cfd.toml").read_text(encoding="utf-8"))["ship"]
+SHIP = tomllib.loads((EXAMPLE / "tank-model.toml").read_text(encoding="utf-8"))["ship"]
 FASTER = SHIP["speed"] / synthetic.SPEED
 COUNTS = (0, 2, 5, 12, 24)
 # Drift and rudder in degrees, r′, and the share of the approach speed. The most telling come first.

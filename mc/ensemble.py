@@ -190,9 +190,12 @@ class SampledModel:
     def with_value(self, name: str, value: float) -> "SampledModel":
         if name not in self.nominal:
             return self
-        now, (factor, _) = replace(self, factors={}).at_nominal()[name], self.changes.get(name, (1.0, 0.0))
+        now, (factor, shift) = (
+            replace(self, factors={}).at_nominal()[name],
+            self.changes.get(name, (1.0, 0.0)),
+        )
         signed = name in self.model.coefficients or not PARTICULARS[name].keeps_relative_sd
-        change = (factor, value - now) if signed else (factor * value / now, 0.0)
+        change = (factor, shift + value - now) if signed else (factor * value / now, 0.0)
         return replace(self, changes={**self.changes, name: change})
 
 

@@ -22,6 +22,8 @@ _KINDS: dict[str, dict[str, float]] = {
         "inch": 0.0254,
         "nmi": 1852,
     },
+    "an area": {"m2": 1, "cm2": 1e-4, "mm2": 1e-6, "ft2": _FOOT**2},
+    "a volume": {"m3": 1, "dm3": 1e-3, "ft3": _FOOT**3},
     "a time": {"s sec secs second seconds 秒": 1, "ms msec": 1e-3, "μs us": 1e-6, "min": 60, "h": 3600},
     "a speed": {
         "m/s m/sec mps ms": 1,

@@ -3,7 +3,9 @@
 All are assumed, from KVLCC2 and KCS for one screw, and from ONRT and wPCC for two.
 """
 
+import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -38,6 +40,25 @@ def usual_stern(ship: Values, C_B: float, twin: bool) -> dict[str, Uncertain]:
         "rudder_area": area,
         "rudder_height": _about(max(height, ship.get("propeller_diameter", diameter)), 0.1),
     }
+
+
+def stern_at_scale(stern: Mapping[str, Uncertain], scale: float) -> dict[str, Uncertain]:
+    """Returns the same propeller and rudder, on a hull that is stated at `scale` times the size."""
+    factors = {name: scale ** PARTICULARS[name].froude_power for name in stern}
+    return {
+        name: replace(one, value=one.value * factors[name], sd=one.sd * factors[name])
+        for name, one in stern.items()
+    }
+
+
+def kept_stern(stern: Mapping[str, Uncertain], ship: Values) -> dict[str, Uncertain]:
+    """Returns those of another ship's assumed sizes that `ship` lacks. The rudder still spans the race."""
+    kept = {name: size for name, size in stern.items() if name not in ship}
+    height, diameter = ship.get("rudder_height", math.inf), ship.get("propeller_diameter", 0.0)
+    for name, low, high in (("rudder_height", diameter, math.inf), ("propeller_diameter", 0.0, height)):
+        if name in kept and not low <= kept[name].value <= high:
+            kept[name] = _about(min(max(kept[name].value, low), high), kept[name].sd / kept[name].value)
+    return kept
 
 
 def usual_particulars(ship: Values, C_B: float, twin: bool) -> dict[str, Uncertain]:

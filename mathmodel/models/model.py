@@ -6,6 +6,7 @@ a fourth equation to it, and wind.py a further force.
 """
 
 import copy
+import dataclasses
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from types import SimpleNamespace
@@ -111,6 +112,12 @@ class ForceModel(ABC):
         calm = copy.copy(self)
         calm.windage = None
         return calm
+
+    def at_speed(self, speed: float) -> Self:
+        """Returns the model for a steady approach at another speed, with the same coefficients."""
+        faster = copy.copy(self)
+        faster.condition = dataclasses.replace(self.condition, speed=speed)
+        return faster
 
     def with_coefficients(self, names: Sequence[str]) -> Self:
         """Returns the model with these further coefficients."""

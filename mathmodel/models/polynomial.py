@@ -134,6 +134,9 @@ class Polynomial(ForceModel):
                 added[spelling.get(term, name)] = value * self.rudder_sign ** term.factors.count("d") * unit
         return self.with_coefficients(list(added)), added
 
+    def at_speed(self, speed: float) -> Self:
+        return replace(super().at_speed(speed), reference_speed=speed)
+
     def with_coefficients(self, names: Sequence[str]) -> Self:
         return replace(self, coefficients=tuple(dict.fromkeys([*self.coefficients, *names])))
 

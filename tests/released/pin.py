@@ -15,6 +15,7 @@ import tomli_w
 
 import yawcast
 from tests.released import surface
+from yawcast.inputs.toml.document import read_toml
 
 HERE = Path(__file__).parent
 
@@ -37,7 +38,7 @@ def added(scratch):
 
 def store(folder):
     """A fitted and updated ship at full size, with few samples and one manoeuvre to keep it small."""
-    study = tomllib.loads((surface.FEEDER / "4-free-running.toml").read_text(encoding="utf-8"))
+    study = read_toml(surface.FEEDER / "4-free-running.toml")
     study |= {"manoeuvres": ["turn35"], "model": {"estimate": True}}
     study["captive"]["tables"] = ["static.csv"]
     run = folder / "run"

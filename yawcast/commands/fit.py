@@ -13,7 +13,7 @@ from mc.assembly import assemble
 from mc.parallel.workers import one_blas_thread
 from yawcast.commands.run.fit_summary import fit_entry, observations
 from yawcast.inputs.study.building import LoadedStudy
-from yawcast.inputs.study.loading import load_study
+from yawcast.inputs.study.loading import load_as_tested
 from yawcast.inputs.toml.held import Given
 from yawcast.outputs import writing
 from yawcast.outputs.digits import percent, plus_minus
@@ -54,7 +54,7 @@ class Fit(Shown):
 
 def fit(study: Given) -> Fit:
     """Fit each of a study's force models to its captive runs, as `run` does."""
-    loaded = load_study(study)
+    loaded = load_as_tested(study)
     if not any(form.fit for form in loaded.forms):
         raise InputError(
             f"{loaded.path}: nothing is fitted. That needs [captive] runs, and coefficients that are not "

@@ -7,14 +7,10 @@ from typing import Any
 
 from forces_ua.errors import InputError, nearest
 from yawcast.inputs.toml.held import Given, Held, held
-from yawcast.inputs.toml.paths import is_file, similar_file
+from yawcast.inputs.toml.paths import EXAMPLES, is_file, shipped, similar_file
 from yawcast.outputs.writing import at_home
 
-FOLDER = Path(__file__).parents[1] / "examples"
-
-
-def shipped() -> dict[str, Path]:
-    return {path.stem: path for path in sorted(FOLDER.glob("*/*.toml")) if path.stem == path.parent.name}
+FOLDER = EXAMPLES
 
 
 def locate(name: Given, argument: str = "study") -> Path:

@@ -1,7 +1,5 @@
 """Friction, wake and the prior each count once, however a study states the ship. The ship is invented."""
 
-import tomllib
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -15,6 +13,7 @@ from mc.sampling import Sampler
 from yawcast.commands.rank.proposal import candidates_of
 from yawcast.commands.run.predicting import load_prediction
 from yawcast.inputs.locating import locate
+from yawcast.inputs.toml.document import read_toml
 
 FEEDER = locate("feeder").parent
 SHIP = {"length": 140, "beam": 24, "draft": 8.4, "block_coefficient": 0.7, "speed": 7.6}
@@ -95,7 +94,7 @@ def test_an_uncertain_trim_may_be_drawn_by_the_bow():
 
 @pytest.mark.parametrize("to", ["ship", "full_scale"])
 def test_a_fitted_study_predicts_the_same_ship_after_friction(tmp_path, to):
-    given = tomllib.loads((FEEDER / "2-cfd.toml").read_text(encoding="utf-8"))
+    given = read_toml(FEEDER / "2-cfd.toml")
     given["captive"]["tables"] = [str(FEEDER / "cfd.csv")]
     given["model"]["friction"] = {"measured_length": 3, "to": to}
     yawcast.run(given | {"manoeuvres": ["turn35"]}, samples=16, jobs=1, out=tmp_path / "out")

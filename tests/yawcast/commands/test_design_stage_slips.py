@@ -9,6 +9,7 @@ import pytest
 import yawcast
 from yawcast.commands.run.predicting import load_prediction
 from yawcast.inputs.locating import locate
+from yawcast.inputs.toml.document import read_toml
 
 TD, FIRST = "turn35.starboard.tactical_diameter", "zigzag10/10.starboard.overshoot1"
 BULKER = {"length": 180, "beam": 30, "draft": 10.5, "block_coefficient": 0.78, "speed": 7.3}
@@ -25,7 +26,7 @@ def trials(indices=None, **ship):
 
 
 def with_runs(change):
-    found = tomllib.loads((FEEDER / "2-cfd.toml").read_text(encoding="utf-8"))
+    found = read_toml(FEEDER / "2-cfd.toml")
     found["captive"]["tables"] = [change(pd.read_csv(FEEDER / "cfd.csv", comment="#"))]
     return found
 

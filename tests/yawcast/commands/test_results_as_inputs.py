@@ -14,12 +14,13 @@ from tests import studies
 from yawcast.commands.run.predicting import load_prediction
 from yawcast.inputs.locating import locate
 from yawcast.inputs.study.loading import load_study
+from yawcast.inputs.toml.document import read_toml
 
 FEEDER = locate("feeder").parent
 
 
 def after_cfd():
-    study = tomllib.loads((FEEDER / "2-cfd.toml").read_text(encoding="utf-8"))
+    study = read_toml(FEEDER / "2-cfd.toml")
     study["captive"]["tables"] = [pd.read_csv(FEEDER / "cfd.csv", comment="#")]
     return study
 

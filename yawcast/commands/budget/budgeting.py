@@ -79,6 +79,7 @@ def budget(study: Given, *, out: str | Path | None = None, overwrite: bool = Fal
     """ITTC Appendix A's budget for each run of a study. With `out`, write it there."""
     path = locate(study)
     document, files, of_calibrations = read_with_calibrations(path, Study)
+    document = document.as_tested()
     section, ship = document.captive, document.ship.nominal
     if section is None:
         raise InputError(f"{path} has no [captive], so there are no measured forces to budget.")

@@ -35,7 +35,7 @@ def examine_study(path: Path) -> Examined:
         except InputError as error:
             fault = error
     study, _, of_calibrations = read_with_calibrations(path, Study)
-    captive = study.captive.load(study.ship.nominal) if study.captive else None
+    captive = study.captive.load(study.as_tested().ship.nominal) if study.captive else None
     warnings = [*of_calibrations, *ship_warnings(study.ship.nominal), *(captive.warnings if captive else ())]
     return _examined(path, study, captive, (), warnings)._replace(fault=fault)
 

@@ -9,7 +9,6 @@ from pydantic import ValidationError
 
 from forces_ua.errors import InputError
 from forces_ua.particulars import PARTICULARS, SHIP, STOP, WATER, WINDAGE, stated_in
-from forces_ua.quantity import Uncertain
 from mathmodel.design.family import HULL, followers
 from mathmodel.models.estimates import block_coefficient
 from mc.adjustments import ToDepth
@@ -19,7 +18,7 @@ from yawcast.inputs.study.depth import too_shallow
 from yawcast.inputs.study.environment import EnvironmentSection
 from yawcast.inputs.study.schema import Study
 from yawcast.inputs.study.ship import ShipSection
-from yawcast.inputs.toml.numbers import as_typed, within
+from yawcast.inputs.toml.numbers import as_typed, moved, within
 
 Changes = Mapping[str, float]
 
@@ -44,7 +43,7 @@ def with_values(base: Prediction, changes: Changes, hold: str = "block_coefficie
         _refuse_other_inputs(base, loaded, stated)
         changes = {name: value for name, value in changes.items() if name not in stated}
     else:
-        ship = {name: _moved(name, one, changes.get(name, one.value)) for name, one in base.ship.items()}
+        ship = {name: moved(name, one, changes.get(name, one.value)) for name, one in base.ship.items()}
         loaded = replace(base, study=study, ship=ship, experiment=base.as_tested)
         _refuse_too_shallow(loaded)
     ensemble = reduce(lambda one, pair: one.with_value(*pair), changes.items(), loaded.experiment.ensemble)
@@ -86,7 +85,7 @@ def _with_followers(base: Prediction, changes: Changes, hold: str) -> Changes:
 
 def _section_with(section: Any, changes: Changes) -> Any:
     """Returns the section with these values, checked as if they had been typed."""
-    numbers = {name: _moved(name, getattr(section, name), value) for name, value in changes.items()}
+    numbers = {name: moved(name, getattr(section, name), value) for name, value in changes.items()}
     changed = section.model_copy(update=numbers)
     try:
         for name, number in numbers.items():
@@ -99,13 +98,6 @@ def _section_with(section: Any, changes: Changes) -> Any:
     except ValueError as error:
         raise InputError(str(error)) from None
     return changed
-
-
-def _moved(name: str, number: Uncertain | None, value: float) -> Uncertain:
-    if number is None:
-        return Uncertain(value)
-    factor = value / number.value if PARTICULARS[name].keeps_relative_sd else 1.0
-    return replace(number, value=value, sd=abs(number.sd * factor))
 
 
 def _refuse_too_shallow(loaded: LoadedStudy) -> None:

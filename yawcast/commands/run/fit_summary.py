@@ -97,7 +97,7 @@ def fitted_study(loaded: LoadedStudy, warnings: list[WarningText]) -> dict[str, 
     if ensemble.lender and not ensemble.lender.weight:
         forms.append(_given_form(ensemble.lender, study))
     assumed = {name: form.given[name] for form in loaded.forms for name in SIZES if name in form.given}
-    numbers = {name: as_typed(quantity) for name, quantity in (loaded.ship | assumed).items()}
+    numbers = {name: as_typed(quantity) for name, quantity in (assumed | loaded.ship).items()}
     around = {name: numbers.pop(name) for name in SURROUNDINGS if name in numbers}
     tested = {"water_depth": around["tested_depth"]} if "tested_depth" in around else {}
     stopping = {name: numbers.pop(name) for name in stated_in(STOP) if name in numbers}

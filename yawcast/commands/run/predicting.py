@@ -10,6 +10,7 @@ from forces_ua.constants import LONGEST_MODEL
 from forces_ua.errors import Advice, InputError, LikelyError, Limitation, WarningText, nearest, warnings_in
 from mathmodel.models.shallow import DEEP
 from mc.adjustments import ToDepth
+from mc.carrying_over import carry_over
 from mc.experiment import Experiment
 from mc.parallel.workers import one_blas_thread
 from mc.stages import AS_TESTED, SHIP, STAGES, Stages
@@ -25,7 +26,7 @@ from yawcast.commands.run.trial_conditions import (
     of_another_ship,
     refuse_other_loading,
 )
-from yawcast.inputs.study.building import LoadedStudy
+from yawcast.inputs.study.building import LoadedStudy, build_study
 from yawcast.inputs.study.conditions import full_length, tested_condition
 from yawcast.inputs.study.depth import too_shallow
 from yawcast.inputs.study.loading import load_study
@@ -38,6 +39,11 @@ from yawcast.outputs.writing import Summary
 BOTTOMLESS = 1e4  # h/T, at which every factor for depth is 1
 FASTER, SLOWER = 1.6, 0.3  # a trial's Froude number over the study's, past which it is likely a slip
 OTHER_RATE = 2.0  # likewise for its rudder rate, either way
+UPDATE_CARRIED_OVER = Limitation(
+    "update_carried_over",
+    "The trials are of the ship that this study is based on. What they showed of it is taken to hold for "
+    "this one, but they decide no criterion.",
+)
 
 
 @dataclass(frozen=True)
@@ -49,6 +55,7 @@ class Updated:
     contradicted: tuple[str, ...]
     sampler_failed: bool
     measurements: Measurements | None
+    warnings: tuple[WarningText, ...] = ()  # those that hold for a variant too
 
 
 @dataclass(frozen=True)
@@ -119,7 +126,13 @@ def predict_stages(loaded: LoadedStudy, predict: str | None = None) -> Predictio
     except InputError as error:
         raise InputError(f"{loaded.path}: {error}") from None
     updated, files, warnings = None, loaded.files, list(loaded.warnings)
-    if study.update:
+    if study.update and (tried := study.as_tried()) is not study:
+        base = predict_stages(build_study(loaded.path, tried, files, (), loaded.swept, loaded.captive), stage)
+        assert base.updated
+        updated, files = replace(base.updated, prior=stages, measurements=None), base.files
+        stages = carry_over(base.stages, base.as_tested.ensemble, stages, loaded.experiment.ensemble)
+        warnings += [*base.updated.warnings, UPDATE_CARRIED_OVER]
+    elif study.update:
         from yawcast.commands.trial.measuring import files_of, measure
 
         measured = measure(study.update.trials, None)[0]
@@ -134,7 +147,8 @@ def predict_stages(loaded: LoadedStudy, predict: str | None = None) -> Predictio
             measured["title"], study.update.measured, observed, stages, *found[1:], measurements
         )
         stages = found.stages
-        warnings += [*_of_update(loaded, updated, measured, stage), *told]
+        updated = replace(updated, warnings=tuple(_of_update(loaded, updated, measured, stage)))
+        warnings += [*updated.warnings, *told]
     experiment = stages.experiment(loaded.experiment, stage)
     own: dict[str, Any] = {"files": files, "warnings": tuple(warnings), "experiment": experiment}
     return Prediction(

@@ -29,6 +29,7 @@ from yawcast.inputs.study.estimate import usual_particulars, without_an_estimate
 from yawcast.inputs.study.forms import forms_of
 from yawcast.inputs.study.parts import with_parts
 from yawcast.inputs.study.schema import Study
+from yawcast.inputs.study.variants import change_after_the_fit, refuse_other_hull, variant_warnings
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,8 @@ def build_study(
     captive: Captive | None = None,
 ) -> LoadedStudy:
     """From the document that was read, or a changed copy of it. `captive` stands in for its own runs."""
-    ship = study.ship.quantities
+    tested = study.as_tested()
+    ship = tested.ship.quantities
     if lacking := [key for key in ("speed", "rudder_rate") if key not in ship]:
         raise InputError(
             f"{path}: [ship] has no {' or '.join(lacking)}, which a manoeuvre needs (m/s and °/s)."
@@ -94,16 +96,17 @@ def build_study(
     if study.stopping:
         ship |= study.stopping.quantities
     with one_blas_thread():
-        captive = captive or (study.captive.load(study.ship.nominal) if study.captive else None)
+        captive = captive or (study.captive.load(tested.ship.nominal) if study.captive else None)
         if captive:
-            checks.refuse_other_size(captive.campaign.layout.runs, study.ship.nominal)
+            checks.refuse_other_size(captive.campaign.layout.runs, tested.ship.nominal)
         suspects = [
             *checks.ship_warnings({name: one.value for name, one in ship.items()}),
             *(captive.warnings if captive else ()),
         ]
         try:
+            refuse_other_hull(tested, study, "the inherited captive runs")
             weather = weather_of(study.environment, study.windage, study.ship, study.manoeuvres)
-            forms = with_parts(forms_of(study, ship, captive), study)
+            forms = with_parts(forms_of(tested, ship, captive), tested)
             unestimated = list(without_an_estimate(study, forms))
             choice = choose(forms)
             depths = depths_of(study, captive, forms, swept == "water_depth")
@@ -114,6 +117,9 @@ def build_study(
                 for form in forms
             ]
             experiment = _experiment(study, ship, forms, choice, _steps(study, forms, depths.corrected))
+            if tested is not study:
+                ship, ensemble = change_after_the_fit(study, tested, ship, forms, experiment.ensemble)
+                experiment = experiment.with_ensemble(ensemble)
             limits = tuple(_limits(study, experiment.indices))
         except InputError as error:
             raise InputError("\nAlso: ".join([f"{path}: {error}", *suspects[:3]])) from None
@@ -123,9 +129,10 @@ def build_study(
         *(one for table in (study.model.printed if study.model else ()) for one in table.warnings),
         *suspects,
         *usual_particulars(study),
+        *variant_warnings(study, tested, ship),
         *unestimated,
         *form_warnings(
-            [with_behaviour(form, study) if choice.weights[form.name] else form for form in forms]
+            [with_behaviour(form, tested) if choice.weights[form.name] else form for form in forms]
         ),
         *choice.warnings,
         *([Limitation("imo_conditions", note)] if (note := _imo_note(study, ship)) else []),

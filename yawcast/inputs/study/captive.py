@@ -111,7 +111,7 @@ class CaptiveSection(ConventionsSection):
     water_depth: Positive | None = None
     tank_width: float | None = Field(None, gt=0, lt=1e6)
     waiting_time: float | None = Field(None, ge=0, lt=1e9)  # seconds between runs
-    _folder: Path | None = PrivateAttr(None)  # the study's
+    _folder: Path | None = PrivateAttr(None)  # that of the study file that names the tables
     _added_masses: dict[str, float] = PrivateAttr(default_factory=dict)
 
     @model_validator(mode="after")
@@ -132,7 +132,7 @@ class CaptiveSection(ConventionsSection):
                 raise ValueError(
                     f'{table.file.name}: munk_moment = "removed" goes with added_mass = "removed".'
                 )
-        self._folder = info.context.path.parent if info.context else None
+        self._folder = info.context.folder_stating("captive", "tables") if info.context else None
         return self
 
     def assume_added_masses(self, coefficients: Mapping[str, Uncertain]) -> None:

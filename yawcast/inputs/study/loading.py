@@ -1,6 +1,8 @@
 """A study file, read, checked and fitted: all that a command needs before it samples."""
 
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from forces_ua.errors import InputError
 from mathmodel.design.hulls import PUBLISHED
@@ -9,6 +11,7 @@ from yawcast.inputs.locating import command_for, locate
 from yawcast.inputs.study.building import LoadedStudy, build_study
 from yawcast.inputs.study.parent import as_a_parent, parent_warnings
 from yawcast.inputs.study.schema import Study
+from yawcast.inputs.study.variants import refuse_unfollowed_by_given
 from yawcast.inputs.toml.document import read_toml
 from yawcast.inputs.toml.held import Given
 
@@ -22,11 +25,18 @@ def study_command(path: Path) -> str:
     return command
 
 
-def load_study(name: Given, swept: str = "", children: tuple[Path, ...] = ()) -> LoadedStudy:
-    """`swept` names a number that will be given other values. `children` have led here by their `parent`."""
+def load_study(
+    name: Given, swept: str = "", children: tuple[Path, ...] = (), tested_as: LoadedStudy | None = None
+) -> LoadedStudy:
+    """`swept` names a number that will be given other values. `children` have led here by their `parent`.
+
+    A study that repeats the captive runs or the trials of `tested_as` is taken as a variant of that one.
+    """
     path = locate(name)
     study_command(path)
     study, files, warnings = read_with_calibrations(path, Study)
+    if tested_as:
+        study = _as_a_variant(study, tested_as.study)
     if study.model and isinstance(parent := study.model.parent, str):
         study.model.parents.extend(one for one in PUBLISHED if one.name == parent)
     elif study.model and (parent := study.model.parent):
@@ -40,4 +50,31 @@ def load_study(name: Given, swept: str = "", children: tuple[Path, ...] = ()) ->
             raise InputError(f"{path}: [model] parent: {error}") from None
         files += loaded.files
         warnings += parent_warnings(loaded)
-    return build_study(path, study, files, warnings, swept)
+    loaded = build_study(path, study, files, warnings, swept)
+    try:
+        refuse_unfollowed_by_given(study, [form for form in loaded.forms if loaded.choice.weights[form.name]])
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return loaded
+
+
+def load_as_tested(name: Given) -> LoadedStudy:
+    """Returns the study of the ship that made the captive runs. A variant's fit is that ship's."""
+    loaded = load_study(name)
+    tested = loaded.study.as_tested()
+    return replace(loaded, study=tested, ship=loaded.ship | tested.ship.quantities)
+
+
+def _as_a_variant(study: Study, other: Study) -> Study:
+    heritage = study.heritage
+    if study.captive and _runs_of(study) == _runs_of(other):
+        heritage = heritage._replace(tested=other.heritage.tested or other.own_ship)
+    if study.update and other.update and study.update.trials.read_bytes() == other.update.trials.read_bytes():
+        heritage = heritage._replace(tried=other.heritage.tried or other.own_ship)
+    return study.with_heritage(heritage)
+
+
+def _runs_of(study: Study) -> list[dict[str, Any]]:
+    """Returns what tells one campaign from another: each table's contents, and how it is read."""
+    tables = study.captive.tables if study.captive else []
+    return [dict(table) | {"file": table.file.read_bytes()} for table in tables]

@@ -16,7 +16,7 @@ from yawcast.inputs.study.coefficients.reading import PrintedTable, read_coeffic
 from yawcast.inputs.study.coefficients.section import Coefficients, WithTable
 from yawcast.inputs.study.coefficients.values import Target
 from yawcast.inputs.toml.document import NamedFile, Section, shown
-from yawcast.inputs.toml.numbers import Positive, Size
+from yawcast.inputs.toml.numbers import Positive, Size, with_unit_of
 
 MOST_FORMS = 20
 Kind = Literal["linear", "polynomial", "mmg", "function"]
@@ -149,7 +149,7 @@ class FormSection(Section):
 class ModelSection(FormSection):
     forms: list[FormSection] = Field(default=[], max_length=MOST_FORMS)
     keep_correlations: bool = True
-    tested_length: float | None = Field(default=None, ge=0.5)
+    tested_length: Annotated[float, Field(ge=0.5), with_unit_of("length")] | None = None
     water_depth: Positive | None = None
     parent: Annotated[NamedFile, WrapValidator(_hull_or_file)] | None = None
 

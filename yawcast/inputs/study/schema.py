@@ -1,25 +1,55 @@
 """The top of a study file."""
 
+from collections.abc import Mapping
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, PrivateAttr, model_validator
+from pydantic import AfterValidator, Field, PrivateAttr, ValidationInfo, model_validator
 
 from forces_ua.quantity import Uncertain
+from mathmodel.design.particulars import STERN_SIZES
+from mathmodel.models.mmg import OPTIONAL
 from scenarios.manoeuvres import DEFAULT, parse_manoeuvre
 from yawcast.inputs.study.budget import BudgetSection
 from yawcast.inputs.study.captive import CaptiveSection
 from yawcast.inputs.study.environment import EnvironmentSection, WindageSection
+from yawcast.inputs.study.inheriting import (
+    Earlier,
+    Heritage,
+    InheritedShip,
+    heritage_of,
+    kept_from_another_draft,
+    ships_of,
+)
 from yawcast.inputs.study.model import ModelSection
 from yawcast.inputs.study.settings import Limits, MonteCarloSection, RankingSection, StoppingSection
 from yawcast.inputs.study.ship import ShipSection
 from yawcast.inputs.study.stages import AllowanceSection, Stage, UpdateSection
-from yawcast.inputs.toml.document import Document
+from yawcast.inputs.toml.bases import merged_keys
+from yawcast.inputs.toml.document import Document, Origin, validated
 
 MOST_MANOEUVRES = 100
 ManoeuvreName = Annotated[str, AfterValidator(lambda typed: parse_manoeuvre(typed).name)]
 
+# No captive run depends on these keys of [ship], so a variant has them from the start.
+_NOT_IN_A_RUN = (
+    *("rudder_rate", "reversal_delay", "max_rudder", "engine", "loading", "scale", "length_overall"),
+    *("gm", "roll_gyradius", "roll_damping"),
+)
+# These are assumed where they are not stated, so stating one changes the ship.
+_ASSUMED = (*STERN_SIZES, "x_g", "trim", "yaw_inertia", "yaw_gyradius", "propellers", "propeller_y")
+# A tested ship keeps its own way to state its mass and its water.
+_STATED_ITS_OWN_WAY = (
+    "mass",
+    "displacement",
+    "block_coefficient",
+    "water_density",
+    "water_temperature",
+    "water",
+)
+
 
 class Study(Document):
+    based_on: None = None  # the files are merged before they are checked
     manoeuvres: list[ManoeuvreName] = Field(list(DEFAULT), min_length=1, max_length=MOST_MANOEUVRES)
     approach: Literal["straight", "trimmed"] = "straight"
     predict: Stage | None = None
@@ -39,6 +69,85 @@ class Study(Document):
 
     _stated: ShipSection = PrivateAttr()
     _usual: dict[str, Uncertain] = PrivateAttr()
+    _stern: Mapping[str, Uncertain] = PrivateAttr(default_factory=dict)
+    _followed: tuple[str, ...] = PrivateAttr(())
+    _kept_from_another_draft: tuple[str, ...] = PrivateAttr(())
+    _heritage: Heritage = PrivateAttr(Heritage())
+
+    @classmethod
+    def from_files(cls, origin: Origin) -> Self:
+        if len(origin.layers) == 1 or not (ship := (ships := ships_of(origin))[-1]):
+            return super().from_files(origin)
+        study = validated(cls, merged_keys(origin.layers) | {"ship": ship.stated}, origin)
+        study._stern, study._followed = ship.stern, ship.followed
+        study._kept_from_another_draft = kept_from_another_draft(origin, ships)
+        study._heritage = heritage_of(origin, ships, study.model)
+        return study._complete(ship.stated)
+
+    @property
+    def heritage(self) -> Heritage:
+        return self._heritage
+
+    @property
+    def followed(self) -> tuple[str, ...]:
+        """Returns the base's particulars that have moved with the hull's size or the speed."""
+        return self._followed
+
+    @property
+    def kept_from_another_draft(self) -> tuple[str, ...]:
+        return self._kept_from_another_draft
+
+    @property
+    def own_ship(self) -> Earlier:
+        coefficients = self.model.coefficients if self.model else {}
+        return Earlier(InheritedShip(self._stated, self._stern), coefficients, self.stopping)
+
+    def with_heritage(self, heritage: Heritage) -> Self:
+        study = self.model_copy()
+        study._heritage = heritage
+        return study
+
+    def as_it_was(self, earlier: Earlier) -> Self:
+        """Returns this study with an earlier ship in the place of its own."""
+        if model := self.model and self.model.model_copy():
+            vars(model)["coefficients"] = dict(earlier.coefficients)  # the section is frozen
+            if not earlier.coefficients:
+                model.model_fields_set.discard("coefficients")
+        study = self.model_copy(update={"model": model, "stopping": earlier.stopping or self.stopping})
+        study._stern, study._followed = earlier.ship.stern, ()
+        return study._complete(earlier.ship.stated)
+
+    def as_tested(self) -> Self:
+        """Returns the study of the ship that made the captive runs, which is itself unless it is a variant.
+
+        What the base left unsaid, such as the beam or an engine's torque, was true of that ship too.
+        """
+        if not (earlier := self.heritage.tested) or earlier[:2] == self.own_ship[:2]:
+            return self
+        was, now = earlier.ship.stated, self._stated
+        taken = {}
+        for key in now.model_fields_set:
+            before, after = getattr(was, key), getattr(now, key)
+            is_new = before is None and key not in (*_ASSUMED, *_STATED_ITS_OWN_WAY)
+            is_the_same = getattr(before, "value", before) == getattr(after, "value", after)
+            if key in _NOT_IN_A_RUN or is_new or is_the_same:
+                taken[key] = after
+        if now.x_g and not was.x_g and not self.has_estimate:
+            taken["x_g"] = Uncertain(0.0)
+        added = {name: one for name, one in self.own_ship.coefficients.items() if name in OPTIONAL}
+        ship = earlier.ship._replace(stated=was.model_copy(update=taken))
+        return self.as_it_was(Earlier(ship, added | dict(earlier.coefficients), self.stopping))
+
+    def as_tried(self) -> Self:
+        """Returns the study of the ship that made the trials, which is itself unless it is a variant."""
+        if not (earlier := self.heritage.tried):
+            return self
+        tried = self.as_it_was(earlier)
+        ships = [
+            (dict(one.ship), one.own_ship.coefficients, one.stopping and one.stopping.quantities)
+            for one in (tried, self)
+        ]
+        return self if ships[0] == ships[1] else tried.with_heritage(self.heritage._replace(tried=None))
 
     @property
     def has_estimate(self) -> bool:
@@ -62,7 +171,7 @@ class Study(Document):
 
     def _complete(self, stated: ShipSection) -> Self:
         self._stated = stated
-        vars(self)["ship"], self._usual = stated.completed(self.has_estimate)  # the section is frozen
+        vars(self)["ship"], self._usual = stated.completed(self.has_estimate, self._stern)  # it is frozen
         return self
 
     @model_validator(mode="after")
@@ -79,7 +188,8 @@ class Study(Document):
         return self
 
     @model_validator(mode="after")
-    def _tables_of_coefficients(self) -> Self:
-        if self.model:
+    def _tables_of_coefficients(self, info: ValidationInfo) -> Self:
+        is_based_on_another = info.context and len(info.context.layers) > 1  # then `heritage_of` reads them
+        if self.model and not is_based_on_another:
             self.model.read_tables(self.ship.nominal)
         return self

@@ -1,7 +1,8 @@
 """The study file's [ship]."""
 
 import re
-from typing import Any, Literal, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -12,7 +13,8 @@ from forces_ua.water import TEMPERATURES, density
 from mathmodel.design import particulars
 from mathmodel.models import estimates
 from scenarios.imo import MAX_RUDDER
-from yawcast.inputs.toml.numbers import particulars_of
+from yawcast.inputs.toml.numbers import particulars_of, with_unit_of
+from yawcast.inputs.toml.with_units import is_a_mass
 
 _FOR_ROLL = {
     "beam": "beam",
@@ -40,9 +42,19 @@ def loading_named(label: str) -> str | None:
 class ShipSection(_Numbers):
     loading: Literal["full", "ballast", "part"] = "full"
     water: Literal["fresh", "sea"] | None = None
-    max_rudder: float = Field(MAX_RUDDER, ge=2, le=90)  # degrees; it names a turn, so it is exact
+    # In degrees. It names a turn, so it is exact.
+    max_rudder: Annotated[float, with_unit_of("max_rudder")] = Field(MAX_RUDDER, ge=2, le=90)
     propellers: Literal[1, 2] = 1
     engine: Literal["constant_rps", "constant_torque", "constant_power"] = "constant_rps"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _tonnes_are_a_mass(cls, typed: Any) -> Any:
+        if not isinstance(typed, dict) or not is_a_mass(typed.get("displacement")):
+            return typed
+        if "mass" in typed:
+            raise ValueError("found both mass and displacement; give one of them.")
+        return {"mass" if key == "displacement" else key: value for key, value in typed.items()}
 
     @model_validator(mode="after")
     def _one_inertia(self) -> Self:
@@ -98,8 +110,13 @@ class ShipSection(_Numbers):
             raise ValueError(f"with gm the ship rolls, and needs {'; '.join(lacking)}.")
         return self
 
-    def completed(self, estimate: bool) -> tuple[Self, dict[str, Uncertain]]:
-        """With the mass that its displacement implies. For an estimate, with usual values, also returned."""
+    def completed(
+        self, estimate: bool, stern: Mapping[str, Uncertain] | None = None
+    ) -> tuple[Self, dict[str, Uncertain]]:
+        """Returns the ship with the mass that its displacement implies, and the usual values that it took.
+
+        Only an estimate takes any. `stern` has the sizes that were assumed for the study's base.
+        """
         ship, usual = self.nominal, {}
         if estimate:
             lacking = [name for name in ("beam", "draft", "speed") if name not in ship]
@@ -120,6 +137,7 @@ class ShipSection(_Numbers):
                     "metres, displacement in m³ and mass in kg."
                 )
             usual |= particulars.usual_particulars(ship, C_B, self.propellers == 2)
+            usual |= particulars.kept_stern(stern or {}, ship)
         whole = self.model_copy(update=usual | derived)
         if whole.yaw_gyradius and not whole.mass:
             raise InputError("[ship]: found yaw_gyradius, but no mass to go with it. Add mass, in kg.")

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field
 
 from mc.allowance import Allowance
 from yawcast.inputs.toml.document import NamedFile, Section
-from yawcast.inputs.toml.numbers import Size
+from yawcast.inputs.toml.numbers import Size, with_unit_of
 
 Stage = Literal["as_tested", "free_running", "ship"]
 
@@ -40,4 +40,5 @@ class AllowanceSection(Section):
 class UpdateSection(Section):
     trials: NamedFile
     measured: Literal["free_running", "ship"] = "free_running"
-    water_depth: float | None = Field(default=None, gt=0, allow_inf_nan=False)  # at [ship]'s size
+    # At [ship]'s size:
+    water_depth: Annotated[float, Field(gt=0), with_unit_of("water_depth")] | None = None

@@ -7,7 +7,7 @@ from typing import Any
 
 from yawcast.inputs.toml.document import read_toml
 from yawcast.inputs.toml.held import Held
-from yawcast.inputs.toml.paths import find_file
+from yawcast.inputs.toml.paths import find_file, folder_of
 
 LONGEST_STEM = 40  # Windows limits the length of a path
 _NAME_A_FILE = ("file", "calibration", "logo", "table", "straight")
@@ -54,7 +54,7 @@ class Copies:
         if not isinstance(value, str) or key not in _NAME_A_FILE:
             return None
         try:
-            path = find_file(value, folder)
+            path = find_file(value, folder_of(value, folder))
         except ValueError:  # the user's own names, such as those of columns, are keys too
             return None
         return path if path.resolve() in self._files else None

@@ -1,10 +1,10 @@
 """Reading a TOML file into a checked schema, with errors that say where and what."""
 
 import json
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Annotated, Any, Literal, TypeVar, get_args
+from typing import Annotated, Any, Literal, Self, TypeVar, get_args
 
 from pydantic import (
     AfterValidator,
@@ -19,9 +19,10 @@ from pydantic import (
 )
 
 from forces_ua.errors import InputError, nearest
-from yawcast.inputs.toml import cover, text
+from yawcast.inputs.toml import cover
+from yawcast.inputs.toml.bases import BASED_ON, Layer, layer_stating, merged_keys, read_layer, read_layers
 from yawcast.inputs.toml.held import Held
-from yawcast.inputs.toml.paths import find_file
+from yawcast.inputs.toml.paths import find_file, folder_of
 from yawcast.inputs.toml.text import Place
 
 _EXPECTED = {  # by how pydantic's name for a fault starts
@@ -68,6 +69,11 @@ class Section(BaseModel):
                 raise _KeyFault(key, f"found {key} = {shown(value)}; expected a number.")
         return data
 
+    @classmethod
+    def from_files(cls, origin: "Origin") -> Self:
+        """Returns the checked document that the origin's files make together."""
+        return validated(cls, merged_keys(origin.layers), origin)
+
 
 @dataclass
 class Origin:
@@ -76,11 +82,21 @@ class Origin:
     path: Path
     load_calibration: Callable[[Path], Any]  # handed in, as calibrations are read with these same parts
     files: list[Path] = field(default_factory=list)
+    layers: Sequence[Layer] = ()  # the files that it is based on, and itself last
+    schema: type[Section] = Section
+
+    def up_to(self, count: int) -> Self:
+        """Returns the origin without its later files, so that a fault is not blamed on them."""
+        return replace(self, layers=self.layers[:count])
+
+    def folder_stating(self, *place: str) -> Path:
+        return (layer_stating(self.layers, place).path if self.layers else self.path).parent
 
 
 def _beside_the_document(typed: Any, as_path: Callable[[Any], Path], info: ValidationInfo) -> Path:
     origin: Origin = info.context  # type: ignore[assignment]
-    found = typed if isinstance(typed, Held) else find_file(str(as_path(typed)), origin.path.parent)
+    folder = folder_of(typed, origin.path.parent)
+    found = typed if isinstance(typed, Held) else find_file(str(as_path(typed)), folder)
     if found not in origin.files:
         origin.files.append(found)
     return found
@@ -122,37 +138,35 @@ class Document(Section):
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    return _read(path)[0]
-
-
-def _read(path: Path) -> tuple[dict[str, Any], str]:
-    """The keys, and the text that they were typed as."""
-    if not isinstance(path, Held):
-        typed = text.read_text(path)
-        return text.parse(typed, path), typed
-    if path.document is None:
-        raise InputError(f"{path}: found a DataFrame; expected a dict, or a file's name.")
-    return path.document, ""
+    """Returns a file's keys, with those that it inherits."""
+    return merged_keys(read_layers(path))
 
 
 def read_document(
     path: Path, schema: type[Schema], load_calibration: Callable[[Path], Any]
 ) -> tuple[Schema, list[Path]]:
     """The checked document, and the files it stands on, itself first."""
-    origin, (data, typed) = Origin(path, load_calibration, [path]), _read(path)
-    if type(data.get("format")) is int and data["format"] > 1:
-        raise InputError(f"{path} has format = {data['format']}; this yawcast reads format 1. Upgrade it.")
+    layers = read_layers(path) if BASED_ON in schema.model_fields else [read_layer(path)]
+    for layer in layers:
+        if type(version := layer.keys.get("format")) is int and version > 1:
+            raise InputError(f"{layer.path} has format = {version}; this yawcast reads format 1. Upgrade it.")
+    origin = Origin(path, load_calibration, [layer.path for layer in reversed(layers)], layers, schema)
+    return schema.from_files(origin), origin.files
+
+
+def validated(schema: type[Schema], data: Any, origin: Origin, section: Place = ()) -> Schema:
+    """Checks a document, or one `section` of it. A refusal names the file and the line of the fault."""
     try:
-        return schema.model_validate(data, context=origin), origin.files
+        return schema.model_validate(data, context=origin)
     except ValidationError as error:
         faults = error.errors()
-    fault, place = faults[0], _place(faults[0]["loc"], data)
+    fault, place = faults[0], (*section, *_place(faults[0]["loc"], data))
     cause = fault.get("ctx", {}).get("error")
     message, key = _message(fault), getattr(cause, "key", None)
-    if isinstance(cause, _KeyFault) and cause.unknown and (home := _home(cause.key, place, schema)):
+    if isinstance(cause, _KeyFault) and cause.unknown and (home := _home(cause.key, place, origin.schema)):
         message = f"unknown key '{key}'. It belongs {home}."
-    line = text.line_of((*place, key) if key else place, typed)
-    where = [f"{path}, line {line}" if line else str(path), _named(place)]
+    at = (*place, key) if key else place
+    where = [layer_stating(origin.layers, at).where(at), _named(place)]
     raise InputError(": ".join([*filter(None, where), message]))
 
 

@@ -19,7 +19,7 @@ else:
 
 Given = str | Path | Mapping[str, Any]  # a file, a shipped example's name, or a dict laid out as the file is
 DEEPEST = 60
-_NAME_A_DOCUMENT = ("calibration", "parent")
+_NAME_A_DOCUMENT = ("calibration", "parent", "based_on")
 _NAME_A_TABLE = ("tables", "open_water", "resistance", "candidates")
 
 
@@ -85,6 +85,8 @@ class _Copy:
         self.files: dict[int, tuple[Any, Held]] = {}  # the object is kept, so that its id stays its own
 
     def document(self, given: Mapping[str, Any], name: str, key: str, depth: int) -> Held:
+        if depth > DEEPEST:
+            raise InputError(f"{key[:60]}...: the dict holds itself, in a loop.")
         if id(given) not in self.files:
             document = self.table(given, key, depth)
             content = json.dumps(document, default=_fingerprint).encode()

@@ -1,7 +1,8 @@
-"""An uncertain number as it is typed: 3.2, { value, sd }, { value, U95 } or { calibration }."""
+"""An uncertain number as it is typed: 3.2, "14 kn", { value, sd }, { value, U95 } or { calibration }."""
 
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Annotated, Any, Self, cast
 
@@ -20,6 +21,7 @@ from forces_ua.particulars import PARTICULARS, Allowed, stated_in
 from forces_ua.quantity import PDFS, Uncertain
 from yawcast.inputs.toml.calibration_references import error_for, number_for, warnings_of
 from yawcast.inputs.toml.document import NamedFile, Origin, Section
+from yawcast.inputs.toml.with_units import in_si, in_si_throughout
 
 
 def _size(typed: Any) -> tuple[float, bool]:
@@ -103,6 +105,9 @@ class _Calibrated(Section):
 
 
 def read_number(typed: Any, info: ValidationInfo) -> Uncertain:
+    if isinstance(typed, Uncertain):  # read already, in a study's base
+        return typed
+    typed = in_si_throughout(typed, info.field_name)
     if isinstance(typed, dict) and "calibration" in typed:
         _refuse_second_size(typed)
         to = _Calibrated.model_validate(typed, context=info.context)
@@ -126,6 +131,19 @@ def as_typed(number: Any) -> Any:
     shape = {} if number.pdf == "normal" else {"pdf": number.pdf}
     dof = {"dof": number.dof} if number.dof < math.inf else {}
     return {"value": number.value, "sd": number.sd, **shape, **dof}
+
+
+def moved(name: str, number: Uncertain | None, value: float) -> Uncertain:
+    """Returns a particular with another value. A size keeps its relative sd, and a position its own."""
+    if number is None:
+        return Uncertain(value)
+    factor = value / number.value if PARTICULARS[name].keeps_relative_sd else 1.0
+    return replace(number, value=value, sd=abs(number.sd * factor))
+
+
+def with_unit_of(particular: str) -> BeforeValidator:
+    """Lets an exact number be typed with any unit that this particular may have."""
+    return BeforeValidator(lambda typed: in_si(typed, particular))
 
 
 def above_zero(number: Uncertain) -> Uncertain:

@@ -2,11 +2,33 @@
 
 from difflib import get_close_matches
 from pathlib import Path
+from typing import Self
 
 from yawcast.outputs.writing import at_home
 
 # TOML reads the "\t" of "data\table.csv" as a tab. No file's name has one, so it was a folder's end.
 _SLASHES = str.maketrans({"\\": "/", "\t": "/t", "\n": "/n", "\r": "/r", "\b": "/b", "\f": "/f"})
+EXAMPLES = Path(__file__).parents[2] / "examples"
+
+
+class Inherited(str):
+    """A text from a study's base. If it names a file, that is found from the base's own folder."""
+
+    folder: Path
+
+    @classmethod
+    def of(cls, text: str, folder: Path) -> Self:
+        inherited = cls(text)
+        inherited.folder = folder
+        return inherited
+
+
+def folder_of(typed: object, otherwise: Path) -> Path:
+    return typed.folder if isinstance(typed, Inherited) else otherwise
+
+
+def shipped() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(EXAMPLES.glob("*/*.toml")) if path.stem == path.parent.name}
 
 
 def find_file(typed: str, *folders: Path) -> Path:

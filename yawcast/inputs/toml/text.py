@@ -33,7 +33,7 @@ _REMEDIES = {  # by what the parser said, or else by what the line holds
     r"=\s*[\d.]+\s*%": 'A percentage goes in quotes, as in "2%".',
     r"=\s*(True|False|TRUE|FALSE)\b": "Write true or false in small letters.",
     r"\n\s*[\w|]*\|[\w|]*\s*=": 'A name with bars goes in quotes, as in "Yv|v|".',
-    r"=\s*[-+]?[\d.]+\s*(?![eE][-+]?\d)[A-Za-z°]": "Write the number alone, in SI units and degrees.",
+    r"=\s*[-+]?[\d.]+\s*(?![eE][-+]?\d)[A-Za-z°]": 'A number with its unit goes in quotes, as in "14 kn".',
     r"=\s*(\[\s*)?(?!true|false)[A-Za-z]": 'Text goes in quotes, as in "port".',
     r"\{[^}]*$": "A table in { } must end on the line where it starts.",
     r"Unclosed array": "Is a comma or a ] missing, here or on the line before?",

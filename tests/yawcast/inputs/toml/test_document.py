@@ -64,7 +64,7 @@ def test_every_form_gives_the_same_study(saved, form):
     ("old", "new", "message"),
     [
         ("-0.25", "-0,25", "line 4: .*decimals with a point"),
-        ("-0.25", "-0.25 m", "line 4: .*number alone"),
+        ("-0.25", "-0.25 m", "line 4: .*unit goes in quotes"),
         ("0.002", "2%", "line 3: .*percentage goes in quotes"),
         ('"no"', "no", "line 6: .*Text goes in quotes"),
         ('"no"', '"yes"', 'line 6: captive.normalised: found "yes"; expected "L2", "LT" or "no"'),
