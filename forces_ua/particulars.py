@@ -60,6 +60,7 @@ POSITIVE = Allowed(_TINY, math.inf, Negative.IMPOSSIBLE, "more than zero")
 FROM_ZERO = Allowed(0.0, math.inf, Negative.ZERO, "zero or more")
 _OF_A_STOP = POSITIVE._replace(negative_draw=Negative.NO_STOP)
 _DIRECTION = Allowed(-360.0, 360.0, Negative.VALID, "degrees to starboard, from -360 to 360")
+_HELM = Allowed(-20.0, 20.0, Negative.VALID, "degrees to starboard, from -20 to 20")
 _GM = POSITIVE._replace(words="more than zero. With no positive GM a ship cannot float upright")
 _K_XX = Allowed(0.1, 1.0, Negative.IMPOSSIBLE, "roll_gyradius, over the beam: often 0.35 to 0.42")
 _DAMPING = Allowed(0.0, 1.0, Negative.ZERO, "roll_damping, as a share of critical: often 0.05 to 0.15")
@@ -87,6 +88,7 @@ PARTICULARS = {
     "rudder_rate": Particular(SHIP, "rudder rate", "", "°/s", -0.5, POSITIVE),
     "reversal_delay": Particular(SHIP, "delay of the rudder's reversal", "", "s", 0.5, FROM_ZERO,
         Plausible(0.0, 0.25, "L/U")),
+    "helm_error": Particular(SHIP, "error of the helm's zero, to starboard", "", "°", 0, _HELM),
     "propeller_y": Particular(SHIP, "shaft off the centreline", "y_P", "m", 1, FROM_ZERO,
         Plausible(0.0, 0.42, "B")),
     "propeller_diameter": Particular(SHIP, "propeller diameter", "D", "m", 1, POSITIVE,
@@ -107,6 +109,10 @@ PARTICULARS = {
         Plausible(0.002, 0.5, "½ρLTU²")),
     "reversal_time": Particular(STOP, "time to reverse the thrust", "", "s", 0.5, _OF_A_STOP,
         Plausible(0.2, 40, "L/U")),
+    "astern_thrust_ratio": Particular(DERIVED, "assumed bollard thrust astern, over that ahead", "", "", 0,
+        POSITIVE),
+    "astern_rate_ratio": Particular(DERIVED, "assumed propeller rate astern, over that ahead", "", "", 0,
+        POSITIVE),
     "water_depth": Particular(WATER, "water depth", "h", "m", 1, POSITIVE),
     "tested_depth": Particular(DERIVED, "water depth of the tests", "", "m", 1, POSITIVE),
     "current_speed": Particular(WATER, "current speed", "", "m/s", 0.5, FROM_ZERO),

@@ -119,7 +119,7 @@ class Physical:
             for name, error in zip(Departure._fields, errors, strict=True)
         )
         changed = model.apply_departure(values, Departure(*factors)) | {
-            "helm_error": sizes.neutral_rudder * helm
+            "helm_error": values.get("helm_error", 0.0) + sizes.neutral_rudder * helm
         }
         if "reversal_delay" not in values and sizes.steering_delay:
             longest = 2 * sizes.steering_delay * values["length"] / values["speed"]

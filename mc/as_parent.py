@@ -7,11 +7,19 @@ from mathmodel.design.parents import Parent
 from mathmodel.fit.scatter import root_of
 from mathmodel.models.carrying import carry
 from mathmodel.models.coefficients import HEEL_TERMS
+from mathmodel.models.rudder_types import lift_factor
 from mc.ensemble import SampledModel
 
 
-def parent_from(name: str, sampled: SampledModel, wake_length: float) -> Parent:
-    """Returns its coefficients and their errors. The child counts scale effect from `wake_length`."""
+def parent_from(
+    name: str, sampled: SampledModel, wake_length: float, rudder_type: str | None = None
+) -> Parent:
+    """Returns its coefficients and their errors. The child counts scale effect from `wake_length`.
+
+    A high-lift rudder's factor is taken out of f_alpha, as the child gets that of its own `rudder_type`.
+    """
+    if not getattr(sampled.model, "rudder_is_estimated", False) and (factor := lift_factor(rudder_type)) != 1:
+        sampled = replace(sampled, factors={**sampled.factors, "f_alpha": 1 / factor})
     values = {key: value for key, value in sampled.at_nominal().items() if key not in ("resistance", "rps")}
     origin = sampled.model.condition
     values["friction_length"] = origin.friction_length

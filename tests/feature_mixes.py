@@ -45,6 +45,8 @@ class Mix:
     resistance: bool = False
     update: bool = False
     trimmed: bool = False
+    rudder_type: str = ""
+    assumed_stop: bool = False  # whether [stopping] is empty
 
 
 @st.composite
@@ -57,7 +59,11 @@ def mixes(draw):
     parts += ["roll", "stopping"] if anything or kind == "polynomial" else []
     parts += ["depth", "twin_screws", "engine"] if anything else []
     friction = draw(st.sampled_from(("", "", "ship", "full_scale"))) if kind in WITH_MMG else ""
-    return Mix(kind, stage, friction, **{name: draw(st.booleans()) for name in parts})
+    parts += ["assumed_stop"] if anything else []
+    rudder_type = draw(st.sampled_from(("", "", "horn", "flap", "fishtail")))
+    return Mix(
+        kind, stage, friction, rudder_type=rudder_type, **{name: draw(st.booleans()) for name in parts}
+    )
 
 
 @cache
@@ -121,7 +127,9 @@ def study_of(mix):
         ship["engine"] = "constant_torque"
         if mix.kind in WITH_MMG:
             mmg["coefficients"] = mmg.get("coefficients", {}) | TORQUE
-    if mix.resistance or (mix.stopping and mix.kind not in WITH_MMG[:3]):
+    if mix.rudder_type:
+        ship["rudder_type"] = mix.rudder_type
+    if mix.resistance or (mix.stopping and not mix.assumed_stop and mix.kind not in WITH_MMG[:3]):
         ship["resistance"] = 49.0
     optional = {
         "environment": environment,
@@ -129,7 +137,8 @@ def study_of(mix):
         "update": mix.update and {"trials": TRIALS},
         "approach": mix.trimmed and "trimmed",
     }
-    return study | {key: one for key, one in optional.items() if one}
+    study |= {key: one for key, one in optional.items() if one}
+    return study | {"stopping": {}} if mix.assumed_stop else study
 
 
 def changed(study, **sections):
@@ -165,6 +174,8 @@ def check(mix):
     for name, idle in _with_idle_parts(mix, study).items():
         assert nominal(idle) == close, name
     _check_sweep(mix, study, result)
+    _check_variant(mix, study, plain)
+    check_exported_model(result)
     if twin := _at_full_size(mix, study):
         assert nominal(twin) == close
     if "pool" in mix.kind and not mix.twin_screws:  # the cubic is of a ship with one screw
@@ -182,7 +193,13 @@ def _with_idle_parts(mix, study):
         idle["no current"] = changed(study, environment={"current_speed": 0.0, "current_to": 90})
     if not mix.depth:
         idle["deep water"] = changed(study, environment={"water_depth": 20 * study["ship"]["draft"]})
-    if not mix.stopping and mix.kind != "linear" and (mix.resistance or mix.kind in WITH_MMG[:3]):
+    if not (mix.stopping or mix.assumed_stop) and mix.kind in WITH_MMG:
+        idle["assumed stop"] = study | {"stopping": {}}
+    if (
+        not (mix.stopping or mix.assumed_stop)
+        and mix.kind != "linear"
+        and (mix.resistance or mix.kind in WITH_MMG[:3])
+    ):
         idle["stopping"] = changed(study, stopping=STOPPING)
     return idle
 
@@ -200,6 +217,27 @@ def _check_sweep(mix, study, result):
         ][0]
         run = yawcast.run(changed(study, **{section: {key: value}}), SAMPLES, jobs=1).summary
         assert point["indices"][TD]["mean"] == approx(run["indices"][TD]["mean"], rel=1e-4), key
+
+
+def _check_variant(mix, study, plain):
+    """A variant that is typed with units, and that undoes a change of its base, is the study itself."""
+    rate, length = study["ship"]["rudder_rate"], study["ship"]["length"]
+    own = {"rudder_rate": f"{60 * rate} deg/min", "length": f"{1000 * length} mm"}
+    base = study if mix.update else changed(study, ship={"rudder_rate": 2 * rate})
+    assert nominal({"based_on": base, "ship": own}) == approx(plain, rel=1e-4)
+
+
+def check_exported_model(result):
+    """The exported ship has the nominal indices of the weightiest force model."""
+    kept = result.summary["ship_model"]
+    expected = {
+        name: one["nominal"] for name, one in result.summary["forms"][kept["form"]]["indices"].items()
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        found = load_prediction(result.export(folder, "model")[0]).experiment.pooled_nominal()
+    lacks_wind_factors = any("wind" in note for note in kept["not_carried"])
+    expected = {name: np.nan if value is None else value for name, value in expected.items()}
+    assert found == approx(expected, rel=0.01 if lacks_wind_factors else 5e-4, nan_ok=True)
 
 
 def _at_full_size(mix, study):

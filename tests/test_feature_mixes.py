@@ -9,6 +9,6 @@ from tests.feature_mixes import Mix, check, mixes
 @given(mixes())
 @example(Mix("linear", "as_tested"))
 @example(Mix("pool", friction="full_scale"))
-@example(Mix("estimate", "free_running", update=True))
+@example(Mix("estimate", "free_running", update=True, rudder_type="flap", assumed_stop=True))
 def test_features_hold_together(mix):
     check(mix)

@@ -19,7 +19,7 @@ _SURGE = "0 u uu vv vr rr vvvv dd udd uudd vd rd v r uv ur"
 _SIDEWAYS = "0 u v r vvv vvr vrr rrr uv ur d ud uud ddd uddd vvd rrd vrd vdd rdd vv vr rr"
 TERMS = {"X": _SURGE.split(), "Y": _SIDEWAYS.split(), "N": _SIDEWAYS.split()}
 _ADDED_MASSES = {"Xudot": "M11", "Yvdot": "M22", "Yrdot": "M23", "Nvdot": "M32", "Nrdot": "M33"}
-_TAKEN = (POSSIBLE, "resistance")  # from the lender, as they are
+_TAKEN = (POSSIBLE, "resistance", "astern_thrust")  # from the lender, as they are
 MOTIONS = 32  # to each side
 AT_ONCE = 2**15  # forces in one array: more would leave the processor's cache
 
@@ -32,6 +32,12 @@ class Ship(NamedTuple):
 def borrow(borrower: Ship, before: Ship, after: Ship) -> Ship:
     """The borrower, changed as the MMG ship changes from `before` to `after`."""
     model, values = borrower
+    taken = {name: after.values[name] for name in _TAKEN if name in after.values}
+    if "astern_thrust" in taken and "resistance" not in taken:  # a stop needs both
+        lender = after.model.parameters(after.values)
+        taken["resistance"] = lender.R0 * lender.unit
+    if all(value is before.values.get(name) for name, value in after.values.items() if name not in _TAKEN):
+        return Ship(model, {**values, **taken})  # no force has changed
     # A polynomial's u′ counts from its own reference speed, which a sample's approach speed need not be.
     speed = model.reference_speed / values["speed"] if isinstance(model, Polynomial) else 1.0
     with np.errstate(all="ignore"):
@@ -39,9 +45,7 @@ def borrow(borrower: Ship, before: Ship, after: Ship) -> Ship:
     unit = force_scale(before.values, "LT", "X", 1.0)  # the MMG model may have assumed its draft
     model, added = model.add_terms(values, change, unit)
     summed = {name: values.get(name, 0.0) + one for name, one in added.items()}
-    return Ship(
-        model, {**values, **summed, **{name: after.values[name] for name in _TAKEN if name in after.values}}
-    )
+    return Ship(model, {**values, **summed, **taken})
 
 
 def _change_in_terms(before: Ship, after: Ship, speed: Any) -> dict[str, Any]:

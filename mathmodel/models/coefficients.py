@@ -52,6 +52,7 @@ COEFFICIENTS = {
     "kappa": Coefficient(RUDDER, ALWAYS, (0.15, 1.3), (0.0, 3.0)),
     "rudder_share": Coefficient(RUDDER, PART_GAUGE, (0.2, 1.3), (0.0, 3.0)),
     "neutral_rudder": Coefficient(RUDDER, IF_NAMED, (-6.0, 6.0)),
+    "stall_angle": Coefficient(RUDDER, IF_NAMED, (10.0, 90.0)),  # degrees of attack, at the largest force
     "z_H": Coefficient(ROLL, IF_NAMED, (0.1, 1.2), over="draft"),  # of the hull's side force
     "z_R": Coefficient(ROLL, IF_NAMED, (0.2, 1.3), over="draft"),  # of the rudder's side force
     **dict.fromkeys(HEEL_TERMS, Coefficient(ROLL, IF_NAMED)),

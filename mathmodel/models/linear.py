@@ -17,6 +17,11 @@ _OF_TERMS = {
 }
 
 
+def froude_power(name: str) -> int:
+    """Returns the power of the scale that takes a coefficient to full size."""
+    return 2 + dict(_OF_TERMS.values())[name]
+
+
 @dataclass
 class Linear(ForceModel):
     rudder_sign: float  # 1 if the coefficients count the rudder positive to starboard, else −1

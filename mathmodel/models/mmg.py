@@ -15,7 +15,7 @@ from forces_ua.campaign import Campaign
 from forces_ua.motion import Motion
 from forces_ua.quantity import Array
 from forces_ua.reduction import force_scale
-from mathmodel.models import engine, roll
+from mathmodel.models import engine, roll, rudder_types
 from mathmodel.models.coefficients import (
     ADDED_MASS,
     ALWAYS,
@@ -86,7 +86,10 @@ def propeller_and_rudder(
 
     # (u_R² + v_R²) sin(δ − δ₀ − atan(v_R/u_R)), expanded. δ₀ is the neutral angle.
     along, across = u_R * c.neutral_cos - v_R * c.neutral_sin, v_R * c.neutral_cos + u_R * c.neutral_sin
-    return c.disc * loading, c.lift * sqrt(u_R * u_R + v_R * v_R) * (along * sin - across * cos)
+    U_R, normal_flow = sqrt(u_R * u_R + v_R * v_R), along * sin - across * cos
+    if c.has_stall:
+        normal_flow = rudder_types.limited(normal_flow, c.stall_sine * U_R)
+    return c.disc * loading, c.lift * U_R * normal_flow
 
 
 @equation
@@ -110,6 +113,7 @@ class MMG(ForceModel):
     rudder_gauge: str = "whole"  # or "part": rudder_Y then reads an unknown share of the normal force
     extra: tuple[str, ...] = ()  # those of OPTIONAL that it has
     thrust_is_estimated: bool = False  # whether no measurement stands behind its K_T curve
+    rudder_is_estimated: bool = False  # whether none stands behind its f_alpha
     windage: Any = None
     condition: Any = None
 
@@ -125,6 +129,7 @@ class MMG(ForceModel):
     part_fields = {
         "twin_screws": ("y_P",),
         "engine": engine.FIELDS,
+        "stall": ("stall_sine",),
         "roll": (*HEEL_TERMS, "h_H", "h_R", "m_x"),
     }
     ship_needs = (
@@ -197,6 +202,8 @@ class MMG(ForceModel):
         else:
             c.nD = _self_propulsion(c)
         c.lift = c.area * c.f_alpha
+        if "stall_angle" in values:
+            c.has_stall, c.stall_sine = True, np.sin(np.radians(np.clip(values["stall_angle"], 0.1, 90.0)))
         if "engine_exponent" in values:
             engine.govern(c, values["engine_exponent"], self.thrust_is_estimated)
         if "gm" in values:

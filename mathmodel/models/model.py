@@ -30,7 +30,7 @@ POINTS_AT_ONCE = 2**16  # more would not stay in the processor's cache
 MASS_MATRIX = ("M11", "M22", "M23", "M32", "M33")
 # What a ship may have beside hull, propeller and rudder. Equations ask `if c.has_twin_screws:`, and the
 # simulator is compiled with only the parts that a ship has.
-PARTS = ("twin_screws", "engine", "roll", "wind", "blendermann")
+PARTS = ("twin_screws", "engine", "stall", "roll", "wind", "blendermann")
 
 
 def named(**numbers: Any) -> SimpleNamespace:

@@ -12,11 +12,12 @@ from forces_ua.errors import InputError, nearest
 from yawcast.outputs import folders, writing
 from yawcast.outputs.drawing import save
 from yawcast.outputs.tables import Table
-from yawcast.results import imo_form, stored
+from yawcast.results import imo_form, model_files, stored
 from yawcast.results.report import drawings
 from yawcast.results.stage_tables import stage_of
 
-KINDS = ("summary", "samples", "figures")
+BY_DEFAULT = ("summary", "samples", "figures")
+KINDS = (*BY_DEFAULT, "model")
 _FORMATS = ("png", "svg")
 _INDEX = (
     "unit nominal mean sd low high failed median shortest_low shortest_high skewness numerical_error".split()
@@ -28,6 +29,8 @@ def export(result: stored.Contents, out: str | Path, what: Sequence[str], overwr
     for kind in what:
         if kind not in KINDS:
             raise InputError(f"cannot export '{kind}'. {nearest(kind, KINDS)}")
+    if "model" in what:
+        model_files.refuse_without_model(result.summary)
     figures = {
         f"figure-{number}-{re.sub(r'[^A-Za-z0-9]+', '-', name)}": drawing
         for number, (name, drawing) in enumerate(drawings(result).items(), 1)
@@ -39,8 +42,9 @@ def export(result: stored.Contents, out: str | Path, what: Sequence[str], overwr
             *(["observations.csv", "observations.xlsx"] if result.observations else []),
         ],
         "figures": [f"{stem}.{ending}" for stem in figures for ending in _FORMATS],
+        "model": list(model_files.FILES),
     }
-    wanted = [kind for kind in KINDS if kind in what or not what]
+    wanted = [kind for kind in KINDS if kind in (what or BY_DEFAULT)]
     files = [name for kind in wanted for name in names[kind]]
     inputs = _studys_own(writing.at_home(out), files, result.summary)
     destination = folders.claim(out, files, overwrite, inputs, workbooks=False)
@@ -53,6 +57,8 @@ def export(result: stored.Contents, out: str | Path, what: Sequence[str], overwr
             _write_columns(folder / "samples.csv", result.columns, result.summary)
         if "samples" in wanted and result.observations:
             _write_observations(folder / "observations.csv", result)
+        if "model" in wanted:
+            model_files.write_model(result.summary, folder)
         for stem, drawing in figures.items() if "figures" in wanted else ():
             figure = drawing.draw()
             for ending in _FORMATS:

@@ -78,7 +78,10 @@ class Result:
         return known[name].draw()
 
     def export(self, out: str | Path, *what: str, overwrite: bool = False) -> list[Path]:
-        """Write "summary" (CSV, xlsx), "samples" (CSV) or "figures" (PNG, SVG); by default all."""
+        """Write "summary" (CSV, xlsx), "samples" (CSV) or "figures" (PNG, SVG); by default those three.
+
+        "model" writes the nominal ship behind the verdict: model.toml, a study that runs, and model.csv.
+        """
         from yawcast.results.exporting import export
 
         kinds = [

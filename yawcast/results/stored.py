@@ -169,6 +169,7 @@ def older_files(folder: Path, summary: Mapping[str, Any]) -> list[str]:
         "samples.csv",
         "observations.csv",
         "observations.xlsx",
+        "model.csv",
         "figure-[0-9]*-*.png",
         "figure-[0-9]*-*.svg",
     )

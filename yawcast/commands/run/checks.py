@@ -7,11 +7,13 @@ from forces_ua.errors import Advice, Limitation, WarningText
 from mathmodel.models.roll import CAPSIZE
 from mc.adjustments import ToDepth, ToModelSize
 from mc.checks import step_matters
+from mc.equipment import WithAsternThrust
 from mc.experiment import Experiment
 from mc.statistics import TAIL
 from scenarios.indices import is_main
 from scenarios.state import TOLD_APART
 from yawcast.inputs.study.building import LoadedStudy
+from yawcast.inputs.study.stopping import stopping_assumption
 from yawcast.outputs import labels
 from yawcast.outputs.digits import percent
 from yawcast.outputs.writing import Summary
@@ -184,6 +186,8 @@ def assumptions(loaded: LoadedStudy) -> list[str]:
         found.append("The wind is steady and uniform. The propeller is set as in calm water.")
     if "current_speed" in loaded.ship:
         found.append("The current is uniform. Tracks and lengths are over the ground.")
+    if study.stopping:
+        found.append(stopping_assumption())
     if study.ship.gm:
         found.append(f"The righting lever is GM φ at every heel, and a ship past {CAPSIZE:g}° has capsized.")
     if study.ship.engine != "constant_rps":
@@ -202,7 +206,8 @@ def assumptions(loaded: LoadedStudy) -> list[str]:
             "The stated propeller rate belongs to the ship as tested. It moves in proportion to the "
             "self-propulsion point, so that the approach keeps its speed."
         )
-    borrows = ensemble.adjustments or any(form.factors for form in loaded.forms)
+    changes_forces = any(not isinstance(step, WithAsternThrust) for step, _ in ensemble.adjustments)
+    borrows = changes_forces or any(form.factors for form in loaded.forms)
     if borrows and ensemble.lender and any(not one.model.is_modular for one in ensemble.models):
         found.append(
             f"What only an MMG model knows, the other force models borrow from '{ensemble.lender.name}': the "

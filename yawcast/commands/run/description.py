@@ -9,14 +9,18 @@ from yawcast.inputs.study.building import LoadedStudy
 
 
 def cover_of(loaded: LoadedStudy) -> dict[str, Any]:
-    return loaded.study.report.stated | {"notes": list(loaded.study.notes)}
+    rudder = {"rudder_type": loaded.study.ship.rudder_type} if loaded.study.ship.rudder_type else {}
+    return rudder | loaded.study.report.stated | {"notes": list(loaded.study.notes)}
 
 
 def description(loaded: LoadedStudy) -> dict[str, Any]:
     ship, captive = loaded.study.ship, loaded.captive
     found: dict[str, Any] = {
         "report": cover_of(loaded),
-        "arrangement": {key: getattr(ship, key) for key in ("propellers", "engine", "max_rudder", "loading")},
+        "arrangement": {
+            key: getattr(ship, key)
+            for key in ("propellers", "engine", "max_rudder", "loading", "rudder_type")
+        },
         "evidence": _evidence(loaded),
         "conventions": {form.name: form.model.conventions for form in loaded.forms},
     }

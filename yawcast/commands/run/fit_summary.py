@@ -1,5 +1,6 @@
 """What a result holds of its fits: diagnostics, the observations, and the fit as a study of its own."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -13,6 +14,7 @@ from mathmodel.fit import diagnostics, response
 from mathmodel.fit.forms import Form
 from mathmodel.fit.stern import SIZES
 from mathmodel.models.mmg import MMG
+from mathmodel.models.rudder_types import HIGH_LIFT
 from mc.checks import widening_without_curvature
 from mc.ensemble import SampledModel
 from mc.experiment import Experiment
@@ -101,6 +103,7 @@ def fitted_study(loaded: LoadedStudy, warnings: list[WarningText]) -> dict[str, 
     around = {name: numbers.pop(name) for name in SURROUNDINGS if name in numbers}
     tested = {"water_depth": around["tested_depth"]} if "tested_depth" in around else {}
     stopping = {name: numbers.pop(name) for name in stated_in(STOP) if name in numbers}
+    stopping = {name: number for name, number in stopping.items() if getattr(study.stopping, name)}
     return {
         "format": 1,
         "title": f"{loaded.title}: the fitted coefficients{_caveat(loaded.experiment)}",
@@ -109,7 +112,7 @@ def fitted_study(loaded: LoadedStudy, warnings: list[WarningText]) -> dict[str, 
         "notes": [f"From the fit: {warning.finding}" for warning in warnings],
         "ship": numbers | study.ship.choices,
         "model": (forms[0] if len(forms) == 1 else {"forms": forms}) | tested,
-        **_surroundings(study, around),
+        **surroundings(study, around),
         **({"stopping": stopping | {"limit": study.stopping.limit}} if study.stopping else {}),
         **(
             {"limits": {name: one.model_dump(exclude_none=True) for name, one in study.limits.items()}}
@@ -119,7 +122,7 @@ def fitted_study(loaded: LoadedStudy, warnings: list[WarningText]) -> dict[str, 
     }
 
 
-def _surroundings(study: Study, numbers: dict[str, Any]) -> dict[str, Any]:
+def surroundings(study: Study, numbers: dict[str, Any]) -> dict[str, Any]:
     """[environment] and [windage], as they were stated."""
     sections = {
         key: {name: numbers[name] for name, stated in section if stated and name in numbers}
@@ -147,6 +150,13 @@ def _given_form(corrected: SampledModel, study: Study) -> dict[str, Any]:
     model, nominal = sampled.model, sampled.at_nominal()
     names, sd, matrix = sampled.correlation()
     spread = dict(zip(names, sd.tolist(), strict=True))
+    if getattr(model, "rudder_is_estimated", False) and study.ship.rudder_type in HIGH_LIFT:
+        # A given f_alpha gets no factor, so it must hold the factor and its error.
+        factor, before = HIGH_LIFT[study.ship.rudder_type].factor, spread.get("f_alpha", 0.0)
+        spread["f_alpha"] = math.hypot(factor.value * before, factor.sd * nominal["f_alpha"])
+        nominal["f_alpha"] *= factor.value
+        shares = np.where(np.array(names) == "f_alpha", factor.value * before / spread["f_alpha"], 1.0)
+        matrix = matrix * np.outer(shares, shares) + np.diag(1 - shares**2)
     form: dict[str, Any] = {"name": sampled.name, "weight": sampled.weight, "kind": model.kind}
     form |= {"wake": model.wake} if isinstance(model, MMG) else model.conventions
     if not model.has_surge:
@@ -158,7 +168,9 @@ def _given_form(corrected: SampledModel, study: Study) -> dict[str, Any]:
         for name in model.coefficients
         if name != "rudder_share"
     }
-    kept = [i for i, name in enumerate(names) if name not in ("rudder_share", *SURROUNDINGS)]
+    kept = [
+        i for i, name in enumerate(names) if name not in ("rudder_share", *SURROUNDINGS, *stated_in(STOP))
+    ]
     if len(kept) > 1:
         form["correlation"] = {
             "names": [names[i] for i in kept],

@@ -30,6 +30,7 @@ from yawcast.commands.run.checks import against_the_wind, assumptions, run_warni
 from yawcast.commands.run.description import description
 from yawcast.commands.run.fit_summary import correlations, fit_entry
 from yawcast.commands.run.predicting import Prediction
+from yawcast.commands.run.ship_model import ship_model
 from yawcast.commands.run.stage_summary import stage_assumptions, stage_keys
 from yawcast.outputs import writing
 
@@ -77,7 +78,7 @@ def summarise(
         "run": {**identity, "block": sampler.block, "software": _software()},
         "correlations": correlations(loaded),
     }
-    summary |= description(loaded)
+    summary |= description(loaded) | {"ship_model": ship_model(loaded)}
     if "spiral" in loaded.study.manoeuvres:
         summary["spiral"] = along_the_spiral(experiment.ensemble, z[:, : checks.TRACK_SAMPLES])
     if "wind_speed" in ship:

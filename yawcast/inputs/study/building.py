@@ -14,6 +14,7 @@ from mathmodel.fit.forms import Form
 from mc.adjustments import Adjustment, ToDepth, ToModelSize, WithEngine
 from mc.assembly import assemble, without_correlations
 from mc.ensemble import Ensemble
+from mc.equipment import WithAsternThrust, WithRudderType
 from mc.experiment import Experiment
 from mc.parallel.workers import one_blas_thread
 from scenarios import imo
@@ -22,13 +23,15 @@ from scenarios.indices import unit_of
 from scenarios.manoeuvres import Manoeuvre, parse_manoeuvre
 from yawcast.inputs.study.captive import Captive
 from yawcast.inputs.study.checks import form_warnings, setting_warnings, with_behaviour
-from yawcast.inputs.study.conditions import friction_of
+from yawcast.inputs.study.conditions import friction_of, full_length
 from yawcast.inputs.study.depth import depths_of
 from yawcast.inputs.study.environment import weather_of
 from yawcast.inputs.study.estimate import usual_particulars, without_an_estimate
 from yawcast.inputs.study.forms import forms_of
 from yawcast.inputs.study.parts import with_parts
+from yawcast.inputs.study.rudder import follows_rudder_type, rudder_warnings
 from yawcast.inputs.study.schema import Study
+from yawcast.inputs.study.stopping import assumed_for_a_stop, estimates_astern_thrust, stopping_warnings
 from yawcast.inputs.study.variants import change_after_the_fit, refuse_other_hull, variant_warnings
 
 
@@ -110,7 +113,8 @@ def build_study(
             unestimated = list(without_an_estimate(study, forms))
             choice = choose(forms)
             depths = depths_of(study, captive, forms, swept == "water_depth")
-            ship |= depths.numbers | weather.numbers
+            for_a_stop = assumed_for_a_stop(study, _kept(forms, choice))
+            ship |= depths.numbers | weather.numbers | for_a_stop
             depth = ship["tested_depth"].value if "tested_depth" in ship else None
             forms = [
                 form.with_model(condition=replace(form.model.condition, depth=depth), windage=weather.windage)
@@ -138,6 +142,8 @@ def build_study(
         *([Limitation("imo_conditions", note)] if (note := _imo_note(study, ship)) else []),
         *depths.warnings,
         *weather.warnings,
+        *rudder_warnings(study, forms),
+        *stopping_warnings(study, for_a_stop),
         *setting_warnings(study, forms),
     ]
     read = tuple(dict.fromkeys([*files, *(captive.files if captive else ())]))
@@ -158,13 +164,22 @@ def build_study(
 
 def _steps(study: Study, forms: Sequence[Form], to_other_depth: bool) -> list[Adjustment]:
     """Lists what lies between the force models' own conditions and the first stage of the prediction."""
-    steps: list[Adjustment] = [ToDepth()] if to_other_depth else []
+    steps: list[Adjustment] = []
+    if estimates_astern_thrust(study):
+        steps.append(WithAsternThrust(study.ship.nominal, full_length(study)))
+    if to_other_depth:
+        steps.append(ToDepth())
     if study.ship.engine != "constant_rps":
         steps.append(WithEngine(study.ship.engine))
     conditions = [form.model.condition for form in forms]
     if not friction_of(study) and any(one.friction_length != one.wake_length for one in conditions):
         steps.append(ToModelSize(study.ship.nominal))
     return steps
+
+
+def _kept(forms: Sequence[Form], choice: Choice) -> list[Form]:
+    """Returns the force models that are drawn, and any MMG model, which may lend to them."""
+    return [form for form in forms if choice.weights[form.name] or form.model.is_modular]
 
 
 def _experiment(
@@ -174,28 +189,20 @@ def _experiment(
     choice: Choice,
     steps: Sequence[Adjustment],
 ) -> Experiment:
-    kept = [form for form in forms if choice.weights[form.name] or form.model.is_modular]  # which may lend
+    kept = _kept(forms, choice)
     ensemble = assemble(ship, kept, choice.weights)
     if study.model and not study.model.keep_correlations:
         ensemble = without_correlations(ensemble, ship, kept)
     ensemble = reduce(Ensemble.then, steps, ensemble.with_lender())
-    return Experiment(ensemble, _manoeuvres(study, kept), study.approach == "trimmed")
+    if study.ship.rudder_type and any(map(follows_rudder_type, kept)):
+        ensemble = ensemble.then(WithRudderType(study.ship.rudder_type), of_any_model=True)
+    return Experiment(ensemble, _manoeuvres(study), study.approach == "trimmed")
 
 
-def _manoeuvres(study: Study, forms: Sequence[Form]) -> tuple[Manoeuvre, ...]:
+def _manoeuvres(study: Study) -> tuple[Manoeuvre, ...]:
     names = dict.fromkeys([*study.manoeuvres, *(["stopping"] if study.stopping else [])])
     if "stopping" in names and not study.stopping:
-        raise InputError("stopping needs a [stopping] section, with astern_thrust (N) and reversal_time (s).")
-    for form in forms if study.stopping else ():
-        if not form.model.has_surge:
-            raise InputError(
-                "[stopping]: the linear model has no surge equation. Use a polynomial or MMG model."
-            )
-        if not form.model.is_modular and not study.ship.resistance:
-            raise InputError(
-                f"[stopping]: with a {form.model.kind} model, [ship] needs resistance: in N, at the "
-                "approach speed."
-            )
+        raise InputError("stopping needs a [stopping] section. For an MMG model it may be empty.")
     return tuple(map(parse_manoeuvre, names))
 
 

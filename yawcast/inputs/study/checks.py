@@ -10,8 +10,6 @@ from scenarios.manoeuvres import parse_manoeuvre
 from yawcast.inputs.study.schema import Study
 from yawcast.inputs.study.ship import loading_named
 
-STALLED = 45.0  # degrees, past which an ordinary rudder has stalled even in a turn
-
 
 def with_behaviour(form: Form, study: Study) -> Form:
     return form.warned(*behaviour_warnings(form.model, form.nominal(study.ship.nominal), bool(form.fit)))
@@ -73,13 +71,6 @@ def setting_warnings(study: Study, forms: Sequence[Form]) -> Iterator[WarningTex
             "past_largest_rudder",
             f"The largest rudder angle is {hardest:g}°, but the rudder goes further in {', '.join(beyond)}.",
             f"IMO's turning criteria use turn{hardest:g}. See max_rudder in [ship].",
-        )
-    past = [name for name in study.manoeuvres if parse_manoeuvre(name).rudder > STALLED]
-    if past and any(form.model.is_modular and not form.fit for form in forms):
-        yield Limitation(
-            "rudder_never_stalls",
-            f"The MMG model's rudder never stalls, and an ordinary one does before {STALLED:g}°. The "
-            f"intervals of {', '.join(past)} do not cover that.",
         )
     if not study.ship.scale and study.ship.length.value < LONGEST_MODEL:
         yield LikelyError(

@@ -41,6 +41,7 @@ class Heritage(NamedTuple):
     tested: Earlier | None = None  # the ship of the captive runs
     tried: Earlier | None = None  # the ship of [update]'s trials
     given: Earlier | None = None  # the ship of the given coefficients
+    of_the_rudder: Earlier | None = None  # the same, or a later one that was given its own f_alpha
 
 
 def ships_of(origin: Origin) -> list[InheritedShip | None]:
@@ -137,6 +138,9 @@ def heritage_of(
         return Earlier(ship_at(count), coefficients, stopping)
 
     giving = [n for n, layer in enumerate(layers, 1) if _gives_a_hull(layer.keys.get("model"))]
+    giving_f_alpha = [
+        n for n, layer in enumerate(layers, 1) if layer.states("model", "coefficients", "f_alpha")
+    ]
     of_coefficients = max(giving, default=len(layers))
     if model:
         read_tables(model)
@@ -144,6 +148,7 @@ def heritage_of(
         earlier(last_with("captive", "tables")),
         earlier(last_with("update", "trials")),
         earlier(of_coefficients),
+        earlier(max([*giving, *giving_f_alpha], default=len(layers))),
     )
 
 

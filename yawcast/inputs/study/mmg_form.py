@@ -44,6 +44,8 @@ def mmg_form(
         raise InputError(
             "captive runs cannot determine q0, q1 or q2. Give them, or KQ in the open-water table."
         )
+    if "stall_angle" in listed:
+        raise InputError("stall_angle cannot be fitted. Give it, or state rudder_type in [ship].")
     campaign = captive.campaign if captive else None
     fits_all = not listed and (section.fit == "all" or section.prior or not section.estimate)
     tested = mmg.roll_coefficients_in(campaign, ship) if campaign and fits_all else ()

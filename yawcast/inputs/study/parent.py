@@ -27,7 +27,7 @@ def as_a_parent(loaded: LoadedStudy, child: Study) -> Parent:
         raise InputError(f"{loaded.path} has no beam in [ship], which the formulas need.")
     if (sampled.model.condition.depth or math.inf) < DEEP * sampled.model.condition.draft:
         raise InputError(f"{loaded.path} was tested in shallow water, and the formulas are for deep.")
-    return parent_from(loaded.title, sampled, tested_condition(child).wake_length)
+    return parent_from(loaded.title, sampled, tested_condition(child).wake_length, study.ship.rudder_type)
 
 
 def parent_warnings(loaded: LoadedStudy) -> Iterator[WarningText]:

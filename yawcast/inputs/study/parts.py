@@ -15,6 +15,7 @@ from mathmodel.fit.roll_terms import with_roll_terms
 from mathmodel.models import engine, roll
 from mathmodel.models.coefficients import TORQUE_CURVE
 from mathmodel.models.model import Values
+from yawcast.inputs.study.rudder import has_estimated_rudder
 from yawcast.inputs.study.schema import Study
 
 
@@ -27,6 +28,8 @@ def with_parts(forms: Sequence[Form], study: Study) -> list[Form]:
         form = with_roll_terms(form.warned(*_odd_sizes(ship)), ship) if "gm" in ship else form
         if form.model.is_modular and study.ship.engine in engine.EXPONENTS:
             form = _with_torque_curve(form, study)
+        if has_estimated_rudder(form):
+            form = form.with_model(rudder_is_estimated=True)
         done.append(form.warned(*_idle_coefficients(form, study), *_of_heeled_runs(form, ship)))
     return done
 

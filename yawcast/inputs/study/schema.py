@@ -33,10 +33,19 @@ ManoeuvreName = Annotated[str, AfterValidator(lambda typed: parse_manoeuvre(type
 # No captive run depends on these keys of [ship], so a variant has them from the start.
 _NOT_IN_A_RUN = (
     *("rudder_rate", "reversal_delay", "max_rudder", "engine", "loading", "scale", "length_overall"),
-    *("gm", "roll_gyradius", "roll_damping"),
+    *("gm", "roll_gyradius", "roll_damping", "helm_error"),
 )
 # These are assumed where they are not stated, so stating one changes the ship.
-_ASSUMED = (*STERN_SIZES, "x_g", "trim", "yaw_inertia", "yaw_gyradius", "propellers", "propeller_y")
+_ASSUMED = (
+    *STERN_SIZES,
+    "x_g",
+    "trim",
+    "yaw_inertia",
+    "yaw_gyradius",
+    "propellers",
+    "propeller_y",
+    "rudder_type",
+)
 # A tested ship keeps its own way to state its mass and its water.
 _STATED_ITS_OWN_WAY = (
     "mass",

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from forces_ua.errors import InputError
-from forces_ua.particulars import STOP, stated_in
+from forces_ua.particulars import STOP
 from forces_ua.reading import limits
 from scenarios.imo import RELAXED_STOPPING, STOPPING
 from yawcast.inputs.study.captive import TableSection
@@ -41,7 +41,7 @@ class MonteCarloSection(Section):
         return self
 
 
-_OfAStop: Any = particulars_of(STOP, required=stated_in(STOP))
+_OfAStop: Any = particulars_of(STOP)
 
 
 class StoppingSection(_OfAStop):

@@ -41,6 +41,7 @@ def loading_named(label: str) -> str | None:
 
 class ShipSection(_Numbers):
     loading: Literal["full", "ballast", "part"] = "full"
+    rudder_type: Literal["horn", "spade", "flap", "fishtail"] | None = None
     water: Literal["fresh", "sea"] | None = None
     # In degrees. It names a turn, so it is exact.
     max_rudder: Annotated[float, with_unit_of("max_rudder")] = Field(MAX_RUDDER, ge=2, le=90)
@@ -164,7 +165,8 @@ class ShipSection(_Numbers):
     @property
     def choices(self) -> dict[str, Any]:
         """The stated keys that cannot be uncertain."""
-        return self.model_dump(include={"loading", "max_rudder", "propellers", "engine"}, exclude_unset=True)
+        keys = {"loading", "max_rudder", "propellers", "engine", "rudder_type"}
+        return self.model_dump(include=keys, exclude_unset=True)
 
     @property
     def quantities(self) -> dict[str, Uncertain]:

@@ -12,6 +12,7 @@ from mathmodel.design.particulars import STERN_SIZES, in_words
 from mathmodel.fit.forms import Form
 from mathmodel.models.groups import group_of
 from mc.ensemble import Ensemble
+from yawcast.inputs.study.rudder import refuse_other_rudder_type
 from yawcast.inputs.study.schema import Study
 from yawcast.inputs.study.ship import ShipSection
 from yawcast.inputs.toml.numbers import moved
@@ -67,10 +68,12 @@ def _refuse_unfollowed(names: Sequence[str], forms: Sequence[Form]) -> None:
 
 def refuse_unfollowed_by_given(study: Study, forms: Sequence[Form]) -> None:
     """Refuses what inherited given coefficients cannot follow. An estimate follows everything."""
+    given = [form for form in forms if not form.fit]
+    if study.heritage.of_the_rudder:
+        refuse_other_rudder_type(study.as_it_was(study.heritage.of_the_rudder), study, given)
     if not (earlier := study.heritage.given):
         return
     before = study.as_it_was(earlier)
-    given = [form for form in forms if not form.fit]
     of_a_hull = [
         form
         for form in given
@@ -99,6 +102,7 @@ def change_after_the_fit(
     changes, coefficients = _changed(tested.ship, study.ship), _changed_coefficients(tested, study)
     drawn = [form for form in forms if any(form.name == sampled.name for sampled in ensemble.models)]
     _refuse_unfollowed(list(changes), drawn)
+    refuse_other_rudder_type(tested, study, drawn)
     faster = changes.get("speed", ship["speed"].value) / ship["speed"].value
     follows = "rps" not in ship or math.isclose(
         study.ship.nominal["rps"], faster * ship["rps"].value, rel_tol=1e-3

@@ -1,0 +1,58 @@
+"""Steps that give a ship what was assumed of its equipment: a type of rudder, and a thrust astern."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from forces_ua.quantity import Array
+from mathmodel.models import astern
+from mathmodel.models.mmg import MMG
+from mathmodel.models.model import ForceModel, Values
+from mathmodel.models.rudder_types import HIGH_LIFT, ORDINARY_STALL, HighLift, stall_angle
+
+RUDDER_TYPE = "rudder type"
+
+
+@dataclass(frozen=True)
+class WithRudderType:
+    """Limits an MMG rudder's force, and multiplies an estimated f_alpha. Other models have their own rudder.
+
+    The limit is kept as an angle, so that the allowance on the rudder's force acts at the limit too.
+    """
+
+    rudder_type: str
+
+    keys = ()
+
+    @property
+    def inputs(self) -> Mapping[str, int]:
+        return {RUDDER_TYPE: len(HighLift._fields)} if self.rudder_type in HIGH_LIFT else {}
+
+    def __call__(self, model: ForceModel, values: Values, z: Array) -> Values:
+        if not isinstance(model, MMG):
+            return {}
+        f_alpha, stall = values["f_alpha"], ORDINARY_STALL
+        if high_lift := HIGH_LIFT.get(self.rudder_type):
+            factor, largest = (one.value + one.sd * error for one, error in zip(high_lift, z, strict=True))
+            if model.rudder_is_estimated:
+                f_alpha = f_alpha * np.maximum(factor, 0.1)
+            stall = stall_angle(largest, f_alpha)
+        return {"f_alpha": f_alpha, "stall_angle": values.get("stall_angle", stall)}
+
+
+@dataclass(frozen=True)
+class WithAsternThrust:
+    """Estimates the astern thrust. It is the first step, as the engine is the same at any depth."""
+
+    ship: Values  # nominal
+    full_length: float | None
+
+    keys = tuple(astern.ASSUMED)
+
+    @property
+    def inputs(self) -> Mapping[str, int]:
+        return {}
+
+    def __call__(self, model: ForceModel, values: Values, z: Array) -> Values:
+        return {"astern_thrust": astern.astern_thrust(model, values, self.ship, self.full_length)}
