@@ -48,7 +48,7 @@ class WithAsternThrust:
     ship: Values  # nominal
     full_length: float | None
 
-    keys = tuple(astern.ASSUMED)
+    keys = (*astern.ASSUMED, "reversal_time", "resistance")
 
     @property
     def inputs(self) -> Mapping[str, int]:

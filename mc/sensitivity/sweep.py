@@ -9,6 +9,7 @@ import numpy as np
 from forces_ua.particulars import STOP, stated_in
 from forces_ua.quantity import Array
 from mc.ensemble import Ensemble
+from mc.equipment import WithAsternThrust
 from mc.experiment import Experiment
 from mc.sampling import Sampler
 
@@ -56,9 +57,7 @@ def unmoved_forms(experiments: Sequence[Experiment], name: str) -> list[str]:
     """The forms whose nominal indices are the same in all these experiments, which differ in `name`."""
     if not any(name in step.keys for step, _ in experiments[0].ensemble.adjustments):
         # A polynomial would follow the rudder's area in what it borrows, but not in its own forces.
-        experiments = [
-            one.with_ensemble(replace(one.ensemble, adjustments=(), lender=None)) for one in experiments
-        ]
+        experiments = [_without_borrowing(one) for one in experiments]
     indices = _nominal_indices(experiments, name)
     unmoved = [form for form, rows in indices.items() if _is_constant(rows)]
     models = {sampled.name: sampled for sampled in experiments[0].ensemble.models}
@@ -73,6 +72,16 @@ def unmoved_forms(experiments: Sequence[Experiment], name: str) -> list[str]:
         if name == "wind_speed" or np.isnan(indices[form]).all() or not _is_constant(indices[form])
     ]
     return [form for form in unmoved if form not in moved]
+
+
+def _without_borrowing(experiment: Experiment) -> Experiment:
+    """An estimated astern thrust is borrowed too, so that stop is left out unless it is all there is."""
+    manoeuvres, ensemble = experiment.manoeuvres, experiment.ensemble
+    if ensemble.has_step(WithAsternThrust):
+        manoeuvres = tuple(one for one in manoeuvres if one.kind != "stopping")
+    if not manoeuvres:
+        return experiment
+    return replace(experiment, ensemble=replace(ensemble, adjustments=(), lender=None), manoeuvres=manoeuvres)
 
 
 def _nominal_indices(experiments: Sequence[Experiment], name: str) -> dict[str, Array]:

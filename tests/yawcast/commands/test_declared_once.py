@@ -28,6 +28,7 @@ def nominal(study, stage=None):
 @pytest.mark.parametrize("stage", ["as_tested", "free_running", "ship"])
 def test_stopping_changes_no_other_index(stage):
     feeder = studies.example("feeder")
+    del feeder["stopping"]
     without, with_it = nominal(feeder, stage), nominal(changed(feeder, stopping=STOPPING), stage)
     assert {name: with_it[name] for name in without} == without
 

@@ -67,7 +67,7 @@ def test_a_larger_slope_turns_as_an_independent_integration_did():
 
 def test_a_rudder_type_is_one_input_and_is_on_imos_form():
     study = with_rudder(ESTIMATE, "flap") | {"manoeuvres": ["turn35"]}
-    assert "rudder type" in yawcast.rank(study, 64, jobs=1)["indices"][TD]["inputs"]
+    assert "rudder type" in yawcast.rank(study, 64, jobs=1)["indices"][TD]
     summary = yawcast.run(study, 16, jobs=1).summary
     assert ["Rudder", "Type", "flap"] in imo_form.particulars(summary).rows
     assert "assumed_rudder_type" in summary["warning_codes"]
