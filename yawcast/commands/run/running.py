@@ -16,8 +16,8 @@ from mc.statistics import shortfall
 from scenarios.simulator.compiling import on_compiling
 from yawcast.commands.computing import INDEX_BYTES, refuse_too_many, whole, workers_for
 from yawcast.commands.run.fit_summary import fitted_study, observations
-from yawcast.commands.run.fitted_inputs import PREFIX, FittedInputs, fitted_inputs
-from yawcast.commands.run.predicting import Prediction, load_prediction
+from yawcast.commands.run.fitted_inputs import PREFIX, UPDATE_LEFT_OUT, FittedInputs, fitted_inputs
+from yawcast.commands.run.predicting import UPDATE_CARRIED_OVER, Prediction, load_prediction
 from yawcast.commands.run.stage_summary import stage_settings
 from yawcast.commands.run.summary import summarise
 from yawcast.inputs.locating import shipped
@@ -232,6 +232,7 @@ def _refuse_changed(loaded: Prediction, before: dict[str, Any], now: dict[str, A
 def _fitted_study(loaded: Prediction, result: Result, copied: FittedInputs) -> dict[str, Any] | None:
     """The fit as tested, with the keys that take it on from there."""
     lasting = [one for one in warnings_in(result.summary) if not isinstance(one, Advice)]
+    lasting = [UPDATE_LEFT_OUT if one.code == UPDATE_CARRIED_OVER.code else one for one in lasting]
     found = fitted_study(replace(loaded, experiment=loaded.as_tested), lasting)
     return found and stage_settings(loaded, found) | copied.sections
 

@@ -139,7 +139,8 @@ def _at_speed(ensemble: Ensemble, speed: float) -> Ensemble:
 
 
 def variant_warnings(study: Study, tested: Study, ship: Mapping[str, Uncertain]) -> Iterator[WarningText]:
-    if followed := {name: study.stated_ship.quantities[name] for name in study.followed}:
+    stated = study.stated_ship.quantities
+    if followed := {name: stated[name] for name in study.followed if name in stated}:
         yield Advice(
             "particulars_followed",
             f"These particulars have moved with the hull's size or the speed: {in_words(followed)}.",
@@ -161,7 +162,6 @@ def variant_warnings(study: Study, tested: Study, ship: Mapping[str, Uncertain])
             f"The coefficients were fitted to the ship as tested, and these were changed afterwards: "
             f"{', '.join(changed)}. That holds only near the tested ship.",
         )
-    stated = study.stated_ship.quantities
     unused = [name for name in stated if name in ship and stated[name].sd > 1.001 * ship[name].sd]
     if unused := [*unused, *(name for name, number in coefficients.items() if number.sd)]:
         yield Limitation(

@@ -171,6 +171,14 @@ def test_an_update_is_of_the_base_and_is_carried_over():
     assert ballast.experiment.pooled_nominal()[TD] < 0.97 * untried  # the trial turned tighter than predicted
 
 
+def test_a_variants_fitted_study_does_not_claim_the_trials(tmp_path):
+    trials = str(locate("feeder").with_name("trials.toml"))
+    base = {"based_on": locate("feeder").with_name("2-cfd.toml"), "update": {"trials": trials}}
+    yawcast.run(variant(base, rudder_area=0.06) | {"manoeuvres": ["turn35"]}, 16, jobs=1, out=tmp_path)
+    again = load_study(tmp_path / "fitted-study.toml")
+    assert again.study.update is None and again.nominal["rudder_area"] == 0.06
+
+
 @given(st.integers(0, 99))
 @settings(max_examples=10)
 def test_an_update_on_other_rows_is_its_marginal_distribution(seed):
