@@ -6,6 +6,7 @@ a fourth equation to it, and wind.py a further force.
 """
 
 import copy
+import dataclasses
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from types import SimpleNamespace
@@ -29,7 +30,7 @@ POINTS_AT_ONCE = 2**16  # more would not stay in the processor's cache
 MASS_MATRIX = ("M11", "M22", "M23", "M32", "M33")
 # What a ship may have beside hull, propeller and rudder. Equations ask `if c.has_twin_screws:`, and the
 # simulator is compiled with only the parts that a ship has.
-PARTS = ("twin_screws", "engine", "roll", "wind", "blendermann")
+PARTS = ("twin_screws", "engine", "stall", "roll", "wind", "blendermann")
 
 
 def named(**numbers: Any) -> SimpleNamespace:
@@ -111,6 +112,12 @@ class ForceModel(ABC):
         calm = copy.copy(self)
         calm.windage = None
         return calm
+
+    def at_speed(self, speed: float) -> Self:
+        """Returns the model for a steady approach at another speed, with the same coefficients."""
+        faster = copy.copy(self)
+        faster.condition = dataclasses.replace(self.condition, speed=speed)
+        return faster
 
     def with_coefficients(self, names: Sequence[str]) -> Self:
         """Returns the model with these further coefficients."""

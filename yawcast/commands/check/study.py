@@ -39,7 +39,7 @@ def examine_study(path: Path) -> Examined:
         except InputError as error:
             fault = error
     study, _, of_calibrations = read_with_calibrations(path, Study)
-    captive = study.captive.load(study.ship.nominal) if study.captive else None
+    captive = study.captive.load(study.as_tested().ship.nominal) if study.captive else None
     warnings = [*of_calibrations, *ship_warnings(study.ship.nominal), *(captive.warnings if captive else ())]
     if fault and captive and (fitted := _fit_of_a_bare_hull(study, captive)):
         warnings += fitted.warnings

@@ -74,6 +74,7 @@ def fit(study: Given, *, out: str | Path | None = None, overwrite: bool = False)
     No manoeuvre is needed, so the runs may be of a bare hull.
     """
     path, document, files, warnings = read_study(study)
+    document = document.as_tested()  # a variant's fit is that of the ship that made the runs
     if not document.captive:
         raise InputError(f"{path}: {_NOTHING_FITTED}")
     if out is not None:

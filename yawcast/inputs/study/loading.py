@@ -1,6 +1,7 @@
 """A study file, read, checked and fitted: all that a command needs before it samples."""
 
 from pathlib import Path
+from typing import Any
 
 from forces_ua.errors import InputError, WarningText
 from mathmodel.design.hulls import PUBLISHED
@@ -9,6 +10,7 @@ from yawcast.inputs.locating import command_for, locate
 from yawcast.inputs.study.building import LoadedStudy, build_study
 from yawcast.inputs.study.parent import as_a_parent, parent_warnings
 from yawcast.inputs.study.schema import Study
+from yawcast.inputs.study.variants import refuse_unfollowed_by_given
 from yawcast.inputs.toml.document import read_toml
 from yawcast.inputs.toml.held import Given
 
@@ -22,18 +24,15 @@ def study_command(path: Path) -> str:
     return command
 
 
-def load_study(name: Given, swept: str = "", children: tuple[Path, ...] = ()) -> LoadedStudy:
-    """`swept` names a number that will be given other values. `children` have led here by their `parent`."""
-    return build_study(*read_study(name, children), swept)
-
-
 def read_study(
-    name: Given, children: tuple[Path, ...] = ()
+    name: Given, children: tuple[Path, ...] = (), tested_as: LoadedStudy | None = None
 ) -> tuple[Path, Study, list[Path], list[WarningText]]:
     """Returns the study's path, its document with any parent, the files read, and their warnings."""
     path = locate(name)
     study_command(path)
     study, files, warnings = read_with_calibrations(path, Study)
+    if tested_as:
+        study = _as_a_variant(study, tested_as.study)
     if study.model and isinstance(parent := study.model.parent, str):
         study.model.parents.extend(one for one in PUBLISHED if one.name == parent)
     elif study.model and (parent := study.model.parent):
@@ -48,3 +47,34 @@ def read_study(
         files += loaded.files
         warnings += parent_warnings(loaded)
     return path, study, files, warnings
+
+
+def load_study(
+    name: Given, swept: str = "", children: tuple[Path, ...] = (), tested_as: LoadedStudy | None = None
+) -> LoadedStudy:
+    """`swept` names a number that will be given other values. `children` have led here by their `parent`.
+
+    A study that repeats the captive runs or the trials of `tested_as` is taken as a variant of that one.
+    """
+    path, study, files, warnings = read_study(name, children, tested_as)
+    loaded = build_study(path, study, files, warnings, swept)
+    try:
+        refuse_unfollowed_by_given(study, [form for form in loaded.forms if loaded.choice.weights[form.name]])
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return loaded
+
+
+def _as_a_variant(study: Study, other: Study) -> Study:
+    heritage = study.heritage
+    if study.captive and _runs_of(study) == _runs_of(other):
+        heritage = heritage._replace(tested=other.heritage.tested or other.own_ship)
+    if study.update and other.update and study.update.trials.read_bytes() == other.update.trials.read_bytes():
+        heritage = heritage._replace(tried=other.heritage.tried or other.own_ship)
+    return study.with_heritage(heritage)
+
+
+def _runs_of(study: Study) -> list[dict[str, Any]]:
+    """Returns what tells one campaign from another: each table's contents, and how it is read."""
+    tables = study.captive.tables if study.captive else []
+    return [dict(table) | {"file": table.file.read_bytes()} for table in tables]
