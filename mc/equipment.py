@@ -1,6 +1,5 @@
 """Steps that give a ship what was assumed of its equipment: a type of rudder, and a thrust astern."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +9,7 @@ from mathmodel.models import astern
 from mathmodel.models.mmg import MMG
 from mathmodel.models.model import ForceModel, Values
 from mathmodel.models.rudder_types import HIGH_LIFT, ORDINARY_STALL, HighLift, stall_angle
+from mc.adjustments import Inputs
 
 RUDDER_TYPE = "rudder type"
 
@@ -26,8 +26,8 @@ class WithRudderType:
     keys = ()
 
     @property
-    def inputs(self) -> Mapping[str, int]:
-        return {RUDDER_TYPE: len(HighLift._fields)} if self.rudder_type in HIGH_LIFT else {}
+    def inputs(self) -> Inputs:
+        return {RUDDER_TYPE: HighLift._fields} if self.rudder_type in HIGH_LIFT else {}
 
     def __call__(self, model: ForceModel, values: Values, z: Array) -> Values:
         if not isinstance(model, MMG):
@@ -51,7 +51,7 @@ class WithAsternThrust:
     keys = (*astern.ASSUMED, "reversal_time", "resistance")
 
     @property
-    def inputs(self) -> Mapping[str, int]:
+    def inputs(self) -> Inputs:
         return {}
 
     def __call__(self, model: ForceModel, values: Values, z: Array) -> Values:
