@@ -27,7 +27,10 @@ class WithRudderType:
 
     @property
     def inputs(self) -> Inputs:
-        return {RUDDER_TYPE: HighLift._fields} if self.rudder_type in HIGH_LIFT else {}
+        """The rows are named by the type, so that two flaps share their errors, but not with a fishtail."""
+        if self.rudder_type not in HIGH_LIFT:
+            return {}
+        return {RUDDER_TYPE: [(self.rudder_type, name) for name in HighLift._fields]}
 
     def __call__(self, model: ForceModel, values: Values, z: Array) -> Values:
         if not isinstance(model, MMG):

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from forces_ua.constants import LONGEST_MODEL
 from mc.bands import across_a_turn, typical
 from scenarios.imo import full_scale_seconds
 from scenarios.manoeuvres import SIDES
@@ -61,18 +62,29 @@ def turns(summary: Summary, tracks: EachDesign, name: str) -> Figure:
     return figure
 
 
+def time_axis(ships: Sequence[Mapping[str, float]]) -> tuple[str, list[float]]:
+    """Returns the label of the time axis, and each ship's L/U on it.
+
+    A model that states no scale has no seconds at full size, so all times then stay over each ship's L/U.
+    """
+    if any(ship["length"] < LONGEST_MODEL and "scale" not in ship for ship in ships):
+        return "time over L/U", [1.0] * len(ships)
+    seconds = [full_scale_seconds(ship["length"], ship["speed"], ship.get("scale", 1.0)) for ship in ships]
+    return "time at full size (s)", seconds
+
+
 @styled
 def zigzags(summary: Summary, tracks: EachDesign, names: Sequence[str]) -> Figure:
     figure, axes = grid(len(names), 1, height=2.3, top=0.45)
+    label, time_units = time_axis([variant["ship"] for variant in summary["variants"]])
     for ax, name in zip(axes, names, strict=True):
         # The ships were drawn together, so one sample shows the same errors in all of them.
         sample = typical(tracks[0][f"{name}.starboard"].heading)
         ax.axhline(0, color=GREY, lw=0.5)
-        for number, (variant, own) in enumerate(zip(summary["variants"], tracks, strict=True)):
-            ship, track = variant["ship"], own[f"{name}.starboard"]
-            seconds = full_scale_seconds(ship["length"], ship["speed"], ship.get("scale", 1.0))
-            ax.plot(seconds * track.time, np.degrees(track.heading[sample]), **series(number))
-        ax.set(xlabel=f"{labels.manoeuvre(name)}, to starboard: time at full size (s)", ylabel="heading (°)")
+        for number, (time_unit, own) in enumerate(zip(time_units, tracks, strict=True)):
+            track = own[f"{name}.starboard"]
+            ax.plot(time_unit * track.time, np.degrees(track.heading[sample]), **series(number))
+        ax.set(xlabel=f"{labels.manoeuvre(name)}, to starboard: {label}", ylabel="heading (°)")
     _legend(figure, summary)
     return figure
 

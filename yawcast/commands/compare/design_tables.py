@@ -1,11 +1,11 @@
 """The sentences and tables of a comparison of designs, from its summary."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from scenarios.indices import is_main
 from yawcast.outputs import labels
-from yawcast.outputs.digits import decimals, percent, roughly
+from yawcast.outputs.digits import decimals, roughly
 from yawcast.outputs.tables import Table
 from yawcast.outputs.writing import Summary
 from yawcast.results.run_tables import chance, half_width, interval, unit
@@ -28,14 +28,40 @@ def verdict(summary: Summary) -> Iterator[str]:
         yield f"The chance of failing at least one IMO criterion is {labels.listed(odds)}."
     if outside := [variant["letter"] for variant in judged if variant["imo_note"]]:
         yield f"That is not under IMO's conditions for {labels.listed(outside)}."
-    undecided = list(variants[0]["p_best"])
+    criteria = list(variants[0]["p_best"])
+    if len(variants) > 2:
+        yield from _against_the_first(variants[1:], criteria)
+    undecided = criteria
     for variant in variants:
-        if won := [name for name, p_best in variant["p_best"].items() if (p_best or 0) >= SURE]:
+        if won := _sure(variant["p_best"]):
             undecided = [name for name in undecided if name not in won]
             which = "the better" if len(variants) == 2 else "the best"
-            yield f"{variant['letter']} is {which} on {labels.listed([*map(labels.in_a_sentence, won)])}."
+            yield f"{variant['letter']} is {which} on {_named(won, criteria)}."
     if undecided:
-        yield f"No design is clearly best on {labels.listed([*map(labels.in_a_sentence, undecided)])}."
+        named = "any criterion" if undecided == criteria else _named(undecided, criteria)
+        yield f"No design is clearly the best on {named}."
+
+
+def _sure(chances: Mapping[str, float | None]) -> tuple[str, ...]:
+    return tuple(name for name, chance in chances.items() if (chance or 0) >= SURE)
+
+
+def _named(some: Sequence[str], criteria: Sequence[str]) -> str:
+    """Names these criteria, or the others if those are far fewer."""
+    others = [name for name in criteria if name not in some]
+    if len(some) <= 2 * len(others) or len(some) == 1:
+        return labels.listed([*map(labels.in_a_sentence, some)])
+    if not others:
+        return "every criterion"
+    return f"every criterion but {labels.listed([*map(labels.in_a_sentence, others)])}"
+
+
+def _against_the_first(others: Sequence[Summary], criteria: Sequence[str]) -> Iterator[str]:
+    """Says which designs clearly beat the first. Two of them can, although neither is clearly the best."""
+    for won in filter(None, dict.fromkeys(_sure(variant["p_better"]) for variant in others)):
+        letters = [variant["letter"] for variant in others if _sure(variant["p_better"]) == won]
+        verb = "is" if len(letters) == 1 else "are"
+        yield f"{labels.listed(letters)} {verb} better than A on {_named(won, criteria)}."
 
 
 def difference(entry: Mapping[str, Any]) -> str:
@@ -74,10 +100,14 @@ def risks(summary: Summary) -> Iterator[Table]:
     return _in_parts("Chance of failing", [variant["letter"] for variant in variants], rows, 1)
 
 
+def _whole_percent(share: float | None) -> str:
+    return "n/a" if share is None else f"{100 * share:.0f} %"
+
+
 def best(summary: Summary) -> Iterator[Table]:
     variants = summary["variants"]
     rows = [
-        [labels.index(name), *(percent(round(variant["p_best"][name] or 0, 2)) for variant in variants)]
+        [labels.index(name), *(_whole_percent(variant["p_best"][name]) for variant in variants)]
         for name in variants[0]["p_best"]
     ]
     return _in_parts("Chance of being the best", [variant["letter"] for variant in variants], rows, 1)

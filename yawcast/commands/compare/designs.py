@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 from pathlib import Path
 from string import ascii_uppercase
 from typing import Any
@@ -24,7 +25,8 @@ from scenarios.indices import is_main, unit_of
 from yawcast.commands.compare.compared import Compared
 from yawcast.commands.computing import INDEX_BYTES, fixed_count, refuse_too_many, whole, workers_for
 from yawcast.commands.run.description import cover_of
-from yawcast.commands.run.predicting import Prediction, load_prediction
+from yawcast.commands.run.predicting import Prediction, load_prediction, predict_stages
+from yawcast.inputs.study.loading import first_tested_alike, load_study
 from yawcast.outputs import folders, writing
 from yawcast.outputs.digits import roughly
 from yawcast.outputs.terminal import progress
@@ -78,7 +80,7 @@ def compare_designs(
         doubts = together.rows(doubt_rows, count)
         variants = [_variant(ship, own, block) for ship, own in zip(ships, columns, strict=True)]
     for number, (ship, variant) in enumerate(zip(ships, variants, strict=True)):
-        variant |= {"letter": ascii_uppercase[number], "files": files[number], "p_best": {}}
+        variant |= {"letter": ascii_uppercase[number], "files": files[number], "p_best": {}, "p_better": {}}
         if number:
             pair = (first, columns[0]), (ship, columns[number])
             variant["differences"] = {name: _difference(name, *pair, doubts[number]) for name in shared}
@@ -107,8 +109,13 @@ def compare_designs(
 
 
 def _at_one_stage(studies: Sequence[Path], predict: str | None) -> tuple[list[Prediction], list[WarningText]]:
-    """Loads the studies. Where their own stages differ, all go to the last of those that each can reach."""
-    ships = [load_prediction(study, predict) for study in studies]
+    """Loads the studies. Where their own stages differ, all go to the last of those that each can reach.
+
+    A study that repeats an earlier one's runs keeps that fit, as a new fit would absorb the change.
+    """
+    ships = [load_prediction(studies[0], predict)]
+    for study in studies[1:]:
+        ships.append(predict_stages(load_study(study, tested_as=first_tested_alike(study, ships)), predict))
     if len({ship.stage for ship in ships}) == 1:
         return ships, []
     stage = STAGES[
@@ -167,11 +174,16 @@ def _add_chances_of_being_best(
     columns: Sequence[Columns],
     doubts: list[Array],
 ) -> None:
+    """Adds each criterion's `p_best`, among all the designs, and `p_better`, against the first alone."""
     each = [{one.name: one for one in (*ship.criteria(), *ship.limits) if one.indices} for ship in ships]
     for name in (name for name in each[0] if all(name in own for own in each)):
-        chances = chances_of_being_best([own[name] for own in each], columns, doubts)
-        for variant, chance in zip(variants, chances, strict=True):
+        criteria = [own[name] for own in each]
+        for variant, chance in zip(variants, chances_of_being_best(criteria, columns, doubts), strict=True):
             variant["p_best"][name] = chance
+        for number in range(1, len(variants)):
+            pair = itemgetter(0, number)
+            chances = chances_of_being_best(pair(criteria), pair(columns), pair(doubts))
+            variants[number]["p_better"][name] = chances[1]
 
 
 def _warnings(variants: Sequence[dict[str, Any]], ships: Sequence[Prediction]) -> Iterator[WarningText]:
@@ -190,7 +202,7 @@ def _warnings(variants: Sequence[dict[str, Any]], ships: Sequence[Prediction]) -
             "not alike.",
             "State the same manoeuvres and [stopping] in each study.",
         )
-    for variant, ship in zip(variants, ships, strict=True):
+    for variant in variants:
         differences = variant.get("differences", {})
         lost = max((one["unfinished"] for name, one in differences.items() if is_main(name)), default=0)
         if lost >= risk.NOTABLE:
@@ -199,9 +211,9 @@ def _warnings(variants: Sequence[dict[str, Any]], ships: Sequence[Prediction]) -
                 f"In up to {roughly(lost)} of the pairs, A or {variant['letter']} did not finish a "
                 "manoeuvre. The differences are those of the other pairs.",
             )
-        for warning in ship.warnings:
-            is_common = all(warning in other.warnings for other in ships)
-            yield warning if is_common else warning.about(variant["letter"])
+    for warning in dict.fromkeys(warning for ship in ships for warning in ship.warnings):
+        letters = [ascii_uppercase[number] for number, ship in enumerate(ships) if warning in ship.warnings]
+        yield warning if len(letters) == len(ships) else warning.about(", ".join(letters))
 
 
 def _frame(summary: dict[str, Any]) -> pd.DataFrame:

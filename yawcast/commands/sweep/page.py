@@ -75,6 +75,7 @@ def verdict(sweep: Sweep, name_of: Callable[[str], str] = str) -> str:
     risk, vary = f"{100 * sweep['risk']:g} %", name_of(sweep["vary"])
     if sweep["meets"]:
         error = significant(2 * max(one["error"] or 0 for one in sweep["meets"]), 2)
+        error = f"{error} {sweep['vary_unit']}".strip()
         return (
             f"{start} at most {risk} {risk_map.where_met(sweep, sweep['meets'], vary)}. Its sampling error "
             f"is ±{error}, which is not its uncertainty: the value depends far more on the risk that is "

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from scipy import special
 
 from yawcast.outputs import labels
-from yawcast.outputs.digits import alone, percent
+from yawcast.outputs.digits import alone, percent, roughly
 from yawcast.outputs.drawing import BLACK, panels, styled
 from yawcast.outputs.tables import Table
 
@@ -40,11 +40,27 @@ def cause_of_not_meeting(sweep: Sweep) -> str:
     if least <= sweep["risk"]:
         return ""
     if least >= 0.5:
-        return " The cause is the ship: even at the best value, it is more likely to fail than to pass."
-    return (
-        " The cause is how little is known: at the best value the most likely ship passes, but the "
-        "intervals are too wide to show it. Tests, or the trials of like ships, would narrow them."
-    )
+        cause = " The cause is the ship: even at the best value, it is more likely to fail than to pass."
+    else:
+        cause = (
+            " The cause is how little is known: at the best value the most likely ship passes, but the "
+            "intervals are too wide to show it. Tests, or the trials of like ships, would narrow them."
+        )
+    return cause + _never_met(sweep)
+
+
+def _never_met(sweep: Sweep) -> str:
+    """Names the criteria that are each above the risk at every value, as stopping is for any rudder."""
+    points = sweep["points"]
+    least = {name: min(one["criteria"][name]["p_fail"] for one in points) for name in points[0]["criteria"]}
+    named = [
+        f"{labels.in_a_sentence(name)} ({roughly(chance)} at best)"
+        for name, chance in least.items()
+        if name != "any" and chance > sweep["risk"]
+    ]
+    if sweep["criterion"] != "any" or not named:
+        return ""
+    return f" No value tried meets that risk for {labels.listed(named)}."
 
 
 def _grid(sweep: Sweep, criterion: str) -> tuple[list[float], list[float], Any]:

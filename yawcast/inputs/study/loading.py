@@ -1,5 +1,6 @@
 """A study file, read, checked and fitted: all that a command needs before it samples."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -65,11 +66,29 @@ def load_study(
     return loaded
 
 
+def first_tested_alike(name: Given, others: Sequence[LoadedStudy]) -> LoadedStudy | None:
+    """Returns the first of the others whose captive runs this study repeats; or else whose trials."""
+    study_command(path := locate(name))
+    study = read_with_calibrations(path, Study)[0]
+    alike = (other for same in (_same_runs, _same_trials) for other in others if same(study, other.study))
+    return next(alike, None)
+
+
+def _same_runs(study: Study, other: Study) -> bool:
+    return bool(study.captive) and _runs_of(study) == _runs_of(other)
+
+
+def _same_trials(study: Study, other: Study) -> bool:
+    if not (study.update and other.update):
+        return False
+    return study.update.trials.read_bytes() == other.update.trials.read_bytes()
+
+
 def _as_a_variant(study: Study, other: Study) -> Study:
     heritage = study.heritage
-    if study.captive and _runs_of(study) == _runs_of(other):
+    if _same_runs(study, other):
         heritage = heritage._replace(tested=other.heritage.tested or other.own_ship)
-    if study.update and other.update and study.update.trials.read_bytes() == other.update.trials.read_bytes():
+    if _same_trials(study, other):
         heritage = heritage._replace(tried=other.heritage.tried or other.own_ship)
     return study.with_heritage(heritage)
 
