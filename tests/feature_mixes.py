@@ -175,6 +175,7 @@ def check(mix):
         assert nominal(idle) == close, name
     _check_sweep(mix, study, result)
     _check_variant(mix, study, plain)
+    _check_compare(study)
     check_exported_model(result)
     if twin := _at_full_size(mix, study):
         assert nominal(twin) == close
@@ -225,6 +226,12 @@ def _check_variant(mix, study, plain):
     own = {"rudder_rate": f"{60 * rate} deg/min", "length": f"{1000 * length} mm"}
     base = study if mix.update else changed(study, ship={"rudder_rate": 2 * rate})
     assert nominal({"based_on": base, "ship": own}) == approx(plain, rel=1e-4)
+
+
+def _check_compare(study):
+    """Whatever its features, a study differs from itself by exactly zero."""
+    differences = yawcast.compare(study, study, samples=16, jobs=1).summary["variants"][1]["differences"]
+    assert not any(one["low"] or one["high"] for one in differences.values())
 
 
 def check_exported_model(result):
