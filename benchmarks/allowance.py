@@ -19,7 +19,8 @@ from mc.sampling import Sampler
 from mc.stages import FREE_RUNNING
 from mc.update import Observed, simulated_as_run
 from scenarios.measured.as_run import AsRun
-from yawcast.commands.run.predicting import Prediction, load_prediction, runs_of
+from yawcast.commands.run.observed import runs_of
+from yawcast.commands.run.predicting import Prediction, load_prediction
 from yawcast.commands.trial.measuring import measure
 
 HERE = Path(__file__).resolve().parent

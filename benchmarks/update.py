@@ -14,7 +14,8 @@ from mc.sampling import Sampler
 from mc.stages import FREE_RUNNING, Stages
 from mc.update import Observed, update
 from scenarios.measured.as_run import AsRun
-from yawcast.commands.run.predicting import Prediction, load_prediction, runs_of
+from yawcast.commands.run.observed import runs_of
+from yawcast.commands.run.predicting import Prediction, load_prediction
 from yawcast.commands.trial.measuring import measure
 
 MANOEUVRES = ("turn35", "zigzag10/10", "zigzag20/20")

@@ -29,6 +29,7 @@ OF_THE_TANK = 0.5  # assumed: the share of an index's own variance that all of i
 UPRIGHT = 0.2
 # Errors end at this many times their size. They are exponents, and exp(t) has no mean without a bound.
 WIDEST = 8.0
+OF_A_TRIAL = "scatter of a trial"
 SIZE = "size"  # the row that draws the size of the other rows of its input
 FLOORS = {"deg": 4.0, "U/L": 0.2}  # below these an error no longer shrinks with the index
 LARGER_SHARE = 2.5  # of an index that errs more than a length, over that of a length
@@ -70,6 +71,10 @@ class Allowance:
         sd, family = np.array([(self.of_index(name), _family(name)) for name in indices]).T
         shared = OF_THE_TANK * np.equal.outer(family, family) + (1 - OF_THE_TANK) * np.eye(len(indices))
         return np.outer(sd, sd) * shared
+
+
+# Assumed: the scatter of one trial that states no uncertainty of its own.
+TRIAL_SCATTER = Allowance(lengths=0.03, overshoots=0.08)
 
 
 def _family(index: str) -> int:
@@ -146,4 +151,23 @@ class EachIndex:
         return {
             name: self.sizes.of_index(name) * (of_tank[_family(name)] + error)
             for name, error in zip(self.indices, own, strict=True)
+        }
+
+
+@dataclass(frozen=True)
+class TrialScatter:
+    """Adds to each index's error what a trial would add, in measuring it."""
+
+    size: float  # over the usual one
+    indices: tuple[str, ...]
+    keys = ()
+
+    @property
+    def inputs(self) -> Inputs:
+        return {OF_A_TRIAL: self.indices}
+
+    def __call__(self, model: ForceModel, values: Values, z: Array) -> Values:
+        return {
+            name: values[name] + self.size * TRIAL_SCATTER.of_index(name) * error
+            for name, error in zip(self.indices, z, strict=True)
         }

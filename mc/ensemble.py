@@ -69,6 +69,20 @@ class Conditioned(NamedTuple):
         return moved
 
 
+class Shifted(NamedTuple):
+    """Some rows of deviates after the references, with a new mean and spread."""
+
+    rows: Rows
+    mean: Array
+    root: Array  # of the covariance
+    left: float  # the share of its variance that is left of the best known mix of them
+
+    def applied(self, z: Array) -> Array:
+        moved = z.copy()
+        moved[self.rows] = self.mean[:, None].astype(z.dtype) + self.root.astype(z.dtype) @ z[self.rows]
+        return moved
+
+
 @dataclass(frozen=True)
 class SampledModel:
     """One force model's samples. Small enough to send to a worker: no campaign, only matrices."""
@@ -210,6 +224,11 @@ class Ensemble:
     lender: SampledModel | None = None  # the MMG model whose adjustments the other kinds borrow
     allowances: Steps = ()  # those that any kind of model takes itself, after the adjustments
     conditioned: Mapping[str, Conditioned] = field(default_factory=dict)  # by form, after an update
+    shifted: Shifted | None = None  # by the references. An update acts on the deviates before that
+
+    @property
+    def has_learnt(self) -> bool:
+        return bool(self.conditioned or self.shifted)
 
     @property
     def dimensions(self) -> int:
@@ -252,7 +271,7 @@ class Ensemble:
         """
         z = np.zeros((self.dimensions, 1), np.float32) if z is None else z
         if values is None:
-            values = self.values(sampled, z) if self.conditioned else sampled.at_nominal()
+            values = self.values(sampled, z) if self.has_learnt else sampled.at_nominal()
         z, model = self._conditioned(sampled, z), sampled.model
         if model.is_modular:
             values = self._after(self.adjustments, model, values, z)
@@ -277,12 +296,14 @@ class Ensemble:
 
     def _conditioned(self, sampled: SampledModel, z: Array) -> Array:
         """An updated ensemble shrinks towards its new mean, and so before the update."""
-        if not self.conditioned:
-            return z
-        return self.conditioned[sampled.name].applied(z if self.shrink is None else z * self.shrink[:, None])
+        if self.has_learnt and self.shrink is not None:
+            z = z * self.shrink[:, None]
+        if self.conditioned:
+            z = self.conditioned[sampled.name].applied(z)
+        return self.shifted.applied(z) if self.shifted else z
 
     def _shrunk(self, errors: Array) -> Array:
-        return errors if self.shrink is None or self.conditioned else errors * self.shrink[:, None]
+        return errors if self.shrink is None or self.has_learnt else errors * self.shrink[:, None]
 
     def then(self, step: Adjustment, of_any_model: bool = False) -> "Ensemble":
         """With a further adjustment. Its rows come last, so every earlier row keeps its meaning."""

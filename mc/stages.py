@@ -2,14 +2,32 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
+from mathmodel.design.likeness import Hull
 from mathmodel.models.model import Values
 from mc.adjustments import ToFullSize, ToModelSize
-from mc.allowance import Allowance, EachIndex, Physical
+from mc.allowance import Allowance, EachIndex, Physical, TrialScatter
 from mc.ensemble import Conditioned, Ensemble
+from mc.evidence import THE_SHIP, Evidence, Learnt
 from mc.experiment import Experiment
 
 AS_TESTED, FREE_RUNNING, SHIP = STAGES = ("as_tested", "free_running", "ship")
+
+
+class References(NamedTuple):
+    """The evidence of other ships' trials, and what it shows of one ship."""
+
+    evidence: Evidence
+    measured: frozenset[str]  # the stages at which they were tried
+    learnt: Learnt | None = None  # None until a ship is named
+
+    def about(self, hull: Hull, hull_name: str = THE_SHIP) -> "References":
+        return self._replace(learnt=self.evidence.about(hull, hull_name))
+
+    def scatter_at(self, stage: str) -> float:
+        """Returns the scatter of a trial, over the usual one. Model tests do not show that of a sea trial."""
+        return self.evidence.scatter if stage in self.measured else 1.0
 
 
 @dataclass(frozen=True)
@@ -21,6 +39,7 @@ class Stages:
     # What measurements have made of each force model:
     conditioned: Mapping[str, Conditioned] = field(default_factory=dict)
     weights: Mapping[str, float] = field(default_factory=dict)
+    references: References | None = None
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -41,12 +60,20 @@ class Stages:
         else:
             ensemble = ensemble.with_rows_of(ToFullSize.inputs)
         models = (replace(one, weight=self.weights.get(one.name, one.weight)) for one in ensemble.models)
-        return replace(ensemble, models=tuple(models), conditioned=self.conditioned)
+        ensemble = replace(ensemble, models=tuple(models), conditioned=self.conditioned)
+        return self._shifted(ensemble, ensemble.dimensions)
+
+    def _shifted(self, ensemble: Ensemble, physical_rows: int) -> Ensemble:
+        if not (self.references and (learnt := self.references.learnt)):
+            return ensemble
+        return replace(ensemble, shifted=learnt.shift(ensemble, physical_rows))
 
     def experiment(self, as_tested: Experiment, stage: str) -> Experiment:
         if stage == AS_TESTED:
             return as_tested
-        ensemble = self.physical(as_tested.ensemble, stage)
-        return as_tested.with_ensemble(
-            ensemble.then(EachIndex(self.allowance, as_tested.indices), of_any_model=True)
-        )
+        physical = self.physical(as_tested.ensemble, stage)
+        ensemble = physical.then(EachIndex(self.allowance, as_tested.indices), of_any_model=True)
+        if self.references:
+            scatter = TrialScatter(self.references.scatter_at(stage), as_tested.indices)
+            ensemble = ensemble.then(scatter, of_any_model=True)
+        return as_tested.with_ensemble(self._shifted(ensemble, physical.dimensions))

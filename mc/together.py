@@ -17,6 +17,7 @@ from mc.ensemble import Ensemble
 from mc.errors import ErrorName, Sharing
 from mc.sampling import Sampler
 
+LEAST_LEFT = 0.1  # of the variance of an index, after many references
 SAME = 1e-9  # a share of variance under this is rounding
 
 
@@ -50,8 +51,11 @@ class DrawnTogether:
         # For each error that the ships share only in part: by ship, its rows and their factors.
         self.mixes: dict[ErrorName, Mapping[int, tuple[list[int], Array]]] = {}
         if hulls:
-            found = alike(hulls, OWN)
-            among = {Sharing.ESTIMATE: found.estimate, Sharing.ALLOWANCE: found.allowance}
+            # References narrow what the variants share, but hardly how they differ. They narrow both in the
+            # deviates, so the variants are drawn as much less alike. A whole power is still a correlation.
+            left = min(one.shifted.left if one.shifted else 1.0 for one in ensembles)
+            found, power = alike(hulls, OWN), round(1 / max(left, LEAST_LEFT))
+            among = {Sharing.ESTIMATE: found.estimate**power, Sharing.ALLOWANCE: found.allowance**power}
             for name, ships in having.items():
                 if name.sharing in among:
                     self._add_mix(name, ships, among[name.sharing][np.ix_(ships, ships)])

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import linalg, special
 
 from forces_ua.quantity import Array
-from mc.allowance import Allowance, relative
+from mc.allowance import TRIAL_SCATTER, Allowance, relative, with_error
 from mc.ensemble import Ensemble, SampledModel
 from mc.experiment import Experiment
 from mc.importance import posterior
@@ -46,10 +46,18 @@ def update(stages: Stages, as_tested: Experiment, stage: str, observed: Sequence
     experiment = as_tested.with_ensemble(stages.physical(as_tested.ensemble, stage))
     ensemble, dof = experiment.ensemble, stages.allowance.dof
     covariance = stages.allowance.covariance([one.name for one in observed])
-    covariance += np.diag([_relative_sd(one) ** 2 + 1e-5 for one in observed])  # no test is exact
+    covariance += np.diag([relative_sd(one) ** 2 + 1e-5 for one in observed])  # no test is exact
+    if stages.references:  # they have shown a part of each index's own error, and the scatter of a trial
+        names = dict.fromkeys(one.runs[0].manoeuvre for one in observed)
+        experiment = stages.experiment(
+            replace(as_tested, manoeuvres=tuple(map(parse_manoeuvre, names))), stage
+        )
+        scatter = stages.references.scatter_at(stage)
+        covariance += np.diag([(scatter * TRIAL_SCATTER.of_index(one.name)) ** 2 for one in observed])
     root = np.linalg.cholesky(covariance)
 
     def misfit_of(sampled: SampledModel, z: Array) -> Array:
+        z = np.pad(z, ((0, experiment.ensemble.dimensions - len(z)), (0, 0)))
         return linalg.solve_triangular(
             root, _errors(experiment, sampled, observed, z), lower=True, check_finite=False
         )
@@ -82,7 +90,7 @@ def update(stages: Stages, as_tested: Experiment, stage: str, observed: Sequence
     )
 
 
-def _relative_sd(one: Observed) -> float:
+def relative_sd(one: Observed) -> float:
     return float(relative(one.name, one.value + one.sd) - relative(one.name, one.value))
 
 
@@ -106,7 +114,9 @@ def simulated_as_run(
         if run not in simulated:
             trimmed = experiment.trimmed and not run.start
             simulated[run] = simulate(calm, as_run, [parse_manoeuvre(run.manoeuvre)], trimmed=trimmed).indices
-        return simulated[run][index] * (slower if unit_of(index) == "s" else 1.0)
+        found = simulated[run][index]
+        found = with_error(index, found, values[index]) if index in values else found
+        return found * (slower if unit_of(index) == "s" else 1.0)
 
     return np.array([np.mean([predicted(one.name, run) for run in one.runs], axis=0) for one in observed])
 

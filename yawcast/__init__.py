@@ -21,6 +21,7 @@ if TYPE_CHECKING:  # for editors and type checkers
     from yawcast.commands.calibrate.calibrating import calibrate as calibrate
     from yawcast.commands.check.checking import check as check
     from yawcast.commands.compare.comparing import compare as compare
+    from yawcast.commands.correlate.correlating import correlate as correlate
     from yawcast.commands.fit.fitting import fit as fit
     from yawcast.commands.rank.ranking import rank as rank
     from yawcast.commands.run.running import run as run
@@ -45,6 +46,7 @@ _HOMES = {
     "budget": "yawcast.commands.budget.budgeting",
     "calibrate": "yawcast.commands.calibrate.calibrating",
     "trial": "yawcast.commands.trial.measuring",
+    "correlate": "yawcast.commands.correlate.correlating",
     "validate": "yawcast.commands.validate.validating",
     "compare": "yawcast.commands.compare.comparing",
 }
@@ -63,6 +65,7 @@ __all__ = [
     "calibrate",
     "trial",
     "validate",
+    "correlate",
     "compare",
 ]
 

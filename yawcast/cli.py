@@ -15,7 +15,19 @@ from yawcast.outputs import terminal
 from yawcast.version import __version__
 
 # Each is the function of that name: in flags.py of its folder or, for a small one, in its file.
-FOLDERS = ("run", "rank", "sweep", "check", "budget", "fit", "calibrate", "trial", "validate", "compare")
+FOLDERS = (
+    "run",
+    "rank",
+    "sweep",
+    "check",
+    "budget",
+    "fit",
+    "calibrate",
+    "trial",
+    "validate",
+    "compare",
+    "correlate",
+)
 COMMANDS = {name: f"{name}.flags" for name in FOLDERS} | {
     name: name for name in ("export", "new", "examples")
 }

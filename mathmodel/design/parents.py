@@ -62,10 +62,14 @@ def distance(one: Values, other: Values) -> float:
     return float(np.linalg.norm(_place(one) - _place(other)))
 
 
+def squared_distances(rows: Sequence[Values], columns: Sequence[Values]) -> Array:
+    first, second = (np.reshape([_place(one) for one in some], (-1, 5)) for some in (rows, columns))
+    return np.sum((first[:, None] - second) ** 2, axis=2)
+
+
 def correlations(rows: Sequence[Parent], columns: Sequence[Parent]) -> Array:
     """Returns the correlation of the formulas' errors between different hulls."""
-    first, second = (np.reshape([_place(one.values) for one in some], (-1, 5)) for some in (rows, columns))
-    squares = np.sum((first[:, None] - second) ** 2, axis=2)
+    squares = squared_distances([one.values for one in rows], [one.values for one in columns])
     captive = np.outer([one.captive for one in rows], [one.captive for one in columns])
     return COMMON * captive + (1 - COMMON - OWN) * np.exp(-0.5 * squares)
 

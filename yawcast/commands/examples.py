@@ -5,7 +5,7 @@ import tomllib
 from yawcast.inputs.locating import command_for, shipped
 from yawcast.outputs import terminal
 
-_ORDER = ("run", "budget", "trial", "calibrate")
+_ORDER = ("run", "budget", "trial", "correlate", "calibrate")
 
 
 def examples() -> None:

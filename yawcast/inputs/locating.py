@@ -44,5 +44,7 @@ def command_for(document: Mapping[str, Any]) -> str:
         return "calibrate"
     if "trials" in document:
         return "trial"
+    if "references" in document and ship is None:
+        return "correlate"
     steered = "model" in document or (isinstance(ship, dict) and "rudder_rate" in ship)
     return "budget" if "captive" in document and not steered else "run"

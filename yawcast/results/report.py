@@ -17,6 +17,7 @@ from yawcast.results import (
     interval_figures,
     rank_figures,
     rank_tables,
+    reference_tables,
     run_figures,
     run_tables,
     stage_tables,
@@ -106,6 +107,12 @@ def _of_manoeuvres(result: Contents) -> Named:
             "rudder's limits; and the chance that none does. The dotted line is the stated direction."
         )
         yield "wind", Drawing("wind", caption, partial(wind_figures.holding_course, summary))
+    if reference_tables.drawn_indices(summary):
+        caption = (
+            "This ship's mean and 95 % interval to starboard, beside what the references measured to either "
+            "side. They are other ships, so they need not lie inside it."
+        )
+        yield "references", Drawing("references", caption, partial(reference_tables.beside_the_ship, summary))
 
 
 def _of_fits(result: Contents) -> Named:
@@ -194,5 +201,6 @@ def notebook_table(summary: run_tables.Summary) -> str:
         summary=summary,
         tables=run_tables,
         stage_tables=stage_tables,
+        reference_tables=reference_tables,
         verdict=verdict,
     )

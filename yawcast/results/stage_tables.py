@@ -32,9 +32,22 @@ def stage_of(summary: Summary) -> str:
     return summary.get("predict", "as_tested")
 
 
+def count_of_references(summary: Summary) -> int:
+    """Returns how many references the predicted stage has learnt from."""
+    references = summary.get("references") if stage_of(summary) != "as_tested" else None
+    return sum(one["used"] for one in references["ships"]) if references else 0
+
+
+def sea_trials_referred_to(summary: Summary) -> bool:
+    ships = (summary.get("references") or {}).get("ships", ())
+    return any(one["used"] and one["measured"] == "ship" for one in ships)
+
+
 def covers(summary: Summary, marks: bool = True) -> str:
     marked = marks and any("used_in_update" in one for one in summary.get("indices", {}).values())
     words = _COVERS[stage_of(summary)]
+    if stage_of(summary) == "ship" and sea_trials_referred_to(summary):
+        words = "These figures are of the full-size ship, after the sea trials of its references."
     if stage_of(summary) == "ship" and (summary.get("update") or {}).get("measured") == "ship":
         words = "These figures are of the full-size ship, after its sea trial."
     if marked:

@@ -12,7 +12,7 @@ from yawcast.outputs import labels
 from yawcast.outputs.digits import roughly
 from yawcast.outputs.writing import Summary
 from yawcast.results.run_tables import half_width
-from yawcast.results.stage_tables import stage_of
+from yawcast.results.stage_tables import count_of_references, stage_of
 
 UNLIKELY = 0.05  # a chance of failing, or of instability, under which a plain "meets" or "stable" is said
 _SUBJECTS = {
@@ -108,11 +108,13 @@ def _of_the_evidence(summary: Summary) -> Iterator[str]:
     if not (evidence := summary.get("evidence")):
         return
     runs, update = captive_runs(summary), summary["update"] if stage_of(summary) != "as_tested" else None
+    referred = count_of_references(summary)
     parts = {
         "the ship's particulars": evidence["estimated"],
         f"the parent ship {evidence['parent']}": evidence["parent"],
         "given coefficients": evidence["given"],
         f"{runs} captive run{'s' if runs > 1 else ''}": runs,
+        f"the trials of {referred} reference{'s' if referred > 1 else ''}": referred,
         _test(summary) if update else "": update,
     }
     basis = [words for words, counts in parts.items() if counts]

@@ -16,8 +16,6 @@ from yawcast.inputs.toml.files import FileSection
 from yawcast.inputs.toml.units import UNITS
 from yawcast.outputs import labels, writing
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
-
 
 def examine_table(path: Path) -> Examined:
     """Shows a table of references that no study names."""

@@ -8,7 +8,7 @@ from forces_ua.campaign import Run
 from forces_ua.errors import Advice, WarningText
 from forces_ua.reading import limits
 from mc.adjustments import SCALE_EFFECT
-from mc.allowance import EACH_INDEX, PHYSICAL
+from mc.allowance import EACH_INDEX, OF_A_TRIAL, PHYSICAL
 from mc.ensemble import FIT, FORM
 from mc.parallel.workers import Workers
 from mc.sensitivity.advice import Spread, further_runs, gains_of_a_free_running_test
@@ -21,7 +21,7 @@ from yawcast.outputs import labels
 SOURCES_TRIED, MOST_CANDIDATES = 3, 1000
 FEWEST = 2048  # samples for a gain, which is the small difference of two sd
 WORTHWHILE, LITTLE = 0.005, 0.1
-BEYOND_THE_TANK = (PHYSICAL, EACH_INDEX, SCALE_EFFECT)
+BEYOND_THE_TANK = (PHYSICAL, EACH_INDEX, SCALE_EFFECT, OF_A_TRIAL)
 
 
 def advise(
@@ -157,7 +157,7 @@ def _which_test(worth: Mapping[str, float], shares: Mapping[str, float]) -> Iter
         f"A free-running test of these manoeuvres would narrow the interval by about {free:.0%}, and captive "
         f"runs by {max(captive, 0.01):.0%} at most: {verdict}."
     )
-    if (stays := shares.get(EACH_INDEX, 0.0) + shares.get(SCALE_EFFECT, 0.0)) >= LITTLE:
+    if (stays := sum(shares.get(name, 0.0) for name in (EACH_INDEX, SCALE_EFFECT, OF_A_TRIAL))) >= LITTLE:
         yield (
             f"No model test removes the {stays:.0%} of the variance that is the index's own error"
             f"{' and scale effect' * (SCALE_EFFECT in shares)}."

@@ -12,7 +12,8 @@ from forces_ua.particulars import PARTICULARS, SHIP, STOP, WATER, WINDAGE, state
 from mathmodel.design.family import HULL, followers
 from mathmodel.models.estimates import block_coefficient
 from mc.adjustments import ToDepth
-from yawcast.commands.run.predicting import Prediction, stages_of
+from yawcast.commands.run.observed import stages_of
+from yawcast.commands.run.predicting import Prediction
 from yawcast.inputs.study.building import LoadedStudy, build_study
 from yawcast.inputs.study.depth import too_shallow
 from yawcast.inputs.study.environment import EnvironmentSection
@@ -50,7 +51,11 @@ def with_values(base: Prediction, changes: Changes, hold: str = "block_coefficie
     as_tested = loaded.experiment.with_ensemble(ensemble)
     learnt = base.stages
     stages = replace(
-        stages_of(loaded), allowance=learnt.allowance, conditioned=learnt.conditioned, weights=learnt.weights
+        stages_of(loaded),
+        allowance=learnt.allowance,
+        conditioned=learnt.conditioned,
+        weights=learnt.weights,
+        references=learnt.references and learnt.references.about(loaded.hull),
     )
     experiment = stages.experiment(as_tested, base.stage)
     own: dict[str, Any] = {"as_tested": as_tested, "stages": stages, "experiment": experiment}

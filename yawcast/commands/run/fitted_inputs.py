@@ -14,7 +14,7 @@ UPDATE_LEFT_OUT = Limitation(
     "update_left_out",
     "The trials were of another variant of this ship, so this study is not updated by them.",
 )
-_AS_TYPED = ("report", "monte_carlo", "update")
+_AS_TYPED = ("report", "monte_carlo", "update", "references")
 
 
 class FittedInputs(NamedTuple):

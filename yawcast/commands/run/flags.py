@@ -33,7 +33,7 @@ def run(
     folder = writing.at_home(out or writing.default_folder(study))
     with _on_a_second_core(jobs):
         from yawcast.commands.run import running
-        from yawcast.results import run_tables, stage_tables, stored, verdict, wind_tables
+        from yawcast.results import reference_tables, run_tables, stage_tables, stored, verdict, wind_tables
         from yawcast.results.unfinished import Unfinished
 
         try:
@@ -60,7 +60,11 @@ def run(
     terminal.tables(run_tables.sources(summary, 1), wind_tables.holding_course(summary))
     terminal.say(stage_tables.covers(summary) + stage_tables.flag_for_the_ship(summary) + "\n")
     terminal.tables(
-        *stage_tables.side_by_side(summary), *stage_tables.of_update(summary), run_tables.forms(summary)
+        *stage_tables.side_by_side(summary),
+        reference_tables.with_and_without(summary),
+        reference_tables.ships(summary),
+        *stage_tables.of_update(summary),
+        run_tables.forms(summary),
     )
     terminal.warn(summary)
     if older := stored.older_files(folder, summary):

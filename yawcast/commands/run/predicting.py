@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from statistics import median
 from typing import Any
 
 from forces_ua.constants import LONGEST_MODEL
@@ -18,8 +17,9 @@ from mc.update import Observed, update
 from scenarios.froude import froude_number, time_scale
 from scenarios.imo import Criterion
 from scenarios.indices import is_main
-from scenarios.manoeuvres import Manoeuvre, parse_manoeuvre
-from scenarios.measured.as_run import AsRun, Start
+from scenarios.manoeuvres import Manoeuvre
+from yawcast.commands.run.observed import observed_in, stages_of
+from yawcast.commands.run.references import Referred, with_references
 from yawcast.commands.run.trial_conditions import (
     Measurements,
     measurements_of,
@@ -27,7 +27,6 @@ from yawcast.commands.run.trial_conditions import (
     refuse_other_loading,
 )
 from yawcast.inputs.study.building import LoadedStudy, build_study
-from yawcast.inputs.study.conditions import full_length, tested_condition
 from yawcast.inputs.study.depth import too_shallow
 from yawcast.inputs.study.loading import load_study
 from yawcast.inputs.study.schema import Study
@@ -39,6 +38,10 @@ from yawcast.outputs.writing import Summary
 BOTTOMLESS = 1e4  # h/T, at which every factor for depth is 1
 FASTER, SLOWER = 1.6, 0.3  # a trial's Froude number over the study's, past which it is likely a slip
 OTHER_RATE = 2.0  # likewise for its rudder rate, either way
+REFERENCES_NOT_PREDICTED = Advice(
+    "references_not_predicted",
+    "The references move the free-running and ship stages, not the one that is predicted: as_tested.",
+)
 UPDATE_CARRIED_OVER = Limitation(
     "update_carried_over",
     "The trials are of the ship that this study is based on. What they showed of it is taken to hold for "
@@ -66,6 +69,7 @@ class Prediction(LoadedStudy):
     as_tested: Experiment
     stages: Stages
     updated: Updated | None
+    referred: Referred | None
 
     @property
     def used_in_update(self) -> tuple[str, ...]:
@@ -101,17 +105,11 @@ def load_prediction(name: Given, predict: str | None = None, swept: str = "") ->
     return predict_stages(load_study(name, swept), predict)
 
 
-def stages_of(loaded: LoadedStudy) -> Stages:
-    study = loaded.study
-    tested_length = tested_condition(study).wake_length
-    return Stages(study.allowance.allowance(), loaded.nominal, tested_length, full_length(study))
-
-
 def _default_stage(study: Study, stages: Stages) -> str:
     """An estimate alone has never been tested, and its intervals as tested would miss real ships."""
     if study.update:
         return study.update.measured
-    if study.has_estimate and not study.captive:
+    if study.references or (study.has_estimate and not study.captive):
         return stages.names[-1]
     return AS_TESTED
 
@@ -129,19 +127,27 @@ def predict_stages(loaded: LoadedStudy, predict: str | None = None) -> Predictio
     except InputError as error:
         raise InputError(f"{loaded.path}: {error}") from None
     updated, files, warnings = None, loaded.files, list(loaded.warnings)
+    base, referred, observed = None, None, tuple[Observed, ...]()
     if study.update and (tried := study.as_tried()) is not study:
         base = predict_stages(build_study(loaded.path, tried, files, (), loaded.swept, loaded.captive), stage)
         assert base.updated
-        updated, files = replace(base.updated, prior=stages, measurements=None), base.files
-        stages = carry_over(base.stages, base.as_tested.ensemble, stages, loaded.experiment.ensemble)
-        warnings += [*base.updated.warnings, UPDATE_CARRIED_OVER]
+        observed, files = base.updated.observed, base.files
     elif study.update:
         from yawcast.commands.trial.measuring import files_of, measure
 
         measured = measure(study.update.trials, None)[0]
         files = tuple(dict.fromkeys([*files, *files_of(study.update.trials)]))
         refuse_other_loading(loaded, measured)
-        observed = _observed(measured, loaded)
+        observed = observed_in(measured, loaded)
+    if study.references:
+        stages, referred, built = with_references(loaded, stages, observed)
+        files = tuple(dict.fromkeys([*files, *built.files]))
+        warnings += [*built.warnings, *([REFERENCES_NOT_PREDICTED] if stage == AS_TESTED else [])]
+    if base and base.updated:
+        updated = replace(base.updated, prior=stages, measurements=None)
+        stages = carry_over(base.stages, base.as_tested.ensemble, stages, loaded.experiment.ensemble)
+        warnings += [*base.updated.warnings, UPDATE_CARRIED_OVER]
+    elif study.update:
         measurements, told = measurements_of(loaded, measured)
         progress("Updating", 0, 1)
         with one_blas_thread():
@@ -155,7 +161,12 @@ def predict_stages(loaded: LoadedStudy, predict: str | None = None) -> Predictio
     experiment = stages.experiment(loaded.experiment, stage)
     own: dict[str, Any] = {"files": files, "warnings": tuple(warnings), "experiment": experiment}
     return Prediction(
-        **vars(loaded) | own, stage=stage, as_tested=loaded.experiment, stages=stages, updated=updated
+        **vars(loaded) | own,
+        stage=stage,
+        as_tested=loaded.experiment,
+        stages=stages,
+        updated=updated,
+        referred=referred,
     )
 
 
@@ -177,50 +188,6 @@ def _at_the_trials_depth(loaded: LoadedStudy) -> Experiment:
         raise InputError(f"{loaded.path}: [update] has water_depth = {stated:g}: {reason}")
     depth = stated or ship.get("tested_depth", BOTTOMLESS * ship["draft"])
     return experiment.with_ensemble(experiment.ensemble.with_value("water_depth", depth))
-
-
-def runs_of(measured: Summary, name: str) -> tuple[AsRun, ...]:
-    """Of each run of one manoeuvre.side; or, where there is none, as the trials file states them."""
-    manoeuvre, length = name.rpartition(".")[0], measured["length"]
-    speeds = [run["approach_speed"] for run in measured["runs"]]
-    intended = measured["speed"] or (median(speeds) if speeds else None)
-    stated = AsRun(manoeuvre, length, intended, measured["rudder_rate"], measured.get("reversal_delay"))
-    found = []
-    for run in (run for run in measured["runs"] if f"{run['manoeuvre']}.{run['side']}" == name):
-        start = run["initial"]
-        # A speed far from the others was set on purpose, with its own propeller rate.
-        speed = intended if abs(start["speed"] / intended - 1) < 0.1 else start["speed"]
-        at_order = Start(
-            start["speed"] / speed, start["drift"], start["yaw_rate"] * length / speed, start["rudder"]
-        )
-        known = {key: run[key] for key in ("rudder_rate", "reversal_delay") if run.get(key) is not None}
-        found.append(stated._replace(speed=speed, start=at_order, **known))
-    return tuple(found) or (stated,)
-
-
-def _observed(measured: Summary, loaded: LoadedStudy) -> tuple[Observed, ...]:
-    """A track's times and speeds say little that its lengths and overshoots do not.
-
-    A typed index always counts.
-    """
-    tracked = {
-        f"{run['manoeuvre']}.{run['side']}.{name}" for run in measured["runs"] for name in run["indices"]
-    }
-    observed = []
-    for index, entry in measured["indices"].items():
-        manoeuvre = parse_manoeuvre(index.rsplit(".", 2)[0])
-        simulated = index in replace(loaded.experiment, manoeuvres=(manoeuvre,)).indices
-        if manoeuvre.kind == "stopping" and not loaded.study.stopping:
-            continue
-        if simulated and entry["mean"] is not None and (is_main(index) or index not in tracked):
-            runs = runs_of(measured, index.rpartition(".")[0])
-            observed.append(Observed(index, entry["mean"], entry["sd"] or 0.0, runs))
-    if not observed:
-        raise InputError(
-            f"{loaded.path}: [update]: '{measured['title']}' holds no index that this study can simulate. "
-            "See what it holds with `yawcast trial`."
-        )
-    return tuple(observed)
 
 
 def _of_update(loaded: LoadedStudy, updated: Updated, measured: Summary, stage: str) -> Iterator[WarningText]:

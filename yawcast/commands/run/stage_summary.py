@@ -8,12 +8,13 @@ from mathmodel.models import scale
 from mc import risk
 from mc.experiment import Columns, Experiment
 from mc.sampling import Sampler, block_for
-from mc.stages import AS_TESTED, STAGES
+from mc.stages import AS_TESTED, SHIP, STAGES
 from mc.statistics import brief
 from mc.update import what_moved
 from scenarios.imo import Criterion
 from scenarios.indices import unit_of
 from yawcast.commands.run.predicting import Prediction
+from yawcast.commands.run.reference_summary import reference_entries, with_no_references
 from yawcast.outputs.writing import Summary
 
 BESIDE = 4096  # samples of a stage that is only shown beside the predicted one
@@ -44,7 +45,19 @@ def stage_keys(prediction: Prediction, summary: Summary) -> dict[str, Any]:
         "stages": entries,
         "allowance": asdict(stages.allowance),
         "update": None,
+        "references": None,
     }
+    if prediction.referred:
+        shown = stages.names[-1] if prediction.stage == AS_TESTED else prediction.stage
+        without = with_no_references(prediction, shown)
+        found["references"] = {
+            "stage": shown,
+            "particulars": dict(prediction.hull.proportions),
+            "ships": list(reference_entries(prediction)),
+            "without": beside(without.experiment, shown),
+            "own_share": stages.references and stages.references.evidence.own_share,
+            "trial_scatter": stages.references and stages.references.scatter_at(shown),
+        }
     if updated := prediction.updated:
         shown = updated.measured if prediction.stage == AS_TESTED else prediction.stage
         before = updated.prior.experiment(prediction.as_tested, shown)
@@ -111,9 +124,11 @@ def stage_assumptions(prediction: Prediction) -> Iterator[str]:
         if prediction.as_tested.ensemble.lender
         else "with no MMG model to go by, the change in the rudder's force that is usual for a single screw"
     )
+    at_sea = stages.references and SHIP in stages.references.measured
+    checked = "The references' sea trials correct it." if at_sea else "No sea trial has checked it."
     yield (
         f"Scale effect, from {'an assumed ' * assumed}{stages.tested_length:g} m to "
-        f"{full_length:.0f} m: {how}. No sea trial has checked it."
+        f"{full_length:.0f} m: {how}. {checked}"
     )
     if prediction.updated:
         yield "The trials are taken to be in calm weather, at the study's loading and water depth."

@@ -11,11 +11,11 @@ from forces_ua.errors import InputError, LikelyError, Limitation, WarningText
 from forces_ua.particulars import PARTICULARS
 from mathmodel.design.particulars import STERN_SIZES
 from mathmodel.models.shallow import DEEP
+from mc.allowance import TRIAL_SCATTER
 from mc.risk import NORMAL_95
 from mc.stages import AS_TESTED, SHIP
 from scenarios import imo
 from scenarios.froude import froude_number
-from scenarios.indices import unit_of
 from yawcast.inputs.study.building import LoadedStudy
 from yawcast.inputs.study.conditions import tested_condition
 from yawcast.inputs.study.ship import loading_named
@@ -23,8 +23,6 @@ from yawcast.outputs.writing import Summary
 
 SAME_SIZE, SAME_SPEED, SAME_DEPTH = 0.05, 0.1, 0.05  # shares, within which two are of one ship or condition
 SAME_DISPLACEMENT = 0.08  # about what 5 % of the draft makes
-# Assumed: the relative sd of one trial that states no uncertainty of its own, in a length and in an angle.
-TRIAL_SCATTER = {"L": 0.03, "deg": 0.08}
 
 
 def _at_the_studys_size(loaded: LoadedStudy, trials: Summary) -> dict[str, float]:
@@ -66,8 +64,9 @@ def refuse_other_loading(loaded: LoadedStudy, trials: Summary) -> None:
     if difference := other_loading(loaded, trials):
         raise InputError(
             f"{loaded.path}: [update]: {difference}. A trial belongs to its loading, and cannot update "
-            "another. Write a study of the trials' own loading, and give `yawcast validate` that, the "
-            "trials and --full-load with this study."
+            "another. Give it under [references] with same_hull = true, where it counts as far as the two "
+            "loadings are alike. Or write a study of the trials' own loading, and give `yawcast validate` "
+            "that, the trials and --full-load with this study."
         )
 
 
@@ -145,7 +144,7 @@ class Measurements(NamedTuple):
         entry = self.indices[name]
         value, sd = entry["mean"], max(entry["sd"] or 0.0, (entry["U95"] or 0.0) / NORMAL_95)
         if entry["lacks"] and (value <= criterion.limit if criterion.upper else value >= criterion.limit):
-            sd = max(sd, TRIAL_SCATTER.get(unit_of(name), TRIAL_SCATTER["deg"]) * value)
+            sd = max(sd, TRIAL_SCATTER.of_index(name) * value)
         return imo.Measured(name, value, sd)
 
 

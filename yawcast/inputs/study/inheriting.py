@@ -42,6 +42,7 @@ class Heritage(NamedTuple):
     tried: Earlier | None = None  # the ship of [update]'s trials
     given: Earlier | None = None  # the ship of the given coefficients
     of_the_rudder: Earlier | None = None  # the same, or a later one that was given its own f_alpha
+    referred: Earlier | None = None  # the ship that `same_hull` means, in the table of references
 
 
 def ships_of(origin: Origin) -> list[InheritedShip | None]:
@@ -149,6 +150,7 @@ def heritage_of(
         earlier(last_with("update", "trials")),
         earlier(of_coefficients),
         earlier(max([*giving, *giving_f_alpha], default=len(layers))),
+        earlier(last_with("references", "table")),
     )
 
 

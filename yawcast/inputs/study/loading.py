@@ -71,6 +71,13 @@ def _as_a_variant(study: Study, other: Study) -> Study:
         heritage = heritage._replace(tested=other.heritage.tested or other.own_ship)
     if study.update and other.update and study.update.trials.read_bytes() == other.update.trials.read_bytes():
         heritage = heritage._replace(tried=other.heritage.tried or other.own_ship)
+    tables = [
+        one.references.table.file.read_bytes()
+        for one in (study, other)
+        if one.references and one.references.table
+    ]
+    if len(tables) == 2 and tables[0] == tables[1]:
+        heritage = heritage._replace(referred=other.heritage.referred or other.own_ship)
     return study.with_heritage(heritage)
 
 

@@ -10,7 +10,8 @@ from yawcast.inputs.toml.held import Held
 from yawcast.inputs.toml.paths import find_file, folder_of
 
 LONGEST_STEM = 40  # Windows limits the length of a path
-_NAME_A_FILE = ("file", "calibration", "logo", "table", "straight")
+_NAME_A_DOCUMENT = ("calibration", "study", "trials", "parent")
+_NAME_A_FILE = (*_NAME_A_DOCUMENT, "file", "logo", "table", "tables", "straight", "open_water", "resistance")
 
 
 class Copies:
@@ -41,7 +42,7 @@ class Copies:
             return [self.with_copies(inner, folder, key) for inner in value]
         if not (path := self._file_named(value, folder, key)):
             return value
-        if key == "calibration":
+        if key in _NAME_A_DOCUMENT:
             return self.add_document(path)
         name = self._name_for(path)
         if name not in self.contents:

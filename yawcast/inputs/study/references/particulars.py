@@ -17,14 +17,14 @@ from yawcast.inputs.study.references.headers import END_DRAFTS
 from yawcast.inputs.study.references.sheet import Sheet
 from yawcast.inputs.study.ship import ShipSection
 
-_SAME_AT_ANY_LOADING = (
+OF_THE_HULL = (
     *("length", "length_overall", "beam", "scale", "same_hull", "engine"),
     *("propellers", "propeller_y", "propeller_diameter"),
     *("rudder_area", "rudder_height", "rudder_rate", "rudder_type", "max_rudder"),
 )
-_NEEDED = ("length", "beam", "draft", "speed")
-_FULLNESS = ("block_coefficient", "mass", "displacement")
-_ROLL = ("gm", "kg", "roll_gyradius", "roll_damping")
+NEEDED = ("length", "beam", "draft", "speed")
+FULLNESS = ("block_coefficient", "mass", "displacement")
+ROLL = ("gm", "kg", "roll_gyradius", "roll_damping")
 _TEMPERATURE = ("water_temperature", "water")
 _SAME_SIZE = 0.02  # two statements of one size may differ by this share
 _DOUBTFUL_SPEED, _IMPLAUSIBLE_SPEED = 1.2, 1.45  # times the usual one. Knots read as m/s make it 1.94
@@ -50,7 +50,7 @@ def fill_from_namesakes(entries: Sequence[Entry], sheet: Sheet) -> Iterator[Warn
                     "Correct the length, or give each hull its own name.",
                 )
             hull = [ship for ship in hull if ship.get("length") == own.get("length")]
-        for key in _SAME_AT_ANY_LOADING:
+        for key in OF_THE_HULL:
             values = {ship[key] for ship in hull if key in ship}
             if len(values) > 1 and key not in own:
                 raise InputError(
@@ -99,8 +99,8 @@ def _from_end_drafts(ship: dict[str, Any], where: str) -> Iterator[WarningText]:
 def _leave_out_unusable(ship: dict[str, Any], same_hull: bool) -> Iterator[WarningText]:
     """An archive lists numbers side by side that a study takes only together, or only one at a time."""
     unusable: dict[str, str] = {}
-    if not same_hull and not all(key in ship for key in _ROLL):
-        unusable |= dict.fromkeys(_ROLL, f"roll needs all of {', '.join(_ROLL)}")
+    if not same_hull and not all(key in ship for key in ROLL):
+        unusable |= dict.fromkeys(ROLL, f"roll needs all of {', '.join(ROLL)}")
     if "water_density" in ship or not all(key in ship for key in _TEMPERATURE):
         unusable |= dict.fromkeys(_TEMPERATURE, "only water and water_temperature together give a density")
     if "water_density" in ship:
@@ -117,8 +117,8 @@ def _leave_out_unusable(ship: dict[str, Any], same_hull: bool) -> Iterator[Warni
 
 
 def _refuse_incomplete(ship: dict[str, Any], where: str) -> None:
-    lacking = [key for key in _NEEDED if key not in ship]
-    if not any(key in ship for key in _FULLNESS):
+    lacking = [key for key in NEEDED if key not in ship]
+    if not any(key in ship for key in FULLNESS):
         lacking.append("block_coefficient, mass or displacement")
     if lacking:
         remedy = "Fill it in. Only a row with same_hull may leave it blank."
@@ -132,7 +132,7 @@ def _refuse_incomplete(ship: dict[str, Any], where: str) -> None:
 def _validate(ship: dict[str, Any], where: str, same_hull: bool, length: float | None) -> None:
     if same_hull:  # the study has the keys that these go with, and they are checked when the two are joined
         ship = {"length": length or LONGEST_MODEL} | {
-            key: value for key, value in ship.items() if key not in (*_ROLL, "propeller_y")
+            key: value for key, value in ship.items() if key not in (*ROLL, "propeller_y")
         }
     try:
         ShipSection.model_validate(ship)

@@ -10,6 +10,7 @@ from yawcast.inputs.toml.files import FileSection
 from yawcast.inputs.toml.paths import is_file
 
 MOST_REFERENCES = 200
+TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 Measured = Literal["ship", "free_running"]
 
 

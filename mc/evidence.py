@@ -1,0 +1,198 @@
+"""What the trials of other ships say of the errors in the prediction of one more.
+
+Each reference's measured indices are linear in its errors (references.py), and two ships' errors of one name
+have a correlation that follows from their likeness. All is then jointly normal, and a ship's errors are
+conditioned on the measurements (Rasmussen & Williams 2006, Gaussian Processes for Machine Learning, eq. A.6).
+How alike the ships are is not known. Each of a few guesses is weighed by its marginal likelihood (eq. 5.8).
+"""
+
+import itertools
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import linalg, special
+
+from forces_ua.quantity import Array
+from mathmodel.design.likeness import Hull
+from mathmodel.design.parents import COMMON, OWN, squared_distances
+from mc.allowance import SIZE, WIDEST
+from mc.ensemble import Ensemble, Shifted
+from mc.errors import ErrorName, Sharing
+
+THE_SHIP = ""  # the hull's name of the predicted ship, and of the references that have `same_hull`
+# All are assumed: each value, with its chance before any reference is seen.
+OWN_SHARES = {0.02: 0.15, 0.06: 0.2, OWN: 0.25, 0.35: 0.2, 0.65: 0.1, 1.0: 0.1}
+REACHES = {1.0: 0.6, 2.5: 0.4}  # the distance over which likeness fades; a parent's fades over 1
+SCATTERS = {0.4: 0.25, 1.0: 0.55, 1.7: 0.17, 3.0: 0.03}  # of a trial, over the usual one
+NEGLIGIBLE = 0.002  # a guess of less weight is left out
+# A reference disagrees if the others would give its measurements less often than this. The degrees of freedom
+# allow for errors that are not quite normal.
+UNLIKELY, TAIL_DOF = 0.001, 30
+
+
+class Guess(NamedTuple):
+    """One guess at how the references differ from each other."""
+
+    own_share: float  # of each error's variance, which a hull shares with no other
+    reach: float
+    scatter: float
+
+    def correlations(self, squared_distance: Array, same_hull: Array) -> Array:
+        """Returns the correlations of one error. A hull's own share fades too, as its loading changes."""
+        common = COMMON / (1 - OWN)
+        shared = common + (1 - common) * np.exp(-0.5 * squared_distance / self.reach**2)
+        return (1 - self.own_share) * shared + self.own_share * same_hull * np.exp(-0.5 * squared_distance)
+
+
+GUESSES = [Guess(*values) for values in itertools.product(OWN_SHARES, REACHES, SCATTERS)]
+_LOG_CHANCES = np.log([OWN_SHARES[own] * REACHES[reach] * SCATTERS[size] for own, reach, size in GUESSES])
+
+
+def shared_name(error: ErrorName, hull: Hull) -> Hashable | None:
+    """Returns the name under which other ships have this error, or None if they do not."""
+    if error.sharing is Sharing.VARIANTS or error.place == SIZE:
+        return None
+    if error.sharing is Sharing.ESTIMATE:  # what other parents leave of the formulas' error is another error
+        return error, *(parent.name for parent in hull.parents)
+    return error
+
+
+class Linearised(NamedTuple):
+    """One reference, on the scale of `relative`: misfit = slopes @ errors + the rest + its trial's error."""
+
+    hull_name: str
+    hull: Hull
+    errors: tuple[Hashable, ...]
+    misfit: Array  # measured, less predicted with no error
+    slopes: Array
+    rest: Array  # the covariance of what no other ship shares, and of what is not linear
+    usual_sd: Array  # of a trial
+    stated_sd: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Learnt:
+    """The mean and the covariance of one ship's errors, after the references."""
+
+    hull: Hull
+    places: dict[Hashable, int]
+    mean: Array
+    covariance: Array
+    weights: Array  # each reference's share in what was learnt
+
+    @property
+    def left(self) -> float:
+        """Returns the share of its variance that is left of the best known mix of errors."""
+        return float(min(np.linalg.eigvalsh(self.covariance)[0], 1.0))
+
+    def shift(self, ensemble: Ensemble, leading: int) -> Shifted:
+        """Returns the change of the ensemble's deviates. Its `leading` rows depend on no later one.
+
+        So an update, which knows only those rows, can follow.
+        """
+        names = [shared_name(error, self.hull) for error in ensemble.errors]
+        rows = np.flatnonzero([name in self.places for name in names])
+        places = [self.places[names[row]] for row in rows]
+        covariance, count = self.covariance[np.ix_(places, places)], int(np.sum(rows < leading))
+        first = symmetric_root(covariance[:count, :count])
+        across = np.linalg.solve(first, covariance[:count, count:]).T
+        later = symmetric_root(covariance[count:, count:] - across @ across.T)
+        root = np.block([[first, np.zeros(across.T.shape)], [across, later]])
+        # The size of the allowance is in doubt too. That doubt ends as the references show the errors.
+        sizes = np.flatnonzero([error.place == SIZE for error in ensemble.errors])
+        return Shifted(
+            np.concatenate([rows, sizes]),
+            np.concatenate([np.clip(self.mean[places], -WIDEST, WIDEST), np.zeros(len(sizes))]),
+            linalg.block_diag(root, self.left**0.5 * np.eye(len(sizes))),
+            self.left,
+        )
+
+
+def symmetric_root(covariance: Array) -> Array:
+    variances, axes = np.linalg.eigh(covariance)
+    return axes * np.sqrt(np.maximum(variances, 1e-9)) @ axes.T
+
+
+class Evidence:
+    """The references together. It can say what they show of any hull."""
+
+    def __init__(self, references: Sequence[Linearised]) -> None:
+        self.references = references
+        names = dict.fromkeys(name for one in references for name in one.errors)
+        self.places = {name: place for place, name in enumerate(names)}
+        self.owner = np.repeat(np.arange(len(references)), [len(one.misfit) for one in references])
+        self.misfit = np.concatenate([one.misfit for one in references])
+        self.slopes = np.zeros((len(self.misfit), len(names)))
+        for number, one in enumerate(references):
+            self.slopes[np.ix_(self.owner == number, [self.places[name] for name in one.errors])] = one.slopes
+        among = self._likeness([one.hull for one in references], [one.hull_name for one in references])
+        shared, rest = self.slopes @ self.slopes.T, linalg.block_diag(*(one.rest for one in references))
+        usual = np.concatenate([one.usual_sd for one in references])
+        stated = np.concatenate([one.stated_sd for one in references])
+        self._roots, logs = [], []
+        for guess in GUESSES:
+            covariance = guess.correlations(*among)[np.ix_(self.owner, self.owner)] * shared + rest
+            covariance += np.diag(np.maximum(guess.scatter * usual, stated) ** 2)
+            self._roots.append(root := linalg.cholesky(covariance, lower=True, check_finite=False))
+            whitened = linalg.solve_triangular(root, self.misfit, lower=True, check_finite=False)
+            logs.append(-0.5 * whitened @ whitened - np.log(np.diag(root)).sum())
+        self._log_weights = _LOG_CHANCES + logs
+        self.weights = special.softmax(self._log_weights)
+
+    def _likeness(self, hulls: Sequence[Hull], names: Sequence[str]) -> tuple[Array, Array]:
+        """Returns these hulls' squared distances from the references, and which are of the same hull."""
+        theirs = [one.hull.proportions for one in self.references]
+        same = np.array([[name == one.hull_name for one in self.references] for name in names])
+        return squared_distances([hull.proportions for hull in hulls], theirs), same
+
+    @property
+    def own_share(self) -> float:
+        return float(self.weights @ [guess.own_share for guess in GUESSES])
+
+    @property
+    def scatter(self) -> float:
+        """Returns the scatter of one more trial, over the usual one."""
+        return float(np.sqrt(self.weights @ [guess.scatter**2 for guess in GUESSES]))
+
+    def about(self, hull: Hull, hull_name: str = THE_SHIP, *, likeliest_only: bool = False) -> Learnt:
+        """Returns the normal distribution with the mean and the covariance of the mix of all guesses."""
+        kept = np.flatnonzero(self.weights >= (self.weights.max() if likeliest_only else NEGLIGIBLE))
+        likeness, count = self._likeness([hull], [hull_name]), len(self.places)
+        mean, squares, shares = np.zeros(count), np.eye(count), np.zeros(len(self.misfit))
+        for number, weight in zip(kept, self.weights[kept] / self.weights[kept].sum(), strict=True):
+            with_the_ship = GUESSES[number].correlations(*likeness)[0, self.owner, None] * self.slopes
+            gain = linalg.cho_solve((self._roots[number], True), with_the_ship, check_finite=False)
+            own_mean = gain.T @ self.misfit
+            mean += weight * own_mean
+            squares += weight * (np.outer(own_mean, own_mean) - gain.T @ with_the_ship)
+            shares += weight * np.sum(gain * with_the_ship, axis=1)
+        weights = np.maximum(np.bincount(self.owner, shares), 0.0)
+        covariance = squares - np.outer(mean, mean)
+        return Learnt(hull, self.places, mean, covariance, weights / (weights.sum() or 1.0))
+
+    def disagreement(self) -> tuple[int, int] | None:
+        """Returns the reference that the others explain least, if they cannot, and its worst measurement.
+
+        Each is left out in turn, by the inverse of the covariance (Rasmussen & Williams, eq. 5.12).
+        """
+        count, rows = len(self.references), np.arange(len(self.misfit))
+        logs, whole = np.zeros((2, len(GUESSES), count))
+        singly = np.zeros((len(GUESSES), len(rows)))
+        blocks = [rows[self.owner == number] for number in range(count)]
+        for guess, root in enumerate(self._roots):
+            inverse = linalg.lapack.dtrtri(root, lower=1)[0]
+            pull = inverse.T @ (inverse @ self.misfit)
+            singly[guess] = np.abs(pull) / np.linalg.norm(inverse, axis=0)
+            for number, own in enumerate(blocks):
+                precision = inverse[:, own].T @ inverse[:, own]
+                whole[guess, number] = pull[own] @ np.linalg.solve(precision, pull[own])
+                logs[guess, number] = 0.5 * (np.linalg.slogdet(precision)[1] - whole[guess, number])
+        # A reference must not choose the guess by which it is judged.
+        weights, sizes = special.softmax(self._log_weights[:, None] - logs, axis=0), np.bincount(self.owner)
+        of_rows = np.sum(weights[:, self.owner] * 2 * special.stdtr(TAIL_DOF, -singly), axis=0)
+        together = np.sum(weights * special.fdtrc(sizes, TAIL_DOF, whole / sizes), axis=0)
+        chances = np.minimum(together, [len(own) * of_rows[own].min() for own in blocks])
+        worst = int(chances.argmin())
+        return (worst, int(of_rows[blocks[worst]].argmin())) if chances[worst] < UNLIKELY else None

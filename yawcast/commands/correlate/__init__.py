@@ -1,0 +1,1 @@
+"""`yawcast correlate`."""

@@ -1,0 +1,70 @@
+"""The tables and the verdict of `yawcast correlate`."""
+
+from collections.abc import Iterator
+
+from yawcast.outputs import labels
+from yawcast.outputs.tables import Table
+from yawcast.outputs.writing import Summary
+
+KINDS = {"L": "lengths", "deg": "angles"}
+ENOUGH_INSIDE = 0.9
+BETTER = 0.9  # the references help if they bring the interval score below this share
+FEW_HULLS = 5
+
+
+def _share(value: float | None) -> str:
+    return "–" if value is None else f"{100 * value:.0f} %"
+
+
+def _cells(score: Summary) -> list[str]:
+    both = score["without"], score["with"]
+    return [
+        *(" → ".join(_share(one[key]) for one in both) for key in ("error", "half_width")),
+        " → ".join(str(one["inside"]) for one in both) + f" of {score['count']}",
+    ]
+
+
+def ships(summary: Summary) -> Table:
+    rows = [
+        [ship["name"], KINDS[unit], *_cells(score)]
+        for ship in summary["ships"]
+        for unit, score in ship["scores"].items()
+    ]
+    return Table(["Without → with the other ships", "", "error", "half-width", "inside"], rows, 2)
+
+
+def totals(summary: Summary) -> Table:
+    rows = [[KINDS[unit].capitalize(), *_cells(score)] for unit, score in summary["scores"].items()]
+    return Table(["All references", "error", "half-width", "inside"], rows)
+
+
+def misses(summary: Summary) -> Table:
+    rows = [
+        [ship["name"], labels.index(name), f"{one['measured']:.3g}", _range(one["with"])]
+        for ship in summary["ships"]
+        for name, one in ship["indices"].items()
+        if not one["with"]["inside"]
+    ]
+    return Table(["Outside the interval", "", "measured", "predicted"], rows, 2)
+
+
+def _range(held: Summary) -> str:
+    return "–" if held["low"] is None else f"{held['low']:.3g} to {held['high']:.3g}"
+
+
+def verdict(summary: Summary) -> Iterator[str]:
+    if summary["hulls"] == 1:
+        yield "All the references are of one hull, so none can be predicted from another."
+    for unit, score in summary["scores"].items():
+        before, after, count = score["without"], score["with"], score["count"]
+        helps = (after["interval_score"] or 1.0) < BETTER * (before["interval_score"] or 0.0)
+        yield (
+            f"In {KINDS[unit]}, the references {'help' if helps else 'do not help'}: the error goes from "
+            f"{_share(before['error'])} to {_share(after['error'])}, and the half-width from "
+            f"{_share(before['half_width'])} to {_share(after['half_width'])}. {after['inside']} of {count} "
+            "measurements are inside their 95 % intervals."
+            + " The intervals miss too often: do not rely on them."
+            * (after["inside"] < ENOUGH_INSIDE * count)
+        )
+    if 1 < summary["hulls"] < FEW_HULLS:
+        yield f"With only {summary['hulls']} hulls, this check can show little."

@@ -1,0 +1,36 @@
+"""What a summary holds of each reference."""
+
+from collections.abc import Iterator
+from dataclasses import fields
+from typing import Any
+
+from mathmodel.design.parents import distance
+from mc.evidence import THE_SHIP
+from yawcast.commands.run.predicting import Prediction, predict_stages
+from yawcast.inputs.study.building import LoadedStudy
+
+
+def reference_entries(prediction: Prediction) -> Iterator[dict[str, Any]]:
+    assert (referred := prediction.referred)
+    references, ship = prediction.stages.references, prediction.hull.proportions
+    learnt = references.learnt if references else None
+    weights = dict(zip(referred.lesson.used, learnt.weights, strict=True)) if learnt else {}
+    for one in referred.references:
+        yield {
+            "name": one.name,
+            "measured": one.stage,
+            "same_hull": one.hull_name == THE_SHIP,
+            "particulars": dict(one.hull.proportions),
+            "distance": distance(ship, one.hull.proportions),
+            "indices": {measurement.name: measurement.value for measurement in one.measurements},
+            "state": referred.state_of(one),
+            "used": one in weights,
+            "weight": float(weights.get(one, 0.0)),
+        }
+
+
+def with_no_references(prediction: Prediction, stage: str) -> Prediction:
+    """Returns what the study would predict by itself. Any update is made again, from that other start."""
+    own = {field.name: getattr(prediction, field.name) for field in fields(LoadedStudy)}
+    study = prediction.study.model_copy(update={"references": None})
+    return predict_stages(LoadedStudy(**own | {"study": study, "experiment": prediction.as_tested}), stage)
