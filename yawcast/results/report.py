@@ -188,6 +188,7 @@ def write_report(
         "verdict": verdict,
         "rank_tables": rank_tables,
         "stage_tables": stage_tables,
+        "reference_tables": reference_tables,
         "wind_tables": wind_tables,
         "drawings": [one._replace(draw=partial(drawn.get, name)) for name, one in drawings(result).items()],  # type: ignore[arg-type]
         "hints": list(_hints(result)),
@@ -201,6 +202,5 @@ def notebook_table(summary: run_tables.Summary) -> str:
         summary=summary,
         tables=run_tables,
         stage_tables=stage_tables,
-        reference_tables=reference_tables,
         verdict=verdict,
     )

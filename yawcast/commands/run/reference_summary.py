@@ -1,7 +1,7 @@
 """What a summary holds of each reference."""
 
 from collections.abc import Iterator
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 from mathmodel.design.parents import distance
@@ -33,4 +33,4 @@ def with_no_references(prediction: Prediction, stage: str) -> Prediction:
     """Returns what the study would predict by itself. Any update is made again, from that other start."""
     own = {field.name: getattr(prediction, field.name) for field in fields(LoadedStudy)}
     study = prediction.study.model_copy(update={"references": None})
-    return predict_stages(LoadedStudy(**own | {"study": study, "experiment": prediction.as_tested}), stage)
+    return predict_stages(replace(LoadedStudy(**own), study=study, experiment=prediction.as_tested), stage)
