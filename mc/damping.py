@@ -48,6 +48,8 @@ def damping_bounds(
     found = power(
         model, {**nominal, **{name: nominal[name] + moved[i] for i, name in enumerate(names)}}, TIGHTENING
     )
+    if found.shape[1] == 1:  # the power depends on none of `names`, as with terms of heel alone
+        return None
     at_nominal, slopes = found[:, :1], (found[:, 1:] - found[:, :1]) / steps @ errors
     whole, assumed = (np.linalg.norm(one, axis=1, keepdims=True) for one in (slopes, slopes[:, rows]))
     within_reach = (at_nominal < 0) & (at_nominal > -OUT_OF_REACH * whole)
