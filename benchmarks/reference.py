@@ -261,6 +261,14 @@ class Voyage:
         self.state[:2], self.state[7:8], self.course = (u, v), heel, math.atan(-v / u)
         return self
 
+    def less(self, calm: "Voyage") -> "Voyage":
+        """Keep only what the wind adds to the speed, drift, heel and rudder of a ship settled in `calm`."""
+        speed = self.p["speed"] * math.hypot(*self.state[:2]) / math.hypot(*calm.state[:2])
+        self.course, self.rudder = self.course - calm.course, self.rudder - calm.rudder
+        self.state[:2] = speed * math.cos(self.course), -speed * math.sin(self.course)
+        self.state[7:8] -= calm.state[7:8]
+        return self
+
     def steer(self, order: float, until: Callable[[Any], float] | None = None, lengths: float = 400) -> Any:
         """Order the rudder, in degrees, and simulate until `until(state)` rises through zero."""
         start, rudder, rate = self.time, self.rudder, math.radians(self.p["rudder_rate"])

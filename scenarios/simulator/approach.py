@@ -66,11 +66,13 @@ def with_approach(model: ForceModel, values: Values, trimmed: bool) -> SimpleNam
             c.overpowered = c.overpowered & c.possible & np.isfinite(sum(steady_forces(model, c, 1, 0, 0, 0)))
             speed = np.where(c.overpowered, np.nan, speed)
         if not trimmed:  # only what the wind does to the balance, so that a faint wind does nothing
-            calm = steady_motion(model, SimpleNamespace(**vars(c) | {"has_wind": False}), 0.0)
+            windless = SimpleNamespace(**vars(c) | {"has_wind": False})
+            calm = steady_motion(model, windless, 0.0)
             u, v, angle = (
                 np.where(np.isnan(one), start, one) for one, start in zip(calm, (1, 0, 0), strict=True)
             )
             speed, drift, rudder = speed / np.hypot(u, v), drift - np.arctan2(-v, u), rudder - angle
+            heel = heel - steady_heel(model, windless, u, v, 0.0, angle)
     helm_error = values.get("helm_error", 0.0) * RADIAN
     c.course, c.neutral = drift, (rudder if trimmed else 0.0) + helm_error
     c.rudder_start = rudder + helm_error + values.get("initial_rudder", 0.0) * RADIAN

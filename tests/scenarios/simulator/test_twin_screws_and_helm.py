@@ -37,7 +37,9 @@ def assert_as_integrated(model, ship, forces, name, side="starboard"):
     """Within 0.002 L and 0.05° of SciPy's DOP853 on the independent equations."""
     manoeuvre = parse_manoeuvre(name)
     voyage = reference.Voyage(forces, ship, rtol=1e-7)
-    voyage = voyage.settle() if "windage" in ship else voyage
+    if "windage" in ship:
+        calm = {name: value for name, value in ship.items() if name != "windage"}
+        voyage = voyage.settle().less(reference.Voyage(forces, calm).settle())
     rudder = manoeuvre.rudder * (1 if side == "starboard" else -1)
     expected = (
         reference.zigzag(voyage, rudder, manoeuvre.check)
