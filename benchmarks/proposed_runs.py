@@ -18,7 +18,7 @@ from mc.sampling import Sampler
 from yawcast.commands.run.predicting import load_prediction
 
 SHIP = {"length": 150, "beam": 25, "draft": 8.5, "block_coefficient": 0.68, "speed": 8.0, "rudder_area": 24}
-STUDY = {"ship": SHIP, "model": {"kind": "mmg", "estimate": True}}
+STUDY = {"ship": SHIP, "model": {"kind": "mmg", "estimate": True}, "predict": "as_tested"}
 # Drift, r′ and rudder: one setting at a time, and then together, as a short programme usually has them.
 USUAL = ((8, 0, 0), (0, 0.4, 0), (0, 0, 20), (12, 0.6, 0), (4, 0, 0), (16, 0, 0), (0, 0.2, 0), (0, 0, 35))
 Rows = Sequence[Mapping[str, Any]]

@@ -96,7 +96,9 @@ def outputs(folder):
         "run": yawcast.run("kvlcc2", 256, out=folder / "run"),
         "given": yawcast.run("kvlcc2-mmg", 256, out=folder / "given"),
         "rank": yawcast.rank("kvlcc2", 64, out=folder / "rank", shapley="group"),
-        "sweep": yawcast.sweep("design-stage", "rudder_area", [20, 150], samples=256, out=folder / "sweep"),
+        "sweep": yawcast.sweep(
+            "design-stage", "rudder_area", [20, 150], samples=256, out=folder / "sweep", predict="as_tested"
+        ),
         "check": yawcast.check("kvlcc2"),
         "budget": yawcast.budget("ittc-5512-dynamic", out=folder / "budget"),
         "calibrate": yawcast.calibrate("ballast", out=folder / "calibrate"),

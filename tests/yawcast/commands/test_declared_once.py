@@ -124,7 +124,8 @@ def test_an_estimate_of_its_own_parent_has_its_roll_and_its_torque(tmp_path, eng
     """All that differs is the shape of the wake, which is the standard one in an estimate."""
     parent = changed(studies.example("kcs-roll"), ship={"engine": engine})
     parent["model"]["coefficients"] |= {"q0": {"value": 0.07, "sd": 0.002}, "q1": -0.04, "q2": -0.02}
-    child = parent | {"model": {"estimate": True, "parent": str(studies.write(tmp_path, parent))}}
+    model = {"estimate": True, "parent": str(studies.write(tmp_path, parent))}
+    child = parent | {"model": model, "predict": "as_tested"}
     assert nominal(child)[TD] == approx(nominal(parent)[TD], rel=0.01)
     assert nominal(changed(child, model={"wake": "exponential"})) == approx(nominal(parent), rel=1e-3)
 
@@ -133,7 +134,8 @@ def test_a_parent_states_the_trim_that_its_coefficients_belong_to(tmp_path):
     """A child of the same trim is the parent again. On even keel it is less stable, and turns tighter."""
     parent = changed(studies.example("kvlcc2-mmg"), ship={"trim": 0.1})
     parent["ship"].pop("rps", None)
-    child = parent | {"model": {"estimate": True, "parent": str(studies.write(tmp_path, parent))}}
+    model = {"estimate": True, "parent": str(studies.write(tmp_path, parent))}
+    child = parent | {"model": model, "predict": "as_tested"}
     assert nominal(parent) == nominal(changed(parent, ship={"trim": 0}))
     assert nominal(child)[TD] == approx(nominal(parent)[TD], rel=0.005)
     assert nominal(changed(child, ship={"trim": 0}))[TD] < 0.9 * nominal(parent)[TD]

@@ -24,7 +24,7 @@ SHIP = {
 
 def study(**changed):
     model = {"kind": "mmg", "wake": "exponential", "estimate": True}
-    return {"ship": SHIP | changed, "model": model, "manoeuvres": ["turn35"]}
+    return {"ship": SHIP | changed, "model": model, "manoeuvres": ["turn35"], "predict": "as_tested"}
 
 
 def heavier(factor, longer=1.0):
