@@ -60,7 +60,7 @@ def test_froude_scaling_keeps_lengths_and_angles(scale):
     [
         ({"m_y": -2.0}, "turn35", "impossible ship"),
         ({"Yv": np.nan}, "turn35", "impossible ship"),
-        ({"Nrrr": 5.0, "Xrr": 3.0}, "turn35", "diverged"),
+        ({"Nrrr": 5.0, "Xrr": 3.0}, "turn35", "gained energy from the water"),
         ({"Xrr": -0.3, "t_P": 3.0}, "turn35", "stopped"),
         ({"Nr": 0.0, "Nrrr": -0.1}, "zigzag5/5", "never finished"),
     ],

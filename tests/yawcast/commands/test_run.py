@@ -129,7 +129,7 @@ def test_a_chance_of_failing_against_root_finding(tmp_path):
     assert not found["advance"]["assessed"]
 
 
-def test_failed_samples_are_counted_by_cause_and_fail_imo(tmp_path):
+def test_failed_samples_are_counted_by_cause_and_left_out_of_the_risk(tmp_path):
     study = studies.exact("kvlcc2-mmg")
     study["ship"]["rudder_rate"] = {"value": 11.9, "sd": 6.0}
     result = run(tmp_path, study, 4096)
@@ -137,7 +137,11 @@ def test_failed_samples_are_counted_by_cause_and_fail_imo(tmp_path):
     assert impossible / 4096 == approx(special.ndtr(-11.9 / 6), abs=0.003)
     assert result.summary["indices"][TACTICAL]["causes"]["impossible ship"] == impossible
     assert (result.samples["turn35.port.status"] == "impossible ship").sum() == impossible
-    assert result.summary["imo"]["tactical_diameter"]["p_fail"] >= impossible / 4096
+    overall, too_wide = result.summary["imo"]["any"], result.samples.filter(like="tactical_diameter") > 5
+    failing = too_wide.any(axis=1).sum() / (4096 - impossible)
+    assert result.summary["imo"]["tactical_diameter"]["p_fail"] == approx(failing, abs=3e-4)
+    assert overall["impossible"] == approx(impossible / 4096)
+    assert overall["p_fail_if_impossible_fail"] >= max(overall["p_fail"], impossible / 4096)
     assert "impossible ship" in result.summary["warnings"][0]
 
 
@@ -276,12 +280,14 @@ def test_an_mmg_fit_to_hull_forces_alone_invents_no_failures(tmp_path):
     )
 
 
-def test_an_impossible_stop_fails_only_the_stop(tmp_path):
+def test_an_impossible_stop_is_left_out_of_the_stop_alone(tmp_path):
     study = studies.exact("kvlcc2-mmg") | {
         "stopping": {"astern_thrust": 40, "reversal_time": {"value": 9, "sd": 4.5}}
     }
-    imo = run(tmp_path, study, 4096).summary["imo"]
-    assert (imo["advance"]["p_fail"], imo["stopping"]["p_fail"]) == approx((0, special.ndtr(-2)), abs=0.002)
+    summary = run(tmp_path, study, 4096).summary
+    assert summary["imo"]["advance"]["p_fail"] == summary["imo"]["stopping"]["p_fail"] == 0
+    assert summary["imo"]["any"]["impossible"] == approx(special.ndtr(-2), abs=0.002)
+    assert [name for name, causes in summary["failures"].items() if causes] == ["stopping.ahead"]
 
 
 def test_a_steady_turn_within_the_neutral_angle_goes_the_wrong_way(tmp_path):

@@ -148,5 +148,8 @@ def test_a_result_of_the_first_release_makes_a_report(tmp_path):
 def test_the_first_page_tells_of_simulations_that_did_not_finish(result):
     summary = copy.deepcopy(result.summary)
     assert "did not finish" not in " ".join(verdict.findings(summary))
-    summary["indices"]["turn35.port.tactical_diameter"]["failed"] = summary["samples"] // 4
+    index, lost = summary["indices"]["turn35.port.tactical_diameter"], summary["samples"] // 4
+    index |= {"failed": lost, "causes": {"impossible ship": lost}}
+    assert "did not finish" not in " ".join(verdict.findings(summary))
+    index["causes"] = {"never finished": lost}
     assert "Up to 25" in " ".join(verdict.findings(summary))
