@@ -98,7 +98,9 @@ def test_a_polynomial_alone_is_refused_another_depth_than_its_own(tmp_path):
 def test_warnings_of_a_full_size_depth_and_of_erratic_factors(tmp_path):
     assert any("full size" in one for one in load_study(tanker(tmp_path, 25.0)).warnings)
     slender = {"beam": 0.9, "block_coefficient": 0.6}
-    assert any("not positive" in one for one in load_study(tanker(tmp_path, 4.5, **slender)).warnings)
+    for depth, is_erratic in ((1.25 * 0.46, True), (4.5, False)):  # in deep water no factor is left
+        codes = [one.code for one in load_study(tanker(tmp_path, depth, **slender)).warnings]
+        assert ("erratic_depth_factor" in codes) == is_erratic
 
 
 def test_a_sweep_of_depth_starts_from_the_tested_one(tmp_path):

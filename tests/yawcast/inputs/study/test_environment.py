@@ -49,7 +49,8 @@ def test_the_rudder_angle_against_direction_and_its_place_in_the_results(tmp_pat
     for one in found["directions"][::5]:
         assert one["nominal"] == pytest.approx(rudder_by_reference(5, one["wind_from"]), abs=0.02)
     for text in (printed, page):
-        assert "IMO (for deep, calm water)" in text and "120°, as stated" in text
+        assert "calm water, and this prediction is for a wind of 5 m/s" in " ".join(text.split())
+        assert "120°, as stated" in text
 
 
 def test_the_chance_of_not_holding_course_is_that_of_a_wind_over_the_critical_one(tmp_path):
@@ -67,7 +68,7 @@ def test_the_chance_of_not_holding_course_is_that_of_a_wind_over_the_critical_on
 def test_a_current_moves_the_track_and_can_be_swept(tmp_path):
     path = tanker(tmp_path, {"current_speed": 0.0, "current_to": 0}, None)
     calm = yawcast.run(path, samples=16, jobs=1).summary
-    assert "imo_note" not in calm
+    assert calm["imo_note"] is None
     still, moving = yawcast.sweep(path, "current_speed", [0, 0.1], samples=16, risk=0.5, jobs=1)["points"]
     gain = moving["indices"]["turn35.port.advance"]["mean"] - still["indices"]["turn35.port.advance"]["mean"]
     assert gain == pytest.approx(0.1 * calm["indices"]["turn35.port.time_to_90"]["mean"] / 7, rel=1e-3)
