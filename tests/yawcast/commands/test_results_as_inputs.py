@@ -33,7 +33,8 @@ def codes(summary):
 def test_a_fitted_study_with_logged_trials_runs_in_another_place(tmp_path, as_dict):
     tank = tmp_path / "tank"
     shutil.copytree(locate("synthetic-trials").parent, tank / "logs")
-    shutil.copy(locate("ittc-mass"), tank / "mass.toml")
+    weighed = 'kind = "mass"\nparts = [{ name = "model", mass = { value = 2470, U95 = 2 } }]\n'
+    (tank / "mass.toml").write_text(weighed, encoding="utf-8")
     (tank / "logo.svg").write_text('<svg xmlns="http://www.w3.org/2000/svg"/>', encoding="utf-8")
     trials = studies.example("synthetic-trials")
     trials["ship"]["mass"] = {"calibration": str(tank / "mass.toml")}
