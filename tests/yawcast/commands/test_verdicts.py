@@ -131,7 +131,8 @@ def test_an_update_on_one_of_the_studys_own_samples_is_applied():
     indices = {name: {"value": float(truth[name]), "U95": "0.5%"} for name in names}
     update = {"trials": {"ship": {"length": 150}, "trials": {"indices": indices}}, "measured": "free_running"}
     summary = summary_of(exact | {"update": update})
-    assert summary["update"]["applied"] and summary["indices"][TD]["sd"] < 0.1
+    before = summary["update"]["before"]["indices"][TD]["sd"]
+    assert summary["update"]["applied"] and summary["indices"][TD]["sd"] < before / 3
     assert all(
         summary["indices"][name]["low"] < truth[name] < summary["indices"][name]["high"] for name in names
     )
