@@ -7,7 +7,7 @@ import numpy as np
 
 from forces_ua.errors import Advice, InputError, LikelyError, Limitation, WarningText
 from forces_ua.particulars import PARTICULARS
-from forces_ua.reading import Column, read_table
+from forces_ua.reading import read_table
 from mathmodel.fit import propulsion
 from mathmodel.fit.estimating import with_torque_curve_of
 from mathmodel.fit.forms import Correlated, Form
@@ -15,6 +15,7 @@ from mathmodel.fit.roll_terms import with_roll_terms
 from mathmodel.models import engine, roll
 from mathmodel.models.coefficients import TORQUE_CURVE
 from mathmodel.models.model import Values
+from yawcast.inputs.study.propulsion_tables import OPEN_WATER
 from yawcast.inputs.study.rudder import has_estimated_rudder
 from yawcast.inputs.study.schema import Study
 
@@ -111,15 +112,19 @@ def _odd_sizes(ship: Values) -> Iterator[WarningText]:
 def _with_torque_curve(form: Form, study: Study) -> Form:
     given = [name for name in TORQUE_CURVE if name in form.given]
     if not given and study.captive and study.captive.open_water:
-        columns = Column("J", required=True), Column("KQ", aliases=("K_Q",))
+        columns = [column for column in OPEN_WATER if column.name != "KT"]
         table = read_table(study.captive.open_water.table_file(), columns)
         if "KQ" in table.columns:
             curve, correlation = propulsion.torque_curve(table.name, table.columns["J"], table.columns["KQ"])
             group = Correlated("open-water torque", tuple(curve), correlation)
+            was_read = any(one.label == "open-water table" for one in form.correlated)
             form, given = (
                 replace(form.with_given(curve), correlated=(*form.correlated, group)),
                 [*curve],
             )
+            if not was_read:  # for K_T, whose reader has then given the table's warnings
+                kept = [one for one in form.warnings if one.code != "open_water_not_used"]
+                form = replace(form, warnings=(*kept, *table.warnings))
     parents = study.model.parents if study.model else ()
     if not given and (parent := next((one for one in parents if one.values.keys() >= {*TORQUE_CURVE}), None)):
         form, given = with_torque_curve_of(form, parent), list(TORQUE_CURVE)

@@ -163,3 +163,15 @@ def test_a_pool_rolls_and_borrows_the_engine_and_its_fitted_study_keeps_both(tmp
                     form,
                     index,
                 )
+
+
+def test_an_open_water_table_that_gives_only_the_torque_has_its_warnings(tmp_path):
+    study = studies.with_files("kvlcc2")
+    study["ship"]["engine"] = "constant_torque"
+    study["model"] = {"kind": "mmg", "coefficients": {"k0": 0.2931, "k1": -0.2753, "k2": -0.1385}}
+    rows = [f"{J},{0.031 - 0.021 * J - 0.016 * J**2:.4f},1" for J in (0.1, 0.2, 0.3, 0.4, 0.5, 0.6)]
+    (tmp_path / "open.csv").write_text("\n".join(["J,KQ,immersion", *rows]), encoding="utf-8")
+    study["captive"]["open_water"] = "open.csv"
+    warnings = load_study(studies.write(tmp_path, study)).warnings
+    assert sum("immersion" in warning for warning in warnings) == 1
+    assert "open_water_not_used" not in [warning.code for warning in warnings]
