@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from yawcast.outputs import labels
 from yawcast.outputs.drawing import BLACK, BLUE, ORANGE, grid, polyline, styled
 from yawcast.outputs.typesetting import coefficient
-from yawcast.results.rank_tables import SHOWN, Ranking
+from yawcast.results.rank_tables import SHOWN, Ranking, input_name
 
 _STEPS = {"2sd": "2 sd", "10%": "10 %"}
 
@@ -38,19 +38,19 @@ def drawings(ranking: Ranking) -> dict[str, tuple[str, Callable[[], Figure]]]:
     return found
 
 
-def _label(name: str, longest: int) -> str:
-    words = coefficient(labels.source(name), primed=False).striptags()
+def _label(ranking: Ranking, name: str, longest: int) -> str:
+    words = coefficient(input_name(ranking, name), primed=False).striptags()
     return words if len(words) <= longest else words[: longest - 1] + "…"
 
 
-def _bars(ax: Any, shares: Mapping[str, Mapping[str, float]], index: str) -> None:
+def _bars(ax: Any, ranking: Ranking, shares: Mapping[str, Mapping[str, float]], index: str) -> None:
     value, low, high = (
         100 * np.array([one[key] for one in shares.values()]) for key in ("value", "low", "high")
     )
     rows = -np.arange(len(shares))
     ax.barh(rows, value, color=BLUE, alpha=0.5)
     ax.plot(*polyline(np.column_stack([low, high]), np.column_stack([rows, rows])), color=BLACK, lw=1)
-    ax.set_yticks(rows, [_label(name, 26) for name in shares], fontsize=8)
+    ax.set_yticks(rows, [_label(ranking, name, 26) for name in shares], fontsize=8)
     ax.set(xlabel="share of variance (%)", ylim=(0.4 - SHOWN, 0.6))
     ax.set_title(labels.index(index, "\n"), pad=2, loc="right")
 
@@ -62,7 +62,7 @@ def _sobol(ranking: Ranking) -> Figure:
     )
     for ax, index in zip(axes, ranking["advice"], strict=True):
         largest = dict(list(ranking["sobol"][index].items())[:SHOWN])
-        _bars(ax, {name: one["first"] for name, one in largest.items()}, index)
+        _bars(ax, ranking, {name: one["first"] for name, one in largest.items()}, index)
         ax.plot(
             [100 * one["total"]["value"] for one in largest.values()],
             -np.arange(len(largest)),
@@ -79,7 +79,7 @@ def _shapley(ranking: Ranking, form: str) -> Figure:
         len(ranking["advice"]), min(len(ranking["advice"]), 3), height=2.5, left=1.6, top=0.45
     )
     for ax, index in zip(axes, ranking["advice"], strict=True):
-        _bars(ax, dict(list(ranking["shapley"][form][index].items())[:SHOWN]), index)
+        _bars(ax, ranking, dict(list(ranking["shapley"][form][index].items())[:SHOWN]), index)
     return figure
 
 
@@ -109,7 +109,7 @@ def _tornado(ranking: Ranking, form: str) -> Figure:
         ax.locator_params(axis="x", nbins=3)
         ax.set_yticks(
             rows,
-            [_label(name, 18) + " (fails)" * bool(np.isnan(changes[name]).any()) for name in names],
+            [_label(ranking, name, 18) + " (fails)" * bool(np.isnan(changes[name]).any()) for name in names],
             fontsize=8,
         )
         ax.set(

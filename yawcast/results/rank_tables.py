@@ -14,6 +14,10 @@ SHOWN = 8
 _SETTINGS = {"speed": "m/s", "drift": "drift, °", "r_prime": "r′", "rudder": "rudder, °", "rps": "rps"}
 
 
+def input_name(ranking: Ranking, name: str) -> str:
+    return labels.source(name, ranking.get("sources", ()))  # 0.2.0 did not record them
+
+
 def _share(entry: Mapping[str, float]) -> str:
     places = int(entry["high"] - entry["low"] < 0.05)
     value, low, high = (f"{100 * entry[key]:.{places}f}" for key in ("value", "low", "high"))
@@ -25,7 +29,7 @@ def overview(ranking: Ranking) -> Table:
         [
             labels.index(index),
             ", ".join(
-                f"{labels.source(name)} {100 * share:.0f} %"
+                f"{input_name(ranking, name)} {100 * share:.0f} %"
                 for name, share in list(shares.items())[:4]
                 if share >= 0.005
             ),
@@ -38,7 +42,7 @@ def overview(ranking: Ranking) -> Table:
 
 def sobol(ranking: Ranking, index: str) -> Table:
     rows = [
-        [labels.source(name), _share(one["first"]), _share(one["total"])]
+        [input_name(ranking, name), _share(one["first"]), _share(one["total"])]
         for name, one in list(ranking["sobol"][index].items())[:SHOWN]
     ]
     return Table([labels.index(index), "first-order, %", "total, %"], rows)
@@ -48,7 +52,7 @@ def failing(ranking: Ranking, criterion: str) -> Table:
     entry = ranking["criteria"][criterion]
     rows = [
         [
-            labels.source(name),
+            input_name(ranking, name),
             _share(one["first"]),
             _share(one["total"]),
             *(percent(entry[key][name]) if name in entry[key] else "" for key in ("halved", "exact")),
@@ -65,7 +69,7 @@ def of_failing(ranking: Ranking, criterion: str) -> str:
     if not entry["sobol"]:
         return f"{start} {'Every' if entry['p_fail'] > 0.5 else 'No'} sample fails, so no input decides it."
     name = next(iter(entry["sobol"]))
-    start += f" It turns most on '{labels.source(name)}'."
+    start += f" It turns most on '{input_name(ranking, name)}'."
     if name not in entry["exact"]:
         return start
     return f"{start} Were that exactly as now assumed, the chance would be {percent(entry['exact'][name])}."
@@ -117,7 +121,7 @@ def sentences(ranking: Ranking, index: str) -> list[str]:
     if not (top := advice["top"]) or top["variance_kept"] is None:
         return advice["words"]
     return [
-        f"Varying only {'; '.join(map(labels.source, top['inputs']))} gives "
+        f"Varying only {'; '.join(input_name(ranking, name) for name in top['inputs'])} gives "
         f"{min(top['variance_kept'], 1):.0%} of the variance.",
         *advice["words"],
     ]

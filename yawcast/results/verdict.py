@@ -170,7 +170,9 @@ def _of_lost_samples(summary: Summary) -> Iterator[str]:
     overall, causes = summary["imo"]["any"], summary.get("causes", {})
 
     def because(kind: str) -> str:
-        return f", above all through '{labels.source(causes[kind])}'" if causes.get(kind) else ""
+        if not causes.get(kind):
+            return ""
+        return f", above all through '{labels.source(causes[kind], summary.get('sources', ()))}'"
 
     if (capsized := overall.get("p_capsize", 0.0)) >= NOTABLE:
         terms = (

@@ -14,6 +14,7 @@ from mc.parallel.workers import Workers
 from mc.sensitivity.advice import Spread, further_runs, gains_of_a_free_running_test
 from mc.stages import AS_TESTED
 from scenarios.indices import is_main
+from yawcast.commands.run.description import stated_sources
 from yawcast.commands.run.predicting import Prediction
 from yawcast.inputs.study.building import LoadedStudy
 from yawcast.outputs import labels
@@ -67,7 +68,7 @@ def advise(
                     ]
                     for listed in (found.in_turn, found.alone)
                 )
-        advice[index] = entry | {"words": list(_words(entry, sobol[index]))}
+        advice[index] = entry | {"words": list(_words(entry, sobol[index], stated_sources(loaded)))}
     if fits and not candidates and any(sobol[index] for index in focus):
         remedy = "To learn which further runs would help most, list some under [ranking] candidates."
         warnings.append(Advice("no_candidate_runs", "No candidate runs are ranked.", remedy))
@@ -111,7 +112,9 @@ def _motion(run: Run) -> str:
     )
 
 
-def _words(entry: Mapping[str, Any], shares: Mapping[str, Any]) -> Iterator[str]:
+def _words(
+    entry: Mapping[str, Any], shares: Mapping[str, Any], sources: Sequence[Mapping[str, Any]]
+) -> Iterator[str]:
     if not shares:
         yield "No input makes this index vary, or no sample finished it."
         return
@@ -126,7 +129,9 @@ def _words(entry: Mapping[str, Any], shares: Mapping[str, Any]) -> Iterator[str]
     for place, (name, gain) in enumerate(entry["halve"].items()):
         if gain >= WORTHWHILE or not (place or worth):
             what = (
-                "the scatter about the fit" if name == FIT else f"the uncertainty of '{labels.source(name)}'"
+                "the scatter about the fit"
+                if name == FIT
+                else f"the uncertainty of '{labels.source(name, sources)}'"
             )
             yield f"Halving {what} would narrow the interval by {gain:.0%}."
     if runs := [one for one in entry["runs"] if one["gain"] >= WORTHWHILE]:

@@ -18,7 +18,7 @@ from scenarios.indices import is_main, unit_of
 from yawcast.commands.computing import fixed_count, judged_by, refuse_too_many, whole, workers_for
 from yawcast.commands.rank import criteria, proposal
 from yawcast.commands.rank.advice import advise
-from yawcast.commands.run.description import cover_of
+from yawcast.commands.run.description import cover_of, stated_sources
 from yawcast.commands.run.predicting import Prediction, load_prediction
 from yawcast.inputs.study.building import LoadedStudy
 from yawcast.inputs.toml.held import Given
@@ -129,6 +129,7 @@ def rank(
                 if groups.get(sampled.name)
             },
             "units": {name: unit_of(name) for name in experiment.indices},
+            "sources": stated_sources(loaded),
             "files": files,
             "predict": loaded.stage,
         }

@@ -25,13 +25,20 @@ def description(loaded: LoadedStudy) -> dict[str, Any]:
         "conventions": {form.name: form.model.conventions for form in loaded.forms},
     }
     if captive and any(form.fit for form in loaded.forms):
-        sources = {one.name: one for one in (*captive.sources, *stated_with_the_data(captive.campaign))}
         found["tests"] = tested_motions(captive.campaign, loaded.nominal["length"])
-        found["sources"] = [
-            {"name": name, "affects": one.affects, "scope": one.scope, "U95": size_of(one)}
-            for name, one in sources.items()
-        ]
+        found["sources"] = stated_sources(loaded)
     return found
+
+
+def stated_sources(loaded: LoadedStudy) -> list[dict[str, Any]]:
+    """Returns the sources of error that the study, or its tables, state for the captive runs."""
+    if not (captive := loaded.captive):
+        return []
+    sources = {one.name: one for one in (*captive.sources, *stated_with_the_data(captive.campaign))}
+    return [
+        {"name": name, "affects": one.affects, "scope": one.scope, "U95": size_of(one)}
+        for name, one in sources.items()
+    ]
 
 
 def _evidence(loaded: LoadedStudy) -> dict[str, Any]:
