@@ -8,12 +8,13 @@ from forces_ua.campaign import Run
 from forces_ua.errors import Advice, WarningText
 from forces_ua.reading import limits
 from mc.adjustments import SCALE_EFFECT
-from mc.allowance import EACH_INDEX, PHYSICAL
+from mc.allowance import EACH_INDEX, OF_A_TRIAL, PHYSICAL
 from mc.ensemble import FIT, FORM
 from mc.parallel.workers import Workers
 from mc.sensitivity.advice import Spread, further_runs, gains_of_a_free_running_test
 from mc.stages import AS_TESTED
 from scenarios.indices import is_main
+from yawcast.commands.run.description import stated_sources
 from yawcast.commands.run.predicting import Prediction
 from yawcast.inputs.study.building import LoadedStudy
 from yawcast.outputs import labels
@@ -21,7 +22,7 @@ from yawcast.outputs import labels
 SOURCES_TRIED, MOST_CANDIDATES = 3, 1000
 FEWEST = 2048  # samples for a gain, which is the small difference of two sd
 WORTHWHILE, LITTLE = 0.005, 0.1
-BEYOND_THE_TANK = (PHYSICAL, EACH_INDEX, SCALE_EFFECT)
+BEYOND_THE_TANK = (PHYSICAL, EACH_INDEX, SCALE_EFFECT, OF_A_TRIAL)
 
 
 def advise(
@@ -67,7 +68,7 @@ def advise(
                     ]
                     for listed in (found.in_turn, found.alone)
                 )
-        advice[index] = entry | {"words": list(_words(entry, sobol[index]))}
+        advice[index] = entry | {"words": list(_words(entry, sobol[index], stated_sources(loaded)))}
     if fits and not candidates and any(sobol[index] for index in focus):
         remedy = "To learn which further runs would help most, list some under [ranking] candidates."
         warnings.append(Advice("no_candidate_runs", "No candidate runs are ranked.", remedy))
@@ -111,7 +112,9 @@ def _motion(run: Run) -> str:
     )
 
 
-def _words(entry: Mapping[str, Any], shares: Mapping[str, Any]) -> Iterator[str]:
+def _words(
+    entry: Mapping[str, Any], shares: Mapping[str, Any], sources: Sequence[Mapping[str, Any]]
+) -> Iterator[str]:
     if not shares:
         yield "No input makes this index vary, or no sample finished it."
         return
@@ -126,7 +129,9 @@ def _words(entry: Mapping[str, Any], shares: Mapping[str, Any]) -> Iterator[str]
     for place, (name, gain) in enumerate(entry["halve"].items()):
         if gain >= WORTHWHILE or not (place or worth):
             what = (
-                "the scatter about the fit" if name == FIT else f"the uncertainty of '{labels.source(name)}'"
+                "the scatter about the fit"
+                if name == FIT
+                else f"the uncertainty of '{labels.source(name, sources)}'"
             )
             yield f"Halving {what} would narrow the interval by {gain:.0%}."
     if runs := [one for one in entry["runs"] if one["gain"] >= WORTHWHILE]:
@@ -157,7 +162,7 @@ def _which_test(worth: Mapping[str, float], shares: Mapping[str, float]) -> Iter
         f"A free-running test of these manoeuvres would narrow the interval by about {free:.0%}, and captive "
         f"runs by {max(captive, 0.01):.0%} at most: {verdict}."
     )
-    if (stays := shares.get(EACH_INDEX, 0.0) + shares.get(SCALE_EFFECT, 0.0)) >= LITTLE:
+    if (stays := sum(shares.get(name, 0.0) for name in (EACH_INDEX, SCALE_EFFECT, OF_A_TRIAL))) >= LITTLE:
         yield (
             f"No model test removes the {stays:.0%} of the variance that is the index's own error"
             f"{' and scale effect' * (SCALE_EFFECT in shares)}."
