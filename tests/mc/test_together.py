@@ -29,7 +29,9 @@ def mix_of(sampler):
 
 @given(st.lists(SHIPS, min_size=2, max_size=5), st.booleans())
 def test_deviates_stay_standard_and_are_paired_by_name_alone(ships, by_likeness):
-    ensembles = [SimpleNamespace(errors=tuple(names), dimensions=len(names)) for names, _, _ in ships]
+    ensembles = [
+        SimpleNamespace(errors=tuple(names), dimensions=len(names), shifted=None) for names, _, _ in ships
+    ]
     hulls = [
         Hull.of({"length": 180, "beam": beam, "draft": 10, "block_coefficient": C_B}, PUBLISHED, False)
         for _, beam, C_B in ships
