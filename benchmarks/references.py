@@ -101,7 +101,7 @@ def scored(points: np.ndarray, true: np.ndarray, trial: np.ndarray) -> np.ndarra
 def rows_of(name: str, case: Case, ships: int) -> Iterator[str]:
     scores: dict[str, list[np.ndarray]] = {name: []}
     left_out = []
-    for seed in range(0, 0 + ships // SHIPS_OF_A_YARD):
+    for seed in range(1000, 1000 + ships // SHIPS_OF_A_YARD):
         yard = Yard(np.random.default_rng(seed), case.shared)
         table = table_of(yard, case)
         for _ in range(SHIPS_OF_A_YARD):

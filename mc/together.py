@@ -17,7 +17,7 @@ from mc.ensemble import Ensemble
 from mc.errors import ErrorName, Sharing
 from mc.sampling import Sampler
 
-LEAST_LEFT = 0.1  # of the variance of an index, after many references
+LEAST_LEFT = 0.25  # about what many references leave of an index's variance
 SAME = 1e-9  # a share of variance under this is rounding
 
 

@@ -12,8 +12,13 @@ import numpy as np
 from forces_ua.quantity import Array
 from forces_ua.sizes import usual_draft
 from mathmodel.design.parents import Parent, correlations, likeness
+from mathmodel.design.particulars import usual_stern
 from mathmodel.models import estimates
 from mathmodel.models.model import Values
+
+# Assumed: the change in the logarithm of a rudder's area or height that makes a distance of 1. A larger area
+# at the same height gains force and loses lift slope, so the small net effect is less sure than it looks.
+FAR_RUDDER = 2.0
 
 
 class Hull(NamedTuple):
@@ -22,6 +27,7 @@ class Hull(NamedTuple):
     proportions: Values
     parents: Sequence[Parent]
     weights: Array  # on those parents
+    rudder: tuple[float, float] = (1.0, 1.0)  # its area over L², and its height over L
 
     @classmethod
     def of(cls, ship: Values, parents: Sequence[Parent], named: bool) -> "Hull":
@@ -31,13 +37,16 @@ class Hull(NamedTuple):
             ship = {"block_coefficient": float(np.clip(estimates.block_coefficient(ship), 0.3, 0.95)), **ship}
         kept = ("length", "beam", "draft", "block_coefficient", "trim", "propeller_y")
         proportions = {name: value for name, value in estimates.ordinary(ship).items() if name in kept}
-        return cls(proportions, parents, likeness(proportions, parents, named).weights)
+        sizes = usual_stern(ship, proportions.get("block_coefficient", 0.7), "propeller_y" in ship)
+        area, height = (ship.get(name, sizes[name].value) for name in ("rudder_area", "rudder_height"))
+        rudder = area / ship["length"] ** 2, height / ship["length"]
+        return cls(proportions, parents, likeness(proportions, parents, named).weights, rudder)
 
 
 class Alike(NamedTuple):
     """The correlations of errors between hulls, with a row and a column for each.
 
-    They are 1 between two hulls of the same proportions.
+    They are 1 between two ships with the same proportions and rudder.
     """
 
     allowance: Array  # and scale effect, of which no parent says anything
@@ -61,7 +70,9 @@ def alike(hulls: Sequence[Hull], own_share: float) -> Alike:
     np.fill_diagonal(among_parents, 1.0)
     # The covariance of each ship's error less its weighted parents' errors.
     left = among_ships - explained - explained.T + weights @ among_parents @ weights.T
-    return Alike(_normalised(among_ships), _normalised(left))
+    rudders = np.log([hull.rudder for hull in hulls]) / FAR_RUDDER
+    of_rudders = np.exp(-0.5 * np.sum((rudders[:, None] - rudders) ** 2, axis=2))
+    return Alike(of_rudders * _normalised(among_ships), of_rudders * _normalised(left))
 
 
 def _identity(parent: Parent) -> tuple[object, ...]:

@@ -1,7 +1,7 @@
 """From a study's document to its fitted force models, and the experiment that samples them."""
 
 import hashlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 from pathlib import Path
@@ -128,7 +128,9 @@ def build_study(
                 form.with_model(condition=replace(form.model.condition, depth=depth), windage=weather.windage)
                 for form in forms
             ]
-            experiment = _experiment(study, ship, forms, choice, _steps(study, forms, depths.corrected))
+            experiment = _experiment(
+                study, ship, forms, choice, _steps(study, forms, depths.corrected), for_a_stop
+            )
             if tested is not study:
                 ship, ensemble = change_after_the_fit(study, tested, ship, forms, experiment.ensemble)
                 experiment = experiment.with_ensemble(ensemble)
@@ -197,9 +199,10 @@ def _experiment(
     forms: Sequence[Form],
     choice: Choice,
     steps: Sequence[Adjustment],
+    assumed: Collection[str],
 ) -> Experiment:
     kept = _kept(forms, choice)
-    ensemble = assemble(ship, kept, choice.weights, study.usual)
+    ensemble = assemble(ship, kept, choice.weights, {*study.usual, *assumed})
     if study.model and not study.model.keep_correlations:
         ensemble = without_correlations(ensemble, ship, kept)
     ensemble = reduce(Ensemble.then, steps, ensemble.with_lender())
