@@ -10,6 +10,7 @@ from yawcast.cli import main
 # Tests run side by side, and BLAS threads that wait for a busy core make a small fit a hundred times slower.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 threadpool_limits(1)
+os.environ["MPLBACKEND"] = "Agg"  # the recipes of the manual draw, and must need no screen
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("quick")

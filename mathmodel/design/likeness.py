@@ -18,7 +18,7 @@ from mathmodel.models.model import Values
 
 # Assumed: the change in the logarithm of a rudder's area or height that makes a distance of 1. A larger area
 # at the same height gains force and loses lift slope, so the small net effect is less sure than it looks.
-FAR_RUDDER = 2.0
+FAR_RUDDER = 3.0
 
 
 class Hull(NamedTuple):
