@@ -32,7 +32,7 @@ class Estimate:
         ship = {key: one for key, one in ship.items() if key in LEAST or not (self.least or key == "rps")}
         parents = [one for one in PUBLISHED if one.name not in self.without]
         with (
-            patch("yawcast.inputs.study.estimate.PUBLISHED", parents),
+            patch("mathmodel.fit.estimating.PUBLISHED", parents),
             patch.object(scatter, "FACTOR", self.factor),
         ):
             return load_prediction({"ship": ship, "model": {"estimate": True}}, "as_tested")
