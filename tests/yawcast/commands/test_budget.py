@@ -26,7 +26,7 @@ def study(folder, table, sources="", ship=SHIP, more=""):
 
 
 def shares_of(table):
-    return table.loc[:, "U95":"coverage_factor"].iloc[:, 1:-1]
+    return table.iloc[:, 4:]
 
 
 def with_sd(count, mean, sd):
@@ -254,13 +254,13 @@ def test_a_row_has_its_settings_its_coverage_factor_and_its_totals(tmp_path):
     """Four repeats with an sd of 0.4 N beside a type B of 0.3 N give ν = 3 (0.5/0.4)⁴ (GUM G.2b)."""
     table = {"speed": 1.0, "drift": 4, "rudder": 10, "X": with_sd(4, -40, 0.4)}
     source = '{ name = "zero", affects = "X", scope = "campaign", sd = 0.3 }'
-    row = yawcast.budget(study(tmp_path, table, source)).table.iloc[0]
+    row = yawcast.budget(study(tmp_path, table, source)).totals.iloc[0]
     k = stats.t.isf(0.025, 3 * 1.25**4)
     assert list(row["coverage_factor":]) == pytest.approx([k, k * 0.004, k * 0.003, "static", 1, 4, -10])
     assert list(row.index[-3:]) == ["speed [m/s]", "drift [deg]", "rudder_to_starboard [deg]"]
 
     stated = yawcast.budget(study(tmp_path, table, source, more="[budget]\ncoverage_factor = 2"))
-    assert list(stated.table.loc[0, ["U95", "coverage_factor"]]) == pytest.approx([0.01, 2])
+    assert list(stated.totals.loc[0, ["U95", "coverage_factor"]]) == pytest.approx([0.01, 2])
     assert stated.repeats["U95"][0] == pytest.approx(2 * math.hypot(0.003, 0.002))
     assert "coverage_factor_too_small" in stated.warning_codes
 

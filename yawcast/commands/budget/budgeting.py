@@ -34,6 +34,7 @@ FILES = (
     "repeats.csv",
     "motion.csv",
     "by_motion.csv",
+    "totals.csv",
     "reduced.csv",
     "report.html",
 )
@@ -42,7 +43,7 @@ SHORT_COVERAGE = 1.15  # Student's t over a stated k = 2, past which an interval
 
 @dataclass(frozen=True)
 class Budgets(Shown):
-    """`table`, `cycle`, `repeats`, `motion` and `by_motion` are the CSV files as DataFrames."""
+    """`table`, `cycle`, `repeats`, `motion`, `by_motion` and `totals` are the CSV files as DataFrames."""
 
     title: str
     warnings: list[str]
@@ -72,6 +73,10 @@ class Budgets(Shown):
     @cached_property
     def by_motion(self) -> pd.DataFrame:
         return frames.by_motion(self._runs, self._sources)
+
+    @cached_property
+    def totals(self) -> pd.DataFrame:
+        return frames.totals(self._runs)
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -210,7 +215,15 @@ def _write(
     from yawcast.commands.budget.page import write_budget_page
 
     reduced = frames.reduced_records([one.run for one in result._runs], rudder_positive)
-    written = result.table, result.cycle, result.repeats, result.motion, result.by_motion, reduced
+    written = (
+        result.table,
+        result.cycle,
+        result.repeats,
+        result.motion,
+        result.by_motion,
+        result.totals,
+        reduced,
+    )
     for name, frame in zip(FILES, written, strict=False):
         if len(frame):
             writing.write_csv(folder / name, list(frame.columns), frame.to_numpy(object).tolist())

@@ -16,8 +16,8 @@ from forces_ua.quantity import Array
 from forces_ua.sources import Source
 from forces_ua.tables.columns import SETTING_COLUMNS
 from yawcast.commands.budget.tables import IN_FILE_UNITS
-from yawcast.inputs.study.sources import TOTALS
 
+TOTALS = ("coverage_factor", "U95_type_A", "U95_type_B")
 _UNITS = {column.name: column.unit for column in SETTING_COLUMNS} | {
     "trim": "deg",
     "draft": "m",
@@ -27,9 +27,13 @@ _UNITS = {column.name: column.unit for column in SETTING_COLUMNS} | {
 
 def at_peak(runs: Sequence[RunBudget]) -> pd.DataFrame:
     """A harmonic run is taken at its greatest v or r, as in Tables A16-A18."""
-    parts = [_forces(one, slice(1)) | _totals(one) for one in runs]
-    table = _frame(parts).drop(columns="phase")
-    return table.assign(**{name: values for name, values in _settings(runs).items() if name not in table})
+    return _frame([_forces(one, slice(1)) for one in runs]).drop(columns="phase")
+
+
+def totals(runs: Sequence[RunBudget]) -> pd.DataFrame:
+    """The rows of `at_peak`, with their totals by type and their settings in place of the shares."""
+    table = at_peak(runs)[["run", "component", "value", "U95"]]
+    return table.join(_frame([_totals(one) for one in runs])).assign(**_settings(runs))
 
 
 def by_motion(runs: Sequence[RunBudget], sources: Sequence[Source]) -> pd.DataFrame:
@@ -44,12 +48,12 @@ def by_motion(runs: Sequence[RunBudget], sources: Sequence[Source]) -> pd.DataFr
 
 def _totals(one: RunBudget) -> dict[str, Any]:
     rows, forces = [one.rows.index(channel) for channel in one.channels], one.forces
-    totals = forces.coverage, forces.U95_of_type("A"), forces.U95_of_type("B")
-    return {name: values[rows, 0] for name, values in zip(TOTALS, totals, strict=True)}
+    columns = forces.coverage, forces.U95_of_type("A"), forces.U95_of_type("B")
+    return {name: values[rows, 0] for name, values in zip(TOTALS, columns, strict=True)}
 
 
 def _settings(runs: Sequence[RunBudget]) -> dict[str, Any]:
-    """Each is headed with its unit, which also tells it from a source that has the setting's name."""
+    """Returns a column for each setting in use, headed with its unit."""
     columns: dict[str, Any] = {}
     for name in ("test", *SETTINGS, *CONDITIONS):
         values = np.repeat([getattr(one.run, name) for one in runs], [len(one.channels) for one in runs])

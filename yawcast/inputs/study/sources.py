@@ -46,8 +46,6 @@ RESERVED = (
     *SHIP_INPUTS,
 )
 
-TOTALS = ("coverage_factor", "U95_type_A", "U95_type_B")  # further columns of a budget's table
-
 
 def _names(typed: Any) -> Any:
     """Runs are often numbered, and one name needs no brackets."""
@@ -184,7 +182,7 @@ def stated_sources(
     """The sources whose size is known, the data's own among them; any that repeats must size; warnings."""
     names = [*(section.name for section in sections), *(source.name for source in of_positions)]
     for name in names:
-        if names.count(name) > 1 or name in (*RESERVED, *TOTALS):
+        if names.count(name) > 1 or name in RESERVED:
             raise InputError(f"captive.sources: the name '{name}' is taken. Give each source its own.")
     requests = [section.request(campaign) for section in sections if section.repeats]
     if len(requests) > 1:
