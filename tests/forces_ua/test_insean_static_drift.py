@@ -23,7 +23,7 @@ def table():
     ],
 )
 def test_tables_8_1_to_8_3(table, component, drift, gauges, total):
-    rows = table.loc[component, :"coverage_factor"]  # the shares, without the settings
+    rows = table.loc[component]
     newtons = 0.5 * 997.8 * SPEEDS**2 * 0.248 * 5.72 ** (2 if component == "N" else 1)
     for pattern, printed in {
         "drift": drift,

@@ -74,7 +74,7 @@ def test_equation_1():
 
 
 def test_tables_a8_and_a15_from_the_shipped_example():
-    table = yawcast.budget("ittc-5512-static").table.loc[:, :"coverage_factor"]  # without the settings
+    table = yawcast.budget("ittc-5512-static").table
     newtons = 0.5 * 998.2 * 1.531**2 * 0.132 * 3.048 * np.array([1, 1, 3.048])
 
     def limit(pattern):
