@@ -22,7 +22,7 @@ from yawcast.commands.run.observed import observed_in, stages_of
 from yawcast.commands.run.trial_conditions import of_another_ship, other_loading
 from yawcast.inputs.study.building import LoadedStudy
 from yawcast.inputs.study.loading import load_study
-from yawcast.inputs.study.references.as_study import split_index, study_of
+from yawcast.inputs.study.reference_study import split_index, study_of
 from yawcast.inputs.study.references.section import ReferenceShipSection, ReferencesSection
 from yawcast.inputs.study.references.table import read_references
 from yawcast.inputs.study.schema import Study
