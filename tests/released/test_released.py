@@ -51,7 +51,7 @@ def test_a_function_takes_what_it_took(release, name):
     before, now = SURFACES[release]["parameters"][name], surface.parameters()[name]
     positional = [one for one in before if one[1] != "KEYWORD_ONLY"]
     assert now[: len(positional)] == positional and all(one in now for one in before)
-    assert all(one in before for one in now if one[2] == "required")
+    assert all(one in before for one in now if one[2] == "required" and not one[1].startswith("VAR_"))
 
 
 @pytest.mark.parametrize(("release", "command"), each("flags"))
