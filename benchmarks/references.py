@@ -81,7 +81,7 @@ def baseline(prediction: Prediction) -> np.ndarray:
     own = nominal.experiment(prediction.as_tested, prediction.stage).pooled_nominal()
     logs = []
     for one in prediction.referred.references:
-        predicted, measured = one.experiment.pooled_nominal(), {m.name: m.value for m in one.measurements}
+        predicted, measured = one.experiment.pooled_nominal(), one.indices
         logs.append([np.log(measured.get(name, np.nan) / predicted[name]) for name in INDICES])
     count, variances = len(logs), np.nanvar(logs, axis=0, ddof=1)
     pooled = np.where(IS_A_LENGTH, variances[IS_A_LENGTH].mean(), variances[~IS_A_LENGTH].mean())

@@ -17,14 +17,13 @@ from scipy import linalg, special
 from forces_ua.quantity import Array
 from mathmodel.design.likeness import Hull
 from mathmodel.design.parents import COMMON, OWN, squared_distances
-from mc.allowance import SIZE, WIDEST
+from mc.allowance import EACH_INDEX, SIZE, WIDEST
 from mc.ensemble import Ensemble, Shifted
 from mc.errors import ErrorName, Sharing
 
 THE_SHIP = ""  # the hull's name of the predicted ship, and of the references that have `same_hull`
 # All are assumed: each value, with its chance before any reference is seen.
 OWN_SHARES = {0.02: 0.15, 0.06: 0.2, OWN: 0.25, 0.35: 0.2, 0.65: 0.1, 1.0: 0.1}
-REACHES = {1.0: 0.6, 2.5: 0.4}  # the distance over which likeness fades; a parent's fades over 1
 SCATTERS = {0.4: 0.25, 1.0: 0.55, 1.7: 0.17, 3.0: 0.03}  # of a trial, over the usual one
 NEGLIGIBLE = 0.002  # a guess of less weight is left out
 # A reference disagrees if the others would give its measurements less often than this. The degrees of freedom
@@ -36,26 +35,26 @@ class Guess(NamedTuple):
     """One guess at how the references differ from each other."""
 
     own_share: float  # of each error's variance, which a hull shares with no other
-    reach: float
     scatter: float
 
     def correlations(self, squared_distance: Array, same_hull: Array) -> Array:
         """Returns the correlations of one error. A hull's own share fades too, as its loading changes."""
-        common = COMMON / (1 - OWN)
-        shared = common + (1 - common) * np.exp(-0.5 * squared_distance / self.reach**2)
-        return (1 - self.own_share) * shared + self.own_share * same_hull * np.exp(-0.5 * squared_distance)
+        common, near = COMMON / (1 - OWN), np.exp(-0.5 * squared_distance)
+        return (1 - self.own_share) * (common + (1 - common) * near) + self.own_share * same_hull * near
 
 
-GUESSES = [Guess(*values) for values in itertools.product(OWN_SHARES, REACHES, SCATTERS)]
-_LOG_CHANCES = np.log([OWN_SHARES[own] * REACHES[reach] * SCATTERS[size] for own, reach, size in GUESSES])
+GUESSES = [Guess(*values) for values in itertools.product(OWN_SHARES, SCATTERS)]
+_LOG_CHANCES = np.log([OWN_SHARES[own] * SCATTERS[size] for own, size in GUESSES])
 
 
-def shared_name(error: ErrorName, hull: Hull) -> Hashable | None:
+def shared_name(error: ErrorName, hull: Hull, stage: str) -> Hashable | None:
     """Returns the name under which other ships have this error, or None if they do not."""
     if error.sharing is Sharing.VARIANTS or error.place == SIZE:
         return None
     if error.sharing is Sharing.ESTIMATE:  # what other parents leave of the formulas' error is another error
         return error, *(parent.name for parent in hull.parents)
+    if error.name == EACH_INDEX:  # it is partly the tank's own, so a model test does not show a sea trial's
+        return error, stage
     return error
 
 
@@ -87,12 +86,12 @@ class Learnt:
         """Returns the share of its variance that is left of the best known mix of errors."""
         return float(min(np.linalg.eigvalsh(self.covariance)[0], 1.0))
 
-    def shift(self, ensemble: Ensemble, leading: int) -> Shifted:
+    def shift(self, ensemble: Ensemble, stage: str, leading: int) -> Shifted:
         """Returns the change of the ensemble's deviates. Its `leading` rows depend on no later one.
 
         So an update, which knows only those rows, can follow.
         """
-        names = [shared_name(error, self.hull) for error in ensemble.errors]
+        names = [shared_name(error, self.hull, stage) for error in ensemble.errors]
         rows = np.flatnonzero([name in self.places for name in names])
         places = [self.places[names[row]] for row in rows]
         covariance, count = self.covariance[np.ix_(places, places)], int(np.sum(rows < leading))
@@ -101,7 +100,8 @@ class Learnt:
         later = symmetric_root(covariance[count:, count:] - across @ across.T)
         root = np.block([[first, np.zeros(across.T.shape)], [across, later]])
         # The size of the allowance is in doubt too. That doubt ends as the references show the errors.
-        sizes = np.flatnonzero([error.place == SIZE for error in ensemble.errors])
+        shown = {ensemble.errors[row].name for row in rows}
+        sizes = np.flatnonzero([error.place == SIZE and error.name in shown for error in ensemble.errors])
         return Shifted(
             np.concatenate([rows, sizes]),
             np.concatenate([np.clip(self.mean[places], -WIDEST, WIDEST), np.zeros(len(sizes))]),

@@ -46,6 +46,10 @@ class Reference:
     stage: str  # that was measured
     measurements: tuple[Measurement, ...]
 
+    @property
+    def indices(self) -> dict[str, float]:
+        return {one.name: one.value for one in self.measurements}
+
     @cached_property
     def experiment(self) -> Experiment:
         return self.stages.experiment(self.as_tested, self.stage)
@@ -76,7 +80,7 @@ class Reference:
         ensemble, shared = self.experiment.ensemble, self._shared_rows
         rows, z = list(shared), _deviates(ensemble.dimensions, SAMPLES)
         if around:
-            z = around.shift(ensemble, ensemble.dimensions).applied(z)
+            z = around.shift(ensemble, self.stage, ensemble.dimensions).applied(z)
         found = self.simulated(self.experiment, z)
         sides = [relative(one.name, own) for one, own in zip(self.measurements, found, strict=True)]
         indices = np.array([own.mean(axis=0) for own in sides])
@@ -102,7 +106,9 @@ class Reference:
         """Returns the inputs that other ships share. Scale effect is no input of a model test."""
         ensemble = self.experiment.ensemble
         rows = sorted({int(row) for one in ensemble.inputs for row in one.rows})
-        return {row: name for row in rows if (name := shared_name(ensemble.errors[row], self.hull))}
+        return {
+            row: name for row in rows if (name := shared_name(ensemble.errors[row], self.hull, self.stage))
+        }
 
 
 @lru_cache(8)

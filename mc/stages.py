@@ -61,12 +61,12 @@ class Stages:
             ensemble = ensemble.with_rows_of(ToFullSize.inputs)
         models = (replace(one, weight=self.weights.get(one.name, one.weight)) for one in ensemble.models)
         ensemble = replace(ensemble, models=tuple(models), conditioned=self.conditioned)
-        return self._shifted(ensemble, ensemble.dimensions)
+        return self._shifted(ensemble, stage, ensemble.dimensions)
 
-    def _shifted(self, ensemble: Ensemble, physical_rows: int) -> Ensemble:
+    def _shifted(self, ensemble: Ensemble, stage: str, physical_rows: int) -> Ensemble:
         if not (self.references and (learnt := self.references.learnt)):
             return ensemble
-        return replace(ensemble, shifted=learnt.shift(ensemble, physical_rows))
+        return replace(ensemble, shifted=learnt.shift(ensemble, stage, physical_rows))
 
     def experiment(self, as_tested: Experiment, stage: str) -> Experiment:
         if stage == AS_TESTED:
@@ -76,4 +76,4 @@ class Stages:
         if self.references:
             scatter = TrialScatter(self.references.scatter_at(stage), as_tested.indices)
             ensemble = ensemble.then(scatter, of_any_model=True)
-        return as_tested.with_ensemble(self._shifted(ensemble, physical.dimensions))
+        return as_tested.with_ensemble(self._shifted(ensemble, stage, physical.dimensions))

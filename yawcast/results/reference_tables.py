@@ -36,7 +36,8 @@ def ships(summary: Summary) -> Table:
     columns = ["References", "", "L, m", "L/B", "B/T", "C_B", "distance", "weight"]
     if not (references := summary.get("references")):
         return Table(columns, [])
-    rows = [["This ship", "", *_proportions(references["particulars"]), "", ""]]
+    size = "at model size" if "scale" in summary["ship"] else ""
+    rows = [["This ship", size, *_proportions(references["particulars"]), "", ""]]
     for one in sorted(references["ships"], key=lambda one: -one["weight"]):
         test = ("sea trial" if one["measured"] == "ship" else "model test") + ", same hull" * one["same_hull"]
         weight = f"{100 * one['weight']:.0f} %" if one["used"] else one["state"]

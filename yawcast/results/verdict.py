@@ -51,12 +51,18 @@ def _test(summary: Summary) -> str:
     return "the sea trial" if summary["update"]["measured"] == "ship" else "the free-running test"
 
 
+def _sister_failed(summary: Summary) -> bool:
+    """Says whether a sister failed a criterion, and this ship's own trials have not decided them all."""
+    failed = (summary.get("references") or {}).get("sister_failed", False)
+    return failed and len(_measured(summary)) < len(_assessed(summary["imo"]))
+
+
 def _is_undecided(summary: Summary) -> bool:
     """Says whether the chance is neither small nor large, or turns on samples that were left out."""
     overall = summary["imo"]["any"]
     if overall.get("impossible", 0.0) > 0.5:
         return True
-    doubt = overall.get("p_fail_if_impossible_fail", 0.0) > 2 * UNLIKELY
+    doubt = overall.get("p_fail_if_impossible_fail", 0.0) > 2 * UNLIKELY or _sister_failed(summary)
     return overall["p_fail"] < 1 - UNLIKELY and (overall["p_fail"] > UNLIKELY or doubt)
 
 
@@ -120,6 +126,8 @@ def _of_the_evidence(summary: Summary) -> Iterator[str]:
     basis = [words for words, counts in parts.items() if counts]
     alone = " alone, with no test" if basis == ["the ship's particulars"] else ""
     yield f"The prediction rests on {labels.listed(basis)}{alone}."
+    if _sister_failed(summary):
+        yield "A reference with this hull and loading failed one of IMO's limits."
     if measured := _measured(summary):
         named = labels.listed([labels.in_a_sentence(name) for name in measured])
         yield f"Judged by measurement, and not by prediction: {named}."
@@ -136,7 +144,7 @@ def _what_would_decide(summary: Summary, runs: int, update: Mapping[str, Any] | 
     if stage_of(summary) == "as_tested":
         return "Further captive runs would narrow it."
     if update and update["measured"] == "ship":
-        return "Repeated sea trials to both sides, at a stated loading, would decide it."
+        return "Repeated sea trials of this ship, to both sides and in this condition, would decide it."
     if update:
         return "Only a sea trial would decide it."
     if runs or not summary["evidence"]["estimated"]:

@@ -12,7 +12,9 @@ from benchmarks.references import Case, study_of, table_of
 from benchmarks.synthetic_yard import INDICES, Yard
 from forces_ua.errors import warnings_in
 from mc.adjustments import SCALE_EFFECT
+from mc.allowance import EACH_INDEX
 from yawcast.commands.run.predicting import load_prediction
+from yawcast.results.verdict import headline
 
 DIAMETER, OVERSHOOT = "turn35.starboard.tactical_diameter", "zigzag10/10.starboard.overshoot1"
 
@@ -158,3 +160,51 @@ def test_the_validation_page_has_what_correlate_finds_for_the_published_ships():
             expected = [*shares, score["without"]["inside"], score["with"]["inside"], score["count"]]
             assert list(map(int, re.findall(r"\d+", line[len(start) :]))) == pytest.approx(expected, abs=0.99)
     assert "In-sample" in result.summary["warnings"][0] + result.summary["warnings"][-1]
+
+
+def test_a_sister_that_failed_forbids_a_pass_although_it_is_left_out(yard):
+    table, ship = yard
+    failed = ship.indices() | {"zigzag20/20.starboard.overshoot1": 45.0}
+    with_it = pd.concat([table, pd.DataFrame([{"name": "Sister", "same_hull": "yes", **failed}])])
+    passing, summary = run(study_of(ship, table)), run(study_of(ship, with_it))
+    assert "meet" in headline(passing)
+    assert "cannot decide" not in headline(passing)
+    assert {"sister_failed", "reference_disagrees"} <= codes(summary)
+    assert "cannot decide" in headline(summary)
+
+
+def test_model_tests_leave_each_index_its_own_error_at_sea(yard):
+    table, ship = yard
+    prediction = load_prediction(study_of(ship, table.assign(measured="free_running")))
+    for stage, is_shown in (("ship", False), ("free_running", True)):
+        ensemble = prediction.at_stage(stage).experiment.ensemble
+        (own,) = [one for one in ensemble.inputs if one.name == EACH_INDEX]
+        assert bool(set(own.rows) & set(ensemble.shifted.rows)) == is_shown
+
+
+def test_validate_does_not_count_a_trial_that_is_a_reference(yard):
+    table, ship = yard
+    true = ship.indices()
+    study = study_of(ship, pd.concat([table, pd.DataFrame([{"name": "Itself", **ship.particulars, **true}])]))
+    trials = {"ship": {"length": ship.particulars["length"]}, "trials": {"indices": true}}
+    summary = yawcast.validate(study, trials, samples=256).summary
+    assert not summary["scores"]
+    assert "nothing_validated" in codes(summary)
+
+
+def test_a_much_lighter_variant_is_not_judged_as_at_full_load(yard):
+    base = study_of(yard[1], ())
+    lighter = {"draft": 0.6 * base["ship"]["draft"]}
+    assert load_prediction({"based_on": base, "ship": lighter}).imo_note
+    assert not load_prediction({"based_on": base, "ship": lighter | {"loading": "full"}}).imo_note
+
+
+def test_a_stop_from_a_low_speed_is_warned_of(yard):
+    ship = yard[1].particulars
+    trials = {
+        "ship": {"length": ship["length"], "speed": 0.6 * ship["speed"]},
+        "trials": {"indices": {"stopping.ahead.track_reach": 7.0}},
+    }
+    study = {"ship": ship, "model": {"estimate": True}, "stopping": {}}
+    prediction = load_prediction(study | {"update": {"trials": trials, "measured": "ship"}})
+    assert "stop_from_another_speed" in {one.code for one in prediction.warnings}

@@ -7,11 +7,11 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from forces_ua.errors import InputError, Limitation, WarningText, warning_keys
+from forces_ua.errors import InputError, Limitation, warning_keys
 from forces_ua.quantity import Array
 from mc.allowance import Allowance, relative
 from mc.parallel.workers import one_blas_thread
-from mc.references import Reference, learn, most_alike
+from mc.references import Lesson, Reference, learn, most_alike
 from scenarios.indices import unit_of
 from yawcast.commands.compare.compared import Compared
 from yawcast.commands.correlate import tables
@@ -57,16 +57,19 @@ def correlate(
     destination = None if out is None else folders.claim(out, FILES, overwrite, built.files)
     ships: list[dict[str, Any]] = []
     with one_blas_thread():
+        lessons = list(_lessons(built.references))
         for one in built.references:
             progress("Predicting each reference", len(ships), len(built.references))
-            ships.append(_left_out(one, built.references))
-        warnings = [*built.warnings, *_of_those_that_disagree(built.references)]
+            disagrees = any(one in lesson.disagreeing for lesson in lessons if lesson.references)
+            ships.append(_left_out(one, built.references) | {"disagrees": disagrees})
+    warnings = [*built.warnings, *(one for lesson in lessons for one in lesson_warnings(lesson))]
+    scored = [one for ship in ships if not ship["disagrees"] for one in ship["indices"].values()]
     rows = [
         {"ship": ship["name"], "index": name, **one}
         for ship in ships
         for name, one in ship["indices"].items()
     ]
-    summary = writing.header(title) | {"samples": SAMPLES, "ships": ships, "scores": _scores(rows)}
+    summary = writing.header(title) | {"samples": SAMPLES, "ships": ships, "scores": _scores(scored)}
     summary |= {"hulls": len({one.hull_name for one in built.references})}
     summary = writing.plain(summary | warning_keys(list(dict.fromkeys(warnings))))
     frame = pd.json_normalize(rows, sep="_")
@@ -102,13 +105,13 @@ def _read(given: Given | pd.DataFrame) -> tuple[str, Built]:
     return named or title, Built(built.references, [*files, *built.files], told)
 
 
-def _of_those_that_disagree(references: Sequence[Reference]) -> Iterator[WarningText]:
+def _lessons(references: Sequence[Reference]) -> Iterator[Lesson]:
     """Judges each reference among those most like it, until all have been judged."""
     judged: set[Reference] = set()
     for one in references:
         if one not in judged:
             judged |= {one, *(group := most_alike(references, one.hull))}
-            yield from lesson_warnings(learn(group))
+            yield learn(group)
 
 
 def _left_out(reference: Reference, references: Sequence[Reference]) -> dict[str, Any]:

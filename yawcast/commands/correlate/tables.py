@@ -66,5 +66,10 @@ def verdict(summary: Summary) -> Iterator[str]:
             + " The intervals miss too often: do not rely on them."
             * (after["inside"] < ENOUGH_INSIDE * count)
         )
+    if left_out := [ship["name"] for ship in summary["ships"] if ship["disagrees"]]:
+        yield (
+            f"These totals leave out {labels.listed(left_out)}, which the others cannot explain. If that is "
+            "no slip of typing, the intervals miss more often than is said here."
+        )
     if 1 < summary["hulls"] < FEW_HULLS:
         yield f"With only {summary['hulls']} hulls, this check can show little."

@@ -17,10 +17,11 @@ from mc.update import Observed, update
 from scenarios.froude import froude_number, time_scale
 from scenarios.imo import Criterion
 from scenarios.indices import is_main
-from scenarios.manoeuvres import Manoeuvre
+from scenarios.manoeuvres import Manoeuvre, parse_manoeuvre
 from yawcast.commands.run.observed import observed_in, stages_of
 from yawcast.commands.run.references import Referred, with_references
 from yawcast.commands.run.trial_conditions import (
+    SAME_SPEED,
     Measurements,
     measurements_of,
     of_another_ship,
@@ -146,7 +147,7 @@ def predict_stages(loaded: LoadedStudy, predict: str | None = None) -> Predictio
     if base and base.updated:
         updated = replace(base.updated, prior=stages, measurements=None)
         stages = carry_over(base.stages, base.as_tested.ensemble, stages, loaded.experiment.ensemble)
-        warnings += [*base.updated.warnings, UPDATE_CARRIED_OVER]
+        warnings += [*base.updated.warnings, UPDATE_CARRIED_OVER, *_failed_by_the_base(base)]
     elif study.update:
         measurements, told = measurements_of(loaded, measured)
         progress("Updating", 0, 1)
@@ -168,6 +169,17 @@ def predict_stages(loaded: LoadedStudy, predict: str | None = None) -> Predictio
         updated=updated,
         referred=referred,
     )
+
+
+def _failed_by_the_base(base: Prediction) -> Iterator[WarningText]:
+    assert base.updated
+    for criterion in base.judged_at(base.updated.measured)[0]:
+        if criterion.upper and any(one.value > criterion.limit for one in criterion.measured):
+            yield Limitation(
+                "base_failed",
+                "In its trials, the ship that this study is based on exceeded IMO's limit on "
+                f"{labels.in_a_sentence(criterion.name)}.",
+            )
 
 
 def _at_the_trials_depth(loaded: LoadedStudy) -> Experiment:
@@ -232,6 +244,7 @@ def _of_update(loaded: LoadedStudy, updated: Updated, measured: Summary, stage: 
             "Heel needs gm in [ship], and a stop needs [stopping].",
         )
     yield from of_another_ship(loaded.nominal, measured)
+    yield from _of_a_slow_stop(loaded.nominal, updated.observed)
     yield from _unlikely_conditions(loaded.nominal, measured)
     if loaded.experiment.ensemble.has_step(ToDepth) and not section.water_depth:
         tested = loaded.nominal.get("tested_depth")
@@ -245,6 +258,19 @@ def _of_update(loaded: LoadedStudy, updated: Updated, measured: Summary, stage: 
         yield Advice(
             "update_not_predicted",
             "The update moves the free-running and ship stages, not the one that is predicted: as_tested.",
+        )
+
+
+def _of_a_slow_stop(ship: Mapping[str, float], observed: Sequence[Observed]) -> Iterator[WarningText]:
+    runs = [run for one in observed for run in one.runs if parse_manoeuvre(run.manoeuvre).kind == "stopping"]
+    ours = froude_number(ship["speed"], ship["length"])
+    share = min((froude_number(run.speed, run.length) / ours for run in runs if run.speed), default=1.0)
+    if share < 1 - SAME_SPEED:
+        yield LikelyError(
+            "stop_from_another_speed",
+            f"The trials' stop began at {share:.0%} of the approach speed, and is taken as made with the "
+            "full astern thrust. If less was used, the predicted track reach is far too long.",
+            "Leave the track reach out of the trials, unless the engine went full astern.",
         )
 
 

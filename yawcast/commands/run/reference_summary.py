@@ -22,7 +22,7 @@ def reference_entries(prediction: Prediction) -> Iterator[dict[str, Any]]:
             "same_hull": one.hull_name == THE_SHIP,
             "particulars": dict(one.hull.proportions),
             "distance": distance(ship, one.hull.proportions),
-            "indices": {measurement.name: measurement.value for measurement in one.measurements},
+            "indices": one.indices,
             "state": referred.state_of(one),
             "used": one in weights,
             "weight": float(weights.get(one, 0.0)),

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from forces_ua.constants import LONGEST_MODEL
 from forces_ua.errors import Advice, InputError, LikelyError, Limitation, WarningText, warnings_in
+from mathmodel.design.parents import distance
 from mc.allowance import Allowance
 from mc.evidence import THE_SHIP
 from mc.parallel.workers import one_blas_thread
@@ -30,6 +31,7 @@ from yawcast.outputs import labels
 from yawcast.outputs.terminal import progress
 
 ROUNDED = 0.01  # the share by which a typed index may differ from the trial that it was copied from
+NEAR, SAME_RUDDER = 0.5, 0.1  # a distance between hulls, and a share of the rudder's area
 BEYOND_CHANCE = 4  # two ships do not have this many indices alike
 
 
@@ -45,6 +47,7 @@ class Referred(NamedTuple):
     references: Sequence[Reference]
     in_the_update: Sequence[Reference]
     lesson: Lesson
+    sister_failed: bool  # a reference that is this ship in all but name exceeded one of its limits
 
     def state_of(self, reference: Reference) -> str:
         states = {
@@ -65,7 +68,8 @@ def with_references(
         built = build_references(section, loaded.study, stages.allowance)
     except InputError as error:
         raise InputError(f"{loaded.path}: [references]: {error}") from None
-    repeated = [one for one in built.references if _repeats(one, updating)]
+    trial = {one.name: one.value for one in updating}
+    repeated = [one for one in built.references if repeats(one.indices, one.hull_name == THE_SHIP, trial)]
     others = [one for one in built.references if one not in repeated]
     progress("Learning from the references", 0, 1)
     with one_blas_thread():
@@ -78,7 +82,34 @@ def with_references(
     if len(others) > MOST_ALIKE:
         finding = f"Of {len(others)} references, the {MOST_ALIKE} most like this ship are used."
         built.warnings.append(Advice("most_alike_references", finding))
-    return stages, Referred(built.references, repeated, lesson), built
+    failures = [failure for one in others if _is_a_sister(one, loaded) for failure in _failures(one, loaded)]
+    built.warnings.extend(failures)
+    return stages, Referred(built.references, repeated, lesson, bool(failures)), built
+
+
+def _is_a_sister(reference: Reference, loaded: LoadedStudy) -> bool:
+    """Says whether the reference has this ship's hull, at about its loading, and about its rudder."""
+    ours, theirs = loaded.hull, reference.hull
+    same_rudder = math.isclose(ours.rudder[0], theirs.rudder[0], rel_tol=SAME_RUDDER)
+    return (
+        reference.hull_name == THE_SHIP
+        and same_rudder
+        and distance(ours.proportions, theirs.proportions) < NEAR
+    )
+
+
+def _failures(sister: Reference, loaded: LoadedStudy) -> Iterator[WarningText]:
+    """Other ships may outweigh a sister, or have it left out. Its failure must still be seen."""
+    for criterion in loaded.criteria():
+        values = [one.value for one in sister.measurements if one.sides[0].name in criterion.indices]
+        if criterion.upper and values and max(values) > criterion.limit:
+            yield Limitation(
+                "sister_failed",
+                f"The reference '{sister.name}' has this hull and loading, and failed IMO's limit on "
+                f"{labels.in_a_sentence(criterion.name)}: {max(values):.3g} against {criterion.limit:.3g}. "
+                "The chance of failing may be far higher than is predicted.",
+                "Check that figure. A trial of this very ship belongs in [update], where it decides.",
+            )
 
 
 def lesson_warnings(lesson: Lesson) -> Iterator[WarningText]:
@@ -101,16 +132,17 @@ def lesson_warnings(lesson: Lesson) -> Iterator[WarningText]:
         yield LikelyError("references_not_used", finding)
 
 
-def _repeats(reference: Reference, updating: Sequence[Observed]) -> bool:
-    """Says whether the reference has the update's measurements, perhaps rounded or without their side."""
-    measured, alike = {one.name: one.value for one in updating}, []
-    for one in reference.measurements:
-        if values := [measured[side.name] for side in one.sides if side.name in measured]:
+def repeats(indices: Mapping[str, float], same_hull: bool, trial: Mapping[str, float]) -> bool:
+    """Says whether a reference's indices are those of this trial, perhaps rounded or without their side."""
+    alike = []
+    for name, typed in indices.items():
+        manoeuvre, side, quantity = split_index(name)
+        names = [name] if side else [f"{manoeuvre}.{one}.{quantity}" for one in ("port", "starboard")]
+        if values := [trial[one] for one in names if one in trial]:
             values.append(sum(values) / len(values))
-            alike.append(any(math.isclose(value, one.value, rel_tol=ROUNDED) for value in values))
-    is_all_of_it = len(alike) == len(reference.measurements) > 1
-    enough = is_all_of_it or len(alike) >= (1 if reference.hull_name == THE_SHIP else BEYOND_CHANCE)
-    return enough and all(alike)
+            alike.append(any(math.isclose(value, typed, rel_tol=ROUNDED) for value in values))
+    is_all_of_it = len(alike) == len(indices) > 1
+    return all(alike) and (is_all_of_it or len(alike) >= (1 if same_hull else BEYOND_CHANCE))
 
 
 def build_references(section: ReferencesSection, study: Study | None, allowance: Allowance) -> Built:

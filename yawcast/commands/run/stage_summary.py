@@ -53,6 +53,7 @@ def stage_keys(prediction: Prediction, summary: Summary) -> dict[str, Any]:
         found["references"] = {
             "stage": shown,
             "particulars": dict(prediction.hull.proportions),
+            "sister_failed": prediction.referred.sister_failed,
             "ships": list(reference_entries(prediction)),
             "without": beside(without.experiment, shown),
             "own_share": stages.references and stages.references.evidence.own_share,

@@ -17,6 +17,7 @@ from scenarios.indices import unit_of
 from scenarios.manoeuvres import parse_manoeuvre
 from yawcast.commands.compare.compared import Compared, compared, write_compared
 from yawcast.commands.run.predicting import Prediction, load_prediction
+from yawcast.commands.run.references import repeats
 from yawcast.commands.run.running import run_loaded
 from yawcast.commands.run.trial_conditions import of_another_ship, other_loading
 from yawcast.commands.trial.measuring import files_of, measure
@@ -145,6 +146,12 @@ def _summary(predicted: Summary, measured: Summary) -> dict[str, Any]:
     slower = time_scale(ship["length"], measured["length"])
     # A run that updated the model predicts nothing, by whichever of its indices.
     used = {name.rpartition(".")[0] for name in (predicted.get("update") or {}).get("indices", ())}
+    trial = {name: one["mean"] for name, one in measured["indices"].items() if one["mean"] is not None}
+    references = (predicted.get("references") or {}).get("ships", ())
+    learnt_from = [
+        one for one in references if one["used"] and repeats(one["indices"], one["same_hull"], trial)
+    ]
+    used |= {name.rpartition(".")[0] for name in trial if learnt_from}
     used = set() if stage_of(predicted) == AS_TESTED else used
 
     def held(model: Summary) -> dict[str, Any]:
@@ -162,7 +169,9 @@ def _summary(predicted: Summary, measured: Summary) -> dict[str, Any]:
         warnings.append(
             Limitation(
                 "nothing_validated",
-                "Every measured manoeuvre was used in the update, so nothing is validated.",
+                "Every measured manoeuvre was used "
+                + (f"as the reference '{learnt_from[0]['name']}'" if learnt_from else "in the update")
+                + ", so nothing is validated.",
             )
         )
     if stage_of(predicted) == SHIP and measured["length"] < LONGEST_MODEL:

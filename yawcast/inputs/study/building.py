@@ -36,6 +36,12 @@ from yawcast.inputs.study.schema import Study
 from yawcast.inputs.study.stopping import assumed_for_a_stop, estimates_astern_thrust, stopping_warnings
 from yawcast.inputs.study.variants import change_after_the_fit, refuse_other_hull, variant_warnings
 
+_TAKEN_AS_PART_LOADED = Limitation(
+    "taken_as_part_loaded",
+    "The draft is much less than that of the study that this one is based on, so it is taken as a part load.",
+    'State loading in [ship]: "ballast", "part", or "full" for a design of less draft.',
+)
+
 
 @dataclass(frozen=True)
 class LoadedStudy:
@@ -84,7 +90,8 @@ class LoadedStudy:
 
 def _imo_note(study: Study, ship: Mapping[str, Uncertain]) -> str | None:
     nominal = {name: quantity.value for name, quantity in ship.items()}
-    return imo_note(nominal, study.ship.loading, study.stopping.limit if study.stopping else imo.STOPPING)
+    loading = "part" if study.seems_part_loaded else study.ship.loading
+    return imo_note(nominal, loading, study.stopping.limit if study.stopping else imo.STOPPING)
 
 
 def build_study(
@@ -144,6 +151,7 @@ def build_study(
         *suspects,
         *usual_particulars(study),
         *variant_warnings(study, tested, ship),
+        *([_TAKEN_AS_PART_LOADED] if study.seems_part_loaded else []),
         *unestimated,
         *form_warnings(
             [with_behaviour(form, tested) if choice.weights[form.name] else form for form in forms],

@@ -18,6 +18,7 @@ from yawcast.inputs.toml.numbers import moved
 
 # Only ratios are taken of these, so any value will do for a ship that does not state one.
 _UNSTATED = dict.fromkeys(("beam", "draft", "speed", "mass", "water_density"), 1.0)
+LIGHTER = 0.85  # a share of the draft. Below it, a variant is more likely a loading than another design
 _OF_A_LOADING = (("ship", "gm"), ("ship", "kg"), ("windage", "frontal_area"), ("windage", "lateral_area"))
 
 
@@ -98,6 +99,16 @@ def kept_from_another_draft(origin: Origin, ships: Sequence[InheritedShip | None
         if stated_at and stated_at[-1] and drafts[-1] and abs(stated_at[-1] / drafts[-1] - 1) > SAME_LOADING:
             kept.append(name)
     return tuple(kept)
+
+
+def is_lighter_than_its_loading(origin: Origin, ships: Sequence[InheritedShip | None]) -> bool:
+    """Says whether the draft is much less than in the file that the loading was inherited from."""
+    known = [(layer, ship.stated.nominal) for layer, ship in zip(origin.layers, ships, strict=True) if ship]
+    stating = [ship for layer, ship in known if layer.states("ship", "loading")]
+    base, own = stating[-1] if stating else known[0][1], known[-1][1]
+    if "draft" not in base or "draft" not in own:
+        return False
+    return own["draft"] / own["length"] < LIGHTER * base["draft"] / base["length"]
 
 
 def heritage_of(

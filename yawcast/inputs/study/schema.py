@@ -17,6 +17,7 @@ from yawcast.inputs.study.inheriting import (
     Heritage,
     InheritedShip,
     heritage_of,
+    is_lighter_than_its_loading,
     kept_from_another_draft,
     ships_of,
 )
@@ -83,6 +84,7 @@ class Study(Document):
     _stern: Mapping[str, Uncertain] = PrivateAttr(default_factory=dict)
     _followed: tuple[str, ...] = PrivateAttr(())
     _kept_from_another_draft: tuple[str, ...] = PrivateAttr(())
+    _is_lighter: bool = PrivateAttr(False)
     _heritage: Heritage = PrivateAttr(Heritage())
 
     @classmethod
@@ -92,12 +94,18 @@ class Study(Document):
         study = validated(cls, merged_keys(origin.layers) | {"ship": ship.stated}, origin)
         study._stern, study._followed = ship.stern, ship.followed
         study._kept_from_another_draft = kept_from_another_draft(origin, ships)
+        study._is_lighter = is_lighter_than_its_loading(origin, ships)
         study._heritage = heritage_of(origin, ships, study.model)
         return study._complete(ship.stated)
 
     @property
     def heritage(self) -> Heritage:
         return self._heritage
+
+    @property
+    def seems_part_loaded(self) -> bool:
+        """Says whether a variant inherits a full load, although its draft is much less than its base's."""
+        return self._is_lighter and self.ship.loading == "full"
 
     @property
     def followed(self) -> tuple[str, ...]:
