@@ -6,6 +6,7 @@ python start.py test          the tests; what follows goes to pytest
 
 import hashlib
 import os
+import signal
 import subprocess
 import sys
 import venv
@@ -39,6 +40,7 @@ def main(arguments: list[str]) -> int:
             [PYTHON, "-m", "pytest", "-n", "auto", "--maxprocesses", "4", *arguments[1:]], cwd=HERE
         )
     install("")
+    signal.signal(signal.SIGINT, lambda *_: None)  # yawcast gets Ctrl-C too, and needs time to tidy up
     return subprocess.call([PYTHON, "-P", "-m", "yawcast", *arguments])
 
 

@@ -16,7 +16,7 @@ from yawcast.version import __version__
 
 # Each is the function of that name: in flags.py of its folder or, for a small one, in its file.
 FOLDERS = ("run", "rank", "sweep", "check", "budget", "fit", "calibrate", "trial", "validate", "compare")
-COMMANDS = {name: f"{name}.flags" for name in FOLDERS} | {
+COMMANDS = {name: f"{name}.flags" for name in (*FOLDERS, "app")} | {
     name: name for name in ("export", "new", "examples")
 }
 # An InputError names an argument as Python has it. Here it is a flag.
@@ -26,7 +26,7 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 for command, module in COMMANDS.items():
     settings = {"ignore_unknown_options": command == "compare"}  # its values may start with a minus
     function = getattr(import_module(f"yawcast.commands.{module}"), command)
-    at_once = command in ("new", "examples")
+    at_once = command in ("new", "examples", "app")
     app.command(command, context_settings=settings)(
         function if at_once else terminal.progress_bar()(function)
     )

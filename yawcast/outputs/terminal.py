@@ -3,7 +3,7 @@
 import codecs
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -26,6 +26,7 @@ from yawcast.outputs.narrowing import fitted
 LOG_WIDTH = 80
 _CONTROL_CODES = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _BARS: list[Progress] = []  # the one on show, if any; worker threads must see it too
+_WATCHERS: list[Callable[[str, int, int], None]] = []
 
 # A Windows code page lacks some of our symbols.
 SPELT_OUT = "yawcast"
@@ -122,6 +123,18 @@ def progress_bar() -> Iterator[None]:
             _BARS.clear()
 
 
+@contextmanager
+def watching_progress(watcher: Callable[[str, int, int], None]) -> Iterator[None]:
+    """Passes each call of `progress` on to the watcher, which may end the work by raising an exception."""
+    _WATCHERS.append(watcher)
+    try:
+        yield
+    finally:
+        _WATCHERS.remove(watcher)
+
+
 def progress(stage: str, done: int, total: int) -> None:
+    for watcher in _WATCHERS:
+        watcher(stage, done, total)
     for bar in _BARS:
         bar.update(bar.task_ids[0], description=stage, completed=done, total=total)

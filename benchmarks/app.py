@@ -1,0 +1,97 @@
+"""How long the app takes from a slider's move to the new picture, beside a warm `yawcast.run`.
+
+python -m benchmarks.app                 the timing
+python -m benchmarks.app docs/app.png    the README's picture
+"""
+
+import signal
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import yawcast
+from benchmarks.printing import BROWSER
+from yawcast.commands.app.opening import EXAMPLE
+
+LAPTOP = {"width": 1366, "height": 768}
+MOVES = 21
+# Moves the slider, and waits until the new figures are decoded and a frame has been painted.
+_TIMED_MOVE = """async (steps) => {
+  const slider = document.querySelector('[data-name="ship.rudder_area"] [type=range]');
+  const part = document.getElementById("part-indices");
+  const replaced = new Promise((done) => new MutationObserver(done).observe(part, { childList: true }));
+  const start = performance.now();
+  slider.stepUp(steps);
+  slider.dispatchEvent(new Event("input"));
+  await replaced;
+  await Promise.all([...part.querySelectorAll("img")].map((image) => image.decode()));
+  await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+  return (performance.now() - start) / 1000;
+}"""
+
+
+class Served(NamedTuple):
+    address: str
+    process: subprocess.Popen[str]
+
+
+@contextmanager
+def served(*arguments: str) -> Iterator[Served]:
+    """Starts `yawcast app` in a process of its own, and stops it as Ctrl-C would."""
+    command = [sys.executable, "-m", "yawcast", "app", "--no-browser", *arguments]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, text=True, cwd=Path(__file__).parents[1]
+    ) as process:
+        try:
+            assert process.stdout
+            address = process.stdout.readline().strip()
+            assert address, "the server did not start"
+            yield Served(address, process)
+        finally:
+            process.send_signal(signal.SIGTERM if sys.platform == "win32" else signal.SIGINT)
+
+
+@contextmanager
+def chromium() -> Iterator[Any]:
+    """Starts the installed Chromium under Playwright."""
+    from playwright.sync_api import sync_playwright
+
+    assert BROWSER, "no Chromium was found"
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=BROWSER)
+
+
+def settle(page: Any, part: str = "verdict") -> None:
+    """Waits until a part of the page shows the answer for the form as it now is."""
+    page.wait_for_selector(f"#part-{part}:not(.outdated) > *", state="attached", timeout=120_000)
+
+
+def main(picture: str | None = None) -> None:
+    with served() as server, chromium() as browser:
+        page = browser.new_page(viewport=LAPTOP)
+        page.goto(server.address)
+        settle(page)
+        if picture:
+            page.screenshot(path=picture)
+            return
+        yawcast.run(EXAMPLE)
+        moves, runs = [], []
+        for _ in range(MOVES):  # in turns, so that both meet the same load
+            moves.append(page.evaluate(_TIMED_MOVE, 3))
+            start = time.perf_counter()
+            yawcast.run(EXAMPLE)
+            runs.append(time.perf_counter() - start)
+    move, run = statistics.median(moves), statistics.median(runs)
+    print(
+        f"From a slider's move to the picture: {move:.3f} s (median of {MOVES}; slowest {max(moves):.3f} s)"
+    )
+    print(f"A warm yawcast.run: {run:.3f} s. The ratio is {move / run:.2f}.")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
