@@ -15,8 +15,21 @@ from yawcast.outputs import terminal
 from yawcast.version import __version__
 
 # Each is the function of that name: in flags.py of its folder or, for a small one, in its file.
-FOLDERS = ("run", "rank", "sweep", "check", "budget", "fit", "calibrate", "trial", "validate", "compare")
-COMMANDS = {name: f"{name}.flags" for name in (*FOLDERS, "app")} | {
+FOLDERS = (
+    "run",
+    "rank",
+    "sweep",
+    "check",
+    "budget",
+    "fit",
+    "calibrate",
+    "trial",
+    "validate",
+    "compare",
+    "correlate",
+    "app",
+)
+COMMANDS = {name: f"{name}.flags" for name in FOLDERS} | {
     name: name for name in ("export", "new", "examples")
 }
 # An InputError names an argument as Python has it. Here it is a flag.

@@ -17,7 +17,7 @@ from yawcast.commands.rank.ranking import rank
 from yawcast.commands.run.predicting import load_prediction
 from yawcast.commands.run.running import run_loaded
 from yawcast.outputs.page import render
-from yawcast.results import rank_figures, rank_tables, run_tables, stage_tables, verdict
+from yawcast.results import rank_figures, rank_tables, reference_tables, run_tables, stage_tables, verdict
 from yawcast.results.report import drawings
 
 RANK_SAMPLES = 1024  # for each input
@@ -46,7 +46,7 @@ def results(question: Question, workspace: Workspace) -> dict[str, Any]:
             zigzags=list(plots.zigzags(summary, result.tracks)),
             **content,
         ),
-        "references": _part("references", as_read=as_read, **content),
+        "references": _part("references", as_read=as_read, reference_tables=reference_tables, **content),
         "warnings": _part("warnings", **content),
     }
     return {

@@ -5,7 +5,7 @@ import re
 from pathlib import Path, PureWindowsPath
 
 from forces_ua.errors import InputError
-from yawcast.commands.check.references import TABLE_SUFFIXES
+from yawcast.inputs.study.references.section import TABLE_SUFFIXES
 from yawcast.inputs.toml.copying import LONGEST_STEM
 from yawcast.outputs import labels
 
