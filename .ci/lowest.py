@@ -21,6 +21,7 @@ QUICK = (
     "tests/forces_ua/test_clocks_and_nmea.py",  # pynmeagps
     "tests/forces_ua/test_memory.py",  # psutil
     "tests/scenarios/simulator/test_caching.py",  # numba
+    "tests/yawcast/commands/app/test_server.py",  # starlette, uvicorn
     "tests/yawcast/inputs/toml",  # pydantic
     "tests/yawcast/outputs",  # every command: typer, rich, jinja2, matplotlib, xlsxwriter, filelock
     "tests/yawcast/results",  # numpy, scipy, pandas, joblib, threadpoolctl, tomli-w, dask

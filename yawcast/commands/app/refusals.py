@@ -29,6 +29,7 @@ def in_the_forms_words(message: str) -> str:
     message = _PLACE.sub("", message)
     message = re.sub(rf"\[(?:{_SECTIONS})\]", "the form", message)
     message = message.replace("which estimate = true needs", "which the estimate needs")
+    message = re.sub(r"^'(\w+)' is missing", r"\1 is missing", message)
     message = _KEY.sub(lambda key: PARTICULARS[key[0]].words if key[0] in PARTICULARS else key[0], message)
     return labels.capital(message)
 
