@@ -18,7 +18,6 @@ from yawcast.commands.run.predicting import load_prediction
 from yawcast.commands.run.running import run_loaded
 from yawcast.outputs.page import render
 from yawcast.results import rank_figures, rank_tables, reference_tables, run_tables, stage_tables, verdict
-from yawcast.results.report import drawings
 
 RANK_SAMPLES = 1024  # for each input
 
@@ -41,7 +40,7 @@ def results(question: Question, workspace: Workspace) -> dict[str, Any]:
         "verdict": _part("verdict", **content),
         "indices": _part(
             "indices",
-            against_limits=drawings(result._contents).get("imo"),
+            criteria=list(plots.against_limits(summary)),
             turns=list(plots.turning_circles(result.tracks)),
             zigzags=list(plots.zigzags(summary, result.tracks)),
             **content,

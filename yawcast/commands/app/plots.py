@@ -1,6 +1,6 @@
-"""The turning circle and the zigzags as plain SVG, which is drawn fast enough to follow a slider.
+"""The criteria and the manoeuvres as plain SVG, which is drawn fast enough to follow a slider.
 
-The lines and the bands are those of the report's figures.
+The bars, the lines and the bands are those of the report's figures.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -15,6 +15,8 @@ from scenarios.simulator.tracks import Tracks
 from yawcast.outputs import labels
 from yawcast.outputs.drawing import series
 from yawcast.outputs.writing import Summary
+from yawcast.results.interval_figures import FURTHEST
+from yawcast.results.run_tables import by_side
 from yawcast.results.track_figures import MOST_MANOEUVRES, manoeuvres_in
 
 WIDTH = 440
@@ -27,6 +29,21 @@ class Curve(NamedTuple):
     points: Any
     series: int
     is_band: bool = False
+
+
+def against_limits(summary: Summary) -> Iterator[dict[str, Any]]:
+    """Yields a row for each of IMO's criteria. Its bars are placed in per cent of the row's width."""
+    for name, criterion in summary["imo"].items():
+        if not (sides := by_side(summary, criterion)):
+            continue
+        bars = []
+        for number, entry in enumerate(sides.values()):
+            ends = np.array([entry[key] for key in ("low", "mean", "high")], float) / criterion["limit"]
+            if np.isfinite(ends).all():
+                places = np.round(100 * np.clip(ends / FURTHEST, 0, 1), 1).tolist()
+                bars.append({"places": places, "number": number, "colour": series(number)["color"]})
+        worse = max(sides.values(), key=lambda entry: entry["mean"] or 0)
+        yield {"name": name, "criterion": criterion, "worse": worse, "bars": bars, "limit": 100 / FURTHEST}
 
 
 def turning_circles(tracks: Mapping[str, Tracks]) -> Iterator[dict[str, Any]]:

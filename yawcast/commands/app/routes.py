@@ -36,7 +36,7 @@ def application(workspace: Workspace, worker: Worker, secret: str) -> Starlette:
         *(Route(f"/{path.name}", partial(_file, path)) for path in _STATIC if path.suffix in _MEDIA_TYPES),
     ]
     handlers = dict.fromkeys((Refusal, InputError, Superseded, ClientDisconnect, _TooLarge), _declined)
-    return Starlette(routes=[Mount(f"/{secret}", routes=routes)], exception_handlers=handlers)  # type: ignore[arg-type]
+    return Starlette(routes=[Mount(f"/{secret}", routes=routes)], exception_handlers=handlers)
 
 
 class _TooLarge(InputError):

@@ -53,7 +53,7 @@ def unpacked(archive):
 
 
 def shows_the_numbers_of(page, study):
-    rows = page.locator("#part-indices table").first.locator("tr").all_text_contents()[1:]
+    rows = page.locator("#main-indices tr").all_text_contents()[1:]
     expected = ["".join(row) for row in run_tables.headline(yawcast.run(study).summary).rows]
     return ["".join(row.split()) for row in rows] == ["".join(row.split()) for row in expected]
 
@@ -66,7 +66,7 @@ def test_typing_sliding_and_comparing_a_design(server, page):
         field(page, key).fill(text)
     settle(page)
     assert "chance of failing" in page.inner_text(".verdict")
-    assert page.locator("#part-indices svg polygon").count() == 4 and page.is_visible(".limits img")
+    assert page.locator("#part-indices svg polygon").count() == 4 and page.locator(".limits svg").count() == 7
     assert page.evaluate("document.documentElement.scrollHeight <= innerHeight")
     assert field(page, "rudder_area", ".origin").inner_text() == "assumed"
     fullness = field(page, "block_coefficient").get_attribute("placeholder")
