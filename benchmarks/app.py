@@ -14,6 +14,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import psutil
+
 import yawcast
 from benchmarks.printing import BROWSER
 from yawcast.commands.app.opening import EXAMPLE
@@ -79,17 +81,20 @@ def main(picture: str | None = None) -> None:
             page.screenshot(path=picture)
             return
         yawcast.run(EXAMPLE)
-        moves, runs = [], []
+        moves, runs, process = [], [], psutil.Process(server.process.pid)
+        busy = -sum(process.cpu_times()[:2])
         for _ in range(MOVES):  # in turns, so that both meet the same load
-            moves.append(page.evaluate(_TIMED_MOVE, 3))
+            moves.append(page.evaluate(_TIMED_MOVE, 2))
             start = time.perf_counter()
             yawcast.run(EXAMPLE)
             runs.append(time.perf_counter() - start)
+        busy += sum(process.cpu_times()[:2])
     move, run = statistics.median(moves), statistics.median(runs)
     print(
         f"From a slider's move to the picture: {move:.3f} s (median of {MOVES}; slowest {max(moves):.3f} s)"
     )
     print(f"A warm yawcast.run: {run:.3f} s. The ratio is {move / run:.2f}.")
+    print(f"The server's processor time for each move: {busy / MOVES:.3f} s")
 
 
 if __name__ == "__main__":

@@ -60,7 +60,8 @@ def difference(question: Question, workspace: Workspace) -> dict[str, Any]:
     """Draws the design together with the one that was kept, as `compare` does."""
     if question.kept is None:
         raise InputError("no design has been kept.")
-    designs = question.kept.model_copy(update={"samples": question.design.samples}), question.design
+    no_part_of_a_ship = question.design.model_dump(include={"samples", "references"})
+    designs = question.kept.model_copy(update=no_part_of_a_ship), question.design
     summary = compare(*(study_of(design, workspace) for design in designs)).summary
     html = _part(
         "difference",
@@ -80,7 +81,6 @@ def _changes(kept: Design, now: Design, workspace: Workspace) -> list[list[str]]
         return (design.values.get(name) or "not stated") + (f" (sd {sd})" if sd else "")
 
     rows = [[field.label, typed(kept, name), typed(now, name)] for name, field in workspace.fields.items()]
-    rows.append(["References", kept.references_name or "none", now.references_name or "none"])
     return [row for row in rows if row[1] != row[2]]
 
 
@@ -92,11 +92,11 @@ def spread(question: Question, workspace: Workspace) -> dict[str, Any]:
 
 
 def report(question: Question, workspace: Workspace) -> downloads.Download:
-    return downloads.report_of(study_of(question.design, workspace))
+    return downloads.report_of(study_of(with_followers(question, workspace), workspace))
 
 
 def study(question: Question, workspace: Workspace) -> downloads.Download:
-    return downloads.packed(study_of(question.design, workspace), workspace.base)
+    return downloads.packed(study_of(with_followers(question, workspace), workspace), workspace.base)
 
 
 ANSWERS = {answer.__name__: answer for answer in (results, difference, spread, report, study)}

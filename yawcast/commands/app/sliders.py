@@ -3,9 +3,11 @@
 import math
 from typing import Any
 
+from forces_ua.errors import InputError
 from forces_ua.particulars import SHIP
 from yawcast.commands.app.design import Design, Question
 from yawcast.commands.app.form import FIELDS, FULLNESS, Field
+from yawcast.commands.app.refusals import Refusal
 from yawcast.commands.app.studies import number_in, study_of
 from yawcast.commands.app.workspace import Workspace
 from yawcast.inputs.study.loading import read_study
@@ -45,9 +47,12 @@ def with_followers(question: Question, workspace: Workspace) -> Design:
     if not slid:
         return design
     now = study_of(design, workspace)
-    before = study_of(design.model_copy(update={"values": design.values | slid}), workspace)
     changes = {key: number for key, number in now.get(SHIP, {}).items() if f"{SHIP}.{key}" in slid}
-    was, variant = read_study(before)[1], read_study({BASED_ON: before, SHIP: changes})[1]
+    try:
+        before = study_of(design.model_copy(update={"values": design.values | slid}), workspace)
+        was, variant = read_study(before)[1], read_study({BASED_ON: before, SHIP: changes})[1]
+    except (Refusal, InputError):  # the slider may just have mended a bad value
+        return design
     values = dict(design.values)
     for name, text in design.values.items():
         if not (field := FIELDS.get(name)) or field.section != SHIP or name in slid:

@@ -21,6 +21,7 @@ const state = {
 };
 let typingTimer = null;
 let resultsAreCurrent = false;
+let keepsNextResults = false;
 
 function save() {
   state.design = form.read();
@@ -62,8 +63,10 @@ function showResults(answer, isNewest) {
     state.beforeSliding = {};
     form.follow(answer.values);
     form.showStates(answer.fields);
-    askForTheView();
+    if (keepsNextResults) keep(form.read());
+    else askForTheView();
   }
+  keepsNextResults = false;
   save();
 }
 
@@ -99,6 +102,8 @@ function showView(view) {
 
 /** Marks every answer as out of date, and asks again: at once, or after a pause in the typing. */
 function changed(name, pause = 0) {
+  if (keepsNextResults) keep(state.design); // the user did not wait
+  keepsNextResults = false;
   state.edited = name;
   resultsAreCurrent = false;
   for (const part of document.querySelectorAll(".part")) part.classList.add("outdated");
@@ -171,7 +176,8 @@ onClick("[data-chooses]", ({ chooses }) => byId(chooses).click());
 onClick("#reset", () => startFrom(firstDesign));
 onClick("#clear", () => startFrom({}));
 onClick("#keep", () => {
-  if (resultsAreCurrent || !document.querySelector("form .fault:not(:empty)")) keep(form.read());
+  if (resultsAreCurrent) keep(form.read());
+  else if (byId("outdated").hidden) keepsNextResults = true; // numbers may yet follow a slider
   else document.querySelector("[aria-invalid]")?.focus();
 });
 onClick("#forget", () => keep(null));
