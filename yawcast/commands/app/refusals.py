@@ -10,8 +10,8 @@ from yawcast.commands.app.form import SCHEMAS
 from yawcast.commands.app.workspace import Workspace
 from yawcast.outputs import labels
 
-# Keys that are no English words. "kg" is left as it is, since it is a unit too.
-_KEY = re.compile(r'"[^"]*"|\b(?:[a-z]+(?:_[a-z]+)+|gm|rps)\b')
+# Keys that are no English words. "kg" is a key only where its own unit follows.
+_KEY = re.compile(r'"[^"]*"|\b(?:[a-z]+(?:_[a-z]+)+|gm|rps|kg(?=, in ))\b')
 _SECTIONS = "|".join(SCHEMAS)
 _PLACE = re.compile(rf"^(?:(?:study|[ab]|\[?(?:{_SECTIONS})\]?(?:\.\w+)*): )+")
 
