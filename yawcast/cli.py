@@ -27,6 +27,7 @@ FOLDERS = (
     "validate",
     "compare",
     "correlate",
+    "app",
 )
 COMMANDS = {name: f"{name}.flags" for name in FOLDERS} | {
     name: name for name in ("export", "new", "examples")
@@ -38,7 +39,7 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 for command, module in COMMANDS.items():
     settings = {"ignore_unknown_options": command == "compare"}  # its values may start with a minus
     function = getattr(import_module(f"yawcast.commands.{module}"), command)
-    at_once = command in ("new", "examples")
+    at_once = command in ("new", "examples", "app")
     app.command(command, context_settings=settings)(
         function if at_once else terminal.progress_bar()(function)
     )
