@@ -280,7 +280,7 @@ class Ensemble:
             before = self._values(lender, z) | {name: values[name] for name in values.keys() - coefficients}
             after = self._after(self.adjustments, lender.model, before, z)
             # The borrower has the friction that the runs measured, whatever the lender's was corrected to.
-            before |= {name: before[name] / factor for name, factor in lender.factors.items()}
+            before = before | {name: before[name] / factor for name, factor in lender.factors.items()}
             model, values = borrow(Ship(model, values), Ship(lender.model, before), Ship(lender.model, after))
         return replace(sampled, model=model), self._after(self.allowances, model, values, z)
 
