@@ -64,8 +64,8 @@ def test_the_mass_stays_that_of_the_displaced_water(ratios, second, same_displac
 
 
 def test_a_map_marks_the_level_where_runs_have_that_risk(cli, tmp_path):
-    limit = yawcast.run(study(), 512).summary["indices"][TACTICAL]["median"]
-    limited = {"limits": {TACTICAL: limit}}
+    limit = yawcast.run(study(), 512, predict="as_tested").summary["indices"][TACTICAL]["median"]
+    limited = {"limits": {TACTICAL: limit}, "predict": "as_tested"}
     axes = "--vary rudder_area --from 12 --to 45 --steps 4 --vary draft --from 8 --to 8.5 --steps 2".split()
     options = (
         "--criterion",
@@ -87,7 +87,7 @@ def test_a_map_marks_the_level_where_runs_have_that_risk(cli, tmp_path):
         summary = yawcast.run(
             study(rudder_area=one["value"], draft=one["second_value"]) | limited, 512
         ).summary
-        assert summary["limits"][TACTICAL]["p_fail"] == approx(0.5, abs=0.005)
+        assert summary["limits"][TACTICAL]["p_fail"] == approx(0.5, abs=0.01)  # five of the 512 samples
     rows = list(csv.reader((tmp_path / "out/sweep.csv").read_text(encoding="utf-8-sig").splitlines()))
     assert rows[0][:2] == ["rudder_area", "draft"] and list(map(float, rows[6][:2])) == [23, 8.5]
     assert "force model as tested" in (tmp_path / "out/sweep.html").read_text(encoding="utf-8")
