@@ -166,7 +166,7 @@ def test_a_sister_that_failed_forbids_a_pass_although_it_is_left_out(yard):
     table, ship = yard
     failed = ship.indices() | {"zigzag20/20.starboard.overshoot1": 45.0}
     with_it = pd.concat([table, pd.DataFrame([{"name": "Sister", "same_hull": "yes", **failed}])])
-    safe = {"manoeuvres": ["turn35", "zigzag20/20"]}
+    safe = {"manoeuvres": ["zigzag20/20"]}
     passing, summary = (run(study_of(ship, one) | safe) for one in (table, with_it))
     assert "meet" in headline(passing)
     assert "cannot decide" not in headline(passing)
