@@ -20,7 +20,7 @@ QUICK = (
     "tests/forces_ua/test_reading.py",  # python-calamine, pyarrow, npTDMS
     "tests/forces_ua/test_clocks_and_nmea.py",  # pynmeagps
     "tests/forces_ua/test_memory.py",  # psutil
-    "tests/scenarios/simulator/test_caching.py",  # numba
+    "tests/scenarios/simulator",  # numba
     "tests/yawcast/commands/app/test_server.py",  # starlette, uvicorn
     "tests/yawcast/inputs/toml",  # pydantic
     "tests/yawcast/outputs",  # every command: typer, rich, jinja2, matplotlib, xlsxwriter, filelock
