@@ -22,7 +22,8 @@ def in_words(summary: Summary) -> str:
     return (
         f"Each of {count} references was predicted as this ship is. How those predictions erred is carried "
         "over, as far as the hulls are alike. The intervals are for what this ship's trial would measure, "
-        "so they include the scatter of a trial."
+        "so they include the scatter of a trial. An index that no reference measured moves too, as far as "
+        "it has the same causes."
     )
 
 
