@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from mc.ensemble import Conditioned, Ensemble
+from mc.evidence import symmetric_root
 from mc.stages import Stages
 
 
@@ -34,5 +35,5 @@ def _selected(update: Conditioned, selection: np.ndarray) -> Conditioned:
     if np.allclose(basis.T @ basis, identity):
         return Conditioned(basis, update.mean, update.root)
     basis, S = np.linalg.qr(basis)
-    variances, axes = np.linalg.eigh(np.eye(len(S)) + S @ (update.root @ update.root.T - identity) @ S.T)
-    return Conditioned(basis, S @ update.mean, axes * np.sqrt(np.maximum(variances, 0.0)) @ axes.T)
+    covariance = np.eye(len(S)) + S @ (update.root @ update.root.T - identity) @ S.T
+    return Conditioned(basis, S @ update.mean, symmetric_root(covariance, least_variance=0.0))

@@ -110,9 +110,10 @@ class Learnt:
         )
 
 
-def symmetric_root(covariance: Array) -> Array:
+def symmetric_root(covariance: Array, least_variance: float = 1e-9) -> Array:
+    """Returns the symmetric matrix whose square is the covariance. By default it can be inverted."""
     variances, axes = np.linalg.eigh(covariance)
-    return axes * np.sqrt(np.maximum(variances, 1e-9)) @ axes.T
+    return axes * np.sqrt(np.maximum(variances, least_variance)) @ axes.T
 
 
 class Evidence:
