@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 
 class Sharing(Enum):
-    """With which other ships an error of one name is shared."""
+    """Says which other ships share an error of the same name."""
 
     VARIANTS = "the variants of one design have it in common, and other ships do not"
     ASSUMED = "variants have it in common, and other ships share it by their likeness"

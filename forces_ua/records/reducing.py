@@ -306,7 +306,7 @@ def _with_the_models_inertia(run: Run, procedure: Procedure, conventions: "Conve
 
 
 def _grouped(reduced: Sequence[tuple[Run, list[WarningText]]]) -> list[WarningText]:
-    """Of many warnings with one code, only the first is kept, and it names the other records."""
+    """Keeps only the first of many warnings with one code. That one names the other records."""
     by_code = defaultdict(list)
     for run, found in reduced:
         for warning in found:

@@ -1,4 +1,4 @@
-"""From a study file to the form: as its texts if the form can hold it whole, and else as a base."""
+"""Opens a study file in the form. A study that the form cannot hold whole becomes the base of a variant."""
 
 import io
 import zipfile

@@ -1,4 +1,4 @@
-"""From the texts of the form to the study that they state."""
+"""Builds a study from the texts that are typed in the form."""
 
 from functools import cache
 from typing import Any

@@ -56,7 +56,7 @@ class Fit(Shown):
     static_and_dynamic: pd.DataFrame
 
     def covariance(self, form: str | None = None) -> pd.DataFrame:
-        """Of one force model's coefficients, to first order. Of several, name one."""
+        """Returns the coefficients' covariance, to first order. With several force models, name one."""
         known = self._covariances
         if form is None and len(known) == 1:
             form = next(iter(known))

@@ -21,7 +21,7 @@ def stages_of(loaded: LoadedStudy) -> Stages:
 
 
 def runs_of(measured: Summary, name: str) -> tuple[AsRun, ...]:
-    """Of each run of one manoeuvre.side; or, where there is none, as the trials file states them."""
+    """Returns the settings of each run of one manoeuvre.side, or the trials file's own if it has no run."""
     manoeuvre, length = name.rpartition(".")[0], measured["length"]
     speeds = [run["approach_speed"] for run in measured["runs"]]
     intended = measured["speed"] or (median(speeds) if speeds else None)

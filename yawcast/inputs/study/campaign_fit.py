@@ -32,7 +32,7 @@ class CampaignFit(NamedTuple):
 
     @property
     def best(self) -> Form:
-        """Of the force models with a weight, the one that best predicts a run left out of its fit."""
+        """Returns the force model, among those with a weight, that best predicts a run left out."""
         kept = [form for form in self.forms if self.choice.weights[form.name]]
         return min(
             kept, key=lambda form: np.nan_to_num(self.choice.errors.get(form.name, np.inf), nan=np.inf)

@@ -125,7 +125,7 @@ def read_sheet(file: TableFile, naming: Naming) -> Sheet:
 
 
 def _refuse_lone_dashes(lines: Sequence[Line], where: str) -> None:
-    """In `Yv  -  0.3` the dash is a minus or an empty cell. It is a cell if every row has one there."""
+    """Refuses a dash that may be a minus, as in `Yv  -  0.3`. If every row has one, it is an empty cell."""
     rows = [line for line in lines if any(cell.gives_coefficient for cell in line.cells)]
     doubtful = [
         (line, name, value)
