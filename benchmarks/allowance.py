@@ -1,4 +1,4 @@
-"""Sizing the allowance on real ships, and scoring it with each ship left out: docs/validation.md.
+"""Sizing the allowance on real ships, and scoring it with each ship left out: docs/theory/validation.md.
 
 Needs the ships and the measured data in ../shared, which are not part of the repository.
 benchmarks/validation.py runs it.
@@ -18,8 +18,8 @@ from mc.allowance import Allowance, with_error
 from mc.sampling import Sampler
 from mc.stages import FREE_RUNNING
 from mc.update import Observed, simulated_as_run
-from scenarios.measured.as_run import AsRun
-from yawcast.commands.run.observed import runs_of
+from scenarios.measured.run_conditions import AsRun
+from yawcast.commands.run.measured_indices import runs_of
 from yawcast.commands.run.predicting import Prediction, load_prediction
 from yawcast.commands.trial.measuring import measure
 

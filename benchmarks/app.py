@@ -1,7 +1,7 @@
 """How long the app takes from a slider's move to the new picture, beside a warm `yawcast.run`.
 
 python -m benchmarks.app                 the timing
-python -m benchmarks.app docs/app.png    the README's picture
+python -m benchmarks.app docs/images/app.png    the README's picture
 """
 
 import signal
@@ -17,8 +17,8 @@ from typing import Any, NamedTuple
 import psutil
 
 import yawcast
-from benchmarks.printing import BROWSER
-from yawcast.commands.app.opening import EXAMPLE
+from tests.printing import BROWSER
+from yawcast.commands.app.study_to_form import EXAMPLE
 
 LAPTOP = {"width": 1366, "height": 768}
 MOVES = 21

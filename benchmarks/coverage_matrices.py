@@ -20,11 +20,11 @@ import numpy as np
 import tomli_w
 from scipy.optimize import brentq
 
-from benchmarks import reference, synthetic
-from benchmarks.synthetic import NOISE, SETTING, SHARED, SPEED, programme, steady, yawing
 from forces_ua.campaign import FORCES, Run
 from mathmodel.models import mmg
 from mc.sampling import Sampler
+from tests.truth import reference, synthetic
+from tests.truth.synthetic import NOISE, SETTING, SHARED, SPEED, programme, steady, yawing
 from yawcast.inputs.study.loading import load_study
 
 SAMPLES = 1024

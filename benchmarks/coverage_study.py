@@ -2,7 +2,7 @@
 
     python -m benchmarks.coverage_study [CAMPAIGNS]
 
-The forces come from benchmarks/reference.py, and so does the truth. Each campaign has its own errors in
+The forces come from tests/truth/reference.py, and so does the truth. Each campaign has its own errors in
 the ship's stated properties, in what all runs share, and in each run. The ship is a cubic, fitted with
 its own terms. Ships of other kinds, and campaigns with gaps, are in coverage_matrices.py.
 """
@@ -16,8 +16,6 @@ from typing import Any
 import joblib
 import numpy as np
 
-from benchmarks import reference, synthetic
-from benchmarks.synthetic import NOISE, SETTING, SHARED
 from forces_ua.campaign import Campaign
 from forces_ua.quantity import Uncertain
 from forces_ua.sources import Source
@@ -30,6 +28,8 @@ from mc.experiment import Experiment
 from mc.parallel.workers import one_blas_thread
 from mc.sampling import Sampler
 from scenarios.manoeuvres import parse_manoeuvre
+from tests.truth import reference, synthetic
+from tests.truth.synthetic import NOISE, SETTING, SHARED
 
 SAMPLES = 2048
 MANOEUVRES = (parse_manoeuvre("turn35"), parse_manoeuvre("zigzag10/10"))

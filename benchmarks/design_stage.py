@@ -1,4 +1,4 @@
-"""Real ships from their particulars, each left out of the parents and the sizing: docs/validation.md.
+"""Real ships from their particulars, each left out of the parents and the sizing: docs/theory/validation.md.
 
 Needs ../shared, like benchmarks/allowance.py, whose scoring it uses.
 benchmarks/validation.py runs it.
@@ -32,7 +32,7 @@ class Estimate:
         ship = {key: one for key, one in ship.items() if key in LEAST or not (self.least or key == "rps")}
         parents = [one for one in PUBLISHED if one.name not in self.without]
         with (
-            patch("mathmodel.fit.estimating.PUBLISHED", parents),
+            patch("mathmodel.fit.estimate_as_prior.PUBLISHED", parents),
             patch.object(scatter, "FACTOR", self.factor),
         ):
             return load_prediction({"ship": ship, "model": {"estimate": True}}, "as_tested")

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 import yawcast
-from benchmarks.synthetic_yard import KINDS, TrueShip, Yard
+from tests.truth.synthetic_yard import KINDS, TrueShip, Yard
 
 AIM = 0.9
 

@@ -18,10 +18,10 @@ from typing import Any
 import numpy as np
 
 import yawcast
-from benchmarks import reference, synthetic
 from forces_ua.errors import LikelyError, warnings_in
 from mc.parallel.workers import one_blas_thread
 from tests import captive_records, free_running, studies
+from tests.truth import reference, synthetic
 
 MOST = 0.05
 Summaries = Iterator[Mapping[str, Any]]

@@ -1,4 +1,4 @@
-"""From particulars to a full campaign, on synthetic ships: docs/verification.md, "Few runs".
+"""From particulars to a full campaign, on synthetic ships: docs/theory/verification.md, "Few runs".
 
 `python -m benchmarks.few_runs [ships]` prints how the intervals narrow, and how often they hold the truth.
 `python -m benchmarks.few_runs example` writes the tables of the example feeder again.
@@ -14,12 +14,12 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks import reference, synthetic
 from benchmarks.allowance import SCORED, table
 from forces_ua.campaign import FORCES, Run
 from mathmodel.design.prior import estimated
 from mc.parallel.workers import one_blas_thread
 from mc.sampling import Sampler
+from tests.truth import reference, synthetic
 from yawcast.inputs.locating import FOLDER
 from yawcast.inputs.study.loading import load_study
 

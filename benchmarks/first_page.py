@@ -1,4 +1,4 @@
-"""The README's picture: `python -m benchmarks.first_page docs/first-page.png`.
+"""The README's picture: `python -m benchmarks.first_page docs/images/first-page.png`.
 
 It needs Chromium, and Poppler's pdftoppm.
 """
@@ -14,7 +14,7 @@ import tomli_w
 from PIL import Image, ImageOps
 
 import yawcast
-from benchmarks.printing import printed
+from tests.printing import printed
 from yawcast.inputs.locating import locate
 
 COVER = {"project": "320 m crude oil tanker", "client": "(your client)", "facility": "(your towing tank)"}

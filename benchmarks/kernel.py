@@ -16,12 +16,13 @@ from typing import Any
 import numpy as np
 
 import yawcast
-from benchmarks import as_functions, reference, scalar_loop, synthetic
+from benchmarks import scalar_loop
 from benchmarks.timing import best_time, best_times, process, released, verdict
 from mathmodel.models import windage
 from mc.sampling import Sampler
 from scenarios.manoeuvres import parse_manoeuvre
 from scenarios.simulator.simulation import simulate
+from tests.truth import as_functions, reference, synthetic
 from yawcast.commands.run.predicting import load_prediction
 from yawcast.inputs.locating import locate
 

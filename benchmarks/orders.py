@@ -14,15 +14,15 @@ import numpy as np
 from forces_ua.errors import InputError
 from scenarios.manoeuvres import parse_manoeuvre
 from scenarios.measured.checks import about_the_order
-from scenarios.measured.start import Record, find_start
-from scenarios.measured.track import Channel, Track
+from scenarios.measured.start import TrialRecord, find_start
+from scenarios.measured.track import Channel, MeasuredTrack
 
 MANOEUVRES = ("turn35", "turn20", "turn10", "zigzag10/10", "zigzag20/20")
 LENGTH, PACE, STEP = 5.0, 5.0, 0.01  # m; L/U in seconds; the step in L/U
 NEAR = 0.05  # L/U: an order this far off moves the advance by 0.05 L
 
 
-def record(name: str, seed: int) -> tuple[Record, float]:
+def record(name: str, seed: int) -> tuple[TrialRecord, float]:
     """And the true time of its order. Angles are in degrees until the end."""
     manoeuvre, random = parse_manoeuvre(name), np.random.default_rng(seed)
     size, side = manoeuvre.rudder, random.choice([-1, 1])
@@ -56,8 +56,8 @@ def record(name: str, seed: int) -> tuple[Record, float]:
     noise = (
         random.uniform(0, 1) * np.array([0.02, 0.02, 0.3, 0.3])[:, None] * random.normal(size=(4, len(time)))
     )
-    track = Track(time, x + noise[0], y + noise[1], np.radians(heading + noise[2]))
-    return Record(name, manoeuvre, track, Channel(time, np.radians(rudder + noise[3]))), order * PACE
+    track = MeasuredTrack(time, x + noise[0], y + noise[1], np.radians(heading + noise[2]))
+    return TrialRecord(name, manoeuvre, track, Channel(time, np.radians(rudder + noise[3]))), order * PACE
 
 
 def outcome(name: str, seed: int) -> tuple[float, bool]:

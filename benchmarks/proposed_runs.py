@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 
 import yawcast
-from benchmarks import reference
 from mc.sampling import Sampler
+from tests.truth import reference
 from yawcast.commands.run.predicting import load_prediction
 
 SHIP = {"length": 150, "beam": 25, "draft": 8.5, "block_coefficient": 0.68, "speed": 8.0, "rudder_area": 24}

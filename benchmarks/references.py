@@ -22,9 +22,9 @@ import pandas as pd
 import tomli_w
 from scipy import stats
 
-from benchmarks.synthetic_yard import INDICES, TrueShip, Yard
 from mc.parallel.workers import one_blas_thread
 from mc.sampling import Sampler
+from tests.truth.synthetic_yard import INDICES, TrueShip, Yard
 from yawcast.commands.run.predicting import Prediction, load_prediction
 
 SHIPS_OF_A_YARD, SAMPLES = 4, 512

@@ -1,6 +1,6 @@
 """KVLCC2's deep-water coefficients, corrected to h/T = 1.2, against zigzags measured there.
 
-`python -m benchmarks.shallow_water` prints the table of docs/validation.md. Nothing is tuned to them.
+`python -m benchmarks.shallow_water` prints the table of docs/theory/validation.md. Nothing is tuned to them.
 """
 
 import tempfile
@@ -11,11 +11,11 @@ import numpy as np
 import tomli_w
 
 import yawcast
-from benchmarks import synthetic
 from mathmodel.models import shallow
 from mathmodel.models.mmg import MMG
 from scenarios.manoeuvres import parse_manoeuvre
 from scenarios.simulator.simulation import simulate
+from tests.truth import synthetic
 from yawcast.inputs.locating import locate
 
 # 7 kn and 2.32°/s at full size. The side that the measured zigzags began to is not known, so both are given.

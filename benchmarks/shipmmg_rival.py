@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from shipmmg import mmg_3dof
 
-from benchmarks import synthetic
 from benchmarks.timing import best_time
+from tests.truth import synthetic
 
 
 def _parameters(p: dict[str, Any]) -> tuple[Any, Any]:

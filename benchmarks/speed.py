@@ -1,4 +1,4 @@
-"""The table of docs/performance.md: every wait that has a target, as a ratio within this run.
+"""The table of docs/theory/performance.md: every wait that has a target, as a ratio within this run.
 
     python -m benchmarks.speed [kernel] [starting] [million] [stages] [campaign]
 
@@ -14,10 +14,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks import kernel, reference, scalar_loop, synthetic
+from benchmarks import kernel, scalar_loop
 from benchmarks.timing import best_command, process, released
 from benchmarks.whole_runs import HMRI, making_and_simulating
 from forces_ua.reading import limits
+from tests.truth import reference, synthetic
 from yawcast.inputs.locating import locate
 
 IMPORTS = (

@@ -13,8 +13,8 @@ from mc.parallel.workers import one_blas_thread
 from mc.sampling import Sampler
 from mc.stages import FREE_RUNNING, Stages
 from mc.update import Observed, update
-from scenarios.measured.as_run import AsRun
-from yawcast.commands.run.observed import runs_of
+from scenarios.measured.run_conditions import AsRun
+from yawcast.commands.run.measured_indices import runs_of
 from yawcast.commands.run.predicting import Prediction, load_prediction
 from yawcast.commands.trial.measuring import measure
 

@@ -1,5 +1,6 @@
-"""The table and the figure of docs/validation.md: every real ship, from a force model and from particulars.
+"""Predicts every real ship, from a force model and from particulars.
 
+It makes the table and the figure of docs/theory/validation.md.
 Needs ../shared, which is not part of the repository. Run: python -m benchmarks.validation [figure.png]
 """
 

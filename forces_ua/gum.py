@@ -17,7 +17,7 @@ STEP = 1e-3  # of the central differences, in standard uncertainties
 
 
 @dataclass(frozen=True)
-class Input:
+class BudgetInput:
     """One named source. An array is one error, scaled by `sd` element by element."""
 
     name: str
@@ -32,7 +32,7 @@ class Budget:
     """A result with the signed contribution c_i u_i of each input (first axis of `contributions`)."""
 
     value: Array
-    inputs: tuple[Input, ...]
+    inputs: tuple[BudgetInput, ...]
     contributions: Array
     correlation: Array
     stated_coverage: float | None = None  # a coverage factor that takes the place of Student's t
@@ -95,7 +95,7 @@ def coverage_factor(dof: ArrayLike) -> Array:
 
 def propagate(
     equation: Callable[[Mapping[str, Array]], ArrayLike],
-    inputs: Sequence[Input],
+    inputs: Sequence[BudgetInput],
     correlations: Mapping[tuple[str, str], float] | None = None,
 ) -> Budget:
     """The budget of `equation`, which takes the inputs' values by name and is differentiated as it stands."""

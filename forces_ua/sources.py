@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from forces_ua import gauge_pairs, rig
 from forces_ua.campaign import ANGLES, CHANNELS, SETTINGS, Campaign, Layout
 from forces_ua.gauge_pairs import BOTH, GAUGES, POSITIONS
-from forces_ua.gum import Input, propagate
+from forces_ua.gum import BudgetInput, propagate
 from forces_ua.motion import tangent_sway
 from forces_ua.quantity import MANY_DOF, Array, Uncertain, widening
 
@@ -208,7 +208,7 @@ def resolution(span: float, bits: int) -> float:
 def calibration_weights(weights: Sequence[Uncertain], arm: Uncertain) -> float:
     """ITTC Table A9: the errors of all the loads of a calibration, each a weight on an arm, in squares."""
     inputs = [
-        Input("weight", [weight.value for weight in weights], [weight.sd for weight in weights]),
-        Input("arm", arm.value, arm.sd),
+        BudgetInput("weight", [weight.value for weight in weights], [weight.sd for weight in weights]),
+        BudgetInput("arm", arm.value, arm.sd),
     ]
     return float(np.linalg.norm(propagate(lambda x: x["weight"] * x["arm"], inputs).sd))

@@ -4,7 +4,7 @@ from typing import Any
 
 from numpy.polynomial.polynomial import polyval
 
-from forces_ua.gum import Input, propagate
+from forces_ua.gum import BudgetInput, propagate
 from forces_ua.quantity import Uncertain
 
 GRAVITY = 9.80665  # m/s²
@@ -32,5 +32,5 @@ def sea(t: Any) -> Any:
 def density(water: str, temperature: Uncertain) -> Uncertain:
     """With U_ρ = |∂ρ/∂T| U_T (ITTC 7.5-02-06-04, A.5)."""
     formula = {"fresh": fresh, "sea": sea}[water]
-    budget = propagate(lambda x: formula(x["T"]), [Input("T", temperature.value, temperature.sd)])
+    budget = propagate(lambda x: formula(x["T"]), [BudgetInput("T", temperature.value, temperature.sd)])
     return Uncertain(float(budget.value), float(budget.sd), temperature.pdf, temperature.dof)

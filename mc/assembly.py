@@ -13,8 +13,8 @@ from forces_ua.campaign import Campaign
 from forces_ua.quantity import MANY_DOF, Array, Uncertain
 from forces_ua.sources import Source
 from mathmodel.design.prior import OF_STRAYING, OF_THE_PARENT
-from mathmodel.fit import response, untested
-from mathmodel.fit.fitting import Fit
+from mathmodel.fit import response, untested_terms
+from mathmodel.fit.fitting import ModelFit
 from mathmodel.fit.forms import Form
 from mathmodel.fit.propulsion import Tabled
 from mathmodel.fit.scatter import root_of
@@ -104,7 +104,7 @@ def assemble(
     for form, sampled in zip(forms, models, strict=True):
         for group, (rows, _) in zip(form.correlated, sampled.mixing, strict=True):
             inputs = _merged(inputs, rows, group.label)
-    scattered = [one.rows for one in inputs if one.name == untested.GROUP or one.name in plan.estimated]
+    scattered = [one.rows for one in inputs if one.name == untested_terms.GROUP or one.name in plan.estimated]
     return Ensemble(tuple(_with_damping(one, scattered) for one in models), tuple(inputs), tuple(plan.errors))
 
 
@@ -275,7 +275,7 @@ def _add_scatter(plan: _Plan, forms: Sequence[Form]) -> None:
             plan.studentised[name].append(Studentised.of(rows, by, scatter.dof))
 
 
-def _fewest_columns(matrices: Sequence[Array], fits: Sequence[Fit]) -> list[Array]:
+def _fewest_columns(matrices: Sequence[Array], fits: Sequence[ModelFit]) -> list[Array]:
     """The same joint covariance from no more normal draws than there are coefficients that they reach.
 
     The count follows from which entries are zero, and never from a rank, which rounding could change.

@@ -11,8 +11,8 @@ import numpy as np
 from forces_ua.quantity import Array
 from mathmodel.design.likeness import Hull
 from mc.experiment import STATUS, Columns, Experiment
+from mc.paired_sampling import DrawnTogether
 from mc.sampling import block_for
-from mc.together import DrawnTogether
 
 
 def at_full_load(

@@ -11,8 +11,8 @@ from forces_ua.quantity import Array
 from mathmodel.design.likeness import Hull
 from mathmodel.design.parents import squared_distances
 from mc.allowance import TRIAL_SCATTER, relative
-from mc.evidence import Evidence, Learnt, Linearised, shared_name
 from mc.experiment import Experiment
+from mc.reference_evidence import Evidence, Learnt, Linearised, shared_name
 from mc.sampling import Sampler
 from mc.stages import References, Stages
 from mc.update import SEED, Observed, relative_sd, simulated_as_run
@@ -23,7 +23,7 @@ PASSES = 2  # how often the slopes are found again, around what has been learnt 
 LEAST_FINISHED = 0.3  # the share of a reference's samples that must finish its manoeuvres
 
 
-class Measurement(NamedTuple):
+class ReferenceMeasurement(NamedTuple):
     """One measured index. If its side is not known, it has an entry for each side that it may be of."""
 
     name: str
@@ -44,7 +44,7 @@ class Reference:
     as_tested: Experiment  # with the measured manoeuvres
     stages: Stages
     stage: str  # that was measured
-    measurements: tuple[Measurement, ...]
+    measurements: tuple[ReferenceMeasurement, ...]
 
     @property
     def indices(self) -> dict[str, float]:
@@ -121,7 +121,7 @@ class Lesson(NamedTuple):
 
     references: References | None  # None where nothing could be learnt
     used: tuple[Reference, ...]
-    disagreeing: Mapping[Reference, Measurement]  # each with its worst measurement
+    disagreeing: Mapping[Reference, ReferenceMeasurement]  # each with its worst measurement
     unfinished: tuple[Reference, ...]  # too few of their samples finish the manoeuvres
 
 
@@ -149,9 +149,11 @@ def learn(references: tuple[Reference, ...]) -> Lesson:
     return Lesson(References(evidence, frozenset(one.stage for one in used)), used, disagreeing, unfinished)
 
 
-def _agreeing(linear: Mapping[Reference, Linearised]) -> tuple[Evidence | None, dict[Reference, Measurement]]:
+def _agreeing(
+    linear: Mapping[Reference, Linearised],
+) -> tuple[Evidence | None, dict[Reference, ReferenceMeasurement]]:
     """Leaves out the reference that disagrees most, until all agree."""
-    kept, disagreeing = list(linear), dict[Reference, Measurement]()
+    kept, disagreeing = list(linear), dict[Reference, ReferenceMeasurement]()
     while kept:
         evidence = Evidence([linear[one] for one in kept])
         if not (worst := evidence.disagreement()):

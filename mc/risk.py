@@ -15,7 +15,7 @@ from scipy import special
 from forces_ua.quantity import Array
 from mc.experiment import STATUS, Columns
 from mc.statistics import batch_error, batches
-from scenarios.imo import Criterion, Measured
+from scenarios.imo import Criterion, CriterionValues
 from scenarios.manoeuvres import HEEL_INDEX
 from scenarios.state import CAPSIZED, NO_REAL_SHIP
 
@@ -70,7 +70,7 @@ def _predicted(criterion: Criterion, indices: Sequence[str], columns: Columns) -
     return Judgement(failed, (failed | ~unknown) & ~impossible(columns))
 
 
-def _true_values(measured: Measured, count: int) -> Array:
+def _true_values(measured: CriterionValues, count: int) -> Array:
     """Spreads a measurement's error evenly over the samples, in an order of its own."""
     order = np.random.default_rng(zlib.crc32(measured.name.encode())).permutation(count)
     return measured.value + measured.sd * special.ndtri((order + 0.5) / count)

@@ -9,8 +9,8 @@ from mathmodel.models.model import Values
 from mc.adjustments import ToFullSize, ToModelSize
 from mc.allowance import Allowance, EachIndex, Physical, TrialScatter
 from mc.ensemble import Conditioned, Ensemble
-from mc.evidence import THE_SHIP, Evidence, Learnt
 from mc.experiment import Experiment
+from mc.reference_evidence import THE_SHIP, Evidence, Learnt
 
 AS_TESTED, FREE_RUNNING, SHIP = STAGES = ("as_tested", "free_running", "ship")
 

@@ -20,7 +20,7 @@ from mc.stages import Stages
 from mc.statistics import statistics_of
 from scenarios.indices import unit_of
 from scenarios.manoeuvres import parse_manoeuvre
-from scenarios.measured.as_run import AsRun
+from scenarios.measured.run_conditions import AsRun
 from scenarios.simulator.simulation import simulate
 
 SEED = 0  # an update belongs to the study, and not to one simulation of it

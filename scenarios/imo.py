@@ -8,7 +8,7 @@ STOPPING, RELAXED_STOPPING = 15.0, 20.0
 MAX_RUDDER = 35.0  # degrees: of the turn that is judged, unless the ship's rudder cannot go so far
 
 
-class Measured(NamedTuple):
+class CriterionValues(NamedTuple):
     """An index of this very ship, as a trial measured it."""
 
     name: str  # of the index
@@ -26,7 +26,7 @@ class Criterion(NamedTuple):
     needs: str = ""  # what would have it assessed
     upper: bool = True
     patterns: tuple[str, ...] = ()  # any index that these match can judge it
-    measured: tuple[Measured, ...] = ()
+    measured: tuple[CriterionValues, ...] = ()
     may_pass: bool = False  # whether those measurements can show that it is met, and not only that it fails
 
 

@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 from scipy.integrate import cumulative_trapezoid, solve_ivp
 
-from benchmarks import synthetic
 from mathmodel.models.mmg import MMG
 from mathmodel.models.model import inverse_mass
 from scenarios.manoeuvres import parse_manoeuvre
+from tests.truth import synthetic
 from yawcast.inputs.locating import FOLDER
 
 SHIP = {name: float(value) for name, value in synthetic.example("kvlcc2-mmg").items() if name != "wake"}

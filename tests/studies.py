@@ -4,7 +4,7 @@ import tomllib
 
 import tomli_w
 
-from benchmarks import synthetic
+from tests.truth import synthetic
 from yawcast.inputs.locating import locate
 
 PARTICULARS = (*synthetic.SHIP_SD, "beam", "speed", "rps", "rudder_rate", "propeller_diameter")

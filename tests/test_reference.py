@@ -1,4 +1,7 @@
-"""docs/python-reference.md is made from the docstrings. To write it again: python -m tests.test_reference"""
+"""docs/reference/python-reference.md is made from the docstrings.
+
+To write it again: python -m tests.test_reference
+"""
 
 import dataclasses
 import inspect
@@ -9,7 +12,7 @@ from pathlib import Path
 
 import yawcast
 
-PAGE = Path(__file__).resolve().parents[1] / "docs" / "python-reference.md"
+PAGE = Path(__file__).resolve().parents[1] / "docs" / "reference" / "python-reference.md"
 HEAD = """# Python reference
 
 Made from the docstrings by `python -m tests.test_reference`. For examples, see the [recipes](python.md).

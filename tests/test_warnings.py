@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from forces_ua.errors import SEVERITIES, Advice, LikelyError, Limitation, warning_keys, warnings_in
-from yawcast.outputs import wording
+from yawcast.outputs import warning_texts
 
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGES = ("forces_ua", "mathmodel", "mc", "scenarios", "yawcast")
@@ -99,5 +99,5 @@ def test_each_reader_gets_the_warnings_that_concern_them():
     plain, remedied = Limitation("plain", "Found."), Limitation("remedied", "Found.", "State it.")
     slip, advice = LikelyError("slip", "Odd."), Advice("advice", "Try it.")
     summary = warning_keys([advice, plain, remedied, slip])
-    assert wording.for_client(summary) == [slip, plain, remedied]
-    assert wording.for_operator(summary) == [slip, remedied, advice]
+    assert warning_texts.for_client(summary) == [slip, plain, remedied]
+    assert warning_texts.for_operator(summary) == [slip, remedied, advice]

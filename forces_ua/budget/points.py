@@ -14,7 +14,7 @@ import numpy as np
 from forces_ua.budget.fourier_order import FOURIER_ORDER, truncation_error
 from forces_ua.budget.slopes import Slope, Slopes
 from forces_ua.campaign import Campaign, Layout
-from forces_ua.gum import Budget, Input, propagate
+from forces_ua.gum import Budget, BudgetInput, propagate
 from forces_ua.motion import motion_of
 from forces_ua.quantity import Array, Uncertain
 from forces_ua.reduction import force_scales, reduced_campaign
@@ -52,12 +52,12 @@ def force_budget(slopes: Slopes, ship: Mapping[str, Uncertain], sources: Sequenc
         return forces
 
     def effect(source: Source, draws: float | Array) -> Array:
-        size = Input("error", 0.0, 1.0)
+        size = BudgetInput("error", 0.0, 1.0)
         budget = propagate(lambda x: at_stated_settings(source.apply(campaign, x["error"] * draws)), [size])
         return budget.contributions[0]
 
     properties = [
-        Input(name, ship[name].value, ship[name].sd, ship[name].dof)
+        BudgetInput(name, ship[name].value, ship[name].sd, ship[name].dof)
         for name in SHIP_INPUTS
         if name in ship and ship[name].sd
     ]
@@ -72,7 +72,7 @@ def force_budget(slopes: Slopes, ship: Mapping[str, Uncertain], sources: Sequenc
         )
     inputs = (*properties, *(_input(source, layout) for source in sources))
     if (cut_off := truncation_error(slopes.ship, campaign)) is not None:
-        inputs += (Input(FOURIER_ORDER, 0.0, 1.0),)
+        inputs += (BudgetInput(FOURIER_ORDER, 0.0, 1.0),)
         contributions.append(cut_off)
     stacked = np.reshape(contributions, (len(inputs), *scales.shape))
     return ForceBudget(Budget(of_ship.value, inputs, stacked, np.eye(len(inputs))), along, variance)
@@ -96,14 +96,14 @@ def motion_budget(campaign: Campaign, sources: Sequence[Source]) -> Budget:
     return propagate(motion, [_input(source, campaign.layout) for source in moving])
 
 
-def _input(source: Source, layout: Layout) -> Input:
+def _input(source: Source, layout: Layout) -> BudgetInput:
     if not source.estimates:
-        return Input(source.name, 0.0, 1.0, source.dof, source.evaluation)
+        return BudgetInput(source.name, 0.0, 1.0, source.dof, source.evaluation)
     dof = np.full((len(layout.forces), len(layout.runs)), np.inf)
     for row, channel in zip(dof, layout.forces, strict=True):
         own = layout.channel == channel
         np.minimum.at(row, layout.run[own], source.estimates.dof[own])
-    return Input(source.name, 0.0, 1.0, dof[:, layout.point_run], source.evaluation)
+    return BudgetInput(source.name, 0.0, 1.0, dof[:, layout.point_run], source.evaluation)
 
 
 def _independent_draws(source: Source, layout: Layout) -> list[float | Array]:

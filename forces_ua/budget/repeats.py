@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from forces_ua.budget.conditions import alike, levels, nearest_runs
 from forces_ua.budget.points import force_budget
 from forces_ua.budget.pooling import Pool, Sets, by_speed, pools_of
+from forces_ua.budget.same_settings import alike, levels, nearest_runs
 from forces_ua.budget.slopes import Slopes
 from forces_ua.campaign import Campaign
 from forces_ua.errors import Advice, InputError, LikelyError, Limitation, WarningText

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from forces_ua.budget.by_motion import divisions
-from forces_ua.budget.conditions import alike
 from forces_ua.budget.points import force_budget, motion_budget
 from forces_ua.budget.repeats import Repeats
+from forces_ua.budget.same_settings import alike
 from forces_ua.budget.slopes import Slopes
 from forces_ua.campaign import Campaign, Layout, Run
 from forces_ua.errors import Limitation, WarningText
-from forces_ua.gum import Budget, Input
+from forces_ua.gum import Budget, BudgetInput
 from forces_ua.motion import motion_of
 from forces_ua.quantity import Array, Uncertain
 from forces_ua.reduction import force_scales
@@ -189,7 +189,7 @@ def _mean(budgets: Sequence[Budget], weights: Array, anew: set[str], apart: set[
     for i, one in enumerate(inputs):
         dofs = [np.asarray(budget.inputs[i].dof) for budget in budgets]
         if one.name in apart:
-            each = tuple(Input(str(run), 0.0, 1.0, dof) for run, dof in enumerate(dofs))
+            each = tuple(BudgetInput(str(run), 0.0, 1.0, dof) for run, dof in enumerate(dofs))
             inputs[i] = replace(one, dof=Budget(budgets[0].value, each, parts[:, i], np.eye(len(each))).dof)
         elif np.ndim(one.dof):
             inputs[i] = replace(one, dof=np.min(dofs, axis=0))

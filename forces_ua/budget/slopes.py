@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from forces_ua import rig
-from forces_ua.budget.conditions import alike, levels, sharing
-from forces_ua.budget.surface import Surface, fit_surface
+from forces_ua.budget.same_settings import alike, levels, sharing
+from forces_ua.budget.slope_polynomial import Surface, fit_surface
 from forces_ua.campaign import Campaign, Run
 from forces_ua.motion import Motion, motion_of
 from forces_ua.quantity import Array

@@ -1,6 +1,6 @@
 """Whether the tank was too narrow or too shallow, or the runs too close together (ITTC 7.5-02-06-04, 2.7).
 
-That section gives no limits. These are our own rules of thumb, and docs/budgets.md lists them.
+That section gives no limits. These are our own rules of thumb, and docs/guides/budgets.md lists them.
 """
 
 import math

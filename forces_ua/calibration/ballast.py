@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from forces_ua.calibration.bodies import Body, sum_of
-from forces_ua.calibration.measured import Measured, values_of
-from forces_ua.calibration.outcome import Check, Placement
+from forces_ua.calibration.outcome import Agreement, Placement
+from forces_ua.calibration.uncertain_number import Measured, values_of
 from forces_ua.errors import InputError
 from forces_ua.quantity import Array
 
@@ -40,7 +40,7 @@ class Position(NamedTuple):
     max_mass: float = np.inf
 
 
-class Target(NamedTuple):
+class BallastTarget(NamedTuple):
     value: float
     tolerance: float
 
@@ -60,7 +60,7 @@ class Problem(NamedTuple):
         return float(np.sum(misses + (BEYOND - 1) * np.maximum(misses - 1, 0)))
 
 
-def _moments(body: Array, targets: Mapping[str, Target]) -> Array:
+def _moments(body: Array, targets: Mapping[str, BallastTarget]) -> Array:
     """What a body adds to each targeted figure, in tolerances."""
     mass, *position, i_xx, i_yy, i_zz, i_xz = body
     centre = [targets[name].value if name in targets else 0.0 for name in ("x_g", "y_g", "z_g")]
@@ -80,7 +80,7 @@ def _moments(body: Array, targets: Mapping[str, Target]) -> Array:
 
 
 def problem_of(
-    base: Body, weights: Sequence[Weight], positions: Sequence[Position], targets: Mapping[str, Target]
+    base: Body, weights: Sequence[Weight], positions: Sequence[Position], targets: Mapping[str, BallastTarget]
 ) -> Problem:
     if len(weights) * len(positions) > MOST_UNKNOWNS:
         raise InputError(
@@ -137,25 +137,25 @@ def solve(problem: Problem) -> tuple[Array, float]:
     return found.x[is_number].round().reshape(kinds, places), found.mip_dual_bound
 
 
-class Plan(NamedTuple):
+class BallastPlan(NamedTuple):
     placements: tuple[Placement, ...]
     ballasted: Body
-    targets: tuple[Check, ...]
+    targets: tuple[Agreement, ...]
     nearest: bool  # proved so, rather than the best found
     out_of_reach: bool  # proved so
 
 
 def plan(
-    base: Body, weights: Sequence[Weight], positions: Sequence[Position], targets: Mapping[str, Target]
-) -> Plan:
+    base: Body, weights: Sequence[Weight], positions: Sequence[Position], targets: Mapping[str, BallastTarget]
+) -> BallastPlan:
     problem = problem_of(base, weights, positions, targets)
     numbers, least = solve(problem)
     used = [(positions[j], weights[i], int(numbers[i, j])) for j, i in np.argwhere(numbers.T)]
     ballasted = sum_of([base, *(weight.at(position).repeated(count) for position, weight, count in used)])
-    return Plan(
+    return BallastPlan(
         tuple(Placement(position.name, weight.name, count) for position, weight, count in used),
         ballasted,
-        tuple(Check(name, getattr(ballasted, name).value, *target) for name, target in targets.items()),
+        tuple(Agreement(name, getattr(ballasted, name).value, *target) for name, target in targets.items()),
         nearest=problem.cost(numbers) <= least * (1 + 1e-6) + 1e-4,
         out_of_reach=least > len(targets),  # a plan within every tolerance costs no more than this
     )

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forces_ua.calibration.measured import Measured, propagated, times
-from forces_ua.calibration.outcome import INERTIA, Result
+from forces_ua.calibration.outcome import INERTIA, CalibratedValue
+from forces_ua.calibration.uncertain_number import Measured, propagated, times
 from forces_ua.errors import InputError
 
 NONE = Measured(0.0)
@@ -69,7 +69,7 @@ def yaw_results(
     x_g: Measured | None = None,
     y_g: Measured = NONE,
     length: Measured | None = None,
-) -> dict[str, Result]:
+) -> dict[str, CalibratedValue]:
     """A yaw inertia about "midship" or "centre of gravity", in each form that the other figures allow."""
     at_midship, at_centre = (inertia, None) if about == "midship" else (None, inertia)
     if mass and x_g:
@@ -77,23 +77,27 @@ def yaw_results(
         at_centre = at_centre or _steiner(inertia, mass, x_g, y_g, -1)
     results = {}
     if at_midship:
-        results["yaw_inertia"] = Result(at_midship, INERTIA, "yaw inertia about midship")
+        results["yaw_inertia"] = CalibratedValue(at_midship, INERTIA, "yaw inertia about midship")
     if at_centre:
         if at_centre.value < 0:
             raise InputError(
                 f"mass and x_g leave a yaw inertia of {at_centre.value:.4g} {INERTIA} about the centre of "
                 "gravity; expected more than zero."
             )
-        results["I_zz"] = Result(at_centre, INERTIA, "yaw inertia about the centre of gravity")
+        results["I_zz"] = CalibratedValue(at_centre, INERTIA, "yaw inertia about the centre of gravity")
         if mass and length and at_centre.value:
             ratio = gyradius(at_centre, mass, length)
-            results["yaw_gyradius"] = Result(ratio, "", "yaw gyradius about the centre of gravity, over L")
+            results["yaw_gyradius"] = CalibratedValue(
+                ratio, "", "yaw gyradius about the centre of gravity, over L"
+            )
     return results
 
 
-def body_results(known: Mapping[str, Measured], length: Measured | None) -> dict[str, Result]:
+def body_results(known: Mapping[str, Measured], length: Measured | None) -> dict[str, CalibratedValue]:
     """Those fields of a Body that are known, and what follows from them for yaw."""
-    results = {name: Result(known[name], *_DESCRIBED[name]) for name in Body._fields if name in known}
+    results = {
+        name: CalibratedValue(known[name], *_DESCRIBED[name]) for name in Body._fields if name in known
+    }
     if "I_zz" in known:
         centre = known.get("x_g"), known.get("y_g", NONE)
         results |= yaw_results(known["I_zz"], "centre of gravity", known["mass"], *centre, length)

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from forces_ua.calibration.measured import Measured, error_of, propagated, times, total, values_of
-from forces_ua.calibration.outcome import Outcome, Plot, Result, Series, Working
+from forces_ua.calibration.outcome import CalibratedValue, CalibrationOutcome, Plot, PlottedSeries, Working
 from forces_ua.calibration.repeats import Combine, fit_curve, require_repeats, root_sum_of_errors, scatter
+from forces_ua.calibration.uncertain_number import Measured, error_of, propagated, times, total, values_of
 from forces_ua.errors import InputError, LikelyError
 
 ANGLE_KEYS = ("drift", "rudder", "yaw_amplitude", "heading", "angle")
@@ -17,7 +17,7 @@ STRAY = 10.0  # times the median departure
 
 def carriage_speed(
     distance: Sequence[Measured], time: Sequence[Measured], speed: Sequence[Measured], combine: Combine
-) -> Outcome:
+) -> CalibrationOutcome:
     reference = propagated(np.divide)(distance, time)  # D1
     return _end_to_end("speed", "m/s", speed, reference, combine, ("D3", "D4", "D2"), ("speed",))
 
@@ -34,7 +34,7 @@ def drift_angle(
     angle: Sequence[Measured],
     alignment: Measured,
     combine: Combine,
-) -> Outcome:
+) -> CalibrationOutcome:
     for one in chord:
         if abs(one.value) >= 2 * radius.value:
             raise InputError(f"{one.name}: found {one.value:g} m; expected less than twice the radius.")
@@ -53,7 +53,7 @@ def _end_to_end(
     equations: tuple[str, str, str],
     affects: tuple[str, ...],
     *others: Measured,
-) -> Outcome:
+) -> CalibrationOutcome:
     """The setting is not corrected, so its whole departure from the reference counts as uncertainty."""
     count, shown, true = len(settings), values_of(settings), values_of(reference)
     require_repeats(name, count)
@@ -103,26 +103,30 @@ def _end_to_end(
             )
         )
     series = (
-        Series("runs", shown, departure, True),
-        Series("gain error", np.sort(shown), (1 - gain) * np.sort(shown)),
+        PlottedSeries("runs", shown, departure, True),
+        PlottedSeries("gain error", np.sort(shown), (1 - gain) * np.sort(shown)),
     )
     plot = Plot(f"The {name} as set, less the reference.", f"{name} ({unit})", f"departure ({unit})", series)
     results = {
-        f"{name}_error": Result(error, unit, f"error of the {name} as set", affects, systematic=systematic),
-        "gain_error": Result(
+        f"{name}_error": CalibratedValue(
+            error, unit, f"error of the {name} as set", affects, systematic=systematic
+        ),
+        "gain_error": CalibratedValue(
             gain_error, "%", "the part of it that grows with the setting", affects, systematic=True
         ),
     }
-    return Outcome(results, workings, plots=(plot,), advice=tuple(advice), warnings=tuple(warnings))
+    return CalibrationOutcome(
+        results, workings, plots=(plot,), advice=tuple(advice), warnings=tuple(warnings)
+    )
 
 
-def encoder_wheel(diameter: Measured, marks: int, pulses: Measured, time: Measured) -> Outcome:
+def encoder_wheel(diameter: Measured, marks: int, pulses: Measured, time: Measured) -> CalibrationOutcome:
     """INSEAN 7.79."""
     speed = propagated(lambda d, m, t: np.pi * d * m / (marks * t))(diameter, pulses, time)
     relative = error_of(times(speed, 100 / speed.value))
-    return Outcome(
+    return CalibrationOutcome(
         {
-            "speed_error": Result(relative, "%", "relative error of the speed", ("speed",)),
-            "speed": Result(speed, "m/s", "carriage speed"),
+            "speed_error": CalibratedValue(relative, "%", "relative error of the speed", ("speed",)),
+            "speed": CalibratedValue(speed, "m/s", "carriage speed"),
         }
     )

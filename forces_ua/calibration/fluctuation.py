@@ -10,8 +10,8 @@ import numpy as np
 
 from forces_ua.calibration import kinematics
 from forces_ua.calibration.kinematics import FLAT, STARTS, SwayForce, YawMoment
-from forces_ua.calibration.measured import Measured, propagated, reading, require_angle, values_of
-from forces_ua.calibration.outcome import Outcome, Plot, Result, Series, Working
+from forces_ua.calibration.outcome import CalibratedValue, CalibrationOutcome, Plot, PlottedSeries, Working
+from forces_ua.calibration.uncertain_number import Measured, propagated, reading, require_angle, values_of
 from forces_ua.errors import InputError, Limitation, WarningText
 
 SMALL = 0.1  # a fluctuation, over the motion, up to which first order holds
@@ -36,10 +36,10 @@ class Harmonic(NamedTuple):
         return self.omega * self.length / self.speed
 
 
-def _as_source(worst: Measured, channel: str, tests: tuple[str, ...]) -> Result:
+def _as_source(worst: Measured, channel: str, tests: tuple[str, ...]) -> CalibratedValue:
     """The error is worst × cos(phase), and any phase is as likely: its mean square is half of worst²."""
     error = reading("fluctuation, of unknown phase", 0.0, math.hypot(worst.value, worst.sd) / math.sqrt(2))
-    return Result(error, "%", f"relative error of {channel} in one run", (channel,), tests)
+    return CalibratedValue(error, "%", f"relative error of {channel} in one run", (channel,), tests)
 
 
 def _too_large(ratio: float) -> tuple[WarningText, ...]:
@@ -73,7 +73,7 @@ def oblique_test(
     run_length: float,
     fluctuation: Measured,
     frequency: float | None,
-) -> Outcome:
+) -> CalibrationOutcome:
     """G.2. Without the fluctuation's frequency, the worst one is taken."""
     require_angle(drift)
     nominal = SwayForce(*values_of(force))
@@ -99,39 +99,41 @@ def oblique_test(
         advice.append(f"A run of any multiple of {speed / frequency:.3g} m cancels this fluctuation.")
     alphas, drifts = np.linspace(0, max(4.0, min(1.2 * alpha, 20.0)), 801), np.linspace(0, 30, 61)
     by_alpha = [
-        Series(
+        PlottedSeries(
             f"run of {k * run_length:.3g} m", alphas, size * kinematics.oblique_error(alphas, c1.value / k)
         )
         for k in (1, 0.5, 2)
     ]
-    least_run = Series("", drifts, abs(kinematics.oblique_c1(nominal, drifts, 1.0)) / FLAT / length)
+    least_run = PlottedSeries("", drifts, abs(kinematics.oblique_c1(nominal, drifts, 1.0)) / FLAT / length)
     plots = (
         Plot(
             "The largest error of the mean sway force (as ITTC Figure G1).",
             "periods of the fluctuation in the run",
             "error (%)",
-            (*by_alpha, Series("this test", [alpha], [worst.value], True)),
+            (*by_alpha, PlottedSeries("this test", [alpha], [worst.value], True)),
         ),
         Plot(
             "The run over which no fluctuation is worse than a constant offset (as ITTC Figure G2).",
             "drift (deg)",
             "run length (L)",
-            (least_run, Series("this test", [abs(drift.value)], [run_length / length], True)),
+            (least_run, PlottedSeries("this test", [abs(drift.value)], [run_length / length], True)),
         ),
     )
     results = {
         "force_error": _as_source(worst, "Y", ("static",)),
-        "worst": Result(worst, "%", "error of the mean Y at the worst phase"),
+        "worst": CalibratedValue(worst, "%", "error of the mean Y at the worst phase"),
     }
     workings = (
         Working("C1 (ITTC G20)", c1.value, "", c1.U95),
         Working("Periods of the fluctuation in the run", alpha, ""),
     )
     warnings = (*_too_large(size / 100), *([_cancelled(alpha)] if _near_whole(alpha) else []))
-    return Outcome(results, workings, plots=plots, advice=tuple(advice), warnings=warnings)
+    return CalibrationOutcome(results, workings, plots=plots, advice=tuple(advice), warnings=warnings)
 
 
-def yaw_test(moment: YawMoment, test: Harmonic, fluctuation: Measured, frequency: float | None) -> Outcome:
+def yaw_test(
+    moment: YawMoment, test: Harmonic, fluctuation: Measured, frequency: float | None
+) -> CalibrationOutcome:
     """G.3."""
 
     def errors(terms: Any, *analysis: Any) -> np.ndarray:
@@ -140,7 +142,9 @@ def yaw_test(moment: YawMoment, test: Harmonic, fluctuation: Measured, frequency
     return _harmonic_test("N", errors, moment, test, fluctuation, frequency)
 
 
-def sway_test(force: SwayForce, test: Harmonic, fluctuation: Measured, frequency: float | None) -> Outcome:
+def sway_test(
+    force: SwayForce, test: Harmonic, fluctuation: Measured, frequency: float | None
+) -> CalibrationOutcome:
     """G.4."""
 
     def errors(terms: Any, *analysis: Any) -> np.ndarray:
@@ -179,7 +183,7 @@ def _harmonic_test(
     test: Harmonic,
     fluctuation: Measured,
     frequency: float | None,
-) -> Outcome:
+) -> CalibrationOutcome:
     """Without the fluctuation's frequency, the test's own is taken: more cycles do not lessen that one."""
     alpha = 1.0 if frequency is None else frequency / test.frequency
 
@@ -190,8 +194,10 @@ def _harmonic_test(
     larger = max(cosine, sine, key=lambda error: error.value)
     results = {
         "force_error": _as_source(larger, channel, HARMONIC_TESTS[channel]),
-        "worst_cos": Result(cosine, "%", f"error of {channel}_cos1, the damping, at the worst phase"),
-        "worst_sin": Result(sine, "%", f"error of {channel}_sin1, the inertia, at the worst phase"),
+        "worst_cos": CalibratedValue(
+            cosine, "%", f"error of {channel}_cos1, the damping, at the worst phase"
+        ),
+        "worst_sin": CalibratedValue(sine, "%", f"error of {channel}_sin1, the inertia, at the worst phase"),
     }
     workings = (
         Working("Test frequency ω′ = ωL/U", test.prime, ""),
@@ -203,7 +209,9 @@ def _harmonic_test(
         *([_cancelled(alpha * test.cycles)] if cancels else []),
     )
     case = _Fluctuating(errors, values_of(terms), test, fluctuation.value, alpha)
-    return Outcome(results, workings, plots=_plots(channel, case), advice=_advice(case), warnings=warnings)
+    return CalibrationOutcome(
+        results, workings, plots=_plots(channel, case), advice=_advice(case), warnings=warnings
+    )
 
 
 def _advice(case: _Fluctuating) -> tuple[str, ...]:
@@ -239,15 +247,15 @@ def _plots(channel: str, case: _Fluctuating) -> tuple[Plot, ...]:
             "frequency of the fluctuation, over the test's",
             "error (%)",
             (
-                *(Series(f"cycles = {cycles}", alphas, curve[i]) for cycles, curve in curves.items()),
-                Series("this test", [case.alpha], [case.percent()[i]], True),
+                *(PlottedSeries(f"cycles = {cycles}", alphas, curve[i]) for cycles, curve in curves.items()),
+                PlottedSeries("this test", [case.alpha], [case.percent()[i]], True),
             ),
         )
         for i, part in enumerate(parts)
     ]
     by_frequency = (
-        *(Series(part, PRIMES, curve) for part, curve in zip(parts, case.by_frequency, strict=True)),
-        Series("this test", [test.prime] * 2, case.percent(alpha=1.0), True),
+        *(PlottedSeries(part, PRIMES, curve) for part, curve in zip(parts, case.by_frequency, strict=True)),
+        PlottedSeries("this test", [test.prime] * 2, case.percent(alpha=1.0), True),
     )
     caption = "The largest error from a fluctuation at the test's own frequency (as ITTC Figure G4)."
     return *by_alpha, Plot(caption, "test frequency ω′ = ωL/U", "error (%)", by_frequency, logarithmic=True)

@@ -6,8 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.polynomial import polynomial
 
-from forces_ua.calibration.measured import Measured, error_of, propagated, total, values_of
-from forces_ua.calibration.outcome import Outcome, Plot, Result, Series, Working
+from forces_ua.calibration.outcome import CalibratedValue, CalibrationOutcome, Plot, PlottedSeries, Working
 from forces_ua.calibration.repeats import (
     LEAST_REPEATS,
     fit_curve,
@@ -15,6 +14,7 @@ from forces_ua.calibration.repeats import (
     root_sum_of_errors,
     scatter,
 )
+from forces_ua.calibration.uncertain_number import Measured, error_of, propagated, total, values_of
 from forces_ua.errors import InputError, LikelyError, Limitation, WarningText
 from forces_ua.quantity import Array
 
@@ -46,7 +46,7 @@ def gauge_curve(
     unit: str,
     factor_in_use: float | None = None,
     degree: int = 1,
-) -> Outcome:
+) -> CalibrationOutcome:
     """Repeats of one load share its weights and the gauge's nonlinearity, so they count as one point."""
     loads, signals, shape = values_of(load), values_of(signal), SHAPES[degree]
     rows = [np.flatnonzero(loads == level).tolist() for level in np.unique(loads)]
@@ -90,19 +90,25 @@ def gauge_curve(
             )
         )
     results = {
-        "factor": Result(factor, f"{unit}/signal", "load for a unit of signal" + ", at no load" * len(bend)),
-        "zero": Result(zero, "signal", "signal at no load"),
-        **(
-            {"quadratic": Result(bend[0], f"signal/({unit})²", "signal for the load squared")} if bend else {}
+        "factor": CalibratedValue(
+            factor, f"{unit}/signal", "load for a unit of signal" + ", at no load" * len(bend)
         ),
-        "gain_error": Result(
+        "zero": CalibratedValue(zero, "signal", "signal at no load"),
+        **(
+            {"quadratic": CalibratedValue(bend[0], f"signal/({unit})²", "signal for the load squared")}
+            if bend
+            else {}
+        ),
+        "gain_error": CalibratedValue(
             gain,
             "%",
             f"error of the {'curve at its worst load' if bend else 'factor'}, common to a campaign",
             (*CHANNELS[unit], "forces"),
             systematic=True,
         ),
-        "reading_error": Result(noise, unit, "error of one reading, anew in each run", CHANNELS[unit]),
+        "reading_error": CalibratedValue(
+            noise, unit, "error of one reading, anew in each run", CHANNELS[unit]
+        ),
     }
     errors = (signals - zero.value) * factor_in_use - loads if factor_in_use else residuals
     workings = (
@@ -110,17 +116,17 @@ def gauge_curve(
         *_acquisition(values_of(levels), [abs(errors[group]) for group in rows], unit),
     )
     span = np.linspace(loads.min(), loads.max(), 41 if bend else 2)
-    drawn = Series("readings", loads, signals, True), Series(shape, span, curve(span))
+    drawn = PlottedSeries("readings", loads, signals, True), PlottedSeries(shape, span, curve(span))
     plots = (
         Plot(f"The calibration {shape}.", f"load ({unit})", "signal", drawn),
         Plot(
             f"Readings less the {shape}.",
             f"load ({unit})",
             f"residual ({unit})",
-            (Series("", loads, residuals, True),),
+            (PlottedSeries("", loads, residuals, True),),
         ),
     )
-    return Outcome(results, workings, plots=plots, warnings=tuple(warnings))
+    return CalibrationOutcome(results, workings, plots=plots, warnings=tuple(warnings))
 
 
 def _bends_more(levels: Sequence[Measured], means: Sequence[Measured], degree: int) -> bool:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forces_ua.calibration.measured import Measured, propagated, total
-from forces_ua.calibration.outcome import Outcome, Result, Working
+from forces_ua.calibration.outcome import CalibratedValue, CalibrationOutcome, Working
+from forces_ua.calibration.uncertain_number import Measured, propagated, total
 from forces_ua.errors import LikelyError
 
 FAR_FROM_DESIGN = 0.05  # of the draft; further off, the waterplane is no longer the stated one
@@ -14,10 +14,12 @@ FAR_FROM_DESIGN = 0.05  # of the draft; further off, the waterplane is no longer
 
 def weighed_parts(
     masses: Sequence[Measured], counts: Sequence[int], offset: Measured, gain: Measured
-) -> Outcome:
+) -> CalibrationOutcome:
     """Table A6. `offset` and `gain` are the balance's own errors, the same in every weighing."""
     mass = propagated(lambda m, n, offset, gain: np.sum(n * (m * (1 + gain) + offset)))
-    return Outcome({"mass": Result(mass(masses, counts, offset, gain), "kg", "sum of the parts")})
+    return CalibrationOutcome(
+        {"mass": CalibratedValue(mass(masses, counts, offset, gain), "kg", "sum of the parts")}
+    )
 
 
 @propagated
@@ -26,13 +28,15 @@ def centre_of_gravity(masses: np.ndarray, positions: np.ndarray) -> float:
     return np.sum(masses * positions) / np.sum(masses)
 
 
-def draft_from_marks(marks: Sequence[Measured], marking: Measured, ballasting: Measured) -> Outcome:
+def draft_from_marks(
+    marks: Sequence[Measured], marking: Measured, ballasting: Measured
+) -> CalibrationOutcome:
     """A.5. The marks were drawn and read alike, so these two errors do not fall with their number."""
     draft = total(propagated(np.mean)(marks), marking, ballasting)
-    return Outcome({"draft": Result(draft, "m", "mean draft at the marks")})
+    return CalibrationOutcome({"draft": CalibratedValue(draft, "m", "mean draft at the marks")})
 
 
-class Hull(NamedTuple):
+class Hydrostatics(NamedTuple):
     length: Measured
     beam: Measured
     draft: Measured  # by design
@@ -46,7 +50,9 @@ def _volume(length: float, beam: float, draft: float, block: float, tolerance: f
     return block * (length + 2 * tolerance) * (beam + 2 * tolerance) * (draft + tolerance)
 
 
-def draft_from_displacement(hull: Hull, tolerance: Measured, mass: Measured, density: Measured) -> Outcome:
+def draft_from_displacement(
+    hull: Hydrostatics, tolerance: Measured, mass: Measured, density: Measured
+) -> CalibrationOutcome:
     """Appendix B: the model sinks until the layer at its waterplane makes up its weight."""
     layer = propagated(lambda volume, area: volume / area)
     built = layer(_volume(*hull[:4], tolerance), hull.waterplane_area)  # B2
@@ -66,5 +72,5 @@ def draft_from_displacement(hull: Hull, tolerance: Measured, mass: Measured, den
         Working("U95 from the hull's manufacture (ITTC B2)", built.U95, "m"),
         Working("U95 from the mass (ITTC B3)", needed.U95, "m"),
     )
-    result = Result(draft, "m", "mean draft at this mass")
-    return Outcome({"draft": result}, workings, warnings=tuple(warnings))
+    result = CalibratedValue(draft, "m", "mean draft at this mass")
+    return CalibrationOutcome({"draft": result}, workings, warnings=tuple(warnings))

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 from numpy.typing import ArrayLike
 
-from forces_ua.calibration.measured import Measured, minus
+from forces_ua.calibration.uncertain_number import Measured, minus
 from forces_ua.errors import WarningText
 
 GRAVITY = 9.81  # m/s², unless a file states the local value
 INERTIA = "kg·m²"
 
 
-class Result(NamedTuple):
+class CalibratedValue(NamedTuple):
     """With `affects`, it is an error about zero, which may be a source on those columns."""
 
     number: Measured
@@ -34,7 +34,7 @@ class Working(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Check:
+class Agreement:
     """A result against what it should be. It passes if the difference is within `limit`."""
 
     result: str
@@ -43,7 +43,7 @@ class Check:
     limit: float
 
     @classmethod
-    def against_known(cls, result: str, found: Measured, known: Measured) -> "Check":
+    def against_known(cls, result: str, found: Measured, known: Measured) -> "Agreement":
         return cls(result, found.value, known.value, minus(found, known).U95)
 
     @property
@@ -51,7 +51,7 @@ class Check:
         return bool(abs(self.found - self.expected) <= self.limit)
 
 
-class Series(NamedTuple):
+class PlottedSeries(NamedTuple):
     label: str
     x: ArrayLike
     y: ArrayLike
@@ -62,7 +62,7 @@ class Plot(NamedTuple):
     caption: str
     x_label: str
     y_label: str
-    series: tuple[Series, ...]
+    series: tuple[PlottedSeries, ...]
     logarithmic: bool = False
 
 
@@ -73,11 +73,11 @@ class Placement(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Outcome:
-    results: Mapping[str, Result]
+class CalibrationOutcome:
+    results: Mapping[str, CalibratedValue]
     workings: tuple[Working, ...] = ()
-    checks: tuple[Check, ...] = ()  # against a known body: a failure condemns the calibration
-    targets: tuple[Check, ...] = ()  # of a plan: a miss leaves the results true
+    checks: tuple[Agreement, ...] = ()  # against a known body: a failure condemns the calibration
+    targets: tuple[Agreement, ...] = ()  # of a plan: a miss leaves the results true
     plan: tuple[Placement, ...] = ()
     plots: tuple[Plot, ...] = ()
     advice: tuple[str, ...] = ()

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forces_ua.calibration.measured import Measured, minus, propagated, require_angle, total
 from forces_ua.calibration.outcome import INERTIA, Working
 from forces_ua.calibration.repeats import mean_of
+from forces_ua.calibration.uncertain_number import Measured, minus, propagated, require_angle, total
 from forces_ua.calibration.yaw_inertia import require_inertia
 from forces_ua.errors import InputError, LikelyError, WarningText
 

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.polynomial import polynomial
 
-from forces_ua.calibration.measured import Cause, Measured, measured, propagated, total, values_of
+from forces_ua.calibration.uncertain_number import Cause, Measured, measured, propagated, total, values_of
 from forces_ua.errors import InputError
 
 LEAST_REPEATS = 3  # two leave one degree of freedom, and a coverage factor of 12.7

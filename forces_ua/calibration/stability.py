@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from forces_ua.calibration.measured import Measured, minus, propagated, require_angle, values_of
-from forces_ua.calibration.outcome import Outcome, Plot, Result, Series
+from forces_ua.calibration.outcome import CalibratedValue, CalibrationOutcome, Plot, PlottedSeries
 from forces_ua.calibration.repeats import LEAST_REPEATS, fit_curve, mean_of
+from forces_ua.calibration.uncertain_number import Measured, minus, propagated, require_angle, values_of
 from forces_ua.errors import InputError, Limitation
 
 INITIAL_STABILITY = 10.0  # degrees of heel, beyond which the metacentre moves
@@ -24,7 +24,9 @@ def forced_heel(moment: np.ndarray, mass: float, gravity: float) -> np.ndarray:
     return moment / (mass * gravity)
 
 
-def inclining(levers: Sequence[Measured], heel: Sequence[Measured], km: Measured | None = None) -> Outcome:
+def inclining(
+    levers: Sequence[Measured], heel: Sequence[Measured], km: Measured | None = None
+) -> CalibrationOutcome:
     """lever = GM sin φ. Three levers or more get a line with an intercept, which takes up any list."""
     loaded = [row for row, lever in enumerate(levers) if lever.value]
     if not loaded:
@@ -41,9 +43,9 @@ def inclining(levers: Sequence[Measured], heel: Sequence[Measured], km: Measured
         gm = mean_of("scatter of the heels", [each(levers[row], sines[row], at_rest) for row in loaded])
     if gm.value <= 0:
         raise InputError(f"heel: these angles give GM = {gm.value:.3g} m. Give heel the sign of its cause.")
-    results = {"GM": Result(gm, "m", "metacentric height")}
+    results = {"GM": CalibratedValue(gm, "m", "metacentric height")}
     if km:
-        results["KG"] = Result(minus(km, gm), "m", "height of the centre of gravity above the keel")
+        results["KG"] = CalibratedValue(minus(km, gm), "m", "height of the centre of gravity above the keel")
     angles, arms = values_of(heel), values_of(levers)
     warnings = []
     if abs(angles).max() > INITIAL_STABILITY:
@@ -56,15 +58,17 @@ def inclining(levers: Sequence[Measured], heel: Sequence[Measured], km: Measured
             )
         )
     line = np.linspace(min(angles.min(), 0), max(angles.max(), 0))
-    fitted = Series("GM sin φ", line, gm.value * (np.sin(np.radians(line)) - at_rest.value))
-    series = Series("readings", angles, arms, points=True), fitted
+    fitted = PlottedSeries("GM sin φ", line, gm.value * (np.sin(np.radians(line)) - at_rest.value))
+    series = PlottedSeries("readings", angles, arms, points=True), fitted
     plot = Plot("Heeling lever against heel.", "heel (deg)", "heeling lever (m)", series)
-    return Outcome(results, plots=(plot,), warnings=tuple(warnings))
+    return CalibrationOutcome(results, plots=(plot,), warnings=tuple(warnings))
 
 
-def roll_period(period: Measured, gm: Measured | None, gravity: float) -> Outcome:
-    results = {"roll_period": Result(period, "s", "natural roll period")}
+def roll_period(period: Measured, gm: Measured | None, gravity: float) -> CalibrationOutcome:
+    results = {"roll_period": CalibratedValue(period, "s", "natural roll period")}
     if gm:
         radius = propagated(lambda period, gm: period * np.sqrt(gravity * gm) / (2 * np.pi))(period, gm)
-        results["roll_radius"] = Result(radius, "m", "radius of gyration in roll, with the added inertia")
-    return Outcome(results)
+        results["roll_radius"] = CalibratedValue(
+            radius, "m", "radius of gyration in roll, with the added inertia"
+        )
+    return CalibrationOutcome(results)

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forces_ua.calibration.measured import Measured, minus, propagated, total, values_of
-from forces_ua.calibration.outcome import INERTIA, Outcome, Plot, Series, Working
+from forces_ua.calibration.outcome import INERTIA, CalibrationOutcome, Plot, PlottedSeries, Working
 from forces_ua.calibration.repeats import Combine, fit_curve, require_repeats, root_sum_of_errors, scatter
+from forces_ua.calibration.uncertain_number import Measured, minus, propagated, total, values_of
 from forces_ua.errors import InputError, LikelyError
 
 STRAY = 0.1  # of the inertia: a run so far from the rest is a slip
@@ -66,7 +66,7 @@ def forced_yaw(name: str, runs: YawRuns, combine: Combine) -> tuple[Measured, li
 
 def yawed_model(
     model: YawRuns, mount: YawRuns | Measured, ballast: Measured, combine: Combine
-) -> tuple[Measured, Outcome]:
+) -> tuple[Measured, CalibrationOutcome]:
     """C10 and C13: the inertia about the axis of yawing, and how it was found."""
 
     def net(way: Combine) -> tuple[Measured, Measured, Measured, list[Measured]]:
@@ -90,8 +90,8 @@ def yawed_model(
     acceleration = values_of(_acceleration(model.amplitude, model.frequency))
     ends = np.array([0.0, acceleration.max()])
     series = (
-        Series("runs", acceleration, values_of(model.moment), True),
-        Series("fit", ends, both.value * ends),
+        PlottedSeries("runs", acceleration, values_of(model.moment), True),
+        PlottedSeries("fit", ends, both.value * ends),
     )
     plot = Plot(
         "Model and mount: the slope is the inertia.", "yaw acceleration (rad/s²)", "moment (N·m)", series
@@ -105,7 +105,7 @@ def yawed_model(
         for moment, one in zip(model.moment, each, strict=True)
         if abs(one.value / both.value - 1) > STRAY
     ]
-    return inertia, Outcome({}, workings, plots=(plot,), warnings=tuple(blunders))
+    return inertia, CalibrationOutcome({}, workings, plots=(plot,), warnings=tuple(blunders))
 
 
 @propagated
@@ -116,7 +116,7 @@ def _on_curve(period: float, c: float, b: float, a: float) -> float:
 
 def inertia_balance(
     inertias: Sequence[Measured], periods: Sequence[Measured], loaded: Measured, empty: Measured
-) -> tuple[Measured, Outcome]:
+) -> tuple[Measured, CalibrationOutcome]:
     """INSEAN 7.84-7.87: the period is a parabola in the inertia, and the saddle is taken off."""
     x, y = values_of(inertias), values_of(periods)
     require_repeats("curve.inertia, different values", len(set(x)), least=4)
@@ -151,9 +151,9 @@ def inertia_balance(
     )
     line = np.linspace(x.min(), x.max())
     series = (
-        Series("reference bodies", x, y, True),
-        Series("parabola", line, c + b * line + a * line**2),
-        Series("model and saddle; saddle", values_of(found), [loaded.value, empty.value], True),
+        PlottedSeries("reference bodies", x, y, True),
+        PlottedSeries("parabola", line, c + b * line + a * line**2),
+        PlottedSeries("model and saddle; saddle", values_of(found), [loaded.value, empty.value], True),
     )
     plot = Plot("The balance's curve.", f"inertia ({INERTIA})", "period (s)", series)
-    return inertia, Outcome({}, workings, plots=(plot,), warnings=tuple(warnings))
+    return inertia, CalibrationOutcome({}, workings, plots=(plot,), warnings=tuple(warnings))

@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from forces_ua.errors import InputError, LikelyError, WarningText
-from forces_ua.reading import binary, fluent, labview, limits, matlab, openfoam, quick, waveforms
-from forces_ua.reading.body import Body, read_body
+from forces_ua.reading import binary, fast_rows, fluent, labview, limits, matlab, openfoam, waveforms
 from forces_ua.reading.cell_units import CellUnits, unseen_percent_warnings
 from forces_ua.reading.cells import is_comment, is_number
+from forces_ua.reading.column_matching import PART, Header, Matcher
+from forces_ua.reading.data_rows import DataRows, read_body
 from forces_ua.reading.decoding import WESTERN, as_utf8, read_bytes
-from forces_ua.reading.description import Choice, Column, Found, Table, TableFile, quoted
-from forces_ua.reading.heading import mixed_unit_warnings, title_warnings
-from forces_ua.reading.layout import Grid, Layout, find_layout
-from forces_ua.reading.matching import PART, Header, Matcher
+from forces_ua.reading.description import Column, ColumnChoice, Found, Table, TableFile, quoted
+from forces_ua.reading.header_notes import mixed_unit_warnings, title_warnings
+from forces_ua.reading.layout import Grid, SheetLayout, find_layout
 from forces_ua.reading.passed_over import (
     PassedOver,
     Reason,
@@ -26,7 +26,7 @@ from forces_ua.reading.passed_over import (
 from forces_ua.reading.text import text_grid, text_rows
 from forces_ua.reading.workbooks import hidden_warnings, sheet_grid
 
-__all__ = ["Choice", "Column", "Found", "Table", "TableFile", "read_table"]
+__all__ = ["Column", "ColumnChoice", "Found", "Table", "TableFile", "read_table"]
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _CHANNELS = {b"PAR1": binary.parquet_channels, b"TDSm": binary.tdms_channels}
@@ -76,7 +76,7 @@ def _from_grid(
     file: TableFile,
     known: Sequence[Column],
     data: bytes = b"",
-    lvm: labview.Measurement | None = None,
+    lvm: labview.LabviewFile | None = None,
 ) -> Table:
     matcher = Matcher(grid.name, file, known)
     layout = lvm.layout if lvm else find_layout(grid, file, matcher)
@@ -84,8 +84,8 @@ def _from_grid(
     text = {name: one for name, one in found.items() if matcher.known[name].unit == "text"}
     numeric = {name: one for name, one in found.items() if name not in text}
     body, cell_units = None, CellUnits(matcher.known)
-    if len(data) >= quick.FROM_BYTES and numeric and not text:
-        body = quick.read_quickly(data, grid, layout, file, numeric, cell_units)
+    if len(data) >= fast_rows.FROM_BYTES and numeric and not text:
+        body = fast_rows.read_quickly(data, grid, layout, file, numeric, cell_units)
     body = body or read_body(grid, layout, file, numeric, text, cell_units := CellUnits(matcher.known))
     found = cell_units.applied(found, body.columns)
     if lvm:
@@ -102,7 +102,7 @@ def _from_grid(
 
 
 def _above_the_data(
-    grid: Grid, layout: Layout, file: TableFile, numeric: Mapping[str, Found]
+    grid: Grid, layout: SheetLayout, file: TableFile, numeric: Mapping[str, Found]
 ) -> list[PassedOver]:
     """Accounts for the title. A line of it that is nearly all numbers, where ours stand, may be data."""
     titles, data = {}, {}
@@ -143,7 +143,7 @@ def _from_channels(channels: binary.Channels, file: TableFile, known: Sequence[C
     lines = np.arange(1, max(lengths, default=0) + 1)
     keep = file.taken(lines)
     kept = {name: column[keep] for name, column in columns.items()}
-    body = Body(kept, lines[keep], warnings, channels.passed_over)
+    body = DataRows(kept, lines[keep], warnings, channels.passed_over)
     return _table(matcher, body, channels.headers, found, unused, "row")
 
 
@@ -182,7 +182,7 @@ def _converted(values: np.ndarray, found: Found) -> np.ndarray:
 
 def _table(
     matcher: Matcher,
-    body: Body,
+    body: DataRows,
     headers: Sequence[Header],
     found: Mapping[str, Found],
     unused: Sequence[str],

@@ -9,8 +9,8 @@ import numpy as np
 from forces_ua.errors import InputError
 from forces_ua.reading import limits
 from forces_ua.reading.cells import Numbers, as_text
+from forces_ua.reading.column_matching import Header
 from forces_ua.reading.description import TableFile, quoted
-from forces_ua.reading.matching import Header
 from forces_ua.reading.passed_over import PassedOver
 from forces_ua.reading.workbooks import pick
 

@@ -29,7 +29,7 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Choice:
+class ColumnChoice:
     """A user's word on a column: its header or 1-based position, its unit, and a factor such as -1."""
 
     column: str | int | tuple[str | int, ...] | None  # several are added; None: found by its usual names
@@ -41,7 +41,7 @@ class Choice:
 class TableFile:
     path: Path
     sheet: str | None = None  # or a TDMS file's group, or a MATLAB file's variable
-    columns: Mapping[str, Choice] = field(default_factory=dict)
+    columns: Mapping[str, ColumnChoice] = field(default_factory=dict)
     constants: Mapping[str, float | str] = field(default_factory=dict)  # for columns that the file lacks
     ignore: Sequence[str | int] = ()  # headers, in which * stands for anything, or positions
     encoding: str | None = None

@@ -5,7 +5,7 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
-from forces_ua.reading import factors, units
+from forces_ua.reading import powers_of_ten, units
 from forces_ua.reading.description import Column
 
 PRIME = "'"
@@ -66,8 +66,8 @@ class Name(NamedTuple):
 
 
 def _name(text: str, unit: str | None) -> Name:
-    text, of_name = factors.of_name(text)
-    unit, of_unit = factors.of_unit(unit or "")
+    text, of_name = powers_of_ten.of_name(text)
+    unit, of_unit = powers_of_ten.of_unit(unit or "")
     letters = re.sub(r"[\s_.:\-\u200b]", "", unicodedata.normalize("NFKC", _PRIMES.sub("", text)))
     primed = bool(_PRIMES.search(text)) or letters.lower() in _COEFFICIENTS
     return Name(letters, primed, unit or None, of_name * of_unit)
@@ -78,7 +78,7 @@ def readings(header: str) -> tuple[Name, ...]:
     """`Y [kN]` has one reading; `beta_rad` is a name, or else `beta` in radians."""
     header = " ".join(header[:200].split()).translate(_WIDE_BRACKETS)
     header = re.sub(r"(?<=.)<([^<>]+)>$", lambda m: f"[{m[1]}]" if units.is_unit(m[1]) else m[0], header)
-    header = _MONITOR.sub("", factors.respelt(header))
+    header = _MONITOR.sub("", powers_of_ten.respelt(header))
     if ABOUT.search(header):
         header = re.sub(r"\( ?\)|\[ ?\]", "", ABOUT.sub("", header)).strip(" ,")
     if bracketed := _BRACKETED.fullmatch(header):

@@ -9,10 +9,10 @@ import numpy as np
 
 from forces_ua.errors import InputError
 from forces_ua.reading import clocks, limits, waveforms
-from forces_ua.reading.body import Body
+from forces_ua.reading.column_matching import Header
+from forces_ua.reading.data_rows import DataRows
 from forces_ua.reading.description import Column, Found, TableFile
-from forces_ua.reading.layout import Layout, Row
-from forces_ua.reading.matching import Header
+from forces_ua.reading.layout import Row, SheetLayout
 
 SIGNATURE = b"LabVIEW Measurement"
 _END, _TIME_COLUMN = b"***End_of_Header***", "X_Value"
@@ -43,16 +43,16 @@ class _Segment(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Measurement:
+class LabviewFile:
     """An .lvm file. In `data` the headers are blank lines, so that every sample keeps its line number."""
 
     data: bytes
     separator: str
     file: TableFile
-    layout: Layout
+    layout: SheetLayout
     segments: Sequence[_Segment]
 
-    def timed(self, body: Body, found: Mapping[str, Found], known: Mapping[str, Column]) -> Body:
+    def timed(self, body: DataRows, found: Mapping[str, Found], known: Mapping[str, Column]) -> DataRows:
         """Fills in a time that was not written, and puts channels with their own clocks on one."""
         channels = [name for name in found if name != "time" and body.columns[name].dtype.kind == "f"]
         if "time" not in found or found["time"].position or not channels or not len(body.lines):
@@ -96,7 +96,7 @@ class Measurement:
         return starts[which] + steps[which] * (lines - firsts[which] if self.file.lines else counts)
 
 
-def read_measurement(data: bytes, file: TableFile) -> Measurement | None:
+def read_measurement(data: bytes, file: TableFile) -> LabviewFile | None:
     """Returns None for any other text, and for a file whose segments have no header."""
     if not data.startswith(SIGNATURE):
         return None
@@ -138,8 +138,8 @@ def read_measurement(data: bytes, file: TableFile) -> Measurement | None:
         ignore=[*file.ignore, *spare],
         decimal=file.decimal or (decimal if decimal in (".", ",") else None),
     )
-    layout = Layout(headers, segments[0].first_line, [], notes)
-    return Measurement(b"\n".join(lines), separator, file, layout, segments)
+    layout = SheetLayout(headers, segments[0].first_line, [], notes)
+    return LabviewFile(b"\n".join(lines), separator, file, layout, segments)
 
 
 def _headers(segment: _Segment) -> list[Header]:

@@ -9,9 +9,9 @@ from typing import NamedTuple
 from forces_ua.errors import InputError
 from forces_ua.reading import limits
 from forces_ua.reading.cells import as_text, is_blank, is_comment, is_number, is_ruled, is_text, uncommented
+from forces_ua.reading.column_matching import Header, Matcher
 from forces_ua.reading.description import TableFile
-from forces_ua.reading.heading import headers_of, is_unit, unit_after_words
-from forces_ua.reading.matching import Header, Matcher
+from forces_ua.reading.header_notes import headers_of, is_unit, unit_after_words
 from forces_ua.reading.passed_over import PassedOver
 
 SPACES = " "  # as a separator: any run of spaces and tabs
@@ -49,7 +49,7 @@ class Grid:
         return "line" if self.separator else "row"
 
 
-class Layout(NamedTuple):
+class SheetLayout(NamedTuple):
     headers: list[Header]
     start: int  # the first line that may hold data
     heading: list[Sequence[object]]  # the header and units rows, which may recur further down
@@ -60,14 +60,14 @@ class Layout(NamedTuple):
         return [row.words for row in self.above[-_TITLE_ROWS:]]
 
 
-def find_layout(grid: Grid, file: TableFile, matcher: Matcher) -> Layout:
+def find_layout(grid: Grid, file: TableFile, matcher: Matcher) -> SheetLayout:
     top = _top(grid, file)
     if not top:
         raise InputError(f"{grid.name} is empty.")
     at = _header_index(grid, top, file, matcher)
     if at is None or _is_title(top[at], top, file, matcher):
         first = _first_data(top, file)
-        return Layout([Header("")] * len(first.cells), first.line, [], top[: top.index(first)])
+        return SheetLayout([Header("")] * len(first.cells), first.line, [], top[: top.index(first)])
     header, below = top[at], top[at + 1 :]
     data = next((row for row in below if _has_numbers(row) and file.takes(row.line)), None)
     between = [row for row in below if (data is None or row.line < data.line) and not _has_numbers(row)]
@@ -92,7 +92,7 @@ def find_layout(grid: Grid, file: TableFile, matcher: Matcher) -> Layout:
     with_units = [row for row in of_words if any(map(unit_after_words, _texts(row)))]
     heading = [header, *of_units, *with_units]
     others = [row for row in (*top[:at], *between) if row not in heading]
-    return Layout(headers, max(row.line for row in heading) + 1, [row.cells for row in heading], others)
+    return SheetLayout(headers, max(row.line for row in heading) + 1, [row.cells for row in heading], others)
 
 
 def _filled(names: Sequence[str], upper: Sequence[str]) -> list[str]:

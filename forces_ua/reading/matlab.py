@@ -11,8 +11,8 @@ import numpy as np
 from forces_ua.errors import InputError
 from forces_ua.reading import limits
 from forces_ua.reading.binary import Channels
+from forces_ua.reading.column_matching import Header
 from forces_ua.reading.description import TableFile, listed
-from forces_ua.reading.matching import Header
 from forces_ua.reading.passed_over import PassedOver, Reason
 from forces_ua.reading.workbooks import pick
 

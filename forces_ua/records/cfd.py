@@ -10,7 +10,7 @@ import numpy as np
 
 from forces_ua.campaign import FORCES
 from forces_ua.errors import InputError, LikelyError, Limitation, WarningText
-from forces_ua.reading import Choice, Column, Table, TableFile, fluent, openfoam, read_table
+from forces_ua.reading import Column, ColumnChoice, Table, TableFile, fluent, openfoam, read_table
 from forces_ua.reading.decoding import read_bytes
 from forces_ua.reading.passed_over import Reason, lines_passed_over
 from forces_ua.records.procedure import COLUMNS
@@ -52,7 +52,9 @@ def read_history(file: TableFile, code: str, density: float | None) -> Table:
     names = fluent.column_names(head) or []
     time = names.index("flow-time") + 1 if "flow-time" in names else 1
     counters = [i for i, header in enumerate(names, 1) if header in ("Time Step", "Iteration", "delta-time")]
-    file = replace(file, columns={"time": Choice(time), **file.columns}, ignore=[*file.ignore, *counters])
+    file = replace(
+        file, columns={"time": ColumnChoice(time), **file.columns}, ignore=[*file.ignore, *counters]
+    )
     try:
         if code != OPENFOAM:
             table = _latest(read_table(file, COLUMNS))
@@ -98,14 +100,17 @@ def _openfoam(file: TableFile) -> Table:
         raise InputError(f"{file.path.name} has only moments. Name the force.dat beside it.")
     columns = dict(file.columns)
     for force in FORCES:
-        stated = columns.get(force, Choice(None))
+        stated = columns.get(force, ColumnChoice(None))
         if stated.column is None and (parts := _parts(names, force)):
             columns[force] = replace(stated, column=parts)
-    apart = columns.pop("N", Choice(None)) if "total_x" in names else None
+    apart = columns.pop("N", ColumnChoice(None)) if "total_x" in names else None
     table = _latest(read_table(replace(file, columns=columns, ignore=["*"]), COLUMNS))
     warnings = [*table.warnings, *_parts_left_out(table, names), *_restarts(file.path)]
     if apart and (other := moment_file(file.path)):
-        wanted = {"time": Choice(1), "N": replace(apart, column=apart.column or names.index("total_z") + 1)}
+        wanted = {
+            "time": ColumnChoice(1),
+            "N": replace(apart, column=apart.column or names.index("total_z") + 1),
+        }
         moments = _latest(
             read_table(replace(file, path=other, columns=wanted, constants={}, ignore=["*"]), COLUMNS)
         )
@@ -128,7 +133,7 @@ def _from_coefficients(
 
     A force that `columns` does not name is put together from the header's directions, in the mesh's axes.
     """
-    stated = {force: file.columns.get(force, Choice(None)) for force in FORCES}
+    stated = {force: file.columns.get(force, ColumnChoice(None)) for force in FORCES}
     shares = {force: _shares(names, settings, force) for force in FORCES if stated[force].column is None}
     if len(shares) == len(FORCES) and not all(shares.values()):
         lacking = " or ".join(force for force in FORCES if not shares[force])
@@ -137,7 +142,7 @@ def _from_coefficients(
             f'{lacking}. Say which is which, as in columns = {{ X = {{ column = "Cd", factor = -1 }}, Y = '
             '"Cs", N = "CmYaw" }.'
         )
-    parts = {name: Choice(names.index(name) + 1) for own in shares.values() for name in own}
+    parts = {name: ColumnChoice(names.index(name) + 1) for own in shares.values() for name in own}
     chosen = {name: choice for name, choice in file.columns.items() if name not in shares} | parts
     table = _latest(read_table(replace(file, columns=chosen, ignore=["*"]), (*COLUMNS, *map(Column, parts))))
     columns = {name: values for name, values in table.columns.items() if name not in parts}

@@ -10,7 +10,7 @@ from forces_ua.campaign import Run
 from forces_ua.constants import LONGEST_MODEL
 from forces_ua.errors import InputError, LikelyError, WarningText
 from forces_ua.reduction import Ship, force_scale
-from forces_ua.sizes import size_warnings
+from forces_ua.ship_size_checks import size_warnings
 from forces_ua.tables.rough_fit import MISALIGNED, has_drift, rough_derivatives
 from forces_ua.tables.runs import Conventions
 from forces_ua.water import GRAVITY

@@ -9,9 +9,9 @@ from forces_ua.campaign import ANGLES, CHANNELS, CONDITIONS, TESTS, Observation,
 from forces_ua.errors import InputError, nearest
 from forces_ua.gum import coverage_factor
 from forces_ua.reading.description import quoted
-from forces_ua.tables.arm import with_yaw_rate
 from forces_ua.tables.columns import PARTS, SETTING_COLUMNS, SPREADS, test_named
 from forces_ua.tables.gauges import FORE_LESS_AFT
+from forces_ua.tables.rotating_arm import with_yaw_rate
 from forces_ua.water import GRAVITY
 
 Cells = Mapping[str, Any]  # by column, in the files' units, without the blanks

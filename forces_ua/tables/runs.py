@@ -13,7 +13,7 @@ from forces_ua.errors import Advice, InputError, LikelyError, Limitation, Warnin
 from forces_ua.reading import Table, TableFile, limits, read_table, units
 from forces_ua.reading.description import listed, quoted
 from forces_ua.reduction import Ship, force_scale, inertia_observed
-from forces_ua.tables import gauges, headed
+from forces_ua.tables import force_qualifiers, gauges
 from forces_ua.tables.columns import FROUDE, SPREADS, run_columns
 from forces_ua.tables.rows import FORCE_COLUMNS, Cells, observations_of, run_of
 
@@ -82,9 +82,9 @@ def read_runs(file: TableFile, conventions: Conventions, ship: Ship, first_numbe
     if not runs:
         raise InputError(f"{table.name}: every force is blank. Expected X, Y and N, or a record's file.")
     _check_inertia(runs, conventions, ship)
-    headed.require_statements(table, conventions.added_mass, conventions.moment_origin is not None)
-    warnings = [*table.warnings, *_gaps(table), *headed.other_forces(table, runs)]
-    warnings += headed.origin_in_title(table) if conventions.moment_origin is None else []
+    force_qualifiers.require_statements(table, conventions.added_mass, conventions.moment_origin is not None)
+    warnings = [*table.warnings, *_gaps(table), *force_qualifiers.other_forces(table, runs)]
+    warnings += force_qualifiers.origin_in_title(table) if conventions.moment_origin is None else []
     if unmeasured:
         warnings.append(
             Advice(

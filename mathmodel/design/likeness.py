@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forces_ua.quantity import Array
-from forces_ua.sizes import usual_draft
+from forces_ua.ship_size_checks import usual_draft
 from mathmodel.design.parents import Parent, correlations, likeness
 from mathmodel.design.particulars import usual_stern
 from mathmodel.models import estimates

@@ -6,8 +6,8 @@ import numpy as np
 
 from forces_ua.errors import LikelyError, Limitation, WarningText
 from forces_ua.quantity import Uncertain
-from mathmodel.fit.fitting import Fit
-from mathmodel.fit.identifiability import WEAK, Design, explanation, remedy
+from mathmodel.fit.fitting import ModelFit
+from mathmodel.fit.identifiability import WEAK, DesignMatrix, explanation, remedy
 from mathmodel.fit.misfit import misfit, slopes
 from mathmodel.fit.response import Curvature
 from mathmodel.fit.scatter import root_of
@@ -21,12 +21,12 @@ UNLIKE = 4.0  # times the design-stage scatter
 MISSED, MISSED_MOMENT = 0.3, 0.004
 
 
-def _on_bound(fit: Fit, name: str) -> bool:
+def _on_bound(fit: ModelFit, name: str) -> bool:
     low, high = fit.model.bounds[name]
     return min(fit.values[name] - low, high - fit.values[name]) < 1e-3 * (high - low)
 
 
-def vagueness(fit: Fit, usual: Values) -> dict[str, float]:
+def vagueness(fit: ModelFit, usual: Values) -> dict[str, float]:
     """Each nonlinear coefficient's sd over its usual size, the worst first. One on a bound gets 1 more."""
     found = {}
     for name, sd in zip(fit.names, np.sqrt(np.diag(fit.covariance)), strict=True):
@@ -36,7 +36,7 @@ def vagueness(fit: Fit, usual: Values) -> dict[str, float]:
     return dict(sorted(found.items(), key=lambda item: -item[1]))
 
 
-def bend(fit: Fit, curvature: Curvature | None, given: Mapping[str, Uncertain]) -> float:
+def bend(fit: ModelFit, curvature: Curvature | None, given: Mapping[str, Uncertain]) -> float:
     """How far a refit would still move the response's coefficients, over how far the errors moved them."""
     if not curvature:
         return 0.0
@@ -60,7 +60,7 @@ def bend(fit: Fit, curvature: Curvature | None, given: Mapping[str, Uncertain]) 
 
 
 def fit_warnings(
-    fit: Fit, design: Design, vague: Sequence[str], bent: Sequence[str]
+    fit: ModelFit, design: DesignMatrix, vague: Sequence[str], bent: Sequence[str]
 ) -> Iterator[WarningText]:
     found = design.in_turn(WEAK, fit.names)
     weak = [explanation(fit.model, name, found[name]) for name in found if name not in vague]
@@ -93,7 +93,7 @@ def fit_warnings(
         yield from _propeller_rate(fit)
 
 
-def prior_warnings(fit: Fit, undetermined: Sequence[str], widened: float) -> Iterator[WarningText]:
+def prior_warnings(fit: ModelFit, undetermined: Sequence[str], widened: float) -> Iterator[WarningText]:
     assert fit.prior
     needs: dict[str, list[str]] = {}
     for name in undetermined:
@@ -128,7 +128,7 @@ def prior_warnings(fit: Fit, undetermined: Sequence[str], widened: float) -> Ite
         )
 
 
-def _passed_over(fit: Fit) -> Iterator[WarningText]:
+def _passed_over(fit: ModelFit) -> Iterator[WarningText]:
     """Runs that no MMG model can follow are taken for noise, and the result is then the bare estimate."""
     of_N = fit.campaign.layout.channel[fit.rows] == "N"
     if not of_N.any():
@@ -147,7 +147,7 @@ def _passed_over(fit: Fit) -> Iterator[WarningText]:
         )
 
 
-def _propeller_rate(fit: Fit) -> Iterator[WarningText]:
+def _propeller_rate(fit: ModelFit) -> Iterator[WarningText]:
     low, high = np.min(fit.campaign.settings["rps"]), np.max(fit.campaign.settings["rps"])
     no_term = f"a {fit.model.kind} model has no term for the propeller's rate"
     if high > 1.05 * low:

@@ -9,7 +9,7 @@ from scipy import special
 from forces_ua.campaign import FORCES
 from forces_ua.errors import Limitation, WarningText
 from forces_ua.quantity import Array
-from mathmodel.fit.fitting import FEW, Fit
+from mathmodel.fit.fitting import FEW, ModelFit
 from mathmodel.fit.forms import Form
 from mathmodel.fit.scatter import FULL_LEVERAGE, without_own_run
 
@@ -28,16 +28,16 @@ class Choice(NamedTuple):
     warnings: list[WarningText]
 
 
-def observation_sd(fit: Fit) -> Array:
+def observation_sd(fit: ModelFit) -> Array:
     return np.sqrt(fit.stated.diagonal() + fit.unexplained**2)
 
 
-def fitted_sd(fit: Fit) -> Array:
+def fitted_sd(fit: ModelFit) -> Array:
     """The standard uncertainty of the fitted force in each observation."""
     return np.sqrt(np.maximum(np.sum((fit.design @ fit.covariance) * fit.design, axis=1), 0.0))
 
 
-def residuals_by_kind(fit: Fit) -> dict[str, dict[str, float]]:
+def residuals_by_kind(fit: ModelFit) -> dict[str, dict[str, float]]:
     """The RMS residual of each channel in each kind of run, in N and N·m."""
     kind = np.array([kind_of_run(fit, run) for run in range(len(fit.campaign.layout.runs))])[fit.run]
     return {
@@ -50,14 +50,14 @@ def residuals_by_kind(fit: Fit) -> dict[str, dict[str, float]]:
     }
 
 
-def kind_of_run(fit: Fit, number: int) -> str:
+def kind_of_run(fit: ModelFit, number: int) -> str:
     run = fit.campaign.layout.runs[number]
     if run.test != "static":
         return run.test.replace("yaw_drift", "yaw and drift").replace("_", " ")
     return "circular" if run.yaw_rate else "oblique" if run.drift else "straight"
 
 
-def outliers(fit: Fit) -> list[Outlier]:
+def outliers(fit: ModelFit) -> list[Outlier]:
     """Runs with a residual that one campaign in twenty would show by chance, the worst first."""
     spare = 1 - fit.leverage
     floor = 1e-5 * np.abs(fit.campaign.values).max()  # rounding is no outlier
@@ -72,7 +72,7 @@ def outliers(fit: Fit) -> list[Outlier]:
     return list(found.values())
 
 
-def duplicates(fit: Fit) -> list[list[str]]:
+def duplicates(fit: ModelFit) -> list[list[str]]:
     """Sets of runs whose forces are the same to the last digit, as no two measurements are."""
     alike: dict[tuple[float, ...], list[str]] = {}
     for run in fit.campaign.layout.runs:
@@ -82,7 +82,7 @@ def duplicates(fit: Fit) -> list[list[str]]:
     return [names for names in alike.values() if len(names) > 1]
 
 
-def cross_validated(fits: Sequence[Fit]) -> list[float]:
+def cross_validated(fits: Sequence[ModelFit]) -> list[float]:
     """The RMS error of X, Y and N/L in a run left out of the fit, over the runs that all can spare."""
     layout = fits[0].campaign.layout
     errors = np.full((len(fits), len(layout.run)), np.nan)
@@ -93,7 +93,7 @@ def cross_validated(fits: Sequence[Fit]) -> list[float]:
     return np.sqrt(np.mean(errors[:, common] ** 2, axis=1)).tolist() if common.any() else [np.nan] * len(fits)
 
 
-def _too_few_runs(fit: Fit | None) -> bool:
+def _too_few_runs(fit: ModelFit | None) -> bool:
     return fit is not None and any(fit.dof(channel) < FEW for channel in FORCES if channel in fit.scatter)
 
 

@@ -13,7 +13,7 @@ from forces_ua.campaign import Campaign
 from forces_ua.errors import InputError
 from forces_ua.quantity import Array
 from forces_ua.sources import Source
-from forces_ua.tables.recurring import originals_of
+from forces_ua.tables.duplicate_rows import originals_of
 from mathmodel.design.prior import Prior
 from mathmodel.fit.misfit import misfit, rows_of, slopes
 from mathmodel.fit.scatter import Projection, stated_covariance, unexplained_variance, weights_for
@@ -53,7 +53,7 @@ class NoConvergence(InputError):
 
 
 @dataclass(frozen=True)
-class Fit:
+class ModelFit:
     """Arrays over observations hold the model's own channels only: see `rows`."""
 
     model: ForceModel
@@ -163,7 +163,7 @@ def fit_model(
     campaign: Campaign,
     sources: Sequence[Source] = (),
     prior: Prior | None = None,
-) -> Fit:
+) -> ModelFit:
     """Fit the named coefficients, starting from those in `values`.
 
     Each observation weighs one over its variance, from the run sources and the scatter they leave.
@@ -201,7 +201,7 @@ def fit_model(
         before = 1 / weights
     scatter = dict(zip(channels.tolist(), np.sqrt(unexplained).tolist(), strict=True))
     residual = misfit(model, found, campaign)
-    return Fit(
+    return ModelFit(
         model,
         campaign,
         tuple(sources),

@@ -15,10 +15,10 @@ from forces_ua.sources import Source
 from mathmodel.design.prior import Prior
 from mathmodel.fit import term_sets
 from mathmodel.fit.checks import BENT, VAGUE, bend, fit_warnings, prior_warnings, vagueness
-from mathmodel.fit.fitting import Fit, NoConvergence, fit_model
-from mathmodel.fit.identifiability import UNDETERMINED, WEAK, Design, explanation, lacking_runs, remedy
+from mathmodel.fit.default_coefficients import assumed_coefficient, usual_coefficients
+from mathmodel.fit.fitting import ModelFit, NoConvergence, fit_model
+from mathmodel.fit.identifiability import UNDETERMINED, WEAK, DesignMatrix, explanation, lacking_runs, remedy
 from mathmodel.fit.response import Curvature, curvature
-from mathmodel.fit.usual import assumed_coefficient, usual_coefficients
 from mathmodel.models import estimates, mmg
 from mathmodel.models.model import ForceModel, Values
 from mathmodel.models.polynomial import Polynomial
@@ -30,7 +30,7 @@ class Undetermined(InputError):
     """The runs are too few for a force model."""
 
 
-class Correlated(NamedTuple):
+class CorrelatedErrors(NamedTuple):
     """Given numbers that are not independent. Any of the ship's come first."""
 
     label: str
@@ -44,11 +44,11 @@ class Form:
     model: ForceModel
     given: Mapping[str, Uncertain] = field(default_factory=dict)
     weight: float | None = None  # as the user set it
-    correlated: tuple[Correlated, ...] = ()
+    correlated: tuple[CorrelatedErrors, ...] = ()
     estimated: tuple[str, ...] = ()  # those of `given` that follow the main particulars
     prior: Prior | None = None  # their errors, where there is no fit; or else what the fit started from
     factors: Mapping[str, float] = field(default_factory=dict)  # applied after the fit: R0's friction
-    fit: Fit | None = None
+    fit: ModelFit | None = None
     curvature: Curvature | None = None
     bootstrap: bool = False
     left_out: tuple[str, ...] = ()  # terms of a named set that the runs do not determine: see untested.py
@@ -102,7 +102,7 @@ def fitted(
         # X holds only their product. What little the rudder's race adds sends the fit astray.
         form = _assume_usual(form, _needs(form, ["t_P"]), start)
         names.remove("t_P")
-    design = Design(form.model, start, names, campaign)
+    design = DesignMatrix(form.model, start, names, campaign)
     if not optional:
         _refuse_undetermined(form.model, design)
     elif isinstance(form.model, Polynomial) and not to_manoeuvre:
@@ -145,7 +145,7 @@ def fitted_with_prior(
     assert (prior := form.prior)
     _check_runs(form.model, campaign)
     start = {**_starting_values(form, ship, names, campaign), **prior.values, **form.nominal(ship)}
-    design = Design(form.model, start, names, campaign)
+    design = DesignMatrix(form.model, start, names, campaign)
     if listed:
         _refuse_undetermined(form.model, design)
     fit = fit_model(form.model, start, names, campaign, sources, prior)
@@ -166,7 +166,9 @@ def fitted_with_prior(
     ).warned(*prior_warnings(fit, list(lacking), prior.size / form.prior.size))
 
 
-def _judged(form: Form, fit: Fit, design: Design, start: Values, optional: bool) -> Form | list[str]:
+def _judged(
+    form: Form, fit: ModelFit, design: DesignMatrix, start: Values, optional: bool
+) -> Form | list[str]:
     """The fitted form; or, of optional names, those that the fit shows to be too loose to keep."""
     loose = vagueness(fit, start)
     vague = [name for name in loose if loose[name] > VAGUE]
@@ -207,7 +209,7 @@ def _check_runs(model: ForceModel, campaign: Campaign) -> None:
             )
 
 
-def _refuse_undetermined(model: ForceModel, design: Design) -> None:
+def _refuse_undetermined(model: ForceModel, design: DesignMatrix) -> None:
     if weak := design.in_turn(UNDETERMINED):
         raise _undetermined([explanation(model, *found) for found in weak.items()])
 
@@ -221,7 +223,7 @@ def _undetermined(explanations: Sequence[str]) -> InputError:
 
 
 def _pruned_polynomial(
-    form: Form, design: Design, ship: Values, campaign: Campaign
+    form: Form, design: DesignMatrix, ship: Values, campaign: Campaign
 ) -> tuple[Form, list[str]]:
     assert isinstance(model := form.model, Polynomial)
     if "Nd" in design.names and not term_sets.has_rudder_angles(campaign):
@@ -250,7 +252,7 @@ def _pruned_polynomial(
     return form, [name for name in design.names if name not in weak_terms]
 
 
-def _with_determined_terms(form: Form, design: Design, campaign: Campaign) -> tuple[Form, list[str]]:
+def _with_determined_terms(form: Form, design: DesignMatrix, campaign: Campaign) -> tuple[Form, list[str]]:
     one_sided = term_sets.asymmetry_untested(design.names, campaign)
     offered = [name for name in design.names if name not in one_sided]
     weak = design.in_turn(WEAK, offered)
@@ -264,7 +266,7 @@ def _without(form: Form, terms: Sequence[str]) -> Form:
     return replace(form, model=replace(form.model, coefficients=kept), left_out=(*form.left_out, *terms))
 
 
-def _worse_than_a_guess(fit: Fit) -> list[str]:
+def _worse_than_a_guess(fit: ModelFit) -> list[str]:
     """Of each force, the term whose fitted sd is furthest above what makes it worth fitting.
 
     Its value plays no part.
@@ -277,7 +279,7 @@ def _worse_than_a_guess(fit: Fit) -> list[str]:
     return list({name[0]: name for name in sorted(ratios, key=ratios.__getitem__)}.values())
 
 
-def _pruned(form: Form, design: Design, usual: Values) -> tuple[Form, list[str]]:
+def _pruned(form: Form, design: DesignMatrix, usual: Values) -> tuple[Form, list[str]]:
     """An MMG model needs every coefficient: those that the runs leave open get their usual values."""
     weak = design.in_turn(WEAK)
     if not form.model.nonlinear:

@@ -131,7 +131,7 @@ def _kind_of_run(name: str, with_speed: bool = True) -> str:
     return _AT_OTHER_SPEEDS.get(motion, f"{kind} at more speeds") if with_speed and "u" in letters else kind
 
 
-class Design:
+class DesignMatrix:
     """The design matrices of the runs and of a typical manoeuvre, each term scaled by the latter."""
 
     def __init__(self, model: ForceModel, values: Values, names: Sequence[str], campaign: Campaign) -> None:

@@ -9,7 +9,7 @@ from scipy import linalg, sparse
 
 from forces_ua.campaign import Run
 from forces_ua.quantity import Array
-from mathmodel.fit.fitting import Fit
+from mathmodel.fit.fitting import ModelFit
 from mathmodel.fit.misfit import misfit, rows_of, slopes
 from mathmodel.fit.new_runs import as_predicted
 from mathmodel.fit.scatter import stated_covariance, weights_for
@@ -18,7 +18,7 @@ from mathmodel.fit.scatter import stated_covariance, weights_for
 class Plan:
     """A fit's campaign with the candidates added, as if they had given what the fit predicts."""
 
-    def __init__(self, fit: Fit, candidates: Sequence[Run], uncertain: Mapping[str, float]) -> None:
+    def __init__(self, fit: ModelFit, candidates: Sequence[Run], uncertain: Mapping[str, float]) -> None:
         """`uncertain` has the sd of each of the ship's properties and given coefficients."""
         model, values, made = fit.model, fit.values, len(fit.campaign.layout.runs)
         if (rates := fit.campaign.settings["rps"]).all():  # they may have been assumed

@@ -13,10 +13,10 @@ import numpy as np
 
 from forces_ua.quantity import Array, Uncertain
 from forces_ua.sources import Source
-from mathmodel.fit.fitting import Fit
+from mathmodel.fit.default_coefficients import straight_run
+from mathmodel.fit.fitting import ModelFit
 from mathmodel.fit.misfit import misfit, misfits, slopes
 from mathmodel.fit.scatter import bootstrap_over_runs, run_errors
-from mathmodel.fit.usual import straight_run
 from mathmodel.models.model import Values
 
 
@@ -43,7 +43,7 @@ class Curvature(NamedTuple):
         return self.matrix @ np.concatenate([changes[i] * changes[i:] for i in range(len(changes))])
 
 
-def curvature(fit: Fit, uncertain: Sequence[str]) -> Curvature | None:
+def curvature(fit: ModelFit, uncertain: Sequence[str]) -> Curvature | None:
     """The second-order term of the refit.
 
     Without it, epsilon and x_H, say, would not make up for each other.
@@ -66,7 +66,7 @@ def curvature(fit: Fit, uncertain: Sequence[str]) -> Curvature | None:
     return Curvature(names, np.array(columns, np.float32).T)
 
 
-def fixed_thrust_at(fit: Fit) -> float | None:
+def fixed_thrust_at(fit: ModelFit) -> float | None:
     """J at which the runs fix the thrust, where they have a propeller and k0 is fitted.
 
     K_T then goes as D⁻⁴, which no parabola follows for a diameter that is a guess. So such a fit's
@@ -87,7 +87,7 @@ def k0_at(values: Values, nominal: Values, J: float) -> Any:
     return (k0 + k1 * J + k2 * J**2) * ratio**4 - k1 * J * ratio - k2 * (J * ratio) ** 2
 
 
-def to_value(fit: Fit, name: str, quantity: Uncertain) -> Parabola:
+def to_value(fit: ModelFit, name: str, quantity: Uncertain) -> Parabola:
     """The response to a property of the ship, or to a given coefficient."""
     J = fixed_thrust_at(fit) if name == "propeller_diameter" else None
 
@@ -103,16 +103,16 @@ def to_value(fit: Fit, name: str, quantity: Uncertain) -> Parabola:
     return _parabola(fit, left)
 
 
-def to_campaign_source(fit: Fit, source: Source) -> Parabola:
+def to_campaign_source(fit: ModelFit, source: Source) -> Parabola:
     really = cache(partial(source.apply, fit.campaign))
     return _parabola(fit, lambda error, values: misfit(fit.model, values, really(error)))
 
 
-def to_run_source(fit: Fit, source: Source) -> Array:
+def to_run_source(fit: ModelFit, source: Source) -> Array:
     return fit.gain @ run_errors(fit.model, fit.values, fit.campaign, source)
 
 
-def to_scatter(fit: Fit, bootstrap: bool) -> dict[str, Scatter]:
+def to_scatter(fit: ModelFit, bootstrap: bool) -> dict[str, Scatter]:
     """The source "fit": what the run sources leave unexplained, channel by channel or run by run."""
     if bootstrap:
         runs = len(fit.campaign.layout.runs)
@@ -128,13 +128,13 @@ def to_scatter(fit: Fit, bootstrap: bool) -> dict[str, Scatter]:
     }
 
 
-def U_fit(fit: Fit, bootstrap: bool) -> Array:
+def U_fit(fit: ModelFit, bootstrap: bool) -> Array:
     """Each coefficient's standard uncertainty from the run sources, the scatter and any prior."""
     scatter = [*(part.errors for part in to_scatter(fit, bootstrap).values()), *fit.from_prior.values()]
     return np.sqrt(np.diag(fit.from_run_sources) + sum(np.sum(errors**2, axis=1) for errors in scatter))
 
 
-def _parabola(fit: Fit, left: Callable[[float, Mapping[str, float]], Array]) -> Parabola:
+def _parabola(fit: ModelFit, left: Callable[[float, Mapping[str, float]], Array]) -> Parabola:
     for reach in (2.0, 0.5, 0.01):  # a very uncertain number may leave the model's domain at 2 sd
         above, below = (_refit(fit, partial(left, error)) for error in (reach, -reach))
         if np.isfinite(above + below).all():
@@ -142,7 +142,7 @@ def _parabola(fit: Fit, left: Callable[[float, Mapping[str, float]], Array]) -> 
     return Parabola((above - below) / (2 * reach), (above + below) / (2 * reach**2))
 
 
-def _refit(fit: Fit, left: Callable[[Mapping[str, float]], Array]) -> Array:
+def _refit(fit: ModelFit, left: Callable[[Mapping[str, float]], Array]) -> Array:
     """The change in the coefficients, by Gauss-Newton steps that keep the nominal fit's matrix."""
     change, values = np.zeros(len(fit.names)), fit.values
     for _ in range(3 if fit.model.nonlinear else 2):

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from forces_ua.quantity import MANY_DOF, Array, Uncertain, widening
-from mathmodel.fit.fitting import ASSUMED_SCATTER, Fit, Penalty
+from mathmodel.fit.fitting import ASSUMED_SCATTER, ModelFit, Penalty
 from mathmodel.fit.forms import Form
 from mathmodel.fit.identifiability import WEAK
 from mathmodel.fit.misfit import misfit
@@ -66,7 +66,7 @@ def side_by_side(form: Form, ship: Mapping[str, Uncertain]) -> list[Pair]:
     return [Pair(fit.names[place], *found[i :: len(split)]) for i, place in enumerate(split)]
 
 
-def _given_by_both(fit: Fit, harmonic: NDArray[np.bool_]) -> list[int]:
+def _given_by_both(fit: ModelFit, harmonic: NDArray[np.bool_]) -> list[int]:
     """Returns the places of the derivatives that can be split, taken in turn: the linear ones come first."""
     weighted = fit.design * np.sqrt(fit.weights)[:, None]
     weighted = weighted / np.maximum(np.linalg.norm(weighted, axis=0), 1e-300)

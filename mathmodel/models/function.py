@@ -18,8 +18,8 @@ from forces_ua.motion import Motion
 from forces_ua.quantity import Array
 from forces_ua.reduction import force_scale
 from mathmodel.models import departures, roll
+from mathmodel.models.function_recording import ACCELERATIONS, MOTION, Recorded
 from mathmodel.models.model import MASS_MATRIX, ForceModel, TermTable, Values, inverse_mass, named, rigid_body
-from mathmodel.models.recording import ACCELERATIONS, MOTION, Recorded
 from mathmodel.models.terms import parse_term
 from mathmodel.simd.elementary import Real
 from mathmodel.simd.programs import Program

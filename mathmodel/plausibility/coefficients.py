@@ -9,8 +9,8 @@ from forces_ua.reading.description import listed
 from mathmodel.models.dimensions import factors_of, unit_of
 from mathmodel.models.model import ForceModel
 from mathmodel.models.polynomial import Polynomial
+from mathmodel.plausibility.copying_errors import TableSlip, slips_of_meaning, slips_of_size, table_slips
 from mathmodel.plausibility.ranges import Typed
-from mathmodel.plausibility.slips import TableSlip, slips_of_meaning, slips_of_size, table_slips
 
 # What a polynomial cannot do without, and what happens if it tries.
 _NEEDED = {

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from forces_ua.sizes import is_usual, usual_draft
+from forces_ua.ship_size_checks import is_usual, usual_draft
 from mathmodel.models.coefficients import COEFFICIENTS, Range
 from mathmodel.models.dimensions import CENTRIPETAL, factors_of, rigid_parts, unit_of
 

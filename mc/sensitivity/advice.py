@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forces_ua.campaign import Run
-from mathmodel.fit.fitting import Fit
+from mathmodel.fit.fitting import ModelFit
 from mathmodel.fit.planning import Plan
 from mc.ensemble import Input
 from mc.experiment import Experiment
@@ -27,7 +27,7 @@ OF_THE_FORCES = ("form", "coefficient", "source", "fit")  # kinds of input
 TEST_SAMPLES = 4096
 
 
-class Spread:
+class IndexSpread:
     """The sd of one index under changed inputs, always on the same random numbers."""
 
     def __init__(self, experiment: Experiment, index: str, samples: int, seed: int, workers: Workers) -> None:
@@ -95,7 +95,7 @@ class FurtherRuns(NamedTuple):
     in_turn: list[tuple[int, float]]  # the best next one each time, with the gain of all so far
 
 
-def further_runs(spread: Spread, fits: Mapping[str, Fit], candidates: Sequence[Run]) -> FurtherRuns:
+def further_runs(spread: IndexSpread, fits: Mapping[str, ModelFit], candidates: Sequence[Run]) -> FurtherRuns:
     """The new runs are taken to scatter as the old ones do, and independently of them."""
     experiment, parts = spread.experiment, []
     row = experiment.indices.index(spread.index)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from forces_ua.quantity import Array
-from mathmodel.fit.fitting import Fit
+from mathmodel.fit.fitting import ModelFit
 from mc.ensemble import SampledModel
 from mc.experiment import Experiment
 
@@ -48,7 +48,7 @@ def one_at_a_time(experiment: Experiment, sampled: SampledModel) -> dict[str, di
     return found
 
 
-def slopes_of(experiment: Experiment, sampled: SampledModel, fit: Fit) -> Array:
+def slopes_of(experiment: Experiment, sampled: SampledModel, fit: ModelFit) -> Array:
     """A column for each index: its slopes on the uncertain values, then on the fitted coefficients."""
     # Short steps: a correlated coefficient, moved alone, soon makes nonsense.
     steps = 0.2 * np.array(

@@ -7,8 +7,8 @@ import numpy as np
 
 from forces_ua.errors import InputError, LikelyError, WarningText
 from forces_ua.quantity import Array
-from scenarios.measured.start import Record, Start
-from scenarios.measured.track import Track, rotate
+from scenarios.measured.start import Start, TrialRecord
+from scenarios.measured.track import MeasuredTrack, rotate
 
 EARTH_RADIUS, ECCENTRICITY_SQUARED = 6378137.0, 6.69437999014e-3  # WGS 84
 
@@ -22,7 +22,7 @@ def north_and_east(latitude: Array, longitude: Array, origin: int = 0) -> tuple[
     return north, normal * np.cos(phi) * np.sin(lam)
 
 
-def put_right(record: Record, start: Start) -> tuple[Record, list[WarningText]]:
+def put_right(record: TrialRecord, start: Start) -> tuple[TrialRecord, list[WarningText]]:
     """The record with a track that runs the way the ship is heading, and a warning if that took a change.
 
     Where track and heading turn opposite ways, the rudder has the casting vote.
@@ -61,7 +61,7 @@ def put_right(record: Record, start: Start) -> tuple[Record, list[WarningText]]:
     )
 
 
-def _fault(track: Track, start: Start) -> str | None:
+def _fault(track: MeasuredTrack, start: Start) -> str | None:
     """A drift angle is allowed for, which at an antenna far aft can be large."""
     times = np.arange(start.order.value, min(start.end, start.order.value + 12 * start.pace), start.pace / 2)
     if len(times) < 3:

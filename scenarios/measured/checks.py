@@ -11,8 +11,8 @@ from forces_ua.errors import LikelyError, Limitation, WarningText
 from forces_ua.quantity import Uncertain
 from scenarios.manoeuvres import INITIAL_TURN
 from scenarios.measured import current
-from scenarios.measured.start import REACH, TURNS_TO, Record, Start
-from scenarios.measured.track import Smooth, Track, rotate
+from scenarios.measured.start import REACH, TURNS_TO, Start, TrialRecord
+from scenarios.measured.track import MeasuredTrack, Smooth, rotate
 
 _SHORTEST = {
     "tactical_diameter": ("a tactical diameter", 1.3),
@@ -23,7 +23,7 @@ _LEAST_SHIFT = 0.03  # L
 _OTHER_UNIT = 1.8  # a knot is 1.94 times too many m/s, and a foot 3.28
 
 
-def about_the_order(record: Record, start: Start) -> Iterator[WarningText]:
+def about_the_order(record: TrialRecord, start: Start) -> Iterator[WarningText]:
     """Where course-keeping runs straight into the manoeuvre, the rudder record cannot tell them apart."""
     hold, order = start.first_hold, start.order.value
     if hold and record.rudder and record.order is None:
@@ -48,7 +48,7 @@ def about_the_order(record: Record, start: Start) -> Iterator[WarningText]:
         )
 
 
-def about_the_steering(record: Record, start: Start) -> Iterator[WarningText]:
+def about_the_steering(record: TrialRecord, start: Start) -> Iterator[WarningText]:
     manoeuvre, hold, turned = record.manoeuvre, start.first_hold, TURNS_TO[start.turning]
     if record.side and record.side != turned:
         yield LikelyError(
@@ -91,7 +91,7 @@ def about_the_steering(record: Record, start: Start) -> Iterator[WarningText]:
         )
 
 
-def about_the_record(record: Record, start: Start) -> Iterator[WarningText]:
+def about_the_record(record: TrialRecord, start: Start) -> Iterator[WarningText]:
     track = record.track
     during = track.part((track.time >= start.order.value - start.pace) & (track.time <= start.end))
     steps = np.diff(during.time)
@@ -145,7 +145,7 @@ def about_the_record(record: Record, start: Start) -> Iterator[WarningText]:
             )
 
 
-def _about_a_shift(track: Track, length: float, longest_step: float) -> Iterator[WarningText]:
+def _about_a_shift(track: MeasuredTrack, length: float, longest_step: float) -> Iterator[WarningText]:
     """A receiver that loses or regains its corrections moves the rest of the track."""
     steps = np.diff(track.time)
     velocity = np.diff([track.x, track.y]) / steps
@@ -173,7 +173,7 @@ def about_no_track() -> WarningText:
     )
 
 
-def about_the_heel(record: Record, start: Start) -> Iterator[WarningText]:
+def about_the_heel(record: TrialRecord, start: Start) -> Iterator[WarningText]:
     if record.heel and record.manoeuvre.rolls:
         before = math.degrees(record.heel.at(start.approach(record.track).time).mean())
         if abs(before) > 0.5:
@@ -185,7 +185,7 @@ def about_the_heel(record: Record, start: Start) -> Iterator[WarningText]:
 
 
 def about_the_scale(
-    record: Record, indices: Mapping[str, float], speed: float, length: float
+    record: TrialRecord, indices: Mapping[str, float], speed: float, length: float
 ) -> Iterator[WarningText]:
     """Lengths and times in another unit leave the angles right, and so pass every other check."""
     froude, odd = speed / math.sqrt(9.81 * length), []
@@ -239,7 +239,7 @@ def about_uncorrected_drift(aligned: Smooth, speed: float) -> Iterator[WarningTe
         )
 
 
-def about_missing(missing: Sequence[str], record: Record, start: Start, aligned: Smooth) -> WarningText:
+def about_missing(missing: Sequence[str], record: TrialRecord, start: Start, aligned: Smooth) -> WarningText:
     heading = np.degrees(aligned.track.heading[aligned.track.time >= 0])
     if missing[0] in ("max_heel", "heel"):
         why = "the roll is not recorded for the whole manoeuvre"

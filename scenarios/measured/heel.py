@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from scipy.ndimage import median_filter
 
-from scenarios.measured.track import Channel, Smooth, Track
+from scenarios.measured.track import Channel, MeasuredTrack, Smooth
 
 REACH = 0.15  # in times taken to run one ship length: well within a roll period
 _ENDS = {"turn": "time_to_180", "circle": "time_to_360", "zigzag": "until", "steady": "until"}
@@ -23,6 +23,6 @@ def heel_index(kind: str, heel: Channel, found: Mapping[str, float], pace: float
         return {"heel": abs(float(within.values.mean()))}
     # The largest sample would be the largest noise too.
     top = within.time[np.argmax(np.abs(median_filter(within.values, 5, mode="nearest")))]
-    smooth = Smooth(Track(heel.time, 0 * heel.time, 0 * heel.time, heel.values), REACH * pace)
+    smooth = Smooth(MeasuredTrack(heel.time, 0 * heel.time, 0 * heel.time, heel.values), REACH * pace)
     near = np.clip(top + REACH * pace * np.linspace(-1, 1, 13), start, end)
     return {"max_heel": max(abs(smooth.at(time).heading) for time in near)}

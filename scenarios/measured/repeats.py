@@ -10,7 +10,7 @@ from forces_ua.errors import LikelyError, Limitation, WarningText
 from scenarios.indices import UNITS
 from scenarios.manoeuvres import HEEL_INDEX
 from scenarios.measured.run import CIRCLING, MeasuredRun
-from scenarios.measured.uncertainty import Measurement, Source, combine
+from scenarios.measured.uncertainty import Measurement, TrialErrorSource, combine
 
 # The sources without which an index in this unit has no credible systematic uncertainty.
 NEEDS = {"L": {"position", "heading"}, "deg": {"heading"}, "s": {"heading"}, "%": {"position"}}
@@ -53,7 +53,9 @@ def about_uncorrected(runs: Sequence[MeasuredRun]) -> Iterator[WarningText]:
             )
 
 
-def measure(groups: Mapping[str, Sequence[MeasuredRun]], sources: Sequence[Source]) -> dict[str, Measurement]:
+def measure(
+    groups: Mapping[str, Sequence[MeasuredRun]], sources: Sequence[TrialErrorSource]
+) -> dict[str, Measurement]:
     """Every index that at least one run holds."""
     stated = {source.affects for source in sources}
     measurements = {}

@@ -8,16 +8,16 @@ import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
 from forces_ua.errors import WarningText
-from forces_ua.gum import Input, propagate
+from forces_ua.gum import BudgetInput, propagate
 from forces_ua.quantity import Array, Uncertain
 from scenarios.indices import UNITS
 from scenarios.manoeuvres import INITIAL_TURN
 from scenarios.measured import axes, checks, current, indices
 from scenarios.measured.current import Current
 from scenarios.measured.heel import heel_index
-from scenarios.measured.start import REACH, TURNS_TO, Record, Start, find_start
-from scenarios.measured.track import Channel, Smooth, State, Track, rounding_sd
-from scenarios.measured.uncertainty import Effect, Reading, Source
+from scenarios.measured.start import REACH, TURNS_TO, Start, TrialRecord, find_start
+from scenarios.measured.track import Channel, MeasuredTrack, Smooth, State, rounding_sd
+from scenarios.measured.uncertainty import Effect, Reading, TrialErrorSource
 
 GROUPS = 10  # of the jackknife
 WIDER = 1.15  # smoothing errs as the reach to the sixth power, so this much more reach doubles its error
@@ -32,7 +32,7 @@ class Setup:
     length: Uncertain
     forward: Uncertain = Uncertain(0.0)
     starboard: Uncertain = Uncertain(0.0)
-    sources: tuple[Source, ...] = ()
+    sources: tuple[TrialErrorSource, ...] = ()
     correct_drift: bool = True
     speed: float | None = None  # the intended approach speed
 
@@ -44,7 +44,7 @@ class MeasuredRun:
     `corrections` are what taking out the `current` added to each index.
     """
 
-    record: Record
+    record: TrialRecord
     start: Start
     side: str
     base_course: float
@@ -77,7 +77,7 @@ class MeasuredRun:
         return -1 if self.start.first_hold and self.start.first_hold.angle < 0 else 1
 
 
-def analyse(record: Record, setup: Setup) -> MeasuredRun:
+def analyse(record: TrialRecord, setup: Setup) -> MeasuredRun:
     record, warnings = axes.put_right(record, find_start(record, setup.length.value))
     if not record.tracked:
         setup = replace(setup, forward=Uncertain(0.0), starboard=Uncertain(0.0))
@@ -124,7 +124,7 @@ def analyse(record: Record, setup: Setup) -> MeasuredRun:
     )
 
 
-def _rudder_area(record: Record, start: Start) -> Callable[[float], float] | None:
+def _rudder_area(record: TrialRecord, start: Start) -> Callable[[float], float] | None:
     """∫δ dt from the order, as a function of the time since. The first order counts as positive."""
     if record.rudder is None or start.first_hold is None:
         return None
@@ -137,19 +137,19 @@ def _rudder_area(record: Record, start: Start) -> Callable[[float], float] | Non
 class _Reduction:
     """The data reduction equation. `errors` are added to the things that they name, and default to zero."""
 
-    record: Record
+    record: TrialRecord
     start: Start
     setup: Setup
     rudder_area: Callable[[float], float] | None
     drift: Current | None = None  # along and across the base course, mirrored like the track
     reach: float = REACH
 
-    def through_water(self, errors: Mapping[str, Array] | None = None) -> Track:
+    def through_water(self, errors: Mapping[str, Array] | None = None) -> MeasuredTrack:
         error, track = _Errors(errors or {}), self.record.track
         scale = 1 + error["position gain"]
         swing = track.heading - self.start.approach_heading(track)
         heading = track.heading + error["heading gain"] * swing + error["each heading"]
-        track = Track(
+        track = MeasuredTrack(
             track.time, scale * track.x + error["each x"], scale * track.y + error["each y"], heading
         )
         forward, starboard = self.setup.forward.value, self.setup.starboard.value
@@ -172,7 +172,7 @@ class _Reduction:
         course = replace(start, reversals=late).base_course(track) + error["base course"]
         origin = Smooth(track, reach).at(order)
         later = {name: getattr(track, name) + error[f"later {name}"] for name in CHANNELS}
-        held = Track(track.time, **later).part(track.time <= start.end)
+        held = MeasuredTrack(track.time, **later).part(track.time <= start.end)
         seen = held.seen_from(order, origin.x + error["x"], origin.y + error["y"], course, start.turning)
         return Smooth(seen, reach), course, start.approach_speed(track)
 
@@ -216,7 +216,7 @@ def _readings(reduction: _Reduction, values: dict[str, float]) -> dict[str, Read
 
     def effect(what: str, sd: float | Array) -> Array:
         """JCGM 100, 5.1.3. An index at the very end of its record may vanish on one side."""
-        budget = propagate(lambda errors: evaluate(reduction, errors), [Input(what, 0.0, sd)])
+        budget = propagate(lambda errors: evaluate(reduction, errors), [BudgetInput(what, 0.0, sd)])
         return np.nan_to_num(budget.contributions[0])
 
     record, start = reduction.record, reduction.start
@@ -248,7 +248,7 @@ def _readings(reduction: _Reduction, values: dict[str, float]) -> dict[str, Read
     }
 
 
-def _without(record: Record, group: int) -> Record:
+def _without(record: TrialRecord, group: int) -> TrialRecord:
     track, heel = record.track, record.heel
     heel = heel.part(np.arange(len(heel.time)) % GROUPS != group) if heel else None
     return replace(record, track=track.part(np.arange(len(track.time)) % GROUPS != group), heel=heel)

@@ -9,10 +9,10 @@ from forces_ua.errors import InputError
 from forces_ua.quantity import Array, Uncertain
 from scenarios.indices import UNITS
 from scenarios.manoeuvres import Manoeuvre
-from scenarios.measured.choosing import ranked
 from scenarios.measured.indices import crossing
 from scenarios.measured.orders import Hold, holds
-from scenarios.measured.track import Channel, Smooth, Track
+from scenarios.measured.rudder_spells import ranked
+from scenarios.measured.track import Channel, MeasuredTrack, Smooth
 
 # In times taken to run one ship length.
 REACH, APPROACH, SHORTEST_HOLD = 0.5, 1.0, 0.25
@@ -21,12 +21,12 @@ MEASURABLE = ("turn", "circle", "zigzag", "steady", "initial")
 
 
 @dataclass(frozen=True)
-class Record:
+class TrialRecord:
     """One run as logged, with the rudder positive to starboard. Order, course and side may be stated."""
 
     name: str
     manoeuvre: Manoeuvre
-    track: Track
+    track: MeasuredTrack
     rudder: Channel | None = None
     order: float | None = None
     base_course: float | None = None
@@ -59,25 +59,25 @@ class Start:
     rivals: tuple[float, ...] = ()
     reversal_delay: float | None = None
 
-    def approach(self, track: Track) -> Track:
+    def approach(self, track: MeasuredTrack) -> MeasuredTrack:
         """The run up to the order. Without one, the first moments after it, when little has changed yet."""
         first = int(np.searchsorted(track.time, self.order.value - APPROACH * self.pace))
         last = int(np.searchsorted(track.time, self.order.value + 0.05 * self.pace))
         return track.part(np.arange(max(min(first, last - 2), 0), max(last, 2)))
 
-    def approach_heading(self, track: Track) -> float:
+    def approach_heading(self, track: MeasuredTrack) -> float:
         return float(self.approach(track).heading.mean())
 
-    def approach_speed(self, track: Track) -> float:
+    def approach_speed(self, track: MeasuredTrack) -> float:
         approach = self.approach(track)
         slopes = np.polyfit(approach.time - approach.time[0], np.column_stack([approach.x, approach.y]), 1)[0]
         return math.hypot(*slopes)
 
-    def reversal_headings(self, track: Track) -> Array:
+    def reversal_headings(self, track: MeasuredTrack) -> Array:
         smooth = Smooth(track, REACH * self.pace)
         return np.array([smooth.at(reversal.value).heading for reversal in self.reversals])
 
-    def base_course(self, track: Track) -> float:
+    def base_course(self, track: MeasuredTrack) -> float:
         if self.stated_course is not None:
             return self.stated_course
         if self.course_from == "reversals":
@@ -85,12 +85,12 @@ class Start:
         return self.approach_heading(track)
 
 
-def find_start(record: Record, length: float) -> Start:
+def find_start(record: TrialRecord, length: float) -> Start:
     start = _start(record, length)
     return replace(start, reversal_delay=_reversal_delay(record, start))
 
 
-def _reversal_delay(record: Record, start: Start) -> float | None:
+def _reversal_delay(record: TrialRecord, start: Start) -> float | None:
     seen = record.track.seen_from(start.order.value, 0, 0, start.base_course(record.track), start.turning)
     smooth, check = Smooth(seen, REACH * start.pace), math.radians(record.manoeuvre.check)
     delays, after = [], 0.0
@@ -101,7 +101,7 @@ def _reversal_delay(record: Record, start: Start) -> float | None:
     return float(np.mean(delays)) if delays else None
 
 
-def _start(record: Record, length: float) -> Start:
+def _start(record: TrialRecord, length: float) -> Start:
     track, manoeuvre = record.track, record.manoeuvre
     if not (speed := track.rough_speed()):
         raise InputError(f"{record.name}: x and y never change. Check which columns they are.")
@@ -135,7 +135,7 @@ def _start(record: Record, length: float) -> Start:
     return start
 
 
-def _holds(record: Record, pace: float) -> tuple[list[Hold], tuple[float, ...]]:
+def _holds(record: TrialRecord, pace: float) -> tuple[list[Hold], tuple[float, ...]]:
     """Those from the manoeuvre's first on, and the times of its rivals."""
     if record.rudder is None:
         return [], ()
@@ -157,7 +157,7 @@ def _holds(record: Record, pace: float) -> tuple[list[Hold], tuple[float, ...]]:
     return found[first:], tuple(hold.start for hold in rivals)
 
 
-def _order(record: Record, held: list[Hold]) -> Uncertain:
+def _order(record: TrialRecord, held: list[Hold]) -> Uncertain:
     first, last = record.track.time[[0, -2]]
     if record.order is not None:
         if not first <= record.order < last:

@@ -27,7 +27,7 @@ class Channel(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Track:
+class MeasuredTrack:
     """Seconds, metres and radians. The heading is continuous, and turns from x towards y."""
 
     time: Array
@@ -41,8 +41,8 @@ class Track:
         place = cumulative_trapezoid(speed * np.exp(1j * heading), time, initial=0)
         return cls(time, place.real, place.imag, heading)
 
-    def part(self, rows: np.ndarray) -> "Track":
-        return Track(self.time[rows], self.x[rows], self.y[rows], self.heading[rows])
+    def part(self, rows: np.ndarray) -> "MeasuredTrack":
+        return MeasuredTrack(self.time[rows], self.x[rows], self.y[rows], self.heading[rows])
 
     def at_midship(self, forward: float, starboard: float) -> Self:
         """The midship point's track, this being an antenna's. IIHR 2.1 and 2.2, with 2.2's sign put right."""
@@ -53,10 +53,10 @@ class Track:
             self, x=self.x - forward * cos + starboard * sin, y=self.y - forward * sin - starboard * cos
         )
 
-    def seen_from(self, time: float, x: float, y: float, course: float, turning: int) -> "Track":
+    def seen_from(self, time: float, x: float, y: float, course: float, turning: int) -> "MeasuredTrack":
         """From this instant and place, along and across the course; mirrored if `turning` is -1."""
         along, across = rotate(self.x - x, self.y - y, course)
-        return Track(self.time - time, along, turning * across, turning * (self.heading - course))
+        return MeasuredTrack(self.time - time, along, turning * across, turning * (self.heading - course))
 
     def rough_speed(self) -> float:
         """Near enough to the approach speed to size windows by, and found without knowing the approach."""
@@ -93,7 +93,7 @@ class State:
 class Smooth:
     """A track read through a polynomial fitted within `reach` seconds of each instant (Cleveland's loess)."""
 
-    track: Track
+    track: MeasuredTrack
     reach: float
     degree: int = DEGREE
 

@@ -7,14 +7,14 @@ from typing import Literal
 
 import numpy as np
 
-from forces_ua.gum import Budget, Input, coverage_factor, propagate
+from forces_ua.gum import Budget, BudgetInput, coverage_factor, propagate
 from forces_ua.quantity import Uncertain
 
 REPEATS, NOISE = "repeats", "record noise"
 
 
 @dataclass(frozen=True)
-class Source:
+class TrialErrorSource:
     """A systematic error of a channel: a gain if `relative`, else a size in the channel's unit."""
 
     name: str
@@ -65,7 +65,7 @@ class Measurement:
     @property
     def _budget(self) -> Budget:
         """IIHR 3.1 and 3.6."""
-        inputs = [Input(str(i), 0.0, one.size, one.dof) for i, one in enumerate(self._effects)]
+        inputs = [BudgetInput(str(i), 0.0, one.size, one.dof) for i, one in enumerate(self._effects)]
         return propagate(lambda errors: sum(errors.values()), inputs)
 
     @property

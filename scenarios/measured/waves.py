@@ -10,8 +10,8 @@ from scipy.interpolate import CubicSpline
 from forces_ua import fourier
 from forces_ua.errors import InputError, LikelyError, Limitation, WarningText
 from forces_ua.quantity import Array, Uncertain
-from scenarios.measured.track import Track, rotate
-from scenarios.measured.uncertainty import Effect, Measurement, Reading, Source, combine
+from scenarios.measured.track import MeasuredTrack, rotate
+from scenarios.measured.uncertainty import Effect, Measurement, Reading, TrialErrorSource, combine
 
 ORDER = 2
 FEWEST_CYCLES = 3
@@ -41,7 +41,7 @@ class StraightRun:
         return self.frequency or 0.0
 
 
-def with_velocities(track: Track) -> dict[str, Array]:
+def with_velocities(track: MeasuredTrack) -> dict[str, Array]:
     """IIHR 2.7-2.9. A spline keeps the harmonics' size, which differences of neighbours would shrink."""
     x_rate, y_rate = (CubicSpline(track.time, one)(track.time, 1) for one in (track.x, track.y))
     u, v = rotate(x_rate, y_rate, track.heading)
@@ -53,7 +53,7 @@ def unit_of(name: str) -> str:
     return "deg" if quantity.startswith("phase") else UNITS[channel]
 
 
-def measure(runs: Sequence[StraightRun], sources: Sequence[Source]) -> dict[str, Measurement]:
+def measure(runs: Sequence[StraightRun], sources: Sequence[TrialErrorSource]) -> dict[str, Measurement]:
     """condition.channel.mean, .amplitude1, .phase1 and so on. Runs of one condition are repeats."""
     readings: dict[str, list[Reading]] = {}
     for run in runs:
@@ -93,7 +93,7 @@ def warnings_about(runs: Sequence[StraightRun]) -> Iterator[WarningText]:
             )
 
 
-def _readings(run: StraightRun, sources: Sequence[Source]) -> Iterator[tuple[str, Reading]]:
+def _readings(run: StraightRun, sources: Sequence[TrialErrorSource]) -> Iterator[tuple[str, Reading]]:
     frequency, time = run.encounter_frequency(), run.time
     cycles = frequency * np.ptp(time)
     if frequency and (cycles < FEWEST_CYCLES or len(time) < 6 * cycles):
@@ -132,7 +132,7 @@ def _without_travel(time: Array, position: Array, frequency: float) -> Array:
     return position - time * (seconds @ left(position, whole)) / (seconds @ seconds)
 
 
-def _size(measured: Uncertain, sources: Sequence[Source]) -> Reading:
+def _size(measured: Uncertain, sources: Sequence[TrialErrorSource]) -> Reading:
     """As in IIHR 5.1, an absolute error counts in full in an amplitude too."""
     effects = {
         source.name: Effect(source.name, source.sd * (measured.value if source.relative else 1), source.dof)
@@ -141,7 +141,9 @@ def _size(measured: Uncertain, sources: Sequence[Source]) -> Reading:
     return Reading(measured.value, effects, measured)
 
 
-def _phase(series: fourier.Series, k: int, sources: Sequence[Source], crest: Uncertain | None) -> Reading:
+def _phase(
+    series: fourier.Series, k: int, sources: Sequence[TrialErrorSource], crest: Uncertain | None
+) -> Reading:
     """φ in amplitude × cos(kωt + φ), with t from a wave crest. An error b turns it by b / amplitude."""
     own, amplitude = series.phase(k), series.amplitude(k).value
     phase, noise = own.value - math.pi / 2, own.sd

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from forces_ua.errors import InputError
-from forces_ua.reading import TableFile, clocks, degrees
+from forces_ua.reading import TableFile, clocks, nautical_angles
 from forces_ua.reading.nmea import nmea_table
 
 
@@ -77,13 +77,13 @@ def test_plain_seconds_are_left_alone(start, step, count):
 
 @pytest.mark.parametrize("cell", ["33°30.6'S", "S 33 30.6", "33°30′36″ S", "-33 30,6", "33.51s", "33:30:36S"])
 def test_degrees_with_minutes(cell):
-    assert degrees.from_text([cell], "NS", str) == approx([-33.51])
+    assert nautical_angles.from_text([cell], "NS", str) == approx([-33.51])
 
 
 @pytest.mark.parametrize("cell", ["33°30.6'W", "-33 30.6 S", "33 75.0 N", "33.5 30 N"])
 def test_a_position_that_could_be_two_is_refused(cell):
     with pytest.raises(InputError, match="found the position"):
-        degrees.from_text([cell], "NS", str)
+        nautical_angles.from_text([cell], "NS", str)
 
 
 def test_sentences_without_a_time_share_out_the_second():
@@ -134,7 +134,7 @@ def test_a_log_without_a_heading_says_what_it_has():
 @settings(max_examples=150)
 @given(st.lists(st.text("0123456789:.,-+ TZapm/°'NSEW٣²", max_size=30) | st.text(max_size=20), max_size=4))
 def test_any_text_is_a_clock_or_a_position_or_refused(cells):
-    for parse in (clocks.from_text, lambda cells, where: degrees.from_text(cells, "NS", where)):
+    for parse in (clocks.from_text, lambda cells, where: nautical_angles.from_text(cells, "NS", where)):
         with suppress(InputError):
             assert np.array_equal(np.isfinite(parse(cells, str)), [bool(cell) for cell in cells])
 

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from forces_ua.errors import InputError
-from forces_ua.reading import TableFile, factors, headers, units
+from forces_ua.reading import TableFile, headers, powers_of_ten, units
 from forces_ua.records.procedure import Procedure
 from forces_ua.records.record import read_record
 from forces_ua.tables.runs import Conventions, read_runs
@@ -81,7 +81,7 @@ def test_a_cfd_history(folder, data):
 @given(st.lists(PIECES).map("".join) | st.text())
 def test_a_header_or_unit(text):
     for name in headers.readings(text):
-        assert math.isnan(name.factor) or name.factor == 1 or factors.is_power_of_ten(name.factor)
+        assert math.isnan(name.factor) or name.factor == 1 or powers_of_ten.is_power_of_ten(name.factor)
     for wanted in ("", "N", "N*m", "deg", "Hz"):
         size = units.conversion(text, wanted)
         assert size is None or 0 < size < math.inf

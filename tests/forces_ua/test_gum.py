@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from forces_ua import water
 from forces_ua.errors import InputError
-from forces_ua.gum import Input, coverage_factor, propagate
+from forces_ua.gum import BudgetInput, coverage_factor, propagate
 from forces_ua.quantity import Uncertain
 
 
@@ -28,7 +28,7 @@ def test_sd_dof_and_contributions_agree_with_gtc(force_sd, correlation, dof):
     GTC.set_correlation(correlation, theirs["m"], theirs["T"])
     expected = side_force(theirs)
     ours = propagate(
-        side_force, [Input(name, *one) for name, one in stated.items()], {("m", "T"): correlation}
+        side_force, [BudgetInput(name, *one) for name, one in stated.items()], {("m", "T"): correlation}
     )
     assert (ours.value, ours.sd, ours.dof) == pytest.approx((expected.x, expected.u, expected.df), rel=1e-6)
     assert ours.contributions == pytest.approx(
@@ -38,7 +38,9 @@ def test_sd_dof_and_contributions_agree_with_gtc(force_sd, correlation, dof):
 
 
 def test_an_array_is_budgeted_element_by_element():
-    budget = propagate(lambda x: x["a"] * x["b"], [Input("a", [1.0, 2.0], [0.3, 0.0]), Input("b", 1.0, 0.4)])
+    budget = propagate(
+        lambda x: x["a"] * x["b"], [BudgetInput("a", [1.0, 2.0], [0.3, 0.0]), BudgetInput("b", 1.0, 0.4)]
+    )
     assert budget.sd == pytest.approx([0.5, 0.8])
     assert budget.shares["a"] == pytest.approx([0.36, 0.0])
 
@@ -48,7 +50,7 @@ def test_student_t_of_gum_table_g2_and_never_below_two():
 
 
 def test_impossible_correlations_and_shared_names_are_refused():
-    inputs = [Input(name, 1, 1) for name in "abc"]
+    inputs = [BudgetInput(name, 1, 1) for name in "abc"]
     with pytest.raises(InputError, match="contradict"):
         propagate(lambda x: x["a"], inputs, {("a", "b"): 0.9, ("b", "c"): 0.9, ("a", "c"): -0.9})
     with pytest.raises(InputError, match="both named 'a'"):

@@ -10,7 +10,7 @@ from pytest import approx
 from scipy.io import savemat
 
 from forces_ua.errors import InputError
-from forces_ua.reading import Choice, Column, TableFile, read_table
+from forces_ua.reading import Column, ColumnChoice, TableFile, read_table
 from forces_ua.reading.cell_units import unseen_percent_warnings
 from tests.forces_ua.test_clocks_and_nmea import heard, sentence
 from tests.forces_ua.test_clocks_and_nmea import read as read_log
@@ -80,7 +80,7 @@ def test_units_that_disagree_are_refused(read, header, formats, message):
 
 def test_a_factor_that_made_up_for_the_format_is_not_applied_on_top(read):
     with pytest.raises(InputError, match="has a factor too"):
-        read(sheet("Y_U95 [%]", [0.03], ["0%"]), columns={"Y_U95": Choice(None, factor=100)})
+        read(sheet("Y_U95 [%]", [0.03], ["0%"]), columns={"Y_U95": ColumnChoice(None, factor=100)})
 
 
 def test_tiny_percentages_are_doubted_where_formats_cannot_be_read(read):
@@ -188,7 +188,10 @@ def test_matlab_vectors_structs_and_matrices(read):
         (mat(time=time, Fy=force[:, None], gain=2.0), {}),
         (mat(run={"t": time, "Y": {"data": force / 1000, "unit": "kN"}}), {}),
         (mat(first={"t": time, "Y": -force}, second={"t": time, "Y": force}), {"sheet": "second"}),
-        (mat(log=np.column_stack([time, force])), {"columns": {"time": Choice(1), "Y": Choice(2)}}),
+        (
+            mat(log=np.column_stack([time, force])),
+            {"columns": {"time": ColumnChoice(1), "Y": ColumnChoice(2)}},
+        ),
     ):
         table = read(content, **how)
         assert (table.columns["time"], table.columns["Y"], codes(table)) == (approx(time), approx(force), [])

@@ -8,7 +8,7 @@ import pytest
 import yawcast
 from forces_ua.budget.points import from_peak_motion, motion_budget
 from forces_ua.campaign import Campaign, Observation, Run
-from forces_ua.gum import Input, propagate
+from forces_ua.gum import BudgetInput, propagate
 from forces_ua.motion import Motion, motion_at
 from forces_ua.quantity import Uncertain
 from forces_ua.reduction import reduced
@@ -30,7 +30,7 @@ YOKE |= {"speed": 1.531, "sway_phase": -math.pi / 2}
 
 def test_table_a6():
     masses = [55.99, *[2.27] * 5, 1.70, 1.70, 1.13, 1.09, 1.13, 0.88, 0.20, 0.20, 1.36, 2.47, *[1.11] * 3]
-    parts = [Input(str(i), mass, 0.023 if i else 0.045) for i, mass in enumerate(masses)]
+    parts = [BudgetInput(str(i), mass, 0.023 if i else 0.045) for i, mass in enumerate(masses)]
     total = propagate(lambda x: sum(x.values()), parts)
     assert (total.value, total.sd) == pytest.approx((82.53, 0.107), abs=5e-4)  # printed: 82.55, 0.11
 
@@ -110,8 +110,8 @@ def test_tables_a8_and_a15_from_the_shipped_example():
 def test_tables_a16_to_a18_from_their_fourteen_inputs(motion, limits, forces, U_F, values, U_R):
     """The recomputed U_R. Printed: 0.081, 0.167, 0.040; 0.100, 0.264, 0.132; 0.104, 0.214, 0.067."""
     names = Motion._fields[:6]
-    inputs = [Input(name, *one) for name, one in SHIP.items()]
-    inputs += [*map(Input, names, motion, limits), Input("F", forces, U_F)]
+    inputs = [BudgetInput(name, *one) for name, one in SHIP.items()]
+    inputs += [*map(BudgetInput, names, motion, limits), BudgetInput("F", forces, U_F)]
 
     def equations(x):
         moving = Motion(*(x[name] for name in names), 0, 0)

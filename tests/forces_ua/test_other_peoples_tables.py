@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from forces_ua.errors import InputError, LikelyError
-from forces_ua.reading import Choice, TableFile
+from forces_ua.reading import ColumnChoice, TableFile
 from forces_ua.tables import columns
 from forces_ua.tables.runs import Conventions, read_runs
 
@@ -73,7 +73,7 @@ def forces(table):
     [("omega [rad/s]", 0.2), ("Period", 10 * math.pi), ("T (min)", math.pi / 6), ("arm [rpm]", 6 / math.pi)],
 )
 def test_the_arms_rate_can_be_mapped(read, header, cell):
-    (run,) = read(f"speed,{header},Y\n2,{cell},1\n", columns={"yaw_rate": Choice(header)}).runs
+    (run,) = read(f"speed,{header},Y\n2,{cell},1\n", columns={"yaw_rate": ColumnChoice(header)}).runs
     assert (run.test, run.yaw_rate) == ("static", approx(0.2))
 
 
@@ -83,7 +83,7 @@ def test_a_period_or_omega_alone_is_a_pmms(read):
     with pytest.raises(InputError, match="columns = { yaw_rate"):
         read("speed,omega [rad/s],Y\n2,0.2,1\n")
     with pytest.raises(InputError, match="radians, degrees or turns"):
-        read("speed,omega,Y\n2,0.2,1\n", columns={"yaw_rate": Choice("omega")})
+        read("speed,omega,Y\n2,0.2,1\n", columns={"yaw_rate": ColumnChoice("omega")})
 
 
 LBF, FOOT = 4.4482216152605, 0.3048
@@ -131,7 +131,9 @@ def test_a_unit_that_may_not_suit_a_column_is_not_guessed(read):
 def test_a_factor_in_a_header(read, header):
     text = f"speed,{header.replace(chr(10), chr(10) + 'm/s,')}\n2,5\n"
     assert forces(read(text, "LT")) == approx([5e-3 * 2000])
-    assert forces(read(text, "LT", columns={"Y": Choice(2, factor=-1e-3)})) == approx([-10])  # not twice
+    assert forces(read(text, "LT", columns={"Y": ColumnChoice(2, factor=-1e-3)})) == approx(
+        [-10]
+    )  # not twice
     with pytest.raises(InputError, match='normalised = "L2" or "LT"'):
         read(text)
 
@@ -140,15 +142,15 @@ def test_a_factor_in_a_header(read, header):
 def test_a_factor_that_is_printed_with_either_meaning_must_be_stated(read, header):
     with pytest.raises(InputError, match="multiply its cells or divide them"):
         read(f"speed,{header}\n2,5\n", "LT")
-    assert forces(read(f"speed,{header}\n2,5\n", "LT", columns={"Y": Choice(None, factor=1e-3)})) == approx(
-        [10]
-    )
+    assert forces(
+        read(f"speed,{header}\n2,5\n", "LT", columns={"Y": ColumnChoice(None, factor=1e-3)})
+    ) == approx([10])
 
 
 def test_a_factor_with_a_unit_and_numbers_that_are_no_factors(read):
     assert forces(read("speed,Y [10^3 kgf]\n2,5\n")) == approx([5e3 * 9.80665])
     for header in ("Fx100", "100N", "10 Hz filtered", "gauge 10/10"):
-        assert forces(read(f"speed,{header}\n2,5\n", columns={"Y": Choice(2)})) == [5]
+        assert forces(read(f"speed,{header}\n2,5\n", columns={"Y": ColumnChoice(2)})) == [5]
 
 
 @pytest.mark.parametrize(
@@ -175,7 +177,7 @@ def test_a_header_that_may_be_a_motion_or_the_moment_is_flagged(read):
 
 def test_columns_are_added_each_in_its_own_unit(read):
     text = "speed,hull [kN],rudder [N]\n2,1,20\n"
-    assert forces(read(text, columns={"Y": Choice(("hull", 3), factor=-1)})) == [-1020]
+    assert forces(read(text, columns={"Y": ColumnChoice(("hull", 3), factor=-1)})) == [-1020]
 
 
 @pytest.mark.parametrize(

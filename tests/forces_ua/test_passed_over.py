@@ -11,12 +11,12 @@ from hypothesis import strategies as st
 
 import yawcast
 from forces_ua.errors import InputError
-from forces_ua.reading import Column, TableFile, quick, read_table
+from forces_ua.reading import Column, TableFile, fast_rows, read_table
 from forces_ua.reading.nmea import read_nmea
 from tests import studies
 from tests.forces_ua.test_clocks_and_nmea import fix, sentence
 from yawcast.inputs.study.coefficients.reading import read_coefficients
-from yawcast.inputs.study.coefficients.section import TableSection
+from yawcast.inputs.study.coefficients.section import CoefficientTableSection
 from yawcast.inputs.study.coefficients.values import Target
 
 KNOWN = (Column("time", "s"), Column("drift", "deg"), Column("X", "N"), Column("Y", "N"))
@@ -86,7 +86,7 @@ def as_table(path):
 
 
 def as_coefficients(path):
-    table = read_coefficients(TableSection.model_construct(file=path), Target("mmg", SHIP), {})
+    table = read_coefficients(CoefficientTableSection.model_construct(file=path), Target("mmg", SHIP), {})
     return {name: (number.value, number.sd) for name, number in table.coefficients.items()}, table
 
 
@@ -113,7 +113,7 @@ def test_a_damaged_table_is_the_same_or_warns(path, texts):
 
 
 @settings(max_examples=40, derandomize=True)
-@given(damaged(["time,drift,X,Y\n" + rows(",", quick.FROM_BYTES // 20)]))
+@given(damaged(["time,drift,X,Y\n" + rows(",", fast_rows.FROM_BYTES // 20)]))
 def test_a_damaged_long_record_is_the_same_or_warns(path, texts):
     assert is_same_or_said(path, as_table, texts)
 

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 from forces_ua.errors import InputError
-from forces_ua.reading import Choice, Column, TableFile, limits, quick, read_table
+from forces_ua.reading import Column, ColumnChoice, TableFile, fast_rows, limits, read_table
 from forces_ua.reading.decoding import as_utf8
 
 KNOWN = (Column("time", "s"), Column("drift", "deg"), Column("Y", "N"))
@@ -124,7 +124,7 @@ def test_aliases_and_units(read, header, name, unit, size):
 
 
 def test_columns_by_position_with_a_unit_and_a_flip(read):
-    columns = {"time": Choice(1), "Y": Choice(3, "kN", -1)}
+    columns = {"time": ColumnChoice(1), "Y": ColumnChoice(3, "kN", -1)}
     table = read("Tank\nTurn : 35 (deg)\n\n0\t9\t2\n1\t9\t3\n\t\t\n", columns=columns)
     assert lists(table) == {"time": [0, 1], "Y": [-2000, -3000]}
     assert table.where(1) == "table.dat, line 5"
@@ -216,10 +216,10 @@ def test_the_quick_way_gives_what_the_careful_way_does(read, style, at, extra):
     rows = np.random.default_rng(1).normal(size=(400, 3))
     lines = written(rows, style)
     lines.insert(at, extra + style[1])
-    assert len("".join(lines)) > quick.FROM_BYTES
+    assert len("".join(lines)) > fast_rows.FROM_BYTES
     fast = read("".join(lines))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(quick, "FROM_BYTES", math.inf)
+        patch.setattr(fast_rows, "FROM_BYTES", math.inf)
         slow = read("".join(lines))
     assert (lists(fast), fast.lines.tolist(), fast.warnings) == (
         lists(slow),
@@ -248,7 +248,9 @@ def test_any_content_is_read_or_refused(read, content):
 
 def test_marins_files_agree_with_pandas(shared):
     for path in (shared / "data/kvlcc2-marin").glob("*.dat"):
-        table = read_table(TableFile(path, columns={"time": Choice(1), "drift": Choice(5)}), KNOWN)
+        table = read_table(
+            TableFile(path, columns={"time": ColumnChoice(1), "drift": ColumnChoice(5)}), KNOWN
+        )
         expected = pd.read_csv(path, sep=r"\s+", skiprows=3, header=None)
         assert_allclose(table.columns["drift"], expected[4], rtol=1e-14)
 

@@ -9,7 +9,7 @@ from pytest import approx
 
 from forces_ua.errors import InputError
 from forces_ua.reading import TableFile
-from forces_ua.tables.recurring import distinct_runs
+from forces_ua.tables.duplicate_rows import distinct_runs
 from forces_ua.tables.runs import Conventions, read_candidates, read_runs
 
 SHIP = {"length": 4.0, "draft": 0.25, "mass": 500.0, "yaw_inertia": 500.0, "water_density": 1000.0}

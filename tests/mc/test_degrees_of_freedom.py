@@ -13,7 +13,7 @@ from scipy import stats
 import yawcast
 from benchmarks import few_repeats
 from forces_ua.budget.pooling import Sets, pools_of
-from forces_ua.calibration.measured import reading
+from forces_ua.calibration.uncertain_number import reading
 from mc.sampling import Sampler
 from tests import studies
 from tests.yawcast.commands.test_budget import SHIP, study, with_sd

@@ -8,8 +8,8 @@ from scipy import special, stats
 
 from mathmodel.design.likeness import Hull
 from mathmodel.design.parents import COMMON, OWN
-from mc import evidence
-from mc.evidence import GUESSES, THE_SHIP, Evidence, Linearised
+from mc import reference_evidence
+from mc.reference_evidence import GUESSES, THE_SHIP, Evidence, Linearised
 
 SHIP = {"length": 200.0, "beam": 32.0, "draft": 12.0, "block_coefficient": 0.8}
 HULL = Hull(SHIP, (), np.zeros(0))
@@ -31,7 +31,7 @@ def test_one_measurement_of_one_error_follows_the_closed_form(name):
     own, scatter = np.array([(guess.own_share, guess.scatter) for guess in GUESSES]).T
     variance = slope**2 + (0.03 * scatter) ** 2
     covariance = slope * (np.ones_like(own) if name == THE_SHIP else 1 - own)
-    weights = special.softmax(evidence._LOG_CHANCES + stats.norm.logpdf(misfit, 0, variance**0.5))
+    weights = special.softmax(reference_evidence._LOG_CHANCES + stats.norm.logpdf(misfit, 0, variance**0.5))
     means = covariance * misfit / variance
     learnt = Evidence([reference(name, misfit, slope)]).about(HULL)
     assert learnt.mean[0] == pytest.approx(weights @ means, rel=0.01)

@@ -12,7 +12,7 @@ from mathmodel.design.likeness import Hull, alike
 from mathmodel.design.parents import OWN
 from mc.differences import chances_of_being_best, describe_difference, with_doubt
 from mc.errors import ErrorName, Sharing
-from mc.together import DrawnTogether, MixedSampler
+from mc.paired_sampling import DrawnTogether, MixedSampler
 from scenarios.imo import Criterion
 
 NAMES = [ErrorName(sharing, name) for sharing in Sharing for name in "ab"]

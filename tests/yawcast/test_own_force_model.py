@@ -12,18 +12,18 @@ import pytest
 from pytest import approx
 
 import yawcast
-from benchmarks import as_functions
-from benchmarks.as_functions import twins
 from forces_ua.motion import Motion
 from mathmodel.models.departures import Departure
 from mathmodel.models.polynomial import Polynomial
 from scenarios.simulator.approach import in_the_wind
 from tests.studies import write
+from tests.truth import as_functions
+from tests.truth.as_functions import twins
 from tests.yawcast.test_python_input import in_memory
 from yawcast.commands.run.predicting import load_prediction
 from yawcast.inputs.study.loading import load_study
 
-PAGE = (Path(__file__).resolve().parents[2] / "docs/own-force-model.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).resolve().parents[2] / "docs/guides/own-force-model.md").read_text(encoding="utf-8")
 RATE, RUDDER = np.random.default_rng(1).uniform(-0.4, 0.4, (2, 50))
 MOTIONS = 1 - abs(RATE), -0.35 * RATE + 0.05 * RUDDER, RATE, 1.5 * RUDDER  # u, v, r and δ, as in manoeuvres
 INDICES = (

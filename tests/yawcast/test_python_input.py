@@ -15,7 +15,7 @@ from forces_ua.reading import Column, TableFile, read_table
 from tests.studies import example, write
 from yawcast.inputs.locating import locate
 from yawcast.inputs.study.loading import load_study
-from yawcast.inputs.toml.held import held
+from yawcast.inputs.toml.memory_files import held
 from yawcast.results.unfinished import Unfinished
 
 

@@ -45,7 +45,7 @@ def new(folder: Folder, example: Example = "kvlcc2", references: References = Fa
 
 
 def _start_references(folder: Path) -> None:
-    from yawcast.inputs.study.references.blank import blank_csv, blank_workbook
+    from yawcast.inputs.study.references.blank_table import blank_csv, blank_workbook
 
     workbook = folder / "references.xlsx"
     _write_new({workbook: blank_workbook(), workbook.with_suffix(".csv"): blank_csv()})

@@ -22,7 +22,7 @@ from scenarios.simulator.tracks import histories
 from scenarios.state import CAUSES
 from yawcast.commands.computing import fixed_count, whole, workers_for
 from yawcast.commands.run.predicting import Prediction, load_prediction
-from yawcast.inputs.toml.held import Given
+from yawcast.inputs.toml.memory_files import Given
 
 LONGEST = 500.0  # L/U, of a rudder's history
 WIDEST_GAP = 0.05  # L/U, between its rows

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from forces_ua.errors import InputError, nearest
-from yawcast.inputs.toml.held import Given, Held, held
+from yawcast.inputs.toml.memory_files import Given, Held, held
 from yawcast.inputs.toml.paths import EXAMPLES, is_file, shipped, similar_file
 from yawcast.outputs.writing import at_home
 

@@ -7,7 +7,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from forces_ua.errors import warnings_in
-from yawcast.outputs import digits, labels, typesetting, wording
+from yawcast.outputs import digits, labels, typesetting, warning_texts
 from yawcast.outputs.drawing import data_uri
 from yawcast.outputs.terminal import printable
 from yawcast.outputs.writing import write_text
@@ -23,7 +23,7 @@ _TEMPLATES = Environment(
 _TEMPLATES.globals.update(data_uri=lambda drawn: drawn if isinstance(drawn, str) else data_uri(drawn))
 _TEMPLATES.globals.update(version=__version__, warnings_in=warnings_in, labels=labels)
 _TEMPLATES.globals.update(rounded=digits.rounded, plus_minus=digits.plus_minus, percent=digits.percent)
-_TEMPLATES.globals.update(wording=wording, css_text=typesetting.css_text)
+_TEMPLATES.globals.update(warning_texts=warning_texts, css_text=typesetting.css_text)
 _TEMPLATES.globals.update(heading_class=typesetting.heading_class, cell_class=typesetting.cell_class)
 _TEMPLATES.filters.update(typeset=typesetting.typeset)
 COVER = ("project", "client", "facility", "author", "date", "revision")

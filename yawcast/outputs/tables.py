@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 
-class Table(NamedTuple):
+class ShownTable(NamedTuple):
     columns: Sequence[str]
     rows: Sequence[Sequence[object]]
     left: int = 1  # how many columns hold words, and are set to the left

@@ -21,7 +21,7 @@ from rich.table import Table
 from rich.text import Text
 
 from forces_ua.errors import warnings_in
-from yawcast.outputs.narrowing import fitted
+from yawcast.outputs.table_width import fitted
 
 LOG_WIDTH = 80
 _CONTROL_CODES = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from forces_ua.errors import InputError
-from yawcast.outputs.tables import Table
+from yawcast.outputs.tables import ShownTable
 from yawcast.version import __version__
 
 Summary = Mapping[str, Any]  # a result, as its JSON file holds it
@@ -125,14 +125,14 @@ def write_csv(
     with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
         csv.writer(file).writerows(map(as_text, row) for row in [columns, *cells])
     if workbook and len(columns) * len(cells) <= WORKBOOK_CELLS:
-        write_workbook(workbook_of(path), {path.stem[:31]: Table(columns, cells)})
+        write_workbook(workbook_of(path), {path.stem[:31]: ShownTable(columns, cells)})
 
 
 def workbook_of(table: Path) -> Path:
     return table.with_suffix(".xlsx")
 
 
-def write_workbook(path: Path, sheets: Mapping[str, Table]) -> None:
+def write_workbook(path: Path, sheets: Mapping[str, ShownTable]) -> None:
     import xlsxwriter
 
     packed = io.BytesIO()  # xlsxwriter would hide a full disk in an error of its own

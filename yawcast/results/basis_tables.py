@@ -13,7 +13,7 @@ from scenarios import froude
 from scenarios.indices import is_main
 from yawcast.outputs import labels
 from yawcast.outputs.digits import rounded, significant
-from yawcast.outputs.tables import Table
+from yawcast.outputs.tables import ShownTable
 from yawcast.outputs.typesetting import coefficient, symbol
 from yawcast.outputs.writing import Summary
 
@@ -29,7 +29,7 @@ _KINDS = {
 }
 
 
-def particulars(summary: Summary) -> Table:
+def particulars(summary: Summary) -> ShownTable:
     ship = summary["ship"]
     scale = ship.get("scale", {"nominal": 1.0})["nominal"]
     rows = []
@@ -52,8 +52,8 @@ def particulars(summary: Summary) -> Table:
     number = froude.froude_number(ship["speed"]["nominal"], ship["length"]["nominal"])
     rows.append(["Froude number", symbol("Fr"), "", f"{number:.3f}", "", f"{number:.3f}"])
     if scale == 1:
-        return Table(["Particular", "", "", "value", "sd"], [row[:-1] for row in rows], 3)
-    return Table(["Particular", "", "", f"model, 1:{scale:g}", "sd", "ship"], rows, 3)
+        return ShownTable(["Particular", "", "", "value", "sd"], [row[:-1] for row in rows], 3)
+    return ShownTable(["Particular", "", "", f"model, 1:{scale:g}", "sd", "ship"], rows, 3)
 
 
 def force_models(summary: Summary) -> Iterator[str]:
@@ -78,7 +78,7 @@ def force_models(summary: Summary) -> Iterator[str]:
     )
 
 
-def error_sources(summary: Summary) -> Table:
+def error_sources(summary: Summary) -> ShownTable:
     """Every input of the variance, with the most that it gives to any main index."""
     shares: dict[str, float] = {}
     for index, found in summary["largest_sources"].items():
@@ -121,7 +121,7 @@ def error_sources(summary: Summary) -> Table:
         ]
         for name in sorted(known, key=lambda name: (-shares.get(name, 0.0), name))
     ]
-    return Table(["Source", "acts on", "size, U95", "scope", "largest share"], rows, 4)
+    return ShownTable(["Source", "acts on", "size, U95", "scope", "largest share"], rows, 4)
 
 
 def _share(share: float | None) -> str:
@@ -134,7 +134,7 @@ def test_programme(summary: Summary) -> str:
     return f"The captive tests hold {total:,} runs: {labels.listed(counts)}."
 
 
-def fits(summary: Summary) -> Table:
+def fits(summary: Summary) -> ShownTable:
     fitted = {name: form for name, form in summary["forms"].items() if "fit" in form}
     channels = sorted({one for form in fitted.values() for one in form["fit"]["scatter"]}, key=_hull_first)
     rows: list[list[object]] = [
@@ -149,7 +149,7 @@ def fits(summary: Summary) -> Table:
         scatters = [form["fit"]["scatter"].get(channel) for form in fitted.values()]
         label = f"Unexplained scatter of {labels.channel(channel)}, sd, {labels.force_unit(channel)}"
         rows.append([label, *(rounded(one["sd"], one["sd"]) if one else "" for one in scatters)])
-    return Table(["Force model", *(f"'{name}'" for name in fitted)], rows if fitted else [])
+    return ShownTable(["Force model", *(f"'{name}'" for name in fitted)], rows if fitted else [])
 
 
 def _hull_first(channel: str) -> tuple[int, str]:
@@ -172,17 +172,17 @@ def fit_remarks(summary: Summary) -> Iterator[str]:
             yield f"Force model '{name}' has {'; and '.join(said)}."
 
 
-def residuals(summary: Summary) -> Table:
+def residuals(summary: Summary) -> ShownTable:
     rows = [
         [name * (not row), kind, *(rounded(rms[one], rms[one]) if one in rms else "" for one in "XYN")]
         for name, form in summary["forms"].items()
         for row, (kind, rms) in enumerate(form.get("fit", {}).get("residuals_by_kind", {}).items())
         if form["weight"]
     ]
-    return Table(["Force model", "kind of run", "X, N", "Y, N", "N, N·m"], rows, 2)
+    return ShownTable(["Force model", "kind of run", "X, N", "Y, N", "N, N·m"], rows, 2)
 
 
-def coefficients(summary: Summary, form: str) -> tuple[list[Table], bool]:
+def coefficients(summary: Summary, form: str) -> tuple[list[ShownTable], bool]:
     """In three parts, to stand side by side; and whether the hull's are multiplied by 10⁵."""
     entry = summary["forms"][form]
     prefix = f"{form}." if sum(bool(one["weight"]) for one in summary["forms"].values()) > 1 else ""
@@ -204,10 +204,12 @@ def coefficients(summary: Summary, form: str) -> tuple[list[Table], bool]:
             cells.append(rounded(factor * U_fit[name], sd) if uncertain and U_fit.get(name) else "")
         rows.append(cells)
     columns, each = ["", "value", "sd", *["U_fit"] * bool(U_fit)], -(-len(rows) // 3)
-    return [Table(columns, rows[start : start + each]) for start in range(0, len(rows), each)], bool(scaled)
+    return [ShownTable(columns, rows[start : start + each]) for start in range(0, len(rows), each)], bool(
+        scaled
+    )
 
 
-def strongest_correlations(summary: Summary, count: int = 4) -> Table:
+def strongest_correlations(summary: Summary, count: int = 4) -> ShownTable:
     rows = []
     for form, entry in summary["correlations"].items():
         matrix, primed = np.tril(entry["matrix"], -1), summary["forms"][form]["kind"] != "linear"
@@ -219,8 +221,10 @@ def strongest_correlations(summary: Summary, count: int = 4) -> Table:
             if matrix[i, j]
         ]
         rows.append([form, *pairs, *[""] * (count - len(pairs))])
-    return Table(["Force model", "strongest", *[""] * (count - 1)], rows, count + 1)
+    return ShownTable(["Force model", "strongest", *[""] * (count - 1)], rows, count + 1)
 
 
-def files(summary: Summary) -> Table:
-    return Table(["File", "SHA-256"], [[one["file"], one["sha256"]] for one in summary["run"]["inputs"]], 2)
+def files(summary: Summary) -> ShownTable:
+    return ShownTable(
+        ["File", "SHA-256"], [[one["file"], one["sha256"]] for one in summary["run"]["inputs"]], 2
+    )

@@ -11,7 +11,7 @@ import numpy as np
 from forces_ua.errors import InputError, nearest
 from yawcast.outputs import folders, writing
 from yawcast.outputs.drawing import save
-from yawcast.outputs.tables import Table
+from yawcast.outputs.tables import ShownTable
 from yawcast.results import imo_form, model_files, stored
 from yawcast.results.report import drawings
 from yawcast.results.stage_tables import stage_of
@@ -78,9 +78,9 @@ def _studys_own(folder: Path, names: Sequence[str], summary: Mapping[str, Any]) 
             yield path
 
 
-def _sheets(summary: Mapping[str, Any]) -> Iterator[tuple[str, Table]]:
-    def table(first: str, entries: Mapping[str, Any], keys: Sequence[str]) -> Table:
-        return Table(
+def _sheets(summary: Mapping[str, Any]) -> Iterator[tuple[str, ShownTable]]:
+    def table(first: str, entries: Mapping[str, Any], keys: Sequence[str]) -> ShownTable:
+        return ShownTable(
             [first, *keys], [[name, *(entry.get(key) for key in keys)] for name, entry in entries.items()]
         )
 
@@ -93,14 +93,14 @@ def _sheets(summary: Mapping[str, Any]) -> Iterator[tuple[str, Table]]:
         for form, entry in summary["forms"].items()
         for row in table("", entry["indices"], _INDEX[:7]).rows
     ]
-    yield "forms", Table(["form", "weight", "index", *_INDEX[:7]], rows)
+    yield "forms", ShownTable(["form", "weight", "index", *_INDEX[:7]], rows)
     stages = {name: one for name, one in summary.get("stages", {}).items() if one}
     for sheet, first, kind, keys in (
         ("stages", "index", "indices", _INDEX[:7]),
         ("stage risk", "criterion", "imo", _RISK),
     ):
         rows = [[name, *row] for name, one in stages.items() for row in table("", one[kind], keys).rows]
-        yield sheet, Table(["stage", first, *keys], rows)
+        yield sheet, ShownTable(["stage", first, *keys], rows)
     if "holding_course" in summary:
         by_direction = {one["wind_from"]: one for one in summary["holding_course"]["directions"]}
         yield "wind", table("wind_from", by_direction, ("nominal", "median", "low", "high", *_RISK[-3:]))
@@ -108,7 +108,7 @@ def _sheets(summary: Mapping[str, Any]) -> Iterator[tuple[str, Table]]:
     facts += [["predict", stage_of(summary)]]
     facts += [[one["file"], one["sha256"]] for one in summary["run"]["inputs"]]
     facts += [[kind[:-1], words] for kind in ("warnings", "assumptions") for words in summary[kind]]
-    yield "about", Table(["item", "value"], facts)
+    yield "about", ShownTable(["item", "value"], facts)
 
 
 def _write_observations(path: Path, result: stored.Contents) -> None:
@@ -120,7 +120,7 @@ def _write_observations(path: Path, result: stored.Contents) -> None:
             for name, values in table.items()
         ]
         rows = writing.plain(list(zip(*columns, strict=True)))
-        writing.write_workbook(writing.workbook_of(path), {path.stem: Table(list(table), rows)})
+        writing.write_workbook(writing.workbook_of(path), {path.stem: ShownTable(list(table), rows)})
 
 
 def _write_columns(path: Path, columns: stored.Table, summary: Mapping[str, Any]) -> None:

@@ -9,7 +9,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from forces_ua.campaign import CHANNELS
-from mc.bands import typical
+from mc.track_bands import typical
 from scenarios.simulator.ranges import motions_along
 from scenarios.simulator.tracks import Tracks
 from yawcast.outputs import labels

@@ -7,7 +7,7 @@ from typing import Any
 from scenarios import froude, imo
 from yawcast.outputs import labels
 from yawcast.outputs.digits import rounded
-from yawcast.outputs.tables import Table
+from yawcast.outputs.tables import ShownTable
 from yawcast.outputs.writing import Summary
 from yawcast.results.run_tables import by_side, chance, half_width, unit
 from yawcast.results.stage_tables import covers
@@ -69,15 +69,15 @@ def _results(summary: Summary) -> Iterator[tuple[str, Mapping[str, Any], list[An
             yield _CRITERIA.get(name, labels.index(name)) + remark, entry, sides
 
 
-def particulars(summary: Summary) -> Table:
+def particulars(summary: Summary) -> ShownTable:
     rows, last = [], ""
     for block, field, value in _fields(summary):
         rows.append([block * (block != last), field, f"{value:#.3g}" if isinstance(value, float) else value])
         last = block
-    return Table(["", "Item", "Value"], rows, 3)
+    return ShownTable(["", "Item", "Value"], rows, 3)
 
 
-def results(summary: Summary) -> Table:
+def results(summary: Summary) -> ShownTable:
     def cell(index: Mapping[str, Any] | None) -> str:
         if not index:
             return "–"
@@ -88,7 +88,7 @@ def results(summary: Summary) -> Table:
         [label, unit(entry), f"{entry['limit']:.1f}", *map(cell, sides), chance(entry)]
         for label, entry, sides in _results(summary)
     ]
-    return Table(["Index", "", "criterion", *_SIDES, "chance of failing"], rows, 2)
+    return ShownTable(["Index", "", "criterion", *_SIDES, "chance of failing"], rows, 2)
 
 
 def origin(summary: Summary) -> str:
@@ -97,7 +97,7 @@ def origin(summary: Summary) -> str:
     return "The results are predicted by simulation, not measured in a trial."
 
 
-def sheet(summary: Summary) -> Table:
+def sheet(summary: Summary) -> ShownTable:
     """The whole form, with its numbers as numbers."""
     stated = summary.get("report", {})
     ends = {"mean": "", "low": ", 2.5 %", "high": ", 97.5 %"}
@@ -115,4 +115,4 @@ def sheet(summary: Summary) -> Table:
         summary.get("update") and summary["update"]["applied"]
     )
     rows += [[], *(["Note", "", note] for note in [*notes, summary.get("imo_note")] if note)]
-    return Table(["Block", "Item", "Value"], rows)
+    return ShownTable(["Block", "Item", "Value"], rows)

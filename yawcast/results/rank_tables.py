@@ -6,7 +6,7 @@ from typing import Any
 from scenarios.indices import is_main
 from yawcast.outputs import labels
 from yawcast.outputs.digits import percent, rounded
-from yawcast.outputs.tables import Table
+from yawcast.outputs.tables import ShownTable
 from yawcast.results.run_tables import UNITS, chance
 
 Ranking = Mapping[str, Any]
@@ -24,7 +24,7 @@ def _share(entry: Mapping[str, float]) -> str:
     return f"{value} ({low} to {high})"
 
 
-def overview(ranking: Ranking) -> Table:
+def overview(ranking: Ranking) -> ShownTable:
     rows = [
         [
             labels.index(index),
@@ -37,18 +37,18 @@ def overview(ranking: Ranking) -> Table:
         for index, shares in ranking["indices"].items()
         if is_main(index) and shares
     ]
-    return Table(["Index", "Largest shares of the variance"], rows, 2)
+    return ShownTable(["Index", "Largest shares of the variance"], rows, 2)
 
 
-def sobol(ranking: Ranking, index: str) -> Table:
+def sobol(ranking: Ranking, index: str) -> ShownTable:
     rows = [
         [input_name(ranking, name), _share(one["first"]), _share(one["total"])]
         for name, one in list(ranking["sobol"][index].items())[:SHOWN]
     ]
-    return Table([labels.index(index), "first-order, %", "total, %"], rows)
+    return ShownTable([labels.index(index), "first-order, %", "total, %"], rows)
 
 
-def failing(ranking: Ranking, criterion: str) -> Table:
+def failing(ranking: Ranking, criterion: str) -> ShownTable:
     entry = ranking["criteria"][criterion]
     rows = [
         [
@@ -60,7 +60,7 @@ def failing(ranking: Ranking, criterion: str) -> Table:
         for name, one in list(entry["sobol"].items())[:SHOWN]
     ]
     heading = f"Failing: {labels.in_a_sentence(criterion)}"
-    return Table([heading, "first-order, %", "total, %", "chance, sd halved", "chance, if exact"], rows)
+    return ShownTable([heading, "first-order, %", "total, %", "chance, sd halved", "chance, if exact"], rows)
 
 
 def of_failing(ranking: Ranking, criterion: str) -> str:
@@ -75,7 +75,7 @@ def of_failing(ranking: Ranking, criterion: str) -> str:
     return f"{start} Were that exactly as now assumed, the chance would be {percent(entry['exact'][name])}."
 
 
-def proposed(ranking: Ranking) -> Table:
+def proposed(ranking: Ranking) -> ShownTable:
     proposal = ranking["proposed"]
     now, units = (
         proposal["half_widths"],
@@ -90,7 +90,7 @@ def proposed(ranking: Ranking) -> Table:
         for run in proposal["runs"]
     ]
     headings = [labels.index(name, "\n") for name in now]
-    return Table(
+    return ShownTable(
         ["Proposed run", *_SETTINGS.values(), *headings],
         [["now", *[""] * len(_SETTINGS), *widths(now)], *rows],
     )
@@ -107,13 +107,13 @@ def of_proposed(ranking: Ranking) -> str:
     )
 
 
-def shapley(ranking: Ranking, index: str) -> Table:
+def shapley(ranking: Ranking, index: str) -> ShownTable:
     rows = [
         [form, name, _share(one)]
         for form, by_index in ranking["shapley"].items()
         for name, one in list(by_index[index].items())[:SHOWN]
     ]
-    return Table(["Force model", "", "Shapley effect, %"], rows, 2)
+    return ShownTable(["Force model", "", "Shapley effect, %"], rows, 2)
 
 
 def sentences(ranking: Ranking, index: str) -> list[str]:

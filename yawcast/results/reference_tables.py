@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from scenarios.indices import is_main
 from yawcast.outputs import labels
 from yawcast.outputs.drawing import BLUE, GREY, ORANGE, panels, styled
-from yawcast.outputs.tables import Table
+from yawcast.outputs.tables import ShownTable
 from yawcast.outputs.writing import Summary
 from yawcast.results.run_tables import chance, interval, unit
 from yawcast.results.stage_tables import count_of_references
@@ -33,23 +33,23 @@ def _proportions(ship: Mapping[str, float]) -> list[str]:
     return [f"{length:.4g}", *(f"{ratio:.2f}" for ratio in ratios)]
 
 
-def ships(summary: Summary) -> Table:
+def ships(summary: Summary) -> ShownTable:
     columns = ["References", "", "L, m", "L/B", "B/T", "C_B", "distance", "weight"]
     if not (references := summary.get("references")):
-        return Table(columns, [])
+        return ShownTable(columns, [])
     size = "at model size" if "scale" in summary["ship"] else ""
     rows = [["This ship", size, *_proportions(references["particulars"]), "", ""]]
     for one in sorted(references["ships"], key=lambda one: -one["weight"]):
         test = ("sea trial" if one["measured"] == "ship" else "model test") + ", same hull" * one["same_hull"]
         weight = f"{100 * one['weight']:.0f} %" if one["used"] else one["state"]
         rows.append([one["name"], test, *_proportions(one["particulars"]), f"{one['distance']:.1f}", weight])
-    return Table(columns, rows, 2)
+    return ShownTable(columns, rows, 2)
 
 
-def with_and_without(summary: Summary) -> Table:
+def with_and_without(summary: Summary) -> ShownTable:
     columns = ["With the references", "", "without", "with"]
     if not (references := summary.get("references")):
-        return Table(columns, [])
+        return ShownTable(columns, [])
     both = references["without"], summary["stages"][references["stage"]]
     rows = [
         [labels.index(name), unit(entry), *(interval(one["indices"][name]) for one in both)]
@@ -60,7 +60,7 @@ def with_and_without(summary: Summary) -> Table:
         rows.append(
             ["Chance of failing any of IMO's criteria", "", *(chance(one["imo"]["any"]) for one in both)]
         )
-    return Table(columns, rows, 2)
+    return ShownTable(columns, rows, 2)
 
 
 def drawn_indices(summary: Summary) -> list[str]:

@@ -6,7 +6,7 @@ from typing import Any
 from scenarios.indices import is_main
 from yawcast.outputs import labels
 from yawcast.outputs.digits import percent, roughly, rounded
-from yawcast.outputs.tables import Table
+from yawcast.outputs.tables import ShownTable
 from yawcast.outputs.writing import Summary
 
 UNITS = {"deg": "°"}
@@ -47,7 +47,7 @@ def interval(entry: Mapping[str, Any]) -> str:
     return f"{rounded(entry['mean'], half)} +{rounded(above, half)} −{rounded(below, half)}"
 
 
-def headline(summary: Summary) -> Table:
+def headline(summary: Summary) -> ShownTable:
     rows = []
     for label, sides in by_quantity(summary).items():
         entries = [summary["indices"][index] for index in sides.values()]
@@ -57,7 +57,7 @@ def headline(summary: Summary) -> Table:
         ]
         cells = cells if "port" in sides else [f"{cells[0]} (no side)"]
         rows.append([label, unit(entries[0]), *cells, *[""] * (2 - len(cells))])
-    return Table(["Mean, 95 % interval", "", "starboard", "port"], rows, 2)
+    return ShownTable(["Mean, 95 % interval", "", "starboard", "port"], rows, 2)
 
 
 def by_side(summary: Summary, criterion: Mapping[str, Any]) -> dict[str, Mapping[str, Any]]:
@@ -82,7 +82,7 @@ def chance(entry: Mapping[str, Any]) -> str:
     return f"{rounded(100 * entry['p_fail'], 10 * error)} ± {rounded(error, 10 * error)} %"
 
 
-def risks(summary: Summary) -> Table:
+def risks(summary: Summary) -> ShownTable:
     rows = []
     for name, entry in (*summary["imo"].items(), *summary["limits"].items()):
         symbol = " " + unit(entry) if "unit" in entry else ""
@@ -98,21 +98,21 @@ def risks(summary: Summary) -> Table:
         label = labels.index(name) + "".join(words for words, holds in remarks.items() if holds)
         rows.append([label, *numbers, chance(entry)])
     heading = "IMO (not under its conditions), worse side" if summary.get("imo_note") else "IMO, worse side"
-    return Table([heading, "limit", "nominal", "margin", "chance of failing"], rows)
+    return ShownTable([heading, "limit", "nominal", "margin", "chance of failing"], rows)
 
 
-def forms(summary: Summary) -> Table:
+def forms(summary: Summary) -> ShownTable:
     kept = {name: form for name, form in summary["forms"].items() if form["weight"]}
     rows = [
         [label, *(interval(form["indices"][next(iter(sides.values()))]) for form in kept.values())]
         for label, sides in by_quantity(summary).items()
     ]
-    return Table(
+    return ShownTable(
         ["By force model, to starboard", *(f"'{name}'" for name in kept)], rows if len(kept) > 1 else []
     )
 
 
-def sources(summary: Summary, count: int = 4) -> Table:
+def sources(summary: Summary, count: int = 4) -> ShownTable:
     rows = []
     for label, sides in by_quantity(summary).items():
         shares = list(summary["largest_sources"][next(iter(sides.values()))].items())[:count]
@@ -127,10 +127,10 @@ def sources(summary: Summary, count: int = 4) -> Table:
                     ),
                 ]
             )
-    return Table(["To starboard", "largest source" + "s" * (count > 1) + " of variance"], rows, 2)
+    return ShownTable(["To starboard", "largest source" + "s" * (count > 1) + " of variance"], rows, 2)
 
 
-def every_index(summary: Summary) -> tuple[Table, Table]:
+def every_index(summary: Summary) -> tuple[ShownTable, ShownTable]:
     """The statistics; and the shape of each distribution, with the errors of computing it."""
     statistics, shapes = [], []
     for name, entry in summary["indices"].items():
@@ -151,8 +151,10 @@ def every_index(summary: Summary) -> tuple[Table, Table]:
         if is_main(name):
             shapes.append([labels.index(name), unit(entry), *shape, *errors])
     return (
-        Table(["Index", "", "nominal", "mean", "sd", "95 % interval", "shortest", "failed"], statistics, 2),
-        Table(["Index", "", "best PDF", "KS", "skewness", "sampling error", "step error"], shapes, 3),
+        ShownTable(
+            ["Index", "", "nominal", "mean", "sd", "95 % interval", "shortest", "failed"], statistics, 2
+        ),
+        ShownTable(["Index", "", "best PDF", "KS", "skewness", "sampling error", "step error"], shapes, 3),
     )
 
 
@@ -160,7 +162,7 @@ def _brief(error: float | None) -> str:
     return "n/a" if error is None else f"{error:.1g}"
 
 
-def full_scale(summary: Summary) -> Table:
+def full_scale(summary: Summary) -> ShownTable:
     rows = []
     for label, sides in by_quantity(summary, main=False).items():
         entries = [
@@ -170,10 +172,10 @@ def full_scale(summary: Summary) -> Table:
         ]
         if entries:
             rows.append([label, entries[0]["unit"], *map(interval, entries), *[""] * (2 - len(entries))])
-    return Table(["At full scale", "", "starboard", "port"], rows, 2)
+    return ShownTable(["At full scale", "", "starboard", "port"], rows, 2)
 
 
-def straight_course(summary: Summary) -> Table:
+def straight_course(summary: Summary) -> ShownTable:
     found = summary["straight_course"]
     rows = [
         ["Stability lever, over L (negative: unstable)", interval(found["stability_lever"])],
@@ -186,4 +188,4 @@ def straight_course(summary: Summary) -> Table:
         for name, form in summary["forms"].items()
         if "rps" in form
     ]
-    return Table(["On a straight course", ""], rows)
+    return ShownTable(["On a straight course", ""], rows)

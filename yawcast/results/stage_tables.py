@@ -3,7 +3,7 @@
 from scenarios.indices import is_main
 from yawcast.outputs import labels
 from yawcast.outputs.digits import percent, plus_minus, rounded
-from yawcast.outputs.tables import Table
+from yawcast.outputs.tables import ShownTable
 from yawcast.outputs.writing import Summary
 from yawcast.results.run_tables import by_quantity, chance, half_width, interval, unit
 
@@ -63,11 +63,11 @@ def flag_for_the_ship(summary: Summary) -> str:
     return " For the ship, give --predict ship" + ("." if "ship" in shown(summary) else ", and [ship] scale.")
 
 
-def side_by_side(summary: Summary) -> tuple[Table, Table]:
+def side_by_side(summary: Summary) -> tuple[ShownTable, ShownTable]:
     return stages(summary), stage_risks(summary)
 
 
-def of_update(summary: Summary) -> tuple[Table, Table]:
+def of_update(summary: Summary) -> tuple[ShownTable, ShownTable]:
     return before_and_after(summary), moved(summary)
 
 
@@ -75,7 +75,7 @@ def shown(summary: Summary) -> dict[str, Summary]:
     return {NAMES[name]: one for name, one in summary.get("stages", {}).items() if one}
 
 
-def stages(summary: Summary) -> Table:
+def stages(summary: Summary) -> ShownTable:
     found = shown(summary)
     rows = []
     for label, sides in by_quantity(summary).items() if found else ():
@@ -87,10 +87,10 @@ def stages(summary: Summary) -> Table:
                 *(interval(one["indices"][index]) for one in found.values()),
             ]
         )
-    return Table(["By stage, to starboard", "", *found], rows, 2)
+    return ShownTable(["By stage, to starboard", "", *found], rows, 2)
 
 
-def stage_risks(summary: Summary) -> Table:
+def stage_risks(summary: Summary) -> ShownTable:
     found = shown(summary)
     rows = [
         [
@@ -101,18 +101,18 @@ def stage_risks(summary: Summary) -> Table:
         for name, entry in summary[kind].items()
         if entry["assessed"]
     ]
-    return Table(["Chance of failing, by stage", *found], rows)
+    return ShownTable(["Chance of failing, by stage", *found], rows)
 
 
-def allowance(summary: Summary) -> Table:
+def allowance(summary: Summary) -> ShownTable:
     rows = [
         [words, number.format(summary["allowance"][key]).replace("%", " %")]
         for key, (words, number) in _ALLOWANCE.items()
     ]
-    return Table(["Allowance", "size"], rows)
+    return ShownTable(["Allowance", "size"], rows)
 
 
-def before_and_after(summary: Summary) -> Table:
+def before_and_after(summary: Summary) -> ShownTable:
     rows, update = [], summary.get("update")
     for index in filter(is_main, summary["indices"]) if update else ():
         assert update
@@ -125,10 +125,10 @@ def before_and_after(summary: Summary) -> Table:
     heading = "measured, and used"
     if update and update["stage"] != update["measured"]:
         heading = f"measured on the {'ship' if update['measured'] == 'ship' else 'model'}"
-    return Table(["Update", "", "before", "after", heading], rows, 2)
+    return ShownTable(["Update", "", "before", "after", heading], rows, 2)
 
 
-def moved(summary: Summary) -> Table:
+def moved(summary: Summary) -> ShownTable:
     update = summary.get("update") or {"weights": {}, "moved": {}}
     several = len(update["weights"]) > 1
     rows = [
@@ -145,4 +145,4 @@ def moved(summary: Summary) -> Table:
         rows.append(
             [label, *(plus_minus(one[when]["mean"], one[when]["sd"]) for when in ("before", "after"))]
         )
-    return Table(["What moved, with its sd", "before", "after"], rows)
+    return ShownTable(["What moved, with its sd", "before", "after"], rows)

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from mc.bands import across_a_turn, over_time, typical
+from mc.track_bands import across_a_turn, over_time, typical
 from scenarios.manoeuvres import SIDES, parse_manoeuvre
 from scenarios.simulator.tracks import Tracks
 from yawcast.outputs import labels

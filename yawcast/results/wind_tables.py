@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
-from yawcast.outputs.tables import Table
+from yawcast.outputs.tables import ShownTable
 from yawcast.outputs.writing import Summary
 from yawcast.results.run_tables import chance
 
 
-def holding_course(summary: Summary, every: bool = False) -> Table:
+def holding_course(summary: Summary, every: bool = False) -> ShownTable:
     """The stated direction and the worst one; or `every` 30° as well."""
     columns = [
         "Holding course, wind from",
@@ -17,7 +17,7 @@ def holding_course(summary: Summary, every: bool = False) -> Table:
         "chance that it cannot",
     ]
     if not (found := summary.get("holding_course")):
-        return Table(columns, [])
+        return ShownTable(columns, [])
 
     def row(label: str, entry: Mapping[str, Any]) -> list[str]:
         low, median, high = (
@@ -33,4 +33,4 @@ def holding_course(summary: Summary, every: bool = False) -> Table:
         ["any direction", "", "", chance(found["any_direction"])],
         *(row(f"{one['wind_from']:g}°", one) for one in found["directions"][::2] if every),
     ]
-    return Table(columns, rows)
+    return ShownTable(columns, rows)

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from benchmarks import ballast as benchmark
-from forces_ua.calibration.ballast import BEYOND, Position, Target, Weight, plan
+from forces_ua.calibration.ballast import BEYOND, BallastTarget, Position, Weight, plan
 from forces_ua.calibration.bodies import Body
-from forces_ua.calibration.measured import Measured
+from forces_ua.calibration.uncertain_number import Measured
 from forces_ua.errors import InputError
 
 HULL = Body(Measured(50.0), Measured(-0.1), I_zz=Measured(25.0))
@@ -22,15 +22,15 @@ def positions_at(*xs, **limits):
 
 def targets_of(mass, x_g, inertia):
     return {
-        "mass": Target(mass, 0.3),
-        "x_g": Target(x_g, 0.01),
-        "y_g": Target(0, 1),
-        "I_zz": Target(inertia, 0.5),
+        "mass": BallastTarget(mass, 0.3),
+        "x_g": BallastTarget(x_g, 0.01),
+        "y_g": BallastTarget(0, 1),
+        "I_zz": BallastTarget(inertia, 0.5),
     }
 
 
 def cost(aboard, targets):
-    """As docs/calibrations.md defines it, for (mass, x) of each weight aboard."""
+    """As docs/guides/calibrations.md defines it, for (mass, x) of each weight aboard."""
     m, x = np.array([(50.0, -0.1), *aboard]).T
     arm, mass = x - targets["x_g"].value, targets["mass"].value
     misses = np.abs([m.sum() - mass, m @ arm / mass, 25.0 + m @ arm**2 - targets["I_zz"].value])

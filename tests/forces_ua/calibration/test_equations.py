@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from forces_ua.calibration import gauge, pendulum
 from forces_ua.calibration.bodies import Body, sum_of
-from forces_ua.calibration.measured import Measured, correlation, minus, propagated, reading, total
 from forces_ua.calibration.repeats import fit_curve, mean_of
+from forces_ua.calibration.uncertain_number import Measured, correlation, minus, propagated, reading, total
 
 seeds = st.integers(0, 10**6)
 

@@ -1,4 +1,4 @@
-"""Fits of synthetic campaigns, whose forces come from benchmarks/reference.py."""
+"""Fits of synthetic campaigns, whose forces come from tests/truth/reference.py."""
 
 from dataclasses import replace
 
@@ -9,9 +9,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from pytest import approx
 
-from benchmarks import reference, synthetic
 from benchmarks.coverage_study import TERMS, cubic, cubic_ship, nominal
-from benchmarks.synthetic import NOISE, SETTING, measure, programme, steady
 from forces_ua.campaign import Campaign
 from forces_ua.errors import InputError
 from forces_ua.quantity import Uncertain
@@ -26,6 +24,8 @@ from mathmodel.models.polynomial import Polynomial
 from scenarios.indices import unit_of
 from scenarios.manoeuvres import DEFAULT, parse_manoeuvre
 from scenarios.simulator.simulation import simulate
+from tests.truth import reference, synthetic
+from tests.truth.synthetic import NOISE, SETTING, measure, programme, steady
 
 TRUE = synthetic.kvlcc2()
 STATED = synthetic.as_stated(TRUE)

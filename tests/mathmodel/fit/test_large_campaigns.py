@@ -6,11 +6,11 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import sparse
 
-from benchmarks import reference, synthetic
 from forces_ua.campaign import Campaign
 from mathmodel.fit.misfit import misfit, misfits
 from mathmodel.fit.scatter import TALL, Projection, unexplained_variance, without_own_run
 from mathmodel.models.mmg import MMG
+from tests.truth import reference, synthetic
 
 
 @settings(max_examples=15)

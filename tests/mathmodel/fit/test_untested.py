@@ -1,4 +1,4 @@
-"""Campaigns with gaps. Forces and true manoeuvres are those of benchmarks/reference.py."""
+"""Campaigns with gaps. Forces and true manoeuvres are those of tests/truth/reference.py."""
 
 from dataclasses import replace
 
@@ -6,19 +6,20 @@ import pytest
 from pytest import approx
 
 import yawcast
-from benchmarks import coverage_matrices, reference, synthetic
+from benchmarks import coverage_matrices
 from benchmarks.coverage_matrices import LENGTHS, MATRICES, OVERSHOOTS, SIZES
 from benchmarks.coverage_study import nominal
 from forces_ua.campaign import Campaign
 from forces_ua.quantity import Uncertain
 from mathmodel.fit import term_sets
+from mathmodel.fit.assumed_appendages import with_assumed_stern
 from mathmodel.fit.forms import Form, fitted
-from mathmodel.fit.stern import with_assumed_stern
-from mathmodel.fit.untested import with_untested_terms
+from mathmodel.fit.untested_terms import with_untested_terms
 from mathmodel.models.mmg import MMG
 from mathmodel.models.polynomial import Polynomial
 from scenarios.manoeuvres import parse_manoeuvre
 from scenarios.simulator.simulation import simulate
+from tests.truth import reference, synthetic
 
 TRUE = synthetic.kvlcc2()
 SHIP = nominal(synthetic.as_stated(TRUE))

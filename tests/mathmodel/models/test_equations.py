@@ -1,4 +1,4 @@
-"""The models' equations against the plain ones of benchmarks/reference.py, and published figures."""
+"""The models' equations against the plain ones of tests/truth/reference.py, and published figures."""
 
 import numba
 import numpy as np
@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from pytest import approx
 
-from benchmarks import reference, synthetic
 from forces_ua.errors import InputError
 from forces_ua.motion import Motion
 from mathmodel.models import estimates, friction
@@ -19,6 +18,7 @@ from mathmodel.models.polynomial import Polynomial
 from mathmodel.models.terms import parse_term, parse_terms
 from mathmodel.simd.elementary import atan_ratio, exp, sincos
 from mathmodel.simd.lanes import WIDTH, rows_at
+from tests.truth import reference, synthetic
 
 SHIP = synthetic.kvlcc2()
 states = st.tuples(st.floats(0.3, 1.5), *[st.floats(-0.5, 0.5)] * 6)
@@ -93,7 +93,7 @@ def test_self_propulsion_against_root_finding():
 
 
 def test_schoenherr_rescales_kvlcc2s_resistance():
-    """0.022 on the 2.909 m captive model is 0.01747 on the 7 m one: docs/verification.md."""
+    """0.022 on the 2.909 m captive model is 0.01747 on the 7 m one: docs/theory/verification.md."""
     assert 0.022 * friction.friction_factor(SHIP, 2.909, SHIP["length"], 1.0) == approx(0.01747, abs=3e-5)
 
 

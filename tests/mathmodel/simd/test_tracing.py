@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from forces_ua.errors import InputError
-from mathmodel.models.recording import record
+from mathmodel.models.function_recording import record
 from mathmodel.simd import lanes
 from mathmodel.simd.elementary import equation
 from mathmodel.simd.tracing import OFFERED, Tape, slopes

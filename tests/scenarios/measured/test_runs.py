@@ -12,12 +12,12 @@ from mathmodel.models.mmg import MMG
 from scenarios.manoeuvres import parse_manoeuvre
 from scenarios.measured.axes import north_and_east
 from scenarios.measured.history import history
-from scenarios.measured.initial import initial_conditions, with_initial_effects
+from scenarios.measured.imperfect_start import initial_conditions, with_initial_effects
 from scenarios.measured.repeats import grouped, measure
 from scenarios.measured.run import Setup, analyse
-from scenarios.measured.start import Record
-from scenarios.measured.track import Channel, Track, spread_stamps
-from scenarios.measured.uncertainty import Source
+from scenarios.measured.start import TrialRecord
+from scenarios.measured.track import Channel, MeasuredTrack, spread_stamps
+from scenarios.measured.uncertainty import TrialErrorSource
 from scenarios.simulator.simulation import FINE, simulate
 from tests.free_running import LENGTH, SHIP, SPEED, free_run, noisy
 
@@ -26,9 +26,10 @@ EXACT_LENGTH = Uncertain(LENGTH)
 
 def read(name, log, length=EXACT_LENGTH, **setup):
     time, x, y, heading, rudder = (log[key].to_numpy() for key in ("time", "x", "y", "heading", "rudder"))
-    track = Track(time, x, y, np.unwrap(np.radians(heading)))
+    track = MeasuredTrack(time, x, y, np.unwrap(np.radians(heading)))
     return analyse(
-        Record("run", parse_manoeuvre(name), track, Channel(time, np.radians(rudder))), Setup(length, **setup)
+        TrialRecord("run", parse_manoeuvre(name), track, Channel(time, np.radians(rudder))),
+        Setup(length, **setup),
     )
 
 
@@ -85,7 +86,10 @@ def test_noisy_tracks_through_north_give_their_indices_within_U95(name, side):
 
 def test_sources_match_the_closed_form():
     """Advance is a difference of two positions over L. A gain of either scales it."""
-    sources = (Source("tracking", "position", 0.01), Source("scale", "position", 0.002, relative=True))
+    sources = (
+        TrialErrorSource("tracking", "position", 0.01),
+        TrialErrorSource("scale", "position", 0.002, relative=True),
+    )
     run = read(
         "turn35", free_run("turn35", "port").logged(course=70), Uncertain(LENGTH, 0.007), sources=sources
     )
@@ -98,7 +102,7 @@ def test_sources_match_the_closed_form():
 
 
 def test_repeats_shrink_the_random_part_and_not_the_systematic():
-    sources = (Source("gyro", "heading", 0.1),)
+    sources = (TrialErrorSource("gyro", "heading", 0.1),)
     log = free_run("zigzag10/10", "port").logged(step=0.2)
     runs = [read("zigzag10/10", noisy(log, seed, heading=0.3), sources=sources) for seed in range(4)]
     one, four = (measured(some, sources)["overshoot1"] for some in (runs[:1], runs))

@@ -7,8 +7,8 @@ import pytest
 
 from forces_ua.errors import InputError
 from scenarios.measured import waves
-from scenarios.measured.track import Track
-from scenarios.measured.uncertainty import Source
+from scenarios.measured.track import MeasuredTrack
+from scenarios.measured.uncertainty import TrialErrorSource
 from tests.free_running import in_waves
 
 TRUTH = {
@@ -46,7 +46,7 @@ def test_harmonics_of_noisy_records_are_within_U95():
 
 def test_an_error_turns_a_phase_by_its_size_over_the_amplitude():
     """IIHR Tables 5.2 and 5.3: 0.49 % of the amplitude is 0.08 % of a full turn."""
-    found = waves.measure([run(in_waves(1))], [Source("camera", "heave", 0.0049 * 0.03)])
+    found = waves.measure([run(in_waves(1))], [TrialErrorSource("camera", "heave", 0.0049 * 0.03)])
     amplitude, phase = found["head.heave.amplitude1"], found["head.heave.phase1"]
     assert 100 * amplitude.systematic_sd / amplitude.value == pytest.approx(0.49, abs=0.005)
     assert 100 * phase.systematic_sd / 360 == pytest.approx(0.08, abs=0.005)
@@ -64,7 +64,7 @@ def test_phases_either_side_of_180_degrees_average_to_180():
 
 
 def test_surge_is_parted_from_the_steady_travel():
-    track = Track(TIME, 1.1 * TIME + 0.02 * np.cos(ANGLE), 0 * TIME, 0 * TIME)
+    track = MeasuredTrack(TIME, 1.1 * TIME + 0.02 * np.cos(ANGLE), 0 * TIME, 0 * TIME)
     found = waves.measure([waves.StraightRun("run", "head", TIME, waves.with_velocities(track), 0.6)], ())
     sizes = [found[f"head.{name}"].value for name in ("x.amplitude1", "u.amplitude1", "speed.mean")]
     assert sizes == pytest.approx([0.02, 0.02 * 2 * np.pi * 0.6, 1.1], rel=1e-3)

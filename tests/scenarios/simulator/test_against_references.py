@@ -7,13 +7,13 @@ import pytest
 from pytest import approx
 from scipy import integrate, optimize
 
-from benchmarks import reference, synthetic
 from mathmodel.models.equilibrium import stability_lever
 from mathmodel.models.linear import Linear
 from mathmodel.models.mmg import MMG
 from mathmodel.models.polynomial import Polynomial
 from scenarios.manoeuvres import DEFAULT, SIDES, parse_manoeuvre
 from scenarios.simulator.simulation import simulate
+from tests.truth import reference, synthetic
 
 MARINER, KCS = synthetic.example("mariner"), synthetic.example("ittc-kcs-linear")
 KVLCC2 = synthetic.example("kvlcc2-mmg")
@@ -41,7 +41,7 @@ def one(model, ship, name, **options):
     return float(indices(model, ship, name.rsplit(".", 2)[0], **options)[name][0])
 
 
-# Two independent implementations (DOP853, rtol 1e-9) agree on these: docs/verification.md.
+# Two independent implementations (DOP853, rtol 1e-9) agree on these: docs/theory/verification.md.
 @pytest.mark.parametrize(
     ("ship", "side", "lengths", "overshoots"),
     [

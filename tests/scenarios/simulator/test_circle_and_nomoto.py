@@ -5,11 +5,11 @@ import math
 import pytest
 from pytest import approx
 
-from benchmarks import reference, synthetic
 from mathmodel.models.linear import Linear
 from mathmodel.models.mmg import MMG
 from scenarios.manoeuvres import parse_manoeuvre
 from scenarios.simulator.simulation import simulate
+from tests.truth import reference, synthetic
 
 
 def indices(model, ship, name, side):

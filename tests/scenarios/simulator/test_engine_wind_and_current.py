@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy import integrate, optimize
 
-from benchmarks import reference, synthetic
 from forces_ua.errors import InputError
 from mathmodel.models import engine, windage
 from mathmodel.models.coefficients import TORQUE_CURVE
@@ -19,6 +18,7 @@ from scenarios.simulator.approach import rudder_to_hold_course
 from scenarios.state import CAUSES
 from tests.scenarios.simulator import test_roll
 from tests.scenarios.simulator.test_twin_screws_and_helm import assert_as_integrated, indices_of, outcome
+from tests.truth import reference, synthetic
 
 TORQUE = {"q0": 0.031, "q1": -0.022, "q2": -0.019}  # made up, of a usual shape
 PLAIN = synthetic.kvlcc2()

@@ -4,7 +4,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
-from benchmarks import synthetic
 from forces_ua.errors import InputError
 from mathmodel.models.linear import Linear
 from mathmodel.models.mmg import MMG
@@ -13,6 +12,7 @@ from scenarios.manoeuvres import DEFAULT, parse_manoeuvre
 from scenarios.simulator.simulation import simulate
 from scenarios.simulator.tracks import histories, on_one_clock
 from scenarios.state import CAUSES
+from tests.truth import synthetic
 
 SHIP = {name: value for name, value in synthetic.kvlcc2().items() if name != "wake"}
 USUAL = [parse_manoeuvre(name) for name in DEFAULT]

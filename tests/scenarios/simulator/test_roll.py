@@ -11,7 +11,6 @@ from pytest import approx
 from scipy import optimize
 
 import yawcast
-from benchmarks import reference, synthetic
 from forces_ua.errors import InputError
 from forces_ua.motion import Motion
 from mathmodel.models import mmg
@@ -25,6 +24,7 @@ from scenarios.simulator.tracks import histories, on_one_clock
 from scenarios.state import CAUSES, DELAY, HEEL, TIME
 from tests.scenarios.simulator.test_against_references import MARINER, TERMS
 from tests.scenarios.simulator.test_twin_screws_and_helm import assert_as_integrated, indices_of, outcome
+from tests.truth import reference, synthetic
 
 G = 9.80665
 # Made up: KVLCC2 far more tender than a tanker is, with every heel term.

@@ -8,13 +8,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from benchmarks import reference, synthetic
 from forces_ua.motion import Motion
 from mathmodel.models.engine import EXPONENTS
 from mathmodel.models.mmg import MMG
 from scenarios.manoeuvres import parse_manoeuvre
 from scenarios.simulator.simulation import simulate
 from tests.scenarios.simulator.test_against_references import SHIPS, indices, one
+from tests.truth import reference, synthetic
 
 SINGLE = synthetic.kvlcc2() | {"neutral_rudder": 1.5}
 # Far wider apart than any ship's, so that a wrong sign in a y term shows.

@@ -8,8 +8,8 @@ import pytest
 from pytest import approx
 
 import yawcast
-from benchmarks import reference, synthetic
 from tests import studies
+from tests.truth import reference, synthetic
 
 
 def loaded_warnings(folder, runs, model):

@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 
 import yawcast
-from mc.together import DrawnTogether
+from mc.paired_sampling import DrawnTogether
 from tests import studies
 from tests.feature_mixes import changed
 from yawcast.commands.compare import design_page, design_tables

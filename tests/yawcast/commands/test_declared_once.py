@@ -8,9 +8,9 @@ from pytest import approx
 from scipy import stats
 
 import yawcast
-from benchmarks import reference, synthetic
 from mathmodel.design.particulars import STERN_SIZES
 from tests import studies
+from tests.truth import reference, synthetic
 from yawcast.commands.run.predicting import load_prediction
 
 TD = "turn35.starboard.tactical_diameter"

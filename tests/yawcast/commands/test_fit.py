@@ -9,8 +9,8 @@ import pytest
 from pytest import approx
 
 import yawcast
-from benchmarks import reference, synthetic
 from tests import studies
+from tests.truth import reference, synthetic
 
 SHIP = {"length": 2.0, "draft": 0.1, "water_density": 1000.0}
 V = np.array([-0.2, -0.15, -0.1, -0.05, 0.05, 0.1, 0.15, 0.2])

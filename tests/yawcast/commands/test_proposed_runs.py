@@ -8,9 +8,9 @@ from pytest import approx
 
 import yawcast
 from benchmarks import proposed_runs as synthetic
-from benchmarks import reference
 from mathmodel.fit.new_runs import readings
 from tests import studies
+from tests.truth import reference
 from yawcast.commands.rank.proposal import candidates_of
 from yawcast.commands.run.predicting import load_prediction
 

@@ -9,10 +9,10 @@ import pytest
 
 import yawcast
 from benchmarks.references import Case, study_of, table_of
-from benchmarks.synthetic_yard import INDICES, Yard
 from forces_ua.errors import warnings_in
 from mc.adjustments import SCALE_EFFECT
 from mc.allowance import EACH_INDEX
+from tests.truth.synthetic_yard import INDICES, Yard
 from yawcast.commands.run.predicting import load_prediction
 from yawcast.results.verdict import headline
 
@@ -149,7 +149,7 @@ def test_correlate_uses_neither_a_ship_nor_its_sister(yard, tmp_path):
 
 def test_the_validation_page_has_what_correlate_finds_for_the_published_ships():
     result = yawcast.correlate("published-ships")
-    page = (Path(__file__).parents[3] / "docs/validation.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[3] / "docs/theory/validation.md").read_text(encoding="utf-8")
     for ship in result.summary["ships"]:
         for unit, score in ship["scores"].items():
             start = f"| {ship['name']} | {'lengths' if unit == 'L' else 'angles'} |"

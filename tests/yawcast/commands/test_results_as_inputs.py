@@ -102,7 +102,7 @@ def test_a_fits_coefficients_are_read_back(fitted, tmp_path, form, way):
 
 
 def test_a_sweep_in_which_every_ship_fails_is_a_result(tmp_path):
-    page = (Path(__file__).parents[3] / "docs/whole-ship.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[3] / "docs/guides/whole-ship.md").read_text(encoding="utf-8")
     ferry = tomllib.loads(page.split("```toml")[1].split("```")[0])
     ferry["environment"]["wind_speed"] = 45
     swept = yawcast.sweep(ferry, "rudder_area", [11, 13], samples=16, jobs=1, out=tmp_path)

@@ -10,10 +10,10 @@ from pytest import approx
 from scipy import optimize, special
 
 import yawcast
-from benchmarks import reference, synthetic
 from benchmarks.coverage_study import TERMS, cubic_ship
 from benchmarks.whole_runs import EVERY_FORM
 from tests import studies
+from tests.truth import reference, synthetic
 
 TACTICAL, FIRST, SECOND = (
     "turn35.starboard.tactical_diameter",
@@ -59,7 +59,7 @@ def test_the_reference_studies_run_as_they_are(shared, name):
 
 
 def test_hmri_by_unweighted_least_squares(shared, tmp_path):
-    """Against an independent fit of the same runs, given to two or three digits: docs/verification.md."""
+    """The expected values are an independent fit's, to two or three digits: docs/theory/verification.md."""
     study = studies.example(shared / "studies/kvlcc2-hmri.toml")
     study["captive"] |= {
         "sources": [],

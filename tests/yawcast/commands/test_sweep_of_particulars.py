@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import yawcast
-from mathmodel.design.family import followers
+from mathmodel.design.changed_particulars import followers
 from mc.ensemble import Ensemble
 from mc.errors import ErrorName, Sharing
-from mc.together import DrawnTogether
+from mc.paired_sampling import DrawnTogether
 from tests import studies
 
 TACTICAL = "turn35.starboard.tactical_diameter"

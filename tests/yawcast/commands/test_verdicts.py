@@ -13,7 +13,7 @@ from mc import importance, risk
 from mc.sampling import Sampler
 from mc.statistics import describe
 from scenarios import state
-from scenarios.imo import Criterion, Measured
+from scenarios.imo import Criterion, CriterionValues
 from tests import studies
 from tests.feature_mixes import WINDAGE, changed
 from yawcast.commands.run.predicting import load_prediction
@@ -116,7 +116,7 @@ def test_a_measurement_decides_no_point_of_a_sweep():
 def test_a_measurement_that_may_not_pass_never_lowers_a_chance(predicted, value, sd):
     columns = {"form": np.zeros(20), TD: np.array(predicted)}
     plain = Criterion("x", 5.0, "L", (TD,))
-    measured = plain._replace(measured=(Measured(TD, value, sd),))
+    measured = plain._replace(measured=(CriterionValues(TD, value, sd),))
     assert risk.judge(measured, columns).share >= risk.judge(plain, columns).share
 
 

@@ -18,7 +18,7 @@ from yawcast.inputs.study.references.headers import meaning_of
 from yawcast.inputs.study.references.table import read_references
 from yawcast.inputs.study.schema import Study
 from yawcast.inputs.toml.files import FileSection
-from yawcast.inputs.toml.held import Held
+from yawcast.inputs.toml.memory_files import Held
 
 HEAD, HULL = "Ship,Lpp,B,T,Cb,V [kn]", "A,180,30,11,0.8,14"
 SHIP = {"length": 180.0, "beam": 30.0, "draft": 11.0, "block_coefficient": 0.8, "speed": 7.0}

@@ -13,8 +13,8 @@ import pytest
 from pytest import approx
 
 import yawcast
-from benchmarks import printing, reference, synthetic
-from tests import studies
+from tests import printing, studies
+from tests.truth import reference, synthetic
 
 TITLE = "=1+1 <script>document.title='run'</script> [bold]$x^$ \x1b[31m Ø船"
 FORM, SOURCE = "=HYPERLINK(1)", "<b>$\\frac$</b>"

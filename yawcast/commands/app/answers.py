@@ -9,7 +9,7 @@ from yawcast.commands.app.field_states import field_states
 from yawcast.commands.app.sliders import with_followers
 from yawcast.commands.app.studies import study_of
 from yawcast.commands.app.workspace import Workspace
-from yawcast.commands.check.examined import Examined
+from yawcast.commands.check.findings import Examined
 from yawcast.commands.check.references import with_references
 from yawcast.commands.compare import design_page, design_tables
 from yawcast.commands.compare.comparing import compare

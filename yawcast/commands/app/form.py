@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any, Literal, NamedTuple, get_args, get_origin
 
 from forces_ua.particulars import PARTICULARS, SHIP, STOP, WATER, WINDAGE
-from mathmodel.design.family import BULK, DIMENSIONS
+from mathmodel.design.changed_particulars import BULK, DIMENSIONS
 from yawcast.inputs.study.environment import EnvironmentSection, WindageSection
 from yawcast.inputs.study.settings import StoppingSection
 from yawcast.inputs.study.ship import ShipSection

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from mc.bands import across_a_turn, over_time, typical
+from mc.track_bands import across_a_turn, over_time, typical
 from scenarios.manoeuvres import SIDES
 from scenarios.simulator.tracks import Tracks
 from yawcast.outputs import labels
@@ -23,7 +23,7 @@ WIDTH = 440
 LEFT, RIGHT, TOP, BOTTOM = 42, 10, 6, 32  # the margins, in pixels
 
 
-class Curve(NamedTuple):
+class PlottedLine(NamedTuple):
     """A line, or the outline of a band. Its points are complex: across, plus i times up."""
 
     points: Any
@@ -52,7 +52,7 @@ def turning_circles(tracks: Mapping[str, Tracks]) -> Iterator[dict[str, Any]]:
         curves = []
         for number, side in enumerate(SIDES):
             if band := across_a_turn(tracks[f"{name}.{side}"]):
-                curves += [Curve(band[2], number, is_band=True), Curve(band[1], number)]
+                curves += [PlottedLine(band[2], number, is_band=True), PlottedLine(band[1], number)]
         if curves:
             across = f"{labels.manoeuvre(name)}: y / L, to starboard"
             yield _plot(curves, across, "x / L", height=270, same_scale=True)
@@ -65,16 +65,16 @@ def zigzags(summary: Summary, tracks: Mapping[str, Tracks]) -> Iterator[dict[str
         time, headings = summary["full_scale_L_over_V"] * track.time, np.degrees(track.heading)
         sample, (low, _, high) = typical(track.heading), over_time(headings)
         curves = [
-            Curve(np.concatenate([time + 1j * low, (time + 1j * high)[::-1]]), 0, is_band=True),
-            Curve(time + 1j * np.degrees(track.rudder[sample]), 1),
-            Curve(time + 1j * headings[sample], 0),
+            PlottedLine(np.concatenate([time + 1j * low, (time + 1j * high)[::-1]]), 0, is_band=True),
+            PlottedLine(time + 1j * np.degrees(track.rudder[sample]), 1),
+            PlottedLine(time + 1j * headings[sample], 0),
         ]
         if np.isfinite(headings[sample]).sum() > 1:
             yield _plot(curves, f"{labels.manoeuvre(name)}: time at full size (s)", "angle (°)", height=133)
 
 
 def _plot(
-    curves: Sequence[Curve], across: str, up: str, height: int, same_scale: bool = False
+    curves: Sequence[PlottedLine], across: str, up: str, height: int, same_scale: bool = False
 ) -> dict[str, Any]:
     """Returns what the template draws, in pixels from the upper left corner."""
     curves = [curve._replace(points=curve.points[np.isfinite(curve.points)]) for curve in curves]
@@ -95,7 +95,7 @@ def _plot(
         values = locator.tick_values(lows[axis], highs[axis])
         return [(pixels(one, axis), f"{one:zg}") for one in values if lows[axis] - 1e-9 <= one <= highs[axis]]
 
-    def shape(curve: Curve) -> dict[str, Any]:
+    def shape(curve: PlottedLine) -> dict[str, Any]:
         pairs = zip(pixels(curve.points.real, 0).tolist(), pixels(curve.points.imag, 1).tolist(), strict=True)
         look = {"colour": series(curve.series)["color"], "dashed": curve.series > 0, "is_band": curve.is_band}
         return look | {"points": " ".join(f"{x},{y}" for x, y in pairs)}

@@ -15,8 +15,8 @@ from yawcast.commands.app import form, uploads
 from yawcast.commands.app.answers import ANSWERS, OUTDATED_BY_RESULTS
 from yawcast.commands.app.design import SAMPLES, Question
 from yawcast.commands.app.downloads import Download
-from yawcast.commands.app.opening import uploaded_design
 from yawcast.commands.app.refusals import Refusal, refusal_of
+from yawcast.commands.app.study_to_form import uploaded_design
 from yawcast.commands.app.worker import Superseded, Worker
 from yawcast.commands.app.workspace import Workspace
 from yawcast.outputs import page, typesetting

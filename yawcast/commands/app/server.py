@@ -14,8 +14,8 @@ import uvicorn
 
 from forces_ua.errors import InputError
 from yawcast.commands.app.guard import Guard
-from yawcast.commands.app.opening import open_workspace
 from yawcast.commands.app.routes import application
+from yawcast.commands.app.study_to_form import open_workspace
 from yawcast.commands.app.worker import Worker
 from yawcast.outputs import terminal
 

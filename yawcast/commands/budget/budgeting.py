@@ -17,14 +17,14 @@ from forces_ua.campaign import Campaign
 from forces_ua.errors import InputError, Limitation, WarningText, warning_keys
 from forces_ua.reading.description import listed
 from forces_ua.sources import Source
-from yawcast.commands.budget import frames
+from yawcast.commands.budget import csv_files
 from yawcast.commands.budget.model_slopes import model_for_slopes
 from yawcast.inputs.calibration.loading import read_with_calibrations
 from yawcast.inputs.locating import locate
 from yawcast.inputs.study.captive import CaptiveSection
 from yawcast.inputs.study.schema import Study
 from yawcast.inputs.study.sources import FOUND_REPEATS, require_runs, stated_sources
-from yawcast.inputs.toml.held import Given
+from yawcast.inputs.toml.memory_files import Given
 from yawcast.outputs import folders, writing
 from yawcast.outputs.notebook import Shown
 
@@ -56,27 +56,27 @@ class Budgets(Shown):
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        return frames.at_peak(self._runs)
+        return csv_files.at_peak(self._runs)
 
     @cached_property
     def cycle(self) -> pd.DataFrame:
-        return frames.through_the_cycle(self._runs)
+        return csv_files.through_the_cycle(self._runs)
 
     @cached_property
     def repeats(self) -> pd.DataFrame:
-        return frames.of_means(self._means)
+        return csv_files.of_means(self._means)
 
     @cached_property
     def motion(self) -> pd.DataFrame:
-        return frames.of_motion(self._runs)
+        return csv_files.of_motion(self._runs)
 
     @cached_property
     def by_motion(self) -> pd.DataFrame:
-        return frames.by_motion(self._runs, self._sources)
+        return csv_files.by_motion(self._runs, self._sources)
 
     @cached_property
     def totals(self) -> pd.DataFrame:
-        return frames.totals(self._runs)
+        return csv_files.totals(self._runs)
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -214,7 +214,7 @@ def _write(
 ) -> None:
     from yawcast.commands.budget.page import write_budget_page
 
-    reduced = frames.reduced_records([one.run for one in result._runs], rudder_positive)
+    reduced = csv_files.reduced_records([one.run for one in result._runs], rudder_positive)
     written = (
         result.table,
         result.cycle,

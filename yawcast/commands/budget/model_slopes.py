@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from forces_ua.budget.conditions import condition_warnings
+from forces_ua.budget.same_settings import condition_warnings
 from forces_ua.budget.slopes import Gauges
 from forces_ua.campaign import FORCES
 from forces_ua.errors import Advice, InputError, WarningText

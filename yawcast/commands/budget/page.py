@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from forces_ua.budget.conditions import alike, levels
 from forces_ua.budget.runs import RunBudget
+from forces_ua.budget.same_settings import alike, levels
 from forces_ua.campaign import ANGLES, Campaign
 from forces_ua.sources import Source
 from yawcast.commands.budget import tables, zeros

@@ -8,9 +8,9 @@ import numpy as np
 
 from forces_ua import rig
 from forces_ua.budget.by_motion import FORCE, shares_by_motion
-from forces_ua.budget.conditions import shown
 from forces_ua.budget.points import MOTIONS, SHIP_INPUTS
 from forces_ua.budget.runs import RunBudget, mean_shares
+from forces_ua.budget.same_settings import shown
 from forces_ua.campaign import ANGLES, CONDITIONS, FORCES, MOMENTS, Run
 from forces_ua.gauge_pairs import POSITIONS
 from forces_ua.gum import coverage_factor
@@ -18,7 +18,7 @@ from forces_ua.reading.description import listed
 from forces_ua.sources import IN_DEGREES, Source
 from yawcast.outputs import labels
 from yawcast.outputs.digits import plus_minus, rounded
-from yawcast.outputs.tables import Table
+from yawcast.outputs.tables import ShownTable
 
 MOTION_UNITS = ("m/s", "m/s", "deg/s", "m/s2", "m/s2", "deg/s2")
 IN_FILE_UNITS = np.array([math.degrees(1) if "deg" in unit else 1.0 for unit in MOTION_UNITS])[:, None]
@@ -68,7 +68,7 @@ def _primed(runs: Sequence[RunBudget]) -> list[str]:
     return [f"{channel}'" for channel in (runs[0].rows if runs else FORCES)]
 
 
-def overview(runs: Sequence[RunBudget]) -> Table:
+def overview(runs: Sequence[RunBudget]) -> ShownTable:
     rows = []
     for one in runs:
         value, U95 = one.forces.value[:, 0], one.forces.U95[:, 0]
@@ -77,18 +77,18 @@ def overview(runs: Sequence[RunBudget]) -> Table:
             f"{MARK} {cell}" if c in one.marked else cell for c, cell in zip(one.rows, cells, strict=True)
         ]
         rows.append([name_of(one), condition(one.run), *cells])
-    return Table(["run", "condition", *_primed(runs)], rows, 2)
+    return ShownTable(["run", "condition", *_primed(runs)], rows, 2)
 
 
-def largest_sources(runs: Sequence[RunBudget], most: int = 8) -> Table:
+def largest_sources(runs: Sequence[RunBudget], most: int = 8) -> ShownTable:
     names = [one.name for one in runs[0].forces.inputs]
     shares = mean_shares(runs)
     top = [i for i in np.argsort(-shares.max(axis=1), kind="stable")[:most] if shares[i].max() >= SHOWN_SHARE]
     rows = [[input_name(names[i]), *(f"{100 * share:.1f}" for share in shares[i])] for i in top]
-    return Table(["mean share of the variance, %", *_primed(runs)], rows, 1)
+    return ShownTable(["mean share of the variance, %", *_primed(runs)], rows, 1)
 
 
-def shares(one: RunBudget) -> Table:
+def shares(one: RunBudget) -> ShownTable:
     """The top of Table A15."""
     rows = [one.rows.index(channel) for channel in one.channels]
     lines = [
@@ -96,10 +96,10 @@ def shares(one: RunBudget) -> Table:
         for source, share in zip(one.forces.inputs, one.forces.shares.values(), strict=True)
         if share[rows, 0].max() >= SHOWN_SHARE
     ]
-    return Table(["share of the variance, %", "type", *(f"{c}′" for c in one.channels)], lines, 2)
+    return ShownTable(["share of the variance, %", "type", *(f"{c}′" for c in one.channels)], lines, 2)
 
 
-def by_motion(one: RunBudget, sources: Sequence[Source]) -> Table:
+def by_motion(one: RunBudget, sources: Sequence[Source]) -> ShownTable:
     """The top of Tables A16-A18. It has no rows unless an error of the motion counts."""
     rows = [one.rows.index(channel) for channel in one.channels]
     found = shares_by_motion(one.forces, sources, one.through_motions)
@@ -113,10 +113,10 @@ def by_motion(one: RunBudget, sources: Sequence[Source]) -> Table:
         for name, share in shown.items()
     ]
     columns = ["the same by quantity, %", *(f"{c}′" for c in one.channels)]
-    return Table(columns, lines if shown.keys() & MOTIONS else [], 1)
+    return ShownTable(columns, lines if shown.keys() & MOTIONS else [], 1)
 
 
-def totals(one: RunBudget, sources: Sequence[Source]) -> Table:
+def totals(one: RunBudget, sources: Sequence[Source]) -> ShownTable:
     """The middle and the bottom of Tables A15-A18."""
     forces = one.forces
     on_force = forces.part([x.name for x in sources if x.evaluation == "B" and x.affects != "speed"])
@@ -141,20 +141,20 @@ def totals(one: RunBudget, sources: Sequence[Source]) -> Table:
         [label, *(cell for cell, c in zip(cells, one.rows, strict=True) if c in one.channels)]
         for label, cells in lines.items()
     ]
-    return Table(["", *(f"{c}′" for c in one.channels)], rows, 1)
+    return ShownTable(["", *(f"{c}′" for c in one.channels)], rows, 1)
 
 
-def motion(one: RunBudget) -> Table:
+def motion(one: RunBudget) -> ShownTable:
     value, U95 = ((IN_FILE_UNITS * x)[:, 0].round(9) for x in (one.motion.value, one.motion.U95))
     rows = [
         [f"{_MOTION_NAMES[name]} ({unit.replace('2', '²')})", rounded(x, U), rounded(U, U)]
         for name, unit, x, U in zip(MOTIONS, MOTION_UNITS, value, U95, strict=True)
         if x or U
     ]
-    return Table(["motion", "value", "U95"], rows, 1)
+    return ShownTable(["motion", "value", "U95"], rows, 1)
 
 
-def stated(sources: Sequence[Source], runs: Sequence[RunBudget]) -> Table:
+def stated(sources: Sequence[Source], runs: Sequence[RunBudget]) -> ShownTable:
     origins = Counter((source, origin) for one in runs for (source, _), origin in one.slopes.items())
     rows = [
         [
@@ -167,10 +167,10 @@ def stated(sources: Sequence[Source], runs: Sequence[RunBudget]) -> Table:
         ]
         for one in sources
     ]
-    return Table(["source", "affects", "scope", "type", "U95", "slopes from"], rows, 6)
+    return ShownTable(["source", "affects", "scope", "type", "U95", "slopes from"], rows, 6)
 
 
-def records(runs: Sequence[RunBudget]) -> Table:
+def records(runs: Sequence[RunBudget]) -> ShownTable:
     rows = [
         [
             one.run.name,
@@ -183,7 +183,7 @@ def records(runs: Sequence[RunBudget]) -> Table:
         for one in runs
         if (record := one.run.record)
     ]
-    return Table(
+    return ShownTable(
         ["run", "file", "zero", "analysed, s", "cycles", *(f"{c} left out, %" for c in runs[0].rows)], rows, 3
     )
 

@@ -11,7 +11,7 @@ from forces_ua.quantity import Uncertain
 from yawcast.outputs import labels
 from yawcast.outputs.digits import rounded
 from yawcast.outputs.drawing import BLUE, grid, styled
-from yawcast.outputs.tables import Table
+from yawcast.outputs.tables import ShownTable
 
 Zeros = dict[str, dict[int, Uncertain]]  # by gauge, and then by the run's place in the tables, from 1
 
@@ -28,7 +28,7 @@ def heading(gauge: str) -> str:
     return f"{labels.channel(gauge)} ({labels.force_unit(gauge)})"
 
 
-def each_zero(runs: Sequence[Run]) -> Table:
+def each_zero(runs: Sequence[Run]) -> ShownTable:
     zeros = zeros_of(runs)
     rows = [
         [
@@ -39,10 +39,10 @@ def each_zero(runs: Sequence[Run]) -> Table:
         for place, run in enumerate(runs, start=1)
         if run.record and run.record.zeros
     ]
-    return Table(["run", "read from", *map(heading, zeros)], rows, 2)
+    return ShownTable(["run", "read from", *map(heading, zeros)], rows, 2)
 
 
-def drift(runs: Sequence[Run]) -> Table:
+def drift(runs: Sequence[Run]) -> ShownTable:
     rows = []
     for gauge, own in zeros_of(runs).items():
         values, sd = np.array([(zero.value, zero.sd) for zero in own.values()]).T
@@ -50,7 +50,7 @@ def drift(runs: Sequence[Run]) -> Table:
             noise = float(np.median(sd))
             sizes = values[0], values[-1], np.ptp(values), np.abs(np.diff(values)).max(), noise
             rows.append([heading(gauge), *(_shown(size, noise) for size in sizes)])
-    return Table(["zero of", "first", "last", "range", "largest step", "sd of one reading"], rows, 1)
+    return ShownTable(["zero of", "first", "last", "range", "largest step", "sd of one reading"], rows, 1)
 
 
 def _shown(value: float, sd: float) -> str:

@@ -6,13 +6,13 @@ from itertools import combinations
 from pathlib import Path
 from typing import Any
 
-from forces_ua.calibration.measured import Measured, budget_of, correlation
-from forces_ua.calibration.outcome import Check, Result
+from forces_ua.calibration.outcome import Agreement, CalibratedValue
+from forces_ua.calibration.uncertain_number import Measured, budget_of, correlation
 from forces_ua.errors import warning_keys
 from forces_ua.gum import coverage_factor
 from yawcast.inputs.calibration.loading import Loaded, load
 from yawcast.inputs.locating import locate
-from yawcast.inputs.toml.held import Given
+from yawcast.inputs.toml.memory_files import Given
 from yawcast.inputs.toml.units import UNITS
 from yawcast.outputs import folders, writing
 from yawcast.outputs.notebook import Shown
@@ -83,7 +83,7 @@ def _summary(loaded: Loaded, title: str) -> dict[str, Any]:
     }
 
 
-def _result(result: Result) -> dict[str, Any]:
+def _result(result: CalibratedValue) -> dict[str, Any]:
     number = result.number
     return {
         "meaning": result.meaning,
@@ -111,7 +111,7 @@ def _budget(number: Measured) -> list[dict[str, Any]]:
     return sorted(lines, key=lambda line: -line["share"])
 
 
-def _check(check: Check) -> dict[str, Any]:
+def _check(check: Agreement) -> dict[str, Any]:
     return vars(check) | {"unit": UNITS[check.result], "passed": check.passed}
 
 

@@ -2,7 +2,7 @@
 
 from forces_ua.reading.description import listed
 from yawcast.outputs.digits import plus_minus, rounded
-from yawcast.outputs.tables import Table
+from yawcast.outputs.tables import ShownTable
 from yawcast.outputs.writing import Summary
 
 SHORT_BUDGET = 18  # lines in all, though never under two for a result
@@ -20,7 +20,7 @@ def _share(share: float) -> str:
     return f"{100 * share:.1f} %" if share >= 0.0005 else "< 0.1 %"
 
 
-def results(summary: Summary) -> Table:
+def results(summary: Summary) -> ShownTable:
     rows = [
         [
             name,
@@ -33,7 +33,7 @@ def results(summary: Summary) -> Table:
         ]
         for name, one in summary["results"].items()
     ]
-    return Table(("Result", "", "Unit", "Value ± U95", "sd", "k", "dof"), rows, 3)
+    return ShownTable(("Result", "", "Unit", "Value ± U95", "sd", "k", "dof"), rows, 3)
 
 
 def _line(line: Summary) -> list[str]:
@@ -46,12 +46,12 @@ def _line(line: Summary) -> list[str]:
     ]
 
 
-def budget(result: Summary) -> Table:
+def budget(result: Summary) -> ShownTable:
     columns = "Source", "Type", "dof", f"sd {result['unit']}".strip(), "Share"
-    return Table(columns, [_line(line) for line in result["budget"]], 2)
+    return ShownTable(columns, [_line(line) for line in result["budget"]], 2)
 
 
-def short_budget(summary: Summary) -> Table:
+def short_budget(summary: Summary) -> ShownTable:
     """The largest sources of each result, and the rest as one."""
     most, rows = max(2, SHORT_BUDGET // len(summary["results"])), []
     for name, result in summary["results"].items():
@@ -66,7 +66,7 @@ def short_budget(summary: Summary) -> Table:
                 [f"{len(rest)} others", "", "", _size(size), _share(sum(line["share"] for line in rest))]
             )
         rows += [["" if i else name, *text] for i, text in enumerate(texts)]
-    return Table(("Budget of", "Source", "Type", "dof", "sd", "Share"), rows, 3)
+    return ShownTable(("Budget of", "Source", "Type", "dof", "sd", "Share"), rows, 3)
 
 
 def _compared(checks: list[Summary], verdicts: tuple[str, str]) -> list[list[str]]:
@@ -85,22 +85,22 @@ def _compared(checks: list[Summary], verdicts: tuple[str, str]) -> list[list[str
     ]
 
 
-def checks(summary: Summary) -> Table:
+def checks(summary: Summary) -> ShownTable:
     columns = "Known body", "Unit", "Measured", "Known", "Difference", "Its U95", ""
-    return Table(columns, _compared(summary["checks"], ("passes", "FAILS")), 2)
+    return ShownTable(columns, _compared(summary["checks"], ("passes", "FAILS")), 2)
 
 
-def targets(summary: Summary) -> Table:
+def targets(summary: Summary) -> ShownTable:
     columns = "Target", "Unit", "Planned", "Wanted", "Difference", "Tolerance", ""
-    return Table(columns, _compared(summary["targets"], ("met", "MISSED")), 2)
+    return ShownTable(columns, _compared(summary["targets"], ("met", "MISSED")), 2)
 
 
-def plan(summary: Summary) -> Table:
+def plan(summary: Summary) -> ShownTable:
     rows = [[one["position"], one["weight"], str(one["number"])] for one in summary["plan"]]
-    return Table(("Position", "Weight", "Number"), rows, 2)
+    return ShownTable(("Position", "Weight", "Number"), rows, 2)
 
 
-def workings(summary: Summary) -> Table:
+def workings(summary: Summary) -> ShownTable:
     rows = [
         [
             one["name"],
@@ -109,10 +109,10 @@ def workings(summary: Summary) -> Table:
         ]
         for one in summary["workings"]
     ]
-    return Table(("Workings", "Unit", "Value ± U95"), rows, 2)
+    return ShownTable(("Workings", "Unit", "Value ± U95"), rows, 2)
 
 
-def readings(summary: Summary) -> Table:
+def readings(summary: Summary) -> ShownTable:
     def sizes(sds: list[float]) -> str:
         least, most = _size(min(sds)), _size(max(sds))
         return "exact" if not max(sds) else most if least == most else f"{least} to {most}"
@@ -121,7 +121,7 @@ def readings(summary: Summary) -> Table:
         [key, one["unit"], listed([f"{value:.7g}" for value in one["values"]], 60), sizes(one["sd"])]
         for key, one in summary["readings"].items()
     ]
-    return Table(("Reading", "Unit", "Value", "sd"), rows, 3)
+    return ShownTable(("Reading", "Unit", "Value", "sd"), rows, 3)
 
 
 def remarks(summary: Summary) -> list[str]:

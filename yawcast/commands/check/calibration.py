@@ -7,7 +7,7 @@ from typing import Any
 from yawcast.commands.calibrate import tables
 from yawcast.commands.calibrate.calibrating import calibrate
 from yawcast.commands.check import passed_over
-from yawcast.commands.check.examined import Block, Examined
+from yawcast.commands.check.findings import Block, Examined
 from yawcast.inputs.calibration.loading import load
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from forces_ua.errors import InputError
 from yawcast.commands.check.calibration import examine_calibration
-from yawcast.commands.check.examined import Block, Examined
+from yawcast.commands.check.findings import Block, Examined
 from yawcast.commands.check.references import examine_table
 from yawcast.commands.check.study import examine_study
 from yawcast.commands.check.trials import examine_trials
@@ -15,7 +15,7 @@ from yawcast.inputs.locating import command_for, locate
 from yawcast.inputs.study.references.section import TABLE_SUFFIXES
 from yawcast.inputs.study.references.sheet import NoReferences
 from yawcast.inputs.toml.document import read_toml
-from yawcast.inputs.toml.held import Given
+from yawcast.inputs.toml.memory_files import Given
 from yawcast.outputs import folders, writing
 from yawcast.outputs.notebook import Shown
 

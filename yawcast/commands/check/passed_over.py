@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from forces_ua.reading.description import listed
 from forces_ua.reading.passed_over import PassedOver
-from yawcast.commands.check.examined import Block
+from yawcast.commands.check.findings import Block
 
 
 def entries(passed_over: Iterable[PassedOver]) -> list[dict[str, str]]:

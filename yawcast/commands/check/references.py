@@ -8,7 +8,7 @@ from typing import Any
 from forces_ua.constants import KNOT
 from forces_ua.errors import InputError, warning_keys, warnings_in
 from scenarios.indices import unit_of
-from yawcast.commands.check.examined import Block, Examined
+from yawcast.commands.check.findings import Block, Examined
 from yawcast.inputs.study.references.section import ReferencesSection
 from yawcast.inputs.study.references.table import ReferenceTable, read_references
 from yawcast.inputs.study.ship import ShipSection

@@ -15,7 +15,7 @@ from forces_ua.tables.checks import ship_warnings
 from mathmodel.fit.forms import Form
 from mathmodel.fit.term_sets import has_rudder_angles
 from yawcast.commands.check import passed_over, tables
-from yawcast.commands.check.examined import Examined
+from yawcast.commands.check.findings import Examined
 from yawcast.commands.check.propulsion import propulsion_figures, propulsion_tables
 from yawcast.commands.check.references import with_references
 from yawcast.commands.run.predicting import load_prediction

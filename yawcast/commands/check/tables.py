@@ -9,7 +9,7 @@ from forces_ua.constants import KNOT
 from mathmodel.models.estimates import block_coefficient_of_mass
 from scenarios.froude import froude_number, time_scale
 from yawcast.commands.check import passed_over, propulsion
-from yawcast.commands.check.examined import Block
+from yawcast.commands.check.findings import Block
 from yawcast.inputs.toml.units import UNITS
 from yawcast.outputs.digits import plus_minus
 from yawcast.outputs.writing import Summary

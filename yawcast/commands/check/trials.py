@@ -7,9 +7,9 @@ from typing import Any
 from forces_ua.errors import InputError, WarningText, warning_keys
 from scenarios.measured import repeats
 from scenarios.measured.run import MeasuredRun, analyse
-from scenarios.measured.start import Record
+from scenarios.measured.start import TrialRecord
 from yawcast.commands.check import passed_over
-from yawcast.commands.check.examined import Block, Examined
+from yawcast.commands.check.findings import Block, Examined
 from yawcast.commands.trial import tables
 from yawcast.commands.trial.measuring import run_entry
 from yawcast.inputs.calibration.loading import read_with_calibrations
@@ -24,7 +24,7 @@ def examine_trials(path: Path) -> Examined:
     document, _, of_calibrations = read_with_calibrations(path, TrialsFile)
     section, length = document.trials, document.ship.length.value
     warnings: list[WarningText] = list(of_calibrations)
-    drawn: list[tuple[Record, MeasuredRun | None]] = []
+    drawn: list[tuple[TrialRecord, MeasuredRun | None]] = []
     straight, faults, logs = [], [], []
     for listed in section.runs:
         try:
@@ -66,7 +66,7 @@ def examine_trials(path: Path) -> Examined:
     return Examined(summary, list(_blocks(summary, [record for record, _ in drawn])), figures, fault)
 
 
-def _blocks(summary: dict[str, Any], records: Sequence[Record]) -> Iterator[Block]:
+def _blocks(summary: dict[str, Any], records: Sequence[TrialRecord]) -> Iterator[Block]:
     yield Block(f"Free-running trials, L = {summary['length']:g} m.")
     rows = [
         [
@@ -90,6 +90,6 @@ def _blocks(summary: dict[str, Any], records: Sequence[Record]) -> Iterator[Bloc
     yield passed_over.block(summary["passed_over"])
 
 
-def _channels(record: Record) -> list[str]:
+def _channels(record: TrialRecord) -> list[str]:
     held = {"track": record.tracked, "heading": True, "rudder": record.rudder, "heel": record.heel}
     return [name for name, channel in held.items() if channel]

@@ -13,10 +13,10 @@ from typing import TYPE_CHECKING, Any
 from forces_ua.errors import Advice, InputError, WarningText, nearest, warning_keys, warnings_in
 from mc.validation import Comparison, Estimate
 from scenarios.froude import time_scale
-from yawcast.commands.compare.compared import Compared, compared, write_compared
+from yawcast.commands.compare.comparison import Compared, compared, write_compared
 from yawcast.inputs.locating import command_for, locate
 from yawcast.inputs.toml.document import read_toml
-from yawcast.inputs.toml.held import Given
+from yawcast.inputs.toml.memory_files import Given
 from yawcast.outputs import folders, writing
 
 if TYPE_CHECKING:

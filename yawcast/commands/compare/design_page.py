@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from forces_ua.constants import LONGEST_MODEL
-from mc.bands import across_a_turn, typical
+from mc.track_bands import across_a_turn, typical
 from scenarios.imo import full_scale_seconds
 from scenarios.manoeuvres import SIDES
 from scenarios.simulator.tracks import Tracks

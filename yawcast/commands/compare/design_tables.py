@@ -6,7 +6,7 @@ from typing import Any
 from scenarios.indices import is_main
 from yawcast.outputs import labels
 from yawcast.outputs.digits import decimals, roughly
-from yawcast.outputs.tables import Table
+from yawcast.outputs.tables import ShownTable
 from yawcast.outputs.writing import Summary
 from yawcast.results.run_tables import chance, half_width, interval, unit
 
@@ -75,20 +75,20 @@ def difference(entry: Mapping[str, Any]) -> str:
     return f"{median} ({low} to {high})"
 
 
-def _in_parts(heading: str, variants: list[Any], rows: list[list[str]], left: int) -> Iterator[Table]:
+def _in_parts(heading: str, variants: list[Any], rows: list[list[str]], left: int) -> Iterator[ShownTable]:
     for first in range(0, len(variants), SIDE_BY_SIDE):
         some = slice(left + first, left + first + SIDE_BY_SIDE)
         columns = [heading, *[""] * (left - 1), *variants]
-        yield Table([*columns[:left], *columns[some]], [[*row[:left], *row[some]] for row in rows], left)
+        yield ShownTable([*columns[:left], *columns[some]], [[*row[:left], *row[some]] for row in rows], left)
 
 
-def designs(summary: Summary) -> Table:
-    return Table(
+def designs(summary: Summary) -> ShownTable:
+    return ShownTable(
         ["", "Design"], [[variant["letter"], variant["title"]] for variant in summary["variants"]], 2
     )
 
 
-def risks(summary: Summary) -> Iterator[Table]:
+def risks(summary: Summary) -> Iterator[ShownTable]:
     variants, rows = summary["variants"], []
     for kind in ("imo", "limits"):
         for name in dict.fromkeys(
@@ -104,7 +104,7 @@ def _whole_percent(share: float | None) -> str:
     return "n/a" if share is None else f"{100 * share:.0f} %"
 
 
-def best(summary: Summary) -> Iterator[Table]:
+def best(summary: Summary) -> Iterator[ShownTable]:
     variants = summary["variants"]
     rows = [
         [labels.index(name), *(_whole_percent(variant["p_best"][name]) for variant in variants)]
@@ -113,7 +113,7 @@ def best(summary: Summary) -> Iterator[Table]:
     return _in_parts("Chance of being the best", [variant["letter"] for variant in variants], rows, 1)
 
 
-def differences(summary: Summary) -> Iterator[Table]:
+def differences(summary: Summary) -> Iterator[ShownTable]:
     first, *others = summary["variants"]
     rows = [
         [
@@ -128,7 +128,7 @@ def differences(summary: Summary) -> Iterator[Table]:
     )
 
 
-def indices(summary: Summary) -> Iterator[Table]:
+def indices(summary: Summary) -> Iterator[ShownTable]:
     variants = summary["variants"]
     rows = [
         [
@@ -141,5 +141,5 @@ def indices(summary: Summary) -> Iterator[Table]:
     return _in_parts("Mean, 95 % interval", [variant["letter"] for variant in variants], rows, 2)
 
 
-def tables(summary: Summary) -> list[Table]:
+def tables(summary: Summary) -> list[ShownTable]:
     return [designs(summary), *differences(summary), *best(summary), *risks(summary), *indices(summary)]

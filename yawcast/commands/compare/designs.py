@@ -15,14 +15,14 @@ from forces_ua.quantity import Array
 from mc import checks, risk
 from mc.differences import DOUBT_OF_A_CHANGE, chances_of_being_best, describe_difference, with_doubt
 from mc.experiment import Columns
+from mc.paired_sampling import DrawnTogether
 from mc.parallel.chunks import MonteCarlo
 from mc.sampling import GRIDS, block_for
 from mc.sorting import finished
 from mc.stages import STAGES
 from mc.statistics import brief, quantile
-from mc.together import DrawnTogether
 from scenarios.indices import is_main, unit_of
-from yawcast.commands.compare.compared import Compared
+from yawcast.commands.compare.comparison import Compared
 from yawcast.commands.computing import INDEX_BYTES, fixed_count, refuse_too_many, whole, workers_for
 from yawcast.commands.run.description import cover_of
 from yawcast.commands.run.predicting import Prediction, load_prediction, predict_stages

@@ -7,7 +7,7 @@ from mc.validation import WIDE
 from yawcast.commands.trial.tables import value_and_U95
 from yawcast.outputs import labels
 from yawcast.outputs.digits import decimals, rounded
-from yawcast.outputs.tables import Table
+from yawcast.outputs.tables import ShownTable
 
 _MEANINGS = {
     "agree": "the difference is within its 95 % uncertainty. Nothing finer than that uncertainty is shown.",
@@ -24,7 +24,7 @@ def legend(entries: Mapping[str, Any]) -> list[str]:
     return [f"{verdict}: {meaning}" for verdict, meaning in _MEANINGS.items() if verdict in verdicts]
 
 
-def comparison_table(entries: Mapping[str, Any]) -> Table:
+def comparison_table(entries: Mapping[str, Any]) -> ShownTable:
     rows = [
         [
             labels.index(name),
@@ -36,7 +36,7 @@ def comparison_table(entries: Mapping[str, Any]) -> Table:
         ]
         for name, one in entries.items()
     ]
-    return Table(["Index", "Unit", "A", "U95", "B", "U95", "A - B", "U95", "Verdict"], rows, 2)
+    return ShownTable(["Index", "Unit", "A", "U95", "B", "U95", "A - B", "U95", "Verdict"], rows, 2)
 
 
 def difference_and_U95(difference: float, U95: float | None, complete: bool) -> tuple[str, str]:

@@ -13,7 +13,7 @@ from mc.allowance import Allowance, relative
 from mc.parallel.workers import one_blas_thread
 from mc.references import Lesson, Reference, learn, most_alike
 from scenarios.indices import unit_of
-from yawcast.commands.compare.compared import Compared
+from yawcast.commands.compare.comparison import Compared
 from yawcast.commands.correlate import tables
 from yawcast.commands.run.references import Built, build_references, lesson_warnings
 from yawcast.inputs.calibration.loading import read_with_calibrations
@@ -21,7 +21,7 @@ from yawcast.inputs.locating import locate
 from yawcast.inputs.study.loading import read_study
 from yawcast.inputs.study.references.section import TABLE_SUFFIXES, ReferencesSection
 from yawcast.inputs.toml.document import Section, Words, read_toml
-from yawcast.inputs.toml.held import Given
+from yawcast.inputs.toml.memory_files import Given
 from yawcast.outputs import folders, writing
 from yawcast.outputs.terminal import progress
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from yawcast.outputs import labels
-from yawcast.outputs.tables import Table
+from yawcast.outputs.tables import ShownTable
 from yawcast.outputs.writing import Summary
 
 KINDS = {"L": "lengths", "deg": "angles"}
@@ -24,28 +24,28 @@ def _cells(score: Summary) -> list[str]:
     ]
 
 
-def ships(summary: Summary) -> Table:
+def ships(summary: Summary) -> ShownTable:
     rows = [
         [ship["name"], KINDS[unit], *_cells(score)]
         for ship in summary["ships"]
         for unit, score in ship["scores"].items()
     ]
-    return Table(["Without → with the other ships", "", "error", "half-width", "inside"], rows, 2)
+    return ShownTable(["Without → with the other ships", "", "error", "half-width", "inside"], rows, 2)
 
 
-def totals(summary: Summary) -> Table:
+def totals(summary: Summary) -> ShownTable:
     rows = [[KINDS[unit].capitalize(), *_cells(score)] for unit, score in summary["scores"].items()]
-    return Table(["All references", "error", "half-width", "inside"], rows)
+    return ShownTable(["All references", "error", "half-width", "inside"], rows)
 
 
-def misses(summary: Summary) -> Table:
+def misses(summary: Summary) -> ShownTable:
     rows = [
         [ship["name"], labels.index(name), f"{one['measured']:.3g}", _range(one["with"])]
         for ship in summary["ships"]
         for name, one in ship["indices"].items()
         if not one["with"]["inside"]
     ]
-    return Table(["Outside the interval", "", "measured", "predicted"], rows, 2)
+    return ShownTable(["Outside the interval", "", "measured", "predicted"], rows, 2)
 
 
 def _range(held: Summary) -> str:

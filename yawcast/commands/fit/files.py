@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from forces_ua.budget.conditions import SAME_DEGREES, SAME_FRACTION
+from forces_ua.budget.same_settings import SAME_DEGREES, SAME_FRACTION
 from forces_ua.errors import warnings_in
 from yawcast.commands.fit import tables
 from yawcast.outputs import writing
 from yawcast.outputs.page import write_page
-from yawcast.outputs.tables import Table
+from yawcast.outputs.tables import ShownTable
 from yawcast.outputs.writing import Summary
 from yawcast.results import fit_figures
 
@@ -34,20 +34,20 @@ def write_fit(
         "shares": _sheet(shares),
         "static and dynamic": _sheet(compared),
         "correlations": _sheet(pd.concat(correlations, names=["form"])),
-        "observations": Table(list(observations), writing.plain(observations.to_numpy(object))),
-        "force models": Table(
+        "observations": ShownTable(list(observations), writing.plain(observations.to_numpy(object))),
+        "force models": ShownTable(
             ["form", "weight", "conventions"],
             [
                 [form, one["weight"], tables.conventions(summary, form)]
                 for form, one in summary["forms"].items()
             ],
         ),
-        "warnings": Table(
+        "warnings": ShownTable(
             ["severity", "warning"], [[one.severity, str(one)] for one in warnings_in(summary)]
         ),
     }
     if observations.size > writing.WORKBOOK_CELLS:
-        sheets["observations"] = Table(
+        sheets["observations"] = ShownTable(
             ["They are too many for a workbook. In Python: fit(study).observations"], []
         )
     writing.write_csv(table, *sheets["coefficients"][:2], workbook=False)
@@ -74,9 +74,9 @@ def write_fit(
     )
 
 
-def _sheet(frame: pd.DataFrame) -> Table:
+def _sheet(frame: pd.DataFrame) -> ShownTable:
     rows = [[*key, *row] for key, row in zip(frame.index, frame.to_numpy(object).tolist(), strict=True)]
-    return Table([*frame.index.names, *frame.columns], writing.plain(rows))
+    return ShownTable([*frame.index.names, *frame.columns], writing.plain(rows))
 
 
 def _correlation(covariance: pd.DataFrame) -> pd.DataFrame:

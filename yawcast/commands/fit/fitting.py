@@ -23,7 +23,7 @@ from yawcast.commands.run.fit_summary import fit_entry, observations
 from yawcast.inputs.study.campaign_fit import CampaignFit, fit_campaign
 from yawcast.inputs.study.captive import Captive
 from yawcast.inputs.study.loading import read_study
-from yawcast.inputs.toml.held import Given
+from yawcast.inputs.toml.memory_files import Given
 from yawcast.outputs import folders, writing
 from yawcast.outputs.notebook import Shown
 

@@ -6,7 +6,7 @@ import pandas as pd
 
 from yawcast.outputs import labels
 from yawcast.outputs.digits import percent, plus_minus, rounded, significant
-from yawcast.outputs.tables import Table
+from yawcast.outputs.tables import ShownTable
 from yawcast.outputs.writing import Summary
 
 SCALE = "Fitted coefficients ± U95, each in its own model's normalisation."
@@ -45,7 +45,7 @@ def conventions(summary: Summary, form: str) -> str:
     return " ".join([*words, "The origin is at midship."])
 
 
-def overview(summary: Summary, coefficients: pd.DataFrame) -> Table:
+def overview(summary: Summary, coefficients: pd.DataFrame) -> ShownTable:
     forms, fitted = summary["forms"], coefficients[coefficients["fitted"]]
     cells = {key: plus_minus(row["value"], row["U95"]) for key, row in fitted.iterrows()}
     rows = [["Weight", *(percent(one["weight"]) for one in forms.values())]]
@@ -53,10 +53,10 @@ def overview(summary: Summary, coefficients: pd.DataFrame) -> Table:
         [name, *(cells.get((form, name), "") for form in forms)]
         for name in by_force(name for _, name in cells)
     ]
-    return Table(["", *forms], rows, 1)
+    return ShownTable(["", *forms], rows, 1)
 
 
-def force_models(summary: Summary) -> Table:
+def force_models(summary: Summary) -> ShownTable:
     rows = [
         [
             name,
@@ -68,12 +68,12 @@ def force_models(summary: Summary) -> Table:
         for name, entry in summary["forms"].items()
         if (fit := entry.get("fit"))
     ]
-    return Table(["force model", "", "runs", "fitted terms", "error in a run left out, N"], rows, 2)
+    return ShownTable(["force model", "", "runs", "fitted terms", "error in a run left out, N"], rows, 2)
 
 
 def of_one_form(
     summary: Summary, form: str, coefficients: pd.DataFrame, shares: pd.DataFrame, most_sources: int = 8
-) -> Table:
+) -> ShownTable:
     """Lists the fitted coefficients, with the shares of the sources that give the most, and of the rest."""
     own = rows_of(coefficients, form)
     names = by_force(own.index[own["fitted"]])
@@ -88,19 +88,19 @@ def of_one_form(
         value, U95 = own.loc[name, ["value", "U95"]]
         cells = [f"{100 * share:.0f}" if share >= SHOWN_SHARE else "" for share in of_sources]
         rows.append([name, rounded(value, U95), rounded(U95, U95), *cells])
-    return Table(["coefficient", "value", "U95", *(f"{source}, %" for source in shown)], rows, 1)
+    return ShownTable(["coefficient", "value", "U95", *(f"{source}, %" for source in shown)], rows, 1)
 
 
-def not_fitted(summary: Summary, form: str, coefficients: pd.DataFrame) -> Table:
+def not_fitted(summary: Summary, form: str, coefficients: pd.DataFrame) -> ShownTable:
     own, assumed = rows_of(coefficients, form), summary["forms"][form]["assumed"]
     rows = [
         [name, "assumed" if name in assumed else "given", plus_minus(*own.loc[name, ["value", "U95"]])]
         for name in by_force(own.index[~own["fitted"]])
     ]
-    return Table(["not fitted", "", "value ± U95"], rows, 2)
+    return ShownTable(["not fitted", "", "value ± U95"], rows, 2)
 
 
-def side_by_side(form: str, compared: pd.DataFrame) -> Table:
+def side_by_side(form: str, compared: pd.DataFrame) -> ShownTable:
     own = rows_of(compared, form)
     kinds = ("static", "dynamic", "difference")
     rows = [
@@ -111,11 +111,11 @@ def side_by_side(form: str, compared: pd.DataFrame) -> Table:
         ]
         for name in by_force(own.index)
     ]
-    return Table(["derivative", "static runs", "dynamic runs", "difference", "within U95"], rows, 1)
+    return ShownTable(["derivative", "static runs", "dynamic runs", "difference", "within U95"], rows, 1)
 
 
-def stated_sources(summary: Summary) -> Table:
+def stated_sources(summary: Summary) -> ShownTable:
     rows = [
         [one["name"], labels.channel(one["affects"]), one["scope"], one["U95"]] for one in summary["sources"]
     ]
-    return Table(["source", "affects", "scope", "U95"], rows, 4)
+    return ShownTable(["source", "affects", "scope", "U95"], rows, 4)

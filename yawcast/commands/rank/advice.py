@@ -11,7 +11,7 @@ from mc.adjustments import SCALE_EFFECT
 from mc.allowance import EACH_INDEX, OF_A_TRIAL, PHYSICAL
 from mc.ensemble import FIT, FORM
 from mc.parallel.workers import Workers
-from mc.sensitivity.advice import Spread, further_runs, gains_of_a_free_running_test
+from mc.sensitivity.advice import IndexSpread, further_runs, gains_of_a_free_running_test
 from mc.stages import AS_TESTED
 from scenarios.indices import is_main
 from yawcast.commands.run.description import stated_sources
@@ -48,7 +48,7 @@ def advise(
         ranked = sorted(sobol[index], key=lambda name: -sobol[index][name]["total"]["value"])
         entry: dict[str, Any] = {"top": None, "halve": {}, "runs": [], "runs_alone": []}
         if ranked:
-            spread = Spread(loaded.experiment, index, max(samples, FEWEST), seed, workers)
+            spread = IndexSpread(loaded.experiment, index, max(samples, FEWEST), seed, workers)
             entry["top"] = {
                 "inputs": ranked[:top],
                 "variance_kept": spread.variance_kept([inputs[name] for name in ranked[:top]]),

@@ -5,7 +5,7 @@ from typing import Any
 
 from forces_ua.errors import Advice, WarningText
 from mc.ensemble import FORM
-from mc.sensitivity.failing import Risk
+from mc.sensitivity.failure_sensitivity import Risk
 from yawcast.outputs import labels
 
 FEW = 50  # samples on the rarer side of a limit

@@ -15,7 +15,7 @@ from forces_ua.reading.workbooks import sheet_grid
 from forces_ua.sources import Source
 from mathmodel.fit.new_runs import Tank, assumed_sources, significant, steady_runs
 from mathmodel.models.mmg import MMG
-from mc.sensitivity.proposing import Knowledge, choose_runs, half_widths
+from mc.sensitivity.next_runs import Knowledge, choose_runs, half_widths
 from yawcast.commands.run.predicting import Prediction, predict_stages
 from yawcast.inputs.study.building import build_study
 from yawcast.inputs.study.captive import Captive, CaptiveSection

@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from forces_ua.errors import Advice, InputError, Limitation, WarningText, nearest, warning_keys
-from mathmodel.models.groups import group_of
+from mathmodel.models.coefficient_groups import group_of
 from mc.ensemble import SampledModel
 from mc.experiment import Experiment
 from mc.parallel.workers import Workers
-from mc.sensitivity.failing import Risk, WithFailures
+from mc.sensitivity.failure_sensitivity import Risk, WithFailures
 from mc.sensitivity.screening import Moved, one_at_a_time
 from mc.sensitivity.shapley import BATCHES, shapley_effects
 from mc.sensitivity.slopes import by_size
@@ -21,7 +21,7 @@ from yawcast.commands.rank.advice import advise
 from yawcast.commands.run.description import cover_of, stated_sources
 from yawcast.commands.run.predicting import Prediction, load_prediction
 from yawcast.inputs.study.building import LoadedStudy
-from yawcast.inputs.toml.held import Given
+from yawcast.inputs.toml.memory_files import Given
 from yawcast.outputs import folders, writing
 from yawcast.outputs.digits import percent
 from yawcast.outputs.notebook import ShownDict

@@ -12,8 +12,8 @@ from forces_ua.errors import WarningText
 from forces_ua.particulars import STOP, SURROUNDINGS, stated_in
 from forces_ua.quantity import Uncertain
 from mathmodel.fit import diagnostics, response
+from mathmodel.fit.assumed_appendages import SIZES
 from mathmodel.fit.forms import Form
-from mathmodel.fit.stern import SIZES
 from mathmodel.models.mmg import MMG
 from mathmodel.models.rudder_types import HIGH_LIFT
 from mc.checks import widening_without_curvature

@@ -9,16 +9,16 @@ from forces_ua.constants import LONGEST_MODEL
 from forces_ua.errors import Advice, InputError, LikelyError, Limitation, WarningText, nearest, warnings_in
 from mathmodel.models.shallow import DEEP
 from mc.adjustments import ToDepth
-from mc.carrying_over import carry_over
 from mc.experiment import Experiment
 from mc.parallel.workers import one_blas_thread
 from mc.stages import AS_TESTED, SHIP, STAGES, Stages
 from mc.update import Observed, update
+from mc.variant_update import carry_over
 from scenarios.froude import froude_number, time_scale
 from scenarios.imo import Criterion
 from scenarios.indices import is_main
 from scenarios.manoeuvres import Manoeuvre, parse_manoeuvre
-from yawcast.commands.run.observed import observed_in, stages_of
+from yawcast.commands.run.measured_indices import observed_in, stages_of
 from yawcast.commands.run.references import Referred, with_references
 from yawcast.commands.run.trial_conditions import (
     SAME_SPEED,
@@ -31,7 +31,7 @@ from yawcast.inputs.study.building import LoadedStudy, build_study
 from yawcast.inputs.study.depth import too_shallow
 from yawcast.inputs.study.loading import load_study
 from yawcast.inputs.study.schema import Study
-from yawcast.inputs.toml.held import Given
+from yawcast.inputs.toml.memory_files import Given
 from yawcast.outputs import labels
 from yawcast.outputs.terminal import progress
 from yawcast.outputs.writing import Summary

@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 from typing import Any
 
 from mathmodel.design.parents import distance
-from mc.evidence import THE_SHIP
+from mc.reference_evidence import THE_SHIP
 from yawcast.commands.run.predicting import Prediction, predict_stages
 from yawcast.inputs.study.building import LoadedStudy
 

@@ -12,14 +12,14 @@ from forces_ua.constants import LONGEST_MODEL
 from forces_ua.errors import Advice, InputError, LikelyError, Limitation, WarningText, warnings_in
 from mathmodel.design.parents import distance
 from mc.allowance import Allowance
-from mc.evidence import THE_SHIP
 from mc.parallel.workers import one_blas_thread
-from mc.references import MOST_ALIKE, Lesson, Measurement, Reference, learn, most_alike
+from mc.reference_evidence import THE_SHIP
+from mc.references import MOST_ALIKE, Lesson, Reference, ReferenceMeasurement, learn, most_alike
 from mc.stages import FREE_RUNNING, SHIP, Stages
 from mc.update import Observed
 from scenarios.manoeuvres import parse_manoeuvre
-from scenarios.measured.as_run import AsRun
-from yawcast.commands.run.observed import observed_in, stages_of
+from scenarios.measured.run_conditions import AsRun
+from yawcast.commands.run.measured_indices import observed_in, stages_of
 from yawcast.commands.run.trial_conditions import of_another_ship, other_loading
 from yawcast.inputs.study.building import LoadedStudy
 from yawcast.inputs.study.loading import load_study
@@ -190,7 +190,9 @@ def _of_a_row(
         possible = [side] if side else parse_manoeuvre(manoeuvre).sides
         sides = [f"{manoeuvre}.{one}.{quantity}" for one in possible]
         if sides[0] in loaded.experiment.indices:
-            measurements.append(Measurement(index, tuple(Observed(one, value, 0.0, run) for one in sides)))
+            measurements.append(
+                ReferenceMeasurement(index, tuple(Observed(one, value, 0.0, run) for one in sides))
+            )
         else:
             warnings.append(Advice("reference_index_not_used", f"{index} is not simulated, and not used."))
     if not measurements:
@@ -219,7 +221,7 @@ def _add_pair(built: Built, entry: ReferenceShipSection, allowance: Allowance) -
         remedy = 'State measured = "ship", or "free_running" for a model test that is given at full size.'
         warnings.append(Limitation("reference_taken_as_a_ship", finding, remedy))
     hull_name = THE_SHIP if entry.same_hull else (entry.name or _hull_of(loaded)).casefold()
-    measurements = [Measurement(one.name, (one,)) for one in observed_in(measured, loaded)]
+    measurements = [ReferenceMeasurement(one.name, (one,)) for one in observed_in(measured, loaded)]
     built.references.append(_reference(name, hull_name, loaded, stage, measurements, allowance))
     built.files.extend([*loaded.files, *files_of(entry.trials)])
     built.warnings.extend(one.about(f"Reference '{name}'") for one in warnings)
@@ -236,7 +238,7 @@ def _reference(
     hull_name: str,
     loaded: LoadedStudy,
     stage: str,
-    measurements: Sequence[Measurement],
+    measurements: Sequence[ReferenceMeasurement],
     allowance: Allowance,
 ) -> Reference:
     stages = replace(stages_of(loaded), allowance=allowance)  # so that an error has one size in all ships

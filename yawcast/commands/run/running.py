@@ -22,7 +22,7 @@ from yawcast.commands.run.stage_summary import stage_settings
 from yawcast.commands.run.summary import summarise
 from yawcast.inputs.locating import shipped
 from yawcast.inputs.study.settings import sample_count
-from yawcast.inputs.toml.held import Given
+from yawcast.inputs.toml.memory_files import Given
 from yawcast.outputs import checksums, folders, writing
 from yawcast.outputs.terminal import progress, say
 from yawcast.results import stored

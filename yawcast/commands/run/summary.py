@@ -12,7 +12,6 @@ from forces_ua.errors import warning_keys
 from forces_ua.quantity import Array
 from mathmodel.models.mmg import MMG
 from mc import checks, risk
-from mc.bands import along_the_spiral
 from mc.ensemble import SampledModel
 from mc.experiment import STATUS, Columns
 from mc.holding_course import holding_course
@@ -20,6 +19,7 @@ from mc.parallel.workers import Threads, in_order
 from mc.sampling import Sampler
 from mc.sensitivity.slopes import linearised_shares
 from mc.statistics import brief, describe, mean_and_sd
+from mc.track_bands import along_the_spiral
 from scenarios import froude, imo
 from scenarios.indices import unit_of
 from scenarios.simulator import ranges

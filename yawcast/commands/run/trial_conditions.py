@@ -139,13 +139,13 @@ class Measurements(NamedTuple):
         measured = tuple(self._measured(name, criterion) for name in names)
         return criterion._replace(measured=measured, may_pass=self.may_pass and is_whole)
 
-    def _measured(self, name: str, criterion: imo.Criterion) -> imo.Measured:
+    def _measured(self, name: str, criterion: imo.Criterion) -> imo.CriterionValues:
         """An uncertainty that is only a lower bound can fail a ship, but must not pass it."""
         entry = self.indices[name]
         value, sd = entry["mean"], max(entry["sd"] or 0.0, (entry["U95"] or 0.0) / NORMAL_95)
         if entry["lacks"] and (value <= criterion.limit if criterion.upper else value >= criterion.limit):
             sd = max(sd, TRIAL_SCATTER.of_index(name) * value)
-        return imo.Measured(name, value, sd)
+        return imo.CriterionValues(name, value, sd)
 
 
 def measurements_of(loaded: LoadedStudy, trials: Summary) -> tuple[Measurements | None, list[WarningText]]:

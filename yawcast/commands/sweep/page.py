@@ -13,7 +13,7 @@ from yawcast.outputs import labels
 from yawcast.outputs.digits import percent, significant
 from yawcast.outputs.drawing import BLACK, MARKERS, grid, series, styled
 from yawcast.outputs.page import write_page
-from yawcast.outputs.tables import Table
+from yawcast.outputs.tables import ShownTable
 from yawcast.results import stage_tables
 from yawcast.results.run_tables import UNITS, chance
 
@@ -24,7 +24,7 @@ def _shown(sweep: Sweep) -> list[str]:
     return list(dict.fromkeys([sweep["criterion"], *failing]))
 
 
-def table(sweep: Sweep) -> Table:
+def table(sweep: Sweep) -> ShownTable:
     names = _shown(sweep)
     rows = [
         [
@@ -34,19 +34,19 @@ def table(sweep: Sweep) -> Table:
         ]
         for point in sweep["points"]
     ]
-    return Table([varied(sweep), *map(labels.index, names)], rows)
+    return ShownTable([varied(sweep), *map(labels.index, names)], rows)
 
 
-def by_risk(sweep: Sweep) -> Table:
+def by_risk(sweep: Sweep) -> ShownTable:
     name, rows = labels.source(sweep["vary"]), []
     least = min(point["criteria"][sweep["criterion"]]["p_fail"] for point in sweep["points"])
     for risk, meets in sweep["meets_by_risk"].items():
         everywhere = f"at {'every' if least <= float(risk) else 'no'} {name} tried"
         rows.append([f"{100 * float(risk):g} %", risk_map.where_met(sweep, meets, name) or everywhere])
-    return Table(["Accepted risk", "is met, between the simulated values"], rows, 2)
+    return ShownTable(["Accepted risk", "is met, between the simulated values"], rows, 2)
 
 
-def tables(sweep: Sweep) -> list[Table]:
+def tables(sweep: Sweep) -> list[ShownTable]:
     return (
         [risk_map.chances(sweep), risk_map.boundary(sweep)]
         if "second" in sweep

@@ -12,7 +12,7 @@ from scipy import special
 from yawcast.outputs import labels
 from yawcast.outputs.digits import alone, percent, roughly
 from yawcast.outputs.drawing import BLACK, panels, styled
-from yawcast.outputs.tables import Table
+from yawcast.outputs.tables import ShownTable
 
 Sweep = Mapping[str, Any]
 LEVELS = np.array([0.1, 1, 2, 5, 10, 20, 35, 50, 80])  # per cent
@@ -73,16 +73,16 @@ def _grid(sweep: Sweep, criterion: str) -> tuple[list[float], list[float], Any]:
     )
 
 
-def chances(sweep: Sweep) -> Table:
+def chances(sweep: Sweep) -> ShownTable:
     """Laid out as the map is. Of a wide one, only some columns."""
     x, y, p = _grid(sweep, sweep["criterion"])
     shown = np.unique(np.linspace(0, len(x) - 1, MOST_COLUMNS).round().astype(int))
     rows = [[f"{value:.5g}", *map(percent, row[shown])] for value, row in zip(y, p, strict=True)]
     heading = f"{varied(sweep, 'second')}, at {varied(sweep)} ="
-    return Table([heading, *(f"{x[i]:.5g}" for i in shown)], rows[::-1])
+    return ShownTable([heading, *(f"{x[i]:.5g}" for i in shown)], rows[::-1])
 
 
-def boundary(sweep: Sweep) -> Table:
+def boundary(sweep: Sweep) -> ShownTable:
     _, y, p = _grid(sweep, sweep["criterion"])
     name = labels.source(sweep["vary"])
     rows = [
@@ -93,7 +93,7 @@ def boundary(sweep: Sweep) -> Table:
         ]
         for value, row in zip(y, p, strict=True)
     ]
-    return Table(
+    return ShownTable(
         [varied(sweep, "second"), f"At most {100 * sweep['risk']:g} %"], rows[::-1] * bool(sweep["meets"]), 2
     )
 

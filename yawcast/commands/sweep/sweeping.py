@@ -12,13 +12,13 @@ import numpy as np
 from forces_ua.errors import Advice, InputError, Limitation, WarningText, warning_keys
 from mc import risk as risks
 from mc.experiment import STATUS, Columns
+from mc.paired_sampling import DrawnTogether
 from mc.parallel.chunks import MonteCarlo
 from mc.risk import NOTABLE
 from mc.sampling import block_for
 from mc.sensitivity.sweep import crossings, interpolated_crossings
 from mc.sorting import finished
 from mc.statistics import settled_statistics
-from mc.together import DrawnTogether
 from scenarios.indices import is_main, unit_of
 from yawcast.commands.computing import (
     INDEX_BYTES,
@@ -31,7 +31,7 @@ from yawcast.commands.computing import (
 from yawcast.commands.run.description import cover_of
 from yawcast.commands.run.predicting import Prediction, load_prediction
 from yawcast.commands.sweep.variants import Variants, swept
-from yawcast.inputs.toml.held import Given
+from yawcast.inputs.toml.memory_files import Given
 from yawcast.inputs.toml.units import UNITS
 from yawcast.outputs import folders, writing
 from yawcast.outputs.digits import roughly

@@ -10,12 +10,12 @@ import numpy as np
 
 from forces_ua.errors import Advice, InputError, Limitation, WarningText, nearest
 from forces_ua.particulars import PARTICULARS, SURROUNDINGS
-from mathmodel.design.family import BULK, DIMENSIONS, HULL
+from mathmodel.design.changed_particulars import BULK, DIMENSIONS, HULL
 from mathmodel.design.particulars import STERN_SIZES
 from mathmodel.models.estimates import block_coefficient
 from mc.checks import straight_course
 from mc.sensitivity.sweep import unmoved_forms
-from yawcast.commands.run.changing import follows_the_hull, with_values
+from yawcast.commands.run.changed_ship import follows_the_hull, with_values
 from yawcast.commands.run.predicting import Prediction
 from yawcast.inputs.study.environment import EnvironmentSection
 from yawcast.inputs.study.ship import ShipSection

@@ -13,12 +13,12 @@ from scenarios.indices import unit_of
 from scenarios.measured import repeats, waves
 from scenarios.measured.checks import compass
 from scenarios.measured.history import CHANNELS, History, history
-from scenarios.measured.initial import initial_conditions, with_initial_effects
+from scenarios.measured.imperfect_start import initial_conditions, with_initial_effects
 from scenarios.measured.run import MeasuredRun, analyse
 from scenarios.measured.uncertainty import Measurement
 from yawcast.inputs.calibration.loading import read_with_calibrations
 from yawcast.inputs.locating import locate
-from yawcast.inputs.toml.held import Given
+from yawcast.inputs.toml.memory_files import Given
 from yawcast.inputs.trials.logs import read_record, read_straight
 from yawcast.inputs.trials.schema import TrialsFile
 from yawcast.outputs import folders, writing

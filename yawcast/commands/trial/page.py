@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from scenarios.measured.history import History
 from scenarios.measured.run import MeasuredRun
-from scenarios.measured.start import Record
+from scenarios.measured.start import TrialRecord
 from yawcast.commands.trial import tables
 from yawcast.outputs import labels
 from yawcast.outputs.drawing import BLUE, GREEN, GREY, ORANGE, panels, series, styled
@@ -32,7 +32,7 @@ def write_trial_page(path: Path, summary: Mapping[str, Any], histories: Mapping[
 
 
 @styled
-def as_read(record: Record, run: MeasuredRun | None) -> tuple[Figure, str]:
+def as_read(record: TrialRecord, run: MeasuredRun | None) -> tuple[Figure, str]:
     """A whole record with its order marked, and a caption."""
     figure, axes = panels(1, 2, height=3.0, width_ratios=(2, 3))
     (plan, angles), track = axes[0], (run.record if run else record).track

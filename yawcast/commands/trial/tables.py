@@ -6,7 +6,7 @@ from typing import Any
 from scenarios.indices import UNITS
 from yawcast.outputs import labels
 from yawcast.outputs.digits import rounded
-from yawcast.outputs.tables import Table
+from yawcast.outputs.tables import ShownTable
 
 
 def value_and_U95(value: float, U95: float | None, complete: bool) -> tuple[str, str]:
@@ -18,7 +18,7 @@ def value_and_U95(value: float, U95: float | None, complete: bool) -> tuple[str,
     return min(rounded(value), rounded(value, U95), key=len), f"≥{rounded(U95, 10 * U95)}"
 
 
-def measured_table(entries: Mapping[str, Any]) -> Table:
+def measured_table(entries: Mapping[str, Any]) -> ShownTable:
     rows = [
         [
             labels.index(name),
@@ -32,11 +32,11 @@ def measured_table(entries: Mapping[str, Any]) -> Table:
     ]
     columns = ["Index", "Unit", "Measured", "U95", "Runs", "Largest share", "U95 lacks"]
     if any(row[-1] for row in rows):
-        return Table(columns, rows, 2)
-    return Table(columns[:-1], [row[:-1] for row in rows], 2)
+        return ShownTable(columns, rows, 2)
+    return ShownTable(columns[:-1], [row[:-1] for row in rows], 2)
 
 
-def budget_table(entries: Mapping[str, Any]) -> Table:
+def budget_table(entries: Mapping[str, Any]) -> ShownTable:
     """As IIHR Tables 4.6 to 4.8."""
     rows = [
         [
@@ -46,14 +46,14 @@ def budget_table(entries: Mapping[str, Any]) -> Table:
         ]
         for name, one in entries.items()
     ]
-    return Table(["Index", "Shares of the variance", "Systematic", "Random", "Combined"], rows, 2)
+    return ShownTable(["Index", "Shares of the variance", "Systematic", "Random", "Combined"], rows, 2)
 
 
 def _shares(entry: Mapping[str, Any]) -> list[str]:
     return [f"{name} {100 * share:.0f} %" for name, share in entry["shares"].items() if share >= 0.005]
 
 
-def run_table(summary: Mapping[str, Any]) -> Table:
+def run_table(summary: Mapping[str, Any]) -> ShownTable:
     rows = [
         [
             run["file"],
@@ -64,19 +64,19 @@ def run_table(summary: Mapping[str, Any]) -> Table:
         ]
         for run in summary["runs"]
     ]
-    return Table(["Run", "Manoeuvre", "Order, s", "Base course, °", "Speed, m/s"], rows, 2)
+    return ShownTable(["Run", "Manoeuvre", "Order, s", "Base course, °", "Speed, m/s"], rows, 2)
 
 
-def start_table(summary: Mapping[str, Any]) -> Table:
+def start_table(summary: Mapping[str, Any]) -> ShownTable:
     rows = [
         [run["file"], rounded(speed), f"{drift:z.2f}", f"{yaw_rate:z.4f}", f"{rudder:z.1f}"]
         for run in summary["runs"]
         for speed, drift, yaw_rate, rudder in [run["initial"].values()]
     ]
-    return Table(["Run", "Speed, m/s", "Drift, °", "Yaw rate, °/s", "Rudder, °"], rows)
+    return ShownTable(["Run", "Speed, m/s", "Drift, °", "Yaw rate, °/s", "Rudder, °"], rows)
 
 
-def drift_table(summary: Mapping[str, Any]) -> Table:
+def drift_table(summary: Mapping[str, Any]) -> ShownTable:
     rows = [
         [
             run["file"],
@@ -92,6 +92,6 @@ def drift_table(summary: Mapping[str, Any]) -> Table:
         for run in summary["runs"]
         if (drift := run["drift_correction"])
     ]
-    return Table(
+    return ShownTable(
         ["Corrected for drift", "Added to its indices", "Drift, m/s", "Towards, °", "RMS, m/s"], rows, 2
     )

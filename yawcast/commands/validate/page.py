@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from mc.bands import over_time
+from mc.track_bands import over_time
 from scenarios.measured.history import History
 from scenarios.simulator.tracks import Tracks
 from yawcast.commands.compare.tables import legend

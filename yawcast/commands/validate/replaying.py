@@ -11,7 +11,7 @@ from mc.sampling import Sampler
 from scenarios.measured.history import History
 from scenarios.simulator.replay import replayed
 from scenarios.state import HEADING, X, Y
-from yawcast.commands.run.observed import runs_of
+from yawcast.commands.run.measured_indices import runs_of
 from yawcast.commands.run.predicting import Prediction
 
 LONGEST = 25.0  # L/U. Nobody corrects a replayed heading, so its error only grows

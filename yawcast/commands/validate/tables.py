@@ -7,11 +7,11 @@ from yawcast.commands.compare.tables import difference_and_U95
 from yawcast.commands.trial.tables import value_and_U95
 from yawcast.outputs import labels
 from yawcast.outputs.digits import rounded
-from yawcast.outputs.tables import Table
+from yawcast.outputs.tables import ShownTable
 from yawcast.results.run_tables import half_width, interval, risks, unit
 
 
-def validation_table(entries: Mapping[str, Any]) -> Table:
+def validation_table(entries: Mapping[str, Any]) -> ShownTable:
     rows = []
     for name, one in entries.items():
         spread = one["low"] is not None and (one["high"] - one["low"]) / 2
@@ -29,10 +29,10 @@ def validation_table(entries: Mapping[str, Any]) -> Table:
             ]
         )
     columns = ["Predicted", "95 % interval", "Measured", "U95", "Error", "U_val", "R_me", "Verdict"]
-    return Table(["Index", "Unit", *columns], rows, 2)
+    return ShownTable(["Index", "Unit", *columns], rows, 2)
 
 
-def score_table(summary: Mapping[str, Any]) -> Table:
+def score_table(summary: Mapping[str, Any]) -> ShownTable:
     """Error and width side by side, for the whole prediction and for each form in it."""
     models = {"pooled" if summary["forms"] else "prediction": summary, **summary["forms"]}
     rows = [
@@ -48,10 +48,10 @@ def score_table(summary: Mapping[str, Any]) -> Table:
         for model, one in models.items()
         if (score := one["scores"].get(name))
     ]
-    return Table(["Indices in", "Model", "Mean |error|", "Mean half-width", "Agree", "R_me"], rows, 2)
+    return ShownTable(["Indices in", "Model", "Mean |error|", "Mean half-width", "Agree", "R_me"], rows, 2)
 
 
-def replay_table(summary: Mapping[str, Any]) -> Table:
+def replay_table(summary: Mapping[str, Any]) -> ShownTable:
     rows = [
         [
             labels.manoeuvre(name.rpartition(".")[0]) + ", " + name.rpartition(".")[2],
@@ -60,10 +60,10 @@ def replay_table(summary: Mapping[str, Any]) -> Table:
         ]
         for name, one in summary["replays"].items()
     ]
-    return Table(["Measured rudder, replayed: RMS error", "heading, °", "position, L"], rows)
+    return ShownTable(["Measured rudder, replayed: RMS error", "heading, °", "position, L"], rows)
 
 
-def full_load_tables(summary: Mapping[str, Any]) -> list[Table]:
+def full_load_tables(summary: Mapping[str, Any]) -> list[ShownTable]:
     if not (found := summary.get("full_load")):
         return []
     rows = [
@@ -77,4 +77,4 @@ def full_load_tables(summary: Mapping[str, Any]) -> list[Table]:
         for name, one in found["indices"].items()
     ]
     columns = ["Carried to full load", "", "trial, T", "F/B", "T F/B, 95 % interval"]
-    return [Table(columns, rows, 2), risks(found)]
+    return [ShownTable(columns, rows, 2), risks(found)]

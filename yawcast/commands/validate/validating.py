@@ -15,7 +15,7 @@ from mc.validation import Comparison, Estimate, score
 from scenarios.froude import froude_number, time_scale
 from scenarios.indices import unit_of
 from scenarios.manoeuvres import parse_manoeuvre
-from yawcast.commands.compare.compared import Compared, compared, write_compared
+from yawcast.commands.compare.comparison import Compared, compared, write_compared
 from yawcast.commands.run.predicting import Prediction, load_prediction
 from yawcast.commands.run.references import repeats
 from yawcast.commands.run.running import run_loaded
@@ -25,7 +25,7 @@ from yawcast.commands.validate.full_load import far_from_one, full_load_entry, r
 from yawcast.commands.validate.replaying import replays
 from yawcast.inputs.locating import locate
 from yawcast.inputs.toml.document import read_toml
-from yawcast.inputs.toml.held import Given
+from yawcast.inputs.toml.memory_files import Given
 from yawcast.outputs import folders, writing
 from yawcast.outputs.writing import Summary
 from yawcast.results import stored

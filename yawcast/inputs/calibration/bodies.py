@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 
 from forces_ua.calibration import ballast
 from forces_ua.calibration.bodies import INERTIAS, Body, body_results, sum_of
-from forces_ua.calibration.outcome import Outcome
+from forces_ua.calibration.outcome import CalibrationOutcome
 from forces_ua.errors import InputError, Limitation, WarningText
 from yawcast.inputs.calibration.readings import (
     SMALLEST,
@@ -71,10 +71,10 @@ class Bodies(CalibrationFile):
     bodies: Annotated[list[PlacedBody], Parts]
     length: PositiveReading | None = None
 
-    def outcome(self) -> Outcome:
+    def outcome(self) -> CalibrationOutcome:
         return self._described(sum_of([one.body() for one in self.bodies]))
 
-    def _described(self, whole: Body) -> Outcome:
+    def _described(self, whole: Body) -> CalibrationOutcome:
         unknown = _unknown(self.bodies)
         known = {name: number for name, number in whole._asdict().items() if name not in unknown}
         points = [one for one in self.bodies if not one.model_fields_set & set(INERTIAS)]
@@ -90,14 +90,14 @@ class Bodies(CalibrationFile):
             for one in points
             if one.mass.value > HEAVY * whole.mass.value
         )
-        return Outcome(body_results(known, self.length), advice=advice, warnings=warnings)
+        return CalibrationOutcome(body_results(known, self.length), advice=advice, warnings=warnings)
 
 
-class Weight(Solid):
+class WeightSection(Solid):
     count: Count = 1
 
 
-class Position(Section):
+class PositionSection(Section):
     name: str
     x: Reading
     y: Reading = ZERO
@@ -140,23 +140,23 @@ class Targets(Section):
 
 
 class Ballast(Bodies):
-    weights: Annotated[list[Weight], Parts]
-    positions: list[Position] = Field(min_length=1, max_length=200)
+    weights: Annotated[list[WeightSection], Parts]
+    positions: list[PositionSection] = Field(min_length=1, max_length=200)
     target: Targets
 
-    def _targets(self) -> dict[str, ballast.Target]:
-        targets = {name: ballast.Target(aim.value, aim.tolerance) for name, aim in self.target if aim}
+    def _targets(self) -> dict[str, ballast.BallastTarget]:
+        targets = {name: ballast.BallastTarget(aim.value, aim.tolerance) for name, aim in self.target if aim}
         if "yaw_gyradius" in targets:
             if not self.length:
                 raise InputError("target.yaw_gyradius is over L, so give length too.")
             ratio, tolerance = targets.pop("yaw_gyradius")
             inertia = self.target.mass.value * (ratio * self.length.value) ** 2
-            targets["I_zz"] = ballast.Target(inertia, 2 * inertia * tolerance / ratio)
+            targets["I_zz"] = ballast.BallastTarget(inertia, 2 * inertia * tolerance / ratio)
         for name in sorted(_unknown(self.bodies) & targets.keys()):
             raise InputError(f"target.{name}: the bodies do not state their own {name}. Give it for each.")
         return targets
 
-    def outcome(self) -> Outcome:
+    def outcome(self) -> CalibrationOutcome:
         plan = ballast.plan(
             sum_of([one.body() for one in self.bodies]),
             [ballast.Weight(one.name, one.body(), one.count) for one in self.weights],
@@ -176,7 +176,7 @@ class Ballast(Bodies):
         return replace(whole, plan=plan.placements, targets=plan.targets, advice=advice, warnings=warnings)
 
 
-def _missed(plan: ballast.Plan) -> Iterator[WarningText]:
+def _missed(plan: ballast.BallastPlan) -> Iterator[WarningText]:
     misses = [
         f"{one.result} is {rounded(one.found, one.limit)} {UNITS[one.result]}, "
         f"{rounded(abs(one.found - one.expected), one.limit)} "

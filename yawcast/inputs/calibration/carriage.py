@@ -5,9 +5,9 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from forces_ua.calibration import carriage, gauge
-from forces_ua.calibration.measured import Measured, times
-from forces_ua.calibration.outcome import GRAVITY, Outcome
+from forces_ua.calibration.outcome import GRAVITY, CalibrationOutcome
 from forces_ua.calibration.repeats import Combine, fanned
+from forces_ua.calibration.uncertain_number import Measured, times
 from yawcast.inputs.calibration.readings import (
     ZERO,
     Column,
@@ -29,7 +29,7 @@ class CarriageSpeed(CalibrationFile, Rows):
     speed: PositiveColumn
     combine: Combine = "ittc"
 
-    def outcome(self) -> Outcome:
+    def outcome(self) -> CalibrationOutcome:
         return carriage.carriage_speed(self.distance, self.time, self.speed, self.combine)
 
 
@@ -39,7 +39,7 @@ class EncoderWheel(CalibrationFile):
     pulses: PositiveReading
     time: PositiveReading
 
-    def outcome(self) -> Outcome:
+    def outcome(self) -> CalibrationOutcome:
         return carriage.encoder_wheel(self.diameter, self.pulses_per_turn, self.pulses, self.time)
 
 
@@ -51,7 +51,7 @@ class DriftAngle(CalibrationFile, Rows):
     alignment: Error = ZERO
     combine: Combine = "ittc"
 
-    def outcome(self) -> Outcome:
+    def outcome(self) -> CalibrationOutcome:
         return carriage.drift_angle(self.radius, self.chord, self.angle, self.alignment, self.combine)
 
 
@@ -77,7 +77,7 @@ class Gauge(CalibrationFile, Rows):
             raise ValueError("found factor_in_use = 0; expected the load for a unit of signal.")
         return self
 
-    def outcome(self) -> Outcome:
+    def outcome(self) -> CalibrationOutcome:
         weights = fanned(self.load or [times(mass, self.gravity) for mass in self.mass or ()])
         load = gauge.applied_load(weights, self.arm or Measured(1.0), self.angle)
         unit = "N·m" if self.arm else "N"

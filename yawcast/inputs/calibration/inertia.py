@@ -7,9 +7,9 @@ from pydantic import Field, model_validator
 
 from forces_ua.calibration import yaw_inertia
 from forces_ua.calibration.bodies import yaw_results
-from forces_ua.calibration.measured import Measured, times, total
-from forces_ua.calibration.outcome import Outcome, Working
+from forces_ua.calibration.outcome import CalibrationOutcome, Working
 from forces_ua.calibration.repeats import Combine, fanned
+from forces_ua.calibration.uncertain_number import Measured, times, total
 from forces_ua.errors import InputError
 from yawcast.inputs.calibration.readings import (
     ZERO,
@@ -39,11 +39,11 @@ class YawInertia(CalibrationFile):
     length: PositiveReading | None = None
     ballast: list[ChangedBallast] = Field([], max_length=200)
 
-    def measure(self, ballast: Measured) -> tuple[Measured, Outcome]:
+    def measure(self, ballast: Measured) -> tuple[Measured, CalibrationOutcome]:
         """The inertia with this correction for ballast, and how it was found."""
         raise NotImplementedError
 
-    def outcome(self) -> Outcome:
+    def outcome(self) -> CalibrationOutcome:
         rows = [
             (b.own_inertia, b.mass, b.distance, 1 if b.afterwards == "added" else -1) for b in self.ballast
         ]
@@ -72,7 +72,7 @@ class TorsionSwing(YawInertia):
         together(self, "reference_inertia", "time_reference")
         return self
 
-    def measure(self, ballast: Measured) -> tuple[Measured, Outcome]:
+    def measure(self, ballast: Measured) -> tuple[Measured, CalibrationOutcome]:
         for time in filter(None, (self.time, self.time_reference)):
             if time.value <= self.time_empty.value:
                 raise InputError(
@@ -85,12 +85,12 @@ class TorsionSwing(YawInertia):
             stiffness = yaw_inertia.stiffness_from_reference(self.reference_inertia, reference, empty)
         assert stiffness
         inertia = yaw_inertia.torsion_swing(stiffness, _period(self.time, self.cycles), empty)
-        return total(inertia, ballast), Outcome(
+        return total(inertia, ballast), CalibrationOutcome(
             {}, (Working("Stiffness", stiffness.value, "N·m/rad", stiffness.U95),)
         )
 
 
-class YawRuns(Rows):
+class YawRunsSection(Rows):
     COLUMNS = ("amplitude", "frequency", "moment")
     amplitude: PositiveColumn
     frequency: PositiveColumn
@@ -101,8 +101,8 @@ class YawRuns(Rows):
 
 
 class ForcedYaw(YawInertia):
-    model: YawRuns
-    mount: YawRuns | None = None
+    model: YawRunsSection
+    mount: YawRunsSection | None = None
     mount_inertia: NotNegative | None = None
     combine: Combine = "ittc"
 
@@ -111,7 +111,7 @@ class ForcedYaw(YawInertia):
         one_of(self, "mount", "mount_inertia")
         return self
 
-    def measure(self, ballast: Measured) -> tuple[Measured, Outcome]:
+    def measure(self, ballast: Measured) -> tuple[Measured, CalibrationOutcome]:
         mount = self.mount.runs() if self.mount else self.mount_inertia or ZERO
         return yaw_inertia.yawed_model(self.model.runs(), mount, ballast, self.combine)
 
@@ -128,7 +128,7 @@ class InertiaBalance(YawInertia):
     time: PositiveReading
     time_empty: PositiveReading
 
-    def measure(self, ballast: Measured) -> tuple[Measured, Outcome]:
+    def measure(self, ballast: Measured) -> tuple[Measured, CalibrationOutcome]:
         for reference in self.curve.inertia:
             if reference.value < 0:
                 raise InputError(f"{reference.name}: found {reference.value:g}; expected zero or more.")

@@ -6,8 +6,8 @@ from pydantic import Field, model_validator
 
 from forces_ua.calibration import fluctuation
 from forces_ua.calibration.kinematics import SwayForce, YawMoment
-from forces_ua.calibration.measured import Measured, times
-from forces_ua.calibration.outcome import Outcome
+from forces_ua.calibration.outcome import CalibrationOutcome
+from forces_ua.calibration.uncertain_number import Measured, times
 from forces_ua.errors import nearest
 from yawcast.inputs.calibration.readings import PositiveFigure, PositiveReading, Reading
 from yawcast.inputs.calibration.sections import CalibrationFile
@@ -50,7 +50,7 @@ class Oblique(Kinematics):
     drift: Reading
     run_length: PositiveFigure
 
-    def outcome(self) -> Outcome:
+    def outcome(self) -> CalibrationOutcome:
         run = self.length, self.speed, self.drift, self.run_length
         return fluctuation.oblique_test(
             SwayForce(*self.terms()), *run, self.fluctuation, self.fluctuation_frequency
@@ -72,7 +72,7 @@ class HarmonicYaw(HarmonicTest):
     TERMS = YAW
     yaw_amplitude: PositiveFigure
 
-    def outcome(self) -> Outcome:
+    def outcome(self) -> CalibrationOutcome:
         test = self.test(self.yaw_amplitude)
         return fluctuation.yaw_test(
             YawMoment(*self.terms()), test, self.fluctuation, self.fluctuation_frequency
@@ -82,7 +82,7 @@ class HarmonicYaw(HarmonicTest):
 class HarmonicSway(HarmonicTest):
     sway_amplitude: PositiveFigure
 
-    def outcome(self) -> Outcome:
+    def outcome(self) -> CalibrationOutcome:
         test = self.test(self.sway_amplitude)
         return fluctuation.sway_test(
             SwayForce(*self.terms()), test, self.fluctuation, self.fluctuation_frequency

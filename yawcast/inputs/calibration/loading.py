@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from forces_ua.calibration.measured import Measured
-from forces_ua.calibration.outcome import Outcome
+from forces_ua.calibration.outcome import CalibrationOutcome
+from forces_ua.calibration.uncertain_number import Measured
 from forces_ua.errors import InputError, LikelyError, Limitation, WarningText, nearest
 from forces_ua.reading import Table
 from yawcast.inputs.calibration import bodies, carriage, inertia, kinematics, pendulum, weighing
@@ -46,7 +46,7 @@ class Loaded:
     kind: str
     title: str | None
     cover: dict[str, Any]
-    outcome: Outcome
+    outcome: CalibrationOutcome
     readings: dict[str, list[Measured]]  # as they were typed, by key
     files: dict[Path, bytes]  # all that it stands on, itself first, as they were read
     tables: tuple[Table, ...] = ()
@@ -109,7 +109,7 @@ def _work_out(path: Path) -> Loaded:
     )
 
 
-def _of_outcome(outcome: Outcome) -> Iterator[WarningText]:
+def _of_outcome(outcome: CalibrationOutcome) -> Iterator[WarningText]:
     for check in outcome.checks:
         if not check.passed:
             found, limit = rounded(check.found, check.limit), rounded(check.limit, check.limit)

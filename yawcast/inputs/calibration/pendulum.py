@@ -6,10 +6,17 @@ from pydantic import Field, model_validator
 
 from forces_ua.calibration import pendulum
 from forces_ua.calibration.bodies import body_results, gyradius
-from forces_ua.calibration.measured import Measured, minus, times
-from forces_ua.calibration.outcome import GRAVITY, INERTIA, Check, Outcome, Result, Working
+from forces_ua.calibration.outcome import (
+    GRAVITY,
+    INERTIA,
+    Agreement,
+    CalibratedValue,
+    CalibrationOutcome,
+    Working,
+)
 from forces_ua.calibration.pendulum import Hanging
 from forces_ua.calibration.repeats import mean_of
+from forces_ua.calibration.uncertain_number import Measured, minus, times
 from forces_ua.errors import InputError
 from yawcast.inputs.calibration.readings import Column, Count, Gravity, PositiveReading, Reading
 from yawcast.inputs.calibration.sections import CalibrationFile, Imported, Rows, one_of, together
@@ -114,17 +121,19 @@ class PhysicalPendulum(CalibrationFile):
     known: KnownBody | None = None
     model: Model | None = None
 
-    def outcome(self) -> Outcome:
+    def outcome(self) -> CalibrationOutcome:
         rig = _Rig(self.pendulum, self.cycles, self.gravity)
         checks, warnings = [], []
         results = rig.results()
         if self.known:
             found = rig.moments(self.known)
             checks = [
-                Check.against_known(name, one, getattr(self.known, name)) for name, one in found.items()
+                Agreement.against_known(name, one, getattr(self.known, name)) for name, one in found.items()
             ]
             for name, one in found.items():
-                results[f"known_{name}"] = Result(one, INERTIA, f"{name} of the known body, as measured")
+                results[f"known_{name}"] = CalibratedValue(
+                    one, INERTIA, f"{name} of the known body, as measured"
+                )
         if self.model:
             found = rig.moments(self.model)
             warnings = list(pendulum.impossible_together(found))
@@ -134,7 +143,7 @@ class PhysicalPendulum(CalibrationFile):
             advice = [
                 "Nothing here would reveal a wrong lever. Swing a body of known inertia too, as [known]."
             ]
-        return Outcome(
+        return CalibrationOutcome(
             results, tuple(rig.workings), tuple(checks), advice=tuple(advice), warnings=tuple(warnings)
         )
 
@@ -161,16 +170,20 @@ class _Rig:
             )
         }
 
-    def results(self) -> dict[str, Result]:
+    def results(self) -> dict[str, CalibratedValue]:
         inertias = {
-            f"pendulum_inertia_{axis}": Result(inertia, INERTIA, f"empty pendulum, about its {axis} pivot")
+            f"pendulum_inertia_{axis}": CalibratedValue(
+                inertia, INERTIA, f"empty pendulum, about its {axis} pivot"
+            )
             for axis, inertia in self.inertia.items()
             if inertia
         }
         return {
-            "pendulum_lever": Result(self.empty.lever, "m", "its centre of gravity, below the pivot"),
+            "pendulum_lever": CalibratedValue(
+                self.empty.lever, "m", "its centre of gravity, below the pivot"
+            ),
             **inertias,
-            "pendulum_mass": Result(self.empty.mass, "kg", "mass of the empty pendulum"),
+            "pendulum_mass": CalibratedValue(self.empty.mass, "kg", "mass of the empty pendulum"),
         }
 
     def _about_the_pivot(self, time: Measured, *load: Hanging) -> Measured:
@@ -205,7 +218,7 @@ class _Rig:
         }
 
 
-def _model_results(model: Model, moments: dict[str, Measured], rig: _Rig) -> dict[str, Result]:
+def _model_results(model: Model, moments: dict[str, Measured], rig: _Rig) -> dict[str, CalibratedValue]:
     known = {
         name: getattr(model, name) for name in ("mass", "x_g", "y_g", "z_g") if getattr(model, name)
     } | moments
@@ -225,5 +238,5 @@ def _model_results(model: Model, moments: dict[str, Measured], rig: _Rig) -> dic
     ):
         if size and name in moments:
             ratio = gyradius(moments[name], model.mass, size)
-            results[f"{motion}_gyradius"] = Result(ratio, "", f"{motion} gyradius, over {letter}")
+            results[f"{motion}_gyradius"] = CalibratedValue(ratio, "", f"{motion} gyradius, over {letter}")
     return results

@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field, PlainValidator, ValidationInfo
 
-from forces_ua.calibration.measured import Cause, Measured, measured, reading, total
 from forces_ua.calibration.repeats import ABSOLUTE, mean_of, require_repeats
+from forces_ua.calibration.uncertain_number import Cause, Measured, measured, reading, total
 from forces_ua.quantity import Uncertain
 from yawcast.inputs.toml.document import shown
 from yawcast.inputs.toml.numbers import Spread, above_zero, read_number

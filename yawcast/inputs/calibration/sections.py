@@ -8,8 +8,8 @@ from typing import Annotated, Any, ClassVar, Self, cast
 import numpy as np
 from pydantic import PlainValidator, TypeAdapter, ValidationInfo, model_validator
 
-from forces_ua.calibration.measured import Measured
-from forces_ua.calibration.outcome import Outcome
+from forces_ua.calibration.outcome import CalibrationOutcome
+from forces_ua.calibration.uncertain_number import Measured
 from forces_ua.errors import InputError
 from forces_ua.reading import Column, Table, read_table
 from yawcast.inputs.toml.document import Document, NamedFile, Origin, Section
@@ -20,7 +20,7 @@ from yawcast.inputs.toml.units import UNITS
 class CalibrationFile(Document):
     kind: str
 
-    def outcome(self) -> Outcome:
+    def outcome(self) -> CalibrationOutcome:
         raise NotImplementedError
 
 

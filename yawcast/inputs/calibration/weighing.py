@@ -6,9 +6,9 @@ from pydantic import model_validator
 
 from forces_ua.calibration import mass, stability
 from forces_ua.calibration.bodies import body_results
-from forces_ua.calibration.measured import times, total
-from forces_ua.calibration.outcome import GRAVITY, Outcome
+from forces_ua.calibration.outcome import GRAVITY, CalibrationOutcome
 from forces_ua.calibration.repeats import LEAST_REPEATS, fanned
+from forces_ua.calibration.uncertain_number import times, total
 from forces_ua.errors import InputError
 from yawcast.inputs.calibration.readings import (
     ZERO,
@@ -37,7 +37,7 @@ class Mass(CalibrationFile):
     balance_offset: Error = ZERO
     balance_gain: GainError = ZERO
 
-    def outcome(self) -> Outcome:
+    def outcome(self) -> CalibrationOutcome:
         masses, counts = [part.mass for part in self.parts], [part.count for part in self.parts]
         return mass.weighed_parts(masses, counts, self.balance_offset, self.balance_gain)
 
@@ -54,7 +54,7 @@ class CentreOfGravity(CalibrationFile):
     parts: Annotated[list[PlacedPart], Parts]
     installation: Error = ZERO
 
-    def outcome(self) -> Outcome:
+    def outcome(self) -> CalibrationOutcome:
         masses = [part.mass for part in self.parts]
         known = {"mass": total(*masses)}
         for axis in "xyz":
@@ -66,7 +66,7 @@ class CentreOfGravity(CalibrationFile):
                     f"parts: number {positions.index(None) + 1} has no {axis}; give it for all or none."
                 )
         known["x_g"] = total(known["x_g"], self.installation)
-        return Outcome(body_results(known, None))
+        return CalibrationOutcome(body_results(known, None))
 
 
 class DraftMarks(CalibrationFile):
@@ -74,7 +74,7 @@ class DraftMarks(CalibrationFile):
     marking: Error
     ballasting: Error
 
-    def outcome(self) -> Outcome:
+    def outcome(self) -> CalibrationOutcome:
         return mass.draft_from_marks(self.marks, self.marking, self.ballasting)
 
 
@@ -88,8 +88,10 @@ class DraftDisplacement(CalibrationFile):
     mass: PositiveReading
     water_density: PositiveReading
 
-    def outcome(self) -> Outcome:
-        hull = mass.Hull(self.length, self.beam, self.draft, self.block_coefficient, self.waterplane_area)
+    def outcome(self) -> CalibrationOutcome:
+        hull = mass.Hydrostatics(
+            self.length, self.beam, self.draft, self.block_coefficient, self.waterplane_area
+        )
         return mass.draft_from_displacement(hull, self.tolerance, self.mass, self.water_density)
 
 
@@ -113,7 +115,7 @@ class Inclining(CalibrationFile, Rows):
             )
         return self
 
-    def outcome(self) -> Outcome:
+    def outcome(self) -> CalibrationOutcome:
         loads, heel = self.shift or self.moment or [], self.heel
         levels = {load.value for load in loads}
         if len(levels) >= LEAST_REPEATS or 0 in levels:  # the heel at rest is found, not assumed
@@ -131,5 +133,5 @@ class RollPeriod(CalibrationFile):
     GM: PositiveReading | None = None
     gravity: Gravity = GRAVITY
 
-    def outcome(self) -> Outcome:
+    def outcome(self) -> CalibrationOutcome:
         return stability.roll_period(times(self.time, 1 / self.cycles), self.GM, self.gravity)

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import Field, PlainValidator, PrivateAttr, ValidationInfo, model_validator
 
-from forces_ua.budget.conditions import unread_settings
+from forces_ua.budget.same_settings import unread_settings
 from forces_ua.budget.tank import tank_warnings
 from forces_ua.campaign import Campaign, Run
 from forces_ua.errors import InputError, WarningText
@@ -18,7 +18,7 @@ from forces_ua.records.cfd import moment_file
 from forces_ua.reduction import Ship
 from forces_ua.sources import Source
 from forces_ua.tables import checks
-from forces_ua.tables.recurring import distinct_runs
+from forces_ua.tables.duplicate_rows import distinct_runs
 from forces_ua.tables.runs import Conventions, RunTable, read_candidates, read_runs
 from forces_ua.whole_forces import ORIGINS, Origin
 from mathmodel.models import mmg

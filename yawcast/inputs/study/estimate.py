@@ -8,7 +8,7 @@ from mathmodel.design import regressions
 from mathmodel.design.parents import distance
 from mathmodel.design.particulars import in_words
 from mathmodel.design.prior import Prior
-from mathmodel.fit.estimating import Estimator
+from mathmodel.fit.estimate_as_prior import Estimator
 from mathmodel.fit.forms import Form
 from mathmodel.models import estimates
 from mathmodel.models.model import Values

@@ -10,7 +10,7 @@ from forces_ua.errors import InputError, LikelyError, Limitation, nearest
 from forces_ua.quantity import Uncertain
 from mathmodel.fit import term_sets
 from mathmodel.fit.forms import (
-    Correlated,
+    CorrelatedErrors,
     Form,
     Undetermined,
     fitted,
@@ -18,7 +18,7 @@ from mathmodel.fit.forms import (
     usual_in_place_of_a_fit,
 )
 from mathmodel.fit.memory import refuse_too_large
-from mathmodel.fit.untested import with_untested_terms
+from mathmodel.fit.untested_terms import with_untested_terms
 from mathmodel.models import mmg, terms
 from mathmodel.models.function import Function
 from mathmodel.models.linear import Linear
@@ -234,7 +234,7 @@ def _polynomial(
     ), names
 
 
-def _correlated(section: FormSection, form: Form, ship: Mapping[str, Uncertain]) -> Correlated:
+def _correlated(section: FormSection, form: Form, ship: Mapping[str, Uncertain]) -> CorrelatedErrors:
     assert section.correlation
     names, known = section.correlation.names, {**ship, **form.given}
     for name in names:
@@ -246,7 +246,7 @@ def _correlated(section: FormSection, form: Form, ship: Mapping[str, Uncertain])
             raise InputError(f"`correlation` names '{name}', which has no uncertainty. Give it an sd.")
     order = sorted(range(len(names)), key=lambda i: names[i] not in ship)
     matrix = np.array(section.correlation.matrix)[np.ix_(order, order)]
-    return Correlated("correlated coefficients", tuple(names[i] for i in order), matrix)
+    return CorrelatedErrors("correlated coefficients", tuple(names[i] for i in order), matrix)
 
 
 def _check_mass(form: Form, ship: Values) -> None:

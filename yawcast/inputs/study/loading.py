@@ -13,7 +13,7 @@ from yawcast.inputs.study.parent import as_a_parent, parent_warnings
 from yawcast.inputs.study.schema import Study
 from yawcast.inputs.study.variants import refuse_unfollowed_by_given
 from yawcast.inputs.toml.document import read_toml
-from yawcast.inputs.toml.held import Given
+from yawcast.inputs.toml.memory_files import Given
 
 MOST_GENERATIONS = 5
 

@@ -8,9 +8,9 @@ from forces_ua.errors import Advice, InputError, Limitation
 from forces_ua.quantity import Uncertain
 from forces_ua.sources import Source
 from mathmodel.fit import propulsion
-from mathmodel.fit.estimating import with_conventions, with_estimates, with_prior
-from mathmodel.fit.forms import Correlated, Form
-from mathmodel.fit.stern import assumed_draft, with_assumed_stern
+from mathmodel.fit.assumed_appendages import assumed_draft, with_assumed_stern
+from mathmodel.fit.estimate_as_prior import with_conventions, with_estimates, with_prior
+from mathmodel.fit.forms import CorrelatedErrors, Form
 from mathmodel.models import mmg
 from mathmodel.models.carrying import carry
 from mathmodel.models.coefficients import ALWAYS, RUDDER, TORQUE_CURVE, names_with
@@ -138,7 +138,7 @@ def _with_tables(form: Form, tables: CaptiveSection, ship: Values, sources: Sequ
     if tables.open_water and not form.given.keys() & {"k0", "k1", "k2"}:
         table, points = read_points(tables.open_water, OPEN_WATER)
         curve, correlation = propulsion.open_water(table.name, points["J"], points["KT"])
-        group = Correlated("open-water table", tuple(curve), correlation)
+        group = CorrelatedErrors("open-water table", tuple(curve), correlation)
         form = replace(form, given={**form.given, **curve}, correlated=(group,))
         form = form.warned(*table.warnings, *propulsion.table_warnings(table.name, curve["k0"]))
     elif tables.open_water:

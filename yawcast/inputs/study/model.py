@@ -11,7 +11,7 @@ from forces_ua.errors import InputError, nearest
 from mathmodel.design.hulls import PUBLISHED
 from mathmodel.design.parents import Parent
 from mathmodel.fit.term_sets import NAMED
-from mathmodel.models.recording import Recorded
+from mathmodel.models.function_recording import Recorded
 from yawcast.inputs.study.coefficients.reading import PrintedTable, read_coefficients
 from yawcast.inputs.study.coefficients.section import Coefficients, WithTable
 from yawcast.inputs.study.coefficients.values import Target

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from forces_ua.errors import InputError, LikelyError, Limitation, WarningText
 from mathmodel.design.parents import Parent
 from mathmodel.models.shallow import DEEP
-from mc.as_parent import parent_from
 from mc.assembly import assemble
+from mc.parent_ship import parent_from
 from yawcast.inputs.study.building import LoadedStudy
 from yawcast.inputs.study.conditions import tested_condition
 from yawcast.inputs.study.estimate import is_only_estimated

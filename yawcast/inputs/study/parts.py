@@ -9,8 +9,8 @@ from forces_ua.errors import Advice, InputError, LikelyError, Limitation, Warnin
 from forces_ua.particulars import PARTICULARS
 from forces_ua.reading import read_table
 from mathmodel.fit import propulsion
-from mathmodel.fit.estimating import with_torque_curve_of
-from mathmodel.fit.forms import Correlated, Form
+from mathmodel.fit.estimate_as_prior import with_torque_curve_of
+from mathmodel.fit.forms import CorrelatedErrors, Form
 from mathmodel.fit.roll_terms import with_roll_terms
 from mathmodel.models import engine, roll
 from mathmodel.models.coefficients import TORQUE_CURVE
@@ -116,7 +116,7 @@ def _with_torque_curve(form: Form, study: Study) -> Form:
         table = read_table(study.captive.open_water.table_file(), columns)
         if "KQ" in table.columns:
             curve, correlation = propulsion.torque_curve(table.name, table.columns["J"], table.columns["KQ"])
-            group = Correlated("open-water torque", tuple(curve), correlation)
+            group = CorrelatedErrors("open-water torque", tuple(curve), correlation)
             was_read = any(one.label == "open-water table" for one in form.correlated)
             form, given = (
                 replace(form.with_given(curve), correlated=(*form.correlated, group)),

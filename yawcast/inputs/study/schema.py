@@ -9,10 +9,7 @@ from forces_ua.quantity import Uncertain
 from mathmodel.design.particulars import STERN_SIZES
 from mathmodel.models.mmg import OPTIONAL
 from scenarios.manoeuvres import DEFAULT, parse_manoeuvre
-from yawcast.inputs.study.budget import BudgetSection
-from yawcast.inputs.study.captive import CaptiveSection
-from yawcast.inputs.study.environment import EnvironmentSection, WindageSection
-from yawcast.inputs.study.inheriting import (
+from yawcast.inputs.study.base_ships import (
     Earlier,
     Heritage,
     InheritedShip,
@@ -21,6 +18,9 @@ from yawcast.inputs.study.inheriting import (
     kept_from_another_draft,
     ships_of,
 )
+from yawcast.inputs.study.budget import BudgetSection
+from yawcast.inputs.study.captive import CaptiveSection
+from yawcast.inputs.study.environment import EnvironmentSection, WindageSection
 from yawcast.inputs.study.model import ModelSection
 from yawcast.inputs.study.references.section import ReferencesSection
 from yawcast.inputs.study.settings import Limits, MonteCarloSection, RankingSection, StoppingSection

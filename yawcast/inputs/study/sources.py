@@ -8,10 +8,10 @@ import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from forces_ua import rig
-from forces_ua.budget.conditions import condition_warnings
 from forces_ua.budget.fourier_order import FOURIER_ORDER
 from forces_ua.budget.points import SHIP_INPUTS
 from forces_ua.budget.repeats import Request, evaluate_repeats
+from forces_ua.budget.same_settings import condition_warnings
 from forces_ua.budget.slopes import Slopes
 from forces_ua.campaign import CHANNELS, MOMENTS, TESTS, Campaign
 from forces_ua.errors import InputError, LikelyError, Limitation, WarningText, nearest

@@ -7,10 +7,10 @@ from dataclasses import replace
 from forces_ua.errors import Advice, InputError, Limitation, WarningText
 from forces_ua.particulars import PARTICULARS
 from forces_ua.quantity import Uncertain
-from mathmodel.design.family import DIMENSIONS
+from mathmodel.design.changed_particulars import DIMENSIONS
 from mathmodel.design.particulars import STERN_SIZES, in_words
 from mathmodel.fit.forms import Form
-from mathmodel.models.groups import group_of
+from mathmodel.models.coefficient_groups import group_of
 from mc.ensemble import Ensemble
 from yawcast.inputs.study.rudder import refuse_other_rudder_type
 from yawcast.inputs.study.schema import Study

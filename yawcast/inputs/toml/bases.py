@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from forces_ua.errors import InputError
 from yawcast.inputs.toml import text
-from yawcast.inputs.toml.held import Held
+from yawcast.inputs.toml.memory_files import Held
 from yawcast.inputs.toml.paths import Inherited, find_file, shipped
 from yawcast.inputs.toml.text import Place
 

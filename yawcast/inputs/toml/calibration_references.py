@@ -6,8 +6,8 @@ from itertools import combinations
 from pathlib import Path
 from typing import Any
 
-from forces_ua.calibration.measured import Measured, correlation, measured
-from forces_ua.calibration.outcome import Result
+from forces_ua.calibration.outcome import CalibratedValue
+from forces_ua.calibration.uncertain_number import Measured, correlation, measured
 from forces_ua.errors import InputError, LikelyError, Limitation, WarningText, nearest
 from forces_ua.gauge_pairs import GAUGES
 from yawcast.inputs.toml.document import Origin
@@ -63,7 +63,7 @@ def error_for(path: Any, name: str | None, column: str | None, origin: Origin) -
 
 def _choose(
     path: Path, name: str | None, key: str | None, origin: Origin, *, error: bool
-) -> tuple[str, Result]:
+) -> tuple[str, CalibratedValue]:
     loaded, named = origin.load_calibration(path), {file.resolve() for file in origin.files}
     origin.files += [file for file in loaded.files if file not in named]
     if not all(check.passed for check in loaded.outcome.checks):
@@ -87,7 +87,7 @@ def _choose(
     return name, results[name]
 
 
-def _require_unit(path: Path, name: str, result: Result, key: str | None) -> None:
+def _require_unit(path: Path, name: str, result: CalibratedValue, key: str | None) -> None:
     if key not in UNITS:
         raise InputError(f"no calibration gives {key}. State it as {{ value, sd }} or {{ value, U95 }}.")
     if result.unit != UNITS[key]:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from yawcast.inputs.toml.document import read_toml
-from yawcast.inputs.toml.held import Held
+from yawcast.inputs.toml.memory_files import Held
 from yawcast.inputs.toml.paths import find_file, folder_of
 
 LONGEST_STEM = 40  # Windows limits the length of a path

@@ -21,7 +21,7 @@ from pydantic import (
 from forces_ua.errors import InputError, nearest
 from yawcast.inputs.toml import cover
 from yawcast.inputs.toml.bases import BASED_ON, Layer, layer_stating, merged_keys, read_layer, read_layers
-from yawcast.inputs.toml.held import Held
+from yawcast.inputs.toml.memory_files import Held
 from yawcast.inputs.toml.paths import find_file, folder_of
 from yawcast.inputs.toml.text import Place
 

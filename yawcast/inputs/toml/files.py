@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, PlainValidator, model_validator
 
-from forces_ua.reading import Choice, TableFile
+from forces_ua.reading import ColumnChoice, TableFile
 from yawcast.inputs.toml.document import NamedFile, Section, shown
 
 
@@ -61,8 +61,8 @@ class ColumnSection(Section):
     def _short_form(cls, typed: Any) -> Any:
         return typed if isinstance(typed, dict) else {"column": typed}
 
-    def choice(self) -> Choice:
-        return Choice(self.column, self.unit, self.factor)
+    def choice(self) -> ColumnChoice:
+        return ColumnChoice(self.column, self.unit, self.factor)
 
 
 class ReadingSection(Section):

@@ -7,7 +7,16 @@ from dataclasses import replace
 import numpy as np
 
 from forces_ua.errors import Advice, InputError
-from forces_ua.reading import Choice, Column, Table, TableFile, clocks, degrees, read_table, units
+from forces_ua.reading import (
+    Column,
+    ColumnChoice,
+    Table,
+    TableFile,
+    clocks,
+    nautical_angles,
+    read_table,
+    units,
+)
 from forces_ua.reading.description import quoted
 from forces_ua.reading.nmea import is_nmea, read_nmea
 
@@ -42,7 +51,7 @@ def read_log(file: TableFile, known: Sequence[Column], length: float, rudder_pos
     found = dict(table.columns)
     if "rudder" in found and found["rudder"].dtype.kind == "U":
         sign = -1 if rudder_positive == "port" else 1
-        found["rudder"] = sign * degrees.to_starboard(found["rudder"].tolist(), table.where)
+        found["rudder"] = sign * nautical_angles.to_starboard(found["rudder"].tolist(), table.where)
     for axis in "xy":
         if f"{axis}_over_L" in found:
             found.setdefault(axis, found.pop(f"{axis}_over_L") * length)
@@ -88,7 +97,9 @@ def _numbers(table: Table, file: TableFile, name: str, wanted: str) -> np.ndarra
             f"{table.name}: {name} is in {quoted(unit)}; expected {units.expected(wanted)}. State its unit "
             f'with columns = {{ {name} = {{ unit = "{wanted}" }} }}, with a `factor` if need be.'
         )
-    return None if numbers is None else numbers * (size or 1) * file.columns.get(name, Choice(None)).factor
+    return (
+        None if numbers is None else numbers * (size or 1) * file.columns.get(name, ColumnChoice(None)).factor
+    )
 
 
 def _is_a_format(unit: str) -> bool:
@@ -124,7 +135,7 @@ def _in_degrees(table: Table, file: TableFile) -> Table:
     for name, letters in _HEMISPHERES.items():
         angle = _numbers(table, file, name, "deg")
         if angle is None:
-            angle = degrees.from_text(table.columns[name].tolist(), letters, table.where)
+            angle = nautical_angles.from_text(table.columns[name].tolist(), letters, table.where)
         if (minutes := table.columns.get(f"{name}_minutes")) is not None:
             if np.nansum(angle % 1) or np.any(np.abs(minutes) > 60):
                 raise InputError(
@@ -139,6 +150,6 @@ def _in_degrees(table: Table, file: TableFile) -> Table:
     stated = any(
         (table.found[name].unit or "").lower().startswith("dd") for name in angles if name in table.found
     )
-    if stated or degrees.are_packed(*angles.values()):
-        angles = {name: degrees.unpacked(angle) for name, angle in angles.items()}
+    if stated or nautical_angles.are_packed(*angles.values()):
+        angles = {name: nautical_angles.unpacked(angle) for name, angle in angles.items()}
     return replace(table, columns={**table.columns, **angles})

@@ -11,10 +11,10 @@ from forces_ua.reading import Column, Table, clocks
 from forces_ua.reading.description import listed
 from forces_ua.reading.passed_over import PassedOver, Reason, lines_passed_over, warnings_of
 from scenarios.manoeuvres import parse_manoeuvre
-from scenarios.measured import fixes, waves
+from scenarios.measured import false_readings, waves
 from scenarios.measured.axes import north_and_east
-from scenarios.measured.start import Record
-from scenarios.measured.track import FEWEST, Channel, Track, spread_stamps
+from scenarios.measured.start import TrialRecord
+from scenarios.measured.track import FEWEST, Channel, MeasuredTrack, spread_stamps
 from yawcast.inputs.trials.columns import read_log
 from yawcast.inputs.trials.schema import LoggedSection, RunSection, StraightSection, TrialsSection
 
@@ -59,7 +59,7 @@ class Log:
 
 def read_record(
     run: RunSection, trials: TrialsSection, length: float, speed: float | None = None
-) -> tuple[Record, Log]:
+) -> tuple[TrialRecord, Log]:
     """Returns a run and its log. `speed` is the intended one, which a zigzag without a track needs."""
     known = [
         *(replace(one, required=one.name == "heading") for one in TRACK),
@@ -74,10 +74,10 @@ def read_record(
     manoeuvre, tracked = parse_manoeuvre(run.manoeuvre), log.channels.keys() >= {"x", "y"}
     if tracked:
         time, channels = log.together()
-        track = Track(time, channels["x"], channels["y"], np.radians(channels["heading"]))
+        track = MeasuredTrack(time, channels["x"], channels["y"], np.radians(channels["heading"]))
     elif manoeuvre.kind == "zigzag" and speed and not log.channels.keys() & {"x", "y"}:
         time, heading = log.channels["heading"]
-        track = Track.reckoned(time, np.radians(heading), speed)
+        track = MeasuredTrack.reckoned(time, np.radians(heading), speed)
     else:
         alone = " A zigzag's overshoots need no track, if [ship] states the approach speed."
         hint = alone if manoeuvre.kind == "zigzag" else ""
@@ -85,7 +85,9 @@ def read_record(
             f"{log.name}: found {', '.join(log.channels)}; expected x and y too, or latitude and longitude. "
             f"Say which is which, by header or position, with `columns`.{hint}"
         )
-    track = track.part(~fixes.in_gaps(time, log.channels["heading"].time))  # a straight line is no reading
+    track = track.part(
+        ~false_readings.in_gaps(time, log.channels["heading"].time)
+    )  # a straight line is no reading
     _refuse_few(log.name, "fixes with a heading", len(track.time))
     rudder, heel = (
         one and Channel(one.time, np.radians(one.values))
@@ -94,7 +96,7 @@ def read_record(
     order = None if run.order is None else clocks.on_the_clock_of(time, run.order)
     course = None if run.base_course is None else math.radians(run.base_course)
     manoeuvre = replace(manoeuvre, rolls=heel is not None)
-    return Record(log.name, manoeuvre, track, rudder, order, course, run.side, heel, tracked), log
+    return TrialRecord(log.name, manoeuvre, track, rudder, order, course, run.side, heel, tracked), log
 
 
 def read_straight(
@@ -107,7 +109,7 @@ def read_straight(
         )
     time, channels = log.together()
     if channels.keys() >= {"x", "y", "heading"}:
-        track = Track(time, channels["x"], channels["y"], np.radians(channels["heading"]))
+        track = MeasuredTrack(time, channels["x"], channels["y"], np.radians(channels["heading"]))
         channels |= waves.with_velocities(track.at_midship(trials.antenna.x.value, trials.antenna.y.value))
     return waves.StraightRun(log.name, run.condition, time, channels, run.encounter_frequency), log
 
@@ -155,7 +157,7 @@ def _read(
             channel, said = _continuous(key, channel)
             warnings += [one.about(name) for one in said]
         if steered and key in ("heading", "rudder"):
-            channel = channel.part(~fixes.held_readings(*channel))
+            channel = channel.part(~false_readings.held_readings(*channel))
         channels[key] = channel
     if "rudder" in channels:
         if trials.rudder_positive is None:
@@ -171,9 +173,11 @@ def _read(
 def _continuous(key: str, channel: Channel) -> tuple[Channel, list[WarningText]]:
     """A heading or rudder angle without its wild readings, and with no step at 360°."""
     # A helmsman's kick may be as short as a compass's dropout.
-    wild = fixes.wild_angles(*channel, longest=fixes.LONGEST_PERIOD if key == "heading" else 0)
+    wild = false_readings.wild_angles(
+        *channel, longest=false_readings.LONGEST_PERIOD if key == "heading" else 0
+    )
     if key == "heading":
-        wild |= fixes.frozen_headings(channel.values)
+        wild |= false_readings.frozen_headings(channel.values)
     when = listed([f"{one:.12g}" for one in channel.time[wild].round(2)], 4)
     said: list[WarningText] = [
         LikelyError(
@@ -244,9 +248,9 @@ def _real_fixes(time: Array, x: Array, y: Array) -> tuple[np.ndarray, list[Warni
     if np.sum(np.diff(zero, prepend=False) & zero) > 1:  # a ship is at the very origin only once
         lost |= zero
     rows = np.flatnonzero(np.isfinite(x) & np.isfinite(y) & ~lost)
-    held = fixes.held_fixes(x[rows], y[rows])
+    held = false_readings.held_fixes(x[rows], y[rows])
     rows = rows[~held]
-    stray = fixes.stray_fixes(time[rows], x[rows], y[rows])
+    stray = false_readings.stray_fixes(time[rows], x[rows], y[rows])
     said: list[WarningText] = []
     if held.sum() > 0.05 * len(held):
         said.append(

@@ -16,7 +16,7 @@ from scenarios.manoeuvres import parse_manoeuvre
 from scenarios.measured import waves
 from scenarios.measured.run import Setup
 from scenarios.measured.start import MEASURABLE
-from scenarios.measured.uncertainty import REPEATS, Effect, Measurement, Source, scatter_of_the_mean
+from scenarios.measured.uncertainty import REPEATS, Effect, Measurement, TrialErrorSource, scatter_of_the_mean
 from yawcast.inputs.study.ship import ShipSection
 from yawcast.inputs.toml.document import Document, Section, shown
 from yawcast.inputs.toml.files import FileSection, ReadingSection
@@ -93,8 +93,8 @@ class TrialSourceSection(Spread):
             raise ValueError(f"'{self.name}' has no size; give sd or U95.")
         return self
 
-    def source(self) -> Source:
-        return Source(self.name, self.affects, *self.standard, self.dof)
+    def source(self) -> TrialErrorSource:
+        return TrialErrorSource(self.name, self.affects, *self.standard, self.dof)
 
 
 class IndexSection(Spread):

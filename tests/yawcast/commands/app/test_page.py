@@ -7,8 +7,8 @@ import pytest
 
 import yawcast
 from benchmarks.app import LAPTOP, chromium, served, settle
-from benchmarks.printing import BROWSER
-from yawcast.commands.app.opening import open_workspace
+from tests.printing import BROWSER
+from yawcast.commands.app.study_to_form import open_workspace
 from yawcast.inputs.toml.paths import EXAMPLES
 from yawcast.results import run_tables
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from benchmarks import reference, synthetic
 from tests import studies
+from tests.truth import reference, synthetic
 
 
 def changed(study, path, value):

@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import yawcast
-from mc.carrying_over import _selected
 from mc.ensemble import Conditioned
+from mc.variant_update import _selected
 from tests import studies
 from tests.feature_mixes import TD, changed, nominal
 from yawcast import InputError
-from yawcast.commands.run.changing import with_values
+from yawcast.commands.run.changed_ship import with_values
 from yawcast.commands.run.predicting import load_prediction, predict_stages
 from yawcast.inputs.locating import locate
 from yawcast.inputs.study.loading import load_study

@@ -7,9 +7,9 @@ import pytest
 from numpy.testing import assert_allclose
 from pytest import approx
 
-from benchmarks import synthetic
 from forces_ua.errors import InputError
 from forces_ua.tables.checks import ship_warnings
+from tests.truth import synthetic
 from yawcast.inputs.calibration.loading import load as load_calibration
 from yawcast.inputs.locating import FOLDER
 from yawcast.inputs.study.captive import CaptiveSection

@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import yawcast
-from benchmarks import reference, synthetic
 from mathmodel.models import shallow
 from mathmodel.models.borrowing import Ship, borrow
 from mathmodel.models.equilibrium import stability_lever
@@ -19,6 +18,7 @@ from mc import checks
 from scenarios.manoeuvres import parse_manoeuvre
 from scenarios.simulator.simulation import simulate
 from tests import studies
+from tests.truth import reference, synthetic
 from yawcast.inputs.study.loading import load_study
 
 AT_7_KNOTS = {"draft": 0.455, "block_coefficient": 0.81, "speed": 0.533, "rudder_rate": 15.7}

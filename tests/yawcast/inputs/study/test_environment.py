@@ -8,10 +8,10 @@ import pytest
 from scipy import optimize, stats
 
 import yawcast
-from benchmarks import reference, synthetic
 from mathmodel.models.mmg import MMG
 from mathmodel.models.windage import TYPES, overall
 from tests import studies
+from tests.truth import reference, synthetic
 from yawcast.inputs.study.loading import load_study
 
 AREAS = {"frontal_area": 0.6, "lateral_area": 4.0, "centroid_x": -0.3}

@@ -1,4 +1,4 @@
-"""Roll's coefficients from heeled runs. Forces and true manoeuvres are those of benchmarks/reference.py."""
+"""Roll's coefficients from heeled runs. Forces and true manoeuvres are those of tests/truth/reference.py."""
 
 import math
 from dataclasses import replace
@@ -9,12 +9,12 @@ import pytest
 from pytest import approx
 
 import yawcast
-from benchmarks import reference, synthetic
-from benchmarks.synthetic import SPEED, steady, yawing
 from forces_ua.sources import Source
 from mathmodel.models import roll
 from mathmodel.models.coefficients import HEEL_TERMS
 from tests import studies
+from tests.truth import reference, synthetic
+from tests.truth.synthetic import SPEED, steady, yawing
 from yawcast.inputs.study.loading import load_study
 
 # Invented: a tender KVLCC2, whose roll coefficients are far from those that would be assumed.

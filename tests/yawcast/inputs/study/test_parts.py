@@ -5,10 +5,10 @@ import pytest
 from pytest import approx
 
 import yawcast
-from benchmarks import reference, synthetic
 from forces_ua.errors import InputError
 from mathmodel.models import roll
 from tests import studies
+from tests.truth import reference, synthetic
 from yawcast.commands.run.fit_summary import fitted_study
 from yawcast.inputs.study.loading import load_study
 from yawcast.outputs.writing import plain

@@ -16,7 +16,7 @@ from mathmodel.models.rudder_types import ROUNDING, limited
 from tests import studies
 from tests.feature_mixes import TD, Mix, changed, nominal, study_of
 from yawcast import InputError
-from yawcast.commands.run.changing import with_values
+from yawcast.commands.run.changed_ship import with_values
 from yawcast.commands.run.predicting import load_prediction
 from yawcast.inputs.locating import locate
 from yawcast.results import imo_form

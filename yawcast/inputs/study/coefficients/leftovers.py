@@ -16,7 +16,7 @@ from forces_ua.reading.passed_over import (
 from yawcast.inputs.study.coefficients.cells import Line, Naming, Sheet, role_of
 from yawcast.inputs.study.coefficients.entries import CAPTION, Entry
 from yawcast.inputs.study.coefficients.names import is_prose
-from yawcast.inputs.study.coefficients.section import TableSection
+from yawcast.inputs.study.coefficients.section import CoefficientTableSection
 from yawcast.inputs.study.coefficients.typography import plain, split_power
 
 _NAME_AND_NUMBER = re.compile(r"(?<![^\s\"#%/,;({])([^\s\"=:,;#%]{1,30})[\s\"=:,;]+[^\w\s]{0,3}\s*[.,]?\d")
@@ -26,7 +26,7 @@ _ENDS_IN_A_DECIMAL = re.compile(r"\d[.,]\d+\W{0,3}$")
 
 
 def leftovers(
-    sheet: Sheet, entries: Sequence[Entry], table: TableSection, naming: Naming
+    sheet: Sheet, entries: Sequence[Entry], table: CoefficientTableSection, naming: Naming
 ) -> list[PassedOver]:
     """Accounts for every number that no entry has taken. A coefficient's row that was not read is refused."""
     taken = {id(slot.cell) for entry in entries for slot in (entry.value, entry.spread) if slot}

@@ -8,7 +8,7 @@ from functools import lru_cache
 from forces_ua.errors import InputError
 from forces_ua.reading.description import quoted
 from mathmodel.models.dimensions import INERTIAS, factors_of
-from mathmodel.plausibility.slips import factorials_of
+from mathmodel.plausibility.copying_errors import factorials_of
 from yawcast.inputs.study.coefficients.typography import GREEK, Power, parse_unit, plain, split_power
 
 RIGID = ("1", "m", "mxG", "mxGxG", "Iz", "IzG")  # the parts of a lumped term that are no coefficient

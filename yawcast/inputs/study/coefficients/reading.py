@@ -12,13 +12,13 @@ from forces_ua.reading.description import listed, quoted
 from forces_ua.reading.passed_over import PassedOver, Reason, lines_not_taken, warnings_of
 from mathmodel.models.coefficients import HULL
 from mathmodel.models.dimensions import INERTIAS, factors_of, rigid_parts, unit_of
-from mathmodel.plausibility.slips import factorials_of
+from mathmodel.plausibility.copying_errors import factorials_of
 from yawcast.inputs.study.coefficients.cells import Naming, Sheet, read_sheet
 from yawcast.inputs.study.coefficients.entries import Entry, entries_of
 from yawcast.inputs.study.coefficients.from_fit import fit_columns, lost_correlations
 from yawcast.inputs.study.coefficients.leftovers import leftovers
 from yawcast.inputs.study.coefficients.names import BOTH_SIDES, Meaning, is_prose, meaning_of
-from yawcast.inputs.study.coefficients.section import TableSection
+from yawcast.inputs.study.coefficients.section import CoefficientTableSection
 from yawcast.inputs.study.coefficients.typography import plain
 from yawcast.inputs.study.coefficients.values import LINEAR, Converter, Target
 
@@ -29,7 +29,7 @@ _REASONS = {_NO_SYMBOL: Reason.NO_SYMBOL, _NO_VALUE: Reason.NO_VALUE}
 _SQUARES = ("Yvv", "Yrr", "Nvv", "Nrr")
 
 
-class Row(NamedTuple):
+class CoefficientRow(NamedTuple):
     """A row as it was printed, and as it was read. One that is left out has no `number`."""
 
     line: int
@@ -46,13 +46,13 @@ class PrintedTable:
     line_word: str
     normalised: str  # of the coefficients as they were read
     coefficients: dict[str, Uncertain]
-    rows: tuple[Row, ...]
+    rows: tuple[CoefficientRow, ...]
     warnings: tuple[WarningText, ...]
     passed_over: tuple[PassedOver, ...] = ()
 
 
 def read_coefficients(
-    table: TableSection, target: Target, typed: Mapping[str, Uncertain], correlated: bool = False
+    table: CoefficientTableSection, target: Target, typed: Mapping[str, Uncertain], correlated: bool = False
 ) -> PrintedTable:
     """`typed` holds the coefficients that stand beside the file's name, and take the place of its rows.
 
@@ -80,7 +80,7 @@ def read_coefficients(
     for place, entry in enumerate(entries):
         converter.where = f"{sheet.where(entry.line)}: {quoted(entry.name.text)}"
         if why := _why_left_out(entry, converter):
-            rows[place] = Row(
+            rows[place] = CoefficientRow(
                 entry.line, entry.name.text, entry.value.cell.text if entry.value else "", "", None, why
             )
             warnings += _of_a_row_left_out(entry, converter, why)
@@ -132,7 +132,7 @@ def _bare(text: str) -> str:
     return "".join(plain(text).replace("_", "").replace("'", "").split()).strip('=:,;"')
 
 
-def _naming(table: TableSection, kind: str) -> Naming:
+def _naming(table: CoefficientTableSection, kind: str) -> Naming:
     for printed, meant in table.names.items():
         if not ((meaning := meaning_of(meant, kind)) and meaning.subject):
             raise InputError(
@@ -216,7 +216,9 @@ def _of_a_row_left_out(entry: Entry, converter: Converter, why: str) -> Iterator
         )
 
 
-def _with_squares_settled(used: Mapping[int, Entry], sheet: Sheet, table: TableSection) -> dict[int, Entry]:
+def _with_squares_settled(
+    used: Mapping[int, Entry], sheet: Sheet, table: CoefficientTableSection
+) -> dict[int, Entry]:
     """Kijima and others print Yββ for Yβ|β|. Beside an odd term in that motion, it can only be a square."""
     subjects = {_meaning(entry).subject for entry in used.values()}
     settled = dict(used)
@@ -242,7 +244,7 @@ def _read_row(
     converter: Converter,
     found: dict[str, Uncertain],
     beside: Mapping[str, Uncertain],
-) -> tuple[Row, list[WarningText]]:
+) -> tuple[CoefficientRow, list[WarningText]]:
     """Adds the row's coefficient to `found`."""
     assert entry.value
     meaning, subject = _meaning(entry), str(_meaning(entry).subject)
@@ -272,13 +274,13 @@ def _read_row(
             )
         )
     steps = [*converter.steps, *["not used: the study gives it"] * (names[0] in beside)]
-    return Row(
+    return CoefficientRow(
         entry.line, entry.name.text, entry.value.cell.text, ", ".join(names), number, "; ".join(steps)
     ), warnings
 
 
 def _of_factorials(
-    meanings: Sequence[Meaning], sheet: Sheet, table: TableSection, target: Target
+    meanings: Sequence[Meaning], sheet: Sheet, table: CoefficientTableSection, target: Target
 ) -> Iterator[WarningText]:
     """The MMG standard has none, and a table that prints one prints them all."""
     open_ones = [one.subject for one in meanings if factorials_of(str(one.subject)) > 1]

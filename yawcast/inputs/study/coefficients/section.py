@@ -19,7 +19,7 @@ def _column(typed: Any) -> str | int:
     raise ValueError(f"found {shown(typed)}; expected a header in quotes, or 2 for each name's second value.")
 
 
-class TableSection(Section):
+class CoefficientTableSection(Section):
     file: NamedFile
     sheet: str | None = None
     encoding: str | None = None
@@ -43,7 +43,7 @@ class TableSection(Section):
 class WithTable(dict[str, Uncertain]):
     """The coefficients that are typed beside a table, which is still to be read."""
 
-    table: TableSection
+    table: CoefficientTableSection
 
 
 def _typed_or_table(typed: Any, read_typed: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
@@ -51,9 +51,13 @@ def _typed_or_table(typed: Any, read_typed: ValidatorFunctionWrapHandler, info: 
     if not isinstance(typed, dict) or "file" not in typed:
         return read_typed(typed)
     # A misspelt setting is reported as one, and not as an unknown coefficient.
-    settings = {key: typed[key] for key in typed if get_close_matches(key, TableSection.model_fields, 1, 0.7)}
+    settings = {
+        key: typed[key]
+        for key in typed
+        if get_close_matches(key, CoefficientTableSection.model_fields, 1, 0.7)
+    }
     found = WithTable(read_typed({key: typed[key] for key in typed if key not in settings}))
-    found.table = TableSection.model_validate(settings, context=info.context)
+    found.table = CoefficientTableSection.model_validate(settings, context=info.context)
     return found
 
 

@@ -10,11 +10,11 @@ from forces_ua.reading.cells import Numbers
 from forces_ua.reading.description import quoted
 from mathmodel.models.dimensions import CENTRIPETAL, dimension_of, factors_of, rigid_parts, unit_of
 from mathmodel.models.linear import Linear
-from mathmodel.plausibility.slips import factorials_of
+from mathmodel.plausibility.copying_errors import factorials_of
 from yawcast.inputs.study.coefficients.cells import Number
 from yawcast.inputs.study.coefficients.entries import Entry, Slot
 from yawcast.inputs.study.coefficients.names import RIGID, Meaning
-from yawcast.inputs.study.coefficients.section import TableSection
+from yawcast.inputs.study.coefficients.section import CoefficientTableSection
 from yawcast.inputs.study.coefficients.typography import Power, Unit, parse_unit
 
 _AREAS = {"L2": "L²", "LT": "LT"}
@@ -37,7 +37,7 @@ class Target:
 class Converter:
     """Reads the rows of one table. Each step that changes a number is told in `steps`."""
 
-    table: TableSection
+    table: CoefficientTableSection
     target: Target
     numbers: Numbers
     where: str = ""

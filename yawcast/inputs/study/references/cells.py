@@ -12,7 +12,7 @@ from forces_ua.reading.description import quoted
 from forces_ua.reading.layout import Row
 from scenarios.indices import QUANTITIES
 from yawcast.inputs.study.references.headers import UNIT_OF_KEY
-from yawcast.inputs.study.references.sheet import Column, Sheet
+from yawcast.inputs.study.references.sheet import ReferenceColumn, ReferenceSheet
 from yawcast.inputs.study.references.units import factor_to, is_unit
 from yawcast.inputs.study.ship import ShipSection, loading_named
 
@@ -33,17 +33,17 @@ class Amount(NamedTuple):
 
     value: float
     unit: str | None
-    column: Column
+    column: ReferenceColumn
 
 
 @dataclass
-class Entry:
+class CellValue:
     """What one row states. `ship` is in SI units, and the indices are still as they were written."""
 
     row: Row
     name: str = ""
     ship: dict[str, Any] = field(default_factory=dict)
-    without_unit: dict[str, Column] = field(default_factory=dict)
+    without_unit: dict[str, ReferenceColumn] = field(default_factory=dict)
     indices: list[Amount] = field(default_factory=list)
 
 
@@ -59,7 +59,7 @@ def number_and_unit(cell: object) -> tuple[object, str | None] | None:
     return (match[1], match[2]) if match and is_number(match[1]) and is_unit(match[2]) else None
 
 
-def is_numeric(column: Column) -> bool:
+def is_numeric(column: ReferenceColumn) -> bool:
     return bool(column.meaning.index_name) or column.meaning.key in UNIT_OF_KEY
 
 
@@ -75,8 +75,8 @@ def decimal_mark(cells: Iterable[object]) -> str | None:
     return marks.pop() if len(marks) == 1 else None
 
 
-def read_entry(sheet: Sheet, row: Row, numbers: Numbers) -> Entry:
-    entry, sources = Entry(row), dict[str, Column]()
+def read_entry(sheet: ReferenceSheet, row: Row, numbers: Numbers) -> CellValue:
+    entry, sources = CellValue(row), dict[str, ReferenceColumn]()
     for column in sheet.columns:
         cell, key, where = column.cell(row), column.meaning.key, sheet.where(row, column)
         if key == "name":
@@ -102,7 +102,7 @@ def read_entry(sheet: Sheet, row: Row, numbers: Numbers) -> Entry:
     return entry
 
 
-def _amount(cell: object, column: Column, where: str, numbers: Numbers) -> Amount:
+def _amount(cell: object, column: ReferenceColumn, where: str, numbers: Numbers) -> Amount:
     index = column.meaning.index_name
     if index and QUANTITIES[index.quantity].unit == "s":
         if isinstance(cell, datetime.time | datetime.timedelta):

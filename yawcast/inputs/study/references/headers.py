@@ -45,7 +45,7 @@ _BRACKETS = re.compile(r"[\[({（［【]([^\[\](){}（）［］【】]*)[\])}）
 _BEFORE_A_UNIT = re.compile(r"\s+in\s+|\s*[_,]\s*|\s*(?=/)|\s+")
 
 
-class Meaning(NamedTuple):
+class HeaderMeaning(NamedTuple):
     key: str = ""
     index_name: IndexName | None = None
     unit: str | None = None
@@ -74,9 +74,9 @@ _KEY_OF_NAME = {_letters(name): key for key in _KEYS for name in _names_of(key)}
 
 
 @lru_cache(maxsize=4096)
-def meaning_of(header: str) -> Meaning:
+def meaning_of(header: str) -> HeaderMeaning:
     if len(header) > 200:
-        return Meaning()
+        return HeaderMeaning()
     text, unit = without_unit(header)
     whole = _meaning(text, unit)
     if whole.is_read or unit:
@@ -111,15 +111,15 @@ def _repeats_a_symbol(header: str) -> bool:
     return bool(_BRACKETS.search(header)) and without_unit(header)[1] is None
 
 
-def _meaning(text: str, unit: str | None) -> Meaning:
+def _meaning(text: str, unit: str | None) -> HeaderMeaning:
     if text == "D":
-        return Meaning(unit=unit, doubt="D may be a depth, a draft or a propeller's diameter")
+        return HeaderMeaning(unit=unit, doubt="D may be a depth, a draft or a propeller's diameter")
     letters = _letters(text)
     if key := _KEY_OF_NAME.get(letters):
-        return Meaning(key, unit=unit or ("rpm" if letters.endswith("rpm") else None))
+        return HeaderMeaning(key, unit=unit or ("rpm" if letters.endswith("rpm") else None))
     index = index_named(text)
     if isinstance(index, IndexName):
-        return Meaning(index_name=index, unit=unit)
+        return HeaderMeaning(index_name=index, unit=unit)
     if index is None and _LIKE_A_PARTICULAR.search(text.replace("_", " ")):
         index = "it is not the name of a particular that is used"
-    return Meaning(unit=unit, doubt=index or "")
+    return HeaderMeaning(unit=unit, doubt=index or "")

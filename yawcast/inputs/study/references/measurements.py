@@ -7,8 +7,8 @@ from forces_ua.errors import Advice, InputError, LikelyError, WarningText
 from forces_ua.reading.description import quoted
 from scenarios.indices import QUANTITIES, Errs, quantity_of
 from scenarios.manoeuvres import parse_manoeuvre
-from yawcast.inputs.study.references.cells import Amount, Entry
-from yawcast.inputs.study.references.sheet import Column, Sheet
+from yawcast.inputs.study.references.cells import Amount, CellValue
+from yawcast.inputs.study.references.sheet import ReferenceColumn, ReferenceSheet
 from yawcast.inputs.study.references.units import SHIP_LENGTHS, factor_to
 
 _HARD_RUDDER = 25.0  # degrees
@@ -22,7 +22,7 @@ class Range(NamedTuple):
     most: float
 
 
-class Measurement(NamedTuple):
+class TypedMeasurement(NamedTuple):
     name: str
     amount: Amount
     length: float | None  # of the ship
@@ -40,13 +40,15 @@ class Measurement(NamedTuple):
         return self.usual.low <= abs(self.amount.value) / self.length <= self.usual.most
 
 
-def measurements_of(entry: Entry, sheet: Sheet, length: float | None, max_rudder: float) -> list[Measurement]:
+def measurements_of(
+    entry: CellValue, sheet: ReferenceSheet, length: float | None, max_rudder: float
+) -> list[TypedMeasurement]:
     measurements = []
     for amount in entry.indices:
         if index := amount.column.meaning.index_name:
             manoeuvre = index._replace(side="", quantity="").at(max_rudder)
             where, usual = sheet.where(entry.row, amount.column), _range(manoeuvre, index.quantity)
-            measurements.append(Measurement(index.at(max_rudder), amount, length, where, usual))
+            measurements.append(TypedMeasurement(index.at(max_rudder), amount, length, where, usual))
     return measurements
 
 
@@ -65,9 +67,9 @@ def _range(name: str, quantity: str) -> Range | None:
     return Range(0.8, 30.0, 100.0)
 
 
-def columns_in_metres(measurements: Sequence[Measurement]) -> list[Column]:
+def columns_in_metres(measurements: Sequence[TypedMeasurement]) -> list[ReferenceColumn]:
     """Returns the columns of lengths with no unit that cannot be ship lengths, and can all be metres."""
-    columns: dict[Column, list[Measurement]] = {}
+    columns: dict[ReferenceColumn, list[TypedMeasurement]] = {}
     for measurement in measurements:
         if measurement.is_bare_length:
             columns.setdefault(measurement.amount.column, []).append(measurement)
@@ -83,7 +85,7 @@ def columns_in_metres(measurements: Sequence[Measurement]) -> list[Column]:
     return certain
 
 
-def _ambiguous(measurement: Measurement) -> InputError:
+def _ambiguous(measurement: TypedMeasurement) -> InputError:
     return InputError(
         f"{measurement.where}: {measurement.amount.value:g} has no unit, and may be metres or ship lengths. "
         "Head the column [m] or [L]."
@@ -91,7 +93,7 @@ def _ambiguous(measurement: Measurement) -> InputError:
 
 
 def as_indices(
-    measurements: Sequence[Measurement], in_metres: Sequence[Column]
+    measurements: Sequence[TypedMeasurement], in_metres: Sequence[ReferenceColumn]
 ) -> tuple[dict[str, float], list[WarningText]]:
     indices: dict[str, float] = {}
     warnings: list[WarningText] = []
@@ -127,7 +129,7 @@ def as_indices(
     return indices, warnings
 
 
-def _converted(measurement: Measurement, stated: str | None) -> float:
+def _converted(measurement: TypedMeasurement, stated: str | None) -> float:
     value, row = measurement.amount.value, quantity_of(measurement.name)
     if not stated:
         return value

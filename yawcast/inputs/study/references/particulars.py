@@ -12,9 +12,9 @@ from forces_ua.reading.description import quoted
 from forces_ua.tables.checks import ship_warnings
 from forces_ua.water import GRAVITY
 from mathmodel.design.particulars import water_density
-from yawcast.inputs.study.references.cells import Entry
+from yawcast.inputs.study.references.cells import CellValue
 from yawcast.inputs.study.references.headers import END_DRAFTS
-from yawcast.inputs.study.references.sheet import Sheet
+from yawcast.inputs.study.references.sheet import ReferenceSheet
 from yawcast.inputs.study.ship import ShipSection
 
 OF_THE_HULL = (
@@ -30,7 +30,7 @@ _SAME_SIZE = 0.02  # two statements of one size may differ by this share
 _DOUBTFUL_SPEED, _IMPLAUSIBLE_SPEED = 1.2, 1.45  # times the usual one. Knots read as m/s make it 1.94
 
 
-def fill_from_namesakes(entries: Sequence[Entry], sheet: Sheet) -> Iterator[WarningText]:
+def fill_from_namesakes(entries: Sequence[CellValue], sheet: ReferenceSheet) -> Iterator[WarningText]:
     """Fills in what the loading does not change, from rows of the same name and size."""
     stated = [dict(entry.ship) for entry in entries]
     for entry, own in zip(entries, stated, strict=True):
@@ -62,7 +62,7 @@ def fill_from_namesakes(entries: Sequence[Entry], sheet: Sheet) -> Iterator[Warn
 
 
 def as_ship(
-    entry: Entry, sheet: Sheet, same_hull: bool, length: float | None
+    entry: CellValue, sheet: ReferenceSheet, same_hull: bool, length: float | None
 ) -> tuple[dict[str, Any], list[WarningText]]:
     """Returns the keys of [ship], and warnings. `length` is the row's own, or the study's for its hull."""
     where = f"{sheet.where(entry.row)} ({entry.name})" if entry.name else sheet.where(entry.row)
@@ -151,7 +151,7 @@ def _block_coefficients(ship: dict[str, float]) -> dict[str, float]:
     return {key: ship[key] / divisor for key, divisor in divisors.items() if key in ship}
 
 
-def _of_fullness(ship: dict[str, float], entry: Entry, where: str) -> Iterator[WarningText]:
+def _of_fullness(ship: dict[str, float], entry: CellValue, where: str) -> Iterator[WarningText]:
     blocks = _block_coefficients(ship)
     for key, block in blocks.items():
         if not 0.2 <= block <= 1:
@@ -181,7 +181,7 @@ def _of_fullness(ship: dict[str, float], entry: Entry, where: str) -> Iterator[W
         )
 
 
-def _of_bare_speed(ship: dict[str, float], entry: Entry, where: str) -> Iterator[WarningText]:
+def _of_bare_speed(ship: dict[str, float], entry: CellValue, where: str) -> Iterator[WarningText]:
     """Knots would pass for m/s under any fixed limit, so the limit falls as the hull gets fuller."""
     column = entry.without_unit.get("speed")
     if not column or ship["length"] < LONGEST_MODEL:

@@ -15,7 +15,7 @@ from forces_ua.reading.description import quoted
 from forces_ua.reading.layout import Row
 from forces_ua.reading.text import text_rows
 from forces_ua.reading.workbooks import sheet_grid
-from yawcast.inputs.study.references.headers import UNIT_OF_KEY, Meaning, meaning_of, without_unit
+from yawcast.inputs.study.references.headers import UNIT_OF_KEY, HeaderMeaning, meaning_of, without_unit
 from yawcast.inputs.study.references.units import factor_to, is_unit
 
 MOST_BYTES, MOST_COLUMNS = 20_000_000, 500
@@ -35,10 +35,10 @@ class NoReferences(InputError):
     """The file has no header of a table of references."""
 
 
-class Column(NamedTuple):
+class ReferenceColumn(NamedTuple):
     position: int  # from 0
     header: str
-    meaning: Meaning
+    meaning: HeaderMeaning
     factor: float = 1.0
     constant: float | str | None = None  # for a column that the study states, and the file lacks
 
@@ -48,14 +48,14 @@ class Column(NamedTuple):
         return row.cells[self.position] if self.position < len(row.cells) else ""
 
 
-class Sheet(NamedTuple):
+class ReferenceSheet(NamedTuple):
     name: str
     line_word: str
-    columns: list[Column]
+    columns: list[ReferenceColumn]
     rows: Iterator[Row]
     warnings: list[WarningText]
 
-    def where(self, row: Row, column: Column | None = None) -> str:
+    def where(self, row: Row, column: ReferenceColumn | None = None) -> str:
         place = f"{self.name}, {self.line_word} {row.line}"
         return f"{place}, column {quoted(column.header)}" if column else place
 
@@ -63,10 +63,10 @@ class Sheet(NamedTuple):
 class _Heading(NamedTuple):
     score: tuple[int, int]
     rows: Sequence[Row]
-    columns: list[Column]
+    columns: list[ReferenceColumn]
 
 
-def read_sheet(file: TableFile) -> Sheet:
+def read_sheet(file: TableFile) -> ReferenceSheet:
     name, word, warnings = file.path.name, "line", list[WarningText]()
     limits.refuse_past(MOST_BYTES, file.path.stat().st_size, "bytes", name, _TOO_LARGE)
     data = read_bytes(file.path)
@@ -98,7 +98,7 @@ def read_sheet(file: TableFile) -> Sheet:
     repeats = [row.cells for row in heading.rows]
     last = heading.rows[-1].line if heading.rows else 0
     body = (row for row in rows if row.line > last and file.takes(row.line) and row.cells not in repeats)
-    return Sheet(name, word, columns, (row for row in body if not is_ruled(row.cells)), warnings)
+    return ReferenceSheet(name, word, columns, (row for row in body if not is_ruled(row.cells)), warnings)
 
 
 def _find_heading(rows: Iterator[Row], file: TableFile, name: str) -> _Heading:
@@ -110,7 +110,9 @@ def _find_heading(rows: Iterator[Row], file: TableFile, name: str) -> _Heading:
         limits.refuse_past(MOST_COLUMNS, filled, "columns", name, _TOO_LARGE)
     if file.header_line == 0:
         width = max((len(row.cells) for row in top), default=0)
-        return _Heading((0, width), [], [Column(i, f"column {i + 1}", Meaning()) for i in range(width)])
+        return _Heading(
+            (0, width), [], [ReferenceColumn(i, f"column {i + 1}", HeaderMeaning()) for i in range(width)]
+        )
     best, first = _Heading((-1, 0), [], []), 0
     for start in range(min(1, len(top)) if file.header_line else len(top)):
         for end in range(start + 1, min(start + _HEADER_ROWS, len(top)) + 1):
@@ -155,7 +157,7 @@ def _bracketed_units(texts: list[str]) -> list[str]:
 
 def _heading(rows: Sequence[Row]) -> _Heading:
     levels = [_texts(rows[0]), *(_bracketed_units(_texts(row)) for row in rows[1:])]
-    columns: list[Column] = []
+    columns: list[ReferenceColumn] = []
     parts = [""] * len(levels)
     for position in range(max(map(len, levels))):
         own = [texts[position] if position < len(texts) else "" for texts in levels]
@@ -163,7 +165,7 @@ def _heading(rows: Sequence[Row]) -> _Heading:
         highest = next((level for level, text in enumerate(own) if text), 0)
         parts = [*parts[:highest], *own[highest:]]
         header, meaning = _read_together([part for part in parts if part])
-        left = columns[-1].meaning if columns else Meaning()
+        left = columns[-1].meaning if columns else HeaderMeaning()
         if (
             highest
             and meaning.index_name
@@ -171,7 +173,7 @@ def _heading(rows: Sequence[Row]) -> _Heading:
             and meaning.index_name.quantity == left.index_name.quantity
         ):
             meaning = meaning._replace(unit=meaning.unit or left.unit)
-        columns.append(Column(position, header, meaning))
+        columns.append(ReferenceColumn(position, header, meaning))
     meanings = [column.meaning for column in columns if column.meaning.is_read]
     indices = [meaning.index_name for meaning in meanings if meaning.index_name]
     details = sum(bool(meaning.unit) for meaning in meanings)
@@ -179,14 +181,14 @@ def _heading(rows: Sequence[Row]) -> _Heading:
     return _Heading((len({meaning[:2] for meaning in meanings}), details), rows, columns)
 
 
-def _read_together(parts: Sequence[str]) -> tuple[str, Meaning]:
+def _read_together(parts: Sequence[str]) -> tuple[str, HeaderMeaning]:
     """Returns one column's header and meaning. A heading such as "Main particulars" is passed over."""
     header = " ".join(parts)
     whole = meaning_of(header)
     for start in range(1, 1 if whole.is_read else len(parts)):
         over, lower = " ".join(parts[:start]), meaning_of(" ".join(parts[start:]))
         if lower.key in _OF_THE_TRIAL and _NOT_OF_THE_TRIAL.search(over):
-            return header, Meaning(doubt="it may not be that of the trial")
+            return header, HeaderMeaning(doubt="it may not be that of the trial")
         if lower.key or (lower.index_name and not _CHANGES_AN_INDEX.search(over)):
             unit = without_unit(over)[1]
             if unit and not lower.unit and factor_to(UNIT_OF_KEY.get(lower.key, "m"), unit):
@@ -195,10 +197,10 @@ def _read_together(parts: Sequence[str]) -> tuple[str, Meaning]:
     return header, whole
 
 
-def _with_choices(found: Sequence[Column], file: TableFile, name: str) -> list[Column]:
+def _with_choices(found: Sequence[ReferenceColumn], file: TableFile, name: str) -> list[ReferenceColumn]:
     """Returns the columns as the study's `ignore`, `columns` and `constants` change them."""
 
-    def is_named(column: Column, named: str | int) -> bool:
+    def is_named(column: ReferenceColumn, named: str | int) -> bool:
         if isinstance(named, int):
             return column.position + 1 == named
         pattern = named.lower().replace("[", "[[]")
@@ -206,13 +208,13 @@ def _with_choices(found: Sequence[Column], file: TableFile, name: str) -> list[C
             fnmatchcase(text.lower(), pattern) for text in (column.header, without_unit(column.header)[0])
         )
 
-    def meant(key: str) -> Meaning:
+    def meant(key: str) -> HeaderMeaning:
         if not (meaning := meaning_of(key)).is_read:
             raise InputError(f"{name}: '{key}' is neither a key of [ship] nor an index.")
         return meaning
 
     columns = [
-        column._replace(header=column.header or f"column {column.position + 1}", meaning=Meaning())
+        column._replace(header=column.header or f"column {column.position + 1}", meaning=HeaderMeaning())
         if any(is_named(column, named) for named in file.ignore)
         else column
         for column in found
@@ -228,7 +230,9 @@ def _with_choices(found: Sequence[Column], file: TableFile, name: str) -> list[C
                 f"{name} has {len(chosen)} columns {quoted(choice.column or key)}; expected one."
             )
         for column in usual:
-            columns[column.position] = column._replace(meaning=Meaning())
+            columns[column.position] = column._replace(meaning=HeaderMeaning())
         meaning = meaning._replace(unit=choice.unit or chosen[0].meaning.unit or meaning.unit)
         columns[chosen[0].position] = chosen[0]._replace(meaning=meaning, factor=choice.factor)
-    return columns + [Column(-1, key, meant(key), constant=value) for key, value in file.constants.items()]
+    return columns + [
+        ReferenceColumn(-1, key, meant(key), constant=value) for key, value in file.constants.items()
+    ]

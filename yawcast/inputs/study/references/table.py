@@ -14,7 +14,7 @@ from forces_ua.reading.layout import Row
 from scenarios.imo import MAX_RUDDER
 from yawcast.inputs.study.references import cells, measurements, particulars
 from yawcast.inputs.study.references.section import MOST_REFERENCES, Measured, too_many
-from yawcast.inputs.study.references.sheet import Column, Sheet, read_sheet
+from yawcast.inputs.study.references.sheet import ReferenceColumn, ReferenceSheet, read_sheet
 from yawcast.inputs.study.references.units import factor_to
 from yawcast.inputs.toml.files import FileSection
 
@@ -95,14 +95,14 @@ def read_references(
     return ReferenceTable(sheet.name, references, columns, list(dict.fromkeys(warnings)))
 
 
-def _is_no_ship(sheet: Sheet, row: Row) -> bool:
+def _is_no_ship(sheet: ReferenceSheet, row: Row) -> bool:
     """Says whether the row is a comment, or a summary such as a mean, which would pass for one more ship."""
     names = [column.cell(row) for column in sheet.columns if column.meaning.key == "name"]
     is_a_summary = any(_SUMMARY.fullmatch(str(cell).lower()) for cell in (row.cells[0], *names))
     return is_a_summary or bool(_COMMENT.match(str(row.cells[0])))
 
 
-def _repeats_the_units(sheet: Sheet, row: Row) -> bool:
+def _repeats_the_units(sheet: ReferenceSheet, row: Row) -> bool:
     texts = [
         (as_text(column.cell(row)), column.meaning.unit)
         for column in sheet.columns
@@ -112,7 +112,7 @@ def _repeats_the_units(sheet: Sheet, row: Row) -> bool:
     return bool(stated) and all(stated)
 
 
-def _entries(sheet: Sheet, rows: Sequence[Row], decimal: str | None) -> list[cells.Entry]:
+def _entries(sheet: ReferenceSheet, rows: Sequence[Row], decimal: str | None) -> list[cells.CellValue]:
     numeric = [column for column in sheet.columns if cells.is_numeric(column)]
     numbers = Numbers(decimal or cells.decimal_mark(column.cell(row) for row in rows for column in numeric))
     width = sum(column.position >= 0 for column in sheet.columns)
@@ -125,18 +125,18 @@ def _entries(sheet: Sheet, rows: Sequence[Row], decimal: str | None) -> list[cel
             )
         filled = [cell for cell in row.cells if not cells.is_empty(cell)]
         is_a_note = len(filled) == 1 and not re.match(r"[-+<>~]?\d", str(filled[0]))
-        entries.append(cells.Entry(row) if is_a_note else cells.read_entry(sheet, row, numbers))
+        entries.append(cells.CellValue(row) if is_a_note else cells.read_entry(sheet, row, numbers))
     numbers.settle()
     return entries
 
 
 def _references(
-    sheet: Sheet,
-    entries: Sequence[cells.Entry],
+    sheet: ReferenceSheet,
+    entries: Sequence[cells.CellValue],
     study_length: float | None,
     max_rudder: float,
     warnings: list[WarningText],
-) -> tuple[list[ReferenceRow], list[Column]]:
+) -> tuple[list[ReferenceRow], list[ReferenceColumn]]:
     """Returns the references, and the columns that were taken to be in metres. It adds to `warnings`."""
     ships, measured = [], []
     for entry in entries:
@@ -174,7 +174,7 @@ def _references(
     return references, in_metres
 
 
-def _unused_warnings(sheet: Sheet, rows: Sequence[Row]) -> Iterator[WarningText]:
+def _unused_warnings(sheet: ReferenceSheet, rows: Sequence[Row]) -> Iterator[WarningText]:
     width = sum(column.position >= 0 for column in sheet.columns)
     for column in sheet.columns[:width]:
         if column.meaning.is_read or not any(cells.number_and_unit(column.cell(row)) for row in rows):
@@ -188,7 +188,7 @@ def _unused_warnings(sheet: Sheet, rows: Sequence[Row]) -> Iterator[WarningText]
             )
 
 
-def _as_read(column: Column, in_metres: bool, angles: Sequence[float]) -> ColumnAsRead:
+def _as_read(column: ReferenceColumn, in_metres: bool, angles: Sequence[float]) -> ColumnAsRead:
     meaning = column.meaning
     read_as = meaning.key or None
     if meaning.index_name:

@@ -8,7 +8,7 @@ from forces_ua.errors import InputError
 from mathmodel.models.mmg import MMG
 from mathmodel.plausibility.coefficients import coefficient_warnings
 from yawcast.inputs.study.coefficients.reading import read_coefficients
-from yawcast.inputs.study.coefficients.section import TableSection
+from yawcast.inputs.study.coefficients.section import CoefficientTableSection
 from yawcast.inputs.study.coefficients.values import Target
 
 SHIP = {"length": 220.0, "beam": 38.0, "draft": 14.0, "mass": 9.6e7, "water_density": 1025.0, "speed": 7.5}
@@ -19,7 +19,7 @@ def read(tmp_path):
     def call(text, **keys):
         if text:
             (tmp_path / "table").write_text(text, encoding="utf-8")
-        section = TableSection.model_construct(file=tmp_path / "table", **keys)
+        section = CoefficientTableSection.model_construct(file=tmp_path / "table", **keys)
         return read_coefficients(section, Target("mmg", SHIP), {})
 
     return call

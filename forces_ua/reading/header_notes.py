@@ -1,0 +1,135 @@
+"""Units and factors in the rows above and below a header, and in the title block."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from forces_ua.errors import LikelyError
+from forces_ua.reading import powers_of_ten, units
+from forces_ua.reading.column_matching import Header
+from forces_ua.reading.description import Column, Found, listed, quoted
+from forces_ua.reading.headers import readings
+from forces_ua.reading.passed_over import words_of
+
+_AT_THE_END = re.compile(r"\[([^\[\]]+)\]$|\(([^()]+)\)$|(?:\bin |, )(\S+(?: \S+)?)$")
+_ANYWHERE = re.compile(r"[\[(]([^\[\]()]+)[\])](?![ :=]*[-0-9])|(?:\bin |[a-z]: )([^\s,;]+)")
+_OF_THE_TABLE = re.compile("force|moment|angle|speed|coefficient|unit|value", re.IGNORECASE)
+_UNKNOWN_UNIT = re.compile(
+    r"(force|moment)s? ?\((?!mean|avg|total|raw|net|hull|ship|model).{1,6}\)", re.IGNORECASE
+)
+_LARGEST_IN_RADIANS = 1.6  # of any angle but a heading
+
+
+def is_unit(text: str) -> bool:
+    """With or without a factor, or a factor alone."""
+    unit, factor = powers_of_ten.of_unit(text.strip("[]() ")[:200])
+    return units.is_unit(text) or (factor != 1 and (not unit or units.is_unit(unit)))
+
+
+def unit_after_words(cell: str) -> str | None:
+    """Of "Force [lbf]" or "Angles in rad". What stands in square brackets is a unit, known or not."""
+    cell = cell[-200:]
+    found = _AT_THE_END.search(cell)
+    unit = next(filter(None, found.groups())) if found else ""
+    if found and (found[1] or is_unit(unit) or _UNKNOWN_UNIT.fullmatch(cell)):
+        return unit
+    for name in readings(cell) if _OF_THE_TABLE.search(cell) else ():
+        if name.unit or name.factor != 1:  # "Force / kN", or "Coefficients × 10³"
+            return name.unit or ("×10^3" if math.isnan(name.factor) else f"{name.factor:.0e}")
+    return None
+
+
+def headers_of(
+    names: Sequence[str], unit_rows: Sequence[Sequence[str]], word_rows: Sequence[Sequence[str]]
+) -> list[Header]:
+    """A heading in words spans the blank cells to its right, as a merged cell does."""
+    headers, spanning = [], [""] * len(word_rows)
+    for i, name in enumerate(names):
+        own = [row[i].strip("[]() ") for row in unit_rows if i < len(row)]
+        for j, row in enumerate(word_rows):
+            if i < len(row) and row[i]:
+                spanning[j] = unit_after_words(row[i]) or (row[i] if is_unit(row[i]) and i else "")
+                own += [spanning[j]] if row[i] != name else []
+        header = Header(name, *_together(own))
+        unit, factor = _together(spanning)
+        headers.append(header._replace(spanning=unit, factor=header.factor if any(own) else factor))
+    return headers
+
+
+def _together(cells: Sequence[str]) -> tuple[str | None, float]:
+    parts = [powers_of_ten.of_unit(cell[:200]) for cell in cells if cell]
+    stated = sorted((unit for unit, _ in parts if unit), key=lambda unit: unit == "-")
+    return next(iter(stated), None), next((factor for _, factor in parts if factor != 1), 1.0)
+
+
+def title_warnings(
+    name: str, title: Sequence[str], found: Mapping[str, Found], known: Mapping[str, Column]
+) -> Iterator[LikelyError]:
+    """A line such as "Forces in kN" does not say which columns it means, so it is not applied."""
+    plain = {key: known[key].unit for key, one in found.items() if abs(one.factor) == 1}
+    bare = {key: ours for key, ours in plain.items() if ours and not found[key].unit}
+    for line in title:
+        doubts: dict[str, list[str]] = {}
+        for key, ours in bare.items():
+            for unit in dict.fromkeys(_units_said(line, ours, {key, found[key].header} - {""})):
+                if units.conversion(unit, ours) not in (None, 1):
+                    doubts.setdefault(unit, []).append(key)
+        if factor := powers_of_ten.mentioned(line):
+            doubts[factor] = [key for key, ours in plain.items() if ours == "" and key[0] in "XYNK"]
+        for said, keys in doubts.items():
+            if keys:
+                remedy = "factor = ..." if said == factor else f'unit = "{said}"'
+                yield LikelyError(
+                    "heading_not_applied",
+                    f"{name}: {quoted(line)} stands outside the table, and is not applied to {listed(keys)}.",
+                    f"Put it in each header, or state columns = {{ {keys[0]} = {{ {remedy} }} }}.",
+                )
+
+
+def _units_said(line: str, ours: str, names: set[str]) -> Iterator[str]:
+    """Yields the units in a line that may be meant for a column with these names."""
+    if ours in ("N", "N*m", "deg") and _OF_THE_TABLE.search(line):
+        yield from ("".join(parts) for parts in _ANYWHERE.findall(line))
+    words = [word for word in words_of(line) if word != "in"]
+    # A unit beside a number is that number's, as in "speed 15 kn" and "speed [kn] 15".
+    numeric = [False, *(word.lstrip("-+.")[:1].isdigit() for word in words), False]
+    free = [i for i, word in enumerate(words) if units.is_unit(word) and not (numeric[i] or numeric[i + 2])]
+    lists_units = "unit" in line.lower() or 2 * len(free) > len(words) > 1
+    for i in free:
+        named = i and words[i - 1].lower() in {name.lower() for name in names}
+        # In a list, "kg" may be of a mass, and "min" or "h" a word.
+        if named or (lists_units and ours != "s" and units.conversion(words[i], "tonne") is None):
+            yield words[i]
+
+
+def mixed_unit_warnings(
+    name: str, found: Mapping[str, Found], known: Mapping[str, Column], columns: Mapping[str, np.ndarray]
+) -> Iterator[LikelyError]:
+    """Where one force is in kN, or one angle in radians, another with no unit is seldom in ours."""
+    found = {key: one for key, one in found.items() if key in columns and columns[key].dtype.kind == "f"}
+    kinds = {
+        "N or N·m is": [key for key in found if known[key].unit in ("N", "N*m")],
+        "degrees are": [key for key in found if known[key].unit == "deg"],
+        "metres are": [key for key in found if key in ("x", "y")],
+    }
+    for taken, keys in kinds.items():
+        other = [
+            found[key]
+            for key in keys
+            if units.conversion(found[key].unit or "", known[key].unit) not in (None, 1)
+        ]
+        bare = [key for key in keys if other and not found[key].unit and abs(found[key].factor) == 1]
+        if bare := [key for key in bare if known[key].unit != "deg" or _may_be_radians(key, columns[key])]:
+            yield LikelyError(
+                "unit_assumed",
+                f"{name}: {quoted(other[0].header)} is in {other[0].unit}, but no unit is given for "
+                f"{listed(bare)}: {taken} taken.",
+                f"Put a unit in each header, or state columns = {{ {bare[0]} = {{ unit = ... }} }}.",
+            )
+
+
+def _may_be_radians(key: str, angles: np.ndarray) -> bool:
+    largest = np.abs(np.nan_to_num(angles)).max(initial=0)
+    return bool(0 < largest < (2 * math.pi if key == "heading" else _LARGEST_IN_RADIANS))
