@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
 from forces_ua.quantity import Array
 
@@ -39,11 +39,15 @@ def best_fit(ordered: Array) -> dict[str, Any] | None:
 
 
 def _weibull(logs: Array) -> dict[str, float]:
+    """Returns the maximum likelihood shape k and scale λ, from the sorted logarithms of the samples x.
+
+    k solves Σ(x^k ln x) / Σx^k − 1/k − mean(ln x) = 0, and λ = mean(x^k)^(1/k). The left side rises with k.
+    Bisection finds its root, as importing scipy.optimize would take longer than all of a run's statistics.
+    """
     below = logs - logs[-1]  # so that no power overflows
-
-    def likelihood_slope(shape: float) -> float:
+    low, high, mean = 0.005 / logs.std(), 100 / logs.std(), below.mean()
+    while high > (1 + 1e-6) * low:
+        shape = np.sqrt(low * high)
         powers = np.exp(shape * below)
-        return powers @ below / powers.sum() - 1 / shape - below.mean()
-
-    shape = optimize.brentq(likelihood_slope, 0.005 / logs.std(), 100 / logs.std(), rtol=1e-6)
-    return {"shape": shape, "scale": np.exp(logs[-1] + np.log(np.mean(np.exp(shape * below))) / shape)}
+        low, high = (low, shape) if powers @ below / powers.sum() - 1 / shape > mean else (shape, high)
+    return {"shape": shape, "scale": np.exp(logs[-1] + np.log(powers.mean()) / shape)}

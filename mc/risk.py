@@ -18,6 +18,8 @@ from mc.statistics import batch_error, batches
 from scenarios.imo import Criterion, CriterionValues
 from scenarios.manoeuvres import HEEL_INDEX
 from scenarios.state import CAPSIZED, NO_REAL_SHIP
+from functools import partial
+from mc.parallel.workers import ONE_THREAD, Threads, side_by_side
 
 Mask = NDArray[np.bool_]
 _UNKNOWN: dict[str, Any] = {"p_fail": None, "p_fail_upper": None}
@@ -41,7 +43,8 @@ class Judgement(NamedTuple):
 def _with_status(columns: Columns, names: Sequence[str], causes: Sequence[int]) -> Mask:
     found = np.zeros(len(columns["form"]), bool)
     for status in (columns[name] for name in names if name in columns and columns[name].any()):
-        found |= np.isin(status, causes)
+        for cause in causes:
+            found |= status == cause
     return found
 
 
@@ -165,14 +168,21 @@ def assess(
 
 
 def assess_all(
-    criteria: Sequence[Criterion], columns: Columns, block: int, exact: bool, indices: Mapping[str, Any]
+    criteria: Sequence[Criterion],
+    columns: Columns,
+    block: int,
+    exact: bool,
+    indices: Mapping[str, Any],
+    threads: Threads = ONE_THREAD,
 ) -> dict[str, Any]:
-    entries = {criterion.name: assess(criterion, columns, block, exact, indices) for criterion in criteria}
+    """Assesses each criterion, and under "any" the chance of failing at least one of them."""
+    calls = {"any": partial(chance_of_any, criteria, columns, block, exact)}
+    calls |= {criterion.name: partial(assess, criterion, columns, block, exact, indices) for criterion in criteria}
+    entries = side_by_side(threads, calls)
+    of_any = entries.pop("any")
     if not any(entry["assessed"] for entry in entries.values()):
         return entries | {"any": {"limit": None, "assessed": False, **_UNKNOWN, "needs": "a criterion"}}
-    return entries | {
-        "any": {"limit": None, "assessed": True, **chance_of_any(criteria, columns, block, exact)}
-    }
+    return entries | {"any": {"limit": None, "assessed": True, **of_any}}
 
 
 def shortfall(criteria: Sequence[Criterion], columns: Columns, block: int, tolerance: float) -> float:

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from forces_ua.quantity import Array
-from mc.second_process import elsewhere
+from mc.sobol_points import MOST_DIMENSIONS, sobol_points
 from scenarios.simulator.compiling import cached
 
 LARGEST_BLOCK = 4096
@@ -65,14 +65,8 @@ class Sampler:
 
 @lru_cache(maxsize=4)
 def _net(dimensions: int, block: int, seed: int) -> NDArray[np.uint32]:
-    return elsewhere(_sobol_points, dimensions, block, seed)()
-
-
-def _sobol_points(dimensions: int, block: int, seed: int) -> NDArray[np.uint32]:
-    from scipy.stats import qmc  # slow to import, and only Sobol points need it
-
-    engine = qmc.Sobol(min(dimensions, qmc.Sobol.MAXDIM), bits=32, rng=np.random.default_rng([seed, 2**32]))
-    points = (engine.random(block).T * 2.0**32).astype(np.uint32)
+    """Returns the scrambled Sobol points that every block shifts in its own way."""
+    points = sobol_points(min(dimensions, MOST_DIMENSIONS), block, np.random.default_rng([seed, 2**32]))
     # Past the last dimension that Sobol's sequence has, any points will do.
     rest = np.random.default_rng(seed).integers(
         2**32, size=(dimensions - len(points), block), dtype=np.uint32

@@ -11,7 +11,7 @@ from mc.experiment import Columns, Experiment
 from mc.parallel.workers import Progress, Threads, Workers, silently
 from mc.sampling import LARGEST_BLOCK, Sampler
 
-CHUNK = 2 * LARGEST_BLOCK
+CHUNK, LARGEST_CHUNK = 2 * LARGEST_BLOCK, 8 * LARGEST_BLOCK
 AT_ONCE = 2**24  # deviates in memory: a chunk with more, from very many sources, is simulated in parts
 WITH_VALUES = 16 * CHUNK  # past this many samples the drawn values would be most of the memory
 
@@ -28,8 +28,22 @@ class Store(Protocol):
     def write(self, chunk: Chunk, columns: Columns) -> None: ...
 
 
+def chunk_size(start: int) -> int:
+    """Returns the size of the chunk that starts at this sample.
+
+    The first chunks are small, so that a short run uses several cores. Later ones are larger: each chunk
+    holds the interpreter's lock for about the same time, and no other thread can run Python meanwhile.
+    """
+    return min(max(start // WITH_VALUES * 2 * CHUNK, CHUNK), LARGEST_CHUNK)
+
+
 def chunks_of(start: int, stop: int) -> list[Chunk]:
-    return [Chunk(first, min(CHUNK, stop - first)) for first in range(start, stop, CHUNK)]
+    """Divides the samples into chunks, the largest first, so that the workers finish at about one time."""
+    chunks = []
+    while start < stop:
+        chunks.append(Chunk(start, min(chunk_size(start), stop - start)))
+        start += chunks[-1].size
+    return sorted(chunks, key=lambda chunk: -chunk.size)
 
 
 def _simulate_chunk(job: tuple[Experiment, Sampler, int], chunk: Chunk) -> Columns:
@@ -56,35 +70,37 @@ class MonteCarlo:
     with_values: int = WITH_VALUES
 
     def run(self, samples: int, start: int = 0) -> Columns:
-        """Samples `start` to `samples`. The columns of drawn values end at `with_values`."""
+        """Simulates samples `start` to `samples`. The columns of drawn values end at `with_values`."""
         columns: Columns = {}
         drawn = {
             label for sampled in self.experiment.ensemble.models for label in self.experiment.drawn(sampled)
         }
-        done = 0
 
-        def keep(chunk: Chunk, found: Columns) -> None:
-            nonlocal done
-            for name, values in found.items():
+        def copy_in(chunk: Chunk, outcomes: Columns) -> None:
+            for name, values in outcomes.items():
                 if name not in columns:
                     stop = min(samples, self.with_values) if name in drawn else samples
-                    columns[name] = np.empty(stop - start, values.dtype)
+                    # Another thread may have made the column meanwhile.
+                    columns.setdefault(name, np.empty(stop - start, values.dtype))
                 columns[name][chunk.start - start : chunk.start - start + chunk.size] = values
-            done += chunk.size
-            self.progress("Simulating", start + done, samples)
 
-        missing = []
+        def keep(chunk: Chunk, outcomes: Columns) -> None:
+            if self.store:
+                self.store.write(chunk, outcomes)
+            copy_in(chunk, outcomes)
+
+        done, missing = start, []
         for chunk in chunks_of(start, samples):
             if self.store and (stored := self.store.read(chunk)):
-                keep(chunk, stored)
+                copy_in(chunk, stored)
+                done += chunk.size
+                self.progress("Simulating", done, samples)
             else:
                 missing.append(chunk)
-        for number, found in self.workers.map(
-            _simulate_chunk, (self.experiment, self.sampler, self.with_values), missing
-        ):
-            if self.store:
-                self.store.write(missing[number], found)
-            keep(missing[number], found)
+        job = self.experiment, self.sampler, self.with_values
+        for number, _ in self.workers.map(_simulate_chunk, job, missing, keep):
+            done += missing[number].size
+            self.progress("Simulating", done, samples)
         return columns
 
     def run_until(self, shortfall: Callable[[Columns], float], most: int) -> tuple[Columns, bool]:

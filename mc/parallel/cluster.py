@@ -4,7 +4,7 @@ import hashlib
 import itertools
 import json
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -13,6 +13,7 @@ from typing import Any
 
 from forces_ua.errors import InputError
 from forces_ua.process_settings import ignoring_warnings, shared_setting
+from mc.parallel.workers import Keep, Work, unchanged
 
 CONNECT_SECONDS = 10
 IDLE_SECONDS = 300  # without any worker; long enough for a batch queue to start one
@@ -28,8 +29,13 @@ class Cluster:
     address: str
 
     def map(
-        self, work: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any]
+        self, work: Work, shared: Any, items: Sequence[Any], keep: Keep = unchanged
     ) -> Iterator[tuple[int, Any]]:
+        for number, result in self._results(work, shared, items):
+            yield number, keep(items[number], result)
+
+    def _results(self, work: Work, shared: Any, items: Sequence[Any]) -> Iterator[tuple[int, Any]]:
+        """Yields each item's place and result. Any failure of the cluster becomes an InputError."""
         import distributed
 
         waiting = enumerate(items)
@@ -122,7 +128,7 @@ def _itself(box: _Box) -> _Box:
     return box
 
 
-def _task(work: Callable[[Any, Any], Any], shared: _Box, number: int, item: _Box) -> tuple[int, Any]:
+def _task(work: Work, shared: _Box, number: int, item: _Box) -> tuple[int, Any]:
     return number, work(shared.held, item.held)
 
 

@@ -1,14 +1,16 @@
 """Where the work is done: on this machine's cores, or on a cluster."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, Protocol
+from itertools import starmap
+from typing import Any, Protocol, TypeVar
 
 import joblib
 
 from forces_ua.process_settings import ignoring_warnings, single_threaded_blas
 
+Key = TypeVar("Key")
 Progress = Callable[[str, int, int], None]  # a stage, how much of it is done, and how much there is
 
 
@@ -16,11 +18,22 @@ def silently(stage: str, done: int, total: int) -> None:
     pass
 
 
+Work = Callable[[Any, Any], Any]  # from what all tasks share, and one item, to that item's result
+Keep = Callable[[Any, Any], Any]  # from an item and its result, to what is returned for it
+
+
+def unchanged(item: Any, result: Any) -> Any:
+    return result
+
+
 class Workers(Protocol):
     def map(
-        self, work: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any]
+        self, work: Work, shared: Any, items: Sequence[Any], keep: Keep = unchanged
     ) -> Iterator[tuple[int, Any]]:
-        """Each item's place and work(shared, item), in the order in which they finish."""
+        """Yields each item's place and keep(item, work(shared, item)), in the order in which they finish.
+
+        `work` may run on another machine. `keep` runs on this one, perhaps in several threads at once.
+        """
 
 
 @dataclass(frozen=True)
@@ -30,11 +43,17 @@ class Threads:
     jobs: int | None = None
 
     def map(
-        self, work: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any]
+        self, work: Work, shared: Any, items: Sequence[Any], keep: Keep = unchanged
     ) -> Iterator[tuple[int, Any]]:
-        jobs = max(min(self.jobs or joblib.cpu_count(), joblib.cpu_count() * 4, len(items)), 1)
+        def task(number: int, item: Any) -> tuple[int, Any]:
+            return number, keep(item, work(shared, item))
+
+        if self.jobs == 1 or len(items) < 2:
+            yield from starmap(task, enumerate(items))
+            return
+        jobs = min(self.jobs or joblib.cpu_count(), joblib.cpu_count() * 4, len(items))
         parallel = joblib.Parallel(jobs, backend="threading", batch_size=1, return_as="generator_unordered")
-        results = parallel(joblib.delayed(numbered)(work, shared, *item) for item in enumerate(items))
+        results = parallel(joblib.delayed(task)(*item) for item in enumerate(items))
         try:
             for result in results:  # noqa: UP028, as `yield from` would close it outside the filter
                 yield result
@@ -44,18 +63,18 @@ class Threads:
             raise
 
 
-def numbered(work: Callable[[Any, Any], Any], shared: Any, number: int, item: Any) -> tuple[int, Any]:
-    return number, work(shared, item)
+ONE_THREAD = Threads(1)
 
 
 def in_order(
     workers: Workers,
-    work: Callable[[Any, Any], Any],
+    work: Work,
     shared: Any,
     items: Sequence[Any],
     stage: str = "",
     progress: Progress = silently,
 ) -> list[Any]:
+    """Returns work(shared, item) for each item, in the order of the items."""
     results: list[Any] = [None] * len(items)
     for done, (number, result) in enumerate(workers.map(work, shared, items), 1):
         results[number] = result
@@ -63,8 +82,14 @@ def in_order(
     return results
 
 
+def side_by_side(threads: Threads, calls: Mapping[Key, Callable[[], Any]]) -> dict[Key, Any]:
+    """Makes these calls at the same time, and returns their results under the same keys."""
+    results = in_order(threads, lambda _, call: call(), None, list(calls.values()))
+    return dict(zip(calls, results, strict=True))
+
+
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """BLAS's own threads would fight ours, and make sums depend on how many cores there are."""
+    """Limits BLAS to one thread. More would compete with ours, and make sums depend on the cores."""
     with single_threaded_blas():
         yield

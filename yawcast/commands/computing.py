@@ -11,7 +11,7 @@ from forces_ua.errors import InputError, nearest
 from forces_ua.memory import PROGRAM_BYTES, refuse_past_memory
 from mc.experiment import Experiment
 from mc.parallel import cluster
-from mc.parallel.chunks import AT_ONCE, CHUNK
+from mc.parallel.chunks import AT_ONCE, CHUNK, chunk_size
 from mc.parallel.workers import Threads, Workers, one_blas_thread
 from mc.sampling import LARGEST_BLOCK, block_for
 from scenarios.imo import Criterion
@@ -59,7 +59,7 @@ def refuse_too_many(
     indices, dimensions = len(experiment.indices), experiment.ensemble.dimensions
     threads = min(threads_for(jobs).jobs or joblib.cpu_count(), -(-samples // CHUNK))
     # Each thread's part of a chunk, or else the block that the checks take, with the copies made of either.
-    at_once = min(CHUNK, max(AT_ONCE // dimensions, block_for(samples)))
+    at_once = min(chunk_size(samples), max(AT_ONCE // dimensions, block_for(samples)))
     deviates = 12 * dimensions * min(samples, max(threads * at_once, LARGEST_BLOCK))
     refuse_past_memory(
         PROGRAM_BYTES + deviates + samples * (kept * indices + working * min(threads, indices)),

@@ -33,7 +33,11 @@ from yawcast.commands.run.predicting import Prediction
 from yawcast.commands.run.ship_model import ship_model
 from yawcast.commands.run.stage_summary import stage_assumptions, stage_keys
 from yawcast.outputs import writing
+from functools import partial
+from mc.ensemble import Rows
+from mc.parallel.workers import ONE_THREAD, side_by_side
 
+WORTH_THREADS = 100_000  # samples. With fewer, threads would mostly wait for each other
 _LIBRARIES = ("numpy", "scipy", "numba")
 _BRIEF = ("mean", "sd", "low", "high")
 
@@ -51,9 +55,8 @@ def summarise(
     """`z` holds the deviates of the first few thousand samples."""
     experiment, ship = loaded.experiment, loaded.nominal
     nominal, exact = experiment.nominal(), not experiment.ensemble.inputs
-    indices = _indices(
-        loaded, columns, sampler.block, checks.numerical_errors(experiment, z), threads_for(jobs)
-    )
+    threads = threads_for(jobs) if len(columns["form"]) >= WORTH_THREADS else ONE_THREAD
+    indices = _indices(loaded, columns, sampler.block, checks.numerical_errors(experiment, z), threads)
     criteria, limits = loaded.judged_at(loaded.stage)
     summary: dict[str, Any] = writing.header(loaded.title)
     summary |= {
@@ -61,8 +64,8 @@ def summarise(
         "seed": sampler.seed,
         "method": sampler.method,
         "indices": indices,
-        "coefficients": _coefficients(loaded, columns),
-        "imo": risk.assess_all(criteria, columns, sampler.block, exact, indices),
+        "coefficients": _coefficients(loaded, columns, threads),
+        "imo": risk.assess_all(criteria, columns, sampler.block, exact, indices, threads),
         "limits": {one.name: risk.assess(one, columns, sampler.block, exact, indices) for one in limits},
         "imo_note": loaded.imo_note,
         "causes": _causes_of_lost_samples(loaded, columns, z),
@@ -71,7 +74,7 @@ def summarise(
         "largest_sources": linearised_shares(experiment),
         "straight_course": checks.straight_course(experiment, z),
         "extrapolation": _extrapolation(loaded, tracks),
-        "forms": _forms(loaded, columns, nominal, indices),
+        "forms": _forms(loaded, columns, nominal, indices, threads),
         "ship": {name: {"nominal": one.value, "sd": one.sd} for name, one in loaded.ship.items()},
         "full_scale_L_over_V": imo.full_scale_seconds(ship["length"], ship["speed"], ship.get("scale", 1.0)),
         "assumptions": [*assumptions(loaded), *stage_assumptions(loaded)],
@@ -149,22 +152,24 @@ def _indices(
     return indices
 
 
-def _coefficients(loaded: Prediction, columns: Columns) -> dict[str, Any]:
-    entries = {}
+def _coefficients(loaded: Prediction, columns: Columns, threads: Threads) -> dict[str, Any]:
+    """Returns each coefficient's nominal value, and the mean and sd of its samples."""
+    nominal = {}
     for sampled in loaded.experiment.ensemble.models:
-        nominal = sampled.at_nominal()
-        for name in sampled.model.coefficients:
-            label = loaded.experiment.label(sampled, name)
-            mean, sd = (
-                mean_and_sd(columns[label], nominal[name]) if label in columns else (nominal[name], 0.0)
-            )
-            entries[label] = {"nominal": nominal[name], "mean": mean, "sd": sd}
-    return entries
+        values = sampled.at_nominal()
+        nominal |= {loaded.experiment.label(sampled, name): values[name] for name in sampled.model.coefficients}
+
+    def entry(label: str) -> dict[str, float]:
+        mean, sd = mean_and_sd(columns[label], nominal[label]) if label in columns else (nominal[label], 0.0)
+        return {"nominal": nominal[label], "mean": mean, "sd": sd}
+
+    return side_by_side(threads, {label: partial(entry, label) for label in nominal})
 
 
 def _forms(
-    loaded: Prediction, columns: Columns, nominal: Mapping[str, Columns], pooled: Mapping[str, Any]
+    loaded: Prediction, columns: Columns, nominal: Mapping[str, Columns], pooled: Mapping[str, Any], threads: Threads
 ) -> dict[str, Any]:
+    """Returns each force model's weight, its fit, and the statistics of the samples that drew it."""
     models = {
         sampled.name: (number, sampled) for number, sampled in enumerate(loaded.experiment.ensemble.models)
     }
@@ -178,18 +183,21 @@ def _forms(
             number, sampled = models[form.name]
             own = np.flatnonzero(columns["form"] == number) if len(models) > 1 else None
             entry |= {"samples": len(columns["form"] if own is None else own), **_propeller_rate(sampled)}
+            if own is None:
+                statistics = {name: {key: pooled[name][key] for key in (*_BRIEF, "failed")} for name in pooled}
+            else:
+                statistics = side_by_side(threads, {name: partial(_brief_of, columns[name], own) for name in pooled})
             entry["indices"] = {
-                name: {"unit": unit_of(name), "nominal": float(nominal[form.name][name][0])}
-                | (
-                    {key: pooled[name][key] for key in (*_BRIEF, "failed")}
-                    if own is None
-                    else brief(columns[name][own])
-                )
+                name: {"unit": unit_of(name), "nominal": float(nominal[form.name][name][0])} | statistics[name]
                 for name in pooled
             }
         if form.fit:
             entry["fit"] = fit_entry(form, loaded.choice.errors[form.name])
     return entries
+
+
+def _brief_of(column: Array, samples: Rows) -> dict[str, float]:
+    return brief(column[samples])
 
 
 def _propeller_rate(sampled: SampledModel) -> dict[str, float]:
