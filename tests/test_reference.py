@@ -13,10 +13,10 @@ from pathlib import Path
 import yawcast
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "reference" / "python-reference.md"
-HEAD = """# Python reference
-
-Made from the docstrings by `python -m tests.test_reference`. For examples, see the [recipes](python.md).
-"""
+HEAD = (
+    "# Python reference\n\nMade from the docstrings by `python -m tests.test_reference`. For examples, see "
+    "the [recipes](../guides/python.md).\n"
+)
 
 
 def signature(name, function):
