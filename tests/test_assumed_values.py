@@ -10,9 +10,16 @@ import pytest
 
 from forces_ua.constants import LONGEST_MODEL
 from mathmodel.design import likeness, parents, particulars, prior, regressions, scatter
-from mathmodel.fit import estimate_as_prior, fitting, new_runs, propulsion, untested_terms
+from mathmodel.fit import (
+    default_coefficients,
+    estimate_as_prior,
+    fitting,
+    new_runs,
+    propulsion,
+    untested_terms,
+)
 from mathmodel.models import astern, estimates, roll, rudder_types, scale
-from mc import allowance, differences
+from mc import allowance, differences, reference_evidence
 from yawcast.inputs.study import conditions, environment, reference_study
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "reference" / "assumed-values.md"
@@ -138,6 +145,7 @@ def test_rudders_roll_and_stopping():
 
 def test_the_allowance_and_the_scale_effect():
     assert_on_the_page(
+        f"clipped at {allowance.WIDEST:g} times",
         f"get {allowance.LARGER_SHARE:g} times",
         f"shrinking below {allowance.FLOORS['deg']:g}°",
         f"{percent(allowance.OF_THE_TANK)} is shared",
@@ -164,6 +172,9 @@ def test_the_other_values():
         ", ".join(f"{size:g} in {force}′" for force, size in new_runs.FLOORS.items()),
         "{} of CX, {} of CY and CK, {} of CN".format(*map(percent, environment.ASSUMED_SCATTER)),
         f"{percent(trial.lengths)} of a length, {percent(trial.overshoots)} of an overshoot",
+        f"{percent(default_coefficients.RACE_SCATTER)} of `kappa`",
+        "; ".join(f"{percent(own)}: {weight:g}" for own, weight in reference_evidence.OWN_SHARES.items()),
+        "; ".join(f"{factor:g}: {weight:g}" for factor, weight in reference_evidence.SCATTERS.items()),
         f"B/{reference_study.LOADED_BEAM_OVER_DRAFT:g}",
         f"{percent(differences.DOUBT_OF_A_CHANGE)} of the difference",
         f"distance of 1 | {likeness.FAR_RUDDER:g}",

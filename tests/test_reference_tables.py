@@ -33,7 +33,7 @@ FOLDER = Path(__file__).resolve().parents[1] / "docs" / "reference"
 PAGES = ("study-file.md", "assumed-values.md", "indices.md")
 WORDS = tomllib.loads(Path(__file__).with_name("reference_words.toml").read_text(encoding="utf-8"))
 # A heading, the sentences after it, and its first table.
-TABLE = re.compile(r"^(#+ (.*)\n(?:(?!#|.*\|).*\n)*)((?:.*\|.*\n)+)", re.MULTILINE)
+TABLE = re.compile(r"^(#+ (.*)\n(?:(?!#|.* \| ).*\n)*)(.* \| .*\n(?:.*\|.*\n)+)", re.MULTILINE)
 # These tables of keys have no single place in a study. Each has its name in WORDS, and its schema.
 OTHER_SECTIONS = {
     "Uncertain numbers": ("uncertainty", Spread),
