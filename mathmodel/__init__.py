@@ -1,1 +1,1 @@
-"""Ship force models, and fitting them to observations."""
+"""Holds the force models of a ship, and fits them to observations."""

@@ -36,7 +36,9 @@ class Hull(NamedTuple):
         if ship.keys() >= {"mass", "water_density", "beam"}:
             ship = {"block_coefficient": float(np.clip(estimates.block_coefficient(ship), 0.3, 0.95)), **ship}
         kept = ("length", "beam", "draft", "block_coefficient", "trim", "propeller_y")
-        proportions = {name: value for name, value in estimates.ordinary(ship).items() if name in kept}
+        proportions = {
+            name: value for name, value in estimates.with_ordinary_hull(ship).items() if name in kept
+        }
         sizes = usual_stern(ship, proportions.get("block_coefficient", 0.7), "propeller_y" in ship)
         area, height = (ship.get(name, sizes[name].value) for name in ("rudder_area", "rudder_height"))
         rudder = area / ship["length"] ** 2, height / ship["length"]

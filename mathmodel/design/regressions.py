@@ -73,7 +73,7 @@ class Regression(NamedTuple):
     block_coefficient: tuple[float, float]
 
     def __call__(self, ship: Values) -> Coefficients:
-        return {name: float(one) for name, one in estimates.trimmed(self.on_even_keel(ship), ship).items()}
+        return {name: float(one) for name, one in estimates.with_trim(self.on_even_keel(ship), ship).items()}
 
     def outside(self, ship: Values) -> float:
         """How far the hull lies from the range, in units of FAR."""

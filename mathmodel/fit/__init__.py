@@ -1,1 +1,1 @@
-"""Fitting a force model to a campaign."""
+"""Fits a force model to a campaign of captive runs."""

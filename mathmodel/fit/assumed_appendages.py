@@ -1,8 +1,9 @@
-"""The propeller's and rudder's sizes, and the propeller's rate, where a study does not give them.
+"""Assumes the sizes of propeller and rudder, and the propeller's rate, where a study does not give them.
 
-The MMG equations hold the rudder's area only in products with epsilon² and gamma², and the diameter and
-rate only in products with the K_T curve and kappa. Those are fitted, or assumed with a wide scatter, and so
-carry these sizes' errors. The share of the rudder that is in the race is left, and is drawn by its height.
+The MMG equations contain the rudder's area only in products with epsilon² and gamma². They contain the
+diameter and the rate only in products with the K_T curve and kappa. Those coefficients are fitted, or assumed
+with a wide scatter, so they absorb the errors of the sizes. Only η = D/H_R is left, and its error is given to
+the rudder's height.
 """
 
 import math
@@ -15,12 +16,12 @@ from forces_ua.errors import Limitation
 from forces_ua.quantity import Uncertain
 from mathmodel.design.particulars import STERN_SIZES, in_words, usual_stern
 from mathmodel.fit.default_coefficients import (
-    balancing,
     estimates_for,
     resistance_at,
     straight_run,
     straight_runs,
     surge_force,
+    value_that_balances,
 )
 from mathmodel.fit.forms import Form
 from mathmodel.models.model import ForceModel, Values
@@ -29,15 +30,15 @@ SIZES = ("draft", *STERN_SIZES)
 
 
 def assumed_draft(model: ForceModel, ship: Values) -> dict[str, float]:
-    """Nothing, if it is stated. Otherwise that of an ordinary hull of this mass."""
+    """Returns the draft of an ordinary hull of this mass, or an empty dict if the draft is stated."""
     model.require(dict.fromkeys(SIZES) | dict(ship))
     waterplane = ship["length"] * ship.get("beam", ship["length"] / 6) * ship.get("block_coefficient", 0.7)
     return {} if "draft" in ship else {"draft": ship["mass"] / (ship["water_density"] * waterplane)}
 
 
 def with_assumed_stern(form: Form, ship: Values, campaign: Campaign) -> tuple[Form, Campaign]:
-    """The form with every size, and the campaign with an rps wherever the propeller must have run."""
-    form = form.assuming(_sizes(form.model, form.nominal(ship), campaign))
+    """Returns the form with every size, and the campaign with an rps wherever the propeller must have run."""
+    form = form.assuming(_assumed_sizes(form.model, form.nominal(ship), campaign))
     if sizes := [name for name in SIZES if name in form.assumed]:
         warning = Limitation(
             "assumed_sizes",
@@ -52,53 +53,64 @@ def with_assumed_stern(form: Form, ship: Values, campaign: Campaign) -> tuple[Fo
     return form, campaign
 
 
-def _sizes(model: ForceModel, known: Values, campaign: Campaign) -> dict[str, Uncertain]:
-    """Returns the sizes of a design-stage estimate. A measured propeller rate sizes the propeller."""
+def _assumed_sizes(model: ForceModel, known: Values, campaign: Campaign) -> dict[str, Uncertain]:
+    """Returns the stern's sizes of a design-stage estimate. A known rps gives the diameter instead."""
     ship, run = estimates_for(known), straight_run(known, campaign)
-    C_B, twin, found = ship.get("block_coefficient", 0.7), "propeller_y" in known, {}
+    C_B, twin, from_rate = ship.get("block_coefficient", 0.7), "propeller_y" in known, {}
     if "propeller_diameter" not in known and (rps := run.rps or known.get("rps")):
-        stern = {name: one.value for name, one in usual_stern(known, C_B, twin).items()}
+        stern = {name: size.value for name, size in usual_stern(known, C_B, twin).items()}
         values, largest = estimates_for({**stern, **known}), known.get("rudder_height", 1.2 * known["draft"])
         run = replace(run, rps=rps)
-        found["propeller_diameter"] = balancing(
+        from_rate["propeller_diameter"] = value_that_balances(
             model, values, run, "propeller_diameter", 0.25 * largest, largest
         )
     usual = {
-        name: one for name, one in usual_stern({**known, **found}, C_B, twin).items() if name not in known
+        name: size
+        for name, size in usual_stern({**known, **from_rate}, C_B, twin).items()
+        if name not in known
     }
-    sizes = {name: Uncertain(found.get(name, one.value)) for name, one in usual.items()}
+    sizes = {name: Uncertain(from_rate.get(name, size.value)) for name, size in usual.items()}
     if height := usual.get("rudder_height"):
-        shares = [one.sd / one.value for name, one in usual.items() if name != "rudder_area"]
+        shares = [size.sd / size.value for name, size in usual.items() if name != "rudder_area"]
         sizes["rudder_height"] = replace(height, sd=height.value * math.hypot(*shares))
     return sizes
 
 
 def _with_rates(form: Form, known: Values, campaign: Campaign) -> tuple[Form, Campaign]:
-    run, values = straight_run(known, campaign), estimates_for(known)
-    if not (rps := run.rps or known.get("rps")):
-        turns = run.speed / known["propeller_diameter"]
-        rps = balancing(form.model, values, run, "rps", 0.5 * turns, 6 * turns)
-    follows, stated = _self_propelled_at_each_speed(values, campaign, run), campaign.settings["rps"]
-    rates = np.where(stated > 0, stated, rps * (campaign.settings["speed"] / run.speed) ** follows)
-    runs = [replace(one, rps=rate) for one, rate in zip(campaign.layout.runs, rates.tolist(), strict=True)]
+    """Returns the form with a warning, and the campaign with an assumed rps in each run that has none."""
+    approach, values = straight_run(known, campaign), estimates_for(known)
+    if not (rps := approach.rps or known.get("rps")):
+        turns = approach.speed / known["propeller_diameter"]
+        rps = value_that_balances(form.model, values, approach, "rps", 0.5 * turns, 6 * turns)
+    follows_speed, stated = (
+        _self_propelled_at_each_speed(values, campaign, approach),
+        campaign.settings["rps"],
+    )
+    assumed = rps * (campaign.settings["speed"] / approach.speed) if follows_speed else rps
+    rates = np.where(stated > 0, stated, assumed)
+    runs = [replace(run, rps=rate) for run, rate in zip(campaign.layout.runs, rates.tolist(), strict=True)]
     how = (
         "and in proportion at other speeds, where X shows no thrust to spare. Polynomials then predict with "
         "a propeller that slows with the ship"
-        if follows
+        if follows_speed
         else "and the same at every speed"
     )
     warning = Limitation(
         "assumed_propeller_rate",
-        f"{np.sum(stated <= 0)} runs have no rps. The MMG model assumes {rps:.3g} at {run.speed:.3g} m/s, "
-        f"{how}.",
+        f"{np.sum(stated <= 0)} runs have no rps. The MMG model assumes {rps:.3g} at {approach.speed:.3g} "
+        f"m/s, {how}.",
         "Give the tables an rps column, or constants = { rps = ... }.",
     )
     return form.warned(warning), replace(Campaign.of(runs), values=campaign.values)
 
 
 def _self_propelled_at_each_speed(values: Values, campaign: Campaign, approach: Run) -> bool:
-    """At one propeller rate, a slower run has thrust to spare. It has none if the rate fell too."""
+    """Says whether the propeller's rate fell with the speed.
+
+    At a fixed rate, a slower run has more thrust than resistance. It has no such surplus if the rate fell
+    too.
+    """
     slowest = min(straight_runs(campaign), key=lambda run: run.speed, default=approach)
-    share = slowest.speed / approach.speed
-    spare = (surge_force(slowest) or 0.0) - share**2 * approach.observations[0].value
-    return share < 0.85 and spare < 0.3 * resistance_at(values, approach.speed) * (1 - share**2)
+    speed_ratio = slowest.speed / approach.speed
+    surplus = (surge_force(slowest) or 0.0) - speed_ratio**2 * approach.observations[0].value
+    return speed_ratio < 0.85 and surplus < 0.3 * resistance_at(values, approach.speed) * (1 - speed_ratio**2)

@@ -1,4 +1,4 @@
-"""How well a fit fits, which runs stand out, and which forms are worth keeping."""
+"""Says how well a model fits, which runs are outliers, and which forms are worth keeping."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -9,11 +9,11 @@ from scipy import special
 from forces_ua.campaign import FORCES
 from forces_ua.errors import Limitation, WarningText
 from forces_ua.quantity import Array
-from mathmodel.fit.fitting import FEW, ModelFit
+from mathmodel.fit.fitting import FEW_DOF, ModelFit
 from mathmodel.fit.forms import Form
 from mathmodel.fit.scatter import FULL_LEVERAGE, without_own_run
 
-WORST_KEPT = 2.0  # times the best cross-validated error
+WORST_KEPT = 2.0  # a form is dropped if its cross-validated error is over this many times the best one
 
 
 class Outlier(NamedTuple):
@@ -29,24 +29,25 @@ class Choice(NamedTuple):
 
 
 def observation_sd(fit: ModelFit) -> Array:
+    """Returns each observation's standard deviation, from the run sources and the scatter."""
     return np.sqrt(fit.stated.diagonal() + fit.unexplained**2)
 
 
 def fitted_sd(fit: ModelFit) -> Array:
-    """The standard uncertainty of the fitted force in each observation."""
+    """Returns the standard uncertainty of the fitted force in each observation: √diag(A Cov(θ) Aᵀ)."""
     return np.sqrt(np.maximum(np.sum((fit.design @ fit.covariance) * fit.design, axis=1), 0.0))
 
 
 def residuals_by_kind(fit: ModelFit) -> dict[str, dict[str, float]]:
-    """The RMS residual of each channel in each kind of run, in N and N·m."""
-    kind = np.array([kind_of_run(fit, run) for run in range(len(fit.campaign.layout.runs))])[fit.run]
+    """Returns the RMS residual of each channel in each kind of run, in N and N·m."""
+    kinds = np.array([kind_of_run(fit, run) for run in range(len(fit.campaign.layout.runs))])[fit.run]
     return {
-        one: {
+        kind: {
             channel: float(np.sqrt(np.mean(fit.residual[rows] ** 2)))
             for channel in fit.model.channels
-            if (rows := (kind == one) & (fit.channel == channel)).any()
+            if (rows := (kinds == kind) & (fit.channel == channel)).any()
         }
-        for one in dict.fromkeys(kind.tolist())
+        for kind in dict.fromkeys(kinds.tolist())
     }
 
 
@@ -54,36 +55,47 @@ def kind_of_run(fit: ModelFit, number: int) -> str:
     run = fit.campaign.layout.runs[number]
     if run.test != "static":
         return run.test.replace("yaw_drift", "yaw and drift").replace("_", " ")
-    return "circular" if run.yaw_rate else "oblique" if run.drift else "straight"
+    if run.yaw_rate:
+        return "circular"
+    return "oblique" if run.drift else "straight"
 
 
 def outliers(fit: ModelFit) -> list[Outlier]:
-    """Runs with a residual that one campaign in twenty would show by chance, the worst first."""
-    spare = 1 - fit.leverage
+    """Returns the runs with a residual that only one campaign in twenty would show by chance, worst first.
+
+    A residual is divided by its own sd, σ √(1 − leverage). Among n observations, the threshold is the normal
+    distribution's point for 0.025/n in each tail (Bonferroni's correction).
+    """
+    residual_share = 1 - fit.leverage
     floor = 1e-5 * np.abs(fit.campaign.values).max()  # rounding is no outlier
-    scaled = fit.residual / np.sqrt(
-        (observation_sd(fit) ** 2 + floor**2) * np.maximum(spare, 1 - FULL_LEVERAGE)
+    standardised = fit.residual / np.sqrt(
+        (observation_sd(fit) ** 2 + floor**2) * np.maximum(residual_share, 1 - FULL_LEVERAGE)
     )
-    threshold = -special.ndtri(0.025 / len(scaled))
-    found: dict[int, Outlier] = {}
-    for row in sorted(np.flatnonzero(np.abs(scaled) > threshold), key=lambda row: -abs(scaled[row])):
+    threshold = -special.ndtri(0.025 / len(standardised))
+    by_run: dict[int, Outlier] = {}
+    for row in sorted(
+        np.flatnonzero(np.abs(standardised) > threshold), key=lambda row: -abs(standardised[row])
+    ):
         name = fit.campaign.layout.runs[fit.run[row]].name
-        found.setdefault(fit.run[row], Outlier(name, str(fit.channel[row]), float(scaled[row])))
-    return list(found.values())
+        by_run.setdefault(fit.run[row], Outlier(name, str(fit.channel[row]), float(standardised[row])))
+    return list(by_run.values())
 
 
 def duplicates(fit: ModelFit) -> list[list[str]]:
-    """Sets of runs whose forces are the same to the last digit, as no two measurements are."""
+    """Returns the sets of runs whose forces agree to the last digit, as two measurements never do."""
     alike: dict[tuple[float, ...], list[str]] = {}
     for run in fit.campaign.layout.runs:
-        forces = tuple(one.value for one in run.observations)
+        forces = tuple(observation.value for observation in run.observations)
         if any(forces):
             alike.setdefault(forces, []).append(run.name)
     return [names for names in alike.values() if len(names) > 1]
 
 
 def cross_validated(fits: Sequence[ModelFit]) -> list[float]:
-    """The RMS error of X, Y and N/L in a run left out of the fit, over the runs that all can spare."""
+    """Returns each fit's RMS error of X, Y and N/L, in N, in a run that is left out of the fit.
+
+    Only the runs that every fit can do without are counted.
+    """
     layout = fits[0].campaign.layout
     errors = np.full((len(fits), len(layout.run)), np.nan)
     for row, fit in zip(errors, fits, strict=True):
@@ -94,11 +106,15 @@ def cross_validated(fits: Sequence[ModelFit]) -> list[float]:
 
 
 def _too_few_runs(fit: ModelFit | None) -> bool:
-    return fit is not None and any(fit.dof(channel) < FEW for channel in FORCES if channel in fit.scatter)
+    return fit is not None and any(fit.dof(channel) < FEW_DOF for channel in FORCES if channel in fit.scatter)
 
 
 def choose(forms: Sequence[Form]) -> Choice:
-    """Equal weights, unless the user set others. The best fit of forces need not predict manoeuvres best."""
+    """Weighs the forms, and drops those that predict poorly or have too few runs.
+
+    The weights are equal unless the user set others, because the best fit of the forces need not predict
+    manoeuvres best.
+    """
     fits = {form.name: form.fit for form in forms if form.fit}
     errors = dict(zip(fits, cross_validated(list(fits.values())), strict=True)) if fits else {}
     weights = {form.name: 1.0 if form.weight is None else form.weight for form in forms}
@@ -106,9 +122,9 @@ def choose(forms: Sequence[Form]) -> Choice:
     if any(fit.prior for name, fit in fits.items() if weights[name]):
         unchecked = [form.name for form in forms if form.weight is None and _too_few_runs(form.fit)]
         weights |= dict.fromkeys(unchecked, 0.0)
-        told = f"The runs are too few to show how well these force models fit: {', '.join(unchecked)}."
         if unchecked:
-            warnings.append(Limitation("too_few_runs_for_form", f"{told} They are dropped."))
+            finding = f"The runs are too few to show how well these force models fit: {', '.join(unchecked)}."
+            warnings.append(Limitation("too_few_runs_for_form", f"{finding} They are dropped."))
     for form in forms:
         if not form.fit or not weights[form.name]:
             continue

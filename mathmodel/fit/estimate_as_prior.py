@@ -1,4 +1,4 @@
-"""The design-stage estimate in a force model: as its coefficients, or as the prior of their fit."""
+"""Puts the design-stage estimate into a form, as its coefficients or as the prior of their fit."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -25,10 +25,10 @@ LEAST_RESISTANCE_ERROR = 0.02  # assumed: the relative sd of a stated resistance
 
 @dataclass(frozen=True)
 class Estimator:
-    """What an estimate stands on, beside the ship's particulars."""
+    """Holds what an estimate depends on, beside the ship's particulars."""
 
     parents: Sequence[Parent]  # those that the study names; without any, the published hulls are weighed
-    condition: Condition  # that the estimate is for
+    condition: Condition  # the condition that the estimate is for
     viscous_share: float | None  # of R0, where the study has its own rule for friction
     resistance_sd: float | None  # in N, where a fit's R0 cannot follow the draws of a stated resistance
 
@@ -50,9 +50,9 @@ class Estimator:
         if not stated or self.resistance_sd is None:
             return prior
         own_error = max(self.resistance_sd / stated, LEAST_RESISTANCE_ERROR)
-        of_friction = scale.OF_A_CORRECTION * (1 - stated / known["resistance"])
+        friction_error = scale.OF_A_CORRECTION * (1 - stated / known["resistance"])
         return prior.with_error(
-            "resistance", {"R0": float(np.hypot(own_error, of_friction)) * prior.values["R0"]}
+            "resistance", {"R0": float(np.hypot(own_error, friction_error)) * prior.values["R0"]}
         )
 
     def _resistance_as_tested(self, model: ForceModel, ship: Values) -> float:
@@ -74,10 +74,13 @@ def with_prior(form: Form, names: Sequence[str], prior: Prior, ship: Values, cam
 
 
 def with_conventions(form: Form, names: Sequence[str], prior: Prior | None, ship: Values) -> Form:
-    """Assumes what a fit cannot tell from other coefficients. A first run must not undo the estimate's."""
+    """Assumes values for coefficients that a fit cannot tell from others.
+
+    With a prior they keep its mean and sd, so that the first runs do not change what the estimate assumed.
+    """
     if prior:
         return form.assuming({name: Uncertain(prior.values[name], prior.sd[name]) for name in names})
-    usual = estimates.usual(form.nominal(ship))
+    usual = estimates.starting_values(form.nominal(ship))
     return form.assuming({name: Uncertain(usual[name]) for name in names})
 
 
@@ -104,7 +107,7 @@ def with_estimates(form: Form, prior: Prior, scatter: float | None, ship: Values
 
 
 def with_torque_curve_of(form: Form, parent: Parent) -> Form:
-    """Gives the form its parent's K_Q curve, which goes with the K_T curve that it has from there."""
+    """Gives the form its parent's K_Q curve, to go with the K_T curve that it has from that parent."""
     varying = [name for name in TORQUE_CURVE if name in parent.errors]
     sd = {name: float(np.linalg.norm(parent.errors[name])) for name in varying}
     form = form.with_given({name: Uncertain(parent.values[name], sd.get(name, 0.0)) for name in TORQUE_CURVE})

@@ -1,4 +1,16 @@
-"""The weighted least-squares fit of any force model to a campaign (ITTC 7.5-02-06-04, 2.9.3)."""
+"""Fits any force model to a campaign by weighted least squares (ITTC 7.5-02-06-04, 2.9.3).
+
+The coefficients θ minimise
+
+    Σ wᵢ (yᵢ − fᵢ(θ))² + (θ − θ₀)ᵀ C₀⁻¹ (θ − θ₀)
+
+yᵢ is an observed force or moment, in N or N·m, and fᵢ is the model's. The weight wᵢ is one over the variance
+of yᵢ. The second term is present only with a prior, of mean θ₀ and covariance C₀.
+
+With the design matrix A = ∂f/∂θ and W = diag(w), an error e in the observations moves θ by G e. This package
+calls G = (AᵀWA + C₀⁻¹)⁻¹AᵀW the gain. The "run sources" are the stated errors that are new in each run, and
+the "scatter" is the standard deviation that the residuals have beyond those.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -19,15 +31,19 @@ from mathmodel.fit.misfit import misfit, rows_of, slopes
 from mathmodel.fit.scatter import Projection, stated_covariance, unexplained_variance, weights_for
 from mathmodel.models.model import ForceModel, Values
 
-MOST_EVALUATIONS, MOST_WEIGHINGS = 200, 8
-# With a prior, a fit can have fewer runs than coefficients, and so too few to show their scatter. It is then
-# assumed, as this share of the forces' RMS, for the degrees of freedom that are lacking from FEW.
-ASSUMED_SCATTER, FEW = 0.03, 5.0
-LOOSER = 10.0  # the scatter is found under a prior this much wider, lest a wrong prior pass for noise
+MOST_EVALUATIONS, MOST_REWEIGHTINGS = 200, 8
+# With a prior, a fit can have too few runs to show their scatter. With fewer than FEW_DOF degrees of freedom,
+# the estimate of the scatter is blended with ASSUMED_SCATTER, which is a share of the forces' RMS.
+ASSUMED_SCATTER, FEW_DOF = 0.03, 5.0
+# The scatter is estimated under a prior this much wider, so that a wrong prior is not taken for noise.
+PRIOR_WIDENING = 10.0
 
 
 class Penalty(NamedTuple):
-    """A prior as observations of unit variance: `rows` times the coefficients should be `wanted`."""
+    """Holds a prior as further observations of unit variance: `rows` @ θ should equal `wanted`.
+
+    With the Cholesky factor C₀ = S Sᵀ, `rows` is S⁻¹ and `wanted` is S⁻¹θ₀.
+    """
 
     rows: Array
     wanted: Array
@@ -54,16 +70,16 @@ class NoConvergence(InputError):
 
 @dataclass(frozen=True)
 class ModelFit:
-    """Arrays over observations hold the model's own channels only: see `rows`."""
+    """Holds a fitted model. Its arrays over observations cover only the model's own channels: see `rows`."""
 
     model: ForceModel
     campaign: Campaign
     sources: tuple[Source, ...]
     names: tuple[str, ...]  # the fitted coefficients
     values: dict[str, float]  # the ship, the given coefficients and the fitted ones
-    design: Array
+    design: Array  # A, with a row for each observation
     weights: Array
-    residual: Array
+    residual: Array  # measured less modelled
     stated: sparse.csr_array  # the observations' covariance from the run sources
     scatter: dict[str, float]  # by channel: the sd that the run sources leave unexplained
     prior: Prior | None = None  # of some or all of `names`
@@ -74,14 +90,14 @@ class ModelFit:
 
     @cached_property
     def pull(self) -> Array:
-        """How each coefficient moves with the prior's value of each: I less gain times design."""
-        return (
-            self.projection.prior_gain @ self.penalty.rows if self.prior else np.zeros((len(self.names),) * 2)
-        )
+        """Returns I − G A: how each coefficient moves with the prior's mean of each."""
+        if not self.prior:
+            return np.zeros((len(self.names), len(self.names)))
+        return self.projection.prior_gain @ self.penalty.rows
 
     @cached_property
     def from_prior(self) -> dict[str, Array]:
-        """What the runs leave of each of the prior's errors."""
+        """Returns what is left of each of the prior's errors in the fitted coefficients."""
         if not self.prior:
             return {}
         pull = self.pull[:, [self.names.index(name) for name in self.prior.values]]
@@ -105,7 +121,7 @@ class ModelFit:
 
     @property
     def projection(self) -> Projection:
-        """Made anew each time, as it is as large as the design matrix."""
+        """Returns the fit's QR factors. They are as large as the design matrix, so they are not cached."""
         return Projection.of(self.design, self.weights, self.penalty.rows)
 
     @cached_property
@@ -114,11 +130,11 @@ class ModelFit:
 
     @cached_property
     def gain(self) -> Array:
-        """Exactly zero where no chain of terms links a coefficient to a channel, as X0 to Y."""
+        """Returns G. It is exactly zero where no terms link a coefficient to a channel, as X0 to Y."""
         if self.prior:  # it links them all
             return self.projection.gain
         channels, channel = np.unique(self.channel, return_inverse=True)
-        acts = np.array([self.design[channel == one].any(axis=0) for one in range(len(channels))]).T
+        acts = np.array([self.design[channel == number].any(axis=0) for number in range(len(channels))]).T
         linked = acts @ np.linalg.matrix_power(acts.T @ acts, len(channels))
         gain = self.projection.gain
         gain *= linked[:, channel]
@@ -130,24 +146,30 @@ class ModelFit:
 
     @cached_property
     def from_run_sources(self) -> Array:
-        """The coefficients' covariance from `stated` alone."""
+        """Returns the coefficients' covariance from the run sources alone: G V Gᵀ, where V is `stated`."""
         return self.gain @ (self.stated @ self.gain.T)
 
     @cached_property
     def unexplained(self) -> Array:
-        """`scatter` for each observation."""
-        return np.select([self.channel == one for one in self.scatter], [*self.scatter.values()])
+        """Returns the `scatter` of each observation's channel."""
+        return np.select([self.channel == channel for channel in self.scatter], [*self.scatter.values()])
 
     @cached_property
     def covariance(self) -> Array:
-        """From the run sources, the scatter and any prior. The scatter alone gives ITTC's s²(AᵀA)⁻¹."""
+        """Returns the coefficients' covariance, from the run sources, the scatter s and any prior.
+
+            G (V + diag(s²)) Gᵀ + (I − G A) C₀ (I − G A)ᵀ
+
+        With the scatter alone, this is ITTC's s²(AᵀA)⁻¹.
+        """
         errors = np.hstack([self.gain * self.unexplained, *self.from_prior.values()])
         return self.from_run_sources + errors @ errors.T
 
     def dof(self, channel: str) -> float:
+        """Returns the degrees of freedom of a channel's scatter: Σ (1 − leverage), without copies."""
         counts = self.copy_counts
         free = (1 - counts * self.leverage)[(self.channel == channel) & (counts > 0)]
-        return max(float(np.sum(free)), FEW * bool(self.prior))
+        return max(float(np.sum(free)), FEW_DOF if self.prior else 0.0)
 
 
 def _copy_counts(campaign: Campaign, rows: NDArray[np.intp]) -> NDArray[np.intp]:
@@ -164,49 +186,53 @@ def fit_model(
     sources: Sequence[Source] = (),
     prior: Prior | None = None,
 ) -> ModelFit:
-    """Fit the named coefficients, starting from those in `values`.
+    """Fits the named coefficients, starting from those in `values`.
 
-    Each observation weighs one over its variance, from the run sources and the scatter they leave.
+    The weights depend on the scatter, and the scatter on the residuals. So a rough fit comes first, and then
+    the scatter and the coefficients are estimated in turn. A linear model needs one such round.
     """
     rows = rows_of(model, campaign)
     channels, channel = np.unique(campaign.layout.channel[rows], return_inverse=True)
-    typical = np.bincount(channel, campaign.values[rows] ** 2) / np.bincount(channel)
-    typical = np.where(typical > 0, typical, 1.0)
-    least = 1e-12 * typical  # noise-free data still need finite weights
-    penalty, assumed = Penalty.of(prior, names), ASSUMED_SCATTER**2 * typical
-    weights: Array = 1 / (assumed if prior else typical)[channel]
-    found, design = solve(model, values, names, campaign, weights, tolerance=1e-2, penalty=penalty)
-    # A copy agrees with its original whatever their error is, so it would make the scatter seem to be nil.
+    mean_square = np.bincount(channel, campaign.values[rows] ** 2) / np.bincount(channel)
+    mean_square = np.where(mean_square > 0, mean_square, 1.0)
+    least_variance = 1e-12 * mean_square  # noise-free data still need finite weights
+    penalty, assumed_variance = Penalty.of(prior, names), ASSUMED_SCATTER**2 * mean_square
+    weights: Array = 1 / (assumed_variance if prior else mean_square)[channel]
+    fitted, design = solve(model, values, names, campaign, weights, tolerance=1e-2, penalty=penalty)
+    # A copy agrees with its original whatever their error is, so it would make the scatter seem to be zero.
     counts = _copy_counts(campaign, rows)
     originals = slice(None) if counts.all() else np.flatnonzero(counts)
-    before: Array | float = np.inf
-    for _ in range(MOST_WEIGHINGS if model.nonlinear else 1):
-        stated = stated_covariance(model, found, campaign, sources)
-        left, of_prior = misfit(model, found, campaign), penalty.residual([found[name] for name in names])
-        loose = penalty.rows / LOOSER, of_prior / LOOSER
+    previous_variance: Array | float = np.inf
+    for _ in range(MOST_REWEIGHTINGS if model.nonlinear else 1):
+        stated = stated_covariance(model, fitted, campaign, sources)
+        residual, prior_residual = (
+            misfit(model, fitted, campaign),
+            penalty.residual([fitted[name] for name in names]),
+        )
+        wide_prior = penalty.rows / PRIOR_WIDENING, prior_residual / PRIOR_WIDENING
         unexplained, dof = unexplained_variance(
             design[originals],
-            left[originals],
+            residual[originals],
             stated[originals][:, originals],
             channel[originals],
-            least,
-            *loose,
+            least_variance,
+            *wide_prior,
         )
         if prior:
-            unexplained += np.maximum(1 - dof / FEW, 0.0) * (assumed - unexplained)
-        weights = weights_for(stated.diagonal(), unexplained + least, channel)
-        found, design = solve(model, found, names, campaign, weights, design, penalty=penalty)
-        if np.all(1 / weights > 0.5 * before):  # while a scatter still falls, the fit has not arrived
+            unexplained += np.maximum(1 - dof / FEW_DOF, 0.0) * (assumed_variance - unexplained)
+        weights = weights_for(stated.diagonal(), unexplained + least_variance, channel)
+        fitted, design = solve(model, fitted, names, campaign, weights, design, penalty=penalty)
+        if np.all(1 / weights > 0.5 * previous_variance):  # no variance is still falling fast
             break
-        before = 1 / weights
+        previous_variance = 1 / weights
     scatter = dict(zip(channels.tolist(), np.sqrt(unexplained).tolist(), strict=True))
-    residual = misfit(model, found, campaign)
+    residual = misfit(model, fitted, campaign)
     return ModelFit(
         model,
         campaign,
         tuple(sources),
         tuple(names),
-        found,
+        fitted,
         design,
         weights,
         residual,
@@ -226,37 +252,47 @@ def solve(
     tolerance: float = 1e-6,  # on the relative fall in the sum of squares
     penalty: Penalty | None = None,
 ) -> tuple[dict[str, float], Array]:
-    """`values` with the best coefficients at these weights, and the design matrix there."""
+    """Returns `values` with the best coefficients at these weights, and the design matrix there.
 
-    def with_these(coefficients: Array) -> dict[str, float]:
+    A linear model takes one step. A nonlinear one is solved by scipy's trust-region method within the model's
+    `bounds`, and only the nonlinear columns of the design matrix are computed again.
+    """
+
+    def values_with(coefficients: Array) -> dict[str, float]:
         return {**values, **dict(zip(names, coefficients.tolist(), strict=True))}
 
     start = np.array([values[name] for name in names], dtype=float)
-    left = misfit(model, values, campaign)
-    if not np.isfinite(left).all():
-        run = campaign.layout.runs[campaign.layout.run[rows_of(model, campaign)][np.isfinite(left).argmin()]]
+    residual = misfit(model, values, campaign)
+    if not np.isfinite(residual).all():
+        run = campaign.layout.runs[
+            campaign.layout.run[rows_of(model, campaign)][np.isfinite(residual).argmin()]
+        ]
         raise InputError(
             f"{run.where or 'run ' + run.name}: the {model.kind} model has no value for this run. "
             "Check its speed and rps against the propeller's K_T curve."
         )
     design = slopes(model, values, campaign, names) if design is None else design.copy(order="K")
-    bending = [place for place, name in enumerate(names) if name in model.nonlinear]
+    nonlinear_columns = [place for place, name in enumerate(names) if name in model.nonlinear]
     penalty = penalty or Penalty.of(None, names)
-    if not bending:
-        step = Projection.of(design, weights, penalty.rows).solution(left, penalty.residual(start))
-        return with_these(start + step), design
+    if not nonlinear_columns:
+        step = Projection.of(design, weights, penalty.rows).solution(residual, penalty.residual(start))
+        return values_with(start + step), design
 
     def jacobian(coefficients: Array) -> Array:
-        design[:, bending] = slopes(
-            model, with_these(coefficients), campaign, [names[place] for place in bending]
+        design[:, nonlinear_columns] = slopes(
+            model, values_with(coefficients), campaign, [names[place] for place in nonlinear_columns]
         )
-        return np.vstack([root[:, None] * design, penalty.rows / size])
+        return np.vstack([root_weight[:, None] * design, penalty.rows / initial_norm])
 
-    size = np.sqrt(np.sum(weights * left**2 + 1e-300) + np.sum(penalty.residual(start) ** 2))
-    root = np.sqrt(weights) / size
+    initial_norm = np.sqrt(np.sum(weights * residual**2 + 1e-300) + np.sum(penalty.residual(start) ** 2))
+    root_weight = np.sqrt(weights) / initial_norm
     low, high = np.array([model.bounds.get(name, (-np.inf, np.inf)) for name in names]).T
     result = optimize.least_squares(
-        lambda x: -np.append(root * misfit(model, with_these(x), campaign), penalty.residual(x) / size),
+        lambda x: (
+            -np.append(
+                root_weight * misfit(model, values_with(x), campaign), penalty.residual(x) / initial_norm
+            )
+        ),
         np.clip(start, low, high),
         jacobian,
         bounds=(low, high),
@@ -266,5 +302,5 @@ def solve(
     )
     if result.status == 0:
         moving = np.abs(np.linalg.lstsq(result.jac, result.fun)[0]) * np.linalg.norm(result.jac, axis=0)
-        raise NoConvergence(model.kind, [names[i] for i in np.argsort(-moving) if i in bending][:3])
-    return with_these(result.x), result.jac[: len(root)] / root[:, None]
+        raise NoConvergence(model.kind, [names[i] for i in np.argsort(-moving) if i in nonlinear_columns][:3])
+    return values_with(result.x), result.jac[: len(root_weight)] / root_weight[:, None]

@@ -1,4 +1,4 @@
-"""A model form: a force model, the coefficients that are given for it, and the fit of the rest."""
+"""Defines a form, which is a force model with its given and fitted coefficients, and chooses what to fit."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -14,7 +14,14 @@ from forces_ua.reduction import force_scale
 from forces_ua.sources import Source
 from mathmodel.design.prior import Prior
 from mathmodel.fit import term_sets
-from mathmodel.fit.checks import BENT, VAGUE, bend, fit_warnings, prior_warnings, vagueness
+from mathmodel.fit.checks import (
+    LARGEST_RESPONSE_ERROR,
+    VAGUE,
+    fit_warnings,
+    prior_warnings,
+    relative_sds,
+    response_error,
+)
 from mathmodel.fit.default_coefficients import assumed_coefficient, usual_coefficients
 from mathmodel.fit.fitting import ModelFit, NoConvergence, fit_model
 from mathmodel.fit.identifiability import UNDETERMINED, WEAK, DesignMatrix, explanation, lacking_runs, remedy
@@ -23,15 +30,15 @@ from mathmodel.models import estimates, mmg
 from mathmodel.models.model import ForceModel, Values
 from mathmodel.models.polynomial import Polynomial
 
-STRAY = 4.0  # a coefficient that strays gets up to this many times its departure as a further sd
+STRAY = 4.0  # a coefficient far from its prior's mean gets up to this many times the distance as a further sd
 
 
 class Undetermined(InputError):
-    """The runs are too few for a force model."""
+    """Says that the runs are too few for a force model."""
 
 
 class CorrelatedErrors(NamedTuple):
-    """Given numbers that are not independent. Any of the ship's come first."""
+    """Holds the correlation matrix of some given numbers. Any of the ship's particulars come first in it."""
 
     label: str
     names: tuple[str, ...]
@@ -40,6 +47,8 @@ class CorrelatedErrors(NamedTuple):
 
 @dataclass(frozen=True)
 class Form:
+    """Holds one force model of a study, with its given coefficients, its fit and their warnings."""
+
     name: str
     model: ForceModel
     given: Mapping[str, Uncertain] = field(default_factory=dict)
@@ -51,9 +60,9 @@ class Form:
     fit: ModelFit | None = None
     curvature: Curvature | None = None
     bootstrap: bool = False
-    left_out: tuple[str, ...] = ()  # terms of a named set that the runs do not determine: see untested.py
+    left_out: tuple[str, ...] = ()  # a named set's terms that the runs do not determine (untested_terms.py)
     lacking: tuple[str, ...] = ()  # clauses that name the kinds of run which would determine them
-    left_open: tuple[str, ...] = ()  # likewise an MMG model's coefficients, each with the reason
+    left_open: tuple[str, ...] = ()  # MMG coefficients that the runs do not determine, each with the reason
     assumed: tuple[str, ...] = ()  # what neither the user nor the runs gave
     warnings: tuple[WarningText, ...] = ()
 
@@ -70,17 +79,18 @@ class Form:
         return replace(self, model=replace(model, **fields))
 
     def with_given(self, numbers: Mapping[str, Uncertain]) -> "Form":
-        """Returns the form with further coefficients, of a kind that its fit has not felt."""
+        """Returns the form with further given coefficients. They must not act in the fitted runs."""
         nominal = {name: number.value for name, number in numbers.items()}
         fit = self.fit and replace(self.fit, values=self.fit.values | nominal)
         model = self.model.with_coefficients(list(numbers))
         return replace(self, model=model, given={**self.given, **numbers}, fit=fit)
 
     def assuming(self, numbers: Mapping[str, Uncertain]) -> "Form":
+        """Returns the form with these numbers among the given ones, and marked as assumed."""
         return replace(self, given={**self.given, **numbers}, assumed=(*self.assumed, *numbers))
 
 
-def fitted(
+def fit_form(
     form: Form,
     names: Sequence[str],
     ship: Values,
@@ -91,16 +101,18 @@ def fitted(
     optional: bool = False,
     to_manoeuvre: bool = True,
 ) -> Form:
-    """The form with these coefficients fitted. If they are `optional`, as many as the runs determine.
+    """Returns the form with these coefficients fitted.
 
-    A polynomial that is not `to_manoeuvre` needs no particular term, and nothing stands in for one.
+    If they are `optional`, only those that the runs determine are fitted. A polynomial leaves the others out,
+    and an MMG model takes estimates for them. A polynomial that is not `to_manoeuvre` needs no particular
+    term, and nothing stands in for one.
     """
     names = list(names)
     _check_runs(form.model, campaign)
     start = {**_starting_values(form, ship, names, campaign), **(starts or {}), **form.nominal(ship)}
     if optional and {"k0", "t_P"} <= set(names) and not campaign.layout.measured("thrust").any():
-        # X holds only their product. What little the rudder's race adds sends the fit astray.
-        form = _assume_usual(form, _needs(form, ["t_P"]), start)
+        # X contains only the product (1 − t_P) K_T. The rudder's race separates the two too weakly for a fit.
+        form = _assume_usual(form, _reasons_for(form, ["t_P"]), start)
         names.remove("t_P")
     design = DesignMatrix(form.model, start, names, campaign)
     if not optional:
@@ -113,27 +125,25 @@ def fitted(
         form, names = _pruned(form, design, start)
     if not names:
         raise InputError("the captive runs determine none of the coefficients that are not given.")
-    while True:
+    while True:  # each round gives a form, or the names to take out of the fit
         try:
             values = {name: start[name] for name in names} | form.nominal(ship)
-            trial = _judged(
-                form, fit_model(form.model, values, names, campaign, sources), design, start, optional
-            )
+            fit = fit_model(form.model, values, names, campaign, sources)
+            outcome = _accept_or_reject(form, fit, design, start, optional)
         except NoConvergence as failure:
             if not optional:
                 raise
-            trial = [max(failure.moving, key=names.index)]
-        if isinstance(trial, Form):
-            return _told_of_estimates(trial)
-        names = [name for name in names if name not in trial]
-        form = (
-            _without(form, trial)
-            if isinstance(form.model, Polynomial)
-            else _assume_usual(form, _needs(form, trial), start)
-        )
+            outcome = [max(failure.moving, key=names.index)]
+        if isinstance(outcome, Form):
+            return _with_estimates_warning(outcome)
+        names = [name for name in names if name not in outcome]
+        if isinstance(form.model, Polynomial):
+            form = _without(form, outcome)
+        else:
+            form = _assume_usual(form, _reasons_for(form, outcome), start)
 
 
-def fitted_with_prior(
+def fit_form_with_prior(
     form: Form,
     names: Sequence[str],
     ship: Values,
@@ -141,7 +151,11 @@ def fitted_with_prior(
     sources: Sequence[Source],
     listed: bool,
 ) -> Form:
-    """An MMG form whose runs are weighed against its `prior`. They need not determine every coefficient."""
+    """Returns an MMG form whose runs are weighed against its `prior`.
+
+    The runs need not determine every coefficient, unless the user has `listed` the names. If the fit ends
+    further from the prior than the 99 % point of χ², the prior is widened and the fit is repeated.
+    """
     assert (prior := form.prior)
     _check_runs(form.model, campaign)
     start = {**_starting_values(form, ship, names, campaign), **prior.values, **form.nominal(ship)}
@@ -150,43 +164,49 @@ def fitted_with_prior(
         _refuse_undetermined(form.model, design)
     fit = fit_model(form.model, start, names, campaign, sources, prior)
     for _ in range(3):
-        # A hull that is unlike the estimate must not be held to it: widen it until it explains the runs,
-        # and most where it strays most. Propeller and rudder only there, to keep the response near linear.
-        off, told = np.sum(fit.penalty.residual(fit.coefficients) ** 2) + 1e-9, max(fit.leverage.sum(), 1.0)
-        if (beyond := 1 - special.chdtri(told, 0.01) / off) <= 0.1:
+        # The hull's prior is widened as a whole, and each coefficient's by its own distance from the mean.
+        # Propeller and rudder get only the second, which keeps the response to errors nearly linear.
+        chi_square = np.sum(fit.penalty.residual(fit.coefficients) ** 2) + 1e-9
+        dof = max(fit.leverage.sum(), 1.0)  # the number of coefficients that the runs determine
+        if (excess := 1 - special.chdtri(dof, 0.01) / chi_square) <= 0.1:
             break
-        strays = {name: STRAY * beyond * abs(fit.values[name] - one) for name, one in prior.values.items()}
-        wider = prior.widened(float((off / told) ** (beyond / 2)), but=form.model.nonlinear)
-        prior = wider.with_error("unlike the usual", strays)
+        further_sd = {
+            name: STRAY * excess * abs(fit.values[name] - mean) for name, mean in prior.values.items()
+        }
+        wider = prior.widened(float((chi_square / dof) ** (excess / 2)), but=form.model.nonlinear)
+        prior = wider.with_error("unlike the usual", further_sd)
         fit = fit_model(form.model, fit.values, names, campaign, sources, prior)
-    uncertain = [name for name, one in form.given.items() if one.sd and name in form.model.nonlinear]
-    lacking = {name: one for name, one in design.in_turn(WEAK).items() if not one.harmless}
+    uncertain = [name for name, given in form.given.items() if given.sd and name in form.model.nonlinear]
+    lacking = {name: strength for name, strength in design.in_turn(WEAK).items() if not strength.harmless}
     return replace(
         form, fit=fit, curvature=curvature(fit, uncertain), assumed=(*form.assumed, *lacking)
     ).warned(*prior_warnings(fit, list(lacking), prior.size / form.prior.size))
 
 
-def _judged(
+def _accept_or_reject(
     form: Form, fit: ModelFit, design: DesignMatrix, start: Values, optional: bool
 ) -> Form | list[str]:
-    """The fitted form; or, of optional names, those that the fit shows to be too loose to keep."""
-    loose = vagueness(fit, start)
-    vague = [name for name in loose if loose[name] > VAGUE]
-    if optional and (too_loose := vague[:1] or _worse_than_a_guess(fit)):
-        return too_loose
-    uncertain = {name: one for name, one in form.given.items() if one.sd and name in form.model.nonlinear}
-    bending, blamed = curvature(fit, list(uncertain)), []
-    if bend(fit, bending, uncertain) > BENT:
-        if optional and max(loose.values(), default=0) > estimates.SCATTER:
-            return list(loose)[:1]
-        loose |= {name: one.sd / max(abs(one.value), 0.1) for name, one in uncertain.items()}
-        blamed = sorted(loose, key=lambda name: -loose[name])[:3]
-    return replace(form, fit=fit, curvature=bending).warned(*fit_warnings(fit, design, vague, blamed))
+    """Returns the fitted form, or the optional names that this fit shows to be too uncertain to keep."""
+    relative_sd = relative_sds(fit, start)
+    vague = [name for name in relative_sd if relative_sd[name] > VAGUE]
+    if optional and (rejected := vague[:1] or _worse_than_a_guess(fit)):
+        return rejected
+    uncertain = {
+        name: given for name, given in form.given.items() if given.sd and name in form.model.nonlinear
+    }
+    second_order, blamed = curvature(fit, list(uncertain)), []
+    if response_error(fit, second_order, uncertain) > LARGEST_RESPONSE_ERROR:
+        if optional and max(relative_sd.values(), default=0) > estimates.SCATTER:
+            return list(relative_sd)[:1]
+        relative_sd |= {name: given.sd / max(abs(given.value), 0.1) for name, given in uncertain.items()}
+        blamed = sorted(relative_sd, key=lambda name: -relative_sd[name])[:3]
+    return replace(form, fit=fit, curvature=second_order).warned(*fit_warnings(fit, design, vague, blamed))
 
 
 def usual_in_place_of_a_fit(form: Form, names: Sequence[str], ship: Values, campaign: Campaign) -> Form:
+    """Returns the form with these coefficients assumed at their design-stage estimates."""
     usual = form.nominal(ship) | _starting_values(form, ship, names, campaign)
-    return _assume_usual(form, _needs(form, names), usual)
+    return _assume_usual(form, _reasons_for(form, names), usual)
 
 
 def _starting_values(form: Form, ship: Values, names: Sequence[str], campaign: Campaign) -> dict[str, float]:
@@ -211,7 +231,7 @@ def _check_runs(model: ForceModel, campaign: Campaign) -> None:
 
 def _refuse_undetermined(model: ForceModel, design: DesignMatrix) -> None:
     if weak := design.in_turn(UNDETERMINED):
-        raise _undetermined([explanation(model, *found) for found in weak.items()])
+        raise _undetermined([explanation(model, *entry) for entry in weak.items()])
 
 
 def _undetermined(explanations: Sequence[str]) -> InputError:
@@ -225,6 +245,10 @@ def _undetermined(explanations: Sequence[str]) -> InputError:
 def _pruned_polynomial(
     form: Form, design: DesignMatrix, ship: Values, campaign: Campaign
 ) -> tuple[Form, list[str]]:
+    """Returns the form without the terms that the runs do not determine, and the names left to fit.
+
+    It raises Undetermined if a manoeuvre needs one of those terms.
+    """
     assert isinstance(model := form.model, Polynomial)
     if "Nd" in design.names and not term_sets.has_rudder_angles(campaign):
         raise Undetermined(
@@ -267,9 +291,9 @@ def _without(form: Form, terms: Sequence[str]) -> Form:
 
 
 def _worse_than_a_guess(fit: ModelFit) -> list[str]:
-    """Of each force, the term whose fitted sd is furthest above what makes it worth fitting.
+    """Returns for each force the term whose fitted sd most exceeds the sd that is worth fitting, if any does.
 
-    Its value plays no part.
+    The fitted value plays no part in the choice.
     """
     ratios = {
         name: sd / worth
@@ -280,22 +304,29 @@ def _worse_than_a_guess(fit: ModelFit) -> list[str]:
 
 
 def _pruned(form: Form, design: DesignMatrix, usual: Values) -> tuple[Form, list[str]]:
-    """An MMG model needs every coefficient: those that the runs leave open get their usual values."""
+    """Returns the form with estimates for what the runs do not determine, and the names left to fit.
+
+    An MMG model needs every coefficient, so none can be left out as a polynomial's term is.
+    """
     weak = design.in_turn(WEAK)
     if not form.model.nonlinear:
         _refuse_undetermined(form.model, design)
         return form, design.names
     if lacking := [explanation(form.model, name, weak[name]) for name in ("Yv", "Nv") if name in weak]:
         raise _undetermined(lacking)
-    # Where others make up for it in every motion, its value is a mere convention.
-    form = form.assuming({name: Uncertain(usual[name]) for name, found in weak.items() if found.harmless})
+    # Where other coefficients make up for one in every motion, its value is only a convention.
+    form = form.assuming(
+        {name: Uncertain(usual[name]) for name, strength in weak.items() if strength.harmless}
+    )
     reasons = {
-        name: explanation(form.model, name, found) for name, found in weak.items() if not found.harmless
+        name: explanation(form.model, name, strength)
+        for name, strength in weak.items()
+        if not strength.harmless
     }
     return _assume_usual(form, reasons, usual), [name for name in design.names if name not in weak]
 
 
-def _needs(form: Form, names: Sequence[str]) -> dict[str, str]:
+def _reasons_for(form: Form, names: Sequence[str]) -> dict[str, str]:
     return {name: f"{name} (it needs {remedy(form.model, name)})" for name in names}
 
 
@@ -306,7 +337,7 @@ def _assume_usual(form: Form, reasons: Mapping[str, str], usual: Values) -> Form
     return replace(form.assuming(numbers), left_open=(*form.left_open, *reasons.values()))
 
 
-def _told_of_estimates(form: Form) -> Form:
+def _with_estimates_warning(form: Form) -> Form:
     warning = Limitation(
         "estimates_stand_in",
         f"The runs do not determine {'; '.join(form.left_open)}. Design-stage estimates stand in, with their "

@@ -1,7 +1,7 @@
-"""Which coefficients a campaign's runs determine, and what kind of run would determine the others.
+"""Finds which coefficients a campaign's runs determine, and what kind of run would determine the others.
 
-A term's strength is the part of its force in the runs that no other term can mimic, over its force
-in a manoeuvre. An error of 1 N in the measurements leaves 1/strength N in the manoeuvre's force.
+A term's strength is the part of its force in the runs that no other term can imitate, over its RMS force in a
+manoeuvre. An error of 1 N in the measurements leaves 1/strength N in the manoeuvre's force.
 """
 
 import itertools
@@ -20,8 +20,8 @@ from mathmodel.models.model import ForceModel, Values
 from mathmodel.models.polynomial import Polynomial
 from mathmodel.models.terms import parse_term
 
-UNDETERMINED = 1e-4
-WEAK = 0.02
+UNDETERMINED = 1e-4  # under this strength a term is refused, even if the user lists it
+WEAK = 0.02  # under this strength an optional term is not fitted
 SET_ANGLE = math.radians(1.0)  # a smaller drift or rudder angle is a misalignment, and no setting
 
 _OBLIQUE, _RUDDER = "oblique towing at more drift angles", "straight runs at more rudder angles"
@@ -82,7 +82,7 @@ class Strength(NamedTuple):
 
 
 def remedy(model: ForceModel, name: str) -> str:
-    """The kind of run that would determine a coefficient."""
+    """Returns the kind of run that would determine a coefficient."""
     if not model.has_known_names:
         return "runs at several values of each motion that it multiplies"
     if name in _REMEDIES:
@@ -95,8 +95,9 @@ def lacking_runs(terms: Sequence[str], one_sided: Sequence[str], campaign: Campa
     kinds = {_REMEDIES.get(name) or _kind_of_run(name) for name in terms if name not in one_sided}
     order = (*_AT_OTHER_SPEEDS.values(), *_KINDS.values(), _SWAY_ACCELERATION, _YAW_ACCELERATION)
     order += tuple(_HEELED.values())
-    needed, made = [kind for kind in dict.fromkeys(order) if kind in kinds], _kinds_made(campaign)
-    absent, few = ([kind for kind in needed if (kind in made) == some] for some in (False, True))
+    needed, present = [kind for kind in dict.fromkeys(order) if kind in kinds], _kinds_present(campaign)
+    absent = [kind for kind in needed if kind not in present]
+    few = [kind for kind in needed if kind in present]
     if one_sided:
         absent.append("drift, yaw and rudder angles to both sides")
     few = [kind.replace("oblique towing", "oblique runs") for kind in few]
@@ -104,9 +105,9 @@ def lacking_runs(terms: Sequence[str], one_sided: Sequence[str], campaign: Campa
     return [f"{verb} {'; '.join(kinds)}" for verb, kinds in clauses.items() if kinds]
 
 
-def _kinds_made(campaign: Campaign) -> set[str]:
-    """Returns the kinds of run of which there are some. One that asks for "more" says so itself."""
-    made = set()
+def _kinds_present(campaign: Campaign) -> set[str]:
+    """Returns the kinds of run that the campaign has, apart from those whose names ask for "more"."""
+    kinds = set()
     for run in campaign.layout.runs:
         moved = {
             "d": abs(run.rudder) > SET_ANGLE,
@@ -114,10 +115,10 @@ def _kinds_made(campaign: Campaign) -> set[str]:
             "v": abs(run.drift) > SET_ANGLE or run.test == "pure_sway",
         }
         if len(motion := "".join(letter for letter in moved if moved[letter])) > 1:
-            made.add(_KINDS[motion])
+            kinds.add(_KINDS[motion])
         if run.frequency:
-            made.add(_SWAY_ACCELERATION if run.test == "pure_sway" else _YAW_ACCELERATION)
-    return made
+            kinds.add(_SWAY_ACCELERATION if run.test == "pure_sway" else _YAW_ACCELERATION)
+    return kinds
 
 
 def _kind_of_run(name: str, with_speed: bool = True) -> str:
@@ -132,28 +133,37 @@ def _kind_of_run(name: str, with_speed: bool = True) -> str:
 
 
 class DesignMatrix:
-    """The design matrices of the runs and of a typical manoeuvre, each term scaled by the latter."""
+    """Holds the design matrices of the `runs` and of a typical manoeuvre, which is called the `probe`.
+
+    Each term's column is divided by its RMS force in the manoeuvre.
+    """
 
     def __init__(self, model: ForceModel, values: Values, names: Sequence[str], campaign: Campaign) -> None:
         self.names = list(names)
-        probe = _dimensionless(model, values, names, _manoeuvre(model, values, campaign))
-        size = np.sqrt(np.sum(probe**2, axis=0) / (len(probe) / len(model.channels)))
-        size = np.where(size > 0, size, 1.0)
+        probe = _slopes_as_forces(model, values, names, _typical_manoeuvre(model, values, campaign))
+        rms_force = np.sqrt(np.sum(probe**2, axis=0) / (len(probe) / len(model.channels)))
+        rms_force = np.where(rms_force > 0, rms_force, 1.0)
         if isinstance(model, Polynomial):
             # Drift alone lowers u, but that says nothing of how the forces change with speed.
             carriage = campaign.settings["speed"][campaign.layout.point_run]
             model = replace(model, reference_speed=model.reference_speed + motion_of(campaign).u - carriage)
-        # Lengths and angles between columns survive in R, which is small whatever the number of runs.
-        self.runs: Any = np.linalg.qr(_dimensionless(model, values, names, campaign) / size, mode="r")
+        # The R of a QR factorisation keeps the columns' lengths and angles, and is small for any campaign.
+        self.runs: Any = np.linalg.qr(_slopes_as_forces(model, values, names, campaign) / rms_force, mode="r")
         forces_only = np.isin(
             np.tile(model.channels, len(probe) // len(model.channels)), ("X", "Y", *MOMENTS)
         )
-        self.probe = probe[forces_only] / size
+        self.probe = probe[forces_only] / rms_force
 
     def strength(self, name: str, beside: Sequence[str]) -> Strength:
-        column, others = self.names.index(name), [self.names.index(one) for one in beside if one != name]
+        """Returns a term's strength: what is left of its column after regression on those `beside` it."""
+        column, others = (
+            self.names.index(name),
+            [self.names.index(other) for other in beside if other != name],
+        )
         mix = np.linalg.lstsq(self.runs[:, others], self.runs[:, column], rcond=1e-9)[0]
-        in_runs, in_probe = (m[:, column] - m[:, others] @ mix for m in (self.runs, self.probe))
+        in_runs, in_probe = (
+            matrix[:, column] - matrix[:, others] @ mix for matrix in (self.runs, self.probe)
+        )
         largest = np.argsort(-np.abs(mix))[:3]
         mimics = tuple(
             self.names[others[i]] for i in largest if abs(mix[i]) > max(1e-3, 0.1 * np.abs(mix).max())
@@ -161,7 +171,7 @@ class DesignMatrix:
         return Strength(float(np.linalg.norm(in_runs)), mimics, bool(np.linalg.norm(in_probe) < 1e-3))
 
     def in_turn(self, least: float, among: Sequence[str] | None = None) -> dict[str, Strength]:
-        """Take the terms in their order, and return those that add less than `least` to the ones before."""
+        """Takes the terms in order, and returns those with a strength under `least` beside earlier ones."""
         kept: list[str] = []
         weak, basis = {}, np.zeros((len(self.runs), 0))
         for name in among or self.names:
@@ -176,18 +186,23 @@ class DesignMatrix:
         return weak
 
 
-def explanation(model: ForceModel, name: str, found: Strength) -> str:
-    why = f"they cannot tell it from {', '.join(found.mimics)}" if found.mimics else "it has no force in them"
+def explanation(model: ForceModel, name: str, strength: Strength) -> str:
+    why = (
+        f"they cannot tell it from {', '.join(strength.mimics)}"
+        if strength.mimics
+        else "it has no force in them"
+    )
     return f"{name} ({why}; it needs {remedy(model, name)})"
 
 
-def _dimensionless(model: ForceModel, values: Values, names: Sequence[str], campaign: Campaign) -> Array:
+def _slopes_as_forces(model: ForceModel, values: Values, names: Sequence[str], campaign: Campaign) -> Array:
+    """Returns the design matrix with its moments divided by L, so that all its rows are forces."""
     moment = np.isin(campaign.layout.channel[rows_of(model, campaign)], MOMENTS)
     return slopes(model, values, campaign, names) / np.where(moment, values["length"], 1.0)[:, None]
 
 
-def _manoeuvre(model: ForceModel, values: Values, campaign: Campaign) -> Campaign:
-    """Instants that span what a ship goes through in turns and zigzags, as a campaign of their own."""
+def _typical_manoeuvre(model: ForceModel, values: Values, campaign: Campaign) -> Campaign:
+    """Returns a campaign of instants that span the motions of turns and zigzags."""
     speed, rate = values["speed"], values["speed"] / values["length"]
     rps = float(np.max(campaign.settings["rps"]))
     means = tuple(Observation(channel, 0.0) for channel in model.channels)
@@ -206,11 +221,11 @@ def _manoeuvre(model: ForceModel, values: Values, campaign: Campaign) -> Campaig
         (1, "pure_yaw", 0.0, 0.3),
         (2, "pure_yaw", 0.0, 0.3),
     ):
-        waves = tuple(Observation(channel, 0.0, order, True) for channel in model.channels)
+        harmonics = tuple(Observation(channel, 0.0, order, True) for channel in model.channels)
         motion = {
             "frequency": rate / math.pi,
             "sway_amplitude": sway * values["length"],
             "yaw_amplitude": yaw,
         }
-        runs.append(Run("", test, waves, speed, rps=rps, law="sinusoid" if sway else "tangent", **motion))
+        runs.append(Run("", test, harmonics, speed, rps=rps, law="sinusoid" if sway else "tangent", **motion))
     return Campaign.of(runs)

@@ -1,4 +1,4 @@
-"""What the fits of a campaign will need of memory, known before any is made."""
+"""Estimates the memory that the fits of a campaign will need, before any is made."""
 
 from forces_ua.campaign import Campaign
 from forces_ua.memory import PROGRAM_BYTES, refuse_past_memory
@@ -10,11 +10,15 @@ POINT_BYTES = 600
 
 
 def refuse_too_large(campaign: Campaign, terms: list[int]) -> None:
-    """`terms` has the number that each force model lists, or zero for a named set or the MMG model."""
+    """Raises an InputError if the fits would not have enough memory.
+
+    `terms` has the number of terms that each force model lists, or zero for a named set or the MMG model.
+    """
     columns = [count or USUAL_TERMS for count in terms]
     matrices = 8 * len(campaign.values) * (KEPT * sum(columns) + WORKING * max(columns))
+    models = "force models" if len(terms) > 1 else "force model"
     refuse_past_memory(
         PROGRAM_BYTES + POINT_BYTES * len(campaign.layout.phase) + matrices,
-        f"{len(campaign.layout.runs):,} runs in {len(terms)} force model{'s' * (len(terms) > 1)}",
+        f"{len(campaign.layout.runs):,} runs in {len(terms)} {models}",
         "Fit fewer force models, or average the repeated runs first.",
     )

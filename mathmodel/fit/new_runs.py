@@ -1,4 +1,4 @@
-"""Captive or CFD runs that are not made yet: which could be, and how well they would be measured."""
+"""Lists the captive or CFD runs that could be made next, and predicts how well they would be measured."""
 
 import itertools
 import math
@@ -32,14 +32,12 @@ _MOTIONS = {
     0.6: ((8, 12, 16, 20), (0.7, 0.5)),
     0.8: ((12, 16, 20), (0.7, 0.5)),
 }
-HARD_YAW_RATE, HARD_DRIFT = (
-    0.7,
-    14.0,
-)  # r′, and degrees into the turn, past which a run is like a turning circle
+# Past this r′, and these degrees of drift into the turn, a run is like a turning circle.
+HARD_YAW_RATE, HARD_DRIFT = 0.7, 14.0
 
 
 class Tank(NamedTuple):
-    """The runs so far, and the errors that new ones would have too."""
+    """Holds the runs so far, and the errors that new runs would have too."""
 
     made: Sequence[Run]
     sources: Sequence[Source]
@@ -47,7 +45,7 @@ class Tank(NamedTuple):
 
 
 def steady_runs(ship: Values, rps: float, max_rudder: float, channels: Sequence[str] = FORCES) -> list[Run]:
-    """Drift, yaw rate and rudder to both sides, with the propeller at its rate of the approach."""
+    """Returns candidate runs with drift, yaw rate and rudder to both sides, at one propeller rate."""
     rudders = sorted({min(angle, max_rudder) * side for angle in (0, 10, 20, max_rudder) for side in (1, -1)})
     settings = dict.fromkeys(
         (significant(share * ship["speed"]), side * drift, rudder, side * rate + 0.0)
@@ -70,10 +68,12 @@ def steady_runs(ship: Values, rps: float, max_rudder: float, channels: Sequence[
 
 
 def significant(value: float, digits: int = 4) -> float:
+    """Rounds a value to this many significant digits."""
     return float(f"{value:.{digits}g}")
 
 
 def assumed_sources(ship: Values) -> list[Source]:
+    """Returns the assumed error sources of a tank that has measured nothing yet."""
     floors = {name: floor * force_scale(ship, "LT", name, ship["speed"]) for name, floor in FLOORS.items()}
     return [
         *(
@@ -87,7 +87,10 @@ def assumed_sources(ship: Values) -> list[Source]:
 def as_predicted(
     model: ForceModel, values: Values, made: Sequence[Run], new: Sequence[Run], sources: Sequence[Source]
 ) -> tuple[Campaign, list[Source]]:
-    """All the runs, the new ones with the forces that the model predicts; and the sources, for them all."""
+    """Returns a campaign of the old and the new runs, and the sources extended to all of them.
+
+    The new runs have the forces that the model predicts.
+    """
     if made:  # new runs are measured on the same gauges, unless their table says otherwise
         usual = Counter(run.gauges for run in made).most_common(1)[0][0]
         new = [replace(run, gauges=usual._replace(levers=run.gauges.levers or usual.levers)) for run in new]
@@ -98,14 +101,14 @@ def as_predicted(
     )
 
     def extended(source: Source) -> Source:
-        """One with a size for each observation gives a new one the median of its channel."""
+        """Extends a source that has a size for each observation. A new one gets its channel's median."""
         if not np.ndim(source.absolute):
             return source
         sizes = np.asarray(source.absolute)
         old, added = np.split(channel, [len(sizes)])
         usual = {name: np.median(sizes[old == name]) for name in set(old.tolist())}
         if known := source.estimates:
-            dof, explained = (np.append(one, [np.median(one)] * len(added)) for one in known[:2])
+            dof, explained = (np.append(column, [np.median(column)] * len(added)) for column in known[:2])
             source = replace(source, estimates=known._replace(dof=dof, explained=explained))
         return replace(source, absolute=np.append(sizes, [usual.get(name, 0.0) for name in added]))
 
@@ -113,7 +116,7 @@ def as_predicted(
 
 
 class Foreseen:
-    """New runs that all read the same channels of the model. Arrays are by run, and then by channel."""
+    """Predicts the errors of new runs that read the same channels. Arrays are by run, and then by channel."""
 
     def __init__(self, model: ForceModel, values: Values, tank: Tank, runs: Sequence[Run]) -> None:
         self.model, self.values, self.tank = model, values, tank
@@ -124,6 +127,7 @@ class Foreseen:
         )
 
     def own_covariances(self) -> Array:
+        """Returns each new run's covariance between its channels, from the run sources and the scatter."""
         stated = stated_covariance(self.model, self.values, self.campaign, self.sources)
         channels = self.campaign.layout.channel[self.rows[self.new[0]]]
         scatter = np.diag([self.tank.scatter.get(name, 0.0) ** 2 for name in channels])
@@ -131,15 +135,16 @@ class Foreseen:
         return stated[first.ravel(), second.ravel()].reshape(first.shape) + scatter
 
     def shared_errors(self) -> dict[str, Array]:
-        """What one sd of each of the campaign's sources does to the readings."""
-        left = partial(misfit, self.model, self.values)
-        common = [one for one in self.sources if one.scope == "campaign"]
+        """Returns what one sd of each source that all runs share does to the readings."""
+        misfit_in = partial(misfit, self.model, self.values)
+        common = [source for source in self.sources if source.scope == "campaign"]
         return {
-            one.name: (left(self.campaign) - left(one.apply(self.campaign, 1.0)))[self.new] for one in common
+            source.name: (misfit_in(self.campaign) - misfit_in(source.apply(self.campaign, 1.0)))[self.new]
+            for source in common
         }
 
     def as_measured(self, seed: int) -> list[Run]:
-        """All the runs. Each new force is one sd off, up or down, so that a fit finds the usual scatter."""
+        """Returns all the runs. Each new force is one sd off, so that a fit finds the usual scatter."""
         sd = np.sqrt(np.diagonal(self.own_covariances(), 0, 1, 2))
         values = self.campaign.values.copy()
         values[self.rows[self.new]] += sd * np.sign(np.random.default_rng(seed).standard_normal(sd.shape))
@@ -147,15 +152,17 @@ class Foreseen:
 
 
 def readings(model: ForceModel, values: Values, runs: Sequence[Run]) -> Array:
-    """What sampled ships would give, by run, channel and sample. The runs are steady, and read alike."""
-    motion = Motion(*(np.asarray(one, np.float32)[:, None] for one in motion_of(Campaign.of(runs))))
+    """Returns what sampled ships would read in steady runs, by run, channel and sample."""
+    motion = Motion(*(np.asarray(variable, np.float32)[:, None] for variable in motion_of(Campaign.of(runs))))
     with np.errstate(all="ignore"):
         gauges = model.gauges(values, motion)
-    return np.stack(np.broadcast_arrays(*(gauges[one.channel] for one in runs[0].observations)), axis=1)
+    return np.stack(
+        np.broadcast_arrays(*(gauges[observed.channel] for observed in runs[0].observations)), axis=1
+    )
 
 
 def with_a_hard_turn(candidates: Sequence[Run], made: Sequence[Run], length: float) -> Sequence[Run]:
-    """The candidates for the next run: only hard turns, if three runs have been made and none was one.
+    """Returns the candidates for the next run: only hard turns, if three runs have been made without one.
 
     Gentle runs have the smaller errors, but leave a turning circle to the estimate's nonlinear terms.
     """

@@ -1,4 +1,4 @@
-"""What an MMG model takes from an open-water test and a resistance test."""
+"""Derives an MMG model's coefficients from an open-water test and a resistance test."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -17,15 +17,15 @@ from forces_ua.sources import Source
 from mathmodel.fit.scatter import Projection
 from mathmodel.models.model import Values
 
-UNCHECKED = 0.01  # the assumed sd of a resistance from a table with no row to spare
+UNCHECKED = 0.01  # the assumed relative sd of a resistance whose table has too few rows to show a scatter
 
 
 @dataclass(frozen=True)
 class Tabled(Uncertain):
-    """`sd` is from the table's scatter alone. The campaign's sources and the ship's sizes move it too."""
+    """Holds a number from a table. `sd` is from the table's scatter alone."""
 
-    by_source: tuple[tuple[Source, float], ...] = field(default=(), compare=False)  # for one standard size
-    by_ship: tuple[tuple[str, float], ...] = ()  # for one unit
+    by_source: tuple[tuple[Source, float], ...] = field(default=(), compare=False)  # the change for one sd
+    by_ship: tuple[tuple[str, float], ...] = ()  # the derivative by each of these particulars
 
 
 class _Curve(NamedTuple):
@@ -35,7 +35,7 @@ class _Curve(NamedTuple):
 
 
 def open_water(table: str, J: Array, K_T: Array) -> tuple[dict[str, Uncertain], Array]:
-    """K_T = k0 + k1 J + k2 J², and the correlation of the three."""
+    """Fits K_T = k0 + k1 J + k2 J², and returns the three coefficients and their correlation matrix."""
     if len(np.unique(J)) < 4:
         raise InputError(f"{table} has {len(np.unique(J))} values of J; a K_T curve needs four or more.")
     if K_T.max() > 1.2 or K_T.max() <= 0:
@@ -47,7 +47,7 @@ def open_water(table: str, J: Array, K_T: Array) -> tuple[dict[str, Uncertain], 
 
 
 def torque_curve(table: str, J: Array, K_Q: Array) -> tuple[dict[str, Uncertain], Array]:
-    """K_Q = q0 + q1 J + q2 J², and their correlation. Only its shape matters, so 10 K_Q does as well."""
+    """Fits K_Q = q0 + q1 J + q2 J² likewise. Only its shape matters, so 10 K_Q does as well."""
     filled = np.isfinite(J + K_Q)
     if (count := len(np.unique(J[filled]))) < 4:
         raise InputError(f"{table} has KQ at {count} values of J; a K_Q curve needs four or more.")
@@ -57,14 +57,14 @@ def torque_curve(table: str, J: Array, K_Q: Array) -> tuple[dict[str, Uncertain]
 def _quadratic(letter: str, J: Array, K: Array) -> tuple[dict[str, Uncertain], Array]:
     values, covariance, dof = _polynomial(J, K, 2)
     sd = np.sqrt(np.diag(covariance)) + 1e-15
-    named = {f"{letter}{i}": Uncertain(float(values[i]), float(sd[i]), dof=dof) for i in range(3)}
-    return named, np.where(np.eye(3), 1.0, covariance / np.outer(sd, sd))
+    coefficients = {f"{letter}{i}": Uncertain(float(values[i]), float(sd[i]), dof=dof) for i in range(3)}
+    return coefficients, np.where(np.eye(3), 1.0, covariance / np.outer(sd, sd))
 
 
 def resistance(
     table: str, speed: Array, newtons: Array, ship: Values, sources: Sequence[Source] = ()
 ) -> Tabled:
-    """R0 at the approach speed, from a straight line through R′ at the five nearest speeds.
+    """Returns R0 at the approach speed, from a straight line through R/(½ρLTU²) at the five nearest speeds.
 
     The model is taken to have been towed by the campaign's carriage and X gauge.
     """
@@ -79,34 +79,34 @@ def resistance(
     near = np.abs(offset) <= np.unique(np.abs(offset))[:5].max()
     degree = 1 if len(np.unique(speed[near])) > 1 else 0
 
-    def fitted(speed: Array, newtons: Array) -> _Curve:
+    def fit_line(speed: Array, newtons: Array) -> _Curve:
         return _polynomial(speed - ship["speed"], newtons / force_scale(ship, "LT", "X", speed), degree)
 
     def with_error(source: Source, error: float) -> float:
-        really = source.apply(towed, error)
-        return float(fitted(really.settings["speed"], -really.values).values[0])
+        perturbed = source.apply(towed, error)
+        return float(fit_line(perturbed.settings["speed"], -perturbed.values).values[0])
 
     rows = speed[near], newtons[near]
     pair = Gauges(surge_pair=True)  # where a source names one of two gauges, they share the load equally
     towed = Campaign.of(
         [Run("", "static", (Observation("X", -R),), U, gauges=pair) for U, R in zip(*rows, strict=True)]
     )
-    values, covariance, dof = fitted(*rows)
+    values, covariance, dof = fit_line(*rows)
     R0 = float(values[0])
-    felt = ("X", *GAUGES, "forces", "speed")
-    shared = [one for one in sources if one.scope == "campaign" and one.affects in felt]
-    effects = [(one, (with_error(one, 1.0) - with_error(one, -1.0)) / 2) for one in shared]
+    affected = ("X", *GAUGES, "forces", "speed")
+    shared = [source for source in sources if source.scope == "campaign" and source.affects in affected]
+    effects = [(source, (with_error(source, 1.0) - with_error(source, -1.0)) / 2) for source in shared]
     return Tabled(
         R0,
         max(float(np.sqrt(covariance[0, 0])), 1e-9 * R0) if dof else UNCHECKED * R0,
         dof=dof or math.inf,
-        by_source=tuple((one, size) for one, size in effects if size),
+        by_source=tuple((source, effect) for source, effect in effects if effect),
         by_ship=tuple((name, -R0 / ship[name]) for name in ("water_density", "length", "draft")),
     )
 
 
 def table_warnings(table: str, number: Uncertain) -> Iterator[WarningText]:
-    """Of one of the numbers that a table gave."""
+    """Yields the warnings about a table with few rows. `number` is any of the numbers that it gave."""
     if number.dof == math.inf:
         yield Limitation(
             "resistance_scatter_assumed",
@@ -123,6 +123,7 @@ def table_warnings(table: str, number: Uncertain) -> Iterator[WarningText]:
 
 
 def _polynomial(x: Array, y: Array, degree: int) -> _Curve:
+    """Fits a polynomial by ordinary least squares. The covariance is s²(AᵀA)⁻¹."""
     projection = Projection.of(np.vander(x, degree + 1, increasing=True), np.ones(len(x)))
     dof = len(x) - degree - 1
     variance = np.sum(projection.residual(y) ** 2) / max(dof, 1)

@@ -1,7 +1,8 @@
-"""How a fit's coefficients respond to each error: the refit of every sample, as one matrix product.
+"""Computes how a fit's coefficients respond to each error, so that no sample needs a refit of its own.
 
-Least squares is linear in the observations, and errors are small. So the response to run sources is
-linear, and that to one number for the whole campaign is a parabola through refits at ±2 sd.
+Least squares is linear in the observations, and errors are small. So errors e that are new in each run move
+the coefficients by G e, with the gain G of fitting.py. An error of z standard deviations in one number for
+the whole campaign moves them by a z + b z². That parabola passes through true refits at z = ±2.
 """
 
 import itertools
@@ -21,32 +22,33 @@ from mathmodel.models.model import Values
 
 
 class Parabola(NamedTuple):
-    """Each coefficient's change per standard size of one error, and per its square."""
+    """Holds each coefficient's change per standard deviation of one error, and per its square."""
 
     linear: Array
     quadratic: Array
 
 
 class Scatter(NamedTuple):
-    errors: Array  # a row a coefficient, a column a draw
+    errors: Array  # a row for each coefficient, and a column for each independent draw
     dof: float  # of the estimate of their size
 
 
 class Curvature(NamedTuple):
-    """What keeps a nonlinear model's forces on the straight line that a linear response assumes."""
+    """Holds the second-order change of the coefficients that keeps a nonlinear model's forces as fitted."""
 
     names: tuple[str, ...]
-    matrix: Array  # a row a fitted coefficient; a column for each product of two changes, as np.triu_indices
+    matrix: Array  # rows: the fitted coefficients. Columns: the products of two changes, as np.triu_indices
 
     def correction(self, changes: Array) -> Array:
-        """For the first-order changes of `names`, a row each."""
+        """Returns the second-order change, from the first-order `changes`, which have a row for each name."""
         return self.matrix @ np.concatenate([changes[i] * changes[i:] for i in range(len(changes))])
 
 
 def curvature(fit: ModelFit, uncertain: Sequence[str]) -> Curvature | None:
-    """The second-order term of the refit.
+    """Returns the second-order term of a refit, −½ G Σ (∂²f/∂θ_a ∂θ_b) Δθ_a Δθ_b, by finite differences.
 
-    Without it, epsilon and x_H, say, would not make up for each other.
+    Coefficients that appear as a product, such as epsilon and x_H, make up for each other only with this
+    term.
     """
     names = tuple(name for name in fit.model.nonlinear if name in (*fit.names, *uncertain))
     if not names:
@@ -57,8 +59,11 @@ def curvature(fit: ModelFit, uncertain: Sequence[str]) -> Curvature | None:
     moves = [*zip(names), *pairs]
     changes = [{name: fit.values[name] + move.count(name) * steps[name] for name in move} for move in moves]
     with np.errstate(invalid="ignore"):
-        left = misfits(fit.model, fit.values, fit.campaign, changes)
-        change = {move: fit.gain @ (one - fit.residual) for move, one in zip(moves, left, strict=True)}
+        residuals = misfits(fit.model, fit.values, fit.campaign, changes)
+        change = {
+            move: fit.gain @ (residual - fit.residual)
+            for move, residual in zip(moves, residuals, strict=True)
+        }
     columns = [
         (change[a, b] - change[a,] - change[b,]) / (steps[a] * steps[b]) / (2 if a == b else 1)
         for a, b in pairs
@@ -67,10 +72,10 @@ def curvature(fit: ModelFit, uncertain: Sequence[str]) -> Curvature | None:
 
 
 def fixed_thrust_at(fit: ModelFit) -> float | None:
-    """J at which the runs fix the thrust, where they have a propeller and k0 is fitted.
+    """Returns the advance ratio J at which the runs fix the thrust, if they have a propeller and fit k0.
 
-    K_T then goes as D⁻⁴, which no parabola follows for a diameter that is a guess. So such a fit's
-    responses are those of k0 at the nominal diameter, and `k0_at` carries it to a drawn one.
+    K_T then goes as D⁻⁴, which no parabola follows over the range of a guessed diameter. So such a fit's
+    responses are those of k0 at the nominal diameter, and `k0_at` carries k0 to a sampled diameter.
     """
     if not fit.model.is_modular or "k0" not in fit.names:
         return None
@@ -81,17 +86,17 @@ def fixed_thrust_at(fit: ModelFit) -> float | None:
 
 
 def k0_at(values: Values, nominal: Values, J: float) -> Any:
-    """That which keeps the thrust, ρn²D⁴(k0 + k1 J + k2 J²), what it is at the nominal diameter."""
+    """Returns the k0 that keeps the thrust, ρn²D⁴(k0 + k1 J + k2 J²), what it is at the nominal diameter."""
     k0, k1, k2 = values["k0"], values["k1"], values["k2"]
     ratio = nominal["propeller_diameter"] / values["propeller_diameter"]
     return (k0 + k1 * J + k2 * J**2) * ratio**4 - k1 * J * ratio - k2 * (J * ratio) ** 2
 
 
 def to_value(fit: ModelFit, name: str, quantity: Uncertain) -> Parabola:
-    """The response to a property of the ship, or to a given coefficient."""
+    """Returns the response to an error in a particular of the ship, or in a given coefficient."""
     J = fixed_thrust_at(fit) if name == "propeller_diameter" else None
 
-    def left(error: float, values: Mapping[str, float]) -> Array:
+    def residual_at(error: float, values: Mapping[str, float]) -> Array:
         moved = {**values, name: values[name] + error * quantity.sd}
         if J:
             moved["k0"] = k0_at(moved, fit.values, J)
@@ -100,27 +105,26 @@ def to_value(fit: ModelFit, name: str, quantity: Uncertain) -> Parabola:
     if name in fit.model.coefficients:  # any square is in `curvature`
         slope = -fit.gain @ slopes(fit.model, fit.values, fit.campaign, [name])[:, 0]
         return Parabola(slope * quantity.sd, 0 * slope)
-    return _parabola(fit, left)
+    return _parabola(fit, residual_at)
 
 
 def to_campaign_source(fit: ModelFit, source: Source) -> Parabola:
-    really = cache(partial(source.apply, fit.campaign))
-    return _parabola(fit, lambda error, values: misfit(fit.model, values, really(error)))
+    """Returns the response to an error that all runs share."""
+    with_error = cache(partial(source.apply, fit.campaign))
+    return _parabola(fit, lambda error, values: misfit(fit.model, values, with_error(error)))
 
 
 def to_run_source(fit: ModelFit, source: Source) -> Array:
+    """Returns the response to an error that is new in each run, with a column for each draw."""
     return fit.gain @ run_errors(fit.model, fit.values, fit.campaign, source)
 
 
 def to_scatter(fit: ModelFit, bootstrap: bool) -> dict[str, Scatter]:
-    """The source "fit": what the run sources leave unexplained, channel by channel or run by run."""
+    """Returns the response to the scatter, by channel or by a bootstrap over runs. It is the source "fit"."""
     if bootstrap:
         runs = len(fit.campaign.layout.runs)
-        return {
-            "runs": Scatter(
-                *bootstrap_over_runs(fit.projection, fit.residual, fit.run, runs, fit.from_run_sources)
-            )
-        }
+        errors, dof = bootstrap_over_runs(fit.projection, fit.residual, fit.run, runs, fit.from_run_sources)
+        return {"runs": Scatter(errors, dof)}
     return {
         channel: Scatter(fit.gain[:, fit.channel == channel] * sd, max(fit.dof(channel), 1.0))
         for channel, sd in fit.scatter.items()
@@ -129,24 +133,24 @@ def to_scatter(fit: ModelFit, bootstrap: bool) -> dict[str, Scatter]:
 
 
 def U_fit(fit: ModelFit, bootstrap: bool) -> Array:
-    """Each coefficient's standard uncertainty from the run sources, the scatter and any prior."""
+    """Returns each coefficient's standard uncertainty from the run sources, the scatter and any prior."""
     scatter = [*(part.errors for part in to_scatter(fit, bootstrap).values()), *fit.from_prior.values()]
     return np.sqrt(np.diag(fit.from_run_sources) + sum(np.sum(errors**2, axis=1) for errors in scatter))
 
 
-def _parabola(fit: ModelFit, left: Callable[[float, Mapping[str, float]], Array]) -> Parabola:
+def _parabola(fit: ModelFit, residual_at: Callable[[float, Mapping[str, float]], Array]) -> Parabola:
     for reach in (2.0, 0.5, 0.01):  # a very uncertain number may leave the model's domain at 2 sd
-        above, below = (_refit(fit, partial(left, error)) for error in (reach, -reach))
+        above, below = (_refit(fit, partial(residual_at, error)) for error in (reach, -reach))
         if np.isfinite(above + below).all():
             break
     return Parabola((above - below) / (2 * reach), (above + below) / (2 * reach**2))
 
 
-def _refit(fit: ModelFit, left: Callable[[Mapping[str, float]], Array]) -> Array:
-    """The change in the coefficients, by Gauss-Newton steps that keep the nominal fit's matrix."""
+def _refit(fit: ModelFit, residual_at: Callable[[Mapping[str, float]], Array]) -> Array:
+    """Returns the change in the coefficients, by Gauss-Newton steps that keep the nominal fit's gain."""
     change, values = np.zeros(len(fit.names)), fit.values
     for _ in range(3 if fit.model.nonlinear else 2):
-        gap = left(values) - fit.residual
+        gap = residual_at(values) - fit.residual
         if not np.abs(gap).max() > 1e-11 * np.abs(fit.campaign.values).max():
             return change + 0 * gap.sum()  # no effect, or NaN
         change = change + fit.gain @ gap - fit.pull @ change

@@ -1,4 +1,4 @@
-"""What a force model still needs for a ship that rolls: the levers of its forces, and its heel terms."""
+"""Adds what a force model lacks for a ship that rolls: the levers of its side forces, and its heel terms."""
 
 from dataclasses import replace
 
@@ -7,7 +7,7 @@ from forces_ua.quantity import Uncertain
 from mathmodel.fit.forms import Form
 from mathmodel.models import roll
 from mathmodel.models.coefficients import DEPTHS, HEEL_TERMS
-from mathmodel.models.dimensions import unit_of
+from mathmodel.models.dimensions import si_factor
 from mathmodel.models.model import Values
 
 
@@ -37,13 +37,13 @@ def with_roll_terms(form: Form, ship: Values) -> Form:
         return form
     numbers = {}
     for name in lacking:
-        factor = unit_of(name, ship, "LT") / unit_of(name, ship, model.conventions["normalised"])
+        factor = si_factor(name, ship, "LT") / si_factor(name, ship, model.conventions["normalised"])
         value, sd = roll.USUAL[name]
         numbers[name] = Uncertain(factor * value, factor * sd)
-    told = ", ".join("{} = {:g} ({:g})".format(name, *roll.USUAL[name]) for name in lacking)
+    listing = ", ".join("{} = {:g} ({:g})".format(name, *roll.USUAL[name]) for name in lacking)
     warning = Limitation(
         "assumed_roll_terms",
-        f"For roll, usual values are assumed, in MMG's normalisation and with their sd: {told}.",
+        f"For roll, usual values are assumed, in MMG's normalisation and with their sd: {listing}.",
         "Give the ship's own, or heeled runs with K measured.",
     )
     return replace(form.with_given(numbers), assumed=(*form.assumed, *numbers)).warned(warning)

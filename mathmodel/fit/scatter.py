@@ -1,7 +1,7 @@
-"""Errors that are new in each run: the stated ones, and the scatter about a fit that they leave.
+"""Treats the errors that are new in each run: the stated ones, and the further scatter about a fit.
 
-A matrix of errors has a row for each observation and a column for each independent draw of
-standard size, so that its product with its transpose is their covariance.
+A matrix of errors E has a row for each observation, and a column for each independent draw of unit variance.
+The covariance of the observations is then E Eᵀ. fitting.py defines the symbols A, W and G.
 """
 
 from collections.abc import Iterator, Sequence
@@ -19,11 +19,14 @@ from mathmodel.models.model import ForceModel, Values
 
 ROUNDING = 1e-12  # of the largest force: an effect below this is no effect
 FULL_LEVERAGE = 0.999  # a run above this decides some coefficient alone, and nothing else can check it
-TALL, WORST_CONDITION = 2000, 1e4
+TALL, WORST_CONDITION = 2000, 1e4  # the rows and the condition number that decide the method of `_qr`
 
 
 class Projection(NamedTuple):
-    """Weighted least squares by QR on scaled columns: √w A = q r. A prior is further rows of weight one."""
+    """Holds the QR factors of a weighted least-squares problem: √W A = q r.
+
+    A prior is further rows of weight one. Their part of the orthogonal factor is `q_prior`.
+    """
 
     root_weight: Array
     q: Array
@@ -39,35 +42,38 @@ class Projection(NamedTuple):
         q, r = _qr(whitened)
         return cls(root, q[: len(root)], r, q[len(root) :])
 
-    def solution(self, observed: Array, of_prior: Array) -> Array:
-        along = self.q.T @ (self.root_weight * observed) + self.q_prior.T @ of_prior
+    def solution(self, observed: Array, prior_residual: Array) -> Array:
+        along = self.q.T @ (self.root_weight * observed) + self.q_prior.T @ prior_residual
         return linalg.solve_triangular(self.r, along)
 
     @property
     def gain(self) -> Array:
-        """How each coefficient moves with each observation: (AᵀWA)⁻¹AᵀW."""
+        """Returns how each coefficient moves with each observation: (AᵀWA)⁻¹AᵀW = r⁻¹ qᵀ √W."""
         gain = _inverse(self.r) @ self.q.T
         gain *= self.root_weight
         return gain
 
     @property
     def prior_gain(self) -> Array:
-        """Likewise, with each of the prior's rows."""
+        """Returns how each coefficient moves with each of the prior's rows."""
         return linalg.solve_triangular(self.r, self.q_prior.T)
 
     @property
     def leverage(self) -> Array:
+        """Returns the diagonal of the hat matrix H = q qᵀ: how much each observation decides its own fit."""
         return np.vecdot(self.q, self.q)
 
-    def residual(self, observed: Array, of_prior: Array | None = None) -> Array:
+    def residual(self, observed: Array, prior_residual: Array | None = None) -> Array:
         along = self.q.T @ (self.root_weight * observed)
-        return (
-            observed
-            - self.q @ (along if of_prior is None else along + of_prior @ self.q_prior) / self.root_weight
-        )
+        if prior_residual is not None:
+            along = along + prior_residual @ self.q_prior
+        return observed - self.q @ along / self.root_weight
 
     def expected_squares(self, covariance: sparse.sparray) -> Array:
-        """The weighted squared residual that such errors would leave in each observation, on average."""
+        """Returns the mean weighted squared residual of each observation, for errors of this covariance V.
+
+        It is the diagonal of (I − H) √W V √W (I − H), plus the prior's part. H itself is never formed.
+        """
         root = sparse.diags_array(self.root_weight)
         whitened = root @ covariance @ root
         spread = whitened @ self.q
@@ -76,7 +82,11 @@ class Projection(NamedTuple):
 
 
 def _qr(matrix: Array) -> tuple[Array, Array]:
-    """A tall matrix's r is the Cholesky factor of AᵀA. That is far quicker, but squares the condition."""
+    """Returns the QR factors, computed on columns of unit length.
+
+    For a tall matrix, r is the Cholesky factor of AᵀA. That is much quicker, but it squares the condition
+    number, so it is used only where that number is small.
+    """
     normal = matrix.T @ matrix
     norms = np.sqrt(np.diag(normal))
     if len(matrix) > TALL and np.linalg.cond(scaled := normal / np.outer(norms, norms)) < WORST_CONDITION**2:
@@ -91,9 +101,9 @@ def _inverse(r: Array) -> Array:
 
 
 def root_of(covariance: Array, scale: Array | None = None) -> Array:
-    """Errors with this covariance: its symmetric root, in units of `scale` (by default, of each sd).
+    """Returns errors E with E Eᵀ = `covariance`: its symmetric root, in units of `scale` or of each sd.
 
-    Eigenvectors may turn or change sign when the covariance is rounded otherwise. This root does not.
+    Eigenvectors may turn or change sign when the covariance is rounded differently. This root does not.
     """
     scale = np.sqrt(np.diag(covariance)) if scale is None else scale
     scale = np.where(scale > 0, scale, 1.0)
@@ -102,21 +112,26 @@ def root_of(covariance: Array, scale: Array | None = None) -> Array:
 
 
 def run_errors(model: ForceModel, values: Values, campaign: Campaign, source: Source) -> sparse.csr_array:
-    """A run source's errors. Each observation feels one draw, so all can be made at once."""
+    """Returns a run source's matrix of errors, by central differences at ±1 sd.
+
+    Each observation depends on only one draw, so all the draws can be moved at once.
+    """
     rows, draws = rows_of(model, campaign), source.draws(campaign)
     above, below = (
-        misfit(model, values, one) if source.affects in ON_MOTION else one.values[rows]
-        for one in (source.apply(campaign, 1.0), source.apply(campaign, -1.0))
+        misfit(model, values, perturbed) if source.affects in ON_MOTION else perturbed.values[rows]
+        for perturbed in (source.apply(campaign, 1.0), source.apply(campaign, -1.0))
     )
     errors = (above - below) / 2
-    felt = np.flatnonzero(~(np.abs(errors) <= ROUNDING * np.abs(campaign.values).max()))
-    return sparse.csr_array((errors[felt], (felt, draws[rows[felt]])), shape=(len(rows), draws.max() + 1))
+    affected = np.flatnonzero(~(np.abs(errors) <= ROUNDING * np.abs(campaign.values).max()))
+    return sparse.csr_array(
+        (errors[affected], (affected, draws[rows[affected]])), shape=(len(rows), draws.max() + 1)
+    )
 
 
 def stated_covariance(
     model: ForceModel, values: Values, campaign: Campaign, sources: Sequence[Source]
 ) -> sparse.csr_array:
-    """Of the observations, from all run sources. It has one block a run, however many sources there are."""
+    """Returns the observations' covariance from all run sources. It has one block for each run."""
     count = len(rows_of(model, campaign))
     covariance = sparse.csr_array((count, count))
     for source in (source for source in sources if source.scope == "run"):
@@ -126,9 +141,9 @@ def stated_covariance(
 
 
 def weights_for(stated: Array, unexplained: Array, channel: NDArray[np.intp]) -> Array:
-    """One over each observation's variance.
+    """Returns one over each observation's variance, which is the `stated` plus its channel's `unexplained`.
 
-    A hundredth of its channel's mean is added, so that no observation is ever taken as exact.
+    A hundredth of the channel's mean variance is added, so that no observation is ever taken as exact.
     """
     variance = stated + unexplained[channel]
     return 1 / (variance + 0.01 * (np.bincount(channel, variance) / np.bincount(channel))[channel])
@@ -141,12 +156,18 @@ def unexplained_variance(
     channel: NDArray[np.intp],
     least: Array,
     prior: Array | None = None,
-    of_prior: Array | None = None,
+    prior_residual: Array | None = None,
 ) -> tuple[Array, Array]:
-    """For each channel, the variance to add to the stated errors for the residuals to be as expected.
+    """Returns each channel's variance s² beyond the stated errors, and its degrees of freedom.
 
-    The method of Paule & Mandel (1982), J Res Natl Bur Stand 87, 377. With nothing stated it is s².
-    Its degrees of freedom are returned too. `prior` has a prior's rows, and `of_prior` their residuals.
+    This is the method of Paule & Mandel (1982), J Res Natl Bur Stand 87, 377. Over the channel's residuals r,
+    s² ≥ 0 is iterated until
+
+        Σ wᵢ rᵢ² = E[Σ wᵢ rᵢ²],      wᵢ = 1/(stated variance + s²)
+
+    The expectation is n − p in the paper. Here it is `expected_squares`, which allows for correlated errors
+    and for coefficients that channels share. With nothing stated, s² is the usual residual variance. `prior`
+    has a prior's rows.
     """
     unexplained = np.bincount(channel, residual**2) / np.bincount(channel)
     stated_variance = stated.diagonal()
@@ -154,14 +175,14 @@ def unexplained_variance(
     for _ in range(50):
         weights = weights_for(stated_variance, unexplained + least, channel)
         projection = Projection.of(design, weights, prior)
-        excess = weights * projection.residual(residual, of_prior) ** 2 - projection.expected_squares(
+        excess = weights * projection.residual(residual, prior_residual) ** 2 - projection.expected_squares(
             stated + sparse.diags_array(unexplained[channel])
         )
         free = 1 - projection.leverage
-        room, dof = np.bincount(channel, weights * free), np.bincount(channel, free)
-        spare = dof > 0.5
-        step = np.bincount(channel, excess) / np.where(spare, room, 1.0)
-        previous, unexplained = unexplained, np.where(spare, np.maximum(unexplained + step, 0.0), 0.0)
+        sensitivity, dof = np.bincount(channel, weights * free), np.bincount(channel, free)
+        has_dof = dof > 0.5
+        step = np.bincount(channel, excess) / np.where(has_dof, sensitivity, 1.0)
+        previous, unexplained = unexplained, np.where(has_dof, np.maximum(unexplained + step, 0.0), 0.0)
         if np.all(np.abs(unexplained - previous) <= 1e-3 * (unexplained + typical)):
             break
     return unexplained, dof.astype(float)
@@ -170,9 +191,10 @@ def unexplained_variance(
 def without_own_run(
     projection: Projection, residual: Array, run: NDArray[np.intp], power: float = 1.0
 ) -> Array:
-    """Each residual as it would be had its run been left out of the fit: (I − H)⁻¹ r, run by run.
+    """Returns each residual as it would be if its run were left out of the fit: (I − H_run)⁻¹ r.
 
-    NaN for a run that cannot be left out. With `power` ½ the residuals get back the size of the errors.
+    H_run is the run's block of the hat matrix. The result is NaN for a run that the fit cannot do without.
+    With `power` ½ it is (I − H_run)^(−½) r, which has the variance of the errors themselves.
     """
     result = np.empty_like(residual)
     for rows in _runs_of_one_size(run):
@@ -191,11 +213,12 @@ def without_own_run(
 def bootstrap_over_runs(
     projection: Projection, residual: Array, run: NDArray[np.intp], runs: int, stated: Array
 ) -> tuple[Array, float]:
-    """The coefficients' errors when each run's residuals are drawn again as a whole, and their dof.
+    """Returns the coefficients' errors when each run's residuals are resampled as a whole, and their dof.
 
-    The wild cluster bootstrap with normal multipliers, corrected for leverage as by Bell & McCaffrey
-    (2002), Survey Methodology 28, 169. Only the part beyond `stated`, the coefficients' covariance
-    from run sources, is kept, so that nothing is counted twice.
+    This is the wild cluster bootstrap with normal multipliers, corrected for leverage as by Bell & McCaffrey
+    (2002), Survey Methodology 28, 169. Each run gives one column of errors, G_run (I − H_run)^(−½) r_run.
+    Only the part beyond `stated`, the coefficients' covariance from the run sources, is kept, so that nothing
+    is counted twice.
     """
     membership = sparse.csr_array((np.ones(len(run)), (np.arange(len(run)), run)), shape=(len(run), runs))
     gain = projection.gain
@@ -214,7 +237,7 @@ def bootstrap_over_runs(
 
 
 def _runs_of_one_size(run: NDArray[np.intp]) -> Iterator[NDArray[np.intp]]:
-    """For each number of observations that a run has, those runs' observations: a row a run."""
+    """Yields the observations of all runs that have equally many, with a row for each run."""
     _, starts, sizes = np.unique(run, return_index=True, return_counts=True)
     for size in np.unique(sizes):
         yield starts[sizes == size, None] + np.arange(size)

@@ -1,8 +1,8 @@
-"""A derivative as the steady runs give it, beside what the harmonic runs give.
+"""Compares a derivative as the steady runs give it with the same derivative from the harmonic runs.
 
-The fit is made once more, linear about its result, with each derivative that both kinds of run determine
-split in two. The other coefficients stay common. So the difference has its own uncertainty, from which an
-error that both kinds share, such as a gauge's gain, has dropped out.
+The fit is made once more, linearised about its result. Each derivative that both kinds of run determine is
+split in two, and the other coefficients stay common. So the difference has its own uncertainty. An error that
+both kinds share, such as a gauge's gain, cancels in it.
 """
 
 import re
@@ -19,11 +19,14 @@ from mathmodel.fit.identifiability import WEAK
 from mathmodel.fit.misfit import misfit
 from mathmodel.fit.scatter import Projection, root_of, run_errors, unexplained_variance, weights_for
 
-_OF_VELOCITIES = re.compile(r"[XYN]u*[vrd|]+(-m|-mxG)?")
+_VELOCITY_DERIVATIVE = re.compile(r"[XYN]u*[vrd|]+(-m|-mxG)?")
 
 
 class Pair(NamedTuple):
-    """The sd are those of normal errors with the same 95 % interval."""
+    """Holds a derivative from both kinds of run.
+
+    Each sd is that of a normal error with the same 95 % interval.
+    """
 
     name: str
     static: Uncertain
@@ -32,6 +35,7 @@ class Pair(NamedTuple):
 
 
 def side_by_side(form: Form, ship: Mapping[str, Uncertain]) -> list[Pair]:
+    """Returns a Pair for each derivative that both the steady and the harmonic runs determine."""
     assert (fit := form.fit)
     harmonic = fit.campaign.settings["frequency"][fit.run] > 0
     if not (split := _given_by_both(fit, harmonic)):
@@ -42,28 +46,30 @@ def side_by_side(form: Form, ship: Mapping[str, Uncertain]) -> list[Pair]:
     prior = fit.prior and fit.prior.among([name for name in fit.prior.values if name not in free])
     penalty = Penalty.of(prior if prior and prior.values else None, names)
     start = np.append(fit.coefficients, np.zeros(len(split)))
-    of_prior = penalty.residual(start)
+    prior_residual = penalty.residual(start)
 
     # A true difference must not pass for scatter, so that is estimated anew.
     _, channel = np.unique(fit.channel, return_inverse=True)
-    typical = np.bincount(channel, fit.campaign.values[fit.rows] ** 2) / np.bincount(channel)
-    least = 1e-12 * np.where(typical > 0, typical, 1.0)
+    mean_square = np.bincount(channel, fit.campaign.values[fit.rows] ** 2) / np.bincount(channel)
+    least_variance = 1e-12 * np.where(mean_square > 0, mean_square, 1.0)
     variance, dof = unexplained_variance(
-        design, fit.residual, fit.stated, channel, least, penalty.rows, of_prior
+        design, fit.residual, fit.stated, channel, least_variance, penalty.rows, prior_residual
     )
-    variance = np.where(dof > 0.5, variance, ASSUMED_SCATTER**2 * typical) + least
+    variance = np.where(dof > 0.5, variance, ASSUMED_SCATTER**2 * mean_square) + least_variance
     projection = Projection.of(design, weights_for(fit.stated.diagonal(), variance, channel), penalty.rows)
 
     identity = np.eye(len(names))
     static, difference = identity[split], identity[len(fit.names) :]
     wanted = np.vstack([static, static + difference, difference])
     gain = wanted @ projection.gain
-    scatter = np.sqrt(variance) * [widening(max(one, 1.0)) for one in dof]
+    scatter = np.sqrt(variance) * [widening(max(channel_dof, 1.0)) for channel_dof in dof]
     errors = [gain * scatter[channel], wanted @ projection.prior_gain, *_stated_errors(form, ship, gain)]
-    values = wanted @ (start + projection.solution(fit.residual, of_prior))
+    values = wanted @ (start + projection.solution(fit.residual, prior_residual))
     sd = np.linalg.norm(np.hstack(errors), axis=1)
-    found = [Uncertain(float(value), float(one)) for value, one in zip(values, sd, strict=True)]
-    return [Pair(fit.names[place], *found[i :: len(split)]) for i, place in enumerate(split)]
+    estimates = [
+        Uncertain(float(value), float(uncertainty)) for value, uncertainty in zip(values, sd, strict=True)
+    ]
+    return [Pair(fit.names[place], *estimates[i :: len(split)]) for i, place in enumerate(split)]
 
 
 def _given_by_both(fit: ModelFit, harmonic: NDArray[np.bool_]) -> list[int]:
@@ -74,7 +80,7 @@ def _given_by_both(fit: ModelFit, harmonic: NDArray[np.bool_]) -> list[int]:
     for place, name in enumerate(fit.names):
         column = weighted[:, place] * harmonic
         smaller = min(np.linalg.norm(column), np.linalg.norm(weighted[:, place] - column))
-        if not _OF_VELOCITIES.fullmatch(name) or smaller < WEAK:
+        if not _VELOCITY_DERIVATIVE.fullmatch(name) or smaller < WEAK:
             continue
         new = column - basis @ (basis.T @ column)
         if np.linalg.norm(new) > WEAK * smaller:
@@ -106,4 +112,4 @@ def _stated_errors(form: Form, ship: Mapping[str, Uncertain], gain: Array) -> It
     for group in form.correlated:
         columns = [effects.pop(name, np.zeros(len(gain))) for name in group.names]
         yield np.transpose(columns) @ root_of(group.matrix)
-    yield from (one[:, None] for one in effects.values())
+    yield from (effect[:, None] for effect in effects.values())

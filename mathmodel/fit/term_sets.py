@@ -1,4 +1,4 @@
-"""The named polynomial forms. Terms come in the order in which they are kept when runs are few."""
+"""Lists the terms of the named polynomial forms, in the order in which they are kept when runs are few."""
 
 import math
 from collections.abc import Sequence
@@ -35,18 +35,18 @@ _ASYMMETRY = (
 NAMED = tuple(_NONLINEAR)
 ESSENTIAL = ("Yv", "Yr", "Nv", "Nr", "Yd", "Nd", "X0")  # without these the runs predict nothing
 
-HARD_TURN = {"u": 0.5, "v": 0.3, "r": 0.7, "d": 0.6}
+HARD_TURN = {"u": 0.5, "v": 0.3, "r": 0.7, "d": 0.6}  # the sizes of u′, v′, r′ and δ in a hard turn
 # How drift and yaw change the rudder's force in a hard turn, as a share of it, in a cubic fitted to
 # KVLCC2's published MMG model.
 USUAL_SHARE = 0.1
 
 
 def named_terms(form: str, campaign: Campaign, ship: Values) -> tuple[str, ...]:
-    """With heel's terms where runs are heeled, and K's where a ship that rolls has it measured."""
+    """Returns a named form's terms. Heel's are added for heeled runs, and K's if the ship rolls and has K."""
     upright = (*_LINEAR, *_NONLINEAR[form], *_WITH_SPEED, *_RUDDER_IN_A_TURN)
-    heeled = HEEL_FACTORS * roll.is_heeled(campaign)
+    heeled = HEEL_FACTORS if roll.is_heeled(campaign) else ()
     forces = "YNK" if roll.shows_levers(campaign, ship) else "YN"
-    return (*_SURGE, *(force + one for one in (*upright, *heeled) for force in forces), *_ASYMMETRY)
+    return (*_SURGE, *(force + factors for factors in (*upright, *heeled) for force in forces), *_ASYMMETRY)
 
 
 def has_rudder_angles(campaign: Campaign) -> bool:
@@ -62,7 +62,7 @@ def has_yaw(campaign: Campaign) -> bool:
 
 
 def for_these_runs(names: Sequence[str], campaign: Campaign) -> list[str]:
-    """Leaves out the rudder's terms if no run has a rudder angle, and then a screw's if none turns."""
+    """Leaves out the rudder's terms if no run has a rudder angle, and the asymmetry too for a bare hull."""
     if has_rudder_angles(campaign):
         return list(names)
     of_a_screw = (*_ASYMMETRY, "Yu", "Nu") if is_of_bare_hull(campaign) else ()
@@ -90,21 +90,24 @@ def acting_in(names: Sequence[str], campaign: Campaign) -> list[str]:
 
 
 def asymmetry_untested(names: Sequence[str], campaign: Campaign) -> list[str]:
-    """The terms of asymmetry whose runs did not go well to both sides."""
+    """Returns the terms of asymmetry whose runs did not go far enough to both sides."""
     motion = motion_of(campaign)
     variables = {"v": motion.v, "r": motion.r, "d": motion.rudder}
 
     def to_both_sides(name: str) -> bool:
         factors = np.array([variables[factor] for factor in parse_term(name).factors])
-        felt = factors[:, (np.abs(factors) > 1e-9).all(axis=0)]
-        low, high = -felt.min(axis=1, initial=0), felt.max(axis=1, initial=0)
-        return not felt.size or bool(np.all(np.minimum(low, high) > 0.4 * np.maximum(low, high)))
+        acting = factors[:, (np.abs(factors) > 1e-9).all(axis=0)]
+        low, high = -acting.min(axis=1, initial=0), acting.max(axis=1, initial=0)
+        return not acting.size or bool(np.all(np.minimum(low, high) > 0.4 * np.maximum(low, high)))
 
     return [name for name in names if name in _ASYMMETRY and not to_both_sides(name)]
 
 
 def worth_fitting(name: str, values: Values) -> float:
-    """The sd past which a fitted term of rudder, speed or asymmetry is worse than a guess. Else zero."""
+    """Returns the sd above which a fitted term of rudder, speed or asymmetry is worse than a guess.
+
+    With that sd, the term's force in a hard turn is USUAL_SHARE of the rudder's. Other terms get zero.
+    """
     guessable = name[1:] in (*_WITH_SPEED, *_RUDDER_IN_A_TURN, "ddd", "d|d|") or name in _ASYMMETRY
     if name[0] == "X" or not guessable:
         return 0.0

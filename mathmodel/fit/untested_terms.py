@@ -1,8 +1,9 @@
-"""A polynomial's terms that its runs do not determine: not zero, but what the MMG model implies.
+"""Gives a polynomial's untested terms the values that the MMG model implies, in place of zero.
 
-The MMG model knows how the propeller's race, drift and yaw change the flow at the rudder. Suppose that the
-ship were that model, as fitted to the same runs. The untested terms then take the values with which the
-polynomial, fitted to its forces in those runs, comes nearest to its forces in turns and zigzags.
+A term is untested if the runs do not determine it. The MMG model knows how the propeller's race, drift and
+yaw change the flow at the rudder. Suppose that the ship were that model, as fitted to the same runs, and that
+the polynomial were fitted to its forces in those runs. The untested terms take the values with which that
+polynomial comes nearest to the MMG forces in turns and zigzags.
 """
 
 import itertools
@@ -33,27 +34,32 @@ GROUP = "untested terms"
 SCATTER, LEAST_SCATTER = 0.25, 0.03
 COUPLING = 0.05  # the assumed sd of Yrdot and Nvdot, which the MMG model lacks, over its m_y
 RIDGE = 0.02  # a mix of terms with less force than this in manoeuvres, over each one's own, stays near zero
-_OF_MMG = {"Xudot": "m_x", "Yvdot": "m_y", "Nrdot": "J_z"}
+_MMG_ADDED_MASSES = {"Xudot": "m_x", "Yvdot": "m_y", "Nrdot": "J_z"}
 
 
 def with_untested_terms(form: Form, ship: Values, mmg: Form, runs: Campaign) -> Form:
-    """`mmg` is an MMG form of the same campaign, whose `runs` have their propeller rates."""
+    """Returns the polynomial form with its untested terms assumed, and its other terms fitted again.
+
+    `mmg` is an MMG form of the same campaign, and `runs` is that campaign with its propeller rates.
+    """
     fit = form.fit
     if not (fit and isinstance(form.model, Polynomial) and form.left_out):
         return form
     model = replace(form.model, coefficients=(*form.model.coefficients, *form.left_out))
     fit = replace(fit, model=model, values=fit.values | dict.fromkeys(form.left_out, 0.0))
     numbers = _added_masses([name for name in form.left_out if name in ADDED_MASSES], model, mmg, ship)
-    fit = replace(fit, values=fit.values | {name: one.value for name, one in numbers.items()})
+    fit = replace(fit, values=fit.values | {name: number.value for name, number in numbers.items()})
     correlation = np.eye(len(form.left_out))
     if terms := [name for name in form.left_out if name not in numbers]:
-        # The user's own terms are let free too, lest the untested ones be used to undo them.
-        own = [name for name in form.given if name not in (*ADDED_MASSES, *model.roll_coefficients)]
-        centres, errors = (found[: len(terms)] for found in _implied([*terms, *own], fit, mmg, runs, ship))
+        # The user's own terms are free here too. Otherwise the untested ones would be used to undo them.
+        given_terms = [name for name in form.given if name not in (*ADDED_MASSES, *model.roll_coefficients)]
+        centres, errors = (
+            array[: len(terms)] for array in _implied_terms([*terms, *given_terms], fit, mmg, runs, ship)
+        )
         sd = np.linalg.norm(errors, axis=1)
         correlation[len(numbers) :, len(numbers) :] = errors @ errors.T / np.outer(sd, sd)
         numbers |= {name: Uncertain(float(centres[i]), float(sd[i])) for i, name in enumerate(terms)}
-    values = fit.values | {name: one.value for name, one in numbers.items()}
+    values = fit.values | {name: number.value for name, number in numbers.items()}
     return replace(
         form.assuming(numbers),
         model=model,
@@ -63,76 +69,91 @@ def with_untested_terms(form: Form, ship: Values, mmg: Form, runs: Campaign) -> 
 
 
 def _added_masses(names: Sequence[str], model: Polynomial, mmg: Form, ship: Values) -> dict[str, Uncertain]:
+    """Returns the polynomial's untested added masses, from those of the MMG model."""
     values = mmg.nominal(ship)
     scale = force_scale(values, "LT", "X", 1.0) / force_scale(values, model.normalised, "X", 1.0)
-    found = {}
+    masses = {}
     for name in names:
-        if own := _OF_MMG.get(name):
-            sd = max(mmg.given[own].sd if own in mmg.given else 0.0, 0.2 * abs(values[own]))
-            found[name] = Uncertain(-scale * values[own], scale * sd)
+        if mmg_name := _MMG_ADDED_MASSES.get(name):
+            sd = max(mmg.given[mmg_name].sd if mmg_name in mmg.given else 0.0, 0.2 * abs(values[mmg_name]))
+            masses[name] = Uncertain(-scale * values[mmg_name], scale * sd)
         elif name[0] == "K":  # the added mass acts where the hull's side force does
             moment = scale * values["m_y"] * values["z_H"] * values["draft"] / values["length"]
-            found[name] = (
+            masses[name] = (
                 Uncertain(moment, 0.3 * moment) if name == "Kvdot" else Uncertain(0.0, COUPLING * moment)
             )
         else:
-            found[name] = Uncertain(0.0, COUPLING * scale * abs(values["m_y"]))
-    return found
+            masses[name] = Uncertain(0.0, COUPLING * scale * abs(values["m_y"]))
+    return masses
 
 
-def _implied(
+def _implied_terms(
     terms: Sequence[str], fit: ModelFit, mmg: Form, runs: Campaign, ship: Values
 ) -> tuple[Array, Array]:
-    """The terms' values, and a matrix whose product with its transpose is their covariance."""
+    """Returns the terms' values, and a matrix E of their errors, whose covariance is E Eᵀ.
+
+    For each force, the values are the ridge regression (AᵀA + RIDGE² I)⁻¹Aᵀb. A holds the untested terms'
+    forces in the manoeuvres, and b the MMG model's less the polynomial's. What the fitted terms would take up
+    is removed from both. The errors are the assumed scatter, and the MMG model's own uncertainty.
+    """
     assert isinstance(mmg.model, MMG)
-    true = mmg.nominal(ship)
-    rps = straight_run(true, runs).rps or mmg.model.propeller_rate(true)
-    probe = _manoeuvres(true, rps, fit.model.channels, roll.is_heeled(runs))
+    mmg_values = mmg.nominal(ship)
+    rps = straight_run(mmg_values, runs).rps or mmg.model.propeller_rate(mmg_values)
+    probe = _manoeuvres(mmg_values, rps, fit.model.channels, roll.is_heeled(runs))
     channel, speed = probe.layout.channel, probe.settings["speed"][probe.layout.run]
     in_fit = np.searchsorted(rows_of(mmg.model, runs), fit.rows)
-    of_fitted = slopes(fit.model, fit.values, probe, fit.names)
+    fitted_slopes = slopes(fit.model, fit.values, probe, fit.names)
 
     def missed(in_manoeuvres: Array, in_runs: Array) -> Array:
-        """The part of some forces in the manoeuvres that the fitted terms do not take up, over U²."""
-        return (in_manoeuvres - of_fitted @ (fit.gain @ in_runs)) / speed[:, None] ** 2
+        """Returns the part of some forces in the manoeuvres that the fitted terms do not take up, over U²."""
+        return (in_manoeuvres - fitted_slopes @ (fit.gain @ in_runs)) / speed[:, None] ** 2
 
-    def beyond_polynomial(campaign: Campaign, own: Campaign, rows: NDArray[np.intp] | slice) -> Array:
-        return (misfit(fit.model, fit.values, campaign) - misfit(mmg.model, true, own)[rows])[:, None]
+    def beyond_polynomial(
+        campaign: Campaign, mmg_campaign: Campaign, rows: NDArray[np.intp] | slice
+    ) -> Array:
+        return (misfit(fit.model, fit.values, campaign) - misfit(mmg.model, mmg_values, mmg_campaign)[rows])[
+            :, None
+        ]
 
-    design = missed(*(slopes(fit.model, fit.values, one, terms) for one in (probe, fit.campaign)))
+    design = missed(*(slopes(fit.model, fit.values, motions, terms) for motions in (probe, fit.campaign)))
     wanted = missed(
         beyond_polynomial(probe, probe, slice(None)), beyond_polynomial(fit.campaign, runs, in_fit)
     )
-    names, of_mmg = _errors_of(mmg)
-    doubt = (
-        missed(slopes(mmg.model, true, probe, names), slopes(mmg.model, true, runs, names)[in_fit]) @ of_mmg
+    names, mmg_errors = _errors_of(mmg)
+    mmg_force_errors = (
+        missed(
+            slopes(mmg.model, mmg_values, probe, names), slopes(mmg.model, mmg_values, runs, names)[in_fit]
+        )
+        @ mmg_errors
     )
     amidships = replace(probe, settings={**probe.settings, "rudder": 0 * probe.settings["rudder"]})
-    rudder = (misfit(mmg.model, true, probe) - misfit(mmg.model, true, amidships)) / speed**2
-    own_size = np.linalg.norm(slopes(fit.model, fit.values, probe, terms) / speed[:, None] ** 2, axis=0)
+    rudder = (misfit(mmg.model, mmg_values, probe) - misfit(mmg.model, mmg_values, amidships)) / speed**2
+    term_norms = np.linalg.norm(slopes(fit.model, fit.values, probe, terms) / speed[:, None] ** 2, axis=0)
 
-    centres, errors = np.zeros(len(terms)), np.zeros((len(terms), len(terms) + doubt.shape[1]))
+    centres, errors = np.zeros(len(terms)), np.zeros((len(terms), len(terms) + mmg_force_errors.shape[1]))
     for force in fit.model.channels:
-        if not len(own := np.flatnonzero([name[0] == force for name in terms])):
+        if not len(columns := np.flatnonzero([name[0] == force for name in terms])):
             continue
-        rows, size = channel == force, own_size[own, None]
-        A = design[rows][:, own] / size.T
-        normal = A.T @ A + RIDGE**2 * np.eye(len(own))
+        rows, size = channel == force, term_norms[columns, None]
+        A = design[rows][:, columns] / size.T
+        normal = A.T @ A + RIDGE**2 * np.eye(len(columns))
         gain = np.linalg.solve(normal, A.T) / size
-        centres[own] = gain @ wanted[rows, 0]
-        added = np.linalg.norm(design[rows][:, own] @ centres[own])
+        centres[columns] = gain @ wanted[rows, 0]
+        added = np.linalg.norm(design[rows][:, columns] @ centres[columns])
         scatter = np.hypot(SCATTER * added, LEAST_SCATTER * np.linalg.norm(rudder[rows]))
         # That much force, shared equally between the independent shapes that the terms can take.
         shapes = np.linalg.cholesky(np.linalg.inv(normal)) / size
-        errors[np.ix_(own, own)] = shapes * scatter / np.sqrt(len(own))
-        errors[own, len(terms) :] = gain @ doubt[rows]
+        errors[np.ix_(columns, columns)] = shapes * scatter / np.sqrt(len(columns))
+        errors[columns, len(terms) :] = gain @ mmg_force_errors[rows]
     return centres, errors
 
 
 def _errors_of(mmg: Form) -> tuple[list[str], Array]:
-    """The MMG form's uncertain coefficients, and their first-order errors, a row each."""
-    given = {name: one for name, one in mmg.given.items() if one.sd and name in mmg.model.coefficients}
-    correlation, sd = np.eye(len(given)), np.array([one.sd for one in given.values()])
+    """Returns the MMG form's uncertain coefficients, and their first-order errors, with a row for each."""
+    given = {
+        name: number for name, number in mmg.given.items() if number.sd and name in mmg.model.coefficients
+    }
+    correlation, sd = np.eye(len(given)), np.array([number.sd for number in given.values()])
     for group in mmg.correlated:
         if set(group.names) <= given.keys():
             place = [list(given).index(name) for name in group.names]
@@ -141,12 +162,14 @@ def _errors_of(mmg: Form) -> tuple[list[str], Array]:
     if not (fit := mmg.fit):
         return list(given), errors
     refit = -fit.gain @ slopes(fit.model, fit.values, fit.campaign, list(given)) @ errors
-    own = root_of(fit.covariance)
-    return [*given, *fit.names], np.block([[errors, np.zeros((len(given), len(own)))], [refit, own]])
+    fit_errors = root_of(fit.covariance)
+    return [*given, *fit.names], np.block(
+        [[errors, np.zeros((len(given), len(fit_errors)))], [refit, fit_errors]]
+    )
 
 
 def _manoeuvres(ship: Values, rps: float, forces: Sequence[str], heeled: bool) -> Campaign:
-    """Steady instants of usual turns and zigzags, in which drift and loss of speed go with the yaw rate."""
+    """Returns steady instants of turns and zigzags, in which drift and speed loss grow with the yaw rate."""
     means = tuple(Observation(force, 0.0) for force in forces)
     runs = []
     for side, r, drift_over_r, loss, rudder in itertools.product(

@@ -1,1 +1,1 @@
-"""The force models, and estimates of their coefficients."""
+"""Holds the force models, and the estimates of their coefficients."""

@@ -1,8 +1,9 @@
-"""The astern thrust and the reversal time of a ship that states neither. No measured stop has checked them.
+"""Estimates the astern thrust and the reversal time of a ship that states neither.
 
     T_astern = c ρ (s n)² D⁴ K_T(0)      for each screw, with no thrust deduction
 
-n is the full-size ship's propeller rate at the approach speed.
+n is the full-size ship's propeller rate at the approach speed. The ratios c and s are in ASSUMED. No measured
+stop has checked these estimates.
 """
 
 import math
@@ -15,7 +16,7 @@ from mathmodel.models.model import ForceModel, Values
 ASSUMED = {
     # c: astern over ahead bollard thrust at one rate, from the Wageningen B4-55 to B5-75 screws.
     "astern_thrust_ratio": Uncertain(0.75, 0.08),
-    "astern_rate_ratio": Uncertain(0.75, 0.1),  # s
+    "astern_rate_ratio": Uncertain(0.75, 0.1),  # s: the rate astern over n
 }
 # Seconds at full size. MSC/Circ.1053's examples take 60 s, and a low-speed diesel may need three minutes.
 QUICKEST_REVERSAL, SLOWEST_REVERSAL = 60.0, 200.0

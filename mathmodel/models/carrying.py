@@ -1,6 +1,6 @@
-"""The one function that carries a ship from one condition to another.
+"""Carries a force model from one condition to another: to another size, depth or speed.
 
-The stages, `friction`, depth, updates, parents, sweeps and proposed runs all come here.
+The stages, `friction`, depth, updates, parents, sweeps and proposed runs all use this one function.
 """
 
 from typing import Any
@@ -23,9 +23,9 @@ def carry(
     depth_scheme: Any = 0.5,
     viscous_share: float | None = None,
 ) -> dict[str, Any]:
-    """Returns those of `values` that change from `origin` to `target`, or refuses.
+    """Returns those of `values` that change from `origin` to `target`. No formula changes the loading.
 
-    `ship` holds the nominal particulars. `depth_scheme` is the mix of shallow.at_depth. A `viscous_share`
+    `ship` holds the nominal particulars. `depth_scheme` is the `mix` of shallow.at_depth. A `viscous_share`
     is the user's own rule for friction, which then replaces that of scale.py.
     """
     if not origin.has_the_loading_of(target):
@@ -56,9 +56,11 @@ def carry(
     if "rps" in values and changed:
         changed["rps"] = _propeller_rate(model, values, changed, at_its_own_point=to_other_wake)
     if target.speed is not origin.speed:  # the coefficients stay, and the propeller keeps its J
-        faster, now = target.speed / origin.speed, {**values, **changed}
+        speed_ratio, current = target.speed / origin.speed, {**values, **changed}
         powers = {"speed": 1, "rps": 1, "resistance": 2}
-        changed |= {name: now[name] * faster**power for name, power in powers.items() if name in now}
+        changed |= {
+            name: current[name] * speed_ratio**power for name, power in powers.items() if name in current
+        }
     return changed
 
 

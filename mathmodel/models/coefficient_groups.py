@@ -1,4 +1,4 @@
-"""Coefficients by the part of the ship or the motion that they describe."""
+"""Groups coefficients by the part of the ship or the motion that they describe."""
 
 from forces_ua.errors import InputError
 from mathmodel.models.coefficients import COEFFICIENTS
@@ -25,5 +25,7 @@ def group_of(model: ForceModel, name: str) -> str:
         return "rudder"
     if force == "X":
         return "surge"
-    swing = [factor for factor in factors if "u" not in factor]
-    return "propeller" if not swing else "linear hull" if swing in (["v"], ["r"]) else "nonlinear hull"
+    sway_and_yaw = [factor for factor in factors if "u" not in factor]
+    if not sway_and_yaw:  # a side force in straight running comes from the propeller
+        return "propeller"
+    return "linear hull" if sway_and_yaw in (["v"], ["r"]) else "nonlinear hull"

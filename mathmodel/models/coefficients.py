@@ -1,4 +1,4 @@
-"""The table of the MMG model's coefficients, in the order in which a model lists them."""
+"""Lists the MMG model's coefficients, in the order in which a model has them. mmg.py has the equations."""
 
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ class Coefficient(NamedTuple):
     # The range of real ships, well outside published sets. plausibility/ranges.py has those that follow
     # the hull's proportions, and those that polynomials share.
     plausible: Range | None = None
-    fit_bounds: Range | None = None  # far wider still: they only keep a fit from losing its way
+    fit_bounds: Range | None = None  # much wider than `plausible`: they only keep a fit from diverging
     over: str = ""  # a lever is over the "length", and a depth below the waterline over the "draft"
 
 

@@ -1,4 +1,4 @@
-"""The condition that a force model, a measurement or a prediction belongs to."""
+"""Defines the condition that a force model, a measurement or a prediction belongs to."""
 
 import math
 from dataclasses import dataclass, replace
@@ -9,14 +9,14 @@ SAME_LOADING = 0.05  # of the draft: MSC/Circ.1053 counts a trial within this as
 
 @dataclass(frozen=True)
 class Condition:
-    """The hull's size in the water, its loading, its speed and the water's depth.
+    """Holds the hull's size in the water, its loading, its speed and the water's depth.
 
-    The two lengths are those of the real hull that was, or would be, in the water. All else is at the size
-    of the study's [ship], by Froude's law. Speed and depth may be arrays over samples.
+    The two lengths are those of the real hull that was, or would be, in the water. Everything else is at the
+    size of the study's [ship], by Froude's law. Speed and depth may be arrays over samples.
     """
 
     wake_length: float
-    friction_length: float  # another than `wake_length` where only R0 has been corrected
+    friction_length: float  # differs from `wake_length` where only R0 has been corrected
     draft: float | None  # None where it is not known
     trim: float
     speed: Any

@@ -1,4 +1,4 @@
-"""Whether a hull takes energy from its motion, as every real one does.
+"""Checks that a hull takes energy from its motion, as every real hull does.
 
 The water's power on a ship that drifts and yaws, beyond that of straight running, is
 

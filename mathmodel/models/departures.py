@@ -1,4 +1,4 @@
-"""The few physical ways in which a free ship departs from its force model, for any kind of model."""
+"""Defines the few physical ways in which a free ship may depart from its force model, of any kind."""
 
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
@@ -8,39 +8,52 @@ import numpy as np
 # A model without a rudder of its own is taken to have a usual one, whose angle of attack is
 # δ + STRAIGHTENING (v′ + RUDDER_LEVER r′): MMG's γ U/u_R and l_R.
 STRAIGHTENING, RUDDER_LEVER = 0.5, -0.8
-NUDGE = 1e-3  # for slopes, in single precision
+DIFFERENCE_STEP = 1e-3  # for central differences in single precision
 
 
 class Departure(NamedTuple):
-    """Factors, as numbers or as arrays over samples."""
+    """Holds factors on parts of a force model, as numbers or as arrays over samples."""
 
-    rudder_force: Any = 1.0
-    straightening: Any = 1.0
+    rudder_force: Any = 1.0  # on MMG's f_alpha
+    straightening: Any = 1.0  # on MMG's flow-straightening coefficient γ_R
     yaw_damping: Any = 1.0  # on the hull's Nr
     cross_flow: Any = 1.0  # on the hull's nonlinear terms of N, which a hard turn feels and a zigzag hardly
 
 
-FACTORS = tuple(f"{name} factor" for name in Departure._fields)  # what a user's function takes them as
+FACTORS = tuple(f"{name} factor" for name in Departure._fields)  # their names for a user's function
 
 
 def change_in_forces(forces: Callable[..., list[Any]], by: Departure, *state: Any) -> list[Any]:
-    """What a departure adds to forces(u, v, r, δ, φ, p) of any form, as it would to a polynomial."""
+    """Returns what a departure adds to forces(u, v, r, δ, φ, p) of any form, as it would to a polynomial.
+
+    The rudder's force is the force less that with the rudder amidships. The linear terms are the slopes on a
+    straight course. The cross-flow moment is what N has beyond its linear terms.
+    """
     u, v, r, _, heel, p = state
     slopes: dict[str, Any] = {}
-    for name, nudge in zip("vrd", NUDGE * np.eye(3), strict=True):
-        ahead, behind = (forces(1.0, *(sign * nudge).tolist(), 0.0, 0.0) for sign in (1, -1))
-        slopes |= {force + name: (ahead[i] - behind[i]) / (2 * NUDGE) for i, force in ((1, "Y"), (2, "N"))}
+    for name, step in zip("vrd", DIFFERENCE_STEP * np.eye(3), strict=True):
+        above, below = (forces(1.0, *(sign * step).tolist(), 0.0, 0.0) for sign in (1, -1))
+        slopes |= {
+            force + name: (above[i] - below[i]) / (2 * DIFFERENCE_STEP) for i, force in ((1, "Y"), (2, "N"))
+        }
     amidships, speed = forces(u, v, r, 0.0, heel, p), np.hypot(u, v)
-    change = [(by.rudder_force - 1) * (a - b) for a, b in zip(forces(*state), amidships, strict=True)]
+    change = [
+        (by.rudder_force - 1) * (with_rudder - without)
+        for with_rudder, without in zip(forces(*state), amidships, strict=True)
+    ]
     for name, slope in linear_terms(slopes, 1.0, 1.0, by).items():
         change["XYN".index(name[0])] += (slope - slopes[name]) * (speed * {"v": v, "r": r}[name[1]])
-    swinging = forces(u, v, r, 0.0, 0.0, 0.0)[2] - forces(speed, 0.0, 0.0, 0.0, 0.0, 0.0)[2]
-    change[2] += (by.cross_flow - 1) * (swinging - speed * (slopes["Nv"] * v + slopes["Nr"] * r))
+    hull_moment = forces(u, v, r, 0.0, 0.0, 0.0)[2] - forces(speed, 0.0, 0.0, 0.0, 0.0, 0.0)[2]
+    change[2] += (by.cross_flow - 1) * (hull_moment - speed * (slopes["Nv"] * v + slopes["Nr"] * r))
     return change
 
 
 def linear_terms(values: Mapping[str, Any], rudder_sign: float, length: Any, by: Departure) -> dict[str, Any]:
-    """Yv, Yr, Nv and Nr hold the rudder's force as a fin too, which changes with the rudder."""
+    """Returns Yv, Yr, Nv and Nr after a departure.
+
+    Each contains the force of the rudder as a fixed fin, which is STRAIGHTENING × Yd in Yv, and RUDDER_LEVER
+    times that in Yr. The same holds for N. That part changes with the rudder's factors.
+    """
     changed = {}
     for force in "YN":
         fin = STRAIGHTENING * rudder_sign * values.get(force + "d", 0.0)

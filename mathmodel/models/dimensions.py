@@ -1,4 +1,4 @@
-"""What a coefficient is divided by to lose its dimensions, and what papers lump together with it."""
+"""Says what a coefficient is divided by to lose its dimensions, and what papers lump together with it."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from forces_ua.reduction import force_scale, yaw_inertia
 from mathmodel.models.coefficients import DEPTHS, LEVERS
 from mathmodel.models.terms import parse_term
 
-# Masses and their moments, by the power of L that they are over beside ½ρ × area. IzG is about G.
+# Masses and their moments. Each is over ½ρ × area × L to this power. IzG is about the centre of gravity.
 INERTIAS = {
     **dict.fromkeys(("m", "m_x", "m_y", "Xudot", "Yvdot"), 1),
     **dict.fromkeys(("mxG", "Yrdot", "Nvdot", "Kvdot"), 2),
@@ -19,7 +19,7 @@ CENTRIPETAL = {"Xvr": {"m": 1}, "Xrr": {"mxG": 1}, "Yr": {"m": -1}, "Nr": {"mxG"
 
 
 class Dimension(NamedTuple):
-    """The powers of ½ρ × area, L and U that a coefficient is over, and how many angles it is per."""
+    """Holds the powers of ½ρ × area, L and U that a coefficient is over, and its number of angles."""
 
     density: int = 0
     length: int = 0
@@ -28,12 +28,12 @@ class Dimension(NamedTuple):
 
     @property
     def si(self) -> tuple[int, int, int]:
-        """The powers of kg, m and s."""
+        """Returns the powers of kg, m and s."""
         return self.density, self.length + self.speed - self.density, -self.speed
 
 
 def factors_of(name: str) -> tuple[str, ...] | None:
-    """None for a coefficient that is no term of a polynomial."""
+    """Returns the factors of a polynomial's term, or None for any other coefficient."""
     try:
         return parse_term(name).factors
     except InputError:
@@ -54,21 +54,21 @@ def dimension_of(name: str) -> Dimension:
     return Dimension(1, rates + (name[0] in "NK"), 2 - len(bare) + angles, angles)
 
 
-def unit_of(name: str, ship: Mapping[str, float], normalised: str) -> float:
-    """The SI value of a coefficient that is 1 when normalised by "L2" or "LT", at the approach speed."""
+def si_factor(name: str, ship: Mapping[str, float], normalised: str) -> float:
+    """Returns the factor that takes a coefficient normalised by "L2" or "LT" to SI, at the approach speed."""
     if normalised == "no":
         return 1.0
     density, length, speed, _ = dimension_of(name)
-    size = force_scale(ship, normalised, "X", 1.0) if density else 1.0
+    half_rho_area = force_scale(ship, normalised, "X", 1.0) if density else 1.0
     return (
-        size
+        half_rho_area
         * ship["draft" if name in DEPTHS else "length"] ** length
         * (ship["speed"] ** speed if speed else 1)
     )
 
 
 def rigid_parts(ship: Mapping[str, float]) -> dict[str, float]:
-    """The ship's own share of lumped terms, in SI."""
+    """Returns the rigid body's masses and moments that a lumped term may contain, in SI units."""
     mass, x_g, inertia = ship.get("mass", 0.0), ship.get("x_g", 0.0), yaw_inertia(ship)
     steiner = mass * x_g**2
     return {"m": mass, "mxG": mass * x_g, "mxGxG": steiner, "Iz": inertia, "IzG": inertia - steiner}

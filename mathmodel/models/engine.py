@@ -1,6 +1,9 @@
-"""A propeller whose rate follows its load, with K_Q = q0 + q1 J + q2 J² and no inertia in the shaft.
+"""Lets the propeller's rate n follow its load, for an engine at constant torque or constant power.
 
-The engine holds the torque, or the power, that it has in the straight approach in calm water.
+    Q = ρ n² D⁵ K_Q      K_Q = q0 + q1 J + q2 J²      J = u_P/(nD)
+
+The engine keeps Q, or Q n, at its value in the straight approach in calm water. The shaft has no inertia. As
+in mmg.py, nD and u_P are over the approach speed, and J is multiplied out.
 """
 
 from types import SimpleNamespace
@@ -11,19 +14,24 @@ import numpy as np
 from mathmodel.models.coefficients import TORQUE_CURVE
 from mathmodel.simd.elementary import Real, equation, sqrt
 
-EXPONENTS = {"constant_torque": 0.0, "constant_power": 1.0}  # the engine holds Q n to this power
+EXPONENTS = {"constant_torque": 0.0, "constant_power": 1.0}  # the engine keeps Q nᵉ fixed, with this e
 FIELDS = (*TORQUE_CURVE, "approach_torque", "per_nD")
 
 
 @equation
 def torque(c: Any, nD: Real, u_P: Real) -> Real:
-    """K_Q (nD)²."""
+    """Returns K_Q (nD)², which is proportional to the torque."""
     return (c.q0 * nD + c.q1 * u_P) * nD + c.q2 * u_P * u_P
 
 
 @equation
 def propeller_rate(c: Any, u_P: Real) -> Real:
-    """nD. Constant torque is a quadratic; from its root, Newton's method solves constant power's cubic."""
+    """Returns nD at the inflow speed u_P.
+
+    Constant torque is the quadratic q0 (nD)² + q1 u_P nD + q2 u_P² = `approach_torque`. Constant power has
+    the further factor n/n₀ on the left. Two steps of Newton's method solve that cubic from the quadratic's
+    root.
+    """
     linear = c.q1 * u_P
     nD = (sqrt(linear * linear - 4 * c.q0 * (c.q2 * u_P * u_P - c.approach_torque)) - linear) / (2 * c.q0)
     for _ in range(2):
@@ -42,7 +50,7 @@ def least_torque(c: Any) -> Any:
     return thrust * (u_P + np.sqrt(u_P * u_P + 8 / np.pi * thrust)) / (4 * np.pi * c.nD)
 
 
-def govern(c: SimpleNamespace, exponent: float, thrust_is_estimated: bool) -> None:
+def add_parameters(c: SimpleNamespace, exponent: float, thrust_is_estimated: bool) -> None:
     """Adds FIELDS to an MMG model's parameters. K_Q is raised where an estimated K_T needs more torque."""
     c.has_engine, approach = True, torque(c, c.nD, 1 - c.w_P0)
     if thrust_is_estimated:

@@ -1,4 +1,4 @@
-"""Steady motions of a model, by Newton's method on all samples at once, and their stability."""
+"""Finds a model's steady motions, by Newton's method on all samples at once, and its course stability."""
 
 from types import SimpleNamespace
 from typing import Any, NamedTuple
@@ -9,12 +9,12 @@ from forces_ua.quantity import Array
 from mathmodel.models import wind
 from mathmodel.models.model import ForceModel
 
-NUDGE = 1e-6
+DIFFERENCE_STEP = 1e-6
 ITERATIONS = 30
 
 
 class Steady(NamedTuple):
-    """Over the approach speed and in radians; NaN where a sample has no such motion."""
+    """Holds u and v over the approach speed, and δ in radians. They are NaN where no motion is steady."""
 
     u: Array
     v: Array
@@ -26,7 +26,7 @@ def _wind_loads(c: SimpleNamespace, u: Any, v: Any) -> tuple[Any, ...]:
 
 
 def steady_heel(model: ForceModel, c: SimpleNamespace, u: Any, v: Any, r: Any, d: Any) -> Any:
-    """The heel that balances the roll moment of this motion, on the approach heading."""
+    """Returns the heel in radians that solves K_water + K_wind = m g GM φ, on the approach heading."""
     if not c.has_roll:
         return 0.0
     of_wind = _wind_loads(c, u, v)[3]
@@ -34,7 +34,7 @@ def steady_heel(model: ForceModel, c: SimpleNamespace, u: Any, v: Any, r: Any, d
     def moment(heel: Any) -> Any:
         return model.forces(c, model.table, {}, u, v, r, d, heel)[3] + of_wind - c.stiffness * heel
 
-    # The moment is nearly linear in heel. A fixed count of chords keeps the result smooth in the motion.
+    # The moment is nearly linear in heel. A fixed number of chord steps keeps the result smooth.
     upright = moment(0.0)
     slope = (moment(0.01) - upright) / 0.01
     heel = -upright / slope
@@ -44,7 +44,7 @@ def steady_heel(model: ForceModel, c: SimpleNamespace, u: Any, v: Any, r: Any, d
 
 
 def steady_forces(model: ForceModel, c: SimpleNamespace, u: Any, v: Any, r: Any, d: Any) -> tuple[Any, ...]:
-    """X, Y and N on the whole ship, at its steady heel and on the approach heading."""
+    """Returns X, Y and N on the whole ship, at its steady heel and on the approach heading."""
     forces = model.forces(c, model.table, {}, u, v, r, d, steady_heel(model, c, u, v, r, d))[:3]
     if c.has_wind:
         return tuple(water + air for water, air in zip(forces, _wind_loads(c, u, v), strict=False))
@@ -54,9 +54,9 @@ def steady_forces(model: ForceModel, c: SimpleNamespace, u: Any, v: Any, r: Any,
 def steady_motion(
     model: ForceModel, c: SimpleNamespace, yaw_rate: Any, guess: Steady | None = None
 ) -> Steady:
-    """The speed, sway and rudder angle that hold r′ = rL/U steady.
+    """Solves X = Y = N = 0 for u, v and δ at the yaw rate r′ = rL/U. At r′ = 0, δ is the neutral angle.
 
-    At r′ = 0 it is the neutral rudder angle.
+    Each Newton step takes its Jacobian by forward differences, and is solved by Cramer's rule.
     """
 
     def imbalance(u: Array, v: Array, d: Array) -> Array:
@@ -70,19 +70,22 @@ def steady_motion(
             state = np.where(np.isfinite(guess), guess, state)
         settled = np.zeros(state.shape[1:], bool)
         for _ in range(ITERATIONS):
-            left = imbalance(*state)
-            a, b, d = ((imbalance(*(state + NUDGE * unit[:, None])) - left) / NUDGE for unit in np.eye(3))
-            a[0] = np.where(a[0] == 0, 1.0, a[0])  # a model at constant u has no surge equation to solve
-            step = -np.array([_det(left, b, d), _det(a, left, d), _det(a, b, left)]) / _det(a, b, d)
-            size = np.abs(step).max(axis=0)
-            state = state + np.where(settled, 0.0, step * np.minimum(1.0, 0.25 / size).clip(0, 1))
-            settled |= size < 1e-4  # Newton's next step would be the square of this
-            if (settled | np.isnan(size)).all():
+            net = imbalance(*state)
+            moved = (imbalance(*(state + DIFFERENCE_STEP * unit[:, None])) for unit in np.eye(3))
+            by_u, by_v, by_d = ((forces - net) / DIFFERENCE_STEP for forces in moved)
+            by_u[0] = np.where(by_u[0] == 0, 1.0, by_u[0])  # a model at constant u has no surge equation
+            numerators = [_det(net, by_v, by_d), _det(by_u, net, by_d), _det(by_u, by_v, net)]
+            step = -np.array(numerators) / _det(by_u, by_v, by_d)
+            step_size = np.abs(step).max(axis=0)
+            state = state + np.where(settled, 0.0, step * np.minimum(1.0, 0.25 / step_size).clip(0, 1))
+            settled |= step_size < 1e-4  # Newton's next step would be the square of this
+            if (settled | np.isnan(step_size)).all():
                 break
     return Steady(*np.where(settled & (state[0] > 0), state, np.nan))
 
 
 def _det(a: Array, b: Array, c: Array) -> Array:
+    """Returns the determinant of the matrix with these three columns, for each sample."""
     return (
         a[0] * (b[1] * c[2] - b[2] * c[1])
         + a[1] * (b[2] * c[0] - b[0] * c[2])
@@ -91,9 +94,10 @@ def _det(a: Array, b: Array, c: Array) -> Array:
 
 
 def stability_lever(model: ForceModel, c: SimpleNamespace) -> Array:
-    """(N_r − m x_G)/(Y_r − m) − N_v/Y_v over L, rudder included: positive if the straight course is stable.
+    """Returns (N_r − m x_G)/(Y_r − m) − N_v/Y_v over L, which is positive if the straight course is stable.
 
-    The sign is that of the criterion C = Y_v (N_r − m x_G) − N_v (Y_r − m), whatever that of Y_r − m.
+    The slopes are those of the whole ship, rudder included. In the code, Y_r and N_r already contain the
+    mass. The sign is that of the criterion C = Y_v (N_r − m x_G) − N_v (Y_r − m), whatever that of Y_r − m.
     """
     one = np.ones(1)  # float64, whatever the coefficients are
 
@@ -103,5 +107,5 @@ def stability_lever(model: ForceModel, c: SimpleNamespace) -> Array:
         return Y_plus - Y_minus, N_plus - N_minus
 
     with np.errstate(all="ignore"):
-        (Y_v, N_v), (Y_r, N_r) = slopes(NUDGE, 0.0), slopes(0.0, NUDGE)
+        (Y_v, N_v), (Y_r, N_r) = slopes(DIFFERENCE_STEP, 0.0), slopes(0.0, DIFFERENCE_STEP)
         return np.divide(Y_v * N_r - N_v * Y_r, np.abs(Y_v * Y_r))

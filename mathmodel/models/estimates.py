@@ -1,4 +1,4 @@
-"""An MMG ship from its main particulars, before any test.
+"""Estimates a ship's MMG coefficients from its main particulars, before any test.
 
 The hull and rudder formulas are those of Yoshimura & Masumoto (2012), MARSIM. m_y is from Clarke, Gedling &
 Hine (1983), Trans RINA 125, and J_z is Zhou's fit to Motora's charts. All were read at second hand.
@@ -16,7 +16,7 @@ from mathmodel.models.coefficients import HEEL_TERMS
 from mathmodel.models.friction import FRESH_WATER, friction_at
 from mathmodel.models.model import Values
 
-SCATTER = 0.2  # assumed, of one coefficient that is estimated on its own
+SCATTER = 0.2  # the assumed relative sd of a coefficient that is estimated on its own
 EXACT = ("x_R",)  # the rudder stock is at the aft perpendicular
 
 
@@ -25,39 +25,46 @@ def block_coefficient(ship: Values) -> Any:
 
 
 def block_coefficient_of_mass(ship: Values) -> Any:
+    """Returns C_B = m/(ρLBT)."""
     return ship["mass"] / (ship["water_density"] * ship["length"] * ship["beam"] * ship["draft"])
 
 
 def estimate(ship: Values) -> dict[str, Any]:
-    """Every coefficient. Where `ship` holds one that others are estimated from, that value is used."""
-    return trimmed(on_even_keel(ship), ship)
+    """Returns every MMG coefficient. Where `ship` gives one that others depend on, they use that value."""
+    return with_trim(on_even_keel(ship), ship)
 
 
-def trimmed(level: Values, ship: Values) -> dict[str, Any]:
-    """Yoshimura & Masumoto's corrections for trim by the stern."""
+def with_trim(even_keel: Values, ship: Values) -> dict[str, Any]:
+    """Applies Yoshimura & Masumoto's corrections for trim. τ is the trim by the stern over the mean draft."""
     tau = ship.get("trim", 0.0) / ship["draft"]
     return {
-        **level,
-        "Yv": level["Yv"] * (1 + 0.54 * tau**2),
-        "Yr": level["m_x"] + (level["Yr"] - level["m_x"]) * (1 + 1.82 * tau**2),
-        "Nv": level["Nv"] * (1 - 0.85 * tau),
-        "Nr": level["Nr"] * (1 + 0.33 * tau),
-        "Yvvr": level["Yvvr"] + 0.97 * tau / block_coefficient(ship),
-        "Yrrr": level["Yrrr"] + 0.069 * tau,
-        "t_R": level["t_R"] - 0.32 * tau,
+        **even_keel,
+        "Yv": even_keel["Yv"] * (1 + 0.54 * tau**2),
+        "Yr": even_keel["m_x"] + (even_keel["Yr"] - even_keel["m_x"]) * (1 + 1.82 * tau**2),
+        "Nv": even_keel["Nv"] * (1 - 0.85 * tau),
+        "Nr": even_keel["Nr"] * (1 + 0.33 * tau),
+        "Yvvr": even_keel["Yvvr"] + 0.97 * tau / block_coefficient(ship),
+        "Yrrr": even_keel["Yrrr"] + 0.069 * tau,
+        "t_R": even_keel["t_R"] - 0.32 * tau,
     }
 
 
 def on_even_keel(ship: Values) -> dict[str, Any]:
+    """Returns the coefficients without trim, in the normalisation of mmg.py.
+
+    The regressions are in k = 2T/L and c = C_B B/L. The wake fraction is Taylor's, and f_alpha is Fujii's
+    6.13 Λ/(Λ + 2.25) for a rudder of aspect ratio Λ. The K_T curve is that of a typical propeller.
+    """
     L, B, T, C_B = ship["length"], ship["beam"], ship["draft"], block_coefficient(ship)
     k, c, x_g = 2 * T / L, C_B * B / L, ship.get("x_g", 0.0) / L
     aspect = ship["rudder_height"] ** 2 / ship["rudder_area"]
     m_x = ship.get("m_x", 0.07 * 2 * c)  # 7 % of the mass
     m_y = ship.get("m_y", math.pi * T / L * (1 + 0.16 * C_B * B / T - 5.1 * (B / L) ** 2))
     twin = "propeller_y" in ship
-    by_taylor = np.maximum(0.55 * C_B - 0.2, 0.02) if twin else 0.5 * C_B - 0.05
-    w_P0 = ship.get("w_P0", by_taylor)
-    # Assumed for twin rudders, which stand clear of the hull: each has its screw's wake, which drift ends.
+    taylor_wake = np.maximum(0.55 * C_B - 0.2, 0.02) if twin else 0.5 * C_B - 0.05
+    w_P0 = ship.get("w_P0", taylor_wake)
+    # Twin rudders stand clear of the hull. So each is assumed to have the wake of its screw, and that wake to
+    # vanish at large drift angles.
     epsilon = ship.get("epsilon", 1.0 if twin else 2.26 - 1.82 * (1 - w_P0))
     C2 = 1 / (1 - w_P0) if twin else 1.3
     # For the same reason the hull is taken to straighten their flow half as much.
@@ -108,20 +115,22 @@ def on_even_keel(ship: Values) -> dict[str, Any]:
     }
 
 
-def ordinary(ship: Values) -> Values:
-    """Returns the ship, with an ordinary beam and fullness where it has none."""
+def with_ordinary_hull(ship: Values) -> Values:
+    """Returns the ship, with an ordinary beam and block coefficient where it has none."""
     return {"beam": ship["length"] / 6, "block_coefficient": 0.7, **ship}
 
 
-def usual(ship: Values) -> dict[str, float]:
+def starting_values(ship: Values) -> dict[str, float]:
     """Returns the values for a fit to start from."""
-    return {name: float(value) for name, value in estimate(ordinary(ship)).items()}
+    return {name: float(value) for name, value in estimate(with_ordinary_hull(ship)).items()}
 
 
 def _resistance(ship: Values, C_B: Any) -> Any:
-    """As stated in newtons; or 1.3 times the friction of a plate of Denny and Mumford's wetted area.
+    """Returns R0 from the stated resistance in newtons, or else from the friction of a flat plate.
 
-    The plate has the ship's length, or `friction_length`.
+        R0 = 1.3 C_F S/(LT)      S = 1.7 LT + C_B LB      (Denny and Mumford's wetted area)
+
+    The plate has the ship's length, or `friction_length` if that is given.
     """
     if "resistance" in ship:
         return ship["resistance"] / force_scale(ship, "LT", "X", ship["speed"])

@@ -1,7 +1,10 @@
-"""A user's own force model: a recorded function of the motion (recording.py), on ITTC A1's rigid body.
+"""Makes a force model of a user's own function, on the rigid body of ITTC 7.5-02-06-04, A1.
 
-The function works in SI units, and holds all that the water does: its terms in the accelerations are the
-added masses. Here it is put without dimensions, and what does not change in a manoeuvre is worked out once.
+The function works in SI units, and gives the whole force of the water. Its terms in the accelerations are the
+added masses. function_recording.py records it as a program. Here that program is made dimensionless, and what
+does not change during a manoeuvre is computed once.
+
+Among a program's inputs, ".u" is a variable of the motion, ":m" is a parameter, and "Yv" is one of `values`.
 """
 
 import math
@@ -19,7 +22,15 @@ from forces_ua.quantity import Array
 from forces_ua.reduction import force_scale
 from mathmodel.models import departures, roll
 from mathmodel.models.function_recording import ACCELERATIONS, MOTION, Recorded
-from mathmodel.models.model import MASS_MATRIX, ForceModel, TermTable, Values, inverse_mass, named, rigid_body
+from mathmodel.models.model import (
+    MASS_MATRIX,
+    ForceModel,
+    TermTable,
+    Values,
+    inverse_mass,
+    new_parameters,
+    rigid_body,
+)
 from mathmodel.models.terms import parse_term
 from mathmodel.simd.elementary import Real
 from mathmodel.simd.programs import Program
@@ -31,9 +42,9 @@ AT_REST = {f".{name}": 0.0 for name in MOTION}
 
 
 class _Equations(NamedTuple):
-    terms: Program  # of the values, and of the parameters under ":name"
-    motion: Program  # of STATE and the terms: the forces, then what a departure adds to each
-    usual_terms: int  # the later ones serve only the departure
+    terms: Program  # computes the constants of a manoeuvre from the values and the parameters
+    motion: Program  # computes from STATE and the terms the forces, and then what a departure adds to each
+    usual_terms: int  # how many terms the forces need; the later ones serve only the departure
     compiled: type[ForceModel]
 
 
@@ -55,9 +66,9 @@ class Function(ForceModel):
     def __post_init__(self) -> None:
         self.channels = ("X", "Y", "N", "K")[: len(self.recorded.program.outputs)]
         self.reads_propeller_rate = "rps" in self.recorded.reads
-        felt, upright = self.recorded.program.inputs, _read_when_upright(self.recorded.program)
+        read, read_when_upright = self.recorded.program.inputs, _read_when_upright(self.recorded.program)
         self.roll_coefficients = tuple(
-            name for name in self.coefficients if name in felt and name not in upright
+            name for name in self.coefficients if name in read and name not in read_when_upright
         )
 
     @property
@@ -78,9 +89,9 @@ class Function(ForceModel):
         return {name: _per_acceleration(self.recorded.program, name) for name in ACCELERATIONS}
 
     def added_masses(self, values: Values, **motion: float) -> dict[str, Any]:
-        """As "Yvdot" and so on, in SI units, and by default on the approach."""
+        """Returns the derivatives "Yvdot" and so on in SI units, in this `motion` or in the approach."""
         inputs = {**values, **AT_REST, ".u": values["speed"], ".rps": values.get("rps")}
-        inputs |= {f".{name}": one for name, one in motion.items()}
+        inputs |= {f".{name}": value for name, value in motion.items()}
         return {
             force + name: slope
             for name, program in self.per_acceleration.items()
@@ -88,15 +99,15 @@ class Function(ForceModel):
         }
 
     def parameters(self, values: Values) -> SimpleNamespace:
-        length, per_speed_squared = values["length"], force_scale(values, "L2", "X", 1.0)
-        mass_unit = per_speed_squared * length
+        length, half_rho_L2 = values["length"], force_scale(values, "L2", "X", 1.0)
+        mass_unit = half_rho_L2 * length
         m, m_xg, inertia = rigid_body(values, mass_unit)
         added = {
-            name: one / (mass_unit * length ** ((name[0] in "NK") + (name[1] in "rp")))
+            name: value / (mass_unit * length ** ((name[0] in "NK") + (name[1] in "rp")))
             + values.get(BORROWED + name, 0.0)
-            for name, one in self.added_masses(values).items()
+            for name, value in self.added_masses(values).items()
         }
-        c = named(unit=per_speed_squared * values["speed"] ** 2, m=m, m_xg=m_xg)
+        c = new_parameters(unit=half_rho_L2 * values["speed"] ** 2, m=m, m_xg=m_xg)
         c.M11, c.M22, c.M33 = m - added["Xudot"], m - added["Yvdot"], inertia - added["Nrdot"]
         c.M23, c.M32 = m_xg - added["Yrdot"], m_xg - added["Nvdot"]
         if "gm" in values:
@@ -106,11 +117,11 @@ class Function(ForceModel):
                 gyradius = np.sqrt(
                     gyradius**2 - (added["Kpdot"] + c.M42**2 / c.M22) / m * (length / values["beam"]) ** 2
                 )
-            roll.set_free(c, {**values, "roll_gyradius": gyradius}, m)
+            roll.add_parameters(c, {**values, "roll_gyradius": gyradius}, m)
 
         equations = _equations(self.recorded.program, c.has_roll, self.heeling_axes, self.borrowed)
         c.departs, count = departures.FACTORS[0] in values, len(equations.terms.outputs)
-        inputs = {**values, **{f":{name}": one for name, one in vars(c).items()}}
+        inputs = {**values, **{f":{name}": value for name, value in vars(c).items()}}
         terms = equations.terms.only(range(count if c.departs else equations.usual_terms))(inputs)
         c.terms = [*terms, *[0.0] * (count - len(terms)), float(c.departs)]
         c.equations = equations
@@ -129,38 +140,45 @@ class Function(ForceModel):
         heel: Real = 0.0,
         p: Real = 0.0,
     ) -> tuple[Real, ...]:
-        """In numpy. The simulator has `c.compiled`'s."""
-        inputs = {str(place): one for place, one in enumerate(c.terms)}
+        """Evaluates the forces in numpy. The simulator uses the `forces` of `c.compiled` instead."""
+        inputs = {str(place): term for place, term in enumerate(c.terms)}
         inputs |= dict(zip(STATE, (u, v, r, d, heel, p), strict=True))
         count = 3 + c.has_roll
-        found = c.equations.motion.only(range(count * (1 + c.departs)))(inputs)
-        return tuple(sum(found[force::count]) for force in range(count))
+        outputs = c.equations.motion.only(range(count * (1 + c.departs)))(inputs)
+        return tuple(sum(outputs[force::count]) for force in range(count))
 
     def gauges(self, values: Values, motion: Motion) -> dict[str, Array]:
-        own = {name: getattr(motion, name, 0.0) for name in MOTION}
+        variables = {name: getattr(motion, name, 0.0) for name in MOTION}
         if self.heeling_axes:
-            own |= {name: own[name] / np.cos(motion.heel) for name in ("v", "r", "vdot", "rdot")}
-        X, Y, N, *K = self.recorded.program({**values, **{f".{name}": one for name, one in own.items()}})
+            variables |= {name: variables[name] / np.cos(motion.heel) for name in ("v", "r", "vdot", "rdot")}
+        X, Y, N, *K = self.recorded.program(
+            {**values, **{f".{name}": value for name, value in variables.items()}}
+        )
         m, m_xg, inertia = rigid_body(values, 1.0)
         m_xg, inertia = m_xg * values["length"], inertia * values["length"] ** 2
-        u, v, r, udot, vdot, rdot = (own[name] for name in ("u", "v", "r", "udot", "vdot", "rdot"))
-        read = {
+        u, v, r, udot, vdot, rdot = (variables[name] for name in ("u", "v", "r", "udot", "vdot", "rdot"))
+        readings = {
             "X": X - m * (udot - v * r) + m_xg * r * r,
             "Y": Y - m * (vdot + u * r) - m_xg * rdot,
             "N": N - inertia * rdot - m_xg * (vdot + u * r),
         }
         g_above_axis = roll.height_of_g(values) * values["length"] + motion.roll_axis
-        return read | ({"K": K[0] + g_above_axis * read["Y"]} if K else {})
+        if K:
+            readings["K"] = K[0] + g_above_axis * readings["Y"]
+        return readings
 
 
 def nonlinear_in(program: Program, names: Sequence[str]) -> tuple[str, ...]:
-    """Those of these coefficients whose slopes depend on any of them."""
-    found = {name: slopes(program, name) for name in names}
-    return tuple(name for name, slope in found.items() if slope is None or set(slope.inputs) & set(names))
+    """Returns those of these coefficients whose slopes depend on any of them."""
+    derivatives = {name: slopes(program, name) for name in names}
+    return tuple(
+        name for name, slope in derivatives.items() if slope is None or set(slope.inputs) & set(names)
+    )
 
 
 @lru_cache(maxsize=64)
 def _read_when_upright(program: Program) -> tuple[str, ...]:
+    """Returns the inputs that X, Y and N depend on when the ship neither heels nor rolls."""
     tape = Tape()
     return tape.program(program(Inputs(tape, {".heel": 0.0, ".p": 0.0, ".pdot": 0.0}))[:3]).inputs
 
@@ -168,13 +186,14 @@ def _read_when_upright(program: Program) -> tuple[str, ...]:
 @lru_cache(maxsize=64)
 def _per_acceleration(program: Program, name: str) -> Program:
     slope = slopes(program, f".{name}")
-    if slope is None or set(slope.inputs) & {f".{one}" for one in ACCELERATIONS}:
+    if slope is None or set(slope.inputs) & {f".{acceleration}" for acceleration in ACCELERATIONS}:
         raise InputError(f"the forces must be linear in {name}: an added mass times it.")
     return slope
 
 
 @lru_cache(maxsize=32)
 def _equations(program: Program, rolls: bool, heeling_axes: bool, borrowed: tuple[str, ...]) -> _Equations:
+    """Adds the rigid body, any borrowed terms and the departure to the user's program, and compiles it."""
     tape, count = Tape(), 3 + rolls
     given, water = Inputs(tape), partial(_water, program.only(range(count)), tape)
     c = SimpleNamespace(**{name: given[f":{name}"] for name in (*MASS_MATRIX, "M42", "M43", *roll.FIELDS)})
@@ -187,7 +206,7 @@ def _equations(program: Program, rolls: bool, heeling_axes: bool, borrowed: tupl
         forces = _in_level_axes(c, forces, v, r, heel, p)
     speed = np.hypot(u, v)
     factors = {"u": (u - 1) / speed, "v": v / speed, "r": r / speed, "d": d}
-    for name in (one for one in borrowed if "dot" not in one):
+    for name in (term_name for term_name in borrowed if "dot" not in term_name):
         term = math.prod(factors[letter] for letter in parse_term(name).factors)
         forces["XYN".index(name[0])] += given[BORROWED + name] * (u * u + v * v) * term
     by = departures.Departure(*(given[name] for name in departures.FACTORS))
@@ -195,16 +214,16 @@ def _equations(program: Program, rolls: bool, heeling_axes: bool, borrowed: tupl
     terms, motion = whole.split(STATE)
     digest, in_lanes = translated(motion, count, len(terms.outputs))
     compiled = {"kind": f"function_{digest}", "forces": staticmethod(in_lanes), "__module__": __name__}
-    usual = sum(name not in STATE for name in motion.only(range(count)).inputs)
-    return _Equations(terms, motion, usual, type("Compiled", (Function,), compiled))
+    usual_terms = sum(name not in STATE for name in motion.only(range(count)).inputs)
+    return _Equations(terms, motion, usual_terms, type("Compiled", (Function,), compiled))
 
 
 def _water(program: Program, tape: Tape, u: Any, v: Any, r: Any, d: Any, heel: Any, p: Any) -> list[Any]:
-    """The function's forces without acceleration, in the units of model.py."""
+    """Returns the function's forces without acceleration, in the units of model.py."""
     given = Inputs(tape, AT_REST)
     speed, length, unit = given["speed"], given["length"], given[":unit"]
     motion = u * speed, v * speed, r * (speed / length), d, heel, p * (speed / length), given["rps"]
-    given.update({f".{name}": one for name, one in zip(MOTION, motion, strict=False)})
+    given.update({f".{name}": value for name, value in zip(MOTION, motion, strict=False)})
     units = unit, unit, unit * length, unit * length
     return [force / size for force, size in zip(program(given), units, strict=False)]
 
@@ -215,7 +234,10 @@ def _with_rigid_body(water: Sequence[Any], m: Any, m_xg: Any, u: Any, v: Any, r:
 
 
 def _in_level_axes(c: Any, forces: Sequence[Any], v: Any, r: Any, heel: Any, p: Any) -> list[Any]:
-    """The simulator's v and r are the function's times cos φ. These forces give the rates of those."""
+    """Converts the forces of a function whose axes heel with the ship to the simulator's level axes.
+
+    The simulator's v and r are the function's times cos φ. The returned forces give the rates of those.
+    """
     X, Y, N, K = forces
     _, v_per_Y, v_per_N, r_per_Y, r_per_N = inverse_mass(c)
     vdot, rdot, _ = roll.accelerations(c, K, heel, p, v_per_Y * Y + v_per_N * N, r_per_Y * Y + r_per_N * N)

@@ -1,6 +1,7 @@
-"""A user's function forces(motion, c), called once and recorded as a program.
+"""Calls a user's function forces(motion, c) once, and records its arithmetic as a program.
 
-It gives the water's X, Y, N and perhaps K, in N and N·m. The motion's inputs start with a point.
+The function gives the water's X, Y, N and perhaps K, in N and N·m. Among the program's inputs, the variables
+of the motion have names that start with a point.
 """
 
 import inspect
@@ -17,13 +18,13 @@ from mathmodel.simd.tracing import MOST_STEPS, Tape, Traced
 
 ACCELERATIONS = ("udot", "vdot", "rdot", "pdot")
 MOTION = ("u", "v", "r", "rudder", "heel", "p", "rps", *ACCELERATIONS)
-LONGEST_LINE = 120  # characters of the user's own that a message quotes
+LONGEST_LINE = 120  # how many characters of the user's code a message quotes
 
 
 class Recorded(NamedTuple):
     name: str
     program: Program
-    reads: tuple[str, ...]  # of `c`, in the order of first use
+    reads: tuple[str, ...]  # the names that it reads from `c`, in the order of first use
 
 
 class _Motion:
@@ -72,9 +73,9 @@ def record(function: Callable[..., Any]) -> Recorded:
             )
         program = tape.program(forces)
     except Exception as error:  # the user's code may raise anything
-        first = tape.refusal or error
-        said = first if isinstance(first, InputError) else f"{type(first).__name__}: {first}"
-        raise InputError(f"{_place(first)}{said}") from first
+        cause = tape.refusal or error
+        message = cause if isinstance(cause, InputError) else f"{type(cause).__name__}: {cause}"
+        raise InputError(f"{_place(cause)}{message}") from cause
     if len(program.steps) > MOST_STEPS:
         raise InputError(f"the function takes {len(program.steps):,} steps; the limit is {MOST_STEPS:,}.")
     if ".rps" in program.inputs:
@@ -83,10 +84,10 @@ def record(function: Callable[..., Any]) -> Recorded:
 
 
 def _place(error: Exception) -> str:
-    """The last line of the user's own that was reached."""
-    frames = [one for one in traceback.extract_tb(error.__traceback__) if one.filename != __file__]
-    own = [frame for frame in frames if frame.filename == frames[0].filename]
-    if not own or frames[0].filename == inspect.getfile(Tape):
+    """Returns the last line of the user's code that was reached, as the start of a message."""
+    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename != __file__]
+    users_frames = [frame for frame in frames if frame.filename == frames[0].filename]
+    if not users_frames or frames[0].filename == inspect.getfile(Tape):
         return ""
-    line = textwrap.shorten(own[-1].line or "", LONGEST_LINE, placeholder=" ...")
-    return f"{own[-1].name}, line {own[-1].lineno}{f' ({line})' if line else ''}: "
+    line = textwrap.shorten(users_frames[-1].line or "", LONGEST_LINE, placeholder=" ...")
+    return f"{users_frames[-1].name}, line {users_frames[-1].lineno}{f' ({line})' if line else ''}: "

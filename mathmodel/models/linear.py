@@ -1,15 +1,21 @@
-"""The linear model of ITTC 7.5-02-06-04, F1 and F2: dimensional, at constant u."""
+"""Implements the linear model of ITTC 7.5-02-06-04, F1 and F2. It is valid for small angles at constant u.
+
+    (Yvdot − m) v̇ + (Yrdot − m x_G) ṙ + Yuv u v + (Yur − m) u r + Yuud u²δ = 0
+    (Nvdot − m x_G) v̇ + (Nrdot − I_z) ṙ + Nuv u v + (Nur − m x_G) u r + Nuud u²δ = 0
+
+Each bracket is one coefficient, with a name such as "Yur-m". All are in SI units, with δ in radians.
+"""
 
 from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import Any
 
 from mathmodel.models.departures import Departure, linear_terms
-from mathmodel.models.model import ForceModel, TermTable, Values, named
+from mathmodel.models.model import ForceModel, TermTable, Values, new_parameters
 from mathmodel.simd.elementary import Real
 
 # For each term of a polynomial: the linear model's name, and the powers of L in its dimension beyond ½ρLT.
-_OF_TERMS = {
+_LINEAR_NAMES = {
     **{"Yv": ("Yuv", 0), "Yr": ("Yur-m", 1), "Yd": ("Yuud", 0)},
     **{"Nv": ("Nuv", 1), "Nr": ("Nur-mxG", 2), "Nd": ("Nuud", 1)},
     **{"Yvdot": ("Yvdot-m", 1), "Yrdot": ("Yrdot-mxG", 2)},
@@ -19,7 +25,7 @@ _OF_TERMS = {
 
 def froude_power(name: str) -> int:
     """Returns the power of the scale that takes a coefficient to full size."""
-    return 2 + dict(_OF_TERMS.values())[name]
+    return 2 + dict(_LINEAR_NAMES.values())[name]
 
 
 @dataclass
@@ -60,7 +66,7 @@ class Linear(ForceModel):
         def scaled(name: str, lengths: int) -> Any:
             return values[name] / (mass_unit * length**lengths)
 
-        return named(
+        return new_parameters(
             unit=mass_unit * values["speed"] ** 2 / length,
             M11=1.0,
             M22=-scaled("Yvdot-m", 0),
@@ -76,15 +82,17 @@ class Linear(ForceModel):
         )
 
     def apply_departure(self, values: Values, by: Departure) -> dict[str, Any]:
-        slopes = {term: values[_OF_TERMS[term][0]] for term in self.fields}
+        slopes = {term: values[_LINEAR_NAMES[term][0]] for term in self.fields}
         changed = linear_terms(slopes, self.rudder_sign, values["length"], by)
         changed |= {term: slopes[term] * by.rudder_force for term in ("Yd", "Nd")}
-        return {_OF_TERMS[term][0]: value for term, value in changed.items()}
+        return {_LINEAR_NAMES[term][0]: value for term, value in changed.items()}
 
     def add_terms(self, values: Values, terms: Values, unit: Any) -> tuple[ForceModel, dict[str, Any]]:
         signed = {**terms, **{term: terms[term] * self.rudder_sign for term in ("Yd", "Nd")}}
         length = values["length"]
-        return self, {name: signed[term] * unit * length**power for term, (name, power) in _OF_TERMS.items()}
+        return self, {
+            name: signed[term] * unit * length**power for term, (name, power) in _LINEAR_NAMES.items()
+        }
 
     @property
     def conventions(self) -> dict[str, Any]:

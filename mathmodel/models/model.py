@@ -1,8 +1,16 @@
-"""What every force model provides, and what follows from that alone.
+"""Defines what every force model provides, and derives from that what a tank's gauges would read.
 
-A model is the equation  M (u̇, v̇, ṙ) = forces(u, v, r, δ),  with lengths over L, speeds over the
-approach speed, and δ positive to starboard. M holds the ship's own and its added mass. roll.py adds
-a fourth equation to it, and wind.py a further force.
+A force model is the equation of motion
+
+    ⎡M11  0    0  ⎤ ⎡u̇⎤   ⎡X⎤
+    ⎢0    M22  M23⎥ ⎢v̇⎥ = ⎢Y⎥ = forces(u, v, r, δ)
+    ⎣0    M32  M33⎦ ⎣ṙ⎦   ⎣N⎦
+
+Lengths are over L, speeds over the approach speed U₀, and times over L/U₀. The rudder angle δ is in radians
+and positive to starboard. The code calls it `d`, as the names of the terms do. The mass matrix contains the
+ship's own mass and its added mass. roll.py adds a fourth equation, and wind.py a further force.
+
+Throughout this package, `c` is the namespace of constants that a model's `parameters` returns.
 """
 
 import copy
@@ -33,8 +41,8 @@ MASS_MATRIX = ("M11", "M22", "M23", "M32", "M33")
 PARTS = ("twin_screws", "engine", "stall", "roll", "wind", "blendermann")
 
 
-def named(**numbers: Any) -> SimpleNamespace:
-    """The start of a model's parameters: these numbers, and none of PARTS."""
+def new_parameters(**numbers: Any) -> SimpleNamespace:
+    """Returns a namespace of parameters with these numbers, for a ship that has none of PARTS yet."""
     return SimpleNamespace(**{f"has_{part}": False for part in PARTS} | numbers)
 
 
@@ -43,7 +51,7 @@ def parts_of(c: SimpleNamespace) -> tuple[str, ...]:
 
 
 class TermTable(NamedTuple):
-    """How to build a polynomial's terms by multiplication. Empty for the other models."""
+    """Says how to build a polynomial's terms by multiplication. It is empty for the other models."""
 
     factors: NDArray[np.uint32] = np.zeros((0, 2), np.uint32)  # each further product is of two earlier ones
     product: NDArray[np.uint32] = np.zeros(0, np.uint32)  # which product each term multiplies
@@ -53,18 +61,20 @@ class TermTable(NamedTuple):
 
 
 class ForceModel(ABC):
+    """Holds the form of a ship's equations of motion. Its methods take the numbers as `values`."""
+
     kind: ClassVar[str]
     fields: ClassVar[tuple[str, ...]]  # what `forces` reads from its first argument
-    part_fields: ClassVar[Mapping[str, tuple[str, ...]]] = {}  # and, by part, what more
+    part_fields: ClassVar[Mapping[str, tuple[str, ...]]] = {}  # the further fields that each part needs
     nonlinear: ClassVar[tuple[str, ...]] = ()  # the coefficients whose slopes depend on coefficients
-    bounds: ClassVar[Mapping[str, tuple[float, float]]] = {}  # what a fit may not leave
+    bounds: ClassVar[Mapping[str, tuple[float, float]]] = {}  # the limits of a fitted coefficient
     small_angles: ClassVar[bool] = False  # whether the model takes U for u and −v/u for the drift angle
 
     # A modular model has a hull, a propeller and a rudder of its own. Only it can be carried to another size,
     # depth, speed or engine. The others borrow what that does to its forces (borrowing.py).
     is_modular: ClassVar[bool] = False
     has_surge: ClassVar[bool] = True
-    has_known_names: ClassVar[bool] = True  # a user's function names its coefficients as it likes
+    has_known_names: ClassVar[bool] = True  # false for a user's function, whose names may be anything
     reads_propeller_rate: bool = False
     coefficients: tuple[str, ...]
     ship_needs: tuple[str, ...]
@@ -87,14 +97,15 @@ class ForceModel(ABC):
         heel: Real = 0.0,
         p: Real = 0.0,
     ) -> tuple[Real, ...]:
-        """X, Y and N less the rigid body's centripetal terms; and, if `c.has_roll`, the water's K about G.
+        """Returns X, Y and N, with the rigid body's centripetal terms moved to their side of the equation.
 
-        Written for arrays and lanes alike.
+        If `c.has_roll`, the water's roll moment K about the centre of gravity follows them. `p` is the roll
+        rate, and `work` is scratch space. The same code runs on numpy arrays and in the compiled simulator.
         """
 
     @abstractmethod
     def parameters(self, values: Values) -> SimpleNamespace:
-        """`fields`, MASS_MATRIX, any `terms`, and `unit`: the newtons in one unit of force."""
+        """Returns `c`, with `fields`, MASS_MATRIX, any `terms`, and the `unit` of force in newtons."""
 
     def apply_departure(self, values: Values, by: Departure) -> dict[str, Any]:
         """Returns the coefficients that change when a free ship departs from this model by these factors."""
@@ -133,11 +144,12 @@ class ForceModel(ABC):
         return {"normalised": None, "rudder_positive": "starboard", "centripetal": "separate"}
 
     def add_roll(self, c: SimpleNamespace, values: Values) -> None:
-        """Set `has_roll`, and add that part's fields, M42, M43 and `g_above_water` to the parameters."""
+        """Sets `has_roll`, and adds that part's fields, M42, M43 and `g_above_water` to the parameters."""
         raise InputError(f"the {self.kind} model has no roll.")
 
     def require(self, ship: Values) -> None:
-        stated = {*ship, *(["yaw_inertia"] if "yaw_gyradius" in ship else [])}
+        """Raises an InputError if the ship lacks a particular that this model needs."""
+        stated = {*ship, "yaw_inertia"} if "yaw_gyradius" in ship else set(ship)
         if lacking := [name for name in self.ship_needs if name not in stated]:
             names = ", ".join(lacking).replace("yaw_inertia", "yaw_inertia or yaw_gyradius")
             raise InputError(f"[ship] has no {names}, which the {self.kind} model needs.")
@@ -157,34 +169,38 @@ class ForceModel(ABC):
             )
 
     def gauges(self, values: Values, motion: Motion) -> dict[str, Array]:
-        """What each of `channels` would read in this motion, inertia included, in N and N·m.
+        """Returns what each of `channels` would read in this motion, in N and N·m.
 
-        K is about the run's `roll_axis`. It leaves out the righting moment, which a reading at rest holds.
+        A gauge reads the forces less the inertia: forces(u, v, r, δ) − M (u̇, v̇, ṙ). K is about the run's
+        `roll_axis`. It leaves out the righting moment, which is a part of the reading at rest.
         """
         c, (u, v, r, udot, vdot, rdot) = self.parameters(values), scaled_motion(values, motion)
         if self.roll_coefficients:
             self.add_roll(c, values)
         work: dict[int, Array] = {}
         X, Y, N, *K = self.forces(c, self.table, work, u, v, r, motion.rudder, motion.heel)
-        Y, moment = Y - c.M22 * vdot - c.M23 * rdot, c.unit * values["length"]
-        read = {
+        Y, moment_unit = Y - c.M22 * vdot - c.M23 * rdot, c.unit * values["length"]
+        readings = {
             "X": c.unit * (X - c.M11 * udot),
             "Y": c.unit * Y,
-            "N": moment * (N - c.M32 * vdot - c.M33 * rdot),
+            "N": moment_unit * (N - c.M32 * vdot - c.M33 * rdot),
         }
         if K:
-            read["K"] = moment * (K[0] - c.M42 * vdot - c.M43 * rdot + c.g_above_water * Y)
-            read["K"] = read["K"] + motion.roll_axis * read["Y"]
-        return read | self.gauges_of_parts(c, work)
+            readings["K"] = moment_unit * (K[0] - c.M42 * vdot - c.M43 * rdot + c.g_above_water * Y)
+            readings["K"] = readings["K"] + motion.roll_axis * readings["Y"]
+        return readings | self.gauges_of_parts(c, work)
 
     def gauges_of_parts(self, c: SimpleNamespace, work: Mapping[int, Array]) -> dict[str, Array]:
-        """Those on the propeller and the rudder, from what `forces` left in `work`."""
+        """Returns the readings of the gauges on propeller and rudder, from what `forces` left in `work`."""
         return {}
 
     def gauge_slopes(
         self, values: Values, motion: Motion, names: Sequence[str]
     ) -> Iterator[dict[str, Array]]:
-        """How the gauges change with each named coefficient in turn."""
+        """Yields the derivative of the readings with respect to each named coefficient.
+
+        It is a forward difference. The step is large for a linear coefficient, where any step is exact.
+        """
         base = self.gauges(values, motion)
         steps = [max(abs(values[name]), 0.1) * (1e-7 if name in self.nonlinear else 1.0) for name in names]
         changes = [{name: values[name] + step} for name, step in zip(names, steps, strict=True)]
@@ -194,21 +210,26 @@ class ForceModel(ABC):
     def gauges_with(
         self, values: Values, motion: Motion, changes: Sequence[Mapping[str, float]]
     ) -> Iterator[dict[str, Array]]:
-        """The gauges with each of these changes to the values in turn.
+        """Yields the readings with each of these changes to the values.
 
-        Several go through the equations together, so that what they do not touch is worked out once.
+        Several changes go through the equations together, so that what they have in common is computed once.
         """
         count = max(POINTS_AT_ONCE // len(motion.u), 1)
-        for some in (changes[first : first + count] for first in range(0, len(changes), count)):
+        for batch in (changes[first : first + count] for first in range(0, len(changes), count)):
             columns = {
-                name: np.array([[one.get(name, values[name])] for one in some]) for name in set().union(*some)
+                name: np.array([[change.get(name, values[name])] for change in batch])
+                for name in set().union(*batch)
             }
-            read = self.gauges({**values, **columns}, motion)
-            for row in range(len(some)):
-                yield {channel: one[row] if np.ndim(one) == 2 else one for channel, one in read.items()}
+            readings = self.gauges({**values, **columns}, motion)
+            for row in range(len(batch)):
+                yield {
+                    channel: reading[row] if np.ndim(reading) == 2 else reading
+                    for channel, reading in readings.items()
+                }
 
 
 def scaled_motion(values: Values, motion: Motion) -> tuple[Array, ...]:
+    """Returns u, v, r, u̇, v̇ and ṙ without dimensions, by L and the approach speed."""
     speed, time = values["speed"], values["length"] / values["speed"]
     return (
         motion.u / speed,
@@ -221,20 +242,26 @@ def scaled_motion(values: Values, motion: Motion) -> tuple[Array, ...]:
 
 
 def rigid_body(values: Values, mass_unit: Any) -> tuple[Any, Any, Any]:
-    """m, m x_G and I_z, without dimensions."""
+    """Returns m, m x_G and I_z about midship, over `mass_unit` times 1, L and L²."""
     mass, length = values["mass"] / mass_unit, values["length"]
     return mass, mass * (values.get("x_g", 0.0) / length), yaw_inertia(values) / (mass_unit * length**2)
 
 
 @equation
 def inverse_mass(c: Any) -> tuple[Real, Real, Real, Real, Real]:
-    """u̇ per X; v̇ per Y and per N; ṙ per Y and per N."""
-    per = 1 / (c.M22 * c.M33 - c.M23 * c.M32)
-    return 1 / c.M11, c.M33 * per, -c.M23 * per, -c.M32 * per, c.M22 * per
+    """Returns the elements of the inverse mass matrix: u̇ per X, v̇ per Y, v̇ per N, ṙ per Y and ṙ per N."""
+    per_determinant = 1 / (c.M22 * c.M33 - c.M23 * c.M32)
+    return (
+        1 / c.M11,
+        c.M33 * per_determinant,
+        -c.M23 * per_determinant,
+        -c.M32 * per_determinant,
+        c.M22 * per_determinant,
+    )
 
 
 @equation
 def positive_definite(c: Any) -> Any:
-    """Whether every motion has positive kinetic energy."""
+    """Says whether the mass matrix is positive definite, so that every motion has positive kinetic energy."""
     coupling = 0.5 * (c.M23 + c.M32)
     return (c.M11 > 0) & (c.M22 > 0) & (c.M22 * c.M33 > coupling * coupling)

@@ -1,4 +1,12 @@
-"""Polynomial (Abkowitz and modulus) models: ITTC A1's rigid body, and X′, Y′, N′ as sums of terms.
+"""Implements polynomial force models, such as Abkowitz's and the modulus form.
+
+The rigid body is that of ITTC 7.5-02-06-04, A1:
+
+    m (u̇ − v r − x_G r²) = X      m (v̇ + u r + x_G ṙ) = Y      I_z ṙ + m x_G (v̇ + u r) = N
+
+X and Y are over ½ρL²U² or ½ρLTU², and N has one more L. Each is then a sum of terms, such as Yvvr v′²r′, in
+u′ = (u − U₀)/U, v′ = v/U, r′ = rL/U and δ. A coefficient contains no factorial. For speed, each product of
+factors is formed once, from a shorter one: see terms.term_table.
 
 With roll, K′ is a sum of terms too: the water's moment about the waterline. A model without such terms has
 its whole side force at the depth z_H T.
@@ -14,7 +22,7 @@ from forces_ua.quantity import Array
 from forces_ua.reduction import force_scale
 from mathmodel.models import roll
 from mathmodel.models.departures import Departure, linear_terms
-from mathmodel.models.model import ForceModel, TermTable, Values, named, rigid_body
+from mathmodel.models.model import ForceModel, TermTable, Values, new_parameters, rigid_body
 from mathmodel.models.terms import ADDED_MASSES, FACTORS, is_of_roll, parse_term, parse_terms, term_table
 from mathmodel.simd.elementary import Real, equation, sqrt
 
@@ -35,7 +43,7 @@ class Polynomial(ForceModel):
     normalised: str  # "L2" or "LT"
     rudder_sign: float  # 1 if the coefficients count the rudder positive to starboard, else −1
     reference_speed: Real  # U₀ of u′ = (u − U₀)/U, in m/s
-    centripetal_included: bool = False  # whether the terms already hold the rigid body's vr, r² and ur
+    centripetal_included: bool = False  # whether the terms already contain the rigid body's vr, r² and ur
     windage: Any = None
     condition: Any = None
 
@@ -47,13 +55,11 @@ class Polynomial(ForceModel):
         self.terms = parse_terms(self.coefficients)
         self.table = term_table(list(self.terms.values()))
         self.roll_coefficients = tuple(filter(is_of_roll, self.coefficients))
-        self.channels = ("X", "Y", "N") + ("K",) * any(name[0] == "K" for name in self.coefficients)
-        self.ship_needs = (
-            "mass",
-            "yaw_inertia",
-            "water_density",
-            *(["draft"] if self.normalised == "LT" else []),
-        )
+        if any(name[0] == "K" for name in self.coefficients):
+            self.channels = ("X", "Y", "N", "K")
+        self.ship_needs = ("mass", "yaw_inertia", "water_density")
+        if self.normalised == "LT":
+            self.ship_needs += ("draft",)
 
     @staticmethod
     def forces(
@@ -69,6 +75,7 @@ class Polynomial(ForceModel):
     ) -> tuple[Real, ...]:
         U2 = u * u + v * v
         per_U = 1 / sqrt(U2)
+        # `work` holds 1, then the FACTORS of terms.py in their order, and then their products.
         work[0] = 1.0
         work[1], work[2], work[3], work[4] = (u - c.u0) * per_U, v * per_U, r * per_U, d * c.rudder_sign
         if table.bars:
@@ -86,10 +93,10 @@ class Polynomial(ForceModel):
         return X, Y, N
 
     def parameters(self, values: Values) -> SimpleNamespace:
-        per_speed_squared = force_scale(values, self.normalised, "X", 1.0)
-        m, m_xg, inertia = rigid_body(values, per_speed_squared * values["length"])
-        c = named(
-            unit=per_speed_squared * values["speed"] ** 2,
+        half_rho_area = force_scale(values, self.normalised, "X", 1.0)
+        m, m_xg, inertia = rigid_body(values, half_rho_area * values["length"])
+        c = new_parameters(
+            unit=half_rho_area * values["speed"] ** 2,
             M11=m - values.get("Xudot", 0.0),
             M22=m - values.get("Yvdot", 0.0),
             M23=m_xg - values.get("Yrdot", 0.0),
@@ -104,7 +111,7 @@ class Polynomial(ForceModel):
         )
         if "gm" in values:
             self.add_roll(c, values)
-            roll.set_free(c, values, m)
+            roll.add_parameters(c, values, m)
         return c
 
     def add_roll(self, c: SimpleNamespace, values: Values) -> None:
@@ -151,10 +158,14 @@ class Polynomial(ForceModel):
     def gauge_slopes(
         self, values: Values, motion: Motion, names: Sequence[str]
     ) -> Iterator[dict[str, Array]]:
-        """Each is the force of a massless model that has that one term."""
+        """Yields each slope exactly, as the readings of a massless model that has only that term."""
         massless = {
             name: values[name] for name in ("length", "draft", "speed", "water_density") if name in values
         }
         for name in names:
-            read = replace(self, coefficients=(name,)).gauges({**massless, "mass": 0.0, name: 1.0}, motion)
-            yield {"K": motion.roll_axis * read["Y"]} | read if "K" in self.channels else read
+            readings = replace(self, coefficients=(name,)).gauges(
+                {**massless, "mass": 0.0, name: 1.0}, motion
+            )
+            if "K" in self.channels:
+                readings = {"K": motion.roll_axis * readings["Y"]} | readings
+            yield readings

@@ -1,4 +1,4 @@
-"""What a type of rudder does to the MMG model's normal force, C_N = f_alpha sin α.
+"""Says what a type of rudder does to the MMG model's normal force coefficient, C_N = f_alpha sin α.
 
 No measured curve of a high-lift rudder was found. These figures are assumed, from handbooks' rules of thumb.
 """
@@ -36,7 +36,7 @@ def stall_angle(largest_normal_force: Any, f_alpha: Any) -> Any:
 
 
 @equation
-def limited(force: Real, limit: Real) -> Real:
+def clip_smoothly(force: Real, limit: Real) -> Real:
     """Clips a force to ± `limit`. A parabola rounds the corner, so that the simulator keeps its step."""
     size = minimum((1 + ROUNDING) * limit, abs(force))
     into_the_corner = maximum(0.0 * limit, size - (1 - ROUNDING) * limit)

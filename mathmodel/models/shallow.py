@@ -1,7 +1,8 @@
-"""An MMG ship's coefficients in shallow water, by two published schemes of factors on deep-water values.
+"""Takes an MMG ship's coefficients to shallow water, by two published schemes of factors.
 
-All was read at second hand, through Taimuri et al. (2020), Ocean Eng 218, 108103, Table 7. The factors
-are those of Ankudinov et al. (1990), of Kijima, of Amin & Hasegawa, and of Raven for the resistance.
+All was read at second hand, through Taimuri et al. (2020), Ocean Eng 218, 108103, Table 7. The factors are
+those of Ankudinov et al. (1990), of Kijima, of Amin & Hasegawa, and of Raven for the resistance. They
+multiply the deep-water values, and are valid where the depth h is at least 1.2 times the draft T.
 """
 
 from collections.abc import Callable
@@ -20,7 +21,16 @@ Factors = dict[str, Any]  # by coefficient; that of t_P multiplies 1 − t_P
 
 
 def ankudinov(ship: Values, depth: Any) -> Factors:
-    """Which factor goes with Yv, Yr, Nr, Nvvr and Nvrr could not be confirmed in the original."""
+    """Returns the factors of Ankudinov et al. (1990). With F = h/T − 1 and b = C_B B (1 + B/L)²/T,
+
+        K0 = 1 + 0.0775/F² − 0.011/F³ + 0.000068/F⁵
+        K1 = −0.0643/F + 0.0724/F² − 0.0113/F³ + 0.0000767/F⁵
+        K2 = 0.0342/F for B/T ≤ 4, and 0.137 (T/B)/F above
+        G(p, q) = K0 + p K1 b + q K2 b²
+
+    Taimuri prints B/T in K2's second branch, but only T/B makes it continuous. Which factor goes with Yv, Yr,
+    Nr, Nvvr and Nvrr could not be confirmed in the original. The factor on R0 is Raven's.
+    """
     L, B, T = ship["length"], ship["beam"], ship["draft"]
     per_F = T / (depth - T)  # F = h/T − 1
     K0 = 1 + per_F**2 * (0.0775 - per_F * (0.011 - 0.000068 * per_F**2))
@@ -31,13 +41,11 @@ def ankudinov(ship: Values, depth: Any) -> Factors:
     def G(p: float, q: float) -> Any:
         return K0 + p * K1 * b + q * K2 * b**2
 
-    gv, gnr, fyr, fnr, fnv = (
-        G(2 / 3, 8 / 15),
-        G(8 / 15, 40 / 105),
-        G(2 / 5, 24 / 105),
-        G(1 / 2, 1 / 3),
-        G(1, 1),
-    )
+    gv = G(2 / 3, 8 / 15)
+    gnr = G(8 / 15, 40 / 105)
+    fyr = G(2 / 5, 24 / 105)
+    fnr = G(1 / 2, 1 / 3)
+    fnv = G(1, 1)
     fyv = 1.5 * fnr - 0.5
     return {
         "m_y": gv,
@@ -52,7 +60,10 @@ def ankudinov(ship: Values, depth: Any) -> Factors:
 
 
 def taimuri(ship: Values, depth: Any) -> Factors:
-    """What Taimuri's mix takes in place of Ankudinov's. Its cubics are erratic, and may not be positive."""
+    """Returns the factors that Taimuri et al. take from Kijima and from Amin & Hasegawa.
+
+    They replace Ankudinov's for these coefficients. The cubics in t = T/h are erratic, and may be negative.
+    """
     L, B, T, C_B = ship["length"], ship["beam"], ship["draft"], block_coefficient(ship)
     t, c, f, a, g, s = T / depth, C_B * B / T, C_B * T / B, C_B * L / T, C_B * L / B, C_B * B / L
 
@@ -79,26 +90,33 @@ def taimuri(ship: Values, depth: Any) -> Factors:
 
 def faded(scheme: Callable[[Values, Any], Factors], ship: Values, depth: Any) -> Factors:
     """Returns a scheme's factors, which go smoothly to 1 in deep water."""
-    way = np.clip((depth / ship["draft"] - FADING) / (DEEP - FADING), 0.0, 1.0)
-    gone = way * way * (3 - 2 * way)
-    return {name: factor + gone * (1 - factor) for name, factor in scheme(ship, depth).items()}
+    position = np.clip((depth / ship["draft"] - FADING) / (DEEP - FADING), 0.0, 1.0)
+    fade = position * position * (3 - 2 * position)
+    return {name: factor + fade * (1 - factor) for name, factor in scheme(ship, depth).items()}
 
 
 def at_depth(values: Values, depth: Any, mix: Any, tested_depth: Any = None) -> dict[str, Any]:
-    """The coefficients that change, from `tested_depth` or deep water.
+    """Returns the coefficients that change from `tested_depth`, or from deep water, to `depth`.
 
-    `mix` is 0 for Ankudinov's scheme and 1 for Taimuri's. Where a factor of Taimuri's is not positive,
+        factor = f_Ankudinov + mix (f_Taimuri − f_Ankudinov)
+
+    Each f is the factor at `depth` over that at `tested_depth`. Where a factor of Taimuri's is not positive,
     Ankudinov's is taken.
     """
-    factors, others = faded(ankudinov, values, depth), faded(taimuri, values, depth)
-    usable = {name: factor > 0 for name, factor in others.items()}
+    factors, by_taimuri = faded(ankudinov, values, depth), faded(taimuri, values, depth)
+    usable = {name: factor > 0 for name, factor in by_taimuri.items()}
     if tested_depth is not None:
-        factors = {name: factors[name] / one for name, one in faded(ankudinov, values, tested_depth).items()}
-        for name, one in faded(taimuri, values, tested_depth).items():
-            usable[name], others[name] = usable[name] & (one > 0), others[name] / one
-    for name in others:
-        own, other = factors[name], np.where(usable[name], others[name], factors[name])
+        factors = {
+            name: factors[name] / as_tested
+            for name, as_tested in faded(ankudinov, values, tested_depth).items()
+        }
+        for name, as_tested in faded(taimuri, values, tested_depth).items():
+            usable[name], by_taimuri[name] = usable[name] & (as_tested > 0), by_taimuri[name] / as_tested
+    for name in by_taimuri:
+        f_ankudinov, f_taimuri = factors[name], np.where(usable[name], by_taimuri[name], factors[name])
         # A mix beyond either scheme must not turn a coefficient's sign.
-        factors[name] = np.maximum(own + mix * (other - own), 0.5 * np.minimum(own, other))
+        factors[name] = np.maximum(
+            f_ankudinov + mix * (f_taimuri - f_ankudinov), 0.5 * np.minimum(f_ankudinov, f_taimuri)
+        )
     changed = {name: values[name] * factor for name, factor in factors.items()}
     return changed | {"t_P": 1 - (1 - values["t_P"]) * factors["t_P"]}

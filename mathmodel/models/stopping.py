@@ -1,14 +1,16 @@
-"""Surge alone, for a crash stop on a straight line:  (m + m_x) u̇ = thrust − R (u/U)².
+"""Implements a crash stop on a straight line, in surge alone.
 
-The thrust goes at a steady rate from R, which held the approach speed, to full astern. The
-simulator's rudder stands in for the engine order, from 0 to 1.
+    (m + m_x) u̇ = thrust − R (u/U)²      thrust = (1 − d) R − d T_astern
+
+R is the resistance at the approach speed U. The engine order d goes at a steady rate from 0 to 1. The
+simulator moves it as it would move the rudder.
 """
 
 from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import Any
 
-from mathmodel.models.model import ForceModel, TermTable, Values, named
+from mathmodel.models.model import ForceModel, TermTable, Values, new_parameters
 from mathmodel.simd.elementary import Real
 
 
@@ -39,6 +41,6 @@ class Stopping(ForceModel):
     def parameters(self, values: Values) -> SimpleNamespace:
         unit = values["surge_mass"] * values["speed"] ** 2 / values["length"]
         resistance, astern = values["resistance"] / unit, values["astern_thrust"] / unit
-        return named(
+        return new_parameters(
             unit=unit, M11=1.0, M22=1.0, M23=0.0, M32=0.0, M33=1.0, resistance=resistance, astern=astern
         )

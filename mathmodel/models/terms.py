@@ -1,4 +1,4 @@
-"""A polynomial term's name, which spells it: Yvvr, Yv|v|, Nud, X0, Kv, Nvvphi."""
+"""Reads a polynomial's terms from their names, which spell them: Yvvr, Yv|v|, Nud, X0, Kv, Nvvphi."""
 
 import re
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ from forces_ua.errors import InputError
 from mathmodel.models.model import TermTable
 
 ADDED_MASSES = ("Xudot", "Yvdot", "Yrdot", "Nvdot", "Nrdot", "Kvdot", "Krdot")
-LEVER = "z_H"  # no term either: it stands for all of K's
+LEVER = "z_H"  # it is not a term, but a lever that stands in for all the terms of K
 FORCES = ("X", "Y", "N", "K")
 FACTORS = ("u", "v", "r", "d", "|u|", "|v|", "|r|", "|d|", "phi", "p", "|phi|", "|p|")
 MAX_TERMS = 300
@@ -24,17 +24,20 @@ class Term(NamedTuple):
 
 def parse_term(name: str) -> Term:
     if not re.fullmatch(r"[XYNK](0|(phi|[uvrdp]|\|(phi|[uvrdp])+\|)+)", name):
-        raise InputError(
+        message = (
             f"unknown term '{name}'. Expected X, Y, N or K followed by 0, or by factors from u, v, r, d, phi "
             f"and p, each with or without bars (Yvvr, Yv|v|, Nud, X0); or one of {', '.join(ADDED_MASSES)}."
-            + " The inertia in roll comes from roll_gyradius, Kvdot and Krdot."
-            * name.endswith("pdot")
         )
+        if name.endswith("pdot"):
+            message += " The inertia in roll comes from roll_gyradius, Kvdot and Krdot."
+        raise InputError(message)
     bare, barred = (re.findall("phi|.", "".join(name[1:].split("|")[first::2])) for first in (0, 1))
     factors = []
     for letter in ("u", "v", "r", "d", "phi", "p"):
-        odd = barred.count(letter) % 2  # |v||v| is vv
-        factors += [letter] * (bare.count(letter) + barred.count(letter) - odd) + [f"|{letter}|"] * odd
+        unpaired = barred.count(letter) % 2  # |v||v| is vv
+        factors += [letter] * (bare.count(letter) + barred.count(letter) - unpaired)
+        if unpaired:
+            factors.append(f"|{letter}|")
     if len(factors) > MAX_DEGREE:
         raise InputError(f"the term '{name}' has {len(factors)} factors; the limit is {MAX_DEGREE}.")
     return Term(name[0], tuple(sorted(factors, key=FACTORS.index)))
@@ -45,7 +48,7 @@ def is_of_roll(name: str) -> bool:
 
 
 def parse_terms(names: Sequence[str]) -> dict[str, Term]:
-    """The terms other than added masses, those of X first, then Y, N and K."""
+    """Returns the terms other than added masses: those of X first, and then those of Y, N and K."""
     if len(names) > MAX_TERMS:
         raise InputError(f"the model has {len(names)} terms; the limit is {MAX_TERMS}.")
     spelled: dict[Term, str] = {}
@@ -56,7 +59,10 @@ def parse_terms(names: Sequence[str]) -> dict[str, Term]:
 
 
 def term_table(terms: Sequence[Term]) -> TermTable:
-    """Product 0 is 1, the next are FACTORS, and each further one costs a single multiplication."""
+    """Returns the table by which `Polynomial.forces` builds these terms.
+
+    Product 0 is 1, the next products are FACTORS, and each further one costs a single multiplication.
+    """
     products: list[tuple[str, ...]] = [(), *((factor,) for factor in FACTORS)]
     pairs: list[tuple[int, int]] = []
 

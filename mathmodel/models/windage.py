@@ -1,8 +1,11 @@
-"""The wind's load on a ship: by Blendermann's types, or from the user's own table.
+"""Gives the wind's load on a ship, by Blendermann's ship types or from the user's own table.
 
-γ is the apparent wind's angle off the bow, positive with the wind on the port side. With q = ½ρ_air V²,
-X = q A_F C_X, Y = q A_L C_Y, N = q A_L L C_N about midship, and K = q (A_L²/L) C_K about the waterline.
-L is `length_overall`, or else `length`.
+γ is the apparent wind's angle off the bow, positive with the wind on the port side. With q = ½ρ_air V², and
+the frontal and lateral areas A_F and A_L,
+
+    X = q A_F C_X      Y = q A_L C_Y      N = q A_L L C_N      K = q (A_L²/L) C_K
+
+N is about midship, and K about the waterline. L is `length_overall`, or else `length`.
 """
 
 from abc import ABC, abstractmethod
@@ -32,16 +35,16 @@ class Loads(NamedTuple):
 class Windage(ABC):
     @abstractmethod
     def to_port(self, values: Values, angle: Any) -> Loads:
-        """C_X, C_Y, C_N and C_K with the wind on the port side, 0 to π off the bow."""
+        """Returns C_X, C_Y, C_N and C_K with the wind on the port side, 0 to π off the bow."""
 
     def coefficients(self, values: Values, angle: Any) -> Loads:
-        """At any γ from −π to π, with the sample's factors."""
+        """Returns the coefficients at any γ from −π to π, times the sample's FACTORS."""
         X, Y, N, K = self.to_port(values, np.abs(angle))
         (on_X, on_Y, on_N), side = (values.get(name, 1.0) for name in FACTORS), np.sign(angle)
         return Loads(on_X * X, on_Y * side * Y, on_N * side * N, on_Y * side * K)
 
     def loads(self, values: Values, u_air: Any, v_air: Any) -> Loads:
-        """In N and N·m, from the ship's velocity through the air in m/s. The still-air drag is included."""
+        """Returns the loads in N and N·m, still-air drag included. The velocity through the air is in m/s."""
         X, Y, N, K = self.coefficients(values, -np.arctan2(v_air, u_air))
         q, area, length = AIR_DENSITY / 2 * (u_air**2 + v_air**2), values["lateral_area"], overall(values)
         return Loads(
@@ -54,7 +57,7 @@ def overall(values: Values) -> Any:
 
 
 def height_over_mean(values: Values) -> Any:
-    """The lateral centroid's height over A_L/L. It is a rectangle's, unless `centroid_height` is stated."""
+    """Returns the lateral centroid's height over A_L/L. Without `centroid_height`, it is a rectangle's."""
     if "centroid_height" not in values:
         return 0.5
     return values["centroid_height"] * overall(values) / values["lateral_area"]
@@ -62,7 +65,7 @@ def height_over_mean(values: Values) -> Any:
 
 @dataclass(frozen=True)
 class Blendermann(Windage):
-    """Blendermann (1994), J Wind Eng Ind Aerodyn 51, 339, read at second hand."""
+    """Holds a ship type of Blendermann (1994), J Wind Eng Ind Aerodyn 51, 339, read at second hand."""
 
     transverse: float  # C_t
     bow: float  # C_l over A_F, in a head wind
@@ -71,7 +74,7 @@ class Blendermann(Windage):
     rolling: float  # κ
 
     def numbers(self, values: Values) -> SimpleNamespace:
-        """BLENDERMANN_FIELDS."""
+        """Returns the BLENDERMANN_FIELDS of this ship."""
         return SimpleNamespace(
             C_t=self.transverse,
             C_bow=self.bow,
@@ -91,11 +94,20 @@ BLENDERMANN_FIELDS = ("C_t", "C_bow", "C_stern", "cross_force", "front_over_side
 
 @equation
 def blendermann(c: Any, angle: Real) -> tuple[Real, Real, Real, Real]:
+    """Returns Blendermann's C_X, C_Y, C_N and C_K, at γ from 0 to π.
+
+        D = 1 − (δ/2) (1 − C_l A_F/(A_L C_t)) sin² 2γ
+        C_X = −C_l cos γ/D      C_Y = C_t sin γ/D      C_N = (s_L/L − 0.18 (γ − π/2)) C_Y
+        C_K = κ (s_H L/A_L) C_Y
+
+    C_l is the bow's up to 90°, and the stern's beyond. The lateral centroid is s_L forward of midship and s_H
+    above the water.
+    """
     sin, cos = sincos(angle)
-    along = where(cos >= 0, c.C_bow, c.C_stern)
-    D = 1 - c.cross_force / 2 * (1 - along * c.front_over_side) * (2 * sin * cos) * (2 * sin * cos)
+    C_l = where(cos >= 0, c.C_bow, c.C_stern)
+    D = 1 - c.cross_force / 2 * (1 - C_l * c.front_over_side) * (2 * sin * cos) * (2 * sin * cos)
     Y = c.C_t * sin / D
-    return -along * cos / D, Y, (c.centroid - 0.18 * (angle - np.pi / 2)) * Y, c.heeling_arm * Y
+    return -C_l * cos / D, Y, (c.centroid - 0.18 * (angle - np.pi / 2)) * Y, c.heeling_arm * Y
 
 
 TYPES = {
@@ -118,7 +130,7 @@ TYPES = {
 
 @dataclass(frozen=True)
 class WindTable(Windage):
-    """Coefficients for the wind on the port side, at rising angles from 0 to π, joined by straight lines."""
+    """Holds coefficients for the wind on the port side, from 0 to π. They are interpolated linearly."""
 
     angles: tuple[float, ...]
     X: tuple[float, ...]
@@ -136,7 +148,7 @@ WIDEST_GAP = 45.0  # degrees between a table's rows
 
 
 def wind_table(degrees: Array, X: Array, Y: Array, N: Array, K: Array | None = None) -> WindTable:
-    """From rows for either side, or for both, which are averaged. The sign of C_Y shows which side it is."""
+    """Builds a table from rows for one side or both, which are averaged. The sign of C_Y shows the side."""
     signed = (degrees + 180) % 360 - 180
     angles, row = np.unique(np.abs(signed).round(6), return_inverse=True)
     if angles[0] > 0 or angles[-1] < 180 or np.diff(angles).max() > WIDEST_GAP:

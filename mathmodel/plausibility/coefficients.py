@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from forces_ua.errors import LikelyError, WarningText
 from forces_ua.reading.description import listed
-from mathmodel.models.dimensions import factors_of, unit_of
+from mathmodel.models.dimensions import factors_of, si_factor
 from mathmodel.models.model import ForceModel
 from mathmodel.models.polynomial import Polynomial
 from mathmodel.plausibility.copying_errors import TableSlip, slips_of_meaning, slips_of_size, table_slips
@@ -162,7 +162,7 @@ def _of_linear(typed: Typed, rudder_sign: float) -> Iterator[WarningText]:
             "Yuud and Nuud have the same sign, which puts the rudder at the bow.",
             "Is one of them reversed?",
         )
-    if given.get("Yuv") and not 0.02 < (size := abs(given["Yuv"]) / unit_of("Yuv", typed.hull, "LT")) < 20:
+    if given.get("Yuv") and not 0.02 < (size := abs(given["Yuv"]) / si_factor("Yuv", typed.hull, "LT")) < 20:
         yield LikelyError(
             "implausible_coefficient",
             f"Yuv is {given['Yuv']:g}, or {size:.2g} times ½ρLT; real ships have 0.1 to 3.",

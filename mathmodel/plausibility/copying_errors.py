@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from mathmodel.models.coefficients import DEPTHS, LEVERS, TORQUE_CURVE
-from mathmodel.models.dimensions import INERTIAS, dimension_of, factors_of, unit_of
+from mathmodel.models.dimensions import INERTIAS, dimension_of, factors_of, si_factor
 from mathmodel.plausibility.ranges import Typed
 
 _DEGREE = math.pi / 180
@@ -36,7 +36,7 @@ def table_slips(typed: Typed) -> Iterator[TableSlip]:
         return lambda name, x: (
             x
             * (
-                unit_of(name, typed.hull, how) / unit_of(name, typed.hull, typed.normalised)
+                si_factor(name, typed.hull, how) / si_factor(name, typed.hull, typed.normalised)
                 if dimension_of(name).density
                 else 1
             )
@@ -143,8 +143,8 @@ def _slips_of_Nv(typed: Typed, x: float) -> list[tuple[str, float]]:
         -2
         * hull["draft"]
         / hull["length"]
-        * unit_of("Nv", hull, "LT")
-        / unit_of("Nv", hull, typed.normalised)
+        * si_factor("Nv", hull, "LT")
+        / si_factor("Nv", hull, typed.normalised)
     )
     return sorted(slips, key=lambda slip: abs(slip[1] - usual))
 
@@ -157,14 +157,14 @@ def slips_of_size(typed: Typed, name: str, x: float) -> Iterator[tuple[str, floa
     if (factorials := factorials_of(name)) > 1:
         yield f"a Taylor derivative, still to be divided by {factorials}", x / factorials
     if dimension.density:
-        unit = unit_of(name, hull, typed.normalised)
+        unit = si_factor(name, hull, typed.normalised)
         words = {1: "in kg", 2: "in kg·m", 3: "in kg·m²"}.get(INERTIAS.get(name, 0), "in N and m")
         if not 0.5 < unit < 2:
             yield f"{words}, and not normalised", x / unit
         if name in INERTIAS and unit > 1e4:
             yield f"{words.replace('kg', 't')}, and not normalised", 1e3 * x / unit
         other, area = ("L2", "L²") if typed.normalised == "LT" else ("LT", "LT")
-        yield f"normalised with {area}", x * unit_of(name, hull, other) / unit
+        yield f"normalised with {area}", x * si_factor(name, hull, other) / unit
 
 
 def _lumps(typed: Typed, name: str, x: float) -> Iterator[tuple[str, float]]:

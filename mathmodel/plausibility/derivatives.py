@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 
 from forces_ua.errors import LikelyError, WarningText
-from mathmodel.models.dimensions import unit_of
+from mathmodel.models.dimensions import si_factor
 from mathmodel.models.model import Values
 from mathmodel.plausibility.ranges import Typed
 
@@ -18,7 +18,7 @@ def derivative_warnings(
     slopes: Mapping[str, float], ship: Values, water_depth: float = math.inf
 ) -> Iterator[WarningText]:
     """`slopes` are on the straight approach, in SI units, and named as a polynomial's terms."""
-    primed = {name: slopes[name] / unit_of(name, ship, "L2") for name in _JUDGED}
+    primed = {name: slopes[name] / si_factor(name, ship, "L2") for name in _JUDGED}
     gross = list(_gross_slips(primed))
     for slip in gross or _out_of_range(Typed("polynomial", primed, ship, "L2", water_depth=water_depth)):
         yield LikelyError(slip.code, slip.finding, f"{slip.remedy} See [model].".lstrip())

@@ -11,7 +11,7 @@ from functools import cached_property
 
 from forces_ua.ship_size_checks import is_usual, usual_draft
 from mathmodel.models.coefficients import COEFFICIENTS, Range
-from mathmodel.models.dimensions import CENTRIPETAL, factors_of, rigid_parts, unit_of
+from mathmodel.models.dimensions import CENTRIPETAL, factors_of, rigid_parts, si_factor
 
 _OF_MMG = {name: row.plausible for name, row in COEFFICIENTS.items() if row.plausible}
 # Over ½ρLTU², with the rudder to starboard. Where one of two rival terms stands alone, its sign is known.
@@ -79,7 +79,7 @@ class Typed:
 
     def rigid(self, part: str) -> float:
         """m, mxG or Iz, normalised as the coefficients are."""
-        return rigid_parts(self.hull)[part] / unit_of(part, self.hull, self.normalised)
+        return rigid_parts(self.hull)[part] / si_factor(part, self.hull, self.normalised)
 
     def centripetal(self, name: str) -> float:
         return sum(sign * self.rigid(part) for part, sign in CENTRIPETAL.get(name, {}).items())
@@ -99,7 +99,7 @@ class Typed:
             factors = factors_of(name)
             spelled = name if factors is None else name[0] + "".join(factors)
             low, high = known.get(spelled) or self._of_any_term(name[0], factors)
-            size = unit_of(name, self.hull, "LT") / unit_of(name, self.hull, self.normalised)
+            size = si_factor(name, self.hull, "LT") / si_factor(name, self.hull, self.normalised)
             size *= self.rudder_sign ** (factors or ()).count("d")
             lumped = self.centripetal(spelled) if self.centripetal_included else 0.0
             ranges[name] = min(low * size, high * size) + lumped, max(low * size, high * size) + lumped
@@ -121,7 +121,7 @@ class Typed:
     def _over_LT(self) -> dict[str, Range]:
         hull, shallow = self.hull, self._shallow
         slender = math.pi * hull["draft"] / hull["length"]  # a flat plate's m_y and −Yv
-        mass = hull["mass"] / unit_of("m", hull, "LT")
+        mass = hull["mass"] / si_factor("m", hull, "LT")
         wetted = 1.7 + math.pi * mass / (2 * slender)  # over LT, after Denny and Mumford
         full = is_usual(hull, "beam") and mass * hull["length"] / (2 * hull["beam"]) > 0.62
         growing = {

@@ -92,6 +92,6 @@ def test_many_rows_are_taken_in_parts_to_the_same_end(form, monkeypatch):
 def test_a_campaign_too_large_for_the_computer_is_refused_before_any_fit(form, tmp_path, monkeypatch):
     study = studies.write(tmp_path, studies.captive(tmp_path, form.fit.campaign.layout.runs))
     monkeypatch.setattr(memory, "memory_limit", lambda: 10**8)
-    monkeypatch.setattr(forms, "fitted", None)
+    monkeypatch.setattr(forms, "fit_form", None)
     with pytest.raises(InputError, match="84 runs in 4 force models need .* GB of memory"):
         load_study(study)

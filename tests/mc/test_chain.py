@@ -13,7 +13,7 @@ from forces_ua.campaign import Campaign
 from forces_ua.quantity import Uncertain
 from forces_ua.sources import Source
 from mathmodel.fit import fitting
-from mathmodel.fit.forms import Form, fitted
+from mathmodel.fit.forms import Form, fit_form
 from mathmodel.models import mmg
 from mathmodel.models.coefficients import HULL
 from mathmodel.models.polynomial import Polynomial
@@ -73,7 +73,7 @@ def test_the_scatter_is_drawn_with_its_degrees_of_freedom():
     runs = synthetic.numbered([synthetic.steady(drift=drift) for drift in (-2, -1, 1, 2, 3)])
     campaign = Campaign.of(measure(reference.polynomial, cubic_ship(), runs, NOISE, channels=("Y",)))
     given = {name: Uncertain(cubic_ship()[name]) for name in TERMS if name != "Yv"}
-    form = fitted(
+    form = fit_form(
         Form("one", Polynomial(TERMS, "L2", 1.0, synthetic.SPEED), given),
         ["Yv"],
         nominal(EXACT),
@@ -135,7 +135,7 @@ def test_the_response_agrees_with_literal_refits(kind, count):
             for name in mmg.MMG().coefficients
             if name not in names
         }
-        form = fitted(Form("mmg", mmg.MMG(), given), names, nominal(ship), campaign, sources)
+        form = fit_form(Form("mmg", mmg.MMG(), given), names, nominal(ship), campaign, sources)
     quick, literal = outcomes(ship, form), literal_refits(ship, form, count)
     for name in (*INDICES, "Yv", "Nr"):
         assert quick[name].std() == approx(literal[name].std(), rel=3 / np.sqrt(2 * count)), name

@@ -15,7 +15,7 @@ from forces_ua.errors import InputError
 from forces_ua.quantity import Uncertain
 from forces_ua.sources import Source
 from mathmodel.fit import diagnostics, fitting, response
-from mathmodel.fit.forms import Form, fitted
+from mathmodel.fit.forms import Form, fit_form
 from mathmodel.fit.misfit import misfit
 from mathmodel.fit.scatter import Projection, without_own_run
 from mathmodel.models import mmg
@@ -39,7 +39,7 @@ def of_cubic_ship(errors=(), seed=0, runs=None):
 
 def fit_terms(terms, campaign, optional=False):
     form = Form("own", Polynomial(tuple(terms), "L2", 1.0, synthetic.SPEED))
-    return fitted(form, terms, SHIP, campaign, (), optional=optional)
+    return fit_form(form, terms, SHIP, campaign, (), optional=optional)
 
 
 @settings(max_examples=5)
@@ -168,7 +168,7 @@ def test_the_linear_model_is_fitted_too():
         replace(programme()[57], sway_amplitude=0.1),
     ]
     campaign = Campaign.of(measure(reference.polynomial, true, synthetic.numbered(runs)))
-    found = fitted(Form("", Linear(1.0)), Linear.coefficients, SHIP, campaign, ()).fit.values
+    found = fit_form(Form("", Linear(1.0)), Linear.coefficients, SHIP, campaign, ()).fit.values
     expected = {"Yuv": 24500 * true["Yv"], "Nuud": 171500 * true["Nd"], "Yur-m": 171500 * true["Yr"] - 3270}
     assert {name: found[name] for name in expected} == approx(expected, rel=1e-3)
 
@@ -179,7 +179,7 @@ def fit_mmg(channels, given, names=None, errors=()):
         name for name in mmg.FITTING_ORDER if name not in (*given, "rudder_share", *mmg.OPTIONAL)
     ]
     form = Form("mmg", mmg.MMG(), {name: Uncertain(TRUE[name]) for name in given})
-    return fitted(form, free, SHIP, campaign, (), optional=not names)
+    return fit_form(form, free, SHIP, campaign, (), optional=not names)
 
 
 @pytest.mark.parametrize("channels", [synthetic.EVERY_CHANNEL, ("X", "Y", "N")])

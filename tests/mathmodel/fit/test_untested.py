@@ -13,7 +13,7 @@ from forces_ua.campaign import Campaign
 from forces_ua.quantity import Uncertain
 from mathmodel.fit import term_sets
 from mathmodel.fit.assumed_appendages import with_assumed_stern
-from mathmodel.fit.forms import Form, fitted
+from mathmodel.fit.forms import Form, fit_form
 from mathmodel.fit.untested_terms import with_untested_terms
 from mathmodel.models.mmg import MMG
 from mathmodel.models.polynomial import Polynomial
@@ -30,7 +30,7 @@ def cubic_of(matrix, **doubts):
     campaign = Campaign.of(synthetic.measure(reference.mmg, TRUE, synthetic.numbered(MATRICES[matrix])))
     terms = term_sets.named_terms("cubic", campaign, SHIP)
     form = Form("cubic", Polynomial(terms, "L2", 1.0, synthetic.SPEED))
-    form = fitted(form, terms, SHIP, campaign, (), optional=True)
+    form = fit_form(form, terms, SHIP, campaign, (), optional=True)
     true = {name: Uncertain(TRUE[name], doubts.get(name, 0.0)) for name in MMG().coefficients}
     return with_untested_terms(form, SHIP, Form("mmg", MMG(), true), campaign)
 

@@ -13,8 +13,8 @@ from mathmodel.fit.forms import (
     CorrelatedErrors,
     Form,
     Undetermined,
-    fitted,
-    fitted_with_prior,
+    fit_form,
+    fit_form_with_prior,
     usual_in_place_of_a_fit,
 )
 from mathmodel.fit.memory import refuse_too_large
@@ -108,7 +108,7 @@ def _physics(forms: Sequence[Form], study: Study, ship: Values, captive: Captive
     try:
         form, names, runs = mmg_form("mmg", section, {}, study, captive, ship)
         assert runs
-        return fitted_with_prior(form, names, ship, runs, captive.sources, listed=False), runs
+        return fit_form_with_prior(form, names, ship, runs, captive.sources, listed=False), runs
     except InputError:
         untabled = study.model_copy(update={"captive": None})
         form, names, runs = mmg_form("mmg", FormSection(kind="mmg", prior=False), {}, untabled, captive, ship)
@@ -157,10 +157,10 @@ def _form(
     if section.correlation:
         form = replace(form, correlated=(*form.correlated, _correlated(section, form, ship)))
     if names and captive and runs and form.prior:
-        form = fitted_with_prior(form, names, nominal, runs, captive.sources, bool(listed))
+        form = fit_form_with_prior(form, names, nominal, runs, captive.sources, bool(listed))
     elif names and captive and runs:
         starts = {key: value.value for key, value in section.coefficients.items() if key in listed}
-        form = fitted(
+        form = fit_form(
             form,
             names,
             nominal,

@@ -12,7 +12,7 @@ from pytest import approx
 import yawcast
 from mathmodel.models import astern
 from mathmodel.models.mmg import MMG
-from mathmodel.models.rudder_types import ROUNDING, limited
+from mathmodel.models.rudder_types import ROUNDING, clip_smoothly
 from tests import studies
 from tests.feature_mixes import TD, Mix, changed, nominal, study_of
 from yawcast import InputError
@@ -38,7 +38,7 @@ def with_rudder(study, rudder_type):
 
 @given(st.floats(-5, 5), st.floats(0.1, 2))
 def test_the_limit_clips_except_in_its_rounded_corner(force, limit):
-    clipped, found = np.clip(force, -limit, limit), limited(force, limit)
+    clipped, found = np.clip(force, -limit, limit), clip_smoothly(force, limit)
     in_the_corner = abs(abs(force) / limit - 1) < ROUNDING
     assert found == approx(clipped, abs=ROUNDING * limit / 4 + 1e-12 if in_the_corner else 1e-12)
     assert abs(found) <= limit * (1 + 1e-12)

@@ -11,7 +11,7 @@ from forces_ua.reading.cells import Numbers
 from forces_ua.reading.description import listed, quoted
 from forces_ua.reading.passed_over import PassedOver, Reason, lines_not_taken, warnings_of
 from mathmodel.models.coefficients import HULL
-from mathmodel.models.dimensions import INERTIAS, factors_of, rigid_parts, unit_of
+from mathmodel.models.dimensions import INERTIAS, factors_of, rigid_parts, si_factor
 from mathmodel.plausibility.copying_errors import factorials_of
 from yawcast.inputs.study.coefficients.cells import Naming, Sheet, read_sheet
 from yawcast.inputs.study.coefficients.entries import Entry, entries_of
@@ -200,7 +200,7 @@ def _of_a_row_left_out(entry: Entry, converter: Converter, why: str) -> Iterator
     if parts not in (["m"], ["Iz"], ["IzG"]) or not (entry.value and entry.value.cell.number):
         return
     try:
-        found, unit = converter.printed(entry, parts[0]).value, unit_of(parts[0], ship, converter.wanted)
+        found, unit = converter.printed(entry, parts[0]).value, si_factor(parts[0], ship, converter.wanted)
     except (InputError, KeyError):
         return
     own = [rigid_parts(ship)[part] for part in (["m"] if parts == ["m"] else ["Iz", "IzG"])]

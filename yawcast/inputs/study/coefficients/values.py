@@ -8,7 +8,7 @@ from forces_ua.errors import InputError
 from forces_ua.quantity import COVERAGE, Uncertain
 from forces_ua.reading.cells import Numbers
 from forces_ua.reading.description import quoted
-from mathmodel.models.dimensions import CENTRIPETAL, dimension_of, factors_of, rigid_parts, unit_of
+from mathmodel.models.dimensions import CENTRIPETAL, dimension_of, factors_of, rigid_parts, si_factor
 from mathmodel.models.linear import Linear
 from mathmodel.plausibility.copying_errors import factorials_of
 from yawcast.inputs.study.coefficients.cells import Number
@@ -141,7 +141,7 @@ class Converter:
             return 1.0
         if "speed" not in ship or ("draft" not in ship and "LT" in (how, self.wanted)):
             raise InputError(f"{self.where} cannot be normalised, as [ship] lacks its speed or draft.")
-        size = unit_of(name, ship, how) / unit_of(name, ship, self.wanted)
+        size = si_factor(name, ship, how) / si_factor(name, ship, self.wanted)
         size /= ship["speed"] ** _drifts(name, meaning) if how == "no" else 1
         if size != 1:
             at = f" at {ship['speed']:g} m/s" * bool(dimension_of(name).speed and "no" in (how, self.wanted))
@@ -204,7 +204,7 @@ class Converter:
                 raise InputError(
                     f"{self.where} is lumped with {part}, but [ship] has no draft to normalise it."
                 )
-            return rigid_parts(ship)[part] / unit_of(part, ship, self.wanted)
+            return rigid_parts(ship)[part] / si_factor(part, ship, self.wanted)
         if part not in known:
             raise InputError(f"{self.where} is lumped with {part}, which has no value. Add a row for {part}.")
         return known[part].value
