@@ -6,6 +6,7 @@ could be is no evidence, and is left out. A ship that capsized fails as a whole,
 
 import zlib
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,12 +15,11 @@ from scipy import special
 
 from forces_ua.quantity import Array
 from mc.experiment import STATUS, Columns
+from mc.parallel.workers import ONE_THREAD, Threads, side_by_side
 from mc.statistics import batch_error, batches
 from scenarios.imo import Criterion, CriterionValues
 from scenarios.manoeuvres import HEEL_INDEX
 from scenarios.state import CAPSIZED, NO_REAL_SHIP
-from functools import partial
-from mc.parallel.workers import ONE_THREAD, Threads, side_by_side
 
 Mask = NDArray[np.bool_]
 _UNKNOWN: dict[str, Any] = {"p_fail": None, "p_fail_upper": None}
@@ -177,7 +177,9 @@ def assess_all(
 ) -> dict[str, Any]:
     """Assesses each criterion, and under "any" the chance of failing at least one of them."""
     calls = {"any": partial(chance_of_any, criteria, columns, block, exact)}
-    calls |= {criterion.name: partial(assess, criterion, columns, block, exact, indices) for criterion in criteria}
+    calls |= {
+        criterion.name: partial(assess, criterion, columns, block, exact, indices) for criterion in criteria
+    }
     entries = side_by_side(threads, calls)
     of_any = entries.pop("any")
     if not any(entry["assessed"] for entry in entries.values()):

@@ -21,7 +21,7 @@ PULL_OUT = 200.0  # L/U at most: a ship on the edge of stability never quite set
 HEEL_INDEX = {"turn": "max_heel", "circle": "max_heel", "zigzag": "max_heel", "steady": "heel"}
 
 # A turn forgets a step's error, where a zigzag's reversals magnify it.
-TURN_SLACK, ZIGZAG_SLACK = 15.0, 2.0
+TURN_SLACK, ZIGZAG_SLACK = 15.0, 6.0
 
 
 class Leg(NamedTuple):
@@ -114,10 +114,10 @@ def _zigzag_legs(side: float, rudder: float, check: float) -> tuple[Leg, ...]:
     """To the check angle, the reversal and the heading's peak (where r changes sign); and the same back."""
     return (
         Leg(rudder, HEADING, side, check, ZIGZAG_SLACK),
-        Leg(rudder, DELAY),
+        Leg(rudder, DELAY, slack=ZIGZAG_SLACK),
         Leg(-rudder, R, -side, slack=ZIGZAG_SLACK),
         Leg(-rudder, HEADING, -side, check, ZIGZAG_SLACK),
-        Leg(-rudder, DELAY),
+        Leg(-rudder, DELAY, slack=ZIGZAG_SLACK),
         Leg(rudder, R, side, slack=ZIGZAG_SLACK),
     )
 

@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy import optimize
 
 from forces_ua.campaign import Campaign, Observation, Run
 from forces_ua.quantity import Uncertain
@@ -116,4 +115,6 @@ def value_that_balances(
 
     if excess(low) * excess(high) > 0:
         return low if excess(low) > 0 else high
+    from scipy import optimize  # slow to import, and not needed by a study without runs
+
     return optimize.brentq(excess, low, high, rtol=1e-6)

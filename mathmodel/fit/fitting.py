@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import optimize, sparse
+from scipy import sparse
 
 from forces_ua.campaign import Campaign
 from forces_ua.errors import InputError
@@ -287,6 +287,8 @@ def solve(
     initial_norm = np.sqrt(np.sum(weights * residual**2 + 1e-300) + np.sum(penalty.residual(start) ** 2))
     root_weight = np.sqrt(weights) / initial_norm
     low, high = np.array([model.bounds.get(name, (-np.inf, np.inf)) for name in names]).T
+    from scipy import optimize  # slow to import, and not needed by a study without runs
+
     result = optimize.least_squares(
         lambda x: (
             -np.append(

@@ -8,9 +8,12 @@ import numpy as np
 from forces_ua.quantity import Array
 from mathmodel.models import wind
 from mathmodel.models.model import ForceModel
+from mathmodel.simd.elementary import Real, equation, where
 
 DIFFERENCE_STEP = 1e-6
 ITERATIONS = 30
+LONGEST_STEP = 0.25  # of Newton's method, in any unknown
+LAST_STEP = 1e-4  # the next one would be about the square of this
 
 
 class Steady(NamedTuple):
@@ -56,7 +59,7 @@ def steady_motion(
 ) -> Steady:
     """Solves X = Y = N = 0 for u, v and δ at the yaw rate r′ = rL/U. At r′ = 0, δ is the neutral angle.
 
-    Each Newton step takes its Jacobian by forward differences, and is solved by Cramer's rule.
+    Each Newton step takes its Jacobian by forward differences.
     """
 
     def imbalance(u: Array, v: Array, d: Array) -> Array:
@@ -73,18 +76,28 @@ def steady_motion(
             net = imbalance(*state)
             moved = (imbalance(*(state + DIFFERENCE_STEP * unit[:, None])) for unit in np.eye(3))
             by_u, by_v, by_d = ((forces - net) / DIFFERENCE_STEP for forces in moved)
-            by_u[0] = np.where(by_u[0] == 0, 1.0, by_u[0])  # a model at constant u has no surge equation
-            numerators = [_det(net, by_v, by_d), _det(by_u, net, by_d), _det(by_u, by_v, net)]
-            step = -np.array(numerators) / _det(by_u, by_v, by_d)
+            step = np.array(newton_step(net, by_u, by_v, by_d))
             step_size = np.abs(step).max(axis=0)
-            state = state + np.where(settled, 0.0, step * np.minimum(1.0, 0.25 / step_size).clip(0, 1))
-            settled |= step_size < 1e-4  # Newton's next step would be the square of this
+            state = state + np.where(
+                settled, 0.0, step * np.minimum(1.0, LONGEST_STEP / step_size).clip(0, 1)
+            )
+            settled |= step_size < LAST_STEP
             if (settled | np.isnan(step_size)).all():
                 break
     return Steady(*np.where(settled & (state[0] > 0), state, np.nan))
 
 
-def _det(a: Array, b: Array, c: Array) -> Array:
+@equation
+def newton_step(net: Any, by_u: Any, by_v: Any, by_d: Any) -> tuple[Real, Real, Real]:
+    """Returns the changes of u, v and δ that cancel the net X, Y and N to first order, by Cramer's rule."""
+    # A model at constant u has no surge equation.
+    first = where(by_u[0] == 0, 1.0, by_u[0]), by_u[1], by_u[2]
+    whole = _det(first, by_v, by_d)
+    return -_det(net, by_v, by_d) / whole, -_det(first, net, by_d) / whole, -_det(first, by_v, net) / whole
+
+
+@equation
+def _det(a: Any, b: Any, c: Any) -> Real:
     """Returns the determinant of the matrix with these three columns, for each sample."""
     return (
         a[0] * (b[1] * c[2] - b[2] * c[1])

@@ -53,7 +53,7 @@ class Polynomial(ForceModel):
 
     def __post_init__(self) -> None:
         self.terms = parse_terms(self.coefficients)
-        self.table = term_table(list(self.terms.values()))
+        self.table = term_table(tuple(self.terms.values()))
         self.roll_coefficients = tuple(filter(is_of_roll, self.coefficients))
         if any(name[0] == "K" for name in self.coefficients):
             self.channels = ("X", "Y", "N", "K")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ class Term(NamedTuple):
     factors: tuple[str, ...]  # in the order of FACTORS, so that Yvvr and Yrvv are one term
 
 
+@lru_cache(maxsize=4096)
 def parse_term(name: str) -> Term:
     if not re.fullmatch(r"[XYNK](0|(phi|[uvrdp]|\|(phi|[uvrdp])+\|)+)", name):
         message = (
@@ -58,7 +60,8 @@ def parse_terms(names: Sequence[str]) -> dict[str, Term]:
     return {name: term for force in FORCES for term, name in spelled.items() if term.force == force}
 
 
-def term_table(terms: Sequence[Term]) -> TermTable:
+@lru_cache(maxsize=1024)  # a fit builds a model of each single term many times
+def term_table(terms: tuple[Term, ...]) -> TermTable:
     """Returns the table by which `Polynomial.forces` builds these terms.
 
     Product 0 is 1, the next products are FACTORS, and each further one costs a single multiplication.

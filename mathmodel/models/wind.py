@@ -1,6 +1,6 @@
-"""The wind as a part of the ship: windage.py's loads, at any heading and without dimensions.
+"""Adds the wind's loads (windage.py) to a force model, at any heading and without dimensions.
 
-Calm-water coefficients stand for a ship in still air, so the load of still air is taken off.
+Calm-water coefficients describe a ship in still air, so the load of still air is subtracted.
 """
 
 import math
@@ -21,6 +21,7 @@ from mathmodel.simd.elementary import (
     maximum,
     minimum,
     sincos,
+    sqrt,
     where,
 )
 
@@ -29,14 +30,17 @@ KNOT = 5  # the numbers in a row of a table: its angle, C_X, C_Y, C_N and C_K
 
 
 def velocity(values: Values, speed: str, direction: str) -> tuple[Any, Any]:
-    """Along and to starboard of the approach heading, over the approach speed. A negative speed is none."""
+    """Returns a velocity's parts along and to starboard of the approach heading, over the approach speed.
+
+    `speed` and `direction` are the names of its values. A negative speed counts as zero.
+    """
     sin, cos = sincos(values.get(direction, 0.0) * (math.pi / 180))
     size = np.maximum(values.get(speed, 0.0), 0.0) / values["speed"]
     return size * cos, size * sin
 
 
 def add_parameters(c: SimpleNamespace, values: Values, shape: windage.Windage) -> None:
-    """Add FIELDS to a model's parameters, and those of its windage."""
+    """Adds FIELDS to a model's parameters, and those of its windage."""
     (from_x, from_y), (current_x, current_y) = (
         velocity(values, *names) for names in (("wind_speed", "wind_from"), ("current_speed", "current_to"))
     )
@@ -58,11 +62,14 @@ def add_parameters(c: SimpleNamespace, values: Values, shape: windage.Windage) -
 
 
 def _from_table(knots: Any, angle: Real) -> tuple[Real, ...]:
+    """Interpolates C_X, C_Y, C_N and C_K linearly in a table with a row for each angle."""
     return tuple(np.interp(angle, knots[:, 0], column) for column in knots.T[1:])
 
 
 @overload(_from_table, jit_options=INLINED, strict=False)
 def _from_table_in_lanes(knots: Any, angle: Any) -> Any:
+    """Lanes cannot each look up their own row, so each adds its share of every interval's rise."""
+
     def sum_of_rises(knots: Any, angle: Real) -> tuple[Real, ...]:
         X, Y, N, K = knots[1], knots[2], knots[3], knots[4]
         while any_lane(angle > knots[0]):
@@ -78,20 +85,22 @@ def _from_table_in_lanes(knots: Any, angle: Any) -> Any:
 
 @equation
 def _through_air(c: Any, knots: Any, u: Real, v: Real) -> tuple[Real, Real, Real, Real]:
+    """Returns X, Y, N and K about the waterline, for a ship that moves at u and v through the air."""
+    squared = u * u + v * v
     off_the_axis = atan_ratio(abs(v), abs(u) + 1e-12)
     angle = where(u > 0, off_the_axis, math.pi - off_the_axis)
     if c.has_blendermann:
-        X, Y, N, K = windage.blendermann(c, angle)
+        per_speed = 1 / sqrt(squared + 1e-24)
+        X, Y, N, K = windage.blendermann(c, angle, abs(v) * per_speed, u * per_speed)
     else:
         X, Y, N, K = _from_table(knots, angle)
-    squared = u * u + v * v
     to_leeward = where(v < 0, squared, -squared)
     return c.air_X * squared * X, c.air_Y * to_leeward * Y, c.air_N * to_leeward * N, c.air_K * to_leeward * K
 
 
 @equation
 def loads(c: Any, knots: Any, u: Real, v: Real, heading: Real) -> tuple[Real, Real, Real, Real]:
-    """X, Y, N, and K about the centre of gravity."""
+    """Returns X, Y, N, and K about the centre of gravity: the loads in the wind, less those in still air."""
     sin, cos = sincos(heading)
     u_air, v_air = u - c.wind_x * cos - c.wind_y * sin, v + c.wind_x * sin - c.wind_y * cos
     X, Y, N, K = _through_air(c, knots, u_air, v_air)

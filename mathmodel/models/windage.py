@@ -86,14 +86,14 @@ class Blendermann(Windage):
         )
 
     def to_port(self, values: Values, angle: Any) -> Loads:
-        return Loads(*blendermann(self.numbers(values), angle))
+        return Loads(*blendermann(self.numbers(values), angle, *sincos(angle)))
 
 
 BLENDERMANN_FIELDS = ("C_t", "C_bow", "C_stern", "cross_force", "front_over_side", "centroid", "heeling_arm")
 
 
 @equation
-def blendermann(c: Any, angle: Real) -> tuple[Real, Real, Real, Real]:
+def blendermann(c: Any, angle: Real, sin: Real, cos: Real) -> tuple[Real, Real, Real, Real]:
     """Returns Blendermann's C_X, C_Y, C_N and C_K, at γ from 0 to π.
 
         D = 1 − (δ/2) (1 − C_l A_F/(A_L C_t)) sin² 2γ
@@ -101,13 +101,12 @@ def blendermann(c: Any, angle: Real) -> tuple[Real, Real, Real, Real]:
         C_K = κ (s_H L/A_L) C_Y
 
     C_l is the bow's up to 90°, and the stern's beyond. The lateral centroid is s_L forward of midship and s_H
-    above the water.
+    above the water. The caller gives γ with its sine and cosine, which it has from the velocity.
     """
-    sin, cos = sincos(angle)
     C_l = where(cos >= 0, c.C_bow, c.C_stern)
-    D = 1 - c.cross_force / 2 * (1 - C_l * c.front_over_side) * (2 * sin * cos) * (2 * sin * cos)
-    Y = c.C_t * sin / D
-    return -C_l * cos / D, Y, (c.centroid - 0.18 * (angle - np.pi / 2)) * Y, c.heeling_arm * Y
+    per_D = 1 / (1 - c.cross_force / 2 * (1 - C_l * c.front_over_side) * (2 * sin * cos) * (2 * sin * cos))
+    Y = c.C_t * sin * per_D
+    return -C_l * cos * per_D, Y, (c.centroid - 0.18 * (angle - np.pi / 2)) * Y, c.heeling_arm * Y
 
 
 TYPES = {

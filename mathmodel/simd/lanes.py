@@ -48,7 +48,7 @@ class NamedType(RowsType):
     def __init__(self, variant: str, fields: tuple[str, ...]) -> None:
         self.kind, *self.parts = variant.split("+")
         self.fields = fields
-        super().__init__(f"Named({variant})")
+        super().__init__(f"Named({variant}, {len(fields)})")  # numba tells types apart by this name
 
 
 LANES, MASK, ROWS = LanesType("Lanes"), MaskType("Mask"), RowsType("Rows")

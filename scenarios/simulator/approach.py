@@ -20,9 +20,12 @@ import numpy as np
 
 from forces_ua.quantity import Array
 from mathmodel.models import wind
-from mathmodel.models.equilibrium import steady_forces, steady_heel, steady_motion
-from mathmodel.models.model import POSSIBLE, ForceModel, Values
+from mathmodel.models.equilibrium import Steady, steady_forces, steady_heel, steady_motion
+from mathmodel.models.model import POSSIBLE, ForceModel, Values, parts_of
 from scenarios.imo import MAX_RUDDER
+from scenarios.simulator import straight_course
+from scenarios.simulator.compiling import model_rows, straight_course_for
+from scenarios.simulator.packing import kind_and_table, packed, work_space
 
 RADIAN = math.pi / 180
 
@@ -42,6 +45,22 @@ def in_the_wind(model: ForceModel, values: Values) -> SimpleNamespace:
     return c
 
 
+def _straight_course(model: ForceModel, c: SimpleNamespace, samples: int, in_wind: bool = True) -> Steady:
+    """Returns the steady motion at no yaw rate. Only a ship in wind that does not roll has compiled code."""
+    if c.has_roll or not c.has_wind:
+        return steady_motion(model, c if in_wind else _without_wind(c), 0.0)
+    (kind, table), parts = kind_and_table(model, c), parts_of(c)
+    parameters = packed(c, model_rows(kind, parts), samples)
+    motion = np.empty((len(Steady._fields), parameters.shape[1]), np.float32)
+    work = work_space(straight_course.work_rows(len(parameters)))
+    straight_course_for(kind, parts)(table, parameters, in_wind, motion, work)
+    return Steady(*motion[:, :samples])
+
+
+def _without_wind(c: SimpleNamespace) -> SimpleNamespace:
+    return SimpleNamespace(**vars(c) | {"has_wind": False})
+
+
 def with_approach(model: ForceModel, values: Values, trimmed: bool) -> SimpleNamespace:
     """The model's parameters, with those of kernel.APPROACH, and whether the wind `overpowers` each sample.
 
@@ -59,20 +78,22 @@ def with_approach(model: ForceModel, values: Values, trimmed: bool) -> SimpleNam
     heel: Any = 0.0
     c.overpowered = False
     if trimmed or (c.has_wind and model.channels):
-        u, v, rudder = steady_motion(model, c, 0.0)
+        u, v, rudder = _straight_course(model, c, count(values))
         speed, drift, heel = np.hypot(u, v), np.arctan2(-v, u), steady_heel(model, c, u, v, 0.0, rudder)
         if c.has_wind:
             c.overpowered = ~(np.abs(rudder) <= values.get("max_rudder", MAX_RUDDER) * RADIAN)
-            c.overpowered = c.overpowered & c.possible & np.isfinite(sum(steady_forces(model, c, 1, 0, 0, 0)))
+            if c.overpowered.any():  # a sample with no forces at all is impossible, and not overpowered
+                c.overpowered = (
+                    c.overpowered & c.possible & np.isfinite(sum(steady_forces(model, c, 1, 0, 0, 0)))
+                )
             speed = np.where(c.overpowered, np.nan, speed)
         if not trimmed:  # only what the wind does to the balance, so that a faint wind does nothing
-            windless = SimpleNamespace(**vars(c) | {"has_wind": False})
-            calm = steady_motion(model, windless, 0.0)
+            calm = _straight_course(model, c, count(values), in_wind=False)
             u, v, angle = (
                 np.where(np.isnan(one), start, one) for one, start in zip(calm, (1, 0, 0), strict=True)
             )
             speed, drift, rudder = speed / np.hypot(u, v), drift - np.arctan2(-v, u), rudder - angle
-            heel = heel - steady_heel(model, windless, u, v, 0.0, angle)
+            heel = heel - steady_heel(model, _without_wind(c), u, v, 0.0, angle)
     helm_error = values.get("helm_error", 0.0) * RADIAN
     c.course, c.neutral = drift, (rudder if trimmed else 0.0) + helm_error
     c.rudder_start = rudder + helm_error + values.get("initial_rudder", 0.0) * RADIAN
@@ -96,5 +117,5 @@ def rudder_to_hold_course(model: ForceModel, values: Values, wind_from: Sequence
     angles = np.empty((len(wind_from), count(values)))
     for row, direction in zip(angles, wind_from, strict=True):
         c = in_the_wind(model, {**values, "wind_from": direction})
-        row[:] = np.degrees(steady_motion(model, c, 0.0).rudder)
+        row[:] = np.degrees(_straight_course(model, c, len(row)).rudder)
     return angles

@@ -15,7 +15,7 @@ from numba.core import event
 from mathmodel.models import model
 from mathmodel.simd import lanes
 from scenarios import state
-from scenarios.simulator import kernel
+from scenarios.simulator import kernel, straight_course
 from scenarios.simulator.caching import CheckedCache
 
 _KERNELS: dict[str, Any] = {}
@@ -30,23 +30,21 @@ def cached(function: Callable[..., Any], **options: Any) -> Any:
     return compiled
 
 
-def kernel_rows(kind: type[model.ForceModel], parts: Sequence[str] = ()) -> tuple[str, ...]:
+def model_rows(kind: type[model.ForceModel], parts: Sequence[str]) -> tuple[str, ...]:
+    """Returns the names of the parameters that the forces of this model and these parts depend on."""
     of_parts = (
         name for part in parts for of in (kind.part_fields, kernel.PART_FIELDS) for name in of.get(part, ())
     )
-    return (*kernel.APPROACH, *model.MASS_MATRIX, *kind.fields, *of_parts)
+    return (*model.MASS_MATRIX, *kind.fields, *of_parts)
+
+
+def kernel_rows(kind: type[model.ForceModel], parts: Sequence[str] = ()) -> tuple[str, ...]:
+    return (*kernel.APPROACH, *model_rows(kind, parts))
 
 
 def kernel_for(kind: type[model.ForceModel], parts: Sequence[str] = ()) -> Any:
-    variant = "+".join([kind.kind, *parts])
-    with _LOCK:
-        if variant not in _KERNELS:
-            _KERNELS[variant] = _build(kind, variant, " ".join(kernel_rows(kind, parts)))
-        return _KERNELS[variant]
-
-
-def _build(kind: type[model.ForceModel], variant: str, fields: str) -> Any:
-    kernel.KINDS[kind.kind] = kind.forces
+    """Returns `kernel.integrate`, compiled for this kind of model with these parts."""
+    variant, fields = "+".join([kind.kind, *parts]), " ".join(kernel_rows(kind, parts))
 
     def integrate(
         table: Any, parameters: Any, legs: Any, wanted: Any, out: Any, accuracy: Any, work: Any, trace: Any
@@ -54,9 +52,29 @@ def _build(kind: type[model.ForceModel], variant: str, fields: str) -> Any:
         c = lanes.named(lanes.rows_at(work, 0), variant, fields)
         return kernel.integrate(c, table, parameters, legs, wanted, out, accuracy, work, trace)
 
-    # numba's cache sees changes to this file only, and names its files after the function.
-    integrate.__qualname__ = f"integrate_{variant.replace('+', '_')}_{_digest_of_sources()}"
-    return cached(integrate, _nrt=False)
+    return _compiled_once(integrate, kind, variant)
+
+
+def straight_course_for(kind: type[model.ForceModel], parts: Sequence[str]) -> Any:
+    """Returns `straight_course.solve`, compiled for this kind of model with these parts."""
+    variant, fields = "+".join([kind.kind, *parts]), " ".join(model_rows(kind, parts))
+
+    def solve(table: Any, parameters: Any, in_wind: bool, out: Any, work: Any) -> None:
+        c = lanes.named(lanes.rows_at(work, 0), variant, fields)
+        straight_course.solve(c, table, parameters, in_wind, out, work)
+
+    return _compiled_once(solve, kind, variant)
+
+
+def _compiled_once(function: Callable[..., Any], kind: type[model.ForceModel], variant: str) -> Any:
+    name = f"{function.__name__}_{variant.replace('+', '_')}"
+    with _LOCK:
+        if name not in _KERNELS:
+            kernel.KINDS[kind.kind] = kind.forces
+            # numba's cache sees changes to this file only, and names its files after the function.
+            function.__qualname__ = f"{name}_{_digest_of_sources()}"
+            _KERNELS[name] = cached(function, _nrt=False)
+        return _KERNELS[name]
 
 
 @cache

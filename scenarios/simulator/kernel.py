@@ -74,11 +74,13 @@ class Accuracy(NamedTuple):
 KINDS: dict[str, Any] = {}  # each model's `forces`, entered when its kernel is built
 
 
-def _forces(c: Any, table: Any, work: Any, u: Real, v: Real, r: Real, d: Real, heel: Real, p: Real) -> Any:
+def model_forces(
+    c: Any, table: Any, work: Any, u: Real, v: Real, r: Real, d: Real, heel: Real, p: Real
+) -> Any:
     return KINDS[c.kind](c, table, work, u, v, r, d, heel, p)
 
 
-@overload(_forces, jit_options=INLINED, strict=False)
+@overload(model_forces, jit_options=INLINED, strict=False)
 def _forces_of_this_kind(
     c: Any, table: Any, work: Any, u: Any, v: Any, r: Any, d: Any, heel: Any = 0.0, p: Any = 0.0
 ) -> Any:
@@ -90,9 +92,9 @@ def _rates(c: Any, table: Any, work: Any, inverse: Any, y: Any, rudder: Real, k:
     """The time derivative of each variable, into `k`, where a variable's stages lie together."""
     u, v, r = y[U], y[V], y[R]
     if c.has_roll:
-        force_X, force_Y, N, K = _forces(c, table, work, u, v, r, rudder, y[HEEL], y[ROLL_RATE])
+        force_X, force_Y, N, K = model_forces(c, table, work, u, v, r, rudder, y[HEEL], y[ROLL_RATE])
     else:
-        (force_X, force_Y, N), K = _forces(c, table, work, u, v, r, rudder, 0.0, 0.0), 0.0
+        (force_X, force_Y, N), K = model_forces(c, table, work, u, v, r, rudder, 0.0, 0.0), 0.0
     if c.has_wind:
         air = wind.loads(c, c.terms + table.starts[-1], u, v, y[HEADING])
         force_X, force_Y, N, K = force_X + air[0], force_Y + air[1], N + air[2], K + air[3]

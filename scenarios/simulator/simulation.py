@@ -22,6 +22,7 @@ from scenarios.simulator import kernel, spiral
 from scenarios.simulator.approach import count, with_approach
 from scenarios.simulator.compiling import kernel_for, kernel_rows
 from scenarios.simulator.kernel import STATE_ROWS, Accuracy
+from scenarios.simulator.packing import kind_and_table, packed, work_space
 
 STANDARD = Accuracy(tolerance=2e-5, longest_step=2.0)
 FINE = Accuracy(tolerance=1e-6, longest_step=0.1)  # for tracks, and for the check of STANDARD
@@ -196,15 +197,7 @@ def _plan(
 
 
 def _pack(model: ForceModel, c: SimpleNamespace, samples: int) -> Array:
-    """A row for each parameter and a column for each sample, the last repeated to fill the lanes."""
-    rows = [getattr(c, name) for name in kernel_rows(type(model), parts_of(c))] + getattr(c, "terms", [])
-    rows += list(c.knots.ravel()) if c.has_wind else []
-    parameters = np.empty((len(rows), -(-samples // WIDTH) * WIDTH), np.float32)
-    with np.errstate(over="ignore"):
-        for target, row in zip(parameters, rows, strict=True):
-            target[:samples] = row
-    parameters[:, samples:] = parameters[:, samples - 1 : samples]
-    return parameters
+    return packed(c, kernel_rows(type(model), parts_of(c)), samples)
 
 
 def _call(
@@ -217,8 +210,7 @@ def _call(
     trace: Array,
 ) -> tuple[Array, int]:
     out = np.empty((len(wanted), parameters.shape[1]), np.float32)
-    work = np.empty((kernel.work_rows(len(parameters), len(legs)) + 1) * WIDTH, np.float32)
-    work = work[-work.ctypes.data % 64 // 4 :]  # on a cache line's boundary
-    kind, table = getattr(c, "compiled", (type(model), model.table))  # a user's function has its own
+    work = work_space(kernel.work_rows(len(parameters), len(legs)))
+    kind, table = kind_and_table(model, c)
     written = kernel_for(kind, parts_of(c))(table, parameters, legs, wanted, out, accuracy, work, trace)
     return out, written

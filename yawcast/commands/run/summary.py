@@ -2,7 +2,7 @@
 
 import platform
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, partial
 from importlib import metadata
 from typing import Any
 
@@ -12,10 +12,10 @@ from forces_ua.errors import warning_keys
 from forces_ua.quantity import Array
 from mathmodel.models.mmg import MMG
 from mc import checks, risk
-from mc.ensemble import SampledModel
+from mc.ensemble import Rows, SampledModel
 from mc.experiment import STATUS, Columns
 from mc.holding_course import holding_course
-from mc.parallel.workers import Threads, in_order
+from mc.parallel.workers import ONE_THREAD, Threads, in_order, side_by_side
 from mc.sampling import Sampler
 from mc.sensitivity.slopes import linearised_shares
 from mc.statistics import brief, describe, mean_and_sd
@@ -33,9 +33,6 @@ from yawcast.commands.run.predicting import Prediction
 from yawcast.commands.run.ship_model import ship_model
 from yawcast.commands.run.stage_summary import stage_assumptions, stage_keys
 from yawcast.outputs import writing
-from functools import partial
-from mc.ensemble import Rows
-from mc.parallel.workers import ONE_THREAD, side_by_side
 
 WORTH_THREADS = 100_000  # samples. With fewer, threads would mostly wait for each other
 _LIBRARIES = ("numpy", "scipy", "numba")
@@ -154,10 +151,12 @@ def _indices(
 
 def _coefficients(loaded: Prediction, columns: Columns, threads: Threads) -> dict[str, Any]:
     """Returns each coefficient's nominal value, and the mean and sd of its samples."""
-    nominal = {}
+    nominal: dict[str, float] = {}
     for sampled in loaded.experiment.ensemble.models:
         values = sampled.at_nominal()
-        nominal |= {loaded.experiment.label(sampled, name): values[name] for name in sampled.model.coefficients}
+        nominal |= {
+            loaded.experiment.label(sampled, name): values[name] for name in sampled.model.coefficients
+        }
 
     def entry(label: str) -> dict[str, float]:
         mean, sd = mean_and_sd(columns[label], nominal[label]) if label in columns else (nominal[label], 0.0)
@@ -167,7 +166,11 @@ def _coefficients(loaded: Prediction, columns: Columns, threads: Threads) -> dic
 
 
 def _forms(
-    loaded: Prediction, columns: Columns, nominal: Mapping[str, Columns], pooled: Mapping[str, Any], threads: Threads
+    loaded: Prediction,
+    columns: Columns,
+    nominal: Mapping[str, Columns],
+    pooled: Mapping[str, Any],
+    threads: Threads,
 ) -> dict[str, Any]:
     """Returns each force model's weight, its fit, and the statistics of the samples that drew it."""
     models = {
@@ -184,11 +187,16 @@ def _forms(
             own = np.flatnonzero(columns["form"] == number) if len(models) > 1 else None
             entry |= {"samples": len(columns["form"] if own is None else own), **_propeller_rate(sampled)}
             if own is None:
-                statistics = {name: {key: pooled[name][key] for key in (*_BRIEF, "failed")} for name in pooled}
+                statistics = {
+                    name: {key: pooled[name][key] for key in (*_BRIEF, "failed")} for name in pooled
+                }
             else:
-                statistics = side_by_side(threads, {name: partial(_brief_of, columns[name], own) for name in pooled})
+                statistics = side_by_side(
+                    threads, {name: partial(_brief_of, columns[name], own) for name in pooled}
+                )
             entry["indices"] = {
-                name: {"unit": unit_of(name), "nominal": float(nominal[form.name][name][0])} | statistics[name]
+                name: {"unit": unit_of(name), "nominal": float(nominal[form.name][name][0])}
+                | statistics[name]
                 for name in pooled
             }
         if form.fit:
