@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from forces_ua.campaign import FORCES, Campaign, Run
 from forces_ua.motion import motion_of
 from forces_ua.reduction import Ship, force_scale, inertia_observed
-from yawcast.inputs.study.captive import Understood
+from yawcast.inputs.study.captive import TableAsRead
 from yawcast.outputs.drawing import BLUE, GREY, ORANGE, grid, styled
 
 MOST_TABLES = 12  # more are drawn together
@@ -17,7 +17,7 @@ _AS_PICTURE = 500  # runs
 _LABELS = {"drift": "Drift angle [°]", "rudder": "Rudder angle to starboard [°]", "yaw": "Yaw rate r′ = rL/U"}
 
 
-def force_figures(tables: Sequence[Understood], ship: Ship) -> Iterator[tuple[Figure, str]]:
+def force_figures(tables: Sequence[TableAsRead], ship: Ship) -> Iterator[tuple[Figure, str]]:
     groups = [(one.table.name, one.runs) for one in tables]
     if len(groups) > MOST_TABLES:
         groups = [(f"All {len(groups)} tables", [run for _, runs in groups for run in runs])]

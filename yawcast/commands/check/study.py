@@ -21,7 +21,7 @@ from yawcast.commands.check.references import with_references
 from yawcast.commands.run.predicting import load_prediction
 from yawcast.inputs.calibration.loading import read_with_calibrations
 from yawcast.inputs.study.campaign_fit import CampaignFit, fit_campaign
-from yawcast.inputs.study.captive import Captive, Understood
+from yawcast.inputs.study.captive import Captive, TableAsRead
 from yawcast.inputs.study.coefficients.reading import PrintedTable
 from yawcast.inputs.study.environment import wind_tables
 from yawcast.inputs.study.loading import study_command
@@ -116,7 +116,7 @@ def _summary(
     return writing.plain(writing.header(study.title or path.stem) | summary)
 
 
-def _table(understood: Understood) -> dict[str, Any]:
+def _table(understood: TableAsRead) -> dict[str, Any]:
     stated = {key: value for key, value in vars(understood.conventions).items() if key != "waves"}
     return _as_read(understood.table) | {"rows": len(understood.runs)} | stated
 

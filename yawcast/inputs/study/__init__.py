@@ -1,1 +1,1 @@
-"""The study file: its keys, and how they become the library's objects."""
+"""Defines the keys of a study file, and builds the library's objects from them."""

@@ -1,4 +1,4 @@
-"""The ship of a study that is based on another, and the earlier ships that its evidence belongs to."""
+"""Works out the ship of a study that is based on another, and the earlier ships of its runs and trials."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -23,13 +23,14 @@ _OF_A_LOADING = (("ship", "gm"), ("ship", "kg"), ("windage", "frontal_area"), ("
 
 
 class InheritedShip(NamedTuple):
+    """Holds the [ship] of one file, merged with that of the files that it is based on."""
     stated: ShipSection
     stern: Mapping[str, Uncertain] = {}  # the sizes that were assumed for a base
     followed: tuple[str, ...] = ()  # the base's numbers that have moved with the hull or the speed
 
 
 class Earlier(NamedTuple):
-    """All that makes a ship, as it was when its runs, its trials or its coefficients were stated."""
+    """Holds a ship as it was in the file that stated its runs, its trials or its coefficients."""
 
     ship: InheritedShip
     coefficients: Mapping[str, Uncertain]
@@ -37,7 +38,7 @@ class Earlier(NamedTuple):
 
 
 class Heritage(NamedTuple):
-    """Each is None where the study states that evidence itself, or has none."""
+    """Holds the earlier ships. Each is None if the study states that evidence itself, or has none."""
 
     tested: Earlier | None = None  # the ship of the captive runs
     tried: Earlier | None = None  # the ship of [update]'s trials
@@ -61,7 +62,7 @@ def ships_of(origin: Origin) -> list[InheritedShip | None]:
 
 
 def _variant_of(base: InheritedShip, ship: ShipSection, own: set[str]) -> InheritedShip:
-    """Moves the numbers that go with the hull's size or the speed, and keeps the base's assumed stern."""
+    """Scales the numbers that depend on the hull's size or the speed, and keeps an assumed stern."""
     before, stern = base.stated, base.stern
     with suppress(InputError):  # a base may leave particulars to the studies that are based on it
         before, usual = base.stated.completed(True, base.stern)
@@ -94,7 +95,7 @@ def kept_from_another_draft(origin: Origin, ships: Sequence[InheritedShip | None
     kept = []
     for section, name in _OF_A_LOADING:
         stated_at = [
-            one for layer, one in zip(origin.layers, drafts, strict=True) if layer.states(section, name)
+            draft for layer, draft in zip(origin.layers, drafts, strict=True) if layer.states(section, name)
         ]
         if stated_at and stated_at[-1] and drafts[-1] and abs(stated_at[-1] / drafts[-1] - 1) > SAME_LOADING:
             kept.append(name)
@@ -114,7 +115,11 @@ def is_lighter_than_its_loading(origin: Origin, ships: Sequence[InheritedShip | 
 def heritage_of(
     origin: Origin, ships: Sequence[InheritedShip | None], model: ModelSection | None
 ) -> Heritage:
-    """Also reads the model's tables of coefficients, which have the dimensions of their own file's ship."""
+    """Returns the earlier ship that each kind of evidence belongs to.
+
+    It also reads the model's tables of coefficients, because these are normalised with the ship of the file
+    that names them.
+    """
     layers, keys = list(origin.layers), merged_keys(origin.layers)
 
     def last_with(*place: str) -> int:
@@ -126,40 +131,40 @@ def heritage_of(
         return next(ship for ship in ships[count - 1 :] if ship)
 
     def read_tables(section: ModelSection) -> None:
-        ship = ship_at(of_coefficients).stated
+        ship = ship_at(coefficients_layer).stated
         with suppress(InputError):
             ship = ship.completed(section.estimate)[0]
         try:
             section.read_tables(ship.nominal)
         except InputError as error:
-            raise InputError(f"{layers[of_coefficients - 1].path}: {error}") from None
+            raise InputError(f"{layers[coefficients_layer - 1].path}: {error}") from None
 
     def earlier(count: int) -> Earlier | None:
         if count == len(layers):
             return None
-        then, coefficients = merged_keys(layers[:count]), model.coefficients if model else {}
-        if (typed := then.get("model", {}).get("coefficients", {})) != keys.get("model", {}).get(
+        earlier_keys, coefficients = merged_keys(layers[:count]), model.coefficients if model else {}
+        if (typed := earlier_keys.get("model", {}).get("coefficients", {})) != keys.get("model", {}).get(
             "coefficients", {}
         ):
             section = validated(ModelSection, keys["model"] | {"coefficients": typed}, origin, ("model",))
             read_tables(section)
             coefficients = section.coefficients
         stopping = None
-        if "stopping" in then:
-            stopping = validated(StoppingSection, then["stopping"], origin.up_to(count), ("stopping",))
+        if "stopping" in earlier_keys:
+            stopping = validated(StoppingSection, earlier_keys["stopping"], origin.up_to(count), ("stopping",))
         return Earlier(ship_at(count), coefficients, stopping)
 
     giving = [n for n, layer in enumerate(layers, 1) if _gives_a_hull(layer.keys.get("model"))]
     giving_f_alpha = [
         n for n, layer in enumerate(layers, 1) if layer.states("model", "coefficients", "f_alpha")
     ]
-    of_coefficients = max(giving, default=len(layers))
+    coefficients_layer = max(giving, default=len(layers))
     if model:
         read_tables(model)
     return Heritage(
         earlier(last_with("captive", "tables")),
         earlier(last_with("update", "trials")),
-        earlier(of_coefficients),
+        earlier(coefficients_layer),
         earlier(max([*giving, *giving_f_alpha], default=len(layers))),
         earlier(last_with("references", "table")),
     )

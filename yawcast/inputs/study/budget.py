@@ -1,4 +1,4 @@
-"""The study file's [budget]."""
+"""Defines the study file's [budget]."""
 
 import math
 from typing import Literal, Self
@@ -12,7 +12,7 @@ from yawcast.inputs.toml.document import Section
 
 
 class SlopeSection(Section):
-    """How the water's forces (N, N·m) change with one setting, in the table's own sign of rudder."""
+    """States the slope of the forces (N, N·m) with one setting, in the table's sign of rudder."""
 
     setting: Literal["drift", "rudder", "yaw_rate", "rps", "speed", "heel"]
     per: Literal["deg", "rad"] | None = None

@@ -1,4 +1,4 @@
-"""From a study's document to its fitted force models, and the experiment that samples them."""
+"""Builds a study's fitted force models, and the experiment that samples them, from its document."""
 
 import hashlib
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -28,7 +28,7 @@ from yawcast.inputs.study.checks import form_warnings, setting_warnings, with_be
 from yawcast.inputs.study.conditions import friction_of, full_length
 from yawcast.inputs.study.depth import depths_of
 from yawcast.inputs.study.environment import weather_of
-from yawcast.inputs.study.estimate import usual_particulars, without_an_estimate
+from yawcast.inputs.study.estimate import assumed_particular_warnings, warnings_without_estimate
 from yawcast.inputs.study.forms import forms_of
 from yawcast.inputs.study.parts import with_parts
 from yawcast.inputs.study.rudder import follows_rudder_type, rudder_warnings
@@ -45,17 +45,18 @@ _TAKEN_AS_PART_LOADED = Limitation(
 
 @dataclass(frozen=True)
 class LoadedStudy:
+    """Holds a study after its files have been read and its force models fitted."""
     path: Path
-    study: Study
-    files: tuple[Path, ...]
-    ship: dict[str, Uncertain]
+    study: Study  # the checked document
+    files: tuple[Path, ...]  # every file that was read
+    ship: dict[str, Uncertain]  # the particulars, with those of the water, the wind and the stop
     captive: Captive | None
-    forms: tuple[Form, ...]
-    choice: Choice
+    forms: tuple[Form, ...]  # the force models, each with its coefficients
+    choice: Choice  # the weight of each force model
     experiment: Experiment
-    limits: tuple[imo.Criterion, ...]  # the user's own
+    limits: tuple[imo.Criterion, ...]  # the user's own, from [limits]
     warnings: tuple[WarningText, ...]
-    swept: str  # a number that will be given other values, if any
+    swept: str  # the name of a number that a sweep will vary, or ""
 
     @property
     def title(self) -> str:
@@ -66,6 +67,7 @@ class LoadedStudy:
         return {name: quantity.value for name, quantity in self.ship.items()}
 
     def criteria(self) -> list[imo.Criterion]:
+        """Returns IMO's criteria for the indices that the study's manoeuvres give."""
         ship = self.nominal
         seconds = imo.full_scale_seconds(ship["length"], ship["speed"], ship.get("scale", 1.0))
         stopping = self.study.stopping.limit if self.study.stopping else imo.STOPPING
@@ -81,6 +83,7 @@ class LoadedStudy:
         return _imo_note(self.study, self.ship)
 
     def hashes(self) -> list[dict[str, str]]:
+        """Returns the name and SHA-256 of each file that was read."""
         def digest(path: Path) -> str:
             with path.open("rb") as file:
                 return hashlib.file_digest(file, "sha256").hexdigest()
@@ -98,61 +101,66 @@ def build_study(
     path: Path,
     study: Study,
     files: Sequence[Path],
-    of_calibrations: Sequence[WarningText],
+    calibration_warnings: Sequence[WarningText],
     swept: str = "",
     captive: Captive | None = None,
 ) -> LoadedStudy:
-    """From the document that was read, or a changed copy of it. `captive` stands in for its own runs."""
+    """Reads the captive runs, fits and weights the force models, and assembles the experiment.
+
+    `study` is the document that was read, or a changed copy of it. `captive`, if given, replaces the study's
+    own runs. A variant is fitted as the ship that was tested, and changed afterwards.
+    """
     tested = study.as_tested()
     ship = tested.ship.quantities
     if lacking := [key for key in ("speed", "rudder_rate") if key not in ship]:
-        raise InputError(
-            f"{path}: [ship] has no {' or '.join(lacking)}, which a manoeuvre needs (m/s and °/s)."
-            + " For a model, state scale, and a usual rate is assumed." * bool(study.usual)
-            + (" For the derivatives alone, use `yawcast fit`." if study.captive else "")
-        )
+        message = f"{path}: [ship] has no {' or '.join(lacking)}, which a manoeuvre needs (m/s and °/s)."
+        if study.usual:
+            message += " For a model, state scale, and a usual rate is assumed."
+        if study.captive:
+            message += " For the derivatives alone, use `yawcast fit`."
+        raise InputError(message)
     if study.stopping:
         ship |= study.stopping.quantities
     with one_blas_thread():
         captive = captive or (study.captive.load(tested.ship.nominal) if study.captive else None)
         if captive:
             checks.refuse_other_size(captive.campaign.layout.runs, tested.ship.nominal)
-        suspects = [
-            *checks.ship_warnings({name: one.value for name, one in ship.items()}),
+        # These warnings often explain an error below, so they are added to its message.
+        input_warnings = [
+            *checks.ship_warnings({name: quantity.value for name, quantity in ship.items()}),
             *(captive.warnings if captive else ()),
         ]
         try:
             refuse_other_hull(tested, study, "the inherited captive runs")
             weather = weather_of(study.environment, study.windage, study.ship, study.manoeuvres)
             forms = with_parts(forms_of(tested, ship, captive), tested)
-            unestimated = list(without_an_estimate(study, forms))
+            no_estimate_warnings = list(warnings_without_estimate(study, forms))
             choice = choose(forms)
             depths = depths_of(study, captive, forms, swept == "water_depth")
-            for_a_stop = assumed_for_a_stop(study, _kept(forms, choice))
-            ship |= depths.numbers | weather.numbers | for_a_stop
+            stopping_numbers = assumed_for_a_stop(study, _forms_in_use(forms, choice))
+            ship |= depths.numbers | weather.numbers | stopping_numbers
             depth = ship["tested_depth"].value if "tested_depth" in ship else None
             forms = [
                 form.with_model(condition=replace(form.model.condition, depth=depth), windage=weather.windage)
                 for form in forms
             ]
-            experiment = _experiment(
-                study, ship, forms, choice, _steps(study, forms, depths.corrected), for_a_stop
-            )
+            adjustments = _adjustments(study, forms, depths.corrected)
+            experiment = _build_experiment(study, ship, forms, choice, adjustments, stopping_numbers)
             if tested is not study:
                 ship, ensemble = change_after_the_fit(study, tested, ship, forms, experiment.ensemble)
                 experiment = experiment.with_ensemble(ensemble)
             limits = tuple(_limits(study, experiment.indices))
         except InputError as error:
-            raise InputError("\nAlso: ".join([f"{path}: {error}", *suspects[:3]])) from None
+            raise InputError("\nAlso: ".join([f"{path}: {error}", *input_warnings[:3]])) from None
     warnings = [
         *(Limitation("note", text) for text in study.notes),
-        *of_calibrations,
-        *(one for table in (study.model.printed if study.model else ()) for one in table.warnings),
-        *suspects,
-        *usual_particulars(study),
+        *calibration_warnings,
+        *(warning for table in (study.model.printed if study.model else ()) for warning in table.warnings),
+        *input_warnings,
+        *assumed_particular_warnings(study),
         *variant_warnings(study, tested, ship),
         *([_TAKEN_AS_PART_LOADED] if study.seems_part_loaded else []),
-        *unestimated,
+        *no_estimate_warnings,
         *form_warnings(
             [with_behaviour(form, tested) if choice.weights[form.name] else form for form in forms],
             choice.weights,
@@ -162,14 +170,14 @@ def build_study(
         *depths.warnings,
         *weather.warnings,
         *rudder_warnings(study, forms),
-        *stopping_warnings(study, for_a_stop),
+        *stopping_warnings(study, stopping_numbers),
         *setting_warnings(study, forms),
     ]
-    read = tuple(dict.fromkeys([*files, *(captive.files if captive else ())]))
+    files_read = tuple(dict.fromkeys([*files, *(captive.files if captive else ())]))
     return LoadedStudy(
         path,
         study,
-        read,
+        files_read,
         ship,
         captive,
         tuple(forms),
@@ -181,39 +189,40 @@ def build_study(
     )
 
 
-def _steps(study: Study, forms: Sequence[Form], to_other_depth: bool) -> list[Adjustment]:
-    """Lists what lies between the force models' own conditions and the first stage of the prediction."""
-    steps: list[Adjustment] = []
+def _adjustments(study: Study, forms: Sequence[Form], to_other_depth: bool) -> list[Adjustment]:
+    """Lists the adjustments from the force models' own conditions to the prediction's first stage."""
+    adjustments: list[Adjustment] = []
     if estimates_astern_thrust(study):
-        steps.append(WithAsternThrust(study.ship.nominal, full_length(study)))
+        adjustments.append(WithAsternThrust(study.ship.nominal, full_length(study)))
     if to_other_depth:
-        steps.append(ToDepth())
+        adjustments.append(ToDepth())
     if study.ship.engine != "constant_rps":
-        steps.append(WithEngine(study.ship.engine))
+        adjustments.append(WithEngine(study.ship.engine))
     conditions = [form.model.condition for form in forms]
-    if not friction_of(study) and any(one.friction_length != one.wake_length for one in conditions):
-        steps.append(ToModelSize(study.ship.nominal))
-    return steps
+    if not friction_of(study) and any(condition.friction_length != condition.wake_length for condition in conditions):
+        adjustments.append(ToModelSize(study.ship.nominal))
+    return adjustments
 
 
-def _kept(forms: Sequence[Form], choice: Choice) -> list[Form]:
-    """Returns the force models that are drawn, and any MMG model, which may lend to them."""
+def _forms_in_use(forms: Sequence[Form], choice: Choice) -> list[Form]:
+    """Returns the force models that are sampled, and any MMG model, which the others may borrow from."""
     return [form for form in forms if choice.weights[form.name] or form.model.is_modular]
 
 
-def _experiment(
+def _build_experiment(
     study: Study,
     ship: dict[str, Uncertain],
     forms: Sequence[Form],
     choice: Choice,
-    steps: Sequence[Adjustment],
+    adjustments: Sequence[Adjustment],
     assumed: Collection[str],
 ) -> Experiment:
-    kept = _kept(forms, choice)
+    """Assembles the ensemble of ships, applies the adjustments to it, and adds the manoeuvres."""
+    kept = _forms_in_use(forms, choice)
     ensemble = assemble(ship, kept, choice.weights, {*study.usual, *assumed})
     if study.model and not study.model.keep_correlations:
         ensemble = without_correlations(ensemble, ship, kept)
-    ensemble = reduce(Ensemble.then, steps, ensemble.with_lender())
+    ensemble = reduce(Ensemble.then, adjustments, ensemble.with_lender())
     if study.ship.rudder_type and any(map(follows_rudder_type, kept)):
         ensemble = ensemble.then(WithRudderType(study.ship.rudder_type), of_any_model=True)
     return Experiment(ensemble, _manoeuvres(study), study.approach == "trimmed")
@@ -227,12 +236,13 @@ def _manoeuvres(study: Study) -> tuple[Manoeuvre, ...]:
 
 
 def _limits(study: Study, indices: Sequence[str]) -> Iterator[imo.Criterion]:
+    """Yields a criterion for each bound in [limits]."""
     for name, limit in study.limits.items():
-        if not (found := imo.matching(name, indices)):
+        if not (matches := imo.matching(name, indices)):
             raise InputError(f"[limits]: the manoeuvres have no index '{name}'. {nearest(name, indices)}")
         if limit.max is not None:
-            yield imo.Criterion(name, limit.max, unit_of(name), found, patterns=(name,))
+            yield imo.Criterion(name, limit.max, unit_of(name), matches, patterns=(name,))
         if limit.min is not None:
             yield imo.Criterion(
-                f"{name} (min)", limit.min, unit_of(name), found, upper=False, patterns=(name,)
+                f"{name} (min)", limit.min, unit_of(name), matches, upper=False, patterns=(name,)
             )

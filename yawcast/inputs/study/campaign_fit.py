@@ -1,4 +1,4 @@
-"""A study's force models as fitted to its runs, where no manoeuvre is asked for."""
+"""Fits a study's force models to its runs, for commands that simulate no manoeuvre."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
@@ -42,12 +42,12 @@ class CampaignFit(NamedTuple):
 def fit_campaign(study: Study, captive: Captive) -> CampaignFit:
     """Fits as `run` does if the runs have rudder angles and yaw, and otherwise only what they determine."""
     campaign, ship = captive.campaign, _with_stand_ins(study.ship.quantities, captive)
-    checks.refuse_other_size(campaign.layout.runs, {name: one.value for name, one in ship.items()})
+    checks.refuse_other_size(campaign.layout.runs, {name: quantity.value for name, quantity in ship.items()})
     steered = term_sets.has_rudder_angles(campaign) or _gives_a_rudder(study)
-    whole = steered and term_sets.has_yaw(campaign)
+    can_manoeuvre = steered and term_sets.has_yaw(campaign)
     with one_blas_thread():
-        forms = forms_of(study, ship, captive, to_manoeuvre=whole)
-        if whole and "speed" in study.ship.quantities:
+        forms = forms_of(study, ship, captive, to_manoeuvre=can_manoeuvre)
+        if can_manoeuvre and "speed" in study.ship.quantities:
             forms = with_parts(forms, study)
         if not study.ship.mass:  # an MMG model's estimate rests on the mass, so no stand-in will do for it
             forms = [form for form in forms if not form.model.is_modular]
@@ -55,8 +55,8 @@ def fit_campaign(study: Study, captive: Captive) -> CampaignFit:
             raise InputError("[ship] has no mass, which the mmg model needs.")
         choice = choose(forms)
     warnings = [*form_warnings(forms, choice.weights), *choice.warnings, *stern_warnings(forms)]
-    if not whole:
-        warnings += _left_out([form for form in forms if choice.weights[form.name]])
+    if not can_manoeuvre:
+        warnings += _left_out_warnings([form for form in forms if choice.weights[form.name]])
     return CampaignFit(ship, forms, choice, warnings)
 
 
@@ -66,7 +66,10 @@ def _gives_a_rudder(study: Study) -> bool:
 
 
 def _with_stand_ins(stated: Mapping[str, Uncertain], captive: Captive) -> dict[str, Uncertain]:
-    """Adds what a force model asks for and these runs do not feel, and a speed for u′ to be counted from."""
+    """Adds placeholders for particulars that a force model needs but that do not affect these runs.
+
+    If no speed is stated, the fastest run's is the reference speed of u′.
+    """
     runs, ship = captive.campaign.layout.runs, dict(stated)
     ship.setdefault("speed", Uncertain(max(run.speed for run in runs)))
     length = ship["length"].value
@@ -80,8 +83,8 @@ def _with_stand_ins(stated: Mapping[str, Uncertain], captive: Captive) -> dict[s
     return ship
 
 
-def _left_out(forms: Sequence[Form]) -> Iterator[WarningText]:
-    """Names the terms that act in these runs, but cannot be told from the fitted ones."""
+def _left_out_warnings(forms: Sequence[Form]) -> Iterator[WarningText]:
+    """Warns of terms that act in these runs, but that the runs cannot separate from the fitted ones."""
     acting = [term_sets.acting_in(form.left_out, form.fit.campaign) for form in forms if form.fit]
     if absorbed := list(dict.fromkeys(name for names in acting for name in names)):
         yield Limitation(

@@ -1,4 +1,4 @@
-"""The study file's [captive], and the campaign that it describes."""
+"""Defines the study file's [captive], and loads the campaign that it describes."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -36,8 +36,8 @@ Side = Literal["port", "starboard"]
 Law = Literal["tangent", "sinusoid", "own_speed"]
 
 
-class Understood(NamedTuple):
-    """A table as it was read, before rows that recur were made one."""
+class TableAsRead(NamedTuple):
+    """Holds one table as it was read, before rows that list the same run were merged."""
 
     table: Table
     conventions: Conventions
@@ -46,23 +46,24 @@ class Understood(NamedTuple):
 
 @dataclass(frozen=True)
 class Captive:
+    """Holds the captive runs of a study, with their error sources and the files that they came from."""
     campaign: Campaign
     sources: tuple[Source, ...]
     warnings: tuple[WarningText, ...]
     records: tuple[Path, ...] = ()  # files that the tables name
     files: tuple[Path, ...] = ()  # every file read: the tables, then those records
-    tables: tuple[Understood, ...] = ()
+    tables: tuple[TableAsRead, ...] = ()
 
 
 class WavesSection(Section):
-    """A tank's own words for the two parts of a harmonic, as in Y_in2 and Y_out2."""
+    """States a tank's own words for the two parts of a harmonic, as in Y_in2 and Y_out2."""
 
     sin: str = Field(min_length=1)
     cos: str = Field(min_length=1)
 
 
 class AddedMassesSection(Section):
-    """Those that a tank took out: over ½ρL²T, with one more L for Yrdot and two for J_z."""
+    """States the added masses that a tank removed: over ½ρL²T, or ½ρL³T (Yrdot) or ½ρL⁴T (J_z)."""
 
     m_x: float | None = Field(None, ge=0, lt=5)
     m_y: float | None = Field(None, ge=0, lt=5)
@@ -74,7 +75,7 @@ def _origin(typed: Any) -> Origin:
     if isinstance(typed, str) and typed in (*ORIGINS, "G"):
         return typed
     pair = typed if isinstance(typed, list) else [typed, 0.0]
-    if len(pair) == 2 and all(type(one) in (int, float) and math.isfinite(one) for one in pair):
+    if len(pair) == 2 and all(type(number) in (int, float) and math.isfinite(number) for number in pair):
         return float(pair[0]), float(pair[1])
     raise ValueError(
         f'found {shown(typed)}; expected "midship", "G", "AP", "FP", or metres forward of midship.'
@@ -82,7 +83,7 @@ def _origin(typed: Any) -> Origin:
 
 
 class ConventionsSection(Section):
-    """Stated in [captive], or beside one table's name for that table alone."""
+    """Holds the conventions that are stated in [captive], or beside one table's name."""
 
     normalised: Normalised | None = None
     inertia: Inertia | None = None
@@ -98,7 +99,7 @@ class ConventionsSection(Section):
 
 
 class TableSection(FileSection, ConventionsSection):
-    """A table of runs. What it does not state is as in [captive]."""
+    """Names a table of runs. A convention that it does not state is taken from [captive]."""
 
     records: RecordsSection | None = None
 
@@ -138,7 +139,7 @@ class CaptiveSection(ConventionsSection):
         return self
 
     def assume_added_masses(self, coefficients: Mapping[str, Uncertain]) -> None:
-        """An MMG model's own, for a table that does not say which were removed."""
+        """Keeps an MMG model's added masses, for a table that does not say which were removed."""
         self._added_masses = {
             name: coefficients[name].value for name in mmg.ADDED_MASSES if name in coefficients
         }
@@ -172,30 +173,30 @@ class CaptiveSection(ConventionsSection):
         return self.conventions_of()
 
     def load(self, ship: Ship) -> Captive:
-        """Read every table and reduce every record, with the ship's nominal values."""
+        """Reads every table and reduces every record, with the ship's nominal values."""
         tables, warnings, records = [], [], []
         rows: list[Run] = []
         for section in self.tables:
             conventions = self.conventions_of(section)
             read = read_runs(section.table_file(), conventions, ship, len(rows) + 1)
             limits.refuse_past(limits.RUNS, len(rows) + len(read.runs), "runs", "[captive]")
-            runs, paths, more = self._with_records(read, section, conventions, ship)
-            tables.append(Understood(read.table, conventions, runs))
-            warnings += [*read.warnings, *more]
+            runs, paths, more_warnings = self._with_records(read, section, conventions, ship)
+            tables.append(TableAsRead(read.table, conventions, runs))
+            warnings += [*read.warnings, *more_warnings]
             warnings += checks.table_warnings(read.table.name, runs, conventions, ship)
             records += paths
             rows += runs
         distinct = distinct_runs(rows)
         warnings += [*distinct.warnings, *checks.approach_warnings(rows, ship)]
         campaign = Campaign.of(distinct.runs)
-        sources, more = load_sources(self.sources, campaign, ship, self.position_sources(campaign))
+        sources, more_warnings = load_sources(self.sources, campaign, ship, self.position_sources(campaign))
         depth = self.water_depth.value if self.water_depth else None
-        more += tank_warnings(campaign, sources, ship, self.tank_width, depth, self.waiting_time)
-        more += unread_settings(campaign, [(one.table, one.runs) for one in tables])
+        more_warnings += tank_warnings(campaign, sources, ship, self.tank_width, depth, self.waiting_time)
+        more_warnings += unread_settings(campaign, [(loaded.table, loaded.runs) for loaded in tables])
         return Captive(
             campaign,
             sources,
-            tuple(dict.fromkeys([*warnings, *more])),
+            tuple(dict.fromkeys([*warnings, *more_warnings])),
             tuple(dict.fromkeys(records)),
             tuple(dict.fromkeys([*(section.file for section in self.tables), *records])),
             tuple(tables),
@@ -208,12 +209,13 @@ class CaptiveSection(ConventionsSection):
     def candidates(
         self, table: FileSection, ship: Ship, campaign: Campaign
     ) -> tuple[list[Run], list[WarningText]]:
-        """Runs not yet made, with zeros for what the campaign's runs of their kind observe; and warnings."""
+        """Returns planned runs, with a zero for each observation of their kind of test, and warnings."""
         return read_candidates(table.table_file(), self.conventions_of(table), ship, campaign.layout.runs)
 
     def _with_records(
         self, read: RunTable, section: TableSection, conventions: Conventions, ship: Ship
     ) -> tuple[list[Run], list[Path], list[WarningText]]:
+        """Reduces the records that a table names. Returns the runs, the files read and warnings."""
         if not read.records:
             return read.runs, [], []
         rows, table, records = [], section.file, self.records_of(section)
@@ -224,7 +226,7 @@ class CaptiveSection(ConventionsSection):
                 raise InputError(f"{read.runs[i].where}: {error}") from None
         reduced, warnings = records.reduce(rows, conventions, ship, read.table.columns)
         by_index = dict(zip(read.records, reduced, strict=True))
-        paths = [one for _, path in rows for one in (path, moment_file(path)) if one]
+        paths = [file for _, path in rows for file in (path, moment_file(path)) if file]
         if isinstance(zero := records.zero, str) and Path(zero).suffix:
             paths += [path.parent / zero for path in paths if (path.parent / zero).is_file()]
         return [by_index.get(i, run) for i, run in enumerate(read.runs)], paths, warnings

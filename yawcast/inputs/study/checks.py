@@ -1,4 +1,4 @@
-"""Warnings about a study's force models and settings."""
+"""Warns about a study's force models and settings."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -13,11 +13,12 @@ from yawcast.inputs.study.ship import loading_named
 
 
 def with_behaviour(form: Form, study: Study) -> Form:
+    """Returns the form with warnings about any unlikely behaviour of its nominal ship."""
     return form.warned(*behaviour_warnings(form.model, form.nominal(study.ship.nominal), bool(form.fit)))
 
 
 def form_warnings(forms: Sequence[Form], weights: Mapping[str, float]) -> Iterator[WarningText]:
-    """A force model with no weight plays no part, unless it is an MMG model, which the others borrow from."""
+    """Yields the warnings of each force model with a weight, and of any MMG model, which may lend."""
     for form in (form for form in forms if weights[form.name] or form.model.is_modular):
         for warning in form.warnings:
             common = len(forms) == 1 or sum(warning in other.warnings for other in forms) > 1
@@ -25,7 +26,7 @@ def form_warnings(forms: Sequence[Form], weights: Mapping[str, float]) -> Iterat
 
 
 def stern_warnings(forms: Sequence[Form]) -> Iterator[WarningText]:
-    if any(one.fit and "epsilon" in one.fit.names and is_of_bare_hull(one.fit.campaign) for one in forms):
+    if any(form.fit and "epsilon" in form.fit.names and is_of_bare_hull(form.fit.campaign) for form in forms):
         yield Limitation(
             "stern_not_tested",
             "The captive runs are of a bare hull. The rudder's and the propeller's forces are the "

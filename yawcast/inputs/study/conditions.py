@@ -1,4 +1,4 @@
-"""The conditions that a study states: that of its coefficients, and the size of the real ship."""
+"""Reads the conditions that a study states: that of its coefficients, and the size of the real ship."""
 
 from dataclasses import replace
 
@@ -26,10 +26,10 @@ def tested_condition(study: Study) -> Condition:
 
 
 def estimated_condition(study: Study) -> Condition:
-    """Returns the condition of the estimate, which is a model's, as the formulas are.
+    """Returns the condition of the estimate. It is a model's, as the formulas were fitted to models.
 
-    Only R0 may be of another size. Before any run, a stated resistance or propeller rate makes it that of
-    [ship], where they were found. With `friction`, it is of the size that the correction starts from.
+    Only R0 may belong to another size. Without captive runs, a stated resistance or propeller rate makes that
+    the size of [ship]. With `friction`, it is the size that the correction starts from.
     """
     tested, friction, ship = tested_condition(study), friction_of(study), study.ship
     if friction:

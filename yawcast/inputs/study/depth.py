@@ -1,4 +1,4 @@
-"""Which depth a study's coefficients belong to, which it asks about, and what lies between."""
+"""Finds the water depth of a study's coefficients and that of its prediction, and whether to correct."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
@@ -16,7 +16,7 @@ from mc.adjustments import BEYOND_THE_FORMULAS, DEPTH_SCHEME
 from yawcast.inputs.study.captive import Captive
 from yawcast.inputs.study.schema import Study
 
-SAME = 0.01  # depths this near are one
+SAME = 0.01  # depths within this share of each other count as the same
 ROUNDING = 0.996  # a typed depth of 1.2 T may fall just short
 FAST = 0.6  # depth Froude number, from which waves and squat grow quickly
 
@@ -28,7 +28,8 @@ class Depths(NamedTuple):
 
 
 def depths_of(study: Study, captive: Captive | None, forms: Sequence[Form], swept: bool) -> Depths:
-    ship, tested = study.ship.nominal, _tested(study, captive, forms)
+    """Returns the tested and the predicted depth. Refuses a correction that cannot be made."""
+    ship, tested = study.ship.nominal, _tested_depth(study, captive, forms)
     asked = study.environment.water_depth if study.environment else None
     if not asked and tested:  # the prediction is for the depth of the tests, whatever exactly that was
         asked = tested = Uncertain(tested.value)
@@ -50,10 +51,10 @@ def depths_of(study: Study, captive: Captive | None, forms: Sequence[Form], swep
             Uncertain(asked.value, tested.sd, tested.pdf, tested.dof) if as_tested else tested
         )
     trials_depth = study.update.water_depth if study.update else None
-    least = min(trials_depth or np.inf, *(one.value - 4 * one.sd for one in numbers.values()))
+    least = min(trials_depth or np.inf, *(depth.value - 4 * depth.sd for depth in numbers.values()))
     if least >= DEEP * ship.get("draft", ship["length"] / 8) and not swept:  # few drafts are deeper than L/8
-        return Depths(numbers, False, list(_of_the_water(ship, asked.value)))
-    obstacle = _obstacle(ship, forms, {name: one.value for name, one in numbers.items()})
+        return Depths(numbers, False, list(_water_warnings(ship, asked.value)))
+    obstacle = _obstacle(ship, forms, {name: depth.value for name, depth in numbers.items()})
     if obstacle and swept:
         raise InputError(f"water_depth cannot be swept, as {obstacle}")
     if obstacle and not as_tested:
@@ -63,8 +64,8 @@ def depths_of(study: Study, captive: Captive | None, forms: Sequence[Form], swep
             f"cannot be corrected, as {obstacle} If they were found at the study's depth, state water_depth "
             "in [model] or [captive] too."
         )
-    varies = swept or any(one.sd for one in numbers.values())
-    warnings = list(_of_the_water(ship, asked.value))
+    varies = swept or any(depth.sd for depth in numbers.values())
+    warnings = list(_water_warnings(ship, asked.value))
     if obstacle and varies:
         warnings.append(
             Limitation(
@@ -74,7 +75,7 @@ def depths_of(study: Study, captive: Captive | None, forms: Sequence[Form], swep
             )
         )
     elif varies or not as_tested:
-        warnings += _of_the_correction(ship, numbers, as_tested, swept)
+        warnings += _correction_warnings(ship, numbers, as_tested, swept)
     if tested and any(form.estimated for form in forms):
         warnings.append(
             Limitation(
@@ -86,15 +87,15 @@ def depths_of(study: Study, captive: Captive | None, forms: Sequence[Form], swep
     return Depths(numbers, not obstacle and (varies or not as_tested), warnings)
 
 
-def _tested(study: Study, captive: Captive | None, forms: Sequence[Form]) -> Uncertain | None:
-    """The one depth that all the coefficients belong to; None if it is deep."""
+def _tested_depth(study: Study, captive: Captive | None, forms: Sequence[Form]) -> Uncertain | None:
+    """Returns the one depth that all the coefficients belong to, or None for deep water."""
     of_model = study.model.water_depth if study.model else None
     if not (study.captive and captive and any(form.fit for form in forms)):
         return of_model
-    of_runs = _of_the_runs(study.captive.water_depth, captive, study.ship.nominal.get("draft", np.inf))
+    of_runs = _depth_of_runs(study.captive.water_depth, captive, study.ship.nominal.get("draft", np.inf))
     both_count = of_model or (of_runs and not all(form.fit for form in forms))
     if both_count and not (of_model and of_runs and abs(of_model.value / of_runs.value - 1) <= SAME):
-        model, runs = (f"{one.value:g} m" if one else "deep water" for one in (of_model, of_runs))
+        model, runs = (f"{depth.value:g} m" if depth else "deep water" for depth in (of_model, of_runs))
         raise InputError(
             f"[model]'s coefficients belong to {model}, and [captive]'s runs to {runs}. One study takes "
             "one depth for both: state the same water_depth in each."
@@ -102,8 +103,8 @@ def _tested(study: Study, captive: Captive | None, forms: Sequence[Form]) -> Unc
     return of_runs
 
 
-def _of_the_runs(stated: Uncertain | None, captive: Captive, draft: float) -> Uncertain | None:
-    """As stated; or else as in the tables' column, unless that is deep."""
+def _depth_of_runs(stated: Uncertain | None, captive: Captive, draft: float) -> Uncertain | None:
+    """Returns the stated depth of the runs, or else that in the tables' column, unless it is deep."""
     column = [run.water_depth for run in captive.campaign.layout.runs if run.water_depth]
     if not column or (not stated and min(column) > DEEP * draft):
         return stated
@@ -112,14 +113,14 @@ def _of_the_runs(stated: Uncertain | None, captive: Captive, draft: float) -> Un
             f"the captive runs were made at depths from {min(column):g} to {max(column):g} m, and one force "
             "model cannot be fitted to them all. Keep the runs of one depth, with the table's `lines`."
         )
-    found = float(np.median(column))
-    if stated and abs(found / stated.value - 1) > 2 * SAME:
-        raise InputError(f"[captive] has water_depth = {stated.value:g}, but its tables have {found:g} m.")
-    return stated or Uncertain(found)
+    median = float(np.median(column))
+    if stated and abs(median / stated.value - 1) > 2 * SAME:
+        raise InputError(f"[captive] has water_depth = {stated.value:g}, but its tables have {median:g} m.")
+    return stated or Uncertain(median)
 
 
 def _obstacle(ship: Values, forms: Sequence[Form], depths: Mapping[str, float]) -> str:
-    """Why the coefficients cannot be taken from one depth to another; empty if they can."""
+    """Returns why the coefficients cannot be corrected to another depth, or "" if they can."""
     if not any(form.model.is_modular for form in forms):
         return (
             "only an MMG model has factors for depth, and the study has none. Other force models borrow from "
@@ -131,6 +132,7 @@ def _obstacle(ship: Values, forms: Sequence[Form], depths: Mapping[str, float]) 
 
 
 def too_shallow(depth: float, draft: float) -> str:
+    """Returns why a depth is too small for the corrections, or "" if it is not."""
     if depth >= ROUNDING * shallow.SHALLOWEST * draft:
         return ""
     return (
@@ -139,7 +141,7 @@ def too_shallow(depth: float, draft: float) -> str:
     )
 
 
-def _of_the_water(ship: Values, depth: float) -> Iterator[WarningText]:
+def _water_warnings(ship: Values, depth: float) -> Iterator[WarningText]:
     ratio, scale = depth / ship.get("draft", np.inf), ship.get("scale", 1.0)
     if scale > 5 and ratio > scale:
         yield LikelyError(
@@ -156,7 +158,7 @@ def _of_the_water(ship: Values, depth: float) -> Iterator[WarningText]:
         )
 
 
-def _of_the_correction(
+def _correction_warnings(
     ship: Values, numbers: Mapping[str, Uncertain], as_tested: bool, swept: bool
 ) -> Iterator[WarningText]:
     depth, draft = numbers["water_depth"], ship["draft"]
@@ -180,8 +182,8 @@ def _of_the_correction(
             f"Some samples of the water depth lie under h/T = {shallow.SHALLOWEST}, where the factors are "
             f"extrapolated. Any under {BEYOND_THE_FORMULAS} are left out.",
         )
-    factors = [shallow.faded(shallow.taimuri, ship, one.value) for one in numbers.values()]
-    if erratic := [name for name in factors[0] if not all(one[name] > 0 for one in factors)]:
+    factors = [shallow.faded(shallow.taimuri, ship, number.value) for number in numbers.values()]
+    if erratic := [name for name in factors[0] if not all(at_depth[name] > 0 for at_depth in factors)]:
         yield Limitation(
             "erratic_depth_factor",
             f"In Taimuri's scheme the factor on {', '.join(erratic)} is not positive for this hull and "

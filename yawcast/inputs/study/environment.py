@@ -1,4 +1,4 @@
-"""The study file's [environment] and [windage]."""
+"""Defines the study file's [environment] and [windage], and reads the wind and the current from them."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -34,7 +34,7 @@ _COLUMNS = (
 def _known_type(typed: str) -> str:
     name = "_".join(re.findall(r"[^\W_]+", typed.lower()))
     if name not in windage.TYPES:
-        begun = [one for one in windage.TYPES if one.startswith(name)]
+        begun = [known for known in windage.TYPES if known.startswith(name)]
         hint = (
             f"Did you mean {' or '.join(map(repr, begun))}?"
             if name and begun
@@ -44,11 +44,11 @@ def _known_type(typed: str) -> str:
     return name
 
 
-_OfTheWater: Any = particulars_of(WATER)
-_OfTheWindage: Any = particulars_of(WINDAGE, required=["frontal_area", "lateral_area"])
+_WaterNumbers: Any = particulars_of(WATER)
+_WindageNumbers: Any = particulars_of(WINDAGE, required=["frontal_area", "lateral_area"])
 
 
-class EnvironmentSection(_OfTheWater):
+class EnvironmentSection(_WaterNumbers):
     @model_validator(mode="after")
     def _in_pairs(self) -> Self:
         for speed, direction in (("current_speed", "current_to"), ("wind_speed", "wind_from")):
@@ -61,7 +61,7 @@ class EnvironmentSection(_OfTheWater):
 
 
 class RowsSection(Section):
-    """A table of wind coefficients that is typed into the study."""
+    """Holds a table of wind coefficients that is typed into the study."""
 
     angle: list[float] = Field(min_length=1)
     CX: list[float]
@@ -81,7 +81,7 @@ def _file_or_rows(typed: Any, info: ValidationInfo) -> FileSection | RowsSection
     return kind.model_validate(typed, context=info.context)
 
 
-class WindageSection(_OfTheWindage):
+class WindageSection(_WindageNumbers):
     type: Annotated[str, AfterValidator(_known_type)] | None = None
     table: Annotated[FileSection | RowsSection, PlainValidator(_file_or_rows)] | None = None
     scatter: Size | None = None
@@ -99,7 +99,7 @@ class WindageSection(_OfTheWindage):
         return self
 
     def as_rows(self) -> dict[str, list[float]]:
-        """The table as a study holds it without a file."""
+        """Returns the table in the form that is typed into a study."""
         assert self.table
         return {name: column.tolist() for name, column in _columns(self.table)[1].items()}
 
@@ -118,48 +118,48 @@ class Weather(NamedTuple):
 
 def weather_of(
     environment: EnvironmentSection | None,
-    above: WindageSection | None,
+    above_water: WindageSection | None,
     section: ShipSection,
     manoeuvres: Sequence[str],
 ) -> Weather:
-    """The wind and the current."""
+    """Returns the numbers of the wind and the current, the wind coefficients, and warnings."""
     ship = section.nominal
     numbers = environment.quantities if environment else {}
     numbers.pop("water_depth", None)
-    warnings = list(_unlikely_speeds(numbers, ship))
+    warnings = list(_speed_warnings(numbers, ship))
     if "wind_speed" not in numbers:
         unused = Advice("windage_not_used", "[windage] is not used, as [environment] has no wind_speed.")
-        return Weather(numbers, None, [*warnings, unused] if above else warnings)
-    if not above:
+        return Weather(numbers, None, [*warnings, unused] if above_water else warnings)
+    if not above_water:
         raise InputError(
             "[environment] has a wind, but there is no [windage]. Add it, with frontal_area and lateral_area "
             "in m², and a type or a table."
         )
     refuse_in_wind([parse_manoeuvre(name) for name in manoeuvres])
-    numbers |= above.quantities | {"max_rudder": Uncertain(section.max_rudder)}
-    scatter = [above.scatter[0]] * 3 if above.scatter else ASSUMED_SCATTER
+    numbers |= above_water.quantities | {"max_rudder": Uncertain(section.max_rudder)}
+    scatter = [above_water.scatter[0]] * 3 if above_water.scatter else ASSUMED_SCATTER
     numbers |= {
         name: Uncertain(1.0, sd, "lognormal") for name, sd in zip(windage.FACTORS, scatter, strict=True)
     }
-    coefficients, of_the_table = _read(above.table) if above.table else (windage.TYPES[str(above.type)], ())
+    coefficients, table_warnings = _read_windage(above_water.table) if above_water.table else (windage.TYPES[str(above_water.type)], ())
     return Weather(
-        numbers, coefficients, [*warnings, *of_the_table, *_of_the_windage(above, coefficients, ship)]
+        numbers, coefficients, [*warnings, *table_warnings, *_windage_warnings(above_water, coefficients, ship)]
     )
 
 
 def _columns(source: FileSection | RowsSection) -> tuple[str, dict[str, Array], tuple[WarningText, ...]]:
-    """The table's name, its columns in their order, and any warnings."""
+    """Returns the table's name, its columns in their order, and any warnings."""
     if isinstance(source, RowsSection):
         return "[windage] table", {name: np.array(column) for name, column in source if column}, ()
     table = read_table(source.table_file(), _COLUMNS)
-    columns = {one.name: table.columns[one.name] for one in _COLUMNS if one.name in table.columns}
+    columns = {column.name: table.columns[column.name] for column in _COLUMNS if column.name in table.columns}
     for name, column in columns.items():
         if (blank := np.isnan(column)).any():
             raise InputError(f"{table.where(int(blank.argmax()))}: {name} is blank. Expected a number.")
     return table.name, columns, table.warnings
 
 
-def _read(source: FileSection | RowsSection) -> tuple[windage.Windage, tuple[WarningText, ...]]:
+def _read_windage(source: FileSection | RowsSection) -> tuple[windage.Windage, tuple[WarningText, ...]]:
     name, columns, warnings = _columns(source)
     try:
         return windage.wind_table(*columns.values()), warnings
@@ -167,7 +167,7 @@ def _read(source: FileSection | RowsSection) -> tuple[windage.Windage, tuple[War
         raise InputError(f"{name}: {error}") from None
 
 
-def _unlikely_speeds(numbers: Mapping[str, Uncertain], ship: Values) -> Iterator[WarningText]:
+def _speed_warnings(numbers: Mapping[str, Uncertain], ship: Values) -> Iterator[WarningText]:
     root = ship.get("scale", 1.0) ** 0.5
     for name, most in (("wind_speed", HURRICANE), ("current_speed", 4.0)):
         if name in numbers and numbers[name].value * root > most:
@@ -179,10 +179,10 @@ def _unlikely_speeds(numbers: Mapping[str, Uncertain], ship: Values) -> Iterator
             )
 
 
-def _of_the_windage(
-    above: WindageSection, coefficients: windage.Windage, ship: Values
+def _windage_warnings(
+    above_water: WindageSection, coefficients: windage.Windage, ship: Values
 ) -> Iterator[WarningText]:
-    length, lateral = windage.overall(ship), above.lateral_area.value
+    length, lateral = windage.overall(ship), above_water.lateral_area.value
     if not 0.005 < lateral / length**2 < 0.35:
         yield LikelyError(
             "unlikely_windage_area",
@@ -190,32 +190,32 @@ def _of_the_windage(
             f"length of {length:g} m.",
             "Give lateral_area in m² above the water, at [ship]'s size.",
         )
-    if above.frontal_area.value > lateral:
+    if above_water.frontal_area.value > lateral:
         yield LikelyError(
             "windage_areas_swapped",
             "The frontal windage area is larger than the lateral one.",
             "Are frontal_area and lateral_area swapped?",
         )
-    if above.centroid_x and abs(above.centroid_x.value) > 0.25 * length:
+    if above_water.centroid_x and abs(above_water.centroid_x.value) > 0.25 * length:
         yield LikelyError(
             "unlikely_windage_centre",
             "The centre of windage is over a quarter of the length from midship.",
             "Give centroid_x in metres forward of midship.",
         )
-    if not above.scatter:
+    if not above_water.scatter:
         X, Y, N = (f"{sd:.0%}" for sd in ASSUMED_SCATTER)
         yield Limitation(
             "assumed_wind_scatter",
             f"The wind coefficients have an assumed sd: {X} for CX, {Y} for CY and {N} for CN.",
             "State scatter in [windage] if you know better.",
         )
-    if above.type and not above.centroid_x:
+    if above_water.type and not above_water.centroid_x:
         yield Limitation(
             "assumed_windage_centre",
             "The lateral area is taken to be centred at midship.",
             "State centroid_x in [windage].",
         )
-    if "gm" in ship and not above.centroid_height and not getattr(coefficients, "K", ()):
+    if "gm" in ship and not above_water.centroid_height and not getattr(coefficients, "K", ()):
         yield Limitation(
             "assumed_windage_height",
             "The centre of windage is taken at half the mean height. That is the least it can be, and "

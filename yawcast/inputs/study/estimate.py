@@ -1,4 +1,4 @@
-"""A study's design-stage estimate: what it stands on, and what the user must know of it."""
+"""Sets up a study's design-stage estimate, and warns of its limits."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -34,9 +34,8 @@ def estimate_warnings(prior: Prior, share: float | None, study: Study, ship: Val
     def listed(weights: Mapping[str, float]) -> str:
         return ", ".join(f"{name} {weight:.0%}" for name, weight in weights.items() if abs(weight) >= 0.005)
 
-    hulls = f", moved by these hulls' differences from them: {listed(prior.parents)}" * bool(
-        listed(prior.parents)
-    )
+    parents = listed(prior.parents)
+    hulls = f", moved by these hulls' differences from them: {parents}" if parents else ""
     scatter = (
         "Its scatter is sized on a few ships with ordinary hulls and rudders."
         if share is None
@@ -57,14 +56,15 @@ def estimate_warnings(prior: Prior, share: float | None, study: Study, ship: Val
         )
     if regressions.outside_them_all(ship) > 0.1 or "propeller_y" in ship:
         L, B, T = ship["length"], ship["beam"], ship["draft"]
+        screws = ", twin screws" if "propeller_y" in ship else ""
         yield Limitation(
             "outside_the_regressions",
             f"The ship (L/B {L / B:.1f}, B/T {B / T:.1f}, C_B "
-            f"{estimates.block_coefficient(ship):.2f}{', twin screws' * ('propeller_y' in ship)}) is "
+            f"{estimates.block_coefficient(ship):.2f}{screws}) is "
             "outside the range of every regression. The nearest stand in, with a wider scatter. A few "
             "captive or CFD runs would help most.",
         )
-    yield from _not_followed(study)
+    yield from _ignored_input_warnings(study)
     if ship.get("trim", 0.0) < 0:
         yield Limitation(
             "trim_by_the_bow",
@@ -78,16 +78,16 @@ def is_only_estimated(study: Study) -> bool:
     return bool(model and model.estimate and not stands_on)
 
 
-def _not_followed(study: Study) -> Iterator[WarningText]:
-    """What is stated, and what the formulas do not follow."""
+def _ignored_input_warnings(study: Study) -> Iterator[WarningText]:
+    """Warns of stated numbers that the formulas of the estimate do not take into account."""
     stated = study.stated_ship.quantities
     hull = ("length", "beam", "draft", "block_coefficient", "displacement", "mass", "trim")
-    sizes = {
+    scales = {
         name: stated.get("draft" if name == "trim" else name, stated[name]).value
         for name in hull
         if name in stated
     }
-    if loose := [name for name, size in sizes.items() if stated[name].sd > LOOSE * size]:
+    if loose := [name for name, scale in scales.items() if stated[name].sd > LOOSE * scale]:
         yield Limitation(
             "hull_error_left_out",
             f"The coefficients are estimated for the nominal {', '.join(loose)}, so most of the effect of "
@@ -106,7 +106,7 @@ def _not_followed(study: Study) -> Iterator[WarningText]:
         )
 
 
-def usual_particulars(study: Study) -> Iterator[WarningText]:
+def assumed_particular_warnings(study: Study) -> Iterator[WarningText]:
     if study.usual:
         yield Limitation(
             "assumed_particulars",
@@ -124,8 +124,8 @@ def usual_particulars(study: Study) -> Iterator[WarningText]:
         )
 
 
-def without_an_estimate(study: Study, forms: Sequence[Form]) -> Iterator[WarningText]:
-    """Refuses a parent that nothing would use, and says what a trim means beside given coefficients."""
+def warnings_without_estimate(study: Study, forms: Sequence[Form]) -> Iterator[WarningText]:
+    """Refuses a parent that nothing would use, and warns that given coefficients ignore a trim."""
     if any(form.estimated or form.prior for form in forms):
         return
     if study.model and study.model.parent:

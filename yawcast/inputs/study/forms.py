@@ -1,4 +1,4 @@
-"""From a study's [model] to its forms, fitted where they ask to be."""
+"""Builds the forms of a study's [model], and fits those that have coefficients to be fitted."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -38,7 +38,10 @@ from yawcast.outputs.terminal import progress
 def forms_of(
     study: Study, ship: Mapping[str, Uncertain], captive: Captive | None, to_manoeuvre: bool = True
 ) -> list[Form]:
-    """A polynomial that is not `to_manoeuvre` has only the terms that its runs determine."""
+    """Returns the study's forms. A default form that cannot be fitted is left out, with a warning.
+
+    If `to_manoeuvre` is false, a polynomial has only the terms that its runs determine.
+    """
     if not study.model and not captive:
         raise InputError(
             "there is no [model], and no [captive] to fit one to. Add either. Before any test, [model] needs "
@@ -61,11 +64,12 @@ def forms_of(
         defaults = term_sets.NAMED  # an MMG model would need a stern that was not tested
     sections = model.each_form(defaults)
     names = [
-        one.name or (one.fit if one.fit in term_sets.NAMED else one.kind or "polynomial") for one in sections
+        section.name or (section.fit if section.fit in term_sets.NAMED else section.kind or "polynomial") for section in sections
     ]
     nominal = {key: quantity.value for key, quantity in ship.items()}
     if captive:
-        refuse_too_large(captive.campaign, [len(one.fit) * isinstance(one.fit, tuple) for one in sections])
+        listed_terms = [len(section.fit) if isinstance(section.fit, tuple) else 0 for section in sections]
+        refuse_too_large(captive.campaign, listed_terms)
     forms: list[Form] = []
     unfitted: dict[str, InputError] = {}
     for name, section in zip(map(str, names), sections, strict=True):
@@ -74,12 +78,12 @@ def forms_of(
         if captive:
             progress("Fitting", len(forms) + len(unfitted), len(names))
         try:
-            forms.append(_form(name, section, study, ship, captive, to_manoeuvre))
+            forms.append(_build_form(name, section, study, ship, captive, to_manoeuvre))
         except InputError as error:
             unfitted[name] = error
-            # Nobody asked for the default ones. Few runs leave only the MMG model, which has a prior.
-            spared = name == "mmg" or (model.prior and isinstance(error, Undetermined))
-            if not (model.names_no_terms and captive and spared) or len(unfitted) == len(names):
+            # A default form may be dropped. With few runs only the MMG model remains, as it has a prior.
+            may_drop = name == "mmg" or (model.prior and isinstance(error, Undetermined))
+            if not (model.names_no_terms and captive and may_drop) or len(unfitted) == len(names):
                 first = next(iter(unfitted))
                 where = f"[model], form '{first}'" if len(sections) > 1 else "[model]"
                 raise InputError(f"{where}: {unfitted[first]}") from None
@@ -90,7 +94,7 @@ def forms_of(
         warning = Limitation(code, f"{which} is left out, as it cannot be fitted.", f"The cause: {fault}")
         forms = [form.warned(warning) for form in forms]
     if captive and to_manoeuvre and any(form.left_out for form in forms):
-        physics = _physics(forms, study, nominal, captive)
+        physics = _mmg_for_untested_terms(forms, study, nominal, captive)
         for place in range(len(forms)):  # in place, so that each earlier fit is let go
             forms[place] = with_untested_terms(forms[place], nominal, *physics)
     if all(form.weight == 0 for form in forms):
@@ -98,8 +102,11 @@ def forms_of(
     return forms
 
 
-def _physics(forms: Sequence[Form], study: Study, ship: Values, captive: Captive) -> tuple[Form, Campaign]:
-    """An MMG form of the runs: the pool's, or one fitted for the purpose, or else a design-stage estimate."""
+def _mmg_for_untested_terms(forms: Sequence[Form], study: Study, ship: Values, captive: Captive) -> tuple[Form, Campaign]:
+    """Returns an MMG form and its runs, from which a polynomial takes the terms that were not tested.
+
+    It is the study's own if there is one. Otherwise one is fitted for the purpose, or else estimated.
+    """
     needed = set(mmg.roll_coefficients_in(captive.campaign, ship))
     for form in forms:
         if form.fit and form.model.is_modular and needed <= set(form.model.coefficients):
@@ -116,7 +123,7 @@ def _physics(forms: Sequence[Form], study: Study, ship: Values, captive: Captive
         return usual_in_place_of_a_fit(form, names, ship, runs), runs
 
 
-def _form(
+def _build_form(
     name: str,
     section: FormSection,
     study: Study,
@@ -124,6 +131,7 @@ def _form(
     captive: Captive | None,
     to_manoeuvre: bool,
 ) -> Form:
+    """Builds one form from its section, checks its given coefficients, and fits the others."""
     nominal = {key: quantity.value for key, quantity in ship.items()}
     if section.fit and not captive:
         raise InputError("`fit` names coefficients to be fitted, but there is no [captive] with runs.")
@@ -150,12 +158,12 @@ def _form(
     form = replace(form, weight=section.weight, bootstrap=section.fit_scatter == "bootstrap")
     typed = {key: value.value for key, value in given.items()}
     depth = next(
-        (one.water_depth.value for one in (study.model, study.captive) if one and one.water_depth), np.inf
+        (stating.water_depth.value for stating in (study.model, study.captive) if stating and stating.water_depth), np.inf
     )
     slips = coefficient_warnings(form.model, typed, nominal, depth)
     form = form.warned(*(slip for slip in slips if to_manoeuvre or slip.code != "missing_term"))
     if section.correlation:
-        form = replace(form, correlated=(*form.correlated, _correlated(section, form, ship)))
+        form = replace(form, correlated=(*form.correlated, _correlated_errors(section, form, ship)))
     if names and captive and runs and form.prior:
         form = fitted_with_prior(form, names, nominal, runs, captive.sources, bool(listed))
     elif names and captive and runs:
@@ -190,6 +198,7 @@ def _rudder_sign(section: FormSection, given: Mapping[str, Uncertain], study: St
 def _linear(
     section: FormSection, given: Mapping[str, Uncertain], sign: float, captive: Captive | None, ship: Values
 ) -> tuple[ForceModel, list[str]]:
+    """Returns the model, and the names of the coefficients to be fitted."""
     if section.normalised not in (None, "no"):
         raise InputError(
             "the linear model's coefficients are dimensional, as in ITTC F1 and F2. Leave out `normalised`."
@@ -205,6 +214,7 @@ def _linear(
 def _polynomial(
     section: FormSection, given: Mapping[str, Uncertain], sign: float, captive: Captive | None, ship: Values
 ) -> tuple[ForceModel, list[str]]:
+    """Returns the model, and the names of the coefficients to be fitted."""
     if section.normalised == "no" or (given and not section.normalised):
         raise InputError(
             'a polynomial\'s coefficients need normalised = "L2" (forces over ½ρL²U²) or "LT" (over ½ρLTU²).'
@@ -217,11 +227,11 @@ def _polynomial(
         taken = {*given, *terms.parse_terms(list(given)).values()}
         offered = term_sets.named_terms(section.fit, captive.campaign, ship)
         names = [
-            one
-            for one in offered
-            if one not in taken
-            and not (one[0] == "K" and terms.LEVER in given)
-            and (one in terms.ADDED_MASSES or terms.parse_term(one) not in taken)
+            term
+            for term in offered
+            if term not in taken
+            and not (term[0] == "K" and terms.LEVER in given)
+            and (term in terms.ADDED_MASSES or terms.parse_term(term) not in taken)
         ]
     else:
         names = list(section.fit)
@@ -234,7 +244,7 @@ def _polynomial(
     ), names
 
 
-def _correlated(section: FormSection, form: Form, ship: Mapping[str, Uncertain]) -> CorrelatedErrors:
+def _correlated_errors(section: FormSection, form: Form, ship: Mapping[str, Uncertain]) -> CorrelatedErrors:
     assert section.correlation
     names, known = section.correlation.names, {**ship, **form.given}
     for name in names:
@@ -262,5 +272,5 @@ def _check_mass(form: Form, ship: Values) -> None:
         raise InputError(
             f"the mass matrix is not positive definite ({entries}, without dimensions): some motion would "
             f"have negative inertia. {cause}, and mass, x_g and yaw_inertia in [ship]."
-            + "".join(f"\nAlso: {one}" for one in form.warnings[:3] if isinstance(one, LikelyError))
+            + "".join(f"\nAlso: {warning}" for warning in form.warnings[:3] if isinstance(warning, LikelyError))
         )

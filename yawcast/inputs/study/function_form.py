@@ -1,4 +1,4 @@
-"""From a [model] whose `forces` is a Python function to its form."""
+"""Builds the form of a [model] whose `forces` is a Python function."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -20,7 +20,7 @@ _SYMBOLS |= {"U0": "speed", "xG": "x_g", "x_G": "x_g", "Iz": "yaw_inertia", "D":
 def function_form(
     name: str, section: FormSection, given: Mapping[str, Uncertain], ship: Values, has_runs: bool
 ) -> tuple[Form, list[str]]:
-    """The form, and the coefficients to be fitted: those in `fit`, or else those that are not given."""
+    """Returns the form, and the coefficients to be fitted: those in `fit`, or else all not given."""
     if not (recorded := section.forces):
         raise InputError('kind = "function" needs forces, a Python function in a study that is a dict.')
     if section.normalised or section.rudder_positive:
@@ -28,45 +28,45 @@ def function_form(
             "a function takes SI units and the rudder positive to starboard. Leave out `normalised` and "
             "`rudder_positive`, and convert in the function."
         )
-    of_ship = [one for one in recorded.reads if one in ShipSection.model_fields]
-    if lacking := [one for one in of_ship if one not in ship]:
+    of_ship = [key for key in recorded.reads if key in ShipSection.model_fields]
+    if lacking := [key for key in of_ship if key not in ship]:
         raise InputError(f"the function reads {lacking[0]}, and [ship] gives no such number.")
-    own = tuple(one for one in recorded.reads if one not in of_ship)
+    own = tuple(key for key in recorded.reads if key not in of_ship)
     listed = list(section.fit) if isinstance(section.fit, tuple) else []
-    for one in (*own, *section.coefficients, *listed):
-        if one in ShipSection.model_fields or one in _TAKEN or one.startswith("initial_"):
-            raise InputError(f"'{one}' is yawcast's own name for a number. Give the coefficient another.")
-        if one not in own:
-            hint = nearest(one, own) if own else "Take the coefficients from its second argument."
-            raise InputError(f"the function never reads c.{one}. {hint}")
-    for one in own:
-        if one in _SYMBOLS and one not in (*section.coefficients, *listed):
+    for key in (*own, *section.coefficients, *listed):
+        if key in ShipSection.model_fields or key in _TAKEN or key.startswith("initial_"):
+            raise InputError(f"'{key}' is yawcast's own name for a number. Give the coefficient another.")
+        if key not in own:
+            hint = nearest(key, own) if own else "Take the coefficients from its second argument."
+            raise InputError(f"the function never reads c.{key}. {hint}")
+    for key in own:
+        if key in _SYMBOLS and key not in (*section.coefficients, *listed):
             raise InputError(
-                f"the function reads c.{one}, which has no value. For [ship]'s, write c.{_SYMBOLS[one]}; "
+                f"the function reads c.{key}, which has no value. For [ship]'s, write c.{_SYMBOLS[key]}; "
                 "or else name it in `coefficients` or `fit`."
             )
-    names = listed or [one for one in own if has_runs and one not in given]
+    names = listed or [key for key in own if has_runs and key not in given]
     model = Function(recorded, own, section.axes == "heeling")
     model.refuse_missing([*given, *names])
     model.require(ship)
     if "gm" in ship and "K" not in model.channels:
         raise InputError("[ship] has gm, so the ship rolls, and the function must return X, Y, N and K.")
-    idle = [one for one in own if one not in recorded.program.inputs]
-    unfelt = (
+    idle = [key for key in own if key not in recorded.program.inputs]
+    no_effect = (
         f"the function reads {', '.join(idle)}, but no force that it returns depends on "
         f"{'them' if idle[1:] else 'it'}. Is a term left out of a sum?"
     )
     if set(idle) & set(names):
-        raise InputError(unfelt)
-    varying = [one for one in own if one in names or given[one].sd]
+        raise InputError(no_effect)
+    varying = [key for key in own if key in names or given[key].sd]
     model = replace(model, nonlinear=nonlinear_in(recorded.program, varying) if names else ())
-    bending = nonlinear_in(recorded.program, names)
-    if unstarted := [one for one in bending if one not in section.coefficients]:
+    nonlinear = nonlinear_in(recorded.program, names)
+    if unstarted := [key for key in nonlinear if key not in section.coefficients]:
         raise InputError(
             f"the forces are not linear in {', '.join(unstarted)}, so the fit needs somewhere to start. Give "
             "each a value in `coefficients`, and name all that are to be fitted in `fit`."
         )
     form = Form(name, model, given)
     if idle:
-        form = form.warned(LikelyError("idle_coefficient", f"In the force model, {unfelt}"))
+        form = form.warned(LikelyError("idle_coefficient", f"In the force model, {no_effect}"))
     return form, names

@@ -1,4 +1,4 @@
-"""Sources that belong to a fore or an aft gauge, and those that should."""
+"""Builds and checks the error sources that belong to a fore or an aft gauge."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -15,7 +15,7 @@ from yawcast.inputs.study.records import GaugesSection
 
 def position_sources(stated: Sequence[GaugesSection], campaign: Campaign) -> list[Source]:
     """Returns a source for each gauge's position that is stated with an uncertainty."""
-    setups = {one.levers: one for one in stated}
+    setups = {gauges.levers: gauges for gauges in stated}
     sources = []
     for levers, gauges in setups.items():
         runs = tuple(run.name for run in campaign.layout.runs if run.gauges.levers == levers)
@@ -53,7 +53,7 @@ def gauge_warnings(sources: Sequence[Source], campaign: Campaign) -> Iterator[Wa
                 )
         elif source.affects in ("Y", "N") and not source.crosstalk:
             other = "N" if source.affects == "Y" else "Y"
-            matched = any((one.affects, one.scope) == (other, source.scope) for one in sources)
+            matched = any((candidate.affects, candidate.scope) == (other, source.scope) for candidate in sources)
             if not matched and (reached & of_side_gauges & layout.measured(other)).any():
                 yield Limitation(
                     "gauge_error_in_one_force",

@@ -1,4 +1,5 @@
-"""A study file, read, checked and fitted: all that a command needs before it samples."""
+"""Loads a study file: reads it, checks it and fits it, which is all that a command needs before it samples.
+"""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -19,7 +20,7 @@ MOST_GENERATIONS = 5
 
 
 def study_command(path: Path) -> str:
-    """Whether a study is for "run" or only for "budget". Any other kind of file is refused."""
+    """Returns the command that a study is for, "run" or "budget". Refuses any other kind of file."""
     if (command := command_for(read_toml(path))) in ("trial", "calibrate"):
         raise InputError(f"{path} is not a study, but a file for `yawcast {command}`.")
     return command
@@ -35,13 +36,13 @@ def read_study(
     if tested_as:
         study = _as_a_variant(study, tested_as.study)
     if study.model and isinstance(parent := study.model.parent, str):
-        study.model.parents.extend(one for one in PUBLISHED if one.name == parent)
+        study.model.parents.extend(hull for hull in PUBLISHED if hull.name == parent)
     elif study.model and (parent := study.model.parent):
-        line = (*children, path.resolve())
-        if parent.resolve() in line or len(line) > MOST_GENERATIONS:
+        lineage = (*children, path.resolve())
+        if parent.resolve() in lineage or len(lineage) > MOST_GENERATIONS:
             raise InputError(f"{path}: [model] parent leads back to this study, or through too many others.")
         try:
-            loaded = load_study(parent, children=line)
+            loaded = load_study(parent, children=lineage)
             study.model.parents.append(as_a_parent(loaded, study))
         except InputError as error:
             raise InputError(f"{path}: [model] parent: {error}") from None
@@ -53,9 +54,10 @@ def read_study(
 def load_study(
     name: Given, swept: str = "", children: tuple[Path, ...] = (), tested_as: LoadedStudy | None = None
 ) -> LoadedStudy:
-    """`swept` names a number that will be given other values. `children` have led here by their `parent`.
+    """Reads a study and builds it.
 
-    A study that repeats the captive runs or the trials of `tested_as` is taken as a variant of that one.
+    `swept` names a number that a sweep will vary. `children` are the studies that led here by their `parent`.
+    A study that repeats the captive runs or the trials of `tested_as` is taken as a variant of it.
     """
     path, study, files, warnings = read_study(name, children, tested_as)
     loaded = build_study(path, study, files, warnings, swept)
@@ -91,9 +93,9 @@ def _as_a_variant(study: Study, other: Study) -> Study:
     if _same_trials(study, other):
         heritage = heritage._replace(tried=other.heritage.tried or other.own_ship)
     tables = [
-        one.references.table.file.read_bytes()
-        for one in (study, other)
-        if one.references and one.references.table
+        document.references.table.file.read_bytes()
+        for document in (study, other)
+        if document.references and document.references.table
     ]
     if len(tables) == 2 and tables[0] == tables[1]:
         heritage = heritage._replace(referred=other.heritage.referred or other.own_ship)

@@ -1,4 +1,4 @@
-"""Where each coefficient of an MMG form comes from: as given, a table of its own, an estimate, or the fit."""
+"""Builds an MMG form. Each coefficient is given, read from a table of its own, estimated or fitted."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -33,7 +33,7 @@ def mmg_form(
     captive: Captive | None,
     ship: Values,
 ) -> tuple[Form, list[str], Campaign | None]:
-    """The form, the names that are still to be fitted, and the runs to fit them to."""
+    """Returns the form, the names that are still to be fitted, and the runs to fit them to."""
     if section.rudder_positive == "port" or section.normalised not in (None, "LT"):
         raise InputError(
             "the MMG standard has the rudder positive to starboard and forces over ½ρLTU². Leave out "
@@ -70,9 +70,9 @@ def mmg_form(
         form, campaign = with_assumed_stern(
             form.assuming({key: Uncertain(ship[key]) for key in draft}), ship, campaign
         )
-    open_ones = [key for key in mmg.FITTING_ORDER if key in form.model.coefficients and key not in form.given]
+    not_given = [key for key in mmg.FITTING_ORDER if key in form.model.coefficients and key not in form.given]
     if listed:
-        names = [key for key in open_ones if key in (*listed, "rudder_share")]
+        names = [key for key in not_given if key in (*listed, "rudder_share")]
         if tabled := [key for key in listed if key in form.given]:
             form = form.warned(
                 Advice(
@@ -82,8 +82,8 @@ def mmg_form(
                 )
             )
     else:
-        names = [key for key in open_ones if captive and fits_all and key not in _BY_CONVENTION]
-    rest = [key for key in open_ones if key not in names]
+        names = [key for key in not_given if captive and fits_all and key not in _BY_CONVENTION]
+    rest = [key for key in not_given if key not in names]
     if section.estimate and not (names and set(rest) <= set(_BY_CONVENTION)):
         prior = estimator.prior(form, ship).among(rest)
         scatter = section.estimate_scatter[0] if section.estimate_scatter else None
@@ -110,6 +110,7 @@ def mmg_form(
 
 
 def _with_friction(form: Form, friction: FrictionSection, ship: Values) -> Form:
+    """Returns the form with the factor that takes R0 to the size that `friction` asks for."""
     length = ship["length"] * (ship.get("scale", 1.0) if friction.to == "full_scale" else 1.0)
     origin = replace(form.model.condition, friction_length=friction.measured_length or ship["length"])
     target = replace(origin, friction_length=length)
@@ -118,6 +119,7 @@ def _with_friction(form: Form, friction: FrictionSection, ship: Values) -> Form:
 
 
 def _with_gauge(form: Form, tables: CaptiveSection | None, captive: Captive | None) -> Form:
+    """Returns the form with the kind of rudder gauge, as stated or as the measured forces suggest."""
     assert isinstance(model := form.model, mmg.MMG)
     if not (tables and captive and captive.campaign.layout.measured("rudder_Y").any()):
         return form
@@ -135,6 +137,7 @@ def _with_gauge(form: Form, tables: CaptiveSection | None, captive: Captive | No
 
 
 def _with_tables(form: Form, tables: CaptiveSection, ship: Values, sources: Sequence[Source]) -> Form:
+    """Returns the form with k0, k1 and k2 from the open-water table, and R0 from the resistance table."""
     if tables.open_water and not form.given.keys() & {"k0", "k1", "k2"}:
         table, points = read_points(tables.open_water, OPEN_WATER)
         curve, correlation = propulsion.open_water(table.name, points["J"], points["KT"])

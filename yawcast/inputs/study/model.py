@@ -1,4 +1,4 @@
-"""The study file's [model]."""
+"""Defines the study file's [model]."""
 
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -47,8 +47,8 @@ def _what_to_fit(typed: Any) -> str | tuple[str, ...]:
 
 
 def _hull_or_file(typed: Any, as_file: Callable[[Any], Path]) -> Any:
-    """A published hull's name stays text. It is no file unless it has a suffix."""
-    hulls = list(dict.fromkeys(one.name for one in PUBLISHED))
+    """Returns the name of a published hull as text. A name with a suffix is read as a file."""
+    hulls = list(dict.fromkeys(hull.name for hull in PUBLISHED))
     if not isinstance(typed, str) or "." in typed:
         return as_file(typed)
     if typed.strip().upper() not in hulls:
@@ -70,7 +70,7 @@ class CorrelationSection(Section):
     matrix: list[list[float]]
 
     @model_validator(mode="after")
-    def _is_one(self) -> Self:
+    def _is_a_correlation_matrix(self) -> Self:
         size = len(self.names)
         if len(set(self.names)) < size or [len(row) for row in self.matrix] != [size] * size:
             raise ValueError(
@@ -88,7 +88,7 @@ class CorrelationSection(Section):
 
 
 class FrictionSection(Section):
-    # Of the model that R0 was measured on; by default this one.
+    # The length of the model that R0 was measured on. By default it is that of [ship].
     measured_length: float | None = Field(None, gt=0)
     to: Literal["ship", "full_scale"] = "ship"
     viscous_share: float = Field(1.0, ge=0, le=1)
@@ -158,16 +158,16 @@ class ModelSection(FormSection):
 
     @property
     def parents(self) -> list[Parent]:
-        """What `parent` names, once it has been loaded. A hull may have been tested twice."""
+        """Returns the hulls that `parent` names, once loaded. A hull may have been tested twice."""
         return self._parents
 
     @property
     def printed(self) -> list[PrintedTable]:
-        """The tables of coefficients, as they were read."""
+        """Returns the tables of coefficients, as they were read."""
         return self._printed
 
     def read_tables(self, ship: Mapping[str, float]) -> None:
-        """Put each table's coefficients in its place, as if they had been typed."""
+        """Reads each table of coefficients, and stores them as if they had been typed."""
         stated = self.model_copy()
         for form in (self, *self.forms):
             if not isinstance(typed := form.coefficients, WithTable):
@@ -192,8 +192,8 @@ class ModelSection(FormSection):
                     "which is typed beside it. Move `normalised` beside the file's name."
                 )
             self._printed.append(table)
-            made = table.normalised if kind == "polynomial" else None
-            vars(form).update(coefficients=table.coefficients, normalised=made)  # the section is frozen
+            normalisation = table.normalised if kind == "polynomial" else None
+            vars(form).update(coefficients=table.coefficients, normalised=normalisation)  # the section is frozen
             form.model_fields_set.add("normalised")
 
     @property
@@ -203,11 +203,11 @@ class ModelSection(FormSection):
         )
 
     def each_form(self, defaults: Sequence[str]) -> list[FormSection]:
-        """What a form does not state is as in [model], where that is of its kind."""
+        """Returns a section for each form. It inherits what it does not state from a [model] of its kind."""
         forms = [FormSection.model_validate(name) for name in defaults] if self.names_no_terms else self.forms
         inherited = [self._inherited_by(form) for form in forms]
         sections = [*([self] if self.fit or not forms else []), *inherited]
-        kinds = {one.kind or "polynomial" for one in sections}
+        kinds = {section.kind or "polynomial" for section in sections}
         for key, kind in (_ONLY_FOR | dict.fromkeys(_OF_A_KIND, self.kind or "polynomial")).items():
             if key in self.model_fields_set and kind not in kinds and (self.kind or forms or self.fit):
                 raise InputError(

@@ -1,4 +1,4 @@
-"""A similar ship's study, as the parent of a design-stage estimate."""
+"""Turns a similar ship's study into the parent of a design-stage estimate."""
 
 import math
 from collections.abc import Iterator
@@ -31,7 +31,7 @@ def as_a_parent(loaded: LoadedStudy, child: Study) -> Parent:
 
 
 def parent_warnings(loaded: LoadedStudy) -> Iterator[WarningText]:
-    yield from (one.about("The parent") for one in loaded.warnings if isinstance(one, LikelyError))
+    yield from (warning.about("The parent") for warning in loaded.warnings if isinstance(warning, LikelyError))
     if is_only_estimated(loaded.study):
         yield LikelyError(
             "estimated_parent",

@@ -1,4 +1,4 @@
-"""The parts that [ship] gives a ship, held against the force models that must simulate them."""
+"""Checks that the force models can simulate the roll, screws and engine in [ship], and completes them."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -21,24 +21,24 @@ from yawcast.inputs.study.schema import Study
 
 
 def with_parts(forms: Sequence[Form], study: Study) -> list[Form]:
-    """The fitted forms, each with what it still needs for the ship's roll and engine."""
+    """Returns the fitted forms, each with the terms that it needs for the ship's roll and engine."""
     _refuse_unused(study, forms)
     ship = study.ship.nominal
-    done = []
+    completed = []
     for form in forms:
-        form = with_roll_terms(form.warned(*_odd_sizes(ship)), ship) if "gm" in ship else form
+        form = with_roll_terms(form.warned(*_roll_size_warnings(ship)), ship) if "gm" in ship else form
         if form.model.is_modular and study.ship.engine in engine.EXPONENTS:
             form = _with_torque_curve(form, study)
         if has_estimated_rudder(form):
             form = form.with_model(rudder_is_estimated=True)
-        done.append(form.warned(*_idle_coefficients(form, study), *_of_heeled_runs(form, ship)))
-    return done
+        completed.append(form.warned(*_unused_coefficient_warnings(form, study), *_heeled_run_warnings(form, ship)))
+    return completed
 
 
 def _refuse_unused(study: Study, forms: Sequence[Form]) -> None:
-    """A key that no force model reads would seem to have been allowed for."""
+    """Refuses a key that no force model reads, as the user would think that it had an effect."""
     ship, kinds = study.ship, {form.model.kind for form in forms}
-    why = "".join(f" {one}" for one in forms[0].warnings if one.code == "mmg_left_out")
+    why = "".join(f" {warning}" for warning in forms[0].warnings if warning.code == "mmg_left_out")
     if ship.propellers == 2 and "mmg" not in kinds:
         raise InputError(
             "[ship]: propellers = 2 is for the MMG model, and the study has none. Another model's "
@@ -58,7 +58,7 @@ def _refuse_unused(study: Study, forms: Sequence[Form]) -> None:
         raise InputError("[ship] has kg, which only roll uses. Add gm, or leave it out.")
 
 
-def _idle_coefficients(form: Form, study: Study) -> Iterator[WarningText]:
+def _unused_coefficient_warnings(form: Form, study: Study) -> Iterator[WarningText]:
     if not study.ship.gm and (idle := [name for name in form.model.roll_coefficients if name in form.given]):
         yield Limitation(
             "roll_terms_not_used",
@@ -73,7 +73,7 @@ def _idle_coefficients(form: Form, study: Study) -> Iterator[WarningText]:
         )
 
 
-def _of_heeled_runs(form: Form, ship: Values) -> Iterator[WarningText]:
+def _heeled_run_warnings(form: Form, ship: Values) -> Iterator[WarningText]:
     if not (form.fit and roll.is_heeled(runs := form.fit.campaign)):
         return
     if not form.fit.model.has_heel_terms:
@@ -98,8 +98,8 @@ def _of_heeled_runs(form: Form, ship: Values) -> Iterator[WarningText]:
         )
 
 
-def _odd_sizes(ship: Values) -> Iterator[WarningText]:
-    """A model's gm and kg are easily left at full size."""
+def _roll_size_warnings(ship: Values) -> Iterator[WarningText]:
+    """Warns of a gm or kg that is too large, as a model's are easily left at full size."""
     for name, most in (("gm", ship["beam"] / 2), ("kg", max(ship["beam"], 3 * ship["draft"]))):
         if ship[name] > most:
             yield LikelyError(
@@ -110,6 +110,7 @@ def _odd_sizes(ship: Values) -> Iterator[WarningText]:
 
 
 def _with_torque_curve(form: Form, study: Study) -> Form:
+    """Returns the form with K_Q = q0 + q1 J + q2 J², from [model], the open-water table or a parent."""
     given = [name for name in TORQUE_CURVE if name in form.given]
     if not given and study.captive and study.captive.open_water:
         columns = [column for column in OPEN_WATER if column.name != "KT"]
@@ -117,16 +118,16 @@ def _with_torque_curve(form: Form, study: Study) -> Form:
         if "KQ" in table.columns:
             curve, correlation = propulsion.torque_curve(table.name, table.columns["J"], table.columns["KQ"])
             group = CorrelatedErrors("open-water torque", tuple(curve), correlation)
-            was_read = any(one.label == "open-water table" for one in form.correlated)
+            was_read = any(errors.label == "open-water table" for errors in form.correlated)
             form, given = (
                 replace(form.with_given(curve), correlated=(*form.correlated, group)),
                 [*curve],
             )
             if not was_read:  # for K_T, whose reader has then given the table's warnings
-                kept = [one for one in form.warnings if one.code != "open_water_not_used"]
+                kept = [warning for warning in form.warnings if warning.code != "open_water_not_used"]
                 form = replace(form, warnings=(*kept, *table.warnings))
     parents = study.model.parents if study.model else ()
-    if not given and (parent := next((one for one in parents if one.values.keys() >= {*TORQUE_CURVE}), None)):
+    if not given and (parent := next((hull for hull in parents if hull.values.keys() >= {*TORQUE_CURVE}), None)):
         form, given = with_torque_curve_of(form, parent), list(TORQUE_CURVE)
     if len(given) < len(TORQUE_CURVE):
         raise InputError(
@@ -135,23 +136,20 @@ def _with_torque_curve(form: Form, study: Study) -> Form:
         )
     with np.errstate(all="ignore"):
         c = form.model.parameters(form.nominal(study.ship.nominal))
-    found, least, estimated = (
-        engine.torque(c, c.nD, 1 - c.w_P0),
-        engine.least_torque(c),
-        "k0" in form.estimated,
-    )
-    if c.q0 <= 0 or (found <= 0 and not estimated):
+    torque, least = engine.torque(c, c.nD, 1 - c.w_P0), engine.least_torque(c)
+    estimated = "k0" in form.estimated
+    if c.q0 <= 0 or (torque <= 0 and not estimated):
         raise InputError(
-            f"[model]: K_Q is {c.q0:.3g} at J = 0, and {found / c.nD**2:.3g} in the approach. Expected more "
+            f"[model]: K_Q is {c.q0:.3g} at J = 0, and {torque / c.nD**2:.3g} in the approach. Expected more "
             "than zero at both: check q0, q1 and q2."
         )
-    if found < least:
+    if torque < least:
         raised = " It is raised to that wherever it falls short." if estimated else ""
         form = form.warned(
             LikelyError(
                 "torque_unlike_thrust",
                 f"The K_Q curve does not fit the {'estimated ' if estimated else ''}K_T curve: in the "
-                f"approach K_Q is {found / c.nD**2:.2g}, and even an ideal propeller needs "
+                f"approach K_Q is {torque / c.nD**2:.2g}, and even an ideal propeller needs "
                 f"{least / c.nD**2:.2g}.{raised}",
                 "Give k0, k1 and k2 of the same propeller as q0, q1 and q2.",
             )

@@ -1,4 +1,4 @@
-"""The open-water and resistance tables of [captive]."""
+"""Reads the open-water and resistance tables of [captive]."""
 
 from dataclasses import replace
 
@@ -19,7 +19,7 @@ RESISTANCE = (Column("speed", "m/s", required=True), Column("resistance", "N", (
 
 
 def read_points(file: FileSection, columns: tuple[Column, ...]) -> tuple[Table, dict[str, Array]]:
-    """The table, and its columns in the rows that have the first two."""
+    """Returns the table, and its columns for the rows in which the first two columns are filled."""
     try:
         table = read_table(file.table_file(), columns)
     except InputError:  # an optional column that cannot be read is mentioned as not used
@@ -33,4 +33,4 @@ def read_points(file: FileSection, columns: tuple[Column, ...]) -> tuple[Table, 
     )
     warnings = (*table.warnings, *warnings_of(halves))
     table = replace(table, warnings=warnings, passed_over=(*table.passed_over, *halves))
-    return table, {one.name: table.columns[one.name][filled] for one in columns if one.name in table.columns}
+    return table, {column.name: table.columns[column.name][filled] for column in columns if column.name in table.columns}

@@ -1,4 +1,4 @@
-"""The study file's [captive.records]: how raw time series become observations."""
+"""Defines the study file's [captive.records], which says how raw time series become observations."""
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 class GaugesSection(Section):
-    """Where the two side-force gauges stand: metres forward of midship."""
+    """States the positions of the two side-force gauges, in metres forward of midship."""
 
     fore: Number
     aft: Number
@@ -40,7 +40,7 @@ class GaugesSection(Section):
 
 
 class MountSection(Section):
-    """What hangs on the gauges besides the model. Its yaw inertia is about midship."""
+    """Describes what hangs on the gauges besides the model. Its yaw inertia is about midship."""
 
     mass: float = Field(default=0.0, ge=0)
     x_g: float = 0.0
@@ -49,7 +49,7 @@ class MountSection(Section):
 
 
 class FilterSection(Section):
-    """The analogue filter on the forces: its design, or its gain and delay, or both."""
+    """Describes the analogue filter on the forces: its design, or its gain and delay, or both."""
 
     cutoff: float | None = Field(default=None, gt=0)
     kind: Literal["butterworth", "bessel"] | None = None
@@ -65,7 +65,7 @@ class FilterSection(Section):
 
 
 class AxesSection(Section):
-    """Where a record's x and y point; z follows by the right hand."""
+    """States where a record's x and y axes point. The z axis follows by the right-hand rule."""
 
     x: Literal["forward", "aft"]
     y: Literal["starboard", "port"]
@@ -118,7 +118,7 @@ class RecordsSection(ReadingSection):
     def reduce(
         self, rows: Sequence[tuple[Run, Path]], conventions: "Conventions", ship: Ship, columns: Iterable[str]
     ) -> tuple[list[Run], list[WarningText]]:
-        """Each row's run with the observations and motion of its record, in order; and any warnings.
+        """Returns each row's run with the observations and motion of its record, in order; and any warnings.
 
         `columns` are those of the table that the rows came from.
         """

@@ -1,4 +1,4 @@
-"""A row of references as a study of its own, which estimates the ship from its particulars."""
+"""Turns a row of references into a study of its own, which estimates the ship from its particulars."""
 
 from typing import Any
 

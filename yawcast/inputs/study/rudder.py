@@ -1,4 +1,4 @@
-"""A study's `rudder_type`: which force models it changes, and what the reader must know of it."""
+"""Decides which force models a study's `rudder_type` changes, and warns of what it assumes."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -14,7 +14,7 @@ _HIGH_LIFT_LABEL = r"flap|becker|fish.?tail|schilling|high.?lift"
 
 
 def has_estimated_rudder(form: Form) -> bool:
-    """Says whether f_alpha is a formula's. Runs with the rudder over have measured the rudder's force."""
+    """Says whether f_alpha comes from a formula, and no run has measured the rudder's force."""
     was_tested = form.fit and form.fit.campaign.settings["rudder"].any()
     return form.model.is_modular and "f_alpha" in form.assumed and not was_tested
 
@@ -24,7 +24,7 @@ def follows_rudder_type(form: Form) -> bool:
 
 
 def refuse_other_rudder_type(before: Study, after: Study, forms: Sequence[Form]) -> None:
-    """Given or fitted coefficients belong to their rudder, unless the variant gives f_alpha anew."""
+    """Refuses a new rudder_type for given or fitted coefficients, unless f_alpha is given anew."""
     if lift_factor(before.ship.rudder_type) == lift_factor(after.ship.rudder_type):
         return
     was, now = (study.own_ship.coefficients.get("f_alpha") for study in (before, after))
@@ -49,7 +49,7 @@ def rudder_warnings(study: Study, forms: Sequence[Form]) -> Iterator[WarningText
         else:
             yield Advice("rudder_type_only_a_label", finding, remedy)
     if rudder_type and any(map(follows_rudder_type, forms)):
-        yield _assumed(rudder_type, estimated)
+        yield _assumption_warning(rudder_type, estimated)
     past = ", ".join(name for name in study.manoeuvres if parse_manoeuvre(name).rudder > STALLED)
     stalls = rudder_type or any("stall_angle" in form.given for form in forms)
     if past and stalls and any(form.model.is_modular for form in forms):
@@ -66,7 +66,7 @@ def rudder_warnings(study: Study, forms: Sequence[Form]) -> Iterator[WarningText
         )
 
 
-def _assumed(rudder_type: str, estimated: bool) -> WarningText:
+def _assumption_warning(rudder_type: str, estimated: bool) -> WarningText:
     if rudder_type not in HIGH_LIFT:
         return Advice(
             "assumed_rudder_type",

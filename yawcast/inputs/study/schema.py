@@ -1,4 +1,4 @@
-"""The top of a study file."""
+"""Defines the top level of a study file, and the earlier ships that a variant stands for."""
 
 from collections.abc import Mapping
 from typing import Annotated, Literal, Self
@@ -153,7 +153,7 @@ class Study(Document):
                 taken[key] = after
         if now.x_g and not was.x_g and not self.has_estimate:
             taken["x_g"] = Uncertain(0.0)
-        added = {name: one for name, one in self.own_ship.coefficients.items() if name in OPTIONAL}
+        added = {name: number for name, number in self.own_ship.coefficients.items() if name in OPTIONAL}
         ship = earlier.ship._replace(stated=was.model_copy(update=taken))
         return self.as_it_was(Earlier(ship, added | dict(earlier.coefficients), self.stopping))
 
@@ -163,8 +163,8 @@ class Study(Document):
             return self
         tried = self.as_it_was(earlier)
         ships = [
-            (dict(one.ship), one.own_ship.coefficients, one.stopping and one.stopping.quantities)
-            for one in (tried, self)
+            (dict(study.ship), study.own_ship.coefficients, study.stopping and study.stopping.quantities)
+            for study in (tried, self)
         ]
         return self if ships[0] == ships[1] else tried.with_heritage(self.heritage._replace(tried=None))
 
@@ -181,7 +181,8 @@ class Study(Document):
 
     @property
     def usual(self) -> dict[str, Uncertain]:
-        """Those of the ship's particulars that were not stated, but assumed."""
+        """Returns the particulars that the study does not state, with the values that are assumed for them.
+        """
         return self._usual
 
     @model_validator(mode="after")
@@ -203,7 +204,7 @@ class Study(Document):
     def _added_masses_of_the_model(self) -> Self:
         if self.captive and self.model:
             forms = [form.coefficients for form in (*self.model.forms[::-1], self.model) if not form.forces]
-            self.captive.assume_added_masses({name: one for given in forms for name, one in given.items()})
+            self.captive.assume_added_masses({name: number for given in forms for name, number in given.items()})
         return self
 
     @model_validator(mode="after")

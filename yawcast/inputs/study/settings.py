@@ -1,4 +1,4 @@
-"""The study file's [monte_carlo], [stopping], [limits] and [ranking]."""
+"""Defines the study file's [monte_carlo], [stopping], [limits] and [ranking]."""
 
 from typing import Annotated, Any, Literal, Self
 
@@ -14,7 +14,7 @@ from yawcast.inputs.toml.numbers import Size, particulars_of
 
 
 def sample_count(typed: Any) -> int | Literal["auto"]:
-    """As typed in a file or on the command line: 20000, 1e6, 1_000_000 or "auto"."""
+    """Reads a count as it is typed in a file or on the command line: 20000, 1e6, 1_000_000 or "auto"."""
     if typed == "auto":
         return "auto"
     try:
@@ -41,10 +41,10 @@ class MonteCarloSection(Section):
         return self
 
 
-_OfAStop: Any = particulars_of(STOP)
+_StoppingNumbers: Any = particulars_of(STOP)
 
 
-class StoppingSection(_OfAStop):
+class StoppingSection(_StoppingNumbers):
     limit: float = Field(STOPPING, gt=0, le=RELAXED_STOPPING)
 
 
@@ -59,7 +59,7 @@ class LimitSection(Section):
 
 
 def _flattened(typed: Any) -> Any:
-    """TOML reads an unquoted turn35.advance as a table within a table."""
+    """Joins nested keys with dots, because TOML reads an unquoted turn35.advance as a nested table."""
     if not isinstance(typed, dict):
         return typed
     flat: dict[str, Any] = {}

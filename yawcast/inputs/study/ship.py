@@ -1,4 +1,4 @@
-"""The study file's [ship]."""
+"""Defines the study file's [ship]."""
 
 import re
 from collections.abc import Mapping
@@ -126,11 +126,11 @@ class ShipSection(_Numbers):
             if lacking:
                 raise InputError(f"[ship] has no {' and no '.join(lacking)}, which estimate = true needs.")
             usual = {} if "water_density" in ship else {"water_density": particulars.water_density(ship)}
-            ship |= {name: one.value for name, one in usual.items()}
+            ship |= {name: number.value for name, number in usual.items()}
         derived = self._mass(ship, estimate)
         if estimate:
             C_B = estimates.block_coefficient(
-                ship | {name: one.value for name, one in derived.items() if one}
+                ship | {name: number.value for name, number in derived.items() if number}
             )
             if not 0.2 <= C_B <= 1:
                 raise InputError(
@@ -149,7 +149,8 @@ class ShipSection(_Numbers):
         return whole, usual
 
     def _mass(self, ship: dict[str, float], estimate: bool) -> dict[str, Uncertain | None]:
-        """It takes the place, and the uncertainty, of the number that it comes from."""
+        """Returns the mass, which replaces the displacement or block coefficient and takes its uncertainty.
+        """
         if self.mass or not (self.displacement or estimate):
             return {}
         if "water_density" not in ship:
@@ -164,13 +165,16 @@ class ShipSection(_Numbers):
 
     @property
     def choices(self) -> dict[str, Any]:
-        """The stated keys that cannot be uncertain."""
+        """Returns the stated keys that cannot be uncertain."""
         keys = {"loading", "max_rudder", "propellers", "engine", "rudder_type"}
         return self.model_dump(include=keys, exclude_unset=True)
 
     @property
     def quantities(self) -> dict[str, Uncertain]:
-        """The stated properties, in the file's units. A temperature is given as the density it implies."""
+        """Returns the stated properties, in the file's units.
+
+        A temperature is given as the density it implies.
+        """
         stated = super().quantities
         if self.water:
             stated["water_density"] = density(self.water, stated.pop("water_temperature"))

@@ -1,4 +1,4 @@
-"""The study file's error sources."""
+"""Defines and loads the error sources in a study's [captive]."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -48,7 +48,7 @@ RESERVED = (
 
 
 def _names(typed: Any) -> Any:
-    """Runs are often numbered, and one name needs no brackets."""
+    """Reads a name or a list of names as a list of texts, since runs are often numbered."""
     return [str(name) for name in (typed if isinstance(typed, list | tuple) else [typed])]
 
 
@@ -104,10 +104,10 @@ class SourceSection(Spread):
                 f"'{self.name}' has crosstalk from '{self.crosstalk}'. {nearest(self.crosstalk, CHANNELS)}"
             )
         stated, percent = bool(self.sd or self.U95), self.standard[1]
-        sizes = stated + bool(self.bits) + bool(self.repeats)
+        size_count = sum([stated, bool(self.bits), bool(self.repeats)])
         faults = {
-            "has no size; give sd or U95, or bits and range, or repeats": sizes == 0,
-            "has two sizes; give one of sd, U95, bits and repeats": sizes > 1,
+            "has no size; give sd or U95, or bits and range, or repeats": size_count == 0,
+            "has two sizes; give one of sd, U95, bits and repeats": size_count > 1,
             "needs both bits and range": bool(self.bits) != bool(self.range),
             "is lognormal, so its size must be a percentage": self.pdf == "lognormal" and not percent,
             "has plus, which is added to a percentage in sd or U95": self.plus
@@ -145,13 +145,13 @@ class SourceSection(Spread):
             f"{rig.UNITS.get(self.affects)}, not as a percentage": percent
             and self.affects in rig.UNITS.keys() - {"arm_radius", "arm_rate"},
         }
-        for fault, found in faults.items():
-            if found:
+        for fault, applies in faults.items():
+            if applies:
                 raise ValueError(f"'{self.name}' {fault}.")
         return self
 
     def source(self, campaign: Campaign) -> Source:
-        """One that comes from repeats has no size yet: see `load_sources`."""
+        """Returns the source. If it comes from repeats, `load_sources` finds its size later."""
         require_runs(self.runs, campaign, f"The source '{self.name}'")
         (size, percent), pdf = self.standard, self.pdf
         if self.bits and self.range:
@@ -179,7 +179,7 @@ class SourceSection(Spread):
 def stated_sources(
     sections: Sequence[SourceSection], campaign: Campaign, of_positions: Sequence[Source] = ()
 ) -> tuple[list[Source], Request | None, list[WarningText]]:
-    """The sources whose size is known, the data's own among them; any that repeats must size; warnings."""
+    """Returns the sources of known size, any request to size one from repeats, and warnings."""
     names = [*(section.name for section in sections), *(source.name for source in of_positions)]
     for name in names:
         if names.count(name) > 1 or name in RESERVED:
@@ -198,12 +198,12 @@ def stated_sources(
         if not source.reaches(campaign.layout).any()
     ]
     sources += of_positions
-    warnings += [*_idle(sources, campaign), *gauge_warnings(sources, campaign), *condition_warnings(campaign)]
+    warnings += [*_no_effect_warnings(sources, campaign), *gauge_warnings(sources, campaign), *condition_warnings(campaign)]
     return [*sources, *stated_with_the_data(campaign)], next(iter(requests), None), warnings
 
 
-def _idle(sources: Sequence[Source], campaign: Campaign) -> Iterator[WarningText]:
-    """Sources that lack what they act through."""
+def _no_effect_warnings(sources: Sequence[Source], campaign: Campaign) -> Iterator[WarningText]:
+    """Warns of sources that act through a motion or a force that their runs do not have."""
     layout = campaign.layout
     for source in sources:
         reached = source.reaches(layout)
@@ -234,7 +234,7 @@ def _idle(sources: Sequence[Source], campaign: Campaign) -> Iterator[WarningText
 def load_sources(
     sections: Sequence[SourceSection], campaign: Campaign, ship: Ship, of_positions: Sequence[Source] = ()
 ) -> tuple[tuple[Source, ...], list[WarningText]]:
-    """Every source of a campaign, and any warnings."""
+    """Returns every source of a campaign, and any warnings."""
     sources, request, warnings = stated_sources(sections, campaign, of_positions)
     if not request:
         return tuple(sources), warnings

@@ -1,4 +1,4 @@
-"""The study file's [allowance] and [update]."""
+"""Defines the study file's [allowance] and [update]."""
 
 from dataclasses import replace
 from typing import Annotated, Any, Literal
@@ -33,8 +33,8 @@ class AllowanceSection(Section):
     dof: float | None = Field(default=None, ge=3, le=1e6)
 
     def allowance(self) -> Allowance:
-        stated: dict[str, Any] = {name: one[0] if isinstance(one, tuple) else one for name, one in self}
-        return replace(Allowance(), **{name: one for name, one in stated.items() if one is not None})
+        stated: dict[str, Any] = {name: value[0] if isinstance(value, tuple) else value for name, value in self}
+        return replace(Allowance(), **{name: value for name, value in stated.items() if value is not None})
 
 
 class UpdateSection(Section):

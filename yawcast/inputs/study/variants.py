@@ -1,4 +1,4 @@
-"""A study whose ship is not the one that was tested: what its force models can follow, and what not."""
+"""Handles a variant, whose ship is not the one that was tested. Refuses changes that cannot be simulated."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -22,7 +22,7 @@ _ZERO_UNLESS_STATED = {"trim": 0.0, "x_g": 0.0}
 
 
 def _changed(before: ShipSection, after: ShipSection) -> dict[str, float]:
-    """Returns the new values. A number that the earlier ship did not state was true of it too."""
+    """Returns the particulars that differ. One that the earlier ship did not state counts as unchanged."""
     was, now = (_ZERO_UNLESS_STATED | ship.nominal for ship in (before, after))
     stern = dict.fromkeys(STERN_SIZES, math.nan)  # but these were assumed
     return {
@@ -67,7 +67,7 @@ def _refuse_unfollowed(names: Sequence[str], forms: Sequence[Form]) -> None:
 
 
 def refuse_unfollowed_by_given(study: Study, forms: Sequence[Form]) -> None:
-    """Refuses what inherited given coefficients cannot follow. An estimate follows everything."""
+    """Refuses changes that inherited, given coefficients cannot follow. An estimate follows all."""
     given = [form for form in forms if not form.fit]
     if study.heritage.of_the_rudder:
         refuse_other_rudder_type(study.as_it_was(study.heritage.of_the_rudder), study, given)
@@ -98,14 +98,14 @@ def _changed_coefficients(before: Study, after: Study) -> dict[str, Uncertain]:
 def change_after_the_fit(
     study: Study, tested: Study, ship: Mapping[str, Uncertain], forms: Sequence[Form], ensemble: Ensemble
 ) -> tuple[dict[str, Uncertain], Ensemble]:
-    """Returns the variant's numbers and ships. A new fit would absorb the change, and show none."""
+    """Returns the variant's particulars and ensemble. A new fit would absorb the change."""
     changes, coefficients = _changed(tested.ship, study.ship), _changed_coefficients(tested, study)
     drawn = [form for form in forms if any(form.name == sampled.name for sampled in ensemble.models)]
     _refuse_unfollowed(list(changes), drawn)
     refuse_other_rudder_type(tested, study, drawn)
-    faster = changes.get("speed", ship["speed"].value) / ship["speed"].value
+    speed_ratio = changes.get("speed", ship["speed"].value) / ship["speed"].value
     follows = "rps" not in ship or math.isclose(
-        study.ship.nominal["rps"], faster * ship["rps"].value, rel_tol=1e-3
+        study.ship.nominal["rps"], speed_ratio * ship["rps"].value, rel_tol=1e-3
     )
     if not follows and (without := [form.name for form in drawn if not form.model.reads_propeller_rate]):
         raise InputError(
@@ -117,7 +117,7 @@ def change_after_the_fit(
         raise InputError(f"[ship]: the fit was made with {key}. State the other inertia as {key} too.")
     for name in coefficients:
         if len({form.model.kind for form in drawn}) > 1 or any(
-            name not in one.model.coefficients for one in drawn
+            name not in form.model.coefficients for form in drawn
         ):
             raise InputError(
                 f"[model.coefficients] changes {name} after the fit, but not every force model has that "
@@ -133,7 +133,7 @@ def change_after_the_fit(
 
 
 def _at_speed(ensemble: Ensemble, speed: float) -> Ensemble:
-    models = tuple(replace(one, model=one.model.at_speed(speed)) for one in ensemble.models)
+    models = tuple(replace(sampled, model=sampled.model.at_speed(speed)) for sampled in ensemble.models)
     lender = ensemble.lender and replace(ensemble.lender, model=ensemble.lender.model.at_speed(speed))
     return replace(ensemble, models=models, lender=lender)
 

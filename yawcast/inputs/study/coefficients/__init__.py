@@ -1,1 +1,1 @@
-"""A table of coefficients, as a paper prints it."""
+"""Reads a table of coefficients as a paper prints it."""

@@ -1,4 +1,4 @@
-"""A file's rows as cells that are each a name, a number or other text, with the names down the side."""
+"""Splits a file into cells (names, numbers or other text), and arranges them with the names down the side."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -47,13 +47,13 @@ _ROLES = {
 
 
 class Number(NamedTuple):
-    """As it is written; the decimal mark is settled for the whole file."""
+    """Holds a number as it is written. The decimal mark is decided later, for the whole file."""
 
     value: object
     exponent: int = 0
     spread: str = ""  # after ±
     spread_exponent: int = 0
-    percent: bool = False  # whether the spread is
+    percent: bool = False  # whether the spread is a percentage
     unit: str = ""
 
 
@@ -77,7 +77,7 @@ class Sheet(NamedTuple):
     name: str
     line_word: str
     lines: list[Line]
-    spaced: bool = False  # then an empty cell leaves no trace
+    spaced: bool = False  # whether spaces separate the cells, so that an empty cell cannot be seen
     grid: Grid | None = None  # of a workbook
 
     def where(self, line: int) -> str:
@@ -92,7 +92,7 @@ Naming = Callable[[str], Meaning | None]
 
 @lru_cache(maxsize=1024)
 def role_of(header: str) -> str | None:
-    """What a column holds, if its header says."""
+    """Returns what a column contains, as a key of `_ROLES`, if its header says so."""
     text = split_power(plain(header))[0]
     short = re.sub(r"[(\[].*|%", "", text).strip()
     return next(
@@ -120,7 +120,7 @@ def read_sheet(file: TableFile, naming: Naming) -> Sheet:
     if spaced:
         _refuse_lone_dashes(lines, f"{name}, {word}")
     lines = _names_first(_rejoined(lines))
-    lines = list(_upright(list(_with_headers(lines, naming)) if spaced else lines))
+    lines = list(_transposed(list(_with_headers(lines, naming)) if spaced else lines))
     return Sheet(name, word, lines, spaced, grid)
 
 
@@ -144,7 +144,7 @@ def _refuse_lone_dashes(lines: Sequence[Line], where: str) -> None:
 
 
 def _names_first(lines: list[Line]) -> list[Line]:
-    """Where most rows have their numbers before the name, each name is moved ahead of its numbers."""
+    """Moves each name ahead of its numbers, if most rows have their numbers before the name."""
 
     def names(line: Line) -> list[int]:
         return [i for i, cell in enumerate(line.cells) if cell.gives_coefficient]
@@ -177,33 +177,36 @@ def _names_first(lines: list[Line]) -> list[Line]:
 
 
 def _separator(data: bytes, file: TableFile, naming: Naming) -> str:
-    """The one that leaves most names and numbers. A bar may be a modulus's, unless it follows a number."""
+    """Returns the separator that gives the most names and numbers.
 
-    def understood(separator: str) -> int:
+    A bar is tried only if one follows a number, as it may otherwise be part of a modulus.
+    """
+
+    def count_understood(separator: str) -> int:
         rows = islice(text_rows(data, separator, file.path.name), 200)
         cells = (cell for line in _lines(rows, file, naming, file.path.name) for cell in line.cells)
         return sum(bool(cell.number or cell.gives_coefficient) for cell in cells)
 
     barred = re.search(rb"\d ?\|", data)
     return max(
-        (one for one in _SEPARATORS if (barred if one == "|" else one.encode() in data) or one == SPACES),
-        key=understood,
+        (mark for mark in _SEPARATORS if (barred if mark == "|" else mark.encode() in data) or mark == SPACES),
+        key=count_understood,
     )
 
 
 def _lines(rows: Iterable[Row], file: TableFile, naming: Naming, name: str) -> list[Line]:
     lines, count = [], 0
     for row in rows:
-        if all(one == "" for one in row.cells) or not file.takes(row.line):
+        if all(value == "" for value in row.cells) or not file.takes(row.line):
             continue
         raw = _words(row.text) if row.text else list(row.cells)
         while raw and raw[-1] == "":
             raw.pop()
         count += len(raw)
         limits.refuse_past(MOST_CELLS, count, "cells or more", name, _TOO_LARGE)
-        if is_ruled([str(one)[:LONGEST] for one in raw]):
+        if is_ruled([str(value)[:LONGEST] for value in raw]):
             continue
-        cells = [cell for one in _with_spreads_joined(raw) for cell in _cells(one, naming)]
+        cells = [cell for value in _with_spreads_joined(raw) for cell in _cells(value, naming)]
         if cells[0].text.startswith(("#", "%", "//", "\\begin", "\\end")) and cells[0].text != "#":
             cells = [Cell(" ".join(cell.text for cell in cells))]  # a comment is a heading at most
         if any(cell.text for cell in cells):
@@ -212,7 +215,7 @@ def _lines(rows: Iterable[Row], file: TableFile, naming: Naming, name: str) -> l
 
 
 def _rejoined(lines: Sequence[Line]) -> list[Line]:
-    """Some PDF viewers copy a table one cell to a line. Several names in a row are left as they are."""
+    """Joins a name with the numbers below it, as some PDF viewers copy a table one cell to a line."""
 
     def is_lone_name(line: Line) -> bool:
         return len(line.cells) == 1 and line.cells[0].gives_coefficient
@@ -229,7 +232,7 @@ def _rejoined(lines: Sequence[Line]) -> list[Line]:
 
 
 def _with_spreads_joined(raw: Sequence[object]) -> list[object]:
-    """A ± that has a cell of its own, or starts one, belongs to the number before it."""
+    """Joins a cell that starts with ± to the number before it."""
     cells = list(raw)
     for i in range(1, len(cells)):
         if (
@@ -244,7 +247,7 @@ def _with_spreads_joined(raw: Sequence[object]) -> list[object]:
 
 
 def _words(line: str) -> list[object]:
-    """Numbers divide a line, and so do wide gaps: a name may have spaces in it."""
+    """Splits a line at numbers and at wide gaps, but not at single spaces, which a name may contain."""
     line = re.sub(r"(?<=[=:])\s*([-+−–])\s+(?=[.\d])", r" \1", line)
     pieces = (piece for part in re.split(r"\t|\s\s+", line) for piece in _AMONG_WORDS.split(plain(part)))
     return [piece.strip().rstrip(" =") for piece in pieces if piece.strip(" =:")]
@@ -272,22 +275,22 @@ def _cells(raw: object, naming: Naming) -> list[Cell]:
 
 
 def _number(text: str) -> Number | None:
-    found = _NUMBER.fullmatch(text)
-    if not found or (found["unit"] and not parse_unit(found["unit"])) or re.match(r"1 ?[-+/]", text):
+    match = _NUMBER.fullmatch(text)
+    if not match or (match["unit"] and not parse_unit(match["unit"])) or re.match(r"1 ?[-+/]", text):
         return None
     if re.search(r"\d-$", text):  # a minus to some, and no unit to others
         return None
-    if text.startswith("(") and not found["spread"]:  # a negative number to some, and an estimate to others
+    if text.startswith("(") and not match["spread"]:  # a negative number to some, and an estimate to others
         return None
-    own, both = (
-        int(re.sub(r"^.*?10|[ ^()]", "", found[part]) if found[part] else 0) for part in ("own", "both")
+    value_exponent, shared_exponent = (
+        int(re.sub(r"^.*?10|[ ^()]", "", match[part]) if match[part] else 0) for part in ("own", "both")
     )
-    value, spread = found["value"].replace(" ", ""), found["spread"] or ""
-    return Number(value, own or both, spread, both, bool(found["percent"]), found["unit"])
+    value, spread = match["value"].replace(" ", ""), match["spread"] or ""
+    return Number(value, value_exponent or shared_exponent, spread, shared_exponent, bool(match["percent"]), match["unit"])
 
 
 def _with_headers(lines: Sequence[Line], naming: Naming) -> Iterator[Line]:
-    """In a file of spaces, a line of words is a header only if they match the numbers below it."""
+    """Splits a line of words into headers if they match the numbers below, in a file without separators."""
     headed = started = False
     for line, below in zip_longest(lines, lines[1:]):
         text = " ".join(cell.text for cell in line.cells)
@@ -315,8 +318,8 @@ def _with_headers(lines: Sequence[Line], naming: Naming) -> Iterator[Line]:
             )
 
 
-def _upright(lines: Sequence[Line]) -> Iterator[Line]:
-    """A row of names over rows of values is turned, so that each name has its values to the right."""
+def _transposed(lines: Sequence[Line]) -> Iterator[Line]:
+    """Transposes a row of names over rows of values, so that each name has its values to the right."""
 
     def holds_values(line: Line) -> bool:
         numbers = any(cell.number for cell in line.cells) or role_of(line.cells[0].text) == "unit"
@@ -332,11 +335,11 @@ def _upright(lines: Sequence[Line]) -> Iterator[Line]:
             yield line
             continue
         turned = i + 1 + len(block)
-        labels = [Cell("value" if one.cells[0].number else one.cells[0].text or "value") for one in block]
+        labels = [Cell("value" if row.cells[0].number else row.cells[0].text or "value") for row in block]
         yield Line(line.number, [Cell("name"), *labels])
-        for column in range(max(len(one.cells) for one in (line, *block))):
+        for column in range(max(len(row.cells) for row in (line, *block))):
             name = line.cells[column] if column < len(line.cells) else Cell()
-            values = [one.cells[column] if column < len(one.cells) else Cell() for one in block]
+            values = [row.cells[column] if column < len(row.cells) else Cell() for row in block]
             given = any(value.number for value in values) or (name.gives_coefficient and name.text != "t")
             if given and (column or not role_of(name.text)):
                 yield Line(line.number, [name, *(replace(value, meaning=None) for value in values)])

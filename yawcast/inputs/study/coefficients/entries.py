@@ -1,4 +1,4 @@
-"""Which number belongs to which name, with what uncertainty, unit and power of ten."""
+"""Pairs each name in a table with its number, uncertainty, unit and power of ten."""
 
 import re
 from collections import Counter
@@ -19,7 +19,7 @@ CAPTION = re.compile(r"(?i)\W*(table|tab|fig|figure|source|note|ref|caption)\b")
 
 @dataclass
 class Slot:
-    """A cell to the right of a name, and the headers above it."""
+    """Holds a cell to the right of a name, and the headers above it."""
 
     cell: Cell
     headers: Sequence[str]
@@ -36,12 +36,12 @@ class Slot:
     @property
     def unit(self) -> str:
         asides = (re.search(r"[(\[].*[)\]]|%$", split_power(plain(header))[0]) for header in self.headers)
-        return next((found[0].strip("[]") for found in asides if found and parse_unit(found[0])), "")
+        return next((match[0].strip("[]") for match in asides if match and parse_unit(match[0])), "")
 
 
 @dataclass
 class Entry:
-    """A name and what stands beside it. `value` and `spread` are chosen from `slots`."""
+    """Holds a name and what stands beside it. `value` and `spread` are chosen from `slots`."""
 
     line: int
     name: Cell
@@ -71,7 +71,7 @@ def _is_garbled(cell: Cell, entry: Entry | None) -> bool:
 
 
 class _Walk:
-    """Down the sheet, keeping track of the headers and headings that hold at each line."""
+    """Walks down the sheet, and keeps track of the headers and headings that apply to each line."""
 
     def __init__(self, sheet: Sheet, factor_stated: bool) -> None:
         self.sheet, self.factor_stated = sheet, factor_stated
@@ -90,17 +90,17 @@ class _Walk:
         self.unused_power: Power | None = None
 
     def entries(self) -> list[Entry]:
-        found: list[Entry] = []
+        entries: list[Entry] = []
         for line in self.sheet.lines:
             if _is_data(line):
-                found += self._of_row(line)
+                entries += self._of_row(line)
                 self.fresh, self.unused_power = set(), None
             else:
-                self._heading(line, first=not found)
-        if self.unused_power and not any(entry.heading_power for entry in found):  # a footnote
-            for entry in found:
+                self._heading(line, first=not entries)
+        if self.unused_power and not any(entry.heading_power for entry in entries):  # a footnote
+            for entry in entries:
                 entry.heading_power = self.unused_power
-        return found
+        return entries
 
     def _heading(self, line: Line, first: bool) -> None:
         filled = {i: cell.text for i, cell in enumerate(line.cells) if cell.text}
@@ -129,7 +129,7 @@ class _Walk:
 
     def _of_row(self, line: Line) -> Iterator[Entry]:
         cells = [*line.cells, *[Cell()] * (self.width - len(line.cells) + 1)]
-        found: list[Entry] = []
+        entries: list[Entry] = []
         entry: Entry | None = None
         for column, cell in enumerate(cells[:-1]):
             slot = Slot(cell, self.headers.get(column, ()))
@@ -140,18 +140,18 @@ class _Walk:
             elif cell.number or (not cell.meaning and (column in self.numeric or _is_garbled(cell, entry))):
                 if entry and slot.role != "aside":
                     entry.slots.append(slot)
-                elif cell.number and found and slot.role != "aside":
-                    found.append(Entry(line.number, Cell(), None, slots=[slot]))
+                elif cell.number and entries and slot.role != "aside":
+                    entries.append(Entry(line.number, Cell(), None, slots=[slot]))
             elif cell.text and (cell.meaning or not (entry and entry.name.meaning and not entry.slots)):
                 if column in self.of_names and not cell.meaning and not cells[column + 1].text:
                     self.headers[column] = [cell.text]  # a heading of one of several tables side by side
                 power = slot.power or self.section_power or self.table_power
                 own = (cell.meaning.power, cell.meaning.unit) if cell.meaning else (None, "")
-                found.append(entry := Entry(line.number, cell, power, *own))
-        return (one for one in found if one.name.meaning or any(slot.cell.number for slot in one.slots))
+                entries.append(entry := Entry(line.number, cell, power, *own))
+        return (candidate for candidate in entries if candidate.name.meaning or any(slot.cell.number for slot in candidate.slots))
 
     def _qualifies(self, entry: Entry, slot: Slot, before: Cell, after: Cell) -> bool:
-        """Take the cell as the entry's unit or factor, if it is one."""
+        """Takes the cell as the entry's unit or factor if it is one, and says whether it was."""
         text = plain(slot.cell.text)
         if slot.role == "factor" and slot.cell.number:
             text = _POWERS_OF_TEN.get(text.replace(",", ".").removesuffix(".0"), text)
@@ -171,7 +171,7 @@ class _Walk:
 def entries_of(
     sheet: Sheet, column: str | int | None, uncertainty: str | None, factor_stated: bool
 ) -> list[Entry]:
-    """Every name with its value, or with none where the cell is empty."""
+    """Returns every name with its value, or with none where the cell is empty."""
     entries = _Walk(sheet, factor_stated).entries()
     headers = list(
         dict.fromkeys(
@@ -194,10 +194,11 @@ def entries_of(
 
 def _is_headed(header: str, wanted: str) -> bool:
     spellings = plain(header), split_power(plain(header))[0]
-    return "".join(plain(wanted).casefold().split()) in ("".join(one.casefold().split()) for one in spellings)
+    return "".join(plain(wanted).casefold().split()) in ("".join(spelling.casefold().split()) for spelling in spellings)
 
 
 def _choose(entry: Entry, sheet: Sheet, column: str | int | None, uncertainty: str | None) -> None:
+    """Sets the entry's `value` and `spread` from its slots, or refuses a row that is ambiguous."""
     where = f"{sheet.where(entry.line)}: {quoted(entry.name.text)}"
     slots = [slot for slot in entry.slots if slot.role in ("value", *_SPREADS)]
     if (

@@ -1,4 +1,4 @@
-"""The table of `yawcast.fit`, when it is given back as a study's coefficients."""
+"""Recognises a table that `yawcast.fit` wrote, when a study names it as its coefficients."""
 
 from forces_ua.errors import InputError, Limitation
 from forces_ua.reading.description import listed

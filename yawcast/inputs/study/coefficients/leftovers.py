@@ -1,4 +1,4 @@
-"""The lines and cells of a table of coefficients that belong to no coefficient."""
+"""Accounts for the lines and cells of a table of coefficients that belong to no coefficient."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -72,7 +72,7 @@ def _is_like_a_row(text: str) -> bool:
 
 
 def _names_another(text: str, given: Collection[str | None], naming: Naming) -> bool:
-    """Whether the text starts or ends with a coefficient that no row gives. "No" and "my" are only words."""
+    """Says whether the text starts or ends with a coefficient that no row gives ("No" is a word)."""
     words = words_of(text)
     return any(
         (meaning := naming(word)) and meaning.subject and meaning.subject not in given
@@ -82,10 +82,10 @@ def _names_another(text: str, given: Collection[str | None], naming: Naming) -> 
 
 
 def _gives_a_coefficient(sheet: Sheet, line: Line, text: str, naming: Naming) -> bool:
-    """Whether a remark has a coefficient and a number. Text with nothing else is a row, and is refused."""
-    for found in _NAME_AND_NUMBER.finditer(split_power(plain(text))[0]):
-        if (meaning := naming(found[1])) and meaning.subject and len(found[1]) > 1:
-            if found.start() <= 1 and not is_prose(text) and text[0] not in "#%/":
+    """Says whether a remark contains a coefficient and a number. Refuses an unreadable row."""
+    for match in _NAME_AND_NUMBER.finditer(split_power(plain(text))[0]):
+        if (meaning := naming(match[1])) and meaning.subject and len(match[1]) > 1:
+            if match.start() <= 1 and not is_prose(text) and text[0] not in "#%/":
                 raise InputError(
                     f"{sheet.where(line.number)}: {quoted(text)} seems to give {meaning.subject}, but "
                     "cannot be read. Write it as a name and one number, or leave it out with `lines`."

@@ -1,4 +1,4 @@
-"""What a printed name means: Y′_v, 1/6 Y_βββ, Yr − m − m_x, 1 − t_R, γ_R (β_R < 0)."""
+"""Works out what a printed name means, such as Y′_v, 1/6 Y_βββ, Yr − m − m_x, 1 − t_R or γ_R (β_R < 0)."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -62,7 +62,7 @@ _GREEK_WORD = re.compile("|".join(word for word in GREEK if word.islower()), re.
 
 @dataclass(frozen=True)
 class Meaning:
-    """The printed number is the sum of these parts, each times 1 or −1."""
+    """Describes a printed name. Its number is the sum of `parts`, each multiplied by 1 or −1."""
 
     parts: Mapping[str, int]
     primed: bool = False
@@ -73,14 +73,14 @@ class Meaning:
 
     @property
     def subject(self) -> str | None:
-        """The coefficient that the row gives. None for a particular of the ship."""
+        """Returns the coefficient that the row gives, or None for a particular of the ship."""
         own = [name for name in self.parts if name not in (*RIGID, "xG", PARTICULAR)]
         return min(own, key=lambda name: name in INERTIAS, default=None)
 
 
 @lru_cache(maxsize=4096)
 def meaning_of(printed: str, kind: str) -> Meaning | None:
-    """None for text that names nothing. Words and a unit may stand beside the symbol."""
+    """Returns the meaning of a name, or None. Words and a unit may stand beside the symbol."""
     text, power = split_power(plain(printed).rstrip(" =:,;"))
     for symbol, unit in _readings(text):
         try:
@@ -91,16 +91,17 @@ def meaning_of(printed: str, kind: str) -> Meaning | None:
 
 
 def _readings(text: str) -> Iterator[tuple[str, str]]:
+    """Yields each way to split the text into a symbol and a unit."""
     yield text, ""
     unit = ""
-    if found := re.fullmatch(r"(.+?)(?:\[(.*)\]|(?<![-+ ]) *\((.*)\)|,(.*))", text):
-        aside = (found[2] or found[3] or found[4] or "").strip()
-        if parse_unit(aside) and not (aside == "t" and _is_prose(found[1])):
-            text, unit = found[1].strip(), aside
+    if match := re.fullmatch(r"(.+?)(?:\[(.*)\]|(?<![-+ ]) *\((.*)\)|,(.*))", text):
+        aside = (match[2] or match[3] or match[4] or "").strip()
+        if parse_unit(aside) and not (aside == "t" and _is_prose(match[1])):
+            text, unit = match[1].strip(), aside
             yield text, unit
         elif _is_prose(aside):
-            yield found[1], ""
-        elif _is_prose(found[1]):
+            yield match[1], ""
+        elif _is_prose(match[1]):
             yield aside, ""
     words = text.split()
     for start in range(1, min(len(words), 12)):
@@ -109,7 +110,7 @@ def _readings(text: str) -> Iterator[tuple[str, str]]:
 
 
 def _is_prose(text: str) -> bool:
-    """As opposed to a symbol, which has no word with a vowel in it."""
+    """Says whether the text has a word with a vowel in it, which a symbol does not have."""
     words = re.findall("[A-Za-z]{4,}", re.sub("(?i)dot|minus|plus", "", _GREEK_WORD.sub("", text)))
     return any(re.search("[aeio]", word[1:], re.IGNORECASE) for word in words)
 
@@ -151,7 +152,7 @@ def _expression(text: str, kind: str) -> Meaning:
 
 
 def _signed(text: str) -> Iterator[tuple[int, str]]:
-    """The pieces of a sum, with any brackets multiplied out."""
+    """Yields the sign and text of each term of a sum, with any brackets multiplied out."""
     brackets, sign, expected = [1], 1, True
     for token in filter(None, re.split(r"([-+()])", text)):
         if token in "+-":
@@ -170,7 +171,7 @@ def _signed(text: str) -> Iterator[tuple[int, str]]:
 
 
 def _symbol(piece: str, kind: str) -> tuple[str, int]:
-    """Our name for it, and −1 if ours has the other sign."""
+    """Returns yawcast's name for a symbol, and a sign that is −1 if the two are defined oppositely."""
     if piece == "T":
         return PARTICULAR, 1
     spellings = _OF_THE_SHIP | (_OF_MMG if kind == "mmg" else {"z_H": "zh"})
@@ -193,7 +194,7 @@ def _symbol(piece: str, kind: str) -> tuple[str, int]:
 
 
 def _refuse_unlike(meaning: Meaning) -> None:
-    """A lumped term is one coefficient with inertias, or with 1."""
+    """Refuses a sum unless it is one coefficient lumped with inertias, or with 1."""
     others = [name for name in meaning.parts if name != meaning.subject]
     if len(meaning.parts) == 1 and others != ["1"]:
         return

@@ -1,4 +1,4 @@
-"""From a printed table to a model's coefficients, with an account of how each row was read."""
+"""Turns a printed table into a model's coefficients, with an account of how each row was read."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -30,7 +30,7 @@ _SQUARES = ("Yvv", "Yrr", "Nvv", "Nrr")
 
 
 class CoefficientRow(NamedTuple):
-    """A row as it was printed, and as it was read. One that is left out has no `number`."""
+    """Holds a row as it was printed and as it was read. A row that is left out has no `number`."""
 
     line: int
     printed: str
@@ -54,9 +54,10 @@ class PrintedTable:
 def read_coefficients(
     table: CoefficientTableSection, target: Target, typed: Mapping[str, Uncertain], correlated: bool = False
 ) -> PrintedTable:
-    """`typed` holds the coefficients that stand beside the file's name, and take the place of its rows.
+    """Reads a table of coefficients, and converts them to the target's conventions.
 
-    `correlated` says whether the study states their correlations.
+    `typed` has the coefficients that are typed beside the file's name, which replace its rows. `correlated`
+    says whether the study states their correlations.
     """
     naming = _naming(table, target.kind)
     sheet = read_sheet(table.table_file(), naming)
@@ -83,7 +84,7 @@ def read_coefficients(
             rows[place] = CoefficientRow(
                 entry.line, entry.name.text, entry.value.cell.text if entry.value else "", "", None, why
             )
-            warnings += _of_a_row_left_out(entry, converter, why)
+            warnings += _printed_mass_warnings(entry, converter, why)
             if why in _REASONS and not (entry.name.meaning and entry.name.meaning.subject in beside):
                 line = f"{sheet.line_word} {entry.line}"
                 passed_over.append(PassedOver(sheet.name, line, quoted(entry.name.text), _REASONS[why]))
@@ -96,17 +97,17 @@ def read_coefficients(
         *warnings_of(passed_over),
         *sheet.hidden_warnings(sorted({entry.line for entry in used.values()})),
     ]
-    found: dict[str, Uncertain] = {}
+    coefficients: dict[str, Uncertain] = {}
     # The added masses come first, as other rows are lumped with them.
     for place in sorted(used, key=lambda place: _meaning(used[place]).subject not in INERTIAS):
-        rows[place], more = _read_row(used[place], sheet, converter, found, beside)
-        warnings += more
+        rows[place], row_warnings = _read_row(used[place], sheet, converter, coefficients, beside)
+        warnings += row_warnings
     converter.numbers.settle()
-    warnings += _of_factorials([_meaning(entry) for entry in used.values()], sheet, table, target)
+    warnings += _factorial_warnings([_meaning(entry) for entry in used.values()], sheet, table, target)
     in_order = tuple(rows[place] for place in sorted(rows))
     # A fit's names keep their spelling, such as Y|v|r for Yr|v|, which is that of its covariance too.
     spelling = {_key(entry.name.text): entry.name.text for entry in used.values()} if fitted else {}
-    kept = {spelling.get(name, name): number for name, number in found.items() if name not in beside}
+    kept = {spelling.get(name, name): number for name, number in coefficients.items() if name not in beside}
     return PrintedTable(
         sheet.name,
         sheet.line_word,
@@ -119,7 +120,7 @@ def read_coefficients(
 
 
 def _key(name: str) -> str:
-    """One spelling for Yvvr and Yrvv."""
+    """Returns one spelling for names that differ only in order, such as Yvvr and Yrvv."""
     return name[0] + "".join(factors) if (factors := factors_of(name)) else name
 
 
@@ -143,13 +144,13 @@ def _naming(table: CoefficientTableSection, kind: str) -> Naming:
 
 
 def _why_left_out(entry: Entry, converter: Converter) -> str:
-    """Empty for a row that is used. A symbol that is not understood is never dropped unasked."""
+    """Returns why a row is left out, or "" if it is used. Refuses a symbol that is not understood."""
     text, meaning, kind = entry.name.text, entry.name.meaning, converter.target.kind
     spellings = _bare(text), _bare(meaning.subject or text if meaning else text)
     if any(
-        fnmatchcase(one, _bare(ignored).replace("[", "[[]"))
+        fnmatchcase(spelling, _bare(ignored).replace("[", "[[]"))
         for ignored in converter.table.ignore
-        for one in spellings
+        for spelling in spellings
     ):
         return "ignored, as stated"
     if meaning and not meaning.subject:
@@ -194,23 +195,24 @@ def _is_of_model(name: str, kind: str) -> bool:
     return kind == "polynomial" or not is_term or name in HULL or "phi" in name
 
 
-def _of_a_row_left_out(entry: Entry, converter: Converter, why: str) -> Iterator[WarningText]:
+def _printed_mass_warnings(entry: Entry, converter: Converter, why: str) -> Iterator[WarningText]:
+    """Warns if the table prints a mass or a yaw inertia that differs from [ship]'s."""
     meaning, ship = entry.name.meaning, converter.target.ship
     parts = list(meaning.parts) if meaning and why == _PARTICULAR else []
     if parts not in (["m"], ["Iz"], ["IzG"]) or not (entry.value and entry.value.cell.number):
         return
     try:
-        found, unit = converter.printed(entry, parts[0]).value, unit_of(parts[0], ship, converter.wanted)
+        printed, unit = converter.printed(entry, parts[0]).value, unit_of(parts[0], ship, converter.wanted)
     except (InputError, KeyError):
         return
-    own = [rigid_parts(ship)[part] for part in (["m"] if parts == ["m"] else ["Iz", "IzG"])]
+    of_ship = [rigid_parts(ship)[part] for part in (["m"] if parts == ["m"] else ["Iz", "IzG"])]
     cell = converter.value_of(entry.value.cell.number.value)  # which, with no unit, may be in kg or t
-    if own[0] and not any(
-        abs(one / size - 1) < AGREES for one in (found * unit, cell, 1e3 * cell) for size in own if size
+    if of_ship[0] and not any(
+        abs(reading / size - 1) < AGREES for reading in (printed * unit, cell, 1e3 * cell) for size in of_ship if size
     ):
         yield LikelyError(
             "printed_mass_differs",
-            f"{converter.where} is {found:.4g}, but the study makes it {own[0] / unit:.4g}, and that is "
+            f"{converter.where} is {printed:.4g}, but the study makes it {of_ship[0] / unit:.4g}, and that is "
             "used.",
             "Check `normalised`, the table's factor, and the sizes in [ship].",
         )
@@ -219,7 +221,10 @@ def _of_a_row_left_out(entry: Entry, converter: Converter, why: str) -> Iterator
 def _with_squares_settled(
     used: Mapping[int, Entry], sheet: Sheet, table: CoefficientTableSection
 ) -> dict[int, Entry]:
-    """Kijima and others print Yββ for Yβ|β|. Beside an odd term in that motion, it can only be a square."""
+    """Decides whether a term such as Yββ is a square, or Yβ|β| as Kijima and others print it.
+
+    Beside a modulus or cubic term in the same motion, it can only be a square. Otherwise the study must say.
+    """
     subjects = {_meaning(entry).subject for entry in used.values()}
     settled = dict(used)
     for place, entry in used.items():
@@ -242,20 +247,20 @@ def _read_row(
     entry: Entry,
     sheet: Sheet,
     converter: Converter,
-    found: dict[str, Uncertain],
+    coefficients: dict[str, Uncertain],
     beside: Mapping[str, Uncertain],
 ) -> tuple[CoefficientRow, list[WarningText]]:
-    """Adds the row's coefficient to `found`."""
+    """Converts one row, and adds its coefficient to `coefficients`."""
     assert entry.value
     meaning, subject = _meaning(entry), str(_meaning(entry).subject)
     converter.where, converter.steps = f"{sheet.where(entry.line)}: {quoted(entry.name.text)}", []
-    known = {**beside, **found}  # a lumped term was summed with the table's own added mass
+    known = {**beside, **coefficients}  # a lumped term was summed with the table's own added mass
     number = converter.unlumped(converter.printed(entry, subject), meaning, known)
     names = [LINEAR[subject] if converter.target.kind == "linear" else subject]
     if subject in BOTH_SIDES:
         names = [f"{subject}_plus", f"{subject}_minus"]
     for name in names:
-        earlier = found.setdefault(name, number)
+        earlier = coefficients.setdefault(name, number)
         if abs(earlier.value - number.value) > 1e-9 * abs(number.value):
             sides = f' Say which side each is for: names = {{ "{entry.name.text}" = "{names[-1]}" }}.'
             raise InputError(
@@ -273,22 +278,27 @@ def _read_row(
                 "far.",
             )
         )
-    steps = [*converter.steps, *["not used: the study gives it"] * (names[0] in beside)]
+    steps = list(converter.steps)
+    if names[0] in beside:
+        steps.append("not used: the study gives it")
     return CoefficientRow(
         entry.line, entry.name.text, entry.value.cell.text, ", ".join(names), number, "; ".join(steps)
     ), warnings
 
 
-def _of_factorials(
+def _factorial_warnings(
     meanings: Sequence[Meaning], sheet: Sheet, table: CoefficientTableSection, target: Target
 ) -> Iterator[WarningText]:
-    """The MMG standard has none, and a table that prints one prints them all."""
-    open_ones = [one.subject for one in meanings if factorials_of(str(one.subject)) > 1]
-    stated = table.factorials is not None or any(one.divided for one in meanings)
-    if target.kind == "polynomial" and open_ones and not stated:
+    """Warns if it is unknown whether a polynomial's terms have factorials (1/2, 1/6) before them.
+
+    The MMG standard has none, and a table that prints one factorial prints them all.
+    """
+    in_doubt = [meaning.subject for meaning in meanings if factorials_of(str(meaning.subject)) > 1]
+    stated = table.factorials is not None or any(meaning.divided for meaning in meanings)
+    if target.kind == "polynomial" and in_doubt and not stated:
         yield Advice(
             "factorials_assumed",
-            f"{sheet.name}: {listed(open_ones, 3)} are taken to multiply their terms as they stand.",
+            f"{sheet.name}: {listed(in_doubt, 3)} are taken to multiply their terms as they stand.",
             "If the source's equations have 1/2 and 1/6 before them, as Abkowitz's do, state factorials = "
             "true beside the file's name; if not, factorials = false.",
         )

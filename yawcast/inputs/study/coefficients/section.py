@@ -1,4 +1,4 @@
-"""How a study names a table of coefficients, and says what the table leaves open."""
+"""Defines how a study names a table of coefficients, and states what the table leaves open."""
 
 from difflib import get_close_matches
 from pathlib import Path
@@ -41,7 +41,7 @@ class CoefficientTableSection(Section):
 
 
 class WithTable(dict[str, Uncertain]):
-    """The coefficients that are typed beside a table, which is still to be read."""
+    """Holds the coefficients that are typed beside a table, which is still to be read."""
 
     table: CoefficientTableSection
 
@@ -56,9 +56,9 @@ def _typed_or_table(typed: Any, read_typed: ValidatorFunctionWrapHandler, info: 
         for key in typed
         if get_close_matches(key, CoefficientTableSection.model_fields, 1, 0.7)
     }
-    found = WithTable(read_typed({key: typed[key] for key in typed if key not in settings}))
-    found.table = CoefficientTableSection.model_validate(settings, context=info.context)
-    return found
+    coefficients = WithTable(read_typed({key: typed[key] for key in typed if key not in settings}))
+    coefficients.table = CoefficientTableSection.model_validate(settings, context=info.context)
+    return coefficients
 
 
 Coefficients = Annotated[dict[str, Number], WrapValidator(_typed_or_table)]

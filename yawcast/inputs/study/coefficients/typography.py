@@ -1,4 +1,4 @@
-"""Typeset text as plain text: LaTeX, Unicode's look-alikes, powers of ten, and units."""
+"""Turns typeset text into plain text: LaTeX, Unicode's look-alikes, powers of ten, and units."""
 
 import math
 import re
@@ -54,21 +54,21 @@ def plain(text: str) -> str:
 
 
 class Power(NamedTuple):
-    """A power of ten that is printed beside a name or in a heading."""
+    """Holds a power of ten that is printed beside a name or in a heading."""
 
     exponent: int
     bracketed: bool  # as a unit is: [10^3 kg]
 
 
 def split_power(text: str) -> tuple[str, Power | None]:
-    """Plain text without its power of ten, and that power."""
-    if not (found := _POWER.search(text)):
+    """Returns plain text without its power of ten, and that power."""
+    if not (match := _POWER.search(text)):
         return text, None
     exponent = (
-        len(found["zeros"]) if found["zeros"] is not None else int(found["a"] or found["b"] or found["c"])
+        len(match["zeros"]) if match["zeros"] is not None else int(match["a"] or match["b"] or match["c"])
     )
-    before, after = text[: found.start()], text[found.end() :]
-    bracketed = sum(map(before.count, "([")) > sum(map(before.count, ")]")) or found[0][0] == "/"
+    before, after = text[: match.start()], text[match.end() :]
+    bracketed = sum(map(before.count, "([")) > sum(map(before.count, ")]")) or match[0][0] == "/"
     rest = re.sub(r"[(\[]\s*[)\]]", "", before + after).strip(" ×*,")
     return rest, Power(exponent, bracketed)
 
@@ -105,14 +105,14 @@ _UNIT_TOKEN = re.compile(rf"({'|'.join(_UNITS)}|\))(?:\^?(-?[1-9]))?|([(/])|[ ×
 
 
 def parse_unit(text: str) -> Unit | None:
-    """Such as kN·s/m, N/(m/s) or kg m². All that follows a / is below the line: N/m s is N/(m s)."""
+    """Parses a unit such as kN·s/m or kg m². All that follows a / divides, so N/m s is N/(m s)."""
     text = text.replace("[", "(").replace("]", ")").replace("per ", "/").strip()
     if text.strip("() ") in ("-", "1"):
         return Unit(1.0, _NONE)
     tokens = list(_UNIT_TOKEN.finditer(text))
     if (
         len(text) > 40
-        or sum(len(one[0]) for one in tokens) != len(text)
+        or sum(len(token[0]) for token in tokens) != len(text)
         or not re.search(r"[A-Za-z°%]", text)
     ):
         return None

@@ -1,4 +1,5 @@
-"""One row's printed number as the model's coefficient: its factor, unit, normalisation and lumped parts."""
+"""Converts a printed number to the model's coefficient, by its factor, unit, normalisation and lumped parts.
+"""
 
 import math
 from collections.abc import Mapping
@@ -25,7 +26,7 @@ LINEAR = {name.partition("-")[0]: name for name in Linear.coefficients}
 
 @dataclass(frozen=True)
 class Target:
-    """The form that a table is for, as the study states it."""
+    """Describes the form that a table is for, as the study states it."""
 
     kind: str
     ship: Mapping[str, float]
@@ -35,7 +36,7 @@ class Target:
 
 @dataclass
 class Converter:
-    """Reads the rows of one table. Each step that changes a number is told in `steps`."""
+    """Converts the rows of one table. Each step that changes a number is recorded in `steps`."""
 
     table: CoefficientTableSection
     target: Target
@@ -45,12 +46,12 @@ class Converter:
 
     @property
     def wanted(self) -> str:
-        """The normalisation of the model that is made."""
+        """Returns the normalisation that the model needs: "L2", "LT" or "no"."""
         stated = (how for how in (self.target.normalised, self.table.normalised) if how in _AREAS)
         return {"mmg": "LT", "linear": "no"}.get(self.target.kind) or next(stated, None) or "L2"
 
     def printed(self, entry: Entry, name: str) -> Uncertain:
-        """The row's number and its uncertainty, in the model's normalisation, but still lumped."""
+        """Returns the row's number and uncertainty in the model's normalisation, but still lumped."""
         assert entry.value and (meaning := entry.name.meaning)
         number = self._number(entry.value)
         unit = self._unit(number.unit or entry.unit or entry.value.unit, name, meaning)
@@ -64,6 +65,7 @@ class Converter:
         return Uncertain(value * factor * size, self._sd(entry, number, value * factor, factor, how) * size)
 
     def unlumped(self, printed: Uncertain, meaning: Meaning, known: Mapping[str, Uncertain]) -> Uncertain:
+        """Removes from a printed sum, such as Yr − m − m_x, the parts that the model counts separately."""
         name = str(meaning.subject)
         sign = meaning.parts[name]
         taken = {part: own * sign for part, own in meaning.parts.items() if part != name}
@@ -115,10 +117,10 @@ class Converter:
         return unit
 
     def _normalisation(self, name: str, meaning: Meaning, unit: Unit | None) -> str:
-        """That of this row: a unit makes it dimensional, and a prime normalised, whatever the table is."""
+        """Returns the row's normalisation. A unit or a prime in the row overrides that of the table."""
         kind, stated = (
             self.target.kind,
-            [one for one in (self.table.normalised, self.target.normalised) if one],
+            [choice for choice in (self.table.normalised, self.target.normalised) if choice],
         )
         if not any(dimension_of(name).si):
             return self.wanted
@@ -136,21 +138,23 @@ class Converter:
         )
 
     def _renormalised(self, name: str, meaning: Meaning, how: str) -> float:
+        """Returns the factor from the normalisation `how` to the model's."""
         ship = self.target.ship
         if how == self.wanted != "no" or not any(dimension_of(name).si):
             return 1.0
         if "speed" not in ship or ("draft" not in ship and "LT" in (how, self.wanted)):
             raise InputError(f"{self.where} cannot be normalised, as [ship] lacks its speed or draft.")
-        size = unit_of(name, ship, how) / unit_of(name, ship, self.wanted)
-        size /= ship["speed"] ** _drifts(name, meaning) if how == "no" else 1
-        if size != 1:
-            at = f" at {ship['speed']:g} m/s" * bool(dimension_of(name).speed and "no" in (how, self.wanted))
-            areas = (_AREAS.get(one, "SI") for one in (how, self.wanted))
-            self.steps.append(f"× {size:.6g}, from {' to '.join(areas)}{at}")
-        return size
+        factor = unit_of(name, ship, how) / unit_of(name, ship, self.wanted)
+        factor /= ship["speed"] ** _drifts(name, meaning) if how == "no" else 1
+        if factor != 1:
+            uses_speed = dimension_of(name).speed and "no" in (how, self.wanted)
+            at = f" at {ship['speed']:g} m/s" if uses_speed else ""
+            areas = (_AREAS.get(system, "SI") for system in (how, self.wanted))
+            self.steps.append(f"× {factor:.6g}, from {' to '.join(areas)}{at}")
+        return factor
 
     def _factor(self, entry: Entry, of_column: Power | None, how: str, tell: bool = True) -> float:
-        """A row's own power of ten comes before `factor`, and that before any in a header or heading."""
+        """Returns the row's multiplier: its own power of ten, or else `factor`, or else a heading's power."""
         power = entry.own_power or (None if self.table.factor else of_column or entry.heading_power)
         factor = self.table.factor or 1.0
         if power and how != "no":
@@ -211,7 +215,7 @@ class Converter:
 
 
 def _drifts(name: str, meaning: Meaning) -> int:
-    """How many of a term's factors are β, an angle, in place of v, a speed."""
+    """Counts the factors of a term that are the angle β in place of the speed v."""
     return meaning.drift * (
         name.count("v") if factors_of(name) is None else "".join(factors_of(name) or ()).count("v")
     )

@@ -1,1 +1,1 @@
-"""References: ships whose manoeuvres were measured, as a study names them and a table lists them."""
+"""Reads references, which are ships whose manoeuvres were measured, from a study or a table."""

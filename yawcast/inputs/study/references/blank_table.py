@@ -1,4 +1,4 @@
-"""An empty table of references, for a user to fill in."""
+"""Writes an empty table of references, for a user to fill in."""
 
 import csv
 import io

@@ -1,4 +1,4 @@
-"""The cells of one row of references: words as a study would state them, and numbers with their units."""
+"""Reads the cells of one row of references: words as a study would state them, and numbers with units."""
 
 import datetime
 import re
@@ -29,7 +29,7 @@ _WORDS: dict[str, dict[str, Any]] = {
 
 
 class Amount(NamedTuple):
-    """A number as a cell and its header state it."""
+    """Holds a number as a cell and its header state it."""
 
     value: float
     unit: str | None
@@ -37,8 +37,8 @@ class Amount(NamedTuple):
 
 
 @dataclass
-class CellValue:
-    """What one row states. `ship` is in SI units, and the indices are still as they were written."""
+class RowValues:
+    """Holds what one row states. `ship` is in SI units, and the indices are still as they were written."""
 
     row: Row
     name: str = ""
@@ -75,8 +75,8 @@ def decimal_mark(cells: Iterable[object]) -> str | None:
     return marks.pop() if len(marks) == 1 else None
 
 
-def read_entry(sheet: ReferenceSheet, row: Row, numbers: Numbers) -> CellValue:
-    entry, sources = CellValue(row), dict[str, ReferenceColumn]()
+def read_entry(sheet: ReferenceSheet, row: Row, numbers: Numbers) -> RowValues:
+    entry, sources = RowValues(row), dict[str, ReferenceColumn]()
     for column in sheet.columns:
         cell, key, where = column.cell(row), column.meaning.key, sheet.where(row, column)
         if key == "name":

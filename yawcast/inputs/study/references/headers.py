@@ -1,4 +1,4 @@
-"""What a header of a table of references means: a key of [ship], an index, or neither; and its unit."""
+"""Works out the meaning of a header in a table of references (a key of [ship], an index or neither)."""
 
 import re
 from functools import lru_cache

@@ -1,4 +1,4 @@
-"""The index that a header names, as results name it or as a trial report does.
+"""Finds the index that a header names, as results name it or as a trial report does.
 
 Every word of the header must be understood, so that "Advance, IMO limit" is never taken for a measurement.
 """

@@ -1,4 +1,4 @@
-"""A row's measured indices in the units of results, with the slips of unit and sign caught."""
+"""Converts a row's measured indices to the units of results, and catches mistakes of unit and sign."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -7,7 +7,7 @@ from forces_ua.errors import Advice, InputError, LikelyError, WarningText
 from forces_ua.reading.description import quoted
 from scenarios.indices import QUANTITIES, Errs, quantity_of
 from scenarios.manoeuvres import parse_manoeuvre
-from yawcast.inputs.study.references.cells import Amount, CellValue
+from yawcast.inputs.study.references.cells import Amount, RowValues
 from yawcast.inputs.study.references.sheet import ReferenceColumn, ReferenceSheet
 from yawcast.inputs.study.references.units import SHIP_LENGTHS, factor_to
 
@@ -15,7 +15,7 @@ _HARD_RUDDER = 25.0  # degrees
 
 
 class Range(NamedTuple):
-    """Few ships lie outside `low` to `high`, and none beyond `most`."""
+    """Bounds an index. Few ships lie outside `low` to `high`, and none beyond `most`."""
 
     low: float
     high: float
@@ -41,7 +41,7 @@ class TypedMeasurement(NamedTuple):
 
 
 def measurements_of(
-    entry: CellValue, sheet: ReferenceSheet, length: float | None, max_rudder: float
+    entry: RowValues, sheet: ReferenceSheet, length: float | None, max_rudder: float
 ) -> list[TypedMeasurement]:
     measurements = []
     for amount in entry.indices:

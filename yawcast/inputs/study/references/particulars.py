@@ -1,4 +1,4 @@
-"""A row's particulars as a study's [ship]: completed from its hull's other rows, and checked."""
+"""Turns a row's particulars into a study's [ship], completed from its hull's other rows and checked."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -12,7 +12,7 @@ from forces_ua.reading.description import quoted
 from forces_ua.tables.checks import ship_warnings
 from forces_ua.water import GRAVITY
 from mathmodel.design.particulars import water_density
-from yawcast.inputs.study.references.cells import CellValue
+from yawcast.inputs.study.references.cells import RowValues
 from yawcast.inputs.study.references.headers import END_DRAFTS
 from yawcast.inputs.study.references.sheet import ReferenceSheet
 from yawcast.inputs.study.ship import ShipSection
@@ -30,7 +30,7 @@ _SAME_SIZE = 0.02  # two statements of one size may differ by this share
 _DOUBTFUL_SPEED, _IMPLAUSIBLE_SPEED = 1.2, 1.45  # times the usual one. Knots read as m/s make it 1.94
 
 
-def fill_from_namesakes(entries: Sequence[CellValue], sheet: ReferenceSheet) -> Iterator[WarningText]:
+def fill_from_namesakes(entries: Sequence[RowValues], sheet: ReferenceSheet) -> Iterator[WarningText]:
     """Fills in what the loading does not change, from rows of the same name and size."""
     stated = [dict(entry.ship) for entry in entries]
     for entry, own in zip(entries, stated, strict=True):
@@ -62,7 +62,7 @@ def fill_from_namesakes(entries: Sequence[CellValue], sheet: ReferenceSheet) -> 
 
 
 def as_ship(
-    entry: CellValue, sheet: ReferenceSheet, same_hull: bool, length: float | None
+    entry: RowValues, sheet: ReferenceSheet, same_hull: bool, length: float | None
 ) -> tuple[dict[str, Any], list[WarningText]]:
     """Returns the keys of [ship], and warnings. `length` is the row's own, or the study's for its hull."""
     where = f"{sheet.where(entry.row)} ({entry.name})" if entry.name else sheet.where(entry.row)
@@ -73,8 +73,8 @@ def as_ship(
     _validate(ship, where, same_hull, length)
     if length:
         numbers = {"length": length} | {key: value for key, value in ship.items() if isinstance(value, float)}
-        warnings += _of_fullness(numbers, entry, where)
-        warnings += _of_bare_speed(numbers, entry, where)
+        warnings += _fullness_warnings(numbers, entry, where)
+        warnings += _unitless_speed_warnings(numbers, entry, where)
         warnings += ship_warnings(numbers)
     return ship, [warning.about(where) for warning in warnings]
 
@@ -97,7 +97,7 @@ def _from_end_drafts(ship: dict[str, Any], where: str) -> Iterator[WarningText]:
 
 
 def _leave_out_unusable(ship: dict[str, Any], same_hull: bool) -> Iterator[WarningText]:
-    """An archive lists numbers side by side that a study takes only together, or only one at a time."""
+    """Removes numbers that a study takes only with others, or only in place of another."""
     unusable: dict[str, str] = {}
     if not same_hull and not all(key in ship for key in ROLL):
         unusable |= dict.fromkeys(ROLL, f"roll needs all of {', '.join(ROLL)}")
@@ -151,7 +151,7 @@ def _block_coefficients(ship: dict[str, float]) -> dict[str, float]:
     return {key: ship[key] / divisor for key, divisor in divisors.items() if key in ship}
 
 
-def _of_fullness(ship: dict[str, float], entry: CellValue, where: str) -> Iterator[WarningText]:
+def _fullness_warnings(ship: dict[str, float], entry: RowValues, where: str) -> Iterator[WarningText]:
     blocks = _block_coefficients(ship)
     for key, block in blocks.items():
         if not 0.2 <= block <= 1:
@@ -181,8 +181,12 @@ def _of_fullness(ship: dict[str, float], entry: CellValue, where: str) -> Iterat
         )
 
 
-def _of_bare_speed(ship: dict[str, float], entry: CellValue, where: str) -> Iterator[WarningText]:
-    """Knots would pass for m/s under any fixed limit, so the limit falls as the hull gets fuller."""
+def _unitless_speed_warnings(ship: dict[str, float], entry: RowValues, where: str) -> Iterator[WarningText]:
+    """Warns of a speed without a unit that may be in knots, or refuses it.
+
+    Knots would pass for m/s under any fixed limit. The usual Froude number is therefore taken as (1.08 − C_B)
+    / 1.68, and at least 0.16.
+    """
     column = entry.without_unit.get("speed")
     if not column or ship["length"] < LONGEST_MODEL:
         return

@@ -1,4 +1,4 @@
-"""The study file's [references]."""
+"""Defines the study file's [references]."""
 
 from typing import Annotated, Any, Literal, Self
 
@@ -30,7 +30,7 @@ FileOrExample = Annotated[NamedFile, BeforeValidator(_example_or_file)]
 
 
 class ReferenceShipSection(Section):
-    """A reference with a study and a trials file of its own."""
+    """Names a reference with a study and a trials file of its own."""
 
     study: FileOrExample
     trials: FileOrExample

@@ -1,4 +1,4 @@
-"""A file of references as columns with meanings, and the rows of cells under them."""
+"""Reads a file of references as columns with meanings, and the rows of cells under them."""
 
 import datetime
 import re
@@ -197,7 +197,7 @@ def _read_together(parts: Sequence[str]) -> tuple[str, HeaderMeaning]:
     return header, whole
 
 
-def _with_choices(found: Sequence[ReferenceColumn], file: TableFile, name: str) -> list[ReferenceColumn]:
+def _with_choices(as_headed: Sequence[ReferenceColumn], file: TableFile, name: str) -> list[ReferenceColumn]:
     """Returns the columns as the study's `ignore`, `columns` and `constants` change them."""
 
     def is_named(column: ReferenceColumn, named: str | int) -> bool:
@@ -217,14 +217,14 @@ def _with_choices(found: Sequence[ReferenceColumn], file: TableFile, name: str) 
         column._replace(header=column.header or f"column {column.position + 1}", meaning=HeaderMeaning())
         if any(is_named(column, named) for named in file.ignore)
         else column
-        for column in found
+        for column in as_headed
     ]
     for key, choice in file.columns.items():
         meaning = meant(key)
         if isinstance(choice.column, tuple):
             raise InputError(f"{name}: `columns` gives {key} several columns; expected one.")
         usual = [column for column in columns if column.meaning[:2] == meaning[:2]]
-        chosen = [column for column in found if is_named(column, choice.column)] if choice.column else usual
+        chosen = [column for column in as_headed if is_named(column, choice.column)] if choice.column else usual
         if len(chosen) != 1:
             raise InputError(
                 f"{name} has {len(chosen)} columns {quoted(choice.column or key)}; expected one."

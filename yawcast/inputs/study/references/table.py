@@ -1,4 +1,4 @@
-"""A table of references, with a row for each ship and loading, as an office keeps it."""
+"""Reads a table of references, with a row for each ship and loading, as an office keeps it."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -25,7 +25,7 @@ _COMMENT = re.compile(r"#(\s|$)|//")
 
 @dataclass(frozen=True)
 class ReferenceRow:
-    """One ship at one loading. Rows that share a name are one hull, and spell it alike."""
+    """Holds one ship at one loading. Rows that share a name are one hull, and spell it alike."""
 
     name: str
     where: str
@@ -112,7 +112,7 @@ def _repeats_the_units(sheet: ReferenceSheet, row: Row) -> bool:
     return bool(stated) and all(stated)
 
 
-def _entries(sheet: ReferenceSheet, rows: Sequence[Row], decimal: str | None) -> list[cells.CellValue]:
+def _entries(sheet: ReferenceSheet, rows: Sequence[Row], decimal: str | None) -> list[cells.RowValues]:
     numeric = [column for column in sheet.columns if cells.is_numeric(column)]
     numbers = Numbers(decimal or cells.decimal_mark(column.cell(row) for row in rows for column in numeric))
     width = sum(column.position >= 0 for column in sheet.columns)
@@ -125,14 +125,14 @@ def _entries(sheet: ReferenceSheet, rows: Sequence[Row], decimal: str | None) ->
             )
         filled = [cell for cell in row.cells if not cells.is_empty(cell)]
         is_a_note = len(filled) == 1 and not re.match(r"[-+<>~]?\d", str(filled[0]))
-        entries.append(cells.CellValue(row) if is_a_note else cells.read_entry(sheet, row, numbers))
+        entries.append(cells.RowValues(row) if is_a_note else cells.read_entry(sheet, row, numbers))
     numbers.settle()
     return entries
 
 
 def _references(
     sheet: ReferenceSheet,
-    entries: Sequence[cells.CellValue],
+    entries: Sequence[cells.RowValues],
     study_length: float | None,
     max_rudder: float,
     warnings: list[WarningText],

@@ -1,4 +1,4 @@
-"""The units in a table of references: those of any table, and areas, volumes and ship lengths besides."""
+"""Converts the units in a table of references, which include areas, volumes and ship lengths."""
 
 import re
 import unicodedata
