@@ -15,7 +15,7 @@ from forces_ua.reading import Column, TableFile, read_table
 from tests.studies import example, write
 from yawcast.inputs.locating import locate
 from yawcast.inputs.study.loading import load_study
-from yawcast.inputs.toml.memory_files import held
+from yawcast.inputs.toml.memory_files import memory_file_of
 from yawcast.results.unfinished import Unfinished
 
 
@@ -106,7 +106,7 @@ def test_numpy_and_tuples_are_taken_and_the_dict_is_left_alone():
 @given(st.lists(st.floats(allow_nan=False, allow_infinity=False), min_size=1, max_size=8), st.booleans())
 def test_every_digit_of_a_frame_arrives(numbers, as_index):
     frame = pd.DataFrame({"J": numbers, "KT": numbers[::-1]})
-    file = held({"table": frame.set_index("J") if as_index else frame}, "study").document["table"]
+    file = memory_file_of({"table": frame.set_index("J") if as_index else frame}, "study").document["table"]
     table = read_table(TableFile(file), [Column("J"), Column("KT")])
     assert (table.columns["J"].tolist(), table.columns["KT"].tolist()) == (numbers, numbers[::-1])
 
@@ -198,7 +198,7 @@ def test_a_stopped_run_of_a_dict_resumes_only_with_the_same_tables(tmp_path, mon
 def test_frames_joined_under_keys_are_one_table():
     runs = pd.DataFrame({"speed": 1.0, "drift": [2.0, 4.0, 6.0]})
     joined = pd.concat({"monday": runs[:2], "tuesday": runs[2:]})
-    file = held({"table": joined}, "study").document["table"]
+    file = memory_file_of({"table": joined}, "study").document["table"]
     assert file.content == b"name,speed,drift\nmonday,1.0,2.0\nmonday,1.0,4.0\ntuesday,1.0,6.0\n"
 
 
@@ -210,11 +210,11 @@ def test_frames_stand_for_lists_and_for_a_matrix():
     ours = {"tables": runs, "sources": pd.DataFrame(sources), "correlation": matrix, "coefficients": fitted}
     typed = {"tables": [runs], "sources": sources, "coefficients": {"Nv": -0.1}}
     typed["correlation"] = {"names": ["Nv", "Nr"], "matrix": [[1, 0.8], [0.8, 1]]}
-    assert held(ours, "study").document == held(typed, "study").document
+    assert memory_file_of(ours, "study").document == memory_file_of(typed, "study").document
     with pytest.raises(yawcast.InputError, match=r"several force models.*loc\['cubic'\]"):
-        held({"coefficients": pd.concat([fitted, fitted.rename({"cubic": "mmg"})])}, "study")
+        memory_file_of({"coefficients": pd.concat([fitted, fitted.rename({"cubic": "mmg"})])}, "study")
     with pytest.raises(yawcast.InputError, match="the same names"):
-        held({"correlation": matrix.reset_index(drop=True)}, "study")
+        memory_file_of({"correlation": matrix.reset_index(drop=True)}, "study")
 
 
 def test_runs_that_are_all_taken_for_comments_say_so():

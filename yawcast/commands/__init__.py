@@ -1,1 +1,1 @@
-"""A folder or file a command. Its flags import the library only when called, so that --help is quick."""
+"""Has a folder or file for each command. Flags import the library only when called, so --help is quick."""

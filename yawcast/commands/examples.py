@@ -1,4 +1,4 @@
-"""`yawcast examples`."""
+"""Implements `yawcast examples`."""
 
 import tomllib
 

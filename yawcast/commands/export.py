@@ -1,4 +1,4 @@
-"""`yawcast export`."""
+"""Implements `yawcast export`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -17,7 +17,7 @@ def export(
     out: Annotated[Path | None, Option(metavar="DIR", help="Where to write. Default: that folder.")] = None,
     overwrite: Overwrite = False,
 ) -> None:
-    """A run's summary (CSV, xlsx), samples (CSV), figures (PNG, SVG) or ship's model (TOML, CSV)."""
+    """Export a run's summary (CSV, xlsx), samples (CSV), figures (PNG, SVG) or model (TOML, CSV)."""
     from yawcast.results.model_files import notes_on_model
     from yawcast.results.result import load
 

@@ -1,4 +1,4 @@
-"""`yawcast new`."""
+"""Implements `yawcast new`."""
 
 import tomllib
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""`yawcast.simulate`: a ship's history in a manoeuvre, or under any rudder."""
+"""Computes `yawcast.simulate`: a ship's history in a manoeuvre, or under any history of the rudder."""
 
 import warnings
 from collections import Counter
@@ -49,7 +49,7 @@ def simulate(
     nominal ship is that of the weightiest.
     """
     steering = _manoeuvre(rudder) if isinstance(rudder, str) else _checked(table := _as_table(rudder))
-    slips = list(_slips(table, steering)) if isinstance(steering, pd.DataFrame) else []
+    slips = list(_input_warnings(table, steering)) if isinstance(steering, pd.DataFrame) else []
     loaded = load_prediction(study, predict)
     if isinstance(steering, pd.DataFrame):
         steering = _filled_in(steering, loaded.nominal["length"] / loaded.nominal["speed"])
@@ -58,23 +58,26 @@ def simulate(
     refuse_past_memory(
         PROGRAM_BYTES + ROW_BYTES * rows, f"{rows:,} rows of history", "Ask for fewer samples."
     )
-    found: dict[int, dict[str, Any]] = {}
+    by_sample: dict[int, dict[str, Any]] = {}
     failures: Counter[str] = Counter()
     with workers_for(1, None):
         for sampled, numbers, values in _ships(loaded, form, samples and total, seed):
             each = _histories(sampled.model, values, steering, loaded)
             for number, (columns, cause) in zip(numbers, each, strict=True):
-                found[number] = columns | {"form": np.full(len(columns["time"]), sampled.name, object)}
+                by_sample[number] = columns | {"form": np.full(len(columns["time"]), sampled.name, object)}
                 failures.update([cause] if cause else [])
-    parts = [found[number] for number in range(total)]
+    parts = [by_sample[number] for number in range(total)]
     history = pd.DataFrame({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
     forms = history.pop("form")
     if samples is not None:
         history.insert(0, "sample", np.repeat(np.arange(total), [len(part["time"]) for part in parts]))
         history.insert(1, "form", forms.astype("category"))
     history.attrs |= warning_keys([*slips, *loaded.warnings])
-    told = [one for one in (*slips, *loaded.warnings) if isinstance(one, LikelyError)]
-    for words in (*told, *(f"{n} of {total} histories end early: {why}." for why, n in failures.items())):
+    likely_errors = [warning for warning in (*slips, *loaded.warnings) if isinstance(warning, LikelyError)]
+    for words in (
+        *likely_errors,
+        *(f"{n} of {total} histories end early: {why}." for why, n in failures.items()),
+    ):
         warnings.warn(words, stacklevel=2)
     return history
 
@@ -82,7 +85,7 @@ def simulate(
 def _ships(
     loaded: Prediction, form: str | None, samples: int | None, seed: int | None
 ) -> Iterator[tuple[SampledModel, Any, Values]]:
-    """Each force model that is drawn, the numbers of its samples, and their values."""
+    """Yields each force model that is sampled, the numbers of its samples, and their values."""
     ensemble: Ensemble = loaded.experiment.ensemble
     known = {sampled.name: sampled for sampled in ensemble.models}
     if form is not None and form not in known:
@@ -103,7 +106,7 @@ def _ships(
 def _histories(
     model: ForceModel, values: Values, steering: tuple[Manoeuvre, str] | pd.DataFrame, loaded: Prediction
 ) -> Iterator[tuple[dict[str, Array], str]]:
-    """Each sample's columns, and why they end early, if they do."""
+    """Yields each sample's columns, and the reason if they end early."""
     length, speed, helm_error = (
         np.broadcast_to(values.get(name, 0.0), count(values)) for name in ("length", "speed", "helm_error")
     )
@@ -159,7 +162,7 @@ def _as_table(given: Any) -> pd.DataFrame:
     return given.reset_index("time") if "time" in given.index.names and "time" not in given else given
 
 
-def _slips(table: pd.DataFrame, steering: pd.DataFrame) -> Iterator[LikelyError]:
+def _input_warnings(table: pd.DataFrame, steering: pd.DataFrame) -> Iterator[LikelyError]:
     if 0 < (largest := steering["rudder"].abs().max()) < RADIANS:
         yield LikelyError(
             "rudder_in_radians",
@@ -190,7 +193,8 @@ def _checked(table: pd.DataFrame) -> pd.DataFrame:
     if len(table) < 2:
         raise InputError("rudder: the DataFrame needs two rows at least, for the start and the end.")
     for row in np.flatnonzero(np.diff(columns["time"]) <= 0):
-        step = " Give a step of the rudder the time that it takes." * bool(np.diff(columns["time"])[row] == 0)
+        is_a_step = np.diff(columns["time"])[row] == 0
+        step = " Give a step of the rudder the time that it takes." if is_a_step else ""
         raise InputError(f"rudder, row {table.index[row + 1]}: time must rise from row to row.{step}")
     if (largest := np.abs(columns["rudder"]).max()) > 90:
         raise InputError(f"rudder: found an angle of {largest:g}; expected degrees, up to 90.")
@@ -198,7 +202,7 @@ def _checked(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _filled_in(table: pd.DataFrame, seconds: float) -> pd.DataFrame:
-    """With further rows where the given ones lie far apart. `seconds` is L/U."""
+    """Returns the table with further rows where the given ones lie far apart. `seconds` is L/U."""
     time = table["time"].to_numpy()
     if time[-1] - time[0] > LONGEST * seconds:
         raise InputError(

@@ -1,1 +1,1 @@
-"""The files that users write, read into the library's objects."""
+"""Reads the files that users write into the library's objects."""

@@ -1,4 +1,4 @@
-"""The file that a command is given. A shipped example is a folder NAME, with NAME.toml and its tables."""
+"""Finds the file that a command is given. An example is a folder NAME, with NAME.toml and its tables."""
 
 from collections.abc import Mapping
 from os import PathLike
@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from forces_ua.errors import InputError, nearest
-from yawcast.inputs.toml.memory_files import Given, Held, held
+from yawcast.inputs.toml.memory_files import Given, MemoryFile, memory_file_of
 from yawcast.inputs.toml.paths import EXAMPLES, is_file, shipped, similar_file
 from yawcast.outputs.writing import at_home
 
@@ -14,11 +14,11 @@ FOLDER = EXAMPLES
 
 
 def locate(name: Given, argument: str = "study") -> Path:
-    """The file meant by a path, a shipped example's name, a folder from `yawcast new`, or a dict."""
-    if isinstance(name, Held):
+    """Returns the file meant by a path, a shipped example's name, a folder from `yawcast new`, or a dict."""
+    if isinstance(name, MemoryFile):
         return name
     if isinstance(name, Mapping):
-        return held(name, argument)
+        return memory_file_of(name, argument)
     if not isinstance(name, str | PathLike):
         raise InputError(
             f"{argument}: found a {type(name).__name__}; expected a file's name, a shipped example's, or a "
@@ -27,7 +27,7 @@ def locate(name: Given, argument: str = "study") -> Path:
     path, examples = at_home(name), shipped()
     if is_file(path):
         return path
-    own = [one for one in (path / "study.toml", path / f"{path.name}.toml") if is_file(one)]
+    own = [file for file in (path / "study.toml", path / f"{path.name}.toml") if is_file(file)]
     if own and str(name) in examples:
         raise InputError(f"'{name}' is a shipped example, and a folder here too. For yours, name {own[0]}.")
     if own or str(name) in examples:
@@ -38,7 +38,7 @@ def locate(name: Given, argument: str = "study") -> Path:
 
 
 def command_for(document: Mapping[str, Any]) -> str:
-    """The command that a file is written for, by the keys that it has."""
+    """Returns the command that a file is written for, by the keys that it has."""
     ship = document.get("ship")
     if "kind" in document and ship is None:
         return "calibrate"

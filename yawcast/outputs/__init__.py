@@ -1,1 +1,1 @@
-"""The terminal, pages, figures and files: what every command writes with."""
+"""Writes to the terminal, and writes pages, figures and files, for every command."""

@@ -1,4 +1,4 @@
-"""A folder's record of what yawcast wrote there, by which a file that the user has changed is known."""
+"""Records the checksums of what yawcast wrote in a folder, to recognise a file that the user has changed."""
 
 import hashlib
 import json

@@ -1,10 +1,10 @@
-"""Numbers in as many digits as their uncertainty supports (JCGM 100, 7.2.6)."""
+"""Formats numbers in as many digits as their uncertainty supports (JCGM 100, 7.2.6)."""
 
 import math
 
 
 def decimals(uncertainty: float | None, value: float | None = None) -> int:
-    """The decimals that show two digits of the uncertainty, or four of an exact value."""
+    """Returns how many decimals show two digits of the uncertainty, or four of an exact value."""
     if uncertainty and math.isfinite(uncertainty):
         return min(max(0, 1 - math.floor(math.log10(abs(uncertainty)))), 12)
     if value and math.isfinite(value):
@@ -19,7 +19,7 @@ def rounded(value: float | None, uncertainty: float | None = None) -> str:
 
 
 def alone(value: float | None, uncertainty: float | None) -> str:
-    """A value that is shown without its uncertainty has about a digit less."""
+    """Formats a value that is shown without its uncertainty, with about one digit less."""
     return rounded(value, 5 * uncertainty if uncertainty else 0.1)
 
 
@@ -29,7 +29,7 @@ def plus_minus(value: float | None, uncertainty: float | None) -> str:
 
 
 def percent(fraction: float | None) -> str:
-    """Never rounds a chance to 0 or 100 % unless it is."""
+    """Formats a chance as a percentage, which is never rounded to 0 or 100 % unless it is exactly that."""
     if fraction is None or not math.isfinite(fraction):
         return "n/a"
     nearer_end = 100 * min(abs(fraction), abs(1 - fraction))
@@ -37,7 +37,7 @@ def percent(fraction: float | None) -> str:
 
 
 def roughly(chance: float, up: bool = False) -> str:
-    """A chance in a sentence: whole per cents, or one digit near either end. A bound is rounded `up`."""
+    """Formats a chance in whole per cents, or to one digit near 0 or 100 %. A bound is rounded `up`."""
     nearer_end = 100 * min(chance, 1 - chance)
     places = 0 if nearer_end >= 1 or nearer_end <= 0 else -math.floor(math.log10(nearer_end))
     scaled = 100 * chance * 10**places
@@ -45,7 +45,7 @@ def roughly(chance: float, up: bool = False) -> str:
 
 
 def significant(value: float | None, digits: int = 4) -> str:
-    """An exact number in at most so many digits, with no exponent unless it is very large or small."""
+    """Formats an exact number to at most `digits`, with an exponent only if it is very large or small."""
     if value is None or not math.isfinite(value):
         return "n/a"
     short = float(f"{value:.{digits}g}")

@@ -1,4 +1,4 @@
-"""The look of every figure, legible in greyscale and to the colour-blind."""
+"""Sets the look of every figure, which is legible in greyscale and to the colour-blind."""
 
 import base64
 import io
@@ -47,7 +47,7 @@ _ONE_DRAWER = threading.RLock()
 
 @contextmanager
 def _with_settings(settings: Mapping[Any, Any]) -> Iterator[None]:
-    """Matplotlib has one set of settings for all threads, so our threads take turns to draw.
+    """Applies settings under a lock, because matplotlib has one set of them for all threads.
 
     Only these settings are put back: `rc_context` would undo whatever else the caller has set meanwhile.
     """
@@ -64,13 +64,13 @@ styled = _with_settings(_STYLE)  # a decorator, for each function that draws
 
 
 def series(number: int) -> dict[str, Any]:
-    """Colour and line style for the numbered series."""
+    """Returns the colour and line style of the series with this number."""
     again, place = divmod(number, len(COLOURS))
     return {"color": COLOURS[place], "linestyle": LINES[(place + 3 * again) % len(LINES)]}
 
 
 def panels(rows: int = 1, columns: int = 1, *, height: float = 2.6, **options: Any) -> tuple[Figure, Any]:
-    """A page-wide figure and its 2-D array of axes, each `height` inches tall."""
+    """Returns a page-wide figure and its 2-D array of axes, each `height` inches tall."""
     figure = Figure(figsize=(9.0, height * rows), layout="constrained")
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
 
@@ -78,7 +78,7 @@ def panels(rows: int = 1, columns: int = 1, *, height: float = 2.6, **options: A
 def grid(
     count: int, columns: int, *, height: float, left: float = 0.7, top: float = 0.3
 ) -> tuple[Figure, list[Any]]:
-    """Like `panels`, with fixed margins in inches, which draws in half the time. A legend fits on top."""
+    """Returns a figure and a list of axes with fixed margins in inches, which draws faster than `panels`."""
     rows, width, below = max(-(-count // columns), 1), 9.0 / columns, 0.55
     figure = Figure(figsize=(9.0, height * rows + top))
     axes = []
@@ -94,14 +94,14 @@ def grid(
 
 
 def polyline(x: Any, y: Any) -> tuple[Any, Any]:
-    """Many lines, a row each, as one with gaps."""
+    """Joins many lines, one in each row, into a single line with gaps, which draws faster."""
     gap = np.full((len(x), 1), np.nan)
     return np.hstack([x, gap]).ravel(), np.hstack([y, gap]).ravel()
 
 
 @styled
 def data_uri(figure: Figure) -> str:
-    """The figure as an image that a page can hold within itself. The browser sets its text."""
+    """Returns the figure as an image that a page can embed. The browser typesets its text."""
     svg = io.BytesIO()
     with _with_settings({"svg.fonttype": "none", "svg.hashsalt": "yawcast"}), _any_text(figure):
         figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
@@ -111,7 +111,7 @@ def data_uri(figure: Figure) -> str:
 
 @styled
 def save(figure: Figure, path: Path) -> None:
-    """As a PNG or SVG file, by the path's ending."""
+    """Saves the figure as a PNG or SVG file, according to the path's suffix."""
     installed = {font.name for font in font_manager.fontManager.ttflist}
     other_fonts = [name for name in _OTHER_FONTS if name in installed]
     texts = figure.findobj(Text)
@@ -125,7 +125,7 @@ def save(figure: Figure, path: Path) -> None:
 
 @contextmanager
 def _any_text(figure: Figure) -> Iterator[None]:
-    """Users' names may hold control codes, which SVG forbids, and letters that our font lacks."""
+    """Makes users' names safe to draw. They may have control codes, or letters that our font lacks."""
     for text in figure.findobj(Text):
         text.set_text(printable(text.get_text()))
     for axis in (axis for ax in figure.axes for axis in (ax.xaxis, ax.yaxis)):

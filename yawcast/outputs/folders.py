@@ -1,4 +1,4 @@
-"""Putting a result into its folder: whole or not at all, and never over a file that is the user's.
+"""Puts a result into its folder, whole or not at all, and never over a file that is the user's.
 
 The files are written aside and flushed. Then the old ones are moved out and the new ones in, and a failure
 moves all back. The first file marks a result as whole, so it is the first to go and the last to come.
@@ -33,7 +33,7 @@ FilledIn = Callable[[Path], bool]
 
 @dataclass(frozen=True)
 class Destination:
-    """A folder, and the files in it that belong to one command's result. `claim` makes one."""
+    """Names a folder, and the files in it that belong to one command's result. `claim` makes one."""
 
     folder: Path
     names: tuple[str, ...]
@@ -59,7 +59,7 @@ class Destination:
 
     @contextmanager
     def writing(self) -> Iterator[Path]:
-        """An empty folder to write into. On leaving, its files replace the whole of the old result."""
+        """Yields an empty folder to write into. On leaving, its files replace all of the old result."""
         with _one_writer(self.folder):
             aside = self.folder / f"{_ASIDE}{uuid.uuid4().hex[:8]}"
             try:
@@ -97,7 +97,7 @@ class Destination:
         try:
             for name in (path.name for path in _existing(self.folder, names)):
                 writing.replace(self.folder / name, aside / "old" / name)
-            for name in (one for one in reversed(names) if one in new):
+            for name in (file for file in reversed(names) if file in new):
                 writing.replace(aside / "new" / name, self.folder / name)
         except OSError as error:
             _undo(aside)
@@ -134,7 +134,7 @@ def claim(
     workbooks: bool = True,
     filled_in: FilledIn | None = None,
 ) -> Destination:
-    """Make the folder `out`, and refuse now what could not be written there later.
+    """Makes the folder `out`, and refuses now what could not be written there later.
 
     `inputs` are the files that the command read. With `workbooks`, each CSV's xlsx is claimed too.
     """
@@ -177,7 +177,7 @@ def _were_changed(paths: Sequence[Path]) -> str:
 
 
 def make(out: str | Path) -> Path:
-    """The folder, once it is known to take files."""
+    """Makes the folder, checks that it can be written to, and returns it."""
     folder = writing.at_home(out)
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -200,7 +200,7 @@ def make(out: str | Path) -> Path:
 
 @contextmanager
 def locked(file: Path, if_held: Callable[[], None]) -> Iterator[None]:
-    """Hold a lock that the system frees when the process ends. It is waited for, unless `if_held` raises."""
+    """Holds a lock that the system frees when the process ends. It waits, unless `if_held` raises."""
     from filelock import FileLock, Timeout
 
     lock = FileLock(file)
@@ -220,7 +220,7 @@ def locked(file: Path, if_held: Callable[[], None]) -> Iterator[None]:
 
 @contextmanager
 def _one_writer(folder: Path) -> Iterator[None]:
-    """Lock the folder, and put right what a killed command left there."""
+    """Locks the folder, and cleans up what a killed command left there."""
 
     def waiting() -> None:
         terminal.say(f"Waiting for another command to finish writing to {folder}.", stderr=True)
@@ -235,7 +235,7 @@ def _one_writer(folder: Path) -> Iterator[None]:
 
 
 def _keep_if_changed(aside: Path) -> None:
-    """The user may have worked on the part of a new result that a killed command had put in place."""
+    """Keeps a killed command's new result, if the user has changed a file of it."""
     recorded = checksums.recorded(aside.parent)
     for path in list((aside / "new").glob("*")):
         if path.name in recorded and checksums.checksum_of(path) not in recorded[path.name]:
@@ -247,10 +247,12 @@ def _keep_if_changed(aside: Path) -> None:
 
 
 def _undo(aside: Path) -> None:
-    """Take the new files out of the folder again, and bring the old ones back."""
+    """Takes the new files out of the folder again, and brings the old ones back."""
     folder = aside.parent
     try:
-        for name in (Path(one).name for one in json.loads((aside / _SWAPPING).read_text(encoding="utf-8"))):
+        for name in (
+            Path(entry).name for entry in json.loads((aside / _SWAPPING).read_text(encoding="utf-8"))
+        ):
             if not (aside / "new" / name).exists() and (folder / name).is_file():
                 shutil.move(folder / name, aside / "new" / name)
         for path in list((aside / "old").iterdir()):
@@ -264,7 +266,7 @@ def _undo(aside: Path) -> None:
 
 
 def _keep(aside: Path) -> Path:
-    """Move the new result to where the user can see it."""
+    """Moves the new result to where the user can see it."""
     numbered = (aside.parent / f"new-result-{number}" for number in itertools.count(1))
     kept = next(path for path in numbered if not os.path.lexists(path))
     shutil.move(aside / "new", kept)

@@ -1,4 +1,4 @@
-"""The field's words for the names that files and JSON use."""
+"""Translates the names in files and JSON into the words of the field."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -42,18 +42,18 @@ _INPUTS |= {
     "allowance, each index": "allowance on each index",
     "estimate: unlike the usual": "conflict between the runs and the estimate",
 }
-_INPUTS |= {name: one.words for name, one in PARTICULARS.items()}
+_INPUTS |= {name: row.words for name, row in PARTICULARS.items()}
 
 
 def manoeuvre(name: str) -> str:
-    found = (re.sub(rf"^{key}", words, name) for key, words in _MANOEUVRES.items() if re.match(key, name))
-    return next(found, name)
+    matches = (re.sub(rf"^{key}", words, name) for key, words in _MANOEUVRES.items() if re.match(key, name))
+    return next(matches, name)
 
 
 def index(name: str, joint: str = ", ") -> str:
-    """Of manoeuvre.side.quantity, with or without its side; or of a criterion."""
+    """Returns the label of a criterion, or of manoeuvre.side.quantity with or without its side."""
     if match := re.fullmatch(r"(.+?)(?:\.(starboard|port|both|ahead))?\.([a-z]\w+)( \(min\))?", name):
-        side = f", {match[2]}" * (match[2] in ("starboard", "port"))
+        side = f", {match[2]}" if match[2] in ("starboard", "port") else ""
         if manoeuvre(match[1]) != match[1] or match[1] in ("spiral", "stopping"):
             return f"{index(match[3])}{match[4] or ''}{joint}{manoeuvre(match[1])}{side}"
         if harmonic := re.fullmatch(r"(.+)\.(\w+)\.(mean|amplitude|phase)(\d*)", name):  # of a straight run
@@ -69,25 +69,25 @@ def capital(words: str) -> str:
 
 
 def in_a_sentence(name: str) -> str:
-    """An index's label without its first capital, unless that is a name's."""
+    """Returns an index's label without its first capital, unless that is a name's."""
     words = index(name)
     return words if words.startswith("Nomoto") or words == name else words[0].lower() + words[1:]
 
 
 def listed(names: list[str], joint: str = "and") -> str:
-    """With semicolons, if the names have commas of their own."""
+    """Joins names as "a, b and c", or with semicolons if they have commas of their own."""
     comma = "; " if any("," in name for name in names) else ", "
     return f"{comma.join(names[:-1])}{comma.strip(', ')} {joint} {names[-1]}" if names[1:] else "".join(names)
 
 
 def source(name: str, stated: Iterable[Mapping[str, Any]] = ()) -> str:
     """Returns an input's name in words. One of a summary's `stated` sources stays as it was typed."""
-    typed = name in PARTICULARS and any(one["name"] == name for one in stated)
+    typed = name in PARTICULARS and any(entry["name"] == name for entry in stated)
     return name if typed else _INPUTS.get(name, name)
 
 
 def channel(name: str) -> str:
-    """Of a measured force, or a setting of a run."""
+    """Returns the label of a measured force, or of a setting of a run."""
     return _CHANNELS.get(name, name.replace("_", " "))
 
 

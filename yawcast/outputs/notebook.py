@@ -1,4 +1,4 @@
-"""How a result shows itself in Jupyter: the terminal's tables and sentences, with every warning."""
+"""Shows a result in Jupyter, with the terminal's tables and sentences and with every warning."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -8,7 +8,7 @@ class Shown:
     summary: Any  # with the title and the warnings
 
     def _blocks(self) -> Iterable[Any]:
-        """Sentences, and tables as columns, rows and the count of columns that hold words."""
+        """Yields sentences, and tables as their columns, rows and count of columns with words."""
         raise NotImplementedError
 
     def _repr_html_(self) -> str:
@@ -21,7 +21,7 @@ class Shown:
 
 
 class ShownDict(dict[str, Any], Shown):
-    """A result that is its own summary."""
+    """Holds a result that is its own summary."""
 
     @property
     def summary(self) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""One self-contained HTML page from a template. Every value is escaped."""
+"""Renders one self-contained HTML page from a template. Every value is escaped."""
 
 from pathlib import Path
 from textwrap import shorten
@@ -34,7 +34,7 @@ def render(template: str, **content: Any) -> str:
 
 
 def write_page(path: Path, template: str, *, title: str, **content: Any) -> None:
-    """The cover and the operator's notes are those of the `summary`, if the content has one."""
+    """Writes a page. Its cover and the operator's notes come from `summary`, if the content has one."""
     stated = dict.fromkeys(("logo", *COVER)) | content.get("summary", {}).get("report", {})
     revision = f", revision {stated['revision']}" if stated["revision"] else ""
     content |= {

@@ -1,4 +1,4 @@
-"""A table of words and rounded numbers, as the terminal and the pages both show it."""
+"""Defines a table of words and rounded numbers, as the terminal and the pages both show it."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""Printing. Nothing that passes through here is read as markup or as a control code."""
+"""Prints to the terminal. Nothing that passes through here is read as markup or as a control code."""
 
 import codecs
 import re
@@ -21,7 +21,7 @@ from rich.table import Table
 from rich.text import Text
 
 from forces_ua.errors import warnings_in
-from yawcast.outputs.table_width import fitted
+from yawcast.outputs.table_width import fit_to_width
 
 LOG_WIDTH = 80
 _CONTROL_CODES = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
@@ -81,13 +81,13 @@ def warn(summary: Mapping[str, Any]) -> None:
 
 
 def table(columns: Sequence[str], rows: Iterable[Sequence[object]], left: int = 1) -> None:
-    """The first `left` columns are set to the left, the rest to the right. No number is ever folded."""
+    """Prints a table, with the first `left` columns aligned left. No number is ever wrapped."""
     console = _console()
     if not console.is_terminal:
         console.width = LOG_WIDTH
     cells = [list(map(printable, row)) for row in rows]
     headings = list(map(printable, columns))
-    for part, widths in fitted(headings, cells, left, console.width):
+    for part, widths in fit_to_width(headings, cells, left, console.width):
         grid = Table(box=box.SIMPLE_HEAD, padding=(0, 1, 0, 0), pad_edge=False, show_edge=False)
         for place, width in widths.items():
             justify: Any = "left" if place < left else "right"
@@ -99,13 +99,14 @@ def table(columns: Sequence[str], rows: Iterable[Sequence[object]], left: int = 
 
 
 def tables(*some: tuple[Sequence[str], Sequence[Sequence[object]], int]) -> None:
-    for one in (one for one in some if one[1]):
-        table(*one)
+    for columns, rows, left in some:
+        if rows:
+            table(columns, rows, left)
 
 
 @contextmanager
 def progress_bar() -> Iterator[None]:
-    """Show the time, and the calls of `progress`, until the first result is printed."""
+    """Shows the time, and the calls of `progress`, until the first result is printed."""
     console = Console(stderr=True)
     columns = (
         TextColumn("{task.description}"),

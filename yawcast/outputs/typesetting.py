@@ -1,4 +1,4 @@
-"""Signs, units and symbols as a printer would set them. Text is escaped first, so it stays text."""
+"""Typesets signs, units and symbols. Text is escaped first, so that it cannot become markup."""
 
 import re
 
@@ -20,50 +20,59 @@ _PLAIN = re.compile(r"t_[PR]|w_P0|a_H|f_alpha|[kq][012]|C1|(C2|gamma)_(plus|minu
 
 
 def typeset(cell: object, symbols: bool = False) -> Markup:
-    """With `symbols`, coefficients' names are set too: for text that names them, and no file's columns."""
+    """Returns text as HTML. `symbols` typesets coefficients' names too, so it is not for a file's columns."""
     if isinstance(cell, Markup):
         return cell
     text = str(escape(_UNITS.get(str(cell), cell)))
     text = _BEFORE_A_UNIT.sub("\N{NO-BREAK SPACE}", text)
-    text = _EXPONENT.sub(lambda found: f"{found[1]}×10<sup>{'−' * bool(found[2])}{found[3]}</sup>", text)
-    text = _SUBSCRIPTED.sub(lambda found: "{}<sub>{}</sub>".format(*filter(None, found.groups())), text)
+    text = _EXPONENT.sub(lambda match: f"{match[1]}×10<sup>{'−' if match[2] else ''}{match[3]}</sup>", text)
+    text = _SUBSCRIPTED.sub(lambda match: "{}<sub>{}</sub>".format(*filter(None, match.groups())), text)
     text = _WORD.sub(lambda word: coefficient(word[0], False), text) if symbols else text
     text = _LOPSIDED.sub(r'<span class="spread">\g<0></span>', text)
     return Markup(_MINUS.sub("−", text))
 
 
 def symbol(name: str) -> Markup:
-    """Such as x_G or N′_vvr."""
+    """Typesets a name with a subscript, such as x_G or N′_vvr."""
     letter, _, below = name.partition("_")
     return Markup("<i>{}</i><sub>{}</sub>").format(letter, below)
 
 
 def coefficient(name: str, primed: bool = True) -> Markup:
-    """A coefficient as papers print it. One whose name is not known stays as it was typed."""
+    """Typesets a coefficient as papers print it. A name that is not known stays as it was typed."""
     if term := re.fullmatch(r"([XYNK])((?:[uvrp]dot|phi|[uvrdp|])+|0)(?:-(m|mxG|Iz))?", name):
-        factors = re.sub("|".join(_FACTORS), lambda found: _FACTORS[found[0]], term[2])
+        factors = re.sub("|".join(_FACTORS), lambda match: _FACTORS[match[0]], term[2])
         lumped = Markup(f" − <i>{_LUMPED[term[3]]}</i>" if term[3] else "")
-        return symbol(f"{term[1]}{'′' * primed}_{factors}") + lumped
+        prime = "′" if primed else ""
+        return symbol(f"{term[1]}{prime}_{factors}") + lumped
     if name in _PRIMED or _PLAIN.fullmatch(name):
         letter, *below = (_GREEK.get(part, part) for part in re.split(r"_|(?<=^[A-Za-z])(?=\d)", name))
-        return symbol(f"{letter}{'′' * (name in _PRIMED)}_{''.join(below)}")
+        prime = "′" if name in _PRIMED else ""
+        return symbol(f"{letter}{prime}_{''.join(below)}")
     return escape(name)
 
 
 def heading_class(heading: object, left: bool) -> str:
-    """A heading that starts with a word of ours gets a capital; a symbol or a unit does not."""
-    word = re.match(r"(?!rps|dof)[a-z]{3,}\b|(as|of) ", str(heading))
-    return " ".join(["left"] * left + ["word"] * bool(word))
+    """Returns a heading's CSS classes. A word of ours gets a capital, but a symbol or a unit does not."""
+    names = ["left"] if left else []
+    if re.match(r"(?!rps|dof)[a-z]{3,}\b|(as|of) ", str(heading)):
+        names.append("word")
+    return " ".join(names)
 
 
 def cell_class(cell: object, left: bool) -> Markup:
-    """Numbers stay on one line. Words may wrap, and a very long one, such as a path, may break."""
+    """Returns a cell's class attribute. Numbers stay on one line, words may wrap, and a path may break."""
     text = cell.striptags() if isinstance(cell, Markup) else str(cell)
-    names = ["left"] if left else ["words"] * (len(text) > 28)
-    names += ["long"] * any(len(word) > 28 for word in text.split())
+    names = ["left"] if left else []
+    if not left and len(text) > 28:
+        names.append("words")
+    if any(len(word) > 28 for word in text.split()):
+        names.append("long")
     return Markup(f' class="{" ".join(names)}"' if names else "")
 
 
 def css_text(text: str) -> Markup:
-    """For the inside of a quoted string in a style sheet, which no character of the text can end."""
-    return Markup("".join(one if one.isascii() and one.isalnum() else f"\\{ord(one):x} " for one in text))
+    """Escapes text for a quoted string in a style sheet, so that no character can end the string."""
+    return Markup(
+        "".join(char if char.isascii() and char.isalnum() else f"\\{ord(char):x} " for char in text)
+    )

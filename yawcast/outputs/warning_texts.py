@@ -1,4 +1,4 @@
-"""A warning has two readers: the client is told its finding, and whoever runs yawcast its remedy too."""
+"""Selects warnings for two readers. The client reads the finding, and the operator the remedy too."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -13,4 +13,6 @@ def for_client(summary: Mapping[str, Any]) -> list[WarningText]:
 
 def for_operator(summary: Mapping[str, Any]) -> list[WarningText]:
     """Returns the likely errors, the limits that have a remedy, and the advice."""
-    return [one for one in warnings_in(summary) if one.remedy or not isinstance(one, Limitation)]
+    return [
+        warning for warning in warnings_in(summary) if warning.remedy or not isinstance(warning, Limitation)
+    ]

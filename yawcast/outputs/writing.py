@@ -1,4 +1,4 @@
-"""Writing single files, with users' text kept as text. A whole result goes through folders.py."""
+"""Writes single files, and keeps users' text as text. A whole result goes through folders.py."""
 
 import csv
 import errno
@@ -27,17 +27,17 @@ _UNSUPPORTED = ("ENOTSUP", "EOPNOTSUPP", "ENOSYS", "ENOLCK", "EINVAL", "ENOTTY")
 
 
 def header(title: str | None) -> dict[str, Any]:
-    """The keys that every JSON result starts with."""
+    """Returns the keys that every JSON result starts with."""
     return {"format": FORMAT, "version": __version__, "title": title}
 
 
 def default_folder(study: str | Path, command: str = "") -> Path:
-    """Where a command writes without --out: NAME-results or NAME-COMMAND-results, in the working folder."""
+    """Returns the folder that is used without --out: NAME-results or NAME-COMMAND-results."""
     return Path("-".join(filter(None, [Path(study).stem, command, "results"])))
 
 
 def at_home(typed: str | Path) -> Path:
-    """The path, with a first folder `~` as the user's home: Python and Windows' shells leave it as typed."""
+    """Expands a leading `~` to the user's home, as Python and Windows' shells leave it as typed."""
     if not isinstance(typed, str | os.PathLike):
         raise InputError(f"found a {type(typed).__name__}; expected a folder's name, as text or a Path.")
     path = Path(typed)
@@ -45,7 +45,7 @@ def at_home(typed: str | Path) -> Path:
 
 
 def replace(source: Path, target: Path) -> None:
-    """Rename a file, with a short retry: on Windows, a virus scanner may hold it for a moment."""
+    """Renames a file, with a short retry: on Windows, a virus scanner may hold it for a moment."""
     for pause in RETRY_PAUSES:
         with suppress(PermissionError):
             return os.replace(source, target)  # noqa: PTH105
@@ -59,7 +59,7 @@ def is_unsupported(error: OSError) -> bool:
 
 
 def flush(path: Path) -> None:
-    """Wait until a file, or a folder's list of files, is on the disk, where the system can do that."""
+    """Waits until a file, or a folder's list of files, is on the disk, where the system can do that."""
     try:
         handle = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
     except PermissionError:  # Windows opens no folder
@@ -76,7 +76,7 @@ def flush(path: Path) -> None:
 
 @contextmanager
 def atomically(path: Path) -> Iterator[Path]:
-    """A path to write to, which takes the place of `path` only once it is complete."""
+    """Yields a path to write to, which takes the place of `path` only once it is complete."""
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
         yield partial
@@ -86,7 +86,7 @@ def atomically(path: Path) -> Iterator[Path]:
 
 
 def plain(value: Any) -> Any:
-    """Nested data as JSON can hold it: no numpy types, and null for NaN and infinity."""
+    """Returns nested data as JSON can hold it: no numpy types, and null for NaN and infinity."""
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, dict):
@@ -105,14 +105,14 @@ def write_json(path: Path, data: Any) -> None:
 
 
 def write_record(path: Path, data: Any) -> None:
-    """JSON that is whole or absent, even after a power cut."""
+    """Writes JSON that is whole or absent, even after a power cut."""
     with atomically(path) as partial:
         write_json(partial, data)
         flush(partial)
 
 
 def as_text(cell: Any) -> Any:
-    """A cell that a spreadsheet will not take for a formula."""
+    """Returns a cell that a spreadsheet will not take for a formula."""
     formula = isinstance(cell, str) and re.match(r"\s*[=+\-@]|[\t\r]", cell)
     return f"'{cell}" if formula else cell
 
@@ -120,7 +120,7 @@ def as_text(cell: Any) -> Any:
 def write_csv(
     path: Path, columns: Sequence[str], rows: Iterable[Sequence[Any]], *, workbook: bool = True
 ) -> None:
-    """With the same table as a `workbook` beside it, as Excel garbles a CSV's text that is not ASCII."""
+    """Writes a CSV file, and a `workbook` beside it, as Excel garbles a CSV's text that is not ASCII."""
     cells = [plain(row) for row in rows]
     with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
         csv.writer(file).writerows(map(as_text, row) for row in [columns, *cells])

@@ -1,1 +1,1 @@
-"""A run's result: its files, its report and its exports."""
+"""Stores, reports and exports the result of a run."""

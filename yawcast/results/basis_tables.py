@@ -1,4 +1,4 @@
-"""The tables of what a run stands on: the ship, the sources of error, the fits and the coefficients."""
+"""Builds the tables of a run's basis: the ship, the sources of error, the fits and the coefficients."""
 
 from collections.abc import Iterator
 
@@ -57,7 +57,7 @@ def particulars(summary: Summary) -> ShownTable:
 
 
 def force_models(summary: Summary) -> Iterator[str]:
-    """What each one is, and how its coefficients are normalised. Models that are alike share a sentence."""
+    """Describes each force model and its normalisation. Models that are alike share a sentence."""
     alike: dict[str, list[str]] = {}
     for name, form in summary["forms"].items():
         words = _KINDS.get(form["kind"], "a force model written for this study") + "."
@@ -67,33 +67,32 @@ def force_models(summary: Summary) -> Iterator[str]:
             scales = _SCALES.get(stated["normalised"])
             words += f" Forces are over {scales}." if scales else " Its coefficients are in SI units."
             words += f" In its terms δ is in radians, and positive to {stated['rudder_positive']}."
-            words += " They include the rigid body's centripetal forces." * (
-                stated["centripetal"] == "included"
-            )
+            if stated["centripetal"] == "included":
+                words += " They include the rigid body's centripetal forces."
         if form["weight"]:
             alike.setdefault(words, []).append(f"'{name}'")
     return (
-        f"Force model{'s' * (len(names) > 1)} {labels.listed(names)}: {words}"
+        f"Force model{'s' if len(names) > 1 else ''} {labels.listed(names)}: {words}"
         for words, names in alike.items()
     )
 
 
 def error_sources(summary: Summary) -> ShownTable:
-    """Every input of the variance, with the most that it gives to any main index."""
+    """Lists every source of variance, with the largest share that it has of any main index."""
     shares: dict[str, float] = {}
-    for index, found in summary["largest_sources"].items():
-        for name, share in found.items() if is_main(index) else ():
+    for index, of_index in summary["largest_sources"].items():
+        for name, share in of_index.items() if is_main(index) else ():
             shares[name] = max(shares.get(name, 0.0), share or 0.0)
     known = {
-        one["name"]: [labels.channel(one["affects"]), one["U95"], _SCOPES[one["scope"]]]
-        for one in summary.get("sources", ())
+        source["name"]: [labels.channel(source["affects"]), source["U95"], _SCOPES[source["scope"]]]
+        for source in summary.get("sources", ())
     }
-    for name, one in summary["ship"].items():
-        if one["sd"] and name not in known:
+    for name, entry in summary["ship"].items():
+        if entry["sd"] and name not in known:
             unit = PARTICULARS[name].unit
             known[name] = [
                 "the forces" if name in windage.FACTORS else "the ship",
-                f"{significant(2 * one['sd'], 2)} {unit}",
+                f"{significant(2 * entry['sd'], 2)} {unit}",
                 _WHOLE,
             ]
     others = {
@@ -129,14 +128,14 @@ def _share(share: float | None) -> str:
 
 
 def test_programme(summary: Summary) -> str:
-    counts = [f"{one['runs']:,} {labels.test(kind)}" for kind, one in summary["tests"].items()]
-    total = sum(one["runs"] for one in summary["tests"].values())
+    counts = [f"{test['runs']:,} {labels.test(kind)}" for kind, test in summary["tests"].items()]
+    total = sum(test["runs"] for test in summary["tests"].values())
     return f"The captive tests hold {total:,} runs: {labels.listed(counts)}."
 
 
 def fits(summary: Summary) -> ShownTable:
     fitted = {name: form for name, form in summary["forms"].items() if "fit" in form}
-    channels = sorted({one for form in fitted.values() for one in form["fit"]["scatter"]}, key=_hull_first)
+    channels = sorted({key for form in fitted.values() for key in form["fit"]["scatter"]}, key=_hull_first)
     rows: list[list[object]] = [
         ["Weight in the prediction", *(f"{100 * form['weight']:.0f} %" for form in fitted.values())],
         ["Fitted coefficients", *(len(form["fit"]["U_fit"]) for form in fitted.values())],
@@ -148,7 +147,9 @@ def fits(summary: Summary) -> ShownTable:
     for channel in channels:
         scatters = [form["fit"]["scatter"].get(channel) for form in fitted.values()]
         label = f"Unexplained scatter of {labels.channel(channel)}, sd, {labels.force_unit(channel)}"
-        rows.append([label, *(rounded(one["sd"], one["sd"]) if one else "" for one in scatters)])
+        rows.append(
+            [label, *(rounded(scatter["sd"], scatter["sd"]) if scatter else "" for scatter in scatters)]
+        )
     return ShownTable(["Force model", *(f"'{name}'" for name in fitted)], rows if fitted else [])
 
 
@@ -160,21 +161,25 @@ def fit_remarks(summary: Summary) -> Iterator[str]:
     for name, form in summary["forms"].items():
         fit = form["fit"] if form["weight"] and "fit" in form else {}
         odd = [
-            f"{one['run']} ({labels.channel(one['channel'])}, {one['deviation']:+.1f} sd)"
-            for one in fit.get("outliers", ())[:8]
+            f"{outlier['run']} ({labels.channel(outlier['channel'])}, {outlier['deviation']:+.1f} sd)"
+            for outlier in fit.get("outliers", ())[:8]
         ]
         parts = {
             "outlying runs": odd,
             "duplicated runs": [" = ".join(runs) for runs in fit.get("duplicates", ())],
             "terms left out of the fit": fit.get("left_out"),
         }
-        if said := [f"{words}: {', '.join(found)}" for words, found in parts.items() if found]:
-            yield f"Force model '{name}' has {'; and '.join(said)}."
+        if remarks := [f"{words}: {', '.join(items)}" for words, items in parts.items() if items]:
+            yield f"Force model '{name}' has {'; and '.join(remarks)}."
 
 
 def residuals(summary: Summary) -> ShownTable:
     rows = [
-        [name * (not row), kind, *(rounded(rms[one], rms[one]) if one in rms else "" for one in "XYN")]
+        [
+            name if row == 0 else "",
+            kind,
+            *(rounded(rms[force], rms[force]) if force in rms else "" for force in "XYN"),
+        ]
         for name, form in summary["forms"].items()
         for row, (kind, rms) in enumerate(form.get("fit", {}).get("residuals_by_kind", {}).items())
         if form["weight"]
@@ -183,30 +188,33 @@ def residuals(summary: Summary) -> ShownTable:
 
 
 def coefficients(summary: Summary, form: str) -> tuple[list[ShownTable], bool]:
-    """In three parts, to stand side by side; and whether the hull's are multiplied by 10⁵."""
+    """Returns the table in three parts, to stand side by side, and whether it is multiplied by 10⁵."""
     entry = summary["forms"][form]
-    prefix = f"{form}." if sum(bool(one["weight"]) for one in summary["forms"].values()) > 1 else ""
+    prefix = f"{form}." if sum(bool(other["weight"]) for other in summary["forms"].values()) > 1 else ""
     own = {
-        name: one
-        for label, one in summary["coefficients"].items()
+        name: number
+        for label, number in summary["coefficients"].items()
         if label.startswith(prefix) and "." not in (name := label.removeprefix(prefix))
     }
-    scaled = entry["kind"] == "polynomial" and np.median([abs(one["nominal"]) for one in own.values()]) < 0.01
+    scaled = (
+        entry["kind"] == "polynomial"
+        and np.median([abs(number["nominal"]) for number in own.values()]) < 0.01
+    )
     U_fit, rows = entry.get("fit", {}).get("U_fit", {}), []
-    for name, one in sorted(own.items(), key=lambda pair: "XYNK".find(pair[0][0]) % 5):
+    for name, number in sorted(own.items(), key=lambda pair: "XYNK".find(pair[0][0]) % 5):
         factor = 1e5 if scaled and name[0] in "XYNK" else 1.0
-        value, sd = factor * one["nominal"], factor * (one["sd"] or 0)
-        mark = "*" if name in entry["assumed"] else "†" * bool(U_fit and name not in U_fit)
+        value, sd = factor * number["nominal"], factor * (number["sd"] or 0)
+        mark = "*" if name in entry["assumed"] else "†" if U_fit and name not in U_fit else ""
         cells: list[str] = [coefficient(name, entry["kind"] in ("polynomial", "mmg")) + Markup(f" {mark}")]
         uncertain = sd > 1e-7 * abs(value) and sd > 0
         cells += [rounded(value, sd), rounded(sd, sd)] if uncertain else [significant(value, 5), ""]
         if U_fit:
             cells.append(rounded(factor * U_fit[name], sd) if uncertain and U_fit.get(name) else "")
         rows.append(cells)
-    columns, each = ["", "value", "sd", *["U_fit"] * bool(U_fit)], -(-len(rows) // 3)
-    return [ShownTable(columns, rows[start : start + each]) for start in range(0, len(rows), each)], bool(
-        scaled
-    )
+    columns = ["", "value", "sd", "U_fit"] if U_fit else ["", "value", "sd"]
+    each = -(-len(rows) // 3)  # a third, rounded up
+    parts = [ShownTable(columns, rows[start : start + each]) for start in range(0, len(rows), each)]
+    return parts, bool(scaled)
 
 
 def strongest_correlations(summary: Summary, count: int = 4) -> ShownTable:
@@ -226,5 +234,5 @@ def strongest_correlations(summary: Summary, count: int = 4) -> ShownTable:
 
 def files(summary: Summary) -> ShownTable:
     return ShownTable(
-        ["File", "SHA-256"], [[one["file"], one["sha256"]] for one in summary["run"]["inputs"]], 2
+        ["File", "SHA-256"], [[file["file"], file["sha256"]] for file in summary["run"]["inputs"]], 2
     )

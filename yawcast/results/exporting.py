@@ -1,4 +1,4 @@
-"""A result as CSV files, a workbook and image files."""
+"""Exports a result as CSV files, a workbook and image files."""
 
 import hashlib
 import re
@@ -46,7 +46,7 @@ def export(result: stored.Contents, out: str | Path, what: Sequence[str], overwr
     }
     wanted = [kind for kind in KINDS if kind in (what or BY_DEFAULT)]
     files = [name for kind in wanted for name in names[kind]]
-    inputs = _studys_own(writing.at_home(out), files, result.summary)
+    inputs = _inputs_among(writing.at_home(out), files, result.summary)
     destination = folders.claim(out, files, overwrite, inputs, workbooks=False)
     with destination.writing() as folder:
         if "summary" in wanted:
@@ -67,13 +67,13 @@ def export(result: stored.Contents, out: str | Path, what: Sequence[str], overwr
     return [destination.folder / name for name in written]
 
 
-def _studys_own(folder: Path, names: Sequence[str], summary: Mapping[str, Any]) -> Iterator[Path]:
-    """Those of these files that the study read, such as a table named observations.csv."""
-    for one in summary["run"]["inputs"]:
+def _inputs_among(folder: Path, names: Sequence[str], summary: Mapping[str, Any]) -> Iterator[Path]:
+    """Yields those of these files that the study read, such as a table named observations.csv."""
+    for file in summary["run"]["inputs"]:
         if (
-            one["file"].lower() in names
-            and (path := folder / one["file"]).is_file()
-            and hashlib.sha256(path.read_bytes()).hexdigest() == one["sha256"]
+            file["file"].lower() in names
+            and (path := folder / file["file"]).is_file()
+            and hashlib.sha256(path.read_bytes()).hexdigest() == file["sha256"]
         ):
             yield path
 
@@ -94,19 +94,21 @@ def _sheets(summary: Mapping[str, Any]) -> Iterator[tuple[str, ShownTable]]:
         for row in table("", entry["indices"], _INDEX[:7]).rows
     ]
     yield "forms", ShownTable(["form", "weight", "index", *_INDEX[:7]], rows)
-    stages = {name: one for name, one in summary.get("stages", {}).items() if one}
+    stages = {name: stage for name, stage in summary.get("stages", {}).items() if stage}
     for sheet, first, kind, keys in (
         ("stages", "index", "indices", _INDEX[:7]),
         ("stage risk", "criterion", "imo", _RISK),
     ):
-        rows = [[name, *row] for name, one in stages.items() for row in table("", one[kind], keys).rows]
+        rows = [[name, *row] for name, stage in stages.items() for row in table("", stage[kind], keys).rows]
         yield sheet, ShownTable(["stage", first, *keys], rows)
     if "holding_course" in summary:
-        by_direction = {one["wind_from"]: one for one in summary["holding_course"]["directions"]}
+        by_direction = {
+            direction["wind_from"]: direction for direction in summary["holding_course"]["directions"]
+        }
         yield "wind", table("wind_from", by_direction, ("nominal", "median", "low", "high", *_RISK[-3:]))
     facts = [[key, summary[key]] for key in ("title", "version", "samples", "seed", "method")]
     facts += [["predict", stage_of(summary)]]
-    facts += [[one["file"], one["sha256"]] for one in summary["run"]["inputs"]]
+    facts += [[file["file"], file["sha256"]] for file in summary["run"]["inputs"]]
     facts += [[kind[:-1], words] for kind in ("warnings", "assumptions") for words in summary[kind]]
     yield "about", ShownTable(["item", "value"], facts)
 

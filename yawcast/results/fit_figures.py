@@ -1,4 +1,4 @@
-"""The figures of a fit: forces with their error bars, residuals, and correlations."""
+"""Draws the figures of a fit: forces with their error bars, residuals, and correlations."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -24,8 +24,8 @@ def _rows(table: Table, **wanted: Any) -> Any:
 
 
 def series_of(table: Table) -> dict[str, tuple[str, float]]:
-    """The steady series that can be drawn as curves: what varies, what is zero, and the commonest speed."""
-    found = {}
+    """Finds the steady series that can be drawn: for each varied angle, the zero one and the speed."""
+    steady = {}
     for varied, zero in (("drift", "rudder_to_starboard"), ("rudder_to_starboard", "drift")):
         rows = np.isin(table["kind"], ("straight", "oblique")) & (table[zero] == 0)
         speeds, counts = np.unique(table["speed"][rows], return_counts=True)
@@ -33,13 +33,13 @@ def series_of(table: Table) -> dict[str, tuple[str, float]]:
             len(speeds)
             and len(np.unique(table[varied][rows & (table["speed"] == speeds[counts.argmax()])])) > 2
         ):
-            found[varied] = zero, float(speeds[counts.argmax()])
-    return found
+            steady[varied] = zero, float(speeds[counts.argmax()])
+    return steady
 
 
 @styled
 def test_matrix(summary: Mapping[str, Any], tracks: Mapping[str, Tracks]) -> Figure:
-    """The motions that were tested, and those that the manoeuvres pass through."""
+    """Draws the motions that were tested, and those that the manoeuvres pass through."""
     names = {
         "drift": "drift angle (°)",
         "yaw_rate": "yaw rate r′",
@@ -57,10 +57,10 @@ def test_matrix(summary: Mapping[str, Any], tracks: Mapping[str, Tracks]) -> Fig
     figure, axes = grid(len(pairs), 3, height=2.7)
     for ax, (x, y) in zip(axes, pairs, strict=True):
         if simulated:
-            paths = polyline(*(np.array([one[key] for one in simulated]) for key in (x, y)))
+            paths = polyline(*(np.array([motions[key] for motions in simulated]) for key in (x, y)))
             ax.plot(*paths, color=GREY, lw=0.7, label="simulated manoeuvres")
-        for number, (kind, one) in enumerate(summary["tests"].items()):
-            points = np.unique(np.array([one[x], one[y]], float), axis=1)
+        for number, (kind, test) in enumerate(summary["tests"].items()):
+            points = np.unique(np.array([test[x], test[y]], float), axis=1)
             look = {"color": COLOURS[number], "mfc": "none", "ms": 4, "mew": 0.8, "label": labels.test(kind)}
             ax.plot(*points, MARKERS[number], **look)
         ax.set(xlabel=names[x], ylabel=names[y])
@@ -100,7 +100,7 @@ def curves(table: Table, forms: Sequence[str]) -> Figure:
 
 @styled
 def measured_against_fitted(table: Table, form: str) -> Figure:
-    """As the residual against the fitted force, since on a line of equality no error would show."""
+    """Draws the residual against the fitted force, as no error would show on a line of equality."""
     channels = [channel for channel in CHANNELS if len(_rows(table, form=form, channel=channel))]
     kinds = list(dict.fromkeys(table["kind"].tolist()))
     figure, axes = grid(len(channels), 3, height=2.1)
@@ -135,7 +135,7 @@ def measured_against_fitted(table: Table, form: str) -> Figure:
 
 @styled
 def correlation(entry: Mapping[str, Any]) -> Figure:
-    """Hinton's diagram: a square's area is the size of the correlation, and an open one is negative."""
+    """Draws a Hinton diagram. A square's area is the size of a correlation, and an open one is negative."""
     names, matrix = entry["names"], np.array(entry["matrix"])
     count, side = len(names), min(0.15 * len(entry["names"]), 8.0)
     figure = Figure(figsize=(side + 1.0, side + 1.0))

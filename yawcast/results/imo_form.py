@@ -1,4 +1,4 @@
-"""IMO's form for reporting manoeuvring data (MSC/Circ.1053), filled in from a run's summary."""
+"""Fills in IMO's form for reporting manoeuvring data (MSC/Circ.1053) from a run's summary."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -7,6 +7,7 @@ from typing import Any
 from scenarios import froude, imo
 from yawcast.outputs import labels
 from yawcast.outputs.digits import rounded
+from yawcast.outputs.page import COVER
 from yawcast.outputs.tables import ShownTable
 from yawcast.outputs.writing import Summary
 from yawcast.results.run_tables import by_side, chance, half_width, unit
@@ -22,8 +23,8 @@ _CRITERIA = {
 
 
 def _fields(summary: Summary) -> Iterator[tuple[str, str, str | float]]:
-    """The block, the field and its value."""
-    ship = {name: one["nominal"] for name, one in summary["ship"].items()}
+    """Yields the block, the field and the value of each row of particulars."""
+    ship = {name: number["nominal"] for name, number in summary["ship"].items()}
     stated, count = summary.get("report", {}), summary.get("arrangement", {}).get("propellers", 1)
     ratios = {
         name: value if math.isfinite(value) else UNSTATED
@@ -60,11 +61,14 @@ def _fields(summary: Summary) -> Iterator[tuple[str, str, str | float]]:
 
 
 def _results(summary: Summary) -> Iterator[tuple[str, Mapping[str, Any], list[Any]]]:
-    """Each criterion, with its index to port and to starboard. Stopping has no side, and is given twice."""
+    """Yields each criterion, with its index to port and to starboard.
+
+    Stopping has no side, and is given twice.
+    """
     for name, entry in summary["imo"].items():
-        found = by_side(summary, entry)
+        judged = by_side(summary, entry)
         if name != "any":
-            sides = [found.get(side, found.get("ahead")) for side in _SIDES]
+            sides = [judged.get(side, judged.get("ahead")) for side in _SIDES]
             remark = " (measured)" if "measured" in entry else ""
             yield _CRITERIA.get(name, labels.index(name)) + remark, entry, sides
 
@@ -72,7 +76,9 @@ def _results(summary: Summary) -> Iterator[tuple[str, Mapping[str, Any], list[An
 def particulars(summary: Summary) -> ShownTable:
     rows, last = [], ""
     for block, field, value in _fields(summary):
-        rows.append([block * (block != last), field, f"{value:#.3g}" if isinstance(value, float) else value])
+        rows.append(
+            [block if block != last else "", field, f"{value:#.3g}" if isinstance(value, float) else value]
+        )
         last = block
     return ShownTable(["", "Item", "Value"], rows, 3)
 
@@ -98,12 +104,11 @@ def origin(summary: Summary) -> str:
 
 
 def sheet(summary: Summary) -> ShownTable:
-    """The whole form, with its numbers as numbers."""
+    """Returns the whole form, with its numbers as numbers."""
     stated = summary.get("report", {})
     ends = {"mean": "", "low": ", 2.5 %", "high": ", 97.5 %"}
-    cover = ("project", "client", "facility", "author", "date", "revision")
     rows: list[Any] = [["Report", "Title", summary["title"]]]
-    rows += [["Report", labels.capital(name), stated[name]] for name in cover if name in stated]
+    rows += [["Report", labels.capital(name), stated[name]] for name in COVER if name in stated]
     rows += [*_fields(summary), []]
     headings = [labels.capital(side) + end for side in _SIDES for end in ends.values()]
     rows += [["Results", "Index", "Criterion", "Unit", *headings, "Chance of failing"]]
@@ -111,8 +116,7 @@ def sheet(summary: Summary) -> ShownTable:
         numbers = [index and index[key] for index in sides for key in ends]
         rows.append(["Results", label, entry["limit"], unit(entry), *numbers, chance(entry)])
     notes = [origin(summary), covers(summary, False)]
-    notes += ["The prediction was updated with measured manoeuvres."] * bool(
-        summary.get("update") and summary["update"]["applied"]
-    )
+    if summary.get("update") and summary["update"]["applied"]:
+        notes.append("The prediction was updated with measured manoeuvres.")
     rows += [[], *(["Note", "", note] for note in [*notes, summary.get("imo_note")] if note)]
     return ShownTable(["Block", "Item", "Value"], rows)

@@ -1,4 +1,4 @@
-"""Means and 95 % intervals as bars: against IMO's limits, by stage and by force model."""
+"""Draws means and 95 % intervals as bars: against IMO's limits, by stage and by force model."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -21,11 +21,11 @@ _PALE: dict[str, Any] = {"color": "#c4c4c4", "lw": 6, "solid_capstyle": "butt"}
 
 
 def _ends(entries: Sequence[Mapping[str, Any]]) -> Any:
-    return np.array([[one[key] for one in entries] for key in ("low", "mean", "high")], float)
+    return np.array([[entry[key] for entry in entries] for key in ("low", "mean", "high")], float)
 
 
 def _bars(ax: Any, ends: Any, rows: Any, number: int) -> Line2D:
-    """Returns its key for a legend."""
+    """Draws one series of bars, and returns its key for a legend."""
     look = {"color": series(number)["color"], "marker": MARKERS[number % len(MARKERS)], "ms": 4}
     ax.plot(*polyline(ends[::2].T, np.column_stack([rows, rows])), color=look["color"], lw=1.6)
     ax.plot(ends[1], rows, ls="", **look)
@@ -34,21 +34,24 @@ def _bars(ax: Any, ends: Any, rows: Any, number: int) -> Line2D:
 
 @styled
 def against_limits(summary: Summary) -> Figure:
-    criteria = {name: one for name, one in summary["imo"].items() if one.get("indices")}
+    criteria = {name: criterion for name, criterion in summary["imo"].items() if criterion.get("indices")}
     height = 0.36 * len(criteria) + 1.0
     figure = Figure(figsize=(9.0, height))
     ax = figure.add_axes((0.265, 0.48 / height, 0.43, 1 - 1.0 / height))
     ship = stage_of(summary) != "ship" and summary.get("stages", {}).get("ship")
     keys, furthest = {}, 1.1
-    limits = np.array([one["limit"] for one in criteria.values()])
+    limits = np.array([criterion["limit"] for criterion in criteria.values()])
     for number, side in enumerate(("starboard", "port")):
-        names = [one["indices"][min(number, len(one["indices"]) - 1)] for one in criteria.values()]
+        names = [
+            criterion["indices"][min(number, len(criterion["indices"]) - 1)]
+            for criterion in criteria.values()
+        ]
         rows = -np.arange(len(names)) + 0.17 - 0.34 * number
         if ship:
             wide = _ends([ship["indices"][name] for name in names]) / limits
             ax.plot(*polyline(100 * wide[::2].T, np.column_stack([rows, rows])), **_PALE)
             furthest = np.nanmax(wide, initial=furthest)
-        judged = [by_side(summary, one) for one in criteria.values()]
+        judged = [by_side(summary, criterion) for criterion in criteria.values()]
         ends = _ends([sides.get(side) or next(iter(sides.values())) for sides in judged]) / limits
         keys[side] = _bars(ax, 100 * np.minimum(ends, FURTHEST), rows, number)
         furthest = np.nanmax(ends, initial=furthest)
@@ -61,9 +64,9 @@ def against_limits(summary: Summary) -> Figure:
     ax.set(xlim=(0, end), ylim=(0.5 - len(criteria), 0.5), xlabel="per cent of IMO's limit", yticks=[])
     lines = [(1.0, ["", "Worse side", "Limit", "Chance of\nfailing"], "bold")]
     for row, (name, entry) in enumerate(criteria.items()):
-        worse = max(by_side(summary, entry).values(), key=lambda one: one["mean"] or 0)
+        worse = max(by_side(summary, entry).values(), key=lambda index: index["mean"] or 0)
         sizes = alone(worse["mean"], half_width(worse)), f"{entry['limit']:.1f}"
-        numbers = [f"{one} {unit(entry)}".replace(" °", "°") for one in sizes]
+        numbers = [f"{size} {unit(entry)}".replace(" °", "°") for size in sizes]
         if "measured" in worse or "used_in_update" in worse:
             numbers[0] += " †" if "measured" in worse else " *"
         lines.append((-row, [labels.index(name), *numbers, chance(entry)], "normal"))
@@ -79,13 +82,15 @@ def against_limits(summary: Summary) -> Figure:
 def side_by_side(
     summary: Summary, groups: Mapping[str, Summary], origin: bool, first: int = 0
 ) -> tuple[Figure, Any, Any]:
-    """Lengths on the left and angles on the right, less the pooled mean if that is the `origin`.
+    """Draws lengths on the left and angles on the right. With `origin`, the pooled mean is subtracted.
 
     Returns the figure, each axes with its indices, and the legend's keys.
     """
     main = [name for name in summary["indices"] if is_main(name)]
-    by_unit = {one: [n for n in main if summary["indices"][n]["unit"] == one] for one in ("L", "deg")}
-    by_unit = {one: names[:MOST_ROWS] for one, names in by_unit.items() if names}
+    by_unit = {
+        its_unit: [n for n in main if summary["indices"][n]["unit"] == its_unit] for its_unit in ("L", "deg")
+    }
+    by_unit = {its_unit: names[:MOST_ROWS] for its_unit, names in by_unit.items() if names}
     height = 0.85 + max(map(len, by_unit.values()), default=1) * min(
         max(0.115 * len(groups), 0.36), 0.6 + 0.03 * max(len(groups) - 6, 0)
     )
@@ -124,13 +129,17 @@ def forms(summary: Summary) -> Figure:
 
 @styled
 def stages(summary: Summary) -> Figure:
-    found, update = list(shown(summary).items()), summary["update"]
+    groups, update = list(shown(summary).items()), summary["update"]
     if update:
-        after = [name for name, _ in found].index(NAMES[update["stage"]])
-        found.insert(after, (f"{NAMES[update['stage']]}, before the update", update["before"]))
-    figure, panels, keys = side_by_side(summary, dict(found), origin=False)
-    limits = {index: one["limit"] for one in summary["imo"].values() for index in one.get("indices", ())}
-    measured = {name: one["value"] for name, one in (update["indices"] if update else {}).items()}
+        after = [name for name, _ in groups].index(NAMES[update["stage"]])
+        groups.insert(after, (f"{NAMES[update['stage']]}, before the update", update["before"]))
+    figure, panels, keys = side_by_side(summary, dict(groups), origin=False)
+    limits = {
+        index: criterion["limit"]
+        for criterion in summary["imo"].values()
+        for index in criterion.get("indices", ())
+    }
+    measured = {name: entry["value"] for name, entry in (update["indices"] if update else {}).items()}
     for ax, names in panels:
         for label, values, marker, size in (("IMO's limit", limits, "|", 20), ("measured", measured, "x", 7)):
             if points := [(values[name], -row) for row, name in enumerate(names) if name in values]:

@@ -1,4 +1,4 @@
-"""model.toml and model.csv: the nominal ship behind a result's verdict."""
+"""Writes model.toml and model.csv, which contain the nominal ship behind a result's verdict."""
 
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -51,7 +51,7 @@ def write_model(summary: Summary, folder: Path) -> None:
 
 
 def _rows(study: Mapping[str, Any], rps: float | None) -> Iterator[list[Any]]:
-    """`value` is at the study's size, as in model.toml, and `full_size` follows by Froude's law."""
+    """Yields the rows of model.csv. `value` is at the study's size, and `full_size` by Froude's law."""
     scale, model = study["ship"].get("scale", 1.0), study["model"]
     sections = {key: study.get(key, {}) for key in ("ship", "environment", "windage", "stopping")}
     if rps:

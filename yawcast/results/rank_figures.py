@@ -1,4 +1,4 @@
-"""The figures of a ranking."""
+"""Draws the figures of a ranking."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -16,26 +16,26 @@ _STEPS = {"2sd": "2 sd", "10%": "10 %"}
 
 
 def drawings(ranking: Ranking) -> dict[str, tuple[str, Callable[[], Figure]]]:
-    """By name: a caption, and what draws the figure."""
-    found: dict[str, tuple[str, Callable[[], Figure]]] = {}
+    """Returns each figure's caption, and the function that draws it, by the figure's name."""
+    figures: dict[str, tuple[str, Callable[[], Figure]]] = {}
     if any(ranking["sobol"][index] for index in ranking["advice"]):
         caption = (
             "Sobol indices. Bars: first-order, with their 95 % sampling interval. Diamonds: total, "
             "interactions included."
         )
-        found["sobol"] = caption, partial(_sobol, ranking)
+        figures["sobol"] = caption, partial(_sobol, ranking)
     for form in ranking["one_at_a_time"]:
         caption = (
             f"Force model '{form}', one value at a time. Of correlated coefficients this can mislead, as the "
             "others would move with it."
         )
-        found[f"tornado.{form}"] = caption, partial(_tornado, ranking, form)
+        figures[f"tornado.{form}"] = caption, partial(_tornado, ranking, form)
     for form in ranking["shapley"]:
-        found[f"shapley.{form}"] = (
+        figures[f"shapley.{form}"] = (
             f"Force model '{form}': Shapley effects, with their 95 % sampling interval.",
             partial(_shapley, ranking, form),
         )
-    return found
+    return figures
 
 
 def _label(ranking: Ranking, name: str, longest: int) -> str:
@@ -45,7 +45,7 @@ def _label(ranking: Ranking, name: str, longest: int) -> str:
 
 def _bars(ax: Any, ranking: Ranking, shares: Mapping[str, Mapping[str, float]], index: str) -> None:
     value, low, high = (
-        100 * np.array([one[key] for one in shares.values()]) for key in ("value", "low", "high")
+        100 * np.array([share[key] for share in shares.values()]) for key in ("value", "low", "high")
     )
     rows = -np.arange(len(shares))
     ax.barh(rows, value, color=BLUE, alpha=0.5)
@@ -62,9 +62,9 @@ def _sobol(ranking: Ranking) -> Figure:
     )
     for ax, index in zip(axes, ranking["advice"], strict=True):
         largest = dict(list(ranking["sobol"][index].items())[:SHOWN])
-        _bars(ax, ranking, {name: one["first"] for name, one in largest.items()}, index)
+        _bars(ax, ranking, {name: entry["first"] for name, entry in largest.items()}, index)
         ax.plot(
-            [100 * one["total"]["value"] for one in largest.values()],
+            [100 * entry["total"]["value"] for entry in largest.values()],
             -np.arange(len(largest)),
             "D",
             color=ORANGE,
@@ -86,11 +86,15 @@ def _shapley(ranking: Ranking, form: str) -> Figure:
 @styled
 def _tornado(ranking: Ranking, form: str) -> Figure:
     by_index, focus = ranking["one_at_a_time"][form], list(ranking["advice"])
-    steps = [step for step in _STEPS if any(step in one for one in by_index[focus[0]].values())]
+    steps = [step for step in _STEPS if any(step in by_step for by_step in by_index[focus[0]].values())]
     panels = [(step, index) for step in steps for index in focus]
     figure, axes = grid(len(panels), max(min(len(focus), 3), 2), height=2.6, left=1.2, top=0.55)
     for ax, (step, index) in zip(axes, panels, strict=True):
-        changes = {name: np.array(one[step], float) for name, one in by_index[index].items() if step in one}
+        changes = {
+            name: np.array(by_step[step], float)
+            for name, by_step in by_index[index].items()
+            if step in by_step
+        }
         names = sorted(changes, key=lambda name: -np.nan_to_num(np.abs(changes[name]), nan=np.inf).max())[
             :SHOWN
         ]
@@ -107,11 +111,8 @@ def _tornado(ranking: Ranking, form: str) -> Figure:
         ax.barh(rows, np.nan_to_num(up), color=BLUE, alpha=0.7, label="step up")
         ax.axvline(0, color=BLACK, lw=0.7)
         ax.locator_params(axis="x", nbins=3)
-        ax.set_yticks(
-            rows,
-            [_label(ranking, name, 18) + " (fails)" * bool(np.isnan(changes[name]).any()) for name in names],
-            fontsize=8,
-        )
+        marks = {name: " (fails)" if np.isnan(changes[name]).any() else "" for name in names}
+        ax.set_yticks(rows, [_label(ranking, name, 18) + marks[name] for name in names], fontsize=8)
         ax.set(
             xlabel=f"change for ±{_STEPS[step]} ({ranking['units'][index].replace('deg', '°')})",
             ylim=(0.4 - SHOWN, 0.6),

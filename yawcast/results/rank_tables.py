@@ -1,4 +1,4 @@
-"""The tables of a ranking."""
+"""Builds the tables of a ranking."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -42,8 +42,8 @@ def overview(ranking: Ranking) -> ShownTable:
 
 def sobol(ranking: Ranking, index: str) -> ShownTable:
     rows = [
-        [input_name(ranking, name), _share(one["first"]), _share(one["total"])]
-        for name, one in list(ranking["sobol"][index].items())[:SHOWN]
+        [input_name(ranking, name), _share(share["first"]), _share(share["total"])]
+        for name, share in list(ranking["sobol"][index].items())[:SHOWN]
     ]
     return ShownTable([labels.index(index), "first-order, %", "total, %"], rows)
 
@@ -53,17 +53,17 @@ def failing(ranking: Ranking, criterion: str) -> ShownTable:
     rows = [
         [
             input_name(ranking, name),
-            _share(one["first"]),
-            _share(one["total"]),
+            _share(share["first"]),
+            _share(share["total"]),
             *(percent(entry[key][name]) if name in entry[key] else "" for key in ("halved", "exact")),
         ]
-        for name, one in list(entry["sobol"].items())[:SHOWN]
+        for name, share in list(entry["sobol"].items())[:SHOWN]
     ]
     heading = f"Failing: {labels.in_a_sentence(criterion)}"
     return ShownTable([heading, "first-order, %", "total, %", "chance, sd halved", "chance, if exact"], rows)
 
 
-def of_failing(ranking: Ranking, criterion: str) -> str:
+def failing_in_words(ranking: Ranking, criterion: str) -> str:
     entry = ranking["criteria"][criterion]
     start = f"The chance of failing ({labels.in_a_sentence(criterion)}) is {chance(entry)}."
     if not entry["sobol"]:
@@ -79,11 +79,14 @@ def proposed(ranking: Ranking) -> ShownTable:
     proposal = ranking["proposed"]
     now, units = (
         proposal["half_widths"],
-        {name: UNITS.get(one, one) for name, one in ranking["units"].items()},
+        {name: UNITS.get(symbol, symbol) for name, symbol in ranking["units"].items()},
     )
 
-    def widths(found: Mapping[str, float]) -> list[str]:
-        return [f"±{rounded(found[name], found[name])} {units[name]}".replace(" °", "°") for name in now]
+    def widths(half_widths: Mapping[str, float]) -> list[str]:
+        return [
+            f"±{rounded(half_widths[name], half_widths[name])} {units[name]}".replace(" °", "°")
+            for name in now
+        ]
 
     rows = [
         [run["run"], *(f"{run[key]:g}" for key in _SETTINGS), *widths(run["half_widths"])]
@@ -96,7 +99,7 @@ def proposed(ranking: Ranking) -> ShownTable:
     )
 
 
-def of_proposed(ranking: Ranking) -> str:
+def proposed_in_words(ranking: Ranking) -> str:
     errors = "the same errors as the runs so far"
     if sources := ranking["proposed"]["assumed_sources"]:
         errors = f"an assumed sd of {sources[0]['sd']} in each run, and {sources[-1]['sd']} common to all"
@@ -109,9 +112,9 @@ def of_proposed(ranking: Ranking) -> str:
 
 def shapley(ranking: Ranking, index: str) -> ShownTable:
     rows = [
-        [form, name, _share(one)]
+        [form, name, _share(share)]
         for form, by_index in ranking["shapley"].items()
-        for name, one in list(by_index[index].items())[:SHOWN]
+        for name, share in list(by_index[index].items())[:SHOWN]
     ]
     return ShownTable(["Force model", "", "Shapley effect, %"], rows, 2)
 

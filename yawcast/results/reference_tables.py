@@ -1,4 +1,4 @@
-"""The references beside the ship, and the prediction with and without them, from a run's summary."""
+"""Shows a run's references beside the ship, and the prediction with and without them."""
 
 from collections.abc import Mapping
 
@@ -39,10 +39,20 @@ def ships(summary: Summary) -> ShownTable:
         return ShownTable(columns, [])
     size = "at model size" if "scale" in summary["ship"] else ""
     rows = [["This ship", size, *_proportions(references["particulars"]), "", ""]]
-    for one in sorted(references["ships"], key=lambda one: -one["weight"]):
-        test = ("sea trial" if one["measured"] == "ship" else "model test") + ", same hull" * one["same_hull"]
-        weight = f"{100 * one['weight']:.0f} %" if one["used"] else one["state"]
-        rows.append([one["name"], test, *_proportions(one["particulars"]), f"{one['distance']:.1f}", weight])
+    for reference in sorted(references["ships"], key=lambda reference: -reference["weight"]):
+        test = "sea trial" if reference["measured"] == "ship" else "model test"
+        if reference["same_hull"]:
+            test += ", same hull"
+        weight = f"{100 * reference['weight']:.0f} %" if reference["used"] else reference["state"]
+        rows.append(
+            [
+                reference["name"],
+                test,
+                *_proportions(reference["particulars"]),
+                f"{reference['distance']:.1f}",
+                weight,
+            ]
+        )
     return ShownTable(columns, rows, 2)
 
 
@@ -52,13 +62,17 @@ def with_and_without(summary: Summary) -> ShownTable:
         return ShownTable(columns, [])
     both = references["without"], summary["stages"][references["stage"]]
     rows = [
-        [labels.index(name), unit(entry), *(interval(one["indices"][name]) for one in both)]
+        [labels.index(name), unit(entry), *(interval(prediction["indices"][name]) for prediction in both)]
         for name, entry in both[0]["indices"].items()
         if is_main(name)
     ]
     if both[0]["imo"]["any"]["assessed"]:
         rows.append(
-            ["Chance of failing any of IMO's criteria", "", *(chance(one["imo"]["any"]) for one in both)]
+            [
+                "Chance of failing any of IMO's criteria",
+                "",
+                *(chance(prediction["imo"]["any"]) for prediction in both),
+            ]
         )
     return ShownTable(columns, rows, 2)
 
@@ -67,7 +81,7 @@ def drawn_indices(summary: Summary) -> list[str]:
     """Returns up to three indices, to one side, of which a reference has a measurement."""
     ships = (summary.get("references") or {}).get("ships", ())
     names = [name for name in summary["indices"] if name.endswith(_DRAWN) and ".starboard." in name]
-    return [name for name in names if any(_measured(one, name) for one in ships)][:3]
+    return [name for name in names if any(_measured(reference, name) for reference in ships)][:3]
 
 
 def _measured(reference: Summary, index: str) -> list[float]:
@@ -79,7 +93,7 @@ def _measured(reference: Summary, index: str) -> list[float]:
 def beside_the_ship(summary: Summary) -> Figure:
     references, names = summary["references"], drawn_indices(summary)
     figure, (axes,) = panels(1, len(names), height=2.8)
-    step = 0.08 * max(0.5, *(one["distance"] for one in references["ships"]))
+    step = 0.08 * max(0.5, *(reference["distance"] for reference in references["ships"]))
     predictions = (
         (-step, references["without"], GREY, "this ship, without"),
         (0.0, summary["stages"][references["stage"]], BLUE, "this ship, with the references"),
@@ -92,8 +106,10 @@ def beside_the_ship(summary: Summary) -> Figure:
             ax.vlines(place, low, high, color=colour, linewidth=2.5, label=label)
             ax.plot(place, mean, "_", color=colour, markersize=9)
         for used, marker, label in ((True, "o", "a reference's trial"), (False, "x", "not used")):
-            chosen = [one for one in references["ships"] if one["used"] == used]
-            if points := [(one["distance"], value) for one in chosen for value in _measured(one, name)]:
+            chosen = [reference for reference in references["ships"] if reference["used"] == used]
+            if points := [
+                (reference["distance"], value) for reference in chosen for value in _measured(reference, name)
+            ]:
                 ax.plot(*np.transpose(points), marker, color=ORANGE, markersize=4, label=label)
         ax.set(xlabel="distance from this hull", ylabel=unit(summary["indices"][name]))
         ax.set_title(labels.index(name.replace(".starboard.", ".")), fontsize="small")

@@ -1,9 +1,9 @@
-"""The report of a run: which figures it has, and the page that holds them."""
+"""Chooses the figures of a run's report, and writes its page."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
 
@@ -39,16 +39,16 @@ Named = Iterator[tuple[str, Drawing]]
 
 
 def drawings(result: Contents) -> dict[str, Drawing]:
-    """In the page's order. One without a section is left to `Result.figure` and to exports."""
-    found = dict([*_of_manoeuvres(result), *_of_indices(result), *_of_fits(result)])
+    """Returns the figures in the page's order. One with no section is only for export and `Result.figure`."""
+    figures = dict([*_manoeuvre_drawings(result), *_index_drawings(result), *_fit_drawings(result)])
     if result.ranking:
-        found |= {
-            name: Drawing("ranking", *one) for name, one in rank_figures.drawings(result.ranking).items()
+        figures |= {
+            name: Drawing("ranking", *entry) for name, entry in rank_figures.drawings(result.ranking).items()
         }
-    return found
+    return figures
 
 
-def _of_indices(result: Contents) -> Named:
+def _index_drawings(result: Contents) -> Named:
     summary, columns = result.summary, result.columns
     caption = (
         "The share of the samples in each bin. A normal, lognormal or Weibull PDF is drawn only where one "
@@ -70,31 +70,29 @@ def _of_indices(result: Contents) -> Named:
     yield "convergence", Drawing("convergence", caption, partial(run_figures.convergence, summary, columns))
 
 
-def _only(names: list[str], most: int) -> str:
-    return f" These are the first {most} of {len(names)}." * (len(names) > most)
+def _note_if_cut(names: list[str], most: int) -> str:
+    return f" These are the first {most} of {len(names)}." if len(names) > most else ""
 
 
-def _of_manoeuvres(result: Contents) -> Named:
+def _manoeuvre_drawings(result: Contents) -> Named:
     summary, tracks = result.summary, result.tracks
     band = f"the 95 % band of {min((len(track.x) for track in tracks.values()), default=0)} samples"
     if turns := track_figures.manoeuvres_in(tracks, "turn", "circle"):
         caption = (
             f"Turning circles: the median track of the midship point, and {band}. The hull is drawn at every "
             "45° of heading. The figures are means."
-        ) + _only(turns, track_figures.MOST_TURNS)
+        ) + _note_if_cut(turns, track_figures.MOST_TURNS)
         yield "turning", Drawing("tracks", caption, partial(track_figures.turning, summary, tracks))
     if zigzags := track_figures.manoeuvres_in(tracks, "zigzag"):
         caption = (
             f"Zigzags: the sample that is nearest to the mean, and {band}, until a tenth of them have "
             "finished. The overshoots are means."
-        ) + _only(zigzags, track_figures.MOST_MANOEUVRES)
+        ) + _note_if_cut(zigzags, track_figures.MOST_MANOEUVRES)
         yield "histories", Drawing("tracks", caption, partial(track_figures.zigzags, summary, tracks))
     if track_figures.other_panels(tracks):
         draw = partial(track_figures.other_histories, summary, tracks)
-        yield (
-            "other " * bool(zigzags) + "histories",
-            Drawing("tracks", f"Histories: the median, and {band}.", draw),
-        )
+        name = "other histories" if zigzags else "histories"
+        yield name, Drawing("tracks", f"Histories: the median, and {band}.", draw)
     if summary.get("spiral", {}).get("yaw_rate"):
         caption = (
             "The spiral curve: the rudder angle that holds each steady turn, as a median with its 95 % band. "
@@ -115,7 +113,7 @@ def _of_manoeuvres(result: Contents) -> Named:
         yield "references", Drawing("references", caption, partial(reference_tables.beside_the_ship, summary))
 
 
-def _of_fits(result: Contents) -> Named:
+def _fit_drawings(result: Contents) -> Named:
     summary, table = result.summary, result.observations
     fits = {name: form["fit"] for name, form in summary["forms"].items() if "fit" in form}
     kept = [name for name in fits if summary["forms"][name]["weight"]]
@@ -138,7 +136,7 @@ def _of_fits(result: Contents) -> Named:
             "of one observation."
         )
         draw = partial(fit_figures.measured_against_fitted, table, name)
-        yield f"residuals.{name}", Drawing("fits" * (name == best), caption, draw)
+        yield f"residuals.{name}", Drawing("fits" if name == best else "", caption, draw)
     for name, entry in summary["correlations"].items():
         caption = (
             f"Correlations in the force model '{name}'. A square's area is the correlation of two "
@@ -148,7 +146,7 @@ def _of_fits(result: Contents) -> Named:
 
 
 def _hints(result: Contents) -> Iterator[str]:
-    """For whoever runs yawcast: what would add to this report."""
+    """Yields hints for the operator on what would add to this report."""
     summary = result.summary
     if flag := stage_tables.flag_for_the_ship(summary):
         yield flag.strip()
@@ -168,19 +166,22 @@ def _hints(result: Contents) -> Iterator[str]:
 
 
 def images(result: Contents, of_samples: bool) -> dict[str, str]:
-    """The page's figures that need every sample, or else those that do not."""
+    """Draws the page's figures that need every sample if `of_samples`, or else those that do not."""
     return {
-        name: data_uri(one.draw())
-        for name, one in drawings(result).items()
-        if one.section and any(arg is result.columns for arg in getattr(one.draw, "args", ())) == of_samples
+        name: data_uri(drawing.draw())
+        for name, drawing in drawings(result).items()
+        if drawing.section
+        and any(arg is result.columns for arg in getattr(drawing.draw, "args", ())) == of_samples
     }
 
 
 def write_report(
     result: Contents, path: Path, other_images: Callable[[], dict[str, str]] | None = None
 ) -> None:
-    """`other_images` fetches those that need no samples, if they are being drawn elsewhere."""
+    """Writes the page. `other_images` fetches the figures that another process draws, if there is one."""
     drawn = images(result, True) | (other_images() if other_images else images(result, False))
+    # The template asks each figure to draw itself, so each is made to return its finished image.
+    finished: dict[str, Any] = {name: partial(drawn.get, name) for name in drawings(result)}
     content = {
         "tables": run_tables,
         "basis": basis_tables,
@@ -190,7 +191,7 @@ def write_report(
         "stage_tables": stage_tables,
         "reference_tables": reference_tables,
         "wind_tables": wind_tables,
-        "drawings": [one._replace(draw=partial(drawn.get, name)) for name, one in drawings(result).items()],  # type: ignore[arg-type]
+        "drawings": [drawing._replace(draw=finished[name]) for name, drawing in drawings(result).items()],
         "hints": list(_hints(result)),
     }
     write_page(path, "results/run.html", title=result.summary["title"], **result._asdict(), **content)

@@ -1,4 +1,4 @@
-"""The figures of a run's distributions, and of their convergence."""
+"""Draws the figures of a run's distributions, and of their convergence."""
 
 import math
 from collections.abc import Mapping
@@ -33,13 +33,13 @@ def _quantity(sides: Mapping[str, str]) -> str:
 
 
 def _limits(summary: Summary, index: str) -> list[tuple[str, float]]:
-    own = [("own limit", one) for one in summary["limits"].values()]
-    every = [*(("IMO", one) for one in summary["imo"].values()), *own]
-    return [(name, one["limit"]) for name, one in every if index in one.get("indices", ())]
+    own = [("own limit", criterion) for criterion in summary["limits"].values()]
+    every = [*(("IMO", criterion) for criterion in summary["imo"].values()), *own]
+    return [(name, criterion["limit"]) for name, criterion in every if index in criterion.get("indices", ())]
 
 
 def _bins(number: int) -> dict[str, Any]:
-    """Port is paler, and outlined."""
+    """Returns the style of one side's bins. Those of port are paler, and outlined."""
     colour = series(number)["color"]
     return {"facecolor": (colour, 0.12 if number else 0.35), "edgecolor": colour, "lw": 0.6 * number}
 

@@ -1,4 +1,4 @@
-"""The tables of a run, from its summary."""
+"""Builds the tables of a run from its summary."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -13,13 +13,13 @@ UNITS = {"deg": "°"}
 
 
 def by_quantity(summary: Summary, main: bool = True) -> dict[str, dict[str, str]]:
-    """The indices by side, under the words for their manoeuvre and quantity."""
-    found: dict[str, dict[str, str]] = {}
+    """Returns the names of the indices by side, under the label of their manoeuvre and quantity."""
+    grouped: dict[str, dict[str, str]] = {}
     for index in summary["indices"]:
         manoeuvre, side, quantity = index.rsplit(".", 2)
         if is_main(index) or not main:
-            found.setdefault(labels.index(f"{manoeuvre}.{quantity}"), {})[side] = index
-    return found
+            grouped.setdefault(labels.index(f"{manoeuvre}.{quantity}"), {})[side] = index
+    return grouped
 
 
 def unit(entry: Mapping[str, Any]) -> str:
@@ -27,7 +27,7 @@ def unit(entry: Mapping[str, Any]) -> str:
 
 
 def half_width(entry: Mapping[str, Any]) -> float | None:
-    """Zero if it is no more than rounding."""
+    """Returns half the width of the 95 % interval, or zero if that is only rounding error."""
     if entry["low"] is None:
         return None
     half = (entry["high"] - entry["low"]) / 2
@@ -35,7 +35,7 @@ def half_width(entry: Mapping[str, Any]) -> float | None:
 
 
 def interval(entry: Mapping[str, Any]) -> str:
-    """The mean and its 95 % interval. Both sides are given where they differ by more than a tenth."""
+    """Formats the mean and its 95 % interval, with + and − apart if they differ by more than a tenth."""
     half = half_width(entry)
     if not half:
         return rounded(entry["mean"])
@@ -51,9 +51,13 @@ def headline(summary: Summary) -> ShownTable:
     rows = []
     for label, sides in by_quantity(summary).items():
         entries = [summary["indices"][index] for index in sides.values()]
-        cells = [interval(one) + (f" ({one['failed']:,} failed)" if one["failed"] else "") for one in entries]
         cells = [
-            cell + " *" * one.get("used_in_update", False) for cell, one in zip(cells, entries, strict=True)
+            interval(entry) + (f" ({entry['failed']:,} failed)" if entry["failed"] else "")
+            for entry in entries
+        ]
+        cells = [
+            f"{cell} *" if entry.get("used_in_update") else cell
+            for cell, entry in zip(cells, entries, strict=True)
         ]
         cells = cells if "port" in sides else [f"{cells[0]} (no side)"]
         rows.append([label, unit(entries[0]), *cells, *[""] * (2 - len(cells))])
@@ -65,7 +69,8 @@ def by_side(summary: Summary, criterion: Mapping[str, Any]) -> dict[str, Mapping
     sides = {name.rsplit(".", 2)[1]: summary["indices"][name] for name in criterion.get("indices", ())}
     measured = sorted(criterion.get("measured", {}).items(), key=lambda pair: pair[1]["nominal"])
     return sides | {
-        name.rsplit(".", 2)[1]: one | {"mean": one["nominal"], "measured": True} for name, one in measured
+        name.rsplit(".", 2)[1]: entry | {"mean": entry["nominal"], "measured": True}
+        for name, entry in measured
     }
 
 
@@ -127,11 +132,12 @@ def sources(summary: Summary, count: int = 4) -> ShownTable:
                     ),
                 ]
             )
-    return ShownTable(["To starboard", "largest source" + "s" * (count > 1) + " of variance"], rows, 2)
+    heading = "largest sources of variance" if count > 1 else "largest source of variance"
+    return ShownTable(["To starboard", heading], rows, 2)
 
 
 def every_index(summary: Summary) -> tuple[ShownTable, ShownTable]:
-    """The statistics; and the shape of each distribution, with the errors of computing it."""
+    """Returns two tables: the statistics, and each distribution's shape with its numerical errors."""
     statistics, shapes = [], []
     for name, entry in summary["indices"].items():
         half, pdf, error = half_width(entry), entry["pdf"], entry["mc_error"]
@@ -141,7 +147,9 @@ def every_index(summary: Summary) -> tuple[ShownTable, ShownTable]:
             for start in ("", "shortest_")
         ]
         statistics.append([labels.index(name), unit(entry), *numbers, *ends, f"{entry['failed']:,}"])
-        best = pdf["name"].replace("weibull", "Weibull") + " (poor)" * (not pdf["adequate"]) if pdf else ""
+        best = pdf["name"].replace("weibull", "Weibull") if pdf else ""
+        if pdf and not pdf["adequate"]:
+            best += " (poor)"
         shape = [
             best,
             f"{pdf['ks_distance'][pdf['name']]:.3f}" if pdf else "",
@@ -176,12 +184,15 @@ def full_scale(summary: Summary) -> ShownTable:
 
 
 def straight_course(summary: Summary) -> ShownTable:
-    found = summary["straight_course"]
+    course = summary["straight_course"]
     rows = [
-        ["Stability lever, over L (negative: unstable)", interval(found["stability_lever"])],
-        [f"Chance of directional instability, of {found['samples']:,} samples", roughly(found["p_unstable"])],
-        ["Neutral rudder angle, ° to starboard", interval(found["neutral_rudder"])],
-        ["Steady speed, over the stated one", interval(found["steady_speed"])],
+        ["Stability lever, over L (negative: unstable)", interval(course["stability_lever"])],
+        [
+            f"Chance of directional instability, of {course['samples']:,} samples",
+            roughly(course["p_unstable"]),
+        ],
+        ["Neutral rudder angle, ° to starboard", interval(course["neutral_rudder"])],
+        ["Steady speed, over the stated one", interval(course["steady_speed"])],
     ]
     rows += [
         [f"Propeller rate of '{name}', 1/s", rounded(form["rps"])]

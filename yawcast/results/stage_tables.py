@@ -1,4 +1,4 @@
-"""The stages side by side, and an update's before and after, from a run's summary."""
+"""Builds the tables of a run's stages side by side, and of the prediction before and after an update."""
 
 from scenarios.indices import is_main
 from yawcast.outputs import labels
@@ -28,23 +28,24 @@ _ALLOWANCE = {
 
 
 def stage_of(summary: Summary) -> str:
-    """Version 0.1.0 knew only the first."""
+    """Returns the stage that was predicted. Results of version 0.1.0 have only the first."""
     return summary.get("predict", "as_tested")
 
 
 def count_of_references(summary: Summary) -> int:
     """Returns how many references the predicted stage has learnt from."""
     references = summary.get("references") if stage_of(summary) != "as_tested" else None
-    return sum(one["used"] for one in references["ships"]) if references else 0
+    return sum(reference["used"] for reference in references["ships"]) if references else 0
 
 
 def sea_trials_referred_to(summary: Summary) -> bool:
     ships = (summary.get("references") or {}).get("ships", ())
-    return any(one["used"] and one["measured"] == "ship" for one in ships)
+    return any(reference["used"] and reference["measured"] == "ship" for reference in ships)
 
 
 def covers(summary: Summary, marks: bool = True) -> str:
-    marked = marks and any("used_in_update" in one for one in summary.get("indices", {}).values())
+    """Returns the sentences that say what the figures are of, and what any marks beside them mean."""
+    marked = marks and any("used_in_update" in index for index in summary.get("indices", {}).values())
     words = _COVERS[stage_of(summary)]
     if stage_of(summary) == "ship" and sea_trials_referred_to(summary):
         words = "These figures are of the full-size ship, after the sea trials of its references."
@@ -67,41 +68,41 @@ def side_by_side(summary: Summary) -> tuple[ShownTable, ShownTable]:
     return stages(summary), stage_risks(summary)
 
 
-def of_update(summary: Summary) -> tuple[ShownTable, ShownTable]:
+def update_tables(summary: Summary) -> tuple[ShownTable, ShownTable]:
     return before_and_after(summary), moved(summary)
 
 
 def shown(summary: Summary) -> dict[str, Summary]:
-    return {NAMES[name]: one for name, one in summary.get("stages", {}).items() if one}
+    return {NAMES[name]: stage for name, stage in summary.get("stages", {}).items() if stage}
 
 
 def stages(summary: Summary) -> ShownTable:
-    found = shown(summary)
+    by_name = shown(summary)
     rows = []
-    for label, sides in by_quantity(summary).items() if found else ():
+    for label, sides in by_quantity(summary).items() if by_name else ():
         index = next(iter(sides.values()))
         rows.append(
             [
                 label,
                 unit(summary["indices"][index]),
-                *(interval(one["indices"][index]) for one in found.values()),
+                *(interval(stage["indices"][index]) for stage in by_name.values()),
             ]
         )
-    return ShownTable(["By stage, to starboard", "", *found], rows, 2)
+    return ShownTable(["By stage, to starboard", "", *by_name], rows, 2)
 
 
 def stage_risks(summary: Summary) -> ShownTable:
-    found = shown(summary)
+    by_name = shown(summary)
     rows = [
         [
-            labels.index(name) + " (own limit)" * (kind == "limits"),
-            *(chance(one[kind][name]) for one in found.values()),
+            labels.index(name) + (" (own limit)" if kind == "limits" else ""),
+            *(chance(stage[kind][name]) for stage in by_name.values()),
         ]
-        for kind in (("imo", "limits") if found else ())
+        for kind in (("imo", "limits") if by_name else ())
         for name, entry in summary[kind].items()
         if entry["assessed"]
     ]
-    return ShownTable(["Chance of failing, by stage", *found], rows)
+    return ShownTable(["Chance of failing, by stage", *by_name], rows)
 
 
 def allowance(summary: Summary) -> ShownTable:
@@ -117,7 +118,7 @@ def before_and_after(summary: Summary) -> ShownTable:
     for index in filter(is_main, summary["indices"]) if update else ():
         assert update
         before, after = (
-            one["indices"][index] for one in (update["before"], summary["stages"][update["stage"]])
+            stage["indices"][index] for stage in (update["before"], summary["stages"][update["stage"]])
         )
         measured = update["indices"].get(index)
         used = rounded(measured["value"], half_width(before)) if measured else ""
@@ -132,17 +133,15 @@ def moved(summary: Summary) -> ShownTable:
     update = summary.get("update") or {"weights": {}, "moved": {}}
     several = len(update["weights"]) > 1
     rows = [
-        [f"Weight of '{name}'", *(percent(round(one[when], 3)) for when in ("before", "after"))]
-        for name, one in update["weights"].items()
+        [f"Weight of '{name}'", *(percent(round(weight[when], 3)) for when in ("before", "after"))]
+        for name, weight in update["weights"].items()
         if several
     ]
-    for name, one in update["moved"].items():
-        label = (
-            "Error of the neutral rudder angle, °"
-            if name == "helm_error"
-            else name + f" of '{one['form']}'" * several
-        )
+    for name, change in update["moved"].items():
+        label = f"{name} of '{change['form']}'" if several else name
+        if name == "helm_error":
+            label = "Error of the neutral rudder angle, °"
         rows.append(
-            [label, *(plus_minus(one[when]["mean"], one[when]["sd"]) for when in ("before", "after"))]
+            [label, *(plus_minus(change[when]["mean"], change[when]["sd"]) for when in ("before", "after"))]
         )
     return ShownTable(["What moved, with its sd", "before", "after"], rows)

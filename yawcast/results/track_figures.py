@@ -1,4 +1,4 @@
-"""The manoeuvres as a trial report draws them, with their indices marked."""
+"""Draws the manoeuvres as a trial report does, with their indices marked."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -34,7 +34,7 @@ def _mean(summary: Summary, index: str) -> str:
 
 
 def _dimension(ax: Any, start: complex, end: complex) -> None:
-    """An arrow with two heads, along either axis."""
+    """Draws an arrow with two heads, along either axis."""
     heads = "<>" if start.imag == end.imag else "v^"
     ends = sorted((start, end), key=lambda point: point.real + point.imag)
     ax.plot([start.real, end.real], [start.imag, end.imag], **_THIN)
@@ -50,7 +50,7 @@ _HEADS = {
 
 
 def draw_turn(ax: Any, track: Tracks, number: int) -> Any:
-    """Returns what it drew, if any sample finished."""
+    """Draws a turn's median track and its band. Returns them, or None if no sample finished."""
     if not (band := across_a_turn(track)):
         return None
     style, (_, middle, outline) = series(number), band
@@ -61,7 +61,7 @@ def draw_turn(ax: Any, track: Tracks, number: int) -> Any:
 
 def _mark_turn(ax: Any, summary: Summary, name: str, side: float, band: Any) -> None:
     headings, middle, outline = band
-    ship = {key: one["nominal"] for key, one in summary["ship"].items()}
+    ship = {key: number["nominal"] for key, number in summary["ship"].items()}
     slender = ship["beam"] / ship["length"] if "beam" in ship else 0.15
     turned = np.arange(0, headings[-1] - 0.1, np.pi / 4)
     along = (_OUTLINE.real + 1j * slender * _OUTLINE.imag) * np.exp(1j * side * turned)[:, None]
@@ -120,14 +120,14 @@ def _clock(summary: Summary) -> str:
 
 
 def draw_history(ax: Any, track: Tracks, values: Any, number: int, seconds: float = 1.0) -> None:
-    """The median and the band. `seconds` are those in L/U."""
+    """Draws the median and the 95 % band over time. `seconds` is the length of one L/U."""
     style, (low, middle, high) = series(number), over_time(values)
     ax.fill_between(seconds * track.time, low, high, color=style["color"], alpha=0.22, lw=0)
     ax.plot(seconds * track.time, middle, **style)
 
 
 def _zigzag(ax: Any, summary: Summary, name: str, side: str, track: Tracks) -> None:
-    """Samples reach their peaks at different times, so the line is one sample's, and not a median."""
+    """Draws one zigzag. The line is one sample's and not a median, as samples peak at different times."""
     seconds, check, sign = summary["full_scale_L_over_V"], parse_manoeuvre(name).check, SIDES[side]
     time, headings, sample = seconds * track.time, np.degrees(track.heading), typical(track.heading)
     low, _, high = over_time(headings)
@@ -173,7 +173,7 @@ def zigzags(summary: Summary, tracks: Mapping[str, Tracks]) -> Figure:
 
 
 def other_panels(tracks: Mapping[str, Tracks]) -> list[tuple[str, str]]:
-    """A manoeuvre, and what is drawn of it."""
+    """Returns the manoeuvre and the quantity of each panel that is not a track or a zigzag."""
     rolls = any(track.heel is not None for track in tracks.values())
     panels = [(name, "heel") for name in manoeuvres_in(tracks, "turn", "circle") if rolls]
     panels += [(name, "heading") for name in manoeuvres_in(tracks, "initial")]

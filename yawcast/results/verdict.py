@@ -1,4 +1,4 @@
-"""What a run found, in the sentences of a report's first page."""
+"""Writes what a run found as the sentences of a report's first page."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -23,12 +23,12 @@ _SUBJECTS = {
 
 
 def is_exact(summary: Summary) -> bool:
-    """Whether every sample is the same ship."""
+    """Says whether every sample is the same ship."""
     return not any(half_width(index) for index in summary["indices"].values())
 
 
 def _assessed(entries: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: one for name, one in entries.items() if one["assessed"] and name != "any"}
+    return {name: entry for name, entry in entries.items() if entry["assessed"] and name != "any"}
 
 
 def _measured(summary: Summary) -> dict[str, Any]:
@@ -42,12 +42,12 @@ def _odds(entry: Mapping[str, Any]) -> str:
 
 
 def _last_stage(summary: Summary) -> str:
-    """The nearest to the ship that was simulated."""
+    """Returns the simulated stage that is nearest to the ship."""
     stages = summary.get("stages", {})
     return next((name for name in ("ship", "free_running") if stages.get(name)), stage_of(summary))
 
 
-def _test(summary: Summary) -> str:
+def _name_of_test(summary: Summary) -> str:
     return "the sea trial" if summary["update"]["measured"] == "ship" else "the free-running test"
 
 
@@ -79,7 +79,7 @@ def headline(summary: Summary) -> str:
         named = labels.listed([labels.in_a_sentence(name) for name in failed])
         return (
             f"{labels.capital(subject)} fails IMO's limit on {named}, as measured in "
-            f"{_test(summary)}.{outside}"
+            f"{_name_of_test(summary)}.{outside}"
         )
     if _is_undecided(summary):
         return f"This evidence cannot decide whether {subject} meets {which}.{outside}"
@@ -88,7 +88,7 @@ def headline(summary: Summary) -> str:
         return f"{labels.capital(subject)} is predicted to fail {some}.{outside}"
     verb = "will probably meet" if overall["p_fail_upper"] > UNLIKELY else "is predicted to meet"
     if len(measured) == count:
-        verb, which = "meets", f"{which}, as measured in {_test(summary)}"
+        verb, which = "meets", f"{which}, as measured in {_name_of_test(summary)}"
     if outside:
         return f"{labels.capital(subject)} {verb} the limits of {which}, but not under IMO's conditions."
     return f"{labels.capital(subject)} {verb} {which}."
@@ -96,9 +96,9 @@ def headline(summary: Summary) -> str:
 
 def findings(summary: Summary) -> list[str]:
     paragraphs = (
-        _of_the_evidence(summary),
-        [*_of_imo(summary), *_of_lost_samples(summary), *_of_own_limits(summary)],
-        _of_course_keeping(summary),
+        _evidence_sentences(summary),
+        [*_imo_sentences(summary), *_lost_sample_sentences(summary), *_own_limit_sentences(summary)],
+        _course_keeping_sentences(summary),
     )
     return [words for sentences in paragraphs if (words := " ".join(sentences))]
 
@@ -107,7 +107,7 @@ def captive_runs(summary: Summary) -> int:
     return max((form["fit"]["runs"] for form in summary["forms"].values() if "fit" in form), default=0)
 
 
-def _of_the_evidence(summary: Summary) -> Iterator[str]:
+def _evidence_sentences(summary: Summary) -> Iterator[str]:
     """Says what the prediction rests on, and what would decide it. Earlier releases did not record that."""
     if note := summary.get("imo_note"):
         yield note
@@ -121,7 +121,7 @@ def _of_the_evidence(summary: Summary) -> Iterator[str]:
         "given coefficients": evidence["given"],
         f"{runs} captive run{'s' if runs > 1 else ''}": runs,
         f"the trials of {referred} reference{'s' if referred > 1 else ''}": referred,
-        _test(summary) if update else "": update,
+        _name_of_test(summary) if update else "": update,
     }
     basis = [words for words, counts in parts.items() if counts]
     alone = " alone, with no test" if basis == ["the ship's particulars"] else ""
@@ -154,11 +154,13 @@ def _what_would_decide(summary: Summary, runs: int, update: Mapping[str, Any] | 
 
 def _worst(entries: Mapping[str, Any]) -> str:
     failing = sorted(_assessed(entries).items(), key=lambda pair: -pair[1]["p_fail"])
-    named = [f"{labels.in_a_sentence(name)} ({_odds(one)})" for name, one in failing[:3] if one["p_fail"]]
+    named = [
+        f"{labels.in_a_sentence(name)} ({_odds(entry)})" for name, entry in failing[:3] if entry["p_fail"]
+    ]
     return labels.listed(named)
 
 
-def _of_imo(summary: Summary) -> Iterator[str]:
+def _imo_sentences(summary: Summary) -> Iterator[str]:
     imo, assessed = summary["imo"], _assessed(summary["imo"])
     if not assessed:
         return
@@ -166,7 +168,7 @@ def _of_imo(summary: Summary) -> Iterator[str]:
         yield f"The chance of failing at least one is {_odds(imo['any'])}."
         if worst := _worst(imo):
             yield f"Most at risk: {worst}."
-    elif failed := [labels.in_a_sentence(name) for name, one in assessed.items() if one["p_fail"]]:
+    elif failed := [labels.in_a_sentence(name) for name, entry in assessed.items() if entry["p_fail"]]:
         yield f"It fails {labels.listed(failed)}."
     if (last := _last_stage(summary)) != stage_of(summary):
         odds = _odds(summary["stages"][last]["imo"]["any"])
@@ -175,7 +177,7 @@ def _of_imo(summary: Summary) -> Iterator[str]:
         yield f"Not assessed: {labels.listed(left_out)}."
 
 
-def _of_lost_samples(summary: Summary) -> Iterator[str]:
+def _lost_sample_sentences(summary: Summary) -> Iterator[str]:
     """Tells apart the ships that capsized, the draws that were no ships, and those that did not finish."""
     overall, causes = summary["imo"]["any"], summary.get("causes", {})
 
@@ -199,7 +201,11 @@ def _of_lost_samples(summary: Summary) -> Iterator[str]:
             "left out. If they all failed, the chance would be "
             f"{roughly(overall['p_fail_if_impossible_fail'])}."
         )
-    judged = [summary["indices"][name] for one in summary["imo"].values() for name in one.get("indices", ())]
+    judged = [
+        summary["indices"][name]
+        for criterion in summary["imo"].values()
+        for name in criterion.get("indices", ())
+    ]
     told = TOLD_APART if "impossible" in overall else ()
     lost = [sum(n for cause, n in index.get("causes", {}).items() if cause not in told) for index in judged]
     if not is_exact(summary) and (share := max(lost, default=0) / summary["samples"]) >= NOTABLE:
@@ -209,21 +215,22 @@ def _of_lost_samples(summary: Summary) -> Iterator[str]:
         )
 
 
-def _of_own_limits(summary: Summary) -> Iterator[str]:
+def _own_limit_sentences(summary: Summary) -> Iterator[str]:
     if worst := _worst(summary["limits"]):
         yield f"The project's own limits, with the chance of failing each: {worst}."
     elif summary["limits"]:
         yield "No sample fails a limit of the project's own."
 
 
-def _of_course_keeping(summary: Summary) -> Iterator[str]:
+def _course_keeping_sentences(summary: Summary) -> Iterator[str]:
     unstable = summary["straight_course"]["p_unstable"]
-    share = f" ({roughly(unstable)} of the samples are unstable)" * (0 < unstable < 1)
+    share = f" ({roughly(unstable)} of the samples are unstable)" if 0 < unstable < 1 else ""
     if summary["straight_course"]["stability_lever"]["low"] is None:
         yield "Directional stability could not be found."
     elif unstable >= 0.5:
+        probably = "probably " if unstable < 1 - UNLIKELY else ""
         yield (
-            f"It is {'probably ' * (unstable < 1 - UNLIKELY)}directionally unstable{share}: it does not keep "
+            f"It is {probably}directionally unstable{share}: it does not keep "
             "a straight course unless it is steered."
         )
     elif unstable > UNLIKELY:
@@ -241,13 +248,16 @@ def _of_course_keeping(summary: Summary) -> Iterator[str]:
 
 
 def coverage(summary: Summary) -> tuple[list[str], list[str]]:
-    """What the intervals cover, and what they do not."""
-    stage, inputs = stage_of(summary), {name for one in summary["largest_sources"].values() for name in one}
+    """Returns the uncertainties that the intervals cover, and those that they leave out."""
+    stage, inputs = (
+        stage_of(summary),
+        {name for shares in summary["largest_sources"].values() for name in shares},
+    )
     fitted = any("fit" in form for form in summary["forms"].values() if form["weight"])
     pooled = sum(bool(form["weight"]) for form in summary["forms"].values())
-    coefficients = any(one["sd"] for one in summary["coefficients"].values())
+    coefficients = any(number["sd"] for number in summary["coefficients"].values())
     stated = bool(summary["sources"]) if "sources" in summary else None  # version 0.1.0 did not record them
-    uncertain = {name for name, one in summary["ship"].items() if one["sd"]}
+    uncertain = {name for name, number in summary["ship"].items() if number["sd"]}
     parts = [
         ("the uncertainty of the ship's particulars", bool(uncertain & PARTICULARS.keys())),
         ("the uncertainty of the wind's forces", "wind_Y_factor" in uncertain or None),
@@ -264,6 +274,7 @@ def coverage(summary: Summary) -> tuple[list[str], list[str]]:
     ]
     weather = [what for what in ("wind", "current") if f"{what}_speed" not in summary["ship"]]
     left_out = [words for words, covered in parts if covered is False]
-    left_out += ["motions beyond those that were tested"] * bool(summary["extrapolation"])
+    if summary["extrapolation"]:
+        left_out.append("motions beyond those that were tested")
     left_out += [labels.listed([*weather, "waves"]), "any other loading, speed or water depth"]
     return [words for words, covered in parts if covered], left_out

@@ -1,4 +1,4 @@
-"""The figure of holding course in wind."""
+"""Draws the figure of holding course in wind."""
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -9,17 +9,17 @@ from yawcast.outputs.writing import Summary
 
 @styled
 def holding_course(summary: Summary) -> Figure:
-    found = summary["holding_course"]
-    entries = [*found["directions"], found["directions"][0] | {"wind_from": 360.0}]
+    holding = summary["holding_course"]
+    entries = [*holding["directions"], holding["directions"][0] | {"wind_from": 360.0}]
     direction, low, median, high, p_fail = (
-        np.array([one[key] for one in entries], float)
+        np.array([entry[key] for entry in entries], float)
         for key in ("wind_from", "low", "median", "high", "p_fail")
     )
     figure, ((left, right),) = panels(1, 2, height=3.0, width_ratios=[3, 2])
     left.fill_between(direction, low, high, color=BLUE, alpha=0.25, lw=0)
     left.plot(direction, median, color=BLUE)
     left.axhline(0, color=GREY, lw=0.5)
-    for limit in (-found["max_rudder"], found["max_rudder"]):
+    for limit in (-holding["max_rudder"], holding["max_rudder"]):
         left.axhline(limit, color=ORANGE, ls="--")
     left.set_ylabel("rudder angle (° to starboard)")
     right.plot(direction, 100 * p_fail, color=ORANGE, marker="o", markersize=2.5, clip_on=False)

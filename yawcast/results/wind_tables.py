@@ -1,4 +1,4 @@
-"""The table of holding course in wind, from a run's summary."""
+"""Builds the table of holding course in wind, from a run's summary."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -9,28 +9,34 @@ from yawcast.results.run_tables import chance
 
 
 def holding_course(summary: Summary, every: bool = False) -> ShownTable:
-    """The stated direction and the worst one; or `every` 30° as well."""
+    """Returns rows for the stated and the worst direction, and with `every` for each 30° as well."""
     columns = [
         "Holding course, wind from",
         "rudder, ° to starboard",
         "95 % interval",
         "chance that it cannot",
     ]
-    if not (found := summary.get("holding_course")):
+    if not (holding := summary.get("holding_course")):
         return ShownTable(columns, [])
 
     def row(label: str, entry: Mapping[str, Any]) -> list[str]:
         low, median, high = (
-            "hard over" if x is None or abs(x) >= found["max_rudder"] else f"{x:z.1f}"
+            "hard over" if x is None or abs(x) >= holding["max_rudder"] else f"{x:z.1f}"
             for x in (entry["low"], entry["median"], entry["high"])
         )
-        return [label, median, f"{low} to {high}" * (low != high), chance(entry)]
+        return [label, median, f"{low} to {high}" if low != high else "", chance(entry)]
 
-    worst = max(found["directions"], key=lambda one: (one["p_fail"], abs(one["median"] or 0)))
+    worst = max(
+        holding["directions"], key=lambda direction: (direction["p_fail"], abs(direction["median"] or 0))
+    )
     rows = [
-        row(f"{summary['ship']['wind_from']['nominal']:g}°, as stated", found["stated"]),
+        row(f"{summary['ship']['wind_from']['nominal']:g}°, as stated", holding["stated"]),
         row(f"{worst['wind_from']:g}°, the worst", worst),
-        ["any direction", "", "", chance(found["any_direction"])],
-        *(row(f"{one['wind_from']:g}°", one) for one in found["directions"][::2] if every),
+        ["any direction", "", "", chance(holding["any_direction"])],
+        *(
+            row(f"{direction['wind_from']:g}°", direction)
+            for direction in holding["directions"][::2]
+            if every
+        ),
     ]
     return ShownTable(columns, rows)

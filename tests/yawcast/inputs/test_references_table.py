@@ -18,14 +18,14 @@ from yawcast.inputs.study.references.headers import meaning_of
 from yawcast.inputs.study.references.table import read_references
 from yawcast.inputs.study.schema import Study
 from yawcast.inputs.toml.files import FileSection
-from yawcast.inputs.toml.memory_files import Held
+from yawcast.inputs.toml.memory_files import MemoryFile
 
 HEAD, HULL = "Ship,Lpp,B,T,Cb,V [kn]", "A,180,30,11,0.8,14"
 SHIP = {"length": 180.0, "beam": 30.0, "draft": 11.0, "block_coefficient": 0.8, "speed": 7.0}
 
 
 def read(content, length=None, **options):
-    file = Held.of("yard.csv", content.encode() if isinstance(content, str) else content)
+    file = MemoryFile.of("yard.csv", content.encode() if isinstance(content, str) else content)
     return read_references(FileSection.model_construct(file=file, **options), length)
 
 

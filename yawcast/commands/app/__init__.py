@@ -1,1 +1,1 @@
-"""`yawcast app`: a page in the browser, in which the risk follows the design."""
+"""Implements `yawcast app`, a page in the browser that shows how the risk changes with the design."""

@@ -1,4 +1,4 @@
-"""The page's questions, each answered by the command that it belongs to."""
+"""Answers each of the page's requests with the command that it belongs to."""
 
 from typing import Any
 
@@ -60,8 +60,8 @@ def difference(question: Question, workspace: Workspace) -> dict[str, Any]:
     """Draws the design together with the one that was kept, as `compare` does."""
     if question.kept is None:
         raise InputError("no design has been kept.")
-    no_part_of_a_ship = question.design.model_dump(include={"samples", "references"})
-    designs = question.kept.model_copy(update=no_part_of_a_ship), question.design
+    shared_settings = question.design.model_dump(include={"samples", "references"})
+    designs = question.kept.model_copy(update=shared_settings), question.design
     summary = compare(*(study_of(design, workspace) for design in designs)).summary
     html = _part(
         "difference",

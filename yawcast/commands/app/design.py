@@ -1,4 +1,4 @@
-"""What the page sends: the texts in its form. None of them is ever taken as the name of a file."""
+"""Defines what the page sends, which is the texts in its form. None is ever taken as the name of a file."""
 
 from typing import Annotated
 
@@ -9,7 +9,7 @@ SAMPLES = 4096  # few enough to follow a slider
 
 
 class Design(BaseModel):
-    """`values` and `sds` hold what is typed, by the field's name."""
+    """Holds the form's texts. `values` and `sds` are by the field's name."""
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
@@ -23,7 +23,7 @@ class Design(BaseModel):
 
 
 class Question(BaseModel):
-    """One request for a calculation."""
+    """Holds one request for a calculation."""
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 

@@ -1,4 +1,4 @@
-"""The files that the page hands back: the report, and the study with every file that it needs."""
+"""Builds the files that the page hands back: the report, and the study with every file that it needs."""
 
 import io
 import os

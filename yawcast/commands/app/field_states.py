@@ -1,4 +1,4 @@
-"""What the form shows in each field after a run: the value that was used, and where it comes from."""
+"""Works out what each field shows after a run: the value that was used, and where it comes from."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""`yawcast app`."""
+"""Defines the arguments and flags of `yawcast app`."""
 
 from typing import Annotated
 

@@ -1,4 +1,4 @@
-"""The fields of the page's form, from the table of particulars and the study's schema."""
+"""Builds the fields of the page's form, from the table of particulars and the study's schema."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any, Literal, NamedTuple, get_args, get_origin
@@ -33,7 +33,7 @@ FULLNESS = ("block_coefficient", *BULK)
 
 
 class Field(NamedTuple):
-    """One key of a study. It is a number, unless it has `choices`."""
+    """Describes one key of a study. It is a number, unless it has `choices`."""
 
     section: str
     key: str

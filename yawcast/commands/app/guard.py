@@ -1,4 +1,4 @@
-"""Which requests are served: only those of the page itself, which knows the secret."""
+"""Lets through only the requests of the page itself, which knows the secret."""
 
 from secrets import compare_digest
 

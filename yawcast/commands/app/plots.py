@@ -1,4 +1,4 @@
-"""The criteria and the manoeuvres as plain SVG, which is drawn fast enough to follow a slider.
+"""Draws the criteria and the manoeuvres as plain SVG, which is fast enough to follow a slider.
 
 The bars, the lines and the bands are those of the report's figures.
 """
@@ -24,7 +24,7 @@ LEFT, RIGHT, TOP, BOTTOM = 42, 10, 6, 32  # the margins, in pixels
 
 
 class PlottedLine(NamedTuple):
-    """A line, or the outline of a band. Its points are complex: across, plus i times up."""
+    """Holds a line, or the outline of a band. Each point is the complex number x + iy."""
 
     points: Any
     series: int
@@ -93,7 +93,9 @@ def _plot(
     def ticks(axis: int) -> list[tuple[float, str]]:
         locator = MaxNLocator(max(int(room[axis]) // 40, 4), steps=[1, 2, 5, 10])
         values = locator.tick_values(lows[axis], highs[axis])
-        return [(pixels(one, axis), f"{one:zg}") for one in values if lows[axis] - 1e-9 <= one <= highs[axis]]
+        return [
+            (pixels(tick, axis), f"{tick:zg}") for tick in values if lows[axis] - 1e-9 <= tick <= highs[axis]
+        ]
 
     def shape(curve: PlottedLine) -> dict[str, Any]:
         pairs = zip(pixels(curve.points.real, 0).tolist(), pixels(curve.points.imag, 1).tolist(), strict=True)

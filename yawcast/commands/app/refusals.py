@@ -1,4 +1,4 @@
-"""A study's refusal, put at a field of the form and into the form's words."""
+"""Attaches a study's refusal to a field of the form, and puts it into the form's words."""
 
 import os
 import re
@@ -17,7 +17,7 @@ _PLACE = re.compile(rf"^(?:(?:study|[ab]|\[?(?:{_SECTIONS})\]?(?:\.\w+)*): )+")
 
 
 class Refusal(Exception):
-    """Bad input, with a sentence for each field that holds some. The empty name stands for no field."""
+    """Reports bad input, with a sentence for each field at fault. The empty name stands for no field."""
 
     def __init__(self, faults: dict[str, str]) -> None:
         super().__init__(faults)
@@ -40,9 +40,9 @@ def refusal_of(error: InputError, question: Question, workspace: Workspace) -> R
     if table and table.name in message:
         return Refusal({"references": _PLACE.sub("", message.replace(f"{table.parent}{os.sep}", ""))})
     places = {
-        name: found.start()
+        name: match.start()
         for name, field in workspace.fields.items()
-        if (found := re.search(rf"\b(?<!in ){re.escape(field.key)}\b", message.partition(". ")[0]))
+        if (match := re.search(rf"\b(?<!in ){re.escape(field.key)}\b", message.partition(". ")[0]))
     }
     at = question.edited if question.edited in places or not places else min(places, key=places.__getitem__)
     return Refusal({at: in_the_forms_words(message)})

@@ -1,4 +1,4 @@
-"""The addresses that the page calls, and the form of their answers."""
+"""Defines the addresses that the page calls, and the form of their answers."""
 
 import asyncio
 from functools import partial

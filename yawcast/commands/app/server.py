@@ -1,4 +1,4 @@
-"""Starting the page's server on this computer, and stopping it."""
+"""Starts the page's server on this computer, and stops it."""
 
 import gc
 import secrets
@@ -23,7 +23,7 @@ LOOPBACK = "127.0.0.1"
 
 
 class _Server(uvicorn.Server):
-    """A server that gives up its calculation when it is told to stop."""
+    """Serves the page, and gives up its calculation when it is told to stop."""
 
     def __init__(self, config: uvicorn.Config, worker: Worker) -> None:
         super().__init__(config)

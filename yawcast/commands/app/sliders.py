@@ -1,4 +1,4 @@
-"""The sliders: how far each reaches, and which typed numbers move with it."""
+"""Decides how far each slider reaches, and which typed numbers move with it."""
 
 import math
 from typing import Any

@@ -1,4 +1,4 @@
-"""The files that the user hands to the page. They are kept in a temporary folder until the server stops."""
+"""Keeps the files that the user uploads, in a temporary folder, until the server stops."""
 
 import hashlib
 import re
@@ -15,7 +15,7 @@ TOO_LARGE = f"The file is larger than the limit of {LARGEST_MB} MB."
 
 
 class Uploads:
-    """A table is found by the receipt that `add` gave for it, and never by a name."""
+    """Keeps uploaded tables. Each is found by the receipt that `add` gave for it, and never by a name."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder

@@ -1,4 +1,4 @@
-"""The one thread that calculates for the page. Of each kind of request, only the newest is calculated."""
+"""Calculates for the page in one thread. Of each kind of request, only the newest is calculated."""
 
 from collections.abc import Callable, Hashable, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -15,7 +15,7 @@ class Superseded(Exception):
 
 
 class Worker:
-    """`progress` says what is being done, and which share of that is done, if that is known."""
+    """Runs the calculations. `progress` has the current stage, and the share that is done if it is known."""
 
     def __init__(self) -> None:
         self.progress: dict[str, Any] = {}

@@ -1,4 +1,4 @@
-"""What the server holds for as long as it runs."""
+"""Holds the server's state for as long as it runs."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +11,7 @@ from yawcast.inputs.study.building import LoadedStudy
 
 @dataclass(frozen=True)
 class Workspace:
-    """`base` is a study that the form cannot hold whole. Each design is then a variant of it."""
+    """Holds the state. `base` is a study that does not fit the form, and each design is a variant of it."""
 
     uploads: Uploads
     first_design: Design
@@ -23,5 +23,5 @@ class Workspace:
         models = [sampled.model for sampled in self.base.experiment.ensemble.models] if self.base else []
         if len({model.kind for model in models}) != 1:
             return FIELDS
-        shared = [key for key in models[0].coefficients if all(key in one.coefficients for one in models)]
+        shared = [key for key in models[0].coefficients if all(key in model.coefficients for model in models)]
         return FIELDS | {field.name: field for field in (Field(COEFFICIENTS, key) for key in shared)}

@@ -1,1 +1,1 @@
-"""`yawcast budget`."""
+"""Implements `yawcast budget`."""

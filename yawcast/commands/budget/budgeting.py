@@ -1,4 +1,4 @@
-"""`yawcast budget`: the uncertainty of every run's forces, and where it comes from."""
+"""Computes `yawcast budget`: the uncertainty of every run's forces, and where it comes from."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -64,11 +64,11 @@ class Budgets(Shown):
 
     @cached_property
     def repeats(self) -> pd.DataFrame:
-        return csv_files.of_means(self._means)
+        return csv_files.repeat_means(self._means)
 
     @cached_property
     def motion(self) -> pd.DataFrame:
-        return csv_files.of_motion(self._runs)
+        return csv_files.motions(self._runs)
 
     @cached_property
     def by_motion(self) -> pd.DataFrame:
@@ -87,7 +87,9 @@ class Budgets(Shown):
         from yawcast.commands.budget import tables
 
         every = [*self._means, *self._runs]
-        scale = "Forces over ½ρLTU², ± U95." + " Only the first 20 runs are shown." * (len(every) > 20)
+        scale = "Forces over ½ρLTU², ± U95."
+        if len(every) > 20:
+            scale += " Only the first 20 runs are shown."
         return [scale, tables.overview(every[:20]), tables.largest_sources(self._runs)]
 
     def __repr__(self) -> str:
@@ -97,7 +99,7 @@ class Budgets(Shown):
 def budget(study: Given, *, out: str | Path | None = None, overwrite: bool = False) -> Budgets:
     """ITTC Appendix A's budget for each run of a study. With `out`, write it there."""
     path = locate(study)
-    document, files, of_calibrations = read_with_calibrations(path, Study)
+    document, files, calibration_warnings = read_with_calibrations(path, Study)
     document = document.as_tested()
     section, ship = document.captive, document.ship.nominal
     if section is None:
@@ -112,7 +114,7 @@ def budget(study: Given, *, out: str | Path | None = None, overwrite: bool = Fal
     _require_mass(path, ship, campaign)
 
     try:
-        model, model_name, of_model = model_for_slopes(document, captive)
+        model, model_name, model_warnings = model_for_slopes(document, captive)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     slopes = Slopes(ship, campaign, _given_slopes(document, section, campaign), model)
@@ -122,15 +124,15 @@ def budget(study: Given, *, out: str | Path | None = None, overwrite: bool = Fal
     repeats = evaluate_repeats(request, slopes, sources) if request else None
     sources += [repeats.source] if repeats else []
     runs, means = run_budgets(slopes, document.ship.quantities, sources, repeats)
-    if not any(one.channels for one in runs):
+    if not any(run.channels for run in runs):
         raise InputError(f"{path}: no run has X, Y or N, which are the forces that a budget covers.")
 
-    warnings = [*captive.warnings, *of_calibrations, *of_model]
-    warnings += [*(repeats.warnings if repeats else ()), *_omissions(runs, sources)]
+    warnings = [*captive.warnings, *calibration_warnings, *model_warnings]
+    warnings += [*(repeats.warnings if repeats else ()), *_omission_warnings(runs, sources)]
     warnings += disagreeing_pairs(captive.campaign, runs)
     if stated_coverage := document.budget.coverage_factor:
-        warnings += _too_small_a_coverage([*runs, *means], stated_coverage)
-        runs, means = ([with_coverage(one, stated_coverage) for one in some] for some in (runs, means))
+        warnings += _coverage_warnings([*runs, *means], stated_coverage)
+        runs, means = ([with_coverage(run, stated_coverage) for run in budgets] for budgets in (runs, means))
     result = Budgets(
         document.title or path.stem, _runs=runs, _means=means, _sources=sources, **warning_keys(warnings)
     )
@@ -155,16 +157,18 @@ def _require_mass(path: Path, ship: dict[str, float], campaign: Campaign) -> Non
 
 def _given_slopes(document: Study, section: CaptiveSection, campaign: Campaign) -> list[GivenSlope]:
     given = []
-    for one in document.budget.slopes:
-        require_runs(one.runs, campaign, "budget.slopes")
-        if one.setting == "rudder" and not section.rudder_positive:
+    for stated in document.budget.slopes:
+        require_runs(stated.runs, campaign, "budget.slopes")
+        if stated.setting == "rudder" and not section.rudder_positive:
             raise InputError("budget.slopes: a slope with rudder needs rudder_positive in [captive].")
-        given += one.slopes(section.rudder_positive)
+        given += stated.slopes(section.rudder_positive)
     return given
 
 
-def _too_small_a_coverage(runs: Sequence[RunBudget], stated: float) -> Iterator[WarningText]:
-    if (students := max(float(one.forces.coverage.max()) for one in runs)) > SHORT_COVERAGE * stated:
+def _coverage_warnings(runs: Sequence[RunBudget], stated: float) -> Iterator[WarningText]:
+    if (
+        students := max(float(run_budget.forces.coverage.max()) for run_budget in runs)
+    ) > SHORT_COVERAGE * stated:
         yield Limitation(
             "coverage_factor_too_small",
             f"U95 is {stated:g} standard uncertainties, as the study states. With so few repeats or "
@@ -173,7 +177,7 @@ def _too_small_a_coverage(runs: Sequence[RunBudget], stated: float) -> Iterator[
         )
 
 
-def _omissions(runs: Sequence[RunBudget], sources: Sequence[Source]) -> Iterator[WarningText]:
+def _omission_warnings(runs: Sequence[RunBudget], sources: Sequence[Source]) -> Iterator[WarningText]:
     if not sources:
         yield Limitation(
             "no_error_sources",
@@ -181,9 +185,9 @@ def _omissions(runs: Sequence[RunBudget], sources: Sequence[Source]) -> Iterator
             "State sources in [captive].",
         )
     meanless = [
-        one.run.name
-        for one in runs
-        if set(one.channels) - {x.channel for x in one.run.observations if not x.order}
+        run_budget.run.name
+        for run_budget in runs
+        if set(run_budget.channels) - {x.channel for x in run_budget.run.observations if not x.order}
     ]
     if meanless:
         yield Limitation(
@@ -192,10 +196,10 @@ def _omissions(runs: Sequence[RunBudget], sources: Sequence[Source]) -> Iterator
             "oscillating part alone.",
         )
     unknown: dict[str, dict[str, None]] = defaultdict(dict)
-    for one in runs:
-        for (name, _), origin in one.slopes.items():
+    for run_budget in runs:
+        for (name, _), origin in run_budget.slopes.items():
             if origin == UNKNOWN:
-                unknown[name][one.run.name] = None
+                unknown[name][run_budget.run.name] = None
     for source in sources:
         if source.name in unknown:
             yield Limitation(
@@ -214,7 +218,7 @@ def _write(
 ) -> None:
     from yawcast.commands.budget.page import write_budget_page
 
-    reduced = csv_files.reduced_records([one.run for one in result._runs], rudder_positive)
+    reduced = csv_files.reduced_records([run_budget.run for run_budget in result._runs], rudder_positive)
     written = (
         result.table,
         result.cycle,

@@ -1,4 +1,4 @@
-"""The CSV files of `yawcast budget`."""
+"""Builds the CSV files of `yawcast budget`."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -26,28 +26,30 @@ _UNITS = {column.name: column.unit for column in SETTING_COLUMNS} | {
 
 
 def at_peak(runs: Sequence[RunBudget]) -> pd.DataFrame:
-    """A harmonic run is taken at its greatest v or r, as in Tables A16-A18."""
-    return _frame([_forces(one, slice(1)) for one in runs]).drop(columns="phase")
+    """Returns a row for each run and force. A harmonic run is at its peak v or r, as in Tables A16-A18."""
+    return _frame([_forces(run_budget, slice(1)) for run_budget in runs]).drop(columns="phase")
 
 
 def totals(runs: Sequence[RunBudget]) -> pd.DataFrame:
-    """The rows of `at_peak`, with their totals by type and their settings in place of the shares."""
+    """Returns the rows of `at_peak`, with their totals by type and their settings in place of the shares."""
     table = at_peak(runs)[["run", "component", "value", "U95"]]
-    return table.join(_frame([_totals(one) for one in runs])).assign(**_settings(runs))
+    return table.join(_frame([_totals(run_budget) for run_budget in runs])).assign(**_settings(runs))
 
 
 def by_motion(runs: Sequence[RunBudget], sources: Sequence[Source]) -> pd.DataFrame:
-    """The rows of `at_peak`, with the shares of Tables A16-A18."""
+    """Returns the rows of `at_peak`, with the shares of Tables A16-A18."""
     parts = []
-    for one in runs:
-        rows = [one.rows.index(channel) for channel in one.channels]
-        shares = shares_by_motion(one.forces, sources, one.through_motions)
-        parts.append(_columns(one, one.forces, one.channels, rows, slice(1), shares=shares))
+    for run_budget in runs:
+        rows = [run_budget.rows.index(channel) for channel in run_budget.channels]
+        shares = shares_by_motion(run_budget.forces, sources, run_budget.through_motions)
+        parts.append(
+            _columns(run_budget, run_budget.forces, run_budget.channels, rows, slice(1), shares=shares)
+        )
     return _frame(parts).drop(columns="phase")
 
 
-def _totals(one: RunBudget) -> dict[str, Any]:
-    rows, forces = [one.rows.index(channel) for channel in one.channels], one.forces
+def _totals(run_budget: RunBudget) -> dict[str, Any]:
+    rows, forces = [run_budget.rows.index(channel) for channel in run_budget.channels], run_budget.forces
     columns = forces.coverage, forces.U95_of_type("A"), forces.U95_of_type("B")
     return {name: values[rows, 0] for name, values in zip(TOTALS, columns, strict=True)}
 
@@ -56,7 +58,10 @@ def _settings(runs: Sequence[RunBudget]) -> dict[str, Any]:
     """Returns a column for each setting in use, headed with its unit."""
     columns: dict[str, Any] = {}
     for name in ("test", *SETTINGS, *CONDITIONS):
-        values = np.repeat([getattr(one.run, name) for one in runs], [len(one.channels) for one in runs])
+        values = np.repeat(
+            [getattr(run_budget.run, name) for run_budget in runs],
+            [len(run_budget.channels) for run_budget in runs],
+        )
         if name in ("test", "condition"):
             columns |= {name: values.astype(object)} if any(values) else {}
         elif name in ("speed", "drift", "rudder") or values.any():
@@ -66,20 +71,25 @@ def _settings(runs: Sequence[RunBudget]) -> dict[str, Any]:
 
 
 def through_the_cycle(runs: Sequence[RunBudget]) -> pd.DataFrame:
-    return _frame([_forces(one, slice(None)) for one in runs if one.run.frequency])
+    return _frame([_forces(run_budget, slice(None)) for run_budget in runs if run_budget.run.frequency])
 
 
-def of_means(means: Sequence[RunBudget]) -> pd.DataFrame:
-    return _frame([_forces(one, slice(None)) for one in means])
+def repeat_means(means: Sequence[RunBudget]) -> pd.DataFrame:
+    return _frame([_forces(run_budget, slice(None)) for run_budget in means])
 
 
-def of_motion(runs: Sequence[RunBudget]) -> pd.DataFrame:
+def motions(runs: Sequence[RunBudget]) -> pd.DataFrame:
     rows = list(range(len(MOTIONS)))
-    return _frame([_columns(one, one.motion, MOTIONS, rows, slice(None), IN_FILE_UNITS) for one in runs])
+    return _frame(
+        [
+            _columns(run_budget, run_budget.motion, MOTIONS, rows, slice(None), IN_FILE_UNITS)
+            for run_budget in runs
+        ]
+    )
 
 
 def reduced_records(runs: Sequence[Run], rudder_positive: str | None) -> pd.DataFrame:
-    """The runs that came from records, as a table that a study can read."""
+    """Returns the runs that came from records, as a table that a study can read."""
     rows = []
     usual = [name for name in SETTINGS if name not in ("heel", "roll_axis")]
     stated = [name for name in ("heel", "roll_axis", *CONDITIONS) if any(getattr(run, name) for run in runs)]
@@ -89,22 +99,29 @@ def reduced_records(runs: Sequence[Run], rudder_positive: str | None) -> pd.Data
             value = math.degrees(getattr(run, name)) if name in ANGLES else getattr(run, name)
             row["trim_angle" if name == "trim" else name] = value
         row["rudder"] *= -1 if rudder_positive == "port" else 1
-        for one in run.observations:
-            part = f"_{'sin' if one.sine else 'cos'}{one.order}" if one.order else "_mean"
-            row |= {one.channel + part: one.value, f"{one.channel}{part}_sd": one.sd}
-        if (dof := min(one.dof for one in run.observations)) < math.inf:
+        for observation in run.observations:
+            part = (
+                f"_{'sin' if observation.sine else 'cos'}{observation.order}"
+                if observation.order
+                else "_mean"
+            )
+            row |= {
+                observation.channel + part: observation.value,
+                f"{observation.channel}{part}_sd": observation.sd,
+            }
+        if (dof := min(observation.dof for observation in run.observations)) < math.inf:
             row["dof"] = dof
         rows.append(row)
     return pd.DataFrame(rows)
 
 
-def _forces(one: RunBudget, points: slice) -> dict[str, Any]:
-    rows = [one.rows.index(channel) for channel in one.channels]
-    return _columns(one, one.forces, one.channels, rows, points)
+def _forces(run_budget: RunBudget, points: slice) -> dict[str, Any]:
+    rows = [run_budget.rows.index(channel) for channel in run_budget.channels]
+    return _columns(run_budget, run_budget.forces, run_budget.channels, rows, points)
 
 
 def _columns(
-    one: RunBudget,
+    run_budget: RunBudget,
     budget: Budget,
     names: Sequence[str],
     rows: list[int],
@@ -112,12 +129,14 @@ def _columns(
     unit: Any = 1.0,
     shares: Mapping[str, Array] | None = None,
 ) -> dict[str, Any]:
-    phase = np.degrees(one.phase[points]) if one.run.frequency else np.full(1, np.nan)
+    phase = np.degrees(run_budget.phase[points]) if run_budget.run.frequency else np.full(1, np.nan)
     numbers = {"value": unit * budget.value, "U95": unit * budget.U95}
-    if one.scatter is not None:
-        numbers["scatter"] = one.scatter
+    if run_budget.scatter is not None:
+        numbers["scatter"] = run_budget.scatter
     return {
-        "run": np.full(len(rows) * len(phase), " + ".join(one.repeats) or one.run.name, dtype=object),
+        "run": np.full(
+            len(rows) * len(phase), " + ".join(run_budget.repeats) or run_budget.run.name, dtype=object
+        ),
         "component": np.repeat(np.array(names, dtype=object), len(phase)),
         "phase": np.tile(phase.round(6), len(rows)),
     } | {

@@ -1,4 +1,4 @@
-"""`yawcast budget`."""
+"""Defines the arguments and flags of `yawcast budget`."""
 
 from yawcast.commands.options import Out, Overwrite, StudyName
 from yawcast.outputs import terminal, writing
@@ -7,7 +7,7 @@ MOST_PRINTED = 12  # runs
 
 
 def budget(study: StudyName, out: Out = None, overwrite: Overwrite = False) -> None:
-    """The uncertainty of each run's measured forces, source by source (ITTC Appendix A)."""
+    """Give the uncertainty of each run's forces, source by source (ITTC Appendix A)."""
     from yawcast.commands.budget import tables
     from yawcast.commands.budget.budgeting import budget as work_out
 

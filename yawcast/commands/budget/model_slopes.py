@@ -1,4 +1,4 @@
-"""The force model whose slopes carry an error of a setting into a budget."""
+"""Chooses the force model whose slopes carry the error of a setting into a budget."""
 
 from collections.abc import Sequence
 
@@ -47,13 +47,13 @@ def model_for_slopes(study: Study, captive: Captive) -> tuple[Gauges | None, str
         forces = fit.campaign.values[fit.rows] / np.where(fit.channel == "N", values["length"], 1.0)
         fits = fitted.choice.errors[form.name] < WORST_MISFIT * np.sqrt(np.mean(forces[of_hull] ** 2))
         if not fits or any(
-            np.sum(1 - fit.leverage[fit.channel == one]) < LEAST_DOF for one in set(fit.channel[of_hull])
+            np.sum(1 - fit.leverage[fit.channel == channel]) < LEAST_DOF
+            for channel in set(fit.channel[of_hull])
         ):
             return None, "", ()
     # The fit may have assumed a propeller rate where the tables have none.
-    assumed = (form.fit.campaign if form.fit else captive.campaign).settings[
-        "rps"
-    ] - captive.campaign.settings["rps"]
+    fitted_runs = form.fit.campaign if form.fit else captive.campaign
+    assumed = fitted_runs.settings["rps"] - captive.campaign.settings["rps"]
 
     def gauges(motion: Motion) -> dict[str, Array]:
         rps = motion.rps + assumed[captive.campaign.layout.point_run]

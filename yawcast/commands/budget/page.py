@@ -1,4 +1,4 @@
-"""The page of `yawcast budget`."""
+"""Writes the page of `yawcast budget`."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -35,9 +35,9 @@ def write_budget_page(
     sources: Sequence[Source],
     summary: Mapping[str, object],
 ) -> None:
-    runs = [one for one in runs if one.channels]
+    runs = [budget for budget in runs if budget.channels]
     repeated = {name for mean in means for name in mean.repeats}
-    distinct = [*means, *(one for one in runs if one.run.name not in repeated)]
+    distinct = [*means, *(budget for budget in runs if budget.run.name not in repeated)]
     write_page(
         path,
         "commands/budget/budget.html",
@@ -45,11 +45,11 @@ def write_budget_page(
         summary=summary,
         tables=tables,
         zeros=zeros,
-        recorded=[one.run for one in runs][:MOST_LISTED],
+        recorded=[budget.run for budget in runs][:MOST_LISTED],
         sources=sources,
         runs=runs,
         listed=[*means, *runs][:MOST_LISTED],
-        detailed=[one for one in [*means, *runs] if one.channels][:MOST_DETAILED],
+        detailed=[budget for budget in [*means, *runs] if budget.channels][:MOST_DETAILED],
         count=len(means) + len(runs),
         unfolded=len(runs) <= MOST_OPEN,
         figures=[*_steady_figures(distinct[:MOST_LISTED]), *_cycle_figures(distinct)],
@@ -57,11 +57,11 @@ def write_budget_page(
 
 
 def _steady_figures(runs: Sequence[RunBudget]) -> Iterator[tuple[Figure, str]]:
-    """A line joins three or more runs that differ in one setting alone. The rest stand as points."""
-    steady = [one for one in runs if not one.run.frequency]
+    """Yields the steady runs' figures. A line joins three or more runs that differ in only one setting."""
+    steady = [budget for budget in runs if not budget.run.frequency]
     if not steady:
         return
-    campaign = Campaign.of([one.run for one in steady])
+    campaign = Campaign.of([budget.run for budget in steady])
     level = {setting: levels(campaign, setting) for setting in AXES}
     lines = [(len(set(level[x][members])), x, members) for x in AXES for members in alike(campaign, but=x)]
     chosen: dict[str, list[list[RunBudget]]] = {setting: [] for setting in AXES}
@@ -89,9 +89,9 @@ def _against(setting: str, lines: Sequence[Sequence[RunBudget]], points: Sequenc
             style["linestyle"], label = "none", "other runs" if lines else "runs"
         for row, channel in enumerate(rows):
             drawn = sorted(
-                (unit * getattr(one.run, setting), one.forces.value[row, 0], one.forces.U95[row, 0])
-                for one in group
-                if channel in one.channels
+                (unit * getattr(budget.run, setting), budget.forces.value[row, 0], budget.forces.U95[row, 0])
+                for budget in group
+                if channel in budget.channels
             )
             x, value, U95 = np.reshape(drawn, (-1, 3)).T
             grid[0, row].errorbar(x, value, U95, capsize=3, label=None if row else label, **style)
@@ -103,7 +103,7 @@ def _against(setting: str, lines: Sequence[Sequence[RunBudget]], points: Sequenc
 def _cycle_figures(runs: Sequence[RunBudget]) -> list[tuple[Figure, str]]:
     groups = []
     for test in ("pure_sway", "pure_yaw", "yaw_drift"):
-        of_kind = [one for one in runs if one.run.test == test]
+        of_kind = [budget for budget in runs if budget.run.test == test]
         groups += [of_kind[i : i + MOST_SERIES] for i in range(0, len(of_kind), MOST_SERIES)]
     caption = "Through the cycle with bands of ±U95, and U95 itself below. At phase 0, {} is greatest."
     rest = " Further runs are in cycle.csv." if len(groups) > MOST_CYCLE_FIGURES else ""
@@ -116,12 +116,12 @@ def _cycle_figures(runs: Sequence[RunBudget]) -> list[tuple[Figure, str]]:
 @styled
 def _cycles(runs: Sequence[RunBudget]) -> Figure:
     figure, grid = _panels(runs[0].rows)
-    for number, one in enumerate(runs):
-        phase, style = np.append(np.degrees(one.phase), 360), series(number)
-        label = f"{tables.name_of(one)[:30]}: {tables.condition(one.run)}"
-        for place, channel in enumerate(one.channels):
-            row = one.rows.index(channel)
-            value, U95 = (np.append(x[row], x[row, 0]) for x in (one.forces.value, one.forces.U95))
+    for number, budget in enumerate(runs):
+        phase, style = np.append(np.degrees(budget.phase), 360), series(number)
+        label = f"{tables.name_of(budget)[:30]}: {tables.condition(budget.run)}"
+        for place, channel in enumerate(budget.channels):
+            row = budget.rows.index(channel)
+            value, U95 = (np.append(x[row], x[row, 0]) for x in (budget.forces.value, budget.forces.U95))
             grid[0, row].fill_between(phase, value - U95, value + U95, color=style["color"], alpha=0.25, lw=0)
             grid[0, row].plot(phase, value, label=None if place else label, linewidth=0.9, **style)
             grid[1, row].plot(phase, U95, linewidth=0.9, **style)
@@ -131,7 +131,7 @@ def _cycles(runs: Sequence[RunBudget]) -> Figure:
 
 
 def _panels(forces: Sequence[str]) -> tuple[Figure, np.ndarray]:
-    """Fixed margins draw in half the time. Three rows of legend fit below."""
+    """Returns two rows of axes with fixed margins, which draw faster. Three rows of legend fit below."""
     figure = Figure(figsize=(9.0, 4.3))
     margins = {"left": 0.085, "right": 0.985, "top": 0.94, "bottom": 0.26, "hspace": 0.12}
     margins["wspace"] = 0.38 if len(forces) == 3 else 0.55

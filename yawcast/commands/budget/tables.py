@@ -1,4 +1,4 @@
-"""The tables of `yawcast budget`, for its page and for the terminal."""
+"""Builds the tables of `yawcast budget`, for its page and for the terminal."""
 
 import math
 from collections import Counter
@@ -23,6 +23,7 @@ from yawcast.outputs.tables import ShownTable
 MOTION_UNITS = ("m/s", "m/s", "deg/s", "m/s2", "m/s2", "deg/s2")
 IN_FILE_UNITS = np.array([math.degrees(1) if "deg" in unit else 1.0 for unit in MOTION_UNITS])[:, None]
 MARK = "*"  # of a force that fails Chauvenet's test
+MOST_SOURCES = 8
 SHOWN_SHARE = 5e-4  # less would read 0.0 %
 _MOTION_NAMES = dict(zip(MOTIONS, ("u", "v", "r", "du/dt", "dv/dt", "dr/dt"), strict=True))
 _UNITS = {
@@ -37,17 +38,17 @@ _UNITS |= dict.fromkeys(MOMENTS, "N·m")
 _UNITS |= dict.fromkeys(ANGLES, "°") | {"yaw_rate": "°/s"} | rig.UNITS | dict.fromkeys(POSITIONS, "m")
 
 
-def name_of(one: RunBudget) -> str:
-    return f"mean of {listed(one.repeats, 4)}" if one.repeats else one.run.name
+def name_of(budget: RunBudget) -> str:
+    return f"mean of {listed(budget.repeats, 4)}" if budget.repeats else budget.run.name
 
 
 def input_name(name: str) -> str:
-    """A property of the ship is put in words. No source may have such a name, and each stays as typed."""
+    """Returns a property of the ship in words. A source's name stays as it was typed."""
     return labels.source(name) if name in SHIP_INPUTS else name
 
 
 def condition(run: Run, but: str = "") -> str:
-    """The run's settings in words, `but` for one."""
+    """Returns the run's settings in words, without the setting that `but` names."""
     side, drift = "starboard" if run.rudder > 0 else "port", round(math.degrees(run.drift), 2)
     parts = {
         "test": run.frequency and run.test.replace("_", " "),
@@ -70,40 +71,46 @@ def _primed(runs: Sequence[RunBudget]) -> list[str]:
 
 def overview(runs: Sequence[RunBudget]) -> ShownTable:
     rows = []
-    for one in runs:
-        value, U95 = one.forces.value[:, 0], one.forces.U95[:, 0]
-        cells = [plus_minus(value[i], U95[i]) if c in one.channels else "" for i, c in enumerate(one.rows)]
+    for budget in runs:
+        value, U95 = budget.forces.value[:, 0], budget.forces.U95[:, 0]
         cells = [
-            f"{MARK} {cell}" if c in one.marked else cell for c, cell in zip(one.rows, cells, strict=True)
+            plus_minus(value[i], U95[i]) if c in budget.channels else "" for i, c in enumerate(budget.rows)
         ]
-        rows.append([name_of(one), condition(one.run), *cells])
+        cells = [
+            f"{MARK} {cell}" if c in budget.marked else cell
+            for c, cell in zip(budget.rows, cells, strict=True)
+        ]
+        rows.append([name_of(budget), condition(budget.run), *cells])
     return ShownTable(["run", "condition", *_primed(runs)], rows, 2)
 
 
-def largest_sources(runs: Sequence[RunBudget], most: int = 8) -> ShownTable:
-    names = [one.name for one in runs[0].forces.inputs]
+def largest_sources(runs: Sequence[RunBudget]) -> ShownTable:
+    names = [source.name for source in runs[0].forces.inputs]
     shares = mean_shares(runs)
-    top = [i for i in np.argsort(-shares.max(axis=1), kind="stable")[:most] if shares[i].max() >= SHOWN_SHARE]
+    largest = np.argsort(-shares.max(axis=1), kind="stable")[:MOST_SOURCES]
+    top = [i for i in largest if shares[i].max() >= SHOWN_SHARE]
     rows = [[input_name(names[i]), *(f"{100 * share:.1f}" for share in shares[i])] for i in top]
     return ShownTable(["mean share of the variance, %", *_primed(runs)], rows, 1)
 
 
-def shares(one: RunBudget) -> ShownTable:
-    """The top of Table A15."""
-    rows = [one.rows.index(channel) for channel in one.channels]
+def shares(budget: RunBudget) -> ShownTable:
+    """Returns each source's share of the variance, as at the top of ITTC's Table A15."""
+    rows = [budget.rows.index(channel) for channel in budget.channels]
     lines = [
         [input_name(source.name), source.evaluation, *(f"{100 * x:.1f}" for x in share[rows, 0])]
-        for source, share in zip(one.forces.inputs, one.forces.shares.values(), strict=True)
+        for source, share in zip(budget.forces.inputs, budget.forces.shares.values(), strict=True)
         if share[rows, 0].max() >= SHOWN_SHARE
     ]
-    return ShownTable(["share of the variance, %", "type", *(f"{c}′" for c in one.channels)], lines, 2)
+    return ShownTable(["share of the variance, %", "type", *(f"{c}′" for c in budget.channels)], lines, 2)
 
 
-def by_motion(one: RunBudget, sources: Sequence[Source]) -> ShownTable:
-    """The top of Tables A16-A18. It has no rows unless an error of the motion counts."""
-    rows = [one.rows.index(channel) for channel in one.channels]
-    found = shares_by_motion(one.forces, sources, one.through_motions)
-    shown = {name: share[rows, 0] for name, share in found.items() if share[rows, 0].max() >= SHOWN_SHARE}
+def by_motion(budget: RunBudget, sources: Sequence[Source]) -> ShownTable:
+    """Returns the shares by motion, as at the top of Tables A16-A18, if any error of the motion counts."""
+    rows = [budget.rows.index(channel) for channel in budget.channels]
+    by_quantity = shares_by_motion(budget.forces, sources, budget.through_motions)
+    shown = {
+        name: share[rows, 0] for name, share in by_quantity.items() if share[rows, 0].max() >= SHOWN_SHARE
+    }
     words = _MOTION_NAMES | {FORCE: "measured force"}
     lines = [
         [
@@ -112,18 +119,18 @@ def by_motion(one: RunBudget, sources: Sequence[Source]) -> ShownTable:
         ]
         for name, share in shown.items()
     ]
-    columns = ["the same by quantity, %", *(f"{c}′" for c in one.channels)]
+    columns = ["the same by quantity, %", *(f"{c}′" for c in budget.channels)]
     return ShownTable(columns, lines if shown.keys() & MOTIONS else [], 1)
 
 
-def totals(one: RunBudget, sources: Sequence[Source]) -> ShownTable:
-    """The middle and the bottom of Tables A15-A18."""
-    forces = one.forces
+def totals(budget: RunBudget, sources: Sequence[Source]) -> ShownTable:
+    """Returns the forces and their total uncertainties, as in the lower parts of Tables A15-A18."""
+    forces = budget.forces
     on_force = forces.part([x.name for x in sources if x.evaluation == "B" and x.affects != "speed"])
-    newtons = (on_force.U95 * one.scales)[:, 0]
+    newtons = (on_force.U95 * budget.scales)[:, 0]
     value, U95, span = forces.value[:, 0], forces.U95[:, 0], np.ptp(forces.value, axis=1)
     lines = {
-        "gauge force F (N, N·m)": map(rounded, one.gauge[:, 0], U95 * one.scales[:, 0]),
+        "gauge force F (N, N·m)": map(rounded, budget.gauge[:, 0], U95 * budget.scales[:, 0]),
         "U_F: gauges and settings but speed": map(rounded, newtons, newtons),
         "value": map(rounded, value, U95),
         "U95": map(rounded, U95, U95),
@@ -132,20 +139,20 @@ def totals(one: RunBudget, sources: Sequence[Source]) -> ShownTable:
         "coverage factor": map("{:.2f}".format, forces.coverage[:, 0]),
         "U95, % of the value": map(_percent_of, U95, value),
     }
-    if one.run.frequency:
+    if budget.run.frequency:
         lines |= {"range over the cycle": map(rounded, span, U95)}
         lines |= {"U95, % of the range": map(_percent_of, U95, span)}
-    if one.scatter is not None:
-        lines |= {"sd of one run": map(rounded, one.scatter[:, 0], one.scatter[:, 0])}
+    if budget.scatter is not None:
+        lines |= {"sd of one run": map(rounded, budget.scatter[:, 0], budget.scatter[:, 0])}
     rows = [
-        [label, *(cell for cell, c in zip(cells, one.rows, strict=True) if c in one.channels)]
+        [label, *(cell for cell, c in zip(cells, budget.rows, strict=True) if c in budget.channels)]
         for label, cells in lines.items()
     ]
-    return ShownTable(["", *(f"{c}′" for c in one.channels)], rows, 1)
+    return ShownTable(["", *(f"{c}′" for c in budget.channels)], rows, 1)
 
 
-def motion(one: RunBudget) -> ShownTable:
-    value, U95 = ((IN_FILE_UNITS * x)[:, 0].round(9) for x in (one.motion.value, one.motion.U95))
+def motion(budget: RunBudget) -> ShownTable:
+    value, U95 = ((IN_FILE_UNITS * x)[:, 0].round(9) for x in (budget.motion.value, budget.motion.U95))
     rows = [
         [f"{_MOTION_NAMES[name]} ({unit.replace('2', '²')})", rounded(x, U), rounded(U, U)]
         for name, unit, x, U in zip(MOTIONS, MOTION_UNITS, value, U95, strict=True)
@@ -155,17 +162,17 @@ def motion(one: RunBudget) -> ShownTable:
 
 
 def stated(sources: Sequence[Source], runs: Sequence[RunBudget]) -> ShownTable:
-    origins = Counter((source, origin) for one in runs for (source, _), origin in one.slopes.items())
+    origins = Counter((source, origin) for budget in runs for (source, _), origin in budget.slopes.items())
     rows = [
         [
-            one.name,
-            labels.channel(one.affects) + f" from {one.crosstalk}" * bool(one.crosstalk),
-            one.scope,
-            one.evaluation,
-            size_of(one),
-            "; ".join(origin for (name, origin), _ in origins.most_common() if name == one.name),
+            source.name,
+            labels.channel(source.affects) + (f" from {source.crosstalk}" if source.crosstalk else ""),
+            source.scope,
+            source.evaluation,
+            size_of(source),
+            "; ".join(origin for (name, origin), _ in origins.most_common() if name == source.name),
         ]
-        for one in sources
+        for source in sources
     ]
     return ShownTable(["source", "affects", "scope", "type", "U95", "slopes from"], rows, 6)
 
@@ -173,15 +180,15 @@ def stated(sources: Sequence[Source], runs: Sequence[RunBudget]) -> ShownTable:
 def records(runs: Sequence[RunBudget]) -> ShownTable:
     rows = [
         [
-            one.run.name,
+            budget.run.name,
             record.file,
             "subtracted" if record.zero else "none",
             f"{record.start:.1f} to {record.end:.1f}",
             str(record.cycles or ""),
-            *(f"{100 * record.order_effect[c]:.1f}" if c in record.order_effect else "" for c in one.rows),
+            *(f"{100 * record.order_effect[c]:.1f}" if c in record.order_effect else "" for c in budget.rows),
         ]
-        for one in runs
-        if (record := one.run.record)
+        for budget in runs
+        if (record := budget.run.record)
     ]
     return ShownTable(
         ["run", "file", "zero", "analysed, s", "cycles", *(f"{c} left out, %" for c in runs[0].rows)], rows, 3

@@ -1,4 +1,4 @@
-"""The zero readings of a campaign's records, and how they drift from run to run."""
+"""Shows the zero readings of a campaign's records, and how they drift from run to run."""
 
 from collections.abc import Sequence
 
@@ -48,8 +48,8 @@ def drift(runs: Sequence[Run]) -> ShownTable:
         values, sd = np.array([(zero.value, zero.sd) for zero in own.values()]).T
         if len(values) > 1:
             noise = float(np.median(sd))
-            sizes = values[0], values[-1], np.ptp(values), np.abs(np.diff(values)).max(), noise
-            rows.append([heading(gauge), *(_shown(size, noise) for size in sizes)])
+            figures = values[0], values[-1], np.ptp(values), np.abs(np.diff(values)).max(), noise
+            rows.append([heading(gauge), *(_shown(size, noise) for size in figures)])
     return ShownTable(["zero of", "first", "last", "range", "largest step", "sd of one reading"], rows, 1)
 
 

@@ -1,1 +1,1 @@
-"""`yawcast calibrate`."""
+"""Implements `yawcast calibrate`."""

@@ -1,4 +1,4 @@
-"""`yawcast calibrate`: a calibration's results and their budgets."""
+"""Computes `yawcast calibrate`: a calibration's results and their budgets."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from forces_ua.calibration.outcome import Agreement, CalibratedValue
 from forces_ua.calibration.uncertain_number import Measured, budget_of, correlation
 from forces_ua.errors import warning_keys
 from forces_ua.gum import coverage_factor
-from yawcast.inputs.calibration.loading import Loaded, load
+from yawcast.inputs.calibration.loading import LoadedCalibration, load
 from yawcast.inputs.locating import locate
 from yawcast.inputs.toml.memory_files import Given
 from yawcast.inputs.toml.units import UNITS
@@ -36,7 +36,7 @@ class Calibration(Shown):
     @property
     def passed(self) -> bool:
         """Whether every check against a known body, and every target of a plan, is met."""
-        return all(one["passed"] for one in (*self.summary["checks"], *self.summary["targets"]))
+        return all(check["passed"] for check in (*self.summary["checks"], *self.summary["targets"]))
 
     def _blocks(self) -> list[Any]:
         from yawcast.commands.calibrate import tables
@@ -62,7 +62,7 @@ def calibrate(file: Given, *, out: str | Path | None = None, overwrite: bool = F
     return Calibration(summary)
 
 
-def _summary(loaded: Loaded, title: str) -> dict[str, Any]:
+def _summary(loaded: LoadedCalibration, title: str) -> dict[str, Any]:
     outcome = loaded.outcome
     pairs = [
         {"results": [a, b], "correlation": correlation(outcome.results[a].number, outcome.results[b].number)}
@@ -99,13 +99,19 @@ def _result(result: CalibratedValue) -> dict[str, Any]:
 
 
 def _budget(number: Measured) -> list[dict[str, Any]]:
-    """Largest first. A contribution is |c_i| u_i, in the result's unit."""
+    """Returns the budget's lines, the largest first. A contribution is |c_i| u_i, in the result's unit."""
     if not number.parts:
         return []
     budget = budget_of(number.parts)
     lines = [
-        {"source": one.name, "type": one.evaluation, "dof": one.dof, "contribution": one.sd, "share": share}
-        for one, share in zip(budget.inputs, map(float, budget.shares.values()), strict=True)
+        {
+            "source": source.name,
+            "type": source.evaluation,
+            "dof": source.dof,
+            "contribution": source.sd,
+            "share": share,
+        }
+        for source, share in zip(budget.inputs, map(float, budget.shares.values()), strict=True)
         if share > NEGLIGIBLE
     ]
     return sorted(lines, key=lambda line: -line["share"])

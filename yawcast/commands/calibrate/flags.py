@@ -1,4 +1,4 @@
-"""`yawcast calibrate`."""
+"""Defines the arguments and flags of `yawcast calibrate`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -17,7 +17,7 @@ Out = Annotated[
 
 
 def calibrate(file: CalibrationName, out: Out = None, overwrite: Overwrite = False) -> None:
-    """Mass, inertia, draft, speed, angles, gauges or carriage motion from readings, with the budget."""
+    """Work out mass, inertia, draft, speed, angles, gauges or carriage motion, with budgets."""
     from yawcast.commands.calibrate import tables
     from yawcast.commands.calibrate.calibrating import calibrate as work_out
 

@@ -1,4 +1,4 @@
-"""The page of `yawcast calibrate`."""
+"""Writes the page of `yawcast calibrate`."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -16,24 +16,26 @@ MOST_BARS = 8
 
 
 def write_calibration_page(path: Path, summary: Mapping[str, Any], plots: Sequence[Plot]) -> None:
-    budgets = {name: one["budget"] for name, one in summary["results"].items() if len(one["budget"]) > 1}
+    budgets = {
+        name: result["budget"] for name, result in summary["results"].items() if len(result["budget"]) > 1
+    }
     write_page(
         path,
         "commands/calibrate/calibration.html",
         title=summary["title"],
         summary=summary,
         tables=tables,
-        figures=[(drawn(plot), plot.caption) for plot in plots],
+        figures=[(draw_plot(plot), plot.caption) for plot in plots],
         shares=_shares(budgets) if budgets else None,
     )
 
 
 @styled
-def drawn(plot: Plot) -> Figure:
+def draw_plot(plot: Plot) -> Figure:
     figure, ((axes,),) = panels(height=2.9)
-    for i, line in enumerate(one for one in plot.series if not one.points):
+    for i, line in enumerate(curve for curve in plot.series if not curve.points):
         axes.plot(line.x, line.y, label=line.label, **series(i))
-    for i, points in enumerate(one for one in plot.series if one.points):
+    for i, points in enumerate(curve for curve in plot.series if curve.points):
         fill = BLACK if i else "none"
         axes.plot(points.x, points.y, MARKERS[i], color=BLACK, markerfacecolor=fill, label=points.label)
     axes.set(xlabel=plot.x_label, ylabel=plot.y_label)
@@ -41,7 +43,7 @@ def drawn(plot: Plot) -> Figure:
     if plot.logarithmic:
         axes.set_xscale("log", base=2)
         axes.xaxis.set(major_formatter=ScalarFormatter(), minor_formatter=NullFormatter())
-    if any(one.label for one in plot.series):
+    if any(curve.label for curve in plot.series):
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
     return figure
 

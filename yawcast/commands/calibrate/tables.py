@@ -1,4 +1,4 @@
-"""A calibration's summary as tables of text, for the terminal and the page alike."""
+"""Builds tables of text from a calibration's summary, for both the terminal and the page."""
 
 from forces_ua.reading.description import listed
 from yawcast.outputs.digits import plus_minus, rounded
@@ -24,14 +24,14 @@ def results(summary: Summary) -> ShownTable:
     rows = [
         [
             name,
-            one["meaning"],
-            one["unit"],
-            f"± {_size(one['U95'])}" if one["affects"] else plus_minus(one["value"], one["U95"]),
-            _size(one["sd"]),
-            f"{one['k']:.2f}",
-            _dof(one["dof"]),
+            result["meaning"],
+            result["unit"],
+            f"± {_size(result['U95'])}" if result["affects"] else plus_minus(result["value"], result["U95"]),
+            _size(result["sd"]),
+            f"{result['k']:.2f}",
+            _dof(result["dof"]),
         ]
-        for name, one in summary["results"].items()
+        for name, result in summary["results"].items()
     ]
     return ShownTable(("Result", "", "Unit", "Value ± U95", "sd", "k", "dof"), rows, 3)
 
@@ -52,7 +52,7 @@ def budget(result: Summary) -> ShownTable:
 
 
 def short_budget(summary: Summary) -> ShownTable:
-    """The largest sources of each result, and the rest as one."""
+    """Returns the largest sources of each result, with the rest added up in one row."""
     most, rows = max(2, SHORT_BUDGET // len(summary["results"])), []
     for name, result in summary["results"].items():
         lines = result["budget"]
@@ -72,16 +72,16 @@ def short_budget(summary: Summary) -> ShownTable:
 def _compared(checks: list[Summary], verdicts: tuple[str, str]) -> list[list[str]]:
     return [
         [
-            one["result"],
-            one["unit"],
+            check["result"],
+            check["unit"],
             *(
-                rounded(x, one["limit"])
-                for x in (one["found"], one["expected"], one["found"] - one["expected"])
+                rounded(x, check["limit"])
+                for x in (check["found"], check["expected"], check["found"] - check["expected"])
             ),
-            _size(one["limit"]),
-            verdicts[not one["passed"]],
+            _size(check["limit"]),
+            verdicts[not check["passed"]],
         ]
-        for one in checks
+        for check in checks
     ]
 
 
@@ -96,35 +96,47 @@ def targets(summary: Summary) -> ShownTable:
 
 
 def plan(summary: Summary) -> ShownTable:
-    rows = [[one["position"], one["weight"], str(one["number"])] for one in summary["plan"]]
+    rows = [
+        [placement["position"], placement["weight"], str(placement["number"])]
+        for placement in summary["plan"]
+    ]
     return ShownTable(("Position", "Weight", "Number"), rows, 2)
 
 
 def workings(summary: Summary) -> ShownTable:
     rows = [
         [
-            one["name"],
-            one["unit"],
-            plus_minus(one["value"], one["U95"]) if one["U95"] else f"{one['value']:.3g}",
+            working["name"],
+            working["unit"],
+            plus_minus(working["value"], working["U95"]) if working["U95"] else f"{working['value']:.3g}",
         ]
-        for one in summary["workings"]
+        for working in summary["workings"]
     ]
     return ShownTable(("Workings", "Unit", "Value ± U95"), rows, 2)
 
 
 def readings(summary: Summary) -> ShownTable:
-    def sizes(sds: list[float]) -> str:
+    def sd_range(sds: list[float]) -> str:
         least, most = _size(min(sds)), _size(max(sds))
         return "exact" if not max(sds) else most if least == most else f"{least} to {most}"
 
     rows = [
-        [key, one["unit"], listed([f"{value:.7g}" for value in one["values"]], 60), sizes(one["sd"])]
-        for key, one in summary["readings"].items()
+        [
+            key,
+            reading["unit"],
+            listed([f"{value:.7g}" for value in reading["values"]], 60),
+            sd_range(reading["sd"]),
+        ]
+        for key, reading in summary["readings"].items()
     ]
     return ShownTable(("Reading", "Unit", "Value", "sd"), rows, 3)
 
 
 def remarks(summary: Summary) -> list[str]:
-    """The advice, and the readings whose uncertainty the budget lacks."""
-    exact = [key for key, one in summary["readings"].items() if not any(one["sd"]) and any(one["values"])]
+    """Returns the advice, and the readings whose uncertainty the budget lacks."""
+    exact = [
+        key
+        for key, reading in summary["readings"].items()
+        if not any(reading["sd"]) and any(reading["values"])
+    ]
     return [*summary["advice"], *([f"Taken as exact: {listed(exact, 8)}."] if exact else [])]

@@ -1,1 +1,1 @@
-"""`yawcast check`."""
+"""Implements `yawcast check`."""

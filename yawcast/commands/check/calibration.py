@@ -1,4 +1,4 @@
-"""`yawcast check` of a calibration: its readings, and what comes of them."""
+"""Examines a calibration for `yawcast check`: its readings, and the results from them."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,9 +13,9 @@ from yawcast.inputs.calibration.loading import load
 
 def examine_calibration(path: Path) -> Examined:
     def figures() -> Iterator[tuple[Any, str]]:
-        from yawcast.commands.calibrate.page import drawn
+        from yawcast.commands.calibrate.page import draw_plot
 
-        return ((drawn(plot), plot.caption) for plot in load(path).outcome.plots)
+        return ((draw_plot(plot), plot.caption) for plot in load(path).outcome.plots)
 
     parts = passed_over.entries(part for table in load(path).tables for part in table.passed_over)
     summary = calibrate(path).summary | {"passed_over": parts}

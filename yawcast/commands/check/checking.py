@@ -1,4 +1,4 @@
-"""`yawcast check`: what was understood of a file, and what looks unlikely."""
+"""Computes `yawcast check`: what was understood of a file, and what looks unlikely."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -35,7 +35,9 @@ class Check(Shown):
         return self.summary["warnings"]
 
     def _blocks(self) -> list[Any]:
-        return [part for one in self._shown for part in (one.text, (one.columns, one.rows, one.left))]
+        return [
+            part for block in self._shown for part in (block.text, (block.columns, block.rows, block.left))
+        ]
 
 
 def check(study: Given, *, out: str | Path | None = None, overwrite: bool = False) -> Check:

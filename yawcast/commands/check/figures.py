@@ -1,4 +1,4 @@
-"""Each table's forces against its motions, so that a wrong sign, unit or column shows at a glance."""
+"""Draws each table's forces against its motions, so that a wrong sign, unit or column shows at a glance."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -18,7 +18,7 @@ _LABELS = {"drift": "Drift angle [°]", "rudder": "Rudder angle to starboard [°
 
 
 def force_figures(tables: Sequence[TableAsRead], ship: Ship) -> Iterator[tuple[Figure, str]]:
-    groups = [(one.table.name, one.runs) for one in tables]
+    groups = [(table.table.name, table.runs) for table in tables]
     if len(groups) > MOST_TABLES:
         groups = [(f"All {len(groups)} tables", [run for _, runs in groups for run in runs])]
     normalised = ship.keys() >= {"water_density", "draft"}
@@ -63,7 +63,7 @@ def _forces(runs: Sequence[Run], ship: Ship, normalised: bool) -> Figure:
             force = layout.history(water, channel) / scale
             mixed = with_another | (other_speed & (name != "speed"))
             _panel(ax, campaign, motions[name], force, shown & layout.measured(channel), mixed)
-            ax.set(xlabel=_LABELS.get(name, "Speed [m/s]"), ylabel=channel + "′" * normalised)
+            ax.set(xlabel=_LABELS.get(name, "Speed [m/s]"), ylabel=f"{channel}′" if normalised else channel)
     return figure
 
 
@@ -78,6 +78,6 @@ def _panel(ax: Any, campaign: Campaign, x: Any, y: Any, shown: Any, with_another
         points = layout.first_point[shown & others & steady]
         ax.plot(x[points], y[points], "o", color=colour, mfc=fill, ms=3.5, mew=0.8, rasterized=many)
         cycles = [layout.points_of(run) for run in np.flatnonzero(shown & others & ~steady).tolist()]
-        loops = [np.r_[np.nan, one[cycle], one[cycle.start]] for one in (x, y) for cycle in cycles]
+        loops = [np.r_[np.nan, values[cycle], values[cycle.start]] for values in (x, y) for cycle in cycles]
         ax.plot(*np.reshape(loops, (2, -1)), color=colour, linewidth=0.7, rasterized=many)
     ax.grid(alpha=0.25)

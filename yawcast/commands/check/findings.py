@@ -1,4 +1,4 @@
-"""What `check` makes of any kind of file. The terminal and the page show the same blocks."""
+"""Holds what `check` finds in any kind of file. The terminal and the page show the same blocks."""
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 
 class Block(NamedTuple):
-    """A sentence, a table, or a sentence over a table. The first `left` columns hold words."""
+    """Holds a sentence, a table, or a sentence over a table. The first `left` columns hold words."""
 
     text: str = ""
     columns: Sequence[str] = ()

@@ -1,4 +1,4 @@
-"""`yawcast check`."""
+"""Defines the arguments and flags of `yawcast check`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -35,4 +35,5 @@ def check(study: AnyFile, out: Out = None, overwrite: Overwrite = False) -> None
     if examined.fault:
         raise examined.fault
     count = len(examined.summary["warnings"])
-    terminal.say(f"{count} warning{'s' * (count > 1)}." if count else "Nothing looks implausible.")
+    noun = "warnings" if count > 1 else "warning"
+    terminal.say(f"{count} {noun}." if count else "Nothing looks implausible.")

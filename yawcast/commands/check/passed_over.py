@@ -1,4 +1,4 @@
-"""What the readers passed over, as `check` lists it."""
+"""Lists the parts of the input files that the readers did not use."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -17,7 +17,7 @@ def entries(passed_over: Iterable[PassedOver]) -> list[dict[str, str]]:
 
 
 def block(listed_parts: Sequence[Mapping[str, str]]) -> Block:
-    """Files that are alike share a row, which shows the text of the first."""
+    """Returns the table of those parts. Files that are alike share a row, with the text of the first."""
     alike = defaultdict(list)
     for part in listed_parts:
         alike[part["place"], part["reason"]].append(part)

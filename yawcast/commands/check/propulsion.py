@@ -1,4 +1,4 @@
-"""How the open-water and resistance tables were read, and the curves that the MMG model took from them."""
+"""Shows how the open-water and resistance tables were read, and the MMG model's curves from them."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -18,7 +18,7 @@ _KINDS = {"open_water": (OPEN_WATER, ("k0", "k1", "k2")), "resistance": (RESISTA
 def propulsion_tables(
     captive: CaptiveSection | None, forms: Sequence[Form], ship: Ship
 ) -> Iterator[tuple[Table, dict[str, Any]]]:
-    """Each table, with its points and the coefficients of any MMG model that it bears on."""
+    """Yields each table, with its points and the MMG coefficients that depend on it."""
     values = next((form.nominal(ship) for form in forms if form.model.is_modular), {})
     for kind, (columns, names) in _KINDS.items():
         if not (file := getattr(captive, kind, None)):
@@ -50,7 +50,7 @@ def propulsion_figures(tables: Sequence[Mapping[str, Any]], ship: Ship) -> Itera
     from yawcast.outputs.drawing import BLACK, BLUE, ORANGE, panels, styled
 
     @styled
-    def drawn(table: Mapping[str, Any]) -> Any:
+    def draw(table: Mapping[str, Any]) -> Any:
         figure, ((ax,),) = panels()
         points, c = {name: np.array(x, float) for name, x in table["points"].items()}, table["coefficients"]
         if table["kind"] == "open_water":
@@ -71,5 +71,6 @@ def propulsion_figures(tables: Sequence[Mapping[str, Any]], ship: Ship) -> Itera
         ax.legend()
         return figure
 
-    for table in (one for one in tables if "points" in one):
-        yield drawn(table), f"{table['name']}: the {table['kind'].replace('_', '-')} table."
+    for table in tables:
+        if "points" in table:
+            yield draw(table), f"{table['name']}: the {table['kind'].replace('_', '-')} table."

@@ -1,4 +1,4 @@
-"""`yawcast check` of references: how each column and each row of their table was read."""
+"""Examines references for `yawcast check`: how each column and each row of their table was read."""
 
 from collections.abc import Iterator
 from dataclasses import asdict

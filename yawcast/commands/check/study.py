@@ -1,4 +1,4 @@
-"""`yawcast check`: what was understood of a study and its tables."""
+"""Examines a study for `yawcast check`: what was understood of it and its tables."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -30,7 +30,7 @@ from yawcast.outputs import writing
 
 
 def examine_study(path: Path) -> Examined:
-    """Where the files can be read but the model cannot be made, what was read often shows why."""
+    """Examines a study. If its model cannot be built, the files are still shown, as they often say why."""
     fault = None
     if study_command(path) == "run":
         try:
@@ -38,9 +38,13 @@ def examine_study(path: Path) -> Examined:
             return _examined(path, loaded.study, loaded.captive, loaded.forms, loaded.warnings)
         except InputError as error:
             fault = error
-    study, _, of_calibrations = read_with_calibrations(path, Study)
+    study, _, calibration_warnings = read_with_calibrations(path, Study)
     captive = study.captive.load(study.as_tested().ship.nominal) if study.captive else None
-    warnings = [*of_calibrations, *ship_warnings(study.ship.nominal), *(captive.warnings if captive else ())]
+    warnings = [
+        *calibration_warnings,
+        *ship_warnings(study.ship.nominal),
+        *(captive.warnings if captive else ()),
+    ]
     if fault and captive and (fitted := _fit_of_a_bare_hull(study, captive)):
         warnings += fitted.warnings
         if study.ship.rudder_rate:  # so a manoeuvre may be meant
@@ -52,7 +56,7 @@ def examine_study(path: Path) -> Examined:
 
 
 def _fit_of_a_bare_hull(study: Study, captive: Captive) -> CampaignFit | None:
-    """Returns None unless named sets of terms or listed ones fit it: any other fault stays a fault."""
+    """Returns the fit of a bare hull's runs, or None if the study has some other fault."""
     if has_rudder_angles(captive.campaign):
         return None
     try:
@@ -91,7 +95,7 @@ def _summary(
     propulsion = list(propulsion_tables(study.captive, forms, study.ship.nominal))
     printed = study.model.printed if study.model else ()
     files: list[Table | Provenance | PrintedTable] = [
-        *(understood.table for understood in (captive.tables if captive else ())),
+        *(as_read.table for as_read in (captive.tables if captive else ())),
         *(run.record for run in runs if run.record),
         *(table for table, _ in propulsion),
         *printed,
@@ -116,22 +120,27 @@ def _summary(
     return writing.plain(writing.header(study.title or path.stem) | summary)
 
 
-def _table(understood: TableAsRead) -> dict[str, Any]:
-    stated = {key: value for key, value in vars(understood.conventions).items() if key != "waves"}
-    return _as_read(understood.table) | {"rows": len(understood.runs)} | stated
+def _table(as_read: TableAsRead) -> dict[str, Any]:
+    stated = {key: value for key, value in vars(as_read.conventions).items() if key != "waves"}
+    return _as_read(as_read.table) | {"rows": len(as_read.runs)} | stated
 
 
 def _as_read(table: Table) -> dict[str, Any]:
-    found = sorted(table.found.items(), key=lambda item: item[1].position)
+    in_order = sorted(table.found.items(), key=lambda item: item[1].position)
     return {
         "name": table.name,
         "from": table.lines[0],
         "to": table.lines[-1],
         "counted_in": table.line_word,
         "columns": {
-            name: {"position": one.position + 1, "header": one.header, "unit": one.unit, "factor": one.factor}
-            | ({"period": True} if one.period else {})
-            for name, one in found
+            name: {
+                "position": column.position + 1,
+                "header": column.header,
+                "unit": column.unit,
+                "factor": column.factor,
+            }
+            | ({"period": True} if column.period else {})
+            for name, column in in_order
         },
         "constants": {
             name: values[0]
@@ -143,13 +152,15 @@ def _as_read(table: Table) -> dict[str, Any]:
 
 
 def _record(run: Run, used: Provenance) -> dict[str, Any]:
-    means = {one.channel: one.value for one in run.observations if not one.order}
+    means = {
+        observation.channel: observation.value for observation in run.observations if not observation.order
+    }
     part = {"from": used.start, "to": used.end, "cycles": used.cycles}
     return {"run": run.name, "file": used.file, **part, "means": means}
 
 
 def _printed(table: PrintedTable) -> dict[str, Any]:
-    """A row that is left out has no name, value or U95."""
+    """Describes a table of coefficients. A row that is left out has no name, value or U95."""
     rows = [
         {"line": row.line, "printed": row.printed, "cell": row.cell, "how": row.how}
         | (
@@ -167,10 +178,10 @@ def _printed(table: PrintedTable) -> dict[str, Any]:
 
 
 def _runs(runs: Sequence[Run]) -> dict[str, Any]:
-    """Ranges are in the files' units, with the rudder positive to starboard."""
+    """Describes the runs. Ranges are in the files' units, with the rudder positive to starboard."""
     settings = {name: np.array([getattr(run, name) for run in runs]) for name in SETTINGS}
     settings = {name: np.degrees(x) if name in ANGLES else x for name, x in settings.items() if x.any()}
-    channels = [one.channel for run in runs for one in run.observations]
+    channels = [observation.channel for run in runs for observation in run.observations]
     return {
         "count": len(runs),
         "observations": len(channels),
@@ -180,7 +191,7 @@ def _runs(runs: Sequence[Run]) -> dict[str, Any]:
 
 
 def _source(source: Source) -> dict[str, Any]:
-    """`U95` is None where each observation has its own."""
+    """Describes a source. Its `U95` is None if each observation has its own."""
     absolute = np.degrees(source.absolute) if source.affects in IN_DEGREES else source.absolute
     return {
         "name": source.name,

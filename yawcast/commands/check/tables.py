@@ -1,4 +1,4 @@
-"""What `yawcast check` understood, as lines and tables."""
+"""Lays out what `yawcast check` understood as lines and tables."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -44,16 +44,16 @@ def ship(summary: Summary) -> Rows:
     return [
         (
             name,
-            plus_minus(one["value"], one["U95"]) if one["U95"] else f"{one['value']:g}",
+            plus_minus(number["value"], number["U95"]) if number["U95"] else f"{number['value']:g}",
             UNITS.get(name, ""),
         )
-        for name, one in summary["ship"].items()
+        for name, number in summary["ship"].items()
     ]
 
 
 def full_size(summary: Summary) -> str:
-    """The figures that an architect knows by heart, so that a wrong unit or scale shows."""
-    given = {name: one["value"] for name, one in summary["ship"].items()}
+    """Returns the full-size figures that an architect knows by heart, so that a wrong unit shows."""
+    given = {name: number["value"] for name, number in summary["ship"].items()}
     length, scale = given["length"], given.get("scale", 1.0)
     parts = [f"{length * scale:.4g} m long"]
     if "speed" in given:
@@ -72,8 +72,10 @@ def table_heading(table: Summary) -> str:
         parts.append(f"inertia {table['inertia']}")
     if table["added_mass"] == "removed":
         masses = ", ".join(f"{name} = {value:g}" for name, value in table["added_masses"].items())
-        terms = "added-mass terms" + " and Munk's moment" * (table["munk_moment"] == "removed")
-        parts.append(f"{terms} put back" + f" with {masses}" * bool(masses))
+        terms = "added-mass terms"
+        if table["munk_moment"] == "removed":
+            terms += " and Munk's moment"
+        parts.append(f"{terms} put back with {masses}" if masses else f"{terms} put back")
     for words, origin in (
         ("N about", table["moment_origin"]),
         ("speed and drift at", table["motion_origin"]),
@@ -93,26 +95,26 @@ def table_heading(table: Summary) -> str:
 
 
 def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def records(summary: Summary) -> Block:
     rows: Rows = [
         (
-            one["run"],
-            one["file"],
-            f"{one['from']:.4g} to {one['to']:.4g}",
-            str(one["cycles"] or ""),
-            *(f"{one['means'][name]:z.4g}" if name in one["means"] else "" for name in FORCES),
+            record["run"],
+            record["file"],
+            f"{record['from']:.4g} to {record['to']:.4g}",
+            str(record["cycles"] or ""),
+            *(f"{record['means'][name]:z.4g}" if name in record["means"] else "" for name in FORCES),
         )
-        for one in summary["records"]
+        for record in summary["records"]
     ]
     heading = "Records: mean forces in the ship's axes, in N and N·m about midship, with inertia"
-    return Block(heading * bool(rows), ("Run", "Record", "Part used", "Cycles", *FORCES), rows, 3)
+    return Block(heading if rows else "", ("Run", "Record", "Part used", "Cycles", *FORCES), rows, 3)
 
 
 def columns(table: Summary) -> Rows:
-    """A force's harmonics share a row where they are read alike."""
+    """Lists how each column was read. A force's harmonics share a row if they were read alike."""
 
     def likeness(item: tuple[str, Summary]) -> tuple[object, ...]:
         return re.sub(r"(sin|cos)\d+$", "", item[0]), item[1]["unit"], item[1]["factor"]
@@ -121,7 +123,7 @@ def columns(table: Summary) -> Rows:
     for _, group in groupby(table["columns"].items(), likeness):
         names, alike = zip(*group, strict=True)
         ends = slice(None, None, max(len(names) - 1, 1))
-        spans = ([one["position"] for one in alike], [one["header"] for one in alike], names)
+        spans = ([column["position"] for column in alike], [column["header"] for column in alike], names)
         unit, factor = alike[0]["unit"] or "", alike[0]["factor"]
         rows.append(
             (
@@ -137,7 +139,8 @@ def coefficients(table: Summary) -> Block:
     def as_read(row: Summary) -> tuple[str, str]:
         if "name" not in row:
             return "left out", ""
-        return row["name"], f"{row['value']:z.6g}" + f" ± {row['U95']:.2g}" * bool(row["U95"])
+        value = f"{row['value']:z.6g}"
+        return row["name"], f"{value} ± {row['U95']:.2g}" if row["U95"] else value
 
     return Block(
         f"{table['name']}: coefficients, here {_FORCES[table['normalised']]}",
@@ -172,23 +175,25 @@ def campaign(summary: Summary) -> str:
         sum(kind[key] for kind in summary["runs"].values()) for key in ("count", "observations")
     )
     again = sum(table["rows"] for table in summary["tables"]) - count
-    recurring = f" Rows that list a run again, and count once: {again}." * bool(again)
+    recurring = f" Rows that list a run again, and count once: {again}." if again else ""
     return f"{_counted(count, 'run')}, with {_counted(observations, 'observation')}.{recurring}"
 
 
 def sources(summary: Summary) -> Rows:
     rows: Rows = []
-    for one in summary["sources"]:
-        unit = f"× {one['crosstalk']}" if "crosstalk" in one else UNITS.get(one["affects"], "N or N·m")
-        sizes = [f"{one['U95']:.3g} {unit}"] if one["U95"] else []
-        sizes += [f"{100 * one['U95_relative']:.3g} %"] if one["U95_relative"] else []
-        size = "each observation's own" if one["U95"] is None else " + ".join(sizes) or "0"
-        rows.append((one["name"], one["affects"], one["scope"], size))
+    for source in summary["sources"]:
+        unit = (
+            f"× {source['crosstalk']}" if "crosstalk" in source else UNITS.get(source["affects"], "N or N·m")
+        )
+        terms = [f"{source['U95']:.3g} {unit}"] if source["U95"] else []
+        terms += [f"{100 * source['U95_relative']:.3g} %"] if source["U95_relative"] else []
+        size = "each observation's own" if source["U95"] is None else " + ".join(terms) or "0"
+        rows.append((source["name"], source["affects"], source["scope"], size))
     return rows
 
 
 def forms(summary: Summary) -> Rows:
     return [
-        (name, one["kind"], str(len(one["fitted"])), str(len(one["given"])), " ".join(one["left_out"]))
-        for name, one in summary["forms"].items()
+        (name, form["kind"], str(len(form["fitted"])), str(len(form["given"])), " ".join(form["left_out"]))
+        for name, form in summary["forms"].items()
     ]

@@ -1,4 +1,4 @@
-"""`yawcast check` of a trials file: what was read from each record, and where its manoeuvre starts."""
+"""Examines a trials file for `yawcast check`: what each record contains, and where its manoeuvre starts."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -20,10 +20,10 @@ from yawcast.outputs.digits import rounded
 
 
 def examine_trials(path: Path) -> Examined:
-    """Every record is tried, so that one look shows every fault. One without an order is still drawn."""
-    document, _, of_calibrations = read_with_calibrations(path, TrialsFile)
+    """Tries every record, so that all faults are shown at once. A refused record is still drawn."""
+    document, _, calibration_warnings = read_with_calibrations(path, TrialsFile)
     section, length = document.trials, document.ship.length.value
-    warnings: list[WarningText] = list(of_calibrations)
+    warnings: list[WarningText] = list(calibration_warnings)
     drawn: list[tuple[TrialRecord, MeasuredRun | None]] = []
     straight, faults, logs = [], [], []
     for listed in section.runs:
@@ -34,9 +34,9 @@ def examine_trials(path: Path) -> Examined:
             drawn[-1] = record, analyse(record, document.setup)
         except InputError as error:
             faults.append(str(error))
-    for one in section.straight:
+    for stated in section.straight:
         try:
-            read, log = read_straight(one, section, length)
+            read, log = read_straight(stated, section, length)
             logs.append(log)
             straight.append({"file": read.name, "samples": len(read.time), "channels": list(read.channels)})
         except InputError as error:
@@ -70,12 +70,12 @@ def _blocks(summary: dict[str, Any], records: Sequence[TrialRecord]) -> Iterator
     yield Block(f"Free-running trials, L = {summary['length']:g} m.")
     rows = [
         [
-            one.name,
-            ", ".join(_channels(one)),
-            f"{len(one.track.time):,}",
-            *(f"{time:z.1f}" for time in one.track.time[[0, -1]]),
+            record.name,
+            ", ".join(_channels(record)),
+            f"{len(record.track.time):,}",
+            *(f"{time:z.1f}" for time in record.track.time[[0, -1]]),
         ]
-        for one in records
+        for record in records
     ]
     yield Block("", ["Record", "Holds", "Fixes", "From, s", "To, s"], rows, 2)
     yield Block("", *tables.run_table(summary))
@@ -84,7 +84,7 @@ def _blocks(summary: dict[str, Any], records: Sequence[TrialRecord]) -> Iterator
         for run in summary["runs"]
     ]
     yield Block("", ["Run", "Rudder rate, °/s", "Reversal delay, s"], rows)
-    rows = [[one["file"], ", ".join(one["channels"]), f"{one['samples']:,}"] for one in summary["straight"]]
+    rows = [[run["file"], ", ".join(run["channels"]), f"{run['samples']:,}"] for run in summary["straight"]]
     yield Block("", ["Straight run", "Holds", "Samples"], rows, 2)
     yield Block("", ["Index typed in"], [[labels.index(name)] for name in summary["typed_indices"]])
     yield passed_over.block(summary["passed_over"])

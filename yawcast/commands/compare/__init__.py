@@ -1,1 +1,1 @@
-"""`yawcast compare`."""
+"""Implements `yawcast compare`."""

@@ -1,4 +1,4 @@
-"""`yawcast compare`: designs that are drawn together, or two results against their combined uncertainty."""
+"""Computes `yawcast compare`, for designs that are sampled together or for two independent results."""
 
 import itertools
 import json
@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from forces_ua.errors import Advice, InputError, WarningText, nearest, warning_keys, warnings_in
 from mc.validation import Comparison, Estimate
 from scenarios.froude import time_scale
-from yawcast.commands.compare.comparison import Compared, compared, write_compared
+from yawcast.commands.compare.comparison import Compared, as_compared, write_compared
 from yawcast.inputs.locating import command_for, locate
 from yawcast.inputs.toml.document import read_toml
 from yawcast.inputs.toml.memory_files import Given
@@ -29,7 +29,7 @@ _TYPED = re.compile(r"([-+]?[\d.,]+(?:e[-+]?\d+)?)\s*(?:(?:±|\+/?-)\s*(\S+?)\s*
 
 @dataclass(frozen=True)
 class _Side:
-    """A typed value has no name of its own, and stands under the empty one."""
+    """Holds one side of a comparison. A typed value has no name, and is stored under the empty one."""
 
     title: str
     estimates: dict[str, Estimate]
@@ -97,7 +97,9 @@ def as_a_study(given: Any, argument: str) -> Path | None:
 def _compare_results(
     first: _Side, second: _Side, index: str | None, out: str | Path | None, overwrite: bool
 ) -> Compared:
-    warnings = [one.about(label) for label, side in (("A", first), ("B", second)) for one in side.warnings]
+    warnings = [
+        warning.about(label) for label, side in (("A", first), ("B", second)) for warning in side.warnings
+    ]
     if first.is_predicted and second.is_predicted:
         warnings.append(
             Advice(
@@ -109,9 +111,9 @@ def _compare_results(
     entries = {}
     for name in _shared_names(first, second, index):
         unit = first.units.get(name) or second.units.get(name, "")
-        one, other = (side.estimates.get(name) or side.estimates[""] for side in (first, second))
+        of_first, of_second = (side.estimates.get(name) or side.estimates[""] for side in (first, second))
         if unit == "s" and first.length and second.length and first.length != second.length:
-            other = other.scaled(time_scale(second.length, first.length))
+            of_second = of_second.scaled(time_scale(second.length, first.length))
             warnings.append(
                 Advice(
                     "times_scaled",
@@ -119,10 +121,10 @@ def _compare_results(
                 )
             )
         if re.search(r"\.(phase\d|heading\.mean)$", name):  # 179° and -179° are 2° apart
-            other = other.on_the_turn_of(one.value)
-        entries[name] = _entry(Comparison(one, other), unit)
+            of_second = of_second.on_the_turn_of(of_first.value)
+        entries[name] = _entry(Comparison(of_first, of_second), unit)
     title = f"A: {first.title}\nB: {second.title}"
-    result = compared({**writing.header(title), "indices": entries, **warning_keys(warnings)})
+    result = as_compared({**writing.header(title), "indices": entries, **warning_keys(warnings)})
     if out is not None:
         with folders.claim(out, FILES, overwrite, [*first.files, *second.files]).writing() as folder:
             write_compared(result, folder / "comparison")
@@ -157,8 +159,10 @@ def _shared_names(first: _Side, second: _Side, index: str | None) -> list[str]:
             raise InputError(f"{side.title} has no index '{index}'. {nearest(index, side.estimates)}")
     names = [index] if index else [name for name in first.estimates if name in second.estimates]
     if not names:
-        one, other = (next(iter(side.estimates)) for side in named)
-        raise InputError(f"The two share no index: one has such as {one}, the other such as {other}.")
+        of_first, of_second = (next(iter(side.estimates)) for side in named)
+        raise InputError(
+            f"The two share no index: one has such as {of_first}, the other such as {of_second}."
+        )
     return names
 
 
@@ -208,13 +212,13 @@ def _saved(path: Path) -> _Side:
 def _side(summary: dict[str, Any], *files: Path) -> _Side:
     entries, samples = summary["indices"] | summary.get("straight", {}), summary.get("samples")
     estimates = {
-        name: Estimate.of(one, one["failed"] / samples if samples else 0.0)
-        for name, one in entries.items()
-        if one["mean"] is not None
+        name: Estimate.of(entry, entry["failed"] / samples if samples else 0.0)
+        for name, entry in entries.items()
+        if entry["mean"] is not None
     }
     if not estimates:
         raise InputError(f"{summary['title']} holds no index to compare.")
-    units = {name: one["unit"] for name, one in entries.items()}
+    units = {name: entry["unit"] for name, entry in entries.items()}
     length = summary["ship"]["length"]["nominal"] if samples else summary["length"]
     return _Side(
         str(summary["title"]), estimates, units, length, tuple(warnings_in(summary)), files, bool(samples)

@@ -1,4 +1,4 @@
-"""What `compare` and `validate` return."""
+"""Defines what `compare` and `validate` return."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,7 +22,7 @@ class Compared(Shown):
         return [comparison_table(self.summary["indices"]), *legend(self.summary["indices"])]
 
 
-def compared(summary: dict[str, Any]) -> Compared:
+def as_compared(summary: dict[str, Any]) -> Compared:
     table = pd.DataFrame.from_dict(summary["indices"], orient="index").rename_axis("index")
     return Compared(writing.plain(summary), table)
 

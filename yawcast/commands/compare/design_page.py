@@ -1,4 +1,4 @@
-"""The page of a comparison of designs: the differences drawn, and the manoeuvres overlaid."""
+"""Writes the page of a comparison of designs, with their differences and their manoeuvres overlaid."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -28,10 +28,12 @@ EachDesign = Sequence[Mapping[str, Tracks]]
 def differences(summary: Summary) -> Figure:
     others = summary["variants"][1:]
     groups = {
-        f"{one['letter']} − A": {
-            "indices": {name: entry | {"mean": entry["median"]} for name, entry in one["differences"].items()}
+        f"{variant['letter']} − A": {
+            "indices": {
+                name: entry | {"mean": entry["median"]} for name, entry in variant["differences"].items()
+            }
         }
-        for one in others
+        for variant in others
     }
     figure, panels, keys = side_by_side({"indices": others[0]["differences"]}, groups, origin=False, first=1)
     for ax, _ in panels:

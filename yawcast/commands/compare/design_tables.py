@@ -1,4 +1,4 @@
-"""The sentences and tables of a comparison of designs, from its summary."""
+"""Builds the sentences and tables of a comparison of designs from its summary."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -24,7 +24,7 @@ def verdict(summary: Summary) -> Iterator[str]:
     variants = summary["variants"]
     judged = [variant for variant in variants if variant["imo"]["any"]["assessed"]]
     if judged:
-        odds = [f"{roughly(one['imo']['any']['p_fail'])} for {one['letter']}" for one in judged]
+        odds = [f"{roughly(design['imo']['any']['p_fail'])} for {design['letter']}" for design in judged]
         yield f"The chance of failing at least one IMO criterion is {labels.listed(odds)}."
     if outside := [variant["letter"] for variant in judged if variant["imo_note"]]:
         yield f"That is not under IMO's conditions for {labels.listed(outside)}."
@@ -92,7 +92,7 @@ def risks(summary: Summary) -> Iterator[ShownTable]:
     variants, rows = summary["variants"], []
     for kind in ("imo", "limits"):
         for name in dict.fromkeys(
-            name for one in variants for name, entry in one[kind].items() if entry["assessed"]
+            name for design in variants for name, entry in design[kind].items() if entry["assessed"]
         ):
             entries = (variant[kind].get(name, {"p_fail": None}) for variant in variants)
             cells = [chance(entry) + (" (measured)" if "measured" in entry else "") for entry in entries]
@@ -119,12 +119,12 @@ def differences(summary: Summary) -> Iterator[ShownTable]:
         [
             labels.index(name),
             unit(first["indices"][name]),
-            *(difference(one["differences"][name]) for one in others),
+            *(difference(design["differences"][name]) for design in others),
         ]
         for name in shown(summary)
     ]
     return _in_parts(
-        "Difference: median (95 % interval)", [f"{one['letter']} − A" for one in others], rows, 2
+        "Difference: median (95 % interval)", [f"{design['letter']} − A" for design in others], rows, 2
     )
 
 
@@ -134,7 +134,7 @@ def indices(summary: Summary) -> Iterator[ShownTable]:
         [
             labels.index(name),
             unit(variants[0]["indices"][name]),
-            *(interval(one["indices"][name]) for one in variants),
+            *(interval(design["indices"][name]) for design in variants),
         ]
         for name in shown(summary)
     ]

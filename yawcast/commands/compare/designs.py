@@ -1,4 +1,4 @@
-"""`compare` for studies: the ships are drawn together, so that their differences are known sharply."""
+"""Compares studies. They are sampled with shared errors, so that their differences are known precisely."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -129,7 +129,7 @@ def _at_one_stage(studies: Sequence[Path], predict: str | None) -> tuple[list[Pr
 
 def _shared_indices(ships: Sequence[Prediction], index: str | None) -> list[str]:
     shared = [
-        name for name in ships[0].experiment.indices if all(name in one.experiment.indices for one in ships)
+        name for name in ships[0].experiment.indices if all(name in ship.experiment.indices for ship in ships)
     ]
     if not shared:
         raise InputError("the studies share no manoeuvre. State the same `manoeuvres` in each.")
@@ -151,7 +151,9 @@ def _variant(ship: Prediction, columns: Columns, block: int) -> dict[str, Any]:
         "ship": ship.nominal,
         "indices": indices,
         "imo": risk.assess_all(criteria, columns, block, exact, indices),
-        "limits": {one.name: risk.assess(one, columns, block, exact, indices) for one in limits},
+        "limits": {
+            criterion.name: risk.assess(criterion, columns, block, exact, indices) for criterion in limits
+        },
         "imo_note": ship.imo_note,
     }
 
@@ -159,7 +161,7 @@ def _variant(ship: Prediction, columns: Columns, block: int) -> dict[str, Any]:
 def _difference(
     name: str, first: tuple[Prediction, Columns], other: tuple[Prediction, Columns], doubt: Array
 ) -> dict[str, Any]:
-    """A time is taken to the first study's scale."""
+    """Describes the difference of one index between two designs. A time is at the first study's scale."""
     scales = [ship.nominal.get("scale", 1.0) for ship, _ in (first, other)]
     factor = math.sqrt(scales[1] / scales[0]) if unit_of(name) == "s" else 1.0
     return {
@@ -175,7 +177,10 @@ def _add_chances_of_being_best(
     doubts: list[Array],
 ) -> None:
     """Adds each criterion's `p_best`, among all the designs, and `p_better`, against the first alone."""
-    each = [{one.name: one for one in (*ship.criteria(), *ship.limits) if one.indices} for ship in ships]
+    each = [
+        {criterion.name: criterion for criterion in (*ship.criteria(), *ship.limits) if criterion.indices}
+        for ship in ships
+    ]
     for name in (name for name in each[0] if all(name in own for own in each)):
         criteria = [own[name] for own in each]
         for variant, chance in zip(variants, chances_of_being_best(criteria, columns, doubts), strict=True):
@@ -193,7 +198,12 @@ def _warnings(variants: Sequence[dict[str, Any]], ships: Sequence[Prediction]) -
         f"therefore has a further, assumed sd of {DOUBT_OF_A_CHANGE:.0%} of itself.",
     )
     if (
-        len({tuple(name for name, one in variant["imo"].items() if one["assessed"]) for variant in variants})
+        len(
+            {
+                tuple(name for name, entry in variant["imo"].items() if entry["assessed"])
+                for variant in variants
+            }
+        )
         > 1
     ):
         yield Limitation(
@@ -204,7 +214,7 @@ def _warnings(variants: Sequence[dict[str, Any]], ships: Sequence[Prediction]) -
         )
     for variant in variants:
         differences = variant.get("differences", {})
-        lost = max((one["unfinished"] for name, one in differences.items() if is_main(name)), default=0)
+        lost = max((entry["unfinished"] for name, entry in differences.items() if is_main(name)), default=0)
         if lost >= risk.NOTABLE:
             yield Limitation(
                 "unfinished_pairs",

@@ -1,4 +1,4 @@
-"""`yawcast compare`."""
+"""Defines the arguments and flags of `yawcast compare`."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -26,7 +26,7 @@ def compare(
     jobs: Jobs = None,
     predict: Predict = None,
 ) -> None:
-    """Designs against each other, drawn together; or two results, against their combined uncertainty."""
+    """Compare designs that are sampled together, or two results with their uncertainty."""
     from yawcast.commands.compare import comparing, design_tables
     from yawcast.commands.compare.tables import comparison_table, legend
     from yawcast.results.stage_tables import covers

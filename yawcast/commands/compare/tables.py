@@ -1,4 +1,4 @@
-"""The table of a comparison, and what its verdicts mean."""
+"""Builds the table of a comparison, and the legend of its verdicts."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -19,8 +19,8 @@ _MEANINGS = {
 
 
 def legend(entries: Mapping[str, Any]) -> list[str]:
-    """What each verdict that occurs means."""
-    verdicts = {one["verdict"] for one in entries.values()}
+    """Returns the meaning of each verdict that occurs."""
+    verdicts = {entry["verdict"] for entry in entries.values()}
     return [f"{verdict}: {meaning}" for verdict, meaning in _MEANINGS.items() if verdict in verdicts]
 
 
@@ -28,13 +28,15 @@ def comparison_table(entries: Mapping[str, Any]) -> ShownTable:
     rows = [
         [
             labels.index(name),
-            one["unit"],
-            *value_and_U95(one["a"], one["a_U95"], one["a_complete"]),
-            *value_and_U95(one["b"], one["b_U95"], one["b_complete"]),
-            *difference_and_U95(one["difference"], one["U95"], one["a_complete"] and one["b_complete"]),
-            one["verdict"],
+            entry["unit"],
+            *value_and_U95(entry["a"], entry["a_U95"], entry["a_complete"]),
+            *value_and_U95(entry["b"], entry["b_U95"], entry["b_complete"]),
+            *difference_and_U95(
+                entry["difference"], entry["U95"], entry["a_complete"] and entry["b_complete"]
+            ),
+            entry["verdict"],
         ]
-        for name, one in entries.items()
+        for name, entry in entries.items()
     ]
     return ShownTable(["Index", "Unit", "A", "U95", "B", "U95", "A - B", "U95", "Verdict"], rows, 2)
 
@@ -44,4 +46,4 @@ def difference_and_U95(difference: float, U95: float | None, complete: bool) -> 
     shown = f"{difference:+z.{decimals(size)}f}"
     if not U95:
         return shown, "unknown"
-    return shown, "≥" * (not complete) + rounded(U95, U95)
+    return shown, rounded(U95, U95) if complete else f"≥{rounded(U95, U95)}"

@@ -1,1 +1,1 @@
-"""`yawcast correlate`."""
+"""Implements `yawcast correlate`."""

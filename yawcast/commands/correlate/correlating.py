@@ -1,4 +1,4 @@
-"""`yawcast correlate`: each reference, predicted without itself and its sisters."""
+"""Computes `yawcast correlate`, which predicts each reference without itself and its sisters."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -31,7 +31,7 @@ OUTSIDE = 0.05  # the share that a 95 % interval leaves out
 
 
 class ReferencesFile(Section):
-    """A file that lists references, and predicts no ship of its own."""
+    """Defines a file that lists references, and predicts no ship of its own."""
 
     format: Literal[1] = 1
     title: Words | None = None
@@ -53,24 +53,24 @@ def correlate(
 
     `references` is a table, as a file or a DataFrame, or else a file or a dict that has `[references]`.
     """
-    title, built = _read(references)
-    destination = None if out is None else folders.claim(out, FILES, overwrite, built.files)
+    title, prepared = _read(references)
+    destination = None if out is None else folders.claim(out, FILES, overwrite, prepared.files)
     ships: list[dict[str, Any]] = []
     with one_blas_thread():
-        lessons = list(_lessons(built.references))
-        for one in built.references:
-            progress("Predicting each reference", len(ships), len(built.references))
-            disagrees = any(one in lesson.disagreeing for lesson in lessons if lesson.references)
-            ships.append(_left_out(one, built.references) | {"disagrees": disagrees})
-    warnings = [*built.warnings, *(one for lesson in lessons for one in lesson_warnings(lesson))]
-    scored = [one for ship in ships if not ship["disagrees"] for one in ship["indices"].values()]
+        lessons = list(_lessons(prepared.references))
+        for reference in prepared.references:
+            progress("Predicting each reference", len(ships), len(prepared.references))
+            disagrees = any(reference in lesson.disagreeing for lesson in lessons if lesson.references)
+            ships.append(_leave_one_out(reference, prepared.references) | {"disagrees": disagrees})
+    warnings = [*prepared.warnings, *(warning for lesson in lessons for warning in lesson_warnings(lesson))]
+    scored = [entry for ship in ships if not ship["disagrees"] for entry in ship["indices"].values()]
     rows = [
-        {"ship": ship["name"], "index": name, **one}
+        {"ship": ship["name"], "index": name, **entry}
         for ship in ships
-        for name, one in ship["indices"].items()
+        for name, entry in ship["indices"].items()
     ]
-    summary = writing.header(title) | {"samples": SAMPLES, "ships": ships, "scores": _scores(scored)}
-    summary |= {"hulls": len({one.hull_name for one in built.references})}
+    summary = writing.header(title) | {"samples": SAMPLES, "ships": ships, "scores": _mean_scores(scored)}
+    summary |= {"hulls": len({reference.hull_name for reference in prepared.references})}
     summary = writing.plain(summary | warning_keys(list(dict.fromkeys(warnings))))
     frame = pd.json_normalize(rows, sep="_")
     if destination:
@@ -100,42 +100,51 @@ def _read(given: Given | pd.DataFrame) -> tuple[str, Built]:
         document, files, warnings = read_with_calibrations(path, ReferencesFile)
         section, notes, named = document.references, document.notes, document.title
     assert section
-    built = build_references(section, study, study.allowance.allowance() if study else Allowance())
-    told = [*(Limitation("note", text) for text in notes), *warnings, *built.warnings]
-    return named or title, Built(built.references, [*files, *built.files], told)
+    prepared = build_references(section, study, study.allowance.allowance() if study else Allowance())
+    all_warnings = [*(Limitation("note", text) for text in notes), *warnings, *prepared.warnings]
+    return named or title, Built(prepared.references, [*files, *prepared.files], all_warnings)
 
 
 def _lessons(references: Sequence[Reference]) -> Iterator[Lesson]:
     """Judges each reference among those most like it, until all have been judged."""
     judged: set[Reference] = set()
-    for one in references:
-        if one not in judged:
-            judged |= {one, *(group := most_alike(references, one.hull))}
+    for reference in references:
+        if reference not in judged:
+            judged |= {reference, *(group := most_alike(references, reference.hull))}
             yield learn(group)
 
 
-def _left_out(reference: Reference, references: Sequence[Reference]) -> dict[str, Any]:
-    others = [one for one in references if one.hull_name != reference.hull_name]
+def _leave_one_out(reference: Reference, references: Sequence[Reference]) -> dict[str, Any]:
+    """Predicts one reference with and without the other hulls, and scores both predictions."""
+    others = [other for other in references if other.hull_name != reference.hull_name]
     lesson = learn(most_alike(others, reference.hull))
-    without, with_others = (reference.predicted(one, SAMPLES) for one in (None, lesson.references))
+    without, with_others = (reference.predicted(learnt, SAMPLES) for learnt in (None, lesson.references))
     indices = {
-        one.name: {
-            "unit": unit_of(one.name),
-            "measured": one.value,
-            "without": _held(one.name, one.value, before),
-            "with": _held(one.name, one.value, after),
+        measurement.name: {
+            "unit": unit_of(measurement.name),
+            "measured": measurement.value,
+            "without": _score(measurement.name, measurement.value, before),
+            "with": _score(measurement.name, measurement.value, after),
         }
-        for one, before, after in zip(reference.measurements, without, with_others, strict=True)
+        for measurement, before, after in zip(reference.measurements, without, with_others, strict=True)
     }
     entry = {"name": reference.name, "measured": reference.stage, "others": len(lesson.used)}
-    return entry | {"indices": indices, "scores": _scores(list(indices.values()))}
+    return entry | {"indices": indices, "scores": _mean_scores(list(indices.values()))}
 
 
-def _held(index: str, measured: float, samples: Array) -> dict[str, Any]:
-    """Returns a prediction against its measurement. The error and the half-width are shares of that."""
+def _score(index: str, measured: float, samples: Array) -> dict[str, Any]:
+    """Scores a prediction against its measurement y. The error and the half-width are shares of y.
+
+    The interval score of the 95 % interval [l, u] is that of Gneiting and Raftery (2007), J Am Stat Assoc
+    102, eq. 43, with α = 0.05. Lower is better.
+
+        S = (u − l) + (2/α) (l − y) [y < l] + (2/α) (y − u) [y > u]
+
+    l, u and y are on the scale of `relative`, which is nearly logarithmic, so that scores can be averaged.
+    """
     finished = samples[np.isfinite(samples)]
     low, median, high = np.percentile(finished, [2.5, 50, 97.5]) if finished.size else [np.nan] * 3
-    bottom, top, value = (relative(index, one) for one in (low, high, measured))
+    bottom, top, value = (relative(index, number) for number in (low, high, measured))
     return {
         "low": low,
         "median": median,
@@ -143,23 +152,22 @@ def _held(index: str, measured: float, samples: Array) -> dict[str, Any]:
         "error": median / measured - 1,
         "half_width": (high - low) / (2 * abs(measured)),
         "inside": bool(low <= measured <= high),
-        # The width, and a penalty for a miss: Gneiting & Raftery (2007), J Am Stat Assoc 102, eq. 43.
         "interval_score": top - bottom + 2 / OUTSIDE * max(bottom - value, value - top, 0.0),
     }
 
 
-def _scores(entries: Sequence[dict[str, Any]]) -> dict[str, Any]:
+def _mean_scores(entries: Sequence[dict[str, Any]]) -> dict[str, Any]:
     """Returns the means over the lengths, and over the angles."""
     scores = {}
     for unit in tables.KINDS:
-        if own := [one for one in entries if one["unit"] == unit]:
+        if own := [entry for entry in entries if entry["unit"] == unit]:
             scores[unit] = {"count": len(own)} | {
-                when: _means([one[when] for one in own]) for when in ("without", "with")
+                when: _means([entry[when] for entry in own]) for when in ("without", "with")
             }
     return scores
 
 
-def _means(held: Sequence[dict[str, Any]]) -> dict[str, Any]:
-    table = pd.DataFrame(held)
+def _means(scored: Sequence[dict[str, Any]]) -> dict[str, Any]:
+    table = pd.DataFrame(scored)
     means = table[["error", "half_width", "interval_score"]].abs().mean()
     return means.to_dict() | {"inside": int(table["inside"].sum())}

@@ -1,4 +1,4 @@
-"""`yawcast correlate`."""
+"""Defines the arguments and flags of `yawcast correlate`."""
 
 from typing import Annotated
 
@@ -16,7 +16,7 @@ def correlate(
     out: Out = None,
     overwrite: Overwrite = False,
 ) -> None:
-    """Each of your ships, predicted from the others: do they help?"""
+    """Check whether your ships help to predict each other."""
     from yawcast.commands.correlate import tables
     from yawcast.commands.correlate.correlating import PAGE
     from yawcast.commands.correlate.correlating import correlate as leave_each_out

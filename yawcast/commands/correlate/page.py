@@ -1,4 +1,4 @@
-"""The page of `yawcast correlate`."""
+"""Writes the page of `yawcast correlate`."""
 
 from pathlib import Path
 
@@ -28,13 +28,13 @@ def write_correlation_page(path: Path, summary: Summary) -> None:
 @styled
 def _against_measured(summary: Summary) -> Figure:
     figure, axes = panels(len(summary["scores"]), 2, height=3.0, sharex="row", sharey="row")
-    entries = [one for ship in summary["ships"] for one in ship["indices"].values()]
+    entries = [entry for ship in summary["ships"] for entry in ship["indices"].values()]
     for row, unit in zip(axes, summary["scores"], strict=True):
-        own = [one for one in entries if one["unit"] == unit]
-        measured, axis = np.array([one["measured"] for one in own]), UNITS.get(unit, unit)
+        own = [entry for entry in entries if entry["unit"] == unit]
+        measured, axis = np.array([entry["measured"] for entry in own]), UNITS.get(unit, unit)
         for ax, when in zip(row, ("without", "with"), strict=True):
             keys = "low", "median", "high", "inside"
-            low, median, high, inside = np.array([[one[when][key] for one in own] for key in keys], float)
+            low, median, high, inside = np.array([[entry[when][key] for entry in own] for key in keys], float)
             colours = np.where(inside, BLUE, ORANGE)
             ax.vlines(measured, low, high, color=colours, linewidth=0.7, alpha=0.5)
             ax.scatter(measured, median, 9, colours, zorder=3)

@@ -1,4 +1,4 @@
-"""The tables and the verdict of `yawcast correlate`."""
+"""Builds the tables and the verdict of `yawcast correlate`."""
 
 from collections.abc import Iterator
 
@@ -19,8 +19,8 @@ def _share(value: float | None) -> str:
 def _cells(score: Summary) -> list[str]:
     both = score["without"], score["with"]
     return [
-        *(" → ".join(_share(one[key]) for one in both) for key in ("error", "half_width")),
-        " → ".join(str(one["inside"]) for one in both) + f" of {score['count']}",
+        *(" → ".join(_share(means[key]) for means in both) for key in ("error", "half_width")),
+        " → ".join(str(means["inside"]) for means in both) + f" of {score['count']}",
     ]
 
 
@@ -40,16 +40,16 @@ def totals(summary: Summary) -> ShownTable:
 
 def misses(summary: Summary) -> ShownTable:
     rows = [
-        [ship["name"], labels.index(name), f"{one['measured']:.3g}", _range(one["with"])]
+        [ship["name"], labels.index(name), f"{entry['measured']:.3g}", _range(entry["with"])]
         for ship in summary["ships"]
-        for name, one in ship["indices"].items()
-        if not one["with"]["inside"]
+        for name, entry in ship["indices"].items()
+        if not entry["with"]["inside"]
     ]
     return ShownTable(["Outside the interval", "", "measured", "predicted"], rows, 2)
 
 
-def _range(held: Summary) -> str:
-    return "–" if held["low"] is None else f"{held['low']:.3g} to {held['high']:.3g}"
+def _range(prediction: Summary) -> str:
+    return "–" if prediction["low"] is None else f"{prediction['low']:.3g} to {prediction['high']:.3g}"
 
 
 def verdict(summary: Summary) -> Iterator[str]:
@@ -58,14 +58,15 @@ def verdict(summary: Summary) -> Iterator[str]:
     for unit, score in summary["scores"].items():
         before, after, count = score["without"], score["with"], score["count"]
         helps = (after["interval_score"] or 1.0) < BETTER * (before["interval_score"] or 0.0)
-        yield (
+        sentences = (
             f"In {KINDS[unit]}, the references {'help' if helps else 'do not help'}: the error goes from "
             f"{_share(before['error'])} to {_share(after['error'])}, and the half-width from "
             f"{_share(before['half_width'])} to {_share(after['half_width'])}. {after['inside']} of {count} "
             "measurements are inside their 95 % intervals."
-            + " The intervals miss too often: do not rely on them."
-            * (after["inside"] < ENOUGH_INSIDE * count)
         )
+        if after["inside"] < ENOUGH_INSIDE * count:
+            sentences += " The intervals miss too often: do not rely on them."
+        yield sentences
     if left_out := [ship["name"] for ship in summary["ships"] if ship["disagrees"]]:
         yield (
             f"These totals leave out {labels.listed(left_out)}, which the others cannot explain. If that is "

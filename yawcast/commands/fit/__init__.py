@@ -1,1 +1,1 @@
-"""`yawcast fit`: the hydrodynamic derivatives of a campaign, with their uncertainty."""
+"""Implements `yawcast fit`: the hydrodynamic derivatives of a campaign, with their uncertainty."""

@@ -1,4 +1,4 @@
-"""The table, the workbook and the page of `yawcast fit`."""
+"""Writes the table, the workbook and the page of `yawcast fit`."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -28,7 +28,7 @@ def write_fit(
     covariances: Mapping[str, pd.DataFrame],
 ) -> None:
     table, workbook, page = paths
-    correlations = {form: _correlation(one) for form, one in covariances.items()}
+    correlations = {form: _correlation(covariance) for form, covariance in covariances.items()}
     sheets = {
         "coefficients": _sheet(coefficients),
         "shares": _sheet(shares),
@@ -38,12 +38,12 @@ def write_fit(
         "force models": ShownTable(
             ["form", "weight", "conventions"],
             [
-                [form, one["weight"], tables.conventions(summary, form)]
-                for form, one in summary["forms"].items()
+                [form, entry["weight"], tables.conventions(summary, form)]
+                for form, entry in summary["forms"].items()
             ],
         ),
         "warnings": ShownTable(
-            ["severity", "warning"], [[one.severity, str(one)] for one in warnings_in(summary)]
+            ["severity", "warning"], [[warning.severity, str(warning)] for warning in warnings_in(summary)]
         ),
     }
     if observations.size > writing.WORKBOOK_CELLS:
@@ -55,7 +55,7 @@ def write_fit(
         workbook, {name: sheet for name, sheet in sheets.items() if sheet.rows or name == "observations"}
     )
 
-    kept = [form for form, one in summary["forms"].items() if one["weight"] and "fit" in one]
+    kept = [form for form, entry in summary["forms"].items() if entry["weight"] and "fit" in entry]
     kept.sort(key=lambda form: form != summary["best"])
     write_page(
         page,
@@ -112,7 +112,7 @@ def _fit_figures(observations: pd.DataFrame, forms: Sequence[str]) -> Iterator[t
 
 
 def _at_planned_settings(table: Mapping[str, Any]) -> dict[str, Any]:
-    """Recorded settings are never quite equal, but runs of one series must share them to make a curve."""
+    """Rounds recorded settings to the planned ones, so that the runs of a series make one curve."""
     speed = table["speed"].copy()
     usual = np.median(speed)
     speed[np.abs(speed / usual - 1) <= SAME_FRACTION] = usual

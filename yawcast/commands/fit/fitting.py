@@ -1,4 +1,4 @@
-"""`yawcast fit`: a study's coefficients and their uncertainty (ITTC 2.9.2 and 2.9.3), without simulating."""
+"""Computes `yawcast fit`: the coefficients and their uncertainty (ITTC 2.9.2, 2.9.3), without simulating."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -80,11 +80,11 @@ def fit(study: Given, *, out: str | Path | None = None, overwrite: bool = False)
     if out is not None:
         folders.claim(out, FILES, overwrite, files, workbooks=False)  # before the records are read
     captive = document.captive.load(document.ship.nominal)
-    suspects = [*ship_warnings(document.ship.nominal), *captive.warnings]
+    input_warnings = [*ship_warnings(document.ship.nominal), *captive.warnings]
     try:
         fitted = fit_campaign(document, captive)
     except InputError as error:
-        raise InputError("\nAlso: ".join([f"{path}: {error}", *suspects[:3]])) from None
+        raise InputError("\nAlso: ".join([f"{path}: {error}", *input_warnings[:3]])) from None
     if not any(form.fit for form in fitted.forms):
         raise InputError(f"{path}: {_NOTHING_FITTED}")
     with one_blas_thread():
@@ -94,17 +94,19 @@ def fit(study: Given, *, out: str | Path | None = None, overwrite: bool = False)
         coefficients = {
             form.name: _coefficients(fitted, form, covariances[form.name]) for form in fitted.forms
         }
-        compared, forms = (
-            _static_and_dynamic(fitted),
-            {form.name: _entry(fitted, form) for form in fitted.forms},
-        )
+        compared = _static_and_dynamic(fitted)
+        forms = {form.name: _entry(fitted, form) for form in fitted.forms}
     warnings = [
         *(Limitation("note", text) for text in document.notes),
         *warnings,
-        *(one for table in (document.model.printed if document.model else ()) for one in table.warnings),
-        *suspects,
+        *(
+            warning
+            for table in (document.model.printed if document.model else ())
+            for warning in table.warnings
+        ),
+        *input_warnings,
         *fitted.warnings,
-        *_omissions(captive, compared, fitted.best.name),
+        *_omission_warnings(captive, compared, fitted.best.name),
     ]
     about: dict[str, Any] = {"forms": forms, "best": fitted.best.name, "sources": _sources(captive)}
     about |= {"reference_speed": fitted.ship["speed"].value, "report": document.report.stated}
@@ -135,25 +137,30 @@ def _entry(fitted: CampaignFit, form: Form) -> dict[str, Any]:
 
 def _sources(captive: Captive) -> list[dict[str, str]]:
     return [
-        {"name": one.name, "affects": one.affects, "scope": one.scope, "U95": size_of(one)}
-        for one in captive.sources
+        {"name": source.name, "affects": source.affects, "scope": source.scope, "U95": size_of(source)}
+        for source in captive.sources
     ]
 
 
 def _covariance_and_shares(
     fitted: CampaignFit, form: Form, captive: Captive
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The inputs are independent, so their variances add. Every stated source has a column."""
-    # An ensemble asks for a rudder rate, though no coefficient feels it.
+    """Returns the coefficients' covariance, and each input's share of their variances.
+
+    To first order the coefficients are c = c₀ + E z, with independent standard normal deviates z. The
+    covariance is then E Eᵀ. An input's part of the variance of c_i is the sum of E_ij² over its own deviates
+    j. Every stated source has a column, even if it has no effect.
+    """
+    # An ensemble needs a rudder rate, although no coefficient depends on it.
     ship = {"rudder_rate": Uncertain(1.0), **fitted.ship}
     ensemble = assemble(ship, [form], {form.name: 1.0})
     names, matrix = ensemble.models[0].linear_errors()
     own = pd.Index(form.model.coefficients, name="name")
     errors = pd.DataFrame(matrix, names).reindex(own, fill_value=0.0).to_numpy()
     variances = {source.name: np.zeros(len(own)) for source in captive.sources}
-    for one in ensemble.inputs:
-        if (variance := np.sum(errors[:, one.rows] ** 2, axis=1)).any():
-            variances[one.name] = variance
+    for uncertain_input in ensemble.inputs:
+        if (variance := np.sum(errors[:, uncertain_input.rows] ** 2, axis=1)).any():
+            variances[uncertain_input.name] = variance
     shares = pd.DataFrame(variances, own)
     return pd.DataFrame(errors @ errors.T, own, own), shares.div(shares.sum(axis=1), axis=0).fillna(0.0)
 
@@ -173,7 +180,11 @@ def _coefficients(fitted: CampaignFit, form: Form, covariance: pd.DataFrame) -> 
 
 def _static_and_dynamic(fitted: CampaignFit) -> pd.DataFrame:
     rows = [
-        [form.name, pair.name, *(x for one in pair[1:] for x in (one.value, COVERAGE * one.sd))]
+        [
+            form.name,
+            pair.name,
+            *(x for estimate in pair[1:] for x in (estimate.value, COVERAGE * estimate.sd)),
+        ]
         for form in fitted.forms
         if form.fit
         for pair in side_by_side(form, fitted.ship)
@@ -183,7 +194,7 @@ def _static_and_dynamic(fitted: CampaignFit) -> pd.DataFrame:
     return table.assign(agree=table["difference"].abs() <= table["difference_U95"])
 
 
-def _omissions(captive: Captive, compared: pd.DataFrame, best: str) -> Iterator[WarningText]:
+def _omission_warnings(captive: Captive, compared: pd.DataFrame, best: str) -> Iterator[WarningText]:
     if not any(source.scope == "campaign" for source in captive.sources):
         yield Limitation(
             "no_error_sources",

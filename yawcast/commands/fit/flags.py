@@ -1,11 +1,11 @@
-"""`yawcast fit`."""
+"""Defines the arguments and flags of `yawcast fit`."""
 
 from yawcast.commands.options import Out, Overwrite, StudyName
 from yawcast.outputs import terminal, writing
 
 
 def fit(study: StudyName, out: Out = None, overwrite: Overwrite = False) -> None:
-    """The hydrodynamic derivatives of a campaign, each with its U95 and its sources (ITTC 2.9)."""
+    """Fit a campaign's hydrodynamic derivatives, each with its U95 and its sources (ITTC 2.9)."""
     from yawcast.commands.fit import tables
     from yawcast.commands.fit.fitting import fit as work_out
 
@@ -15,7 +15,7 @@ def fit(study: StudyName, out: Out = None, overwrite: Overwrite = False) -> None
     terminal.say(f"{summary['title']}\nThe force model '{best}'. {tables.conventions(summary, best)}")
     terminal.say("Each percentage is a source's share of the variance.\n")
     terminal.tables(
-        tables.of_one_form(summary, best, result.coefficients, result.shares, most_sources=2),
+        tables.fitted_coefficients(summary, best, result.coefficients, result.shares, most_sources=2),
         tables.side_by_side(best, result.static_and_dynamic),
     )
     terminal.warn(summary)

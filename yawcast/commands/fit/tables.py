@@ -1,4 +1,4 @@
-"""The tables of `yawcast fit`, for its page and for the terminal."""
+"""Builds the tables of `yawcast fit`, for its page and for the terminal."""
 
 from collections.abc import Iterable
 
@@ -48,7 +48,7 @@ def conventions(summary: Summary, form: str) -> str:
 def overview(summary: Summary, coefficients: pd.DataFrame) -> ShownTable:
     forms, fitted = summary["forms"], coefficients[coefficients["fitted"]]
     cells = {key: plus_minus(row["value"], row["U95"]) for key, row in fitted.iterrows()}
-    rows = [["Weight", *(percent(one["weight"]) for one in forms.values())]]
+    rows = [["Weight", *(percent(entry["weight"]) for entry in forms.values())]]
     rows += [
         [name, *(cells.get((form, name), "") for form in forms)]
         for name in by_force(name for _, name in cells)
@@ -71,7 +71,7 @@ def force_models(summary: Summary) -> ShownTable:
     return ShownTable(["force model", "", "runs", "fitted terms", "error in a run left out, N"], rows, 2)
 
 
-def of_one_form(
+def fitted_coefficients(
     summary: Summary, form: str, coefficients: pd.DataFrame, shares: pd.DataFrame, most_sources: int = 8
 ) -> ShownTable:
     """Lists the fitted coefficients, with the shares of the sources that give the most, and of the rest."""
@@ -79,7 +79,9 @@ def of_one_form(
     names = by_force(own.index[own["fitted"]])
     own_shares = rows_of(shares, form).loc[names]
     largest = [source for source, share in own_shares.mean().nlargest(most_sources).items() if share > 0]
-    shown = own_shares[largest].set_axis([labels.source(one, summary["sources"]) for one in largest], axis=1)
+    shown = own_shares[largest].set_axis(
+        [labels.source(input_name, summary["sources"]) for input_name in largest], axis=1
+    )
     rest = own_shares.drop(columns=largest).sum(axis=1)
     if rest.max() >= SHOWN_SHARE:
         shown = pd.concat([shown, rest.rename("others")], axis=1)
@@ -116,6 +118,7 @@ def side_by_side(form: str, compared: pd.DataFrame) -> ShownTable:
 
 def stated_sources(summary: Summary) -> ShownTable:
     rows = [
-        [one["name"], labels.channel(one["affects"]), one["scope"], one["U95"]] for one in summary["sources"]
+        [source["name"], labels.channel(source["affects"]), source["scope"], source["U95"]]
+        for source in summary["sources"]
     ]
     return ShownTable(["source", "affects", "scope", "U95"], rows, 4)

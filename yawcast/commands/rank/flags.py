@@ -55,13 +55,13 @@ def rank(
     terminal.say(f"{found['title']} ({stage_tables.NAMES[found['predict']]})\n")
     for name in found["criteria"]:
         terminal.tables(rank_tables.failing(found, name))
-        terminal.say(rank_tables.of_failing(found, name) + "\n")
+        terminal.say(rank_tables.failing_in_words(found, name) + "\n")
     for name in found["advice"]:
         terminal.tables(rank_tables.sobol(found, name), rank_tables.shapley(found, name))
         terminal.say("\n".join(rank_tables.sentences(found, name)) + "\n")
     if found["proposed"]:
         terminal.tables(rank_tables.proposed(found))
-        terminal.say(rank_tables.of_proposed(found))
+        terminal.say(rank_tables.proposed_in_words(found))
         table, section = (folder / name for name in found["proposed"]["files"])
         terminal.say(f"To fill in: {table}. How to use it: {section}\n")
     other_stages = " To weigh a free-running test against captive runs, give --predict free_running or ship."

@@ -40,7 +40,7 @@ class Ranking(ShownDict):
 
         blocks: list[Any] = []
         for name in self["criteria"]:
-            blocks += [rank_tables.failing(self, name), rank_tables.of_failing(self, name)]
+            blocks += [rank_tables.failing(self, name), rank_tables.failing_in_words(self, name)]
         for name in self["advice"]:
             blocks += [rank_tables.sobol(self, name), *rank_tables.sentences(self, name)]
         return [*blocks, stage_tables.covers(self)]

@@ -63,7 +63,7 @@ def run(
         *stage_tables.side_by_side(summary),
         reference_tables.with_and_without(summary),
         reference_tables.ships(summary),
-        *stage_tables.of_update(summary),
+        *stage_tables.update_tables(summary),
         run_tables.forms(summary),
     )
     terminal.warn(summary)

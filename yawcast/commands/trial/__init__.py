@@ -1,1 +1,1 @@
-"""`yawcast trial`."""
+"""Implements `yawcast trial`."""

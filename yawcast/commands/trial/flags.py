@@ -1,4 +1,4 @@
-"""`yawcast trial`."""
+"""Defines the arguments and flags of `yawcast trial`."""
 
 from typing import Annotated
 
@@ -17,7 +17,7 @@ Lender = Annotated[
 
 
 def trial(trials: TrialsName, study: Lender = None, out: Out = None, overwrite: Overwrite = False) -> None:
-    """Indices of measured turning circles and zigzags, with their uncertainty."""
+    """Find measured turns' and zigzags' indices, with their uncertainty."""
     from yawcast.commands.trial.measuring import trial as analyse
     from yawcast.commands.trial.tables import drift_table, measured_table, run_table
 

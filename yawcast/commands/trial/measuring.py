@@ -1,4 +1,4 @@
-"""`yawcast trial`: the indices of free-running trials, with their uncertainty."""
+"""Computes `yawcast trial`: the indices of free-running trials, with their uncertainty."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -87,14 +87,14 @@ def trial(
 
 
 def files_of(trials: str | Path) -> list[Path]:
-    """A trials file, and every file that it names."""
+    """Returns a trials file, and every file that it names."""
     return read_with_calibrations(locate(trials), TrialsFile)[1]
 
 
 def measure(trials: str | Path, study: "LoadedStudy | None") -> tuple[dict[str, Any], dict[str, History]]:
-    """The summary, and the histories by manoeuvre.side."""
+    """Returns the summary, and the histories by manoeuvre.side."""
     path = locate(trials)
-    document, _, of_calibrations = read_with_calibrations(path, TrialsFile)
+    document, _, calibration_warnings = read_with_calibrations(path, TrialsFile)
     section, setup, length = document.trials, document.setup, document.ship.length.value
     records = [read_record(run, section, length, document.ship.nominal.get("speed")) for run in section.runs]
     runs = [analyse(record, setup) for record, _ in records]
@@ -119,8 +119,8 @@ def measure(trials: str | Path, study: "LoadedStudy | None") -> tuple[dict[str, 
 
     factor = section.coverage_factor
     warnings = [
-        *of_calibrations,
-        *(one for _, log in (*records, *logs) for one in log.warnings),
+        *calibration_warnings,
+        *(warning for _, log in (*records, *logs) for warning in log.warnings),
         *(warning for run in runs for warning in run.warnings),
         *repeats.about_uncorrected(runs),
         *repeats.warnings_about(groups),
@@ -136,8 +136,10 @@ def measure(trials: str | Path, study: "LoadedStudy | None") -> tuple[dict[str, 
         "ship": document.ship.nominal,
         "loading": document.ship.choices.get("loading"),
         "coverage_factor": factor,
-        "indices": {name: _entry(one, unit_of(name), factor) for name, one in indices.items()},
-        "straight": {name: _entry(one, waves.unit_of(name), factor) for name, one in straight.items()},
+        "indices": {name: _entry(measured, unit_of(name), factor) for name, measured in indices.items()},
+        "straight": {
+            name: _entry(measured, waves.unit_of(name), factor) for name, measured in straight.items()
+        },
         "runs": [run_entry(run) for run in runs],
         **warning_keys(warnings),
     }
@@ -146,7 +148,7 @@ def measure(trials: str | Path, study: "LoadedStudy | None") -> tuple[dict[str, 
 
 def _lacking(measurements: Mapping[str, Measurement]) -> Iterator[WarningText]:
     for part, (code, words, remedy) in _LACKING.items():
-        if names := [name for name, one in measurements.items() if part in one.lacks]:
+        if names := [name for name, measurement in measurements.items() if part in measurement.lacks]:
             which = f"{len(names)} of {len(measurements)} results, such as {names[0]}"
             yield Limitation(code, f"U95 is only a lower bound for {which}: {words}", remedy)
 
@@ -178,7 +180,9 @@ def run_entry(run: MeasuredRun) -> dict[str, Any]:
         "corrections": run.corrections,
     }
     initial_effects = {
-        quantity: {name: one.size for name, one in reading.effects.items() if name.startswith("initial ")}
+        quantity: {
+            name: effect.size for name, effect in reading.effects.items() if name.startswith("initial ")
+        }
         for quantity, reading in run.readings.items()
     }
     return {
@@ -207,10 +211,10 @@ def _index_table(summary: dict[str, Any]) -> pd.DataFrame:
 def _track_table(histories: Mapping[str, History]) -> pd.DataFrame:
     frames = [
         pd.DataFrame(
-            {"manoeuvre": name, "time": one.time}
-            | {channel: one.mean(channel) for channel in CHANNELS}
-            | {f"{channel}_U95": one.band(channel) for channel in CHANNELS}
+            {"manoeuvre": name, "time": history.time}
+            | {channel: history.mean(channel) for channel in CHANNELS}
+            | {f"{channel}_U95": history.band(channel) for channel in CHANNELS}
         )
-        for name, one in histories.items()
+        for name, history in histories.items()
     ]
     return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=["manoeuvre", "time"])

@@ -1,4 +1,4 @@
-"""The page of `yawcast trial`."""
+"""Writes the page of `yawcast trial`."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -18,9 +18,9 @@ from yawcast.outputs.page import write_page
 
 def write_trial_page(path: Path, summary: Mapping[str, Any], histories: Mapping[str, History]) -> None:
     by_manoeuvre: dict[str, dict[str, History]] = {}
-    for name, one in histories.items():
+    for name, history in histories.items():
         manoeuvre, _, side = name.rpartition(".")
-        by_manoeuvre.setdefault(manoeuvre, {})[side] = one
+        by_manoeuvre.setdefault(manoeuvre, {})[side] = history
     write_page(
         path,
         "commands/trial/trial.html",
@@ -33,7 +33,7 @@ def write_trial_page(path: Path, summary: Mapping[str, Any], histories: Mapping[
 
 @styled
 def as_read(record: TrialRecord, run: MeasuredRun | None) -> tuple[Figure, str]:
-    """A whole record with its order marked, and a caption."""
+    """Draws a whole record with its rudder order marked. Returns the figure and a caption."""
     figure, axes = panels(1, 2, height=3.0, width_ratios=(2, 3))
     (plan, angles), track = axes[0], (run.record if run else record).track
     start, x, y = track.time[0], track.x - track.x[0], track.y - track.y[0]
@@ -64,7 +64,7 @@ def as_read(record: TrialRecord, run: MeasuredRun | None) -> tuple[Figure, str]:
     plan.set(xlabel="y or east, m", ylabel="x or north, m")
     plan.set_aspect("equal", adjustable="datalim")
     angles.set(xlabel=f"time after {start:z.1f} s", ylabel="heading, °")
-    small.set(ylabel="rudder, to starboard" + "; heel" * bool(record.heel) + ", °")
+    small.set(ylabel="rudder, to starboard; heel, °" if record.heel else "rudder, to starboard, °")
     figure.legend(loc="outside upper right", ncols=4)
     return figure, caption
 
@@ -73,23 +73,24 @@ def as_read(record: TrialRecord, run: MeasuredRun | None) -> tuple[Figure, str]:
 def _histories(sides: Mapping[str, History]) -> Figure:
     figure, axes = panels(2, 2, height=2.9)
     (plan, angles), (speeds, sway) = axes
-    for side, one in sides.items():
+    for side, history in sides.items():
         look = series(int(side == "port"))
-        x, y = one.mean("x"), one.mean("y")
-        plan.plot(y, x, label=f"{side}, {one.runs} run{'s' * (one.runs > 1)}", **look)
-        if one.runs > 1:
-            dx, dy = one.track_band()
+        x, y = history.mean("x"), history.mean("y")
+        noun = "runs" if history.runs > 1 else "run"
+        plan.plot(y, x, label=f"{side}, {history.runs} {noun}", **look)
+        if history.runs > 1:
+            dx, dy = history.track_band()
             outline = np.concatenate([y + dy, (y - dy)[::-1]]), np.concatenate([x + dx, (x - dx)[::-1]])
             plan.fill(*outline, color=look["color"], alpha=0.25, linewidth=0)
         for panel, channel in ((angles, "heading"), (speeds, "speed"), (sway, "v")):
-            mean, band = one.mean(channel), one.band(channel)
-            panel.plot(one.time, mean, **look)
+            mean, band = history.mean(channel), history.band(channel)
+            panel.plot(history.time, mean, **look)
             panel.fill_between(
-                one.time, mean - band, mean + band, color=look["color"], alpha=0.25, linewidth=0
+                history.time, mean - band, mean + band, color=look["color"], alpha=0.25, linewidth=0
             )
         thin = {**look, "color": GREY, "linewidth": 0.8}
-        angles.plot(one.time, one.mean("rudder"), **thin)
-        speeds.plot(one.time, one.mean("u"), **thin)
+        angles.plot(history.time, history.mean("rudder"), **thin)
+        speeds.plot(history.time, history.mean("u"), **thin)
     plan.set(xlabel="to starboard, y/L", ylabel="along the base course, x/L")
     plan.set_aspect("equal", adjustable="datalim")
     figure.legend(loc="outside upper center", ncols=2)

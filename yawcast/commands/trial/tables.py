@@ -1,4 +1,4 @@
-"""A trial's tables, for the terminal and the page alike."""
+"""Builds a trial's tables, for both the terminal and the page."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -10,7 +10,7 @@ from yawcast.outputs.tables import ShownTable
 
 
 def value_and_U95(value: float, U95: float | None, complete: bool) -> tuple[str, str]:
-    """A lower bound is marked as one, and lends the value no more than four digits."""
+    """Formats a value and its U95. If that is only a lower bound, the value has at most four digits."""
     if not U95:
         return rounded(value), "unknown"
     if complete:
@@ -22,13 +22,13 @@ def measured_table(entries: Mapping[str, Any]) -> ShownTable:
     rows = [
         [
             labels.index(name),
-            one["unit"],
-            *value_and_U95(one["mean"], one["U95"], not one["lacks"]),
-            one["runs"] or "–",
-            "".join(_shares(one)[:1]),
-            ", ".join(one["lacks"]),
+            entry["unit"],
+            *value_and_U95(entry["mean"], entry["U95"], not entry["lacks"]),
+            entry["runs"] or "–",
+            "".join(_shares(entry)[:1]),
+            ", ".join(entry["lacks"]),
         ]
-        for name, one in entries.items()
+        for name, entry in entries.items()
     ]
     columns = ["Index", "Unit", "Measured", "U95", "Runs", "Largest share", "U95 lacks"]
     if any(row[-1] for row in rows):
@@ -37,14 +37,17 @@ def measured_table(entries: Mapping[str, Any]) -> ShownTable:
 
 
 def budget_table(entries: Mapping[str, Any]) -> ShownTable:
-    """As IIHR Tables 4.6 to 4.8."""
+    """Returns each index's budget, laid out as IIHR's Tables 4.6 to 4.8."""
     rows = [
         [
             labels.index(name),
-            ", ".join(_shares(one)),
-            *(rounded(one[part], one[part]) if one[part] else "–" for part in ("systematic", "random", "sd")),
+            ", ".join(_shares(entry)),
+            *(
+                rounded(entry[part], entry[part]) if entry[part] else "–"
+                for part in ("systematic", "random", "sd")
+            ),
         ]
-        for name, one in entries.items()
+        for name, entry in entries.items()
     ]
     return ShownTable(["Index", "Shares of the variance", "Systematic", "Random", "Combined"], rows, 2)
 

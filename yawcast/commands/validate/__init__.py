@@ -1,1 +1,1 @@
-"""`yawcast validate`."""
+"""Implements `yawcast validate`."""

@@ -1,4 +1,4 @@
-"""`yawcast validate`."""
+"""Defines the arguments and flags of `yawcast validate`."""
 
 from typing import Annotated
 
@@ -24,14 +24,14 @@ def validate(
         str | None, Option(metavar="STUDY", help="Carry trials in ballast to this study's loading.")
     ] = None,
 ) -> None:
-    """A study's prediction, held against free-running trials."""
+    """Compare a study's prediction with free-running trials."""
     from yawcast.commands.compare.tables import legend
     from yawcast.commands.validate.tables import full_load_tables, replay_table, score_table, validation_table
-    from yawcast.commands.validate.validating import validate as hold_together
+    from yawcast.commands.validate.validating import validate as work_out
     from yawcast.results.stage_tables import covers
 
     folder = out or writing.default_folder(study, "validate")
-    summary = hold_together(
+    summary = work_out(
         study,
         trials,
         samples=samples,

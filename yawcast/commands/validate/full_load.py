@@ -1,4 +1,4 @@
-"""What a validation holds of a ballast trial that is carried to full load."""
+"""Carries a trial in ballast to full load, for a validation."""
 
 import math
 from collections.abc import Iterator
@@ -21,13 +21,13 @@ FAR = 1.5  # a ratio of two predictions, either way
 
 
 def refuse_unlike(ballast: Prediction, full: Prediction) -> None:
-    lengths = [one.nominal["length"] * one.nominal.get("scale", 1.0) for one in (ballast, full)]
+    lengths = [ship.nominal["length"] * ship.nominal.get("scale", 1.0) for ship in (ballast, full)]
     if not math.isclose(*lengths, rel_tol=0.05):
         raise InputError(
             f"{ballast.path} is of a {lengths[0]:.0f} m ship and {full.path} of a {lengths[1]:.0f} m one. "
             "Expected one ship in two loading conditions."
         )
-    light, deep = (one.nominal.get("draft", math.nan) / one.nominal["length"] for one in (ballast, full))
+    light, deep = (ship.nominal.get("draft", math.nan) / ship.nominal["length"] for ship in (ballast, full))
     if light > 1.02 * deep:
         raise InputError(
             f"{ballast.path} has a deeper draft than {full.path}. Give the study in ballast first, and the "
@@ -47,18 +47,22 @@ def refuse_unlike(ballast: Prediction, full: Prediction) -> None:
 
 def _assumed_unlike(name: str, *both: Prediction) -> bool:
     power = PARTICULARS[name].froude_power
-    sizes = [one.nominal[name] / one.nominal["length"] ** power for one in both if name in one.nominal]
-    return any(name in one.study.usual for one in both) and max(sizes) > 1.02 * min(sizes)
+    sizes = [ship.nominal[name] / ship.nominal["length"] ** power for ship in both if name in ship.nominal]
+    return any(name in ship.study.usual for ship in both) and max(sizes) > 1.02 * min(sizes)
 
 
 def full_load_entry(
     ballast: Prediction, full: Prediction, measured: Summary, samples: int, seed: int
 ) -> dict[str, Any]:
-    """Both predictions hold the trial's manoeuvres."""
+    """Returns the indices at full load, T F/B, and their risks.
+
+    T is the trial's index in ballast, and F and B are the predictions at full load and in ballast. Both
+    predictions must include the trial's manoeuvres.
+    """
     names = [name for name in ballast.experiment.indices if name in full.experiment.indices]
     in_ballast = ballast.stages.experiment(ballast.as_tested, full.stage)
-    entries = {name: one for name, one in measured["indices"].items() if name in names and one["mean"]}
-    trial = {name: (one["mean"], one["sd"] or 0.0) for name, one in entries.items()}
+    entries = {name: entry for name, entry in measured["indices"].items() if name in names and entry["mean"]}
+    trial = {name: (entry["mean"], entry["sd"] or 0.0) for name, entry in entries.items()}
     ratios, carried = at_full_load(
         trial, in_ballast, full.experiment, [ballast.hull, full.hull], samples, seed
     )
@@ -71,10 +75,11 @@ def full_load_entry(
         }
         for name, (value, _) in trial.items()
     }
-    for one in indices.values():
-        one["nominal"] = one["mean"]
+    for index in indices.values():
+        index["nominal"] = index["mean"]
     criteria: list[imo.Criterion] = [
-        one._replace(indices=tuple(name for name in one.indices if name in trial)) for one in full.criteria()
+        criterion._replace(indices=tuple(name for name in criterion.indices if name in trial))
+        for criterion in full.criteria()
     ]
     return {
         "title": full.title,
@@ -86,7 +91,7 @@ def full_load_entry(
     }
 
 
-def far_from_one(entry: Summary) -> Iterator[WarningText]:
+def ratio_warnings(entry: Summary) -> Iterator[WarningText]:
     """Warns where the two loadings are so unlike that the prediction, and not the trial, makes the result."""
     ratios = {name: index["ratio"]["mean"] for name, index in entry["indices"].items() if is_main(name)}
     if far := {name: ratio for name, ratio in ratios.items() if not 1 / FAR <= ratio <= FAR}:

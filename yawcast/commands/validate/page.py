@@ -1,4 +1,4 @@
-"""The page of `yawcast validate`."""
+"""Writes the page of `yawcast validate`."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -48,15 +48,15 @@ def write_validation_page(
         verdict=_verdict(summary),
         covers=covers(summary),
         errors=_errors(summary) if summary["scores"] else None,
-        replays={name: _replay(one) for name, one in replays.items()},
+        replays={name: _replay(replay) for name, replay in replays.items()},
         tracks={name: _tracks(name, sides, length) for name, sides in by_manoeuvre.items()},
     )
 
 
 def _verdict(summary: Summary) -> str:
-    counts = Counter(one["verdict"] for one in summary["indices"].values())
-    said = "; ".join(f"{count} {verdict}" for verdict, count in counts.most_common())
-    return f"Of the {counts.total()} indices that were both predicted and measured: {said}."
+    counts = Counter(entry["verdict"] for entry in summary["indices"].values())
+    tally = "; ".join(f"{count} {verdict}" for verdict, count in counts.most_common())
+    return f"Of the {counts.total()} indices that were both predicted and measured: {tally}."
 
 
 @styled
@@ -66,14 +66,14 @@ def _errors(summary: Summary) -> Figure:
     figure, axes = panels(len(counts), height=inches / len(counts), height_ratios=counts)
     for (ax,), unit in zip(axes, summary["scores"], strict=True):
         entries = {
-            name: one
-            for name, one in summary["indices"].items()
-            if one["unit"] == unit and one["verdict"] != "used in the update"
+            name: entry
+            for name, entry in summary["indices"].items()
+            if entry["unit"] == unit and entry["verdict"] != "used in the update"
         }
         rows = -np.arange(len(entries))
         keys = ("error", "low", "high", "measured", "measured_U95", "measured_complete")
         error, low, high, measured, U95, complete = np.array(
-            [[one[key] for one in entries.values()] for key in keys], float
+            [[entry[key] for entry in entries.values()] for key in keys], float
         )
         ax.axvline(0, color=BLACK, linewidth=0.8)
         ax.hlines(rows, -U95 * complete, U95 * complete, color=GREY, alpha=0.45, linewidth=10)

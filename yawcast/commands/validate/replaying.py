@@ -1,4 +1,4 @@
-"""Each record's measured rudder, replayed through the prediction's ships."""
+"""Replays each record's measured rudder angle through the prediction's ships."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -18,7 +18,7 @@ LONGEST = 25.0  # L/U. Nobody corrects a replayed heading, so its error only gro
 
 
 class Replay(NamedTuple):
-    """At the record's times: its own row first, then one for each sample. In degrees and ship lengths."""
+    """Holds the record in the first row and a sample in each other row, in degrees and ship lengths."""
 
     time: Array
     heading: Array
@@ -26,8 +26,8 @@ class Replay(NamedTuple):
     y: Array
 
     def errors(self) -> dict[str, float]:
-        """Of the median ship, as RMS."""
-        heading, x, y = (np.nanmedian(one[1:], axis=0) - one[0] for one in (self.heading, self.x, self.y))
+        """Returns the RMS errors of the median heading and the median position."""
+        heading, x, y = (np.nanmedian(rows[1:], axis=0) - rows[0] for rows in (self.heading, self.x, self.y))
         return {
             "heading": float(np.sqrt(np.mean(heading**2))),
             "position": float(np.sqrt(np.mean(x**2 + y**2))),
@@ -37,12 +37,12 @@ class Replay(NamedTuple):
 def replays(
     prediction: Prediction, measured: Mapping[str, Any], histories: Mapping[str, History], seed: int
 ) -> dict[str, Replay]:
-    """Of the first record of each manoeuvre.side, if it has a rudder angle."""
+    """Replays the first record of each manoeuvre and side, if it has a rudder angle."""
     ensemble = prediction.experiment.ensemble
     ships = list(
         ensemble.ships(Sampler("sobol", seed, ensemble.dimensions, TRACK_SAMPLES).deviates(0, TRACK_SAMPLES))
     )
-    found = {}
+    by_name = {}
     for name, history in histories.items():
         run, record = (
             runs_of(measured, name)[0],
@@ -61,7 +61,8 @@ def replays(
             first = record["heading"][0]
             place = (x + 1j * y) * np.exp(1j * np.radians(first))
             simulated = {"heading": np.degrees(heading) + first, "x": place.real, "y": place.imag}
-            found[name] = Replay(
-                history.time[kept], *(np.vstack([record[key][kept], one]) for key, one in simulated.items())
+            by_name[name] = Replay(
+                history.time[kept],
+                *(np.vstack([record[key][kept], of_samples]) for key, of_samples in simulated.items()),
             )
-    return found
+    return by_name

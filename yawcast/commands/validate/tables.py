@@ -1,4 +1,4 @@
-"""The tables of a validation, for the terminal and the page alike."""
+"""Builds the tables of a validation, for both the terminal and the page."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -13,19 +13,21 @@ from yawcast.results.run_tables import half_width, interval, risks, unit
 
 def validation_table(entries: Mapping[str, Any]) -> ShownTable:
     rows = []
-    for name, one in entries.items():
-        spread = one["low"] is not None and (one["high"] - one["low"]) / 2
-        interval = f"{rounded(one['low'], spread)} to {rounded(one['high'], spread)}" if spread else "unknown"
+    for name, entry in entries.items():
+        spread = entry["low"] is not None and (entry["high"] - entry["low"]) / 2
+        interval = (
+            f"{rounded(entry['low'], spread)} to {rounded(entry['high'], spread)}" if spread else "unknown"
+        )
         rows.append(
             [
                 labels.index(name),
-                one["unit"],
-                rounded(one["predicted"], spread),
+                entry["unit"],
+                rounded(entry["predicted"], spread),
                 interval,
-                *value_and_U95(one["measured"], one["measured_U95"], one["measured_complete"]),
-                *difference_and_U95(one["error"], one["U_val"], one["complete"]),
-                "–" if one["R_me"] is None else f"{one['R_me']:.1f}",
-                one["verdict"],
+                *value_and_U95(entry["measured"], entry["measured_U95"], entry["measured_complete"]),
+                *difference_and_U95(entry["error"], entry["U_val"], entry["complete"]),
+                "–" if entry["R_me"] is None else f"{entry['R_me']:.1f}",
+                entry["verdict"],
             ]
         )
     columns = ["Predicted", "95 % interval", "Measured", "U95", "Error", "U_val", "R_me", "Verdict"]
@@ -33,7 +35,7 @@ def validation_table(entries: Mapping[str, Any]) -> ShownTable:
 
 
 def score_table(summary: Mapping[str, Any]) -> ShownTable:
-    """Error and width side by side, for the whole prediction and for each form in it."""
+    """Returns the error and width side by side, for the whole prediction and for each form in it."""
     models = {"pooled" if summary["forms"] else "prediction": summary, **summary["forms"]}
     rows = [
         [
@@ -45,8 +47,8 @@ def score_table(summary: Mapping[str, Any]) -> ShownTable:
             "–" if score["R_me"] is None else f"{score['R_me']:.1f} (of {score['with_U95']})",
         ]
         for name in summary["scores"]
-        for model, one in models.items()
-        if (score := one["scores"].get(name))
+        for model, entry in models.items()
+        if (score := entry["scores"].get(name))
     ]
     return ShownTable(["Indices in", "Model", "Mean |error|", "Mean half-width", "Agree", "R_me"], rows, 2)
 
@@ -55,26 +57,26 @@ def replay_table(summary: Mapping[str, Any]) -> ShownTable:
     rows = [
         [
             labels.manoeuvre(name.rpartition(".")[0]) + ", " + name.rpartition(".")[2],
-            f"{one['heading']:.1f}",
-            f"{one['position']:.2f}",
+            f"{entry['heading']:.1f}",
+            f"{entry['position']:.2f}",
         ]
-        for name, one in summary["replays"].items()
+        for name, entry in summary["replays"].items()
     ]
     return ShownTable(["Measured rudder, replayed: RMS error", "heading, °", "position, L"], rows)
 
 
 def full_load_tables(summary: Mapping[str, Any]) -> list[ShownTable]:
-    if not (found := summary.get("full_load")):
+    if not (carried := summary.get("full_load")):
         return []
     rows = [
         [
             labels.index(name),
-            unit(one),
-            rounded(one["trial"], half_width(one)),
-            interval(one["ratio"]),
-            interval(one),
+            unit(entry),
+            rounded(entry["trial"], half_width(entry)),
+            interval(entry["ratio"]),
+            interval(entry),
         ]
-        for name, one in found["indices"].items()
+        for name, entry in carried["indices"].items()
     ]
     columns = ["Carried to full load", "", "trial, T", "F/B", "T F/B, 95 % interval"]
-    return [ShownTable(columns, rows, 2), risks(found)]
+    return [ShownTable(columns, rows, 2), risks(carried)]

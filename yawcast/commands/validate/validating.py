@@ -1,4 +1,4 @@
-"""`yawcast validate`: a study's prediction, held against free-running trials."""
+"""Computes `yawcast validate`, which compares a study's prediction with free-running trials."""
 
 import math
 from collections.abc import Collection, Iterator, Mapping
@@ -15,13 +15,13 @@ from mc.validation import Comparison, Estimate, score
 from scenarios.froude import froude_number, time_scale
 from scenarios.indices import unit_of
 from scenarios.manoeuvres import parse_manoeuvre
-from yawcast.commands.compare.comparison import Compared, compared, write_compared
+from yawcast.commands.compare.comparison import Compared, as_compared, write_compared
 from yawcast.commands.run.predicting import Prediction, load_prediction
 from yawcast.commands.run.references import repeats
 from yawcast.commands.run.running import run_loaded
 from yawcast.commands.run.trial_conditions import of_another_ship, other_loading
 from yawcast.commands.trial.measuring import files_of, measure
-from yawcast.commands.validate.full_load import far_from_one, full_load_entry, refuse_unlike
+from yawcast.commands.validate.full_load import full_load_entry, ratio_warnings, refuse_unlike
 from yawcast.commands.validate.replaying import replays
 from yawcast.inputs.locating import locate
 from yawcast.inputs.toml.document import read_toml
@@ -66,16 +66,8 @@ def validate(
     """
     trials, folder = locate(trials, "trials"), _result_folder(study)
     if isinstance(study, Result) or folder:
-        if given := [
-            name
-            for name, one in {
-                "samples": samples,
-                "seed": seed,
-                "predict": predict,
-                "full_load": full_load,
-            }.items()
-            if one is not None
-        ]:
+        options = {"samples": samples, "seed": seed, "predict": predict, "full_load": full_load}
+        if given := [name for name, option in options.items() if option is not None]:
             raise InputError(
                 f"{folder or 'study'} is a finished result, so {' and '.join(given)} cannot apply. Give "
                 "the study instead."
@@ -93,7 +85,9 @@ def validate(
         loaded = _with_measured_manoeuvres(loaded, measured)
         if full_load:
             full_load = locate(full_load, "full_load")
-            full = _with_measured_manoeuvres(load_prediction(full_load, _later(loaded.stage)), measured)
+            full = _with_measured_manoeuvres(
+                load_prediction(full_load, _stage_at_full_load(loaded.stage)), measured
+            )
             refuse_unlike(loaded, full)
             if difference := other_loading(loaded, measured):
                 raise InputError(
@@ -106,20 +100,20 @@ def validate(
     predicted = prediction.summary
     replayed = replays(loaded, measured, histories, predicted["seed"]) if loaded else {}
     summary = _summary(predicted, measured) | {
-        "replays": {name: one.errors() for name, one in replayed.items()}
+        "replays": {name: replay.errors() for name, replay in replayed.items()}
     }
     if loaded and full:
         summary["full_load"] = full_load_entry(
             loaded, full, measured, min(predicted["samples"], 2**15), predicted["seed"]
         )
-        summary |= warning_keys([*far_from_one(summary["full_load"]), *warnings_in(summary)])
+        summary |= warning_keys([*ratio_warnings(summary["full_load"]), *warnings_in(summary)])
     if loaded and (difference := other_loading(loaded, measured)):
         finding = f"The loadings differ: {difference}. Part of each error is that."
         warning = LikelyError(
             "trials_at_another_loading", finding, "Give a study of the trials' own loading."
         )
         summary |= warning_keys([warning, *warnings_in(summary)])
-    result = Validated(**vars(compared(summary)))
+    result = Validated(**vars(as_compared(summary)))
     if destination:
         from yawcast.commands.validate.page import write_validation_page
 
@@ -136,33 +130,38 @@ def _result_folder(study: Any) -> Path | None:
     return writing.at_home(study) if named else None
 
 
-def _later(stage: str) -> str:
-    """A ratio of two predictions as tested would leave out the error of each index."""
+def _stage_at_full_load(stage: str) -> str:
+    """Returns the stage for the full load. One as tested would leave out the error of each index."""
     return FREE_RUNNING if stage == AS_TESTED else stage
 
 
 def _summary(predicted: Summary, measured: Summary) -> dict[str, Any]:
-    ship = {name: one["nominal"] for name, one in predicted["ship"].items()}
-    slower = time_scale(ship["length"], measured["length"])
+    ship = {name: number["nominal"] for name, number in predicted["ship"].items()}
+    time_ratio = time_scale(ship["length"], measured["length"])
     # A run that updated the model predicts nothing, by whichever of its indices.
     used = {name.rpartition(".")[0] for name in (predicted.get("update") or {}).get("indices", ())}
-    trial = {name: one["mean"] for name, one in measured["indices"].items() if one["mean"] is not None}
+    trial = {name: index["mean"] for name, index in measured["indices"].items() if index["mean"] is not None}
     references = (predicted.get("references") or {}).get("ships", ())
     learnt_from = [
-        one for one in references if one["used"] and repeats(one["indices"], one["same_hull"], trial)
+        reference
+        for reference in references
+        if reference["used"] and repeats(reference["indices"], reference["same_hull"], trial)
     ]
     used |= {name.rpartition(".")[0] for name in trial if learnt_from}
     used = set() if stage_of(predicted) == AS_TESTED else used
 
-    def held(model: Summary) -> dict[str, Any]:
-        return _entries_and_scores(_comparisons(model, predicted, measured, slower), used)
+    def scored(model: Summary) -> dict[str, Any]:
+        return _entries_and_scores(_comparisons(model, predicted, measured, time_ratio), used)
 
-    whole, forms = held(predicted), {name: one for name, one in predicted["forms"].items() if one["samples"]}
+    whole, forms = (
+        scored(predicted),
+        {name: form for name, form in predicted["forms"].items() if form["samples"]},
+    )
     unmatched = [name for name in measured["indices"] if name not in whole["indices"]]
     if not whole["indices"]:
         example = f", such as {unmatched[0]}" if unmatched else ""
         raise InputError(f"'{predicted['title']}': no sample gets as far as a measured index{example}.")
-    warnings = [*of_another_ship(ship, measured), *_other_conditions(ship, measured, slower)]
+    warnings = [*of_another_ship(ship, measured), *_condition_warnings(ship, measured, time_ratio)]
     if unmatched:
         warnings.append(Limitation("not_predicted", f"Measured, but not predicted: {', '.join(unmatched)}."))
     if not whole["scores"]:
@@ -182,8 +181,8 @@ def _summary(predicted: Summary, measured: Summary) -> dict[str, Any]:
                 "Give the study, with --predict free_running.",
             )
         )
-    warnings += [one.about("Prediction") for one in warnings_in(predicted)]
-    warnings += [one.about("Trials") for one in warnings_in(measured)]
+    warnings += [warning.about("Prediction") for warning in warnings_in(predicted)]
+    warnings += [warning.about("Trials") for warning in warnings_in(measured)]
     return {
         **writing.header(f"{predicted['title']}, against {measured['title']}"),
         "report": predicted.get("report", {}),
@@ -192,7 +191,7 @@ def _summary(predicted: Summary, measured: Summary) -> dict[str, Any]:
         "predict": stage_of(predicted),
         "length": {"predicted": ship["length"], "measured": measured["length"]},
         **whole,
-        "forms": {name: held(one) for name, one in forms.items() if len(forms) > 1},
+        "forms": {name: scored(form) for name, form in forms.items() if len(forms) > 1},
         **warning_keys(warnings),
     }
 
@@ -207,58 +206,60 @@ def _with_measured_manoeuvres(loaded: Prediction, measured: Summary) -> Predicti
 
 
 def _comparisons(
-    model: Summary, predicted: Summary, measured: Summary, slower: float
+    model: Summary, predicted: Summary, measured: Summary, time_ratio: float
 ) -> dict[str, Comparison]:
-    """`model` is the whole prediction, or one form of it."""
-    found = {}
+    """Compares `model`, which is the whole prediction or one form of it, with each measured index."""
+    by_index = {}
     for name, measurement in measured["indices"].items():
         if (entry := model["indices"].get(name)) and entry["mean"] is not None:
-            factor = slower if entry["unit"] == "s" else 1.0
+            factor = time_ratio if entry["unit"] == "s" else 1.0
             estimate = Estimate.of(entry, entry["failed"] / model["samples"]).scaled(factor)
             numerical = factor * (predicted["indices"][name]["numerical_error"] or 0.0)
-            found[name] = Comparison(estimate, Estimate.of(measurement), numerical)
-    return found
+            by_index[name] = Comparison(estimate, Estimate.of(measurement), numerical)
+    return by_index
 
 
 def _entries_and_scores(comparisons: Mapping[str, Comparison], used: Collection[str]) -> dict[str, Any]:
     by_unit: dict[str, list[Comparison]] = {}
-    entries = {name: _entry(one, unit_of(name)) for name, one in comparisons.items()}
-    for name, one in comparisons.items():
+    entries = {name: _entry(comparison, unit_of(name)) for name, comparison in comparisons.items()}
+    for name, comparison in comparisons.items():
         if name.rpartition(".")[0] in used:
             entries[name] |= {"agree": None, "R_me": None, "verdict": "used in the update"}
         else:
-            by_unit.setdefault(unit_of(name), []).append(one)
+            by_unit.setdefault(unit_of(name), []).append(comparison)
     return {
         "indices": entries,
         "scores": {unit: asdict(score(some)) for unit, some in by_unit.items()},
     }
 
 
-def _entry(one: Comparison, unit: str) -> dict[str, Any]:
+def _entry(comparison: Comparison, unit: str) -> dict[str, Any]:
     return {
         "unit": unit,
-        "predicted": one.a.value,
-        "low": one.a.low,
-        "high": one.a.high,
-        "numerical_error": one.numerical,
-        "measured": one.b.value,
-        "measured_U95": one.b.half_width,
-        "measured_complete": one.b.known,
-        "error": one.difference,
-        "U_val": one.U95,
-        "complete": one.complete,
-        "R_me": one.R_me,
-        "agree": one.agree,
-        "verdict": one.verdict,
+        "predicted": comparison.a.value,
+        "low": comparison.a.low,
+        "high": comparison.a.high,
+        "numerical_error": comparison.numerical,
+        "measured": comparison.b.value,
+        "measured_U95": comparison.b.half_width,
+        "measured_complete": comparison.b.known,
+        "error": comparison.difference,
+        "U_val": comparison.U95,
+        "complete": comparison.complete,
+        "R_me": comparison.R_me,
+        "agree": comparison.agree,
+        "verdict": comparison.verdict,
     }
 
 
-def _other_conditions(ship: Mapping[str, float], measured: Summary, slower: float) -> Iterator[WarningText]:
-    """An error means little if the two did not simulate alike."""
+def _condition_warnings(
+    ship: Mapping[str, float], measured: Summary, time_ratio: float
+) -> Iterator[WarningText]:
+    """Warns if the study and the trials differ in Froude number or in rudder rate."""
 
     def as_run(key: str, stated: float | None) -> float:
-        found = [run[key] for run in measured["runs"] if run[key]]
-        return float(np.median(found)) if found else stated or math.nan
+        of_runs = [run[key] for run in measured["runs"] if run[key]]
+        return float(np.median(of_runs)) if of_runs else stated or math.nan
 
     ours = froude_number(ship["speed"], ship["length"])
     theirs = froude_number(as_run("approach_speed", measured["speed"]), measured["length"])
@@ -269,7 +270,7 @@ def _other_conditions(ship: Mapping[str, float], measured: Summary, slower: floa
             f"{100 * SPEED_TOLERANCE:.0f} % apart. Part of each error is that.",
             "Check speed and length.",
         )
-    rate = slower * as_run("rudder_rate", measured["rudder_rate"])
+    rate = time_ratio * as_run("rudder_rate", measured["rudder_rate"])
     if abs(ship["rudder_rate"] / rate - 1) > RUDDER_RATE_TOLERANCE:
         yield LikelyError(
             "other_rudder_rate",

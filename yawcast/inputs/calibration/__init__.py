@@ -1,1 +1,1 @@
-"""Calibration files: their keys, and how they become the arguments of forces_ua.calibration."""
+"""Defines the keys of calibration files, and passes them to forces_ua.calibration."""

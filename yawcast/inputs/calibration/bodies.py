@@ -1,4 +1,4 @@
-"""The files for a sum of bodies, and for a ballast plan."""
+"""Defines the calibration files for a sum of bodies, and for a ballast plan."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -22,7 +22,7 @@ from yawcast.inputs.calibration.readings import (
     PositiveReading,
     Reading,
 )
-from yawcast.inputs.calibration.sections import CalibrationFile, Imported, one_of
+from yawcast.inputs.calibration.sections import CalibrationFile, Imported, require_one_of
 from yawcast.inputs.toml.document import Section
 from yawcast.inputs.toml.units import UNITS
 from yawcast.outputs.digits import rounded
@@ -55,8 +55,8 @@ class PlacedBody(Solid, Imported):
         return super().body().placed(self.x, self.y, self.z, self.backwards)
 
 
-def _unknown(bodies: Sequence[PlacedBody]) -> set[str]:
-    """The figures that their sum cannot give. A body that states no inertia at all is a point."""
+def _unknown_properties(bodies: Sequence[PlacedBody]) -> set[str]:
+    """Returns the properties that the bodies' sum cannot give. A body with no inertia at all is a point."""
     stated = [body.model_fields_set for body in bodies]
     anywhere = set().union(*stated)
     unknown = {name for keys in stated if keys & set(INERTIAS) for name in INERTIAS[:3] if name not in keys}
@@ -72,23 +72,23 @@ class Bodies(CalibrationFile):
     length: PositiveReading | None = None
 
     def outcome(self) -> CalibrationOutcome:
-        return self._described(sum_of([one.body() for one in self.bodies]))
+        return self._described(sum_of([part.body() for part in self.bodies]))
 
     def _described(self, whole: Body) -> CalibrationOutcome:
-        unknown = _unknown(self.bodies)
+        unknown = _unknown_properties(self.bodies)
         known = {name: number for name, number in whole._asdict().items() if name not in unknown}
-        points = [one for one in self.bodies if not one.model_fields_set & set(INERTIAS)]
-        names = ", ".join(one.name for one in points)
+        points = [part for part in self.bodies if not part.model_fields_set & set(INERTIAS)]
+        names = ", ".join(part.name for part in points)
         advice = (f"Taken as points, with no inertia of their own: {names}.",) if points else ()
         warnings = tuple(
             Limitation(
                 "part_without_inertia",
-                f"'{one.name}' is {one.mass.value / whole.mass.value:.0%} of the mass, but states no inertia "
-                "of its own, so the inertias here are too small.",
+                f"'{part.name}' is {part.mass.value / whole.mass.value:.0%} of the mass, but states no "
+                "inertia of its own, so the inertias here are too small.",
                 "Give its I_zz.",
             )
-            for one in points
-            if one.mass.value > HEAVY * whole.mass.value
+            for part in points
+            if part.mass.value > HEAVY * whole.mass.value
         )
         return CalibrationOutcome(body_results(known, self.length), advice=advice, warnings=warnings)
 
@@ -135,7 +135,7 @@ class Targets(Section):
             if getattr(self, name) and getattr(self, name).value < SMALLEST:
                 raise ValueError(f"found {name} = {getattr(self, name).value:g}; expected more than zero.")
         if self.yaw_gyradius:
-            one_of(self, "I_zz", "yaw_gyradius")
+            require_one_of(self, "I_zz", "yaw_gyradius")
         return self
 
 
@@ -152,17 +152,19 @@ class Ballast(Bodies):
             ratio, tolerance = targets.pop("yaw_gyradius")
             inertia = self.target.mass.value * (ratio * self.length.value) ** 2
             targets["I_zz"] = ballast.BallastTarget(inertia, 2 * inertia * tolerance / ratio)
-        for name in sorted(_unknown(self.bodies) & targets.keys()):
+        for name in sorted(_unknown_properties(self.bodies) & targets.keys()):
             raise InputError(f"target.{name}: the bodies do not state their own {name}. Give it for each.")
         return targets
 
     def outcome(self) -> CalibrationOutcome:
         plan = ballast.plan(
-            sum_of([one.body() for one in self.bodies]),
-            [ballast.Weight(one.name, one.body(), one.count) for one in self.weights],
+            sum_of([part.body() for part in self.bodies]),
+            [ballast.Weight(weight.name, weight.body(), weight.count) for weight in self.weights],
             [
-                ballast.Position(one.name, one.x, one.y, one.z, one.holds, one.max_mass or math.inf)
-                for one in self.positions
+                ballast.Position(
+                    place.name, place.x, place.y, place.z, place.holds, place.max_mass or math.inf
+                )
+                for place in self.positions
             ],
             self._targets(),
         )
@@ -172,17 +174,17 @@ class Ballast(Bodies):
             else "The search ended at its limit; a nearer plan may exist."
         )
         whole = self._described(plan.ballasted)
-        advice, warnings = (*whole.advice, proof), (*whole.warnings, *_missed(plan))
+        advice, warnings = (*whole.advice, proof), (*whole.warnings, *_missed_target_warnings(plan))
         return replace(whole, plan=plan.placements, targets=plan.targets, advice=advice, warnings=warnings)
 
 
-def _missed(plan: ballast.BallastPlan) -> Iterator[WarningText]:
+def _missed_target_warnings(plan: ballast.BallastPlan) -> Iterator[WarningText]:
     misses = [
-        f"{one.result} is {rounded(one.found, one.limit)} {UNITS[one.result]}, "
-        f"{rounded(abs(one.found - one.expected), one.limit)} "
-        f"{'over' if one.found > one.expected else 'under'} the target (tolerance {one.limit:.3g})"
-        for one in plan.targets
-        if not one.passed
+        f"{target.result} is {rounded(target.found, target.limit)} {UNITS[target.result]}, "
+        f"{rounded(abs(target.found - target.expected), target.limit)} "
+        f"{'over' if target.found > target.expected else 'under'} the target (tolerance {target.limit:.3g})"
+        for target in plan.targets
+        if not target.passed
     ]
     if not misses:
         return

@@ -1,4 +1,4 @@
-"""The files for carriage speed, drift angle and a force gauge."""
+"""Defines the calibration files for carriage speed, drift angle and a force gauge."""
 
 from typing import Annotated, Self
 
@@ -19,7 +19,7 @@ from yawcast.inputs.calibration.readings import (
     PositiveReading,
     Reading,
 )
-from yawcast.inputs.calibration.sections import CalibrationFile, Rows, one_of
+from yawcast.inputs.calibration.sections import CalibrationFile, Rows, require_one_of
 
 
 class CarriageSpeed(CalibrationFile, Rows):
@@ -68,7 +68,7 @@ class Gauge(CalibrationFile, Rows):
 
     @model_validator(mode="after")
     def _one_load(self) -> Self:
-        one_of(self, "load", "mass")
+        require_one_of(self, "load", "mass")
         if abs(self.angle.value) >= 90:
             raise ValueError(
                 f"found angle = {self.angle.value:g}°; expected less than 90° from the gauge's axis."

@@ -1,4 +1,4 @@
-"""The files for yaw inertia."""
+"""Defines the calibration files for yaw inertia."""
 
 from dataclasses import replace
 from typing import Literal, Self
@@ -20,7 +20,7 @@ from yawcast.inputs.calibration.readings import (
     PositiveReading,
     Reading,
 )
-from yawcast.inputs.calibration.sections import CalibrationFile, Rows, one_of, together
+from yawcast.inputs.calibration.sections import CalibrationFile, Rows, require_one_of, require_together
 from yawcast.inputs.toml.document import Section
 
 
@@ -40,17 +40,19 @@ class YawInertia(CalibrationFile):
     ballast: list[ChangedBallast] = Field([], max_length=200)
 
     def measure(self, ballast: Measured) -> tuple[Measured, CalibrationOutcome]:
-        """The inertia with this correction for ballast, and how it was found."""
+        """Returns the inertia with this correction for ballast, and the workings behind it."""
         raise NotImplementedError
 
     def outcome(self) -> CalibrationOutcome:
         rows = [
             (b.own_inertia, b.mass, b.distance, 1 if b.afterwards == "added" else -1) for b in self.ballast
         ]
-        inertia, found = self.measure(yaw_inertia.ballast_inertia(*zip(*rows, strict=True)) if rows else ZERO)
+        inertia, outcome = self.measure(
+            yaw_inertia.ballast_inertia(*zip(*rows, strict=True)) if rows else ZERO
+        )
         yaw_inertia.require_inertia(inertia, "the readings, less the ballast removed")
         return replace(
-            found, results=yaw_results(inertia, self.about, self.mass, self.x_g, length=self.length)
+            outcome, results=yaw_results(inertia, self.about, self.mass, self.x_g, length=self.length)
         )
 
 
@@ -68,8 +70,8 @@ class TorsionSwing(YawInertia):
 
     @model_validator(mode="after")
     def _one_stiffness(self) -> Self:
-        one_of(self, "stiffness", "reference_inertia")
-        together(self, "reference_inertia", "time_reference")
+        require_one_of(self, "stiffness", "reference_inertia")
+        require_together(self, "reference_inertia", "time_reference")
         return self
 
     def measure(self, ballast: Measured) -> tuple[Measured, CalibrationOutcome]:
@@ -108,7 +110,7 @@ class ForcedYaw(YawInertia):
 
     @model_validator(mode="after")
     def _one_mount(self) -> Self:
-        one_of(self, "mount", "mount_inertia")
+        require_one_of(self, "mount", "mount_inertia")
         return self
 
     def measure(self, ballast: Measured) -> tuple[Measured, CalibrationOutcome]:
@@ -134,5 +136,5 @@ class InertiaBalance(YawInertia):
                 raise InputError(f"{reference.name}: found {reference.value:g}; expected zero or more.")
         periods = _period(self.time, self.cycles), _period(self.time_empty, self.cycles)
         curve = fanned(self.curve.inertia), fanned(self.curve.period)
-        inertia, found = yaw_inertia.inertia_balance(*curve, *periods)
-        return total(inertia, ballast), found
+        inertia, outcome = yaw_inertia.inertia_balance(*curve, *periods)
+        return total(inertia, ballast), outcome

@@ -1,4 +1,4 @@
-"""The files for the carriage's kinematics (ITTC Appendix G)."""
+"""Defines the calibration files for the carriage's kinematics (ITTC Appendix G)."""
 
 from typing import ClassVar, Literal, Self
 
@@ -41,7 +41,7 @@ class Kinematics(CalibrationFile):
         return self
 
     def terms(self) -> list[Measured]:
-        """Dimensional, but for a common factor, which a relative error does not feel."""
+        """Returns the terms with dimensions, except for a common factor that cancels in a relative error."""
         length = 1.0 if self.normalised == "no" else self.length
         return [times(self.coefficients[name], length**power) for name, power in self.TERMS.items()]
 

@@ -1,4 +1,4 @@
-"""Reading a calibration file of any kind, and working it out."""
+"""Reads a calibration file of any kind, and computes its results."""
 
 from collections.abc import Iterator
 from contextvars import ContextVar
@@ -42,21 +42,22 @@ KINDS: dict[str, type[CalibrationFile]] = {
 
 
 @dataclass(frozen=True)
-class Loaded:
+class LoadedCalibration:
     kind: str
     title: str | None
     cover: dict[str, Any]
     outcome: CalibrationOutcome
-    readings: dict[str, list[Measured]]  # as they were typed, by key
-    files: dict[Path, bytes]  # all that it stands on, itself first, as they were read
+    readings: dict[str, list[Measured]]  # the readings as they were typed, by key
+    files: dict[Path, bytes]  # the contents of every file that it depends on, itself first
     tables: tuple[Table, ...] = ()
 
 
 _being_read: ContextVar[tuple[Path, ...]] = ContextVar("being_read", default=())
-_worked_out: dict[Path, Loaded] = {}  # a study may point at one ballast plan many times
+_worked_out: dict[Path, LoadedCalibration] = {}  # a study may point at one ballast plan many times
 
 
-def load(path: Path) -> Loaded:
+def load(path: Path) -> LoadedCalibration:
+    """Returns a calibration with its results. They are cached until one of its files changes."""
     key, chain = path.resolve(), _being_read.get()
     if key in chain:
         circle = " -> ".join(file.name for file in (*chain[chain.index(key) :], key))
@@ -74,7 +75,7 @@ def load(path: Path) -> Loaded:
     return _worked_out[key]
 
 
-def _work_out(path: Path) -> Loaded:
+def _work_out(path: Path) -> LoadedCalibration:
     kind = read_toml(path).get("kind")
     if kind is None:
         raise InputError(f"{path} has no kind, so it is not a calibration. {nearest('', KINDS)}")
@@ -86,7 +87,7 @@ def _work_out(path: Path) -> Loaded:
         outcome = document.outcome()
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    stands_on = {file.resolve(): file.read_bytes() for file in files}
+    contents = {file.resolve(): file.read_bytes() for file in files}
     inherited = [
         warning.about(file.name)
         for file in dict.fromkeys(files[1:])
@@ -95,27 +96,29 @@ def _work_out(path: Path) -> Loaded:
     ]
     typed = dict(typed_in(document))
     tables = tuple(table for table in typed.values() if isinstance(table, Table))
-    of_tables = [one for table in tables for one in table.warnings]
-    warnings = tuple(dict.fromkeys([*outcome.warnings, *_of_outcome(outcome), *of_tables, *inherited]))
+    table_warnings = [warning for table in tables for warning in table.warnings]
+    warnings = tuple(
+        dict.fromkeys([*outcome.warnings, *_outcome_warnings(outcome), *table_warnings, *inherited])
+    )
     readings = {key: rows for key, rows in typed.items() if not isinstance(rows, Table)}
-    return Loaded(
+    return LoadedCalibration(
         kind,
         document.title,
         document.report.stated,
         replace(outcome, warnings=warnings),
         readings,
-        stands_on,
+        contents,
         tables,
     )
 
 
-def _of_outcome(outcome: CalibrationOutcome) -> Iterator[WarningText]:
+def _outcome_warnings(outcome: CalibrationOutcome) -> Iterator[WarningText]:
     for check in outcome.checks:
         if not check.passed:
-            found, limit = rounded(check.found, check.limit), rounded(check.limit, check.limit)
+            measured, limit = rounded(check.found, check.limit), rounded(check.limit, check.limit)
             yield LikelyError(
                 "known_body_check_fails",
-                f"The check against the known body fails: {check.result} is {found} "
+                f"The check against the known body fails: {check.result} is {measured} "
                 f"and should be {check.expected:g}, within {limit}. Do not use this calibration.",
                 "Check the levers, and that the tilting weight's offset is to its centre.",
             )
@@ -144,6 +147,6 @@ def _of_outcome(outcome: CalibrationOutcome) -> Iterator[WarningText]:
 
 
 def read_with_calibrations(path: Path, schema: type[Schema]) -> tuple[Schema, list[Path], list[WarningText]]:
-    """A study or trials file, the files that it stands on, and the warnings of its calibrations."""
+    """Returns a study or trials file, the files that it depends on, and its calibrations' warnings."""
     document, files = read_document(path, schema, load)
     return document, files, calibration_warnings(document, Origin(path, load))

@@ -1,4 +1,4 @@
-"""The file for the physical pendulum: its own calibration, a body of known inertia, and the model."""
+"""Defines the file for the physical pendulum: its own calibration, a body of known inertia, and the model."""
 
 from typing import Self
 
@@ -19,7 +19,13 @@ from forces_ua.calibration.repeats import mean_of
 from forces_ua.calibration.uncertain_number import Measured, minus, times
 from forces_ua.errors import InputError
 from yawcast.inputs.calibration.readings import Column, Count, Gravity, PositiveReading, Reading
-from yawcast.inputs.calibration.sections import CalibrationFile, Imported, Rows, one_of, together
+from yawcast.inputs.calibration.sections import (
+    CalibrationFile,
+    Imported,
+    Rows,
+    require_one_of,
+    require_together,
+)
 from yawcast.inputs.toml.document import Section
 
 
@@ -52,15 +58,15 @@ class EmptyPendulum(Imported):
 
     @model_validator(mode="after")
     def _stated_once(self) -> Self:
-        one_of(self, "lever", "tilts")
+        require_one_of(self, "lever", "tilts")
         for axis in "xy":
             if getattr(self, f"time_{axis}"):
-                one_of(self, f"time_{axis}", f"inertia_{axis}")
+                require_one_of(self, f"time_{axis}", f"inertia_{axis}")
         return self
 
 
 class Swung(Section):
-    """A body that is swung upright about its x and y axes, and on its side about its z axis."""
+    """Describes a body that is swung upright about its x and y axes, and on its side about its z axis."""
 
     mass: PositiveReading
     lever: PositiveReading | None = None
@@ -77,7 +83,7 @@ class Swung(Section):
             raise ValueError(
                 "time_x and time_y need lever, the depth of the centre of gravity below the pivot."
             )
-        together(self, "time_z", "lever_on_side")
+        require_together(self, "time_z", "lever_on_side")
         return self
 
 
@@ -90,7 +96,7 @@ class KnownBody(Swung):
     def _known_for_each_swing(self) -> Self:
         for axis in "xyz":
             if getattr(self, f"time_{axis}"):
-                together(self, f"time_{axis}", f"I_{axis}{axis}")
+                require_together(self, f"time_{axis}", f"I_{axis}{axis}")
         return self
 
 
@@ -126,18 +132,19 @@ class PhysicalPendulum(CalibrationFile):
         checks, warnings = [], []
         results = rig.results()
         if self.known:
-            found = rig.moments(self.known)
+            moments = rig.moments(self.known)
             checks = [
-                Agreement.against_known(name, one, getattr(self.known, name)) for name, one in found.items()
+                Agreement.against_known(name, moment, getattr(self.known, name))
+                for name, moment in moments.items()
             ]
-            for name, one in found.items():
+            for name, moment in moments.items():
                 results[f"known_{name}"] = CalibratedValue(
-                    one, INERTIA, f"{name} of the known body, as measured"
+                    moment, INERTIA, f"{name} of the known body, as measured"
                 )
         if self.model:
-            found = rig.moments(self.model)
-            warnings = list(pendulum.impossible_together(found))
-            results = _model_results(self.model, found, rig) | results
+            moments = rig.moments(self.model)
+            warnings = list(pendulum.impossible_together(moments))
+            results = _model_results(self.model, moments, rig) | results
         advice = []
         if not (self.known or self.pendulum.calibration):
             advice = [
@@ -149,7 +156,7 @@ class PhysicalPendulum(CalibrationFile):
 
 
 class _Rig:
-    """The calibrated pendulum, which keeps the workings of each swing."""
+    """Holds the calibrated pendulum, and keeps the workings of each swing."""
 
     def __init__(self, empty: EmptyPendulum, cycles: int, gravity: float) -> None:
         self.cycles, self.gravity = cycles, gravity
@@ -195,7 +202,7 @@ class _Rig:
         return inertia
 
     def swing(self, time: Measured, pivot: str, mass: Measured, lever: Measured | None) -> Measured:
-        """A body's inertia about its own centre of gravity."""
+        """Returns a body's inertia about its own centre of gravity."""
         empty = self.inertia[pivot]
         if not empty:
             raise InputError(f"{time.name} needs pendulum.time_{pivot} or pendulum.inertia_{pivot}.")

@@ -1,4 +1,4 @@
-"""What the keys of a calibration file hold: a reading, a column of readings, or an error alone."""
+"""Defines what a key of a calibration file may contain: a reading, a column of readings, or only an error."""
 
 from dataclasses import replace
 from typing import Annotated, Any
@@ -39,8 +39,8 @@ def _spread(typed: dict[str, Any], info: ValidationInfo) -> Spread:
 
 def _numbers(typed: Any) -> list[float]:
     if not isinstance(typed, list) or not 0 < len(typed) <= MOST_ROWS:
-        found = f"{len(typed)} values" if isinstance(typed, list) else shown(typed)
-        raise ValueError(f"found {found}; expected a list of 1 to {MOST_ROWS} numbers.")
+        description = f"{len(typed)} values" if isinstance(typed, list) else shown(typed)
+        raise ValueError(f"found {description}; expected a list of 1 to {MOST_ROWS} numbers.")
     for row, x in enumerate(typed, 1):
         if type(x) not in (int, float) or not abs(x) < LARGEST:
             raise ValueError(f"found {shown(x)} in row {row}; expected a number.")
@@ -54,7 +54,7 @@ def _values_and_rest(typed: Any) -> tuple[Any, dict[str, Any]]:
 
 
 def _reading(typed: Any, info: ValidationInfo) -> Measured:
-    """Any number of a study, or repeats: { values, sd }, where sd is the error that they share."""
+    """Reads a number as a study states it, or repeats as { values, sd }, where sd is their shared error."""
     repeats, rest = _values_and_rest(typed)
     if repeats is None or not isinstance(typed, list | dict):
         number = read_number(typed, info)
@@ -78,7 +78,10 @@ def _positive_reading(typed: Any, info: ValidationInfo) -> Measured:
 
 
 def _column(typed: Any, info: ValidationInfo) -> list[Measured]:
-    """One error moves every row away from zero together: what is random shows in the scatter."""
+    """Reads a column. Its stated error moves all rows away from zero together.
+
+    Random errors need not be stated, as they show in the scatter of the rows.
+    """
     values, rest = _values_and_rest(typed)
     if values is None:
         raise ValueError("found no values; give them as a list, or name a table that has this column.")

@@ -1,4 +1,4 @@
-"""What the sections of calibration files have in common."""
+"""Defines the parts that the sections of calibration files have in common."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -25,7 +25,7 @@ class CalibrationFile(Document):
 
 
 class Rows(Section):
-    """Its COLUMNS are of one length. Those without values of their own are read from `table`."""
+    """Holds `COLUMNS` of equal length. A column without values of its own is read from `table`."""
 
     COLUMNS: ClassVar[tuple[str, ...]] = ()
     table: Annotated[Table | None, PlainValidator(lambda table: table)] = None
@@ -58,8 +58,8 @@ class Rows(Section):
     def _same_length(self) -> Self:
         lengths = {key: len(getattr(self, key)) for key in self.COLUMNS if getattr(self, key)}
         if len(set(lengths.values())) > 1:
-            found = ", ".join(f"{count} of {key}" for key, count in lengths.items())
-            raise ValueError(f"found {found}; expected as many of each.")
+            counts = ", ".join(f"{count} of {key}" for key, count in lengths.items())
+            raise ValueError(f"found {counts}; expected as many of each.")
         return self
 
 
@@ -68,7 +68,7 @@ def _header_unit(key: str) -> str:
 
 
 class Imported(Section):
-    """With `calibration`, every key that is left out is taken from that file's result of the same name."""
+    """Takes each key that is left out from the result of the same name in the file `calibration`."""
 
     PREFIX: ClassVar[str] = ""
     calibration: NamedFile | None = None
@@ -92,15 +92,16 @@ class Imported(Section):
         return references | typed
 
 
-def one_of(section: Section, *keys: str) -> None:
-    """For keys that stand in for each other."""
+def require_one_of(section: Section, *keys: str) -> None:
+    """Requires exactly one of these keys."""
     given = [key for key in keys if getattr(section, key) is not None]
     if len(given) != 1:
-        found = " and ".join(given) if given else "none of them"
-        raise ValueError(f"expected one of {' or '.join(keys)}; found {found}.")
+        stated = " and ".join(given) if given else "none of them"
+        raise ValueError(f"expected one of {' or '.join(keys)}; found {stated}.")
 
 
-def together(section: Section, *keys: str) -> None:
+def require_together(section: Section, *keys: str) -> None:
+    """Requires all of these keys, or none."""
     missing = [key for key in keys if getattr(section, key) is None]
     if 0 < len(missing) < len(keys):
         raise ValueError(f"{' and '.join(keys)} go together; {missing[0]} is missing.")
@@ -111,7 +112,7 @@ def _typed_keys(section: Section) -> list[str]:
 
 
 def named_by_key(item: Any, key: str = "") -> Any:
-    """A copy in which every reading, and each of its own errors, bears the key that it was typed under."""
+    """Returns a copy in which every reading, and each of its errors, is named after its key."""
     if isinstance(item, Measured):
         parts = {
             cause if cause.file else cause._replace(name=key + cause.name): size
@@ -136,7 +137,7 @@ def named_by_key(item: Any, key: str = "") -> Any:
 
 
 def typed_in(item: Any) -> Iterator[tuple[str, Any]]:
-    """Every reading or column of a named document, as a list under its key; and every table."""
+    """Yields every reading or column of a named document as a list under its key, and every table."""
     if isinstance(item, Measured):
         yield item.name, [item]
     elif isinstance(item, Table):

@@ -1,4 +1,4 @@
-"""The files for mass, centre of gravity, draft and stability."""
+"""Defines the calibration files for mass, centre of gravity, draft and stability."""
 
 from typing import Annotated, Self
 
@@ -22,7 +22,7 @@ from yawcast.inputs.calibration.readings import (
     PositiveReading,
     Reading,
 )
-from yawcast.inputs.calibration.sections import CalibrationFile, Rows, one_of, together
+from yawcast.inputs.calibration.sections import CalibrationFile, Rows, require_one_of, require_together
 from yawcast.inputs.toml.document import Section
 
 
@@ -107,8 +107,8 @@ class Inclining(CalibrationFile, Rows):
 
     @model_validator(mode="after")
     def _one_method(self) -> Self:
-        one_of(self, "shift", "moment")
-        together(self, "weight", "shift")
+        require_one_of(self, "shift", "moment")
+        require_together(self, "weight", "shift")
         if self.weight and self.weight.value >= self.mass.value:
             raise ValueError(
                 f"found weight = {self.weight.value:g}; expected less than mass, which includes it."

@@ -24,12 +24,13 @@ _OF_A_LOADING = (("ship", "gm"), ("ship", "kg"), ("windage", "frontal_area"), ("
 
 class InheritedShip(NamedTuple):
     """Holds the [ship] of one file, merged with that of the files that it is based on."""
+
     stated: ShipSection
     stern: Mapping[str, Uncertain] = {}  # the sizes that were assumed for a base
     followed: tuple[str, ...] = ()  # the base's numbers that have moved with the hull or the speed
 
 
-class Earlier(NamedTuple):
+class EarlierShip(NamedTuple):
     """Holds a ship as it was in the file that stated its runs, its trials or its coefficients."""
 
     ship: InheritedShip
@@ -40,11 +41,11 @@ class Earlier(NamedTuple):
 class Heritage(NamedTuple):
     """Holds the earlier ships. Each is None if the study states that evidence itself, or has none."""
 
-    tested: Earlier | None = None  # the ship of the captive runs
-    tried: Earlier | None = None  # the ship of [update]'s trials
-    given: Earlier | None = None  # the ship of the given coefficients
-    of_the_rudder: Earlier | None = None  # the same, or a later one that was given its own f_alpha
-    referred: Earlier | None = None  # the ship that `same_hull` means, in the table of references
+    tested: EarlierShip | None = None  # the ship of the captive runs
+    tried: EarlierShip | None = None  # the ship of [update]'s trials
+    given: EarlierShip | None = None  # the ship of the given coefficients
+    of_the_rudder: EarlierShip | None = None  # the same, or a later one that was given its own f_alpha
+    referred: EarlierShip | None = None  # the ship that `same_hull` means, in the table of references
 
 
 def ships_of(origin: Origin) -> list[InheritedShip | None]:
@@ -139,7 +140,7 @@ def heritage_of(
         except InputError as error:
             raise InputError(f"{layers[coefficients_layer - 1].path}: {error}") from None
 
-    def earlier(count: int) -> Earlier | None:
+    def earlier(count: int) -> EarlierShip | None:
         if count == len(layers):
             return None
         earlier_keys, coefficients = merged_keys(layers[:count]), model.coefficients if model else {}
@@ -151,8 +152,10 @@ def heritage_of(
             coefficients = section.coefficients
         stopping = None
         if "stopping" in earlier_keys:
-            stopping = validated(StoppingSection, earlier_keys["stopping"], origin.up_to(count), ("stopping",))
-        return Earlier(ship_at(count), coefficients, stopping)
+            stopping = validated(
+                StoppingSection, earlier_keys["stopping"], origin.up_to(count), ("stopping",)
+            )
+        return EarlierShip(ship_at(count), coefficients, stopping)
 
     giving = [n for n, layer in enumerate(layers, 1) if _gives_a_hull(layer.keys.get("model"))]
     giving_f_alpha = [

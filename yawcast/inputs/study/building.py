@@ -46,6 +46,7 @@ _TAKEN_AS_PART_LOADED = Limitation(
 @dataclass(frozen=True)
 class LoadedStudy:
     """Holds a study after its files have been read and its force models fitted."""
+
     path: Path
     study: Study  # the checked document
     files: tuple[Path, ...]  # every file that was read
@@ -84,6 +85,7 @@ class LoadedStudy:
 
     def hashes(self) -> list[dict[str, str]]:
         """Returns the name and SHA-256 of each file that was read."""
+
         def digest(path: Path) -> str:
             with path.open("rb") as file:
                 return hashlib.file_digest(file, "sha256").hexdigest()
@@ -199,7 +201,9 @@ def _adjustments(study: Study, forms: Sequence[Form], to_other_depth: bool) -> l
     if study.ship.engine != "constant_rps":
         adjustments.append(WithEngine(study.ship.engine))
     conditions = [form.model.condition for form in forms]
-    if not friction_of(study) and any(condition.friction_length != condition.wake_length for condition in conditions):
+    if not friction_of(study) and any(
+        condition.friction_length != condition.wake_length for condition in conditions
+    ):
         adjustments.append(ToModelSize(study.ship.nominal))
     return adjustments
 

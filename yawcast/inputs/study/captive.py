@@ -47,6 +47,7 @@ class TableAsRead(NamedTuple):
 @dataclass(frozen=True)
 class Captive:
     """Holds the captive runs of a study, with their error sources and the files that they came from."""
+
     campaign: Campaign
     sources: tuple[Source, ...]
     warnings: tuple[WarningText, ...]

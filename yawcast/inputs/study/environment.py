@@ -141,9 +141,13 @@ def weather_of(
     numbers |= {
         name: Uncertain(1.0, sd, "lognormal") for name, sd in zip(windage.FACTORS, scatter, strict=True)
     }
-    coefficients, table_warnings = _read_windage(above_water.table) if above_water.table else (windage.TYPES[str(above_water.type)], ())
+    coefficients, table_warnings = (
+        _read_windage(above_water.table) if above_water.table else (windage.TYPES[str(above_water.type)], ())
+    )
     return Weather(
-        numbers, coefficients, [*warnings, *table_warnings, *_windage_warnings(above_water, coefficients, ship)]
+        numbers,
+        coefficients,
+        [*warnings, *table_warnings, *_windage_warnings(above_water, coefficients, ship)],
     )
 
 

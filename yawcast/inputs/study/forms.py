@@ -64,7 +64,8 @@ def forms_of(
         defaults = term_sets.NAMED  # an MMG model would need a stern that was not tested
     sections = model.each_form(defaults)
     names = [
-        section.name or (section.fit if section.fit in term_sets.NAMED else section.kind or "polynomial") for section in sections
+        section.name or (section.fit if section.fit in term_sets.NAMED else section.kind or "polynomial")
+        for section in sections
     ]
     nominal = {key: quantity.value for key, quantity in ship.items()}
     if captive:
@@ -102,7 +103,9 @@ def forms_of(
     return forms
 
 
-def _mmg_for_untested_terms(forms: Sequence[Form], study: Study, ship: Values, captive: Captive) -> tuple[Form, Campaign]:
+def _mmg_for_untested_terms(
+    forms: Sequence[Form], study: Study, ship: Values, captive: Captive
+) -> tuple[Form, Campaign]:
     """Returns an MMG form and its runs, from which a polynomial takes the terms that were not tested.
 
     It is the study's own if there is one. Otherwise one is fitted for the purpose, or else estimated.
@@ -158,7 +161,12 @@ def _build_form(
     form = replace(form, weight=section.weight, bootstrap=section.fit_scatter == "bootstrap")
     typed = {key: value.value for key, value in given.items()}
     depth = next(
-        (stating.water_depth.value for stating in (study.model, study.captive) if stating and stating.water_depth), np.inf
+        (
+            stating.water_depth.value
+            for stating in (study.model, study.captive)
+            if stating and stating.water_depth
+        ),
+        np.inf,
     )
     slips = coefficient_warnings(form.model, typed, nominal, depth)
     form = form.warned(*(slip for slip in slips if to_manoeuvre or slip.code != "missing_term"))
@@ -272,5 +280,7 @@ def _check_mass(form: Form, ship: Values) -> None:
         raise InputError(
             f"the mass matrix is not positive definite ({entries}, without dimensions): some motion would "
             f"have negative inertia. {cause}, and mass, x_g and yaw_inertia in [ship]."
-            + "".join(f"\nAlso: {warning}" for warning in form.warnings[:3] if isinstance(warning, LikelyError))
+            + "".join(
+                f"\nAlso: {warning}" for warning in form.warnings[:3] if isinstance(warning, LikelyError)
+            )
         )

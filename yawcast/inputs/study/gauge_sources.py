@@ -53,7 +53,9 @@ def gauge_warnings(sources: Sequence[Source], campaign: Campaign) -> Iterator[Wa
                 )
         elif source.affects in ("Y", "N") and not source.crosstalk:
             other = "N" if source.affects == "Y" else "Y"
-            matched = any((candidate.affects, candidate.scope) == (other, source.scope) for candidate in sources)
+            matched = any(
+                (candidate.affects, candidate.scope) == (other, source.scope) for candidate in sources
+            )
             if not matched and (reached & of_side_gauges & layout.measured(other)).any():
                 yield Limitation(
                     "gauge_error_in_one_force",

@@ -1,5 +1,4 @@
-"""Loads a study file: reads it, checks it and fits it, which is all that a command needs before it samples.
-"""
+"""Reads, checks and fits a study file, which is all that a command needs before it samples."""
 
 from collections.abc import Sequence
 from pathlib import Path

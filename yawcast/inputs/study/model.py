@@ -193,7 +193,9 @@ class ModelSection(FormSection):
                 )
             self._printed.append(table)
             normalisation = table.normalised if kind == "polynomial" else None
-            vars(form).update(coefficients=table.coefficients, normalised=normalisation)  # the section is frozen
+            vars(form).update(
+                coefficients=table.coefficients, normalised=normalisation
+            )  # the section is frozen
             form.model_fields_set.add("normalised")
 
     @property

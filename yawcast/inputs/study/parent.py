@@ -31,7 +31,9 @@ def as_a_parent(loaded: LoadedStudy, child: Study) -> Parent:
 
 
 def parent_warnings(loaded: LoadedStudy) -> Iterator[WarningText]:
-    yield from (warning.about("The parent") for warning in loaded.warnings if isinstance(warning, LikelyError))
+    yield from (
+        warning.about("The parent") for warning in loaded.warnings if isinstance(warning, LikelyError)
+    )
     if is_only_estimated(loaded.study):
         yield LikelyError(
             "estimated_parent",

@@ -31,7 +31,9 @@ def with_parts(forms: Sequence[Form], study: Study) -> list[Form]:
             form = _with_torque_curve(form, study)
         if has_estimated_rudder(form):
             form = form.with_model(rudder_is_estimated=True)
-        completed.append(form.warned(*_unused_coefficient_warnings(form, study), *_heeled_run_warnings(form, ship)))
+        completed.append(
+            form.warned(*_unused_coefficient_warnings(form, study), *_heeled_run_warnings(form, ship))
+        )
     return completed
 
 
@@ -127,7 +129,9 @@ def _with_torque_curve(form: Form, study: Study) -> Form:
                 kept = [warning for warning in form.warnings if warning.code != "open_water_not_used"]
                 form = replace(form, warnings=(*kept, *table.warnings))
     parents = study.model.parents if study.model else ()
-    if not given and (parent := next((hull for hull in parents if hull.values.keys() >= {*TORQUE_CURVE}), None)):
+    if not given and (
+        parent := next((hull for hull in parents if hull.values.keys() >= {*TORQUE_CURVE}), None)
+    ):
         form, given = with_torque_curve_of(form, parent), list(TORQUE_CURVE)
     if len(given) < len(TORQUE_CURVE):
         raise InputError(

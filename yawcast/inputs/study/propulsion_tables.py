@@ -33,4 +33,6 @@ def read_points(file: FileSection, columns: tuple[Column, ...]) -> tuple[Table, 
     )
     warnings = (*table.warnings, *warnings_of(halves))
     table = replace(table, warnings=warnings, passed_over=(*table.passed_over, *halves))
-    return table, {column.name: table.columns[column.name][filled] for column in columns if column.name in table.columns}
+    return table, {
+        column.name: table.columns[column.name][filled] for column in columns if column.name in table.columns
+    }

@@ -10,7 +10,7 @@ from mathmodel.design.particulars import STERN_SIZES
 from mathmodel.models.mmg import OPTIONAL
 from scenarios.manoeuvres import DEFAULT, parse_manoeuvre
 from yawcast.inputs.study.base_ships import (
-    Earlier,
+    EarlierShip,
     Heritage,
     InheritedShip,
     heritage_of,
@@ -117,16 +117,16 @@ class Study(Document):
         return self._kept_from_another_draft
 
     @property
-    def own_ship(self) -> Earlier:
+    def own_ship(self) -> EarlierShip:
         coefficients = self.model.coefficients if self.model else {}
-        return Earlier(InheritedShip(self._stated, self._stern), coefficients, self.stopping)
+        return EarlierShip(InheritedShip(self._stated, self._stern), coefficients, self.stopping)
 
     def with_heritage(self, heritage: Heritage) -> Self:
         study = self.model_copy()
         study._heritage = heritage
         return study
 
-    def as_it_was(self, earlier: Earlier) -> Self:
+    def as_it_was(self, earlier: EarlierShip) -> Self:
         """Returns this study with an earlier ship in the place of its own."""
         if model := self.model and self.model.model_copy():
             vars(model)["coefficients"] = dict(earlier.coefficients)  # the section is frozen
@@ -155,7 +155,7 @@ class Study(Document):
             taken["x_g"] = Uncertain(0.0)
         added = {name: number for name, number in self.own_ship.coefficients.items() if name in OPTIONAL}
         ship = earlier.ship._replace(stated=was.model_copy(update=taken))
-        return self.as_it_was(Earlier(ship, added | dict(earlier.coefficients), self.stopping))
+        return self.as_it_was(EarlierShip(ship, added | dict(earlier.coefficients), self.stopping))
 
     def as_tried(self) -> Self:
         """Returns the study of the ship that made the trials, which is itself unless it is a variant."""
@@ -181,8 +181,7 @@ class Study(Document):
 
     @property
     def usual(self) -> dict[str, Uncertain]:
-        """Returns the particulars that the study does not state, with the values that are assumed for them.
-        """
+        """Returns the particulars that the study does not state, with their assumed values."""
         return self._usual
 
     @model_validator(mode="after")
@@ -204,7 +203,9 @@ class Study(Document):
     def _added_masses_of_the_model(self) -> Self:
         if self.captive and self.model:
             forms = [form.coefficients for form in (*self.model.forms[::-1], self.model) if not form.forces]
-            self.captive.assume_added_masses({name: number for given in forms for name, number in given.items()})
+            self.captive.assume_added_masses(
+                {name: number for given in forms for name, number in given.items()}
+            )
         return self
 
     @model_validator(mode="after")

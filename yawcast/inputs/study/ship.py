@@ -149,8 +149,7 @@ class ShipSection(_Numbers):
         return whole, usual
 
     def _mass(self, ship: dict[str, float], estimate: bool) -> dict[str, Uncertain | None]:
-        """Returns the mass, which replaces the displacement or block coefficient and takes its uncertainty.
-        """
+        """Returns the mass, which replaces the displacement or block coefficient and keeps its sd."""
         if self.mass or not (self.displacement or estimate):
             return {}
         if "water_density" not in ship:

@@ -198,7 +198,11 @@ def stated_sources(
         if not source.reaches(campaign.layout).any()
     ]
     sources += of_positions
-    warnings += [*_no_effect_warnings(sources, campaign), *gauge_warnings(sources, campaign), *condition_warnings(campaign)]
+    warnings += [
+        *_no_effect_warnings(sources, campaign),
+        *gauge_warnings(sources, campaign),
+        *condition_warnings(campaign),
+    ]
     return [*sources, *stated_with_the_data(campaign)], next(iter(requests), None), warnings
 
 

@@ -33,7 +33,9 @@ class AllowanceSection(Section):
     dof: float | None = Field(default=None, ge=3, le=1e6)
 
     def allowance(self) -> Allowance:
-        stated: dict[str, Any] = {name: value[0] if isinstance(value, tuple) else value for name, value in self}
+        stated: dict[str, Any] = {
+            name: value[0] if isinstance(value, tuple) else value for name, value in self
+        }
         return replace(Allowance(), **{name: value for name, value in stated.items() if value is not None})
 
 

@@ -40,7 +40,9 @@ def _refuse_unstoppable(study: Study, forms: Sequence[Form]) -> None:
                 "[stopping]: only an MMG model has a propeller to estimate the astern thrust from. State "
                 "astern_thrust, in N."
             )
-    elif not study.ship.resistance and (others := [form.model for form in forms if not form.model.is_modular]):
+    elif not study.ship.resistance and (
+        others := [form.model for form in forms if not form.model.is_modular]
+    ):
         raise InputError(
             f"[stopping]: with a {others[0].kind} model, [ship] needs resistance: in N, at the approach "
             "speed."

@@ -1,1 +1,1 @@
-"""Typed text, numbers and paths: what all our TOML files share."""
+"""Reads the text, numbers and paths that all our TOML files have in common."""

@@ -1,4 +1,4 @@
-"""A file that is `based_on` another: the chain of files, and how their keys merge."""
+"""Reads the chain of files behind one that is `based_on` another, and merges their keys."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from forces_ua.errors import InputError
 from yawcast.inputs.toml import text
-from yawcast.inputs.toml.memory_files import Held
+from yawcast.inputs.toml.memory_files import MemoryFile
 from yawcast.inputs.toml.paths import Inherited, find_file, shipped
 from yawcast.inputs.toml.text import Place
 
@@ -31,14 +31,14 @@ _OF_ONE_THING = {"value", "sd", "U95", "calibration", "file", "angle", "max", "m
 
 
 class Layer(NamedTuple):
-    """One file of the chain, with only its own keys."""
+    """Holds one file of the chain, with only its own keys."""
 
     path: Path
     keys: dict[str, Any]
     typed: str  # the file's text
 
     def depth_of(self, place: Place) -> int:
-        """Returns how many steps of the way to a key this file states."""
+        """Returns how many of the nested keys in `place` this file states, from the outermost."""
         value: Any = self.keys
         for depth, step in enumerate(place):
             steps = value if isinstance(value, dict) else range(len(value)) if isinstance(value, list) else ()
@@ -56,7 +56,7 @@ class Layer(NamedTuple):
 
 
 def read_layer(path: Path) -> Layer:
-    if not isinstance(path, Held):
+    if not isinstance(path, MemoryFile):
         typed = text.read_text(path)
         return Layer(path, text.parse(typed, path), typed)
     if path.document is None:
@@ -70,7 +70,9 @@ def read_layers(path: Path) -> list[Layer]:
     while BASED_ON in layers[0].keys:
         base, chain = _base_of(layers[0]), [layer.path for layer in reversed(layers)]
         where = f"{layers[0].where((BASED_ON,))}: {BASED_ON}"
-        if any(base.resolve() == earlier.resolve() for earlier in chain if not isinstance(earlier, Held)):
+        if any(
+            base.resolve() == earlier.resolve() for earlier in chain if not isinstance(earlier, MemoryFile)
+        ):
             loop = " -> ".join(file.name for file in (*chain, base))
             raise InputError(f"{where}: the files are based on each other in a loop: {loop}.")
         if len(layers) > MOST_BASES:
@@ -84,7 +86,7 @@ def read_layers(path: Path) -> list[Layer]:
 
 def _base_of(layer: Layer) -> Path:
     named, where = layer.keys[BASED_ON], f"{layer.where((BASED_ON,))}: {BASED_ON}"
-    if isinstance(named, Held):
+    if isinstance(named, MemoryFile):
         return named
     if not isinstance(named, str):
         raise InputError(f"{where}: found {named!r}; expected one study file's name in quotes.")
@@ -105,7 +107,7 @@ def _with_folder(value: Any, folder: Path) -> Any:
 
 
 def layer_stating(layers: Sequence[Layer], place: Place) -> Layer:
-    """Returns the last file that states this key, or else the last that states most of the way to it."""
+    """Returns the last file that states this key, or else the last that states its nearest table."""
     return max(reversed(layers), key=lambda layer: layer.depth_of(place))
 
 

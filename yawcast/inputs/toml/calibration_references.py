@@ -1,4 +1,4 @@
-"""Taking one result of a calibration, for a key that refers to it."""
+"""Takes one result of a calibration, for a key that refers to it."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -24,11 +24,11 @@ class Calibrated(Measured):
 def number_for(
     path: Path, name: str | None, value: float | None, key: str | None, origin: Origin
 ) -> Calibrated:
-    """A calibration's result, or the stated value with a calibration's error."""
+    """Returns a calibration's result, or the stated value with a calibration's error."""
     if value is not None:
         error, relative = error_for(path, name, key, origin)
         return _from_file(path, error, value, abs(value) / 100 if relative else 1.0)
-    name, result = _choose(path, name, key, origin, error=False)
+    name, result = _choose_result(path, name, key, origin, error=False)
     if result.affects:
         raise InputError(
             f"'{name}' of {path.name} is only an error. Give the value too: "
@@ -44,10 +44,14 @@ def number_for(
 
 
 def error_for(path: Any, name: str | None, column: str | None, origin: Origin) -> tuple[Measured, bool]:
-    """A calibration's error in this column, and whether it is in per cent."""
-    name, result = _choose(path, name, column, origin, error=True)
+    """Returns a calibration's error in this column, and whether it is in per cent."""
+    name, result = _choose_result(path, name, column, origin, error=True)
     if not result.affects:
-        errors = [name for name, one in origin.load_calibration(path).outcome.results.items() if one.affects]
+        errors = [
+            name
+            for name, candidate in origin.load_calibration(path).outcome.results.items()
+            if candidate.affects
+        ]
         choices = " or ".join(f'"{other}"' for other in errors)
         remedy = f"Add result = {choices}." if errors else "Point at it without a value, from a number."
         raise InputError(f"'{name}' of {path.name} is a value, where an error is needed. {remedy}")
@@ -61,7 +65,7 @@ def error_for(path: Any, name: str | None, column: str | None, origin: Origin) -
     return _from_file(path, result.number, 0.0), result.unit == "%"
 
 
-def _choose(
+def _choose_result(
     path: Path, name: str | None, key: str | None, origin: Origin, *, error: bool
 ) -> tuple[str, CalibratedValue]:
     loaded, named = origin.load_calibration(path), {file.resolve() for file in origin.files}
@@ -103,11 +107,13 @@ def _from_file(path: Path, number: Measured, value: float, factor: float = 1.0) 
     return Calibrated(**vars(measured(value, parts)), calibration=path)
 
 
-def _misapplied(source: Any, sources: Sequence[Any], origin: Origin) -> Iterator[WarningText]:
-    """Where a study's source goes against what its calibration knows of the error."""
-    _, result = _choose(source.calibration, source.result, None, origin, error=True)
+def _misuse_warnings(source: Any, sources: Sequence[Any], origin: Origin) -> Iterator[WarningText]:
+    """Warns where a study's source contradicts what its calibration says about the error."""
+    _, result = _choose_result(source.calibration, source.result, None, origin, error=True)
     scopes = {
-        one.scope for one in sources if (one.calibration, one.affects) == (source.calibration, source.affects)
+        other.scope
+        for other in sources
+        if (other.calibration, other.affects) == (source.calibration, source.affects)
     }
     if result.systematic and "campaign" not in scopes:
         yield LikelyError(
@@ -127,14 +133,14 @@ def _misapplied(source: Any, sources: Sequence[Any], origin: Origin) -> Iterator
 
 
 def warnings_of(references: Sequence[tuple[str, Any]], origin: Origin) -> list[WarningText]:
-    """For a study's numbers and sources that point at calibrations, each with its key."""
+    """Returns the warnings of the numbers and sources that refer to calibrations."""
     warnings = [
         warning.about(item.calibration.name)
         for _, item in references
         for warning in origin.load_calibration(item.calibration).outcome.warnings
     ]
     sources = [item for _, item in references if hasattr(item, "scope")]
-    warnings += [warning for source in sources for warning in _misapplied(source, sources, origin)]
+    warnings += [warning for source in sources for warning in _misuse_warnings(source, sources, origin)]
     numbers = {
         getattr(item, "name", "") or key: (
             item if isinstance(item, Measured) else error_for(item.calibration, item.result, None, origin)[0]

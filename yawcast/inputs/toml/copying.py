@@ -1,4 +1,4 @@
-"""Copies of a document and of every file that it names, which work in any folder."""
+"""Copies a document and every file that it names, so that the copies work in any folder."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from yawcast.inputs.toml.document import read_toml
-from yawcast.inputs.toml.memory_files import Held
+from yawcast.inputs.toml.memory_files import MemoryFile
 from yawcast.inputs.toml.paths import find_file, folder_of
 
 LONGEST_STEM = 40  # Windows limits the length of a path
@@ -15,7 +15,7 @@ _NAME_A_FILE = (*_NAME_A_DOCUMENT, "file", "logo", "table", "tables", "straight"
 
 
 class Copies:
-    """`contents` has the copies by name. They lie side by side, and their names start with `prefix`."""
+    """Collects the copies by name in `contents`. They share a folder, and their names start with `prefix`."""
 
     def __init__(self, prefix: str, files: Collection[Path]) -> None:
         self.prefix = prefix
@@ -50,7 +50,7 @@ class Copies:
         return name
 
     def _file_named(self, value: Any, folder: Path, key: str) -> Path | None:
-        if isinstance(value, Held):
+        if isinstance(value, MemoryFile):
             return value
         if not isinstance(value, str) or key not in _NAME_A_FILE:
             return None
@@ -61,7 +61,7 @@ class Copies:
         return path if path.resolve() in self._files else None
 
     def _name_for(self, path: Path) -> str:
-        """A number keeps apart the files of one name from different folders."""
+        """Returns the name of a file's copy. A number separates files of one name from different folders."""
         # A copy of a copy does not get the prefix twice.
         stem = re.sub(rf"^{re.escape(self.prefix)}-\d+-", "", path.stem)
         stem = re.sub(r"\W+", "-", stem).strip("-")[:LONGEST_STEM]

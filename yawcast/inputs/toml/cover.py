@@ -1,4 +1,4 @@
-"""The words and the logo of a report's cover."""
+"""Checks the words and the logo of a report's cover."""
 
 import base64
 import datetime
@@ -12,7 +12,7 @@ _PICTURES = {"png": rb"\x89PNG\r\n", "jpeg": rb"\xff\xd8\xff", "svg+xml": rb"(?s
 
 
 def as_text(typed: Any) -> Any:
-    """TOML reads an unquoted date or revision as a date or a number."""
+    """Returns a value as text, because TOML reads an unquoted date or revision as a date or a number."""
     if isinstance(typed, float):
         raise ValueError(f'found {typed}; put it in quotes, so that "1.10" keeps its last digit.')
     if isinstance(typed, str) and len(typed) > LONGEST_TEXT:

@@ -1,4 +1,4 @@
-"""Reading a TOML file into a checked schema, with errors that say where and what."""
+"""Reads a TOML file into a checked schema. An error says where the fault is, and what was expected."""
 
 import json
 from collections.abc import Callable, Mapping, Sequence
@@ -21,7 +21,7 @@ from pydantic import (
 from forces_ua.errors import InputError, nearest
 from yawcast.inputs.toml import cover
 from yawcast.inputs.toml.bases import BASED_ON, Layer, layer_stating, merged_keys, read_layer, read_layers
-from yawcast.inputs.toml.memory_files import Held
+from yawcast.inputs.toml.memory_files import MemoryFile
 from yawcast.inputs.toml.paths import find_file, folder_of
 from yawcast.inputs.toml.text import Place
 
@@ -46,7 +46,7 @@ _EXPECTED = {  # by how pydantic's name for a fault starts
 
 
 class _KeyFault(ValueError):
-    """A fault that a table finds in one of its keys, so that the key's own line can be given."""
+    """Reports a fault in one key of a table, so that the key's own line can be given."""
 
     def __init__(self, key: str, message: str, unknown: bool = False) -> None:
         super().__init__(message)
@@ -54,7 +54,7 @@ class _KeyFault(ValueError):
 
 
 class Section(BaseModel):
-    """A table of a TOML file. An unknown key is an error that suggests the nearest known one."""
+    """Represents a table of a TOML file. An unknown key is an error that suggests the nearest known one."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
@@ -77,7 +77,7 @@ class Section(BaseModel):
 
 @dataclass
 class Origin:
-    """The file being read, and every other file that it has named so far. Pydantic's context."""
+    """Records the file being read, and every file that it has named so far. It is pydantic's context."""
 
     path: Path
     load_calibration: Callable[[Path], Any]  # handed in, as calibrations are read with these same parts
@@ -96,10 +96,10 @@ class Origin:
 def _beside_the_document(typed: Any, as_path: Callable[[Any], Path], info: ValidationInfo) -> Path:
     origin: Origin = info.context  # type: ignore[assignment]
     folder = folder_of(typed, origin.path.parent)
-    found = typed if isinstance(typed, Held) else find_file(str(as_path(typed)), folder)
-    if found not in origin.files:
-        origin.files.append(found)
-    return found
+    path = typed if isinstance(typed, MemoryFile) else find_file(str(as_path(typed)), folder)
+    if path not in origin.files:
+        origin.files.append(path)
+    return path
 
 
 NamedFile = Annotated[Path, WrapValidator(_beside_the_document)]
@@ -108,7 +108,7 @@ Words = Annotated[str, BeforeValidator(cover.as_text)]
 
 
 class CoverSection(Section):
-    """[report]: what a report's cover, and IMO's form, say that no computation can."""
+    """Defines [report], which has the words for a report's cover and for IMO's form."""
 
     project: Words | None = None
     client: Words | None = None
@@ -125,12 +125,12 @@ class CoverSection(Section):
 
     @property
     def stated(self) -> dict[str, Any]:
-        """As a summary holds it, with the logo itself, so that a report can be written from that alone."""
-        return {name: one for name, one in self if one}
+        """Returns the stated keys, with the logo as data, so that a report needs only the summary."""
+        return {name: value for name, value in self if value}
 
 
 class Document(Section):
-    """The top of any of our TOML files."""
+    """Defines the top-level keys that all our TOML files have."""
 
     format: Literal[1] = 1
     title: str | None = None
@@ -145,7 +145,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 def read_document(
     path: Path, schema: type[Schema], load_calibration: Callable[[Path], Any]
 ) -> tuple[Schema, list[Path]]:
-    """The checked document, and the files it stands on, itself first."""
+    """Returns the checked document, and the files that it depends on, itself first."""
     layers = read_layers(path) if BASED_ON in schema.model_fields else [read_layer(path)]
     for layer in layers:
         if type(version := layer.keys.get("format")) is int and version > 1:
@@ -171,15 +171,15 @@ def validated(schema: type[Schema], data: Any, origin: Origin, section: Place = 
 
 
 def shown(value: Any) -> str:
-    """A value much as it was typed."""
-    if isinstance(value, Held):
+    """Returns a value much as it was typed, for a message."""
+    if isinstance(value, MemoryFile):
         return "a DataFrame" if value.document is None else "a dict"
     text = json.dumps(value, ensure_ascii=False, default=str)
     return text if len(text) <= 60 else text[:57] + "..."
 
 
 def _place(steps: Place, data: Any) -> Place:
-    """Pydantic's path to a fault, less the steps that are not in the file."""
+    """Returns pydantic's path to a fault, without the steps that are not in the file."""
     place = []
     for step in steps:
         if step in (data if isinstance(data, dict) else range(len(data)) if isinstance(data, list) else ()):
@@ -213,7 +213,7 @@ def _message(fault: Mapping[str, Any]) -> str:
 
 
 def _home(key: str, place: Place, schema: type[BaseModel]) -> str | None:
-    """Where a key is at home, if it has only strayed into the wrong section."""
+    """Returns where a key belongs, if it was only typed in the wrong section."""
     if len(place) > 1:
         return None
     if key in schema.model_fields:

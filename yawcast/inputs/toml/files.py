@@ -1,4 +1,4 @@
-"""How a study names a table: a path, or a table with a sheet, a column map and the like."""
+"""Defines how a study names a table: by a path, or by a path with a sheet, a column map and the like."""
 
 import re
 import sys
@@ -18,7 +18,7 @@ def _column(typed: Any) -> str | int:
 
 
 def _columns(typed: Any) -> str | int | tuple[str | int, ...]:
-    """Those of a list are added up."""
+    """Reads one column, or a list of columns that are to be added up."""
     if not (isinstance(typed, list) and typed):
         return _column(typed)
     parts = tuple(map(_column, typed))
@@ -34,7 +34,7 @@ def _constant(typed: Any) -> float | str:
 
 
 def _lines(typed: Any) -> tuple[range, ...]:
-    """As in a print dialogue: "11-21", "5-9, 12, 14-"."""
+    """Reads line numbers as a print dialogue takes them: "11-21" or "5-9, 12, 14-"."""
     spans = []
     for part in re.split("[,;]", str(typed)):
         span = re.fullmatch(r"\s*([0-9]+)\s*(?:([-–])\s*([0-9]*)\s*)?", part)
@@ -66,7 +66,7 @@ class ColumnSection(Section):
 
 
 class ReadingSection(Section):
-    """How to read a file, whichever it is."""
+    """States how a file is to be read, without naming the file."""
 
     sheet: str | None = None
     columns: dict[str, ColumnSection] = {}
@@ -81,7 +81,7 @@ class ReadingSection(Section):
         return TableFile(
             path,
             self.sheet,
-            {name: one.choice() for name, one in self.columns.items()},
+            {name: column.choice() for name, column in self.columns.items()},
             self.constants,
             tuple(self.ignore),
             self.encoding,

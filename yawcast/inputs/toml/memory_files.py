@@ -1,4 +1,4 @@
-"""Dicts and DataFrames from Python, as files that are held in memory: the same readers then serve both."""
+"""Wraps dicts and DataFrames from Python as files in memory, so that the same readers serve both."""
 
 import datetime
 import hashlib
@@ -25,17 +25,20 @@ _NAME_A_TABLE = ("tables", "open_water", "resistance", "candidates")
 _KEY_OF_A_DOCUMENT = re.compile(r"(^|\.)(update\.trials|references\.ships\[\d+\]\.(study|trials))$")
 
 
-class Held(_Concrete):
-    """It is named after the key that it stands under. Paths in it start from the working folder."""
+class MemoryFile(_Concrete):
+    """Acts as the path of a file that is held in memory.
+
+    It is named after the key that it was given under. Paths inside it start from the working folder.
+    """
 
     content: bytes = b""
     document: dict[str, Any] | None = None  # None for a table
 
     @classmethod
     def of(cls, name: str, content: bytes, document: dict[str, Any] | None = None) -> Self:
-        held = cls(name)
-        held.content, held.document = content, document
-        return held
+        memory_file_of = cls(name)
+        memory_file_of.content, memory_file_of.document = content, document
+        return memory_file_of
 
     @property
     def parent(self) -> Any:
@@ -62,37 +65,37 @@ class Held(_Concrete):
         return True
 
     def exists(self, **options: Any) -> bool:
-        """Not on the disk, so no result can replace it."""
+        """Returns False, as the file is not on the disk and no result can replace it."""
         return False
 
     def resolve(self, strict: bool = False) -> Self:
         return self
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Held) and (self.name, self.content) == (other.name, other.content)
+        return isinstance(other, MemoryFile) and (self.name, self.content) == (other.name, other.content)
 
     def __hash__(self) -> int:
         return hash(self.name)
 
 
-def held(document: Mapping[str, Any], name: str) -> Held:
-    """A copy, so that the caller's dict is never changed, and may be changed afterwards."""
+def memory_file_of(document: Mapping[str, Any], name: str) -> MemoryFile:
+    """Copies a dict into a file in memory. The caller's dict is never changed, and may change later."""
     return _Copy().document(document, name, "", 0)
 
 
 class _Copy:
-    """One object under two keys is one file, as a calibration's errors are then shared."""
+    """Copies nested dicts. One object under two keys becomes one file, so that its errors are shared."""
 
     def __init__(self) -> None:
-        self.files: dict[int, tuple[Any, Held]] = {}  # the object is kept, so that its id stays its own
+        self.files: dict[int, tuple[Any, MemoryFile]] = {}  # the object is kept, so that its id stays its own
 
-    def document(self, given: Mapping[str, Any], name: str, key: str, depth: int) -> Held:
+    def document(self, given: Mapping[str, Any], name: str, key: str, depth: int) -> MemoryFile:
         if depth > DEEPEST:
             raise InputError(f"{key[:60]}...: the dict holds itself, in a loop.")
         if id(given) not in self.files:
             document = self.table(given, key, depth)
             content = json.dumps(document, default=_fingerprint).encode()
-            self.files[id(given)] = given, Held.of(name, content, document)
+            self.files[id(given)] = given, MemoryFile.of(name, content, document)
         return self.files[id(given)][1]
 
     def table(self, given: Mapping[Any, Any], key: str, depth: int) -> dict[str, Any]:
@@ -114,13 +117,13 @@ class _Copy:
         return copy
 
     def value(self, given: Any, key: str, depth: int) -> Any:
-        """In the types that reading TOML gives."""
+        """Returns a value in the types that reading TOML gives."""
         pandas = sys.modules.get("pandas")  # whoever has a DataFrame has imported it
         if depth > DEEPEST:
             raise InputError(f"{key[:60]}...: the dict holds itself.")
         if pandas and isinstance(given, pandas.DataFrame):
             if id(given) not in self.files:
-                self.files[id(given)] = given, Held.of(key, _as_csv(given, key))
+                self.files[id(given)] = given, MemoryFile.of(key, _as_csv(given, key))
             return self.files[id(given)][1]
         if pandas and isinstance(given, pandas.Series) and given.index.inferred_type == "string":
             if given.index.has_duplicates:
@@ -131,7 +134,7 @@ class _Copy:
         if isinstance(given, Mapping):
             return self.table(given, key, depth)
         if isinstance(given, list | tuple | range):
-            return [self.value(one, f"{key}[{i}]", depth + 1) for i, one in enumerate(given)]
+            return [self.value(item, f"{key}[{i}]", depth + 1) for i, item in enumerate(given)]
         if isinstance(given, PurePath):
             return str(given)
         if isinstance(given, str | int | float | datetime.date | datetime.time):
@@ -144,13 +147,13 @@ class _Copy:
 
 
 def _as_laid_out(name: str, value: Any, key: str) -> Any:
-    """What pandas users hold, where the file has a list or a table of keys."""
+    """Converts a pandas object to the list or the table of keys that a file would have."""
     pandas = sys.modules.get("pandas")
     if name == "tables" and isinstance(value, ValuesView):
         return list(value)
     if name in _NAME_A_TABLE or key.endswith("references.table"):
-        for one in value if name == "tables" and isinstance(value, list | tuple) else [value]:
-            _refuse_unframed(one, key)
+        for table in value if name == "tables" and isinstance(value, list | tuple) else [value]:
+            _refuse_unframed(table, key)
     if not pandas or not isinstance(value, pandas.DataFrame | pandas.Series):
         return value
     if name == "coefficients" and value.index.nlevels > 1 and value.index.names[0] == "form":
@@ -169,22 +172,22 @@ def _as_laid_out(name: str, value: Any, key: str) -> Any:
 
 
 def _refuse_unframed(table: Any, key: str) -> None:
-    """A dict is a table's keys, unless all that it holds are sheets or columns."""
+    """Refuses a dict of sheets or of columns. Any other dict is taken as a table's keys."""
     if not isinstance(table, Mapping) or not table or "file" in table:
         return
-    if all(hasattr(one, "columns") for one in table.values()):
+    if all(hasattr(value, "columns") for value in table.values()):
         raise InputError(
             f"{key}: found a dict of DataFrames; expected a DataFrame for each table. Give one of them, or "
             "for `tables` all, as list(sheets.values())."
         )
     if len(table) > 1 and all(
-        isinstance(one, list | tuple | range) or getattr(one, "ndim", 0) == 1 for one in table.values()
+        isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) == 1 for value in table.values()
     ):
         raise InputError(f"{key}: found a dict of columns; expected a table. Give pandas.DataFrame(columns).")
 
 
 def _recorded(function: Any, key: str) -> Any:
-    """Its arithmetic as it is now, with that of whatever it calls: a change in any of it is another study."""
+    """Records the function's arithmetic, with that of what it calls, so that any change is noticed."""
     from mathmodel.models.function_recording import record
 
     try:
@@ -194,7 +197,7 @@ def _recorded(function: Any, key: str) -> Any:
 
 
 def _by_name(frame: Any, key: str) -> dict[str, Any]:
-    """A function's coefficients have no usual names or signs for the reader of printed tables to go by."""
+    """Returns a function's coefficients by name. The reader of printed tables would not know them."""
     frame = frame.set_index("name") if "name" in frame else frame
     if "value" not in frame or frame.index.has_duplicates:
         raise InputError(
@@ -205,7 +208,7 @@ def _by_name(frame: Any, key: str) -> dict[str, Any]:
 
 
 def _as_csv(frame: Any, key: str) -> bytes:
-    """With every digit. An index is a column unless it only counts the rows, and likewise the header."""
+    """Returns a DataFrame as CSV, with every digit. An index or header that only counts is left out."""
     if frame.empty:
         raise InputError(f"{key}: the DataFrame is empty.")
     headed = frame.columns.inferred_type != "integer"
@@ -223,4 +226,4 @@ def _as_csv(frame: Any, key: str) -> bytes:
 
 
 def _fingerprint(value: Any) -> str:
-    return hashlib.sha256(value.content).hexdigest() if isinstance(value, Held) else repr(value)
+    return hashlib.sha256(value.content).hexdigest() if isinstance(value, MemoryFile) else repr(value)

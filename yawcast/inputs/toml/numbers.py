@@ -1,4 +1,4 @@
-"""An uncertain number as it is typed: 3.2, "14 kn", { value, sd }, { value, U95 } or { calibration }."""
+"""Reads an uncertain number as typed: 3.2, "14 kn", { value, sd }, { value, U95 } or { calibration }."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -47,7 +47,7 @@ def _refuse_second_size(keys: Iterable[str]) -> None:
 
 
 class Spread(Section):
-    """The keys that state how uncertain something is."""
+    """Defines the keys that state how uncertain something is."""
 
     sd: Size | None = None
     U95: Size | None = None
@@ -79,12 +79,12 @@ class Spread(Section):
 
     @property
     def coverage(self) -> float:
-        """A U95 is read as it is printed: with Student's t for its degrees of freedom."""
+        """Returns the coverage factor of a U95, which is Student's t for its degrees of freedom."""
         return float(coverage_factor(self.dof))
 
     @property
     def standard(self) -> tuple[float, bool]:
-        """The standard uncertainty, and whether it is a fraction of the value."""
+        """Returns the standard uncertainty, and whether it is a fraction of the value."""
         return (self.U95[0] / self.coverage, self.U95[1]) if self.U95 else self.sd or (0.0, False)
 
     def about(self, value: float) -> Uncertain:
@@ -163,7 +163,7 @@ def within(allowed: Allowed, number: Uncertain) -> Uncertain:
 
 
 class Particulars(Section):
-    """A section whose uncertain numbers are rows of the table of particulars."""
+    """Defines a section whose uncertain numbers are rows of the table of particulars."""
 
     @property
     def quantities(self) -> dict[str, Uncertain]:
@@ -181,7 +181,7 @@ def particulars_of(section: str, required: Iterable[str] = ()) -> type[Particula
 
 
 def calibration_warnings(document: Section, origin: Origin) -> list[WarningText]:
-    """What the calibrations that a document points at warned of, and any correlation lost on the way."""
+    """Returns the warnings of the calibrations that a document names, and of lost correlations."""
     leaves = _leaves(document, "")
     return warnings_of([(key, item) for key, item in leaves if getattr(item, "calibration", None)], origin)
 

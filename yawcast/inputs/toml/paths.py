@@ -1,4 +1,4 @@
-"""Finding the file that a user named, however the path was typed."""
+"""Finds the file that a user named, however the path was typed."""
 
 from difflib import get_close_matches
 from pathlib import Path
@@ -12,7 +12,7 @@ EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
 class Inherited(str):
-    """A text from a study's base. If it names a file, that is found from the base's own folder."""
+    """Holds a text from a study's base. If it names a file, that is looked for in the base's folder."""
 
     folder: Path
 
@@ -32,13 +32,16 @@ def shipped() -> dict[str, Path]:
 
 
 def find_file(typed: str, *folders: Path) -> Path:
-    """The file of that name under one of these folders. A ValueError says what to do if there is none."""
+    """Returns the file of that name under one of these folders.
+
+    A ValueError says what to do if there is none.
+    """
     paths = [folder / at_home(typed.translate(_SLASHES).strip()) for folder in folders]
-    found = list({path.resolve(): path for path in paths if is_file(path)}.values())
-    if len(found) > 1:
-        raise ValueError(f"'{typed}' could be {found[0]} or {found[1]}. Rename one of them.")
-    if found:
-        return found[0]
+    existing = list({path.resolve(): path for path in paths if is_file(path)}.values())
+    if len(existing) > 1:
+        raise ValueError(f"'{typed}' could be {existing[0]} or {existing[1]}. Rename one of them.")
+    if existing:
+        return existing[0]
     hint = next(filter(None, map(similar_file, paths)), "Paths are relative to the file that names them.")
     raise ValueError(f"there is no file {paths[0]}. {hint}")
 
@@ -51,9 +54,9 @@ def is_file(path: Path) -> bool:
 
 
 def similar_file(path: Path) -> str:
-    """A question such as "Did you mean 'study.toml.txt'?", or nothing."""
+    """Returns a question such as "Did you mean 'study.toml.txt'?", or nothing."""
     try:
-        names = {one.name.lower(): one.name for one in path.parent.iterdir() if one.is_file()}
+        names = {file.name.lower(): file.name for file in path.parent.iterdir() if file.is_file()}
     except (OSError, ValueError):
         return ""
     close = get_close_matches(path.name.lower(), names, n=1, cutoff=0.75)

@@ -1,4 +1,4 @@
-"""TOML as people type and save it, and the line on which each key stands."""
+"""Reads TOML as people type and save it, and finds the line of each key."""
 
 import re
 import tomllib
@@ -43,7 +43,7 @@ _REMEDIES = {  # by what the parser said, or else by what the line holds
 
 
 def read_text(path: Path) -> str:
-    """The file's text, with the slips of an editor put right where they can mean only one thing."""
+    """Returns the file's text. An editor's changes, such as curly quotes, are undone if that is safe."""
     data = read_bytes(path, limits.STUDY_BYTES + 1)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"{\\rtf")):
         raise InputError(f"{path} is a workbook or a document; expected plain text. See `yawcast new`.")
@@ -88,13 +88,13 @@ def parse(text: str, path: Path) -> dict[str, Any]:
 
 
 def line_of(place: Place, text: str) -> int | None:
-    """Where a key stands in valid TOML; failing that, the nearest table that should hold it."""
+    """Returns the line of a key in valid TOML, or else that of the nearest table that should contain it."""
     lines = _Scanner(text).lines
     return next((lines[place[:n]] for n in range(len(place), 0, -1) if place[:n] in lines), None)
 
 
 class _Scanner:
-    """tomllib keeps no positions, so this walks the tokens once more."""
+    """Finds the line of each key by walking the tokens again, as tomllib keeps no positions."""
 
     def __init__(self, text: str) -> None:
         self.lines: dict[Place, int] = {}
@@ -113,10 +113,10 @@ class _Scanner:
                 self._value(self._key(table, "="))
 
     def _take(self, token: str) -> bool:
-        found = bool(self.tokens) and self.tokens[0][0] == token
-        if found:
+        is_next = bool(self.tokens) and self.tokens[0][0] == token
+        if is_next:
             self.tokens.popleft()
-        return found
+        return is_next
 
     def _key(self, place: Place, end: str) -> Place:
         while self.tokens and not self._take(end):

@@ -1,4 +1,4 @@
-"""The unit of each key of a study or a calibration."""
+"""Lists the unit of each key of a study or a calibration."""
 
 from forces_ua import gauge_pairs, rig
 from forces_ua.calibration.outcome import INERTIA

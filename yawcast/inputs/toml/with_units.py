@@ -1,4 +1,4 @@
-"""A particular that is typed with its unit, such as "14 kn"."""
+"""Reads a particular that is typed with its unit, such as "14 kn"."""
 
 import math
 import re
@@ -50,7 +50,7 @@ def _fitting(name: str) -> str:
 
 
 def _with_a_point(digits: str, typed: str) -> str:
-    """A single point is the decimal mark, as everywhere in the file. A comma must leave no doubt."""
+    """Returns the digits with a decimal point. Refuses a comma that may mark thousands or decimals."""
     if re.fullmatch(_MAY_BE_THOUSANDS, digits):
         raise ValueError(
             f'found "{typed}", where the comma may mark thousands or decimals. Write '

@@ -1,1 +1,1 @@
-"""The trials file, and the records that it names."""
+"""Reads the trials file, and the records that it names."""

@@ -1,4 +1,4 @@
-"""A log's columns in our units, whether it is a table or NMEA 0183, and whatever its clock."""
+"""Reads a log's columns into our units, from a table or from NMEA 0183, with any kind of clock."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -35,35 +35,38 @@ _BESIDE = (
 
 
 def read_log(file: TableFile, known: Sequence[Column], length: float, rudder_positive: str | None) -> Table:
-    """Oldest row first: seconds, decimal degrees of position, x and y in metres, and a signed rudder."""
+    """Returns a log, oldest row first: seconds, decimal degrees, x and y in metres, and a signed rudder."""
     if is_nmea(file):
         table = read_nmea(file)
-        factors = {name: one.factor for name, one in file.columns.items() if one.column is None}
-        wanted = {"time", *(one.name for one in known)} & table.columns.keys()
+        factors = {name: choice.factor for name, choice in file.columns.items() if choice.column is None}
+        wanted = {"time", *(column.name for column in known)} & table.columns.keys()
         return replace(table, columns={name: table.columns[name] * factors.get(name, 1) for name in wanted})
     over_L = {
-        name: replace(one, unit="m", factor=one.factor * length)
-        for name, one in file.columns.items()
-        if name in ("x", "y") and one.unit in ("L", "Lpp")
+        name: replace(choice, unit="m", factor=choice.factor * length)
+        for name, choice in file.columns.items()
+        if name in ("x", "y") and choice.unit in ("L", "Lpp")
     }
     file, columns = replace(file, columns={**file.columns, **over_L}), [*known, *_BESIDE]
     table = _in_degrees(_in_seconds(_read(file, columns), file), file)
-    found = dict(table.columns)
-    if "rudder" in found and found["rudder"].dtype.kind == "U":
+    values_of = dict(table.columns)
+    if "rudder" in values_of and values_of["rudder"].dtype.kind == "U":
         sign = -1 if rudder_positive == "port" else 1
-        found["rudder"] = sign * nautical_angles.to_starboard(found["rudder"].tolist(), table.where)
+        values_of["rudder"] = sign * nautical_angles.to_starboard(values_of["rudder"].tolist(), table.where)
     for axis in "xy":
-        if f"{axis}_over_L" in found:
-            found.setdefault(axis, found.pop(f"{axis}_over_L") * length)
-    beside = {one.name for one in _BESIDE}
-    steps = np.diff(found["time"][np.isfinite(found["time"])])
+        if f"{axis}_over_L" in values_of:
+            values_of.setdefault(axis, values_of.pop(f"{axis}_over_L") * length)
+    beside = {column.name for column in _BESIDE}
+    steps = np.diff(values_of["time"][np.isfinite(values_of["time"])])
     rows = slice(None, None, -1 if np.sum(steps < 0) > 9 * np.sum(steps > 0) else 1)  # newest first
-    kept = {name: one[rows] for name, one in found.items() if name not in beside}
+    kept = {name: values[rows] for name, values in values_of.items() if name not in beside}
     return replace(table, columns=kept, lines=table.lines[rows])
 
 
 def _read(file: TableFile, columns: Sequence[Column]) -> Table:
-    """As numbers; failing that, with ever more columns as text. Any other fault is met again each time."""
+    """Reads the columns as numbers, or else with more and more of them as text.
+
+    A fault that has another cause is met again at each attempt, and is then reported.
+    """
 
     def with_text(*names: str) -> Table:
         return read_table(
@@ -86,7 +89,7 @@ def _has_sides(table: Table) -> bool:
 
 
 def _numbers(table: Table, file: TableFile, name: str, wanted: str) -> np.ndarray | None:
-    """A column that was read as text, if it holds numbers after all."""
+    """Returns a column as numbers, even if it was read as text, or None if it has no numbers."""
     values = table.columns[name]
     if values.dtype.kind != "U":
         return values
@@ -119,12 +122,10 @@ def _in_seconds(table: Table, file: TableFile) -> Table:
         seconds = clocks.from_hhmmss(numbers)
     else:
         seconds, taken_for = clocks.from_numbers(numbers, bool(unit) and not _is_a_format(unit))
-    said = Advice(
-        "time_unit_assumed",
-        f"{table.name}: the time was read as {taken_for}.",
-        "If it is not, state its unit in `columns`.",
-    )
-    warnings = (*table.warnings, *[said] * bool(taken_for))
+    warnings = table.warnings
+    if taken_for:
+        finding = f"{table.name}: the time was read as {taken_for}."
+        warnings += (Advice("time_unit_assumed", finding, "If it is not, state its unit in `columns`."),)
     return replace(table, columns={**table.columns, "time": seconds}, warnings=warnings)
 
 

@@ -1,4 +1,4 @@
-"""The records that a trials file names, read into the library's objects."""
+"""Reads the records that a trials file names into the library's objects."""
 
 import math
 from dataclasses import dataclass, replace
@@ -41,7 +41,7 @@ LOGGED = tuple(Column(name, unit, _ALIASES.get(name, ())) for name, unit in wave
 
 @dataclass(frozen=True)
 class Log:
-    """Each channel at its own times: a continuous heading, and a rudder positive to starboard."""
+    """Holds each channel at its own times, with a continuous heading and the rudder positive to starboard."""
 
     name: str
     channels: dict[str, Channel]
@@ -49,8 +49,10 @@ class Log:
     passed_over: tuple[PassedOver, ...]
 
     def together(self) -> tuple[Array, dict[str, Array]]:
-        """Instruments log at their own rates: the others are interpolated to the position's."""
-        time = (self.channels.get("x") or max(self.channels.values(), key=lambda one: len(one.time))).time
+        """Returns all channels at common times: those of the position, or else of the longest channel."""
+        time = (
+            self.channels.get("x") or max(self.channels.values(), key=lambda logged: len(logged.time))
+        ).time
         for channel in self.channels.values():
             time = time[(time >= channel.time[0]) & (time <= channel.time[-1])]
         _refuse_few(self.name, "rows with every column under way", len(time))
@@ -62,13 +64,13 @@ def read_record(
 ) -> tuple[TrialRecord, Log]:
     """Returns a run and its log. `speed` is the intended one, which a zigzag without a track needs."""
     known = [
-        *(replace(one, required=one.name == "heading") for one in TRACK),
-        *(one for one in LOGGED if one.name in ("rudder", "roll")),
+        *(replace(column, required=column.name == "heading") for column in TRACK),
+        *(column for column in LOGGED if column.name in ("rudder", "roll")),
     ]
     try:
         log = _read(run, trials, known, length, steered=True)
     except InputError as error:  # the other indices do not need the roll
-        log = _read(run, trials, [one for one in known if one.name != "roll"], length, steered=True)
+        log = _read(run, trials, [column for column in known if column.name != "roll"], length, steered=True)
         log = replace(log, warnings=(*log.warnings, Advice("heel_not_read", f"No heel is read. {error}")))
     roll = log.channels.pop("roll", None)
     manoeuvre, tracked = parse_manoeuvre(run.manoeuvre), log.channels.keys() >= {"x", "y"}
@@ -85,13 +87,12 @@ def read_record(
             f"{log.name}: found {', '.join(log.channels)}; expected x and y too, or latitude and longitude. "
             f"Say which is which, by header or position, with `columns`.{hint}"
         )
-    track = track.part(
-        ~false_readings.in_gaps(time, log.channels["heading"].time)
-    )  # a straight line is no reading
+    # A heading that was interpolated across a gap in the log is not a reading.
+    track = track.part(~false_readings.in_gaps(time, log.channels["heading"].time))
     _refuse_few(log.name, "fixes with a heading", len(track.time))
     rudder, heel = (
-        one and Channel(one.time, np.radians(one.values))
-        for one in (log.channels.get("rudder"), roll if roll and np.ptp(roll.values) else None)
+        channel and Channel(channel.time, np.radians(channel.values))
+        for channel in (log.channels.get("rudder"), roll if roll and np.ptp(roll.values) else None)
     )
     order = None if run.order is None else clocks.on_the_clock_of(time, run.order)
     course = None if run.base_course is None else math.radians(run.base_course)
@@ -104,9 +105,8 @@ def read_straight(
 ) -> tuple[waves.StraightRun, Log]:
     log = _read(run, trials, [*TRACK, *LOGGED], length, steered=False)
     if not log.channels:
-        raise InputError(
-            f"{log.name} has only a time; expected any of {', '.join(one.name for one in TRACK + LOGGED)}."
-        )
+        expected = ", ".join(column.name for column in TRACK + LOGGED)
+        raise InputError(f"{log.name} has only a time; expected any of {expected}.")
     time, channels = log.together()
     if channels.keys() >= {"x", "y", "heading"}:
         track = MeasuredTrack(time, channels["x"], channels["y"], np.radians(channels["heading"]))
@@ -119,9 +119,9 @@ def _read(
 ) -> Log:
     file = trials.inherited(run).table_file()
     # The shared column map may name channels that only the other kind of run has.
-    others = {one.name for one in TRACK + LOGGED} - {one.name for one in known}
-    chosen = {"roll" if name == "heel" else name: one for name, one in file.columns.items()}
-    chosen = {name: one for name, one in chosen.items() if name not in others}
+    others = {column.name for column in TRACK + LOGGED} - {column.name for column in known}
+    chosen = {"roll" if name == "heel" else name: choice for name, choice in file.columns.items()}
+    chosen = {name: choice for name, choice in chosen.items() if name not in others}
     table = read_log(replace(file, columns=chosen), known, length, trials.rudder_positive)
     name, rows = _in_order(table, run.window)
     time = spread_stamps(table.columns["time"][rows])
@@ -145,17 +145,17 @@ def _read(
         )
         logged["heading"] = np.where(marked, np.nan, logged["heading"])
     if steered and logged.keys() >= {"x", "y"}:
-        real, said = _real_fixes(time, logged["x"], logged["y"])
+        real, findings = _real_fixes(time, logged["x"], logged["y"])
         _refuse_few(name, "fixes that differ (x and y never change, or hardly)", int(real.sum()))
         logged |= {key: np.where(real, logged[key], np.nan) for key in "xy"}
-        warnings += [one.about(name) for one in said]
+        warnings += [warning.about(name) for warning in findings]
     channels = {}
     for key, values in logged.items():
         there = np.isfinite(values)
         channel = Channel(time[there], values[there])
         if key in ("heading", "rudder"):
-            channel, said = _continuous(key, channel)
-            warnings += [one.about(name) for one in said]
+            channel, findings = _continuous(key, channel)
+            warnings += [warning.about(name) for warning in findings]
         if steered and key in ("heading", "rudder"):
             channel = channel.part(~false_readings.held_readings(*channel))
         channels[key] = channel
@@ -171,34 +171,32 @@ def _read(
 
 
 def _continuous(key: str, channel: Channel) -> tuple[Channel, list[WarningText]]:
-    """A heading or rudder angle without its wild readings, and with no step at 360°."""
+    """Returns a heading or rudder angle without its wild readings, and with no step at 360°."""
     # A helmsman's kick may be as short as a compass's dropout.
     wild = false_readings.wild_angles(
         *channel, longest=false_readings.LONGEST_PERIOD if key == "heading" else 0
     )
     if key == "heading":
         wild |= false_readings.frozen_headings(channel.values)
-    when = listed([f"{one:.12g}" for one in channel.time[wild].round(2)], 4)
-    said: list[WarningText] = [
-        LikelyError(
-            "wild_readings",
-            f"the {key} jumps away and back, or sticks, at {when} s. Those readings were left out.",
-        )
-    ]
+    warnings: list[WarningText] = []
+    if wild.any():
+        when = listed([f"{moment:.12g}" for moment in channel.time[wild].round(2)], 4)
+        finding = f"the {key} jumps away and back, or sticks, at {when} s. Those readings were left out."
+        warnings.append(LikelyError("wild_readings", finding))
     time, angle = channel.part(~wild)
     if key == "heading":
         angle = np.unwrap(angle, period=360)
     elif np.all((np.abs(angle - 180) >= 90) & (np.abs(angle - 180) <= 180)):  # an encoder's 325° is −35°
         angle = np.where(angle > 180, angle - 360, angle)
-    return Channel(time, angle), said * bool(wild.any())
+    return Channel(time, angle), warnings
 
 
 def _in_order(table: Table, window: tuple[float | str, float | str] | None) -> tuple[str, np.ndarray]:
-    """The run's name, and its rows in order of time."""
+    """Returns the run's name, and its rows in order of time."""
     name, time = table.name, table.columns["time"]
     rows = np.flatnonzero(np.isfinite(time))
     if window and len(rows):
-        first, last = (clocks.on_the_clock_of(time, one) for one in window)
+        first, last = (clocks.on_the_clock_of(time, end) for end in window)
         name += f", {first:.12g} to {last:.12g} s"
         rows = rows[(time[rows] >= first) & (time[rows] <= last)]
     latest = np.maximum.accumulate(time[rows])
@@ -212,7 +210,7 @@ def _in_order(table: Table, window: tuple[float | str, float | str] | None) -> t
 
 
 def _in_metres(name: str, logged: dict[str, Array]) -> dict[str, Array]:
-    """Latitude and longitude stand in for x and y, where those are missing."""
+    """Returns the channels with x and y in metres, from latitude and longitude if need be."""
     rest = {key: values for key, values in logged.items() if key not in ("latitude", "longitude")}
     if len(rest) > len(logged) - 2 or rest.keys() >= {"x", "y"}:
         return rest
@@ -236,13 +234,13 @@ def _in_metres(name: str, logged: dict[str, Array]) -> dict[str, Array]:
 
 
 def _marked_as_missing(heading: Array) -> np.ndarray:
-    """Such as AIS's 511, or −999: the only value that is far off the compass card."""
+    """Marks headings that mean "no reading", such as AIS's 511: the only value beyond ±400°."""
     beyond = np.abs(heading) > 400
     return beyond & (len(np.unique(heading[beyond])) == 1) & (beyond.mean() < 0.5)
 
 
 def _real_fixes(time: Array, x: Array, y: Array) -> tuple[np.ndarray, list[WarningText]]:
-    """Which rows hold a new fix of where the ship was, and what is to be said of the others."""
+    """Returns which rows have a new and plausible position fix, and warnings about the others."""
     lost = np.isinf(x)
     zero = (x == 0) & (y == 0)
     if np.sum(np.diff(zero, prepend=False) & zero) > 1:  # a ship is at the very origin only once
@@ -251,24 +249,24 @@ def _real_fixes(time: Array, x: Array, y: Array) -> tuple[np.ndarray, list[Warni
     held = false_readings.held_fixes(x[rows], y[rows])
     rows = rows[~held]
     stray = false_readings.stray_fixes(time[rows], x[rows], y[rows])
-    said: list[WarningText] = []
+    warnings: list[WarningText] = []
     if held.sum() > 0.05 * len(held):
-        said.append(
+        warnings.append(
             Advice(
                 "repeated_fixes",
                 f"{held.sum():,} of {len(held):,} fixes only repeat the one before, and were left out.",
             )
         )
     if lost.any():
-        said.append(
+        warnings.append(
             Advice(
                 "rows_without_fix",
                 f"{lost.sum():,} rows without a fix were left out, from {time[lost][0]:.12g} s.",
             )
         )
     if stray.any():
-        when = listed([f"{one:.12g}" for one in time[rows[stray]].round(2)], 4)
-        said.append(
+        when = listed([f"{moment:.12g}" for moment in time[rows[stray]].round(2)], 4)
+        warnings.append(
             LikelyError(
                 "wild_fixes",
                 f"the position jumps off the track and back at {when} s. Those fixes were left out, as wild "
@@ -278,7 +276,7 @@ def _real_fixes(time: Array, x: Array, y: Array) -> tuple[np.ndarray, list[Warni
         )
     real = np.zeros(len(time), bool)
     real[rows[~stray]] = True
-    return real, said
+    return real, warnings
 
 
 def _refuse_few(name: str, what: str, count: int) -> None:

@@ -1,4 +1,4 @@
-"""The keys of a trials file: free-running runs, or their indices typed in."""
+"""Defines the keys of a trials file, which has free-running runs, or their indices typed in."""
 
 import datetime
 import math
@@ -98,9 +98,15 @@ class TrialSourceSection(Spread):
 
 
 class IndexSection(Spread):
-    """With `random`, or a value for each repeat, sd or U95 is the systematic part; else the whole."""
+    """States a measured index and its uncertainty.
 
-    value: Annotated[list[float], BeforeValidator(lambda one: one if isinstance(one, list) else [one])] = []
+    With `random`, or with a value for each repeat, sd or U95 is the systematic part. Otherwise it is the
+    whole uncertainty.
+    """
+
+    value: Annotated[
+        list[float], BeforeValidator(lambda typed: typed if isinstance(typed, list) else [typed])
+    ] = []
     random: Size | None = None
     repeats: int | None = Field(None, ge=2)
 
@@ -120,7 +126,7 @@ class IndexSection(Spread):
         return self
 
     def measurement(self, tracked: Measurement | None) -> Measurement:
-        """`tracked` is the index as read from tracks, where this section only gives its uncertainty."""
+        """Returns the index. `tracked` is its value from tracks, if this section has only its uncertainty."""
         value = tracked.value if tracked else float(np.mean(self.value))
         random = scatter_of_the_mean(self.value) if len(self.value) > 1 else None
         if self.random and self.repeats:
@@ -128,15 +134,15 @@ class IndexSection(Spread):
         sd = self.about(value).sd
         if tracked or not random:
             whole = Effect("as stated", sd, self.dof) if sd else None
-            found = replace(tracked or Measurement(value), systematic=(), random=None, whole=whole)
-            return replace(found, lacks=() if sd else ("systematic", "repeats"))
+            measured = replace(tracked or Measurement(value), systematic=(), random=None, whole=whole)
+            return replace(measured, lacks=() if sd else ("systematic", "repeats"))
         systematic = (Effect("systematic", sd, self.dof),) if sd else ()
         runs = self.repeats or len(self.value)
         return Measurement(value, systematic, random, runs, () if sd else ("systematic",))
 
 
 class TrialsSection(ReadingSection):
-    """Its keys for reading a file serve every run that does not state its own."""
+    """Defines [trials]. Its keys for reading a file apply to every run that does not state its own."""
 
     rudder_positive: Literal["port", "starboard"] | None = None
     antenna: AntennaSection = Field(default_factory=AntennaSection)
@@ -151,7 +157,7 @@ class TrialsSection(ReadingSection):
     @classmethod
     def _named(cls, typed: Any) -> Any:
         return (
-            {_index_name(name): one for name, one in _dotted(typed).items()}
+            {_index_name(name): entry for name, entry in _dotted(typed).items()}
             if isinstance(typed, dict)
             else typed
         )
@@ -185,12 +191,12 @@ class TrialsSection(ReadingSection):
 
 
 def _dotted(table: dict[str, Any], depth: int = 0) -> dict[str, Any]:
-    """Without quotes round it, TOML reads turn35.port.advance as three tables."""
+    """Joins nested keys with dots, because TOML reads an unquoted turn35.port.advance as three tables."""
     flat: dict[str, Any] = {}
     for name, entry in table.items():
         if isinstance(entry, dict) and entry and depth + name.count(".") < 2 and "value" not in entry:
             inner = _dotted(entry, depth + 1 + name.count("."))
-            flat |= {f"{name}.{key}": one for key, one in inner.items()}
+            flat |= {f"{name}.{key}": value for key, value in inner.items()}
         else:
             flat[name] = entry
     return flat

@@ -189,7 +189,11 @@ def _separator(data: bytes, file: TableFile, naming: Naming) -> str:
 
     barred = re.search(rb"\d ?\|", data)
     return max(
-        (mark for mark in _SEPARATORS if (barred if mark == "|" else mark.encode() in data) or mark == SPACES),
+        (
+            mark
+            for mark in _SEPARATORS
+            if (barred if mark == "|" else mark.encode() in data) or mark == SPACES
+        ),
         key=count_understood,
     )
 
@@ -286,7 +290,14 @@ def _number(text: str) -> Number | None:
         int(re.sub(r"^.*?10|[ ^()]", "", match[part]) if match[part] else 0) for part in ("own", "both")
     )
     value, spread = match["value"].replace(" ", ""), match["spread"] or ""
-    return Number(value, value_exponent or shared_exponent, spread, shared_exponent, bool(match["percent"]), match["unit"])
+    return Number(
+        value,
+        value_exponent or shared_exponent,
+        spread,
+        shared_exponent,
+        bool(match["percent"]),
+        match["unit"],
+    )
 
 
 def _with_headers(lines: Sequence[Line], naming: Naming) -> Iterator[Line]:

@@ -148,7 +148,11 @@ class _Walk:
                 power = slot.power or self.section_power or self.table_power
                 own = (cell.meaning.power, cell.meaning.unit) if cell.meaning else (None, "")
                 entries.append(entry := Entry(line.number, cell, power, *own))
-        return (candidate for candidate in entries if candidate.name.meaning or any(slot.cell.number for slot in candidate.slots))
+        return (
+            candidate
+            for candidate in entries
+            if candidate.name.meaning or any(slot.cell.number for slot in candidate.slots)
+        )
 
     def _qualifies(self, entry: Entry, slot: Slot, before: Cell, after: Cell) -> bool:
         """Takes the cell as the entry's unit or factor if it is one, and says whether it was."""
@@ -194,7 +198,9 @@ def entries_of(
 
 def _is_headed(header: str, wanted: str) -> bool:
     spellings = plain(header), split_power(plain(header))[0]
-    return "".join(plain(wanted).casefold().split()) in ("".join(spelling.casefold().split()) for spelling in spellings)
+    return "".join(plain(wanted).casefold().split()) in (
+        "".join(spelling.casefold().split()) for spelling in spellings
+    )
 
 
 def _choose(entry: Entry, sheet: Sheet, column: str | int | None, uncertainty: str | None) -> None:
@@ -221,13 +227,13 @@ def _choose(entry: Entry, sheet: Sheet, column: str | int | None, uncertainty: s
         filled = values[column - 1 : column] or filled
     if len(filled) > 1:
         header = min(filled[0].headers, key=lambda text: bool(role_of(text)), default=None)
-        spread = ' If the second is an uncertainty, state uncertainty = "sd" or "U95".'
-        raise InputError(
+        message = (
             f"{where} has {len(filled)} values ({listed([slot.cell.text for slot in filled])}). Beside the "
             f"file's name, say which is this ship's: column = {shown(header or 1)}."
-            + spread
-            * (len(filled) == 2 and not header)
         )
+        if len(filled) == 2 and not header:
+            message += ' If the second is an uncertainty, state uncertainty = "sd" or "U95".'
+        raise InputError(message)
     if filled and filled[0].cell.text:
         entry.value = filled[0]
         following = slots[next(i for i, slot in enumerate(slots) if slot is entry.value) + 1 :]

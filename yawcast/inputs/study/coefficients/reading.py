@@ -182,10 +182,9 @@ def _why_left_out(entry: Entry, converter: Converter) -> str:
         )
     if kind != "mmg" and meaning_of(text, "mmg"):
         raise InputError(f'{converter.where} is of the MMG model. State kind = "mmg". Or else: {remedy}')
-    garbled = ' If the file is not in UTF-8, state its encoding, such as "cp932".' * (
-        not plain(text).isascii()
-    )
-    raise InputError(f"{converter.where} is not a name that is understood. {remedy}{garbled}")
+    if not plain(text).isascii():
+        remedy += ' If the file is not in UTF-8, state its encoding, such as "cp932".'
+    raise InputError(f"{converter.where} is not a name that is understood. {remedy}")
 
 
 def _is_of_model(name: str, kind: str) -> bool:
@@ -208,12 +207,15 @@ def _printed_mass_warnings(entry: Entry, converter: Converter, why: str) -> Iter
     of_ship = [rigid_parts(ship)[part] for part in (["m"] if parts == ["m"] else ["Iz", "IzG"])]
     cell = converter.value_of(entry.value.cell.number.value)  # which, with no unit, may be in kg or t
     if of_ship[0] and not any(
-        abs(reading / size - 1) < AGREES for reading in (printed * unit, cell, 1e3 * cell) for size in of_ship if size
+        abs(reading / size - 1) < AGREES
+        for reading in (printed * unit, cell, 1e3 * cell)
+        for size in of_ship
+        if size
     ):
         yield LikelyError(
             "printed_mass_differs",
-            f"{converter.where} is {printed:.4g}, but the study makes it {of_ship[0] / unit:.4g}, and that is "
-            "used.",
+            f"{converter.where} is {printed:.4g}, but the study makes it {of_ship[0] / unit:.4g}, and that "
+            "is used.",
             "Check `normalised`, the table's factor, and the sizes in [ship].",
         )
 

@@ -34,7 +34,7 @@ _POWER = re.compile(
 
 @lru_cache(maxsize=4096)
 def plain(text: str) -> str:
-    """Y′ᵥ and $Y^{\\prime}_{v}$ become Y'v and Y'_v; ṙ and \\dot{r} become rdot; 10⁻⁵ becomes 10^-5."""
+    """Returns typeset text as plain text. For example, Y′ᵥ becomes Y'v, ṙ rdot, and 10⁻⁵ becomes 10^-5."""
     text = re.sub("[⁰¹²³⁴-⁹⁺⁻]+", r"^\g<0>", text[:LONGEST].translate(_ALIKE))
     text = unicodedata.normalize("NFKD", text).translate(_ALIKE).replace("⁄", "/")
     text = re.sub(r"(?<=10\^[-+]) +(?=\d)", "", text)

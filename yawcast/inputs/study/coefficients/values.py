@@ -1,5 +1,4 @@
-"""Converts a printed number to the model's coefficient, by its factor, unit, normalisation and lumped parts.
-"""
+"""Converts a printed number to a coefficient, by its factor, unit, normalisation and lumped parts."""
 
 import math
 from collections.abc import Mapping

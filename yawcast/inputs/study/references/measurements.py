@@ -112,14 +112,14 @@ def as_indices(
                 warnings.append(Advice("reference_sign_dropped", finding))
                 value = -value
         if usual and not usual.low <= value <= usual.high:
-            found = f"{where}: {row.words} is {value:.3g} {row.unit}; "
-            found += f"most ships have {usual.low:g} to {usual.high:g}."
+            finding = f"{where}: {row.words} is {value:.3g} {row.unit}; "
+            finding += f"most ships have {usual.low:g} to {usual.high:g}."
             remedy = "Check the number, and state its unit in the header."
             if value > usual.most or value < usual.low / 5:
-                raise InputError(f"{found} {remedy}")
+                raise InputError(f"{finding} {remedy}")
             if not stated and measurement.is_bare_length and measurement.could_be_metres:
                 raise _ambiguous(measurement)
-            warnings.append(LikelyError("reference_index_unlikely", found, remedy))
+            warnings.append(LikelyError("reference_index_unlikely", finding, remedy))
         if name in indices:
             raise InputError(
                 f"{where}: an earlier column is {name} too. Name the side or the rudder angle in each "

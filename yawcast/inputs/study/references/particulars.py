@@ -184,8 +184,8 @@ def _fullness_warnings(ship: dict[str, float], entry: RowValues, where: str) -> 
 def _unitless_speed_warnings(ship: dict[str, float], entry: RowValues, where: str) -> Iterator[WarningText]:
     """Warns of a speed without a unit that may be in knots, or refuses it.
 
-    Knots would pass for m/s under any fixed limit. The usual Froude number is therefore taken as (1.08 − C_B)
-    / 1.68, and at least 0.16.
+    Knots would pass for m/s under any fixed limit. The limit therefore follows Alexander's rule for the
+    economical speed, C_B = 1.08 − 1.68 Fr, with Fr at least 0.16.
     """
     column = entry.without_unit.get("speed")
     if not column or ship["length"] < LONGEST_MODEL:

@@ -224,7 +224,9 @@ def _with_choices(as_headed: Sequence[ReferenceColumn], file: TableFile, name: s
         if isinstance(choice.column, tuple):
             raise InputError(f"{name}: `columns` gives {key} several columns; expected one.")
         usual = [column for column in columns if column.meaning[:2] == meaning[:2]]
-        chosen = [column for column in as_headed if is_named(column, choice.column)] if choice.column else usual
+        chosen = (
+            [column for column in as_headed if is_named(column, choice.column)] if choice.column else usual
+        )
         if len(chosen) != 1:
             raise InputError(
                 f"{name} has {len(chosen)} columns {quoted(choice.column or key)}; expected one."
