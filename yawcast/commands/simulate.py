@@ -74,10 +74,8 @@ def simulate(
         history.insert(1, "form", forms.astype("category"))
     history.attrs |= warning_keys([*slips, *loaded.warnings])
     likely_errors = [warning for warning in (*slips, *loaded.warnings) if isinstance(warning, LikelyError)]
-    for words in (
-        *likely_errors,
-        *(f"{n} of {total} histories end early: {why}." for why, n in failures.items()),
-    ):
+    ended_early = [f"{n} of {total} histories end early: {why}." for why, n in failures.items()]
+    for words in (*likely_errors, *ended_early):
         warnings.warn(words, stacklevel=2)
     return history
 

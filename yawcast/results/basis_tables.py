@@ -196,10 +196,8 @@ def coefficients(summary: Summary, form: str) -> tuple[list[ShownTable], bool]:
         for label, number in summary["coefficients"].items()
         if label.startswith(prefix) and "." not in (name := label.removeprefix(prefix))
     }
-    scaled = (
-        entry["kind"] == "polynomial"
-        and np.median([abs(number["nominal"]) for number in own.values()]) < 0.01
-    )
+    magnitudes = [abs(number["nominal"]) for number in own.values()]
+    scaled = entry["kind"] == "polynomial" and np.median(magnitudes) < 0.01
     U_fit, rows = entry.get("fit", {}).get("U_fit", {}), []
     for name, number in sorted(own.items(), key=lambda pair: "XYNK".find(pair[0][0]) % 5):
         factor = 1e5 if scaled and name[0] in "XYNK" else 1.0

@@ -42,10 +42,7 @@ def against_limits(summary: Summary) -> Figure:
     keys, furthest = {}, 1.1
     limits = np.array([criterion["limit"] for criterion in criteria.values()])
     for number, side in enumerate(("starboard", "port")):
-        names = [
-            criterion["indices"][min(number, len(criterion["indices"]) - 1)]
-            for criterion in criteria.values()
-        ]
+        names = [row["indices"][min(number, len(row["indices"]) - 1)] for row in criteria.values()]
         rows = -np.arange(len(names)) + 0.17 - 0.34 * number
         if ship:
             wide = _ends([ship["indices"][name] for name in names]) / limits
@@ -134,11 +131,8 @@ def stages(summary: Summary) -> Figure:
         after = [name for name, _ in groups].index(NAMES[update["stage"]])
         groups.insert(after, (f"{NAMES[update['stage']]}, before the update", update["before"]))
     figure, panels, keys = side_by_side(summary, dict(groups), origin=False)
-    limits = {
-        index: criterion["limit"]
-        for criterion in summary["imo"].values()
-        for index in criterion.get("indices", ())
-    }
+    criteria = summary["imo"].values()
+    limits = {index: criterion["limit"] for criterion in criteria for index in criterion.get("indices", ())}
     measured = {name: entry["value"] for name, entry in (update["indices"] if update else {}).items()}
     for ax, names in panels:
         for label, values, marker, size in (("IMO's limit", limits, "|", 20), ("measured", measured, "x", 7)):

@@ -90,11 +90,8 @@ def _tornado(ranking: Ranking, form: str) -> Figure:
     panels = [(step, index) for step in steps for index in focus]
     figure, axes = grid(len(panels), max(min(len(focus), 3), 2), height=2.6, left=1.2, top=0.55)
     for ax, (step, index) in zip(axes, panels, strict=True):
-        changes = {
-            name: np.array(by_step[step], float)
-            for name, by_step in by_index[index].items()
-            if step in by_step
-        }
+        by_input = by_index[index]
+        changes = {name: np.array(moves[step], float) for name, moves in by_input.items() if step in moves}
         names = sorted(changes, key=lambda name: -np.nan_to_num(np.abs(changes[name]), nan=np.inf).max())[
             :SHOWN
         ]

@@ -82,11 +82,8 @@ def proposed(ranking: Ranking) -> ShownTable:
         {name: UNITS.get(symbol, symbol) for name, symbol in ranking["units"].items()},
     )
 
-    def widths(half_widths: Mapping[str, float]) -> list[str]:
-        return [
-            f"±{rounded(half_widths[name], half_widths[name])} {units[name]}".replace(" °", "°")
-            for name in now
-        ]
+    def widths(halves: Mapping[str, float]) -> list[str]:
+        return [f"±{rounded(halves[name], halves[name])} {units[name]}".replace(" °", "°") for name in now]
 
     rows = [
         [run["run"], *(f"{run[key]:g}" for key in _SETTINGS), *widths(run["half_widths"])]

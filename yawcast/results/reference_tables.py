@@ -67,13 +67,8 @@ def with_and_without(summary: Summary) -> ShownTable:
         if is_main(name)
     ]
     if both[0]["imo"]["any"]["assessed"]:
-        rows.append(
-            [
-                "Chance of failing any of IMO's criteria",
-                "",
-                *(chance(prediction["imo"]["any"]) for prediction in both),
-            ]
-        )
+        chances = [chance(prediction["imo"]["any"]) for prediction in both]
+        rows.append(["Chance of failing any of IMO's criteria", "", *chances])
     return ShownTable(columns, rows, 2)
 
 

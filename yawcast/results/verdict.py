@@ -201,11 +201,8 @@ def _lost_sample_sentences(summary: Summary) -> Iterator[str]:
             "left out. If they all failed, the chance would be "
             f"{roughly(overall['p_fail_if_impossible_fail'])}."
         )
-    judged = [
-        summary["indices"][name]
-        for criterion in summary["imo"].values()
-        for name in criterion.get("indices", ())
-    ]
+    criteria = summary["imo"].values()
+    judged = [summary["indices"][name] for criterion in criteria for name in criterion.get("indices", ())]
     told = TOLD_APART if "impossible" in overall else ()
     lost = [sum(n for cause, n in index.get("causes", {}).items() if cause not in told) for index in judged]
     if not is_exact(summary) and (share := max(lost, default=0) / summary["samples"]) >= NOTABLE:

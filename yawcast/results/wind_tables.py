@@ -33,10 +33,7 @@ def holding_course(summary: Summary, every: bool = False) -> ShownTable:
         row(f"{summary['ship']['wind_from']['nominal']:g}°, as stated", holding["stated"]),
         row(f"{worst['wind_from']:g}°, the worst", worst),
         ["any direction", "", "", chance(holding["any_direction"])],
-        *(
-            row(f"{direction['wind_from']:g}°", direction)
-            for direction in holding["directions"][::2]
-            if every
-        ),
     ]
+    if every:
+        rows += [row(f"{entry['wind_from']:g}°", entry) for entry in holding["directions"][::2]]
     return ShownTable(columns, rows)

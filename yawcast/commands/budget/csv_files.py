@@ -57,11 +57,9 @@ def _totals(run_budget: RunBudget) -> dict[str, Any]:
 def _settings(runs: Sequence[RunBudget]) -> dict[str, Any]:
     """Returns a column for each setting in use, headed with its unit."""
     columns: dict[str, Any] = {}
+    counts = [len(budget.channels) for budget in runs]
     for name in ("test", *SETTINGS, *CONDITIONS):
-        values = np.repeat(
-            [getattr(run_budget.run, name) for run_budget in runs],
-            [len(run_budget.channels) for run_budget in runs],
-        )
+        values = np.repeat([getattr(budget.run, name) for budget in runs], counts)
         if name in ("test", "condition"):
             columns |= {name: values.astype(object)} if any(values) else {}
         elif name in ("speed", "drift", "rudder") or values.any():
@@ -80,12 +78,7 @@ def repeat_means(means: Sequence[RunBudget]) -> pd.DataFrame:
 
 def motions(runs: Sequence[RunBudget]) -> pd.DataFrame:
     rows = list(range(len(MOTIONS)))
-    return _frame(
-        [
-            _columns(run_budget, run_budget.motion, MOTIONS, rows, slice(None), IN_FILE_UNITS)
-            for run_budget in runs
-        ]
-    )
+    return _frame([_columns(run, run.motion, MOTIONS, rows, slice(None), IN_FILE_UNITS) for run in runs])
 
 
 def reduced_records(runs: Sequence[Run], rudder_positive: str | None) -> pd.DataFrame:

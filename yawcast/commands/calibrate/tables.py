@@ -96,10 +96,7 @@ def targets(summary: Summary) -> ShownTable:
 
 
 def plan(summary: Summary) -> ShownTable:
-    rows = [
-        [placement["position"], placement["weight"], str(placement["number"])]
-        for placement in summary["plan"]
-    ]
+    rows = [[row["position"], row["weight"], str(row["number"])] for row in summary["plan"]]
     return ShownTable(("Position", "Weight", "Number"), rows, 2)
 
 

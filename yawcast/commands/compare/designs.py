@@ -197,15 +197,9 @@ def _warnings(variants: Sequence[dict[str, Any]], ships: Sequence[Prediction]) -
         "No measurement has checked what the force model makes of a change in the design. Each difference "
         f"therefore has a further, assumed sd of {DOUBT_OF_A_CHANGE:.0%} of itself.",
     )
-    if (
-        len(
-            {
-                tuple(name for name, entry in variant["imo"].items() if entry["assessed"])
-                for variant in variants
-            }
-        )
-        > 1
-    ):
+    criteria = [variant["imo"] for variant in variants]
+    assessed = {tuple(name for name, entry in imo.items() if entry["assessed"]) for imo in criteria}
+    if len(assessed) > 1:
         yield Limitation(
             "unlike_criteria",
             "The designs are not assessed on the same criteria, so their overall chances of failing are "

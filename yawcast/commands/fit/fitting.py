@@ -99,11 +99,7 @@ def fit(study: Given, *, out: str | Path | None = None, overwrite: bool = False)
     warnings = [
         *(Limitation("note", text) for text in document.notes),
         *warnings,
-        *(
-            warning
-            for table in (document.model.printed if document.model else ())
-            for warning in table.warnings
-        ),
+        *document.coefficient_table_warnings,
         *input_warnings,
         *fitted.warnings,
         *_omission_warnings(captive, compared, fitted.best.name),

@@ -131,7 +131,7 @@ def _result_folder(study: Any) -> Path | None:
 
 
 def _stage_at_full_load(stage: str) -> str:
-    """Returns the stage for the full load. One as tested would leave out the error of each index."""
+    """Returns the stage to predict at full load. The stage as tested would leave out each index's error."""
     return FREE_RUNNING if stage == AS_TESTED else stage
 
 
@@ -153,10 +153,8 @@ def _summary(predicted: Summary, measured: Summary) -> dict[str, Any]:
     def scored(model: Summary) -> dict[str, Any]:
         return _entries_and_scores(_comparisons(model, predicted, measured, time_ratio), used)
 
-    whole, forms = (
-        scored(predicted),
-        {name: form for name, form in predicted["forms"].items() if form["samples"]},
-    )
+    whole = scored(predicted)
+    forms = {name: form for name, form in predicted["forms"].items() if form["samples"]}
     unmatched = [name for name in measured["indices"] if name not in whole["indices"]]
     if not whole["indices"]:
         example = f", such as {unmatched[0]}" if unmatched else ""

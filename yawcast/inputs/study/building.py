@@ -157,7 +157,7 @@ def build_study(
     warnings = [
         *(Limitation("note", text) for text in study.notes),
         *calibration_warnings,
-        *(warning for table in (study.model.printed if study.model else ()) for warning in table.warnings),
+        *study.coefficient_table_warnings,
         *input_warnings,
         *assumed_particular_warnings(study),
         *variant_warnings(study, tested, ship),

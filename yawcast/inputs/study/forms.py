@@ -160,14 +160,8 @@ def _build_form(
     form = form.with_model(condition=form.model.condition or tested_condition(study))
     form = replace(form, weight=section.weight, bootstrap=section.fit_scatter == "bootstrap")
     typed = {key: value.value for key, value in given.items()}
-    depth = next(
-        (
-            stating.water_depth.value
-            for stating in (study.model, study.captive)
-            if stating and stating.water_depth
-        ),
-        np.inf,
-    )
+    depths = [part.water_depth.value for part in (study.model, study.captive) if part and part.water_depth]
+    depth = depths[0] if depths else np.inf
     slips = coefficient_warnings(form.model, typed, nominal, depth)
     form = form.warned(*(slip for slip in slips if to_manoeuvre or slip.code != "missing_term"))
     if section.correlation:

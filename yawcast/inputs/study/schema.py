@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, PrivateAttr, ValidationInfo, model_validator
 
+from forces_ua.errors import WarningText
 from forces_ua.quantity import Uncertain
 from mathmodel.design.particulars import STERN_SIZES
 from mathmodel.models.mmg import OPTIONAL
@@ -171,6 +172,10 @@ class Study(Document):
     @property
     def has_estimate(self) -> bool:
         return self.model is not None and any(form.estimate for form in (self.model, *self.model.forms))
+
+    @property
+    def coefficient_table_warnings(self) -> list[WarningText]:
+        return [warning for table in self.model.printed for warning in table.warnings] if self.model else []
 
     @property
     def stated_ship(self) -> ShipSection:

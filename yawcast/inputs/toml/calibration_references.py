@@ -47,11 +47,8 @@ def error_for(path: Any, name: str | None, column: str | None, origin: Origin) -
     """Returns a calibration's error in this column, and whether it is in per cent."""
     name, result = _choose_result(path, name, column, origin, error=True)
     if not result.affects:
-        errors = [
-            name
-            for name, candidate in origin.load_calibration(path).outcome.results.items()
-            if candidate.affects
-        ]
+        results = origin.load_calibration(path).outcome.results
+        errors = [other for other in results if results[other].affects]
         choices = " or ".join(f'"{other}"' for other in errors)
         remedy = f"Add result = {choices}." if errors else "Point at it without a value, from a number."
         raise InputError(f"'{name}' of {path.name} is a value, where an error is needed. {remedy}")

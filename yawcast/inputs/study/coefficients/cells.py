@@ -20,7 +20,7 @@ from yawcast.inputs.study.coefficients.typography import LONGEST, parse_unit, pl
 MOST_CELLS = 8_000
 MOST_BYTES = 200_000  # of a text file
 _TOO_LARGE = "Keep the coefficients in a file or on a sheet of their own."
-_SEPARATORS = ("\t", ";", "&", ",", "|", SPACES)
+_SEPARATORS = ("\t", ";", "&", ",", "|")
 _DIGITS = r"(?:\d+(?:[.,]\d+)*\.?|[.,]\d+)(?:[eEdD][-+]?\d{1,3})?"
 _TIMES_TEN = r"(?: ?[×x*] ?10 ?\^? ?(?:\([-+]?\d\d?\)|-\d\d?|\+?[1-9]\d?|(?<=\^)0))"
 _NUMBER = re.compile(
@@ -188,14 +188,8 @@ def _separator(data: bytes, file: TableFile, naming: Naming) -> str:
         return sum(bool(cell.number or cell.gives_coefficient) for cell in cells)
 
     barred = re.search(rb"\d ?\|", data)
-    return max(
-        (
-            mark
-            for mark in _SEPARATORS
-            if (barred if mark == "|" else mark.encode() in data) or mark == SPACES
-        ),
-        key=count_understood,
-    )
+    present = [mark for mark in _SEPARATORS if (barred if mark == "|" else mark.encode() in data)]
+    return max([*present, SPACES], key=count_understood)
 
 
 def _lines(rows: Iterable[Row], file: TableFile, naming: Naming, name: str) -> list[Line]:
@@ -290,14 +284,8 @@ def _number(text: str) -> Number | None:
         int(re.sub(r"^.*?10|[ ^()]", "", match[part]) if match[part] else 0) for part in ("own", "both")
     )
     value, spread = match["value"].replace(" ", ""), match["spread"] or ""
-    return Number(
-        value,
-        value_exponent or shared_exponent,
-        spread,
-        shared_exponent,
-        bool(match["percent"]),
-        match["unit"],
-    )
+    exponent = value_exponent or shared_exponent
+    return Number(value, exponent, spread, shared_exponent, bool(match["percent"]), match["unit"])
 
 
 def _with_headers(lines: Sequence[Line], naming: Naming) -> Iterator[Line]:

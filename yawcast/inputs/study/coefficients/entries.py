@@ -148,11 +148,7 @@ class _Walk:
                 power = slot.power or self.section_power or self.table_power
                 own = (cell.meaning.power, cell.meaning.unit) if cell.meaning else (None, "")
                 entries.append(entry := Entry(line.number, cell, power, *own))
-        return (
-            candidate
-            for candidate in entries
-            if candidate.name.meaning or any(slot.cell.number for slot in candidate.slots)
-        )
+        return (row for row in entries if row.name.meaning or any(slot.cell.number for slot in row.slots))
 
     def _qualifies(self, entry: Entry, slot: Slot, before: Cell, after: Cell) -> bool:
         """Takes the cell as the entry's unit or factor if it is one, and says whether it was."""

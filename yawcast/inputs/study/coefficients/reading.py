@@ -206,12 +206,9 @@ def _printed_mass_warnings(entry: Entry, converter: Converter, why: str) -> Iter
         return
     of_ship = [rigid_parts(ship)[part] for part in (["m"] if parts == ["m"] else ["Iz", "IzG"])]
     cell = converter.value_of(entry.value.cell.number.value)  # which, with no unit, may be in kg or t
-    if of_ship[0] and not any(
-        abs(reading / size - 1) < AGREES
-        for reading in (printed * unit, cell, 1e3 * cell)
-        for size in of_ship
-        if size
-    ):
+    readings = printed * unit, cell, 1e3 * cell
+    agrees = any(abs(reading / size - 1) < AGREES for reading in readings for size in of_ship if size)
+    if of_ship[0] and not agrees:
         yield LikelyError(
             "printed_mass_differs",
             f"{converter.where} is {printed:.4g}, but the study makes it {of_ship[0] / unit:.4g}, and that "
