@@ -1,16 +1,17 @@
-"""The top of a study file."""
+"""Defines the top level of a study file, and the earlier ships that a variant stands for."""
 
 from collections.abc import Mapping
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, PrivateAttr, ValidationInfo, model_validator
 
+from forces_ua.errors import WarningText
 from forces_ua.quantity import Uncertain
 from mathmodel.design.particulars import STERN_SIZES
 from mathmodel.models.mmg import OPTIONAL
 from scenarios.manoeuvres import DEFAULT, parse_manoeuvre
 from yawcast.inputs.study.base_ships import (
-    Earlier,
+    EarlierShip,
     Heritage,
     InheritedShip,
     heritage_of,
@@ -117,16 +118,16 @@ class Study(Document):
         return self._kept_from_another_draft
 
     @property
-    def own_ship(self) -> Earlier:
+    def own_ship(self) -> EarlierShip:
         coefficients = self.model.coefficients if self.model else {}
-        return Earlier(InheritedShip(self._stated, self._stern), coefficients, self.stopping)
+        return EarlierShip(InheritedShip(self._stated, self._stern), coefficients, self.stopping)
 
     def with_heritage(self, heritage: Heritage) -> Self:
         study = self.model_copy()
         study._heritage = heritage
         return study
 
-    def as_it_was(self, earlier: Earlier) -> Self:
+    def as_it_was(self, earlier: EarlierShip) -> Self:
         """Returns this study with an earlier ship in the place of its own."""
         if model := self.model and self.model.model_copy():
             vars(model)["coefficients"] = dict(earlier.coefficients)  # the section is frozen
@@ -153,9 +154,9 @@ class Study(Document):
                 taken[key] = after
         if now.x_g and not was.x_g and not self.has_estimate:
             taken["x_g"] = Uncertain(0.0)
-        added = {name: one for name, one in self.own_ship.coefficients.items() if name in OPTIONAL}
+        added = {name: number for name, number in self.own_ship.coefficients.items() if name in OPTIONAL}
         ship = earlier.ship._replace(stated=was.model_copy(update=taken))
-        return self.as_it_was(Earlier(ship, added | dict(earlier.coefficients), self.stopping))
+        return self.as_it_was(EarlierShip(ship, added | dict(earlier.coefficients), self.stopping))
 
     def as_tried(self) -> Self:
         """Returns the study of the ship that made the trials, which is itself unless it is a variant."""
@@ -163,14 +164,18 @@ class Study(Document):
             return self
         tried = self.as_it_was(earlier)
         ships = [
-            (dict(one.ship), one.own_ship.coefficients, one.stopping and one.stopping.quantities)
-            for one in (tried, self)
+            (dict(study.ship), study.own_ship.coefficients, study.stopping and study.stopping.quantities)
+            for study in (tried, self)
         ]
         return self if ships[0] == ships[1] else tried.with_heritage(self.heritage._replace(tried=None))
 
     @property
     def has_estimate(self) -> bool:
         return self.model is not None and any(form.estimate for form in (self.model, *self.model.forms))
+
+    @property
+    def coefficient_table_warnings(self) -> list[WarningText]:
+        return [warning for table in self.model.printed for warning in table.warnings] if self.model else []
 
     @property
     def stated_ship(self) -> ShipSection:
@@ -181,7 +186,7 @@ class Study(Document):
 
     @property
     def usual(self) -> dict[str, Uncertain]:
-        """Those of the ship's particulars that were not stated, but assumed."""
+        """Returns the particulars that the study does not state, with their assumed values."""
         return self._usual
 
     @model_validator(mode="after")
@@ -203,7 +208,9 @@ class Study(Document):
     def _added_masses_of_the_model(self) -> Self:
         if self.captive and self.model:
             forms = [form.coefficients for form in (*self.model.forms[::-1], self.model) if not form.forces]
-            self.captive.assume_added_masses({name: one for given in forms for name, one in given.items()})
+            self.captive.assume_added_masses(
+                {name: number for given in forms for name, number in given.items()}
+            )
         return self
 
     @model_validator(mode="after")
