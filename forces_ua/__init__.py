@@ -1,1 +1,1 @@
-"""Measurements with uncertainty: tables, motions, reduction, budgets and calibrations."""
+"""Handles measurements with uncertainty: tables, motions, reduction, budgets and calibrations."""

@@ -1,4 +1,4 @@
-"""A captive campaign: the settings of its runs and what the gauges felt.
+"""Holds a campaign of captive tests: the settings of its runs, and the forces that the gauges measured.
 
 Everything here is SI with angles in radians, the rudder is positive to starboard, and forces
 include the model's inertia, whatever conventions the files had.
@@ -37,14 +37,15 @@ SETTINGS = (
     "heel",
     "roll_axis",
 )
-# What a table may say of a run besides. No force model knows them, but they tell repeats from other runs.
+# A table may also state these conditions. No force model uses them, but runs that differ in one are not
+# repeats of each other.
 CONDITIONS = ("trim", "draft", "water_depth", "condition")
 ANGLES = ("drift", "rudder", "yaw_rate", "yaw_amplitude", "sway_phase", "heel", "trim")  # degrees in files
 POINTS_PER_CYCLE = 64  # where a harmonic run's motion is evaluated
 
 
 class Observation(NamedTuple):
-    """A channel's mean (order 0), or its amplitude of sin(order ωt) or cos(order ωt)."""
+    """Holds a channel's mean (order 0), or its amplitude of sin(order ωt) or cos(order ωt)."""
 
     channel: str
     value: float
@@ -56,21 +57,21 @@ class Observation(NamedTuple):
 
 
 class Gauges(NamedTuple):
-    """Which of a run's forces were made of a fore and an aft gauge."""
+    """Says which of a run's forces were computed from a fore and an aft gauge."""
 
     levers: tuple[float, float] | None = None  # of the side gauges, in m forward of midship
     surge_pair: bool = False
 
 
 class Ripple(NamedTuple):
-    """What a recorded motion has beyond its law, as phasors c[k] of Re c[k] exp(ikωt) from k = 0."""
+    """Holds a recorded motion's departure from its law, as phasors c[k] of Re Σ c[k] exp(ikωt), k ≥ 0."""
 
     speed: tuple[complex, ...] = ()
     y: tuple[complex, ...] = ()
     heading: tuple[complex, ...] = ()
 
     def at(self, phase: Array) -> Array:
-        """Each part (first axis), with its first two derivatives with phase (second axis)."""
+        """Returns each part (first axis), with its first two derivatives by phase (second axis)."""
         parts = []
         for phasors in self:
             ik = 1j * np.arange(len(phasors))
@@ -80,7 +81,7 @@ class Ripple(NamedTuple):
 
 
 class Provenance(NamedTuple):
-    """Which part of which record a run's observations came from."""
+    """Says which part of which record a run's observations came from."""
 
     file: str
     start: float
@@ -95,6 +96,8 @@ class Provenance(NamedTuple):
 
 @dataclass(frozen=True)
 class Run:
+    """Holds one captive run: its settings, its conditions and its observations."""
+
     name: str
     test: str  # one of TESTS
     observations: tuple[Observation, ...]
@@ -111,18 +114,18 @@ class Run:
     where: str = ""  # file and line, for messages
     ripple: Ripple | None = None
     record: Provenance | None = field(default=None, compare=False)
-    heel: float = 0.0  # held, with the starboard side down
+    heel: float = 0.0  # kept fixed; positive with the starboard side down
     roll_axis: float = 0.0  # m below the waterline
     trim: float = 0.0  # as an angle
     draft: float = 0.0  # zero if not stated
-    water_depth: float = 0.0  # likewise
+    water_depth: float = 0.0  # zero if not stated
     condition: str = ""  # the tank's own name for whatever else was changed
     gauges: Gauges = Gauges()
     arc: float | None = None  # the angle that a steady turn sweeps while it is measured, if that is known
 
 
 class Layout:
-    """What stays the same when errors are applied: which observation belongs to which run, and how."""
+    """Indexes a campaign's runs, observations and points. Applying an error changes none of this."""
 
     def __init__(self, runs: Sequence[Run], offset: float = 0.5) -> None:
         """A cycle's first point lies `offset` steps after phase zero."""
@@ -142,28 +145,33 @@ class Layout:
         self.phase = 2 * np.pi * (place + offset) / POINTS_PER_CYCLE
         self.point_law = np.array([run.law for run in runs], dtype=str)[self.point_run]
         self.laws, self.rippled = {run.law for run in runs}, any(run.ripple for run in runs)
-        self.last_motion: tuple[Any, Any] = None, None  # some settings, and motion_of them
+        self.last_motion: tuple[Any, Any] = None, None  # motion_of caches its settings and result here
         self._rows: dict[tuple[str, ...], NDArray[np.intp]] = {}
         self._same_parts: dict[str, NDArray[np.intp]] = {}
 
     def rows_of(self, channels: tuple[str, ...]) -> NDArray[np.intp]:
-        """The observations of these channels."""
+        """Returns the indices of the observations of these channels."""
         if channels not in self._rows:
             self._rows[channels] = np.flatnonzero(np.isin(self.channel, channels))
         return self._rows[channels]
 
     @cached_property
     def forces(self) -> tuple[str, ...]:
-        """The rows of a budget: X, Y and N, and K if any run has it."""
+        """Lists the rows of a budget: X, Y and N, and K if any run has it."""
         return (*FORCES, "K") if "K" in self.channel else FORCES
 
     @cached_property
     def planned(self) -> dict[str, Array]:
-        """Each of SETTINGS as it is stated, for each run."""
+        """Maps each of SETTINGS to its stated value in each run."""
         return {name: np.array([getattr(run, name) for run in self.runs], dtype=float) for name in SETTINGS}
 
     @cached_property
     def _functionals(self) -> dict[str, tuple[NDArray[np.intp], sparse.csr_array]]:
+        """Maps each channel to its observations' indices, and the matrix that computes them from points.
+
+        Over a cycle of M points, the mean is Σ F / M, and a harmonic's amplitude is 2 Σ F cos(kωt) / M, or
+        the same with the sine.
+        """
         functionals = {}
         for channel in dict.fromkeys(self.channel.tolist()):
             rows = np.flatnonzero(self.channel == channel)
@@ -179,7 +187,7 @@ class Layout:
         return functionals
 
     def observe(self, histories: Mapping[str, Array]) -> Array:
-        """The observations of forces given at every point; zero for a channel that is not given."""
+        """Turns forces at every point into means and harmonics. A channel that is not given gets zero."""
         values = np.zeros(len(self.run))
         for channel, (rows, functional) in self._functionals.items():
             if channel in histories:
@@ -187,7 +195,7 @@ class Layout:
         return values
 
     def history(self, values: Array, channel: str) -> Array:
-        """A channel at every point: the Fourier series of its observations, or zero where it has none."""
+        """Returns a channel at every point: the Fourier series of its observations, or zero if it has none."""
         if channel not in self._functionals:
             return np.zeros(len(self.phase))
         rows, functional = self._functionals[channel]
@@ -199,12 +207,12 @@ class Layout:
         return slice(self.first_point[run], self.first_point[run] + self.points[run])
 
     def measured(self, channel: str) -> NDArray[np.bool_]:
-        """For each run, whether it has any observation of a channel."""
+        """Says for each run whether it has any observation of a channel."""
         return np.bincount(self.run[self.channel == channel], minlength=len(self.runs)) > 0
 
     @cached_property
     def partner(self) -> NDArray[np.intp]:
-        """For a sine the index of its cosine, and the reverse; -1 where there is none."""
+        """Gives each sine the index of its cosine, and the reverse. It is -1 where there is none."""
         keys = list(zip(*(a.tolist() for a in (self.run, self.channel, self.order, self.sine)), strict=True))
         index = {key: i for i, key in enumerate(keys)}
         return np.array([index.get((*key[:3], not key[3]), -1) for key in keys], dtype=np.intp)
@@ -220,7 +228,7 @@ class Layout:
 
     @cached_property
     def levers(self) -> Array:
-        """The places of each run's fore and aft side gauge. They are NaN for a run that has none."""
+        """Gives the positions of each run's fore and aft side gauge. They are NaN for a run that has none."""
         return np.array([run.gauges.levers or (np.nan, np.nan) for run in self.runs])
 
     @cached_property
@@ -229,11 +237,11 @@ class Layout:
 
     @cached_property
     def fore_less_aft(self) -> Array:
-        return np.array([one.fore_less_aft for run in self.runs for one in run.observations])
+        return np.array([observation.fore_less_aft for run in self.runs for observation in run.observations])
 
     @cached_property
     def ripple(self) -> Array:
-        """`Ripple.at` every point."""
+        """Holds the result of `Ripple.at` for every point."""
         ripple = np.zeros((len(Ripple._fields), 3, len(self.phase)))
         for number, run in enumerate(self.runs):
             if run.ripple:
@@ -243,7 +251,7 @@ class Layout:
 
 @dataclass(frozen=True)
 class Campaign:
-    """`settings` has an array over runs for each of SETTINGS; `values` one entry an observation."""
+    """Holds the numbers that errors change. `settings` has an entry a run, `values` one an observation."""
 
     layout: Layout
     settings: Mapping[str, Array]
@@ -256,8 +264,9 @@ class Campaign:
         return cls(layout, dict(layout.planned), values)
 
     def setting(self, name: str) -> Array:
-        """One of SETTINGS, or a fault of the rig, which is zero until it is moved."""
+        """Returns one of SETTINGS for each run, or a fault of the rig, which is zero until it is moved."""
         return self.settings.get(name, np.zeros(len(self.layout.runs)))
 
     def moved(self, name: str, change: float | Array) -> "Campaign":
+        """Returns the campaign with `change` added to one setting."""
         return replace(self, settings={**self.settings, name: self.setting(name) + change})

@@ -1,4 +1,4 @@
-"""What the user is told: the one exception for wrong input, and the one kind of warning."""
+"""Defines what the user is told: the exception for wrong input, and the three kinds of warning."""
 
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
@@ -6,11 +6,11 @@ from typing import Any, Self
 
 
 class InputError(ValueError):
-    """Bad input. The message says where, what was found and what was expected."""
+    """Reports bad input. The message says where it is, what was found and what was expected."""
 
 
 class WarningText(str):
-    """A warning, whose text is its finding and then its remedy. Make a LikelyError, a Limitation or Advice.
+    """Holds a warning's finding and remedy. Make a LikelyError, a Limitation or Advice, not this class.
 
     The `finding` is for the client who reads the report, and the `remedy` for whoever runs the program.
     Code that must know which warning this is reads `code`, and never the text.
@@ -50,13 +50,13 @@ SEVERITIES = {kind.severity: kind for kind in (LikelyError, Limitation, Advice)}
 
 
 def warning_keys(warnings: Iterable[WarningText]) -> dict[str, list[str]]:
-    """Returns the warnings as a summary holds them: each once, in plain text."""
-    once = list(dict.fromkeys(warnings))
+    """Returns the keys under which a summary stores the warnings, each once and as plain text."""
+    distinct = list(dict.fromkeys(warnings))
     return {
-        "warnings": [str(warning) for warning in once],
-        "warning_severities": [warning.severity for warning in once],
-        "warning_codes": [warning.code for warning in once],
-        "warning_remedies": [warning.remedy for warning in once],
+        "warnings": [str(warning) for warning in distinct],
+        "warning_severities": [warning.severity for warning in distinct],
+        "warning_codes": [warning.code for warning in distinct],
+        "warning_remedies": [warning.remedy for warning in distinct],
     }
 
 

@@ -1,8 +1,8 @@
-"""A record's mean and harmonics, with their type A uncertainty (ITTC 7.5-02-06-04, 2.9.1).
+"""Finds a record's mean and harmonics, with their type A uncertainty (ITTC 7.5-02-06-04, 2.9.1).
 
-What the fit leaves is noise, and its Fourier amplitudes at the frequencies next to a harmonic are
-samples of that harmonic's error. This holds for broad noise, and also for a vibration far away,
-which leaks into the neighbouring frequencies just as it does into the harmonic.
+The residual of the fit is noise. Its Fourier amplitudes at the frequencies next to a harmonic are samples of
+that harmonic's error. This is true of broadband noise, and also of a vibration at a distant frequency, which
+leaks into the neighbouring frequencies just as it does into the harmonic.
 """
 
 import math
@@ -13,12 +13,12 @@ import numpy as np
 
 from forces_ua.quantity import Array, Uncertain
 
-NEIGHBOURS = 6  # frequencies that judge the noise. More would miss a spectrum that falls steeply.
+NEIGHBOURS = 6  # frequencies that estimate the noise. More would miss a spectrum that falls steeply.
 
 
 @dataclass(frozen=True)
 class Series:
-    """signal = Σ sines[k] sin(kωt) + cosines[k] cos(kωt), from k = 0: `cosines[0]` is the mean.
+    """Holds a Fourier series, Σ sines[k] sin(kωt) + cosines[k] cos(kωt), in which `cosines[0]` is the mean.
 
     `sd[k]` is the standard uncertainty of sines[k] and of cosines[k], with `dof` degrees of freedom.
     """
@@ -34,33 +34,36 @@ class Series:
         return Uncertain(float(self.cosines[0]), float(self.sd[0]), "t", self.dof)
 
     def amplitude(self, order: int = 1) -> Uncertain:
-        size = math.hypot(self.sines[order], self.cosines[order])
-        return Uncertain(size, float(self.sd[order]), "t", self.dof)
+        amplitude = math.hypot(self.sines[order], self.cosines[order])
+        return Uncertain(amplitude, float(self.sd[order]), "t", self.dof)
 
     def phase(self, order: int = 1) -> Uncertain:
-        """The angle φ in amplitude × sin(order ωt + φ), in radians."""
-        size, unknown = self.amplitude(order).value, math.pi / math.sqrt(3)
-        sd = min(float(self.sd[order]) / size, unknown) if size else unknown
+        """Returns the angle φ in amplitude × sin(order ωt + φ), in radians.
+
+        Its sd is the amplitude's relative sd, but at most π/√3, which is that of a wholly unknown angle.
+        """
+        amplitude, unknown = self.amplitude(order).value, math.pi / math.sqrt(3)
+        sd = min(float(self.sd[order]) / amplitude, unknown) if amplitude else unknown
         return Uncertain(math.atan2(self.cosines[order], self.sines[order]), sd, "t", self.dof)
 
     @property
     def phasors(self) -> np.ndarray:
-        """The complex c[k] for which signal = Re Σ c[k] exp(ikωt)."""
+        """Gives the complex c[k] for which signal = Re Σ c[k] exp(ikωt)."""
         return self.cosines - 1j * self.sines
 
     def at(self, angle: Array, lowest: int = 0) -> Array:
-        """The signal at ωt = angle, from one order up."""
+        """Returns the signal at ωt = angle, without the orders below `lowest`."""
         orders = np.arange(lowest, len(self.sd))
         return (self.phasors[orders] @ np.exp(1j * np.outer(orders, angle))).real
 
     def times(self, factors: np.ndarray) -> "Series":
-        """With each phasor multiplied by a complex number: a shift in time, or a filter."""
+        """Returns the series with each phasor multiplied by a complex factor, as by a delay or a filter."""
         phasors = self.phasors * factors
         return replace(self, sines=-phasors.imag, cosines=phasors.real, sd=self.sd * np.abs(factors))
 
 
 def analyse(time: Array, signal: Array, frequency: float = 0.0, order: int = 0) -> Series:
-    """The least-squares series at `frequency` (Hz) up to `order`; the mean alone by default.
+    """Fits a Fourier series at `frequency` (Hz) up to `order` by least squares; by default only the mean.
 
     Time must not run backwards, and phases refer to time zero. The cycles need not be whole.
     """
@@ -70,7 +73,7 @@ def analyse(time: Array, signal: Array, frequency: float = 0.0, order: int = 0) 
 def analyse_together(
     time: Array, signals: Sequence[Array], frequency: float, order: int, taper: float = 0.0
 ) -> list[Series]:
-    """As `analyse`, for several signals sampled at the same times.
+    """Fits a Fourier series, as `analyse` does, to each of several signals sampled at the same times.
 
     The first and last `taper` seconds fade in and out, so that a vibration cut off in mid-swing leaves
     no bias. Harmonics past `order` stay out of the result if the record is whole cycles plus one taper.
@@ -90,19 +93,22 @@ def analyse_together(
             cosines=np.concatenate([fitted[:1], fitted[1::2]]),
             sd=np.sqrt(noise * spread),
             dof=2.0 * neighbours,
-            scatter=math.sqrt(left @ left / max(len(time) - len(waves), 1)),
+            scatter=math.sqrt(residual @ residual / max(len(time) - len(waves), 1)),
         )
-        for fitted, noise, left in zip(coefficients, power, residuals, strict=True)
+        for fitted, noise, residual in zip(coefficients, power, residuals, strict=True)
     ]
 
 
 def ittc_noise(series: Series, cut_off_ratio: float = 1.0) -> Array:
-    """2.9.1's rules in place of `sd`: √2 times the mean's for each harmonic, all times the filter's ratio."""
+    """Returns the sd of each order by the rules of ITTC 2.9.1, for use in place of `series.sd`.
+
+    A harmonic has √2 times the sd of the mean. Every order is then multiplied by the filter's ratio.
+    """
     return series.sd[0] * cut_off_ratio * np.where(np.arange(len(series.sd)) > 0, math.sqrt(2), 1.0)
 
 
 def dominant_frequency(time: Array, signal: Array) -> float:
-    """The frequency (Hz) of a nearly sinusoidal signal, over about a cycle or more. It may have gaps."""
+    """Returns the frequency (Hz) of a nearly sinusoidal signal of about a cycle or more. It may have gaps."""
     time, signal = time - time.mean(), signal - signal.mean()
     padded = 1 << (8 * len(time)).bit_length()
     even = np.interp(np.linspace(time[0], time[-1], len(time)), time, signal)
@@ -121,7 +127,7 @@ def dominant_frequency(time: Array, signal: Array) -> float:
 
 
 def _fading(time: Array, taper: float) -> Array:
-    """Tukey's window, with a mean of one."""
+    """Returns Tukey's window, scaled to a mean of one."""
     weights, from_an_end = np.ones(len(time)), np.minimum(time - time[0], time[-1] - time)
     fading = from_an_end < taper
     weights[fading] = np.sin(np.pi / 2 * from_an_end[fading] / (taper or 1.0)) ** 2
@@ -129,7 +135,7 @@ def _fading(time: Array, taper: float) -> Array:
 
 
 def _waves(angle: Array, order: int) -> Array:
-    """Rows of 1, cos θ, sin θ, cos 2θ, sin 2θ and so on."""
+    """Returns rows of 1, cos θ, sin θ, cos 2θ, sin 2θ and so on. The addition theorems save trigonometry."""
     waves = np.ones((2 * order + 1, len(angle)))
     if order:
         waves[1], waves[2] = np.cos(angle), np.sin(angle)
@@ -140,7 +146,10 @@ def _waves(angle: Array, order: int) -> Array:
 
 
 def _noise_power(time: Array, residuals: Array, frequency: float, order: int) -> tuple[Array, int]:
-    """For each signal and order, the mean square of the periodogram's nearest free bins; and how many."""
+    """Returns the noise power for each signal and order, and the number of frequency bins in each estimate.
+
+    The power is the mean of the residual's periodogram over the nearest bins that the fit has not emptied.
+    """
     count = len(time)
     duration = (time[-1] - time[0]) * count / (count - 1)
     fitted = frequency * duration * np.arange(order + 1)  # in cycles a record, as the bins are

@@ -1,4 +1,4 @@
-"""Forces that are made of a fore and an aft gauge (INSEAN, Benedetti et al. 2006, equation 7.192).
+"""Relates forces to the fore and aft gauges that measure them (Benedetti et al. 2006, equation 7.192).
 
 X = X_fore + X_aft, Y = Y_fore + Y_aft, and N = x_fore Y_fore + x_aft Y_aft. So an error of one side gauge
 is an error of Y and of N at once.
@@ -17,14 +17,17 @@ POSITIONS = {"Y_fore_position": "Y_fore", "Y_aft_position": "Y_aft"}  # in metre
 
 
 def has_gauge(layout: Layout, gauge: str) -> NDArray[np.bool_]:
-    """Says for each run whether its forces were made of this gauge."""
+    """Says for each run whether its forces were computed from this gauge."""
     if gauge.startswith("X"):
         return np.array([run.gauges.surge_pair for run in layout.runs])
     return ~np.isnan(layout.levers[:, 0])
 
 
 def readings(campaign: Campaign, gauge: str) -> Array:
-    """Returns what one gauge read, in the places of the observations of its force. The others are zero."""
+    """Returns what one gauge read, at the indices of the observations of its force, and zero elsewhere.
+
+    For a side gauge, Y_fore = (N − x_aft Y) / (x_fore − x_aft), and Y_aft = Y − Y_fore.
+    """
     layout, values, force = campaign.layout, campaign.values, gauge[0]
     own = (layout.channel == force) & has_gauge(layout, gauge)[layout.run]
     if force == "X":
@@ -46,6 +49,6 @@ def in_resultants(layout: Layout, gauge: str, change: Array) -> Array:
 
 
 def in_moment(layout: Layout, moments: Array) -> Array:
-    """Moves numbers from the places of the observations of Y to those of N."""
+    """Moves numbers from the indices of the observations of Y to those of N."""
     side_force = layout.same_part_of("Y")
     return np.where((layout.channel == "N") & (side_force >= 0), moments[side_force], 0.0)

@@ -1,4 +1,12 @@
-"""Linear propagation of uncertainty (JCGM 100, the GUM), for a result that may be an array."""
+"""Propagates uncertainty linearly, by JCGM 100 (the GUM). The result may be an array.
+
+For a result y = f(x_1, ..., x_n), input i contributes c_i u_i, where c_i = ∂f/∂x_i and u_i is its standard
+uncertainty. With the correlation coefficients r_ij, GUM equation 16 is
+
+    u_c² = Σ_i Σ_j (c_i u_i) (c_j u_j) r_ij
+
+This is valid while f is nearly linear over a few standard uncertainties.
+"""
 
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
@@ -18,7 +26,7 @@ STEP = 1e-3  # of the central differences, in standard uncertainties
 
 @dataclass(frozen=True)
 class BudgetInput:
-    """One named source. An array is one error, scaled by `sd` element by element."""
+    """Holds one named input. An array has a single error, which `sd` scales element by element."""
 
     name: str
     value: ArrayLike
@@ -29,7 +37,7 @@ class BudgetInput:
 
 @dataclass(frozen=True)
 class Budget:
-    """A result with the signed contribution c_i u_i of each input (first axis of `contributions`)."""
+    """Holds a result, with the signed contribution c_i u_i of each input (first axis of `contributions`)."""
 
     value: Array
     inputs: tuple[BudgetInput, ...]
@@ -39,7 +47,7 @@ class Budget:
 
     @cached_property
     def variances(self) -> Array:
-        """Each input's part of GUM equation 16. A cross term is split between its two inputs."""
+        """Gives each input's part of u_c², c_i u_i Σ_j r_ij c_j u_j. Two inputs share their cross term."""
         return self.contributions * np.tensordot(self.correlation, self.contributions, axes=1)
 
     @cached_property
@@ -48,7 +56,11 @@ class Budget:
 
     @property
     def dof(self) -> Array:
-        """Welch-Satterthwaite, GUM equation G.2b. Correlated inputs count as one, with their least dof."""
+        """Gives the effective degrees of freedom, ν = u_c⁴ / Σ (c_i u_i)⁴ / ν_i (GUM equation G.2b).
+
+        That is the Welch-Satterthwaite formula, which is for independent inputs. So a set of correlated
+        inputs counts here as one input, with the smallest ν_i among them.
+        """
         variances, total = self.variances, np.zeros(np.shape(self.value))
         fewest = np.full(np.shape(self.value), np.inf)
         for members in _correlated_sets(self.correlation):
@@ -56,7 +68,7 @@ class Budget:
             total = total + variances[members].sum(axis=0) ** 2 / least
             fewest = np.minimum(fewest, least)
         dof = np.divide(self.sd**4, total, out=np.full(np.shape(total), np.inf), where=total > 0)
-        return np.maximum(dof, fewest)  # which only rounding could undercut
+        return np.maximum(dof, fewest)  # only rounding could take ν below the smallest ν_i
 
     @property
     def coverage(self) -> Array:
@@ -68,12 +80,20 @@ class Budget:
         return self.coverage * self.sd
 
     def U95_of_type(self, evaluation: str) -> Array:
-        """Returns the part from inputs of type "A" or "B". With the whole's k, the two add in squares."""
-        return self.coverage * self.part([one.name for one in self.inputs if one.evaluation == evaluation]).sd
+        """Returns the part of U95 from inputs of type "A" or "B".
+
+        Both use the whole budget's coverage factor.
+
+        So U95² = U95_A² + U95_B².
+        """
+        return (
+            self.coverage
+            * self.part([source.name for source in self.inputs if source.evaluation == evaluation]).sd
+        )
 
     @property
     def shares(self) -> dict[str, Array]:
-        """Each input's fraction of the variance; zero where the result is exact."""
+        """Gives each input's fraction of the variance, or zero where the result is exact."""
         variance = self.sd**2
         return {
             source.name: np.divide(part, variance, out=np.zeros(np.shape(variance)), where=variance > 0)
@@ -81,7 +101,7 @@ class Budget:
         }
 
     def part(self, names: Collection[str]) -> "Budget":
-        """The budget that these inputs would make by themselves."""
+        """Returns the budget of the named inputs alone."""
         kept = [i for i, source in enumerate(self.inputs) if source.name in names]
         inputs = tuple(self.inputs[i] for i in kept)
         correlation = self.correlation[np.ix_(kept, kept)]
@@ -89,7 +109,7 @@ class Budget:
 
 
 def coverage_factor(dof: ArrayLike) -> Array:
-    """Student's t for 95 %, and never below the k = 2 with which a U95 without dof is read."""
+    """Returns Student's t for 95 %, but at least the k = 2 that is assumed for a U95 stated without dof."""
     return np.maximum(special.stdtrit(np.minimum(dof, 1e9), 0.975), 2.0)
 
 
@@ -98,7 +118,12 @@ def propagate(
     inputs: Sequence[BudgetInput],
     correlations: Mapping[tuple[str, str], float] | None = None,
 ) -> Budget:
-    """The budget of `equation`, which takes the inputs' values by name and is differentiated as it stands."""
+    """Returns the budget of `equation`, which takes the inputs' values by name.
+
+    Each contribution is a central difference, with h = STEP:
+
+        c_i u_i = (f(x_i + h u_i) − f(x_i − h u_i)) / 2h
+    """
     values = {source.name: np.asarray(source.value, dtype=float) for source in inputs}
     if len(values) < len(inputs):
         names = [source.name for source in inputs]
@@ -117,6 +142,7 @@ def propagate(
 
 
 def correlation_matrix(names: Sequence[str], pairs: Mapping[tuple[str, str], float]) -> Array:
+    """Builds the matrix from the correlations of pairs, and refuses one that is not positive semidefinite."""
     matrix = np.eye(len(names))
     for (first, second), correlation in pairs.items():
         i, j = names.index(first), names.index(second)
@@ -130,6 +156,7 @@ def correlation_matrix(names: Sequence[str], pairs: Mapping[tuple[str, str], flo
 
 
 def _correlated_sets(correlation: Array) -> list[list[int]]:
+    """Groups the indices of the inputs that are correlated, directly or through other inputs."""
     if np.count_nonzero(correlation) == len(correlation):
         return [[i] for i in range(len(correlation))]
     from scipy.sparse.csgraph import connected_components

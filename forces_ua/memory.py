@@ -1,4 +1,4 @@
-"""How much memory this process may use, and refusing work that needs more before it starts."""
+"""Finds how much memory this process may use, and refuses work that needs more before it starts."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -13,12 +13,12 @@ PROGRAM_BYTES = 0.35e9  # with its libraries
 
 
 def memory_limit() -> int:
-    """In bytes: the computer's memory, or less where a container, a batch queue or ulimit allows less."""
+    """Returns the computer's memory in bytes, or less where a container, a batch queue or ulimit limits it."""
     return min([psutil.virtual_memory().total, *_group_limits(), *_address_space_left()])
 
 
 def refuse_past_memory(needed: float, what: str, remedy: str) -> None:
-    """`needed` is in bytes. `what` is a plural subject, such as "20,000 runs"."""
+    """Refuses work that needs too many bytes. `what` is a plural subject, such as "20,000 runs"."""
     if needed > (limit := memory_limit()):
         raise InputError(
             f"{what} need {needed / 1e9:,.1f} GB of memory; the limit here is {limit / 1e9:,.1f} GB. {remedy}"
@@ -26,7 +26,7 @@ def refuse_past_memory(needed: float, what: str, remedy: str) -> None:
 
 
 def _group_limits() -> Iterator[int]:
-    """Of Linux's control groups, versions 2 and 1: this process's own, and those above it."""
+    """Yields the limits of this process's Linux control group and those above it, in versions 1 and 2."""
     try:
         lines = _OWN_GROUPS.read_text(encoding="utf-8").splitlines()
     except OSError:

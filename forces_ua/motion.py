@@ -1,4 +1,8 @@
-"""A captive run's motion in ship axes, from its settings (ITTC 7.5-02-06-04, A8-A19)."""
+"""Computes a captive run's motion in ship axes from its settings (ITTC 7.5-02-06-04, A8-A19).
+
+All is SI, with angles in radians. The phase is ωt. ITTC's heading is ψ₀ cos ωt + β (A8), and ours is ψ₀ sin
+ωt + β, so our time starts a quarter of a cycle earlier.
+"""
 
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
@@ -10,10 +14,12 @@ from forces_ua.campaign import Campaign
 from forces_ua.quantity import Array
 
 Settings = Mapping[str, Array]
-_OF_THE_TRACK = ("speed", "frequency", "yaw_amplitude", "sway_amplitude", "sway_phase")
+_TRACK_SETTINGS = ("speed", "frequency", "yaw_amplitude", "sway_amplitude", "sway_phase")
 
 
 class Motion(NamedTuple):
+    """Holds midship's velocities and accelerations in ship axes, with the rudder, propeller and heel."""
+
     u: Array
     v: Array
     r: Array
@@ -27,7 +33,7 @@ class Motion(NamedTuple):
 
 
 class Track(NamedTuple):
-    """Midship's velocity and acceleration along and across the tank."""
+    """Holds midship's velocity and acceleration along and across the tank."""
 
     along: Array
     across: Array
@@ -36,10 +42,10 @@ class Track(NamedTuple):
 
 
 def _sinusoid(run: Settings, phase: Array, yaw: Array, yaw_dot: Array) -> Track:
-    """The carriage holds its speed and the sway is a sinusoid: pure sway, or a scotch yoke (A11-A13).
+    """Returns the track y = y₀ sin(ωt + φ) at a constant carriage speed: pure sway, or a yoke (A11-A13).
 
-    A yoke's sway amplitude is twice its crank, a quarter cycle behind the heading. INSEAN's two
-    sinusoids (6.1-6.6) are this law too, with sway_phase = -φ.
+    A scotch yoke's sway amplitude y₀ is twice its crank, and its sway is a quarter cycle behind the heading.
+    INSEAN's two sinusoids (6.1-6.6) are this law too, with sway_phase the negative of its φ.
     """
     omega, angle = 2 * np.pi * run["frequency"], phase + run["sway_phase"]
     across = run["sway_amplitude"] * omega * np.cos(angle)
@@ -47,13 +53,13 @@ def _sinusoid(run: Settings, phase: Array, yaw: Array, yaw_dot: Array) -> Track:
 
 
 def _tangent(run: Settings, phase: Array, yaw: Array, yaw_dot: Array) -> Track:
-    """The carriage holds its speed and the track is tangent to the oscillating part of the heading."""
+    """Returns the track dy/dt = U tan(yaw), at a constant carriage speed U. `yaw` leaves out the drift."""
     speed = run["speed"]
     return Track(speed, speed * np.tan(yaw), 0 * yaw, speed * yaw_dot / np.cos(yaw) ** 2)
 
 
 def _own_speed(run: Settings, phase: Array, yaw: Array, yaw_dot: Array) -> Track:
-    """The carriage holds the model's own speed along a tangent track (G24)."""
+    """Returns the track dx/dt = U cos(yaw), dy/dt = U sin(yaw), at a constant speed U of the model (G24)."""
     along, across = run["speed"] * np.cos(yaw), run["speed"] * np.sin(yaw)
     return Track(along, across, -across * yaw_dot, along * yaw_dot)
 
@@ -66,15 +72,15 @@ LAWS: dict[str, Callable[[Settings, Array, Array, Array], Track]] = {
 
 
 def tangent_sway(run: Settings) -> Array:
-    """The sway amplitude that keeps a yawing model on the tangent, to first order in its yaw."""
+    """Returns the sway amplitude U ψ₀ / ω that keeps a yawing model tangent to its track, to first order."""
     omega = 2 * np.pi * run["frequency"]
     return run["speed"] * np.abs(run["yaw_amplitude"]) / np.where(omega > 0, omega, np.inf)
 
 
 def _off_the_tangent(law: str, run: Settings, planned: Settings, phase: Array) -> Track:
-    """The lateral carriage follows the planned track, whatever the heading and speed really are.
+    """Returns the track of a lateral carriage that follows its plan, whatever the true heading and speed.
 
-    So an error in any of them is a drift, as it is in A27 and A33.
+    An error in any of the three then gives the model a drift angle, as it does in A27 and A33.
     """
     phase = phase + run["sway_phase"] - planned["sway_phase"]
     yaw_dot = planned["yaw_amplitude"] * 2 * np.pi * run["frequency"] * np.cos(phase)
@@ -86,7 +92,10 @@ def _off_the_tangent(law: str, run: Settings, planned: Settings, phase: Array) -
 
 
 def _through_the_water(track: Track, run: Settings) -> Track:
-    """With the rig's faults. On an arm the current turns against the track, and so adds no inertia."""
+    """Returns the track relative to the water, given the current and a rail that is out of square.
+
+    On a rotating arm the current turns relative to the track, and so adds no inertia force.
+    """
     skew, along, across = (run.get(name, 0.0) for name in ("squareness", "current_along", "current_across"))
     return Track(
         track.along + skew * track.across - along,
@@ -99,9 +108,16 @@ def _through_the_water(track: Track, run: Settings) -> Track:
 def motion_at(
     law: str, run: Settings, phase: Array, ripple: Array | None = None, planned: Settings | None = None
 ) -> Motion:
-    """The motion through the water at phase ωt, with heading = drift + yaw_amplitude sin ωt.
+    """Returns the motion through the water at phase ωt, for the heading ψ = drift + yaw_amplitude sin ωt.
 
-    `ripple` is as a Layout's. `planned` holds the settings as stated, where `run` has errors.
+    With the carriage speed U_C and the lateral carriage's speed v_PMM, A18 and A14 are
+
+        u = U_C cos ψ + v_PMM sin ψ
+        v = v_PMM cos ψ − U_C sin ψ
+
+    A19 and A15 are their time derivatives at a constant U_C. The code also lets U_C vary.
+
+    `ripple` is as in `Layout.ripple`. If the settings in `run` have errors, `planned` has the stated ones.
     """
     faulty = not rig.OF_MOTION.keys().isdisjoint(run)
     run = rig.on_the_arm(run) if faulty else run
@@ -134,21 +150,21 @@ def motion_at(
 
 
 def motion_of(campaign: Campaign, later: Array | None = None) -> Motion:
-    """The motion at every point of the campaign's layout, or so many seconds `later` in each run."""
+    """Returns the motion at every point of the campaign's layout, or so many seconds `later` in each run."""
     layout = campaign.layout
     if later is not None:
-        return _motion_of(
+        return _motion_at_phases(
             campaign, layout.phase + (2 * np.pi * campaign.settings["frequency"] * later)[layout.point_run]
         )
     settings, motion = layout.last_motion
     if settings is not campaign.settings:  # a fit asks for the same one hundreds of times
-        layout.last_motion = campaign.settings, (motion := _motion_of(campaign, layout.phase))
+        layout.last_motion = campaign.settings, (motion := _motion_at_phases(campaign, layout.phase))
     return motion
 
 
-def _motion_of(campaign: Campaign, phase: Array) -> Motion:
+def _motion_at_phases(campaign: Campaign, phase: Array) -> Motion:
     layout = campaign.layout
-    moved = any((campaign.settings[name] != layout.planned[name]).any() for name in _OF_THE_TRACK)
+    moved = any((campaign.settings[name] != layout.planned[name]).any() for name in _TRACK_SETTINGS)
     rows = np.empty((len(Motion._fields), len(layout.phase)))
     for law in layout.laws:
         points = np.flatnonzero(layout.point_law == law)
@@ -156,7 +172,7 @@ def _motion_of(campaign: Campaign, phase: Array) -> Motion:
         settings = {name: values[run] for name, values in campaign.settings.items()}
         for name in settings.keys() & rig.CURRENTS:
             settings[name] = settings[name] * layout.share_of_current[run]
-        planned = {name: layout.planned[name][run] for name in _OF_THE_TRACK} if moved else None
+        planned = {name: layout.planned[name][run] for name in _TRACK_SETTINGS} if moved else None
         ripple = layout.ripple[..., points] if layout.rippled else None
         rows[:, points] = motion_at(law, settings, phase[points], ripple, planned)
     rows.flags.writeable = False

@@ -1,4 +1,4 @@
-"""The table of particulars: every number that a study may state of a ship and its surroundings.
+"""Lists the particulars: every number that a study may state of a ship and its surroundings.
 
 The study's schema, the sampling, `sweep`, `check` and the labels all read these rows.
 """
@@ -12,7 +12,7 @@ SHIP, WATER, WINDAGE, STOP, DERIVED = "ship", "environment", "windage", "stoppin
 
 
 class Negative(Enum):
-    """What it means when a sample draws a value below zero."""
+    """Says what it means when a sample draws a value below zero."""
 
     VALID = "it is a value like any other"
     ZERO = "it is taken as zero"
@@ -21,7 +21,7 @@ class Negative(Enum):
 
 
 class Allowed(NamedTuple):
-    """The values that a study may state, from `low` to `high`, and the words for them in a refusal."""
+    """Holds the range that a study may state, from `low` to `high`, and the words for it in a refusal."""
 
     low: float
     high: float
@@ -30,7 +30,7 @@ class Allowed(NamedTuple):
 
 
 class Plausible(NamedTuple):
-    """The range of real ships, from fishing boats to river ships, and from ballast to full load."""
+    """Holds the range of real ships, from fishing boats to river ships, and from ballast to full load."""
 
     low: float
     high: float

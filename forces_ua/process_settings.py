@@ -1,4 +1,4 @@
-"""Settings of the whole process that we change for a while, and that several threads may need at once."""
+"""Changes settings of the whole process for a while, safely when several threads need them at once."""
 
 import re
 import threading
@@ -13,7 +13,7 @@ from threadpoolctl import ThreadpoolController
 
 
 class _Changes:
-    """The changes in force. One thread makes and undoes them all, as threadpoolctl heeds only one."""
+    """Keeps the changes in force. One thread makes and undoes them all, as threadpoolctl requires."""
 
     def __init__(self) -> None:
         self.lock = threading.Lock()
@@ -75,4 +75,4 @@ def ignoring_warnings(message: str = "", category: type[Warning] = UserWarning) 
         lists: list[Any] = [filters, warnings.filters]
         for current in lists:
             with suppress(StopIteration, ValueError):
-                current.remove(next(one for one in current if one is entry))
+                current.remove(next(other for other in current if other is entry))

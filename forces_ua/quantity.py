@@ -1,4 +1,4 @@
-"""An uncertain number and its probability density function (JCGM 101, section 6.4)."""
+"""Defines an uncertain number and its probability density function (JCGM 101, section 6.4)."""
 
 import math
 from collections.abc import Callable
@@ -16,7 +16,7 @@ MANY_DOF = 60  # from here Student's t is within 2 % of the normal
 
 @dataclass(frozen=True)
 class Uncertain:
-    """A value and its standard uncertainty. For the t PDF, `sd` is the scale (JCGM 101, 6.4.9)."""
+    """Holds a value and its standard uncertainty. For the t PDF, `sd` is the scale (JCGM 101, 6.4.9)."""
 
     value: float
     sd: float = 0.0
@@ -28,7 +28,7 @@ class Uncertain:
         return self.pdf == "normal" and self.dof >= MANY_DOF
 
     def error(self, z: Array) -> Array:
-        """The departure from `value` that is as probable as the standard normal deviate z."""
+        """Returns the error at the same quantile as the standard normal deviate z: F⁻¹(Φ(z)) − `value`."""
         if self.dof >= MANY_DOF:
             return self.sd * PDFS[self.pdf](z, self)
         t = _student(z, self)  # the sd is only an estimate: JCGM 101, 6.4.9.2
@@ -36,7 +36,7 @@ class Uncertain:
 
 
 def widening(dof: float) -> float:
-    """How much wider a 95 % interval is for its sd's being an estimate."""
+    """Returns t / 1.96: the factor by which a 95 % interval widens because its sd is only an estimate."""
     return float(special.stdtrit(dof, 0.975) / special.ndtri(0.975)) if dof < math.inf else 1.0
 
 
@@ -60,7 +60,10 @@ def _student(z: Array, quantity: Uncertain) -> Array:
 
 
 def _lognormal(z: Array, quantity: Uncertain) -> Array:
-    """`value` is the mean. A negative value gives the mirror image."""
+    """Returns the error of a lognormal number whose mean is `value`. A negative one is mirrored.
+
+    The number is value × exp(σz − σ²/2), with σ² = ln(1 + (sd / value)²).
+    """
     spread = quantity.sd / quantity.value
     sigma = math.copysign(math.sqrt(math.log1p(spread**2)), spread)
     return np.expm1(sigma * z - sigma**2 / 2) / spread if spread else z

@@ -1,6 +1,6 @@
-"""Faults of the mechanism, the balance and the tank's water (ITTC 7.5-02-06-04, 2.3, 2.6, 2.7 and G2).
+"""Describes faults of the mechanism, the balance and the tank's water (ITTC 7.5-02-06-04, 2.3-2.7, G2).
 
-Each is nominally zero, so no table has a column for it. The sizes are SI, with angles in radians.
+Each is nominally zero, so no table has a column for it. The values are SI, with angles in radians.
 """
 
 import math
@@ -10,7 +10,7 @@ import numpy as np
 
 from forces_ua.quantity import Array
 
-# What moves the model through the water otherwise than was planned, with its unit in a study.
+# These faults change the model's motion through the water. Each is given with its unit in a study.
 OF_MOTION = {
     "squareness": "°",  # the lateral carriage's rail leans forward by this
     "pivot_x": "m",  # the yaw axis lies this far forward of midship
@@ -36,7 +36,10 @@ def share_of_current(arc: float | None) -> float:
 
 
 def on_the_arm(run: Mapping[str, Array]) -> dict[str, Array]:
-    """The true settings. An arm sets the rate of turn, and the speed is that times the radius (G2)."""
+    """Returns the true settings on a rotating arm, given the errors of its rate, radius and angle.
+
+    The arm sets the rate of turn r, and the speed is U = r R (G2). So an error of r changes both.
+    """
     rate, turning = np.abs(run["yaw_rate"]), run["yaw_rate"] != 0
     faster = 1 + run.get("arm_rate", 0.0) / np.where(turning, rate, np.inf)
     return {
@@ -48,7 +51,10 @@ def on_the_arm(run: Mapping[str, Array]) -> dict[str, Array]:
 
 
 def balance_errors(fault: str, X: Array, Y: Array) -> dict[str, Array]:
-    """What a unit of the fault adds to the forces that the balance reads, to give the model's."""
+    """Returns the correction of the balance's forces for a unit of one fault, to first order.
+
+    An angle ε gives ΔX = −ε Y and ΔY = ε X. A position (x, y) gives ΔN = x Y − y X.
+    """
     if fault == "balance_angle":
         return {"X": -Y, "Y": X}
     return {"N": Y if fault == "balance_x" else -X}

@@ -1,9 +1,9 @@
-"""The sizes in [ship] against those of real ships, and the slip that would explain a stray one."""
+"""Compares the dimensions in [ship] with those of real ships, and suggests what slip explains an odd one."""
 
 import math
 from collections.abc import Iterator, Mapping
 
-from forces_ua.constants import KNOT
+from forces_ua.constants import KNOT, LONGEST_MODEL
 from forces_ua.errors import LikelyError
 from forces_ua.particulars import PARTICULARS
 from forces_ua.reduction import Ship
@@ -19,13 +19,16 @@ _OTHER_UNITS = {
 
 
 def is_usual(ship: Ship, name: str) -> bool:
-    """Whether the size is stated, and within the range of real ships."""
-    one = _RANGES[name]
-    return name in ship and one.low <= ship[name] / _references(ship, name)[one.over] <= one.high
+    """Says whether the dimension is stated, and within the range of real ships."""
+    plausible = _RANGES[name]
+    return (
+        name in ship
+        and plausible.low <= ship[name] / _references(ship, name)[plausible.over] <= plausible.high
+    )
 
 
 def usual_draft(ship: Ship) -> float:
-    """The stated draft; or, where there is none to trust, the one that makes C_B B/T the usual 1.9."""
+    """Returns the stated draft if it is plausible, or else the one that makes C_B B/T the usual 1.9."""
     if is_usual(ship, "draft"):
         return ship["draft"]
     length = ship["length"]
@@ -34,6 +37,7 @@ def usual_draft(ship: Ship) -> float:
 
 
 def _references(ship: Ship, name: str) -> dict[str, float]:
+    """Returns the quantities that a number may be divided by, such as L or LT, under their symbols."""
     length = ship["length"]
     if _RANGES[name].over == "L":
         return {"L": length}
@@ -68,12 +72,13 @@ def size_warnings(ship: Ship) -> Iterator[LikelyError]:
             )
             return
     for name in stray:
-        one, reference = _RANGES[name], _references(ship, name)[_RANGES[name].over]
+        plausible, reference = _RANGES[name], _references(ship, name)[_RANGES[name].over]
         yield LikelyError(
             "unlikely_size",
             f"{PARTICULARS[name].words} is {ship[name]:g} {PARTICULARS[name].unit}, or "
-            f"{ship[name] / reference:.3g} times {one.over}; real ships have {one.low:g} to {one.high:g}.",
-            f"Check {name}. {_slip(ship, name, reference)}",
+            f"{ship[name] / reference:.3g} times {plausible.over}; real ships have {plausible.low:g} to "
+            f"{plausible.high:g}.",
+            f"Check {name}. {_suggest_slip(ship, name, reference)}",
         )
     for name, (low, high, over, meaning) in _RANGES.items():
         if not over and not low <= ship.get(name, low) <= high:
@@ -83,11 +88,14 @@ def size_warnings(ship: Ship) -> Iterator[LikelyError]:
                 f"Check {name}. {meaning}",
             )
     if not stray:
-        yield from _of_one_another(ship)
+        yield from _proportion_warnings(ship)
 
 
 def _follows_the_propeller(ship: Ship) -> bool:
-    """An assumed rudder is at least as high as the propeller, so its height is then no fault of its own."""
+    """Says whether the rudder is as high as the propeller, as an assumed rudder may be made.
+
+    Its height is then wrong only because the propeller's diameter is.
+    """
     return ship.get("rudder_height") == ship.get("propeller_diameter")
 
 
@@ -95,26 +103,26 @@ def _is_hull(beam_over_draft: float) -> bool:
     return 1.5 < beam_over_draft < 8
 
 
-def _slip(ship: Ship, name: str, reference: float) -> str:
-    """Of the slips that would explain the size, the two that make it most ordinary."""
-    one, unit = _RANGES[name], PARTICULARS[name].unit
+def _suggest_slip(ship: Ship, name: str, reference: float) -> str:
+    """Asks whether a slip of unit or scale was made, naming the two that give the most ordinary values."""
+    plausible, unit = _RANGES[name], PARTICULARS[name].unit
     to_model_size = ship.get("scale", 1.0) ** -PARTICULARS[name].froude_power
     factors: Mapping[str, float] = {
         f"the full-size ship's, and not at the stated length of {ship['length']:g} m": to_model_size,
         **{f"in {other}": size for other, size in _OTHER_UNITS[unit].items()},
-        f"a fraction of {one.over}": reference,
+        f"a fraction of {plausible.over}": reference,
     }
-    middle = math.sqrt(max(one.low, one.high / 10) * one.high) * reference
+    middle = math.sqrt(max(plausible.low, plausible.high / 10) * plausible.high) * reference
     meant = {words: ship[name] * factor for words, factor in factors.items()}
-    fitting = [words for words, size in meant.items() if one.low <= size / reference <= one.high]
+    fitting = [words for words, size in meant.items() if plausible.low <= size / reference <= plausible.high]
     fitting.sort(key=lambda words: abs(math.log(abs(meant[words]) / middle)))
     guesses = [f"{words} (then {meant[words]:.4g} {unit})" for words in fitting[:2]]
-    if ship["length"] > 15 and 0 < ship[name] / reference < one.low / 3:
+    if ship["length"] > LONGEST_MODEL and 0 < ship[name] / reference < plausible.low / 3:
         guesses.append("a model's, under a full-size length")
     return f"Is it {', or '.join(guesses)}?" if guesses else f"It must be in {unit}, at the stated length."
 
 
-def _of_one_another(ship: Ship) -> Iterator[LikelyError]:
+def _proportion_warnings(ship: Ship) -> Iterator[LikelyError]:
     if ship.keys() >= {"rudder_height", "rudder_area"}:
         aspect = ship["rudder_height"] ** 2 / ship["rudder_area"]
         if aspect >= 5 and _follows_the_propeller(ship):
@@ -149,22 +157,21 @@ def _of_one_another(ship: Ship) -> Iterator[LikelyError]:
                 "Are they of one loading? Give only one of block_coefficient and the displacement.",
             )
     if ship.keys() >= {"mass", "beam", "draft", "speed"}:
-        yield from _speed(ship)
+        yield from _speed_warnings(ship)
 
 
 def _block_of_mass(ship: Ship) -> float:
     return ship["mass"] / (ship.get("water_density", 1000) * ship["length"] * ship["beam"] * ship["draft"])
 
 
-def _speed(ship: Ship) -> Iterator[LikelyError]:
+def _speed_warnings(ship: Ship) -> Iterator[LikelyError]:
     length, speed = ship["length"], ship["speed"]
     block = _block_of_mass(ship)
     froude = speed / math.sqrt(GRAVITY * length)
     # Alexander's rule for the economical speed, C_B = 1.08 − 1.68 Fr, with a wide margin.
     full_length = length * ship.get("scale", 1.0)
-    fastest = max(
-        0.25 if full_length > 100 else 0.33, 1.6 * (1.08 - block) / 1.68
-    )  # small ships are driven harder
+    least_limit = 0.25 if full_length > 100 else 0.33  # small ships are driven harder
+    fastest = max(least_limit, 1.6 * (1.08 - block) / 1.68)
     if block < 1.05 and fastest < froude <= 0.6 and full_length > 40:
         yield LikelyError(
             "fast_for_fullness",

@@ -1,4 +1,4 @@
-"""Named error sources, and how a draw of one corrects a campaign."""
+"""Defines the named sources of error, and how a draw of one corrects a campaign."""
 
 import math
 from collections.abc import Sequence
@@ -25,24 +25,25 @@ NOISE = "measurement noise"
 
 
 class Estimates(NamedTuple):
-    """How well a source's sizes are known, where that differs between observations: an entry for each."""
+    """Says how well a source's sd is known, with an entry for each observation."""
 
     dof: Array
     explained: Array  # the share of the scatter's variance that was taken off, as other sources explain it
-    pooled: bool = True  # if not, each size was estimated by itself, so that their errors are independent
+    pooled: bool = True  # if not, each sd was estimated separately, so their errors are independent
 
 
 @dataclass(frozen=True)
 class Source:
-    """One error in a setting or a channel, of standard size `absolute` + `relative` × the value.
+    """Describes one error in a setting or a channel, whose sd is `absolute` + `relative` × the value.
 
-    On a channel, a campaign's absolute error is a zero offset, which moves means but no harmonic.
-    A run's is drawn anew for each observation, and may be an array with a size for each.
-    Given together, the two parts add in magnitude: a + b|F| of ITTC Table A10.
+    The two parts add in magnitude, as a + b|F| does in ITTC Table A10. On a channel, an absolute error of
+    scope "campaign" is a zero offset, which moves the means but no harmonic. One of scope "run" is drawn anew
+    for each observation, and `absolute` may then be an array with an sd for each.
 
-    "forces" is every channel, and "harmonics" all but their means. "time" is a lag of the forces
-    behind the motion, in seconds. With `crosstalk`, the error is `absolute` times that other channel.
-    An error of a fore or an aft gauge acts on that gauge's own reading, and so on all that is made of it.
+    `affects` may also be "forces" for every channel, "harmonics" for all but their means, or "time" for a lag
+    of the forces behind the motion, in seconds. With `crosstalk`, the error is `absolute` times that other
+    channel. An error of a fore or an aft gauge acts on that gauge's own reading, and so on every force that
+    is computed from it.
     """
 
     name: str
@@ -64,7 +65,7 @@ class Source:
         return noise and self.scope == "run"
 
     def draws(self, campaign: Campaign) -> NDArray[np.intp]:
-        """For each observation, which of this source's independent draws it depends on."""
+        """Returns for each observation the number of the independent draw that it depends on."""
         run = campaign.layout.run
         if self.scope == "campaign":
             return np.zeros_like(run)
@@ -78,18 +79,23 @@ class Source:
 
     @property
     def shape(self) -> Uncertain:
-        """Its PDF. A lognormal one is that of a gain."""
+        """Gives the error's PDF. A lognormal one is that of a gain about 1."""
         return Uncertain(1.0, self.relative or 1.0, self.pdf, self.dof)
 
     @property
     def spread(self) -> float:
-        """The size of one of many draws, over the stated one. Only sizes estimated one by one add to it."""
+        """Gives the factor on the stated sd of each draw.
+
+        It exceeds 1 only if each sd is a separate estimate.
+        """
         return widening(self.dof) if self.estimates and not self.estimates.pooled else 1.0
 
     def unknown_sizes(self, count: int) -> list[tuple[NDArray[np.bool_], float, float]]:
-        """Which of its `count` draws share a size that is only estimated, with its dof and explained share.
+        """Groups the `count` draws that share an estimated sd.
 
-        If that size is too small, it is so in all of them at once.
+        Returns each group's mask, dof and explained share.
+
+        If that estimate is too small, it is too small for the whole group at once.
         """
         if self.estimates and not self.estimates.pooled:
             return [(np.ones(count, dtype=bool), math.inf, 0.0)]
@@ -99,7 +105,7 @@ class Source:
         return [((keys == key).all(axis=1), key[0], key[1]) for key in np.unique(keys, axis=0)]
 
     def reaches(self, layout: Layout) -> NDArray[np.bool_]:
-        """For each run, whether this source acts on it."""
+        """Says for each run whether this source acts on it."""
         if not (self.tests or self.runs):
             return np.ones(len(layout.runs), dtype=bool)
         return np.array(
@@ -110,11 +116,14 @@ class Source:
         )
 
     def apply(self, campaign: Campaign, errors: float | Array) -> Campaign:
-        """The campaign as it really was, given each draw's error in standard sizes (or one for all)."""
+        """Returns the corrected campaign.
+
+        `errors` has each draw's error in sd, or one error for all draws.
+        """
         layout = campaign.layout
         reached = self.reaches(layout)
         if self.affects in ON_MOTION:
-            setting = _size_of(self.affects, campaign)
+            setting = _base_of_percentage(self.affects, campaign)
             offset = self.absolute * (_sign(setting) if self.relative else 1.0)
             change = reached * errors * (offset + self.relative * setting)
             if self.affects in _ZERO_MEANS_UNUSED:
@@ -123,11 +132,13 @@ class Source:
         error = errors[self.draws(campaign)] if np.ndim(errors) else errors  # type: ignore[index]
         error = error * reached[layout.run]
         if self.affects == "time":
-            return replace(campaign, values=_advanced(campaign, error * self.absolute))
+            return replace(campaign, values=_shifted_in_time(campaign, error * self.absolute))
         if self.affects in GAUGES:
-            return replace(campaign, values=campaign.values + error * self._of_gauges(campaign))
+            return replace(campaign, values=campaign.values + error * self._gauge_error(campaign))
         if self.crosstalk or self.affects in (*rig.OF_BALANCE, *POSITIONS):
-            return replace(campaign, values=campaign.values + error * self.absolute * self._leak(campaign))
+            return replace(
+                campaign, values=campaign.values + error * self.absolute * self._cross_coupling(campaign)
+            )
         if self.affects == "harmonics":
             error = error * (layout.order > 0)
         elif self.affects != "forces":
@@ -135,8 +146,8 @@ class Source:
         change = error * (self._offset(campaign) + self.relative * campaign.values)
         return replace(campaign, values=campaign.values + change)
 
-    def _of_gauges(self, campaign: Campaign) -> Array:
-        """Returns what each observation gains from one standard size of this error in each gauge named."""
+    def _gauge_error(self, campaign: Campaign) -> Array:
+        """Returns what each observation gains from an error of one sd in each gauge that is named."""
         change = np.zeros(len(campaign.values))
         for gauge in self.affects.split(BOTH):
             read = replace(campaign, values=gauge_pairs.readings(campaign, gauge))
@@ -144,8 +155,8 @@ class Source:
             change += gauge_pairs.in_resultants(campaign.layout, gauge, error)
         return change
 
-    def _leak(self, campaign: Campaign) -> Array:
-        """What each observation gains from other channels, for a unit of this error."""
+    def _cross_coupling(self, campaign: Campaign) -> Array:
+        """Returns what each observation gains from other channels, for a unit of this error."""
         layout, values = campaign.layout, campaign.values
         if self.crosstalk:
             return layout.observe({self.affects: layout.history(values, self.crosstalk)})
@@ -154,7 +165,7 @@ class Source:
         return layout.observe(rig.balance_errors(self.affects, *(layout.history(values, c) for c in "XY")))
 
     def _offset(self, campaign: Campaign) -> float | Array:
-        """The absolute part in each observation. Beside a relative part, it follows the force's sign."""
+        """Returns the absolute part in each observation. Beside a relative part, it has the force's sign."""
         layout = campaign.layout
         if not (self.relative and np.any(self.absolute)):
             return self.absolute * ((layout.order == 0) | (self.scope == "run"))
@@ -166,8 +177,8 @@ class Source:
         )
 
 
-def _size_of(setting: str, campaign: Campaign) -> Array:
-    """What a percentage is taken of, in each run."""
+def _base_of_percentage(setting: str, campaign: Campaign) -> Array:
+    """Returns for each run the value that a relative error of this setting is a fraction of."""
     settings = campaign.settings
     rate = np.abs(settings["yaw_rate"])
     if setting == "sway_amplitude":
@@ -182,8 +193,11 @@ def _sign(values: Array) -> Array:
     return np.where(values < 0, -1.0, 1.0)
 
 
-def _advanced(campaign: Campaign, seconds: Array) -> Array:
-    """The observations of F(t + seconds). Each harmonic turns, which mixes added mass with damping."""
+def _shifted_in_time(campaign: Campaign, seconds: Array) -> Array:
+    """Returns the observations of F(t + seconds), which mixes added mass with damping.
+
+    With θ = kω × seconds, a sin kωt + b cos kωt gets a′ = a cos θ − b sin θ and b′ = b cos θ + a sin θ.
+    """
     layout, values = campaign.layout, campaign.values
     angle = 2 * np.pi * campaign.settings["frequency"][layout.run] * layout.order * seconds
     other = np.where(layout.partner >= 0, values[layout.partner], 0.0)
@@ -191,22 +205,24 @@ def _advanced(campaign: Campaign, seconds: Array) -> Array:
 
 
 def stated_with_the_data(campaign: Campaign) -> tuple[Source, ...]:
-    """The uncertainties that came with single observations, as one source."""
+    """Returns the uncertainties that came with single observations, as one source."""
     layout = campaign.layout
     if not layout.sd.any():
         return ()
-    dof = np.array([one.dof if one.sd else np.inf for run in layout.runs for one in run.observations])
-    own = Estimates(dof, np.zeros(len(dof)), pooled=False)
-    return (Source(NOISE, "forces", "run", layout.sd, dof=float(dof.min()), evaluation="A", estimates=own),)
+    dof = np.array([entry.dof if entry.sd else np.inf for run in layout.runs for entry in run.observations])
+    estimates = Estimates(dof, np.zeros(len(dof)), pooled=False)
+    return (
+        Source(NOISE, "forces", "run", layout.sd, dof=float(dof.min()), evaluation="A", estimates=estimates),
+    )
 
 
 def resolution(span: float, bits: int) -> float:
-    """The standard uncertainty of a converter: uniform within half its least step (ITTC equation 1)."""
+    """Returns a converter's standard uncertainty, step / √12, with step = span / 2^bits (ITTC equation 1)."""
     return span / 2**bits / math.sqrt(12)
 
 
 def calibration_weights(weights: Sequence[Uncertain], arm: Uncertain) -> float:
-    """ITTC Table A9: the errors of all the loads of a calibration, each a weight on an arm, in squares."""
+    """Returns the sd of a calibration's loads w_i × arm, added in squares (ITTC Table A9)."""
     inputs = [
         BudgetInput("weight", [weight.value for weight in weights], [weight.sd for weight in weights]),
         BudgetInput("arm", arm.value, arm.sd),

@@ -1,4 +1,4 @@
-"""The density of fresh and sea water (kg/m³) at a temperature (°C), as ITTC 7.5-02-01-03 tabulates it."""
+"""Gives the density of fresh and sea water (kg/m³) at a temperature (°C), as in ITTC 7.5-02-01-03."""
 
 from typing import Any
 
@@ -8,17 +8,20 @@ from forces_ua.gum import BudgetInput, propagate
 from forces_ua.quantity import Uncertain
 
 GRAVITY = 9.80665  # m/s²
-TEMPERATURES = (0.0, 40.0)  # where the formulas hold
+TEMPERATURES = (0.0, 40.0)  # °C, the range in which the formulas are valid
 SALINITY = 35.0  # practical salinity of standard sea water
 
 
 def fresh(t: Any) -> Any:
-    """Air-free water: the CIPM formula of Tanaka et al. (2001)."""
+    """Returns the density of air-free fresh water, by the CIPM formula of Tanaka et al. (2001)."""
     return 999.974950 * (1 - (t - 3.983035) ** 2 * (t + 301.797) / (522528.9 * (t + 69.34881)))
 
 
 def sea(t: Any) -> Any:
-    """The salt's part is that of the UNESCO equation of state (EOS-80), whose scale is IPTS-68."""
+    """Returns the density of sea water: that of fresh water, plus the salt's part by UNESCO's EOS-80.
+
+    That equation of state takes its temperature on the IPTS-68 scale.
+    """
     t68 = 1.00024 * t
     salt = (
         SALINITY * polyval(t68, [8.24493e-1, -4.0899e-3, 7.6438e-5, -8.2467e-7, 5.3875e-9])
@@ -30,7 +33,7 @@ def sea(t: Any) -> Any:
 
 
 def density(water: str, temperature: Uncertain) -> Uncertain:
-    """With U_ρ = |∂ρ/∂T| U_T (ITTC 7.5-02-06-04, A.5)."""
+    """Returns the density of "fresh" or "sea" water, with U_ρ = |∂ρ/∂T| U_T (ITTC 7.5-02-06-04, A.5)."""
     formula = {"fresh": fresh, "sea": sea}[water]
     budget = propagate(lambda x: formula(x["T"]), [BudgetInput("T", temperature.value, temperature.sd)])
     return Uncertain(float(budget.value), float(budget.sd), temperature.pdf, temperature.dof)

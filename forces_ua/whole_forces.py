@@ -1,8 +1,10 @@
-"""From forces as a table states them to what a gauge at midship would have read."""
+"""Converts forces as a table states them to what a gauge at midship would have read."""
 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+
+import numpy as np
 
 from forces_ua.campaign import Campaign, Run
 from forces_ua.errors import InputError
@@ -16,6 +18,7 @@ ADDED_MASSES = {"m_x": 0, "m_y": 0, "Yrdot": 1, "J_z": 2}  # each is over ½ρL�
 
 
 def position(origin: Origin | None, ship: Ship) -> tuple[float, float]:
+    """Returns an origin's position, in metres forward of midship and to starboard."""
     if origin == "G" and "x_g" not in ship:
         raise InputError('[ship] has no x_g, which the origin "G" needs.')
     if origin == "G":
@@ -29,25 +32,30 @@ def position(origin: Origin | None, ship: Ship) -> tuple[float, float]:
 
 
 def about_midship(run: Run, x: float, y: float) -> Run:
-    """N = N₀ + x Y − y X, for a moment N₀ about the point (x, y)."""
-    measured = {(one.channel, one.order, one.sine): one for one in run.observations}
+    """Moves the run's yaw moment N₀ from the point (x, y) to midship: N = N₀ + x Y − y X."""
+    measured = {(entry.channel, entry.order, entry.sine): entry for entry in run.observations}
     observations = []
-    for one in run.observations:
-        for channel, lever in (("Y", x), ("X", -y)) if one.channel == "N" else ():
+    for entry in run.observations:
+        for channel, lever in (("Y", x), ("X", -y)) if entry.channel == "N" else ():
             if not lever:
                 continue
-            if not (force := measured.get((channel, one.order, one.sine))):
+            if not (force := measured.get((channel, entry.order, entry.sine))):
                 raise InputError(
                     f"{run.where}: N cannot be moved from moment_origin to midship without {channel}. "
                     "Give both, or neither."
                 )
-            one = one._replace(value=one.value + lever * force.value, sd=math.hypot(one.sd, lever * force.sd))
-        observations.append(one)
+            entry = entry._replace(
+                value=entry.value + lever * force.value, sd=math.hypot(entry.sd, lever * force.sd)
+            )
+        observations.append(entry)
     return replace(run, observations=tuple(observations))
 
 
 def moving_as_midship(run: Run, x: float, y: float) -> Run:
-    """The speed and drift of midship, from those of the point (x, y)."""
+    """Converts a steady run's speed and drift from the point (x, y) to midship.
+
+    u = U cos β + y r,  v = −U sin β − x r
+    """
     if (x or y) and run.test in ("pure_yaw", "yaw_drift"):
         raise InputError(
             f"{run.where}: motion_origin is for steady runs. For a model that is yawed about another point, "
@@ -61,18 +69,29 @@ def moving_as_midship(run: Run, x: float, y: float) -> Run:
 
 
 def added_mass_forces(name: str, motion: Motion, munk: bool) -> dict[str, Array]:
-    """Kirchhoff's forces for a unit of one added mass. Munk's moment is (m_x − m_y) u v."""
+    """Returns Kirchhoff's forces for a unit of one added mass. Together they are
+
+        X = −m_x u̇ + m_y v r − Y_ṙ r²
+        Y = −m_y v̇ − m_x u r + Y_ṙ ṙ
+        N = −J_z ṙ + Y_ṙ (v̇ + u r) + (m_x − m_y) u v
+
+    The last term is Munk's moment, which is left out unless `munk` is true.
+    """
     u, v, r, udot, vdot, rdot = motion[:6]
+    munk_moment = u * v if munk else np.zeros_like(u)
     return {
-        "m_x": {"X": -udot, "Y": -u * r, "N": munk * u * v},
-        "m_y": {"X": v * r, "Y": -vdot, "N": -(munk * u * v)},
+        "m_x": {"X": -udot, "Y": -u * r, "N": munk_moment},
+        "m_y": {"X": v * r, "Y": -vdot, "N": -munk_moment},
         "Yrdot": {"X": -r * r, "Y": rdot, "N": vdot + u * r},
         "J_z": {"N": -rdot},
     }[name]
 
 
 def with_added_mass(runs: Sequence[Run], masses: Mapping[str, float], munk: bool, ship: Ship) -> list[Run]:
-    """Put back the terms that the tank took out. Only the added masses that these runs feel are needed."""
+    """Puts back the added-mass forces that the tank took out.
+
+    Only those that act in these runs are needed.
+    """
     campaign = Campaign.of(runs)
     values, motion, lacking = campaign.values, motion_of(campaign), []
     for name, lengths in ADDED_MASSES.items():
@@ -93,8 +112,9 @@ def with_added_mass(runs: Sequence[Run], masses: Mapping[str, float], munk: bool
 
 
 def with_values(runs: Sequence[Run], values: Array) -> list[Run]:
+    """Returns the runs with new values for their observations, in the order of a campaign's `values`."""
     each = iter(values.tolist())
     return [
-        replace(run, observations=tuple(one._replace(value=next(each)) for one in run.observations))
+        replace(run, observations=tuple(entry._replace(value=next(each)) for entry in run.observations))
         for run in runs
     ]

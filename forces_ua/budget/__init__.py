@@ -1,1 +1,1 @@
-"""The uncertainty budget of each measured force (ITTC 7.5-02-06-04, Appendix A)."""
+"""Computes the uncertainty budget of each measured force (ITTC 7.5-02-06-04, Appendix A)."""

@@ -1,4 +1,4 @@
-"""A budget's shares by u, v, r and their rates, as in ITTC's Tables A16 to A18.
+"""Divides a budget among u, v, r and their rates, as in ITTC's Tables A16 to A18.
 
 Those tables take the six motions as independent. Here one source may move several of them at once, so its
 share is divided among them in proportion to the squares of their own effects. The total stays as it is.
@@ -22,7 +22,11 @@ ROUNDING = 1e-7  # of a force's slope with a setting, without dimensions
 
 
 def divisions(slopes: Slopes, along: Mapping[str, Slope]) -> dict[str, Array]:
-    """Returns for each setting the fraction that acts through each of MOTIONS: by motion, force and point."""
+    """Returns the fraction of each setting's variance that acts through each of MOTIONS.
+
+    The axes are motion, force and point. For a setting s and a motion k, the fraction is proportional to
+    (∂F′/∂k × ∂k/∂s)².
+    """
     campaign, layout = slopes.campaign, slopes.campaign.layout
     settings = [setting for setting in along if setting not in OWN_COLUMN]
     if not settings:
@@ -61,7 +65,7 @@ def divisions(slopes: Slopes, along: Mapping[str, Slope]) -> dict[str, Array]:
 def quantities(budget: Budget, sources: Iterable[Source]) -> list[str]:
     """Lists the columns: the ship's properties, the motions, any other settings, and the force."""
     affected = {source.affects for source in sources}
-    of_ship = [one.name for one in budget.inputs if one.name in SHIP_INPUTS]
+    of_ship = [budget_input.name for budget_input in budget.inputs if budget_input.name in SHIP_INPUTS]
     return [*of_ship, *MOTIONS, *(name for name in OWN_COLUMN if name in affected), FORCE]
 
 

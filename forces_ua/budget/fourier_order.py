@@ -1,4 +1,4 @@
-"""The error of a force through the cycle that comes of cutting off its Fourier series (ITTC A.2).
+"""Estimates the error of a force through the cycle from cutting off its Fourier series (ITTC A.2).
 
 A fit does not have this error, as it compares each harmonic with the same harmonic of the force model.
 """
@@ -20,8 +20,11 @@ SIGNIFICANT = 3.0  # sd; a smaller harmonic is noise, which the series does well
 def truncation_error(ship: Ship, campaign: Campaign) -> Array | None:
     """Returns the standard uncertainty of each force (a row) at each point, or None if no record shows it.
 
-    What the further harmonics would add is taken as the limit of a uniform error. Where their sum passes
-    through zero, still higher ones need not, so its RMS over the cycle is the least.
+    Let e(t) be the sum of the significant harmonics that were left out. It is taken as the limit of a uniform
+    error. Where e passes through zero, still higher harmonics need not, so its RMS over the cycle is a lower
+    bound:
+
+        u(t) = max(|e(t)| / √3, RMS of e)
     """
     layout = campaign.layout
     further = [run.record.further if run.record else () for run in layout.runs]

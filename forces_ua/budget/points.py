@@ -1,8 +1,12 @@
-"""The uncertainty of X′, Y′ and N′ and of the motion, at every point of a campaign (ITTC A.4-A.5).
+"""Computes the uncertainty of X′, Y′, N′ and the motion at every point of a campaign (ITTC A.4-A.5).
 
-What is measured is the water's force at the stated settings. Each source corrects the campaign just as it
-does in a Monte Carlo sample; A2-A4 reduce that; and the slopes carry the result back to the stated
-settings. So an error in the motion acts once, where A26 with A36 has it twice, as if independent.
+The measurand is the water's force at the stated settings. For a result R, A26 is
+
+    U_R² = Σ (∂R/∂x)² U_x²
+
+The derivatives are numerical. Each source corrects the campaign, just as it does in a Monte Carlo sample.
+A2-A4 reduce the corrected campaign, and the slopes carry the result back to the stated settings. So an error
+in the motion acts once. A26 with A36 counts it twice, as two independent errors.
 """
 
 from collections.abc import Mapping, Sequence
@@ -26,7 +30,7 @@ MOTIONS = ("u", "v", "r", "udot", "vdot", "rdot")
 
 @dataclass(frozen=True)
 class ForceBudget:
-    """`budget` has a row a force and a column a point."""
+    """Holds the budget of a whole campaign, with a row for each force and a column for each point."""
 
     budget: Budget
     slopes: Mapping[str, Slope]
@@ -34,26 +38,28 @@ class ForceBudget:
 
 
 def from_peak_motion(campaign: Campaign) -> Campaign:
-    """With each cycle's first point at the greatest v or r, where Tables A16-A18 are taken."""
+    """Returns the campaign with each cycle starting at the greatest v or r, the phase of Tables A16-A18."""
     return replace(campaign, layout=Layout(campaign.layout.runs, offset=0.0))
 
 
 def force_budget(slopes: Slopes, ship: Mapping[str, Uncertain], sources: Sequence[Source]) -> ForceBudget:
-    """Of the campaign that the slopes belong to. `ship` holds those properties that may be uncertain."""
+    """Returns the budget of the campaign of `slopes`. `ship` has the properties that may be uncertain."""
     campaign, layout = slopes.campaign, slopes.campaign.layout
     moved = dict.fromkeys(source.affects for source in sources if source.affects in ON_MOTION)
     along = {setting: slopes.along(setting) for setting in moved}
 
-    def at_stated_settings(really: Campaign) -> Array:
-        forces = reduced_campaign(slopes.ship, really)
+    def at_stated_settings(corrected: Campaign) -> Array:
+        forces = reduced_campaign(slopes.ship, corrected)
         for setting, slope in along.items():
-            error = really.setting(setting) - campaign.setting(setting)
+            error = corrected.setting(setting) - campaign.setting(setting)
             forces = forces - slope.values * error[layout.point_run]
         return forces
 
     def effect(source: Source, draws: float | Array) -> Array:
-        size = BudgetInput("error", 0.0, 1.0)
-        budget = propagate(lambda x: at_stated_settings(source.apply(campaign, x["error"] * draws)), [size])
+        unit_error = BudgetInput("error", 0.0, 1.0)
+        budget = propagate(
+            lambda x: at_stated_settings(source.apply(campaign, x["error"] * draws)), [unit_error]
+        )
         return budget.contributions[0]
 
     properties = [
@@ -68,9 +74,9 @@ def force_budget(slopes: Slopes, ship: Mapping[str, Uncertain], sources: Sequenc
         effects = [effect(source, draws) for draws in _independent_draws(source, layout)]
         contributions.append(effects[0] if len(effects) == 1 else np.linalg.norm(effects, axis=0))
         variance += sum(
-            layout.observe(dict(zip(layout.forces, one * scales, strict=True))) ** 2 for one in effects
+            layout.observe(dict(zip(layout.forces, change * scales, strict=True))) ** 2 for change in effects
         )
-    inputs = (*properties, *(_input(source, layout) for source in sources))
+    inputs = (*properties, *(_budget_input(source, layout) for source in sources))
     if (cut_off := truncation_error(slopes.ship, campaign)) is not None:
         inputs += (BudgetInput(FOURIER_ORDER, 0.0, 1.0),)
         contributions.append(cut_off)
@@ -79,24 +85,24 @@ def force_budget(slopes: Slopes, ship: Mapping[str, Uncertain], sources: Sequenc
 
 
 def motion_budget(campaign: Campaign, sources: Sequence[Source]) -> Budget:
-    """A27-A35: a row for each of MOTIONS. A lag of the forces is an error in the time of their motion."""
+    """Returns a budget with a row for each of MOTIONS (A27-A35). A lag of the forces is an error of time."""
     moving = [source for source in sources if source.affects in (*ON_MOTION, "time")]
 
     def motion(errors: Mapping[str, Any]) -> Array:
-        really, later = campaign, np.zeros(len(campaign.layout.runs))
+        corrected, later = campaign, np.zeros(len(campaign.layout.runs))
         for source in moving:
             if not errors[source.name]:
                 continue
             if source.affects == "time":
                 later = later + errors[source.name] * source.absolute * source.reaches(campaign.layout)
             else:
-                really = source.apply(really, errors[source.name])
-        return np.array(motion_of(really, later)[: len(MOTIONS)])
+                corrected = source.apply(corrected, errors[source.name])
+        return np.array(motion_of(corrected, later)[: len(MOTIONS)])
 
-    return propagate(motion, [_input(source, campaign.layout) for source in moving])
+    return propagate(motion, [_budget_input(source, campaign.layout) for source in moving])
 
 
-def _input(source: Source, layout: Layout) -> BudgetInput:
+def _budget_input(source: Source, layout: Layout) -> BudgetInput:
     if not source.estimates:
         return BudgetInput(source.name, 0.0, 1.0, source.dof, source.evaluation)
     dof = np.full((len(layout.forces), len(layout.runs)), np.inf)
@@ -107,8 +113,11 @@ def _input(source: Source, layout: Layout) -> BudgetInput:
 
 
 def _independent_draws(source: Source, layout: Layout) -> list[float | Array]:
-    """Runs and channels are budgeted apart, so only the harmonics of one force need draws of their own."""
+    """Returns a mask of the observations for each independent draw of the source.
+
+    Each run and channel has its own budget, so only the harmonics of one force need separate draws.
+    """
     if not source.per_observation:
         return [1.0]
     harmonic = 2 * layout.order + layout.sine
-    return [(harmonic == one).astype(float) for one in np.unique(harmonic)]
+    return [(harmonic == part).astype(float) for part in np.unique(harmonic)]

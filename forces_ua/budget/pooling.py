@@ -1,8 +1,12 @@
-"""One estimate of the scatter from many small sets of repeats (JCGM 100, 4.2.4 and H.3.6).
+"""Pools many small sets of repeats into one estimate of their scatter (JCGM 100, 4.2.4 and H.3.6).
 
-Each speed with repeats enough is pooled by itself. Its sets scatter alike in newtons unless they show
-otherwise. Then the scatter may grow with the force, or with the speed squared; and a set that still
-scatters far more than the rest is left out of the pool.
+Set i has the variance s_i², with ν_i degrees of freedom. Its pooled variance is
+
+    g_i Σ (ν_j s_j² / g_j) / Σ ν_j
+
+With g = 1 this is the usual formula, and the sets scatter alike in newtons. If the data are clearly against
+that, g grows with the force or the speed (see `Growth`). A set that still scatters far more than the others
+is left out of the pool. Each speed with ENOUGH_DOF degrees of freedom is pooled separately.
 """
 
 from typing import NamedTuple
@@ -13,13 +17,13 @@ from scipy import special
 
 from forces_ua.quantity import Array
 
-ENOUGH_DOF = 4  # for one speed to stand alone
+ENOUGH_DOF = 4  # for a speed to be pooled separately
 EVIDENCE = 2.0  # twice the gain in log likelihood that a growing scatter must bring: Akaike's criterion
-FALSE_ALARM = 0.01  # the chance that any of a pool of like sets is put apart
+FALSE_ALARM = 0.01  # the chance that any set is left out of a pool in which all scatter alike
 
 
 class Growth(NamedTuple):
-    """How the variance changes from run to run."""
+    """Describes the relative variance g = U^power_of_speed × (1 + per_force_squared × F²) of a run."""
 
     power_of_speed: int = 0
     per_force_squared: float = 0.0
@@ -29,7 +33,7 @@ class Growth(NamedTuple):
 
 
 class Sets(NamedTuple):
-    """Of one channel; an entry a set. Variance and force are over the cycle, in a harmonic run."""
+    """Holds one channel's sets of repeats, an entry each. Harmonic runs are averaged over the cycle."""
 
     number: NDArray[np.intp]
     variance: Array
@@ -53,7 +57,10 @@ class Pool(NamedTuple):
 
     @property
     def effective_dof(self) -> float:
-        """A growth is chosen from the same few runs. Half the dof allow for that, by simulation."""
+        """Gives the dof, halved if a growth was chosen from the same few runs.
+
+        The half is from simulation.
+        """
         return self.dof if self.growth == Growth() else self.dof / 2
 
     @property
@@ -61,44 +68,50 @@ class Pool(NamedTuple):
         return self.growth.at(self.sets.speed, self.sets.force)
 
     def pooled(self, variances: Array) -> Array:
-        """Each set's (first axis) variances as the whole pool estimates them."""
+        """Returns the pooled estimate of each set's variances. The sets are on the first axis."""
         common = np.tensordot(self.sets.dof / self.relative, variances, 1) / self.dof
         return np.multiply.outer(self.relative, common)
 
 
 def by_speed(sets: Sets, level: NDArray[np.intp]) -> list[Sets]:
-    """`level` numbers each set's speed. A speed with too few repeats joins the next."""
+    """Groups the sets by their speed's number, `level`. A speed with too few repeats joins the next."""
     group, number, dof = np.zeros(len(level), dtype=int), 0, 0.0
-    for one in np.unique(level):
-        if dof >= ENOUGH_DOF and sets.dof[level >= one].sum() >= ENOUGH_DOF:
+    for index in np.unique(level):
+        if dof >= ENOUGH_DOF and sets.dof[level >= index].sum() >= ENOUGH_DOF:
             number, dof = number + 1, 0.0
-        group[level == one] = number
-        dof += sets.dof[level == one].sum()
-    return [sets.only(group == one) for one in range(number + 1)]
+        group[level == index] = number
+        dof += sets.dof[level == index].sum()
+    return [sets.only(group == index) for index in range(number + 1)]
 
 
 def pools_of(sets: Sets) -> list[Pool]:
-    """The first holds the sets that scatter least."""
-    equal = sets.variance <= (1e-9 * sets.force) ** 2  # as they were rounded, which shows no pattern
+    """Chooses the most likely growth, and splits off sets that scatter far more.
+
+    The first pool scatters least.
+    """
+    equal = sets.variance <= (1e-9 * sets.force) ** 2  # repeats rounded to one value show no pattern
     if len(sets.number) == 1 or equal.mean() >= 0.5:
         return [Pool(sets, Growth())]
     typical = np.mean(sets.force**2) or 1.0
     growths = [Growth(), Growth(4), *(Growth(0, share / typical) for share in (0.5, 2, 8, 32, 128))]
     pool = min((Pool(sets, growth) for growth in growths), key=_deviance)
-    apart = _far_more(pool)
+    apart = _fails_cochran(pool)
     if not apart.any() or equal[~apart].all():
         return [pool]
     return [*pools_of(sets.only(~apart)), *pools_of(sets.only(apart))]
 
 
 def _deviance(pool: Pool) -> float:
-    """−2 log likelihood of the sets' variances, less a constant."""
+    """Returns Akaike's criterion: −2 log likelihood of the variances, less a constant, plus a penalty."""
     misfit = float(pool.sets.dof @ np.log(pool.pooled(pool.sets.variance)))
-    return misfit + EVIDENCE * (pool.growth != Growth())
+    return misfit if pool.growth == Growth() else misfit + EVIDENCE
 
 
-def _far_more(pool: Pool) -> NDArray[np.bool_]:
-    """Cochran's test: each set's share of the sum of squares follows a beta distribution."""
+def _fails_cochran(pool: Pool) -> NDArray[np.bool_]:
+    """Says which sets scatter far more than the others, by Cochran's test.
+
+    If all scatter alike, set i's share of Σ ν s² / g follows Beta(ν_i / 2, (Σ ν − ν_i) / 2).
+    """
     dof = pool.sets.dof
     squares = dof * pool.sets.variance / pool.relative
     chance = special.betaincc(dof / 2, (pool.dof - dof) / 2, np.minimum(squares / squares.sum(), 1.0))

@@ -1,4 +1,4 @@
-"""Type A from repeated runs (ITTC A.6; NTNU 12.2), and how they stand for the runs made only once."""
+"""Evaluates type A uncertainty from repeated runs (ITTC A.6; NTNU 12.2), and extends it to single runs."""
 
 import math
 from collections import Counter, defaultdict
@@ -29,7 +29,7 @@ ROUNDING = 1e-3  # of a channel's largest value. Repeats that agree better may o
 
 @dataclass(frozen=True)
 class Request:
-    """`source` lacks only its size. `runs` are the repeats; none means any that share their settings."""
+    """Asks for a source's sd from repeats. With no `runs` named, all runs that share their settings count."""
 
     source: Source
     runs: tuple[str, ...] = ()
@@ -38,6 +38,8 @@ class Request:
 
 @dataclass(frozen=True)
 class Repeats:
+    """Holds the source that the repeats give, with their sets, pools and outliers."""
+
     source: Source
     sets: list[Runs]
     pools: Mapping[str, Sequence[Pool]]  # by channel
@@ -47,7 +49,7 @@ class Repeats:
 
 
 class _Set(NamedTuple):
-    """One channel of one set of repeats. Arrays have a row a run, and a column a part."""
+    """Holds one channel of one set of repeats. Arrays have a row for each run, and a column for each part."""
 
     runs: Runs
     parts: tuple[Part, ...]
@@ -55,15 +57,15 @@ class _Set(NamedTuple):
     values: Array  # at the set's mean speed, as repeats are compared without dimensions (A41)
     wild: NDArray[np.bool_]  # for each run, by Chauvenet's test
     kept: NDArray[np.bool_]
-    chance: Array  # for each run, that a good one would lie as far from the others
+    chance: Array  # for each run, the probability that a good run would lie as far from the others
 
     @property
     def variance(self) -> Array:
         return self.values[self.kept].var(axis=0, ddof=1)
 
 
-class _Size(NamedTuple):
-    """What a pool says of one part of one set's runs."""
+class _Scatter(NamedTuple):
+    """Holds the pooled scatter of one mean or harmonic of a set's runs."""
 
     sd: float  # beyond what other sources explain
     explained: float  # their share of the pool's variance
@@ -71,20 +73,22 @@ class _Size(NamedTuple):
 
 
 def chauvenet_factor(count: int) -> float:
-    """NTNU 12.2.3: so many standard deviations are exceeded with a probability of 1 / (2 count)."""
+    """Returns the number of sd that a normal error exceeds with probability 1 / (2 count) (NTNU 12.2.3)."""
     return float(special.ndtri(1 - 1 / (4 * count)))
 
 
 def outliers(values: Array) -> NDArray[np.bool_]:
-    """Chauvenet's test, once: what is left is not tested again."""
+    """Marks the values that fail Chauvenet's test. The remaining values are not tested again."""
     limit = max(chauvenet_factor(len(values)) * values.std(ddof=1), 1e-9 * np.abs(values).max())
     return np.abs(values - values.mean()) > limit
 
 
 def chance_of_departure(values: Array, least_sd: float) -> Array:
-    """Returns each value's two-sided chance of lying so far from the others: Grubbs's test, as Student's t.
+    """Returns each value's two-sided probability of lying so far from the others (Grubbs's test).
 
-    Chauvenet's test marks one value in about every third good set, and so cannot tell a slip from chance.
+    With the sd s of the other n − 1 values, t = |x − mean| √(n / (n − 1)) / s follows Student's t with n − 2
+    degrees of freedom. Chauvenet's test marks a value in about every third good set, so it cannot tell a slip
+    from chance.
     """
     count, deviation = len(values), values - values.mean()
     if count < 3:
@@ -95,11 +99,15 @@ def chance_of_departure(values: Array, least_sd: float) -> Array:
 
 
 def repeated_sets(campaign: Campaign, names: Sequence[str] = (), or_a_pair: bool = False) -> list[Runs]:
-    """A kind of test's only pair has k = 12.7. It serves if named, or with `or_a_pair` as a last resort."""
+    """Returns the sets of runs that share their settings, among the named runs or else among all.
+
+    If a kind of test has only one pair, its coverage factor is 12.7. Such a pair is used only if it is named,
+    or if `or_a_pair` is true and there is no other set.
+    """
     runs = campaign.layout.runs
     chosen = np.array([not names or run.name in names for run in runs])
     sets = [members[chosen[members]] for members in alike(campaign)]
-    if names and (single := [runs[one[0]].name for one in sets if len(one) == 1]):
+    if names and (single := [runs[members[0]].name for members in sets if len(members) == 1]):
         raise InputError(f"repeats: run {listed(single)} shares its settings with no other named run.")
     sets = [members for members in sets if len(members) > 1]
     dof = Counter(runs[run].test for members in sets for run in members[1:])
@@ -108,7 +116,10 @@ def repeated_sets(campaign: Campaign, names: Sequence[str] = (), or_a_pair: bool
 
 
 def evaluate_repeats(request: Request, slopes: Slopes, others: Sequence[Source]) -> Repeats:
-    """The scatter of one run, less what the `others` that are drawn anew each run already explain."""
+    """Estimates the sd of one run from repeats, less what the `others` of scope "run" already explain.
+
+    sd² = max(pooled variance − variance from those sources, 0)
+    """
     campaign, layout = slopes.campaign, slopes.campaign.layout
     sets = repeated_sets(campaign, request.runs, or_a_pair=True)
     if not sets:
@@ -116,38 +127,56 @@ def evaluate_repeats(request: Request, slopes: Slopes, others: Sequence[Source])
             f"'{request.source.name}' is to come from repeats, but no two runs share their settings and "
             "conditions. Give sd or U95 instead."
         )
-    known = force_budget(slopes, {}, [source for source in others if source.scope == "run"]).variance
-    sd, dof, explained = np.zeros(len(known)), np.full(len(known), np.inf), np.zeros(len(known))
+    known_variance = force_budget(slopes, {}, [source for source in others if source.scope == "run"]).variance
+    sd, dof, explained = (
+        np.zeros(len(known_variance)),
+        np.full(len(known_variance), np.inf),
+        np.zeros(len(known_variance)),
+    )
     pools: dict[str, list[Pool]] = {}
     failed: dict[tuple[int, str], float] = {}  # with the chance of so large a departure
     tested = 0
-    found: dict[str, dict[str, set[int]]] = defaultdict(lambda: defaultdict(set))  # by finding and channel
+    findings: dict[str, dict[str, set[int]]] = defaultdict(lambda: defaultdict(set))  # runs, by channel
     for channel in dict.fromkeys(layout.channel.tolist()):
-        rows, force = _rows_by_run(campaign, channel), _force(campaign, channel)
+        rows, force = _rows_by_run(campaign, channel), _rms_force(campaign, channel)
         largest = float(force.max())
         of_channel = {
-            number: one
+            number: repeat_set
             for number, members in enumerate(sets)
-            if (one := _set_of(campaign, members, rows, channel in layout.forces, request.reject, largest))
+            if (
+                repeat_set := _set_of(
+                    campaign, members, rows, channel in layout.forces, request.reject, largest
+                )
+            )
         }
         pools[channel] = []
-        sizes: dict[int, dict[Part, _Size]] = {}
+        scatters: dict[int, dict[Part, _Scatter]] = {}
         for place, pool in _pools(campaign, of_channel, force):
             members = [of_channel[number] for number in pool.sets.number]
             pools[channel].append(pool)
-            sizes |= _sizes(pool, members, known)
-            for finding in _findings(place, pool, members, known):
-                found[finding][channel] |= {run for one in members for run in one.runs.tolist()}
-        for row, size in _lent(campaign, rows, force, sizes):
-            sd[row], explained[row], dof[row] = size.sd, size.explained, size.pool.effective_dof
-        for one in of_channel.values():
-            failed |= {(int(one.runs[i]), channel): one.chance[i] for i in np.flatnonzero(one.wild)}
-            tested += len(one.runs) if channel in layout.forces else 0
-            sd[one.rows[~one.kept]] = np.abs(one.values[~one.kept] - one.values[one.kept].mean(axis=0))
+            scatters |= _pooled_scatter(pool, members, known_variance)
+            for finding in _findings(place, pool, members, known_variance):
+                findings[finding][channel] |= {
+                    run for repeat_set in members for run in repeat_set.runs.tolist()
+                }
+        for row, scatter in _scatter_of_observations(campaign, rows, force, scatters):
+            sd[row], explained[row], dof[row] = scatter.sd, scatter.explained, scatter.pool.effective_dof
+        for repeat_set in of_channel.values():
+            failed |= {
+                (int(repeat_set.runs[i]), channel): repeat_set.chance[i]
+                for i in np.flatnonzero(repeat_set.wild)
+            }
+            tested += len(repeat_set.runs) if channel in layout.forces else 0
+            sd[repeat_set.rows[~repeat_set.kept]] = np.abs(
+                repeat_set.values[~repeat_set.kept] - repeat_set.values[repeat_set.kept].mean(axis=0)
+            )
     estimates = Estimates(dof, explained)
     source = replace(request.source, absolute=sd, dof=float(dof.min()), evaluation="A", estimates=estimates)
     gross = {key for key, chance in failed.items() if chance * tested < FALSE_ALARM}
-    warnings = [*_outlier_warnings(campaign, set(failed), gross, request.reject), *_warnings(campaign, found)]
+    warnings = [
+        *_outlier_warnings(campaign, set(failed), gross, request.reject),
+        *_pool_warnings(campaign, findings),
+    ]
     return Repeats(source, sets, pools, set(failed) if request.reject else set(), warnings, set(failed))
 
 
@@ -158,8 +187,8 @@ def _rows_by_run(campaign: Campaign, channel: str) -> dict[int, dict[Part, int]]
     return dict(rows)
 
 
-def _force(campaign: Campaign, channel: str) -> Array:
-    """Each run's root mean square."""
+def _rms_force(campaign: Campaign, channel: str) -> Array:
+    """Returns the root mean square of a channel in each run, over the cycle if the run is harmonic."""
     layout = campaign.layout
     squares = (layout.channel == channel) * np.where(layout.order > 0, 0.5, 1.0) * campaign.values**2
     return np.sqrt(np.bincount(layout.run, squares))
@@ -173,7 +202,10 @@ def _set_of(
     reject: bool,
     largest: float,
 ) -> _Set | None:
-    """A harmonic run is an outlier by its force at the greatest v or r: the sum of its cosines."""
+    """Collects one channel of a set of repeats, or returns None if fewer than two runs have it.
+
+    A harmonic run is tested as an outlier by its force at the greatest v or r, the sum of its cosine terms.
+    """
     runs = np.array([run for run in members if run in rows], dtype=np.intp)
     if len(runs) < 2 or not (parts := sorted(set.intersection(*(set(rows[run]) for run in runs)))):
         return None
@@ -186,13 +218,13 @@ def _set_of(
 
 
 def _pools(campaign: Campaign, sets: Mapping[int, _Set], force: Array) -> Iterator[tuple[int, Pool]]:
-    """Those of each kind of test and speed, numbered from the one that scatters least."""
+    """Yields the pools of each kind of test and speed, numbered from the one that scatters least."""
     kinds = defaultdict(list)
-    for number, one in sets.items():
-        over_the_cycle = one.variance @ [0.5 if order else 1.0 for order, _ in one.parts]
-        speed, size = campaign.settings["speed"][one.runs].mean(), force[one.runs].mean()
-        entry = number, over_the_cycle, one.kept.sum() - 1, speed, size
-        kinds[campaign.layout.runs[one.runs[0]].test, one.parts].append(entry)
+    for number, repeat_set in sets.items():
+        over_the_cycle = repeat_set.variance @ [0.5 if order else 1.0 for order, _ in repeat_set.parts]
+        speed, mean_force = campaign.settings["speed"][repeat_set.runs].mean(), force[repeat_set.runs].mean()
+        entry = number, over_the_cycle, repeat_set.kept.sum() - 1, speed, mean_force
+        kinds[campaign.layout.runs[repeat_set.runs[0]].test, repeat_set.parts].append(entry)
     for entries in kinds.values():
         of_kind = Sets._make(map(np.array, zip(*entries, strict=True)))
         level = levels(campaign, "speed")[[sets[number].runs[0] for number in of_kind.number]]
@@ -200,53 +232,64 @@ def _pools(campaign: Campaign, sets: Mapping[int, _Set], force: Array) -> Iterat
             yield from enumerate(pools_of(of_speed))
 
 
-def _sizes(pool: Pool, sets: Sequence[_Set], known: Array) -> dict[int, dict[Part, _Size]]:
-    """For each run of the pool."""
-    whole = pool.pooled(np.array([one.variance for one in sets]))
-    rest = np.maximum(whole - [known[one.rows[one.kept]].mean(axis=0) for one in sets], 0.0)
+def _pooled_scatter(pool: Pool, sets: Sequence[_Set], known: Array) -> dict[int, dict[Part, _Scatter]]:
+    """Returns the scatter of each part of each run in the pool, less the `known` variance."""
+    whole = pool.pooled(np.array([repeat_set.variance for repeat_set in sets]))
+    rest = np.maximum(
+        whole - [known[repeat_set.rows[repeat_set.kept]].mean(axis=0) for repeat_set in sets], 0.0
+    )
     explained = 1 - rest.sum() / whole[rest > 0].sum() if rest.any() else 0.0
     return {
-        run: {part: _Size(sd, explained, pool) for part, sd in zip(one.parts, np.sqrt(own), strict=True)}
-        for one, own in zip(sets, rest, strict=True)
-        for run in one.runs.tolist()
+        run: {
+            part: _Scatter(sd, explained, pool)
+            for part, sd in zip(repeat_set.parts, np.sqrt(variances), strict=True)
+        }
+        for repeat_set, variances in zip(sets, rest, strict=True)
+        for run in repeat_set.runs.tolist()
     }
 
 
-def _lent(
+def _scatter_of_observations(
     campaign: Campaign,
     rows: Mapping[int, Mapping[Part, int]],
     force: Array,
-    sizes: Mapping[int, Mapping[Part, _Size]],
-) -> Iterator[tuple[int, _Size]]:
-    """Each observation's scatter: its own set's, or the nearest repeated run's.
+    scatters: Mapping[int, Mapping[Part, _Scatter]],
+) -> Iterator[tuple[int, _Scatter]]:
+    """Yields each observation's index and scatter: that of its own set, or of the nearest repeated run.
 
-    That is the same in newtons, or without dimensions, or as it grows in its pool, whichever is most.
-    A harmonic that the repeats lack has √2 times the scatter of their mean (ITTC 2.9.1).
+    A borrowed scatter is the largest of three: the same in newtons, the same without dimensions, or as it
+    grows in its pool. A harmonic that the repeats lack has √2 times the scatter of their mean (ITTC 2.9.1).
     """
     speed = campaign.settings["speed"]
     lenders = {
-        part: tuple(run for run, own in sizes.items() if part in own or MEAN in own)
-        for part in {part for own in rows.values() for part in own}
+        part: tuple(run for run, parts in scatters.items() if part in parts or MEAN in parts)
+        for part in {part for parts in rows.values() for part in parts}
     }
     searched = {runs: nearest_runs(campaign, runs) for runs in set(lenders.values()) if runs}
     nearest = {part: searched[runs] for part, runs in lenders.items() if runs}
-    for run, own in rows.items():
-        for part in own.keys() & nearest:
-            lender = run if part in sizes.get(run, ()) else int(nearest[part][run])
-            size = sizes[lender].get(part) or sizes[lender][MEAN]
-            here, there = (size.pool.growth.at(speed[one], force[one]) for one in (run, lender))
-            more = max(1.0, (speed[run] / speed[lender]) ** 4, here / there)
-            yield own[part], size._replace(sd=size.sd * math.sqrt(more * (1 if part in sizes[lender] else 2)))
+    for run, parts in rows.items():
+        for part in parts.keys() & nearest:
+            lender = run if part in scatters.get(run, ()) else int(nearest[part][run])
+            scatter = scatters[lender].get(part) or scatters[lender][MEAN]
+            here, there = (scatter.pool.growth.at(speed[number], force[number]) for number in (run, lender))
+            variance_ratio = max(1.0, (speed[run] / speed[lender]) ** 4, here / there)
+            yield (
+                parts[part],
+                scatter._replace(
+                    sd=scatter.sd * math.sqrt(variance_ratio * (1 if part in scatters[lender] else 2))
+                ),
+            )
 
 
 def _findings(place: int, pool: Pool, sets: Sequence[_Set], known: Array) -> Iterator[str]:
+    """Yields what is wrong with a pool, as keys for `_pool_warnings`."""
     if place:
         yield "apart"
     elif pool.dof == 1:
         yield "one pair"
-    expected = np.array([known[one.rows[one.kept]].mean(axis=0).sum() for one in sets])
+    expected = np.array([known[repeat_set.rows[repeat_set.kept]].mean(axis=0).sum() for repeat_set in sets])
     if expected.all():
-        squares = pool.sets.dof @ (np.array([one.variance.sum() for one in sets]) / expected)
+        squares = pool.sets.dof @ (np.array([repeat_set.variance.sum() for repeat_set in sets]) / expected)
         if special.chdtr(pool.dof, squares) < 0.001:
             yield "too alike"
 
@@ -254,7 +297,7 @@ def _findings(place: int, pool: Pool, sets: Sequence[_Set], known: Array) -> Ite
 def _outlier_warnings(
     campaign: Campaign, failed: set[tuple[int, str]], gross: set[tuple[int, str]], reject: bool
 ) -> Iterator[WarningText]:
-    """`gross` are those of the `failed` that chance does not explain."""
+    """Warns of the forces that fail Chauvenet's test. `gross` are those that chance does not explain."""
 
     def fails(which: set[tuple[int, str]]) -> str:
         forces = [f"{channel} of run {campaign.layout.runs[run].name}" for run, channel in sorted(which)]
@@ -275,30 +318,32 @@ def _outlier_warnings(
         yield Limitation("repeats_rejected", finding) if reject else Advice("chauvenet_marks", finding)
 
 
-def _warnings(campaign: Campaign, found: Mapping[str, Mapping[str, set[int]]]) -> Iterator[WarningText]:
+def _pool_warnings(
+    campaign: Campaign, findings: Mapping[str, Mapping[str, set[int]]]
+) -> Iterator[WarningText]:
     names = [run.name for run in campaign.layout.runs]
 
-    def which(finding: str) -> str:
-        runs: Iterable[int] = sorted(set().union(*found[finding].values()))
-        return f"Runs {listed([names[run] for run in runs])} ({', '.join(found[finding])})"
+    def name_runs(finding: str) -> str:
+        runs: Iterable[int] = sorted(set().union(*findings[finding].values()))
+        return f"Runs {listed([names[run] for run in runs])} ({', '.join(findings[finding])})"
 
-    if "too alike" in found:
+    if "too alike" in findings:
         yield Limitation(
             "repeats_too_alike",
-            f"{which('too alike')} scatter far less than the errors stated for each run say, and an error "
-            "that they share averages out.",
+            f"{name_runs('too alike')} scatter far less than the errors stated for each run say, and an "
+            "error that they share averages out.",
             'An error that returns with every repeat has scope "campaign": it is stated with scope "run".',
         )
-    if "apart" in found:
+    if "apart" in findings:
         yield Limitation(
             "repeats_far_apart",
-            f"{which('apart')} scatter far more than the other repeats, and are not pooled with them.",
+            f"{name_runs('apart')} scatter far more than the other repeats, and are not pooled with them.",
             "Check that nothing was changed between them.",
         )
-    if "one pair" in found:
+    if "one pair" in findings:
         yield Advice(
             "one_pair_of_repeats",
-            f"{which('one pair')} are the only repeats of their kind, so their scatter has a coverage factor "
-            "of 12.7.",
+            f"{name_runs('one pair')} are the only repeats of their kind, so their scatter has a coverage "
+            "factor of 12.7.",
             "One more repeat, of any such run, makes it 4.3.",
         )

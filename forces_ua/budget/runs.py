@@ -1,4 +1,4 @@
-"""A campaign's budget, run by run and for the mean of each set of repeats (ITTC A.6-A.7)."""
+"""Builds a campaign's budget for each run, and for the mean of each set of repeats (ITTC A.6-A.7)."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -22,7 +22,10 @@ from forces_ua.sources import Source
 
 @dataclass(frozen=True)
 class RunBudget:
-    """Arrays have a row a force (or a motion) and a column a phase. A steady run has one column."""
+    """Holds one run's budget. Arrays have a row for each force or motion, and a column for each phase.
+
+    A steady run has one column.
+    """
 
     run: Run
     forces: Budget
@@ -42,13 +45,13 @@ class RunBudget:
 def run_budgets(
     slopes: Slopes, ship: Mapping[str, Uncertain], sources: Sequence[Source], repeats: Repeats | None = None
 ) -> tuple[list[RunBudget], list[RunBudget]]:
-    """Every run's budget, and that of each mean of repeats. `sources` holds the repeats' own, if any."""
+    """Returns the budgets of the runs, and of the means of repeats. `sources` includes that of `repeats`."""
     campaign, layout = slopes.campaign, slopes.campaign.layout
     whole, motion = force_budget(slopes, ship, sources), motion_budget(campaign, sources)
     gauge = np.array([layout.history(campaign.values, channel) for channel in layout.forces])
     scales = force_scales(slopes.ship, motion_of(campaign), layout.forces)
     measured = {channel: layout.measured(channel) for channel in layout.forces}
-    moved = [(one, _moves(one, campaign)) for one in sources if one.affects in whole.slopes]
+    moved = [(source, _moves(source, campaign)) for source in sources if source.affects in whole.slopes]
 
     fractions = divisions(slopes, whole.slopes)
 
@@ -61,13 +64,13 @@ def run_budgets(
             if acts[number]
             for channel in channels
         }
-        forces = _at(whole.budget, points)
+        forces = _at_points(whole.budget, points)
         parts = layout.phase[points], gauge[:, points], scales[:, points]
-        through = {setting: one[..., points] for setting, one in fractions.items()}
+        through = {setting: fraction[..., points] for setting, fraction in fractions.items()}
         return RunBudget(
             layout.runs[number],
             forces,
-            _at(motion, points),
+            _at_points(motion, points),
             *parts,
             layout.forces,
             channels,
@@ -78,59 +81,66 @@ def run_budgets(
     runs = [of_run(number) for number in range(len(layout.runs))]
     if not repeats:
         return runs, []
-    means = _means(runs, repeats, sources, layout)
+    means = _means_of_repeats(runs, repeats, sources, layout)
     for number, channel in sorted(repeats.marked):
         runs[number] = replace(runs[number], marked=(*runs[number].marked, channel))
-    name, anew = repeats.source.name, {source.name for source in sources if source.scope == "run"}
-    return [_as_a_remainder(x, name, anew) for x in runs], [_as_a_remainder(x, name, anew) for x in means]
+    name, per_run = repeats.source.name, {source.name for source in sources if source.scope == "run"}
+    return [_with_remainder_dof(run, name, per_run) for run in runs], [
+        _with_remainder_dof(run, name, per_run) for run in means
+    ]
 
 
-def with_coverage(one: RunBudget, factor: float | None) -> RunBudget:
+def with_coverage(run: RunBudget, factor: float | None) -> RunBudget:
     """Returns the budget with a stated coverage factor in place of Student's t."""
-    forces, motion = (replace(budget, stated_coverage=factor) for budget in (one.forces, one.motion))
-    return replace(one, forces=forces, motion=motion)
+    forces, motion = (replace(budget, stated_coverage=factor) for budget in (run.forces, run.motion))
+    return replace(run, forces=forces, motion=motion)
 
 
 def _moves(source: Source, campaign: Campaign) -> NDArray[np.bool_]:
-    """For each run, whether an error of a setting changes its motion."""
+    """Says for each run whether an error of a setting changes its motion."""
     change = np.abs(np.subtract(motion_of(source.apply(campaign, 1.0)), motion_of(campaign))).max(axis=0)
     return np.bincount(campaign.layout.point_run, change > 1e-12) > 0
 
 
 def disagreeing_pairs(campaign: Campaign, runs: Sequence[RunBudget]) -> Iterator[WarningText]:
-    """A pair that sizes no scatter is still enough to show that a budget lacks it."""
-    for one, other in ([runs[i] for i in members] for members in alike(campaign) if len(members) == 2):
+    """Warns of two runs at the same settings that differ by over 3 sd, which shows that a source is missing."""
+    for first, second in ([runs[i] for i in members] for members in alike(campaign) if len(members) == 2):
         apart = (
-            np.abs(one.forces.value - other.forces.value)
-            > 3 * np.hypot(one.forces.sd, other.forces.sd) + 1e-12
+            np.abs(first.forces.value - second.forces.value)
+            > 3 * np.hypot(first.forces.sd, second.forces.sd) + 1e-12
         )
         if forces := [
-            c
-            for c, row in zip(one.rows, apart, strict=True)
-            if row.any() and c in one.channels and c in other.channels
+            channel
+            for channel, row in zip(first.rows, apart, strict=True)
+            if row.any() and channel in first.channels and channel in second.channels
         ]:
             yield Limitation(
                 "repeats_disagree",
-                f"Runs {one.run.name} and {other.run.name} have the same settings, but their "
+                f"Runs {first.run.name} and {second.run.name} have the same settings, but their "
                 f"{', '.join(forces)} differ by more than their budgets allow, so U95 is too small.",
                 'Repeat the run once more, or state a source of scope "run".',
             )
 
 
-def _at(budget: Budget, points: slice) -> Budget:
+def _at_points(budget: Budget, points: slice) -> Budget:
     inputs = tuple(
-        replace(one, dof=np.asarray(one.dof)[:, points]) if np.ndim(one.dof) else one for one in budget.inputs
+        replace(source, dof=np.asarray(source.dof)[:, points]) if np.ndim(source.dof) else source
+        for source in budget.inputs
     )
     return Budget(budget.value[:, points], inputs, budget.contributions[..., points], budget.correlation)
 
 
-def _means(
+def _means_of_repeats(
     runs: list[RunBudget], repeats: Repeats, sources: Sequence[Source], layout: Layout
 ) -> list[RunBudget]:
-    """Also gives the repeated runs their scatter phase by phase, which their harmonics' alone would smear."""
-    anew = {source.name for source in sources if source.scope == "run"}
+    """Returns the budget of the mean of each set of repeats.
+
+    It also changes `runs` in place: each repeated run gets its scatter phase by phase. The scatter of the
+    harmonics alone would be spread evenly over the cycle.
+    """
+    per_run = {source.name for source in sources if source.scope == "run"}
     apart = {source.name for source in sources if source.estimates and not source.estimates.pooled}
-    own = [one.name for one in runs[0].forces.inputs].index(repeats.source.name)
+    own = [member.name for member in runs[0].forces.inputs].index(repeats.source.name)
     weights, scatter, explained, scales = [], [], [], []
     for numbers in repeats.sets:
         members = [runs[number].forces for number in numbers]
@@ -140,11 +150,11 @@ def _means(
                 for n in numbers
             ]
         )[..., None]  # member, force, phase
-        count, values = kept.sum(axis=0), np.array([one.value for one in members])
+        count, values = kept.sum(axis=0), np.array([member.value for member in members])
         weights.append(kept / np.maximum(count, 1))
         deviations = values - (weights[-1] * values).sum(axis=0)
         scatter.append(np.sqrt((kept * deviations**2).sum(axis=0) / np.maximum(count - 1, 1)))
-        others = [one.part(anew - {repeats.source.name}).sd ** 2 for one in members]
+        others = [member.part(per_run - {repeats.source.name}).sd ** 2 for member in members]
         explained.append((weights[-1] * others).sum(axis=0))
         scales.append(np.mean([runs[number].scales for number in numbers], axis=0))
 
@@ -165,61 +175,69 @@ def _means(
         means.append(
             replace(
                 members[0],
-                forces=_mean([one.forces for one in members], weight, anew, apart),
-                motion=_mean([one.motion for one in members], equally, anew, apart),
-                gauge=(weight * [one.gauge for one in members]).sum(axis=0),
+                forces=_mean_budget([member.forces for member in members], weight, per_run, apart),
+                motion=_mean_budget([member.motion for member in members], equally, per_run, apart),
+                gauge=(weight * [member.gauge for member in members]).sum(axis=0),
                 scales=scale,
                 channels=tuple(
                     channel for channel, count in zip(layout.forces, counts, strict=True) if count > 1
                 ),
-                repeats=tuple(one.run.name for one in members),
+                repeats=tuple(member.run.name for member in members),
                 scatter=sd,
             )
         )
     return means
 
 
-def _mean(budgets: Sequence[Budget], weights: Array, anew: set[str], apart: set[str]) -> Budget:
-    """Errors drawn anew each run add in squares and so fall as 1/√M (A41). The others stay whole.
+def _mean_budget(budgets: Sequence[Budget], weights: Array, per_run: set[str], apart: set[str]) -> Budget:
+    """Returns the budget of a weighted mean of M runs.
 
-    Sizes that were estimated `apart` in each run add their degrees of freedom too.
+    The errors named in `per_run` are independent between runs, so they add in squares and fall as 1/√M (A41).
+    The others are common to the runs, and do not fall. The sources named in `apart` had their sd estimated
+    separately in each run, so their degrees of freedom add too.
     """
     parts = weights[:, None] * np.array([budget.contributions for budget in budgets])
     inputs = list(budgets[0].inputs)
-    for i, one in enumerate(inputs):
+    for i, source in enumerate(inputs):
         dofs = [np.asarray(budget.inputs[i].dof) for budget in budgets]
-        if one.name in apart:
+        if source.name in apart:
             each = tuple(BudgetInput(str(run), 0.0, 1.0, dof) for run, dof in enumerate(dofs))
-            inputs[i] = replace(one, dof=Budget(budgets[0].value, each, parts[:, i], np.eye(len(each))).dof)
-        elif np.ndim(one.dof):
-            inputs[i] = replace(one, dof=np.min(dofs, axis=0))
-    is_anew = np.array([one.name in anew for one in inputs], dtype=bool)[:, None, None]
+            inputs[i] = replace(
+                source, dof=Budget(budgets[0].value, each, parts[:, i], np.eye(len(each))).dof
+            )
+        elif np.ndim(source.dof):
+            inputs[i] = replace(source, dof=np.min(dofs, axis=0))
+    is_per_run = np.array([source.name in per_run for source in inputs], dtype=bool)[:, None, None]
     return replace(
         budgets[0],
         value=(weights * [budget.value for budget in budgets]).sum(axis=0),
         inputs=tuple(inputs),
-        contributions=np.where(is_anew, np.linalg.norm(parts, axis=0), parts.sum(axis=0)),
+        contributions=np.where(is_per_run, np.linalg.norm(parts, axis=0), parts.sum(axis=0)),
     )
 
 
-def _as_a_remainder(one: RunBudget, name: str, anew: set[str]) -> RunBudget:
-    """The repeats' dof are those of the whole scatter. What other sources leave of it is known less well."""
-    if anew == {name}:
-        return one
-    rest, whole = one.forces.part([name]).sd, one.forces.part(anew).sd
+def _with_remainder_dof(run: RunBudget, name: str, per_run: set[str]) -> RunBudget:
+    """Lowers the dof of the repeats' source, where other sources explain part of the scatter.
+
+    The repeats' ν is that of the whole scatter s². The remainder r² is less well known, and has ν (r²/s²)².
+    """
+    if per_run == {name}:
+        return run
+    rest, whole = run.forces.part([name]).sd, run.forces.part(per_run).sd
     share = np.divide(rest, whole, out=np.ones_like(rest), where=rest > 0) ** 2
     inputs = [
-        replace(x, dof=np.multiply(x.dof, share**2)) if x.name == name else x for x in one.forces.inputs
+        replace(source, dof=np.multiply(source.dof, share**2)) if source.name == name else source
+        for source in run.forces.inputs
     ]
-    return replace(one, forces=replace(one.forces, inputs=tuple(inputs)))
+    return replace(run, forces=replace(run.forces, inputs=tuple(inputs)))
 
 
 def mean_shares(runs: Sequence[RunBudget]) -> Array:
-    """Each source's (a row) share of each force's variance, averaged over the cycle and then the runs."""
+    """Returns each source's (a row) share of each force's variance, averaged over the cycle and the runs."""
     total, counts = np.zeros((len(runs[0].forces.inputs), len(runs[0].rows))), np.zeros(len(runs[0].rows))
-    for one in runs:
-        variances = one.forces.variances.mean(axis=2)
-        counted = np.isin(one.rows, one.channels) & (variances.sum(axis=0) > 0)
+    for run in runs:
+        variances = run.forces.variances.mean(axis=2)
+        counted = np.isin(run.rows, run.channels) & (variances.sum(axis=0) > 0)
         total[:, counted] += variances[:, counted] / variances[:, counted].sum(axis=0)
         counts += counted
     return total / np.maximum(counts, 1)

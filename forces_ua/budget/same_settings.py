@@ -1,4 +1,4 @@
-"""Which runs were made at the same settings, given that measured settings are never quite equal."""
+"""Finds which runs were made at the same settings, given that measured settings are never quite equal."""
 
 import math
 from collections import defaultdict
@@ -17,7 +17,7 @@ SAME_ANGLE = {name: math.radians(degrees) for name, degrees in SAME_DEGREES.item
 
 
 def levels(campaign: Campaign, setting: str) -> NDArray[np.intp]:
-    """For each run, the number of its level of a setting or condition, counted from the lowest."""
+    """Numbers each run's level of a setting or condition, from the lowest. Close values share a level."""
     distinct, which = np.unique(_values(campaign, setting), return_inverse=True)
     if distinct.dtype.kind == "U":
         return which
@@ -29,11 +29,12 @@ def levels(campaign: Campaign, setting: str) -> NDArray[np.intp]:
 
 
 def alike(campaign: Campaign, but: str = "") -> list[NDArray[np.intp]]:
-    """The sets of runs that are of one kind and share every setting and condition, `but` for one."""
+    """Returns the sets of runs that are of one kind and share every setting and condition, `but` for one."""
     return sharing(campaign, [name for name in ("test", "law", *SETTINGS, *CONDITIONS) if name != but])
 
 
 def sharing(campaign: Campaign, names: Iterable[str]) -> list[NDArray[np.intp]]:
+    """Returns the sets of runs that have the same level of each named setting."""
     sets = defaultdict(list)
     for number, key in enumerate(np.array([levels(campaign, name) for name in names]).T.tolist()):
         sets[tuple(key)].append(number)
@@ -47,17 +48,19 @@ def _values(campaign: Campaign, name: str) -> NDArray[np.generic]:
 
 
 def condition_warnings(campaign: Campaign) -> Iterator[WarningText]:
-    found = []
+    differences = []
     for name in CONDITIONS:
         values = _values(campaign, name)[np.unique(levels(campaign, name), return_index=True)[1]].tolist()
         if len(values) > 1:
-            found.append(f"{name} ({listed([shown(name, value) or 'not stated' for value in values], 4)})")
-    if found:
+            differences.append(
+                f"{name} ({listed([shown(name, value) or 'not stated' for value in values], 4)})"
+            )
+    if differences:
         yield Limitation(
             "mixed_conditions",
-            f"The runs differ in {' and '.join(found)}. Runs that differ so are not repeats, and each has "
-            "its own budget, over the stated draft. But a force model is fitted to them all as if they were "
-            "alike.",
+            f"The runs differ in {' and '.join(differences)}. Runs that differ so are not repeats, and each "
+            "has its own budget, over the stated draft. But a force model is fitted to them all as if they "
+            "were alike.",
             "For a prediction, keep one condition with the table's `lines`. If a column is a result of the "
             "run and no setting, list it under `ignore`. The draft is [ship]'s.",
         )
@@ -66,7 +69,7 @@ def condition_warnings(campaign: Campaign) -> Iterator[WarningText]:
 def unread_settings(
     campaign: Campaign, tables: Sequence[tuple[Table, Sequence[Run]]]
 ) -> Iterator[WarningText]:
-    """A column that was not understood may be what tells two runs apart."""
+    """Warns of repeats in a table with unused columns, as such a column may tell the runs apart."""
     unread = [(table, runs) for table, runs in tables if table.unused]
     sets = [members for members in alike(campaign) if len(members) > 1] if unread else []
     for table, runs in unread:
@@ -85,14 +88,14 @@ def unread_settings(
 
 
 def shown(name: str, value: float | str) -> str:
-    """A condition in words; empty if it was not stated."""
+    """Returns a condition's value as text, which is empty if it was not stated."""
     if isinstance(value, str):
         return value and quoted(value)
     return f"{math.degrees(value):.3g}°" if name in ANGLES else f"{value:.4g} m" if value else ""
 
 
 def nearest_runs(campaign: Campaign, among: Sequence[int]) -> NDArray[np.intp]:
-    """For each run, the nearest of these: first in kind and conditions, then in speed, then in the rest."""
+    """Returns for each run the nearest of `among`: first by kind and conditions, then speed, then the rest."""
     from scipy.spatial import KDTree
 
     axes = [50.0 * (_values(campaign, "test") == test) for test in TESTS]

@@ -1,7 +1,7 @@
-"""A polynomial through a campaign's forces, good for their slopes and nothing more (ITTC A39).
+"""Fits a polynomial to a campaign's forces, which is used only for their slopes (ITTC A39).
 
-ITTC fits each run by itself, though one run cannot tell v from ṙ, nor find a slope with what it holds
-constant. We fit all the runs at once, and keep only the terms that they can tell apart.
+ITTC fits each run separately. But one run cannot tell v from ṙ, nor give the slope with a setting that it
+keeps fixed. We fit all the runs at once, and keep only the terms that they can tell apart.
 """
 
 from dataclasses import dataclass
@@ -34,6 +34,8 @@ LEAST_SPAN = 0.01  # what a variable must add to the earlier terms; a tenth of i
 
 @dataclass(frozen=True)
 class Surface:
+    """Holds a fitted polynomial in v′, r′, their rates, the rudder angle, the propeller rate and the heel."""
+
     length: float
     usual_pitch: float  # rps over speed
     coefficients: dict[Term, float]
@@ -42,13 +44,14 @@ class Surface:
         return any(variable in term for term in self.coefficients)
 
     def __call__(self, motion: Motion) -> Array:
-        """The water's force without dimensions."""
+        """Returns the water's force without dimensions."""
         variables = _variables(motion, self.length, self.usual_pitch)
-        terms = (size * _product(variables, term) for term, size in self.coefficients.items())
+        terms = (coefficient * _product(variables, term) for term, coefficient in self.coefficients.items())
         return sum(terms, np.zeros(len(motion.u)))
 
 
 def fit_surface(ship: Ship, campaign: Campaign, channel: str, runs: NDArray[np.intp]) -> Surface:
+    """Fits one channel of these runs by least squares, preferring terms that a symmetric ship has."""
     layout, motion, settings = campaign.layout, motion_of(campaign), campaign.settings
     pitch = np.abs(settings["rps"] / settings["speed"])
     usual_pitch = float(np.median(pitch[pitch > 0])) if pitch.any() else 1.0
@@ -58,10 +61,12 @@ def fit_surface(ship: Ship, campaign: Campaign, channel: str, runs: NDArray[np.i
     variables = _variables(motion, ship["length"], usual_pitch)
     speed = settings["speed"]
     pressure = (motion.u**2 + motion.v**2) / speed[layout.point_run] ** 2
-    every = {term: layout.observe({channel: pressure * _product(variables, term)})[rows] for term in TERMS}
-    varied = {name for term in _told_apart({term: every[term] for term in LINEAR}) for name in term}
+    all_columns = {
+        term: layout.observe({channel: pressure * _product(variables, term)})[rows] for term in TERMS
+    }
+    varied = {name for term in _told_apart({term: all_columns[term] for term in LINEAR}) for name in term}
     preferred = sorted(TERMS, key=lambda term: _breaks_symmetry(term, channel))
-    columns = _told_apart({term: every[term] for term in preferred if varied.issuperset(term)})
+    columns = _told_apart({term: all_columns[term] for term in preferred if varied.issuperset(term)})
     if not columns:
         return Surface(ship["length"], usual_pitch, {})
     water = campaign.values + inertia_observed(ship, campaign)
@@ -71,18 +76,18 @@ def fit_surface(ship: Ship, campaign: Campaign, channel: str, runs: NDArray[np.i
 
 
 def _breaks_symmetry(term: Term, channel: str) -> bool:
-    """In a ship's mirror image, X keeps its sign and the others change theirs."""
+    """Says whether a symmetric ship lacks this term. In a mirror image, only X keeps its sign."""
     sideways = sum(name not in ("udot", "rps") for name in term)
     return bool(term) and sideways % 2 == (channel == "X")
 
 
 def _told_apart(columns: dict[Term, Array]) -> dict[Term, Array]:
-    """Those that add something to the ones before them."""
+    """Keeps each column that is not nearly a combination of the earlier ones (Gram-Schmidt)."""
     kept, directions = {}, np.zeros((0, len(columns[()])))
     for term, column in columns.items():
-        news = column - directions @ column @ directions
-        if np.abs(news).max() > LEAST_SPAN * 0.1 ** (len(term) - 1):
-            kept[term], directions = column, np.vstack([directions, news / np.linalg.norm(news)])
+        remainder = column - directions @ column @ directions
+        if np.abs(remainder).max() > LEAST_SPAN * 0.1 ** (len(term) - 1):
+            kept[term], directions = column, np.vstack([directions, remainder / np.linalg.norm(remainder)])
     return kept
 
 

@@ -1,6 +1,7 @@
-"""How X′, Y′ and N′ change with a run's settings (ITTC Table A8 and A38-A40).
+"""Finds how X′, Y′ and N′ change with a run's settings (ITTC Table A8 and A38-A40).
 
-A run that was made at a slightly wrong setting is carried back along this slope to the stated one.
+An error U_x of a setting x gives the force the uncertainty U_F,x = (∂F/∂x) U_x (A38). This module finds
+∂F′/∂x, along which a run made at a slightly wrong setting is carried back to the stated one.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -19,16 +20,16 @@ from forces_ua.motion import Motion, motion_of
 from forces_ua.quantity import Array
 from forces_ua.reduction import Ship, force_scales, reduced, reduced_campaign
 
-Gauges = Callable[[Motion], Mapping[str, Array]]  # a force model: what the gauges would read, in N and N·m
+GaugeModel = Callable[[Motion], Mapping[str, Array]]  # what the gauges would read, in N and N·m
 
 STEP = 1e-6  # in a setting's SI unit
-MOST_CONDITIONS = 30  # more are labels of runs, or readings
+MOST_CONDITIONS = 30  # a column with more values than this must be labels or readings
 GIVEN, MODEL, NEIGHBOURS, POLYNOMIAL = "as given", "the model", "neighbouring runs", "a polynomial"
 SIMILARITY, UNKNOWN = "forces that grow as the speed squared", "unknown"
 
 
 class GivenSlope(NamedTuple):
-    """Of the water's force, in N or N·m, per SI unit of the setting."""
+    """Holds a slope of the water's force that the study states, in N or N·m per SI unit of the setting."""
 
     channel: str
     setting: str
@@ -46,10 +47,10 @@ class Slopes:
     ship: Ship
     campaign: Campaign
     given: Sequence[GivenSlope] = ()
-    model: Gauges | None = None
+    model: GaugeModel | None = None
 
     def along(self, setting: str) -> Slope:
-        """From the best that is at hand: as given, or the model, or neighbouring runs, or a polynomial."""
+        """Returns the best slope available: as given, else from the model, neighbouring runs or a polynomial."""
         slope = self._of_polynomial(setting)
         if setting in ("drift", "rudder", "yaw_rate", "rps", "heel"):
             self._take_neighbours(slope, setting)
@@ -74,14 +75,18 @@ class Slopes:
 
     def _polynomial(self, motion: Motion) -> Array:
         parts = [
-            np.isin(self.campaign.layout.point_run, runs) * np.array([one(motion) for one in surfaces])
+            np.isin(self.campaign.layout.point_run, runs)
+            * np.array([surface(motion) for surface in surfaces])
             for runs, surfaces in self._surfaces
         ]
         return np.sum(parts, axis=0)
 
     @cached_property
     def _surfaces(self) -> list[tuple[NDArray[np.intp], list[Surface]]]:
-        """For the runs of each condition. Trim changes slopes little, and may be free to move."""
+        """Fits the polynomials of each condition.
+
+        Trim is ignored: it changes slopes little, and may be free.
+        """
         groups = sharing(self.campaign, ("draft", "water_depth", "condition", "roll_axis"))
         if len(groups) > MOST_CONDITIONS:
             groups = [np.arange(len(self.campaign.layout.runs))]
@@ -103,14 +108,14 @@ class Slopes:
         origin = np.full((len(layout.forces), len(layout.runs)), SIMILARITY, dtype=object)
         for runs, surfaces in self._surfaces:
             for run in runs:
-                if need := _variables_moved(layout.runs[run], setting):
+                if needed := _variables_moved(layout.runs[run], setting):
                     origin[:, run] = [
-                        POLYNOMIAL if all(map(one.knows, need)) else UNKNOWN for one in surfaces
+                        POLYNOMIAL if all(map(surface.knows, needed)) else UNKNOWN for surface in surfaces
                     ]
         return Slope(self._derivative(setting, self._polynomial), origin)
 
     def _take_neighbours(self, slope: Slope, setting: str) -> None:
-        """The parabola through a steady run's level of the setting and the two nearest others."""
+        """Sets steady runs' slopes from the parabola through their level of the setting and two neighbours."""
         layout, level = self.campaign.layout, levels(self.campaign, setting)
         usable = [layout.measured(channel) & (layout.points == 1) for channel in layout.forces]
         for series in alike(self.campaign, but=setting):
@@ -127,10 +132,11 @@ class Slopes:
                 slope.values[row, points] = np.gradient(y, x, edge_order=2 if len(x) > 2 else 1)[which]
                 slope.origin[row, runs] = NEIGHBOURS
 
-    def _take_model(self, slope: Slope, setting: str, model: Gauges) -> None:
+    def _take_model(self, slope: Slope, setting: str, model: GaugeModel) -> None:
+        """Sets the slopes of the channels that the force model has."""
         layout = self.campaign.layout
         channels = [channel for channel in layout.forces if channel in model(motion_of(self.campaign))]
-        ship = {**self.ship, "y_g": 0.0}  # as the models have it
+        ship = {**self.ship, "y_g": 0.0}  # the force models have G on the centreline
 
         def forces(motion: Motion) -> Array:
             gauges = model(motion)
@@ -143,7 +149,7 @@ class Slopes:
                 slope.values[row], slope.origin[row] = values, MODEL
 
     def _take_equivalents(self, slope: Slope, fault: str) -> None:
-        """To a steady run, a fault of the rig is an error of speed, drift and yaw rate, with their slopes."""
+        """Sets steady runs' slopes with a fault of the rig, as an error of their speed, drift and yaw rate."""
         layout = self.campaign.layout
         changes = self._derivative(
             fault, lambda m: np.array([np.hypot(m.u, m.v), np.arctan2(-m.v, m.u), m.r])
@@ -159,23 +165,23 @@ class Slopes:
             slope.origin[:] = np.where(runs & (slope.origin != UNKNOWN), best.origin, slope.origin)
 
     def _take_given(self, slope: Slope, setting: str) -> None:
+        """Sets the slopes that the study states. With F′ = F / q, ∂F′/∂x = (∂F/∂x − F′ ∂q/∂x) / q."""
         layout = self.campaign.layout
         scales = force_scales(self.ship, motion_of(self.campaign), layout.forces)
         growth = self._derivative(setting, lambda motion: force_scales(self.ship, motion, layout.forces))
         # One that names its runs overrides one for all.
-        for one in sorted(self.given, key=lambda one: bool(one.runs)):
-            if one.setting == setting and one.channel in layout.forces:
-                row = layout.forces.index(one.channel)
-                runs = np.array([not one.runs or run.name in one.runs for run in layout.runs])
+        for given in sorted(self.given, key=lambda given: bool(given.runs)):
+            if given.setting == setting and given.channel in layout.forces:
+                row = layout.forces.index(given.channel)
+                runs = np.array([not given.runs or run.name in given.runs for run in layout.runs])
                 points = runs[layout.point_run]
-                slope.values[row, points] = ((one.slope - self._forces[row] * growth[row]) / scales[row])[
-                    points
-                ]
+                primed = (given.slope - self._forces[row] * growth[row]) / scales[row]
+                slope.values[row, points] = primed[points]
                 slope.origin[row, runs] = GIVEN
 
 
 def _well_apart(level: NDArray[np.intp], setting: Array) -> NDArray[np.intp]:
-    """Levels far closer than is usual in their series are made one: a short chord's slope is only noise."""
+    """Merges levels that are far closer than is usual in their series, as a short chord's slope is noise."""
     _, first, which = np.unique(level, return_index=True, return_inverse=True)
     gaps = np.diff(setting[first])
     usual = np.quantile(gaps, 0.75) if len(gaps) else 0.0
@@ -183,12 +189,14 @@ def _well_apart(level: NDArray[np.intp], setting: Array) -> NDArray[np.intp]:
 
 
 def _variables_moved(run: Run, setting: str) -> list[str]:
-    """Which of the polynomial's variables an error in a setting changes."""
+    """Lists the polynomial's variables that an error in a setting changes."""
     motion = ["v"] if run.test == "pure_sway" else ["r"] if run.frequency or run.yaw_rate else []
     off_the_tangent = ["v"] if run.frequency else []
     if setting in rig.OF_MOTION:  # a steady run's are judged by their equivalents
+        if not run.frequency or setting.startswith("arm"):
+            return []
         across = setting == "current_across" or (setting == "pivot_x" and run.yaw_amplitude)
-        return (["v"] if across else [] if setting.startswith("arm") else motion) if run.frequency else []
+        return ["v"] if across else motion
     return {
         "speed": motion + (["rps"] if run.rps else []),
         "drift": ["v"],

@@ -1,8 +1,8 @@
-"""Where to put which weights, to come nearest a target (Flanders 3.8 and 6.2).
+"""Plans where to put which weights, to come nearest to a target (Flanders 3.8 and 6.2).
 
-About the target's centre of gravity, the mass, its moments and the inertias are all linear in the number
-of each weight at each position. So the plan is an integer programme, which makes the sum of the misses,
-each over its tolerance, least. What lies beyond a tolerance counts many times over.
+About the target's centre of gravity, the mass, its moments and the inertias are all linear in the number of
+each weight at each position. So the plan is an integer programme. With each miss e measured in tolerances, it
+minimises Σ |e| + (BEYOND − 1) max(|e| − 1, 0).
 """
 
 from collections.abc import Mapping, Sequence
@@ -46,7 +46,10 @@ class BallastTarget(NamedTuple):
 
 
 class Problem(NamedTuple):
-    """The misses, in tolerances, are `start` + `effects` @ the number of each weight at each position."""
+    """Holds the programme.
+
+    The misses are `start` + `effects` @ the number of each weight at each position.
+    """
 
     start: Array
     effects: Array  # target, weight, position
@@ -61,7 +64,7 @@ class Problem(NamedTuple):
 
 
 def _moments(body: Array, targets: Mapping[str, BallastTarget]) -> Array:
-    """What a body adds to each targeted figure, in tolerances."""
+    """Returns what a body adds to each targeted quantity, in tolerances."""
     mass, *position, i_xx, i_yy, i_zz, i_xz = body
     centre = [targets[name].value if name in targets else 0.0 for name in ("x_g", "y_g", "z_g")]
     x, y, z = np.subtract(position, centre)
@@ -104,7 +107,7 @@ def problem_of(
 
 
 def solve(problem: Problem) -> tuple[Array, float]:
-    """The number of each weight at each position, and a cost that no plan can get below."""
+    """Returns the number of each weight at each position, and a lower bound on the cost of any plan."""
     from scipy import optimize
 
     targets, kinds, places = problem.effects.shape
@@ -120,7 +123,7 @@ def solve(problem: Problem) -> tuple[Array, float]:
     # After the numbers come each target's excess and shortfall: within its tolerance, then beyond it.
     counts = kinds * places, 2 * targets, 2 * targets
     is_number = np.repeat([True, False, False], counts)
-    found = optimize.milp(
+    solution = optimize.milp(
         np.repeat([0.0, 1.0, BEYOND], counts),
         integrality=is_number,
         bounds=optimize.Bounds(0, np.repeat([np.inf, 1.0, np.inf], counts)),
@@ -132,17 +135,17 @@ def solve(problem: Problem) -> tuple[Array, float]:
         ],
         options={"node_limit": EFFORT // (kinds * places + 10), "mip_rel_gap": 0},
     )
-    if found.x is None:
+    if solution.x is None:
         return np.zeros((kinds, places)), 0.0
-    return found.x[is_number].round().reshape(kinds, places), found.mip_dual_bound
+    return solution.x[is_number].round().reshape(kinds, places), solution.mip_dual_bound
 
 
 class BallastPlan(NamedTuple):
     placements: tuple[Placement, ...]
     ballasted: Body
     targets: tuple[Agreement, ...]
-    nearest: bool  # proved so, rather than the best found
-    out_of_reach: bool  # proved so
+    nearest: bool  # it is proved that no plan is nearer
+    out_of_reach: bool  # it is proved that no plan meets every tolerance
 
 
 def plan(

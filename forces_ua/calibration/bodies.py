@@ -1,4 +1,4 @@
-"""Sums of rigid bodies, by Steiner's theorem (Flanders, equations 47-53)."""
+"""Adds rigid bodies together, by Steiner's theorem (Flanders, equations 47-53)."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -14,7 +14,7 @@ INERTIAS = ("I_xx", "I_yy", "I_zz", "I_xz")
 
 
 class Body(NamedTuple):
-    """Inertias are about the body's own centre of gravity, with I_xz = ∫ x z dm."""
+    """Holds a rigid body, in kg and m. Inertias are about its own centre of gravity, with I_xz = ∫ x z dm."""
 
     mass: Measured
     x_g: Measured = NONE
@@ -26,19 +26,23 @@ class Body(NamedTuple):
     I_xz: Measured = NONE
 
     def placed(self, x: Measured, y: Measured, z: Measured, backwards: bool = False) -> "Body":
-        """With its origin at (x, y, z). Turning it end for end changes the sign of I_xz (equation 53)."""
+        """Moves the body's origin to (x, y, z). Turning it end for end reverses I_xz (equation 53)."""
         sign = -1.0 if backwards else 1.0
         move = propagated(lambda origin, own, sign: origin + sign * own)
         centre = move(x, self.x_g, sign), move(y, self.y_g, sign), move(z, self.z_g, 1.0)
         return Body(self.mass, *centre, self.I_xx, self.I_yy, self.I_zz, times(self.I_xz, sign))
 
     def repeated(self, count: int) -> "Body":
-        """So many of it in one place."""
-        sizes = ("mass", *INERTIAS)
-        return self._replace(**{name: times(getattr(self, name), count) for name in sizes})
+        """Returns `count` such bodies in one place."""
+        additive = ("mass", *INERTIAS)
+        return self._replace(**{name: times(getattr(self, name), count) for name in additive})
 
 
 def sum_of(bodies: Sequence[Body]) -> Body:
+    """Returns the bodies as one. With each body's (x, y, z) measured from the common centre of gravity,
+
+    I_zz = Σ I_zz,i + m_i (x² + y²), and likewise I_xx and I_yy;  I_xz = Σ I_xz,i + m_i x z
+    """
     return Body(*_sum(*zip(*bodies, strict=True)))
 
 
@@ -58,7 +62,7 @@ def _steiner(inertia: float, mass: float, x: float, y: float, sign: float) -> fl
 
 @propagated
 def gyradius(inertia: float, mass: float, length: float) -> float:
-    """IIHR A.24 and A.25."""
+    """Returns the radius of gyration over a length, √(I / m) / length (IIHR A.24 and A.25)."""
     return np.sqrt(inertia / mass) / length
 
 
@@ -70,7 +74,7 @@ def yaw_results(
     y_g: Measured = NONE,
     length: Measured | None = None,
 ) -> dict[str, CalibratedValue]:
-    """A yaw inertia about "midship" or "centre of gravity", in each form that the other figures allow."""
+    """Converts a yaw inertia about "midship" or "centre of gravity" to each form that the inputs allow."""
     at_midship, at_centre = (inertia, None) if about == "midship" else (None, inertia)
     if mass and x_g:
         at_midship = at_midship or _steiner(inertia, mass, x_g, y_g, 1)
@@ -94,7 +98,7 @@ def yaw_results(
 
 
 def body_results(known: Mapping[str, Measured], length: Measured | None) -> dict[str, CalibratedValue]:
-    """Those fields of a Body that are known, and what follows from them for yaw."""
+    """Returns the known fields of a Body as results, with the yaw inertias that follow from them."""
     results = {
         name: CalibratedValue(known[name], *_DESCRIBED[name]) for name in Body._fields if name in known
     }

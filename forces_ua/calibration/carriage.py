@@ -1,4 +1,4 @@
-"""Carriage speed and drift angle, end to end (ITTC Appendices D and E; INSEAN 7.3.2)."""
+"""Calibrates carriage speed and drift angle, end to end (ITTC Appendices D and E; INSEAN 7.3.2)."""
 
 import math
 from collections.abc import Sequence
@@ -18,13 +18,14 @@ STRAY = 10.0  # times the median departure
 def carriage_speed(
     distance: Sequence[Measured], time: Sequence[Measured], speed: Sequence[Measured], combine: Combine
 ) -> CalibrationOutcome:
+    """Compares each set speed with the reference, distance / time (D1)."""
     reference = propagated(np.divide)(distance, time)  # D1
     return _end_to_end("speed", "m/s", speed, reference, combine, ("D3", "D4", "D2"), ("speed",))
 
 
 @propagated
 def _swept_angle(chord: np.ndarray, radius: float) -> np.ndarray:
-    """E2, in the form that keeps the chord's sign."""
+    """Returns 2 arcsin(C / 2R), in degrees. This equals E2, arccos(1 − C² / 2R²), but keeps the sign of C."""
     return np.degrees(2 * np.arcsin(chord / (2 * radius)))
 
 
@@ -35,9 +36,9 @@ def drift_angle(
     alignment: Measured,
     combine: Combine,
 ) -> CalibrationOutcome:
-    for one in chord:
-        if abs(one.value) >= 2 * radius.value:
-            raise InputError(f"{one.name}: found {one.value:g} m; expected less than twice the radius.")
+    for length in chord:
+        if abs(length.value) >= 2 * radius.value:
+            raise InputError(f"{length.name}: found {length.value:g} m; expected less than twice the radius.")
     reference = _swept_angle(chord, radius)
     return _end_to_end(
         "angle", "deg", angle, reference, combine, ("Table E1", "Table E1", "E1"), ANGLE_KEYS, alignment
@@ -54,14 +55,22 @@ def _end_to_end(
     affects: tuple[str, ...],
     *others: Measured,
 ) -> CalibrationOutcome:
-    """The setting is not corrected, so its whole departure from the reference counts as uncertainty."""
-    count, shown, true = len(settings), values_of(settings), values_of(reference)
+    """Returns the error of a setting, from n comparisons with a reference.
+
+    The setting is not corrected, so its whole departure counts as uncertainty (D4):
+
+        SEE² = Σ (setting − reference)² / (n − 2)
+
+    The references' errors are added to that. With `combine` = "ittc" they are summed in squares over the rows
+    (D3). With "shared" that sum is divided by n, as the rows have their errors in common.
+    """
+    count, nominal, true = len(settings), values_of(settings), values_of(reference)
     require_repeats(name, count)
-    departure = shown - true
+    departure = nominal - true
     worst = int(abs(departure).argmax())
-    if not shown.any() or abs(departure[worst]) > GROSS * abs(shown).max():
+    if not nominal.any() or abs(departure[worst]) > GROSS * abs(nominal).max():
         raise InputError(
-            f"{settings[worst].name}: found {shown[worst]:g} {unit}, where the reference gives "
+            f"{settings[worst].name}: found {nominal[worst]:g} {unit}, where the reference gives "
             f"{true[worst]:.4g} {unit}. Check the row, its signs and its units."
         )
     estimate_error = math.sqrt(departure @ departure / (count - 2))  # D4
@@ -71,7 +80,7 @@ def _end_to_end(
     shared = times(by_ittc, 1 / math.sqrt(count))  # as large as in one row
     error = total(acquisition, by_ittc if combine == "ittc" else shared, *others)
     line = fit_curve(f"{name}, scatter about its gain", settings, reference, [1])
-    slope, left = line.coefficients[1], line.residual_sd
+    slope, residual_sd = line.coefficients[1], line.residual_sd
     gain = slope.value
     gain_error = total(
         error_of(times(slope, 100)), scatter("gain, left uncorrected", 100 * abs(gain - 1), math.inf)
@@ -86,11 +95,11 @@ def _end_to_end(
         ),
     )
     advice, warnings = [], []
-    systematic = left < estimate_error / 2
+    systematic = residual_sd < estimate_error / 2
     if systematic:
         advice.append(
             f"The departure is mostly a gain error: the true {name} is {gain:.4f} times the setting, with a "
-            f"scatter of {left:.2g} {unit}. Unless it is corrected, give a study a source with "
+            f"scatter of {residual_sd:.2g} {unit}. Unless it is corrected, give a study a source with "
             'result = "gain_error" and scope = "campaign".'
         )
     if abs(departure[worst]) > max(STRAY * np.median(abs(departure)), errors[worst].U95):
@@ -103,8 +112,8 @@ def _end_to_end(
             )
         )
     series = (
-        PlottedSeries("runs", shown, departure, True),
-        PlottedSeries("gain error", np.sort(shown), (1 - gain) * np.sort(shown)),
+        PlottedSeries("runs", nominal, departure, True),
+        PlottedSeries("gain error", np.sort(nominal), (1 - gain) * np.sort(nominal)),
     )
     plot = Plot(f"The {name} as set, less the reference.", f"{name} ({unit})", f"departure ({unit})", series)
     results = {
@@ -121,7 +130,7 @@ def _end_to_end(
 
 
 def encoder_wheel(diameter: Measured, marks: int, pulses: Measured, time: Measured) -> CalibrationOutcome:
-    """INSEAN 7.79."""
+    """Returns the speed π D × pulses / (marks × time) of a measuring wheel, and its error (INSEAN 7.79)."""
     speed = propagated(lambda d, m, t: np.pi * d * m / (marks * t))(diameter, pulses, time)
     relative = error_of(times(speed, 100 / speed.value))
     return CalibrationOutcome(

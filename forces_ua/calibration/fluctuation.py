@@ -1,4 +1,4 @@
-"""Appendix G for a stated ship and test: the error as a source, its plots, and how to lessen it."""
+"""Applies ITTC Appendix G to a ship and a test: the error as a source, its plots, and how to lessen it."""
 
 import math
 from collections.abc import Callable
@@ -14,7 +14,7 @@ from forces_ua.calibration.outcome import CalibratedValue, CalibrationOutcome, P
 from forces_ua.calibration.uncertain_number import Measured, propagated, reading, require_angle, values_of
 from forces_ua.errors import InputError, Limitation, WarningText
 
-SMALL = 0.1  # a fluctuation, over the motion, up to which first order holds
+SMALL = 0.1  # a fluctuation, over the motion, up to which first order is valid
 PRIMES = np.geomspace(0.25, 4.0, 121)  # the test frequencies ωL/U that advice considers
 HARMONIC_TESTS = {"Y": ("pure_sway",), "N": ("pure_yaw", "yaw_drift")}
 
@@ -37,7 +37,7 @@ class Harmonic(NamedTuple):
 
 
 def _as_source(worst: Measured, channel: str, tests: tuple[str, ...]) -> CalibratedValue:
-    """The error is worst × cos(phase), and any phase is as likely: its mean square is half of worst²."""
+    """Returns the error as a source. It is worst × cos φ with any φ as likely, so its RMS is worst / √2."""
     error = reading("fluctuation, of unknown phase", 0.0, math.hypot(worst.value, worst.sd) / math.sqrt(2))
     return CalibratedValue(error, "%", f"relative error of {channel} in one run", (channel,), tests)
 
@@ -74,7 +74,7 @@ def oblique_test(
     fluctuation: Measured,
     frequency: float | None,
 ) -> CalibrationOutcome:
-    """G.2. Without the fluctuation's frequency, the worst one is taken."""
+    """Evaluates a fluctuating speed in an oblique test (G.2). With no `frequency`, the worst is taken."""
     require_angle(drift)
     nominal = SwayForce(*values_of(force))
     if nominal.linear * nominal.quadratic < 0:
@@ -87,20 +87,20 @@ def oblique_test(
         worst = kinematics.oblique_worst_alpha(c1.value * run_length / run)
         return worst if frequency is None else frequency * run / speed
 
-    alpha, size = alpha_at(run_length), 100 * fluctuation.value / speed
+    alpha, percent = alpha_at(run_length), 100 * fluctuation.value / speed
     worst = propagated(lambda c1, u: 100 * u / speed * kinematics.oblique_error(alpha, c1))(c1, fluctuation)
     needed = [abs(kinematics.oblique_c1(nominal, angle, 1.0)) / FLAT for angle in (drift.value, 0.0)]
     advice = [
         f"Average over at least {needed[0]:.3g} m ({needed[0] / length:.2g} L) at this drift, or "
         f"{needed[1]:.3g} m ({needed[1] / length:.2g} L) at the smallest: then no fluctuation is worse than "
-        f"a constant offset of its size, which gives {2 * size:.2g} %. This run has {run_length:g} m."
+        f"a constant offset of its size, which gives {2 * percent:.2g} %. This run has {run_length:g} m."
     ]
     if frequency:
         advice.append(f"A run of any multiple of {speed / frequency:.3g} m cancels this fluctuation.")
     alphas, drifts = np.linspace(0, max(4.0, min(1.2 * alpha, 20.0)), 801), np.linspace(0, 30, 61)
     by_alpha = [
         PlottedSeries(
-            f"run of {k * run_length:.3g} m", alphas, size * kinematics.oblique_error(alphas, c1.value / k)
+            f"run of {k * run_length:.3g} m", alphas, percent * kinematics.oblique_error(alphas, c1.value / k)
         )
         for k in (1, 0.5, 2)
     ]
@@ -127,14 +127,16 @@ def oblique_test(
         Working("C1 (ITTC G20)", c1.value, "", c1.U95),
         Working("Periods of the fluctuation in the run", alpha, ""),
     )
-    warnings = (*_too_large(size / 100), *([_cancelled(alpha)] if _near_whole(alpha) else []))
+    warnings = _too_large(percent / 100)
+    if _near_whole(alpha):
+        warnings += (_cancelled(alpha),)
     return CalibrationOutcome(results, workings, plots=plots, advice=tuple(advice), warnings=warnings)
 
 
 def yaw_test(
     moment: YawMoment, test: Harmonic, fluctuation: Measured, frequency: float | None
 ) -> CalibrationOutcome:
-    """G.3."""
+    """Evaluates a fluctuating heading in a harmonic yaw test (G.3)."""
 
     def errors(terms: Any, *analysis: Any) -> np.ndarray:
         return kinematics.yaw_errors(YawMoment(*terms), test.speed, *analysis)
@@ -145,7 +147,7 @@ def yaw_test(
 def sway_test(
     force: SwayForce, test: Harmonic, fluctuation: Measured, frequency: float | None
 ) -> CalibrationOutcome:
-    """G.4."""
+    """Evaluates a fluctuating lateral position in a harmonic sway test (G.4)."""
 
     def errors(terms: Any, *analysis: Any) -> np.ndarray:
         return kinematics.sway_errors(SwayForce(*terms), test.amplitude, test.speed, *analysis)
@@ -155,7 +157,7 @@ def sway_test(
 
 @dataclass(frozen=True)
 class _Fluctuating:
-    """A harmonic test with its fluctuation, to be varied one setting at a time."""
+    """Holds a harmonic test with its fluctuation, to be varied one setting at a time."""
 
     errors: Callable[..., np.ndarray]
     terms: np.ndarray
@@ -164,14 +166,14 @@ class _Fluctuating:
     alpha: float
 
     def percent(self, *, omega: Any = None, alpha: Any = None, **changed: Any) -> np.ndarray:
-        """The largest error of the cosine and of the sine component."""
+        """Returns the largest error of the cosine and of the sine component, in per cent."""
         test = self.test._replace(**changed)
         analysis = test.omega if omega is None else omega, self.alpha if alpha is None else alpha
         return 100 * self.size / test.amplitude * self.errors(self.terms, *analysis, test.cycles, test.start)
 
     @cached_property
     def by_frequency(self) -> np.ndarray:
-        """At each of PRIMES, for a fluctuation at the test's own frequency."""
+        """Gives the errors at each of PRIMES, for a fluctuation at the test's own frequency."""
         omegas = PRIMES * self.test.speed / self.test.length
         return np.array([self.percent(omega=omega, alpha=1.0) for omega in omegas]).T
 
@@ -184,7 +186,10 @@ def _harmonic_test(
     fluctuation: Measured,
     frequency: float | None,
 ) -> CalibrationOutcome:
-    """Without the fluctuation's frequency, the test's own is taken: more cycles do not lessen that one."""
+    """Evaluates a harmonic test.
+
+    With no `frequency`, the test's own is taken, as more cycles do not help there.
+    """
     alpha = 1.0 if frequency is None else frequency / test.frequency
 
     def percent(terms: np.ndarray, size: float) -> np.ndarray:
@@ -203,11 +208,9 @@ def _harmonic_test(
         Working("Test frequency ω′ = ωL/U", test.prime, ""),
         Working("Frequency of the fluctuation, over the test's", alpha, ""),
     )
-    cancels = _near_whole(alpha * test.cycles) and abs(alpha - 1) * test.cycles > 0.5
-    warnings = (
-        *_too_large(fluctuation.value / test.amplitude),
-        *([_cancelled(alpha * test.cycles)] if cancels else []),
-    )
+    warnings = _too_large(fluctuation.value / test.amplitude)
+    if _near_whole(alpha * test.cycles) and abs(alpha - 1) * test.cycles > 0.5:
+        warnings += (_cancelled(alpha * test.cycles),)
     case = _Fluctuating(errors, values_of(terms), test, fluctuation.value, alpha)
     return CalibrationOutcome(
         results, workings, plots=_plots(channel, case), advice=_advice(case), warnings=warnings

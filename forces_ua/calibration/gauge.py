@@ -1,4 +1,4 @@
-"""A force gauge's calibration line or parabola (NTNU 4.12; ITTC Tables A9 and A10; INSEAN 7.3.18)."""
+"""Fits a force gauge's calibration line or parabola (NTNU 4.12; ITTC Tables A9, A10; INSEAN 7.3.18)."""
 
 import math
 from collections.abc import Sequence
@@ -24,18 +24,18 @@ SHAPES = {1: "line", 2: "parabola"}
 
 @propagated
 def applied_load(weight: np.ndarray, arm: float, angle: float) -> np.ndarray:
-    """ITTC Table A9b, and INSEAN 7.153 for a pull at an angle to the gauge's axis."""
+    """Returns weight × arm × cos(angle to the gauge's axis) (ITTC Table A9b; INSEAN 7.153)."""
     return weight * arm * np.cos(np.radians(angle))
 
 
 def acquisition_line(loads: Array, limits: Array) -> Array:
-    """Table A10: the intercept and slope of the largest mean error against the load."""
+    """Fits a + b|F| to the largest mean error at each load F, and returns a and b (Table A10)."""
     return polynomial.polyfit(abs(loads), limits, 1)
 
 
 @propagated
 def _gain_errors(loads: np.ndarray, coefficients: np.ndarray, nominal: np.ndarray) -> np.ndarray:
-    """In per cent, of each load as it is read from the signal less the zero."""
+    """Returns the error in per cent of each load, as it is read from the signal less the zero."""
     change = polynomial.polyval(loads, (nominal - coefficients)[1:])
     return 100 * change / polynomial.polyval(loads, polynomial.polyder(nominal))
 
@@ -47,7 +47,10 @@ def gauge_curve(
     factor_in_use: float | None = None,
     degree: int = 1,
 ) -> CalibrationOutcome:
-    """Repeats of one load share its weights and the gauge's nonlinearity, so they count as one point."""
+    """Fits signal = zero + slope × load, with a term in load² if `degree` is 2. The factor is 1 / slope.
+
+    Repeats of one load share its weights and the gauge's nonlinearity, so they count as one point.
+    """
     loads, signals, shape = values_of(load), values_of(signal), SHAPES[degree]
     rows = [np.flatnonzero(loads == level).tolist() for level in np.unique(loads)]
     require_repeats("load, different values", len(rows), degree + 2)
@@ -64,7 +67,7 @@ def gauge_curve(
     dof = len(loads) - degree - 1
     noise = scatter("scatter of single readings", math.sqrt(residuals @ residuals / dof), dof)
     loaded = np.unique(loads[loads != 0])
-    gain = error_of(max(_gain_errors(loaded, coefficients, curve.coef), key=lambda one: one.sd))
+    gain = error_of(max(_gain_errors(loaded, coefficients, curve.coef), key=lambda error: error.sd))
     warnings: list[WarningText] = []
     if factor_in_use:
         bias = max(100 * (factor_in_use * (curve(loaded) - zero.value) / loaded - 1), key=abs)
@@ -89,10 +92,9 @@ def gauge_curve(
                 f"tests{'' if bend else ', or state degree = 2'}.",
             )
         )
+    where = ", at no load" if bend else ""
     results = {
-        "factor": CalibratedValue(
-            factor, f"{unit}/signal", "load for a unit of signal" + ", at no load" * len(bend)
-        ),
+        "factor": CalibratedValue(factor, f"{unit}/signal", f"load for a unit of signal{where}"),
         "zero": CalibratedValue(zero, "signal", "signal at no load"),
         **(
             {"quadratic": CalibratedValue(bend[0], f"signal/({unit})²", "signal for the load squared")}
@@ -130,18 +132,21 @@ def gauge_curve(
 
 
 def _bends_more(levels: Sequence[Measured], means: Sequence[Measured], degree: int) -> bool:
-    """Whether the next power of the load stands out from the scatter."""
+    """Says whether the next power of the load has a coefficient larger than its U95."""
     if len(levels) <= degree + 2:
         return False
-    x, y = ([Measured(one.value) for one in column] for column in (levels, means))
+    x, y = ([Measured(number.value) for number in column] for column in (levels, means))
     highest = fit_curve("", x, y, range(degree + 2)).coefficients[-1]
     return abs(highest.value) > highest.U95
 
 
 def _acquisition(loads: Array, errors: Sequence[Array], unit: str) -> list[Working]:
+    """Returns Table A10's line through mean |ΔF| + 2 s / √M, if each load has enough repeats M."""
     if min(map(len, errors)) < LEAST_REPEATS:
         return []
-    limits = np.array([one.mean() + 2 * one.std(ddof=1) / math.sqrt(len(one)) for one in errors])
+    limits = np.array(
+        [at_load.mean() + 2 * at_load.std(ddof=1) / math.sqrt(len(at_load)) for at_load in errors]
+    )
     intercept, slope = acquisition_line(loads, limits)
     return [
         Working("Acquisition limit, slope (ITTC Table A10)", slope, ""),

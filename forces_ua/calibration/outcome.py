@@ -1,4 +1,4 @@
-"""What every calibration returns."""
+"""Defines what every calibration returns."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -14,18 +14,18 @@ INERTIA = "kg·m²"
 
 
 class CalibratedValue(NamedTuple):
-    """With `affects`, it is an error about zero, which may be a source on those columns."""
+    """Holds one result. With `affects`, it is an error about zero, which may be a source on those columns."""
 
     number: Measured
     unit: str
     meaning: str
     affects: tuple[str, ...] = ()
-    tests: tuple[str, ...] = ()  # the kinds of run that the error holds for, if not all
+    tests: tuple[str, ...] = ()  # the kinds of run that the error applies to, if not all
     systematic: bool = False  # known to be the same in every run
 
 
 class Working(NamedTuple):
-    """A figure met on the way, or one by a source's own recipe."""
+    """Holds an intermediate figure, or one computed by a source document's own method."""
 
     name: str
     value: float
@@ -35,7 +35,7 @@ class Working(NamedTuple):
 
 @dataclass(frozen=True)
 class Agreement:
-    """A result against what it should be. It passes if the difference is within `limit`."""
+    """Compares a result with what it should be. It passes if the difference is within `limit`."""
 
     result: str
     found: float

@@ -1,4 +1,4 @@
-"""The physical pendulum (Delefortrie and others, Flanders Hydraulics report 00_006_7, 2017)."""
+"""Finds inertias on a physical pendulum (Delefortrie et al. 2017, Flanders Hydraulics report 00_006_7)."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -16,7 +16,7 @@ MOMENTS = ("I_xx", "I_yy", "I_zz")
 
 
 class Hanging(NamedTuple):
-    """A mass, and the depth of its centre of gravity below the pivot."""
+    """Holds a mass, and the depth of its centre of gravity below the pivot."""
 
     mass: Measured
     lever: Measured
@@ -30,7 +30,12 @@ def _tilted_lever(mass: float, weight: float, depth: float, offset: float, angle
 def lever_from_tilts(
     mass: Measured, weight: Hanging, offsets: Sequence[Measured], angles: Sequence[Measured]
 ) -> Measured:
-    """The empty pendulum's lever, from the angles to which a weight tilts it."""
+    """Returns the depth z_S of the empty pendulum's centre of gravity below the pivot (equation 14).
+
+    A weight of mass m at the offset y and the depth z tilts the pendulum, of mass m_S, to the angle β:
+
+        z_S = (m / m_S) (y / tan β − z)
+    """
     require_angle(*angles)
     levers = [_tilted_lever(mass, *weight, *tilt) for tilt in zip(offsets, angles, strict=True)]
     for lever, offset, angle in zip(levers, offsets, angles, strict=True):
@@ -43,13 +48,13 @@ def lever_from_tilts(
 
 
 def about_the_pivot(period: Measured, hanging: Sequence[Hanging], gravity: float) -> Measured:
-    """Equations 20 and 25."""
+    """Returns I = T² g Σ m z / 4π² about the pivot, for small swings of period T (equations 20 and 25)."""
     inertia = propagated(lambda period, m, z: period**2 / (4 * np.pi**2) * gravity * np.sum(m * z))
     return inertia(period, *zip(*hanging, strict=True))
 
 
 def body_inertia(both: Measured, pendulum: Measured, body: Hanging, readings: str) -> Measured:
-    """About the body's centre of gravity (equations 28 and 40)."""
+    """Returns I_both − I_pendulum − m z², about the body's centre of gravity (equations 28 and 40)."""
     inertia = propagated(lambda both, pendulum, m, z: both - pendulum - m * z**2)(both, pendulum, *body)
     return require_inertia(inertia, readings)
 
@@ -61,7 +66,10 @@ def _product(skewed: float, i_xx: float, i_zz: float, angle: float) -> float:
 
 
 def product_of_inertia(skewed: Measured, i_xx: Measured, i_zz: Measured, angle: Measured) -> Measured:
-    """I_xz = ∫ x z dm, from the inertia about the axis (x, z) = (-sin angle, cos angle)."""
+    """Returns I_xz = ∫ x z dm, from the inertia I_Δ about the axis (x, z) = (−sin θ, cos θ).
+
+    Equation 36 is I_xz = (I_Δ − I_xx sin²θ − I_zz cos²θ) / sin 2θ.
+    """
     require_angle(angle)
     product = _product(skewed, i_xx, i_zz, angle)
     if abs(product.value) - product.U95 > math.sqrt(i_xx.value * i_zz.value):
@@ -73,7 +81,7 @@ def product_of_inertia(skewed: Measured, i_xx: Measured, i_zz: Measured, angle: 
 
 
 def averaged_away(label: str, number: Measured, unit: str, repeats: int) -> list[Working]:
-    """Ours, beside the report's equations 60-62, which divide even the shared errors by √repeats."""
+    """Lists our uncertainty beside that of equations 60-62, which divide even shared errors by √repeats."""
     workings = [Working(label, number.value, unit, number.U95)]
     shared = math.hypot(*(size for cause, size in number.parts.items() if cause.evaluation == "B"))
     if repeats > 1 and shared:
@@ -83,7 +91,7 @@ def averaged_away(label: str, number: Measured, unit: str, repeats: int) -> list
 
 
 def impossible_together(inertias: Mapping[str, Measured]) -> Iterator[WarningText]:
-    """No moment of inertia can exceed the sum of the other two."""
+    """Warns if one moment of inertia exceeds the sum of the other two, which is true of no body."""
     if not all(name in inertias for name in MOMENTS):
         return
     least, middle, largest = sorted(MOMENTS, key=lambda name: inertias[name].value)

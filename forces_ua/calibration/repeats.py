@@ -1,4 +1,4 @@
-"""Type A evaluations: the mean of repeats, and a fitted curve (JCGM 100, 4.2 and H.3)."""
+"""Makes type A evaluations: of the mean of repeats, and of a fitted curve (JCGM 100, 4.2 and H.3)."""
 
 import math
 from collections.abc import Sequence
@@ -22,11 +22,12 @@ def require_repeats(name: str, count: int, least: int = LEAST_REPEATS) -> None:
 
 
 def scatter(name: str, sd: float, dof: float, component: str = "") -> Measured:
+    """Returns a type A error about zero."""
     return measured(0.0, {Cause(name, dof, "A", component=component): sd}, name)
 
 
 def mean_of(name: str, estimates: Sequence[Measured]) -> Measured:
-    """Only the scatter falls with the number of estimates: the errors that they share stay whole."""
+    """Returns the mean of n estimates, with their scatter s / √n. The errors that they share do not fall."""
     mean, count = propagated(np.mean)(estimates), len(estimates)
     if count == 1:
         return mean
@@ -34,7 +35,7 @@ def mean_of(name: str, estimates: Sequence[Measured]) -> Measured:
 
 
 def root_sum_of_errors(estimates: Sequence[Measured], label: str = "") -> Measured:
-    """Every row's whole error, added in squares (ITTC A9, C6, D3). It grows with the number of rows."""
+    """Adds every row's whole error in squares (ITTC A9, C6, D3). This grows with the number of rows."""
     parts = {
         cause._replace(component=f"{cause.component} {label} {row}"): size
         for row, estimate in enumerate(estimates)
@@ -44,9 +45,9 @@ def root_sum_of_errors(estimates: Sequence[Measured], label: str = "") -> Measur
 
 
 def fanned(rows: Sequence[Measured]) -> list[Measured]:
-    """With the column's absolute error moving each row away from their mean, which tilts a line most.
+    """Returns the rows with their absolute error signed away from their mean, which tilts a line the most.
 
-    Were it to move them all one way, the line's intercept would swallow it.
+    If the error moved all rows the same way, it would change only the line's intercept.
     """
     middle = values_of(rows).mean()
     return [
@@ -68,7 +69,10 @@ class Curve(NamedTuple):
 
 
 def fit_curve(name: str, x: Sequence[Measured], y: Sequence[Measured], powers: Sequence[int]) -> Curve:
-    """Least squares of y on these powers of x. The coefficients keep their correlation."""
+    """Fits y to these powers of x by least squares. The coefficients keep their correlation.
+
+    Each y gets an independent type A error, with s² = Σ residual² / (rows − powers).
+    """
     dof = len(x) - len(powers)
     nominal = polynomial.polyfit(values_of(x), values_of(y), powers)
     sd = math.sqrt(np.sum((values_of(y) - polynomial.polyval(values_of(x), nominal)) ** 2) / dof)

@@ -1,4 +1,4 @@
-"""Metacentric height and natural roll period (IIHR A.1.15 and A.1.17; Flanders 6.2.4)."""
+"""Calibrates metacentric height and natural roll period (IIHR A.1.15 and A.1.17; Flanders 6.2.4)."""
 
 from collections.abc import Sequence
 
@@ -14,20 +14,23 @@ INITIAL_STABILITY = 10.0  # degrees of heel, beyond which the metacentre moves
 
 @propagated
 def shifted_weight(weight: float, shift: np.ndarray, heel: np.ndarray, mass: float) -> np.ndarray:
-    """The heeling lever of w d = W GM tan φ (IIHR A.19). `mass` includes the weight."""
+    """Returns the heeling lever w d cos φ / W, from w d = W GM tan φ (IIHR A.19). W includes the weight w."""
     return weight * shift * np.cos(np.radians(heel)) / mass
 
 
 @propagated
 def forced_heel(moment: np.ndarray, mass: float, gravity: float) -> np.ndarray:
-    """The heeling lever of a measured moment (Flanders, equation 91)."""
+    """Returns the heeling lever K / (m g) of a measured moment K (Flanders, equation 91)."""
     return moment / (mass * gravity)
 
 
 def inclining(
     levers: Sequence[Measured], heel: Sequence[Measured], km: Measured | None = None
 ) -> CalibrationOutcome:
-    """lever = GM sin φ. Three levers or more get a line with an intercept, which takes up any list."""
+    """Finds GM from lever = GM sin φ, which is valid up to INITIAL_STABILITY degrees.
+
+    Three or more different levers are fitted with an intercept, which takes up any initial list.
+    """
     loaded = [row for row, lever in enumerate(levers) if lever.value]
     if not loaded:
         raise InputError("Every shift or moment is zero; expected at least one that heels the model.")
@@ -65,6 +68,7 @@ def inclining(
 
 
 def roll_period(period: Measured, gm: Measured | None, gravity: float) -> CalibrationOutcome:
+    """Returns the roll period T and, given GM, the radius of gyration T √(g GM) / 2π."""
     results = {"roll_period": CalibratedValue(period, "s", "natural roll period")}
     if gm:
         radius = propagated(lambda period, gm: period * np.sqrt(gravity * gm) / (2 * np.pi))(period, gm)

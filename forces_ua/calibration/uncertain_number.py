@@ -1,4 +1,4 @@
-"""A number that remembers which errors it came from, so that shared errors stay shared."""
+"""Defines a number that records which errors it came from, so that shared errors stay correlated."""
 
 import math
 from collections import defaultdict
@@ -16,7 +16,7 @@ from forces_ua.quantity import MANY_DOF, Array, Uncertain
 
 
 class Cause(NamedTuple):
-    """One independent error. Those that differ only in `component` make one line of a budget."""
+    """Names one independent error. Those that differ only in `component` make one line of a budget."""
 
     name: str
     dof: float = math.inf
@@ -27,7 +27,7 @@ class Cause(NamedTuple):
 
 @dataclass(frozen=True)
 class Measured(Uncertain):
-    """`parts` holds the signed contribution c_i u_i of each cause."""
+    """Holds an uncertain number. `parts` has the signed contribution c_i u_i of each cause."""
 
     name: str = ""
     parts: Mapping[Cause, float] = field(default_factory=dict, compare=False, repr=False)
@@ -41,7 +41,8 @@ class Measured(Uncertain):
 
 
 def measured(value: float, parts: Mapping[Cause, float], name: str = "") -> Measured:
-    parts = {cause: float(size) for cause, size in parts.items() if size}
+    """Builds a number from the contributions of its causes, with their combined sd and effective dof."""
+    parts = {cause: float(contribution) for cause, contribution in parts.items() if contribution}
     if not parts:
         return Measured(float(value), name=name)
     budget = budget_of(parts)
@@ -50,14 +51,15 @@ def measured(value: float, parts: Mapping[Cause, float], name: str = "") -> Meas
 
 
 def reading(name: str, value: float, sd: float = 0.0, dof: float = math.inf) -> Measured:
+    """Returns a number with one type B error of its own."""
     return measured(value, {Cause(name, dof): sd}, name)
 
 
 def budget_of(parts: Mapping[Cause, float]) -> Budget:
-    """One input a line, each already in the unit of the result."""
+    """Returns a budget with one input for each line, already in the unit of the result."""
     variances: dict[Cause, float] = defaultdict(float)
-    for cause, size in parts.items():
-        variances[cause._replace(component="")] += size**2
+    for cause, contribution in parts.items():
+        variances[cause._replace(component="")] += contribution**2
     inputs: dict[str, BudgetInput] = {}
     for line, variance in variances.items():
         name = f"{PurePath(line.file).name}: {line.name}" if line.file else line.name
@@ -68,7 +70,9 @@ def budget_of(parts: Mapping[Cause, float]) -> Budget:
 
 
 def correlation(first: Measured, second: Measured) -> float:
-    covariance = sum(size * second.parts.get(cause, 0.0) for cause, size in first.parts.items())
+    covariance = sum(
+        contribution * second.parts.get(cause, 0.0) for cause, contribution in first.parts.items()
+    )
     return covariance / (first.sd * second.sd) if covariance else 0.0
 
 
@@ -81,12 +85,12 @@ def propagated(equation: Callable[..., Any]) -> Callable[..., Any]:
         numbers = [x if isinstance(x, Measured) else Measured(x) for group in groups for x in group]
         causes = list(dict.fromkeys(cause for x in numbers for cause in x.parts))
         values = np.array([x.value for x in numbers], dtype=float)
-        sizes = np.array([[x.parts.get(cause, 0.0) for cause in causes] for x in numbers])
+        contributions = np.array([[x.parts.get(cause, 0.0) for cause in causes] for x in numbers])
         ends = np.cumsum([len(group) for group in groups])[:-1]
 
         def with_errors(errors: Mapping[str, Array]) -> Any:
-            split = np.split(values + sizes @ np.array(list(errors.values())), ends)
-            return equation(*(x if len(one) else x[0] for x, one in zip(split, shapes, strict=True)))
+            split = np.split(values + contributions @ np.array(list(errors.values())), ends)
+            return equation(*(x if len(shape) else x[0] for x, shape in zip(split, shapes, strict=True)))
 
         shapes = [np.shape(x) for x in arguments]
         with np.errstate(all="ignore"):
@@ -121,7 +125,7 @@ def times(first: Measured, second: Measured | float) -> Measured:
 
 
 def error_of(number: Measured) -> Measured:
-    """The same errors about a value of zero."""
+    """Returns the same errors about a value of zero."""
     return replace(number, value=0.0)
 
 

@@ -1,4 +1,4 @@
-"""Yaw inertia by a torsion swing, by forced yawing (ITTC Appendix C), or on a balance (INSEAN 7.3.4)."""
+"""Finds yaw inertia by a torsion swing or forced yawing (ITTC Appendix C), or on a balance (INSEAN 7.3.4)."""
 
 import math
 from collections.abc import Sequence
@@ -24,19 +24,22 @@ def require_inertia(inertia: Measured, readings: str) -> Measured:
 
 @propagated
 def torsion_swing(stiffness: float, period: float, period_empty: float) -> float:
-    """C1, less the empty rig. ITTC's G is the stiffness in N·m/rad over 4π²g."""
+    """Returns I_z = k (T² − T_empty²) / 4π², for a stiffness k in N·m/rad.
+
+    This is C1, I_z = G g T², less the empty rig. ITTC's G is k / (4π² g).
+    """
     return stiffness * (period**2 - period_empty**2) / (4 * np.pi**2)
 
 
 @propagated
 def stiffness_from_reference(inertia: float, period: float, period_empty: float) -> float:
-    """C1 again, solved for the stiffness with a body of known inertia."""
+    """Returns the stiffness k in N·m/rad, from C1 and a body of known inertia."""
     return 4 * np.pi**2 * inertia / (period**2 - period_empty**2)
 
 
 @propagated
 def ballast_inertia(own: np.ndarray, mass: np.ndarray, distance: np.ndarray, sign: np.ndarray) -> float:
-    """C11. `sign` is +1 for what is added after the measurement, and -1 for what is taken off."""
+    """Returns Σ ±(I_own + m r²) (C11). `sign` is +1 for what is added after the measurement, else −1."""
     return np.sum(sign * (own + mass * distance**2))
 
 
@@ -52,7 +55,10 @@ def _acceleration(amplitude: np.ndarray, frequency: np.ndarray) -> np.ndarray:
 
 
 def forced_yaw(name: str, runs: YawRuns, combine: Combine) -> tuple[Measured, list[Measured]]:
-    """The inertia by least squares, and that of each run (C4)."""
+    """Returns the inertia by least squares, and that of each run, I_z = M_z / (ψ₀ ω²) (C4).
+
+    The scatter of the n runs has n − 2 degrees of freedom, as in Table C1. C9 is printed with n − 1.
+    """
     count = len(runs.moment)
     require_repeats(f"{name}, runs", count)
     acceleration = _acceleration(runs.amplitude, runs.frequency)
@@ -67,7 +73,7 @@ def forced_yaw(name: str, runs: YawRuns, combine: Combine) -> tuple[Measured, li
 def yawed_model(
     model: YawRuns, mount: YawRuns | Measured, ballast: Measured, combine: Combine
 ) -> tuple[Measured, CalibrationOutcome]:
-    """C10 and C13: the inertia about the axis of yawing, and how it was found."""
+    """Returns I_total − I_mount ± I_ballast about the axis of yawing (C10 and C13), and the workings."""
 
     def net(way: Combine) -> tuple[Measured, Measured, Measured, list[Measured]]:
         both, each = forced_yaw("model", model, way)
@@ -99,25 +105,25 @@ def yawed_model(
     blunders = [
         LikelyError(
             "outlying_inertia_run",
-            f"{moment.name} gives {one.value:.4g} {INERTIA}, against {both.value:.4g} from all the runs.",
+            f"{moment.name} gives {of_run.value:.4g} {INERTIA}, against {both.value:.4g} from all the runs.",
             "Check that row.",
         )
-        for moment, one in zip(model.moment, each, strict=True)
-        if abs(one.value / both.value - 1) > STRAY
+        for moment, of_run in zip(model.moment, each, strict=True)
+        if abs(of_run.value / both.value - 1) > STRAY
     ]
     return inertia, CalibrationOutcome({}, workings, plots=(plot,), warnings=tuple(blunders))
 
 
 @propagated
 def _on_curve(period: float, c: float, b: float, a: float) -> float:
-    """INSEAN 7.86, in the form that holds as a goes to zero."""
+    """Solves period = a I² + b I + c for I (INSEAN 7.86), in a form that stays valid as a goes to zero."""
     return 2 * (period - c) / (b + np.sqrt(b**2 + 4 * a * (period - c)))
 
 
 def inertia_balance(
     inertias: Sequence[Measured], periods: Sequence[Measured], loaded: Measured, empty: Measured
 ) -> tuple[Measured, CalibrationOutcome]:
-    """INSEAN 7.84-7.87: the period is a parabola in the inertia, and the saddle is taken off."""
+    """Reads the inertia off a parabola fitted to the periods, less the saddle's (INSEAN 7.84-7.87)."""
     x, y = values_of(inertias), values_of(periods)
     require_repeats("curve.inertia, different values", len(set(x)), least=4)
     cause = "curve, scatter about the parabola"
@@ -125,7 +131,7 @@ def inertia_balance(
     c, b, a = values_of(curve.coefficients)
     if min(b, b + 2 * a * x.max()) <= 0:
         raise InputError("curve.period: the periods do not rise with the inertia throughout, as they must.")
-    found, warnings = [], []
+    on_curve, warnings = [], []
     for period in (loaded, empty):
         if b**2 + 4 * a * (period.value - c) <= 0:
             raise InputError(
@@ -143,17 +149,17 @@ def inertia_balance(
             )
         # Repeats do not bring a period nearer a curve that misses its own points.
         off_curve = scatter(cause, curve.residual_sd, curve.dof, period.name)
-        found.append(_on_curve(total(period, off_curve), *curve.coefficients))
-    inertia = require_inertia(minus(*found), f"{loaded.name} and {empty.name}")
+        on_curve.append(_on_curve(total(period, off_curve), *curve.coefficients))
+    inertia = require_inertia(minus(*on_curve), f"{loaded.name} and {empty.name}")
     workings = (
-        Working("Model and saddle", found[0].value, INERTIA, found[0].U95),
-        Working("Saddle", found[1].value, INERTIA, found[1].U95),
+        Working("Model and saddle", on_curve[0].value, INERTIA, on_curve[0].U95),
+        Working("Saddle", on_curve[1].value, INERTIA, on_curve[1].U95),
     )
     line = np.linspace(x.min(), x.max())
     series = (
         PlottedSeries("reference bodies", x, y, True),
         PlottedSeries("parabola", line, c + b * line + a * line**2),
-        PlottedSeries("model and saddle; saddle", values_of(found), [loaded.value, empty.value], True),
+        PlottedSeries("model and saddle; saddle", values_of(on_curve), [loaded.value, empty.value], True),
     )
     plot = Plot("The balance's curve.", f"inertia ({INERTIA})", "period (s)", series)
     return inertia, CalibrationOutcome({}, workings, plots=(plot,), warnings=tuple(warnings))

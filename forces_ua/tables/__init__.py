@@ -1,1 +1,1 @@
-"""From tables of captive runs to a campaign, and what looks wrong in them."""
+"""Turns tables of captive runs into a campaign, and warns of what looks wrong in them."""

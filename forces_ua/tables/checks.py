@@ -1,4 +1,4 @@
-"""Input that can be read but is unlikely to be meant: a wrong sign, unit, scale or convention.
+"""Checks tables of runs for what can be read but is hardly meant: a wrong sign, unit, scale or convention.
 
 The bounds are wide, so that any usual displacement ship passes. Nothing here changes a number.
 """
@@ -10,12 +10,11 @@ from forces_ua.campaign import Run
 from forces_ua.constants import LONGEST_MODEL
 from forces_ua.errors import InputError, LikelyError, WarningText
 from forces_ua.reduction import Ship, force_scale
-from forces_ua.ship_size_checks import size_warnings
+from forces_ua.ship_checks import speed_and_rps_warnings, stated_or_usual
 from forces_ua.tables.rough_fit import MISALIGNED, has_drift, rough_derivatives
 from forces_ua.tables.runs import Conventions
 from forces_ua.water import GRAVITY
 
-_USUAL_OVER_LENGTH = {"draft": 1 / 18, "beam": 1 / 6.5, "propeller_diameter": 0.03}  # where none is given
 _OTHER_SIZE = 2.5  # a ratio of speeds: that of a model at 1/6, the largest that is built
 _RADIANS_OF_ANY_TEST = 0.8  # 45°
 _KINDS = (("static",), ("pure_sway",), ("pure_yaw", "yaw_drift"))
@@ -23,39 +22,34 @@ _KINDS = (("static",), ("pure_sway",), ("pure_yaw", "yaw_drift"))
 Derivatives = Mapping[str, float]
 
 
-def ship_warnings(ship: Ship) -> list[WarningText]:
-    """`ship` holds the nominal values of [ship], in the study file's units."""
-    # A wrong size upsets the block coefficient too.
-    found = [*(list(size_warnings(ship)) or _mass_properties(ship)), *_rudder_rate(ship)]
-    if "speed" in ship:
-        found += _speed_and_rps(ship, ship["speed"], ship.get("rps", 0.0))
-    return [warning.about("The ship") for warning in found]
-
-
 def table_warnings(name: str, runs: Sequence[Run], conventions: Conventions, ship: Ship) -> list[WarningText]:
-    """Each table is judged alone, and so is each kind of run in it: among others, a fault is diluted."""
+    """Checks each kind of run in a table separately, because a fault would be diluted among the others."""
     kinds = [[run for run in runs if run.test in tests] for tests in _KINDS]
-    found = [warning for kind in kinds if kind for warning in _of_kind(kind, conventions, ship)]
-    return [warning.about(name) for warning in dict.fromkeys(found)]
+    warnings = [warning for kind in kinds if kind for warning in _kind_warnings(kind, conventions, ship)]
+    return [warning.about(name) for warning in dict.fromkeys(warnings)]
 
 
-def _of_kind(runs: Sequence[Run], conventions: Conventions, ship: Ship) -> list[WarningText]:
+def _kind_warnings(runs: Sequence[Run], conventions: Conventions, ship: Ship) -> list[WarningText]:
     fastest = max(runs, key=lambda run: run.speed)
-    whole = {"water_density": 1000.0, **ship, "draft": _size(ship, "draft")}
-    slopes = rough_derivatives(runs, whole)
-    found = [*_speed_and_rps(ship, fastest.speed, fastest.rps), *_resistance(runs, ship)]
-    of_units = list(_motion_units(runs, slopes, ship))
+    completed_ship = {"water_density": 1000.0, **ship, "draft": stated_or_usual(ship, "draft")}
+    slopes = rough_derivatives(runs, completed_ship)
+    warnings = [*speed_and_rps_warnings(ship, fastest.speed, fastest.rps), *_resistance_warnings(runs, ship)]
+    unit_warnings = list(_motion_unit_warnings(runs, slopes, ship))
     if all(abs(run.drift) < MISALIGNED and run.test != "pure_sway" for run in runs):
         slopes = {name: slope for name, slope in slopes.items() if "v" not in name}  # they are only noise
     # Each of these faults upsets the tests after it, so only the first is reported.
-    return found + (
-        of_units
-        or [*_signs(runs, slopes, conventions), *_force_size(slopes, conventions, whole, fastest)]
-        or list(_inertia(slopes, conventions, whole))
+    return warnings + (
+        unit_warnings
+        or [
+            *_sign_warnings(runs, slopes, conventions),
+            *_magnitude_warnings(slopes, conventions, completed_ship, fastest),
+        ]
+        or list(_inertia_warnings(slopes, conventions, completed_ship))
     )
 
 
 def approach_warnings(runs: Sequence[Run], ship: Ship) -> Iterator[WarningText]:
+    """Warns if the approach speed is far outside the speeds of the captive runs."""
     slowest, fastest = min(run.speed for run in runs), max(run.speed for run in runs)
     if "speed" in ship and not slowest / 1.5 < ship["speed"] < 1.5 * fastest:
         yield LikelyError(
@@ -67,7 +61,7 @@ def approach_warnings(runs: Sequence[Run], ship: Ship) -> Iterator[WarningText]:
 
 
 def refuse_other_size(runs: Sequence[Run], ship: Ship) -> None:
-    """Runs of a model under a full-size [ship], or the reverse, would be fitted at the wrong r′ and u′."""
+    """Refuses a model's runs under a full-size [ship], or the reverse. Their r′ and u′ would be wrong."""
     length, speed = ship["length"], ship["speed"]
     slowest, fastest = min(run.speed for run in runs), max(run.speed for run in runs)
     crawling = fastest < 0.04 * math.sqrt(GRAVITY * length)
@@ -76,14 +70,15 @@ def refuse_other_size(runs: Sequence[Run], ship: Ship) -> None:
     )
     if length > LONGEST_MODEL and (speed > _OTHER_SIZE * fastest or (crawling and at_model_rates)):
         scale = (speed / fastest) ** 2
-        example = f"length = {length / scale:.3g}, speed = {fastest:g} and scale = {scale:.3g}"
-        raise InputError(
+        message = (
             f"[ship] is {length:g} m long, but the captive runs, at {fastest:.3g} m/s or less, seem to be a "
             "model's. Every size, speed and rate in [ship] must be that of the model that was tested, even "
             "where its forces are normalised; `scale` then gives the full-size results."
-            + f" If the fastest runs are at the approach's Froude number, that is {example}."
-            * (scale > 2)
         )
+        if scale > 2:
+            example = f"length = {length / scale:.3g}, speed = {fastest:g} and scale = {scale:.3g}"
+            message += f" If the fastest runs are at the approach's Froude number, that is {example}."
+        raise InputError(message)
     if slowest > _OTHER_SIZE * speed and slowest**2 > GRAVITY * length:
         raise InputError(
             f"[ship] is {length:g} m long at {speed:g} m/s, but the captive runs, at {slowest:.3g} m/s or "
@@ -93,114 +88,17 @@ def refuse_other_size(runs: Sequence[Run], ship: Ship) -> None:
 
 
 def usual_derivatives(ship: Ship) -> dict[str, float]:
-    """Sizes over ½ρLTU², after slender-body theory. They hold to a factor of two in deep water."""
-    aspect = 2 * _size(ship, "draft") / ship["length"]
+    """Returns usual magnitudes over ½ρLTU², from slender-body theory with the aspect ratio 2T/L.
+
+    They are right to a factor of two in deep water.
+    """
+    aspect = 2 * stated_or_usual(ship, "draft") / ship["length"]
     return {"Yv": 0.8 * math.pi * aspect, "Nv": aspect, "Nr": 0.45 * aspect, "Nd": 0.035}
 
 
-def _size(ship: Ship, name: str) -> float:
-    return ship.get(name, _USUAL_OVER_LENGTH[name] * ship["length"])
-
-
-def _mass_properties(ship: Ship) -> Iterator[WarningText]:
-    length, density = ship["length"], ship.get("water_density", 1000.0)
-    if ship.get("scale", 1.0) < 1:
-        yield LikelyError(
-            "inverted_scale",
-            f"the scale is {ship['scale']:g}; expected the full size over the stated one, such as "
-            f"{1 / ship['scale']:.3g}.",
-        )
-    if not 950 < density < 1100:
-        yield LikelyError(
-            "implausible_density",
-            f"the water density is {density:g}; expected about 1000 to 1025.",
-            "water_density must be in kg/m³.",
-        )
-        return
-    if abs(ship.get("x_g", 0.0)) > 0.15 * length:
-        yield LikelyError(
-            "implausible_centre_of_gravity",
-            f"the centre of gravity is {ship['x_g'] / length:.2f} L from midship; expected under 0.15 L.",
-            "x_g is metres forward of midship.",
-        )
-    if "mass" not in ship:
-        return
-    block = ship["mass"] / (density * length * _size(ship, "beam") * _size(ship, "draft"))
-    lowest, highest = (0.2, 1.05) if "beam" in ship and "draft" in ship else (0.1, 5.0)
-    if not lowest < block < highest:
-        yield LikelyError(
-            "implausible_mass",
-            f"mass is {ship['mass']:g} kg, which makes the block coefficient about {block:.2g}; expected 0.3 "
-            "to 1.",
-            "It must be in kg, and for a ship of the stated length.",
-        )
-        return
-    gyradius = ship.get("yaw_gyradius", math.sqrt(ship.get("yaw_inertia", 0) / ship["mass"]) / length)
-    if gyradius and not 0.12 < gyradius < 0.4:
-        yield LikelyError(
-            "implausible_gyradius",
-            f"the radius of gyration in yaw is {gyradius:.2g} L; expected about 0.25 L.",
-            "yaw_gyradius is over L, and yaw_inertia is in kg·m².",
-        )
-
-
-def _rudder_rate(ship: Ship) -> Iterator[WarningText]:
-    if "rudder_rate" not in ship:
-        return
-    rate, scale = ship["rudder_rate"], ship.get("scale", 1.0)
-    full_size = rate / math.sqrt(scale)
-    if full_size < 1:
-        remedy = "rudder_rate must be in degrees a second, not radians."
-        if scale > 1 and rate > 1:
-            of_model = f"{rate * scale**0.5:.3g}°/s"
-            remedy = f"If rudder_rate is the ship's rate, the model's is √scale times that: {of_model}."
-        yield LikelyError(
-            "implausible_rudder_rate",
-            f"the rudder rate is {rate:g}°/s, or {full_size:.2g}°/s at full scale; SOLAS asks for 2.32°/s.",
-            remedy,
-        )
-    elif scale == 1 and ship["length"] < LONGEST_MODEL and rate < 4:
-        yield LikelyError(
-            "implausible_rudder_rate",
-            f"the rudder rate is {rate:g}°/s, a full-scale rate, on a ship {ship['length']:g} m long.",
-            "If this is a model, state its scale and multiply rudder_rate by √scale.",
-        )
-    elif full_size > 10 and ship["length"] * scale > 100:
-        yield LikelyError(
-            "implausible_rudder_rate",
-            f"the rudder rate is {full_size:.3g}°/s at full scale; expected 2 to 5°/s.",
-            "rudder_rate must be the rate at the stated length: a model's is √scale times the ship's.",
-        )
-
-
-def _speed_and_rps(ship: Ship, speed: float, rps: float) -> Iterator[WarningText]:
-    froude = speed / math.sqrt(GRAVITY * ship["length"])
-    if froude > 0.6:
-        yield LikelyError(
-            "implausible_speed",
-            f"a speed of {speed:g} m/s is a Froude number of {froude:.2g}; expected under 0.6.",
-            "It must be in m/s, and for a ship of the stated length.",
-        )
-    elif rps > 0:
-        advance = speed / (rps * _size(ship, "propeller_diameter"))
-        found = f"rps is {rps:g} at {speed:g} m/s, so U/nD is about {advance:.2g}; expected 0.2 to 1.5."
-        if advance < 0.04:
-            yield LikelyError(
-                "implausible_propeller_rate",
-                found,
-                "If that is rpm, divide by 60, or head a table's column [rpm].",
-            )
-        elif advance > 2.5:
-            yield LikelyError(
-                "implausible_propeller_rate",
-                found,
-                "If that is the full-scale rate, a model's is √scale times as high.",
-            )
-
-
-def _resistance(runs: Sequence[Run], ship: Ship) -> Iterator[WarningText]:
+def _resistance_warnings(runs: Sequence[Run], ship: Ship) -> Iterator[WarningText]:
     towed = [run for run in runs if run.test == "static" and not run.yaw_rate and abs(run.drift) < 0.2]
-    surge = [one.value for run in towed for one in run.observations if one.channel == "X"]
+    surge = [entry.value for run in towed for entry in run.observations if entry.channel == "X"]
     if surge and min(surge) > 0 and "rps" not in ship and not any(run.rps for run in runs):
         yield LikelyError(
             "reversed_sign",
@@ -210,7 +108,7 @@ def _resistance(runs: Sequence[Run], ship: Ship) -> Iterator[WarningText]:
         )
 
 
-def _motion_units(runs: Sequence[Run], slopes: Derivatives, ship: Ship) -> Iterator[WarningText]:
+def _motion_unit_warnings(runs: Sequence[Run], slopes: Derivatives, ship: Ship) -> Iterator[WarningText]:
     # A fraction of a degree may be a measured misalignment, so it must also move the forces too much.
     too_strong = {
         "drift": abs(slopes.get("Yv", 0)) > 5 or abs(slopes.get("Xvr", 0)) > 3,
@@ -250,8 +148,13 @@ def _motion_units(runs: Sequence[Run], slopes: Derivatives, ship: Ship) -> Itera
         )
 
 
-def _signs(runs: Sequence[Run], slopes: Derivatives, conventions: Conventions) -> Iterator[WarningText]:
-    """A hull resists sway and yaw, and turns away from the flow. A rudder astern turns it to its side."""
+def _sign_warnings(
+    runs: Sequence[Run], slopes: Derivatives, conventions: Conventions
+) -> Iterator[WarningText]:
+    """Warns of signs that no ship has.
+
+    A hull resists sway and yaw, and turns away from the flow. A rudder astern turns the ship to its side.
+    """
     swayed, drifted = any(run.test == "pure_sway" for run in runs), any(run.drift for run in runs)
     usual = {"Yv": -1, "Nv": -1, "Nr": -1, "Yd": -1, "Nd": 1}
     wrong = {name for name, sign in usual.items() if sign * slopes.get(name, 0) < 0}
@@ -295,7 +198,7 @@ def _signs(runs: Sequence[Run], slopes: Derivatives, conventions: Conventions) -
         )
 
 
-def _force_size(
+def _magnitude_warnings(
     slopes: Derivatives, conventions: Conventions, ship: Ship, fastest: Run
 ) -> Iterator[WarningText]:
     usual = usual_derivatives(ship)
@@ -345,24 +248,25 @@ def _other_force_unit(ratio: float, force: str, normalised: str, ship: Ship, run
     return " ".join(hints) or "Check their units."
 
 
-def _inertia(slopes: Derivatives, conventions: Conventions, ship: Ship) -> Iterator[WarningText]:
-    """A wrong `inertia` moves the sway added mass and Yr by the ship's whole mass."""
+def _inertia_warnings(slopes: Derivatives, conventions: Conventions, ship: Ship) -> Iterator[WarningText]:
+    """Warns of a wrong `inertia`, which changes the sway added mass and Yr by the ship's whole mass."""
     if "mass" not in ship:
         return
-    length, draft, beam = ship["length"], ship["draft"], _size(ship, "beam")
+    length, draft, beam = ship["length"], ship["draft"], stated_or_usual(ship, "beam")
     mass = ship["mass"] / (0.5 * ship["water_density"] * length**2 * draft)
     block = mass * length / (2 * beam)
-    # Clarke, Gedling & Hine (1983), here as a share of the mass.
+    # Clarke, Gedling & Hine (1983): −Y_v̇′ = π (T/L)² (1 + 0.16 C_B B/T − 5.1 (B/L)²), over ½ρL³.
+    # Here it is a share of the mass.
     usual = math.pi * draft / length * (1 + 0.16 * block * beam / draft - 5.1 * (beam / length) ** 2) / mass
     added = -slopes["Yvdot"] / mass if "Yvdot" in slopes else None
     if conventions.inertia == "removed" and "Yr" in slopes:
-        wrong, added = slopes["Yr"] < -0.5 * mass, None  # which, unlike the added mass, shallow water spares
+        wrong, added = slopes["Yr"] < -0.5 * mass, None  # shallow water changes Yr less than added mass
     elif conventions.inertia == "removed":
         wrong = added is not None and added > usual + 0.6
     else:
         wrong = added < 0.4 * usual if added is not None else slopes.get("Yr", 0) > 0.85 * mass
     if wrong:
-        found = (
+        finding = (
             f"Yr′ comes out at {slopes['Yr'] / mass:.2f} times the mass; expected -0.4 to 0.6"
             if added is None
             else f"the sway added mass comes out at {added:.2f} times the mass; expected about {usual:.1f} "
@@ -371,6 +275,6 @@ def _inertia(slopes: Derivatives, conventions: Conventions, ship: Ship) -> Itera
         seems, other = ("still in", "included") if conventions.inertia == "removed" else ("out of", "removed")
         yield LikelyError(
             "inertia_misstated",
-            f"the model's inertia seems to be {seems} the forces: {found}.",
+            f"the model's inertia seems to be {seems} the forces: {finding}.",
             f'The study says that inertia is "{conventions.inertia}". State inertia = "{other}".',
         )

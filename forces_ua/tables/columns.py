@@ -1,4 +1,4 @@
-"""The columns that a table of captive runs may have."""
+"""Lists the columns that a table of captive runs may have."""
 
 import re
 import unicodedata
@@ -63,7 +63,7 @@ _WORD = re.compile(f"({_STEADY}|{_HARMONIC}|{_OTHER})(?:s(?!t|e|p|w))?")
 
 @lru_cache(maxsize=256)
 def test_named(text: str) -> str | None:
-    """The kind of test that a tank's own name means, such as "Yaw & Drift" or "rudder_angle"."""
+    """Returns the kind of test that a tank's own name means, such as "Yaw & Drift" or "rudder_angle"."""
     letters = re.sub(r"[\W\d_]", "", unicodedata.normalize("NFKC", text[:200]).lower())
     if not letters or _WORD.sub("", letters):
         return None
@@ -77,7 +77,7 @@ def test_named(text: str) -> str | None:
 
 @lru_cache(maxsize=8)
 def run_columns(normalised: bool, waves: tuple[str, str]) -> tuple[Column, ...]:
-    """`waves` are the tank's words for the sine and the cosine, such as "in" and "out"."""
+    """Returns every column. `waves` are the tank's words for the sine and cosine, such as "in" and "out"."""
     columns = [*(Column(name, "text") for name in ("run", "test", "file")), *SETTING_COLUMNS, *PRIMED_COLUMNS]
     columns += [*VELOCITY_COLUMNS, *CONDITION_COLUMNS]
     columns += [*ARM_COLUMNS, Column("dof")]  # the degrees of freedom of the row's uncertainties

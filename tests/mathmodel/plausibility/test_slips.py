@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import yawcast
 from forces_ua.errors import InputError, LikelyError, warnings_in
-from forces_ua.tables.checks import ship_warnings
+from forces_ua.ship_checks import ship_warnings
 from mathmodel.models import estimates
 from mathmodel.models.linear import Linear
 from mathmodel.models.mmg import MMG

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import yawcast
-from forces_ua.tables.checks import ship_warnings
+from forces_ua.ship_checks import ship_warnings
 from yawcast.inputs.calibration.loading import read_with_calibrations
 from yawcast.inputs.locating import command_for, shipped
 from yawcast.inputs.study.loading import load_study

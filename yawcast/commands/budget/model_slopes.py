@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from forces_ua.budget.same_settings import condition_warnings
-from forces_ua.budget.slopes import Gauges
+from forces_ua.budget.slopes import GaugeModel
 from forces_ua.campaign import FORCES
 from forces_ua.errors import Advice, InputError, WarningText
 from forces_ua.motion import Motion
@@ -19,7 +19,7 @@ LEAST_RUNS, LEAST_DOF = 20, 5.0
 WORST_MISFIT = 0.1  # its cross-validated error, over the forces' RMS
 
 
-def model_for_slopes(study: Study, captive: Captive) -> tuple[Gauges | None, str, Sequence[WarningText]]:
+def model_for_slopes(study: Study, captive: Captive) -> tuple[GaugeModel | None, str, Sequence[WarningText]]:
     """Returns the force model that fits best, its name, and any warning.
 
     One that cannot be fitted leaves the slopes to the runs, unless it was asked for.

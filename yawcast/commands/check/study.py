@@ -10,8 +10,8 @@ from forces_ua.campaign import ANGLES, SETTINGS, TESTS, Provenance, Run
 from forces_ua.errors import Advice, InputError, WarningText, warning_keys
 from forces_ua.gum import coverage_factor
 from forces_ua.reading import Table
+from forces_ua.ship_checks import ship_warnings
 from forces_ua.sources import IN_DEGREES, Source
-from forces_ua.tables.checks import ship_warnings
 from mathmodel.fit.forms import Form
 from mathmodel.fit.term_sets import has_rudder_angles
 from yawcast.commands.check import passed_over, tables

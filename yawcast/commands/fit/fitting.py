@@ -11,7 +11,7 @@ import pandas as pd
 from forces_ua.errors import InputError, Limitation, WarningText, nearest, warning_keys
 from forces_ua.quantity import Uncertain
 from forces_ua.reading.description import listed
-from forces_ua.tables.checks import ship_warnings
+from forces_ua.ship_checks import ship_warnings
 from mathmodel.fit import response
 from mathmodel.fit.forms import Form
 from mathmodel.fit.static_and_dynamic import side_by_side

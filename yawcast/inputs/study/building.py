@@ -8,6 +8,7 @@ from pathlib import Path
 
 from forces_ua.errors import InputError, Limitation, WarningText, nearest
 from forces_ua.quantity import Uncertain
+from forces_ua.ship_checks import ship_warnings
 from forces_ua.tables import checks
 from mathmodel.design.hulls import PUBLISHED
 from mathmodel.design.likeness import Hull
@@ -118,7 +119,7 @@ def build_study(
         if captive:
             checks.refuse_other_size(captive.campaign.layout.runs, tested.ship.nominal)
         suspects = [
-            *checks.ship_warnings({name: one.value for name, one in ship.items()}),
+            *ship_warnings({name: one.value for name, one in ship.items()}),
             *(captive.warnings if captive else ()),
         ]
         try:

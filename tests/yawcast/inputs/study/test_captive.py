@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from pytest import approx
 
 from forces_ua.errors import InputError
-from forces_ua.tables.checks import ship_warnings
+from forces_ua.ship_checks import ship_warnings
 from tests.truth import synthetic
 from yawcast.inputs.calibration.loading import load as load_calibration
 from yawcast.inputs.locating import FOLDER

@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from forces_ua.constants import KNOT, LONGEST_MODEL
 from forces_ua.errors import Advice, InputError, LikelyError, WarningText
 from forces_ua.reading.description import quoted
-from forces_ua.tables.checks import ship_warnings
+from forces_ua.ship_checks import ship_warnings
 from forces_ua.water import GRAVITY
 from mathmodel.design.particulars import water_density
 from yawcast.inputs.study.references.cells import CellValue
