@@ -128,7 +128,7 @@ class Layout:
     """Indexes a campaign's runs, observations and points. Applying an error changes none of this."""
 
     def __init__(self, runs: Sequence[Run], offset: float = 0.5) -> None:
-        """A cycle's first point lies `offset` steps after phase zero."""
+        """Places a cycle's first point `offset` steps after phase zero."""
         self.runs, self.offset = tuple(runs), offset
         observations = [observation for run in runs for observation in run.observations]
         self.run = np.repeat(np.arange(len(runs)), [len(run.observations) for run in runs])
@@ -195,7 +195,7 @@ class Layout:
         return values
 
     def history(self, values: Array, channel: str) -> Array:
-        """Returns a channel at every point: the Fourier series of its observations, or zero if it has none."""
+        """Returns a channel at every point: the Fourier series of its observations, or else zero."""
         if channel not in self._functionals:
             return np.zeros(len(self.phase))
         rows, functional = self._functionals[channel]
@@ -228,7 +228,7 @@ class Layout:
 
     @cached_property
     def levers(self) -> Array:
-        """Gives the positions of each run's fore and aft side gauge. They are NaN for a run that has none."""
+        """Gives the positions of each run's fore and aft side gauge, or NaN where there are none."""
         return np.array([run.gauges.levers or (np.nan, np.nan) for run in self.runs])
 
     @cached_property

@@ -13,7 +13,7 @@ PROGRAM_BYTES = 0.35e9  # with its libraries
 
 
 def memory_limit() -> int:
-    """Returns the computer's memory in bytes, or less where a container, a batch queue or ulimit limits it."""
+    """Returns the computer's memory in bytes, or the lower limit of a container, batch queue or ulimit."""
     return min([psutil.virtual_memory().total, *_group_limits(), *_address_space_left()])
 
 

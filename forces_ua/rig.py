@@ -1,4 +1,4 @@
-"""Describes faults of the mechanism, the balance and the tank's water (ITTC 7.5-02-06-04, 2.3-2.7, G2).
+"""Describes faults of the mechanism, balance and tank water (ITTC 7.5-02-06-04, 2.3, 2.6, 2.7 and G2).
 
 Each is nominally zero, so no table has a column for it. The values are SI, with angles in radians.
 """

@@ -103,7 +103,7 @@ def _moves(source: Source, campaign: Campaign) -> NDArray[np.bool_]:
 
 
 def disagreeing_pairs(campaign: Campaign, runs: Sequence[RunBudget]) -> Iterator[WarningText]:
-    """Warns of two runs at the same settings that differ by over 3 sd, which shows that a source is missing."""
+    """Warns of two runs at the same settings that differ by over 3 sd. Their budget lacks a source."""
     for first, second in ([runs[i] for i in members] for members in alike(campaign) if len(members) == 2):
         apart = (
             np.abs(first.forces.value - second.forces.value)

@@ -95,7 +95,7 @@ def shown(name: str, value: float | str) -> str:
 
 
 def nearest_runs(campaign: Campaign, among: Sequence[int]) -> NDArray[np.intp]:
-    """Returns for each run the nearest of `among`: first by kind and conditions, then speed, then the rest."""
+    """Returns each run's nearest of `among`: first by kind and conditions, then speed, then the rest."""
     from scipy.spatial import KDTree
 
     axes = [50.0 * (_values(campaign, "test") == test) for test in TESTS]

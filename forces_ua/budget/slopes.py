@@ -50,7 +50,7 @@ class Slopes:
     model: GaugeModel | None = None
 
     def along(self, setting: str) -> Slope:
-        """Returns the best slope available: as given, else from the model, neighbouring runs or a polynomial."""
+        """Returns the best slope at hand: as given, or from the model, neighbouring runs or a polynomial."""
         slope = self._of_polynomial(setting)
         if setting in ("drift", "rudder", "yaw_rate", "rps", "heel"):
             self._take_neighbours(slope, setting)
@@ -115,7 +115,7 @@ class Slopes:
         return Slope(self._derivative(setting, self._polynomial), origin)
 
     def _take_neighbours(self, slope: Slope, setting: str) -> None:
-        """Sets steady runs' slopes from the parabola through their level of the setting and two neighbours."""
+        """Sets a steady run's slope from the parabola through its level of the setting and two others."""
         layout, level = self.campaign.layout, levels(self.campaign, setting)
         usable = [layout.measured(channel) & (layout.points == 1) for channel in layout.forces]
         for series in alike(self.campaign, but=setting):
@@ -149,7 +149,7 @@ class Slopes:
                 slope.values[row], slope.origin[row] = values, MODEL
 
     def _take_equivalents(self, slope: Slope, fault: str) -> None:
-        """Sets steady runs' slopes with a fault of the rig, as an error of their speed, drift and yaw rate."""
+        """Sets a steady run's slope with a fault of the rig, as an error of speed, drift and yaw rate."""
         layout = self.campaign.layout
         changes = self._derivative(
             fault, lambda m: np.array([np.hypot(m.u, m.v), np.arctan2(-m.v, m.u), m.r])

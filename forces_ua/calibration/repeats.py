@@ -34,10 +34,10 @@ def mean_of(name: str, estimates: Sequence[Measured]) -> Measured:
     return total(mean, scatter(name, values_of(estimates).std(ddof=1) / math.sqrt(count), count - 1))
 
 
-def root_sum_of_errors(estimates: Sequence[Measured], label: str = "") -> Measured:
+def root_sum_of_errors(estimates: Sequence[Measured]) -> Measured:
     """Adds every row's whole error in squares (ITTC A9, C6, D3). This grows with the number of rows."""
     parts = {
-        cause._replace(component=f"{cause.component} {label} {row}"): size
+        cause._replace(component=f"{cause.component} {row}"): size
         for row, estimate in enumerate(estimates)
         for cause, size in estimate.parts.items()
     }

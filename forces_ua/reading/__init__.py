@@ -1,4 +1,4 @@
-"""The one reader for every table and record: text, workbooks and binary files, told apart by content."""
+"""Reads every table and record. Text, workbooks and binary files are told apart by their content."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -33,7 +33,7 @@ _CHANNELS = {b"PAR1": binary.parquet_channels, b"TDSm": binary.tdms_channels}
 
 
 def read_table(file: TableFile, known: Sequence[Column]) -> Table:
-    """Those of the `known` columns that the file has, each in its own unit."""
+    """Reads those of the `known` columns that the file has, and converts each to its own unit."""
     head = read_bytes(file.path, 32)
     if head[:4] in _CHANNELS:
         return _from_channels(_CHANNELS[head[:4]](file), file, known)
@@ -81,8 +81,8 @@ def _from_grid(
     matcher = Matcher(grid.name, file, known)
     layout = lvm.layout if lvm else find_layout(grid, file, matcher)
     found, unused = matcher.match(layout.headers)
-    text = {name: one for name, one in found.items() if matcher.known[name].unit == "text"}
-    numeric = {name: one for name, one in found.items() if name not in text}
+    text = {name: column for name, column in found.items() if matcher.known[name].unit == "text"}
+    numeric = {name: column for name, column in found.items() if name not in text}
     body, cell_units = None, CellUnits(matcher.known)
     if len(data) >= fast_rows.FROM_BYTES and numeric and not text:
         body = fast_rows.read_quickly(data, grid, layout, file, numeric, cell_units)
@@ -93,7 +93,7 @@ def _from_grid(
     warnings = [
         *body.warnings,
         *title_warnings(grid.name, [*layout.title, *body.remarks], found, matcher.known),
-        *hidden_warnings(grid, body.lines, [one.position for one in found.values()]),
+        *hidden_warnings(grid, body.lines, [column.position for column in found.values()]),
         *(unseen_percent_warnings(grid.name, found, body.columns) if grid.formats_unseen else ()),
     ]
     passed_over = [*grid.passed_over, *_above_the_data(grid, layout, file, numeric), *body.passed_over]
@@ -106,7 +106,7 @@ def _above_the_data(
 ) -> list[PassedOver]:
     """Accounts for the title. A line of it that is nearly all numbers, where ours stand, may be data."""
     titles, data = {}, {}
-    positions = [one.position for one in numeric.values()]
+    positions = [column.position for column in numeric.values()]
     for row in layout.above:
         numbers = sum(is_number(row.cells[i]) for i in positions if i < len(row.cells))
         if numbers >= max(2, len(positions) - 1) and file.takes(row.line) and not is_comment(row.cells):
@@ -125,11 +125,11 @@ def _from_channels(channels: binary.Channels, file: TableFile, known: Sequence[C
     matcher = Matcher(channels.name, file, known)
     found, unused = matcher.match(channels.headers)
     columns, by_clocks = {}, None
-    for name, one in found.items():
-        if channels.clocks and one.position == len(channels.clocks):
+    for name, source in found.items():
+        if channels.clocks and source.position == len(channels.clocks):
             by_clocks = name
             continue
-        values, place = channels.read(one.position), f"{channels.name}, column {quoted(one.header)}"
+        values, place = channels.read(source.position), f"{channels.name}, column {quoted(source.header)}"
         text = matcher.known[name].unit == "text"
         columns[name] = binary.as_words(values) if text else binary.as_numbers(values, place, file.decimal)
     warnings: list[WarningText] = [*title_warnings(channels.name, channels.title, found, matcher.known)]

@@ -1,4 +1,4 @@
-"""Parquet and LabVIEW TDMS files, which hold named columns and need no layout found."""
+"""Reads Parquet and LabVIEW TDMS files, whose columns are named, so that no layout has to be found."""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -53,7 +53,7 @@ def parquet_channels(file: TableFile) -> Channels:
 
     units = [(field.metadata or {}).get(b"unit", b"").decode(errors="replace") for field in fields]
     return Channels(
-        name, [Header(one.name, unit or None) for one, unit in zip(fields, units, strict=True)], read
+        name, [Header(field.name, unit or None) for field, unit in zip(fields, units, strict=True)], read
     )
 
 
@@ -67,10 +67,10 @@ def tdms_channels(file: TableFile) -> Channels:
         stored = TdmsFile.read(file.path)
     except Exception as error:  # npTDMS has no exception of its own
         raise _damaged(file.path, "TDMS", error) from None
-    group = stored[pick(file.sheet, [one.name for one in stored.groups() if len(one)], name, "group")]
+    group = stored[pick(file.sheet, [item.name for item in stored.groups() if len(item)], name, "group")]
     channels = group.channels()
     limits.refuse_past(file.most_rows, max(map(len, channels)), "rows", name)
-    headers = [Header(one.name, str(one.properties.get("unit_string", "")) or None) for one in channels]
+    headers = [Header(item.name, str(item.properties.get("unit_string", "")) or None) for item in channels]
     columns = [channel[:] for channel in channels]
     clocks = _waveform_clocks([channel.properties for channel in channels])
     if any(clocks) and not any(header.text.lower().split(" ")[0] in ("t", "time") for header in headers):
@@ -79,7 +79,7 @@ def tdms_channels(file: TableFile) -> Channels:
 
 
 def _waveform_clocks(properties: Sequence[dict[str, Any]]) -> list[tuple[float, float] | None]:
-    """A waveform starts at a time stamp plus an offset. Time counts from the first channel's stamp."""
+    """Returns each waveform's start and step. It starts at its stamp plus an offset, from the first stamp."""
     stamps = [channel.get("wf_start_time") for channel in properties]
     if any(isinstance(stamp, np.datetime64) and stamp > _NEVER_SET for stamp in stamps):
         stamps = [
@@ -100,7 +100,7 @@ def as_words(values: np.ndarray) -> np.ndarray:
 
 
 def as_numbers(values: np.ndarray, place: str, decimal: str | None) -> np.ndarray:
-    """Clock times become seconds from the first."""
+    """Converts a channel to floats. Clock times become seconds from the first."""
     if values.dtype.kind in "mM":
         return (values - values[:1] if values.dtype.kind == "M" else values) / np.timedelta64(1, "s")
     if values.dtype.kind in "fiu" and not np.isinf(values).any():

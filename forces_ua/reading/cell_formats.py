@@ -1,4 +1,4 @@
-"""What an .xlsx sheet shows and calamine does not give: faults, units in formats, and what is hidden."""
+"""Reads what an .xlsx sheet shows and calamine does not give: faults, units in formats, and hidden cells."""
 
 import re
 import zipfile
@@ -18,7 +18,7 @@ _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
 
 
 class Style(NamedTuple):
-    """How a number is shown: `times` what is stored, with a `unit` after it."""
+    """Says how a number is shown: `times` what is stored, with a `unit` after it."""
 
     unit: str
     times: float
@@ -95,7 +95,10 @@ def _telling_styles(archive: zipfile.ZipFile) -> dict[int, Style]:
 
 
 def _unit_shown(number_format: str) -> tuple[str, float]:
-    """A bare % multiplies by 100 and a last comma divides by 1000. Text in quotes is only shown."""
+    """Returns the unit that a number format shows, and the factor by which it scales the number.
+
+    A bare % multiplies by 100, and a last comma divides by 1000. Text in quotes is only shown.
+    """
     positive = number_format[:255].partition(";")[0]
     digits = _LITERAL.sub("", positive).strip()
     if "%" in digits:

@@ -1,4 +1,4 @@
-"""Units that stand in the cells and not in the header: 3.0%, or a spreadsheet's format such as 0.0 "kN"."""
+"""Reads units that stand in the cells and not in the header: 3.0%, or a format such as 0.0 "kN"."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -27,13 +27,13 @@ class CellUnits:
         column, value = self.known[name], float(cell)
         stated = None if found.unit in (None, "-", PRIME) else found.unit
         as_written = column.unit == "any" or (column.percent and units.is_percent(stated or cell.unit))
-        size = 1.0 if as_written and not stated else units.conversion(cell.unit, stated or column.unit)
+        factor = 1.0 if as_written and not stated else units.conversion(cell.unit, stated or column.unit)
         shown = f"{place}: the cell shows {value:g} {cell.unit}"
-        if size is None or (stated and size != 1):
+        if factor is None or (stated and factor != 1):
             expected = f"in {quoted(stated)}" if stated else units.expected(column.unit)
             raise InputError(f"{shown}, but {name} is {expected}. Correct the cell's format, or the header.")
-        if not (stated or as_written) and (size == 1 or units.is_percent(cell.unit)):
-            return value * size
+        if not (stated or as_written) and (factor == 1 or units.is_percent(cell.unit)):
+            return value * factor
         if abs(found.factor) != 1 and (as_written or not stated):
             raise InputError(f"{shown}, and its column has a factor too. Remove one of them.")
         if not stated:
@@ -52,8 +52,8 @@ class CellUnits:
                     f"{place} is in {unit}, but other cells of {name} have no unit. Give the whole column "
                     "one unit, in its header."
                 )
-            size = units.conversion(unit, self.known[name].unit) if not units.is_percent(unit) else None
-            changed[name] = replace(found[name], unit=unit, factor=found[name].factor * (size or 1.0))
+            factor = units.conversion(unit, self.known[name].unit) if not units.is_percent(unit) else None
+            changed[name] = replace(found[name], unit=unit, factor=found[name].factor * (factor or 1.0))
         return changed
 
 

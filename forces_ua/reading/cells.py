@@ -1,4 +1,4 @@
-"""What a cell holds: a blank, a number however it is spelt, or text."""
+"""Tells whether a cell is blank, text or a number, and reads a number however it is spelt."""
 
 import math
 import re
@@ -22,7 +22,7 @@ _COMMENT = re.compile(r"(#(?![A-Z/0]+[!?]|N/A)|%|//|!)+\s*")
 
 
 class WithUnit(float):
-    """A number as its cell shows it, with the unit that is shown after it."""
+    """Holds a number as its cell shows it, with the unit that is shown after it."""
 
     unit: str
 
@@ -37,7 +37,7 @@ def is_blank(cell: object) -> bool:
 
 
 def is_ruled(cells: Sequence[object]) -> bool:
-    """A row of nothing but blanks and dashes or the like."""
+    """Says whether a row has nothing but blanks, dashes or the like."""
     return all(is_blank(cell) or (isinstance(cell, str) and _RULE.fullmatch(cell)) for cell in cells)
 
 
@@ -59,7 +59,7 @@ def is_text(cell: object) -> bool:
 
 
 def as_text(cell: object) -> str:
-    """A spreadsheet holds run 311 as 311.0."""
+    """Returns a cell as text. A spreadsheet stores run 311 as 311.0, so a whole number loses its point."""
     if is_blank(cell):
         return ""
     return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell).strip()
@@ -76,7 +76,7 @@ def uncommented(cell: str) -> str:
 
 
 class Numbers:
-    """Reads one file's numbers, and sees to it that they all have the same decimal mark."""
+    """Reads one file's numbers, and checks that they all have the same decimal mark."""
 
     def __init__(self, decimal: str | None) -> None:
         self.decimal = decimal
@@ -84,7 +84,7 @@ class Numbers:
         self.doubtful: tuple[object, str] | None = None  # such as 1,234
 
     def read(self, cell: object, place: object) -> float | None:
-        """NaN for a blank, None for anything else that is not a finite number."""
+        """Returns the number, or NaN for a blank, or None for anything else that is not a finite number."""
         if is_blank(cell):
             return math.nan
         if isinstance(cell, str):
@@ -114,7 +114,7 @@ class Numbers:
         return None
 
     def settle(self) -> None:
-        """Refuse a file whose numbers could be read in two ways."""
+        """Refuses a file whose numbers could be read in two ways."""
         remedy = 'State the decimal mark beside the file\'s name: decimal = "," or decimal = ".".'
         if len(self.seen) == 2:
             (place, comma), (other, point) = self.seen[","], self.seen["."]

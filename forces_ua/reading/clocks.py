@@ -1,4 +1,4 @@
-"""Seconds, from times as loggers write them."""
+"""Converts times, as loggers write them, to seconds."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -28,7 +28,7 @@ _MIDNIGHT = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)  # a spreadsheet's date wit
 
 
 def time_of_day(stamp: str) -> tuple[float, int, int] | None:
-    """Seconds on the clock's face, the seconds that it is ahead of UTC, and after how many it starts anew."""
+    """Returns the seconds on the clock's face, its seconds ahead of UTC, and its period."""
     if _MIDNIGHT.fullmatch(stamp):
         return 0.0, 0, DAY
     match = next(filter(None, (clock.fullmatch(stamp) for clock in _CLOCKS)), None)
@@ -37,31 +37,31 @@ def time_of_day(stamp: str) -> tuple[float, int, int] | None:
     part = {name: text for name, text in match.groupdict().items() if text}
     hours = int(part.get("h", 0))
     if "half" in part:
-        hours = hours % 12 + 12 * (part["half"].lower() == "pm")
+        hours = hours % 12 + (12 if part["half"].lower() == "pm" else 0)
     seconds = HOUR * hours + 60 * int(part["m"]) + float(f"{part['s']}.{part.get('fraction', 0)}")
     ahead = HOUR * int(part.get("zone_h", 0)) + 60 * int(part.get("zone_m", 0))
     return seconds, -ahead if part.get("ahead") == "-" else ahead, DAY if "h" in part else HOUR
 
 
 def from_text(stamps: Sequence[str], where: Callable[[int], str]) -> Array:
-    """Seconds from the midnight before the first stamp, in its time zone. A date is passed over."""
+    """Returns seconds from the midnight before the first stamp, in its time zone. A date is ignored."""
     seconds, ahead = np.full((2, len(stamps)), np.nan)
     period = HOUR
     for row, stamp in enumerate(stamps):
         if not stamp:
             continue
-        if (found := time_of_day(stamp)) is None:
+        if (clock_time := time_of_day(stamp)) is None:
             raise InputError(
                 f"{where(row)}: found the time {quoted(stamp)}; expected seconds, mm:ss.f, or hh:mm:ss with "
                 "or without a date."
             )
-        seconds[row], ahead[row], period = found[0], found[1], max(period, found[2])
+        seconds[row], ahead[row], period = clock_time[0], clock_time[1], max(period, clock_time[2])
     timed = np.isfinite(seconds)
     return running_on(seconds - ahead + ahead[timed][:1].sum(), period)
 
 
 def running_on(seconds: Array, period: float) -> Array:
-    """Past the instants at which the clock starts anew. Any other step back is left to be found."""
+    """Unwraps a clock that starts anew after each `period`. Any other step back is left in, to be refused."""
     seconds, timed = seconds.copy(), np.isfinite(seconds)
     steps = np.diff(seconds[timed], prepend=seconds[timed][:1])
     turns = np.where(np.abs(np.abs(steps) - period) < 0.05 * period, -np.sign(steps), 0)
@@ -70,7 +70,7 @@ def running_on(seconds: Array, period: float) -> Array:
 
 
 def from_numbers(numbers: Array, unit_stated: bool) -> tuple[Array, str]:
-    """Seconds; and what the numbers were taken for, where they show that they are not seconds."""
+    """Returns seconds, and the name of the format if the numbers show that they are not seconds."""
     known = numbers[np.isfinite(numbers)]
     if len(known) < 2:
         return numbers, ""
@@ -94,14 +94,14 @@ def from_hhmmss(numbers: Array) -> Array:
 
 
 def is_hhmmss(numbers: Array) -> bool:
-    """Whether they could be."""
+    """Says whether all the numbers could be times written as hhmmss."""
     return not np.any(
         (numbers < 0) | (numbers >= 240_000) | (numbers % 100 >= 60) | (numbers % 10_000 >= 6000)
     )
 
 
 def _skips_like_a_clock(numbers: Array) -> bool:
-    """hhmmss goes from 59 to 100 in one ordinary step."""
+    """Says whether the numbers go from 59 to 100 in one ordinary step, as hhmmss does."""
     if not is_hhmmss(numbers):
         return False
     steps, new_minute = np.abs(np.diff(from_hhmmss(numbers))), np.diff(numbers // 100) != 0
@@ -110,7 +110,7 @@ def _skips_like_a_clock(numbers: Array) -> bool:
 
 
 def as_numbers(cells: Sequence[str], decimal: str | None) -> Array | None:
-    """None, unless every cell is a number or blank."""
+    """Returns the cells as numbers, or None if any is neither a number nor blank."""
     numbers, values = Numbers(decimal), []
     for cell in cells:
         if (value := numbers.read(cell, "")) is None:
@@ -120,10 +120,10 @@ def as_numbers(cells: Sequence[str], decimal: str | None) -> Array | None:
 
 
 def on_the_clock_of(time: Array, stated: float | str) -> float:
-    """A stated instant: seconds as they are, or a time of day, on the day nearest to these times."""
+    """Returns a stated instant in seconds. A time of day is taken on the day nearest to these times."""
     if not isinstance(stated, str):
         return stated
-    if (found := time_of_day(stated.strip())) is None:
+    if (clock_time := time_of_day(stated.strip())) is None:
         raise InputError(f'found the time {quoted(stated)}; expected seconds, or a time such as "10:21:30".')
-    seconds, _, period = found
+    seconds, _, period = clock_time
     return seconds + period * round(float(np.nanmedian(time) - seconds) / period)

@@ -1,4 +1,4 @@
-"""Which of a file's columns is which of ours, and in what unit."""
+"""Decides which of a file's columns is which of ours, and in what unit."""
 
 import math
 import re
@@ -18,7 +18,7 @@ from forces_ua.reading.passed_over import PassedOver, Reason
 class Header(NamedTuple):
     text: str
     unit: str | None = None  # from a units row, or the file's own metadata
-    factor: float = 1.0  # likewise
+    factor: float = 1.0  # from the same places
     spanning: str | None = None  # the unit of a heading over several columns, which may not suit them all
 
 
@@ -42,15 +42,20 @@ def _squeezed(text: str) -> str:
 
 
 def _positions(wanted: str, headers: Sequence[Header]) -> list[int]:
-    """The headers that a user means: in full or without the unit, and in any case if none has theirs."""
+    """Returns the positions of the headers that a user means, with or without their unit.
+
+    Upper and lower case are ignored only if no header matches otherwise.
+    """
     name = readings(wanted)[0]
     for fold in (str, str.lower):
-        whole = [i for i, one in enumerate(headers) if fold(_squeezed(one.text)) == fold(_squeezed(wanted))]
+        whole = [
+            i for i, header in enumerate(headers) if fold(_squeezed(header.text)) == fold(_squeezed(wanted))
+        ]
         bare = [
             i
-            for i, one in enumerate(headers)
+            for i, header in enumerate(headers)
             if name.unit is None
-            and any(fold(read.letters) == fold(name.letters) for read in readings(one.text))
+            and any(fold(read.letters) == fold(name.letters) for read in readings(header.text))
         ]
         if whole or bare:
             return whole or bare
@@ -58,12 +63,12 @@ def _positions(wanted: str, headers: Sequence[Header]) -> list[int]:
 
 
 def _counts_rows(cells: Sequence[object]) -> bool:
-    """Whether these are the row numbers that pandas and R write without a header."""
+    """Says whether these are the row numbers that pandas and R write without a header."""
     return [as_text(cell) for cell in cells] in (["0", "1", "2"][: len(cells)], ["1", "2", "3"][: len(cells)])
 
 
 def _power_of_ten(column: Column, header: Header, choice: ColumnChoice, place: str) -> float:
-    """The header's, unless the user has stated one in its place."""
+    """Returns the header's power of ten, or 1 if the user has stated one in its place."""
     if column.unit == "text" or powers_of_ten.is_power_of_ten(choice.factor):
         return 1.0
     power = next((name.factor for name in readings(header.text) if name.factor != 1), header.factor)
@@ -88,28 +93,31 @@ class Matcher:
                     f"{name}: the study gives a column '{key}', which has no meaning here. {hint}"
                 )
         self.chosen: dict[str, str | int] = {}
-        for key, one in file.columns.items():
-            parts = one.column if isinstance(one.column, tuple) else (one.column,) * (one.column is not None)
+        for key, choice in file.columns.items():
+            named = () if choice.column is None else (choice.column,)
+            parts = choice.column if isinstance(choice.column, tuple) else named
             if len(parts) > 1 and self.known[key].unit in ("text", "any"):
                 raise InputError(f"{name}: {key} cannot be a sum of columns. Name one.")
             for i, part in enumerate(parts, start=1):
-                own = f"{key}{PART}{i}" if i > 1 else key
-                self.chosen[own], self.known[own] = part, self.known[key]  # type: ignore[assignment]
+                part_key = f"{key}{PART}{i}" if i > 1 else key
+                self.chosen[part_key], self.known[part_key] = part, self.known[key]  # type: ignore[assignment]
 
     def recognised(self, cells: Sequence[str]) -> int:
-        """How many of a row's cells would be understood as headers."""
+        """Counts the cells of a row that would be understood as headers."""
         headers = [Header(cell) for cell in cells]
-        named = [_positions(one, headers) for one in self.chosen.values() if isinstance(one, str)]
-        claimed = {claim.column.name for i, one in enumerate(headers) for claim in self._claims(i, one)}
+        named = [_positions(wanted, headers) for wanted in self.chosen.values() if isinstance(wanted, str)]
+        claimed = {claim.column.name for i, header in enumerate(headers) for claim in self._claims(i, header)}
         return len(claimed) + sum(map(bool, named))
 
     def match(self, headers: Sequence[Header]) -> tuple[dict[str, Found], list[str]]:
-        """The columns found, and the headers of those that were neither used nor asked to be ignored."""
+        """Returns the columns found, and the headers that are neither used nor stated to be ignored."""
         found = {}
         for key, wanted in self.chosen.items():
             position = self._chosen_position(key, wanted, headers)
             found[key] = self._found(self.known[key], position, headers, self._stated(headers[position]))
-        free = set(range(len(headers))) - {one.position for one in found.values()} - self._ignored(headers)
+        free = (
+            set(range(len(headers))) - {column.position for column in found.values()} - self._ignored(headers)
+        )
         claims = [*self._velocity_parts(headers, free), *self._ranked_claims(headers, sorted(free))]
         for rank in sorted({claim.rank for claim in claims}):
             open_ = [
@@ -123,18 +131,21 @@ class Matcher:
         return found, [headers[i].text for i in sorted(free) if headers[i].text]
 
     def _velocity_parts(self, headers: Sequence[Header], free: set[int]) -> list[_Claim]:
-        """Alone, u or v is the speed. Side by side, they are its parts along and across the ship."""
+        """Claims u and v as the velocity's parts if both are there. Alone, either is the speed."""
         claims = {
             name.letters: _Claim(-1, i, self.known[key], name.unit or headers[i].unit, True)
             for i in sorted(free)
             for name in readings(headers[i].text)
             if (key := _VELOCITY_PARTS.get(name.letters)) in self.known and key and not name.primed
         }
-        fitting = [one for one in claims.values() if self._conversion(one.column, one.unit)]
+        fitting = [claim for claim in claims.values() if self._conversion(claim.column, claim.unit)]
         return fitting if len(fitting) == len(_VELOCITY_PARTS) else []
 
     def _ranked_claims(self, headers: Sequence[Header], free: Sequence[int]) -> list[_Claim]:
-        """Beside Y, n is the propeller's rate. Only beside y is it the moment."""
+        """Ranks the headers' claims, lowest first.
+
+        Beside Y, n is the propeller's rate; beside y, the moment.
+        """
         each = [list(self._claims(i, headers[i])) for i in free]
         forces = [c for own in each for c in own if c.column.name in ("X", "Y") and c.rank < 2]
         case_counts = all(claim.same_case for claim in forces)
@@ -143,7 +154,7 @@ class Matcher:
             fitting = [claim for claim in own if claim.rank < _MISFIT]
             doubtful = len({claim.column.name for claim in fitting}) > 1
             claims += [
-                c._replace(rank=c.rank + _DOUBTFUL + 2 * (case_counts and not c.same_case))
+                c._replace(rank=c.rank + _DOUBTFUL + (2 if case_counts and not c.same_case else 0))
                 if doubtful and c.rank >= 1
                 else c
                 for c in fitting or own
@@ -155,7 +166,7 @@ class Matcher:
     ) -> list[PassedOver]:
         """Accounts for the other columns. `unheaded` holds the first numbers of those without a header."""
         ignored, by_reason = self._ignored(headers), defaultdict(list)
-        for i in sorted(set(range(len(headers))) - {one.position for one in found.values()}):
+        for i in sorted(set(range(len(headers))) - {column.position for column in found.values()}):
             if not headers[i].text and i not in unheaded:
                 continue
             if i in ignored:
@@ -198,10 +209,11 @@ class Matcher:
                         misfit = units.over_period(unit or "", spelling.column.unit) is None
                     rank, same_case = spelling.rank(name), name.letters == spelling.name.letters
                     if not (misfit and spelling.last_resort and name.letters.lower() == "period"):
-                        yield _Claim(rank + _MISFIT * misfit, position, spelling.column, unit, same_case)
+                        rank += _MISFIT if misfit else 0
+                        yield _Claim(rank, position, spelling.column, unit, same_case)
 
     def _stated(self, header: Header) -> str | None:
-        """The unit of a column that the user picked, whatever its name."""
+        """Returns the unit of a column that the user picked, whatever its name."""
         names = readings(header.text)
         in_name = next((name.unit for name in names if name.unit), None)
         implied = _IMPLIED.get(names[0].letters.lower(), PRIME if names[0].primed else None)
@@ -218,12 +230,12 @@ class Matcher:
         choice, header = self.file.columns.get(column.name, ColumnChoice(None)), headers[position]
         if header.spanning and unit in (None, PRIME) and self._is_spanned(column, header.spanning):
             unit = header.spanning
-        size = self._conversion(column, unit)
+        factor = self._conversion(column, unit)
         place = f"{self.name}, column {quoted(header.text) if header.text else position + 1}"
         if (
             choice.unit is None
             and header.unit not in (None, "-")
-            and size != self._conversion(column, header.unit)
+            and factor != self._conversion(column, header.unit)
         ):
             raise InputError(f"{place} has two units, {quoted(unit)} and {quoted(header.unit)}. Remove one.")
         unit = unit if choice.unit is None else choice.unit
@@ -233,10 +245,10 @@ class Matcher:
                 f"{place} may be in radians, degrees or turns. State which, as in "
                 f'columns = {{ {column.name} = {{ column = {position + 1}, unit = "rad/s" }} }}.'
             )
-        period = size is None and (choice.column is not None or letters == "period")
+        period = factor is None and (choice.column is not None or letters == "period")
         if period:
-            size = units.over_period(unit or "", column.unit)
-        if size is None:
+            factor = units.over_period(unit or "", column.unit)
+        if factor is None:
             ours = column.unit or "-"
             stated = "is normalised" if unit == PRIME else f"is in {quoted(unit)}"
             remedy = (units.is_unit(unit or "-") and column.remedy) or (
@@ -247,11 +259,14 @@ class Matcher:
                 f"{place} {stated}, but {column.name} is {units.expected(column.unit)}. {remedy}"
             )
         power = _power_of_ten(column, header, choice, place)
-        size *= choice.factor / power if period else choice.factor * power
-        return Found(position, header.text, unit, size, period, column.endless, column.starboard)
+        factor *= choice.factor / power if period else choice.factor * power
+        return Found(position, header.text, unit, factor, period, column.endless, column.starboard)
 
     def _is_spanned(self, column: Column, unit: str) -> bool:
-        """A moment under "Forces [lbf]" is not in N·m either, and so is refused."""
+        """Says whether a heading's unit applies to this column.
+
+        It does to a moment under "Forces [lbf]", which is not in N·m either, and so is refused.
+        """
         as_force = column.unit == "N*m" and units.conversion(unit, "N") not in (None, 1)
         return as_force or (column.unit not in ("text", "any") and self._conversion(column, unit) is not None)
 
@@ -276,16 +291,16 @@ class Matcher:
 
     def _ignored(self, headers: Sequence[Header]) -> set[int]:
         ignored = set()
-        for one in self.file.ignore:
-            if isinstance(one, int):
-                ignored.add(one - 1)
-            elif "*" in one:
-                pattern = re.compile(".*".join(map(re.escape, _squeezed(one).split("*"))), re.IGNORECASE)
+        for entry in self.file.ignore:
+            if isinstance(entry, int):
+                ignored.add(entry - 1)
+            elif "*" in entry:
+                pattern = re.compile(".*".join(map(re.escape, _squeezed(entry).split("*"))), re.IGNORECASE)
                 ignored |= {
                     i for i, header in enumerate(headers) if pattern.fullmatch(_squeezed(header.text))
                 }
             else:
-                ignored |= set(_positions(one, headers))
+                ignored |= set(_positions(entry, headers))
         return ignored
 
     def _refuse_rivals(self, claims: Sequence[_Claim], headers: Sequence[Header]) -> None:

@@ -1,4 +1,4 @@
-"""Reading the rows under a header, cell by cell, so that a fault can be given its place."""
+"""Reads the rows under a header cell by cell, so that a fault can be reported with its place."""
 
 import re
 from array import array
@@ -30,7 +30,7 @@ _SHOWN, _MOST_REMARKS = 3, 50
 
 
 class DataRows(NamedTuple):
-    """Columns by our names, before any unit is converted."""
+    """Holds the columns under our names, before any unit is converted."""
 
     columns: dict[str, np.ndarray]
     lines: np.ndarray
@@ -85,7 +85,7 @@ def read_body(
             continue
         if row.comment:
             comments[row.line] = row.comment
-        used = [cells[one.position] for one in numeric.values()]
+        used = [cells[found.position] for found in numeric.values()]
         if not any(map(is_number, used)) and not _names_something(used, cells, text):
             skipped[row.line] = row.words
             if lines and sum(map(is_text, used)) >= min(2, len(used)):
@@ -100,7 +100,8 @@ def read_body(
                 f'{grid.line_word}s hold the data, such as lines = "{lines[0]}-{lines[-1]}".'
             )
         _check_width(row, grid, width)
-        short += [row.line] * (len(row.cells) <= max((one.position for one in numeric.values()), default=-1))
+        if len(row.cells) <= max((found.position for found in numeric.values()), default=-1):
+            short.append(row.line)
         for (name, found), cell in zip(numeric.items(), used, strict=True):
             place = _Place(grid, row.line, found)
             value = numbers.read("" if found.endless and _ENDLESS.fullmatch(str(cell)) else cell, place)
@@ -171,13 +172,13 @@ def _about_sides(grid: Grid, name: str, angles: Sequence[float], sided: int) -> 
 
 
 def _is_filler(row: Row, layout: SheetLayout) -> bool:
-    """A blank row, a ruled line, or the header once more."""
+    """Says whether a row is blank, a ruled line, or the header once more."""
     return is_ruled(row.cells) or row.cells in layout.heading
 
 
 def _names_something(used: Sequence[object], cells: Sequence[object], text: Mapping[str, Found]) -> bool:
-    """A row may have no numbers and yet be one: it names a test and a file, say."""
-    named = sum(not is_blank(cells[one.position]) for one in text.values())
+    """Says whether a row without numbers is data all the same, as one that names a test and a file is."""
+    named = sum(not is_blank(cells[found.position]) for found in text.values())
     return all(map(is_blank, used)) and named >= (2 if used else 1)
 
 
@@ -187,7 +188,7 @@ def _is_summary(cells: Sequence[object]) -> bool:
 
 
 def _is_remark(row: Row, grid: Grid, width: int) -> bool:
-    """A sentence with a number in it, which splitting at spaces has made into cells."""
+    """Says whether a row is a sentence with a number in it, which splitting at spaces has made into cells."""
     if grid.separator != SPACES or len(row.cells) == width:
         return False
     return is_text(row.cells[0]) and sum(map(is_text, row.cells)) >= sum(map(is_number, row.cells))
@@ -197,8 +198,9 @@ def _check_width(row: Row, grid: Grid, width: int) -> None:
     if grid.separator == SPACES and len(row.cells) != width:
         remedy = "Write * for a blank, and put quotes around text that has spaces."
     elif grid.separator and not all(map(is_blank, row.cells[width:])):
-        commas = " Decimal commas need semicolons or tabs between the columns." * (grid.separator == ",")
-        remedy = f"Give every column a header.{commas}"
+        remedy = "Give every column a header."
+        if grid.separator == ",":
+            remedy += " Decimal commas need semicolons or tabs between the columns."
     else:
         return
     raise InputError(f"{grid.name}, line {row.line} has {len(row.cells)} cells; expected {width}. {remedy}")

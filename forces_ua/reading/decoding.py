@@ -1,4 +1,4 @@
-"""From a file's bytes to UTF-8, whichever way it was saved."""
+"""Converts a file's bytes to UTF-8, in whichever encoding it was saved."""
 
 import codecs
 import re
@@ -31,8 +31,10 @@ def read_bytes(path: Path, count: int = -1) -> bytes:
 
 
 def as_utf8(data: bytes, name: str, encoding: str | None = None) -> tuple[bytes, bool]:
-    """The text without its byte-order mark, and whether the Western code page had to be assumed."""
-    encoding = next((marked for mark, marked in _MARKS if data.startswith(mark)), encoding or _wide(data))
+    """Returns the text without its byte-order mark, and whether the Western code page had to be assumed."""
+    encoding = next(
+        (marked for mark, marked in _MARKS if data.startswith(mark)), encoding or _unmarked_utf16(data)
+    )
     assumed = False
     if encoding or not data.isascii():
         try:
@@ -62,7 +64,7 @@ def as_utf8(data: bytes, name: str, encoding: str | None = None) -> tuple[bytes,
 
 
 def _shift_jis(data: bytes) -> str | None:
-    """The text, if it is valid and has kana, Greek or a pair of kanji: bytes that Western text lacks."""
+    """Returns the text if it is valid Shift JIS with what Western text lacks: kana, Greek or two kanji."""
     try:
         text = data.decode("cp932")
     except UnicodeError:
@@ -71,8 +73,8 @@ def _shift_jis(data: bytes) -> str | None:
     return text if _JAPANESE.search(data) and not _HALF_WIDTH.search(text) else None
 
 
-def _wide(data: bytes) -> str | None:
-    """UTF-16 with no mark shows as a zero in every other byte."""
+def _unmarked_utf16(data: bytes) -> str | None:
+    """Recognises UTF-16 without a byte-order mark by a zero in every other byte, and returns its encoding."""
     even, odd = data[0:400:2], data[1:400:2]
     if odd.count(0) > len(odd) / 2 > even.count(0):
         return "utf-16-le"

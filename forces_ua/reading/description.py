@@ -1,4 +1,4 @@
-"""What a caller asks of a file, what a user says about it, and what comes back."""
+"""Describes what a caller asks of a file, what a user states about it, and what comes back."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -13,7 +13,7 @@ from forces_ua.reading.passed_over import PassedOver
 
 @dataclass(frozen=True)
 class Column:
-    """A column that the caller understands. `unit` is the one it is returned in, "text", or "any".
+    """Describes a column that the caller understands. `unit` is the one it is returned in, "text", or "any".
 
     A column in "any" unit comes back as it is written, and `Found.unit` says in which.
     """
@@ -30,7 +30,7 @@ class Column:
 
 @dataclass(frozen=True)
 class ColumnChoice:
-    """A user's word on a column: its header or 1-based position, its unit, and a factor such as -1."""
+    """Holds what a user states of a column: its header or 1-based position, its unit, and a factor."""
 
     column: str | int | tuple[str | int, ...] | None  # several are added; None: found by its usual names
     unit: str | None = None
@@ -47,21 +47,21 @@ class TableFile:
     encoding: str | None = None
     decimal: str | None = None
     header_line: int | None = None  # 0 for none
-    lines: Sequence[range] = ()  # those that hold the data; all, if empty
+    lines: Sequence[range] = ()  # those that contain the data; all, if empty
     most_rows: int = limits.ROWS
 
     def takes(self, line: int) -> bool:
         return not self.lines or any(line in span for span in self.lines)
 
     def taken(self, lines: np.ndarray) -> np.ndarray:
-        """`takes`, for many lines at once."""
+        """Says for each of many lines whether it is to be read, as `takes` does for one."""
         within = [(span.start <= lines) & (lines < span.stop) for span in self.lines]
         return np.logical_or.reduce(within) if within else np.ones(len(lines), dtype=bool)
 
 
 @dataclass(frozen=True)
 class Found:
-    """Where a column was found, the unit stated for it, and what its numbers were multiplied by."""
+    """Says where a column was found, what unit was stated for it, and what its numbers were multiplied by."""
 
     position: int  # from 0
     header: str
@@ -74,7 +74,7 @@ class Found:
 
 @dataclass(frozen=True)
 class Table:
-    """The columns that were found, with NaN (or "" in text) for a blank."""
+    """Holds the columns that were found, with NaN (or "" in text) for a blank."""
 
     name: str
     columns: dict[str, np.ndarray]
@@ -92,7 +92,7 @@ class Table:
 
 
 def listed(items: Sequence[object], most: int = 6) -> str:
-    """The first few of a list, for a message."""
+    """Returns the first few items of a list, for a message."""
     more = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(str(item) for item in items[:most]) + more
 

@@ -1,4 +1,4 @@
-"""A quick way through a long record. It gives what `read_body` would, or nothing."""
+"""Reads a long record quickly. The result is what `read_body` would give, or None."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -30,7 +30,7 @@ def read_quickly(
     found: Mapping[str, Found],
     cell_units: CellUnits,
 ) -> DataRows | None:
-    """The two ends, where remarks and broken lines are usual, go cell by cell; the rest through Arrow."""
+    """Reads the two ends cell by cell, as remarks and broken lines are usual there, and the rest by Arrow."""
     rows = (row for row in grid.rows() if row.line >= layout.start and any(row.cells))
     sample = list(islice((row for row in rows if not is_comment(row.cells)), _HEAD_ROWS))
     if not sample or not grid.separator:
@@ -74,13 +74,15 @@ def _parse(
     decimal: str | None,
     found: Mapping[str, Found],
 ) -> dict[str, np.ndarray] | None:
-    """Lines like those of the sample, one row each; or None if anything needs a closer look."""
+    """Parses lines like those of the sample, or returns None if any must be read cell by cell."""
     import pyarrow as pa
     from pyarrow import csv as arrow_csv
 
     names = [str(position) for position in range(len(sample[-1].cells))]
     # A last column that is not used, such as one for comments, may be left off its lines.
-    if len(names) < (width if grid.separator == SPACES else 1 + max(one.position for one in found.values())):
+    if len(names) < (
+        width if grid.separator == SPACES else 1 + max(source.position for source in found.values())
+    ):
         return None
     numbers = Numbers(decimal)
     for row in sample:
@@ -91,7 +93,7 @@ def _parse(
         text = memoryview(bytes(text).replace(_MINUS, b"-"))
     # The first column is where comments and totals show, and any past the headers must be blank.
     types = dict.fromkeys(names[:1], pa.string()) | dict.fromkeys(names[width:], pa.null())
-    types |= {str(one.position): pa.float64() for one in found.values()}
+    types |= {str(source.position): pa.float64() for source in found.values()}
     try:
         table = arrow_csv.read_csv(
             pa.BufferReader(_plain(text, grid.separator == SPACES, fortran)),
@@ -108,12 +110,12 @@ def _parse(
         return None
     if types["0"] == pa.string() and _has_remarks(table["0"]):
         return None
-    columns = {name: table[str(one.position)].to_numpy() for name, one in found.items()}
+    columns = {name: table[str(source.position)].to_numpy() for name, source in found.items()}
     return None if any(np.isinf(column).any() for column in columns.values()) else columns
 
 
 def _plain(text: memoryview, aligned: bool, fortran: bool) -> bytes | memoryview:
-    """With single spaces between aligned columns, and E for Fortran's D."""
+    """Returns the text with single spaces between aligned columns, and with E for Fortran's D."""
     if not (aligned or fortran):
         return text
     body = bytes(text).translate(bytes.maketrans(b"dD\t", b"ee " if aligned else b"ee\t"))

@@ -1,4 +1,4 @@
-"""Fluent's report files: two lines of title, and then the headers in parentheses."""
+"""Reads Fluent's report files, which have two lines of title and then the headers in parentheses."""
 
 import re
 

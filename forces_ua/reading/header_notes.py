@@ -1,4 +1,4 @@
-"""Units and factors in the rows above and below a header, and in the title block."""
+"""Reads units and factors in the rows above and below a header, and in the title block."""
 
 import math
 import re
@@ -23,17 +23,17 @@ _LARGEST_IN_RADIANS = 1.6  # of any angle but a heading
 
 
 def is_unit(text: str) -> bool:
-    """With or without a factor, or a factor alone."""
+    """Says whether a text is a unit, a unit with a factor, or a factor alone."""
     unit, factor = powers_of_ten.of_unit(text.strip("[]() ")[:200])
     return units.is_unit(text) or (factor != 1 and (not unit or units.is_unit(unit)))
 
 
 def unit_after_words(cell: str) -> str | None:
-    """Of "Force [lbf]" or "Angles in rad". What stands in square brackets is a unit, known or not."""
+    """Returns the unit in "Force [lbf]" or "Angles in rad". Anything in square brackets counts as a unit."""
     cell = cell[-200:]
-    found = _AT_THE_END.search(cell)
-    unit = next(filter(None, found.groups())) if found else ""
-    if found and (found[1] or is_unit(unit) or _UNKNOWN_UNIT.fullmatch(cell)):
+    match = _AT_THE_END.search(cell)
+    unit = next(filter(None, match.groups())) if match else ""
+    if match and (match[1] or is_unit(unit) or _UNKNOWN_UNIT.fullmatch(cell)):
         return unit
     for name in readings(cell) if _OF_THE_TABLE.search(cell) else ():
         if name.unit or name.factor != 1:  # "Force / kN", or "Coefficients × 10³"
@@ -44,21 +44,22 @@ def unit_after_words(cell: str) -> str | None:
 def headers_of(
     names: Sequence[str], unit_rows: Sequence[Sequence[str]], word_rows: Sequence[Sequence[str]]
 ) -> list[Header]:
-    """A heading in words spans the blank cells to its right, as a merged cell does."""
+    """Builds the headers. A heading in words spans the blank cells to its right, as a merged cell does."""
     headers, spanning = [], [""] * len(word_rows)
     for i, name in enumerate(names):
         own = [row[i].strip("[]() ") for row in unit_rows if i < len(row)]
         for j, row in enumerate(word_rows):
             if i < len(row) and row[i]:
                 spanning[j] = unit_after_words(row[i]) or (row[i] if is_unit(row[i]) and i else "")
-                own += [spanning[j]] if row[i] != name else []
-        header = Header(name, *_together(own))
-        unit, factor = _together(spanning)
+                if row[i] != name:
+                    own.append(spanning[j])
+        header = Header(name, *_unit_and_factor(own))
+        unit, factor = _unit_and_factor(spanning)
         headers.append(header._replace(spanning=unit, factor=header.factor if any(own) else factor))
     return headers
 
 
-def _together(cells: Sequence[str]) -> tuple[str | None, float]:
+def _unit_and_factor(cells: Sequence[str]) -> tuple[str | None, float]:
     parts = [powers_of_ten.of_unit(cell[:200]) for cell in cells if cell]
     stated = sorted((unit for unit, _ in parts if unit), key=lambda unit: unit == "-")
     return next(iter(stated), None), next((factor for _, factor in parts if factor != 1), 1.0)
@@ -67,20 +68,23 @@ def _together(cells: Sequence[str]) -> tuple[str | None, float]:
 def title_warnings(
     name: str, title: Sequence[str], found: Mapping[str, Found], known: Mapping[str, Column]
 ) -> Iterator[LikelyError]:
-    """A line such as "Forces in kN" does not say which columns it means, so it is not applied."""
-    plain = {key: known[key].unit for key, one in found.items() if abs(one.factor) == 1}
+    """Warns of a line such as "Forces in kN".
+
+    It does not say which columns it means, so it is not applied.
+    """
+    plain = {key: known[key].unit for key, column in found.items() if abs(column.factor) == 1}
     bare = {key: ours for key, ours in plain.items() if ours and not found[key].unit}
     for line in title:
         doubts: dict[str, list[str]] = {}
         for key, ours in bare.items():
-            for unit in dict.fromkeys(_units_said(line, ours, {key, found[key].header} - {""})):
+            for unit in dict.fromkeys(_units_mentioned(line, ours, {key, found[key].header} - {""})):
                 if units.conversion(unit, ours) not in (None, 1):
                     doubts.setdefault(unit, []).append(key)
         if factor := powers_of_ten.mentioned(line):
             doubts[factor] = [key for key, ours in plain.items() if ours == "" and key[0] in "XYNK"]
-        for said, keys in doubts.items():
+        for mentioned, keys in doubts.items():
             if keys:
-                remedy = "factor = ..." if said == factor else f'unit = "{said}"'
+                remedy = "factor = ..." if mentioned == factor else f'unit = "{mentioned}"'
                 yield LikelyError(
                     "heading_not_applied",
                     f"{name}: {quoted(line)} stands outside the table, and is not applied to {listed(keys)}.",
@@ -88,7 +92,7 @@ def title_warnings(
                 )
 
 
-def _units_said(line: str, ours: str, names: set[str]) -> Iterator[str]:
+def _units_mentioned(line: str, ours: str, names: set[str]) -> Iterator[str]:
     """Yields the units in a line that may be meant for a column with these names."""
     if ours in ("N", "N*m", "deg") and _OF_THE_TABLE.search(line):
         yield from ("".join(parts) for parts in _ANYWHERE.findall(line))
@@ -107,8 +111,10 @@ def _units_said(line: str, ours: str, names: set[str]) -> Iterator[str]:
 def mixed_unit_warnings(
     name: str, found: Mapping[str, Found], known: Mapping[str, Column], columns: Mapping[str, np.ndarray]
 ) -> Iterator[LikelyError]:
-    """Where one force is in kN, or one angle in radians, another with no unit is seldom in ours."""
-    found = {key: one for key, one in found.items() if key in columns and columns[key].dtype.kind == "f"}
+    """Warns of a force or angle with no unit, where another is in kN or radians. It is seldom in ours."""
+    found = {
+        key: column for key, column in found.items() if key in columns and columns[key].dtype.kind == "f"
+    }
     kinds = {
         "N or N·m is": [key for key in found if known[key].unit in ("N", "N*m")],
         "degrees are": [key for key in found if known[key].unit == "deg"],

@@ -1,4 +1,4 @@
-"""A header's name and unit, and the names that tanks use for ours."""
+"""Splits a header into its name and unit, and lists the names that tanks use for our columns."""
 
 import re
 import unicodedata
@@ -57,7 +57,7 @@ _COEFFICIENTS = ("cx", "cy", "cn")  # normalised by their very names
 
 
 class Name(NamedTuple):
-    """One way to read a header."""
+    """Holds one way to read a header."""
 
     letters: str  # without spaces, underscores or full stops, in the case written
     primed: bool
@@ -75,7 +75,7 @@ def _name(text: str, unit: str | None) -> Name:
 
 @lru_cache(maxsize=16384)
 def readings(header: str) -> tuple[Name, ...]:
-    """`Y [kN]` has one reading; `beta_rad` is a name, or else `beta` in radians."""
+    """Returns the ways to read a header. `Y [kN]` has one; `beta_rad` is a name, or `beta` in radians."""
     header = " ".join(header[:200].split()).translate(_WIDE_BRACKETS)
     header = re.sub(r"(?<=.)<([^<>]+)>$", lambda m: f"[{m[1]}]" if units.is_unit(m[1]) else m[0], header)
     header = _MONITOR.sub("", powers_of_ten.respelt(header))
@@ -98,9 +98,15 @@ class Spelling(NamedTuple):
         return (name.primed or not self.name.primed) and (self.name.unit != "?" or name.unit is not None)
 
     def rank(self, name: Name) -> float:
-        """Our own name comes before an alias, the same case before another, and KT before 10KT."""
-        in_words = 2 * (not self.own) + (name.letters != self.name.letters) + 2 * self.last_resort
-        return in_words + (name.factor != 1) / 2
+        """Ranks a match: our name before an alias, the same case before another, and KT before 10KT."""
+        rank = 2.0 * self.last_resort
+        if not self.own:
+            rank += 2
+        if name.letters != self.name.letters:
+            rank += 1
+        if name.factor != 1:
+            rank += 0.5
+        return rank
 
     def unit(self, name: Name) -> str | None:
         return name.unit or self.name.unit or (PRIME if name.primed else None)
@@ -108,7 +114,7 @@ class Spelling(NamedTuple):
 
 @lru_cache(maxsize=32)
 def vocabulary(known: tuple[Column, ...]) -> dict[str, list[Spelling]]:
-    """Every spelling of these columns, by its letters in lower case."""
+    """Returns every spelling of these columns, under its letters in lower case."""
     spellings: dict[str, list[Spelling]] = {}
     for column in known:
         for i, text in enumerate((column.name, *column.aliases, *ALIASES.get(column.name, ()))):

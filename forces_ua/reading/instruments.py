@@ -1,4 +1,4 @@
-"""Which of an NMEA log's sentences come from one instrument, and which instrument is read."""
+"""Groups an NMEA log's sentences by instrument, and chooses which instrument is read."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -20,7 +20,7 @@ _STRETCHES = 50  # into which a log is cut, to see how much of it an instrument 
 
 @dataclass(frozen=True, eq=False)
 class Stream:
-    """One instrument's sentences of one kind. What a sentence lacks, or marks as invalid, is NaN."""
+    """Holds one instrument's sentences of one kind. What a sentence lacks, or marks as invalid, is NaN."""
 
     talker: str
     kind: str
@@ -43,7 +43,7 @@ class Stream:
 
     @property
     def names(self) -> set[str]:
-        """The names by which `ignore` leaves it out."""
+        """Gives the names by which `ignore` can leave it out."""
         address = self.talker + self.kind
         return {self.name, self.source, self.talker, self.kind, address, address + self.number} - {""}
 
@@ -66,7 +66,7 @@ def kinds_like(kind: str) -> tuple[str, ...]:
 
 
 def by_instrument(streams: Sequence[Stream]) -> list[Stream]:
-    """Joins a receiver's changing talkers, and parts two instruments that share one."""
+    """Joins a receiver's changing talkers, and separates two instruments that share one."""
     joined: dict[tuple[str, ...], list[Stream]] = {}
     for stream in streams:
         alike = joined.setdefault((stream.kind, *stream.instrument), [])
@@ -80,9 +80,9 @@ def by_instrument(streams: Sequence[Stream]) -> list[Stream]:
     return [part for alike in joined.values() for stream in alike for part in _parted(stream)]
 
 
-def _take_turns(one: Stream, other: Stream) -> bool:
-    """Whether the rarer speaks only while the other is silent, as GNGGA does in place of GPGGA."""
-    rare, usual = sorted((one.place, other.place), key=len)
+def _take_turns(stream: Stream, other: Stream) -> bool:
+    """Says whether the rarer stream sends only while the other is silent, as GNGGA does in place of GPGGA."""
+    rare, usual = sorted((stream.place, other.place), key=len)
     if len(usual) < 2:
         return False
     silences = np.diff(usual, prepend=-np.inf, append=np.inf)[np.searchsorted(usual, rare)]
@@ -90,7 +90,7 @@ def _take_turns(one: Stream, other: Stream) -> bool:
 
 
 def _parted(stream: Stream) -> Iterator[Stream]:
-    """Parts two instruments of one name: the readings leap to and fro, but every second one is smooth."""
+    """Separates two instruments of one name: the readings leap about, but every second one is smooth."""
     rows = np.flatnonzero(
         stream.valid & (np.isfinite(stream.second + stream.utc) | (stream.kind in HEADINGS))
     )
@@ -139,14 +139,14 @@ def _in_metres(fixes: Stream, latitude: float) -> np.ndarray:
     return _METRES_A_DEGREE * (fixes.first + 1j * fixes.second * math.cos(math.radians(latitude)))
 
 
-def distance_between(one: Stream, other: Stream) -> float:
+def distance_between(stream: Stream, other: Stream) -> float:
     """Returns the usual distance between two receivers' fixes in metres, or NaN if they share no time."""
-    own, others = (np.isfinite(fixes.first + fixes.second + fixes.utc) for fixes in (one, other))
+    own, others = (np.isfinite(fixes.first + fixes.second + fixes.utc) for fixes in (stream, other))
     if not (own.any() and others.any()):
         return math.nan
-    latitude, order = one.first[own][0], np.argsort(one.utc[own])
-    places = _in_metres(one, latitude)[own][order]
-    misses = np.interp(other.utc[others], one.utc[own][order], places, np.nan, np.nan)
+    latitude, order = stream.first[own][0], np.argsort(stream.utc[own])
+    places = _in_metres(stream, latitude)[own][order]
+    misses = np.interp(other.utc[others], stream.utc[own][order], places, np.nan, np.nan)
     misses = np.abs(misses - _in_metres(other, latitude)[others])
     return float(np.nanmedian(misses)) if np.isfinite(misses).any() else math.nan
 
@@ -170,8 +170,10 @@ def best(streams: Sequence[Stream], *kinds: str) -> Stream | None:
     if not all(stream.is_magnetic for stream in candidates):
         end = 1 + max(stream.place[-1] for stream in candidates)
         stretches = min(_STRETCHES, *(stream.valid.sum() for stream in candidates if not stream.is_magnetic))
-        covered = [len(np.unique(one.place[one.valid] * stretches // end)) for one in candidates]
-        whole = [one for one, count in zip(candidates, covered, strict=True) if count >= 0.8 * max(covered)]
+        covered = [len(np.unique(stream.place[stream.valid] * stretches // end)) for stream in candidates]
+        whole = [
+            stream for stream, count in zip(candidates, covered, strict=True) if count >= 0.8 * max(covered)
+        ]
         candidates = [stream for stream in whole if not stream.is_magnetic] or whole
     most = max(stream.valid.sum() for stream in candidates)
     enough = [stream for stream in candidates if stream.valid.sum() > 0.9 * most]

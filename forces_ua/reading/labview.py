@@ -1,4 +1,4 @@
-"""LabVIEW's text files (.lvm), whose headers hold each channel's unit and clock."""
+"""Reads LabVIEW's text files (.lvm), whose headers give each channel's unit and clock."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -21,7 +21,7 @@ _APPLIED = ("Channels", "Samples", "Y_Unit_Label", "X0", "Delta_X")
 
 
 class _Segment(NamedTuple):
-    """A header's rows by their labels, with each cell over its own column; and where the samples start."""
+    """Holds a header's rows by their labels, each cell over its own column, and where the samples start."""
 
     rows: dict[str, list[str]]
     names: list[str]
@@ -44,7 +44,10 @@ class _Segment(NamedTuple):
 
 @dataclass(frozen=True)
 class LabviewFile:
-    """An .lvm file. In `data` the headers are blank lines, so that every sample keeps its line number."""
+    """Holds an .lvm file.
+
+    In `data` the headers are blank lines, so that every sample keeps its line number.
+    """
 
     data: bytes
     separator: str
@@ -81,7 +84,10 @@ class LabviewFile:
         return body._replace(columns=aligned, lines=body.lines[kept], warnings=[*body.warnings, warning])
 
     def _times(self, position: int, lines: np.ndarray) -> np.ndarray:
-        """X0 counts from the channel's own time stamp. Later segments run on in one or the other."""
+        """Returns a channel's times.
+
+        X0 counts from its own time stamp, and later segments advance one or the other.
+        """
         offsets, steps = (
             np.array([segment.number(label, position) for segment in self.segments])
             for label in ("X0", "Delta_X")
@@ -143,7 +149,7 @@ def read_measurement(data: bytes, file: TableFile) -> LabviewFile | None:
 
 
 def _headers(segment: _Segment) -> list[Header]:
-    """Where each channel has a time column of its own, only the first keeps its name."""
+    """Returns the headers. Where each channel has a time column of its own, only the first keeps its name."""
     return [
         Header(
             "" if position and text == _TIME_COLUMN else text, segment.cell("Y_Unit_Label", position) or None

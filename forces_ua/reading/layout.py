@@ -1,4 +1,4 @@
-"""Finding the header, the units and the first row of data under a title block."""
+"""Finds the header, the units and the first row of data under a title block."""
 
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
@@ -28,13 +28,13 @@ class Row(NamedTuple):
 
     @property
     def words(self) -> str:
-        """The start of the row, as one text."""
+        """Gives the start of the row, as one text."""
         return " ".join(filter(None, _texts(self)))[:200]
 
 
 @dataclass(frozen=True)
 class Grid:
-    """A text file or a sheet, as rows of cells. A sheet has no separator."""
+    """Holds a text file or a sheet, as rows of cells. A sheet has no separator."""
 
     name: str
     rows: Callable[[], Iterator[Row]]
@@ -96,12 +96,12 @@ def find_layout(grid: Grid, file: TableFile, matcher: Matcher) -> SheetLayout:
 
 
 def _filled(names: Sequence[str], upper: Sequence[str]) -> list[str]:
-    """A cell merged down over two rows of headers leaves the lower one blank."""
+    """Fills blank names from the row above, as a cell merged over two rows leaves the lower one blank."""
     return [name or over for name, over in zip_longest(names, upper, fillvalue="")]
 
 
 def _completes(grid: Grid, upper: Row, lower: Row, matcher: Matcher) -> bool:
-    """Whether the lower row names the columns under headings such as "Force [kN]"."""
+    """Says whether the lower row names the columns under headings such as "Force [kN]"."""
     if grid.separator == SPACES or _only_units(lower) or matcher.file.header_line:
         return False
     both = _filled(_texts(lower), _texts(upper))
@@ -109,7 +109,7 @@ def _completes(grid: Grid, upper: Row, lower: Row, matcher: Matcher) -> bool:
 
 
 def _is_heading(grid: Grid, row: Row, header: Row) -> bool:
-    """Words or units over the columns, as opposed to a title, or a setting and its value."""
+    """Says whether a row has words or units over the columns, and is not a title or a setting."""
     if _all_units(row):
         return True
     texts = _texts(row)
@@ -120,7 +120,7 @@ def _is_heading(grid: Grid, row: Row, header: Row) -> bool:
 
 
 def _top(grid: Grid, file: TableFile) -> list[Row]:
-    """The rows that are not blank, down to where the data have plainly begun."""
+    """Returns the rows that are not blank, down to where the data have plainly begun."""
     top, streak = [], 0
     not_before = max(file.header_line or 0, min((span.start for span in file.lines), default=0))
     for row in grid.rows():
@@ -136,7 +136,7 @@ def _top(grid: Grid, file: TableFile) -> list[Row]:
 
 
 def _header_index(grid: Grid, top: list[Row], file: TableFile, matcher: Matcher) -> int | None:
-    """The row of words in which most are understood, or else one as wide as the data and just above them."""
+    """Finds the row with most known words, or else one as wide as the data and just above them."""
     if file.header_line == 0:
         return None
     if file.header_line:
@@ -152,7 +152,9 @@ def _header_index(grid: Grid, top: list[Row], file: TableFile, matcher: Matcher)
         if sum(map(is_number, row.cells)) * 4 < sum(map(is_text, row.cells)):
             over_data = i + 1 < len(top) and _has_numbers(top[i + 1])
             understood = 0 if i and _only_units(row) else matcher.recognised(_texts(row))
-            if understood > (not over_data and len(top) > 1 and not _over_units(top, i)):
+            # One known word is enough over data or units. Elsewhere it may be part of a title.
+            needed = 1 if over_data or len(top) == 1 or _over_units(top, i) else 2
+            if understood >= needed:
                 scores[i] = understood, over_data
     if scores:
         # Of several tables, the one meant is that whose lines were named.
@@ -172,19 +174,22 @@ def _header_index(grid: Grid, top: list[Row], file: TableFile, matcher: Matcher)
 
 
 def _is_title(row: Row, top: list[Row], file: TableFile, matcher: Matcher) -> bool:
-    """Where columns are given by position, "Time history of run" is no header, though one word is known."""
+    """Says whether the supposed header is a title, where columns are given by position.
+
+    "Time history of run" is then no header, although one of its words is known.
+    """
     chosen, words = list(matcher.chosen.values()), [text for text in _texts(row) if text]
-    if file.header_line or not chosen or not all(isinstance(one, int) for one in chosen):
+    if file.header_line or not chosen or not all(isinstance(column, int) for column in chosen):
         return False
     has_units = any(mark in word for word in words for mark in "[(") or _over_units(top, top.index(row))
     fits = len(words) == len(_first_data(top, file).cells) or 2 * matcher.recognised(words) > len(words) > 1
     return not fits and not (
-        has_units and len(row.cells) >= max(one for one in chosen if isinstance(one, int))
+        has_units and len(row.cells) >= max(column for column in chosen if isinstance(column, int))
     )
 
 
 def _first_data(top: list[Row], file: TableFile) -> Row:
-    """With no header to go by: the first row of numbers that is as wide as most."""
+    """Returns the first row of numbers that is as wide as most, for a file with no header."""
     data = [row for row in top if _is_data(row) and file.takes(row.line)]
     data = data or [row for row in top if _has_numbers(row) and file.takes(row.line)] or top[-1:]
     widths = [len(row.cells) for row in data]
@@ -192,7 +197,7 @@ def _first_data(top: list[Row], file: TableFile) -> Row:
 
 
 def _under(header: Row, row: Row, names: Sequence[str]) -> list[str]:
-    """In columns of fixed width, some may have no unit. Empty, unless each stands under just one header."""
+    """Places each unit under its header in columns of fixed width. Returns nothing if any is ambiguous."""
     if len(row.cells) >= len(names) or "\t" in header.text + row.text:
         return []
     spans = [word.span() for word in re.finditer(r"\S+", header.text)]
@@ -206,11 +211,12 @@ def _under(header: Row, row: Row, names: Sequence[str]) -> list[str]:
 
 
 def _aligned(grid: Grid, row: Row, width: int) -> list[str]:
-    """A line of headers with spaces between them, and perhaps within them."""
+    """Splits a line of headers that have spaces between them, and perhaps within them."""
     words = [str(cell) for cell in row.cells]
     phrases = [phrase.strip() for phrase in row.text.replace("\t", "  ").split("  ") if phrase.strip()]
-    unmarked = is_comment(words) and uncommented(words[0]) == words[0]
-    for cells in (words[unmarked:], phrases[unmarked:], words, phrases):
+    # A comment mark that stands alone is no header.
+    first = 1 if is_comment(words) and uncommented(words[0]) == words[0] else 0
+    for cells in (words[first:], phrases[first:], words, phrases):
         if len(cells) == width:
             return [uncommented(cell) for cell in cells]
     raise InputError(
@@ -252,7 +258,7 @@ def _all_units(row: Row) -> bool:
 
 
 def _unlabelled(cells: list[str]) -> list[str]:
-    """A row of units, with a blank for its label."""
+    """Returns a row of units with a blank in place of its label."""
     return ["" if cell.lower().rstrip("s:") == "unit" else cell for cell in cells]
 
 

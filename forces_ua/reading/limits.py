@@ -1,4 +1,4 @@
-"""How large an input may be. Each limit is well above real use, and is checked before the work."""
+"""Limits the size of inputs. Each limit is well above real use, and is checked before the work starts."""
 
 from forces_ua.errors import InputError
 
@@ -16,6 +16,6 @@ HEADER_LINES = 2_000  # how far down a header is looked for
 _REMEDY = "Split it, or export only the part that is needed."
 
 
-def refuse_past(limit: int, found: int, what: str, name: str, remedy: str = _REMEDY) -> None:
-    if found > limit:
-        raise InputError(f"{name} has {found:,} {what}; the limit is {limit:,}. {remedy}")
+def refuse_past(limit: int, count: int, what: str, name: str, remedy: str = _REMEDY) -> None:
+    if count > limit:
+        raise InputError(f"{name} has {count:,} {what}; the limit is {limit:,}. {remedy}")

@@ -1,4 +1,4 @@
-"""MATLAB's files, which SciPy reads. Each vector is a column, and so is each column of a matrix."""
+"""Reads MATLAB's files through SciPy. Each vector is a column, and so is each column of a matrix."""
 
 import math
 import re
@@ -34,9 +34,8 @@ def matlab_channels(file: TableFile) -> Channels:
             headers.append(header)
             columns.append(value)
         elif value.ndim == 2:
-            matrix = (
-                value if len(value) < value.shape[1] else value.T
-            )  # the samples run along the longer side
+            # The samples run along the longer side.
+            matrix = value if len(value) < value.shape[1] else value.T
             limits.refuse_past(limits.COLUMNS, len(matrix), "columns", name)
             headers += [header._replace(text=f"{header.text} #{i}") for i in range(1, len(matrix) + 1)]
             columns += list(matrix)

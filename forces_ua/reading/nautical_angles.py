@@ -1,4 +1,4 @@
-"""Decimal degrees, from latitudes, longitudes and rudder angles as navigators write them."""
+"""Converts latitudes, longitudes and rudder angles, as navigators write them, to decimal degrees."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -20,7 +20,7 @@ _HELM = re.compile(rf"({_SIDE})?\.? ?{_NUMBER} ?°? ?({_SIDE})?\.?", re.IGNORECA
 
 
 def from_text(cells: Sequence[str], hemispheres: str, where: Callable[[int], str]) -> Array:
-    """57°30.5'N, N 57 30 30, -57 30.5 or 57.5N. `hemispheres` is "NS" or "EW"; 5730.5N stays 5730.5."""
+    """Reads 57°30.5'N, N 57 30 30, -57 30.5 or 57.5N. `hemispheres` is "NS" or "EW". 5730.5N stays 5730.5."""
     angles = np.full(len(cells), np.nan)
     for row, cell in enumerate(cells):
         if not cell:
@@ -43,12 +43,12 @@ def _angle(cell: str, hemispheres: str) -> float | None:
         return None
     if any(part % 1 for part in parts[:-1]) or any(part > 60 for part in parts[1:]):
         return None
-    size = sum(part / 60**place for place, part in enumerate(parts))
-    return -size if side in ("-", "−", "S", "W") else size
+    degrees = sum(part / 60**place for place, part in enumerate(parts))
+    return -degrees if side in ("-", "−", "S", "W") else degrees
 
 
 def to_starboard(cells: Sequence[str], where: Callable[[int], str]) -> Array:
-    """Rudder angles such as S35.0 or 10° port. Only zero needs no side."""
+    """Reads rudder angles such as S35.0 or 10° port. Every angle but zero must name its side."""
     angles = np.full(len(cells), np.nan)
     for row, cell in enumerate(cells):
         if not cell:
@@ -63,20 +63,20 @@ def to_starboard(cells: Sequence[str], where: Callable[[int], str]) -> Array:
 
 
 def with_side(cell: str) -> float | None:
-    """Degrees to starboard, if the cell names one side or is zero."""
+    """Returns degrees to starboard, if the cell names one side or is zero."""
     if not (match := _HELM.fullmatch(cell)):
         return None
-    size, sides = float(match[2].replace(",", ".")), [side for side in match.group(1, 3) if side]
+    degrees, sides = float(match[2].replace(",", ".")), [side for side in match.group(1, 3) if side]
     if len(sides) != 1:
-        return None if size else 0.0
-    return -size if sides[0][0] in "pP" else size
+        return None if degrees else 0.0
+    return -degrees if sides[0][0] in "pP" else degrees
 
 
 def are_packed(latitude: Array, longitude: Array) -> bool:
-    """Whether most are too large for degrees, and fit NMEA's ddmm.mmm."""
-    sizes = np.abs([latitude, longitude])[:, np.isfinite(latitude + longitude) & (latitude != 0)]
-    too_large = (sizes[0] > 90) | (sizes[1] > 360)
-    fitting = (sizes[0] <= 9000) & (sizes[1] <= 18_000) & np.all(sizes % 100 < 60, axis=0)
+    """Says whether most positions are too large for degrees, and fit NMEA's ddmm.mmm."""
+    magnitudes = np.abs([latitude, longitude])[:, np.isfinite(latitude + longitude) & (latitude != 0)]
+    too_large = (magnitudes[0] > 90) | (magnitudes[1] > 360)
+    fitting = (magnitudes[0] <= 9000) & (magnitudes[1] <= 18_000) & np.all(magnitudes % 100 < 60, axis=0)
     return bool(np.sum(too_large & fitting) > len(fitting) / 2)
 
 

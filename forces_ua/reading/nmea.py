@@ -1,4 +1,4 @@
-"""NMEA 0183 logs, as a table of time, latitude, longitude, heading and rudder. pynmeagps reads a sentence."""
+"""Reads an NMEA 0183 log as a table of time, position, heading and rudder. pynmeagps parses each sentence."""
 
 import math
 import re
@@ -34,7 +34,7 @@ def is_nmea(file: TableFile) -> bool:
 
 
 def _text(data: bytes) -> str:
-    """Sentences are ASCII. This passes over a serial line's noise, and UTF-16's zeros."""
+    """Decodes the log as ASCII, which drops a serial line's noise and UTF-16's zeros."""
     return data.replace(b"\x00", b"").decode("ascii", errors="ignore")
 
 
@@ -43,7 +43,10 @@ def read_nmea(file: TableFile) -> Table:
 
 
 def nmea_table(data: bytes, file: TableFile) -> Table:
-    """A row for each sentence that is used, in order of time. Without fixes, x and y come from VTG."""
+    """Returns a row for each sentence that is used, in order of time.
+
+    Without fixes, x and y come from VTG.
+    """
     name = file.path.name
     streams, passed_over = _streams(_text(data).splitlines(), file)
     fixes, course, compass = best(streams, *FIXES), best(streams, "VTG"), best(streams, *HEADINGS)
@@ -55,8 +58,8 @@ def nmea_table(data: bytes, file: TableFile) -> Table:
             f"{has}; expected GGA or RMC, and HDT or THS."
         )
     clock = position if np.isfinite(position.utc).any() else best(streams, "ZDA") or position
-    used = [one for one in (position, heading, rudder) if one]
-    times = [_times(one, clock, name) for one in used]
+    used = [stream for stream in (position, heading, rudder) if stream]
+    times = [_times(stream, clock, name) for stream in used]
 
     warnings: list[WarningText] = []
     channels = [{"latitude": position.first, "longitude": position.second}, {"heading": heading.first}]
@@ -88,7 +91,8 @@ def nmea_table(data: bytes, file: TableFile) -> Table:
                 "ground. Its errors grow with time, and are in no uncertainty.",
             )
         )
-    channels += [{"rudder": rudder.first}] if rudder else []
+    if rudder:
+        channels.append({"rudder": rudder.first})
     passed_over += _not_read(
         name, [stream for stream in streams if stream is not clock or stream is position], used
     )
@@ -141,7 +145,7 @@ def _not_read(name: str, streams: Sequence[Stream], used: Sequence[Stream]) -> l
 
 
 def _streams(lines: list[str], file: TableFile) -> tuple[list[Stream], list[PassedOver]]:
-    name, ignored = file.path.name, {str(one).upper().lstrip("$") for one in file.ignore}
+    name, ignored = file.path.name, {str(entry).upper().lstrip("$") for entry in file.ignore}
     limits.refuse_past(file.most_rows, len(lines), "lines", name)
     heard: dict[tuple[str, str, str], list[tuple[float, ...]]] = defaultdict(list)
     sentences, unread = _sentences(lines, file)
@@ -210,7 +214,7 @@ def _sentences(lines: list[str], file: TableFile) -> tuple[list[tuple[int, str, 
 
 
 def _stamp(before: str) -> float:
-    """Seconds of the day."""
+    """Returns the logger's time stamp in seconds of the day, or NaN if there is none."""
     if not (text := before.strip(' \t,;:|[]<>"')):
         return math.nan
     tag = _TAG.search(text)
@@ -258,8 +262,8 @@ def _values(kind: str, message: Any) -> tuple[float, ...]:
 
 
 def _times(stream: Stream, clock: Stream, name: str) -> Array:
-    """By a sentence's own time; or else the logger's; or else its place between those that have a time."""
-    utc, stamps = (clocks.running_on(one, clocks.DAY) for one in (clock.utc, stream.stamp))
+    """Returns each sentence's time: its own, or else the logger's, or else by its place among timed ones."""
+    utc, stamps = (clocks.running_on(seconds, clocks.DAY) for seconds in (clock.utc, stream.stamp))
     timed = np.isfinite(utc)
     if stream is clock and timed.any():
         return utc
@@ -278,7 +282,7 @@ def _times(stream: Stream, clock: Stream, name: str) -> Array:
 
 
 def _by_place(places: Array, ticks: Array, utc: Array) -> Array:
-    """Those that follow a tick of the clock share out the time until the next."""
+    """Spreads the sentences that follow a tick of the clock evenly over the time until the next tick."""
     # A logger that writes each instant's fix last starts with a sentence of another kind, and ends on a fix.
     fix_last = len(places) == len(ticks) and bool(np.all(places < ticks))
     # A tick that is damaged lies between its neighbours. One that is late, or a copy, is none.
@@ -309,7 +313,7 @@ def _merged(
     channels: list[dict[str, Array]],
     warnings: list[WarningText],
 ) -> Table:
-    """One row for each instant. A sentence that came late takes the place that its time gives it."""
+    """Returns one row for each instant. A sentence that came late takes the place that its time gives it."""
     times = [time.round(6) for time in times]
     instants = np.unique(np.concatenate(times))
     instants = instants[np.isfinite(instants)]

@@ -1,4 +1,4 @@
-"""OpenFOAM's force histories, whose vectors stand in parentheses.
+"""Reads OpenFOAM's force histories, whose vectors stand in parentheses.
 
 forces.dat has the parts of the force and then of the moment: pressure, viscous and, in versions 2.2 to 6,
 porous. force.dat and moment.dat, of the releases v1606 and the like, have the total and then its parts.
@@ -18,7 +18,10 @@ _AS_SPACES = bytes.maketrans(b"(),\t", b"    ")
 
 
 def column_names(head: bytes) -> list[str] | None:
-    """Such as force_viscous_x or total_z; none where the layout is unknown; None if it is not OpenFOAM's."""
+    """Returns names such as force_viscous_x.
+
+    The list is empty for an unknown layout, and None for other text.
+    """
     header, row = _HEADER.search(head), _VECTORS.search(head)
     text = header[0].decode(errors="replace")[:1000] if header else ""
     if (components := re.findall(r"\b\w+_[xyz]\b", text))[:3] == ["total_x", "total_y", "total_z"]:
@@ -29,7 +32,7 @@ def column_names(head: bytes) -> list[str] | None:
     if not header and b"((" in row[0] and width in _PARTS:
         text = f"forces({_PARTS[width]}) moments({_PARTS[width]})"
     vectors = [
-        centre or f"{'local_' * bool(local)}{kind.lower()}_{part}"
+        centre or f"{'local_' if local else ''}{kind.lower()}_{part}"
         for centre, local, kind, parts in _GROUP.findall(text)
         for part in parts.replace(",", " ").split() or [""]
     ]
@@ -50,7 +53,7 @@ def coefficient_header(head: bytes) -> tuple[list[str], dict[str, list[float]]] 
 
 
 def flattened(data: bytes) -> bytes:
-    """As a plain table, line for line. Any other text comes back as it is."""
+    """Returns a plain table, line for line. Any other text comes back as it is."""
     names = column_names(data[:HEAD_BYTES])
     if names is None and not coefficient_header(data[:HEAD_BYTES]):
         return data

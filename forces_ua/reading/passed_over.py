@@ -1,4 +1,4 @@
-"""The rule of every reader: whatever holds a number or a unit is either used, or passed over for a reason.
+"""Enforces the rule of every reader: a number or a unit is either used, or passed over for a reason.
 
 `yawcast check` lists all that was passed over. Where that could change a result, its reason has a warning,
 which every command gives. What a reader can neither use nor give a reason for, it refuses.
@@ -25,7 +25,7 @@ class _Rule(NamedTuple):
 
 
 class Reason(Enum):
-    """Why something in a file is not used, and the warning that this calls for."""
+    """Says why something in a file is not used, and which warning that calls for."""
 
     STATED = _Rule("left out by `lines` or `ignore`")
     TITLE = _Rule("a title, a heading or a note")
@@ -121,7 +121,7 @@ class Reason(Enum):
 
 
 class PassedOver(NamedTuple):
-    """A part of a file that is not used: where it is, what it holds, and why."""
+    """Describes a part of a file that is not used: where it is, what it contains, and why."""
 
     file: str
     place: str

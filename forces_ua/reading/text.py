@@ -1,4 +1,4 @@
-"""Text files: their separator, and their rows of cells."""
+"""Finds a text file's separator, and splits its lines into cells."""
 
 import csv
 import io
@@ -35,8 +35,8 @@ def _count_lines(data: bytes) -> int:
 
 
 def _trailing_comment(line: str) -> str:
-    if line.lstrip()[0] in "-+.0123456789" and '"' not in line and (found := _TRAILING_COMMENT.search(line)):
-        return line[found.start() :]
+    if line.lstrip()[0] in "-+.0123456789" and '"' not in line and (match := _TRAILING_COMMENT.search(line)):
+        return line[match.start() :]
     return ""
 
 
@@ -66,7 +66,7 @@ def _split(line: str, separator: str) -> list[str]:
 
 
 def _separator(data: bytes, decimal: str | None) -> str:
-    """Lines from both ends vote for the separator that gives them most numbers."""
+    """Chooses the separator. Lines from both ends vote for the one that gives them most numbers."""
     ends = data[:20_000].splitlines()[:15] + data[-20_000:].rstrip(b" \t\r\n,;").splitlines()[-15:]
     votes: Counter[str] = Counter()
     for line in (line.decode(errors="replace") for line in ends):
@@ -85,7 +85,7 @@ def _separator(data: bytes, decimal: str | None) -> str:
         if scores:
             best = max(scores, key=lambda separator: scores[separator])
             # Any sentence splits at spaces, so a separator that is really there counts for more.
-            votes[best] += max(scores[best], 0) ** 2 + (best != SPACES) * line.count(best)
+            votes[best] += max(scores[best], 0) ** 2 + (0 if best == SPACES else line.count(best))
     return max(SEPARATORS, key=lambda separator: votes[separator])
 
 

@@ -1,4 +1,4 @@
-"""The units that a header may state."""
+"""Lists the units that a header may state, and converts between them."""
 
 import math
 import re
@@ -85,7 +85,7 @@ _KINDS: dict[str, dict[str, float]] = {
 
 
 def _plain(unit: str) -> str:
-    """One spelling for N·m, N-m and N m, and for m/s and m s⁻¹."""
+    """Returns one spelling for N·m, N-m and N m, and one for m/s and m s⁻¹."""
     text = unicodedata.normalize("NFKC", unit.replace("º", "°").replace("˚", "°")).strip(" []()")
     text = re.sub("[−–—]", "-", text).replace("^", "")
     text = re.sub(r"[\s*·⋅.]*(s|min)-(1|(2))$", r"/\1\3", text).replace("_per_", "/")
@@ -102,7 +102,7 @@ _SIZES = [
 
 @lru_cache(maxsize=4096)
 def _meanings(unit: str) -> dict[str, float]:
-    """The unit's size as each kind of quantity that it could be. Case decides only between mN and MN."""
+    """Returns the unit's size as each kind of quantity that it could be. Case only tells mN from MN."""
     plain = _plain(unit)
     exact = {kind: size for spelling, kind, size in _SIZES if spelling == plain}
     loose = [(kind, size) for spelling, kind, size in _SIZES if spelling.lower() == plain.lower()]
@@ -119,31 +119,31 @@ def is_percent(unit: str | None) -> bool:
 
 
 def conversion(stated: str, wanted: str) -> float | None:
-    """What turns a number in the stated unit into the wanted one; None if nothing does."""
+    """Returns the factor from the stated unit to the wanted one, or None if they are of different kinds."""
     if _plain(stated) == _plain(wanted):
         return 1.0
-    for kind, size in _meaning(wanted):
+    for kind, size in _own_meaning(wanted):
         if kind in _meanings(stated):
             return _meanings(stated)[kind] / size
     return None
 
 
-def _meaning(wanted: str) -> list[tuple[str, float]]:
-    """Of one of our own units, in which rps is a frequency."""
+def _own_meaning(wanted: str) -> list[tuple[str, float]]:
+    """Returns the one meaning of a unit of ours, in which rps is a frequency. An unknown unit has none."""
     return sorted(
         _meanings(wanted).items(), key=lambda meaning: meaning[0] != "a frequency" or meaning[1] != 1
     )[:1]
 
 
 def over_period(stated: str, wanted: str) -> float | None:
-    """What is divided by a period in the stated unit to give a frequency or rate of turn; or None."""
+    """Returns what is divided by a period in the stated unit to give a frequency or rate of turn, or None."""
     seconds, turn = conversion(stated, "s"), conversion("rev/s", wanted)
     return turn / seconds if seconds and turn else None
 
 
 def expected(wanted: str) -> str:
-    """Such as "an angle (deg, rad, mrad)"."""
-    for kind, _ in _meaning(wanted):
+    """Describes the units that fit, such as "an angle (deg, rad, mrad)"."""
+    for kind, _ in _own_meaning(wanted):
         examples = ", ".join(spellings.split()[0] for spellings in _KINDS[kind])
         return f"{kind} ({examples})" if wanted else kind
     return wanted

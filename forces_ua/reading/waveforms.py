@@ -1,4 +1,4 @@
-"""Channels that each have a clock of their own, put on one clock."""
+"""Resamples channels that each have a clock of their own to one clock."""
 
 from collections.abc import Mapping
 

@@ -1,4 +1,4 @@
-"""Excel and OpenDocument workbooks."""
+"""Reads Excel and OpenDocument workbooks."""
 
 import io
 import re
@@ -21,7 +21,7 @@ _FILLED_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>/]*>')
 
 
 def pick(wanted: str | None, names: Sequence[str], file_name: str, kind: str = "sheet") -> str:
-    """The sheet that the user named, in any case; or the only one."""
+    """Returns the sheet that the user named, in upper or lower case, or else the only sheet."""
     all_names = ", ".join(f"'{name}'" for name in names)
     if wanted is None and len(names) == 1:
         return names[0]
@@ -104,7 +104,7 @@ def hidden_warnings(grid: Grid, rows: Iterable[int], positions: Iterable[int]) -
 
 
 def _has_table(sheet: Any) -> bool:
-    """As opposed to nothing, or notes."""
+    """Says whether a sheet has a table, and is not empty or only notes."""
     rows = sheet.to_python(nrows=limits.HEADER_LINES)
     return any(sum(map(is_number, row)) >= 2 for row in rows)
 
@@ -129,7 +129,10 @@ def _show_as_formatted(rows: list[list[Any]], archive: zipfile.ZipFile, xml: byt
 
 
 def _check_size(archive: zipfile.ZipFile, name: str) -> None:
-    """Before anything is unpacked: a sheet is held in memory from A1 to its furthest value."""
+    """Refuses a workbook that is too large before unpacking it.
+
+    A sheet takes memory from A1 to its last value.
+    """
     unpacked = sum(member.file_size for member in archive.infolist())
     limits.refuse_past(limits.UNPACKED_BYTES, unpacked, "bytes when unpacked", name)
     for member in archive.namelist():

@@ -1,1 +1,1 @@
-"""Raw time series of captive runs, reduced to the observations that tables give."""
+"""Reduces raw time series of captive runs to the observations that tables give."""

@@ -1,4 +1,4 @@
-"""Force histories from CFD: finding their columns, and what sets them apart from a tank's records."""
+"""Reads force histories from CFD, and checks for the faults that a tank's records do not have."""
 
 import math
 import re
@@ -27,7 +27,7 @@ _DIRECTIONS = {
 
 
 def code_of(path: Path) -> str:
-    """The solver that wrote a file; empty for any other."""
+    """Returns the name of the solver that wrote a file, or an empty text for any other file."""
     head = read_bytes(path, openfoam.HEAD_BYTES)
     if _MONITORS.match(head):
         return STAR
@@ -37,13 +37,16 @@ def code_of(path: Path) -> str:
 
 
 def moment_file(path: Path) -> Path | None:
-    """The moment.dat beside a force.dat. A restart writes moment_0.dat beside force_0.dat."""
+    """Returns the moment.dat beside a force.dat. A restart writes moment_0.dat beside force_0.dat."""
     other = path.with_name(re.sub("force(?!s)", "moment", path.name))
     return other if other != path and other.is_file() and code_of(path) == OPENFOAM else None
 
 
 def read_history(file: TableFile, code: str, density: float | None) -> Table:
-    """In the file's own axes, with time rising. It is named with its case, as all are called alike."""
+    """Reads a history in the file's own axes, with time rising.
+
+    The table is named with its case's folder, because all cases give their files the same name.
+    """
     parts = file.path.parts
     name = "/".join(
         parts[max(parts.index("postProcessing") - 1, 1) :] if "postProcessing" in parts else parts[-1:]
@@ -57,7 +60,7 @@ def read_history(file: TableFile, code: str, density: float | None) -> Table:
     )
     try:
         if code != OPENFOAM:
-            table = _latest(read_table(file, COLUMNS))
+            table = _without_rewritten_times(read_table(file, COLUMNS))
         elif header := openfoam.coefficient_header(head):
             if density is None:
                 raise InputError(
@@ -65,7 +68,7 @@ def read_history(file: TableFile, code: str, density: float | None) -> Table:
                 )
             table = _from_coefficients(file, *header, density)
         else:
-            table = _openfoam(file)
+            table = _read_openfoam(file)
     except InputError as error:
         raise InputError(str(error).replace(file.path.name, name, 1)) from None
     # The columns that were ignored here, and not by the user, are those that a history does not need.
@@ -73,16 +76,18 @@ def read_history(file: TableFile, code: str, density: float | None) -> Table:
         part._replace(reason=Reason.NOT_NEEDED) if part.reason is Reason.STATED and not file.lines else part
         for part in table.passed_over
     )
-    return replace(table, name=name, warnings=(*table.warnings, *_diverged(table)), passed_over=passed_over)
+    return replace(
+        table, name=name, warnings=(*table.warnings, *_divergence_warnings(table)), passed_over=passed_over
+    )
 
 
-def _diverged(table: Table) -> Iterator[WarningText]:
-    """A solver that blows up writes huge forces, and then NaN. Its start is always rough."""
+def _divergence_warnings(table: Table) -> Iterator[WarningText]:
+    """Warns of huge forces or NaN at the end. The first half is ignored, as a solver's start is rough."""
     names, time = [name for name in FORCES if name in table.columns], table.columns["time"]
-    sizes = np.abs([table.columns[name][len(time) // 2 :] for name in names])
-    if not names or np.isnan(sizes[:, 0]).all():
+    magnitudes = np.abs([table.columns[name][len(time) // 2 :] for name in names])
+    if not names or np.isnan(magnitudes[:, 0]).all():
         return
-    largest = np.fmax.reduce(sizes)
+    largest = np.fmax.reduce(magnitudes)
     wild = np.isnan(largest) | (largest / _BLOWN_UP > np.nanpercentile(largest, 75))
     if not wild[-1]:
         return
@@ -94,7 +99,7 @@ def _diverged(table: Table) -> Iterator[WarningText]:
     )
 
 
-def _openfoam(file: TableFile) -> Table:
+def _read_openfoam(file: TableFile) -> Table:
     names = openfoam.column_names(read_bytes(file.path, openfoam.HEAD_BYTES)) or []
     if "total_x" in names and "moment" in file.path.name:
         raise InputError(f"{file.path.name} has only moments. Name the force.dat beside it.")
@@ -103,23 +108,23 @@ def _openfoam(file: TableFile) -> Table:
         stated = columns.get(force, ColumnChoice(None))
         if stated.column is None and (parts := _parts(names, force)):
             columns[force] = replace(stated, column=parts)
-    apart = columns.pop("N", ColumnChoice(None)) if "total_x" in names else None
-    table = _latest(read_table(replace(file, columns=columns, ignore=["*"]), COLUMNS))
-    warnings = [*table.warnings, *_parts_left_out(table, names), *_restarts(file.path)]
-    if apart and (other := moment_file(file.path)):
+    moment_choice = columns.pop("N", ColumnChoice(None)) if "total_x" in names else None
+    table = _without_rewritten_times(read_table(replace(file, columns=columns, ignore=["*"]), COLUMNS))
+    warnings = [*table.warnings, *_parts_left_out(table, names), *_restart_warnings(file.path)]
+    if moment_choice and (other := moment_file(file.path)):
         wanted = {
             "time": ColumnChoice(1),
-            "N": replace(apart, column=apart.column or names.index("total_z") + 1),
+            "N": replace(moment_choice, column=moment_choice.column or names.index("total_z") + 1),
         }
-        moments = _latest(
+        moments = _without_rewritten_times(
             read_table(replace(file, path=other, columns=wanted, constants={}, ignore=["*"]), COLUMNS)
         )
-        time, own = table.columns["time"], moments.columns
-        moment = np.interp(time, own["time"], own["N"], left=np.nan, right=np.nan)
+        time, moment_columns = table.columns["time"], moments.columns
+        moment = np.interp(time, moment_columns["time"], moment_columns["N"], left=np.nan, right=np.nan)
         passed_over = (*table.passed_over, *moments.passed_over)
         table = replace(table, columns=table.columns | {"N": moment}, passed_over=passed_over)
         warnings += moments.warnings
-    elif apart:
+    elif moment_choice:
         warnings.append(
             Limitation("no_moment_file", f"{table.name} has no moment.dat beside it, so N was not measured.")
         )
@@ -144,7 +149,9 @@ def _from_coefficients(
         )
     parts = {name: ColumnChoice(names.index(name) + 1) for own in shares.values() for name in own}
     chosen = {name: choice for name, choice in file.columns.items() if name not in shares} | parts
-    table = _latest(read_table(replace(file, columns=chosen, ignore=["*"]), (*COLUMNS, *map(Column, parts))))
+    table = _without_rewritten_times(
+        read_table(replace(file, columns=chosen, ignore=["*"]), (*COLUMNS, *map(Column, parts)))
+    )
     columns = {name: values for name, values in table.columns.items() if name not in parts}
     found = {name: column for name, column in table.found.items() if name not in parts}
     for force, own in shares.items():
@@ -161,31 +168,33 @@ def _from_coefficients(
                 columns[force] * 0.5 * density * speed**2 * area * (length if force == "N" else 1)
             )
             found[force] = replace(found[force], unit="N*m" if force == "N" else "N")
-    return replace(table, columns=columns, found=found, warnings=(*table.warnings, *_restarts(file.path)))
+    return replace(
+        table, columns=columns, found=found, warnings=(*table.warnings, *_restart_warnings(file.path))
+    )
 
 
 def _shares(names: Sequence[str], settings: Mapping[str, Sequence[float]], force: str) -> dict[str, float]:
     """Returns each coefficient's share in a force; none, unless together they make the whole of it."""
     kind, axis = _COMPONENTS[force]
     shares = {
-        name: direction["xyz".index(axis)] / size
+        name: direction["xyz".index(axis)] / norm
         for name, setting in _DIRECTIONS[kind].items()
         if name in names and len(direction := settings.get(setting, ())) == 3
-        if (size := math.hypot(*direction))
+        if (norm := math.hypot(*direction))
     }
     whole = abs(math.hypot(*shares.values()) - 1) < 1e-3
     return {name: share for name, share in shares.items() if share and whole}
 
 
 def _parts(names: Sequence[str], force: str) -> tuple[int, ...]:
-    """The positions that add up to a force."""
+    """Returns the positions of the columns that add up to a force."""
     kind, axis = _COMPONENTS[force]
-    pattern = f"{kind}_[a-z]+_{axis}" + f"|total_{axis}" * (kind == "force")
+    pattern = f"force_[a-z]+_{axis}|total_{axis}" if kind == "force" else f"moment_[a-z]+_{axis}"
     return tuple(i for i, name in enumerate(names, start=1) if re.fullmatch(pattern, name))
 
 
 def _parts_left_out(table: Table, names: Sequence[str]) -> Iterator[WarningText]:
-    taken = [name for one in table.found.values() for name in names[one.position : one.position + 1]]
+    taken = [name for column in table.found.values() for name in names[column.position : column.position + 1]]
     alone = [name for name in taken if name.replace("pressure", "viscous") not in taken]
     if alone:
         yield LikelyError(
@@ -195,29 +204,29 @@ def _parts_left_out(table: Table, names: Sequence[str]) -> Iterator[WarningText]
         )
 
 
-def _restarts(path: Path) -> list[WarningText]:
-    """A restart goes on in a folder named after its starting time; if that is taken, in force_0.dat."""
+def _restart_warnings(path: Path) -> list[WarningText]:
+    """Warns of a later restart. It is in a folder named after its starting time, or else in force_0.dat."""
 
-    def start(one: Path) -> float:
-        return float(one.parent.name) if re.fullmatch(r"[0-9]+(\.[0-9]+)?", one.parent.name) else np.nan
+    def start(file: Path) -> float:
+        return float(file.parent.name) if re.fullmatch(r"[0-9]+(\.[0-9]+)?", file.parent.name) else np.nan
 
     if "postProcessing" not in path.parts:
         return []
     pattern = "*/coefficient*.dat" if path.name.startswith("coefficient") else "*/force*.dat"
-    later = sorted((one for one in path.parents[1].glob(pattern) if start(one) > start(path)), key=start)
+    later = sorted((file for file in path.parents[1].glob(pattern) if start(file) > start(path)), key=start)
     again = path.with_stem(f"{path.stem}_{path.parent.name}")
-    beside = [again.name] * again.is_file()
-    places = [f"the folder {one.parent.name}" for one in later[-1:]] or beside
+    beside = [again.name] if again.is_file() else []
+    places = [f"the folder {file.parent.name}" for file in later[-1:]] or beside
     return [
         LikelyError(
-            "cfd_restart_not_read", f"{path.name} is not its case's last: a restart goes on in {one}."
+            "cfd_restart_not_read", f"{path.name} is not its case's last: a restart goes on in {place}."
         )
-        for one in places
+        for place in places
     ]
 
 
-def _latest(table: Table) -> Table:
-    """Where a restart or inner iterations give a time again, what was written last counts."""
+def _without_rewritten_times(table: Table) -> Table:
+    """Keeps only the last row of a time that a restart or inner iterations wrote again."""
     time = np.nan_to_num(table.columns["time"], nan=np.inf)
     kept = time < np.append(np.minimum.accumulate(time[::-1])[-2::-1], np.inf)
     if not kept.any():

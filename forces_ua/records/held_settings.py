@@ -1,4 +1,4 @@
-"""The rudder angle, propeller rate, heel and steady yaw rate as a record shows them (ITTC 2.5)."""
+"""Reads the rudder angle, propeller rate, heel and steady yaw rate from a record (ITTC 2.5)."""
 
 import math
 from dataclasses import replace
@@ -13,7 +13,7 @@ from forces_ua.records.record import Record
 
 
 class Tolerance(NamedTuple):
-    """How far a record may be from its row, in the file's unit: the larger of a size and a share."""
+    """Says how far a record may be from its row: the larger of an amount in the file's unit, and a share."""
 
     words: str
     unit: str
@@ -35,7 +35,7 @@ def with_held_settings(row: Run, part: Record, procedure: Procedure, rudder_posi
 
     A model may be free to heel, and yaws in a harmonic run, so those two count only where the row sets them.
     """
-    found: dict[str, Any] = {}
+    settings: dict[str, Any] = {}
     for name in filter(part.channels.__contains__, HELD):
         if name in ("heel", "yaw_rate") and not getattr(row, name):
             continue
@@ -43,7 +43,8 @@ def with_held_settings(row: Run, part: Record, procedure: Procedure, rudder_posi
         to_file *= -1 if (name, rudder_positive) == ("rudder", "port") else 1
         stated, recorded = getattr(row, name) * to_file, float(part.channels[name].mean())
         tolerance = TOLERANCES[name]
-        warned, refused = (max(size, share * abs(stated)) for size, share in tolerance[2:4])
+        limits = tolerance.warned, tolerance.refused
+        warned, refused = (max(amount, share * abs(stated)) for amount, share in limits)
         _check_steady(part, name, max(warned, tolerance.warned[1] * abs(recorded)))
         if not stated and abs(recorded) <= warned:  # an idle channel's noise turns no rudder or propeller
             continue
@@ -63,8 +64,8 @@ def with_held_settings(row: Run, part: Record, procedure: Procedure, rudder_posi
             finding = f"found {tolerance.words} = {both} The record's is used."
             code = f"recorded_{name}_differs"
             part.warn(LikelyError(code, finding, f"Check the table's {name}."))
-        found[name] = recorded / to_file
-    return replace(row, **found)
+        settings[name] = recorded / to_file
+    return replace(row, **settings)
 
 
 def _check_steady(part: Record, name: str, warned: float) -> None:

@@ -1,4 +1,4 @@
-"""A run's settings as its record shows them, held against what its row says."""
+"""Measures a run's settings from its record, and compares them with its row in the table."""
 
 import math
 from collections.abc import Mapping
@@ -24,12 +24,12 @@ PHASE = 2 * np.pi * np.arange(POINTS_PER_CYCLE) / POINTS_PER_CYCLE
 
 
 def leading_channel(run: Run) -> str:
-    """The motion that is a sine of the run's phase."""
+    """Returns the name of the motion that is a sine of the run's phase."""
     return "y" if run.test == "pure_sway" else "heading"
 
 
 def check_kind(row: Run, part: Record, speed: float) -> None:
-    """Whether the motions that the row's test needs, and no others, are in the record."""
+    """Refuses a record that lacks a motion of the row's test, or has one that the test does not."""
     swing = {}
     if "heading" in part.channels and not row.yaw_rate:  # a rotating arm's heading may well turn
         swing["heading"] = float(part.block_means("heading", BLOCK)[1].std())
@@ -52,7 +52,7 @@ def check_kind(row: Run, part: Record, speed: float) -> None:
 def measured_run(
     row: Run, part: Record, frequency: float, series: Mapping[str, Series], procedure: Procedure
 ) -> Run:
-    """`series` are of the motions recorded, in the phase at which the leading one is a sine."""
+    """Returns the run with its recorded settings. `series` are the motions, with the leading one a sine."""
     run = replace(row, frequency=frequency)
     if "heading" in series and not row.yaw_rate:
         mean = math.remainder(series["heading"].mean.value, 2 * math.pi)
@@ -80,7 +80,7 @@ def _settings(run: Run) -> dict[str, np.ndarray]:
 
 
 def _ideal(run: Run) -> dict[str, np.ndarray]:
-    """The phasors of the speed, y and heading that the run's law gives."""
+    """Returns the phasors of the speed, y and heading that the run's law gives."""
     omega = 2 * np.pi * run.frequency
     yaw = run.yaw_amplitude * np.sin(PHASE)
     track = LAWS[run.law](_settings(run), PHASE, yaw, run.yaw_amplitude * omega * np.cos(PHASE))
@@ -91,6 +91,7 @@ def _ideal(run: Run) -> dict[str, np.ndarray]:
 
 
 def _ripple(run: Run, series: Mapping[str, Series]) -> Ripple | None:
+    """Returns the significant harmonics by which the recorded motion departs from its law."""
     ideal, parts = _ideal(run), {}
     for name, measured in series.items():
         beyond = measured.phasors - ideal[name][: len(measured.sd)]
@@ -102,21 +103,21 @@ def _ripple(run: Run, series: Mapping[str, Series]) -> Ripple | None:
 
 def _check_against_row(row: Run, run: Run, part: Record) -> None:
     for name in ("speed", "frequency", "sway_amplitude", "yaw_amplitude", "drift"):
-        stated, found = getattr(row, name), getattr(run, name)
+        stated, recorded = getattr(row, name), getattr(run, name)
         if name == "drift":
-            off, (warned, refused) = abs(found - stated), DRIFT_ANGLES
+            off, (warned, refused) = abs(recorded - stated), DRIFT_ANGLES
             refused = refused if stated else math.radians(45)  # the table may simply have no such column
         else:
-            off, (warned, refused) = abs(abs(found / stated) - 1) if stated else 0.0, FRACTIONS
+            off, (warned, refused) = abs(abs(recorded / stated) - 1) if stated else 0.0, FRACTIONS
         if off <= warned:
             continue
-        shown = [f"{math.degrees(x):.4g}°" if name in ANGLES else f"{x:.4g}" for x in (found, stated)]
+        shown = [f"{math.degrees(x):.4g}°" if name in ANGLES else f"{x:.4g}" for x in (recorded, stated)]
         contradiction = f"found {name} = {shown[0]}, but {row.where} has {shown[1]}."
         if off <= refused:
             finding = f"found {name.replace('_', ' ')} = {shown[0]}, but {row.where} has {shown[1]}."
             code = f"recorded_{name}_differs"
             part.warn(LikelyError(code, f"{finding} The record's is used.", f"Check the table's {name}."))
-        elif name == "drift" and abs(found) < warned:
+        elif name == "drift" and abs(recorded) < warned:
             raise part.refusal(
                 f"{contradiction} If the heading is recorded without the drift angle, state "
                 "heading_includes_drift = false in [captive.records]."
@@ -126,7 +127,7 @@ def _check_against_row(row: Run, run: Run, part: Record) -> None:
 
 
 def _check_track(row: Run, run: Run, part: Record) -> None:
-    """A yaw run's track follows its heading, unless its row says otherwise."""
+    """Checks that a yaw run's track follows its heading, unless its row states another sway phase."""
     if not run.yaw_amplitude or "y" not in part.channels:
         return
     if row.law == "sinusoid" and row.sway_amplitude and not math.isclose(row.sway_phase, -math.pi / 2):
@@ -137,10 +138,10 @@ def _check_track(row: Run, run: Run, part: Record) -> None:
     ripple = run.ripple.at(PHASE) if run.ripple else None
     v = motion_at(run.law, _settings(run), PHASE, ripple).v
     stray = math.sqrt(2) * v.std() / (run.speed * run.yaw_amplitude)
-    found = (
+    finding = (
         f"the track does not follow the heading: v swings by {100 * stray:.0f} % of speed × yaw amplitude."
     )
     if stray > STRAY_SWAY[1]:
-        raise part.refusal(f"{found} Expected both y and heading to be positive to starboard.")
+        raise part.refusal(f"{finding} Expected both y and heading to be positive to starboard.")
     if stray > STRAY_SWAY[0]:
-        part.warn(LikelyError("track_strays_from_heading", found, "Check the unit of y."))
+        part.warn(LikelyError("track_strays_from_heading", finding, "Check the unit of y."))

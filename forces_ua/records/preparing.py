@@ -1,4 +1,4 @@
-"""What a record needs before it is reduced: the ship's axes, and for CFD its motion and its settled part."""
+"""Prepares a record for reduction: turns it to the ship's axes, and for CFD finds its settled part."""
 
 import math
 from dataclasses import replace
@@ -25,7 +25,7 @@ _AXES = (
 _ORIGIN = 'moment_origin = "midship", "G", "AP", "FP" or metres forward of midship in [captive]'
 
 
-def prepared(
+def prepare_record(
     row: Run, record: Record, procedure: Procedure, conventions: "Conventions", length: float
 ) -> tuple[Record, Procedure]:
     if record.solver:
@@ -52,10 +52,14 @@ def prepared(
 
 
 def _require_statements(row: Run, record: Record, procedure: Procedure, conventions: "Conventions") -> None:
-    """A user who maps each force's column may have given its sign there too, and is only reminded."""
+    """Refuses a CFD record whose axes or origin are not stated.
+
+    A user who maps each force's column may have given its sign there too, and is only warned.
+    """
     forces = [name for name in FORCES if name in record.channels]
-    lacking = [_AXES] * (not procedure.axes)
-    lacking += [_ORIGIN] * (conventions.moment_origin is None and "N" in forces and not procedure.half_hull)
+    lacking = [] if procedure.axes else [_AXES]
+    if conventions.moment_origin is None and "N" in forces and not procedure.half_hull:
+        lacking.append(_ORIGIN)
     state = f"State {', and '.join(lacking)}."
     # Fluent has no names of its own: whoever called a report Fx also chose its direction.
     if lacking and record.solver != FLUENT and not all(name in procedure.reading.columns for name in forces):
@@ -73,7 +77,10 @@ def _require_statements(row: Run, record: Record, procedure: Procedure, conventi
 
 
 def _settled(row: Run, record: Record, procedure: Procedure, length: float) -> tuple[Record, Procedure]:
-    """At even steps. Without a `window`, the later half; or the last cycle, if that is more."""
+    """Chooses the settled part of a CFD record, and resamples it at even steps.
+
+    Without a `window`, that is the later half, or the last cycle if that is longer.
+    """
     first, last = record.time[[0, -1]].tolist()
     span = max((last - first) / 2, 1.02 / row.frequency if row.frequency else 0.0)
     start, end = procedure.window or (last - span, last)
@@ -94,17 +101,17 @@ def _check_settled(part: Record, length: float) -> None:
     forces = {
         name: part.channels[name] / (length if name == "N" else 1) for name in FORCES if name in part.channels
     }
-    size = max((abs(values.mean()) for values in forces.values()), default=0.0)
+    largest = max((abs(values.mean()) for values in forces.values()), default=0.0)
     for name, values in forces.items():
         early, late = (
             np.average(half, weights=np.hanning(len(half) + 2)[1:-1]) for half in np.array_split(values, 2)
         )
-        if abs(late - early) > SETTLED * size > 0:
+        if abs(late - early) > SETTLED * largest > 0:
             part.warn(
                 Limitation(
                     "forces_not_settled",
                     f"{name} has not settled: from {part.time[0]:g} to {part.time[-1]:g} s its mean moves by "
-                    f"{abs(late - early) / size:.0%} of the largest force.",
+                    f"{abs(late - early) / largest:.0%} of the largest force.",
                     "State a later `window`.",
                 )
             )
@@ -131,11 +138,12 @@ def _doubled(row: Run, record: Record) -> Record:
 
 
 def _with_prescribed_motion(row: Run, record: Record, procedure: Procedure) -> Record:
-    """The row's sinusoids, with phase zero at time zero."""
+    """Adds the row's sinusoids to the record, with phase zero at time zero."""
     if not (row.frequency and (row.sway_amplitude if row.test == "pure_sway" else row.yaw_amplitude)):
         raise record.refusal(f'motion = "prescribed" needs the frequency and the amplitude in {row.where}.')
     phase = 2 * np.pi * row.frequency * record.time
-    motion = {"heading": row.drift * procedure.heading_includes_drift + row.yaw_amplitude * np.sin(phase)}
+    mean_heading = row.drift if procedure.heading_includes_drift else 0.0
+    motion = {"heading": mean_heading + row.yaw_amplitude * np.sin(phase)}
     if row.law == "sinusoid":
         motion["y"] = row.sway_amplitude * np.sin(phase + row.sway_phase)
     return replace(record, channels=record.channels | motion)

@@ -1,4 +1,4 @@
-"""What a record holds, and the tank's choices in reducing it."""
+"""Lists the columns of a record, and holds the tank's choices in reducing it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -11,7 +11,7 @@ from forces_ua.reading import Column, TableFile
 from forces_ua.tables.columns import SETTING_COLUMNS
 
 MOTIONS = ("speed", "y", "heading")
-HELD = ("rudder", "rps", "heel", "yaw_rate")  # settings that a record may show, and a run holds steady
+HELD = ("rudder", "rps", "heel", "yaw_rate")  # settings that a record may show, and a run keeps steady
 COLUMNS = (
     Column("time", "s", aliases=("t",), required=True),
     Column("speed", "m/s"),
@@ -28,7 +28,7 @@ COLUMNS = (
 
 @dataclass(frozen=True)
 class Filter:
-    """An analogue low-pass filter that the forces passed and the motion did not (ITTC 2.8.3)."""
+    """Describes an analogue low-pass filter that the forces passed and the motion did not (ITTC 2.8.3)."""
 
     cutoff: float | None = None  # Hz, at -3 dB
     kind: str | None = None
@@ -37,7 +37,7 @@ class Filter:
     delay: float = 0.0  # s
 
     def response(self, frequencies: Array) -> np.ndarray:
-        """What the filter multiplies a phasor by, at each frequency (Hz)."""
+        """Returns the complex factor by which the filter multiplies a phasor, at each frequency (Hz)."""
         response = np.where(frequencies > 0, self.gain, 1.0) * np.exp(-2j * np.pi * frequencies * self.delay)
         if not self.kind:
             return response
@@ -52,7 +52,7 @@ class Filter:
 
 @dataclass(frozen=True)
 class Axes:
-    """A record's own right-handed axes: x is 1 forward and −1 aft, y is 1 to starboard and −1 to port."""
+    """Describes a record's right-handed axes: x is 1 forward, −1 aft; y is 1 to starboard, −1 to port."""
 
     x: int
     y: int

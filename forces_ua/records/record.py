@@ -1,4 +1,4 @@
-"""One record's samples, and what can be wrong with them."""
+"""Reads one record's samples, and checks what can be wrong with them."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -22,7 +22,10 @@ ROUNDING = 1e-5  # a channel that varies by less, in its unit or as a fraction, 
 
 @dataclass(frozen=True)
 class Record:
-    """`channels` are SI, with the heading in radians. Like `warnings` are told together."""
+    """Holds a record.
+
+    `channels` are SI, with the heading in radians. Its parts share one list of `warnings`.
+    """
 
     name: str
     time: Array
@@ -38,7 +41,7 @@ class Record:
 
     @property
     def duration(self) -> float:
-        """With the last sample's own step."""
+        """Gives the duration in seconds, including the last sample's own step."""
         count = len(self.time)
         return float(self.time[-1] - self.time[0]) * count / (count - 1) if count > 1 else 0.0
 
@@ -48,18 +51,21 @@ class Record:
         return replace(self, time=self.time[part], channels=channels)
 
     def averaged(self, seconds: float, names: Iterable[str] = ()) -> "Record":
-        """These channels, or all, as means over steps of about so many seconds. No step spans a gap."""
+        """Returns these channels, or all, as means over steps of about so many seconds.
+
+        No step spans a gap.
+        """
         channels = {name: self.channels[name] for name in names or self.channels}
         count = max(1, round(self.duration / seconds))
         if count > len(self.time) / 2:
             return replace(self, channels=channels)
         edges = np.linspace(self.time[0], self.time[0] + self.duration, count + 1)
         starts = np.unique(np.minimum(np.searchsorted(self.time, edges[:-1]), len(self.time) - 1))
-        sizes = np.diff(starts, append=len(self.time))
+        counts = np.diff(starts, append=len(self.time))
         means: dict[str, Array] = {
-            name: np.add.reduceat(values, starts) / sizes for name, values in channels.items()
+            name: np.add.reduceat(values, starts) / counts for name, values in channels.items()
         }
-        return replace(self, time=np.add.reduceat(self.time, starts) / sizes, channels=means)
+        return replace(self, time=np.add.reduceat(self.time, starts) / counts, channels=means)
 
     def block_means(self, name: str, seconds: float) -> tuple[Array, Array]:
         averaged = self.averaged(seconds, [name])
@@ -73,7 +79,7 @@ class Record:
 
 
 def read_record(path: Path, procedure: Procedure) -> Record:
-    """A channel that is blank throughout was not measured. A sample with any other blank is left out."""
+    """Reads a record, leaving out channels that are blank throughout and samples with any other blank."""
     file, solver = replace(procedure.reading, path=path), cfd.code_of(path)
     table = cfd.read_history(file, solver, procedure.water_density) if solver else read_table(file, COLUMNS)
     blanks = {name: np.isnan(values) for name, values in table.columns.items()}
@@ -114,32 +120,32 @@ def check_gaps(part: Record) -> None:
     if not gaps.any():
         return
     missing = steps[gaps].sum() / part.duration
-    found = (
+    finding = (
         f"has gaps or blanks in {100 * missing:.2g} % of the part analysed; the longest is "
         f"{steps.max():.3g} s, from {part.time[steps.argmax()]:g} s."
     )
     if missing > MOST_MISSING:
-        raise part.refusal(f"{found} The limit is {100 * MOST_MISSING:.0f} %. Leave the run out.")
-    part.warn(Limitation("gaps_in_record", f"{found} The samples that remain are used."))
+        raise part.refusal(f"{finding} The limit is {100 * MOST_MISSING:.0f} %. Leave the run out.")
+    part.warn(Limitation("gaps_in_record", f"{finding} The samples that remain are used."))
 
 
 def check_held(part: Record, name: str, frequency: float) -> None:
-    """A motion that is updated less often than it is stored lags by half its interval.
+    """Warns of a motion that is updated less often than it is stored, and so lags by half that interval.
 
-    A converter's steps do not.
+    A converter's steps also repeat a value, but cause no lag.
     """
     steps = np.diff(part.channels[name])
     changes = np.flatnonzero(steps)
     if not 10 < len(changes) < 0.6 * len(steps):
         return
-    held, sizes = np.diff(changes), np.abs(steps[changes])
-    if np.mean(np.abs(held - np.median(held)) <= 1) > 0.8 and sizes.max() > 4 * sizes.min():
-        lag = 360 * frequency * (held.mean() - 1) / 2 * part.duration / len(steps)
+    intervals, jumps = np.diff(changes), np.abs(steps[changes])
+    if np.mean(np.abs(intervals - np.median(intervals)) <= 1) > 0.8 and jumps.max() > 4 * jumps.min():
+        lag = 360 * frequency * (intervals.mean() - 1) / 2 * part.duration / len(steps)
         if lag > 0.1:
             part.warn(
                 Limitation(
                     "motion_lags_forces",
-                    f"{name} changes only every {held.mean():.2g} samples, and so lags the forces by "
+                    f"{name} changes only every {intervals.mean():.2g} samples, and so lags the forces by "
                     f"{lag:.2g}°. That mixes added mass with damping, and no budget allows for it.",
                     "Interpolate between its updates.",
                 )
@@ -162,12 +168,12 @@ def check_clipping(part: Record, names: Iterable[str]) -> None:
             continue
         for sign in (1, -1):
             if share := _clipped_share(sign * values):
-                found = f"{name} clips: {100 * share:.2g} % of the samples analysed are at its very limit."
+                finding = f"{name} clips: {100 * share:.2g} % of the samples analysed are at its very limit."
                 if share > MOST_CLIPPED:
-                    raise part.refusal(f"{found} Leave out the run, or list the column under `ignore`.")
+                    raise part.refusal(f"{finding} Leave out the run, or list the column under `ignore`.")
                 part.warn(
                     Limitation(
-                        "clipped_channel", f"{found} Its peaks are too low, which no budget allows for."
+                        "clipped_channel", f"{finding} Its peaks are too low, which no budget allows for."
                     )
                 )
 
@@ -177,7 +183,10 @@ def _is_constant(values: Array) -> bool:
 
 
 def _clipped_share(values: Array) -> float:
-    """A converter's steps also repeat the highest value, but then the step below is about as common."""
+    """Returns the share of samples that are clipped at the highest value.
+
+    A converter's steps also repeat the highest value, but then the step below is about as common.
+    """
     top = values.max()
     count = np.count_nonzero(values == top)
     if count < max(4, 0.002 * len(values)) or count == len(values):
@@ -188,7 +197,7 @@ def _clipped_share(values: Array) -> float:
 
 
 def forces_of(record: Record, gauges: tuple[float, float] | None) -> dict[str, Array]:
-    """The forces by channel. Side forces at x = `gauges` become Y and N (INSEAN 7.192)."""
+    """Returns the forces by channel. Side forces at x = `gauges` become Y and N (INSEAN 7.192)."""
     forces = {name: record.channels[name] for name in record.gauges}
     for total in ("X", "Y"):
         fore, aft = forces.pop(f"{total}_fore", None), forces.pop(f"{total}_aft", None)

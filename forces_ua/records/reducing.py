@@ -1,4 +1,4 @@
-"""From records to runs: the steps of ITTC 7.5-02-06-04, A.2 and 2.9."""
+"""Reduces records to runs, by the steps of ITTC 7.5-02-06-04, A.2 and 2.9."""
 
 import math
 from collections import defaultdict
@@ -19,7 +19,7 @@ from forces_ua.reading.description import listed
 from forces_ua.records import stretches
 from forces_ua.records.held_settings import with_held_settings
 from forces_ua.records.measured_motion import PHASE, check_kind, leading_channel, measured_run
-from forces_ua.records.preparing import prepared
+from forces_ua.records.preparing import prepare_record
 from forces_ua.records.procedure import MOTIONS, Procedure
 from forces_ua.records.record import (
     Record,
@@ -52,7 +52,7 @@ MOST_ALIKE = 3  # warnings of one kind that are given in full
 def reduce_records(
     rows: Sequence[tuple[Run, Path]], procedure: Procedure, conventions: "Conventions", ship: Ship
 ) -> tuple[list[Run], list[WarningText]]:
-    """Each row's run and any warnings. A worker holds one record at a time."""
+    """Returns each row's run, and the warnings. A worker has one record in memory at a time."""
 
     def attempt(row: tuple[Run, Path]) -> tuple[Run, list[WarningText]] | str:
         try:
@@ -66,12 +66,14 @@ def reduce_records(
     ):
         outcomes = list(workers.map(attempt, rows))
     refused = [
-        (path.name, one) for (_, path), one in zip(rows, outcomes, strict=True) if isinstance(one, str)
+        (path.name, outcome)
+        for (_, path), outcome in zip(rows, outcomes, strict=True)
+        if isinstance(outcome, str)
     ]
     if refused:
         others = listed([name for name, _ in refused[1:]])
         raise InputError(refused[0][1] + (f" Also refused: {others}." if others else ""))
-    reduced = [one for one in outcomes if not isinstance(one, str)]
+    reduced = [outcome for outcome in outcomes if not isinstance(outcome, str)]
     runs, warnings = [run for run, _ in reduced], _grouped(reduced)
     if not any(warning.code == "propeller_in_zero" for warning in warnings):
         warnings += zero_warnings(runs)
@@ -81,16 +83,21 @@ def reduce_records(
 def reduce_record(
     row: Run, path: Path, procedure: Procedure, conventions: "Conventions", ship: Ship
 ) -> tuple[Run, list[WarningText]]:
+    """Reduces one record to a run.
+
+    The steps are: choose the part to analyse, fit Fourier series, measure the settings, undo the filter,
+    subtract the zero, and convert the forces to midship with the model's inertia included.
+    """
     record = read_record(path, procedure)
     if conventions.normalised != "no" and not record.units_stated:
         raise record.refusal(
             f'a record holds N and N·m, but its table is normalised = "{conventions.normalised}". State '
             'normalised = "no" beside the name of that table.'
         )
-    record, procedure = prepared(row, record, procedure, conventions, ship["length"])
+    record, procedure = prepare_record(row, record, procedure, conventions, ship["length"])
     part, frequency, cycles, taper = _part_to_analyse(row, record, procedure, ship["length"])
     row = with_held_settings(row, part, procedure, conventions.rudder_positive)
-    if not record.solver:  # whose forces may well come to a standstill
+    if not record.solver:  # a solver's forces may become constant without being clipped
         check_gaps(part)
         check_clipping(part, [*part.gauges, *([leading_channel(row)] if frequency else [])])
     if frequency:
@@ -116,10 +123,10 @@ def reduce_record(
                 )
             )
         shift = np.exp(-1j * lead.phase().value * np.arange(order + 1))
-        series = {name: one.times(shift) for name, one in series.items()}
+        series = {name: signal.times(shift) for name, signal in series.items()}
     run = measured_run(row, part, frequency, {n: series[n] for n in MOTIONS if n in series}, procedure)
 
-    zero, zero_found = zero_reading(record, path, procedure)
+    zero, zero_place = zero_reading(record, path, procedure)
     response = procedure.filter.response(frequency * np.arange(order + 1))
     observations: list[Observation] = []
     for name in forces:
@@ -133,7 +140,7 @@ def reduce_record(
         if name == "X" and run_gauges.surge_pair:
             difference = series[FORE_LESS_AFT].times(1 / response)
             apart = _observations(name, difference, zero.get(FORE_LESS_AFT), order)
-            parts = [one._replace(fore_less_aft=gap.value) for one, gap in zip(parts, apart, strict=True)]
+            parts = [entry._replace(fore_less_aft=gap.value) for entry, gap in zip(parts, apart, strict=True)]
         observations += parts
     effect = {name: _order_effect(series[name], zero.get(name), procedure.order) for name in forces}
     provenance = Provenance(
@@ -141,7 +148,7 @@ def reduce_record(
         float(part.time[0]),
         float(part.time[-1]),
         cycles,
-        zero_found,
+        zero_place,
         effect if frequency else {},
         {name: zero[name].mean for name in record.gauges if name in zero},
         passed_over=record.passed_over,
@@ -153,15 +160,15 @@ def reduce_record(
         conventions = replace(conventions, moment_origin=None)
     (run,) = conventions.at_midship_with_added_mass([run], ship)
     run = _with_the_models_inertia(run, procedure, conventions, ship)
-    kept = tuple(one for one in run.observations if one.order <= procedure.order)
-    further = tuple(one for one in run.observations if one.order > procedure.order)
+    kept = tuple(entry for entry in run.observations if entry.order <= procedure.order)
+    further = tuple(entry for entry in run.observations if entry.order > procedure.order)
     return replace(run, observations=kept, record=provenance._replace(further=further)), record.warnings
 
 
 def _part_to_analyse(
     row: Run, record: Record, procedure: Procedure, length: float
 ) -> tuple[Record, float, int, float]:
-    """The steady part or the whole cycles, with their frequency, their number and the taper's seconds."""
+    """Returns the steady part or the whole cycles, with their frequency and number, and the taper in s."""
     part = record
     if procedure.window:
         part = record.between(*procedure.window)
@@ -239,7 +246,7 @@ def _check_steady(part: Record, speed: float, allowed: float) -> None:
 
 
 def _check_sampling(part: Record, procedure: Procedure) -> None:
-    """ITTC 2.8.2 asks for a sampling rate of at least twice the filter's cut-off."""
+    """Warns unless the sampling rate is at least twice the filter's cut-off, as ITTC 2.8.2 asks."""
     rate, cutoff = len(part.time) / part.duration, procedure.filter.cutoff
     if cutoff and rate < 2 * cutoff * (1 - CLOCK):
         part.warn(
@@ -268,12 +275,18 @@ def _highest_order(part: Record, frequency: float, order: int) -> int:
 def _with_the_motions_noise(
     force: Series, zero: Series | None, run: Run, series: Mapping[str, Series]
 ) -> Series:
-    """A force goes as the speed squared, and its kth harmonic as the kth power of the leading phasor."""
+    """Adds to a force's sd what the noise in the measured speed U and phase φ gives it.
+
+    A force goes with U², and its kth harmonic turns by kφ. So its relative variance gains (2 u_U / U)² + (k
+    u_φ)².
+    """
     speed = 2 * series["speed"].mean.sd / run.speed if "speed" in series else 0.0
     lead = series[leading_channel(run)].phase().sd if run.frequency else 0.0
-    sizes = np.abs(force.phasors)
-    sizes[0] = abs(force.mean.value - (zero.mean.value if zero else 0.0))
-    return replace(force, sd=np.hypot(force.sd, sizes * np.hypot(speed, lead * np.arange(len(sizes)))))
+    amplitudes = np.abs(force.phasors)
+    amplitudes[0] = abs(force.mean.value - (zero.mean.value if zero else 0.0))
+    return replace(
+        force, sd=np.hypot(force.sd, amplitudes * np.hypot(speed, lead * np.arange(len(amplitudes))))
+    )
 
 
 def _observations(name: str, force: Series, zero: Series | None, order: int) -> list[Observation]:
@@ -281,21 +294,21 @@ def _observations(name: str, force: Series, zero: Series | None, order: int) -> 
     if zero:
         mean, sd, dof = mean - zero.mean.value, math.hypot(sd, zero.mean.sd), min(dof, zero.dof)
     waves = [
-        Observation(name, float(sizes[k]), k, sine, float(force.sd[k]), force.dof)
+        Observation(name, float(amplitudes[k]), k, sine, float(force.sd[k]), force.dof)
         for k in range(1, order + 1)
-        for sine, sizes in ((True, force.sines), (False, force.cosines))
+        for sine, amplitudes in ((True, force.sines), (False, force.cosines))
     ]
     return [Observation(name, mean, sd=sd, dof=dof), *waves]
 
 
 def _order_effect(force: Series, zero: Series | None, order: int) -> float:
-    """The most that the further harmonics add at any phase, over the force's peak."""
+    """Returns the most that the further harmonics add at any phase, over the force's peak."""
     peak = np.abs(force.at(PHASE) - (zero.mean.value if zero else 0.0)).max()
     return float(np.abs(force.at(PHASE, lowest=order + 1)).max() / peak) if peak else 0.0
 
 
 def _with_the_models_inertia(run: Run, procedure: Procedure, conventions: "Conventions", ship: Ship) -> Run:
-    """The mount's inertia goes now. The model's stays in, for each sample to remove with its own mass."""
+    """Takes out the mount's inertia. The model's stays, for each sample to remove with its own mass."""
     if conventions.inertia != "removed" and not any(procedure.mount.values()):
         return run
     campaign = Campaign.of([run])
@@ -308,8 +321,8 @@ def _with_the_models_inertia(run: Run, procedure: Procedure, conventions: "Conve
 def _grouped(reduced: Sequence[tuple[Run, list[WarningText]]]) -> list[WarningText]:
     """Keeps only the first of many warnings with one code. That one names the other records."""
     by_code = defaultdict(list)
-    for run, found in reduced:
-        for warning in found:
+    for run, of_run in reduced:
+        for warning in of_run:
             by_code[warning.code].append((run.record.file if run.record else run.name, warning))
     warnings = []
     for alike in by_code.values():

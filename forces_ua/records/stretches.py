@@ -1,4 +1,4 @@
-"""Where in a record the model is at rest, where it runs steadily, and where it swings in full."""
+"""Finds where in a record the model is at rest, runs steadily, or oscillates at its full amplitude."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -25,7 +25,7 @@ class Span(NamedTuple):
 
 
 def at_speed(record: Record, settling_distance: float) -> Span:
-    """A record that starts at speed was cut already, and is given no time to settle."""
+    """Returns the span at steady speed. A record that starts at speed gets no time to settle."""
     time, speed = record.block_means("speed", BLOCK)
     if speed.max() <= max(0.0, -speed.min()):
         raise record.refusal(
@@ -47,7 +47,7 @@ def at_speed(record: Record, settling_distance: float) -> Span:
 
 
 def at_rest(record: Record, after: bool = False) -> Span | None:
-    """Before the run or, failing that or if asked, after it.
+    """Returns the span at rest before the run. If there is none, or with `after`, it looks after the run.
 
     The mechanism must be still, or else the gauges quiet.
     """
@@ -56,16 +56,20 @@ def at_rest(record: Record, after: bool = False) -> Span | None:
     if span := _still(record, {name: STILL[name] for name in STILL if name in record.channels}, after):
         return span
     if span := _still(record, {}, after):
-        rest, whole = (one.averaged(BLOCK, record.gauges).channels for one in (record.between(*span), record))
+        rest, whole = (
+            part.averaged(BLOCK, record.gauges).channels for part in (record.between(*span), record)
+        )
         if max(x.std() for x in rest.values()) < QUIET * max(x.std() for x in whole.values()):
             return span
     return None
 
 
 def _still(record: Record, positions: Mapping[str, float], after: bool) -> Span | None:
+    """Returns the span at either end in which the speed is zero and each position is within its tolerance."""
     time, speed = record.block_means("speed", BLOCK)
     still = {"speed": 2 * LEVEL * speed.max(), **positions}
-    for order in (slice(None), slice(None, None, -1))[after:]:
+    forwards, backwards = slice(None), slice(None, None, -1)
+    for order in (backwards,) if after else (forwards, backwards):
         stirring = np.zeros(len(time))  # in units of what still counts as rest
         for name, allowed in still.items():
             means = record.block_means(name, BLOCK)[1][order]
@@ -82,7 +86,7 @@ def _still(record: Record, positions: Mapping[str, float], after: bool) -> Span 
 
 
 def in_full_swing(record: Record, name: str) -> Span:
-    """Leaves out where the mechanism builds up its amplitude, or lets it die."""
+    """Returns the span without the ramps in which the mechanism builds up its amplitude or lets it die."""
     time, signal = record.block_means(name, record.duration / SWING_STEPS)
     start, end = float(record.time[0]), float(record.time[-1])
     first, last = _near_full_amplitude(time, signal)
@@ -102,7 +106,7 @@ def in_full_swing(record: Record, name: str) -> Span:
 
 
 def _near_full_amplitude(time: Array, signal: Array) -> Span:
-    """Well inside where the amplitude over a cycle is within 3 % of its full size."""
+    """Returns a span well inside that in which the amplitude over a cycle is within 3 % of its full value."""
     even = np.linspace(time[0], time[-1], len(time))
     cycle = round(1 / (dominant_frequency(time, signal) * (even[1] - even[0])))
     if not 2 <= cycle < len(time):
@@ -116,17 +120,18 @@ def _near_full_amplitude(time: Array, signal: Array) -> Span:
 
 
 def _noise(samples: Array) -> float:
-    """The sd of white noise on a smooth signal, from its second differences."""
+    """Estimates the sd of white noise on a smooth signal. Its mean |second difference| is 1.95 sd."""
     return float(np.abs(np.diff(samples, 2)).mean() / 1.95) if len(samples) > 2 else 0.0
 
 
 def _onset(time: Array, departure: Array, tolerance: float) -> float:
-    """A smooth ramp begins before it shows: by at most as long as it then takes to grow tenfold."""
+    """Returns how long a ramp takes to grow tenfold. A smooth one began at most so long before it showed."""
     grown = departure >= min(10 * tolerance, departure.max())
     return float(abs(time[np.argmax(grown)] - time[0]))
 
 
-def longest(true: NDArray[np.bool_]) -> slice:
-    starts, stops = np.flatnonzero(np.diff(true, prepend=False, append=False)).reshape(-1, 2).T
-    longest = np.argmax(stops - starts)
-    return slice(starts[longest], stops[longest])
+def longest(mask: NDArray[np.bool_]) -> slice:
+    """Returns the longest unbroken stretch of true values."""
+    starts, stops = np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2).T
+    index = np.argmax(stops - starts)
+    return slice(starts[index], stops[index])

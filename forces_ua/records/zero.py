@@ -1,4 +1,4 @@
-"""What the gauges read with the model at rest."""
+"""Finds the zero reading: what the gauges read with the model at rest."""
 
 import math
 from dataclasses import replace
@@ -26,7 +26,7 @@ STOPPED_ZERO = (
 
 
 def zero_reading(record: Record, path: Path, procedure: Procedure) -> tuple[dict[str, Series], str]:
-    """Each force's zero, and where it was found, in words. Both are empty if there is none."""
+    """Returns each force's zero, and says in words where it was found. Both are empty if there is none."""
     zero = procedure.zero
     if zero == "none":
         return {}, ""
@@ -64,7 +64,7 @@ def zero_reading(record: Record, path: Path, procedure: Procedure) -> tuple[dict
     closing = at_rest(record, after=True) if zero == "at_rest" else None
     if closing and closing.start > part.time[-1]:
         readings.append(record.between(*closing))
-    stopped = [one for reading in readings if (one := _with_propeller_stopped(reading, record))]
+    stopped = [quiet for reading in readings if (quiet := _with_propeller_stopped(reading, record))]
     if not stopped and any(
         abs(part.channels[name].mean()) > UNSTEADY * _swing(record) for name in record.gauges
     ):
@@ -93,7 +93,7 @@ def _with_propeller_stopped(reading: Record, record: Record) -> Record | None:
 
 
 def _check_steady(reading: Record, record: Record, where: str) -> None:
-    """A force that changes while the model waits is no zero: most often, the propeller has started."""
+    """Warns of a force that changes while the model waits. Most often the propeller has started."""
     largest = _swing(record)
     for name in record.gauges:
         early, _, late = np.array_split(reading.channels[name], 3)
@@ -122,7 +122,7 @@ def _means(part: Record, procedure: Procedure) -> dict[str, Series]:
 
 
 def _with_shift(record: Record, before: dict[str, Series], after: dict[str, Series]) -> dict[str, Series]:
-    """A zero that moved during the run was anywhere between its two readings: uniform, of RMS shift/√3."""
+    """Adds shift / √3 to the sd of a zero that moved, as it was anywhere between its two readings."""
     zeros = dict(before)
     for name in (name for name in CHANNELS if name in before):
         first = before[name]

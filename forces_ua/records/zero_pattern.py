@@ -1,4 +1,4 @@
-"""Zero readings that follow the runs' settings, as they do where the propeller turns during them."""
+"""Detects zero readings that follow the runs' settings, as they do if the propeller turns during them."""
 
 from collections.abc import Iterator, Sequence
 
@@ -32,21 +32,21 @@ def zero_warnings(runs: Sequence[Run]) -> Iterator[WarningText]:
 
 def _readings(runs: Sequence[Run], force: str) -> tuple[list[Run], Array]:
     """Returns the runs that have a zero of this force, and rows of that zero, its sd and the net mean."""
-    having, rows = [], []
+    with_zero, rows = [], []
     for run in runs:
         zeros = run.record.zeros if run.record else {}
         parts = [zeros[name] for name in (force, *PAIRS.get(force, ())) if name in zeros]
-        means = [one.value for one in run.observations if one.channel == force and not one.order]
+        means = [entry.value for entry in run.observations if entry.channel == force and not entry.order]
         if parts and means:
-            having.append(run)
-            rows.append([sum(one.value for one in parts), sum(one.sd for one in parts), means[0]])
-    return having, np.reshape(rows, (-1, 3)).T
+            with_zero.append(run)
+            rows.append([sum(entry.value for entry in parts), sum(entry.sd for entry in parts), means[0]])
+    return with_zero, np.reshape(rows, (-1, 3)).T
 
 
 def _follows(runs: Sequence[Run], force: str, setting: str) -> bool:
-    having, (zero, sd, net) = _readings(runs, force)
+    with_zero, (zero, sd, net) = _readings(runs, force)
     speed, drift, yaw_rate, rudder, rps = (
-        np.array([getattr(run, name) for run in having])
+        np.array([getattr(run, name) for run in with_zero])
         for name in ("speed", "drift", "yaw_rate", "rudder", "rps")
     )
     race = rps**2 if rps.any() else np.ones(len(rps))
@@ -67,6 +67,9 @@ def _slope(values: Array, cause: Array, others: Sequence[Array]) -> float:
 
 
 def _thrust_is_less_than_its_zero(runs: Sequence[Run]) -> bool:
-    """A propeller pushes harder at rest than under way. This shows even where no setting changes."""
+    """Says whether every net thrust is negative, as a propeller pushes harder at rest than under way.
+
+    This shows a turning propeller even where no setting changes.
+    """
     _, (zero, sd, net) = _readings([run for run in runs if run.rps > 0], "thrust")
     return bool(len(zero) and np.all((net < -SIGNIFICANT * sd) & (zero + net > 0)))

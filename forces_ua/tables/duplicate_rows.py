@@ -1,4 +1,4 @@
-"""Rows that recur. A run listed twice is one measurement, and must not count as two."""
+"""Finds rows that recur. A run that is listed twice is one measurement, and must not count as two."""
 
 import math
 from collections import defaultdict
@@ -21,7 +21,7 @@ class Distinct(NamedTuple):
 
 
 def distinct_runs(rows: Sequence[Run]) -> Distinct:
-    """Rows with the same name and values become one run. Every run then has a name of its own."""
+    """Merges rows with the same name and values into one run, and gives every run a name of its own."""
     runs: list[Run] = []
     by_name: dict[str, list[int]] = defaultdict(list)
     seen: set[tuple[object, ...]] = set()
@@ -37,9 +37,11 @@ def distinct_runs(rows: Sequence[Run]) -> Distinct:
             runs.append(row)
         else:  # the second row may add a channel
             known = _values(runs[same])
-            more = [one for one in row.observations if (one.channel, one.order, one.sine) not in known]
+            more = [
+                entry for entry in row.observations if (entry.channel, entry.order, entry.sine) not in known
+            ]
             runs[same] = replace(runs[same], observations=(*runs[same].observations, *more))
-    warnings = list(_equal_rows(runs))
+    warnings = list(_copy_warnings(runs))
     reused = [name for name, indices in by_name.items() if len(indices) > 1]
     if reused:
         first, second = (runs[i].where for i in by_name[reused[0]][:2])
@@ -62,7 +64,7 @@ def _settings(run: Run) -> tuple[float, ...]:
 
 
 def _values(run: Run) -> dict[tuple[str, int, bool], float]:
-    return {(one.channel, one.order, one.sine): one.value for one in run.observations}
+    return {(entry.channel, entry.order, entry.sine): entry.value for entry in run.observations}
 
 
 def _is_same_run(run: Run, other: Run) -> bool:
@@ -79,7 +81,7 @@ def originals_of(runs: Sequence[Run]) -> list[int]:
     originals: list[int] = []
     for place, run in enumerate(runs):
         first = exact.setdefault((run.observations, _settings(run)), place)
-        values = [one.value for one in run.observations if one.value]
+        values = [entry.value for entry in run.observations if entry.value]
         if first == place and len(values) >= _TELLING_VALUES:
             # A copy's forces have nearly the same size, so it lies in the same narrow band or the next.
             band = math.log(sum(map(abs, values))) // _SAME
@@ -95,12 +97,12 @@ def originals_of(runs: Sequence[Run]) -> list[int]:
     return originals
 
 
-def _equal_rows(runs: Sequence[Run]) -> Iterator[WarningText]:
+def _copy_warnings(runs: Sequence[Run]) -> Iterator[WarningText]:
     first_with: dict[tuple[object, ...], Run] = {}
     equal = []
     for run, original in zip(runs, originals_of(runs), strict=True):
         first = first_with.setdefault(run.observations, run)
-        telling = sum(bool(one.value) for one in run.observations) >= _TELLING_VALUES
+        telling = sum(bool(entry.value) for entry in run.observations) >= _TELLING_VALUES
         if runs[original] is not run:
             equal.append((runs[original], run))
         elif first is not run and first.name == run.name and telling:

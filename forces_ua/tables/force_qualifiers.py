@@ -1,4 +1,4 @@
-"""Headers that say that a force is not the whole of what a gauge at midship would read."""
+"""Checks for headers that say that a force is not the whole of what a gauge at midship would read."""
 
 import re
 from collections import defaultdict
@@ -16,23 +16,28 @@ _TURN_RATE = re.compile(r"(deg|rad|°)\w* ?/ ?(s|min)(ec)?\b(?![²^])", re.IGNOR
 _OTHER_LOAD = 1.3  # the ratio of two thrusts that cannot be repeats
 
 
-def _headed(table: Table, pattern: str) -> str | None:
-    headers = (one.header for name, one in table.found.items() if name[0] in FORCES)
-    named = (text for text in headers if any(re.fullmatch(pattern, one.letters) for one in readings(text)))
+def _force_header_matching(table: Table, pattern: str) -> str | None:
+    headers = (entry.header for name, entry in table.found.items() if name[0] in FORCES)
+    named = (
+        text for text in headers if any(re.fullmatch(pattern, entry.letters) for entry in readings(text))
+    )
     return next(map(quoted, named), None)
 
 
 def require_statements(table: Table, added_mass: str | None, has_origin: bool) -> None:
-    if not added_mass and (header := _headed(table, "(?i)[XYN][HD]")):
+    """Refuses a header such as Y_H or N_G, unless the study says what it means."""
+    if not added_mass and (header := _force_header_matching(table, "(?i)[XYN][HD]")):
         raise InputError(
             f"{table.name}: a force headed {header} usually leaves out the added-mass terms. For MMG's hull "
             'forces, state added_mass = "removed" and munk_moment = "included" beside the file\'s name. If '
             'nothing was taken out, state added_mass = "included".'
         )
     origins = {
-        quoted(one.header): _origin_in(one.header) for key, one in table.found.items() if key[0] == "N"
+        quoted(column.header): _origin_in(column.header)
+        for key, column in table.found.items()
+        if key[0] == "N"
     }
-    if header := _headed(table, "(?i)(N|Mz)(about|at)?(G|CG|CoG)"):
+    if header := _force_header_matching(table, "(?i)(N|Mz)(about|at)?(G|CG|CoG)"):
         origins[header] = "G"
     for header, origin in origins.items():
         if origin and not has_origin:
@@ -53,15 +58,19 @@ def origin_in_title(table: Table) -> Iterator[LikelyError]:
 
 
 def _origin_in(text: str) -> str | None:
-    """The point that it names, unless that is midship."""
-    found = ABOUT.search(text[:200])
-    return found.lastgroup if found and found.lastgroup != "midship" else None
+    """Returns the origin that a text names, unless that is midship."""
+    match = ABOUT.search(text[:200])
+    return match.lastgroup if match and match.lastgroup != "midship" else None
 
 
 def other_forces(table: Table, runs: Sequence[Run]) -> Iterator[LikelyError]:
-    """Runs whose forces the fit would take for those of another state of the ship."""
+    """Warns of runs whose forces the fit would take for those of another state of the ship."""
     alone = not any(key.startswith(("X+", "Y+", "N+")) for key in table.found)
-    if alone and (header := _headed(table, "(?i)[XYN]H")) and any(run.rudder or run.rps for run in runs):
+    if (
+        alone
+        and (header := _force_header_matching(table, "(?i)[XYN]H"))
+        and any(run.rudder or run.rps for run in runs)
+    ):
         yield LikelyError(
             "hull_forces_only",
             f"{table.name}: {header} is the hull's part alone, but runs with a rudder angle or a propeller "
@@ -106,14 +115,14 @@ def other_forces(table: Table, runs: Sequence[Run]) -> Iterator[LikelyError]:
             )
     alike = defaultdict(list)
     for run in runs:
-        for thrust in (one.value for one in run.observations if one.channel == "thrust" and not one.order):
+        for thrust in (x.value for x in run.observations if x.channel == "thrust" and not x.order):
             alike[tuple(getattr(run, name) for name in SETTINGS)].append((thrust, run.where))
-    for (least, one), (most, other) in ((min(group), max(group)) for group in alike.values()):
+    for (least, first), (most, second) in ((min(group), max(group)) for group in alike.values()):
         if most > _OTHER_LOAD * least > 0:
             yield LikelyError(
                 "repeats_differ_in_thrust",
-                f"{one} and {other} have the same settings but thrusts of {least:.3g} and {most:.3g} N, and "
-                "are taken as repeats.",
+                f"{first} and {second} have the same settings but thrusts of {least:.3g} and {most:.3g} N, "
+                "and are taken as repeats.",
                 "Give each run's rps, or leave such runs out with `lines`.",
             )
             return

@@ -1,4 +1,4 @@
-"""Steady forces that a table gives gauge by gauge."""
+"""Combines steady forces that a table gives gauge by gauge."""
 
 from dataclasses import replace
 
@@ -9,7 +9,7 @@ FORE_LESS_AFT = "X_fore_less_aft"  # kept, so that an error of one gauge can be 
 
 
 def with_resultants(table: Table, levers: tuple[float, float] | None) -> Table:
-    """X, Y and N from a fore and an aft gauge, which stand `levers` forward of midship (INSEAN 7.195)."""
+    """Adds X, Y and N from a fore and an aft gauge, which are `levers` forward of midship (INSEAN 7.192)."""
     columns, warnings = dict(table.columns), list(table.warnings)
     for total in ("X", "Y"):
         pair = [columns.pop(name) for name in (f"{total}_fore", f"{total}_aft") if name in columns]

@@ -1,4 +1,4 @@
-"""A steady turn's rate, however a rotating-arm or circular-motion table gives it."""
+"""Finds a steady turn's rate, in whichever way a rotating-arm or circular-motion table gives it."""
 
 import math
 from collections.abc import Mapping
@@ -11,7 +11,7 @@ _TIGHTEST = 0.1  # R/L
 
 
 def with_yaw_rate(cells: Mapping[str, Any], where: str, length: float) -> Mapping[str, Any]:
-    """With r = U/R for a radius, or U = rR if there is no speed. A turn is to port if either is negative."""
+    """Adds r = U/R given a radius, or U = rR if there is no speed. A negative r or R is a turn to port."""
     if not cells.keys() & {"radius", "radius_over_L"}:
         return cells
     radius = cells["radius"] if "radius" in cells else cells["radius_over_L"] * length
@@ -35,5 +35,5 @@ def with_yaw_rate(cells: Mapping[str, Any], where: str, length: float) -> Mappin
             f"{where}: speed over radius is {abs(rate):.4g}°/s, but the yaw rate is {abs(stated):.4g}°/s. "
             "Check their units, or list one of them under `ignore`."
         )
-    size = abs(cells.get("yaw_rate", rate))
-    return {**cells, "speed": speed, "yaw_rate": -size if min(stated, rate) < 0 else size}
+    magnitude = abs(cells.get("yaw_rate", rate))
+    return {**cells, "speed": speed, "yaw_rate": -magnitude if min(stated, rate) < 0 else magnitude}

@@ -1,4 +1,4 @@
-"""Rough derivatives of a table's forces: good enough to tell a wrong sign or size, and for nothing more."""
+"""Fits rough derivatives to a table's forces. They serve only to find a wrong sign or magnitude."""
 
 from collections.abc import Sequence
 
@@ -25,7 +25,7 @@ def has_drift(run: Run) -> bool:
 
 
 def rough_derivatives(runs: Sequence[Run], ship: Ship) -> dict[str, float]:
-    """The water's Yv, Nr, Nd, Yvdot, ... over ½ρLTU², where these runs show them clearly.
+    """Returns the water's Yv, Nr, Nd, Yvdot and so on, over ½ρLTU², where these runs show them clearly.
 
     Those in v and r are secants, which hardly depend on the form taken for the nonlinear part.
     """
@@ -71,13 +71,13 @@ def rough_derivatives(runs: Sequence[Run], ship: Ship) -> dict[str, float]:
         columns = {name: layout.observe({channel: scale * term})[rows] for name, term in terms.items()}
         columns = _independent(columns, 1e-9 * scale.max())
         if columns:
-            found = _clear_slopes(columns, water[rows], reach)
-            derivatives |= {channel + name: slope for name, slope in found.items()}
+            slopes = _clear_slopes(columns, water[rows], reach)
+            derivatives |= {channel + name: slope for name, slope in slopes.items()}
     return derivatives
 
 
 def _independent(columns: dict[str, Array], negligible: float) -> dict[str, Array]:
-    """Gram-Schmidt, in the order given."""
+    """Keeps each column that is not nearly a combination of the earlier ones (Gram-Schmidt)."""
     kept: dict[str, Array] = {}
     basis: list[Array] = []
     for name, column in columns.items():
@@ -89,9 +89,10 @@ def _independent(columns: dict[str, Array], negligible: float) -> dict[str, Arra
 
 
 def _clear_slopes(columns: dict[str, Array], forces: Array, reach: dict[str, float]) -> dict[str, float]:
+    """Fits the columns by least squares, and returns the slopes that exceed _CLEAR standard errors."""
     design = np.column_stack(list(columns.values()))
-    sizes = np.linalg.norm(design, axis=0)
-    inverse = np.linalg.pinv(design / sizes) / sizes[:, None]
+    norms = np.linalg.norm(design, axis=0)
+    inverse = np.linalg.pinv(design / norms) / norms[:, None]
     residual = forces - design @ (inverse @ forces)
     scatter = np.linalg.norm(residual) / np.sqrt(max(len(forces) - len(columns), 1))
     scatter = max(scatter, 1e-6 * abs(forces).max())  # so that rounding in exact data is not a slope

@@ -1,4 +1,4 @@
-"""One row of a table of runs: what it must hold, and what it means."""
+"""Interprets one row of a table of runs, and checks that it has what its test needs."""
 
 import math
 import re
@@ -25,7 +25,7 @@ _QUARTER_CYCLE_BEHIND = -90.0  # the sway that keeps a yawing model's track near
 
 
 def run_of(cells: Cells, where: str, law: str, length: float) -> Run:
-    """The row's run, without its forces, and with the rudder's sign as in the file."""
+    """Returns the row's run, without its forces, and with the rudder's sign as in the file."""
     for name, cell in cells.items():
         if not isinstance(cell, str) and abs(cell) > _OVERLOAD:
             raise InputError(
@@ -39,8 +39,8 @@ def run_of(cells: Cells, where: str, law: str, length: float) -> Run:
     if cells.get("speed", 1) < _AT_REST:
         raise InputError(f"{where}: found speed = {cells['speed']:g}; expected {_AT_REST:g} m/s or more.")
     if test != "static" and cells.get("frequency", recorded) <= 0:
-        found = f"frequency = {cells['frequency']:g}" if "frequency" in cells else "no frequency"
-        raise InputError(f"{where}: found {found}; a {test} run needs one above zero, in Hz.")
+        finding = f"frequency = {cells['frequency']:g}" if "frequency" in cells else "no frequency"
+        raise InputError(f"{where}: found {finding}; a {test} run needs one above zero, in Hz.")
     stated = {column.name: cells[column.name] for column in SETTING_COLUMNS if column.name in cells}
     stated = _from_primed(cells, test, where, length) | stated
     law = "sinusoid" if test == "pure_sway" else "tangent" if test == "static" else law
@@ -56,7 +56,7 @@ def run_of(cells: Cells, where: str, law: str, length: float) -> Run:
 
 
 def _with_speed(cells: Cells, where: str, length: float) -> Cells:
-    """From a Froude number, or with the drift from u and v. What the row states itself comes first."""
+    """Adds the speed from a Froude number, or speed and drift from u and v. The row's own are kept."""
     if "froude_number" in cells:
         return {"speed": cells["froude_number"] * math.sqrt(GRAVITY * length), **cells}
     u, v = cells.get("surge_velocity"), cells.get("sway_velocity", 0.0)
@@ -93,7 +93,7 @@ def _test(cells: Cells, where: str) -> str:
 
 
 def _from_primed(cells: Cells, test: str, where: str, length: float) -> dict[str, float]:
-    """Settings from v′ = v/U, r′ = rL/U and v̇′ = v̇L/U². Of an amplitude, only the size counts."""
+    """Returns the settings that v′ = v/U, r′ = rL/U and v̇′ = v̇L/U² give. An amplitude's sign is ignored."""
     v, r, vdot = (cells.get(name, 0.0) for name in ("v_prime", "r_prime", "vdot_prime"))
     speed, omega = cells.get("speed", 0.0), 2 * math.pi * cells.get("frequency", 0.0)
     if abs(v) > 1:
@@ -118,15 +118,15 @@ def _check_motion(stated: Cells, test: str, where: str, law: str, recorded: bool
     foreign = {"static": _OSCILLATION, "pure_sway": ("yaw_rate", "yaw_amplitude")}.get(test, ("yaw_rate",))
     for name in foreign:
         if stated.get(name):
-            raise InputError(
+            message = (
                 f"{where}: found {name} = {stated[name]:g} in a {test} run, which has none. A harmonic run "
                 "needs frequency, and sway_amplitude or yaw_amplitude; only a static one has a yaw_rate."
-                + " If it is a rotating arm's rate or period, state columns = { yaw_rate = ... }."
-                * (name == "frequency")
             )
-    needed = {"static": [], "pure_sway": ["sway_amplitude"]}.get(
-        test, ["yaw_amplitude", *["sway_amplitude"] * (law == "sinusoid")]
-    )
+            if name == "frequency":
+                message += " If it is a rotating arm's rate or period, state columns = { yaw_rate = ... }."
+            raise InputError(message)
+    of_yaw = ["yaw_amplitude", "sway_amplitude"] if law == "sinusoid" else ["yaw_amplitude"]
+    needed = {"static": [], "pure_sway": ["sway_amplitude"]}.get(test, of_yaw)
     for name in needed:
         if not (stated.get(name) or recorded):
             raise InputError(
@@ -137,7 +137,7 @@ def _check_motion(stated: Cells, test: str, where: str, law: str, recorded: bool
 def observations_of(
     cells: Cells, run: Run, scales: Mapping[str, float], in_percent: frozenset[str]
 ) -> tuple[Observation, ...]:
-    """The row's forces and their stated uncertainties. `scales` turns each channel into N or N·m."""
+    """Returns the row's forces with their stated uncertainties. `scales` turns each channel into N or N·m."""
     observations: dict[tuple[str, int, bool], Observation] = {}
     for name in filter(cells.__contains__, FORCE_COLUMNS):
         channel, order, sine = kind = FORCE_COLUMNS[name]

@@ -1,4 +1,4 @@
-"""Steady and harmonic tables, one row a run, turned into runs in our own conventions."""
+"""Reads tables with one row for each steady or harmonic run, and converts them to our conventions."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -28,16 +28,16 @@ class Conventions:
     law: str = "tangent"  # of the yaw runs: a key of motion.LAWS
     waves: tuple[str, str] = ("sin", "cos")  # the headers' words for the sine and the cosine
     moment_origin: whole_forces.Origin | None = None  # midship, unless stated
-    motion_origin: whole_forces.Origin | None = None  # likewise, the point whose speed and drift are given
+    motion_origin: whole_forces.Origin | None = None  # the point whose speed and drift are given
     added_mass: str | None = None  # "included" or "removed"
-    munk_moment: str | None = None  # likewise
+    munk_moment: str | None = None  # "included" or "removed"
     added_masses: Mapping[str, float] = field(default_factory=dict)  # those removed, normalised as in MMG
     gauges: tuple[float, float] | None = None  # where Y_fore and Y_aft are measured, forward of midship
     arc: float | None = None  # degrees that a steady turn sweeps while it is measured
 
     def at_midship_with_added_mass(self, runs: Sequence[Run], ship: Ship) -> list[Run]:
         moment, motion = (
-            whole_forces.position(one, ship) for one in (self.moment_origin, self.motion_origin)
+            whole_forces.position(origin, ship) for origin in (self.moment_origin, self.motion_origin)
         )
         runs = [whole_forces.about_midship(run, *moment) if any(moment) else run for run in runs]
         runs = [whole_forces.moving_as_midship(run, *motion) if run.observations else run for run in runs]
@@ -54,10 +54,10 @@ class RunTable(NamedTuple):
 
 
 def read_runs(file: TableFile, conventions: Conventions, ship: Ship, first_number: int = 1) -> RunTable:
-    """`ship` holds nominal values. Rows without a `run` are numbered from `first_number`."""
+    """Reads a table. `ship` has nominal values. Rows without a `run` are numbered from `first_number`."""
     table = _read(file, conventions)
-    per = 1 if conventions.normalised == "no" else ship["length"]
-    levers = conventions.gauges and (conventions.gauges[0] / per, conventions.gauges[1] / per)
+    lever_unit = 1 if conventions.normalised == "no" else ship["length"]
+    levers = conventions.gauges and (conventions.gauges[0] / lever_unit, conventions.gauges[1] / lever_unit)
     table = gauges.with_resultants(table, levers)
     if "N" in table.derived:  # `gauges` are placed from midship
         conventions = replace(conventions, moment_origin=None)
@@ -83,8 +83,9 @@ def read_runs(file: TableFile, conventions: Conventions, ship: Ship, first_numbe
         raise InputError(f"{table.name}: every force is blank. Expected X, Y and N, or a record's file.")
     _check_inertia(runs, conventions, ship)
     force_qualifiers.require_statements(table, conventions.added_mass, conventions.moment_origin is not None)
-    warnings = [*table.warnings, *_gaps(table), *force_qualifiers.other_forces(table, runs)]
-    warnings += force_qualifiers.origin_in_title(table) if conventions.moment_origin is None else []
+    warnings = [*table.warnings, *_blank_warnings(table), *force_qualifiers.other_forces(table, runs)]
+    if conventions.moment_origin is None:
+        warnings += force_qualifiers.origin_in_title(table)
     if unmeasured:
         warnings.append(
             Advice(
@@ -101,16 +102,19 @@ def read_runs(file: TableFile, conventions: Conventions, ship: Ship, first_numbe
 def read_candidates(
     file: TableFile, conventions: Conventions, ship: Ship, like: Sequence[Run] = ()
 ) -> tuple[list[Run], list[WarningText]]:
-    """Runs not yet made, and any warnings. Each has zeros for the observations that it would give.
+    """Reads runs that are not yet made. Each gets zeros for the observations that it would give.
 
-    Those are what the fullest run of its kind in `like` gave; failing one, X, Y and N to the third harmonic.
+    Those are the observations of the fullest run of its kind in `like`. Without such a run, they are X, Y and
+    N up to the third harmonic.
     """
     table = _read(file, conventions)
     waves = [(order, sine) for order in range(1, _USUAL_ORDER + 1) for sine in (True, False)]
     steady = tuple(Observation(channel, 0.0) for channel in FORCES)
     harmonic = (*steady, *(Observation(channel, 0.0, *wave) for channel in FORCES for wave in waves))
     given = {
-        run.test: tuple(Observation(one.channel, 0.0, one.order, one.sine) for one in run.observations)
+        run.test: tuple(
+            Observation(entry.channel, 0.0, entry.order, entry.sine) for entry in run.observations
+        )
         for run in sorted(like, key=lambda run: len(run.observations))
     }
     runs = [
@@ -121,7 +125,7 @@ def read_candidates(
 
 
 def with_inertia(runs: Sequence[Run], ship: Ship) -> list[Run]:
-    """Put back the inertia that the tank took out with nominal values: each sample removes its own."""
+    """Puts back the inertia that the tank took out with nominal values, as each sample removes its own."""
     campaign = Campaign.of([run for run in runs if run.observations])
     return whole_forces.with_values(runs, campaign.values - inertia_observed(ship, campaign))
 
@@ -149,7 +153,9 @@ def _gives_speed(table: Table) -> bool:
 
 
 def _not_understood(table: Table) -> str:
-    return f" Not understood: {listed([quoted(header) for header in table.unused])}." * bool(table.unused)
+    if not table.unused:
+        return ""
+    return f" Not understood: {listed([quoted(header) for header in table.unused])}."
 
 
 def _rows(
@@ -157,7 +163,7 @@ def _rows(
 ) -> Iterator[tuple[Cells, Run]]:
     columns = {name: values.tolist() for name, values in table.columns.items() if records or name != "file"}
     arc = math.radians(conventions.arc) if conventions.arc else None
-    made_of = Gauges(conventions.gauges, surge_pair=gauges.FORE_LESS_AFT in table.columns)
+    run_gauges = Gauges(conventions.gauges, surge_pair=gauges.FORE_LESS_AFT in table.columns)
     for row in range(len(table.lines)):
         filled = ((name, values[row]) for name, values in columns.items())
         cells = {"run": str(first_number + row)} | {name: x for name, x in filled if x == x and x != ""}
@@ -171,7 +177,7 @@ def _rows(
                 'rudder_positive = "port" or "starboard": the side that a positive angle turns the ship to.'
             )
         to_port = run.rudder and conventions.rudder_positive == "port"
-        yield cells, replace(run, rudder=-run.rudder if to_port else run.rudder, gauges=made_of, arc=arc)
+        yield cells, replace(run, rudder=-run.rudder if to_port else run.rudder, gauges=run_gauges, arc=arc)
 
 
 def _check_forces(table: Table) -> None:
@@ -202,8 +208,8 @@ def _check_inertia(runs: Sequence[Run], conventions: Conventions, ship: Ship) ->
             )
 
 
-def _gaps(table: Table) -> Iterator[WarningText]:
-    """Blanks and absences that have a meaning, but may not be meant."""
+def _blank_warnings(table: Table) -> Iterator[WarningText]:
+    """Warns of blank cells and absent columns that have a meaning, but may not be meant."""
     columns, word = table.columns, table.line_word
     for name in ("drift", "rudder", "rps"):
         if name in columns and len(blank := table.lines[np.isnan(columns[name])]):

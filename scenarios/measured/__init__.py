@@ -1,1 +1,1 @@
-"""Free-running trials: from a measured track to indices with their uncertainty."""
+"""Analyses free-running trials, from a measured track to indices with their uncertainty."""

@@ -1,4 +1,4 @@
-"""Whether a record's positions and heading count the same way round."""
+"""Checks that a record's positions and heading use the same axes, and corrects them if they do not."""
 
 import math
 from dataclasses import replace
@@ -14,7 +14,7 @@ EARTH_RADIUS, ECCENTRICITY_SQUARED = 6378137.0, 6.69437999014e-3  # WGS 84
 
 
 def north_and_east(latitude: Array, longitude: Array, origin: int = 0) -> tuple[Array, Array]:
-    """Metres from the fix `origin`, on the plane that touches the earth there. Degrees in."""
+    """Converts degrees to metres from the fix `origin`, on the plane tangent to the ellipsoid there."""
     phi, lam = np.radians(latitude), np.radians(longitude - longitude[origin])
     normal = EARTH_RADIUS / np.sqrt(1 - ECCENTRICITY_SQUARED * np.sin(phi) ** 2)
     outward, up = normal * np.cos(phi) * np.cos(lam), normal * (1 - ECCENTRICITY_SQUARED) * np.sin(phi)
@@ -23,9 +23,9 @@ def north_and_east(latitude: Array, longitude: Array, origin: int = 0) -> tuple[
 
 
 def put_right(record: TrialRecord, start: Start) -> tuple[TrialRecord, list[WarningText]]:
-    """The record with a track that runs the way the ship is heading, and a warning if that took a change.
+    """Returns the record with a track that follows the heading, and a warning if that took a change.
 
-    Where track and heading turn opposite ways, the rudder has the casting vote.
+    Where the track and the heading turn opposite ways, the rudder decides which of them is right.
     """
     track = record.track
     if not (fault := _fault(track, start)):
@@ -62,11 +62,14 @@ def put_right(record: TrialRecord, start: Start) -> tuple[TrialRecord, list[Warn
 
 
 def _fault(track: MeasuredTrack, start: Start) -> str | None:
-    """A drift angle is allowed for, which at an antenna far aft can be large."""
+    """Says how the track contradicts the heading, if it does.
+
+    A far-aft antenna's large drift angle passes.
+    """
     times = np.arange(start.order.value, min(start.end, start.order.value + 12 * start.pace), start.pace / 2)
     if len(times) < 3:
         return None
-    x, y, heading = (np.interp(times, track.time, one) for one in (track.x, track.y, track.heading))
+    x, y, heading = (np.interp(times, track.time, channel) for channel in (track.x, track.y, track.heading))
     heading = (heading[1:] + heading[:-1]) / 2
     along, across = rotate(np.diff(x), np.diff(y), heading)
     off_course = np.unwrap(np.arctan2(across, along))

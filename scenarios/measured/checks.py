@@ -1,4 +1,4 @@
-"""Warnings about a run that was not quite the manoeuvre it is said to be, or not wholly recorded."""
+"""Warns of a run that was not quite the manoeuvre it is said to be, or was not wholly recorded."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -24,7 +24,7 @@ _OTHER_UNIT = 1.8  # a knot is 1.94 times too many m/s, and a foot 3.28
 
 
 def about_the_order(record: TrialRecord, start: Start) -> Iterator[WarningText]:
-    """Where course-keeping runs straight into the manoeuvre, the rudder record cannot tell them apart."""
+    """Warns of a doubtful rudder order, as where course-keeping runs straight into the manoeuvre."""
     hold, order = start.first_hold, start.order.value
     if hold and record.rudder and record.order is None:
         time, rudder = record.rudder
@@ -85,8 +85,8 @@ def about_the_steering(record: TrialRecord, start: Start) -> Iterator[WarningTex
     if np.any(np.abs(headings - check) > 1):
         yield LikelyError(
             "other_check_angle",
-            f"the rudder was reversed at {' and '.join(f'{one:.1f}°' for one in headings)} of heading, over "
-            f"1° from the check angle. Overshoots count from {check:g}° all the same.",
+            f"the rudder was reversed at {' and '.join(f'{angle:.1f}°' for angle in headings)} of "
+            f"heading, over 1° from the check angle. Overshoots count from {check:g}° all the same.",
             "Check the manoeuvre.",
         )
 
@@ -146,7 +146,7 @@ def about_the_record(record: TrialRecord, start: Start) -> Iterator[WarningText]
 
 
 def _about_a_shift(track: MeasuredTrack, length: float, longest_step: float) -> Iterator[WarningText]:
-    """A receiver that loses or regains its corrections moves the rest of the track."""
+    """Warns of a step in the track, as when a receiver loses or regains its corrections."""
     steps = np.diff(track.time)
     velocity = np.diff([track.x, track.y]) / steps
     usual = median_filter(velocity, (1, 5), mode="nearest")
@@ -187,7 +187,7 @@ def about_the_heel(record: TrialRecord, start: Start) -> Iterator[WarningText]:
 def about_the_scale(
     record: TrialRecord, indices: Mapping[str, float], speed: float, length: float
 ) -> Iterator[WarningText]:
-    """Lengths and times in another unit leave the angles right, and so pass every other check."""
+    """Warns of lengths or times in another unit. They leave the angles right, and so pass other checks."""
     froude, odd = speed / math.sqrt(9.81 * length), []
     if not 0.03 < froude < 1.2:
         odd.append(f"a Froude number of {froude:.2g}")
@@ -229,12 +229,12 @@ def about_the_speed(speed: float, intended: float | None) -> Iterator[WarningTex
 
 
 def about_uncorrected_drift(aligned: Smooth, speed: float) -> Iterator[WarningText]:
-    """A turn too short to correct may still show that it needed it."""
-    found = current.estimate(aligned, current.ENOUGH_TO_NOTICE)
-    if found and found.speed > 0.015 * speed + 2 * found.rms:
+    """Warns of a drift in a turn that is too short to be corrected for it."""
+    drift = current.estimate(aligned, current.ENOUGH_TO_NOTICE)
+    if drift and drift.speed > 0.015 * speed + 2 * drift.rms:
         yield Limitation(
             "drift_not_corrected",
-            f"the circle drifts at about {found.speed:.2g} m/s, which is not corrected: that takes 720° with "
+            f"the circle drifts at about {drift.speed:.2g} m/s, which is not corrected: that takes 720° with "
             "a recorded rudder held. It shifts advance, transfer and diameter, and is in no uncertainty.",
         )
 
@@ -265,5 +265,5 @@ def about_missing(missing: Sequence[str], record: TrialRecord, start: Start, ali
 
 
 def compass(angle: float) -> float:
-    """Degrees from 0 to 360, but for a course just short of north, which stays small and negative."""
+    """Converts to degrees from −5 to 355, so that a course just short of north stays small and negative."""
     return (math.degrees(angle) + 5) % 360 - 5

@@ -1,4 +1,4 @@
-"""The uniform drift of a turning circle, from current, wind or waves (IMO MSC/Circ.1053, 3.4.2.5)."""
+"""Estimates a turning circle's uniform drift, from current, wind or waves (IMO MSC/Circ.1053, 3.4.2.5)."""
 
 import math
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ PAIRS = 18
 
 @dataclass(frozen=True)
 class Current:
-    """The mean of several estimates of the drift's velocity, and their RMS distance from it, in m/s."""
+    """Holds the mean of several estimates of the drift's velocity, and their RMS distance from it, in m/s."""
 
     x: float
     y: float
@@ -28,10 +28,13 @@ class Current:
 
 
 def estimate(smooth: Smooth, needed: float = NEEDED) -> Current | None:
-    """A settled ship is back where it was after 360°: what is left over is drift.
+    """Returns the drift, or None if the turn is too short.
 
-    `smooth` is as the indices take it, and ends where the rudder was released. The pairs start at 180° of
-    heading change or, in a longer record, as late as they can, since the turn is then better settled.
+    In still water, a ship in a steady turn is back where she was after 360°. So each pair of points 360°
+    apart gives the velocity (position₂ − position₁) / (t₂ − t₁).
+
+    `smooth` starts at the rudder order, and ends where the rudder was released. The pairs start at 180° of
+    heading change. In a longer record they start as late as they can, since the turn is then steadier.
     """
     turned = smooth.at(smooth.track.time[-1]).heading
     if turned < needed:

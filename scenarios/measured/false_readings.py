@@ -1,4 +1,4 @@
-"""Readings that a log holds but no instrument made: held, lost and late ones. Each is found from the data."""
+"""Finds readings that are in a log but that no instrument made: repeated, lost and late ones."""
 
 import numpy as np
 from scipy.ndimage import median_filter, percentile_filter
@@ -11,7 +11,7 @@ LEAST_LEAP = 5.0  # degrees in one sample
 
 
 def held_fixes(x: Array, y: Array) -> np.ndarray:
-    """Which fixes only repeat the one before.
+    """Marks the fixes that only repeat the one before.
 
     Rounding repeats values too, but then x and y step at different times.
     """
@@ -26,7 +26,7 @@ def held_fixes(x: Array, y: Array) -> np.ndarray:
 
 
 def held_readings(time: Array, values: Array) -> np.ndarray:
-    """Which samples repeat a slower instrument's last reading. A rounded one steps by its last digit."""
+    """Marks the samples that repeat a slower instrument's last reading, unless rounding explains them."""
     changes = np.flatnonzero(np.diff(values)) + 1
     nothing = np.zeros(len(values), bool)
     if len(changes) < 3:
@@ -46,9 +46,9 @@ def held_readings(time: Array, values: Array) -> np.ndarray:
 
 
 def wild_angles(time: Array, degrees: Array, longest: float) -> np.ndarray:
-    """Which readings leap away and are back within two samples, or `longest` seconds.
+    """Marks the readings that leap away and are back within two samples, or `longest` seconds.
 
-    Such are spikes, a zero for a lost reading, and what a logger interpolates between 359° and 0°.
+    These are spikes, a zero for a lost reading, and what a logger interpolates between 359° and 0°.
     """
 
     def apart(difference: Array) -> Array:
@@ -74,7 +74,7 @@ def wild_angles(time: Array, degrees: Array, longest: float) -> np.ndarray:
 
 
 def frozen_headings(degrees: Array) -> np.ndarray:
-    """Which readings stick at one value while the ship is swinging, which she cannot stop at once."""
+    """Marks the readings that stick at one value while the ship is turning, as she cannot stop at once."""
     starts = np.flatnonzero(np.diff(degrees, prepend=np.nan))
     dwells, frozen = np.diff(starts, append=len(degrees)), np.zeros(len(degrees), bool)
     usual = np.median(dwells)
@@ -88,14 +88,14 @@ def frozen_headings(degrees: Array) -> np.ndarray:
 
 
 def in_gaps(time: Array, read_at: Array) -> np.ndarray:
-    """Which of these times fall where another instrument gave no reading for a while."""
+    """Marks the times that fall where another instrument gave no reading for a while."""
     steps = np.diff(read_at)
     around = steps[np.clip(np.searchsorted(read_at, time) - 1, 0, len(steps) - 1)]
     return (around > 4 * max(np.median(steps), np.median(np.diff(time)))) & ~np.isin(time, read_at)
 
 
 def stray_fixes(time: Array, x: Array, y: Array) -> np.ndarray:
-    """Which fixes lie far from where their neighbours put the ship then: wild ones, and those logged late.
+    """Marks the fixes that lie far from where their neighbours put the ship: wild ones, and late ones.
 
     This is Hampel's filter, on what is left of the track when its median velocity is taken out.
     """

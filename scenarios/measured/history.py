@@ -1,4 +1,4 @@
-"""Smoothed time histories of measured runs, and their mean over repeats (IIHR 2.7-2.9, figures 4.4-4.9)."""
+"""Smooths the time histories of measured runs, and averages repeats (IIHR 2.7-2.9, figures 4.4-4.9)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ STEP, LONGEST = 0.1, 60.0  # in times taken to run one ship length
 
 @dataclass(frozen=True)
 class History:
-    """Repeats of one manoeuvre, as far as the shortest goes. A channel has a row for each run.
+    """Holds the repeats of one manoeuvre, as far as the shortest goes. A channel has a row for each run.
 
     `time` is in seconds from the order; x and y are over L, from there; angles are in degrees, positive to
     starboard; velocities are in m/s.
@@ -34,11 +34,14 @@ class History:
         return self.channels[channel].mean(axis=0)
 
     def band(self, channel: str) -> Array:
-        """Half the 95 % interval of the mean, from the repeats alone. NaN for a single run."""
+        """Returns t s / √M for M repeats: half the 95 % interval of their mean.
+
+        It is NaN for a single run.
+        """
         return self._half_width(self.channels[channel])
 
     def track_band(self) -> tuple[Array, Array]:
-        """That half-width across the mean track, as its x and y components."""
+        """Returns the half-width of that interval across the mean track, as its x and y components."""
         course = np.arctan2(np.gradient(self.mean("y")), np.gradient(self.mean("x")))
         width = self._half_width(rotate(self.channels["x"], self.channels["y"], course)[1])
         return -width * np.sin(course), width * np.cos(course)

@@ -1,4 +1,4 @@
-"""What an imperfect start did to a run's indices, by simulation (MARIN's approach, IIHR 3.7)."""
+"""Simulates what an imperfect start did to a run's indices (MARIN's approach, IIHR 3.7)."""
 
 import math
 from collections.abc import Mapping
@@ -18,7 +18,7 @@ OTHER_CONDITION = 0.1  # a speed this far off was set on purpose, with its own p
 
 
 def initial_conditions(run: MeasuredRun) -> dict[str, float]:
-    """At the order: m/s, and degrees and degrees a second to starboard."""
+    """Returns the state at the order. The speed is in m/s, and the rest in ° and °/s to starboard."""
     rudder = run.rudder_sign * run.start.first_hold.before if run.start.first_hold else 0.0
     drift, yaw_rate, rudder = run.sign * np.degrees([run.initial.drift, run.initial.yaw_rate, rudder])
     return dict(zip(CONDITIONS, (run.initial.speed, drift, yaw_rate, rudder), strict=True))
@@ -27,25 +27,27 @@ def initial_conditions(run: MeasuredRun) -> dict[str, float]:
 def with_initial_effects(
     run: MeasuredRun, length: float, speed: float | None, model: ForceModel, values: Mapping[str, float]
 ) -> MeasuredRun:
-    """The run, with the change that each condition alone makes to the model's indices as a source.
+    """Adds a source to the run for each initial condition: the change that it alone makes in a simulation.
 
     `length` and `speed` are the trial's intended ones; the model may be of another size. The indices are not
     corrected, since the model is what they are to test: each change counts as a standard uncertainty.
     """
-    slower = math.sqrt(length / values["length"])  # Froude's law: times and speeds are this much larger
-    found, warnings = initial_conditions(run), list(run.warnings)
-    too_fast = found["speed"] / (speed or slower * values["speed"]) - 1
-    if abs(too_fast) > OTHER_CONDITION:
+    time_scale = math.sqrt(length / values["length"])  # Froude's law: times and speeds are this much larger
+    initial, warnings = initial_conditions(run), list(run.warnings)
+    excess_speed = initial["speed"] / (speed or time_scale * values["speed"]) - 1
+    if abs(excess_speed) > OTHER_CONDITION:
         warnings.append(
             LikelyError(
                 "approach_speed_of_other_condition",
-                f"{run.record.name}: the approach speed is {100 * too_fast:+.0f} % from the intended one; "
-                f"over {100 * OTHER_CONDITION:.0f} % is another condition, so its effect is left out.",
+                f"{run.record.name}: the approach speed is {100 * excess_speed:+.0f} % from the intended "
+                f"one; over {100 * OTHER_CONDITION:.0f} % is another condition, so its effect is left out.",
                 "Check [ship] speed.",
             )
         )
-        too_fast = 0.0
-    departures = np.diag([too_fast, found["drift"], slower * found["yaw_rate"], found["rudder"]])
+        excess_speed = 0.0
+    departures = np.diag(
+        [excess_speed, initial["drift"], time_scale * initial["yaw_rate"], initial["rudder"]]
+    )
     departures = np.column_stack([np.zeros(len(CONDITIONS)), departures])  # the perfect start comes first
     starts = dict(zip((f"initial_{name}" for name in CONDITIONS), departures, strict=True))
     starts["initial_speed"] = values["speed"] * (1 + starts["initial_speed"])
@@ -56,7 +58,7 @@ def with_initial_effects(
         if f"{run.name}.{quantity}" not in simulated:  # a heel, of a model that does not roll
             continue
         perfect, *others = simulated[f"{run.name}.{quantity}"].astype(float)
-        changes = (np.array(others) - perfect) * (slower if UNITS[quantity] == "s" else 1.0)
+        changes = (np.array(others) - perfect) * (time_scale if UNITS[quantity] == "s" else 1.0)
         if not np.isfinite(changes).all():
             warnings.append(
                 Limitation(

@@ -1,7 +1,7 @@
-"""The indices of a track that starts at the rudder order, along x, and first turns towards y.
+"""Reads the indices from a track that starts at the rudder order, along x, and first turns towards y.
 
-Metres, seconds and radians. An index that the record does not hold is left out.
-`from` and `until` are the times between which a zigzag or a steady turn was read.
+Units are metres, seconds and radians. An index that the record does not reach is left out. `from` and `until`
+are the times between which a zigzag or a steady turn was read.
 """
 
 import math
@@ -20,24 +20,27 @@ SETTLING = 1.5 * math.pi  # of heading change, before a turn is taken for steady
 
 
 def turn(smooth: Smooth, approach_speed: float) -> dict[str, float]:
-    """IMO MSC.137(76), 4.2; IIHR 2.4."""
-    found: dict[str, float] = {}
+    """Returns the indices of a turning circle (IMO MSC.137(76), 4.2; IIHR 2.4).
+
+    Advance and transfer are x and y at 90° of heading change, and the tactical diameter is y at 180°.
+    """
+    indices: dict[str, float] = {}
     if (time := crossing(smooth, math.pi / 2)) is not None:
         state = smooth.at(time)
-        found |= {"advance": state.x, "transfer": state.y, "time_to_90": time}
+        indices |= {"advance": state.x, "transfer": state.y, "time_to_90": time}
     if (time := crossing(smooth, math.pi)) is not None:
         state = smooth.at(time)
         loss = 1 - state.speed / approach_speed
-        found |= {"tactical_diameter": state.y, "time_to_180": time, "speed_loss": loss}
+        indices |= {"tactical_diameter": state.y, "time_to_180": time, "speed_loss": loss}
     if (time := crossing(smooth, 1.5 * math.pi)) is not None:
-        found["time_to_270"] = time
+        indices["time_to_270"] = time
     if (time := crossing(smooth, 2 * math.pi)) is not None:
-        found |= {"time_to_360": time, "steady_speed_loss": 1 - smooth.at(time).speed / approach_speed}
-    return found
+        indices |= {"time_to_360": time, "steady_speed_loss": 1 - smooth.at(time).speed / approach_speed}
+    return indices
 
 
 def steady(smooth: Smooth) -> dict[str, float]:
-    """Means over the last full circle, or over as much of it as comes after SETTLING."""
+    """Returns the diameter 2U / r and the drift, averaged over the last circle, but only after SETTLING."""
     end = smooth.track.time[-1] - smooth.reach
     turned = smooth.at(end).heading
     start = crossing(smooth, max(SETTLING, turned - 2 * math.pi))
@@ -60,7 +63,7 @@ def initial(smooth: Smooth, heading: float) -> dict[str, float]:
 
 
 def _run_until(smooth: Smooth, reached: float) -> dict[str, float]:
-    """The track's length, in chords long enough not to add up the noise."""
+    """Returns the track's length as the initial turning. The chords are long, so as not to add up noise."""
     states = [smooth.at(time) for time in np.linspace(0, reached, 9)[1:]]
     x, y = np.array([(0.0, 0.0), *((state.x, state.y) for state in states)]).T
     return {"initial_turning": float(np.hypot(np.diff(x), np.diff(y)).sum())}
@@ -69,28 +72,31 @@ def _run_until(smooth: Smooth, reached: float) -> dict[str, float]:
 def zigzag(
     smooth: Smooth, check: float, reversals: Sequence[float], rudder_area: Callable[[float], float] | None
 ) -> dict[str, float]:
-    """A rudder record gives the times of the `reversals`, and ∫δ dt from the order to any time."""
+    """Returns a zigzag's indices.
+
+    A rudder record gives the `reversals`, and ∫δ dt from the order to any time.
+    """
     checked, first = _swing(smooth, check, 0.0)
     if checked is None:
         return {}
     if checked == first and reversals:
         checked = min(checked, reversals[0])
-    found = _run_until(smooth, checked)
+    indices = _run_until(smooth, checked)
     if first is None:
-        return found
-    found["overshoot1"] = smooth.at(first).heading - check
-    found["time_to_check_yaw"] = first - (reversals[0] if reversals else checked)
+        return indices
+    indices["overshoot1"] = smooth.at(first).heading - check
+    indices["time_to_check_yaw"] = first - (reversals[0] if reversals else checked)
     if (second := _swing(smooth, -check, first)[1]) is not None:
-        found |= {"overshoot2": -smooth.at(second).heading - check, "until": second}
+        indices |= {"overshoot2": -smooth.at(second).heading - check, "until": second}
         if rudder_area and len(reversals) > 1:
-            found |= _nomoto(smooth, (reversals[0], first, reversals[1], second), rudder_area)
-    return found
+            indices |= _nomoto(smooth, (reversals[0], first, reversals[1], second), rudder_area)
+    return indices
 
 
 def _swing(smooth: Smooth, check: float, after: float) -> tuple[float | None, float | None]:
-    """When the next swing to this side reaches the check angle, and when it peaks.
+    """Returns when the next swing to this side reaches the check angle, and when it peaks.
 
-    A ship that answers at once may peak a hair short of the angle. That swing counts, and not a later one.
+    A ship that answers at once may peak just short of the angle. That swing counts, and not a later one.
     """
     side, checked = int(math.copysign(1, check)), crossing(smooth, check, after)
     nearly = crossing(smooth, check - side * min(NEARLY, abs(check) / 4), after)
@@ -112,7 +118,7 @@ def _nomoto(
 
 
 def crossing(smooth: Smooth, heading: float, after: float = 0.0) -> float | None:
-    """When the heading first passes this one, going away from the base course."""
+    """Returns when the heading first passes this angle, going away from the base course."""
     track, side = smooth.track, math.copysign(1, heading)
     beyond = (side * (track.heading - heading) >= 0) & (track.time > after)
     lasting = np.flatnonzero(beyond & np.append(beyond[1:], True))  # one wild sample is no crossing
@@ -122,7 +128,7 @@ def crossing(smooth: Smooth, heading: float, after: float = 0.0) -> float | None
 
 
 def _peak(smooth: Smooth, after: float, side: int) -> float | None:
-    """When the swing to this side, under way at `after`, is checked."""
+    """Returns when the swing to this side, which is under way at `after`, is checked."""
     later = smooth.track.time > after
     time, heading = smooth.track.time[later], side * smooth.track.heading[later]
     if len(time) < 4:

@@ -1,4 +1,4 @@
-"""Finding in a rudder record when each order was given."""
+"""Finds in a rudder record when each order was given."""
 
 import math
 from dataclasses import dataclass
@@ -9,12 +9,12 @@ from scipy.ndimage import median_filter
 from forces_ua.quantity import Array, Uncertain
 
 REACHED, LEFT = 0.75, 0.5  # of the manoeuvre's rudder angle; apart, so that noise cannot split a hold
-STEP = 0.25  # likewise: the least that counts as a step from one sample to the next
+STEP = 0.25  # of that angle: the least that counts as a step from one sample to the next
 
 
 @dataclass(frozen=True)
 class Hold:
-    """A spell with the rudder over. `order` is when it began to move there, if the record shows that.
+    """Describes a spell with the rudder over. `order` is when it began to move there, if the record shows it.
 
     `rate` is how fast it moved from the angle `before`, or NaN if the record is too coarse to tell.
     """
@@ -32,7 +32,7 @@ class Hold:
 
 
 def holds(time: Array, rudder: Array, angle: float, shortest: float) -> list[Hold]:
-    """Each spell of `shortest` seconds or more at about ±`angle`. An autopilot's kicks are shorter."""
+    """Finds each spell of `shortest` seconds or more at about ±`angle`. An autopilot's kicks are shorter."""
     calm = median_filter(rudder, 5, mode="nearest")  # leaves a ramp as it is
     noise = 0.6 * float(np.median(np.abs(np.diff(rudder, 2))))  # the sd of white noise
     jumps = np.abs(np.diff(rudder))
@@ -43,10 +43,10 @@ def holds(time: Array, rudder: Array, angle: float, shortest: float) -> list[Hol
         for first, last in _spells(side * calm / angle)
         if time[last] - time[first] >= shortest
     )
-    found = []
+    all_holds = []
     for first, last in spells:
         level = float(np.median(rudder[first : last + 1]))
-        over = _runs(calm[first : last + 1] / level > 0.8)
+        over = _true_stretches(calm[first : last + 1] / level > 0.8)
         arrival = first + int(over[np.argmax(over[:, 1] - over[:, 0]), 0]) if len(over) else first
         scatter = max(noise, digit / 3) / abs(level)
         before, steady = _before(time, calm / level, rudder / level, arrival, scatter, shortest)
@@ -56,20 +56,20 @@ def holds(time: Array, rudder: Array, angle: float, shortest: float) -> list[Hol
             order = Uncertain(order.value, math.hypot(order.sd, step / math.sqrt(12)))
         still_over = first + np.flatnonzero(rudder[first : last + 1] / level > 0.9)[-1]
         travel = abs(level * (1 - before))
-        found.append(
+        all_holds.append(
             Hold(order, rate * travel, before * level, level, float(time[arrival]), float(time[still_over]))
         )
-    return found
+    return all_holds
 
 
-def _runs(true: np.ndarray) -> np.ndarray:
-    """The start and stop of each."""
-    return np.flatnonzero(np.diff(true, prepend=False, append=False)).reshape(-1, 2)
+def _true_stretches(mask: np.ndarray) -> np.ndarray:
+    """Returns the start and stop of each unbroken stretch of true values."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
 
 
 def _spells(fraction: Array) -> list[tuple[int, int]]:
     spells = []
-    for start, stop in _runs(fraction > LEFT):
+    for start, stop in _true_stretches(fraction > LEFT):
         reached = np.flatnonzero(fraction[start:stop] > REACHED)
         if len(reached):
             spells.append((int(start + reached[0]), int(stop - 1)))
@@ -79,7 +79,7 @@ def _spells(fraction: Array) -> list[tuple[int, int]]:
 def _before(
     time: Array, share: Array, raw: Array, arrival: int, noise: float, span: float
 ) -> tuple[float, bool]:
-    """The share of its angle that the rudder set out from, and whether it had been at rest there.
+    """Returns the share of its angle that the rudder set out from, and whether it had been at rest there.
 
     The travel is followed back for as long as it is at least half as fast as near its end. What the
     helmsman did before that is no part of the order.
@@ -87,9 +87,8 @@ def _before(
     low = np.flatnonzero(share[:arrival] < min(share[arrival] - 0.25, 0.6))
     if not len(low):
         return 0.0, True
-    if arrival > 1 and share[arrival] - share[arrival - 1] > STEP > 5 * abs(
-        share[arrival - 1] - share[arrival - 2]
-    ):
+    step, previous_step = (share[arrival - k] - share[arrival - k - 1] for k in (0, 1))
+    if arrival > 1 and step > STEP > 5 * abs(previous_step):
         low = np.array([arrival - 1])  # a logged order steps at once, from whatever helm there was
     rate = (share[arrival] - share[low[-1]]) / (time[arrival] - time[low[-1]])
     backwards = (share[: arrival + 1] - 0.5 * rate * (time[: arrival + 1] - time[arrival]))[::-1]
@@ -108,7 +107,10 @@ def _before(
 
 
 def _ramp(time: Array, progress: Array, reached: int) -> tuple[Uncertain | None, float]:
-    """Where a line through the rudder's travel, from 0 to 1, leaves 0; and its slope."""
+    """Fits a line to the rudder's travel from 0 to 1.
+
+    Returns the time at which it leaves 0, and its slope.
+    """
     resting = np.flatnonzero(progress[:reached] <= 0.1)
     if not len(resting):
         return None, math.nan

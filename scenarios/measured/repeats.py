@@ -1,4 +1,4 @@
-"""From single runs to the indices of a trial."""
+"""Combines single runs into the indices of a trial."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -18,7 +18,7 @@ NEEDS |= dict.fromkeys(("U/L", "L/U"), NEEDS["L"])
 
 
 def grouped(runs: Sequence[MeasuredRun]) -> dict[str, list[MeasuredRun]]:
-    """Runs of one manoeuvre to one side are repeats; but one that drifted repeats none that was corrected."""
+    """Groups the runs of one manoeuvre to one side. If one was corrected for drift, only such runs count."""
     groups: dict[str, list[MeasuredRun]] = {}
     for run in runs:
         groups.setdefault(run.name, []).append(run)
@@ -29,7 +29,7 @@ def grouped(runs: Sequence[MeasuredRun]) -> dict[str, list[MeasuredRun]]:
 
 
 def _drifted(run: MeasuredRun) -> bool:
-    """By more than a turn that has not quite settled can seem to."""
+    """Says whether the run drifted by more than a turn that is not quite steady can seem to."""
     return bool(run.current and run.current.speed > max(0.005 * run.approach_speed, 2 * run.current.rms))
 
 
@@ -37,13 +37,13 @@ def about_uncorrected(runs: Sequence[MeasuredRun]) -> Iterator[WarningText]:
     drifted = [run for run in runs if _drifted(run)]
     for run in runs:
         if drifted and not run.current and run.record.manoeuvre.kind in CIRCLING:
-            other = next((one for one in drifted if one.name == run.name), drifted[0])
+            other = next((candidate for candidate in drifted if candidate.name == run.name), drifted[0])
             outcome, remedy = "If it ran in the same drift, its lengths are off by about as much.", ""
             if other.name == run.name:
                 outcome = "It is left out of their mean."
                 remedy = "With correct_drift = false, both count as they are."
             moved = max(
-                (abs(one) for name, one in other.corrections.items() if UNITS[name] == "L"), default=0
+                (abs(change) for name, change in other.corrections.items() if UNITS[name] == "L"), default=0
             )
             yield Limitation(
                 "too_short_for_drift",
@@ -56,15 +56,15 @@ def about_uncorrected(runs: Sequence[MeasuredRun]) -> Iterator[WarningText]:
 def measure(
     groups: Mapping[str, Sequence[MeasuredRun]], sources: Sequence[TrialErrorSource]
 ) -> dict[str, Measurement]:
-    """Every index that at least one run holds."""
+    """Returns every index that at least one run reached, with its uncertainty."""
     stated = {source.affects for source in sources}
     measurements = {}
     for name, repeats in groups.items():
         for quantity in max((run.record.manoeuvre.quantities for run in repeats), key=len):
             if readings := [run.readings[quantity] for run in repeats if quantity in run.readings]:
                 needs = {"roll"} if quantity in HEEL_INDEX.values() else NEEDS[UNITS[quantity]]
-                one = combine(readings, sources_stated=needs <= stated)
-                measurements[f"{name}.{quantity}"] = replace(one, failed=len(repeats) - len(readings))
+                mean = combine(readings, sources_stated=needs <= stated)
+                measurements[f"{name}.{quantity}"] = replace(mean, failed=len(repeats) - len(readings))
     return measurements
 
 

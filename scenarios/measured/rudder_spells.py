@@ -1,4 +1,4 @@
-"""Which of the spells with the rudder over is the manoeuvre. Course-keeping makes such spells too."""
+"""Chooses which of the spells with the rudder over is the manoeuvre. Course-keeping makes such spells too."""
 
 import math
 from collections.abc import Sequence
@@ -13,19 +13,19 @@ ENOUGH_LEGS = 3  # to know a zigzag by
 
 
 def ranked(holds: Sequence[Hold], track: MeasuredTrack, manoeuvre: Manoeuvre) -> tuple[int, list[Hold]]:
-    """The hold that starts the manoeuvre, and any others that start one much like it."""
-    begun, ended = np.interp([[one.start, one.end] for one in holds], track.time, track.heading).T
-    misfit = np.abs(np.abs([one.angle for one in holds]) / math.radians(manoeuvre.rudder) - 1)
+    """Returns the index of the hold that starts the manoeuvre, and other holds that start a similar one."""
+    begun, ended = np.interp([[hold.start, hold.end] for hold in holds], track.time, track.heading).T
+    misfit = np.abs(np.abs([hold.angle for hold in holds]) / math.radians(manoeuvre.rudder) - 1)
     as_ordered = misfit < misfit.min() + 0.1
     if manoeuvre.kind != "zigzag":
         turned = np.minimum(np.abs(ended - begun), 2 * math.pi) * np.where(as_ordered, 1, 0.3)
         best = int(np.argmax(turned))
-        return best, [one for i, one in enumerate(holds) if i != best and turned[i] > math.pi / 2]
+        return best, [hold for i, hold in enumerate(holds) if i != best and turned[i] > math.pi / 2]
 
     check = math.radians(manoeuvre.check)
 
     def legs(first: int) -> float:
-        """How many holds in a row end at the check angle, on alternate sides. A near miss counts for less."""
+        """Counts the holds in a row that end at the check angle, on alternate sides. A near miss adds 0.1."""
         side, count = np.sign(ended[first] - begun[first]), 0.0
         for leg, hold in enumerate(holds[first : first + ENOUGH_LEGS]):
             miss = abs(side * (-1) ** leg * (ended[first + leg] - begun[first]) / check - 1)
@@ -40,9 +40,9 @@ def ranked(holds: Sequence[Hold], track: MeasuredTrack, manoeuvre: Manoeuvre) ->
         return count
 
     # An order that comes straight from the opposite angle is a reversal, unless nothing else fits.
-    scores = [legs(i) - 0.05 * (one.before / one.angle < -0.9) for i, one in enumerate(holds)]
+    scores = [legs(i) - (0.05 if hold.before / hold.angle < -0.9 else 0.0) for i, hold in enumerate(holds)]
     best = int(np.argmax(scores))
-    rivals = [one for i, one in enumerate(holds) if i != best and scores[i] == ENOUGH_LEGS]
+    rivals = [hold for i, hold in enumerate(holds) if i != best and scores[i] == ENOUGH_LEGS]
     if rivals or scores[best] > ENOUGH_LEGS - 1:
         return best, rivals
     # A zigzag whose own order is lost in the course-keeping still swings between its check angles.

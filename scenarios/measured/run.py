@@ -1,4 +1,4 @@
-"""One measured run: its indices, and what each error source does to them."""
+"""Analyses one measured run: its indices, and what each error source does to them."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -27,7 +27,7 @@ CIRCLING = ("turn", "circle", "steady")
 
 @dataclass(frozen=True)
 class Setup:
-    """What the runs of a trial share. The antenna is `forward` of midship and to `starboard`."""
+    """Holds what the runs of a trial share. The antenna is `forward` of midship and to `starboard`."""
 
     length: Uncertain
     forward: Uncertain = Uncertain(0.0)
@@ -39,9 +39,10 @@ class Setup:
 
 @dataclass(frozen=True)
 class MeasuredRun:
-    """`smooth` is the midship track as the indices take it. `initial` is its state at the order.
+    """Holds an analysed run.
 
-    `corrections` are what taking out the `current` added to each index.
+    `smooth` is the midship track from the order, mirrored so that it first turns towards y. `initial` is its
+    state at the order. `corrections` are what taking out the `current` added to each index.
     """
 
     record: TrialRecord
@@ -67,7 +68,7 @@ class MeasuredRun:
 
     @property
     def current_towards(self) -> float:
-        """The direction of the drift, measured like the record's heading."""
+        """Gives the direction of the drift, measured like the record's heading."""
         angle = math.atan2(self.current.y, self.current.x) if self.current else math.nan
         return (self.base_course + self.start.turning * angle) % (2 * math.pi)
 
@@ -105,8 +106,8 @@ def analyse(record: TrialRecord, setup: Setup) -> MeasuredRun:
     warnings += checks.about_the_scale(record, values, speed, setup.length.value)
     warnings += checks.about_the_speed(speed, setup.speed)
     warnings += checks.about_the_heel(record, start)
-    unheld = ("nomoto_K", "nomoto_T") if record.rudder is None else ()
-    if missing := [name for name in record.quantities if name not in (*values, *unheld)]:
+    need_rudder = ("nomoto_K", "nomoto_T") if record.rudder is None else ()
+    if missing := [name for name in record.quantities if name not in (*values, *need_rudder)]:
         warnings.append(checks.about_missing(missing, midship, start, smooth))
     drift = reduction.drift
     return MeasuredRun(
@@ -125,7 +126,7 @@ def analyse(record: TrialRecord, setup: Setup) -> MeasuredRun:
 
 
 def _rudder_area(record: TrialRecord, start: Start) -> Callable[[float], float] | None:
-    """∫δ dt from the order, as a function of the time since. The first order counts as positive."""
+    """Returns ∫δ dt from the order, as a function of the time since. The first order counts as positive."""
     if record.rudder is None or start.first_hold is None:
         return None
     time = record.rudder.time - start.order.value
@@ -135,7 +136,7 @@ def _rudder_area(record: TrialRecord, start: Start) -> Callable[[float], float] 
 
 @dataclass(frozen=True)
 class _Reduction:
-    """The data reduction equation. `errors` are added to the things that they name, and default to zero."""
+    """Computes the indices from a record. `errors` are added to what they name, and default to zero."""
 
     record: TrialRecord
     start: Start
@@ -145,6 +146,7 @@ class _Reduction:
     reach: float = REACH
 
     def through_water(self, errors: Mapping[str, Array] | None = None) -> MeasuredTrack:
+        """Returns the midship point's track, less any drift."""
         error, track = _Errors(errors or {}), self.record.track
         scale = 1 + error["position gain"]
         swing = track.heading - self.start.approach_heading(track)
@@ -165,10 +167,12 @@ class _Reduction:
         return replace(track, x=track.x - carried.real, y=track.y - carried.imag)
 
     def aligned(self, errors: Mapping[str, Array] | None = None) -> tuple[Smooth, float, float]:
-        """The track as the indices take it, the base course and the approach speed."""
+        """Returns the track as the indices take it, the base course and the approach speed."""
         error, start, track = _Errors(errors or {}), self.start, self.through_water(errors)
         reach, order = self.reach * start.pace, start.order.value + error["order"]
-        late = tuple(Uncertain(one.value + error[f"reversal {i}"]) for i, one in enumerate(start.reversals))
+        late = tuple(
+            Uncertain(reversal.value + error[f"reversal {i}"]) for i, reversal in enumerate(start.reversals)
+        )
         course = replace(start, reversals=late).base_course(track) + error["base course"]
         origin = Smooth(track, reach).at(order)
         later = {name: getattr(track, name) + error[f"later {name}"] for name in CHANNELS}
@@ -181,24 +185,26 @@ class _Reduction:
         smooth, _, speed = self.aligned(errors)
         if manoeuvre.kind == "zigzag":
             order = start.order.value + error["order"]
-            reversals = [one.value + error[f"reversal {i}"] - order for i, one in enumerate(start.reversals)]
-            found = indices.zigzag(smooth, math.radians(manoeuvre.check), reversals, self.rudder_area)
+            reversals = [
+                reversal.value + error[f"reversal {i}"] - order for i, reversal in enumerate(start.reversals)
+            ]
+            in_si = indices.zigzag(smooth, math.radians(manoeuvre.check), reversals, self.rudder_area)
         elif manoeuvre.kind == "initial":
-            found = indices.initial(smooth, math.radians(INITIAL_TURN))
+            in_si = indices.initial(smooth, math.radians(INITIAL_TURN))
         else:
-            found = indices.steady(smooth) if manoeuvre.kind == "steady" else indices.turn(smooth, speed)
+            in_si = indices.steady(smooth) if manoeuvre.kind == "steady" else indices.turn(smooth, speed)
         if heel := self.record.heel:
             angle = heel.values * (1 + error["roll gain"]) + error["roll"]
-            found |= heel_index(
-                manoeuvre.kind, Channel(heel.time - start.order.value, angle), found, start.pace
+            in_si |= heel_index(
+                manoeuvre.kind, Channel(heel.time - start.order.value, angle), in_si, start.pace
             )
         length = self.setup.length.value + error["length"]
         per_unit = {"L": length, "deg": math.pi / 180, "s": 1, "%": 0.01}
         per_unit |= {"U/L": speed / length, "L/U": length / speed}
         return {
-            name: float(found[name] / per_unit[UNITS[name]])
+            name: float(in_si[name] / per_unit[UNITS[name]])
             for name in self.record.quantities
-            if name in found
+            if name in in_si
         }
 
 
@@ -208,14 +214,19 @@ class _Errors(dict):
 
 
 def _readings(reduction: _Reduction, values: dict[str, float]) -> dict[str, Reading]:
+    """Returns each index with the effect of each systematic error, and its noise.
+
+    The noise adds in squares the errors of the order times, of rounding and of smoothing, and a jackknife's
+    estimate of the noise in the samples.
+    """
     nominal = np.array(list(values.values()))
 
     def evaluate(variant: _Reduction, errors: Mapping[str, Array] | None = None) -> Array:
-        found = variant.indices(errors)
-        return np.array([found.get(name, np.nan) for name in values])
+        varied = variant.indices(errors)
+        return np.array([varied.get(name, np.nan) for name in values])
 
     def effect(what: str, sd: float | Array) -> Array:
-        """JCGM 100, 5.1.3. An index at the very end of its record may vanish on one side."""
+        """Returns c u for each index (JCGM 100, 5.1.3), or zero if the error moves it off the record."""
         budget = propagate(lambda errors: evaluate(reduction, errors), [BudgetInput(what, 0.0, sd)])
         return np.nan_to_num(budget.contributions[0])
 
@@ -235,7 +246,7 @@ def _readings(reduction: _Reduction, values: dict[str, float]) -> dict[str, Read
     random.append(evaluate(replace(reduction, reach=WIDER * REACH)) - nominal)
     # The delete-a-group jackknife: noise shows as the spread of results without every tenth sample.
     thinned = [_without(record, group) for group in range(GROUPS)]
-    without = np.array([evaluate(replace(reduction, record=one)) for one in thinned])
+    without = np.array([evaluate(replace(reduction, record=shorter)) for shorter in thinned])
     random.append(math.sqrt(GROUPS - 1) * np.where(np.isnan(without), nominal, without).std(axis=0))
     noise = np.sqrt(np.nansum(np.square(random), axis=0))
     return {
@@ -255,9 +266,10 @@ def _without(record: TrialRecord, group: int) -> TrialRecord:
 
 
 def _systematic(setup: Setup, drift: Current | None) -> Sequence[tuple[str, str, float, float]]:
-    """Each independent error: its source's name, what it is an error of, its size and degrees of freedom.
+    """Lists each independent error: its source's name, what it is an error of, its sd and its dof.
 
-    An index is the difference of two readings, far apart. An offset would cancel, so each has its own error.
+    An index is the difference of two readings that are far apart. A common offset would cancel, so each
+    reading has its own error.
     """
     errors = [
         ("ship length", "length", setup.length.sd, setup.length.dof),
@@ -270,12 +282,12 @@ def _systematic(setup: Setup, drift: Current | None) -> Sequence[tuple[str, str,
         if source.affects not in ("position", "heading", "roll"):
             continue
         if source.relative:
-            sizes = {f"{source.affects} gain": source.sd}
+            sds = {f"{source.affects} gain": source.sd}
         elif source.affects == "roll":
-            sizes = {"roll": math.radians(source.sd)}
+            sds = {"roll": math.radians(source.sd)}
         elif source.affects == "position":
-            sizes = dict.fromkeys("xy", math.sqrt(2) * source.sd)
+            sds = dict.fromkeys("xy", math.sqrt(2) * source.sd)
         else:
-            sizes = dict.fromkeys(("base course", "later heading"), math.radians(source.sd))
-        errors += [(source.name, what, sd, source.dof) for what, sd in sizes.items()]
+            sds = dict.fromkeys(("base course", "later heading"), math.radians(source.sd))
+        errors += [(source.name, what, sd, source.dof) for what, sd in sds.items()]
     return errors

@@ -1,4 +1,4 @@
-"""Where a measured manoeuvre starts: its rudder order, its base course and the way it turns."""
+"""Finds where a measured manoeuvre starts: its rudder order, its base course and the way it turns."""
 
 import math
 from dataclasses import dataclass, replace
@@ -22,7 +22,10 @@ MEASURABLE = ("turn", "circle", "zigzag", "steady", "initial")
 
 @dataclass(frozen=True)
 class TrialRecord:
-    """One run as logged, with the rudder positive to starboard. Order, course and side may be stated."""
+    """Holds one run as logged, with the rudder positive to starboard.
+
+    Order, course and side may be stated.
+    """
 
     name: str
     manoeuvre: Manoeuvre
@@ -36,16 +39,17 @@ class TrialRecord:
 
     @property
     def quantities(self) -> list[str]:
-        """The indices that such a record can give."""
+        """Lists the indices that such a record can give."""
         return [name for name in self.manoeuvre.quantities if self.tracked or UNITS[name] != "L"]
 
 
 @dataclass(frozen=True)
 class Start:
-    """`pace` is roughly L/U. `reversals` are a zigzag's first two, and `end` is when a turn was released.
+    """Describes the start and the rudder orders of a run.
 
-    `reversal_delay` is the mean time from reaching the check angle until the rudder starts back.
-    `rivals` are the times of other orders that start much the same manoeuvre.
+    `pace` is roughly L/U, in seconds. `reversals` are a zigzag's first two, and `end` is when a turn's rudder
+    was released. `reversal_delay` is the mean time from reaching the check angle until the rudder starts
+    back. `rivals` are the times of other orders that start much the same manoeuvre.
     """
 
     pace: float
@@ -60,7 +64,10 @@ class Start:
     reversal_delay: float | None = None
 
     def approach(self, track: MeasuredTrack) -> MeasuredTrack:
-        """The run up to the order. Without one, the first moments after it, when little has changed yet."""
+        """Returns the track up to the order.
+
+        If none was recorded, returns the first moments after the order.
+        """
         first = int(np.searchsorted(track.time, self.order.value - APPROACH * self.pace))
         last = int(np.searchsorted(track.time, self.order.value + 0.05 * self.pace))
         return track.part(np.arange(max(min(first, last - 2), 0), max(last, 2)))
@@ -136,25 +143,25 @@ def _start(record: TrialRecord, length: float) -> Start:
 
 
 def _holds(record: TrialRecord, pace: float) -> tuple[list[Hold], tuple[float, ...]]:
-    """Those from the manoeuvre's first on, and the times of its rivals."""
+    """Returns the holds from the manoeuvre's first one on, and the times of its rivals."""
     if record.rudder is None:
         return [], ()
-    found = holds(*record.rudder, math.radians(record.manoeuvre.rudder), SHORTEST_HOLD * pace)
-    found = [hold for hold in found if record.order is None or hold.end > record.order]
-    if not found:
+    candidates = holds(*record.rudder, math.radians(record.manoeuvre.rudder), SHORTEST_HOLD * pace)
+    candidates = [hold for hold in candidates if record.order is None or hold.end > record.order]
+    if not candidates:
         largest = math.degrees(np.abs(record.rudder.values).max())
-        in_radians = 0.75 * record.manoeuvre.rudder < math.degrees(largest) < 90
-        raise InputError(
+        message = (
             f"{record.name}: the rudder is never held near {record.manoeuvre.rudder:g}°, as "
             f"{record.manoeuvre.name} needs; its largest angle is {largest:.3g}°. Check the manoeuvre, the "
             "column and its unit, and that the record goes on long enough."
-            + ' If it is in radians, state columns = { rudder = { unit = "rad" } }.'
-            * in_radians
         )
+        if 0.75 * record.manoeuvre.rudder < math.degrees(largest) < 90:
+            message += ' If it is in radians, state columns = { rudder = { unit = "rad" } }.'
+        raise InputError(message)
     if record.order is not None:
-        return found[int(np.argmin([abs(hold.start - record.order) for hold in found])) :], ()
-    first, rivals = ranked(found, record.track, record.manoeuvre)
-    return found[first:], tuple(hold.start for hold in rivals)
+        return candidates[int(np.argmin([abs(hold.start - record.order) for hold in candidates])) :], ()
+    first, rivals = ranked(candidates, record.track, record.manoeuvre)
+    return candidates[first:], tuple(hold.start for hold in rivals)
 
 
 def _order(record: TrialRecord, held: list[Hold]) -> Uncertain:
@@ -168,7 +175,9 @@ def _order(record: TrialRecord, held: list[Hold]) -> Uncertain:
         return Uncertain(record.order)
     if not held or held[0].order is None:
         why = "the rudder is already over when the record starts" if held else "there is no rudder column"
-        remedy = "State its time: order." + " Or name the rudder's column in `columns`." * (not held)
+        remedy = "State its time: order."
+        if not held:
+            remedy += " Or name the rudder's column in `columns`."
         raise InputError(f"{record.name}: {why}, so the rudder order cannot be found. {remedy}")
     if not first - np.diff(record.track.time[:2])[0] <= held[0].order.value < last:
         raise InputError(

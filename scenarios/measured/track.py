@@ -1,4 +1,4 @@
-"""A measured track, and smooth values read from it."""
+"""Holds a measured track, and reads smooth values from it."""
 
 import math
 from dataclasses import dataclass, replace
@@ -10,11 +10,11 @@ from scipy.integrate import cumulative_trapezoid
 from forces_ua.quantity import Array
 
 DEGREE = 4  # of the local polynomial
-FEWEST = 12  # samples in its window, which widens in a coarse record to hold them
+FEWEST = 12  # samples in its window, which widens in a coarse record to contain them
 
 
 class Channel(NamedTuple):
-    """One instrument's readings, at its own times."""
+    """Holds one instrument's readings, at its own times."""
 
     time: Array
     values: Array
@@ -28,7 +28,7 @@ class Channel(NamedTuple):
 
 @dataclass(frozen=True)
 class MeasuredTrack:
-    """Seconds, metres and radians. The heading is continuous, and turns from x towards y."""
+    """Holds a track in seconds, metres and radians. The heading is continuous, and turns from x towards y."""
 
     time: Array
     x: Array
@@ -45,7 +45,7 @@ class MeasuredTrack:
         return MeasuredTrack(self.time[rows], self.x[rows], self.y[rows], self.heading[rows])
 
     def at_midship(self, forward: float, starboard: float) -> Self:
-        """The midship point's track, this being an antenna's. IIHR 2.1 and 2.2, with 2.2's sign put right."""
+        """Converts an antenna's track to midship's (IIHR 2.1 and 2.2, with the sign in 2.2 corrected)."""
         if not (forward or starboard):
             return self
         cos, sin = np.cos(self.heading), np.sin(self.heading)
@@ -54,19 +54,22 @@ class MeasuredTrack:
         )
 
     def seen_from(self, time: float, x: float, y: float, course: float, turning: int) -> "MeasuredTrack":
-        """From this instant and place, along and across the course; mirrored if `turning` is -1."""
+        """Returns the track from this instant and place, along and across the course.
+
+        `turning` = −1 mirrors it.
+        """
         along, across = rotate(self.x - x, self.y - y, course)
         return MeasuredTrack(self.time - time, along, turning * across, turning * (self.heading - course))
 
     def rough_speed(self) -> float:
-        """Near enough to the approach speed to size windows by, and found without knowing the approach."""
+        """Estimates the approach speed without knowing the approach, well enough to choose window lengths."""
         rows = np.unique(np.linspace(0, len(self.time) - 1, 61).astype(int))
         chords = np.hypot(np.diff(self.x[rows]), np.diff(self.y[rows]))
         return float(np.quantile(chords / np.diff(self.time[rows]), 0.95))
 
 
 def rotate(x: Array | float, y: Array | float, angle: Array | float) -> tuple[Array, Array]:
-    """The components along and to starboard of the direction `angle`. IIHR 2.7 and 2.8."""
+    """Returns the components along and to starboard of the direction `angle` (IIHR 2.7 and 2.8)."""
     cos, sin = np.cos(angle), np.sin(angle)
     return x * cos + y * sin, y * cos - x * sin
 
@@ -91,7 +94,10 @@ class State:
 
 @dataclass(frozen=True)
 class Smooth:
-    """A track read through a polynomial fitted within `reach` seconds of each instant (Cleveland's loess)."""
+    """Reads a track through a polynomial fitted within `reach` seconds of each instant (Cleveland's loess).
+
+    A sample at the distance d from the instant has the weight (1 − |d / reach|³)³.
+    """
 
     track: MeasuredTrack
     reach: float
@@ -114,7 +120,7 @@ class Smooth:
 
 
 def spread_stamps(time: Array) -> Array:
-    """Times that never repeat, from stamps that do because they were rounded. None may run backwards."""
+    """Spreads out time stamps that repeat because they were rounded. None may run backwards."""
     stamps, first, counts = np.unique(time, return_index=True, return_counts=True)
     if len(stamps) == len(time) or len(stamps) < 3:
         return time
@@ -128,7 +134,7 @@ def spread_stamps(time: Array) -> Array:
 
 
 def rounding_sd(values: Array) -> Array:
-    """Each sample's standard uncertainty where a reading sticks and then jumps. JCGM 100, F.2.2.1."""
+    """Returns step / √12 for each sample where a reading sticks and then jumps (JCGM 100, F.2.2.1)."""
     starts = np.flatnonzero(np.diff(values, prepend=np.nan))
     if len(starts) < 2:
         return np.zeros(len(values))

@@ -1,4 +1,4 @@
-"""A measured value's uncertainty: systematic from stated sources, random from repeats (IIHR chapter 3)."""
+"""Combines a measured value's systematic uncertainty with the scatter of its repeats (IIHR chapter 3)."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -15,7 +15,7 @@ REPEATS, NOISE = "repeats", "record noise"
 
 @dataclass(frozen=True)
 class TrialErrorSource:
-    """A systematic error of a channel: a gain if `relative`, else a size in the channel's unit."""
+    """Describes a channel's systematic error: a gain if `relative`, or else an sd in the channel's unit."""
 
     name: str
     affects: str
@@ -26,7 +26,7 @@ class TrialErrorSource:
 
 @dataclass(frozen=True)
 class Effect:
-    """What one standard uncertainty of a source does to a value. A source may have several, independent."""
+    """Holds what one standard uncertainty of a source does to a value. A source's effects are independent."""
 
     source: str
     size: float
@@ -35,7 +35,7 @@ class Effect:
 
 @dataclass(frozen=True)
 class Reading:
-    """One run's value. `noise` is the standard uncertainty of reading it from that one record."""
+    """Holds one run's value. `noise` is the standard uncertainty of reading it from that one record."""
 
     value: float
     effects: Mapping[str, Effect]
@@ -44,9 +44,10 @@ class Reading:
 
 @dataclass(frozen=True)
 class Measurement:
-    """A result, with each source's standard uncertainty.
+    """Holds a result, with each source's standard uncertainty.
 
-    `lacks` names the parts of the uncertainty that nothing was known of: it is then only a lower bound.
+    `lacks` names the parts of the uncertainty of which nothing is known. The uncertainty is then only a lower
+    bound.
     """
 
     value: float
@@ -56,7 +57,7 @@ class Measurement:
     lacks: tuple[Literal["systematic", "repeats"], ...] = ()
     coverage_factor: float | None = None
     whole: Effect | None = None  # an uncertainty that was stated without its parts
-    failed: int = 0  # further runs, which did not hold the value
+    failed: int = 0  # further runs, which did not reach the value
 
     @property
     def _effects(self) -> tuple[Effect, ...]:
@@ -64,13 +65,13 @@ class Measurement:
 
     @property
     def _budget(self) -> Budget:
-        """IIHR 3.1 and 3.6."""
-        inputs = [BudgetInput(str(i), 0.0, one.size, one.dof) for i, one in enumerate(self._effects)]
+        """Adds the systematic and the random effects in squares (IIHR 3.1 and 3.6)."""
+        inputs = [BudgetInput(str(i), 0.0, effect.size, effect.dof) for i, effect in enumerate(self._effects)]
         return propagate(lambda errors: sum(errors.values()), inputs)
 
     @property
     def sd(self) -> float | None:
-        """None, not zero, where nothing is known."""
+        """Gives the combined standard uncertainty. It is None, and not zero, where nothing is known."""
         return math.hypot(*(effect.size for effect in self._effects)) or None
 
     @property
@@ -79,18 +80,21 @@ class Measurement:
 
     @property
     def U95(self) -> float | None:
-        """IIHR 3.2, but with Student's t for the effective degrees of freedom unless a factor is stated."""
+        """Gives k × sd (IIHR 3.2).
+
+        Unless k is stated, it is Student's t for the effective degrees of freedom.
+        """
         if self.sd is None:
             return None
         if self.coverage_factor:
             return self.coverage_factor * self.sd
         # With few repeats, a small further source would raise the degrees of freedom and so shrink U95.
-        alone = (abs(one.size) * coverage_factor(one.dof) for one in self._effects)
+        alone = (abs(effect.size) * coverage_factor(effect.dof) for effect in self._effects)
         return float(max(self._budget.U95, *alone))
 
     @property
     def shares(self) -> dict[str, float]:
-        """Each source's fraction of the variance, largest first."""
+        """Gives each source's fraction of the variance, largest first."""
         shares: dict[str, float] = {}
         for effect in self._effects:
             if effect.size and self.sd:
@@ -99,17 +103,25 @@ class Measurement:
 
 
 def scatter_of_the_mean(values: Sequence[float]) -> Effect:
-    """IIHR 3.9 and 3.10, with M - 1 under the root where 3.9 prints M."""
+    """Returns s / √M for M values (IIHR 3.9 and 3.10).
+
+    Here s has M − 1 under its root, where 3.9 prints M.
+    """
     return Effect(REPEATS, float(np.std(values, ddof=1)) / math.sqrt(len(values)), len(values) - 1)
 
 
 def combine(readings: Sequence[Reading], *, sources_stated: bool) -> Measurement:
-    """The mean of repeated runs. A systematic error is the same in each, so it does not average out."""
+    """Returns the mean of repeated runs.
+
+    A systematic error is the same in each, so it does not average out.
+    """
     runs, values = len(readings), [reading.value for reading in readings]
     effects = {key: effect for reading in readings for key, effect in reading.effects.items()}
     systematic = tuple(
-        Effect(one.source, sum(r.effects[key].size for r in readings if key in r.effects) / runs, one.dof)
-        for key, one in effects.items()
+        Effect(
+            effect.source, sum(r.effects[key].size for r in readings if key in r.effects) / runs, effect.dof
+        )
+        for key, effect in effects.items()
     )
     noise = math.hypot(*(reading.noise.sd for reading in readings)) / runs
     random = Effect(NOISE, noise, sum(reading.noise.dof for reading in readings))
@@ -117,7 +129,7 @@ def combine(readings: Sequence[Reading], *, sources_stated: bool) -> Measurement
     if len(set(values)) == 1:
         lacks.append("repeats")
     else:
-        # The scatter holds the noise already, but a few runs can fall closer together than it allows.
+        # The scatter includes the noise, but a few runs can by chance agree better than the noise allows.
         scatter = scatter_of_the_mean(values)
         random = Effect(REPEATS, max(scatter.size, noise), scatter.dof)
     return Measurement(float(np.mean(values)), systematic, random, runs, tuple(lacks))

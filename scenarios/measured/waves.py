@@ -1,4 +1,4 @@
-"""Straight runs: means and, in waves, harmonics at the encounter frequency (IIHR 4.1 and 5.1)."""
+"""Analyses straight runs: means and, in waves, harmonics at the encounter frequency (IIHR 4.1 and 5.1)."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -25,7 +25,10 @@ AFFECTABLE = ("position", "heading", "velocity", *LOGGED)
 
 @dataclass(frozen=True)
 class StraightRun:
-    """Channels in their UNITS, the heading made continuous. `frequency` is of encounter (Hz), if stated."""
+    """Holds channels in their UNITS, with a continuous heading.
+
+    `frequency` is of encounter (Hz), if stated.
+    """
 
     name: str
     condition: str
@@ -34,7 +37,7 @@ class StraightRun:
     frequency: float | None = None
 
     def encounter_frequency(self) -> float:
-        """Zero in calm water."""
+        """Returns the stated frequency (Hz), or else that of the logged wave. It is zero in calm water."""
         if self.frequency is None and "wave" in self.channels:
             even = np.linspace(self.time[0], self.time[-1], len(self.time))
             return fourier.dominant_frequency(even, np.interp(even, self.time, self.channels["wave"]))
@@ -42,8 +45,11 @@ class StraightRun:
 
 
 def with_velocities(track: MeasuredTrack) -> dict[str, Array]:
-    """IIHR 2.7-2.9. A spline keeps the harmonics' size, which differences of neighbours would shrink."""
-    x_rate, y_rate = (CubicSpline(track.time, one)(track.time, 1) for one in (track.x, track.y))
+    """Returns the positions and velocities (IIHR 2.7-2.9).
+
+    They are differentiated by a spline, because differences of neighbours would shrink the harmonics.
+    """
+    x_rate, y_rate = (CubicSpline(track.time, position)(track.time, 1) for position in (track.x, track.y))
     u, v = rotate(x_rate, y_rate, track.heading)
     return {"x": track.x, "y": track.y, "u": u, "v": v, "speed": np.hypot(u, v)}
 
@@ -54,7 +60,7 @@ def unit_of(name: str) -> str:
 
 
 def measure(runs: Sequence[StraightRun], sources: Sequence[TrialErrorSource]) -> dict[str, Measurement]:
-    """condition.channel.mean, .amplitude1, .phase1 and so on. Runs of one condition are repeats."""
+    """Returns condition.channel.mean, .amplitude1, .phase1 and so on. Runs of one condition are repeats."""
     readings: dict[str, list[Reading]] = {}
     for run in runs:
         for name, reading in _readings(run, sources):
@@ -64,12 +70,14 @@ def measure(runs: Sequence[StraightRun], sources: Sequence[TrialErrorSource]) ->
         _, channel, quantity = name.rsplit(".", 2)
         if quantity.startswith("phase") or (channel, quantity) == ("heading", "mean"):
             first = repeats[0].value  # 179° and -179° are 2° apart
-            repeats = [replace(one, value=first + math.remainder(one.value - first, 360)) for one in repeats]
+            repeats = [
+                replace(entry, value=first + math.remainder(entry.value - first, 360)) for entry in repeats
+            ]
         stated = any(source.affects == _SOURCES.get(channel, channel) for source in sources)
-        found = combine(repeats, sources_stated=stated)
+        mean = combine(repeats, sources_stated=stated)
         if quantity.startswith("phase"):
-            found = replace(found, value=math.remainder(found.value, 360))
-        measurements[name] = found
+            mean = replace(mean, value=math.remainder(mean.value, 360))
+        measurements[name] = mean
     return measurements
 
 
@@ -106,34 +114,37 @@ def _readings(run: StraightRun, sources: Sequence[TrialErrorSource]) -> Iterator
     for name in signals.keys() & {"x", "y"}:
         signals[name] = _without_travel(time, signals[name], frequency)
     order = ORDER if frequency else 0
-    found = dict(
+    fitted = dict(
         zip(signals, fourier.analyse_together(time, [*signals.values()], frequency, order), strict=True)
     )
-    crest = found["wave"].phase() if frequency and "wave" in found else None
-    for channel, series in found.items():
+    crest = fitted["wave"].phase() if frequency and "wave" in fitted else None
+    for channel, series in fitted.items():
         own = [source for source in sources if source.affects == _SOURCES.get(channel, channel)]
         if channel not in ("x", "y"):
-            yield f"{channel}.mean", _size(series.mean, own)
+            yield f"{channel}.mean", _mean_or_amplitude(series.mean, own)
         for k in range(1, order + 1):
-            yield f"{channel}.amplitude{k}", _size(series.amplitude(k), own)
+            yield f"{channel}.amplitude{k}", _mean_or_amplitude(series.amplitude(k), own)
             if (channel, k) != ("wave", 1):
                 yield f"{channel}.phase{k}", _phase(series, k, own, crest)
 
 
 def _without_travel(time: Array, position: Array, frequency: float) -> Array:
-    """Less the steady motion, fitted along with the harmonics so that neither takes from the other."""
+    """Subtracts the steady motion. It is fitted together with the harmonics, so that neither is biased."""
     ramp, whole = fourier.analyse_together(time, [time, position], frequency, ORDER)
 
-    def left(signal: Array, series: fourier.Series) -> Array:
+    def residual(signal: Array, series: fourier.Series) -> Array:
         turns = np.exp(2j * np.pi * frequency * np.outer(time, np.arange(ORDER + 1)))
         return signal - (turns @ series.phasors).real
 
-    seconds = left(time, ramp)
-    return position - time * (seconds @ left(position, whole)) / (seconds @ seconds)
+    seconds = residual(time, ramp)
+    return position - time * (seconds @ residual(position, whole)) / (seconds @ seconds)
 
 
-def _size(measured: Uncertain, sources: Sequence[TrialErrorSource]) -> Reading:
-    """As in IIHR 5.1, an absolute error counts in full in an amplitude too."""
+def _mean_or_amplitude(measured: Uncertain, sources: Sequence[TrialErrorSource]) -> Reading:
+    """Returns the reading with its sources.
+
+    As in IIHR 5.1, an absolute error counts in full in an amplitude.
+    """
     effects = {
         source.name: Effect(source.name, source.sd * (measured.value if source.relative else 1), source.dof)
         for source in sources
@@ -144,16 +155,21 @@ def _size(measured: Uncertain, sources: Sequence[TrialErrorSource]) -> Reading:
 def _phase(
     series: fourier.Series, k: int, sources: Sequence[TrialErrorSource], crest: Uncertain | None
 ) -> Reading:
-    """φ in amplitude × cos(kωt + φ), with t from a wave crest. An error b turns it by b / amplitude."""
+    """Returns φ in amplitude × cos(kωt + φ), with t from a wave crest.
+
+    An error b turns it by b / amplitude.
+    """
     own, amplitude = series.phase(k), series.amplitude(k).value
     phase, noise = own.value - math.pi / 2, own.sd
     if crest:
         phase, noise = phase - k * (crest.value - math.pi / 2), math.hypot(noise, k * crest.sd)
     unknown = math.pi / math.sqrt(3)  # the sd of a phase that could be anything
     effects = {
-        one.name: Effect(one.name, math.degrees(one.sd / max(amplitude, one.sd / unknown)), one.dof)
-        for one in sources
-        if not one.relative
+        source.name: Effect(
+            source.name, math.degrees(source.sd / max(amplitude, source.sd / unknown)), source.dof
+        )
+        for source in sources
+        if not source.relative
     }
     value = math.remainder(math.degrees(phase), 360)
     return Reading(value, effects, Uncertain(0.0, math.degrees(noise), dof=own.dof))
