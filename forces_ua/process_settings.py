@@ -1,12 +1,13 @@
 """Changes settings of the whole process for a while, safely when several threads need them at once."""
 
 import re
+import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 from threadpoolctl import ThreadpoolController
@@ -54,10 +55,16 @@ def shared_setting(change: Callable[[], AbstractContextManager[Any]]) -> Iterato
         _CHANGES.leave()
 
 
+@lru_cache(maxsize=1)
+def _thread_pools(imported_modules: int) -> ThreadpoolController:
+    """Searches the loaded libraries. That is slow, and is repeated only when an import may have added one."""
+    return ThreadpoolController()
+
+
 @contextmanager
 def single_threaded_blas() -> Iterator[None]:
     """Limits BLAS twice, as some builds have one limit for the process, and others one for each thread."""
-    limit = partial(ThreadpoolController().limit, limits=1, user_api="blas")
+    limit = partial(_thread_pools(len(sys.modules)).limit, limits=1, user_api="blas")
     with shared_setting(limit), limit():
         yield
 

@@ -1,6 +1,6 @@
 """An ensemble and the manoeuvres that it is simulated: from deviates to indices."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -77,11 +77,16 @@ class Experiment:
     def indices_of(self, z: Array) -> Array:
         return self.matrix(self.outcomes(z))
 
-    def of_index(self, index: str) -> "Experiment":
-        """With only the manoeuvre that gives this index."""
-        return replace(
-            self, manoeuvres=tuple(one for one in self.manoeuvres if one.name == index.rsplit(".", 2)[0])
+    def of_indices(self, indices: Sequence[str]) -> "Experiment":
+        """Returns the experiment with only the manoeuvres, and the sides, that give these indices."""
+        wanted = {tuple(index.rsplit(".", 2)[:2]) for index in indices}
+        manoeuvres = (
+            replace(manoeuvre, only_side=side)
+            for manoeuvre in self.manoeuvres
+            for side in manoeuvre.sides
+            if (manoeuvre.name, side) in wanted
         )
+        return replace(self, manoeuvres=tuple(manoeuvres))
 
     def drawn(self, sampled: SampledModel) -> dict[str, str]:
         """The names of the values that differ between a form's samples, by the label of their column."""

@@ -10,7 +10,7 @@ import subprocess
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from functools import partial
 from importlib import import_module
 from threading import Thread
@@ -31,6 +31,14 @@ def elsewhere(work: Callable[..., T], *arguments: Any) -> Callable[[], T]:
 
 def is_running() -> bool:
     return bool(_RUNNING)
+
+
+def on_a_second_core(jobs: int | None, *modules: str) -> AbstractContextManager[None]:
+    """Starts the second process, unless only one core may be used, or this process has these modules."""
+    from joblib import cpu_count
+
+    worthwhile = jobs != 1 and cpu_count() > 1 and sys.modules.keys().isdisjoint(modules)
+    return second_process(*modules) if worthwhile else nullcontext()
 
 
 @contextmanager

@@ -50,9 +50,12 @@ class Manoeuvre:
     rudder: float = 0.0  # degrees
     check: float = 0.0  # degrees of heading at which a zigzag reverses
     rolls: bool = field(default=False, kw_only=True)  # whether heel is among its indices
+    only_side: str = field(default="", kw_only=True)  # where the other side is not needed
 
     @property
     def sides(self) -> tuple[str, ...]:
+        if self.only_side:
+            return (self.only_side,)
         return {"spiral": ("both",), "stopping": ("ahead",)}.get(self.kind, tuple(SIDES))
 
     @property

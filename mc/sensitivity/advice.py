@@ -32,7 +32,7 @@ class IndexSpread:
 
     def __init__(self, experiment: Experiment, index: str, samples: int, seed: int, workers: Workers) -> None:
         self.experiment, self.index, self.samples, self.workers = (
-            experiment.of_index(index),
+            experiment.of_indices([index]),
             index,
             samples,
             workers,

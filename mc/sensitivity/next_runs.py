@@ -27,7 +27,7 @@ SAMPLES, TO_CHOOSE, AT_ONCE = 4096, 1024, 32
 
 def half_widths(experiment: Experiment, indices: Sequence[str], seed: int) -> dict[str, float]:
     """Of their 95 % intervals."""
-    columns = experiment.outcomes(
+    columns = experiment.of_indices(indices).outcomes(
         Sampler("sobol", seed, experiment.ensemble.dimensions, SAMPLES).deviates(0, SAMPLES)
     )
     spreads = {name: statistics_of(finished(columns[name])) for name in indices}

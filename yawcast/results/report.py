@@ -17,6 +17,7 @@ from yawcast.results import (
     interval_figures,
     rank_figures,
     rank_tables,
+    reference_figures,
     reference_tables,
     run_figures,
     run_tables,
@@ -105,12 +106,15 @@ def _manoeuvre_drawings(result: Contents) -> Named:
             "rudder's limits; and the chance that none does. The dotted line is the stated direction."
         )
         yield "wind", Drawing("wind", caption, partial(wind_figures.holding_course, summary))
-    if reference_tables.drawn_indices(summary):
+    if reference_figures.drawn_indices(summary):
         caption = (
             "This ship's mean and 95 % interval to starboard, beside what the references measured to either "
             "side. They are other ships, so they need not lie inside it."
         )
-        yield "references", Drawing("references", caption, partial(reference_tables.beside_the_ship, summary))
+        yield (
+            "references",
+            Drawing("references", caption, partial(reference_figures.beside_the_ship, summary)),
+        )
 
 
 def _fit_drawings(result: Contents) -> Named:

@@ -7,7 +7,7 @@ from pytest import approx
 from scipy import stats
 
 import yawcast
-from mc.sensitivity.sweep import interpolated_crossings
+from mc.sensitivity.crossings import interpolated_crossings
 from tests.feature_mixes import changed
 from yawcast.commands.sweep.page import verdict, what_holds
 

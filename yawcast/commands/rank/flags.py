@@ -4,6 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
+from mc.second_process import on_a_second_core
 from yawcast.commands.options import Jobs, Out, Overwrite, Predict, Scheduler, Seed, StudyName
 from yawcast.outputs import terminal, writing
 
@@ -33,25 +34,26 @@ def rank(
     predict: Predict = None,
 ) -> None:
     """Which inputs make each index uncertain, and what to improve first."""
-    from yawcast.commands.rank import ranking
-    from yawcast.results import rank_tables, stage_tables
-
     folder = out or writing.default_folder(study)
-    found = ranking.rank(
-        study,
-        samples,
-        seed,
-        jobs,
-        folder,
-        index=index or (),
-        top=top,
-        shapley=shapley,
-        overwrite=overwrite,
-        scheduler=scheduler,
-        predict=predict,
-        runs=runs,
-        criterion=criterion or (),
-    )
+    with on_a_second_core(jobs, "yawcast.results.report", "yawcast.commands.rank.page"):
+        from yawcast.commands.rank import ranking
+        from yawcast.results import rank_tables, stage_tables
+
+        found = ranking.rank(
+            study,
+            samples,
+            seed,
+            jobs,
+            folder,
+            index=index or (),
+            top=top,
+            shapley=shapley,
+            overwrite=overwrite,
+            scheduler=scheduler,
+            predict=predict,
+            runs=runs,
+            criterion=criterion or (),
+        )
     terminal.say(f"{found['title']} ({stage_tables.NAMES[found['predict']]})\n")
     for name in found["criteria"]:
         terminal.tables(rank_tables.failing(found, name))

@@ -3,11 +3,13 @@
 from pathlib import Path
 
 from yawcast.outputs.page import write_page
-from yawcast.results import rank_figures, rank_tables, stage_tables
-from yawcast.results.report import Drawing
+from yawcast.results import rank_tables, stage_tables
 
 
 def write_ranking(ranking: rank_tables.Ranking, path: Path) -> None:
+    from yawcast.results import rank_figures  # matplotlib is slow to import
+    from yawcast.results.report import Drawing
+
     drawings = [Drawing("ranking", *one) for one in rank_figures.drawings(ranking).values()]
     write_page(
         path,

@@ -1,6 +1,7 @@
 """`yawcast.rank`: which inputs make each index uncertain, and what to improve first."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ from mathmodel.models.coefficient_groups import group_of
 from mc.ensemble import SampledModel
 from mc.experiment import Experiment
 from mc.parallel.workers import Workers
+from mc.second_process import elsewhere
 from mc.sensitivity.failure_sensitivity import Risk, WithFailures
 from mc.sensitivity.screening import Moved, one_at_a_time
 from mc.sensitivity.shapley import BATCHES, shapley_effects
@@ -18,6 +20,7 @@ from scenarios.indices import is_main, unit_of
 from yawcast.commands.computing import fixed_count, judged_by, refuse_too_many, whole, workers_for
 from yawcast.commands.rank import criteria, proposal
 from yawcast.commands.rank.advice import advise
+from yawcast.commands.rank.page import write_ranking
 from yawcast.commands.run.description import cover_of, stated_sources
 from yawcast.commands.run.predicting import Prediction, load_prediction
 from yawcast.inputs.study.building import LoadedStudy
@@ -27,6 +30,7 @@ from yawcast.outputs.digits import percent
 from yawcast.outputs.notebook import ShownDict
 from yawcast.outputs.terminal import progress, say
 from yawcast.results import stored
+from yawcast.results.result import load
 
 PAGE = "ranking.html"
 SAMPLES, FEWEST = 8192, 64
@@ -90,7 +94,7 @@ def rank(
     destination = None
     if out is not None:
         destination = folders.claim(out, names, overwrite, loaded.files, filled_in=proposal.is_filled_in)
-    with workers_for(jobs, scheduler) as workers:
+    with workers_for(jobs, scheduler) as workers, ExitStack() as background:
         ranking: dict[str, Any] = writing.header(loaded.title) | {"report": cover_of(loaded)}
         ranking |= {
             "samples": count,
@@ -103,6 +107,10 @@ def rank(
         }
         risks = {name: Risk(experiment, judged[name], count, seed, workers) for name in judged}
         focus = focus if asked else _focus(criteria.deciding_indices(risks), experiment.indices)
+        targets = focus if asked or judged else [*filter(is_main, experiment.indices)]
+        # The proposal is mostly Python, and the rest mostly compiled code, so they run well side by side.
+        proposing_runs = proposal.proposing(loaded, targets, focus, runs if proposing else 0, seed, jobs != 1)
+        wait_for_proposal = background.enter_context(proposing_runs)
         of_failing: dict[str, Any] = {name: {} for name in judged}
         if ensemble.inputs:
             rows = [one.rows for one in ensemble.inputs]
@@ -116,10 +124,9 @@ def rank(
         progress("Advice", 0, 1)
         ranking["criteria"] = {name: criteria.entry_of(risks[name], of_failing[name], top) for name in judged}
         advice, unused = advise(loaded, focus, ranking["sobol"], top, count, seed, workers)
-        targets = focus if asked or judged else [*filter(is_main, experiment.indices)]
         ranking |= {
             "advice": advice,
-            "proposed": proposal.propose(loaded, targets, focus, runs, seed) if proposing else None,
+            "proposed": wait_for_proposal(),
             "one_at_a_time": {
                 sampled.name: _one_at_a_time(experiment, sampled, focus) for sampled in ensemble.models
             },
@@ -275,11 +282,7 @@ def _warnings(ranking: Mapping[str, Any], loaded: Prediction) -> Iterator[Warnin
 
 
 def _write(ranking: dict[str, Any], new: Path, destination: folders.Destination) -> None:
-    from yawcast.commands.rank import page
-    from yawcast.results.report import write_report
-    from yawcast.results.result import load
-
-    page.write_ranking(ranking, new / PAGE)
+    elsewhere(write_ranking, ranking, new / PAGE)()
     if ranking["proposed"]:
         proposal.write(ranking["proposed"], new)
     writing.write_json(new / stored.RANKING, ranking)
@@ -296,5 +299,7 @@ def _write(ranking: dict[str, Any], new: Path, destination: folders.Destination)
             stderr=True,
         )
     else:
+        from yawcast.results.report import write_report  # matplotlib is slow to import
+
         result.ranking = ranking
         write_report(result._contents, new / stored.REPORT)

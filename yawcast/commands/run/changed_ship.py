@@ -29,7 +29,9 @@ def follows_the_hull(loaded: LoadedStudy) -> bool:
     return all(form.estimated and not form.fit for form in loaded.forms)
 
 
-def with_values(base: Prediction, changes: Changes, hold: str = "block_coefficient") -> Prediction:
+def with_values(
+    base: Prediction, changes: Changes, hold: str = "block_coefficient", checks_behaviour: bool = True
+) -> Prediction:
     """Returns the prediction for these values of particulars or coefficients, or refuses as a study would.
 
     A study without runs is built again, so the result is that of the changed study. A fit stays that of the
@@ -40,7 +42,7 @@ def with_values(base: Prediction, changes: Changes, hold: str = "block_coefficie
     study = _study_with(base, stated, hold)
     loaded: LoadedStudy
     if stated and not any(form.fit for form in base.forms):
-        loaded = build_study(base.path, study, base.files, (), base.swept)
+        loaded = build_study(base.path, study, base.files, (), base.swept, checks_behaviour=checks_behaviour)
         _refuse_other_inputs(base, loaded, stated)
         changes = {name: value for name, value in changes.items() if name not in stated}
     else:

@@ -1,20 +1,14 @@
 """`yawcast run`."""
 
-import sys
-from contextlib import AbstractContextManager, nullcontext
 from typing import Annotated
 
 from typer import Option
 
+from mc.second_process import on_a_second_core
 from yawcast.commands.options import Jobs, Out, Overwrite, Predict, Samples, Scheduler, Seed, StudyName
 from yawcast.outputs import terminal, writing
 
-IMPORTED_ASIDE = (
-    "scipy.stats",
-    "matplotlib.figure",
-    "yawcast.results.report",
-    "yawcast.commands.run.running",
-)
+IMPORTED_ASIDE = ("matplotlib.figure", "yawcast.results.report", "yawcast.commands.run.running")
 Resume = Annotated[bool, Option("--resume", help="Finish the run that stopped in that folder.")]
 
 
@@ -31,22 +25,14 @@ def run(
 ) -> None:
     """Distributions of the turning and zigzag indices, and the chance of failing IMO."""
     folder = writing.at_home(out or writing.default_folder(study))
-    with _on_a_second_core(jobs):
+    with on_a_second_core(jobs, *IMPORTED_ASIDE):
         from yawcast.commands.run import running
-        from yawcast.results import reference_tables, run_tables, stage_tables, stored, verdict, wind_tables
+        from yawcast.results import stored
         from yawcast.results.unfinished import Unfinished
 
         try:
-            summary = running.run(
-                study,
-                samples,
-                seed,
-                jobs,
-                folder,
-                resume=resume,
-                overwrite=overwrite,
-                scheduler=scheduler,
-                predict=predict,
+            summary = running.run_into(
+                folder, study, samples, seed, jobs, resume, overwrite, scheduler, predict, _print_summary
             ).summary
         except (KeyboardInterrupt, OSError):
             if Unfinished(folder).recorded():
@@ -54,6 +40,14 @@ def run(
                     f"Stopped. The finished samples are kept in {folder}: add --resume to go on.", stderr=True
                 )
             raise
+    if older := stored.older_files(folder, summary):
+        terminal.say(f"These files in {folder} are of an earlier result: {', '.join(older)}.", stderr=True)
+    terminal.say(f"Wrote {folder / 'report.html'}")
+
+
+def _print_summary(summary: writing.Summary) -> None:
+    from yawcast.results import reference_tables, run_tables, stage_tables, verdict, wind_tables
+
     terminal.say(f"{summary['title']}: {summary['samples']:,} samples, seed {summary['seed']}\n")
     terminal.say("\n".join([verdict.headline(summary), *verdict.findings(summary), ""]))
     terminal.tables(run_tables.headline(summary), run_tables.risks(summary))
@@ -67,15 +61,3 @@ def run(
         run_tables.forms(summary),
     )
     terminal.warn(summary)
-    if older := stored.older_files(folder, summary):
-        terminal.say(f"These files in {folder} are of an earlier result: {', '.join(older)}.", stderr=True)
-    terminal.say(f"Wrote {folder / 'report.html'}")
-
-
-def _on_a_second_core(jobs: int | None) -> AbstractContextManager[None]:
-    from joblib import cpu_count
-
-    from mc.second_process import second_process
-
-    worthwhile = jobs != 1 and cpu_count() > 1 and sys.modules.keys().isdisjoint(IMPORTED_ASIDE)
-    return second_process(*IMPORTED_ASIDE) if worthwhile else nullcontext()

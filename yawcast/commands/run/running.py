@@ -1,5 +1,7 @@
 """`yawcast.run`: from a study to the distributions of its indices."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -56,12 +58,29 @@ def run(
         raise InputError("resume needs `out`, the folder of the run that stopped.")
     if out is None:
         return run_loaded(load_prediction(study, predict), samples, seed, jobs, scheduler)
-    folder = writing.at_home(out)
+    return run_into(writing.at_home(out), study, samples, seed, jobs, resume, overwrite, scheduler, predict)
+
+
+def run_into(
+    folder: Path,
+    study: Given,
+    samples: int | str | None,
+    seed: int | None,
+    jobs: int | None,
+    resume: bool,
+    overwrite: bool,
+    scheduler: str | None,
+    predict: str | None,
+    show: Callable[[writing.Summary], None] = lambda summary: None,
+) -> Result:
+    """Runs the study and writes its result. `show` is given the summary before the report is drawn."""
     stopped = Unfinished(folder).recorded() if resume else None
     finished = stored.identity(folder) if resume and not stopped else None
     loaded = load_prediction(study, predict or (stopped or finished or {}).get("predict"))
     if finished:
-        return _shown_again(loaded, finished, _identity(loaded, samples, seed, finished), folder)
+        result = _shown_again(loaded, finished, _identity(loaded, samples, seed, finished), folder)
+        show(result.summary)
+        return result
     identity = _identity(loaded, samples, seed, stopped or {})
     _refuse_too_many(loaded, identity["samples"], jobs)
     store = Unfinished(folder, stamp_of(identity))
@@ -69,10 +88,13 @@ def run(
     with workers_for(jobs, scheduler) as workers, store.locked():
         destination = _begin(store, loaded, identity, _names(folder, loaded, copied), resume, overwrite)
         result = _simulate(loaded, identity, workers, jobs, store)
+        result.ranking = stored.beside(folder / stored.RANKING, result.summary)
+        images = elsewhere(_images, result._contents._replace(columns={}))
+        # A terminal that has closed, as a pipe to `head` does, must not cost the result.
+        with suppress(OSError, SystemExit):
+            show(result.summary)
         progress("Writing", 0, 1)
         with destination.writing() as new:
-            result.ranking = stored.beside(folder / stored.RANKING, result.summary)
-            images = elsewhere(_images, result._contents._replace(columns={}))
             stored.write(result._contents, new, _fitted_study(loaded, result, copied))
             for name, content in copied.files.items():
                 (new / name).write_bytes(content)

@@ -5,6 +5,7 @@ from typing import Annotated
 from typer import Option
 
 from forces_ua.errors import InputError
+from mc.second_process import on_a_second_core
 from yawcast.commands.options import Jobs, Out, Overwrite, Predict, Scheduler, Seed, StudyName
 from yawcast.outputs import terminal, writing
 
@@ -39,10 +40,6 @@ def sweep(
     ] = None,
 ) -> None:
     """The chance of failing against one design value or two, and where a chosen risk is met."""
-    from yawcast.commands.sweep import sweeping
-    from yawcast.commands.sweep.page import tables, verdict, what_holds
-    from yawcast.results import stage_tables
-
     try:
         share = float(risk.strip().removesuffix("%")) / (100 if risk.strip().endswith("%") else 1)
     except ValueError:
@@ -55,22 +52,27 @@ def sweep(
         [low + (high - low) * step / (count - 1) for step in range(count)]
         for low, high, count in zip(start, end, counts, strict=True)
     ]
-    found = sweeping.sweep(
-        study,
-        vary,
-        values,
-        risk=share,
-        criterion=criterion,
-        samples=samples,
-        seed=seed,
-        jobs=jobs,
-        out=folder,
-        overwrite=overwrite,
-        scheduler=scheduler,
-        predict=predict,
-        hold=hold,
-        rudder=rudder,
-    )
+    with on_a_second_core(jobs, "yawcast.commands.sweep.figures", "yawcast.commands.sweep.page"):
+        from yawcast.commands.sweep import sweeping
+        from yawcast.commands.sweep.page import tables, verdict, what_holds
+        from yawcast.results import stage_tables
+
+        found = sweeping.sweep(
+            study,
+            vary,
+            values,
+            risk=share,
+            criterion=criterion,
+            samples=samples,
+            seed=seed,
+            jobs=jobs,
+            out=folder,
+            overwrite=overwrite,
+            scheduler=scheduler,
+            predict=predict,
+            hold=hold,
+            rudder=rudder,
+        )
     terminal.say(f"{found['title']} ({stage_tables.NAMES[found['predict']]}): the chance of failing\n")
     terminal.tables(*tables(found))
     terminal.say(verdict(found))

@@ -1,31 +1,21 @@
-"""The table, figures and page of a sweep."""
+"""Makes the tables, the verdict and the page of a sweep."""
 
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-from matplotlib.figure import Figure
-
 from yawcast.commands.sweep import risk_map
-from yawcast.commands.sweep.risk_map import Sweep, varied
+from yawcast.commands.sweep.risk_map import Sweep, shown_criteria, varied
 from yawcast.outputs import labels
 from yawcast.outputs.digits import percent, significant
-from yawcast.outputs.drawing import BLACK, MARKERS, grid, series, styled
 from yawcast.outputs.page import write_page
 from yawcast.outputs.tables import ShownTable
 from yawcast.results import stage_tables
-from yawcast.results.run_tables import UNITS, chance
-
-
-def _shown(sweep: Sweep) -> list[str]:
-    """The chosen criterion, and the others that fail somewhere."""
-    failing = [name for point in sweep["points"] for name, one in point["criteria"].items() if one["p_fail"]]
-    return list(dict.fromkeys([sweep["criterion"], *failing]))
+from yawcast.results.run_tables import chance
 
 
 def table(sweep: Sweep) -> ShownTable:
-    names = _shown(sweep)
+    names = shown_criteria(sweep)
     rows = [
         [
             f"{point['value']:.5g}",
@@ -90,65 +80,19 @@ def verdict(sweep: Sweep, name_of: Callable[[str], str] = str) -> str:
     )
 
 
-@styled
-def risk_figure(sweep: Sweep) -> Figure:
-    figure, (ax,) = grid(1, 1, height=3.4)
-    values = [point["value"] for point in sweep["points"]]
-    for number, name in enumerate(_shown(sweep)):
-        chances = [100 * point["criteria"][name]["p_fail"] for point in sweep["points"]]
-        ax.plot(
-            values,
-            chances,
-            marker=MARKERS[(number + 3 * (number // len(MARKERS))) % len(MARKERS)],
-            ms=4,
-            mfc="none",
-            label=labels.index(name),
-            **series(number),
-        )
-    ax.axhline(100 * sweep["risk"], color=BLACK, lw=0.7)
-    for one in sweep["meets"]:
-        ax.axvline(one["value"], color=BLACK, lw=0.7)
-    ax.set(xlabel=varied(sweep), ylabel="chance of failing (%)", ylim=(0, None))
-    ax.legend()
-    return figure
-
-
-@styled
-def index_figure(sweep: Sweep) -> Figure:
-    names = [name for name in sweep["units"] if ".port." not in name and not name.endswith("transfer")][:12]
-    values = [point["value"] for point in sweep["points"]]
-    figure, axes = grid(len(names), 3, height=2.4)
-    for ax, name in zip(axes, names, strict=True):
-        for number, index in enumerate(dict.fromkeys([name, name.replace(".starboard.", ".port.")])):
-            low, mean, high = np.array(
-                [
-                    [point["indices"][index][key] for point in sweep["points"]]
-                    for key in ("low", "mean", "high")
-                ],
-                float,
-            )
-            ax.fill_between(values, low, high, color=series(number)["color"], alpha=0.18, lw=0)
-            ax.plot(values, mean, **series(number))
-        manoeuvre, _, quantity = name.rsplit(".", 2)
-        unit = sweep["units"][name]
-        ax.set(
-            xlabel=varied(sweep),
-            ylabel=f"{labels.manoeuvre(manoeuvre)}\n{labels.index(quantity)} ({UNITS.get(unit, unit)})",
-        )
-    return figure
-
-
 def write_sweep(sweep: Sweep, path: Path) -> None:
+    from yawcast.commands.sweep import figures  # matplotlib is slow to import
+
     content: dict[str, Any] = {
         "verdict": verdict(sweep, labels.source),
         "holds": what_holds(sweep),
         "tables": tables(sweep),
     }
     if "second" in sweep:
-        chosen, *others = _shown(sweep)
+        chosen, *others = shown_criteria(sweep)
         others = [name for name in others if name != "any"]
-        content["risks"] = risk_map.figure(sweep, [chosen])
-        content["others"] = risk_map.figure(sweep, others) if others else None
+        content["risks"] = figures.map_figure(sweep, [chosen])
+        content["others"] = figures.map_figure(sweep, others) if others else None
     else:
-        content |= {"risks": risk_figure(sweep), "indices": index_figure(sweep)}
+        content |= {"risks": figures.risk_figure(sweep), "indices": figures.index_figure(sweep)}
     write_page(path, "commands/sweep/sweep.html", title=sweep["title"], summary=sweep, sweep=sweep, **content)

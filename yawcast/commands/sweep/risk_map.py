@@ -1,28 +1,27 @@
-"""The table, verdict and figures of a sweep of two values."""
+"""Makes the tables and the verdict of a sweep of two values, and the words that every sweep uses."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from scipy import special
 
 from yawcast.outputs import labels
 from yawcast.outputs.digits import alone, percent, roughly
-from yawcast.outputs.drawing import BLACK, panels, styled
 from yawcast.outputs.tables import ShownTable
 
 Sweep = Mapping[str, Any]
-LEVELS = np.array([0.1, 1, 2, 5, 10, 20, 35, 50, 80])  # per cent
 MOST_COLUMNS = 9
-_LEVEL: Any = {"colors": BLACK, "linewidths": 2, "linestyles": "solid"}
 
 
 def varied(sweep: Sweep, key: str = "vary") -> str:
     words = labels.source(sweep[key])
     return f"{words} ({unit})" if (unit := sweep[f"{key}_unit"]) else words
+
+
+def shown_criteria(sweep: Sweep) -> list[str]:
+    """Returns the chosen criterion, and the others that fail somewhere."""
+    failing = [name for point in sweep["points"] for name, one in point["criteria"].items() if one["p_fail"]]
+    return list(dict.fromkeys([sweep["criterion"], *failing]))
 
 
 def where_met(sweep: Sweep, meets: Sequence[Mapping[str, Any]], name: str) -> str:
@@ -63,7 +62,7 @@ def _never_met(sweep: Sweep) -> str:
     return f" No value tried meets that risk for {labels.listed(named)}."
 
 
-def _grid(sweep: Sweep, criterion: str) -> tuple[list[float], list[float], Any]:
+def chances_on_grid(sweep: Sweep, criterion: str) -> tuple[list[float], list[float], Any]:
     """The two axes, and the chances: a row for each second value."""
     x, y = (sorted({point[key] for point in sweep["points"]}) for key in ("value", "second_value"))
     return (
@@ -75,7 +74,7 @@ def _grid(sweep: Sweep, criterion: str) -> tuple[list[float], list[float], Any]:
 
 def chances(sweep: Sweep) -> ShownTable:
     """Laid out as the map is. Of a wide one, only some columns."""
-    x, y, p = _grid(sweep, sweep["criterion"])
+    x, y, p = chances_on_grid(sweep, sweep["criterion"])
     shown = np.unique(np.linspace(0, len(x) - 1, MOST_COLUMNS).round().astype(int))
     rows = [[f"{value:.5g}", *map(percent, row[shown])] for value, row in zip(y, p, strict=True)]
     heading = f"{varied(sweep, 'second')}, at {varied(sweep)} ="
@@ -83,7 +82,7 @@ def chances(sweep: Sweep) -> ShownTable:
 
 
 def boundary(sweep: Sweep) -> ShownTable:
-    _, y, p = _grid(sweep, sweep["criterion"])
+    _, y, p = chances_on_grid(sweep, sweep["criterion"])
     name = labels.source(sweep["vary"])
     rows = [
         [
@@ -99,7 +98,7 @@ def boundary(sweep: Sweep) -> ShownTable:
 
 
 def verdict(sweep: Sweep, name_of: Callable[[str], str]) -> str:
-    x, y, p = _grid(sweep, sweep["criterion"])
+    x, y, p = chances_on_grid(sweep, sweep["criterion"])
     row, column = np.unravel_index(p.argmin(), p.shape)
     where = f"{name_of(sweep['vary'])} = {x[column]:.5g} and {name_of(sweep['second'])} = {y[row]:.5g}"
     least = f" The least is {percent(p.min())}, at {where}." if np.sum(p == p.min()) == 1 else ""
@@ -108,34 +107,3 @@ def verdict(sweep: Sweep, name_of: Callable[[str], str]) -> str:
         f"The chance of failing ({labels.in_a_sentence(sweep['criterion'])}) is at most "
         f"{100 * sweep['risk']:g} % at {met}.{least}"
     )
-
-
-@styled
-def figure(sweep: Sweep, criteria: Sequence[str]) -> Figure:
-    """A map for each criterion. Chances are interpolated as normal deviates, which are nearly linear."""
-    columns = min(len(criteria), 3)
-    drawn, axes = panels(-(-len(criteria) // columns), columns, height=4.6 if columns == 1 else 2.9)
-    own = [sweep["own"][sweep[key]] for key in ("vary", "second")]
-    level, edges = special.ndtri(sweep["risk"]), special.ndtri(LEVELS / 100)
-    colours = colormaps["YlOrRd"](np.linspace(0, 0.75, len(LEVELS) + 1))
-    legend = {}
-    for ax, name in zip(axes.flat, criteria, strict=False):
-        x, y, p = _grid(sweep, name)
-        least = min(0.5 / sweep["samples"], 0.0005, sweep["risk"] / 2)
-        deviates = special.ndtri(np.clip(p, least, 1 - least))
-        filled = ax.contourf(x, y, deviates, edges, colors=colours, extend="both")
-        ax.plot(*(one.ravel() for one in np.meshgrid(x, y)), ".", color=BLACK, ms=1.5, clip_on=False)
-        if deviates.min() < level < deviates.max():
-            ax.contour(x, y, deviates, [level], **_LEVEL)
-            legend[f"{100 * sweep['risk']:g} %"] = Line2D([], [], color=BLACK, lw=2)
-        if None not in own and x[0] <= own[0] <= x[-1] and y[0] <= own[1] <= y[-1]:
-            legend["the study's ship"] = ax.plot(*own, "*", ms=12, mfc="white", mec=BLACK, clip_on=False)[0]
-        ax.set(xlabel=varied(sweep), ylabel=varied(sweep, "second"), title=labels.index(name))
-        ax.locator_params(nbins=5)
-    for ax in axes.flat[len(criteria) :]:
-        ax.set_visible(False)
-    bar = drawn.colorbar(filled, ax=axes, label="chance of failing (%)", aspect=30)
-    bar.set_ticks(list(edges), labels=[f"{one:g}" for one in LEVELS])
-    if legend:
-        drawn.legend(legend.values(), legend, loc="outside upper right", ncols=2)
-    return drawn

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -13,10 +13,12 @@ from forces_ua.errors import Advice, InputError, Limitation, WarningText, warnin
 from mc import risk as risks
 from mc.experiment import STATUS, Columns
 from mc.paired_sampling import DrawnTogether
-from mc.parallel.chunks import MonteCarlo
+from mc.parallel.chunks import CHUNK, MonteCarlo
+from mc.parallel.workers import ONE_THREAD, Threads, Workers, in_order
 from mc.risk import NOTABLE
 from mc.sampling import block_for
-from mc.sensitivity.sweep import crossings, interpolated_crossings
+from mc.second_process import elsewhere
+from mc.sensitivity.crossings import Chance, crossings, interpolated_crossings
 from mc.sorting import finished
 from mc.statistics import settled_statistics
 from scenarios.indices import is_main, unit_of
@@ -30,6 +32,7 @@ from yawcast.commands.computing import (
 )
 from yawcast.commands.run.description import cover_of
 from yawcast.commands.run.predicting import Prediction, load_prediction
+from yawcast.commands.sweep.page import tables, verdict, what_holds, write_sweep
 from yawcast.commands.sweep.variants import Variants, swept
 from yawcast.inputs.toml.memory_files import Given
 from yawcast.inputs.toml.units import UNITS
@@ -40,6 +43,7 @@ from yawcast.outputs.terminal import progress
 
 FILES = JSON, CSV, PAGE = "sweep.json", "sweep.csv", "sweep.html"
 OTHER_RISKS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5)
+FEW_CHUNKS = 16
 MOST_VALUES, MOST_POINTS = 200, 625
 Place = tuple[float, ...]  # a value for each varied key
 _KEYS = ("value", "second_value")
@@ -47,8 +51,6 @@ _KEYS = ("value", "second_value")
 
 class Swept(ShownDict):
     def _blocks(self) -> list[Any]:
-        from yawcast.commands.sweep.page import tables, verdict, what_holds
-
         return ["The chance of failing", *tables(self), verdict(self), what_holds(self)]
 
 
@@ -91,12 +93,14 @@ def sweep(
     lines = [[(value, *rest) for value in first] for rest in itertools.product(*others)]
     places = [place for line in lines for place in line]
 
+    corners = list(itertools.product(*((axis[0], axis[-1]) for axis in axes.values())))
+
     def design(place: Place) -> dict[str, float]:
         return dict(zip(axes, place, strict=True))
 
     @cache
     def variant(place: Place) -> Prediction:
-        return variants.at(design(place))
+        return variants.at(design(place), checks_behaviour=place in corners)
 
     with workers_for(jobs, scheduler) as workers:
         ensembles = [variant(place).experiment.ensemble for place in _shown("Preparing", places)]
@@ -108,24 +112,31 @@ def sweep(
             )
         destination = None if out is None else folders.claim(out, FILES, overwrite, loaded.files)
 
+        for_points, for_chunks = _divide_the_work(workers, count, len(places))
+
         @cache
         def point(place: Place) -> dict[str, Any]:
             experiment = variant(place).experiment
-            simulation = MonteCarlo(experiment, numbers.sampler(experiment.ensemble), workers, with_values=0)
-            return dict(zip(_KEYS, place, strict=False)) | _outcome(
-                variant(place), simulation.run(count), block
-            )
+            sampler = numbers.sampler(experiment.ensemble)
+            columns = MonteCarlo(experiment, sampler, for_chunks, with_values=0).run(count)
+            return dict(zip(_KEYS, place, strict=False)) | _outcome(variant(place), columns, block)
 
-        def risk_at(rest: Place, value: float) -> tuple[float, float]:
-            found = point((value, *rest))["criteria"][criterion]
-            return found["p_fail"], found["p_fail_error"]
+        def meets_on(line: Sequence[Place]) -> list[dict[str, Any]]:
+            second = line[0][1:]
 
-        points, meets = [point(place) for place in _shown("Sweeping", places)], []
-        for (_, *rest), *_ in _shown("Finding where the risk is met", lines):
-            along_line = partial(risk_at, tuple(rest))
-            for one in crossings(along_line, first, [along_line(value)[0] for value in first], risk):
-                meets.append(one._asdict() | dict(zip(_KEYS[1:], rest, strict=False)))
-        corners = itertools.product(*((axis[0], axis[-1]) for axis in axes.values()))
+            def chance_at(value: float) -> Chance:
+                entry = point((value, *second))["criteria"][criterion]
+                return Chance(value, entry["p_fail"], entry["p_fail_error"])
+
+            return [
+                crossing._asdict() | dict(zip(_KEYS[1:], second, strict=False))
+                for crossing in crossings(chance_at, first, risk)
+            ]
+
+        points = in_order(for_points, lambda _, place: point(place), None, places, "Sweeping", progress)
+        stage = "Finding where the risk is met"
+        by_line = in_order(for_points, lambda _, line: meets_on(line), None, lines, stage, progress)
+        meets = [crossing for of_line in by_line for crossing in of_line]
         warnings = list(variants.warnings([(design(place), variant(place)) for place in corners]))
     result = writing.header(loaded.title) | {"report": cover_of(loaded), "samples": count, "seed": seed}
     for key, name in zip(("vary", "second"), axes, strict=False):
@@ -149,6 +160,16 @@ def sweep(
         with destination.writing() as folder:
             _write(result, list(axes), folder)
     return Swept(result)
+
+
+def _divide_the_work(workers: Workers, samples: int, points: int) -> tuple[Workers, Workers]:
+    """Returns the workers that share the points, and those that share the chunks of one point.
+
+    A point of few chunks cannot use many cores, so such points run side by side. The results are the same.
+    """
+    if isinstance(workers, Threads) and samples <= min(points, FEW_CHUNKS) * CHUNK:
+        return workers, ONE_THREAD
+    return ONE_THREAD, workers
 
 
 def _meets_by_risk(
@@ -226,8 +247,6 @@ def _of_sampling(result: Mapping[str, Any]) -> Iterator[WarningText]:
 
 
 def _write(result: dict[str, Any], varied: Sequence[str], folder: Path) -> None:
-    from yawcast.commands.sweep.page import write_sweep
-
     chances = list(itertools.product(result["points"][0]["criteria"], ("p_fail", "p_fail_error")))
     rows = [
         [
@@ -237,5 +256,5 @@ def _write(result: dict[str, Any], varied: Sequence[str], folder: Path) -> None:
         for point in result["points"]
     ]
     writing.write_csv(folder / CSV, [*varied, *map(" ".join, chances)], rows)
-    write_sweep(result, folder / PAGE)
+    elsewhere(write_sweep, result, folder / PAGE)()
     writing.write_json(folder / JSON, result)

@@ -14,7 +14,7 @@ from mathmodel.design.changed_particulars import BULK, DIMENSIONS, HULL
 from mathmodel.design.particulars import STERN_SIZES
 from mathmodel.models.estimates import block_coefficient
 from mc.checks import straight_course
-from mc.sensitivity.sweep import unmoved_forms
+from mc.sensitivity.unmoved_forms import unmoved_forms
 from yawcast.commands.run.changed_ship import follows_the_hull, with_values
 from yawcast.commands.run.predicting import Prediction
 from yawcast.inputs.study.environment import EnvironmentSection
@@ -92,9 +92,10 @@ class Variants:
             return {**design, "rudder_height": ship["rudder_height"]}
         return design
 
-    def at(self, design: Design) -> Prediction:
+    def at(self, design: Design, checks_behaviour: bool = True) -> Prediction:
+        """Returns the ship with these values. `build_study` says what `checks_behaviour` adds."""
         try:
-            return with_values(self.loaded, self._with_rudder_height(design), self.hold)
+            return with_values(self.loaded, self._with_rudder_height(design), self.hold, checks_behaviour)
         except InputError as error:
             reason = str(error).removeprefix(f"{self.loaded.path}: ")
             raise InputError(f"At {words(design)}, {reason}") from None

@@ -107,11 +107,15 @@ def build_study(
     calibration_warnings: Sequence[WarningText],
     swept: str = "",
     captive: Captive | None = None,
+    checks_behaviour: bool = True,
 ) -> LoadedStudy:
     """Reads the captive runs, fits and weights the force models, and assembles the experiment.
 
     `study` is the document that was read, or a changed copy of it. `captive`, if given, replaces the study's
     own runs. A variant is fitted as the ship that was tested, and changed afterwards.
+
+    `checks_behaviour` compares the ship's steady turns with those of real ships. That takes longer than
+    building an estimate, and is of no use to a caller who does not read the warnings.
     """
     tested = study.as_tested()
     ship = tested.ship.quantities
@@ -155,6 +159,10 @@ def build_study(
             limits = tuple(_limits(study, experiment.indices))
         except InputError as error:
             raise InputError("\nAlso: ".join([f"{path}: {error}", *input_warnings[:3]])) from None
+    checked_forms = [
+        with_behaviour(form, tested) if checks_behaviour and choice.weights[form.name] else form
+        for form in forms
+    ]
     warnings = [
         *(Limitation("note", text) for text in study.notes),
         *calibration_warnings,
@@ -164,10 +172,7 @@ def build_study(
         *variant_warnings(study, tested, ship),
         *([_TAKEN_AS_PART_LOADED] if study.seems_part_loaded else []),
         *no_estimate_warnings,
-        *form_warnings(
-            [with_behaviour(form, tested) if choice.weights[form.name] else form for form in forms],
-            choice.weights,
-        ),
+        *form_warnings(checked_forms, choice.weights),
         *choice.warnings,
         *([Limitation("imo_conditions", note)] if (note := _imo_note(study, ship)) else []),
         *depths.warnings,

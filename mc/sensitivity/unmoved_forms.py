@@ -1,25 +1,15 @@
-"""Risk against a design value. Every value has the same random numbers, so the curve is smooth."""
+"""Finds the force models that do not depend on a swept value."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import special
 
 from forces_ua.particulars import STOP, stated_in
 from forces_ua.quantity import Array
 from mc.ensemble import Ensemble
 from mc.equipment import WithAsternThrust
 from mc.experiment import Experiment
-
-HALVINGS = 8
-
-
-class Crossing(NamedTuple):
-    value: float
-    met_above: bool  # whether the risk is met above this value, or below it
-    error: float  # the standard sampling error of `value`
 
 
 def unmoved_forms(experiments: Sequence[Experiment], name: str) -> list[str]:
@@ -71,46 +61,3 @@ def _in_a_breeze(ensemble: Ensemble) -> Ensemble:
     """Returns the ships in a wind as fast as they are, in which they can usually hold their course."""
     ship = ensemble.models[0].nominal
     return ensemble.with_value("wind_speed", min(ship["wind_speed"], ship["speed"]))
-
-
-def crossings(
-    risk_at: Callable[[float], tuple[float, float]],
-    values: Sequence[float],
-    risks: Sequence[float],
-    wanted: float,
-) -> list[Crossing]:
-    """Where the risk passes the wanted one, by bisection. `risk_at` gives a risk and its sampling error."""
-    found = []
-    for i in np.flatnonzero(np.diff(np.less_equal(risks, wanted))).tolist():
-        met_above = risks[i] > wanted
-        failing, met = (values[i], values[i + 1]) if met_above else (values[i + 1], values[i])
-        slope = error = np.nan
-        ends = {failing: max(risks[i], risks[i + 1]), met: min(risks[i], risks[i + 1])}
-        for halving in range(HALVINGS):
-            middle = (failing + met) / 2
-            ends[middle], error = risk_at(middle)
-            failing, met = (failing, middle) if ends[middle] <= wanted else (middle, met)
-            if halving == 2:  # near enough to be local, and wide enough to hold many samples
-                slope = abs((ends[failing] - ends[met]) / (failing - met))
-        found.append(
-            Crossing(float(met), bool(met_above), float(np.hypot(error / slope, (failing - met) / 2)))
-        )
-    return found
-
-
-def interpolated_crossings(
-    values: Sequence[float], risks: Sequence[float], wanted: float
-) -> list[dict[str, Any]]:
-    """Returns where the risk passes the wanted one, between the simulated values.
-
-    A chance is nearly linear in a design value on the scale of the normal distribution's quantiles.
-    """
-    *levels, level = special.ndtri(np.clip([*risks, wanted], 1e-4, 1 - 1e-4))
-    return [
-        {
-            "value": values[i]
-            + (values[i + 1] - values[i]) * (level - levels[i]) / (levels[i + 1] - levels[i]),
-            "met_above": risks[i] > wanted,
-        }
-        for i in np.flatnonzero(np.diff(np.less_equal(risks, wanted))).tolist()
-    ]
