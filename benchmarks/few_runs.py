@@ -16,7 +16,7 @@ import numpy as np
 
 from benchmarks.allowance import SCORED, table
 from forces_ua.campaign import FORCES, Run
-from mathmodel.design.prior import estimated
+from mathmodel.design.prior import estimate_prior
 from mc.parallel.workers import one_blas_thread
 from mc.sampling import Sampler
 from tests.truth import reference, synthetic
@@ -37,7 +37,7 @@ CFD = (
 
 def true_ship(seed: int) -> dict[str, Any]:
     """A hull that differs from its estimate as real ones are taken to."""
-    prior, random = estimated(SHIP), np.random.default_rng(seed)
+    prior, random = estimate_prior(SHIP), np.random.default_rng(seed)
     drawn = [*prior.values.values()] + prior.matrix @ random.standard_normal(prior.matrix.shape[1])
     plain = {
         name: one for name, one in zip(prior.values, drawn.tolist(), strict=True) if name != "neutral_rudder"

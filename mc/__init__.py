@@ -1,1 +1,1 @@
-"""Sampling, parallel runs, statistics, sensitivity, risk and validation."""
+"""Propagates uncertainty by Monte Carlo: sampling, statistics, sensitivity, risk and validation."""

@@ -1,8 +1,8 @@
-"""Keeping hulls that gain energy from the water out of an assumed scatter.
+"""Keeps hulls that gain energy from the water out of an assumed scatter.
 
-The scatter of an estimate, and of a polynomial's untested terms, is normal, and knows nothing of energy. The
-power of mathmodel/models/damping.py is nearly linear in the deviates, P = P₀ + G z. A draw with P > 0 is
-mirrored in the plane P = 0, along the assumed errors alone. Every other draw stays as it is.
+The scatter of an estimate, and of a polynomial's untested terms, is normal, so it can give a hull negative
+damping. The power of mathmodel/models/damping.py is nearly linear in the deviates: P = P₀ + G z. A draw with
+P > 0 is mirrored in the plane P = 0, along the assumed errors alone. Every other draw stays as it is.
 """
 
 from collections.abc import Sequence
@@ -16,18 +16,20 @@ from mathmodel.models.damping import TIGHTENING, power
 from mathmodel.models.model import ForceModel, Values
 
 OUT_OF_REACH = 4.5  # standard deviations: a motion with more damping than this needs no watching
-LEAST_SHARE = 0.5  # of the sd of P. With less, measured errors make the fault, and are not to be undone
+# The assumed errors must make this share of the sd of P. Otherwise the cause is measured, and is not undone.
+LEAST_SHARE = 0.5
 MIRRORINGS = 3  # as a draw may break several motions' bounds
 
 
 class DampingBounds(NamedTuple):
-    """A row for each motion that is watched, in standard deviations of the assumed errors."""
+    """Holds P₀ and G, with a row for each watched motion, over the sd that the assumed errors give P."""
 
     nominal: Array  # P₀
     slopes: Array  # G
     rows: NDArray[np.intp]  # of the assumed errors
 
     def applied(self, z: Array) -> Array:
+        """Returns the deviates, with z − 2 P g for any z with P > 0. g is G along the assumed errors."""
         count, z = self.slopes.shape[1], z.copy()
         columns = np.flatnonzero((self.slopes @ z[:count] + self.nominal).max(axis=0) > 0)
         for _ in range(MIRRORINGS if len(columns) else 0):
@@ -45,15 +47,16 @@ def damping_bounds(
         return None
     steps = np.linalg.norm(errors, axis=1) * 1e-3 + 1e-12
     moved = np.hstack([np.zeros((len(names), 1)), np.diag(steps)])
-    found = power(
+    powers = power(
         model, {**nominal, **{name: nominal[name] + moved[i] for i, name in enumerate(names)}}, TIGHTENING
     )
-    if found.shape[1] == 1:  # the power depends on none of `names`, as with terms of heel alone
+    if powers.shape[1] == 1:  # the power depends on none of `names`, as with terms of heel alone
         return None
-    at_nominal, slopes = found[:, :1], (found[:, 1:] - found[:, :1]) / steps @ errors
-    whole, assumed = (np.linalg.norm(one, axis=1, keepdims=True) for one in (slopes, slopes[:, rows]))
-    within_reach = (at_nominal < 0) & (at_nominal > -OUT_OF_REACH * whole)
-    if not (watched := (within_reach & (assumed > LEAST_SHARE * whole))[:, 0]).any():
+    at_nominal, slopes = powers[:, :1], (powers[:, 1:] - powers[:, :1]) / steps @ errors
+    total_sd = np.linalg.norm(slopes, axis=1, keepdims=True)
+    assumed_sd = np.linalg.norm(slopes[:, rows], axis=1, keepdims=True)
+    within_reach = (at_nominal < 0) & (at_nominal > -OUT_OF_REACH * total_sd)
+    if not (watched := (within_reach & (assumed_sd > LEAST_SHARE * total_sd))[:, 0]).any():
         return None
-    scaled = (one[watched] / assumed[watched] for one in (at_nominal, slopes))
-    return DampingBounds(next(scaled).astype(np.float32), next(scaled).astype(np.float32), rows)
+    P0, G = at_nominal[watched] / assumed_sd[watched], slopes[watched] / assumed_sd[watched]
+    return DampingBounds(P0.astype(np.float32), G.astype(np.float32), rows)

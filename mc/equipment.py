@@ -1,4 +1,4 @@
-"""Steps that give a ship what was assumed of its equipment: a type of rudder, and a thrust astern."""
+"""Gives sampled ships what was assumed of their equipment: a type of rudder, and a thrust astern."""
 
 from dataclasses import dataclass
 
@@ -27,7 +27,7 @@ class WithRudderType:
 
     @property
     def inputs(self) -> Inputs:
-        """The rows are named by the type, so that two flaps share their errors, but not with a fishtail."""
+        """Names the deviates by the type, so that two flap rudders share errors, but not with a fishtail."""
         if self.rudder_type not in HIGH_LIFT:
             return {}
         return {RUDDER_TYPE: [(self.rudder_type, name) for name in HighLift._fields]}
@@ -37,7 +37,7 @@ class WithRudderType:
             return {}
         f_alpha, stall = values["f_alpha"], ORDINARY_STALL
         if high_lift := HIGH_LIFT.get(self.rudder_type):
-            factor, largest = (one.value + one.sd * error for one, error in zip(high_lift, z, strict=True))
+            factor, largest = (size.value + size.sd * error for size, error in zip(high_lift, z, strict=True))
             if model.rudder_is_estimated:
                 f_alpha = f_alpha * np.maximum(factor, 0.1)
             stall = stall_angle(largest, f_alpha)

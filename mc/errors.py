@@ -1,4 +1,4 @@
-"""The names of an ensemble's errors, by which ships that are drawn together share them."""
+"""Names an ensemble's errors, so that ships that are drawn together can share them."""
 
 from collections.abc import Hashable
 from enum import Enum
@@ -15,7 +15,7 @@ class Sharing(Enum):
 
 
 class ErrorName(NamedTuple):
-    """The name of one row of deviates. It holds what makes an error a ship's own, as its campaign."""
+    """Names one row of deviates. The name contains whatever makes the error a ship's own, as its campaign."""
 
     sharing: Sharing
     name: Hashable

@@ -1,4 +1,4 @@
-"""A trial in ballast, carried to full load by MSC/Circ.1053, 3.4.1: R = T F/B.
+"""Carries a trial in ballast to full load by MSC/Circ.1053, 3.4.1: R = T F/B.
 
 T is the trial's index, and F and B are predictions for full load and for ballast. An error that the two
 predictions share cancels in their ratio, so they are drawn together.
@@ -29,10 +29,8 @@ def at_full_load(
     """
     together = DrawnTogether([ballast.ensemble, full.ensemble], "sobol", seed, block_for(samples), hulls)
     trial_rows = together.further_rows(len(trial))
-    z_ballast, z_full = (
-        together.sampler(one.ensemble, number).deviates(0, samples)
-        for number, one in enumerate((ballast, full))
-    )
+    z_ballast = together.sampler(ballast.ensemble, 0).deviates(0, samples)
+    z_full = together.sampler(full.ensemble, 1).deviates(0, samples)
     z_trial = together.rows(trial_rows, samples)
     B, F = ballast.outcomes(z_ballast), full.outcomes(z_full)
     with np.errstate(all="ignore"):
@@ -41,4 +39,5 @@ def at_full_load(
         name: (value + sd * error) * ratios[name]
         for (name, (value, sd)), error in zip(trial.items(), z_trial, strict=True)
     }
-    return ratios, carried | {name: one for name, one in F.items() if name == "form" or name.endswith(STATUS)}
+    labels = {name: column for name, column in F.items() if name == "form" or name.endswith(STATUS)}
+    return ratios, carried | labels

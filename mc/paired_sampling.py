@@ -1,7 +1,9 @@
-"""Several ships drawn together, with errors as alike as the ships are.
+"""Draws several ships together, with errors that are correlated as far as the ships are alike.
 
-An error is known by its name (errors.py), and not by its row. All the ships' errors are listed in a fixed
-order and drawn by one Sampler. Each ship's deviates are then a fixed mix of those, and stay standard normal.
+An error is identified by its name (errors.py), and not by its row. All the ships' errors are listed in a
+fixed order and drawn by one Sampler, as independent standard normal deviates x. A ship's own deviates are z =
+M x. Each row of its matrix M has unit length, so z is standard normal too. Where ships share an error only in
+part, their rows for it are the Cholesky factor of its correlation between them.
 """
 
 from collections.abc import Mapping, Sequence
@@ -17,13 +19,13 @@ from mc.ensemble import Ensemble
 from mc.errors import ErrorName, Sharing
 from mc.sampling import Sampler
 
-LEAST_LEFT = 0.25  # about what many references leave of an index's variance
+LEAST_LEFT = 0.25  # about the share of an index's variance that is left after many references
 SAME = 1e-9  # a share of variance under this is rounding
 
 
 @dataclass(frozen=True, eq=False)
 class MixedSampler(Sampler):
-    """It gives one ship its rows of a joint draw."""
+    """Gives one ship its deviates M x from the joint draw x. `mix` is M."""
 
     mix: sparse.csr_array
 
@@ -32,33 +34,37 @@ class MixedSampler(Sampler):
 
 
 class DrawnTogether:
-    """The variants of one design. The first has the deviates that it would have by itself.
+    """Draws the variants of one design. The first has the deviates that it would have by itself.
 
-    Without `hulls`, an error of one name is the same in all. That suits a sweep, which gives only each
-    point's own chances, and a smooth curve through them. A difference between ships needs their `hulls`.
+    Without `hulls`, an error of one name is the same in all the ships. That suits a sweep, which needs only
+    each point's own chances, and a smooth curve through them. A difference between ships needs their `hulls`.
     """
 
     def __init__(
         self, ensembles: Sequence[Ensemble], method: str, seed: int, block: int, hulls: Sequence[Hull] = ()
     ) -> None:
         self.settings = method, seed, block
-        having: dict[ErrorName, list[int]] = {}
+        ships_with: dict[ErrorName, list[int]] = {}
         for number, ensemble in enumerate(ensembles):
             for name in ensemble.errors:
-                having.setdefault(name, []).append(number)
-        self.first_row = {name: row for row, name in enumerate(having)}
-        self.dimensions = len(having)
+                ships_with.setdefault(name, []).append(number)
+        self.first_row = {name: row for row, name in enumerate(ships_with)}
+        self.dimensions = len(ships_with)
         # For each error that the ships share only in part: by ship, its rows and their factors.
         self.mixes: dict[ErrorName, Mapping[int, tuple[list[int], Array]]] = {}
         if hulls:
-            # References narrow what the variants share, but hardly how they differ. They narrow both in the
-            # deviates, so the variants are drawn as much less alike. A whole power is still a correlation.
-            left = min(one.shifted.left if one.shifted else 1.0 for one in ensembles)
-            found, power = alike(hulls, OWN), round(1 / max(left, LEAST_LEFT))
-            among = {Sharing.ESTIMATE: found.estimate**power, Sharing.ALLOWANCE: found.allowance**power}
-            for name, ships in having.items():
-                if name.sharing in among:
-                    self._add_mix(name, ships, among[name.sharing][np.ix_(ships, ships)])
+            # References should narrow the errors that variants share, but hardly their differences. Yet they
+            # multiply the variance of both by `left`. Raising the correlation to the power 1/left restores
+            # the differences. The power is a whole number, so that the result is still a correlation matrix.
+            left = min(ensemble.shifted.left if ensemble.shifted else 1.0 for ensemble in ensembles)
+            likeness, power = alike(hulls, OWN), round(1 / max(left, LEAST_LEFT))
+            correlations = {
+                Sharing.ESTIMATE: likeness.estimate**power,
+                Sharing.ALLOWANCE: likeness.allowance**power,
+            }
+            for name, ships in ships_with.items():
+                if name.sharing in correlations:
+                    self._add_mix(name, ships, correlations[name.sharing][np.ix_(ships, ships)])
 
     def _add_mix(self, name: ErrorName, ships: Sequence[int], correlation: Array) -> None:
         root = _lower_root(correlation)
@@ -71,6 +77,7 @@ class DrawnTogether:
         return range(self.dimensions - count, self.dimensions)
 
     def whole(self) -> Sampler:
+        """Returns the sampler of the joint draw."""
         method, seed, block = self.settings
         return Sampler(method, seed, self.dimensions, block)
 
@@ -90,17 +97,17 @@ class DrawnTogether:
         ):
             return self.whole()
         dimensions, entries = self.dimensions, []
-        for own, name in enumerate(ensemble.errors):
+        for ship_row, name in enumerate(ensemble.errors):
             if name in self.mixes:
                 entries += [
-                    (factor, own, row)
+                    (factor, ship_row, row)
                     for row, factor in zip(*self.mixes[name][number], strict=True)
                     if factor
                 ]
             elif name in self.first_row:
-                entries.append((1.0, own, self.first_row[name]))
+                entries.append((1.0, ship_row, self.first_row[name]))
             else:
-                entries.append((1.0, own, dimensions))
+                entries.append((1.0, ship_row, dimensions))
                 dimensions += 1
         factors, *places = zip(*entries, strict=True)
         mix = sparse.csr_array((factors, places), shape=(ensemble.dimensions, dimensions), dtype=np.float32)
@@ -113,6 +120,6 @@ def _lower_root(correlation: Array) -> Array:
     for ship in range(len(root)):
         if (twin := int(np.argmax(correlation[ship] > 1 - SAME))) < ship:
             root[ship] = root[twin]
-        elif (left := 1 - root[ship] @ root[ship]) > SAME:
-            root[ship:, ship] = (correlation[ship:, ship] - root[ship:] @ root[ship]) / np.sqrt(left)
+        elif (variance_left := 1 - root[ship] @ root[ship]) > SAME:
+            root[ship:, ship] = (correlation[ship:, ship] - root[ship:] @ root[ship]) / np.sqrt(variance_left)
     return root[:, root.any(axis=0)]

@@ -1,4 +1,4 @@
-"""A sampled MMG model, as the parent of another ship's design-stage estimate."""
+"""Turns a sampled MMG model into the parent of another ship's design-stage estimate."""
 
 from dataclasses import replace
 
@@ -14,9 +14,10 @@ from mc.ensemble import SampledModel
 def parent_from(
     name: str, sampled: SampledModel, wake_length: float, rudder_type: str | None = None
 ) -> Parent:
-    """Returns its coefficients and their errors. The child counts scale effect from `wake_length`.
+    """Returns the model's coefficients and their errors, with the wake of a hull of `wake_length`.
 
-    A high-lift rudder's factor is taken out of f_alpha, as the child gets that of its own `rudder_type`.
+    A high-lift rudder's factor is taken out of f_alpha, because the new ship gets that of its own rudder
+    type.
     """
     if not getattr(sampled.model, "rudder_is_estimated", False) and (factor := lift_factor(rudder_type)) != 1:
         sampled = replace(sampled, factors={**sampled.factors, "f_alpha": 1 / factor})
@@ -28,6 +29,6 @@ def parent_from(
     if max(origin.wake_length, wake_length) >= LONGEST_MODEL:  # the formulas take all models' wakes as alike
         values |= carry(sampled.model, values, values, origin, replace(origin, wake_length=wake_length))
     names, errors = sampled.linear_errors()
-    own = [place for place, key in enumerate(names) if key in sampled.model.coefficients]
-    root = root_of(errors[own] @ errors[own].T)
-    return Parent(name, values, {names[place]: row for place, row in zip(own, root, strict=True)})
+    places = [place for place, key in enumerate(names) if key in sampled.model.coefficients]
+    root = root_of(errors[places] @ errors[places].T)
+    return Parent(name, values, {names[place]: row for place, row in zip(places, root, strict=True)})

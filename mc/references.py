@@ -1,4 +1,7 @@
-"""Learning from references: ships whose manoeuvres were measured, each predicted as the user's ship is."""
+"""Learns from references: ships with measured manoeuvres, each predicted as the user's ship is.
+
+This module linearises each reference about its errors. reference_evidence.py conditions on the measurements.
+"""
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -24,7 +27,7 @@ LEAST_FINISHED = 0.3  # the share of a reference's samples that must finish its 
 
 
 class ReferenceMeasurement(NamedTuple):
-    """One measured index. If its side is not known, it has an entry for each side that it may be of."""
+    """Holds one measured index. If its side is not known, it has an entry for each possible side."""
 
     name: str
     sides: tuple[Observed, ...]
@@ -36,19 +39,19 @@ class ReferenceMeasurement(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Reference:
-    """One ship at one loading, with what its trials measured."""
+    """Holds one ship at one loading, with what its trials measured."""
 
     name: str
     hull_name: str  # sisters, and the loadings of one ship, have the same
     hull: Hull
     as_tested: Experiment  # with the measured manoeuvres
     stages: Stages
-    stage: str  # that was measured
+    stage: str  # the stage that was measured
     measurements: tuple[ReferenceMeasurement, ...]
 
     @property
     def indices(self) -> dict[str, float]:
-        return {one.name: one.value for one in self.measurements}
+        return {measurement.name: measurement.value for measurement in self.measurements}
 
     @cached_property
     def experiment(self) -> Experiment:
@@ -56,13 +59,13 @@ class Reference:
 
     def simulated(self, experiment: Experiment, z: Array) -> list[Array]:
         """Returns the samples of each measurement, with a row for each side."""
-        observed = [side for one in self.measurements for side in one.sides]
+        observed = [side for measured in self.measurements for side in measured.sides]
         rows = np.empty((len(observed), z.shape[1]))
-        for sampled, place, own in experiment.ensemble.drawn(z):
-            rows[:, place] = simulated_as_run(experiment, sampled, observed, own)
-        return np.split(rows, np.cumsum([len(one.sides) for one in self.measurements])[:-1])
+        for sampled, place, deviates in experiment.ensemble.drawn(z):
+            rows[:, place] = simulated_as_run(experiment, sampled, observed, deviates)
+        return np.split(rows, np.cumsum([len(measured.sides) for measured in self.measurements])[:-1])
 
-    def predicted(self, references: References | None, samples: int) -> list[Array]:
+    def predict(self, references: References | None, samples: int) -> list[Array]:
         """Returns the samples of each measurement, as a run with these references would predict it."""
         stages = replace(self.stages, references=references and references.about(self.hull, self.hull_name))
         experiment = stages.experiment(self.as_tested, self.stage)
@@ -70,6 +73,7 @@ class Reference:
 
     @cached_property
     def by_itself(self) -> Linearised | None:
+        """Returns the reference linearised about its own prediction, before anything is learnt."""
         return self.linearised(None)
 
     def linearised(self, around: Learnt | None) -> Linearised | None:
@@ -81,31 +85,35 @@ class Reference:
         rows, z = list(shared), _deviates(ensemble.dimensions, SAMPLES)
         if around:
             z = around.shift(ensemble, self.stage, ensemble.dimensions).applied(z)
-        found = self.simulated(self.experiment, z)
-        sides = [relative(one.name, own) for one, own in zip(self.measurements, found, strict=True)]
-        indices = np.array([own.mean(axis=0) for own in sides])
+        simulated = self.simulated(self.experiment, z)
+        sides = [
+            relative(measured.name, samples)
+            for measured, samples in zip(self.measurements, simulated, strict=True)
+        ]
+        indices = np.array([by_side.mean(axis=0) for by_side in sides])
         if (finished := np.isfinite(indices).all(axis=0)).mean() < LEAST_FINISHED:
             return None
         design = np.column_stack([np.ones(SAMPLES), z[rows].T])[finished]
-        fitted = np.linalg.solve(design.T @ design, design.T @ indices[:, finished].T)
-        rest = indices[:, finished] - (design @ fitted).T
-        of_the_side = np.diag([own[:, finished].var(axis=0).mean() for own in sides])
+        regression = np.linalg.solve(design.T @ design, design.T @ indices[:, finished].T)
+        rest = indices[:, finished] - (design @ regression).T
+        side_variance = np.diag([by_side[:, finished].var(axis=0).mean() for by_side in sides])
         return Linearised(
             self.hull_name,
             self.hull,
             tuple(shared.values()),
-            np.array([relative(one.name, one.value) for one in self.measurements]) - fitted[0],
-            fitted[1:].T,
-            rest @ rest.T / (finished.sum() - len(fitted)) + of_the_side,
-            np.array([TRIAL_SCATTER.of_index(one.name) for one in self.measurements]),
-            np.array([relative_sd(one.sides[0]) for one in self.measurements]),
+            np.array([relative(measured.name, measured.value) for measured in self.measurements])
+            - regression[0],
+            regression[1:].T,
+            rest @ rest.T / (finished.sum() - len(regression)) + side_variance,
+            np.array([TRIAL_SCATTER.of_index(measured.name) for measured in self.measurements]),
+            np.array([relative_sd(measured.sides[0]) for measured in self.measurements]),
         )
 
     @cached_property
     def _shared_rows(self) -> dict[int, Hashable]:
         """Returns the inputs that other ships share. Scale effect is no input of a model test."""
         ensemble = self.experiment.ensemble
-        rows = sorted({int(row) for one in ensemble.inputs for row in one.rows})
+        rows = sorted({int(row) for source in ensemble.inputs for row in source.rows})
         return {
             row: name for row in rows if (name := shared_name(ensemble.errors[row], self.hull, self.stage))
         }
@@ -117,7 +125,7 @@ def _deviates(dimensions: int, samples: int) -> Array:
 
 
 class Lesson(NamedTuple):
-    """What a set of references shows, and which of them took no part."""
+    """Holds what a set of references shows, and which of them took no part."""
 
     references: References | None  # None where nothing could be learnt
     used: tuple[Reference, ...]
@@ -127,26 +135,28 @@ class Lesson(NamedTuple):
 
 def most_alike(references: Sequence[Reference], hull: Hull) -> tuple[Reference, ...]:
     """Returns those that are nearest to this hull, in their own order."""
-    distances = squared_distances([hull.proportions], [one.hull.proportions for one in references])[0]
+    distances = squared_distances([hull.proportions], [other.hull.proportions for other in references])[0]
     return tuple(references[number] for number in sorted(np.argsort(distances, kind="stable")[:MOST_ALIKE]))
 
 
 @lru_cache(2)
 def learn(references: tuple[Reference, ...]) -> Lesson:
     """Finds the slopes, and conditions on the measurements, in turn. It leaves out what disagrees."""
-    linear = {one: one.by_itself for one in references if one.by_itself}
-    unfinished = tuple(one for one in references if one not in linear)
+    linear = {reference: reference.by_itself for reference in references if reference.by_itself}
+    unfinished = tuple(reference for reference in references if reference not in linear)
     evidence, disagreeing = _agreeing(linear)
     for _ in range(PASSES):
         if evidence:
-            for one in linear:
-                around = evidence.about(one.hull, one.hull_name, likeliest_only=True)
-                linear[one] = one.linearised(around) or linear[one]
+            for reference in linear:
+                around = evidence.about(reference.hull, reference.hull_name, likeliest_only=True)
+                linear[reference] = reference.linearised(around) or linear[reference]
             evidence, disagreeing = _agreeing(linear)
-    used = tuple(one for one in linear if one not in disagreeing)
+    used = tuple(reference for reference in linear if reference not in disagreeing)
     if not evidence or len(used) <= len(disagreeing):  # then nothing says which of them are right
         return Lesson(None, (), disagreeing, unfinished)
-    return Lesson(References(evidence, frozenset(one.stage for one in used)), used, disagreeing, unfinished)
+    return Lesson(
+        References(evidence, frozenset(reference.stage for reference in used)), used, disagreeing, unfinished
+    )
 
 
 def _agreeing(
@@ -155,7 +165,7 @@ def _agreeing(
     """Leaves out the reference that disagrees most, until all agree."""
     kept, disagreeing = list(linear), dict[Reference, ReferenceMeasurement]()
     while kept:
-        evidence = Evidence([linear[one] for one in kept])
+        evidence = Evidence([linear[other] for other in kept])
         if not (worst := evidence.disagreement()):
             return evidence, disagreeing
         reference = kept.pop(worst[0])

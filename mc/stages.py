@@ -1,4 +1,9 @@
-"""From the model as tested, to a free-running model, to the ship."""
+"""Builds the three stages of a prediction, each from the one before.
+
+as_tested      the force model, with the uncertainty of its inputs
+free_running   a free-running model, which adds the allowance
+ship           the full-size ship, which adds the scale effect
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -16,7 +21,7 @@ AS_TESTED, FREE_RUNNING, SHIP = STAGES = ("as_tested", "free_running", "ship")
 
 
 class References(NamedTuple):
-    """The evidence of other ships' trials, and what it shows of one ship."""
+    """Holds the evidence of other ships' trials, and what it shows of one ship."""
 
     evidence: Evidence
     measured: frozenset[str]  # the stages at which they were tried
@@ -32,11 +37,13 @@ class References(NamedTuple):
 
 @dataclass(frozen=True)
 class Stages:
+    """Holds what turns the prediction as tested into the later stages."""
+
     allowance: Allowance
     ship: Values
     tested_length: float
     full_length: float | None  # None where it is not known, and there is no last stage
-    # What measurements have made of each force model:
+    # After an update, each force model has a posterior and a new weight.
     conditioned: Mapping[str, Conditioned] = field(default_factory=dict)
     weights: Mapping[str, float] = field(default_factory=dict)
     references: References | None = None
@@ -50,7 +57,10 @@ class Stages:
         return self.tested_length < (self.full_length or 0.0)
 
     def physical(self, ensemble: Ensemble, stage: str) -> Ensemble:
-        """A later stage's ships. Both have the same rows, so that an update of one holds for the other."""
+        """Returns the ensemble of a later stage, without the errors of single indices.
+
+        Both later stages have the same rows of deviates, so that an update of one is valid for the other.
+        """
         ensemble = ensemble.then(Physical(self.allowance), of_any_model=True)
         if stage == SHIP and self.full_length and self.has_scale_effect:
             # The ship is reached from the force model's own condition, and not by way of a model's friction.
@@ -59,16 +69,20 @@ class Stages:
             ensemble = replace(ensemble, adjustments=steps).then(step, of_any_model=not ensemble.lender)
         else:
             ensemble = ensemble.with_rows_of(ToFullSize.inputs)
-        models = (replace(one, weight=self.weights.get(one.name, one.weight)) for one in ensemble.models)
+        models = (
+            replace(model, weight=self.weights.get(model.name, model.weight)) for model in ensemble.models
+        )
         ensemble = replace(ensemble, models=tuple(models), conditioned=self.conditioned)
         return self._shifted(ensemble, stage, ensemble.dimensions)
 
     def _shifted(self, ensemble: Ensemble, stage: str, physical_rows: int) -> Ensemble:
+        """Returns the ensemble with its errors moved and narrowed by the references, if there are any."""
         if not (self.references and (learnt := self.references.learnt)):
             return ensemble
         return replace(ensemble, shifted=learnt.shift(ensemble, stage, physical_rows))
 
     def experiment(self, as_tested: Experiment, stage: str) -> Experiment:
+        """Returns the experiment at this stage, with all of its errors."""
         if stage == AS_TESTED:
             return as_tested
         physical = self.physical(as_tested.ensemble, stage)

@@ -1,4 +1,14 @@
-"""A prediction conditioned on the measured indices of a free-running test."""
+"""Updates a prediction with the measured indices of a free-running test, by Bayes' rule.
+
+The prior is the standard normal distribution of the ensemble's deviates z. On the scale of
+`allowance.relative`, the measured indices y are the simulated ones f(z) plus noise:
+
+    y = f(z) + e,      Cov(e) = the allowance of each index + the variance of the measurement
+
+importance.py finds the posterior of z and the marginal likelihood, for each force model. The models' weights
+are multiplied by their marginal likelihoods. If the measurements contradict the prior, no update is made, and
+the allowance is widened instead.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -42,18 +52,21 @@ class Update(NamedTuple):
 
 
 def update(stages: Stages, as_tested: Experiment, stage: str, observed: Sequence[Observed]) -> Update:
-    """`stage` is what was measured. Each index's own error is noise to the update, and stays after it."""
+    """Returns the stages conditioned on the indices that were `observed` at `stage`.
+
+    Each index's own error is noise to the update, and is still in the prediction after it.
+    """
     experiment = as_tested.with_ensemble(stages.physical(as_tested.ensemble, stage))
     ensemble, dof = experiment.ensemble, stages.allowance.dof
-    covariance = stages.allowance.covariance([one.name for one in observed])
-    covariance += np.diag([relative_sd(one) ** 2 + 1e-5 for one in observed])  # no test is exact
+    covariance = stages.allowance.covariance([index.name for index in observed])
+    covariance += np.diag([relative_sd(index) ** 2 + 1e-5 for index in observed])  # no test is exact
     if stages.references:  # they have shown a part of each index's own error, and the scatter of a trial
-        names = dict.fromkeys(one.runs[0].manoeuvre for one in observed)
+        names = dict.fromkeys(index.runs[0].manoeuvre for index in observed)
         experiment = stages.experiment(
             replace(as_tested, manoeuvres=tuple(map(parse_manoeuvre, names))), stage
         )
         scatter = stages.references.scatter_at(stage)
-        covariance += np.diag([(scatter * TRIAL_SCATTER.of_index(one.name)) ** 2 for one in observed])
+        covariance += np.diag([(scatter * TRIAL_SCATTER.of_index(index.name)) ** 2 for index in observed])
     root = np.linalg.cholesky(covariance)
 
     def misfit_of(sampled: SampledModel, z: Array) -> Array:
@@ -62,103 +75,114 @@ def update(stages: Stages, as_tested: Experiment, stage: str, observed: Sequence
             root, _errors(experiment, sampled, observed, z), lower=True, check_finite=False
         )
 
-    found = {
-        one.name: posterior(partial(misfit_of, one), ensemble.dimensions, dof, SEED)
-        for one in ensemble.models
+    models = ensemble.models
+    posteriors = {
+        model.name: posterior(partial(misfit_of, model), ensemble.dimensions, dof, SEED) for model in models
     }
-    evidence = np.array([math.log(one.weight) + found[one.name].log_evidence for one in ensemble.models])
-    best = ensemble.models[int(evidence.argmax())]
+    log_weights = np.array([math.log(model.weight) + posteriors[model.name].log_evidence for model in models])
+    best = models[int(log_weights.argmax())]
 
-    # How far the best model had to move, and what it still misses: together a chi-square.
-    conditioned, _, misfit, noise = found[best.name]
-    surprise = np.sum(conditioned.mean**2) + np.sum(misfit**2)
-    singly = np.abs(root @ noise @ misfit) / np.linalg.norm(root @ noise, axis=1)
+    # How far the best model had to move, plus what it still misses, is a χ². The indices are tested together
+    # by the F distribution, and the worst one by Student's t.
+    conditioned, _, misfit, noise = posteriors[best.name]
+    chi_square = np.sum(conditioned.mean**2) + np.sum(misfit**2)
+    t_values = np.abs(root @ noise @ misfit) / np.linalg.norm(root @ noise, axis=1)
     chances = (
-        special.fdtrc(len(observed), dof, surprise / len(observed)),
-        2 * special.stdtr(dof, -singly.max()),
+        special.fdtrc(len(observed), dof, chi_square / len(observed)),
+        2 * special.stdtr(dof, -t_values.max()),
     )
     if not all(chance > UNLIKELY for chance in chances):
-        return _widened(stages, experiment, observed, None if np.isfinite(evidence).any() else covariance)
-    weights = np.maximum(special.softmax(evidence), LEAST_WEIGHT)
+        return _widened(stages, experiment, observed, None if np.isfinite(log_weights).any() else covariance)
+    weights = np.maximum(special.softmax(log_weights), LEAST_WEIGHT)
     return Update(
         replace(
             stages,
-            conditioned={name: one.conditioned for name, one in found.items()},
-            weights=dict(zip(found, (weights / weights.sum()).tolist(), strict=True)),
+            conditioned={name: result.conditioned for name, result in posteriors.items()},
+            weights=dict(zip(posteriors, (weights / weights.sum()).tolist(), strict=True)),
         ),
         (),
     )
 
 
-def relative_sd(one: Observed) -> float:
-    return float(relative(one.name, one.value + one.sd) - relative(one.name, one.value))
+def relative_sd(index: Observed) -> float:
+    """Returns a measurement's standard deviation on the scale of `relative`."""
+    return float(relative(index.name, index.value + index.sd) - relative(index.name, index.value))
 
 
 def _errors(experiment: Experiment, sampled: SampledModel, observed: Sequence[Observed], z: Array) -> Array:
-    """Predicted less measured."""
+    """Returns predicted less measured on the scale of `relative`, with a row for each index."""
     rows = zip(observed, simulated_as_run(experiment, sampled, observed, z), strict=True)
-    return np.array([relative(one.name, row) - relative(one.name, one.value) for one, row in rows])
+    return np.array([relative(index.name, row) - relative(index.name, index.value) for index, row in rows])
 
 
 def simulated_as_run(
     experiment: Experiment, sampled: SampledModel, observed: Sequence[Observed], z: Array
 ) -> Array:
-    """A row for each index: its mean over the runs, each simulated as it was made."""
+    """Returns a row of samples for each index: its mean over the runs, each simulated as it was made."""
     ensemble = experiment.ensemble
     ship, values = ensemble.adjusted(sampled, ensemble.values(sampled, z), z)
     nominal, calm = sampled.at_nominal(), ship.model.without_windage()
     simulated: dict[AsRun, Mapping[str, Array]] = {}
 
-    def predicted(index: str, run: AsRun) -> Array:
-        as_run, slower = run.applied(ship.model, values, nominal)
+    def index_in_run(index: str, run: AsRun) -> Array:
+        as_run, time_factor = run.applied(ship.model, values, nominal)
         if run not in simulated:
             trimmed = experiment.trimmed and not run.start
             simulated[run] = simulate(calm, as_run, [parse_manoeuvre(run.manoeuvre)], trimmed=trimmed).indices
-        found = simulated[run][index]
-        found = with_error(index, found, values[index]) if index in values else found
-        return found * (slower if unit_of(index) == "s" else 1.0)
+        samples = simulated[run][index]
+        samples = with_error(index, samples, values[index]) if index in values else samples
+        return samples * (time_factor if unit_of(index) == "s" else 1.0)
 
-    return np.array([np.mean([predicted(one.name, run) for run in one.runs], axis=0) for one in observed])
+    return np.array(
+        [
+            np.mean([index_in_run(measured.name, run) for run in measured.runs], axis=0)
+            for measured in observed
+        ]
+    )
 
 
 def _widened(
     stages: Stages, experiment: Experiment, observed: Sequence[Observed], noise: Array | None
 ) -> Update:
-    """Makes no update, and each index's own error large enough to reach the measurements.
+    """Makes no update, but widens each index's own error until it reaches the measurements.
 
-    Where the sampler found nothing, `noise` is the measurements' covariance, to judge who is at fault.
+    `noise` is given only where the sampler found no posterior. It is the measurements' covariance, and serves
+    to tell a failure of the sampler from measurements that contradict the prior.
     """
     ensemble = experiment.ensemble
     z = Sampler("sobol", SEED, ensemble.dimensions, LARGEST_BLOCK).deviates(0, LARGEST_BLOCK)
-    errors = np.hstack([_errors(experiment, sampled, observed, own) for sampled, _, own in ensemble.drawn(z)])
+    errors = np.hstack(
+        [_errors(experiment, sampled, observed, deviates) for sampled, _, deviates in ensemble.drawn(z)]
+    )
     gaps = {
-        one.name: abs(float(np.median(kept))) if len(kept := finished(row)) else 1.0
-        for one, row in zip(observed, errors, strict=True)
+        measured.name: abs(float(np.median(kept))) if len(kept := finished(row)) else 1.0
+        for measured, row in zip(observed, errors, strict=True)
     }
-    sizes: Allowance = stages.allowance
+    allowance: Allowance = stages.allowance
     for index, gap in gaps.items():
-        sizes = sizes.at_least(index, gap / 2)
+        allowance = allowance.at_least(index, gap / 2)
     furthest, failed = tuple(sorted(gaps, key=lambda name: -gaps[name])[:3]), False
-    if noise is not None and (whole := errors[:, np.isfinite(errors).all(axis=0)]).shape[1] > 4 * len(
-        observed
-    ):
-        centre = np.median(whole, axis=1)
-        distance = centre @ np.linalg.solve(np.atleast_2d(np.cov(whole)) + noise, centre)
+    complete = errors[:, np.isfinite(errors).all(axis=0)]
+    if noise is not None and complete.shape[1] > 4 * len(observed):
+        centre = np.median(complete, axis=1)
+        distance = centre @ np.linalg.solve(np.atleast_2d(np.cov(complete)) + noise, centre)
         failed = special.fdtrc(len(observed), stages.allowance.dof, distance / len(observed)) > UNLIKELY
-    return Update(replace(stages, allowance=sizes), furthest, bool(failed))
+    return Update(replace(stages, allowance=allowance), furthest, bool(failed))
 
 
 def what_moved(before: Ensemble, after: Ensemble) -> dict[str, dict[str, Any]]:
-    """The values of the weightiest force model that moved or narrowed most, as they are simulated."""
+    """Returns the values of the force model with the most weight that the update moved or narrowed most."""
     sampled = after.weightiest
     z = Sampler("sobol", SEED, after.dimensions, LARGEST_BLOCK).deviates(0, LARGEST_BLOCK)
-    old, new = (one.adjusted(sampled, one.values(sampled, z), z)[1] for one in (before, after))
+    old, new = (ensemble.adjusted(sampled, ensemble.values(sampled, z), z)[1] for ensemble in (before, after))
     moved, change = {}, {}
     for name in (*sampled.model.coefficients, "helm_error"):
-        was, now = (statistics_of(finished(np.broadcast_to(one[name], z.shape[1]))) for one in (old, new))
-        if was.sd > 1e-5 * abs(was.mean):
-            moved[name] = {"form": sampled.name, "before": was.brief(), "after": now.brief()}
-            change[name] = abs(now.mean - was.mean) / was.sd + 1 - now.sd / was.sd
+        prior, updated = (
+            statistics_of(finished(np.broadcast_to(values[name], z.shape[1]))) for values in (old, new)
+        )
+        if prior.sd > 1e-5 * abs(prior.mean):
+            moved[name] = {"form": sampled.name, "before": prior.brief(), "after": updated.brief()}
+            change[name] = abs(updated.mean - prior.mean) / prior.sd + 1 - updated.sd / prior.sd
     return {
         name: moved[name]
         for name in sorted(change, key=lambda name: -change[name])[:8]

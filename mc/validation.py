@@ -1,4 +1,9 @@
-"""A prediction held against a measurement, and one result against another."""
+"""Compares a prediction with a measurement, or one result with another.
+
+    E = predicted − measured      U_val = √(U_predicted² + U_numerical² + U_measured²)
+
+Each U is at 95 %. The two values agree if |E| ≤ U_val.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -15,9 +20,9 @@ WIDE = 0.1  # of the measured value: a validation uncertainty above this shows l
 
 @dataclass(frozen=True)
 class Estimate:
-    """A value and its 95 % interval, which may be lopsided.
+    """Holds a value and its 95 % interval, which need not be symmetric.
 
-    The interval is NaN where nothing is known of it. If it is not `complete`, it is a lower bound.
+    The interval is NaN where nothing is known of it. If it is not `complete`, the true interval is wider.
     """
 
     value: float
@@ -27,7 +32,7 @@ class Estimate:
 
     @classmethod
     def of(cls, entry: Mapping[str, Any], failed_share: float = 0.0) -> "Estimate":
-        """From an index of any summary. Failed samples that would fill a tail leave the interval open."""
+        """Reads an index of any summary. If failed samples fill a tail, the interval is not complete."""
         value, low, high = (math.nan if entry[key] is None else entry[key] for key in ("mean", "low", "high"))
         if not high - low > EXACT * abs(value):
             return cls(value)
@@ -42,11 +47,12 @@ class Estimate:
         return (self.high - self.low) / 2
 
     def towards(self, other: float) -> float:
-        """How far the interval reaches on the side that faces the other value."""
+        """Returns how far the interval reaches on the side that faces the other value."""
         reach = self.high - self.value if other > self.value else self.value - self.low
         return max(reach, 0.0) if math.isfinite(reach) else 0.0
 
     def on_the_turn_of(self, degrees: float) -> "Estimate":
+        """Returns this direction, moved by whole turns of 360° to lie nearest to `degrees`."""
         turns = 360 * round((degrees - self.value) / 360)
         return Estimate(self.value + turns, self.low + turns, self.high + turns, self.complete)
 
@@ -56,7 +62,7 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Comparison:
-    """Two independent estimates of one quantity. In a validation, `a` is predicted and `b` measured."""
+    """Holds two independent estimates of one quantity. In a validation, `a` is predicted and `b` measured."""
 
     a: Estimate
     b: Estimate
@@ -64,16 +70,17 @@ class Comparison:
 
     @property
     def difference(self) -> float:
-        """The comparison error E."""
+        """Returns the comparison error E."""
         return self.a.value - self.b.value
 
     @property
     def modelling(self) -> float:
+        """Returns the U95 of `a` on the side towards `b`, with the numerical error added in quadrature."""
         return math.hypot(self.a.towards(self.b.value), self.numerical)
 
     @property
     def U95(self) -> float:
-        """The uncertainty of the difference: a validation's U_val. NaN if neither estimate has any."""
+        """Returns the uncertainty of the difference, U_val. It is NaN if neither estimate has any."""
         return math.hypot(self.modelling, self.b.towards(self.a.value)) or math.nan
 
     @property
@@ -82,7 +89,7 @@ class Comparison:
 
     @property
     def agree(self) -> bool | None:
-        """None where they do not overlap, but an uncertainty that is not known might close the gap."""
+        """Says whether |E| ≤ U_val. It is None if not, but an unknown uncertainty might close the gap."""
         if abs(self.difference) <= self.U95:
             return True
         return False if self.complete else None
@@ -95,7 +102,9 @@ class Comparison:
     def verdict(self) -> str:
         if self.agree is None:
             return "undecided"
-        return "differ" if not self.agree else "agree, but wide" if self.wide else "agree"
+        if not self.agree:
+            return "differ"
+        return "agree, but wide" if self.wide else "agree"
 
     @property
     def R_me(self) -> float:
@@ -103,11 +112,15 @@ class Comparison:
 
 
 def r_me(comparisons: Sequence[Comparison]) -> float:
-    """NTNU Annex D, equation 31, over those indices, all in one unit, whose measured U95 is known.
+    """Returns the ratio of Steen (2014), NTNU TMR7 lecture notes, Annex D, equation 31.
 
-    S_mc is taken about zero, not about the mean difference, so that a bias counts and one index has one too.
+        R_me = √((t S_mc)² + e_mod²)/e_exp
+
+    S_mc, e_mod and e_exp are the RMS of the difference, of the prediction's U95 and of the measurement's U95.
+    They are taken over those indices, all in one unit, whose measured U95 is known. The source's S_mc is a
+    standard deviation. Here it is taken about zero, so that a bias counts and a single index has one too.
     """
-    parts = [(one.difference, one.modelling, one.b.half_width) for one in comparisons if one.b.known]
+    parts = [(pair.difference, pair.modelling, pair.b.half_width) for pair in comparisons if pair.b.known]
     if not parts:
         return math.nan
     s_mc, e_mod, e_exp = np.sqrt(np.mean(np.square(parts), axis=0))
@@ -116,7 +129,7 @@ def r_me(comparisons: Sequence[Comparison]) -> float:
 
 @dataclass(frozen=True)
 class Score:
-    """Error and width side by side, over indices in one unit: either alone can flatter a model."""
+    """Holds the error and the width over indices in one unit. Either alone can flatter a model."""
 
     count: int
     agreeing: int
@@ -129,9 +142,9 @@ class Score:
 def score(comparisons: Sequence[Comparison]) -> Score:
     return Score(
         len(comparisons),
-        sum(one.agree is True for one in comparisons),
-        float(np.mean([abs(one.difference) for one in comparisons])),
-        float(np.mean([one.a.half_width for one in comparisons])),
+        sum(pair.agree is True for pair in comparisons),
+        float(np.mean([abs(pair.difference) for pair in comparisons])),
+        float(np.mean([pair.a.half_width for pair in comparisons])),
         r_me(comparisons),
-        sum(one.b.known for one in comparisons),
+        sum(pair.b.known for pair in comparisons),
     )

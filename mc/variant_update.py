@@ -1,4 +1,4 @@
-"""Carrying what trials showed of one ship over to a variant of it."""
+"""Carries what trials showed of one ship over to a variant of it."""
 
 from dataclasses import replace
 
@@ -15,12 +15,12 @@ def carry_over(learnt: Stages, tried: Ensemble, stages: Stages, variant: Ensembl
     Both ensembles are as tested. An error that only one of the ships has stays as it was.
     """
     origin, target = learnt.physical(tried, learnt.names[-1]), stages.physical(variant, stages.names[-1])
-    rows_of = {one.name: one.rows for one in origin.inputs}
+    rows_of = {source.name: source.rows for source in origin.inputs}
     selection = np.zeros((target.dimensions, origin.dimensions))
-    for one in target.inputs:
-        if len(rows_of.get(one.name, ())) == len(one.rows):
-            selection[one.rows, rows_of[one.name]] = 1.0
-    conditioned = {name: _selected(one, selection) for name, one in learnt.conditioned.items()}
+    for source in target.inputs:
+        if len(rows_of.get(source.name, ())) == len(source.rows):
+            selection[source.rows, rows_of[source.name]] = 1.0
+    conditioned = {name: _selected(update, selection) for name, update in learnt.conditioned.items()}
     return replace(stages, allowance=learnt.allowance, conditioned=conditioned, weights=learnt.weights)
 
 

@@ -1,1 +1,1 @@
-"""Manoeuvres: the simulator, indices of simulated and measured tracks, and IMO criteria."""
+"""Simulates manoeuvres, takes indices from simulated and measured tracks, and holds IMO's criteria."""

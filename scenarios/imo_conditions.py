@@ -1,4 +1,4 @@
-"""The conditions under which IMO's criteria apply: MSC.137(76), sections 3, 4.2 and 5.2."""
+"""Checks the conditions under which IMO's criteria apply: MSC.137(76), sections 3, 4.2 and 5.2."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -25,6 +25,7 @@ def slowest_test_speed(length: float, block_coefficient: float) -> float:
 
 
 def _unmet(ship: Mapping[str, float], loading: str, stopping_limit: float) -> Iterator[str]:
+    """Yields a clause for each condition that is not met, to follow "IMO's criteria are"."""
     scale, draft = ship.get("scale", 1.0), ship.get("draft", ship["length"] / 8)  # few are deeper
     length, speed = ship["length"] * scale, ship["speed"] * math.sqrt(scale)
     if (depth := ship.get("water_depth", math.inf)) <= DEEP * draft:

@@ -1,4 +1,4 @@
-"""The table of indices: what each quantity of a manoeuvre is called, its unit, and how it errs.
+"""Lists the indices: what each quantity of a manoeuvre is called, its unit, and its kind of error.
 
 An index's full name is manoeuvre.side.quantity, such as "turn35.port.advance".
 """
@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 
 class Errs(Enum):
-    """Which measured errors size the allowance on an index (mc/allowance.py)."""
+    """Says which measured errors give the size of the allowance on an index (mc/allowance.py)."""
 
     AS_A_LENGTH = 1
     MORE_THAN_A_LENGTH = 2  # with the lengths, but by a larger share: transfer is 0.4 of the diameter
     AS_AN_OVERSHOOT = 3
-    AS_THE_WORSE = 4  # no measurements have sized it
+    AS_THE_WORSE = 4  # no measurements give its size, so it takes that of lengths or overshoots, if larger
 
 
 class Quantity(NamedTuple):

@@ -1,4 +1,8 @@
-"""The manoeuvres: their names, their legs, and their indices as functions of where the legs end."""
+"""Defines the manoeuvres: their names, their legs, and their indices.
+
+A leg is a part of a manoeuvre with one rudder order. Every index is computed from the states at which the
+legs end. In those states, lengths are over L, speeds over the approach speed U, and times over L/U.
+"""
 
 import math
 import re
@@ -19,25 +23,26 @@ SIDES = {"starboard": 1.0, "port": -1.0}
 INITIAL_TURN = 10.0  # degrees of heading, IMO MSC.137(76) 5.3.2
 PULL_OUT = 200.0  # L/U at most: a ship on the edge of stability never quite settles
 HEEL_INDEX = {"turn": "max_heel", "circle": "max_heel", "zigzag": "max_heel", "steady": "heel"}
+_MUST_SETTLE = ("steady", "pullout", "spiral")
 
-# A turn forgets a step's error, where a zigzag's reversals magnify it.
+# These multiply the integrator's tolerance. A step's error dies out in a turn, but grows in a zigzag.
 TURN_SLACK, ZIGZAG_SLACK = 15.0, 2.0
 
 
 class Leg(NamedTuple):
-    """Order the rudder (radians, to starboard), and simulate until sign × variable `row` reaches `level`."""
+    """Orders the rudder, in radians to starboard. It ends when `sign` × state[`row`] reaches `level`."""
 
     order: float
     row: int
     sign: float = 1.0
     level: float = 0.0
-    slack: float = 1.0  # on the step's tolerance
+    slack: float = 1.0  # a factor on the integrator's tolerance
 
 
 class Ends(NamedTuple):
-    """What a manoeuvre's indices are read from."""
+    """Gives the states at the ends of a manoeuvre's legs, and what is needed to turn them into indices."""
 
-    at: Callable[[int, int], Array]  # (leg, row); leg −1 is the approach
+    at: Callable[[int, int], Array]  # at(leg, row) is that row of the state; leg −1 is the approach
     seconds: Array | float  # in one unit of the kernel's time
     small_angles: bool
     rudder_rate: Array | float = 1.0  # radians in one unit of the kernel's time
@@ -57,34 +62,37 @@ class Manoeuvre:
 
     @property
     def steered(self) -> bool:
-        """Whether it is simulated with the ship's whole model, and so has a track."""
+        """Says whether it is simulated with the ship's whole model, and so has a track."""
         return self.kind not in ("stopping", "spiral")
 
     @property
     def quantities(self) -> tuple[str, ...]:
-        heel = HEEL_INDEX.get(self.kind) if self.rolls else None
-        return (*KINDS[self.kind].quantities, *([heel] if heel else []))
+        quantities = KINDS[self.kind].quantities
+        if self.rolls and self.kind in HEEL_INDEX:
+            return *quantities, HEEL_INDEX[self.kind]
+        return quantities
 
     def legs(self, side: str) -> tuple[Leg, ...]:
         sign = SIDES.get(side, 1.0)
         return KINDS[self.kind].legs(sign, sign * math.radians(self.rudder), math.radians(self.check))
 
     def drawn_legs(self, side: str) -> tuple[Leg, ...]:
-        """A turn's indices are known at 180°, but its track is drawn full circle."""
+        """Returns the legs of the plotted track. A turn's indices end at 180°, but it is drawn to 360°."""
         return (replace(self, kind="circle") if self.kind == "turn" else self).legs(side)
 
     def indices(self, side: str, ends: Ends) -> tuple[Array, ...]:
-        found = KINDS[self.kind].indices(SIDES.get(side, 1.0), self.check, ends)
+        """Returns the value of each of `quantities`, as an array over samples."""
+        indices = KINDS[self.kind].indices(SIDES.get(side, 1.0), self.check, ends)
         if not (self.rolls and self.kind in HEEL_INDEX):
-            return found
-        heel = np.degrees(
-            np.abs(ends.at(len(self.legs(side)) - 1, HEEL if self.kind == "steady" else MAX_HEEL))
-        )
-        return *found, heel + 0 * found[0] if self.kind == "steady" else heel  # NaN in a turn the wrong way
+            return indices
+        last_leg = len(self.legs(side)) - 1
+        if self.kind == "steady":  # the diameter is NaN in a turn the wrong way, and the heel must be too
+            return *indices, np.degrees(np.abs(ends.at(last_leg, HEEL))) + 0 * indices[0]
+        return *indices, np.degrees(np.abs(ends.at(last_leg, MAX_HEEL)))
 
 
 def _circle_legs(side: float, rudder: float, check: float) -> tuple[Leg, ...]:
-    """A leg a quarter."""
+    """Returns a leg for each 90° of heading."""
     return tuple(
         Leg(rudder, HEADING, side, quarter * math.pi / 2, slack=TURN_SLACK) for quarter in (1, 2, 3, 4)
     )
@@ -95,11 +103,13 @@ def _turn_legs(side: float, rudder: float, check: float) -> tuple[Leg, ...]:
 
 
 def _speed_loss(ends: Ends, leg: int) -> Array:
+    """Returns 100 (1 − U/U_approach) at the end of a leg."""
     at = ends.at
     return 100 * (1 - np.sqrt((at(leg, U) ** 2 + at(leg, V) ** 2) / (at(-1, U) ** 2 + at(-1, V) ** 2)))
 
 
 def _turn_indices(side: float, check: float, ends: Ends) -> tuple[Array, ...]:
+    """Returns advance and transfer at 90°, tactical diameter at 180°, both times, and the speed loss."""
     at = ends.at
     times = at(0, TIME) * ends.seconds, at(1, TIME) * ends.seconds
     return at(0, X), side * at(0, Y), side * at(1, Y), *times, _speed_loss(ends, 1)
@@ -111,7 +121,7 @@ def _circle_indices(side: float, check: float, ends: Ends) -> tuple[Array, ...]:
 
 
 def _zigzag_legs(side: float, rudder: float, check: float) -> tuple[Leg, ...]:
-    """To the check angle, the reversal and the heading's peak (where r changes sign); and the same back."""
+    """Returns three legs to each side: to the check angle, to the reversal, and to the heading's peak."""
     return (
         Leg(rudder, HEADING, side, check, ZIGZAG_SLACK),
         Leg(rudder, DELAY),
@@ -130,7 +140,7 @@ def _zigzag_indices(side: float, check: float, ends: Ends) -> tuple[Array, ...]:
 
 
 def _nomoto_indices(ends: Ends) -> tuple[Array, Array]:
-    """K′ = KL/U and T′ = TU/L, with U the approach speed."""
+    """Returns Nomoto's K′ = KL/U and T′ = TU/L, where U is the approach speed."""
     at, instants = ends.at, []
     area: Array | float = 0.0
     for before, leg in pairwise((-1, 1, 2, 4, 5)):  # the reversals and the peaks
@@ -143,6 +153,7 @@ def _nomoto_indices(ends: Ends) -> tuple[Array, Array]:
 
 
 def _steady_indices(side: float, check: float, ends: Ends) -> tuple[Array, ...]:
+    """Returns the steady turn's diameter 2U/r over L, and its drift angle in degrees."""
     v, r = ends.at(0, V), ends.at(0, R)
     # A rudder within the neutral angle turns it the other way.
     u = np.where(side * r > 0, ends.at(0, U), np.nan)
@@ -152,11 +163,17 @@ def _steady_indices(side: float, check: float, ends: Ends) -> tuple[Array, ...]:
 
 
 def _pullout_indices(side: float, check: float, ends: Ends) -> tuple[Array, ...]:
-    """The r′ that is left with the rudder amidships, positive towards the side of the turn."""
+    """Returns the r′ that is left with the rudder amidships, positive towards the side of the turn."""
     return (side * ends.at(1, R) / np.hypot(ends.at(1, U), ends.at(1, V)),)
 
 
 class Kind(NamedTuple):
+    """Defines a kind of manoeuvre.
+
+    `pattern` matches its name, with a group for each angle. `legs(side, rudder, check)` takes the angles in
+    radians, and `indices(side, check, ends)` takes degrees. `side` is 1 for starboard and −1 for port.
+    """
+
     pattern: str
     quantities: tuple[str, ...]
     legs: Callable[[float, float, float], tuple[Leg, ...]]
@@ -164,12 +181,12 @@ class Kind(NamedTuple):
 
 
 _ANGLE = r"(\d+(?:\.\d+)?)"
-_OF_A_TURN = ("advance", "transfer", "tactical_diameter", "time_to_90", "time_to_180", "speed_loss")
+_TURN_QUANTITIES = ("advance", "transfer", "tactical_diameter", "time_to_90", "time_to_180", "speed_loss")
 KINDS = {
-    "turn": Kind(f"turn{_ANGLE}", _OF_A_TURN, _turn_legs, _turn_indices),
+    "turn": Kind(f"turn{_ANGLE}", _TURN_QUANTITIES, _turn_legs, _turn_indices),
     "circle": Kind(
         f"circle{_ANGLE}",
-        (*_OF_A_TURN, "time_to_270", "time_to_360", "steady_speed_loss"),
+        (*_TURN_QUANTITIES, "time_to_270", "time_to_360", "steady_speed_loss"),
         _circle_legs,
         _circle_indices,
     ),
@@ -222,7 +239,7 @@ def parse_manoeuvre(typed: str) -> Manoeuvre:
 
 
 def refuse_in_wind(manoeuvres: Iterable[Manoeuvre]) -> None:
-    if settled := [one.name for one in manoeuvres if one.kind in ("steady", "pullout", "spiral")]:
+    if settled := [manoeuvre.name for manoeuvre in manoeuvres if manoeuvre.kind in _MUST_SETTLE]:
         raise InputError(
             f"in wind no turn settles, so {', '.join(settled)} cannot be simulated. Leave out the wind, or "
             "keep to turns, circles and zigzags."

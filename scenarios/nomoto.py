@@ -1,4 +1,4 @@
-"""Nomoto's K and T of a zigzag, by one definition for a simulation and a record.
+"""Computes Nomoto's K and T of a zigzag, by one definition for a simulation and for a record.
 
 His first-order model, T ṙ + r = K (δ + δr), has an unknown neutral angle δr. Integrated from the order,
 
@@ -11,7 +11,10 @@ from typing import Any, NamedTuple
 
 
 class Instant(NamedTuple):
-    """Time, heading and ∫δ dt count from the rudder order. Numbers or arrays, in any consistent units."""
+    """Holds the state at one time, as numbers or arrays in any consistent units.
+
+    The time, the heading and `rudder_area`, which is ∫δ dt, count from the first rudder order.
+    """
 
     time: Any
     heading: Any
@@ -20,7 +23,7 @@ class Instant(NamedTuple):
 
 
 def gain_and_lag(check1: Instant, peak1: Instant, check2: Instant, peak2: Instant) -> tuple[Any, Any]:
-    """K and T. T is the mean of its values at the check angles, weighted by the yaw rates there."""
+    """Returns K and T. T is the mean of its values at the check angles, weighted by the yaw rates there."""
     mean_rudder, mean_rate = peak2.rudder_area / peak2.time, peak2.heading / peak2.time
     gain = (peak1.heading - mean_rate * peak1.time) / (peak1.rudder_area - mean_rudder * peak1.time)
     bias = mean_rate - gain * mean_rudder  # K δr
@@ -29,6 +32,6 @@ def gain_and_lag(check1: Instant, peak1: Instant, check2: Instant, peak2: Instan
 
 
 def ramp_area(start: Any, end: Any, duration: Any, rate: Any) -> Any:
-    """∫δ dt of a rudder that moves at `rate` from `start` to `end`, and stays for the rest of `duration`."""
+    """Returns ∫δ dt over `duration`, for a rudder that moves at `rate` from `start` to `end` and stays."""
     travel = end - start
     return end * duration - travel * abs(travel) / (2 * rate)

@@ -1,10 +1,11 @@
-"""A simulated ship's state, as manoeuvres and the simulator both speak of it."""
+"""Defines the rows of a simulated ship's state, which the manoeuvres and the simulator share."""
 
-# The rows of a state. Those before TIME are integrated: from U on, unless the ship rolls.
+# The rows before TIME are integrated. ROLL_RATE and HEEL are integrated only for a ship that rolls.
 ROLL_RATE, HEEL, U, V, R, HEADING, X, Y, TRACK, TIME, RUDDER, STEP, STATUS, MAX_HEEL = range(14)
 STATE_ROWS = 14
-SETTLED = -1  # in place of a row, for a leg that ends when nothing changes any more, or after `level` of time
-DELAY = -2  # likewise, for one that lasts each sample's reversal delay
+# A leg may name one of these in place of a row.
+SETTLED = -1  # the leg ends when the motion is steady, or at the latest after the time `level`
+DELAY = -2  # the leg lasts for each sample's reversal delay
 
 
 # The STATUS of a sample.

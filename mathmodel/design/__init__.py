@@ -1,1 +1,1 @@
-"""A ship before any test: its MMG coefficients from main particulars, and how far they may be off."""
+"""Estimates a ship's MMG coefficients from its main particulars, and how far they may be off."""

@@ -1,4 +1,4 @@
-"""Another ship of the same family: what follows when main particulars change."""
+"""Derives another ship of the same family: what follows when main particulars change."""
 
 import math
 from collections.abc import Mapping
@@ -12,17 +12,18 @@ HULL = (*DIMENSIONS, "block_coefficient", *BULK)
 def followers(
     ship: Mapping[str, float], changed: Mapping[str, float], same_displacement: bool
 ) -> dict[str, float]:
-    """The factor on each number that goes with the hull's size or the speed.
+    """Returns the factor on each number that goes with the hull's size or the speed.
 
     A change of dimensions keeps the block coefficient, or else the displacement. The radius of gyration and
-    the centre of gravity keep their shares of the length, and the resistance its Admiralty coefficient.
+    the centre of gravity keep their shares of the length. The resistance keeps its Admiralty coefficient, so
+    it is proportional to ∇^(2/3) U².
     """
-    now = {
+    before = {
         **ship,
         "block_coefficient": block_coefficient(ship),
         "displacement": ship["mass"] / ship["water_density"],
     }
-    ratio = {name: changed.get(name, now[name]) / now[name] for name in (*HULL, "speed")}
+    ratio = {name: changed.get(name, before[name]) / before[name] for name in (*HULL, "speed")}
     box = math.prod(ratio[name] for name in DIMENSIONS)
     if changed.keys() & set(BULK) or (same_displacement and "block_coefficient" not in changed):
         volume = ratio["displacement"] * ratio["mass"]

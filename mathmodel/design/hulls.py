@@ -1,4 +1,4 @@
-"""Published MMG coefficients of four hulls, all read at second hand.
+"""Holds the published MMG coefficients of four hulls, all read at second hand.
 
 KVLCC2: Yasukawa & Yoshimura (2015), J Mar Sci Technol 20, 37-52. KVLCC1 and the first KCS: Yoshimura, Ueno &
 Tsukada (SIMMAN 2008). The second KCS and ONRT: public copies that name no paper; ONRT's may have been

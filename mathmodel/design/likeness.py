@@ -1,4 +1,4 @@
-"""How alike the errors of two predictions are, by how alike the two hulls are.
+"""Derives the correlation between the errors of two predictions from the likeness of the two hulls.
 
 An error's variance has three shares (parents.py): one that all hulls have in common, one that fades with the
 distance d between two hulls as exp(−d²/2), and one that is each hull's own.
@@ -22,7 +22,7 @@ FAR_RUDDER = 3.0
 
 
 class Hull(NamedTuple):
-    """A ship's proportions, and the measured hulls that its estimate stands on."""
+    """Holds a ship's proportions, and the measured hulls that its estimate is based on."""
 
     proportions: Values
     parents: Sequence[Parent]
@@ -31,7 +31,7 @@ class Hull(NamedTuple):
 
     @classmethod
     def of(cls, ship: Values, parents: Sequence[Parent], named: bool) -> "Hull":
-        """An ordinary value stands in for a size that the ship lacks."""
+        """Returns a ship's Hull. An ordinary value stands in for a size that the ship lacks."""
         ship = {"draft": usual_draft(ship), **ship}
         if ship.keys() >= {"mass", "water_density", "beam"}:
             ship = {"block_coefficient": float(np.clip(estimates.block_coefficient(ship), 0.3, 0.95)), **ship}
@@ -39,14 +39,14 @@ class Hull(NamedTuple):
         proportions = {
             name: value for name, value in estimates.with_ordinary_hull(ship).items() if name in kept
         }
-        sizes = usual_stern(ship, proportions.get("block_coefficient", 0.7), "propeller_y" in ship)
-        area, height = (ship.get(name, sizes[name].value) for name in ("rudder_area", "rudder_height"))
+        stern = usual_stern(ship, proportions.get("block_coefficient", 0.7), "propeller_y" in ship)
+        area, height = (ship.get(name, stern[name].value) for name in ("rudder_area", "rudder_height"))
         rudder = area / ship["length"] ** 2, height / ship["length"]
         return cls(proportions, parents, likeness(proportions, parents, named).weights, rudder)
 
 
 class Alike(NamedTuple):
-    """The correlations of errors between hulls, with a row and a column for each.
+    """Holds the correlations of errors between hulls, with a row and a column for each hull.
 
     They are 1 between two ships with the same proportions and rudder.
     """
@@ -56,12 +56,13 @@ class Alike(NamedTuple):
 
 
 def alike(hulls: Sequence[Hull], own_share: float) -> Alike:
-    """Returns the correlations where this much of each error is common to all the hulls as their own.
+    """Returns the correlations between these hulls' errors.
 
-    That is OWN for the variants of one design, and none for unrelated ships.
+    `own_share` is the share of each error's variance that these hulls have in common with each other, but
+    with no other hull. That is OWN for the variants of one design, and zero for unrelated ships.
     """
     ships = [Parent("", hull.proportions) for hull in hulls]
-    parents = list({_identity(one): one for hull in hulls for one in hull.parents}.values())
+    parents = list({_identity(parent): parent for hull in hulls for parent in hull.parents}.values())
     places = {_identity(parent): place for place, parent in enumerate(parents)}
     weights = np.zeros((len(hulls), len(parents)))
     for row, hull in zip(weights, hulls, strict=True):
@@ -71,10 +72,12 @@ def alike(hulls: Sequence[Hull], own_share: float) -> Alike:
     among_parents = correlations(parents, parents)
     np.fill_diagonal(among_parents, 1.0)
     # The covariance of each ship's error less its weighted parents' errors.
-    left = among_ships - explained - explained.T + weights @ among_parents @ weights.T
+    residual_covariance = among_ships - explained - explained.T + weights @ among_parents @ weights.T
     rudders = np.log([hull.rudder for hull in hulls]) / FAR_RUDDER
-    of_rudders = np.exp(-0.5 * np.sum((rudders[:, None] - rudders) ** 2, axis=2))
-    return Alike(of_rudders * _normalised(among_ships), of_rudders * _normalised(left))
+    rudder_correlation = np.exp(-0.5 * np.sum((rudders[:, None] - rudders) ** 2, axis=2))
+    return Alike(
+        rudder_correlation * _normalised(among_ships), rudder_correlation * _normalised(residual_covariance)
+    )
 
 
 def _identity(parent: Parent) -> tuple[object, ...]:

@@ -1,4 +1,4 @@
-"""Measured hulls, and what each says about the regressions' errors on another hull."""
+"""Says what measured hulls, the parents, show about the regressions' errors on another hull."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -26,18 +26,18 @@ class Parent:
     captive: bool = True  # coefficients that may be identified from free runs say nothing of unlike hulls
 
     def beyond(self, regression: Regression) -> Coefficients:
-        """Each coefficient less its formula, which is given the true values of those that it rests on."""
-        true = {**self.values, **self._standard_wake()}
-        found: Coefficients = {}
+        """Returns each coefficient less its formula, which gets the true values that it depends on."""
+        measured = {**self.values, **self._standard_wake()}
+        differences: Coefficients = {}
         for count in range(len(LEADING) + 1):
             later = {name for names in LEADING[count:] for name in names}
-            formulas = regression({name: one for name, one in true.items() if name not in later})
-            for name in LEADING[count] if later else (formulas.keys() & true.keys()) - found.keys():
-                found[name] = true[name] - formulas[name]
-        return found
+            formulas = regression({name: value for name, value in measured.items() if name not in later})
+            for name in LEADING[count] if later else (formulas.keys() & measured.keys()) - differences.keys():
+                differences[name] = measured[name] - formulas[name]
+        return differences
 
     def _standard_wake(self) -> Coefficients:
-        """For an exponential wake, the C2 that comes nearest to it, up to the β_P of a hard turn."""
+        """Returns the standard wake's C1 and C2 that come nearest to an exponential wake, up to β_P = 0.8."""
         if "C1" in self.values:
             return {}
         beta, w = np.linspace(0, 0.8, 9), self.values["w_P0"]
@@ -53,33 +53,45 @@ class Likeness(NamedTuple):
 
 
 def _place(ship: Values) -> Array:
-    return np.array(
-        [*position(ship), OTHER_SCREWS * ("propeller_y" in ship), 2 * ship.get("trim", 0.0) / ship["draft"]]
-    )
+    """Returns the five coordinates in which hulls' distances are taken: proportions, screws and trim."""
+    screws = OTHER_SCREWS if "propeller_y" in ship else 0.0
+    return np.array([*position(ship), screws, 2 * ship.get("trim", 0.0) / ship["draft"]])
 
 
-def distance(one: Values, other: Values) -> float:
-    return float(np.linalg.norm(_place(one) - _place(other)))
+def distance(ship: Values, other: Values) -> float:
+    return float(np.linalg.norm(_place(ship) - _place(other)))
 
 
 def squared_distances(rows: Sequence[Values], columns: Sequence[Values]) -> Array:
-    first, second = (np.reshape([_place(one) for one in some], (-1, 5)) for some in (rows, columns))
+    first, second = (np.reshape([_place(ship) for ship in ships], (-1, 5)) for ships in (rows, columns))
     return np.sum((first[:, None] - second) ** 2, axis=2)
 
 
 def correlations(rows: Sequence[Parent], columns: Sequence[Parent]) -> Array:
-    """Returns the correlation of the formulas' errors between different hulls."""
-    squares = squared_distances([one.values for one in rows], [one.values for one in columns])
-    captive = np.outer([one.captive for one in rows], [one.captive for one in columns])
+    """Returns the correlation of the formulas' errors between different hulls, at the distance d.
+
+        ρ = COMMON + (1 − COMMON − OWN) exp(−d²/2)
+
+    COMMON is left out unless both hulls' coefficients come from captive tests.
+    """
+    squares = squared_distances([hull.values for hull in rows], [hull.values for hull in columns])
+    captive = np.outer([hull.captive for hull in rows], [hull.captive for hull in columns])
     return COMMON * captive + (1 - COMMON - OWN) * np.exp(-0.5 * squares)
 
 
 def likeness(ship: Values, parents: Sequence[Parent], named: bool) -> Likeness:
-    """Kriging: the weights of least expected error. Those of `named` parents are made to sum to one."""
+    """Returns the weights on the parents that give the least expected error, by simple kriging.
+
+        w = R⁻¹ρ      scatter² = 1 − 2 wᵀρ + wᵀR w
+
+    R has the correlations among the parents, and ρ those with the ship. The weights of parents that the study
+    has `named` are scaled to sum to one.
+    """
     if not parents:
         return Likeness(np.zeros(0), 1.0)
     with_ship, among = correlations([Parent("", ship)], parents)[0], correlations(parents, parents)
     np.fill_diagonal(among, 1.0)
     weights = np.linalg.solve(among, with_ship)
-    weights = weights / weights.sum() if named else weights
+    if named:
+        weights = weights / weights.sum()
     return Likeness(weights, float(np.sqrt(1 - 2 * weights @ with_ship + weights @ among @ weights)))

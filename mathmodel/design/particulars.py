@@ -1,4 +1,4 @@
-"""Usual values for what a designer has not yet chosen, each with its scatter.
+"""Gives usual values, each with its scatter, for what a designer has not yet chosen.
 
 All are assumed, from KVLCC2 and KCS for one screw, and from ONRT and wPCC for two.
 """
@@ -23,22 +23,22 @@ def water_density(ship: Values) -> Uncertain:
     return Uncertain(1000.0 if ship["length"] < LONGEST_MODEL else 1025.0)
 
 
-def _about(value: float, share: float) -> Uncertain:
-    return Uncertain(float(value), share * float(value), "lognormal")
+def _lognormal(value: float, relative_sd: float) -> Uncertain:
+    return Uncertain(float(value), relative_sd * float(value), "lognormal")
 
 
 def usual_stern(ship: Values, C_B: float, twin: bool) -> dict[str, Uncertain]:
     """Returns the usual sizes of one propeller and one rudder, beside any that `ship` has."""
     L, T = ship["length"], ship["draft"]
-    area = _about(0.024 * L * T, 0.3) if twin else _about(0.0175 * L * T, 0.15)
+    area = _lognormal(0.024 * L * T, 0.3) if twin else _lognormal(0.0175 * L * T, 0.15)
     # The MMG model has all of the propeller's race on the rudder, so the rudder is at least as high.
     diameter = T * (0.75 if twin else np.clip(1.7 - 1.5 * C_B, 0.45, 0.72))
     diameter = min(diameter, ship.get("rudder_height", diameter))
     height = (RUDDER_ASPECT * ship.get("rudder_area", area.value)) ** 0.5
     return {
-        "propeller_diameter": _about(diameter, 0.2 if twin else 0.1),
+        "propeller_diameter": _lognormal(diameter, 0.2 if twin else 0.1),
         "rudder_area": area,
-        "rudder_height": _about(max(height, ship.get("propeller_diameter", diameter)), 0.1),
+        "rudder_height": _lognormal(max(height, ship.get("propeller_diameter", diameter)), 0.1),
     }
 
 
@@ -46,8 +46,8 @@ def stern_at_scale(stern: Mapping[str, Uncertain], scale: float) -> dict[str, Un
     """Returns the same propeller and rudder, on a hull that is stated at `scale` times the size."""
     factors = {name: scale ** PARTICULARS[name].froude_power for name in stern}
     return {
-        name: replace(one, value=one.value * factors[name], sd=one.sd * factors[name])
-        for name, one in stern.items()
+        name: replace(size, value=size.value * factors[name], sd=size.sd * factors[name])
+        for name, size in stern.items()
     }
 
 
@@ -57,7 +57,7 @@ def kept_stern(stern: Mapping[str, Uncertain], ship: Values) -> dict[str, Uncert
     height, diameter = ship.get("rudder_height", math.inf), ship.get("propeller_diameter", 0.0)
     for name, low, high in (("rudder_height", diameter, math.inf), ("propeller_diameter", 0.0, height)):
         if name in kept and not low <= kept[name].value <= high:
-            kept[name] = _about(min(max(kept[name].value, low), high), kept[name].sd / kept[name].value)
+            kept[name] = _lognormal(min(max(kept[name].value, low), high), kept[name].sd / kept[name].value)
     return kept
 
 
@@ -69,16 +69,16 @@ def usual_particulars(ship: Values, C_B: float, twin: bool) -> dict[str, Uncerta
         usual["yaw_gyradius"] = Uncertain(0.25, 0.01)
     usual |= usual_stern(ship, C_B, twin)
     if twin:
-        usual["propeller_y"] = _about(0.22 * ship["beam"], 0.15)
+        usual["propeller_y"] = _lognormal(0.22 * ship["beam"], 0.15)
     if L >= LONGEST_MODEL or "scale" in ship:
         usual["rudder_rate"] = Uncertain(SLOWEST_RUDDER * ship.get("scale", 1.0) ** 0.5)
-    return {name: one for name, one in usual.items() if name not in ship}
+    return {name: number for name, number in usual.items() if name not in ship}
 
 
 def in_words(numbers: Mapping[str, Uncertain]) -> str:
     """Lists particulars for a client, such as "rudder area 21 m² (sd 3.1)"."""
-    told = []
+    phrases = []
     for name, number in numbers.items():
         words = f"{PARTICULARS[name].words} {number.value:.4g} {PARTICULARS[name].unit}".strip()
-        told.append(f"{words} (sd {number.sd:.2g})" if number.sd else words)
-    return ", ".join(told)
+        phrases.append(f"{words} (sd {number.sd:.2g})" if number.sd else words)
+    return ", ".join(phrases)

@@ -1,7 +1,7 @@
-"""How far a real hull's coefficients lie from the regressions, as a few physical errors.
+"""Says how far a real hull's coefficients lie from the regressions, as a few physical errors.
 
-The sizes are about the RMS by which the regressions miss the published sets of KVLCC1, KVLCC2, KCS and S175.
-benchmarks/design_stage.py scores them on manoeuvres, and sizes FACTOR.
+Their standard deviations are about the RMS by which the regressions miss the published sets of KVLCC1,
+KVLCC2, KCS and S175. benchmarks/design_stage.py scores them on manoeuvres, and derives FACTOR.
 """
 
 from collections.abc import Iterator
@@ -22,24 +22,24 @@ SINGLY = {
     "N": {"Nvvv": 0.15, "Nvvr": 0.2, "Nvrr": 0.06, "Nrrr": 0.015},
 }
 IN_A_TURN = {"X": 0.012, "Y": 0.03, "N": 0.004}
-# Of these a like hull says little: two tests of KCS differ by as much.
+# A similar hull says little about these: two tests of KCS differ by as much.
 RUDDER = {"x_H": 0.12, "t_R": 0.1}
 WAKE = {"C2_plus": 0.2, "C2_minus": 0.2}
 PROPELLER = {"k0": 0.05, "k1": 0.07, "k2": 0.05, "t_P": 0.04, "x_P": 0.15, "C1": 0.5}
 
 
 def errors(values: Values, size: float) -> dict[str, list[Error]]:
-    """By the quantity that errs. `size` multiplies those of hull and rudder."""
+    """Returns the independent errors, grouped by their cause. `size` multiplies those of hull and rudder."""
 
     def share(**shares: float) -> Error:
-        return {name: size * one * values[name] for name, one in shares.items()}
+        return {name: size * relative_sd * values[name] for name, relative_sd in shares.items()}
 
     def each(**sds: float) -> list[Error]:
         return [{name: size * sd} for name, sd in sds.items()]
 
     def leading(name: str, sd: float) -> Error:
-        """With the coefficients that are estimated from it."""
-        free = {key: one for key, one in values.items() if key != "epsilon" or name == key}
+        """Returns an error of this coefficient, with its effect on those that are estimated from it."""
+        free = {key: value for key, value in values.items() if key != "epsilon" or name == key}
         before, after = (estimates.estimate(free | {name: values[name] + step}) for step in (0, size * sd))
         return {key: float(after[key] - before[key]) for key in after if after[key] != before[key]}
 
@@ -71,7 +71,11 @@ def errors(values: Values, size: float) -> dict[str, list[Error]]:
 
 
 def _cross_flow(force: str, size: float) -> Iterator[Error]:
-    """Each term's own scatter, given that their mean square force over a turn is about IN_A_TURN²."""
+    """Yields the correlated errors of one force's nonlinear terms.
+
+    Each term has its own scatter, SINGLY. That is conditioned on the RMS of their summed force over a turn
+    being about IN_A_TURN.
+    """
     names, singly = list(SINGLY[force]), np.array(list(SINGLY[force].values()))
     forces: Array = np.array([term(name) for name in names]) / IN_A_TURN[force]
     precision = np.diag(singly**-2) + forces @ forces.T / forces.shape[1]

@@ -10,7 +10,7 @@ from forces_ua.quantity import Uncertain
 from forces_ua.reduction import force_scale
 from mathmodel.design.hulls import PUBLISHED
 from mathmodel.design.parents import Parent
-from mathmodel.design.prior import Prior, estimated
+from mathmodel.design.prior import Prior, estimate_prior
 from mathmodel.fit.assumed_appendages import SIZES
 from mathmodel.fit.default_coefficients import prior_of_a_fit
 from mathmodel.fit.forms import CorrelatedErrors, Form
@@ -44,9 +44,9 @@ class Estimator:
             known["resistance"] = self._resistance_as_tested(form.model, known)
         if "beam" not in known:  # an ordinary hull of that mass, known only half as well
             beam = known["mass"] / (known["water_density"] * known["length"] * known["draft"] * 0.7)
-            return estimated(known | {"beam": beam, "block_coefficient": 0.7}, ()).widened(2.0)
+            return estimate_prior(known | {"beam": beam, "block_coefficient": 0.7}, ()).widened(2.0)
         known["block_coefficient"] = float(np.clip(estimates.block_coefficient(known), 0.3, 0.95))
-        prior = estimated(known, self.parents or PUBLISHED, bool(self.parents))
+        prior = estimate_prior(known, self.parents or PUBLISHED, bool(self.parents))
         if not stated or self.resistance_sd is None:
             return prior
         own_error = max(self.resistance_sd / stated, LEAST_RESISTANCE_ERROR)

@@ -19,7 +19,7 @@ class Plan:
     """Holds a fit's campaign with the candidates added, as if they had given what the fit predicts."""
 
     def __init__(self, fit: ModelFit, candidates: Sequence[Run], uncertain: Mapping[str, float]) -> None:
-        """`uncertain` has the sd of each of the ship's properties and given coefficients."""
+        """Takes in `uncertain` the sd of each of the ship's particulars and given coefficients."""
         model, values, run_count = fit.model, fit.values, len(fit.campaign.layout.runs)
         if (rates := fit.campaign.settings["rps"]).all():  # they may have been assumed
             candidates = [replace(run, rps=run.rps or float(np.median(rates))) for run in candidates]

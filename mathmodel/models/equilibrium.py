@@ -99,11 +99,11 @@ def stability_lever(model: ForceModel, c: SimpleNamespace) -> Array:
     The slopes are those of the whole ship, rudder included. In the code, Y_r and N_r already contain the
     mass. The sign is that of the criterion C = Y_v (N_r − m x_G) − N_v (Y_r − m), whatever that of Y_r − m.
     """
-    one = np.ones(1)  # float64, whatever the coefficients are
+    ones = np.ones(1)  # float64, whatever the coefficients are
 
     def slopes(v: float, r: float) -> tuple[Array, Array]:
-        _, Y_plus, N_plus = steady_forces(model, c, one, v * one, r * one, 0 * one)
-        _, Y_minus, N_minus = steady_forces(model, c, one, -v * one, -r * one, 0 * one)
+        _, Y_plus, N_plus = steady_forces(model, c, ones, v * ones, r * ones, 0 * ones)
+        _, Y_minus, N_minus = steady_forces(model, c, ones, -v * ones, -r * ones, 0 * ones)
         return Y_plus - Y_minus, N_plus - N_minus
 
     with np.errstate(all="ignore"):

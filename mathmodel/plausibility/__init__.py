@@ -1,1 +1,1 @@
-"""Given coefficients, and the ship that they make, against real ships."""
+"""Compares given coefficients, and the ship that they describe, with real ships."""

@@ -1,4 +1,4 @@
-"""How the nominal ship holds its speed and course, and how it turns, against real ships.
+"""Checks that the nominal ship holds its speed and course, and turns, as real ships do.
 
 Only steady motions are solved for, so that `check` needs no simulation.
 """
@@ -23,12 +23,12 @@ SPEED_IN_TURN = 0.18, 1.0  # of the approach speed
 
 
 def behaviour_warnings(model: ForceModel, values: Values, fitted: bool) -> Iterator[WarningText]:
-    """One for each thing that no real ship does."""
+    """Yields a warning for each thing that the nominal ship does and no real ship does."""
     with np.errstate(all="ignore"):
         c = model.parameters(values)
     straight = steady_motion(model, c, 0.0)
     yield from _straight_course(model, straight, fitted)
-    # The linear model does not claim to hold at hard-over rudder.
+    # The linear model is not valid at hard-over rudder.
     if not model.small_angles and np.isfinite(straight.u).all():
         beyond = "Do the captive runs reach the drift, yaw rate and rudder angle of a hard turn?"
         for slip in _turning(model, c, straight):
@@ -37,14 +37,15 @@ def behaviour_warnings(model: ForceModel, values: Values, fitted: bool) -> Itera
 
 def _straight_course(model: ForceModel, straight: Steady, fitted: bool) -> Iterator[WarningText]:
     speed, neutral = np.hypot(straight.u, straight.v).item(), np.degrees(straight.rudder).item()
-    balance = (
-        "speed and rps in [ship] against the resistance and the propeller's curve. Without rps, an MMG model "
-        "finds its own."
-        if model.is_modular or fitted
-        else "X0 and Xu. X0 is the thrust less the resistance at the stated speed, and u is (u − U₀)/U."
-    )
     if model.kind == "function":
         balance = "the function's X: at the stated speed, thrust must meet resistance."
+    elif model.is_modular or fitted:
+        balance = (
+            "speed and rps in [ship] against the resistance and the propeller's curve. Without rps, an MMG "
+            "model finds its own."
+        )
+    else:
+        balance = "X0 and Xu. X0 is the thrust less the resistance at the stated speed, and u is (u − U₀)/U."
     if np.isnan(speed):
         yield LikelyError(
             "no_straight_course", "The nominal ship has no steady straight course.", f"Check {balance}"
@@ -66,12 +67,13 @@ def _straight_course(model: ForceModel, straight: Steady, fitted: bool) -> Itera
 
 
 def _turning(model: ForceModel, c: SimpleNamespace, straight: Steady) -> Iterator[WarningText]:
+    """Yields at most one warning about the reverse spiral, which is solved at YAW_RATES to both sides."""
     sides = np.array([[1.0], [-1.0]])
     steady = steady_motion(model, c, (sides * YAW_RATES).ravel())
     rudder = sides * (steady.rudder - straight.rudder).reshape(2, -1)
     speed = np.hypot(steady.u, steady.v).reshape(2, -1)
-    held = np.logical_and.accumulate(rudder < HARD_OVER, axis=1)
-    loop = np.degrees(-np.where(held, rudder, 0.0).min(axis=1).clip(max=0).sum())
+    within_helm = np.logical_and.accumulate(rudder < HARD_OVER, axis=1)
+    loop = np.degrees(-np.where(within_helm, rudder, 0.0).min(axis=1).clip(max=0).sum())
     if loop > WIDEST_LOOP:
         yield LikelyError(
             "implausible_instability",
@@ -81,12 +83,13 @@ def _turning(model: ForceModel, c: SimpleNamespace, straight: Steady) -> Iterato
             "and mass and x_g.",
         )
     else:
-        turns = (_hard_turn(*side) for side in zip(held, rudder, speed, strict=True))
+        turns = (_hard_turn(*side) for side in zip(within_helm, rudder, speed, strict=True))
         yield from [slip for slip in turns if slip][:1]
 
 
-def _hard_turn(held: Array, rudder: Array, speed: Array) -> WarningText | None:
-    count = int(held.sum())
+def _hard_turn(within_helm: Array, rudder: Array, speed: Array) -> WarningText | None:
+    """Judges one side's steady turn at hard-over rudder. The arrays have an entry for each of YAW_RATES."""
+    count = int(within_helm.sum())
     suspects = (
         "Check the rudder's size and coefficients, and the hull's for a reversed sign or a missing term."
     )

@@ -1,4 +1,4 @@
-"""Given coefficients that no real ship has, with the likely slip. Nothing here changes a number."""
+"""Warns of given coefficients that no real ship has, and names the likely slip. No number is changed."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -35,7 +35,10 @@ _USUAL = {
 def coefficient_warnings(
     model: ForceModel, given: Mapping[str, float], ship: Mapping[str, float], water_depth: float = math.inf
 ) -> list[WarningText]:
-    """`given` and `ship` hold nominal values, as typed. `water_depth` is what the coefficients belong to."""
+    """Returns the warnings about the `given` coefficients, which belong to this `water_depth`.
+
+    `given` and `ship` hold nominal values, as they were typed.
+    """
     if not model.has_known_names:
         return []
     typed = Typed(model.kind, given, ship, water_depth=water_depth)
@@ -46,86 +49,95 @@ def coefficient_warnings(
             rudder_sign=model.rudder_sign,
             centripetal_included=model.centripetal_included,
         )
-        found = [*_out_of_range(typed), *_missing(model.coefficients, typed)]
+        warnings = [*_out_of_range(typed), *_missing(model.coefficients, typed)]
     elif model.kind == "linear":
-        found = list(_of_linear(typed, getattr(model, "rudder_sign", 1.0)))
+        warnings = list(_linear_model_warnings(typed, getattr(model, "rudder_sign", 1.0)))
     else:
-        found = list(_out_of_range(typed))
+        warnings = list(_out_of_range(typed))
     if given.get("Yr") == 0:  # which is within its range, but is no measured value
         remedy = "Is it missing from the source, or lumped there with the mass?"
-        found.append(LikelyError("missing_term", "Yr is 0.", remedy))
-    return [LikelyError(slip.code, slip.finding, f"{slip.remedy} See [model].") for slip in found]
+        warnings.append(LikelyError("missing_term", "Yr is 0.", remedy))
+    return [LikelyError(slip.code, slip.finding, f"{slip.remedy} See [model].") for slip in warnings]
 
 
 def _strays(typed: Typed, values: Mapping[str, float]) -> list[str]:
+    """Returns the names whose values lie outside the range of real ships."""
     return [name for name, value in values.items() if not typed.is_real(name, value)]
 
 
 def _out_of_range(typed: Typed) -> Iterator[WarningText]:
-    """A slip of the whole table is named once, and undone before the rest is judged."""
+    """Yields the warnings. A slip of the whole table is named once, and undone before the rest is judged."""
     values, strays = typed.values, _strays(typed, typed.values)
     while strays and (best := _best_table_slip(typed, values, strays)):
         slip, mended = best
-        left = _strays(typed, mended)
-        shown = [f"{name} = {typed.values[name]:g}" for name in strays if name not in left]
+        still_stray = _strays(typed, mended)
+        shown = [f"{name} = {typed.values[name]:g}" for name in strays if name not in still_stray]
         yield LikelyError(
             "implausible_coefficients", f"No real ship like this has {listed(shown, 4)}.", slip.words
         )
-        values, strays = mended, left
+        values, strays = mended, still_stray
     for name in strays:
         low, high = typed.range_of(name)
-        found = f"{name} is {typed.values[name]:g}"
+        finding = f"{name} is {typed.values[name]:g}"
         if values[name] != typed.values[name]:
-            found += f", which would then be {values[name]:.3g}"
+            finding += f", which would then be {values[name]:.3g}"
         yield LikelyError(
             "implausible_coefficient",
-            f"{found}; real ships like this have {low:z.2g} to {high:z.2g}.",
-            f"{_likely(typed, name, values[name])}{_exchanged(typed, name, values, strays)}",
+            f"{finding}; real ships like this have {low:z.2g} to {high:z.2g}.",
+            f"{_likely_cause(typed, name, values[name])}{_exchanged(typed, name, values, strays)}",
         )
 
 
 def _exchanged(typed: Typed, name: str, values: Mapping[str, float], strays: Sequence[str]) -> str:
-    others = [one for one in strays if not _strays(typed, {name: values[one], one: values[name]})]
+    others = [other for other in strays if not _strays(typed, {name: values[other], other: values[name]})]
     return f" Or has it changed places with {others[0]}?" if len(others) == 1 else ""
 
 
 def _best_table_slip(
     typed: Typed, values: Mapping[str, float], strays: Sequence[str]
 ) -> tuple[TableSlip, dict[str, float]] | None:
+    """Returns the slip of the whole table that explains most strays, and the values with it undone.
+
+    A coefficient that it would put out of range counts twice against it.
+    """
     best, most = None, 0
     for slip in table_slips(typed):
         mended = {name: slip.undone(name, value) for name, value in values.items()}
-        left = set(_strays(typed, mended))
-        gain = len(set(strays) - left) - 2 * len(left - set(strays))
+        still_stray = set(_strays(typed, mended))
+        gain = len(set(strays) - still_stray) - 2 * len(still_stray - set(strays))
         if gain >= slip.fewest and gain > most:
             best, most = (slip, mended), gain
     return best
 
 
-def _likely(typed: Typed, name: str, value: float) -> str:
+def _likely_cause(typed: Typed, name: str, value: float) -> str:
+    """Returns the question that names the slips which would bring this value into its range."""
     if not value:
         return "Is it missing from the source, or left out there?"
     low, high = typed.range_of(name)
     guesses = [
-        one for one in slips_of_meaning(typed, name, value) if low <= one[1] <= high or one[1] == math.inf
+        (words, meant)
+        for words, meant in slips_of_meaning(typed, name, value)
+        if low <= meant <= high or meant == math.inf
     ]
     if not guesses or "ratio" in guesses[0][0]:
         ordinary = math.sqrt(low * high) if low * high > 0 else max(-low, high) / 4
-        sized = [one for one in slips_of_size(typed, name, value) if low <= one[1] <= high]
-        sized = [one for one in sized if abs(one[1]) > ordinary / 500]
-        guesses += sorted(sized, key=lambda one: abs(math.log(abs(one[1]) / ordinary)))
-        if (
-            not low <= value / 2.5 <= high
-            and not low <= value * 2.5 <= high
-            and max(low * value, high * value) > 0
-        ):
+        sized = [
+            (words, meant)
+            for words, meant in slips_of_size(typed, name, value)
+            if low <= meant <= high and abs(meant) > ordinary / 500
+        ]
+        guesses += sorted(sized, key=lambda guess: abs(math.log(abs(guess[1]) / ordinary)))
+        is_near = low <= value / 2.5 <= high or low <= value * 2.5 <= high
+        if not is_near and max(low * value, high * value) > 0:
             guesses.append(("out by a power of ten", math.inf))
     asked = ", or ".join(
         words + (f" (then {name} = {meant:.3g})" if math.isfinite(meant) else "") for words, meant in guesses
     )
     advice = f"Is it {asked}?" if asked else "Check it against its source."
-    grown = name in ("Yv", "Nv", "Nr") and 1 < value / low < 5 and typed.water_depth == math.inf
-    return advice + " If the set is for shallow water, state water_depth in [model]." * grown
+    if name in ("Yv", "Nv", "Nr") and 1 < value / low < 5 and typed.water_depth == math.inf:
+        advice += " If the set is for shallow water, state water_depth in [model]."
+    return advice
 
 
 def _missing(names: Sequence[str], typed: Typed) -> Iterator[WarningText]:
@@ -139,8 +151,8 @@ def _missing(names: Sequence[str], typed: Typed) -> Iterator[WarningText]:
             yield LikelyError("missing_term", f"The polynomial has no {wanted}, so {consequence}.", remedy)
 
 
-def _of_linear(typed: Typed, rudder_sign: float) -> Iterator[WarningText]:
-    """The linear model is dimensional, and often for shallow water: only its signs and orders are judged."""
+def _linear_model_warnings(typed: Typed, rudder_sign: float) -> Iterator[WarningText]:
+    """Judges only signs and orders of size, as this model is dimensional and often for shallow water."""
     given = typed.values
     for name in ("Yuv", "Nuv", "Yvdot-m", "Nrdot-Iz"):
         if given.get(name, 0) > 0:

@@ -1,4 +1,4 @@
-"""The slips that are made in copying coefficients from a paper, each as the values that it would hide."""
+"""Lists the slips that are made in copying coefficients from a paper, each with the way to undo it."""
 
 import math
 from collections import Counter
@@ -16,31 +16,29 @@ _PUT_IN_TABLE = "A table of coefficients takes them as printed"
 
 
 class TableSlip(NamedTuple):
-    """One that moves many coefficients at once."""
+    """Holds a slip that changes many coefficients at once."""
 
     words: str
     undone: Callable[[str, float], float]
-    fewest: int = 2  # the coefficients that it must explain
+    fewest: int = 2  # how many stray coefficients it must explain to be named
 
 
 def factorials_of(name: str) -> int:
-    """What a Taylor series divides a derivative by: 3! for Yvvv, 2! for Yvvr, and 2! for Yv|v| too."""
+    """Returns what a Taylor series divides a derivative by: 3! for Yvvv, and 2! for Yvvr or Yv|v|."""
     counts = Counter(factor.strip("|") for factor in factors_of(name) or ())
     return math.prod(map(math.factorial, counts.values()))
 
 
 def table_slips(typed: Typed) -> Iterator[TableSlip]:
-    """The more particular first, as the first of equally good ones is named."""
+    """Yields the slips of a whole table. The more particular come first, as the first of equals is named."""
 
     def read_as(how: str) -> Callable[[str, float], float]:
-        return lambda name, x: (
-            x
-            * (
-                si_factor(name, typed.hull, how) / si_factor(name, typed.hull, typed.normalised)
-                if dimension_of(name).density
-                else 1
-            )
-        )
+        def converted(name: str, x: float) -> float:
+            if not dimension_of(name).density:
+                return x
+            return x * (si_factor(name, typed.hull, how) / si_factor(name, typed.hull, typed.normalised))
+
+        return converted
 
     def each(factor: str, times: float) -> Callable[[str, float], float]:
         return lambda name, x: x * times ** (factors_of(name) or ()).count(factor)
@@ -101,7 +99,10 @@ def table_slips(typed: Typed) -> Iterator[TableSlip]:
 
 
 def slips_of_meaning(typed: Typed, name: str, x: float) -> Iterator[tuple[str, float]]:
-    """What the number may really be, and the coefficient's value then. The likeliest come first."""
+    """Yields what the number x may really be, and the coefficient's value then. The likeliest come first.
+
+    The value is infinite where it cannot be computed, and NaN where the slip does not apply.
+    """
     hull = typed.hull
     if name in ("t_P", "t_R", "w_P0"):
         yield f"1 − {name}", 1 - x
@@ -130,7 +131,7 @@ def slips_of_meaning(typed: Typed, name: str, x: float) -> Iterator[tuple[str, f
 
 
 def _slips_of_Nv(typed: Typed, x: float) -> list[tuple[str, float]]:
-    """Munk's moment is −(m_y − m_x) u v. Some sources keep it apart, which leaves Nv positive."""
+    """Returns the slips of Nv. Some sources keep Munk's moment −(m_y − m_x) u v apart, so Nv is positive."""
     given, slips = typed.values, [("of the other sign", -x)]
     m_x, m_y = given.get("m_x", -given.get("Xudot", 0.0)), given.get("m_y", -given.get("Yvdot", 0.0))
     if m_y:
@@ -139,18 +140,13 @@ def _slips_of_Nv(typed: Typed, x: float) -> list[tuple[str, float]]:
         slips.append(("without Munk's moment, so that m_y − m_x is still to be taken from it", math.inf))
     # Slender-body theory has Nv = −2T/L over ½ρL²TU. The nearer guess comes first.
     hull = typed.hull
-    usual = (
-        -2
-        * hull["draft"]
-        / hull["length"]
-        * si_factor("Nv", hull, "LT")
-        / si_factor("Nv", hull, typed.normalised)
-    )
+    slender = -2 * hull["draft"] / hull["length"]
+    usual = slender * si_factor("Nv", hull, "LT") / si_factor("Nv", hull, typed.normalised)
     return sorted(slips, key=lambda slip: abs(slip[1] - usual))
 
 
 def slips_of_size(typed: Typed, name: str, x: float) -> Iterator[tuple[str, float]]:
-    """As `slips_of_meaning`, for those that only multiply it. One of these can explain nearly any number."""
+    """Yields the slips that only multiply x. One of these can explain nearly any number."""
     hull, dimension = typed.hull, dimension_of(name)
     if dimension.angles:
         yield "per degree, and not per radian", x / _DEGREE**dimension.angles
@@ -168,6 +164,7 @@ def slips_of_size(typed: Typed, name: str, x: float) -> Iterator[tuple[str, floa
 
 
 def _lumps(typed: Typed, name: str, x: float) -> Iterator[tuple[str, float]]:
+    """Yields the lumped terms that x may be: sums of the coefficient and the ship's own or added mass."""
     m, m_x, m_y = typed.rigid("m"), typed.values.get("m_x", 0.0), typed.values.get("m_y", 0.0)
     if part := _ADDED_TO.get(name):
         own = typed.rigid(part)

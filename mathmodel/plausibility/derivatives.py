@@ -1,4 +1,4 @@
-"""A user's function against real ships. Its names may mean anything, so its linear derivatives are judged."""
+"""Compares a user's function with real ships by its linear derivatives, as its names may mean anything."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -11,13 +11,13 @@ from mathmodel.plausibility.ranges import Typed
 YV = 1e-4, 1.0  # −Yv over ½ρL²U: far beyond any ship's, either way
 RUDDER_LEVER = 0.25, 0.8  # of its side force, over L aft of midship
 _JUDGED = ("Xudot", "Yvdot", "Nrdot", "Yv", "Yr", "Nv", "Nr", "Yd", "Nd")
-_RIGID = {"Xudot": "m", "Yvdot": "m", "Nrdot": "Iz", "Yr": "m"}  # what comes of writing Newton's law too
+_RIGID = {"Xudot": "m", "Yvdot": "m", "Nrdot": "Iz", "Yr": "m"}  # the rigid body's part, if added by mistake
 
 
 def derivative_warnings(
     slopes: Mapping[str, float], ship: Values, water_depth: float = math.inf
 ) -> Iterator[WarningText]:
-    """`slopes` are on the straight approach, in SI units, and named as a polynomial's terms."""
+    """Yields the warnings about `slopes`, which are in SI units, on the approach, and named as terms are."""
     primed = {name: slopes[name] / si_factor(name, ship, "L2") for name in _JUDGED}
     gross = list(_gross_slips(primed))
     for slip in gross or _out_of_range(Typed("polynomial", primed, ship, "L2", water_depth=water_depth)):
@@ -55,23 +55,24 @@ def _gross_slips(primed: Mapping[str, float]) -> Iterator[WarningText]:
 
 
 def _out_of_range(typed: Typed) -> Iterator[WarningText]:
-    strays = {name: one for name, one in typed.values.items() if one and not typed.is_real(name, one)}
+    strays = {name: value for name, value in typed.values.items() if value and not typed.is_real(name, value)}
     if not strays:
         return
-    found = "; ".join(
-        "{} = {:.2g}, not {:z.2g} to {:z.2g}".format(name, one, *typed.range_of(name))
-        for name, one in strays.items()
+    listing = "; ".join(
+        "{} = {:.2g}, not {:z.2g} to {:z.2g}".format(name, value, *typed.range_of(name))
+        for name, value in strays.items()
     )
-    twice = any(
+    has_rigid_body = any(
         typed.is_real(name, strays[name] + typed.rigid(_RIGID[name])) for name in strays.keys() & _RIGID
     )
     cause = (
         "Does it hold the ship's own mass, as in m vdot or m u r? yawcast adds the rigid body itself."
-        if twice
+        if has_rigid_body
         else "Check its units, signs and normalisation."
     )
     yield LikelyError(
         "implausible_coefficients",
-        f"The function's linear derivatives, over ½ρL²U², are unlike those of real ships like this: {found}.",
+        "The function's linear derivatives, over ½ρL²U², are unlike those of real ships like this: "
+        f"{listing}.",
         cause,
     )

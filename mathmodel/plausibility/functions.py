@@ -1,4 +1,4 @@
-"""Checks of a user's force function, once its coefficients are known."""
+"""Checks a user's force function, once its coefficients are known."""
 
 import numpy as np
 
@@ -39,7 +39,7 @@ def check_function(model: Function, values: Values, water_depth: float) -> list[
 
 def _forces(model: Function, values: Values, **motion: float) -> list[float]:
     approach = {".u": values["speed"], ".rps": values.get("rps")}
-    moved = {f".{name}": one for name, one in motion.items()}
+    moved = {f".{name}": value for name, value in motion.items()}
     return model.recorded.program({**values, **AT_REST, **approach, **moved})
 
 
@@ -47,12 +47,12 @@ def _slopes(model: Function, values: Values) -> dict[str, float]:
     """Returns the slopes of Y and N on the approach, by central differences."""
     speed, slopes = values["speed"], {}
     for name, step in (("v", STEP * speed), ("r", STEP * speed / values["length"]), ("rudder", STEP)):
-        ahead, behind = (_forces(model, values, **{name: one}) for one in (step, -step))
-        if not np.isfinite([*ahead, *behind]).all():
+        above, below = (_forces(model, values, **{name: change}) for change in (step, -step))
+        if not np.isfinite([*above, *below]).all():
             raise InputError(
                 f"the function has no value at a small {name} to one side. Does it take a root, a logarithm "
                 "or a fractional power of a negative number? Use np.sign(x) * abs(x) ** n."
             )
         for place, force in ((1, "Y"), (2, "N")):
-            slopes[force + name.replace("rudder", "d")] = (ahead[place] - behind[place]) / (2 * step)
+            slopes[force + name.replace("rudder", "d")] = (above[place] - below[place]) / (2 * step)
     return slopes

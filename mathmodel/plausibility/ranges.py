@@ -1,7 +1,7 @@
-"""The range of each coefficient over real displacement ships.
+"""Gives the range of each coefficient over real displacement ships.
 
-The limits are the project's own judgement. They lie well outside published sets for tankers, container
-ships, a cargo ship and naval hulls, and follow the draft as slender-body theory does.
+The limits are the project's own judgement. They lie well outside published sets for tankers, container ships,
+a cargo ship and naval hulls, and follow the draft as slender-body theory does.
 """
 
 import math
@@ -56,7 +56,7 @@ _LARGEST_FORCE = {"X": 0.3, "Y": 0.8, "N": 0.3, "K": 0.05}
 
 @dataclass(frozen=True)
 class Typed:
-    """Given coefficients, and all that is stated about what they mean."""
+    """Holds the given coefficients, and all that is stated about what they mean."""
 
     kind: str
     values: Mapping[str, float]
@@ -68,7 +68,7 @@ class Typed:
 
     @cached_property
     def hull(self) -> dict[str, float]:
-        """The ship, with a usual value for any size that is missing or itself implausible."""
+        """Returns the ship, with a usual value for any size that is missing or itself implausible."""
         length, draft = self.ship["length"], usual_draft(self.ship)
         hull = {"speed": 1.0, **self.ship, "draft": draft}
         if not 950 < hull.get("water_density", 0) < 1100:
@@ -78,14 +78,15 @@ class Typed:
         return hull
 
     def rigid(self, part: str) -> float:
-        """m, mxG or Iz, normalised as the coefficients are."""
+        """Returns the rigid body's m, mxG or Iz, normalised as the coefficients are."""
         return rigid_parts(self.hull)[part] / si_factor(part, self.hull, self.normalised)
 
     def centripetal(self, name: str) -> float:
+        """Returns the rigid body's part of a lumped term, such as −m in Yr − m."""
         return sum(sign * self.rigid(part) for part, sign in CENTRIPETAL.get(name, {}).items())
 
     def range_of(self, name: str) -> Range:
-        """In the user's own normalisation and signs."""
+        """Returns a coefficient's range, in the user's own normalisation and signs."""
         return self._ranges[name]
 
     def is_real(self, name: str, value: float) -> bool:
@@ -107,10 +108,11 @@ class Typed:
 
     @property
     def _shallow(self) -> float:
-        """The most that a hull's forces grow by: sixfold at h/T = 1.2."""
+        """Returns the largest factor by which shallow water raises a hull's forces. It is 6 at h/T = 1.2."""
         return 1 + 1 / max(self.water_depth / self.hull["draft"] - 1, 0.05)
 
     def _of_any_term(self, force: str, factors: tuple[str, ...] | None) -> Range:
+        """Returns the range in which a term's force in a hard turn is at most _LARGEST_FORCE."""
         if factors is None:
             return -math.inf, math.inf
         odd = sum(factor[0] not in "u|" for factor in factors) % 2
@@ -119,6 +121,7 @@ class Typed:
         return -largest, largest
 
     def _over_LT(self) -> dict[str, Range]:
+        """Returns the ranges of the terms that have one of their own, in the MMG model's normalisation."""
         hull, shallow = self.hull, self._shallow
         slender = math.pi * hull["draft"] / hull["length"]  # a flat plate's m_y and −Yv
         mass = hull["mass"] / si_factor("m", hull, "LT")
@@ -164,6 +167,8 @@ class Typed:
         stern = _OF_MMG | {"w_P0": (0.01, wake)}
         if self.values.get("w_P0"):  # a ship with a wake has a thrust deduction
             stern["t_P"] = 0.01, stern["t_P"][1]
-        for name in ("w_P0", "a_H", "gamma_plus", "gamma_minus", "epsilon") if shallow > 1.25 else ():
-            stern[name] = stern[name][0], 1.5 * stern[name][1]
-        return ranges | stern | ({"x_H": (-0.65, 0.1)} if shallow > 1.25 else {})
+        if shallow > 1.25:
+            for name in ("w_P0", "a_H", "gamma_plus", "gamma_minus", "epsilon"):
+                stern[name] = stern[name][0], 1.5 * stern[name][1]
+            stern["x_H"] = -0.65, 0.1
+        return ranges | stern

@@ -117,7 +117,7 @@ def _lessons(references: Sequence[Reference]) -> Iterator[Lesson]:
 def _left_out(reference: Reference, references: Sequence[Reference]) -> dict[str, Any]:
     others = [one for one in references if one.hull_name != reference.hull_name]
     lesson = learn(most_alike(others, reference.hull))
-    without, with_others = (reference.predicted(one, SAMPLES) for one in (None, lesson.references))
+    without, with_others = (reference.predict(one, SAMPLES) for one in (None, lesson.references))
     indices = {
         one.name: {
             "unit": unit_of(one.name),

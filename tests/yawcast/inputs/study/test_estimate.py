@@ -13,7 +13,7 @@ from forces_ua.campaign import Campaign
 from mathmodel.design import regressions
 from mathmodel.design.hulls import PUBLISHED
 from mathmodel.design.parents import likeness
-from mathmodel.design.prior import estimated
+from mathmodel.design.prior import estimate_prior
 from mathmodel.fit.fitting import fit_model
 from mathmodel.fit.misfit import misfit
 from mathmodel.models import estimates
@@ -58,7 +58,7 @@ def test_kijimas_terms_keep_their_moment_in_a_turn():
 def test_any_hull_has_inertia_damping_and_a_scatter_of_full_rank(slender, shallow, C_B, twin):
     beam = 7 / slender
     ship = FEEDER | {"beam": beam, "draft": beam / shallow, "mass": 7000 * C_B * beam**2 / shallow}
-    prior = estimated(ship | ({"propeller_y": 0.2 * beam} if twin else {}))
+    prior = estimate_prior(ship | ({"propeller_y": 0.2 * beam} if twin else {}))
     assert (
         min(prior.values[name] for name in ("m_x", "m_y", "J_z"))
         > 0
@@ -122,7 +122,7 @@ def test_a_fit_with_a_prior_is_bayes_rule():
     """The closed form for a linear model with normal errors, from one run and eleven coefficients."""
     ship = few_runs.true_ship(1)
     campaign = Campaign.of(few_runs.measured(ship, few_runs.cfd_runs()[3:4], 1))
-    prior = estimated(FEEDER).among([name for name in MMG().coefficients if name[0] in "YN"][:11])
+    prior = estimate_prior(FEEDER).among([name for name in MMG().coefficients if name[0] in "YN"][:11])
     start = ship | prior.values
     fit = fit_model(MMG(), start, list(prior.values), campaign, prior=prior)
     before, A = prior.matrix @ prior.matrix.T, fit.design
