@@ -1,6 +1,7 @@
 """An uncertain number as it is typed: 3.2, "14 kn", { value, sd }, { value, U95 } or { calibration }."""
 
 import math
+import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -115,7 +116,7 @@ def read_number(typed: Any, info: ValidationInfo) -> Uncertain:
     if isinstance(typed, dict):
         stated = _Stated.model_validate(typed, context=info.context)
         return stated.about(stated.value)
-    if isinstance(typed, bool) or not isinstance(typed, int | float) or not math.isfinite(typed):
+    if isinstance(typed, bool) or not isinstance(typed, int | float) or not abs(typed) <= sys.float_info.max:
         raise ValueError(
             f"found {typed!r}; expected a number, or a table such as {{ value = 1.5, sd = 0.1 }}."
         )
@@ -156,9 +157,20 @@ Number = Annotated[Uncertain, PlainValidator(read_number)]
 Positive = Annotated[Number, AfterValidator(above_zero)]
 
 
+# In SI units, these lie far beyond any model's or ship's particulars: the largest, a tanker's yaw inertia, is
+# about 1e13 kg·m². Within them, the powers and products of particulars do not overflow.
+SMALLEST_SIZE, LARGEST_SIZE = 1e-9, 1e15
+
+
 def within(allowed: Allowed, number: Uncertain) -> Uncertain:
     if not allowed.low <= number.value <= allowed.high:
         raise ValueError(f"found {number.value:g}; expected {allowed.words}.")
+    if abs(number.value) > LARGEST_SIZE:
+        raise ValueError(f"found {number.value:g}, far too large for any ship. Check it and its unit.")
+    if allowed.low > 0 and number.value < SMALLEST_SIZE:
+        raise ValueError(f"found {number.value:g}, far too small for any model. Check it and its unit.")
+    if number.sd > LARGEST_SIZE:
+        raise ValueError(f"found an sd of {number.sd:g}, far too large for any ship. Check it and its unit.")
     return number
 
 

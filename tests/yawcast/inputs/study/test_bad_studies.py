@@ -27,6 +27,11 @@ def assert_refused(cli, folder, study, words, *options):
     [
         ("mariner", "ship/lenght", 3, "Did you mean 'length'"),
         ("mariner", "ship/mass", -5, "found -5; expected more than zero"),
+        ("feeder", "ship/length", 1e300, "found 1e+300, far too large for any ship"),
+        ("feeder", "ship/x_g", -1e300, "found -1e+300, far too large for any ship"),
+        ("feeder", "ship/draft", 1e-300, "found 1e-300, far too small for any model"),
+        ("feeder", "ship/beam", {"value": 24, "sd": 1e300}, "found an sd of 1e+300, far too large"),
+        pytest.param("feeder", "ship/length", 10**400, "expected a number", id="an integer beyond any float"),
         ("mariner", "ship/speed", 0, "ship.speed"),
         ("mariner", "ship/speed", None, "has no speed"),
         ("mariner", "ship/mass", None, "has no mass"),
