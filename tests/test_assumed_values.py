@@ -148,14 +148,14 @@ def test_the_allowance_and_the_scale_effect():
         f"clipped at {allowance.WIDEST:g} times",
         f"get {allowance.LARGER_SHARE:g} times",
         f"shrinking below {allowance.FLOORS['deg']:g}°",
-        f"{percent(allowance.OF_THE_TANK)} is shared",
-        f"squared above {allowance.UPRIGHT:g},",
+        f"{percent(allowance.FAMILY_SHARE)} is shared",
+        f"squared above {allowance.HEELING_FROUDE:g},",
         f"full-size study | {conditions.USUAL_MODEL:g} m",
         f"{scale.FORM_FACTOR:g}; {scale.ROUGHNESS:g}",
         f"{percent(scale.OF_A_CORRECTION)} of each change",
-        f"the thrust | {percent(scale.OF_THE_THRUST)}",
-        f"{percent(scale.OF_THE_RUDDER_INFLOW)} of the wake's change",
-        " and ".join(f"{factor:g} ({percent(sd)})" for factor, sd in scale.USUAL),
+        f"the thrust | {percent(scale.THRUST_SD)}",
+        f"{percent(scale.RUDDER_INFLOW_SD)} of the wake's change",
+        " and ".join(f"{factor:g} ({percent(sd)})" for factor, sd in scale.USUAL_RUDDER_FACTORS),
     )
 
 

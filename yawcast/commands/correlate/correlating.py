@@ -118,7 +118,7 @@ def _leave_one_out(reference: Reference, references: Sequence[Reference]) -> dic
     """Predicts one reference with and without the other hulls, and scores both predictions."""
     others = [other for other in references if other.hull_name != reference.hull_name]
     lesson = learn(most_alike(others, reference.hull))
-    without, with_others = (reference.predicted(learnt, SAMPLES) for learnt in (None, lesson.references))
+    without, with_others = (reference.predict(learnt, SAMPLES) for learnt in (None, lesson.references))
     indices = {
         measurement.name: {
             "unit": unit_of(measurement.name),
