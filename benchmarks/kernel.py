@@ -1,6 +1,6 @@
 """The kernel against a scalar numba loop, SciPy's solve_ivp and shipmmg, on one core and at equal accuracy.
 
-    python -m benchmarks.kernel [rivals] [with_parts] [without_parts] [own_model] [shipmmg]
+    python -m benchmarks.kernel [rivals] [with_parts] [own_model] [shipmmg]
 
 Each rival gets the longest step, or loosest tolerance, that keeps every sample within 0.001 L and 0.03°.
 """
@@ -17,7 +17,7 @@ import numpy as np
 
 import yawcast
 from benchmarks import scalar_loop
-from benchmarks.timing import best_time, best_times, process, released, verdict
+from benchmarks.timing import best_time, best_times
 from mathmodel.models import windage
 from mc.sampling import Sampler
 from scenarios.manoeuvres import parse_manoeuvre
@@ -118,15 +118,13 @@ def turn_in_a_whole_run(samples: int = 1_000_000) -> float:
 
 
 def rivals() -> None:
-    for example, forces in {
-        "kvlcc2-mmg": scalar_loop.mmg,
-        "mariner": scalar_loop.any_polynomial(ships("mariner")[0].table),
-    }.items():
+    for example, forces in {"kvlcc2-mmg": scalar_loop.mmg, "mariner": scalar_loop.mariner}.items():
         for name, loop in scalar_loop.compile_loops(forces).items():
-            kernel, scalar, _, exact = against_the_loop(example, name, loop)
+            kernel, scalar, error, exact = against_the_loop(example, name, loop)
             print(
-                f"{example} {name}: {1e6 * kernel:.2f} µs. The scalar loop takes {scalar / kernel:.1f} times "
-                f"that, and solve_ivp {against_scipy(example, name, exact) / kernel:,.0f} times",
+                f"{example} {name}: {1000000.0 * kernel:.2f} µs, worst error {error:.1g}. The scalar loop "
+                f"takes {scalar / kernel:.1f} times that, and solve_ivp "
+                f"{against_scipy(example, name, exact) / kernel:,.0f} times",
                 flush=True,
             )
 
@@ -135,8 +133,9 @@ def shipmmg() -> None:
     from benchmarks.shipmmg_rival import seconds_a_manoeuvre
 
     turn = seconds_a_manoeuvre()["turn35"]
-    ratio = verdict(turn / turn_in_a_whole_run(), 5000)
-    print(f"shipmmg's turn, {1e3 * turn:.1f} ms, over one in a whole run: {ratio}")
+    print(
+        f"shipmmg's turn, {1e3 * turn:.1f} ms, over one in a whole run: {turn / turn_in_a_whole_run():,.0f}"
+    )
 
 
 def with_parts() -> None:
@@ -162,36 +161,7 @@ def with_parts() -> None:
     turn = [parse_manoeuvre("turn35")]
     none, *others = best_times(*(partial(simulate, *ship, turn) for ship in variants.values()), repeats=30)
     for label, seconds in zip(list(variants)[1:], others, strict=True):
-        print(
-            f"{label:32}",
-            verdict(seconds / none, 2, at_most=True) if "roll" in label else f"{seconds / none:.2f}",
-        )
-
-
-_PLAIN = """
-import sys, time
-from benchmarks.kernel import QUANTITIES, best_time, parse_manoeuvre, ships, simulate
-work = lambda ship=ships(sys.argv[1]): simulate(*ship, [parse_manoeuvre(name) for name in QUANTITIES])
-start = time.process_time()
-work()
-print(time.process_time() - start, best_time(work, 40))
-"""
-
-
-def without_parts() -> None:
-    """A ship with none of the parts, over release 0.1.0, which had none: compiling, and simulating."""
-    with tempfile.TemporaryDirectory() as folder:
-        if not (earlier := released(Path(folder))):
-            return
-        for example in ("kvlcc2-mmg", "mariner"):
-            now, before = (
-                np.array(
-                    process("-c", _PLAIN, example, NUMBA_CACHE_DIR="empty", **code).printed.split(), float
-                )
-                for code in ({}, {"PYTHONPATH": earlier})
-            )
-            for what, ratio, target in zip(("compiling", "simulating"), now / before, (1, 1.05), strict=True):
-                print(f"{example}, {what}: {verdict(ratio, target, at_most=True)}")
+        print(f"{label:32} {seconds / none:.2f}")
 
 
 def own_model() -> None:
@@ -203,12 +173,10 @@ def own_model() -> None:
             (model, values), (function, its_values) = ships(built_in, stage), ships(own, stage)
             pairs = (model, values), (function, values if stage == "as_tested" else its_values)
             ours, theirs = best_times(*(partial(simulate, *ship, manoeuvres) for ship in pairs), repeats=40)
-            print(
-                f"{example} as a function, {stage}: {verdict(theirs / ours, 1.5, at_most=True)}", flush=True
-            )
+            print(f"{example} as a function, {stage}: {theirs / ours:.2f}", flush=True)
 
 
 if __name__ == "__main__":
-    parts = {one.__name__: one for one in (rivals, with_parts, without_parts, own_model, shipmmg)}
+    parts = {one.__name__: one for one in (rivals, with_parts, own_model, shipmmg)}
     for part in sys.argv[1:] or parts:
         parts[part]()

@@ -13,7 +13,7 @@ from typing import Any
 
 STAGES = {
     "reading and fitting": "yawcast.commands.run.running:load_prediction",
-    "importing scipy.stats, and the Sobol net": "mc.sampling:_net",
+    "the Sobol points": "mc.sampling:_net",
     "normal deviates": "mc.sampling:_fill",
     "coefficient sets": "mc.ensemble:Ensemble._values",
     "kernel": "scenarios.simulator.simulation:_call",

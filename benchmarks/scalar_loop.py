@@ -12,8 +12,6 @@ from typing import Any
 import numba
 import numpy as np
 
-from mathmodel.models.polynomial import FIRST_FURTHER_PRODUCT
-
 jit = numba.njit(fastmath=True, error_model="numpy", inline="always")
 MMG_FIELDS = (
     "R0 Xvv Xvr Xrr Xvvvv Yv Yr Yvvv Yvvr Yvrr Yrrr Nv Nr Nvvv Nvvr Nvrr Nrrr k0 k1 k2 t_P w_P0 x_P C1 "
@@ -72,29 +70,6 @@ def mariner(c: Any, u: float, v: float, r: float, d: float) -> tuple[float, floa
     )
     N += d * (c.Nd + c.Nddd * dd + c.Nvvd * vv + u * (c.Nud + c.Nuud * u))
     return U2 * X, U2 * Y, U2 * N
-
-
-def any_polynomial(table: Any) -> Any:
-    """Mariner again, with its terms read from a table, as a program for users' own terms must."""
-    factors, product, starts, *_ = table
-
-    @jit
-    def forces(c: Any, u: float, v: float, r: float, d: float) -> tuple[float, float, float]:
-        U2, work = u * u + v * v, c.work
-        per_U = 1 / math.sqrt(U2)
-        work[0], work[1], work[2], work[3], work[4] = 1.0, (u - 1) * per_U, v * per_U, r * per_U, -d
-        for i in range(len(factors)):
-            work[FIRST_FURTHER_PRODUCT + i] = work[factors[i, 0]] * work[factors[i, 1]]
-        X = Y = N = 0.0
-        for i in range(starts[0], starts[1]):
-            X += c.terms[i] * work[product[i]]
-        for i in range(starts[1], starts[2]):
-            Y += c.terms[i] * work[product[i]]
-        for i in range(starts[2], starts[3]):
-            N += c.terms[i] * work[product[i]]
-        return U2 * X, U2 * Y, U2 * N
-
-    return forces
 
 
 def records(model: Any, values: Any) -> Any:

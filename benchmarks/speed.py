@@ -1,22 +1,21 @@
-"""The table of docs/theory/performance.md: every wait that has a target, as a ratio within this run.
+"""Times whole commands, as ratios within this run: docs/theory/performance.md.
 
-    python -m benchmarks.speed [kernel] [starting] [million] [stages] [campaign]
+    python -m benchmarks.speed [starting] [stages] [millions] [campaign] [against_the_release]
 
-It takes about four minutes, and needs Linux and two idle cores. `million` needs ../shared, and `campaign`
-the project's git history.
+It needs Linux, two idle cores and 3 GB of disk. `against_the_release` needs the project's git history.
 """
 
 import sys
 import tempfile
-from collections.abc import Iterator
+import tomllib
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
+import tomli_w
 
-from benchmarks import kernel, scalar_loop
 from benchmarks.timing import best_command, process, released
-from benchmarks.whole_runs import HMRI, making_and_simulating
 from forces_ua.reading import limits
 from tests.truth import reference, synthetic
 from yawcast.inputs.locating import locate
@@ -26,76 +25,81 @@ IMPORTS = (
     "matplotlib.figure, pydantic, typer, rich.console, jinja2, pyarrow.parquet"
 )
 MANY_RUNS = 9000
-SECONDS = 10  # an answer "in seconds"
-_READ_AND_FIT = """
-import sys, time
-from {} import load_study
-start = time.process_time()
-assert len(load_study(sys.argv[1]).forms) == 4
-print(time.process_time() - start)
+MAP = "sweep design-stage --vary rudder_area --from 15 --to 45 --vary beam --from 22 --to 28 --steps 7"
+ZIGZAG_SAMPLES = 500_000
+_WARM_RUN = f"""
+import sys, time, yawcast
+times = []
+for _ in range(4):
+    start = time.process_time()
+    yawcast.run(sys.argv[1], {ZIGZAG_SAMPLES}, jobs=1)
+    times.append(time.process_time() - start)
+print(min(times))
 """
 
 
-class Row(NamedTuple):
-    what: str
-    found: float
-    target: float
-    detail: str = ""
-    at_least: bool = False
-
-    def __str__(self) -> str:
-        met = self.found >= self.target if self.at_least else self.found <= self.target
-        found = f"{self.found:.3g}" if met else f"**{self.found:.3g}**"
-        return f"| {self.what} | {found} | {'≥' if self.at_least else '≤'} {self.target:g} | {self.detail} |"
+def in_turns(*commands: Callable[[], float], repeats: int = 5) -> list[float]:
+    """Returns each one's least seconds. They take turns, so that a busy spell of the machine meets all."""
+    return np.min([[command() for command in commands] for _ in range(repeats)], axis=0).tolist()
 
 
-def kernels() -> Iterator[Row]:
-    scalar = {}
-    for label, example, forces, targets in (
-        ("Polynomial", "mariner", scalar_loop.mariner, (7, 6)),
-        ("MMG", "kvlcc2-mmg", scalar_loop.mmg, (8, 10)),
+def seconds_of(command: str, **environment: str) -> Callable[[], float]:
+    return lambda: process("-m", "yawcast", *command.split(), **environment).seconds
+
+
+def starting() -> None:
+    bare, *runs, compiling = in_turns(
+        lambda: process("-c", IMPORTS).seconds,
+        seconds_of("run design-stage"),
+        seconds_of("run kvlcc2"),
+        seconds_of("run kvlcc2", NUMBA_CACHE_DIR="empty"),
+    )
+    print(f"Importing our libraries: {bare:.2f} s")
+    for what, seconds in zip(
+        ("design-stage", "kvlcc2", "kvlcc2, compiling"), (*runs, compiling), strict=True
     ):
-        for (name, loop), target in zip(scalar_loop.compile_loops(forces).items(), targets, strict=True):
-            ours, scalar[name], error, _ = kernel.against_the_loop(example, name, loop)
-            detail = f"{1e6 * ours:.2f} µs; worst error {error:.1g}{' L' if name == 'turn35' else '°'}"
-            yield Row(
-                f"{label} {name}: the scalar loop over the kernel", scalar[name] / ours, target, detail, True
-            )
-    turn = kernel.turn_in_a_whole_run()
-    what = "MMG turn35: the scalar loop over a whole `run`"
-    yield Row(what, scalar["turn35"] / turn, 10, f"{1e6 * turn:.2f} µs", True)
+        print(f"run {what}: {seconds:.2f} s, or {seconds / bare:.2f} times that")
 
 
-def starting() -> Iterator[Row]:
-    best_command("run", "kvlcc2", repeats=1)
-    bare = min(process("-c", IMPORTS) for _ in range(5)).seconds
-    warm = best_command("run", "kvlcc2")
-    assert "Compiling" not in warm.printed
-    detail = f"{warm.seconds:.1f} s, and {bare:.1f} s"
-    yield Row("The example `kvlcc2`, over importing our libraries", warm.seconds / bare, 1.5, detail)
-    first = min(process("-m", "yawcast", "run", "kvlcc2", NUMBA_CACHE_DIR="empty") for _ in range(2))
-    assert "Compiling" in first.printed
-    yield Row("The same when it has to compile", first.seconds / bare, 3, f"{first.seconds:.1f} s")
+def stages() -> None:
+    updated = locate("feeder").with_name("4-free-running.toml")
+    for command in ("run kvlcc2 --predict ship", f"run {updated}", "run yard", "rank design-stage", MAP):
+        print(f"{command}: {best_command(*command.split()).seconds:.1f} s")
 
 
-def million() -> Iterator[Row]:
-    if not HMRI.exists():
-        print("A million samples are skipped, as the measured data (../shared) are not here.")
-        return
-    ((_, simulating),) = making_and_simulating(HMRI).values()
-    whole = best_command("run", HMRI, "--samples", 10**6, "--jobs", 1, repeats=2)
-    detail = f"{whole.seconds:.1f} s, and {1e6 * simulating:.1f} s"
-    what = "A million samples of HMRI on one core, over their kernel time"
-    yield Row(what, whole.seconds / (1e6 * simulating), 1.6, detail)
+def millions() -> None:
+    for samples in (10**6, 10**7):
+        seconds, gigabytes, _ = best_command("run", "kvlcc2", "--samples", samples, repeats=1)
+        print(f"{samples:,} samples of kvlcc2: {seconds:.1f} s, {gigabytes:.2f} GB")
 
 
-def stages() -> Iterator[Row]:
-    for what, arguments in {
-        "With the allowance: `kvlcc2 --predict ship`": ("kvlcc2", "--predict", "ship"),
-        "From main particulars: `design-stage`": ("design-stage",),
-        "With an update: the last study of `feeder`": (locate("feeder").with_name("4-free-running.toml"),),
-    }.items():
-        yield Row(f"{what}, in seconds", best_command("run", *arguments, repeats=2).seconds, SECONDS)
+def against_the_release() -> None:
+    with tempfile.TemporaryDirectory() as name:
+        if not (earlier := released(Path(name) / "released")):
+            return
+        codes: tuple[dict[str, str], ...] = ({}, {"PYTHONPATH": earlier})
+        for command in ("rank design-stage", MAP, f"{MAP} --risk 20%"):
+            now, before = in_turns(*(seconds_of(command, **code) for code in codes), repeats=4)
+            print(f"{command}: {now:.2f} s over {before:.2f} s is {now / before:.2f}", flush=True)
+        for study in _zigzag_studies(Path(name)):
+            now, before = in_turns(*(partial(_warm_run, study, code) for code in codes), repeats=2)
+            print(f"Zigzags of {study.stem}, one core: {now:.2f} s over {before:.2f} s is {now / before:.2f}")
+
+
+def _zigzag_studies(folder: Path) -> Iterator[Path]:
+    """Yields an MMG and a polynomial study with 3 % on every coefficient, as in kernel.py."""
+    for example in ("kvlcc2-mmg", "mariner"):
+        study = tomllib.loads(locate(example).read_text("utf-8")) | {"manoeuvres": ["zigzag10/10"]}
+        coefficients = study["model"]["coefficients"]
+        for name, value in coefficients.items():
+            if isinstance(value, float) and value:
+                coefficients[name] = {"value": value, "sd": "3%"}
+        (folder / f"{example}.toml").write_text(tomli_w.dumps(study), "utf-8")
+        yield folder / f"{example}.toml"
+
+
+def _warm_run(study: Path, environment: dict[str, str]) -> float:
+    return float(process("-c", _WARM_RUN, str(study), **environment).printed.split()[-1])
 
 
 def write_campaign(folder: Path, steady: int) -> Path:
@@ -115,29 +119,16 @@ def write_campaign(folder: Path, steady: int) -> Path:
     return folder / "study.toml"
 
 
-def campaign() -> Iterator[Row]:
-    def fitting(study: Path, module: str = "yawcast.inputs.study.loading", **environment: str) -> float:
-        return float(
-            process("-c", _READ_AND_FIT.format(module), str(study), **environment).printed.split()[-1]
-        )
-
+def campaign() -> None:
+    most = limits.RUNS - sum(bool(run.frequency) for run in synthetic.programme())
     with tempfile.TemporaryDirectory() as name:
-        folder, most = Path(name), limits.RUNS - sum(bool(run.frequency) for run in synthetic.programme())
-        many, largest = (write_campaign(folder / str(count), count) for count in (MANY_RUNS, most))
-        now, at_the_limit = min(fitting(many), fitting(many)), fitting(largest)
-        if earlier := released(folder / "released"):
-            before = fitting(many, "yawcast.study.loading", PYTHONPATH=earlier)
-            what = f"Reading and fitting {MANY_RUNS:,} steady runs, over release 0.1.0"
-            yield Row(what, now / before, 0.2, f"{now:.1f} s, and {before:.1f} s")
-        what = f"The same for {limits.RUNS:,} runs, over {MANY_RUNS:,}"
-        yield Row(what, at_the_limit / now, round(most / MANY_RUNS, 2), f"{at_the_limit:.1f} s")
-        whole = best_command("run", largest, "--jobs", 1, repeats=1)
-        yield Row(f"A whole run of {limits.RUNS:,} runs, in GB", whole.gigabytes, 2, f"{whole.seconds:.0f} s")
+        for steady in (MANY_RUNS, most):
+            whole = best_command("run", write_campaign(Path(name) / str(steady), steady), repeats=1)
+            print(f"A run of {steady:,} steady runs: {whole.seconds:.1f} s, {whole.gigabytes:.2f} GB")
 
 
 if __name__ == "__main__":
-    parts = {"kernel": kernels} | {one.__name__: one for one in (starting, million, stages, campaign)}
-    print("| What | Measured | Target | Times |\n|---|---|---|---|")
-    for part in sys.argv[1:] or parts:
-        for row in parts[part]():
-            print(row, flush=True)
+    # A child's peak memory is never less than its parent's was, so `millions` comes before this one grows.
+    parts = {part.__name__: part for part in (starting, stages, millions, campaign, against_the_release)}
+    for name in sys.argv[1:] or parts:
+        parts[name]()

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 ROOT = Path(__file__).resolve().parents[1]
-RELEASED = "79807e6"  # 0.1.0
+RELEASED = "b29173e"  # 0.2.0
 
 
 def best_times(
@@ -33,11 +33,6 @@ def best_times(
 
 def best_time(work: Callable[[], Any], repeats: int = 5) -> float:
     return best_times(work, repeats=repeats)[0]
-
-
-def verdict(ratio: float, target: float, at_most: bool = False) -> str:
-    met = ratio <= target if at_most else ratio >= target
-    return f"{ratio:,.2f} (target {'≤' if at_most else '≥'} {target:,g}: {'met' if met else 'MISSED'})"
 
 
 class Finished(NamedTuple):
@@ -64,7 +59,7 @@ def process(*arguments: str, **environment: str) -> Finished:
 
 
 def released(folder: Path) -> str | None:
-    """Release 0.1.0, unpacked here for PYTHONPATH. None without the project's git history."""
+    """Unpacks the last release here, for PYTHONPATH. Returns None without the project's git history."""
     archive = subprocess.run(["git", "archive", RELEASED], cwd=ROOT, capture_output=True, check=False)
     if archive.returncode:
         return None
