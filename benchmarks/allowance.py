@@ -5,7 +5,7 @@ benchmarks/validation.py runs it.
 """
 
 import itertools
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -19,14 +19,14 @@ from mc.sampling import Sampler
 from mc.stages import FREE_RUNNING
 from mc.update import Observed, simulated_as_run
 from scenarios.measured.run_conditions import AsRun
+from tests.studies import EVERY_FORM
+from tests.truth.synthetic import SCORED
 from yawcast.commands.run.measured_indices import runs_of
 from yawcast.commands.run.predicting import Prediction, load_prediction
 from yawcast.commands.trial.measuring import measure
 
-HERE = Path(__file__).resolve().parent
-SHARED = HERE.parents[1] / "shared"
+SHARED = Path(__file__).resolve().parents[2] / "shared"
 SAMPLES = 2048
-SCORED = ("advance", "tactical_diameter", "overshoot1", "overshoot2")
 LEVELS = np.array([0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975])
 COLUMNS = ["", "Lengths: error", "half-width", "Overshoots: error", "half-width", "Inside"]
 USEFUL = (0.15, 0.5)  # half-widths of a length and an overshoot that count alike in the score
@@ -51,7 +51,7 @@ class Pair:
 MARIN = "studies/kvlcc2-marin-trials.toml"
 PAIRS = (
     Pair("KVLCC2", "published MMG", "studies/kvlcc2-mmg.toml", MARIN),
-    Pair("KVLCC2", "HMRI's tests, pooled", str(HERE / "studies/kvlcc2-hmri-forms.toml"), MARIN),
+    Pair("KVLCC2", "HMRI's tests, pooled", str(EVERY_FORM), MARIN),
     Pair("KCS", "set A", "ships/kcs-a.toml", "ships/kcs-trials.toml"),
     Pair("KCS", "set B", "ships/kcs-b.toml", "ships/kcs-trials.toml"),
     Pair("KCS", "set A at 24 kn", "ships/kcs-a.toml", "ships/kcs-marin-trials.toml", True),
@@ -195,12 +195,6 @@ def row(label: str, found: dict[Pair, Held]) -> list[str]:
     inside = {pair: one.inside for pair, one in found.items()}
     counted = f"{sum(map(sum, inside.values()))} of {sum(map(len, inside.values()))}"
     return [*cells, counted if len(found) == 1 else f"{100 * by_ship(inside):.0f} % ({counted})"]
-
-
-def table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    for cells in (columns, ["---"] * len(columns), *rows):
-        print("| " + " | ".join(cells) + " |")
-    print()
 
 
 def scores() -> tuple[dict[Pair, Held], list[list[str]]]:

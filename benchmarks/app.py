@@ -4,23 +4,16 @@ python -m benchmarks.app                 the timing
 python -m benchmarks.app docs/images/app.png    the README's picture
 """
 
-import signal
 import statistics
-import subprocess
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
-from typing import Any, NamedTuple
 
 import psutil
 
 import yawcast
-from tests.printing import BROWSER
+from tests.browser import LAPTOP, chromium, served, settle
 from yawcast.commands.app.study_to_form import EXAMPLE
 
-LAPTOP = {"width": 1366, "height": 768}
 MOVES = 21
 # Moves the slider, and waits until a frame with the new figures has been painted.
 _TIMED_MOVE = """async (steps) => {
@@ -34,42 +27,6 @@ _TIMED_MOVE = """async (steps) => {
   await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
   return (performance.now() - start) / 1000;
 }"""
-
-
-class Served(NamedTuple):
-    address: str
-    process: subprocess.Popen[str]
-
-
-@contextmanager
-def served(*arguments: str) -> Iterator[Served]:
-    """Starts `yawcast app` in a process of its own, and stops it as Ctrl-C would."""
-    command = [sys.executable, "-m", "yawcast", "app", "--no-browser", *arguments]
-    with subprocess.Popen(
-        command, stdout=subprocess.PIPE, text=True, cwd=Path(__file__).parents[1]
-    ) as process:
-        try:
-            assert process.stdout
-            address = process.stdout.readline().strip()
-            assert address, "the server did not start"
-            yield Served(address, process)
-        finally:
-            process.send_signal(signal.SIGTERM if sys.platform == "win32" else signal.SIGINT)
-
-
-@contextmanager
-def chromium() -> Iterator[Any]:
-    """Starts the installed Chromium under Playwright."""
-    from playwright.sync_api import sync_playwright
-
-    assert BROWSER, "no Chromium was found"
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=BROWSER)
-
-
-def settle(page: Any, part: str = "verdict") -> None:
-    """Waits until a part of the page shows the answer for the form as it now is."""
-    page.wait_for_selector(f"#part-{part}:not(.outdated) > *", state="attached", timeout=120_000)
 
 
 def main(picture: str | None = None) -> None:

@@ -15,29 +15,18 @@ import time
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 import tomli_w
 from scipy import stats
 
 from mc.parallel.workers import one_blas_thread
 from mc.sampling import Sampler
-from tests.truth.synthetic_yard import INDICES, TrueShip, Yard
+from tests.truth.synthetic_yard import INDICES, Case, Yard, study_of, table_of
 from yawcast.commands.run.predicting import Prediction, load_prediction
 
 SHIPS_OF_A_YARD, SAMPLES = 4, 512
 IS_A_LENGTH = np.array(["overshoot" not in name for name in INDICES])
-MANOEUVRES = ["turn35", "zigzag10/10", "zigzag20/20"]
-
-
-class Case(NamedTuple):
-    count: int
-    shared: bool = True
-    kind: str = "bulk_carrier"
-    in_ballast: bool = False
-    mistyped: bool = False
 
 
 CASES = {
@@ -51,20 +40,6 @@ CASES = {
     "10 in ballast": Case(10, in_ballast=True),
     "10, one mistyped": Case(10, mistyped=True),
 }
-
-
-def table_of(yard: Yard, case: Case) -> pd.DataFrame:
-    ships = [yard.ship(case.kind) for _ in range(case.count)]
-    ships = [ship.in_ballast() if case.in_ballast else ship for ship in ships]
-    rows = [{"name": f"Hull {n}", **ship.particulars, **ship.trial(yard.rng)} for n, ship in enumerate(ships)]
-    if case.mistyped:
-        rows[0][INDICES[yard.rng.integers(len(INDICES))]] *= yard.rng.choice([0.5, 2.0])
-    return pd.DataFrame(rows)
-
-
-def study_of(ship: TrueShip, table: Any) -> dict[str, Any]:
-    study = {"ship": ship.particulars, "model": {"kind": "mmg", "estimate": True}, "manoeuvres": MANOEUVRES}
-    return study | ({"references": {"table": table}} if len(table) else {})
 
 
 def interval(prediction: Prediction) -> np.ndarray:

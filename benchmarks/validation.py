@@ -10,7 +10,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from benchmarks import allowance, design_stage
-from benchmarks.allowance import COLUMNS, Held, Pair, row, table
+from benchmarks.allowance import COLUMNS, Held, Pair, row
+from benchmarks.markdown_table import print_table
 from mc.parallel.workers import one_blas_thread
 from yawcast.outputs.drawing import BLACK, BLUE, ORANGE, panels, styled
 
@@ -52,7 +53,7 @@ def main() -> None:
             *(row(label(pair), {pair: one}) for pair, one in found.items()),
             *totals,
         ]
-    table(COLUMNS, rows)
+    print_table(COLUMNS, rows)
     if sys.argv[1:]:
         draw({title: found for title, (found, _) in groups.items()}, sys.argv[1])
 

@@ -18,7 +18,7 @@ from mc.sampling import Sampler
 from yawcast.inputs.study.loading import load_study
 
 HMRI = Path(__file__).resolve().parents[2] / "shared" / "studies" / "kvlcc2-hmri.toml"
-EVERY_FORM = Path(__file__).parent / "studies" / "kvlcc2-hmri-forms.toml"
+EVERY_FORM = Path(__file__).parents[1] / "tests" / "data" / "kvlcc2-hmri-forms.toml"
 
 
 def two_cores() -> None:

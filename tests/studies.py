@@ -1,12 +1,14 @@
 """Small study files for tests, written from the shipped examples and from synthetic campaigns."""
 
 import tomllib
+from pathlib import Path
 
 import tomli_w
 
 from tests.truth import synthetic
 from yawcast.inputs.locating import locate
 
+EVERY_FORM = Path(__file__).parent / "data" / "kvlcc2-hmri-forms.toml"  # it needs the measured data
 PARTICULARS = (*synthetic.SHIP_SD, "beam", "speed", "rps", "rudder_rate", "propeller_diameter")
 
 

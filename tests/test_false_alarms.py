@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from benchmarks import false_alarms
 from forces_ua.errors import LikelyError
+from tests.truth import false_alarms
 
 
 # In the sets of records, a misalignment of a few hundredths of a degree must not be judged as a drift test.

@@ -9,7 +9,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from benchmarks.coverage_study import INDICES, MANOEUVRES, cubic, cubic_ship
 from forces_ua import memory
 from forces_ua.campaign import Campaign
 from forces_ua.errors import InputError
@@ -21,6 +20,7 @@ from mc.sampling import Sampler
 from mc.sensitivity import slopes
 from tests import studies
 from tests.truth import reference, synthetic
+from tests.truth.coverage_study import INDICES, MANOEUVRES, cubic, cubic_ship
 from tests.truth.synthetic import NOISE, SETTING
 from yawcast.inputs.study import forms
 from yawcast.inputs.study.loading import load_study

@@ -7,8 +7,6 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from benchmarks import coverage_study
-from benchmarks.coverage_study import INDICES, MANOEUVRES, TERMS, cubic, cubic_ship, nominal
 from forces_ua.campaign import Campaign
 from forces_ua.quantity import Uncertain
 from forces_ua.sources import Source
@@ -21,7 +19,8 @@ from mc.assembly import assemble, without_correlations
 from mc.experiment import Experiment
 from mc.sampling import Sampler
 from scenarios.simulator.simulation import simulate
-from tests.truth import reference, synthetic
+from tests.truth import coverage_study, reference, synthetic
+from tests.truth.coverage_study import INDICES, MANOEUVRES, TERMS, cubic, cubic_ship, nominal
 from tests.truth.synthetic import NOISE, SETTING, SHARED, measure, programme
 
 EXACT = synthetic.as_stated(synthetic.kvlcc2())

@@ -11,11 +11,11 @@ from pytest import approx
 from scipy import stats
 
 import yawcast
-from benchmarks import few_repeats
 from forces_ua.budget.pooling import Sets, pools_of
 from forces_ua.calibration.uncertain_number import reading
 from mc.sampling import Sampler
 from tests import studies
+from tests.truth import few_repeats
 from tests.yawcast.commands.test_budget import SHIP, study, with_sd
 from yawcast.inputs.study.loading import load_study
 from yawcast.inputs.trials.schema import IndexSection

@@ -8,12 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from benchmarks.update import coverage
 from mathmodel.models import scale
 from mathmodel.models.departures import Departure
 from mc.allowance import Allowance, EachIndex, relative, with_error
 from mc.importance import posterior
 from mc.sampling import Sampler
+from tests.truth.update import coverage
 from yawcast.commands.run.predicting import load_prediction
 
 TD, FIRST, SECOND = (

@@ -20,6 +20,7 @@ from forces_ua.sources import Source
 from tests.truth import reference
 from yawcast.inputs.locating import FOLDER
 
+SCORED = ("advance", "tactical_diameter", "overshoot1", "overshoot2")  # the indices that are compared
 SPEED, RPS, LENGTH = 1.1795, 11.857, 7.0
 PHASE = 2 * np.pi * (np.arange(64) + 0.5) / 64
 WAVES = [(0, False), *((order, sine) for order in (1, 2, 3) for sine in (True, False))]

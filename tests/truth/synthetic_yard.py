@@ -14,6 +14,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from mathmodel.models.mmg import MMG
 from scenarios.manoeuvres import DEFAULT, parse_manoeuvre
@@ -23,6 +24,7 @@ Range = tuple[float, float]
 DENSITY, GYRADIUS, RUDDER_RATE = 1025.0, 0.25, 2.32  # kg/m³, over L, and °/s
 LENGTH_SCATTER, OVERSHOOT_SCATTER = 0.03, 0.08  # the relative sds of a trial
 SHARED_VARIANCE = 0.8  # the share of each coefficient's variance that is the yard's character
+MANOEUVRES = ["turn35", "zigzag10/10", "zigzag20/20"]
 INDICES = tuple(
     f"{manoeuvre}.{side}.{quantity}"
     for manoeuvre, quantities in (
@@ -189,6 +191,30 @@ class Yard:
         deviates = math.sqrt(SHARED_VARIANCE) * character + math.sqrt(1 - SHARED_VARIANCE) * own
         factors = {name: math.exp(sd * z) for (name, sd), z in zip(SCATTER.items(), deviates, strict=True)}
         return TrueShip(particulars, factors)
+
+
+class Case(NamedTuple):
+    """Says which references a yard has."""
+
+    count: int
+    shared: bool = True
+    kind: str = "bulk_carrier"
+    in_ballast: bool = False
+    mistyped: bool = False
+
+
+def table_of(yard: Yard, case: Case) -> pd.DataFrame:
+    ships = [yard.ship(case.kind) for _ in range(case.count)]
+    ships = [ship.in_ballast() if case.in_ballast else ship for ship in ships]
+    rows = [{"name": f"Hull {n}", **ship.particulars, **ship.trial(yard.rng)} for n, ship in enumerate(ships)]
+    if case.mistyped:
+        rows[0][INDICES[yard.rng.integers(len(INDICES))]] *= yard.rng.choice([0.5, 2.0])
+    return pd.DataFrame(rows)
+
+
+def study_of(ship: TrueShip, table: Any) -> dict[str, Any]:
+    study = {"ship": ship.particulars, "model": {"kind": "mmg", "estimate": True}, "manoeuvres": MANOEUVRES}
+    return study | ({"references": {"table": table}} if len(table) else {})
 
 
 def main() -> None:

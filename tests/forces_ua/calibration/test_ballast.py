@@ -3,11 +3,11 @@ from itertools import product
 import numpy as np
 import pytest
 
-from benchmarks import ballast as benchmark
 from forces_ua.calibration.ballast import BEYOND, BallastTarget, Position, Weight, plan
 from forces_ua.calibration.bodies import Body
 from forces_ua.calibration.uncertain_number import Measured
 from forces_ua.errors import InputError
+from tests.truth import ballast
 
 HULL = Body(Measured(50.0), Measured(-0.1), I_zz=Measured(25.0))
 
@@ -75,7 +75,7 @@ def test_an_unreachable_target_is_known_to_be():
 
 
 def test_thirty_weights_in_twenty_positions_meet_a_target_known_to_be_reachable():
-    found = plan(benchmark.HULL, *benchmark.case(1))
+    found = plan(ballast.HULL, *ballast.case(1))
     assert [one.passed for one in found.targets] == [True] * 6
 
 

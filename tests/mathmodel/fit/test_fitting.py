@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from pytest import approx
 
-from benchmarks.coverage_study import TERMS, cubic, cubic_ship, nominal
 from forces_ua.campaign import Campaign
 from forces_ua.errors import InputError
 from forces_ua.quantity import Uncertain
@@ -25,6 +24,7 @@ from scenarios.indices import unit_of
 from scenarios.manoeuvres import DEFAULT, parse_manoeuvre
 from scenarios.simulator.simulation import simulate
 from tests.truth import reference, synthetic
+from tests.truth.coverage_study import TERMS, cubic, cubic_ship, nominal
 from tests.truth.synthetic import NOISE, SETTING, measure, programme, steady
 
 TRUE = synthetic.kvlcc2()

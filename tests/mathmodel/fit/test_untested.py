@@ -6,9 +6,6 @@ import pytest
 from pytest import approx
 
 import yawcast
-from benchmarks import coverage_matrices
-from benchmarks.coverage_matrices import LENGTHS, MATRICES, OVERSHOOTS, SIZES
-from benchmarks.coverage_study import nominal
 from forces_ua.campaign import Campaign
 from forces_ua.quantity import Uncertain
 from mathmodel.fit import term_sets
@@ -19,7 +16,9 @@ from mathmodel.models.mmg import MMG
 from mathmodel.models.polynomial import Polynomial
 from scenarios.manoeuvres import parse_manoeuvre
 from scenarios.simulator.simulation import simulate
-from tests.truth import reference, synthetic
+from tests.truth import coverage_matrices, reference, synthetic
+from tests.truth.coverage_matrices import LENGTHS, MATRICES, OVERSHOOTS, SIZES
+from tests.truth.coverage_study import nominal
 
 TRUE = synthetic.kvlcc2()
 SHIP = nominal(synthetic.as_stated(TRUE))

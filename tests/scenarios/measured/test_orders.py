@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from benchmarks import orders
 from scenarios.measured.orders import holds
 from tests.free_running import free_run
 from tests.scenarios.measured.test_runs import read, values
+from tests.truth import orders
 
 
 @pytest.mark.parametrize("name", orders.MANOEUVRES)

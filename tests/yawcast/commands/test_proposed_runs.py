@@ -7,9 +7,9 @@ import pytest
 from pytest import approx
 
 import yawcast
-from benchmarks import proposed_runs as synthetic
 from mathmodel.fit.new_runs import readings
 from tests import studies
+from tests.truth import proposed_runs as synthetic
 from tests.truth import reference
 from yawcast.commands.rank.proposal import candidates_of
 from yawcast.commands.run.predicting import load_prediction

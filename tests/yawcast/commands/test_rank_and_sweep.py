@@ -7,10 +7,10 @@ from pytest import approx
 from scipy import special
 
 import yawcast
-from benchmarks.coverage_study import TERMS, cubic_ship
 from scenarios.indices import is_main
 from tests import studies
 from tests.truth import reference, synthetic
+from tests.truth.coverage_study import TERMS, cubic_ship
 
 DIAMETER, DRIFT = "steady20.starboard.diameter", "steady20.starboard.drift"
 TACTICAL = "turn35.starboard.tactical_diameter"

@@ -8,11 +8,10 @@ import pandas as pd
 import pytest
 
 import yawcast
-from benchmarks.references import Case, study_of, table_of
 from forces_ua.errors import warnings_in
 from mc.adjustments import SCALE_EFFECT
 from mc.allowance import EACH_INDEX
-from tests.truth.synthetic_yard import INDICES, Yard
+from tests.truth.synthetic_yard import INDICES, Case, Yard, study_of, table_of
 from yawcast.commands.run.predicting import load_prediction
 from yawcast.results.verdict import headline
 

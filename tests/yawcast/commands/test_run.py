@@ -10,10 +10,9 @@ from pytest import approx
 from scipy import optimize, special
 
 import yawcast
-from benchmarks.coverage_study import TERMS, cubic_ship
-from benchmarks.whole_runs import EVERY_FORM
 from tests import studies
 from tests.truth import reference, synthetic
+from tests.truth.coverage_study import TERMS, cubic_ship
 
 TACTICAL, FIRST, SECOND = (
     "turn35.starboard.tactical_diameter",
@@ -79,7 +78,7 @@ def test_hmri_by_unweighted_least_squares(shared, tmp_path):
 
 def test_hmri_in_the_mmg_form(shared):
     """The published KVLCC2 is another model in another tank, so only near."""
-    summary = yawcast.run(EVERY_FORM, 1024).summary
+    summary = yawcast.run(studies.EVERY_FORM, 1024).summary
     fitted = summary["forms"]["mmg"]["fit"]["value"]
     for name in ("Yv", "Nv", "m_y", "w_P0", "t_P", "l_R"):
         assert fitted[name] == approx(synthetic.kvlcc2()[name], rel=0.1)

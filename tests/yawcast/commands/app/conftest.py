@@ -1,6 +1,6 @@
 import pytest
 
-from benchmarks.app import served
+from tests.browser import served
 
 
 @pytest.fixture(scope="session")

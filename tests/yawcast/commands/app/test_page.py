@@ -6,7 +6,7 @@ import zipfile
 import pytest
 
 import yawcast
-from benchmarks.app import LAPTOP, chromium, served, settle
+from tests.browser import LAPTOP, chromium, served, settle
 from tests.printing import BROWSER
 from yawcast.commands.app.study_to_form import open_workspace
 from yawcast.inputs.toml.paths import EXAMPLES

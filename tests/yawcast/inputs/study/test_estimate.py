@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import yawcast
-from benchmarks import few_runs
 from forces_ua.campaign import Campaign
 from mathmodel.design import regressions
 from mathmodel.design.hulls import PUBLISHED
@@ -19,6 +18,7 @@ from mathmodel.fit.misfit import misfit
 from mathmodel.models import estimates
 from mathmodel.models.mmg import MMG
 from tests import studies
+from tests.truth import few_runs, synthetic
 from yawcast.inputs.study.loading import load_study
 
 LEAST = {"length": 180, "beam": 30, "draft": 10.5, "block_coefficient": 0.78, "speed": 7.3}
@@ -135,7 +135,7 @@ def test_runs_narrow_the_prediction_and_a_full_campaign_forgets_the_prior():
     ship, names = few_runs.true_ship(3), ["turn35.port.tactical_diameter", "zigzag10/10.port.overshoot2"]
     few, full = (
         few_runs.measured(ship, few_runs.cfd_runs(), 1),
-        few_runs.measured(ship, few_runs.synthetic.programme(), 1),
+        few_runs.measured(ship, synthetic.programme(), 1),
     )
     steps = [few_runs.predicted(runs, names, {"estimate": True}) for runs in ([], few[:4], few[:12], full)]
     assert (np.diff([np.nanstd(one, axis=1) for one in steps], axis=0) < 0).all()
