@@ -13,7 +13,6 @@ from forces_ua.campaign import FORCES, Run
 from mathmodel.design.prior import estimated
 from mc.sampling import Sampler
 from tests.truth import reference, synthetic
-from tests.truth.synthetic import SCORED
 from yawcast.inputs.locating import FOLDER
 from yawcast.inputs.study.loading import load_study
 
@@ -67,17 +66,7 @@ def cfd_runs() -> list[Run]:
 
 
 def indices(ship: dict[str, Any]) -> dict[str, float]:
-    """By the independent integration."""
-    found = {}
-    for side, sign in (("starboard", 1), ("port", -1)):
-        own = {"turn35": reference.turn(reference.Voyage(reference.mmg, ship, rtol=1e-6), 35 * sign)}
-        for angle in (10, 20):
-            voyage = reference.Voyage(reference.mmg, ship, rtol=1e-6)
-            own[f"zigzag{angle}/{angle}"] = reference.zigzag(voyage, angle * sign, angle)
-        found |= {
-            f"{name}.{side}.{key}": one[key] for name, one in own.items() for key in SCORED if key in one
-        }
-    return found
+    return synthetic.true_indices(reference.mmg, ship)
 
 
 def predicted(runs: Sequence[Run], names: Sequence[str], model: dict[str, Any] | None) -> np.ndarray:

@@ -72,6 +72,20 @@ def kvlcc2() -> dict[str, Any]:
     return example("kvlcc2-mmg") | {"rps": RPS}
 
 
+def true_indices(forces: reference.Forces, ship: reference.Ship) -> dict[str, float]:
+    """Returns the SCORED indices of the standard manoeuvres, by the independent integration."""
+    found = {}
+    for side, sign in (("starboard", 1), ("port", -1)):
+        own = {"turn35": reference.turn(reference.Voyage(forces, ship, rtol=1e-6), 35 * sign)}
+        for angle in (10, 20):
+            voyage = reference.Voyage(forces, ship, rtol=1e-6)
+            own[f"zigzag{angle}/{angle}"] = reference.zigzag(voyage, angle * sign, angle)
+        found |= {
+            f"{name}.{side}.{key}": one[key] for name, one in own.items() for key in SCORED if key in one
+        }
+    return found
+
+
 def steady(speed: float = SPEED, drift: float = 0.0, rudder: float = 0.0, yaw_rate: float = 0.0) -> Run:
     """Angles in degrees; the yaw rate as r′."""
     return Run(

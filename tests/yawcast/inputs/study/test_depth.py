@@ -1,6 +1,7 @@
 """Water depth in a study, and what a polynomial borrows of it."""
 
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -15,6 +16,7 @@ from mathmodel.models.equilibrium import stability_lever
 from mathmodel.models.linear import Linear
 from mathmodel.models.mmg import MMG
 from mc import checks
+from mc.allowance import Allowance
 from scenarios.manoeuvres import parse_manoeuvre
 from scenarios.simulator.simulation import simulate
 from tests import studies
@@ -129,18 +131,54 @@ def pool(tmp_path_factory):
     return pickle.loads(pickle.dumps(load_study(studies.write(folder, study)).experiment))
 
 
-def test_a_polynomial_ends_near_the_shallow_water_indices_of_the_ship_that_it_was_fitted_to(pool):
+def assert_near(found, expected, share, degrees):
+    for name in (name for name in expected if name.endswith(synthetic.SCORED)):
+        bound = {"atol": degrees} if "overshoot" in name else {"rtol": share}
+        assert_allclose(found[name], expected[name], err_msg=name, **bound)
+
+
+def with_the_exact_change(cubic, deep, shallower):
+    """Integrates the cubic's forces plus the MMG ship's change in forces, with no fitted terms between."""
+
+    def forces(ship, *motion):
+        own = reference.polynomial(ship, *motion)
+        before, after = reference.mmg(deep, *motion), reference.mmg(shallower, *motion)
+        return {name: own[name] + after[name] - before[name] for name in "XYN"}
+
+    ship = cubic | {"rudder_sign": -1}
+    for term, mass in (("Xudot", "m_x"), ("Yvdot", "m_y"), ("Nrdot", "J_z")):
+        ship[term] -= (shallower[mass] - deep[mass]) * deep["draft"] / deep["length"]
+    return synthetic.true_indices(forces, ship)
+
+
+def test_a_polynomial_borrows_the_shallow_water_change_of_the_ship_that_it_was_fitted_to(pool):
+    """The cubic differs from the MMG ship for two reasons, and each has its own bound.
+
+    The first is the cubic's own error of fit. It is bounded in deep water, where nothing is borrowed. In the
+    shallowest water that error alone is 4 % of the tactical diameter, even if the change in forces is exact.
+
+    The second is the error of borrowing. It is found against an independent integration of the exact change.
+    It must be less than the sd that the allowance gives to any length, and less than 1° in an overshoot.
+    """
     ensemble = pool.ensemble
     z = np.zeros((ensemble.dimensions, 3), np.float32)
     rows = {one.name: one.rows for one in ensemble.inputs}
     z[rows["water_depth"]], z[rows["shallow-water scheme"]] = [-3, 0, 3], [-1, 1, 0]
-    borrowed, true = pool.outcomes(z), pool.with_ensemble(ensemble.only(ensemble.lender)).outcomes(z)
-    assert [one.name for one in ensemble.models] == ["cubic"] and np.ptp(true[DIAMETER]) > 1.5
-    for name in pool.indices:
-        if name.endswith(("advance", "tactical_diameter")):
-            assert_allclose(borrowed[name], true[name], rtol=0.045)
-        elif name.endswith(("overshoot1", "overshoot2")):
-            assert_allclose(borrowed[name], true[name], atol=1.5)
+    (cubic,), lender = ensemble.models, ensemble.lender
+    in_deep_water = replace(ensemble, adjustments=())
+    fitted, true = (
+        pool.with_ensemble(one).outcomes(z) for one in (in_deep_water, in_deep_water.only(lender))
+    )
+    assert_near(fitted, true, share=0.03, degrees=1.5)
+
+    borrowed = pool.outcomes(z)
+    assert cubic.name == "cubic" and np.ptp(borrowed[DIAMETER]) > 1.5
+    ((_, _, at_depths),) = ensemble.only(lender).ships(z)
+    for column in range(3):
+        shallower = {name: float(np.broadcast_to(value, 3)[column]) for name, value in at_depths.items()}
+        exact = with_the_exact_change(cubic.at_nominal(), lender.at_nominal(), shallower)
+        found = {name: borrowed[name][column] for name in exact}
+        assert_near(found, exact, share=Allowance().lengths, degrees=1.0)
     track = checks.sample_tracks(pool, z)["turn35.port"]
     assert_allclose(np.nanmax(-track.y, axis=1), borrowed[DIAMETER], rtol=0.02)
 
