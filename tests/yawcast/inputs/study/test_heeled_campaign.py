@@ -57,7 +57,7 @@ def test_every_form_fits_heel_and_K_about_a_stated_axis(tmp_path, turn):
     forms = [{"fit": "cubic", "weight": 1}, {"kind": "mmg", "weight": 1}]
     loaded = load(tmp_path, study_of(tmp_path, noise=FAINT, axis=0.2, model={"forms": forms}))
     cubic, fitted = (form.fit for form in loaded.forms)
-    assert {name: fitted.values[name] for name in ROLL} == approx(ROLL, rel=0.02)
+    assert {name: fitted.values[name] for name in ROLL} == approx(ROLL, rel=2e-3)
     assert {"Kv", "Kd", "Kvdot", "Nphi", "Kvvphi"} < set(cubic.names)
     assert not any("usual values are assumed" in one for one in loaded.warnings)
     for form, found in loaded.experiment.nominal().items():
@@ -65,6 +65,14 @@ def test_every_form_fits_heel_and_K_about_a_stated_axis(tmp_path, turn):
             assert found[f"turn35.starboard.{index}"] == approx(
                 [turn[index]], rel=0.005 if form == "mmg" else 0.05
             )
+
+
+@pytest.mark.xfail(strict=True, reason="the fit does not update the slopes of K, which depend on z_H and z_R")
+def test_exact_runs_give_the_true_ship_with_K_about_an_axis_near_the_side_force(tmp_path):
+    """K has the product of z_H and the hull's side force. About this axis, its slopes are nearly zero."""
+    study = study_of(tmp_path, axis=0.2, model={"forms": [{"kind": "mmg", "weight": 1}]})
+    (form,) = load(tmp_path, study).forms
+    assert {name: form.fit.values[name] for name in ROLL} == approx(ROLL, rel=2e-3)
 
 
 def test_what_the_heeled_runs_leave_open_is_assumed_and_asked_for(tmp_path, turn):
