@@ -14,10 +14,15 @@ from mc.parallel.workers import one_blas_thread
 from mc.stages import FREE_RUNNING, Stages
 from mc.update import Observed, update
 from tests.truth.synthetic import SCORED
-from tests.truth.update import MANOEUVRES, coverage, intervals
+from tests.truth.update import MANOEUVRES, intervals, updated_ships
 from yawcast.commands.run.measured_indices import runs_of
 from yawcast.commands.run.predicting import Prediction, load_prediction
 from yawcast.commands.trial.measuring import measure
+
+
+def synthetic_row(study: str, ships: int) -> list[str]:
+    inside, widths, refused = updated_ships(study, ships)
+    return [study, *(f"{100 * share:.1f} %" for share in (inside.mean(), np.median(widths), refused.mean()))]
 
 
 def marin() -> None:
@@ -61,13 +66,10 @@ def _as_marin_ran(prediction: Prediction, stages: Stages, names: list[str]) -> n
 
 if __name__ == "__main__":
     with one_blas_thread():
-        if count := int(sys.argv[1]) if sys.argv[1:] else 300:
+        if count := int(sys.argv[1]) if sys.argv[1:] else 150:
             print_table(
                 ["Study", "Inside", "Width, after over before", "Refused"],
-                (
-                    [study, *(f"{100 * one:.1f} %" for one in coverage(study, count))]
-                    for study in ("kvlcc2-mmg", "mariner", "design-stage")
-                ),
+                (synthetic_row(study, count) for study in ("kvlcc2-mmg", "mariner", "design-stage")),
             )
         if SHARED.is_dir():
             marin()

@@ -13,7 +13,8 @@ from mathmodel.models.departures import Departure
 from mc.allowance import Allowance, EachIndex, relative, with_error
 from mc.importance import posterior
 from mc.sampling import Sampler
-from tests.truth.update import coverage
+from tests.truth.synthetic import SCORED
+from tests.truth.update import MANOEUVRES, updated_ships
 from yawcast.commands.run.predicting import load_prediction
 
 TD, FIRST, SECOND = (
@@ -53,10 +54,37 @@ def test_a_nonlinear_update_agrees_with_quadrature():
     assert z[1:].std(axis=1) == pytest.approx(1, abs=0.03)
 
 
-def test_updated_intervals_hold_synthetic_ships():
-    """A small version of benchmarks/update.py. Twelve ships, ten indices each."""
-    inside, narrowing, _ = coverage("kvlcc2-mmg", 12)
-    assert inside > 0.85 and narrowing < 0.95
+def narrowing_by_kalman(study):
+    """Returns the mean logarithm of an index's sd after an update over that before, in a linear normal model.
+
+    P is the indices' covariance from the physical errors, and R is that of each index's own error, which no
+    test removes. Measuring the indices m leaves P − P[:, m] (P + R)[m, m]⁻¹ P[m, :] of P.
+    """
+    prediction = load_prediction(study, "free_running")
+    stages, as_tested = prediction.stages, prediction.as_tested
+    ensemble = stages.physical(as_tested.ensemble, "free_running")
+    columns = as_tested.with_ensemble(ensemble).outcomes(deviates(ensemble.dimensions))
+    names = [name for name in as_tested.indices if name.endswith(SCORED)]
+    P, dof = np.cov([relative(name, columns[name]) for name in names]), stages.allowance.dof
+    before = P + stages.allowance.covariance(names) * dof / (dof - 2)  # the variance of Student's t
+    ratios = []
+    for manoeuvre in MANOEUVRES:
+        m = np.char.startswith(names, manoeuvre)
+        after = before - P[:, m] @ np.linalg.solve(before[m][:, m], P[m])
+        ratios.append(np.sqrt(np.diag(after) / np.diag(before)))
+    return np.log(ratios).mean()
+
+
+def test_updated_intervals_contain_synthetic_ships_and_narrow_as_kalmans_do():
+    """A small version of benchmarks/update.py.
+
+    The narrowing depends on the allowance's sizes, so it is compared with a closed form. The tolerance is
+    three standard errors of the mean over the ships. It must be small enough to tell an update from none.
+    """
+    inside, widths, _ = updated_ships("kvlcc2-mmg", 24)
+    assert inside.mean() > 0.85
+    narrowing, expected = np.log(widths).mean(axis=1), narrowing_by_kalman("kvlcc2-mmg")
+    assert abs(narrowing.mean() - expected) < 3 * stats.sem(narrowing) < abs(expected) / 2
 
 
 def test_each_indexs_error_has_the_covariance_that_the_update_assumes():
@@ -107,15 +135,23 @@ def test_the_linear_models_steady_turn_follows_its_rudder_and_damping():
 
 
 def test_a_less_stable_ship_gets_wider_intervals():
-    def width(Nr):
-        prediction = load_prediction("kvlcc2-mmg", "free_running")
-        experiment = prediction.experiment.with_ensemble(prediction.experiment.ensemble.with_value("Nr", Nr))
-        low, high = np.nanquantile(
-            experiment.outcomes(deviates(experiment.ensemble.dimensions, 1024))[SECOND], [0.025, 0.975]
-        )
-        return high - low
+    """Only the physical errors depend on stability, so each index's own error is set to zero.
 
-    assert width(-0.04) > 2.5 * width(-0.075)
+    The less stable ship's overshoot is under three times the other's. So an interval that is over three times
+    as wide has grown faster than the overshoot itself.
+    """
+    prediction = load_prediction("kvlcc2-mmg", "free_running")
+    stages = replace(prediction.stages, allowance=Allowance(overshoots=0.0))
+    experiment = stages.experiment(prediction.as_tested, "free_running")
+
+    def median_and_width(Nr):
+        ensemble = experiment.ensemble.with_value("Nr", Nr)
+        overshoots = experiment.with_ensemble(ensemble).outcomes(deviates(ensemble.dimensions))[SECOND]
+        low, median, high = np.nanquantile(overshoots, [0.025, 0.5, 0.975])
+        return np.array([median, high - low])
+
+    ratio_of_medians, ratio_of_widths = median_and_width(-0.04) / median_and_width(-0.075)
+    assert ratio_of_medians < 3 < ratio_of_widths
 
 
 def test_scale_effect_on_kvlcc2_is_near_the_published_one():

@@ -1,5 +1,7 @@
 """Updates synthetic ships on one manoeuvre, and scores the prediction of all three."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from mc.sampling import Sampler
@@ -22,8 +24,16 @@ def intervals(prediction: Prediction, stages: Stages, names: list[str], samples:
     return np.nanquantile([columns[name] for name in names], [0.025, 0.5, 0.975], axis=1)
 
 
-def coverage(study: str, ships: int) -> tuple[float, float, float]:
-    """The share of true indices inside, the width after over before, and the share of updates refused.
+class Scores(NamedTuple):
+    """Holds a row for each ship. The first two have a column for each index."""
+
+    inside: np.ndarray  # whether the updated interval contains the truth
+    widths: np.ndarray  # after the update, over before
+    refused: np.ndarray
+
+
+def updated_ships(study: str, ships: int) -> Scores:
+    """Updates the study on each synthetic ship's test.
 
     Each true ship is a draw from the prior. One tank measures one of its manoeuvres; the truth is what
     another tank would find for them all.
@@ -53,4 +63,4 @@ def coverage(study: str, ships: int) -> tuple[float, float, float]:
         inside.append((low <= truth) & (truth <= high))
         widths.append((high - low) / (before[2] - before[0]))
         refused.append(bool(found.contradicted))
-    return float(np.mean(inside)), float(np.median(widths)), float(np.mean(refused))
+    return Scores(np.array(inside), np.array(widths), np.array(refused))
