@@ -28,6 +28,10 @@ TRIALS = {  # synthetic, and near what each kind of model predicts
     "ship": {"length": 7.0},
     "trials": {"indices": {TD: {"value": 3.2, "U95": 0.1}}},
 }
+REFERENCES = """name,length,beam,draft,block_coefficient,speed,turn35.tactical_diameter,zigzag20/20.overshoot1
+Synthetic 1,310,56,20.5,0.81,7.9,3.5,14
+Synthetic 2,325,60,21.0,0.80,8.1,3.4,15
+"""
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,7 @@ class Mix:
     stopping: bool = False
     resistance: bool = False
     update: bool = False
+    references: bool = False
     trimmed: bool = False
     rudder_type: str = ""
     assumed_stop: bool = False  # whether [stopping] is empty
@@ -55,7 +60,7 @@ def mixes(draw):
     kind = draw(st.sampled_from((*WITH_MMG, "polynomial", "linear")))
     stage = draw(st.sampled_from(("ship", "free_running", "as_tested")))
     anything = kind in WITH_MMG or draw(st.integers(0, 3)) == 3
-    parts = ["wind", "current", "resistance", "update", "trimmed"]
+    parts = ["wind", "current", "resistance", "update", "references", "trimmed"]
     parts += ["roll", "stopping"] if anything or kind == "polynomial" else []
     parts += ["depth", "twin_screws", "engine"] if anything else []
     friction = draw(st.sampled_from(("", "", "ship", "full_scale"))) if kind in WITH_MMG else ""
@@ -69,6 +74,13 @@ def mixes(draw):
 @cache
 def _folder():
     return tempfile.TemporaryDirectory()
+
+
+@cache
+def _table_of_references():
+    path = Path(_folder().name, "references.csv")
+    path.write_text(REFERENCES, encoding="utf-8")
+    return str(path)
 
 
 @cache
@@ -135,6 +147,7 @@ def study_of(mix):
         "environment": environment,
         "stopping": mix.stopping and dict(STOPPING),
         "update": mix.update and {"trials": TRIALS},
+        "references": mix.references and {"table": _table_of_references()},
         "approach": mix.trimmed and "trimmed",
     }
     study |= {key: one for key, one in optional.items() if one}
@@ -176,7 +189,10 @@ def check(mix):
     _check_sweep(mix, study, result)
     _check_variant(mix, study, plain)
     _check_compare(study)
-    check_exported_model(result)
+    if mix.references:
+        _check_references(study, result)
+    is_shifted = mix.references and mix.stage == "ship"  # the references are sea trials
+    check_exported_model(result, _without_direct_shifts(study, result) if is_shifted else None)
     if twin := _at_full_size(mix, study):
         assert nominal(twin) == close
     if "pool" in mix.kind and not mix.twin_screws:  # the cubic is of a ship with one screw
@@ -234,10 +250,27 @@ def _check_compare(study):
     assert not any(one["low"] or one["high"] for one in differences.values())
 
 
-def check_exported_model(result):
-    """The exported ship has the nominal indices of the weightiest force model."""
+def _check_references(study, result):
+    """Both references are used, and they leave the model as tested unchanged."""
+    weights = [ship["weight"] for ship in result.summary["references"]["ships"]]
+    assert min(weights) > 0 and sum(weights) == approx(1)
+    as_tested = {key: one for key, one in study.items() if key != "update"} | {"predict": "as_tested"}
+    assert nominal(as_tested) == nominal({key: one for key, one in as_tested.items() if key != "references"})
+
+
+def _without_direct_shifts(study, result):
+    """References also shift each index directly. An export must say so, and has only the physical part."""
+    kept, prediction = result.summary["ship_model"], load_prediction(study)
+    assert any("no coefficient can carry" in note for note in kept["not_carried"])
+    physical = prediction.stages.physical(prediction.as_tested.ensemble, prediction.stage)
+    indices = prediction.as_tested.with_ensemble(physical).nominal()[kept["form"]]
+    return {name: float(indices[name][0]) for name in prediction.experiment.indices}
+
+
+def check_exported_model(result, expected=None):
+    """The exported ship has the `expected` indices: by default, the weightiest force model's nominal ones."""
     kept = result.summary["ship_model"]
-    expected = {
+    expected = expected or {
         name: one["nominal"] for name, one in result.summary["forms"][kept["form"]]["indices"].items()
     }
     with tempfile.TemporaryDirectory() as folder:
