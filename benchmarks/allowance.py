@@ -194,7 +194,7 @@ def row(label: str, found: dict[Pair, Held]) -> list[str]:
     cells[3] += "" if np.isnan(degrees) else f", {degrees:.1f}°"
     inside = {pair: one.inside for pair, one in found.items()}
     counted = f"{sum(map(sum, inside.values()))} of {sum(map(len, inside.values()))}"
-    return [*cells, counted if len(found) == 1 else f"{100 * by_ship(inside):.0f} % ({counted})"]
+    return [*cells, counted if len(found) == 1 else f"{counted} ({100 * by_ship(inside):.0f} % by ship)"]
 
 
 def scores() -> tuple[dict[Pair, Held], list[list[str]]]:

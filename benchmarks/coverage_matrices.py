@@ -1,19 +1,19 @@
-"""How often a default study's 95 % intervals hold the truth, over usual test matrices and their gaps.
+"""Prints how often a default study's 95 % intervals contain the truth, over test matrices with gaps.
 
     python -m benchmarks.coverage_matrices [CAMPAIGNS [JOBS]]
 
-Each campaign is synthetic, of a ship of its own, and is read from files as a user's is. Half have gauges on
-the rudder and the propeller shaft. Half of those without sizes have no rps either.
+tests/truth/coverage_matrices.py makes the synthetic campaigns. The table is in docs/theory/verification.md.
 """
 
 import itertools
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import joblib
 import numpy as np
 
+from benchmarks.markdown_table import print_table
 from tests.truth.coverage_matrices import (
     LENGTHS,
     MATRICES,
@@ -21,31 +21,35 @@ from tests.truth.coverage_matrices import (
 )
 
 
-def cells(found: Sequence[Any], alone: bool = False) -> str:
-    held, width = np.swapaxes(found, 0, 1)[:, :, int(alone)]
+def cells(found: Sequence[Any]) -> list[str]:
+    """Returns the coverage and the median half-width, of the lengths and then of the overshoots."""
+    inside, width = np.swapaxes(found, 0, 1)
     parts = np.s_[:, : len(LENGTHS)], np.s_[:, len(LENGTHS) :]
-    return " | ".join(f"{100 * held[part].mean():.0f} % (±{np.nanmedian(width[part]):.2g})" for part in parts)
+    return [f"{100 * inside[part].mean():.0f} % (±{np.nanmedian(width[part]):.2g})" for part in parts]
 
 
-def main(campaigns: int = 4, jobs: int = -1) -> None:
+def rows(campaigns: int, jobs: int) -> Iterator[list[str]]:
     found: dict[tuple[bool, str, bool], list[Any]] = {}
 
-    def row(label: str, matrices: Iterable[str], sizes: Sequence[bool], alone: bool = False) -> None:
+    def both_ships(matrices: Iterable[str], sizes: Sequence[bool]) -> list[str]:
         keys = list(itertools.product(matrices, sizes))
         ships = ([one for key in keys for one in found[is_mmg, *key]] for is_mmg in (True, False))
-        print(f"| {label} | {' | '.join(cells(one, alone) for one in ships)} |", flush=True)
+        return [cell for ship in ships for cell in cells(ship)]
 
-    print("| Matrix | Runs | MMG: lengths | Overshoots | Cross-flow: lengths | Overshoots |")
     for number, matrix in enumerate(MATRICES):
         for is_mmg, sizes in itertools.product((True, False), repeat=2):
             seeds = range((2 * number + sizes) * campaigns, (2 * number + sizes + 1) * campaigns)
             found[is_mmg, matrix, sizes] = joblib.Parallel(jobs)(
                 joblib.delayed(one_campaign)(is_mmg, matrix, sizes, seed) for seed in seeds
             )
-        row(f"{matrix} | {len(MATRICES[matrix])}", [matrix], (True, False))
-    row("All, with sizes |", MATRICES, [True])
-    row("All, without sizes |", MATRICES, [False])
-    row("All, polynomials alone |", MATRICES, (True, False), alone=True)
+        yield [matrix, str(len(MATRICES[matrix])), *both_ships([matrix], (True, False))]
+    yield ["**All, with sizes**", "", *both_ships(MATRICES, [True])]
+    yield ["**All, without sizes**", "", *both_ships(MATRICES, [False])]
+
+
+def main(campaigns: int = 6, jobs: int = -1) -> None:
+    columns = ["Matrix", "Runs", "MMG: lengths", "Overshoots", "Cross-flow: lengths", "Overshoots"]
+    print_table(columns, rows(campaigns, jobs))
 
 
 if __name__ == "__main__":

@@ -1,14 +1,13 @@
-"""How often the 95 % intervals hold the truth, over many synthetic campaigns of a known ship.
+"""Prints how often the 95 % intervals contain the truth, over many synthetic campaigns of a cubic ship.
 
     python -m benchmarks.coverage_study [CAMPAIGNS]
 
-The forces come from tests/truth/reference.py, and so does the truth. Each campaign has its own errors in
-the ship's stated properties, in what all runs share, and in each run. The ship is a cubic, fitted with
-its own terms. Ships of other kinds, and campaigns with gaps, are in coverage_matrices.py.
+tests/truth/coverage_study.py makes the campaigns. The table is in docs/theory/verification.md.
 """
 
 import sys
 
+from benchmarks.markdown_table import print_table
 from tests.truth import reference
 from tests.truth.coverage_study import (
     coverage,
@@ -20,10 +19,11 @@ from tests.truth.coverage_study import (
 
 def main(campaigns: int) -> None:
     true = truth(reference.polynomial, cubic_ship())
-    print(f"Tactical diameter {true[0]:.2f} L, overshoots {true[1]:.1f}° and {true[2]:.1f}°")
-    for case, (held, width) in coverage(of_cubic_ship, true, campaigns, jobs=-1).items():
-        cells = (f"{100 * share:.1f} % (±{half:.2g})" for share, half in zip(held, width, strict=True))
-        print(f"| {case} | {' | '.join(cells)} |")
+    rows = []
+    for case, (inside, widths) in coverage(of_cubic_ship, true, campaigns, jobs=-1).items():
+        cells = (f"{100 * share:.1f} % (±{half:.2g})" for share, half in zip(inside, widths, strict=True))
+        rows.append([case.capitalize(), *cells])
+    print_table(["", "Tactical diameter, L", "First overshoot, °", "Second overshoot, °"], rows)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """How often the 95 % interval of a difference between two designs contains the true difference.
 
 The ships are SYNTHETIC (synthetic_yard.py). Each case is a ship of a new yard, which `compare` predicts from
-its particulars beside four others. The aim is at least 90 %.
+its particulars beside four others. The table is in docs/theory/verification.md.
 Run: python -m benchmarks.differences [CASES] [SAMPLES] [STAGE]
 """
 
@@ -13,18 +13,17 @@ import numpy as np
 import pandas as pd
 
 import yawcast
+from benchmarks.markdown_table import print_table
 from tests.truth.synthetic_yard import KINDS, TrueShip, Yard
-
-AIM = 0.9
 
 
 def others_of(ship: TrueShip, kind: str, yard: Yard) -> dict[str, TrueShip]:
     own = ship.particulars
     return {
-        "a fifth more rudder": ship.changed(rudder_area=1.2 * own["rudder_area"]),
-        "a tenth more beam": ship.changed(beam=1.1 * own["beam"]),
-        "ballast": ship.in_ballast(),
-        "an unlike ship": yard.ship("bulk_carrier" if kind == "container" else "container"),
+        "A fifth more rudder area, at the same height": ship.changed(rudder_area=1.2 * own["rudder_area"]),
+        "A tenth more beam": ship.changed(beam=1.1 * own["beam"]),
+        "Ballast": ship.in_ballast(),
+        "An unlike ship of the same yard": yard.ship("bulk_carrier" if kind == "container" else "container"),
     }
 
 
@@ -44,25 +43,28 @@ def rows_of(case: int, samples: int, stage: str) -> Iterator[dict[str, Any]]:
             if np.isfinite(truth):
                 yield {
                     "change": change,
-                    "indices": "overshoots (°)" if "overshoot" in name else "lengths (L)",
+                    "is_overshoot": "overshoot" in name,
                     "case": case,
                     "inside": predicted["low"] <= truth <= predicted["high"],
-                    "true": truth,
-                    "error": abs(predicted["median"] - truth),
                     "half-width": (predicted["high"] - predicted["low"]) / 2,
                 }
 
 
+def cell(rows: pd.DataFrame, unit: str) -> str:
+    """Formats the coverage, in which each case counts the same, and the median half-width."""
+    inside = rows.groupby("case")["inside"].mean().mean()
+    return f"{100 * inside:.0f} % (±{rows['half-width'].median():.2g}{unit})"
+
+
 def main(cases: int = 200, samples: int = 1024, stage: str = "ship") -> None:
     rows = pd.DataFrame([row for case in range(cases) for row in rows_of(case, samples, stage)])
-    groups = ["change", "indices"]
-    table = rows.groupby(groups, sort=False)[["true", "error", "half-width"]].median()
-    # The indices of one ship err together, so the standard error is that of the cases' own shares.
-    shares = rows.groupby([*groups, "case"])["inside"].mean().groupby(groups)
-    table["inside, %"], table["its standard error"] = 100 * shares.mean(), 100 * shares.sem()
-    table["aim"] = np.where(table["inside, %"] >= 100 * AIM, "met", "MISSED")
-    print(f"{cases} synthetic ships, {samples} samples, stage {stage}. Sizes are medians.")
-    print(table.round(2).to_string())
+    print_table(
+        ["The other design", "Advance and tactical diameter", "Overshoots"],
+        (
+            [change, cell(own[~own.is_overshoot], " L"), cell(own[own.is_overshoot], "°")]
+            for change, own in rows.groupby("change", sort=False)
+        ),
+    )
 
 
 if __name__ == "__main__":

@@ -1,9 +1,8 @@
-"""How often good data get a "likely input error", which stands on a report's first page.
+"""Prints how often good synthetic data get a "likely input error", which stands on a report's first page.
 
-    python -m benchmarks.false_alarms [campaigns] [sets of records] [sets of trials]
+    python -m benchmarks.false_alarms [CAMPAIGNS] [SETS OF RECORDS] [SETS OF TRIALS]
 
-All data are synthetic, and have only the errors that a good tank has. Every check of that severity runs on
-them, as the public functions are called. Together, the checks may fire on at most 5 % of each kind.
+tests/truth/false_alarms.py makes the data. The counts are in docs/theory/verification.md.
 """
 
 import sys
@@ -15,6 +14,7 @@ from pathlib import Path
 import numpy as np
 
 import yawcast
+from benchmarks.markdown_table import print_table
 from forces_ua.errors import LikelyError, warnings_in
 from mc.parallel.workers import one_blas_thread
 from tests.truth.false_alarms import Summaries, campaign, records, trials
@@ -41,14 +41,14 @@ def alarms(make: Callable[[Path, np.random.Generator], Summaries], count: int) -
     return fired, by_code
 
 
-def main(counts: list[int]) -> int:
-    missed = False
-    for make, count in zip((campaign, records, trials), [*counts, 200, 200, 200], strict=False):
+def main(counts: list[int]) -> None:
+    kinds, rows = {"Campaigns": campaign, "Sets of records": records, "Sets of trials": trials}, []
+    for (label, make), count in zip(kinds.items(), [*counts, 200, 200, 200], strict=False):
         fired, by_code = alarms(make, count)
-        print(f"{make.__name__}: {fired} of {count}", dict(by_code.most_common()), flush=True)
-        missed |= fired > MOST * count
-    return int(missed)
+        codes = ", ".join(f"{times} {code}" for code, times in by_code.most_common())
+        rows.append([label, f"{fired} of {count}", codes])
+    print_table(["Good data", "With a likely input error", "Codes"], rows)
 
 
 if __name__ == "__main__":
-    sys.exit(main([int(count) for count in sys.argv[1:]]))
+    main([int(count) for count in sys.argv[1:]])

@@ -1,19 +1,27 @@
-"""How often a 95 % interval holds the truth, when the scatter is known only from a few repeats.
+"""Prints how often a 95 % interval contains the truth, when the scatter is known only from a few repeats.
 
-    python -m benchmarks.few_repeats [campaigns]
+    python -m benchmarks.few_repeats [CAMPAIGNS]
 
-The synthetic ship has Y′ = −0.3 v′, and is towed at evenly spaced drift angles, each several times.
+tests/truth/few_repeats.py makes the synthetic campaigns. The table is in docs/theory/verification.md.
 """
 
 import sys
+from collections.abc import Iterator
 
+from benchmarks.markdown_table import print_table
 from tests.truth.few_repeats import TANKS, coverage
 
-if __name__ == "__main__":
-    count = int(sys.argv[1]) if len(sys.argv) > 1 else 1000
-    print(f"| Campaign ({count} of each) | Repeats | A run | A mean | The largest mean | Fitted Yv |")
-    print("|---|---|---|---|---|---|")
+
+def rows(campaigns: int) -> Iterator[list[str]]:
+    """Yields a row for each tank. A cell has the coverage in per cent, for 2, 3 and 5 repeats."""
     for name, tank in TANKS.items():
-        for repeats in (2, 3, 5):
-            shares = " | ".join(f"{100 * share:.1f}" for share in coverage(tank, repeats, count))
-            print(f"| {name} | {repeats} | {shares} |", flush=True)
+        found = [coverage(tank, repeats, campaigns) for repeats in (2, 3, 5)]
+        columns = zip(*((one.means, one.largest, one.coefficient) for one in found), strict=True)
+        yield [name, *(" / ".join(f"{100 * share:.1f}" for share in shares) for shares in columns)]
+
+
+if __name__ == "__main__":
+    print_table(
+        ["Sets of repeats", "A set's mean", "The mean at the largest force", "The fitted Yv"],
+        rows(int(sys.argv[1]) if sys.argv[1:] else 400),
+    )

@@ -73,4 +73,4 @@ def write_example() -> None:
 
 if __name__ == "__main__":
     with one_blas_thread():
-        write_example() if sys.argv[1:] == ["example"] else study(int(sys.argv[1]) if sys.argv[1:] else 30)
+        write_example() if sys.argv[1:] == ["example"] else study(int(sys.argv[1]) if sys.argv[1:] else 40)

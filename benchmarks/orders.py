@@ -1,9 +1,8 @@
-"""How often the rudder order is found in synthetic records with an untidy approach.
+"""Prints how often the rudder order is found in synthetic records with an untidy approach.
 
-    python -m benchmarks.orders [records of each kind]
+    python -m benchmarks.orders [RECORDS OF EACH KIND]
 
-The ship is Nomoto's, with a cubic term. It gathers way, is set by wind, and is kept on course by an autopilot
-or by a helmsman who swings the rudder about. Every size here is assumed.
+tests/truth/orders.py makes the records.
 """
 
 import sys

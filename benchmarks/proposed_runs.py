@@ -1,15 +1,15 @@
-"""Whether the runs that `rank` proposes narrow the indices as promised, and more than as many usual ones.
+"""Prints whether the runs that `rank` proposes narrow the intervals as promised, and more than usual runs.
 
-Each true ship is a draw from the estimate of a synthetic one. Its forces come from the reference, with
-the errors that `rank` assumes. They go into the table, and the study is fitted as a user's would be.
-Run: python -m benchmarks.proposed_runs [ships]
+    python -m benchmarks.proposed_runs [SHIPS]
+
+tests/truth/proposed_runs.py makes the synthetic ships. The table is in docs/theory/verification.md.
 """
 
 import sys
-
-import numpy as np
+from collections.abc import Iterable
 
 import yawcast
+from benchmarks.markdown_table import print_table
 from tests.truth.proposed_runs import (
     STUDY,
     outcome,
@@ -17,16 +17,24 @@ from tests.truth.proposed_runs import (
 )
 
 
+def cell(half_widths: Iterable[float]) -> str:
+    """Formats the first two indices: the tactical diameter and the first 10°/10° overshoot."""
+    diameter, overshoot, *_ = half_widths
+    return f"{diameter:.2f} L, {overshoot:.1f}°"
+
+
 def main(ships: int) -> None:
     proposal = yawcast.rank(STUDY, 64, jobs=1)["proposed"]
     runs, sources, names = proposal["runs"], proposal["assumed_sources"], list(proposal["half_widths"])
-    print("Half-widths of", ", ".join(names))
-    print("no run       ", np.round(list(proposal["half_widths"].values()), 2))
+    rows, counts = [["0", cell(proposal["half_widths"].values()), "", ""]], []
+    total = ships * len(names)
     for count in (2, 4, 8):
-        print(f"{count} as promised", np.round(list(runs[count - 1]["half_widths"].values()), 2))
-        for kind, rows in (("as made    ", runs), ("usual runs ", usual_runs(runs[0]))):
-            widths, inside = outcome(rows[:count], sources, names, ships)
-            print(count, kind, widths.round(2), f"{inside:.0%} inside")
+        made, inside = outcome(runs[:count], sources, names, ships)
+        usual, _ = outcome(usual_runs(runs[0])[:count], sources, names, ships)
+        rows.append([str(count), cell(runs[count - 1]["half_widths"].values()), cell(made), cell(usual)])
+        counts.append(f"After {count} proposed runs, {round(inside * total)} of {total} indices were inside.")
+    print_table(["Runs", "Promised", "Proposed runs, as made", "Usual runs"], rows)
+    print(*counts, sep="\n")
 
 
 if __name__ == "__main__":

@@ -8,18 +8,13 @@ Student's t and a scatter pooled over the lengths, and over the overshoots.
 Run: python -m benchmarks.references [new ships for each case] [words in the names of the cases to run]
 """
 
-import subprocess
 import sys
-import tempfile
-import time
-from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
-import tomli_w
 from scipy import stats
 
+from benchmarks.markdown_table import print_table
 from mc.parallel.workers import one_blas_thread
 from mc.sampling import Sampler
 from tests.truth.synthetic_yard import INDICES, Case, Yard, study_of, table_of
@@ -29,8 +24,12 @@ SHIPS_OF_A_YARD, SAMPLES = 4, 512
 IS_A_LENGTH = np.array(["overshoot" not in name for name in INDICES])
 
 
+COLUMNS = ["References"]
+COLUMNS += [
+    name for score in ("Half-width", "Error", "Inside") for name in (f"{score}: lengths", "Overshoots")
+]
 CASES = {
-    "No references": Case(0),
+    "None": Case(0),
     "1 like ship": Case(1),
     "3 like ships": Case(3),
     "10 like ships": Case(10),
@@ -73,7 +72,8 @@ def scored(points: np.ndarray, true: np.ndarray, trial: np.ndarray) -> np.ndarra
     return np.array([(high - low) / (2 * median), np.abs(median / true - 1), inside])
 
 
-def rows_of(name: str, case: Case, ships: int) -> Iterator[str]:
+def rows_of(name: str, case: Case, ships: int) -> tuple[list[list[str]], str]:
+    """Returns the case's rows of the table, and a sentence that counts the references left out."""
     scores: dict[str, list[np.ndarray]] = {name: []}
     left_out = []
     for seed in range(1000, 1000 + ships // SHIPS_OF_A_YARD):
@@ -85,37 +85,25 @@ def rows_of(name: str, case: Case, ships: int) -> Iterator[str]:
             true, trial = (np.array(list(one.values())) for one in (ship.indices(), ship.trial(yard.rng)))
             scores[name].append(scored(interval(prediction), true, trial))
             if case == Case(10):
-                scores.setdefault("Their baseline", []).append(scored(baseline(prediction), true, trial))
+                scores.setdefault("The same 10, by a correlation factor", []).append(
+                    scored(baseline(prediction), true, trial)
+                )
         left_out.append(len(prediction.referred.lesson.disagreeing) if prediction.referred else 0)
+    rows = []
     for label, found in scores.items():
         kinds = [np.array(found)[:, :, kind] for kind in (IS_A_LENGTH, ~IS_A_LENGTH)]
         cells = [f"{100 * np.nanmean(kind[:, score]):.1f} %" for score in range(3) for kind in kinds]
-        yield " | ".join(["", label, *cells, f"{np.mean(left_out):.2f}" * (label == name), ""]).strip()
-
-
-def time_over_that_without() -> float:
-    """Returns the ratio of the best of three times of `yawcast run`, with ten references and with none."""
-    yard, times = Yard(np.random.default_rng(0)), []
-    with tempfile.TemporaryDirectory() as folder:
-        table_of(yard, Case(10)).to_csv(Path(folder, "ships.csv"), index=False)
-        ship = yard.ship()
-        for table in ("ships.csv", "") * 3:
-            Path(folder, "study.toml").write_text(tomli_w.dumps(study_of(ship, table)))
-            start = time.perf_counter()
-            command = [sys.executable, "-m", "yawcast", "run", f"{folder}/study.toml", "--overwrite"]
-            subprocess.run([*command, "--out", f"{folder}/out"], check=True, capture_output=True)
-            times.append(time.perf_counter() - start)
-    return min(times[::2]) / min(times[1::2])
+        rows.append([label, *cells])
+    total = case.count * len(left_out)
+    return rows, f"{name}: {sum(left_out)} of {total} references were left out, in {len(left_out)} yards."
 
 
 def main() -> None:
     ships, words = int(sys.argv[1]) if sys.argv[1:] else 200, sys.argv[2:]
-    print("For lengths, then overshoots: half-width, error, inside. Last, the rows left out of a yard.")
-    for name, case in CASES.items():
-        if not words or any(word in name for word in words):
-            print(*rows_of(name, case, ships), sep="\n", flush=True)
-    if not words or "time" in words:
-        print(f"A run with ten references takes {time_over_that_without():.2f} times as long as with none.")
+    names = [name for name in CASES if not words or any(word in name for word in words)]
+    found = {name: rows_of(name, CASES[name], ships) for name in names}
+    print_table(COLUMNS, (row for rows, _ in found.values() for row in rows))
+    print(*(sentence for name, (_, sentence) in found.items() if CASES[name].count), sep="\n")
 
 
 if __name__ == "__main__":

@@ -159,18 +159,15 @@ def write_study(
 
 
 def intervals(study: Path, seed: int) -> Any:
-    """The two ends of each index's interval: of the pool, and of its polynomials alone."""
+    """Returns the two ends of each index's 95 % interval."""
     experiment = load_study(study).experiment
     z = Sampler("sobol", seed, experiment.ensemble.dimensions, 256).deviates(0, SAMPLES)
     columns = experiment.outcomes(z)
-    found = np.array([columns[index] for index in (*LENGTHS, *OVERSHOOTS)])
-    alone = np.array([one.model.kind == "polynomial" for one in experiment.ensemble.models])[columns["form"]]
-    parts = found, np.where(alone, found, np.nan)
-    return np.nanquantile(parts, [0.025, 0.975], axis=2)
+    return np.nanquantile([columns[index] for index in (*LENGTHS, *OVERSHOOTS)], [0.025, 0.975], axis=1)
 
 
 def one_campaign(is_mmg: bool, matrix: str, sizes: bool, seed: int) -> Any:
-    """For each of `intervals`, whether it held the truth, and its half-width."""
+    """Returns for each index whether its interval contained the truth, and its half-width."""
     forces = reference.mmg if is_mmg else cross_flow
     without = () if sizes else (*SIZES, *["rps"] * ((seed + seed // 2 + seed // 8) % 2))
     with tempfile.TemporaryDirectory() as folder:
