@@ -1,4 +1,4 @@
-"""Any bytes give a result or an InputError. benchmarks/hostile_input.py shows that they do so quickly."""
+"""Any bytes give a result or an InputError."""
 
 import contextlib
 import math

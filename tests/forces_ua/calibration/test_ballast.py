@@ -30,7 +30,7 @@ def targets_of(mass, x_g, inertia):
 
 
 def cost(aboard, targets):
-    """As docs/guides/calibrations.md defines it, for (mass, x) of each weight aboard."""
+    """As docs/theory/measurement.md defines it, for (mass, x) of each weight aboard."""
     m, x = np.array([(50.0, -0.1), *aboard]).T
     arm, mass = x - targets["x_g"].value, targets["mass"].value
     misses = np.abs([m.sum() - mass, m @ arm / mass, 25.0 + m @ arm**2 - targets["I_zz"].value])

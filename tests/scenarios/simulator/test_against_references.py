@@ -41,7 +41,7 @@ def one(model, ship, name, **options):
     return float(indices(model, ship, name.rsplit(".", 2)[0], **options)[name][0])
 
 
-# Two independent implementations (DOP853, rtol 1e-9) agree on these: docs/theory/verification.md.
+# Two independent implementations (DOP853, rtol 1e-9) agree on these values.
 @pytest.mark.parametrize(
     ("ship", "side", "lengths", "overshoots"),
     [

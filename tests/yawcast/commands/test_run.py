@@ -58,7 +58,7 @@ def test_the_reference_studies_run_as_they_are(shared, name):
 
 
 def test_hmri_by_unweighted_least_squares(shared, tmp_path):
-    """The expected values are an independent fit's, to two or three digits: docs/theory/verification.md."""
+    """The expected values are an independent fit's, to two or three digits."""
     study = studies.example(shared / "studies/kvlcc2-hmri.toml")
     study["captive"] |= {
         "sources": [],

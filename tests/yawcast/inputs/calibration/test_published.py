@@ -1,4 +1,4 @@
-"""The shipped examples against their sources. docs/guides/calibrations.md lists the misprints."""
+"""The shipped examples against their sources. docs/theory/verification.md lists the misprints."""
 
 import pytest
 from pytest import approx
