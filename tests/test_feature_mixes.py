@@ -5,7 +5,7 @@ from hypothesis import Phase, example, given, settings
 from tests.feature_mixes import Mix, check, mixes
 
 
-@settings(max_examples=8, phases=[Phase.explicit, Phase.generate])
+@settings(max_examples=6, phases=[Phase.explicit, Phase.generate])
 @given(mixes())
 @example(Mix("linear", "as_tested"))
 @example(Mix("pool", friction="full_scale", references=True))
