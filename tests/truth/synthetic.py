@@ -20,6 +20,7 @@ from forces_ua.sources import Source
 from tests.truth import reference
 from yawcast.inputs.locating import FOLDER
 
+SCORED = ("advance", "tactical_diameter", "overshoot1", "overshoot2")  # the indices that are compared
 SPEED, RPS, LENGTH = 1.1795, 11.857, 7.0
 PHASE = 2 * np.pi * (np.arange(64) + 0.5) / 64
 WAVES = [(0, False), *((order, sine) for order in (1, 2, 3) for sine in (True, False))]
@@ -69,6 +70,20 @@ def example(name: str) -> dict[str, Any]:
 def kvlcc2() -> dict[str, Any]:
     """Yasukawa & Yoshimura's MMG ship."""
     return example("kvlcc2-mmg") | {"rps": RPS}
+
+
+def true_indices(forces: reference.Forces, ship: reference.Ship) -> dict[str, float]:
+    """Returns the SCORED indices of the standard manoeuvres, by the independent integration."""
+    found = {}
+    for side, sign in (("starboard", 1), ("port", -1)):
+        own = {"turn35": reference.turn(reference.Voyage(forces, ship, rtol=1e-6), 35 * sign)}
+        for angle in (10, 20):
+            voyage = reference.Voyage(forces, ship, rtol=1e-6)
+            own[f"zigzag{angle}/{angle}"] = reference.zigzag(voyage, angle * sign, angle)
+        found |= {
+            f"{name}.{side}.{key}": one[key] for name, one in own.items() for key in SCORED if key in one
+        }
+    return found
 
 
 def steady(speed: float = SPEED, drift: float = 0.0, rudder: float = 0.0, yaw_rate: float = 0.0) -> Run:

@@ -3,11 +3,11 @@ from itertools import product
 import numpy as np
 import pytest
 
-from benchmarks import ballast as benchmark
 from forces_ua.calibration.ballast import BEYOND, BallastTarget, Position, Weight, plan
 from forces_ua.calibration.bodies import Body
 from forces_ua.calibration.uncertain_number import Measured
 from forces_ua.errors import InputError
+from tests.truth import ballast
 
 HULL = Body(Measured(50.0), Measured(-0.1), I_zz=Measured(25.0))
 
@@ -30,7 +30,7 @@ def targets_of(mass, x_g, inertia):
 
 
 def cost(aboard, targets):
-    """As docs/guides/calibrations.md defines it, for (mass, x) of each weight aboard."""
+    """As docs/theory/measurement.md defines it, for (mass, x) of each weight aboard."""
     m, x = np.array([(50.0, -0.1), *aboard]).T
     arm, mass = x - targets["x_g"].value, targets["mass"].value
     misses = np.abs([m.sum() - mass, m @ arm / mass, 25.0 + m @ arm**2 - targets["I_zz"].value])
@@ -75,7 +75,7 @@ def test_an_unreachable_target_is_known_to_be():
 
 
 def test_thirty_weights_in_twenty_positions_meet_a_target_known_to_be_reachable():
-    found = plan(benchmark.HULL, *benchmark.case(1))
+    found = plan(ballast.HULL, *ballast.case(1))
     assert [one.passed for one in found.targets] == [True] * 6
 
 
