@@ -67,7 +67,6 @@ def test_every_form_fits_heel_and_K_about_a_stated_axis(tmp_path, turn):
             )
 
 
-@pytest.mark.xfail(strict=True, reason="the fit does not update the slopes of K, which depend on z_H and z_R")
 def test_exact_runs_give_the_true_ship_with_K_about_an_axis_near_the_side_force(tmp_path):
     """K has the product of z_H and the hull's side force. About this axis, its slopes are nearly zero."""
     study = study_of(tmp_path, axis=0.2, model={"forms": [{"kind": "mmg", "weight": 1}]})
