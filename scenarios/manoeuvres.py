@@ -125,13 +125,15 @@ def _circle_indices(side: float, check: float, ends: Ends) -> tuple[Array, ...]:
 
 def _zigzag_legs(side: float, rudder: float, check: float) -> tuple[Leg, ...]:
     """Returns three legs to each side: to the check angle, to the reversal, and to the heading's peak."""
+    # A small zigzag of an unstable ship magnifies a step's error most.
+    slack = ZIGZAG_SLACK * min(1.0, min(abs(rudder), check) / math.radians(10)) ** 2
     return (
-        Leg(rudder, HEADING, side, check, ZIGZAG_SLACK),
-        Leg(rudder, DELAY, slack=ZIGZAG_SLACK),
-        Leg(-rudder, R, -side, slack=ZIGZAG_SLACK),
-        Leg(-rudder, HEADING, -side, check, ZIGZAG_SLACK),
-        Leg(-rudder, DELAY, slack=ZIGZAG_SLACK),
-        Leg(rudder, R, side, slack=ZIGZAG_SLACK),
+        Leg(rudder, HEADING, side, check, slack),
+        Leg(rudder, DELAY, slack=slack),
+        Leg(-rudder, R, -side, slack=slack),
+        Leg(-rudder, HEADING, -side, check, slack),
+        Leg(-rudder, DELAY, slack=slack),
+        Leg(rudder, R, side, slack=slack),
     )
 
 

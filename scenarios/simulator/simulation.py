@@ -27,6 +27,8 @@ from scenarios.simulator.packing import kind_and_table, packed, work_space
 STANDARD = Accuracy(tolerance=2e-5, longest_step=2.0)
 FINE = Accuracy(tolerance=1e-6, longest_step=0.1)  # for tracks, and for the check of STANDARD
 
+STALL_TOLERANCE = 1 / 8  # of the usual one. A step's error estimate misses much of the bend at the stall
+
 _LEG = np.dtype(
     [
         ("after", "i8"),
@@ -212,5 +214,7 @@ def _call(
     out = np.empty((len(wanted), parameters.shape[1]), np.float32)
     work = work_space(kernel.work_rows(len(parameters), len(legs)))
     kind, table = kind_and_table(model, c)
+    if c.has_stall:
+        accuracy = accuracy._replace(tolerance=STALL_TOLERANCE * accuracy.tolerance)
     written = kernel_for(kind, parts_of(c))(table, parameters, legs, wanted, out, accuracy, work, trace)
     return out, written

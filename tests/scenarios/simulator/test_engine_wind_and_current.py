@@ -13,8 +13,9 @@ from scipy import integrate, optimize
 from forces_ua.errors import InputError
 from mathmodel.models import engine, windage
 from mathmodel.models.coefficients import TORQUE_CURVE
+from mathmodel.models.equilibrium import steady_motion
 from mathmodel.models.mmg import MMG
-from scenarios.simulator.approach import rudder_to_hold_course
+from scenarios.simulator.approach import in_the_wind, rudder_to_hold_course
 from scenarios.state import CAUSES
 from tests.scenarios.simulator import test_roll
 from tests.scenarios.simulator.test_twin_screws_and_helm import assert_as_integrated, indices_of, outcome
@@ -136,3 +137,12 @@ def test_a_head_wind_and_a_current_shorten_a_stop():
     found = integrate.solve_ivp(rates, (0, 120), [start, 0], events=lambda t, y: y[0], rtol=1e-8)
     reach = indices_of(IN_WIND, ship | {"astern_thrust": 40.0, "reversal_time": 20.0}, "stopping")
     assert reach["stopping.ahead.track_reach"] == approx(found.y_events[0][0, 1] / 7, abs=0.002)
+
+
+@given(st.floats(0, 9), st.floats(-180, 180))
+def test_the_compiled_straight_course_is_the_one_that_numpy_finds(wind_speed, wind_from):
+    """The expected angle is from the same equations in double precision."""
+    ship = WINDY | {"wind_speed": wind_speed, "wind_from": wind_from}
+    expected = np.degrees(steady_motion(IN_WIND, in_the_wind(IN_WIND, ship), 0.0).rudder).item()
+    found = rudder_to_hold_course(IN_WIND, ship, [wind_from]).item()
+    assert found == approx(expected, abs=0.002) if abs(expected) < 35 else not abs(found) < 35

@@ -302,3 +302,24 @@ def test_an_sd_with_few_degrees_of_freedom_is_drawn_as_students_t(tmp_path):
     assert run(tmp_path, study, 8192).samples["Nr"].quantile(0.975) == approx(
         -0.049 + 0.001 * special.stdtrit(3, 0.975), abs=5e-5
     )
+
+
+def test_the_verdict_is_printed_before_the_report_is_drawn(cli, monkeypatch, capsys):
+    printed_by_then = []
+
+    def write_report(result, path, *images):
+        printed_by_then.append(capsys.readouterr().out)
+        path.touch()
+
+    monkeypatch.setattr("yawcast.results.report.write_report", write_report)
+    status, afterwards = cli("run", "kvlcc2-mmg", "--samples", 64, "--jobs", 1)
+    assert status == 0 and "IMO" in printed_by_then[0] and afterwards.startswith("Wrote")
+
+
+def test_a_terminal_that_has_closed_does_not_cost_the_result(cli, monkeypatch, tmp_path):
+    def closed(*tables):
+        raise BrokenPipeError
+
+    monkeypatch.setattr("yawcast.outputs.terminal.tables", closed)
+    cli("run", "kvlcc2-mmg", "--samples", 64, "--jobs", 1, "--out", "out")
+    assert yawcast.load(tmp_path / "out").summary["samples"] == 64
