@@ -7,7 +7,6 @@ Do it last before a release, and never after. `surface.json` has what the versio
 import json
 import shutil
 import tempfile
-import tomllib
 import zipfile
 from pathlib import Path
 
@@ -48,9 +47,6 @@ def store(folder):
         shutil.copy(surface.FEEDER / name, run)
     yawcast.run(run / "study.toml", 8, out=run)
     yawcast.rank(run / "study.toml", 64, out=run, shapley="group")
-    fitted = tomllib.loads((run / "fitted-study.toml").read_text(encoding="utf-8"))
-    fitted["update"]["trials"] = "trials.toml"  # it was a whole path, into a folder that is about to go
-    (run / "fitted-study.toml").write_text(tomli_w.dumps(fitted), encoding="utf-8")
     yawcast.trial("synthetic-trials", out=folder / "trial")
     (folder / "trial/tracks.csv").unlink()  # large, and never read back
     return [path for path in sorted(folder.glob("*/[!.]*")) if path.suffix not in (".html", ".xlsx")]

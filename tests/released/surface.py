@@ -34,6 +34,11 @@ length = 7.0
 [trials.indices]
 "turn35.port.advance" = { value = 3.0, U95 = 0.1 }
 """
+DESIGN = {
+    "ship": {"length": 225, "beam": 36.5, "draft": 13.8, "block_coefficient": 0.83, "speed": 7.5},
+    "model": {"estimate": True},
+}
+WIDER = DESIGN | {"ship": DESIGN["ship"] | {"beam": 38}}
 UPDATED = {
     "manoeuvres": ["circle35"],
     "predict": "ship",
@@ -92,6 +97,9 @@ def keys_of_data(data, place):
 def outputs(folder):
     """What each function returns and writes: attributes, files, JSON keys, columns and the indices' names."""
     (folder / "trials.toml").write_text(TRIALS, encoding="utf-8")
+    yard = folder / "yard.csv"
+    rows = (FEEDER.parent / "yard/synthetic-trials.csv").read_text(encoding="utf-8").splitlines(keepends=True)
+    yard.write_text("".join(rows[:4]), encoding="utf-8")
     returned = {
         "run": yawcast.run("kvlcc2", 256, out=folder / "run"),
         "given": yawcast.run("kvlcc2-mmg", 256, out=folder / "given"),
@@ -107,10 +115,13 @@ def outputs(folder):
         "compare": yawcast.compare("3.1+-0.1", "3.2+-0.1", out=folder / "compare"),
         "updated": yawcast.run(UPDATED, 256, out=folder / "updated"),
         "proposing": yawcast.rank("design-stage", 64, out=folder / "proposing", criterion="any", runs=1),
-        "fit": yawcast.fit(FEEDER / "2-cfd.toml"),
+        "fit": yawcast.fit(FEEDER / "2-cfd.toml", out=folder / "fit"),
+        "designs": yawcast.compare(DESIGN, WIDER, samples=64, out=folder / "designs"),
+        "referred": yawcast.run(DESIGN | {"references": {"table": str(yard)}}, 64, out=folder / "referred"),
+        "correlate": yawcast.correlate(yard, out=folder / "correlate"),
     }
     yawcast.check("gauge", out=folder / "check")
-    returned["given"].export(folder / "given", "summary")
+    returned["given"].export(folder / "given", "summary", "model")
     found = set(keys_of_data(returned["check"].summary, "check"))
     for command, result in returned.items():
         found |= {f"{command}().{name}" for name in dir(result) if not name.startswith("_")}
@@ -126,7 +137,7 @@ def outputs(folder):
         elif path.suffix == ".csv":
             with path.open(encoding="utf-8") as file:
                 found |= {f"{place}:{column}" for column in next(csv.reader(file))}
-        # The runs, or the estimate, decide which values these two have drawn.
-        elif path.suffix == ".parquet" and place not in ("run/samples.parquet", "updated/samples.parquet"):
+        # The runs, or the estimate, decide which values these have drawn.
+        elif path.suffix == ".parquet" and not re.fullmatch("(run|updated|referred)/samples.parquet", place):
             found |= {f"{place}:{column}" for column in pd.read_parquet(path)}
     return found
