@@ -36,7 +36,8 @@ def members(kind):
         if name[0] != "_" and (callable(member) or isinstance(member, property | cached_property)):
             said = " ".join((inspect.getdoc(member) or "").split())
             if said or f"`{name}`" not in inspect.getdoc(kind):
-                yield f"- `{signature(name, member) if callable(member) else name}`{': ' * bool(said)}{said}"
+                item = f"- `{signature(name, member) if callable(member) else name}`"
+                yield f"{item}: {said}" if said else item
 
 
 def described(kind):

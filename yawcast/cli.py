@@ -1,4 +1,4 @@
-"""The command line."""
+"""Builds the command line, and turns an error into a message and an exit status."""
 
 import atexit
 import gc
@@ -14,7 +14,7 @@ from yawcast import InputError
 from yawcast.outputs import terminal
 from yawcast.version import __version__
 
-# Each is the function of that name: in flags.py of its folder or, for a small one, in its file.
+# A command is the function of the same name. It is in flags.py of its folder, or in a file of its own.
 FOLDERS = (
     "run",
     "rank",
@@ -32,16 +32,16 @@ FOLDERS = (
 COMMANDS = {name: f"{name}.flags" for name in FOLDERS} | {
     name: name for name in ("export", "new", "examples")
 }
-# An InputError names an argument as Python has it. Here it is a flag.
+# An InputError names an argument as Python spells it. The command line shows the flag instead.
 _ARGUMENT = re.compile(r"`(out|overwrite|resume|jobs|index)=(?:True)?`")
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command, module in COMMANDS.items():
     settings = {"ignore_unknown_options": command == "compare"}  # its values may start with a minus
     function = getattr(import_module(f"yawcast.commands.{module}"), command)
-    at_once = command in ("new", "examples", "app")
+    needs_no_bar = command in ("new", "examples", "app")
     app.command(command, context_settings=settings)(
-        function if at_once else terminal.progress_bar()(function)
+        function if needs_no_bar else terminal.progress_bar()(function)
     )
 
 
@@ -62,7 +62,7 @@ def _top(
 
 def main(arguments: list[str] | None = None) -> None:
     gc.set_threshold(200_000)  # importing our libraries makes many objects and no garbage
-    atexit.register(gc.freeze)  # nor need they be searched for any at the end
+    atexit.register(gc.freeze)  # skips the search for garbage at exit
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=terminal.SPELT_OUT)

@@ -48,7 +48,7 @@ def record(function: Callable[..., Any]) -> Recorded:
     name, tape = getattr(function, "__name__", ""), Tape()
     reads: dict[str, None] = {}
 
-    class Numbers:
+    class TracedCoefficients:
         def __getitem__(self, key: str) -> Traced:
             if not isinstance(key, str) or key[:1] in ("", ".", ":") or key.startswith("__"):
                 raise InputError(f"found c[{key!r}]; expected a coefficient's name, as in c.Yv or c['Yv'].")
@@ -63,7 +63,7 @@ def record(function: Callable[..., Any]) -> Recorded:
     except (TypeError, ValueError):
         raise InputError("expected a function of two arguments: forces(motion, c).") from None
     try:
-        forces = function(_Motion(tape), Numbers())
+        forces = function(_Motion(tape), TracedCoefficients())
         if tape.refusal:
             raise tape.refusal
         forces = list(forces.flat) if isinstance(forces, np.ndarray) else forces

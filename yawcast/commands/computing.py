@@ -1,4 +1,4 @@
-"""What `run`, `rank` and `sweep` share: their sampling options, and the workers that they run on."""
+"""Checks the sampling options that `run`, `rank` and `sweep` share, and starts their workers."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
@@ -23,7 +23,7 @@ from yawcast.outputs import terminal
 INDEX_BYTES = 4.5  # a float32, and its share of the manoeuvre's status
 
 
-def whole(name: str, value: Any, least: int) -> int:
+def whole_number(name: str, value: Any, least: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"found {name} = {value!r}; expected a whole number of {least} or more.")
     return int(value)
@@ -37,28 +37,34 @@ def fixed_count(samples: Any, default: int, least: int) -> int:
 
 
 def judged_by(loaded: LoadedStudy, criterion: str) -> list[Criterion]:
-    """The criterion of that name; or, for "any", all of IMO's and the study's own that are assessed."""
-    assessed = {one.name: one for one in (*loaded.criteria(), *loaded.limits) if one.indices}
+    """Returns the criterion of that name. For "any", returns all that the study assesses."""
+    assessed = {
+        criterion.name: criterion for criterion in (*loaded.criteria(), *loaded.limits) if criterion.indices
+    }
     if not assessed:
         raise InputError(
             "the study's manoeuvres assess no IMO criterion, and it has no [limits]. Add either."
         )
     if criterion not in ("any", *assessed):
         raise InputError(f"the study does not assess '{criterion}'. {nearest(criterion, ['any', *assessed])}")
-    return [one for name, one in assessed.items() if criterion in ("any", name)]
+    return [judged for name, judged in assessed.items() if criterion in ("any", name)]
 
 
 def threads_for(jobs: int | None) -> Threads:
-    return Threads(None if jobs in (None, -1) else whole("jobs", jobs, 1))
+    return Threads(None if jobs in (None, -1) else whole_number("jobs", jobs, 1))
 
 
 def refuse_too_many(
     experiment: Experiment, samples: int, jobs: int | None, kept: float, working: float = 20
 ) -> None:
-    """Each sample takes `kept` bytes for each index, and `working` bytes in each thread, as to sort one."""
+    """Refuses a number of samples that would not fit in memory.
+
+    Each sample takes `kept` bytes for each index. It also takes `working` bytes in each thread, for such work
+    as sorting an index.
+    """
     indices, dimensions = len(experiment.indices), experiment.ensemble.dimensions
     threads = min(threads_for(jobs).jobs or joblib.cpu_count(), -(-samples // CHUNK))
-    # Each thread's part of a chunk, or else the block that the checks take, with the copies made of either.
+    # The deviates in memory are each thread's part of a chunk, or the block that the checks use, with copies.
     at_once = min(chunk_size(samples), max(AT_ONCE // dimensions, block_for(samples)))
     deviates = 12 * dimensions * min(samples, max(threads * at_once, LARGEST_BLOCK))
     refuse_past_memory(
@@ -70,6 +76,8 @@ def refuse_too_many(
 
 @contextmanager
 def workers_for(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
+    """Yields the local threads or, with a `scheduler`, the workers of a dask cluster."""
+
     def announce() -> None:
         terminal.say(
             "Compiling the simulator for this computer. That takes some seconds, and is done once for each "

@@ -20,7 +20,7 @@ from scenarios.simulator.approach import count, with_approach
 from scenarios.simulator.replay import replayed
 from scenarios.simulator.tracks import histories
 from scenarios.state import CAUSES
-from yawcast.commands.computing import fixed_count, whole, workers_for
+from yawcast.commands.computing import fixed_count, whole_number, workers_for
 from yawcast.commands.run.predicting import Prediction, load_prediction
 from yawcast.inputs.toml.memory_files import Given
 
@@ -40,7 +40,7 @@ def simulate(
     form: str | None = None,
     predict: str | None = None,
 ) -> pd.DataFrame:
-    """The nominal ship's history, in SI units and degrees, at the size of `[ship]`.
+    """Returns the nominal ship's time history, in SI units and degrees, at the size of `[ship]`.
 
     The columns are `time`, `x`, `y`, `heading`, `u`, `v`, `yaw_rate`, `rudder` and, with roll, `heel`.
     `rudder` is a manoeuvre and side, such as "zigzag10/10.port"; or a DataFrame of `time` and `rudder` (to
@@ -95,7 +95,7 @@ def _ships(
         yield sampled, [0], values
         return
     settings, ensemble = loaded.study.monte_carlo, ensemble.only(known[form]) if form else ensemble
-    seed = whole("seed", settings.seed if seed is None else seed, 0)
+    seed = whole_number("seed", settings.seed if seed is None else seed, 0)
     z = Sampler(settings.method, seed, ensemble.dimensions, block_for(samples)).deviates(0, samples)
     for sampled, place, values in ensemble.ships(z):
         yield sampled, np.arange(samples)[place].tolist(), values

@@ -25,6 +25,7 @@ def _measured(reference: Summary, index: str) -> list[float]:
 
 @styled
 def beside_the_ship(summary: Summary) -> Figure:
+    """Draws each reference's measurements against its distance from this hull, beside the prediction."""
     references, names = summary["references"], drawn_indices(summary)
     figure, (axes,) = panels(1, len(names), height=2.8)
     step = 0.08 * max(0.5, *(reference["distance"] for reference in references["ships"]))

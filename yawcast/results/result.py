@@ -1,4 +1,4 @@
-"""What `yawcast.run` returns, and `yawcast.load` opens again."""
+"""Defines the result that `yawcast.run` returns, and that `yawcast.load` opens again."""
 
 from functools import cached_property
 from pathlib import Path
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 class Result:
-    """`summary` is summary.json as a dict, and `samples` a DataFrame with a row for each sample.
+    """`summary` is summary.json as a dict, and `samples` is a DataFrame with a row for each sample.
 
     `tracks` holds the histories of the first samples, by manoeuvre.side. `ranking` is ranking.json, if
     the study was ranked into the same folder.
@@ -54,9 +54,9 @@ class Result:
 
     @cached_property
     def observations(self) -> "pd.DataFrame":
-        """Measured and fitted forces in N and N·m, a row for each observation and form.
+        """Gives the measured and fitted forces in N and N·m, with a row for each observation and form.
 
-        Empty without a fit.
+        It is empty without a fit.
         """
         import pandas as pd
 
@@ -64,13 +64,13 @@ class Result:
 
     @property
     def figures(self) -> tuple[str, ...]:
-        """The names that `figure` takes."""
+        """Lists the names that `figure` takes."""
         from yawcast.results.report import drawings
 
         return tuple(drawings(self._contents))
 
     def figure(self, name: str) -> "Figure":
-        """One of the report's figures, as a matplotlib Figure."""
+        """Returns one of the report's figures, as a matplotlib Figure."""
         from yawcast.results.report import drawings
 
         if name not in (known := drawings(self._contents)):
@@ -78,14 +78,14 @@ class Result:
         return known[name].draw()
 
     def export(self, out: str | Path, *what: str, overwrite: bool = False) -> list[Path]:
-        """Write "summary" (CSV, xlsx), "samples" (CSV) or "figures" (PNG, SVG); by default those three.
+        """Writes "summary" (CSV, xlsx), "samples" (CSV) or "figures" (PNG, SVG), by default all three.
 
         "model" writes the nominal ship behind the verdict: model.toml, a study that runs, and model.csv.
         """
         from yawcast.results.exporting import export
 
         kinds = [
-            str(one) for given in what for one in (given if isinstance(given, list | tuple) else [given])
+            str(kind) for given in what for kind in (given if isinstance(given, list | tuple) else [given])
         ]
         return export(self._contents, out, kinds, overwrite)
 
@@ -99,7 +99,7 @@ class Result:
 
 
 def load(folder: str | Path) -> Result:
-    """Open the result that `yawcast run` wrote to a folder."""
+    """Opens the result that `yawcast run` wrote to a folder."""
     folder = at_home(folder)
     folder = folder.parent if folder.is_file() else folder
     summary = stored.read_json(folder / stored.SUMMARY)
@@ -112,5 +112,5 @@ def load(folder: str | Path) -> Result:
         stored.read_tracks(folder / stored.TRACKS),
         stored.read_table(folder / stored.OBSERVATIONS, summary) if fitted else {},
     )
-    result.ranking = stored.beside(folder / stored.RANKING, summary)
+    result.ranking = stored.read_if_same_study(folder / stored.RANKING, summary)
     return result

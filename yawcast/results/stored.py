@@ -1,4 +1,4 @@
-"""The files of a result's folder. None of them holds code, and none is read as if it might."""
+"""Writes and reads the files of a result. None contains code, and reading one never runs any."""
 
 import json
 from collections.abc import Mapping
@@ -34,14 +34,14 @@ class Contents(NamedTuple):
     ranking: dict[str, Any] | None
 
 
-def in_order(columns: Table, summary: Mapping[str, Any]) -> Table:
-    """The indices, then each manoeuvre's status, the form, and the drawn values."""
+def order_columns(columns: Table, summary: Mapping[str, Any]) -> Table:
+    """Orders the columns: the indices, each manoeuvre's status, the form, and then the drawn values."""
     first = [*summary["indices"], *(f"{name}.status" for name in summary["failures"]), "form"]
     return {name: columns[name] for name in [*first, *sorted(columns.keys() - set(first))]}
 
 
 def categories(name: str, summary: Mapping[str, Any]) -> list[str]:
-    """The words that the codes of a status column, or of the form's, stand for."""
+    """Returns the words that the codes in a status column, or in the column "form", stand for."""
     if name == "form":
         return [form for form, entry in summary["forms"].items() if entry["weight"]]
     return ["finished", *CAUSES.values()]
@@ -52,10 +52,10 @@ def write(result: Contents, folder: Path, fitted_study: dict[str, Any] | None) -
     if result.observations:
         _write_table(folder / OBSERVATIONS, result.observations, result.summary)
     arrays = {
-        f"{name}.{one.name}": getattr(track, one.name)
+        f"{name}.{field.name}": getattr(track, field.name)
         for name, track in result.tracks.items()
-        for one in fields(track)
-        if getattr(track, one.name) is not None
+        for field in fields(track)
+        if getattr(track, field.name) is not None
     }
     np.savez(folder / TRACKS, **{key.replace("/", "_"): array for key, array in arrays.items()})
     if fitted_study:
@@ -70,7 +70,7 @@ def _write_table(path: Path, columns: Table, summary: Mapping[str, Any]) -> None
     import pyarrow.parquet as pq
 
     def array(values: NDArray[Any]) -> Any:
-        """As pa.array, which would import pandas."""
+        """Does the work of pa.array, which would import pandas."""
         if values.dtype.kind != "U":
             buffers = [None, pa.py_buffer(np.ascontiguousarray(values))]
             return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), buffers)
@@ -94,18 +94,18 @@ def _write_table(path: Path, columns: Table, summary: Mapping[str, Any]) -> None
 
 def read_json(path: Path) -> dict[str, Any]:
     try:
-        found = json.loads(path.read_text(encoding="utf-8-sig"))
+        document = json.loads(path.read_text(encoding="utf-8-sig"))
     except FileNotFoundError:
         raise InputError(
             f"{path.parent} has no {path.name}. Expected a folder that `yawcast run` wrote."
         ) from None
     except (OSError, ValueError) as error:
         raise InputError(f"{path} cannot be read ({error}). Run the study again.") from None
-    if not isinstance(found, dict) or found.get("format") != writing.FORMAT:
+    if not isinstance(document, dict) or document.get("format") != writing.FORMAT:
         raise InputError(
             f"{path} is not a result of format {writing.FORMAT}. If a later yawcast wrote it, upgrade."
         )
-    return found
+    return document
 
 
 def read_table(path: Path, summary: Mapping[str, Any]) -> Table:
@@ -133,7 +133,7 @@ def read_tracks(path: Path) -> dict[str, Tracks]:
             names = dict.fromkeys(key.rpartition(".")[0] for key in arrays)
             return {
                 name.replace("_", "/"): Tracks(  # type: ignore[misc]
-                    *(arrays[f"{name}.{one.name}"] for one in fields(Tracks)[:-1]),
+                    *(arrays[f"{name}.{field.name}"] for field in fields(Tracks)[:-1]),
                     heel=arrays.get(f"{name}.heel"),
                 )
                 for name in names
@@ -143,26 +143,29 @@ def read_tracks(path: Path) -> dict[str, Tracks]:
 
 
 def identity(folder: Path) -> dict[str, Any] | None:
-    """What the finished run in this folder was a run of."""
+    """Returns the identity of the finished run in this folder: its files, samples, seed and stage."""
     return read_json(folder / SUMMARY).get("run", {"inputs": []}) if (folder / SUMMARY).is_file() else None
 
 
-def beside(path: Path, summary: Mapping[str, Any]) -> dict[str, Any] | None:
-    """A ranking or sweep, if there is one, and it is of the same files, stage and release as this run."""
+def read_if_same_study(path: Path, summary: Mapping[str, Any]) -> dict[str, Any] | None:
+    """Returns the ranking or sweep at `path`, if there is one and it belongs to this run's study."""
     try:
-        found = read_json(path)
+        document = read_json(path)
     except InputError:
         return None
-    return found if is_of(found, summary) else None
+    return document if is_of_same_study(document, summary) else None
 
 
-def is_of(found: Mapping[str, Any], summary: Mapping[str, Any]) -> bool:
-    made = {(one.get("version"), one.get("predict", "as_tested")) for one in (found, summary)}
-    return found.get("files") == summary["run"]["inputs"] and len(made) == 1
+def is_of_same_study(document: Mapping[str, Any], summary: Mapping[str, Any]) -> bool:
+    """Says whether a ranking or sweep has the same files, stage and release as this run."""
+    releases_and_stages = {
+        (result.get("version"), result.get("predict", "as_tested")) for result in (document, summary)
+    }
+    return document.get("files") == summary["run"]["inputs"] and len(releases_and_stages) == 1
 
 
 def older_files(folder: Path, summary: Mapping[str, Any]) -> list[str]:
-    """Exports, and a ranking or sweep of other files, that a run has left in its folder."""
+    """Lists the exports that are older than this run, and any ranking or sweep of another study."""
     exports = (
         "summary.csv",
         "summary.xlsx",
@@ -182,5 +185,5 @@ def older_files(folder: Path, summary: Mapping[str, Any]) -> list[str]:
     return older + [
         f"{Path(name).stem}.*"
         for name in (RANKING, "sweep.json")
-        if (folder / name).exists() and not beside(folder / name, summary)
+        if (folder / name).exists() and not read_if_same_study(folder / name, summary)
     ]

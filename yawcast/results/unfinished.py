@@ -1,4 +1,4 @@
-"""A run's folder while the run is under way: its lock, what it is a run of, and its finished chunks."""
+"""Manages the folder of a run that is under way: its lock, its identity and its finished chunks."""
 
 import hashlib
 import json
@@ -23,7 +23,7 @@ NAME, LOCK = ".unfinished", ".running.lock"
 
 @dataclass(frozen=True)
 class Unfinished:
-    """Each chunk is stamped with `stamp`, and one with any other stamp is not used."""
+    """Stores the finished chunks of a run. A chunk whose stamp differs from `stamp` is not used."""
 
     out: Path
     stamp: str = ""
@@ -42,15 +42,15 @@ class Unfinished:
         return folders.locked(folders.make(self.out) / LOCK, refuse)
 
     def recorded(self) -> dict[str, Any] | None:
-        """What the run that stopped here was a run of."""
+        """Returns the identity of the run that stopped here: its files, samples, seed and stage."""
         try:
-            found = json.loads((self.folder / "run.json").read_text(encoding="utf-8"))
+            record = json.loads((self.folder / "run.json").read_text(encoding="utf-8"))
         except (OSError, ValueError):
             return None
-        return found if isinstance(found, dict) and isinstance(found.get("inputs"), list) else None
+        return record if isinstance(record, dict) and isinstance(record.get("inputs"), list) else None
 
     def begin(self, identity: Mapping[str, Any], overwrite: bool) -> None:
-        """Drop any chunks, and note what the new ones will be of, and whether they may replace a result."""
+        """Deletes any chunks. Records the new run's identity, and whether it may replace a result."""
         self.folder.mkdir(exist_ok=True)
         writing.write_record(
             self.folder / "run.json", {**identity, "stamp": self.stamp, "overwrite": overwrite}
@@ -68,7 +68,7 @@ class Unfinished:
         return f"{self.stamp} {chunk.start} {chunk.size}"
 
     def read(self, chunk: Chunk) -> Columns | None:
-        """None for a chunk that is absent, of another run, or damaged: it is simply made again."""
+        """Returns a stored chunk, or None if it is absent, damaged or from another run."""
         try:
             with self._path(chunk).open("rb") as file, np.load(file, allow_pickle=False) as stored:
                 if stored["stamp"].item() != self._stamp_of(chunk):
@@ -89,7 +89,7 @@ class Unfinished:
 
 @cache
 def libraries() -> dict[str, str]:
-    """The versions of those that the samples depend on."""
+    """Returns the versions of the libraries that the samples depend on."""
     return {name: metadata.version(name) for name in ("numpy", "scipy", "numba")}
 
 
@@ -98,8 +98,8 @@ def stamp_of(identity: Mapping[str, Any]) -> str:
 
 
 def refuse_changed(before: Mapping[str, Any], now: Mapping[str, Any], out: Path) -> None:
-    """Refuse to go on with other files, samples or seed."""
-    changed = [one["file"] for one in now["inputs"] if one not in before.get("inputs", ())]
+    """Refuses to resume a run whose files, samples, seed or stage have changed."""
+    changed = [entry["file"] for entry in now["inputs"] if entry not in before.get("inputs", ())]
     changed += [
         f"{key} (was {before.get(key)})"
         for key in now

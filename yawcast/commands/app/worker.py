@@ -11,7 +11,7 @@ Answer = TypeVar("Answer")
 
 
 class Superseded(Exception):
-    """Nobody waits for this answer any more."""
+    """Ends a piece of work whose answer is not needed, because a newer request has replaced it."""
 
 
 class Worker:

@@ -80,7 +80,7 @@ class Budgets(Shown):
 
     @property
     def summary(self) -> dict[str, Any]:
-        """The title and the warnings."""
+        """Gives the title and the warnings."""
         return {key: getattr(self, key) for key in ("title", *warning_keys([]))}
 
     def _blocks(self) -> list[Any]:
@@ -97,7 +97,7 @@ class Budgets(Shown):
 
 
 def budget(study: Given, *, out: str | Path | None = None, overwrite: bool = False) -> Budgets:
-    """ITTC Appendix A's budget for each run of a study. With `out`, write it there."""
+    """Works out ITTC Appendix A's budget for each run of a study. With `out`, it writes the budget there."""
     path = locate(study)
     document, files, calibration_warnings = read_with_calibrations(path, Study)
     document = document.as_tested()

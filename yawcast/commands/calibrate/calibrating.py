@@ -30,12 +30,12 @@ class Calibration(Shown):
 
     @property
     def results(self) -> dict[str, dict[str, Any]]:
-        """For each result: value, unit, sd, U95, dof and budget."""
+        """Gives each result's value, unit, sd, U95, dof and budget."""
         return self.summary["results"]
 
     @property
     def passed(self) -> bool:
-        """Whether every check against a known body, and every target of a plan, is met."""
+        """Says whether every check against a known body, and every target of a plan, is met."""
         return all(check["passed"] for check in (*self.summary["checks"], *self.summary["targets"]))
 
     def _blocks(self) -> list[Any]:
@@ -46,7 +46,7 @@ class Calibration(Shown):
 
 
 def calibrate(file: Given, *, out: str | Path | None = None, overwrite: bool = False) -> Calibration:
-    """Work out a calibration. With `out`, write its page and tables there."""
+    """Works out a calibration. With `out`, it writes a page and tables there."""
     path = locate(file, "calibration")
     loaded = load(path)
     summary = writing.plain(_summary(loaded, loaded.title or path.stem))

@@ -41,7 +41,7 @@ class Check(Shown):
 
 
 def check(study: Given, *, out: str | Path | None = None, overwrite: bool = False) -> Check:
-    """Read a study, trials file or calibration, without simulating. With `out`, draw its inputs there."""
+    """Reads a study, trials file or calibration without simulating. With `out`, it draws the inputs there."""
     examined = examine(study)
     if out is not None:
         write(examined, out, overwrite)

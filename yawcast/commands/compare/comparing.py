@@ -52,7 +52,7 @@ def compare(
     jobs: int | None = None,
     predict: str | None = None,
 ) -> Compared:
-    """Compare two to twenty studies, or two results.
+    """Compares two to twenty studies, or two results.
 
     Studies are drawn together. `summary["variants"]` lists each one's `indices` and `imo` and, from the
     second on, its `differences` from the first. `samples`, `seed`, `jobs` and `predict` are as for `run`.

@@ -23,7 +23,7 @@ from mc.stages import STAGES
 from mc.statistics import brief, quantile
 from scenarios.indices import is_main, unit_of
 from yawcast.commands.compare.comparison import Compared
-from yawcast.commands.computing import INDEX_BYTES, fixed_count, refuse_too_many, whole, workers_for
+from yawcast.commands.computing import INDEX_BYTES, fixed_count, refuse_too_many, whole_number, workers_for
 from yawcast.commands.run.description import cover_of
 from yawcast.commands.run.predicting import Prediction, load_prediction, predict_stages
 from yawcast.inputs.study.loading import first_tested_alike, load_study
@@ -61,7 +61,7 @@ def compare_designs(
     first, settings = ships[0], ships[0].study.monte_carlo
     shared = _shared_indices(ships, index)
     count = fixed_count(samples, 20_000 if settings.samples == "auto" else settings.samples, 16)
-    seed, block = whole("seed", settings.seed if seed is None else seed, 0), block_for(count)
+    seed, block = whole_number("seed", settings.seed if seed is None else seed, 0), block_for(count)
     refuse_too_many(first.experiment, count, jobs, INDEX_BYTES * len(ships))
     files = [ship.hashes() for ship in ships]  # now, as they may be edited during the work
     inputs = [path for ship in ships for path in ship.files]

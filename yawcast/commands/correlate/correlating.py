@@ -49,7 +49,7 @@ class Correlated(Compared):
 def correlate(
     references: Given | pd.DataFrame, *, out: str | Path | None = None, overwrite: bool = False
 ) -> Correlated:
-    """Predict each reference without itself and its sisters, and give the error, width and coverage.
+    """Predicts each reference without itself and its sisters, and gives the error, width and coverage.
 
     `references` is a table, as a file or a DataFrame, or else a file or a dict that has `[references]`.
     """

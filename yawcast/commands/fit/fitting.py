@@ -69,7 +69,7 @@ class Fit(Shown):
 
 
 def fit(study: Given, *, out: str | Path | None = None, overwrite: bool = False) -> Fit:
-    """Fit each of a study's force models to its captive runs. With `out`, write a page and a workbook there.
+    """Fits a study's force models to its captive runs. With `out`, it writes a page and a workbook there.
 
     No manoeuvre is needed, so the runs may be of a bare hull.
     """

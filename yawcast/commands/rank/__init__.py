@@ -1,1 +1,1 @@
-"""`yawcast rank`."""
+"""Implements `yawcast rank`."""

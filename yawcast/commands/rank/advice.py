@@ -1,4 +1,4 @@
-"""The advice of a ranking, in numbers and in plain words."""
+"""Works out the advice of a ranking, in numbers and in plain words."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -34,14 +34,14 @@ def advise(
     seed: int,
     workers: Workers,
 ) -> tuple[dict[str, Any], list[WarningText]]:
-    """For each index in focus; and any warnings."""
+    """Returns the advice for each index in `focus`, and any warnings."""
     candidates, warnings = _candidates(loaded)
     fits = {form.name: form.fit for form in loaded.forms if form.fit}
-    inputs = {one.name: one for one in loaded.experiment.ensemble.inputs}
-    advice, of_a_test = {}, {}
+    inputs = {uncertain.name: uncertain for uncertain in loaded.experiment.ensemble.inputs}
+    advice, test_gains = {}, {}
     measured = [name for name in loaded.experiment.indices if is_main(name) and "stopping" not in name]
     if measured and loaded.stage != AS_TESTED:
-        of_a_test = gains_of_a_free_running_test(
+        test_gains = gains_of_a_free_running_test(
             loaded.stages, loaded.as_tested, loaded.stage, measured, seed
         )
     for index in focus:
@@ -56,17 +56,17 @@ def advise(
             tried = [name for name in ranked if name not in (FORM, *BEYOND_THE_TANK)][:SOURCES_TRIED]
             gains = {name: spread.gain_of_halving(inputs[name]) for name in tried}
             entry |= {"sd": spread.sd, "halve": dict(sorted(gains.items(), key=lambda item: -item[1]))}
-            if index in of_a_test:
+            if index in test_gains:
                 most = max(spread.gain_of_an_exact_force_model(), 0.0)
-                entry["worth"] = {"free_running_test": of_a_test[index], "captive_runs": most}
+                entry["worth"] = {"free_running_test": test_gains[index], "captive_runs": most}
             if candidates:
-                found = further_runs(spread, fits, candidates)
+                chosen = further_runs(spread, fits, candidates)
                 entry["runs"], entry["runs_alone"] = (
                     [
                         {"run": candidates[i].name, "motion": _motion(candidates[i]), "gain": gain}
                         for i, gain in listed
                     ]
-                    for listed in (found.in_turn, found.alone)
+                    for listed in (chosen.in_turn, chosen.alone)
                 )
         advice[index] = entry | {"words": list(_words(entry, sobol[index], stated_sources(loaded)))}
     if fits and not candidates and any(sobol[index] for index in focus):
@@ -125,7 +125,7 @@ def _words(
             "test."
         )
     if worth := entry.get("worth"):
-        yield from _which_test(worth, {name: one["first"]["value"] for name, one in shares.items()})
+        yield from _which_test(worth, {name: share["first"]["value"] for name, share in shares.items()})
     for place, (name, gain) in enumerate(entry["halve"].items()):
         if gain >= WORTHWHILE or not (place or worth):
             what = (
@@ -134,7 +134,7 @@ def _words(
                 else f"the uncertainty of '{labels.source(name, sources)}'"
             )
             yield f"Halving {what} would narrow the interval by {gain:.0%}."
-    if runs := [one for one in entry["runs"] if one["gain"] >= WORTHWHILE]:
+    if runs := [run for run in entry["runs"] if run["gain"] >= WORTHWHILE]:
         best = entry["runs"][0]
         yield (
             f"The best further run is {best['run']} ({best['motion']}): it would narrow the interval by "
@@ -142,7 +142,7 @@ def _words(
         )
         if len(entry["runs"]) > 1:
             yield (
-                f"Runs {', '.join(one['run'] for one in entry['runs'])} together would narrow it by "
+                f"Runs {', '.join(run['run'] for run in entry['runs'])} together would narrow it by "
                 f"{runs[-1]['gain']:.1%}, if their errors are independent of the earlier runs'. Where the "
                 "scatter is the model's own misfit, they are not."
             )
@@ -163,7 +163,8 @@ def _which_test(worth: Mapping[str, float], shares: Mapping[str, float]) -> Iter
         f"runs by {max(captive, 0.01):.0%} at most: {verdict}."
     )
     if (stays := sum(shares.get(name, 0.0) for name in (EACH_INDEX, SCALE_EFFECT, OF_A_TRIAL))) >= LITTLE:
+        scale_effect = " and scale effect" if SCALE_EFFECT in shares else ""
         yield (
-            f"No model test removes the {stays:.0%} of the variance that is the index's own error"
-            f"{' and scale effect' * (SCALE_EFFECT in shares)}."
+            f"No model test removes the {stays:.0%} of the variance that is the index's own "
+            f"error{scale_effect}."
         )

@@ -1,4 +1,4 @@
-"""The ranking by the chance of failing a criterion."""
+"""Ranks the inputs by their effect on the chance of failing a criterion."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -12,9 +12,9 @@ FEW = 50  # samples on the rarer side of a limit
 
 
 def entry_of(risk: Risk, shares: Mapping[str, Any], top: int) -> dict[str, Any]:
-    """`shares` are the Sobol indices of failing, the largest total first."""
-    inputs = {one.name: one for one in risk.experiment.ensemble.inputs}
-    tried = [name for name, one in shares.items() if name != FORM and one["total"]["value"]][:top]
+    """Returns a criterion's entry. `shares` are the Sobol indices of failing, the largest total first."""
+    inputs = {uncertain.name: uncertain for uncertain in risk.experiment.ensemble.inputs}
+    tried = [name for name, share in shares.items() if name != FORM and share["total"]["value"]][:top]
     return risk.now | {
         "sobol": shares,
         "halved": {name: risk.with_error(inputs[name], 0.5) for name in tried},
@@ -23,13 +23,15 @@ def entry_of(risk: Risk, shares: Mapping[str, Any], top: int) -> dict[str, Any]:
 
 
 def deciding_indices(risks: Mapping[str, Risk]) -> list[str]:
-    """Each criterion's worse side. Of "any", only the three criteria that fail most often."""
-    found = []
+    """Returns the index of each criterion's worse side. For "any", it takes the three that fail most."""
+    indices = []
     for risk in risks.values():
         chance = risk.by_index.__getitem__
-        worse = sorted((max(one.indices, key=chance) for one in risk.criteria), key=chance, reverse=True)
-        found += [index for index in worse[:3] if chance(index) or len(worse) == 1]
-    return found
+        worse = sorted(
+            (max(criterion.indices, key=chance) for criterion in risk.criteria), key=chance, reverse=True
+        )
+        indices += [index for index in worse[:3] if chance(index) or len(worse) == 1]
+    return indices
 
 
 def too_few(entries: Mapping[str, Any], samples: int) -> Iterator[WarningText]:

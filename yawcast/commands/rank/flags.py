@@ -1,4 +1,4 @@
-"""`yawcast rank`."""
+"""Defines the arguments and flags of `yawcast rank`."""
 
 from typing import Annotated
 
@@ -33,13 +33,13 @@ def rank(
     scheduler: Scheduler = None,
     predict: Predict = None,
 ) -> None:
-    """Which inputs make each index uncertain, and what to improve first."""
+    """Find which inputs make each index uncertain, and what to improve first."""
     folder = out or writing.default_folder(study)
     with on_a_second_core(jobs, "yawcast.results.report", "yawcast.commands.rank.page"):
         from yawcast.commands.rank import ranking
         from yawcast.results import rank_tables, stage_tables
 
-        found = ranking.rank(
+        result = ranking.rank(
             study,
             samples,
             seed,
@@ -54,19 +54,21 @@ def rank(
             runs=runs,
             criterion=criterion or (),
         )
-    terminal.say(f"{found['title']} ({stage_tables.NAMES[found['predict']]})\n")
-    for name in found["criteria"]:
-        terminal.tables(rank_tables.failing(found, name))
-        terminal.say(rank_tables.failing_in_words(found, name) + "\n")
-    for name in found["advice"]:
-        terminal.tables(rank_tables.sobol(found, name), rank_tables.shapley(found, name))
-        terminal.say("\n".join(rank_tables.sentences(found, name)) + "\n")
-    if found["proposed"]:
-        terminal.tables(rank_tables.proposed(found))
-        terminal.say(rank_tables.proposed_in_words(found))
-        table, section = (folder / name for name in found["proposed"]["files"])
+    terminal.say(f"{result['title']} ({stage_tables.NAMES[result['predict']]})\n")
+    for name in result["criteria"]:
+        terminal.tables(rank_tables.failing(result, name))
+        terminal.say(rank_tables.failing_in_words(result, name) + "\n")
+    for name in result["advice"]:
+        terminal.tables(rank_tables.sobol(result, name), rank_tables.shapley(result, name))
+        terminal.say("\n".join(rank_tables.sentences(result, name)) + "\n")
+    if result["proposed"]:
+        terminal.tables(rank_tables.proposed(result))
+        terminal.say(rank_tables.proposed_in_words(result))
+        table, section = (folder / name for name in result["proposed"]["files"])
         terminal.say(f"To fill in: {table}. How to use it: {section}\n")
-    other_stages = " To weigh a free-running test against captive runs, give --predict free_running or ship."
-    terminal.say(stage_tables.covers(found) + other_stages * (found["predict"] == "as_tested"))
-    terminal.warn(found)
+    covered = stage_tables.covers(result)
+    if result["predict"] == "as_tested":
+        covered += " To weigh a free-running test against captive runs, give --predict free_running or ship."
+    terminal.say(covered)
+    terminal.warn(result)
     terminal.say(f"Wrote {folder / ranking.PAGE}")

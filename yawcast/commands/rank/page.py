@@ -1,4 +1,4 @@
-"""The page of a ranking."""
+"""Writes the page of a ranking."""
 
 from pathlib import Path
 
@@ -10,7 +10,7 @@ def write_ranking(ranking: rank_tables.Ranking, path: Path) -> None:
     from yawcast.results import rank_figures  # matplotlib is slow to import
     from yawcast.results.report import Drawing
 
-    drawings = [Drawing("ranking", *one) for one in rank_figures.drawings(ranking).values()]
+    drawings = [Drawing("ranking", *drawing) for drawing in rank_figures.drawings(ranking).values()]
     write_page(
         path,
         "commands/rank/ranking.html",

@@ -1,4 +1,4 @@
-"""The runs that a ranking proposes for an MMG ship, and the files that a tank fills in."""
+"""Proposes captive runs for an MMG ship, and writes the files that a tank fills in."""
 
 import csv
 import json
@@ -27,13 +27,13 @@ from yawcast.outputs import writing
 from yawcast.outputs.terminal import progress
 
 RUNS, MOST_RUNS = 8, 40
-FEW = 50  # runs. After more, a tank knows its own candidates
+FEW = 50  # runs. A tank that has made more can list its own candidates
 STEM = "proposed-runs"
 SETTINGS = ("speed", "drift", "r_prime", "rudder", "rps")
 
 
 def can_propose(loaded: Prediction) -> bool:
-    """For an MMG model that few runs would move: not a given one, nor one that a free run has updated."""
+    """Says whether a few runs would improve the model: an estimated or fitted MMG model with no update."""
     forms, study = [form for form in loaded.forms if loaded.choice.weights[form.name]], loaded.study
     if study.update or (study.captive and study.ranking.candidates):
         return False
@@ -42,9 +42,9 @@ def can_propose(loaded: Prediction) -> bool:
 
 
 def files(loaded: Prediction) -> tuple[str, str]:
-    """A later proposal has another name, so that it can lie beside the table that was filled in."""
-    made = len(tank_of(loaded).made)
-    stem = f"{STEM}-after-{made}" if made else STEM
+    """Returns the two files' names. A later proposal has other names, so it replaces no filled table."""
+    run_count = len(tank_of(loaded).made)
+    stem = f"{STEM}-after-{run_count}" if run_count else STEM
     return f"{stem}.csv", f"{stem}.toml"
 
 
@@ -132,7 +132,7 @@ def propose(
         "half_widths": half_widths(loaded.experiment, shown, seed),
         "runs": rows,
         "predict": loaded.stage,
-        "channels": [one.channel for one in candidates[0].observations],
+        "channels": [observation.channel for observation in candidates[0].observations],
         "assumed_sources": [] if tank.made else [*map(_typed, tank.sources)],
     }
 
@@ -148,10 +148,15 @@ def tank_of(loaded: Prediction) -> Tank:
 
 
 def candidates_of(loaded: Prediction) -> list[Run]:
-    """They read what the steady runs so far have read."""
+    """Returns the runs to choose from. They measure the same channels as the steady runs so far."""
     sampled = loaded.experiment.ensemble.weightiest
     assert isinstance(sampled.model, MMG)
-    read = {one.channel for run in tank_of(loaded).made if not run.frequency for one in run.observations}
+    read = {
+        observation.channel
+        for run in tank_of(loaded).made
+        if not run.frequency
+        for observation in run.observations
+    }
     channels = [name for name in sampled.model.channels if name in (read or FORCES)]
     ship = sampled.in_the_tank()
     return steady_runs(ship, sampled.model.propeller_rate(ship), loaded.study.ship.max_rudder, channels)
@@ -205,8 +210,8 @@ def write(proposal: Mapping[str, Any], folder: Path) -> None:
             '# inertia = "included" # as the gauges felt them, with the centrifugal force',
             "sources = [ # ASSUMED, and so in the expected intervals: put your own in their place",
             *(
-                f"  {{ {', '.join(f'{key} = {json.dumps(x)}' for key, x in one.items())} }},"
-                for one in sources
+                f"  {{ {', '.join(f'{key} = {json.dumps(x)}' for key, x in source.items())} }},"
+                for source in sources
             ),
             "]",
         ]

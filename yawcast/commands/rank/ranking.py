@@ -1,7 +1,6 @@
-"""`yawcast.rank`: which inputs make each index uncertain, and what to improve first."""
+"""Defines `yawcast.rank`, which finds the inputs that make each index uncertain."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +15,9 @@ from mc.sensitivity.screening import Moved, one_at_a_time
 from mc.sensitivity.shapley import BATCHES, shapley_effects
 from mc.sensitivity.slopes import by_size
 from mc.sensitivity.sobol import Sobol, sobol_indices
+from scenarios.imo import Criterion
 from scenarios.indices import is_main, unit_of
-from yawcast.commands.computing import fixed_count, judged_by, refuse_too_many, whole, workers_for
+from yawcast.commands.computing import fixed_count, judged_by, refuse_too_many, whole_number, workers_for
 from yawcast.commands.rank import criteria, proposal
 from yawcast.commands.rank.advice import advise
 from yawcast.commands.rank.page import write_ranking
@@ -66,91 +66,94 @@ def rank(
     criterion: str | Sequence[str] = (),
     runs: int = proposal.RUNS,
 ) -> dict[str, Any]:
-    """ranking.json as a dict. `samples` is the number for each input.
+    """Ranks the uncertain inputs, and returns ranking.json as a dict. `samples` is the number for each input.
 
-    `index` names those to advise on and to run on their `top` inputs alone. `shapley` adds the Shapley
-    effects of the coefficients, "single" or by "group". `criterion` names those whose chance of failing is
-    ranked too: IMO's, the study's own limits, or "any". For an estimated or fitted MMG model, `runs`
-    captive runs are proposed.
+    `index` names the indices to advise on and to run on their `top` inputs alone. `shapley` adds the Shapley
+    effects of the coefficients, "single" or by "group". `criterion` names the criteria whose chance of
+    failing is ranked too: IMO's, the study's own limits, or "any". For an estimated or fitted MMG model,
+    `runs` captive runs are proposed.
     """
-    count, top = fixed_count(samples, SAMPLES, FEWEST), whole("top", top, 1)
-    if shapley not in (None, "single", "group"):
-        raise InputError(f'found shapley = {shapley!r}; expected "single" or "group".')
-    if whole("runs", runs, 0) > proposal.MOST_RUNS:
-        raise InputError(f"found runs = {runs}; expected {proposal.MOST_RUNS} or fewer.")
+    count, top = fixed_count(samples, SAMPLES, FEWEST), whole_number("top", top, 1)
+    _check_options(shapley, runs)
     loaded = load_prediction(study, predict)
-    seed = whole("seed", loaded.study.monte_carlo.seed if seed is None else seed, 0)
-    experiment, ensemble = loaded.experiment, loaded.experiment.ensemble
-    asked = [index] if isinstance(index, str) else list(index)
+    seed = whole_number("seed", loaded.study.monte_carlo.seed if seed is None else seed, 0)
+    experiment, models = loaded.experiment, loaded.experiment.ensemble.models
+    asked = _as_list(index)
     focus = _focus(asked, experiment.indices)
-    judged = {
-        name: judged_by(loaded, name) for name in ([criterion] if isinstance(criterion, str) else criterion)
-    }
-    groups = {sampled.name: _groups(loaded, sampled, shapley) for sampled in ensemble.models if shapley}
+    judged = {name: judged_by(loaded, name) for name in _as_list(criterion)}
+    groups = {sampled.name: _groups(loaded, sampled, shapley) for sampled in models if shapley}
     _refuse_too_many(experiment, groups, count, jobs)
-    files = loaded.hashes()  # now, as they may be edited during the work
-    proposing = runs and proposal.can_propose(loaded)
-    names = (stored.RANKING, PAGE, *(proposal.files(loaded) if proposing else ()))
-    destination = None
-    if out is not None:
-        destination = folders.claim(out, names, overwrite, loaded.files, filled_in=proposal.is_filled_in)
-    with workers_for(jobs, scheduler) as workers, ExitStack() as background:
-        ranking: dict[str, Any] = writing.header(loaded.title) | {"report": cover_of(loaded)}
-        ranking |= {
-            "samples": count,
-            "seed": seed,
-            "indices": {name: {} for name in experiment.indices},
-        }
-        ranking |= {
-            "sobol": {name: {} for name in experiment.indices},
-            "left_out": dict.fromkeys(experiment.indices, 0),
-        }
+    files = loaded.hashes()  # before the work, during which they may be edited
+    if runs and not proposal.can_propose(loaded):
+        runs = 0
+    destination = None if out is None else _claim_folder(out, loaded, runs, overwrite)
+
+    with workers_for(jobs, scheduler) as workers:
         risks = {name: Risk(experiment, judged[name], count, seed, workers) for name in judged}
-        focus = focus if asked else _focus(criteria.deciding_indices(risks), experiment.indices)
+        if not asked:
+            focus = _focus(criteria.deciding_indices(risks), experiment.indices)
         targets = focus if asked or judged else [*filter(is_main, experiment.indices)]
         # The proposal is mostly Python, and the rest mostly compiled code, so they run well side by side.
-        proposing_runs = proposal.proposing(loaded, targets, focus, runs if proposing else 0, seed, jobs != 1)
-        wait_for_proposal = background.enter_context(proposing_runs)
-        of_failing: dict[str, Any] = {name: {} for name in judged}
-        if ensemble.inputs:
-            rows = [one.rows for one in ensemble.inputs]
-            function = WithFailures(experiment, judged)
-            found = sobol_indices(function, ensemble.dimensions, rows, count, seed, workers, progress)
-            ranking |= _sobol(experiment, found)
-            of_failing = {
-                name: _shares(experiment, found, column)
-                for column, name in enumerate(judged, len(experiment.indices))
+        with proposal.proposing(loaded, targets, focus, runs, seed, jobs != 1) as wait_for_proposal:
+            ranking: dict[str, Any] = writing.header(loaded.title)
+            ranking |= {"report": cover_of(loaded), "samples": count, "seed": seed}
+            index_shares, failure_shares = _share_the_variance(experiment, judged, count, seed, workers)
+            ranking |= index_shares
+            progress("Advice", 0, 1)
+            ranking["criteria"] = {
+                name: criteria.entry_of(risks[name], failure_shares[name], top) for name in judged
             }
-        progress("Advice", 0, 1)
-        ranking["criteria"] = {name: criteria.entry_of(risks[name], of_failing[name], top) for name in judged}
-        advice, unused = advise(loaded, focus, ranking["sobol"], top, count, seed, workers)
-        ranking |= {
-            "advice": advice,
-            "proposed": wait_for_proposal(),
-            "one_at_a_time": {
-                sampled.name: _one_at_a_time(experiment, sampled, focus) for sampled in ensemble.models
-            },
-            "shapley": {
-                sampled.name: _shapley(experiment, sampled, groups[sampled.name], count, seed, workers)
-                for sampled in ensemble.models
-                if groups.get(sampled.name)
-            },
-            "units": {name: unit_of(name) for name in experiment.indices},
-            "sources": stated_sources(loaded),
-            "files": files,
-            "predict": loaded.stage,
+            ranking["advice"], advice_warnings = advise(
+                loaded, focus, ranking["sobol"], top, count, seed, workers
+            )
+            ranking["proposed"] = wait_for_proposal()
+        ranking["one_at_a_time"] = {
+            sampled.name: _one_at_a_time(experiment, sampled, focus) for sampled in models
         }
-    ranking = writing.plain(ranking | warning_keys([*_warnings(ranking, loaded), *unused, *loaded.warnings]))
+        ranking["shapley"] = {
+            sampled.name: _shapley(experiment, sampled, groups[sampled.name], count, seed, workers)
+            for sampled in models
+            if groups.get(sampled.name)
+        }
+
+    ranking |= {
+        "units": {name: unit_of(name) for name in experiment.indices},
+        "sources": stated_sources(loaded),
+        "files": files,
+        "predict": loaded.stage,
+    }
+    warnings = [*_warnings(ranking, loaded), *advice_warnings, *loaded.warnings]
+    ranking = writing.plain(ranking | warning_keys(warnings))
     if destination:
         with destination.writing() as new:
             _write(ranking, new, destination)
     return Ranking(ranking)
 
 
+def _check_options(shapley: str | None, runs: int) -> None:
+    if shapley not in (None, "single", "group"):
+        raise InputError(f'found shapley = {shapley!r}; expected "single" or "group".')
+    if whole_number("runs", runs, 0) > proposal.MOST_RUNS:
+        raise InputError(f"found runs = {runs}; expected {proposal.MOST_RUNS} or fewer.")
+
+
+def _as_list(names: str | Sequence[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
+
+
+def _claim_folder(out: str | Path, loaded: Prediction, runs: int, overwrite: bool) -> folders.Destination:
+    names = (stored.RANKING, PAGE, *(proposal.files(loaded) if runs else ()))
+    return folders.claim(out, names, overwrite, loaded.files, filled_in=proposal.is_filled_in)
+
+
 def _refuse_too_many(
     experiment: Experiment, groups: Mapping[str, Mapping[str, list[str]]], samples: int, jobs: int | None
 ) -> None:
-    """Sobol's six sums of each block, in three copies; and a batch of Shapley's chains in each thread."""
+    """Refuses a ranking that would not fit in memory.
+
+    Sobol's method keeps six sums for each block, in three copies. Shapley's keeps a batch of chains in each
+    thread.
+    """
     sums = 3 * 6 * 8 * len(experiment.ensemble.inputs) / 1024
     chains = max(
         (
@@ -164,6 +167,7 @@ def _refuse_too_many(
 
 
 def _focus(asked: Sequence[str], indices: Sequence[str]) -> list[str]:
+    """Returns the indices to advise on: those asked for, or else up to three usual ones."""
     for name in asked:
         if name not in indices:
             raise InputError(f"the study's manoeuvres have no index '{name}'. {nearest(name, indices)}")
@@ -171,34 +175,52 @@ def _focus(asked: Sequence[str], indices: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(asked)) or usual[:3] or [indices[0]]
 
 
-def _shares(experiment: Experiment, found: Sobol, column: int) -> dict[str, Any]:
+def _shares(experiment: Experiment, sobol: Sobol, column: int) -> dict[str, Any]:
     return {
         experiment.ensemble.inputs[row].name: {
-            "first": found.first.interval(row, column),
-            "total": found.total.interval(row, column),
+            "first": sobol.first.interval(row, column),
+            "total": sobol.total.interval(row, column),
         }
-        for row in found.total.largest_first(column)
+        for row in sobol.total.largest_first(column)
     }
 
 
-def _sobol(experiment: Experiment, found: Sobol) -> dict[str, Any]:
-    entries = {index: _shares(experiment, found, column) for column, index in enumerate(experiment.indices)}
-    return {
-        "samples": found.samples,
+def _share_the_variance(
+    experiment: Experiment, judged: Mapping[str, list[Criterion]], samples: int, seed: int, workers: Workers
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Returns the Sobol indices: the ranking's entries for them, and those of failing each criterion."""
+    ensemble, indices = experiment.ensemble, experiment.indices
+    if not ensemble.inputs:
+        empty = {
+            "indices": {name: {} for name in indices},
+            "sobol": {name: {} for name in indices},
+            "left_out": dict.fromkeys(indices, 0),
+        }
+        return empty, {name: {} for name in judged}
+    rows = [uncertain.rows for uncertain in ensemble.inputs]
+    function = WithFailures(experiment, judged)  # its columns are the indices, and then the criteria
+    sobol = sobol_indices(function, ensemble.dimensions, rows, samples, seed, workers, progress)
+    by_index = {index: _shares(experiment, sobol, column) for column, index in enumerate(indices)}
+    entries = {
+        "samples": sobol.samples,
         "indices": {
-            index: by_size({name: one["first"]["value"] for name, one in shares.items()})
-            for index, shares in entries.items()
+            index: by_size({name: share["first"]["value"] for name, share in shares.items()})
+            for index, shares in by_index.items()
         },
-        "sobol": entries,
-        "left_out": dict(zip(experiment.indices, found.left_out.astype(int), strict=False)),
+        "sobol": by_index,
+        "left_out": dict(zip(indices, sobol.left_out.astype(int), strict=False)),
+    }
+    return entries, {
+        name: _shares(experiment, sobol, column) for column, name in enumerate(judged, len(indices))
     }
 
 
 def _one_at_a_time(experiment: Experiment, sampled: SampledModel, focus: Sequence[str]) -> dict[str, Any]:
-    found = one_at_a_time(experiment, sampled)
+    changes = one_at_a_time(experiment, sampled)
     return {
         index: {
-            name: {kind: change[:, column] for kind, change in kinds.items()} for name, kinds in found.items()
+            name: {kind: change[:, column] for kind, change in kinds.items()}
+            for name, kinds in changes.items()
         }
         for column, index in enumerate(experiment.indices)
         if is_main(index) or index in focus
@@ -206,9 +228,10 @@ def _one_at_a_time(experiment: Experiment, sampled: SampledModel, focus: Sequenc
 
 
 def _groups(loaded: LoadedStudy, sampled: SampledModel, how: str | None) -> dict[str, list[str]]:
+    """Returns the uncertain coefficients by the groups whose Shapley effects are wanted."""
     names, errors = sampled.linear_errors()
     own = {name: group for group, listed in loaded.study.ranking.groups.items() for name in listed}
-    known = [name for one in loaded.experiment.ensemble.models for name in one.nominal]
+    known = [name for sampled in loaded.experiment.ensemble.models for name in sampled.nominal]
     for name in own:
         if name not in known:
             raise InputError(
@@ -245,7 +268,7 @@ def _shapley(
 
 
 def _warnings(ranking: Mapping[str, Any], loaded: Prediction) -> Iterator[WarningText]:
-    if ranking["criteria"] and any(one.measured for one in loaded.judged_at(loaded.stage)[0]):
+    if ranking["criteria"] and any(criterion.measured for criterion in loaded.judged_at(loaded.stage)[0]):
         yield Limitation(
             "ranking_of_the_prediction",
             "These chances of failing are the prediction's. In the report of a run, the trials' own "
@@ -258,9 +281,9 @@ def _warnings(ranking: Mapping[str, Any], loaded: Prediction) -> Iterator[Warnin
             "anything.",
         )
     widths = [
-        one["first"]["high"] - one["first"]["low"]
+        share["first"]["high"] - share["first"]["low"]
         for index in ranking["advice"]
-        for one in ranking["sobol"][index].values()
+        for share in ranking["sobol"][index].values()
     ]
     if max(widths, default=0) > ROUGH:
         yield Advice(
@@ -286,11 +309,16 @@ def _write(ranking: dict[str, Any], new: Path, destination: folders.Destination)
     if ranking["proposed"]:
         proposal.write(ranking["proposed"], new)
     writing.write_json(new / stored.RANKING, ranking)
+    _add_to_the_report(ranking, new, destination)
+
+
+def _add_to_the_report(ranking: dict[str, Any], new: Path, destination: folders.Destination) -> None:
+    """Writes the report again with the ranking, if the folder has a run of the same study."""
     try:
         result = load(destination.folder)
     except InputError:
         return  # no run's report to add the ranking to
-    if not stored.is_of(ranking, result.summary):
+    if not stored.is_of_same_study(ranking, result.summary):
         return
     if destination.changed([stored.REPORT]):
         say(

@@ -1,1 +1,1 @@
-"""`yawcast run`."""
+"""Implements `yawcast run`."""

@@ -1,8 +1,7 @@
-"""The one function that builds a study's ship with some of its numbers changed."""
+"""Builds a study's ship with some of its numbers changed."""
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import reduce
 from typing import Any
 
 from pydantic import ValidationError
@@ -25,7 +24,7 @@ Changes = Mapping[str, float]
 
 
 def follows_the_hull(loaded: LoadedStudy) -> bool:
-    """Says whether the coefficients are estimated again for another hull. Runs belong to their own."""
+    """Says whether the coefficients are estimated again for another hull. Fitted ones are not."""
     return all(form.estimated and not form.fit for form in loaded.forms)
 
 
@@ -46,10 +45,15 @@ def with_values(
         _refuse_other_inputs(base, loaded, stated)
         changes = {name: value for name, value in changes.items() if name not in stated}
     else:
-        ship = {name: moved(name, one, changes.get(name, one.value)) for name, one in base.ship.items()}
+        ship = {
+            name: moved(name, quantity, changes.get(name, quantity.value))
+            for name, quantity in base.ship.items()
+        }
         loaded = replace(base, study=study, ship=ship, experiment=base.as_tested)
         _refuse_too_shallow(loaded)
-    ensemble = reduce(lambda one, pair: one.with_value(*pair), changes.items(), loaded.experiment.ensemble)
+    ensemble = loaded.experiment.ensemble
+    for name, value in changes.items():
+        ensemble = ensemble.with_value(name, value)
     as_tested = loaded.experiment.with_ensemble(ensemble)
     learnt = base.stages
     stages = replace(
@@ -75,12 +79,12 @@ def _study_with(base: Prediction, changes: Changes, hold: str) -> Study:
     if follows_the_hull(base):
         return study.with_ship(_section_with(study.stated_ship, _with_followers(base, own, hold)))
     # The other particulars are held, with the mass and the density as they were worked out.
-    held = {name: as_typed(one) for name, one in study.ship.quantities.items()} | study.ship.choices
+    held = {name: as_typed(quantity) for name, quantity in study.ship.quantities.items()} | study.ship.choices
     return study.with_ship(_section_with(ShipSection.model_validate(held), own))
 
 
 def _with_followers(base: Prediction, changes: Changes, hold: str) -> Changes:
-    """Adds the stated numbers that go with the hull's size or the speed."""
+    """Adds the stated numbers that scale with the hull's size or the speed."""
     nominal, stated = base.experiment.ensemble.models[0].at_nominal(), base.study.stated_ship.nominal
     factors = followers(nominal, changes, hold == "displacement")
     if (fullness := block_coefficient(nominal) * factors["block_coefficient"]) >= 1:
@@ -98,8 +102,10 @@ def _section_with(section: Any, changes: Changes) -> Any:
         for name, number in numbers.items():
             within(PARTICULARS[name].allowed, number)
         if isinstance(changed, ShipSection):  # the only section in which one number can rule out another
-            stated = {key: one for key, one in changed if key in changed.model_fields_set and one is not None}
-            ShipSection.model_validate({key: as_typed(one) for key, one in stated.items()})
+            stated = {
+                key: value for key, value in changed if key in changed.model_fields_set and value is not None
+            }
+            ShipSection.model_validate({key: as_typed(value) for key, value in stated.items()})
     except ValidationError as error:
         raise InputError(str(error.errors()[0]["ctx"]["error"])) from None
     except ValueError as error:
@@ -116,7 +122,7 @@ def _refuse_too_shallow(loaded: LoadedStudy) -> None:
 def _refuse_other_inputs(base: Prediction, changed: LoadedStudy, changes: Changes) -> None:
     """Refuses a ship to which the errors that the trials showed cannot be carried over."""
     now, before = (
-        [(one.name, len(one.rows)) for one in experiment.ensemble.inputs]
+        [(uncertain.name, len(uncertain.rows)) for uncertain in experiment.ensemble.inputs]
         for experiment in (changed.experiment, base.as_tested)
     )
     if base.updated and now != before:

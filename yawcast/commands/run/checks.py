@@ -1,4 +1,4 @@
-"""What a run's numbers call for a warning about, and what they take for granted."""
+"""Words the warnings about a run's numbers, and lists the run's assumptions."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -28,32 +28,36 @@ def run_warnings(summary: Summary, settled: bool, uncertain: bool) -> Iterator[W
     yield from _failures(summary)
     yield from _extrapolation(summary["extrapolation"])
     yield from _numerics(summary["indices"])
-    heels = [one["high"] or 0 for name, one in summary["indices"].items() if name.endswith("heel")]
-    if heel := max((one for one in heels if one > LARGE_HEEL), default=0):
+    heels = [entry["high"] or 0 for name, entry in summary["indices"].items() if name.endswith("heel")]
+    if heel := max((angle for angle in heels if angle > LARGE_HEEL), default=0):
         yield Limitation(
             "large_heel",
             f"The 95 % interval of heel reaches {heel:.0f}°. Past about {LARGE_HEEL:g}° the righting lever "
             "is no longer GM φ, and heel terms are seldom tested: hold the heel against the ship's GZ curve.",
         )
-    if wild := [
+    if long_tailed := [
         name
-        for name, one in summary["indices"].items()
-        if is_main(name) and not abs(one["skewness"]) <= LONG_TAIL and one["failed"] < summary["samples"]
+        for name, entry in summary["indices"].items()
+        if is_main(name) and not abs(entry["skewness"]) <= LONG_TAIL and entry["failed"] < summary["samples"]
     ]:
+        others = " and others" if len(long_tailed) > 3 else ""
         yield Limitation(
             "long_tail",
-            f"In the {'; '.join(map(labels.in_a_sentence, wild[:3]))}{' and others' * (len(wild) > 3)}, a "
+            f"In the {'; '.join(map(labels.in_a_sentence, long_tailed[:3]))}{others}, a "
             "long tail of samples is near a change of behaviour, and sways the mean and sd. Go by the "
             "interval and the median.",
         )
     outliers = [
-        {one["run"] for one in form["fit"]["outliers"]} for form in summary["forms"].values() if "fit" in form
+        {outlier["run"] for outlier in form["fit"]["outliers"]}
+        for form in summary["forms"].values()
+        if "fit" in form
     ]
     if outliers and (runs := sorted(set.intersection(*outliers))):
+        more = " and more" if len(runs) > 10 else ""
         yield Limitation(
             "outlying_runs",
             "These runs lie further from the fit than their scatter explains: "
-            f"{', '.join(runs[:10])}{' and more' * (len(runs) > 10)}. They are kept.",
+            f"{', '.join(runs[:10])}{more}. They are kept.",
             "Check them; a model that lacks a term also does this.",
         )
     if not uncertain:
@@ -106,11 +110,12 @@ def _failures(summary: Summary) -> Iterator[WarningText]:
             f"{side}: " + ", ".join(f"{n:,} {cause}" for cause, n in causes.items())
             for side, causes in sides.items()
         )
+        verdict = "Real ships that did not reach an index fail its IMO criterion. " if judged else ""
+        open_ended = ", so the true 95 % interval is open-ended" if share > TAIL else ""
         yield Limitation(
             "failed_samples",
             f"{labels.manoeuvre(manoeuvre)}: {percent(share)} of the samples failed ({'; '.join(counted)}). "
-            f"{'Real ships that did not reach an index fail its IMO criterion. ' * judged}The statistics "
-            f"are of the others{', so the true 95 % interval is open-ended' * (share > TAIL)}.",
+            f"{verdict}The statistics are of the others{open_ended}.",
         )
 
 
@@ -118,7 +123,7 @@ def against_the_wind(summary: Summary, experiment: Experiment) -> Iterator[Warni
     if experiment.trimmed or "holding_course" not in summary:
         return
     angle = abs(summary["holding_course"]["stated"]["median"] or 0)
-    if any(one.steered and one.rudder < angle for one in experiment.manoeuvres):
+    if any(manoeuvre.steered and manoeuvre.rudder < angle for manoeuvre in experiment.manoeuvres):
         yield Advice(
             "wind_overpowers_rudder",
             f"The wind takes {angle:.0f}° of rudder, and a smaller order cannot turn the ship against it.",
@@ -126,24 +131,24 @@ def against_the_wind(summary: Summary, experiment: Experiment) -> Iterator[Warni
         )
 
 
-def _extrapolation(found: Mapping[str, Any]) -> Iterator[WarningText]:
+def _extrapolation(by_track: Mapping[str, Any]) -> Iterator[WarningText]:
     by_manoeuvre: dict[str, dict[str, Any]] = {}
-    for name, excesses in found.items():
+    for name, excesses in by_track.items():
         worst = by_manoeuvre.setdefault(name.rpartition(".")[0], {})
-        for one in excesses:
-            other = worst.setdefault(one["variable"], one)
+        for excess in excesses:
+            other = worst.setdefault(excess["variable"], excess)
             if (
-                abs(one["reached"] - one["tested"]) * one["share"]
+                abs(excess["reached"] - excess["tested"]) * excess["share"]
                 > abs(other["reached"] - other["tested"]) * other["share"]
             ):
-                worst[one["variable"]] = one
+                worst[excess["variable"]] = excess
     for manoeuvre, worst in by_manoeuvre.items():
         if "speed with drift or yaw" in worst:  # the same speed, against the nearer bound
             worst.pop("speed", None)
         parts = [
-            f"{name} reaches {one['reached']:.3g}{one['unit']}, tested to {one['tested']:z.3g}{one['unit']}"
-            + (f" (in {one['share']:.0%} of samples)" if one["share"] < 0.95 else "")
-            for name, one in worst.items()
+            f"{name} reaches {excess['reached']:.3g}{excess['unit']}, tested to {excess['tested']:z.3g}{excess['unit']}"
+            + (f" (in {excess['share']:.0%} of samples)" if excess["share"] < 0.95 else "")
+            for name, excess in worst.items()
         ]
         yield Limitation(
             "extrapolation",
@@ -154,9 +159,9 @@ def _extrapolation(found: Mapping[str, Any]) -> Iterator[WarningText]:
 
 def _numerics(indices: Mapping[str, Any]) -> Iterator[WarningText]:
     if rough := [
-        f"{labels.in_a_sentence(name)} by {one['numerical_error']:.2g} {one['unit']}"
-        for name, one in indices.items()
-        if step_matters(one)
+        f"{labels.in_a_sentence(name)} by {entry['numerical_error']:.2g} {entry['unit']}"
+        for name, entry in indices.items()
+        if step_matters(entry)
     ]:
         yield Limitation(
             "time_step_matters",
@@ -169,7 +174,7 @@ def assumptions(loaded: LoadedStudy) -> list[str]:
     study, fitted = loaded.study, [form for form in loaded.forms if form.fit]
     motions = "Surge, sway, yaw and roll" if study.ship.gm else "Surge, sway and yaw only"
     windy = "wind_speed" in loaded.ship
-    found = [
+    sentences = [
         "The approach is steady and straight at each sample's neutral rudder angle, and orders count from "
         "that angle."
         if study.approach == "trimmed"
@@ -181,57 +186,59 @@ def assumptions(loaded: LoadedStudy) -> list[str]:
         "Lengths and times at full scale follow from Froude's law.",
     ]
     if not study.ship.x_g and any(form.model.has_surge for form in loaded.forms):
-        found.append("The centre of gravity is not stated, and is taken to be at midship.")
+        sentences.append("The centre of gravity is not stated, and is taken to be at midship.")
     if windy:
-        found.append("The wind is steady and uniform. The propeller is set as in calm water.")
+        sentences.append("The wind is steady and uniform. The propeller is set as in calm water.")
     if "current_speed" in loaded.ship:
-        found.append("The current is uniform. Tracks and lengths are over the ground.")
+        sentences.append("The current is uniform. Tracks and lengths are over the ground.")
     if study.stopping:
-        found.append(stopping_assumption())
+        sentences.append(stopping_assumption())
     if study.ship.gm:
-        found.append(f"The righting lever is GM φ at every heel, and a ship past {CAPSIZE:g}° has capsized.")
+        sentences.append(
+            f"The righting lever is GM φ at every heel, and a ship past {CAPSIZE:g}° has capsized."
+        )
     if study.ship.engine != "constant_rps":
-        found.append(
+        sentences.append(
             f"The engine holds the {study.ship.engine.removeprefix('constant_')} of the approach, and the "
             "propeller's rate follows its load at once."
         )
     elif any(form.model.is_modular for form in loaded.forms):
-        found.append(
+        sentences.append(
             "The propeller rate is constant"
             + ("." if study.ship.rps else ", at each sample's own self-propulsion point.")
         )
     ensemble = loaded.experiment.ensemble
     if study.ship.rps and any(isinstance(step, ToDepth | ToModelSize) for step, _ in ensemble.adjustments):
-        found.append(
+        sentences.append(
             "The stated propeller rate belongs to the ship as tested. It moves in proportion to the "
             "self-propulsion point, so that the approach keeps its speed."
         )
     changes_forces = any(not isinstance(step, WithAsternThrust) for step, _ in ensemble.adjustments)
     borrows = changes_forces or any(form.factors for form in loaded.forms)
-    if borrows and ensemble.lender and any(not one.model.is_modular for one in ensemble.models):
-        found.append(
+    if borrows and ensemble.lender and any(not sampled.model.is_modular for sampled in ensemble.models):
+        sentences.append(
             f"What only an MMG model knows, the other force models borrow from '{ensemble.lender.name}': the "
             "change in its forces is added to theirs. The coefficients are listed as tested."
         )
     if fitted and loaded.captive and not loaded.captive.sources:
-        found.append(
+        sentences.append(
             "No error source is stated, so an error shared by all runs, such as a gauge's calibration, is "
             "in no interval."
         )
     if len(loaded.forms) > 1:
-        found.append(
+        sentences.append(
             "The force models are pooled by their weights. Their spread shows how much the choice matters; "
             "the truth may lie outside them all."
         )
     for form in loaded.forms:
         if form.assumed and loaded.choice.weights[form.name]:
-            found.append(
+            sentences.append(
                 f"Assumed, not measured, in the force model '{form.name}': "
                 f"{', '.join(map(labels.source, form.assumed))}."
             )
         if form.factors.get("R0", 1) != 1:
-            found.append(
+            sentences.append(
                 f"R0 of '{form.name}' is multiplied by {form.factors['R0']:.3f}, by Schoenherr's friction "
                 "line."
             )
-    return found
+    return sentences

@@ -1,4 +1,4 @@
-"""What a summary holds of the study itself, so that its report can be checked without the study file."""
+"""Describes the study in the summary, so that the report can be checked without the study file."""
 
 from typing import Any
 
@@ -15,7 +15,7 @@ def cover_of(loaded: LoadedStudy) -> dict[str, Any]:
 
 def description(loaded: LoadedStudy) -> dict[str, Any]:
     ship, captive = loaded.study.ship, loaded.captive
-    found: dict[str, Any] = {
+    entries: dict[str, Any] = {
         "report": cover_of(loaded),
         "arrangement": {
             key: getattr(ship, key)
@@ -25,19 +25,19 @@ def description(loaded: LoadedStudy) -> dict[str, Any]:
         "conventions": {form.name: form.model.conventions for form in loaded.forms},
     }
     if captive and any(form.fit for form in loaded.forms):
-        found["tests"] = tested_motions(captive.campaign, loaded.nominal["length"])
-        found["sources"] = stated_sources(loaded)
-    return found
+        entries["tests"] = tested_motions(captive.campaign, loaded.nominal["length"])
+        entries["sources"] = stated_sources(loaded)
+    return entries
 
 
 def stated_sources(loaded: LoadedStudy) -> list[dict[str, Any]]:
     """Returns the sources of error that the study, or its tables, state for the captive runs."""
     if not (captive := loaded.captive):
         return []
-    sources = {one.name: one for one in (*captive.sources, *stated_with_the_data(captive.campaign))}
+    sources = {source.name: source for source in (*captive.sources, *stated_with_the_data(captive.campaign))}
     return [
-        {"name": name, "affects": one.affects, "scope": one.scope, "U95": size_of(one)}
-        for name, one in sources.items()
+        {"name": name, "affects": source.affects, "scope": source.scope, "U95": size_of(source)}
+        for name, source in sources.items()
     ]
 
 

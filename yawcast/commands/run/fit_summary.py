@@ -1,4 +1,4 @@
-"""What a result holds of its fits: diagnostics, the observations, and the fit as a study of its own."""
+"""Gives a result its fits' diagnostics, the observations, and the fit as a study of its own."""
 
 import math
 from collections.abc import Sequence
@@ -37,13 +37,13 @@ def fit_entry(form: Form, cross_validated: float) -> dict[str, Any]:
         "left_out": form.left_out,
         "scatter": {channel: {"sd": sd, "dof": fit.dof(channel)} for channel, sd in fit.scatter.items()},
         "residuals_by_kind": diagnostics.residuals_by_kind(fit),
-        "outliers": [one._asdict() for one in diagnostics.outliers(fit)],
+        "outliers": [outlier._asdict() for outlier in diagnostics.outliers(fit)],
         "duplicates": diagnostics.duplicates(fit),
     }
 
 
 def observations(forms: Sequence[Form]) -> dict[str, NDArray[Any]]:
-    """A row for each observation of each fitted form, in N and N·m, as the gauges felt them."""
+    """Returns a row for each observation of each fitted form, in N and N·m, as the gauges felt them."""
     parts = []
     for form in forms:
         if fit := form.fit:
@@ -71,28 +71,28 @@ def observations(forms: Sequence[Form]) -> dict[str, NDArray[Any]]:
 
 
 def correlations(loaded: LoadedStudy) -> dict[str, Any]:
-    """Between the coefficients of each form in which they are not independent."""
-    found = {}
+    """Returns the correlation matrix of each form whose coefficients are not independent."""
+    by_form = {}
     for sampled in loaded.experiment.ensemble.models:
         names, _, matrix = sampled.correlation()
         kept = [i for i, name in enumerate(names) if name in sampled.model.coefficients]
         kept.sort(key=lambda i: "XYN".find(names[i][0]) % 4)
         if np.abs(matrix[np.ix_(kept, kept)] - np.eye(len(kept))).max(initial=0) > 1e-3:
-            found[sampled.name] = {
+            by_form[sampled.name] = {
                 "names": [names[i] for i in kept],
                 "matrix": matrix[np.ix_(kept, kept)].round(3),
             }
-    return found
+    return by_form
 
 
 def has_fitted_study(loaded: LoadedStudy) -> bool:
-    """It takes a fit, and no function of the user's, which a file cannot contain."""
+    """Says whether the fit can be written as a study. A file cannot contain a user's function."""
     forms = loaded.forms
     return any(form.fit for form in forms) and not any(form.model.kind == "function" for form in forms)
 
 
 def fitted_study(loaded: LoadedStudy, warnings: list[WarningText]) -> dict[str, Any] | None:
-    """A study that gives the fitted coefficients, correlated with each other and with the ship."""
+    """Returns a study that gives the fitted coefficients, correlated with each other and with the ship."""
     if not has_fitted_study(loaded):
         return None
     study, ensemble = loaded.study, loaded.experiment.ensemble
@@ -116,7 +116,7 @@ def fitted_study(loaded: LoadedStudy, warnings: list[WarningText]) -> dict[str, 
         **surroundings(study, around),
         **({"stopping": stopping | {"limit": study.stopping.limit}} if study.stopping else {}),
         **(
-            {"limits": {name: one.model_dump(exclude_none=True) for name, one in study.limits.items()}}
+            {"limits": {name: limit.model_dump(exclude_none=True) for name, limit in study.limits.items()}}
             if study.limits
             else {}
         ),
@@ -124,7 +124,7 @@ def fitted_study(loaded: LoadedStudy, warnings: list[WarningText]) -> dict[str, 
 
 
 def surroundings(study: Study, numbers: dict[str, Any]) -> dict[str, Any]:
-    """[environment] and [windage], as they were stated."""
+    """Returns [environment] and [windage] as they were stated."""
     sections = {
         key: {name: numbers[name] for name, stated in section if stated and name in numbers}
         for key, section in (("environment", study.environment), ("windage", study.windage))
@@ -133,11 +133,16 @@ def surroundings(study: Study, numbers: dict[str, Any]) -> dict[str, Any]:
     if above := study.windage:
         sections["windage"] |= {"scatter": f"{100 * above.scatter[0]:g}%"} if above.scatter else {}
         sections["windage"] |= {"type": above.type} if above.type else {"table": above.as_rows()}
-    return {key: one for key, one in sections.items() if key == "environment" or "wind_speed" in numbers}
+    return {
+        key: section for key, section in sections.items() if key == "environment" or "wind_speed" in numbers
+    }
 
 
 def _caveat(experiment: Experiment) -> str:
-    """Jointly normal coefficients lack the curvature of an MMG fit's response."""
+    """Returns a note for the title if jointly normal coefficients overstate an MMG model's spread.
+
+    They lack the curvature of the fit's response to its errors.
+    """
     widening = widening_without_curvature(experiment)
     return (
         f" (taken as normal, which makes the MMG model's sd up to {widening:.1f} times too large)"

@@ -1,4 +1,4 @@
-"""What fitted-study.toml takes over from the study as it was typed, and the files that go with that."""
+"""Collects the sections that fitted-study.toml copies from the study, and the files that they name."""
 
 from typing import Any, NamedTuple
 

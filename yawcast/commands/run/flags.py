@@ -1,4 +1,4 @@
-"""`yawcast run`."""
+"""Defines the arguments and flags of `yawcast run`."""
 
 from typing import Annotated
 
@@ -23,7 +23,7 @@ def run(
     scheduler: Scheduler = None,
     predict: Predict = None,
 ) -> None:
-    """Distributions of the turning and zigzag indices, and the chance of failing IMO."""
+    """Give the distributions of the manoeuvring indices, and the chance of failing IMO's criteria."""
     folder = writing.at_home(out or writing.default_folder(study))
     with on_a_second_core(jobs, *IMPORTED_ASIDE):
         from yawcast.commands.run import running

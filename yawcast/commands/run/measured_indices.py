@@ -1,4 +1,4 @@
-"""A study's stages, and the measured indices that it can be held against, each with how it was run."""
+"""Finds a study's stages, and the measured indices to compare it with, each with its runs' settings."""
 
 from dataclasses import replace
 from statistics import median
@@ -26,7 +26,7 @@ def runs_of(measured: Summary, name: str) -> tuple[AsRun, ...]:
     speeds = [run["approach_speed"] for run in measured["runs"]]
     intended = measured["speed"] or (median(speeds) if speeds else None)
     stated = AsRun(manoeuvre, length, intended, measured["rudder_rate"], measured.get("reversal_delay"))
-    found = []
+    runs = []
     for run in (run for run in measured["runs"] if f"{run['manoeuvre']}.{run['side']}" == name):
         start = run["initial"]
         # A speed far from the others was set on purpose, with its own propeller rate.
@@ -35,14 +35,15 @@ def runs_of(measured: Summary, name: str) -> tuple[AsRun, ...]:
             start["speed"] / speed, start["drift"], start["yaw_rate"] * length / speed, start["rudder"]
         )
         known = {key: run[key] for key in ("rudder_rate", "reversal_delay") if run.get(key) is not None}
-        found.append(stated._replace(speed=speed, start=at_order, **known))
-    return tuple(found) or (stated,)
+        runs.append(stated._replace(speed=speed, start=at_order, **known))
+    return tuple(runs) or (stated,)
 
 
 def observed_in(measured: Summary, loaded: LoadedStudy) -> tuple[Observed, ...]:
-    """A track's times and speeds say little that its lengths and overshoots do not.
+    """Returns the measured indices that this study can simulate.
 
-    A typed index always counts.
+    Of a recorded track, only the main indices are used, since its times and speeds add little to its lengths
+    and overshoots. A typed index is always used.
     """
     tracked = {
         f"{run['manoeuvre']}.{run['side']}.{name}" for run in measured["runs"] for name in run["indices"]

@@ -1,4 +1,4 @@
-"""A study taken to the stage that it predicts, and conditioned on any free-running test."""
+"""Takes a study to the stage that it predicts, with its references and any update by trials."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -52,8 +52,10 @@ UPDATE_CARRIED_OVER = Limitation(
 
 @dataclass(frozen=True)
 class Updated:
+    """Records an update by trials: what was measured, the stages before it, and whether it succeeded."""
+
     title: str
-    measured: str  # the stage
+    measured: str  # the stage at which the trials were run
     observed: tuple[Observed, ...]
     prior: Stages
     contradicted: tuple[str, ...]
@@ -64,7 +66,7 @@ class Updated:
 
 @dataclass(frozen=True)
 class Prediction(LoadedStudy):
-    """Its `experiment` is that of its `stage`."""
+    """Holds a loaded study with all its stages. `experiment` belongs to the predicted `stage`."""
 
     stage: str
     as_tested: Experiment
@@ -75,7 +77,7 @@ class Prediction(LoadedStudy):
     @property
     def used_in_update(self) -> tuple[str, ...]:
         return (
-            tuple(one.name for one in self.updated.observed)
+            tuple(observation.name for observation in self.updated.observed)
             if self.updated and self.stage != AS_TESTED
             else ()
         )
@@ -100,14 +102,18 @@ class Prediction(LoadedStudy):
 
 
 def load_prediction(name: Given, predict: str | None = None, swept: str = "") -> Prediction:
-    """`predict` overrides the study's."""
+    """Loads a study and takes it to its stage. `predict` overrides the stage that the study states."""
     if predict not in (None, *STAGES):
         raise InputError(f"found predict = {predict!r}. {nearest(str(predict), STAGES)}")
     return predict_stages(load_study(name, swept), predict)
 
 
 def _default_stage(study: Study, stages: Stages) -> str:
-    """An estimate alone has never been tested, and its intervals as tested would miss real ships."""
+    """Returns the stage to predict when none is stated.
+
+    An estimate alone is taken to the last stage. It has never been tested, and its intervals as tested would
+    miss real ships.
+    """
     if study.update:
         return study.update.measured
     if study.references or (study.has_estimate and not study.captive):
@@ -116,6 +122,11 @@ def _default_stage(study: Study, stages: Stages) -> str:
 
 
 def predict_stages(loaded: LoadedStudy, predict: str | None = None) -> Prediction:
+    """Builds the study's stages, applies its references, and then updates them by its trials.
+
+    If the trials are of the ship that this study is based on, that ship is updated, and the result is carried
+    over.
+    """
     study = loaded.study
     try:
         stages = stages_of(loaded)
@@ -149,20 +160,20 @@ def predict_stages(loaded: LoadedStudy, predict: str | None = None) -> Predictio
         stages = carry_over(base.stages, base.as_tested.ensemble, stages, loaded.experiment.ensemble)
         warnings += [*base.updated.warnings, UPDATE_CARRIED_OVER, *_failed_by_the_base(base)]
     elif study.update:
-        measurements, told = measurements_of(loaded, measured)
+        measurements, trial_warnings = measurements_of(loaded, measured)
         progress("Updating", 0, 1)
         with one_blas_thread():
-            found = update(stages, _at_the_trials_depth(loaded), study.update.measured, observed)
+            outcome = update(stages, _at_the_trials_depth(loaded), study.update.measured, observed)
         updated = Updated(
-            measured["title"], study.update.measured, observed, stages, *found[1:], measurements
+            measured["title"], study.update.measured, observed, stages, *outcome[1:], measurements
         )
-        stages = found.stages
-        updated = replace(updated, warnings=tuple(_of_update(loaded, updated, measured, stage)))
-        warnings += [*updated.warnings, *told]
+        stages = outcome.stages
+        updated = replace(updated, warnings=tuple(_update_warnings(loaded, updated, measured, stage)))
+        warnings += [*updated.warnings, *trial_warnings]
     experiment = stages.experiment(loaded.experiment, stage)
-    own: dict[str, Any] = {"files": files, "warnings": tuple(warnings), "experiment": experiment}
+    changed: dict[str, Any] = {"files": files, "warnings": tuple(warnings), "experiment": experiment}
     return Prediction(
-        **vars(loaded) | own,
+        **vars(loaded) | changed,
         stage=stage,
         as_tested=loaded.experiment,
         stages=stages,
@@ -174,7 +185,7 @@ def predict_stages(loaded: LoadedStudy, predict: str | None = None) -> Predictio
 def _failed_by_the_base(base: Prediction) -> Iterator[WarningText]:
     assert base.updated
     for criterion in base.judged_at(base.updated.measured)[0]:
-        if criterion.upper and any(one.value > criterion.limit for one in criterion.measured):
+        if criterion.upper and any(measurement.value > criterion.limit for measurement in criterion.measured):
             yield Limitation(
                 "base_failed",
                 "In its trials, the ship that this study is based on exceeded IMO's limit on "
@@ -183,7 +194,7 @@ def _failed_by_the_base(base: Prediction) -> Iterator[WarningText]:
 
 
 def _at_the_trials_depth(loaded: LoadedStudy) -> Experiment:
-    """[environment] is where the ship is asked about, and not where the trials were run."""
+    """Returns the experiment at the depth of the trials. [environment] gives that of the prediction."""
     assert loaded.study.update
     stated, ship, experiment = loaded.study.update.water_depth, loaded.nominal, loaded.experiment
     if not loaded.experiment.ensemble.has_step(ToDepth):
@@ -202,9 +213,13 @@ def _at_the_trials_depth(loaded: LoadedStudy) -> Experiment:
     return experiment.with_ensemble(experiment.ensemble.with_value("water_depth", depth))
 
 
-def _of_update(loaded: LoadedStudy, updated: Updated, measured: Summary, stage: str) -> Iterator[WarningText]:
+def _update_warnings(
+    loaded: LoadedStudy, updated: Updated, measured: Summary, stage: str
+) -> Iterator[WarningText]:
     assert (section := loaded.study.update)
-    yield from (one.about("Trials") for one in warnings_in(measured) if isinstance(one, LikelyError))
+    yield from (
+        warning.about("Trials") for warning in warnings_in(measured) if isinstance(warning, LikelyError)
+    )
     if updated.sampler_failed:
         yield Limitation(
             "update_failed",
@@ -236,7 +251,7 @@ def _of_update(loaded: LoadedStudy, updated: Updated, measured: Summary, stage: 
             "trial, which leaves no scale effect.",
             'State measured = "free_running" for a model test.',
         )
-    used = {one.name for one in updated.observed}
+    used = {observation.name for observation in updated.observed}
     if unused := [name for name in measured["indices"] if is_main(name) and name not in used]:
         yield Advice(
             "trial_indices_not_used",
@@ -244,7 +259,7 @@ def _of_update(loaded: LoadedStudy, updated: Updated, measured: Summary, stage: 
             "Heel needs gm in [ship], and a stop needs [stopping].",
         )
     yield from of_another_ship(loaded.nominal, measured)
-    yield from _of_a_slow_stop(loaded.nominal, updated.observed)
+    yield from _slow_stop_warnings(loaded.nominal, updated.observed)
     yield from _unlikely_conditions(loaded.nominal, measured)
     if loaded.experiment.ensemble.has_step(ToDepth) and not section.water_depth:
         tested = loaded.nominal.get("tested_depth")
@@ -261,8 +276,13 @@ def _of_update(loaded: LoadedStudy, updated: Updated, measured: Summary, stage: 
         )
 
 
-def _of_a_slow_stop(ship: Mapping[str, float], observed: Sequence[Observed]) -> Iterator[WarningText]:
-    runs = [run for one in observed for run in one.runs if parse_manoeuvre(run.manoeuvre).kind == "stopping"]
+def _slow_stop_warnings(ship: Mapping[str, float], observed: Sequence[Observed]) -> Iterator[WarningText]:
+    runs = [
+        run
+        for observation in observed
+        for run in observation.runs
+        if parse_manoeuvre(run.manoeuvre).kind == "stopping"
+    ]
     ours = froude_number(ship["speed"], ship["length"])
     share = min((froude_number(run.speed, run.length) / ours for run in runs if run.speed), default=1.0)
     if share < 1 - SAME_SPEED:
@@ -275,7 +295,7 @@ def _of_a_slow_stop(ship: Mapping[str, float], observed: Sequence[Observed]) -> 
 
 
 def _unlikely_conditions(ship: Mapping[str, float], measured: Summary) -> Iterator[WarningText]:
-    """The update follows the trials' own speed and rudder rate, so a slip in either moves the ship."""
+    """Warns of an unlikely speed or rudder rate. The update uses both, so a slip would move the ship."""
     length, speed, rate = measured["length"], measured["speed"], measured["rudder_rate"]
     ours = froude_number(ship["speed"], ship["length"])
     if speed and not SLOWER < (theirs := froude_number(speed, length)) / ours < FASTER:

@@ -1,4 +1,4 @@
-"""What a summary holds of each reference."""
+"""Describes each reference ship for the summary, and predicts the study without them."""
 
 from collections.abc import Iterator
 from dataclasses import fields, replace
@@ -15,17 +15,17 @@ def reference_entries(prediction: Prediction) -> Iterator[dict[str, Any]]:
     references, ship = prediction.stages.references, prediction.hull.proportions
     learnt = references.learnt if references else None
     weights = dict(zip(referred.lesson.used, learnt.weights, strict=True)) if learnt else {}
-    for one in referred.references:
+    for reference in referred.references:
         yield {
-            "name": one.name,
-            "measured": one.stage,
-            "same_hull": one.hull_name == THE_SHIP,
-            "particulars": dict(one.hull.proportions),
-            "distance": distance(ship, one.hull.proportions),
-            "indices": one.indices,
-            "state": referred.state_of(one),
-            "used": one in weights,
-            "weight": float(weights.get(one, 0.0)),
+            "name": reference.name,
+            "measured": reference.stage,
+            "same_hull": reference.hull_name == THE_SHIP,
+            "particulars": dict(reference.hull.proportions),
+            "distance": distance(ship, reference.hull.proportions),
+            "indices": reference.indices,
+            "state": referred.state_of(reference),
+            "used": reference in weights,
+            "weight": float(weights.get(reference, 0.0)),
         }
 
 

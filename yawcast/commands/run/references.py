@@ -1,4 +1,4 @@
-"""A study's references, each built as a ship of its own, and what they teach."""
+"""Builds each of a study's references as a ship of its own, and corrects the prediction by them."""
 
 import json
 import math
@@ -42,7 +42,7 @@ class Built(NamedTuple):
 
 
 class Referred(NamedTuple):
-    """A prediction's references, and what became of each."""
+    """Holds a prediction's references, and whether each was used."""
 
     references: Sequence[Reference]
     in_the_update: Sequence[Reference]
@@ -68,21 +68,30 @@ def with_references(
         built = build_references(section, loaded.study, stages.allowance)
     except InputError as error:
         raise InputError(f"{loaded.path}: [references]: {error}") from None
-    trial = {one.name: one.value for one in updating}
-    repeated = [one for one in built.references if repeats(one.indices, one.hull_name == THE_SHIP, trial)]
-    others = [one for one in built.references if one not in repeated]
+    trial = {observation.name: observation.value for observation in updating}
+    repeated = [
+        reference
+        for reference in built.references
+        if repeats(reference.indices, reference.hull_name == THE_SHIP, trial)
+    ]
+    others = [reference for reference in built.references if reference not in repeated]
     progress("Learning from the references", 0, 1)
     with one_blas_thread():
         lesson = learn(most_alike(others, loaded.hull))
         stages = replace(stages, references=lesson.references and lesson.references.about(loaded.hull))
     built.warnings.extend(lesson_warnings(lesson))
-    for one in repeated:
-        finding = f"The reference '{one.name}' is the trial of the update, and counts only there."
+    for reference in repeated:
+        finding = f"The reference '{reference.name}' is the trial of the update, and counts only there."
         built.warnings.append(Advice("reference_in_update", finding))
     if len(others) > MOST_ALIKE:
         finding = f"Of {len(others)} references, the {MOST_ALIKE} most like this ship are used."
         built.warnings.append(Advice("most_alike_references", finding))
-    failures = [failure for one in others if _is_a_sister(one, loaded) for failure in _failures(one, loaded)]
+    failures = [
+        failure
+        for reference in others
+        if _is_a_sister(reference, loaded)
+        for failure in _failures(reference, loaded)
+    ]
     built.warnings.extend(failures)
     return stages, Referred(built.references, repeated, lesson, bool(failures)), built
 
@@ -99,9 +108,13 @@ def _is_a_sister(reference: Reference, loaded: LoadedStudy) -> bool:
 
 
 def _failures(sister: Reference, loaded: LoadedStudy) -> Iterator[WarningText]:
-    """Other ships may outweigh a sister, or have it left out. Its failure must still be seen."""
+    """Warns if a sister failed a criterion, since other ships may outweigh it or have it left out."""
     for criterion in loaded.criteria():
-        values = [one.value for one in sister.measurements if one.sides[0].name in criterion.indices]
+        values = [
+            measurement.value
+            for measurement in sister.measurements
+            if measurement.sides[0].name in criterion.indices
+        ]
         if criterion.upper and values and max(values) > criterion.limit:
             yield Limitation(
                 "sister_failed",
@@ -137,8 +150,10 @@ def repeats(indices: Mapping[str, float], same_hull: bool, trial: Mapping[str, f
     alike = []
     for name, typed in indices.items():
         manoeuvre, side, quantity = split_index(name)
-        names = [name] if side else [f"{manoeuvre}.{one}.{quantity}" for one in ("port", "starboard")]
-        if values := [trial[one] for one in names if one in trial]:
+        names = (
+            [name] if side else [f"{manoeuvre}.{each_side}.{quantity}" for each_side in ("port", "starboard")]
+        )
+        if values := [trial[side_index] for side_index in names if side_index in trial]:
             values.append(sum(values) / len(values))
             alike.append(any(math.isclose(value, typed, rel_tol=ROUNDED) for value in values))
     is_all_of_it = len(alike) == len(indices) > 1
@@ -146,7 +161,7 @@ def repeats(indices: Mapping[str, float], same_hull: bool, trial: Mapping[str, f
 
 
 def build_references(section: ReferencesSection, study: Study | None, allowance: Allowance) -> Built:
-    """`study` is that of the predicted ship, from which a row with same_hull takes what it leaves blank."""
+    """Builds the reference ships. A row with same_hull takes its blank cells from `study`."""
     built = Built([], [], [])
     if section.table:
         earlier = study.heritage.referred if study else None
@@ -160,26 +175,28 @@ def build_references(section: ReferencesSection, study: Study | None, allowance:
         for row in table.rows:
             progress("Reading the references", len(built.references), len(table.rows))
             try:
-                document, told = study_of(row, sister)
+                document, row_warnings = study_of(row, sister)
                 hull_name = THE_SHIP if row.same_hull else row.name.casefold() or row.where
                 loading = row.ship.get("loading", "full")
-                name = (row.name or row.where) + f", {loading}" * (loading != "full")
+                name = row.name or row.where
+                if loading != "full":
+                    name += f", {loading}"
                 typed = json.dumps([document, row.indices])
-                reference, slips = _of_a_row(name, hull_name, typed, row.measured, allowance)
+                reference, slips = _reference_from_row(name, hull_name, typed, row.measured, allowance)
             except InputError as error:
                 raise InputError(f"{row.where}: {str(error).removeprefix('study: ')}") from None
             built.references.append(reference)
-            built.warnings.extend(one.about(f"Reference '{name}'") for one in (*told, *slips))
+            built.warnings.extend(warning.about(f"Reference '{name}'") for warning in (*row_warnings, *slips))
     for number, entry in enumerate(section.ships, 1):
         try:
-            _add_pair(built, entry, allowance)
+            _add_study_and_trials(built, entry, allowance)
         except InputError as error:
             raise InputError(f"ships, entry {number}: {error}") from None
     return built
 
 
 @lru_cache(256)  # so that the next design of the same office does not wait for them again
-def _of_a_row(
+def _reference_from_row(
     name: str, hull_name: str, typed: str, stage: str, allowance: Allowance
 ) -> tuple[Reference, list[WarningText]]:
     document, indices = json.loads(typed)
@@ -188,20 +205,22 @@ def _of_a_row(
         manoeuvre, side, quantity = split_index(index)
         run = (AsRun(manoeuvre, loaded.nominal["length"]),)
         possible = [side] if side else parse_manoeuvre(manoeuvre).sides
-        sides = [f"{manoeuvre}.{one}.{quantity}" for one in possible]
+        sides = [f"{manoeuvre}.{each_side}.{quantity}" for each_side in possible]
         if sides[0] in loaded.experiment.indices:
             measurements.append(
-                ReferenceMeasurement(index, tuple(Observed(one, value, 0.0, run) for one in sides))
+                ReferenceMeasurement(
+                    index, tuple(Observed(side_index, value, 0.0, run) for side_index in sides)
+                )
             )
         else:
             warnings.append(Advice("reference_index_not_used", f"{index} is not simulated, and not used."))
     if not measurements:
         raise InputError("none of its indices can be simulated from its particulars.")
-    warnings += [one for one in loaded.warnings if isinstance(one, LikelyError)]
+    warnings += [warning for warning in loaded.warnings if isinstance(warning, LikelyError)]
     return _reference(name, hull_name, loaded, stage, measurements, allowance), warnings
 
 
-def _add_pair(built: Built, entry: ReferenceShipSection, allowance: Allowance) -> None:
+def _add_study_and_trials(built: Built, entry: ReferenceShipSection, allowance: Allowance) -> None:
     from yawcast.commands.trial.measuring import files_of, measure
 
     loaded, measured = load_study(entry.study), measure(entry.trials, None)[0]
@@ -210,10 +229,10 @@ def _add_pair(built: Built, entry: ReferenceShipSection, allowance: Allowance) -
     if difference := other_loading(loaded, measured):
         raise InputError(f"{difference}. Give a study of the trials' own loading.")
     name = f"{entry.name}: {loaded.title}" if entry.name else loaded.title
-    if any(one.name == name for one in built.references):
+    if any(reference.name == name for reference in built.references):
         name += f", against {measured['title']}"
-    told = (*loaded.warnings, *warnings_in(measured))
-    warnings = list[WarningText](one for one in told if isinstance(one, LikelyError))
+    all_warnings = (*loaded.warnings, *warnings_in(measured))
+    warnings = list[WarningText](warning for warning in all_warnings if isinstance(warning, LikelyError))
     warnings += of_another_ship(loaded.nominal, measured)
     stage = entry.measured or (SHIP if measured["length"] > LONGEST_MODEL else FREE_RUNNING)
     if stage == SHIP and not entry.measured:
@@ -221,10 +240,13 @@ def _add_pair(built: Built, entry: ReferenceShipSection, allowance: Allowance) -
         remedy = 'State measured = "ship", or "free_running" for a model test that is given at full size.'
         warnings.append(Limitation("reference_taken_as_a_ship", finding, remedy))
     hull_name = THE_SHIP if entry.same_hull else (entry.name or _hull_of(loaded)).casefold()
-    measurements = [ReferenceMeasurement(one.name, (one,)) for one in observed_in(measured, loaded)]
+    measurements = [
+        ReferenceMeasurement(observation.name, (observation,))
+        for observation in observed_in(measured, loaded)
+    ]
     built.references.append(_reference(name, hull_name, loaded, stage, measurements, allowance))
     built.files.extend([*loaded.files, *files_of(entry.trials)])
-    built.warnings.extend(one.about(f"Reference '{name}'") for one in warnings)
+    built.warnings.extend(warning.about(f"Reference '{name}'") for warning in warnings)
 
 
 def _hull_of(loaded: LoadedStudy) -> str:
@@ -244,6 +266,6 @@ def _reference(
     stages = replace(stages_of(loaded), allowance=allowance)  # so that an error has one size in all ships
     if stage not in stages.names:
         raise InputError('a sea trial needs the ship\'s size. State scale, or measured = "free_running".')
-    manoeuvres = dict.fromkeys(one.sides[0].runs[0].manoeuvre for one in measurements)
+    manoeuvres = dict.fromkeys(measurement.sides[0].runs[0].manoeuvre for measurement in measurements)
     as_tested = replace(loaded.experiment, manoeuvres=tuple(map(parse_manoeuvre, manoeuvres)))
     return Reference(name, hull_name, loaded.hull, as_tested, stages, stage, tuple(measurements))

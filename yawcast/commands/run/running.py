@@ -1,4 +1,4 @@
-"""`yawcast.run`: from a study to the distributions of its indices."""
+"""Defines `yawcast.run`, which takes a study to the distributions of its indices."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -16,7 +16,7 @@ from mc.second_process import elsewhere, is_running
 from mc.stages import AS_TESTED
 from mc.statistics import shortfall
 from scenarios.simulator.compiling import on_compiling
-from yawcast.commands.computing import INDEX_BYTES, refuse_too_many, whole, workers_for
+from yawcast.commands.computing import INDEX_BYTES, refuse_too_many, whole_number, workers_for
 from yawcast.commands.run.fit_summary import fitted_study, observations
 from yawcast.commands.run.fitted_inputs import PREFIX, UPDATE_LEFT_OUT, FittedInputs, fitted_inputs
 from yawcast.commands.run.predicting import UPDATE_CARRIED_OVER, Prediction, load_prediction
@@ -47,7 +47,7 @@ def run(
     scheduler: str | None = None,
     predict: str | None = None,
 ) -> Result:
-    """The distribution of each index, and the chance of failing each criterion.
+    """Computes the distribution of each index, and the chance of failing each criterion.
 
     `samples` (a number, or "auto") and `seed` override the study's. `jobs` is the number of cores, by
     default all; it does not change the result. `scheduler` is the address of a dask scheduler.
@@ -78,7 +78,7 @@ def run_into(
     finished = stored.identity(folder) if resume and not stopped else None
     loaded = load_prediction(study, predict or (stopped or finished or {}).get("predict"))
     if finished:
-        result = _shown_again(loaded, finished, _identity(loaded, samples, seed, finished), folder)
+        result = _load_finished_run(loaded, finished, _identity(loaded, samples, seed, finished), folder)
         show(result.summary)
         return result
     identity = _identity(loaded, samples, seed, stopped or {})
@@ -86,11 +86,11 @@ def run_into(
     store = Unfinished(folder, stamp_of(identity))
     copied = fitted_inputs(loaded)
     with workers_for(jobs, scheduler) as workers, store.locked():
-        destination = _begin(store, loaded, identity, _names(folder, loaded, copied), resume, overwrite)
+        destination = _begin(store, loaded, identity, _file_names(folder, loaded, copied), resume, overwrite)
         result = _simulate(loaded, identity, workers, jobs, store)
-        result.ranking = stored.beside(folder / stored.RANKING, result.summary)
+        result.ranking = stored.read_if_same_study(folder / stored.RANKING, result.summary)
         images = elsewhere(_images, result._contents._replace(columns={}))
-        # A terminal that has closed, as a pipe to `head` does, must not cost the result.
+        # The result must be written even if the terminal has closed, as a pipe to `head` does.
         with suppress(OSError, SystemExit):
             show(result.summary)
         progress("Writing", 0, 1)
@@ -139,13 +139,13 @@ def run_loaded(
 def _identity(
     loaded: Prediction, samples: int | str | None, seed: int | None, earlier: dict[str, Any]
 ) -> dict[str, Any]:
-    """All that decides a run's result.
+    """Returns everything that decides a run's result.
 
-    What is not asked for is as in the earlier run, or else as in the study.
+    A setting that is not given is taken from the earlier run, or else from the study.
     """
     settings = loaded.study.monte_carlo
     count = sample_count(earlier.get("samples", settings.samples) if samples is None else samples)
-    seed = whole("seed", earlier.get("seed", settings.seed) if seed is None else seed, 0)
+    seed = whole_number("seed", earlier.get("seed", settings.seed) if seed is None else seed, 0)
     return {
         "version": __version__,
         "inputs": loaded.hashes(),
@@ -177,11 +177,11 @@ def _simulate(
     tracks = checks.sample_tracks(experiment, z)
     summary = summarise(loaded, sampler, columns, z, tracks, identity, settled, jobs)
     whole_columns = {name: column for name, column in columns.items() if len(column) == count}
-    return Result(summary, stored.in_order(whole_columns, summary), tracks, observations(loaded.forms))
+    return Result(summary, stored.order_columns(whole_columns, summary), tracks, observations(loaded.forms))
 
 
-def _names(folder: Path, loaded: Prediction, copied: FittedInputs) -> list[str]:
-    """Returns the result's files. An earlier result's copies go with it, unless this study reads them."""
+def _file_names(folder: Path, loaded: Prediction, copied: FittedInputs) -> list[str]:
+    """Lists the result's files, with any inputs copied by an earlier run that this study does not read."""
     read = {path.resolve() for path in loaded.files}
     earlier = [
         path.name
@@ -199,7 +199,7 @@ def _begin(
     resume: bool,
     overwrite: bool,
 ) -> folders.Destination:
-    """Claim the locked folder, and keep the chunks in it only if they are this run's."""
+    """Claims the locked folder, and keeps the chunks in it only if they belong to this run."""
     stopped = store.recorded()
     if stopped and resume:
         _refuse_changed(loaded, stopped, identity, store.out)
@@ -228,7 +228,7 @@ def _begin(
     return destination
 
 
-def _shown_again(
+def _load_finished_run(
     loaded: Prediction, finished: dict[str, Any], identity: dict[str, Any], folder: Path
 ) -> Result:
     _refuse_changed(loaded, finished, identity, folder)
@@ -242,9 +242,12 @@ def _shown_again(
 
 
 def _refuse_changed(loaded: Prediction, before: dict[str, Any], now: dict[str, Any], folder: Path) -> None:
-    """A shipped example may differ in another release, and the user cannot restore it."""
+    """Refuses to resume a changed study, unless it is a shipped example that another release changed.
+
+    The user could not restore such an example.
+    """
     same_example = loaded.path in shipped().values() and loaded.path.name in (
-        one["file"] for one in before["inputs"]
+        entry["file"] for entry in before["inputs"]
     )
     if same_example and before.get("version") != __version__:
         now = now | {"inputs": []}
@@ -252,14 +255,17 @@ def _refuse_changed(loaded: Prediction, before: dict[str, Any], now: dict[str, A
 
 
 def _fitted_study(loaded: Prediction, result: Result, copied: FittedInputs) -> dict[str, Any] | None:
-    """The fit as tested, with the keys that take it on from there."""
-    lasting = [one for one in warnings_in(result.summary) if not isinstance(one, Advice)]
-    lasting = [UPDATE_LEFT_OUT if one.code == UPDATE_CARRIED_OVER.code else one for one in lasting]
-    found = fitted_study(replace(loaded, experiment=loaded.as_tested), lasting)
-    return found and stage_settings(loaded, found) | copied.sections
+    """Returns fitted-study.toml: the fit as tested, with the keys that take it to the predicted stage."""
+    lasting = [warning for warning in warnings_in(result.summary) if not isinstance(warning, Advice)]
+    lasting = [
+        UPDATE_LEFT_OUT if warning.code == UPDATE_CARRIED_OVER.code else warning for warning in lasting
+    ]
+    document = fitted_study(replace(loaded, experiment=loaded.as_tested), lasting)
+    return document and stage_settings(loaded, document) | copied.sections
 
 
 def _until_settled(loaded: Prediction, engine: MonteCarlo) -> tuple[Columns, bool]:
+    """Adds samples until the tolerance is met. Returns the samples, and whether it was met."""
     settings, block = loaded.study.monte_carlo, engine.sampler.block
     tolerance, criteria = settings.tolerance[0], [*loaded.criteria(), *loaded.limits]
 

@@ -1,4 +1,4 @@
-"""The nominal ship behind the verdict, as a study of given coefficients. A summary keeps it for `export`."""
+"""Describes the nominal ship as a study of given coefficients, which the summary keeps for `export`."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -20,7 +20,7 @@ NEGLIGIBLE = 1e-4  # as a share
 
 
 def ship_model(prediction: Prediction) -> dict[str, Any]:
-    """`study` is None for a user's function, which no file can hold."""
+    """Returns the summary's entry. Its `study` is None for a user's function, which no file can contain."""
     ensemble = prediction.experiment.ensemble
     sampled, drawn = ensemble.adjusted(ensemble.weightiest)
     values = {name: float(np.ravel(value)[0]) for name, value in drawn.items() if name != POSSIBLE}
@@ -31,7 +31,7 @@ def ship_model(prediction: Prediction) -> dict[str, Any]:
 
 
 def _study(prediction: Prediction, model: ForceModel, values: Mapping[str, float]) -> dict[str, Any]:
-    """Its stage is "as_tested", as its coefficients have already been taken to the stage predicted."""
+    """Returns the study. It predicts "as_tested", as its coefficients are already at the predicted stage."""
     study = prediction.study
     ship = {name: values[name] for name in stated_in(SHIP) if name in values} | study.ship.choices
     left_out = [*(() if model.is_modular else _OF_AN_MMG_SHIP), *(() if "gm" in ship else ["kg"])]
@@ -54,7 +54,9 @@ def _study(prediction: Prediction, model: ForceModel, values: Mapping[str, float
             "limit": study.stopping.limit
         }
     if study.limits:
-        document["limits"] = {name: one.model_dump(exclude_none=True) for name, one in study.limits.items()}
+        document["limits"] = {
+            name: limit.model_dump(exclude_none=True) for name, limit in study.limits.items()
+        }
     return document
 
 
@@ -80,6 +82,7 @@ def _model(prediction: Prediction, model: ForceModel, values: Mapping[str, float
 
 
 def _not_carried(prediction: Prediction, form: str, values: Mapping[str, float]) -> Iterator[str]:
+    """Yields a sentence for each part of the prediction that the exported study lacks."""
     yield "It is one nominal ship, with no uncertainty. A run of it says nothing of the risk of failing."
     ensemble = prediction.experiment.ensemble
     if len(ensemble.models) > 1:

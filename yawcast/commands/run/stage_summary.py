@@ -1,4 +1,4 @@
-"""What a summary holds of the three stages, the allowance, scale effect and an update."""
+"""Describes the three stages, the allowance, scale effect and any update for the summary."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
@@ -22,7 +22,7 @@ _KEPT = ("unit", "nominal", "mean", "sd", "low", "high", "failed")
 
 
 def stage_keys(prediction: Prediction, summary: Summary) -> dict[str, Any]:
-    """`summary` holds the predicted stage."""
+    """Returns the entries for the stages, references and update. `summary` gives the predicted stage."""
     stages, count = prediction.stages, min(summary["samples"], BESIDE)
 
     def beside(experiment: Experiment, judged_at: str) -> dict[str, Any]:
@@ -38,9 +38,9 @@ def stage_keys(prediction: Prediction, summary: Summary) -> dict[str, Any]:
     for stage in set(stages.names) - {prediction.stage}:
         entries[stage] = beside(stages.experiment(prediction.as_tested, stage), stage)
     entries[prediction.stage] = {key: summary[key] for key in ("samples", "imo", "limits")} | {
-        "indices": {name: {key: one[key] for key in _KEPT} for name, one in summary["indices"].items()}
+        "indices": {name: {key: entry[key] for key in _KEPT} for name, entry in summary["indices"].items()}
     }
-    found = {
+    keys = {
         "predict": prediction.stage,
         "stages": entries,
         "allowance": asdict(stages.allowance),
@@ -50,7 +50,7 @@ def stage_keys(prediction: Prediction, summary: Summary) -> dict[str, Any]:
     if prediction.referred:
         shown = stages.names[-1] if prediction.stage == AS_TESTED else prediction.stage
         without = with_no_references(prediction, shown)
-        found["references"] = {
+        keys["references"] = {
             "stage": shown,
             "particulars": dict(prediction.hull.proportions),
             "sister_failed": prediction.referred.sister_failed,
@@ -62,21 +62,27 @@ def stage_keys(prediction: Prediction, summary: Summary) -> dict[str, Any]:
     if updated := prediction.updated:
         shown = updated.measured if prediction.stage == AS_TESTED else prediction.stage
         before = updated.prior.experiment(prediction.as_tested, shown)
-        found["update"] = {
+        keys["update"] = {
             "trials": updated.title,
             "measured": updated.measured,
             "applied": not updated.contradicted,
             "sampler_failed": updated.sampler_failed,
-            "indices": {one.name: {"value": one.value, "sd": one.sd} for one in updated.observed},
+            "indices": {
+                observation.name: {"value": observation.value, "sd": observation.sd}
+                for observation in updated.observed
+            },
             "stage": shown,
             "before": beside(before, AS_TESTED),  # where no measurement decides
             "weights": {
-                one.name: {"before": one.weight, "after": stages.weights.get(one.name, one.weight)}
-                for one in before.ensemble.models
+                sampled.name: {
+                    "before": sampled.weight,
+                    "after": stages.weights.get(sampled.name, sampled.weight),
+                }
+                for sampled in before.ensemble.models
             },
             "moved": what_moved(before.ensemble, stages.experiment(prediction.as_tested, shown).ensemble),
         }
-    return found
+    return keys
 
 
 def _entry(
@@ -94,7 +100,9 @@ def _entry(
     return {
         "samples": len(columns["form"]),
         "imo": risk.assess_all(criteria, columns, block, exact, indices),
-        "limits": {one.name: risk.assess(one, columns, block, exact, indices) for one in limits},
+        "limits": {
+            criterion.name: risk.assess(criterion, columns, block, exact, indices) for criterion in limits
+        },
         "indices": indices,
     }
 
@@ -128,7 +136,7 @@ def stage_assumptions(prediction: Prediction) -> Iterator[str]:
     at_sea = stages.references and SHIP in stages.references.measured
     checked = "The references' sea trials correct it." if at_sea else "No sea trial has checked it."
     yield (
-        f"Scale effect, from {'an assumed ' * assumed}{stages.tested_length:g} m to "
+        f"Scale effect, from {'an assumed ' if assumed else ''}{stages.tested_length:g} m to "
         f"{full_length:.0f} m: {how}. {checked}"
     )
     if prediction.updated:
@@ -136,14 +144,15 @@ def stage_assumptions(prediction: Prediction) -> Iterator[str]:
 
 
 def stage_settings(prediction: Prediction, fitted_study: dict[str, Any]) -> dict[str, Any]:
-    """A study of the fitted coefficients, made to predict the same stage in the same way."""
-    study, found = prediction.study, dict(fitted_study)
+    """Adds the keys that make the fitted study predict the same stage in the same way."""
+    study, document = prediction.study, dict(fitted_study)
     if study.predict or prediction.stage != AS_TESTED:
-        found["predict"] = prediction.stage
+        document["predict"] = prediction.stage
     if study.model and study.model.tested_length:
-        found["model"] |= {"tested_length": study.model.tested_length}
-    if stated := {name: one for name, one in study.allowance if one is not None}:
-        found["allowance"] = {
-            name: f"{100 * one[0]:g}%" if isinstance(one, tuple) else one for name, one in stated.items()
+        document["model"] |= {"tested_length": study.model.tested_length}
+    if stated := {name: value for name, value in study.allowance if value is not None}:
+        document["allowance"] = {
+            name: f"{100 * value[0]:g}%" if isinstance(value, tuple) else value
+            for name, value in stated.items()
         }
-    return found
+    return document

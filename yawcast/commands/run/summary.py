@@ -1,4 +1,4 @@
-"""summary.json: everything that a run found, as plain data."""
+"""Builds summary.json, which contains all the findings of a run as plain data."""
 
 import platform
 from collections.abc import Mapping
@@ -49,7 +49,7 @@ def summarise(
     settled: bool,
     jobs: int | None,
 ) -> dict[str, Any]:
-    """`z` holds the deviates of the first few thousand samples."""
+    """Returns the summary of a run. `z` contains the deviates of the first few thousand samples."""
     experiment, ship = loaded.experiment, loaded.nominal
     nominal, exact = experiment.nominal(), not experiment.ensemble.inputs
     threads = threads_for(jobs) if len(columns["form"]) >= WORTH_THREADS else ONE_THREAD
@@ -63,16 +63,21 @@ def summarise(
         "indices": indices,
         "coefficients": _coefficients(loaded, columns, threads),
         "imo": risk.assess_all(criteria, columns, sampler.block, exact, indices, threads),
-        "limits": {one.name: risk.assess(one, columns, sampler.block, exact, indices) for one in limits},
+        "limits": {
+            criterion.name: risk.assess(criterion, columns, sampler.block, exact, indices)
+            for criterion in limits
+        },
         "imo_note": loaded.imo_note,
         "causes": _causes_of_lost_samples(loaded, columns, z),
         "warnings": [],
-        "failures": {name.removesuffix(STATUS): _causes(columns[name]) for name in _statuses(loaded)},
+        "failures": {name.removesuffix(STATUS): _count_causes(columns[name]) for name in _statuses(loaded)},
         "largest_sources": linearised_shares(experiment),
         "straight_course": checks.straight_course(experiment, z),
         "extrapolation": _extrapolation(loaded, tracks),
         "forms": _forms(loaded, columns, nominal, indices, threads),
-        "ship": {name: {"nominal": one.value, "sd": one.sd} for name, one in loaded.ship.items()},
+        "ship": {
+            name: {"nominal": quantity.value, "sd": quantity.sd} for name, quantity in loaded.ship.items()
+        },
         "full_scale_L_over_V": imo.full_scale_seconds(ship["length"], ship["speed"], ship.get("scale", 1.0)),
         "assumptions": [*assumptions(loaded), *stage_assumptions(loaded)],
         "run": {**identity, "block": sampler.block, "software": _software()},
@@ -113,7 +118,7 @@ def _statuses(loaded: Prediction) -> list[str]:
     return list(dict.fromkeys(index.rpartition(".")[0] + STATUS for index in loaded.experiment.indices))
 
 
-def _causes(status: Any) -> dict[str, int]:
+def _count_causes(status: Any) -> dict[str, int]:
     counts = (
         {cause: int(np.count_nonzero(status == code)) for code, cause in CAUSES.items()}
         if status.any()
@@ -132,20 +137,22 @@ def _indices(
     names, nominal = loaded.experiment.indices, loaded.experiment.pooled_nominal()
     described = in_order(threads, lambda _, name: describe(columns[name], block), None, names)
     indices = {}
-    for name, found in zip(names, described, strict=True):
+    for name, statistics in zip(names, described, strict=True):
         entry = indices[name] = {
             "unit": unit_of(name),
             "nominal": nominal[name],
-            **found,
+            **statistics,
             "numerical_error": numerical[name],
         }
         if name in loaded.used_in_update:
             entry["used_in_update"] = True
-        if found["failed"]:
-            entry["causes"] = _causes(columns[name.rpartition(".")[0] + STATUS][~np.isfinite(columns[name])])
+        if statistics["failed"]:
+            entry["causes"] = _count_causes(
+                columns[name.rpartition(".")[0] + STATUS][~np.isfinite(columns[name])]
+            )
         if factor := froude.to_full_scale(entry["unit"], loaded.nominal):
-            sizes = {key: entry[key] * factor for key in ("nominal", *_BRIEF)}
-            entry["full_scale"] = {"unit": "s" if entry["unit"] == "s" else "m", **sizes}
+            scaled = {key: entry[key] * factor for key in ("nominal", *_BRIEF)}
+            entry["full_scale"] = {"unit": "s" if entry["unit"] == "s" else "m", **scaled}
     return indices
 
 
@@ -219,11 +226,11 @@ def _extrapolation(loaded: Prediction, tracks: Mapping[str, Tracks]) -> dict[str
         return {}
     ship = loaded.nominal
     tested = ranges.tested_ranges(loaded.captive.campaign, ship["length"], ship["speed"])
-    found = {
-        name: [one._asdict() for one in ranges.excesses(track, tested, ship["speed"])]
+    by_track = {
+        name: [excess._asdict() for excess in ranges.excesses(track, tested, ship["speed"])]
         for name, track in tracks.items()
     }
-    return {name: excesses for name, excesses in found.items() if excesses}
+    return {name: excesses for name, excesses in by_track.items() if excesses}
 
 
 @cache

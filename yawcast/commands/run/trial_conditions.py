@@ -1,4 +1,4 @@
-"""The condition that trials were run in, held against the study's, and what they then decide."""
+"""Compares the condition of the trials with the study's, and finds which criteria the trials decide."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -21,7 +21,7 @@ from yawcast.inputs.study.conditions import tested_condition
 from yawcast.inputs.study.ship import loading_named
 from yawcast.outputs.writing import Summary
 
-SAME_SIZE, SAME_SPEED, SAME_DEPTH = 0.05, 0.1, 0.05  # shares, within which two are of one ship or condition
+SAME_SIZE, SAME_SPEED, SAME_DEPTH = 0.05, 0.1, 0.05  # relative differences that count as the same
 SAME_DISPLACEMENT = 0.08  # about what 5 % of the draft makes
 
 
@@ -75,7 +75,7 @@ def states_its_loading(trials: Summary) -> bool:
 
 
 def of_another_ship(loaded_ship: dict[str, float], trials: Summary) -> Iterator[WarningText]:
-    """Warns of trials whose size or stern is not the study's. Any but a model's can only be the ship's."""
+    """Warns of trials whose size or stern differs from the study's. A model may have any length."""
     length, full = trials["length"], loaded_ship["length"] * loaded_ship.get("scale", 1.0)
     if min(length, full) > 2 * LONGEST_MODEL and abs(length / full - 1) > SAME_SIZE:
         yield LikelyError(
@@ -84,7 +84,7 @@ def of_another_ship(loaded_ship: dict[str, float], trials: Summary) -> Iterator[
             "Check that they are of one ship, and that both lengths are between perpendiculars.",
         )
         return
-    for name in (one for one in ("beam", *STERN_SIZES) if one in trials["ship"] and one in loaded_ship):
+    for name in (key for key in ("beam", *STERN_SIZES) if key in trials["ship"] and key in loaded_ship):
         scaled = trials["ship"][name] * (loaded_ship["length"] / length) ** PARTICULARS[name].froude_power
         if abs(scaled / loaded_ship[name] - 1) > SAME_SIZE:
             yield LikelyError(
@@ -104,8 +104,8 @@ def _other_condition(loaded: LoadedStudy, trials: Summary) -> str:
         return "they are taken as run in calm water"
     deep = DEEP * ship.get("draft", ship["length"] / 8)
     asked, run = (
-        min(one or deep, deep)
-        for one in (ship.get("water_depth"), update.water_depth or ship.get("tested_depth"))
+        min(depth or deep, deep)
+        for depth in (ship.get("water_depth"), update.water_depth or ship.get("tested_depth"))
     )
     if abs(run / asked - 1) > SAME_DEPTH:
         return "they were run at another depth"
@@ -118,10 +118,10 @@ def _other_condition(loaded: LoadedStudy, trials: Summary) -> str:
 
 
 class Measurements(NamedTuple):
-    """What the trials measured of this very ship, in the condition that is predicted."""
+    """Holds what the trials measured of this very ship, in the condition that is predicted."""
 
     indices: Summary
-    stage: str  # that was measured
+    stage: str  # at which the trials were run
     may_pass: bool
 
     def applied(self, criteria: Sequence[imo.Criterion], stage: str) -> list[imo.Criterion]:
@@ -134,13 +134,17 @@ class Measurements(NamedTuple):
         names = [name for pattern in criterion.patterns for name in imo.matching(pattern, list(self.indices))]
         if criterion.unit == "s":  # the trials' clock may be that of another size
             names = []
-        sides, needed = ({name.rsplit(".", 2)[1] for name in one} for one in (names, criterion.indices))
+        sides, needed = ({name.rsplit(".", 2)[1] for name in entry} for entry in (names, criterion.indices))
         is_whole = sides >= needed if needed else sides in ({"port", "starboard"}, {"ahead"})
         measured = tuple(self._measured(name, criterion) for name in names)
         return criterion._replace(measured=measured, may_pass=self.may_pass and is_whole)
 
     def _measured(self, name: str, criterion: imo.Criterion) -> imo.CriterionValues:
-        """An uncertainty that is only a lower bound can fail a ship, but must not pass it."""
+        """Returns a measured value with its standard deviation.
+
+        An incomplete uncertainty is only a lower bound. It can fail a ship but must not pass one, so a
+        passing value gets at least the usual scatter of trials.
+        """
         entry = self.indices[name]
         value, sd = entry["mean"], max(entry["sd"] or 0.0, (entry["U95"] or 0.0) / NORMAL_95)
         if entry["lacks"] and (value <= criterion.limit if criterion.upper else value >= criterion.limit):

@@ -1,1 +1,1 @@
-"""`yawcast sweep`."""
+"""Implements `yawcast sweep`."""

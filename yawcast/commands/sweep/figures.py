@@ -34,8 +34,8 @@ def risk_figure(sweep: Sweep) -> Figure:
             **series(number),
         )
     ax.axhline(100 * sweep["risk"], color=BLACK, lw=0.7)
-    for one in sweep["meets"]:
-        ax.axvline(one["value"], color=BLACK, lw=0.7)
+    for crossing in sweep["meets"]:
+        ax.axvline(crossing["value"], color=BLACK, lw=0.7)
     ax.set(xlabel=varied(sweep), ylabel="chance of failing (%)", ylim=(0, None))
     ax.legend()
     return figure
@@ -68,9 +68,9 @@ def index_figure(sweep: Sweep) -> Figure:
 
 @styled
 def map_figure(sweep: Sweep, criteria: Sequence[str]) -> Figure:
-    """A map for each criterion. Chances are interpolated as normal deviates, which are nearly linear."""
+    """Draws each criterion's map. Chances are interpolated as normal deviates, which are nearly linear."""
     columns = min(len(criteria), 3)
-    drawn, axes = panels(-(-len(criteria) // columns), columns, height=4.6 if columns == 1 else 2.9)
+    figure, axes = panels(-(-len(criteria) // columns), columns, height=4.6 if columns == 1 else 2.9)
     own = [sweep["own"][sweep[key]] for key in ("vary", "second")]
     level, edges = special.ndtri(sweep["risk"]), special.ndtri(LEVELS / 100)
     colours = colormaps["YlOrRd"](np.linspace(0, 0.75, len(LEVELS) + 1))
@@ -80,7 +80,7 @@ def map_figure(sweep: Sweep, criteria: Sequence[str]) -> Figure:
         least = min(0.5 / sweep["samples"], 0.0005, sweep["risk"] / 2)
         deviates = special.ndtri(np.clip(p, least, 1 - least))
         filled = ax.contourf(x, y, deviates, edges, colors=colours, extend="both")
-        ax.plot(*(one.ravel() for one in np.meshgrid(x, y)), ".", color=BLACK, ms=1.5, clip_on=False)
+        ax.plot(*(axis.ravel() for axis in np.meshgrid(x, y)), ".", color=BLACK, ms=1.5, clip_on=False)
         if deviates.min() < level < deviates.max():
             ax.contour(x, y, deviates, [level], **_LEVEL)
             legend[f"{100 * sweep['risk']:g} %"] = Line2D([], [], color=BLACK, lw=2)
@@ -90,8 +90,8 @@ def map_figure(sweep: Sweep, criteria: Sequence[str]) -> Figure:
         ax.locator_params(nbins=5)
     for ax in axes.flat[len(criteria) :]:
         ax.set_visible(False)
-    bar = drawn.colorbar(filled, ax=axes, label="chance of failing (%)", aspect=30)
-    bar.set_ticks(list(edges), labels=[f"{one:g}" for one in LEVELS])
+    bar = figure.colorbar(filled, ax=axes, label="chance of failing (%)", aspect=30)
+    bar.set_ticks(list(edges), labels=[f"{level_shown:g}" for level_shown in LEVELS])
     if legend:
-        drawn.legend(legend.values(), legend, loc="outside upper right", ncols=2)
-    return drawn
+        figure.legend(legend.values(), legend, loc="outside upper right", ncols=2)
+    return figure

@@ -1,4 +1,4 @@
-"""`yawcast sweep`."""
+"""Defines the arguments and flags of `yawcast sweep`."""
 
 from typing import Annotated
 
@@ -39,7 +39,7 @@ def sweep(
         str | None, Option(metavar="NAME", help="Kept as rudder_area changes: height or aspect_ratio.")
     ] = None,
 ) -> None:
-    """The chance of failing against one design value or two, and where a chosen risk is met."""
+    """Give the chance of failing against one design value or two, and where a chosen risk is met."""
     try:
         share = float(risk.strip().removesuffix("%")) / (100 if risk.strip().endswith("%") else 1)
     except ValueError:
@@ -57,7 +57,7 @@ def sweep(
         from yawcast.commands.sweep.page import tables, verdict, what_holds
         from yawcast.results import stage_tables
 
-        found = sweeping.sweep(
+        result = sweeping.sweep(
             study,
             vary,
             values,
@@ -73,9 +73,9 @@ def sweep(
             hold=hold,
             rudder=rudder,
         )
-    terminal.say(f"{found['title']} ({stage_tables.NAMES[found['predict']]}): the chance of failing\n")
-    terminal.tables(*tables(found))
-    terminal.say(verdict(found))
-    terminal.say(what_holds(found))
-    terminal.warn(found)
+    terminal.say(f"{result['title']} ({stage_tables.NAMES[result['predict']]}): the chance of failing\n")
+    terminal.tables(*tables(result))
+    terminal.say(verdict(result))
+    terminal.say(what_holds(result))
+    terminal.warn(result)
     terminal.say(f"Wrote {folder / sweeping.PAGE}")

@@ -45,7 +45,7 @@ def tables(sweep: Sweep) -> list[ShownTable]:
 
 
 def what_holds(sweep: Sweep) -> str:
-    """The stage, and what was kept."""
+    """Says what was kept fixed, and which stage the figures belong to."""
     held = f"The {sweep['held'].replace('_', ' ')} is held. " if sweep["held"] else ""
     if sweep["rudder_keeps"]:
         held += f"The rudder keeps its {sweep['rudder_keeps'].replace('_', ' ')}. "
@@ -64,7 +64,7 @@ def verdict(sweep: Sweep, name_of: Callable[[str], str] = str) -> str:
     start = f"The chance of failing ({labels.in_a_sentence(sweep['criterion'])}) is"
     risk, vary = f"{100 * sweep['risk']:g} %", name_of(sweep["vary"])
     if sweep["meets"]:
-        error = significant(2 * max(one["error"] or 0 for one in sweep["meets"]), 2)
+        error = significant(2 * max(crossing["error"] or 0 for crossing in sweep["meets"]), 2)
         error = f"{error} {sweep['vary_unit']}".strip()
         return (
             f"{start} at most {risk} {risk_map.where_met(sweep, sweep['meets'], vary)}. Its sampling error "

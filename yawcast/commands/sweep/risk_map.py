@@ -20,16 +20,19 @@ def varied(sweep: Sweep, key: str = "vary") -> str:
 
 def shown_criteria(sweep: Sweep) -> list[str]:
     """Returns the chosen criterion, and the others that fail somewhere."""
-    failing = [name for point in sweep["points"] for name, one in point["criteria"].items() if one["p_fail"]]
+    failing = [
+        name for point in sweep["points"] for name, entry in point["criteria"].items() if entry["p_fail"]
+    ]
     return list(dict.fromkeys([sweep["criterion"], *failing]))
 
 
 def where_met(sweep: Sweep, meets: Sequence[Mapping[str, Any]], name: str) -> str:
     """Gives each value to the digits that its sampling error allows."""
     return " and ".join(
-        f"{'from' if one['met_above'] else 'up to'} {name} = "
-        f"{alone(one['value'], one.get('error') or 0.05 * abs(one['value']))} {sweep['vary_unit']}".rstrip()
-        for one in meets
+        f"{'from' if crossing['met_above'] else 'up to'} {name} = "
+        f"{alone(crossing['value'], crossing.get('error') or 0.05 * abs(crossing['value']))} "
+        f"{sweep['vary_unit']}".rstrip()
+        for crossing in meets
     )
 
 
@@ -51,7 +54,9 @@ def cause_of_not_meeting(sweep: Sweep) -> str:
 def _never_met(sweep: Sweep) -> str:
     """Names the criteria that are each above the risk at every value, as stopping is for any rudder."""
     points = sweep["points"]
-    least = {name: min(one["criteria"][name]["p_fail"] for one in points) for name in points[0]["criteria"]}
+    least = {
+        name: min(point["criteria"][name]["p_fail"] for point in points) for name in points[0]["criteria"]
+    }
     named = [
         f"{labels.in_a_sentence(name)} ({roughly(chance)} at best)"
         for name, chance in least.items()
@@ -63,7 +68,7 @@ def _never_met(sweep: Sweep) -> str:
 
 
 def chances_on_grid(sweep: Sweep, criterion: str) -> tuple[list[float], list[float], Any]:
-    """The two axes, and the chances: a row for each second value."""
+    """Returns the two axes, and the chances of failing with a row for each second value."""
     x, y = (sorted({point[key] for point in sweep["points"]}) for key in ("value", "second_value"))
     return (
         x,
@@ -73,7 +78,7 @@ def chances_on_grid(sweep: Sweep, criterion: str) -> tuple[list[float], list[flo
 
 
 def chances(sweep: Sweep) -> ShownTable:
-    """Laid out as the map is. Of a wide one, only some columns."""
+    """Returns the chances as a table laid out like the map. A wide map gives only some of its columns."""
     x, y, p = chances_on_grid(sweep, sweep["criterion"])
     shown = np.unique(np.linspace(0, len(x) - 1, MOST_COLUMNS).round().astype(int))
     rows = [[f"{value:.5g}", *map(percent, row[shown])] for value, row in zip(y, p, strict=True)]
@@ -87,13 +92,17 @@ def boundary(sweep: Sweep) -> ShownTable:
     rows = [
         [
             f"{value:.5g}",
-            where_met(sweep, [one for one in sweep["meets"] if one["second_value"] == value], name)
+            where_met(
+                sweep, [crossing for crossing in sweep["meets"] if crossing["second_value"] == value], name
+            )
             or f"at {'every' if row.max() <= sweep['risk'] else 'no'} {name} tried",
         ]
         for value, row in zip(y, p, strict=True)
     ]
     return ShownTable(
-        [varied(sweep, "second"), f"At most {100 * sweep['risk']:g} %"], rows[::-1] * bool(sweep["meets"]), 2
+        [varied(sweep, "second"), f"At most {100 * sweep['risk']:g} %"],
+        rows[::-1] if sweep["meets"] else [],
+        2,
     )
 
 

@@ -1,4 +1,4 @@
-"""`yawcast.sweep`: the chance of failing against one design value, or two."""
+"""Defines `yawcast.sweep`, which gives the chance of failing against one design value or two."""
 
 import itertools
 import math
@@ -27,7 +27,7 @@ from yawcast.commands.computing import (
     fixed_count,
     judged_by,
     refuse_too_many,
-    whole,
+    whole_number,
     workers_for,
 )
 from yawcast.commands.run.description import cover_of
@@ -71,12 +71,12 @@ def sweep(
     hold: str = "block_coefficient",
     rudder: str | None = None,
 ) -> dict[str, Any]:
-    """sweep.json as a dict: the chances of failing at these values of a ship's property or coefficient.
+    """Returns sweep.json as a dict: the chances of failing at these values of a property or coefficient.
 
-    For a map, `vary` is two names and `values` two lists. `meets` holds the values at which the chance of
-    failing `criterion` passes `risk`. As an estimated ship's dimensions change, it keeps what `hold` names:
+    For a map, `vary` is two names and `values` two lists. `meets` contains the values at which the chance of
+    failing `criterion` crosses `risk`. As an estimated ship's dimensions change, it keeps what `hold` names:
     "block_coefficient" or "displacement". As its area changes, the `rudder` keeps its "height" or its
-    "aspect_ratio"; by default, a height that is stated.
+    "aspect_ratio". By default it keeps a stated height.
     """
     axes = _axes(vary, values)
     if not 0 < risk < 1:
@@ -86,80 +86,118 @@ def sweep(
     variants, settings = Variants(loaded, axes, hold, rudder), loaded.study.monte_carlo
     variants.check()
     count = fixed_count(samples, 20_000 if settings.samples == "auto" else settings.samples, 16)
-    seed, block = whole("seed", settings.seed if seed is None else seed, 0), block_for(count)
+    seed = whole_number("seed", settings.seed if seed is None else seed, 0)
     refuse_too_many(loaded.experiment, count, jobs, INDEX_BYTES)
-    files = loaded.hashes()  # now, as they may be edited during the work
-    first, *others = axes.values()
-    lines = [[(value, *rest) for value in first] for rest in itertools.product(*others)]
-    places = [place for line in lines for place in line]
+    files = loaded.hashes()  # before the work, during which they may be edited
 
-    corners = list(itertools.product(*((axis[0], axis[-1]) for axis in axes.values())))
-
-    def design(place: Place) -> dict[str, float]:
-        return dict(zip(axes, place, strict=True))
-
-    @cache
-    def variant(place: Place) -> Prediction:
-        return variants.at(design(place), checks_behaviour=place in corners)
-
+    grid = _Grid(variants)
     with workers_for(jobs, scheduler) as workers:
-        ensembles = [variant(place).experiment.ensemble for place in _shown("Preparing", places)]
-        numbers = DrawnTogether([loaded.experiment.ensemble, *ensembles], settings.method, seed, block)
-        across = [list(line) for line in zip(*lines, strict=True)]
-        for name, along in zip(axes, (lines, across), strict=False):
-            variants.refuse_unmoved(
-                name, [[*map(variant, line)] for line in along[:: max(len(along) - 1, 1)]]
-            )
+        ensembles = [
+            grid.ship(place).experiment.ensemble for place in _with_progress("Preparing", grid.places)
+        ]
+        draws = DrawnTogether(
+            [loaded.experiment.ensemble, *ensembles], settings.method, seed, block_for(count)
+        )
+        grid.refuse_keys_without_effect()
         destination = None if out is None else folders.claim(out, FILES, overwrite, loaded.files)
+        points, meets = _simulate(grid, draws, count, criterion, risk, workers)
+        warnings = grid.warnings()
 
-        for_points, for_chunks = _divide_the_work(workers, count, len(places))
-
-        @cache
-        def point(place: Place) -> dict[str, Any]:
-            experiment = variant(place).experiment
-            sampler = numbers.sampler(experiment.ensemble)
-            columns = MonteCarlo(experiment, sampler, for_chunks, with_values=0).run(count)
-            return dict(zip(_KEYS, place, strict=False)) | _outcome(variant(place), columns, block)
-
-        def meets_on(line: Sequence[Place]) -> list[dict[str, Any]]:
-            second = line[0][1:]
-
-            def chance_at(value: float) -> Chance:
-                entry = point((value, *second))["criteria"][criterion]
-                return Chance(value, entry["p_fail"], entry["p_fail_error"])
-
-            return [
-                crossing._asdict() | dict(zip(_KEYS[1:], second, strict=False))
-                for crossing in crossings(chance_at, first, risk)
-            ]
-
-        points = in_order(for_points, lambda _, place: point(place), None, places, "Sweeping", progress)
-        stage = "Finding where the risk is met"
-        by_line = in_order(for_points, lambda _, line: meets_on(line), None, lines, stage, progress)
-        meets = [crossing for of_line in by_line for crossing in of_line]
-        warnings = list(variants.warnings([(design(place), variant(place)) for place in corners]))
     result = writing.header(loaded.title) | {"report": cover_of(loaded), "samples": count, "seed": seed}
-    for key, name in zip(("vary", "second"), axes, strict=False):
-        result |= {key: name, f"{key}_unit": UNITS.get(name, "")}
-    result |= {"own": variants.own, "held": variants.held, "criterion": criterion, "risk": risk}
+    result |= _what_was_varied(variants)
     result |= {
+        "criterion": criterion,
+        "risk": risk,
         "meets": meets,
-        "meets_by_risk": {} if others else _meets_by_risk(first, points, criterion),
+        "meets_by_risk": _meets_by_risk(grid.first_axis, points, criterion) if len(axes) == 1 else {},
         "rudder_keeps": variants.rudder_keeps,
         "points": points,
         "units": {name: unit_of(name) for name in points[0]["indices"]},
-    }
-    notes = (variant(place).imo_note for place in places)
-    result |= {
         "files": files,
         "predict": loaded.stage,
-        "imo_note": loaded.imo_note or next(filter(None, notes), None),
+        "imo_note": loaded.imo_note or grid.first_imo_note(),
     }
-    result = writing.plain(result | warning_keys([*warnings, *_of_sampling(result), *loaded.warnings]))
+    result = writing.plain(result | warning_keys([*warnings, *_sampling_warnings(result), *loaded.warnings]))
     if destination:
         with destination.writing() as folder:
             _write(result, list(axes), folder)
     return Swept(result)
+
+
+class _Grid:
+    """Holds the places of a sweep, and builds the ship at each place once.
+
+    A line is a list of places along the first axis. A map has one line for each value of its second axis.
+    """
+
+    def __init__(self, variants: Variants) -> None:
+        self.variants, self.axes = variants, variants.axes
+        self.first_axis, *others = self.axes.values()
+        self.lines = [[(value, *rest) for value in self.first_axis] for rest in itertools.product(*others)]
+        self.places = [place for line in self.lines for place in line]
+        self.corners = list(itertools.product(*((axis[0], axis[-1]) for axis in self.axes.values())))
+        self._ships: dict[Place, Prediction] = {}
+
+    def design(self, place: Place) -> dict[str, float]:
+        return dict(zip(self.axes, place, strict=True))
+
+    def ship(self, place: Place) -> Prediction:
+        if place not in self._ships:
+            self._ships[place] = self.variants.at(self.design(place), checks_behaviour=place in self.corners)
+        return self._ships[place]
+
+    def refuse_keys_without_effect(self) -> None:
+        """Refuses a key that changes nothing along both edges of the grid."""
+        across = [list(line) for line in zip(*self.lines, strict=True)]
+        for name, lines in zip(self.axes, (self.lines, across), strict=False):
+            edges = [lines[0], lines[-1]] if len(lines) > 1 else lines
+            self.variants.refuse_unmoved(name, [[*map(self.ship, line)] for line in edges])
+
+    def warnings(self) -> list[WarningText]:
+        return list(
+            self.variants.warnings([(self.design(place), self.ship(place)) for place in self.corners])
+        )
+
+    def first_imo_note(self) -> str | None:
+        return next(filter(None, (self.ship(place).imo_note for place in self.places)), None)
+
+
+def _simulate(
+    grid: _Grid, draws: DrawnTogether, samples: int, criterion: str, risk: float, workers: Workers
+) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
+    """Returns the outcome at each place, and the values at which the chance of failing crosses `risk`."""
+    for_points, for_chunks = _divide_the_work(workers, samples, len(grid.places))
+
+    @cache
+    def point(place: Place) -> dict[str, Any]:
+        ship = grid.ship(place)
+        sampler = draws.sampler(ship.experiment.ensemble)
+        columns = MonteCarlo(ship.experiment, sampler, for_chunks, with_values=0).run(samples)
+        return dict(zip(_KEYS, place, strict=False)) | _outcome(ship, columns, block_for(samples))
+
+    def crossings_on(line: Sequence[Place]) -> list[dict[str, Any]]:
+        second = line[0][1:]
+
+        def chance_at(value: float) -> Chance:
+            entry = point((value, *second))["criteria"][criterion]
+            return Chance(value, entry["p_fail"], entry["p_fail_error"])
+
+        return [
+            crossing._asdict() | dict(zip(_KEYS[1:], second, strict=False))
+            for crossing in crossings(chance_at, grid.first_axis, risk)
+        ]
+
+    points = in_order(for_points, lambda _, place: point(place), None, grid.places, "Sweeping", progress)
+    stage = "Finding where the risk is met"
+    by_line = in_order(for_points, lambda _, line: crossings_on(line), None, grid.lines, stage, progress)
+    return points, [crossing for on_line in by_line for crossing in on_line]
+
+
+def _what_was_varied(variants: Variants) -> dict[str, Any]:
+    entries: dict[str, Any] = {}
+    for key, name in zip(("vary", "second"), variants.axes, strict=False):
+        entries |= {key: name, f"{key}_unit": UNITS.get(name, "")}
+    return entries | {"own": variants.own, "held": variants.held}
 
 
 def _divide_the_work(workers: Workers, samples: int, points: int) -> tuple[Workers, Workers]:
@@ -181,6 +219,7 @@ def _meets_by_risk(
 
 
 def _axes(vary: Any, values: Any) -> dict[str, list[float]]:
+    """Checks what is to be varied, and returns the sorted values of each key."""
     try:
         pairs = [(vary, values)] if isinstance(vary, str) else list(zip(vary, values, strict=True))
         axes = {name: sorted(set(map(float, listed))) for name, listed in pairs}
@@ -202,7 +241,7 @@ def _axes(vary: Any, values: Any) -> dict[str, list[float]]:
     return axes
 
 
-def _shown(stage: str, items: Sequence[Any]) -> Iterator[Any]:
+def _with_progress(stage: str, items: Sequence[Any]) -> Iterator[Any]:
     for done, item in enumerate(items):
         progress(stage, done, len(items))
         yield item
@@ -212,7 +251,9 @@ def _outcome(variant: Prediction, columns: Columns, block: int) -> dict[str, Any
     experiment, exact = variant.experiment, not variant.experiment.ensemble.inputs
     criteria = [*variant.criteria(), *variant.limits]
     chances = {
-        one.name: risks.chance(risks.judge(one, columns), block, exact) for one in criteria if one.indices
+        criterion.name: risks.chance(risks.judge(criterion, columns), block, exact)
+        for criterion in criteria
+        if criterion.indices
     }
     unfinished = np.any([columns[name] for name in columns if name.endswith(STATUS)], axis=0)
     main = filter(is_main, experiment.indices)
@@ -223,7 +264,7 @@ def _outcome(variant: Prediction, columns: Columns, block: int) -> dict[str, Any
     }
 
 
-def _of_sampling(result: Mapping[str, Any]) -> Iterator[WarningText]:
+def _sampling_warnings(result: Mapping[str, Any]) -> Iterator[WarningText]:
     if result["risk"] * result["samples"] < 20:
         yield Advice(
             "few_failing_samples",

@@ -1,4 +1,4 @@
-"""The study's ship with other values, and which values it can be given."""
+"""Builds the ships of a sweep, and checks which values they can be given."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -29,7 +29,7 @@ _SIZES = (*STERN_SIZES, "rps")
 
 
 def swept(axes: Mapping[str, Any]) -> str:
-    """Loading needs to know of the depth alone."""
+    """Returns "water_depth" if it is varied. It is the only varied key that affects how a study is loaded."""
     return "water_depth" if "water_depth" in axes else ""
 
 
@@ -38,13 +38,13 @@ def words(design: Design) -> str:
 
 
 def in_words(design: Design) -> str:
-    """Returns the same for a client, who does not know the study's keys."""
+    """Describes a design for a client, who does not know the study's keys."""
     return " and ".join(f"{labels.source(name)} {value:g}" for name, value in design.items())
 
 
 @dataclass(frozen=True)
 class Variants:
-    """The ships of a sweep. An estimate follows the hull, and other coefficients keep their values."""
+    """Builds a sweep's ships. An estimate follows the hull, and other coefficients keep their values."""
 
     loaded: Prediction
     axes: Mapping[str, Sequence[float]]
@@ -62,7 +62,7 @@ class Variants:
 
     @property
     def own(self) -> dict[str, float | None]:
-        """The study's own value of each varied key."""
+        """Returns the study's own value of each varied key."""
         now = replace(self.loaded.experiment.ensemble.models[0], factors={}).at_nominal()
         if self.rebuilt:
             derived = {"block_coefficient": block_coefficient(now), "trim": 0.0, "x_g": 0.0}
@@ -71,7 +71,7 @@ class Variants:
 
     @property
     def held(self) -> str | None:
-        """What an estimated hull keeps while its dimensions change."""
+        """Names what an estimated hull keeps fixed while its dimensions change."""
         varied = set(self.rebuilt)
         return self.hold if varied & set(DIMENSIONS) and varied.isdisjoint({*HELD, *BULK}) else None
 
@@ -101,7 +101,7 @@ class Variants:
             raise InputError(f"At {words(design)}, {reason}") from None
 
     def check(self) -> None:
-        """Refuse a key that is unknown or would change nothing, and a value that it cannot have."""
+        """Refuses a key that is unknown or would change nothing, and a value that it cannot have."""
         models = self.loaded.experiment.ensemble.models
         if self.hold not in HELD:
             raise InputError(f"found hold = {self.hold!r}. {nearest(str(self.hold), HELD)}")
@@ -115,11 +115,11 @@ class Variants:
             raise InputError(f"{' and '.join(self.axes)} fix each other. Vary one of them, and a dimension.")
         for name, values in self.axes.items():
             if name not in self.rebuilt and (
-                lacking := [one.name for one in models if name not in one.nominal]
+                lacking := [sampled.name for sampled in models if name not in sampled.nominal]
             ):
                 raise self._no_dependence(name, lacking)
             if name in ("mass", "x_g") and any(
-                getattr(one.model, "centripetal_included", False) for one in models
+                getattr(sampled.model, "centripetal_included", False) for sampled in models
             ):
                 raise InputError(
                     f'With centripetal = "included" the coefficients hold the ship\'s {name}, and would not '
@@ -129,8 +129,11 @@ class Variants:
                 raise InputError(f"found {name} = {values[0]:g}; expected {allowed.words}.")
 
     def refuse_unmoved(self, name: str, lines: Sequence[Sequence[Prediction]]) -> None:
-        """In each of `lines`, only `name` changes. One is not enough: in no wind, its direction is idle."""
-        unmoved = [unmoved_forms([one.experiment for one in line], name) for line in lines]
+        """Refuses a key that changes a force model along none of `lines`, in which only that key varies.
+
+        One line is not enough. For example, the wind's direction has no effect where its speed is zero.
+        """
+        unmoved = [unmoved_forms([ship.experiment for ship in line], name) for line in lines]
         if forms := [form for form in unmoved[0] if all(form in others for others in unmoved)]:
             raise self._no_dependence(name, forms)
 
@@ -150,7 +153,7 @@ class Variants:
         )
 
     def warnings(self, corners: Sequence[tuple[Design, Prediction]]) -> Iterator[WarningText]:
-        yield from self._of_what_is_held()
+        yield from self._warnings_of_fixed_values()
         seen = {warning.code for warning in self.loaded.warnings}
         for design, variant in corners:
             nominal = np.zeros((variant.experiment.ensemble.dimensions, 1))
@@ -166,9 +169,9 @@ class Variants:
             seen |= {warning.code for warning in new}
             yield from (warning.about(f"At {in_words(design)}") for warning in new)
 
-    def _of_what_is_held(self) -> Iterator[WarningText]:
+    def _warnings_of_fixed_values(self) -> Iterator[WarningText]:
         loaded, stated = self.loaded, self.loaded.study.stated_ship.model_fields_set
-        for name in (one for one in self.axes if one not in self.rebuilt):
+        for name in (key for key in self.axes if key not in self.rebuilt):
             if name in loaded.ship and name not in SURROUNDINGS and not self.rebuilt:
                 yield Limitation(
                     "coefficients_held",
@@ -187,9 +190,10 @@ class Variants:
         if held := [
             name for name in (*_SIZES, *given) if name not in self.axes and name in (*stated, *given)
         ]:
+            verb = "changes" if len(hull) == 1 else "change"
             yield Advice(
                 "sizes_held",
-                f"As {' and '.join(hull)} change{'s' * (len(hull) == 1)}, these keep their stated values: "
+                f"As {' and '.join(hull)} {verb}, these keep their stated values: "
                 f"{', '.join(dict.fromkeys(held))}.",
                 "Leave one out of the study, and it follows the hull.",
             )

@@ -46,7 +46,7 @@ _LACKING = {  # the code, finding and remedy for each part that an uncertainty m
 
 @dataclass(frozen=True, repr=False)
 class Trial(Shown):
-    """`indices` has a row for each index and each result of a straight run; `tracks` the mean histories."""
+    """`indices` has a row for each index and result of a straight run. `tracks` has the mean histories."""
 
     summary: dict[str, Any]
     indices: pd.DataFrame
@@ -65,7 +65,7 @@ def trial(
     out: str | Path | None = None,
     overwrite: bool = False,
 ) -> Trial:
-    """Analyse a trials file. A `study` lends its model, to add the effect of imperfect initial conditions."""
+    """Analyses a trials file. The model of a `study` adds the effect of imperfect initial conditions."""
     trials, loaded = locate(trials, "trials"), None
     if study is not None:
         from yawcast.inputs.study.loading import load_study

@@ -59,7 +59,7 @@ def validate(
     predict: str | None = None,
     full_load: Given | None = None,
 ) -> Validated:
-    """Predict the manoeuvres that the trials hold, and give each index's error beside its uncertainty.
+    """Predicts the manoeuvres of the trials, and gives each index's error beside its uncertainty.
 
     `study` may be a result, or its folder. With `full_load`, the same ship's study at full load, the trials
     and `study` are in ballast, and the measured indices are carried to full load.
