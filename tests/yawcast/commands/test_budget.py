@@ -286,3 +286,11 @@ def test_shares_by_motion_are_near_those_of_ittcs_table_a17():
         1 - yawcast.budget("ittc-5512-dynamic").table.loc[sway.index, "measurement noise"]
     )
     assert list(of_type_B) == pytest.approx([0.865, 0.848], abs=0.06)
+
+
+def test_a_force_that_was_never_measured_has_no_share(cli, tmp_path):
+    source = '{ name = "carriage", affects = "speed", scope = "campaign", U95 = 0.01 }'
+    _, printed = cli("budget", study(tmp_path, {"speed": [1.0], "Y": -5}, source), "--out", "b")
+    shares = printed.partition("mean share of the variance, %")[2].split()
+    assert shares[0] == "Y'" and "N'" not in shares
+    assert "100.0" in shares and "0.0" not in shares

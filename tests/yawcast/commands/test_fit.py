@@ -126,3 +126,11 @@ def test_a_whole_campaign_needs_no_rudder_rate():
     expected = yawcast.fit(whole).coefficients
     del whole["ship"]["rudder_rate"]
     pd.testing.assert_frame_equal(yawcast.fit(whole).coefficients, expected)
+
+
+def test_the_terminal_and_the_page_say_that_U_fit_is_one_standard_deviation(bare_hull, cli, tmp_path):
+    _, printed = cli("fit", studies.write(tmp_path, bare_hull), "--out", "fit")
+    for text in (printed, (tmp_path / "fit" / "report.html").read_text("utf-8")):
+        assert "sd and U_fit are each one standard deviation, and U95 is twice sd" in text
+    table = pd.read_csv(tmp_path / "fit" / "coefficients.csv")
+    assert table["U95"].to_numpy() == approx(2 * table["sd"].to_numpy())

@@ -97,3 +97,13 @@ def test_a_saved_run_is_compared_at_the_other_side_s_scale(tmp_path):
     run = yawcast.run("kvlcc2-mmg", samples=256, jobs=1, out=tmp_path / "run").summary["indices"][name]
     found = yawcast.compare(typed(tmp_path, f"{name} = 52", "length = 28"), tmp_path / "run").summary
     assert found["indices"][name]["b"] == pytest.approx(2 * run["mean"])
+
+
+def test_the_rows_of_a_manoeuvre_and_side_are_printed_together(cli, monkeypatch):
+    monkeypatch.setattr("yawcast.outputs.terminal.LOG_WIDTH", 80)
+    status, printed = cli("validate", "kvlcc2-mmg", "kvlcc2-marin", "--samples", "64", "--out", "v")
+    first_part = printed.partition("U_val")[0]  # the table is too wide, and is printed in two parts
+    assert status == 0 and first_part.count("Tactical diameter") == 2
+    for manoeuvre in ("35° turn", "10°/10° zigzag"):
+        for side in ("starboard", "port"):
+            assert first_part.count(f"{manoeuvre}, {side}") == 1

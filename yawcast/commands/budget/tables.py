@@ -85,12 +85,14 @@ def overview(runs: Sequence[RunBudget]) -> ShownTable:
 
 
 def largest_sources(runs: Sequence[RunBudget]) -> ShownTable:
+    """Returns the largest sources' mean shares, for each force that some run has measured."""
     names = [source.name for source in runs[0].forces.inputs]
-    shares = mean_shares(runs)
+    measured = [channel for channel in runs[0].rows if any(channel in budget.channels for budget in runs)]
+    shares = mean_shares(runs)[:, [runs[0].rows.index(channel) for channel in measured]]
     largest = np.argsort(-shares.max(axis=1), kind="stable")[:MOST_SOURCES]
     top = [i for i in largest if shares[i].max() >= SHOWN_SHARE]
     rows = [[input_name(names[i]), *(f"{100 * share:.1f}" for share in shares[i])] for i in top]
-    return ShownTable(["mean share of the variance, %", *_primed(runs)], rows, 1)
+    return ShownTable(["mean share of the variance, %", *(f"{channel}'" for channel in measured)], rows, 1)
 
 
 def shares(budget: RunBudget) -> ShownTable:

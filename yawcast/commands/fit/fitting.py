@@ -42,10 +42,11 @@ _NOTHING_FITTED = (
 class Fit(Shown):
     """`coefficients` has a row for each `form` and `name`, with `value`, `sd`, `U_fit`, `fitted` and `U95`.
 
-    `sd` holds every stated error, the ship's too. `U_fit` is the part from the runs' own errors and their
-    scatter. `shares` has the same rows, and a column for each source: its share of that variance.
-    `static_and_dynamic` has the derivatives that both kinds of run give. `observations` has the measured and
-    fitted forces, in N and N·m. `summary` has the warnings, and each form's weight and diagnostics.
+    `sd` and `U_fit` are standard deviations. `sd` includes every stated error, the ship's too. `U_fit` is the
+    part from the runs' own errors and their scatter. `shares` has the same rows, and a column for each
+    source: its share of the variance. `static_and_dynamic` has the derivatives that both kinds of run give.
+    `observations` has the measured and fitted forces, in N and N·m. `summary` has the warnings, and each
+    form's weight and diagnostics.
     """
 
     summary: dict[str, Any]

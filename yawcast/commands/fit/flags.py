@@ -18,6 +18,7 @@ def fit(study: StudyName, out: Out = None, overwrite: Overwrite = False) -> None
         tables.fitted_coefficients(summary, best, result.coefficients, result.shares, most_sources=2),
         tables.side_by_side(best, result.static_and_dynamic),
     )
+    terminal.say(tables.IN_THE_FILES)
     terminal.warn(summary)
     others = ", with every force model" if len(summary["forms"]) > 1 else ""
     terminal.say(f"Wrote {folder / 'report.html'} and fit.xlsx{others}.")

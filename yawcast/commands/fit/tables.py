@@ -10,6 +10,10 @@ from yawcast.outputs.tables import ShownTable
 from yawcast.outputs.writing import Summary
 
 SCALE = "Fitted coefficients ± U95, each in its own model's normalisation."
+IN_THE_FILES = (
+    "In coefficients.csv and fit.xlsx, sd and U_fit are each one standard deviation, and U95 is twice sd. "
+    "U_fit leaves out the errors that all runs share."
+)
 SHOWN_SHARE = 0.005  # less would read 0 %
 _FORCES = {"L2": "over ½ρL²U²", "LT": "over ½ρLTU²"}
 

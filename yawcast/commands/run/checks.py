@@ -146,7 +146,8 @@ def _extrapolation(by_track: Mapping[str, Any]) -> Iterator[WarningText]:
         if "speed with drift or yaw" in worst:  # the same speed, against the nearer bound
             worst.pop("speed", None)
         parts = [
-            f"{name} reaches {excess['reached']:.3g}{excess['unit']}, tested to {excess['tested']:z.3g}{excess['unit']}"
+            f"{name} reaches {excess['reached']:.3g}{excess['unit']}, tested to "
+            f"{excess['tested']:z.3g}{excess['unit']}"
             + (f" (in {excess['share']:.0%} of samples)" if excess["share"] < 0.95 else "")
             for name, excess in worst.items()
         ]

@@ -1,6 +1,6 @@
 """Builds the tables of a validation, for both the terminal and the page."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from yawcast.commands.compare.tables import difference_and_U95
@@ -11,9 +11,18 @@ from yawcast.outputs.tables import ShownTable
 from yawcast.results.run_tables import half_width, interval, risks, unit
 
 
+def _by_manoeuvre_and_side(names: Iterable[str]) -> list[str]:
+    """Puts the indices of each manoeuvre and side together, so that they share a heading in the terminal."""
+    groups: dict[str, list[str]] = {}
+    for name in names:
+        groups.setdefault(name.rpartition(".")[0], []).append(name)
+    return [name for group in groups.values() for name in group]
+
+
 def validation_table(entries: Mapping[str, Any]) -> ShownTable:
     rows = []
-    for name, entry in entries.items():
+    for name in _by_manoeuvre_and_side(entries):
+        entry = entries[name]
         spread = entry["low"] is not None and (entry["high"] - entry["low"]) / 2
         interval = (
             f"{rounded(entry['low'], spread)} to {rounded(entry['high'], spread)}" if spread else "unknown"
@@ -68,6 +77,7 @@ def replay_table(summary: Mapping[str, Any]) -> ShownTable:
 def full_load_tables(summary: Mapping[str, Any]) -> list[ShownTable]:
     if not (carried := summary.get("full_load")):
         return []
+    entries = {name: carried["indices"][name] for name in _by_manoeuvre_and_side(carried["indices"])}
     rows = [
         [
             labels.index(name),
@@ -76,7 +86,7 @@ def full_load_tables(summary: Mapping[str, Any]) -> list[ShownTable]:
             interval(entry["ratio"]),
             interval(entry),
         ]
-        for name, entry in carried["indices"].items()
+        for name, entry in entries.items()
     ]
     columns = ["Carried to full load", "", "trial, T", "F/B", "T F/B, 95 % interval"]
     return [ShownTable(columns, rows, 2), risks(carried)]
