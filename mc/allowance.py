@@ -22,7 +22,7 @@ from mathmodel.models.departures import Departure
 from mathmodel.models.model import ForceModel, Values
 from mathmodel.models.roll import CAPSIZE
 from mc.adjustments import Inputs
-from mc.ensemble import CHI_GRID
+from mc.sampled_model import CHI_GRID
 from scenarios.indices import Errs, quantity_of, unit_of
 from scenarios.manoeuvres import HEEL_INDEX
 

@@ -13,7 +13,7 @@ from mathmodel.models.equilibrium import stability_lever, steady_motion
 from mc.experiment import Experiment
 from mc.sampling import Sampler
 from mc.sensitivity.screening import slopes_of
-from mc.sorting import finished
+from mc.sorting import sorted_finite
 from mc.statistics import brief, statistics_of
 from scenarios.indices import UNITS
 from scenarios.simulator.approach import count
@@ -111,7 +111,11 @@ def straight_course(experiment: Experiment, z: Array) -> dict[str, Any]:
     entries: dict[str, Any] = {"samples": drawn.shape[1], "p_unstable": float(np.mean(~(drawn[0] > 0)))}
     names = ("stability_lever", "L"), ("neutral_rudder", "deg"), ("steady_speed", "U")
     for row, (name, unit) in enumerate(names):
-        entries[name] = {"unit": unit, "nominal": nominal[row], **statistics_of(finished(drawn[row])).brief()}
+        entries[name] = {
+            "unit": unit,
+            "nominal": nominal[row],
+            **statistics_of(sorted_finite(drawn[row])).brief(),
+        }
     return entries
 
 

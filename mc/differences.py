@@ -8,7 +8,7 @@ import numpy as np
 from forces_ua.quantity import Array
 from mc.experiment import Columns
 from mc.risk import impossible
-from mc.sorting import finished
+from mc.sorting import sorted_finite
 from mc.statistics import settled_statistics
 from scenarios.imo import Criterion
 
@@ -24,7 +24,7 @@ def with_doubt(first: Array, other: Array, doubt: Array) -> Array:
 
 def describe_difference(difference: Array) -> dict[str, Any]:
     """Describes the pairs in which both ships finished. `unfinished` is the share of the others."""
-    ordered = finished(difference)
+    ordered = sorted_finite(difference)
     statistics = settled_statistics(ordered)
     return {
         **statistics.brief(),

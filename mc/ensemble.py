@@ -1,7 +1,8 @@
-"""The ships that a study could be describing, as a function of standard normal deviates.
+"""Describes all the ships that agree with a study, as a function of standard normal deviates.
 
-One column of deviates is one way the campaign could really have been. The same draw of mass, length
-and draft moves the fitted coefficients and is simulated the ship. Row 0 chooses the model form.
+A column of deviates is one sample: one way that the campaign could really have been. The same draw of mass,
+length and draft changes both the fitted coefficients and the simulated ship. Row 0 chooses the model form,
+that is, one of the force models.
 """
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
@@ -12,50 +13,34 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from forces_ua.particulars import PARTICULARS, Negative
-from forces_ua.quantity import MANY_DOF, Array, Uncertain, widening
-from mathmodel.fit.response import Curvature, k0_at
-from mathmodel.models import estimates
+from forces_ua.quantity import Array
 from mathmodel.models.borrowing import Ship, borrow
-from mathmodel.models.carrying import carry
-from mathmodel.models.model import POSSIBLE, ForceModel, Values
+from mathmodel.models.model import ForceModel, Values
 from mc.adjustments import Adjustment
-from mc.damping import DampingBounds
 from mc.errors import ErrorName, Sharing
+from mc.sampled_model import Rows, SampledModel
 
-Rows = NDArray[np.intp]
 Steps = tuple[tuple[Adjustment, slice], ...]  # in their order, each with its rows
 FORM, FIT = "model form", "fit"
-CHI_GRID = np.linspace(-6.5, 6.5, 261)
 
 
 class Input(NamedTuple):
-    """One of the independent inputs that a result's variance is shared between."""
+    """Names an independent input and its rows of deviates. A ranking gives each input a share of variance."""
 
     name: str
     kind: str  # "form", "ship", "coefficient", "source", "fit" or "adjustment"
     rows: Rows
 
 
-class Studentised(NamedTuple):
-    """Rows whose size was estimated, and is drawn too: times √(ν/χ²), which is tabled over CHI_GRID."""
-
-    rows: slice | Rows
-    by: int
-    factors: Array
-    widening: float  # of their 95 % interval
-
-    @classmethod
-    def of(cls, rows: Rows, by: int, dof: float, explained: float = 0.0) -> "Studentised":
-        """`explained` is the share of the estimated variance that belongs to other sources, and is fixed."""
-        variance = np.append(dof / special.chdtri(dof, special.ndtr(CHI_GRID)), widening(dof) ** 2)
-        factors = np.sqrt(np.maximum(variance - explained, 0.0) / max(1 - explained, 1e-6))
-        in_a_row = np.all(np.diff(rows) == 1)
-        return cls(slice(rows[0], rows[-1] + 1) if in_a_row else rows, by, factors[:-1], factors[-1])
-
-
 class Conditioned(NamedTuple):
-    """The first rows of deviates after an update: along the orthonormal `basis`, a new mean and spread."""
+    """Holds the distribution of the deviates after an update with measurements.
+
+    Along the orthonormal columns of `basis` Q they have a new mean m and covariance R Rᵀ:
+
+        z′ = z + Q (m + R Qᵀz − Qᵀz)
+
+    Other directions, and rows beyond those of Q, are unchanged.
+    """
 
     basis: Array
     mean: Array
@@ -70,12 +55,12 @@ class Conditioned(NamedTuple):
 
 
 class Shifted(NamedTuple):
-    """Some rows of deviates after the references, with a new mean and spread."""
+    """Holds the distribution of some rows after learning from reference ships: z′ = mean + root z."""
 
     rows: Rows
     mean: Array
     root: Array  # of the covariance
-    left: float  # the share of its variance that is left of the best known mix of them
+    left: float  # the share of variance that remains in the best known combination of these rows
 
     def applied(self, z: Array) -> Array:
         moved = z.copy()
@@ -84,138 +69,9 @@ class Shifted(NamedTuple):
 
 
 @dataclass(frozen=True)
-class SampledModel:
-    """One force model's samples. Small enough to send to a worker: no campaign, only matrices."""
-
-    name: str
-    weight: float
-    model: ForceModel
-    nominal: Mapping[str, float]
-    uncertain: Mapping[str, tuple[int, float]]  # the row and sd of each uncertain given number
-    mixing: Sequence[tuple[Rows, Array]]  # correlated rows, and the Cholesky factor of their correlation
-    shapes: Sequence[tuple[Rows, Uncertain]]  # rows that are not normal
-    studentised: Sequence[Studentised]
-    fitted: tuple[str, ...]  # or, before any run, estimated together
-    linear: Array  # a row a fitted coefficient, a column a row of errors
-    squared: Rows
-    quadratic: Array  # likewise, for the squares of the rows in `squared`
-    curvature: Curvature | None = None
-    estimated: tuple[str, ...] = ()
-    factors: Mapping[str, float] = field(default_factory=dict)  # of `friction`, on R0
-    # A factor and a shift that give a number another value, after the fit.
-    changes: Mapping[str, tuple[float, float]] = field(default_factory=dict)
-    inherited: Sequence[tuple[str, int, float]] = ()  # a given number, another input's row, and its effect
-    damping: DampingBounds | None = None
-    fixed_thrust_at: float | None = None  # a J, where the matrices are of k0 at the nominal diameter
-
-    def errors(self, z: Array) -> Array:
-        """The deviates, correlated and shaped: each error in its standard size."""
-        z = self.damping.applied(z) if self.damping else z
-        errors = z.copy() if self.mixing or self.shapes or self.studentised else z
-        for rows, factor in self.mixing:
-            errors[rows] = factor @ z[rows]
-        for rows, shape in self.shapes:
-            errors[rows] = shape.error(errors[rows]) / shape.sd
-        for rows, by, factors, _ in self.studentised:  # type: ignore[assignment]
-            errors[rows] *= np.interp(z[by], CHI_GRID, factors).astype(z.dtype)
-        return errors
-
-    def values(self, errors: Array) -> dict[str, Any]:
-        """The ship's properties and coefficients, as arrays over the samples or as plain numbers."""
-        values: dict[str, Any] = dict(self.nominal)
-        values["rudder_rate"] = np.full(errors.shape[1], values["rudder_rate"], errors.dtype)
-        for name, (row, sd) in self.uncertain.items():
-            values[name] = self.nominal[name] + sd * errors[row]
-        for name, row, size in self.inherited:
-            values[name] = values[name] + size * errors[row]
-        if self.fitted:
-            own = errors[: self.linear.shape[1]]  # any further rows are the adjustments'
-            change = self.linear @ own + self.quadratic @ own[self.squared] ** 2
-            values |= {name: self.nominal[name] + row for name, row in zip(self.fitted, change, strict=True)}
-        if self.curvature:
-            first_order = np.array([values[name] - self.nominal[name] for name in self.curvature.names])
-            for name, row in zip(self.fitted, self.curvature.correction(first_order), strict=True):
-                values[name] += row
-        if J := self.fixed_thrust_at:
-            values["k0"] = k0_at(values, self.nominal, J)
-        for name, (factor, shift) in self.changes.items():
-            values[name] = values[name] * factor + shift
-        values |= {name: values[name] * factor for name, factor in self.factors.items()}
-        if self.estimated:
-            now, before = (self._estimates(ship) for ship in (values, self.nominal))
-            if {"kappa", "epsilon"} <= {*self.estimated} & {*self.uncertain}:  # each is drawn on its own
-                values["kappa"] = values["kappa"] * (self.nominal["epsilon"] / values["epsilon"])
-            values |= {name: values[name] + (now[name] - before[name]) for name in self.estimated}
-        values[POSSIBLE] = np.ones(errors.shape[1], bool)
-        for name in self.uncertain.keys() & PARTICULARS.keys():
-            if PARTICULARS[name].allowed.negative_draw is Negative.IMPOSSIBLE:
-                values[POSSIBLE] &= values[name] > 0
-            elif PARTICULARS[name].allowed.negative_draw is Negative.ZERO:
-                values[name] = np.maximum(values[name], 0.0)
-        return values
-
-    def _estimates(self, values: Mapping[str, Any]) -> dict[str, Any]:
-        with np.errstate(all="ignore"):
-            return estimates.estimate({name: x for name, x in values.items() if name not in self.estimated})
-
-    def linear_errors(self) -> tuple[list[str], Array]:
-        """The uncertain values, and a matrix whose product with its transpose is their covariance.
-
-        An error whose size is only estimated is taken as the normal one with the same 95 % interval.
-        """
-        names = [*self.uncertain, *self.fitted]
-        errors = np.zeros((len(names), self.linear.shape[1]))
-        errors[len(self.uncertain) :] = self.linear
-        for place, (row, sd) in enumerate(self.uncertain.values()):
-            errors[place, row] = sd
-        for name, row, size in self.inherited:
-            errors[names.index(name), row] += size
-        if J := self.fixed_thrust_at:
-            k0, k1, k2, D = (self.nominal[name] for name in ("k0", "k1", "k2", "propeller_diameter"))
-            slope = -(4 * k0 + 3 * k1 * J + 2 * k2 * J**2) / D  # of k0_at
-            errors[names.index("k0")] += slope * errors[names.index("propeller_diameter")]
-        # The steps of `errors`, from the last to the first.
-        for estimated in self.studentised:
-            errors[:, estimated.rows] *= estimated.widening
-        for rows, shape in self.shapes:
-            errors[:, rows] *= widening(shape.dof) if shape.dof < MANY_DOF else 1.0
-        for rows, factor in reversed(self.mixing):
-            errors[:, rows] = errors[:, rows] @ factor
-        factors = [self.changes.get(name, (1.0,))[0] * self.factors.get(name, 1.0) for name in names]
-        return names, errors * np.array(factors)[:, None]
-
-    def correlation(self) -> tuple[list[str], Array, Array]:
-        """The values that vary, their sd, and their correlation matrix."""
-        names, errors = self.linear_errors()
-        sd = np.linalg.norm(errors, axis=1)
-        scaled = errors[sd > 0] / sd[sd > 0, None]
-        return [name for name, one in zip(names, sd, strict=True) if one], sd[sd > 0], scaled @ scaled.T
-
-    def at_nominal(self) -> dict[str, float]:
-        values = self.values(np.zeros((self.linear.shape[1], 1)))
-        return {name: float(np.ravel(value)[0]) for name, value in values.items() if name != POSSIBLE}
-
-    def in_the_tank(self) -> dict[str, float]:
-        """Returns an MMG model's nominal values, with the friction that captive runs would measure."""
-        values, origin = replace(self, factors={}).at_nominal(), self.model.condition
-        if self.factors:  # the user's own correction starts from what was measured
-            return values
-        return values | carry(self.model, values, values, origin, origin.at_size(origin.wake_length))
-
-    def with_value(self, name: str, value: float) -> "SampledModel":
-        if name not in self.nominal:
-            return self
-        now, (factor, shift) = (
-            replace(self, factors={}).at_nominal()[name],
-            self.changes.get(name, (1.0, 0.0)),
-        )
-        signed = name in self.model.coefficients or not PARTICULARS[name].keeps_relative_sd
-        change = (factor, shift + value - now) if signed else (factor * value / now, 0.0)
-        return replace(self, changes={**self.changes, name: change})
-
-
-@dataclass(frozen=True)
 class Ensemble:
+    """Holds the weighted force models of a study, its inputs, and the adjustments of each sample."""
+
     models: tuple[SampledModel, ...]
     inputs: tuple[Input, ...]
     errors: tuple[ErrorName, ...]  # a name for each row of deviates
@@ -224,10 +80,11 @@ class Ensemble:
     lender: SampledModel | None = None  # the MMG model whose adjustments the other kinds borrow
     allowances: Steps = ()  # those that any kind of model takes itself, after the adjustments
     conditioned: Mapping[str, Conditioned] = field(default_factory=dict)  # by form, after an update
-    shifted: Shifted | None = None  # by the references. An update acts on the deviates before that
+    shifted: Shifted | None = None  # by the reference ships, which act after any update
 
     @property
     def has_learnt(self) -> bool:
+        """Tells whether measurements or reference ships have changed the distribution of the deviates."""
         return bool(self.conditioned or self.shifted)
 
     @property
@@ -239,11 +96,12 @@ class Ensemble:
         return max(self.models, key=lambda sampled: sampled.weight)
 
     def forms_of(self, z: Array) -> NDArray[np.int8]:
+        """Returns each sample's form: the first whose cumulative weight exceeds Φ(z) in row 0."""
         edges = special.ndtri(np.minimum(np.cumsum([sampled.weight for sampled in self.models])[:-1], 1.0))
         return np.sum(z[0] >= edges[:, None], axis=0, dtype=np.int8)
 
     def drawn(self, z: Array) -> Iterator[tuple[SampledModel, Rows | slice, Array]]:
-        """Each form that is drawn, the columns that drew it, and their deviates."""
+        """Yields each form that is drawn, the columns that drew it, and their deviates."""
         forms = self.forms_of(z)
         for number, sampled in enumerate(self.models):
             columns = np.flatnonzero(forms == number)
@@ -253,21 +111,22 @@ class Ensemble:
                 yield sampled, columns, z.take(columns, axis=1)
 
     def ships(self, z: Array) -> Iterator[tuple[SampledModel, Rows | slice, Values]]:
-        """Each form that is drawn, the columns that drew it, and their values: all after the adjustments."""
-        for sampled, place, own in self.drawn(z):
-            adjusted, values = self.adjusted(sampled, self.values(sampled, own), own)
-            yield adjusted, place, values
+        """Yields each form that is drawn, the columns that drew it, and their adjusted values."""
+        for sampled, columns, deviates in self.drawn(z):
+            adjusted, values = self.adjusted(sampled, self.values(sampled, deviates), deviates)
+            yield adjusted, columns, values
 
     def values(self, sampled: SampledModel, z: Array) -> dict[str, Any]:
-        """Before the adjustments."""
+        """Returns a form's values at these deviates, before the adjustments."""
         return self._values(sampled, self._conditioned(sampled, z))
 
     def adjusted(
         self, sampled: SampledModel, values: Values | None = None, z: Array | None = None
     ) -> tuple[SampledModel, Values]:
-        """The ship to simulate, from a form's values at these deviates; by default, the nominal one.
+        """Applies the adjustments to a form's values at these deviates, or by default to its nominal values.
 
-        A polynomial that borrows gains terms, so the model to simulate is returned too.
+        A polynomial gains terms when it borrows the adjustments of the MMG model. So the model to simulate is
+        returned with the values.
         """
         z = np.zeros((self.dimensions, 1), np.float32) if z is None else z
         if values is None:
@@ -295,7 +154,7 @@ class Ensemble:
         return values
 
     def _conditioned(self, sampled: SampledModel, z: Array) -> Array:
-        """An updated ensemble shrinks towards its new mean, and so before the update."""
+        """Applies what was learnt to the deviates. Shrinking comes first, so it is towards the new mean."""
         if self.has_learnt and self.shrink is not None:
             z = z * self.shrink[:, None]
         if self.conditioned:
@@ -306,7 +165,7 @@ class Ensemble:
         return errors if self.shrink is None or self.has_learnt else errors * self.shrink[:, None]
 
     def then(self, step: Adjustment, of_any_model: bool = False) -> "Ensemble":
-        """With a further adjustment. Its rows come last, so every earlier row keeps its meaning."""
+        """Returns the ensemble with a further adjustment, whose rows come after all the others."""
         inputs, end = list(self.inputs), self.dimensions
         for name, places in step.inputs.items():
             inputs.append(Input(name, "adjustment", np.arange(end, end + len(places))))
@@ -330,28 +189,32 @@ class Ensemble:
         return any(isinstance(step, kind) for step, _ in self.adjustments)
 
     def with_lender(self) -> "Ensemble":
-        """Without the forms of no weight. The weightiest MMG model lends, even if it is one of those."""
+        """Drops the forms of zero weight, and makes the MMG model of most weight the lender.
+
+        The lender may itself be one of the dropped forms.
+        """
         lenders = [sampled for sampled in self.models if sampled.model.is_modular]
         models = tuple(sampled for sampled in self.models if sampled.weight)
-        inputs = tuple(one for one in self.inputs if one.kind != "form" or len(models) > 1)
+        inputs = tuple(item for item in self.inputs if item.kind != "form" or len(models) > 1)
         lender = max(lenders, key=lambda sampled: sampled.weight, default=None)
         return replace(self, models=models, inputs=inputs, lender=lender)
 
     def only(self, sampled: SampledModel) -> "Ensemble":
+        """Returns the ensemble with this form alone."""
         return replace(self, models=(replace(sampled, weight=1.0),))
 
     def shrunk(self, inputs: Sequence[Input], factor: float) -> "Ensemble":
-        """With the errors of these inputs multiplied.
+        """Returns the ensemble with the errors of these inputs multiplied by `factor`.
 
-        Without the form's, only the weightiest form is left.
+        If the error of the model form becomes zero, only the form of most weight remains.
         """
         shrink = np.ones(self.dimensions, np.float32)
-        for one in inputs:
-            shrink[one.rows] = factor
+        for item in inputs:
+            shrink[item.rows] = factor
         ensemble = self if shrink[0] else self.only(self.weightiest)
         return replace(ensemble, shrink=shrink)
 
     def with_value(self, name: str, value: float) -> "Ensemble":
-        """The ensemble with another nominal value of one number. The fit stays that of the ship as tested."""
+        """Returns the ensemble with another nominal value of one number. The fit is not repeated."""
         models = tuple(sampled.with_value(name, value) for sampled in self.models)
         return replace(self, models=models, lender=self.lender and self.lender.with_value(name, value))

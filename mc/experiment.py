@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from forces_ua.quantity import Array
 from mathmodel.models.model import Values
 from mc.allowance import with_error
-from mc.ensemble import Ensemble, SampledModel
+from mc.ensemble import Ensemble
+from mc.sampled_model import SampledModel
 from scenarios.manoeuvres import Manoeuvre
 from scenarios.simulator.kernel import Accuracy
 from scenarios.simulator.simulation import STANDARD, simulate

@@ -6,8 +6,9 @@ import numpy as np
 
 from forces_ua.quantity import Array
 from mathmodel.models.model import POSSIBLE
-from mc.ensemble import Ensemble, SampledModel
+from mc.ensemble import Ensemble
 from mc.risk import Judgement, chance
+from mc.sampled_model import SampledModel
 from mc.statistics import TAIL
 from scenarios.simulator.approach import rudder_to_hold_course
 

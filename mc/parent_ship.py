@@ -8,7 +8,7 @@ from mathmodel.fit.scatter import root_of
 from mathmodel.models.carrying import carry
 from mathmodel.models.coefficients import HEEL_TERMS
 from mathmodel.models.rudder_types import lift_factor
-from mc.ensemble import SampledModel
+from mc.sampled_model import SampledModel
 
 
 def parent_from(

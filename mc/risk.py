@@ -1,7 +1,7 @@
-"""The chance of failing each criterion.
+"""Computes the probability that the ship fails each criterion.
 
-A sample that did not reach an index fails that criterion alone, with two exceptions. A draw that no real ship
-could be is no evidence, and is left out. A ship that capsized fails as a whole, under that name.
+A sample that does not reach an index fails only the criterion on that index. There are two exceptions. A draw
+that no real ship could be is left out. A ship that capsizes fails overall, and is reported as capsized.
 """
 
 import zlib
@@ -29,8 +29,10 @@ DOUBT = 0.05  # the chance of failing from which a measurement alone has a crite
 
 
 class Judgement(NamedTuple):
+    """Marks the samples that fail a criterion, and those that count towards its probability."""
+
     failed: Mask
-    counted: Mask  # the samples that say anything of it
+    counted: Mask  # the samples that are evidence for or against the criterion
     by_measurement: bool = False
 
     @property
@@ -41,11 +43,12 @@ class Judgement(NamedTuple):
 
 
 def _with_status(columns: Columns, names: Sequence[str], causes: Sequence[int]) -> Mask:
-    found = np.zeros(len(columns["form"]), bool)
+    """Marks the samples that have one of these causes in any of the named status columns."""
+    marked = np.zeros(len(columns["form"]), bool)
     for status in (columns[name] for name in names if name in columns and columns[name].any()):
         for cause in causes:
-            found |= status == cause
-    return found
+            marked |= status == cause
+    return marked
 
 
 def impossible(columns: Columns) -> Mask:
@@ -59,10 +62,12 @@ def capsized(indices: Sequence[str], columns: Columns) -> Mask:
 
 
 def _beyond(criterion: Criterion, values: Array) -> Mask:
+    """Marks the values that break the limit, and those that are NaN."""
     return ~(values <= criterion.limit if criterion.upper else values >= criterion.limit)
 
 
 def _predicted(criterion: Criterion, indices: Sequence[str], columns: Columns) -> Judgement:
+    """Judges the simulated indices. A sample that capsized before an index is no evidence on that index."""
     failed, unknown = np.zeros((2, len(columns["form"])), bool)
     for index in indices:
         beyond = _beyond(criterion, columns[index])
@@ -74,25 +79,36 @@ def _predicted(criterion: Criterion, indices: Sequence[str], columns: Columns) -
 
 
 def _true_values(measured: CriterionValues, count: int) -> Array:
-    """Spreads a measurement's error evenly over the samples, in an order of its own."""
+    """Returns the possible true values of a measurement: value + sd Φ⁻¹((i + 1/2) / n).
+
+    The order of i = 0 … n − 1 is random and seeded by the name, so that measurements are independent.
+    """
     order = np.random.default_rng(zlib.crc32(measured.name.encode())).permutation(count)
     return measured.value + measured.sd * special.ndtri((order + 0.5) / count)
 
 
 def judge(criterion: Criterion, columns: Columns) -> Judgement:
-    """Judges each sample. A measurement that may not pass the criterion counts only if it is the worse."""
+    """Judges each sample against one criterion, by its simulated indices or by a measurement.
+
+    If the criterion `may_pass` by measurement, the measurement decides. Otherwise it counts only if its
+    probability of failing is at least DOUBT, and at least that of the prediction.
+    """
     predicted = _predicted(criterion, criterion.indices, columns)
     if not criterion.measured:
         return predicted
     count = len(columns["form"])
-    failed = np.any([_beyond(criterion, _true_values(one, count)) for one in criterion.measured], axis=0)
+    failed = np.any(
+        [_beyond(criterion, _true_values(measured, count)) for measured in criterion.measured], axis=0
+    )
     if criterion.may_pass:
         return Judgement(failed, np.ones(count, bool), True)
     if failed.mean() < (max(predicted.share, DOUBT) if criterion.indices else DOUBT):
         return predicted
-    sides = {one.name.rsplit(".", 2)[1] for one in criterion.measured}
+    sides = {measured.name.rsplit(".", 2)[1] for measured in criterion.measured}
     others = _predicted(
-        criterion, [one for one in criterion.indices if one.rsplit(".", 2)[1] not in sides], columns
+        criterion,
+        [measured for measured in criterion.indices if measured.rsplit(".", 2)[1] not in sides],
+        columns,
     )
     return Judgement(failed | others.failed, failed | others.counted, True)
 
@@ -111,18 +127,23 @@ def judge_as_named(criteria: Sequence[Criterion], columns: Columns) -> Judgement
 
 
 def chance(judgement: Judgement, block: int, exact: bool = False) -> dict[str, float]:
-    """Returns the probability, its standard sampling error, and a 95 % upper bound on it.
+    """Returns the probability of failing, its standard sampling error, and a 95 % upper bound.
 
-    It is `exact` where no input is uncertain, as every sample is then the same ship.
+    If k of the n counted samples fail, the probability and Clopper and Pearson's bound are
+
+        p = k / n,    p_upper = B⁻¹(0.95; k + 1, n − k)
+
+    B is the beta distribution function. For k = 0 the bound is about 3/n. `exact` means that no input is
+    uncertain. Every sample is then the same ship, and the bound is p itself.
     """
     count, failures = (
-        int(np.count_nonzero(one)) for one in (judgement.counted, judgement.failed & judgement.counted)
+        int(np.count_nonzero(mask)) for mask in (judgement.counted, judgement.failed & judgement.counted)
     )
     parts = zip(batches(judgement.failed, block), batches(judgement.counted, block), strict=True)
     error = float(
         batch_error([Judgement(failed, counted).share for failed, counted in parts if counted.any()])
     )
-    # Clopper & Pearson's bound, which is 3/N where none failed. Our points do no worse than random ones.
+    # The bound assumes random samples. Sobol points are taken to be no worse.
     bound = float(special.betaincinv(failures + 1, count - failures, 0.95)) if failures < count else 1.0
     return {
         "p_fail": judgement.share,
@@ -147,7 +168,10 @@ def chance_of_any(
 def assess(
     criterion: Criterion, columns: Columns, block: int, exact: bool, indices: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """`indices` holds each index's `nominal`, `low` and `high`. A margin is positive on the safe side."""
+    """Returns a criterion's entry in the results: its limit, margins and probability of failing.
+
+    `indices` contains each index's `nominal`, `low` and `high`. A margin is positive on the safe side.
+    """
     judgement = judge(criterion, columns)
     assessed = bool(criterion.indices) or judgement.by_measurement
     entry: dict[str, Any] = {"limit": criterion.limit, "unit": criterion.unit, "assessed": assessed}
@@ -159,12 +183,14 @@ def assess(
             {"nominal": value, "low": value - NORMAL_95 * sd, "high": value + NORMAL_95 * sd}
             for _, value, sd in criterion.measured
         ]
-        entry["measured"] = {one.name: ends for one, ends in zip(criterion.measured, shown, strict=True)}
+        entry["measured"] = {
+            measured.name: ends for measured, ends in zip(criterion.measured, shown, strict=True)
+        }
     sign, end = (1, "high") if criterion.upper else (-1, "low")
     nominal, far = (sign * np.max([sign * index[key] for index in shown]) for key in ("nominal", end))
     margins = {"margin": sign * (criterion.limit - nominal), "margin_95": sign * (criterion.limit - far)}
-    found = {"upper": criterion.upper, "indices": criterion.indices, "nominal": nominal, **margins}
-    return entry | found | chance(judgement, block, exact)
+    prediction = {"upper": criterion.upper, "indices": criterion.indices, "nominal": nominal, **margins}
+    return entry | prediction | chance(judgement, block, exact)
 
 
 def assess_all(
@@ -188,5 +214,5 @@ def assess_all(
 
 
 def shortfall(criteria: Sequence[Criterion], columns: Columns, block: int, tolerance: float) -> float:
-    """Twice the sampling error of the chance of failing any, over a quarter of `tolerance`."""
+    """Returns 2 error / (tolerance / 4) for the probability of failing any. At most 1 means enough samples."""
     return 2 * chance(judge_together(criteria, columns), block)["p_fail_error"] / (0.25 * tolerance)

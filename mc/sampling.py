@@ -1,8 +1,10 @@
-"""Standard normal deviates for any range of samples, the same however the range is divided.
+"""Draws standard normal deviates, which do not depend on how the samples are divided among workers.
 
-Samples come in blocks that are independent of each other, so the spread between blocks measures
-the Monte Carlo error. For Sobol points each block is one scrambled net under its own random digital
-shift (L'Ecuyer & Lemieux 2002); for a Latin hypercube each block is a hypercube of its own.
+A deviate is z = Φ⁻¹(u), where u is uniform between 0 and 1 and Φ is the normal distribution function.
+
+Samples come in independent blocks, so the spread between blocks measures the Monte Carlo error. For Sobol
+points, each block is the same scrambled net with its own random digital shift (L'Ecuyer & Lemieux 2002). For
+a Latin hypercube, each block is a separate hypercube.
 """
 
 from dataclasses import dataclass
@@ -27,19 +29,21 @@ GRIDS = {
 
 
 def block_for(samples: int) -> int:
-    """The largest power of two that leaves sixteen blocks."""
+    """Returns the largest power of two that gives at least 16 blocks, between 1 and LARGEST_BLOCK."""
     return min(max(1 << max((samples // 16).bit_length() - 1, 0), 1), LARGEST_BLOCK)
 
 
 @dataclass(frozen=True)
 class Sampler:
+    """Draws deviates by `method`: "sobol", "lhs", "random", or a key of GRIDS."""
+
     method: str
     seed: int
     dimensions: int
     block: int
 
     def deviates(self, start: int, count: int) -> Array:
-        """A row for each dimension and a column for each sample. `start` is at the start of a block."""
+        """Returns a row for each dimension and a column for each sample. `start` is a multiple of `block`."""
         z = np.empty((self.dimensions, -(-count // self.block) * self.block), np.float32)
         for first in range(0, count, self.block):
             points, shift = self._points((start + first) // self.block)
@@ -50,7 +54,7 @@ class Sampler:
         return z[:, :count]
 
     def _points(self, number: int) -> tuple[NDArray[np.uint32], NDArray[np.uint32]]:
-        """A block's uniform points as 32-bit fractions, and the shift of each dimension."""
+        """Returns a block's uniform points as 32-bit fractions, and the digital shift of each dimension."""
         random = np.random.default_rng([self.seed, number])
         shape = (self.dimensions, self.block)
         shift = random.integers(2**32, size=self.dimensions, dtype=np.uint32)
@@ -82,6 +86,7 @@ _FIRST_ENTRY = int(np.float32(0.5).view(np.int32)) >> _FRACTION_BITS
 
 @cache
 def _quantiles() -> Array:
+    """Returns the table of Φ⁻¹(p), for p from 2⁻³³ to just above 1/2."""
     tails = (np.arange(_FIRST_ENTRY, _FIRST_ENTRY + 32 * 128 + 2, dtype=np.int32) << _FRACTION_BITS).view(
         np.float32
     )
@@ -90,6 +95,10 @@ def _quantiles() -> Array:
 
 @cached
 def _fill(z: Any, first: int, points: Any, shift: Any, quantiles: Any) -> None:
+    """Writes z = Φ⁻¹(u) into the columns from `first` on, where u = ((point XOR shift) + 1/2) / 2³².
+
+    Φ⁻¹ is interpolated linearly in `quantiles`. The upper half uses Φ⁻¹(u) = −Φ⁻¹(1 − u).
+    """
     for dimension in range(points.shape[0]):
         row, fractions, offset = z[dimension, first:], points[dimension], shift[dimension]
         for i in range(points.shape[1]):

@@ -1,4 +1,4 @@
-"""Scrambled Sobol points, bit for bit as `scipy.stats.qmc.Sobol` gives them.
+"""Generates scrambled Sobol points, bit for bit as `scipy.stats.qmc.Sobol` gives them.
 
 Importing `scipy.stats` takes longer than simulating a usual study. So only SciPy's table of direction
 numbers (Joe & Kuo 2008) is read here. A test compares the points with SciPy's own.

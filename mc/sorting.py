@@ -1,12 +1,12 @@
-"""The samples that finished, in order."""
+"""Sorts the values of the samples that finished."""
 
 import numpy as np
 
 from forces_ua.quantity import Array
 
 
-def finished(values: Array) -> Array:
-    """The finite values, in rising order."""
+def sorted_finite(values: Array) -> Array:
+    """Returns the finite values in rising order. A sample that did not finish is NaN, and is left out."""
     finite = values[np.isfinite(values)]
     finite.sort()
     return finite

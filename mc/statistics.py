@@ -1,4 +1,7 @@
-"""An index's distribution, and how far each figure could be off for want of samples (JCGM 101, 7.7-7.9)."""
+"""Computes the statistics of an index, and their Monte Carlo sampling errors (JCGM 101, 7.7 to 7.9).
+
+An argument called `ordered` contains finite values in rising order, as `sorted_finite` returns them.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -9,11 +12,12 @@ from numpy.typing import NDArray
 
 from forces_ua.quantity import Array
 from mc.distributions import best_fit
-from mc.sorting import finished
+from mc.sorting import sorted_finite
 
 BATCHES = 16
-TAIL = 0.025
-WILDEST, FEWEST_TO_JUDGE = 5, 200  # samples at each end; and in all
+TAIL = 0.025  # the probability beyond each end of the 95 % interval
+OUTLIERS = 5  # the samples at each end that are tested for dominating the variance
+FEWEST_TO_JUDGE = 200  # the samples that this test needs
 
 
 class Statistics(NamedTuple):
@@ -31,12 +35,22 @@ class Statistics(NamedTuple):
 
 
 def quantile(ordered: Array, probability: float) -> float:
+    """Returns the value at the position p (n − 1), counted from zero and interpolated linearly."""
     place = probability * (len(ordered) - 1)
     below, above = float(ordered[math.floor(place)]), float(ordered[math.ceil(place)])
     return below + (above - below) * (place % 1)
 
 
 def statistics_of(ordered: Array) -> Statistics:
+    """Returns the statistics of n values y, or NaN for each if there are none.
+
+        mean = Σy / n
+        sd² = Σ(y − mean)² / (n − 1)
+        skewness = m₃ / m₂^(3/2),  where m_k = Σ(y − mean)^k / n
+
+    The shortest interval is the narrowest that contains 95 % of the values. The sums are taken about the
+    median, so that single precision is enough.
+    """
     count = len(ordered)
     if not count:
         return Statistics(*[math.nan] * len(Statistics._fields))
@@ -62,30 +76,37 @@ def statistics_of(ordered: Array) -> Statistics:
 
 
 def settled_statistics(ordered: Array) -> Statistics:
-    """Returns the statistics, with NaN for a moment that more samples would not settle.
+    """Returns the statistics, with NaN for a moment that would not converge with more samples.
 
-    That is so where a few wild samples make most of the variance, as near a pole of Nomoto's T′.
+    That happens near a pole, such as that of Nomoto's T′. The sd and skewness are NaN if the sd exceeds the
+    half-width of the 95 % interval, and the outliers make at least half of the variance. The mean is NaN too
+    if sd/√n exceeds a tenth of that half-width.
     """
-    found = statistics_of(ordered)
-    half_width, count = (found.high - found.low) / 2, len(ordered)
-    if count < FEWEST_TO_JUDGE or not found.sd > half_width > 0:
-        return found
-    ends = np.r_[ordered[:WILDEST], ordered[-WILDEST:]].astype(float)
-    if np.sum((ends - found.mean) ** 2) < 0.5 * (count - 1) * found.sd**2:
-        return found
-    swayed = found.sd / math.sqrt(count) > 0.1 * half_width
-    return found._replace(mean=math.nan if swayed else found.mean, sd=math.nan, skewness=math.nan)
+    statistics = statistics_of(ordered)
+    half_width, count = (statistics.high - statistics.low) / 2, len(ordered)
+    if count < FEWEST_TO_JUDGE or not statistics.sd > half_width > 0:
+        return statistics
+    ends = np.r_[ordered[:OUTLIERS], ordered[-OUTLIERS:]].astype(float)
+    if np.sum((ends - statistics.mean) ** 2) < 0.5 * (count - 1) * statistics.sd**2:
+        return statistics
+    mean_is_unsettled = statistics.sd / math.sqrt(count) > 0.1 * half_width
+    return statistics._replace(
+        mean=math.nan if mean_is_unsettled else statistics.mean, sd=math.nan, skewness=math.nan
+    )
 
 
 def batches(values: NDArray[Any], block: int) -> list[NDArray[Any]]:
-    """Up to BATCHES independent parts, each of whole blocks."""
+    """Divides the values into at most BATCHES independent parts, each of whole blocks."""
     blocks = len(values) // block
     edges = np.linspace(0, blocks, min(BATCHES, blocks) + 1).astype(int) * block
     return [values[start:stop] for start, stop in zip(edges[:-1], edges[1:], strict=True)]
 
 
 def batch_error(estimates: Any) -> Any:
-    """The standard error of a statistic of all samples, from its value in each batch (first axis)."""
+    """Returns the standard sampling error s/√h of a statistic of all samples (JCGM 101, 7.9).
+
+    s is the standard deviation of the statistic over h batches, which lie along the first axis.
+    """
     estimates = np.asarray(estimates, float)
     if len(estimates) < 2:
         return np.full(estimates.shape[1:], np.nan)
@@ -93,7 +114,10 @@ def batch_error(estimates: Any) -> Any:
 
 
 def sampling_errors(values: Array, block: int) -> Statistics:
-    parts = [statistics_of(ordered) for part in batches(values, block) if len(ordered := finished(part)) >= 8]
+    """Returns the standard sampling error of each statistic, from the batches with at least 8 values."""
+    parts = [
+        statistics_of(ordered) for part in batches(values, block) if len(ordered := sorted_finite(part)) >= 8
+    ]
     if len(parts) < 2:
         return Statistics(*[math.nan] * len(Statistics._fields))
     errors = Statistics(*batch_error(parts))
@@ -107,8 +131,11 @@ def sampling_errors(values: Array, block: int) -> Statistics:
 
 
 def _error_of_skewness(parts: Sequence[Statistics]) -> float:
-    """By the jackknife, as one batch sees too little of a long tail for its own skewness to vary enough."""
-    mean, sd, skewness = np.array([(one.mean, one.sd, one.skewness) for one in parts]).T
+    """Returns the jackknife error √((h − 1) var(g)), where each g is the skewness without one of h batches.
+
+    `batch_error` would be too small, because a single batch sees too little of a long tail.
+    """
+    mean, sd, skewness = np.array([(part.mean, part.sd, part.skewness) for part in parts]).T
     mean = mean - mean.mean()
     moments = np.array([mean, sd**2 + mean**2, skewness * sd**3 + 3 * mean * sd**2 + mean**3])
     first, second, third = (moments.sum(axis=1, keepdims=True) - moments) / (len(parts) - 1)
@@ -121,8 +148,8 @@ def _error_of_skewness(parts: Sequence[Statistics]) -> float:
 
 
 def describe(values: Array, block: int) -> dict[str, Any]:
-    """Of the samples that finished; `failed` counts the rest."""
-    ordered = finished(values)
+    """Returns the statistics, sampling errors and best distribution. `failed` counts the unfinished samples."""
+    ordered = sorted_finite(values)
     return {
         **settled_statistics(ordered)._asdict(),
         "failed": len(values) - len(ordered),
@@ -132,21 +159,25 @@ def describe(values: Array, block: int) -> dict[str, Any]:
 
 
 def shortfall(indices: Mapping[str, Array], block: int, tolerance: float) -> float:
-    """Twice the largest sampling error of a mean, sd or interval end, over `tolerance` × that index's sd."""
+    """Returns the largest of 2 error / (tolerance × sd) over the indices. At most 1 means enough samples.
+
+    The error is the largest sampling error of an index's mean, its sd and the ends of its interval.
+    """
     ratios = [0.0]
     for values in indices.values():
-        found, errors = statistics_of(finished(values)), sampling_errors(values, block)
-        if found.sd > 1e-5 * abs(found.mean):
-            ratios.append(2 * max(errors[:4]) / (tolerance * found.sd))
+        statistics, errors = statistics_of(sorted_finite(values)), sampling_errors(values, block)
+        if statistics.sd > 1e-5 * abs(statistics.mean):
+            ratios.append(2 * max(errors[:4]) / (tolerance * statistics.sd))
     return float(np.nanmax(ratios))
 
 
 def brief(values: Array) -> dict[str, float]:
-    ordered = finished(values)
+    """Returns the mean, the sd, the 95 % interval, and the number of samples that did not finish."""
+    ordered = sorted_finite(values)
     return settled_statistics(ordered).brief() | {"failed": len(values) - len(ordered)}
 
 
 def mean_and_sd(values: Array, near: float) -> tuple[float, float]:
-    """Of the finite values, unsorted. Summing about a value `near` them loses no digits."""
+    """Returns the mean and sd of the finite values. The sums are taken about `near`, to keep their digits."""
     offsets = values[np.isfinite(values)].astype(float) - near
     return (near + offsets.mean(), offsets.std(ddof=len(offsets) > 1)) if len(offsets) else (np.nan, np.nan)

@@ -21,11 +21,12 @@ from scipy import linalg, special
 
 from forces_ua.quantity import Array
 from mc.allowance import TRIAL_SCATTER, Allowance, relative, with_error
-from mc.ensemble import Ensemble, SampledModel
+from mc.ensemble import Ensemble
 from mc.experiment import Experiment
 from mc.importance import posterior
+from mc.sampled_model import SampledModel
 from mc.sampling import LARGEST_BLOCK, Sampler
-from mc.sorting import finished
+from mc.sorting import sorted_finite
 from mc.stages import Stages
 from mc.statistics import statistics_of
 from scenarios.indices import unit_of
@@ -155,7 +156,7 @@ def _widened(
         [_errors(experiment, sampled, observed, deviates) for sampled, _, deviates in ensemble.drawn(z)]
     )
     gaps = {
-        measured.name: abs(float(np.median(kept))) if len(kept := finished(row)) else 1.0
+        measured.name: abs(float(np.median(kept))) if len(kept := sorted_finite(row)) else 1.0
         for measured, row in zip(observed, errors, strict=True)
     }
     allowance: Allowance = stages.allowance
@@ -178,7 +179,7 @@ def what_moved(before: Ensemble, after: Ensemble) -> dict[str, dict[str, Any]]:
     moved, change = {}, {}
     for name in (*sampled.model.coefficients, "helm_error"):
         prior, updated = (
-            statistics_of(finished(np.broadcast_to(values[name], z.shape[1]))) for values in (old, new)
+            statistics_of(sorted_finite(np.broadcast_to(values[name], z.shape[1]))) for values in (old, new)
         )
         if prior.sd > 1e-5 * abs(prior.mean):
             moved[name] = {"form": sampled.name, "before": prior.brief(), "after": updated.brief()}

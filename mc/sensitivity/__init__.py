@@ -1,1 +1,1 @@
-"""Which inputs make a result uncertain, and what would narrow it."""
+"""Finds which inputs make a result uncertain, and what would reduce that uncertainty."""

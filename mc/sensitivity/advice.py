@@ -18,7 +18,7 @@ from mc.parallel.workers import Workers
 from mc.sampling import Sampler, block_for
 from mc.sensitivity.clipping import clipping_bounds, tamed
 from mc.sensitivity.screening import slopes_of
-from mc.sorting import finished
+from mc.sorting import sorted_finite
 from mc.stages import FREE_RUNNING, Stages
 from mc.statistics import statistics_of
 
@@ -44,7 +44,7 @@ class IndexSpread:
         changed = self.experiment.with_ensemble(self.experiment.ensemble.shrunk(inputs, factor))
         columns = MonteCarlo(changed, self.sampler, self.workers, with_values=0).run(self.samples)
         values = columns[self.index]
-        return statistics_of(finished(np.clip(values, *clipping_bounds(values)[1:]))).sd
+        return statistics_of(sorted_finite(np.clip(values, *clipping_bounds(values)[1:]))).sd
 
     def gain_of_halving(self, one: Input) -> float:
         return 1 - self._with([one], 0.5) / self.sd

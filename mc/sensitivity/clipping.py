@@ -7,7 +7,7 @@ import numpy as np
 
 from forces_ua.quantity import Array
 from mc.allowance import relative
-from mc.sorting import finished
+from mc.sorting import sorted_finite
 from mc.statistics import statistics_of
 
 Function = Callable[[Array], Array]  # from inputs, a column a sample, to outputs, a row each
@@ -18,7 +18,7 @@ def clipping_bounds(values: Array) -> tuple[float, float, float]:
     """The median, and one 95 % interval's width beyond each of its ends: for a normal index, ±5.9 sd."""
     if np.isin(values, (0, 1)).all():  # passes and failures, of which a rare one is not wild
         return 0.0, 0.0, 1.0
-    found = statistics_of(finished(values))
+    found = statistics_of(sorted_finite(values))
     width = found.high - found.low
     return (found.median, found.low - width, found.high + width) if width >= 0 else (0.0, -np.inf, np.inf)
 

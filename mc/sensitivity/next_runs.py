@@ -19,7 +19,7 @@ from mc.ensemble import Ensemble
 from mc.experiment import Experiment
 from mc.sampling import Sampler
 from mc.sensitivity.clipping import tamed
-from mc.sorting import finished
+from mc.sorting import sorted_finite
 from mc.statistics import statistics_of
 
 SAMPLES, TO_CHOOSE, AT_ONCE = 4096, 1024, 32
@@ -30,7 +30,7 @@ def half_widths(experiment: Experiment, indices: Sequence[str], seed: int) -> di
     columns = experiment.of_indices(indices).outcomes(
         Sampler("sobol", seed, experiment.ensemble.dimensions, SAMPLES).deviates(0, SAMPLES)
     )
-    spreads = {name: statistics_of(finished(columns[name])) for name in indices}
+    spreads = {name: statistics_of(sorted_finite(columns[name])) for name in indices}
     return {name: (one.high - one.low) / 2 for name, one in spreads.items()}
 
 
@@ -49,7 +49,7 @@ def choose_runs(
     first: Knowledge, candidates: Sequence[Run], targets: Sequence[str], refit: Refit, seed: int
 ) -> Iterator[tuple[Run, Knowledge]]:
     """Yields the run that narrows the targets most, and what is known after it; and then the next."""
-    outlook, towed = Outlook(first.as_tested, seed), first.as_tested.ensemble.weightiest.in_the_tank()
+    outlook, towed = Outlook(first.as_tested, seed), first.as_tested.ensemble.weightiest.at_model_size()
     sizes, taken = outlook.sizes(targets), {run.name for run in first.tank.made}
     names = (name for number in itertools.count(1) if (name := f"P{number}") not in taken)
     turns = any(name.startswith(("turn", "circle")) for name in sizes)

@@ -7,8 +7,8 @@ import numpy as np
 
 from forces_ua.quantity import Array
 from mathmodel.fit.fitting import ModelFit
-from mc.ensemble import SampledModel
 from mc.experiment import Experiment
+from mc.sampled_model import SampledModel
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,12 @@
-"""Shapley effects: shares of variance that sum to one even where the inputs are correlated.
+"""Estimates Shapley effects: shares of variance that sum to one even if the inputs are correlated.
 
-By random orders of the inputs, as in Song, Nelson & Staum (2016), SIAM/ASA J Uncertain Quantif 4, 1060.
-An input's effect is the mean fall in the variance left when it becomes known, after those before it.
+Let V(J) be the mean variance that remains when the inputs J are known, and V the whole variance. Then
+
+    Sh_i = mean(V(J) − V(J and i)) / V
+
+The mean is over random orders of the inputs, in which J precedes i: see Song, Nelson & Staum (2016), SIAM/ASA
+J Uncertain Quantif 4, 1060. Here V(J) is estimated as mean((f − f′)²) / 2, where f and f′ share only the
+inputs J.
 """
 
 from collections.abc import Sequence
@@ -25,7 +30,10 @@ def shapley_effects(
     workers: Workers | None = None,
     progress: Progress = silently,
 ) -> Share:
-    """For normal inputs of mean zero and covariance errors @ errors.T; `function` takes a row each."""
+    """Returns the effect of each group of inputs, which are normal with mean 0 and covariance E Eᵀ.
+
+    E is `errors`. `function` takes a row for each input.
+    """
     sd = np.linalg.norm(errors, axis=1)
     correlation = (errors @ errors.T) / np.outer(sd, sd) + 1e-9 * np.eye(len(sd))
     pairs = max(samples // (2 * BATCHES * SAMPLES_AN_ORDER), 1)
@@ -44,6 +52,7 @@ def shapley_effects(
 def _falls_in_variance(
     job: tuple[Function, Array, Array, Sequence[Sequence[int]], int, int], batch: int
 ) -> Array:
+    """Returns one batch's sum of V(J) − V(J and i), with a row for each group and a column for each output."""
     function, correlation, sd, groups, pairs, seed = job
     random = np.random.default_rng([seed, batch])
     shuffles = [random.permutation(len(groups)) for _ in range(pairs)]
@@ -52,16 +61,16 @@ def _falls_in_variance(
     for number, order in enumerate(orders):
         rows = np.concatenate([groups[group] for group in order])
         known = np.cumsum([0, *(len(groups[group]) for group in order)])
-        one, other = random.standard_normal((2, len(rows), 1, SAMPLES_AN_ORDER))
+        z_known, z_unknown = random.standard_normal((2, len(rows), 1, SAMPLES_AN_ORDER))
         # With a triangular factor, keeping the first deviates draws the other inputs given the first.
-        z = np.where((np.arange(len(rows))[:, None] < known)[:, :, None], one, other)
+        z = np.where((np.arange(len(rows))[:, None] < known)[:, :, None], z_known, z_unknown)
         factor = sd[rows, None] * np.linalg.cholesky(correlation[np.ix_(rows, rows)])
         inputs[rows, number] = np.tensordot(factor, z, 1)
     outputs = function(inputs.reshape(len(sd), -1)).reshape(-1, *inputs.shape[1:])
-    left = (outputs - outputs[:, :, -1:]) ** 2 / 2
-    # A failure voids its chain.
-    left = np.where(np.isfinite(left).all(axis=2, keepdims=True), left, 0.0).sum(axis=3)
+    remaining = (outputs - outputs[:, :, -1:]) ** 2 / 2
+    # If one simulation of a sample fails, that sample is left out of the whole order.
+    remaining = np.where(np.isfinite(remaining).all(axis=2, keepdims=True), remaining, 0.0).sum(axis=3)
     falls = np.zeros((len(groups), len(outputs)))
     for number, order in enumerate(orders):
-        falls[order] -= np.diff(left[:, number]).T
+        falls[order] -= np.diff(remaining[:, number]).T
     return falls

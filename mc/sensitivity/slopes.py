@@ -4,8 +4,9 @@ import numpy as np
 from scipy import sparse
 
 from forces_ua.quantity import Array
-from mc.ensemble import FORM, Ensemble, SampledModel
+from mc.ensemble import FORM, Ensemble
 from mc.experiment import Experiment
+from mc.sampled_model import SampledModel
 
 AT_ONCE, MANY_ROWS = 512, 1500
 

@@ -13,7 +13,7 @@ from forces_ua.quantity import Uncertain
 from mc import risk, sampling
 from mc.distributions import best_fit
 from mc.sampling import Sampler, block_for
-from mc.sorting import finished
+from mc.sorting import sorted_finite
 from mc.statistics import describe, statistics_of
 from scenarios.imo import Criterion
 from yawcast.inputs.study.settings import MonteCarloSection
@@ -70,7 +70,7 @@ def test_the_stated_sampling_error_is_the_spread_between_seeds(method):
 
 def test_statistics_of_a_lognormal_against_its_closed_form():
     exact = stats.lognorm(0.4)
-    found = statistics_of(finished(np.exp(0.4 * draw("sobol", 1, 2**18)[0])))
+    found = statistics_of(sorted_finite(np.exp(0.4 * draw("sobol", 1, 2**18)[0])))
     start = min(np.linspace(1e-4, 0.049, 2000), key=lambda p: exact.ppf(p + 0.95) - exact.ppf(p))
     expected = (
         exact.mean(),

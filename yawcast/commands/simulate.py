@@ -12,7 +12,8 @@ from forces_ua.errors import InputError, LikelyError, nearest, warning_keys
 from forces_ua.memory import PROGRAM_BYTES, refuse_past_memory
 from forces_ua.quantity import Array
 from mathmodel.models.model import ForceModel, Values
-from mc.ensemble import Ensemble, SampledModel
+from mc.ensemble import Ensemble
+from mc.sampled_model import SampledModel
 from mc.sampling import Sampler, block_for
 from scenarios import state
 from scenarios.manoeuvres import Manoeuvre, parse_manoeuvre, refuse_in_wind

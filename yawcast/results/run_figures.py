@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from forces_ua.quantity import Array
 from mc.distributions import CDFS
-from mc.sorting import finished
+from mc.sorting import sorted_finite
 from mc.statistics import statistics_of
 from yawcast.outputs.drawing import BLACK, grid, polyline, series, styled
 from yawcast.outputs.writing import Summary
@@ -123,7 +123,7 @@ def convergence(summary: Summary, columns: Mapping[str, Array]) -> Figure:
     figure, axes = grid(len(shown), 3, height=2.2)
     for ax, (label, index) in zip(axes, shown, strict=True):
         mean, _, low, high = np.array(
-            [statistics_of(finished(columns[index][:count]))[:4] for count in counts]
+            [statistics_of(sorted_finite(columns[index][:count]))[:4] for count in counts]
         ).T
         ax.plot(np.log10(counts), mean, marker="o", ms=2.5, **series(0))
         ax.plot(*polyline(np.log10([counts, counts]), np.array([low, high])), marker="s", ms=2.5, **series(1))

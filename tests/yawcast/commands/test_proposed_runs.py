@@ -73,7 +73,7 @@ def test_runs_that_come_out_as_expected_leave_the_full_size_ship_where_it_was():
     loaded = load_prediction(study)
     rows = synthetic.usual_runs({"rps": candidates_of(loaded)[0].rps})
     exact = [{"affects": name, "scope": "run", "sd": "0%"} for name in "XYN"]
-    towed = loaded.experiment.ensemble.models[0].in_the_tank()
+    towed = loaded.experiment.ensemble.models[0].at_model_size()
     table = synthetic.measured(towed, rows, exact, np.random.default_rng(0))
     fitted = load_prediction(study | {"captive": synthetic.with_runs(table, [])["captive"]})
     before, after = (one.experiment.pooled_nominal()[TACTICAL] for one in (loaded, fitted))

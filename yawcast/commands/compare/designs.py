@@ -18,7 +18,7 @@ from mc.experiment import Columns
 from mc.paired_sampling import DrawnTogether
 from mc.parallel.chunks import MonteCarlo
 from mc.sampling import GRIDS, block_for
-from mc.sorting import finished
+from mc.sorting import sorted_finite
 from mc.stages import STAGES
 from mc.statistics import brief, quantile
 from scenarios.indices import is_main, unit_of
@@ -144,7 +144,7 @@ def _variant(ship: Prediction, columns: Columns, block: int) -> dict[str, Any]:
         name: {"unit": unit_of(name), "nominal": nominal[name], **brief(columns[name])} for name in nominal
     }
     for name, entry in indices.items():
-        entry["median"] = quantile(ordered, 0.5) if len(ordered := finished(columns[name])) else math.nan
+        entry["median"] = quantile(ordered, 0.5) if len(ordered := sorted_finite(columns[name])) else math.nan
     criteria, limits = ship.judged_at(ship.stage)
     return {
         "title": ship.title,

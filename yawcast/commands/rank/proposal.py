@@ -153,7 +153,7 @@ def candidates_of(loaded: Prediction) -> list[Run]:
     assert isinstance(sampled.model, MMG)
     read = {one.channel for run in tank_of(loaded).made if not run.frequency for one in run.observations}
     channels = [name for name in sampled.model.channels if name in (read or FORCES)]
-    ship = sampled.in_the_tank()
+    ship = sampled.at_model_size()
     return steady_runs(ship, sampled.model.propeller_rate(ship), loaded.study.ship.max_rudder, channels)
 
 

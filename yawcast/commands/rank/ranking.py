@@ -7,9 +7,9 @@ from typing import Any
 
 from forces_ua.errors import Advice, InputError, Limitation, WarningText, nearest, warning_keys
 from mathmodel.models.coefficient_groups import group_of
-from mc.ensemble import SampledModel
 from mc.experiment import Experiment
 from mc.parallel.workers import Workers
+from mc.sampled_model import SampledModel
 from mc.second_process import elsewhere
 from mc.sensitivity.failure_sensitivity import Risk, WithFailures
 from mc.sensitivity.screening import Moved, one_at_a_time

@@ -17,8 +17,8 @@ from mathmodel.fit.forms import Form
 from mathmodel.models.mmg import MMG
 from mathmodel.models.rudder_types import HIGH_LIFT
 from mc.checks import widening_without_curvature
-from mc.ensemble import SampledModel
 from mc.experiment import Experiment
+from mc.sampled_model import SampledModel
 from yawcast.inputs.study.building import LoadedStudy
 from yawcast.inputs.study.conditions import friction_of
 from yawcast.inputs.study.schema import Study

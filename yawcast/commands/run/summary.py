@@ -12,10 +12,10 @@ from forces_ua.errors import warning_keys
 from forces_ua.quantity import Array
 from mathmodel.models.mmg import MMG
 from mc import checks, risk
-from mc.ensemble import Rows, SampledModel
 from mc.experiment import STATUS, Columns
 from mc.holding_course import holding_course
 from mc.parallel.workers import ONE_THREAD, Threads, in_order, side_by_side
+from mc.sampled_model import Rows, SampledModel
 from mc.sampling import Sampler
 from mc.sensitivity.slopes import linearised_shares
 from mc.statistics import brief, describe, mean_and_sd

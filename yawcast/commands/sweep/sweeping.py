@@ -19,7 +19,7 @@ from mc.risk import NOTABLE
 from mc.sampling import block_for
 from mc.second_process import elsewhere
 from mc.sensitivity.crossings import Chance, crossings, interpolated_crossings
-from mc.sorting import finished
+from mc.sorting import sorted_finite
 from mc.statistics import settled_statistics
 from scenarios.indices import is_main, unit_of
 from yawcast.commands.computing import (
@@ -218,7 +218,7 @@ def _outcome(variant: Prediction, columns: Columns, block: int) -> dict[str, Any
     main = filter(is_main, experiment.indices)
     return {
         "criteria": chances | {"any": risks.chance_of_any(criteria, columns, block, exact)},
-        "indices": {name: settled_statistics(finished(columns[name])).brief() for name in main},
+        "indices": {name: settled_statistics(sorted_finite(columns[name])).brief() for name in main},
         "failed": int(np.count_nonzero(unfinished & ~risks.impossible(columns))),
     }
 
