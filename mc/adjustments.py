@@ -1,7 +1,7 @@
-"""Steps that take a sample from the ship as tested to the ship that is asked about.
+"""Defines the steps that take a sample from the ship as tested to the ship that is predicted.
 
-A step changes an MMG model's values. Another force model of the pool borrows what that does to the
-forces of the pool's MMG model, drawn at the same deviates.
+A step changes the values of an MMG model. Any other force model borrows the resulting change in the forces of
+the study's MMG model, drawn at the same deviates.
 """
 
 from collections.abc import Hashable, Mapping, Sequence
@@ -19,28 +19,28 @@ from mathmodel.models.model import POSSIBLE, ForceModel, Values
 from mathmodel.models.scale import ScaleErrors
 
 DEPTH_SCHEME, SCALE_EFFECT = "shallow-water scheme", "scale effect"
-BEYOND_THE_FORMULAS = 1.1  # h/T. The factors carry on smoothly from 1.2 to here, and then run away
+BEYOND_THE_FORMULAS = 1.1  # h/T. The depth factors extrapolate smoothly from 1.2 to here, and then diverge
 Inputs = Mapping[str, Sequence[Hashable]]
 
 
 class Adjustment(Protocol):
-    """Picklable, as it goes to the workers."""
+    """Describes one step. A step must be picklable, because it is sent to the workers."""
 
     @property
     def inputs(self) -> Inputs:
-        """The step's own uncertain inputs, as `rank` names them, each with a name for each of its rows."""
+        """Returns the step's own uncertain inputs, as `rank` names them, with a name for each row."""
 
     @property
     def keys(self) -> tuple[str, ...]:
-        """The study's numbers that act through this step, and so on every force model."""
+        """Returns the study's keys that act through this step, and so on every force model."""
 
     def __call__(self, model: ForceModel, values: Values, z: Array) -> Values:
-        """The values that change. `z` has the rows of `inputs`, standard normal; zero is the nominal."""
+        """Returns the values that change. `z` has the deviates of `inputs`, and is zero for the nominal."""
 
 
 @dataclass(frozen=True)
 class ToDepth:
-    """To `water_depth`, from `tested_depth` or else from deep water."""
+    """Takes a ship to `water_depth`, from `tested_depth` or else from deep water."""
 
     inputs = {DEPTH_SCHEME: range(1)}
     keys = ("water_depth", "tested_depth")
@@ -49,7 +49,7 @@ class ToDepth:
         # Uniform, with the mean and the variance of an even choice between the two schemes.
         mix = 0.5 + 3**0.5 * (special.ndtr(z[0]) - 0.5)
         depth, tested = values["water_depth"], values.get("tested_depth")
-        origin, target = (replace(model.condition, depth=one) for one in (tested, depth))
+        origin, target = (replace(model.condition, depth=water) for water in (tested, depth))
         changed = carry(model, values, values, origin, target, depth_scheme=mix)
         least = depth if tested is None else np.minimum(depth, tested)
         possible = (least > BEYOND_THE_FORMULAS * values["draft"]) | (depth == tested)
@@ -91,7 +91,7 @@ class ToFullSize:
 
 @dataclass(frozen=True)
 class WithEngine:
-    """From the constant propeller rate of captive runs to an engine that holds its torque or its power."""
+    """Replaces the constant propeller rate of captive runs by an engine of constant torque or power."""
 
     engine: str
 

@@ -1,4 +1,4 @@
-"""What a run looks into on a few of its samples: the step's error, stability, and the tracks."""
+"""Checks a run on a few of its samples: the error of the time step, the stability and the tracks."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -21,13 +21,13 @@ from scenarios.simulator.simulation import FINE
 from scenarios.simulator.tracks import Tracks, histories, on_one_clock
 
 FEWEST_RESAMPLED = 10  # runs. A bootstrap over fewer says nothing of their scatter
-CLEARLY = 4.0  # standard deviations
+CLEAR_SHIFT = 4.0  # standard deviations
 STEP_SAMPLES, TRACK_SAMPLES, STRAIGHT_SAMPLES = 128, 128, 4096
 NUMERICAL_TOLERANCE = {"L": 0.001, "deg": 0.03}  # or 0.1 % of the value, if that is more
 
 
 def numerical_errors(experiment: Experiment, z: Array) -> dict[str, float]:
-    """The largest change in each index when these samples are simulated again at a far finer step."""
+    """Returns the largest change in each index when the first samples are repeated with much finer steps."""
     z = z[:, :STEP_SAMPLES]
     change = np.abs(
         experiment.matrix(experiment.outcomes(z)) - experiment.matrix(experiment.outcomes(z, FINE))
@@ -45,10 +45,11 @@ def input_behind(experiment: Experiment, z: Array, marked: Any) -> str | None:
         if kind != "form"
     }
     name = max(excess, key=excess.__getitem__, default=None)
-    return name if name and excess[name] > CLEARLY else None
+    return name if name and excess[name] > CLEAR_SHIFT else None
 
 
 def step_matters(index: Mapping[str, Any]) -> bool:
+    """Tells whether an index's numerical error is large, both in itself and beside its 95 % interval."""
     # K′ and T′ have a pole where the rudder barely checks the ship. The other indices show the step.
     if index["unit"] in (UNITS["nomoto_K"], UNITS["nomoto_T"]):
         return False
@@ -61,13 +62,13 @@ def step_matters(index: Mapping[str, Any]) -> bool:
 
 
 def widening_without_curvature(experiment: Experiment) -> float:
-    """The most that an sd grows if an MMG fit's coefficients are taken as jointly normal."""
+    """Returns the largest factor by which an sd grows if an MMG fit's coefficients are jointly normal."""
     ensemble, widening = experiment.ensemble, 1.0
     for sampled in (sampled for sampled in ensemble.models if sampled.curvature):
         z = Sampler("random", 1, ensemble.dimensions, 512).deviates(0, 512)
-        both = [ensemble.only(one) for one in (sampled, replace(sampled, curvature=None))]
+        both = [ensemble.only(variant) for variant in (sampled, replace(sampled, curvature=None))]
         curved, straight = np.array(
-            [[brief(row)["sd"] for row in experiment.with_ensemble(one).indices_of(z)] for one in both]
+            [[brief(row)["sd"] for row in experiment.with_ensemble(alone).indices_of(z)] for alone in both]
         )
         widening = np.nanmax(straight[curved > 0] / curved[curved > 0], initial=widening)
     return widening
@@ -76,7 +77,10 @@ def widening_without_curvature(experiment: Experiment) -> float:
 def widening_by_bootstrap(
     experiment: Experiment, forms: Sequence[Form], indices: Mapping[str, Any]
 ) -> dict[str, float]:
-    """What a bootstrap over runs would multiply each index's sd by, to first order."""
+    """Returns the factor by which a bootstrap over runs would change each index's sd, to first order.
+
+    It is √(1 + ΔV / sd²), where ΔV is the change in the variance that the scatter about the fit causes.
+    """
     added, by_name = np.zeros(len(experiment.indices)), {form.name: form for form in forms}
     for sampled in experiment.ensemble.models:
         if sampled.fitted and (fit := by_name[sampled.name].fit) and not by_name[sampled.name].bootstrap:
@@ -87,17 +91,17 @@ def widening_by_bootstrap(
                 for part in response.to_scatter(fit, bootstrap).values():
                     added += sign * sampled.weight * np.sum((slopes @ part.errors) ** 2, axis=1)
     return {
-        name: max(1 + variance / one["sd"] ** 2, 0.0) ** 0.5
+        name: max(1 + variance / index["sd"] ** 2, 0.0) ** 0.5
         for name, variance in zip(experiment.indices, added.tolist(), strict=True)
-        if (one := indices[name])["sd"] > 1e-3 * abs(one["median"])
+        if (index := indices[name])["sd"] > 1e-3 * abs(index["median"])
     }
 
 
 def straight_course(experiment: Experiment, z: Array) -> dict[str, Any]:
-    """Linear stability, and the rudder angle (to starboard) and speed that hold a straight course."""
+    """Returns the linear stability, and the rudder angle (to starboard) and speed of a straight course."""
     ensemble = experiment.ensemble
 
-    def found(sampled: Any, values: Any) -> Array:
+    def stability_and_balance(sampled: Any, values: Any) -> Array:
         with np.errstate(all="ignore"):
             c = sampled.model.parameters(values)
         u, v, rudder = steady_motion(sampled.model, c, 0.0)
@@ -105,9 +109,15 @@ def straight_course(experiment: Experiment, z: Array) -> dict[str, Any]:
         return np.array([np.broadcast_to(row, count(values)) for row in rows])
 
     drawn = np.hstack(
-        [found(sampled, values) for sampled, _, values in ensemble.ships(z[:, :STRAIGHT_SAMPLES])]
+        [
+            stability_and_balance(sampled, values)
+            for sampled, _, values in ensemble.ships(z[:, :STRAIGHT_SAMPLES])
+        ]
     )
-    nominal = np.sum([one.weight * found(*ensemble.adjusted(one))[:, 0] for one in ensemble.models], axis=0)
+    nominal = np.sum(
+        [form.weight * stability_and_balance(*ensemble.adjusted(form))[:, 0] for form in ensemble.models],
+        axis=0,
+    )
     entries: dict[str, Any] = {"samples": drawn.shape[1], "p_unstable": float(np.mean(~(drawn[0] > 0)))}
     names = ("stability_lever", "L"), ("neutral_rudder", "deg"), ("steady_speed", "U")
     for row, (name, unit) in enumerate(names):
@@ -120,17 +130,17 @@ def straight_course(experiment: Experiment, z: Array) -> dict[str, Any]:
 
 
 def sample_tracks(experiment: Experiment, z: Array) -> dict[str, Tracks]:
-    """By manoeuvre.side, for turns and zigzags. The rows are those of z's first columns."""
+    """Returns the tracks of turns and zigzags by manoeuvre.side, with a row for each of z's first columns."""
     z = z[:, :TRACK_SAMPLES]
     ships = list(experiment.ensemble.ships(z))
     order = np.argsort(np.concatenate([np.arange(z.shape[1])[place] for _, place, _ in ships]))
     tracks = {}
     for manoeuvre in experiment.manoeuvres:
         for side in manoeuvre.sides if manoeuvre.steered else ():
-            found = [
+            of_samples = [
                 history
                 for sampled, _, values in ships
                 for history in histories(sampled.model, values, manoeuvre, side, trimmed=experiment.trimmed)
             ]
-            tracks[f"{manoeuvre.name}.{side}"] = on_one_clock([found[i] for i in order])
+            tracks[f"{manoeuvre.name}.{side}"] = on_one_clock([of_samples[i] for i in order])
     return tracks

@@ -1,4 +1,4 @@
-"""Which of normal, lognormal and Weibull an index follows best (ITTC 7.5-02-06-04, F.5)."""
+"""Finds whether an index is best described as normal, lognormal or Weibull (ITTC 7.5-02-06-04, F.5)."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -20,7 +20,11 @@ CDFS: dict[str, Callable[[Array, Parameters], Array]] = {
 
 
 def best_fit(ordered: Array) -> dict[str, Any] | None:
-    """Maximum likelihood fits, ranked by Kolmogorov-Smirnov distance. None for too few or equal values."""
+    """Fits each distribution by maximum likelihood, and returns the one nearest to the sorted samples.
+
+    The distance is Kolmogorov and Smirnov's, D = max |F(x) − F_n(x)|. A fit is adequate if D is below
+    ADEQUATE or 1.36/√n. Returns None for fewer than 20 values, or for values that do not vary.
+    """
     count = min(len(ordered), POINTS)
     x = ordered[((np.arange(count) + 0.5) * len(ordered) / max(count, 1)).astype(int)].astype(float)
     if count < 20 or x.std() <= 1e-5 * abs(x.mean()):

@@ -214,5 +214,5 @@ def assess_all(
 
 
 def shortfall(criteria: Sequence[Criterion], columns: Columns, block: int, tolerance: float) -> float:
-    """Returns 2 error / (tolerance / 4) for the probability of failing any. At most 1 means enough samples."""
+    """Returns 2 error / (tolerance / 4) for the overall probability. At most 1 means enough samples."""
     return 2 * chance(judge_together(criteria, columns), block)["p_fail_error"] / (0.25 * tolerance)

@@ -1,6 +1,6 @@
-"""A second Python process, for work that threads cannot share: importing, compiling and drawing.
+"""Runs a second Python process for work that threads cannot share: importing, compiling and drawing.
 
-It is only ever a short cut. Without it, or if anything goes wrong there, the work is done in this process.
+It only saves time. Without it, or if anything goes wrong there, the work is done in this process.
 """
 
 import gc
@@ -21,7 +21,7 @@ _RUNNING: list[Callable[[Callable[[], Any]], Future[Any]]] = []  # how to send w
 
 
 def elsewhere(work: Callable[..., T], *arguments: Any) -> Callable[[], T]:
-    """Start `work` in the second process, and return what fetches its result."""
+    """Starts `work` in the second process, and returns a function that fetches its result."""
     here = partial(work, *arguments)
     if not _RUNNING:
         return here
@@ -43,7 +43,7 @@ def on_a_second_core(jobs: int | None, *modules: str) -> AbstractContextManager[
 
 @contextmanager
 def second_process(*modules: str) -> Iterator[None]:
-    """It imports these modules in turn, whenever it has no other work."""
+    """Starts the second process, which imports these modules in turn whenever it has no other work."""
     command = [sys.executable, "-P", "-m", __name__]
     pipes: Any = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
     try:
@@ -86,7 +86,7 @@ def _ask(process: Any, work: Callable[[], Any]) -> Any:
 
 
 def _serve() -> None:
-    """Until the first error, or until the first process is gone."""
+    """Answers requests until one fails, or until the first process has ended."""
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # so that nothing printed is taken for an answer
     gc.set_threshold(200_000)

@@ -148,7 +148,7 @@ def _error_of_skewness(parts: Sequence[Statistics]) -> float:
 
 
 def describe(values: Array, block: int) -> dict[str, Any]:
-    """Returns the statistics, sampling errors and best distribution. `failed` counts the unfinished samples."""
+    """Returns the statistics, their errors and the best distribution. `failed` counts unfinished samples."""
     ordered = sorted_finite(values)
     return {
         **settled_statistics(ordered)._asdict(),

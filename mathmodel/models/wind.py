@@ -40,7 +40,15 @@ def velocity(values: Values, speed: str, direction: str) -> tuple[Any, Any]:
 
 
 def add_parameters(c: SimpleNamespace, values: Values, shape: windage.Windage) -> None:
-    """Adds FIELDS to a model's parameters, and those of its windage."""
+    """Adds FIELDS to a model's parameters, and those of its windage.
+
+    With q = ρ_air U₀² / 2 at the approach speed U₀, the factors on the load coefficients are
+
+        air_X = q A_F,    air_Y = q A_L,    air_N = q A_L L_OA / L,    air_K = q A_L² / (L_OA L)
+
+    A_F and A_L are the frontal and lateral areas. Each factor is divided by the model's unit of force, and
+    multiplied by its entry of `windage.FACTORS`. air_K takes that of air_Y.
+    """
     (from_x, from_y), (current_x, current_y) = (
         velocity(values, *names) for names in (("wind_speed", "wind_from"), ("current_speed", "current_to"))
     )
@@ -85,17 +93,26 @@ def _from_table_in_lanes(knots: Any, angle: Any) -> Any:
 
 @equation
 def _through_air(c: Any, knots: Any, u: Real, v: Real) -> tuple[Real, Real, Real, Real]:
-    """Returns X, Y, N and K about the waterline, for a ship that moves at u and v through the air."""
-    squared = u * u + v * v
+    """Returns X, Y, N and K about the waterline, for a ship that moves at u and v through the air.
+
+    The apparent wind comes from γ = −atan2(v, u), which is positive to port. Each load is its factor from
+    `add_parameters`, times u² + v², times its coefficient at |γ|. Y, N and K take the sign of γ.
+    """
+    speed_squared = u * u + v * v
     off_the_axis = atan_ratio(abs(v), abs(u) + 1e-12)
     angle = where(u > 0, off_the_axis, math.pi - off_the_axis)
     if c.has_blendermann:
-        per_speed = 1 / sqrt(squared + 1e-24)
+        per_speed = 1 / sqrt(speed_squared + 1e-24)
         X, Y, N, K = windage.blendermann(c, angle, abs(v) * per_speed, u * per_speed)
     else:
         X, Y, N, K = _from_table(knots, angle)
-    to_leeward = where(v < 0, squared, -squared)
-    return c.air_X * squared * X, c.air_Y * to_leeward * Y, c.air_N * to_leeward * N, c.air_K * to_leeward * K
+    to_leeward = where(v < 0, speed_squared, -speed_squared)
+    return (
+        c.air_X * speed_squared * X,
+        c.air_Y * to_leeward * Y,
+        c.air_N * to_leeward * N,
+        c.air_K * to_leeward * K,
+    )
 
 
 @equation

@@ -1,1 +1,1 @@
-"""The lane type, and the functions that equations may use."""
+"""Lets one equation run on numpy arrays and in vector registers, with one sample in each lane."""

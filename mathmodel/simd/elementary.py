@@ -1,4 +1,4 @@
-"""The functions that force equations may call: numpy's on arrays, and polynomials in vector lanes.
+"""Provides the functions that force equations may call: numpy's on arrays, and polynomials in lanes.
 
 A library call would take the lanes one at a time. The polynomials are good to float32's precision.
 """
@@ -56,23 +56,23 @@ define_elementary(where, sqrt, rint, _exp2, any_lane)
 
 @equation
 def minimum(a: Real, b: Real) -> Real:
-    """A NaN in `b` is passed on."""
+    """Returns the smaller of a and b, or b if either is NaN."""
     return where(a < b, a, b)
 
 
 @equation
 def maximum(a: Real, b: Real) -> Real:
-    """A NaN in `b` is passed on."""
+    """Returns the larger of a and b, or b if either is NaN."""
     return where(a > b, a, b)
 
 
 def atan_ratio(y: Real, x: Real) -> Real:
-    """atan(y / x), for x > 0."""
+    """Returns atan(y / x). It is valid for x > 0."""
     return np.arctan2(y, x)
 
 
 def exp(x: Real) -> Real:
-    """For x <= 0."""
+    """Returns e^x. It is valid for x ≤ 0."""
     return np.exp(x)
 
 

@@ -1,6 +1,6 @@
-"""Compiling an equation only as a part of the simulator.
+"""Makes numba compile an equation only as a part of the simulator.
 
-numba would optimise each one by itself and make machine code of it, and again in every caller.
+Otherwise numba would optimise each equation and make machine code of it, and do so again in every caller.
 """
 
 from typing import Any

@@ -1,4 +1,4 @@
-"""A numba type that holds one number for each of WIDTH samples, side by side in vector registers.
+"""Defines a numba type that holds one number for each of WIDTH samples, in vector registers.
 
 Arithmetic on it is written as for one sample, so one equation serves numpy arrays in the fit and
 vector instructions in the simulator. LLVM splits each operation over whatever registers the CPU
@@ -32,15 +32,15 @@ class LanesType(types.Type):
 
 
 class MaskType(types.Type):
-    """The result of a comparison, lane by lane."""
+    """Holds the result of a comparison, lane by lane."""
 
 
 class RowsType(types.Type):
-    """Consecutive lanes in memory: `rows[i]` reads or writes one, and `rows + i` skips i of them."""
+    """Points to consecutive rows of lanes: `rows[i]` reads or writes one, and `rows + i` skips i of them."""
 
 
 class NamedType(RowsType):
-    """Rows read by name, as in `c.Yv`. `c.terms` is the rows that follow the named ones.
+    """Points to rows that are read by name, as in `c.Yv`. `c.terms` points to the rows after those.
 
     `c.has_roll` is whether "roll" is among `parts`, and is known when compiling.
     """
@@ -66,16 +66,16 @@ def _to_every_lane(context: Any, builder: Any, source: Any, target: Any, value: 
 
 
 def _define(functions: list[Any], result: Any, arguments: list[Any], emit: Callable[..., Any]) -> None:
-    """Give operators or functions a meaning for our types. A plain number stands for all lanes."""
+    """Gives operators or functions a meaning for these types. A plain number stands for all lanes."""
 
-    def fits(found: Any, wanted: Any) -> bool:
+    def fits(given: Any, wanted: Any) -> bool:
         if wanted is LANES:
-            return isinstance(found, LanesType | types.Number)
-        return isinstance(found, type(wanted))
+            return isinstance(given, LanesType | types.Number)
+        return isinstance(given, type(wanted))
 
-    def generic(self: Any, found: Any, keywords: Any) -> Any:
-        ours = not all(isinstance(one, types.Number) for one in found)
-        if ours and len(found) == len(arguments) and all(map(fits, found, arguments)):
+    def generic(self: Any, given: Any, keywords: Any) -> Any:
+        ours = not all(isinstance(argument, types.Number) for argument in given)
+        if ours and len(given) == len(arguments) and all(map(fits, given, arguments)):
             return result(*arguments)
         return None
 
@@ -120,7 +120,7 @@ def _store(builder: Any, rows: Any, i: Any, value: Any) -> Any:
 
 
 def define_elementary(where: Any, sqrt: Any, rint: Any, exp2: Any, any_lane: Any) -> None:
-    """Make these five Python functions mean single vector instructions. `exp2` is for whole numbers."""
+    """Compiles these five Python functions as single vector instructions. `exp2` is for whole numbers."""
     _define([where], LANES, [MASK, LANES, LANES], lambda builder, *values: builder.select(*values))
     _define([sqrt], LANES, [LANES], _llvm("llvm.sqrt"))
     _define([rint], LANES, [LANES], _llvm("llvm.nearbyint"))
@@ -194,7 +194,10 @@ class _PartsAsConstants(rewrites.Rewrite):
 
 @intrinsic
 def rows_at(typing: Any, array: Any, offset: Any) -> Any:
-    """The rows that start `offset` numbers into a contiguous float32 array, which the caller keeps alive."""
+    """Returns the rows from `offset` numbers into a contiguous float32 array.
+
+    The caller must keep the array alive.
+    """
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         data = context.make_array(array)(context, builder, values[0]).data
@@ -205,12 +208,15 @@ def rows_at(typing: Any, array: Any, offset: Any) -> Any:
 
 @intrinsic(prefer_literal=True)
 def named(typing: Any, rows: Any, kind: Any, fields: Any) -> Any:
-    """The same rows, read by name. Both are constant strings: "mmg+roll", and names between spaces."""
+    """Returns the same rows, to be read by name.
+
+    `kind` and `fields` are constant strings: such as "mmg+roll", and the names separated by spaces.
+    """
     result = NamedType(kind.literal_value, tuple(fields.literal_value.split()))
     return result(rows, kind, fields), lambda context, builder, signature, values: values[0]
 
 
 @intrinsic
 def every_lane(typing: Any, number: Any) -> Any:
-    """One number in all lanes: the start of a sum over lanes."""
+    """Returns one number in all lanes, for example as the start of a sum."""
     return LANES(LANES), lambda context, builder, signature, values: values[0]

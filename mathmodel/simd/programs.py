@@ -1,4 +1,4 @@
-"""A calculation as a list of elementary steps, which numpy can run and the simulator can compile.
+"""Represents a calculation as a list of elementary steps, which numpy can run and numba can compile.
 
 A step is an operation and the numbers of the earlier steps that it takes; or else an input's name, or a
 constant. A comparison gives 1 or 0. tracing.py records a Python function as such a program.
@@ -40,10 +40,10 @@ OPERATIONS: dict[str, tuple[Callable[..., Any], str]] = {  # in numpy, and in la
 
 
 def operate(operation: str, *operands: Any) -> Any:
-    """On numbers, on arrays, or on what is being recorded."""
-    for one in operands:
-        if hasattr(one, "tape"):
-            return one.tape.record(operation, *operands)
+    """Applies an operation to numbers or arrays, or records it if an operand is being traced."""
+    for operand in operands:
+        if hasattr(operand, "tape"):
+            return operand.tape.record(operation, *operands)
     result = OPERATIONS[operation][0](*operands)
     return result if np.ndim(result) else float(result)  # a plain number leaves float32 arrays as they are
 
@@ -58,31 +58,31 @@ class Program(NamedTuple):
 
     @property
     def inputs(self) -> tuple[str, ...]:
-        """Those that the outputs depend on."""
+        """Returns the names of the inputs that the outputs depend on."""
         return tuple(self.steps[n][1] for n in self.needed() if self.steps[n][0] == INPUT)
 
     def needed(self) -> list[int]:
-        """The steps that lead to the outputs, in order."""
+        """Returns the steps that lead to the outputs, in order."""
         return [number for number, _ in _schedule(self)]
 
     def only(self, places: Sequence[int]) -> "Program":
         return Program(self.steps, tuple(self.outputs[place] for place in places))
 
     def __call__(self, inputs: Mapping[str, Any]) -> list[Any]:
-        found: dict[int, Any] = {}
+        results: dict[int, Any] = {}
         with np.errstate(all="ignore"):
             for number, spent in _schedule(self):
                 operation, *rest = self.steps[number]
                 if operation in (INPUT, CONSTANT):
-                    found[number] = inputs[rest[0]] if operation == INPUT else rest[0]
+                    results[number] = inputs[rest[0]] if operation == INPUT else rest[0]
                 else:
-                    found[number] = operate(operation, *(found[one] for one in rest))
-                for one in spent:
-                    del found[one]
-        return [found[number] for number in self.outputs]
+                    results[number] = operate(operation, *(results[operand] for operand in rest))
+                for operand in spent:
+                    del results[operand]
+        return [results[number] for number in self.outputs]
 
     def reached_by(self, names: Sequence[str]) -> set[int]:
-        """The steps that depend on any of these inputs."""
+        """Returns the steps that depend on any of these inputs."""
         reached: set[int] = set()
         for number, step in enumerate(self.steps):
             if (step[0] == INPUT and step[1] in names) or reached.intersection(operands_of(step)):
@@ -90,9 +90,9 @@ class Program(NamedTuple):
         return reached
 
     def split(self, varying: Sequence[str]) -> tuple["Program", "Program"]:
-        """What can be worked out before the `varying` inputs are known; and the rest.
+        """Returns two programs: what can be computed before the `varying` inputs are known, and the rest.
 
-        The rest takes the first's outputs as its inputs "0", "1" and so on, and holds no constant.
+        The second takes the outputs of the first as its inputs "0", "1" and so on. It contains no constant.
         """
         reached = self.reached_by(varying)
         steps: list[Step] = []
@@ -120,7 +120,7 @@ class Program(NamedTuple):
 
 @lru_cache(maxsize=256)
 def _schedule(program: Program) -> list[tuple[int, set[int]]]:
-    """Each needed step, and those that it is the last to take."""
+    """Returns each needed step, with the earlier steps whose results it is the last to use."""
     needed, order = set(program.outputs), []
     for number in reversed(range(len(program.steps))):
         if number in needed:

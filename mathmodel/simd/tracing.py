@@ -1,4 +1,4 @@
-"""Recording a Python function's arithmetic, by calling it once with stand-ins for its numbers."""
+"""Records a Python function's arithmetic, by calling it once with placeholders for its numbers."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -15,7 +15,7 @@ MOST_STEPS = 5000
 
 
 class Tape:
-    """The steps so far. One that recurs is recorded once."""
+    """Collects the recorded steps. A step that recurs is recorded once."""
 
     def __init__(self) -> None:
         self.numbers: dict[Step, int] = {}
@@ -30,7 +30,7 @@ class Tape:
         return Traced(self, self._number((INPUT, name)))
 
     def record(self, operation: str, *operands: Any) -> Any:
-        taken = [one if isinstance(one, Traced) else _plain(one) for one in operands]
+        taken = [operand if isinstance(operand, Traced) else _plain(operand) for operand in operands]
         if (simpler := _simplified(operation, taken)) is not None:
             return simpler
         if operation == "sin" and (simpler := self._expanded_sine(operands[0])) is not None:
@@ -41,12 +41,12 @@ class Tape:
         numbers = tuple(map(self._number_of, outputs))
         return Program(tuple(self.steps), numbers)
 
-    def _number_of(self, one: Any) -> int:
-        if not isinstance(one, Traced):
-            return self._number((CONSTANT, _plain(one)))
-        if one.tape is not self:
+    def _number_of(self, operand: Any) -> int:
+        if not isinstance(operand, Traced):
+            return self._number((CONSTANT, _plain(operand)))
+        if operand.tape is not self:
             raise InputError("a value was kept from an earlier call. Keep nothing between calls.")
-        return one.number
+        return operand.number
 
     def _number(self, step: Step) -> int:
         if step not in self.numbers:
@@ -55,7 +55,10 @@ class Tape:
         return self.numbers[step]
 
     def _expanded_sine(self, angle: "Traced") -> Any:
-        """sin(δ ± atan z) = (sin δ ± z cos δ)/√(1 + z²): a rudder's angle of attack, at far less cost."""
+        """Records sin(δ ± atan z) as (sin δ ± z cos δ)/√(1 + z²). Returns None for any other angle.
+
+        This is the form of a rudder's angle of attack, and is much faster when expanded.
+        """
         operation, *parts = self.steps[angle.number]
         if operation not in ("add", "subtract") or self.steps[parts[1]][0] != "arctan":
             return None
@@ -65,7 +68,7 @@ class Tape:
 
 
 class Inputs(dict[str, Any]):
-    """Any name that is not given is an input on the tape."""
+    """Holds the given values, and makes any other name an input on the tape."""
 
     def __init__(self, tape: Tape, given: Any = ()) -> None:
         super().__init__(given)
@@ -79,16 +82,16 @@ def _plain(number: Any) -> float:
     if isinstance(number, np.ndarray | np.generic) and number.ndim == 0:
         number = number.item()
     if not isinstance(number, Real):
-        found = "an array" if isinstance(number, np.ndarray) else f"a {type(number).__name__}"
+        kind = "an array" if isinstance(number, np.ndarray) else f"a {type(number).__name__}"
         raise InputError(
-            f"found {found} where one number is expected. Work on one number at a time, in a loop if need be."
+            f"found {kind} where one number is expected. Work on one number at a time, in a loop if need be."
         )
     return float(number)
 
 
 def _simplified(operation: str, operands: Sequence[Any]) -> Any:
-    """The result, where a 0 or a 1 makes the step needless."""
-    known = [one if isinstance(one, float) else None for one in operands]
+    """Returns the result where a 0 or a 1 makes the step needless, or else None."""
+    known = [operand if isinstance(operand, float) else None for operand in operands]
     if operation == "multiply" and 0 in known:
         return 0.0
     if (neutral := {"multiply": 1, "add": 0}.get(operation)) is not None and neutral in known:
@@ -101,7 +104,7 @@ def _simplified(operation: str, operands: Sequence[Any]) -> Any:
 
 
 def _divide(a: Any, b: Any) -> Any:
-    """Division is slow, and a model divides many things by one speed."""
+    """Returns a × (1/b). Division is slow, and a model divides many things by the same speed."""
     return operate("multiply", a, operate("reciprocal", b))
 
 
@@ -119,7 +122,7 @@ def _tanh(x: Any) -> Any:
 
 
 def _interp(x: Any, knots: Any, values: Any) -> Any:
-    knots = [_plain(one) for one in knots]
+    knots = [_plain(knot) for knot in knots]
     if len(knots) != len(values) or not all(np.diff(knots) > 0):
         raise InputError("np.interp needs rising knots, and a value for each.")
     values = list(values)
@@ -178,7 +181,7 @@ def _call(tape: Tape, name: str, operands: Sequence[Any], options: dict[str, Any
 
 
 class Traced(np.lib.mixins.NDArrayOperatorsMixin):
-    """A number that is not known yet. numpy hands every operator and function to the first two methods."""
+    """Stands for a number that is not known yet. numpy passes every operation on it to the tape."""
 
     def __init__(self, tape: Tape, number: int) -> None:
         self.tape, self.number = tape, number
@@ -213,21 +216,21 @@ class Traced(np.lib.mixins.NDArrayOperatorsMixin):
 
 
 def slopes(program: Program, name: str) -> Program | None:
-    """The outputs' slopes by one input; or None, unless they are linear in it."""
+    """Returns a program for the outputs' slopes along one input, or None unless they are linear in it."""
     tape, needed = Tape(), program.needed()
     values = dict(zip(needed, Program(program.steps, tuple(needed))(Inputs(tape)), strict=True))
     reached, slope = program.reached_by([name]), dict.fromkeys(needed, 0.0)
-    for number in (one for one in needed if one in reached):
+    for number in (step for step in needed if step in reached):
         operation, operands = program.steps[number][0], operands_of(program.steps[number])
-        moved = [one in reached for one in operands]
+        moved = [step in reached for step in operands]
         if operation == INPUT:
             slope[number] = 1.0
         elif operation in ("add", "subtract", "negative"):
-            slope[number] = operate(operation, *(slope[one] for one in operands))
+            slope[number] = operate(operation, *(slope[step] for step in operands))
         elif operation == "multiply" and not all(moved):
             slope[number] = slope[operands[moved.index(True)]] * values[operands[moved.index(False)]]
         elif operation == "where" and not moved[0]:
-            slope[number] = operate(operation, values[operands[0]], *(slope[one] for one in operands[1:]))
+            slope[number] = operate(operation, values[operands[0]], *(slope[step] for step in operands[1:]))
         else:
             return None
     return tape.program([slope[number] for number in program.outputs])

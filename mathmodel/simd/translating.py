@@ -1,4 +1,7 @@
-"""A program as a force model's `forces`, in lanes. No name or number of the user's enters its source."""
+"""Translates a program into a force model's `forces`, in lanes.
+
+No name or number from the user's function enters the generated source.
+"""
 
 import hashlib
 import math
@@ -35,7 +38,7 @@ def _binary_exponent(typing: Any, x: Any) -> Any:
 
 @equation
 def log(x: Real) -> Real:
-    """Abramowitz & Stegun 4.1.27, once x is halved or doubled to within √2 of 1."""
+    """Returns ln x, by Abramowitz & Stegun 4.1.27 after scaling x by a power of two to within √2 of 1."""
     size = elementary.minimum(1e37, maximum(1e-37, x))
     doublings = _binary_exponent(size * math.sqrt(2))
     rest = size * elementary._exp2(-doublings)
@@ -46,9 +49,9 @@ def log(x: Real) -> Real:
 
 
 def translated(program: Program, forces: int, switch: int) -> tuple[str, Callable[..., Any]]:
-    """A digest of the code, and the function. It returns the first `forces` outputs.
+    """Returns a checksum of the code, and a function that returns the program's first `forces` outputs.
 
-    The other outputs are added to those, and worked out, only if the row `switch` of c.terms is set.
+    The other outputs are computed and added to those only if the row `switch` of c.terms is set.
     """
 
     def lines(numbers: Sequence[int]) -> list[str]:

@@ -1,1 +1,1 @@
-"""Chunks of samples, on this machine's cores or on a cluster."""
+"""Simulates chunks of samples, on this computer's cores or on a cluster."""

@@ -1,4 +1,4 @@
-"""The Monte Carlo run itself: fixed chunks of samples, in any order, on any workers."""
+"""Runs the Monte Carlo simulation in fixed chunks, whose results do not depend on order or worker."""
 
 import math
 from collections.abc import Callable
@@ -22,7 +22,7 @@ class Chunk(NamedTuple):
 
 
 class Store(Protocol):
-    """Somewhere that finished chunks outlive the process."""
+    """Keeps finished chunks, so that an interrupted run can continue."""
 
     def read(self, chunk: Chunk) -> Columns | None: ...
     def write(self, chunk: Chunk, columns: Columns) -> None: ...
@@ -62,6 +62,8 @@ def _simulate_chunk(job: tuple[Experiment, Sampler, int], chunk: Chunk) -> Colum
 
 @dataclass(frozen=True)
 class MonteCarlo:
+    """Simulates an experiment's samples on the workers, and collects their outcomes in columns."""
+
     experiment: Experiment
     sampler: Sampler
     workers: Workers = Threads()
@@ -104,7 +106,10 @@ class MonteCarlo:
         return columns
 
     def run_until(self, shortfall: Callable[[Columns], float], most: int) -> tuple[Columns, bool]:
-        """JCGM 101, 7.9: add samples until `shortfall`, an error over its tolerance, is at most one."""
+        """Adds samples until `shortfall`, an error over its tolerance, is at most 1 (JCGM 101, 7.9).
+
+        Stops at `most` samples in any case. Returns the columns, and whether the tolerance was met.
+        """
         samples = min(16 * self.sampler.block, most)
         columns = self.run(samples)
         while (ratio := shortfall(columns)) > 1 and samples < most:

@@ -1,4 +1,4 @@
-"""Workers on a dask.distributed cluster. They need yawcast installed, and no shared disk."""
+"""Sends work to a dask.distributed cluster. Its workers need yawcast installed, but no shared disk."""
 
 import hashlib
 import itertools
@@ -75,38 +75,44 @@ class Cluster:
             raise InputError(_failed(self.address, error)) from error
 
     def check_versions(self) -> set[str]:
-        """The workers that were asked. Names and numbers come first, as any version can read those."""
-        found = self.client.get_versions(packages=["yawcast", *COMPUTING])
-        machines: list[tuple[str, Any, Sequence[str]]] = [("The scheduler", found["scheduler"], CARRYING)]
+        """Raises an InputError if a machine has other versions or code. Returns the checked workers.
+
+        Version numbers are compared first, because a machine with any version can report those.
+        """
+        versions = self.client.get_versions(packages=["yawcast", *COMPUTING])
+        machines: list[tuple[str, Any, Sequence[str]]] = [("The scheduler", versions["scheduler"], CARRYING)]
         machines += [
-            (f"The worker {name}", one, CARRYING + COMPUTING) for name, one in found["workers"].items()
+            (f"The worker {name}", worker, CARRYING + COMPUTING)
+            for name, worker in versions["workers"].items()
         ]
         for machine, theirs, packages in machines:
-            if differences := list(_differences(found["client"]["packages"], theirs["packages"], packages)):
+            if differences := list(
+                _differences(versions["client"]["packages"], theirs["packages"], packages)
+            ):
                 raise InputError(
                     f"{machine} of the cluster at {self.address} has {'; '.join(differences)}. Install the "
                     "same versions on the scheduler and every worker, and start them again."
                 )
         ours = _code()
         for name, code in self.client.run(_code, on_error="return").items():
-            if code != ours and not isinstance(code, OSError):  # a lost worker is no matter
+            if code != ours and not isinstance(code, OSError):  # a lost worker does no harm
                 raise InputError(
                     f"The worker {name} of the cluster at {self.address} has another copy of yawcast than "
                     "this computer, under the same version number. Install the same, and start it again."
                 )
-        return set(found["workers"])
+        return set(versions["workers"])
 
 
 def _differences(
     ours: Mapping[str, Any], theirs: Mapping[str, Any], packages: Sequence[str]
 ) -> Iterator[str]:
-    """yawcast must be the same; the others may differ in a version's third number."""
+    """Yields each difference in words. Only yawcast must also agree in its version's third number."""
     for name in packages:
         here, there = ours.get(name), theirs.get(name)
         parts = None if name == "yawcast" else 2
         if here and here.split(".")[:parts] != str(there).split(".")[:parts]:
-            found = f"{name} {there}" if there else f"no {name}"
-            yield f"{found}, where this computer has {here}".replace(".final.0", "")
+            installed = f"{name} {there}" if there else f"no {name}"
+            yield f"{installed}, where this computer has {here}".replace(".final.0", "")
 
 
 def _failed(address: str, error: Exception) -> str:
@@ -133,7 +139,7 @@ def _task(work: Work, shared: _Box, number: int, item: _Box) -> tuple[int, Any]:
 
 
 def _code() -> str:
-    """A checksum of the code that workers run: a checkout can change and keep its version number."""
+    """Returns a checksum of the code that workers run, which can change under the same version number."""
     root = Path(__file__).parents[2]
     files = (file for package in PACKAGES for file in (root / package).rglob("*.py"))
     # Read as text, a file has the same line ends on Windows as elsewhere.

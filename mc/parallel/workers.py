@@ -1,4 +1,4 @@
-"""Where the work is done: on this machine's cores, or on a cluster."""
+"""Defines the interface of workers, and the workers that are threads on this computer."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -38,7 +38,7 @@ class Workers(Protocol):
 
 @dataclass(frozen=True)
 class Threads:
-    """The kernel releases the interpreter's lock, so threads run side by side and share its compiled code."""
+    """Works in threads, which share the compiled kernel. The kernel releases the interpreter's lock."""
 
     jobs: int | None = None
 

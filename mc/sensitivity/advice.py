@@ -1,6 +1,6 @@
-"""What would narrow an index most: a smaller error source, or further runs.
+"""Estimates what would narrow an index most: a smaller error source, or further tests.
 
-A gain is the share taken off its sd.
+The gain of a change is 1 − (sd after) / (sd before).
 """
 
 from collections.abc import Mapping, Sequence
@@ -16,7 +16,7 @@ from mc.experiment import Experiment
 from mc.parallel.chunks import MonteCarlo
 from mc.parallel.workers import Workers
 from mc.sampling import Sampler, block_for
-from mc.sensitivity.clipping import clipping_bounds, tamed
+from mc.sensitivity.clipping import clipped_relative, clipping_bounds
 from mc.sensitivity.screening import slopes_of
 from mc.sorting import sorted_finite
 from mc.stages import FREE_RUNNING, Stages
@@ -28,7 +28,7 @@ TEST_SAMPLES = 4096
 
 
 class IndexSpread:
-    """The sd of one index under changed inputs, always on the same random numbers."""
+    """Simulates the sd of one index with changed inputs, always from the same deviates."""
 
     def __init__(self, experiment: Experiment, index: str, samples: int, seed: int, workers: Workers) -> None:
         self.experiment, self.index, self.samples, self.workers = (
@@ -41,24 +41,25 @@ class IndexSpread:
         self.sd = self._with([], 1.0)
 
     def _with(self, inputs: Sequence[Input], factor: float) -> float:
+        """Returns the sd of the clipped index, with the errors of these inputs multiplied by `factor`."""
         changed = self.experiment.with_ensemble(self.experiment.ensemble.shrunk(inputs, factor))
         columns = MonteCarlo(changed, self.sampler, self.workers, with_values=0).run(self.samples)
         values = columns[self.index]
         return statistics_of(sorted_finite(np.clip(values, *clipping_bounds(values)[1:]))).sd
 
-    def gain_of_halving(self, one: Input) -> float:
-        return 1 - self._with([one], 0.5) / self.sd
+    def gain_of_halving(self, item: Input) -> float:
+        return 1 - self._with([item], 0.5) / self.sd
 
     def gain_of_an_exact_force_model(self) -> float:
-        """The most that captive runs could do."""
+        """Returns the gain if the forces had no error, which is the most that captive runs could give."""
         inputs = self.experiment.ensemble.inputs
-        return 1 - self._with([one for one in inputs if one.kind in OF_THE_FORCES], 0.0) / self.sd
+        return 1 - self._with([item for item in inputs if item.kind in OF_THE_FORCES], 0.0) / self.sd
 
     def variance_kept(self, top: Sequence[Input]) -> float:
-        """ITTC F.4.2: the share that a run on only these inputs shows."""
-        names = {one.name for one in top}
+        """Returns the share of the variance that remains if only these inputs vary (ITTC F.4.2)."""
+        names = {item.name for item in top}
         return (
-            self._with([one for one in self.experiment.ensemble.inputs if one.name not in names], 0.0)
+            self._with([item for item in self.experiment.ensemble.inputs if item.name not in names], 0.0)
             / self.sd
         ) ** 2
 
@@ -66,27 +67,27 @@ class IndexSpread:
 def gains_of_a_free_running_test(
     stages: Stages, as_tested: Experiment, stage: str, measured: Sequence[str], seed: int
 ) -> dict[str, float]:
-    """For each index at `stage`, were the `measured` ones to update it.
+    """Returns the gain for each index at `stage`, if a test of the `measured` indices updated it.
 
-    What is left of an index is its scatter about a regression on the measurements, over the ensemble.
-    The test's own errors are not the prediction's, as in `update`.
+    The sd after the test is that of the residuals of a linear regression on the simulated measurements. As in
+    `update`, the errors of the test are independent of those of the prediction.
     """
     predicted = stages.experiment(as_tested, stage)
     tested = as_tested.with_ensemble(stages.physical(as_tested.ensemble, FREE_RUNNING))
     z = Sampler("sobol", seed, predicted.ensemble.dimensions, TEST_SAMPLES).deviates(0, TEST_SAMPLES)
     columns = tested.outcomes(z[: tested.ensemble.dimensions])
-    readings = np.array([tamed(name, columns[name]) for name in measured])
+    readings = np.array([clipped_relative(name, columns[name]) for name in measured])
     errors = np.random.default_rng(seed).standard_normal(readings.shape)
     root = np.linalg.cholesky(stages.allowance.covariance(measured) + 1e-5 * np.eye(len(measured)))
     readings = (readings + root @ errors)[np.isfinite(readings).mean(axis=1) > 0.5]
     gains = {}
     for index, values in zip(predicted.indices, predicted.indices_of(z), strict=True):
-        row = tamed(index, values)
-        whole = np.isfinite(row + readings.sum(axis=0))
-        if whole.sum() > 10 * (len(readings) + 1) and row[whole].std():
-            design = np.column_stack([np.ones(whole.sum()), readings[:, whole].T])
-            left = row[whole] - design @ np.linalg.lstsq(design, row[whole])[0]
-            gains[index] = max(float(1 - left.std(ddof=design.shape[1]) / row[whole].std()), 0.0)
+        row = clipped_relative(index, values)
+        finite = np.isfinite(row + readings.sum(axis=0))
+        if finite.sum() > 10 * (len(readings) + 1) and row[finite].std():
+            design = np.column_stack([np.ones(finite.sum()), readings[:, finite].T])
+            residuals = row[finite] - design @ np.linalg.lstsq(design, row[finite])[0]
+            gains[index] = max(float(1 - residuals.std(ddof=design.shape[1]) / row[finite].std()), 0.0)
     return gains
 
 
@@ -96,7 +97,10 @@ class FurtherRuns(NamedTuple):
 
 
 def further_runs(spread: IndexSpread, fits: Mapping[str, ModelFit], candidates: Sequence[Run]) -> FurtherRuns:
-    """The new runs are taken to scatter as the old ones do, and independently of them."""
+    """Returns the gains of the candidate runs, to first order: each alone, and the best ones in turn.
+
+    The new runs are assumed to scatter as much as the earlier ones, and independently of them.
+    """
     experiment, parts = spread.experiment, []
     row = experiment.indices.index(spread.index)
     for sampled in experiment.ensemble.models:
@@ -109,15 +113,19 @@ def further_runs(spread: IndexSpread, fits: Mapping[str, ModelFit], candidates: 
     def variance(added: Sequence[int]) -> float:
         return sum(weight * plan.variance(added, *slopes) for weight, plan, *slopes in parts)
 
-    now = variance([])
+    present_variance = variance([])
 
     def best_next(chosen: Sequence[int]) -> list[tuple[int, float]]:
-        falls = {one: now - variance([*chosen, one]) for one in range(len(candidates)) if one not in chosen}
-        gains = {one: 1 - max(1 - fall / spread.sd**2, 0.0) ** 0.5 for one, fall in falls.items()}
+        falls = {
+            number: present_variance - variance([*chosen, number])
+            for number in range(len(candidates))
+            if number not in chosen
+        }
+        gains = {number: 1 - max(1 - fall / spread.sd**2, 0.0) ** 0.5 for number, fall in falls.items()}
         return sorted(gains.items(), key=lambda item: -item[1])
 
     alone = best_next([])
     in_turn = alone[:1]
     while len(in_turn) < min(MOST_RUNS, len(candidates)):
-        in_turn.append(best_next([one for one, _ in in_turn])[0])
+        in_turn.append(best_next([number for number, _ in in_turn])[0])
     return FurtherRuns(alone, in_turn)

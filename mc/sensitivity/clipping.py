@@ -1,4 +1,4 @@
-"""Holding a few wild samples back, so that they do not decide a share of the variance by themselves."""
+"""Clips outliers, so that a few samples do not decide the shares of the variance."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,27 +10,34 @@ from mc.allowance import relative
 from mc.sorting import sorted_finite
 from mc.statistics import statistics_of
 
-Function = Callable[[Array], Array]  # from inputs, a column a sample, to outputs, a row each
-PILOT = 1024
+Function = Callable[[Array], Array]  # from inputs to outputs: a row for each, and a column for each sample
+PILOT = 1024  # samples from which the bounds are found
 
 
 def clipping_bounds(values: Array) -> tuple[float, float, float]:
-    """The median, and one 95 % interval's width beyond each of its ends: for a normal index, ±5.9 sd."""
-    if np.isin(values, (0, 1)).all():  # passes and failures, of which a rare one is not wild
+    """Returns the median, and the limits low − w and high + w, where w is the width of the 95 % interval.
+
+    If that interval is 3 to 4 L, the limits are 2 and 5 L. For a normal index they lie at ±5.9 sd.
+    """
+    if np.isin(values, (0, 1)).all():  # passes and failures, of which a rare one is no outlier
         return 0.0, 0.0, 1.0
-    found = statistics_of(sorted_finite(values))
-    width = found.high - found.low
-    return (found.median, found.low - width, found.high + width) if width >= 0 else (0.0, -np.inf, np.inf)
+    statistics = statistics_of(sorted_finite(values))
+    width = statistics.high - statistics.low
+    return (
+        (statistics.median, statistics.low - width, statistics.high + width)
+        if width >= 0
+        else (0.0, -np.inf, np.inf)
+    )
 
 
-def tamed(index: str, values: Array) -> Array:
-    """Clipped, and on the scale on which an index is most nearly linear in its inputs."""
+def clipped_relative(index: str, values: Array) -> Array:
+    """Returns the clipped values, on the scale on which the index is most nearly linear in its inputs."""
     return relative(index, np.clip(values, *clipping_bounds(values)[1:])).astype(float)
 
 
 @dataclass(frozen=True)
 class Clipped:
-    """A function's outputs less their median, and held within the bounds of a pilot sample."""
+    """Wraps a function: clips its outputs to the limits of a pilot sample, and subtracts their median."""
 
     function: Function
     centre: Array

@@ -1,4 +1,4 @@
-"""What makes a ship's passing or failing uncertain: the indices and the failures, as one function."""
+"""Finds which inputs make it uncertain whether the ship passes or fails."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -17,10 +17,10 @@ from scenarios.imo import Criterion
 
 @dataclass(frozen=True)
 class WithFailures:
-    """The indices, and below them a row for each set of criteria: 1 where a sample fails any, or else 0.
+    """Computes the indices, and a further row for each set of criteria: 1 for failing, and 0 for passing.
 
-    That row's variance is p(1 − p). An input's first-order share of it is what knowing the input would
-    remove, on average.
+    That row's variance is p(1 − p). An input's first-order Sobol index is the share of it that knowing the
+    input would remove, on average.
     """
 
     experiment: Experiment
@@ -29,12 +29,12 @@ class WithFailures:
     def __call__(self, z: Array) -> Array:
         columns = self.experiment.outcomes(z)
         judgements = [judge_as_named(criteria, columns) for criteria in self.judged.values()]
-        failures = [np.where(one.counted, one.failed, np.nan) for one in judgements]
+        failures = [np.where(judgement.counted, judgement.failed, np.nan) for judgement in judgements]
         return np.vstack([self.experiment.matrix(columns), *failures])
 
 
 class Risk:
-    """The chance of failing any of some criteria under changed inputs, always on the same random numbers."""
+    """Simulates the probability of failing with changed inputs, always from the same deviates."""
 
     def __init__(
         self, experiment: Experiment, criteria: Sequence[Criterion], samples: int, seed: int, workers: Workers
@@ -46,13 +46,13 @@ class Risk:
             judge_as_named(criteria, columns), self.sampler.block, not experiment.ensemble.inputs
         )
         self.by_index = {  # the chance of each index's failing by itself
-            index: judge(one._replace(indices=(index,)), columns).share
-            for one in criteria
-            for index in one.indices
+            index: judge(criterion._replace(indices=(index,)), columns).share
+            for criterion in criteria
+            for index in criterion.indices
         }
 
-    def with_error(self, one: Input, factor: float) -> float:
-        """With this input's error multiplied, about its present value."""
-        changed = self.experiment.with_ensemble(self.experiment.ensemble.shrunk([one], factor))
+    def with_error(self, item: Input, factor: float) -> float:
+        """Returns the probability of failing, with this input's error multiplied by `factor`."""
+        changed = self.experiment.with_ensemble(self.experiment.ensemble.shrunk([item], factor))
         columns = MonteCarlo(changed, self.sampler, self.workers, with_values=0).run(self.samples)
         return judge_as_named(self.criteria, columns).share

@@ -1,4 +1,4 @@
-"""Moving a form's values directly: one at a time (ITTC 7.5-02-06-04, F.4.2), or together."""
+"""Changes a form's values directly, one at a time (ITTC 7.5-02-06-04, F.4.2) or together."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from mc.sampled_model import SampledModel
 
 @dataclass(frozen=True)
 class Moved:
-    """The indices as a function of changes in these values: a row a name, a column a sample."""
+    """Computes the indices from changes in the named values, which are given with a row for each name."""
 
     experiment: Experiment
     sampled: SampledModel
@@ -26,31 +26,34 @@ class Moved:
         return self.experiment.matrix(self.experiment.simulate(*ship))
 
     def singly(self, steps: Array) -> Array:
-        """Each index's change (last axis) when one value (second) steps down or up (first)."""
-        found = self(np.hstack([np.zeros((len(steps), 1)), -np.diag(steps), np.diag(steps)]))
-        return (found[:, 1:] - found[:, :1]).T.reshape(2, len(steps), -1)
+        """Returns the indices' changes when one value steps, by direction (down, up), value and index."""
+        indices = self(np.hstack([np.zeros((len(steps), 1)), -np.diag(steps), np.diag(steps)]))
+        return (indices[:, 1:] - indices[:, :1]).T.reshape(2, len(steps), -1)
 
 
 def one_at_a_time(experiment: Experiment, sampled: SampledModel) -> dict[str, dict[str, Array]]:
-    """By value, and by "2sd" or "10%": the changes in the indices, for the step down and the step up."""
+    """Returns the changes of the indices for a step down and up, by value and by step ("2sd" or "10%")."""
     uncertain, errors = sampled.linear_errors()
     nominal = sampled.at_nominal()
     steps = {
         "2sd": dict(zip(uncertain, 2 * np.linalg.norm(errors, axis=1), strict=True)),
         "10%": {name: 0.1 * nominal[name] for name in sampled.model.coefficients},
     }
-    found: dict[str, dict[str, Array]] = {}
+    effects: dict[str, dict[str, Array]] = {}
     for kind, by_name in steps.items():
         if by_name:
             changes = Moved(experiment, sampled, list(by_name)).singly(np.array(list(by_name.values())))
             for place, name in enumerate(by_name):
-                found.setdefault(name, {})[kind] = changes[:, place]
-    return found
+                effects.setdefault(name, {})[kind] = changes[:, place]
+    return effects
 
 
 def slopes_of(experiment: Experiment, sampled: SampledModel, fit: ModelFit) -> Array:
-    """A column for each index: its slopes on the uncertain values, then on the fitted coefficients."""
-    # Short steps: a correlated coefficient, moved alone, soon makes nonsense.
+    """Returns the slopes of the indices, by central differences over ±0.2 sd.
+
+    There is a column for each index. The rows are the uncertain values, and then the fitted coefficients.
+    """
+    # The steps are short, because a correlated coefficient that is moved alone soon gives an unreal ship.
     steps = 0.2 * np.array(
         [*(sd for _, sd in sampled.uncertain.values()), *np.sqrt(np.diag(fit.covariance)) + 1e-12]
     )

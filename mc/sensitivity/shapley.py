@@ -52,7 +52,7 @@ def shapley_effects(
 def _falls_in_variance(
     job: tuple[Function, Array, Array, Sequence[Sequence[int]], int, int], batch: int
 ) -> Array:
-    """Returns one batch's sum of V(J) − V(J and i), with a row for each group and a column for each output."""
+    """Returns one batch's sum of V(J) − V(J and i), by group and output."""
     function, correlation, sd, groups, pairs, seed = job
     random = np.random.default_rng([seed, batch])
     shuffles = [random.permutation(len(groups)) for _ in range(pairs)]

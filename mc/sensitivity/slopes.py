@@ -1,4 +1,4 @@
-"""The indices' slopes at the nominal ship: a quick first answer to which inputs matter."""
+"""Estimates quickly which inputs matter, from the slopes of the indices at the nominal ship."""
 
 import numpy as np
 from scipy import sparse
@@ -8,16 +8,21 @@ from mc.ensemble import FORM, Ensemble
 from mc.experiment import Experiment
 from mc.sampled_model import SampledModel
 
-AT_ONCE, MANY_ROWS = 512, 1500
+AT_ONCE = 512  # directions that are simulated in one call
+MANY_ROWS = 1500  # with more rows of run errors, steps are taken by coefficient instead
 
 
 def linearised_shares(experiment: Experiment) -> dict[str, dict[str, float]]:
-    """For each index, each input's share of the variance, were the index linear in the errors."""
+    """Returns for each index each input's share of the variance, as if the index were linear.
+
+    An input's variance is Σ(∂f/∂z)² over its rows of deviates, averaged over the forms by their weights. The
+    variance of the model form is that between the forms' nominal indices.
+    """
     ensemble = experiment.ensemble
     weights = np.array([sampled.weight for sampled in ensemble.models])
     nominal, slopes = zip(*(_slopes(experiment, sampled) for sampled in ensemble.models), strict=True)
     squares = np.tensordot(weights, np.nan_to_num(slopes) ** 2, 1)
-    variances = {one.name: squares[:, one.rows].sum(axis=1) for one in ensemble.inputs}
+    variances = {item.name: squares[:, item.rows].sum(axis=1) for item in ensemble.inputs}
     if len(weights) > 1:
         variances[FORM] = np.nan_to_num(weights @ (nominal - weights @ nominal) ** 2)
     total = sum(variances.values(), np.zeros(len(experiment.indices)))
@@ -31,11 +36,12 @@ def linearised_shares(experiment: Experiment) -> dict[str, dict[str, float]]:
 
 
 def by_size(shares: dict[str, float]) -> dict[str, float]:
+    """Returns the shares in falling order."""
     return {name: float(share) for name, share in sorted(shares.items(), key=lambda item: -item[1])}
 
 
 def _slopes(experiment: Experiment, sampled: SampledModel) -> tuple[Array, Array]:
-    """Each index at the nominal, and half its change from −1 to +1 in each row of deviates."""
+    """Returns the nominal indices, and their slopes (f(+1) − f(−1)) / 2 along each row of deviates."""
     ensemble = experiment.ensemble
 
     def indices(z: Array) -> Array:
@@ -52,14 +58,15 @@ def _slopes(experiment: Experiment, sampled: SampledModel) -> tuple[Array, Array
 
 
 def _directions(ensemble: Ensemble, sampled: SampledModel) -> sparse.csc_array:
-    """Orthonormal steps, a column each: one for each row, unless the runs' errors have very many.
+    """Returns orthonormal steps as columns: one for each row of deviates, unless there are very many.
 
-    Those act through the fitted coefficients alone, so one step for each coefficient will do.
+    The errors of the runs act only through the fitted coefficients. So if they have more than MANY_ROWS rows,
+    they get one step for each coefficient.
     """
     singly = sparse.eye_array(ensemble.dimensions, dtype=np.float32, format="csc")
     of_runs = np.zeros(ensemble.dimensions, bool)
-    for one in ensemble.inputs:
-        of_runs[one.rows] = one.kind in ("source", "fit") and len(one.rows) > 1
+    for item in ensemble.inputs:
+        of_runs[item.rows] = item.kind in ("source", "fit") and len(item.rows) > 1
     if of_runs.sum() <= MANY_ROWS:
         return singly
     together = np.linalg.qr(sampled.linear[:, np.flatnonzero(of_runs)].T)[0]

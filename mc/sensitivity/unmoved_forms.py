@@ -13,17 +13,17 @@ from mc.experiment import Experiment
 
 
 def unmoved_forms(experiments: Sequence[Experiment], name: str) -> list[str]:
-    """The forms whose nominal indices are the same in all these experiments, which differ in `name`."""
+    """Returns the forms whose nominal indices are equal in these experiments, which differ in `name`."""
     if not any(name in step.keys for step, _ in experiments[0].ensemble.adjustments):
         # A polynomial would follow the rudder's area in what it borrows, but not in its own forces.
-        experiments = [_without_borrowing(one) for one in experiments]
+        experiments = [_without_borrowing(experiment) for experiment in experiments]
     indices = _nominal_indices(experiments, name)
     unmoved = [form for form, rows in indices.items() if _is_constant(rows)]
     models = {sampled.name: sampled for sampled in experiments[0].ensemble.models}
     # An index that is reached at no value may or may not depend on `name`.
     doubtful = [form for form in unmoved if name in models[form].nominal and np.isnan(indices[form]).any()]
     if doubtful and name != "wind_speed" and "wind_speed" in models[doubtful[0]].nominal:
-        gentle = [one.with_ensemble(_in_a_breeze(one.ensemble)) for one in experiments]
+        gentle = [experiment.with_ensemble(_in_a_breeze(experiment.ensemble)) for experiment in experiments]
         indices = _nominal_indices(gentle, name)
     moved = [
         form
@@ -34,10 +34,14 @@ def unmoved_forms(experiments: Sequence[Experiment], name: str) -> list[str]:
 
 
 def _without_borrowing(experiment: Experiment) -> Experiment:
-    """An estimated astern thrust is borrowed too, so that stop is left out unless it is all there is."""
+    """Returns the experiment without adjustments, so that no form borrows from the MMG model.
+
+    An estimated astern thrust is borrowed too. A stop that needs it is dropped, unless it is the only
+    manoeuvre.
+    """
     manoeuvres, ensemble = experiment.manoeuvres, experiment.ensemble
     if ensemble.has_step(WithAsternThrust):
-        manoeuvres = tuple(one for one in manoeuvres if one.kind != "stopping")
+        manoeuvres = tuple(manoeuvre for manoeuvre in manoeuvres if manoeuvre.kind != "stopping")
     if not manoeuvres:
         return experiment
     return replace(experiment, ensemble=replace(ensemble, adjustments=(), lender=None), manoeuvres=manoeuvres)
@@ -45,11 +49,12 @@ def _without_borrowing(experiment: Experiment) -> Experiment:
 
 def _nominal_indices(experiments: Sequence[Experiment], name: str) -> dict[str, Array]:
     """Returns for each form a row for each index that `name` could move, and a column for each experiment."""
-    found, experiment = [one.nominal() for one in experiments], experiments[0]
+    outcomes, experiment = [variant.nominal() for variant in experiments], experiments[0]
     of_a_stop = np.array([index.startswith("stopping") for index in experiment.indices])
     rows = of_a_stop if name in stated_in(STOP) and of_a_stop.any() else slice(None)
     return {
-        form: np.hstack([experiment.matrix(nominal[form]) for nominal in found])[rows] for form in found[0]
+        form: np.hstack([experiment.matrix(nominal[form]) for nominal in outcomes])[rows]
+        for form in outcomes[0]
     }
 
 

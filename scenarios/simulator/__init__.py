@@ -1,1 +1,1 @@
-"""Simulating manoeuvres, many samples at a time."""
+"""Simulates manoeuvres, many samples at a time."""

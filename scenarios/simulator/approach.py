@@ -1,4 +1,4 @@
-"""How each sample comes to a manoeuvre: its speed, drift, heel and rudder angle, in any wind and current.
+"""Finds each sample's speed, drift, heel and rudder angle at the start, in any wind and current.
 
 Beside the model's own needs, `values` holds `speed`, `length` and `rudder_rate` (°/s). It may hold:
 
@@ -31,11 +31,12 @@ RADIAN = math.pi / 180
 
 
 def count(values: Values) -> int:
+    """Returns the number of samples in these values."""
     return max(np.size(value) for value in values.values())
 
 
 def in_the_wind(model: ForceModel, values: Values) -> SimpleNamespace:
-    """The model's parameters, with those of any wind."""
+    """Returns the model's parameters, with those of any wind."""
     with np.errstate(all="ignore"):
         c = model.parameters(values)
         if model.windage:
@@ -62,10 +63,11 @@ def _without_wind(c: SimpleNamespace) -> SimpleNamespace:
 
 
 def with_approach(model: ForceModel, values: Values, trimmed: bool) -> SimpleNamespace:
-    """The model's parameters, with those of kernel.APPROACH, and whether the wind `overpowers` each sample.
+    """Returns the model's parameters, with those of kernel.APPROACH and the mask `overpowered`.
 
     A `trimmed` approach is in equilibrium, and its orders count from that rudder angle. Any other starts
-    straight ahead, changed by as much as the wind changes that equilibrium.
+    straight ahead, changed by as much as the wind changes that equilibrium. A sample is overpowered if no
+    rudder angle up to `max_rudder` keeps its course in the wind.
     """
     c = in_the_wind(model, values)
     seconds = values["length"] / values["speed"]
@@ -90,7 +92,8 @@ def with_approach(model: ForceModel, values: Values, trimmed: bool) -> SimpleNam
         if not trimmed:  # only what the wind does to the balance, so that a faint wind does nothing
             calm = _straight_course(model, c, count(values), in_wind=False)
             u, v, angle = (
-                np.where(np.isnan(one), start, one) for one, start in zip(calm, (1, 0, 0), strict=True)
+                np.where(np.isnan(balanced), start, balanced)
+                for balanced, start in zip(calm, (1, 0, 0), strict=True)
             )
             speed, drift, rudder = speed / np.hypot(u, v), drift - np.arctan2(-v, u), rudder - angle
             heel = heel - steady_heel(model, _without_wind(c), u, v, 0.0, angle)
@@ -109,10 +112,10 @@ def with_approach(model: ForceModel, values: Values, trimmed: bool) -> SimpleNam
 
 
 def rudder_to_hold_course(model: ForceModel, values: Values, wind_from: Sequence[Any] | Array) -> Array:
-    """In degrees to starboard: a row for each direction, and a column a sample.
+    """Returns the rudder angles that keep a straight course, by wind direction and sample.
 
-    A direction, for all samples or for each, is in degrees to starboard of the heading. NaN means that no
-    angle holds the course.
+    Angles are in degrees to starboard, and NaN where none keeps the course. A direction is in degrees to
+    starboard of the heading. It is one number for all samples, or an array with one for each.
     """
     angles = np.empty((len(wind_from), count(values)))
     for row, direction in zip(angles, wind_from, strict=True):

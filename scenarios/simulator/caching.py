@@ -1,4 +1,4 @@
-"""numba's cache on disk, with a checksum: numba itself runs damaged machine code, and the process aborts."""
+"""Adds a checksum to numba's cache on disk. Without it, damaged machine code would abort the process."""
 
 import hashlib
 import pickle
@@ -10,7 +10,7 @@ from numba.core import caching
 
 
 class CheckedCache(caching.FunctionCache):
-    """Whatever cannot be read back as it was written is compiled again."""
+    """Caches compiled code, and compiles again whatever cannot be read back as it was written."""
 
     def __init__(self, function: Any) -> None:
         super().__init__(function)
@@ -23,7 +23,7 @@ class CheckedCache(caching.FunctionCache):
 
 
 class _CheckedFiles(caching.IndexDataCacheFile):
-    """Each file starts with the SHA-256 of the rest."""
+    """Reads and writes cache files that start with the SHA-256 of their content."""
 
     def _load_index(self) -> Any:
         return self._read(self._index_path) or {}
@@ -58,5 +58,5 @@ class _CheckedFiles(caching.IndexDataCacheFile):
             file.write(self._checksum(pickled) + pickled)
 
     def _checksum(self, pickled: bytes) -> bytes:
-        """It also fails for another version of numba, or of the source file."""
+        """Returns a checksum that also depends on numba's version and on the source file."""
         return hashlib.sha256(repr((self._version, self._source_stamp)).encode() + pickled).digest()

@@ -1,4 +1,4 @@
-"""Compiling the kernel once for each kind of model and set of parts, and keeping it on disk."""
+"""Compiles the kernel once for each kind of model and set of parts, and keeps it on disk."""
 
 import hashlib
 import inspect
@@ -23,7 +23,7 @@ _LOCK = threading.Lock()
 
 
 def cached(function: Callable[..., Any], **options: Any) -> Any:
-    """numba.njit with a cache on disk, or without one where nothing can be written."""
+    """Applies numba.njit with a cache on disk, or without one where nothing can be written."""
     compiled = numba.njit(function, nogil=True, error_model="numpy", **options)
     with suppress(RuntimeError):
         compiled._cache = CheckedCache(function)
@@ -100,6 +100,6 @@ class _FirstCompilation(event.Listener):
 
 @contextmanager
 def on_compiling(announce: Callable[[], None]) -> Iterator[None]:
-    """Call `announce` once if anything inside has to be compiled, rather than loaded from the cache."""
+    """Calls `announce` once if any code in the block has to be compiled, and is not in the cache."""
     with event.install_listener("numba:compile", _FirstCompilation(announce)):
         yield

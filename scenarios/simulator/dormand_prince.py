@@ -1,4 +1,11 @@
-"""The pair of Dormand & Prince (1980), J Comput Appl Math 6, 19-26, with Shampine's interpolant."""
+"""Defines the Runge-Kutta pair of orders 5 and 4, with Shampine's interpolant of order 4.
+
+The source is Dormand & Prince (1980), J Comput Appl Math 6, 19-26. For a step h, stage i is
+
+    k_i = f(t + NODES_i h, y + h Σ_j WEIGHTS_ij k_j)
+
+The last row of WEIGHTS gives the fifth-order result.
+"""
 
 from typing import Any
 
@@ -24,13 +31,14 @@ WEIGHTS = np.array(
 
 @equation
 def error_rate(k: Any) -> Real:
-    """The fifth-order result less the fourth-order one, over the step. `k` holds one variable's stages."""
+    """Returns the fifth-order result minus the fourth-order one, over h. `k` has one variable's stages."""
     early = 71 / 57600 * k[0] - 71 / 16695 * k[2] + 71 / 1920 * k[3]
     return early - 17253 / 339200 * k[4] + 22 / 525 * k[5] - 1 / 40 * k[6]
 
 
 @equation
 def interpolant(start: Real, end: Real, h: Real, k: Any) -> tuple[Real, Real, Real, Real, Real]:
+    """Returns the five coefficients that `interpolate` needs, for one variable over one step."""
     rise = end - start
     first = h * k[0] - rise
     early = -1.127017565386 * k[0] + 2.675424484352 * k[2] - 5.685526961589 * k[3]
@@ -40,5 +48,6 @@ def interpolant(start: Real, end: Real, h: Real, k: Any) -> tuple[Real, Real, Re
 
 @equation
 def interpolate(p: tuple[Real, Real, Real, Real, Real], fraction: Real) -> Real:
+    """Returns p₀ + θ (p₁ + (1 − θ) (p₂ + θ (p₃ + (1 − θ) p₄))), at the fraction θ of the step."""
     rest = 1 - fraction
     return p[0] + fraction * (p[1] + rest * (p[2] + fraction * (p[3] + rest * p[4])))

@@ -1,7 +1,11 @@
-"""The simulator's inner loop: WIDTH samples at a time, each with its own clock and step.
+"""Integrates the equations of motion for WIDTH samples at a time, each with its own clock and step.
 
-Every manoeuvre is a chain of legs. A leg orders a rudder angle and ends when one variable reaches a
-level, when the motion has settled, or after a delay. Time is in ship lengths travelled at the approach speed.
+Every manoeuvre is a chain of legs. A leg orders a rudder angle. It ends when one variable reaches a level,
+when the motion has settled, or after a delay.
+
+Lengths are divided by L, speeds by the approach speed U₀, and time by L/U₀. Angles are in radians. A lane is
+one sample's place in a vector register (mathmodel/simd/lanes.py). All lanes take the same branch, so `where`
+chooses between values instead of `if`.
 """
 
 import math
@@ -53,13 +57,13 @@ PART_FIELDS = {
 }
 
 FIRST_STEP = 0.25  # and the first after each new order
-# A cautious step is cheaper, as all lanes wait for one that is refused. SAFETY × STRETCH must be under 1.
+# A cautious step is cheaper, as all lanes wait for a rejected one. SAFETY × STRETCH must be under 1.
 SAFETY, STRETCH, MOST_GROWTH = 0.8, 1.2, 2.0
-INSTANT = 1e-4  # a rudder that is this near its order in time is there
+INSTANT = 1e-4  # a rudder that would reach its order within this time is taken to have reached it
 SLOWEST, FASTEST = 0.02, 30.0  # below this u the ship has stopped; above this |u| + |v| + |r| it has diverged
 LONGEST_LEG, MOST_STEPS = 3000.0, 6000
 WIDEST_SWING = 4 * math.pi  # a ship that has not answered its rudder by now never will
-ROLL_STEP = 1.7  # radians of the roll's phase. A longer step feeds the roll, faster than its error shows
+ROLL_STEP = 1.7  # radians of the roll's phase. A longer step amplifies the roll, unseen by the error control
 ROLL_WEIGHT = 2.0  # on the error in roll: with less, the largest heel of a turn can be over 0.03° off
 MOST_ROLLING_STEPS = 100_000
 CAPSIZING = math.radians(roll.CAPSIZE)
@@ -89,7 +93,15 @@ def _forces_of_this_kind(
 
 @equation
 def _rates(c: Any, table: Any, work: Any, inverse: Any, y: Any, rudder: Real, k: Any, tracked: bool) -> None:
-    """The time derivative of each variable, into `k`, where a variable's stages lie together."""
+    """Writes the time derivative of each variable into `k`, where a variable's stages lie together.
+
+        M (du/dt, dv/dt, dr/dt)ᵀ = (X, Y, N)ᵀ,    dψ/dt = r
+        dx/dt = current_x + u cos(ψ + course) − v sin(ψ + course)
+        dy/dt = current_y + u sin(ψ + course) + v cos(ψ + course)
+
+    X, Y and N are the model's forces plus any wind loads. `inverse` contains the five nonzero entries of M⁻¹.
+    Roll is coupled in by `roll.accelerations`. The position is integrated only if `tracked`.
+    """
     u, v, r = y[U], y[V], y[R]
     if c.has_roll:
         force_X, force_Y, N, K = model_forces(c, table, work, u, v, r, rudder, y[HEEL], y[ROLL_RATE])
@@ -111,7 +123,10 @@ def _rates(c: Any, table: Any, work: Any, inverse: Any, y: Any, rudder: Real, k:
 
 @equation
 def _largest_heel(y: Any, trial: Any, h: Real, k: Any, fraction: Real) -> Real:
-    """So far, and within this fraction of the step. Each pass keeps the highest third of what is left."""
+    """Returns the largest heel so far, including this fraction of the step.
+
+    The step's interpolant is searched in three passes, each in the highest third of the pass before.
+    """
     heel = interpolant(y[HEEL], trial[HEEL], h, k + HEEL * STAGES)
     peak, width = 0.5 * fraction, fraction
     largest = abs(interpolate(heel, peak))
@@ -125,12 +140,16 @@ def _largest_heel(y: Any, trial: Any, h: Real, k: Any, fraction: Real) -> Real:
 
 @equation
 def _rudder_after(rudder: Real, order: Real, rate: Real, time: Real) -> Real:
+    """Returns the rudder angle after `time`, as it moves towards `order` at a constant rate."""
     return minimum(rudder + rate * time, maximum(rudder - rate * time, order))
 
 
 @equation
 def _crossing(p: Any, sign: float, level: float) -> Real:
-    """The fraction of a step at which its interpolant reaches the level: bisection, then a chord."""
+    """Returns the fraction of a step at which its interpolant reaches the level.
+
+    Nine bisections are followed by one linear interpolation.
+    """
     low, width = every_lane(0.0), 1.0
     for _ in range(9):
         width *= 0.5
@@ -141,12 +160,16 @@ def _crossing(p: Any, sign: float, level: float) -> Real:
 
 @equation
 def _set_where(lanes: Any, row: Any, value: Real) -> None:
-    """Without the zero, LLVM makes a masked store of this, which is very slow on many AMD processors."""
+    """Sets a row to `value` in the marked lanes.
+
+    Without the added zero, LLVM uses a masked store, which is very slow on many AMD processors.
+    """
     row[0] = where(lanes, value, row[0]) + 0.0
 
 
 @equation
 def _record(trace: Any, written: int, y: Any) -> int:
+    """Appends the state to `trace` if it has room, and returns the number of states in it."""
     if written < len(trace):
         rows = rows_at(trace, written * STATE_ROWS * WIDTH)
         for row in range(STATE_ROWS):
@@ -159,7 +182,16 @@ def _record(trace: Any, written: int, y: Any) -> int:
 def _integrate_leg(
     c: Any, table: Any, work: Any, leg: Any, y: Any, accuracy: Accuracy, trace: Any, written: int
 ) -> int:
-    """Advance the state `y` to the leg's end. A lane that is there keeps repeating its last step."""
+    """Advances the state `y` to the end of the leg, and returns the number of states in `trace`.
+
+    A step h is accepted if the norm of its error estimate is at most the allowed error. The next step is
+
+        h × SAFETY × (allowed / error)^(1/4),  between 0.2 h and MOST_GROWTH × h
+
+    The fourth root replaces the usual fifth, as it needs only two square roots. A lane that has arrived
+    repeats its last step until all have. The leg's end is then found on that step's interpolant. The state of
+    a sample that fails becomes NaN, and its STATUS gives the cause.
+    """
     inverse, trial = work, work + 5
     k, scratch = trial + TIME, trial + TIME * (1 + STAGES)
     first, variables = ROLL_RATE if c.has_roll else U, TIME if leg.tracked else X
@@ -199,7 +231,7 @@ def _integrate_leg(
         error = h * sqrt(error)
         allowed = every_lane(accuracy.tolerance * leg.slack)
         if leg.row == SETTLED:
-            # Held to a fraction of what still changes, or the step's own error would keep it from settling.
+            # The error is limited to a fraction of the remaining change, or the motion would never settle.
             last = STAGES - 1
             change = 0.3 * abs(k[U * STAGES + last]) + abs(k[V * STAGES + last]) + abs(k[R * STAGES + last])
             if c.has_roll:
@@ -279,10 +311,10 @@ def integrate(
     work: Any,
     trace: Any,
 ) -> int:
-    """Simulate every leg for every sample (a column of `parameters`), and copy the `wanted` ends to `out`.
+    """Simulates every leg for every sample (a column of `parameters`), and copies the `wanted` ends to `out`.
 
-    `c` names the first rows of `work`. State 0 is the approach, and state i + 1 the end of leg i.
-    `trace`, if it has any room, gets every step's state; the count of those is returned.
+    `c` names the first rows of `work`. State 0 is the approach, and state i + 1 is the end of leg i. `trace`
+    gets the state after every step, as far as it has room. Returns the number of those states.
     """
     count, samples = parameters.shape
     block = rows_at(work, 0)

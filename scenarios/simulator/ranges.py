@@ -1,4 +1,4 @@
-"""Where a simulated manoeuvre leaves the motions that the captive tests covered."""
+"""Finds where a simulated manoeuvre leaves the range of motions that the captive tests covered."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
@@ -12,7 +12,7 @@ from scenarios.simulator.tracks import Tracks
 
 NOTICED = 0.025  # the share of samples that must leave a range; fewer do not reach the 95 % interval
 SLACK = 0.02  # of a range's width
-RUDDER_SLACK = 3.0  # degrees: the allowance's error of the rudder's zero takes every order about so far
+RUDDER_SLACK = 3.0  # degrees: the allowance's error of the rudder's zero moves every order about this far
 MOST_POINTS = 2000  # of a kind of test, in a picture of the test matrix
 SLOWER = 0.75  # drift and yaw forces are taken to scale with speed down to this share of their tests'
 
@@ -26,6 +26,10 @@ class Excess(NamedTuple):
 
 
 def _motions(u: Array, v: Array, r: Array, rudder: Array, speed: float) -> dict[str, Array]:
+    """Returns the drift β = atan2(−v, u) (°), r′ = r/U, the rudder angle (°) and U × `speed`.
+
+    U = √(u² + v²). The argument r is already multiplied by the ship's length.
+    """
     U = np.hypot(u, v)
     drift = np.degrees(np.arctan2(-v, u))
     return {"drift": drift, "yaw_rate": r / U, "rudder": np.degrees(rudder), "speed": U * speed}
@@ -41,7 +45,10 @@ def motions_along(tracks: Tracks, speed: float) -> dict[str, Array]:
 
 
 def tested_motions(campaign: Campaign, length: float) -> dict[str, dict[str, Any]]:
-    """By kind of test: the count of runs, and their distinct motions, a harmonic run's at its extremes."""
+    """Returns, by kind of test, the number of runs and their distinct motions.
+
+    A harmonic run is represented by its two extremes.
+    """
     layout, motion = campaign.layout, motion_of(campaign)
     motions = _motions(motion.u, motion.v, motion.r * length, motion.rudder, 1.0)
     by_swing = np.lexsort((motions["yaw_rate"] + 0.01 * np.radians(motions["drift"]), layout.point_run))
@@ -49,18 +56,19 @@ def tested_motions(campaign: Campaign, length: float) -> dict[str, dict[str, Any
     kinds = np.array(
         ["circular" if run.test == "static" and run.yaw_rate else run.test for run in layout.runs]
     )
-    found = {}
+    by_kind = {}
     for kind in dict.fromkeys(kinds.tolist()):
-        own = extremes[:, kinds == kind].ravel()
-        points = np.unique([values[own].round(2) + 0.0 for values in motions.values()], axis=1)
+        of_kind = extremes[:, kinds == kind].ravel()
+        points = np.unique([values[of_kind].round(2) + 0.0 for values in motions.values()], axis=1)
         points = points[:, :: 1 + points.shape[1] // MOST_POINTS]
-        found[kind] = {"runs": len(own) // 2, **dict(zip(motions, points, strict=True))}
-    return found
+        by_kind[kind] = {"runs": len(of_kind) // 2, **dict(zip(motions, points, strict=True))}
+    return by_kind
 
 
 def tested_ranges(
     campaign: Campaign, length: float, speed: float
 ) -> dict[tuple[str, str], tuple[float, float]]:
+    """Returns the least and greatest tested value of each variable, by its name and unit."""
     motion = motion_of(campaign)
     variables = _variables(
         motion.u / speed, motion.v / speed, motion.r * length / speed, motion.rudder, speed
@@ -75,11 +83,13 @@ def tested_ranges(
 def excesses(
     tracks: Tracks, ranges: Mapping[tuple[str, str], tuple[float, float]], speed: float
 ) -> Iterator[Excess]:
+    """Yields each end of a tested range that more than the share NOTICED of the samples clearly pass."""
     variables = _variables(tracks.u, tracks.v, tracks.r, tracks.rudder, speed)
     for (name, unit), (low, high) in ranges.items():
         values = variables.get((name, unit), variables["speed", " m/s"])
         slack = SLACK * max(high - low, high) if np.isfinite(high) else (1 - SLOWER) * low
-        slack = max(slack, RUDDER_SLACK * (name == "rudder angle"))
+        if name == "rudder angle":
+            slack = max(slack, RUDDER_SLACK)
         for end, sign in ((low, -1), (high, 1)):
             furthest = np.fmax.reduce(sign * values, axis=1)
             beyond = furthest > sign * end + slack

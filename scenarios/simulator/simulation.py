@@ -1,4 +1,4 @@
-"""Simulating manoeuvres for many ships at once: from their values (see approach.py) to indices."""
+"""Simulates manoeuvres for many ships at once, from their values (see approach.py) to their indices."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -57,25 +57,25 @@ def simulate(
     trimmed: bool = False,
     accuracy: Accuracy = STANDARD,
 ) -> Outcome:
-    """Each manoeuvre to each of its sides, for as many samples as the arrays in `values` hold."""
+    """Simulates each manoeuvre to each of its sides, for every sample in the arrays of `values`."""
     samples = count(values)
     c = with_approach(model, values, trimmed)
-    manoeuvres = [replace(one, rolls=c.has_roll) for one in manoeuvres]
+    manoeuvres = [replace(manoeuvre, rolls=c.has_roll) for manoeuvre in manoeuvres]
     if c.has_wind:
         refuse_in_wind(manoeuvres)
-    steered = tuple(one for one in manoeuvres if one.steered)
-    found = _indices_and_status(model, c, values, steered, accuracy) if steered else {}
+    steered = tuple(manoeuvre for manoeuvre in manoeuvres if manoeuvre.steered)
+    results = _indices_and_status(model, c, values, steered, accuracy) if steered else {}
     for manoeuvre in manoeuvres:
         if manoeuvre.kind == "stopping":
-            found |= _indices_and_status(*_stopping(model, c, values), (manoeuvre,), accuracy)
+            results |= _indices_and_status(*_stopping(model, c, values), (manoeuvre,), accuracy)
         elif manoeuvre.kind == "spiral":
             width, height = (np.broadcast_to(x, samples).astype(np.float32) for x in spiral.loop(model, c))
-            found[manoeuvre, "both"] = (width, height), state.UNFINISHED * np.isnan(width + height)
+            results[manoeuvre, "both"] = (width, height), state.UNFINISHED * np.isnan(width + height)
 
     indices, status = {}, {}
     for manoeuvre in manoeuvres:
         for side in manoeuvre.sides:
-            quantities, causes = found[manoeuvre, side]
+            quantities, causes = results[manoeuvre, side]
             if manoeuvre.kind == "steady":
                 causes = np.where((causes == 0) & np.isnan(quantities[0]), state.WRONG_WAY, causes)
             status[f"{manoeuvre.name}.{side}"] = causes.astype(np.int8)
@@ -87,15 +87,17 @@ def simulate(
 
 
 def _mark_undamped(model: ForceModel, values: Values, status: dict[str, NDArray[np.int8]]) -> None:
-    """Tells a hull that spun up on energy that it cannot have from one that wind or drag brought to rest."""
+    """Gives the status UNDAMPED to a sample that diverged or stopped and has a hull of negative damping."""
     lost = {
-        name: (one == state.DIVERGED) | (one == state.STOPPED) for name, one in status.items() if one.any()
+        name: (array == state.DIVERGED) | (array == state.STOPPED)
+        for name, array in status.items()
+        if array.any()
     }
     if not lost or not len(columns := np.flatnonzero(np.any(list(lost.values()), axis=0))):
         return
-    own = {name: one[columns] if np.size(one) > 1 else one for name, one in values.items()}
+    of_lost = {name: array[columns] if np.size(array) > 1 else array for name, array in values.items()}
     undamped = np.zeros(count(values), bool)
-    undamped[columns] = (damping.power(model, own, damping.SPINNING) > 0).any(axis=0)
+    undamped[columns] = (damping.power(model, of_lost, damping.SPINNING) > 0).any(axis=0)
     for name, spun in lost.items():
         status[name][spun & undamped] = state.UNDAMPED
 
@@ -103,7 +105,7 @@ def _mark_undamped(model: ForceModel, values: Values, status: dict[str, NDArray[
 def every_step(
     model: ForceModel, values: Values, legs: Sequence[Leg], *, trimmed: bool = False
 ) -> Iterator[Array]:
-    """Each sample's state (rows as in kernel.py) after each fine step of these legs."""
+    """Yields each sample's states after the fine steps of these legs, with the rows of scenarios/state.py."""
     samples = count(values)
     c = with_approach(model, values, trimmed)
     parameters = _pack(model, c, samples)
@@ -121,7 +123,10 @@ def every_step(
 def _stopping(
     model: ForceModel, ship: SimpleNamespace, values: Values
 ) -> tuple[ForceModel, SimpleNamespace, Values]:
-    """The surge model of this ship. Its resistance is the stated one, or else the MMG model's."""
+    """Returns the surge model of a stop, its parameters and its values.
+
+    Its resistance is the stated one, or else that of the MMG model.
+    """
     resistance = values["resistance"] if "resistance" in values else ship.R0 * ship.unit
     stop = {name: value for name, value in values.items() if not name.startswith(("initial_", "helm_"))}
     stop["surge_mass"] = ship.M11 * ship.unit * values["length"] / values["speed"] ** 2
@@ -169,7 +174,10 @@ def _indices_and_status(
 def _plan(
     manoeuvres: tuple[Manoeuvre, ...], delayed: bool = False
 ) -> tuple[Any, Any, dict[tuple[Manoeuvre, str], tuple[int, ...]]]:
-    """The legs, shared where manoeuvres start alike; the ends to keep; and each manoeuvre's states."""
+    """Returns the legs, the rows of their end states to keep, and each manoeuvre's chain of states.
+
+    Manoeuvres that start alike share their first legs.
+    """
     numbers: dict[tuple[int, Leg], int] = {}
     states, wanted, tracked = {}, set(), set()
 

@@ -1,4 +1,4 @@
-"""The reverse (Bech) spiral: the rudder angle that holds each yaw rate, and the loop in that curve."""
+"""Computes the reverse (Bech) spiral: the rudder angle for each steady yaw rate, and the curve's loop."""
 
 from types import SimpleNamespace
 
@@ -14,7 +14,10 @@ YAW_RATES = 0.8 * np.linspace(0, 1, 41)[1:] ** 1.5
 
 
 def spiral_curve(model: ForceModel, c: SimpleNamespace) -> tuple[Array, Array]:
-    """Yaw rates in rising order, and a column of rudder angles for each sample: NaN where none holds."""
+    """Returns yaw rates r′ in rising order, and a column of rudder angles (rad) for each sample.
+
+    An angle is NaN where no steady turn has that yaw rate.
+    """
     straight = steady_motion(model, c, 0.0)
     rudder = {0.0: straight.rudder}
     for side in (1, -1):
@@ -30,7 +33,7 @@ def spiral_curve(model: ForceModel, c: SimpleNamespace) -> tuple[Array, Array]:
 
 
 def loop(model: ForceModel, c: SimpleNamespace) -> tuple[Array, Array]:
-    """The loop's width in degrees of rudder, and its height in r′ at its middle. Zero for a stable ship."""
+    """Returns the loop's width in degrees, and its height in r′ at its middle. A stable ship has zeros."""
     rates, rudder = spiral_curve(model, c)
     samples = np.arange(rudder.shape[1])
     zero = int(np.searchsorted(rates, 0.0))
@@ -68,9 +71,10 @@ def loop(model: ForceModel, c: SimpleNamespace) -> tuple[Array, Array]:
 
 
 def _vertex(x: Array, y: Array, at: NDArray[np.intp]) -> Array:
-    """The extreme of the parabola through each column's point `at` and its neighbours; NaN at an end.
+    """Returns the extreme of the parabola through each column's point `at` and its neighbours.
 
-    At r = 0 it is the point itself: the MMG model's flow straightening and wake put a kink there.
+    It is NaN at an end of the curve. At r = 0 it is the point itself, because the MMG model's flow
+    straightening and wake put a kink there.
     """
     samples, inner = np.arange(y.shape[1]), np.clip(at, 1, len(x) - 2)
     left, right = x[inner] - x[inner - 1], x[inner + 1] - x[inner]

@@ -1,4 +1,4 @@
-"""Whole histories of simulated manoeuvres, on one clock. Meant for hundreds of samples, not millions."""
+"""Records whole histories of simulated manoeuvres. This is meant for hundreds of samples, not millions."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ POINTS = 200
 
 @dataclass(frozen=True)
 class Tracks:
-    """A row a sample, with NaN once a sample's manoeuvre has ended.
+    """Holds histories at common times, with a row for each sample and NaN after its manoeuvre has ended.
 
     Lengths are over L, speeds over the approach speed U₀, time over L/U₀, and angles in radians.
     """
@@ -39,20 +39,14 @@ def histories(
 
 
 def on_one_clock(histories: Sequence[Array]) -> Tracks:
+    """Interpolates the histories linearly at POINTS common, evenly spaced times."""
     ends = np.array([history[TIME, -1] for history in histories])
     # A few samples that take very long must not coarsen the clock of the rest.
     finished = ends[np.isfinite(ends)]
     time = np.linspace(0, min(finished.max(), 3 * np.median(finished)) if len(finished) else 30.0, POINTS)
-    rows = [
-        X,
-        Y,
-        HEADING,
-        RUDDER,
-        U,
-        V,
-        R,
-        *[HEEL] * any(np.nanmax(history[MAX_HEEL], initial=0) > 0 for history in histories),
-    ]
+    rows = [X, Y, HEADING, RUDDER, U, V, R]
+    if any(np.nanmax(history[MAX_HEEL], initial=0) > 0 for history in histories):
+        rows.append(HEEL)
     resampled = np.full((len(rows), len(histories), POINTS), np.nan, np.float32)
     for sample, history in enumerate(histories):
         history = history[:, np.isfinite(history[TIME])]
