@@ -88,3 +88,8 @@ def test_installed_from_a_git_url_as_a_wheel_it_compiles_once_and_runs(tmp_path)
 
 def test_a_windows_code_page_keeps_its_minus_signs():
     assert "+0.2 −0.1 ½ρ".encode("cp1252", terminal.SPELT_OUT).decode("cp1252") == "+0.2 -0.1 ½rho"
+
+
+@pytest.mark.parametrize("code_page", ["cp1252", "cp932"])
+def test_a_windows_code_page_loses_no_arrow_or_subscript(code_page):
+    assert "?" not in "27 % → 12 %, U₀".encode(code_page, terminal.SPELT_OUT).decode(code_page)

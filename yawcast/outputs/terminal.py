@@ -42,7 +42,7 @@ _SPELLINGS = {
     "²": "^2",
     "³": "^3",
 }
-_SPELLINGS |= {"≥": ">=", "√": "sqrt", "…": "...", "─": "-"}
+_SPELLINGS |= {"≥": ">=", "√": "sqrt", "…": "...", "─": "-", "→": "->", "₀": "0"}
 
 
 def _spelt_out(error: Any) -> tuple[str, int]:
