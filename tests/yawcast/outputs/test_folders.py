@@ -70,6 +70,14 @@ def test_a_file_held_open_leaves_both_results_whole(tmp_path, monkeypatch, held)
     assert files(tmp_path) == OLD and files(tmp_path / "new-result-1") == NEW
 
 
+@pytest.mark.skipif(os.name != "nt", reason="only Windows refuses to rename an open file")
+def test_a_file_that_is_really_open_leaves_both_results_whole(tmp_path):
+    put(folder := tmp_path / "結果 1", OLD)
+    with (folder / "a.txt").open("r+b"), pytest.raises(OSError, match="a.txt.*open in Excel.*new-result-1"):
+        put(folder, NEW)
+    assert files(folder) == OLD and files(folder / "new-result-1") == NEW
+
+
 def test_a_file_held_for_a_moment_is_waited_for(tmp_path, monkeypatch):
     put(tmp_path, OLD)
     hold_open(monkeypatch, tmp_path / "a.txt", times=2)

@@ -1,6 +1,7 @@
 """What a user does in the app's page, in a real browser."""
 
 import signal
+import sys
 import zipfile
 
 import pytest
@@ -158,7 +159,11 @@ def test_a_tank_campaign_is_varied_and_the_server_is_stopped(page, cli, tmp_path
         field(page, "draft").fill("0.3")
         assert "cannot follow" in field(page, "draft", ".fault:not(:empty)").inner_text()
 
-        server.process.send_signal(signal.SIGINT)
-        assert server.process.wait(60) == 0
+        if sys.platform == "win32":  # its Ctrl-C goes to a whole console, and would stop the tests too
+            server.process.terminate()
+            server.process.wait(60)
+        else:
+            server.process.send_signal(signal.SIGINT)
+            assert server.process.wait(60) == 0
         page.wait_for_selector("text=The server has stopped")
     assert {path: path.read_bytes() for path in study.parent.iterdir()} == before
