@@ -10,6 +10,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -22,6 +23,7 @@ from yawcast.commands.app.opening import EXAMPLE
 
 LAPTOP = {"width": 1366, "height": 768}
 MOVES = 21
+START_SECONDS, STOP_SECONDS = 300, 60
 # Moves the slider, and waits until a frame with the new figures has been painted.
 _TIMED_MOVE = """async (steps) => {
   const slider = document.querySelector('[data-name="ship.rudder_area"] [type=range]');
@@ -45,16 +47,23 @@ class Served(NamedTuple):
 def served(*arguments: str) -> Iterator[Served]:
     """Starts `yawcast app` in a process of its own, and stops it as Ctrl-C would."""
     command = [sys.executable, "-m", "yawcast", "app", "--no-browser", *arguments]
-    with subprocess.Popen(
-        command, stdout=subprocess.PIPE, text=True, cwd=Path(__file__).parents[1]
-    ) as process:
+    with (
+        ThreadPoolExecutor(1) as reader,  # a pipe cannot itself be read with a time limit on Windows
+        subprocess.Popen(
+            command, stdout=subprocess.PIPE, text=True, cwd=Path(__file__).parents[1]
+        ) as process,
+    ):
         try:
             assert process.stdout
-            address = process.stdout.readline().strip()
+            address = reader.submit(process.stdout.readline).result(START_SECONDS).strip()
             assert address, "the server did not start"
             yield Served(address, process)
         finally:
             process.send_signal(signal.SIGTERM if sys.platform == "win32" else signal.SIGINT)
+            try:
+                process.wait(STOP_SECONDS)
+            finally:
+                process.kill()
 
 
 @contextmanager

@@ -28,6 +28,7 @@ def python(*arguments, cwd, **environment):
         capture_output=True,
         encoding="utf-8",
         errors="replace",
+        timeout=600,
     )
     assert done.returncode == 0, done.stderr
     return done.stdout + done.stderr
@@ -67,7 +68,7 @@ def test_installed_from_a_git_url_as_a_wheel_it_compiles_once_and_runs(tmp_path)
         ["add", "."],
         ["-c", "user.name=test", "-c", "user.email=test@example.org", "commit", "-m", "All"],
     ):
-        subprocess.run(["git", *step], cwd=source, check=True, capture_output=True)
+        subprocess.run(["git", *step], cwd=source, check=True, capture_output=True, timeout=120)
     offline = ("--no-deps", "--no-index", "--no-build-isolation")
     python("-m", "pip", "wheel", *offline, f"git+{source.as_uri()}", cwd=tmp_path)
     python(

@@ -7,7 +7,9 @@ import pytest
 
 
 def python(folder, *arguments):
-    return subprocess.run([sys.executable, *arguments], cwd=folder, capture_output=True, text=True)
+    return subprocess.run(
+        [sys.executable, *arguments], cwd=folder, capture_output=True, text=True, timeout=600
+    )
 
 
 def test_the_command_runs_beside_them(tmp_path):

@@ -25,7 +25,7 @@ def test_runs_side_by_side_change_no_setting_and_no_report(tmp_path):
     with matplotlib.rc_context({"font.size": 17}):
         before = dict(matplotlib.rcParams.copy()), list(warnings.filters)
         with ThreadPoolExecutor(3) as pool:
-            assert list(pool.map(run, "abc")) == [alone] * 3
+            assert list(pool.map(run, "abc", timeout=600)) == [alone] * 3
         assert (dict(matplotlib.rcParams.copy()), list(warnings.filters)) == before
 
 
@@ -53,6 +53,6 @@ def test_blas_has_one_thread_until_the_last_call_ends():
                 second = pool.submit(second_call)
                 entered.wait(10)
             may_leave.set()
-        assert second.result() <= {1} and blas_threads() == before
+        assert second.result(10) <= {1} and blas_threads() == before
     finally:
         callers_own.restore_original_limits()

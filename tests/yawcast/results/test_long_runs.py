@@ -1,5 +1,6 @@
 """Stopping a run, resuming it, and running it on a cluster. Every server here is on 127.0.0.1."""
 
+import ctypes
 import errno
 import json
 import socket
@@ -17,6 +18,10 @@ from tests import studies
 from yawcast.results.unfinished import Unfinished
 
 SAMPLES = 400_000
+UNDER_WINE = sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version")
+# distributed.metrics reads time.time() until five of ten readings are equal. They are on Windows, whose clock
+# ticks every 16 ms, but Wine's ticks every 100 ns.
+needs_dasks_clock = pytest.mark.skipif(UNDER_WINE, reason="dask never finishes setting its clock under Wine")
 
 
 @pytest.fixture(scope="module")
@@ -38,13 +43,13 @@ def started(stack, *arguments):
     process = subprocess.Popen(
         [sys.executable, "-m", *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
     )
-    stack.callback(process.wait)
+    stack.callback(process.wait, 60)
     stack.callback(process.kill)
     return process
 
 
 def wait_for(condition):
-    deadline = time.monotonic() + 120
+    deadline = time.monotonic() + 600  # a first run compiles the simulator
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.005)
@@ -119,6 +124,7 @@ def test_a_result_is_replaced_only_when_asked_and_only_by_a_whole_one(cli, study
     assert cli("run", study, "--out", "out", "--resume")[0] == 0 and seed() == 2
 
 
+@needs_dasks_clock
 def test_a_cluster_that_loses_a_worker_gives_the_local_result(study, whole, tmp_path):
     distributed = pytest.importorskip("distributed")
     local = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
@@ -129,7 +135,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_result(study, whole, tmp_
         address = json.loads(about.read_text())["address"]
         options = (*local, "--nthreads", 1, "--no-nanny", "--local-directory", tmp_path)
         workers = [started(stack, "distributed.cli.dask_worker", address, *options) for _ in range(2)]
-        with distributed.Client(address, set_as_default=False) as client:
+        with distributed.Client(address, timeout=60, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=120)
         out = tmp_path / "out"
         run = started(
@@ -158,6 +164,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_result(study, whole, tmp_
         assert yawcast.sweep(**sweep, scheduler=address) == yawcast.sweep(**sweep)
 
 
+@needs_dasks_clock
 def test_a_scheduler_that_does_not_answer(cli, study, tmp_path, monkeypatch):
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 1)
     with socket.socket() as own:  # bound by this test, and not listening

@@ -133,5 +133,5 @@ def test_only_the_newest_request_is_calculated():
         queued = worker.submit(lambda: done.append("older"), "results", outdates=["spread"])
         newest = worker.submit(lambda: done.append("newest"), "results")
         go_on.set()
-        newest.result()
-    assert done == ["newest"] and all(isinstance(one.exception(), Superseded) for one in (running, queued))
+        newest.result(60)
+    assert done == ["newest"] and all(isinstance(one.exception(60), Superseded) for one in (running, queued))
