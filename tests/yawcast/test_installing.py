@@ -28,6 +28,7 @@ def python(*arguments, cwd, **environment):
         capture_output=True,
         encoding="utf-8",
         errors="replace",
+        timeout=600,
     )
     assert done.returncode == 0, done.stderr
     return done.stdout + done.stderr
@@ -67,7 +68,7 @@ def test_installed_from_a_git_url_as_a_wheel_it_compiles_once_and_runs(tmp_path)
         ["add", "."],
         ["-c", "user.name=test", "-c", "user.email=test@example.org", "commit", "-m", "All"],
     ):
-        subprocess.run(["git", *step], cwd=source, check=True, capture_output=True)
+        subprocess.run(["git", *step], cwd=source, check=True, capture_output=True, timeout=120)
     offline = ("--no-deps", "--no-index", "--no-build-isolation")
     python("-m", "pip", "wheel", *offline, f"git+{source.as_uri()}", cwd=tmp_path)
     python(
@@ -88,3 +89,8 @@ def test_installed_from_a_git_url_as_a_wheel_it_compiles_once_and_runs(tmp_path)
 
 def test_a_windows_code_page_keeps_its_minus_signs():
     assert "+0.2 −0.1 ½ρ".encode("cp1252", terminal.SPELT_OUT).decode("cp1252") == "+0.2 -0.1 ½rho"
+
+
+@pytest.mark.parametrize("code_page", ["cp1252", "cp932"])
+def test_a_windows_code_page_loses_no_arrow_or_subscript(code_page):
+    assert "?" not in "27 % → 12 %, U₀".encode(code_page, terminal.SPELT_OUT).decode(code_page)
