@@ -237,9 +237,10 @@ def parse_manoeuvre(typed: str) -> Manoeuvre:
             if not all(0 < angle <= 90 for angle in angles):
                 raise InputError(f"the manoeuvre '{typed}' needs angles above 0° and up to 90°.")
             return Manoeuvre(name + "/".join(f"{angle:g}" for angle in angles), name, *angles)
+    examples = ", ".join(kind.pattern.replace(_ANGLE, "20") for kind in KINDS.values())
     raise InputError(
-        f"unknown manoeuvre '{typed}'. Expected, with any angles: turn35, circle35, zigzag10/10, steady20, "
-        "initial10, pullout20; or spiral, or stopping. Each runs to both sides."
+        f"unknown manoeuvre '{typed}'. Expected one of these, with any angles: {examples}. One with an angle "
+        "runs to both sides."
     )
 
 

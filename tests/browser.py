@@ -4,12 +4,12 @@ import signal
 import subprocess
 import sys
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from tests.printing import BROWSER
-from concurrent.futures import ThreadPoolExecutor
 
 START_SECONDS, STOP_SECONDS = 300, 60
 LAPTOP = {"width": 1366, "height": 768}

@@ -47,7 +47,7 @@ def test_a_choice_of_rudder_that_means_nothing_is_refused():
 
 
 def test_the_size_is_given_by_risk_and_its_error_is_called_sampling_error():
-    """The interpolated size is checked against the bisection, which simulates each value that it tries."""
+    """The interpolated size is checked against the search, which simulates each value that it tries."""
     swept = sweep(BULKER, [20, 30, 40, 50, 60], 1024, risk=0.2, rudder="aspect_ratio")
     sizes = {risk: meets[0]["value"] for risk, meets in swept["meets_by_risk"].items() if meets}
     assert sizes["0.2"] == approx(swept["meets"][0]["value"], rel=0.03)
@@ -70,3 +70,10 @@ def test_the_cause_of_not_meeting_the_risk(areas, cause):
     assert (best["zigzag10/10.starboard.initial_turning"]["nominal"] > 2.5) == (cause == "the ship")
     said = verdict(sweep(BULKER, areas, risk=0.01))
     assert f"The cause is {cause}" in said and "initial turning" in said
+
+
+def test_a_risk_below_the_bound_of_so_few_samples_is_not_said_to_be_met():
+    """With no failure in 128 samples, Clopper and Pearson's bound is 2.3 %."""
+    swept = sweep(BULKER, [40, 60], 128)
+    assert list(swept["meets_by_risk"]) == ["0.05", "0.1", "0.2", "0.5"]
+    assert "few_failing_samples" in swept["warning_codes"]

@@ -43,6 +43,7 @@ from yawcast.outputs.terminal import progress
 
 FILES = JSON, CSV, PAGE = "sweep.json", "sweep.csv", "sweep.html"
 OTHER_RISKS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5)
+FEWEST_TO_SHOW = 3  # failing samples. Even with no failure, the 95 % bound on the chance is 3/N
 FEW_CHUNKS = 16
 MOST_VALUES, MOST_POINTS = 200, 625
 Place = tuple[float, ...]  # a value for each varied key
@@ -109,7 +110,7 @@ def sweep(
         "criterion": criterion,
         "risk": risk,
         "meets": meets,
-        "meets_by_risk": _meets_by_risk(grid.first_axis, points, criterion) if len(axes) == 1 else {},
+        "meets_by_risk": _meets_by_risk(grid.first_axis, points, criterion, count) if len(axes) == 1 else {},
         "rudder_keeps": variants.rudder_keeps,
         "points": points,
         "units": {name: unit_of(name) for name in points[0]["indices"]},
@@ -211,11 +212,12 @@ def _divide_the_work(workers: Workers, samples: int, points: int) -> tuple[Worke
 
 
 def _meets_by_risk(
-    values: Sequence[float], points: Sequence[Mapping[str, Any]], criterion: str
+    values: Sequence[float], points: Sequence[Mapping[str, Any]], criterion: str, samples: int
 ) -> dict[str, Any]:
-    """Shows how far the answer depends on the risk that is accepted."""
+    """Shows how far the answer depends on the accepted risk, for each risk that so many samples can show."""
     chances = [point["criteria"][criterion]["p_fail"] for point in points]
-    return {f"{risk:g}": interpolated_crossings(values, chances, risk) for risk in OTHER_RISKS}
+    risks = [risk for risk in OTHER_RISKS if risk * samples >= FEWEST_TO_SHOW]
+    return {f"{risk:g}": interpolated_crossings(values, chances, risk) for risk in risks}
 
 
 def _axes(vary: Any, values: Any) -> dict[str, list[float]]:
@@ -268,8 +270,8 @@ def _sampling_warnings(result: Mapping[str, Any]) -> Iterator[WarningText]:
     if result["risk"] * result["samples"] < 20:
         yield Advice(
             "few_failing_samples",
-            f"Only {result['risk'] * result['samples']:.0f} samples fail at that risk, which is too few to "
-            "place it.",
+            f"The accepted risk amounts to only {result['risk'] * result['samples']:.0f} of the "
+            f"{result['samples']:,} samples, which is too few to show where it is met.",
             "Ask for more.",
         )
     if (left_out := max(point["criteria"]["any"]["impossible"] for point in result["points"])) >= NOTABLE:
