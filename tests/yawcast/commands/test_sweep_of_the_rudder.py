@@ -8,6 +8,7 @@ from scipy import stats
 
 import yawcast
 from mc.sensitivity.crossings import interpolated_crossings
+from tests import studies
 from tests.feature_mixes import changed
 from yawcast.commands.sweep.page import verdict, what_holds
 
@@ -77,3 +78,20 @@ def test_a_risk_below_the_bound_of_so_few_samples_is_not_said_to_be_met():
     swept = sweep(BULKER, [40, 60], 128)
     assert list(swept["meets_by_risk"]) == ["0.05", "0.1", "0.2", "0.5"]
     assert "few_failing_samples" in swept["warning_codes"]
+
+
+def test_a_sweep_of_an_updated_ship_says_so_and_equals_the_run_of_a_variant(tmp_path):
+    """The expected chance is that of a study that is based on the updated one, as the warning advises."""
+    trials = {
+        "ship": {"length": 7.0},
+        "trials": {"indices": {"turn35.port.advance": {"value": 3.3, "U95": 0.1}}},
+    }
+    studies.write(tmp_path, trials, "trials.toml")
+    updated = changed(BULKER, ship={"rudder_area": 50, "rudder_height": 9}, update={"trials": "trials.toml"})
+    base = studies.write(tmp_path, updated, "base.toml")
+    swept = yawcast.sweep(base, "rudder_area", [30, 50], samples=2048)
+    variant = studies.write(tmp_path, {"based_on": "base.toml", "ship": {"rudder_area": 30}}, "variant.toml")
+    assert "update_carried_over" in swept["warning_codes"]
+    assert swept["points"][0]["criteria"]["any"]["p_fail"] == approx(
+        yawcast.run(variant, 2048).summary["imo"]["any"]["p_fail"], abs=0.02
+    )

@@ -118,7 +118,8 @@ def sweep(
         "predict": loaded.stage,
         "imo_note": loaded.imo_note or grid.first_imo_note(),
     }
-    result = writing.plain(result | warning_keys([*warnings, *_sampling_warnings(result), *loaded.warnings]))
+    warnings += _sampling_warnings(result, bool(loaded.experiment.ensemble.inputs))
+    result = writing.plain(result | warning_keys([*warnings, *loaded.warnings]))
     if destination:
         with destination.writing() as folder:
             _write(result, list(axes), folder)
@@ -266,8 +267,8 @@ def _outcome(variant: Prediction, columns: Columns, block: int) -> dict[str, Any
     }
 
 
-def _sampling_warnings(result: Mapping[str, Any]) -> Iterator[WarningText]:
-    if result["risk"] * result["samples"] < 20:
+def _sampling_warnings(result: Mapping[str, Any], uncertain: bool) -> Iterator[WarningText]:
+    if uncertain and result["risk"] * result["samples"] < 20:
         yield Advice(
             "few_failing_samples",
             f"The accepted risk amounts to only {result['risk'] * result['samples']:.0f} of the "

@@ -184,6 +184,14 @@ class Variants:
                     f"The other main particulars are held as the {labels.source(name)} changes, so the "
                     "hull's fullness or balance changes with it.",
                 )
+        if loaded.updated and not set(self.axes) <= set(SURROUNDINGS):
+            yield Limitation(
+                "update_carried_over",
+                "The trials are of the study's own ship. What they showed is assumed to be true of every "
+                "other ship in this sweep.",
+                "To run one of those ships, make a study that is `based_on` this one, and state its "
+                "rudder_height too. An edited copy would take the trials to be of the changed ship.",
+            )
         if not (hull := [name for name in self.rebuilt if name in (*HULL, "trim")]):
             return
         given = [name for form in loaded.forms for name in form.given if name not in form.estimated]
@@ -196,9 +204,4 @@ class Variants:
                 f"As {' and '.join(hull)} {verb}, these keep their stated values: "
                 f"{', '.join(dict.fromkeys(held))}.",
                 "Leave one out of the study, and it follows the hull.",
-            )
-        if loaded.updated:
-            yield Limitation(
-                "update_carried_over",
-                "What the trials showed of the study's own ship is taken to hold for each other.",
             )
