@@ -1,9 +1,10 @@
 """Defines the interface of workers, and the workers that are threads on this computer."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from itertools import starmap
+from threading import Event, Semaphore
 from typing import Any, Protocol, TypeVar
 
 import joblib
@@ -45,19 +46,28 @@ class Threads:
     def map(
         self, work: Work, shared: Any, items: Sequence[Any], keep: Keep = unchanged
     ) -> Iterator[tuple[int, Any]]:
-        def task(number: int, item: Any) -> tuple[int, Any]:
-            return number, keep(item, work(shared, item))
+        jobs = max(min(self.jobs or joblib.cpu_count(), joblib.cpu_count() * 4, len(items)), 1)
+        keeping, abandoned = Semaphore(jobs), Event()
 
-        if self.jobs == 1 or len(items) < 2:
+        def task(number: int, item: Any) -> tuple[int, Any]:
+            result = work(shared, item)
+            with keeping:
+                return number, None if abandoned.is_set() else keep(item, result)
+
+        if jobs == 1:
             yield from starmap(task, enumerate(items))
             return
-        jobs = min(self.jobs or joblib.cpu_count(), joblib.cpu_count() * 4, len(items))
         parallel = joblib.Parallel(jobs, backend="threading", batch_size=1, return_as="generator_unordered")
         results = parallel(joblib.delayed(task)(*item) for item in enumerate(items))
         try:
             for result in results:  # noqa: UP028, as `yield from` would close it outside the filter
                 yield result
         except BaseException:
+            # Tasks that have begun cannot be stopped, but none may still write once the caller has moved on.
+            abandoned.set()
+            with ExitStack() as every_turn:
+                for _ in range(jobs):
+                    every_turn.enter_context(keeping)
             with ignoring_warnings(r"\d+ tasks "):  # joblib would say that Ctrl-C cancelled them
                 results.close()
             raise

@@ -1,5 +1,8 @@
 """How work is divided must not change a result. The expected values are those of one thread."""
 
+import time
+from threading import Event
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -7,6 +10,7 @@ from hypothesis import strategies as st
 
 import yawcast
 from mc.parallel.chunks import CHUNK, LARGEST_CHUNK, WITH_VALUES, chunks_of
+from mc.parallel.workers import Threads
 from mc.sampling import LARGEST_BLOCK, Sampler
 from yawcast.commands.run.predicting import load_prediction
 
@@ -54,3 +58,22 @@ def test_simulating_one_side_alone_gives_its_indices_unchanged():
     whole, part = experiment.outcomes(z), experiment.of_indices(wanted).outcomes(z)
     assert "turn35.port.advance" not in part and "zigzag20/20.port.overshoot1" not in part
     assert all(np.array_equal(whole[name], part[name], equal_nan=True) for name in wanted)
+
+
+def test_no_thread_keeps_a_result_after_an_error_has_been_raised():
+    begun, released, done, kept = Event(), Event(), Event(), []
+
+    def work(_, item):
+        if item == "fails":
+            assert begun.wait(60)
+            raise OSError
+        begun.set()
+        released.wait(60)
+        done.set()
+
+    with pytest.raises(OSError):
+        list(Threads(2).map(work, None, ["slow", "fails"], lambda item, result: kept.append(item)))
+    released.set()
+    assert done.wait(60)
+    time.sleep(0.05)  # a `keep` would follow its work at once
+    assert kept == []

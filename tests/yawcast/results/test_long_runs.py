@@ -6,6 +6,7 @@ import json
 import socket
 import subprocess
 import sys
+import threading
 import time
 from contextlib import ExitStack
 
@@ -14,6 +15,7 @@ import pytest
 
 import yawcast
 from mc.parallel import cluster
+from mc.parallel.chunks import chunks_of
 from tests import studies
 from yawcast.results.unfinished import Unfinished
 
@@ -60,12 +62,13 @@ def chunks(folder):
 
 
 def stop_at(monkeypatch, count, error):
-    write, written = Unfinished.write, []
+    write, written, turn = Unfinished.write, [], threading.Lock()
 
     def failing(self, chunk, columns):
-        written.append(chunk)
-        if len(written) == count:
-            raise error
+        with turn:  # the workers write side by side
+            written.append(chunk)
+            if len(written) == count:
+                raise error
         write(self, chunk, columns)
 
     monkeypatch.setattr(Unfinished, "write", failing)
@@ -92,17 +95,21 @@ def test_a_killed_run_resumes_to_the_same_result(study, whole, tmp_path):
 def test_ctrl_c_and_a_full_disk_keep_what_is_done(cli, study, whole, tmp_path, monkeypatch, error, expected):
     written = stop_at(monkeypatch, 10, error)
     status, printed = cli("run", study, "--samples", SAMPLES, "--seed", 3, "--out", "out")
-    assert status == expected and "--resume" in printed and len(chunks(tmp_path / "out")) == 9
+    assert (
+        status == expected
+        and "--resume" in printed
+        and len(chunks(tmp_path / "out")) == len(written) - 1 >= 9
+    )
     assert "holds a run that stopped" in cli("run", study, "--out", "out")[1]
     assert cli("run", study, "--out", "out", "--resume")[0] == 0
-    assert len(written) == 1 + -(-SAMPLES // 8192)
+    assert len(written) == 1 + len(chunks_of(0, SAMPLES))
     assert_same(yawcast.load(tmp_path / "out"), whole)
 
 
 def test_resuming_with_changed_data_or_settings_is_refused(cli, tmp_path, monkeypatch):
     cli("new", "tank")
     stop_at(monkeypatch, 2, KeyboardInterrupt())
-    cli("run", "tank/study.toml", "--out", "out")
+    cli("run", "tank/study.toml", "--out", "out", "--jobs", 1)
     status, printed = cli("run", "tank/study.toml", "--out", "out", "--resume", "--seed", 2)
     assert status == 2 and "seed (was 1)" in printed
     table = tmp_path / "tank/static.csv"
@@ -154,7 +161,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_result(study, whole, tmp_
         )
         wait_for(lambda: len(chunks(out)) >= 5)
         workers[0].kill()
-        assert len(chunks(out)) < SAMPLES // 8192
+        assert len(chunks(out)) < len(chunks_of(0, SAMPLES))
         assert run.wait(180) == 0
         assert_same(yawcast.load(out), whole)
         assert yawcast.rank(study, 256, scheduler=address, shapley="group") == yawcast.rank(
