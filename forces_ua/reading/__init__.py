@@ -15,6 +15,7 @@ from forces_ua.reading.decoding import WESTERN, as_utf8, read_bytes
 from forces_ua.reading.description import Column, ColumnChoice, Found, Table, TableFile, quoted
 from forces_ua.reading.header_notes import mixed_unit_warnings, title_warnings
 from forces_ua.reading.layout import Grid, SheetLayout, find_layout
+from forces_ua.reading.missing_values import marker_warnings
 from forces_ua.reading.passed_over import (
     PassedOver,
     Reason,
@@ -217,6 +218,7 @@ def _table(
     )
     warnings = (
         *warnings_of(passed_over),
+        *marker_warnings(name, word, body.lines, body.columns, found),
         *body.warnings,
         *mixed_unit_warnings(name, found, matcher.known, body.columns),
     )

@@ -42,6 +42,13 @@ class Reason(Enum):
         "lines_left_out",
         remedy="State `lines` to say which hold the data.",
     )
+    SUMMARY = _Rule(
+        "a summary of other rows",
+        LikelyError,
+        "summary_row",
+        "left out {place}, which seems to be {words}.",
+        "State `lines` to say which hold the runs. A row is kept as a run if a span of `lines` ends with it.",
+    )
     ABOVE_THE_TABLE = _Rule(
         "numbers that stand above the table",
         Advice,

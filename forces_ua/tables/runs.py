@@ -16,6 +16,7 @@ from forces_ua.reduction import Ship, force_scale, inertia_observed
 from forces_ua.tables import force_qualifiers, gauges
 from forces_ua.tables.columns import FROUDE, SPREADS, run_columns
 from forces_ua.tables.rows import FORCE_COLUMNS, Cells, observations_of, run_of
+from forces_ua.tables.summary_rows import without_summaries
 
 _USUAL_ORDER = 3
 
@@ -55,7 +56,7 @@ class RunTable(NamedTuple):
 
 def read_runs(file: TableFile, conventions: Conventions, ship: Ship, first_number: int = 1) -> RunTable:
     """Reads a table. `ship` has nominal values. Rows without a `run` are numbered from `first_number`."""
-    table = _read(file, conventions)
+    table = without_summaries(_read(file, conventions), file.lines)
     lever_unit = 1 if conventions.normalised == "no" else ship["length"]
     levers = conventions.gauges and (conventions.gauges[0] / lever_unit, conventions.gauges[1] / lever_unit)
     table = gauges.with_resultants(table, levers)

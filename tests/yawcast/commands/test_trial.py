@@ -108,7 +108,7 @@ def test_a_compass_in_whole_degrees_is_covered_by_U95(tmp_path, course):
 def test_a_wild_reading_is_pointed_out(tmp_path, column, wild, message):
     log = free_run("turn35", "port").logged()
     log.loc[600, column] = wild
-    assert message in analysed(tmp_path, "turn35", log)["warnings"][0]
+    assert message in " ".join(analysed(tmp_path, "turn35", log)["warnings"])
 
 
 def test_order_course_and_side_can_be_stated(tmp_path):
