@@ -79,6 +79,7 @@ class Sheet(NamedTuple):
     lines: list[Line]
     spaced: bool = False  # whether spaces separate the cells, so that an empty cell cannot be seen
     grid: Grid | None = None  # of a workbook
+    commas: bool = False  # whether commas separate the cells, so that a decimal comma splits a number
 
     def where(self, line: int) -> str:
         return f"{self.name}, {self.line_word} {line}"
@@ -102,7 +103,7 @@ def role_of(header: str) -> str | None:
 
 
 def read_sheet(file: TableFile, naming: Naming) -> Sheet:
-    name, word, grid = file.path.name, "line", None
+    name, word, grid, separator = file.path.name, "line", None, ""
     if read_bytes(file.path, 4) in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
         grid = sheet_grid(read_bytes(file.path), name, file.sheet)
         name, word, rows = grid.name, "row", list(grid.rows())
@@ -121,7 +122,7 @@ def read_sheet(file: TableFile, naming: Naming) -> Sheet:
         _refuse_lone_dashes(lines, f"{name}, {word}")
     lines = _names_first(_rejoined(lines))
     lines = list(_transposed(list(_with_headers(lines, naming)) if spaced else lines))
-    return Sheet(name, word, lines, spaced, grid)
+    return Sheet(name, word, lines, spaced, grid, separator == ",")
 
 
 def _refuse_lone_dashes(lines: Sequence[Line], where: str) -> None:

@@ -49,6 +49,7 @@ class Entry:
     own_power: Power | None = None
     unit: str = ""
     slots: list[Slot] = field(default_factory=list)
+    qualifiers: list[Cell] = field(default_factory=list)  # the cells that gave its unit or its factor
     value: Slot | None = None
     spread: Slot | None = None
 
@@ -165,6 +166,7 @@ class _Walk:
             return False
         entry.own_power = power._replace(bracketed=True) if power else entry.own_power
         entry.unit = rest or entry.unit
+        entry.qualifiers.append(slot.cell)
         return True
 
 

@@ -13,7 +13,7 @@ from forces_ua.reading.passed_over import (
     lines_passed_over,
     words_of,
 )
-from yawcast.inputs.study.coefficients.cells import Line, Naming, Sheet, role_of
+from yawcast.inputs.study.coefficients.cells import Cell, Line, Naming, Sheet, role_of
 from yawcast.inputs.study.coefficients.entries import CAPTION, Entry
 from yawcast.inputs.study.coefficients.names import is_prose
 from yawcast.inputs.study.coefficients.section import CoefficientTableSection
@@ -38,6 +38,7 @@ def leftovers(
     read = [i for i, line in enumerate(sheet.lines) if any(id(cell) in taken for cell in line.cells)]
     # The line just above the first row may be a row too, unless its numbers head the columns to choose from.
     first = min(read, default=0) - (table.column is None)
+    applied = _applied_cells(sheet, entries, bool(table.factor))
     texts: dict[Reason, dict[int, str]] = {}
     for place, line in enumerate(sheet.lines):
         text = " ".join(cell.text for cell in line.cells if cell.text and id(cell) not in taken)
@@ -57,12 +58,40 @@ def leftovers(
             reason = Reason.NO_SYMBOL
         else:
             reason = Reason.TITLE
+        if reason in (Reason.TITLE, Reason.OTHER_CELLS):
+            unused = (cell for cell in line.cells if id(cell) not in taken and id(cell) not in applied)
+            text = " ".join(cell.text for cell in unused if cell.text)
+            if not holds_number_or_unit(text):
+                continue
         texts.setdefault(reason, {}).setdefault(line.number, quoted(text))
     return [
         part
         for reason, lines in texts.items()
         for part in lines_passed_over(sheet.name, sheet.line_word, list(lines), reason, list(lines.values()))
     ]
+
+
+def _applied_cells(sheet: Sheet, entries: Sequence[Entry], factor_stated: bool) -> set[int]:
+    """Returns the ids of the cells that give a value its power of ten, unit or kind of uncertainty."""
+    powers = set()
+    headers: set[str] = set()
+    for entry in entries:
+        if entry.value and not (entry.own_power or factor_stated):
+            powers.add(entry.value.power or entry.heading_power)
+        if entry.value and entry.value.unit and not entry.unit:
+            headers.update(text for text in entry.value.headers if entry.value.unit in plain(text))
+        if entry.spread:
+            headers.update(
+                text for text in entry.spread.headers if role_of(text) or text.strip("[()]") == "%"
+            )
+
+    def is_applied(cell: Cell) -> bool:
+        power = split_power(plain(cell.text))[1]
+        return power in powers if power else cell.text in headers
+
+    return {id(cell) for line in sheet.lines for cell in line.cells if is_applied(cell)} | {
+        id(cell) for entry in entries for cell in entry.qualifiers
+    }
 
 
 def _is_like_a_row(text: str) -> bool:

@@ -1,8 +1,10 @@
 """Turns a printed table into a model's coefficients, with an account of how each row was read."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
+from itertools import pairwise
 from typing import NamedTuple
 
 from forces_ua.errors import Advice, InputError, LikelyError, Limitation, WarningText
@@ -27,6 +29,8 @@ _NO_SYMBOL, _PARTICULAR = "not a symbol", "a particular: [ship] gives it"  # rea
 _NO_VALUE = "no value"
 _REASONS = {_NO_SYMBOL: Reason.NO_SYMBOL, _NO_VALUE: Reason.NO_VALUE}
 _SQUARES = ("Yvv", "Yrr", "Nvv", "Nrr")
+_SPLIT_NUMBER = re.compile(r"-0,\d+|0,\d\d+|[-+]?\d+,0\d+")  # two whole numbers are not written like this
+_PERHAPS_SPLIT = re.compile(r"[-+]?\d,[1-9]\d*")
 
 
 class CoefficientRow(NamedTuple):
@@ -95,6 +99,7 @@ def read_coefficients(
     used = _with_squares_settled(used, sheet, table)
     warnings += [
         *warnings_of(passed_over),
+        *_decimal_comma_warnings(list(used.values()), sheet, bool(table.factor)),
         *sheet.hidden_warnings(sorted({entry.line for entry in used.values()})),
     ]
     coefficients: dict[str, Uncertain] = {}
@@ -215,6 +220,30 @@ def _printed_mass_warnings(entry: Entry, converter: Converter, why: str) -> Iter
             "is used.",
             "Check `normalised`, the table's factor, and the sizes in [ship].",
         )
+
+
+def _decimal_comma_warnings(
+    entries: Sequence[Entry], sheet: Sheet, factor_stated: bool
+) -> Iterator[WarningText]:
+    """Warns of a value that a decimal comma may have split into two cells.
+
+    Whole numbers are usual under a power of ten, and an uncertainty in percent is often a whole number too.
+    """
+    following = {id(cell): after for line in sheet.lines for cell, after in pairwise(line.cells)}
+    for entry in entries if sheet.commas else ():
+        if not (entry.value and (after := following.get(id(entry.value.cell)))):
+            continue
+        value, spread = entry.value.cell.text, entry.spread
+        joined = plain(f"{value},{after.text}")
+        scaled = factor_stated or entry.own_power or entry.heading_power or entry.value.power
+        doubtful = spread and spread.cell is after and not (scaled or spread.unit)
+        if _SPLIT_NUMBER.fullmatch(joined) or (doubtful and _PERHAPS_SPLIT.fullmatch(joined)):
+            yield LikelyError(
+                "decimal_comma_splits_value",
+                f"{sheet.where(entry.line)}: {quoted(entry.name.text)} is read as {value}, but "
+                f"{quoted(joined)} may be one number with a decimal comma.",
+                f"Write {joined.replace(',', '.')} if it is, and {value}.0 if it is not.",
+            )
 
 
 def _with_squares_settled(

@@ -75,3 +75,35 @@ def test_a_sheets_percentages_and_hidden_rows(read, tmp_path):
 def test_a_positive_Nv_may_lack_munks_moment():
     warnings = coefficient_warnings(MMG(), {"Nv": 0.075, "m_x": 0.02, "m_y": 0.21}, SHIP)
     assert "Is it without Munk's moment, −(m_y − m_x) u v (then Nv = -0.115)" in warnings[0].remedy
+
+
+@pytest.mark.parametrize(
+    ("text", "warns"),
+    [
+        ("name,value,sd\nYv,-0.3,0.01\nepsilon,1,07\n", True),
+        ("name,value,sd\nYv,-0.3,0.01\nepsilon,1,2\n", True),
+        ("name,value,sd [%]\nYv,-0,3\n", True),
+        ("name,value,note\nYv,-0.3,fitted\nt_R,0,39\n", True),
+        ("name,value,sd\nYv,-0.3,0.01\nepsilon,1,0\n", False),
+        ("name,value,sd [%]\nepsilon,1,5\n", False),
+        ("Hull (×10^-3)\nname,value,sd\nYv,-300,10\nXvr,2,3\n", False),
+        ("name;value;sd\nepsilon;1;2\n", False),
+    ],
+)
+def test_a_decimal_comma_between_commas(read, text, warns):
+    assert [warning.code for warning in read(text).warnings] == ["decimal_comma_splits_value"] * warns
+
+
+@pytest.mark.parametrize(
+    ("text", "keys", "listed"),
+    [
+        ("Table 2. Hull (×10⁻³)\nSway,\nYv,-300\n", {}, []),
+        ("name,value,factor\nYv,-0.3,\nXvr,2,1e-3\n", {}, []),
+        ("name,value,sd [%]\nYv,-0.3,5\n", {}, []),
+        ("name,value ×10^3,U95\nYv,-300,5\n", {}, []),
+        ("Table 2. Hull (×10⁻³)\nYv,-300\n", {"factor": 1e-3}, ["'Table 2. Hull (×10⁻³)'"]),
+        ("name,value,factor,note\nXvr,2,1e-3,run 12\n", {}, ["'run 12'"]),
+    ],
+)
+def test_what_is_applied_is_not_listed_as_passed_over(read, text, keys, listed):
+    assert [part.text for part in read(text, **keys).passed_over] == listed
