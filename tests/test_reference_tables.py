@@ -1,4 +1,4 @@
-"""The manual's tables of study keys and of indices are made from the code's own tables.
+"""The manual's tables of study keys, MMG coefficients and indices are made from the code's own tables.
 
 To write them again: python -m tests.test_reference_tables
 
@@ -18,6 +18,7 @@ from forces_ua.particulars import PARTICULARS
 from forces_ua.quantity import PDFS
 from mathmodel.fit.term_sets import NAMED
 from mathmodel.models import windage
+from mathmodel.models.coefficients import COEFFICIENTS
 from mc.allowance import Allowance
 from scenarios import imo
 from scenarios.indices import QUANTITIES
@@ -208,6 +209,21 @@ def quantities_table():
     return markdown_table(("Quantity", "Unit", "Manoeuvres", "Meaning"), rows)
 
 
+def mmg_pattern(name):
+    patterns = [pattern for pattern in WORDS["mmg"] if re.fullmatch(pattern, name)]
+    assert patterns, f"Describe {name} under [mmg] in tests/reference_words.toml"
+    return patterns[0]
+
+
+def mmg_table():
+    """Coefficients that have the same words share a row."""
+    keys = {}
+    for name in COEFFICIENTS:
+        keys.setdefault(mmg_pattern(name), []).append(f"`{name}`")
+    rows = [(", ".join(names), *WORDS["mmg"][pattern]) for pattern, names in keys.items()]
+    return markdown_table(("Key", "Symbol", "Meaning"), rows)
+
+
 def criteria_table():
     """A limit is constant, or linear in L/V between two bounds. Four values of L/V show which."""
     rows = []
@@ -226,6 +242,7 @@ def criteria_table():
 def current_text(page):
     tables = KeyTables().tables | {
         "Manoeuvres": manoeuvres_table(),
+        "MMG coefficients": mmg_table(),
         "Quantities": quantities_table(),
         "IMO's criteria": criteria_table(),
     }
@@ -256,6 +273,7 @@ def test_every_key_of_a_study_has_a_row():
 def test_no_words_are_left_of_a_key_that_is_gone():
     known = KeyTables().used_words
     known |= {f"manoeuvres.{name}" for name in KINDS} | {f"quantities.{name}" for name in QUANTITIES}
+    known |= {f"mmg.{mmg_pattern(name)}" for name in COEFFICIENTS}
     assert {f"{name}.{key}" for name, words in WORDS.items() for key in words} <= known
 
 
