@@ -2,19 +2,21 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
 from forces_ua.errors import InputError, LikelyError, WarningText
 from forces_ua.reading import binary, fast_rows, fluent, labview, limits, matlab, openfoam, waveforms
 from forces_ua.reading.cell_units import CellUnits, unseen_percent_warnings
-from forces_ua.reading.cells import is_comment, is_number
+from forces_ua.reading.cells import as_text, is_comment, is_number, is_text
 from forces_ua.reading.column_matching import PART, Header, Matcher
 from forces_ua.reading.data_rows import DataRows, read_body
 from forces_ua.reading.decoding import WESTERN, as_utf8, read_bytes
 from forces_ua.reading.description import Column, ColumnChoice, Found, Table, TableFile, quoted
 from forces_ua.reading.header_notes import mixed_unit_warnings, title_warnings
 from forces_ua.reading.layout import Grid, SheetLayout, find_layout
+from forces_ua.reading.notes import Note, factor_warnings
 from forces_ua.reading.passed_over import (
     PassedOver,
     Reason,
@@ -29,6 +31,7 @@ from forces_ua.reading.workbooks import hidden_warnings, sheet_grid
 __all__ = ["Column", "ColumnChoice", "Found", "Table", "TableFile", "read_table"]
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_ROWS_WITH_NOTES = 2000  # notes beside the data are looked for only this far down
 _CHANNELS = {b"PAR1": binary.parquet_channels, b"TDSm": binary.tdms_channels}
 
 
@@ -90,15 +93,42 @@ def _from_grid(
     found = cell_units.applied(found, body.columns)
     if lvm:
         body = lvm.timed(body, found, matcher.known)
+    beside, listed_beside = _beside_the_data(grid, layout, file, found, body.lines)
+    remarks = [*body.remarks, *beside]
     warnings = [
         *body.warnings,
-        *title_warnings(grid.name, [*layout.title, *body.remarks], found, matcher.known),
+        *title_warnings(grid.name, layout.title, found, matcher.known, remarks),
+        *factor_warnings(grid.name, map(Note, (*layout.title, *remarks)), found, matcher.known, file.columns),
         *hidden_warnings(grid, body.lines, [column.position for column in found.values()]),
         *(unseen_percent_warnings(grid.name, found, body.columns) if grid.formats_unseen else ()),
     ]
     passed_over = [*grid.passed_over, *_above_the_data(grid, layout, file, numeric), *body.passed_over]
-    body = body._replace(warnings=warnings, passed_over=passed_over)
-    return replace(_table(matcher, body, layout.headers, found, unused, grid.line_word), title=layout.title)
+    body = body._replace(warnings=warnings, passed_over=[*passed_over, *listed_beside])
+    table = _table(matcher, body, layout.headers, found, unused, grid.line_word)
+    return replace(table, title=layout.title, remarks=remarks)
+
+
+def _beside_the_data(
+    grid: Grid, layout: SheetLayout, file: TableFile, found: Mapping[str, Found], lines: np.ndarray
+) -> tuple[list[str], list[PassedOver]]:
+    """Returns the comments on cells and the notes in columns without a header, and the entries for them."""
+    taken = {column.position for column in found.values()} | {
+        i - 1 for i in file.ignore if isinstance(i, int)
+    }
+    free = [i for i, header in enumerate(layout.headers) if not header.text and i not in taken]
+    beside = {}
+    if free and any(header.text for header in layout.headers):
+        for row in islice(grid.rows(), _ROWS_WITH_NOTES):
+            cells = [row.cells[i] for i in free if i < len(row.cells)]
+            if any(map(is_text, cells)) and row.line in lines[:_ROWS_WITH_NOTES]:
+                beside[row.line] = " ".join(filter(None, map(as_text, cells)))[:200]
+    beside = {line: text for line, text in beside.items() if holds_number_or_unit(text)}
+    comments = {cell: text for cell, text in grid.comments.items() if holds_number_or_unit(text)}
+    entries = [
+        *lines_passed_over(grid.name, grid.line_word, [*beside], Reason.OTHER_CELLS, [*beside.values()]),
+        *(PassedOver(grid.name, f"cell {cell}", text, Reason.COMMENT) for cell, text in comments.items()),
+    ]
+    return list(dict.fromkeys([*beside.values(), *comments.values()])), entries
 
 
 def _above_the_data(
@@ -132,7 +162,13 @@ def _from_channels(channels: binary.Channels, file: TableFile, known: Sequence[C
         values, place = channels.read(source.position), f"{channels.name}, column {quoted(source.header)}"
         text = matcher.known[name].unit == "text"
         columns[name] = binary.as_words(values) if text else binary.as_numbers(values, place, file.decimal)
-    warnings: list[WarningText] = [*title_warnings(channels.name, channels.title, found, matcher.known)]
+    used = {"", *(column.header.partition(" #")[0] for column in found.values())}
+    notes = [note for note in channels.notes if note.channel in used]
+    texts = [str(note) for note in notes]
+    warnings: list[WarningText] = [
+        *title_warnings(channels.name, texts, found, matcher.known),
+        *factor_warnings(channels.name, notes, found, matcher.known, file.columns),
+    ]
     if channels.clocks:
         columns, of_clocks = _timed(channels, columns, by_clocks, found, matcher.known)
         warnings += of_clocks
@@ -144,7 +180,7 @@ def _from_channels(channels: binary.Channels, file: TableFile, known: Sequence[C
     keep = file.taken(lines)
     kept = {name: column[keep] for name, column in columns.items()}
     body = DataRows(kept, lines[keep], warnings, channels.passed_over)
-    return _table(matcher, body, channels.headers, found, unused, "row")
+    return replace(_table(matcher, body, channels.headers, found, unused, "row"), remarks=texts)
 
 
 def _timed(

@@ -1,20 +1,24 @@
 """Reads Parquet and LabVIEW TDMS files, whose columns are named, so that no layout has to be found."""
 
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from forces_ua.errors import InputError
-from forces_ua.reading import limits
+from forces_ua.reading import limits, units
 from forces_ua.reading.cells import Numbers, as_text
 from forces_ua.reading.column_matching import Header
-from forces_ua.reading.description import TableFile, quoted
-from forces_ua.reading.passed_over import PassedOver
+from forces_ua.reading.description import TableFile, listed, quoted
+from forces_ua.reading.notes import Note
+from forces_ua.reading.passed_over import PassedOver, Reason, holds_number_or_unit
 from forces_ua.reading.workbooks import pick
 
 _NEVER_SET = np.datetime64("1971-01-01")  # a stamp that was never set is in 1904 or 1970
+_UNIT_PROPERTY = re.compile(r"unit_string|NI_UnitDescription|(eng(ineering)?[ _]?)?units?|eu", re.IGNORECASE)
+_APPLIED = re.compile(r"wf_(start|increment|samples)|NI_(Scal|Number_Of_Scales)")  # npTDMS does the scaling
 
 
 class Channels(NamedTuple):
@@ -22,8 +26,24 @@ class Channels(NamedTuple):
     headers: list[Header]
     read: Callable[[int], np.ndarray]  # a column, by its position
     clocks: Sequence[tuple[float, float] | None] = ()  # each waveform's start and step, in seconds
-    title: Sequence[str] = ()
+    notes: Sequence[Note] = ()
     passed_over: Sequence[PassedOver] = ()
+
+
+def unit_and_rest(properties: Mapping[str, Any]) -> tuple[str | None, dict[str, Any]]:
+    """Returns the unit that a channel's properties state, and its other properties.
+
+    Units that contradict each other are joined, as in "N or lbf", so that the channel cannot be used.
+    """
+    keys = [
+        key for key, value in properties.items() if _UNIT_PROPERTY.fullmatch(key) and isinstance(value, str)
+    ]
+    stated = [
+        properties[key] for key in sorted(keys, key=lambda key: key != "unit_string") if properties[key]
+    ]
+    rivals = [unit for unit in stated[1:] if units.is_unit(unit) and units.conversion(unit, stated[0]) != 1]
+    rest = {key: value for key, value in properties.items() if key not in keys}
+    return " or ".join([*stated[:1], *rivals]) or None, rest
 
 
 def _damaged(path: Path, kind: str, error: Exception) -> InputError:
@@ -51,10 +71,9 @@ def parquet_channels(file: TableFile) -> Channels:
             raise _damaged(file.path, "Parquet", error) from None
         return (column.cast(pa.float64()) if pa.types.is_decimal(column.type) else column).to_numpy()
 
-    units = [(field.metadata or {}).get(b"unit", b"").decode(errors="replace") for field in fields]
-    return Channels(
-        name, [Header(field.name, unit or None) for field, unit in zip(fields, units, strict=True)], read
-    )
+    stated = [(field.metadata or {}).get(b"unit", b"").decode(errors="replace") for field in fields]
+    headers = [Header(field.name, unit or None) for field, unit in zip(fields, stated, strict=True)]
+    return Channels(name, headers, read)
 
 
 def tdms_channels(file: TableFile) -> Channels:
@@ -70,12 +89,23 @@ def tdms_channels(file: TableFile) -> Channels:
     group = stored[pick(file.sheet, [item.name for item in stored.groups() if len(item)], name, "group")]
     channels = group.channels()
     limits.refuse_past(file.most_rows, max(map(len, channels)), "rows", name)
-    headers = [Header(item.name, str(item.properties.get("unit_string", "")) or None) for item in channels]
+    name, headers = f"{name}, group '{group.name}'", []
+    owners = [("the file", "", stored.properties), ("the group", "", group.properties)]
+    for channel in channels:
+        unit, rest = unit_and_rest(channel.properties)
+        headers.append(Header(channel.name, unit))
+        owners.append((f"channel {channel.name}", channel.name, rest))
+    notes, passed_over = [], []
+    for place, owner, properties in owners:
+        texts = [f"{key}: {value}"[:200] for key, value in properties.items() if not _APPLIED.match(key)]
+        if texts := list(filter(holds_number_or_unit, texts)):
+            notes += [Note(text, owner) for text in texts]
+            passed_over.append(PassedOver(name, f"properties of {place}", listed(texts), Reason.TITLE))
     columns = [channel[:] for channel in channels]
     clocks = _waveform_clocks([channel.properties for channel in channels])
     if any(clocks) and not any(header.text.lower().split(" ")[0] in ("t", "time") for header in headers):
         headers.append(Header("time", "s"))  # past the last column, so the clocks give it
-    return Channels(f"{name}, group '{group.name}'", headers, columns.__getitem__, clocks)
+    return Channels(name, headers, columns.__getitem__, clocks, notes, passed_over)
 
 
 def _waveform_clocks(properties: Sequence[dict[str, Any]]) -> list[tuple[float, float] | None]:

@@ -1,4 +1,4 @@
-"""Reads what an .xlsx sheet shows and calamine does not give: faults, units in formats, and hidden cells."""
+"""Reads what calamine leaves out of an .xlsx sheet: faults, units in formats, hidden cells and comments."""
 
 import re
 import zipfile
@@ -29,8 +29,8 @@ def column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
 
 
-def sheet_xml(archive: zipfile.ZipFile, sheet: str) -> bytes | None:
-    """Returns the XML of a sheet, or None if the workbook is no .xlsx."""
+def sheet_part(archive: zipfile.ZipFile, sheet: str) -> str | None:
+    """Returns the name of the part that contains a sheet's XML, or None if the workbook is no .xlsx."""
     book, links = "xl/workbook.xml", "xl/_rels/workbook.xml.rels"
     if not {book, links} <= set(archive.namelist()):
         return None
@@ -43,8 +43,19 @@ def sheet_xml(archive: zipfile.ZipFile, sheet: str) -> bytes | None:
     for link in ElementTree.fromstring(archive.read(links)):
         part = "xl/" + link.get("Target", "").removeprefix("/xl/")
         if link.get("Id") in ids and part in archive.namelist():
-            return archive.read(part)
+            return part
     return None
+
+
+def comments(archive: zipfile.ZipFile, part: str) -> Iterator[tuple[str, str]]:
+    """Yields the address and the text of each comment on a sheet's cells."""
+    links = "/_rels/".join(part.rsplit("/", 1)) + ".rels"
+    for link in ElementTree.fromstring(archive.read(links)) if links in archive.namelist() else ():
+        target = "xl/" + link.get("Target", "").removeprefix("/xl/").removeprefix("../")
+        if link.get("Type", "").endswith("/comments") and target in archive.namelist():
+            for comment in ElementTree.fromstring(archive.read(target)).iterfind(".//{*}comment"):
+                text = "".join(piece.text or "" for piece in comment.iterfind(".//{*}t"))
+                yield comment.get("ref", ""), " ".join(text.split())[-200:]
 
 
 def faults(xml: bytes) -> Iterator[tuple[int, int, str]]:

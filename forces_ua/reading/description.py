@@ -84,6 +84,7 @@ class Table:
     unused: tuple[str, ...] = ()
     line_word: str = "line"
     title: Sequence[str] = ()  # the lines above the data that are no header
+    remarks: Sequence[str] = ()  # the text among, beside and below the data
     derived: tuple[str, ...] = ()  # the columns worked out from others
     passed_over: tuple[PassedOver, ...] = ()
 

@@ -19,6 +19,11 @@ _OF_THE_TABLE = re.compile("force|moment|angle|speed|coefficient|unit|value", re
 _UNKNOWN_UNIT = re.compile(
     r"(force|moment)s? ?\((?!mean|avg|total|raw|net|hull|ship|model).{1,6}\)", re.IGNORECASE
 )
+_OF_DISTANCES = re.compile("distance|position|coordinate|track|unit", re.IGNORECASE)
+_ONLY_OF_FORCES = re.compile(r"(k(gf|p)|lbf|tonf|kN|daN)([·*.-]?(c?m|ft))?\.?")  # whatever the language
+_OF_THE_PAST = re.compile("conver|calibr|original", re.IGNORECASE)  # as in "converted from kgf"
+# These units have several sizes, so they are recognised but never converted.
+_NOT_CONVERTED = {"m": ("cables", "miles", "NM"), "N": ("tons", "tonnes", "kip", "kips")}
 _LARGEST_IN_RADIANS = 1.6  # of any angle but a heading
 
 
@@ -66,36 +71,51 @@ def _unit_and_factor(cells: Sequence[str]) -> tuple[str | None, float]:
 
 
 def title_warnings(
-    name: str, title: Sequence[str], found: Mapping[str, Found], known: Mapping[str, Column]
+    name: str,
+    title: Sequence[str],
+    found: Mapping[str, Found],
+    known: Mapping[str, Column],
+    remarks: Sequence[str] = (),
 ) -> Iterator[LikelyError]:
-    """Warns of a line such as "Forces in kN".
+    """Warns of a line such as "Forces in kN". It does not say which columns it means, so it is not applied.
 
-    It does not say which columns it means, so it is not applied.
+    A header's own unit overrides the title, but not a remark among the rows, where the unit may have changed.
     """
     plain = {key: known[key].unit for key, column in found.items() if abs(column.factor) == 1}
     bare = {key: ours for key, ours in plain.items() if ours and not found[key].unit}
-    for line in title:
+    stated = {key: known[key].unit for key, column in found.items() if column.unit and known[key].unit}
+    for number, line in enumerate((*title, *remarks)):
+        among_rows = number >= len(title) and not _OF_THE_PAST.search(line)
         doubts: dict[str, list[str]] = {}
-        for key, ours in bare.items():
+        for key, ours in (bare | stated if among_rows else bare).items():
+            in_use = [found[other].unit or ours for other in stated] if key in stated else [ours]
+            sizes = {None, *(units.conversion(unit, ours) for unit in in_use)}
             for unit in dict.fromkeys(_units_mentioned(line, ours, {key, found[key].header} - {""})):
-                if units.conversion(unit, ours) not in (None, 1):
+                if units.conversion(unit, ours) not in sizes or (
+                    key in bare and unit in _NOT_CONVERTED.get(ours, ())
+                ):
                     doubts.setdefault(unit, []).append(key)
         if factor := powers_of_ten.mentioned(line):
             doubts[factor] = [key for key, ours in plain.items() if ours == "" and key[0] in "XYNK"]
         for mentioned, keys in doubts.items():
             if keys:
-                remedy = "factor = ..." if mentioned == factor else f'unit = "{mentioned}"'
+                remedy = f'unit = "{mentioned}"' if units.is_unit(mentioned) else "factor = ..."
+                in_part = " If it is meant for some rows only, read each part with its own `lines`."
                 yield LikelyError(
                     "heading_not_applied",
                     f"{name}: {quoted(line)} stands outside the table, and is not applied to {listed(keys)}.",
-                    f"Put it in each header, or state columns = {{ {keys[0]} = {{ {remedy} }} }}.",
+                    f"Put it in each header, or state columns = {{ {keys[0]} = {{ {remedy} }} }}."
+                    + (in_part if among_rows else ""),
                 )
 
 
 def _units_mentioned(line: str, ours: str, names: set[str]) -> Iterator[str]:
     """Yields the units in a line that may be meant for a column with these names."""
-    if ours in ("N", "N*m", "deg") and _OF_THE_TABLE.search(line):
-        yield from ("".join(parts) for parts in _ANYWHERE.findall(line))
+    if ours == "N" and re.search("speed", line, re.IGNORECASE):
+        line = re.sub(r"\bkn\b", "knots", line)
+    of_the_table = ours in ("N", "N*m", "deg") and _OF_THE_TABLE.search(line)
+    if of_the_table or (ours == "m" and names & {"x", "y"} and _OF_DISTANCES.search(line)):
+        yield from ("".join(parts).rstrip(".") for parts in _ANYWHERE.findall(line.replace("nautical ", "")))
     words = [word for word in words_of(line) if word != "in"]
     # A unit beside a number is that number's, as in "speed 15 kn" and "speed [kn] 15".
     numeric = [False, *(word.lstrip("-+.")[:1].isdigit() for word in words), False]
@@ -103,8 +123,13 @@ def _units_mentioned(line: str, ours: str, names: set[str]) -> Iterator[str]:
     lists_units = "unit" in line.lower() or 2 * len(free) > len(words) > 1
     for i in free:
         named = i and words[i - 1].lower() in {name.lower() for name in names}
+        of_forces = ours in ("N", "N*m") and _ONLY_OF_FORCES.fullmatch(words[i])
         # In a list, "kg" may be of a mass, and "min" or "h" a word.
-        if named or (lists_units and ours != "s" and units.conversion(words[i], "tonne") is None):
+        if (
+            named
+            or of_forces
+            or (lists_units and ours != "s" and units.conversion(words[i], "tonne") is None)
+        ):
             yield words[i]
 
 

@@ -1,8 +1,8 @@
 """Finds the header, the units and the first row of data under a title block."""
 
 import re
-from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -43,6 +43,7 @@ class Grid:
     hidden_columns: Sequence[range] = ()
     formats_unseen: bool = False  # whether its cells may have formats that could not be read
     passed_over: Sequence[PassedOver] = ()
+    comments: Mapping[str, str] = field(default_factory=dict)  # on a sheet's cells, by their addresses
 
     @property
     def line_word(self) -> str:

@@ -10,9 +10,10 @@ import numpy as np
 
 from forces_ua.errors import InputError
 from forces_ua.reading import limits
-from forces_ua.reading.binary import Channels
+from forces_ua.reading.binary import Channels, unit_and_rest
 from forces_ua.reading.column_matching import Header
 from forces_ua.reading.description import TableFile, listed
+from forces_ua.reading.notes import Note
 from forces_ua.reading.passed_over import PassedOver, Reason
 from forces_ua.reading.workbooks import pick
 
@@ -27,9 +28,9 @@ def matlab_channels(file: TableFile) -> Channels:
         chosen = pick(file.sheet, list(variables), name, "variable")
         name, variables = f"{name}, variable '{chosen}'", {chosen: variables[chosen]}
     headers, columns, notes = [], [], []
-    for header, value in _leaves(variables):
+    for header, value, owner in _leaves(variables):
         if not (isinstance(value, np.ndarray) and value.dtype.kind in "fiub" and value.size > 1):
-            notes.append((header.text, _in_words(value)))
+            notes.append((owner, header.text, _in_words(value)))
         elif value.ndim == 1:
             headers.append(header)
             columns.append(value)
@@ -40,7 +41,7 @@ def matlab_channels(file: TableFile) -> Channels:
             headers += [header._replace(text=f"{header.text} #{i}") for i in range(1, len(matrix) + 1)]
             columns += list(matrix)
         else:
-            notes.append((header.text, f"{value.ndim} dimensions"))
+            notes.append((owner, header.text, f"{value.ndim} dimensions"))
     if not columns:
         raise InputError(
             f"{name} has no vector or matrix of numbers. A MATLAB table or timeseries cannot be read: save "
@@ -50,8 +51,11 @@ def matlab_channels(file: TableFile) -> Channels:
         name,
         headers,
         lambda position: columns[position].astype(float),
-        title=[f"{label}: {text}" for label, text in notes],
-        passed_over=[PassedOver(name, f"variable {label}", text, Reason.NO_TABLE) for label, text in notes],
+        notes=[Note(f"{label}: {text}", owner) for owner, label, text in notes],
+        passed_over=[
+            PassedOver(name, f"variable {owner}{'.' if owner else ''}{label}", text, Reason.NO_TABLE)
+            for owner, label, text in notes
+        ],
     )
 
 
@@ -79,21 +83,25 @@ def _load(file: TableFile) -> dict[str, Any]:
     return {label: value for label, value in variables.items() if not label.startswith("__")}
 
 
-def _leaves(variables: dict[str, Any], depth: int = 0) -> Iterator[tuple[Header, Any]]:
-    """Yields each variable, or each field of a struct. A struct with `data` and a `unit` is one channel."""
+def _leaves(variables: dict[str, Any], depth: int = 0, owner: str = "") -> Iterator[tuple[Header, Any, str]]:
+    """Yields each variable, or each field of a struct, with the name of the channel that it belongs to.
+
+    A struct with `data` and a `unit` is one channel.
+    """
     for label, value in variables.items():
         if not isinstance(value, dict) or depth == _DEEPEST:
-            yield Header(label), value
+            yield Header(label), value, owner
             continue
         fields = {key.lower(): key for key in value}
         samples = next((fields[key] for key in _SAMPLES if key in fields), None)
-        unit = next((fields[key] for key in ("unit", "units") if key in fields), None)
-        if samples and unit and isinstance(value[unit], str):
-            yield Header(label, value[unit] or None), value[samples]
-            value = {key: field for key, field in value.items() if key not in (samples, unit)}
-        elif "unit" in label.lower():  # its fields, such as units.Y, are named like the channels
+        unit, rest = unit_and_rest(value)
+        if samples and len(rest) < len(value):
+            yield Header(label, unit), rest.pop(samples), owner
+            yield from _leaves(rest, depth + 1, label)
+            continue
+        if "unit" in label.lower():  # its fields, such as units.Y, are named like the channels
             value = {f"{label}.{key}": field for key, field in value.items()}
-        yield from _leaves(value, depth + 1)
+        yield from _leaves(value, depth + 1, owner)
 
 
 def _in_words(value: Any) -> str:

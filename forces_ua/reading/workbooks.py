@@ -54,7 +54,9 @@ def sheet_grid(data: bytes, file_name: str, wanted: str | None) -> Grid:
         last_row, last_column = sheet.end or (0, 0)
         _check_extent(last_row + 1, last_column + 1, name)
         rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
-        xml = cell_formats.sheet_xml(archive, sheet.name) if archive else None
+        part = cell_formats.sheet_part(archive, sheet.name) if archive else None
+        xml = archive.read(part) if archive and part else None
+        comments = dict(cell_formats.comments(archive, part)) if archive and part else {}
         hidden_rows, hidden_columns = cell_formats.hidden(xml or b"")
         if archive and xml:
             hidden_rows |= _show_as_formatted(rows, archive, xml)
@@ -84,6 +86,7 @@ def sheet_grid(data: bytes, file_name: str, wanted: str | None) -> Grid:
         hidden_columns=hidden_columns,
         formats_unseen=xml is None,
         passed_over=[PassedOver(file_name, place, "", Reason.NO_TABLE) for place in notes],
+        comments=comments,
     )
 
 

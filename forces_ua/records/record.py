@@ -34,6 +34,7 @@ class Record:
     units_stated: bool = False  # whether every force's header gave its unit
     solver: str = ""  # the CFD code that wrote it
     passed_over: tuple[PassedOver, ...] = ()
+    notes: tuple[str, ...] = ()  # the file's text outside its columns
 
     @property
     def gauges(self) -> list[str]:
@@ -93,7 +94,7 @@ def read_record(path: Path, procedure: Procedure) -> Record:
         logged = np.flatnonzero(~blanks[name])
         if blanks[name].any():
             channels[name] = np.interp(np.flatnonzero(whole), logged, table.columns[name][logged])
-    record = Record(table.name, time, channels, list(table.warnings))
+    record = Record(table.name, time, channels, list(table.warnings), notes=(*table.title, *table.remarks))
     if not record.gauges:
         raise record.refusal("found no forces. Expected X, Y and N; say which is which with `columns`.")
     if len(backwards := np.flatnonzero(np.diff(time) < 0)):

@@ -17,7 +17,7 @@ from forces_ua.fourier import Series, analyse_together, dominant_frequency, ittc
 from forces_ua.process_settings import single_threaded_blas
 from forces_ua.reading.description import listed
 from forces_ua.records import stretches
-from forces_ua.records.held_settings import with_held_settings
+from forces_ua.records.held_settings import check_noted_settings, with_held_settings
 from forces_ua.records.measured_motion import PHASE, check_kind, leading_channel, measured_run
 from forces_ua.records.preparing import prepare_record
 from forces_ua.records.procedure import MOTIONS, Procedure
@@ -125,6 +125,7 @@ def reduce_record(
         shift = np.exp(-1j * lead.phase().value * np.arange(order + 1))
         series = {name: signal.times(shift) for name, signal in series.items()}
     run = measured_run(row, part, frequency, {n: series[n] for n in MOTIONS if n in series}, procedure)
+    check_noted_settings(run, part, ship["length"])
 
     zero, zero_place = zero_reading(record, path, procedure)
     response = procedure.filter.response(frequency * np.arange(order + 1))

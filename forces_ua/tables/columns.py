@@ -43,6 +43,12 @@ ARM_COLUMNS = (
     Column("radius", "m", aliases=("R [?]", "arm radius", "turning radius", "turn radius"), endless=True),
     Column("radius_over_L", aliases=("R/L", "R/Lpp"), endless=True),
 )
+# These settings are looked for in a file's notes too.
+NOTED_COLUMNS = tuple(
+    column
+    for column in (*SETTING_COLUMNS, *PRIMED_COLUMNS, *ARM_COLUMNS)
+    if column.name in ("speed", "drift", "rudder", "rps", "heel", "yaw_rate", "v_prime", "r_prime", "radius")
+)
 # What follows a channel's name: the order of the harmonic, and whether it is the sine.
 PARTS = {"": (0, False), "_mean": (0, False)} | {
     f"_{wave}{order}": (order, wave == "sin")

@@ -9,10 +9,17 @@ from forces_ua.errors import InputError, LikelyError
 from forces_ua.reading import Table
 from forces_ua.reading.description import quoted
 from forces_ua.reading.headers import ABOUT, readings
+from forces_ua.reading.notes import settings_in
+from forces_ua.tables.columns import NOTED_COLUMNS
 
 _OF_THE_ORIGIN = re.compile(r"moments?\b(?! of inertia)|origin|\bMz\b", re.IGNORECASE)
 _SIDES = ("direction", "dir", "side", "turn", "turndirection", "sense", "rotation")
 _TURN_RATE = re.compile(r"(deg|rad|°)\w* ?/ ?(s|min)(ec)?\b(?![²^])", re.IGNORECASE)
+# These settings of a run account for a setting in a note that has another name.
+_TURNING = ("yaw_rate", "yaw_amplitude")
+_GIVEN_BY = dict.fromkeys(("yaw_rate", "r_prime", "radius"), _TURNING) | dict.fromkeys(
+    ("drift", "v_prime"), ("drift", "sway_amplitude")
+)
 _OTHER_LOAD = 1.3  # the ratio of two thrusts that cannot be repeats
 
 
@@ -55,6 +62,20 @@ def origin_in_title(table: Table) -> Iterator[LikelyError]:
             f"{table.name}: {quoted(lines[0])} stands above the table, but N is taken about midship.",
             f'State moment_origin = "{_origin_in(lines[0])}", or "midship".',
         )
+
+
+def settings_in_notes(table: Table, runs: Sequence[Run]) -> Iterator[LikelyError]:
+    """Warns of a line such as "Rudder angle: 10 deg", where no column or record gives that setting."""
+    settings = settings_in([*table.title, *table.remarks], NOTED_COLUMNS)
+    for name, line in {setting.name: setting.line for setting in settings if setting.value}.items():
+        given = any(getattr(run, key) for run in runs for key in _GIVEN_BY.get(name, (name,)))
+        if not given and name not in table.columns:
+            yield LikelyError(
+                "setting_not_applied",
+                f"{table.name}: {quoted(line)} stands outside the table, so the runs are taken to have no "
+                f"{name}.",
+                f"Give it a column, or state constants = {{ {name} = ... }} beside the file's name.",
+            )
 
 
 def _origin_in(text: str) -> str | None:

@@ -185,7 +185,7 @@ def mat(**variables):
 def test_matlab_vectors_structs_and_matrices(read):
     time, force = np.arange(5.0), np.arange(5.0) + 10
     for content, how in (
-        (mat(time=time, Fy=force[:, None], gain=2.0), {}),
+        (mat(time=time, Fy=force[:, None], gain=1.0), {}),
         (mat(run={"t": time, "Y": {"data": force / 1000, "unit": "kN"}}), {}),
         (mat(first={"t": time, "Y": -force}, second={"t": time, "Y": force}), {"sheet": "second"}),
         (

@@ -19,6 +19,7 @@ from forces_ua.reduction import Ship
 from forces_ua.sources import Source
 from forces_ua.tables import checks
 from forces_ua.tables.duplicate_rows import distinct_runs
+from forces_ua.tables.force_qualifiers import settings_in_notes
 from forces_ua.tables.runs import Conventions, RunTable, read_candidates, read_runs
 from forces_ua.whole_forces import ORIGINS, Origin
 from mathmodel.models import mmg
@@ -183,7 +184,7 @@ class CaptiveSection(ConventionsSection):
             limits.refuse_past(limits.RUNS, len(rows) + len(read.runs), "runs", "[captive]")
             runs, paths, more_warnings = self._with_records(read, section, conventions, ship)
             tables.append(TableAsRead(read.table, conventions, runs))
-            warnings += [*read.warnings, *more_warnings]
+            warnings += [*read.warnings, *more_warnings, *settings_in_notes(read.table, runs)]
             warnings += checks.table_warnings(read.table.name, runs, conventions, ship)
             records += paths
             rows += runs
