@@ -17,6 +17,7 @@ from forces_ua.water import GRAVITY
 
 _OTHER_SIZE = 2.5  # a ratio of speeds: that of a model at 1/6, the largest that is built
 _RADIANS_OF_ANY_TEST = 0.8  # 45°
+_MOST_SURGE_FORCE = 2.0  # over ½ρLTU² at the approach speed: about 100 times a usual resistance
 _KINDS = (("static",), ("pure_sway",), ("pure_yaw", "yaw_drift"))
 
 Derivatives = Mapping[str, float]
@@ -44,6 +45,7 @@ def _kind_warnings(runs: Sequence[Run], conventions: Conventions, ship: Ship) ->
             *_sign_warnings(runs, slopes, conventions),
             *_magnitude_warnings(slopes, conventions, completed_ship, fastest),
         ]
+        or list(_surge_force_warnings(runs, completed_ship, fastest))
         or list(_inertia_warnings(slopes, conventions, completed_ship))
     )
 
@@ -227,6 +229,19 @@ def _magnitude_warnings(
             f"the drift force acts {lever:.2g} L from midship; expected 0.2 to 0.6 L.",
             "Check the unit of N, that it is about midship, and that it is normalised with one more L than "
             "Y.",
+        )
+
+
+def _surge_force_warnings(runs: Sequence[Run], ship: Ship, fastest: Run) -> Iterator[WarningText]:
+    if "speed" not in ship:  # in slow runs alone, the thrust can make X′ as large as any
+        return
+    surge = [abs(entry.value) for run in runs for entry in run.observations if entry.channel == "X"]
+    scale = force_scale(ship, "LT", "X", max(fastest.speed, ship["speed"]))
+    if (largest := max(surge, default=0.0) / scale) > _MOST_SURGE_FORCE:
+        yield LikelyError(
+            "implausible_forces",
+            f"X′ reaches {largest:.3g} over ½ρLTU², where a usual resistance is about 0.02.",
+            "Check the unit of X.",
         )
 
 

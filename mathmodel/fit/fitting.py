@@ -68,6 +68,17 @@ class NoConvergence(InputError):
         self.moving = moving
 
 
+class NotFinite(InputError):
+    """Reports a fit that has run to coefficients at which the model has no value."""
+
+    def __init__(self, kind: str) -> None:
+        super().__init__(
+            f"the {kind} fit reached coefficients for which the model gives no finite force. The likely "
+            "cause is that the measured forces are far too large or too small for this ship. Check "
+            "`normalised` in [captive], the units of the force columns, and the sizes in [ship]."
+        )
+
+
 @dataclass(frozen=True)
 class ModelFit:
     """Holds a fitted model. Its arrays over observations cover only the model's own channels: see `rows`."""
@@ -178,6 +189,11 @@ def _copy_counts(campaign: Campaign, rows: NDArray[np.intp]) -> NDArray[np.intp]
     return np.bincount(originals, minlength=len(originals))[campaign.layout.run[rows]]
 
 
+def _require_finite(model: ForceModel, numbers: Array) -> None:
+    if not np.isfinite(numbers).all():
+        raise NotFinite(model.kind)
+
+
 def fit_model(
     model: ForceModel,
     values: Values,
@@ -205,6 +221,7 @@ def fit_model(
     previous_variance: Array | float = np.inf
     for _ in range(MOST_REWEIGHTINGS if model.nonlinear else 1):
         stated = stated_covariance(model, fitted, campaign, sources)
+        _require_finite(model, stated.data)
         residual, prior_residual = (
             misfit(model, fitted, campaign),
             penalty.residual([fitted[name] for name in names]),
@@ -285,6 +302,7 @@ def solve(
         design[:, nonlinear_columns] = slopes(
             model, values_with(coefficients), campaign, [names[place] for place in nonlinear_columns]
         )
+        _require_finite(model, design)
         return np.vstack([root_weight[:, None] * design, penalty.rows / initial_norm])
 
     initial_norm = np.sqrt(np.sum(weights * residual**2 + 1e-300) + np.sum(penalty.residual(start) ** 2))

@@ -9,6 +9,7 @@ from forces_ua.campaign import Campaign
 from forces_ua.errors import InputError, LikelyError, Limitation, nearest
 from forces_ua.quantity import Uncertain
 from mathmodel.fit import term_sets
+from mathmodel.fit.fitting import NotFinite
 from mathmodel.fit.forms import (
     CorrelatedErrors,
     Form,
@@ -80,6 +81,8 @@ def forms_of(
             progress("Fitting", len(forms) + len(unfitted), len(names))
         try:
             forms.append(_build_form(name, section, study, ship, captive, to_manoeuvre))
+        except NotFinite as error:  # the runs are at fault, so no other form can be trusted
+            raise InputError(f"[captive]: {error}") from None
         except InputError as error:
             unfitted[name] = error
             # A default form may be dropped. With few runs only the MMG model remains, as it has a prior.
