@@ -11,7 +11,7 @@ from pydantic import Field, PlainValidator, PrivateAttr, ValidationInfo, model_v
 from forces_ua.budget.same_settings import unread_settings
 from forces_ua.budget.tank import tank_warnings
 from forces_ua.campaign import Campaign, Run
-from forces_ua.errors import InputError, WarningText
+from forces_ua.errors import InputError, LikelyError, WarningText
 from forces_ua.quantity import Uncertain
 from forces_ua.reading import Table, limits
 from forces_ua.records.cfd import moment_file
@@ -193,6 +193,7 @@ class CaptiveSection(ConventionsSection):
         sources, more_warnings = load_sources(self.sources, campaign, ship, self.position_sources(campaign))
         depth = self.water_depth.value if self.water_depth else None
         more_warnings += tank_warnings(campaign, sources, ship, self.tank_width, depth, self.waiting_time)
+        more_warnings += self._unused_added_masses()
         more_warnings += unread_settings(campaign, [(loaded.table, loaded.runs) for loaded in tables])
         return Captive(
             campaign,
@@ -202,6 +203,22 @@ class CaptiveSection(ConventionsSection):
             tuple(dict.fromkeys([*(section.file for section in self.tables), *records])),
             tuple(tables),
         )
+
+    def _unused_added_masses(self) -> list[WarningText]:
+        """Warns of `added_masses` that apply to no table with added_mass = "removed"."""
+        removed = [table for table in self.tables if self.conventions_of(table).added_mass == "removed"]
+        beside_a_table = any(table.added_masses and table not in removed for table in self.tables)
+        if not (beside_a_table or (self.added_masses and not removed)):
+            return []
+        return [
+            LikelyError(
+                "added_masses_not_used",
+                "The added masses that are stated with the captive runs have no effect.",
+                '`added_masses` only says what was taken out of a table with added_mass = "removed". To '
+                'give the ship\'s added masses, state kind = "mmg" in [model], and m_x, m_y (over ½ρL²T) and '
+                "J_z (over ½ρL⁴T) in [model.coefficients].",
+            )
+        ]
 
     def position_sources(self, campaign: Campaign) -> list[Source]:
         stated = [gauges for table in self.tables if (gauges := self.records_of(table).gauges)]

@@ -81,6 +81,16 @@ def test_mmgs_hull_forces_get_their_added_mass_terms_back(load):
     assert forces(load(HULL, added_mass="included")) == [1, 2, 3]
 
 
+def test_added_masses_without_effect_are_warned_of(load):
+    def is_warned(**stated):
+        return any(warning.code == "added_masses_not_used" for warning in load(HULL, **stated).warnings)
+
+    assert is_warned(added_mass="included", added_masses=MASSES)
+    assert is_warned(added_mass="included", tables=[{"file": "runs.csv", "added_masses": MASSES}])
+    assert not is_warned(added_mass="removed", munk_moment="included", added_masses=MASSES)
+    assert not is_warned(added_mass="included", model={"kind": "mmg", "coefficients": MASSES})
+
+
 @pytest.mark.parametrize(
     ("stated", "message"),
     [
