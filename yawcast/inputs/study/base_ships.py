@@ -84,7 +84,13 @@ def _variant_of(base: InheritedShip, ship: ShipSection, own: set[str]) -> Inheri
         if name in now and name not in own and abs(factor - 1) > 1e-12
     }
     kept = stern_at_scale(stern, was.get("scale", 1.0) / now.get("scale", 1.0) if "length" in own else 1.0)
-    followed = tuple(dict.fromkeys([*(name for name in base.followed if name not in own), *following]))
+    names = [*(name for name in base.followed if name not in own), *following]
+    if ship.block_coefficient and not (ship.mass or ship.displacement):  # the mass is worked out from it
+        if "block_coefficient" in own:
+            names = [name for name in names if name != "mass"]
+        elif abs(factors["mass"] - 1) > 1e-12:
+            names.append("mass")
+    followed = tuple(dict.fromkeys(names))
     return InheritedShip(
         ship.model_copy(update=following), kept if ship.propellers == before.propellers else {}, followed
     )

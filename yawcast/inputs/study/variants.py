@@ -19,6 +19,9 @@ from yawcast.inputs.toml.numbers import moved
 
 _OF_THE_STERN = (*STERN_SIZES, "propeller_y")
 _ZERO_UNLESS_STATED = {"trim": 0.0, "x_g": 0.0}
+_IN_THE_BASE = (
+    "For a variant, state `forms` in the base study, so that both designs have the same force model."
+)
 
 
 def _changed(before: ShipSection, after: ShipSection) -> dict[str, float]:
@@ -44,8 +47,9 @@ def refuse_other_hull(before: Study, after: Study, evidence: str) -> None:
     if names:
         raise InputError(
             f"[ship] changes {' and '.join(names)}, but {evidence} belong to the hull and the "
-            "loading that they were found for, and cannot follow. For another hull or loading, write a study "
-            "with estimate = true in [model], and name the tested study as its parent."
+            "loading that they were found for, and cannot follow. For another hull or loading, write a "
+            "separate study, without `based_on`. In its [model], state estimate = true, and name the tested "
+            "study as its `parent`."
         )
 
 
@@ -58,11 +62,11 @@ def _refuse_unfollowed(names: Sequence[str], forms: Sequence[Form]) -> None:
         if not form.model.has_surge:
             idle += ["yaw_inertia", "yaw_gyradius"]
         if unfollowed := [name for name in names if name in idle]:
-            remedy = 'State forms = ["mmg"] in [model], as' if form.fit else "Of the force models,"
+            remedy = f' State forms = ["mmg"] in [model]. {_IN_THE_BASE}' if form.fit else ""
             raise InputError(
                 f"[ship] changes {' and '.join(unfollowed)}, but the coefficients of the force model "
-                f"'{form.name}' already contain that, and cannot follow. {remedy} only an MMG model has a "
-                "hull, a propeller and a rudder of its own."
+                f"'{form.name}' already contain that, and cannot follow. Only an MMG model has a hull, a "
+                f"propeller and a rudder of its own.{remedy}"
             )
 
 
@@ -110,7 +114,7 @@ def change_after_the_fit(
     if not follows and (without := [form.name for form in drawn if not form.model.reads_propeller_rate]):
         raise InputError(
             f"[ship] changes rps, which the force model '{without[0]}' cannot follow. Leave it out, and it "
-            'follows the speed; or state forms = ["mmg"] in [model].'
+            f'follows the speed; or state forms = ["mmg"] in [model]. {_IN_THE_BASE}'
         )
     if bool(tested.ship.yaw_inertia) != bool(study.ship.yaw_inertia):
         key = "yaw_inertia" if tested.ship.yaw_inertia else "yaw_gyradius"
@@ -121,7 +125,7 @@ def change_after_the_fit(
         ):
             raise InputError(
                 f"[model.coefficients] changes {name} after the fit, but not every force model has that "
-                'coefficient. Choose one in [model], as with forms = ["mmg"].'
+                f'coefficient. Choose one in [model], as with forms = ["mmg"]. {_IN_THE_BASE}'
             )
     for name, value in (changes | {name: number.value for name, number in coefficients.items()}).items():
         ensemble = ensemble.with_value(name, value)
@@ -140,7 +144,8 @@ def _at_speed(ensemble: Ensemble, speed: float) -> Ensemble:
 
 def variant_warnings(study: Study, tested: Study, ship: Mapping[str, Uncertain]) -> Iterator[WarningText]:
     stated = study.stated_ship.quantities
-    if followed := {name: stated[name] for name in study.followed if name in stated}:
+    with_mass = study.ship.quantities | stated  # a block coefficient has become the mass
+    if followed := {name: with_mass[name] for name in study.followed if name in with_mass}:
         yield Advice(
             "particulars_followed",
             f"These particulars have moved with the hull's size or the speed: {in_words(followed)}.",

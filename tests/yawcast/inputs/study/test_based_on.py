@@ -140,12 +140,15 @@ def test_a_fitted_ship_at_another_speed_turns_alike_by_froudes_law():
     ("study", "message"),
     [
         (variant("kvlcc2", beam=1.3), "changes beam, but the inherited captive runs"),
-        (variant("kvlcc2", trim=0.05), "changes trim"),
+        (variant("kvlcc2", trim=0.05), "changes trim.*a separate study, without `based_on`"),
         (
             variant(locate("feeder").with_name("2-cfd.toml"), block_coefficient=0.6),
             "changes block_coefficient",
         ),
-        (variant("kvlcc2", rudder_area=0.06) | {"model": {"forms": ["cubic"]}}, "rudder_area.*cannot follow"),
+        (
+            variant("kvlcc2", rudder_area=0.06) | {"model": {"forms": ["cubic"]}},
+            "rudder_area.*cannot follow.*in the base study",
+        ),
         (variant("kvlcc2-mmg", draft=0.3), "changes draft, but the inherited coefficients"),
         (variant("mariner", rudder_area=30), "rudder_area.*cannot follow"),
     ],
@@ -153,6 +156,18 @@ def test_a_fitted_ship_at_another_speed_turns_alike_by_froudes_law():
 def test_what_a_force_model_cannot_follow_is_refused(study, message):
     with pytest.raises(InputError, match=message):
         load_study(study)
+
+
+def test_a_mass_that_follows_the_draft_is_named():
+    """The block coefficient is kept, so the mass is 1025 × 0.7 × 140 × 24 × 6 kg."""
+    base = BASE | {"ship": SHIP | {"block_coefficient": 0.7}}
+    lighter = variant(base, draft=6)
+    (told,) = [warning for warning in load_study(lighter).warnings if warning.code == "particulars_followed"]
+    assert "mass 1.446e+07 kg" in told
+    for stated in ({"mass": 1.4e7}, {"displacement": 14e3}, {"block_coefficient": 0.68}):
+        for study in (variant(base, draft=6, **stated), variant(lighter, **stated)):
+            assert "particulars_followed" not in codes(load_study(study))
+    assert "particulars_followed" not in codes(load_study(variant(base, speed=7)))
 
 
 def test_an_update_is_of_the_base_and_is_carried_over():
