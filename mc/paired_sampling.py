@@ -43,7 +43,7 @@ class DrawnTogether:
     def __init__(
         self, ensembles: Sequence[Ensemble], method: str, seed: int, block: int, hulls: Sequence[Hull] = ()
     ) -> None:
-        self.settings = method, seed, block
+        self.settings, self.hulls = (method, seed, block), hulls
         ships_with: dict[ErrorName, list[int]] = {}
         for number, ensemble in enumerate(ensembles):
             for name in ensemble.errors:
@@ -86,6 +86,19 @@ class DrawnTogether:
         whole = self.whole()
         blocks = [whole.deviates(start, whole.block)[rows] for start in range(0, samples, whole.block)]
         return np.hstack(blocks)[:, :samples]
+
+    def sampler_of_the_hull(self, ensemble: Ensemble, number: int) -> Sampler | None:
+        """Returns a sampler that gives this ship the errors of the first ship with the same proportions.
+
+        It is for an index that the rudder cannot affect. It is None if that first ship has the same rudder,
+        or lacks one of this ship's errors.
+        """
+        own = self.hulls[number]
+        first = next(place for place, hull in enumerate(self.hulls) if hull.proportions == own.proportions)
+        mixes = [self.mixes[name] for name in ensemble.errors if name in self.mixes]
+        if self.hulls[first].rudder == own.rudder or any(first not in mix for mix in mixes):
+            return None
+        return self.sampler(ensemble, first)
 
     def sampler(self, ensemble: Ensemble, number: int = 0) -> Sampler:
         """Returns the sampler of the ship of this number. An error that none of them had is drawn anew."""

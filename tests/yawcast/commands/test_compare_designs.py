@@ -67,6 +67,31 @@ def test_a_fifth_more_rudder_is_known_sharply():
     assert second["p_better"]["advance"] == second["p_best"]["advance"] > 0.95
 
 
+def test_another_rudder_leaves_the_stop_exactly_as_it_was():
+    """The equation of a stop has no rudder. Another beam does change the stop."""
+    ships = [ship | {"stopping": {}} for ship in (BULKER, LARGER, changed(LARGER, ship={"beam": 30}))]
+    summary = compare(*ships, samples=64)
+    larger, narrower = (one["differences"]["stopping.ahead.track_reach"] for one in summary["variants"][1:])
+    assert larger["low"] == larger["high"] == 0 < half_width(narrower)
+    assert summary["variants"][1]["p_better"]["stopping"] == 0.5
+    assert "unlike_force_models" not in summary["warning_codes"]
+
+
+def test_designs_with_different_force_models_are_warned_of(tested):
+    summary = compare(changed(tested, model={"forms": ["cubic"]}), tested, samples=16)
+    assert "(A: cubic; B: mmg)" in summary["warnings"][summary["warning_codes"].index("unlike_force_models")]
+
+
+def test_the_criteria_without_a_best_design_are_called_the_others():
+    unjudged = {"imo": {"any": {"assessed": False}}}
+    variants = [
+        unjudged | {"letter": letter, "p_best": {"advance": chance, "stopping": 0.5}}
+        for letter, chance in (("A", 0.0), ("B", 1.0))
+    ]
+    *_, last = design_tables.verdict({"variants": variants})
+    assert last == "On the other criteria, no design is clearly the best."
+
+
 def test_unlike_ships_are_about_as_wide_as_if_independent():
     """Independent errors add in quadrature. The share that all hulls have in common takes off a little."""
     slender = {"length": 260, "beam": 32.2, "draft": 9, "block_coefficient": 0.55, "speed": 12}

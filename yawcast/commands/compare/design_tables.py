@@ -37,9 +37,10 @@ def verdict(summary: Summary) -> Iterator[str]:
             undecided = [name for name in undecided if name not in won]
             which = "the better" if len(variants) == 2 else "the best"
             yield f"{variant['letter']} is {which} on {_named(won, criteria)}."
-    if undecided:
-        named = "any criterion" if undecided == criteria else _named(undecided, criteria)
-        yield f"No design is clearly the best on {named}."
+    if undecided and undecided == criteria:
+        yield "No design is clearly the best on any criterion."
+    elif undecided:
+        yield "On the other criteria, no design is clearly the best."
 
 
 def _sure(chances: Mapping[str, float | None]) -> tuple[str, ...]:

@@ -74,9 +74,14 @@ def compare_designs(
     samplers = [together.sampler(ensemble, number) for number, ensemble in enumerate(ensembles)]
     columns: list[Columns] = []
     with workers_for(jobs, None) as workers:
-        for ship, sampler in zip(ships, samplers, strict=True):
-            progress("Comparing", len(columns), len(ships))
+        for number, (ship, sampler) in enumerate(zip(ships, samplers, strict=True)):
+            progress("Comparing", number, len(ships))
             columns.append(MonteCarlo(ship.experiment, sampler, workers, with_values=0).run(count))
+            # The rudder plays no part in a stop, so another rudder must not give the stop other errors.
+            stops = [name for name in ship.experiment.indices if name.startswith("stopping.")]
+            if stops and (paired := together.sampler_of_the_hull(ensembles[number], number)):
+                stop = MonteCarlo(ship.experiment.of_indices(stops), paired, workers, with_values=0)
+                columns[number] |= stop.run(count)
         doubts = together.rows(doubt_rows, count)
         variants = [_variant(ship, own, block) for ship, own in zip(ships, columns, strict=True)]
     for number, (ship, variant) in enumerate(zip(ships, variants, strict=True)):
@@ -191,12 +196,29 @@ def _add_chances_of_being_best(
             variants[number]["p_better"][name] = chances[1]
 
 
+def _force_models(ship: Prediction) -> list[str]:
+    """Returns the force models that are drawn: a polynomial by its name, and any other by its kind."""
+    drawn = [sampled for sampled in ship.experiment.ensemble.models if sampled.weight]
+    return sorted(
+        {sampled.name if sampled.model.kind == "polynomial" else sampled.model.kind for sampled in drawn}
+    )
+
+
 def _warnings(variants: Sequence[dict[str, Any]], ships: Sequence[Prediction]) -> Iterator[WarningText]:
     yield Limitation(
         "assumed_doubt_of_a_change",
         "No measurement has checked what the force model makes of a change in the design. Each difference "
         f"therefore has a further, assumed sd of {DOUBT_OF_A_CHANGE:.0%} of itself.",
     )
+    models = [_force_models(ship) for ship in ships]
+    if any(own != models[0] for own in models):
+        each = [f"{letter}: {', '.join(own)}" for letter, own in zip(ascii_uppercase, models, strict=False)]
+        yield Limitation(
+            "unlike_force_models",
+            f"The designs have different force models ({'; '.join(each)}). A difference between the designs "
+            "therefore includes the difference between those models.",
+            "State the same `forms` in [model] for all. For variants, state it in the base study alone.",
+        )
     criteria = [variant["imo"] for variant in variants]
     assessed = {tuple(name for name, entry in imo.items() if entry["assessed"]) for imo in criteria}
     if len(assessed) > 1:
