@@ -51,7 +51,10 @@ class IndexSpread:
         return 1 - self._with([item], 0.5) / self.sd
 
     def gain_of_an_exact_force_model(self) -> float:
-        """Returns the gain if the forces had no error, which is the most that captive runs could give."""
+        """Returns the gain if the force model had no error, which is about what captive runs could give.
+
+        It is no upper bound. The ship's particulars keep their errors here, but a fit partly cancels those.
+        """
         inputs = self.experiment.ensemble.inputs
         return 1 - self._with([item for item in inputs if item.kind in OF_THE_FORCES], 0.0) / self.sd
 

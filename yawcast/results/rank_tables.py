@@ -1,6 +1,7 @@
 """Builds the tables of a ranking."""
 
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any
 
 from scenarios.indices import is_main
@@ -100,10 +101,23 @@ def proposed_in_words(ranking: Ranking) -> str:
     errors = "the same errors as the runs so far"
     if sources := ranking["proposed"]["assumed_sources"]:
         errors = f"an assumed sd of {sources[0]['sd']} in each run, and {sources[-1]['sd']} common to all"
-    return (
-        "These steady runs, in this order, narrow the indices most. Drift, yaw rate and rudder are "
-        "positive as in a turn to starboard. Each 95 % interval is that after the runs down to its row, if "
-        f"their forces come out as now expected, with {errors}."
+    words = (
+        "These steady runs, in this order, are chosen to narrow the indices taken together. Drift, yaw rate "
+        "and rudder are positive as in a turn to starboard. Each 95 % interval is that after the runs down "
+        f"to its row, if their forces come out as now expected, with {errors}."
+    )
+    if _some_run_widens(ranking["proposed"]):
+        words += (
+            " An interval can widen after a run, because the fit passes both the run's error and the "
+            "uncertainty of the ship's particulars on to the coefficients."
+        )
+    return words
+
+
+def _some_run_widens(proposal: Mapping[str, Any]) -> bool:
+    rows = [proposal["half_widths"], *(run["half_widths"] for run in proposal["runs"])]
+    return any(
+        (after[name] or 0) > (before[name] or 0) for before, after in pairwise(rows) for name in before
     )
 
 

@@ -94,7 +94,8 @@ def test_the_terminal_says_what_as_tested_leaves_out_and_a_new_study_is_for_the_
 def test_rank_says_when_a_free_running_test_is_worth_more():
     ranking = yawcast.rank("kvlcc2-mmg", samples=256, jobs=1, index=TD, predict="ship")
     assert {"allowance, physical", "allowance, each index", "scale effect"} <= ranking["indices"][TD].keys()
-    assert "a free-running test is worth more" in " ".join(ranking["advice"][TD]["words"])
+    words = " ".join(ranking["advice"][TD]["words"])
+    assert "a free-running test is worth more" in words and "at most" not in words
 
 
 def test_an_estimated_ship_is_updated_towards_its_test_but_keeps_each_indexs_error(tmp_path):

@@ -13,6 +13,7 @@ from tests.truth import proposed_runs as synthetic
 from tests.truth import reference
 from yawcast.commands.rank.proposal import candidates_of
 from yawcast.commands.run.predicting import load_prediction
+from yawcast.results.rank_tables import proposed_in_words
 
 TACTICAL = "turn35.starboard.tactical_diameter"
 STUDY = synthetic.STUDY | {"manoeuvres": ["turn35"]}
@@ -105,3 +106,12 @@ def test_every_drawn_propeller_diameter_still_gives_the_measured_surge_force():
     assert readings(sampled.model, values, runs[:1])[0, 0] == approx(table.X[0], abs=0.05 * resistance)
     names, linear = sampled.linear_errors()
     assert linear[names.index("k0"), row] == approx((values["k0"][2] - values["k0"][1]) / 0.02, rel=0.01)
+
+
+@pytest.mark.parametrize(("after", "explained"), [(0.9, True), (0.7, False)])
+def test_a_run_that_widens_an_interval_is_explained(after, explained):
+    runs = [{"half_widths": {TACTICAL: after}}]
+    words = proposed_in_words(
+        {"proposed": {"half_widths": {TACTICAL: 0.8}, "runs": runs, "assumed_sources": []}}
+    )
+    assert ("can widen" in words) == explained

@@ -159,8 +159,9 @@ def _which_test(worth: Mapping[str, float], shares: Mapping[str, float]) -> Iter
     else:
         verdict = "captive runs are still worth having"
     yield (
-        f"A free-running test of these manoeuvres would narrow the interval by about {free:.0%}, and captive "
-        f"runs by {max(captive, 0.01):.0%} at most: {verdict}."
+        f"A free-running test of these manoeuvres would narrow the interval by about {free:.0%}, and exact "
+        f"force coefficients by about {captive:.0%}: {verdict}. Captive runs can give somewhat more than "
+        "exact coefficients, if they also make up for uncertain particulars, such as the rudder's area."
     )
     if (stays := sum(shares.get(name, 0.0) for name in (EACH_INDEX, SCALE_EFFECT, OF_A_TRIAL))) >= LITTLE:
         scale_effect = " and scale effect" if SCALE_EFFECT in shares else ""
