@@ -34,7 +34,7 @@ _KINDS = {  # by the motions in a term
     "rv": _BOTH,
     "dr": "yaw runs with rudder angles",
     "dv": "oblique towing with rudder angles",
-    "drv": "yaw runs with drift and rudder angles",
+    "drv": "yaw runs with both drift and rudder at the same time",
     "v": _OBLIQUE,
     "r": _YAW,
     "d": _RUDDER,

@@ -26,7 +26,7 @@ def test_a_manoeuvre_that_imo_does_not_ask_for_fails_no_criterion(tmp_path):
     study = studies.example("mariner") | {"manoeuvres": ["zigzag20/20", "steady1"]}
     summary = yawcast.run(studies.write(tmp_path, study), 16, jobs=1).summary
     assert any(summary["failures"].values()) and summary["imo"]["any"]["p_fail"] == 0
-    assert not any("IMO" in warning for warning in summary["warnings"] if "samples failed" in warning)
+    assert not any("IMO" in warning for warning in summary["warnings"] if "samples did not finish" in warning)
 
 
 @pytest.mark.parametrize(

@@ -52,7 +52,7 @@ def headline(summary: Summary) -> ShownTable:
     for label, sides in by_quantity(summary).items():
         entries = [summary["indices"][index] for index in sides.values()]
         cells = [
-            interval(entry) + (f" ({entry['failed']:,} failed)" if entry["failed"] else "")
+            interval(entry) + (f" ({entry['failed']:,} unfinished)" if entry["failed"] else "")
             for entry in entries
         ]
         cells = [

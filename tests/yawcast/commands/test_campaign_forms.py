@@ -23,7 +23,7 @@ def test_a_few_runs_of_a_kind_are_too_few_and_a_model_without_weight_is_not_warn
     runs = synthetic.measure(reference.mmg, synthetic.kvlcc2(), plan, synthetic.NOISE[:3])
     cubic = {"kind": "polynomial", "fit": "cubic"}
     told = loaded_warnings(tmp_path, runs, {"forms": [cubic | {"weight": 1}, "mmg"]})["untested_terms"]
-    assert "yaw runs with drift and rudder angles. It has too few yaw runs with rudder angles." in told
+    assert "drift and rudder at the same time. It has too few yaw runs with rudder angles." in told
     assert told.count("yaw runs with rudder") == 1
     assert "untested_terms" not in loaded_warnings(tmp_path, runs, {"forms": [cubic | {"weight": 0}, "mmg"]})
 

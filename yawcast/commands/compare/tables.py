@@ -13,7 +13,8 @@ _MEANINGS = {
     "agree": "the difference is within its 95 % uncertainty. Nothing finer than that uncertainty is shown.",
     "agree, but wide": f"that uncertainty is over {100 * WIDE:.0f} % of the value, so agreeing says little.",
     "differ": "the difference is beyond its 95 % uncertainty, so the stated sources do not explain it.",
-    "undecided": "the difference is beyond what is known of its uncertainty, but a part is unknown.",
+    "undecided": "the difference exceeds the known part of its uncertainty, but another part is unknown. "
+    "If a measurement has no complete U95, state one to get a verdict.",
     "used in the update": "the model was updated on this manoeuvre, so it is no prediction, and in no score.",
 }
 

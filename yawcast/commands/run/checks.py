@@ -44,8 +44,9 @@ def run_warnings(summary: Summary, settled: bool, uncertain: bool) -> Iterator[W
         yield Limitation(
             "long_tail",
             f"In the {'; '.join(map(labels.in_a_sentence, long_tailed[:3]))}{others}, a "
-            "long tail of samples is near a change of behaviour, and sways the mean and sd. Go by the "
-            "interval and the median.",
+            "few samples lie very far from the rest, and distort the mean and sd. The 95 % interval and the "
+            "median are more reliable.",
+            "The median of each index is in summary.json.",
         )
     outliers = [
         {outlier["run"] for outlier in form["fit"]["outliers"]}
@@ -110,12 +111,12 @@ def _failures(summary: Summary) -> Iterator[WarningText]:
             f"{side}: " + ", ".join(f"{n:,} {cause}" for cause, n in causes.items())
             for side, causes in sides.items()
         )
-        verdict = "Real ships that did not reach an index fail its IMO criterion. " if judged else ""
+        verdict = "A valid sample that does not reach an index fails its IMO criterion. " if judged else ""
         open_ended = ", so the true 95 % interval is open-ended" if share > TAIL else ""
         yield Limitation(
             "failed_samples",
-            f"{labels.manoeuvre(manoeuvre)}: {percent(share)} of the samples failed ({'; '.join(counted)}). "
-            f"{verdict}The statistics are of the others{open_ended}.",
+            f"{labels.manoeuvre(manoeuvre)}: {percent(share)} of the samples did not finish "
+            f"({'; '.join(counted)}). {verdict}The statistics are of the others{open_ended}.",
         )
 
 
@@ -151,10 +152,13 @@ def _extrapolation(by_track: Mapping[str, Any]) -> Iterator[WarningText]:
             + (f" (in {excess['share']:.0%} of samples)" if excess["share"] < 0.95 else "")
             for name, excess in worst.items()
         ]
+        zero = ""
+        if "rudder angle" in worst:
+            zero = " The rudder angle includes any error of the rudder's zero, so it can exceed the order."
         yield Limitation(
             "extrapolation",
             f"The {labels.manoeuvre(manoeuvre)} leaves the tested range: {'; '.join(parts)}. The intervals "
-            "do not cover that extrapolation.",
+            f"do not cover that extrapolation.{zero}",
         )
 
 

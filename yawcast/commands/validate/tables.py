@@ -43,6 +43,10 @@ def validation_table(entries: Mapping[str, Any]) -> ShownTable:
     return ShownTable(["Index", "Unit", *columns], rows, 2)
 
 
+def _indices(count: int) -> str:
+    return "1 index" if count == 1 else f"{count} indices"
+
+
 def score_table(summary: Mapping[str, Any]) -> ShownTable:
     """Returns the error and width side by side, for the whole prediction and for each form in it."""
     models = {"pooled" if summary["forms"] else "prediction": summary, **summary["forms"]}
@@ -53,7 +57,7 @@ def score_table(summary: Mapping[str, Any]) -> ShownTable:
             rounded(score["mean_error"], score["mean_error"]),
             rounded(width, width) if (width := score["mean_half_width"]) else "unknown",
             f"{score['agreeing']} of {score['count']}",
-            "–" if score["R_me"] is None else f"{score['R_me']:.1f} (of {score['with_U95']})",
+            "–" if score["R_me"] is None else f"{score['R_me']:.1f} ({_indices(score['with_U95'])})",
         ]
         for name in summary["scores"]
         for model, entry in models.items()

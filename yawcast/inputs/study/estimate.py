@@ -35,7 +35,12 @@ def estimate_warnings(prior: Prior, share: float | None, study: Study, ship: Val
         return ", ".join(f"{name} {weight:.0%}" for name, weight in weights.items() if abs(weight) >= 0.005)
 
     parents = listed(prior.parents)
-    hulls = f", moved by these hulls' differences from them: {parents}" if parents else ""
+    hulls = (
+        f" It is corrected by their errors for measured hulls, with these weights: {parents}. These weights "
+        "need not add up to 100 %, and can be negative."
+        if parents
+        else ""
+    )
     scatter = (
         "Its scatter is sized on a few ships with ordinary hulls and rudders."
         if share is None
@@ -43,7 +48,7 @@ def estimate_warnings(prior: Prior, share: float | None, study: Study, ship: Val
     )
     yield Limitation(
         "design_stage_estimate",
-        f"The design-stage estimate rests on published regressions ({listed(prior.regressions)}){hulls}. "
+        f"The design-stage estimate rests on published regressions ({listed(prior.regressions)}).{hulls} "
         f"{scatter}",
     )
     named = study.model.parents if study.model else ()
