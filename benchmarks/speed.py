@@ -38,7 +38,7 @@ print(min(times))
 """
 
 
-def in_turns(*commands: Callable[[], float], repeats: int = 5) -> list[float]:
+def in_turns(*commands: Callable[[], float], repeats: int = 8) -> list[float]:
     """Returns each one's least seconds. They take turns, so that a busy spell of the machine meets all."""
     return np.min([[command() for command in commands] for _ in range(repeats)], axis=0).tolist()
 
@@ -79,10 +79,10 @@ def against_the_release() -> None:
             return
         codes: tuple[dict[str, str], ...] = ({}, {"PYTHONPATH": earlier})
         for command in ("rank design-stage", MAP, f"{MAP} --risk 20%"):
-            now, before = in_turns(*(seconds_of(command, **code) for code in codes), repeats=4)
+            now, before = in_turns(*(seconds_of(command, **code) for code in codes), repeats=6)
             print(f"{command}: {now:.2f} s over {before:.2f} s is {now / before:.2f}", flush=True)
         for study in _zigzag_studies(Path(name)):
-            now, before = in_turns(*(partial(_warm_run, study, code) for code in codes), repeats=2)
+            now, before = in_turns(*(partial(_warm_run, study, code) for code in codes), repeats=3)
             print(f"Zigzags of {study.stem}, one core: {now:.2f} s over {before:.2f} s is {now / before:.2f}")
 
 

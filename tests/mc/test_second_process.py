@@ -6,6 +6,8 @@ import sys
 import pytest
 
 from mc.second_process import elsewhere, second_process
+from yawcast.commands.rank import proposal
+from yawcast.commands.run.predicting import load_prediction
 
 
 def test_work_is_done_there_in_order_whatever_it_prints():
@@ -37,3 +39,12 @@ def test_a_process_that_cannot_start_is_not_missed(monkeypatch, tmp_path):
     monkeypatch.setattr(sys, "executable", str(tmp_path / "absent"))
     with second_process():
         assert elsewhere(os.getpid)() == os.getpid()
+
+
+def test_the_second_process_proposes_the_runs_that_this_one_does(monkeypatch):
+    indices = ["turn35.starboard.tactical_diameter"]
+    arguments = load_prediction("design-stage"), indices, indices, 2, 1
+    expected = proposal.propose(*arguments)
+    monkeypatch.setattr(proposal, "choose_runs", None)  # so that only the second process can do it
+    with second_process():
+        assert elsewhere(proposal.propose, *arguments)() == expected

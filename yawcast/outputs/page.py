@@ -8,10 +8,17 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from forces_ua.errors import warnings_in
 from yawcast.outputs import digits, labels, typesetting, warning_texts
-from yawcast.outputs.drawing import data_uri
 from yawcast.outputs.terminal import printable
 from yawcast.outputs.writing import write_text
 from yawcast.version import __version__
+
+
+def _data_uri(figure: Any) -> str:
+    """Returns a figure as an image within the page. A text is an image that was already drawn."""
+    from yawcast.outputs.drawing import data_uri  # matplotlib is slow to import
+
+    return figure if isinstance(figure, str) else data_uri(figure)
+
 
 _TEMPLATES = Environment(
     loader=PackageLoader("yawcast", "."),
@@ -20,7 +27,7 @@ _TEMPLATES = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_TEMPLATES.globals.update(data_uri=lambda drawn: drawn if isinstance(drawn, str) else data_uri(drawn))
+_TEMPLATES.globals.update(data_uri=_data_uri)
 _TEMPLATES.globals.update(version=__version__, warnings_in=warnings_in, labels=labels)
 _TEMPLATES.globals.update(rounded=digits.rounded, plus_minus=digits.plus_minus, percent=digits.percent)
 _TEMPLATES.globals.update(warning_texts=warning_texts, css_text=typesetting.css_text)

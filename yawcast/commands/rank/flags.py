@@ -35,7 +35,7 @@ def rank(
 ) -> None:
     """Find which inputs make each index uncertain, and what to improve first."""
     folder = out or writing.default_folder(study)
-    with on_a_second_core(jobs, "yawcast.results.report", "yawcast.commands.rank.page"):
+    with on_a_second_core(jobs, "yawcast.commands.rank.ranking", "yawcast.results.report"):
         from yawcast.commands.rank import ranking
         from yawcast.results import rank_tables, stage_tables
 

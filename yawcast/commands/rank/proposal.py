@@ -4,12 +4,9 @@ import csv
 import json
 import math
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import CancelledError, ThreadPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from itertools import islice
 from pathlib import Path
-from threading import Event
 from typing import Any
 
 from forces_ua.campaign import FORCES, Campaign, Run
@@ -18,7 +15,7 @@ from forces_ua.reading.workbooks import sheet_grid
 from forces_ua.sources import Source
 from mathmodel.fit.new_runs import Tank, assumed_sources, significant, steady_runs
 from mathmodel.models.mmg import MMG
-from mc.parallel.workers import Progress, one_blas_thread
+from mc.parallel.workers import one_blas_thread
 from mc.sensitivity.next_runs import Knowledge, choose_runs, half_widths
 from yawcast.commands.run.predicting import Prediction, predict_stages
 from yawcast.inputs.study.building import build_study
@@ -69,43 +66,9 @@ def is_filled_in(path: Path) -> bool:
     return any(cell != "" for row in rows[1:] for cell in row[len(given) :])
 
 
-@contextmanager
-def proposing(
-    loaded: Prediction, targets: Sequence[str], shown: Sequence[str], count: int, seed: int, in_a_thread: bool
-) -> Iterator[Callable[[], dict[str, Any] | None]]:
-    """Yields a function that returns the proposal. In a thread, the work on it begins at once."""
-    if not (count and in_a_thread):
-        yield lambda: propose(loaded, targets, shown, count, seed) if count else None
-        return
-    abandoned = Event()
-
-    def stop_if_abandoned(stage: str, done: int, total: int) -> None:
-        if abandoned.is_set():
-            raise CancelledError
-
-    def in_the_thread() -> dict[str, Any] | None:
-        with one_blas_thread():
-            return propose(loaded, targets, shown, count, seed, stop_if_abandoned)
-
-    def wait() -> dict[str, Any] | None:
-        progress("Proposing runs", 0, 1)
-        return proposal.result()
-
-    with ThreadPoolExecutor(1) as thread:
-        proposal = thread.submit(in_the_thread)
-        try:
-            yield wait
-        finally:
-            abandoned.set()
-
-
+@one_blas_thread()
 def propose(
-    loaded: Prediction,
-    targets: Sequence[str],
-    shown: Sequence[str],
-    count: int,
-    seed: int,
-    progress: Progress = progress,
+    loaded: Prediction, targets: Sequence[str], shown: Sequence[str], count: int, seed: int
 ) -> dict[str, Any] | None:
     """Returns the runs that narrow `targets` most, and the `shown` indices' half-widths after each."""
     candidates, length = candidates_of(loaded), loaded.nominal["length"]

@@ -93,20 +93,21 @@ def rank(
         if not asked:
             focus = _focus(criteria.deciding_indices(risks), experiment.indices)
         targets = focus if asked or judged else [*filter(is_main, experiment.indices)]
-        # The proposal is mostly Python, and the rest mostly compiled code, so they run well side by side.
-        with proposal.proposing(loaded, targets, focus, runs, seed, jobs != 1) as wait_for_proposal:
-            ranking: dict[str, Any] = writing.header(loaded.title)
-            ranking |= {"report": cover_of(loaded), "samples": count, "seed": seed}
-            index_shares, failure_shares = _share_the_variance(experiment, judged, count, seed, workers)
-            ranking |= index_shares
-            progress("Advice", 0, 1)
-            ranking["criteria"] = {
-                name: criteria.entry_of(risks[name], failure_shares[name], top) for name in judged
-            }
-            ranking["advice"], advice_warnings = advise(
-                loaded, focus, ranking["sobol"], top, count, seed, workers
-            )
-            ranking["proposed"] = wait_for_proposal()
+        # The proposal is mostly Python, which threads cannot share.
+        fetch_proposal = elsewhere(proposal.propose, loaded, targets, focus, runs, seed) if runs else None
+        ranking: dict[str, Any] = writing.header(loaded.title)
+        ranking |= {"report": cover_of(loaded), "samples": count, "seed": seed}
+        index_shares, failure_shares = _share_the_variance(experiment, judged, count, seed, workers)
+        ranking |= index_shares
+        progress("Advice", 0, 1)
+        ranking["criteria"] = {
+            name: criteria.entry_of(risks[name], failure_shares[name], top) for name in judged
+        }
+        ranking["advice"], advice_warnings = advise(
+            loaded, focus, ranking["sobol"], top, count, seed, workers
+        )
+        progress("Proposing runs", 0, 1)
+        ranking["proposed"] = fetch_proposal() if fetch_proposal else None
         ranking["one_at_a_time"] = {
             sampled.name: _one_at_a_time(experiment, sampled, focus) for sampled in models
         }
