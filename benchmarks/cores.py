@@ -16,7 +16,11 @@ from functools import partial
 from pathlib import Path
 
 import yawcast
+from benchmarks.kernel import ships
 from benchmarks.timing import ROOT, best_times
+from mc.parallel.workers import Threads, side_by_side
+from scenarios.manoeuvres import parse_manoeuvre
+from scenarios.simulator.simulation import simulate
 
 SAMPLES, CORES = 2_000_000, 16
 STUDIES = {"design-stage": "ship", "kvlcc2": "as_tested"}  # each with its stage
@@ -82,13 +86,19 @@ def projected() -> None:
 
 
 def measured() -> None:
-    for study, stage in STUDIES.items():
-        one, two = best_times(
-            *(partial(yawcast.run, study, SAMPLES, jobs=jobs, predict=stage) for jobs in (1, 2)),
-            repeats=3,
-            clock=time.perf_counter,
+    """The simulator alone shows what this computer's two cores can gain at best."""
+    simulate_some = partial(simulate, *ships("kvlcc2-mmg"), [parse_manoeuvre("zigzag10/10")])
+    works = {
+        "the simulator alone": lambda jobs: side_by_side(
+            Threads(jobs), dict.fromkeys(range(400), simulate_some)
         )
-        print(f"{study}: {one:.1f} s on one core, {two:.1f} s on two; gain {one / two:.2f}")
+    }
+    works |= {
+        study: partial(yawcast.run, study, SAMPLES, 1, predict=stage) for study, stage in STUDIES.items()
+    }
+    for name, work in works.items():
+        one, two = best_times(partial(work, 1), partial(work, 2), repeats=2, clock=time.perf_counter)
+        print(f"{name}: {one:.1f} s on one core, {two:.1f} s on two; gain {one / two:.2f}", flush=True)
 
 
 if __name__ == "__main__":
