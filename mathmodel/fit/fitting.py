@@ -289,10 +289,9 @@ def solve(
             "Check its speed and rps against the propeller's K_T curve."
         )
     design = slopes(model, values, campaign, names) if design is None else design.copy(order="K")
-    nonlinear_columns = [place for place, name in enumerate(names) if name in model.nonlinear]
-    if model.is_modular and "K" in campaign.layout.channel and "K" in model.channels:
-        # K is a side force times its depth, so each one's slope changes with the other.
-        nonlinear_columns = list(range(len(names)))
+    nonlinear_columns = [
+        place for place, name in enumerate(names) if model.is_nonlinear_in(name, campaign.layout.forces)
+    ]
     penalty = penalty or Penalty.of(None, names)
     if not nonlinear_columns:
         step = Projection.of(design, weights, penalty.rows).solution(residual, penalty.residual(start))

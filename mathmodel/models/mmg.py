@@ -326,6 +326,10 @@ class MMG(ForceModel):
     def gauges(self, values: Values, motion: Motion) -> dict[str, Array]:
         return super().gauges({**values, "rps": motion.rps}, motion)
 
+    def is_nonlinear_in(self, name: str, forces: Sequence[str]) -> bool:
+        """Says yes for every coefficient where K is fitted, as K is a side force times its depth."""
+        return name in self.nonlinear or ("K" in forces and "K" in self.channels)
+
     def gauges_of_parts(self, c: SimpleNamespace, work: Mapping[int, Array]) -> dict[str, Array]:
         """Returns T_P, −F_N sin δ and −F_N cos δ in N. A gauge on a part reads a share of F_N instead."""
         T_P, F_N, sin, cos = work.values()

@@ -190,6 +190,10 @@ class ForceModel(ABC):
             readings["K"] = readings["K"] + motion.roll_axis * readings["Y"]
         return readings | self.gauges_of_parts(c, work)
 
+    def is_nonlinear_in(self, name: str, forces: Sequence[str]) -> bool:
+        """Says whether a coefficient's slopes change during a fit to runs that measured these forces."""
+        return name in self.nonlinear
+
     def gauges_of_parts(self, c: SimpleNamespace, work: Mapping[int, Array]) -> dict[str, Array]:
         """Returns the readings of the gauges on propeller and rudder, from what `forces` left in `work`."""
         return {}
