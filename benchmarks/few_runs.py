@@ -1,4 +1,6 @@
-"""From particulars to a full campaign, on synthetic ships: docs/theory/verification.md, "Few runs".
+"""Measures how the intervals of synthetic ships narrow as captive runs are added.
+
+The table is under "Few runs" in docs/theory/verification.md.
 
 `python -m benchmarks.few_runs [ships]` prints how the intervals narrow, and how often they hold the truth.
 `python -m benchmarks.few_runs example` writes the tables of the example feeder again.

@@ -1,6 +1,6 @@
 """Times whole commands, as ratios within this run: docs/theory/performance.md.
 
-    python -m benchmarks.speed [starting] [stages] [millions] [campaign] [against_the_release]
+    python -m benchmarks.speed [starting] [millions] [campaign] [against_the_release]
 
 It needs Linux, two idle cores and 3 GB of disk. `against_the_release` needs the project's git history.
 """
@@ -59,12 +59,6 @@ def starting() -> None:
         ("design-stage", "kvlcc2", "kvlcc2, compiling"), (*runs, compiling), strict=True
     ):
         print(f"run {what}: {seconds:.2f} s, or {seconds / bare:.2f} times that")
-
-
-def stages() -> None:
-    updated = locate("feeder").with_name("4-free-running.toml")
-    for command in ("run kvlcc2 --predict ship", f"run {updated}", "run yard", "rank design-stage", MAP):
-        print(f"{command}: {best_command(*command.split()).seconds:.1f} s")
 
 
 def millions() -> None:
@@ -129,6 +123,6 @@ def campaign() -> None:
 
 if __name__ == "__main__":
     # A child's peak memory is never less than its parent's was, so `millions` comes before this one grows.
-    parts = {part.__name__: part for part in (starting, stages, millions, campaign, against_the_release)}
+    parts = {part.__name__: part for part in (starting, millions, campaign, against_the_release)}
     for name in sys.argv[1:] or parts:
         parts[name]()

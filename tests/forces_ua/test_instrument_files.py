@@ -19,13 +19,19 @@ KNOWN = (Column("time", "s"), Column("X", "N"), Column("Y", "N"), Column("Y_U95"
 LBF = 4.4482216152605
 
 
-@pytest.fixture
-def read(tmp_path):
-    def call(content, known=KNOWN, **how):
-        (tmp_path / "run").write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_table(TableFile(tmp_path / "run", **how), known)
+def reader(folder, usual_columns):
+    """Returns a function that saves some content as a file, and reads it."""
+
+    def call(content, known=usual_columns, **how):
+        (folder / "run").write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_table(TableFile(folder / "run", **how), known)
 
     return call
+
+
+@pytest.fixture
+def read(tmp_path):
+    return reader(tmp_path, KNOWN)
 
 
 def codes(table):

@@ -11,12 +11,12 @@ from pytest import approx
 
 import yawcast
 from forces_ua.errors import InputError
-from forces_ua.reading import Column, ColumnChoice, TableFile, read_table
+from forces_ua.reading import Column, ColumnChoice
 from forces_ua.reading.notes import settings_in
 from forces_ua.tables.columns import NOTED_COLUMNS
 from tests import studies
 from tests.captive_records import SPEED, record, write_study
-from tests.forces_ua.test_instrument_files import KNOWN, LBF, codes, mat, sheet
+from tests.forces_ua.test_instrument_files import KNOWN, LBF, codes, mat, reader, sheet
 
 RUNS = "speed,drift,Y,N\n1.2,-4,-13,-9\n1.2,4,13,9\n"
 HARMLESS = (
@@ -52,11 +52,7 @@ HARMLESS = (
 
 @pytest.fixture
 def read(tmp_path):
-    def call(content, known=KNOWN, **how):
-        (tmp_path / "run").write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_table(TableFile(tmp_path / "run", **how), known)
-
-    return call
+    return reader(tmp_path, KNOWN)
 
 
 def tdms(group=None, spare=None, **properties):
